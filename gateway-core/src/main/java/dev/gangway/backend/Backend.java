@@ -1,0 +1,42 @@
+package dev.gangway.backend;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.ResolvedPath;
+import java.io.IOException;
+
+/**
+ * Where the gateway gets content.
+ *
+ * <p>Methods are called from many threads at once, and may block. A request that has waited too
+ * long is interrupted, and should then fail promptly. A {@link GatewayException} reaches the client
+ * with its message and the status of its kind; any other failure is logged and answered with 500.
+ */
+public interface Backend {
+  /** Finds the CID of each segment of a path. The final block need not be present. */
+  ResolvedPath resolve(ImmutablePath path) throws IOException;
+
+  /**
+   * Opens what a path leads to. The caller closes the result.
+   *
+   * @param expected what the caller expects to read, so that it can be fetched in one go. It is
+   *     only a hint: the caller may read less, or more.
+   */
+  Opened<Entry> open(ImmutablePath path, Selection expected) throws IOException;
+
+  Block block(Cid cid) throws IOException;
+
+  /**
+   * Opens the blocks of a CAR: those that prove the path, and then the selected ones, depth first.
+   * It fails here, not in the stream, if the path's final block cannot be had. The caller closes
+   * the result.
+   *
+   * @param duplicates whether a block is sent each time that the walk meets it
+   */
+  Opened<BlockStream> car(ImmutablePath path, Selection selection, boolean duplicates)
+      throws IOException;
+
+  /** Whether the path and its final block can be read without asking the network. */
+  boolean isCached(ImmutablePath path) throws IOException;
+}

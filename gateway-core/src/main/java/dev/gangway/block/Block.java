@@ -1,0 +1,84 @@
+package dev.gangway.block;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.nio.ByteBuffer;
+
+/**
+ * Bytes that match their CID. There is no way to make one without that check.
+ *
+ * <p>A block shares the buffer that it was made from, which is often a slice of a mapped file.
+ * Whoever hands over a buffer must not change its contents afterwards.
+ */
+public final class Block {
+  private final Cid cid;
+  private final ByteBuffer data;
+
+  private Block(Cid cid, ByteBuffer data) {
+    this.cid = cid;
+    this.data = data.slice().asReadOnlyBuffer();
+  }
+
+  /**
+   * Checks {@code data} against {@code cid}.
+   *
+   * @throws GatewayException {@code WRONG_DATA} if it does not match, or as {@link
+   *     #requireVerifiable}
+   */
+  public static Block verify(Cid cid, ByteBuffer data) {
+    if (!Hashes.matches(cid.multihash(), data)) {
+      throw new GatewayException(
+          Kind.WRONG_DATA, "the bytes given for " + cid + " do not match its hash");
+    }
+    return new Block(cid, data);
+  }
+
+  /** Names new data with a CIDv1 and sha2-256. */
+  public static Block of(long codec, ByteBuffer data) {
+    return new Block(Cid.v1(codec, Hashes.sha256(data)), data);
+  }
+
+  /** Returns the block that an identity CID holds within itself. */
+  public static Block inline(Cid cid) {
+    return verify(cid, ByteBuffer.wrap(cid.multihash().digest()));
+  }
+
+  /**
+   * Refuses a CID that no bytes could be verified against, before any work is spent on finding
+   * them.
+   *
+   * @throws GatewayException {@code BAD_REQUEST} if its hash is weak or its digest too short or too
+   *     long, and {@code UNSUPPORTED} if its hash is unknown
+   */
+  public static void requireVerifiable(Cid cid) {
+    Hashes.requireUsable(cid.multihash());
+  }
+
+  /** Returns the same bytes under another CID with the same multihash. Nothing is hashed again. */
+  public Block as(Cid other) {
+    if (!other.multihash().equals(cid.multihash())) {
+      throw new GatewayException(
+          Kind.WRONG_DATA, "block " + cid + " was given in place of " + other);
+    }
+    return other.equals(cid) ? this : new Block(other, data);
+  }
+
+  public Cid cid() {
+    return cid;
+  }
+
+  /** Returns a new read-only view of the bytes, which the caller may consume. */
+  public ByteBuffer data() {
+    return data.duplicate();
+  }
+
+  public int size() {
+    return data.limit();
+  }
+
+  @Override
+  public String toString() {
+    return cid + " (" + size() + " bytes)";
+  }
+}

@@ -1,0 +1,44 @@
+package dev.gangway.cid;
+
+import com.apicatalog.multibase.Multibase;
+import java.util.Locale;
+
+/**
+ * The base32 variants of RFC 4648. The multibase library decodes them, but its encoder (as of
+ * 4.1.0) gives wrong digits for bytes above 0x7f, so encoding is done here.
+ */
+final class Base32 {
+  private Base32() {}
+
+  /** Returns the library's base with a working encoder. Its name says which variant it is. */
+  static Multibase corrected(Multibase base) {
+    String digits =
+        base.name().contains("hex")
+            ? "0123456789abcdefghijklmnopqrstuv"
+            : "abcdefghijklmnopqrstuvwxyz234567";
+    String alphabet = base.name().contains("upper") ? digits.toUpperCase(Locale.ROOT) : digits;
+    boolean padded = base.name().contains("pad");
+    return new Multibase(
+        base.name(),
+        base.prefix(),
+        base.length(),
+        text -> base.decode(base.prefix() + text),
+        bytes -> encode(bytes, alphabet, padded));
+  }
+
+  private static String encode(byte[] bytes, String alphabet, boolean padded) {
+    StringBuilder text = new StringBuilder(bytes.length * 8 / 5 + 8);
+    int pending = 0;
+    int bits = 0;
+    for (byte next : bytes) {
+      pending = pending << 8 | (next & 0xff);
+      for (bits += 8; bits >= 5; bits -= 5) {
+        text.append(alphabet.charAt(pending >>> (bits - 5) & 31));
+      }
+    }
+    if (bits > 0) {
+      text.append(alphabet.charAt(pending << (5 - bits) & 31));
+    }
+    return text.append("=".repeat(padded ? -text.length() & 7 : 0)).toString();
+  }
+}

@@ -1,0 +1,108 @@
+package dev.gangway.internal.http;
+
+import dev.gangway.backend.ByteSink;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A response's body. Large slices go to the socket as they are; small ones are gathered first, so
+ * that a DAG of tiny blocks does not cost a system call for each.
+ */
+public final class Body extends OutputStream implements ByteSink {
+  private static final int GATHER_BELOW = 32 << 10;
+  private static final int GATHER_SIZE = 64 << 10;
+
+  private final ByteSink socket;
+  private final long length;
+  private final Progress progress;
+  private long taken;
+  private boolean started;
+  private @Nullable ByteBuffer gathered;
+
+  Body(ByteSink socket, long length, Progress progress) {
+    this.progress = progress;
+    this.socket = socket;
+    this.length = length;
+  }
+
+  @Override
+  public void write(ByteBuffer slice) throws IOException {
+    int size = slice.remaining();
+    taken += size;
+    if (length != Reply.UNKNOWN_LENGTH && taken > length) {
+      throw new IOException("the backend gave more than the " + length + " bytes that it promised");
+    }
+    if (size >= GATHER_BELOW || size == length) {
+      flush();
+      send(slice);
+      return;
+    }
+    if (gathered == null) {
+      gathered =
+          ByteBuffer.allocate(
+              length == Reply.UNKNOWN_LENGTH ? GATHER_SIZE : (int) Math.min(length, GATHER_SIZE));
+    }
+    if (size > gathered.remaining()) {
+      flush();
+    }
+    gathered.put(slice);
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int count) throws IOException {
+    write(ByteBuffer.wrap(bytes, offset, count));
+  }
+
+  @Override
+  public void write(int b) throws IOException {
+    write(ByteBuffer.wrap(new byte[] {(byte) b}));
+  }
+
+  /** Sends what has been gathered. After the first byte, the status can no longer change. */
+  @Override
+  public void flush() throws IOException {
+    if (gathered != null && gathered.position() > 0) {
+      ByteBuffer slice = gathered.duplicate().flip();
+      gathered.clear();
+      send(slice);
+    }
+  }
+
+  /**
+   * Sends what has been gathered and then {@code ending}, which must make the body invalid. The
+   * connection will be cut as well, but a proxy may hide that.
+   *
+   * @param failure why; a further failure here is added to it
+   */
+  public void breakOff(ByteBuffer ending, Exception failure) {
+    try {
+      progress.end();
+      write(ending);
+      flush();
+    } catch (IOException | RuntimeException e) {
+      failure.addSuppressed(e);
+    }
+  }
+
+  /** Whether any byte has been sent. */
+  public boolean hasStarted() {
+    return started;
+  }
+
+  void finish() throws IOException {
+    if (taken < length) {
+      throw new IOException(
+          "the backend gave " + taken + " of the " + length + " bytes that it promised");
+    }
+    flush();
+  }
+
+  private void send(ByteBuffer slice) throws IOException {
+    progress.startSending();
+    started = true;
+    socket.write(slice);
+    progress.enter("reading the content");
+  }
+}

@@ -1,0 +1,175 @@
+package dev.gangway.internal.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.backend.Entry;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Collections;
+
+/**
+ * One request and its response. Every reply goes through here, so that revalidation, ranges and
+ * {@code HEAD} work alike for all formats.
+ */
+public final class Exchange {
+  private final HttpServletRequest request;
+  private final HttpServletResponse response;
+  private final Progress progress;
+  private final Query query;
+  private boolean committed;
+  private boolean clientGone;
+
+  /** Writes a body. */
+  @FunctionalInterface
+  public interface Content {
+    void writeTo(Body body) throws IOException;
+  }
+
+  public Exchange(HttpServletRequest request, HttpServletResponse response, Progress progress) {
+    this.request = request;
+    this.response = response;
+    this.progress = progress;
+    this.query = Query.parse(request.getQueryString());
+  }
+
+  /** Returns all the lines of a request header as one list, or the empty string. */
+  public String header(String name) {
+    if (request.getHeader(name) == null) {
+      return "";
+    }
+    return String.join(",", Collections.list(request.getHeaders(name)));
+  }
+
+  public Query query() {
+    return query;
+  }
+
+  public Progress progress() {
+    return progress;
+  }
+
+  public boolean isHead() {
+    return request.getMethod().equals("HEAD");
+  }
+
+  /** Whether the status has gone out, after which a failure can only cut the connection. */
+  public boolean isCommitted() {
+    return committed;
+  }
+
+  /** Whether a write to the client has failed. */
+  public boolean isClientGone() {
+    return clientGone;
+  }
+
+  /** Returns the ranges that the request asks for. */
+  public RangeHeader ranges() {
+    return RangeHeader.parse(header("Range"));
+  }
+
+  /** Sends a reply that has no body. */
+  public void send(Reply reply) {
+    commit(reply.length(0));
+  }
+
+  /** Sends a short body that is all in memory. */
+  public void send(Reply reply, byte[] content) throws IOException {
+    stream(reply.length(content.length), body -> body.write(content));
+  }
+
+  /** Sends a body of unknown length. For {@code HEAD} and 304, {@code content} is not called. */
+  public void stream(Reply reply, Content content) throws IOException {
+    if (!answeredByCondition(reply)) {
+      transmit(reply, content);
+    }
+  }
+
+  /** Sends a file, or the ranges of it that the request asks for. */
+  public void sendFile(Reply reply, Entry.File file) throws IOException {
+    if (answeredByCondition(reply)) {
+      return;
+    }
+    boolean ranged =
+        reply.validators().filter(current -> current.allowsRanges(header("If-Range"))).isPresent();
+    FileParts parts = FileParts.select(file, ranged ? ranges() : RangeHeader.NONE);
+    if (parts.isUnsatisfiable()) {
+      String message = "the range lies outside the content, which has " + file.size() + " bytes\n";
+      send(
+          new Reply(416)
+              .header("Content-Range", "bytes */" + file.size())
+              .header("Cache-Control", "no-store")
+              .type("text/plain; charset=utf-8"),
+          message.getBytes(UTF_8));
+      return;
+    }
+    if (isHead()) {
+      parts.probe();
+    }
+    transmit(parts.describe(reply), parts::writeTo);
+  }
+
+  private boolean answeredByCondition(Reply reply) throws IOException {
+    Validators.Verdict verdict =
+        reply
+            .validators()
+            .map(current -> current.judge(this::header))
+            .orElse(Validators.Verdict.PROCEED);
+    if (verdict == Validators.Verdict.FAILED) {
+      throw new GatewayException(
+              Kind.BAD_REQUEST, "the content fails the request's If-Match or If-Unmodified-Since")
+          .withStatus(412);
+    }
+    if (verdict == Validators.Verdict.NOT_MODIFIED) {
+      sendHeaders(reply.notModified());
+    }
+    return verdict == Validators.Verdict.NOT_MODIFIED;
+  }
+
+  private void transmit(Reply reply, Content content) throws IOException {
+    if (isHead()) {
+      sendHeaders(reply);
+      return;
+    }
+    Body body = new Body(slice -> write(reply, slice), reply.length(), progress);
+    content.writeTo(body);
+    body.finish();
+    commit(reply);
+  }
+
+  /** Flushed, or the container would announce a length of zero for the body that we leave out. */
+  private void sendHeaders(Reply reply) throws IOException {
+    commit(reply);
+    response.flushBuffer();
+  }
+
+  private void write(Reply reply, ByteBuffer slice) throws IOException {
+    commit(reply);
+    try {
+      response.getOutputStream().write(slice);
+    } catch (IOException e) {
+      clientGone = true;
+      throw e;
+    }
+  }
+
+  private void commit(Reply reply) {
+    if (committed) {
+      return;
+    }
+    committed = true;
+    response.setStatus(reply.status());
+    reply.headers().forEach(response::setHeader);
+    if ("text/html".equals(reply.headers().get("Content-Type"))) {
+      // The container adds a charset of its own, which would override the one that the page
+      // declares.
+      response.setCharacterEncoding((String) null);
+    }
+    if (reply.length() != Reply.UNKNOWN_LENGTH) {
+      response.setContentLengthLong(reply.length());
+    }
+  }
+}

@@ -1,0 +1,93 @@
+package dev.gangway.internal.http;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.gangway.backend.Entry;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+
+/** What is sent of a file: all of it, one range, or several as {@code multipart/byteranges}. */
+final class FileParts {
+  private final Entry.File file;
+  private final List<ByteRange> ranges;
+  private final boolean partial;
+
+  /** What goes before each range, and lastly what goes after them all. Empty unless multipart. */
+  private final List<byte[]> framing = new ArrayList<>();
+
+  private FileParts(Entry.File file, List<ByteRange> ranges, boolean partial) {
+    this.file = file;
+    this.ranges = ranges;
+    this.partial = partial;
+  }
+
+  static FileParts select(Entry.File file, RangeHeader wanted) {
+    Optional<List<ByteRange>> ranges = wanted.select(file.size());
+    return new FileParts(
+        file, ranges.orElse(List.of(new ByteRange(0, file.size()))), ranges.isPresent());
+  }
+
+  boolean isUnsatisfiable() {
+    return ranges.isEmpty();
+  }
+
+  /** Reads the first byte, so that {@code HEAD} fails where {@code GET} would at once. */
+  void probe() throws IOException {
+    file.read(ranges.get(0).start(), Math.min(1, ranges.get(0).length()), slice -> {});
+  }
+
+  /** Adds the status and the headers that describe these parts. */
+  Reply describe(Reply reply) {
+    if (ranges.size() > 1) {
+      frame(reply);
+    } else if (partial) {
+      reply.header("Content-Range", ranges.get(0).contentRange(file.size()));
+    }
+    long length = 0;
+    for (ByteRange range : ranges) {
+      length += range.length();
+    }
+    for (byte[] frame : framing) {
+      length += frame.length;
+    }
+    return reply
+        .status(partial ? 206 : reply.status())
+        .header("Accept-Ranges", "bytes")
+        .length(length);
+  }
+
+  void writeTo(Body body) throws IOException {
+    for (int i = 0; i < ranges.size(); i++) {
+      writeFraming(i, body);
+      file.read(ranges.get(i).start(), ranges.get(i).length(), body);
+    }
+    writeFraming(ranges.size(), body);
+  }
+
+  private void writeFraming(int index, Body body) throws IOException {
+    if (!framing.isEmpty()) {
+      body.write(framing.get(index));
+    }
+  }
+
+  private void frame(Reply reply) {
+    String boundary = UUID.randomUUID().toString();
+    String type = reply.headers().getOrDefault("Content-Type", "application/octet-stream");
+    for (ByteRange range : ranges) {
+      String head =
+          "--"
+              + boundary
+              + "\r\nContent-Type: "
+              + type
+              + "\r\nContent-Range: "
+              + range.contentRange(file.size())
+              + "\r\n\r\n";
+      framing.add((framing.isEmpty() ? head : "\r\n" + head).getBytes(US_ASCII));
+    }
+    framing.add(("\r\n--" + boundary + "--\r\n").getBytes(US_ASCII));
+    reply.type("multipart/byteranges; boundary=" + boundary);
+  }
+}

@@ -1,0 +1,67 @@
+package dev.gangway.internal.http;
+
+import dev.gangway.internal.wire.Percent;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A URL's query. Parameters keep the text that they came in, so that a redirect hands on exactly
+ * what it was given. Nothing is refused: most parameters are meant for a site, not for the gateway.
+ */
+public final class Query {
+  public static final Query EMPTY = new Query(List.of());
+
+  private final List<String> parameters;
+
+  private Query(List<String> parameters) {
+    this.parameters = parameters;
+  }
+
+  public static Query parse(@Nullable String raw) {
+    return raw == null || raw.isEmpty() ? EMPTY : new Query(List.of(raw.split("&", -1)));
+  }
+
+  /** Returns the decoded value of the first parameter with this name, unless that is empty. */
+  public Optional<String> get(String name) {
+    for (String parameter : parameters) {
+      if (nameOf(parameter).equals(name)) {
+        int equals = parameter.indexOf('=');
+        return equals < 0 || equals == parameter.length() - 1
+            ? Optional.empty()
+            : Optional.of(decode(parameter.substring(equals + 1)));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Returns this query with one parameter set, in place of any others of that name. */
+  public Query with(String name, String value) {
+    return overriddenBy(new Query(List.of(Percent.encode(name) + "=" + Percent.encode(value))));
+  }
+
+  /** Returns the parameters of both queries. Where both have a name, only {@code other}'s stay. */
+  public Query overriddenBy(Query other) {
+    Set<String> names = other.parameters.stream().map(Query::nameOf).collect(Collectors.toSet());
+    Stream<String> kept =
+        parameters.stream().filter(parameter -> !names.contains(nameOf(parameter)));
+    return new Query(Stream.concat(kept, other.parameters.stream()).toList());
+  }
+
+  /** Returns the query after its question mark, in ASCII, or the empty string if there is none. */
+  public String toSuffix() {
+    return parameters.isEmpty() ? "" : "?" + Percent.toAscii(String.join("&", parameters));
+  }
+
+  private static String nameOf(String parameter) {
+    int equals = parameter.indexOf('=');
+    return decode(equals < 0 ? parameter : parameter.substring(0, equals));
+  }
+
+  private static String decode(String text) {
+    return Percent.decode(text.replace('+', ' '));
+  }
+}

@@ -1,0 +1,91 @@
+package dev.gangway.internal.http;
+
+import dev.gangway.backend.Selection;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * The ranges that a request asks for (RFC 9110, section 14), before the content's size is known.
+ */
+public record RangeHeader(List<Selection> ranges) {
+  public static final RangeHeader NONE = new RangeHeader(List.of());
+
+  private static final int MAX_RANGES = 32;
+  private static final String UNIT = "bytes=";
+  private static final Pattern RANGE = Pattern.compile("(\\d*+)[ \\t]*+-[ \\t]*+(\\d*+)");
+
+  /** A unit other than bytes is ignored, as the RFC demands. */
+  public static RangeHeader parse(String header) {
+    if (!header.regionMatches(true, 0, UNIT, 0, UNIT.length())) {
+      return NONE;
+    }
+    List<String> items = HeaderLists.split(header.substring(UNIT.length()), ',');
+    if (items.isEmpty() || items.size() > MAX_RANGES) {
+      throw new GatewayException(
+          Kind.BAD_REQUEST,
+          "the Range header has " + items.size() + " ranges; ask for 1 to " + MAX_RANGES);
+    }
+    return new RangeHeader(items.stream().map(RangeHeader::parseRange).toList());
+  }
+
+  private static Selection parseRange(String item) {
+    Matcher range = RANGE.matcher(item);
+    if (range.matches()) {
+      String first = range.group(1);
+      String last = range.group(2);
+      if (first.isEmpty() && !last.isEmpty()) {
+        // The last no bytes are the same as a start past any end.
+        return Selection.bytes(number(last) == 0 ? Long.MAX_VALUE : -number(last), -1);
+      }
+      if (!first.isEmpty() && (last.isEmpty() || number(first) <= number(last))) {
+        return Selection.bytes(number(first), last.isEmpty() ? -1 : number(last));
+      }
+    }
+    throw new GatewayException(
+        Kind.BAD_REQUEST,
+        "\"" + item + "\" is not a byte range; write one like 0-499, 500- or -500");
+  }
+
+  private static long number(String digits) {
+    try {
+      return Long.parseLong(digits);
+    } catch (NumberFormatException tooLarge) {
+      return Long.MAX_VALUE;
+    }
+  }
+
+  /** Returns what will be read first. */
+  public Selection first() {
+    return ranges.isEmpty() ? Selection.ENTITY : ranges.get(0);
+  }
+
+  /**
+   * Returns the parts to send of content that has {@code size} bytes: no parts if none can be
+   * satisfied, and no answer if the whole should be sent in their place.
+   */
+  public Optional<List<ByteRange>> select(long size) {
+    // Proxies that fetch in slices add a range to every request, and cannot take 416 for an empty
+    // file.
+    if (ranges.isEmpty() || size == 0) {
+      return Optional.empty();
+    }
+    List<ByteRange> parts = new ArrayList<>();
+    long unspent = size;
+    for (Selection range : ranges) {
+      long length = range.length(size);
+      if (length > unspent) {
+        return Optional.empty(); // Overlapping ranges must not cost more than the whole.
+      }
+      if (length > 0) {
+        unspent -= length;
+        parts.add(new ByteRange(range.start(size), length));
+      }
+    }
+    return Optional.of(parts);
+  }
+}

@@ -1,0 +1,29 @@
+package dev.gangway.internal.page;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * One page of a directory's entries.
+ *
+ * @param crumbs the root and then each segment of the path
+ * @param url the directory's own, which ends in a slash
+ * @param rows read while the page is being sent
+ * @param next gives the next page's URL, once the rows have been read
+ */
+public record Listing(
+    String title,
+    String namespace,
+    List<Link> crumbs,
+    String cid,
+    String url,
+    Iterable<Row> rows,
+    Supplier<Optional<String>> next) {
+  public record Row(Link name, String size, String cid, String cidUrl) {
+    /** Returns the two ends of the CID, which are what people compare. */
+    String shortCid() {
+      return cid.length() <= 16 ? cid : cid.substring(0, 6) + "…" + cid.substring(cid.length() - 8);
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package dev.gangway.internal.page;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.internal.wire.Resources;
+import gg.jte.TemplateOutput;
+import gg.jte.html.HtmlTemplateOutput;
+import gg.jte.html.OwaspHtmlTemplateOutput;
+import gg.jte.output.StringOutput;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.zip.CRC32;
+
+/** Renders the pages. Each stands alone: it has no script, and loads nothing. */
+public final class Pages {
+  public static final String CONTENT_SECURITY_POLICY =
+      "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+  public static final String CONTENT_TYPE = "text/html; charset=utf-8";
+
+  static final String STYLE = Resources.text(Pages.class, "style.css");
+
+  private final String version;
+
+  public Pages() {
+    Link link = new Link("", "/");
+    Listing sample =
+        new Listing(
+            "",
+            "",
+            List.of(link, link),
+            "",
+            "/",
+            List.of(new Listing.Row(link, "", "", "/")),
+            () -> Optional.of("/"));
+    CRC32 checksum = new CRC32();
+    checksum.update(render(out -> JtelistingGenerated.render(out, null, sample)));
+    this.version = Long.toHexString(checksum.getValue());
+  }
+
+  /** Returns a mark that changes when the pages' looks do, for use in an entity tag. */
+  public String version() {
+    return version;
+  }
+
+  public void listing(Listing listing, OutputStream body) throws IOException {
+    try {
+      Chunks chunks = new Chunks(body);
+      JtelistingGenerated.render(new OwaspHtmlTemplateOutput(chunks), null, listing);
+      chunks.flush();
+    } catch (UncheckedIOException e) {
+      throw e.getCause();
+    }
+  }
+
+  public byte[] error(String title, String cause, String advice) {
+    return render(out -> JteerrorGenerated.render(out, null, title, cause, advice));
+  }
+
+  public byte[] home(Home home) {
+    return render(out -> JtehomeGenerated.render(out, null, home));
+  }
+
+  private static byte[] render(Consumer<HtmlTemplateOutput> template) {
+    StringOutput text = new StringOutput();
+    template.accept(new OwaspHtmlTemplateOutput(text));
+    return text.toString().getBytes(UTF_8);
+  }
+
+  /** Passes a page on in pieces while it is being made. */
+  private static final class Chunks implements TemplateOutput {
+    private static final int SIZE = 32 << 10;
+
+    private final StringBuilder text = new StringBuilder();
+    private final OutputStream body;
+
+    Chunks(OutputStream body) {
+      this.body = body;
+    }
+
+    @Override
+    public void writeContent(String value) {
+      text.append(value);
+      if (text.length() >= SIZE) {
+        flush();
+      }
+    }
+
+    @Override
+    public void writeContent(String value, int begin, int end) {
+      writeContent(value.substring(begin, end));
+    }
+
+    void flush() {
+      try {
+        body.write(text.toString().getBytes(UTF_8));
+        text.setLength(0);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+}

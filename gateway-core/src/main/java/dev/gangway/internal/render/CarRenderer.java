@@ -1,0 +1,77 @@
+package dev.gangway.internal.render;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.BlockStream;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.block.Block;
+import dev.gangway.car.CarFraming;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.http.Body;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.http.Validators;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.path.ImmutablePath;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+
+/** The blocks that prove a path, and the selected ones at its end, as a CARv1. */
+final class CarRenderer implements Renderer {
+  private final Backend backend;
+
+  CarRenderer(Backend backend) {
+    this.backend = backend;
+  }
+
+  @Override
+  public void render(ContentRequest request) throws IOException {
+    CarOptions options = CarOptions.of(request.query());
+    Selection needed = request.exchange().isHead() ? Selection.BLOCK : options.selection();
+    try (Opened<BlockStream> car = backend.car(request.path(), needed, options.duplicates())) {
+      Reply reply =
+          request
+              .reply(car.path())
+              .type(options.contentType())
+              .validators(validators(request.path(), options))
+              .header("Accept-Ranges", "none");
+      String name =
+          request.path().root()
+              + (request.lastSegment().isEmpty() ? "" : "_" + request.lastSegment())
+              + ".car";
+      request.exchange().stream(request.asDownload(reply, name), body -> write(car, body));
+    }
+  }
+
+  /** On a failure the blocks so far are still sent, since a client can verify and use them. */
+  private static void write(Opened<BlockStream> car, Body body) throws IOException {
+    body.write(CarFraming.header(List.of(car.path().cid())));
+    try {
+      car.content()
+          .writeTo(
+              block -> {
+                body.write(CarFraming.prefix(block));
+                body.write(block.data());
+              });
+    } catch (IOException | RuntimeException e) {
+      body.breakOff(CarFraming.brokenEnd(ErrorRenderer.classify(e).getMessage()), e);
+      throw e;
+    }
+  }
+
+  /** Weak, because another gateway or version may frame the same blocks differently. */
+  private static Validators validators(ImmutablePath path, CarOptions options) {
+    Selection selection = options.selection();
+    String variant =
+        String.join(
+            "\0",
+            path.toString(),
+            selection.scope().name(),
+            selection.from() + ":" + selection.to(),
+            options.contentType());
+    byte[] digest =
+        Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(variant))).cid().multihash().digest();
+    return Validators.weak(path.root() + ".car." + HexFormat.of().formatHex(digest, 0, 8));
+  }
+}

@@ -1,0 +1,70 @@
+package dev.gangway.internal.render;
+
+import dev.gangway.backend.Entry;
+import dev.gangway.unixfs.DirectoryEntry;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Iterator;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * Up to 10,000 entries of a directory, read as they are asked for. The next page is named by this
+ * one's last entry, so that a late page costs no more than the first.
+ */
+final class DirectoryPage {
+  private static final int SIZE = 10_000;
+  private static final String AFTER = "after";
+
+  private final ContentRequest request;
+  private final Entry.Directory.Cursor cursor;
+  private Optional<DirectoryEntry> upcoming;
+  private String lastName = "";
+  private int count;
+
+  DirectoryPage(ContentRequest request, Entry.Directory directory) throws IOException {
+    Optional<String> after = request.query().get(AFTER);
+    this.request = request;
+    this.cursor = after.isPresent() ? directory.listAfter(after.get()) : directory.list();
+    this.upcoming = cursor.next();
+  }
+
+  /** Returns the entries, which can be gone through once. A failed read is thrown unchecked. */
+  <T> Iterable<T> entries(Function<DirectoryEntry, T> view) {
+    return () ->
+        new Iterator<>() {
+          @Override
+          public boolean hasNext() {
+            return count < SIZE && upcoming.isPresent();
+          }
+
+          @Override
+          public T next() {
+            return view.apply(advance());
+          }
+        };
+  }
+
+  /** Returns the directory's URL, which ends in a slash. */
+  String url() {
+    return request.site().url(request.asked().withTrailingSlash(true));
+  }
+
+  /** Returns the URL of the next page, if there is one, once the entries have been gone through. */
+  Optional<String> nextUrl() {
+    return upcoming.map(
+        unused -> url() + request.exchange().query().with(AFTER, lastName).toSuffix());
+  }
+
+  private DirectoryEntry advance() {
+    try {
+      DirectoryEntry entry = upcoming.orElseThrow();
+      upcoming = cursor.next();
+      lastName = entry.name();
+      count++;
+      return entry;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

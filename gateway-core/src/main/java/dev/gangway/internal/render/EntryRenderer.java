@@ -1,0 +1,92 @@
+package dev.gangway.internal.render;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.page.Pages;
+import dev.gangway.path.ResolvedPath;
+import java.io.IOException;
+import java.util.Optional;
+
+/** Opens what a path leads to, and renders it as suits its kind. */
+final class EntryRenderer implements Renderer {
+  private static final String INDEX = "index.html";
+
+  private final Backend backend;
+  private final FileRenderer files = new FileRenderer();
+  private final DocumentRenderer documents = new DocumentRenderer();
+  private final ListingRenderer listings;
+
+  EntryRenderer(Backend backend, Pages pages) {
+    this.backend = backend;
+    this.listings = new ListingRenderer(pages);
+  }
+
+  @Override
+  public void render(ContentRequest request) throws IOException {
+    try (Opened<Entry> opened = backend.open(request.path(), expected(request))) {
+      Entry entry = opened.content();
+      Format format = request.negotiation().format();
+      if (entry instanceof Entry.Document document) {
+        documents.render(request, opened.path(), document.block());
+      } else if (format == Format.DAG_JSON || format == Format.DAG_CBOR) {
+        throw DocumentRenderer.mismatch(opened.path().cid(), format);
+      } else if (entry instanceof Entry.File file) {
+        files.render(request, opened.path(), file);
+      } else if (entry instanceof Entry.Symlink symlink) {
+        files.renderSymlink(request, opened.path(), symlink);
+      } else {
+        renderDirectory(request, opened.path(), (Entry.Directory) entry);
+      }
+    }
+  }
+
+  private void renderDirectory(
+      ContentRequest request, ResolvedPath resolved, Entry.Directory directory) throws IOException {
+    Optional<String> listing = request.query().get("listing");
+    if (listing.equals(Optional.of("json"))) {
+      listings.renderJson(request, resolved, directory);
+    } else if (needsSlash(request)) {
+      String location = request.site().url(request.asked().withTrailingSlash(true));
+      request
+          .exchange()
+          .send(
+              Reply.redirect(301, location + request.exchange().query().toSuffix())
+                  .header("Vary", "Accept"));
+    } else if (listing.equals(Optional.of("html")) || !renderIndex(request, resolved)) {
+      listings.renderHtml(request, resolved, directory);
+    }
+  }
+
+  /** Relative links need the slash. Go's module fetcher follows no redirect, so it is spared. */
+  private static boolean needsSlash(ContentRequest request) {
+    return !request.asked().hasTrailingSlash()
+        && !request.query().get("go-get").equals(Optional.of("1"));
+  }
+
+  /** Sends the directory's index page, or returns false if it has none that is a file. */
+  private boolean renderIndex(ContentRequest request, ResolvedPath directory) throws IOException {
+    try (Opened<Entry> index = backend.open(directory.path().join(INDEX), expected(request))) {
+      if (index.content() instanceof Entry.File file) {
+        files.renderIndex(request, directory, file);
+        return true;
+      }
+      return false;
+    } catch (GatewayException e) {
+      if (e.kind() == Kind.NO_SUCH_PATH) {
+        return false;
+      }
+      throw e;
+    }
+  }
+
+  private static Selection expected(ContentRequest request) {
+    return request.exchange().isHead()
+        ? Selection.bytes(0, 0)
+        : request.exchange().ranges().first();
+  }
+}

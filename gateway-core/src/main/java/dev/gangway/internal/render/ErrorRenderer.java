@@ -1,0 +1,116 @@
+package dev.gangway.internal.render;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.http.Exchange;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.wire.Utf8;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+
+/** Turns a failure into a status, and a body that gives the cause and the next step. */
+public final class ErrorRenderer {
+  private static final Duration DEFAULT_RETRY = Duration.ofSeconds(5);
+  private static final Set<Integer> RETRIED = Set.of(429, 503, 504);
+
+  private record Answer(int status, String title, String advice) {}
+
+  private final Pages pages;
+  private final boolean htmlForBrowsers;
+
+  public ErrorRenderer(Pages pages, boolean htmlForBrowsers) {
+    this.pages = pages;
+    this.htmlForBrowsers = htmlForBrowsers;
+  }
+
+  /** Returns the failure as the client may see it. What an unexpected one says stays in the log. */
+  public static GatewayException classify(Exception failure) {
+    return failure instanceof GatewayException typed
+        ? typed
+        : new GatewayException(Kind.INTERNAL, "the gateway met an unexpected error", failure);
+  }
+
+  public void render(Exchange exchange, GatewayException failure) throws IOException {
+    Answer answer = answer(failure.kind());
+    int status = failure.status().orElse(answer.status());
+    Reply reply =
+        new Reply(status)
+            .header("Cache-Control", "no-store")
+            .header("X-Content-Type-Options", "nosniff");
+    failure
+        .retryAfter()
+        .or(() -> Optional.of(DEFAULT_RETRY).filter(unused -> RETRIED.contains(status)))
+        .ifPresent(
+            wait ->
+                reply.header(
+                    "Retry-After",
+                    Long.toString(Math.max(1, wait.plusNanos(999_999_999).toSeconds()))));
+    String cause = Utf8.printable(failure.getMessage());
+    if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
+      reply
+          .type(Pages.CONTENT_TYPE)
+          .header("Content-Security-Policy", Pages.CONTENT_SECURITY_POLICY);
+      exchange.send(reply, pages.error(status + " " + answer.title(), cause, answer.advice()));
+    } else {
+      exchange.send(
+          reply.type("text/plain; charset=utf-8"),
+          (cause + "\n" + answer.advice() + "\n").getBytes(UTF_8));
+    }
+  }
+
+  private static Answer answer(Kind kind) {
+    return switch (kind) {
+      case BAD_REQUEST -> new Answer(400, "Bad request", "Correct the request and send it again.");
+      case NO_SUCH_PATH ->
+          new Answer(404, "No such path", "Check the spelling, including upper and lower case.");
+      case MISSING_BLOCK ->
+          new Answer(
+              404,
+              "Content not found",
+              "If you have this content as a CAR, store it with \"gangway import\". Otherwise try"
+                  + " another gateway.");
+      case NOT_ACCEPTABLE ->
+          new Answer(
+              406,
+              "Format not offered",
+              "Ask for ?format=raw or ?format=car, and convert the result yourself.");
+      case REFUSED ->
+          new Answer(
+              410, "Not served here", "The operator of this gateway has chosen not to serve this.");
+      case NOT_CACHED ->
+          new Answer(412, "Not cached", "Ask again without \"Cache-Control: only-if-cached\".");
+      case OVERLOADED -> new Answer(429, "Too many requests", "Wait a moment and try again.");
+      case MALFORMED ->
+          new Answer(
+              500,
+              "Invalid content",
+              "The content itself is at fault, so its publisher must fix it. ?format=raw gives a"
+                  + " block as it is.");
+      case INTERNAL ->
+          new Answer(
+              500, "Gateway fault", "Tell the operator of this gateway; its log has the details.");
+      case UNSUPPORTED ->
+          new Answer(
+              501,
+              "Not supported",
+              "?format=raw gives a block of any codec, if its hash is supported.");
+      case WRONG_DATA ->
+          new Answer(502, "Wrong data from a source", "Try again, which may reach another source.");
+      case UNRESOLVED_NAME ->
+          new Answer(
+              502,
+              "Name not resolved",
+              "Check the name, and that its owner still publishes a record.");
+      case UNAVAILABLE ->
+          new Answer(503, "Sources are busy", "Wait as long as Retry-After says, and try again.");
+      case TIMEOUT ->
+          new Answer(
+              504, "Timed out", "The content's providers may be slow or offline. Try again later.");
+    };
+  }
+}

@@ -1,0 +1,59 @@
+package dev.gangway.internal.render;
+
+import dev.gangway.backend.Entry;
+import dev.gangway.internal.http.Disposition;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.http.Validators;
+import dev.gangway.internal.mime.ContentTypes;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.path.ResolvedPath;
+import dev.gangway.unixfs.Attributes;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+
+/** The bytes of a UnixFS file, with a type that a browser can act on. */
+final class FileRenderer {
+  private final ContentTypes types = new ContentTypes();
+
+  void render(ContentRequest request, ResolvedPath resolved, Entry.File file) throws IOException {
+    String name = request.query().get("filename").orElse(request.lastSegment());
+    String type = types.of(name, resolved.cid(), file, request.exchange().ranges().first());
+    send(request, resolved, file, type, file.attributes(), request.lastSegment());
+  }
+
+  /** The page stands for its directory, so the entity tag and the roots are the directory's. */
+  void renderIndex(ContentRequest request, ResolvedPath directory, Entry.File page)
+      throws IOException {
+    send(request, directory, page, "text/html", page.attributes(), "index.html");
+  }
+
+  void renderSymlink(ContentRequest request, ResolvedPath resolved, Entry.Symlink symlink)
+      throws IOException {
+    Entry.File target = Entry.File.of(ByteBuffer.wrap(Utf8.encode(symlink.target())));
+    send(request, resolved, target, "inode/symlink", symlink.attributes(), request.lastSegment());
+  }
+
+  private static void send(
+      ContentRequest request,
+      ResolvedPath resolved,
+      Entry.File file,
+      String type,
+      Attributes attributes,
+      String ownName)
+      throws IOException {
+    Reply reply =
+        request
+            .reply(resolved)
+            .type(type)
+            .validators(
+                Validators.strong(resolved.cid().toString()).modifiedAt(attributes.modified()));
+    Optional<String> filename = request.query().get("filename");
+    Optional<Disposition> disposition = request.disposition();
+    if (filename.isPresent() || disposition.isPresent()) {
+      Optional<String> name = filename.or(() -> Optional.of(ownName).filter(own -> !own.isEmpty()));
+      reply.header("Content-Disposition", disposition.orElse(Disposition.INLINE).header(name));
+    }
+    request.exchange().sendFile(reply, file);
+  }
+}

@@ -1,0 +1,122 @@
+package dev.gangway.internal.render;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import dev.gangway.backend.Entry;
+import dev.gangway.cid.Cid;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.http.Validators;
+import dev.gangway.internal.page.Link;
+import dev.gangway.internal.page.Listing;
+import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.ResolvedPath;
+import dev.gangway.unixfs.DirectoryEntry;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+
+/** A directory's entries, for people or for scripts. Only the directory's own blocks are read. */
+final class ListingRenderer {
+  private static final JsonFactory JSON =
+      JsonFactory.builder().disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM).build();
+
+  private final Pages pages;
+
+  ListingRenderer(Pages pages) {
+    this.pages = pages;
+  }
+
+  void renderHtml(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
+      throws IOException {
+    DirectoryPage page = new DirectoryPage(request, directory);
+    Site site = request.site();
+    ContentPath path = request.asked();
+    String url = page.url();
+    Listing listing =
+        new Listing(
+            Utf8.readable(path.toString()),
+            path.namespace().toString(),
+            crumbs(site, path),
+            resolved.cid().toString(),
+            url,
+            page.entries(entry -> row(site, url, entry)),
+            page::nextUrl);
+    Reply reply =
+        request
+            .generatedReply(resolved)
+            .type(Pages.CONTENT_TYPE)
+            .header("Content-Security-Policy", Pages.CONTENT_SECURITY_POLICY)
+            .validators(
+                Validators.strong("DirIndex-" + pages.version() + "_CID-" + resolved.cid()));
+    request.exchange().stream(reply, body -> pages.listing(listing, body));
+  }
+
+  void renderJson(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
+      throws IOException {
+    DirectoryPage page = new DirectoryPage(request, directory);
+    Reply reply =
+        request
+            .generatedReply(resolved)
+            .type(Format.JSON.mediaType())
+            .validators(Validators.strong("DirJson-1_CID-" + resolved.cid()));
+    request.exchange().stream(
+        reply,
+        body ->
+            writeJson(
+                request.asked(), resolved.cid(), page, JSON.createGenerator((OutputStream) body)));
+  }
+
+  /** The generator is not closed, as that would finish off the JSON of a listing that broke. */
+  private static void writeJson(ContentPath path, Cid cid, DirectoryPage page, JsonGenerator out)
+      throws IOException {
+    String url = page.url();
+    out.writeStartObject();
+    out.writeStringField("path", Utf8.readable(path.toString()));
+    out.writeStringField("cid", cid.toString());
+    out.writeArrayFieldStart("entries");
+    for (DirectoryEntry entry : page.entries(Function.identity())) {
+      out.writeStartObject();
+      out.writeStringField("name", Utf8.readable(entry.name()));
+      out.writeStringField("cid", entry.cid().toString());
+      out.writeNumberField("size", entry.size());
+      out.writeStringField("url", url + Percent.encodeSegment(entry.name()));
+      out.writeEndObject();
+    }
+    out.writeEndArray();
+    out.writeStringField("next", page.nextUrl().orElse(null));
+    out.writeEndObject();
+    out.writeRaw('\n');
+    out.flush();
+  }
+
+  private static Listing.Row row(Site site, String directoryUrl, DirectoryEntry entry) {
+    String segment = Percent.encodeSegment(entry.name());
+    // The name is escaped twice, as in Kubo: the conformance suite requires this very link.
+    String cidUrl =
+        site.url(ContentPath.of(entry.cid()))
+            + "?filename="
+            + Percent.encode(Percent.encode(entry.name()));
+    return new Listing.Row(
+        new Link(Utf8.readable(entry.name()), directoryUrl + segment),
+        Bytes.readableSize(entry.size()),
+        entry.cid().toString(),
+        cidUrl);
+  }
+
+  private static List<Link> crumbs(Site site, ContentPath path) {
+    ContentPath crumb = ContentPath.parse("/" + path.namespace() + "/" + path.root());
+    List<Link> crumbs = new ArrayList<>(List.of(new Link(path.root(), site.url(crumb))));
+    for (String segment : path.segments()) {
+      crumb = crumb.join(segment);
+      crumbs.add(new Link(Utf8.readable(segment), site.url(crumb)));
+    }
+    return crumbs;
+  }
+}

@@ -1,0 +1,94 @@
+package dev.gangway.internal.render;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.http.MediaRange;
+import dev.gangway.internal.http.Query;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The format that a request asks for.
+ *
+ * @param query the request's query, with what was chosen by {@code Accept} added to it
+ * @param byAccept whether {@code Accept} had a say, so that the URL alone does not name the
+ *     response
+ */
+public record Negotiation(Format format, Query query, boolean byAccept) {
+  private static final List<String> CAR_PARAMETERS = List.of("version", "order", "dups");
+
+  /**
+   * Chooses a format: by {@code ?format=} first (IPIP-523), and then by quality and order in {@code
+   * Accept}. An unknown {@code ?format=} is ignored, because sites use that name for their own
+   * ends.
+   */
+  public static Negotiation of(Query query, String accept) {
+    Optional<Format> named = query.get("format").flatMap(Format::ofParameter);
+    List<MediaRange> ranges = accept.contains("/") ? MediaRange.parseAll(accept) : List.of();
+    GatewayException refusal = null;
+    for (MediaRange range : ranges) {
+      if (named.isEmpty() && takesDefault(range, ranges)) {
+        return new Negotiation(Format.DEFAULT, query, false);
+      }
+      try {
+        Optional<Format> format =
+            named.isEmpty()
+                ? formatOf(range)
+                : named.filter(wanted -> wanted.mediaType().equals(range.type()));
+        if (format.isPresent()) {
+          return accepted(format.get(), range, query, named.isEmpty());
+        }
+      } catch (GatewayException e) {
+        refusal = refusal == null ? e : refusal; // A later entry may still be one that we can give.
+      }
+    }
+    if (refusal != null) {
+      throw refusal;
+    }
+    return new Negotiation(named.orElse(Format.DEFAULT), query, false);
+  }
+
+  /** Whether the client is a browser that is after a page. */
+  public static boolean wantsHtml(String accept) {
+    return MediaRange.parseAll(accept).stream().anyMatch(range -> range.type().equals("text/html"));
+  }
+
+  /** A wildcard yields to a format that is named with the same quality (RFC 9110, 12.5.1). */
+  private static boolean takesDefault(MediaRange range, List<MediaRange> all) {
+    return range.type().equals("text/html")
+        || (range.type().equals("*/*")
+            && all.stream()
+                .noneMatch(
+                    other ->
+                        other.quality() == range.quality()
+                            && Format.ofMediaType(other.type()).isPresent()));
+  }
+
+  private static Optional<Format> formatOf(MediaRange range) {
+    Optional<Format> format = Format.ofMediaType(range.type());
+    if (format.isEmpty()
+        && (range.type().startsWith("application/vnd.ipld.")
+            || range.type().startsWith("application/vnd.ipfs."))) {
+      throw new GatewayException(
+          Kind.NOT_ACCEPTABLE, "the format " + range.type() + " is not offered here");
+    }
+    return format;
+  }
+
+  private static Negotiation accepted(
+      Format format, MediaRange range, Query asked, boolean chosenByAccept) {
+    Query query = chosenByAccept ? asked.with("format", format.parameter()) : asked;
+    boolean byAccept = chosenByAccept;
+    if (format == Format.CAR) {
+      for (String name : CAR_PARAMETERS) {
+        String value = range.parameters().getOrDefault(name, "");
+        if (!value.isEmpty() && asked.get("car-" + name).isEmpty()) {
+          query = query.with("car-" + name, value);
+          byAccept = true;
+        }
+      }
+      CarOptions.requireOffered(query);
+    }
+    return new Negotiation(format, query, byAccept);
+  }
+}

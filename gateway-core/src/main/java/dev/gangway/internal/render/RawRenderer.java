@@ -1,0 +1,34 @@
+package dev.gangway.internal.render;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.http.Validators;
+import dev.gangway.path.ResolvedPath;
+import java.io.IOException;
+
+/** One block, exactly as it is hashed. */
+final class RawRenderer implements Renderer {
+  private final Backend backend;
+
+  RawRenderer(Backend backend) {
+    this.backend = backend;
+  }
+
+  @Override
+  public void render(ContentRequest request) throws IOException {
+    ResolvedPath resolved = backend.resolve(request.path());
+    Cid cid = resolved.cid();
+    Block block = backend.block(cid).as(cid);
+    Reply reply =
+        request
+            .reply(resolved)
+            .type(Format.RAW.mediaType())
+            .validators(Validators.strong(cid + ".raw"));
+    request
+        .exchange()
+        .sendFile(request.asDownload(reply, cid + ".bin"), Entry.File.of(block.data()));
+  }
+}

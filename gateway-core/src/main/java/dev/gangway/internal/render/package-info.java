@@ -1,0 +1,8 @@
+/**
+ * Chooses a response format and renders it: one small class for each format, and one for failures.
+ * Renderers decide what to send; {@code Exchange} decides how.
+ */
+@NullMarked
+package dev.gangway.internal.render;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,78 @@
+package dev.gangway.internal.wire;
+
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.WireFormat;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.function.LongConsumer;
+
+/**
+ * Reads a protobuf message field by field. Generated classes will not do for IPFS: they copy byte
+ * fields, and they hide the order and repetition of fields, which dag-pb must check.
+ */
+public final class ProtoReader {
+  private final ByteBuffer message;
+  private final CodedInputStream in;
+  private int tag;
+
+  public ProtoReader(ByteBuffer message) {
+    this.message = message.slice();
+    this.in = CodedInputStream.newInstance(this.message.duplicate());
+  }
+
+  /** Moves to the next field, or returns false at the end of the message. */
+  public boolean next() throws IOException {
+    tag = in.readTag();
+    return tag != 0;
+  }
+
+  public int field() {
+    return WireFormat.getTagFieldNumber(tag);
+  }
+
+  public long varint() throws IOException {
+    expect(WireFormat.WIRETYPE_VARINT);
+    return in.readRawVarint64();
+  }
+
+  /** Reads one occurrence of a repeated integer field, packed or not. */
+  public void varints(LongConsumer each) throws IOException {
+    if (WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_VARINT) {
+      each.accept(varint());
+      return;
+    }
+    CodedInputStream packed = CodedInputStream.newInstance(bytes());
+    while (!packed.isAtEnd()) {
+      each.accept(packed.readRawVarint64());
+    }
+  }
+
+  public int fixed32() throws IOException {
+    expect(WireFormat.WIRETYPE_FIXED32);
+    return in.readFixed32();
+  }
+
+  /** Returns the field as a slice of the message, not a copy. */
+  public ByteBuffer bytes() throws IOException {
+    expect(WireFormat.WIRETYPE_LENGTH_DELIMITED);
+    long length = in.readRawVarint64();
+    int start = in.getTotalBytesRead();
+    if (length < 0 || length > message.limit() - start) {
+      throw new IOException("field " + field() + " runs past the end of its message");
+    }
+    in.skipRawBytes((int) length);
+    return message.slice(start, (int) length);
+  }
+
+  public void skip() throws IOException {
+    if (!in.skipField(tag)) {
+      throw new IOException("a group ends that never began");
+    }
+  }
+
+  private void expect(int wireType) throws IOException {
+    if (WireFormat.getTagWireType(tag) != wireType) {
+      throw new IOException("field " + field() + " has the wrong wire type");
+    }
+  }
+}

@@ -1,0 +1,138 @@
+package dev.gangway.ipld;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.ipld.Value.BytesValue;
+import dev.gangway.ipld.Value.LinkValue;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/**
+ * The codecs whose blocks can be read. Each method throws a {@code MALFORMED} {@link
+ * GatewayException} for bytes or a value that the codec does not allow.
+ */
+public enum Codec {
+  RAW(Multicodec.RAW),
+  DAG_PB(Multicodec.DAG_PB),
+  DAG_CBOR(Multicodec.DAG_CBOR),
+  DAG_JSON(Multicodec.DAG_JSON),
+  CBOR(Multicodec.CBOR),
+  JSON(Multicodec.JSON);
+
+  private static final List<Codec> ALL = List.of(values());
+
+  private final long code;
+
+  Codec(long code) {
+    this.code = code;
+  }
+
+  /**
+   * Returns the codec of a CID's block.
+   *
+   * @throws GatewayException {@code UNSUPPORTED} if it is none of these
+   */
+  public static Codec of(Cid cid) {
+    for (Codec codec : ALL) {
+      if (codec.code == cid.codec()) {
+        return codec;
+      }
+    }
+    throw new GatewayException(
+        Kind.UNSUPPORTED,
+        cid + " uses the codec " + Multicodec.name(cid.codec()) + ", which is not supported");
+  }
+
+  public long code() {
+    return code;
+  }
+
+  public Value decode(ByteBuffer data) {
+    ValueBuilder builder = new ValueBuilder();
+    parse(data, builder);
+    return builder.build();
+  }
+
+  /** Returns the one canonical encoding of a value. */
+  public byte[] encode(Value value) {
+    try {
+      return switch (this) {
+        case RAW -> encodeRaw(value);
+        case DAG_PB -> PbValues.toNode(value).encode();
+        case DAG_CBOR, CBOR -> CborEncoder.encode(value, this == DAG_CBOR);
+        case DAG_JSON, JSON -> JsonEncoder.encode(value, this == DAG_JSON);
+      };
+    } catch (IllegalArgumentException | IOException e) {
+      throw new GatewayException(
+          Kind.MALFORMED, "the value has no " + this + " form: " + e.getMessage(), e);
+    }
+  }
+
+  /** Returns every link in a block, in the order in which they are written. */
+  public List<Cid> links(ByteBuffer data) {
+    return switch (this) {
+      case RAW, CBOR, JSON -> List.of();
+      case DAG_PB -> PbNode.decode(data).links().stream().map(PbLink::cid).toList();
+      case DAG_CBOR, DAG_JSON -> collectLinks(data);
+    };
+  }
+
+  /**
+   * Follows {@code path} through a block's maps and lists, until it ends, fails or meets a link.
+   */
+  public Step follow(ByteBuffer data, List<String> path) {
+    PathFinder finder = new PathFinder(path);
+    parse(data, finder);
+    return finder.result();
+  }
+
+  /** Returns the codec's name in the multicodec table, such as "dag-cbor". */
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  private List<Cid> collectLinks(ByteBuffer data) {
+    List<Cid> links = new ArrayList<>();
+    parse(
+        data,
+        new Visitor() {
+          @Override
+          public void scalar(Value value) {
+            if (value instanceof LinkValue link) {
+              links.add(link.cid());
+            }
+          }
+        });
+    return links;
+  }
+
+  private void parse(ByteBuffer data, Visitor visitor) {
+    try {
+      switch (this) {
+        case RAW -> visitor.scalar(new BytesValue(data));
+        case DAG_PB -> PbValues.visit(PbNode.decode(data), visitor);
+        case DAG_CBOR, CBOR -> CborDecoder.parse(Bytes.copyOf(data), this == DAG_CBOR, visitor);
+        case DAG_JSON, JSON -> JsonDecoder.parse(Bytes.copyOf(data), this == DAG_JSON, visitor);
+      }
+    } catch (IllegalArgumentException | IOException e) {
+      String cause =
+          e instanceof JsonProcessingException json ? json.getOriginalMessage() : e.getMessage();
+      throw new GatewayException(Kind.MALFORMED, "invalid " + this + ": " + cause, e);
+    }
+  }
+
+  private static byte[] encodeRaw(Value value) {
+    if (value instanceof BytesValue bytes) {
+      return Bytes.copyOf(bytes.value());
+    }
+    throw new IllegalArgumentException("it is not bytes");
+  }
+}

@@ -1,0 +1,14 @@
+package dev.gangway.ipld;
+
+import com.fasterxml.jackson.core.StreamReadConstraints;
+
+/** The limits given to Jackson's parsers. A block's size already bounds its strings and keys. */
+final class ParserLimits {
+  static final StreamReadConstraints CONSTRAINTS =
+      StreamReadConstraints.builder()
+          .maxNestingDepth(Value.MAX_NESTING)
+          .maxNameLength(Integer.MAX_VALUE)
+          .build();
+
+  private ParserLimits() {}
+}

@@ -1,0 +1,54 @@
+package dev.gangway.ipld;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.wire.ProtoReader;
+import dev.gangway.internal.wire.ProtoWriter;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** A dag-pb block: links and opaque data. A decoded node's data is a slice of its block. */
+public record PbNode(List<PbLink> links, Optional<ByteBuffer> data) {
+  private static final int DATA = 1;
+  private static final int LINKS = 2;
+
+  public PbNode {
+    links = List.copyOf(links);
+  }
+
+  /**
+   * Decodes a block.
+   *
+   * @throws GatewayException {@code MALFORMED} if it is not dag-pb
+   */
+  public static PbNode decode(ByteBuffer block) {
+    try {
+      List<PbLink> links = new ArrayList<>();
+      ByteBuffer data = null;
+      ProtoReader in = new ProtoReader(block);
+      for (int previous = 0; in.next(); previous = in.field()) {
+        if (in.field() == DATA && data == null) {
+          data = in.bytes();
+        } else if (in.field() == LINKS && (links.isEmpty() || previous == LINKS)) {
+          links.add(PbLink.decode(in.bytes()));
+        } else {
+          throw new IOException("field " + in.field() + " is unknown or out of place");
+        }
+      }
+      return new PbNode(links, Optional.ofNullable(data));
+    } catch (IOException | IllegalArgumentException e) {
+      throw new GatewayException(Kind.MALFORMED, "invalid dag-pb: " + e.getMessage(), e);
+    }
+  }
+
+  /** Encodes the links in the order given, and then the data. */
+  public byte[] encode() {
+    ProtoWriter out = new ProtoWriter();
+    links.forEach(link -> out.bytes(LINKS, link.encode()));
+    data.ifPresent(bytes -> out.bytes(DATA, bytes));
+    return out.toBytes();
+  }
+}

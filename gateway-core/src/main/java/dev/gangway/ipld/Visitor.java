@@ -1,0 +1,22 @@
+package dev.gangway.ipld;
+
+/**
+ * Told about one value as a parser meets it. For each child it names the visitor to be told next.
+ */
+interface Visitor {
+  Visitor IGNORE = new Visitor() {};
+
+  default void scalar(Value value) {}
+
+  default void list() {}
+
+  default void map() {}
+
+  default Visitor element(int index) {
+    return this;
+  }
+
+  default Visitor entry(String key) {
+    return this;
+  }
+}

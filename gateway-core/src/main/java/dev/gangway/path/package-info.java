@@ -1,0 +1,8 @@
+/**
+ * Content paths, such as {@code /ipfs/<cid>/a/b}, in the three forms that a request goes through:
+ * as asked for, immutable, and resolved to CIDs.
+ */
+@NullMarked
+package dev.gangway.path;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,10 @@
+@param String title
+@param String cause
+@param String advice
+@template.layout(title = title, content = @`
+<section>
+<h1 class="bad">${title}</h1>
+<p><code>${cause}</code></p>
+<p class="soft">${advice}</p>
+</section>
+`)

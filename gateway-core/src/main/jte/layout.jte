@@ -1,0 +1,18 @@
+@param String title
+@param gg.jte.Content content
+<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<link rel="icon" href="data:,">
+<style>$unsafe{Pages.STYLE}</style>
+</head>
+<body>
+<header><strong>Gangway</strong></header>
+<main>
+${content}
+</main>
+</body>
+</html>

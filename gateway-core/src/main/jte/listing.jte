@@ -1,0 +1,28 @@
+@param Listing listing
+<%-- The official conformance suite matches "Index of" and the links letter for letter. --%>
+@template.layout(title = listing.title(), content = @`
+<section>
+<h1>Index of /${listing.namespace()}@for(Link crumb : listing.crumbs())/<a href="${crumb.url()}">${crumb.text()}</a>@endfor</h1>
+<p class="soft"><code translate="no">${listing.cid()}</code></p>
+<p class="actions"><a href="${listing.url()}?format=car">Download as CAR</a> <a href="${listing.url()}?listing=json">List as JSON</a></p>
+</section>
+<table class="entries">
+<thead><tr><th>Name</th><th>CID</th><th title="As the directory states it, with the DAG's overhead">Size</th></tr></thead>
+<tbody>
+@if(listing.crumbs().size() > 1)
+<tr><td><a href="${listing.url()}..">..</a></td><td></td><td></td></tr>
+@endif
+!{boolean empty = true;}
+@for(Listing.Row row : listing.rows())
+!{empty = false;}
+<tr><td><a href="${row.name().url()}">${row.name().text()}</a></td><td><a class="ipfs-hash" translate="no" href="${row.cidUrl()}">${row.shortCid()}</a></td><td>${row.size()}</td></tr>
+@endfor
+</tbody>
+</table>
+!{var next = listing.next().get();}
+@if(next.isPresent())
+<section><a rel="next" href="${next.get()}">Next page</a></section>
+@elseif(empty)
+<section class="soft">This directory is empty.</section>
+@endif
+`)
