@@ -1,0 +1,110 @@
+package dev.gangway.dag;
+
+import dev.gangway.backend.BlockStream;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Selection;
+import dev.gangway.block.Block;
+import dev.gangway.block.BlockSink;
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.ipld.Codec;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.ResolvedPath;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * The blocks of one CAR response. To prove a path or an entity, a client needs just the blocks that
+ * we need to read it, so this reads it and passes on each block that gets loaded.
+ */
+final class CarWalk implements BlockStream {
+  private final DagReader dag;
+  private final Selection selection;
+  private final boolean duplicates;
+  private final ResolvedPath resolved;
+  private final Block target;
+  private final List<Block> proof = new ArrayList<>();
+  private final Set<Cid> seen = new HashSet<>();
+
+  /** Goes as far as the path's final block, so that whatever is wrong up to there fails now. */
+  CarWalk(DagReader dag, ImmutablePath path, Selection selection, boolean duplicates)
+      throws IOException {
+    this.dag = dag;
+    this.selection = selection;
+    this.duplicates = duplicates;
+    DagReader proving = dag.witnessedBy(proof::add);
+    this.resolved = PathResolver.resolve(proving, path);
+    // With a remainder, the path ends inside a block that it has already loaded.
+    this.target = (resolved.remainder().isEmpty() ? proving : dag).block(resolved.cid());
+    if (selection.scope() == Selection.Scope.ALL) {
+      Codec.of(target.cid()); // Fails if we could not find its links.
+    }
+  }
+
+  ResolvedPath resolved() {
+    return resolved;
+  }
+
+  @Override
+  public void writeTo(BlockSink sink) throws IOException {
+    BlockSink out =
+        block -> {
+          if ((duplicates || seen.add(block.cid())) && !block.cid().multihash().isIdentity()) {
+            sink.accept(block);
+          }
+        };
+    for (Block block : proof) {
+      out.accept(block);
+    }
+    proof.clear();
+    if (selection.scope() == Selection.Scope.ENTITY) {
+      readEntity(dag.witnessedBy(out));
+    } else if (selection.scope() == Selection.Scope.ALL) {
+      sendDescendants(out);
+    }
+  }
+
+  private void readEntity(DagReader witnessed) throws IOException {
+    Entry entity;
+    try {
+      entity = witnessed.entry(target);
+    } catch (GatewayException notUnixFs) {
+      return; // Then the entity is the one block, which has been sent.
+    }
+    if (entity instanceof Entry.File file) {
+      file.read(selection.start(file.size()), selection.length(file.size()), slice -> {});
+    } else if (entity instanceof Entry.Directory directory) {
+      Entry.Directory.Cursor cursor = directory.list();
+      while (cursor.next().isPresent()) {
+        // Listing loads the shards, and that is all that is wanted.
+      }
+    }
+  }
+
+  private void sendDescendants(BlockSink out) throws IOException {
+    Deque<Iterator<Cid>> pending = new ArrayDeque<>(List.of(links(target)));
+    while (!pending.isEmpty()) {
+      if (!pending.element().hasNext()) {
+        pending.pop();
+        continue;
+      }
+      Cid next = pending.element().next();
+      if (duplicates || !seen.contains(next)) {
+        DagReader.requireDepth(pending.size());
+        Block block = dag.block(next);
+        out.accept(block);
+        pending.push(links(block));
+      }
+    }
+  }
+
+  private static Iterator<Cid> links(Block block) {
+    return Codec.of(block.cid()).links(block.data()).iterator();
+  }
+}

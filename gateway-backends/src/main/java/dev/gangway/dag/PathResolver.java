@@ -1,0 +1,79 @@
+package dev.gangway.dag;
+
+import dev.gangway.backend.Entry;
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.ipld.PbNode;
+import dev.gangway.ipld.Step;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.ResolvedPath;
+import dev.gangway.unixfs.UnixFsNode;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+
+/** Follows a path's segments from its root, loading only the blocks on the way. */
+final class PathResolver {
+  private PathResolver() {}
+
+  static ResolvedPath resolve(DagReader dag, ImmutablePath path) throws IOException {
+    List<String> segments = path.segments();
+    List<Cid> cids = new ArrayList<>(segments.size() + 1);
+    cids.add(path.root());
+    for (int at = 0, depth = 1; at < segments.size(); at = cids.size() - 1, depth++) {
+      DagReader.requireDepth(depth);
+      Block block = dag.block(cids.get(at));
+      if (UnixFsNode.canDecode(block.cid())) {
+        cids.add(child(dag, block, path, at));
+        continue;
+      }
+      List<String> rest = segments.subList(at, segments.size());
+      Step step = dag.follow(block, rest);
+      if (step.link().isPresent() && step.segments() > 0) {
+        cids.addAll(Collections.nCopies(step.segments() - 1, block.cid()));
+        cids.add(step.link().get());
+      } else if (step.segments() == rest.size()) {
+        cids.addAll(Collections.nCopies(rest.size(), block.cid()));
+        return new ResolvedPath(path, cids, rest);
+      } else {
+        throw noSuchName(path, at + step.segments(), "");
+      }
+    }
+    return new ResolvedPath(path, cids, List.of());
+  }
+
+  private static Cid child(DagReader dag, Block parent, ImmutablePath path, int at)
+      throws IOException {
+    String name = path.segments().get(at);
+    Entry entry;
+    try {
+      entry = dag.entry(parent);
+    } catch (GatewayException notUnixFs) {
+      // Plain dag-pb can still be followed by the names of its links.
+      return PbNode.decode(parent.data()).links().stream()
+          .filter(link -> link.name().equals(Optional.of(name)))
+          .findFirst()
+          .orElseThrow(() -> notUnixFs)
+          .cid();
+    }
+    if (entry instanceof DagDirectory directory) {
+      return directory.find(name).orElseThrow(() -> noSuchName(path, at, "")).cid();
+    }
+    throw noSuchName(
+        path,
+        at,
+        entry instanceof Entry.Symlink
+            ? ", which is a symlink and is not followed"
+            : ", which is a file");
+  }
+
+  private static GatewayException noSuchName(ImmutablePath path, int at, String why) {
+    return new GatewayException(
+        Kind.NO_SUCH_PATH,
+        "there is no \"" + path.segments().get(at) + "\" under " + path.prefix(at) + why);
+  }
+}

@@ -1,0 +1,47 @@
+package dev.gangway.dag;
+
+import dev.gangway.unixfs.Attributes;
+import dev.gangway.unixfs.DirectoryEntry;
+import dev.gangway.unixfs.DirectoryNode;
+import java.util.Iterator;
+import java.util.Optional;
+
+/** A directory in one block. */
+final class PlainDirectory extends DagDirectory {
+  private final DirectoryNode node;
+
+  PlainDirectory(DagReader dag, DirectoryNode node) {
+    super(dag);
+    this.node = node;
+  }
+
+  @Override
+  public Attributes attributes() {
+    return node.attributes();
+  }
+
+  @Override
+  Optional<DirectoryEntry> find(String name) {
+    int index = node.indexOf(name);
+    return index < 0 ? Optional.empty() : Optional.of(node.entries().get(index));
+  }
+
+  @Override
+  public Cursor list() {
+    return listFrom(0);
+  }
+
+  @Override
+  public Cursor listAfter(String name) {
+    int index = node.indexOf(name);
+    if (index < 0) {
+      throw nothingToListAfter(name);
+    }
+    return listFrom(index + 1);
+  }
+
+  private Cursor listFrom(int index) {
+    Iterator<DirectoryEntry> rest = node.entries().listIterator(index);
+    return () -> rest.hasNext() ? Optional.of(rest.next()) : Optional.empty();
+  }
+}

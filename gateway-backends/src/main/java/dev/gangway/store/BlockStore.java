@@ -1,0 +1,142 @@
+package dev.gangway.store;
+
+import dev.gangway.block.Block;
+import dev.gangway.block.BlockSink;
+import dev.gangway.car.CarReader;
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlockSource;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * Imported blocks in a directory. It is safe for many threads, and for many processes at once.
+ *
+ * <p>Reads never wait. Changes take turns, are durable when their method returns, and leave the
+ * store as it was if they fail.
+ */
+public final class BlockStore implements BlockSource, Closeable {
+  private static final int MAX_IMPORTED_BLOCK = 8 << 20;
+  private static final long PACK_SIZE = 1 << 30;
+
+  private final StoreFiles files;
+  private final StoreReader reader;
+
+  /** Makes the blocks of an import. */
+  @FunctionalInterface
+  public interface Producer {
+    /** Sends the blocks, and returns the roots. */
+    List<Cid> writeTo(BlockSink sink) throws IOException;
+  }
+
+  /**
+   * What importing a CAR did.
+   *
+   * @param missing how many blocks that it links to or names as a root are not in the store
+   */
+  public record CarImport(Import stored, long missing, Optional<Cid> firstMissing) {}
+
+  /**
+   * What {@link #collectGarbage} did.
+   *
+   * @param damagedPacks packs that were left as they are, because a block in them is damaged
+   */
+  public record Collected(long bytesFreed, List<Path> damagedPacks) {}
+
+  private BlockStore(StoreFiles files, StoreReader reader) {
+    this.files = files;
+    this.reader = reader;
+  }
+
+  /** Opens a store, making it if there is none, and rebuilding its index if that is gone. */
+  public static BlockStore open(Path directory) throws IOException {
+    return open(directory, PACK_SIZE);
+  }
+
+  static BlockStore open(Path directory, long packSize) throws IOException {
+    StoreFiles files = StoreFiles.open(directory, packSize);
+    if (!Index.isBuilt(files.index())) {
+      Change.begin(files).close();
+    }
+    return new BlockStore(files, new StoreReader(files));
+  }
+
+  /**
+   * {@inheritDoc}
+   *
+   * @throws GatewayException {@code INTERNAL} if the block is damaged on disk
+   */
+  @Override
+  public Optional<Block> find(Cid cid) throws IOException {
+    return reader.find(cid);
+  }
+
+  /** Returns the imports, oldest first. */
+  public List<Import> imports() throws IOException {
+    return reader.imports();
+  }
+
+  /** Stores every block of a CAR, or none. The caller closes the stream. */
+  public CarImport importCar(String name, InputStream stream) throws IOException {
+    CarReader car = new CarReader(stream, MAX_IMPORTED_BLOCK);
+    try (Change change = Change.begin(files);
+        ImportWriter writer = new ImportWriter(change)) {
+      LinkCheck links = new LinkCheck(change.index(), car.roots());
+      for (Optional<Block> block = car.next(); block.isPresent(); block = car.next()) {
+        writer.accept(block.get());
+        links.expectLinksOf(block.get());
+      }
+      long missing = links.countMissing();
+      Optional<Cid> firstMissing = missing == 0 ? Optional.empty() : links.firstMissing();
+      return new CarImport(writer.commit(name, car.roots()), missing, firstMissing);
+    }
+  }
+
+  /** Stores every block that {@code producer} makes, or none. */
+  public Import add(String name, Producer producer) throws IOException {
+    try (Change change = Change.begin(files);
+        ImportWriter writer = new ImportWriter(change)) {
+      return writer.commit(name, producer.writeTo(writer));
+    }
+  }
+
+  /**
+   * Drops an import. Blocks that no other import holds stop being served at once, and keep their
+   * space until {@link #collectGarbage}. Returns false if there is no such import.
+   */
+  public boolean remove(long id) throws IOException {
+    try (Change change = Change.begin(files)) {
+      Optional<Manifest> row = change.index().importNumbered(id);
+      if (row.isPresent()) {
+        change.drop(row.get());
+        change.commit();
+      }
+      return row.isPresent();
+    }
+  }
+
+  /** Frees the space of blocks that no import holds, and merges small packs. */
+  public Collected collectGarbage(Meter meter) throws IOException {
+    try (Change change = Change.begin(files)) {
+      return new Collector(change).run(meter);
+    }
+  }
+
+  /**
+   * Checks every block that an import holds, describes each fault, and returns how many it checked.
+   */
+  public long verify(Meter meter, Consumer<String> faults) throws IOException {
+    try (Change change = Change.begin(files)) {
+      return new Verifier(change, faults).run(meter);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    reader.close();
+  }
+}

@@ -1,0 +1,184 @@
+package dev.gangway.store;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SortedSet;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One writer's turn at the store: the lock, a transaction on the index, and the files to add and
+ * delete with it. Closing it discards whatever was not committed.
+ *
+ * <p>The order in {@link #commit} keeps the files whole at every instant: a pack is there before
+ * anything names it, and goes only once nothing does. If a crash leaves the index out of step with
+ * the files, the next change sees that and rebuilds it.
+ */
+final class Change implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(Change.class);
+
+  private final StoreFiles files;
+  private final Closeable lock;
+  private final Index index;
+  private final Packs packs;
+  private final List<Path> newPacks = new ArrayList<>();
+  private final List<Path> newManifests = new ArrayList<>();
+  private final List<Path> obsolete = new ArrayList<>();
+  private boolean voidsLocations;
+
+  private Change(StoreFiles files, Closeable lock, Index index) {
+    this.files = files;
+    this.lock = lock;
+    this.index = index;
+    this.packs = new Packs(files.packs());
+  }
+
+  static Change begin(StoreFiles files) throws IOException {
+    Closeable held = files.lock();
+    try {
+      Change change = new Change(files, held, new Index(files.index()));
+      held = change;
+      change.recover();
+      return change;
+    } catch (IOException | RuntimeException e) {
+      held.close();
+      throw e;
+    }
+  }
+
+  StoreFiles files() {
+    return files;
+  }
+
+  Index index() {
+    return index;
+  }
+
+  Packs packs() {
+    return packs;
+  }
+
+  /** Opens a file that the commit will move to {@code target}. The caller syncs and closes it. */
+  FileChannel stage(Path target) throws IOException {
+    (target.startsWith(files.packs().folder()) ? newPacks : newManifests).add(target);
+    return FileChannel.open(
+        staged(target), StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+  }
+
+  /** Removes an import, and its hold on its blocks. */
+  void drop(Manifest indexed) throws IOException {
+    long id = indexed.description().id();
+    Manifest onDisk = Manifest.read(files.manifests(), id, index::release);
+    index.deleteImport(id);
+    obsolete.add(files.manifests().file(id));
+    if (!onDisk.fingerprint().equals(indexed.fingerprint())) {
+      recount(); // The manifest is damaged, so the wrong blocks were just released.
+    }
+  }
+
+  /** Removes a pack in which no held block lies any more. */
+  void dropPack(long id) throws IOException {
+    index.deletePack(id);
+    obsolete.add(files.packs().file(id));
+  }
+
+  /** Has every reader, in any process, forget what it has cached once this commits. */
+  void voidLocations() {
+    voidsLocations = true;
+  }
+
+  void commit() throws IOException {
+    List<Path> added = Stream.concat(newPacks.stream(), newManifests.stream()).toList();
+    newPacks.clear();
+    newManifests.clear();
+    try {
+      for (Path target : added) {
+        Durable.move(staged(target), target);
+      }
+      index.commit();
+    } catch (IOException e) {
+      // Without its manifest, a failed import stays failed. Its packs are garbage for the next gc.
+      for (Path target : added) {
+        if (target.startsWith(files.manifests().folder())) {
+          Durable.delete(target);
+        }
+      }
+      throw e;
+    }
+    if (voidsLocations || !obsolete.isEmpty()) {
+      files.nextGeneration();
+    }
+    for (Path file : obsolete) {
+      Durable.delete(file);
+    }
+    obsolete.clear();
+    voidsLocations = false;
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (lock;
+        index) {
+      clearStaging();
+    }
+  }
+
+  private void recover() throws IOException {
+    clearStaging();
+    index.begin();
+    SortedSet<Long> packIds = files.packs().ids();
+    SortedSet<Long> importIds = files.manifests().ids();
+    if (!index.packIds().equals(packIds) || !index.importIds().equals(importIds)) {
+      LOG.info(
+          "the index does not match the store's files; rebuilding it from {} packs",
+          packIds.size());
+      index.clear();
+      for (long pack : packIds) {
+        indexPack(pack);
+      }
+      for (long id : importIds) {
+        index.putImport(Manifest.read(files.manifests(), id, block -> index.hold(block, id)));
+      }
+      voidLocations();
+    }
+    commit();
+  }
+
+  /** Packs come oldest first, so a block's latest copy wins: that is the one that repaired it. */
+  private void indexPack(long pack) throws IOException {
+    index.addPack(pack);
+    if (!packs.scan(pack, section -> index.place(section.cid().multihash(), section.location()))) {
+      LOG.warn(
+          "{} is damaged, and only its start could be read; run \"gangway verify\"",
+          files.packs().file(pack));
+    }
+  }
+
+  private void recount() throws IOException {
+    index.releaseAll();
+    for (long id : index.importIds()) {
+      Manifest.read(files.manifests(), id, block -> index.hold(block, id));
+    }
+  }
+
+  private Path staged(Path target) {
+    return files.staging().resolve(String.valueOf(target.getFileName()));
+  }
+
+  private void clearStaging() throws IOException {
+    try (DirectoryStream<Path> leftovers =
+        Files.newDirectoryStream(files.staging(), "*.{car,txt}")) {
+      for (Path leftover : leftovers) {
+        Files.delete(leftover);
+      }
+    }
+  }
+}

@@ -1,0 +1,116 @@
+package dev.gangway.store;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Multihash;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Frees space by copying the held blocks out of wasteful packs, and deleting those. It commits
+ * after about a pack's worth, so it needs no more free space than that.
+ */
+final class Collector {
+  /** A pack below this share of the full size is merged with others, to keep their number down. */
+  private static final int SMALL_PACK_DIVISOR = 64;
+
+  private final Change change;
+  private final Index index;
+  private final NumberedFiles files;
+  private final List<Path> damaged = new ArrayList<>();
+  private long copied;
+
+  Collector(Change change) {
+    this.change = change;
+    this.index = change.index();
+    this.files = change.files().packs();
+  }
+
+  BlockStore.Collected run(Meter meter) throws IOException {
+    long before = sizeOnDisk();
+    Map<Long, Long> held = index.heldBytes();
+    List<Long> victims = chooseVictims(held);
+    long total = victims.stream().mapToLong(pack -> held.getOrDefault(pack, 0L)).sum();
+    index.forgetUnheld();
+    // Packs that need no copying go first, as they may free the space that the rest need.
+    for (long pack : victims) {
+      if (!held.containsKey(pack)) {
+        change.dropPack(pack);
+      }
+    }
+    change.commit();
+    try (PackWriter writer = new PackWriter(change)) {
+      long committed = 0;
+      for (long pack : victims) {
+        if (held.containsKey(pack)) {
+          evacuate(pack, held.get(pack), writer, () -> meter.update(copied, total));
+        }
+        if (copied - committed >= change.files().packSize() / 2) {
+          commit(writer);
+          committed = copied;
+        }
+      }
+      commit(writer);
+    }
+    return new BlockStore.Collected(Math.max(0, before - sizeOnDisk()), List.copyOf(damaged));
+  }
+
+  private List<Long> chooseVictims(Map<Long, Long> held) throws IOException {
+    List<Long> wasteful = new ArrayList<>();
+    List<Long> small = new ArrayList<>();
+    for (long pack : files.ids()) {
+      long size = Files.size(files.file(pack));
+      if (!held.containsKey(pack) || held.get(pack) + Packs.HEADER.remaining() < size) {
+        wasteful.add(pack);
+      } else if (size < change.files().packSize() / SMALL_PACK_DIVISOR) {
+        small.add(pack);
+      }
+    }
+    if (small.size() > 1) {
+      wasteful.addAll(small);
+    }
+    return wasteful;
+  }
+
+  /** Copies a pack's held blocks. It is dropped only if every one of them came out whole. */
+  private void evacuate(long pack, long heldBytes, PackWriter writer, Runnable progress)
+      throws IOException {
+    long start = copied;
+    change
+        .packs()
+        .scan(
+            pack,
+            section -> {
+              Multihash key = section.cid().multihash();
+              boolean current = index.locate(key).equals(Optional.of(section.location()));
+              Optional<Block> block = current ? section.verify(key) : Optional.empty();
+              if (block.isPresent()) {
+                index.place(key, writer.append(block.get()));
+                copied += section.location().length();
+                progress.run();
+              }
+            });
+    if (copied - start == heldBytes) {
+      change.dropPack(pack);
+    } else {
+      damaged.add(files.file(pack));
+    }
+  }
+
+  private void commit(PackWriter writer) throws IOException {
+    writer.finish();
+    change.commit();
+  }
+
+  private long sizeOnDisk() throws IOException {
+    long size = 0;
+    for (long pack : files.ids()) {
+      size += Files.size(files.file(pack));
+    }
+    return size;
+  }
+}

@@ -1,0 +1,140 @@
+package dev.gangway.store;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteErrorCode;
+
+/** One SQLite connection, for one thread at a time. Statements are prepared once and kept. */
+final class Database implements Closeable {
+  private static final int BUSY_TIMEOUT_MILLIS = 30_000;
+
+  private final Path file;
+  private final Connection connection;
+  private final Map<String, PreparedStatement> statements = new HashMap<>();
+
+  interface RowReader<T> {
+    T read(ResultSet row) throws SQLException;
+  }
+
+  interface RowVisitor {
+    void visit(ResultSet row) throws SQLException, IOException;
+  }
+
+  Database(Path file) throws IOException {
+    this.file = file;
+    SQLiteConfig config = new SQLiteConfig();
+    config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
+    config.setBusyTimeout(BUSY_TIMEOUT_MILLIS);
+    config.setGetGeneratedKeys(false);
+    try {
+      // As a URI, so that a "?" in the path is not taken for the start of options.
+      this.connection = config.createConnection("jdbc:sqlite:" + file.toUri());
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  /** Runs statements that take no arguments. */
+  void run(String sql) throws IOException {
+    try (Statement statement = connection.createStatement()) {
+      statement.executeUpdate(sql);
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  /** Returns how many rows changed. */
+  int update(String sql, Object... arguments) throws IOException {
+    try {
+      return prepare(sql, arguments).executeUpdate();
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  <T> Optional<T> first(String sql, RowReader<T> reader, Object... arguments) throws IOException {
+    try (ResultSet rows = prepare(sql, arguments).executeQuery()) {
+      return rows.next() ? Optional.of(reader.read(rows)) : Optional.empty();
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  long number(String sql, Object... arguments) throws IOException {
+    return first(sql, row -> row.getLong(1), arguments).orElse(0L);
+  }
+
+  <T> List<T> list(String sql, RowReader<T> reader, Object... arguments) throws IOException {
+    List<T> values = new ArrayList<>();
+    forEach(sql, row -> values.add(reader.read(row)), arguments);
+    return values;
+  }
+
+  void forEach(String sql, RowVisitor visitor, Object... arguments) throws IOException {
+    try (ResultSet rows = prepare(sql, arguments).executeQuery()) {
+      while (rows.next()) {
+        visitor.visit(rows);
+      }
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  /** Closes the connection, which rolls back whatever was not committed. */
+  @Override
+  public void close() throws IOException {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  IOException damaged(@Nullable Throwable cause) {
+    return new IOException(
+        file
+            + " is damaged. Stop Gangway and delete "
+            + file.getFileName()
+            + "*; the next command rebuilds it from the packs",
+        cause);
+  }
+
+  private PreparedStatement prepare(String sql, Object[] arguments) throws SQLException {
+    PreparedStatement statement = statements.get(sql);
+    if (statement == null) {
+      statement = connection.prepareStatement(sql);
+      statements.put(sql, statement);
+    }
+    for (int i = 0; i < arguments.length; i++) {
+      statement.setObject(i + 1, arguments[i]);
+    }
+    return statement;
+  }
+
+  private IOException failure(SQLException e) {
+    int code = e.getErrorCode() & 0xff;
+    if (code == SQLiteErrorCode.SQLITE_CORRUPT.code || code == SQLiteErrorCode.SQLITE_NOTADB.code) {
+      return damaged(e);
+    }
+    return new IOException(
+        file
+            + ": "
+            + (code == SQLiteErrorCode.SQLITE_FULL.code
+                ? "No space left on device"
+                : e.getMessage()),
+        e);
+  }
+}

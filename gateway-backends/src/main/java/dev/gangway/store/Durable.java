@@ -1,0 +1,59 @@
+package dev.gangway.store;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.UUID;
+
+/** File operations that survive a loss of power once they have returned. */
+final class Durable {
+  private static final boolean CAN_SYNC_DIRECTORIES =
+      !System.getProperty("os.name", "").startsWith("Windows");
+
+  private Durable() {}
+
+  /** Writes a small file aside, and then puts it in place in one step. */
+  static void write(Path file, byte[] content) throws IOException {
+    Path aside = file.resolveSibling(file.getFileName() + "." + UUID.randomUUID() + ".tmp");
+    try {
+      Files.write(aside, content, StandardOpenOption.CREATE_NEW, StandardOpenOption.SYNC);
+      move(aside, file);
+    } finally {
+      Files.deleteIfExists(aside);
+    }
+  }
+
+  /** Renames a file whose content has already been synced. */
+  static void move(Path from, Path to) throws IOException {
+    Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
+    syncParent(to);
+  }
+
+  static void delete(Path file) throws IOException {
+    Files.deleteIfExists(file);
+    syncParent(file);
+  }
+
+  static void createDirectories(Path directory) throws IOException {
+    Path parent = directory.toAbsolutePath().getParent();
+    if (parent != null && !Files.isDirectory(directory)) {
+      createDirectories(parent);
+      Files.createDirectories(directory);
+      syncParent(directory);
+    }
+  }
+
+  private static void syncParent(Path file) throws IOException {
+    if (CAN_SYNC_DIRECTORIES) {
+      try (FileChannel directory =
+          FileChannel.open(requireNonNull(file.toAbsolutePath().getParent()))) {
+        directory.force(true);
+      }
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package dev.gangway.store;
+
+import dev.gangway.block.Block;
+import dev.gangway.block.BlockSink;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.internal.wire.Utf8;
+import java.io.Closeable;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Takes the blocks of one import. What must be remembered of them is kept in the index, not here.
+ */
+final class ImportWriter implements BlockSink, Closeable {
+  private final Change change;
+  private final Index index;
+  private final long id;
+  private final PackWriter packs;
+  private final Manifest.Draft manifest;
+  private long blocks;
+  private long bytes;
+
+  ImportWriter(Change change) throws IOException {
+    this.change = change;
+    this.index = change.index();
+    this.id = index.newImport();
+    this.packs = new PackWriter(change);
+    this.manifest = new Manifest.Draft(change.stage(change.files().manifests().file(id)));
+  }
+
+  @Override
+  public void accept(Block block) throws IOException {
+    Multihash key = block.cid().multihash();
+    Optional<Index.BlockRow> known = index.block(key);
+    if (key.isIdentity() || (known.isPresent() && known.get().lastHolder() == id)) {
+      return;
+    }
+    // Comparing with the stored copy makes importing again the way to repair damage.
+    if (known.isEmpty() || !isIntact(known.get().location(), block)) {
+      index.place(key, packs.append(block));
+    }
+    index.hold(key, id);
+    manifest.add(key);
+    blocks++;
+    bytes += block.size();
+  }
+
+  /** Makes the import durable. It takes the place of any earlier one of the very same content. */
+  Import commit(String name, List<Cid> roots) throws IOException {
+    packs.finish();
+    Import description =
+        new Import(
+            id,
+            Utf8.readable(name),
+            Instant.ofEpochSecond(Instant.now().getEpochSecond()),
+            roots,
+            blocks,
+            bytes);
+    Manifest written = manifest.finish(description);
+    List<Manifest> twins = index.importsWith(written.fingerprint());
+    index.putImport(written);
+    change.commit();
+    for (Manifest twin : twins) {
+      if (twin.description().roots().equals(roots)) {
+        change.drop(twin);
+        change.commit();
+      }
+    }
+    return description;
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (packs) {
+      manifest.close();
+    }
+  }
+
+  private boolean isIntact(Location location, Block block) throws IOException {
+    return change
+        .packs()
+        .read(location)
+        .filter(
+            stored ->
+                stored.cid().multihash().equals(block.cid().multihash())
+                    && stored.data().equals(block.data()))
+        .isPresent();
+  }
+}

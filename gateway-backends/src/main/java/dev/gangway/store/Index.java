@@ -1,0 +1,216 @@
+package dev.gangway.store;
+
+import dev.gangway.cid.Multihash;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * The SQLite index: where each block is, and how many imports hold it. For one thread at a time.
+ */
+final class Index implements Closeable {
+  private static final String SCHEMA =
+      """
+      CREATE TABLE IF NOT EXISTS packs (id INTEGER PRIMARY KEY AUTOINCREMENT);
+      CREATE TABLE IF NOT EXISTS imports (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, description BLOB, fingerprint TEXT);
+      CREATE TABLE IF NOT EXISTS blocks (
+        multihash BLOB PRIMARY KEY, pack INTEGER, offset INTEGER, length INTEGER,
+        holders INTEGER DEFAULT 0,
+        -- The import that took hold last, so that one import counts a block only once.
+        last_holder INTEGER DEFAULT 0
+      ) WITHOUT ROWID;
+      PRAGMA user_version = 1;
+      """;
+
+  private final Database db;
+
+  record BlockRow(Location location, long holders, long lastHolder) {}
+
+  interface HeldVisitor {
+    void visit(Multihash block, Location location) throws IOException;
+  }
+
+  Index(Path file) throws IOException {
+    this.db = new Database(file);
+  }
+
+  static boolean isBuilt(Path file) throws IOException {
+    try (Index index = new Index(file)) {
+      return index.db.number("PRAGMA user_version") > 0;
+    }
+  }
+
+  /** Prepares this connection for writing, and starts a transaction. Readers are not held up. */
+  void begin() throws IOException {
+    db.first("PRAGMA journal_mode = WAL", row -> row.getString(1));
+    db.number("PRAGMA journal_size_limit = " + (16 << 20));
+    db.run("PRAGMA cache_size = -65536; BEGIN IMMEDIATE");
+    if (db.number("PRAGMA user_version") == 0) {
+      db.run(SCHEMA);
+    }
+  }
+
+  /** Commits durably, and starts the next transaction. */
+  void commit() throws IOException {
+    db.run("COMMIT; BEGIN");
+  }
+
+  void clear() throws IOException {
+    db.run("DELETE FROM blocks; DELETE FROM packs; DELETE FROM imports");
+  }
+
+  void requireSound() throws IOException {
+    if (!db.first("PRAGMA quick_check(1)", row -> row.getString(1)).equals(Optional.of("ok"))) {
+      throw db.damaged(null);
+    }
+  }
+
+  Database database() {
+    return db;
+  }
+
+  Optional<BlockRow> block(Multihash block) throws IOException {
+    return db.first(
+        "SELECT pack, offset, length, holders, last_holder FROM blocks WHERE multihash = ?",
+        row -> new BlockRow(location(row), row.getLong(4), row.getLong(5)),
+        (Object) block.toBytes());
+  }
+
+  /** Returns where a block is, if an import holds it. */
+  Optional<Location> locate(Multihash block) throws IOException {
+    return block(block).filter(row -> row.holders() > 0).map(BlockRow::location);
+  }
+
+  /** Records a block's place, which replaces any earlier one. */
+  void place(Multihash block, Location at) throws IOException {
+    db.update(
+        """
+        INSERT INTO blocks (multihash, pack, offset, length) VALUES (?1, ?2, ?3, ?4)
+        ON CONFLICT DO UPDATE SET pack = ?2, offset = ?3, length = ?4
+        """,
+        block.toBytes(),
+        at.pack(),
+        at.offset(),
+        at.length());
+  }
+
+  void hold(Multihash block, long holder) throws IOException {
+    db.update(
+        "UPDATE blocks SET holders = holders + 1, last_holder = ? WHERE multihash = ?",
+        holder,
+        block.toBytes());
+  }
+
+  void release(Multihash block) throws IOException {
+    db.update(
+        "UPDATE blocks SET holders = holders - 1 WHERE multihash = ?", (Object) block.toBytes());
+  }
+
+  void releaseAll() throws IOException {
+    db.run("UPDATE blocks SET holders = 0");
+  }
+
+  void forgetUnheld() throws IOException {
+    db.run("DELETE FROM blocks WHERE holders = 0");
+  }
+
+  /** Visits the held blocks in the order in which they lie on disk. */
+  void forEachHeld(HeldVisitor visitor) throws IOException {
+    db.forEach(
+        "SELECT pack, offset, length, multihash FROM blocks WHERE holders > 0 ORDER BY pack,"
+            + " offset",
+        row -> visitor.visit(Multihash.decode(row.getBytes(4)), location(row)));
+  }
+
+  /** Returns how many bytes of each pack are held. A pack with none is left out. */
+  Map<Long, Long> heldBytes() throws IOException {
+    Map<Long, Long> bytes = new HashMap<>();
+    db.forEach(
+        "SELECT pack, sum(length) FROM blocks WHERE holders > 0 GROUP BY pack",
+        row -> bytes.put(row.getLong(1), row.getLong(2)));
+    return bytes;
+  }
+
+  /**
+   * Numbers only grow, so a later pack is a newer one, and no reader can mistake one for another.
+   */
+  long newPack() throws IOException {
+    return db.number("INSERT INTO packs DEFAULT VALUES RETURNING id");
+  }
+
+  void addPack(long id) throws IOException {
+    db.update("INSERT INTO packs VALUES (?)", id);
+  }
+
+  void deletePack(long id) throws IOException {
+    db.update("DELETE FROM packs WHERE id = ?", id);
+  }
+
+  Set<Long> packIds() throws IOException {
+    return Set.copyOf(db.list("SELECT id FROM packs", row -> row.getLong(1)));
+  }
+
+  /** Reserves a number, which {@link #putImport} must fill before the commit. */
+  long newImport() throws IOException {
+    return db.number("INSERT INTO imports DEFAULT VALUES RETURNING id");
+  }
+
+  void putImport(Manifest manifest) throws IOException {
+    db.update(
+        "REPLACE INTO imports VALUES (?, ?, ?)",
+        manifest.description().id(),
+        Manifest.encode(manifest.description()),
+        manifest.fingerprint());
+  }
+
+  void deleteImport(long id) throws IOException {
+    db.update("DELETE FROM imports WHERE id = ?", id);
+  }
+
+  Set<Long> importIds() throws IOException {
+    return Set.copyOf(db.list("SELECT id FROM imports", row -> row.getLong(1)));
+  }
+
+  List<Manifest> imports() throws IOException {
+    return manifests("TRUE");
+  }
+
+  Optional<Manifest> importNumbered(long id) throws IOException {
+    return manifests("id = ?", id).stream().findFirst();
+  }
+
+  List<Manifest> importsWith(String fingerprint) throws IOException {
+    return manifests("fingerprint = ?", fingerprint);
+  }
+
+  @Override
+  public void close() throws IOException {
+    db.close();
+  }
+
+  private List<Manifest> manifests(String condition, Object... arguments) throws IOException {
+    List<Manifest> manifests = new ArrayList<>();
+    db.forEach(
+        "SELECT id, description, fingerprint FROM imports WHERE " + condition + " ORDER BY id",
+        row -> {
+          Import description =
+              Manifest.decode(row.getLong(1), row.getBytes(2)).orElseThrow(() -> db.damaged(null));
+          manifests.add(new Manifest(description, row.getString(3)));
+        },
+        arguments);
+    return manifests;
+  }
+
+  private static Location location(ResultSet row) throws SQLException {
+    return new Location(row.getLong(1), row.getInt(2), row.getInt(3));
+  }
+}

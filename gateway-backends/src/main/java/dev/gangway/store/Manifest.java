@@ -1,0 +1,155 @@
+package dev.gangway.store;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.ipld.Codec;
+import dev.gangway.ipld.Value;
+import dev.gangway.ipld.Value.IntValue;
+import dev.gangway.ipld.Value.LinkValue;
+import dev.gangway.ipld.Value.ListValue;
+import dev.gangway.ipld.Value.MapValue;
+import dev.gangway.ipld.Value.TextValue;
+import java.io.BufferedOutputStream;
+import java.io.BufferedReader;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * The file that makes an import exist: one line of hexadecimal for each multihash that it holds,
+ * and then a line of DAG-JSON that describes it. A damaged line costs only what was on it.
+ *
+ * @param fingerprint a digest of the multihashes in their order
+ */
+record Manifest(Import description, String fingerprint) {
+  private static final HexFormat HEX = HexFormat.of();
+
+  interface BlockVisitor {
+    void visit(Multihash block) throws IOException;
+  }
+
+  /** Reads a manifest, passing each multihash to {@code blocks}. */
+  static Manifest read(NumberedFiles manifests, long id, BlockVisitor blocks) throws IOException {
+    MessageDigest fingerprint = newFingerprint();
+    Import description = new Import(id, "(damaged manifest)", Instant.EPOCH, List.of(), 0, 0);
+    try (BufferedReader lines = Files.newBufferedReader(manifests.file(id), ISO_8859_1)) {
+      for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+        if (line.startsWith("{")) {
+          description = decode(id, line.getBytes(ISO_8859_1)).orElse(description);
+          continue;
+        }
+        Optional<Multihash> block = decodeMultihash(line);
+        if (block.isPresent()) {
+          fingerprint.update(block.get().toBytes());
+          blocks.visit(block.get());
+        }
+      }
+    }
+    return new Manifest(description, HEX.formatHex(fingerprint.digest()));
+  }
+
+  static byte[] encode(Import description) {
+    return Codec.DAG_JSON.encode(
+        new MapValue(
+            Map.of(
+                "name", new TextValue(description.name()),
+                "time", new TextValue(description.time().toString()),
+                "roots",
+                    new ListValue(description.roots().stream().<Value>map(LinkValue::new).toList()),
+                "blocks", new IntValue(description.blocks()),
+                "bytes", new IntValue(description.bytes()))));
+  }
+
+  static Optional<Import> decode(long id, byte[] json) {
+    try {
+      if (Codec.DAG_JSON.decode(ByteBuffer.wrap(json)) instanceof MapValue map
+          && map.entries().get("name") instanceof TextValue name
+          && map.entries().get("time") instanceof TextValue time
+          && map.entries().get("roots") instanceof ListValue roots
+          && map.entries().get("blocks") instanceof IntValue blocks
+          && map.entries().get("bytes") instanceof IntValue bytes) {
+        List<Cid> cids =
+            roots.elements().stream()
+                .filter(LinkValue.class::isInstance)
+                .map(root -> ((LinkValue) root).cid())
+                .toList();
+        return Optional.of(
+            new Import(
+                id,
+                name.value(),
+                Instant.parse(time.value()),
+                cids,
+                blocks.value().longValue(),
+                bytes.value().longValue()));
+      }
+      return Optional.empty();
+    } catch (GatewayException | DateTimeParseException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static Optional<Multihash> decodeMultihash(String line) {
+    try {
+      return Optional.of(Multihash.decode(HEX.parseHex(line)));
+    } catch (IllegalArgumentException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static MessageDigest newFingerprint() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new AssertionError("every Java runtime has SHA-256", e);
+    }
+  }
+
+  /** Writes a manifest as its import proceeds. */
+  static final class Draft implements Closeable {
+    private final FileChannel file;
+    private final OutputStream out;
+    private final MessageDigest fingerprint = newFingerprint();
+
+    Draft(FileChannel file) {
+      this.file = file;
+      this.out = new BufferedOutputStream(Channels.newOutputStream(file), 1 << 16);
+    }
+
+    void add(Multihash block) throws IOException {
+      byte[] bytes = block.toBytes();
+      fingerprint.update(bytes);
+      out.write((HEX.formatHex(bytes) + "\n").getBytes(US_ASCII));
+    }
+
+    /** Ends, syncs and closes the file. */
+    Manifest finish(Import description) throws IOException {
+      out.write(encode(description));
+      out.write('\n');
+      out.flush();
+      file.force(true);
+      file.close();
+      return new Manifest(description, HEX.formatHex(fingerprint.digest()));
+    }
+
+    @Override
+    public void close() throws IOException {
+      file.close();
+    }
+  }
+}

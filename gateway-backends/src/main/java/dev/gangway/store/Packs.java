@@ -1,0 +1,66 @@
+package dev.gangway.store;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.car.CarFraming;
+import dev.gangway.cid.Cid;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.util.List;
+import java.util.Optional;
+
+/** Reads pack files through memory maps. A map lasts for as long as any slice of it is in use. */
+final class Packs {
+  /**
+   * Every pack starts so. A CAR should name a root, and its spec suggests this one where none fits.
+   */
+  static final ByteBuffer HEADER = CarFraming.header(List.of(Cid.EMPTY)).asReadOnlyBuffer();
+
+  private final NumberedFiles files;
+  private final Cache<Long, ByteBuffer> maps =
+      Caffeine.newBuilder().weakValues().executor(Runnable::run).build();
+
+  interface SectionVisitor {
+    void visit(Section section) throws IOException;
+  }
+
+  Packs(NumberedFiles files) {
+    this.files = files;
+  }
+
+  /**
+   * Returns what is at a location, or nothing if damage has left no section there.
+   *
+   * @throws NoSuchFileException if the pack is gone
+   */
+  Optional<Section> read(Location location) throws IOException {
+    return Section.at(location.pack(), map(location.pack()), location.offset());
+  }
+
+  /** Visits a pack's sections in order. Returns false if damage hid the later ones. */
+  boolean scan(long pack, SectionVisitor visitor) throws IOException {
+    ByteBuffer file = map(pack);
+    int offset = HEADER.remaining();
+    while (offset < file.limit()) {
+      Optional<Section> section = Section.at(pack, file, offset);
+      if (section.isEmpty()) {
+        return false;
+      }
+      visitor.visit(section.get());
+      offset += section.get().location().length();
+    }
+    return true;
+  }
+
+  private ByteBuffer map(long pack) throws IOException {
+    ByteBuffer map = maps.getIfPresent(pack);
+    if (map == null) {
+      try (FileChannel file = FileChannel.open(files.file(pack))) {
+        map = file.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(file.size(), Integer.MAX_VALUE));
+      }
+      maps.put(pack, map);
+    }
+    return map;
+  }
+}

@@ -1,0 +1,37 @@
+package dev.gangway.store;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.wire.Varint;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+
+/** A block as it lies in a pack: a slice of the mapped file that has not been verified. */
+record Section(Location location, Cid cid, ByteBuffer data) {
+  /** Reads the section that starts at {@code offset}, unless what is there is not one. */
+  static Optional<Section> at(long pack, ByteBuffer file, int offset) {
+    try {
+      ByteBuffer in = file.duplicate().position(offset);
+      in.limit(Math.toIntExact(Math.addExact(Varint.read(in), in.position())));
+      Cid cid = Cid.read(in);
+      return Optional.of(
+          new Section(new Location(pack, offset, in.limit() - offset), cid, in.slice()));
+    } catch (IllegalArgumentException | ArithmeticException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Returns the block, if these bytes are the ones that {@code expected} names. */
+  Optional<Block> verify(Multihash expected) {
+    try {
+      return cid.multihash().equals(expected)
+          ? Optional.of(Block.verify(cid, data))
+          : Optional.empty();
+    } catch (GatewayException | InternalError e) {
+      return Optional
+          .empty(); // The JVM reports a failed read of a mapped file as an InternalError.
+    }
+  }
+}

@@ -1,0 +1,113 @@
+package dev.gangway.store;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.MappedByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A store's directory: where each file is, and the two through which processes cooperate. */
+final class StoreFiles {
+  private static final Logger LOG = LoggerFactory.getLogger(StoreFiles.class);
+  private static final VarHandle COUNTER =
+      MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final long LOCK_RETRY_MILLIS = 50;
+
+  private final Path root;
+  private final long packSize;
+  private final MappedByteBuffer generation;
+
+  private StoreFiles(Path root, long packSize, MappedByteBuffer generation) {
+    this.root = root;
+    this.packSize = packSize;
+    this.generation = generation;
+  }
+
+  static StoreFiles open(Path root, long packSize) throws IOException {
+    StoreFormat.claim(root, List.of("packs", "imports", "staging", "index.sqlite", "generation"));
+    for (String folder : List.of("packs", "imports", "staging")) {
+      Durable.createDirectories(root.resolve(folder));
+    }
+    try (FileChannel file =
+        FileChannel.open(
+            root.resolve("generation"),
+            StandardOpenOption.CREATE,
+            StandardOpenOption.READ,
+            StandardOpenOption.WRITE)) {
+      if (file.size() < Long.BYTES) {
+        file.write(
+            ByteBuffer.allocate(Long.BYTES)); // Mapping alone would reserve no space on the disk.
+      }
+      return new StoreFiles(
+          root, packSize, file.map(FileChannel.MapMode.READ_WRITE, 0, Long.BYTES));
+    }
+  }
+
+  NumberedFiles packs() {
+    return new NumberedFiles(root.resolve("packs"), ".car");
+  }
+
+  NumberedFiles manifests() {
+    return new NumberedFiles(root.resolve("imports"), ".txt");
+  }
+
+  /** Where files are written before they are published. Only the holder of the lock uses it. */
+  Path staging() {
+    return root.resolve("staging");
+  }
+
+  Path index() {
+    return root.resolve("index.sqlite");
+  }
+
+  /** The size past which a pack takes no more blocks. */
+  long packSize() {
+    return packSize;
+  }
+
+  /** A number that all processes share in memory. When it changes, cached locations are void. */
+  long generation() {
+    return (long) COUNTER.getVolatile(generation, 0);
+  }
+
+  void nextGeneration() {
+    long unused = (long) COUNTER.getAndAdd(generation, 0, 1L);
+  }
+
+  /** Waits for the right to change the store. Closing the result, or dying, gives it up. */
+  Closeable lock() throws IOException {
+    FileChannel file =
+        FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    try {
+      for (boolean first = true; !tryLock(file); first = false) {
+        if (first) {
+          LOG.info("waiting for another command to finish with {}", root);
+        }
+        Thread.sleep(LOCK_RETRY_MILLIS);
+      }
+      return file;
+    } catch (InterruptedException e) {
+      file.close();
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("stopped waiting for " + root);
+    }
+  }
+
+  private static boolean tryLock(FileChannel file) throws IOException {
+    try {
+      return file.tryLock() != null;
+    } catch (OverlappingFileLockException heldByThisProcess) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,116 @@
+package dev.gangway.store;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The read path. A block is located and hashed once, and then kept as a slice of its mapped pack,
+ * so reading it again costs one table look-up. The bytes themselves live in the page cache.
+ */
+final class StoreReader implements Closeable {
+  /** What a cached block takes on the heap, roughly. */
+  private static final int ENTRY_BYTES = 400;
+
+  /**
+   * A disk can rot with no write that we could notice, so even a hot block is hashed now and then.
+   */
+  private static final Duration TRUSTED_FOR = Duration.ofMinutes(30);
+
+  /**
+   * What is known as of one generation. It is replaced whole, so a slow reader cannot taint the
+   * next.
+   */
+  private record View(long generation, Packs packs, Cache<Multihash, Block> verified) {}
+
+  private final StoreFiles files;
+  private final IndexPool indexes;
+  private final PackWatcher watcher;
+  private volatile View view;
+
+  StoreReader(StoreFiles files) {
+    this.files = files;
+    this.indexes = new IndexPool(files.index());
+    this.view = newView(files);
+    this.watcher = new PackWatcher(files.packs().folder(), () -> view = newView(files));
+  }
+
+  Optional<Block> find(Cid cid) throws IOException {
+    View current = currentView();
+    Block block = current.verified().getIfPresent(cid.multihash());
+    return block != null ? Optional.of(block.as(cid)) : load(cid, current);
+  }
+
+  List<Import> imports() throws IOException {
+    return indexes.use(Index::imports).stream().map(Manifest::description).toList();
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (watcher) {
+      indexes.close();
+    }
+  }
+
+  private Optional<Block> load(Cid cid, View current) throws IOException {
+    Multihash key = cid.multihash();
+    Optional<Location> location = indexes.use(index -> index.locate(key));
+    if (location.isEmpty()) {
+      return Optional.empty();
+    }
+    try {
+      Block block =
+          current
+              .packs()
+              .read(location.get())
+              .flatMap(section -> section.verify(key))
+              .orElseThrow(() -> damaged(cid))
+              .as(cid);
+      current.verified().put(key, block);
+      return Optional.of(block);
+    } catch (NoSuchFileException e) {
+      if (files.generation() == current.generation()) {
+        throw damaged(cid);
+      }
+      return find(cid); // A collection moved the block just as we found it.
+    }
+  }
+
+  private View currentView() {
+    View current = view;
+    if (current.generation() != files.generation()) {
+      current = newView(files);
+      view = current;
+    }
+    return current;
+  }
+
+  private static View newView(StoreFiles files) {
+    return new View(
+        files.generation(),
+        new Packs(files.packs()),
+        Caffeine.newBuilder()
+            .maximumSize(Runtime.getRuntime().maxMemory() / 6 / ENTRY_BYTES)
+            .expireAfterWrite(TRUSTED_FOR)
+            .executor(Runnable::run)
+            .build());
+  }
+
+  private static GatewayException damaged(Cid cid) {
+    return new GatewayException(
+        Kind.INTERNAL,
+        "block "
+            + cid
+            + " is damaged in this gateway's store; \"gangway verify\" shows what to import again");
+  }
+}

@@ -1,0 +1,104 @@
+package dev.gangway.store;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.cid.Multihash;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Hashes every held block, and then checks that each import still has all that it brought. */
+final class Verifier {
+  private final Change change;
+  private final Index index;
+  private final Consumer<String> faults;
+  private final Set<Multihash> damaged = new HashSet<>();
+  private long blocks;
+  private long bytes;
+
+  Verifier(Change change, Consumer<String> faults) {
+    this.change = change;
+    this.index = change.index();
+    this.faults = faults;
+  }
+
+  long run(Meter meter) throws IOException {
+    index.requireSound();
+    long total = index.heldBytes().values().stream().mapToLong(Long::longValue).sum();
+    index.forEachHeld(
+        (block, location) -> {
+          checkBlock(block, location);
+          blocks++;
+          bytes += location.length();
+          meter.update(bytes, total);
+        });
+    if (!damaged.isEmpty()) {
+      change.files().nextGeneration(); // A running server may have verified them before the damage.
+    }
+    for (Manifest manifest : index.imports()) {
+      checkImport(manifest);
+    }
+    return blocks;
+  }
+
+  private void checkBlock(Multihash block, Location location) throws IOException {
+    Optional<Section> section = change.packs().read(location);
+    if (section.flatMap(stored -> stored.verify(block)).isEmpty()) {
+      damaged.add(block);
+      Cid name =
+          section
+              .map(Section::cid)
+              .filter(cid -> cid.multihash().equals(block))
+              .orElse(asRaw(block));
+      faults.accept(
+          "block "
+              + name
+              + " is damaged, at offset "
+              + location.offset()
+              + " of "
+              + change.files().packs().file(location.pack()));
+    }
+  }
+
+  private void checkImport(Manifest indexed) throws IOException {
+    Import stored = indexed.description();
+    NumberedFiles manifests = change.files().manifests();
+    Set<Multihash> lost = new HashSet<>();
+    Manifest onDisk =
+        Manifest.read(
+            manifests,
+            stored.id(),
+            block -> {
+              if (damaged.contains(block)) {
+                lost.add(block);
+              } else if (index.locate(block).isEmpty()) {
+                lost.add(block);
+                faults.accept("block " + asRaw(block) + " is in no pack");
+              }
+            });
+    String which = "import " + stored.id() + " (" + stored.name() + ")";
+    if (!onDisk.equals(indexed) || stored.time().equals(Instant.EPOCH)) {
+      faults.accept(
+          which
+              + " has a damaged manifest, "
+              + manifests.file(stored.id())
+              + "; import or add it again");
+    } else if (!lost.isEmpty()) {
+      faults.accept(
+          which
+              + " has lost "
+              + lost.size()
+              + " of its "
+              + stored.blocks()
+              + " blocks; import or add it again to repair it");
+    }
+  }
+
+  /** Where a block's own CID is lost, this one names the same bytes. */
+  private static Cid asRaw(Multihash block) {
+    return Cid.v1(Multicodec.RAW, block);
+  }
+}
