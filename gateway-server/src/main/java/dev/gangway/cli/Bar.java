@@ -1,0 +1,81 @@
+package dev.gangway.cli;
+
+import dev.gangway.store.Meter;
+import java.io.FilterInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import me.tongfei.progressbar.ConsoleProgressBarConsumer;
+import me.tongfei.progressbar.ProgressBar;
+import me.tongfei.progressbar.ProgressBarBuilder;
+import me.tongfei.progressbar.ProgressBarStyle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A progress bar on standard error. It shows only on a terminal, and only once a job proves slow.
+ */
+final class Bar implements Meter, AutoCloseable {
+  static final long UNKNOWN_TOTAL = -1;
+
+  private static final long QUIET_NANOS = Duration.ofMillis(300).toNanos();
+  private static final int WIDTH = 79;
+  private static final int TASK_WIDTH = 16;
+
+  private final String task;
+  private final boolean wanted;
+  private final long began = System.nanoTime();
+  private @Nullable ProgressBar shown;
+
+  Bar(String task, boolean wanted) {
+    this.task =
+        task.length() > TASK_WIDTH ? "…" + task.substring(task.length() - TASK_WIDTH + 1) : task;
+    this.wanted = wanted;
+  }
+
+  @Override
+  public void update(long done, long total) {
+    if (shown == null && wanted && System.nanoTime() - began > QUIET_NANOS) {
+      shown =
+          new ProgressBarBuilder()
+              .setTaskName(task)
+              .setInitialMax(total)
+              .setUnit(" MiB", 1 << 20)
+              .setUpdateIntervalMillis(200)
+              .setStyle(ProgressBarStyle.ASCII)
+              .setConsumer(new ConsoleProgressBarConsumer(System.err, WIDTH))
+              .clearDisplayOnFinish()
+              .build();
+    }
+    if (shown != null) {
+      shown.stepTo(total == UNKNOWN_TOTAL ? done : Math.min(done, total));
+    }
+  }
+
+  /** Returns a stream that moves the bar as it is read. */
+  InputStream watch(InputStream stream, long total) {
+    return new FilterInputStream(stream) {
+      private long done;
+
+      @Override
+      public int read(byte[] bytes, int offset, int length) throws IOException {
+        int count = super.read(bytes, offset, length);
+        done += Math.max(count, 0);
+        update(done, total);
+        return count;
+      }
+
+      /** Always zero: asking the JDK's stream of a named pipe fails, because it seeks. */
+      @Override
+      public int available() {
+        return 0;
+      }
+    };
+  }
+
+  @Override
+  public void close() {
+    if (shown != null) {
+      shown.close();
+    }
+  }
+}

@@ -1,0 +1,30 @@
+package dev.gangway.cli;
+
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.util.Objects;
+
+/** Says why something failed. Java leaves the reason out of its commonest file errors. */
+final class Causes {
+  private Causes() {}
+
+  static String describe(Exception failure) {
+    if (failure instanceof NoSuchFileException e) {
+      return e.getFile() + ": no such file or directory";
+    }
+    if (failure instanceof AccessDeniedException e) {
+      return e.getFile() + ": permission denied";
+    }
+    if (failure instanceof FileAlreadyExistsException e) {
+      return e.getFile() + ": a file is in the way";
+    }
+    return Objects.requireNonNullElse(failure.getMessage(), failure.toString());
+  }
+
+  /** As {@link #describe}, and makes sure that the file is named. */
+  static String describe(String file, Exception failure) {
+    String cause = describe(failure);
+    return cause.startsWith(file + ":") ? cause : file + ": " + cause;
+  }
+}

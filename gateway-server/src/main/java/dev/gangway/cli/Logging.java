@@ -1,0 +1,58 @@
+package dev.gangway.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.classic.spi.Configurator;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.classic.spi.ThrowableProxyUtil;
+import ch.qos.logback.core.ConsoleAppender;
+import ch.qos.logback.core.LayoutBase;
+import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
+import ch.qos.logback.core.spi.ContextAwareBase;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+
+/**
+ * Sends the log to standard error. Logback finds this as a service, which spares it parsing XML.
+ */
+public final class Logging extends ContextAwareBase implements Configurator {
+  @Override
+  public ExecutionStatus configure(LoggerContext loggers) {
+    LayoutWrappingEncoder<ILoggingEvent> encoder = new LayoutWrappingEncoder<>();
+    encoder.setLayout(new Line());
+    encoder.setCharset(UTF_8);
+    ConsoleAppender<ILoggingEvent> console = new ConsoleAppender<>();
+    console.setContext(loggers);
+    console.setTarget("System.err");
+    console.setEncoder(encoder);
+    console.start();
+    loggers.getLogger("ROOT").addAppender(console);
+    loggers.getLogger("ROOT").setLevel(Level.WARN);
+    loggers.getLogger("dev.gangway").setLevel(Level.INFO);
+    // These warn of each malformed request, and repeat the servlet's own report of a cut response.
+    for (String noisy :
+        List.of("http.HttpParser", "util.HostPort", "ee11.servlet.ServletChannel")) {
+      loggers.getLogger("org.eclipse.jetty." + noisy).setLevel(Level.ERROR);
+    }
+    return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
+  }
+
+  private static final class Line extends LayoutBase<ILoggingEvent> {
+    @Override
+    public String doLayout(ILoggingEvent event) {
+      String trace =
+          event.getThrowableProxy() == null
+              ? ""
+              : ThrowableProxyUtil.asString(event.getThrowableProxy());
+      return event.getInstant().truncatedTo(ChronoUnit.SECONDS)
+          + " "
+          + event.getLevel()
+          + " "
+          + event.getFormattedMessage()
+          + System.lineSeparator()
+          + trace;
+    }
+  }
+}

@@ -1,0 +1,55 @@
+package dev.gangway.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.internal.wire.Utf8;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.InputStream;
+import java.io.PrintWriter;
+import java.util.Locale;
+
+/**
+ * The three standard streams. Names from files and DAGs are printed as text: their control
+ * characters never reach the terminal.
+ *
+ * @param interactive whether standard error is a terminal, so that progress bars are wanted
+ */
+record Terminal(InputStream in, PrintWriter out, PrintWriter err, boolean interactive) {
+  /** Java cannot tell whether standard error alone is a terminal, so the launcher says. */
+  static Terminal ofProcess() {
+    return new Terminal(
+        System.in,
+        writer(FileDescriptor.out),
+        writer(FileDescriptor.err),
+        Boolean.getBoolean("gangway.terminal"));
+  }
+
+  void result(String line) {
+    out.println(Utf8.printable(line));
+  }
+
+  void message(String line) {
+    err.println(Utf8.printable(line));
+  }
+
+  void warning(String line) {
+    message("gangway: warning: " + line);
+  }
+
+  void error(String line) {
+    message("gangway: " + line);
+  }
+
+  Bar bar(String task) {
+    return new Bar(Utf8.printable(task), interactive);
+  }
+
+  static String count(long number, String noun) {
+    return String.format(Locale.ROOT, "%,d %s%s", number, noun, number == 1 ? "" : "s");
+  }
+
+  private static PrintWriter writer(FileDescriptor stream) {
+    return new PrintWriter(new FileOutputStream(stream), true, UTF_8);
+  }
+}

@@ -1,0 +1,124 @@
+package dev.gangway.server;
+
+import dev.gangway.internal.http.Query;
+import dev.gangway.internal.page.Home;
+import dev.gangway.internal.page.Link;
+import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.path.ContentPath;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Import;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpFilter;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Serves the home page at {@code /}: a box to paste a CID into, and what is stored. That is
+ * private, so only a browser on this machine gets it, and never through a proxy.
+ */
+@SuppressWarnings("serial") // Filters are Serializable only by inheritance.
+final class HomeFilter extends HttpFilter {
+  private static final int MAX_SHOWN = 200;
+  private static final int MAX_ROOTS_SHOWN = 10;
+  private static final Pattern LOCAL_HOST =
+      Pattern.compile("(?i)localhost|127(\\.\\d+){3}|\\[?::1]?");
+  private static final List<String> PROXY_HEADERS =
+      List.of(
+          "Forwarded",
+          "Via",
+          "X-Forwarded-For",
+          "X-Forwarded-Host",
+          "X-Forwarded-Proto",
+          "X-Real-IP");
+  private static final Pattern GATEWAY_URL =
+      Pattern.compile("(?i)https?://(?:([^/.]+)\\.(ip[fn]s)\\.[^/]+|[^/]+/(ip[fn]s)/)(.*)");
+
+  private final BlockStore store;
+  private final Pages pages = new Pages();
+
+  HomeFilter(BlockStore store) {
+    this.store = store;
+  }
+
+  @Override
+  protected void doFilter(
+      HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    if (!request.getRequestURI().equals("/") || !isLocalVisit(request)) {
+      chain.doFilter(request, response);
+      return;
+    }
+    Optional<String> typed = Query.parse(request.getQueryString()).get("open");
+    if (typed.isEmpty()) {
+      show(response, "", "");
+      return;
+    }
+    try {
+      response.setHeader("Location", parse(typed.get().strip()).toUrlPath());
+      response.setStatus(HttpServletResponse.SC_SEE_OTHER);
+    } catch (IllegalArgumentException e) {
+      response.setStatus(HttpServletResponse.SC_BAD_REQUEST);
+      show(response, Utf8.readable(typed.get()), Utf8.printable(String.valueOf(e.getMessage())));
+    }
+  }
+
+  /** Also takes the URL of another gateway, as that is how most IPFS links are shared. */
+  private static ContentPath parse(String typed) {
+    Matcher url = GATEWAY_URL.matcher(typed);
+    if (!url.matches()) {
+      return ContentPath.parseLenient(typed);
+    }
+    return ContentPath.parseLenient(
+        (url.group(1) == null ? url.group(3) + "://" : url.group(2) + "://" + url.group(1))
+            + url.group(4));
+  }
+
+  /** A site under /ipfs shares this origin, so its scripts' requests are turned away too. */
+  private static boolean isLocalVisit(HttpServletRequest request) throws IOException {
+    return List.of("GET", "HEAD").contains(request.getMethod())
+        && LOCAL_HOST.matcher(request.getServerName()).matches()
+        && InetAddress.getByName(request.getRemoteAddr()).isLoopbackAddress()
+        && !request.getProtocol().equals("HTTP/1.0") // How nginx asks, if it adds no header at all.
+        && PROXY_HEADERS.stream().allMatch(name -> request.getHeader(name) == null)
+        && Objects.requireNonNullElse(request.getHeader("Sec-Fetch-Dest"), "document")
+            .equals("document");
+  }
+
+  private void show(HttpServletResponse response, String typed, String problem) throws IOException {
+    List<Import> imports = store.imports();
+    List<Home.Item> newest =
+        imports.stream()
+            .sorted(Comparator.comparingLong(Import::id).reversed())
+            .limit(MAX_SHOWN)
+            .map(HomeFilter::item)
+            .toList();
+    byte[] page =
+        pages.home(new Home(newest, imports.size() - (long) newest.size(), typed, problem));
+    response.setContentType(Pages.CONTENT_TYPE);
+    response.setHeader("Cache-Control", "no-store");
+    response.setHeader("Content-Security-Policy", Pages.CONTENT_SECURITY_POLICY);
+    response.setHeader("Cross-Origin-Opener-Policy", "same-origin");
+    response.setContentLength(page.length);
+    response.getOutputStream().write(page);
+  }
+
+  private static Home.Item item(Import stored) {
+    List<Link> roots =
+        stored.roots().stream()
+            .limit(MAX_ROOTS_SHOWN)
+            .map(root -> new Link(root.toString(), ContentPath.of(root).toUrlPath()))
+            .toList();
+    return new Home.Item(stored.name(), roots, Bytes.readableSize(stored.bytes()));
+  }
+}

@@ -1,0 +1,33 @@
+package dev.gangway.server;
+
+import java.util.Objects;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.handler.ErrorHandler;
+import org.eclipse.jetty.util.Callback;
+
+/** Answers the requests that Jetty refuses before they reach the servlet, and says why. */
+final class PlainErrors implements Request.Handler {
+  @Override
+  public boolean handle(Request request, Response response, Callback callback) {
+    int status = response.getStatus();
+    String text = HttpStatus.getMessage(status);
+    if (status < 500
+        && request.getAttribute(ErrorHandler.ERROR_EXCEPTION) instanceof Throwable failure) {
+      text =
+          "the request is not valid HTTP: "
+              + Objects.requireNonNullElse(failure.getCause(), failure).getMessage()
+              + "\nCheck its headers and its URL, where a percent sign is written %25.";
+    }
+    response
+        .getHeaders()
+        .put(HttpHeader.CONTENT_TYPE, "text/plain; charset=utf-8")
+        .put(HttpHeader.CACHE_CONTROL, "no-store")
+        .put("X-Content-Type-Options", "nosniff");
+    Content.Sink.write(response, true, text + "\n", callback);
+    return true;
+  }
+}
