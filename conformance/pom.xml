@@ -12,6 +12,10 @@
   <artifactId>conformance</artifactId>
   <description>Black-box tests over HTTP and the command line, and interop with Kubo and a browser.</description>
 
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.gangway</groupId>

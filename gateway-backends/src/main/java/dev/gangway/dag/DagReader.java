@@ -34,6 +34,8 @@ final class DagReader {
   }
 
   /** Returns a reader that uses only the blocks at hand. */
+  @SuppressWarnings(
+      "UnnecessaryMethodReference") // It leaves out the source's own get(), which waits.
   DagReader local() {
     return new DagReader(source::find, nodes);
   }

@@ -1,6 +1,8 @@
 package dev.gangway.cid;
 
 import com.apicatalog.multicodec.codec.MulticodecRegistry;
+import java.util.Map;
+import java.util.Optional;
 
 /** Codes from the multicodec table, which says how a CID's block is to be read and hashed. */
 public final class Multicodec {
@@ -14,13 +16,34 @@ public final class Multicodec {
   public static final long DAG_JSON = 0x0129;
   public static final long JSON = 0x0200;
 
+  /** The library's table has hashes and keys, but no IPLD codecs. */
+  private static final Map<Long, String> CODEC_NAMES =
+      Map.of(
+          CBOR,
+          "cbor",
+          RAW,
+          "raw",
+          DAG_PB,
+          "dag-pb",
+          DAG_CBOR,
+          "dag-cbor",
+          LIBP2P_KEY,
+          "libp2p-key",
+          DAG_JSON,
+          "dag-json",
+          JSON,
+          "json",
+          0x78L,
+          "git-raw",
+          0x85L,
+          "dag-jose");
+
   private Multicodec() {}
 
   /** Returns the table's name for a code, such as "dag-cbor", or else the code in hexadecimal. */
   public static String name(long code) {
-    return Table.CODECS
-        .getCodec(code)
-        .map(codec -> codec.name())
+    return Optional.ofNullable(CODEC_NAMES.get(code))
+        .or(() -> Table.CODECS.getCodec(code).map(codec -> codec.name()))
         .orElse("0x" + Long.toHexString(code));
   }
 

@@ -16,7 +16,6 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.Map;
-import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -99,7 +98,7 @@ public final class GatewayServlet extends HttpServlet {
 
   private void fail(HttpServletRequest request, Exchange exchange, Exception thrown)
       throws IOException {
-    GatewayException failure = explain(thrown, exchange.progress().end());
+    GatewayException failure = ErrorRenderer.explain(exchange, thrown);
     String path = Utf8.printable(request.getRequestURI());
     if (exchange.isClientGone()) {
       LOG.debug("{}: the client left", path);
@@ -112,11 +111,5 @@ public final class GatewayServlet extends HttpServlet {
       throw new IOException("the response was cut short", failure);
     }
     errors.render(exchange, failure);
-  }
-
-  /** A time-out is the real cause of whatever its interrupt made the backend throw. */
-  private static GatewayException explain(Exception thrown, Optional<GatewayException> timeout) {
-    GatewayException failure = ErrorRenderer.classify(thrown);
-    return failure.kind() == Kind.TIMEOUT ? failure : timeout.orElse(failure);
   }
 }

@@ -55,6 +55,9 @@ final class AddCommand implements Callable<Integer> {
     try (BlockStore store = data.openStore();
         Bar bar = terminal.bar("add")) {
       stored = path.toString().equals("-") ? addStandardInput(store, bar) : addTree(store, bar);
+    } catch (IOException e) {
+      throw new IOException(
+          "nothing was stored in " + data.directory() + ": " + Causes.describe(e), e);
     }
     terminal.result(stored.roots().get(0).toString());
     return 0;

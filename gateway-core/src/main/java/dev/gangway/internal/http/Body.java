@@ -78,7 +78,7 @@ public final class Body extends OutputStream implements ByteSink {
    */
   public void breakOff(ByteBuffer ending, Exception failure) {
     try {
-      progress.end();
+
       write(ending);
       flush();
     } catch (IOException | RuntimeException e) {

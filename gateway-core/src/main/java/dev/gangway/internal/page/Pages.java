@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.wire.Resources;
 import gg.jte.TemplateOutput;
+import gg.jte.html.HtmlInterceptor;
 import gg.jte.html.HtmlTemplateOutput;
 import gg.jte.html.OwaspHtmlTemplateOutput;
 import gg.jte.output.StringOutput;
@@ -11,6 +12,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.zip.CRC32;
@@ -22,6 +24,17 @@ public final class Pages {
   public static final String CONTENT_TYPE = "text/html; charset=utf-8";
 
   static final String STYLE = Resources.text(Pages.class, "style.css");
+
+  /** jte lets a hook add to each tag as it is written. We need none. */
+  private static final HtmlInterceptor NO_HOOK =
+      new HtmlInterceptor() {
+        @Override
+        public void onHtmlTagOpened(
+            String name, Map<String, Object> attributes, TemplateOutput output) {}
+
+        @Override
+        public void onHtmlTagClosed(String name, TemplateOutput output) {}
+      };
 
   private final String version;
 
@@ -37,7 +50,7 @@ public final class Pages {
             List.of(new Listing.Row(link, "", "", "/")),
             () -> Optional.of("/"));
     CRC32 checksum = new CRC32();
-    checksum.update(render(out -> JtelistingGenerated.render(out, null, sample)));
+    checksum.update(render(out -> JtelistingGenerated.render(out, NO_HOOK, sample)));
     this.version = Long.toHexString(checksum.getValue());
   }
 
@@ -49,7 +62,7 @@ public final class Pages {
   public void listing(Listing listing, OutputStream body) throws IOException {
     try {
       Chunks chunks = new Chunks(body);
-      JtelistingGenerated.render(new OwaspHtmlTemplateOutput(chunks), null, listing);
+      JtelistingGenerated.render(new OwaspHtmlTemplateOutput(chunks), NO_HOOK, listing);
       chunks.flush();
     } catch (UncheckedIOException e) {
       throw e.getCause();
@@ -57,11 +70,11 @@ public final class Pages {
   }
 
   public byte[] error(String title, String cause, String advice) {
-    return render(out -> JteerrorGenerated.render(out, null, title, cause, advice));
+    return render(out -> JteerrorGenerated.render(out, NO_HOOK, title, cause, advice));
   }
 
   public byte[] home(Home home) {
-    return render(out -> JtehomeGenerated.render(out, null, home));
+    return render(out -> JtehomeGenerated.render(out, NO_HOOK, home));
   }
 
   private static byte[] render(Consumer<HtmlTemplateOutput> template) {

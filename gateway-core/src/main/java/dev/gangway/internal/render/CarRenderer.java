@@ -8,6 +8,7 @@ import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.http.Body;
+import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.http.Validators;
 import dev.gangway.internal.wire.Utf8;
@@ -40,12 +41,14 @@ final class CarRenderer implements Renderer {
           request.path().root()
               + (request.lastSegment().isEmpty() ? "" : "_" + request.lastSegment())
               + ".car";
-      request.exchange().stream(request.asDownload(reply, name), body -> write(car, body));
+      request.exchange().stream(
+          request.asDownload(reply, name), body -> write(request.exchange(), car, body));
     }
   }
 
   /** On a failure the blocks so far are still sent, since a client can verify and use them. */
-  private static void write(Opened<BlockStream> car, Body body) throws IOException {
+  private static void write(Exchange exchange, Opened<BlockStream> car, Body body)
+      throws IOException {
     body.write(CarFraming.header(List.of(car.path().cid())));
     try {
       car.content()
@@ -55,7 +58,7 @@ final class CarRenderer implements Renderer {
                 body.write(block.data());
               });
     } catch (IOException | RuntimeException e) {
-      body.breakOff(CarFraming.brokenEnd(ErrorRenderer.classify(e).getMessage()), e);
+      body.breakOff(CarFraming.brokenEnd(ErrorRenderer.explain(exchange, e).getMessage()), e);
       throw e;
     }
   }

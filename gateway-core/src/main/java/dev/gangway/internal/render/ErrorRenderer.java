@@ -28,11 +28,18 @@ public final class ErrorRenderer {
     this.htmlForBrowsers = htmlForBrowsers;
   }
 
-  /** Returns the failure as the client may see it. What an unexpected one says stays in the log. */
-  public static GatewayException classify(Exception failure) {
-    return failure instanceof GatewayException typed
-        ? typed
-        : new GatewayException(Kind.INTERNAL, "the gateway met an unexpected error", failure);
+  /**
+   * Stops a failed request's clocks, and returns the failure as the client may see it. A time-out
+   * is the real cause of whatever its interrupt made the backend throw, and what an unexpected
+   * failure says is only for the log.
+   */
+  public static GatewayException explain(Exchange exchange, Exception thrown) {
+    GatewayException failure =
+        thrown instanceof GatewayException typed
+            ? typed
+            : new GatewayException(Kind.INTERNAL, "the gateway met an unexpected error", thrown);
+    Optional<GatewayException> timeout = exchange.progress().end();
+    return failure.kind() == Kind.TIMEOUT ? failure : timeout.orElse(failure);
   }
 
   public void render(Exchange exchange, GatewayException failure) throws IOException {

@@ -1,0 +1,69 @@
+package dev.gangway.conformance.harness;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.internal.thread.Daemons;
+import java.io.BufferedReader;
+import java.io.EOFException;
+import java.io.IOException;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A server in another process. */
+public final class Daemon implements AutoCloseable {
+  private final Process process;
+  private final Queue<String> log = new ConcurrentLinkedQueue<>();
+  private final int port;
+
+  /** Starts it, and waits for the line that gives its port as the first group of {@code ready}. */
+  public Daemon(Command command, String ready) throws Exception {
+    process = command.builder().redirectErrorStream(true).start();
+    CompletableFuture<Integer> listening = new CompletableFuture<>();
+    Daemons.named("log").newThread(() -> follow(Pattern.compile(ready), listening)).start();
+    try {
+      port = listening.get(2, TimeUnit.MINUTES);
+    } catch (ExecutionException | TimeoutException e) {
+      close();
+      throw new AssertionError(command.builder().command() + " did not start:\n" + log(), e);
+    }
+  }
+
+  private void follow(Pattern ready, CompletableFuture<Integer> listening) {
+    try (BufferedReader lines = process.inputReader(UTF_8)) {
+      for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+        log.add(line);
+        Matcher match = ready.matcher(line);
+        if (match.find()) {
+          listening.complete(Integer.parseInt(match.group(1)));
+        }
+      }
+      listening.completeExceptionally(new EOFException("it ended"));
+    } catch (IOException e) {
+      listening.completeExceptionally(e);
+    }
+  }
+
+  public int port() {
+    return port;
+  }
+
+  public Client client() {
+    return new Client(port);
+  }
+
+  public String log() {
+    return String.join("\n", log);
+  }
+
+  /** Kills it as {@code kill -9} does. */
+  @Override
+  public void close() {
+    process.destroyForcibly().onExit().join();
+  }
+}

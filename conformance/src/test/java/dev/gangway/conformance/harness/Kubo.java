@@ -1,0 +1,50 @@
+package dev.gangway.conformance.harness;
+
+import java.nio.file.Path;
+import java.util.stream.Stream;
+
+/** A real Kubo, which "make interop" builds. It knows no peers, and its DNS goes nowhere. */
+public final class Kubo {
+  private static final Path BINARY = Command.PROJECT.resolve("target/kubo/ipfs");
+
+  private final Path repository;
+
+  public Kubo(Path repository, String... profiles) {
+    this.repository = repository;
+    run(
+            "init",
+            "--empty-repo",
+            "--profile",
+            String.join(",", Stream.concat(Stream.of("test"), Stream.of(profiles)).toList()))
+        .ok();
+    run("config", "--json", "DNS.Resolvers", "{\".\": \"https://127.0.0.1:9/dns-query\"}").ok();
+    run(
+            "config",
+            "--json",
+            "Datastore.Spec",
+            "{\"type\":\"levelds\",\"path\":\"datastore\",\"compression\":\"none\"}")
+        .ok();
+    // One file of blocks is far quicker to fill than Kubo's default of one synced file for each.
+    Command.shell(
+            "rm -r \"$1/datastore\"; printf '%s' '{\"path\":\"datastore\",\"type\":\"levelds\"}' >"
+                + " \"$1/datastore_spec\"",
+            repository)
+        .run()
+        .ok();
+  }
+
+  public Command command(Object... arguments) {
+    return new Command(Stream.concat(Stream.of(BINARY), Stream.of(arguments)).toList())
+        .env("IPFS_PATH", repository)
+        .env("IPFS_TELEMETRY", "off");
+  }
+
+  public Command.Result run(Object... arguments) {
+    return command(arguments).run();
+  }
+
+  public Daemon serve() throws Exception {
+    return new Daemon(
+        command("daemon", "--offline"), "Gateway server listening on /ip4/127.0.0.1/tcp/(\\d+)");
+  }
+}
