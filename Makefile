@@ -4,7 +4,7 @@ JAR := gateway-server/target/gangway.jar
 SOURCES := pom.xml $(wildcard gateway-*/pom.xml) $(shell find gateway-*/src/main)
 LISTEN := 127.0.0.1:8080
 
-.PHONY: build run test test-shared interop lint format clean
+.PHONY: build run test test-shared test-large interop lint format clean
 
 build: $(JAR)
 
@@ -26,9 +26,13 @@ test:
 test-shared:
 	$(MVN) verify -Dtests=shared-data
 
+# Adds, imports and serves a 5 GiB file.
+test-large:
+	$(MVN) verify -Dtests=large
+
 # Needs Go, to build Kubo, and Chromium with its driver.
 interop: target/kubo/ipfs
-	$(MVN) verify -Dtests=interop
+	LC_ALL=C.UTF-8 $(MVN) verify -Dtests=interop
 
 # Kubo's go.mod has a "replace", so "go install" refuses it; it builds as a tool of a scratch module.
 target/kubo/ipfs:
