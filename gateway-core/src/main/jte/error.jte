@@ -1,7 +1,8 @@
+@param java.util.List<Link> menu
 @param String title
 @param String cause
 @param String advice
-@template.layout(title = title, content = @`
+@template.layout(menu = menu, title = title, content = @`
 <section>
 <h1 class="bad">${title}</h1>
 <p><code>${cause}</code></p>

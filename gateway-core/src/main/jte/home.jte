@@ -1,5 +1,6 @@
+@param java.util.List<Link> menu
 @param Home home
-@template.layout(title = "Gangway", content = @`
+@template.layout(menu = menu, title = "Gangway", content = @`
 <section>
 <h1>Open IPFS content</h1>
 <form action="/">

@@ -1,3 +1,4 @@
+@param java.util.List<Link> menu
 @param String title
 @param gg.jte.Content content
 <!DOCTYPE html>
@@ -10,7 +11,7 @@
 <style>$unsafe{Pages.STYLE}</style>
 </head>
 <body>
-<header><strong>Gangway</strong></header>
+<header><strong>Gangway</strong>@for(Link item : menu) <a href="${item.url()}">${item.text()}</a>@endfor</header>
 <main>
 ${content}
 </main>

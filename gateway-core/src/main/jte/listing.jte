@@ -1,10 +1,11 @@
+@param java.util.List<Link> menu
 @param Listing listing
 <%-- The official conformance suite matches "Index of" and the links letter for letter. --%>
-@template.layout(title = listing.title(), content = @`
+@template.layout(menu = menu, title = listing.title(), content = @`
 <section>
 <h1>Index of /${listing.namespace()}@for(Link crumb : listing.crumbs())/<a href="${crumb.url()}">${crumb.text()}</a>@endfor</h1>
 <p class="soft"><code translate="no">${listing.cid()}</code></p>
-<p class="actions"><a href="${listing.url()}?format=car">Download as CAR</a> <a href="${listing.url()}?listing=json">List as JSON</a></p>
+<p class="actions"><a href="${listing.url()}?format=car">Download as CAR</a> <a href="${listing.url()}?format=tar">Download as TAR</a> <a href="${listing.url()}?listing=json">List as JSON</a></p>
 </section>
 <table class="entries">
 <thead><tr><th>Name</th><th>CID</th><th title="As the directory states it, with the DAG's overhead">Size</th></tr></thead>
@@ -15,7 +16,7 @@
 !{boolean empty = true;}
 @for(Listing.Row row : listing.rows())
 !{empty = false;}
-<tr><td><a href="${row.name().url()}">${row.name().text()}</a></td><td><a class="ipfs-hash" translate="no" href="${row.cidUrl()}">${row.shortCid()}</a></td><td>${row.size()}</td></tr>
+<tr><td><a href="${row.name().url()}">${row.name().text()}</a></td><td>@if(row.cidUrl().isEmpty())<a class="ipfs-hash" translate="no" href="https://cid.ipfs.tech/#${row.cid()}" target="_blank" rel="noreferrer noopener">${row.shortCid()}</a>@else<a class="ipfs-hash" translate="no" href="${row.cidUrl()}">${row.shortCid()}</a>@endif</td><td>${row.size()}</td></tr>
 @endfor
 </tbody>
 </table>

@@ -3,22 +3,51 @@ package dev.gangway.dag;
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Entry;
+import dev.gangway.backend.Names;
 import dev.gangway.backend.Opened;
+import dev.gangway.backend.ResolvedName;
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
+import java.util.Optional;
 
 /** A {@link Backend} that reads content block by block from a {@link BlockSource}. */
 public final class BlocksBackend implements Backend {
   private final DagReader dag;
 
+  private final Names names;
+
+  /** Makes a backend that knows no names. */
   public BlocksBackend(BlockSource source) {
+    this(source, Names.NONE);
+  }
+
+  public BlocksBackend(BlockSource source, Names names) {
+    this.names = names;
     this.dag = new DagReader(source, new NodeCache());
+  }
+
+  @Override
+  public ResolvedName resolveName(IpnsName name) throws IOException {
+    return names.resolveName(name);
+  }
+
+  @Override
+  public Optional<ContentPath> dnsLink(IpnsName.Domain domain) throws IOException {
+    return names.dnsLink(domain);
+  }
+
+  @Override
+  public IpnsRecord ipnsRecord(IpnsName.Key key) throws IOException {
+    return names.ipnsRecord(key);
   }
 
   @Override

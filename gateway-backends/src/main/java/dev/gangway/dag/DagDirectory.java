@@ -25,6 +25,6 @@ abstract sealed class DagDirectory implements Entry.Directory
 
   static GatewayException nothingToListAfter(String name) {
     return new GatewayException(
-        Kind.NO_SUCH_PATH, "the directory has no entry \"" + name + "\" to list after");
+        Kind.BAD_REQUEST, "the directory has no entry \"" + name + "\" to list after");
   }
 }

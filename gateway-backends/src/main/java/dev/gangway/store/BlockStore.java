@@ -7,7 +7,6 @@ import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockSource;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -20,7 +19,7 @@ import java.util.function.Consumer;
  * store as it was if they fail.
  */
 public final class BlockStore implements BlockSource, Closeable {
-  private static final int MAX_IMPORTED_BLOCK = 8 << 20;
+
   private static final long PACK_SIZE = 1 << 30;
 
   private final StoreFiles files;
@@ -80,9 +79,12 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.imports();
   }
 
-  /** Stores every block of a CAR, or none. The caller closes the stream. */
-  public CarImport importCar(String name, InputStream stream) throws IOException {
-    CarReader car = new CarReader(stream, MAX_IMPORTED_BLOCK);
+  public StoredRecords records() {
+    return new StoredRecords(files);
+  }
+
+  /** Stores every block of a CAR, or none. */
+  public CarImport importCar(String name, CarReader car) throws IOException {
     try (Change change = Change.begin(files);
         ImportWriter writer = new ImportWriter(change)) {
       LinkCheck links = new LinkCheck(change.index(), car.roots());
@@ -131,7 +133,7 @@ public final class BlockStore implements BlockSource, Closeable {
    */
   public long verify(Meter meter, Consumer<String> faults) throws IOException {
     try (Change change = Change.begin(files)) {
-      return new Verifier(change, faults).run(meter);
+      return new Verifier(change, faults).run(records(), meter);
     }
   }
 

@@ -13,6 +13,7 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -22,6 +23,10 @@ final class StoreFiles {
   private static final VarHandle COUNTER =
       MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
   private static final long LOCK_RETRY_MILLIS = 50;
+  private static final List<String> FOLDERS = List.of("packs", "imports", "names", "staging");
+
+  /** The file of counters has one for blocks, and then one for records. */
+  private static final int COUNTERS_SIZE = 2 * Long.BYTES;
 
   private final Path root;
   private final long packSize;
@@ -34,8 +39,9 @@ final class StoreFiles {
   }
 
   static StoreFiles open(Path root, long packSize) throws IOException {
-    StoreFormat.claim(root, List.of("packs", "imports", "staging", "index.sqlite", "generation"));
-    for (String folder : List.of("packs", "imports", "staging")) {
+    StoreFormat.claim(
+        root, Stream.concat(FOLDERS.stream(), Stream.of("index.sqlite", "generation")).toList());
+    for (String folder : FOLDERS) {
       Durable.createDirectories(root.resolve(folder));
     }
     try (FileChannel file =
@@ -44,12 +50,11 @@ final class StoreFiles {
             StandardOpenOption.CREATE,
             StandardOpenOption.READ,
             StandardOpenOption.WRITE)) {
-      if (file.size() < Long.BYTES) {
-        file.write(
-            ByteBuffer.allocate(Long.BYTES)); // Mapping alone would reserve no space on the disk.
-      }
+      // Mapping alone would reserve no space on the disk.
+      long size = file.size();
+      file.write(ByteBuffer.allocate((int) Math.max(0, COUNTERS_SIZE - size)), size);
       return new StoreFiles(
-          root, packSize, file.map(FileChannel.MapMode.READ_WRITE, 0, Long.BYTES));
+          root, packSize, file.map(FileChannel.MapMode.READ_WRITE, 0, COUNTERS_SIZE));
     }
   }
 
@@ -64,6 +69,10 @@ final class StoreFiles {
   /** Where files are written before they are published. Only the holder of the lock uses it. */
   Path staging() {
     return root.resolve("staging");
+  }
+
+  Path records() {
+    return root.resolve("names");
   }
 
   Path index() {
@@ -82,6 +91,15 @@ final class StoreFiles {
 
   void nextGeneration() {
     long unused = (long) COUNTER.getAndAdd(generation, 0, 1L);
+  }
+
+  /** As {@link #generation}, for IPNS records. */
+  long recordsRevision() {
+    return (long) COUNTER.getVolatile(generation, Long.BYTES);
+  }
+
+  void nextRecordsRevision() {
+    long unused = (long) COUNTER.getAndAdd(generation, Long.BYTES, 1L);
   }
 
   /** Waits for the right to change the store. Closing the result, or dying, gives it up. */

@@ -3,6 +3,7 @@ package dev.gangway.store;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
+import dev.gangway.path.IpnsName;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.HashSet;
@@ -25,7 +26,7 @@ final class Verifier {
     this.faults = faults;
   }
 
-  long run(Meter meter) throws IOException {
+  long run(StoredRecords records, Meter meter) throws IOException {
     index.requireSound();
     long total = index.heldBytes().values().stream().mapToLong(Long::longValue).sum();
     index.forEachHeld(
@@ -40,6 +41,11 @@ final class Verifier {
     }
     for (Manifest manifest : index.imports()) {
       checkImport(manifest);
+    }
+    for (IpnsName.Key name : records.names()) {
+      if (records.findIntact(name).isEmpty()) {
+        faults.accept("the record of " + name + " is damaged; import it again");
+      }
     }
     return blocks;
   }

@@ -13,7 +13,7 @@ import java.io.IOException;
  * long is interrupted, and should then fail promptly. A {@link GatewayException} reaches the client
  * with its message and the status of its kind; any other failure is logged and answered with 500.
  */
-public interface Backend {
+public interface Backend extends Names {
   /** Finds the CID of each segment of a path. The final block need not be present. */
   ResolvedPath resolve(ImmutablePath path) throws IOException;
 

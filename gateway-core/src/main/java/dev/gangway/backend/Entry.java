@@ -56,7 +56,7 @@ public sealed interface Entry {
     /**
      * Lists the entries that come after {@code name}.
      *
-     * @throws GatewayException {@code NO_SUCH_PATH} if no entry has that name
+     * @throws GatewayException {@code BAD_REQUEST} if no entry has that name
      */
     Cursor listAfter(String name) throws IOException;
 

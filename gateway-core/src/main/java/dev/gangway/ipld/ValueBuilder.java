@@ -2,6 +2,7 @@ package dev.gangway.ipld;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.failure.GatewayException;
 import dev.gangway.ipld.Value.ListValue;
 import dev.gangway.ipld.Value.MapValue;
 import java.util.ArrayList;
@@ -12,9 +13,27 @@ import org.jspecify.annotations.Nullable;
 
 /** Builds the value that it visits. */
 final class ValueBuilder implements Visitor {
+  /** One byte of CBOR can become a hundred on the heap, so a block's size is not limit enough. */
+  private static final int MAX_VALUES = 250_000;
+
+  private final ValueBuilder root;
+  private int count;
   private @Nullable Value scalar;
   private @Nullable List<ValueBuilder> elements;
   private @Nullable Map<String, ValueBuilder> entries;
+
+  ValueBuilder() {
+    this.root = this;
+  }
+
+  private ValueBuilder(ValueBuilder root) {
+    this.root = root;
+    if (++root.count > MAX_VALUES) {
+      throw new GatewayException(
+          GatewayException.Kind.UNSUPPORTED,
+          "the block has more than 250,000 values, which is too many to decode");
+    }
+  }
 
   @Override
   public void scalar(Value value) {
@@ -33,14 +52,14 @@ final class ValueBuilder implements Visitor {
 
   @Override
   public Visitor element(int index) {
-    ValueBuilder child = new ValueBuilder();
+    ValueBuilder child = new ValueBuilder(root);
     requireNonNull(elements).add(child);
     return child;
   }
 
   @Override
   public Visitor entry(String key) {
-    ValueBuilder child = new ValueBuilder();
+    ValueBuilder child = new ValueBuilder(root);
     requireNonNull(entries).put(key, child);
     return child;
   }

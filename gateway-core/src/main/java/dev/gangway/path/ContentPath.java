@@ -115,6 +115,13 @@ public final class ContentPath {
         namespace, root, rootCid, Segments.clean(segments, Segments.split(relative)), slash);
   }
 
+  /** Returns the same names below another root of this namespace. */
+  public ContentPath withRoot(String other) {
+    return parse("/" + namespace + "/" + other)
+        .join(String.join("/", segments))
+        .withTrailingSlash(trailingSlash);
+  }
+
   public ContentPath withTrailingSlash(boolean slash) {
     return new ContentPath(namespace, root, rootCid, segments, slash);
   }

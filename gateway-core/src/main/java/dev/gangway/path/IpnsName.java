@@ -31,6 +31,13 @@ public sealed interface IpnsName {
   /** The multihash of a public key, which signs the name's records. It is written in base36. */
   record Key(Multihash multihash) implements IpnsName {
     private static final int MAX_PEER_ID_LENGTH = 128;
+    private static final int MAX_DIGEST_LENGTH = 64;
+
+    public Key {
+      if (multihash.digestLength() > MAX_DIGEST_LENGTH) {
+        throw new IllegalArgumentException("a key's name has a digest of at most 64 bytes");
+      }
+    }
 
     private static Key parse(String text) {
       try {

@@ -1,6 +1,15 @@
 package dev.gangway.servlet;
 
+import dev.gangway.host.HostSettings;
+import dev.gangway.internal.route.HostTable;
+import dev.gangway.net.Subnet;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** The settings of a {@link GatewayServlet}. Immutable. */
 public final class GatewayConfig {
@@ -8,12 +17,28 @@ public final class GatewayConfig {
   private final Duration stallTimeout;
   private final Duration requestTimeout;
   private final boolean htmlErrors;
+  private final boolean convertCodecs;
+  private final HostSettings hostDefaults;
+  private final Map<String, HostSettings> hosts;
+  private final List<Subnet> trustedProxies;
+  private final List<String> corsOrigins;
+  private final Map<String, String> headers;
+  private final Map<String, String> menu;
 
   private GatewayConfig(Builder builder) {
     this.maxRequests = builder.maxRequests;
     this.stallTimeout = builder.stallTimeout;
     this.requestTimeout = builder.requestTimeout;
     this.htmlErrors = builder.htmlErrors;
+    this.convertCodecs = builder.convertCodecs;
+    this.hostDefaults = builder.hostDefaults;
+    Map<String, HostSettings> all = new HashMap<>(builder.hosts);
+    all.putIfAbsent("localhost", hostDefaults.withSubdomains(true));
+    this.hosts = Map.copyOf(all);
+    this.trustedProxies = builder.trustedProxies;
+    this.corsOrigins = builder.corsOrigins;
+    this.headers = Map.copyOf(builder.headers);
+    this.menu = Collections.unmodifiableMap(new LinkedHashMap<>(builder.menu));
   }
 
   public static GatewayConfig defaults() {
@@ -40,6 +65,35 @@ public final class GatewayConfig {
     return htmlErrors;
   }
 
+  public boolean convertCodecs() {
+    return convertCodecs;
+  }
+
+  public HostSettings hostDefaults() {
+    return hostDefaults;
+  }
+
+  public Map<String, HostSettings> hosts() {
+    return hosts;
+  }
+
+  public List<Subnet> trustedProxies() {
+    return trustedProxies;
+  }
+
+  public List<String> corsOrigins() {
+    return corsOrigins;
+  }
+
+  public Map<String, String> headers() {
+    return headers;
+  }
+
+  /** Returns each link's URL by its title, in order. */
+  public Map<String, String> menu() {
+    return menu;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a bad value, and names the setting. */
   public static final class Builder {
     private static final Duration LONGEST = Duration.ofDays(365);
@@ -48,6 +102,13 @@ public final class GatewayConfig {
     private Duration stallTimeout = Duration.ofSeconds(30);
     private Duration requestTimeout = Duration.ofHours(1);
     private boolean htmlErrors = true;
+    private boolean convertCodecs;
+    private HostSettings hostDefaults = HostSettings.DEFAULTS;
+    private final Map<String, HostSettings> hosts = new HashMap<>();
+    private List<Subnet> trustedProxies = List.of(Subnet.parse("127.0.0.0/8"), Subnet.parse("::1"));
+    private List<String> corsOrigins = List.of("*");
+    private final Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    private final Map<String, String> menu = new LinkedHashMap<>();
 
     private Builder() {}
 
@@ -76,6 +137,82 @@ public final class GatewayConfig {
     public Builder htmlErrors(boolean enabled) {
       this.htmlErrors = enabled;
       return this;
+    }
+
+    /**
+     * Whether a block is converted to the codec asked for, where IPIP-524 has 406. Default false.
+     */
+    public Builder convertCodecs(boolean enabled) {
+      this.convertCodecs = enabled;
+      return this;
+    }
+
+    /** The settings of every host that has none of its own. Those cannot have subdomains. */
+    public Builder hostDefaults(HostSettings settings) {
+      if (settings.subdomains()) {
+        throw new IllegalArgumentException("only a host that is named can have subdomains");
+      }
+      this.hostDefaults = settings;
+      return this;
+    }
+
+    /**
+     * Gives a host its own settings. {@code *} stands for one label, and with no port any port
+     * matches. {@code localhost} has subdomains unless it is named here.
+     */
+    public Builder host(String pattern, HostSettings settings) {
+      hosts.put(HostTable.requirePattern(pattern, settings.subdomains()), settings);
+      return this;
+    }
+
+    /** Whose {@code X-Forwarded-Host}, {@code -Proto} and {@code -For} count. Default loopback. */
+    public Builder trustedProxies(List<Subnet> proxies) {
+      this.trustedProxies = List.copyOf(proxies);
+      return this;
+    }
+
+    /** The origins whose scripts may read responses. Default {@code *}; with none, CORS is off. */
+    public Builder corsOrigins(List<String> origins) {
+      for (String origin : origins) {
+        require(
+            origin.matches("\\*|[a-z][a-z0-9+.-]*://[a-z0-9_.:\\[\\]-]+"),
+            "\""
+                + origin
+                + "\" is not * or an origin like https://app.example, in lower case and with no"
+                + " path");
+      }
+      this.corsOrigins = List.copyOf(origins);
+      return this;
+    }
+
+    /**
+     * Adds a header to every response. It replaces a CORS header of its name, or if empty removes
+     * it.
+     */
+    public Builder header(String name, String value) {
+      require(name.matches("[\\w!#$%&'*+.^`|~-]+"), "\"" + name + "\" is not the name of a header");
+      require(
+          !name.matches("(?i)Content-(Length|Type|Range|Encoding)|Transfer-Encoding|Connection"),
+          name + " describes each response, and cannot be set for all");
+      require(value.matches("[ -~]*"), "the value of " + name + " must be printable ASCII");
+      headers.merge(name, value, (earlier, later) -> earlier + ", " + later);
+      return this;
+    }
+
+    /** Adds a link to the top of the pages that the gateway makes. */
+    public Builder menuLink(String title, String url) {
+      require(
+          !title.isBlank() && url.matches("(https?://|ip[fn]s://|mailto:|/)\\S*"),
+          "a menu link needs a title, and a URL that starts with https://, http://, ipfs://,"
+              + " ipns://, mailto: or /");
+      menu.put(title, url);
+      return this;
+    }
+
+    private static void require(boolean condition, String otherwise) {
+      if (!condition) {
+        throw new IllegalArgumentException(otherwise);
+      }
     }
 
     public GatewayConfig build() {

@@ -1,54 +1,109 @@
 package dev.gangway.servlet;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.backend.ResolvedName;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.HeaderLists;
+import dev.gangway.internal.http.Query;
+import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.render.ContentRequest;
+import dev.gangway.internal.render.Format;
 import dev.gangway.internal.render.Negotiation;
+import dev.gangway.internal.render.RecordRenderer;
 import dev.gangway.internal.render.Renderer;
-import dev.gangway.internal.render.Site;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.route.Route;
+import dev.gangway.internal.route.Router;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.path.Namespace;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
+import java.util.Optional;
+import java.util.OptionalInt;
 
 /** A request's way from its URL to a renderer. */
 final class Pipeline {
   private final Backend backend;
-  private final Renderer renderer;
+  private final Renderer content;
+  private final RecordRenderer records;
 
-  Pipeline(Backend backend, Renderer renderer) {
+  Pipeline(Backend backend, Renderer content) {
     this.backend = backend;
-    this.renderer = renderer;
+    this.content = content;
+    this.records = new RecordRenderer(backend);
   }
 
-  /** The stages, in order. Each answers, throws, or passes on. */
-  void serve(HttpServletRequest request, Exchange exchange) throws IOException {
-    Site site = new Site(request.getContextPath());
-    ContentPath asked = parsePath(request.getRequestURI().substring(site.contextPath().length()));
-    refuseWideServiceWorker(exchange, asked);
-    Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));
-    ImmutablePath path = resolveName(asked);
-    exchange.progress().enter("resolving the path");
-    honourOnlyIfCached(exchange, path);
-    renderer.render(new ContentRequest(exchange, site, asked, path, negotiation));
-  }
-
-  private static ContentPath parsePath(String rawPath) {
-    String path = Percent.decode(rawPath);
-    if (!path.startsWith("/ipfs/") && !path.startsWith("/ipns/")) {
-      throw new GatewayException(
-          Kind.NO_SUCH_PATH, "there is nothing at \"" + path + "\"; content is under /ipfs/<cid>");
+  /** The stages, in order. Each answers, throws, or passes on. False means that it is not ours. */
+  boolean serve(HttpServletRequest request, Exchange exchange, Router router) throws IOException {
+    Route route = route(request, exchange, router);
+    if (route instanceof Route.Elsewhere) {
+      return false;
     }
+    if (answeredByMethod(request, exchange) || answeredByRedirect(exchange, route)) {
+      return true;
+    }
+    Route.Content target = (Route.Content) route;
+    refuseWideServiceWorker(exchange, target.path());
+    Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));
+    requireTrustless(target, negotiation.format());
+    if (negotiation.format() == Format.IPNS_RECORD) {
+      exchange.progress().enter("looking for the record");
+      records.render(exchange, target.site(), target.path(), negotiation);
+      return true;
+    }
+    ContentRequest resolved = resolveName(exchange, target, negotiation);
+    exchange.progress().enter("resolving the path");
+    honourOnlyIfCached(exchange, resolved.path());
+    content.render(resolved);
+    return true;
+  }
+
+  private static Route route(HttpServletRequest request, Exchange exchange, Router router)
+      throws IOException {
+    exchange.progress().enter("looking for the host's DNSLink");
     try {
-      // Only a slash that the browser sees counts as final: links are resolved against the raw URL.
-      return ContentPath.parse(path).withTrailingSlash(rawPath.endsWith("/"));
+      return withCanonicalKey(router.route(request, exchange.query()), exchange.query());
     } catch (IllegalArgumentException e) {
       throw new GatewayException(Kind.BAD_REQUEST, String.valueOf(e.getMessage()), e);
     }
+  }
+
+  /** A key has one URL, in base36. This also refuses a name that is no key and no domain. */
+  private static Route withCanonicalKey(Route route, Query query) {
+    if (route instanceof Route.Content target
+        && target.path().namespace() == Namespace.IPNS
+        && IpnsName.parse(target.path().root()) instanceof IpnsName.Key key
+        && !key.toString().equals(target.path().root())) {
+      return new Route.Redirect(
+          302, target.site().url(target.path().withRoot(key.toString())) + query.toSuffix());
+    }
+    return route;
+  }
+
+  private static boolean answeredByMethod(HttpServletRequest request, Exchange exchange) {
+    switch (request.getMethod()) {
+      case "GET", "HEAD" -> {
+        return false;
+      }
+      case "OPTIONS" -> {
+        exchange.send(new Reply(200).header("Allow", Exchange.METHODS));
+        return true;
+      }
+      default ->
+          throw new GatewayException(
+                  Kind.BAD_REQUEST, "this gateway is read-only, and takes only " + Exchange.METHODS)
+              .withStatus(405);
+    }
+  }
+
+  private static boolean answeredByRedirect(Exchange exchange, Route route) {
+    if (route instanceof Route.Redirect redirect) {
+      exchange.send(Reply.redirect(redirect.status(), redirect.location()));
+    }
+    return route instanceof Route.Redirect;
   }
 
   /**
@@ -66,12 +121,45 @@ final class Pipeline {
     }
   }
 
-  private static ImmutablePath resolveName(ContentPath asked) {
-    return asked
-        .immutable()
-        .orElseThrow(
-            () ->
-                new GatewayException(Kind.UNSUPPORTED, "names under /ipns are not resolved here"));
+  /** A block proves no path, and a CAR proves no name, so those would have to be taken on trust. */
+  private static void requireTrustless(Route.Content target, Format format) {
+    ContentPath path = target.path();
+    boolean verifiable =
+        path.namespace() == Namespace.IPNS
+            ? format == Format.IPNS_RECORD
+            : format == Format.CAR || (format == Format.RAW && path.segments().isEmpty());
+    if (target.trustlessOnly() && !verifiable) {
+      throw new GatewayException(
+          Kind.NOT_ACCEPTABLE,
+          "this host gives only what can be verified: a CAR of an /ipfs path, the raw block of a"
+              + " CID, or the ipns-record of a key");
+    }
+  }
+
+  private ContentRequest resolveName(
+      Exchange exchange, Route.Content target, Negotiation negotiation) throws IOException {
+    ContentPath asked = target.path();
+    Optional<ImmutablePath> immutable = asked.immutable();
+    if (immutable.isPresent()) {
+      return new ContentRequest(
+          exchange,
+          target.site(),
+          asked,
+          negotiation,
+          immutable.get(),
+          Optional.empty(),
+          OptionalInt.empty());
+    }
+    exchange.progress().enter("resolving the name");
+    ResolvedName name = backend.resolveName(IpnsName.parse(asked.root()));
+    return new ContentRequest(
+        exchange,
+        target.site(),
+        asked,
+        negotiation,
+        name.path().join(String.join("/", asked.segments())),
+        Optional.of(name.ttl()),
+        OptionalInt.empty());
   }
 
   private void honourOnlyIfCached(Exchange exchange, ImmutablePath path) throws IOException {

@@ -1,29 +1,22 @@
 package dev.gangway.cli;
 
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
 import dev.gangway.internal.wire.Bytes;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 
 @Command(
     name = "gc",
     header = "Free the space of removed content.",
     description = "It is safe to run beside the server.")
-final class GcCommand implements Callable<Integer> {
-  private final Terminal terminal;
-
-  @Mixin private DataOption data;
-
-  GcCommand(Terminal terminal) {
-    this.terminal = terminal;
-  }
+final class GcCommand implements Subcommand {
 
   @Override
-  public Integer call() throws IOException {
+  public int run(Settings settings, Terminal terminal) throws IOException {
     BlockStore.Collected collected;
-    try (BlockStore store = data.openStore();
+    try (BlockStore store = BlockStore.open(settings.get(Schema.DATA));
         Bar bar = terminal.bar("gc")) {
       collected = store.collectGarbage(bar);
     }

@@ -1,48 +1,63 @@
 package dev.gangway.cli;
 
+import dev.gangway.car.CarReader;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Setting;
+import dev.gangway.config.Settings;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.wire.Bytes;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
+import dev.gangway.store.StoredRecords;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "import",
-    header = "Store the blocks of CAR files, and print their roots.",
+    header = "Store CAR files and IPNS records, and print their roots.",
     description =
-        "Every block is verified. Each file is stored whole or not at all, and a bad one does not"
+        "Everything is verified. Each file is stored whole or not at all, and a bad one does not"
             + " stop the others.")
-final class ImportCommand implements Callable<Integer> {
-  private final Terminal terminal;
-
-  @Mixin private DataOption data;
-
+final class ImportCommand implements Subcommand {
   @Parameters(
       arity = "1..*",
       paramLabel = "FILE",
-      description = "A CARv1 or CARv2 file, or - for standard input.")
+      description =
+          "A CARv1 or CARv2 file, - for one on standard input, or a record in a file named"
+              + " <name>[_anything].ipns-record.")
   private List<Path> files;
 
-  ImportCommand(Terminal terminal) {
-    this.terminal = terminal;
+  @Override
+  public List<Setting<?>> flags() {
+    return List.of(Schema.MAX_IMPORT_BLOCK);
   }
 
   @Override
-  public Integer call() throws IOException {
+  public int run(Settings settings, Terminal terminal) throws IOException {
     int status = 0;
-    try (BlockStore store = data.openStore()) {
+    try (BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       for (Path file : files) {
         String shown = isStandardInput(file) ? "standard input" : file.toString();
         try {
-          report(shown, importCar(store, file));
-        } catch (IOException e) {
+          if (Files.isDirectory(file)) {
+            throw new IOException("it is a folder; store one with \"gangway add\"");
+          } else if (shown.endsWith(StoredRecords.SUFFIX)) {
+            importRecord(store.records(), file, terminal);
+          } else {
+            report(
+                shown,
+                importCar(store, file, settings.get(Schema.MAX_IMPORT_BLOCK), terminal),
+                terminal);
+          }
+        } catch (IOException | GatewayException e) {
           terminal.error(Causes.describe(shown, e));
           status = 1;
         }
@@ -51,24 +66,18 @@ final class ImportCommand implements Callable<Integer> {
     return status;
   }
 
-  private BlockStore.CarImport importCar(BlockStore store, Path file) throws IOException {
-    if (isStandardInput(file)) {
-      try (Bar bar = terminal.bar("import")) {
-        return store.importCar("standard input", bar.watch(terminal.in(), Bar.UNKNOWN_TOTAL));
-      }
-    }
-    if (Files.isDirectory(file)) {
-      throw new IOException("it is a folder; store one with \"gangway add\"");
-    }
-    String name = String.valueOf(file.getFileName());
-    try (InputStream in = Files.newInputStream(file);
+  private static BlockStore.CarImport importCar(
+      BlockStore store, Path file, int maxBlock, Terminal terminal) throws IOException {
+    String name = isStandardInput(file) ? "standard input" : String.valueOf(file.getFileName());
+    long size =
+        !isStandardInput(file) && Files.isRegularFile(file) ? Files.size(file) : Bar.UNKNOWN_TOTAL;
+    try (InputStream in = isStandardInput(file) ? terminal.in() : Files.newInputStream(file);
         Bar bar = terminal.bar(name)) {
-      return store.importCar(
-          name, bar.watch(in, Files.isRegularFile(file) ? Files.size(file) : Bar.UNKNOWN_TOTAL));
+      return store.importCar(name, new CarReader(bar.watch(in, size), maxBlock));
     }
   }
 
-  private void report(String shown, BlockStore.CarImport result) {
+  private static void report(String shown, BlockStore.CarImport result, Terminal terminal) {
     Import stored = result.stored();
     terminal.message(
         shown
@@ -90,6 +99,38 @@ final class ImportCommand implements Callable<Integer> {
                         + Terminal.count(result.missing(), "block")
                         + " that it links to, such as "
                         + cid));
+  }
+
+  private static void importRecord(StoredRecords records, Path file, Terminal terminal)
+      throws IOException {
+    String name = String.valueOf(file.getFileName()).split("[_.]", 2)[0];
+    if (!(IpnsName.tryParse(name).orElse(null) instanceof IpnsName.Key key)) {
+      throw new IOException(
+          "a record's file must be named for its key, like k51….ipns-record or"
+              + " k51…_notes.ipns-record");
+    }
+    IpnsRecord record;
+    try (InputStream in = Files.newInputStream(file)) {
+      record = IpnsRecord.verify(key, in.readNBytes(IpnsRecord.MAX_SIZE + 1));
+    }
+    if (!record.isValidAt(Instant.now())) {
+      throw new IOException("the record expired at " + record.expiry());
+    }
+    IpnsRecord kept = records.put(record);
+    if (kept.isNewerThan(record)) {
+      terminal.warning(
+          file
+              + " was not stored: the store has a newer record, with sequence "
+              + Long.toUnsignedString(kept.sequence()));
+    } else {
+      terminal.message(
+          file
+              + ": stored a record that points to "
+              + record.value()
+              + " until "
+              + record.expiry());
+    }
+    terminal.result("/ipns/" + key);
   }
 
   private static boolean isStandardInput(Path file) {

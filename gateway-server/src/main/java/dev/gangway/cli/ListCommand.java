@@ -1,39 +1,37 @@
 package dev.gangway.cli;
 
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
 import dev.gangway.internal.wire.Bytes;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.List;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 
 @Command(
     name = "list",
     header = "Show what is stored.",
     description =
-        "Prints one line for each root, oldest first. The columns are the root, the number of its"
-            + " import, the import's blocks and size, when it was stored, and its name.")
-final class ListCommand implements Callable<Integer> {
+        "Prints one line for each root, oldest first: the root, the number of its import, the"
+            + " import's blocks and size, when it was stored, and its name. Then one for each IPNS"
+            + " record.")
+final class ListCommand implements Subcommand {
   private static final String LINE = "%-59s  %6s  %9s  %10s  %-20s  %s";
 
-  private final Terminal terminal;
-
-  @Mixin private DataOption data;
-
-  ListCommand(Terminal terminal) {
-    this.terminal = terminal;
-  }
-
   @Override
-  public Integer call() throws IOException {
-    try (BlockStore store = data.openStore()) {
+  public int run(Settings settings, Terminal terminal) throws IOException {
+    try (BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       List<Import> imports = store.imports();
-      terminal.message(
-          imports.isEmpty()
-              ? "Nothing is stored in " + data.directory()
-              : LINE.formatted("ROOT", "IMPORT", "BLOCKS", "SIZE", "STORED", "NAME"));
+      List<IpnsName.Key> names = store.records().names();
+      if (!imports.isEmpty()) {
+        terminal.message(LINE.formatted("ROOT", "IMPORT", "BLOCKS", "SIZE", "STORED", "NAME"));
+      } else if (names.isEmpty()) {
+        terminal.message("Nothing is stored in " + settings.get(Schema.DATA));
+      }
       for (Import stored : imports) {
         for (Object root : stored.roots().isEmpty() ? List.of("-") : stored.roots()) {
           terminal.result(
@@ -46,7 +44,20 @@ final class ListCommand implements Callable<Integer> {
                   stored.name()));
         }
       }
+      for (IpnsName.Key name : names) {
+        terminal.result(
+            "/ipns/"
+                + name
+                + "  "
+                + store.records().findIntact(name).map(ListCommand::describe).orElse("(damaged)"));
+      }
     }
     return 0;
+  }
+
+  private static String describe(IpnsRecord record) {
+    return record.value()
+        + (record.isValidAt(Instant.now()) ? "  until " : "  expired ")
+        + Instant.ofEpochSecond(record.expiry().getEpochSecond());
   }
 }

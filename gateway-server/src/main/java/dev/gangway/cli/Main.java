@@ -1,10 +1,11 @@
 package dev.gangway.cli;
 
+import dev.gangway.config.ConfigException;
+import dev.gangway.config.Environment;
+import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.wire.Utf8;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.util.Map;
+import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -15,54 +16,81 @@ import picocli.CommandLine.Command;
     description = "An IPFS HTTP gateway that verifies every block.",
     synopsisSubcommandLabel = "COMMAND",
     mixinStandardHelpOptions = true,
-    scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Main.Version.class)
 public final class Main {
+  private static final int FAILED = 1;
+  private static final int MISUSED = 2;
+
+  private final Terminal terminal = Terminal.ofProcess();
+
   private Main() {}
 
   public static void main(String[] args) {
-    System.exit(run(Terminal.ofProcess(), System.getenv(), args));
+    System.exit(new Main().execute(args));
   }
 
-  /**
-   * Runs a command, and returns its exit status: 1 if it failed, and 2 if it was not understood.
-   */
-  static int run(Terminal terminal, Map<String, String> environment, String... args) {
-    return new CommandLine(new Main())
-        .addSubcommand(new ServeCommand(terminal))
-        .addSubcommand(new ImportCommand(terminal))
-        .addSubcommand(new AddCommand(terminal))
-        .addSubcommand(new ListCommand(terminal))
-        .addSubcommand(new RemoveCommand(terminal))
-        .addSubcommand(new GcCommand(terminal))
-        .addSubcommand(new VerifyCommand(terminal))
+  private int execute(String[] args) {
+    CommandLine gangway = new CommandLine(this);
+    for (Subcommand command :
+        List.of(
+            new ServeCommand(),
+            new ImportCommand(),
+            new AddCommand(),
+            new ListCommand(),
+            new RemoveCommand(),
+            new GcCommand(),
+            new VerifyCommand(),
+            new ConfigCommand())) {
+      gangway.addSubcommand(
+          Flags.specOf(command)
+              .addOption(
+                  CommandLine.Model.OptionSpec.builder("-h", "--help")
+                      .usageHelp(true)
+                      .description("Show this help.")
+                      .build()));
+    }
+    return gangway
         .setExpandAtFiles(false)
+        .setSeparator("=")
         .setOut(terminal.out())
         .setErr(terminal.err())
-        .setDefaultValueProvider(new Defaults(environment))
-        .setParameterExceptionHandler(Main::misused)
-        .setExecutionExceptionHandler(
-            (failure, command, parsed) -> {
-              if (!(failure instanceof IOException || failure instanceof GatewayException)) {
-                throw failure;
-              }
-              terminal.error(Causes.describe(failure));
-              return 1;
-            })
+        .setParameterExceptionHandler(this::misused)
+        .setExecutionStrategy(this::run)
         .execute(args);
   }
 
-  private static int misused(CommandLine.ParameterException mistake, String[] args) {
-    CommandLine command = mistake.getCommandLine();
-    PrintWriter err = command.getErr();
-    err.println("gangway: " + Utf8.printable(String.valueOf(mistake.getMessage())));
-    if (args.length == 0) {
-      command.usage(err);
-    } else {
-      CommandLine.UnmatchedArgumentException.printSuggestions(mistake, err);
-      err.println("See \"" + command.getCommandSpec().qualifiedName() + " --help\".");
+  private int run(CommandLine.ParseResult all) {
+    if (CommandLine.printHelpIfRequested(all)) {
+      return 0;
     }
-    return 2;
+    CommandLine.ParseResult parsed = all.subcommand();
+    if (parsed == null) {
+      all.commandSpec().commandLine().usage(terminal.err());
+      return MISUSED;
+    }
+    try {
+      Environment environment = new Environment(System.getenv());
+      environment.likelyTypos().forEach(terminal::warning);
+      Settings settings = Settings.load(Flags.given(parsed), Flags.config(parsed), environment);
+      return ((Subcommand) parsed.commandSpec().userObject()).run(settings, terminal);
+    } catch (ConfigException e) {
+      terminal.error(Causes.describe(e));
+      return MISUSED;
+    } catch (IOException | GatewayException e) {
+      terminal.error(Causes.describe(e));
+      return FAILED;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return FAILED;
+    }
+  }
+
+  private int misused(CommandLine.ParameterException mistake, String[] args) {
+    terminal.error(String.valueOf(mistake.getMessage()));
+    CommandLine.UnmatchedArgumentException.printSuggestions(mistake, terminal.err());
+    terminal.message(
+        "See \"" + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help\".");
+    return MISUSED;
   }
 
   static final class Version implements CommandLine.IVersionProvider {

@@ -1,127 +1,108 @@
 package dev.gangway.cli;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
 import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
+import dev.gangway.store.StoredRecords;
 import java.io.IOException;
-import java.util.LinkedHashSet;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "remove",
-    header = "Drop imports, so that their content is no longer served.",
+    header = "Drop imports or records, so that they are no longer served.",
     description =
         "Blocks that another import also holds stay. Run \"gangway gc\" afterwards to free the"
             + " space.")
-final class RemoveCommand implements Callable<Integer> {
-  private final Terminal terminal;
-
-  @Mixin private DataOption data;
-
+final class RemoveCommand implements Subcommand {
   @Parameters(
       arity = "1..*",
       paramLabel = "ROOT",
-      description = "A root CID, or the number of an import, as \"gangway list\" shows them.")
+      description =
+          "A root CID, the number of an import, or /ipns/<key>, as \"gangway list\" shows them.")
   private List<String> targets;
 
-  private final Set<Long> numbers = new LinkedHashSet<>();
-  private final Set<Cid> roots = new LinkedHashSet<>();
-  private int status;
-
-  RemoveCommand(Terminal terminal) {
-    this.terminal = terminal;
-  }
+  private final Set<Long> numbers = new HashSet<>();
+  private final Set<Cid> roots = new HashSet<>();
 
   @Override
-  public Integer call() throws IOException {
-    try (BlockStore store = data.openStore()) {
+  public int run(Settings settings, Terminal terminal) throws IOException {
+    List<String> problems = new ArrayList<>();
+    try (BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       List<Import> imports = store.imports();
       for (String target : targets) {
-        select(target, imports);
+        try {
+          if (!removeRecord(target, store.records(), terminal) && !select(target, imports)) {
+            problems.add(
+                target
+                    + " is not the root or number of an import, or a stored record; see \"gangway"
+                    + " list\"");
+          }
+        } catch (IllegalArgumentException e) {
+          problems.add(Causes.describe(e));
+        }
       }
       for (Import stored : imports) {
-        if (isSelected(stored) && store.remove(stored.id())) {
-          terminal.message(
-              "Removed import "
+        String which = "import " + stored.id() + " (" + stored.name() + ")";
+        long named = rootsOf(stored).filter(roots::contains).count();
+        // An import goes as a whole, so naming one of its roots must not take the others by
+        // surprise.
+        if (numbers.contains(stored.id()) || (named > 0 && named == stored.roots().size())) {
+          store.remove(stored.id());
+          terminal.message("Removed " + which + ". \"gangway gc\" frees its space.");
+        } else if (named > 0) {
+          problems.add(
+              which
+                  + " has other roots too, and was kept; \"gangway remove "
                   + stored.id()
-                  + " ("
-                  + stored.name()
-                  + "). \"gangway gc\" frees its space.");
+                  + "\" drops them all");
         }
       }
     }
-    return status;
+    problems.forEach(terminal::error);
+    return problems.isEmpty() ? 0 : 1;
   }
 
-  private void select(String target, List<Import> imports) {
-    boolean known;
+  private static boolean removeRecord(String target, StoredRecords records, Terminal terminal)
+      throws IOException {
+    boolean removed =
+        IpnsName.tryParse(target.replaceFirst("^(/ipns/|ipns://)", "")).orElse(null)
+                instanceof IpnsName.Key key
+            && records.remove(key);
+    if (removed) {
+      terminal.message("Removed the record of " + target);
+    }
+    return removed;
+  }
+
+  /** Notes a root or a number for removal, and returns whether any import has it. */
+  private boolean select(String target, List<Import> imports) {
     if (target.matches("\\d{1,18}")) {
       long number = Long.parseLong(target);
       numbers.add(number);
-      known = imports.stream().anyMatch(stored -> stored.id() == number);
-    } else {
-      Optional<Cid> root = parseRoot(target);
-      if (root.isEmpty()) {
-        return;
-      }
-      roots.add(root.get());
-      known = imports.stream().flatMap(RemoveCommand::rootsOf).anyMatch(root.get()::equals);
+      return imports.stream().anyMatch(stored -> stored.id() == number);
     }
-    if (!known) {
-      fail(target + " is not the root or number of an import; see \"gangway list\"");
-    }
-  }
-
-  private Optional<Cid> parseRoot(String target) {
-    try {
-      Optional<Cid> root =
-          ContentPath.parseLenient(target)
-              .immutable()
-              .filter(path -> path.segments().isEmpty())
-              .map(path -> path.root().toV1());
-      if (root.isEmpty()) {
-        fail(target + " is not a root; only a whole import can be removed");
-      }
-      return root;
-    } catch (IllegalArgumentException e) {
-      fail(Causes.describe(e));
-      return Optional.empty();
-    }
-  }
-
-  /** An import goes as a whole, so naming one of its roots must not take the others by surprise. */
-  private boolean isSelected(Import stored) {
-    long named = rootsOf(stored).filter(roots::contains).count();
-    if (numbers.contains(stored.id()) || (named > 0 && named == stored.roots().size())) {
-      return true;
-    }
-    if (named > 0) {
-      fail(
-          "import "
-              + stored.id()
-              + " ("
-              + stored.name()
-              + ") has other roots too, and was kept; \"gangway remove "
-              + stored.id()
-              + "\" drops them all");
-    }
-    return false;
+    Optional<Cid> root =
+        ContentPath.parseLenient(target)
+            .immutable()
+            .filter(path -> path.segments().isEmpty())
+            .map(path -> path.root().toV1());
+    root.ifPresent(roots::add);
+    return root.isPresent()
+        && imports.stream().flatMap(RemoveCommand::rootsOf).anyMatch(root.get()::equals);
   }
 
   private static Stream<Cid> rootsOf(Import stored) {
     return stored.roots().stream().map(Cid::toV1);
-  }
-
-  private void fail(String message) {
-    terminal.error(message);
-    status = 1;
   }
 }

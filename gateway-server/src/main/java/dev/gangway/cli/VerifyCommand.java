@@ -1,36 +1,29 @@
 package dev.gangway.cli;
 
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 
 @Command(
     name = "verify",
     header = "Check every stored block against its hash.",
     description = "Names each damaged block and the imports to store again, and then exits with 1.")
-final class VerifyCommand implements Callable<Integer> {
-  private final Terminal terminal;
-
-  @Mixin private DataOption data;
+final class VerifyCommand implements Subcommand {
 
   private boolean sound = true;
 
-  VerifyCommand(Terminal terminal) {
-    this.terminal = terminal;
-  }
-
   @Override
-  public Integer call() throws IOException {
+  public int run(Settings settings, Terminal terminal) throws IOException {
     // Opening would make an empty store and find it sound, when a disk may just not be mounted.
-    if (!Files.exists(data.directory())) {
-      throw new NoSuchFileException(data.directory().toString());
+    if (!Files.exists(settings.get(Schema.DATA))) {
+      throw new NoSuchFileException(settings.get(Schema.DATA).toString());
     }
     long blocks;
-    try (BlockStore store = data.openStore();
+    try (BlockStore store = BlockStore.open(settings.get(Schema.DATA));
         Bar bar = terminal.bar("verify")) {
       blocks =
           store.verify(

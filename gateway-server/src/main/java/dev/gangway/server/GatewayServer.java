@@ -1,8 +1,10 @@
 package dev.gangway.server;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.internal.page.Pages;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
+import dev.gangway.servlet.HostnameFilter;
 import dev.gangway.store.BlockStore;
 import jakarta.servlet.DispatcherType;
 import java.io.Closeable;
@@ -12,7 +14,6 @@ import java.nio.channels.UnresolvedAddressException;
 import java.util.EnumSet;
 import java.util.Objects;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
-import org.eclipse.jetty.ee11.servlet.ServletHolder;
 import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -49,10 +50,13 @@ public final class GatewayServer implements Closeable {
 
     ServletContextHandler context = new ServletContextHandler("/");
     context.getServletHandler().setDecodeAmbiguousURIs(true);
-    ServletHolder gateway = context.addServlet(new GatewayServlet(backend, config), "/*");
-    gateway.setInitOrder(0);
-    context.addFilter(new HomeFilter(store), "/*", EnumSet.of(DispatcherType.REQUEST));
-    jetty.setHandler(context);
+    GatewayServlet gateway = new GatewayServlet(backend, config);
+    HostnameFilter hosts = new HostnameFilter(gateway);
+    context.addFilter(
+        new HomeFilter(store, new Pages(config.menu())), "/*", EnumSet.of(DispatcherType.REQUEST));
+    context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST));
+    context.addServlet(gateway, "/*");
+    jetty.setHandler(new Tunnels(hosts, context));
     jetty.setErrorHandler(new PlainErrors());
 
     GatewayServer server = new GatewayServer(jetty, connector);

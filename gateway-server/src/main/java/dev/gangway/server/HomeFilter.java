@@ -45,9 +45,10 @@ final class HomeFilter extends HttpFilter {
       Pattern.compile("(?i)https?://(?:([^/.]+)\\.(ip[fn]s)\\.[^/]+|[^/]+/(ip[fn]s)/)(.*)");
 
   private final BlockStore store;
-  private final Pages pages = new Pages();
+  private final Pages pages;
 
-  HomeFilter(BlockStore store) {
+  HomeFilter(BlockStore store, Pages pages) {
+    this.pages = pages;
     this.store = store;
   }
 

@@ -16,7 +16,10 @@ import java.util.Collections;
  * {@code HEAD} work alike for all formats.
  */
 public final class Exchange {
+  public static final String METHODS = "GET, HEAD, OPTIONS";
+
   private final HttpServletRequest request;
+  private final CommonHeaders commonHeaders;
   private final HttpServletResponse response;
   private final Progress progress;
   private final Query query;
@@ -29,7 +32,12 @@ public final class Exchange {
     void writeTo(Body body) throws IOException;
   }
 
-  public Exchange(HttpServletRequest request, HttpServletResponse response, Progress progress) {
+  public Exchange(
+      HttpServletRequest request,
+      HttpServletResponse response,
+      Progress progress,
+      CommonHeaders commonHeaders) {
+    this.commonHeaders = commonHeaders;
     this.request = request;
     this.response = response;
     this.progress = progress;
@@ -163,6 +171,7 @@ public final class Exchange {
     committed = true;
     response.setStatus(reply.status());
     reply.headers().forEach(response::setHeader);
+    commonHeaders.addTo(response, reply, header("Origin"));
     if ("text/html".equals(reply.headers().get("Content-Type"))) {
       // The container adds a charset of its own, which would override the one that the page
       // declares.

@@ -53,10 +53,8 @@ final class FileParts {
     for (byte[] frame : framing) {
       length += frame.length;
     }
-    return reply
-        .status(partial ? 206 : reply.status())
-        .header("Accept-Ranges", "bytes")
-        .length(length);
+    reply.header("Accept-Ranges", reply.status() == 200 ? "bytes" : "none");
+    return reply.status(partial ? 206 : reply.status()).length(length);
   }
 
   void writeTo(Body body) throws IOException {

@@ -9,6 +9,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The requests being served. It caps their number, and has a thread look at their clocks. */
 public final class InFlight implements AutoCloseable {
@@ -16,6 +17,7 @@ public final class InFlight implements AutoCloseable {
 
   private final int limit;
   private final Semaphore places;
+  private final AtomicBoolean watching = new AtomicBoolean();
   private final Set<Progress> requests = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService watchdog =
       Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-watchdog"));
@@ -26,9 +28,11 @@ public final class InFlight implements AutoCloseable {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
-  public void start() {
-    watchdog.scheduleWithFixedDelay(
-        this::checkAll, CHECK_EVERY_MILLIS, CHECK_EVERY_MILLIS, TimeUnit.MILLISECONDS);
+  private void startWatching() {
+    if (!watching.get() && watching.compareAndSet(false, true)) {
+      watchdog.scheduleWithFixedDelay(
+          this::checkAll, CHECK_EVERY_MILLIS, CHECK_EVERY_MILLIS, TimeUnit.MILLISECONDS);
+    }
   }
 
   /** Takes a place for a request, or fails as {@code OVERLOADED}. */
@@ -38,6 +42,7 @@ public final class InFlight implements AutoCloseable {
           Kind.OVERLOADED, "this gateway is at its limit of " + limit + " requests in flight");
     }
     requests.add(request);
+    startWatching();
   }
 
   /** Gives up the request's place, if it had one. */

@@ -1,8 +1,8 @@
 package dev.gangway.internal.http;
 
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,7 +12,9 @@ import org.jspecify.annotations.Nullable;
 public final class Reply {
   static final long UNKNOWN_LENGTH = -1;
 
-  private final Map<String, String> headers = new LinkedHashMap<>();
+  private static final int MAX_OPTIONAL_HEADER = 8192;
+
+  private final Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
   private int status;
   private long length = UNKNOWN_LENGTH;
   private @Nullable Validators validators;
@@ -36,6 +38,19 @@ public final class Reply {
     return this;
   }
 
+  /**
+   * Sets a header that only informs, unless it would not arrive as it is, or proxies would refuse
+   * it.
+   */
+  public Reply optionalHeader(String name, String value) {
+    for (int i = 0; i < value.length(); i++) {
+      if (value.charAt(i) < ' ' || value.charAt(i) > '~') {
+        return this;
+      }
+    }
+    return value.length() > MAX_OPTIONAL_HEADER || value.endsWith(" ") ? this : header(name, value);
+  }
+
   public Reply type(String contentType) {
     return header("Content-Type", contentType);
   }
@@ -57,6 +72,10 @@ public final class Reply {
     headers.remove("Content-Type");
     headers.remove("Content-Disposition");
     return status(304);
+  }
+
+  boolean has(String header) {
+    return headers.containsKey(header);
   }
 
   int status() {

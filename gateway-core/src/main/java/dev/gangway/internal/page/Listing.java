@@ -20,6 +20,7 @@ public record Listing(
     String url,
     Iterable<Row> rows,
     Supplier<Optional<String>> next) {
+  /** An entry. Its CID has an empty URL on a DNSLink site, which has no gateway to link to. */
   public record Row(Link name, String size, String cid, String cidUrl) {
     /** Returns the two ends of the CID, which are what people compare. */
     String shortCid() {

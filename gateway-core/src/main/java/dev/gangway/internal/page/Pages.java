@@ -2,6 +2,7 @@ package dev.gangway.internal.page;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.wire.Resources;
 import gg.jte.TemplateOutput;
 import gg.jte.html.HtmlInterceptor;
@@ -36,9 +37,13 @@ public final class Pages {
         public void onHtmlTagClosed(String name, TemplateOutput output) {}
       };
 
+  private final List<Link> menu;
   private final String version;
 
-  public Pages() {
+  /** {@code menu} has each link's URL by its title. */
+  public Pages(Map<String, String> menu) {
+    this.menu =
+        menu.entrySet().stream().map(item -> new Link(item.getKey(), item.getValue())).toList();
     Link link = new Link("", "/");
     Listing sample =
         new Listing(
@@ -50,7 +55,12 @@ public final class Pages {
             List.of(new Listing.Row(link, "", "", "/")),
             () -> Optional.of("/"));
     CRC32 checksum = new CRC32();
-    checksum.update(render(out -> JtelistingGenerated.render(out, NO_HOOK, sample)));
+    checksum.update(render(out -> JtelistingGenerated.render(out, NO_HOOK, this.menu, sample)));
+    checksum.update(
+        render(
+            out ->
+                JtedocumentGenerated.render(
+                    out, NO_HOOK, this.menu, new Document("", "", "", "/", List.of(link)))));
     this.version = Long.toHexString(checksum.getValue());
   }
 
@@ -62,7 +72,7 @@ public final class Pages {
   public void listing(Listing listing, OutputStream body) throws IOException {
     try {
       Chunks chunks = new Chunks(body);
-      JtelistingGenerated.render(new OwaspHtmlTemplateOutput(chunks), NO_HOOK, listing);
+      JtelistingGenerated.render(new OwaspHtmlTemplateOutput(chunks), NO_HOOK, menu, listing);
       chunks.flush();
     } catch (UncheckedIOException e) {
       throw e.getCause();
@@ -70,11 +80,20 @@ public final class Pages {
   }
 
   public byte[] error(String title, String cause, String advice) {
-    return render(out -> JteerrorGenerated.render(out, NO_HOOK, title, cause, advice));
+    return render(out -> JteerrorGenerated.render(out, NO_HOOK, menu, title, cause, advice));
   }
 
   public byte[] home(Home home) {
-    return render(out -> JtehomeGenerated.render(out, NO_HOOK, home));
+    return render(out -> JtehomeGenerated.render(out, NO_HOOK, menu, home));
+  }
+
+  public byte[] document(Document document) {
+    return render(out -> JtedocumentGenerated.render(out, NO_HOOK, menu, document));
+  }
+
+  /** Adds the headers that go with a page. */
+  public static Reply describe(Reply reply) {
+    return reply.type(CONTENT_TYPE).header("Content-Security-Policy", CONTENT_SECURITY_POLICY);
   }
 
   private static byte[] render(Consumer<HtmlTemplateOutput> template) {

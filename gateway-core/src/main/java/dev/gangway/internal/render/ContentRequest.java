@@ -4,10 +4,13 @@ import dev.gangway.internal.http.Disposition;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.Query;
 import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.route.Site;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
+import java.time.Duration;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.StringJoiner;
 
 /**
@@ -15,13 +18,18 @@ import java.util.StringJoiner;
  *
  * @param asked the path as the client gave it
  * @param path where that leads
+ * @param ttl how long that holds, if a name was resolved on the way
+ * @param rewrite the status to answer with, if {@code _redirects} has put another path in its place
  */
 public record ContentRequest(
-    Exchange exchange, Site site, ContentPath asked, ImmutablePath path, Negotiation negotiation) {
-  /** Proxies refuse a response with large headers, and these ones are only informative. */
-  private static final int MAX_OPTIONAL_HEADER = 8192;
-
-  /** Starts a success for content that never changes. */
+    Exchange exchange,
+    Site site,
+    ContentPath asked,
+    Negotiation negotiation,
+    ImmutablePath path,
+    Optional<Duration> ttl,
+    OptionalInt rewrite) {
+  /** Starts a success for the content itself. */
   Reply reply(ResolvedPath resolved) {
     return reply(resolved, "public, max-age=29030400, immutable");
   }
@@ -31,22 +39,30 @@ public record ContentRequest(
     return reply(resolved, "public, max-age=604800, stale-while-revalidate=2678400");
   }
 
+  /** Browsers keep a permanent redirect for ever unless told, and a name's content can change. */
+  Reply redirect(int status, String location) {
+    Reply reply = Reply.redirect(status, location).header("Vary", "Accept");
+    ttl.ifPresent(left -> reply.header("Cache-Control", cacheFor(left)));
+    return reply;
+  }
+
+  ContentRequest rewrittenTo(ImmutablePath target, int status) {
+    return new ContentRequest(
+        exchange, site, asked, negotiation, target, ttl, OptionalInt.of(status));
+  }
+
+  /** Returns what the asked path's root stands for, which for a name may be a subdirectory. */
+  ImmutablePath siteRoot() {
+    return path.prefix(path.segments().size() - asked.segments().size());
+  }
+
   Query query() {
     return negotiation.query();
   }
 
-  /** Returns the path's last name, or the empty string for a bare root. */
+  /** Returns the content's own name, or the empty string for a bare root. */
   String lastSegment() {
-    return asked.segments().isEmpty() ? "" : asked.segments().get(asked.segments().size() - 1);
-  }
-
-  /** Has the reply saved rather than shown, under {@code ?filename=} or else {@code name}. */
-  Reply asDownload(Reply reply, String name) {
-    return reply
-        .header(
-            "Content-Disposition",
-            Disposition.ATTACHMENT.header(query().get("filename").or(() -> Optional.of(name))))
-        .header("X-Content-Type-Options", "nosniff");
+    return path.segments().isEmpty() ? "" : path.segments().get(path.segments().size() - 1);
   }
 
   /** Returns what {@code ?download=} asks for, if anything. */
@@ -62,29 +78,29 @@ public record ContentRequest(
                 });
   }
 
-  private Reply reply(ResolvedPath resolved, String cacheControl) {
-    // Every URL has other formats, and a shared cache must never give one in place of another.
-    Reply reply = new Reply(200).header("Cache-Control", cacheControl).header("Vary", "Accept");
-    if (negotiation.byAccept()) {
-      reply.header("Content-Location", site.url(asked) + query().toSuffix());
-    }
-    StringJoiner roots = new StringJoiner(",");
-    resolved.cids().forEach(cid -> roots.add(cid.toString()));
-    inform(reply, "X-Ipfs-Roots", roots.toString());
-    inform(reply, "X-Ipfs-Path", asked.toString());
-    asked.toUri().ifPresent(uri -> inform(reply, "Ipfs-Uri", uri));
-    return reply;
+  Reply asDownload(Reply reply, String name) {
+    return asDownload(reply, query(), name);
   }
 
-  private static void inform(Reply reply, String name, String value) {
-    for (int i = 0; i < value.length(); i++) {
-      if (value.charAt(i) < ' ' || value.charAt(i) > '~') {
-        return;
-      }
-    }
-    // A header loses a final space, and would then name another path.
-    if (value.length() <= MAX_OPTIONAL_HEADER && !value.endsWith(" ")) {
-      reply.header(name, value);
-    }
+  /** Has the reply saved rather than shown, under {@code ?filename=} or else {@code name}. */
+  static Reply asDownload(Reply reply, Query query, String name) {
+    return reply
+        .header(
+            "Content-Disposition",
+            Disposition.ATTACHMENT.header(query.get("filename").or(() -> Optional.of(name))))
+        .header("X-Content-Type-Options", "nosniff");
+  }
+
+  static String cacheFor(Duration ttl) {
+    return "public, max-age=" + Math.max(0, Math.min(ttl.toSeconds(), Integer.MAX_VALUE));
+  }
+
+  private Reply reply(ResolvedPath resolved, String immutableCaching) {
+    StringJoiner roots = new StringJoiner(",");
+    resolved.cids().forEach(cid -> roots.add(cid.toString()));
+    return negotiation
+        .describe(new Reply(rewrite.orElse(200)), site, asked)
+        .header("Cache-Control", ttl.map(ContentRequest::cacheFor).orElse(immutableCaching))
+        .optionalHeader("X-Ipfs-Roots", roots.toString());
   }
 }

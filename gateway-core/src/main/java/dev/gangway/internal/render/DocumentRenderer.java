@@ -9,13 +9,30 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.http.Disposition;
 import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.http.Validators;
+import dev.gangway.internal.page.Document;
+import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.page.Preview;
+import dev.gangway.internal.route.Site;
+import dev.gangway.internal.wire.Bytes;
 import dev.gangway.ipld.Codec;
+import dev.gangway.path.ContentPath;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Optional;
 
-/** A block of dag-cbor, dag-json, cbor or json, as it is stored. */
+/**
+ * A block as a document: as it is stored, converted to another codec, or as a page for a browser.
+ */
 final class DocumentRenderer {
+  private final Pages pages;
+  private final boolean convertCodecs;
+
+  DocumentRenderer(Pages pages, boolean convertCodecs) {
+    this.pages = pages;
+    this.convertCodecs = convertCodecs;
+  }
+
   void render(ContentRequest request, ResolvedPath resolved, Block block) throws IOException {
     Cid cid = block.cid();
     Format own = formatOf(cid);
@@ -28,30 +45,26 @@ final class DocumentRenderer {
               + cid
               + ", and only whole blocks are served");
     }
-    Format format =
-        request.negotiation().format() == Format.DEFAULT ? own : request.negotiation().format();
-    if (format != own && format != plainFormOf(own)) {
-      throw mismatch(cid, format);
+    Format wanted = request.negotiation().format();
+    if (wanted == Format.DEFAULT
+        && own != plainFormOf(own)
+        && request.disposition().isEmpty()
+        && Negotiation.wantsHtml(request.exchange().header("Accept"))) {
+      renderPage(request, resolved, block);
+    } else if (wanted == Format.DEFAULT) {
+      send(request, resolved, own, block.data());
+    } else if (wanted == own || wanted == plainFormOf(own)) {
+      send(request, resolved, wanted, block.data());
+    } else if (convertCodecs) {
+      Codec target = plainFormOf(wanted) == Format.JSON ? Codec.DAG_JSON : Codec.DAG_CBOR;
+      send(
+          request,
+          resolved,
+          wanted,
+          ByteBuffer.wrap(target.encode(Codec.of(cid).decode(block.data()))));
+    } else {
+      throw mismatch(cid, wanted);
     }
-    Format plain = plainFormOf(format);
-    Disposition disposition =
-        request
-            .disposition()
-            .orElse(plain == Format.JSON ? Disposition.INLINE : Disposition.ATTACHMENT);
-    Reply reply =
-        request
-            .reply(resolved)
-            .type(format.mediaType())
-            .validators(Validators.strong(cid + "." + format.parameter()))
-            .header(
-                "Content-Disposition",
-                disposition.header(
-                    request
-                        .query()
-                        .get("filename")
-                        .or(() -> Optional.of(cid + "." + plain.parameter()))))
-            .header("X-Content-Type-Options", "nosniff");
-    request.exchange().sendFile(reply, Entry.File.of(block.data()));
   }
 
   static GatewayException mismatch(Cid cid, Format wanted) {
@@ -62,6 +75,52 @@ final class DocumentRenderer {
             + Multicodec.name(cid.codec())
             + ", and is not converted to "
             + wanted.parameter());
+  }
+
+  private static void send(
+      ContentRequest request, ResolvedPath resolved, Format format, ByteBuffer content)
+      throws IOException {
+    Format plain = plainFormOf(format);
+    Disposition disposition =
+        request
+            .disposition()
+            .orElse(plain == Format.JSON ? Disposition.INLINE : Disposition.ATTACHMENT);
+    String name = request.query().get("filename").orElse(resolved.cid() + "." + plain.parameter());
+    Reply reply =
+        request
+            .reply(resolved)
+            .type(format.mediaType())
+            .validators(Validators.strong(resolved.cid() + "." + format.parameter()))
+            .header("Content-Disposition", disposition.header(Optional.of(name)))
+            .header("X-Content-Type-Options", "nosniff");
+    request.exchange().sendFile(reply, Entry.File.of(content));
+  }
+
+  private void renderPage(ContentRequest request, ResolvedPath resolved, Block block)
+      throws IOException {
+    Site site = request.site();
+    Reply reply =
+        Pages.describe(request.generatedReply(resolved))
+            .validators(Validators.strong("DagIndex-" + pages.version() + "_CID-" + block.cid()));
+    request.exchange().stream(
+        reply,
+        body ->
+            body.write(
+                pages.document(
+                    new Document(
+                        block.cid().toString(),
+                        Codec.of(block.cid()).toString(),
+                        Bytes.readableSize(block.size()),
+                        site.url(request.asked()),
+                        Preview.of(
+                            block,
+                            (link, path) ->
+                                site.gatewayUrl(ContentPath.of(link))
+                                    .orElseGet(
+                                        () ->
+                                            site.url(request.asked())
+                                                + (request.asked().hasTrailingSlash() ? "" : "/")
+                                                + path))))));
   }
 
   private static Format formatOf(Cid cid) {

@@ -6,8 +6,6 @@ import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.http.Reply;
-import dev.gangway.internal.page.Pages;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
 import java.util.Optional;
@@ -18,12 +16,13 @@ final class EntryRenderer implements Renderer {
 
   private final Backend backend;
   private final FileRenderer files = new FileRenderer();
-  private final DocumentRenderer documents = new DocumentRenderer();
+  private final DocumentRenderer documents;
   private final ListingRenderer listings;
 
-  EntryRenderer(Backend backend, Pages pages) {
+  EntryRenderer(Backend backend, ListingRenderer listings, DocumentRenderer documents) {
+    this.documents = documents;
     this.backend = backend;
-    this.listings = new ListingRenderer(pages);
+    this.listings = listings;
   }
 
   @Override
@@ -34,7 +33,7 @@ final class EntryRenderer implements Renderer {
       if (entry instanceof Entry.Document document) {
         documents.render(request, opened.path(), document.block());
       } else if (format == Format.DAG_JSON || format == Format.DAG_CBOR) {
-        throw DocumentRenderer.mismatch(opened.path().cid(), format);
+        documents.render(request, opened.path(), backend.block(opened.path().cid()));
       } else if (entry instanceof Entry.File file) {
         files.render(request, opened.path(), file);
       } else if (entry instanceof Entry.Symlink symlink) {
@@ -48,15 +47,19 @@ final class EntryRenderer implements Renderer {
   private void renderDirectory(
       ContentRequest request, ResolvedPath resolved, Entry.Directory directory) throws IOException {
     Optional<String> listing = request.query().get("listing");
-    if (listing.equals(Optional.of("json"))) {
+    if (request.rewrite().isPresent()) {
+      if (!renderIndex(request, resolved)) {
+        throw new GatewayException(
+            Kind.NO_SUCH_PATH,
+            "_redirects leads to " + resolved.path() + ", which has no " + INDEX);
+      }
+    } else if (listing.equals(Optional.of("json"))) {
       listings.renderJson(request, resolved, directory);
     } else if (needsSlash(request)) {
       String location = request.site().url(request.asked().withTrailingSlash(true));
       request
           .exchange()
-          .send(
-              Reply.redirect(301, location + request.exchange().query().toSuffix())
-                  .header("Vary", "Accept"));
+          .send(request.redirect(301, location + request.exchange().query().toSuffix()));
     } else if (listing.equals(Optional.of("html")) || !renderIndex(request, resolved)) {
       listings.renderHtml(request, resolved, directory);
     }

@@ -57,12 +57,14 @@ public final class ErrorRenderer {
                 reply.header(
                     "Retry-After",
                     Long.toString(Math.max(1, wait.plusNanos(999_999_999).toSeconds()))));
+    if (status == 405) {
+      reply.header("Allow", Exchange.METHODS);
+    }
     String cause = Utf8.printable(failure.getMessage());
     if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
-      reply
-          .type(Pages.CONTENT_TYPE)
-          .header("Content-Security-Policy", Pages.CONTENT_SECURITY_POLICY);
-      exchange.send(reply, pages.error(status + " " + answer.title(), cause, answer.advice()));
+      exchange.send(
+          Pages.describe(reply),
+          pages.error(status + " " + answer.title(), cause, answer.advice()));
     } else {
       exchange.send(
           reply.type("text/plain; charset=utf-8"),

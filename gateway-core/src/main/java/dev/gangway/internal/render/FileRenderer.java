@@ -10,6 +10,7 @@ import dev.gangway.path.ResolvedPath;
 import dev.gangway.unixfs.Attributes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.Optional;
 
 /** The bytes of a UnixFS file, with a type that a browser can act on. */
@@ -42,12 +43,15 @@ final class FileRenderer {
       Attributes attributes,
       String ownName)
       throws IOException {
+    // A name can be pointed at an older file, so a date would not show that its content has
+    // changed.
+    Optional<Instant> modified =
+        request.ttl().isPresent() ? Optional.empty() : attributes.modified();
     Reply reply =
         request
             .reply(resolved)
             .type(type)
-            .validators(
-                Validators.strong(resolved.cid().toString()).modifiedAt(attributes.modified()));
+            .validators(Validators.strong(resolved.cid().toString()).modifiedAt(modified));
     Optional<String> filename = request.query().get("filename");
     Optional<Disposition> disposition = request.disposition();
     if (filename.isPresent() || disposition.isPresent()) {

@@ -10,6 +10,7 @@ import dev.gangway.internal.http.Validators;
 import dev.gangway.internal.page.Link;
 import dev.gangway.internal.page.Listing;
 import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.route.Site;
 import dev.gangway.internal.wire.Bytes;
 import dev.gangway.internal.wire.Percent;
 import dev.gangway.internal.wire.Utf8;
@@ -49,10 +50,7 @@ final class ListingRenderer {
             page.entries(entry -> row(site, url, entry)),
             page::nextUrl);
     Reply reply =
-        request
-            .generatedReply(resolved)
-            .type(Pages.CONTENT_TYPE)
-            .header("Content-Security-Policy", Pages.CONTENT_SECURITY_POLICY)
+        Pages.describe(request.generatedReply(resolved))
             .validators(
                 Validators.strong("DirIndex-" + pages.version() + "_CID-" + resolved.cid()));
     request.exchange().stream(reply, body -> pages.listing(listing, body));
@@ -100,9 +98,9 @@ final class ListingRenderer {
     String segment = Percent.encodeSegment(entry.name());
     // The name is escaped twice, as in Kubo: the conformance suite requires this very link.
     String cidUrl =
-        site.url(ContentPath.of(entry.cid()))
-            + "?filename="
-            + Percent.encode(Percent.encode(entry.name()));
+        site.gatewayUrl(ContentPath.of(entry.cid()))
+            .map(url -> url + "?filename=" + Percent.encode(Percent.encode(entry.name())))
+            .orElse("");
     return new Listing.Row(
         new Link(Utf8.readable(entry.name()), directoryUrl + segment),
         Bytes.readableSize(entry.size()),
@@ -112,11 +110,15 @@ final class ListingRenderer {
 
   private static List<Link> crumbs(Site site, ContentPath path) {
     ContentPath crumb = ContentPath.parse("/" + path.namespace() + "/" + path.root());
-    List<Link> crumbs = new ArrayList<>(List.of(new Link(path.root(), site.url(crumb))));
+    List<Link> crumbs = new ArrayList<>(List.of(new Link(path.root(), crumbUrl(site, crumb))));
     for (String segment : path.segments()) {
       crumb = crumb.join(segment);
-      crumbs.add(new Link(Utf8.readable(segment), site.url(crumb)));
+      crumbs.add(new Link(Utf8.readable(segment), crumbUrl(site, crumb)));
     }
     return crumbs;
+  }
+
+  private static String crumbUrl(Site site, ContentPath crumb) {
+    return site.gatewayUrl(crumb).orElseGet(() -> "//" + site.host() + site.url(crumb));
   }
 }

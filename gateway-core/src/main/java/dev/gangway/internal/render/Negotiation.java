@@ -4,6 +4,9 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.http.MediaRange;
 import dev.gangway.internal.http.Query;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.route.Site;
+import dev.gangway.path.ContentPath;
 import java.util.List;
 import java.util.Optional;
 
@@ -46,6 +49,14 @@ public record Negotiation(Format format, Query query, boolean byAccept) {
       throw refusal;
     }
     return new Negotiation(named.orElse(Format.DEFAULT), query, false);
+  }
+
+  /** Adds the headers that say what was asked for, and how the format was chosen. */
+  Reply describe(Reply reply, Site site, ContentPath asked) {
+    // Every URL has other formats, and a shared cache must never give one in place of another.
+    reply.header("Vary", "Accept").optionalHeader("X-Ipfs-Path", asked.toString());
+    asked.toUri().ifPresent(uri -> reply.optionalHeader("Ipfs-Uri", uri));
+    return byAccept ? reply.header("Content-Location", site.url(asked) + query.toSuffix()) : reply;
   }
 
   /** Whether the client is a browser that is after a page. */

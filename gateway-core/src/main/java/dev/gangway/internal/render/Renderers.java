@@ -1,8 +1,6 @@
 package dev.gangway.internal.render;
 
 import dev.gangway.backend.Backend;
-import dev.gangway.failure.GatewayException;
-import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.page.Pages;
 import java.io.IOException;
 
@@ -10,25 +8,32 @@ import java.io.IOException;
 public final class Renderers implements Renderer {
   private final Renderer raw;
   private final Renderer car;
+  private final Renderer tar;
   private final Renderer entry;
+  private final Renderer site;
 
-  public Renderers(Backend backend, Pages pages) {
+  public Renderers(Backend backend, Pages pages, boolean convertCodecs) {
     this.raw = new RawRenderer(backend);
     this.car = new CarRenderer(backend);
-    this.entry = new EntryRenderer(backend, pages);
+    this.tar = new TarRenderer(backend);
+    this.entry =
+        new EntryRenderer(
+            backend, new ListingRenderer(pages), new DocumentRenderer(pages, convertCodecs));
+    this.site = new SiteRenderer(backend, entry);
   }
 
   @Override
   public void render(ContentRequest request) throws IOException {
-    Format format = request.negotiation().format();
     Renderer renderer =
-        switch (format) {
+        switch (request.negotiation().format()) {
           case RAW -> raw;
           case CAR -> car;
-          case DEFAULT, JSON, CBOR, DAG_JSON, DAG_CBOR -> entry;
-          case TAR, IPNS_RECORD ->
-              throw new GatewayException(
-                  Kind.NOT_ACCEPTABLE, "the format " + format.parameter() + " is not offered here");
+          case TAR -> tar;
+          // Scripts send "Accept: application/json" for anything, and must see the site that a
+          // browser sees.
+          case DEFAULT, JSON, CBOR -> site;
+          case DAG_JSON, DAG_CBOR -> entry;
+          case IPNS_RECORD -> throw new IllegalArgumentException("a record is not content");
         };
     renderer.render(request);
   }

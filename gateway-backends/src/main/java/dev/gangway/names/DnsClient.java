@@ -1,0 +1,129 @@
+package dev.gangway.names;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.wire.Utf8;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.SocketTimeoutException;
+import java.net.http.HttpTimeoutException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Resolver;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.TXTRecord;
+import org.xbill.DNS.TextParseException;
+import org.xbill.DNS.Type;
+
+/** Looks up TXT records, at a server that is chosen by how the name ends. It caches nothing. */
+public final class DnsClient implements TxtSource {
+  private static final int MAX_ALIASES = 16;
+
+  private final DnsServer fallback;
+  private final Map<String, DnsServer> bySuffix;
+  private final Map<DnsServer, Resolver> resolvers = new ConcurrentHashMap<>();
+
+  /** {@code bySuffix} has keys such as "eth" or "corp.example". The longest that fits wins. */
+  public DnsClient(DnsServer fallback, Map<String, DnsServer> bySuffix) {
+    this.fallback = fallback;
+    this.bySuffix = Map.copyOf(bySuffix);
+  }
+
+  @Override
+  public Texts lookUp(String name) {
+    Name current;
+    try {
+      current = Name.fromString(name, Name.root);
+    } catch (TextParseException tooLongToExist) {
+      return new Texts(List.of(), Duration.ZERO);
+    }
+    long ttl = Long.MAX_VALUE;
+    List<Record> answer = ask(current);
+    for (int aliases = 0; aliases <= MAX_ALIASES; aliases++) {
+      List<Record> own = recordsOf(current, answer);
+      ttl = Math.min(ttl, own.stream().mapToLong(Record::getTTL).min().orElse(0));
+      if (!(own.stream().filter(CNAMERecord.class::isInstance).findFirst().orElse(null)
+          instanceof CNAMERecord alias)) {
+        return new Texts(
+            own.stream().map(txt -> text((TXTRecord) txt)).toList(), Duration.ofSeconds(ttl));
+      }
+      current = alias.getTarget();
+      // A recursive server usually sends the alias's records along with it.
+      answer = recordsOf(current, answer).isEmpty() ? ask(current) : answer;
+    }
+    throw new GatewayException(
+        Kind.UNRESOLVED_NAME, name + " leads through more than " + MAX_ALIASES + " CNAME records");
+  }
+
+  private List<Record> ask(Name name) {
+    String shown = name.toString(true);
+    Message response;
+    try {
+      response =
+          resolver(serverFor(shown.toLowerCase(Locale.ROOT)))
+              .send(Message.newQuery(Record.newRecord(name, Type.TXT, DClass.IN)));
+    } catch (IOException e) {
+      throw isTimeout(e)
+          ? new GatewayException(
+              Kind.TIMEOUT, "the DNS server did not answer in time for " + shown, e)
+          : new GatewayException(
+              Kind.UNRESOLVED_NAME, "the DNS server could not be asked for " + shown, e);
+    }
+    if (response.getRcode() != Rcode.NOERROR && response.getRcode() != Rcode.NXDOMAIN) {
+      throw new GatewayException(
+          Kind.UNRESOLVED_NAME,
+          "the DNS server answered " + Rcode.string(response.getRcode()) + " for " + shown);
+    }
+    return response.getSection(Section.ANSWER);
+  }
+
+  private DnsServer serverFor(String name) {
+    DnsServer server = bySuffix.get(name);
+    int dot = name.indexOf('.');
+    return server != null ? server : dot < 0 ? fallback : serverFor(name.substring(dot + 1));
+  }
+
+  private Resolver resolver(DnsServer server) throws IOException {
+    Resolver resolver = resolvers.get(server);
+    if (resolver == null) {
+      resolver = server.connect();
+      resolvers.put(server, resolver);
+    }
+    return resolver;
+  }
+
+  private static List<Record> recordsOf(Name name, List<Record> answer) {
+    return answer.stream()
+        .filter(
+            record ->
+                record.getName().equals(name)
+                    && (record instanceof TXTRecord || record instanceof CNAMERecord))
+        .toList();
+  }
+
+  /** A long value comes in pieces of up to 255 bytes. */
+  private static String text(TXTRecord record) {
+    ByteArrayOutputStream value = new ByteArrayOutputStream();
+    record.getStringsAsByteArrays().forEach(value::writeBytes);
+    return Utf8.decode(value.toByteArray());
+  }
+
+  private static boolean isTimeout(@Nullable Throwable failure) {
+    return failure != null
+        && (failure instanceof TimeoutException
+            || failure instanceof SocketTimeoutException
+            || failure instanceof HttpTimeoutException
+            || isTimeout(failure.getCause()));
+  }
+}

@@ -1,0 +1,69 @@
+package dev.gangway.names;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads a domain's DNSLink from the TXT records at {@code _dnslink.<domain>}. */
+final class DnsLinks {
+  /** How long past its TTL a link serves while DNS is failing, as RFC 8767 suggests. */
+  private static final Duration STALE_FOR = Duration.ofDays(1);
+
+  private static final Pattern IPFS_LINK = Pattern.compile("(?s)dnslink=\\s*(/ip[fn]s/.*?)\\s*");
+
+  private DnsLinks() {}
+
+  static Answer lookUp(TxtSource dns, IpnsName.Domain domain, Instant now) throws IOException {
+    TxtSource.Texts texts = dns.lookUp("_dnslink." + domain);
+    Set<ContentPath> links = new HashSet<>();
+    Optional<String> mistake = Optional.empty();
+    for (String text : texts.values()) {
+      Matcher link = IPFS_LINK.matcher(text);
+      try {
+        if (link.matches()) {
+          links.add(ContentPath.parse(link.group(1)).withTrailingSlash(false));
+        }
+      } catch (IllegalArgumentException e) {
+        mistake = Optional.ofNullable(e.getMessage());
+      }
+    }
+    if (links.size() == 1) {
+      return new Answer.Found(
+          links.iterator().next(),
+          texts.ttl(),
+          now.plus(texts.ttl()).plus(STALE_FOR),
+          Optional.empty());
+    }
+    if (links.size() > 1) {
+      return failed(
+          domain
+              + " has "
+              + links.size()
+              + " different DNSLink values, and must have one: "
+              + links.stream().map(ContentPath::toString).sorted().toList());
+    }
+    return mistake
+        .map(cause -> failed("the DNSLink of " + domain + " is an " + cause))
+        .orElseGet(
+            () ->
+                new Answer.Absent(
+                    domain
+                        + " has no DNSLink"
+                        + (dns == TxtSource.OFFLINE
+                            ? " that is known offline"
+                            : " in a TXT record at _dnslink." + domain)));
+  }
+
+  private static Answer failed(String message) {
+    return new Answer.Failed(new GatewayException(Kind.UNRESOLVED_NAME, message));
+  }
+}

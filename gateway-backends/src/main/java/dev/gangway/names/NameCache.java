@@ -1,0 +1,187 @@
+package dev.gangway.names;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.path.IpnsName;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * Keeps answers for their TTL. Requests for one name share a look-up, which runs on its own thread
+ * so that none of them can cancel it for the others. A name that is in use is looked up again
+ * before it lapses, and while look-ups fail its last good answer serves until that expires.
+ */
+final class NameCache {
+  /** How long a miss or a failure is remembered. */
+  private static final Duration BRIEFLY = Duration.ofSeconds(5);
+
+  /** {@code revision} is that of the record source: a new one starts afresh. */
+  record Key(IpnsName name, long revision) {}
+
+  /** An answer, and how much longer it holds. */
+  record Current(Answer answer, Duration ttl) {}
+
+  interface Lookup {
+    Answer run(IpnsName name) throws IOException;
+  }
+
+  /**
+   * {@code failing} means that the latest look-up failed, and that the answer is from before it.
+   */
+  private record Held(
+      Answer answer, Instant refreshAt, Instant freshUntil, boolean failing, AtomicInteger uses) {}
+
+  private final Lookup lookup;
+  private final Duration maxTtl;
+  private final InstantSource clock;
+  private final Executor threads;
+  private final Map<Key, CompletableFuture<Held>> running = new ConcurrentHashMap<>();
+  private final Cache<Key, Held> held =
+      Caffeine.newBuilder()
+          .maximumWeight(Runtime.getRuntime().maxMemory() / 32)
+          .weigher((Key key, Held entry) -> weigh(entry.answer()))
+          .executor(Runnable::run)
+          .build();
+
+  NameCache(Lookup lookup, Duration maxTtl, InstantSource clock, Executor threads) {
+    this.lookup = lookup;
+    this.maxTtl = maxTtl;
+    this.clock = clock;
+    this.threads = threads;
+  }
+
+  Current get(Key key) throws IOException {
+    Instant now = clock.instant();
+    Held entry = held.getIfPresent(key);
+    if (entry == null
+        || !(now.isBefore(entry.freshUntil())
+            || (entry.failing() && isUsable(entry.answer(), now)))) {
+      entry = await(start(key));
+      now = clock.instant();
+    } else if ((entry.uses().incrementAndGet() > 1 || entry.failing())
+        && !now.isBefore(entry.refreshAt())) {
+      var unused = start(key);
+    }
+    return new Current(
+        entry.answer(),
+        now.isBefore(entry.freshUntil())
+            ? Duration.between(now, entry.freshUntil())
+            : Duration.ZERO);
+  }
+
+  private CompletableFuture<Held> start(Key key) {
+    CompletableFuture<Held> own = new CompletableFuture<>();
+    CompletableFuture<Held> shared = running.putIfAbsent(key, own);
+    if (shared != null) {
+      return shared;
+    }
+    threads.execute(
+        () -> {
+          try {
+            Held entry = refresh(key);
+            held.put(key, entry);
+            running.remove(key, own);
+            own.complete(entry);
+          } catch (RuntimeException | Error e) {
+            running.remove(key, own);
+            own.completeExceptionally(e);
+          }
+        });
+    return own;
+  }
+
+  private Held refresh(Key key) {
+    Held previous = held.getIfPresent(key);
+    try {
+      Answer answer = lookup.run(key.name());
+      return hold(
+          previous != null && outranks(previous.answer(), answer) ? previous.answer() : answer);
+    } catch (IOException | GatewayException e) {
+      Instant now = clock.instant();
+      if (previous == null || !isUsable(previous.answer(), now)) {
+        return hold(
+            new Answer.Failed(
+                e instanceof GatewayException typed
+                    ? typed
+                    : new GatewayException(
+                        Kind.INTERNAL, key.name() + " could not be looked up", e)));
+      }
+      Instant retry = now.plus(Collections.min(List.of(BRIEFLY, maxTtl)));
+      return new Held(
+          previous.answer(),
+          retry,
+          beforeExpiry(previous.answer(), Collections.max(List.of(previous.freshUntil(), retry))),
+          true,
+          new AtomicInteger());
+    }
+  }
+
+  /** A signed record that is still valid gives way only to a newer one. */
+  private boolean outranks(Answer previous, Answer latest) {
+    if (!(previous instanceof Answer.Found old)
+        || old.record().isEmpty()
+        || !isUsable(old, clock.instant())) {
+      return false;
+    }
+    return !(latest instanceof Answer.Found found)
+        || found.record().filter(old.record().get()::isNewerThan).isPresent();
+  }
+
+  private Held hold(Answer answer) {
+    Instant now = clock.instant();
+    Duration ttl =
+        Collections.min(
+            List.of(answer instanceof Answer.Found found ? found.ttl() : BRIEFLY, maxTtl));
+    Instant freshUntil = beforeExpiry(answer, now.plus(ttl));
+    return new Held(
+        answer,
+        freshUntil.minus(Duration.between(now, freshUntil).dividedBy(4)),
+        freshUntil,
+        false,
+        new AtomicInteger());
+  }
+
+  private static Instant beforeExpiry(Answer answer, Instant time) {
+    return answer instanceof Answer.Found found && found.expiry().isBefore(time)
+        ? found.expiry()
+        : time;
+  }
+
+  private static boolean isUsable(Answer answer, Instant now) {
+    return answer instanceof Answer.Found found
+        ? now.isBefore(found.expiry())
+        : answer instanceof Answer.Absent;
+  }
+
+  private static int weigh(Answer answer) {
+    return 1024
+        + (answer instanceof Answer.Found found
+            ? 32 * found.value().toString().length()
+                + found.record().map(record -> record.toBytes().length).orElse(0)
+            : 1024);
+  }
+
+  private static Held await(CompletableFuture<Held> lookup) throws IOException {
+    try {
+      return lookup.get();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("the request was cancelled");
+    } catch (ExecutionException e) {
+      throw new IOException("a look-up failed unexpectedly", e.getCause());
+    }
+  }
+}

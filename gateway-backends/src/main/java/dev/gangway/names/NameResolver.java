@@ -1,0 +1,194 @@
+package dev.gangway.names;
+
+import dev.gangway.backend.Names;
+import dev.gangway.backend.ResolvedName;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.thread.Daemons;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+
+/**
+ * Resolves keys and domains, and chains of them. It is safe for many threads, and needs no closing.
+ */
+public final class NameResolver implements Names {
+  private static final int MAX_HOPS = 32;
+  private static final Duration STATIC_TTL = Duration.ofMinutes(1);
+
+  private final RecordSource records;
+  private final TxtSource dns;
+  private final Map<IpnsName, ContentPath> fixed;
+  private final Duration maxTtl;
+  private final InstantSource clock;
+  private final NameCache cache;
+
+  private NameResolver(Builder builder) {
+    this.records = builder.records;
+    this.dns = builder.dns;
+    this.fixed = Map.copyOf(builder.fixed);
+    this.maxTtl = builder.maxTtl;
+    this.clock = builder.clock;
+    this.cache = new NameCache(this::lookUp, maxTtl, clock, builder.threads);
+  }
+
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** The TTL is the least that is left along the chain, and never passes a record's expiry. */
+  @Override
+  public ResolvedName resolveName(IpnsName name) throws IOException {
+    Deque<String> below = new ArrayDeque<>();
+    long seconds = Long.MAX_VALUE;
+    IpnsName next = name;
+    for (int hop = 0; hop < MAX_HOPS; hop++) {
+      NameCache.Current current = current(next);
+      Answer.Found found = found(current.answer());
+      // Whole seconds: a TTL is rounded up, as DNS does, but an expiry never is.
+      seconds =
+          Math.min(
+              seconds,
+              Math.min(
+                  current.ttl().plusNanos(999_999_999).toSeconds(),
+                  Duration.between(clock.instant(), found.expiry()).toSeconds()));
+      below.addFirst(String.join("/", found.value().segments()));
+      Optional<ImmutablePath> end = found.value().immutable();
+      if (end.isPresent()) {
+        return new ResolvedName(
+            ImmutablePath.of(end.get().root()).join(String.join("/", below)),
+            Duration.ofSeconds(Math.max(0, seconds)));
+      }
+      String holder = next.toString();
+      next =
+          IpnsName.tryParse(found.value().root())
+              .orElseThrow(
+                  () ->
+                      new GatewayException(
+                          Kind.UNRESOLVED_NAME,
+                          holder
+                              + " points to "
+                              + found.value()
+                              + ", which is neither a key nor a domain"));
+    }
+    // The DNSLink gateway spec asks for this status.
+    throw new GatewayException(
+            Kind.UNRESOLVED_NAME,
+            name + " leads through more than " + MAX_HOPS + " names, so they probably form a cycle")
+        .withStatus(400);
+  }
+
+  @Override
+  public Optional<ContentPath> dnsLink(IpnsName.Domain domain) throws IOException {
+    Answer answer = current(domain).answer();
+    return answer instanceof Answer.Absent ? Optional.empty() : Optional.of(found(answer).value());
+  }
+
+  @Override
+  public IpnsRecord ipnsRecord(IpnsName.Key key) throws IOException {
+    return found(cached(key).answer()).record().orElseThrow();
+  }
+
+  private NameCache.Current current(IpnsName name) throws IOException {
+    ContentPath value = fixed.get(name);
+    if (value == null) {
+      return cached(name);
+    }
+    Duration ttl = Collections.min(List.of(STATIC_TTL, maxTtl));
+    return new NameCache.Current(
+        new Answer.Found(
+            value, ttl, clock.instant().plus(STATIC_TTL.multipliedBy(2)), Optional.empty()),
+        ttl);
+  }
+
+  private NameCache.Current cached(IpnsName name) throws IOException {
+    return cache.get(
+        new NameCache.Key(name, name instanceof IpnsName.Key ? records.revision() : 0));
+  }
+
+  private Answer lookUp(IpnsName name) throws IOException {
+    if (name instanceof IpnsName.Domain domain) {
+      return DnsLinks.lookUp(dns, domain, clock.instant());
+    }
+    IpnsRecord record =
+        records
+            .find((IpnsName.Key) name)
+            .filter(candidate -> candidate.name().equals(name))
+            .orElse(null);
+    if (record == null) {
+      return new Answer.Absent("no record of " + name + " was found");
+    }
+    return record.isValidAt(clock.instant())
+        ? new Answer.Found(record.value(), record.ttl(), record.expiry(), Optional.of(record))
+        : new Answer.Absent("the record of " + name + " expired at " + record.expiry());
+  }
+
+  private static Answer.Found found(Answer answer) {
+    if (answer instanceof Answer.Found found) {
+      return found;
+    }
+    throw answer instanceof Answer.Failed failed
+        ? failed.failure()
+        : new GatewayException(Kind.UNRESOLVED_NAME, ((Answer.Absent) answer).reason());
+  }
+
+  /** With nothing set, the resolver knows no name and makes no connection. */
+  public static final class Builder {
+    private RecordSource records = key -> Optional.empty();
+    private TxtSource dns = TxtSource.OFFLINE;
+    private final Map<IpnsName, ContentPath> fixed = new HashMap<>();
+    private Duration maxTtl = Duration.ofNanos(Long.MAX_VALUE);
+    private InstantSource clock = InstantSource.system();
+    private Executor threads = Executors.newCachedThreadPool(Daemons.named("gangway-names"));
+
+    private Builder() {}
+
+    public Builder records(RecordSource source) {
+      this.records = source;
+      return this;
+    }
+
+    public Builder dns(TxtSource source) {
+      this.dns = source;
+      return this;
+    }
+
+    /** Points a name at a path, whatever its records say. */
+    public Builder staticName(IpnsName name, ContentPath value) {
+      fixed.put(name, value);
+      return this;
+    }
+
+    /** Caps how long a name is cached, here and by clients. Zero looks it up for each request. */
+    public Builder maxTtl(Duration limit) {
+      if (limit.isNegative()) {
+        throw new IllegalArgumentException("max-name-ttl cannot be negative");
+      }
+      this.maxTtl = limit;
+      return this;
+    }
+
+    Builder runOn(InstantSource clock, Executor threads) {
+      this.clock = clock;
+      this.threads = threads;
+      return this;
+    }
+
+    public NameResolver build() {
+      return new NameResolver(this);
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package dev.gangway.backend;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
+import java.io.IOException;
+import java.util.Optional;
+
+/** The mutable half of a {@link Backend}. By default there are no names. */
+public interface Names {
+  Names NONE = new Names() {};
+
+  /**
+   * Follows a name, and any names that it points to, to immutable content.
+   *
+   * @throws GatewayException {@code UNRESOLVED_NAME} if one of them has no valid record
+   */
+  default ResolvedName resolveName(IpnsName name) throws IOException {
+    throw new GatewayException(
+        Kind.UNRESOLVED_NAME, name + " is not a name that this gateway knows");
+  }
+
+  /**
+   * Returns what a domain's DNSLink points to, without following it. Nothing means that the domain
+   * is known to have none; if that cannot be known, this must throw.
+   */
+  default Optional<ContentPath> dnsLink(IpnsName.Domain domain) throws IOException {
+    return Optional.empty();
+  }
+
+  /** Returns the newest valid record of a key. */
+  default IpnsRecord ipnsRecord(IpnsName.Key key) throws IOException {
+    throw new GatewayException(Kind.UNRESOLVED_NAME, "this gateway has no record of " + key);
+  }
+}

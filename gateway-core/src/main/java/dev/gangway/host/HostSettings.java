@@ -1,0 +1,69 @@
+package dev.gangway.host;
+
+import dev.gangway.path.ContentPath;
+import java.util.List;
+
+/**
+ * How the gateway behaves under one host name.
+ *
+ * @param paths the prefixes served: a namespace such as {@code /ipfs}, or a content path
+ * @param subdomains whether each root gets its own origin, {@code <root>.ipfs.<host>}
+ * @param dnsLink whether the host's own DNSLink is served, at all other paths
+ * @param inlineDnsLink whether a domain becomes a single label in a subdomain, even without TLS
+ * @param trustlessOnly whether to give only what a client can verify: blocks, CARs and records
+ */
+public record HostSettings(
+    List<String> paths,
+    boolean subdomains,
+    boolean dnsLink,
+    boolean inlineDnsLink,
+    boolean trustlessOnly) {
+  public static final HostSettings DEFAULTS =
+      new HostSettings(List.of("/ipfs", "/ipns"), false, true, true, false);
+
+  public HostSettings {
+    paths = paths.stream().map(HostSettings::canonicalPrefix).toList();
+  }
+
+  public HostSettings withPaths(List<String> paths) {
+    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+  }
+
+  public HostSettings withSubdomains(boolean subdomains) {
+    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+  }
+
+  public HostSettings withDnsLink(boolean dnsLink) {
+    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+  }
+
+  public HostSettings withInlineDnsLink(boolean inlineDnsLink) {
+    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+  }
+
+  public HostSettings withTrustlessOnly(boolean trustlessOnly) {
+    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+  }
+
+  /** Whether a path lies under one of the prefixes, in whatever base its root is written. */
+  public boolean serves(ContentPath path) {
+    if (paths.contains("/" + path.namespace())) {
+      return true;
+    }
+    String canonical = canonical(path) + "/";
+    return paths.stream().anyMatch(prefix -> canonical.startsWith(prefix + "/"));
+  }
+
+  private static String canonicalPrefix(String prefix) {
+    return prefix.matches("/ip[fn]s/?")
+        ? prefix.substring(0, "/ipfs".length())
+        : canonical(ContentPath.parse(prefix));
+  }
+
+  private static String canonical(ContentPath path) {
+    return path.withTrailingSlash(false)
+        .toUri()
+        .map(uri -> ContentPath.parseLenient(uri).toString())
+        .orElse(path.toString());
+  }
+}

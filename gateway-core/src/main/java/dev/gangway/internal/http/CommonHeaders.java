@@ -1,0 +1,57 @@
+package dev.gangway.internal.http;
+
+import jakarta.servlet.http.HttpServletResponse;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** The headers of every response: CORS, and the operator's own. */
+public final class CommonHeaders {
+  private static final String ALLOW_ORIGIN = "Access-Control-Allow-Origin";
+
+  private final Map<String, String> fixed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+  private final Set<String> listedOrigins;
+
+  /**
+   * A header of the operator's replaces ours of the same name, or with an empty value removes it.
+   */
+  public CommonHeaders(List<String> corsOrigins, Map<String, String> own) {
+    boolean anyOrigin = corsOrigins.contains("*");
+    this.listedOrigins = anyOrigin ? Set.of() : Set.copyOf(corsOrigins);
+    if (anyOrigin) {
+      fixed.put(ALLOW_ORIGIN, "*");
+    }
+    if (!corsOrigins.isEmpty()) {
+      fixed.put("Access-Control-Allow-Methods", Exchange.METHODS);
+      fixed.put(
+          "Access-Control-Allow-Headers",
+          "Cache-Control, Content-Type, If-None-Match, If-Range, Range, User-Agent,"
+              + " X-Requested-With");
+      fixed.put(
+          "Access-Control-Expose-Headers",
+          "Content-Length, Content-Location, Content-Range, Etag, Ipfs-Uri, Retry-After,"
+              + " X-Chunked-Output, X-Ipfs-Path, X-Ipfs-Roots, X-Stream-Output");
+    }
+    fixed.putAll(own);
+    fixed.values().removeIf(String::isEmpty);
+  }
+
+  /** Adds them after the reply's own, which they yield to, unless both can hold at once. */
+  void addTo(HttpServletResponse response, Reply reply, String origin) {
+    fixed.forEach(
+        (name, value) -> {
+          if (!reply.has(name)
+              || name.equalsIgnoreCase("Vary")
+              || name.equalsIgnoreCase("Content-Security-Policy")) {
+            response.addHeader(name, value);
+          }
+        });
+    if (!listedOrigins.isEmpty()) {
+      response.addHeader("Vary", "Origin");
+    }
+    if (listedOrigins.contains(origin)) {
+      response.setHeader(ALLOW_ORIGIN, origin);
+    }
+  }
+}

@@ -1,0 +1,10 @@
+package dev.gangway.internal.page;
+
+import java.util.List;
+
+/**
+ * A dag-cbor or dag-json block, for people to read.
+ *
+ * @param preview its text, in which the pieces that are not links have an empty URL
+ */
+public record Document(String cid, String codec, String size, String url, List<Link> preview) {}

@@ -1,0 +1,117 @@
+package dev.gangway.internal.redirects;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.gangway.internal.wire.Percent;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * One line of {@code _redirects}.
+ *
+ * @param from the segments to match, where one that starts with a colon is a placeholder
+ * @param splat if the pattern ends in an asterisk, the text between that and its last slash
+ */
+record Rule(List<String> from, Optional<String> splat, String to, int status) {
+  private static final Set<String> STATUSES =
+      Set.of("200", "301", "302", "303", "307", "308", "404", "410", "451");
+  private static final Pattern TARGET = Pattern.compile("(?is)(/|(https?|ip[fn]s)://).*");
+  private static final int MAX_TARGET = 16 << 10;
+
+  static Rule parse(String line) {
+    String[] fields = line.split("[\\s\\u00a0]+", -1);
+    require(fields.length == 2 || fields.length == 3, "expected \"from to [status]\"");
+    String status = fields.length == 3 ? fields[2] : "301";
+    require(!status.endsWith("!"), "forced redirects, such as " + status + ", are not supported");
+    require(
+        STATUSES.contains(status),
+        "the status must be one of " + new TreeSet<>(STATUSES) + ", not " + status);
+    require(
+        TARGET.matcher(fields[1]).matches(),
+        "\"to\" must start with /, http://, https://, ipfs:// or ipns://");
+    String pattern = fields[0];
+    require(pattern.startsWith("/"), "\"from\" must start with /");
+    require(
+        pattern.indexOf('*') < 0 || pattern.indexOf('*') == pattern.length() - 1,
+        "an asterisk can only end \"from\"");
+
+    int fixedEnd = pattern.endsWith("*") ? pattern.lastIndexOf('/') + 1 : pattern.length();
+    List<String> from =
+        Stream.of(pattern.substring(0, fixedEnd).split("/", -1))
+            .filter(segment -> !segment.isEmpty())
+            .toList();
+    List<String> placeholders = from.stream().filter(Rule::isPlaceholder).toList();
+    require(
+        Set.copyOf(placeholders).size() == placeholders.size(),
+        "a placeholder is used twice in \"from\"");
+    Optional<String> splat =
+        pattern.endsWith("*")
+            ? Optional.of(Percent.decode(pattern.substring(fixedEnd, pattern.length() - 1)))
+            : Optional.empty();
+    return new Rule(from, splat, Percent.toAscii(fields[1]), Integer.parseInt(status));
+  }
+
+  /** Returns the target for a path, if the rule matches it. */
+  Optional<String> match(List<String> path) {
+    if (splat.isPresent() ? path.size() < from.size() : path.size() != from.size()) {
+      return Optional.empty();
+    }
+    NavigableMap<String, String> values = new TreeMap<>();
+    for (int i = 0; i < from.size(); i++) {
+      if (isPlaceholder(from.get(i))) {
+        values.put(from.get(i), path.get(i));
+      } else if (!Percent.decode(from.get(i)).equals(path.get(i))) {
+        return Optional.empty();
+      }
+    }
+    if (splat.isPresent()) {
+      String rest = String.join("/", path.subList(from.size(), path.size()));
+      if (!rest.startsWith(splat.get())) {
+        return Optional.empty();
+      }
+      values.put(":splat", rest.substring(splat.get().length()));
+    }
+    return Optional.of(expand(values));
+  }
+
+  /** Fills the target in one pass, escaping each value, so that a visitor's text stays text. */
+  private String expand(NavigableMap<String, String> values) {
+    String target = to;
+    if (!values.isEmpty()) {
+      // In descending order a name comes before any that it starts with: ":idx" before ":id".
+      Matcher names =
+          Pattern.compile(
+                  values.descendingKeySet().stream()
+                      .map(Pattern::quote)
+                      .collect(Collectors.joining("|")))
+              .matcher(to);
+      StringBuilder filled = new StringBuilder();
+      while (names.find()) {
+        names.appendReplacement(
+            filled, Percent.encode(requireNonNull(values.get(names.group()))).replace("%2F", "/"));
+        require(filled.length() <= MAX_TARGET, "a rule's target grows past 16 KiB");
+      }
+      target = names.appendTail(filled).toString();
+    }
+    // An empty splat could leave "//name", which a browser would take for another host.
+    return to.startsWith("//") ? target : target.replaceFirst("^/+", "/");
+  }
+
+  private static boolean isPlaceholder(String segment) {
+    return segment.length() > 1 && segment.startsWith(":");
+  }
+
+  private static void require(boolean condition, String otherwise) {
+    if (!condition) {
+      throw new IllegalArgumentException(otherwise);
+    }
+  }
+}

@@ -1,0 +1,122 @@
+package dev.gangway.internal.render;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.redirects.Rules;
+import dev.gangway.path.ImmutablePath;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * Applies a site's {@code _redirects} to the paths that it does not have. The rules hold only where
+ * the site has an origin to itself.
+ */
+final class SiteRenderer implements Renderer {
+  private final Backend backend;
+  private final Renderer entries;
+  private final Cache<Cid, Rules> parsed =
+      Caffeine.newBuilder()
+          .maximumWeight(Runtime.getRuntime().maxMemory() / 64)
+          .weigher((Cid file, Rules rules) -> 256 + rules.weight())
+          .executor(Runnable::run)
+          .build();
+
+  SiteRenderer(Backend backend, Renderer entries) {
+    this.backend = backend;
+    this.entries = entries;
+  }
+
+  @Override
+  public void render(ContentRequest request) throws IOException {
+    try {
+      entries.render(request);
+    } catch (GatewayException failure) {
+      if (failure.kind() != Kind.NO_SUCH_PATH
+          || !request.site().isIsolated()
+          || request.exchange().isCommitted()) {
+        throw failure;
+      }
+      applyRules(request, failure);
+    }
+  }
+
+  private void applyRules(ContentRequest request, GatewayException notFound) throws IOException {
+    ImmutablePath root = request.siteRoot();
+    Rules rules = rulesOf(root).orElseThrow(() -> notFound);
+    Rules.Outcome outcome =
+        checked(() -> rules.match(request.asked().segments())).orElseThrow(() -> notFound);
+    if (outcome.status() / 100 == 3) {
+      String mount = outcome.localPath().isPresent() ? request.site().contextPath() : "";
+      request
+          .exchange()
+          .send(
+              request.redirect(
+                  outcome.status(), mount + outcome.location(request.exchange().query())));
+      return;
+    }
+    String target =
+        outcome
+            .localPath()
+            .orElseThrow(
+                () ->
+                    unusable(
+                        "a rule with status "
+                            + outcome.status()
+                            + " must lead to a path in the site, not to "
+                            + outcome.target()));
+    // Cleaned on its own first, so that ".." cannot leave a site whose root is a subdirectory.
+    List<String> segments = checked(() -> ImmutablePath.of(root.root()).join(target)).segments();
+    entries.render(request.rewrittenTo(root.join(String.join("/", segments)), outcome.status()));
+  }
+
+  private Optional<Rules> rulesOf(ImmutablePath root) throws IOException {
+    try (Opened<Entry> opened =
+        backend.open(root.join("_redirects"), Selection.bytes(0, Rules.MAX_SIZE))) {
+      Rules rules = parsed.getIfPresent(opened.path().cid());
+      if (rules == null) {
+        rules = parse(opened.content());
+        parsed.put(opened.path().cid(), rules);
+      }
+      return Optional.of(rules);
+    } catch (GatewayException e) {
+      if (e.kind() == Kind.NO_SUCH_PATH) {
+        return Optional.empty();
+      }
+      throw e.kind() == Kind.MISSING_BLOCK ? unusable(e.getMessage()) : e;
+    }
+  }
+
+  private static Rules parse(Entry entry) throws IOException {
+    if (!(entry instanceof Entry.File file)) {
+      throw unusable("it is not a file");
+    }
+    if (file.size() > Rules.MAX_SIZE) {
+      throw unusable("redirects file size cannot exceed " + Rules.MAX_SIZE + " bytes");
+    }
+    ByteBuffer content = ByteBuffer.allocate((int) file.size());
+    file.read(0, file.size(), content::put);
+    return checked(() -> Rules.parse(content.array()));
+  }
+
+  private static <T> T checked(Supplier<T> step) {
+    try {
+      return step.get();
+    } catch (IllegalArgumentException e) {
+      throw unusable(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static GatewayException unusable(String cause) {
+    return new GatewayException(Kind.MALFORMED, "could not parse _redirects: " + cause);
+  }
+}

@@ -1,0 +1,55 @@
+package dev.gangway.internal.render;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.cid.Cid;
+import dev.gangway.internal.http.Body;
+import dev.gangway.internal.http.Exchange;
+import dev.gangway.internal.http.Reply;
+import dev.gangway.internal.http.Validators;
+import dev.gangway.internal.tar.TarWriter;
+import java.io.IOException;
+
+/** A file or a whole directory as a TAR (IPIP-288). */
+final class TarRenderer implements Renderer {
+  private final Backend backend;
+
+  TarRenderer(Backend backend) {
+    this.backend = backend;
+  }
+
+  @Override
+  public void render(ContentRequest request) throws IOException {
+    try (Opened<Entry> root =
+        backend.open(
+            request.path(), request.exchange().isHead() ? Selection.BLOCK : Selection.ALL)) {
+      Cid cid = root.path().cid();
+      if (root.content() instanceof Entry.Document) {
+        throw DocumentRenderer.mismatch(cid, Format.TAR);
+      }
+      String name = request.lastSegment().isEmpty() ? cid.toString() : request.lastSegment();
+      Reply reply =
+          request
+              .reply(root.path())
+              .type(Format.TAR.mediaType())
+              .validators(Validators.weak(cid + ".x-tar"));
+      request.exchange().stream(
+          request.asDownload(reply, name + ".tar"),
+          body -> write(request.exchange(), name, root.content(), body));
+    }
+  }
+
+  private static void write(Exchange exchange, String name, Entry root, Body body)
+      throws IOException {
+    try {
+      new TarWriter(body).write(name, root);
+    } catch (IOException | RuntimeException e) {
+      if (body.hasStarted()) {
+        body.breakOff(TarWriter.brokenEnd(ErrorRenderer.explain(exchange, e).getMessage()), e);
+      }
+      throw e;
+    }
+  }
+}

@@ -1,0 +1,158 @@
+package dev.gangway.internal.route;
+
+import dev.gangway.backend.Names;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.host.DnsLabels;
+import dev.gangway.host.HostSettings;
+import dev.gangway.internal.http.Query;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.path.Namespace;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.util.Optional;
+
+/** Routes by host: to a subdomain's root, to a DNSLink site, or else by the path. */
+public final class HostRouter implements Router {
+  private final HostTable hosts;
+  private final HostSettings defaults;
+  private final Proxies proxies;
+  private final Names names;
+
+  public HostRouter(HostTable hosts, HostSettings defaults, Proxies proxies, Names names) {
+    this.hosts = hosts;
+    this.defaults = defaults;
+    this.proxies = proxies;
+    this.names = names;
+  }
+
+  @Override
+  public Route route(HttpServletRequest request, Query query) throws IOException {
+    Authority host = proxies.host(request);
+    Optional<HostSettings> known = hosts.find(host);
+    if (known.isPresent()) {
+      return atKnownHost(request, query, host, known.get());
+    }
+    Optional<HostTable.Subdomain> subdomain = hosts.findSubdomain(host);
+    if (subdomain.isPresent()) {
+      return atSubdomain(request, query, subdomain.get());
+    }
+    // A site's domain serves that site and nothing else, even under /ipfs.
+    Optional<Route> site = atDnsLink(request, host, defaults);
+    return site.isPresent()
+        ? site.get()
+        : PathRouter.requireServed(new PathRouter(defaults).route(request, query), defaults);
+  }
+
+  /** Whether a host is one of ours, or a site that we would serve. */
+  public boolean serves(Authority host) throws IOException {
+    return hosts.find(host).isPresent()
+        || hosts.findSubdomain(host).isPresent()
+        || linkedDomain(host, defaults).isPresent();
+  }
+
+  private Route atKnownHost(
+      HttpServletRequest request, Query query, Authority host, HostSettings settings)
+      throws IOException {
+    Route byPath =
+        settings.paths().isEmpty()
+            ? new Route.Elsewhere()
+            : new PathRouter(settings).route(request, query);
+    if (byPath instanceof Route.Content content && settings.serves(uninlined(content.path()))) {
+      return settings.subdomains()
+          ? toSubdomain(request, query, host, settings, uninlined(content.path()))
+          : content;
+    }
+    if (byPath instanceof Route.Redirect) {
+      return byPath;
+    }
+    Optional<Route> site = atDnsLink(request, host, settings);
+    return site.isPresent()
+        ? site.get()
+        : PathRouter.requireServed(new PathRouter(settings).route(request, query), settings);
+  }
+
+  private Route atSubdomain(HttpServletRequest request, Query query, HostTable.Subdomain at) {
+    ContentPath path =
+        below(uninlined(ContentPath.parse("/" + at.namespace() + "/" + at.root())), request);
+    Route content =
+        PathRouter.requireServed(
+            new Route.Content(
+                new Site(Site.Kind.SUBDOMAIN, at.gateway().toString(), request.getContextPath()),
+                path,
+                at.settings().trustlessOnly()),
+            at.settings());
+    // A CID or key has one origin, in whichever base it was asked for. A domain works in both
+    // forms.
+    boolean canonical = path.root().contains(".") || at.root().equals(label(path, false));
+    return canonical ? content : toSubdomain(request, query, at.gateway(), at.settings(), path);
+  }
+
+  private Optional<Route> atDnsLink(
+      HttpServletRequest request, Authority host, HostSettings settings) throws IOException {
+    Site site = new Site(Site.Kind.DNSLINK, host.toString(), request.getContextPath());
+    return linkedDomain(host, settings)
+        .map(
+            domain ->
+                new Route.Content(
+                    site,
+                    below(ContentPath.parse("/ipns/" + domain), request),
+                    settings.trustlessOnly()));
+  }
+
+  private Optional<IpnsName.Domain> linkedDomain(Authority host, HostSettings settings)
+      throws IOException {
+    Optional<IpnsName.Domain> domain = settings.dnsLink() ? host.domain() : Optional.empty();
+    return domain.isPresent() && names.dnsLink(domain.get()).isPresent()
+        ? domain
+        : Optional.empty();
+  }
+
+  private Route toSubdomain(
+      HttpServletRequest request,
+      Query query,
+      Authority gateway,
+      HostSettings settings,
+      ContentPath path) {
+    boolean secure = proxies.isSecure(request);
+    String origin =
+        (secure ? "https://" : "http://")
+            + label(path, secure || settings.inlineDnsLink())
+            + "."
+            + path.namespace()
+            + "."
+            + gateway;
+    Site site = new Site(Site.Kind.SUBDOMAIN, gateway.toString(), request.getContextPath());
+    return new Route.Redirect(301, origin + site.url(path) + query.toSuffix());
+  }
+
+  private static String label(ContentPath path, boolean inline) {
+    if (path.immutable().isPresent()) {
+      return DnsLabels.of(path.immutable().get().root());
+    }
+    IpnsName name = IpnsName.parse(path.root());
+    if (name instanceof IpnsName.Key key) {
+      return DnsLabels.of(Cid.v1(Multicodec.LIBP2P_KEY, key.multihash()));
+    }
+    return inline ? DnsLabels.inline(name.toString()) : name.toString();
+  }
+
+  /**
+   * Restores the dots of a domain that is written as one label, so that it is never inlined twice.
+   */
+  private static ContentPath uninlined(ContentPath path) {
+    String root = path.root();
+    if (path.namespace() != Namespace.IPNS
+        || root.contains(".")
+        || !root.contains("-")
+        || IpnsName.tryParse(root).isPresent()) {
+      return path;
+    }
+    return path.withRoot(DnsLabels.uninline(root));
+  }
+
+  private static ContentPath below(ContentPath root, HttpServletRequest request) {
+    return PathRouter.withSlashOf(request, root.join(PathRouter.decodedPath(request)));
+  }
+}

@@ -1,0 +1,75 @@
+package dev.gangway.internal.route;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.host.HostSettings;
+import dev.gangway.internal.http.Query;
+import dev.gangway.internal.wire.Percent;
+import dev.gangway.path.ContentPath;
+import jakarta.servlet.http.HttpServletRequest;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Routes by the URL's path alone, as a plain path gateway does. */
+public record PathRouter(HostSettings settings) implements Router {
+  private static final Pattern NATIVE_URI = Pattern.compile("(?is)(ip[fn]s://[^?#]*)(.*)");
+  private static final Pattern HANDLER_PATH = Pattern.compile("/ip[fn]s/?");
+  private static final Pattern DOUBLED_NAMESPACE = Pattern.compile("/ipfs/ip[fn]s/");
+
+  @Override
+  public Route route(HttpServletRequest request, Query query) {
+    String mount = request.getContextPath();
+    String path = decodedPath(request);
+    if (HANDLER_PATH.matcher(path).matches() && query.get("uri").isPresent()) {
+      return new Route.Redirect(301, mount + urlOf(query.get("uri").get()));
+    }
+    if (DOUBLED_NAMESPACE.matcher(path).lookingAt()) {
+      return new Route.Redirect(
+          301,
+          mount
+              + ContentPath.parse(path.substring("/ipfs".length())).toUrlPath()
+              + query.toSuffix());
+    }
+    if (!path.startsWith("/ipfs/") && !path.startsWith("/ipns/")) {
+      return new Route.Elsewhere();
+    }
+    return new Route.Content(
+        new Site(Site.Kind.PATH, "", mount),
+        withSlashOf(request, ContentPath.parse(path)),
+        settings.trustlessOnly());
+  }
+
+  /** Refuses content that lies outside a host's prefixes. */
+  public static Route requireServed(Route route, HostSettings settings) {
+    if (route instanceof Route.Content content && !settings.serves(content.path())) {
+      throw new GatewayException(
+          Kind.NO_SUCH_PATH, content.path() + " is not among the paths that this host serves");
+    }
+    return route;
+  }
+
+  /** Returns the path below the mount point. This is the one place where it is decoded. */
+  static String decodedPath(HttpServletRequest request) {
+    String uri = request.getRequestURI();
+    return Percent.decode(
+        uri.startsWith(request.getContextPath())
+            ? uri.substring(request.getContextPath().length())
+            : uri);
+  }
+
+  /**
+   * Only a slash that the browser sees counts as final, as it resolves links against the raw URL.
+   */
+  static ContentPath withSlashOf(HttpServletRequest request, ContentPath path) {
+    return path.withTrailingSlash(request.getRequestURI().endsWith("/"));
+  }
+
+  /** Returns the gateway path for what a browser's protocol handler was asked to open. */
+  private static String urlOf(String uri) {
+    Matcher parts = NATIVE_URI.matcher(uri);
+    if (!parts.matches()) {
+      throw new GatewayException(Kind.BAD_REQUEST, "uri must start with ipfs:// or ipns://");
+    }
+    return ContentPath.parseLenient(parts.group(1)).toUrlPath() + Percent.toAscii(parts.group(2));
+  }
+}

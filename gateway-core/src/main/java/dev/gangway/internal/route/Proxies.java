@@ -1,0 +1,57 @@
+package dev.gangway.internal.route;
+
+import dev.gangway.internal.http.HeaderLists;
+import dev.gangway.net.Subnet;
+import jakarta.servlet.http.HttpServletRequest;
+import java.util.Collections;
+import java.util.List;
+
+/** The reverse proxies whose {@code X-Forwarded-} headers are believed. Others' are ignored. */
+public record Proxies(List<Subnet> trusted) {
+  /** Returns the host that the client asked for. */
+  Authority host(HttpServletRequest request) {
+    List<String> forwarded = forwarded(request, "X-Forwarded-Host");
+    if (!forwarded.isEmpty()) {
+      return Authority.parse(
+          forwarded.get(forwarded.size() - 1)); // Earlier ones may be the client's.
+    }
+    String host = request.getHeader("Host");
+    if (host != null) {
+      return Authority.parse(host);
+    }
+    int port = request.getServerPort();
+    return Authority.parse(
+        request.getServerName() + (port == (request.isSecure() ? 443 : 80) ? "" : ":" + port));
+  }
+
+  /** Whether the client's own connection has TLS. */
+  boolean isSecure(HttpServletRequest request) {
+    List<String> forwarded = forwarded(request, "X-Forwarded-Proto");
+    return forwarded.isEmpty() ? request.isSecure() : forwarded.get(0).equalsIgnoreCase("https");
+  }
+
+  /** Returns the client's address: going back along the proxies, the first that is not trusted. */
+  public String client(HttpServletRequest request) {
+    String client = request.getRemoteAddr();
+    List<String> hops = forwarded(request, "X-Forwarded-For");
+    for (int i = hops.size() - 1;
+        i >= 0 && isTrusted(client) && Subnet.parseAddress(hops.get(i)).isPresent();
+        i--) {
+      client = hops.get(i);
+    }
+    return client;
+  }
+
+  private List<String> forwarded(HttpServletRequest request, String header) {
+    if (request.getHeader(header) == null || !isTrusted(request.getRemoteAddr())) {
+      return List.of();
+    }
+    return HeaderLists.split(String.join(",", Collections.list(request.getHeaders(header))), ',');
+  }
+
+  private boolean isTrusted(String address) {
+    return Subnet.parseAddress(address)
+        .filter(parsed -> trusted.stream().anyMatch(subnet -> subnet.contains(parsed)))
+        .isPresent();
+  }
+}

@@ -1,0 +1,132 @@
+package dev.gangway.internal.tar;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.backend.ByteSink;
+import dev.gangway.backend.Entry;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.unixfs.Attributes;
+import dev.gangway.unixfs.DirectoryEntry;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
+import org.apache.commons.compress.archivers.tar.TarConstants;
+import org.apache.commons.compress.archivers.zip.ZipEncoding;
+import org.apache.commons.compress.archivers.zip.ZipEncodingHelper;
+
+/**
+ * Streams a tree in the GNU TAR format. The library makes the headers; its stream is not used, as
+ * that would copy all content in pieces of 512 bytes.
+ */
+public final class TarWriter {
+  static final int MAX_DEPTH = 1025;
+
+  private static final int RECORD = 512;
+  private static final int NAME_FIELD = 100;
+
+  /** Names are any bytes, so they are handed over as one character for each byte. */
+  private static final ZipEncoding BYTES = ZipEncodingHelper.getZipEncoding(ISO_8859_1);
+
+  private record Level(
+      List<String> path, Entry.Directory directory, Entry.Directory.Cursor entries) {}
+
+  private final ByteSink out;
+  private final TarPaths paths = new TarPaths();
+  private final Deque<Level> pending = new ArrayDeque<>();
+
+  public TarWriter(ByteSink out) {
+    this.out = out;
+  }
+
+  /** Returns an ending that makes tar report an error, where a stop between entries would not. */
+  public static ByteBuffer brokenEnd(String reason) {
+    byte[] text = ("[incomplete TAR: " + reason + "]\n").getBytes(UTF_8);
+    return ByteBuffer.wrap(text, 0, Math.min(text.length, RECORD - 1));
+  }
+
+  /** Writes {@code root} under the given name, and ends the archive. */
+  public void write(String name, Entry root) throws IOException {
+    add(List.of(name), root);
+    while (!pending.isEmpty()) {
+      Level level = pending.element();
+      Optional<DirectoryEntry> next = level.entries().next();
+      if (next.isEmpty()) {
+        pending.pop();
+      } else {
+        Entry child = level.directory().open(next.get());
+        add(paths.place(level.path(), next.get().name(), child instanceof Entry.Symlink), child);
+      }
+    }
+    out.write(ByteBuffer.allocate(2 * RECORD));
+  }
+
+  private void add(List<String> path, Entry entry) throws IOException {
+    String name = String.join("/", path);
+    if (entry instanceof Entry.File file) {
+      header(name, TarConstants.LF_NORMAL, file.size(), "", file.attributes(), 0644);
+      file.read(0, file.size(), out);
+      pad(file.size());
+    } else if (entry instanceof Entry.Symlink link) {
+      header(name, TarConstants.LF_SYMLINK, 0, link.target(), link.attributes(), 0777);
+    } else if (entry instanceof Entry.Directory directory && pending.size() < MAX_DEPTH) {
+      header(name + "/", TarConstants.LF_DIR, 0, "", directory.attributes(), 0755);
+      pending.push(new Level(path, directory, directory.list()));
+    } else {
+      throw new GatewayException(
+          Kind.NOT_ACCEPTABLE,
+          "\"" + name + "\" is not UnixFS, or lies too deep, so it cannot go in a TAR");
+    }
+  }
+
+  private void header(
+      String name, byte type, long size, String target, Attributes attributes, int defaultMode)
+      throws IOException {
+    TarArchiveEntry entry =
+        new TarArchiveEntry(field(name, TarConstants.LF_GNUTYPE_LONGNAME), type, true);
+    entry.setLinkName(field(target, TarConstants.LF_GNUTYPE_LONGLINK));
+    entry.setSize(size);
+    entry.setMode(attributes.mode().orElse(defaultMode));
+    write(
+        entry,
+        attributes.modified().filter(time -> time.isAfter(Instant.EPOCH)).orElse(Instant.EPOCH));
+  }
+
+  /**
+   * Returns what fits in a header's field. If that is not all, an entry that holds all goes first.
+   */
+  private String field(String text, byte longType) throws IOException {
+    byte[] bytes = Utf8.encode(text);
+    if (bytes.length >= NAME_FIELD) {
+      TarArchiveEntry carrier = new TarArchiveEntry(TarConstants.GNU_LONGLINK, longType);
+      carrier.setSize(bytes.length + 1L);
+      write(carrier, Instant.EPOCH);
+      out.write(ByteBuffer.wrap(Arrays.copyOf(bytes, bytes.length + 1)));
+      pad(bytes.length + 1L);
+    }
+    // A cut name must not end in a slash, which would mark a directory.
+    return bytes.length < NAME_FIELD
+        ? new String(bytes, ISO_8859_1)
+        : new String(bytes, 0, NAME_FIELD - 2, ISO_8859_1) + "~";
+  }
+
+  private void write(TarArchiveEntry entry, Instant modified) throws IOException {
+    byte[] record = new byte[RECORD];
+    entry.setModTime(FileTime.from(modified));
+    entry.writeEntryHeader(record, BYTES, true);
+    out.write(ByteBuffer.wrap(record));
+  }
+
+  private void pad(long size) throws IOException {
+    out.write(ByteBuffer.allocate((int) (-size & (RECORD - 1))));
+  }
+}

@@ -1,0 +1,5 @@
+/** Writes a UnixFS tree as a TAR that is safe to unpack. */
+@NullMarked
+package dev.gangway.internal.tar;
+
+import org.jspecify.annotations.NullMarked;

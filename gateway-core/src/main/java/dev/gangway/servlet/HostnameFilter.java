@@ -1,0 +1,44 @@
+package dev.gangway.servlet;
+
+import dev.gangway.internal.route.Authority;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpFilter;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+
+/**
+ * Applies the host settings of a gateway's {@link GatewayConfig}: subdomains, DNSLink sites and
+ * what each host serves. Map it to {@code /*}, after any other filter.
+ *
+ * <p>It hands the gateway's requests straight to the servlet, because a site owns every path of its
+ * host, whatever else is mapped there. Other requests go on down the chain.
+ */
+@SuppressWarnings("serial") // Filters are Serializable only by inheritance.
+public final class HostnameFilter extends HttpFilter {
+  private final GatewayServlet gateway;
+
+  public HostnameFilter(GatewayServlet gateway) {
+    this.gateway = gateway;
+  }
+
+  /** Whether a host, with or without a port, has settings, is a subdomain, or is a DNSLink site. */
+  public boolean serves(String host) throws IOException {
+    return gateway.byHost().serves(Authority.parse(host));
+  }
+
+  @Override
+  protected void doFilter(
+      HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    if (!gateway.serve(request, response, gateway.byHost())) {
+      chain.doFilter(request, response);
+    }
+  }
+
+  @Override
+  public void destroy() {
+    gateway.destroy();
+  }
+}

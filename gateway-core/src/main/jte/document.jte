@@ -1,0 +1,10 @@
+@param java.util.List<Link> menu
+@param Document document
+@template.layout(menu = menu, title = document.cid(), content = @`
+<section>
+<h1>A ${document.codec()} block of ${document.size()}</h1>
+<p class="soft"><code translate="no">${document.cid()}</code></p>
+<p class="actions"><a href="${document.url()}?format=${document.codec()}&amp;download=true">Download as ${document.codec()}</a> <a href="${document.url()}?format=car">Download with all that it links to, as CAR</a></p>
+</section>
+<pre translate="no">@for(Link piece : document.preview())@if(piece.url().isEmpty())${piece.text()}@else<a href="${piece.url()}">${piece.text()}</a>@endif@endfor</pre>
+`)

@@ -1,0 +1,76 @@
+package dev.gangway.config;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The variables of the process. An empty one counts as not set. */
+public record Environment(Map<String, String> variables) {
+  static final String CONFIG = "GANGWAY_CONFIG";
+
+  Optional<String> get(String name) {
+    return Optional.ofNullable(variables.get(name))
+        .map(String::strip)
+        .filter(value -> !value.isEmpty());
+  }
+
+  /**
+   * A list is split at commas, or at line ends where its items may well have commas of their own.
+   */
+  Optional<List<String>> valuesOf(Setting<?> setting) {
+    String separator =
+        setting.equals(Schema.HEADER) || setting.equals(Schema.MENU) ? "\n" : "[,\n]";
+    return get(setting.variable())
+        .map(
+            text -> setting.shape() == Setting.Shape.MANY ? split(text, separator) : List.of(text));
+  }
+
+  /** Returns Kubo's static names. */
+  List<String> nameMap() {
+    return get("IPFS_NS_MAP").map(text -> split(text, "[,\n]")).orElse(List.of());
+  }
+
+  /**
+   * Other programs set GANGWAY_ variables too, as Kubernetes does, so only near misses are
+   * reported.
+   */
+  public List<String> likelyTypos() {
+    List<String> known =
+        Stream.concat(Schema.ALL.stream().map(Setting::variable), Stream.of(CONFIG)).toList();
+    return variables.keySet().stream()
+        .filter(
+            name ->
+                name.startsWith("GANGWAY_")
+                    && !known.contains(name)
+                    && Spelling.distance(name, Spelling.nearest(name, known)) <= 2)
+        .sorted()
+        .map(
+            name -> name + " is not a setting; the nearest one is " + Spelling.nearest(name, known))
+        .toList();
+  }
+
+  Path dataDirectory() {
+    String system = System.getProperty("os.name", "");
+    Path home = Path.of(get("HOME").orElse(System.getProperty("user.home")));
+    if (system.startsWith("Windows")) {
+      return get("LOCALAPPDATA").map(Path::of).orElse(home).resolve("Gangway");
+    }
+    if (system.startsWith("Mac")) {
+      return home.resolve("Library/Application Support/Gangway");
+    }
+    return get("XDG_DATA_HOME")
+        .map(Path::of)
+        .filter(Path::isAbsolute)
+        .orElse(home.resolve(".local/share"))
+        .resolve("gangway");
+  }
+
+  private static List<String> split(String text, String separator) {
+    return Stream.of(text.split(separator, -1))
+        .map(String::strip)
+        .filter(item -> !item.isEmpty())
+        .toList();
+  }
+}

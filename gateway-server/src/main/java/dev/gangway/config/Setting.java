@@ -1,0 +1,63 @@
+package dev.gangway.config;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/**
+ * One setting. Its flag is {@code --key}, its variable {@code GANGWAY_KEY}, and its TOML key the
+ * key.
+ *
+ * @param label what to call its value in the help
+ * @param parser throws {@link IllegalArgumentException} with the cause
+ */
+public record Setting<T>(
+    String key,
+    Shape shape,
+    String label,
+    List<String> defaults,
+    Function<String, T> parser,
+    String help) {
+  public enum Shape {
+    SWITCH,
+    ONE,
+    MANY
+  }
+
+  static Setting<Boolean> toggle(String key, boolean byDefault, String help) {
+    return new Setting<>(
+        key, Shape.SWITCH, "", List.of(Boolean.toString(byDefault)), Values::bool, help);
+  }
+
+  /** An empty default means that the setting may have no value. */
+  static <T> Setting<T> one(
+      String key, String label, String byDefault, Function<String, T> parser, String help) {
+    return new Setting<>(
+        key, Shape.ONE, label, byDefault.isEmpty() ? List.of() : List.of(byDefault), parser, help);
+  }
+
+  static <T> Setting<T> many(
+      String key, String label, List<String> defaults, Function<String, T> parser, String help) {
+    return new Setting<>(key, Shape.MANY, label, defaults, parser, help);
+  }
+
+  public String variable() {
+    return "GANGWAY_" + key.toUpperCase(Locale.ROOT).replace('-', '_');
+  }
+
+  /** Whether its values name files, which a config file does relative to itself. */
+  boolean isPath() {
+    return label.matches("DIR|FILE.*");
+  }
+
+  void check(List<String> values, Supplier<String> where) throws ConfigException {
+    try {
+      for (String value : values) {
+        var unused = parser.apply(value);
+      }
+    } catch (IllegalArgumentException e) {
+      throw new ConfigException(where.get(), e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,107 @@
+package dev.gangway.config;
+
+import dev.gangway.host.HostSettings;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The effective settings: each from its flag, or else its variable, the file, or its default. */
+public final class Settings {
+  private final Map<Setting<?>, List<String>> values;
+  private final Map<String, Map<Setting<?>, List<String>>> hosts;
+
+  private Settings(
+      Map<Setting<?>, List<String>> values, Map<String, Map<Setting<?>, List<String>>> hosts) {
+    this.values = values;
+    this.hosts = hosts;
+  }
+
+  /** Checks every value. {@code flags} has the values that the command line gave. */
+  public static Settings load(
+      Map<Setting<?>, List<String>> flags, Optional<Path> configFlag, Environment environment)
+      throws IOException, ConfigException {
+    Optional<Path> path = configFlag.or(() -> environment.get(Environment.CONFIG).map(Path::of));
+    ConfigFile file = path.isPresent() ? ConfigFile.read(path.get()) : ConfigFile.EMPTY;
+    Map<Setting<?>, List<String>> values = new HashMap<>();
+    for (Setting<?> setting : Schema.ALL) {
+      Optional<List<String>> flag = Optional.ofNullable(flags.get(setting));
+      Optional<List<String>> given = flag.or(() -> environment.valuesOf(setting));
+      setting.check(
+          given.orElse(List.of()),
+          () -> flag.isPresent() ? "--" + setting.key() : setting.variable());
+      values.put(setting, given.orElse(file.values().getOrDefault(setting, setting.defaults())));
+    }
+    Schema.STATIC_NAME.check(environment.nameMap(), () -> "IPFS_NS_MAP");
+    values.merge(
+        Schema.STATIC_NAME,
+        environment.nameMap(),
+        (own, kubos) -> Stream.concat(kubos.stream(), own.stream()).distinct().toList());
+    values.merge(
+        Schema.DATA,
+        List.of(environment.dataDirectory().toString()),
+        (given, fallback) -> given.isEmpty() ? fallback : given);
+    return new Settings(values, file.hosts());
+  }
+
+  /** Returns the value of a setting that always has one. */
+  public <T> T get(Setting<T> setting) {
+    return find(setting).orElseThrow();
+  }
+
+  public <T> Optional<T> find(Setting<T> setting) {
+    return all(setting).stream().findFirst();
+  }
+
+  public <T> List<T> all(Setting<T> setting) {
+    return texts(setting).stream().map(setting.parser()).toList();
+  }
+
+  /** Returns the settings of the hosts that are named in none of {@link #hosts}. */
+  public HostSettings hostDefaults() {
+    return settingsOf(Map.of(), false);
+  }
+
+  /**
+   * Returns the named hosts. A table's keys refine what the global ones and --subdomain-host say.
+   */
+  public Map<String, HostSettings> hosts() {
+    Set<String> withSubdomains =
+        Stream.concat(all(Schema.SUBDOMAIN_HOST).stream(), Stream.of("localhost"))
+            .map(host -> host.toLowerCase(Locale.ROOT))
+            .collect(Collectors.toSet());
+    Map<String, HostSettings> named = new HashMap<>();
+    withSubdomains.forEach(host -> named.put(host, settingsOf(Map.of(), true)));
+    hosts.forEach(
+        (host, table) -> named.put(host, settingsOf(table, withSubdomains.contains(host))));
+    return named;
+  }
+
+  /** Returns the settings as a config file that gives the same ones again. */
+  public String toToml() {
+    return TomlWriter.write(this::texts, hosts);
+  }
+
+  private HostSettings settingsOf(Map<Setting<?>, List<String>> table, boolean subdomains) {
+    Map<Setting<?>, List<String>> merged = new HashMap<>(values);
+    merged.put(Schema.SUBDOMAINS, List.of(Boolean.toString(subdomains)));
+    merged.putAll(table);
+    Settings host = new Settings(merged, Map.of());
+    return new HostSettings(
+        host.all(Schema.PATHS),
+        host.get(Schema.SUBDOMAINS),
+        host.get(Schema.DNSLINK),
+        host.get(Schema.INLINE_DNSLINK),
+        host.get(Schema.TRUSTLESS_ONLY));
+  }
+
+  private List<String> texts(Setting<?> setting) {
+    return values.getOrDefault(setting, setting.defaults());
+  }
+}

@@ -1,0 +1,98 @@
+package dev.gangway.config;
+
+import com.fasterxml.jackson.core.JsonLocation;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.toml.TomlMapper;
+import dev.gangway.internal.wire.TextFile;
+import dev.gangway.internal.wire.Utf8;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+/** A parsed TOML file that can say on which line a key is. */
+final class TomlText {
+  private static final int MAX_SIZE = 1 << 20;
+
+  private final TomlMapper mapper = new TomlMapper();
+  private final Path file;
+  private final List<String> lines;
+  private final JsonNode root;
+
+  TomlText(Path file) throws IOException, ConfigException {
+    this.file = file;
+    this.lines = TextFile.decode(read(file)).lines().toList();
+    for (int i = 0; i < lines.size(); i++) {
+      if (!Utf8.readable(lines.get(i)).equals(lines.get(i))) {
+        throw new ConfigException(
+            file + ":" + (i + 1), "this line is not UTF-8; save the file as UTF-8");
+      }
+    }
+    try {
+      this.root = parse(lines.size());
+    } catch (JsonProcessingException e) {
+      JsonLocation at = e.getLocation();
+      int line = at == null ? lines.size() : Math.min(at.getLineNr(), lines.size());
+      throw new ConfigException(
+          file + ":" + line,
+          "invalid TOML: "
+              + e.getOriginalMessage()
+              + " (text goes in \"straight quotes\", and each key is given once)");
+    }
+  }
+
+  JsonNode root() {
+    return root;
+  }
+
+  /**
+   * Returns "file:line". The parser keeps no lines, so this finds how much of the file has the key.
+   */
+  String locate(List<String> key) {
+    int low = 0;
+    int high = lines.size();
+    while (high - low > 1) {
+      int middle = (low + high) / 2;
+      if (has(key, middle)) {
+        high = middle;
+      } else {
+        low = middle;
+      }
+    }
+    return file + ":" + high;
+  }
+
+  /** Whether the statements that start in the first {@code count} lines include the key. */
+  private boolean has(List<String> key, int count) {
+    for (int end = count; ; end++) {
+      try {
+        JsonNode node = parse(end);
+        for (String part : key) {
+          node = node.path(part);
+        }
+        return !node.isMissingNode();
+      } catch (JsonProcessingException insideAValue) {
+        // Take in the rest of it. The whole file is known to parse.
+      }
+    }
+  }
+
+  private JsonNode parse(int lineCount) throws JsonProcessingException {
+    return mapper.readTree(String.join("\n", lines.subList(0, lineCount)) + "\n");
+  }
+
+  private static byte[] read(Path file) throws IOException, ConfigException {
+    if (Files.isDirectory(file)) {
+      throw new ConfigException(file.toString(), "it is a folder, not a TOML file");
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] bytes = in.readNBytes(MAX_SIZE + 1);
+      if (bytes.length > MAX_SIZE) {
+        throw new ConfigException(file.toString(), "a config file has at most 1 MiB");
+      }
+      return bytes;
+    }
+  }
+}

@@ -1,0 +1,146 @@
+package dev.gangway.config;
+
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.names.DnsServer;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.unixfs.Profile;
+import java.math.BigDecimal;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Parses values as people write them. Each method throws {@link IllegalArgumentException}. */
+final class Values {
+  private static final String NUMBER = "(\\d[\\d_]{0,20}(?:\\.\\d{1,12})?)";
+  private static final Pattern SIZE =
+      Pattern.compile("(?i)" + NUMBER + "\\s*(?:([kmgtp])(ib|i|b)?|b|bytes?)?");
+  private static final Pattern TIME_PART = Pattern.compile("(?i)" + NUMBER + "\\s*([a-z]+)[\\s,]*");
+  private static final Pattern HOST_AND_PORT =
+      Pattern.compile("(\\[[^]]+]|[^:\\[\\]/\\s]+):(\\d{1,5})");
+
+  private Values() {}
+
+  static boolean bool(String text) {
+    return switch (text.toLowerCase(Locale.ROOT)) {
+      case "true", "yes", "on", "1" -> true;
+      case "false", "no", "off", "0" -> false;
+      default -> throw invalid(text, "true or false");
+    };
+  }
+
+  static int count(String text) {
+    if (!text.matches("\\d{1,9}|\\d{1,3}([,_]\\d{3}){1,2}")) {
+      throw invalid(text, "a whole number");
+    }
+    return Integer.parseInt(text.replaceAll("[,_]", ""));
+  }
+
+  /** "10 GB" counts in thousands; "10 GiB" and "10G" count in 1,024s; a bare number is bytes. */
+  static long size(String text) {
+    Matcher parts = SIZE.matcher(text);
+    if (!parts.matches()) {
+      throw invalid(text, "a size like 512 MiB, 10GB or 1.5G");
+    }
+    int power =
+        parts.group(2) == null ? 0 : "kmgtp".indexOf(parts.group(2).toLowerCase(Locale.ROOT)) + 1;
+    return whole(
+        text,
+        number(parts.group(1))
+            .multiply(
+                BigDecimal.valueOf("b".equalsIgnoreCase(parts.group(3)) ? 1000 : 1024).pow(power)));
+  }
+
+  static int sizeUpTo(String text, int limit) {
+    long size = size(text);
+    if (size < 1 || size > limit) {
+      throw invalid(text, "a size from 1 B to " + Bytes.readableSize(limit));
+    }
+    return (int) size;
+  }
+
+  /** Takes "90s", "1h30m" or "2 days". Only zero may go without a unit. */
+  static Duration duration(String text) {
+    BigDecimal nanos = BigDecimal.ZERO;
+    Matcher part = TIME_PART.matcher(text);
+    int at = 0;
+    for (; part.region(at, text.length()).lookingAt(); at = part.end()) {
+      nanos =
+          nanos.add(
+              number(part.group(1))
+                  .multiply(BigDecimal.valueOf(unit(text, part.group(2)).toNanos())));
+    }
+    if ((at == 0 || at < text.length()) && !text.equals("0")) {
+      throw invalid(text, "a time with its unit, like 30s, 1h30m or 2 days");
+    }
+    return Duration.ofNanos(whole(text, nanos));
+  }
+
+  static InetSocketAddress address(String text) {
+    Matcher parts = HOST_AND_PORT.matcher(text);
+    if (!parts.matches() || Integer.parseInt(parts.group(2)) > 65535) {
+      throw invalid(text, "HOST:PORT, like 127.0.0.1:8080 or [::1]:8080");
+    }
+    return InetSocketAddress.createUnresolved(parts.group(1), Integer.parseInt(parts.group(2)));
+  }
+
+  static Profile profile(String text) {
+    return switch (text) {
+      case "unixfs-v1-2025" -> Profile.UNIXFS_V1_2025;
+      case "unixfs-v0-2015" -> Profile.UNIXFS_V0_2015;
+      default -> throw invalid(text, "unixfs-v1-2025 or unixfs-v0-2015");
+    };
+  }
+
+  static Map.Entry<String, String> pair(String text, char separator, String form) {
+    int at = text.indexOf(separator);
+    if (at < 1) {
+      throw invalid(text, "of the form " + form);
+    }
+    return Map.entry(text.substring(0, at).strip(), text.substring(at + 1).strip());
+  }
+
+  static Map.Entry<String, DnsServer> dnsFor(String text) {
+    Map.Entry<String, String> pair = pair(text, '=', "TLD=SERVER");
+    String suffix = pair.getKey().toLowerCase(Locale.ROOT).replaceAll("^\\.|\\.$", "");
+    if (!suffix.matches("[\\w.-]+")) {
+      throw invalid(pair.getKey(), "a TLD or domain, like eth");
+    }
+    return Map.entry(suffix, new DnsServer(pair.getValue()));
+  }
+
+  static Map.Entry<IpnsName, ContentPath> staticName(String text) {
+    Map.Entry<String, String> pair = pair(text, ':', "name:/ipfs/cid");
+    return Map.entry(IpnsName.parse(pair.getKey()), ContentPath.parseLenient(pair.getValue()));
+  }
+
+  private static Duration unit(String text, String unit) {
+    return switch (unit.toLowerCase(Locale.ROOT)) {
+      case "ms", "millisecond", "milliseconds" -> Duration.ofMillis(1);
+      case "s", "sec", "secs", "second", "seconds" -> Duration.ofSeconds(1);
+      case "m", "min", "mins", "minute", "minutes" -> Duration.ofMinutes(1);
+      case "h", "hr", "hrs", "hour", "hours" -> Duration.ofHours(1);
+      case "d", "day", "days" -> Duration.ofDays(1);
+      case "w", "week", "weeks" -> Duration.ofDays(7);
+      default -> throw invalid(text, "a time in ms, s, m, h, d or w");
+    };
+  }
+
+  private static BigDecimal number(String digits) {
+    return new BigDecimal(digits.replace("_", ""));
+  }
+
+  private static long whole(String text, BigDecimal value) {
+    if (value.toBigInteger().bitLength() >= Long.SIZE) {
+      throw new IllegalArgumentException("\"" + text + "\" is too large");
+    }
+    return value.longValue();
+  }
+
+  private static IllegalArgumentException invalid(String text, String expected) {
+    return new IllegalArgumentException("\"" + text + "\" is not " + expected);
+  }
+}
