@@ -77,7 +77,9 @@ final class CarWalk implements BlockStream {
     } catch (GatewayException notUnixFs) {
       return; // Then the entity is the one block, which has been sent.
     }
-    if (entity instanceof Entry.File file) {
+    if (entity instanceof DagFile file && !duplicates) {
+      file.loadEachOnce(selection.start(file.size()), selection.length(file.size()));
+    } else if (entity instanceof Entry.File file) {
       file.read(selection.start(file.size()), selection.length(file.size()), slice -> {});
     } else if (entity instanceof Entry.Directory directory) {
       Entry.Directory.Cursor cursor = directory.list();

@@ -9,14 +9,25 @@ import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.FileNode;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.HashSet;
 import java.util.Objects;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** A UnixFS file of any layout. A read loads only the blocks that overlap it, and copies none. */
 final class DagFile implements Entry.File {
   private final DagReader dag;
   private final FileNode root;
 
+  /** Asked about each child that lies wholly in a read. A child that it refuses is passed over. */
+  private final Predicate<Cid> enter;
+
   DagFile(DagReader dag, FileNode root) {
+    this(dag, root, child -> true);
+  }
+
+  private DagFile(DagReader dag, FileNode root, Predicate<Cid> enter) {
+    this.enter = enter;
     this.dag = dag;
     this.root = root;
   }
@@ -34,8 +45,19 @@ final class DagFile implements Entry.File {
   @Override
   public void read(long offset, long length, ByteSink sink) throws IOException {
     Objects.checkFromIndexSize(offset, length, size());
+    if (length > 0 || size() == 0) {
+      // A fault found after the last byte has gone could no longer be shown to the client.
+      LastSliceHeld held = new LastSliceHeld(length, sink);
+      read(root, offset, offset + length, 0, held);
+      held.release();
+    }
+  }
+
+  /** Loads the blocks of a range, but walks a part that the file repeats only once. */
+  void loadEachOnce(long offset, long length) throws IOException {
     if (length > 0) {
-      read(root, offset, offset + length, 0, sink);
+      new DagFile(dag, root, new HashSet<Cid>()::add)
+          .read(root, offset, offset + length, 0, slice -> {});
     }
   }
 
@@ -64,8 +86,10 @@ final class DagFile implements Entry.File {
         return;
       }
       DagReader.requireDepth(depth + 1);
-      FileNode child = child(node.children().get(i), size);
-      if (size > 0) {
+      Cid cid = node.children().get(i);
+      FileNode child = child(cid, size);
+      boolean whole = from <= start && start + size <= until;
+      if (size > 0 && (!whole || enter.test(cid))) {
         read(child, Math.max(0, from - start), Math.min(size, until - start), depth + 1, sink);
       }
     }
@@ -87,5 +111,32 @@ final class DagFile implements Entry.File {
               + child.size());
     }
     return child;
+  }
+
+  private static final class LastSliceHeld implements ByteSink {
+    private final ByteSink sink;
+    private long left;
+    private @Nullable ByteBuffer last;
+
+    LastSliceHeld(long length, ByteSink sink) {
+      this.left = length;
+      this.sink = sink;
+    }
+
+    @Override
+    public void write(ByteBuffer slice) throws IOException {
+      left -= slice.remaining();
+      if (left == 0) {
+        last = slice;
+      } else {
+        sink.write(slice);
+      }
+    }
+
+    void release() throws IOException {
+      if (last != null) {
+        sink.write(last);
+      }
+    }
   }
 }

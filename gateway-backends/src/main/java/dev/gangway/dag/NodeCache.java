@@ -7,11 +7,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Step;
-import dev.gangway.unixfs.DirectoryEntry;
-import dev.gangway.unixfs.DirectoryNode;
 import dev.gangway.unixfs.FileNode;
-import dev.gangway.unixfs.ShardNode;
-import dev.gangway.unixfs.SymlinkNode;
 import dev.gangway.unixfs.UnixFsNode;
 import java.util.List;
 
@@ -21,17 +17,15 @@ import java.util.List;
  * <p>It keeps nothing that points into a block's memory, which may be a mapped file.
  */
 final class NodeCache {
-  private static final int ENTRY_BYTES = 256;
-
-  /** A decoded link with its CID, that CID's text and its place in a table, but not its name. */
-  private static final int LINK_BYTES = 350;
+  /** What an entry takes besides its links: the key, the cache's own node, and object headers. */
+  private static final int ENTRY_BYTES = 400;
 
   private record Route(Cid document, List<String> path) {}
 
   private final Cache<Cid, UnixFsNode> nodes =
       Caffeine.newBuilder()
           .maximumWeight(Runtime.getRuntime().maxMemory() / 6)
-          .weigher((Cid cid, UnixFsNode node) -> weigh(node))
+          .weigher((Cid cid, UnixFsNode node) -> ENTRY_BYTES + node.weight())
           .executor(Runnable::run)
           .build();
 
@@ -40,7 +34,7 @@ final class NodeCache {
           .maximumWeight(Runtime.getRuntime().maxMemory() / 128)
           .weigher(
               (Route route, Step step) ->
-                  2 * LINK_BYTES
+                  2 * ENTRY_BYTES
                       + route.path().stream().mapToInt(name -> 64 + 2 * name.length()).sum())
           .executor(Runnable::run)
           .build();
@@ -67,22 +61,5 @@ final class NodeCache {
       steps.put(route, step);
     }
     return step;
-  }
-
-  private static int weigh(UnixFsNode node) {
-    if (node instanceof FileNode file) {
-      return ENTRY_BYTES + file.children().stream().mapToInt(NodeCache::weigh).sum();
-    }
-    if (node instanceof SymlinkNode symlink) {
-      return ENTRY_BYTES + 2 * symlink.target().length();
-    }
-    List<DirectoryEntry> entries =
-        node instanceof ShardNode shard ? shard.slots() : ((DirectoryNode) node).entries();
-    return ENTRY_BYTES
-        + entries.stream().mapToInt(entry -> weigh(entry.cid()) + 2 * entry.name().length()).sum();
-  }
-
-  private static int weigh(Cid link) {
-    return LINK_BYTES + link.multihash().digestLength();
   }
 }

@@ -56,6 +56,11 @@ public final class BlockStore implements BlockSource, Closeable {
     return open(directory, PACK_SIZE);
   }
 
+  /** Whether a directory holds a store. */
+  public static boolean exists(Path directory) {
+    return StoreFormat.isMarked(directory);
+  }
+
   static BlockStore open(Path directory, long packSize) throws IOException {
     StoreFiles files = StoreFiles.open(directory, packSize);
     if (!Index.isBuilt(files.index())) {

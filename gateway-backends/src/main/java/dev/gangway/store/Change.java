@@ -8,7 +8,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -76,10 +78,10 @@ final class Change implements Closeable {
   /** Removes an import, and its hold on its blocks. */
   void drop(Manifest indexed) throws IOException {
     long id = indexed.description().id();
-    Manifest onDisk = Manifest.read(files.manifests(), id, index::release);
+    boolean intact = Manifest.read(files.manifests(), id, index::release).intact();
     index.deleteImport(id);
     obsolete.add(files.manifests().file(id));
-    if (!onDisk.fingerprint().equals(indexed.fingerprint())) {
+    if (!intact) {
       recount(); // The manifest is damaged, so the wrong blocks were just released.
     }
   }
@@ -134,6 +136,7 @@ final class Change implements Closeable {
   private void recover() throws IOException {
     clearStaging();
     index.begin();
+    standInForLostManifests();
     SortedSet<Long> packIds = files.packs().ids();
     SortedSet<Long> importIds = files.manifests().ids();
     if (!index.packIds().equals(packIds) || !index.importIds().equals(importIds)) {
@@ -145,11 +148,24 @@ final class Change implements Closeable {
         indexPack(pack);
       }
       for (long id : importIds) {
-        index.putImport(Manifest.read(files.manifests(), id, block -> index.hold(block, id)));
+        index.putImport(
+            Manifest.read(files.manifests(), id, block -> index.hold(block, id)).manifest());
       }
       voidLocations();
     }
     commit();
+  }
+
+  /**
+   * No crash leaves an import in the index without its manifest, so that is damage. A manifest with
+   * no blocks in it keeps the import known as damaged, where a rebuild would have forgotten it.
+   */
+  private void standInForLostManifests() throws IOException {
+    Set<Long> lost = new HashSet<>(index.importIds());
+    lost.removeAll(files.manifests().ids());
+    for (long id : lost) {
+      Durable.write(files.manifests().file(id), index.importNumbered(id).orElseThrow().encode());
+    }
   }
 
   /** Packs come oldest first, so a block's latest copy wins: that is the one that repaired it. */
@@ -157,7 +173,7 @@ final class Change implements Closeable {
     index.addPack(pack);
     if (!packs.scan(pack, section -> index.place(section.cid().multihash(), section.location()))) {
       LOG.warn(
-          "{} is damaged, and only its start could be read; run \"gangway verify\"",
+          "{} is damaged, and part of it could not be read; run \"gangway verify\"",
           files.packs().file(pack));
     }
   }

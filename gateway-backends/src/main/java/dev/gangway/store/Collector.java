@@ -31,6 +31,7 @@ final class Collector {
   }
 
   BlockStore.Collected run(Meter meter) throws IOException {
+    requireImportsAccountedFor();
     long before = sizeOnDisk();
     Map<Long, Long> held = index.heldBytes();
     List<Long> victims = chooseVictims(held);
@@ -57,6 +58,19 @@ final class Collector {
       commit(writer);
     }
     return new BlockStore.Collected(Math.max(0, before - sizeOnDisk()), List.copyOf(damaged));
+  }
+
+  /** What looks like garbage may be all that is left of a damaged import. */
+  private void requireImportsAccountedFor() throws IOException {
+    for (Manifest manifest : index.imports()) {
+      ImportCheck check = ImportCheck.run(change, manifest.description(), block -> {});
+      if (!check.passed()) {
+        throw new IOException(
+            "nothing was freed, because "
+                + check.name()
+                + " is damaged; run \"gangway verify\", and store it again or remove it");
+      }
+    }
   }
 
   private List<Long> chooseVictims(Map<Long, Long> held) throws IOException {

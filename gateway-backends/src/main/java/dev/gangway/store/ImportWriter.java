@@ -38,8 +38,9 @@ final class ImportWriter implements BlockSink, Closeable {
     if (key.isIdentity() || (known.isPresent() && known.get().lastHolder() == id)) {
       return;
     }
+    Optional<Location> location = known.flatMap(Index.BlockRow::location);
     // Comparing with the stored copy makes importing again the way to repair damage.
-    if (known.isEmpty() || !isIntact(known.get().location(), block)) {
+    if (location.isEmpty() || !isIntact(location.get(), block)) {
       index.place(key, packs.append(block));
     }
     index.hold(key, id);

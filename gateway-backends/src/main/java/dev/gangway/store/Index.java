@@ -23,7 +23,9 @@ final class Index implements Closeable {
       CREATE TABLE IF NOT EXISTS imports (
         id INTEGER PRIMARY KEY AUTOINCREMENT, description BLOB, fingerprint TEXT);
       CREATE TABLE IF NOT EXISTS blocks (
-        multihash BLOB PRIMARY KEY, pack INTEGER, offset INTEGER, length INTEGER,
+        multihash BLOB PRIMARY KEY,
+        -- Null for a block that a manifest names, but that damage has left in no pack.
+        pack INTEGER, offset INTEGER, length INTEGER,
         holders INTEGER DEFAULT 0,
         -- The import that took hold last, so that one import counts a block only once.
         last_holder INTEGER DEFAULT 0
@@ -33,7 +35,7 @@ final class Index implements Closeable {
 
   private final Database db;
 
-  record BlockRow(Location location, long holders, long lastHolder) {}
+  record BlockRow(Optional<Location> location, long holders, long lastHolder) {}
 
   interface HeldVisitor {
     void visit(Multihash block, Location location) throws IOException;
@@ -81,13 +83,17 @@ final class Index implements Closeable {
   Optional<BlockRow> block(Multihash block) throws IOException {
     return db.first(
         "SELECT pack, offset, length, holders, last_holder FROM blocks WHERE multihash = ?",
-        row -> new BlockRow(location(row), row.getLong(4), row.getLong(5)),
+        row ->
+            new BlockRow(
+                Optional.of(location(row)).filter(at -> at.pack() != 0),
+                row.getLong(4),
+                row.getLong(5)),
         (Object) block.toBytes());
   }
 
   /** Returns where a block is, if an import holds it. */
   Optional<Location> locate(Multihash block) throws IOException {
-    return block(block).filter(row -> row.holders() > 0).map(BlockRow::location);
+    return block(block).filter(row -> row.holders() > 0).flatMap(BlockRow::location);
   }
 
   /** Records a block's place, which replaces any earlier one. */
@@ -105,9 +111,12 @@ final class Index implements Closeable {
 
   void hold(Multihash block, long holder) throws IOException {
     db.update(
-        "UPDATE blocks SET holders = holders + 1, last_holder = ? WHERE multihash = ?",
-        holder,
-        block.toBytes());
+        """
+        INSERT INTO blocks (multihash, holders, last_holder) VALUES (?1, 1, ?2)
+        ON CONFLICT DO UPDATE SET holders = holders + 1, last_holder = ?2
+        """,
+        block.toBytes(),
+        holder);
   }
 
   void release(Multihash block) throws IOException {
@@ -126,8 +135,8 @@ final class Index implements Closeable {
   /** Visits the held blocks in the order in which they lie on disk. */
   void forEachHeld(HeldVisitor visitor) throws IOException {
     db.forEach(
-        "SELECT pack, offset, length, multihash FROM blocks WHERE holders > 0 ORDER BY pack,"
-            + " offset",
+        "SELECT pack, offset, length, multihash FROM blocks WHERE holders > 0 AND pack > 0 ORDER BY"
+            + " pack, offset",
         row -> visitor.visit(Multihash.decode(row.getBytes(4)), location(row)));
   }
 
@@ -135,7 +144,7 @@ final class Index implements Closeable {
   Map<Long, Long> heldBytes() throws IOException {
     Map<Long, Long> bytes = new HashMap<>();
     db.forEach(
-        "SELECT pack, sum(length) FROM blocks WHERE holders > 0 GROUP BY pack",
+        "SELECT pack, sum(length) FROM blocks WHERE holders > 0 AND pack > 0 GROUP BY pack",
         row -> bytes.put(row.getLong(1), row.getLong(2)));
     return bytes;
   }
@@ -168,7 +177,7 @@ final class Index implements Closeable {
     db.update(
         "REPLACE INTO imports VALUES (?, ?, ?)",
         manifest.description().id(),
-        Manifest.encode(manifest.description()),
+        manifest.encode(),
         manifest.fingerprint());
   }
 
@@ -200,12 +209,11 @@ final class Index implements Closeable {
   private List<Manifest> manifests(String condition, Object... arguments) throws IOException {
     List<Manifest> manifests = new ArrayList<>();
     db.forEach(
-        "SELECT id, description, fingerprint FROM imports WHERE " + condition + " ORDER BY id",
-        row -> {
-          Import description =
-              Manifest.decode(row.getLong(1), row.getBytes(2)).orElseThrow(() -> db.damaged(null));
-          manifests.add(new Manifest(description, row.getString(3)));
-        },
+        "SELECT id, description FROM imports WHERE " + condition + " ORDER BY id",
+        row ->
+            manifests.add(
+                Manifest.decode(row.getLong(1), row.getBytes(2))
+                    .orElseThrow(() -> db.damaged(null))),
         arguments);
     return manifests;
   }

@@ -14,7 +14,7 @@ import java.util.function.Supplier;
 final class LinkCheck {
   private static final String MISSING =
       "FROM links WHERE NOT EXISTS (SELECT 1 FROM blocks WHERE blocks.multihash = links.multihash"
-          + " AND holders > 0)";
+          + " AND holders > 0 AND pack > 0)";
 
   private final Database db;
 

@@ -44,14 +44,18 @@ record Manifest(Import description, String fingerprint) {
     void visit(Multihash block) throws IOException;
   }
 
+  /** {@code intact} says whether the file's lines still have the fingerprint that it states. */
+  record Read(Manifest manifest, boolean intact) {}
+
   /** Reads a manifest, passing each multihash to {@code blocks}. */
-  static Manifest read(NumberedFiles manifests, long id, BlockVisitor blocks) throws IOException {
+  static Read read(NumberedFiles manifests, long id, BlockVisitor blocks) throws IOException {
     MessageDigest fingerprint = newFingerprint();
-    Import description = new Import(id, "(damaged manifest)", Instant.EPOCH, List.of(), 0, 0);
+    Manifest stated =
+        new Manifest(new Import(id, "damaged manifest", Instant.EPOCH, List.of(), 0, 0), "");
     try (BufferedReader lines = Files.newBufferedReader(manifests.file(id), ISO_8859_1)) {
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
         if (line.startsWith("{")) {
-          description = decode(id, line.getBytes(ISO_8859_1)).orElse(description);
+          stated = decode(id, line.getBytes(ISO_8859_1)).orElse(stated);
           continue;
         }
         Optional<Multihash> block = decodeMultihash(line);
@@ -61,24 +65,32 @@ record Manifest(Import description, String fingerprint) {
         }
       }
     }
-    return new Manifest(description, HEX.formatHex(fingerprint.digest()));
+    return new Read(stated, stated.fingerprint().equals(HEX.formatHex(fingerprint.digest())));
   }
 
-  static byte[] encode(Import description) {
+  /** Returns the last line, without its end. */
+  byte[] encode() {
     return Codec.DAG_JSON.encode(
         new MapValue(
             Map.of(
-                "name", new TextValue(description.name()),
-                "time", new TextValue(description.time().toString()),
+                "fingerprint",
+                new TextValue(fingerprint),
+                "name",
+                new TextValue(description.name()),
+                "time",
+                new TextValue(description.time().toString()),
                 "roots",
-                    new ListValue(description.roots().stream().<Value>map(LinkValue::new).toList()),
-                "blocks", new IntValue(description.blocks()),
-                "bytes", new IntValue(description.bytes()))));
+                new ListValue(description.roots().stream().<Value>map(LinkValue::new).toList()),
+                "blocks",
+                new IntValue(description.blocks()),
+                "bytes",
+                new IntValue(description.bytes()))));
   }
 
-  static Optional<Import> decode(long id, byte[] json) {
+  static Optional<Manifest> decode(long id, byte[] json) {
     try {
       if (Codec.DAG_JSON.decode(ByteBuffer.wrap(json)) instanceof MapValue map
+          && map.entries().get("fingerprint") instanceof TextValue fingerprint
           && map.entries().get("name") instanceof TextValue name
           && map.entries().get("time") instanceof TextValue time
           && map.entries().get("roots") instanceof ListValue roots
@@ -90,13 +102,15 @@ record Manifest(Import description, String fingerprint) {
                 .map(root -> ((LinkValue) root).cid())
                 .toList();
         return Optional.of(
-            new Import(
-                id,
-                name.value(),
-                Instant.parse(time.value()),
-                cids,
-                blocks.value().longValue(),
-                bytes.value().longValue()));
+            new Manifest(
+                new Import(
+                    id,
+                    name.value(),
+                    Instant.parse(time.value()),
+                    cids,
+                    blocks.value().longValue(),
+                    bytes.value().longValue()),
+                fingerprint.value()));
       }
       return Optional.empty();
     } catch (GatewayException | DateTimeParseException e) {
@@ -139,12 +153,13 @@ record Manifest(Import description, String fingerprint) {
 
     /** Ends, syncs and closes the file. */
     Manifest finish(Import description) throws IOException {
-      out.write(encode(description));
+      Manifest manifest = new Manifest(description, HEX.formatHex(fingerprint.digest()));
+      out.write(manifest.encode());
       out.write('\n');
       out.flush();
       file.force(true);
       file.close();
-      return new Manifest(description, HEX.formatHex(fingerprint.digest()));
+      return manifest;
     }
 
     @Override

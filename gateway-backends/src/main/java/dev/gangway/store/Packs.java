@@ -38,19 +38,28 @@ final class Packs {
     return Section.at(location.pack(), map(location.pack()), location.offset());
   }
 
-  /** Visits a pack's sections in order. Returns false if damage hid the later ones. */
+  /** Visits a pack's sections in order. Returns false if it had to skip over damage. */
   boolean scan(long pack, SectionVisitor visitor) throws IOException {
     ByteBuffer file = map(pack);
-    int offset = HEADER.remaining();
-    while (offset < file.limit()) {
-      Optional<Section> section = Section.at(pack, file, offset);
-      if (section.isEmpty()) {
-        return false;
+    boolean clean = true;
+    boolean inStep = true;
+    for (int offset = HEADER.remaining(); offset < file.limit(); ) {
+      Section section = Section.at(pack, file, offset).orElse(null);
+      int end = section == null ? offset : offset + section.location().length();
+      // While sections follow one another, their framing vouches for them. After damage, only a
+      // hash can.
+      inStep =
+          section != null
+              && !section.cid().multihash().isIdentity()
+              && ((inStep && (end == file.limit() || Section.at(pack, file, end).isPresent()))
+                  || section.verify(section.cid().multihash()).isPresent());
+      if (section != null && inStep) {
+        visitor.visit(section);
       }
-      visitor.visit(section.get());
-      offset += section.get().location().length();
+      clean &= inStep;
+      offset = inStep ? end : offset + 1;
     }
-    return true;
+    return clean;
   }
 
   private ByteBuffer map(long pack) throws IOException {

@@ -1,8 +1,8 @@
 package dev.gangway.store;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.gangway.internal.wire.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,6 +15,10 @@ final class StoreFormat {
   private static final String MARKER = "store-version";
 
   private StoreFormat() {}
+
+  static boolean isMarked(Path root) {
+    return Files.exists(root.resolve(MARKER));
+  }
 
   /**
    * Marks a new store, or checks that an existing one can be used. One that cannot is left
@@ -42,7 +46,7 @@ final class StoreFormat {
       Durable.createDirectories(root);
       Durable.write(marker, (VERSION + "\n").getBytes(US_ASCII));
     }
-    String found = Files.readString(marker, ISO_8859_1).strip();
+    String found = TextFile.decode(Files.readAllBytes(marker)).strip();
     if (!found.matches("[1-9][0-9]{0,8}")) {
       throw new IOException(
           marker

@@ -5,8 +5,9 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
-import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -70,35 +71,31 @@ final class Verifier {
   }
 
   private void checkImport(Manifest indexed) throws IOException {
-    Import stored = indexed.description();
-    NumberedFiles manifests = change.files().manifests();
-    Set<Multihash> lost = new HashSet<>();
-    Manifest onDisk =
-        Manifest.read(
-            manifests,
-            stored.id(),
+    List<Multihash> lost = new ArrayList<>();
+    ImportCheck check =
+        ImportCheck.run(
+            change,
+            indexed.description(),
             block -> {
               if (damaged.contains(block)) {
                 lost.add(block);
-              } else if (index.locate(block).isEmpty()) {
-                lost.add(block);
-                faults.accept("block " + asRaw(block) + " is in no pack");
               }
             });
-    String which = "import " + stored.id() + " (" + stored.name() + ")";
-    if (!onDisk.equals(indexed) || stored.time().equals(Instant.EPOCH)) {
+    check.unlocated().forEach(block -> faults.accept("block " + asRaw(block) + " is in no pack"));
+    lost.addAll(check.unlocated());
+    if (!check.manifestIntact()) {
       faults.accept(
-          which
+          check.name()
               + " has a damaged manifest, "
-              + manifests.file(stored.id())
-              + "; import or add it again");
+              + change.files().manifests().file(check.stored().id())
+              + "; import or add it again, or remove it");
     } else if (!lost.isEmpty()) {
       faults.accept(
-          which
+          check.name()
               + " has lost "
               + lost.size()
               + " of its "
-              + stored.blocks()
+              + check.stored().blocks()
               + " blocks; import or add it again to repair it");
     }
   }

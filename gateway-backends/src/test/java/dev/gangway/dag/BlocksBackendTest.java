@@ -27,6 +27,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -116,6 +117,37 @@ class BlocksBackendTest {
   void aChildOfAnotherSizeThanStatedIsAnError(long stated) {
     assertThatThrownBy(() -> read(file("x", Map.of(raw("abc"), stated)), 0, 1 + stated))
         .hasMessageContaining("which holds 3");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"x", ""})
+  void aLastChildThatOnlyClaimsToBeEmptyFailsBeforeTheLastByte(String own) {
+    List<ByteBuffer> sent = new ArrayList<>();
+    assertThatThrownBy(
+            () ->
+                ((Entry.File) open(file(own, Map.of(raw("abc"), 0L))))
+                    .read(0, own.length(), sent::add))
+        .hasMessageContaining("which holds 3");
+    assertThat(sent).isEmpty();
+  }
+
+  @Test
+  void aCarWithoutDuplicatesWalksARepeatedPartOnce() throws IOException {
+    Cid cid = raw("x");
+    for (int level = 0; level < 40; level++) {
+      cid =
+          node(
+              new ProtoWriter()
+                  .varint(1, 2)
+                  .varint(4, 1L << level)
+                  .varint(4, 1L << level)
+                  .toBytes(),
+              Collections.nCopies(2, new PbLink(cid, "", 0)));
+    }
+    List<Block> sent = new ArrayList<>();
+    backend.car(ImmutablePath.of(cid), Selection.bytes(1, -2), false).content().writeTo(sent::add);
+    assertThat(sent).hasSize(41);
+    assertThat(loaded).hasSizeLessThan(400);
   }
 
   @Test

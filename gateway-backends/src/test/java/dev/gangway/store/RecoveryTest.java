@@ -49,6 +49,7 @@ class RecoveryTest extends StoreFixture {
   void packsWithNoManifestAreGarbage() throws IOException {
     add(0, 10);
     Files.delete(directory.resolve("imports/" + add(10, 30).id() + ".txt"));
+    deleteIndex();
     store.collectGarbage(Meter.NONE);
     assertThat(held()).isEqualTo(range(0, 10));
     assertThat(packed()).hasSize(10);
@@ -137,6 +138,38 @@ class RecoveryTest extends StoreFixture {
     Files.writeString(directory.resolve("index.sqlite"), "junk".repeat(2000));
     assertThatThrownBy(this::open).hasMessageContaining("delete index.sqlite*");
     deleteIndex();
+    assertThat(held()).isEqualTo(range(0, 3));
+  }
+
+  @Test
+  void aDamagedLengthCostsOneBlockEvenAfterARebuildAndCanBeRepaired() throws IOException {
+    add(0, 6);
+    damage(0, -38);
+    deleteIndex();
+    assertThat(held()).isEqualTo(range(1, 6));
+    assertThatThrownBy(() -> store.collectGarbage(Meter.NONE))
+        .hasMessageContaining("nothing was freed");
+    add(0, 6);
+    assertThat(store.collectGarbage(Meter.NONE).damagedPacks()).isEmpty();
+    assertThat(packed()).hasSize(6);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aManifestThatIsLostOrShortIsNeverTakenForARemoval(boolean lost) throws IOException {
+    Path manifest = directory.resolve("imports/" + add(0, 3).id() + ".txt");
+    if (lost) {
+      Files.delete(manifest);
+    } else {
+      Files.writeString(manifest, Files.readString(manifest).replace(hex(1), "junk"));
+      deleteIndex();
+    }
+    assertThat(faults()).singleElement().asString().contains("damaged manifest");
+    assertThatThrownBy(() -> store.collectGarbage(Meter.NONE))
+        .hasMessageContaining("nothing was freed");
+    assertThat(packed()).hasSize(3);
+    add(0, 3);
+    assertThat(faults()).isEmpty();
     assertThat(held()).isEqualTo(range(0, 3));
   }
 

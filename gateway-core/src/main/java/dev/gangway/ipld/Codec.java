@@ -5,12 +5,12 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.wire.ByteStrings;
 import dev.gangway.internal.wire.Bytes;
 import dev.gangway.ipld.Value.BytesValue;
 import dev.gangway.ipld.Value.LinkValue;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
@@ -77,11 +77,16 @@ public enum Codec {
 
   /** Returns every link in a block, in the order in which they are written. */
   public List<Cid> links(ByteBuffer data) {
-    return switch (this) {
-      case RAW, CBOR, JSON -> List.of();
-      case DAG_PB -> PbNode.decode(data).links().stream().map(PbLink::cid).toList();
-      case DAG_CBOR, DAG_JSON -> collectLinks(data);
-    };
+    if (this == RAW || this == CBOR || this == JSON) {
+      return List.of();
+    }
+    ByteStrings links = new ByteStrings();
+    if (this == DAG_PB) {
+      PbNode.parse(data, link -> links.add(link.cid().toBytes()));
+    } else {
+      collectLinks(data, links);
+    }
+    return links.as(Cid::decode);
   }
 
   /**
@@ -99,19 +104,17 @@ public enum Codec {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  private List<Cid> collectLinks(ByteBuffer data) {
-    List<Cid> links = new ArrayList<>();
+  private void collectLinks(ByteBuffer data, ByteStrings links) {
     parse(
         data,
         new Visitor() {
           @Override
           public void scalar(Value value) {
             if (value instanceof LinkValue link) {
-              links.add(link.cid());
+              links.add(link.cid().toBytes());
             }
           }
         });
-    return links;
   }
 
   private void parse(ByteBuffer data, Visitor visitor) {

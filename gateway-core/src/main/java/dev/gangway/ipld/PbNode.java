@@ -9,6 +9,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** A dag-pb block: links and opaque data. A decoded node's data is a slice of its block. */
 public record PbNode(List<PbLink> links, Optional<ByteBuffer> data) {
@@ -25,20 +26,28 @@ public record PbNode(List<PbLink> links, Optional<ByteBuffer> data) {
    * @throws GatewayException {@code MALFORMED} if it is not dag-pb
    */
   public static PbNode decode(ByteBuffer block) {
+    List<PbLink> links = new ArrayList<>();
+    Optional<ByteBuffer> data = parse(block, links::add);
+    return new PbNode(links, data);
+  }
+
+  /** As {@link #decode}, but hands over each link as it is read, and returns only the data. */
+  public static Optional<ByteBuffer> parse(ByteBuffer block, Consumer<PbLink> links) {
     try {
-      List<PbLink> links = new ArrayList<>();
+      boolean anyLink = false;
       ByteBuffer data = null;
       ProtoReader in = new ProtoReader(block);
       for (int previous = 0; in.next(); previous = in.field()) {
         if (in.field() == DATA && data == null) {
           data = in.bytes();
-        } else if (in.field() == LINKS && (links.isEmpty() || previous == LINKS)) {
-          links.add(PbLink.decode(in.bytes()));
+        } else if (in.field() == LINKS && (!anyLink || previous == LINKS)) {
+          anyLink = true;
+          links.accept(PbLink.decode(in.bytes()));
         } else {
           throw new IOException("field " + in.field() + " is unknown or out of place");
         }
       }
-      return new PbNode(links, Optional.ofNullable(data));
+      return Optional.ofNullable(data);
     } catch (IOException | IllegalArgumentException e) {
       throw new GatewayException(Kind.MALFORMED, "invalid dag-pb: " + e.getMessage(), e);
     }

@@ -5,6 +5,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.http.CommonHeaders;
 import dev.gangway.internal.http.Exchange;
+import dev.gangway.internal.http.GatherBuffers;
 import dev.gangway.internal.http.InFlight;
 import dev.gangway.internal.http.Progress;
 import dev.gangway.internal.http.Query;
@@ -40,6 +41,7 @@ public final class GatewayServlet extends HttpServlet {
   private final GatewayConfig config;
   private final Proxies proxies;
   private final CommonHeaders commonHeaders;
+  private final GatherBuffers buffers = new GatherBuffers();
   private final InFlight inFlight;
   private final HostRouter byHost;
   private final Pipeline pipeline;
@@ -82,11 +84,11 @@ public final class GatewayServlet extends HttpServlet {
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
     Progress progress = new Progress(config.stallTimeout(), config.requestTimeout());
-    Exchange exchange = new Exchange(request, response, progress, commonHeaders);
+    Exchange exchange = new Exchange(request, response, progress, commonHeaders, buffers);
     try {
       inFlight.admit(progress);
       return pipeline.serve(request, exchange, router);
-    } catch (IOException | RuntimeException e) {
+    } catch (IOException | RuntimeException | VirtualMachineError e) {
       fail(request, exchange, e);
       return true;
     } finally {
@@ -107,7 +109,7 @@ public final class GatewayServlet extends HttpServlet {
     return PathRouter.requireServed(route, config.hostDefaults());
   }
 
-  private void fail(HttpServletRequest request, Exchange exchange, Exception thrown)
+  private void fail(HttpServletRequest request, Exchange exchange, Throwable thrown)
       throws IOException {
     GatewayException failure = ErrorRenderer.explain(exchange, thrown);
     if (!exchange.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {

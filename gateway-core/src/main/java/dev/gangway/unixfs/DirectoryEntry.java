@@ -1,7 +1,6 @@
 package dev.gangway.unixfs;
 
 import dev.gangway.cid.Cid;
-import dev.gangway.ipld.PbLink;
 
 /**
  * A name in a directory. A byte of the name that is not UTF-8 appears as the character U+DC00 plus
@@ -9,8 +8,4 @@ import dev.gangway.ipld.PbLink;
  *
  * @param size what the directory claims for the entry's whole DAG, or zero: fit only for display
  */
-public record DirectoryEntry(String name, Cid cid, long size) {
-  static DirectoryEntry of(String name, PbLink link) {
-    return new DirectoryEntry(name, link.cid(), Math.max(0, link.size().orElse(0)));
-  }
-}
+public record DirectoryEntry(String name, Cid cid, long size) {}

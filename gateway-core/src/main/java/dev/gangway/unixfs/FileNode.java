@@ -1,7 +1,6 @@
 package dev.gangway.unixfs;
 
 import dev.gangway.cid.Cid;
-import dev.gangway.ipld.PbLink;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -10,10 +9,17 @@ import java.util.List;
 public final class FileNode implements UnixFsNode {
   private final ByteBuffer data;
   private final List<Cid> children;
+  private final int childrenWeight;
   private final long[] starts; // One for each child, and then the size.
   private final Attributes attributes;
 
-  private FileNode(ByteBuffer data, List<Cid> children, long[] starts, Attributes attributes) {
+  private FileNode(
+      ByteBuffer data,
+      List<Cid> children,
+      int childrenWeight,
+      long[] starts,
+      Attributes attributes) {
+    this.childrenWeight = childrenWeight;
     this.data = data;
     this.children = children;
     this.starts = starts;
@@ -21,11 +27,11 @@ public final class FileNode implements UnixFsNode {
   }
 
   static FileNode leaf(ByteBuffer data) {
-    return new FileNode(data, List.of(), new long[] {data.remaining()}, Attributes.NONE);
+    return new FileNode(data, List.of(), 0, new long[] {data.remaining()}, Attributes.NONE);
   }
 
   /** Offsets come from {@code blocksizes} alone, never from a link's {@code Tsize}. */
-  static FileNode of(UnixFsData message, List<PbLink> links) throws IOException {
+  static FileNode of(UnixFsData message, LinkTable links) throws IOException {
     if (message.blockSizes().size() != links.size()) {
       throw new IOException(
           "it has " + links.size() + " links but " + message.blockSizes().size() + " blocksizes");
@@ -37,7 +43,7 @@ public final class FileNode implements UnixFsNode {
       if (starts[i + 1] < starts[i]) {
         throw new IOException("its blocksizes add up to more than 2^63");
       }
-      if (!links.get(i).name().orElse("").isEmpty()) {
+      if (links.names.get(i).hasRemaining()) {
         throw new IOException("a link to part of a file has a name");
       }
     }
@@ -52,7 +58,7 @@ public final class FileNode implements UnixFsNode {
     // Even an empty slice would keep the block's memory alive for as long as the node.
     ByteBuffer data = starts[0] == 0 ? ByteBuffer.allocate(0) : message.data();
     return new FileNode(
-        data, links.stream().map(PbLink::cid).toList(), starts, message.attributes());
+        data, links.cids.as(Cid::decode), links.cids.weight(), starts, message.attributes());
   }
 
   /** Returns the length of all that this node and its descendants hold. */
@@ -96,5 +102,10 @@ public final class FileNode implements UnixFsNode {
   @Override
   public Attributes attributes() {
     return attributes;
+  }
+
+  @Override
+  public int weight() {
+    return childrenWeight + Long.BYTES * starts.length;
   }
 }

@@ -1,13 +1,13 @@
 package dev.gangway.unixfs;
 
 import dev.gangway.cid.Multicodec;
-import dev.gangway.ipld.PbLink;
+import dev.gangway.internal.wire.ByteStrings;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * One block of a sharded directory (a HAMT). Each link's name is its bucket in hexadecimal,
@@ -19,10 +19,11 @@ public final class ShardNode implements UnixFsNode {
 
   private final int fanout;
   private final int[] buckets;
-  private final List<DirectoryEntry> slots;
+  private final int[] linkOfSlot;
+  private final LinkTable links;
   private final Attributes attributes;
 
-  ShardNode(UnixFsData message, List<PbLink> links) throws IOException {
+  ShardNode(UnixFsData message, LinkTable links) throws IOException {
     if (message.hashType() != NameHash.MURMUR3) {
       throw new IOException(
           "its names are hashed with " + Multicodec.name(message.hashType()) + ", not murmur3");
@@ -33,18 +34,18 @@ public final class ShardNode implements UnixFsNode {
     }
     this.fanout = (int) message.fanout();
     this.attributes = message.attributes();
-    int width = prefixWidth(fanout);
-    NavigableMap<Integer, DirectoryEntry> byBucket = new TreeMap<>();
-    for (PbLink link : links) {
-      String name = link.name().orElse("");
-      int bucket = bucketOf(name, width);
-      if (bucket >= fanout
-          || byBucket.put(bucket, DirectoryEntry.of(name.substring(width), link)) != null) {
+    this.links = links;
+    int[] linkOfBucket = new int[fanout];
+    Arrays.fill(linkOfBucket, -1);
+    for (int link = 0; link < links.size(); link++) {
+      int bucket = bucketOf(links.names.get(link), prefixWidth(fanout));
+      if (bucket >= fanout || linkOfBucket[bucket] >= 0) {
         throw new IOException("bucket " + bucket + " is out of range or used twice");
       }
+      linkOfBucket[bucket] = link;
     }
-    this.buckets = byBucket.keySet().stream().mapToInt(Integer::intValue).toArray();
-    this.slots = List.copyOf(byBucket.values());
+    this.buckets = IntStream.range(0, fanout).filter(bucket -> linkOfBucket[bucket] >= 0).toArray();
+    this.linkOfSlot = IntStream.of(buckets).map(bucket -> linkOfBucket[bucket]).toArray();
   }
 
   static boolean isFanout(long fanout) {
@@ -59,12 +60,16 @@ public final class ShardNode implements UnixFsNode {
     return (Integer.numberOfTrailingZeros(fanout) + 3) / 4;
   }
 
-  private static int bucketOf(String name, int width) throws IOException {
-    try {
-      return HexFormat.fromHexDigits(name, 0, width);
-    } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
-      throw new IOException("a link's name does not start with its bucket", e);
+  private static int bucketOf(ByteBuffer name, int width) throws IOException {
+    int bucket = 0;
+    for (int i = 0; i < width; i++) {
+      int digit = name.hasRemaining() ? name.get() : 0;
+      if (!HexFormat.isHexDigit(digit)) {
+        throw new IOException("a link's name does not start with its bucket");
+      }
+      bucket = bucket << 4 | HexFormat.fromHexDigit(digit);
     }
+    return bucket;
   }
 
   public int fanout() {
@@ -75,7 +80,8 @@ public final class ShardNode implements UnixFsNode {
    * Returns what the buckets in use hold, in their order. A slot with no name is a deeper shard.
    */
   public List<DirectoryEntry> slots() {
-    return slots;
+    return ByteStrings.view(
+        buckets.length, slot -> links.entry(linkOfSlot[slot], prefixWidth(fanout)));
   }
 
   /** Returns a bucket's position in {@link #slots}, or a negative number if the bucket is empty. */
@@ -86,5 +92,10 @@ public final class ShardNode implements UnixFsNode {
   @Override
   public Attributes attributes() {
     return attributes;
+  }
+
+  @Override
+  public int weight() {
+    return links.weight() + 2 * Integer.BYTES * buckets.length;
   }
 }

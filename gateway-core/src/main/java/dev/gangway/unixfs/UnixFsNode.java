@@ -12,6 +12,9 @@ import java.io.IOException;
 public sealed interface UnixFsNode permits FileNode, DirectoryNode, ShardNode, SymlinkNode {
   Attributes attributes();
 
+  /** Returns roughly how many bytes of the heap the node takes, for sizing a cache. */
+  int weight();
+
   /** Whether blocks with this CID's codec can be UnixFS. */
   static boolean canDecode(Cid cid) {
     return cid.codec() == Multicodec.RAW || cid.codec() == Multicodec.DAG_PB;
@@ -30,14 +33,16 @@ public sealed interface UnixFsNode permits FileNode, DirectoryNode, ShardNode, S
       if (!canDecode(block.cid())) {
         throw new IOException("its codec is " + Multicodec.name(block.cid().codec()));
       }
-      PbNode node = PbNode.decode(block.data());
+      LinkTable links = new LinkTable();
       UnixFsData data =
-          UnixFsData.decode(node.data().orElseThrow(() -> new IOException("it has no data")));
+          UnixFsData.decode(
+              PbNode.parse(block.data(), links::add)
+                  .orElseThrow(() -> new IOException("it has no data")));
       return switch (data.type() == (int) data.type() ? (int) data.type() : -1) {
-        case UnixFsData.FILE, UnixFsData.RAW -> FileNode.of(data, node.links());
-        case UnixFsData.DIRECTORY -> new DirectoryNode(data, node.links());
-        case UnixFsData.SHARD -> new ShardNode(data, node.links());
-        case UnixFsData.SYMLINK -> SymlinkNode.of(data, node.links());
+        case UnixFsData.FILE, UnixFsData.RAW -> FileNode.of(data, links);
+        case UnixFsData.DIRECTORY -> new DirectoryNode(data, links);
+        case UnixFsData.SHARD -> new ShardNode(data, links);
+        case UnixFsData.SYMLINK -> SymlinkNode.of(data, links);
         default -> throw new IOException("it has the unknown type " + data.type());
       };
     } catch (IOException | GatewayException e) {

@@ -2,9 +2,11 @@ package dev.gangway.cli;
 
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;
+import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
@@ -49,14 +51,28 @@ public final class Main {
                       .description("Show this help.")
                       .build()));
     }
-    return gangway
-        .setExpandAtFiles(false)
-        .setSeparator("=")
-        .setOut(terminal.out())
-        .setErr(terminal.err())
-        .setParameterExceptionHandler(this::misused)
-        .setExecutionStrategy(this::run)
-        .execute(args);
+    int status =
+        gangway
+            .registerConverter(Path.class, Main::path)
+            .setExpandAtFiles(false)
+            .setOut(terminal.out())
+            .setErr(terminal.err())
+            .setParameterExceptionHandler(this::misused)
+            .setExecutionStrategy(this::run)
+            .execute(args);
+    if (terminal.out().checkError()) {
+      terminal.error("the result could not be written to standard output");
+      return FAILED;
+    }
+    return status;
+  }
+
+  private static Path path(String text) {
+    try {
+      return Schema.DATA.parser().apply(text);
+    } catch (IllegalArgumentException e) {
+      throw new CommandLine.TypeConversionException(e.getMessage());
+    }
   }
 
   private int run(CommandLine.ParseResult all) {

@@ -4,8 +4,6 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -19,8 +17,8 @@ final class VerifyCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
     // Opening would make an empty store and find it sound, when a disk may just not be mounted.
-    if (!Files.exists(settings.get(Schema.DATA))) {
-      throw new NoSuchFileException(settings.get(Schema.DATA).toString());
+    if (!BlockStore.exists(settings.get(Schema.DATA))) {
+      throw new IOException("there is no store in " + settings.get(Schema.DATA));
     }
     long blocks;
     try (BlockStore store = BlockStore.open(settings.get(Schema.DATA));

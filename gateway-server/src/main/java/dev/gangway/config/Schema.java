@@ -27,7 +27,7 @@ public final class Schema {
           "data",
           "DIR",
           "",
-          Path::of,
+          Values::path,
           "The store's directory. Default: the user's data directory, such as"
               + " ~/.local/share/gangway.");
 

@@ -7,6 +7,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.unixfs.Profile;
 import java.math.BigDecimal;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
@@ -85,6 +86,14 @@ final class Values {
       throw invalid(text, "HOST:PORT, like 127.0.0.1:8080 or [::1]:8080");
     }
     return InetSocketAddress.createUnresolved(parts.group(1), Integer.parseInt(parts.group(2)));
+  }
+
+  /** An empty path would mean the working directory, and is usually a variable that was not set. */
+  static Path path(String text) {
+    if (text.isEmpty()) {
+      throw new IllegalArgumentException("the path is empty");
+    }
+    return Path.of(text);
   }
 
   static Profile profile(String text) {

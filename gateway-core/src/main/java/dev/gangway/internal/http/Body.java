@@ -12,16 +12,17 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Body extends OutputStream implements ByteSink {
   private static final int GATHER_BELOW = 32 << 10;
-  private static final int GATHER_SIZE = 64 << 10;
 
   private final ByteSink socket;
   private final long length;
   private final Progress progress;
+  private final GatherBuffers buffers;
   private long taken;
   private boolean started;
   private @Nullable ByteBuffer gathered;
 
-  Body(ByteSink socket, long length, Progress progress) {
+  Body(ByteSink socket, long length, Progress progress, GatherBuffers buffers) {
+    this.buffers = buffers;
     this.progress = progress;
     this.socket = socket;
     this.length = length;
@@ -34,20 +35,15 @@ public final class Body extends OutputStream implements ByteSink {
     if (length != Reply.UNKNOWN_LENGTH && taken > length) {
       throw new IOException("the backend gave more than the " + length + " bytes that it promised");
     }
-    if (size >= GATHER_BELOW || size == length) {
+    ByteBuffer buffer = size >= GATHER_BELOW || size == length ? null : gathered();
+    if (buffer == null || size > buffer.remaining()) {
       flush();
+    }
+    if (buffer == null || size > buffer.capacity()) {
       send(slice);
-      return;
+    } else {
+      buffer.put(slice);
     }
-    if (gathered == null) {
-      gathered =
-          ByteBuffer.allocate(
-              length == Reply.UNKNOWN_LENGTH ? GATHER_SIZE : (int) Math.min(length, GATHER_SIZE));
-    }
-    if (size > gathered.remaining()) {
-      flush();
-    }
-    gathered.put(slice);
   }
 
   @Override
@@ -97,6 +93,20 @@ public final class Body extends OutputStream implements ByteSink {
           "the backend gave " + taken + " of the " + length + " bytes that it promised");
     }
     flush();
+  }
+
+  void release(boolean reusable) {
+    if (gathered != null) {
+      buffers.giveBack(gathered, reusable);
+      gathered = null;
+    }
+  }
+
+  private ByteBuffer gathered() {
+    if (gathered == null) {
+      gathered = buffers.take(length);
+    }
+    return gathered;
   }
 
   private void send(ByteBuffer slice) throws IOException {

@@ -21,6 +21,7 @@ public final class Exchange {
   private final HttpServletRequest request;
   private final CommonHeaders commonHeaders;
   private final HttpServletResponse response;
+  private final GatherBuffers buffers;
   private final Progress progress;
   private final Query query;
   private boolean committed;
@@ -36,7 +37,9 @@ public final class Exchange {
       HttpServletRequest request,
       HttpServletResponse response,
       Progress progress,
-      CommonHeaders commonHeaders) {
+      CommonHeaders commonHeaders,
+      GatherBuffers buffers) {
+    this.buffers = buffers;
     this.commonHeaders = commonHeaders;
     this.request = request;
     this.response = response;
@@ -142,9 +145,13 @@ public final class Exchange {
       sendHeaders(reply);
       return;
     }
-    Body body = new Body(slice -> write(reply, slice), reply.length(), progress);
-    content.writeTo(body);
-    body.finish();
+    Body body = new Body(slice -> write(reply, slice), reply.length(), progress, buffers);
+    try {
+      content.writeTo(body);
+      body.finish();
+    } finally {
+      body.release(!clientGone);
+    }
     commit(reply);
   }
 
@@ -158,7 +165,7 @@ public final class Exchange {
     commit(reply);
     try {
       response.getOutputStream().write(slice);
-    } catch (IOException e) {
+    } catch (IOException | RuntimeException e) {
       clientGone = true;
       throw e;
     }

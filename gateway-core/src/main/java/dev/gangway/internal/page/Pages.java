@@ -104,7 +104,7 @@ public final class Pages {
 
   /** Passes a page on in pieces while it is being made. */
   private static final class Chunks implements TemplateOutput {
-    private static final int SIZE = 32 << 10;
+    private static final int SIZE = 2 << 10;
 
     private final StringBuilder text = new StringBuilder();
     private final OutputStream body;

@@ -29,8 +29,9 @@ final class CarRenderer implements Renderer {
   @Override
   public void render(ContentRequest request) throws IOException {
     CarOptions options = CarOptions.of(request.query());
-    Selection needed = request.exchange().isHead() ? Selection.BLOCK : options.selection();
-    try (Opened<BlockStream> car = backend.car(request.path(), needed, options.duplicates())) {
+
+    try (Opened<BlockStream> car =
+        backend.car(request.path(), options.selection(), options.duplicates())) {
       Reply reply =
           request
               .reply(car.path())

@@ -46,6 +46,10 @@ public record ContentRequest(
     return reply;
   }
 
+  ContentRequest in(Negotiation other) {
+    return new ContentRequest(exchange, site, asked, other, path, ttl, rewrite);
+  }
+
   ContentRequest rewrittenTo(ImmutablePath target, int status) {
     return new ContentRequest(
         exchange, site, asked, negotiation, target, ttl, OptionalInt.of(status));

@@ -33,7 +33,7 @@ public final class ErrorRenderer {
    * is the real cause of whatever its interrupt made the backend throw, and what an unexpected
    * failure says is only for the log.
    */
-  public static GatewayException explain(Exchange exchange, Exception thrown) {
+  public static GatewayException explain(Exchange exchange, Throwable thrown) {
     GatewayException failure =
         thrown instanceof GatewayException typed
             ? typed

@@ -9,6 +9,7 @@ import dev.gangway.internal.route.Site;
 import dev.gangway.path.ContentPath;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * The format that a request asks for.
@@ -27,11 +28,32 @@ public record Negotiation(Format format, Query query, boolean byAccept) {
    */
   public static Negotiation of(Query query, String accept) {
     Optional<Format> named = query.get("format").flatMap(Format::ofParameter);
-    List<MediaRange> ranges = accept.contains("/") ? MediaRange.parseAll(accept) : List.of();
+    return choose(query, named, accept.isEmpty() ? List.of() : MediaRange.parseAll(accept))
+        .orElse(new Negotiation(named.orElse(Format.DEFAULT), query, false));
+  }
+
+  /**
+   * Returns the client's next choice, for content that has none of the formats in {@code tried}.
+   */
+  static Optional<Negotiation> next(Query query, String accept, Set<Format> tried) {
+    if (tried.contains(Format.DEFAULT)
+        || query.get("format").flatMap(Format::ofParameter).isPresent()) {
+      return Optional.empty();
+    }
+    return choose(
+        query,
+        Optional.empty(),
+        MediaRange.parseAll(accept).stream()
+            .filter(range -> Format.ofMediaType(range.type()).filter(tried::contains).isEmpty())
+            .toList());
+  }
+
+  private static Optional<Negotiation> choose(
+      Query query, Optional<Format> named, List<MediaRange> ranges) {
     GatewayException refusal = null;
     for (MediaRange range : ranges) {
       if (named.isEmpty() && takesDefault(range, ranges)) {
-        return new Negotiation(Format.DEFAULT, query, false);
+        return Optional.of(new Negotiation(Format.DEFAULT, query, false));
       }
       try {
         Optional<Format> format =
@@ -39,7 +61,7 @@ public record Negotiation(Format format, Query query, boolean byAccept) {
                 ? formatOf(range)
                 : named.filter(wanted -> wanted.mediaType().equals(range.type()));
         if (format.isPresent()) {
-          return accepted(format.get(), range, query, named.isEmpty());
+          return Optional.of(accepted(format.get(), range, query, named.isEmpty()));
         }
       } catch (GatewayException e) {
         refusal = refusal == null ? e : refusal; // A later entry may still be one that we can give.
@@ -48,7 +70,7 @@ public record Negotiation(Format format, Query query, boolean byAccept) {
     if (refusal != null) {
       throw refusal;
     }
-    return new Negotiation(named.orElse(Format.DEFAULT), query, false);
+    return Optional.empty();
   }
 
   /** Adds the headers that say what was asked for, and how the format was chosen. */

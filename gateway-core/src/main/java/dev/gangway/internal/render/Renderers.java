@@ -1,8 +1,13 @@
 package dev.gangway.internal.render;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.page.Pages;
 import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Hands a request to the renderer of its format. */
 public final class Renderers implements Renderer {
@@ -22,19 +27,42 @@ public final class Renderers implements Renderer {
     this.site = new SiteRenderer(backend, entry);
   }
 
+  /**
+   * Whether content has a format shows only once it is open, so a later choice may get its turn.
+   */
   @Override
   public void render(ContentRequest request) throws IOException {
-    Renderer renderer =
-        switch (request.negotiation().format()) {
-          case RAW -> raw;
-          case CAR -> car;
-          case TAR -> tar;
-          // Scripts send "Accept: application/json" for anything, and must see the site that a
-          // browser sees.
-          case DEFAULT, JSON, CBOR -> site;
-          case DAG_JSON, DAG_CBOR -> entry;
-          case IPNS_RECORD -> throw new IllegalArgumentException("a record is not content");
-        };
-    renderer.render(request);
+    render(request, List.of(Format.IPNS_RECORD));
+  }
+
+  private void render(ContentRequest request, List<Format> triedBefore) throws IOException {
+    Format format = request.negotiation().format();
+    try {
+      rendererOf(format).render(request);
+    } catch (GatewayException e) {
+      Exchange exchange = request.exchange();
+      if (e.kind() != GatewayException.Kind.NOT_ACCEPTABLE || exchange.isCommitted()) {
+        throw e;
+      }
+      List<Format> tried = Stream.concat(triedBefore.stream(), Stream.of(format)).toList();
+      render(
+          request.in(
+              Negotiation.next(exchange.query(), exchange.header("Accept"), Set.copyOf(tried))
+                  .orElseThrow(() -> e)),
+          tried);
+    }
+  }
+
+  private Renderer rendererOf(Format format) {
+    return switch (format) {
+      case RAW -> raw;
+      case CAR -> car;
+      case TAR -> tar;
+      // Scripts send "Accept: application/json" for anything, and must see the site that a
+      // browser sees.
+      case DEFAULT, JSON, CBOR -> site;
+      case DAG_JSON, DAG_CBOR -> entry;
+      case IPNS_RECORD -> throw new IllegalArgumentException("a record is not content");
+    };
   }
 }

@@ -43,11 +43,12 @@ final class TarRenderer implements Renderer {
 
   private static void write(Exchange exchange, String name, Entry root, Body body)
       throws IOException {
+    TarWriter tar = new TarWriter(body);
     try {
-      new TarWriter(body).write(name, root);
+      tar.write(name, root);
     } catch (IOException | RuntimeException e) {
       if (body.hasStarted()) {
-        body.breakOff(TarWriter.brokenEnd(ErrorRenderer.explain(exchange, e).getMessage()), e);
+        body.breakOff(tar.brokenEnd(ErrorRenderer.explain(exchange, e).getMessage()), e);
       }
       throw e;
     }

@@ -19,6 +19,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.UUID;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarConstants;
 import org.apache.commons.compress.archivers.zip.ZipEncoding;
@@ -44,14 +45,27 @@ public final class TarWriter {
   private final TarPaths paths = new TarPaths();
   private final Deque<Level> pending = new ArrayDeque<>();
 
+  private boolean inFile;
+
   public TarWriter(ByteSink out) {
     this.out = out;
   }
 
-  /** Returns an ending that makes tar report an error, where a stop between entries would not. */
-  public static ByteBuffer brokenEnd(String reason) {
+  /**
+   * Returns an ending that makes readers report an error. They do so if an entry falls short, but
+   * not if an archive stops between entries, so then this starts one that holds the reason.
+   */
+  public ByteBuffer brokenEnd(String reason) throws IOException {
+    if (inFile) {
+      return ByteBuffer.allocate(0);
+    }
     byte[] text = ("[incomplete TAR: " + reason + "]\n").getBytes(UTF_8);
-    return ByteBuffer.wrap(text, 0, Math.min(text.length, RECORD - 1));
+    TarArchiveEntry entry = new TarArchiveEntry("INCOMPLETE-" + UUID.randomUUID());
+    entry.setSize(text.length + 2L * RECORD);
+    return ByteBuffer.allocate(RECORD + text.length)
+        .put(record(entry, Instant.EPOCH))
+        .put(text)
+        .flip();
   }
 
   /** Writes {@code root} under the given name, and ends the archive. */
@@ -74,7 +88,9 @@ public final class TarWriter {
     String name = String.join("/", path);
     if (entry instanceof Entry.File file) {
       header(name, TarConstants.LF_NORMAL, file.size(), "", file.attributes(), 0644);
+      inFile = file.size() > 0;
       file.read(0, file.size(), out);
+      inFile = false;
       pad(file.size());
     } else if (entry instanceof Entry.Symlink link) {
       header(name, TarConstants.LF_SYMLINK, 0, link.target(), link.attributes(), 0777);
@@ -96,9 +112,13 @@ public final class TarWriter {
     entry.setLinkName(field(target, TarConstants.LF_GNUTYPE_LONGLINK));
     entry.setSize(size);
     entry.setMode(attributes.mode().orElse(defaultMode));
-    write(
-        entry,
-        attributes.modified().filter(time -> time.isAfter(Instant.EPOCH)).orElse(Instant.EPOCH));
+    out.write(
+        record(
+            entry,
+            attributes
+                .modified()
+                .filter(time -> time.isAfter(Instant.EPOCH))
+                .orElse(Instant.EPOCH)));
   }
 
   /**
@@ -109,7 +129,7 @@ public final class TarWriter {
     if (bytes.length >= NAME_FIELD) {
       TarArchiveEntry carrier = new TarArchiveEntry(TarConstants.GNU_LONGLINK, longType);
       carrier.setSize(bytes.length + 1L);
-      write(carrier, Instant.EPOCH);
+      out.write(record(carrier, Instant.EPOCH));
       out.write(ByteBuffer.wrap(Arrays.copyOf(bytes, bytes.length + 1)));
       pad(bytes.length + 1L);
     }
@@ -119,11 +139,11 @@ public final class TarWriter {
         : new String(bytes, 0, NAME_FIELD - 2, ISO_8859_1) + "~";
   }
 
-  private void write(TarArchiveEntry entry, Instant modified) throws IOException {
+  private static ByteBuffer record(TarArchiveEntry entry, Instant modified) throws IOException {
     byte[] record = new byte[RECORD];
     entry.setModTime(FileTime.from(modified));
     entry.writeEntryHeader(record, BYTES, true);
-    out.write(ByteBuffer.wrap(record));
+    return ByteBuffer.wrap(record);
   }
 
   private void pad(long size) throws IOException {

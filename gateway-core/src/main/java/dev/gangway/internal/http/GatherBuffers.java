@@ -1,0 +1,37 @@
+package dev.gangway.internal.http;
+
+import java.nio.ByteBuffer;
+import java.util.Deque;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Semaphore;
+
+/**
+ * The buffers in which responses gather small slices. A few are large, off the heap, and reused.
+ * When those are all taken, as by a crowd of slow clients, further responses get a small one.
+ */
+public final class GatherBuffers {
+  private static final int LARGE = 128 << 10;
+  private static final int SMALL = 4 << 10;
+
+  private final Semaphore large = new Semaphore(128);
+  private final Deque<ByteBuffer> idle = new ConcurrentLinkedDeque<>();
+
+  /** Returns a buffer for a body of the given length, which may be unknown. */
+  ByteBuffer take(long length) {
+    if ((length != Reply.UNKNOWN_LENGTH && length <= SMALL) || !large.tryAcquire()) {
+      return ByteBuffer.allocate(SMALL);
+    }
+    ByteBuffer buffer = idle.pollFirst();
+    return buffer != null ? buffer.clear() : ByteBuffer.allocateDirect(LARGE);
+  }
+
+  /** After a failed write the container may still be reading a buffer, so it is not reused. */
+  void giveBack(ByteBuffer buffer, boolean reusable) {
+    if (buffer.isDirect()) {
+      if (reusable) {
+        idle.addFirst(buffer);
+      }
+      large.release();
+    }
+  }
+}
