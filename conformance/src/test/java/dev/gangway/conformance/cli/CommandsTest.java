@@ -199,6 +199,8 @@ class CommandsTest {
     Command.Result unknown = gangway.run("serve", "--offline", "--lisen", "x");
     assertThat(unknown.status()).isEqualTo(2);
     assertThat(unknown.err()).contains("--listen");
+    assertThat(gangway.run("add", "").err()).contains("the path is empty");
+    assertThat(new Gangway(temp).run("verify").err()).contains("there is no store");
     assertThat(gangway.run("serve", "--offline", "--listen", "8080").err())
         .contains("is not HOST:PORT");
     try (Daemon server = gangway.serve()) {

@@ -64,6 +64,7 @@ public final class Daemon implements AutoCloseable {
   /** Kills it as {@code kill -9} does. */
   @Override
   public void close() {
+    process.descendants().forEach(ProcessHandle::destroyForcibly);
     process.destroyForcibly().onExit().join();
   }
 }

@@ -21,8 +21,12 @@ public record Gangway(Path data) {
   }
 
   /** Serves on a free port, offline. */
-  public Daemon serve() throws Exception {
-    return start(command("serve", "--offline", "--listen", "127.0.0.1:0"));
+  public Daemon serve(Object... flags) throws Exception {
+    return start(
+        command(
+            "serve",
+            Stream.concat(Stream.of("--offline", "--listen", "127.0.0.1:0"), Stream.of(flags))
+                .toArray()));
   }
 
   public static Daemon start(Command serve) throws Exception {

@@ -1,0 +1,46 @@
+package dev.gangway.conformance.harness;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import org.openqa.selenium.chrome.ChromeDriver;
+import org.openqa.selenium.chrome.ChromeDriverService;
+import org.openqa.selenium.chrome.ChromeOptions;
+
+/** The system's Chromium, headless, and unable to resolve any name but this machine's. */
+public final class Chromium {
+  private Chromium() {}
+
+  public static ChromeDriver start() {
+    ChromeOptions options =
+        new ChromeOptions()
+            .setBinary(onPath("chromium"))
+            .addArguments(
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync",
+                "--disable-dev-shm-usage",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost,"
+                    + " EXCLUDE *.localhost");
+    if (System.getProperty("user.name").equals("root")) {
+      options.addArguments("--no-sandbox");
+    }
+    ChromeDriver browser =
+        new ChromeDriver(
+            new ChromeDriverService.Builder()
+                .usingDriverExecutable(Path.of(onPath("chromedriver")).toFile())
+                .build(),
+            options);
+    browser.manage().timeouts().implicitlyWait(Duration.ofSeconds(30));
+    return browser;
+  }
+
+  private static String onPath(String program) {
+    return Command.shell("command -v \"$1\" || { echo \"install $1\" >&2; exit 1; }", program)
+        .run()
+        .ok();
+  }
+}

@@ -1,0 +1,117 @@
+package dev.gangway.conformance.harness;
+
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import dev.gangway.internal.thread.Daemons;
+import java.io.IOException;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Flags;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.TXTRecord;
+
+/**
+ * A DNS server on loopback, over UDP and as a DNS-over-HTTPS endpoint. Names with "servfail" fail.
+ */
+public final class NameServer implements AutoCloseable {
+  private final List<Record> zone = new CopyOnWriteArrayList<>();
+  private final List<String> asked = new CopyOnWriteArrayList<>();
+  private final DatagramSocket udp = new DatagramSocket(0, InetAddress.getLoopbackAddress());
+  private final HttpServer http =
+      HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+
+  public NameServer() throws IOException {
+    Daemons.named("dns").newThread(this::serveUdp).start();
+    http.createContext("/dns-query", this::serveHttp);
+    http.start();
+  }
+
+  public String address() {
+    return "127.0.0.1:" + udp.getLocalPort();
+  }
+
+  public String url() {
+    return "http://127.0.0.1:" + http.getAddress().getPort() + "/dns-query";
+  }
+
+  public List<String> asked() {
+    return asked;
+  }
+
+  public NameServer txt(String name, long ttl, String... pieces) {
+    zone.add(new TXTRecord(Name.fromConstantString(name + "."), DClass.IN, ttl, List.of(pieces)));
+    return this;
+  }
+
+  public NameServer cname(String name, long ttl, String target) {
+    zone.add(
+        new CNAMERecord(
+            Name.fromConstantString(name + "."),
+            DClass.IN,
+            ttl,
+            Name.fromConstantString(target + ".")));
+    return this;
+  }
+
+  private byte[] answer(byte[] wire) throws IOException {
+    Message query = new Message(wire);
+    Name name = query.getQuestion().getName();
+    asked.add(name.toString(true));
+    Message response = new Message(query.getHeader().getID());
+    response.getHeader().setFlag(Flags.QR);
+    response.addRecord(query.getQuestion(), Section.QUESTION);
+    zone.stream()
+        .filter(record -> record.getName().equals(name))
+        .forEach(record -> response.addRecord(record, Section.ANSWER));
+    response
+        .getHeader()
+        .setRcode(
+            name.toString().contains("servfail")
+                ? Rcode.SERVFAIL
+                : response.getSection(Section.ANSWER).isEmpty() ? Rcode.NXDOMAIN : Rcode.NOERROR);
+    return response.toWire();
+  }
+
+  private void serveUdp() {
+    try {
+      while (true) {
+        DatagramPacket packet = new DatagramPacket(new byte[4096], 4096);
+        udp.receive(packet);
+        packet.setData(answer(Arrays.copyOf(packet.getData(), packet.getLength())));
+        udp.send(packet);
+      }
+    } catch (IOException closed) {
+      udp.close();
+    }
+  }
+
+  private void serveHttp(HttpExchange exchange) throws IOException {
+    try (exchange) {
+      byte[] response =
+          answer(
+              Base64.getUrlDecoder()
+                  .decode(exchange.getRequestURI().getQuery().substring("dns=".length())));
+      exchange.getResponseHeaders().set("Content-Type", "application/dns-message");
+      exchange.sendResponseHeaders(200, response.length);
+      exchange.getResponseBody().write(response);
+    }
+  }
+
+  @Override
+  public void close() {
+    udp.close();
+    http.stop(0);
+  }
+}
