@@ -3,6 +3,8 @@ package dev.gangway.dag;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.Optional;
 
@@ -14,6 +16,11 @@ public interface BlockSource {
   /** Returns a block if it is at hand, without asking the network. */
   Optional<Block> find(Cid cid) throws IOException;
 
+  /** Whether {@link #find} is likely to succeed. This need not read the block. */
+  default boolean contains(Cid cid) throws IOException {
+    return find(cid).isPresent();
+  }
+
   /**
    * Returns a block, waiting for it if need be.
    *
@@ -22,8 +29,24 @@ public interface BlockSource {
   default Block get(Cid cid) throws IOException {
     return find(cid)
         .orElseThrow(
-            () ->
-                new GatewayException(
-                    GatewayException.Kind.MISSING_BLOCK, "block " + cid + " is not stored here"));
+            () -> new GatewayException(Kind.MISSING_BLOCK, "block " + cid + " is not stored here"));
+  }
+
+  /** Starts one read of the DAG under {@code root}. The caller closes the result. */
+  default Session open(Cid root) {
+    return (cid, plan) -> get(cid);
+  }
+
+  /** One read, by one thread. Closing it ends whatever is being fetched for it alone. */
+  @FunctionalInterface
+  interface Session extends Closeable {
+    /**
+     * As {@link BlockSource#get}. The plan says what will be read next, and holds only during the
+     * call.
+     */
+    Block get(Cid cid, Plan plan) throws IOException;
+
+    @Override
+    default void close() {}
   }
 }

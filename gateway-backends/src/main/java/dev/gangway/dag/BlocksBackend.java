@@ -20,10 +20,14 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** A {@link Backend} that reads content block by block from a {@link BlockSource}. */
-public final class BlocksBackend implements Backend {
-  private final DagReader dag;
-
+public class BlocksBackend implements Backend {
+  private final BlockSource source;
   private final Names names;
+  private final NodeCache nodes = new NodeCache();
+
+  private interface Opening<T> {
+    Opened<T> with(DagReader dag) throws IOException;
+  }
 
   /** Makes a backend that knows no names. */
   public BlocksBackend(BlockSource source) {
@@ -31,58 +35,86 @@ public final class BlocksBackend implements Backend {
   }
 
   public BlocksBackend(BlockSource source, Names names) {
+    this.source = source;
     this.names = names;
-    this.dag = new DagReader(source, new NodeCache());
   }
 
   @Override
-  public ResolvedName resolveName(IpnsName name) throws IOException {
+  public final ResolvedName resolveName(IpnsName name) throws IOException {
     return names.resolveName(name);
   }
 
   @Override
-  public Optional<ContentPath> dnsLink(IpnsName.Domain domain) throws IOException {
+  public final Optional<ContentPath> dnsLink(IpnsName.Domain domain) throws IOException {
     return names.dnsLink(domain);
   }
 
   @Override
-  public IpnsRecord ipnsRecord(IpnsName.Key key) throws IOException {
+  public final IpnsRecord ipnsRecord(IpnsName.Key key) throws IOException {
     return names.ipnsRecord(key);
   }
 
   @Override
-  public ResolvedPath resolve(ImmutablePath path) throws IOException {
-    return PathResolver.resolve(dag, path);
+  public final ResolvedPath resolve(ImmutablePath path) throws IOException {
+    try (DagReader dag = reader(path.root())) {
+      return PathResolver.resolve(dag, path, Selection.BLOCK);
+    }
   }
 
   @Override
-  public Opened<Entry> open(ImmutablePath path, Selection expected) throws IOException {
-    ResolvedPath resolved = resolve(path);
-    return new Opened<>(resolved, dag.entry(dag.block(resolved.cid())));
+  public final Opened<Entry> open(ImmutablePath path, Selection expected) throws IOException {
+    return keepOpen(
+        path,
+        dag -> {
+          ResolvedPath resolved = PathResolver.resolve(dag, path, expected);
+          return new Opened<>(
+              resolved, dag.entry(PathResolver.target(dag, resolved, expected), expected), dag);
+        });
   }
 
   @Override
-  public Block block(Cid cid) throws IOException {
-    return dag.block(cid);
+  public final Block block(Cid cid) throws IOException {
+    try (DagReader dag = reader(cid)) {
+      return dag.block(cid, Plan.NONE);
+    }
   }
 
   @Override
-  public Opened<BlockStream> car(ImmutablePath path, Selection selection, boolean duplicates)
+  public final Opened<BlockStream> car(ImmutablePath path, Selection selection, boolean duplicates)
       throws IOException {
-    CarWalk walk = new CarWalk(dag, path, selection, duplicates);
-    return new Opened<>(walk.resolved(), walk);
+    return keepOpen(
+        path,
+        dag -> {
+          CarWalk walk = new CarWalk(dag, path, selection, duplicates);
+          return new Opened<>(walk.resolved(), walk, dag);
+        });
   }
 
   @Override
-  public boolean isCached(ImmutablePath path) throws IOException {
-    try {
+  public final boolean isCached(ImmutablePath path) throws IOException {
+    try (DagReader dag = reader(path.root())) {
       DagReader local = dag.local();
-      local.block(PathResolver.resolve(local, path).cid());
+      local.block(PathResolver.resolve(local, path, Selection.BLOCK).cid(), Plan.NONE);
       return true;
     } catch (GatewayException e) {
       if (e.kind() == Kind.MISSING_BLOCK) {
         return false;
       }
+      throw e;
+    }
+  }
+
+  private DagReader reader(Cid root) {
+    return new DagReader(source, source.open(root), nodes);
+  }
+
+  /** The reader goes with the result, or is closed if there is none. */
+  private <T> Opened<T> keepOpen(ImmutablePath path, Opening<T> opening) throws IOException {
+    DagReader dag = reader(path.root());
+    try {
+      return opening.with(dag);
+    } catch (IOException | RuntimeException | Error e) {
+      dag.close();
       throw e;
     }
   }

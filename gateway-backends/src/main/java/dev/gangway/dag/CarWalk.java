@@ -11,12 +11,10 @@ import dev.gangway.ipld.Codec;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -39,9 +37,10 @@ final class CarWalk implements BlockStream {
     this.selection = selection;
     this.duplicates = duplicates;
     DagReader proving = dag.witnessedBy(proof::add);
-    this.resolved = PathResolver.resolve(proving, path);
+    this.resolved = PathResolver.resolve(proving, path, selection);
     // With a remainder, the path ends inside a block that it has already loaded.
-    this.target = (resolved.remainder().isEmpty() ? proving : dag).block(resolved.cid());
+    this.target =
+        PathResolver.target(resolved.remainder().isEmpty() ? proving : dag, resolved, selection);
     if (selection.scope() == Selection.Scope.ALL) {
       Codec.of(target.cid()); // Fails if we could not find its links.
     }
@@ -73,7 +72,7 @@ final class CarWalk implements BlockStream {
   private void readEntity(DagReader witnessed) throws IOException {
     Entry entity;
     try {
-      entity = witnessed.entry(target);
+      entity = witnessed.entry(target, selection);
     } catch (GatewayException notUnixFs) {
       return; // Then the entity is the one block, which has been sent.
     }
@@ -90,23 +89,19 @@ final class CarWalk implements BlockStream {
   }
 
   private void sendDescendants(BlockSink out) throws IOException {
-    Deque<Iterator<Cid>> pending = new ArrayDeque<>(List.of(links(target)));
-    while (!pending.isEmpty()) {
-      if (!pending.element().hasNext()) {
-        pending.pop();
-        continue;
-      }
-      Cid next = pending.element().next();
+    Trail<Cid> trail = new Trail<>(dag, Selection.ALL, Optional::of);
+    enter(trail, target);
+    for (Cid next = trail.next(); next != null; next = trail.next()) {
       if (duplicates || !seen.contains(next)) {
-        DagReader.requireDepth(pending.size());
-        Block block = dag.block(next);
+        DagReader.requireDepth(trail.depth());
+        Block block = dag.block(next, trail);
         out.accept(block);
-        pending.push(links(block));
+        enter(trail, block);
       }
     }
   }
 
-  private static Iterator<Cid> links(Block block) {
-    return Codec.of(block.cid()).links(block.data()).iterator();
+  private static void enter(Trail<Cid> trail, Block block) {
+    trail.enter(block.cid(), Codec.of(block.cid()).links(block.data()), 0);
   }
 }

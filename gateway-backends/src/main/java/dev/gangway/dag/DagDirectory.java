@@ -1,6 +1,8 @@
 package dev.gangway.dag;
 
 import dev.gangway.backend.Entry;
+import dev.gangway.backend.Selection;
+import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.unixfs.DirectoryEntry;
@@ -11,16 +13,40 @@ import java.util.Optional;
 abstract sealed class DagDirectory implements Entry.Directory
     permits PlainDirectory, ShardedDirectory {
   final DagReader dag;
+  final Cid cid;
 
-  DagDirectory(DagReader dag) {
+  /** Whether the caller means to open every entry as it lists them, as for a TAR. */
+  private final boolean wholeTree;
+
+  private Plan listing = Plan.NONE;
+
+  DagDirectory(DagReader dag, Cid cid, Selection expected) {
     this.dag = dag;
+    this.cid = cid;
+    this.wholeTree = expected.scope() == Selection.Scope.ALL;
   }
 
-  abstract Optional<DirectoryEntry> find(String name) throws IOException;
+  abstract Optional<DirectoryEntry> find(String name, Plan plan) throws IOException;
 
   @Override
   public final Entry open(DirectoryEntry entry) throws IOException {
-    return dag.entry(dag.block(entry.cid()));
+    return wholeTree
+        ? dag.entry(dag.block(entry.cid(), listing), Selection.ALL)
+        : dag.entry(
+            dag.block(entry.cid(), () -> Optional.of(CarQuery.of(entry.cid(), Selection.ENTITY))),
+            Selection.ENTITY);
+  }
+
+  /** Starts a listing. A link with no name leads to a shard. */
+  final Trail<DirectoryEntry> newTrail() {
+    Trail<DirectoryEntry> trail =
+        new Trail<>(
+            dag,
+            wholeTree ? Selection.ALL : Selection.ENTITY,
+            link ->
+                wholeTree || link.name().isEmpty() ? Optional.of(link.cid()) : Optional.empty());
+    listing = trail;
+    return trail;
   }
 
   static GatewayException nothingToListAfter(String name) {

@@ -2,6 +2,7 @@ package dev.gangway.dag;
 
 import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
+import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
@@ -17,19 +18,15 @@ import org.jspecify.annotations.Nullable;
 /** A UnixFS file of any layout. A read loads only the blocks that overlap it, and copies none. */
 final class DagFile implements Entry.File {
   private final DagReader dag;
+  private final Cid cid;
   private final FileNode root;
+  private final Selection expected;
 
-  /** Asked about each child that lies wholly in a read. A child that it refuses is passed over. */
-  private final Predicate<Cid> enter;
-
-  DagFile(DagReader dag, FileNode root) {
-    this(dag, root, child -> true);
-  }
-
-  private DagFile(DagReader dag, FileNode root, Predicate<Cid> enter) {
-    this.enter = enter;
+  DagFile(DagReader dag, Cid cid, FileNode root, Selection expected) {
     this.dag = dag;
+    this.cid = cid;
     this.root = root;
+    this.expected = expected;
   }
 
   @Override
@@ -48,7 +45,7 @@ final class DagFile implements Entry.File {
     if (length > 0 || size() == 0) {
       // A fault found after the last byte has gone could no longer be shown to the client.
       LastSliceHeld held = new LastSliceHeld(length, sink);
-      read(root, offset, offset + length, 0, held);
+      new Read(offset, offset + length, child -> true, held).send(root, 0, 0);
       held.release();
     }
   }
@@ -56,49 +53,74 @@ final class DagFile implements Entry.File {
   /** Loads the blocks of a range, but walks a part that the file repeats only once. */
   void loadEachOnce(long offset, long length) throws IOException {
     if (length > 0) {
-      new DagFile(dag, root, new HashSet<Cid>()::add)
-          .read(root, offset, offset + length, 0, slice -> {});
+      new Read(offset, offset + length, new HashSet<Cid>()::add, slice -> {}).send(root, 0, 0);
     }
   }
 
   @Override
   public void peek(int length, ByteSink sink) throws IOException {
     try {
-      new DagFile(dag.local(), root).read(0, length, sink);
+      new DagFile(dag.local(), cid, root, expected).read(0, length, sink);
     } catch (GatewayException unreadable) {
       // What came before the first block that cannot be read is all that is at hand.
     }
   }
 
-  /** Sends the node's bytes from {@code from} up to {@code until}, both counted from its start. */
-  private void read(FileNode node, long from, long until, int depth, ByteSink sink)
-      throws IOException {
-    ByteBuffer own = node.data();
-    if (from < own.limit()) {
-      sink.write(own.limit((int) Math.min(until, own.limit())).position((int) from));
+  /** The bytes from {@code from} up to {@code until}, on their way to a sink. */
+  private final class Read {
+    private final long from;
+    private final long until;
+
+    /** Asked about each child that lies wholly in the range. One that it refuses is passed over. */
+    private final Predicate<Cid> enter;
+
+    private final ByteSink sink;
+
+    /** Where reading will stop. A short read, as for sniffing, may come before the expected one. */
+    private final long horizon;
+
+    Read(long from, long until, Predicate<Cid> enter, ByteSink sink) {
+      this.from = from;
+      this.until = until;
+      this.enter = enter;
+      this.sink = sink;
+      long start = expected.start(size());
+      this.horizon =
+          from < start || expected.scope() == Selection.Scope.BLOCK
+              ? until
+              : Math.max(until, start + expected.length(size()));
     }
-    for (int i = node.firstChildFrom(from); i < node.children().size(); i++) {
-      long start = node.childStart(i);
-      long size = node.childSize(i);
-      // A child that claims to be empty is loaded too, or one that is not would be silently
-      // dropped.
-      if (start > until || (start == until && size > 0)) {
-        return;
+
+    /** Sends what lies in the range of a node that starts at {@code base}. */
+    void send(FileNode node, long base, int depth) throws IOException {
+      long skipped = Math.max(0, from - base);
+      ByteBuffer own = node.data();
+      if (skipped < own.limit()) {
+        sink.write(own.limit((int) Math.min(until - base, own.limit())).position((int) skipped));
       }
-      DagReader.requireDepth(depth + 1);
-      Cid cid = node.children().get(i);
-      FileNode child = child(cid, size);
-      boolean whole = from <= start && start + size <= until;
-      if (size > 0 && (!whole || enter.test(cid))) {
-        read(child, Math.max(0, from - start), Math.min(size, until - start), depth + 1, sink);
+      for (int i = node.firstChildFrom(skipped); i < node.children().size(); i++) {
+        long start = base + node.childStart(i);
+        long size = node.childSize(i);
+        // A child that claims to be empty is loaded too, or one that is not would be dropped.
+        if (start > until || (start == until && size > 0)) {
+          return;
+        }
+        DagReader.requireDepth(depth + 1);
+        Cid link = node.children().get(i);
+        FileNode child =
+            child(link, size, new FilePlan(dag, cid, root, Math.max(from, start), horizon));
+        boolean whole = from <= start && start + size <= until;
+        if (size > 0 && (!whole || enter.test(link))) {
+          send(child, start, depth + 1);
+        }
       }
     }
   }
 
-  private FileNode child(Cid cid, long statedSize) throws IOException {
-    if (!(dag.node(dag.block(cid)) instanceof FileNode child)) {
+  private FileNode child(Cid link, long statedSize, Plan plan) throws IOException {
+    if (!(dag.node(dag.block(link, plan)) instanceof FileNode child)) {
       throw new GatewayException(
-          Kind.MALFORMED, "a file links to " + cid + ", which is not part of a file");
+          Kind.MALFORMED, "a file links to " + link + ", which is not part of a file");
     }
     if (child.size() != statedSize) {
       throw new GatewayException(
@@ -106,7 +128,7 @@ final class DagFile implements Entry.File {
           "a file's blocksizes give "
               + statedSize
               + " bytes for "
-              + cid
+              + link
               + ", which holds "
               + child.size());
     }

@@ -1,9 +1,11 @@
 package dev.gangway.dag;
 
 import dev.gangway.backend.Entry;
+import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.ipld.Step;
@@ -12,51 +14,75 @@ import dev.gangway.unixfs.FileNode;
 import dev.gangway.unixfs.ShardNode;
 import dev.gangway.unixfs.SymlinkNode;
 import dev.gangway.unixfs.UnixFsNode;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Loads blocks and decodes them. Every block that a request uses comes through {@link #block}, even
- * when its decoded form is cached, so the source alone decides what can be read.
+ * Loads blocks and decodes them, for one read. Every block that a request uses comes through {@link
+ * #block}, even when its decoded form is cached, so the source alone decides what can be read.
  */
-final class DagReader {
+final class DagReader implements Closeable {
   /** The most links between a block and the root of the walk that reached it. */
   private static final int MAX_DEPTH = 1024;
 
   private final BlockSource source;
+  private final BlockSource.Session session;
   private final NodeCache nodes;
 
-  DagReader(BlockSource source, NodeCache nodes) {
+  DagReader(BlockSource source, BlockSource.Session session, NodeCache nodes) {
     this.source = source;
+    this.session = session;
     this.nodes = nodes;
   }
 
   /** Returns a reader that uses only the blocks at hand. */
-  @SuppressWarnings(
-      "UnnecessaryMethodReference") // It leaves out the source's own get(), which waits.
+  @SuppressWarnings("UnnecessaryMethodReference") // It leaves out the source's get(), which waits.
   DagReader local() {
-    return new DagReader(source::find, nodes);
+    BlockSource atHand = source::find;
+    return new DagReader(source, (cid, plan) -> atHand.get(cid), nodes);
   }
 
   /** Returns a reader that also hands each block that it loads to {@code witness}. */
   DagReader witnessedBy(BlockSink witness) {
     return new DagReader(
-        cid -> {
-          Block block = block(cid);
+        source,
+        (cid, plan) -> {
+          Block block = block(cid, plan);
           witness.accept(block);
-          return Optional.of(block);
+          return block;
         },
         nodes);
   }
 
-  Block block(Cid cid) throws IOException {
+  Block block(Cid cid, Plan plan) throws IOException {
     if (Thread.currentThread().isInterrupted()) {
       throw new InterruptedIOException("the request was cancelled");
     }
     Block.requireVerifiable(cid);
-    return cid.multihash().isIdentity() ? Block.inline(cid) : source.get(cid).as(cid);
+    return cid.multihash().isIdentity() ? Block.inline(cid) : session.get(cid, plan).as(cid);
+  }
+
+  boolean has(Cid cid) throws IOException {
+    return cid.multihash().isIdentity() || source.contains(cid);
+  }
+
+  /**
+   * Looks into a block that may have links, if it is at hand. A fault is left for the real read to
+   * find.
+   */
+  <T> Optional<T> peek(Cid cid, Function<Block, @Nullable T> look) throws IOException {
+    try {
+      return cid.codec() == Multicodec.RAW
+          ? Optional.empty()
+          : Optional.ofNullable(look.apply(local().block(cid, Plan.NONE)));
+    } catch (GatewayException unreadable) {
+      return Optional.empty();
+    }
   }
 
   UnixFsNode node(Block block) {
@@ -67,20 +93,26 @@ final class DagReader {
     return nodes.step(document, path);
   }
 
-  Entry entry(Block block) {
+  /** {@code expected} is what the caller means to read of it. */
+  Entry entry(Block block, Selection expected) {
     if (!UnixFsNode.canDecode(block.cid())) {
       return new Entry.Document(block);
     }
     UnixFsNode node = node(block);
     if (node instanceof FileNode file) {
-      return new DagFile(this, file);
+      return new DagFile(this, block.cid(), file, expected);
     }
     if (node instanceof SymlinkNode symlink) {
       return new Entry.Symlink(symlink.target(), symlink.attributes());
     }
     return node instanceof ShardNode shard
-        ? new ShardedDirectory(this, shard)
-        : new PlainDirectory(this, (DirectoryNode) node);
+        ? new ShardedDirectory(this, block.cid(), shard, expected)
+        : new PlainDirectory(this, block.cid(), (DirectoryNode) node, expected);
+  }
+
+  @Override
+  public void close() {
+    session.close();
   }
 
   static void requireDepth(int depth) {

@@ -1,6 +1,7 @@
 package dev.gangway.dag;
 
 import dev.gangway.backend.Entry;
+import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
@@ -20,15 +21,18 @@ import java.util.Optional;
 final class PathResolver {
   private PathResolver() {}
 
-  static ResolvedPath resolve(DagReader dag, ImmutablePath path) throws IOException {
+  /** {@code expected} is what the caller means to read at the path's end. */
+  static ResolvedPath resolve(DagReader dag, ImmutablePath path, Selection expected)
+      throws IOException {
     List<String> segments = path.segments();
     List<Cid> cids = new ArrayList<>(segments.size() + 1);
     cids.add(path.root());
     for (int at = 0, depth = 1; at < segments.size(); at = cids.size() - 1, depth++) {
       DagReader.requireDepth(depth);
-      Block block = dag.block(cids.get(at));
+      Plan plan = planFrom(cids.get(at), segments, at, expected);
+      Block block = dag.block(cids.get(at), plan);
       if (UnixFsNode.canDecode(block.cid())) {
-        cids.add(child(dag, block, path, at));
+        cids.add(child(dag, block, path, at, plan));
         continue;
       }
       List<String> rest = segments.subList(at, segments.size());
@@ -46,12 +50,23 @@ final class PathResolver {
     return new ResolvedPath(path, cids, List.of());
   }
 
-  private static Cid child(DagReader dag, Block parent, ImmutablePath path, int at)
+  /** Loads the final block. */
+  static Block target(DagReader dag, ResolvedPath resolved, Selection expected) throws IOException {
+    return dag.block(resolved.cid(), planFrom(resolved.cid(), List.of(), 0, expected));
+  }
+
+  private static Plan planFrom(Cid cid, List<String> segments, int at, Selection expected) {
+    return () ->
+        Optional.of(
+            new CarQuery(new ImmutablePath(cid, segments.subList(at, segments.size())), expected));
+  }
+
+  private static Cid child(DagReader dag, Block parent, ImmutablePath path, int at, Plan plan)
       throws IOException {
     String name = path.segments().get(at);
     Entry entry;
     try {
-      entry = dag.entry(parent);
+      entry = dag.entry(parent, Selection.BLOCK);
     } catch (GatewayException notUnixFs) {
       // Plain dag-pb can still be followed by the names of its links.
       return PbNode.decode(parent.data()).links().stream()
@@ -61,7 +76,7 @@ final class PathResolver {
           .cid();
     }
     if (entry instanceof DagDirectory directory) {
-      return directory.find(name).orElseThrow(() -> noSuchName(path, at, "")).cid();
+      return directory.find(name, plan).orElseThrow(() -> noSuchName(path, at, "")).cid();
     }
     throw noSuchName(
         path,

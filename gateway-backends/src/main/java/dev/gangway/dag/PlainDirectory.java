@@ -1,17 +1,18 @@
 package dev.gangway.dag;
 
+import dev.gangway.backend.Selection;
+import dev.gangway.cid.Cid;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import dev.gangway.unixfs.DirectoryNode;
-import java.util.Iterator;
 import java.util.Optional;
 
 /** A directory in one block. */
 final class PlainDirectory extends DagDirectory {
   private final DirectoryNode node;
 
-  PlainDirectory(DagReader dag, DirectoryNode node) {
-    super(dag);
+  PlainDirectory(DagReader dag, Cid cid, DirectoryNode node, Selection expected) {
+    super(dag, cid, expected);
     this.node = node;
   }
 
@@ -21,7 +22,7 @@ final class PlainDirectory extends DagDirectory {
   }
 
   @Override
-  Optional<DirectoryEntry> find(String name) {
+  Optional<DirectoryEntry> find(String name, Plan plan) {
     int index = node.indexOf(name);
     return index < 0 ? Optional.empty() : Optional.of(node.entries().get(index));
   }
@@ -41,7 +42,8 @@ final class PlainDirectory extends DagDirectory {
   }
 
   private Cursor listFrom(int index) {
-    Iterator<DirectoryEntry> rest = node.entries().listIterator(index);
-    return () -> rest.hasNext() ? Optional.of(rest.next()) : Optional.empty();
+    Trail<DirectoryEntry> trail = newTrail();
+    trail.enter(cid, node.entries(), index);
+    return () -> Optional.ofNullable(trail.next());
   }
 }

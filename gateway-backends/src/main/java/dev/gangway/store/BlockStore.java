@@ -5,6 +5,7 @@ import dev.gangway.block.BlockSink;
 import dev.gangway.car.CarReader;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockSource;
+import dev.gangway.failure.GatewayException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -77,6 +78,11 @@ public final class BlockStore implements BlockSource, Closeable {
   @Override
   public Optional<Block> find(Cid cid) throws IOException {
     return reader.find(cid);
+  }
+
+  @Override
+  public boolean contains(Cid cid) throws IOException {
+    return reader.contains(cid);
   }
 
   /** Returns the imports, oldest first. */

@@ -1,5 +1,6 @@
 package dev.gangway.store;
 
+import dev.gangway.internal.disk.Durable;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;

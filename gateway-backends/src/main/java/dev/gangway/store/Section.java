@@ -18,7 +18,7 @@ record Section(Location location, Cid cid, ByteBuffer data) {
       Cid cid = Cid.read(in);
       return Optional.of(
           new Section(new Location(pack, offset, in.limit() - offset), cid, in.slice()));
-    } catch (IllegalArgumentException | ArithmeticException e) {
+    } catch (IllegalArgumentException | ArithmeticException | InternalError e) {
       return Optional.empty();
     }
   }

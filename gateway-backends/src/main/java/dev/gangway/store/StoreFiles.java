@@ -1,5 +1,6 @@
 package dev.gangway.store;
 
+import dev.gangway.internal.disk.Durable;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -121,7 +122,7 @@ final class StoreFiles {
     }
   }
 
-  private static boolean tryLock(FileChannel file) throws IOException {
+  static boolean tryLock(FileChannel file) throws IOException {
     try {
       return file.tryLock() != null;
     } catch (OverlappingFileLockException heldByThisProcess) {

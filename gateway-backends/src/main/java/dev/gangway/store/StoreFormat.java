@@ -2,6 +2,7 @@ package dev.gangway.store;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.gangway.internal.disk.Durable;
 import dev.gangway.internal.wire.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -20,12 +20,12 @@ import java.util.Optional;
  */
 final class StoreReader implements Closeable {
   /** What a cached block takes on the heap, roughly. */
-  private static final int ENTRY_BYTES = 400;
+  static final int ENTRY_BYTES = 400;
 
   /**
    * A disk can rot with no write that we could notice, so even a hot block is hashed now and then.
    */
-  private static final Duration TRUSTED_FOR = Duration.ofMinutes(30);
+  static final Duration TRUSTED_FOR = Duration.ofMinutes(30);
 
   /**
    * What is known as of one generation. It is replaced whole, so a slow reader cannot taint the
@@ -34,21 +34,26 @@ final class StoreReader implements Closeable {
   private record View(long generation, Packs packs, Cache<Multihash, Block> verified) {}
 
   private final StoreFiles files;
-  private final IndexPool indexes;
+  private final Connections<Index> indexes;
   private final PackWatcher watcher;
   private volatile View view;
 
   StoreReader(StoreFiles files) {
     this.files = files;
-    this.indexes = new IndexPool(files.index());
+    this.indexes = new Connections<>(() -> new Index(files.index()));
     this.view = newView(files);
-    this.watcher = new PackWatcher(files.packs().folder(), () -> view = newView(files));
+    this.watcher = new PackWatcher(files.packs().folder(), this::forget);
   }
 
   Optional<Block> find(Cid cid) throws IOException {
     View current = currentView();
     Block block = current.verified().getIfPresent(cid.multihash());
     return block != null ? Optional.of(block.as(cid)) : load(cid, current);
+  }
+
+  boolean contains(Cid cid) throws IOException {
+    return currentView().verified().asMap().containsKey(cid.multihash())
+        || indexes.use(index -> index.locate(cid.multihash())).isPresent();
   }
 
   List<Import> imports() throws IOException {
@@ -83,6 +88,13 @@ final class StoreReader implements Closeable {
         throw damaged(cid);
       }
       return find(cid); // A collection moved the block just as we found it.
+    }
+  }
+
+  private void forget(PackWatcher.Changes changes) {
+    view = newView(files);
+    if (changes.deleted()) {
+      System.gc(); // A deleted file keeps its space while it is mapped, and only this unmaps it.
     }
   }
 

@@ -2,6 +2,7 @@ package dev.gangway.store;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.disk.Durable;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.names.RecordSource;
 import dev.gangway.path.IpnsName;

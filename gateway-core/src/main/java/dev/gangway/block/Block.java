@@ -64,6 +64,17 @@ public final class Block {
     return other.equals(cid) ? this : new Block(other, data);
   }
 
+  /**
+   * Returns this block backed by another copy of its bytes, such as one in a mapped file. They are
+   * compared, which is far quicker than hashing them.
+   */
+  public Block movedTo(ByteBuffer copy) {
+    if (!data.equals(copy)) {
+      throw new GatewayException(Kind.WRONG_DATA, "the copy of " + cid + " differs from it");
+    }
+    return new Block(cid, copy);
+  }
+
   public Cid cid() {
     return cid;
   }

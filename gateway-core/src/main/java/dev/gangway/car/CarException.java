@@ -1,5 +1,7 @@
 package dev.gangway.car;
 
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
 
 /** A CAR is cut short, malformed or past a limit, or holds a block that fails its check. */
@@ -12,5 +14,10 @@ public final class CarException extends IOException {
 
   CarException(String message, Throwable cause) {
     super(message, cause);
+  }
+
+  /** Whether a whole block came that does not match its CID, as no mere break can cause. */
+  public boolean isWrongData() {
+    return getCause() instanceof GatewayException cause && cause.kind() == Kind.WRONG_DATA;
   }
 }

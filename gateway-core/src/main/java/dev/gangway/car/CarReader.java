@@ -64,6 +64,13 @@ public final class CarReader {
     return roots;
   }
 
+  /** Waits until there is more to read or the input ends, and sets no memory aside meanwhile. */
+  public void awaitInput() throws IOException {
+    in.mark(1);
+    var unused = in.read();
+    in.reset();
+  }
+
   /** Returns the next block, or nothing at the end. */
   public Optional<Block> next() throws IOException {
     long start = offset;

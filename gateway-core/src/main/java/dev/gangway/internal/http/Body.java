@@ -44,6 +44,9 @@ public final class Body extends OutputStream implements ByteSink {
     } else {
       buffer.put(slice);
     }
+    if (progress.isWaiting()) {
+      flush(); // Content that comes slowly is passed on as it comes.
+    }
   }
 
   @Override

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Time spent on a slow client is no stall: the container's idle time-out deals with that.
  */
 public final class Progress {
+  private static final long NOTICEABLE_NANOS = Duration.ofMillis(200).toNanos();
+
   private final Thread thread = Thread.currentThread();
   private final Duration stallLimit;
   private final Duration totalLimit;
@@ -25,6 +27,8 @@ public final class Progress {
   private boolean ended;
   private @Nullable GatewayException timeout;
 
+  private volatile boolean waiting;
+
   public Progress(Duration stallLimit, Duration totalLimit) {
     this.stallLimit = stallLimit;
     this.totalLimit = totalLimit;
@@ -35,6 +39,12 @@ public final class Progress {
     this.phase = phase;
     this.since = System.nanoTime();
     this.sending = false;
+    this.waiting = false;
+  }
+
+  /** Whether the client has had nothing for long enough to notice. */
+  boolean isWaiting() {
+    return waiting;
   }
 
   /** Stops the stall clock while bytes go to the client. */
@@ -50,6 +60,7 @@ public final class Progress {
     if (ended || timeout != null) {
       return;
     }
+    waiting = !sending && now - since > NOTICEABLE_NANOS;
     if (now - began > totalLimit.toNanos()) {
       expire("the request took longer than " + describe(totalLimit));
     } else if (!sending && now - since > stallLimit.toNanos()) {

@@ -9,6 +9,7 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Opens what a path leads to, and renders it as suits its kind. */
 final class EntryRenderer implements Renderer {
@@ -27,7 +28,10 @@ final class EntryRenderer implements Renderer {
 
   @Override
   public void render(ContentRequest request) throws IOException {
-    try (Opened<Entry> opened = backend.open(request.path(), expected(request))) {
+    // The index page comes first, since fetching it brings the directory along in one round trip.
+    try (Opened<Entry> index = likelyIndex(request);
+        Opened<Entry> opened =
+            backend.open(request.path(), index == null ? expected(request) : Selection.BLOCK)) {
       Entry entry = opened.content();
       Format format = request.negotiation().format();
       if (entry instanceof Entry.Document document) {
@@ -38,6 +42,8 @@ final class EntryRenderer implements Renderer {
         files.render(request, opened.path(), file);
       } else if (entry instanceof Entry.Symlink symlink) {
         files.renderSymlink(request, opened.path(), symlink);
+      } else if (index != null && index.content() instanceof Entry.File page) {
+        files.renderIndex(request, opened.path(), page);
       } else {
         renderDirectory(request, opened.path(), (Entry.Directory) entry);
       }
@@ -62,6 +68,26 @@ final class EntryRenderer implements Renderer {
           .send(request.redirect(301, location + request.exchange().query().toSuffix()));
     } else if (listing.equals(Optional.of("html")) || !renderIndex(request, resolved)) {
       listings.renderHtml(request, resolved, directory);
+    }
+  }
+
+  /**
+   * Opens the index page of what is asked for as a directory. If that fails, the usual way will say
+   * why.
+   */
+  private @Nullable Opened<Entry> likelyIndex(ContentRequest request) throws IOException {
+    if (!request.asked().hasTrailingSlash()
+        || request.negotiation().format() != Format.DEFAULT
+        || request.query().get("listing").isPresent()) {
+      return null;
+    }
+    try {
+      return backend.open(request.path().join(INDEX), expected(request));
+    } catch (GatewayException e) {
+      return switch (e.kind()) {
+        case TIMEOUT, UNAVAILABLE, OVERLOADED, WRONG_DATA -> throw e;
+        default -> null;
+      };
     }
   }
 

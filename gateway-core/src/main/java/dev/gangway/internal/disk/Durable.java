@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.internal.disk;
 
 import static java.util.Objects.requireNonNull;
 
@@ -11,14 +11,14 @@ import java.nio.file.StandardOpenOption;
 import java.util.UUID;
 
 /** File operations that survive a loss of power once they have returned. */
-final class Durable {
+public final class Durable {
   private static final boolean CAN_SYNC_DIRECTORIES =
       !System.getProperty("os.name", "").startsWith("Windows");
 
   private Durable() {}
 
   /** Writes a small file aside, and then puts it in place in one step. */
-  static void write(Path file, byte[] content) throws IOException {
+  public static void write(Path file, byte[] content) throws IOException {
     Path aside = file.resolveSibling(file.getFileName() + "." + UUID.randomUUID() + ".tmp");
     try {
       Files.write(aside, content, StandardOpenOption.CREATE_NEW, StandardOpenOption.SYNC);
@@ -29,17 +29,17 @@ final class Durable {
   }
 
   /** Renames a file whose content has already been synced. */
-  static void move(Path from, Path to) throws IOException {
+  public static void move(Path from, Path to) throws IOException {
     Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
     syncParent(to);
   }
 
-  static void delete(Path file) throws IOException {
+  public static void delete(Path file) throws IOException {
     Files.deleteIfExists(file);
     syncParent(file);
   }
 
-  static void createDirectories(Path directory) throws IOException {
+  public static void createDirectories(Path directory) throws IOException {
     Path parent = directory.toAbsolutePath().getParent();
     if (parent != null && !Files.isDirectory(directory)) {
       createDirectories(parent);

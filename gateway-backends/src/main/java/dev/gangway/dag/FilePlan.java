@@ -1,0 +1,77 @@
+package dev.gangway.dag;
+
+import dev.gangway.backend.Selection;
+import dev.gangway.cid.Cid;
+import dev.gangway.unixfs.FileNode;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** The plan for the block at {@code offset} in a file that will be read up to {@code until}. */
+record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until) implements Plan {
+  /**
+   * A shorter stretch of blocks at hand is fetched again, as that costs less than another request.
+   */
+  private static final long WORTH_SKIPPING = 4 << 20;
+
+  private static final int LOOKED_AT = 256;
+  private static final int MAX_DEPTH = 64;
+
+  /** A block, and the bytes of the file that lie at or below it. */
+  private record Part(Cid cid, long start, long end) {}
+
+  /** The query ends where a good stretch is at hand, or all the rest. */
+  @Override
+  public Optional<CarQuery> query() throws IOException {
+    long missingUntil = offset + 1;
+    long reached = missingUntil;
+    Set<Cid> seen = new HashSet<>();
+    for (Iterator<Part> parts = parts(LOOKED_AT).iterator();
+        parts.hasNext() && reached - missingUntil < WORTH_SKIPPING; ) {
+      Part part = parts.next();
+      reached = Math.max(reached, Math.min(part.end(), until));
+      // A repeated block, such as one of zeros, says nothing of what was fetched before.
+      if (!seen.add(part.cid()) || !dag.has(part.cid())) {
+        missingUntil = reached;
+      }
+    }
+    long end = reached - missingUntil < WORTH_SKIPPING && reached < until ? until : missingUntil;
+    return Optional.of(
+        CarQuery.of(file, Selection.bytes(offset, end >= root.size() ? -1 : end - 1)));
+  }
+
+  @Override
+  public List<Cid> upcoming(int limit) throws IOException {
+    return parts(limit).stream().map(Part::cid).toList();
+  }
+
+  /**
+   * Returns the leaves to be read, and in place of those that are not known yet, the branch above.
+   */
+  private List<Part> parts(int limit) throws IOException {
+    List<Part> parts = new ArrayList<>();
+    collect(root, 0, MAX_DEPTH, limit, parts);
+    return parts;
+  }
+
+  private void collect(FileNode node, long base, int depth, int limit, List<Part> parts)
+      throws IOException {
+    for (int i = node.firstChildFrom(Math.max(0, offset - base));
+        i < node.children().size() && base + node.childStart(i) < until && parts.size() < limit;
+        i++) {
+      Cid cid = node.children().get(i);
+      long start = base + node.childStart(i);
+      int before = parts.size();
+      if (depth > 0 && dag.peek(cid, dag::node).orElse(null) instanceof FileNode branch) {
+        collect(branch, start, depth - 1, limit, parts);
+      }
+      if (parts.size() == before) {
+        parts.add(new Part(cid, start, start + node.childSize(i)));
+      }
+    }
+  }
+}

@@ -1,0 +1,30 @@
+package dev.gangway.fetch;
+
+import dev.gangway.peers.Peer;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArraySet;
+
+/** What one read has learned of who has its content. The fetches of that read share it. */
+final class Experience {
+  private final Set<Provider> helped = new CopyOnWriteArraySet<>();
+  private final Set<Peer> lacked = ConcurrentHashMap.newKeySet();
+
+  void helpedBy(Provider provider) {
+    helped.add(provider);
+    lacked.remove(provider.peer());
+  }
+
+  void lackedBy(Peer peer) {
+    lacked.add(peer);
+  }
+
+  Set<Provider> helped() {
+    return helped;
+  }
+
+  /** Those that have lacked a block come last, and those that have given one first. */
+  int rank(Provider provider) {
+    return lacked.contains(provider.peer()) ? 2 : helped.contains(provider) ? 0 : 1;
+  }
+}

@@ -1,0 +1,195 @@
+package dev.gangway.fetch;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.dag.BlockCache;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.BlocksBackend;
+import dev.gangway.dag.Plan;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.thread.Daemons;
+import dev.gangway.names.RecordSource;
+import java.io.Closeable;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fetches what a cache lacks from a set of sources, and keeps it there. It is safe for many
+ * threads.
+ */
+public final class Fetcher implements Closeable {
+  public static final int DEFAULT_WORKERS = 64;
+  public static final Duration DEFAULT_PATIENCE = Duration.ofSeconds(30);
+
+  static final Duration MISS_REMEMBERED = Duration.ofSeconds(3);
+  private static final int MISSES = 4_000;
+
+  private record Miss(Cid root, Multihash block) {}
+
+  private final BlockCache cache;
+  private final Sources sources;
+  private final Duration patience;
+  private final int reservedWorkers;
+  private final Semaphore workers;
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Daemons.named("gangway-fetch"));
+  private final Flights flights = new Flights(threads);
+  private final Searches searches;
+  private final Downloads downloads;
+  private final Cache<Miss, GatewayException> misses =
+      Caffeine.newBuilder()
+          .maximumSize(MISSES)
+          .expireAfterWrite(MISS_REMEMBERED)
+          .executor(Runnable::run)
+          .build();
+
+  public Fetcher(BlockCache cache, Sources sources) {
+    this(cache, sources, DEFAULT_WORKERS, DEFAULT_PATIENCE);
+  }
+
+  /**
+   * @param workers how many single blocks are fetched at once, and how many streams are read at
+   *     once
+   * @param patience how long a block is waited for while nothing arrives
+   */
+  public Fetcher(BlockCache cache, Sources sources, int workers, Duration patience) {
+    if (workers < 1) {
+      throw new IllegalArgumentException("there must be at least one worker");
+    }
+    this.cache = cache;
+    this.sources = sources;
+    this.patience = patience;
+    this.workers = new Semaphore(workers, true);
+    this.reservedWorkers = Math.max(1, workers / 4);
+    this.searches = new Searches(sources, threads);
+    this.downloads = new Downloads(cache, threads, workers);
+  }
+
+  /**
+   * Returns a source for {@link BlocksBackend} that asks for each missing block, and reads ahead.
+   */
+  public BlockSource byBlocks() {
+    return new Remote(false);
+  }
+
+  /** Returns a source that answers a miss with a CAR of all that is still needed. */
+  public BlockSource byCars() {
+    return new Remote(true);
+  }
+
+  /** Returns the newest of what {@code stored} and the sources have. */
+  public RecordSource records(RecordSource stored) {
+    return new RemoteRecords(stored, sources, threads, patience);
+  }
+
+  /** Ends all fetches. The cache and the sources stay open. */
+  @Override
+  public void close() {
+    threads.shutdownNow();
+  }
+
+  /** A block that is damaged in the store counts as missing, since a source may have it. */
+  static @Nullable Block atHand(BlockCache cache, Cid cid, boolean counted) throws IOException {
+    try {
+      return (counted ? cache.use(cid) : cache.find(cid)).orElse(null);
+    } catch (GatewayException e) {
+      if (e.kind() == Kind.INTERNAL) {
+        return null;
+      }
+      throw e;
+    }
+  }
+
+  BlockCache cache() {
+    return cache;
+  }
+
+  Flights flights() {
+    return flights;
+  }
+
+  Downloads downloads() {
+    return downloads;
+  }
+
+  Semaphore workers() {
+    return workers;
+  }
+
+  int spareWorkers() {
+    return workers.availablePermits() - reservedWorkers;
+  }
+
+  Duration patience() {
+    return patience;
+  }
+
+  boolean isOffline() {
+    return sources.all().isEmpty();
+  }
+
+  boolean hasRouters() {
+    return !sources.routers().isEmpty();
+  }
+
+  Race newRace(Cid cid, List<Cid> searchKeys, Experience experience, Race.Attempt attempt) {
+    return new Race(
+        cid,
+        new Candidates(sources, searches, experience, searchKeys),
+        experience,
+        attempt,
+        threads,
+        patience);
+  }
+
+  void missed(Cid root, Cid cid, GatewayException failure) {
+    misses.put(new Miss(root, cid.multihash()), failure);
+  }
+
+  void requireNotJustMissed(Cid root, Cid cid) {
+    GatewayException failure = misses.getIfPresent(new Miss(root, cid.multihash()));
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  private final class Remote implements BlockSource {
+    private final boolean byCars;
+
+    Remote(boolean byCars) {
+      this.byCars = byCars;
+    }
+
+    @Override
+    public Optional<Block> find(Cid cid) throws IOException {
+      return cache.find(cid);
+    }
+
+    @Override
+    public boolean contains(Cid cid) throws IOException {
+      return cache.contains(cid);
+    }
+
+    @Override
+    public Block get(Cid cid) throws IOException {
+      try (Session read = open(cid)) {
+        return read.get(cid, Plan.NONE);
+      }
+    }
+
+    @Override
+    public Session open(Cid root) {
+      return new RemoteRead(Fetcher.this, root, byCars);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+package dev.gangway.fetch;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Blocks of one stream that no reader has taken yet. It is not safe for threads; its download
+ * guards it.
+ */
+final class Inbox {
+  private static final int CAPACITY = 4 << 20;
+
+  /**
+   * A block weighs this much more than its bytes, so that a flood of empty ones fills the inbox
+   * too.
+   */
+  private static final int OVERHEAD = 400;
+
+  private static final int TRACES = 16;
+
+  private final Downloads shared;
+  private final Map<Multihash, Block> blocks = new LinkedHashMap<>();
+  private final Deque<Multihash> latestTaken = new ArrayDeque<>();
+  private long weight;
+
+  Inbox(Downloads shared) {
+    this.shared = shared;
+  }
+
+  static long weigh(Block block) {
+    return OVERHEAD + block.size();
+  }
+
+  @Nullable Block get(Cid cid) {
+    return blocks.get(cid.multihash());
+  }
+
+  boolean isEmpty() {
+    return blocks.isEmpty();
+  }
+
+  boolean hasRoom() {
+    return weight < CAPACITY && shared.hasRoom();
+  }
+
+  boolean hasOrHad(Cid cid) {
+    return blocks.containsKey(cid.multihash()) || latestTaken.contains(cid.multihash());
+  }
+
+  /** Returns false if it has that block already. */
+  boolean add(Block block) {
+    boolean fresh = blocks.putIfAbsent(block.cid().multihash(), block) == null;
+    change(fresh ? weigh(block) : 0);
+    return fresh;
+  }
+
+  /** Returns the weight of the block, or zero if another reader took it first. */
+  long take(Cid cid) {
+    Block block = blocks.remove(cid.multihash());
+    if (block == null) {
+      return 0;
+    }
+    latestTaken.add(cid.multihash());
+    if (latestTaken.size() > TRACES) {
+      latestTaken.remove();
+    }
+    change(-weigh(block));
+    return weigh(block);
+  }
+
+  /** Returns its weight. */
+  long dropOldest() {
+    Iterator<Block> oldest = blocks.values().iterator();
+    long dropped = weigh(oldest.next());
+    oldest.remove();
+    change(-dropped);
+    return dropped;
+  }
+
+  void clear() {
+    blocks.clear();
+    change(-weight);
+  }
+
+  private void change(long bytes) {
+    weight += bytes;
+    shared.hold(bytes);
+  }
+}

@@ -1,0 +1,108 @@
+package dev.gangway.fetch;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.dag.Plan;
+import dev.gangway.failure.GatewayException;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Fetches the blocks that one read will need next, several at a time, straight into the cache. */
+final class ReadAhead implements AutoCloseable {
+  private static final int IN_FLIGHT = 32;
+  private static final int HORIZON = 96;
+
+  /** The forecast is made again after this many blocks at hand. */
+  private static final int STRIDE = 4;
+
+  private final Fetcher fetcher;
+  private final Cid root;
+  private final Experience experience;
+
+  /**
+   * A fetch that failed keeps its seat until the reader gets there, so failures narrow the window.
+   */
+  private final Map<Multihash, Flights.Seat> seats = new HashMap<>();
+
+  private int largestBlock = 1;
+  private int sinceForecast;
+
+  ReadAhead(Fetcher fetcher, Cid root, Experience experience) {
+    this.fetcher = fetcher;
+    this.root = root;
+    this.experience = experience;
+  }
+
+  /** Notes that the reader has this block now. */
+  void passed(Block block, Plan plan) throws IOException {
+    largestBlock = Math.max(largestBlock, block.size());
+    Flights.Seat seat = seats.remove(block.cid().multihash());
+    if (seat != null) {
+      seat.close();
+    }
+    if (++sinceForecast >= STRIDE) {
+      fill(plan);
+    }
+  }
+
+  /**
+   * Starts as many fetches as there is room for. A quarter of the workers are left for blocks that
+   * are waited on.
+   */
+  void fill(Plan plan) throws IOException {
+    sinceForecast = 0;
+    for (Iterator<Flights.Seat> each = seats.values().iterator(); each.hasNext(); ) {
+      Flights.Seat seat = each.next();
+      if (seat.hasArrived()) {
+        largestBlock = Math.max(largestBlock, seat.await().block().size());
+        seat.close();
+        each.remove();
+      }
+    }
+    int room = Math.min(IN_FLIGHT - seats.size(), fetcher.spareWorkers());
+    if (room <= 0) {
+      return;
+    }
+    // Blocks must not be evicted before the reader gets to them. Until one is seen, they may be
+    // large.
+    long expectedSize =
+        experience.helped().isEmpty() || largestBlock < (64 << 10) ? 1 << 18 : largestBlock;
+    int horizon =
+        (int) Math.max(2, Math.min(HORIZON, fetcher.cache().capacity() / 8 / expectedSize));
+    for (Cid cid : plan.upcoming(horizon)) {
+      if (room > 0
+          && !seats.containsKey(cid.multihash())
+          && isFetchable(cid)
+          && !fetcher.cache().contains(cid)) {
+        seats.put(
+            cid.multihash(),
+            fetcher
+                .flights()
+                .board(
+                    cid,
+                    new Errand(fetcher, cid, List.of(root), experience, Optional.empty(), null)));
+        room--;
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    seats.values().forEach(Flights.Seat::close);
+    seats.clear();
+  }
+
+  private static boolean isFetchable(Cid cid) {
+    try {
+      Block.requireVerifiable(cid);
+      return !cid.multihash().isIdentity();
+    } catch (GatewayException unverifiable) {
+      return false;
+    }
+  }
+}

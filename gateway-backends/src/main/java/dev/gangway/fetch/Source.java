@@ -1,0 +1,20 @@
+package dev.gangway.fetch;
+
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.IpnsName;
+import dev.gangway.peers.Peer;
+import java.io.IOException;
+
+/**
+ * Somebody to ask. Methods are called from many threads, block, and must end promptly when their
+ * thread is interrupted. A fault of the source is a {@link SourceException}.
+ */
+public interface Source {
+  Peer peer();
+
+  /** Returns its record of a key, verified but perhaps expired. */
+  default IpnsRecord record(IpnsName.Key key) throws IOException {
+    throw new SourceException(Fault.UNSUPPORTED, "it offers no IPNS records");
+  }
+}

@@ -1,0 +1,73 @@
+package dev.gangway.fetch;
+
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.peers.Ban;
+import dev.gangway.peers.Peer;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Stream;
+
+/** Whom a {@link Fetcher} may ask. It is safe for many threads, and may be changed at any time. */
+public final class Sources {
+  private final List<Provider> upstreams = new CopyOnWriteArrayList<>();
+  private final List<ProviderRouter> routers = new CopyOnWriteArrayList<>();
+  private final List<Provider> lastResorts = new CopyOnWriteArrayList<>();
+
+  /** Adds a provider that is asked first, for anything. */
+  public Sources upstream(Provider provider) {
+    upstreams.add(provider);
+    return this;
+  }
+
+  /** Adds a router, which is asked when the upstreams lack a block or are silent. */
+  public Sources router(ProviderRouter router) {
+    routers.add(router);
+    return this;
+  }
+
+  /** Adds a provider that is asked only when the routers' providers have not helped. */
+  public Sources lastResort(Provider provider) {
+    lastResorts.add(provider);
+    return this;
+  }
+
+  /** Removes the sources of one peer. Returns false if there were none. */
+  public boolean remove(String peerId) {
+    List<Source> removed =
+        all().stream().filter(source -> source.peer().id().equals(peerId)).toList();
+    Stream.of(upstreams, routers, lastResorts).forEach(list -> list.removeIf(removed::contains));
+    return !removed.isEmpty();
+  }
+
+  public List<Source> all() {
+    return Stream.of(upstreams, routers, lastResorts).<Source>flatMap(List::stream).toList();
+  }
+
+  List<Provider> upstreams() {
+    return upstreams;
+  }
+
+  List<ProviderRouter> routers() {
+    return routers;
+  }
+
+  List<Provider> lastResorts() {
+    return lastResorts;
+  }
+
+  /** Returns why a peer must not be asked now, if so. */
+  static Optional<SourceException> obstacle(Peer peer) {
+    Optional<Ban> ban = peer.ban();
+    if (ban.isPresent()) {
+      return Optional.of(new SourceException(Fault.LIED, "it is banned: " + ban.get().reason()));
+    }
+    if (!peer.pauseLeft().isZero()) {
+      return Optional.of(SourceException.busy("it has asked us to wait", peer.pauseLeft()));
+    }
+    return peer.backOffLeft().isZero()
+        ? Optional.empty()
+        : Optional.of(
+            new SourceException(Fault.UNREACHABLE, "it could not be reached a moment ago"));
+  }
+}

@@ -1,0 +1,9 @@
+/**
+ * Turns a missing block into a verified one: finds providers, races them, and shares the result
+ * between requests. It knows sources only as {@link dev.gangway.fetch.Provider} and {@link
+ * dev.gangway.fetch.ProviderRouter}, and so speaks no protocol itself.
+ */
+@NullMarked
+package dev.gangway.fetch;
+
+import org.jspecify.annotations.NullMarked;

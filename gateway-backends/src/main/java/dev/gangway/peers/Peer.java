@@ -1,0 +1,263 @@
+package dev.gangway.peers;
+
+import dev.gangway.internal.wire.Utf8;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One source's record. Whoever talks to it reports here how that went. It is safe for many threads.
+ */
+public final class Peer {
+  private static final Logger LOG = LoggerFactory.getLogger(Peer.class);
+
+  /** The weight of the latest answer in the moving averages. */
+  private static final double WEIGHT = 0.2;
+
+  private static final Duration FIRST_BACK_OFF = Duration.ofMillis(100);
+  private static final Duration MAX_BACK_OFF = Duration.ofMinutes(1);
+  private static final Duration MAX_PAUSE = Duration.ofDays(1);
+  private static final Duration BAN = Duration.ofDays(1);
+  private static final Duration RESERVED_BAN = Duration.ofMinutes(1);
+  private static final Duration MIN_PATIENCE = Duration.ofMillis(250);
+  private static final Duration MAX_PATIENCE = Duration.ofMillis(900);
+
+  private final String id;
+  private final PeerBook book;
+  private final AtomicInteger busy = new AtomicInteger();
+  private final AtomicLong bytesUp;
+  private final AtomicLong bytesDown;
+  private volatile boolean reserved;
+
+  // Guarded by this.
+  private double latencyNanos;
+  private double success;
+  private long failures;
+  private BanScore banScore;
+  private Instant lastSeen;
+  private Instant pausedUntil;
+  private Instant backOffUntil = Instant.EPOCH;
+  private int backOffs;
+  private int dontHaves;
+
+  Peer(PeerStats known, PeerBook book) {
+    this.id = known.id();
+    this.book = book;
+    this.bytesUp = new AtomicLong(known.bytesUp());
+    this.bytesDown = new AtomicLong(known.bytesDown());
+    this.latencyNanos = (double) known.latency().toNanos();
+    this.success = known.success();
+    this.failures = known.failures();
+    this.banScore = known.banScore();
+    this.lastSeen = known.lastSeen();
+    this.pausedUntil = known.pausedUntil();
+  }
+
+  public String id() {
+    return id;
+  }
+
+  /**
+   * Whether the operator named it. Then it is never forgotten, and its own faults only pause it.
+   */
+  public boolean isReserved() {
+    return reserved;
+  }
+
+  void setReserved(boolean reserved) {
+    this.reserved = reserved;
+  }
+
+  /**
+   * Returns the time that one more good answer is likely to take, in nanoseconds. The least is
+   * best.
+   */
+  public synchronized double cost() {
+    // The millisecond keeps failures counting against a peer that fails at once.
+    return (latencyNanos + 1e6) * (1 + busy.get() / 16.0) / Math.max(success * success, 1e-6);
+  }
+
+  /** Returns how long its silence is waited out before another source is asked too. */
+  public synchronized Duration patience() {
+    if (latencyNanos == 0) {
+      return reserved ? MAX_PATIENCE : MIN_PATIENCE;
+    }
+    return Duration.ofNanos(
+        (long)
+            Math.max(
+                (double) MIN_PATIENCE.toNanos(),
+                Math.min(4 * latencyNanos, (double) MAX_PATIENCE.toNanos())));
+  }
+
+  public Optional<Ban> ban() {
+    return book.bans().ofPeer(id);
+  }
+
+  /** Returns what is left of the wait that it asked for. */
+  public synchronized Duration pauseLeft() {
+    return left(pausedUntil);
+  }
+
+  /** Returns what is left of the wait that we keep because it could not be reached. */
+  public synchronized Duration backOffLeft() {
+    return left(backOffUntil);
+  }
+
+  /** Whether the last attempt to reach it failed. */
+  public synchronized boolean isDown() {
+    return backOffs > 0;
+  }
+
+  /**
+   * Whether it has said so often in a row that it lacks a block, that it is no longer worth asking.
+   */
+  public synchronized boolean isDropped() {
+    return !reserved && dontHaves >= book.maxDontHaves();
+  }
+
+  /** Counts a request as under way, until {@link #ended}. */
+  public void started() {
+    busy.incrementAndGet();
+  }
+
+  public void ended() {
+    busy.decrementAndGet();
+  }
+
+  public void sent(long bytes) {
+    bytesUp.addAndGet(bytes);
+    book.sent(bytes);
+  }
+
+  public void received(long bytes) {
+    bytesDown.addAndGet(bytes);
+    book.received(bytes);
+  }
+
+  public synchronized void delivered(Duration latency) {
+    answered(latency);
+    success += WEIGHT * (1 - success);
+    dontHaves = 0;
+  }
+
+  /** It said that it does not have what was asked for. */
+  public synchronized void lacked(Duration latency) {
+    answered(latency);
+    dontHaves++;
+  }
+
+  /** Another source answered first, so this one takes at least that long. */
+  public synchronized void outrun(Duration waited) {
+    if (waited.toNanos() > latencyNanos) {
+      addLatency(waited);
+    }
+  }
+
+  /**
+   * One request failed, which may be down to the content. So it ranks lower, but is not shunned.
+   */
+  public synchronized void failed(Duration waited) {
+    outrun(waited);
+    success -= WEIGHT * success;
+    failures++;
+    book.changed();
+  }
+
+  /** It could not be reached. Requests that fail together count as one step of the back-off. */
+  public synchronized void unreachable(Duration waited) {
+    failed(waited);
+    if (backOffLeft().isZero()) {
+      backOffUntil = book.now().plus(backOff(++backOffs));
+    }
+  }
+
+  public synchronized void pause(Duration wait) {
+    pausedUntil =
+        Collections.max(
+            List.of(pausedUntil, book.now().plus(Collections.min(List.of(wait, MAX_PAUSE)))));
+    book.changed();
+  }
+
+  /**
+   * Adds to its ban score, and bans it at the limit. A reserved peer is banned only for a lasting
+   * fault, since a stranger's request for bad content can provoke the others.
+   */
+  public synchronized void misbehaved(int lasting, int decaying, String reason) {
+    failed(Duration.ZERO);
+    Instant now = book.now();
+    banScore = banScore.plus(lasting, decaying, now);
+    if ((reserved ? banScore.lasting() : banScore.valueAt(now)) >= BanScore.LIMIT) {
+      banScore = BanScore.ZERO;
+      success = 0;
+      if (ban().isEmpty()) {
+        Instant until = now.plus(reserved ? RESERVED_BAN : BAN);
+        LOG.warn(
+            "{} is banned until {}: {}",
+            id,
+            until.truncatedTo(ChronoUnit.SECONDS),
+            Utf8.printable(reason));
+        book.bans().add(new Ban(id, Optional.of(until), reason));
+      }
+    }
+  }
+
+  /** It sent bytes that do not match their CID, which bans it at once. */
+  public void lied(String reason) {
+    misbehaved(BanScore.LIMIT, 0, reason);
+  }
+
+  public synchronized PeerStats stats() {
+    return new PeerStats(
+        id,
+        Duration.ofNanos((long) latencyNanos),
+        success,
+        failures,
+        bytesUp.get(),
+        bytesDown.get(),
+        banScore,
+        lastSeen,
+        pausedUntil);
+  }
+
+  /** Returns the wait after a number of failures in a row. It doubles, up to a minute. */
+  public static Duration backOff(int failuresInARow) {
+    return Collections.min(
+        List.of(FIRST_BACK_OFF.multipliedBy(1L << Math.min(failuresInARow - 1, 20)), MAX_BACK_OFF));
+  }
+
+  /** A router has named it again, which gives a dropped peer a new chance. */
+  synchronized void recommended() {
+    if (isDropped()) {
+      dontHaves = 0;
+    }
+  }
+
+  @Override
+  public String toString() {
+    return id;
+  }
+
+  private void answered(Duration latency) {
+    addLatency(latency);
+    lastSeen = book.now();
+    backOffs = 0;
+    backOffUntil = Instant.EPOCH;
+    book.changed();
+  }
+
+  private void addLatency(Duration sample) {
+    latencyNanos += (latencyNanos == 0 ? 1 : WEIGHT) * (sample.toNanos() - latencyNanos);
+  }
+
+  private Duration left(Instant until) {
+    Instant now = book.now();
+    return now.isBefore(until) ? Duration.between(now, until) : Duration.ZERO;
+  }
+}
