@@ -4,7 +4,7 @@ JAR := gateway-server/target/gangway.jar
 SOURCES := pom.xml $(wildcard gateway-*/pom.xml) $(shell find gateway-*/src/main)
 LISTEN := 127.0.0.1:8080
 
-.PHONY: build run test test-shared test-large interop lint format clean
+.PHONY: build run test test-remote test-shared test-large interop bench-remote lint format clean
 
 build: $(JAR)
 
@@ -22,6 +22,13 @@ run: build
 test:
 	$(MVN) verify
 
+# The HTTP tests again, through each remote backend.
+test-remote:
+	for mode in car block; do \
+	  $(MVN) verify -Dgateway.backend=$$mode '-Dtest=dev/gangway/conformance/http/*' \
+	    -Dsurefire.failIfNoSpecifiedTests=false || exit; \
+	done
+
 # Reads the public test data in ../shared/data.
 test-shared:
 	$(MVN) verify -Dtests=shared-data
@@ -33,6 +40,14 @@ test-large:
 # Needs Go, to build Kubo, and Chromium with its driver.
 interop: target/kubo/ipfs
 	LC_ALL=C.UTF-8 $(MVN) verify -Dtests=interop
+
+# Runs one of the programs in the package dev.gangway.conformance.bench.
+BENCH = $(MVN) --quiet -DskipTests package dependency:build-classpath -Dmdep.outputFile=target/classpath && \
+  java -Dproject.root="$(CURDIR)" -cp "conformance/target/test-classes:$$(cat conformance/target/classpath)" \
+  dev.gangway.conformance.bench
+
+bench-remote: target/kubo/ipfs
+	$(BENCH).RemoteBench
 
 # Kubo's go.mod has a "replace", so "go install" refuses it; it builds as a tool of a scratch module.
 target/kubo/ipfs:

@@ -5,7 +5,9 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.wire.Utf8;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
 import java.net.http.HttpTimeoutException;
 import java.time.Duration;
 import java.util.List;
@@ -13,7 +15,10 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.ARecord;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Message;
@@ -26,8 +31,11 @@ import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.TextParseException;
 import org.xbill.DNS.Type;
 
-/** Looks up TXT records, at a server that is chosen by how the name ends. It caches nothing. */
-public final class DnsClient implements TxtSource {
+/**
+ * Looks up TXT records and addresses, at a server that is chosen by how the name ends. It caches
+ * nothing.
+ */
+public final class DnsClient implements TxtSource, AddressSource {
   private static final int MAX_ALIASES = 16;
 
   private final DnsServer fallback;
@@ -49,7 +57,7 @@ public final class DnsClient implements TxtSource {
       return new Texts(List.of(), Duration.ZERO);
     }
     long ttl = Long.MAX_VALUE;
-    List<Record> answer = ask(current);
+    List<Record> answer = ask(current, Type.TXT);
     for (int aliases = 0; aliases <= MAX_ALIASES; aliases++) {
       List<Record> own = recordsOf(current, answer);
       ttl = Math.min(ttl, own.stream().mapToLong(Record::getTTL).min().orElse(0));
@@ -60,19 +68,49 @@ public final class DnsClient implements TxtSource {
       }
       current = alias.getTarget();
       // A recursive server usually sends the alias's records along with it.
-      answer = recordsOf(current, answer).isEmpty() ? ask(current) : answer;
+      answer = recordsOf(current, answer).isEmpty() ? ask(current, Type.TXT) : answer;
     }
     throw new GatewayException(
         Kind.UNRESOLVED_NAME, name + " leads through more than " + MAX_ALIASES + " CNAME records");
   }
 
-  private List<Record> ask(Name name) {
+  /**
+   * The system is asked in its own way, which also knows the hosts file. IPv4 is preferred, as by
+   * Java.
+   */
+  @Override
+  public List<InetAddress> addresses(String host) throws IOException {
+    if (serverFor(host.toLowerCase(Locale.ROOT)).equals(DnsServer.SYSTEM)) {
+      return AddressSource.SYSTEM.addresses(host);
+    }
+    try {
+      for (int type : List.of(Type.A, Type.AAAA)) {
+        List<InetAddress> found =
+            ask(Name.fromString(host, Name.root), type).stream()
+                .flatMap(
+                    record ->
+                        Stream.ofNullable(
+                            record instanceof ARecord v4
+                                ? v4.getAddress()
+                                : record instanceof AAAARecord v6 ? v6.getAddress() : null))
+                .toList();
+        if (!found.isEmpty()) {
+          return found;
+        }
+      }
+    } catch (GatewayException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+    throw new UnknownHostException(host);
+  }
+
+  private List<Record> ask(Name name, int type) {
     String shown = name.toString(true);
     Message response;
     try {
       response =
           resolver(serverFor(shown.toLowerCase(Locale.ROOT)))
-              .send(Message.newQuery(Record.newRecord(name, Type.TXT, DClass.IN)));
+              .send(Message.newQuery(Record.newRecord(name, type, DClass.IN)));
     } catch (IOException e) {
       throw isTimeout(e)
           ? new GatewayException(

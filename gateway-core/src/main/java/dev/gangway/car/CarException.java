@@ -3,10 +3,16 @@ package dev.gangway.car;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
+import java.nio.BufferOverflowException;
 
 /** A CAR is cut short, malformed or past a limit, or holds a block that fails its check. */
 public final class CarException extends IOException {
   private static final long serialVersionUID = 1L;
+
+  /** A block's stated size is past the limit. */
+  static CarException tooLarge(String message) {
+    return new CarException(message, new BufferOverflowException());
+  }
 
   CarException(String message) {
     super(message);
@@ -19,5 +25,10 @@ public final class CarException extends IOException {
   /** Whether a whole block came that does not match its CID, as no mere break can cause. */
   public boolean isWrongData() {
     return getCause() instanceof GatewayException cause && cause.kind() == Kind.WRONG_DATA;
+  }
+
+  /** Whether a block was refused unread, for its size. */
+  public boolean isTooLarge() {
+    return getCause() instanceof BufferOverflowException;
   }
 }

@@ -84,7 +84,7 @@ public final class CarReader {
     String which = "block " + cid + " at offset " + start;
     long size = length - front.position();
     if (size > maxBlockSize) {
-      throw new CarException(
+      throw CarException.tooLarge(
           which + " has " + size + " bytes; the limit is " + Bytes.readableSize(maxBlockSize));
     }
     byte[] data = new byte[(int) size];

@@ -3,6 +3,7 @@ package dev.gangway.servlet;
 import dev.gangway.host.HostSettings;
 import dev.gangway.internal.route.HostTable;
 import dev.gangway.net.Subnet;
+import jakarta.servlet.http.HttpServletRequest;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
@@ -10,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** The settings of a {@link GatewayServlet}. Immutable. */
 public final class GatewayConfig {
@@ -25,7 +27,10 @@ public final class GatewayConfig {
   private final Map<String, String> headers;
   private final Map<String, String> menu;
 
+  private final Predicate<HttpServletRequest> hangUps;
+
   private GatewayConfig(Builder builder) {
+    this.hangUps = builder.hangUps;
     this.maxRequests = builder.maxRequests;
     this.stallTimeout = builder.stallTimeout;
     this.requestTimeout = builder.requestTimeout;
@@ -94,6 +99,10 @@ public final class GatewayConfig {
     return menu;
   }
 
+  Predicate<HttpServletRequest> hangUps() {
+    return hangUps;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a bad value, and names the setting. */
   public static final class Builder {
     private static final Duration LONGEST = Duration.ofDays(365);
@@ -110,7 +119,19 @@ public final class GatewayConfig {
     private final Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     private final Map<String, String> menu = new LinkedHashMap<>();
 
+    private Predicate<HttpServletRequest> hangUps = request -> false;
+
     private Builder() {}
+
+    /**
+     * Tells whether a request's client has gone, which the Servlet API cannot. It is asked from
+     * another thread about requests that are waiting for content, and must not block. Without it, a
+     * fetch for such a client goes on until there is something to write.
+     */
+    public Builder hangUps(Predicate<HttpServletRequest> hasLeft) {
+      this.hangUps = hasLeft;
+      return this;
+    }
 
     /** How many requests may be in flight before more are answered with 429. Default 4,096. */
     public Builder maxRequests(int limit) {

@@ -83,7 +83,9 @@ public final class GatewayServlet extends HttpServlet {
    */
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
-    Progress progress = new Progress(config.stallTimeout(), config.requestTimeout());
+    Progress progress =
+        new Progress(
+            config.stallTimeout(), config.requestTimeout(), () -> config.hangUps().test(request));
     Exchange exchange = new Exchange(request, response, progress, commonHeaders, buffers);
     try {
       inFlight.admit(progress);

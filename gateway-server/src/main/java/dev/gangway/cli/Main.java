@@ -5,10 +5,10 @@ import dev.gangway.config.Environment;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.node.Version;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -18,26 +18,34 @@ import picocli.CommandLine.Command;
     description = "An IPFS HTTP gateway that verifies every block.",
     synopsisSubcommandLabel = "COMMAND",
     mixinStandardHelpOptions = true,
-    versionProvider = Main.Version.class)
+    versionProvider = Main.VersionText.class)
 public final class Main {
   private static final int FAILED = 1;
   private static final int MISUSED = 2;
 
-  private final Terminal terminal = Terminal.ofProcess();
+  private final Terminal terminal;
+  private final Environment environment;
 
-  private Main() {}
-
-  public static void main(String[] args) {
-    System.exit(new Main().execute(args));
+  Main(Terminal terminal, Environment environment) {
+    this.terminal = terminal;
+    this.environment = environment;
   }
 
-  private int execute(String[] args) {
+  public static void main(String[] args) {
+    if (args.length > 0 && args[0].equals("serve")) {
+      Preload.start();
+    }
+    System.exit(new Main(Terminal.ofProcess(), new Environment(System.getenv())).execute(args));
+  }
+
+  int execute(String[] args) {
     CommandLine gangway = new CommandLine(this);
     for (Subcommand command :
         List.of(
             new ServeCommand(),
             new ImportCommand(),
             new AddCommand(),
+            new GetCommand(),
             new ListCommand(),
             new RemoveCommand(),
             new GcCommand(),
@@ -85,7 +93,7 @@ public final class Main {
       return MISUSED;
     }
     try {
-      Environment environment = new Environment(System.getenv());
+
       environment.likelyTypos().forEach(terminal::warning);
       Settings settings = Settings.load(Flags.given(parsed), Flags.config(parsed), environment);
       return ((Subcommand) parsed.commandSpec().userObject()).run(settings, terminal);
@@ -109,14 +117,10 @@ public final class Main {
     return MISUSED;
   }
 
-  static final class Version implements CommandLine.IVersionProvider {
+  static final class VersionText implements CommandLine.IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {
-        "gangway "
-            + Objects.requireNonNullElse(
-                Main.class.getPackage().getImplementationVersion(), "(not packaged)")
-      };
+      return new String[] {"gangway " + Version.NUMBER};
     }
   }
 }

@@ -3,12 +3,14 @@ package dev.gangway.cli;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
+import dev.gangway.node.Closer;
+import dev.gangway.node.Node;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.server.Wiring;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -23,22 +25,30 @@ final class ServeCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException, InterruptedException {
-    Path data = settings.get(Schema.DATA);
-    try (BlockStore store = BlockStore.open(data);
-        GatewayServer server =
-            GatewayServer.start(
-                settings.get(Schema.LISTEN),
-                Wiring.backend(settings, store),
-                Wiring.gateway(settings),
-                store)) {
+    try (Closer resources = new Closer()) {
+      CountDownLatch stopped = new CountDownLatch(1);
+      resources.add(stopped::countDown);
+      Shutdown.closeOnSignal(resources, terminal);
+      String url = start(settings, resources);
       terminal.message(
           "Gangway is serving "
-              + data
+              + settings.get(Schema.DATA)
               + " at "
-              + server.url()
+              + url
               + (settings.get(Schema.OFFLINE) ? " (offline)" : ""));
-      server.join();
+      stopped.await();
     }
     return 0;
+  }
+
+  /** Starts a gateway that runs until {@code resources} is closed, and returns its URL. */
+  static String start(Settings settings, Closer resources) throws IOException {
+    BlockStore store = resources.add(BlockStore.open(settings.get(Schema.DATA)));
+    Node node = Node.serving(settings, store, resources);
+    return resources
+        .add(
+            GatewayServer.start(
+                settings.get(Schema.LISTEN), node.backend(), Wiring.gateway(settings), store))
+        .url();
   }
 }

@@ -18,9 +18,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
-/** Every setting. Where the library has its own check of a value, that is the one applied here. */
+/**
+ * The general settings, and the lists of all. Where the library has its own check of a value, that
+ * is the one applied here.
+ */
 public final class Schema {
   public static final Setting<Path> DATA =
       one(
@@ -170,32 +172,34 @@ public final class Schema {
           checked(Values::duration, GatewayConfig.Builder::requestTimeout),
           "How long a whole request may take.");
 
-  public static final List<Setting<?>> SERVE =
+  private static final List<Setting<?>> GATEWAY =
       List.of(
           LISTEN,
-          OFFLINE,
           SUBDOMAIN_HOST,
           DNSLINK,
           INLINE_DNSLINK,
           TRUSTLESS_ONLY,
           TRUSTED_PROXY,
-          DNS,
-          DNS_FOR,
-          STATIC_NAME,
-          MAX_NAME_TTL,
           CONVERT_CODECS,
           HTML_ERRORS,
           CORS_ORIGIN,
           HEADER,
           MENU,
           MAX_REQUESTS,
-          STALL_TIMEOUT,
-          REQUEST_TIMEOUT);
+          REQUEST_TIMEOUT,
+          SourceSchema.CACHE_SIZE);
+
+  /** What it takes to find content. */
+  public static final List<Setting<?>> FETCH =
+      Setting.join(
+          List.of(OFFLINE),
+          SourceSchema.ALL,
+          List.of(STALL_TIMEOUT, DNS, DNS_FOR, STATIC_NAME, MAX_NAME_TTL));
+
+  public static final List<Setting<?>> SERVE = Setting.join(GATEWAY, FETCH);
 
   public static final List<Setting<?>> ALL =
-      Stream.<List<Setting<?>>>of(List.of(DATA), SERVE, List.of(PROFILE, HIDDEN, MAX_IMPORT_BLOCK))
-          .flatMap(List::stream)
-          .toList();
+      Setting.join(List.of(DATA), SERVE, List.of(PROFILE, HIDDEN, MAX_IMPORT_BLOCK));
 
   static final Setting<String> PATHS =
       many(
@@ -214,10 +218,6 @@ public final class Schema {
 
   private static <T> Function<String, T> checked(
       Function<String, T> parser, BiConsumer<GatewayConfig.Builder, T> setter) {
-    return text -> {
-      T value = parser.apply(text);
-      setter.accept(GatewayConfig.builder(), value);
-      return value;
-    };
+    return Setting.checked(parser, value -> setter.accept(GatewayConfig.builder(), value));
   }
 }

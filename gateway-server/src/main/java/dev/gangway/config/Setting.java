@@ -1,7 +1,9 @@
 package dev.gangway.config;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -40,6 +42,24 @@ public record Setting<T>(
   static <T> Setting<T> many(
       String key, String label, List<String> defaults, Function<String, T> parser, String help) {
     return new Setting<>(key, Shape.MANY, label, defaults, parser, help);
+  }
+
+  /** Returns a parser that also puts each value through the library's own check. */
+  static <T> Function<String, T> checked(Function<String, T> parser, Consumer<T> check) {
+    return text -> {
+      T value = parser.apply(text);
+      check.accept(value);
+      return value;
+    };
+  }
+
+  @SafeVarargs
+  static List<Setting<?>> join(List<Setting<?>>... lists) {
+    List<Setting<?>> all = new ArrayList<>();
+    for (List<Setting<?>> list : lists) {
+      all.addAll(list);
+    }
+    return List.copyOf(all);
   }
 
   public String variable() {

@@ -7,8 +7,11 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.unixfs.Profile;
 import java.math.BigDecimal;
 import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -38,6 +41,29 @@ final class Values {
       throw invalid(text, "a whole number");
     }
     return Integer.parseInt(text.replaceAll("[,_]", ""));
+  }
+
+  static int positive(String text) {
+    if (count(text) == 0) {
+      throw invalid(text, "1 or more");
+    }
+    return count(text);
+  }
+
+  static String choice(String text, String... choices) {
+    if (!List.of(choices).contains(text)) {
+      throw invalid(text, String.join(" or ", choices));
+    }
+    return text;
+  }
+
+  /** The message leaves the text out, as it may hold a password. */
+  static URI url(String text) {
+    try {
+      return new URI(text);
+    } catch (URISyntaxException e) {
+      throw new IllegalArgumentException("it is not a URL: " + e.getReason(), e);
+    }
   }
 
   /** "10 GB" counts in thousands; "10 GiB" and "10G" count in 1,024s; a bare number is bytes. */

@@ -81,6 +81,13 @@ public final class GatewayServer implements Closeable {
     return server;
   }
 
+  /** Makes, and drops, the parts of Jetty that are slow to make for the first time. */
+  public static void preload() {
+    new ServerConnector(new Server(), new HttpConnectionFactory(httpConfiguration()))
+        .getServer()
+        .setHandler(new ServletContextHandler("/"));
+  }
+
   private static HttpConfiguration httpConfiguration() {
     HttpConfiguration http = new HttpConfiguration();
     // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.

@@ -53,6 +53,16 @@ public final class Daemon implements AutoCloseable {
     return port;
   }
 
+  public String url() {
+    return "http://127.0.0.1:" + port;
+  }
+
+  /** Asks it to end, as a service manager does, and waits for that. */
+  public void stop() {
+    process.toHandle().destroy();
+    process.onExit().join();
+  }
+
   public Client client() {
     return new Client(port);
   }

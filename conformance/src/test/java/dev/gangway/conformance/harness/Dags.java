@@ -22,6 +22,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -128,9 +129,18 @@ public final class Dags {
   }
 
   public byte[] car(Cid... roots) {
+    return car(List.of(roots), blocks.values());
+  }
+
+  /** Returns a CAR of these blocks, in this order. */
+  public byte[] carOf(List<Cid> cids) {
+    return car(cids.subList(0, 1), cids.stream().map(blocks::get).toList());
+  }
+
+  private static byte[] car(List<Cid> roots, Collection<Block> content) {
     ByteArrayOutputStream car = new ByteArrayOutputStream();
-    car.writeBytes(Bytes.copyOf(CarFraming.header(List.of(roots))));
-    for (Block block : blocks.values()) {
+    car.writeBytes(Bytes.copyOf(CarFraming.header(roots)));
+    for (Block block : content) {
       car.writeBytes(Bytes.copyOf(CarFraming.prefix(block)));
       car.writeBytes(Bytes.copyOf(block.data()));
     }

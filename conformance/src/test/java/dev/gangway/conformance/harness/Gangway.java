@@ -1,5 +1,7 @@
 package dev.gangway.conformance.harness;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.file.Path;
 import java.util.stream.Stream;
 
@@ -26,6 +28,36 @@ public record Gangway(Path data) {
         command(
             "serve",
             Stream.concat(Stream.of("--offline", "--listen", "127.0.0.1:0"), Stream.of(flags))
+                .toArray()));
+  }
+
+  /**
+   * Serves on a free port, with the sources that the flags name. Its DNS goes to a closed port on
+   * loopback.
+   */
+  public Daemon fetching(Object... flags) throws Exception {
+    assertThat(Stream.of(flags).map(String::valueOf))
+        .as("flags that turn the public defaults off")
+        .containsAnyOf("--upstream", "--router");
+    return online(flags);
+  }
+
+  /**
+   * Serves with no source named. The flags must replace each public default with something on
+   * loopback.
+   */
+  public Daemon withDefaults(Object... flags) throws Exception {
+    assertThat(Stream.of(flags).map(String::valueOf))
+        .contains("--default-router", "--default-upstream");
+    return online(flags);
+  }
+
+  private Daemon online(Object... flags) throws Exception {
+    return start(
+        command(
+            "serve",
+            Stream.concat(
+                    Stream.of("--listen", "127.0.0.1:0", "--dns", "127.0.0.1:9"), Stream.of(flags))
                 .toArray()));
   }
 

@@ -43,8 +43,37 @@ public final class Kubo {
     return command(arguments).run();
   }
 
+  public Kubo set(String key, String json) {
+    run("config", "--json", key, json).ok();
+    return this;
+  }
+
   public Daemon serve() throws Exception {
-    return new Daemon(
-        command("daemon", "--offline"), "Gateway server listening on /ip4/127.0.0.1/tcp/(\\d+)");
+    return start(command("daemon", "--offline"));
+  }
+
+  /** Runs it with libp2p, which under the test profile listens on loopback and knows nobody. */
+  public Daemon serveOnline() throws Exception {
+    return start(command("daemon"));
+  }
+
+  public String id() {
+    return run("id", "-f", "<id>").ok();
+  }
+
+  /** Returns the multiaddr of a Kubo that is online. */
+  public String address() {
+    return run("swarm", "addrs", "listen")
+            .ok()
+            .lines()
+            .filter(line -> line.matches("/ip4/127.0.0.1/tcp/\\d+"))
+            .findFirst()
+            .orElseThrow()
+        + "/p2p/"
+        + id();
+  }
+
+  private static Daemon start(Command daemon) throws Exception {
+    return new Daemon(daemon, "Gateway server listening on /ip4/127.0.0.1/tcp/(\\d+)");
   }
 }

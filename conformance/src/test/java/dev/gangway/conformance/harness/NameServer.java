@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.xbill.DNS.ARecord;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Flags;
@@ -52,6 +53,13 @@ public final class NameServer implements AutoCloseable {
 
   public NameServer txt(String name, long ttl, String... pieces) {
     zone.add(new TXTRecord(Name.fromConstantString(name + "."), DClass.IN, ttl, List.of(pieces)));
+    return this;
+  }
+
+  public NameServer loopback(String name) {
+    zone.add(
+        new ARecord(
+            Name.fromConstantString(name + "."), DClass.IN, 60, InetAddress.getLoopbackAddress()));
     return this;
   }
 

@@ -46,6 +46,8 @@ class DnsLinkTest {
                 plain.address(),
                 "--dns-for",
                 "eth=" + overHttp.url(),
+                "--upstream",
+                plain.url().replace("/dns-query", ""),
                 "--max-name-ttl",
                 "1h"));
     client = server.client();

@@ -8,7 +8,7 @@ import java.util.Locale;
 import java.util.Optional;
 
 /** Dates as headers write them. */
-final class HttpDates {
+public final class HttpDates {
   private static final DateTimeFormatter FORMAT =
       DateTimeFormatter.ofPattern("EEE, dd MMM uuuu HH:mm:ss 'GMT'", Locale.US)
           .withZone(ZoneOffset.UTC);
@@ -28,7 +28,7 @@ final class HttpDates {
     return FORMAT.format(time);
   }
 
-  static Optional<Instant> parse(String header) {
+  public static Optional<Instant> parse(String header) {
     try {
       return header.isEmpty()
           ? Optional.empty()

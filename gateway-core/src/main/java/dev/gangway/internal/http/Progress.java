@@ -4,16 +4,19 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What one request is waiting for, and since when. If the wait or the whole request goes on too
- * long, {@link #check} interrupts the request's thread.
+ * long, or the client leaves meanwhile, {@link #check} interrupts the request's thread.
  *
  * <p>Time spent on a slow client is no stall: the container's idle time-out deals with that.
  */
 public final class Progress {
   private static final long NOTICEABLE_NANOS = Duration.ofMillis(200).toNanos();
+
+  private static final long LOOK_EVERY_NANOS = Duration.ofMillis(500).toNanos();
 
   private final Thread thread = Thread.currentThread();
   private final Duration stallLimit;
@@ -29,7 +32,11 @@ public final class Progress {
 
   private volatile boolean waiting;
 
-  public Progress(Duration stallLimit, Duration totalLimit) {
+  private final BooleanSupplier clientLeft;
+  private long lookedAt = began;
+
+  public Progress(Duration stallLimit, Duration totalLimit, BooleanSupplier clientLeft) {
+    this.clientLeft = clientLeft;
     this.stallLimit = stallLimit;
     this.totalLimit = totalLimit;
   }
@@ -65,6 +72,11 @@ public final class Progress {
       expire("the request took longer than " + describe(totalLimit));
     } else if (!sending && now - since > stallLimit.toNanos()) {
       expire("nothing arrived for " + describe(stallLimit) + " while " + phase);
+    } else if (waiting && now - lookedAt > LOOK_EVERY_NANOS) {
+      lookedAt = now;
+      if (clientLeft.getAsBoolean()) {
+        expire("the client left while " + phase);
+      }
     }
   }
 

@@ -1,0 +1,100 @@
+package dev.gangway.conformance.harness;
+
+import dev.gangway.internal.thread.Daemons;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** A server socket on loopback, with a thread for each connection. */
+public final class Listener implements AutoCloseable {
+  private final ServerSocket server;
+  private final Set<Socket> open = ConcurrentHashMap.newKeySet();
+
+  public interface Handler {
+    void serve(Socket socket) throws Exception;
+  }
+
+  public Listener(Handler handler) throws IOException {
+    server = new ServerSocket(0, 512, InetAddress.getLoopbackAddress());
+    Daemons.named("accept").newThread(() -> accept(handler)).start();
+  }
+
+  /** Copies both ways between a socket and a port on loopback, until either closes. */
+  public static void join(Socket socket, int port, byte[] first) throws IOException {
+    try (Socket other = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      other.getOutputStream().write(first);
+      Daemons.named("pipe")
+          .newThread(
+              () -> {
+                try (other) {
+                  socket.getInputStream().transferTo(other.getOutputStream());
+                } catch (IOException closed) {
+                  // The other direction ends too.
+                }
+              })
+          .start();
+      other.getInputStream().transferTo(socket.getOutputStream());
+    }
+  }
+
+  /**
+   * Reads a request's first line and headers, and nothing past them. At the end of the input there
+   * are none.
+   */
+  public static List<String> readHead(InputStream in) throws IOException {
+    StringBuilder head = new StringBuilder();
+    while (head.indexOf("\r\n\r\n", head.length() - 4) < 0) {
+      int next = in.read();
+      if (next < 0) {
+        return List.of();
+      }
+      head.append((char) next);
+    }
+    return head.toString().strip().lines().toList();
+  }
+
+  public int port() {
+    return server.getLocalPort();
+  }
+
+  public int connections() {
+    return open.size();
+  }
+
+  private void accept(Handler handler) {
+    try {
+      while (true) {
+        Socket socket = server.accept();
+        socket.setTcpNoDelay(true);
+        open.add(socket);
+        Daemons.named("connection")
+            .newThread(
+                () -> {
+                  try (socket) {
+                    handler.serve(socket);
+                  } catch (Exception ended) {
+                    // The client has hung up, or the script has.
+                  } finally {
+                    open.remove(socket);
+                  }
+                })
+            .start();
+      }
+    } catch (IOException closed) {
+      // That is how it stops.
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    server.close();
+    for (Socket socket : open) {
+      socket.close();
+    }
+  }
+}

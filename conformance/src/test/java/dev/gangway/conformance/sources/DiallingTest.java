@@ -1,0 +1,179 @@
+package dev.gangway.conformance.sources;
+
+import static dev.gangway.conformance.harness.Upstream.HONEST;
+import static dev.gangway.conformance.sources.Samples.DAGS;
+import static dev.gangway.conformance.sources.Samples.PAGE;
+import static dev.gangway.conformance.sources.Samples.SITE;
+import static dev.gangway.conformance.sources.Samples.SMALL;
+import static dev.gangway.conformance.sources.Samples.SMALL_FILE;
+import static dev.gangway.conformance.sources.Samples.path;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.Listener;
+import dev.gangway.conformance.harness.NameServer;
+import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Upstream;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.net.Socket;
+import java.net.URI;
+import java.util.Base64;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What may be dialled, and how. Every name and address here leads to loopback. */
+class DiallingTest {
+  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+
+  private final List<String> proxied = new CopyOnWriteArrayList<>();
+
+  @Test
+  void aRedirectLeadsToAPrivateAddressOnlyIfThatIsAllowed() throws Exception {
+    NameServer dns = SCENE.keep(new NameServer().loopback("inside.test").loopback("gateway.test"));
+    Upstream inside = SCENE.upstream(HONEST);
+    AtomicReference<String> host = new AtomicReference<>();
+    Upstream upstream =
+        SCENE.upstream(
+            call ->
+                call.sendStatus(
+                    302, "Location: http://" + host + ":" + inside.port() + call.target()));
+    List<Object> flags =
+        List.of(
+            "--listen",
+            "127.0.0.1:0",
+            "--dns",
+            dns.address(),
+            "--upstream",
+            "http://me:secret@gateway.test:" + upstream.port());
+
+    Client guarded =
+        SCENE.keep(Gangway.start(SCENE.empty().command("serve", flags.toArray()))).client();
+    for (String name :
+        List.of(
+            "127.0.0.1",
+            "localhost",
+            "a.localhost",
+            "[::1]",
+            "[::ffff:127.0.0.1]",
+            "2130706433",
+            "inside.test")) {
+      host.set(name);
+      guarded
+          .get(path(Dags.absent(name)))
+          .expect(404)
+          .expectText(name.matches("\\d+") ? "not a public name" : "private address");
+    }
+    assertThat(inside.calls()).isEmpty();
+
+    SCENE
+        .keep(
+            Gangway.start(
+                SCENE.empty().command("serve", flags.toArray()).env("GANGWAY_ALLOW_PRIVATE", true)))
+        .client()
+        .get(path(PAGE))
+        .expect(200);
+    assertThat(inside.calls().get(0).header("Authorization")).isEmpty();
+  }
+
+  @Test
+  void aSubdomainGatewayMayRedirectToItself() throws Exception {
+    SCENE
+        .gateway("--upstream", "http://localhost:" + SCENE.origin().port())
+        .get(path(SITE) + "/a%20b/small")
+        .expect(200)
+        .expectBody(SMALL);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"--deny-host, 127.0.0.1", "--allow-host, localhost"})
+  void hostListsDecideWhichProvidersAreDialled(String flag, String host) throws Exception {
+    Upstream byAddress = SCENE.upstream(HONEST);
+    Upstream byName = SCENE.upstream(HONEST);
+    Upstream router =
+        SCENE.upstream(
+            RoutingTest.providers(
+                RoutingTest.record(
+                    byAddress.url(), "/dns4/localhost/tcp/" + byName.port() + "/http")));
+    SCENE
+        .gateway("--router", "http://localhost:" + router.port(), flag, host)
+        .get(path(PAGE))
+        .expect(200);
+    assertThat(byAddress.calls()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"socks5", "http"})
+  void aProxyResolvesTheNamesAndAPublicRouterCannotNamePrivateProviders(String kind)
+      throws Exception {
+    Upstream inside = SCENE.upstream(HONEST);
+    Upstream onion =
+        SCENE.upstream(
+            call -> call.send(call.honest(call.target().replaceFirst("^http://[^/]*", ""))));
+    Upstream router =
+        SCENE.upstream(
+            RoutingTest.providers(
+                RoutingTest.record(
+                    "/ip4/127.0.0.1/tcp/" + inside.port() + "/https",
+                    "/dns/localhost/tcp/" + inside.port() + "/http",
+                    "/dns/hidden.onion/tcp/" + onion.port() + "/http")));
+    Listener proxy =
+        SCENE.keep(new Listener(kind.equals("http") ? this::httpProxy : this::socksProxy));
+
+    SCENE
+        .gateway(
+            "--router",
+            "http://router.test:" + router.port(),
+            "--proxy",
+            kind + "://me:secret@127.0.0.1:" + proxy.port())
+        .get(path(SMALL_FILE))
+        .expect(200)
+        .expectBody(SMALL);
+    assertThat(proxied).containsOnly("me:secret@router.test", "me:secret@hidden.onion");
+  }
+
+  private void httpProxy(Socket socket) throws IOException {
+    List<String> head = Listener.readHead(socket.getInputStream());
+    URI target = URI.create(head.get(0).split(" ", -1)[1]);
+    String login =
+        head.stream()
+            .filter(line -> line.startsWith("Proxy-Authorization: Basic "))
+            .findFirst()
+            .orElseThrow()
+            .split(" ", -1)[2];
+    proxied.add(new String(Base64.getDecoder().decode(login), UTF_8) + "@" + target.getHost());
+    Listener.join(
+        socket, target.getPort(), (String.join("\r\n", head) + "\r\n\r\n").getBytes(UTF_8));
+  }
+
+  /** RFC 1928 and RFC 1929. It takes only names. */
+  private void socksProxy(Socket socket) throws IOException {
+    DataInputStream in = new DataInputStream(socket.getInputStream());
+    in.skipNBytes(1);
+    in.skipNBytes(in.read());
+    socket.getOutputStream().write(new byte[] {5, 2});
+    in.skipNBytes(1);
+    String login =
+        new String(in.readNBytes(in.read()), UTF_8)
+            + ":"
+            + new String(in.readNBytes(in.read()), UTF_8);
+    socket.getOutputStream().write(new byte[] {1, 0});
+    boolean isName = in.readNBytes(4)[3] == 3;
+    proxied.add(
+        login + "@" + (isName ? new String(in.readNBytes(in.read()), UTF_8) : "an address"));
+    int port = in.readUnsignedShort();
+    if (isName) {
+      socket.getOutputStream().write(new byte[] {5, 0, 0, 1, 0, 0, 0, 0, 0, 0});
+      Listener.join(socket, port, new byte[0]);
+    }
+  }
+}

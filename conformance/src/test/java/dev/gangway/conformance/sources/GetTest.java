@@ -1,0 +1,106 @@
+package dev.gangway.conformance.sources;
+
+import static dev.gangway.conformance.harness.Upstream.HONEST;
+import static dev.gangway.conformance.harness.Upstream.SILENT;
+import static dev.gangway.conformance.sources.Samples.DAGS;
+import static dev.gangway.conformance.sources.Samples.LARGE;
+import static dev.gangway.conformance.sources.Samples.LARGE_FILE;
+import static dev.gangway.conformance.sources.Samples.PAGE;
+import static dev.gangway.conformance.sources.Samples.SITE;
+import static dev.gangway.conformance.sources.Samples.SMALL;
+import static dev.gangway.conformance.sources.Samples.path;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.ipld.PbLink;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class GetTest {
+  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+
+  @TempDir Path temp;
+
+  private Command get(String path, Path output, String upstream) {
+    return new Gangway(temp.resolve("no-store"))
+        .command("get", path, "-o", output, "--upstream", upstream, "--dns", "127.0.0.1:9");
+  }
+
+  @Test
+  void aTreeAFileAndACarAreWrittenAndNothingElse() throws Exception {
+    String origin = SCENE.origin().url();
+    get("ipfs://" + SITE, temp.resolve("site"), origin).run().ok();
+    get(SITE + "/a b/small", temp, origin).run().ok();
+    get(path(SITE), temp.resolve("site.car"), origin).run().ok();
+
+    assertThat(temp.resolve("site/many/299.txt")).hasContent("entry 299");
+    assertThat(temp.resolve("small"))
+        .hasBinaryContent(SMALL)
+        .hasSameBinaryContentAs(temp.resolve("site/a b/small"));
+    assertThat(temp.resolve("site.car"))
+        .hasBinaryContent(SCENE.origin().client().get(path(SITE) + "?format=car").body());
+    assertThat(temp.toFile().list()).containsOnly("site", "small", "site.car");
+    assertThat(get(path(PAGE), temp.resolve("small"), origin).run().err())
+        .contains("exists already");
+  }
+
+  @Test
+  void aKilledDownloadGoesOnWhereItStopped() throws Exception {
+    Upstream upstream = SCENE.upstream(call -> call.sendPart(call.honest(), 15 << 20, SILENT));
+    Path out = temp.resolve("large");
+    Process first = get(path(LARGE_FILE), out, upstream.url()).builder().start();
+    try {
+      Await.until(
+          "most has arrived", () -> temp.resolve("large.part/output").toFile().length() > 14 << 20);
+    } finally {
+      first.destroyForcibly().waitFor();
+    }
+    Upstream second = SCENE.upstream(HONEST);
+    get(path(LARGE_FILE), out, second.url()).run().ok();
+    assertThat(Arrays.mismatch(Files.readAllBytes(out), LARGE)).isEqualTo(-1);
+    assertThat(second.bytesSent()).isLessThan(7 << 20);
+    assertThat(temp.toFile().list()).containsOnly("large");
+  }
+
+  @Test
+  void aFailureLeavesNothingBehindAndNamesItsCause() {
+    Command.Result result =
+        get(path(Dags.absent("x")), temp.resolve("x"), SCENE.origin().url()).run();
+    assertThat(result.status()).isEqualTo(1);
+    assertThat(result.err()).contains("no source has it");
+    assertThat(temp).isEmptyDirectory();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"../../escaped", "link/escaped", ".."})
+  void nothingIsWrittenOutsideTheTarget(String name) throws Exception {
+    Path outside = Files.createDirectory(temp.resolve("outside"));
+    Dags dags = new Dags();
+    Cid payload = dags.text("x");
+    Cid root =
+        dags.node(
+            new ProtoWriter().varint(1, 1),
+            new PbLink(dags.symlink(outside.toString()), Optional.of("link"), OptionalLong.empty()),
+            new PbLink(payload, Optional.of(name), OptionalLong.empty()));
+    Upstream upstream = SCENE.upstream(call -> call.send(dags.car(root)));
+
+    assertThat(get(path(root), temp.resolve("out"), upstream.url()).run().status()).isEqualTo(1);
+    assertThat(outside).isEmptyDirectory();
+    assertThat(temp.toFile().list()).containsOnly("outside");
+  }
+}

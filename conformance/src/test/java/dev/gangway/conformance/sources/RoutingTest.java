@@ -1,0 +1,138 @@
+package dev.gangway.conformance.sources;
+
+import static dev.gangway.conformance.harness.Upstream.HONEST;
+import static dev.gangway.conformance.harness.Upstream.SILENT;
+import static dev.gangway.conformance.sources.Samples.DAGS;
+import static dev.gangway.conformance.sources.Samples.PAGE;
+import static dev.gangway.conformance.sources.Samples.SITE;
+import static dev.gangway.conformance.sources.Samples.SMALL;
+import static dev.gangway.conformance.sources.Samples.SMALL_FILE;
+import static dev.gangway.conformance.sources.Samples.path;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Upstream;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RoutingTest {
+  private static final String ID = "12D3KooWRBy97UB99e3J6hiPesre1MZeuNQvfan4gBziswrRJsNK";
+
+  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+
+  static String record(String... addresses) {
+    return "{\"Schema\":\"peer\",\"ID\":\""
+        + ID
+        + "\",\"Future\":{\"a\":[1]},\"Addrs\":["
+        + Stream.of(addresses).map(address -> '"' + address + '"').collect(Collectors.joining(","))
+        + "]}";
+  }
+
+  static Upstream.Script providers(String... records) {
+    return call ->
+        call.type("application/json")
+            .send(("{\"Providers\":[" + String.join(",", records) + "]}").getBytes(UTF_8));
+  }
+
+  private static String address(Upstream provider) {
+    return "/ip4/127.0.0.1/tcp/" + provider.port() + "/http";
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"car", "block"})
+  void aProviderIsFoundOnceAndProbedOnce(String mode) throws Exception {
+    Upstream provider = SCENE.upstream(HONEST);
+    Upstream router =
+        SCENE.upstream(
+            providers(
+                "{\"Schema\":\"new\",\"ID\":7}",
+                record(
+                    "/ip4/127.0.0.1/udp/9/quic-v1",
+                    "/ip4/127.0.0.1/tcp/9/http",
+                    address(provider))));
+    Client client = SCENE.gateway("--router", router.url(), "--upstream-mode", mode);
+    client.get(path(SITE) + "/a%20b/small").expect(200).expectBody(SMALL);
+    client.get(path(SITE) + "/many/9.txt").expectBody("entry 9");
+    assertThat(router.targets()).containsExactly("/routing/v1/providers/" + SITE);
+    assertThat(provider.targets())
+        .startsWith("/ipfs/bafkqaaa?format=raw")
+        .containsOnlyOnce("/ipfs/bafkqaaa?format=raw");
+  }
+
+  @Test
+  void aLineOfNdjsonIsUsedBeforeTheStreamEnds() throws Exception {
+    byte[] line = ("\r\n" + record(address(SCENE.upstream(HONEST))) + "\r\n").getBytes(UTF_8);
+    Upstream router =
+        SCENE.upstream(
+            call ->
+                call.type("application/x-ndjson")
+                    .sendPart(Arrays.copyOf(line, 9999), line.length, SILENT));
+    SCENE
+        .gateway("--router", router.url(), "--source-idle-timeout", "1h")
+        .get(path(PAGE))
+        .expect(200);
+    assertThat(router.active()).isEqualTo(1);
+  }
+
+  @Test
+  void aProviderWithoutAddressesIsLookedUp() throws Exception {
+    byte[] peers =
+        ("{\"Peers\":[" + record(address(SCENE.upstream(HONEST))) + "]}").getBytes(UTF_8);
+    Upstream router =
+        SCENE.upstream(
+            call -> {
+              if (call.target().contains("/peers/")) {
+                call.type("application/json").send(peers);
+              } else {
+                providers(record()).answer(call);
+              }
+            });
+    SCENE.gateway("--router", router.url()).get(path(PAGE)).expect(200);
+  }
+
+  @Test
+  void oneThatFailsTheProbeOrIsPastTheAddressLimitIsNotAsked() throws Exception {
+    Upstream website = SCENE.upstream(call -> call.send("<h1>hello".getBytes(UTF_8)));
+    Upstream second = SCENE.upstream(HONEST);
+    Upstream router = SCENE.upstream(providers(record(address(website), address(second))));
+    SCENE
+        .gateway("--router", router.url(), "--max-peer-addresses", 1)
+        .get(path(PAGE))
+        .expect(504)
+        .expectText("failed the probe");
+    assertThat(website.targets()).containsExactly("/ipfs/bafkqaaa?format=raw");
+    assertThat(second.calls()).isEmpty();
+  }
+
+  @Test
+  void thePublicDefaultsAreRoutersAndThenALastResortAndDeadOnesAreSkipped() throws Exception {
+    Upstream router = SCENE.upstream(call -> call.sendStatus(404));
+    Upstream lastResort = SCENE.upstream(HONEST);
+    Client client =
+        SCENE
+            .keep(
+                SCENE
+                    .empty()
+                    .withDefaults(
+                        "--default-router",
+                        "http://127.0.0.1:9",
+                        "--default-router",
+                        router.url(),
+                        "--default-upstream",
+                        lastResort.url()))
+            .client();
+    assertThat(router.connections() + lastResort.connections()).isZero();
+    client.get(path(PAGE)).expect(200);
+    assertThat(router.calls()).hasSize(1);
+
+    lastResort.close();
+    client.get(path(SMALL_FILE)).expect(404).expectText(router.url());
+  }
+}

@@ -1,0 +1,119 @@
+package dev.gangway.files;
+
+import dev.gangway.backend.Entry;
+import dev.gangway.internal.wire.Percent;
+import dev.gangway.unixfs.Attributes;
+import dev.gangway.unixfs.DirectoryEntry;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileTime;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Optional;
+import java.util.function.LongConsumer;
+
+/**
+ * Writes a UnixFS tree to a place that does not exist yet. Every file is newly made, under a name
+ * that is a single segment, so nothing is written outside that place, by {@code ..} or through a
+ * symlink.
+ */
+public final class TreeWriter {
+  private static final int MAX_DEPTH = 1024;
+
+  /** Set-user-ID and the like are not for strangers to give. */
+  private static final int PERMISSION_BITS = 9;
+
+  private final LongConsumer written;
+
+  /** {@code written} is told of the bytes of each write. */
+  public TreeWriter(LongConsumer written) {
+    this.written = written;
+  }
+
+  public void write(Entry entry, Path target) throws IOException {
+    write(entry, target, 0);
+  }
+
+  private void write(Entry entry, Path target, int depth) throws IOException {
+    if (entry instanceof Entry.Directory directory) {
+      if (depth > MAX_DEPTH) {
+        throw new IOException("the tree is more than " + MAX_DEPTH + " folders deep");
+      }
+      Files.createDirectory(target);
+      Entry.Directory.Cursor entries = directory.list();
+      for (Optional<DirectoryEntry> next = entries.next();
+          next.isPresent();
+          next = entries.next()) {
+        Path child = childOf(target, next.get().name());
+        write(directory.open(next.get()), child, depth + 1);
+      }
+      apply(directory.attributes(), target, 0700);
+    } else if (entry instanceof Entry.Symlink link) {
+      Files.createSymbolicLink(target, pathOf(target, link.target()));
+    } else {
+      writeFile(
+          entry instanceof Entry.File file
+              ? file
+              : Entry.File.of(((Entry.Document) entry).block().data()),
+          target);
+    }
+  }
+
+  private void writeFile(Entry.File file, Path target) throws IOException {
+    try (FileChannel out =
+        FileChannel.open(target, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+      file.read(
+          0,
+          file.size(),
+          slice -> {
+            while (slice.hasRemaining()) {
+              written.accept(out.write(slice));
+            }
+          });
+    }
+    apply(file.attributes(), target, 0);
+  }
+
+  private static Path childOf(Path directory, String name) throws IOException {
+    boolean windows = directory.getFileSystem().getSeparator().equals("\\");
+    if (name.matches("(?s)\\.{0,2}|.*[/\\x00].*")
+        || (windows && name.matches("(?s).*[\\\\:].*|.*[. ]"))) {
+      throw new IOException(
+          "the entry \"" + name + "\" is refused, as it is not a plain file name");
+    }
+    // A URI carries the exact bytes, whatever the locale.
+    return windows
+        ? directory.resolve(pathOf(directory, name))
+        : Path.of(
+            URI.create(
+                directory.toUri().toASCIIString().replaceFirst("/?$", "/") + Percent.encode(name)));
+  }
+
+  private static Path pathOf(Path near, String text) throws IOException {
+    try {
+      return near.getFileSystem().getPath(text);
+    } catch (InvalidPathException e) {
+      throw new IOException(near + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** {@code always} keeps a folder open to its owner, who must be able to move and delete it. */
+  private static void apply(Attributes attributes, Path file, int always) throws IOException {
+    if (attributes.modified().isPresent()) {
+      Files.setLastModifiedTime(file, FileTime.from(attributes.modified().get()));
+    }
+    if (attributes.mode().isPresent()
+        && file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+      int mode = (attributes.mode().getAsInt() | always) & ~0022;
+      StringBuilder letters = new StringBuilder();
+      for (int bit = 0; bit < PERMISSION_BITS; bit++) {
+        letters.append((mode & (0400 >> bit)) == 0 ? '-' : "rwx".charAt(bit % 3));
+      }
+      Files.setPosixFilePermissions(file, PosixFilePermissions.fromString(letters.toString()));
+    }
+  }
+}

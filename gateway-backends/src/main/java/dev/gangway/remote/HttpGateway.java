@@ -1,0 +1,145 @@
+package dev.gangway.remote;
+
+import dev.gangway.backend.Selection;
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.CarQuery;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.wire.Percent;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.IpnsName;
+import dev.gangway.peers.Peer;
+import dev.gangway.web.WebResponse;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.IntConsumer;
+
+/** A trustless gateway. */
+final class HttpGateway implements Provider {
+  private static final String RAW_TYPE = "application/vnd.ipld.raw";
+  private static final String CAR_TYPE = "application/vnd.ipld.car";
+
+  /** The empty block, which any gateway can give without fetching anything. */
+  private static final String PROBE = "/ipfs/bafkqaaa?format=raw";
+
+  private static final long NO_CARS_NANOS = Duration.ofMinutes(10).toNanos();
+
+  private final Server server;
+  private final int maxBlockSize;
+  private final Lock probing = new ReentrantLock();
+  private volatile boolean proven;
+  private volatile long noCarsUntil = System.nanoTime();
+
+  HttpGateway(Server server, int maxBlockSize, boolean probeFirst) {
+    this.server = server;
+    this.maxBlockSize = maxBlockSize;
+    this.proven = !probeFirst;
+  }
+
+  @Override
+  public Peer peer() {
+    return server.peer();
+  }
+
+  @Override
+  public Block block(Cid cid, IntConsumer arrived) throws IOException {
+    probeOnce();
+    try (WebResponse response =
+        server.get("/ipfs/" + cid + "?format=raw", RAW_TYPE, false, arrived).requireOk()) {
+      try {
+        return Block.verify(cid, ByteBuffer.wrap(response.readAll(maxBlockSize)));
+      } catch (GatewayException e) {
+        throw new SourceException(
+            response.isFramed() ? Fault.LIED : Fault.MISBEHAVED,
+            "it sent wrong bytes for " + cid,
+            e);
+      }
+    }
+  }
+
+  @Override
+  public Blocks car(CarQuery query, IntConsumer arrived) throws IOException {
+    if (System.nanoTime() - noCarsUntil < 0) {
+      throw noCars();
+    }
+    probeOnce();
+    WebResponse response =
+        server.get(target(query), CAR_TYPE + "; version=1; order=dfs; dups=n", true, arrived);
+    if (response.status() == 406
+        || (response.status() == 200
+            && !Set.of(CAR_TYPE, "application/octet-stream", "").contains(response.type()))) {
+      response.close();
+      noCarsUntil = System.nanoTime() + NO_CARS_NANOS;
+      throw noCars();
+    }
+    return new CarStream(response.requireOk(), maxBlockSize);
+  }
+
+  @Override
+  public IpnsRecord record(IpnsName.Key key) throws IOException {
+    return server.record("/ipns/" + key + "?format=ipns-record", key, false);
+  }
+
+  static String target(CarQuery query) {
+    Selection wanted = query.selection();
+    StringBuilder url = new StringBuilder("/ipfs/").append(query.path().root());
+    query.path().segments().forEach(segment -> url.append('/').append(Percent.encode(segment)));
+    url.append("?format=car&dag-scope=").append(wanted.scope().name().toLowerCase(Locale.ROOT));
+    if (wanted.from() != 0 || wanted.to() != -1) {
+      url.append("&entity-bytes=")
+          .append(wanted.from())
+          .append(':')
+          .append(wanted.to() == -1 ? "*" : wanted.to());
+    }
+    return url.toString();
+  }
+
+  /**
+   * Routers name many servers that are gone, or were never gateways. One request finds that out for
+   * all.
+   */
+  private void probeOnce() throws IOException {
+    if (proven) {
+      return;
+    }
+    try {
+      probing.lockInterruptibly();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("the request was called off");
+    }
+    try {
+      if (!proven) {
+        probe();
+        proven = true;
+      }
+    } finally {
+      probing.unlock();
+    }
+  }
+
+  private void probe() throws IOException {
+    try (WebResponse response = server.get(PROBE, RAW_TYPE)) {
+      if (response.status() != 204 && response.status() != 410) {
+        response.requireOk().readAll(0);
+      }
+    } catch (SourceException e) {
+      throw e.fault() == Fault.BUSY || e.fault() == Fault.FORBIDDEN
+          ? e
+          : new SourceException(Fault.UNREACHABLE, "it failed the probe: " + e.getMessage(), e);
+    }
+  }
+
+  private static SourceException noCars() {
+    return new SourceException(Fault.UNSUPPORTED, "it offers no CARs");
+  }
+}

@@ -1,0 +1,137 @@
+package dev.gangway.web;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
+
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.names.AddressSource;
+import dev.gangway.net.PrivateAddresses;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import javax.net.ssl.SSLException;
+import org.eclipse.jetty.client.Request;
+import org.eclipse.jetty.client.Response;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.io.Content;
+
+/** One request on the wire, as far as its response's headers. */
+final class Call {
+  /** About what a request or status line takes, besides the URL. */
+  private static final int FIRST_LINE = 17;
+
+  private final Request request;
+  private final WebRequest wanted;
+  private final WebSettings settings;
+  private final Guard guard;
+  private final CompletableFuture<Boolean> connected = new CompletableFuture<>();
+  private final CompletableFuture<WebResponse> answered = new CompletableFuture<>();
+  private volatile boolean toPrivate;
+
+  Call(Request request, WebRequest wanted, WebSettings settings, Guard guard) {
+    this.request = request;
+    this.wanted = wanted;
+    this.settings = settings;
+    this.guard = guard;
+  }
+
+  WebResponse send() throws IOException {
+    request
+        .onRequestBegin(begun -> checkConnection())
+        .onResponseContentSource(this::headersCame)
+        .send(
+            result -> {
+              Throwable failure = requireNonNullElseGet(result.getFailure(), EOFException::new);
+              connected.completeExceptionally(failure);
+              answered.completeExceptionally(failure);
+            });
+    // Twice the time for one address leaves room for the look-up, a second address and TLS.
+    await(
+        connected,
+        settings.dialTimeout.multipliedBy(2),
+        Fault.UNREACHABLE,
+        "no connection was made in time");
+    return await(answered, settings.headerTimeout, Fault.FAILED, "it sent no response in time");
+  }
+
+  static InterruptedIOException cancelled() {
+    Thread.currentThread().interrupt();
+    return new InterruptedIOException("the request was called off");
+  }
+
+  /** Says what went wrong in words that give away no address of ours. */
+  static String describe(Throwable failure) {
+    if (failure instanceof UnknownHostException) {
+      return "its name was not found in DNS";
+    }
+    if (failure instanceof TimeoutException || failure instanceof SocketTimeoutException) {
+      return "it fell silent";
+    }
+    if (failure instanceof SSLException || failure instanceof SocketException) {
+      return (failure instanceof SSLException ? "TLS failed: " : "") + failure.getMessage();
+    }
+    return "the connection broke, or carried no valid HTTP";
+  }
+
+  /** A connection that was open already may be to an address that has since been banned. */
+  private void checkConnection() {
+    Optional<InetAddress> address =
+        settings.proxy == null
+                && request.getConnection().getRemoteSocketAddress()
+                    instanceof InetSocketAddress remote
+            ? Optional.of(remote.getAddress())
+            : AddressSource.evident(request.getHost());
+    try {
+      if (address.isPresent()) {
+        guard.check(address.get(), true);
+        toPrivate = PrivateAddresses.contains(address.get());
+      }
+      connected.complete(true);
+      wanted.sent().accept(wanted.rest().length() + sizeOf(request.getHeaders()));
+    } catch (SourceException banned) {
+      var unused = request.abort(banned);
+    }
+  }
+
+  private void headersCame(Response response, Content.Source body) {
+    answered.complete(
+        new WebResponse(response, new ResponseBody(request, body, wanted.received()), toPrivate));
+  }
+
+  private <T> T await(Future<T> step, Duration limit, Fault fault, String late) throws IOException {
+    try {
+      return step.get(limit.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      var unused = request.abort(e);
+      throw cancelled();
+    } catch (TimeoutException e) {
+      var unused = request.abort(e);
+      throw new SourceException(fault, late, e);
+    } catch (ExecutionException e) {
+      Throwable cause = requireNonNullElse(e.getCause(), e);
+      throw cause instanceof SourceException refused
+          ? refused
+          : new SourceException(fault, describe(cause), cause);
+    }
+  }
+
+  private static int sizeOf(HttpFields headers) {
+    return FIRST_LINE
+        + headers.stream()
+            .mapToInt(field -> field.getName().length() + field.getValue().length() + 4)
+            .sum();
+  }
+}

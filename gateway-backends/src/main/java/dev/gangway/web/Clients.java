@@ -1,0 +1,181 @@
+package dev.gangway.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.internal.thread.Daemons;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import org.eclipse.jetty.client.AbstractConnectionPool;
+import org.eclipse.jetty.client.BasicAuthentication;
+import org.eclipse.jetty.client.Connection;
+import org.eclipse.jetty.client.Destination;
+import org.eclipse.jetty.client.HttpClient;
+import org.eclipse.jetty.client.HttpProxy;
+import org.eclipse.jetty.client.MultiplexConnectionPool;
+import org.eclipse.jetty.client.ProxyAuthenticationProtocolHandler;
+import org.eclipse.jetty.client.Socks5;
+import org.eclipse.jetty.client.Socks5Proxy;
+import org.eclipse.jetty.client.WWWAuthenticationProtocolHandler;
+import org.eclipse.jetty.client.transport.HttpClientConnectionFactory;
+import org.eclipse.jetty.client.transport.HttpClientTransportDynamic;
+import org.eclipse.jetty.http.HttpCookieStore;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http2.client.HTTP2Client;
+import org.eclipse.jetty.http2.client.transport.ClientConnectionFactoryOverHTTP2;
+import org.eclipse.jetty.io.ClientConnector;
+import org.eclipse.jetty.util.Promise;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.eclipse.jetty.util.thread.ScheduledExecutorScheduler;
+
+/**
+ * Two Jetty clients, of which only one may reach private addresses. They share no connections, so a
+ * stranger's URL cannot ride on one that the operator's opened. Each starts in the background, on
+ * first need.
+ */
+final class Clients implements Closeable {
+  private static final int MAX_CONNECTIONS_PER_HOST = 4096;
+
+  private final WebSettings settings;
+  private final Guard guard;
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Daemons.named("gangway-dial"));
+  private final Map<Boolean, Future<HttpClient>> starting = new ConcurrentHashMap<>();
+  private final List<HttpClient> started = new CopyOnWriteArrayList<>();
+
+  Clients(WebSettings settings, Guard guard) {
+    this.settings = settings;
+    this.guard = guard;
+  }
+
+  /** With a proxy, only the proxy is dialled, and the operator named that. */
+  Future<HttpClient> get(boolean privateAllowed) {
+    return starting.computeIfAbsent(
+        privateAllowed || settings.proxy != null, allowed -> threads.submit(() -> start(allowed)));
+  }
+
+  @Override
+  public void close() throws IOException {
+    try {
+      for (Future<HttpClient> client : starting.values()) {
+        client.get().stop();
+      }
+    } catch (Exception e) {
+      throw new IOException("the HTTP client did not stop cleanly", e);
+    } finally {
+      threads.shutdownNow();
+    }
+  }
+
+  private HttpClient start(boolean privateAllowed) throws Exception {
+    QueuedThreadPool pool = new QueuedThreadPool(64, 2);
+    pool.setName("gangway-http");
+    pool.setDaemon(true);
+    ClientConnector connector = new ClientConnector();
+    connector.setSelectors(1);
+    connector.setExecutor(pool);
+    connector.setScheduler(new ScheduledExecutorScheduler("gangway-http-timer", true));
+    // The first is what plain connections use; TLS negotiates.
+    HttpClientTransportDynamic transport =
+        new HttpClientTransportDynamic(
+            connector,
+            new HttpClientConnectionFactory.HTTP11(),
+            new ClientConnectionFactoryOverHTTP2.HTTP2(new HTTP2Client(connector)));
+    transport.setConnectionPoolFactory(Pool::new);
+
+    HttpClient client = new HttpClient(transport);
+    client.setFollowRedirects(false);
+    client.setHttpCookieStore(new HttpCookieStore.Empty());
+    client.setUserAgentField(new HttpField(HttpHeader.USER_AGENT, settings.userAgent));
+    client.setConnectTimeout(settings.dialTimeout.toMillis());
+    client.setIdleTimeout(settings.idleTimeout.toMillis());
+    client.setDestinationIdleTimeout(2 * settings.idleTimeout.toMillis());
+    client.setMaxConnectionsPerDestination(MAX_CONNECTIONS_PER_HOST);
+    client.setMaxRequestsQueuedPerDestination(MAX_CONNECTIONS_PER_HOST);
+    client.setMaxResponseHeadersSize(64 << 10);
+    client.setResponseBufferSize(64 << 10);
+    client.setSocketAddressResolver(
+        (host, port, context, promise) ->
+            threads.execute(() -> resolve(host, port, privateAllowed, promise)));
+    if (settings.proxy != null) {
+      useProxy(client, settings.proxy);
+    }
+    client.start();
+    client.getContentDecoderFactories().clear();
+    client.getProtocolHandlers().remove(WWWAuthenticationProtocolHandler.NAME);
+    client.getProtocolHandlers().remove(ProxyAuthenticationProtocolHandler.NAME);
+    started.add(client);
+    return client;
+  }
+
+  private void resolve(
+      String host, int port, boolean privateAllowed, Promise<List<InetSocketAddress>> promise) {
+    try {
+      promise.succeeded(
+          guard.resolve(host, privateAllowed).stream()
+              .map(address -> new InetSocketAddress(address, port))
+              .toList());
+    } catch (IOException | RuntimeException e) {
+      promise.failed(e);
+    }
+  }
+
+  private static void useProxy(HttpClient client, URI url) {
+    String[] login =
+        (url.getUserInfo() + (String.valueOf(url.getUserInfo()).contains(":") ? "" : ":"))
+            .split(":", 2);
+    if (url.getScheme().equals("http")) {
+      HttpProxy proxy = new HttpProxy(url.getHost(), url.getPort());
+      client.getProxyConfiguration().addProxy(proxy);
+      if (url.getUserInfo() != null) {
+        client
+            .getAuthenticationStore()
+            .addAuthenticationResult(
+                new BasicAuthentication.BasicResult(
+                    proxy.getURI(), HttpHeader.PROXY_AUTHORIZATION, login[0], login[1], UTF_8));
+      }
+    } else {
+      Socks5Proxy proxy = new Socks5Proxy(url.getHost(), url.getPort());
+      client.getProxyConfiguration().addProxy(proxy);
+      if (url.getUserInfo() != null) {
+        proxy.putAuthenticationFactory(
+            new Socks5.UsernamePasswordAuthenticationFactory(login[0], login[1], UTF_8));
+      }
+    }
+  }
+
+  private int idleConnections() {
+    return started.stream()
+        .flatMap(client -> client.getDestinations().stream())
+        .mapToInt(
+            host ->
+                host.getConnectionPool() instanceof AbstractConnectionPool pool
+                    ? pool.getIdleConnectionCount()
+                    : 0)
+        .sum();
+  }
+
+  /** Closes a connection that would be one idle one too many. */
+  private final class Pool extends MultiplexConnectionPool {
+    Pool(Destination destination) {
+      super(destination, MAX_CONNECTIONS_PER_HOST, 1);
+    }
+
+    @Override
+    protected boolean deactivate(Connection connection) {
+      return super.deactivate(connection)
+          && !(idleConnections() > settings.maxIdleConnections
+              && !isActive(connection)
+              && remove(connection));
+    }
+  }
+}

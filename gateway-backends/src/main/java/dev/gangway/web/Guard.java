@@ -1,0 +1,95 @@
+package dev.gangway.web;
+
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.names.AddressSource;
+import dev.gangway.net.PrivateAddresses;
+import dev.gangway.net.Subnet;
+import dev.gangway.peers.Bans;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.URI;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/**
+ * Decides what may be dialled. A name is judged by the very addresses that are then used, so DNS
+ * cannot cheat.
+ */
+final class Guard {
+  private final WebSettings settings;
+  private final Bans bans;
+
+  Guard(WebSettings settings, Bans bans) {
+    this.settings = settings;
+    this.bans = bans;
+  }
+
+  static String canonical(String host) {
+    return Subnet.parseAddress(host)
+        .map(InetAddress::getHostAddress)
+        .orElseGet(() -> host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", ""));
+  }
+
+  boolean allowsPrivate(Trust trust) {
+    return trust != Trust.STRANGER || settings.allowPrivate;
+  }
+
+  /** Checks what can be seen in a URL. */
+  void check(URI url, Trust trust) throws SourceException {
+    String host = canonical(url.getHost());
+    if (matches(settings.deniedHosts, host)
+        || (trust != Trust.NAMED
+            && !settings.allowedHosts.isEmpty()
+            && !matches(settings.allowedHosts, host))) {
+      throw refusal("the host " + host + " is not allowed");
+    }
+    Optional<InetAddress> address = AddressSource.evident(url.getHost());
+    if (address.isPresent()) {
+      check(address.get(), allowsPrivate(trust));
+    } else if (!allowsPrivate(trust)
+        && host.matches("[^.]*|.*\\.(\\d+|0x\\p{XDigit}*|local|internal)")) {
+      // A proxy resolves names unseen by us, and would take these for private ones or for
+      // addresses.
+      throw refusal(host + " is not a public name");
+    }
+  }
+
+  void check(InetAddress address, boolean privateAllowed) throws SourceException {
+    if (!privateAllowed && PrivateAddresses.contains(address)) {
+      throw refusal("it leads to a private address, which needs --allow-private");
+    }
+    if (bans.ofAddress(address).isPresent()) {
+      throw refusal("its address is banned");
+    }
+  }
+
+  /** Returns the addresses of a host that may be dialled. */
+  List<InetAddress> resolve(String host, boolean privateAllowed) throws IOException {
+    Optional<InetAddress> evident = AddressSource.evident(host);
+    List<InetAddress> found =
+        evident.isEmpty()
+            ? settings.addresses.addresses(host)
+            : Subnet.parseAddress(host).isPresent()
+                ? List.of(evident.get())
+                : AddressSource.SYSTEM.addresses("localhost");
+    for (InetAddress address : found) {
+      check(address, privateAllowed);
+    }
+    return found;
+  }
+
+  private static boolean matches(List<String> patterns, String host) {
+    return patterns.stream()
+        .anyMatch(
+            pattern ->
+                pattern.startsWith("*.")
+                    ? host.endsWith(pattern.substring(1))
+                    : host.equals(pattern));
+  }
+
+  private static SourceException refusal(String why) {
+    return new SourceException(Fault.FORBIDDEN, why);
+  }
+}

@@ -1,0 +1,118 @@
+package dev.gangway.web;
+
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.wire.Percent;
+import dev.gangway.peers.Bans;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import org.eclipse.jetty.client.HttpClient;
+import org.eclipse.jetty.client.Request;
+import org.eclipse.jetty.http.HttpVersion;
+
+/** Sends requests and follows redirects, checking each step. It is safe for many threads. */
+public final class Web implements Closeable {
+  private static final int MAX_REDIRECTS = 5;
+  private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
+
+  private final WebSettings settings;
+  private final Guard guard;
+  private final Clients clients;
+
+  /** This makes no connection, and starts no thread. */
+  public Web(WebSettings settings, Bans bans) {
+    this.settings = settings;
+    this.guard = new Guard(settings, bans);
+    this.clients = new Clients(settings, guard);
+  }
+
+  /** Gets ready in the background, so that the first request need not wait for that. */
+  public void prepare() {
+    var unused = clients.get(true);
+  }
+
+  /**
+   * Whether a URL that has been learned of may be tried. A stranger's must have TLS, which Tor
+   * makes up for.
+   */
+  public boolean mayTry(Endpoint endpoint, Trust trust) {
+    try {
+      guard.check(endpoint.url(""), trust);
+      return endpoint.isSecure()
+          || guard.allowsPrivate(trust)
+          || (settings.proxy != null && endpoint.host().endsWith(".onion"));
+    } catch (SourceException refused) {
+      return false;
+    }
+  }
+
+  /**
+   * Returns once the final response's headers are in, whatever its status. The caller closes it.
+   */
+  public WebResponse get(WebRequest request) throws IOException {
+    URI url = request.endpoint().url(request.rest());
+    for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+      WebResponse response = send(request, url);
+      if (!REDIRECTS.contains(response.status())) {
+        return response;
+      }
+      response.close();
+      url = follow(url, response.header("Location"));
+    }
+    throw new SourceException(Fault.FAILED, "it redirects more than " + MAX_REDIRECTS + " times");
+  }
+
+  @Override
+  public void close() throws IOException {
+    clients.close();
+  }
+
+  private WebResponse send(WebRequest wanted, URI url) throws IOException {
+    boolean own = wanted.endpoint().covers(url);
+    Trust trust = own || wanted.trust() != Trust.NAMED ? wanted.trust() : Trust.STRANGER;
+    guard.check(url, trust);
+    Request request =
+        client(trust)
+            .newRequest(url)
+            .headers(
+                headers -> {
+                  wanted.headers().forEach(headers::put);
+                  headers.put("Accept-Encoding", "identity");
+                  wanted
+                      .endpoint()
+                      .authorization()
+                      .filter(login -> own)
+                      .ifPresent(login -> headers.put("Authorization", login));
+                });
+    if (wanted.longLived() || !settings.http2) {
+      request.version(HttpVersion.HTTP_1_1);
+    }
+    return new Call(request, wanted, settings, guard).send();
+  }
+
+  private HttpClient client(Trust trust) throws IOException {
+    try {
+      return clients.get(guard.allowsPrivate(trust)).get();
+    } catch (InterruptedException e) {
+      throw Call.cancelled();
+    } catch (ExecutionException e) {
+      throw new IOException("the HTTP client could not start", e.getCause());
+    }
+  }
+
+  private static URI follow(URI from, String location) throws SourceException {
+    try {
+      URI next = from.resolve(new URI(Percent.toAscii(location)));
+      if (!location.isEmpty() && Endpoint.isHttp(next)) {
+        return next;
+      }
+    } catch (URISyntaxException e) {
+      // Refused below.
+    }
+    throw new SourceException(Fault.FAILED, "it redirects to something that is no HTTP URL");
+  }
+}

@@ -1,0 +1,21 @@
+package dev.gangway.web;
+
+import java.util.Map;
+import java.util.function.IntConsumer;
+
+/**
+ * One GET.
+ *
+ * @param rest the encoded path and query that follow the endpoint
+ * @param longLived whether the body may be read slowly. It then gets a connection of its own, so
+ *     that the kernel holds the sender back and no other response waits behind it.
+ * @param sent told of the bytes that go out, and {@code received} of those that come in
+ */
+public record WebRequest(
+    Endpoint endpoint,
+    Trust trust,
+    String rest,
+    Map<String, String> headers,
+    boolean longLived,
+    IntConsumer sent,
+    IntConsumer received) {}

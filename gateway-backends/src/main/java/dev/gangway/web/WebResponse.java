@@ -1,0 +1,119 @@
+package dev.gangway.web;
+
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.http.HttpDates;
+import dev.gangway.internal.wire.Bytes;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import org.eclipse.jetty.client.Response;
+import org.eclipse.jetty.http.HttpVersion;
+
+/** A response whose body has not been read yet. Any thread may close it, which ends a read. */
+public final class WebResponse implements Closeable {
+  /** The wait after a 429 that names none. */
+  private static final Duration DEFAULT_PAUSE = Duration.ofSeconds(2);
+
+  private final Response response;
+  private final ResponseBody body;
+  private final boolean fromPrivate;
+
+  WebResponse(Response response, ResponseBody body, boolean fromPrivate) {
+    this.response = response;
+    this.body = body;
+    this.fromPrivate = fromPrivate;
+  }
+
+  public int status() {
+    return response.getStatus();
+  }
+
+  /** Returns a header, or the empty string. */
+  public String header(String name) {
+    return Objects.requireNonNullElse(response.getHeaders().get(name), "").strip();
+  }
+
+  /** Returns the content type in lower case, without parameters. */
+  public String type() {
+    return header("Content-Type").split(";", 2)[0].strip().toLowerCase(Locale.ROOT);
+  }
+
+  public boolean isFromPrivateAddress() {
+    return fromPrivate;
+  }
+
+  /** Whether a body that is cut short can be told from a whole one. */
+  public boolean isFramed() {
+    return response.getVersion() == HttpVersion.HTTP_2
+        || !(header("Content-Length") + header("Transfer-Encoding")).isEmpty();
+  }
+
+  /**
+   * Returns this if the status is 200. Otherwise it closes this, and throws what the status means.
+   */
+  public WebResponse requireOk() throws SourceException {
+    if (status() == 200) {
+      return this;
+    }
+    close();
+    String said = "it answered " + status();
+    Optional<Duration> wait = retryAfter();
+    if (status() == 429 || (status() == 503 && wait.isPresent())) {
+      throw SourceException.busy(said, wait.orElse(DEFAULT_PAUSE));
+    }
+    throw new SourceException(
+        switch (status()) {
+          case 404, 410, 451 -> Fault.ABSENT;
+          case 401, 403, 407 -> Fault.FORBIDDEN;
+          case 400, 405, 406, 414, 415, 422, 501 -> Fault.UNSUPPORTED;
+          default -> Fault.FAILED;
+        },
+        said);
+  }
+
+  public InputStream body() {
+    return body;
+  }
+
+  /**
+   * Reads the whole body. One that is longer than {@code limit} is cut off, unread if it says so
+   * itself.
+   */
+  public byte[] readAll(int limit) throws IOException {
+    String stated = header("Content-Length");
+    long length = stated.matches("\\d{1,18}") ? Long.parseLong(stated) : -1;
+    byte[] bytes =
+        length < 0 ? body.readNBytes(limit) : new byte[length > limit ? 0 : (int) length];
+    if (length > 0 && body.readNBytes(bytes, 0, bytes.length) < bytes.length) {
+      throw new SourceException(Fault.FAILED, "its response was cut short");
+    }
+    if (length > limit || body.read() >= 0) {
+      throw new SourceException(
+          Fault.MISBEHAVED, "it sent more than the limit of " + Bytes.readableSize(limit));
+    }
+    return bytes;
+  }
+
+  @Override
+  public void close() {
+    body.close();
+  }
+
+  /** A date is measured against the server's own clock, which may differ from ours. */
+  private Optional<Duration> retryAfter() {
+    String value = header("Retry-After");
+    if (value.matches("\\d+")) {
+      return Optional.of(
+          Duration.ofSeconds(value.length() > 9 ? Integer.MAX_VALUE : Integer.parseInt(value)));
+    }
+    Instant now = HttpDates.parse(header("Date")).orElseGet(Instant::now);
+    return HttpDates.parse(value)
+        .map(until -> until.isAfter(now) ? Duration.between(now, until) : Duration.ZERO);
+  }
+}

@@ -1,0 +1,168 @@
+package dev.gangway.cli;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.BlockStream;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.car.CarFraming;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Setting;
+import dev.gangway.config.Settings;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.files.TreeWriter;
+import dev.gangway.node.Closer;
+import dev.gangway.node.Node;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.DiskCache;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.nio.channels.Channels;
+import java.nio.channels.WritableByteChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "get",
+    header = "Fetch and verify a path, to files or a CAR.",
+    description =
+        "If it is interrupted, the same command goes on where it stopped. It replaces no file.")
+final class GetCommand implements Subcommand {
+  @Parameters(
+      paramLabel = "PATH",
+      description = "A CID, an /ipfs or /ipns path, or an ipfs:// or ipns:// URI.")
+  private String path;
+
+  @Option(
+      names = {"-o", "--output"},
+      paramLabel = "OUT",
+      description =
+          "Where to write; a name that ends in .car gets a CAR. Default: the path's last name.")
+  private @Nullable Path output;
+
+  private long done;
+
+  @Override
+  public List<Setting<?>> flags() {
+    return Schema.FETCH;
+  }
+
+  @Override
+  public int run(Settings settings, Terminal terminal) throws IOException {
+    ContentPath asked = parse(path);
+    String name =
+        asked.segments().isEmpty()
+            ? asked.root()
+            : asked.segments().get(asked.segments().size() - 1);
+    Path target = output != null ? output : Path.of(name);
+    WorkFolder work = new WorkFolder(target);
+    boolean resumable = false;
+    try (Closer resources = new Closer();
+        Bar bar = terminal.bar("get")) {
+      Shutdown.closeOnSignal(resources, terminal);
+      resumable = true;
+      Node node = openNode(settings, work, resources);
+      try {
+        ImmutablePath content = resolve(asked, node.backend());
+        if (!work.isIntoDirectory()
+            && target.toString().toLowerCase(Locale.ROOT).endsWith(".car")) {
+          writeCar(node.backend(), content, work.freshOutput(), bar);
+        } else {
+          writeFiles(node.backend(), content, work.freshOutput(), bar);
+        }
+        terminal.result(work.publish(name).toString());
+        resumable = false;
+      } catch (IOException | GatewayException e) {
+        resumable = done > 0 || work.isResumed();
+        throw new IOException(
+            Causes.describe(e)
+                + (resumable ? "; what has arrived is kept in " + work + " for the next try" : ""),
+            e);
+      }
+    } finally {
+      if (!resumable) {
+        work.remove();
+      }
+    }
+    return 0;
+  }
+
+  private static ContentPath parse(String text) throws IOException {
+    try {
+      ContentPath parsed = ContentPath.parseLenient(text);
+      if (parsed.immutable().isEmpty()) {
+        var unused = IpnsName.parse(parsed.root());
+      }
+      parsed.segments().forEach(Path::of);
+      return parsed;
+    } catch (IllegalArgumentException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+  }
+
+  /** The store is read if there is one, and is not made if there is none. */
+  private static Node openNode(Settings settings, WorkFolder work, Closer resources)
+      throws IOException {
+    Path data = settings.get(Schema.DATA);
+    BlockStore store = BlockStore.exists(data) ? resources.add(BlockStore.open(data)) : null;
+    DiskCache blocks =
+        DiskCache.open(work.blocks(), 1L << 40, store != null ? store : cid -> Optional.empty())
+            .orElseThrow(() -> new IOException("another download is using " + work));
+    return Node.downloading(
+        settings,
+        resources.add(blocks),
+        store != null ? store.records() : key -> Optional.empty(),
+        resources);
+  }
+
+  private static ImmutablePath resolve(ContentPath asked, Backend backend) throws IOException {
+    Optional<ImmutablePath> immutable = asked.immutable();
+    return immutable.isPresent()
+        ? immutable.get()
+        : backend
+            .resolveName(IpnsName.parse(asked.root()))
+            .path()
+            .join(String.join("/", asked.segments()));
+  }
+
+  private void writeFiles(Backend backend, ImmutablePath content, Path place, Bar bar)
+      throws IOException {
+    try (Opened<Entry> root = backend.open(content, Selection.ALL)) {
+      long total = root.content() instanceof Entry.File file ? file.size() : Bar.UNKNOWN_TOTAL;
+      new TreeWriter(bytes -> advance(bar, bytes, total)).write(root.content(), place);
+    }
+  }
+
+  private void writeCar(Backend backend, ImmutablePath content, Path place, Bar bar)
+      throws IOException {
+    try (Opened<BlockStream> car = backend.car(content, Selection.ALL, false);
+        WritableByteChannel out =
+            Channels.newChannel(
+                new BufferedOutputStream(
+                    Files.newOutputStream(place, StandardOpenOption.CREATE_NEW), 1 << 16))) {
+      out.write(CarFraming.header(List.of(car.path().cid())));
+      car.content()
+          .writeTo(
+              block -> {
+                out.write(CarFraming.prefix(block));
+                advance(bar, out.write(block.data()), Bar.UNKNOWN_TOTAL);
+              });
+    }
+  }
+
+  private void advance(Bar bar, long bytes, long total) {
+    done += bytes;
+    bar.update(done, total);
+  }
+}

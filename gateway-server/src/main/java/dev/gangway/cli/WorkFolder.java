@@ -1,0 +1,116 @@
+package dev.gangway.cli;
+
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Where a download is put together. It holds the blocks fetched so far, from which a second run
+ * resumes, and the output, which moves to its place only when it is whole.
+ */
+final class WorkFolder {
+  private final Path target;
+  private final Path folder;
+  private final boolean intoDirectory;
+  private final boolean resumed;
+
+  /** The target must be a directory, or not exist. */
+  WorkFolder(Path target) throws IOException {
+    this.target = target.toAbsolutePath();
+    this.intoDirectory = Files.isDirectory(target);
+    this.folder =
+        intoDirectory
+            ? this.target.resolve(".gangway.part")
+            : this.target.resolveSibling(target.getFileName() + ".part");
+    if (!intoDirectory && Files.exists(target, LinkOption.NOFOLLOW_LINKS)) {
+      throw new IOException(target + " exists already; remove it, or name another place with -o");
+    }
+    if (Files.exists(folder, LinkOption.NOFOLLOW_LINKS)
+        && !(Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)
+            && List.of("blocks", "output").containsAll(namesIn(folder)))) {
+      throw new IOException(folder + " is in the way, and is not left from an earlier download");
+    }
+    this.resumed = Files.exists(folder);
+    Files.createDirectories(folder);
+  }
+
+  boolean isIntoDirectory() {
+    return intoDirectory;
+  }
+
+  boolean isResumed() {
+    return resumed;
+  }
+
+  Path blocks() {
+    return folder.resolve("blocks");
+  }
+
+  /** Returns the place to write to, cleared of what an earlier run wrote. */
+  Path freshOutput() throws IOException {
+    delete(output());
+    return output();
+  }
+
+  /**
+   * Moves the output to the target. In a directory, a file gets {@code name}, and nothing is
+   * replaced.
+   */
+  Path publish(String name) throws IOException {
+    if (!intoDirectory) {
+      return Files.move(output(), target);
+    }
+    if (!Files.isDirectory(output(), LinkOption.NOFOLLOW_LINKS)) {
+      return Files.move(output(), target.resolve(name));
+    }
+    List<Path> entries;
+    try (Stream<Path> listed = Files.list(output())) {
+      entries = listed.map(output()::relativize).toList();
+    }
+    for (Path entry : entries) {
+      if (Files.exists(target.resolve(entry), LinkOption.NOFOLLOW_LINKS)) {
+        throw new FileAlreadyExistsException(target.resolve(entry).toString());
+      }
+    }
+    for (Path entry : entries) {
+      Files.move(output().resolve(entry), target.resolve(entry));
+    }
+    return target;
+  }
+
+  void remove() throws IOException {
+    delete(folder);
+  }
+
+  @Override
+  public String toString() {
+    return folder.toString();
+  }
+
+  private Path output() {
+    return folder.resolve("output");
+  }
+
+  private static List<String> namesIn(Path directory) throws IOException {
+    try (Stream<Path> entries = Files.list(directory)) {
+      return entries.map(entry -> String.valueOf(entry.getFileName())).toList();
+    }
+  }
+
+  /** Symlinks are deleted, not followed. */
+  static void delete(Path file) throws IOException {
+    if (Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS)) {
+      try (DirectoryStream<Path> entries = Files.newDirectoryStream(file)) {
+        for (Path entry : entries) {
+          delete(entry);
+        }
+      }
+    }
+    Files.deleteIfExists(file);
+  }
+}

@@ -1,0 +1,99 @@
+package dev.gangway.node;
+
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.config.SourceSchema;
+import dev.gangway.fetch.Sources;
+import dev.gangway.names.DnsClient;
+import dev.gangway.names.DnsServer;
+import dev.gangway.peers.PeerBook;
+import dev.gangway.remote.HttpSources;
+import dev.gangway.web.Web;
+import dev.gangway.web.WebSettings;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The sources that the settings name, or else the public ones. */
+public final class Network {
+  private static final DnsServer ETH = new DnsServer("https://dns.eth.limo/dns-query");
+
+  private final Sources sources = new Sources();
+  private final Optional<DnsClient> dns;
+  private final Web web;
+  private final HttpSources http;
+
+  /** This makes no connection. */
+  Network(Settings settings, PeerBook peers, Closer resources) {
+    boolean offline = settings.get(Schema.OFFLINE);
+    this.dns =
+        offline
+            ? Optional.empty()
+            : Optional.of(
+                new DnsClient(
+                    settings.find(Schema.DNS).orElse(DnsServer.SYSTEM), dnsBySuffix(settings)));
+    this.web = resources.add(new Web(webSettings(settings, dns), peers.bans()));
+    this.http =
+        new HttpSources(
+            web,
+            peers,
+            new HttpSources.Limits(
+                settings.get(SourceSchema.MAX_BLOCK),
+                settings.get(SourceSchema.MAX_PEER_ADDRESSES),
+                settings.get(SourceSchema.PROBE)));
+    if (offline) {
+      return;
+    }
+    boolean defaults = usesDefaults(settings);
+    settings.all(SourceSchema.UPSTREAM).forEach(url -> sources.upstream(http.gateway(url)));
+    settings
+        .all(defaults ? SourceSchema.DEFAULT_ROUTER : SourceSchema.ROUTER)
+        .forEach(url -> sources.router(http.router(url)));
+    if (defaults) {
+      settings
+          .all(SourceSchema.DEFAULT_UPSTREAM)
+          .forEach(url -> sources.lastResort(http.gateway(url)));
+    }
+  }
+
+  public Sources sources() {
+    return sources;
+  }
+
+  Optional<DnsClient> dns() {
+    return dns;
+  }
+
+  static boolean usesDefaults(Settings settings) {
+    return Stream.of(SourceSchema.UPSTREAM, SourceSchema.ROUTER)
+        .allMatch(setting -> settings.all(setting).isEmpty());
+  }
+
+  static Map<String, DnsServer> dnsBySuffix(Settings settings) {
+    Map<String, DnsServer> servers =
+        new HashMap<>(
+            settings.find(Schema.DNS).isEmpty() && usesDefaults(settings)
+                ? Map.of("eth", ETH)
+                : Map.of());
+    settings.all(Schema.DNS_FOR).forEach(entry -> servers.put(entry.getKey(), entry.getValue()));
+    return servers;
+  }
+
+  private static WebSettings webSettings(Settings settings, Optional<DnsClient> dns) {
+    WebSettings.Builder web =
+        WebSettings.builder()
+            .dialTimeout(settings.get(SourceSchema.DIAL_TIMEOUT))
+            .headerTimeout(settings.get(SourceSchema.HEADER_TIMEOUT))
+            .idleTimeout(settings.get(SourceSchema.SOURCE_IDLE_TIMEOUT))
+            .maxIdleConnections(settings.get(SourceSchema.MAX_IDLE_CONNECTIONS))
+            .http2(settings.get(SourceSchema.HTTP2))
+            .allowPrivate(settings.get(SourceSchema.ALLOW_PRIVATE))
+            .userAgent(settings.find(SourceSchema.USER_AGENT).orElse("gangway/" + Version.NUMBER));
+    dns.ifPresent(web::addresses);
+    settings.find(SourceSchema.PROXY).ifPresent(web::proxy);
+    settings.all(SourceSchema.ALLOW_HOST).forEach(web::allowHost);
+    settings.all(SourceSchema.DENY_HOST).forEach(web::denyHost);
+    return web.build();
+  }
+}

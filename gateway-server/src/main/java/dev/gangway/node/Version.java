@@ -1,0 +1,12 @@
+package dev.gangway.node;
+
+import java.util.Objects;
+
+/** The version of this program. */
+public final class Version {
+  public static final String NUMBER =
+      Objects.requireNonNullElse(
+          Version.class.getPackage().getImplementationVersion(), "unpackaged");
+
+  private Version() {}
+}

@@ -1,0 +1,8 @@
+/**
+ * Puts the library's parts together as the settings say: the store, the cache, the sources and the
+ * backend over them.
+ */
+@NullMarked
+package dev.gangway.node;
+
+import org.jspecify.annotations.NullMarked;
