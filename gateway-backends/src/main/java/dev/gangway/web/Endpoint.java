@@ -7,6 +7,7 @@ import java.net.URISyntaxException;
 import java.util.Base64;
 import java.util.Locale;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The base URL of a server. Its text is canonical and has no password, so it can name a peer. */
 public final class Endpoint {
