@@ -2,9 +2,11 @@ MVN := mvn --batch-mode --no-transfer-progress
 JAR := gateway-server/target/gangway.jar
 # Folders are listed too, so that deleting a file counts as a change.
 SOURCES := pom.xml $(wildcard gateway-*/pom.xml) $(shell find gateway-*/src/main)
+PAGE := gateway-server/src/main/resources/dev/gangway/admin
+PRETTIER := npx --yes prettier@3.6 --print-width 100
 LISTEN := 127.0.0.1:8080
 
-.PHONY: build run test test-remote test-shared test-large interop bench-remote lint format clean
+.PHONY: build run test test-remote test-nginx test-shared test-large interop bench lint format clean
 
 build: $(JAR)
 
@@ -22,12 +24,18 @@ run: build
 test:
 	$(MVN) verify
 
-# The HTTP tests again, through each remote backend.
-test-remote:
-	for mode in car block; do \
-	  $(MVN) verify -Dgateway.backend=$$mode '-Dtest=dev/gangway/conformance/http/*' \
+# Runs the HTTP tests through each of the given backends. The second argument chooses them by tag.
+through = for backend in $(1); do \
+	  $(MVN) verify -Dgateway.backend=$$backend '-Dtests=$(2)' '-Dtest=dev/gangway/conformance/http/*' \
 	    -Dsurefire.failIfNoSpecifiedTests=false || exit; \
 	done
+
+test-remote:
+	$(call through,car block,none() | direct)
+
+# Needs nginx and OpenSSL.
+test-nginx:
+	$(call through,nginx,none())
 
 # Reads the public test data in ../shared/data.
 test-shared:
@@ -41,13 +49,14 @@ test-large:
 interop: target/kubo/ipfs
 	LC_ALL=C.UTF-8 $(MVN) verify -Dtests=interop
 
-# Runs one of the programs in the package dev.gangway.conformance.bench.
-BENCH = $(MVN) --quiet -DskipTests package dependency:build-classpath -Dmdep.outputFile=target/classpath && \
-  java -Dproject.root="$(CURDIR)" -cp "conformance/target/test-classes:$$(cat conformance/target/classpath)" \
-  dev.gangway.conformance.bench
-
-bench-remote: target/kubo/ipfs
-	$(BENCH).RemoteBench
+# docs/performance.md lists the parts.
+PARTS := serving import
+bench: target/kubo/ipfs
+	.ci/install wrk nginx-light curl
+	$(MVN) --quiet -DskipTests package dependency:build-classpath -Dmdep.outputFile=target/classpath
+	java -Dfile.encoding=UTF-8 -Dproject.root="$(CURDIR)" $(BENCH_OPTS) \
+	  -cp "conformance/target/test-classes:$$(cat conformance/target/classpath)" \
+	  dev.gangway.conformance.bench.Bench $(PARTS)
 
 # Kubo's go.mod has a "replace", so "go install" refuses it; it builds as a tool of a scratch module.
 target/kubo/ipfs:
@@ -61,10 +70,13 @@ target/kubo/ipfs:
 lint:
 	rm -rf */target/classes */target/test-classes
 	$(MVN) -Plint spotless:check test-compile
-	shellcheck bin/gangway .ci/run
+	shellcheck bin/gangway .ci/*
+	$(PRETTIER) --check $(PAGE)
+	npx --yes --package typescript@5.9 tsc --noEmit --strict --checkJs --target es2022 --module es2022 $(PAGE)/status.js
 
 format:
 	$(MVN) --quiet spotless:apply
+	$(PRETTIER) --write $(PAGE)
 
 clean:
 	rm -rf target */target

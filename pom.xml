@@ -29,7 +29,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <jte.version>3.2.5</jte.version>
     <!-- A JUnit tag expression. Tagged tests need more than a JDK: see docs/development.md. -->
-    <tests>none()</tests>
+    <tests>none() | direct</tests>
   </properties>
 
   <dependencyManagement>

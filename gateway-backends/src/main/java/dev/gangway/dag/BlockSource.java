@@ -9,7 +9,8 @@ import java.io.IOException;
 import java.util.Optional;
 
 /**
- * Where the DAG reader gets blocks. It is called from many threads, and never for an identity CID.
+ * Where the DAG reader gets blocks. It is called from many threads. Only {@link #inline} sees
+ * identity CIDs.
  */
 @FunctionalInterface
 public interface BlockSource {
@@ -30,6 +31,11 @@ public interface BlockSource {
     return find(cid)
         .orElseThrow(
             () -> new GatewayException(Kind.MISSING_BLOCK, "block " + cid + " is not stored here"));
+  }
+
+  /** Returns the block that an identity CID holds. A source that filters may refuse it. */
+  default Block inline(Cid cid) {
+    return Block.inline(cid);
   }
 
   /** Starts one read of the DAG under {@code root}. The caller closes the result. */

@@ -64,7 +64,7 @@ final class DagReader implements Closeable {
       throw new InterruptedIOException("the request was cancelled");
     }
     Block.requireVerifiable(cid);
-    return cid.multihash().isIdentity() ? Block.inline(cid) : session.get(cid, plan).as(cid);
+    return cid.multihash().isIdentity() ? source.inline(cid) : session.get(cid, plan).as(cid);
   }
 
   boolean has(Cid cid) throws IOException {

@@ -239,7 +239,7 @@ final class Download {
 
   private void end(@Nullable SourceException fault) {
     // A stream that we hung up on, or that idled while its readers were slow, is nobody's fault.
-    if (fault != null && locked(() -> readers > 0 && demanded || fault.fault() == Fault.LIED)) {
+    if (fault != null && locked(() -> (readers > 0 && demanded) || fault.fault() == Fault.LIED)) {
       fault.chargeTo(provider.peer(), Duration.ZERO);
     }
     lock.lock();

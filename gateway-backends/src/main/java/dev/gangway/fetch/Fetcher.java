@@ -12,6 +12,7 @@ import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.thread.Daemons;
+import dev.gangway.limits.WaitingRoom;
 import dev.gangway.names.RecordSource;
 import java.io.Closeable;
 import java.io.IOException;
@@ -21,6 +22,7 @@ import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,8 +55,12 @@ public final class Fetcher implements Closeable {
           .executor(Runnable::run)
           .build();
 
+  private final WaitingRoom room;
+  private final LongAdder hits = new LongAdder();
+  private final LongAdder fetched = new LongAdder();
+
   public Fetcher(BlockCache cache, Sources sources) {
-    this(cache, sources, DEFAULT_WORKERS, DEFAULT_PATIENCE);
+    this(cache, sources, DEFAULT_WORKERS, DEFAULT_PATIENCE, new WaitingRoom(Integer.MAX_VALUE));
   }
 
   /**
@@ -62,7 +68,9 @@ public final class Fetcher implements Closeable {
    *     once
    * @param patience how long a block is waited for while nothing arrives
    */
-  public Fetcher(BlockCache cache, Sources sources, int workers, Duration patience) {
+  public Fetcher(
+      BlockCache cache, Sources sources, int workers, Duration patience, WaitingRoom room) {
+    this.room = room;
     if (workers < 1) {
       throw new IllegalArgumentException("there must be at least one worker");
     }
@@ -92,6 +100,19 @@ public final class Fetcher implements Closeable {
     return new RemoteRecords(stored, sources, threads, patience);
   }
 
+  /** Returns how many blocks that reads asked for were at hand. */
+  public long hits() {
+    return hits.sum();
+  }
+
+  /**
+   * Returns how many were not, with those that a read found later because it had fetched them
+   * ahead.
+   */
+  public long misses() {
+    return fetched.sum();
+  }
+
   /** Ends all fetches. The cache and the sources stay open. */
   @Override
   public void close() {
@@ -112,6 +133,14 @@ public final class Fetcher implements Closeable {
 
   BlockCache cache() {
     return cache;
+  }
+
+  WaitingRoom room() {
+    return room;
+  }
+
+  void count(boolean hit) {
+    (hit ? hits : fetched).increment();
   }
 
   Flights flights() {

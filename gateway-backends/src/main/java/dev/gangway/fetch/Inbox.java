@@ -35,7 +35,7 @@ final class Inbox {
   }
 
   static long weigh(Block block) {
-    return OVERHEAD + block.size();
+    return (long) OVERHEAD + block.size();
   }
 
   @Nullable Block get(Cid cid) {

@@ -45,6 +45,7 @@ final class RemoteRead implements BlockSource.Session {
       // sign of demand.
       block = Fetcher.atHand(fetcher.cache(), cid, experience == null);
     }
+    fetcher.count(block != null && experience == null);
     if (block == null) {
       block = fetchOrExplain(cid, plan);
     }
@@ -67,6 +68,7 @@ final class RemoteRead implements BlockSource.Session {
     if (fetcher.isOffline()) {
       return fetcher.cache().get(cid);
     }
+    fetcher.room().enter(experience != null);
     if (experience == null) {
       experience = new Experience();
     }
@@ -83,6 +85,8 @@ final class RemoteRead implements BlockSource.Session {
     } catch (GatewayException e) {
       // This throws if the block is stored but damaged, which is the better explanation.
       return fetcher.cache().find(cid).orElseThrow(() -> e);
+    } finally {
+      fetcher.room().leave();
     }
   }
 

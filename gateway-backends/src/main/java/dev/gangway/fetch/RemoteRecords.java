@@ -12,7 +12,7 @@ import dev.gangway.peers.Peer;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -53,7 +53,7 @@ final class RemoteRecords implements RecordSource {
     IpnsRecord best = stored.find(key).orElse(null);
     Map<Peer, SourceException> outcomes = new LinkedHashMap<>();
     CompletionService<Reply> replies = new ExecutorCompletionService<>(threads);
-    Map<Future<Reply>, Peer> pending = new HashMap<>();
+    IdentityHashMap<Future<Reply>, Peer> pending = new IdentityHashMap<>();
     List<Source> all = sources.all();
     boolean allDown = all.stream().allMatch(source -> source.peer().isDown());
     for (Source source : all) {

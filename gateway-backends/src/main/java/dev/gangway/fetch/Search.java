@@ -75,7 +75,7 @@ final class Search {
                         && !provider.peer().isDown()
                         && provider.peer().ban().isEmpty());
     return awaited == 0
-        && (!answered && !useful
+        && ((!answered && !useful)
             || System.nanoTime() - endedAt > (useful ? KEPT : Fetcher.MISS_REMEMBERED).toNanos());
   }
 

@@ -17,4 +17,9 @@ public interface Source {
   default IpnsRecord record(IpnsName.Key key) throws IOException {
     throw new SourceException(Fault.UNSUPPORTED, "it offers no IPNS records");
   }
+
+  /** Asks for something that any working source can give at once, and throws if it does not. */
+  default void probe() throws IOException {
+    throw new SourceException(Fault.UNSUPPORTED, "it cannot be probed");
+  }
 }

@@ -3,6 +3,8 @@ package dev.gangway.fetch;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.Peer;
+import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -38,6 +40,24 @@ public final class Sources {
         all().stream().filter(source -> source.peer().id().equals(peerId)).toList();
     Stream.of(upstreams, routers, lastResorts).forEach(list -> list.removeIf(removed::contains));
     return !removed.isEmpty();
+  }
+
+  /**
+   * Probes a source whatever its record says, enters the result there, and returns how long it
+   * took.
+   */
+  public static Duration probe(Source source) throws SourceException {
+    long began = System.nanoTime();
+    try {
+      source.probe();
+    } catch (IOException e) {
+      SourceException failure = SourceException.of(e);
+      failure.chargeTo(source.peer(), Duration.ofNanos(System.nanoTime() - began));
+      throw failure;
+    }
+    Duration took = Duration.ofNanos(System.nanoTime() - began);
+    source.peer().delivered(took);
+    return took;
   }
 
   public List<Source> all() {

@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.limits.WaitingRoom;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -56,7 +57,11 @@ final class NameCache {
           .executor(Runnable::run)
           .build();
 
-  NameCache(Lookup lookup, Duration maxTtl, InstantSource clock, Executor threads) {
+  private final WaitingRoom room;
+
+  NameCache(
+      Lookup lookup, Duration maxTtl, InstantSource clock, Executor threads, WaitingRoom room) {
+    this.room = room;
     this.lookup = lookup;
     this.maxTtl = maxTtl;
     this.clock = clock;
@@ -69,7 +74,12 @@ final class NameCache {
     if (entry == null
         || !(now.isBefore(entry.freshUntil())
             || (entry.failing() && isUsable(entry.answer(), now)))) {
-      entry = await(start(key));
+      room.enter(false);
+      try {
+        entry = await(start(key));
+      } finally {
+        room.leave();
+      }
       now = clock.instant();
     } else if ((entry.uses().incrementAndGet() > 1 || entry.failing())
         && !now.isBefore(entry.refreshAt())) {
@@ -80,6 +90,10 @@ final class NameCache {
         now.isBefore(entry.freshUntil())
             ? Duration.between(now, entry.freshUntil())
             : Duration.ZERO);
+  }
+
+  void forget(Key key) {
+    held.invalidate(key);
   }
 
   private CompletableFuture<Held> start(Key key) {

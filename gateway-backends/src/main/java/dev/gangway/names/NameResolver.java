@@ -6,6 +6,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.thread.Daemons;
 import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.limits.WaitingRoom;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
@@ -21,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 
 /**
  * Resolves keys and domains, and chains of them. It is safe for many threads, and needs no closing.
@@ -35,6 +37,7 @@ public final class NameResolver implements Names {
   private final Duration maxTtl;
   private final InstantSource clock;
   private final NameCache cache;
+  private final Consumer<IpnsName> guard;
 
   private NameResolver(Builder builder) {
     this.records = builder.records;
@@ -42,7 +45,8 @@ public final class NameResolver implements Names {
     this.fixed = Map.copyOf(builder.fixed);
     this.maxTtl = builder.maxTtl;
     this.clock = builder.clock;
-    this.cache = new NameCache(this::lookUp, maxTtl, clock, builder.threads);
+    this.cache = new NameCache(this::lookUp, maxTtl, clock, builder.threads, builder.room);
+    this.guard = builder.guard;
   }
 
   public static Builder builder() {
@@ -56,6 +60,7 @@ public final class NameResolver implements Names {
     long seconds = Long.MAX_VALUE;
     IpnsName next = name;
     for (int hop = 0; hop < MAX_HOPS; hop++) {
+      guard.accept(next);
       NameCache.Current current = current(next);
       Answer.Found found = found(current.answer());
       // Whole seconds: a TTL is rounded up, as DNS does, but an expiry never is.
@@ -99,7 +104,13 @@ public final class NameResolver implements Names {
 
   @Override
   public IpnsRecord ipnsRecord(IpnsName.Key key) throws IOException {
+    guard.accept(key);
     return found(cached(key).answer()).record().orElseThrow();
+  }
+
+  /** Drops what is cached of a name, so that the next request looks it up. */
+  public void forget(IpnsName name) {
+    cache.forget(keyOf(name));
   }
 
   private NameCache.Current current(IpnsName name) throws IOException {
@@ -115,8 +126,11 @@ public final class NameResolver implements Names {
   }
 
   private NameCache.Current cached(IpnsName name) throws IOException {
-    return cache.get(
-        new NameCache.Key(name, name instanceof IpnsName.Key ? records.revision() : 0));
+    return cache.get(keyOf(name));
+  }
+
+  private NameCache.Key keyOf(IpnsName name) {
+    return new NameCache.Key(name, name instanceof IpnsName.Key ? records.revision() : 0);
   }
 
   private Answer lookUp(IpnsName name) throws IOException {
@@ -154,7 +168,22 @@ public final class NameResolver implements Names {
     private InstantSource clock = InstantSource.system();
     private Executor threads = Executors.newCachedThreadPool(Daemons.named("gangway-names"));
 
+    private Consumer<IpnsName> guard = name -> {};
+    private WaitingRoom room = new WaitingRoom(Integer.MAX_VALUE);
+
     private Builder() {}
+
+    /** Is given each name of a chain before it is resolved, and refuses one by throwing. */
+    public Builder guard(Consumer<IpnsName> check) {
+      this.guard = check;
+      return this;
+    }
+
+    /** Counts the requests that wait for a look-up. */
+    public Builder waitingRoom(WaitingRoom shared) {
+      this.room = shared;
+      return this;
+    }
 
     public Builder records(RecordSource source) {
       this.records = source;

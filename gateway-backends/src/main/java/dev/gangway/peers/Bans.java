@@ -45,6 +45,11 @@ public final class Bans {
     return ban != null && ban.holdsAt(clock.instant());
   }
 
+  /** Whether there is no ban, not even one that has ended. */
+  public boolean isEmpty() {
+    return byTarget.isEmpty();
+  }
+
   public Optional<Ban> ofPeer(String id) {
     return Optional.ofNullable(byTarget.get(id)).filter(ban -> ban.holdsAt(clock.instant()));
   }

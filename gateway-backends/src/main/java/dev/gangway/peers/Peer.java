@@ -116,6 +116,16 @@ public final class Peer {
   }
 
   /**
+   * Whether it cannot be used now. A failure to reach it counts for a minute, since only a request
+   * tries again.
+   */
+  public synchronized boolean isUnavailable() {
+    return ban().isPresent()
+        || !pauseLeft().isZero()
+        || (isDown() && book.now().isBefore(backOffUntil.plus(MAX_BACK_OFF)));
+  }
+
+  /**
    * Whether it has said so often in a row that it lacks a block, that it is no longer worth asking.
    */
   public synchronized boolean isDropped() {

@@ -127,7 +127,8 @@ final class HttpGateway implements Provider {
     }
   }
 
-  private void probe() throws IOException {
+  @Override
+  public void probe() throws IOException {
     try (WebResponse response = server.get(PROBE, RAW_TYPE)) {
       if (response.status() != 204 && response.status() != 410) {
         response.requireOk().readAll(0);

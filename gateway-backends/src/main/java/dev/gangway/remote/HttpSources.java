@@ -44,6 +44,11 @@ public final class HttpSources implements ProviderFactory {
     return new HttpGateway(named(endpoint.without("/ipfs")), limits.maxBlockSize(), false);
   }
 
+  /** Returns a gateway that a router once named. */
+  public Provider provider(Endpoint endpoint) {
+    return learn(endpoint, Trust.NAMED);
+  }
+
   /** Returns a router whose providers are asked over HTTP. */
   public RoutingClient router(Endpoint endpoint) {
     return router(endpoint, this);

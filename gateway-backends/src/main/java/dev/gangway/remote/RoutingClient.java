@@ -76,6 +76,11 @@ public final class RoutingClient implements ProviderRouter {
     return server.record("/routing/v1/ipns/" + key, key, true);
   }
 
+  @Override
+  public void probe() throws IOException {
+    var unused = providerRecords(Cid.EMPTY);
+  }
+
   /** The spec has 404 read as an empty list. A router need not offer the look-up of peers. */
   private void list(String path, String field, BiConsumer<PeerRecord, Trust> found)
       throws IOException {

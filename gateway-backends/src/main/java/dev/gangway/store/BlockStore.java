@@ -90,6 +90,13 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.imports();
   }
 
+  /** Returns what the packs take on the disk. */
+  public long size() throws IOException {
+    return files.packs().ids().stream()
+        .mapToLong(id -> files.packs().file(id).toFile().length())
+        .sum();
+  }
+
   public StoredRecords records() {
     return new StoredRecords(files);
   }

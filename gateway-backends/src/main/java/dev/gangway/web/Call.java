@@ -108,7 +108,10 @@ final class Call {
 
   private void headersCame(Response response, Content.Source body) {
     answered.complete(
-        new WebResponse(response, new ResponseBody(request, body, wanted.received()), toPrivate));
+        new WebResponse(
+            response,
+            new ResponseBody(request, body, wanted.received(), settings.download),
+            toPrivate));
   }
 
   private <T> T await(Future<T> step, Duration limit, Fault fault, String late) throws IOException {

@@ -62,11 +62,17 @@ public final class Endpoint {
     return base;
   }
 
-@Override public boolean equals(@Nullable Object other) {
-  return other instanceof Endpoint endpoint && base.equals(endpoint.base) && authorization.equals(endpoint.authorization);
-}
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Endpoint endpoint
+        && base.equals(endpoint.base)
+        && authorization.equals(endpoint.authorization);
+  }
 
-@Override public int hashCode() { return base.hashCode(); }
+  @Override
+  public int hashCode() {
+    return base.hashCode();
+  }
 
   /** {@code rest} is an encoded path and query. */
   URI url(String rest) {

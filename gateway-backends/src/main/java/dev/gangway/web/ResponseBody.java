@@ -2,6 +2,7 @@ package dev.gangway.web;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.limits.Throttle;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.AsynchronousCloseException;
@@ -23,7 +24,10 @@ final class ResponseBody extends InputStream {
   private boolean ended;
   private boolean closed;
 
-  ResponseBody(Request request, Content.Source source, IntConsumer received) {
+  private final Throttle rate;
+
+  ResponseBody(Request request, Content.Source source, IntConsumer received, Throttle rate) {
+    this.rate = rate;
     this.request = request;
     this.source = source;
     this.received = received;
@@ -48,6 +52,7 @@ final class ResponseBody extends InputStream {
     }
     if (count > 0) {
       received.accept(count);
+      rate.pay(count);
     }
     return count;
   }

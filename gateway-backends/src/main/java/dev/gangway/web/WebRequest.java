@@ -1,5 +1,6 @@
 package dev.gangway.web;
 
+import java.net.URI;
 import java.util.Map;
 import java.util.function.IntConsumer;
 
@@ -18,4 +19,16 @@ public record WebRequest(
     Map<String, String> headers,
     boolean longLived,
     IntConsumer sent,
-    IntConsumer received) {}
+    IntConsumer received) {
+  /** Returns a request for a URL that the operator gave in full. */
+  public static WebRequest named(URI url, Map<String, String> headers) {
+    return new WebRequest(
+        Endpoint.parse(url.getScheme() + "://" + url.getRawAuthority()),
+        Trust.NAMED,
+        url.getRawPath() + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()),
+        Map.copyOf(headers),
+        true,
+        bytes -> {},
+        bytes -> {});
+  }
+}

@@ -1,5 +1,6 @@
 package dev.gangway.web;
 
+import dev.gangway.limits.Throttle;
 import dev.gangway.names.AddressSource;
 import dev.gangway.net.Subnet;
 import java.net.URI;
@@ -22,7 +23,10 @@ public final class WebSettings {
   final boolean allowPrivate;
   final AddressSource addresses;
 
+  final Throttle download;
+
   private WebSettings(Builder builder) {
+    this.download = builder.download;
     this.dialTimeout = builder.dialTimeout;
     this.headerTimeout = builder.headerTimeout;
     this.idleTimeout = builder.idleTimeout;
@@ -54,7 +58,15 @@ public final class WebSettings {
     private boolean allowPrivate;
     private AddressSource addresses = AddressSource.SYSTEM;
 
+    private Throttle download = new Throttle();
+
     private Builder() {}
+
+    /** Paces the bodies of all responses together. By default there is no limit. */
+    public Builder download(Throttle rate) {
+      this.download = rate;
+      return this;
+    }
 
     /** How long to wait for one address to accept a connection. Default 5 seconds. */
     public Builder dialTimeout(Duration limit) {

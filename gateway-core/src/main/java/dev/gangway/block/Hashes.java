@@ -17,7 +17,7 @@ import org.bouncycastle.crypto.digests.Blake3Digest;
 import org.bouncycastle.crypto.digests.KeccakDigest;
 
 /** The hash functions that are trusted to identify a block, and the digest lengths that are. */
-final class Hashes {
+public final class Hashes {
   private static final int MIN_DIGEST = 20;
   private static final int MAX_DIGEST = 128;
 
@@ -30,6 +30,16 @@ final class Hashes {
   private record HashFunction(int length, Function<ByteBuffer, byte[]> digest) {}
 
   private Hashes() {}
+
+  /**
+   * Hashes data with the function of {@code example}, to that function's full length.
+   *
+   * @throws GatewayException as {@link Block#requireVerifiable}, and for the identity function
+   */
+  public static byte[] digestLike(Multihash example, ByteBuffer data) {
+    requireUsable(example);
+    return function(example).digest().apply(data);
+  }
 
   static Multihash sha256(ByteBuffer data) {
     return Multihash.of(Multicodec.SHA2_256, jdkDigest("SHA-256", data));

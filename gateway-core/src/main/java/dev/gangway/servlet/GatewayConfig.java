@@ -3,6 +3,8 @@ package dev.gangway.servlet;
 import dev.gangway.host.HostSettings;
 import dev.gangway.internal.route.HostTable;
 import dev.gangway.net.Subnet;
+import dev.gangway.traffic.ContentPolicy;
+import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Duration;
 import java.util.Collections;
@@ -29,7 +31,16 @@ public final class GatewayConfig {
 
   private final Predicate<HttpServletRequest> hangUps;
 
+  private final ContentPolicy policy;
+  private final Supervisor supervisor;
+  private final ResponseLimits responseLimits;
+  private final boolean serverTiming;
+
   private GatewayConfig(Builder builder) {
+    this.policy = builder.policy;
+    this.supervisor = builder.supervisor;
+    this.responseLimits = builder.responseLimits;
+    this.serverTiming = builder.serverTiming;
     this.hangUps = builder.hangUps;
     this.maxRequests = builder.maxRequests;
     this.stallTimeout = builder.stallTimeout;
@@ -103,6 +114,22 @@ public final class GatewayConfig {
     return hangUps;
   }
 
+  ContentPolicy policy() {
+    return policy;
+  }
+
+  Supervisor supervisor() {
+    return supervisor;
+  }
+
+  ResponseLimits responseLimits() {
+    return responseLimits;
+  }
+
+  boolean serverTiming() {
+    return serverTiming;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a bad value, and names the setting. */
   public static final class Builder {
     private static final Duration LONGEST = Duration.ofDays(365);
@@ -121,7 +148,37 @@ public final class GatewayConfig {
 
     private Predicate<HttpServletRequest> hangUps = request -> false;
 
+    private ContentPolicy policy = ContentPolicy.OPEN;
+    private Supervisor supervisor = Supervisor.NONE;
+    private ResponseLimits responseLimits = ResponseLimits.DEFAULTS;
+    private boolean serverTiming = true;
+
     private Builder() {}
+
+    /** What is served. By default, everything. */
+    public Builder policy(ContentPolicy rules) {
+      this.policy = rules;
+      return this;
+    }
+
+    /**
+     * Who is served and how fast, and what hears of each request. By default there are no limits.
+     */
+    public Builder supervisor(Supervisor hooks) {
+      this.supervisor = hooks;
+      return this;
+    }
+
+    public Builder responseLimits(ResponseLimits limits) {
+      this.responseLimits = limits;
+      return this;
+    }
+
+    /** Whether responses say in {@code Server-Timing} how long each phase took. Default true. */
+    public Builder serverTiming(boolean enabled) {
+      this.serverTiming = enabled;
+      return this;
+    }
 
     /**
      * Tells whether a request's client has gone, which the Servlet API cannot. It is asked from

@@ -7,8 +7,10 @@ import dev.gangway.internal.http.CommonHeaders;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.GatherBuffers;
 import dev.gangway.internal.http.InFlight;
+import dev.gangway.internal.http.Outlet;
 import dev.gangway.internal.http.Progress;
 import dev.gangway.internal.http.Query;
+import dev.gangway.internal.http.ResponseRules;
 import dev.gangway.internal.page.Pages;
 import dev.gangway.internal.render.ErrorRenderer;
 import dev.gangway.internal.render.Renderers;
@@ -19,6 +21,7 @@ import dev.gangway.internal.route.Proxies;
 import dev.gangway.internal.route.Route;
 import dev.gangway.internal.route.Router;
 import dev.gangway.internal.wire.Utf8;
+import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -40,8 +43,8 @@ public final class GatewayServlet extends HttpServlet {
 
   private final GatewayConfig config;
   private final Proxies proxies;
-  private final CommonHeaders commonHeaders;
-  private final GatherBuffers buffers = new GatherBuffers();
+  private final ResponseRules rules;
+  private final Progress.Limits clocks;
   private final InFlight inFlight;
   private final HostRouter byHost;
   private final Pipeline pipeline;
@@ -55,11 +58,21 @@ public final class GatewayServlet extends HttpServlet {
     Pages pages = new Pages(config.menu());
     this.config = config;
     this.proxies = new Proxies(config.trustedProxies());
-    this.commonHeaders = new CommonHeaders(config.corsOrigins(), config.headers());
+    ResponseLimits limits = config.responseLimits();
+    this.rules =
+        new ResponseRules(
+            new CommonHeaders(config.corsOrigins(), config.headers()),
+            new GatherBuffers(),
+            limits.maxSize(),
+            limits.maxRangedFile(),
+            config.serverTiming());
+    this.clocks =
+        new Progress.Limits(config.stallTimeout(), config.requestTimeout(), limits.minClientRate());
     this.inFlight = new InFlight(config.maxRequests());
     this.byHost =
         new HostRouter(new HostTable(config.hosts()), config.hostDefaults(), proxies, backend);
-    this.pipeline = new Pipeline(backend, new Renderers(backend, pages, config.convertCodecs()));
+    this.pipeline =
+        new Pipeline(backend, config.policy(), new Renderers(pages, config.convertCodecs()));
     this.errors = new ErrorRenderer(pages, config.htmlErrors());
   }
 
@@ -83,20 +96,29 @@ public final class GatewayServlet extends HttpServlet {
    */
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
-    Progress progress =
-        new Progress(
-            config.stallTimeout(), config.requestTimeout(), () -> config.hangUps().test(request));
-    Exchange exchange = new Exchange(request, response, progress, commonHeaders, buffers);
+    Progress progress = new Progress(clocks, () -> config.hangUps().test(request));
+    Supervisor.Visit visit = config.supervisor().begin(proxies.client(request));
+    Outlet outlet = new Outlet(request, response, rules, progress, visit);
+    Exchange exchange = new Exchange(request, outlet, rules, progress);
+    boolean ours = true;
+    boolean cut = false;
     try {
+      visit.admit();
       inFlight.admit(progress);
-      return pipeline.serve(request, exchange, router);
+      ours = pipeline.serve(request, exchange, router);
     } catch (IOException | RuntimeException | VirtualMachineError e) {
-      fail(request, exchange, e);
-      return true;
+      cut = exchange.isCommitted();
+      fail(request, exchange, outlet, e);
     } finally {
       progress.end();
       inFlight.release(progress);
+      if (ours) {
+        visit.end(outlet.outcome(exchange.format(), cut));
+      } else {
+        visit.passOn();
+      }
     }
+    return ours;
   }
 
   private Route routeByPath(HttpServletRequest request, Query query) {
@@ -111,10 +133,10 @@ public final class GatewayServlet extends HttpServlet {
     return PathRouter.requireServed(route, config.hostDefaults());
   }
 
-  private void fail(HttpServletRequest request, Exchange exchange, Throwable thrown)
+  private void fail(HttpServletRequest request, Exchange exchange, Outlet outlet, Throwable thrown)
       throws IOException {
     GatewayException failure = ErrorRenderer.explain(exchange, thrown);
-    if (!exchange.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {
+    if (!outlet.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {
       String event =
           Utf8.printable(
               proxies.client(request)

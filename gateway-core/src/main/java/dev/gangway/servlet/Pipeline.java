@@ -6,6 +6,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.HeaderLists;
+import dev.gangway.internal.http.Phase;
 import dev.gangway.internal.http.Query;
 import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.render.ContentRequest;
@@ -19,6 +20,7 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
+import dev.gangway.traffic.ContentPolicy;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.Optional;
@@ -28,12 +30,12 @@ import java.util.OptionalInt;
 final class Pipeline {
   private final Backend backend;
   private final Renderer content;
-  private final RecordRenderer records;
+  private final ContentPolicy policy;
 
-  Pipeline(Backend backend, Renderer content) {
+  Pipeline(Backend backend, ContentPolicy policy, Renderer content) {
     this.backend = backend;
+    this.policy = policy;
     this.content = content;
-    this.records = new RecordRenderer(backend);
   }
 
   /** The stages, in order. Each answers, throws, or passes on. False means that it is not ours. */
@@ -48,22 +50,24 @@ final class Pipeline {
     Route.Content target = (Route.Content) route;
     refuseWideServiceWorker(exchange, target.path());
     Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));
+    exchange.format(negotiation.format().label());
     requireTrustless(target, negotiation.format());
+    Backend permitted = policy.admit(target.path(), backend);
     if (negotiation.format() == Format.IPNS_RECORD) {
-      exchange.progress().enter("looking for the record");
-      records.render(exchange, target.site(), target.path(), negotiation);
+      exchange.progress().enter(Phase.NAME);
+      new RecordRenderer(permitted).render(exchange, target.site(), target.path(), negotiation);
       return true;
     }
-    ContentRequest resolved = resolveName(exchange, target, negotiation);
-    exchange.progress().enter("resolving the path");
-    honourOnlyIfCached(exchange, resolved.path());
+    ContentRequest resolved = resolveName(exchange, permitted, target, negotiation);
+    exchange.progress().enter(Phase.PATH);
+    honourOnlyIfCached(resolved);
     content.render(resolved);
     return true;
   }
 
-  private static Route route(HttpServletRequest request, Exchange exchange, Router router)
+  private Route route(HttpServletRequest request, Exchange exchange, Router router)
       throws IOException {
-    exchange.progress().enter("looking for the host's DNSLink");
+
     try {
       return withCanonicalKey(router.route(request, exchange.query()), exchange.query());
     } catch (IllegalArgumentException e) {
@@ -72,11 +76,12 @@ final class Pipeline {
   }
 
   /** A key has one URL, in base36. This also refuses a name that is no key and no domain. */
-  private static Route withCanonicalKey(Route route, Query query) {
+  private Route withCanonicalKey(Route route, Query query) {
     if (route instanceof Route.Content target
         && target.path().namespace() == Namespace.IPNS
         && IpnsName.parse(target.path().root()) instanceof IpnsName.Key key
         && !key.toString().equals(target.path().root())) {
+      var unused = policy.admit(target.path(), backend);
       return new Route.Redirect(
           302, target.site().url(target.path().withRoot(key.toString())) + query.toSuffix());
     }
@@ -136,13 +141,15 @@ final class Pipeline {
     }
   }
 
-  private ContentRequest resolveName(
-      Exchange exchange, Route.Content target, Negotiation negotiation) throws IOException {
+  private static ContentRequest resolveName(
+      Exchange exchange, Backend backend, Route.Content target, Negotiation negotiation)
+      throws IOException {
     ContentPath asked = target.path();
     Optional<ImmutablePath> immutable = asked.immutable();
     if (immutable.isPresent()) {
       return new ContentRequest(
           exchange,
+          backend,
           target.site(),
           asked,
           negotiation,
@@ -150,10 +157,11 @@ final class Pipeline {
           Optional.empty(),
           OptionalInt.empty());
     }
-    exchange.progress().enter("resolving the name");
+    exchange.progress().enter(Phase.NAME);
     ResolvedName name = backend.resolveName(IpnsName.parse(asked.root()));
     return new ContentRequest(
         exchange,
+        backend,
         target.site(),
         asked,
         negotiation,
@@ -162,12 +170,12 @@ final class Pipeline {
         OptionalInt.empty());
   }
 
-  private void honourOnlyIfCached(Exchange exchange, ImmutablePath path) throws IOException {
+  private static void honourOnlyIfCached(ContentRequest request) throws IOException {
     boolean onlyIfCached =
-        HeaderLists.split(exchange.header("Cache-Control"), ',').stream()
+        HeaderLists.split(request.exchange().header("Cache-Control"), ',').stream()
             .anyMatch("only-if-cached"::equalsIgnoreCase);
-    if (onlyIfCached && !backend.isCached(path)) {
-      throw new GatewayException(Kind.NOT_CACHED, path + " is not cached here");
+    if (onlyIfCached && !request.backend().isCached(request.path())) {
+      throw new GatewayException(Kind.NOT_CACHED, request.path() + " is not cached here");
     }
   }
 }

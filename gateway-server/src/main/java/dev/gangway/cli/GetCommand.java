@@ -104,7 +104,7 @@ final class GetCommand implements Subcommand {
       if (parsed.immutable().isEmpty()) {
         var unused = IpnsName.parse(parsed.root());
       }
-      parsed.segments().forEach(Path::of);
+      var unused = Path.of(String.join("/", parsed.segments()));
       return parsed;
     } catch (IllegalArgumentException e) {
       throw new IOException(e.getMessage(), e);

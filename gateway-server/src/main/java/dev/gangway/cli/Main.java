@@ -21,7 +21,7 @@ import picocli.CommandLine.Command;
     versionProvider = Main.VersionText.class)
 public final class Main {
   private static final int FAILED = 1;
-  private static final int MISUSED = 2;
+  static final int MISUSED = 2;
 
   private final Terminal terminal;
   private final Environment environment;
@@ -50,6 +50,7 @@ public final class Main {
             new RemoveCommand(),
             new GcCommand(),
             new VerifyCommand(),
+            new PeersCommand(),
             new ConfigCommand())) {
       gangway.addSubcommand(
           Flags.specOf(command)

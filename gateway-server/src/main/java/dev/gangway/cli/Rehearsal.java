@@ -2,6 +2,8 @@ package dev.gangway.cli;
 
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
@@ -41,7 +43,8 @@ final class Rehearsal {
       String root = command("add", "--config", config.toString(), site.toString()).strip();
       command("serve", "--help");
 
-      String origin = ServeCommand.start(settings(Optional.of(config), Map.of()), resources);
+      String origin =
+          ServeCommand.start(settings(Optional.of(config), Map.of()), resources).gateway();
       Map<Setting<?>, List<String>> fetching =
           Map.of(
               Schema.DATA,
@@ -50,7 +53,7 @@ final class Rehearsal {
               List.of(origin));
       URI content =
           URI.create(
-              ServeCommand.start(settings(Optional.empty(), fetching), resources)
+              ServeCommand.start(settings(Optional.empty(), fetching), resources).gateway()
                   + "ipfs/"
                   + root
                   + "/");
@@ -78,6 +81,8 @@ final class Rehearsal {
   private static Settings settings(Optional<Path> config, Map<Setting<?>, List<String>> given)
       throws IOException, ConfigException {
     Map<Setting<?>, List<String>> flags = new HashMap<>(given);
+    flags.put(OperationSchema.ADMIN, List.of("127.0.0.1:0"));
+    flags.put(PolicySchema.STANDARD_DENYLISTS, List.of("false"));
     flags.put(Schema.LISTEN, List.of("127.0.0.1:0"));
     return Settings.load(flags, config, new Environment(Map.of()));
   }

@@ -1,13 +1,12 @@
 package dev.gangway.cli;
 
+import dev.gangway.admin.AdminServer;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.node.Closer;
-import dev.gangway.node.Node;
+import dev.gangway.node.Station;
 import dev.gangway.server.GatewayServer;
-import dev.gangway.server.Wiring;
-import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
@@ -29,26 +28,31 @@ final class ServeCommand implements Subcommand {
       CountDownLatch stopped = new CountDownLatch(1);
       resources.add(stopped::countDown);
       Shutdown.closeOnSignal(resources, terminal);
-      String url = start(settings, resources);
+      Urls urls = start(settings, resources);
+      terminal.message("The status page is at " + urls.admin());
       terminal.message(
           "Gangway is serving "
               + settings.get(Schema.DATA)
               + " at "
-              + url
+              + urls.gateway()
               + (settings.get(Schema.OFFLINE) ? " (offline)" : ""));
       stopped.await();
     }
     return 0;
   }
 
-  /** Starts a gateway that runs until {@code resources} is closed, and returns its URL. */
-  static String start(Settings settings, Closer resources) throws IOException {
-    BlockStore store = resources.add(BlockStore.open(settings.get(Schema.DATA)));
-    Node node = Node.serving(settings, store, resources);
-    return resources
-        .add(
-            GatewayServer.start(
-                settings.get(Schema.LISTEN), node.backend(), Wiring.gateway(settings), store))
-        .url();
+  record Urls(String gateway, String admin) {}
+
+  /**
+   * Starts a gateway that runs until {@code resources} is closed. The admin address is the last to
+   * close.
+   */
+  static Urls start(Settings settings, Closer resources) throws IOException {
+    Station station = Station.open(settings, resources);
+    AdminServer admin = new AdminServer(settings, station);
+    String adminUrl = admin.start(resources);
+    String gatewayUrl = GatewayServer.start(settings, station, admin.supervisor(), resources);
+    resources.add(admin::stopping);
+    return new Urls(gatewayUrl, adminUrl);
   }
 }

@@ -29,7 +29,9 @@ record ConfigFile(
     Path folder = requireNonNull(file.toAbsolutePath().getParent());
     values.replaceAll(
         (setting, given) ->
-            setting.isPath() ? given.stream().map(path -> resolve(folder, path)).toList() : given);
+            given.stream()
+                .map(value -> setting.isPath(value) ? resolve(folder, value) : value)
+                .toList());
     Map<String, Map<Setting<?>, List<String>>> hosts = new LinkedHashMap<>();
     JsonNode tables = toml.root().path(HOSTS);
     if (!tables.isMissingNode() && !tables.isObject()) {
@@ -119,9 +121,7 @@ record ConfigFile(
 
   /** No shell has seen the file, so a leading tilde is expanded here. */
   private static String resolve(Path folder, String path) {
-    if (path.matches("https?://.*")) {
-      return path;
-    }
+
     return (path.startsWith("~/")
             ? Path.of(System.getProperty("user.home"), path.substring(2))
             : folder.resolve(path))

@@ -51,9 +51,23 @@ public record Environment(Map<String, String> variables) {
         .toList();
   }
 
+  /** Returns where the denylist spec has every implementation look. */
+  List<Path> denylistFolders() {
+    Path own =
+        get("XDG_CONFIG_HOME")
+            .map(Path::of)
+            .filter(Path::isAbsolute)
+            .orElse(home().resolve(".config"));
+    return List.of(Path.of("/etc/ipfs/denylists"), own.resolve("ipfs/denylists"));
+  }
+
+  private Path home() {
+    return Path.of(get("HOME").orElse(System.getProperty("user.home")));
+  }
+
   Path dataDirectory() {
     String system = System.getProperty("os.name", "");
-    Path home = Path.of(get("HOME").orElse(System.getProperty("user.home")));
+    Path home = home();
     if (system.startsWith("Windows")) {
       return get("LOCALAPPDATA").map(Path::of).orElse(home).resolve("Gangway");
     }

@@ -196,7 +196,8 @@ public final class Schema {
           SourceSchema.ALL,
           List.of(STALL_TIMEOUT, DNS, DNS_FOR, STATIC_NAME, MAX_NAME_TTL));
 
-  public static final List<Setting<?>> SERVE = Setting.join(GATEWAY, FETCH);
+  public static final List<Setting<?>> SERVE =
+      Setting.join(GATEWAY, FETCH, PolicySchema.ALL, LimitSchema.ALL, OperationSchema.ALL);
 
   public static final List<Setting<?>> ALL =
       Setting.join(List.of(DATA), SERVE, List.of(PROFILE, HIDDEN, MAX_IMPORT_BLOCK));

@@ -66,9 +66,9 @@ public record Setting<T>(
     return "GANGWAY_" + key.toUpperCase(Locale.ROOT).replace('-', '_');
   }
 
-  /** Whether its values name files, which a config file does relative to itself. */
-  boolean isPath() {
-    return label.matches("DIR|FILE.*");
+  /** Whether a value names a file, which a config file does relative to itself. */
+  boolean isPath(String value) {
+    return label.matches("DIR|FILE.*") && !value.matches("https?://.*|-");
   }
 
   void check(List<String> values, Supplier<String> where) throws ConfigException {

@@ -17,8 +17,13 @@ public final class Settings {
   private final Map<Setting<?>, List<String>> values;
   private final Map<String, Map<Setting<?>, List<String>>> hosts;
 
+  private final List<Path> denylistFolders;
+
   private Settings(
-      Map<Setting<?>, List<String>> values, Map<String, Map<Setting<?>, List<String>>> hosts) {
+      Map<Setting<?>, List<String>> values,
+      Map<String, Map<Setting<?>, List<String>>> hosts,
+      List<Path> denylistFolders) {
+    this.denylistFolders = denylistFolders;
     this.values = values;
     this.hosts = hosts;
   }
@@ -47,7 +52,7 @@ public final class Settings {
         Schema.DATA,
         List.of(environment.dataDirectory().toString()),
         (given, fallback) -> given.isEmpty() ? fallback : given);
-    return new Settings(values, file.hosts());
+    return new Settings(values, file.hosts(), environment.denylistFolders());
   }
 
   /** Returns the value of a setting that always has one. */
@@ -83,6 +88,11 @@ public final class Settings {
     return named;
   }
 
+  /** Returns the standard folders of denylists, unless they are turned off. */
+  public List<Path> standardDenylists() {
+    return get(PolicySchema.STANDARD_DENYLISTS) ? denylistFolders : List.of();
+  }
+
   /** Returns the settings as a config file that gives the same ones again. */
   public String toToml() {
     return TomlWriter.write(this::texts, hosts);
@@ -92,7 +102,7 @@ public final class Settings {
     Map<Setting<?>, List<String>> merged = new HashMap<>(values);
     merged.put(Schema.SUBDOMAINS, List.of(Boolean.toString(subdomains)));
     merged.putAll(table);
-    Settings host = new Settings(merged, Map.of());
+    Settings host = new Settings(merged, Map.of(), List.of());
     return new HostSettings(
         host.all(Schema.PATHS),
         host.get(Schema.SUBDOMAINS),

@@ -51,7 +51,7 @@ final class TomlWriter {
     if (setting.shape() == Setting.Shape.SWITCH) {
       return Boolean.toString(Values.bool(value));
     }
-    if (setting.isPath() && !value.matches("https?://.*")) {
+    if (setting.isPath(value)) {
       return quote(Path.of(value).toAbsolutePath().toString()); // The file may be kept anywhere.
     }
     return value.matches("[1-9]\\d{0,8}") ? value : quote(value);

@@ -106,6 +106,13 @@ final class Values {
     return Duration.ofNanos(whole(text, nanos));
   }
 
+  static Duration timeLimit(String text) {
+    if (duration(text).toMillis() == 0) {
+      throw invalid(text, "a millisecond or more");
+    }
+    return duration(text);
+  }
+
   static InetSocketAddress address(String text) {
     Matcher parts = HOST_AND_PORT.matcher(text);
     if (!parts.matches() || Integer.parseInt(parts.group(2)) > 65535) {

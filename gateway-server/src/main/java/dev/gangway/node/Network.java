@@ -1,39 +1,61 @@
 package dev.gangway.node;
 
+import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SourceSchema;
+import dev.gangway.fetch.Source;
 import dev.gangway.fetch.Sources;
+import dev.gangway.limits.Throttle;
 import dev.gangway.names.DnsClient;
 import dev.gangway.names.DnsServer;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
+import dev.gangway.web.Endpoint;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** The sources that the settings name, or else the public ones. */
+/** The sources that the settings name, or else the public ones, and those that are added later. */
 public final class Network {
   private static final DnsServer ETH = new DnsServer("https://dns.eth.limo/dns-query");
 
+  /** What a source is for. */
+  public enum Role {
+    UPSTREAM,
+    ROUTER;
+
+    @Override
+    public String toString() {
+      return name().toLowerCase(Locale.ROOT);
+    }
+  }
+
   private final Sources sources = new Sources();
+  private final Throttle download = new Throttle();
+  private final PeerBook peers;
+  private final boolean fetches;
   private final Optional<DnsClient> dns;
   private final Web web;
   private final HttpSources http;
 
   /** This makes no connection. */
-  Network(Settings settings, PeerBook peers, Closer resources) {
-    boolean offline = settings.get(Schema.OFFLINE);
+  Network(Settings settings, PeerBook peers, boolean fetches, Closer resources) {
+    this.peers = peers;
+    this.fetches = fetches;
     this.dns =
-        offline
+        settings.get(Schema.OFFLINE)
             ? Optional.empty()
             : Optional.of(
                 new DnsClient(
                     settings.find(Schema.DNS).orElse(DnsServer.SYSTEM), dnsBySuffix(settings)));
-    this.web = resources.add(new Web(webSettings(settings, dns), peers.bans()));
+    this.web =
+        resources.add(new Web(webSettings(settings, dns).download(download).build(), peers.bans()));
     this.http =
         new HttpSources(
             web,
@@ -42,7 +64,7 @@ public final class Network {
                 settings.get(SourceSchema.MAX_BLOCK),
                 settings.get(SourceSchema.MAX_PEER_ADDRESSES),
                 settings.get(SourceSchema.PROBE)));
-    if (offline) {
+    if (!fetches) {
       return;
     }
     boolean defaults = usesDefaults(settings);
@@ -61,8 +83,57 @@ public final class Network {
     return sources;
   }
 
+  public PeerBook peers() {
+    return peers;
+  }
+
+  public Throttle download() {
+    return download;
+  }
+
+  /** Whether blocks are fetched at all. */
+  public boolean fetches() {
+    return fetches;
+  }
+
+  /**
+   * Adds a source, and returns its ID. Throws {@link IllegalArgumentException} for a bad address.
+   */
+  public String add(Role role, String address) {
+    return switch (role) {
+      case UPSTREAM -> enlist(http.gateway(Endpoint.parse(address)), sources::upstream);
+      case ROUTER -> enlist(http.router(Endpoint.parse(address)), sources::router);
+    };
+  }
+
+  void remove(String id) {
+    sources.remove(id);
+  }
+
+  /** Returns a way to ask a known peer. */
+  public Optional<Source> reach(String id) {
+    return sources.all().stream()
+        .filter(source -> source.peer().id().equals(id))
+        .findFirst()
+        .or(
+            () ->
+                peers
+                    .find(id)
+                    .filter(peer -> fetches && PolicySchema.isUrl(id))
+                    .map(peer -> http.provider(Endpoint.parse(id))));
+  }
+
   Optional<DnsClient> dns() {
     return dns;
+  }
+
+  Web web() {
+    return web;
+  }
+
+  private static <S extends Source> String enlist(S source, Consumer<S> list) {
+    list.accept(source);
+    return source.peer().id();
   }
 
   static boolean usesDefaults(Settings settings) {
@@ -80,7 +151,7 @@ public final class Network {
     return servers;
   }
 
-  private static WebSettings webSettings(Settings settings, Optional<DnsClient> dns) {
+  private static WebSettings.Builder webSettings(Settings settings, Optional<DnsClient> dns) {
     WebSettings.Builder web =
         WebSettings.builder()
             .dialTimeout(settings.get(SourceSchema.DIAL_TIMEOUT))
@@ -94,6 +165,6 @@ public final class Network {
     settings.find(SourceSchema.PROXY).ifPresent(web::proxy);
     settings.all(SourceSchema.ALLOW_HOST).forEach(web::allowHost);
     settings.all(SourceSchema.DENY_HOST).forEach(web::denyHost);
-    return web.build();
+    return web;
   }
 }

@@ -1,124 +1,114 @@
 package dev.gangway.server;
 
-import dev.gangway.backend.Backend;
+import dev.gangway.config.LimitSchema;
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.PolicySchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
 import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.route.Proxies;
+import dev.gangway.node.Closer;
+import dev.gangway.node.Station;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
-import dev.gangway.store.BlockStore;
+import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.DispatcherType;
-import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.nio.channels.UnresolvedAddressException;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.EnumSet;
-import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
-import org.eclipse.jetty.http.UriCompliance;
-import org.eclipse.jetty.server.HttpConfiguration;
-import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.handler.GracefulHandler;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** A running gateway. */
-public final class GatewayServer implements Closeable {
+/** The gateway's listener. */
+public final class GatewayServer {
+  private static final Logger LOG = LoggerFactory.getLogger(GatewayServer.class);
+
   /** Threads beyond one for each request, so that requests past the limit can still be refused. */
   private static final int SPARE_THREADS = 64;
 
-  private final Server jetty;
-  private final ServerConnector connector;
+  private GatewayServer() {}
 
-  private GatewayServer(Server jetty, ServerConnector connector) {
-    this.jetty = jetty;
-    this.connector = connector;
-  }
-
-  /** Starts to listen. The home page shows what {@code store} holds. */
-  public static GatewayServer start(
-      InetSocketAddress address, Backend backend, GatewayConfig config, BlockStore store)
+  /** Listens until {@code resources} is closed, and returns the URL of the root. */
+  public static String start(
+      Settings settings, Station station, Supervisor supervisor, Closer resources)
       throws IOException {
+    GatewayConfig config =
+        Wiring.gateway(settings).policy(station.node().policy()).supervisor(supervisor).build();
     QueuedThreadPool threads = new QueuedThreadPool(config.maxRequests() + SPARE_THREADS, 8);
     threads.setName("gangway");
+    threads.setStopTimeout(1000);
     Server jetty = new Server(threads);
-    ServerConnector connector =
-        new ServerConnector(jetty, new HttpConnectionFactory(httpConfiguration()));
-    connector.setHost(address.getHostString());
-    connector.setPort(address.getPort());
-    connector.setAcceptQueueSize(1024);
-    jetty.addConnector(connector);
+    Optional<Certificates> tls = Certificates.of(settings).map(resources::add);
+    ServerConnector connector = Connectors.gateway(jetty, tls.map(Certificates::context));
+    connector.setIdleTimeout(settings.get(LimitSchema.IDLE_TIMEOUT).toMillis());
 
-    ServletContextHandler context = new ServletContextHandler("/");
-    context.getServletHandler().setDecodeAmbiguousURIs(true);
-    GatewayServlet gateway = new GatewayServlet(backend, config);
-    HostnameFilter hosts = new HostnameFilter(gateway);
-    context.addFilter(
-        new HomeFilter(store, new Pages(config.menu())), "/*", EnumSet.of(DispatcherType.REQUEST));
-    context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST));
-    context.addServlet(gateway, "/*");
-    jetty.setHandler(new Tunnels(hosts, context));
+    GracefulHandler requests = new GracefulHandler(handler(settings, station, config));
+    jetty.setHandler(requests);
     jetty.setErrorHandler(new PlainErrors());
-
-    GatewayServer server = new GatewayServer(jetty, connector);
-    try {
-      jetty.start();
-    } catch (Exception e) {
-      server.close();
-      String cause =
-          e.getCause() instanceof UnresolvedAddressException
-              ? "the host is unknown"
-              : Objects.requireNonNullElse(e.getCause(), e).getMessage();
-      throw new IOException(
-          "cannot listen on "
-              + address.getHostString()
-              + ":"
-              + address.getPort()
-              + ": "
-              + cause
-              + "; choose another address with --listen",
-          e);
+    Optional<String> log = settings.find(OperationSchema.ACCESS_LOG);
+    if (log.isPresent()) {
+      jetty.setRequestLog(
+          resources.add(
+              new AccessLog(
+                  log.get(),
+                  settings.get(OperationSchema.ACCESS_LOG_FORMAT).equals("json"),
+                  new Proxies(config.trustedProxies()))));
     }
-    return server;
+
+    String address =
+        Connectors.listen(connector, settings.get(Schema.LISTEN), "--listen", resources);
+    resources.add(() -> drain(connector, requests, settings.get(OperationSchema.STOP_TIMEOUT)));
+    return (tls.isPresent() ? "https://" : "http://") + address + "/";
   }
 
   /** Makes, and drops, the parts of Jetty that are slow to make for the first time. */
   public static void preload() {
-    new ServerConnector(new Server(), new HttpConnectionFactory(httpConfiguration()))
+    Connectors.gateway(new Server(), Optional.empty())
         .getServer()
         .setHandler(new ServletContextHandler("/"));
   }
 
-  private static HttpConfiguration httpConfiguration() {
-    HttpConfiguration http = new HttpConfiguration();
-    // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
-    http.setUriCompliance(UriCompliance.UNSAFE);
-    http.setRequestHeaderSize(16 << 10);
-    http.setMaxResponseHeaderSize(128 << 10);
-    http.setSendServerVersion(false);
-    http.addCustomizer(new VisibleCuts());
-    return http;
+  private static Tunnels handler(Settings settings, Station station, GatewayConfig config)
+      throws IOException {
+    ServletContextHandler context = new ServletContextHandler("/");
+    context.getServletHandler().setDecodeAmbiguousURIs(true);
+    GatewayServlet gateway = new GatewayServlet(station.node().backend(), config);
+    HostnameFilter hosts = new HostnameFilter(gateway);
+    context.addFilter(
+        new HomeFilter(station.store(), new Pages(config.menu())),
+        "/*",
+        EnumSet.of(DispatcherType.REQUEST));
+    context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST));
+    context.addServlet(gateway, "/*");
+    Optional<Path> robots = settings.find(PolicySchema.ROBOTS);
+    if (robots.isPresent()) {
+      context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");
+    }
+    return new Tunnels(hosts, context);
   }
 
-  public int port() {
-    return connector.getLocalPort();
-  }
-
-  /** Returns the URL of the root, with the port that was really taken. */
-  public String url() {
-    return "http://" + connector.getHost() + ":" + port() + "/";
-  }
-
-  /** Waits until the server stops. */
-  public void join() throws InterruptedException {
-    jetty.join();
-  }
-
-  @Override
-  public void close() throws IOException {
+  /** Takes no more connections, and lets the responses that are under way finish. */
+  private static void drain(ServerConnector connector, GracefulHandler requests, Duration limit) {
+    connector.close();
     try {
-      jetty.stop();
-    } catch (Exception e) {
-      throw new IOException("the server did not stop cleanly", e);
+      requests.shutdown().get(limit.toMillis(), TimeUnit.MILLISECONDS);
+    } catch (TimeoutException | ExecutionException e) {
+      LOG.warn(
+          "{} responses were cut, as they did not finish within stop-timeout",
+          requests.getCurrentRequestCount());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
   }
 }

@@ -6,6 +6,8 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.io.EndPoint;
 
 /**
@@ -17,11 +19,16 @@ final class HangUps {
 
   /** A socket that is readable but holds no byte has been closed. Nothing is read from it. */
   static boolean hasLeft(HttpServletRequest request) {
-    EndPoint connection =
-        ServletContextRequest.getServletContextRequest(request)
-            .getConnectionMetaData()
-            .getConnection()
-            .getEndPoint();
+    ServletContextRequest jetty = ServletContextRequest.getServletContextRequest(request);
+    if (jetty.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2) {
+      // Jetty keeps reading such a connection, and reports a reset in place of the request's body.
+      Content.Chunk body = jetty.read();
+      if (body != null) {
+        body.release();
+      }
+      return Content.Chunk.isFailure(body, true);
+    }
+    EndPoint connection = jetty.getConnectionMetaData().getConnection().getEndPoint();
     if (!(connection.getTransport() instanceof SocketChannel socket)) {
       return !connection.isOpen();
     }

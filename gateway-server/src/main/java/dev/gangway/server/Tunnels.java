@@ -9,6 +9,7 @@ import java.net.InetSocketAddress;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpURI;
+import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
@@ -35,7 +36,9 @@ final class Tunnels extends Handler.Wrapper {
       return super.handle(request, response, callback);
     }
     HttpURI target = request.getHttpURI();
-    if (target.getPort() != HTTPS_PORT && isOurs(request, target)) {
+    if (request.getConnectionMetaData().getHttpVersion() != HttpVersion.HTTP_2
+        && target.getPort() != HTTPS_PORT
+        && isOurs(request, target)) {
       callback.succeeded();
       return true;
     }

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.config.Environment;
 import dev.gangway.config.Settings;
+import dev.gangway.dag.MemoryCache;
 import dev.gangway.names.DnsServer;
-import dev.gangway.peers.PeerBook;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,8 +24,17 @@ class NetworkTest {
   /** Making the sources dials none of them. */
   private static List<String> sources(String... variables) throws Exception {
     try (Closer resources = new Closer()) {
-      return new Network(settings(variables), new PeerBook(), resources)
-          .sources().all().stream().map(source -> source.peer().id()).toList();
+      return Node.downloading(
+              settings(variables),
+              new MemoryCache(cid -> Optional.empty()),
+              key -> Optional.empty(),
+              resources)
+          .network()
+          .sources()
+          .all()
+          .stream()
+          .map(source -> source.peer().id())
+          .toList();
     }
   }
 

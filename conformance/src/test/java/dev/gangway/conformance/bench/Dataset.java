@@ -1,13 +1,28 @@
 package dev.gangway.conformance.bench;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.car.CarFraming;
+import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Kubo;
+import dev.gangway.unixfs.DirectoryEntry;
+import dev.gangway.unixfs.Profile;
+import dev.gangway.unixfs.UnixFsWriter;
+import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.WritableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Seeded content: a site of 10,000 pages of 1 to 32 KiB, a small file three segments deep, and a
@@ -49,5 +64,66 @@ record Dataset(Path folder) {
 
   static String encode(Kubo kubo, Path path) {
     return kubo.run("add", "-Q", "-r", "--cid-version=1", "--chunker=size-262144", path).ok();
+  }
+
+  static Path export(Kubo kubo, String root, Path car) throws Exception {
+    assertThat(
+            kubo.command("dag", "export", "--progress=false", root)
+                .builder()
+                .redirectOutput(car.toFile())
+                .start()
+                .waitFor())
+        .isZero();
+    return car;
+  }
+
+  /** Writes rules of every kind, none of which matches anything that is served. */
+  static Path denylist(Path file, int rules) throws IOException {
+    Stream<String> lines =
+        IntStream.range(0, rules)
+            .mapToObj(
+                i -> {
+                  Cid cid = Dags.absent("rule " + i);
+                  return switch (i % 4) {
+                    case 0 -> "/ipfs/" + cid;
+                    case 1 -> "/ipfs/" + cid + "/folder/" + i + "*";
+                    case 2 -> "//" + cid.multihash();
+                    default -> "//" + HexFormat.of().formatHex(cid.multihash().digest());
+                  };
+                });
+    return Files.write(file, (Iterable<String>) lines::iterator);
+  }
+
+  /**
+   * Writes the DAG that {@code content} makes, in 256 KiB chunks, as a CAR whose root is an empty
+   * block. Returns the real root.
+   */
+  static String writeCar(Path car, Content content) throws IOException {
+    try (WritableByteChannel out =
+        Channels.newChannel(new BufferedOutputStream(Files.newOutputStream(car), 1 << 20))) {
+      out.write(CarFraming.header(List.of(Cid.EMPTY)));
+      return content
+          .write(
+              new UnixFsWriter(
+                  new Profile(false, 256 << 10, 174, 256, 256 << 10),
+                  block -> {
+                    out.write(CarFraming.prefix(block));
+                    out.write(block.data());
+                  }))
+          .cid()
+          .toString();
+    }
+  }
+
+  static String writeCar(Path car, Path file) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      return writeCar(
+          car,
+          writer -> writer.directory("", List.of(writer.file(file.getFileName().toString(), in))));
+    }
+  }
+
+  interface Content {
+    DirectoryEntry write(UnixFsWriter writer) throws IOException;
   }
 }

@@ -16,8 +16,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 
-/** Measures cold fetches from a Kubo that is 50 ms away. See docs/benchmarks.md. */
-public final class RemoteBench {
+/** Measures cold fetches from a Kubo that is 50 ms away. See docs/performance.md. */
+final class RemoteBench {
   private static final Duration ROUND_TRIP = Duration.ofMillis(50);
   private static final int RUNS = 3;
 
@@ -34,21 +34,16 @@ public final class RemoteBench {
         "/ipfs/" + Dataset.encode(kubo, Dataset.write(work.resolve("other"), 9, 64 << 20));
   }
 
-  public static void main(String[] args) throws Exception {
-    Path work = Files.createTempDirectory("gangway-bench");
-    try {
-      Kubo kubo = new Kubo(work.resolve("kubo"));
-      RemoteBench bench = new RemoteBench(work, kubo);
-      try (Daemon origin = kubo.serve()) {
-        for (int window : List.of(4 << 20, 16 << 20)) {
-          try (Delay upstream = new Delay(origin.port(), ROUND_TRIP, window)) {
-            System.out.println("With a window of " + Bytes.readableSize(window));
-            bench.measure(upstream);
-          }
+  static void run(Path work) throws Exception {
+    Kubo kubo = Kubo.asShipped(work.resolve("kubo"));
+    RemoteBench bench = new RemoteBench(work, kubo);
+    try (Daemon origin = kubo.serve()) {
+      for (int window : List.of(4 << 20, 16 << 20)) {
+        try (Delay upstream = new Delay(origin.port(), ROUND_TRIP, window)) {
+          System.out.println("With a window of " + Bytes.readableSize(window));
+          bench.measure(upstream);
         }
       }
-    } finally {
-      Command.shell("rm -r \"$1\"", work).run().ok();
     }
   }
 

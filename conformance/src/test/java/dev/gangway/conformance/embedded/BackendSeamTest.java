@@ -11,24 +11,24 @@ import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.BlocksBackend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
-import dev.gangway.store.BlockStore;
+import dev.gangway.servlet.GatewayServlet;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.URL;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
+import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
+import org.eclipse.jetty.server.Server;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -36,25 +36,20 @@ import org.junit.jupiter.params.provider.CsvSource;
 class BackendSeamTest {
   private static final String URL = "/ipfs/" + Dags.absent("anything");
 
-  @TempDir Path temp;
-  private BlockStore store;
-  private GatewayServer server;
+  private final Server server =
+      new Server(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
 
-  private Client serve(GatewayConfig.Builder config, BlockSource source) throws IOException {
-    store = BlockStore.open(temp);
-    server =
-        GatewayServer.start(
-            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
-            new BlocksBackend(source),
-            config.build(),
-            store);
-    return new Client(server.port());
+  private Client serve(GatewayConfig.Builder config, BlockSource source) throws Exception {
+    ServletContextHandler context = new ServletContextHandler("/");
+    context.addServlet(new GatewayServlet(new BlocksBackend(source), config.build()), "/*");
+    server.setHandler(context);
+    server.start();
+    return new Client(server.getURI().getPort());
   }
 
   @AfterEach
-  void stop() throws IOException {
-    server.close();
-    store.close();
+  void stop() throws Exception {
+    server.stop();
   }
 
   private static Optional<Block> waitFor(CountDownLatch latch) throws IOException {
@@ -76,7 +71,7 @@ class BackendSeamTest {
     "UNAVAILABLE, 503, 5",
     "TIMEOUT, 504, 5"
   })
-  void eachKindHasItsStatus(Kind kind, int status, String retryAfter) throws IOException {
+  void eachKindHasItsStatus(Kind kind, int status, String retryAfter) throws Exception {
     Client client =
         serve(
             GatewayConfig.builder(),
@@ -87,7 +82,7 @@ class BackendSeamTest {
   }
 
   @Test
-  void aBackendMayChooseTheStatusAndTheWait() throws IOException {
+  void aBackendMayChooseTheStatusAndTheWait() throws Exception {
     Client client =
         serve(
             GatewayConfig.builder().htmlErrors(false),
@@ -101,7 +96,7 @@ class BackendSeamTest {
   }
 
   @Test
-  void anUnexpectedFailureTellsTheClientNothingPrivate() throws IOException {
+  void anUnexpectedFailureTellsTheClientNothingPrivate() throws Exception {
     Client client =
         serve(
             GatewayConfig.builder(),
@@ -112,7 +107,7 @@ class BackendSeamTest {
   }
 
   @Test
-  void aStallIsATimeoutThatNamesItsPhase() throws IOException {
+  void aStallIsATimeoutThatNamesItsPhase() throws Exception {
     Client client =
         serve(
             GatewayConfig.builder().stallTimeout(Duration.ofMillis(500)),
@@ -125,7 +120,7 @@ class BackendSeamTest {
   }
 
   @Test
-  void aRequestThatRunsTooLongHasItsCarBrokenOff() throws IOException {
+  void aRequestThatRunsTooLongHasItsCarBrokenOff() throws Exception {
     Dags dags = new Dags();
     Cid root = dags.directory(Map.of("slow", Dags.absent("slow")));
     Block block = Block.verify(root, ByteBuffer.wrap(dags.data(root)));
@@ -133,12 +128,9 @@ class BackendSeamTest {
         serve(
             GatewayConfig.builder().requestTimeout(Duration.ofSeconds(1)),
             cid -> cid.equals(root) ? Optional.of(block) : waitFor(new CountDownLatch(1)));
-    assertThat(
-            client
-                .get("/ipfs/" + root + "?format=car")
-                .expectText("incomplete CAR", "longer than 1 s")
-                .isWhole())
-        .isFalse();
+    try (Socket socket = client.connect()) {
+  assertThat(client.send(socket, "GET", "/ipfs/" + root + "?format=car").expectText("incomplete CAR", "longer than 1 s").isWhole()).isFalse();
+}
   }
 
   @Test

@@ -63,6 +63,22 @@ public final class Daemon implements AutoCloseable {
     process.onExit().join();
   }
 
+  /** Returns a client of a Gangway's admin address. */
+  public Client admin() {
+    return new Client(
+        Integer.parseInt(
+            Pattern.compile("status page is at http://[\\d.]+:(\\d+)/")
+                .matcher(log())
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1)));
+  }
+
+  public ProcessHandle process() {
+    return process.toHandle();
+  }
+
   public Client client() {
     return new Client(port);
   }

@@ -11,7 +11,8 @@ public record Gangway(Path data) {
 
   public Command command(String name, Object... arguments) {
     return new Command(
-        Stream.concat(Stream.of(LAUNCHER, name, "--data", data), Stream.of(arguments)).toList());
+            Stream.concat(Stream.of(LAUNCHER, name, "--data", data), Stream.of(arguments)).toList())
+        .env("GANGWAY_ADMIN", "127.0.0.1:0");
   }
 
   public Command.Result run(String name, Object... arguments) {
@@ -62,6 +63,6 @@ public record Gangway(Path data) {
   }
 
   public static Daemon start(Command serve) throws Exception {
-    return new Daemon(serve, "serving .* at http://127.0.0.1:(\\d+)/");
+    return new Daemon(serve, "serving .* at https?://127.0.0.1:(\\d+)/");
   }
 }

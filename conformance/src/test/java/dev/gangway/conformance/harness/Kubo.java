@@ -9,7 +9,16 @@ public final class Kubo {
 
   private final Path repository;
 
+  /** Makes one with Kubo's own choice of datastore. */
+  public static Kubo asShipped(Path repository) {
+    return new Kubo(repository, false);
+  }
+
   public Kubo(Path repository, String... profiles) {
+    this(repository, true, profiles);
+  }
+
+  private Kubo(Path repository, boolean oneFile, String... profiles) {
     this.repository = repository;
     run(
             "init",
@@ -18,6 +27,9 @@ public final class Kubo {
             String.join(",", Stream.concat(Stream.of("test"), Stream.of(profiles)).toList()))
         .ok();
     run("config", "--json", "DNS.Resolvers", "{\".\": \"https://127.0.0.1:9/dns-query\"}").ok();
+    if (!oneFile) {
+      return;
+    }
     run(
             "config",
             "--json",

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.json.Json;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
@@ -32,7 +33,8 @@ public final class Response {
   public List<String> headers() {
     return message.stream()
         .map(Object::toString)
-        .filter(line -> !line.matches("(Date|Connection|Transfer-Encoding|Server-Timing):.*"))
+        .filter(
+            line -> !line.matches("(Date|Server|Connection|Transfer-Encoding|Server-Timing):.*"))
         .sorted()
         .toList();
   }
@@ -43,6 +45,10 @@ public final class Response {
 
   public String text() {
     return new String(body(), UTF_8);
+  }
+
+  public Json json() {
+    return Json.parse(body());
   }
 
   /** Whether the body ended as HTTP says that it should, rather than being cut off. */

@@ -1,30 +1,26 @@
 package dev.gangway.conformance.harness;
 
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /**
- * A gateway that serves a test class's content while the class runs.
- *
- * <p>With {@code -Dgateway.backend=car} or {@code block}, it has an empty store and fetches from a
- * second gateway.
- *
- * <p>With {@code -Dgateway.launcher=PROGRAM}, that is run in place of Gangway's own store and
- * server, so that the same tests can judge any backend. See docs/development.md.
+ * A gateway that serves a test class's content while the class runs. {@code -Dgateway.backend}
+ * chooses how, and {@code -Dgateway.launcher} names a program to run in its place. See
+ * docs/development.md.
  */
 public final class Served implements BeforeAllCallback, AfterAllCallback {
   private final Dags dags;
   private final String settings;
-  private final Deque<Daemon> servers = new ArrayDeque<>();
+  private final Deque<AutoCloseable> started = new ArrayDeque<>();
   private Path directory;
-  private NameServer dns;
+  private Client client;
 
   public Served(Dags dags) {
     this(dags, "");
@@ -42,59 +38,78 @@ public final class Served implements BeforeAllCallback, AfterAllCallback {
     Path car = Files.write(directory.resolve("content.car"), dags.car());
     Path config = Files.writeString(directory.resolve("gangway.toml"), settings);
     String launcher = System.getProperty("gateway.launcher", "");
-    if (!launcher.isEmpty()) {
-      servers.push(Gangway.start(new Command(List.of(launcher, car, config))));
-      return;
-    }
-    Gangway gangway = new Gangway(directory.resolve("data"));
-    gangway.run("import", car).ok();
-    String mode = System.getProperty("gateway.backend", "store");
-    if (mode.equals("store")) {
-      servers.push(gangway.serve("--config", config));
-      return;
-    }
-    servers.push(gangway.serve());
-    servers.push(
-        Gangway.start(
-            new Gangway(directory.resolve("empty"))
-                .command(
-                    "serve",
-                    "--config",
-                    config,
-                    "--listen",
-                    "127.0.0.1:0",
-                    "--upstream",
-                    servers.element().url(),
-                    "--upstream-mode",
-                    mode,
-                    "--dns",
-                    names().address())));
+    client =
+        launcher.isEmpty()
+            ? start(System.getProperty("gateway.backend", "store"), car, config)
+            : keep(Gangway.start(new Command(List.of(launcher, car, config)))).client();
   }
 
   @Override
-  public void afterAll(ExtensionContext context) {
-    servers.forEach(Daemon::close);
-    servers.clear();
-    if (dns != null) {
-      dns.close();
+  public void afterAll(ExtensionContext context) throws Exception {
+    while (!started.isEmpty()) {
+      started.pop().close();
     }
     Command.shell("rm -r \"$1\"", directory).run().ok();
   }
 
   public Client client() {
-    return servers.element().client();
+    return client;
   }
 
   public Response get(String target, String... headers) {
-    return client().get(target, headers);
+    return client.get(target, headers);
   }
 
   public Response head(String target, String... headers) {
-    return client().head(target, headers);
+    return client.head(target, headers);
   }
 
-  private NameServer names() throws IOException {
-    dns = new NameServer();
-    return dns;
+  private Client start(String backend, Path car, Path config) throws Exception {
+    return switch (backend) {
+      case "store" -> stocked(car, config).client();
+      case "car", "block" ->
+          fetching(
+                  "empty",
+                  config,
+                  "--upstream",
+                  stocked(car, Files.createFile(directory.resolve("plain.toml"))).url(),
+                  "--upstream-mode",
+                  backend)
+              .client();
+      case "nginx" -> {
+        int port = stocked(car, config).port();
+        yield keep(Nginx.shipped(
+                directory, "nginx.conf", text -> text.replace(":8080", ":" + port)))
+            .client();
+      }
+      default -> throw new IllegalArgumentException("there is no backend " + backend);
+    };
+  }
+
+  private Daemon stocked(Path car, Path config) throws Exception {
+    Gangway gangway = new Gangway(directory.resolve("data"));
+    gangway.run("import", car).ok();
+    return keep(gangway.serve("--config", config));
+  }
+
+  /** Its DNS server knows no names. */
+  private Daemon fetching(String data, Path config, Object... sources) throws Exception {
+    Stream<Object> flags =
+        Stream.of(
+            "--config",
+            config,
+            "--listen",
+            "127.0.0.1:0",
+            "--dns",
+            keep(new NameServer()).address());
+    return keep(
+        Gangway.start(
+            new Gangway(directory.resolve(data))
+                .command("serve", Stream.concat(flags, Stream.of(sources)).toArray())));
+  }
+
+  private <T extends AutoCloseable> T keep(T server) {
+    started.push(server);
+    return server;
   }
 }

@@ -30,7 +30,7 @@ class FailuresTest {
         new Object[] {"/ipfs/nonsense", 400, "is not a CID"},
         new Object[] {"/ipfs/", 400, "expected /ipfs/<cid>"},
         new Object[] {"/ipfs/" + ROOT + "/../" + ROOT, 400, "leads out of its root"},
-        new Object[] {"/ipfs/" + ROOT + "/100%", 400, "%25"},
+        
         new Object[] {"/ipfs/" + cid(0x11, 20), 400, "sha1 is too weak"},
         new Object[] {"/ipfs/" + cid(0x12, 8), 400, "too short"},
         new Object[] {"/ipfs/" + cid(0, 129), 400, "the limit is 128"},
@@ -96,7 +96,7 @@ class FailuresTest {
     assertThat(options.header("Access-Control-Allow-Headers")).contains("Range");
     assertThat(options.header("Access-Control-Expose-Headers"))
         .contains("Content-Range", "X-Ipfs-Roots", "Ipfs-Uri");
-    for (String method : List.of("POST", "PUT", "DELETE", "TRACE")) {
+    for (String method : List.of("POST", "PUT", "DELETE", "PATCH")) {
       GATEWAY
           .client()
           .send(method, "/ipfs/" + ROOT)
@@ -104,4 +104,10 @@ class FailuresTest {
           .expect("Allow", "GET, HEAD, OPTIONS");
     }
   }
+
+@Test @Tag("direct")
+void aStrayPercentSignIsExplainedAndTraceIsRefused() {
+  GATEWAY.get("/ipfs/" + ROOT + "/100%").expect(400).expectText("%25").expect("Cache-Control", "no-store");
+  GATEWAY.client().send("TRACE", "/ipfs/" + ROOT).expect(405).expect("Allow", "GET, HEAD, OPTIONS");
+}
 }

@@ -118,6 +118,7 @@ class HostsTest {
   }
 
   @Test
+  @Tag("direct")
   void aDomainIsInlinedExactlyOnce() {
     for (String name : List.of("a.b-c.org", "a-b--c-org", "A.B-C.org.")) {
       at("dotted.test", "/ipns/" + name + "/dir", "X-Forwarded-Proto: https")
@@ -192,6 +193,7 @@ class HostsTest {
   }
 
   @Test
+  @Tag("direct")
   void aTrustedProxyNamesTheHostButCannotSmuggleAUrlIntoIt() {
     GATEWAY
         .get(
@@ -208,6 +210,7 @@ class HostsTest {
   }
 
   @Test
+  @Tag("direct")
   void theGatewayIsAProxyForItsOwnHosts() throws IOException {
     Client client = GATEWAY.client();
     for (String host : List.of(SITE + ".ipfs.example.com", "a.b-c.org")) {
@@ -222,6 +225,7 @@ class HostsTest {
   }
 
   @Test
+  @Tag("direct")
   void itRelaysToNowhereElse() throws IOException {
     try (ServerSocket other = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       String host = "127.0.0.1:" + other.getLocalPort();

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.UUID;
 
 /** File operations that survive a loss of power once they have returned. */
@@ -19,9 +20,28 @@ public final class Durable {
 
   /** Writes a small file aside, and then puts it in place in one step. */
   public static void write(Path file, byte[] content) throws IOException {
+    write(file, content, false);
+  }
+
+  /** As {@link #write}, for a file that only its owner may read. */
+  public static void writeSecret(Path file, byte[] content) throws IOException {
+    write(file, content, file.getFileSystem().supportedFileAttributeViews().contains("posix"));
+  }
+
+  private static void write(Path file, byte[] content, boolean ownerOnly) throws IOException {
     Path aside = file.resolveSibling(file.getFileName() + "." + UUID.randomUUID() + ".tmp");
     try {
-      Files.write(aside, content, StandardOpenOption.CREATE_NEW, StandardOpenOption.SYNC);
+      if (ownerOnly) {
+        Files.createFile(
+            aside,
+            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+      }
+      Files.write(
+          aside,
+          content,
+          StandardOpenOption.CREATE,
+          StandardOpenOption.WRITE,
+          StandardOpenOption.SYNC);
       move(aside, file);
     } finally {
       Files.deleteIfExists(aside);

@@ -16,13 +16,14 @@ public final class Body extends OutputStream implements ByteSink {
   private final ByteSink socket;
   private final long length;
   private final Progress progress;
-  private final GatherBuffers buffers;
+  private final ResponseRules rules;
+  private boolean breakingOff;
   private long taken;
   private boolean started;
   private @Nullable ByteBuffer gathered;
 
-  Body(ByteSink socket, long length, Progress progress, GatherBuffers buffers) {
-    this.buffers = buffers;
+  Body(ByteSink socket, long length, Progress progress, ResponseRules rules) {
+    this.rules = rules;
     this.progress = progress;
     this.socket = socket;
     this.length = length;
@@ -34,6 +35,9 @@ public final class Body extends OutputStream implements ByteSink {
     taken += size;
     if (length != Reply.UNKNOWN_LENGTH && taken > length) {
       throw new IOException("the backend gave more than the " + length + " bytes that it promised");
+    }
+    if (length == Reply.UNKNOWN_LENGTH && !breakingOff) {
+      rules.requireSize(taken);
     }
     ByteBuffer buffer = size >= GATHER_BELOW || size == length ? null : gathered();
     if (buffer == null || size > buffer.remaining()) {
@@ -76,6 +80,7 @@ public final class Body extends OutputStream implements ByteSink {
    * @param failure why; a further failure here is added to it
    */
   public void breakOff(ByteBuffer ending, Exception failure) {
+    breakingOff = true;
     try {
 
       write(ending);
@@ -100,22 +105,20 @@ public final class Body extends OutputStream implements ByteSink {
 
   void release(boolean reusable) {
     if (gathered != null) {
-      buffers.giveBack(gathered, reusable);
+      rules.buffers().giveBack(gathered, reusable);
       gathered = null;
     }
   }
 
   private ByteBuffer gathered() {
     if (gathered == null) {
-      gathered = buffers.take(length);
+      gathered = rules.buffers().take(length);
     }
     return gathered;
   }
 
   private void send(ByteBuffer slice) throws IOException {
-    progress.startSending();
     started = true;
     socket.write(slice);
-    progress.enter("reading the content");
   }
 }

@@ -6,9 +6,7 @@ import dev.gangway.backend.Entry;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.Collections;
 
 /**
@@ -19,13 +17,11 @@ public final class Exchange {
   public static final String METHODS = "GET, HEAD, OPTIONS";
 
   private final HttpServletRequest request;
-  private final CommonHeaders commonHeaders;
-  private final HttpServletResponse response;
-  private final GatherBuffers buffers;
+  private final Outlet outlet;
+  private final ResponseRules rules;
   private final Progress progress;
   private final Query query;
-  private boolean committed;
-  private boolean clientGone;
+  private String format = "default";
 
   /** Writes a body. */
   @FunctionalInterface
@@ -34,15 +30,10 @@ public final class Exchange {
   }
 
   public Exchange(
-      HttpServletRequest request,
-      HttpServletResponse response,
-      Progress progress,
-      CommonHeaders commonHeaders,
-      GatherBuffers buffers) {
-    this.buffers = buffers;
-    this.commonHeaders = commonHeaders;
+      HttpServletRequest request, Outlet outlet, ResponseRules rules, Progress progress) {
     this.request = request;
-    this.response = response;
+    this.outlet = outlet;
+    this.rules = rules;
     this.progress = progress;
     this.query = Query.parse(request.getQueryString());
   }
@@ -63,18 +54,22 @@ public final class Exchange {
     return progress;
   }
 
+  /** Returns the name of the format that was negotiated, for the metrics. */
+  public String format() {
+    return format;
+  }
+
+  public void format(String negotiated) {
+    this.format = negotiated;
+  }
+
   public boolean isHead() {
     return request.getMethod().equals("HEAD");
   }
 
   /** Whether the status has gone out, after which a failure can only cut the connection. */
   public boolean isCommitted() {
-    return committed;
-  }
-
-  /** Whether a write to the client has failed. */
-  public boolean isClientGone() {
-    return clientGone;
+    return outlet.isCommitted();
   }
 
   /** Returns the ranges that the request asks for. */
@@ -84,7 +79,7 @@ public final class Exchange {
 
   /** Sends a reply that has no body. */
   public void send(Reply reply) {
-    commit(reply.length(0));
+    outlet.commit(reply.length(0));
   }
 
   /** Sends a short body that is all in memory. */
@@ -117,6 +112,9 @@ public final class Exchange {
           message.getBytes(UTF_8));
       return;
     }
+    if (parts.isPartial()) {
+      rules.requireRangesOf(file.size());
+    }
     if (isHead()) {
       parts.probe();
     }
@@ -135,57 +133,26 @@ public final class Exchange {
           .withStatus(412);
     }
     if (verdict == Validators.Verdict.NOT_MODIFIED) {
-      sendHeaders(reply.notModified());
+      outlet.sendHeaders(reply.notModified());
     }
     return verdict == Validators.Verdict.NOT_MODIFIED;
   }
 
   private void transmit(Reply reply, Content content) throws IOException {
+    if (reply.status() < 400) {
+      rules.requireSize(reply.length());
+    }
     if (isHead()) {
-      sendHeaders(reply);
+      outlet.sendHeaders(reply);
       return;
     }
-    Body body = new Body(slice -> write(reply, slice), reply.length(), progress, buffers);
+    Body body = new Body(slice -> outlet.write(reply, slice), reply.length(), progress, rules);
     try {
       content.writeTo(body);
       body.finish();
     } finally {
-      body.release(!clientGone);
+      body.release(!outlet.isClientGone());
     }
-    commit(reply);
-  }
-
-  /** Flushed, or the container would announce a length of zero for the body that we leave out. */
-  private void sendHeaders(Reply reply) throws IOException {
-    commit(reply);
-    response.flushBuffer();
-  }
-
-  private void write(Reply reply, ByteBuffer slice) throws IOException {
-    commit(reply);
-    try {
-      response.getOutputStream().write(slice);
-    } catch (IOException | RuntimeException e) {
-      clientGone = true;
-      throw e;
-    }
-  }
-
-  private void commit(Reply reply) {
-    if (committed) {
-      return;
-    }
-    committed = true;
-    response.setStatus(reply.status());
-    reply.headers().forEach(response::setHeader);
-    commonHeaders.addTo(response, reply, header("Origin"));
-    if ("text/html".equals(reply.headers().get("Content-Type"))) {
-      // The container adds a charset of its own, which would override the one that the page
-      // declares.
-      response.setCharacterEncoding((String) null);
-    }
-    if (reply.length() != Reply.UNKNOWN_LENGTH) {
-      response.setContentLengthLong(reply.length());
-    }
+    outlet.commit(reply);
   }
 }

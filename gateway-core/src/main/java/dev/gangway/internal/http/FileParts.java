@@ -30,6 +30,10 @@ final class FileParts {
         file, ranges.orElse(List.of(new ByteRange(0, file.size()))), ranges.isPresent());
   }
 
+  boolean isPartial() {
+    return partial;
+  }
+
   boolean isUnsatisfiable() {
     return ranges.isEmpty();
   }

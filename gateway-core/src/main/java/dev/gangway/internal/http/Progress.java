@@ -3,50 +3,61 @@ package dev.gangway.internal.http;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What one request is waiting for, and since when. If the wait or the whole request goes on too
- * long, or the client leaves meanwhile, {@link #check} interrupts the request's thread.
- *
- * <p>Time spent on a slow client is no stall: the container's idle time-out deals with that.
+ * long, or the client leaves or hardly reads, {@link #check} interrupts the request's thread.
  */
+@SuppressWarnings("EnumOrdinal") // It only indexes an array.
 public final class Progress {
   private static final long NOTICEABLE_NANOS = Duration.ofMillis(200).toNanos();
-
   private static final long LOOK_EVERY_NANOS = Duration.ofMillis(500).toNanos();
+  private static final List<Phase> PHASES = List.of(Phase.values());
+
+  /**
+   * How long things may take.
+   *
+   * @param minRate the least bytes a second that a client must take, once a write has lasted as
+   *     long as a stall; zero for no limit
+   */
+  public record Limits(Duration stall, Duration total, long minRate) {}
 
   private final Thread thread = Thread.currentThread();
-  private final Duration stallLimit;
-  private final Duration totalLimit;
+  private final Limits limits;
+  private final BooleanSupplier clientLeft;
   private final long began = System.nanoTime();
 
   // Guarded by this, so that no interrupt can land once the request has ended.
-  private String phase = "reading the request";
+  private final long[] spent = new long[PHASES.size()];
+  private Phase phase = Phase.HOST;
   private long since = began;
+  private long lookedAt = began;
   private boolean sending;
+  private int writing;
   private boolean ended;
   private @Nullable GatewayException timeout;
 
   private volatile boolean waiting;
 
-  private final BooleanSupplier clientLeft;
-  private long lookedAt = began;
-
-  public Progress(Duration stallLimit, Duration totalLimit, BooleanSupplier clientLeft) {
+  public Progress(Limits limits, BooleanSupplier clientLeft) {
+    this.limits = limits;
     this.clientLeft = clientLeft;
-    this.stallLimit = stallLimit;
-    this.totalLimit = totalLimit;
   }
 
-  /** Starts the stall clock again, for a phase named so as to follow "while". */
-  public synchronized void enter(String phase) {
-    this.phase = phase;
-    this.since = System.nanoTime();
-    this.sending = false;
-    this.waiting = false;
+  /** Starts the stall clock again. */
+  public synchronized void enter(Phase next) {
+    lap();
+    phase = next;
+    sending = false;
+    waiting = false;
+  }
+
+  Duration elapsed() {
+    return Duration.ofNanos(System.nanoTime() - began);
   }
 
   /** Whether the client has had nothing for long enough to notice. */
@@ -54,12 +65,34 @@ public final class Progress {
     return waiting;
   }
 
-  /** Stops the stall clock while bytes go to the client. */
-  synchronized void startSending() {
+  /** Stops the stall clock while bytes go to the client. Zero bytes means a wait for bandwidth. */
+  synchronized void startSending(int bytes) {
     if (timeout != null && !ended) {
       throw timeout;
     }
+    lap();
     sending = true;
+    writing = bytes;
+  }
+
+  /** Returns the time in each phase so far, as the value of {@code Server-Timing}. */
+  synchronized String timings() {
+    lap();
+    StringBuilder header = new StringBuilder(64);
+    for (Phase each : PHASES) {
+      long hundredths = spent[each.ordinal()] / 10_000;
+      if (spent[each.ordinal()] > 0) {
+        header
+            .append(header.isEmpty() ? "" : ", ")
+            .append(each.label)
+            .append(";dur=")
+            .append(hundredths / 100)
+            .append('.')
+            .append(hundredths / 10 % 10)
+            .append(hundredths % 10);
+      }
+    }
+    return header.toString();
   }
 
   /** Called from another thread, with the time from {@link System#nanoTime}. */
@@ -67,15 +100,18 @@ public final class Progress {
     if (ended || timeout != null) {
       return;
     }
+    long overdue = now - since - limits.stall().toNanos();
     waiting = !sending && now - since > NOTICEABLE_NANOS;
-    if (now - began > totalLimit.toNanos()) {
-      expire("the request took longer than " + describe(totalLimit));
-    } else if (!sending && now - since > stallLimit.toNanos()) {
-      expire("nothing arrived for " + describe(stallLimit) + " while " + phase);
+    if (now - began > limits.total().toNanos()) {
+      expire("the request took longer than " + describe(limits.total()));
+    } else if (!sending && overdue > 0) {
+      expire("nothing arrived for " + describe(limits.stall()) + " while " + phase.activity);
+    } else if (sending && writing > 0 && overdue / 1e9 * limits.minRate() > writing) {
+      expire("the client reads too slowly");
     } else if (waiting && now - lookedAt > LOOK_EVERY_NANOS) {
       lookedAt = now;
       if (clientLeft.getAsBoolean()) {
-        expire("the client left while " + phase);
+        expire("the client left while " + phase.activity);
       }
     }
   }
@@ -87,6 +123,12 @@ public final class Progress {
     }
     ended = true;
     return Optional.ofNullable(timeout);
+  }
+
+  private void lap() {
+    long now = System.nanoTime();
+    spent[phase.ordinal()] += sending ? 0 : now - since;
+    since = now;
   }
 
   private void expire(String message) {

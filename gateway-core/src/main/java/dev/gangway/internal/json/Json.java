@@ -12,6 +12,7 @@ import dev.gangway.internal.wire.Utf8;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -95,6 +96,13 @@ public final class Json {
 
   public Optional<String> optionalText(String name) {
     return has(name) ? Optional.of(text(name)) : Optional.empty();
+  }
+
+  /** Returns a text, or a number written out. */
+  public Optional<String> scalar(String name) {
+    return fields.get(name) instanceof Double number
+        ? Optional.of(BigDecimal.valueOf(number).stripTrailingZeros().toPlainString())
+        : optionalText(name);
   }
 
   public double number(String name) {

@@ -1,6 +1,5 @@
 package dev.gangway.internal.render;
 
-import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -20,18 +19,13 @@ import java.util.List;
 
 /** The blocks that prove a path, and the selected ones at its end, as a CARv1. */
 final class CarRenderer implements Renderer {
-  private final Backend backend;
-
-  CarRenderer(Backend backend) {
-    this.backend = backend;
-  }
 
   @Override
   public void render(ContentRequest request) throws IOException {
     CarOptions options = CarOptions.of(request.query());
 
     try (Opened<BlockStream> car =
-        backend.car(request.path(), options.selection(), options.duplicates())) {
+        request.backend().car(request.path(), options.selection(), options.duplicates())) {
       Reply reply =
           request
               .reply(car.path())

@@ -1,5 +1,6 @@
 package dev.gangway.internal.render;
 
+import dev.gangway.backend.Backend;
 import dev.gangway.internal.http.Disposition;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.Query;
@@ -16,6 +17,7 @@ import java.util.StringJoiner;
 /**
  * A request that has been understood, and only remains to be rendered.
  *
+ * @param backend what the policy lets this request read
  * @param asked the path as the client gave it
  * @param path where that leads
  * @param ttl how long that holds, if a name was resolved on the way
@@ -23,6 +25,7 @@ import java.util.StringJoiner;
  */
 public record ContentRequest(
     Exchange exchange,
+    Backend backend,
     Site site,
     ContentPath asked,
     Negotiation negotiation,
@@ -47,12 +50,12 @@ public record ContentRequest(
   }
 
   ContentRequest in(Negotiation other) {
-    return new ContentRequest(exchange, site, asked, other, path, ttl, rewrite);
+    return new ContentRequest(exchange, backend, site, asked, other, path, ttl, rewrite);
   }
 
   ContentRequest rewrittenTo(ImmutablePath target, int status) {
     return new ContentRequest(
-        exchange, site, asked, negotiation, target, ttl, OptionalInt.of(status));
+        exchange, backend, site, asked, negotiation, target, ttl, OptionalInt.of(status));
   }
 
   /** Returns what the asked path's root stands for, which for a name may be a subdirectory. */

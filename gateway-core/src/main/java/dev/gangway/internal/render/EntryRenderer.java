@@ -1,6 +1,5 @@
 package dev.gangway.internal.render;
 
-import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -15,14 +14,13 @@ import org.jspecify.annotations.Nullable;
 final class EntryRenderer implements Renderer {
   private static final String INDEX = "index.html";
 
-  private final Backend backend;
   private final FileRenderer files = new FileRenderer();
   private final DocumentRenderer documents;
   private final ListingRenderer listings;
 
-  EntryRenderer(Backend backend, ListingRenderer listings, DocumentRenderer documents) {
+  EntryRenderer(ListingRenderer listings, DocumentRenderer documents) {
     this.documents = documents;
-    this.backend = backend;
+
     this.listings = listings;
   }
 
@@ -31,13 +29,15 @@ final class EntryRenderer implements Renderer {
     // The index page comes first, since fetching it brings the directory along in one round trip.
     try (Opened<Entry> index = likelyIndex(request);
         Opened<Entry> opened =
-            backend.open(request.path(), index == null ? expected(request) : Selection.BLOCK)) {
+            request
+                .backend()
+                .open(request.path(), index == null ? expected(request) : Selection.BLOCK)) {
       Entry entry = opened.content();
       Format format = request.negotiation().format();
       if (entry instanceof Entry.Document document) {
         documents.render(request, opened.path(), document.block());
       } else if (format == Format.DAG_JSON || format == Format.DAG_CBOR) {
-        documents.render(request, opened.path(), backend.block(opened.path().cid()));
+        documents.render(request, opened.path(), request.backend().block(opened.path().cid()));
       } else if (entry instanceof Entry.File file) {
         files.render(request, opened.path(), file);
       } else if (entry instanceof Entry.Symlink symlink) {
@@ -82,7 +82,7 @@ final class EntryRenderer implements Renderer {
       return null;
     }
     try {
-      return backend.open(request.path().join(INDEX), expected(request));
+      return request.backend().open(request.path().join(INDEX), expected(request));
     } catch (GatewayException e) {
       return switch (e.kind()) {
         case TIMEOUT, UNAVAILABLE, OVERLOADED, WRONG_DATA -> throw e;
@@ -99,7 +99,8 @@ final class EntryRenderer implements Renderer {
 
   /** Sends the directory's index page, or returns false if it has none that is a file. */
   private boolean renderIndex(ContentRequest request, ResolvedPath directory) throws IOException {
-    try (Opened<Entry> index = backend.open(directory.path().join(INDEX), expected(request))) {
+    try (Opened<Entry> index =
+        request.backend().open(directory.path().join(INDEX), expected(request))) {
       if (index.content() instanceof Entry.File file) {
         files.renderIndex(request, directory, file);
         return true;

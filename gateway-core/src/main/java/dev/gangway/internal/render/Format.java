@@ -36,6 +36,10 @@ public enum Format {
     return NAMED.stream().filter(format -> format.mediaType.equals(type)).findFirst();
   }
 
+  public String label() {
+    return this == DEFAULT ? "default" : parameter;
+  }
+
   String parameter() {
     return parameter;
   }

@@ -1,6 +1,5 @@
 package dev.gangway.internal.render;
 
-import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -11,17 +10,12 @@ import java.io.IOException;
 
 /** One block, exactly as it is hashed. */
 final class RawRenderer implements Renderer {
-  private final Backend backend;
-
-  RawRenderer(Backend backend) {
-    this.backend = backend;
-  }
 
   @Override
   public void render(ContentRequest request) throws IOException {
-    ResolvedPath resolved = backend.resolve(request.path());
+    ResolvedPath resolved = request.backend().resolve(request.path());
     Cid cid = resolved.cid();
-    Block block = backend.block(cid).as(cid);
+    Block block = request.backend().block(cid).as(cid);
     Reply reply =
         request
             .reply(resolved)

@@ -1,6 +1,5 @@
 package dev.gangway.internal.render;
 
-import dev.gangway.backend.Backend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.page.Pages;
@@ -17,14 +16,13 @@ public final class Renderers implements Renderer {
   private final Renderer entry;
   private final Renderer site;
 
-  public Renderers(Backend backend, Pages pages, boolean convertCodecs) {
-    this.raw = new RawRenderer(backend);
-    this.car = new CarRenderer(backend);
-    this.tar = new TarRenderer(backend);
+  public Renderers(Pages pages, boolean convertCodecs) {
+    this.raw = new RawRenderer();
+    this.car = new CarRenderer();
+    this.tar = new TarRenderer();
     this.entry =
-        new EntryRenderer(
-            backend, new ListingRenderer(pages), new DocumentRenderer(pages, convertCodecs));
-    this.site = new SiteRenderer(backend, entry);
+        new EntryRenderer(new ListingRenderer(pages), new DocumentRenderer(pages, convertCodecs));
+    this.site = new SiteRenderer(entry);
   }
 
   /**

@@ -2,7 +2,6 @@ package dev.gangway.internal.render;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -22,7 +21,6 @@ import java.util.function.Supplier;
  * the site has an origin to itself.
  */
 final class SiteRenderer implements Renderer {
-  private final Backend backend;
   private final Renderer entries;
   private final Cache<Cid, Rules> parsed =
       Caffeine.newBuilder()
@@ -31,8 +29,8 @@ final class SiteRenderer implements Renderer {
           .executor(Runnable::run)
           .build();
 
-  SiteRenderer(Backend backend, Renderer entries) {
-    this.backend = backend;
+  SiteRenderer(Renderer entries) {
+
     this.entries = entries;
   }
 
@@ -52,7 +50,7 @@ final class SiteRenderer implements Renderer {
 
   private void applyRules(ContentRequest request, GatewayException notFound) throws IOException {
     ImmutablePath root = request.siteRoot();
-    Rules rules = rulesOf(root).orElseThrow(() -> notFound);
+    Rules rules = rulesOf(request, root).orElseThrow(() -> notFound);
     Rules.Outcome outcome =
         checked(() -> rules.match(request.asked().segments())).orElseThrow(() -> notFound);
     if (outcome.status() / 100 == 3) {
@@ -79,9 +77,9 @@ final class SiteRenderer implements Renderer {
     entries.render(request.rewrittenTo(root.join(String.join("/", segments)), outcome.status()));
   }
 
-  private Optional<Rules> rulesOf(ImmutablePath root) throws IOException {
+  private Optional<Rules> rulesOf(ContentRequest request, ImmutablePath root) throws IOException {
     try (Opened<Entry> opened =
-        backend.open(root.join("_redirects"), Selection.bytes(0, Rules.MAX_SIZE))) {
+        request.backend().open(root.join("_redirects"), Selection.bytes(0, Rules.MAX_SIZE))) {
       Rules rules = parsed.getIfPresent(opened.path().cid());
       if (rules == null) {
         rules = parse(opened.content());

@@ -1,6 +1,5 @@
 package dev.gangway.internal.render;
 
-import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -14,17 +13,13 @@ import java.io.IOException;
 
 /** A file or a whole directory as a TAR (IPIP-288). */
 final class TarRenderer implements Renderer {
-  private final Backend backend;
-
-  TarRenderer(Backend backend) {
-    this.backend = backend;
-  }
 
   @Override
   public void render(ContentRequest request) throws IOException {
     try (Opened<Entry> root =
-        backend.open(
-            request.path(), request.exchange().isHead() ? Selection.BLOCK : Selection.ALL)) {
+        request
+            .backend()
+            .open(request.path(), request.exchange().isHead() ? Selection.BLOCK : Selection.ALL)) {
       Cid cid = root.path().cid();
       if (root.content() instanceof Entry.Document) {
         throw DocumentRenderer.mismatch(cid, Format.TAR);

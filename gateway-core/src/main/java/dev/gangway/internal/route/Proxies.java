@@ -32,8 +32,15 @@ public record Proxies(List<Subnet> trusted) {
 
   /** Returns the client's address: going back along the proxies, the first that is not trusted. */
   public String client(HttpServletRequest request) {
-    String client = request.getRemoteAddr();
-    List<String> hops = forwarded(request, "X-Forwarded-For");
+    return client(request.getRemoteAddr(), forwarded(request, "X-Forwarded-For"));
+  }
+
+  /**
+   * As {@link #client(HttpServletRequest)}, from the peer's address and the entries of
+   * X-Forwarded-For.
+   */
+  public String client(String peer, List<String> hops) {
+    String client = peer;
     for (int i = hops.size() - 1;
         i >= 0 && isTrusted(client) && Subnet.parseAddress(hops.get(i)).isPresent();
         i--) {

@@ -1,0 +1,77 @@
+package dev.gangway.conformance.bench;
+
+import dev.gangway.conformance.harness.Command;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Runs the benchmarks that its arguments name. docs/performance.md describes them. */
+public final class Bench {
+  private static final Map<String, Part> PARTS =
+      new TreeMap<>(
+          Map.of(
+              "serving",
+              ServingBench::run,
+              "import",
+              ImportBench::run,
+              "scale",
+              ScaleBench::run,
+              "remote",
+              RemoteBench::run,
+              "slow-clients",
+              SlowClientsBench::run,
+              "denylist",
+              DenylistBench::run,
+              "soak",
+              SoakBench::run));
+
+  private interface Part {
+    void run(Path work) throws Exception;
+  }
+
+  private Bench() {}
+
+  public static void main(String[] args) throws Exception {
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(
+                () ->
+                    ProcessHandle.current().descendants().forEach(ProcessHandle::destroyForcibly)));
+    for (String name : args) {
+      Part part =
+          Optional.ofNullable(PARTS.get(name))
+              .orElseThrow(
+                  () -> new IllegalArgumentException(name + " is not one of " + PARTS.keySet()));
+      Path work = Files.createTempDirectory("gangway-bench");
+      try {
+        System.out.println("\n## " + name + "\n");
+        part.run(work);
+      } finally {
+        Command.shell("rm -rf \"$1\"", work).run().ok();
+      }
+    }
+  }
+
+  static double secondsOf(Callable<?> job) throws Exception {
+    long began = System.nanoTime();
+    job.call();
+    return (System.nanoTime() - began) / 1e9;
+  }
+
+  static void row(Object... cells) {
+    System.out.println(
+        Stream.of(cells)
+            .map(cell -> cell instanceof Double number ? Figures.show(number) : cell.toString())
+            .collect(Collectors.joining(" | ", "| ", " |")));
+  }
+
+  static void heading(String... cells) {
+    row((Object[]) cells);
+    System.out.println("|-".repeat(cells.length) + "|");
+  }
+}

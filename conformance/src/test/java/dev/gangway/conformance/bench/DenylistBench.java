@@ -1,0 +1,45 @@
+package dev.gangway.conformance.bench;
+
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Daemon;
+import dev.gangway.conformance.harness.Gangway;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+
+/** What a million rules cost. */
+final class DenylistBench {
+  private DenylistBench() {}
+
+  static void run(Path work) throws Exception {
+    Path folder = Dataset.generate(work.resolve("content")).folder();
+    Gangway gangway = new Gangway(work.resolve("gangway"));
+    String root = gangway.run("add", folder).ok();
+    Path list = Dataset.denylist(work.resolve("million.deny"), 1_000_000);
+    String page = "/ipfs/" + root + "/" + Dataset.page(0);
+    try (Daemon without = gangway.serve();
+        Daemon with = gangway.serve("--denylist", list)) {
+      Wrk.printHeading();
+      Wrk.compare(
+              work,
+              ServingBench.pages(folder),
+              Contender.gateway("Gangway", without, root),
+              Contender.gateway("Gangway, a million rules", with, root))
+          .forEach(Wrk::print);
+      Files.writeString(list, page + "\n", StandardOpenOption.APPEND);
+      System.out.println(
+          "\nAn edit takes effect after "
+              + Figures.show(
+                  Bench.secondsOf(
+                      () -> {
+                        Await.until("it is denied", () -> with.client().get(page).status() == 410);
+                        return null;
+                      }))
+              + " s");
+    }
+    System.out.println(
+        "From launch to the first response: "
+            + Launch.millis(gangway, "/ipfs/bafkqaaa", "--denylist", list)
+            + " ms");
+  }
+}

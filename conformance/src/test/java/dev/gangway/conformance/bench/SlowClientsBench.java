@@ -1,0 +1,58 @@
+package dev.gangway.conformance.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.conformance.harness.Daemon;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.Kubo;
+import dev.gangway.node.Closer;
+import java.net.Socket;
+import java.nio.file.Path;
+import java.util.concurrent.Executors;
+
+/** How others fare beside 1,500 clients that ask for a large file and stop reading. */
+final class SlowClientsBench {
+  private static final int CLIENTS = 1500;
+
+  private SlowClientsBench() {}
+
+  static void run(Path work) throws Exception {
+    Path folder = Dataset.generate(work.resolve("content")).folder();
+    Kubo kubo = Kubo.asShipped(work.resolve("kubo"));
+    String root = Dataset.encode(kubo, folder);
+    Gangway gangway = new Gangway(work.resolve("gangway"));
+    gangway.run("import", Dataset.export(kubo, root, work.resolve("all.car"))).ok();
+    Bench.heading("Server", "Another client's page, ms", "Peak memory, MiB");
+    try (Daemon ours = gangway.serve()) {
+      measure(folder, Contender.gateway("Gangway", ours, root));
+    }
+    try (Daemon theirs = kubo.serve()) {
+      measure(folder, Contender.gateway("Kubo", theirs, root));
+    }
+  }
+
+  private static void measure(Path folder, Contender server) throws Exception {
+    Workload.Call.of(folder, Dataset.page(0), 0, -1).verify(server);
+    try (Closer stalled = new Closer()) {
+      for (int i = 0; i < CLIENTS; i++) {
+        Socket socket = stalled.add(server.client().connect());
+        socket
+            .getOutputStream()
+            .write(
+                ("GET " + server.urlOf("large.bin") + " HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
+                    .getBytes(UTF_8));
+        assertThat(new String(socket.getInputStream().readNBytes(12), UTF_8))
+            .isEqualTo("HTTP/1.1 200");
+      }
+      Figures millis = new Figures();
+      double peak = 0;
+      for (int i = 1; i <= 100; i++, Thread.sleep(50)) {
+        Workload.Call call = Workload.Call.of(folder, Dataset.page(i), 0, -1);
+        millis.add(1e3 * Bench.secondsOf(Executors.callable(() -> call.verify(server))));
+        peak = Math.max(peak, server.usage().anonymousMib());
+      }
+      Bench.row(server.name(), millis, peak);
+    }
+  }
+}

@@ -1,0 +1,141 @@
+package dev.gangway.conformance.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.conformance.harness.Command;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.stream.Stream;
+
+/** The results of one workload on one server, over several runs of wrk. */
+final class Wrk {
+  private static final int SECONDS = Integer.getInteger("bench.seconds", 5);
+  private static final int RUNS = Integer.getInteger("bench.runs", 3);
+  private static final String SCRIPT =
+      """
+      local requests = {}
+      function init(args)
+        math.randomseed(tonumber(args[2]))
+        for line in io.lines(args[1]) do
+          local path, range = line:match("(%S+) ?(%S*)")
+          requests[#requests + 1] = wrk.format("GET", path, {Range = range ~= "" and range or nil})
+        end
+      end
+      function request() return requests[math.random(#requests)] end
+      function done(all, latency)
+        local e = all.errors
+        print(string.format("%.0f %.0f %.0f %.0f %.0f", all.requests, all.bytes, all.duration,
+          latency:percentile(99), e.connect + e.read + e.write + e.status + e.timeout))
+      end
+      """;
+
+  final Figures rate = new Figures();
+  final Figures p99Millis = new Figures();
+  final Figures cpuMicros = new Figures();
+  double peakMib;
+
+  private final Path work;
+  private final Workload workload;
+  private final Contender server;
+  private final Path calls;
+  private final Random random = new Random(2);
+
+  private Wrk(Path work, Workload workload, Contender server) throws IOException {
+    this.work = work;
+    this.workload = workload;
+    this.server = server;
+    this.calls =
+        Files.write(
+            Files.createTempFile(work, "calls", ""),
+            workload.calls().stream()
+                .map(call -> server.urlOf(call.path()) + " " + call.range())
+                .toList());
+  }
+
+  /** Warms each server up, and then measures them in turns. */
+  static List<Wrk> compare(Path work, Workload workload, Contender... servers) throws Exception {
+    List<Wrk> results = new ArrayList<>();
+    for (Contender server : servers) {
+      Wrk result = new Wrk(work, workload, server);
+      workload.calls().get(0).verify(server);
+      result.drive(server.name().startsWith("Gangway") ? 3 * SECONDS : (SECONDS + 1) / 2, false);
+      results.add(result);
+    }
+    for (int run = 0; run < RUNS; run++) {
+      for (Wrk result : results) {
+        result.drive(SECONDS, true);
+      }
+    }
+    for (Contender server : servers) {
+      workload.calls().get(workload.calls().size() - 1).verify(server);
+    }
+    return results;
+  }
+
+  /**
+   * wrk counts errors. Bodies it would only check slowly, so beside it a second client checks a
+   * sample of the small ones.
+   */
+  private void drive(int seconds, boolean counted) throws Exception {
+    Duration cpuBefore = server.usage().cpu();
+    Command wrk =
+        new Command(
+            List.of(
+                "wrk",
+                "-t1",
+                "-c" + workload.connections(),
+                "-d" + seconds + "s",
+                "--timeout",
+                "60s",
+                "-s",
+                Files.writeString(work.resolve("calls.lua"), SCRIPT),
+                "http://127.0.0.1:" + server.client().port(),
+                "--",
+                calls,
+                random.nextInt(1 << 30)));
+    Future<String> output = CompletableFuture.supplyAsync(() -> wrk.run().ok());
+    for (; !output.isDone(); Thread.sleep(200)) {
+      peakMib = Math.max(peakMib, server.usage().anonymousMib());
+      if (workload.connections() > 4) {
+        workload.calls().get(random.nextInt(workload.calls().size())).verify(server);
+      }
+    }
+    double[] all =
+        Stream.of(output.get().substring(output.get().lastIndexOf('\n') + 1).split(" ", -1))
+            .mapToDouble(Double::parseDouble)
+            .toArray();
+    assertThat(all[4]).as("errors of %s in:%n%s", server.name(), output.get()).isZero();
+    if (counted) {
+      rate.add((workload.inBytes() ? all[1] / (1 << 20) : all[0]) / (all[2] / 1e6));
+      p99Millis.add(all[3] / 1e3);
+      cpuMicros.add(server.usage().cpu().minus(cpuBefore).toNanos() / 1e3 / Math.max(1, all[0]));
+    }
+  }
+
+  static void printHeading() {
+    Bench.heading(
+        "Workload",
+        "Server",
+        "Median (least to most)",
+        "p99, ms",
+        "CPU a request, µs",
+        "Peak memory, MiB");
+  }
+
+  void print() {
+    Bench.row(
+        workload.name(),
+        server.name(),
+        rate + " " + workload.unit(),
+        p99Millis.median(),
+        cpuMicros.median(),
+        peakMib);
+  }
+}

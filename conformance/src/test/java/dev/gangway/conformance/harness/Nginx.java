@@ -1,0 +1,79 @@
+package dev.gangway.conformance.harness;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.IntFunction;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A real nginx on loopback. */
+public final class Nginx implements AutoCloseable {
+  private final Daemon daemon;
+  private final int port;
+
+  /** {@code http} gives the content of the http block, for a port to listen on. */
+  public Nginx(Path folder, IntFunction<String> http) throws Exception {
+    this.port = freePort();
+    String temporary =
+        Stream.of("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+            .map(kind -> kind + "_temp_path " + folder.resolve(kind) + ";")
+            .collect(Collectors.joining());
+    Path config =
+        Files.writeString(
+            folder.resolve("nginx.conf"),
+            (System.getProperty("user.name").equals("root") ? "user root;" : "")
+                + "daemon off; worker_processes auto; pid nginx.pid; error_log stderr notice;"
+                + " events { worker_connections 4096; }\n"
+                + "http { access_log off;"
+                + temporary
+                + "\n"
+                + http.apply(port)
+                + "}");
+    this.daemon =
+        new Daemon(
+            Command.shell(
+                "PATH=$PATH:/usr/sbin exec nginx -e stderr -p \"$1\" -c \"$2\"", folder, config),
+            "start worker process (\\d+)");
+  }
+
+  /** Runs a file from deploy/, with only its addresses and paths changed. */
+  public static Nginx shipped(Path folder, String file, UnaryOperator<String> servers)
+      throws Exception {
+    Pems pems = Pems.make(folder, "nginx", "ecparam -genkey -name prime256v1");
+    String shipped =
+        servers.apply(Files.readString(Command.PROJECT.resolve("deploy").resolve(file)));
+    int tlsPort = freePort();
+    return new Nginx(
+        folder,
+        port ->
+            shipped
+                .replace("listen 80 ", "listen 127.0.0.1:" + port + " ")
+                .replace("listen 443 ", "listen 127.0.0.1:" + tlsPort + " ")
+                .replace("/var/cache/", folder + "/")
+                .replace("/etc/gangway/fullchain.pem", pems.certificate().toString())
+                .replace("/etc/gangway/privkey.pem", pems.key().toString()));
+  }
+
+  public static int freePort() throws IOException {
+    try (ServerSocket spare = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return spare.getLocalPort();
+    }
+  }
+
+  public Client client() {
+    return new Client(port);
+  }
+
+  public ProcessHandle process() {
+    return daemon.process();
+  }
+
+  @Override
+  public void close() {
+    daemon.stop();
+  }
+}

@@ -1,0 +1,148 @@
+package dev.gangway.conformance.operation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Daemon;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Response;
+import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.unixfs.Profile;
+import java.io.IOException;
+import java.net.Socket;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class FairnessTest {
+  private static final Dags DAGS = new Dags();
+  private static final String SMALL = "/ipfs/" + DAGS.text("small");
+  private static final String LARGE =
+      "/ipfs/" + DAGS.file(Dags.random(1, 24 << 20), Profile.UNIXFS_V1_2025);
+
+  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+
+  private static Socket begin(Client client, String target, String address) throws IOException {
+    Socket socket = SCENE.keep(client.connect());
+    socket
+        .getOutputStream()
+        .write(
+            ("GET " + target + " HTTP/1.1\r\nHost: a\r\nX-Forwarded-For: " + address + "\r\n\r\n")
+                .getBytes(UTF_8));
+    return socket;
+  }
+
+  private static double status(Daemon server, String field) {
+    return server.admin().get("/api/status").json().number(field);
+  }
+
+  @Test
+  void missesCannotStarveHits() throws Exception {
+    Daemon server =
+        SCENE.keep(
+            SCENE
+                .stocked()
+                .fetching(
+                    "--upstream", SCENE.upstream(Upstream.SILENT).url(), "--max-requests", 4));
+    begin(server.client(), "/ipfs/" + Dags.absent("1"), "192.0.2.1");
+    begin(server.client(), "/ipfs/" + Dags.absent("2"), "192.0.2.1");
+    Await.until("both wait", () -> status(server, "waiting") == 2);
+    server
+        .client()
+        .get("/ipfs/" + Dags.absent("3"))
+        .expect(429)
+        .expect("Retry-After", 5)
+        .expectText("wait for the network");
+    server.client().get(SMALL).expect(200);
+  }
+
+  @Test
+  void aClientThatKeepsPassingItsRateIsBannedWithItsSlash64AndNobodyElse() throws Exception {
+    Daemon server = SCENE.keep(SCENE.stocked().serve("--client-rate", 1, "--client-burst", 3));
+    List<Response> responses =
+        IntStream.range(0, 300)
+            .mapToObj(i -> server.client().get(SMALL, "X-Forwarded-For: 2001:db8::" + i))
+            .toList();
+    responses.subList(0, 3).forEach(response -> response.expect(200));
+    assertThat(responses)
+        .anyMatch(
+            response ->
+                response.status() == 429
+                    && response.text().contains("1 requests a second")
+                    && response.header("Retry-After").equals("1"));
+    responses.get(299).expect(429).expectText("banned");
+    server.client().get(SMALL, "X-Forwarded-For: 2001:db8:0:1::1").expect(200);
+    server.admin().get("/api/clients").expectText("2001:db8:0:0:0:0:0:0/64");
+  }
+
+  @Test
+  void aClientHasOnlySoManyRequestsAndOneThatStopsReadingLosesThem() throws Exception {
+    Daemon server =
+        SCENE.keep(
+            SCENE
+                .stocked()
+                .serve("--client-requests", 1, "--client-ban", 0, "--idle-timeout", "3s"));
+    assertThat(begin(server.client(), LARGE, "192.0.2.1").getInputStream().read()).isEqualTo('H');
+    server.client().get(SMALL, "X-Forwarded-For: 192.0.2.1").expect(429).expectText("in flight");
+    server.client().get(SMALL, "X-Forwarded-For: 192.0.2.2").expect(200);
+    Await.until(
+        "it is cut off",
+        () -> server.client().get(SMALL, "X-Forwarded-For: 192.0.2.1").status() == 200);
+  }
+
+  @Test
+  void aClientThatReadsTooSlowlyIsCutOff() throws Exception {
+    Daemon server =
+        SCENE.keep(
+            SCENE
+                .stocked()
+                .serve(
+                    "--idle-timeout",
+                    "1h",
+                    "--stall-timeout",
+                    "1s",
+                    "--min-client-rate",
+                    "10MiB/s"));
+    assertThat(begin(server.client(), LARGE, "192.0.2.1").getInputStream().read()).isEqualTo('H');
+    Await.until("it is cut off", () -> status(server, "inFlight") == 0);
+  }
+
+  @Test
+  void aRateHoldsAResponseBackUntilItIsLifted() throws Exception {
+    Daemon server =
+        SCENE.keep(
+            SCENE.empty().fetching("--upstream", SCENE.origin().url(), "--upload-rate", "2KiB/s"));
+    Future<Response> response = CompletableFuture.supplyAsync(() -> server.client().get(LARGE));
+    Callable<Double> sent = () -> server.admin().get("/api/bandwidth").json().number("toClients");
+    Await.until("some has been sent", () -> sent.call() > 2048);
+    assertThat(sent.call()).isLessThan(1 << 20);
+    server.admin().send("POST", "/api/limits?upload=0&download=500MiB").expect(200);
+    assertThat(response.get().expect(200).body()).hasSize(24 << 20);
+  }
+
+  @Test
+  void sizesAreCapped() throws Exception {
+    Client client =
+        SCENE
+            .keep(
+                SCENE
+                    .stocked()
+                    .serve("--max-response-size", "3MiB", "--max-range-file-size", "1MiB"))
+            .client();
+    client.get(LARGE).expect(410).expectText("no response larger than 3");
+    client.get(LARGE, "Range: bytes=0-1").expect(501);
+    client.get(SMALL, "Range: bytes=0-1").expect(206);
+    Response car = client.get(LARGE + "?format=car");
+    assertThat(car.isWhole()).isFalse();
+    assertThat(car.body().length).isLessThan(3 << 20);
+    assertThatThrownBy(() -> Dags.cidsIn(car.body())).isInstanceOf(IOException.class);
+  }
+}

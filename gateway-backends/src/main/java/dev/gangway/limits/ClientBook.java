@@ -1,0 +1,170 @@
+package dev.gangway.limits;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.net.Subnet;
+import dev.gangway.peers.Ban;
+import dev.gangway.peers.Bans;
+import dev.gangway.traffic.Outcome;
+import dev.gangway.traffic.Supervisor;
+import java.io.IOException;
+import java.net.Inet6Address;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Holds clients to their limits, and keeps their accounts. An IPv6 client is its /64. It is safe
+ * for many threads.
+ */
+public final class ClientBook implements Supervisor {
+  private static final Logger LOG = LoggerFactory.getLogger(ClientBook.class);
+  private static final int MAX_ACCOUNTS = 10_000;
+
+  private final ClientLimits limits;
+  private final Bans bans;
+  private final Throttle upload;
+  private final InstantSource clock;
+  private final LongAdder bytesSent = new LongAdder();
+  private final LongAdder active = new LongAdder();
+  private final Cache<String, ClientAccount> accounts =
+      Caffeine.newBuilder().maximumSize(MAX_ACCOUNTS).executor(Runnable::run).build();
+
+  /** {@code upload} paces all responses together. */
+  public ClientBook(ClientLimits limits, Bans bans, Throttle upload, InstantSource clock) {
+    this.limits = limits;
+    this.bans = bans;
+    this.upload = upload;
+    this.clock = clock;
+  }
+
+  @Override
+  public Visit begin(String client) {
+    ClientAccount account =
+        requireNonNull(accounts.get(idOf(client), id -> new ClientAccount(id, limits)));
+    account.begin();
+    active.increment();
+    return new Request(client, account);
+  }
+
+  /** Returns the accounts, those with the most bytes first. */
+  public List<ClientAccount.Stats> all() {
+    Instant now = clock.instant();
+    return accounts.asMap().values().stream()
+        .map(account -> account.stats(now))
+        .sorted(Comparator.comparingLong(ClientAccount.Stats::bytes).reversed())
+        .toList();
+  }
+
+  /** Closes a client's account. Returns false if it had none. */
+  public boolean forget(String client) {
+    return accounts.asMap().remove(idOf(client)) != null;
+  }
+
+  public Bans bans() {
+    return bans;
+  }
+
+  /** Returns the bytes of all bodies, those under way included. */
+  public long bytesSent() {
+    return bytesSent.sum();
+  }
+
+  public long inFlight() {
+    return active.sum();
+  }
+
+  private static String idOf(String client) {
+    return client.indexOf(':') < 0
+        ? client
+        : Subnet.parseAddress(client)
+            .map(
+                address ->
+                    address instanceof Inet6Address
+                        ? new Subnet(address, 64).toString()
+                        : address.getHostAddress())
+            .orElse(client);
+  }
+
+  private final class Request implements Visit {
+    private final String address;
+    private final ClientAccount account;
+    private boolean admitted;
+
+    Request(String address, ClientAccount account) {
+      this.address = address;
+      this.account = account;
+    }
+
+    @Override
+    public void admit() {
+      Optional<Ban> ban =
+          bans.isEmpty() ? Optional.empty() : Subnet.parseAddress(address).flatMap(bans::ofAddress);
+      if (ban.isPresent()) {
+        throw ban.get()
+            .until()
+            .map(
+                end ->
+                    new GatewayException(Kind.OVERLOADED, "this address is banned for a while")
+                        .withRetryAfter(Duration.between(clock.instant(), end)))
+            .orElseGet(
+                () -> new GatewayException(Kind.REFUSED, "this address is banned").withStatus(403));
+      }
+      Optional<GatewayException> refusal = account.charge();
+      if (refusal.isPresent()) {
+        if (!limits.banTime().isZero() && account.offend(clock.instant())) {
+          LOG.warn(
+              "the client {} is banned for {} s, as it keeps passing its limits",
+              account.id(),
+              limits.banTime().toSeconds());
+          bans.add(
+              new Ban(
+                  account.id(),
+                  Optional.of(clock.instant().plus(limits.banTime())),
+                  "it kept passing its limits"));
+        }
+        throw refusal.get();
+      }
+      admitted = true;
+    }
+
+    /** A refusal is not paced, or it would hold a thread for a client that has too many already. */
+    @Override
+    public int allow(int bytes) throws IOException {
+      int allowed =
+          admitted
+              ? account
+                  .bandwidth()
+                  .take(
+                      upload.rate() == 0
+                          ? bytes
+                          : (int) Math.min(bytes, Math.max(1, upload.rate() / 16)))
+              : bytes;
+      upload.pay(admitted ? allowed : 0);
+      bytesSent.add(allowed);
+      return allowed;
+    }
+
+    @Override
+    public void end(Outcome outcome) {
+      account.end(outcome.bytes(), admitted);
+      active.decrement();
+    }
+
+    @Override
+    public void passOn() {
+      account.refund();
+      active.decrement();
+    }
+  }
+}

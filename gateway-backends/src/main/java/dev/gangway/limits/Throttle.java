@@ -1,0 +1,71 @@
+package dev.gangway.limits;
+
+import io.github.bucket4j.Bucket;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** A rate of bytes that many threads share, and that can be changed at any time. */
+public final class Throttle {
+  /** The most that the token bucket can count. A higher rate is no limit. */
+  private static final long FASTEST = 1_000_000_000;
+
+  private record Setting(long rate, @Nullable Bucket bucket) {}
+
+  private volatile Setting setting = new Setting(0, null);
+
+  /** Returns the bytes a second, or zero for no limit. */
+  public long rate() {
+    return setting.rate();
+  }
+
+  public void setRate(long rate) {
+    if (rate < 0) {
+      throw new IllegalArgumentException("a rate cannot be negative");
+    }
+    // It counts in KiB where bytes would be too many for it.
+    long tokens = rate / unitFor(rate);
+    setting =
+        new Setting(
+            rate,
+            rate == 0
+                ? null
+                : Bucket.builder()
+                    .addLimit(
+                        limit ->
+                            limit
+                                .capacity(Math.max(1, tokens / 4))
+                                .refillGreedy(Math.min(tokens, FASTEST), Duration.ofSeconds(1)))
+                    .build());
+  }
+
+  /**
+   * Waits until some of these bytes may go, and returns how many. They are few, so that others get
+   * their turns.
+   */
+  public int take(int bytes) throws InterruptedIOException {
+    Setting current = setting;
+    if (current.bucket() == null) {
+      return bytes;
+    }
+    int piece = (int) Math.min(bytes, Math.max(1, Math.min(current.rate() / 16, 256 << 10)));
+    try {
+      current.bucket().asBlocking().consume(Math.max(1, piece / unitFor(current.rate())));
+      return piece;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("the wait for bandwidth was called off");
+    }
+  }
+
+  /** Waits until all of these bytes may go. */
+  public void pay(int bytes) throws InterruptedIOException {
+    for (int left = bytes; left > 0; ) {
+      left -= take(left);
+    }
+  }
+
+  private static int unitFor(long rate) {
+    return rate > FASTEST ? 1024 : 1;
+  }
+}

@@ -1,0 +1,123 @@
+package dev.gangway.policy;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.cid.Multihash;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The denylists at one moment. The last rule that matches wins, and a later list wins over an
+ * earlier.
+ */
+final class Denials {
+  private static final int REMEMBERED = 1 << 15;
+
+  /**
+   * Empty blocks, files, folders and documents. They are in a great many DAGs, so no list can block
+   * them.
+   */
+  private static final Set<Multihash> HARMLESS =
+      Stream.of("", "0a020801", "0a0408021800", "a0", "7b7d")
+          .map(HexFormat.of()::parseHex)
+          .flatMap(
+              bytes ->
+                  Stream.of(
+                      Multihash.of(Multicodec.IDENTITY, bytes),
+                      Block.of(Multicodec.RAW, ByteBuffer.wrap(bytes)).cid().multihash()))
+          .collect(Collectors.toUnmodifiableSet());
+
+  private record Verdict(Cid cid, Subject subject, boolean denied) {}
+
+  private final List<RuleSet> latestFirst;
+  private final boolean mayHavePaths;
+
+  /**
+   * By hash code, so that a hot block costs no hashing. Threads race here, and a lost entry is made
+   * again.
+   */
+  private final @Nullable Verdict[] recent;
+
+  Denials(List<RuleSet> lists) {
+    List<RuleSet> filled = new ArrayList<>(lists.stream().filter(list -> list.size() > 0).toList());
+    Collections.reverse(filled);
+    this.latestFirst = filled;
+    this.mayHavePaths = filled.stream().anyMatch(RuleSet::mayHavePaths);
+    this.recent = new Verdict[filled.isEmpty() ? 0 : REMEMBERED];
+  }
+
+  static boolean isHarmless(Cid cid) {
+    return HARMLESS.contains(cid.multihash());
+  }
+
+  long size() {
+    return latestFirst.stream().mapToLong(RuleSet::size).sum();
+  }
+
+  boolean mayHavePaths() {
+    return mayHavePaths;
+  }
+
+  boolean deniesBlock(Cid cid) {
+    return !latestFirst.isEmpty() && verdictOn(cid).denied();
+  }
+
+  boolean deniesPath(Cid root, String path) {
+    return !latestFirst.isEmpty()
+        && !isHarmless(root)
+        && deniesPath(verdictOn(root).subject(), path);
+  }
+
+  boolean deniesPath(Subject root, String path) {
+    for (RuleSet list : latestFirst) {
+      int rule = list.match(root, path);
+      if (rule != 0) {
+        return rule > 0;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Whether a block or name may not be used at all. One with a later exception below it must stay
+   * usable for that.
+   */
+  boolean deniesRoot(Subject root) {
+    for (RuleSet list : latestFirst) {
+      int rule = RuleSet.later(list.matchExactly(root, ""), list.matchPrefix(root, ""));
+      if (rule != 0) {
+        return rule > 0
+            && (list.matchExactly(root, "") > 0 || !hasExceptionAfter(root, list, rule));
+      }
+    }
+    return false;
+  }
+
+  private boolean hasExceptionAfter(Subject root, RuleSet list, int rule) {
+    return list.lastException(root) > rule
+        || latestFirst.stream()
+            .takeWhile(later -> !later.equals(list))
+            .anyMatch(later -> later.lastException(root) > 0);
+  }
+
+  private Verdict verdictOn(Cid cid) {
+    int slot = cid.hashCode() & (REMEMBERED - 1);
+    Verdict verdict = recent[slot];
+    if (verdict == null || !verdict.cid().equals(cid)) {
+      Subject subject = Subject.of(cid);
+      verdict = new Verdict(cid, subject, !isHarmless(cid) && deniesRoot(subject));
+      if (cid.multihash().digestLength() <= 64) {
+        recent[slot] = verdict;
+      }
+    }
+    return verdict;
+  }
+}

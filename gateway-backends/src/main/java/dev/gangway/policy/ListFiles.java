@@ -1,0 +1,125 @@
+package dev.gangway.policy;
+
+import dev.gangway.internal.disk.Stamp;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The lists at some places on the disk, each read again when it has changed. For one thread at a
+ * time.
+ */
+final class ListFiles {
+  private static final Logger LOG = LoggerFactory.getLogger(ListFiles.class);
+
+  /** A file, or a folder of {@code *.deny} files. */
+  record Place(Path path, boolean required) {}
+
+  private record Loaded(Optional<Stamp> stamp, RuleSet rules, Optional<String> failure) {}
+
+  private final List<Place> places;
+  private final boolean allowing;
+  private Map<Path, Loaded> loaded = Map.of();
+  private List<RuleSet> current = List.of();
+  private volatile List<String> failures = List.of();
+
+  ListFiles(List<Place> places, boolean allowing) {
+    this.places = List.copyOf(places);
+    this.allowing = allowing;
+  }
+
+  List<RuleSet> current() {
+    return current;
+  }
+
+  /** Returns why lists are not as they should be. Any thread may ask. */
+  List<String> failures() {
+    return failures;
+  }
+
+  /**
+   * Returns whether anything has changed. A list that cannot be read keeps its last rules; one that
+   * is gone loses them.
+   */
+  boolean refresh() {
+    Map<Path, Loaded> next = new LinkedHashMap<>();
+    List<String> troubles = new ArrayList<>();
+    for (Place place : places) {
+      try {
+        List<Path> files = filesAt(place.path());
+        if (files.isEmpty() && place.required() && !Files.exists(place.path())) {
+          troubles.add(place.path() + ": there is no such file or folder");
+        }
+        files.forEach(file -> next.put(file, load(file)));
+      } catch (IOException | UncheckedIOException e) {
+        troubles.add(place.path() + " cannot be read: " + e);
+        loaded.forEach(
+            (file, old) -> {
+              if (file.startsWith(place.path())) {
+                next.put(file, old);
+              }
+            });
+      }
+    }
+    next.values().forEach(list -> list.failure().ifPresent(troubles::add));
+    loaded = next;
+    failures = troubles;
+    List<RuleSet> before = current;
+    current = next.values().stream().map(Loaded::rules).toList();
+    return !current.equals(before);
+  }
+
+  private Loaded load(Path file) {
+    Loaded old =
+        loaded.getOrDefault(file, new Loaded(Optional.empty(), new RuleSet(), Optional.empty()));
+    Optional<Stamp> stamp = Optional.empty();
+    try {
+      stamp = Stamp.of(file);
+      if (stamp.equals(old.stamp()) && stamp.isPresent()) {
+        return old;
+      }
+      try (InputStream in = Files.newInputStream(file)) {
+        ListReader.Result list = ListReader.read(in, allowing);
+        list.problems().forEach(problem -> LOG.warn("{}, {}", file, problem));
+        LOG.info(
+            "{} has {} rules{}",
+            file,
+            list.rules().size(),
+            list.badLines() == 0 ? "" : ", and " + list.badLines() + " bad lines");
+        return new Loaded(stamp, list.rules(), Optional.empty());
+      }
+    } catch (FileSystemException e) {
+      // With no stamp it is tried again, since a change of its permissions would not show.
+      return new Loaded(Optional.empty(), old.rules(), Optional.of(file + " cannot be read: " + e));
+    } catch (IOException | OutOfMemoryError e) {
+      return new Loaded(
+          stamp, old.rules(), Optional.of(file + " cannot be used: " + e.getMessage()));
+    }
+  }
+
+  private List<Path> filesAt(Path place) throws IOException {
+    if (!Files.isDirectory(place)) {
+      return Files.exists(place) ? List.of(place) : List.of();
+    }
+    try (Stream<Path> entries = Files.list(place)) {
+      return entries
+          .filter(
+              file ->
+                  file.toString().endsWith(allowing ? ".allow" : ".deny")
+                      && Files.isRegularFile(file))
+          .sorted()
+          .toList();
+    }
+  }
+}

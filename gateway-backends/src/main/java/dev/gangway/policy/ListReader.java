@@ -1,0 +1,135 @@
+package dev.gangway.policy;
+
+import dev.gangway.internal.wire.TextFile;
+import dev.gangway.internal.wire.Utf8;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Reads a list in the compact denylist format, a line at a time. A bad line is reported, and stops
+ * nothing.
+ */
+final class ListReader {
+  private static final int MAX_HEADER = 1 << 20;
+  private static final int MAX_LINE = 2 << 20;
+  private static final int MAX_REPORTED = 20;
+  private static final Pattern VERSION = Pattern.compile("version:\\s*[\"']?([^\\s\"'#]*).*");
+
+  /**
+   * What a list holds.
+   *
+   * @param problems the first few bad lines, each with its number
+   */
+  record Result(RuleSet rules, List<String> problems, long badLines) {}
+
+  private final boolean allowing;
+  private final RuleSet rules = new RuleSet();
+  private final List<String> problems = new ArrayList<>();
+  private long badLines;
+  private long number;
+  private long read;
+  private String version = "1";
+
+  private ListReader(boolean allowing) {
+    this.allowing = allowing;
+  }
+
+  /** An allowlist also takes bare domains, and has no negated rules. */
+  static Result read(InputStream stream, boolean allowing) throws IOException {
+    InputStream in = new BufferedInputStream(stream);
+    in.mark(4);
+    Charset charset = TextFile.charsetOf(in.readNBytes(4));
+    in.reset();
+    return new ListReader(allowing).readAll(new InputStreamReader(in, charset));
+  }
+
+  private Result readAll(Reader text) throws IOException {
+    StringBuilder line = new StringBuilder();
+    char[] buffer = new char[1 << 14];
+    boolean afterReturn = false;
+    for (int count = text.read(buffer); count >= 0; count = text.read(buffer)) {
+      int start = 0;
+      for (int i = 0; i < count; i++) {
+        if (buffer[i] == '\n' || buffer[i] == '\r') {
+          if (!afterReturn || buffer[i] == '\r') {
+            take(line.append(buffer, start, i - start).toString());
+            line.setLength(0);
+          }
+          start = i + 1;
+        }
+        afterReturn = buffer[i] == '\r';
+      }
+      line.append(buffer, start, line.length() > MAX_LINE ? 0 : count - start);
+    }
+    take(line.toString());
+    return new Result(rules, List.copyOf(problems), badLines);
+  }
+
+  /**
+   * Whether there is a header shows only at its end. So its lines first count as bad, and are then
+   * forgiven.
+   */
+  private void take(String raw) throws IOException {
+    number++;
+    read += raw.length() + 1;
+    // Lists that were joined together have a byte-order mark at the start of each.
+    String line = (raw.startsWith("\ufeff") ? raw.substring(1) : raw).strip();
+    if (line.equals("---") && read <= MAX_HEADER) {
+      endHeader();
+    } else if (raw.length() > MAX_LINE) {
+      report("it is longer than 2 MiB");
+    } else if (!line.isEmpty() && !line.startsWith("#")) {
+      try {
+        add(line);
+      } catch (IllegalArgumentException e) {
+        Matcher stated = VERSION.matcher(line);
+        version = stated.matches() && !raw.startsWith(" ") ? stated.group(1) : version;
+        report(String.valueOf(e.getMessage()));
+      }
+    }
+  }
+
+  private void add(String line) {
+    if (line.indexOf('\ufffd') >= 0) {
+      throw new IllegalArgumentException(
+          "it is not UTF-8; save the list as UTF-8, or percent-encode the path");
+    }
+    Rule rule =
+        Rule.parse(
+            allowing && line.matches("(?s)[\\w-]+\\.[\\w.-]+([/\\s].*)?") ? "/ipns/" + line : line);
+    if (allowing && rule.negated()) {
+      throw new IllegalArgumentException(
+          "an allowlist has no negated rules; put the exception in a denylist");
+    }
+    rules.add(rule);
+  }
+
+  private void endHeader() throws IOException {
+    if (!version.equals("1")) {
+      throw new IOException(
+          "it has version " + version + " of the format, and only version 1 is known");
+    }
+    if (rules.size() == 0) {
+      problems.clear();
+      badLines = 0;
+    }
+  }
+
+  private void report(String cause) {
+    if (badLines++ < MAX_REPORTED) {
+      problems.add(
+          "line "
+              + number
+              + " is skipped: "
+              + Utf8.printable(cause.length() > 300 ? cause.substring(0, 300) + "…" : cause));
+    }
+  }
+}

@@ -1,0 +1,179 @@
+package dev.gangway.policy;
+
+import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.web.Web;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps a {@link Policy} in step with its lists, which it looks at twice a second. */
+public final class ListWatcher implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(ListWatcher.class);
+  private static final long LOOK_EVERY_MILLIS = 500;
+
+  private final Policy policy;
+  private final ListFiles denylists;
+  private final ListFiles allowlists;
+  private final boolean restricted;
+  private final List<ListMirror> mirrors;
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Daemons.named("gangway-lists"));
+  private final Lock refreshing = new ReentrantLock();
+  private List<String> reported = List.of();
+
+  private ListWatcher(Builder builder, Policy policy) {
+    this.policy = policy;
+    this.denylists = new ListFiles(builder.denied, false);
+    this.allowlists = new ListFiles(builder.allowed, true);
+    this.restricted = !builder.allowed.isEmpty();
+    this.mirrors = List.copyOf(builder.mirrors);
+  }
+
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** Takes up any edit now. */
+  public void refresh() {
+    refreshing.lock();
+    try {
+      if (denylists.refresh()) {
+        policy.deny(denylists.current());
+      }
+      if (restricted) {
+        allowlists.refresh();
+        policy.allowOnly(allowlists.current());
+      }
+    } finally {
+      refreshing.unlock();
+    }
+  }
+
+  /** Returns why lists are stale or missing. */
+  public List<String> alerts() {
+    return Stream.of(
+            denylists.failures().stream().map(why -> "the denylist " + why),
+            allowlists.failures().stream().map(why -> "the allowlist " + why),
+            mirrors.stream().flatMap(mirror -> mirror.failure().stream()))
+        .flatMap(each -> each)
+        .toList();
+  }
+
+  @Override
+  public void close() {
+    threads.shutdownNow();
+  }
+
+  private Duration look() {
+    refresh();
+    List<String> alerts = alerts();
+    alerts.stream()
+        .filter(alert -> !reported.contains(alert))
+        .forEach(alert -> LOG.warn("{}", Utf8.printable(alert)));
+    reported = alerts;
+    return Duration.ofMillis(LOOK_EVERY_MILLIS);
+  }
+
+  /** {@code step} returns how long to wait before the next. */
+  private void repeat(Duration first, Supplier<Duration> step) {
+    threads.execute(
+        () -> {
+          try {
+            for (Duration wait = first; ; wait = step.get()) {
+              Thread.sleep(wait.toMillis());
+            }
+          } catch (InterruptedException closed) {
+            Thread.currentThread().interrupt();
+          }
+        });
+  }
+
+  /** Denylists count in the order in which they are added, and a later one wins. */
+  public static final class Builder {
+    private final List<ListFiles.Place> denied = new ArrayList<>();
+    private final List<ListFiles.Place> allowed = new ArrayList<>();
+    private final List<ListMirror> mirrors = new ArrayList<>();
+    private Optional<Duration> pollEvery = Optional.of(Duration.ofSeconds(3));
+
+    private Builder() {}
+
+    /** Adds a file, or a folder of {@code *.deny} files, that must exist at the start. */
+    public Builder deny(Path place) {
+      denied.add(new ListFiles.Place(place, true));
+      return this;
+    }
+
+    public Builder denyIfPresent(Path place) {
+      denied.add(new ListFiles.Place(place, false));
+      return this;
+    }
+
+    /** Adds a list at a URL, whose last good copy is kept in {@code folder}. */
+    public Builder deny(URI url, Web web, Path folder) {
+      ListMirror mirror = new ListMirror(web, url, folder);
+      mirrors.add(mirror);
+      return denyIfPresent(mirror.copy());
+    }
+
+    /** Once there is an allowlist, only what one names is served. */
+    public Builder allow(Path file) {
+      allowed.add(new ListFiles.Place(file, true));
+      return this;
+    }
+
+    /**
+     * How often URLs are asked, unless their servers want it less often. Empty means never. Default
+     * 3 seconds.
+     */
+    public Builder pollEvery(Optional<Duration> interval) {
+      this.pollEvery = interval;
+      return this;
+    }
+
+    /**
+     * Returns once the policy has every list. A URL of which there is no copy yet is tried first.
+     */
+    public ListWatcher start(Policy policy) throws IOException {
+      ListWatcher watcher = new ListWatcher(this, policy);
+      for (ListMirror mirror : mirrors) {
+        if (pollEvery.isEmpty()) {
+          mirror.fail("the gateway is offline");
+        } else if (!Files.exists(mirror.copy())) {
+          var unused = mirror.poll();
+        }
+      }
+      watcher.refresh();
+      List<String> failures =
+          Stream.concat(
+                  watcher.denylists.failures().stream(), watcher.allowlists.failures().stream())
+              .toList();
+      if (!failures.isEmpty()) {
+        throw new IOException(failures.get(0));
+      }
+      watcher.repeat(Duration.ZERO, watcher::look);
+      pollEvery.ifPresent(
+          least ->
+              mirrors.forEach(
+                  mirror ->
+                      watcher.repeat(
+                          Duration.ZERO, () -> Collections.max(List.of(least, mirror.poll())))));
+      return watcher;
+    }
+  }
+}

@@ -1,0 +1,84 @@
+package dev.gangway.policy;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.path.Namespace;
+import dev.gangway.traffic.ContentPolicy;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Applies the lists that are in force. It takes all three of its parts to keep denied content in:
+ * give it to the gateway's config, {@link #filter} the backend's blocks, and have the resolver
+ * {@link #requireName}. It is safe for many threads.
+ */
+public final class Policy implements ContentPolicy {
+  private volatile Denials denials = new Denials(List.of());
+  private volatile Optional<List<RuleSet>> allowed = Optional.empty();
+
+  @Override
+  public Backend admit(ContentPath asked, Backend backend) {
+    Denials current = denials;
+    Optional<List<RuleSet>> only = allowed;
+    if (only.isPresent() && !isListed(asked, only.get())) {
+      throw new GatewayException(
+          Kind.REFUSED, asked + " is not among the content that this gateway serves");
+    }
+    if (asked.namespace() == Namespace.IPNS) {
+      requireName(IpnsName.parse(asked.root()));
+    }
+    return current.mayHavePaths() ? PathGuard.admit(current, asked, backend) : backend;
+  }
+
+  /** Returns a source that neither gives nor fetches a denied block. */
+  public BlockSource filter(BlockSource source) {
+    return new FilteredSource(source, this);
+  }
+
+  /** Returns a source of what {@code store} holds, that refuses all else. */
+  public BlockSource only(BlockSource store) {
+    return filter(new StoredOnly(store));
+  }
+
+  /** Throws {@link GatewayException} if a name must not be resolved. */
+  public void requireName(IpnsName name) {
+    if (denials.deniesRoot(Subject.of(name))) {
+      throw blocked("/ipns/" + name);
+    }
+  }
+
+  public boolean denies(Cid block) {
+    return denials.deniesBlock(block);
+  }
+
+  /** Returns how many rules the denylists have. */
+  public long rules() {
+    return denials.size();
+  }
+
+  void deny(List<RuleSet> lists) {
+    denials = new Denials(lists);
+  }
+
+  void allowOnly(List<RuleSet> lists) {
+    allowed = Optional.of(List.copyOf(lists));
+  }
+
+  static GatewayException blocked(Object what) {
+    return new GatewayException(Kind.REFUSED, what + " is blocked on this gateway");
+  }
+
+  /** The probe stays open, as clients and load balancers ask for it. */
+  private static boolean isListed(ContentPath asked, List<RuleSet> lists) {
+    Subject root = Subject.of(asked);
+    String path = String.join("/", asked.segments());
+    return lists.stream().anyMatch(list -> list.covers(root, path))
+        || asked.immutable().equals(Optional.of(ImmutablePath.of(Cid.EMPTY)));
+  }
+}

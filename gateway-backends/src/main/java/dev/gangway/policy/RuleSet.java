@@ -1,0 +1,107 @@
+package dev.gangway.policy;
+
+import dev.gangway.cid.Multihash;
+import dev.gangway.policy.Subject.Match;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.Map;
+
+/** The rules of one list. Once it is filled it does not change, and is safe for many threads. */
+final class RuleSet {
+  /** Each rule's number, which is negative if it is negated. */
+  private final Fingerprints rules = new Fingerprints();
+
+  private final Map<Long, Multihash> hashFunctions = new HashMap<>();
+  private final BitSet prefixLengths = new BitSet();
+  private int size;
+  private int longestPath;
+  private boolean hasPlain;
+  private boolean hasLegacy;
+
+  void add(Rule rule) {
+    size++;
+    int number = rule.negated() ? -size : size;
+    if (rule instanceof Rule.Hashed hashed) {
+      hashed.legacy().ifPresent(hash -> rules.put(Subject.ofLegacyDigest(hash.digest()), number));
+      hashed
+          .modern()
+          .ifPresent(
+              hash -> {
+                hashFunctions.putIfAbsent(hash.code(), hash);
+                rules.put(Subject.ofDigest(hash.code(), hash.digest()), number);
+              });
+      hasLegacy |= hashed.legacy().isPresent();
+      return;
+    }
+    Rule.Plain plain = (Rule.Plain) rule;
+    rules.put(
+        plain.root().plain(plain.prefix() ? Match.PREFIX : Match.EXACT, plain.path()), number);
+    hasPlain = true;
+    longestPath = Math.max(longestPath, plain.path().length());
+    if (plain.prefix()) {
+      prefixLengths.set(plain.path().length());
+    }
+    if (!plain.path().isEmpty() && plain.prefix()) {
+      rules.put(plain.root().plain(Match.HAS_PREFIXES, ""), size);
+    }
+    if (!plain.path().isEmpty() && plain.negated()) {
+      rules.put(plain.root().plain(Match.HAS_EXCEPTIONS, ""), size);
+    }
+  }
+
+  int size() {
+    return size;
+  }
+
+  /** Whether a rule may name something below a root. Those that are hashed do not tell. */
+  boolean mayHavePaths() {
+    return longestPath > 0 || !prefixLengths.isEmpty() || hasLegacy || !hashFunctions.isEmpty();
+  }
+
+  /** Returns the number of the last rule that matches, negative if that is negated, or zero. */
+  int match(Subject root, String path) {
+    return later(matchExactly(root, path), matchPrefix(root, path));
+  }
+
+  int matchExactly(Subject root, String path) {
+    int last =
+        hasPlain && path.length() <= longestPath ? rules.get(root.plain(Match.EXACT, path)) : 0;
+    for (Multihash function : hashFunctions.values()) {
+      last = later(last, rules.get(root.modern(function, path)));
+    }
+    return hasLegacy ? later(last, rules.get(root.legacy(path))) : last;
+  }
+
+  int matchPrefix(Subject root, String path) {
+    int last = prefixLengths.get(0) ? rules.get(root.plain(Match.PREFIX, "")) : 0;
+    if (prefixLengths.length() > 1
+        && !path.isEmpty()
+        && rules.get(root.plain(Match.HAS_PREFIXES, "")) != 0) {
+      for (int length = prefixLengths.nextSetBit(1);
+          length > 0 && length <= path.length();
+          length = prefixLengths.nextSetBit(length + 1)) {
+        last = later(last, rules.get(root.plain(Match.PREFIX, path.substring(0, length))));
+      }
+    }
+    return last;
+  }
+
+  /** Returns the number of the last negated rule for a path below this root, or zero. */
+  int lastException(Subject root) {
+    return longestPath > 0 ? rules.get(root.plain(Match.HAS_EXCEPTIONS, "")) : 0;
+  }
+
+  /** Whether a rule names this path, or a folder that it lies in. */
+  boolean covers(Subject root, String path) {
+    for (int slash = path.indexOf('/'); slash > 0; slash = path.indexOf('/', slash + 1)) {
+      if (matchExactly(root, path.substring(0, slash)) > 0) {
+        return true;
+      }
+    }
+    return matchExactly(root, "") > 0 || match(root, path) > 0;
+  }
+
+  static int later(int one, int other) {
+    return Math.abs(one) > Math.abs(other) ? one : other;
+  }
+}

@@ -1,0 +1,104 @@
+package dev.gangway.policy;
+
+import dev.gangway.block.Hashes;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.cid.Multihash;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.path.Namespace;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A root that rules can name: a CID, a key or a domain. Rules are kept and looked up as 64-bit
+ * fingerprints of their text, so a million take 24 MiB, and this makes those fingerprints.
+ */
+final class Subject {
+  static final Multihash SHA2_256 = Multihash.of(Multicodec.SHA2_256, new byte[32]);
+
+  /** What a plain rule says of its path. */
+  enum Match {
+    EXACT,
+    PREFIX,
+    HAS_PREFIXES,
+    HAS_EXCEPTIONS
+  }
+
+  private final Namespace namespace;
+  private final @Nullable Cid cid;
+  private final String domain;
+  // Made on first use. A race only makes them twice.
+  private @Nullable String modern;
+
+  private Subject(Namespace namespace, @Nullable Cid cid, String domain) {
+    this.namespace = namespace;
+    this.cid = cid;
+    this.domain = domain;
+  }
+
+  static Subject of(Cid cid) {
+    return new Subject(Namespace.IPFS, cid.toV1(), "");
+  }
+
+  static Subject of(IpnsName name) {
+    return name instanceof IpnsName.Key key
+        ? new Subject(Namespace.IPNS, Cid.v1(Multicodec.LIBP2P_KEY, key.multihash()), "")
+        : new Subject(Namespace.IPNS, null, name.toString());
+  }
+
+  static Subject of(ContentPath path) {
+    return path.immutable()
+        .map(immutable -> of(immutable.root()))
+        .orElseGet(() -> of(IpnsName.parse(path.root())));
+  }
+
+  /** A plain rule goes by multihash, whatever the CID's base, version and codec. */
+  long plain(Match match, String path) {
+    byte[] root = cid != null ? cid.multihash().toBytes() : Utf8.encode(domain + "/");
+    byte[] rest = Utf8.encode(path);
+    ByteBuffer text =
+        ByteBuffer.allocate(2 + root.length + rest.length)
+            .put(tag(match))
+            .put((byte) (namespace == Namespace.IPFS ? 0 : cid != null ? 1 : 2))
+            .put(root)
+            .put(rest);
+    return ByteBuffer.wrap(Hashes.digestLike(SHA2_256, text.flip())).getLong();
+  }
+
+  /** Returns what a modern double hash with this function would be. */
+  long modern(Multihash function, String path) {
+    String root = modern;
+    if (root == null) {
+      root = cid != null ? cid.multihash().toString() : "/ipns/" + domain;
+      modern = root;
+    }
+    return ofDigest(function.code(), digest(function, path.isEmpty() ? root : root + "/" + path));
+  }
+
+  long legacy(String path) {
+    return ofLegacyDigest(digest(SHA2_256, (cid != null ? cid.toString() : domain) + "/" + path));
+  }
+
+  static long ofDigest(long code, byte[] digest) {
+    return ByteBuffer.wrap(digest).getLong() + code;
+  }
+
+  static long ofLegacyDigest(byte[] digest) {
+    return ofDigest(-1, digest);
+  }
+
+  private static byte[] digest(Multihash function, String text) {
+    return Hashes.digestLike(function, ByteBuffer.wrap(Utf8.encode(text)));
+  }
+
+  private static byte tag(Match match) {
+    return switch (match) {
+      case EXACT -> 0;
+      case PREFIX -> 1;
+      case HAS_PREFIXES -> 2;
+      case HAS_EXCEPTIONS -> 3;
+    };
+  }
+}

@@ -1,0 +1,161 @@
+package dev.gangway.policy;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PolicyTest {
+  private static final Cid A = cid("a");
+  private static final Cid B = cid("b");
+
+  private static Cid cid(String text) {
+    return Block.of(Multicodec.RAW, UTF_8.encode(text)).cid();
+  }
+
+  private static ListReader.Result read(byte[] list) throws IOException {
+    return ListReader.read(new ByteArrayInputStream(list), false);
+  }
+
+  private static Denials lists(String... texts) throws IOException {
+    List<RuleSet> lists = new ArrayList<>();
+    for (String text : texts) {
+      ListReader.Result list =
+          read(text.replace("@", "/ipfs/" + A).replace(';', '\n').getBytes(UTF_8));
+      assertThat(list.problems()).isEmpty();
+      lists.add(list.rules());
+    }
+    return new Denials(lists);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "@/a%20b/, a b, true",
+    "@/a b reason:x k=v, a b, true",
+    "@/a # why, a, true",
+    "@/a, a/b, false",
+    "@/a/*, ab, true",
+    "@/.*, .git, true",
+    "@/.*, git, false",
+    "@/a%2A, ab, false",
+    "@/łódź*, łódź.txt, true",
+    "@/a*;!@/ab, ab, false",
+    "!@/ab;@/a*, ab, true",
+    "@/*;!@/a*;@/ab, ab, true",
+    "@/*;!@/a*;@/ab, ac, false"
+  })
+  void theLastRuleThatMatchesAPathWins(String list, String path, boolean denied)
+      throws IOException {
+    assertThat(lists(list).deniesPath(A, path)).isEqualTo(denied);
+    assertThat(lists(list.split(";", -1)).deniesPath(A, path)).isEqualTo(denied);
+    assertThat(lists(list).deniesPath(B, path)).isFalse();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "@, true",
+    "@ a note, true",
+    "@/*, true",
+    "@;!@, false",
+    "@/x, false",
+    "@/*;!@/x, false",
+    "!@/x;@/*, true",
+    "@;!@/x, true"
+  })
+  void aBlockIsDeniedUnlessAnExceptionBelowItNeedsIt(String list, boolean denied)
+      throws IOException {
+    Cid otherCodec = Cid.v0(A.multihash());
+    assertThat(lists(list).deniesBlock(otherCodec)).isEqualTo(denied);
+    assertThat(lists(list.split(";", -1)).deniesBlock(otherCodec)).isEqualTo(denied);
+  }
+
+  @Provide
+  Arbitrary<String> charsets() {
+    return Arbitraries.of("UTF-8", "UTF-16LE", "UTF-16BE");
+  }
+
+  @Provide
+  Arbitrary<String> lineEnds() {
+    return Arbitraries.of("\n", "\r\n", "\r");
+  }
+
+  @Property
+  void howeverAListIsSavedABadLineIsNumberedAndStopsNothing(
+      @ForAll("charsets") String charset,
+      @ForAll boolean mark,
+      @ForAll("lineEnds") String end,
+      @ForAll boolean header,
+      @ForAll String junk)
+      throws IOException {
+    String bad = "?" + junk.replaceAll("[\r\n]", "");
+    String text =
+        (mark ? "\ufeff" : "")
+            + (header ? "version: 1\nhints:\n  a: b\n---\n" : "")
+            + "/ipfs/"
+            + A
+            + "\n\n"
+            + bad
+            + "\n  /ipfs/"
+            + B
+            + " ";
+    ListReader.Result list = read(text.replace("\n", end).getBytes(charset));
+    assertThat(list.problems())
+        .singleElement()
+        .asString()
+        .startsWith("line " + (header ? 7 : 3) + " is skipped");
+    assertThat(List.of(A, B)).allMatch(new Denials(List.of(list.rules()))::deniesBlock);
+  }
+
+  @Provide
+  Arbitrary<List<String>> pieces() {
+    return Arbitraries.of(
+            "/",
+            "//",
+            "!",
+            "*",
+            ".",
+            "..",
+            "%",
+            " ",
+            "ipfs",
+            "ipns",
+            ":",
+            "a.b",
+            A.toString(),
+            A.multihash().toString(),
+            "1",
+            "\n",
+            "---")
+        .list()
+        .ofMaxSize(7);
+  }
+
+  @Property(tries = 3000)
+  void everyLineIsARuleOrIsReported(@ForAll("pieces") List<String> pieces) throws IOException {
+    ListReader.Result list = read((String.join("", pieces) + "\n/ipfs/" + B).getBytes(UTF_8));
+    assertThat(new Denials(List.of(list.rules())).deniesBlock(B)).isTrue();
+  }
+
+  @Test
+  void anotherVersionOfTheFormatIsRefusedAndAnEndlessLineIsSkipped() throws IOException {
+    assertThatThrownBy(() -> read("version: 2\n---\n".getBytes(UTF_8)))
+        .hasMessageContaining("version 2");
+    assertThat(read(("x".repeat(5 << 20) + "\n/ipfs/" + A).getBytes(UTF_8)).problems())
+        .containsExactly("line 1 is skipped: it is longer than 2 MiB");
+  }
+}

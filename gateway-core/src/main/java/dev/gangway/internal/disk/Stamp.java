@@ -1,0 +1,23 @@
+package dev.gangway.internal.disk;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.util.Optional;
+
+/** What shows that a file has changed, without reading it. */
+public record Stamp(long size, FileTime modified, String identity) {
+  /** Returns nothing if there is no such file. It follows symlinks. */
+  public static Optional<Stamp> of(Path file) throws IOException {
+    try {
+      BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
+      return Optional.of(
+          new Stamp(found.size(), found.lastModifiedTime(), String.valueOf(found.fileKey())));
+    } catch (NoSuchFileException e) {
+      return Optional.empty();
+    }
+  }
+}

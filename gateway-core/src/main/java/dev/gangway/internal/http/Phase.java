@@ -1,0 +1,20 @@
+package dev.gangway.internal.http;
+
+/** The stages of a request that may have to wait. */
+public enum Phase {
+  HOST("host", "looking for the host's DNSLink"),
+  NAME("name", "resolving the name"),
+  PATH("path", "resolving the path"),
+  CONTENT("content", "reading the content");
+
+  /** Its name in {@code Server-Timing}. */
+  final String label;
+
+  /** Follows "while" in a message. */
+  final String activity;
+
+  Phase(String label, String activity) {
+    this.label = label;
+    this.activity = activity;
+  }
+}

@@ -1,0 +1,37 @@
+package dev.gangway.internal.http;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.wire.Bytes;
+
+/**
+ * What all responses of one gateway share.
+ *
+ * @param maxSize of the content in one response
+ * @param maxRangedFile the largest file that is served in ranges
+ */
+public record ResponseRules(
+    CommonHeaders headers,
+    GatherBuffers buffers,
+    long maxSize,
+    long maxRangedFile,
+    boolean serverTiming) {
+  void requireSize(long size) {
+    if (size > maxSize) {
+      throw new GatewayException(
+          Kind.REFUSED,
+          "this gateway sends no response larger than " + Bytes.readableSize(maxSize));
+    }
+  }
+
+  /** The status is Kubo's. */
+  void requireRangesOf(long fileSize) {
+    if (fileSize > maxRangedFile) {
+      throw new GatewayException(
+              Kind.REFUSED,
+              "this gateway serves no ranges of files larger than "
+                  + Bytes.readableSize(maxRangedFile))
+          .withStatus(501);
+    }
+  }
+}

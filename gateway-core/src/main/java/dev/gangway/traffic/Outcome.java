@@ -1,0 +1,20 @@
+package dev.gangway.traffic;
+
+import java.time.Duration;
+
+/**
+ * How a request ended.
+ *
+ * @param host the host that the request named, which is the client's text
+ * @param format as in {@code ?format=}, or {@code default}
+ * @param bytes of the body that were sent
+ * @param cut whether the response broke off after its status had gone out
+ */
+public record Outcome(
+    String host,
+    String format,
+    int status,
+    long bytes,
+    Duration firstByte,
+    Duration total,
+    boolean cut) {}

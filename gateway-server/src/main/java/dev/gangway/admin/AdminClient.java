@@ -1,0 +1,82 @@
+package dev.gangway.admin;
+
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.internal.json.Json;
+import dev.gangway.internal.wire.Percent;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.StringJoiner;
+
+/**
+ * Calls the API of the server that runs on a data directory, or at the address that the settings
+ * give.
+ */
+public final class AdminClient {
+  private static final int TIMEOUT_MILLIS = 60_000;
+
+  private final String address;
+  private final Optional<String> token;
+
+  public AdminClient(Settings settings) throws IOException {
+    Path announced = settings.get(Schema.DATA).resolve(AdminServer.ADDRESS_FILE);
+    Optional<String> named =
+        settings
+            .find(OperationSchema.ADMIN)
+            .filter(given -> given.getPort() != 0)
+            .map(given -> given.getHostString() + ":" + given.getPort());
+    this.address =
+        (named.isPresent()
+                ? named.get()
+                : Files.exists(announced)
+                    ? Files.readString(announced).strip()
+                    : OperationSchema.DEFAULT_ADMIN)
+            .replaceFirst("^(0\\.0\\.0\\.0|\\[::]):", "127.0.0.1:");
+    this.token = settings.find(OperationSchema.ADMIN_TOKEN);
+  }
+
+  /** {@code arguments} are names and values in turn. An empty optional is left out. */
+  public Json call(String method, String path, Object... arguments) throws IOException {
+    StringJoiner query = new StringJoiner("&", "?", "");
+    Json.fields(arguments)
+        .forEach(
+            (name, value) ->
+                (value instanceof Optional<?> optional ? optional : Optional.of(value))
+                    .ifPresent(given -> query.add(name + "=" + Percent.encode(given.toString()))));
+    HttpURLConnection call =
+        (HttpURLConnection)
+            URI.create("http://" + address + path + query).toURL().openConnection(Proxy.NO_PROXY);
+    call.setRequestMethod(method);
+    call.setConnectTimeout(TIMEOUT_MILLIS);
+    call.setReadTimeout(TIMEOUT_MILLIS);
+    token.ifPresent(secret -> call.setRequestProperty("Authorization", "Bearer " + secret));
+    try (InputStream body =
+        call.getResponseCode() < 400 ? call.getInputStream() : call.getErrorStream()) {
+      if (call.getResponseCode() == 401) {
+        throw new IOException(
+            "the admin token is missing or wrong; set GANGWAY_ADMIN_TOKEN or --admin-token");
+      }
+      Json answer = Json.parse(body == null ? new byte[0] : body.readAllBytes());
+      if (call.getResponseCode() >= 400) {
+        throw new IOException(answer.text("error"));
+      }
+      return answer;
+    } catch (ConnectException e) {
+      throw new IOException(
+          "no gateway answers at "
+              + address
+              + "; start one with \"gangway serve\", or name its admin address with --admin",
+          e);
+    } catch (IllegalArgumentException e) {
+      throw new IOException(address + " is not a Gangway admin address", e);
+    }
+  }
+}

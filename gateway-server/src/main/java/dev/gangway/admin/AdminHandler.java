@@ -1,0 +1,81 @@
+package dev.gangway.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.http.Query;
+import dev.gangway.internal.json.Json;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Optional;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+
+/** A request's way at the admin address: its origin, its token, and then its route. */
+final class AdminHandler extends Handler.Abstract {
+  private static final int MAX_BODY = 64 << 10;
+
+  private final Doorman doorman;
+  private final Routes routes;
+
+  AdminHandler(Doorman doorman, Routes routes) {
+    this.doorman = doorman;
+    this.routes = routes;
+  }
+
+  @Override
+  public boolean handle(Request request, Response response, Callback callback) {
+    Routes.Answer answer;
+    try {
+      answer = answer(request);
+    } catch (ApiException | IllegalArgumentException | IOException | GatewayException e) {
+      int status =
+          e instanceof ApiException refusal
+              ? refusal.status()
+              : e instanceof IllegalArgumentException ? 400 : 500;
+      answer = Routes.Answer.json(status, Map.of("error", String.valueOf(e.getMessage())));
+    }
+    response.setStatus(answer.status());
+    response
+        .getHeaders()
+        .put("Content-Type", answer.type())
+        .put("Cache-Control", "no-store")
+        .put("X-Content-Type-Options", "nosniff")
+        .put("Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'")
+        .put("Cross-Origin-Resource-Policy", "same-origin")
+        .put("Cross-Origin-Opener-Policy", "same-origin");
+    if (answer.status() == 401) {
+      response
+          .getHeaders()
+          .put("WWW-Authenticate", "Basic realm=\"Gangway: the password is the admin token\"");
+    }
+    response.write(true, answer.body(), callback);
+    return true;
+  }
+
+  private Routes.Answer answer(Request request) throws IOException {
+    doorman.requireOwnSite(request);
+    String path = request.getHttpURI().getPath();
+    boolean authorized = doorman.isAuthorized(request);
+    Optional<Routes.Answer> probe = routes.probe(path, authorized);
+    if (probe.isPresent()) {
+      return probe.get();
+    }
+    if (!authorized) {
+      throw new ApiException(401, "the admin token is missing or wrong");
+    }
+    byte[] body = Content.Source.asInputStream(request).readNBytes(MAX_BODY + 1);
+    if (body.length > MAX_BODY) {
+      throw new ApiException(413, "the body is larger than 64 KiB");
+    }
+    return routes.answer(
+        request.getMethod(),
+        path,
+        new Arguments(
+            Json.parse(body.length == 0 ? "{}".getBytes(UTF_8) : body),
+            Query.parse(request.getHttpURI().getQuery())));
+  }
+}

@@ -1,0 +1,107 @@
+package dev.gangway.admin;
+
+import dev.gangway.config.LimitSchema;
+import dev.gangway.dag.Purge;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.json.Json;
+import dev.gangway.node.Station;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Meter;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/** The calls about what is served and stored, and how fast. Each returns what is sent as JSON. */
+final class ContentApi {
+  private final Station station;
+
+  ContentApi(Station station) {
+    this.station = station;
+  }
+
+  Object blocklist(Arguments unused) throws IOException {
+    return Map.of("rules", station.blocklist().rules());
+  }
+
+  Object block(Arguments arguments) throws IOException {
+    station.blocklist().add(arguments.get("rule"));
+    station.lists().refresh();
+    return Map.of();
+  }
+
+  Object unblock(Arguments arguments) throws IOException {
+    boolean removed = station.blocklist().remove(arguments.get("rule"));
+    station.lists().refresh();
+    return PeersApi.found(removed, "the blocklist has no such rule");
+  }
+
+  Object bandwidth(Arguments unused) {
+    return Json.fields(
+        "toClients",
+        station.clients().bytesSent(),
+        "toPeers",
+        station.peers().bytesUp(),
+        "fromPeers",
+        station.peers().bytesDown());
+  }
+
+  Object limits(Arguments unused) {
+    return station.overrides().rates();
+  }
+
+  /** All values are checked before any is set. */
+  Object setLimits(Arguments arguments) throws IOException {
+    Map<String, Optional<Long>> wanted = new HashMap<>();
+    for (String name : station.overrides().rates().keySet()) {
+      arguments
+          .find(name)
+          .ifPresent(
+              text ->
+                  wanted.put(
+                      name,
+                      text.equals("default")
+                          ? Optional.empty()
+                          : Optional.of(LimitSchema.UPLOAD_RATE.parser().apply(text))));
+    }
+    if (wanted.isEmpty()) {
+      throw new IllegalArgumentException("give \"upload\" or \"download\"");
+    }
+    for (Map.Entry<String, Optional<Long>> rate : wanted.entrySet()) {
+      station.overrides().setRate(rate.getKey(), rate.getValue());
+    }
+    return limits(arguments);
+  }
+
+  /** A name is forgotten even if it cannot be followed to any blocks. */
+  Object purge(Arguments arguments) throws IOException {
+    ContentPath path = ContentPath.parseLenient(arguments.get("path"));
+    Optional<IpnsName> name =
+        path.immutable().isPresent() ? Optional.empty() : Optional.of(IpnsName.parse(path.root()));
+    try {
+      ImmutablePath content =
+          name.isEmpty()
+              ? path.immutable().orElseThrow()
+              : station
+                  .node()
+                  .names()
+                  .resolveName(name.get())
+                  .path()
+                  .join(String.join("/", path.segments()));
+      return Map.of("blocks", Purge.below(content, station.node().cache()));
+    } catch (GatewayException notCached) {
+      return Json.fields("blocks", 0, "note", notCached.getMessage());
+    } finally {
+      name.ifPresent(station.node().names()::forget);
+    }
+  }
+
+  Object collectGarbage(Arguments unused) throws IOException {
+    BlockStore.Collected collected = station.store().collectGarbage(Meter.NONE);
+    return Json.fields(
+        "bytesFreed", collected.bytesFreed(), "damagedPacks", collected.damagedPacks());
+  }
+}

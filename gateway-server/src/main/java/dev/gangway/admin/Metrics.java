@@ -1,0 +1,252 @@
+package dev.gangway.admin;
+
+import dev.gangway.config.PolicySchema;
+import dev.gangway.node.Node;
+import dev.gangway.node.Station;
+import dev.gangway.peers.Peer;
+import dev.gangway.peers.PeerStats;
+import dev.gangway.store.DiskCache;
+import dev.gangway.traffic.Outcome;
+import dev.gangway.web.Endpoint;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.system.UptimeMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/** The Prometheus metrics. No label takes a value that a client or a router could choose. */
+final class Metrics {
+  private static final String OTHER = "other";
+  private static final List<Duration> BUCKETS =
+      LongStream.of(1, 5, 25, 100, 250, 1000, 2500, 10_000, 30_000, 300_000)
+          .mapToObj(Duration::ofMillis)
+          .toList();
+
+  private record Labels(String host, String format, int status) {}
+
+  private record Meters(
+      Counter requests, Counter bytes, Counter cut, Timer firstByte, Timer duration) {}
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final Map<Labels, Meters> byLabels = new ConcurrentHashMap<>();
+  private final Station station;
+  private final Alerts alerts;
+  private final Set<String> ownLabels;
+  private boolean gaugesMade;
+
+  Metrics(Station station, Alerts alerts, List<String> ownLabels) {
+    this.station = station;
+    this.alerts = alerts;
+    this.ownLabels = Set.copyOf(ownLabels);
+  }
+
+  void record(Outcome outcome) {
+    Meters meters =
+        byLabels.computeIfAbsent(
+            new Labels(hostLabel(outcome.host()), outcome.format(), outcome.status()),
+            this::meters);
+    meters.requests().increment();
+    meters.bytes().increment((double) outcome.bytes());
+    meters.firstByte().record(outcome.firstByte());
+    meters.duration().record(outcome.total());
+    if (outcome.cut()) {
+      meters.cut().increment();
+    }
+  }
+
+  long requests() {
+    return (long) byLabels.values().stream().mapToDouble(meters -> meters.requests().count()).sum();
+  }
+
+  /** The gauges are made only now, which keeps them out of the time to start. */
+  synchronized String scrape() {
+    if (!gaugesMade) {
+      gaugesMade = true;
+      makeGauges();
+    }
+    station.peers().all().stream().map(this::sourceLabel).distinct().forEach(this::describeSource);
+    return registry.scrape();
+  }
+
+  long storeSize() {
+    try {
+      return station.store().size();
+    } catch (IOException unreadable) {
+      return 0;
+    }
+  }
+
+  long cacheSize() {
+    return station.disk().map(DiskCache::size).orElse(0L);
+  }
+
+  private Meters meters(Labels labels) {
+    Tags tags =
+        Tags.of(
+            "host",
+            labels.host(),
+            "format",
+            labels.format(),
+            "status",
+            Integer.toString(labels.status()));
+    return new Meters(
+        Counter.builder("gangway.requests")
+            .description("Requests that have ended")
+            .tags(tags)
+            .register(registry),
+        Counter.builder("gangway.response.bytes")
+            .description("Bytes of their bodies")
+            .tags(tags)
+            .register(registry),
+        Counter.builder("gangway.responses.cut")
+            .description("Responses that broke off after their status")
+            .tags(tags)
+            .register(registry),
+        timer("gangway.first.byte", "Time to the first byte", tags),
+        timer("gangway.request.duration", "Time to the last byte", tags));
+  }
+
+  private Timer timer(String name, String help, Tags tags) {
+    return Timer.builder(name)
+        .description(help)
+        .tags(tags)
+        .serviceLevelObjectives(BUCKETS.toArray(Duration[]::new))
+        .register(registry);
+  }
+
+  private void makeGauges() {
+    Node node = station.node();
+    gauge(
+        "gangway.requests.in.flight",
+        "Requests being served",
+        Tags.empty(),
+        station.clients()::inFlight);
+    gauge(
+        "gangway.requests.waiting",
+        "Requests that wait for the network",
+        Tags.empty(),
+        node.room()::waiting);
+    gauge("gangway.store.size.bytes", "Imported blocks on the disk", Tags.empty(), this::storeSize);
+    gauge("gangway.cache.size.bytes", "Fetched blocks on the disk", Tags.empty(), this::cacheSize);
+    gauge("gangway.denylist.rules", "Rules in force", Tags.empty(), node.policy()::rules);
+    gauge(
+        "gangway.alerts",
+        "Reasons for not being ready",
+        Tags.empty(),
+        () -> alerts.current().size());
+    gauge(
+        "gangway.bans",
+        "Bans in force",
+        Tags.of("kind", "peer"),
+        () -> station.peers().bans().all().size());
+    gauge(
+        "gangway.bans",
+        "Bans in force",
+        Tags.of("kind", "client"),
+        () -> station.clients().bans().all().size());
+    counter(
+        "gangway.cache.hits",
+        "Blocks that were stored or cached",
+        Tags.empty(),
+        node.fetcher()::hits);
+    counter(
+        "gangway.cache.misses",
+        "Blocks that had to be fetched",
+        Tags.empty(),
+        node.fetcher()::misses);
+    counter(
+        "gangway.peer.bytes",
+        "Bytes to and from peers",
+        Tags.of("direction", "up"),
+        station.peers()::bytesUp);
+    counter(
+        "gangway.peer.bytes",
+        "Bytes to and from peers",
+        Tags.of("direction", "down"),
+        station.peers()::bytesDown);
+    new JvmMemoryMetrics().bindTo(registry);
+    new UptimeMetrics().bindTo(registry);
+  }
+
+  private void describeSource(String label) {
+    Tags tags = Tags.of("source", label);
+    if (registry.find("gangway.source.failures").tags(tags).meter() == null) {
+      Supplier<Stream<PeerStats>> stats =
+          () ->
+              station.peers().all().stream()
+                  .filter(peer -> sourceLabel(peer).equals(label))
+                  .map(Peer::stats);
+      gauge(
+          "gangway.source.latency.seconds",
+          "Moving average of the time to answer",
+          tags,
+          () ->
+              stats
+                  .get()
+                  .mapToDouble(peer -> peer.latency().toNanos() / 1e9)
+                  .filter(time -> time > 0)
+                  .average()
+                  .orElse(0));
+      counter(
+          "gangway.source.failures",
+          "Requests to a source that failed",
+          tags,
+          () -> stats.get().mapToLong(PeerStats::failures).sum());
+      counter(
+          "gangway.source.bytes",
+          "Bytes from a source",
+          tags,
+          () -> stats.get().mapToLong(PeerStats::bytesDown).sum());
+    }
+  }
+
+  private void gauge(String name, String help, Tags tags, Supplier<Number> value) {
+    Gauge.builder(name, value).description(help).tags(tags).register(registry);
+  }
+
+  private void counter(String name, String help, Tags tags, LongSupplier value) {
+    FunctionCounter.builder(name, this, unused -> (double) value.getAsLong())
+        .description(help)
+        .tags(tags)
+        .register(registry);
+  }
+
+  /** A subdomain counts for its gateway. */
+  private String hostLabel(String host) {
+    if (ownLabels.isEmpty()) {
+      return OTHER;
+    }
+    String name = host.toLowerCase(Locale.ROOT);
+    String gateway =
+        name.substring(
+                Math.max(0, Math.max(name.lastIndexOf(".ipfs."), name.lastIndexOf(".ipns."))))
+            .replaceFirst("^\\.ip[fn]s\\.", "");
+    return ownLabels.contains(name) ? name : ownLabels.contains(gateway) ? gateway : OTHER;
+  }
+
+  private String sourceLabel(Peer peer) {
+    if (peer.isReserved()) {
+      return peer.id();
+    }
+    return ownLabels.isEmpty() || !PolicySchema.isUrl(peer.id())
+        ? OTHER
+        : Optional.of(Endpoint.parse(peer.id()).host()).filter(ownLabels::contains).orElse(OTHER);
+  }
+}

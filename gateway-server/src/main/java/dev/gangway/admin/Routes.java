@@ -1,0 +1,153 @@
+package dev.gangway.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.gangway.internal.json.Json;
+import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.wire.Resources;
+import dev.gangway.node.Node;
+import dev.gangway.node.Station;
+import dev.gangway.node.Version;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/** What the admin address answers, by method and path. */
+final class Routes {
+  /** A response. */
+  record Answer(int status, String type, ByteBuffer body) {
+    static Answer json(int status, Object value) {
+      return new Answer(status, "application/json", ByteBuffer.wrap(Json.line(value)));
+    }
+
+    static Answer text(String type, String text) {
+      return new Answer(200, type + "; charset=utf-8", UTF_8.encode(text));
+    }
+  }
+
+  private interface Call {
+    Object run(Arguments arguments) throws IOException;
+  }
+
+  private final Map<String, Map<String, Call>> api = new TreeMap<>();
+  private final Station station;
+  private final Alerts alerts;
+  private final Metrics metrics;
+  private final Instant started = Instant.now();
+
+  Routes(Station station, Alerts alerts, Metrics metrics) {
+    this.station = station;
+    this.alerts = alerts;
+    this.metrics = metrics;
+    PeersApi peers = new PeersApi(station);
+    ContentApi content = new ContentApi(station);
+    api.put("/api/status", Map.of("GET", arguments -> status(content, arguments)));
+    api.put("/api/peers", Map.of("GET", peers::peers, "POST", peers::add, "DELETE", peers::remove));
+    api.put("/api/probe", Map.of("POST", peers::probe));
+    api.put("/api/clients", Map.of("GET", peers::clients, "DELETE", peers::removeClient));
+    api.put("/api/bans", Map.of("GET", peers::bans, "POST", peers::ban, "DELETE", peers::unban));
+    api.put(
+        "/api/blocklist",
+        Map.of("GET", content::blocklist, "POST", content::block, "DELETE", content::unblock));
+    api.put("/api/bandwidth", Map.of("GET", content::bandwidth));
+    api.put("/api/limits", Map.of("GET", content::limits, "POST", content::setLimits));
+    api.put("/api/purge", Map.of("POST", content::purge));
+    api.put("/api/gc", Map.of("POST", content::collectGarbage));
+  }
+
+  /** Probes need no token, but then learn only the names of the alerts. */
+  Optional<Answer> probe(String path, boolean authorized) {
+    if (path.equals("/health")) {
+      return Optional.of(Answer.json(200, Map.of("healthy", true)));
+    }
+    if (!path.equals("/ready")) {
+      return Optional.empty();
+    }
+    List<Map<String, Object>> current = describeAlerts(authorized);
+    return Optional.of(
+        Answer.json(
+            current.isEmpty() ? 200 : 503,
+            Json.fields("ready", current.isEmpty(), "alerts", current)));
+  }
+
+  Answer answer(String method, String path, Arguments arguments) throws IOException {
+    Map<String, Call> methods = api.get(path);
+    if (methods == null) {
+      return page(path);
+    }
+    Call call = methods.get(method.equals("HEAD") ? "GET" : method);
+    if (call == null) {
+      throw new ApiException(
+          405, path + " takes only " + String.join(", ", new TreeSet<>(methods.keySet())));
+    }
+    Answer answer = Answer.json(200, call.run(arguments));
+    if (!method.equals("GET")) {
+      station.save();
+    }
+    return answer;
+  }
+
+  private Answer page(String path) {
+    return switch (path) {
+      case "/metrics" -> Answer.text("text/plain; version=0.0.4", metrics.scrape());
+      case "/" -> Answer.text("text/html", Resources.text(Routes.class, "status.html"));
+      case "/status.js" ->
+          Answer.text("text/javascript", Resources.text(Routes.class, "status.js"));
+      case "/status.css" ->
+          Answer.text(
+              "text/css",
+              Resources.text(Pages.class, "style.css")
+                  + Resources.text(Routes.class, "status.css"));
+      default ->
+          throw new ApiException(
+              404,
+              "there is nothing here; there are /, /health, /ready, /metrics, "
+                  + String.join(", ", api.keySet()));
+    };
+  }
+
+  private Object status(ContentApi content, Arguments arguments) {
+    Node node = station.node();
+    return Json.fields(
+        "version",
+        Version.NUMBER,
+        "uptimeSeconds",
+        Duration.between(started, Instant.now()).toSeconds(),
+        "alerts",
+        describeAlerts(true),
+        "requests",
+        metrics.requests(),
+        "inFlight",
+        station.clients().inFlight(),
+        "waiting",
+        node.room().waiting(),
+        "hits",
+        node.fetcher().hits(),
+        "misses",
+        node.fetcher().misses(),
+        "storeBytes",
+        metrics.storeSize(),
+        "cacheBytes",
+        metrics.cacheSize(),
+        "cacheBudget",
+        node.cache().capacity(),
+        "denylistRules",
+        node.policy().rules(),
+        "bandwidth",
+        content.bandwidth(arguments),
+        "limits",
+        content.limits(arguments));
+  }
+
+  private List<Map<String, Object>> describeAlerts(boolean inFull) {
+    return alerts.current().stream()
+        .map(alert -> Json.fields("name", alert.name(), "message", inFull ? alert.message() : ""))
+        .toList();
+  }
+}

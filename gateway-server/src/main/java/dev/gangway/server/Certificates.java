@@ -1,0 +1,80 @@
+package dev.gangway.server;
+
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.Settings;
+import dev.gangway.internal.disk.Stamp;
+import dev.gangway.internal.thread.Daemons;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.security.KeyStore;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The TLS certificate in use. When its files change it is replaced, unless the new ones are
+ * unusable.
+ */
+final class Certificates implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
+
+  private final PemFiles files;
+  private final SslContextFactory.Server context = new SslContextFactory.Server();
+  private final ScheduledExecutorService watcher =
+      Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-certificates"));
+  private List<Optional<Stamp>> seen;
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
+  private Certificates(PemFiles files) throws IOException {
+    this.files = files;
+    this.seen = stamps(files);
+    context.setKeyStore(files.load());
+    context.setKeyStorePassword("");
+    watcher.scheduleWithFixedDelay(this::reloadIfChanged, 1, 1, TimeUnit.SECONDS);
+  }
+
+  static Optional<Certificates> of(Settings settings) throws IOException {
+    Optional<Path> certificate = settings.find(OperationSchema.TLS_CERT);
+    Optional<Path> key = settings.find(OperationSchema.TLS_KEY);
+    if (certificate.isEmpty() && key.isPresent()) {
+      throw new IOException("--tls-key needs --tls-cert");
+    }
+    return certificate.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            new Certificates(new PemFiles(certificate.get(), key.orElse(certificate.get()))));
+  }
+
+  SslContextFactory.Server context() {
+    return context;
+  }
+
+  @Override
+  public void close() {
+    watcher.shutdownNow();
+  }
+
+  private void reloadIfChanged() {
+    try {
+      List<Optional<Stamp>> now = stamps(files);
+      if (!now.equals(seen)) {
+        seen = now;
+        KeyStore renewed = files.load();
+        context.reload(same -> same.setKeyStore(renewed));
+        LOG.info("the certificate in {} is now in use", files.certificate());
+      }
+    } catch (Exception e) {
+      LOG.warn("the earlier certificate stays in use: {}", e.getMessage());
+    }
+  }
+
+  private static List<Optional<Stamp>> stamps(PemFiles files) throws IOException {
+    return List.of(Stamp.of(files.certificate()), Stamp.of(files.key()));
+  }
+}

@@ -1,0 +1,92 @@
+package dev.gangway.server;
+
+import dev.gangway.node.Closer;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.channels.UnresolvedAddressException;
+import java.util.Objects;
+import java.util.Optional;
+import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
+import org.eclipse.jetty.http.UriCompliance;
+import org.eclipse.jetty.http2.server.HTTP2CServerConnectionFactory;
+import org.eclipse.jetty.http2.server.HTTP2ServerConnectionFactory;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.SecureRequestCustomizer;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
+
+/** Makes and opens Jetty's listening sockets. */
+public final class Connectors {
+  private Connectors() {}
+
+  /**
+   * Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. 
+   */
+  static ServerConnector gateway(Server jetty, Optional<SslContextFactory.Server> tls) {
+    HttpConfiguration http = new HttpConfiguration();
+    // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
+    http.setUriCompliance(UriCompliance.UNSAFE);
+    http.setRequestHeaderSize(16 << 10);
+    http.setMaxResponseHeaderSize(128 << 10);
+    http.setSendServerVersion(false);
+    http.addCustomizer(new VisibleCuts());
+    HttpConnectionFactory http1 = new HttpConnectionFactory(http);
+    if (tls.isEmpty()) {
+      return new ServerConnector(jetty, 1, -1, http1, new HTTP2CServerConnectionFactory(http));
+    }
+    // DNSLink sites come under names that the certificate need not have.
+    http.addCustomizer(new SecureRequestCustomizer(false));
+    ALPNServerConnectionFactory alpn = new ALPNServerConnectionFactory();
+    alpn.setDefaultProtocol(http1.getProtocol());
+    return new ServerConnector(
+        jetty, 1, -1, new SslConnectionFactory(tls.get(), alpn.getProtocol()),
+        alpn,
+        new HTTP2ServerConnectionFactory(http),
+        http1);
+  }
+
+  /**
+   * Starts the connector's server until {@code resources} is closed, and returns HOST:PORT with the
+   * port that was really taken.
+   */
+  public static String listen(
+      ServerConnector connector, InetSocketAddress address, String flag, Closer resources)
+      throws IOException {
+    Server jetty = connector.getServer();
+    connector.setHost(address.getHostString());
+    connector.setPort(address.getPort());
+    connector.setAcceptQueueSize(2048);
+    jetty.addConnector(connector);
+    resources.add(() -> stop(jetty));
+    try {
+      jetty.start();
+    } catch (Exception e) {
+      String cause =
+          e.getCause() instanceof UnresolvedAddressException
+              ? "the host is unknown"
+              : Objects.requireNonNullElse(e.getCause(), e).getMessage();
+      throw new IOException(
+          "cannot listen on "
+              + address.getHostString()
+              + ":"
+              + address.getPort()
+              + ": "
+              + cause
+              + "; choose another address with "
+              + flag,
+          e);
+    }
+    return connector.getHost() + ":" + connector.getLocalPort();
+  }
+
+  private static void stop(Server jetty) throws IOException {
+    try {
+      jetty.stop();
+    } catch (Exception e) {
+      throw new IOException("the server did not stop cleanly", e);
+    }
+  }
+}
