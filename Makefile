@@ -48,9 +48,10 @@ test-large:
 # Needs Go, to build Kubo, and Chromium with its driver.
 interop: target/kubo/ipfs
 	LC_ALL=C.UTF-8 $(MVN) verify -Dtests=interop
+	$(call through,bitswap,none() | direct)
 
 # docs/performance.md lists the parts.
-PARTS := serving import
+PARTS := serving import bitswap
 bench: target/kubo/ipfs
 	.ci/install wrk nginx-light curl
 	$(MVN) --quiet -DskipTests package dependency:build-classpath -Dmdep.outputFile=target/classpath

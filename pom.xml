@@ -20,6 +20,7 @@
   <modules>
     <module>gateway-core</module>
     <module>gateway-backends</module>
+    <module>gateway-p2p</module>
     <module>gateway-server</module>
     <module>conformance</module>
   </modules>
@@ -63,6 +64,11 @@
       <dependency>
         <groupId>dev.gangway</groupId>
         <artifactId>gateway-backends</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.gangway</groupId>
+        <artifactId>gateway-p2p</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -15,7 +15,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.gangway</groupId>
-      <artifactId>gateway-backends</artifactId>
+      <artifactId>gateway-p2p</artifactId>
     </dependency>
     <dependency>
       <groupId>org.eclipse.jetty.ee11</groupId>

@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
   /** Each may use only those before it. */
   private static final List<String> MODULES =
-      List.of("gateway-core", "gateway-backends", "gateway-server");
+      List.of("gateway-core", "gateway-backends", "gateway-p2p", "gateway-server");
 
   private static final JavaClasses CLASSES =
       new ClassFileImporter()

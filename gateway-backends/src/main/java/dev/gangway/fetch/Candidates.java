@@ -9,30 +9,33 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
  * The providers that one race may ask. The circle starts with the upstreams and those already known
- * to have the content. It widens to the routers' providers of each CID in turn, and then to the
- * last resorts.
+ * to have the content. It widens to the neighbours that have each CID in turn, to the routers'
+ * providers, and then to the last resorts.
  */
 final class Candidates {
   private final Sources sources;
-  private final Searches searches;
+
   private final Experience experience;
-  private final Deque<Cid> unsearched;
+  private final Deque<Supplier<Search>> unsearched = new ArrayDeque<>();
   private final List<Search> searched = new ArrayList<>();
-  private final Optional<Search> earlier;
+  private final List<Search> earlier = new ArrayList<>();
   private boolean lastResorts;
 
   /** {@code keys} are the CIDs to search by, of which the first is the root of the read. */
-  Candidates(Sources sources, Searches searches, Experience experience, List<Cid> keys) {
+  Candidates(Sources sources, List<Searches> circles, Experience experience, List<Cid> keys) {
     this.sources = sources;
-    this.searches = searches;
     this.experience = experience;
-    this.unsearched = new ArrayDeque<>(sources.routers().isEmpty() ? List.of() : keys);
-    this.earlier = searches.known(keys.get(0));
+    for (Searches circle : circles) {
+      keys.stream()
+          .filter(key -> circle.hasRouters())
+          .forEach(key -> unsearched.add(() -> circle.of(key)));
+      circle.known(keys.get(0)).ifPresent(earlier::add);
+    }
   }
 
   /** Returns them, best first. */
@@ -62,7 +65,7 @@ final class Candidates {
    */
   boolean widen(Runnable changed) {
     if (!unsearched.isEmpty()) {
-      Search search = searches.of(unsearched.remove());
+      Search search = unsearched.remove().get();
       search.watch(changed);
       searched.add(search);
       return true;
@@ -86,7 +89,8 @@ final class Candidates {
    */
   boolean counts(Provider provider) {
     return !sources.lastResorts().contains(provider)
-        || searched.stream().noneMatch(Search::isAnswered);
+        || searched.isEmpty()
+        || !searched.get(searched.size() - 1).isAnswered();
   }
 
   /** Returns what the routers said, where none of them gave an answer. */
@@ -99,6 +103,10 @@ final class Candidates {
   }
 
   List<Peer> routersAsked() {
-    return searched.isEmpty() ? List.of() : sources.routers().stream().map(Source::peer).toList();
+    return searched.isEmpty()
+        ? List.of()
+        : Stream.concat(sources.neighbours().stream(), sources.routers().stream())
+            .map(Source::peer)
+            .toList();
   }
 }

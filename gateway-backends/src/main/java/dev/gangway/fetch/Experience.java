@@ -25,6 +25,8 @@ final class Experience {
 
   /** Those that have lacked a block come last, and those that have given one first. */
   int rank(Provider provider) {
-    return lacked.contains(provider.peer()) ? 2 : helped.contains(provider) ? 0 : 1;
+    return lacked.contains(provider.peer())
+        ? 2
+        : helped.contains(provider) || provider.isReady() ? 0 : 1;
   }
 }

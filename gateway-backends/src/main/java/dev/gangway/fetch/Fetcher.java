@@ -19,10 +19,12 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,7 +48,8 @@ public final class Fetcher implements Closeable {
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Daemons.named("gangway-fetch"));
   private final Flights flights = new Flights(threads);
-  private final Searches searches;
+  private final List<Searches> searches;
+  private final List<Consumer<Cid>> watchers = new CopyOnWriteArrayList<>();
   private final Downloads downloads;
   private final Cache<Miss, GatewayException> misses =
       Caffeine.newBuilder()
@@ -79,7 +82,9 @@ public final class Fetcher implements Closeable {
     this.patience = patience;
     this.workers = new Semaphore(workers, true);
     this.reservedWorkers = Math.max(1, workers / 4);
-    this.searches = new Searches(sources, threads);
+    this.searches =
+        List.of(
+            new Searches(sources.neighbours(), threads), new Searches(sources.routers(), threads));
     this.downloads = new Downloads(cache, threads, workers);
   }
 
@@ -111,6 +116,11 @@ public final class Fetcher implements Closeable {
    */
   public long misses() {
     return fetched.sum();
+  }
+
+  /** Has {@code watcher}, which must not block, told of each block that a read has fetched. */
+  public void watch(Consumer<Cid> watcher) {
+    watchers.add(watcher);
   }
 
   /** Ends all fetches. The cache and the sources stay open. */
@@ -168,7 +178,11 @@ public final class Fetcher implements Closeable {
   }
 
   boolean hasRouters() {
-    return !sources.routers().isEmpty();
+    return searches.stream().anyMatch(Searches::hasRouters);
+  }
+
+  void arrived(Cid cid) {
+    watchers.forEach(watcher -> watcher.accept(cid));
   }
 
   Race newRace(Cid cid, List<Cid> searchKeys, Experience experience, Race.Attempt attempt) {

@@ -16,6 +16,14 @@ import java.util.function.IntConsumer;
 public interface Provider extends Source {
   Block block(Cid cid, IntConsumer arrived) throws IOException;
 
+  /**
+   * Whether asking it costs no connection. A read's blocks are spread over all such providers of
+   * its content.
+   */
+  default boolean isReady() {
+    return false;
+  }
+
   /** Starts a stream of many blocks. The caller closes it. */
   default Blocks car(CarQuery query, IntConsumer arrived) throws IOException {
     throw new SourceException(Fault.UNSUPPORTED, "it offers no CARs");

@@ -52,6 +52,9 @@ final class RemoteRead implements BlockSource.Session {
     if (readAhead != null) {
       readAhead.passed(block, plan);
     }
+    if (experience != null) {
+      fetcher.arrived(cid);
+    }
     previous = cid;
     return block;
   }

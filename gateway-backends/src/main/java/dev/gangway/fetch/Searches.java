@@ -14,14 +14,19 @@ import java.util.concurrent.Executor;
 final class Searches {
   private static final int REMEMBERED = 2_000;
 
-  private final Sources sources;
+  private final List<ProviderRouter> routers;
   private final Executor threads;
   private final Cache<Multihash, Search> recent =
       Caffeine.newBuilder().maximumSize(REMEMBERED).executor(Runnable::run).build();
 
-  Searches(Sources sources, Executor threads) {
-    this.sources = sources;
+  /** {@code routers} may change. */
+  Searches(List<ProviderRouter> routers, Executor threads) {
+    this.routers = routers;
     this.threads = threads;
+  }
+
+  boolean hasRouters() {
+    return !routers.isEmpty();
   }
 
   Optional<Search> known(Cid cid) {
@@ -41,7 +46,7 @@ final class Searches {
                     return known;
                   }
                   Search search = new Search();
-                  search.start(cid, List.copyOf(sources.routers()), threads);
+                  search.start(cid, List.copyOf(routers), threads);
                   return search;
                 }));
   }

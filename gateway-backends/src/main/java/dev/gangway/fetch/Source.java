@@ -22,4 +22,9 @@ public interface Source {
   default void probe() throws IOException {
     throw new SourceException(Fault.UNSUPPORTED, "it cannot be probed");
   }
+
+  /** Whether it could be asked now, as far as is known. */
+  default boolean isAvailable() {
+    return !peer().isUnavailable();
+  }
 }

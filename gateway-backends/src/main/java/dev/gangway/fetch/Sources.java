@@ -13,12 +13,22 @@ import java.util.stream.Stream;
 /** Whom a {@link Fetcher} may ask. It is safe for many threads, and may be changed at any time. */
 public final class Sources {
   private final List<Provider> upstreams = new CopyOnWriteArrayList<>();
+  private final List<ProviderRouter> neighbours = new CopyOnWriteArrayList<>();
   private final List<ProviderRouter> routers = new CopyOnWriteArrayList<>();
   private final List<Provider> lastResorts = new CopyOnWriteArrayList<>();
 
   /** Adds a provider that is asked first, for anything. */
   public Sources upstream(Provider provider) {
     upstreams.add(provider);
+    return this;
+  }
+
+  /**
+   * Adds a router that is quick and close, such as the connected peers. It is asked before the
+   * others.
+   */
+  public Sources neighbours(ProviderRouter router) {
+    neighbours.add(router);
     return this;
   }
 
@@ -61,11 +71,17 @@ public final class Sources {
   }
 
   public List<Source> all() {
-    return Stream.of(upstreams, routers, lastResorts).<Source>flatMap(List::stream).toList();
+    return Stream.of(upstreams, neighbours, routers, lastResorts)
+        .<Source>flatMap(List::stream)
+        .toList();
   }
 
   List<Provider> upstreams() {
     return upstreams;
+  }
+
+  List<ProviderRouter> neighbours() {
+    return neighbours;
   }
 
   List<ProviderRouter> routers() {

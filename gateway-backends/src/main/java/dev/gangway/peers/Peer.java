@@ -157,6 +157,14 @@ public final class Peer {
     dontHaves = 0;
   }
 
+  /** A connection to it has been made, which ends its back-off. */
+  public synchronized void reached() {
+    lastSeen = book.now();
+    backOffs = 0;
+    backOffUntil = Instant.EPOCH;
+    book.changed();
+  }
+
   /** It said that it does not have what was asked for. */
   public synchronized void lacked(Duration latency) {
     answered(latency);
@@ -256,10 +264,7 @@ public final class Peer {
 
   private void answered(Duration latency) {
     addLatency(latency);
-    lastSeen = book.now();
-    backOffs = 0;
-    backOffUntil = Instant.EPOCH;
-    book.changed();
+    reached();
   }
 
   private void addLatency(Duration sample) {

@@ -1,15 +1,21 @@
 package dev.gangway.policy;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.Backend;
+import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.ipld.Codec;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
 import dev.gangway.traffic.ContentPolicy;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
@@ -44,6 +50,36 @@ public final class Policy implements ContentPolicy {
   /** Returns a source of what {@code store} holds, that refuses all else. */
   public BlockSource only(BlockSource store) {
     return filter(new StoredOnly(store));
+  }
+
+  /**
+   * As {@link #filter}, for peers, who ask for blocks with no path. Under an allowlist they get its
+   * roots, and what those lead to.
+   */
+  public BlockSource forPeers(BlockSource source) {
+    BlockSource filtered = filter(source);
+    Cache<Multihash, Boolean> linked =
+        Caffeine.newBuilder()
+            .maximumSize(Runtime.getRuntime().maxMemory() >> 12)
+            .expireAfterWrite(Duration.ofMinutes(10))
+            .executor(Runnable::run)
+            .build();
+    return cid -> {
+      Optional<List<RuleSet>> only = allowed;
+      if (only.isEmpty()) {
+        return filtered.find(cid);
+      }
+      Optional<Block> block =
+          linked.getIfPresent(cid.multihash()) != null || isListed(ContentPath.of(cid), only.get())
+              ? filtered.find(cid)
+              : Optional.empty();
+      block.ifPresent(
+          found ->
+              Codec.of(cid)
+                  .links(found.data())
+                  .forEach(link -> linked.put(link.multihash(), true)));
+      return block;
+    };
   }
 
   /** Throws {@link GatewayException} if a name must not be resolved. */

@@ -90,6 +90,15 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.imports();
   }
 
+  /** Returns a number that changes when an import has been made or dropped, by any process. */
+  public long revision() {
+    try {
+      return imports().stream().mapToLong(Import::id).sum();
+    } catch (IOException unreadable) {
+      return -1;
+    }
+  }
+
   /** Returns what the packs take on the disk. */
   public long size() throws IOException {
     return files.packs().ids().stream()

@@ -8,7 +8,6 @@ import dev.gangway.net.Subnet;
 import dev.gangway.peers.Bans;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.net.URI;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -17,11 +16,11 @@ import java.util.Optional;
  * Decides what may be dialled. A name is judged by the very addresses that are then used, so DNS
  * cannot cheat.
  */
-final class Guard {
+public final class Guard {
   private final WebSettings settings;
   private final Bans bans;
 
-  Guard(WebSettings settings, Bans bans) {
+  public Guard(WebSettings settings, Bans bans) {
     this.settings = settings;
     this.bans = bans;
   }
@@ -32,20 +31,20 @@ final class Guard {
         .orElseGet(() -> host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", ""));
   }
 
-  boolean allowsPrivate(Trust trust) {
+  public boolean allowsPrivate(Trust trust) {
     return trust != Trust.STRANGER || settings.allowPrivate;
   }
 
-  /** Checks what can be seen in a URL. */
-  void check(URI url, Trust trust) throws SourceException {
-    String host = canonical(url.getHost());
+  /** Checks what can be told from a host's name or literal address. */
+  public void checkHost(String name, Trust trust) throws SourceException {
+    String host = canonical(name);
     if (matches(settings.deniedHosts, host)
         || (trust != Trust.NAMED
             && !settings.allowedHosts.isEmpty()
             && !matches(settings.allowedHosts, host))) {
       throw refusal("the host " + host + " is not allowed");
     }
-    Optional<InetAddress> address = AddressSource.evident(url.getHost());
+    Optional<InetAddress> address = AddressSource.evident(name);
     if (address.isPresent()) {
       check(address.get(), allowsPrivate(trust));
     } else if (!allowsPrivate(trust)
@@ -66,7 +65,7 @@ final class Guard {
   }
 
   /** Returns the addresses of a host that may be dialled. */
-  List<InetAddress> resolve(String host, boolean privateAllowed) throws IOException {
+  public List<InetAddress> resolve(String host, boolean privateAllowed) throws IOException {
     Optional<InetAddress> evident = AddressSource.evident(host);
     List<InetAddress> found =
         evident.isEmpty()

@@ -30,6 +30,10 @@ public final class Web implements Closeable {
     this.clients = new Clients(settings, guard);
   }
 
+  public Guard guard() {
+    return guard;
+  }
+
   /** Gets ready in the background, so that the first request need not wait for that. */
   public void prepare() {
     var unused = clients.get(true);
@@ -41,7 +45,7 @@ public final class Web implements Closeable {
    */
   public boolean mayTry(Endpoint endpoint, Trust trust) {
     try {
-      guard.check(endpoint.url(""), trust);
+      guard.checkHost(endpoint.host(), trust);
       return endpoint.isSecure()
           || guard.allowsPrivate(trust)
           || (settings.proxy != null && endpoint.host().endsWith(".onion"));
@@ -74,7 +78,7 @@ public final class Web implements Closeable {
   private WebResponse send(WebRequest wanted, URI url) throws IOException {
     boolean own = wanted.endpoint().covers(url);
     Trust trust = own || wanted.trust() != Trust.NAMED ? wanted.trust() : Trust.STRANGER;
-    guard.check(url, trust);
+    guard.checkHost(url.getHost(), trust);
     Request request =
         client(trust)
             .newRequest(url)

@@ -1,9 +1,11 @@
 package dev.gangway.block;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 
 /**
  * Bytes that match their CID. There is no way to make one without that check.
@@ -37,6 +39,20 @@ public final class Block {
   /** Names new data with a CIDv1 and sha2-256. */
   public static Block of(long codec, ByteBuffer data) {
     return new Block(Cid.v1(codec, Hashes.sha256(data)), data);
+  }
+
+  /**
+   * Names data with the version, codec, hash function and digest length of {@code example}.
+   *
+   * @throws GatewayException as {@link #requireVerifiable}
+   */
+  public static Block namedLike(Cid example, ByteBuffer data) {
+    Multihash hash =
+        Multihash.of(
+            example.multihash().code(),
+            Arrays.copyOf(
+                Hashes.digestLike(example.multihash(), data), example.multihash().digestLength()));
+    return new Block(example.version() == 0 ? Cid.v0(hash) : Cid.v1(example.codec(), hash), data);
   }
 
   /** Returns the block that an identity CID holds within itself. */

@@ -3,7 +3,6 @@ package dev.gangway.admin;
 import dev.gangway.fetch.Source;
 import dev.gangway.internal.wire.Bytes;
 import dev.gangway.node.Station;
-import dev.gangway.peers.Peer;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
@@ -39,13 +38,15 @@ final class Alerts {
   }
 
   private Optional<String> sources() {
-    List<Peer> peers =
-        station.node().network().sources().all().stream().map(Source::peer).distinct().toList();
-    return peers.isEmpty() || !peers.stream().allMatch(Peer::isUnavailable)
+    List<Source> all = station.node().network().sources().all();
+    return all.isEmpty() || all.stream().anyMatch(Source::isAvailable)
         ? Optional.empty()
         : Optional.of(
             "no source is reachable: "
-                + peers.stream().map(Peer::id).collect(Collectors.joining(", ")));
+                + all.stream()
+                    .map(source -> source.peer().id())
+                    .distinct()
+                    .collect(Collectors.joining(", ")));
   }
 
   private Optional<String> disk() {

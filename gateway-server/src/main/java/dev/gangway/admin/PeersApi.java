@@ -9,6 +9,7 @@ import dev.gangway.internal.json.Json;
 import dev.gangway.net.Subnet;
 import dev.gangway.node.Network;
 import dev.gangway.node.Station;
+import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.Bans;
@@ -23,6 +24,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The calls about peers, clients and their bans. Each returns what is sent as JSON. */
@@ -37,8 +39,18 @@ final class PeersApi {
     this.network = station.node().network();
   }
 
-  /** Those that the operator named come first, and then those that gave most. */
+  /**
+   * Those that the operator named come first, then those that are connected, and then those that
+   * gave most.
+   */
   Object peers(Arguments arguments) {
+    Map<String, Connection> connected =
+        network.p2p().connections().stream()
+            .collect(
+                Collectors.toMap(
+                    connection -> connection.peer().id(),
+                    connection -> connection,
+                    (older, newer) -> newer));
     return Map.of(
         "peers",
         station.peers().all().stream()
@@ -46,9 +58,15 @@ final class PeersApi {
             .sorted(
                 Comparator.comparing(
                         (Map.Entry<Peer, PeerStats> known) -> !known.getKey().isReserved())
+                    .thenComparing(known -> !connected.containsKey(known.getKey().id()))
                     .thenComparing(known -> -known.getValue().bytesDown()))
             .limit(limit(arguments))
-            .map(known -> describe(known.getKey(), known.getValue()))
+            .map(
+                known ->
+                    describe(
+                        known.getKey(),
+                        known.getValue(),
+                        Optional.ofNullable(connected.get(known.getKey().id()))))
             .toList());
   }
 
@@ -57,7 +75,10 @@ final class PeersApi {
       throw new ApiException(
           409, "this gateway fetches nothing, as it runs with --offline or --only-imported");
     }
-    String wanted = arguments.find("role").orElse("upstream");
+    String wanted =
+        arguments
+            .find("role")
+            .orElse(arguments.get("address").startsWith("/") ? "peer" : "upstream");
     Network.Role role =
         Stream.of(Network.Role.values())
             .filter(known -> known.toString().equals(wanted))
@@ -75,6 +96,7 @@ final class PeersApi {
     if (!added && station.peers().find(id).filter(Peer::isReserved).isPresent()) {
       throw new ApiException(409, id + " is in the settings; take it out there, or ban it");
     }
+    network.remove(id);
     return found(station.peers().forget(id) || added, "there is no peer " + id);
   }
 
@@ -160,13 +182,16 @@ final class PeersApi {
         "there is no ban of the " + kindOf(arguments) + " " + arguments.get("target"));
   }
 
-  private Map<String, Object> describe(Peer peer, PeerStats stats) {
+  private Map<String, Object> describe(
+      Peer peer, PeerStats stats, Optional<Connection> connection) {
     String state =
         peer.ban().isPresent()
             ? "banned"
-            : !peer.pauseLeft().isZero()
-                ? "paused"
-                : peer.isDown() ? "unreachable" : stats.latency().isZero() ? "untried" : "ok";
+            : connection.isPresent()
+                ? "connected"
+                : !peer.pauseLeft().isZero()
+                    ? "paused"
+                    : peer.isDown() ? "unreachable" : stats.latency().isZero() ? "untried" : "ok";
     return Json.fields(
         "id",
         peer.id(),
@@ -187,7 +212,36 @@ final class PeersApi {
         "banScore",
         stats.banScore().valueAt(Instant.now()),
         "lastSeen",
-        stats.lastSeen().truncatedTo(ChronoUnit.SECONDS));
+        stats.lastSeen().truncatedTo(ChronoUnit.SECONDS),
+        "connection",
+        connection.map(this::describe));
+  }
+
+  private Map<String, Object> describe(Connection connection) {
+    return Json.fields(
+        "address",
+        connection.remote().getHostString() + ":" + connection.remote().getPort(),
+        "inbound",
+        connection.dialled().isEmpty(),
+        "security",
+        connection.security(),
+        "agent",
+        connection.agent(),
+        "ledger",
+        network
+            .p2p()
+            .ledger(connection.id())
+            .map(
+                ledger ->
+                    Json.fields(
+                        "bytesSent",
+                        ledger.bytesSent(),
+                        "bytesReceived",
+                        ledger.bytesReceived(),
+                        "exchanges",
+                        ledger.exchanges(),
+                        "wantlist",
+                        ledger.wantlist())));
   }
 
   private Bans bansOf(String kind) {

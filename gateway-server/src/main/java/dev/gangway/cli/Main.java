@@ -51,6 +51,7 @@ public final class Main {
             new GcCommand(),
             new VerifyCommand(),
             new PeersCommand(),
+            new IdCommand(),
             new ConfigCommand())) {
       gangway.addSubcommand(
           Flags.specOf(command)

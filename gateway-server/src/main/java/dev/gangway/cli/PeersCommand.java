@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
     description = {
       "",
       "  list, clients, bans   Show them. With no action, the peers are listed.",
-      "  add ADDRESS           Add an upstream, or with --router a router.",
+      "  add ADDRESS           Add an upstream or --router by URL, or a peer by multiaddr.",
       "  remove ID             Forget a peer, or with --client a client's account.",
       "  probe ID              Ask a peer now, and show how long it took.",
       "  ban TARGET            Ban a peer by URL or ID, an address or a subnet.",

@@ -29,6 +29,7 @@ final class ServeCommand implements Subcommand {
       resources.add(stopped::countDown);
       Shutdown.closeOnSignal(resources, terminal);
       Urls urls = start(settings, resources);
+      urls.p2p().forEach(address -> terminal.message("Peers can connect to " + address));
       terminal.message("The status page is at " + urls.admin());
       terminal.message(
           "Gangway is serving "
@@ -41,7 +42,7 @@ final class ServeCommand implements Subcommand {
     return 0;
   }
 
-  record Urls(String gateway, String admin) {}
+  record Urls(String gateway, String admin, List<String> p2p) {}
 
   /**
    * Starts a gateway that runs until {@code resources} is closed. The admin address is the last to
@@ -53,6 +54,6 @@ final class ServeCommand implements Subcommand {
     String adminUrl = admin.start(resources);
     String gatewayUrl = GatewayServer.start(settings, station, admin.supervisor(), resources);
     resources.add(admin::stopping);
-    return new Urls(gatewayUrl, adminUrl);
+    return new Urls(gatewayUrl, adminUrl, station.node().network().p2p().addresses());
   }
 }

@@ -194,10 +194,12 @@ public final class Schema {
       Setting.join(
           List.of(OFFLINE),
           SourceSchema.ALL,
+          P2pSchema.FETCH,
           List.of(STALL_TIMEOUT, DNS, DNS_FOR, STATIC_NAME, MAX_NAME_TTL));
 
   public static final List<Setting<?>> SERVE =
-      Setting.join(GATEWAY, FETCH, PolicySchema.ALL, LimitSchema.ALL, OperationSchema.ALL);
+      Setting.join(
+          GATEWAY, FETCH, P2pSchema.SERVE, PolicySchema.ALL, LimitSchema.ALL, OperationSchema.ALL);
 
   public static final List<Setting<?>> ALL =
       Setting.join(List.of(DATA), SERVE, List.of(PROFILE, HIDDEN, MAX_IMPORT_BLOCK));

@@ -1,5 +1,6 @@
 package dev.gangway.node;
 
+import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
@@ -9,11 +10,19 @@ import dev.gangway.fetch.Sources;
 import dev.gangway.limits.Throttle;
 import dev.gangway.names.DnsClient;
 import dev.gangway.names.DnsServer;
+import dev.gangway.names.TxtSource;
+import dev.gangway.p2p.P2pNode;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.swarm.Locator;
+import dev.gangway.path.IpnsName;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
+import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Endpoint;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
+import java.io.IOException;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -28,7 +37,8 @@ public final class Network {
   /** What a source is for. */
   public enum Role {
     UPSTREAM,
-    ROUTER;
+    ROUTER,
+    PEER;
 
     @Override
     public String toString() {
@@ -44,8 +54,15 @@ public final class Network {
   private final Web web;
   private final HttpSources http;
 
-  /** This makes no connection. */
-  Network(Settings settings, PeerBook peers, boolean fetches, Closer resources) {
+  private final P2pNode p2p;
+  private final ProviderFactory providers;
+
+  /**
+   * Only peers that are named are dialled before they are needed. {@code persistent} keeps libp2p's
+   * state in the data directory.
+   */
+  Network(Settings settings, PeerBook peers, boolean fetches, boolean persistent, Closer resources)
+      throws IOException {
     this.peers = peers;
     this.fetches = fetches;
     this.dns =
@@ -64,14 +81,46 @@ public final class Network {
                 settings.get(SourceSchema.MAX_BLOCK),
                 settings.get(SourceSchema.MAX_PEER_ADDRESSES),
                 settings.get(SourceSchema.PROBE)));
-    if (!fetches) {
-      return;
+    Locator locator =
+        new Locator(
+            web.guard(),
+            dns.isPresent() ? dns.get() : TxtSource.OFFLINE,
+            settings.find(SourceSchema.PROXY).isPresent());
+    this.p2p =
+        resources.add(
+            new P2pNode(
+                P2pWiring.of(settings, fetches, persistent, agent(settings)),
+                locator,
+                peers,
+                download,
+                sources,
+                http));
+    this.providers = settings.get(P2pSchema.P2P) ? http.and(p2p) : http;
+    if (fetches) {
+      enlistHttp(settings);
+      enlistP2p(settings);
     }
+  }
+
+  private void enlistP2p(Settings settings) {
+    if (usesDefaults(settings)
+        && settings.get(P2pSchema.P2P)
+        && !settings.all(P2pSchema.DEFAULT_BOOTSTRAP).isEmpty()) {
+      p2p.enlist();
+    }
+    if (!settings.all(P2pSchema.BOOTSTRAP).isEmpty()) {
+      p2p.enlist();
+      p2p.join();
+    }
+    PeerAddress.merge(settings.all(P2pSchema.PEER)).forEach(p2p::addPermanent);
+  }
+
+  private void enlistHttp(Settings settings) {
     boolean defaults = usesDefaults(settings);
     settings.all(SourceSchema.UPSTREAM).forEach(url -> sources.upstream(http.gateway(url)));
     settings
         .all(defaults ? SourceSchema.DEFAULT_ROUTER : SourceSchema.ROUTER)
-        .forEach(url -> sources.router(http.router(url)));
+        .forEach(url -> sources.router(http.router(url, providers)));
     if (defaults) {
       settings
           .all(SourceSchema.DEFAULT_UPSTREAM)
@@ -102,12 +151,33 @@ public final class Network {
   public String add(Role role, String address) {
     return switch (role) {
       case UPSTREAM -> enlist(http.gateway(Endpoint.parse(address)), sources::upstream);
-      case ROUTER -> enlist(http.router(Endpoint.parse(address)), sources::router);
+      case ROUTER -> enlist(http.router(Endpoint.parse(address), providers), sources::router);
+      case PEER -> {
+        PeerAddress peer = PeerAddress.parse(address);
+        p2p.addPermanent(peer);
+        yield peer.id().toString();
+      }
     };
   }
 
-  void remove(String id) {
+  /** Stops using a source, or hangs up on a peer. */
+  public void remove(String id) {
     sources.remove(id);
+    peerId(id).ifPresent(p2p::remove);
+  }
+
+  public P2pNode p2p() {
+    return p2p;
+  }
+
+  private static Optional<PeerId> peerId(String id) {
+    return IpnsName.tryParse(id).orElse(null) instanceof IpnsName.Key key
+        ? Optional.of(new PeerId(key.multihash()))
+        : Optional.empty();
+  }
+
+  private static String agent(Settings settings) {
+    return settings.find(SourceSchema.USER_AGENT).orElse("gangway/" + Version.NUMBER);
   }
 
   /** Returns a way to ask a known peer. */
@@ -119,8 +189,12 @@ public final class Network {
             () ->
                 peers
                     .find(id)
-                    .filter(peer -> fetches && PolicySchema.isUrl(id))
-                    .map(peer -> http.provider(Endpoint.parse(id))));
+                    .filter(peer -> fetches)
+                    .flatMap(
+                        peer ->
+                            PolicySchema.isUrl(id)
+                                ? Optional.of(http.provider(Endpoint.parse(id)))
+                                : peerId(id).map(p2p::reach)));
   }
 
   Optional<DnsClient> dns() {
@@ -137,7 +211,8 @@ public final class Network {
   }
 
   static boolean usesDefaults(Settings settings) {
-    return Stream.of(SourceSchema.UPSTREAM, SourceSchema.ROUTER)
+    return Stream.of(
+            SourceSchema.UPSTREAM, SourceSchema.ROUTER, P2pSchema.PEER, P2pSchema.BOOTSTRAP)
         .allMatch(setting -> settings.all(setting).isEmpty());
   }
 
@@ -160,7 +235,7 @@ public final class Network {
             .maxIdleConnections(settings.get(SourceSchema.MAX_IDLE_CONNECTIONS))
             .http2(settings.get(SourceSchema.HTTP2))
             .allowPrivate(settings.get(SourceSchema.ALLOW_PRIVATE))
-            .userAgent(settings.find(SourceSchema.USER_AGENT).orElse("gangway/" + Version.NUMBER));
+            .userAgent(agent(settings));
     dns.ifPresent(web::addresses);
     settings.find(SourceSchema.PROXY).ifPresent(web::proxy);
     settings.all(SourceSchema.ALLOW_HOST).forEach(web::allowHost);

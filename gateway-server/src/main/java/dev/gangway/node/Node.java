@@ -41,7 +41,7 @@ public record Node(
         settings,
         cache,
         stored,
-        new Network(settings, peers, !settings.get(Schema.OFFLINE), resources),
+        new Network(settings, peers, !settings.get(Schema.OFFLINE), false, resources),
         Optional.empty(),
         resources);
   }

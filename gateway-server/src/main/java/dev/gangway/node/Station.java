@@ -1,10 +1,12 @@
 package dev.gangway.node;
 
 import dev.gangway.config.LimitSchema;
+import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SourceSchema;
+import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.ClientLimits;
@@ -67,7 +69,12 @@ public record Station(
 
     boolean onlyImported = settings.get(PolicySchema.ONLY_IMPORTED);
     Network network =
-        new Network(settings, peers, !onlyImported && !settings.get(Schema.OFFLINE), resources);
+        new Network(
+            settings,
+            peers,
+            !onlyImported && !settings.get(Schema.OFFLINE),
+            disk.isPresent(),
+            resources);
     Node node =
         Node.of(
             settings,
@@ -81,6 +88,13 @@ public record Station(
     ListWatcher lists =
         resources.add(lists(settings, network).denyIfPresent(blocklist).start(node.policy()));
     Throttle upload = new Throttle();
+    if (!settings.all(P2pSchema.LISTEN).isEmpty()) {
+      BlockSource offered = node.policy().forPeers(onlyImported ? store : node.cache());
+      node.fetcher()
+          .watch(
+              network.p2p().listen(settings.all(P2pSchema.LISTEN), offered, upload, store::revision)
+                  ::arrived);
+    }
     return new Station(
         data,
         store,

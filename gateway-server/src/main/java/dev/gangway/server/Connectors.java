@@ -22,9 +22,7 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 public final class Connectors {
   private Connectors() {}
 
-  /**
-   * Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. 
-   */
+  /** Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. */
   static ServerConnector gateway(Server jetty, Optional<SslContextFactory.Server> tls) {
     HttpConfiguration http = new HttpConfiguration();
     // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
@@ -42,7 +40,10 @@ public final class Connectors {
     ALPNServerConnectionFactory alpn = new ALPNServerConnectionFactory();
     alpn.setDefaultProtocol(http1.getProtocol());
     return new ServerConnector(
-        jetty, 1, -1, new SslConnectionFactory(tls.get(), alpn.getProtocol()),
+        jetty,
+        1,
+        -1,
+        new SslConnectionFactory(tls.get(), alpn.getProtocol()),
         alpn,
         new HTTP2ServerConnectionFactory(http),
         http1);

@@ -70,8 +70,10 @@ record PemFiles(Path certificate, Path key) {
               Map.of("RSA", "SHA256withRSA", "EC", "SHA256withECDSA")
                   .getOrDefault(certified.getAlgorithm(), certified.getAlgorithm()));
       proof.initSign(secret);
-      proof.update(certified.getEncoded()); byte[] signature = proof.sign();
-      proof.initVerify(certified); proof.update(certified.getEncoded());
+      proof.update(certified.getEncoded());
+      byte[] signature = proof.sign();
+      proof.initVerify(certified);
+      proof.update(certified.getEncoded());
       if (!proof.verify(signature)) {
         throw new SignatureException();
       }

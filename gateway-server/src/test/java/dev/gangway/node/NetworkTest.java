@@ -42,7 +42,11 @@ class NetworkTest {
   void namingAnySourceTurnsEveryDefaultOff() throws Exception {
     assertThat(sources())
         .containsExactly(
-            "https://cid.contact", "https://delegated-ipfs.dev", "https://trustless-gateway.link");
+            "bitswap",
+            "https://cid.contact",
+            "https://delegated-ipfs.dev",
+            "dht",
+            "https://trustless-gateway.link");
     assertThat(sources("UPSTREAM", "http://me:secret@127.0.0.1:9/ipfs/"))
         .containsExactly("http://127.0.0.1:9");
     assertThat(sources("ROUTER", "HTTP://LocalHost:80/routing/v1"))

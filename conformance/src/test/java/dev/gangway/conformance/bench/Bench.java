@@ -23,6 +23,8 @@ public final class Bench {
               ScaleBench::run,
               "remote",
               RemoteBench::run,
+              "bitswap",
+              BitswapBench::run,
               "slow-clients",
               SlowClientsBench::run,
               "denylist",

@@ -91,7 +91,7 @@ record Dataset(Path folder) {
                     default -> "//" + HexFormat.of().formatHex(cid.multihash().digest());
                   };
                 });
-    return Files.write(file, (Iterable<String>) lines::iterator);
+    return Files.write(file, lines.toList());
   }
 
   /**

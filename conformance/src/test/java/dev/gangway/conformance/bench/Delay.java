@@ -22,7 +22,8 @@ final class Delay implements AutoCloseable {
   private final long roundTripNanos;
   private final int window;
 
-  private record Packet(byte[] bytes, long sentAt) {}
+  @SuppressWarnings("ArrayRecordComponent") // Packets are never compared.
+private record Packet(byte[] bytes, long sentAt) {}
 
   Delay(int port, Duration roundTrip, int window) throws IOException {
     this.roundTripNanos = roundTrip.toNanos();

@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.net.URL;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -129,8 +130,13 @@ class BackendSeamTest {
             GatewayConfig.builder().requestTimeout(Duration.ofSeconds(1)),
             cid -> cid.equals(root) ? Optional.of(block) : waitFor(new CountDownLatch(1)));
     try (Socket socket = client.connect()) {
-  assertThat(client.send(socket, "GET", "/ipfs/" + root + "?format=car").expectText("incomplete CAR", "longer than 1 s").isWhole()).isFalse();
-}
+      assertThat(
+              client
+                  .send(socket, "GET", "/ipfs/" + root + "?format=car")
+                  .expectText("incomplete CAR", "longer than 1 s")
+                  .isWhole())
+          .isFalse();
+    }
   }
 
   @Test

@@ -75,6 +75,16 @@ public final class Daemon implements AutoCloseable {
                 .group(1)));
   }
 
+  /** Returns the multiaddr of a Gangway that listens for peers. */
+  public String multiaddr() {
+    return Pattern.compile("connect to (\\S+)")
+        .matcher(log())
+        .results()
+        .findFirst()
+        .orElseThrow()
+        .group(1);
+  }
+
   public ProcessHandle process() {
     return process.toHandle();
   }

@@ -102,6 +102,10 @@ public final class Dags {
         new PbNode(List.of(links), Optional.of(ByteBuffer.wrap(unixFs.toBytes()))).encode());
   }
 
+  public Block get(Cid cid) {
+    return blocks.get(cid);
+  }
+
   public byte[] data(Cid cid) {
     return Bytes.copyOf(blocks.get(cid).data());
   }

@@ -39,7 +39,7 @@ public record Gangway(Path data) {
   public Daemon fetching(Object... flags) throws Exception {
     assertThat(Stream.of(flags).map(String::valueOf))
         .as("flags that turn the public defaults off")
-        .containsAnyOf("--upstream", "--router");
+        .containsAnyOf("--upstream", "--router", "--peer", "--bootstrap");
     return online(flags);
   }
 
@@ -49,7 +49,7 @@ public record Gangway(Path data) {
    */
   public Daemon withDefaults(Object... flags) throws Exception {
     assertThat(Stream.of(flags).map(String::valueOf))
-        .contains("--default-router", "--default-upstream");
+        .contains("--default-router", "--default-upstream", "--default-bootstrap");
     return online(flags);
   }
 

@@ -1,5 +1,6 @@
 package dev.gangway.conformance.harness;
 
+import dev.gangway.cid.Cid;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -76,6 +77,15 @@ public final class Served implements BeforeAllCallback, AfterAllCallback {
                   "--upstream-mode",
                   backend)
               .client();
+      case "bitswap" -> {
+        Kubo kubo = new Kubo(directory.resolve("kubo"));
+        kubo.command("dag", "import", "--pin-roots=false", "--allow-big-block")
+            .input(dags.car(Cid.EMPTY))
+            .run()
+            .ok();
+        keep(kubo.serveOnline());
+        yield fetching("empty", config, "--peer", kubo.address()).client();
+      }
       case "nginx" -> {
         int port = stocked(car, config).port();
         yield keep(Nginx.shipped(

@@ -12,6 +12,7 @@ import dev.gangway.conformance.harness.Served;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,7 +31,6 @@ class FailuresTest {
         new Object[] {"/ipfs/nonsense", 400, "is not a CID"},
         new Object[] {"/ipfs/", 400, "expected /ipfs/<cid>"},
         new Object[] {"/ipfs/" + ROOT + "/../" + ROOT, 400, "leads out of its root"},
-        
         new Object[] {"/ipfs/" + cid(0x11, 20), 400, "sha1 is too weak"},
         new Object[] {"/ipfs/" + cid(0x12, 8), 400, "too short"},
         new Object[] {"/ipfs/" + cid(0, 129), 400, "the limit is 128"},
@@ -105,9 +105,18 @@ class FailuresTest {
     }
   }
 
-@Test @Tag("direct")
-void aStrayPercentSignIsExplainedAndTraceIsRefused() {
-  GATEWAY.get("/ipfs/" + ROOT + "/100%").expect(400).expectText("%25").expect("Cache-Control", "no-store");
-  GATEWAY.client().send("TRACE", "/ipfs/" + ROOT).expect(405).expect("Allow", "GET, HEAD, OPTIONS");
-}
+  @Test
+  @Tag("direct")
+  void aStrayPercentSignIsExplainedAndTraceIsRefused() {
+    GATEWAY
+        .get("/ipfs/" + ROOT + "/100%")
+        .expect(400)
+        .expectText("%25")
+        .expect("Cache-Control", "no-store");
+    GATEWAY
+        .client()
+        .send("TRACE", "/ipfs/" + ROOT)
+        .expect(405)
+        .expect("Allow", "GET, HEAD, OPTIONS");
+  }
 }

@@ -141,6 +141,25 @@ class DiallingTest {
     assertThat(proxied).containsOnly("me:secret@router.test", "me:secret@hidden.onion");
   }
 
+  @Test
+  void libp2pGoesThroughTheProxyToo() throws Exception {
+    String address =
+        SCENE
+            .keep(SCENE.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"))
+            .multiaddr()
+            .replace("/ip4/127.0.0.1", "/dns/peer.test");
+    SCENE
+        .gateway(
+            "--peer",
+            address,
+            "--proxy",
+            "socks5://me:secret@127.0.0.1:" + SCENE.keep(new Listener(this::socksProxy)).port())
+        .get(path(SMALL_FILE))
+        .expect(200)
+        .expectBody(SMALL);
+    assertThat(proxied).containsOnly("me:secret@peer.test");
+  }
+
   private void httpProxy(Socket socket) throws IOException {
     List<String> head = Listener.readHead(socket.getInputStream());
     URI target = URI.create(head.get(0).split(" ", -1)[1]);

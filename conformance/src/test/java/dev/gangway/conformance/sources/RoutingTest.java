@@ -126,7 +126,9 @@ class RoutingTest {
                         "--default-router",
                         router.url(),
                         "--default-upstream",
-                        lastResort.url()))
+                        lastResort.url(),
+                        "--default-bootstrap",
+                        "/ip4/127.0.0.1/tcp/9/p2p/" + ID))
             .client();
     assertThat(router.connections() + lastResort.connections()).isZero();
     client.get(path(PAGE)).expect(200);

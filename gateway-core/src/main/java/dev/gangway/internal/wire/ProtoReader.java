@@ -30,6 +30,10 @@ public final class ProtoReader {
     return WireFormat.getTagFieldNumber(tag);
   }
 
+  boolean isVarint() {
+    return WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_VARINT;
+  }
+
   public long varint() throws IOException {
     expect(WireFormat.WIRETYPE_VARINT);
     return in.readRawVarint64();

@@ -1,0 +1,69 @@
+package dev.gangway.conformance.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Daemon;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.Kubo;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Cold fetches by Bitswap from one Kubo, through a Gangway and through a second Kubo. Each run
+ * starts both afresh.
+ */
+final class BitswapBench {
+  private static final int RUNS = Integer.getInteger("bench.runs", 3);
+
+  private BitswapBench() {}
+
+  static void run(Path work) throws Exception {
+    Path folder = Dataset.generate(work.resolve("content")).folder();
+    Kubo provider = Kubo.asShipped(work.resolve("provider"));
+    String root = "/ipfs/" + Dataset.encode(provider, folder) + "/";
+    Bench.heading("Cold, by Bitswap", "Gangway, s", "Kubo, s", "Times as fast");
+    try (Daemon origin = provider.serveOnline()) {
+      for (Map.Entry<String, String> row :
+          List.of(
+              Map.entry("The large file", "large.bin"),
+              Map.entry("The site as a CAR", "site?format=car"))) {
+        byte[] expected = origin.client().get(root + row.getValue()).expect(200).body();
+        Figures ours = new Figures();
+        Figures theirs = new Figures();
+        for (int run = 0; run < RUNS; run++) {
+          try (Daemon gateway =
+              new Gangway(work.resolve("cold/gangway")).fetching("--peer", provider.address())) {
+            Await.until(
+                "it is connected",
+                () -> gateway.admin().get("/api/peers").text().contains("connected"));
+            ours.add(seconds(gateway.url() + root + row.getValue(), work, expected));
+          }
+          Kubo kubo = Kubo.asShipped(work.resolve("cold/kubo"));
+          try (Daemon gateway = kubo.serveOnline()) {
+            kubo.run("swarm", "connect", provider.address()).ok();
+            theirs.add(seconds(gateway.url() + root + row.getValue(), work, expected));
+          }
+          Command.shell("rm -r \"$1\"", work.resolve("cold")).run().ok();
+        }
+        Bench.row(row.getKey(), ours, theirs, theirs.median() / ours.median());
+      }
+    }
+  }
+
+  private static double seconds(String url, Path work, byte[] expected) throws Exception {
+    Path copy = work.resolve("cold/copy");
+    double seconds =
+        Bench.secondsOf(
+            () ->
+                new Command(List.of("curl", "-sSf", "--max-time", 600, "-o", copy, url))
+                    .run()
+                    .ok());
+    assertThat(Arrays.mismatch(Files.readAllBytes(copy), expected)).isEqualTo(-1);
+    return seconds;
+  }
+}

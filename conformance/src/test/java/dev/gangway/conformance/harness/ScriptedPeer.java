@@ -1,0 +1,136 @@
+package dev.gangway.conformance.harness;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.names.TxtSource;
+import dev.gangway.p2p.bitswap.Message;
+import dev.gangway.p2p.bitswap.Want;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.swarm.Locator;
+import dev.gangway.p2p.swarm.Swarm;
+import dev.gangway.p2p.swarm.SwarmLimits;
+import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.yamux.Messages;
+import dev.gangway.p2p.yamux.Substream;
+import dev.gangway.peers.PeerBook;
+import dev.gangway.web.Guard;
+import dev.gangway.web.WebSettings;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
+
+/** A libp2p peer on loopback whose Bitswap follows a script. */
+public final class ScriptedPeer implements AutoCloseable {
+  private final Swarm swarm;
+  private final List<Message> received = new CopyOnWriteArrayList<>();
+
+  /** Is given each message, and a stream back to its sender. */
+  public interface Script {
+    void answer(Message message, Substream back) throws Exception;
+  }
+
+  public ScriptedPeer(Script script) throws IOException {
+    PeerBook book = new PeerBook();
+    Duration patience = Duration.ofMinutes(1);
+    swarm =
+        new Swarm(
+            () ->
+                new Transport(
+                    Identity.generate(),
+                    new Transport.Options(
+                        Transport.SECURITIES, patience, patience, Optional.empty())),
+            new Locator(
+                new Guard(WebSettings.builder().build(), book.bans()), TxtSource.OFFLINE, false),
+            book,
+            SwarmLimits.DEFAULTS);
+    swarm
+        .protocols()
+        .add(
+            Message.PROTOCOL,
+            (connection, stream) -> {
+              try (Substream back = connection.open(Message.PROTOCOL)) {
+                stream.allow(patience);
+                back.allow(patience);
+                while (true) {
+                  Message message = Message.decode(ByteBuffer.wrap(Messages.read(stream, 4 << 20)));
+                  received.add(message);
+                  script.answer(message, back);
+                }
+              } catch (Exception ended) {
+                throw new IOException(ended);
+              }
+            });
+    swarm.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+  }
+
+  /** Says that it has everything, and answers each want for a block with {@code blocks}. */
+  public static Script claimingAll(Function<Cid, List<Block>> blocks) {
+    return (message, back) -> {
+      for (Want want : message.wants()) {
+        send(
+            back,
+            new Message(
+                List.of(),
+                false,
+                want.type() == Want.Type.BLOCK ? blocks.apply(want.cid()) : List.of(),
+                want.type() == Want.Type.HAVE ? Map.of(want.cid(), true) : Map.of()));
+      }
+    };
+  }
+
+  public static void send(Substream stream, Message message) throws IOException {
+    stream.write(message.encode().toArray(ByteBuffer[]::new));
+  }
+
+  public void send(String address, List<Want> wants) throws IOException {
+    try (Substream stream = swarm.connect(PeerAddress.parse(address)).open(Message.PROTOCOL)) {
+      send(stream, Message.of(wants));
+    }
+  }
+
+  public String id() throws IOException {
+    return swarm.identity().id().toString();
+  }
+
+  public String address() throws IOException {
+    return WireAddresses.of(swarm.listening().get(0)) + "/p2p/" + id();
+  }
+
+  public int connections() {
+    return swarm.connections().size();
+  }
+
+  public void hangUp() {
+    swarm.connections().forEach(connection -> connection.close());
+  }
+
+  public List<Message> received() {
+    return received;
+  }
+
+  public List<Cid> blocks() {
+    return received.stream().flatMap(message -> message.blocks().stream()).map(Block::cid).toList();
+  }
+
+  public List<Cid> wants(Want.Type type) {
+    return received.stream()
+        .flatMap(message -> message.wants().stream())
+        .filter(want -> want.type() == type)
+        .map(Want::cid)
+        .toList();
+  }
+
+  @Override
+  public void close() {
+    swarm.close();
+  }
+}

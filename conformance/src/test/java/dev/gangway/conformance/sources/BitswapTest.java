@@ -1,0 +1,154 @@
+package dev.gangway.conformance.sources;
+
+import static dev.gangway.conformance.sources.Samples.DAGS;
+import static dev.gangway.conformance.sources.Samples.LARGE;
+import static dev.gangway.conformance.sources.Samples.LARGE_FILE;
+import static dev.gangway.conformance.sources.Samples.PAGE;
+import static dev.gangway.conformance.sources.Samples.SITE;
+import static dev.gangway.conformance.sources.Samples.SMALL;
+import static dev.gangway.conformance.sources.Samples.SMALL_FILE;
+import static dev.gangway.conformance.sources.Samples.path;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Daemon;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.Listener;
+import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.ScriptedPeer;
+import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.internal.json.Json;
+import dev.gangway.p2p.bitswap.Message;
+import dev.gangway.p2p.bitswap.Want;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.yamux.Messages;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Fetching from scripted peers. */
+class BitswapTest {
+  private static final ScriptedPeer.Script HONEST =
+      ScriptedPeer.claimingAll(cid -> List.of(DAGS.get(cid)));
+
+  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+
+  private static ScriptedPeer peer(ScriptedPeer.Script script) throws IOException {
+    return SCENE.keep(new ScriptedPeer(script));
+  }
+
+  @Test
+  void blocksAreAskedForOnlyOfPeersThatHaveThemAndAreSpreadOverThose() throws Exception {
+    List<ScriptedPeer> holders = List.of(peer(HONEST), peer(HONEST));
+    ScriptedPeer lacking =
+        peer(
+            (message, back) ->
+                ScriptedPeer.send(
+                    back,
+                    new Message(
+                        List.of(), false, List.of(), Map.of(message.wants().get(0).cid(), false))));
+    Client client =
+        SCENE.gateway(
+            "--peer",
+            holders.get(0).address(),
+            "--peer",
+            holders.get(1).address(),
+            "--peer",
+            lacking.address());
+    client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
+    assertThat(holders)
+        .allSatisfy(holder -> assertThat(holder.wants(Want.Type.BLOCK)).isNotEmpty());
+    assertThat(lacking.wants(Want.Type.BLOCK)).isEmpty();
+
+    holders.get(0).hangUp();
+    Await.until("a permanent peer is dialled again", () -> holders.get(0).connections() == 1);
+  }
+
+  @Test
+  void aPeerThatSendsAWrongBlockIsBannedAndARoutersHttpProviderTakesOver() throws Exception {
+    ScriptedPeer liar =
+        peer(
+            ScriptedPeer.claimingAll(
+                cid -> List.of(Block.of(Multicodec.RAW, UTF_8.encode("wrong")))));
+    Upstream router =
+        SCENE.upstream(RoutingTest.providers(RoutingTest.record(SCENE.origin().url())));
+    Daemon server =
+        SCENE.keep(SCENE.empty().fetching("--peer", liar.address(), "--router", router.url()));
+    Await.until("it is connected", () -> liar.connections() == 1);
+    server.client().get(path(SMALL_FILE)).expect(200).expectBody(SMALL);
+    Await.until("it is banned", () -> server.admin().get("/api/bans").text().contains(liar.id()));
+  }
+
+  @Test
+  void anOversizedMessageAStalledHandshakeAndSilenceCostTheClientNothing() throws Exception {
+    ScriptedPeer oversized = peer((message, back) -> back.write(Messages.varints(1 << 30)));
+    ScriptedPeer silent = peer(ScriptedPeer.claimingAll(cid -> List.of()));
+    AtomicInteger stalled = new AtomicInteger();
+    Listener tarPit =
+        SCENE.keep(
+            new Listener(
+                socket -> {
+                  socket.getInputStream().transferTo(OutputStream.nullOutputStream());
+                  stalled.incrementAndGet();
+                }));
+    Upstream router = SCENE.upstream(RoutingTest.providers("{\"ID\":\"" + peerOf(HONEST) + "\"]}"));
+    Daemon server =
+        SCENE.keep(
+            SCENE
+                .empty()
+                .fetching(
+                    "--peer",
+                    oversized.address(),
+                    "--peer",
+                    silent.address(),
+                    "--router",
+                    router.url(),
+                    "--peer",
+                    "/ip4/127.0.0.1/tcp/" + tarPit.port() + "/p2p/" + Identity.generate().id(),
+                    "--header-timeout",
+                    "4s"));
+
+    server.client().get(path(PAGE)).expect(200);
+    Await.until(
+        "the silent peer's want is cancelled", () -> silent.wants(Want.Type.CANCEL).contains(PAGE));
+    Await.until("the handshake is given up", () -> stalled.get() > 0);
+    assertThat(server.admin().get("/api/peers").json().list("peers", Json.class))
+        .anyMatch(peer -> peer.number("banScore") > 0);
+  }
+
+  /** Returns the middle of a router's record of a new peer. */
+  private static String peerOf(ScriptedPeer.Script script) throws IOException {
+    ScriptedPeer peer = peer(script);
+    return peer.id() + "\",\"Protocols\":[\"transport-bitswap\"],\"Addrs\":[\"" + peer.address();
+  }
+
+  @Test
+  void whatNoPeerHasIsNotFoundAndAPeerThatIsGoneRaisesTheAlert() throws Exception {
+    Daemon other = SCENE.keep(SCENE.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"));
+    Gangway gangway = SCENE.empty();
+    Daemon server = SCENE.keep(gangway.fetching("--peer", other.multiaddr()));
+    server.client().get(path(SITE) + "/many/7.txt").expectBody("entry 7");
+    server.client().get(path(Dags.absent("x"))).expect(404);
+    assertThat(gangway.run("peers", "probe", other.multiaddr().replaceFirst(".*/", "")).ok())
+        .contains("answered in");
+    other
+        .admin()
+        .get("/api/peers")
+        .expectText(gangway.run("id").ok(), "\"inbound\":true", "gangway/");
+
+    other.close();
+    server.client().get(path(LARGE_FILE)).expect(504);
+    Await.until(
+        "it is reported",
+        () -> server.admin().get("/ready").text().contains("no source is reachable"));
+  }
+}

@@ -1,0 +1,42 @@
+package dev.gangway.internal.wire;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The first few fields of a small protobuf message in which none repeats. One that is absent is
+ * zero, or empty.
+ */
+public final class Fields {
+  private static final int KEPT = 8;
+
+  private final long[] numbers = new long[KEPT];
+  private final @Nullable ByteBuffer[] bytes = new ByteBuffer[KEPT];
+
+  private Fields() {}
+
+  public static Fields of(ByteBuffer message) throws IOException {
+    Fields fields = new Fields();
+    for (ProtoReader in = new ProtoReader(message); in.next(); ) {
+      if (in.field() < KEPT && in.isVarint()) {
+        fields.numbers[in.field()] = in.varint();
+      } else if (in.field() < KEPT) {
+        fields.bytes[in.field()] = in.bytes();
+      } else {
+        in.skip();
+      }
+    }
+    return fields;
+  }
+
+  public long number(int field) {
+    return numbers[field];
+  }
+
+  public ByteBuffer bytes(int field) {
+    return requireNonNullElse(bytes[field], ByteBuffer.allocate(0)).duplicate();
+  }
+}

@@ -1,0 +1,89 @@
+package dev.gangway.p2p;
+
+import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.json.Json;
+import dev.gangway.internal.wire.TextFile;
+import dev.gangway.internal.wire.Utf8;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.web.Trust;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps named lists of peers over a restart, as a line of JSON for each peer. For one thread at a
+ * time.
+ */
+final class AddressFile {
+  private static final Logger LOG = LoggerFactory.getLogger(AddressFile.class);
+
+  private final Path file;
+  private Map<String, List<PeerAddress>> saved = Map.of();
+
+  AddressFile(Path file) {
+    this.file = file;
+  }
+
+  /** A bad line is skipped. What the operator once named is no longer trusted as such. */
+  Map<String, List<PeerAddress>> read() throws IOException {
+    Map<String, List<PeerAddress>> lists = new HashMap<>();
+    for (String line :
+        Files.exists(file)
+            ? TextFile.decode(Files.readAllBytes(file))
+                .lines()
+                .filter(text -> !text.isBlank())
+                .toList()
+            : List.<String>of()) {
+      try {
+        Json peer = Json.parse(Utf8.encode(line));
+        PeerAddress address =
+            new PeerAddress(
+                PeerId.parse(peer.text("id")),
+                peer.list("addresses", String.class).stream().map(Multiaddr::parse).toList(),
+                peer.bool("local") ? Trust.NEIGHBOUR : Trust.STRANGER);
+        lists.computeIfAbsent(peer.text("list"), name -> new ArrayList<>()).add(address);
+      } catch (IllegalArgumentException e) {
+        LOG.warn(
+            "a line of {} is skipped: {}", file, Utf8.printable(String.valueOf(e.getMessage())));
+      }
+    }
+    return lists;
+  }
+
+  void write(Map<String, List<PeerAddress>> lists) {
+    if (lists.equals(saved)) {
+      return;
+    }
+    saved = lists;
+    ByteArrayOutputStream lines = new ByteArrayOutputStream();
+    lists.forEach(
+        (list, peers) ->
+            peers.forEach(
+                peer ->
+                    lines.writeBytes(
+                        Json.line(
+                            Json.fields(
+                                "list",
+                                list,
+                                "id",
+                                peer.id(),
+                                "addresses",
+                                peer.addresses(),
+                                "local",
+                                peer.trust() != Trust.STRANGER)))));
+    try {
+      Durable.write(file, lines.toByteArray());
+    } catch (IOException e) {
+      LOG.warn("cannot save {}: {}", file, e.getMessage());
+    }
+  }
+}

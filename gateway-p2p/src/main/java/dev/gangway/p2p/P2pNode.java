@@ -1,0 +1,254 @@
+package dev.gangway.p2p;
+
+import dev.gangway.dag.BlockSource;
+import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.Sources;
+import dev.gangway.internal.thread.Daemons;
+import dev.gangway.limits.Throttle;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.bitswap.Bitswap;
+import dev.gangway.p2p.bitswap.Engine;
+import dev.gangway.p2p.bitswap.Ledger;
+import dev.gangway.p2p.bitswap.Neighbours;
+import dev.gangway.p2p.dht.Dht;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.Identify;
+import dev.gangway.p2p.swarm.Keeper;
+import dev.gangway.p2p.swarm.Locator;
+import dev.gangway.p2p.swarm.Ping;
+import dev.gangway.p2p.swarm.Swarm;
+import dev.gangway.p2p.transport.Transport;
+import dev.gangway.path.IpnsName;
+import dev.gangway.peers.PeerBook;
+import dev.gangway.remote.PeerRecord;
+import dev.gangway.remote.ProviderFactory;
+import dev.gangway.web.Trust;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Gangway as a peer. Making one starts no thread and no connection. It is safe for many threads.
+ */
+public final class P2pNode implements ProviderFactory, Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(P2pNode.class);
+  private static final String REMEMBERED = "remembered";
+  private static final Duration REFRESH_EVERY = Duration.ofMinutes(10);
+
+  private final P2pSettings settings;
+  private final Sources sources;
+  private final ProviderFactory http;
+  private final Swarm swarm;
+  private final Bitswap bitswap;
+  private final Keeper keeper;
+  private final Optional<AddressFile> addresses;
+  private final ScheduledExecutorService clock =
+      Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-p2p-keeper"));
+  private final AtomicBoolean ticking = new AtomicBoolean();
+  private final AtomicBoolean enlisted = new AtomicBoolean();
+  private volatile Optional<Dht> dht = Optional.empty();
+  private volatile Optional<Engine> engine = Optional.empty();
+  private volatile boolean joined;
+  private volatile boolean restored;
+  private Instant refreshAt = Instant.EPOCH;
+
+  /** {@code http} makes the providers for any HTTP addresses that the DHT gives. */
+  public P2pNode(
+      P2pSettings settings,
+      Locator locator,
+      PeerBook book,
+      Throttle download,
+      Sources sources,
+      ProviderFactory http) {
+    this.settings = settings;
+    this.sources = sources;
+    this.http = http;
+    this.addresses = settings.addressFile().map(AddressFile::new);
+    this.swarm = new Swarm(this::startTransport, locator, book, settings.limits());
+    this.bitswap = new Bitswap(swarm, download, settings.maxBlockSize());
+    this.keeper = new Keeper(swarm, settings.bootstrap(), Keeper::isHeapNearlyFull);
+    swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
+    Identify.run(
+        swarm,
+        settings.agent(),
+        (connection, protocols) -> dht.ifPresent(known -> known.identified(connection, protocols)));
+  }
+
+  /** Makes connected peers and the DHT sources. The first look-up joins the network. */
+  public void enlist() {
+    if (enlisted.compareAndSet(false, true)) {
+      sources.neighbours(new Neighbours(swarm, bitswap));
+      dht =
+          settings.limits().onlyPermanent()
+              ? Optional.empty()
+              : Optional.of(new Dht(swarm, settings.bootstrap(), and(http), this::join));
+      dht.ifPresent(sources::router);
+    }
+  }
+
+  /** Starts to keep outbound connections up. */
+  public void join() {
+    joined = true;
+    startTicking();
+  }
+
+  public void addPermanent(PeerAddress peer) {
+    swarm.book().reserve(peer.id().toString());
+    swarm.permanent().put(peer.id(), peer);
+    enlist();
+    join();
+  }
+
+  /** Hangs up on a peer, and forgets where it is. */
+  public void remove(PeerId id) {
+    swarm.permanent().remove(id);
+    keeper.forget(id);
+    swarm.connections().stream()
+        .filter(connection -> connection.id().equals(id))
+        .forEach(Connection::close);
+  }
+
+  /**
+   * Takes inbound connections, and answers wants from {@code blocks}. {@code revision} changes when
+   * blocks are imported.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
+  public Engine listen(
+      List<InetSocketAddress> on, BlockSource blocks, Throttle upload, LongSupplier revision)
+      throws IOException {
+    Engine answering = new Engine(blocks, upload, swarm.threads());
+    engine = Optional.of(answering);
+    bitswap.serve(answering);
+    for (InetSocketAddress address : on) {
+      swarm.listen(address);
+    }
+    AtomicLong seen = new AtomicLong(revision.getAsLong());
+    clock.scheduleWithFixedDelay(
+        () -> {
+          long now = revision.getAsLong();
+          if (seen.getAndSet(now) != now) {
+            answering.storeChanged();
+          }
+        },
+        250,
+        250,
+        TimeUnit.MILLISECONDS);
+    return answering;
+  }
+
+  /** Returns the multiaddrs at which peers can reach us. */
+  public List<String> addresses() throws IOException {
+    List<String> all = new ArrayList<>();
+    for (InetSocketAddress address : swarm.listening()) {
+      all.add(WireAddresses.of(address) + "/p2p/" + swarm.identity().id());
+    }
+    return all;
+  }
+
+  public List<Connection> connections() {
+    return swarm.connections();
+  }
+
+  public Optional<Ledger.Summary> ledger(PeerId peer) {
+    return engine.flatMap(answering -> answering.ledger(peer));
+  }
+
+  /** Returns a way to ask a peer that is connected, or whose address is known. */
+  public Provider reach(PeerId id) {
+    return bitswap.provider(
+        Stream.concat(settings.bootstrap().stream(), keeper.remembered().stream())
+            .filter(peer -> peer.id().equals(id))
+            .findFirst()
+            .orElse(new PeerAddress(id, List.of(), Trust.STRANGER)));
+  }
+
+  @Override
+  public List<Provider> providersFor(PeerRecord record, Trust trust) {
+    if (!record.maySpeak("transport-bitswap")
+        || !(IpnsName.tryParse(record.id()).orElse(null) instanceof IpnsName.Key key)) {
+      return List.of();
+    }
+    PeerAddress peer =
+        new PeerAddress(
+            new PeerId(key.multihash()),
+            record.addresses().stream().flatMap(text -> Multiaddr.tryParse(text).stream()).toList(),
+            trust);
+    return peer.addresses().isEmpty() && swarm.find(peer.id()).isEmpty()
+        ? List.of()
+        : List.of(bitswap.provider(peer));
+  }
+
+  @Override
+  public void close() {
+    clock.shutdownNow();
+    save();
+    swarm.close();
+  }
+
+  private Transport startTransport() throws IOException {
+    Identity identity =
+        settings.identityFile().isPresent()
+            ? Identity.loadOrCreate(settings.identityFile().get())
+            : Identity.generate();
+    Map<String, List<PeerAddress>> known =
+        addresses.isPresent() ? addresses.get().read() : Map.of();
+    known.getOrDefault(REMEMBERED, List.of()).forEach(keeper::remember);
+    dht.ifPresent(router -> router.restore(identity.id(), known));
+    restored = true;
+    startTicking();
+    return new Transport(identity, settings.transport());
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
+  private void startTicking() {
+    if (ticking.compareAndSet(false, true)) {
+      clock.scheduleWithFixedDelay(this::tick, 0, 500, TimeUnit.MILLISECONDS);
+    }
+  }
+
+  private void tick() {
+    try {
+      var unused = swarm.identity();
+      Instant now = Instant.now();
+      keeper.tend(now, joined);
+      if (joined && dht.isPresent() && !swarm.connections().isEmpty() && now.isAfter(refreshAt)) {
+        refreshAt = now.plus(REFRESH_EVERY);
+        var unusedResult = swarm.threads().submit(() -> Sources.probe(dht.orElseThrow()));
+      }
+      save();
+    } catch (IOException | RuntimeException e) {
+      if (!clock.isShutdown() && Instant.now().isAfter(refreshAt)) {
+        refreshAt = Instant.now().plus(REFRESH_EVERY);
+        LOG.warn("libp2p is not working: {}", e.getMessage());
+      }
+    }
+  }
+
+  private synchronized void save() {
+    if (restored && dht.isPresent()) {
+      Map<String, List<PeerAddress>> lists = new HashMap<>(dht.get().tables());
+      lists.put(REMEMBERED, keeper.remembered());
+      addresses.ifPresent(file -> file.write(lists));
+    }
+  }
+}

@@ -1,0 +1,23 @@
+package dev.gangway.p2p;
+
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.swarm.SwarmLimits;
+import dev.gangway.p2p.transport.Transport;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * How to take part in the network.
+ *
+ * @param identityFile where our key is kept. With none, it lasts for this run.
+ * @param addressFile where the peers that we have met, and the routing tables, are kept
+ */
+public record P2pSettings(
+    Optional<Path> identityFile,
+    Optional<Path> addressFile,
+    List<PeerAddress> bootstrap,
+    Transport.Options transport,
+    SwarmLimits limits,
+    String agent,
+    int maxBlockSize) {}

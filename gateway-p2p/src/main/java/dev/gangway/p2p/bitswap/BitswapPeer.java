@@ -1,0 +1,43 @@
+package dev.gangway.p2p.bitswap;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.fetch.Provider;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.swarm.Ping;
+import dev.gangway.p2p.swarm.Swarm;
+import dev.gangway.peers.Peer;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.IntConsumer;
+
+/**
+ * A peer as a provider. It is dialled when it is first asked, and a request that loses its race is
+ * cancelled.
+ */
+record BitswapPeer(Bitswap bitswap, Swarm swarm, PeerAddress address, Peer peer)
+    implements Provider {
+  private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+  @Override
+  public Block block(Cid cid, IntConsumer arrived) throws IOException {
+    Optional<Block> early = bitswap.takeEarly(cid);
+    if (early.isPresent()) {
+      return early.get();
+    }
+    try (Link.Wait wait = bitswap.want(swarm.connect(address), cid, true, arrived)) {
+      return Swarm.await(wait.answer, PATIENCE).orElseThrow();
+    }
+  }
+
+  @Override
+  public boolean isReady() {
+    return swarm.find(address.id()).isPresent();
+  }
+
+  @Override
+  public void probe() throws IOException {
+    Ping.send(swarm.connect(address));
+  }
+}

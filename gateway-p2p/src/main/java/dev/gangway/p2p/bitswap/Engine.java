@@ -1,0 +1,167 @@
+package dev.gangway.p2p.bitswap;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.limits.Throttle;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.swarm.Connection;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
+
+/**
+ * Decides what to send to whom. Peers take turns, in order, at making one message each, and a
+ * peer's next turn comes only when it has taken the last. So a greedy peer gets no more turns than
+ * a modest one, and a slow one holds nobody up.
+ */
+public final class Engine {
+  /** A message ends once it has this many bytes, which caps what is outstanding for one peer. */
+  private static final int TURN_BYTES = 512 << 10;
+
+  private static final int TURN_WANTS = 256;
+
+  /** A block up to this size is sent in place of a "have", as that saves a round trip. */
+  private static final int SMALL = 1024;
+
+  private record Account(Connection connection, Ledger ledger, Sender sender) {}
+
+  private final BlockSource blocks;
+  private final Throttle upload;
+  private final Executor threads;
+  private final Semaphore turns =
+      new Semaphore(2 * Runtime.getRuntime().availableProcessors(), true);
+  private final Map<PeerId, Account> accounts = new ConcurrentHashMap<>();
+
+  /** A block that {@code blocks} refuses, as a policy's filter does, is one that we do not have. */
+  public Engine(BlockSource blocks, Throttle upload, Executor threads) {
+    this.blocks = blocks;
+    this.upload = upload;
+    this.threads = threads;
+  }
+
+  public Optional<Ledger.Summary> ledger(PeerId peer) {
+    return Optional.ofNullable(accounts.get(peer)).map(account -> account.ledger().summary());
+  }
+
+  /** Answers those who wanted a block before we had it. */
+  public void arrived(Cid cid) {
+    retry(ledger -> ledger.retry(cid.multihash()));
+  }
+
+  /** As {@link #arrived}, when it is not known which blocks are new. */
+  public void storeChanged() {
+    retry(Ledger::retryAll);
+  }
+
+  void receive(Connection connection, Message message) {
+    Account fresh = new Account(connection, new Ledger(), new Sender(connection));
+    Account account =
+        accounts.merge(
+            connection.id(),
+            fresh,
+            (old, later) ->
+                old.connection().equals(connection)
+                    ? old
+                    : new Account(connection, old.ledger(), later.sender()));
+    if (account.sender().equals(fresh.sender())) {
+      connection.onClose(
+          () -> {
+            accounts.remove(connection.id(), account);
+            account.sender().close();
+          });
+    }
+    account.ledger().receive(message);
+    wake(account);
+  }
+
+  private void retry(Consumer<Ledger> step) {
+    for (Account account : accounts.values()) {
+      step.accept(account.ledger());
+      wake(account);
+    }
+  }
+
+  private void wake(Account account) {
+    if (account.ledger().claim()) {
+      threads.execute(() -> serve(account));
+    }
+  }
+
+  private void serve(Account first) {
+    do {
+      Account account = accounts.getOrDefault(first.connection().id(), first);
+      try {
+        Message message = takeTurn(first.ledger());
+        if (!message.blocks().isEmpty() || !message.presences().isEmpty()) {
+          account.sender().send(message, upload);
+          account
+              .connection()
+              .tags()
+              .bump("took blocks", Math.min(1, message.blocks().size()), Instant.now());
+        }
+      } catch (IOException e) {
+        first.ledger().receive(new Message(List.of(), true, List.of(), Map.of()));
+        account.connection().close();
+      }
+    } while (!first.ledger().isDone());
+  }
+
+  private Message takeTurn(Ledger ledger) {
+    Message message = new Message(List.of(), false, new ArrayList<>(), new LinkedHashMap<>());
+    turns.acquireUninterruptibly();
+    try {
+      for (int bytes = 0, wants = 0; bytes < TURN_BYTES && wants < TURN_WANTS; wants++) {
+        Optional<Want> next = ledger.next();
+        if (next.isEmpty()) {
+          break;
+        }
+        bytes += answer(next.get(), ledger, message);
+      }
+      return message;
+    } finally {
+      turns.release();
+    }
+  }
+
+  /** Returns the bytes that had to be read. */
+  private int answer(Want want, Ledger ledger, Message message) {
+    Optional<Block> block = find(want.cid());
+    if (block.isEmpty()) {
+      if (want.sendDontHave()) {
+        message.presences().put(want.cid(), false);
+      }
+      return 0;
+    }
+    boolean whole = want.type() == Want.Type.BLOCK || block.get().size() <= SMALL;
+    if (whole) {
+      message.blocks().add(block.get());
+    } else {
+      message.presences().put(want.cid(), true);
+    }
+    ledger.met(want, whole ? block.get().size() : 0);
+    return block.get().size();
+  }
+
+  private Optional<Block> find(Cid cid) {
+    try {
+      return cid.multihash().isIdentity()
+          ? Optional.empty()
+          : blocks
+              .find(cid)
+              .filter(block -> block.size() <= Message.MAX_SIZE - 2 * TURN_BYTES)
+              .map(block -> block.as(cid));
+    } catch (IOException | GatewayException refusedOrDamaged) {
+      return Optional.empty();
+    }
+  }
+}

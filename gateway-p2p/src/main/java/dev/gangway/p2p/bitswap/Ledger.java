@@ -1,0 +1,122 @@
+package dev.gangway.p2p.bitswap;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+
+/** What one peer wants of us, and what has passed between us. It is safe for many threads. */
+public final class Ledger {
+  static final int MAX_WANTS = 1024;
+
+  /** The counts, in blocks' bytes, and the wants that are not met yet. */
+  public record Summary(long bytesSent, long bytesReceived, long exchanges, List<Cid> wantlist) {}
+
+  private final Map<Multihash, Want> queued = new HashMap<>();
+  private final NavigableSet<Want> byPriority =
+      new TreeSet<>(Comparator.comparingInt(Want::priority).reversed().thenComparing(Want::cid));
+
+  /** Wants for blocks that we lacked, the oldest first. */
+  private final Map<Multihash, Want> parked = new LinkedHashMap<>();
+
+  private long bytesSent;
+  private long bytesReceived;
+  private long exchanges;
+  private boolean beingServed;
+
+  synchronized void receive(Message message) {
+    if (message.full()) {
+      queued.clear();
+      byPriority.clear();
+      parked.clear();
+    }
+    for (Want want : message.wants()) {
+      Optional<Want> earlier = remove(want.cid().multihash());
+      if (want.type() != Want.Type.CANCEL) {
+        add(
+            earlier
+                .filter(old -> old.type() == Want.Type.BLOCK && want.type() == Want.Type.HAVE)
+                .orElse(want));
+      }
+    }
+    bytesReceived += message.blocks().stream().mapToLong(Block::size).sum();
+    exchanges += message.blocks().size();
+  }
+
+  /**
+   * Returns true if there is work, and nobody is on it. The caller is then, until {@link #isDone}.
+   */
+  synchronized boolean claim() {
+    boolean claimed = !beingServed && !queued.isEmpty();
+    beingServed |= claimed;
+    return claimed;
+  }
+
+  synchronized boolean isDone() {
+    beingServed = !queued.isEmpty();
+    return !beingServed;
+  }
+
+  /**
+   * Takes the most urgent want, and parks it. It stays parked unless it is {@link #met}, so a block
+   * that arrives meanwhile finds it.
+   */
+  synchronized Optional<Want> next() {
+    Optional<Want> next = Optional.ofNullable(byPriority.pollFirst());
+    next.ifPresent(
+        want -> {
+          queued.remove(want.cid().multihash());
+          parked.put(
+              want.cid().multihash(), new Want(want.cid(), want.type(), want.priority(), false));
+        });
+    return next;
+  }
+
+  synchronized void met(Want want, long bytes) {
+    parked.remove(want.cid().multihash());
+    bytesSent += bytes;
+    exchanges += bytes > 0 ? 1 : 0;
+  }
+
+  synchronized void retry(Multihash block) {
+    Optional.ofNullable(parked.remove(block)).ifPresent(this::add);
+  }
+
+  synchronized void retryAll() {
+    List.copyOf(parked.keySet()).forEach(this::retry);
+  }
+
+  synchronized Summary summary() {
+    return new Summary(
+        bytesSent,
+        bytesReceived,
+        exchanges,
+        Stream.concat(byPriority.stream(), parked.values().stream()).map(Want::cid).toList());
+  }
+
+  /** At the limit, a want that we cannot meet makes way, and otherwise the least urgent. */
+  private void add(Want want) {
+    queued.put(want.cid().multihash(), want);
+    byPriority.add(want);
+    if (queued.size() + parked.size() > MAX_WANTS) {
+      remove(
+          parked.isEmpty()
+              ? byPriority.last().cid().multihash()
+              : parked.keySet().iterator().next());
+    }
+  }
+
+  private Optional<Want> remove(Multihash block) {
+    Optional<Want> removed = Optional.ofNullable(queued.remove(block));
+    removed.ifPresent(byPriority::remove);
+    return removed.or(() -> Optional.ofNullable(parked.remove(block)));
+  }
+}

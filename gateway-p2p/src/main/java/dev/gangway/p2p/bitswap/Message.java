@@ -1,0 +1,171 @@
+package dev.gangway.p2p.bitswap;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.wire.Fields;
+import dev.gangway.internal.wire.ProtoReader;
+import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.wire.Varint;
+import dev.gangway.p2p.yamux.Messages;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * A Bitswap message.
+ *
+ * @param full whether the wants replace all earlier ones
+ * @param blocks each named by the hash of its own bytes, so one that is wrong is one that nobody
+ *     asked for
+ * @param presences whether the sender has a block
+ */
+public record Message(
+    List<Want> wants, boolean full, List<Block> blocks, Map<Cid, Boolean> presences) {
+  public static final String PROTOCOL = "/ipfs/bitswap/1.2.0";
+  static final int MAX_SIZE = 4 << 20;
+
+  /** Room for any CID that can be verified. */
+  private static final int MAX_CID = 168;
+
+  private static final int MAX_ENTRIES = 16_384;
+
+  public static Message of(List<Want> wants) {
+    return new Message(wants, false, List.of(), Map.of());
+  }
+
+  /** An entry that cannot be used is passed over, as is any past a limit on their number. */
+  public static Message decode(ByteBuffer bytes) throws ProtocolException {
+    List<Want> wants = new ArrayList<>();
+    List<Block> blocks = new ArrayList<>();
+    Map<Cid, Boolean> presences = new LinkedHashMap<>();
+    boolean full = false;
+    try {
+      ProtoReader in = new ProtoReader(bytes);
+      for (int entries = 0; entries < MAX_ENTRIES && in.next(); entries++) {
+        switch (in.field()) {
+          case 1 -> full = readWantlist(new ProtoReader(in.bytes()), wants);
+          case 3 -> readBlock(Fields.of(in.bytes()), bytes.remaining()).ifPresent(blocks::add);
+          case 4 -> {
+            Fields presence = Fields.of(in.bytes());
+            cidOf(presence.bytes(1)).ifPresent(cid -> presences.put(cid, presence.number(2) == 0));
+          }
+          default -> in.skip();
+        }
+      }
+    } catch (IOException e) {
+      throw new ProtocolException("it sent a malformed Bitswap message: " + e.getMessage());
+    }
+    return new Message(wants, full, blocks, presences);
+  }
+
+  /** Returns its length and then its bytes, in parts, so that no block is copied. */
+  public List<ByteBuffer> encode() {
+    ProtoWriter head = new ProtoWriter();
+    if (!wants.isEmpty() || full) {
+      ProtoWriter list = new ProtoWriter();
+      wants.forEach(
+          want ->
+              list.bytes(
+                  1,
+                  new ProtoWriter()
+                      .bytes(1, want.cid().toBytes())
+                      .varint(2, want.priority())
+                      .varint(3, want.type() == Want.Type.CANCEL ? 1 : 0)
+                      .varint(4, want.type() == Want.Type.HAVE ? 1 : 0)
+                      .varint(5, want.sendDontHave() ? 1 : 0)
+                      .toBytes()));
+      head.bytes(1, list.varint(2, full ? 1 : 0).toBytes());
+    }
+    presences.forEach(
+        (cid, has) ->
+            head.bytes(
+                4, new ProtoWriter().bytes(1, cid.toBytes()).varint(2, has ? 0 : 1).toBytes()));
+    List<ByteBuffer> parts = new ArrayList<>(List.of(ByteBuffer.wrap(head.toBytes())));
+    for (Block block : blocks) {
+      Cid cid = block.cid();
+      byte[] prefix =
+          new ProtoWriter()
+              .bytes(
+                  1,
+                  Messages.varints(
+                      cid.version(),
+                      cid.codec(),
+                      cid.multihash().code(),
+                      cid.multihash().digestLength()))
+              .toBytes();
+      ByteBuffer dataStart = Messages.varints(tagOf(2), block.size());
+      parts.addAll(
+          List.of(
+              Messages.varints(
+                  tagOf(3), (long) prefix.length + dataStart.remaining() + block.size()),
+              ByteBuffer.wrap(prefix),
+              dataStart,
+              block.data()));
+    }
+    parts.add(0, Messages.varints(parts.stream().mapToLong(ByteBuffer::remaining).sum()));
+    return parts;
+  }
+
+  private static int tagOf(int bytesField) {
+    return bytesField << 3 | 2;
+  }
+
+  private static boolean readWantlist(ProtoReader in, List<Want> wants) throws IOException {
+    boolean full = false;
+    while (wants.size() < MAX_ENTRIES && in.next()) {
+      switch (in.field()) {
+        case 1 -> {
+          Fields entry = Fields.of(in.bytes());
+          Want.Type type =
+              entry.number(3) != 0
+                  ? Want.Type.CANCEL
+                  : entry.number(4) == 0 ? Want.Type.BLOCK : Want.Type.HAVE;
+          cidOf(entry.bytes(1))
+              .ifPresent(
+                  cid ->
+                      wants.add(new Want(cid, type, (int) entry.number(2), entry.number(5) != 0)));
+        }
+        case 2 -> full = in.varint() != 0;
+        default -> in.skip();
+      }
+    }
+    return full;
+  }
+
+  /**
+   * A block that is a small part of its message is copied out, or it would keep all the rest in
+   * memory.
+   */
+  private static Optional<Block> readBlock(Fields block, int messageSize) {
+    try {
+      ByteBuffer prefix = block.bytes(1);
+      long version = Varint.read(prefix);
+      long codec = Varint.read(prefix);
+      Multihash hash =
+          Multihash.of(Varint.read(prefix), new byte[(int) Math.min(Varint.read(prefix), MAX_CID)]);
+      ByteBuffer data = block.bytes(2);
+      return Optional.of(
+          Block.namedLike(
+              version == 0 ? Cid.v0(hash) : Cid.v1(codec, hash),
+              data.remaining() < messageSize / 4 ? ByteBuffer.wrap(Bytes.copyOf(data)) : data));
+    } catch (IllegalArgumentException | GatewayException unverifiable) {
+      return Optional.empty();
+    }
+  }
+
+  private static Optional<Cid> cidOf(ByteBuffer bytes) {
+    try {
+      return bytes.remaining() > MAX_CID ? Optional.empty() : Optional.of(Cid.decode(bytes));
+    } catch (IllegalArgumentException malformed) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,55 @@
+package dev.gangway.p2p.bitswap;
+
+import dev.gangway.limits.Throttle;
+import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.yamux.Substream;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stream of our messages to a peer, which is opened when it is needed. For one thread at a time.
+ */
+final class Sender {
+  private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+  private final Connection connection;
+  private volatile @Nullable Substream stream;
+
+  Sender(Connection connection) {
+    this.connection = connection;
+  }
+
+  /** Any thread may call this. */
+  void close() {
+    Optional.ofNullable(stream).ifPresent(Substream::reset);
+  }
+
+  /** A peer may have closed a stream that was idle, so one that fails at once is opened again. */
+  void send(Message message, Throttle rate) throws IOException {
+    boolean reused = stream != null;
+    try {
+      write(message, rate);
+    } catch (IOException e) {
+      close();
+      stream = null;
+      if (!reused || e instanceof InterruptedIOException) {
+        throw e;
+      }
+      send(message, rate);
+    }
+  }
+
+  private void write(Message message, Throttle rate) throws IOException {
+    Substream out = stream != null ? stream : connection.open(Message.PROTOCOL);
+    stream = out;
+    List<ByteBuffer> parts = message.encode();
+    rate.pay(parts.stream().mapToInt(ByteBuffer::remaining).sum());
+    out.allow(PATIENCE);
+    out.write(parts.toArray(ByteBuffer[]::new));
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Bitswap 1.2.0. The client makes each peer a provider for the fetcher to race; the server answers
+ * wants fairly, from what the policy lets it read.
+ */
+@NullMarked
+package dev.gangway.p2p.bitswap;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,228 @@
+package dev.gangway.p2p.dht;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.ProviderRouter;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.Swarm;
+import dev.gangway.path.IpnsName;
+import dev.gangway.peers.Peer;
+import dev.gangway.remote.PeerRecord;
+import dev.gangway.remote.ProviderFactory;
+import dev.gangway.web.Trust;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Both DHTs as one router. It is safe for many threads. */
+public final class Dht implements ProviderRouter {
+  private static final int MAX_WALKS = 32;
+  private static final int ENOUGH_PROVIDERS = 20;
+  private static final int ENOUGH_RECORDS = 16;
+  private static final int MAX_PEER_LOOK_UPS = 3;
+
+  /** Once there is a result, better ones are looked for this long. */
+  private static final Duration GRACE = Duration.ofSeconds(3);
+
+  private final Swarm swarm;
+  private final List<PeerAddress> bootstrap;
+  private final ProviderFactory providers;
+  private final Runnable needed;
+  private final Peer record;
+  private final List<Kademlia> networks;
+  private final Semaphore walks = new Semaphore(MAX_WALKS, true);
+
+  /** {@code needed} is run before each look-up. */
+  public Dht(Swarm swarm, List<PeerAddress> bootstrap, ProviderFactory providers, Runnable needed) {
+    this.swarm = swarm;
+    this.bootstrap = bootstrap;
+    this.providers = providers;
+    this.needed = needed;
+    this.record = swarm.book().reserve("dht");
+    this.networks =
+        List.of(new Kademlia(Kademlia.PUBLIC, swarm), new Kademlia(Kademlia.LOCAL, swarm));
+  }
+
+  @Override
+  public Peer peer() {
+    return record;
+  }
+
+  @Override
+  public boolean isAvailable() {
+    return !swarm.connections().isEmpty()
+        || bootstrap.stream()
+            .anyMatch(peer -> !swarm.book().peer(peer.id().toString()).isUnavailable());
+  }
+
+  /** Takes in a peer that has said which protocols it speaks. */
+  public void identified(Connection connection, Set<String> protocols) {
+    networks.stream()
+        .filter(network -> protocols.contains(network.protocol()))
+        .forEach(network -> network.welcome(connection));
+  }
+
+  /** Returns the routing tables, by protocol. */
+  public Map<String, List<PeerAddress>> tables() {
+    return networks.stream()
+        .collect(Collectors.toMap(Kademlia::protocol, network -> network.table().all()));
+  }
+
+  public void restore(PeerId self, Map<String, List<PeerAddress>> tables) {
+    networks.forEach(
+        network ->
+            tables
+                .getOrDefault(network.protocol(), List.of())
+                .forEach(peer -> network.table().add(self, peer)));
+  }
+
+  /** Looks for the peers near us, which fills the tables. */
+  public void refresh() throws IOException {
+    walk(
+        Reply.FIND_NODE,
+        swarm.identity().id().multihash().toBytes(),
+        reply -> Lookup.Listener.LONG);
+  }
+
+  @Override
+  public void probe() throws IOException {
+    refresh();
+  }
+
+  @Override
+  public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
+    Set<PeerId> placed = ConcurrentHashMap.newKeySet();
+    Set<PeerId> named = ConcurrentHashMap.newKeySet();
+    walk(
+        Reply.GET_PROVIDERS,
+        cid.multihash().toBytes(),
+        reply -> {
+          for (Reply.Contact provider : reply.providers()) {
+            named.add(provider.id());
+            if (offer(provider, reply.trust(), found)) {
+              placed.add(provider.id());
+            }
+          }
+          return placed.size() >= ENOUGH_PROVIDERS
+              ? Duration.ZERO
+              : placed.isEmpty() ? Lookup.Listener.LONG : GRACE;
+        });
+    for (PeerId id :
+        named.stream()
+            .filter(each -> !placed.contains(each))
+            .limit(placed.isEmpty() ? MAX_PEER_LOOK_UPS : 0)
+            .toList()) {
+      walk(
+          Reply.FIND_NODE,
+          id.multihash().toBytes(),
+          reply ->
+              reply.closer().stream()
+                      .anyMatch(
+                          contact ->
+                              contact.id().equals(id) && offer(contact, reply.trust(), found))
+                  ? Duration.ZERO
+                  : Lookup.Listener.LONG);
+    }
+  }
+
+  /** Of the valid records, the best sequence wins. */
+  @Override
+  public IpnsRecord record(IpnsName.Key key) throws IOException {
+    byte[] name = key.multihash().toBytes();
+    Queue<IpnsRecord> valid = new ConcurrentLinkedQueue<>();
+    walk(
+        Reply.GET_VALUE,
+        ByteBuffer.allocate("/ipns/".length() + name.length)
+            .put("/ipns/".getBytes(US_ASCII))
+            .put(name)
+            .array(),
+        reply -> {
+          reply.value().flatMap(value -> validated(key, value)).ifPresent(valid::add);
+          return valid.size() >= ENOUGH_RECORDS
+              ? Duration.ZERO
+              : valid.isEmpty() ? Lookup.Listener.LONG : GRACE;
+        });
+    return valid.stream()
+        .reduce((best, other) -> other.isNewerThan(best) ? other : best)
+        .orElseThrow(() -> new SourceException(Fault.ABSENT, "it has no record"));
+  }
+
+  private boolean offer(Reply.Contact contact, Trust trust, Consumer<Provider> found) {
+    List<Provider> ways =
+        providers.providersFor(
+            new PeerRecord(
+                contact.id().toString(),
+                contact.addresses().stream().map(Multiaddr::toString).toList(),
+                List.of()),
+            trust);
+    ways.forEach(found);
+    return !ways.isEmpty();
+  }
+
+  private static Optional<IpnsRecord> validated(IpnsName.Key key, ByteBuffer value) {
+    try {
+      return Optional.of(IpnsRecord.verify(key, Bytes.copyOf(value)))
+          .filter(found -> found.isValidAt(Instant.now()));
+    } catch (GatewayException forged) {
+      return Optional.empty();
+    }
+  }
+
+  /**
+   * Walks both DHTs at once. Peers that serve neither are an empty answer; only having no peer at
+   * all is a failure.
+   */
+  private void walk(int type, byte[] key, Lookup.Listener listener) throws IOException {
+    needed.run();
+    var unused = swarm.identity(); // Starting restores the tables.
+    List<PeerAddress> seeds =
+        Stream.concat(bootstrap.stream(), swarm.permanent().values().stream()).toList();
+    try {
+      if (!walks.tryAcquire(Lookup.Listener.LONG.toSeconds(), TimeUnit.SECONDS)) {
+        throw new SourceException(Fault.FAILED, "too many look-ups are under way");
+      }
+      try {
+        swarm
+            .threads()
+            .invokeAll(
+                networks.stream()
+                    .<Callable<Boolean>>map(
+                        network -> () -> network.walk(type, key, seeds, listener))
+                    .toList());
+      } finally {
+        walks.release();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("the look-up was called off");
+    }
+    if (swarm.connections().isEmpty()) {
+      throw new SourceException(Fault.FAILED, "no peer could be reached");
+    }
+  }
+}

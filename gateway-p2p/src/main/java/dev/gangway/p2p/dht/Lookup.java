@@ -1,0 +1,114 @@
+package dev.gangway.p2p.dht;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.CompletionService;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorCompletionService;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * One walk towards a key. It asks the closest peers that it knows of, several at a time, until the
+ * closest of all have answered.
+ */
+final class Lookup {
+  private static final int PARALLEL = 10;
+  private static final int MAX_QUERIES = 150;
+  private static final Duration LIMIT = Duration.ofSeconds(20);
+
+  interface Asker {
+    Reply ask(PeerAddress peer) throws IOException;
+  }
+
+  /** Takes each reply, on the walk's own thread, and returns how much longer the walk is worth. */
+  interface Listener {
+    Duration LONG = LIMIT;
+
+    Duration heard(Reply reply);
+  }
+
+  private final BigInteger target;
+  private final Asker asker;
+  private final CompletionService<Reply> replies;
+
+  /** By distance. A peer that fails is taken out, so that the next moves up. */
+  private final SortedMap<BigInteger, PeerAddress> closest = new TreeMap<>();
+
+  private final Set<PeerId> asked = new HashSet<>();
+  private final IdentityHashMap<Future<Reply>, PeerAddress> running = new IdentityHashMap<>();
+
+  Lookup(BigInteger target, Asker asker, Executor threads) {
+    this.target = target;
+    this.asker = asker;
+    this.replies = new ExecutorCompletionService<>(threads);
+  }
+
+  /** Returns whether anyone answered. */
+  boolean run(List<PeerAddress> seeds, Listener listener) throws InterruptedException {
+    seeds.forEach(this::consider);
+    boolean answered = false;
+    long deadline = System.nanoTime() + LIMIT.toNanos();
+    try {
+      for (askMore(); !running.isEmpty() && deadline - System.nanoTime() > 0; askMore()) {
+        Future<Reply> done = replies.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+        Optional<Reply> reply = done == null ? Optional.empty() : take(done);
+        if (reply.isPresent()) {
+          answered = true;
+          reply
+              .get()
+              .closer()
+              .forEach(
+                  contact ->
+                      consider(
+                          new PeerAddress(contact.id(), contact.addresses(), reply.get().trust())));
+          deadline = Math.min(deadline, System.nanoTime() + listener.heard(reply.get()).toNanos());
+        }
+      }
+      return answered;
+    } finally {
+      running.keySet().forEach(query -> query.cancel(true));
+    }
+  }
+
+  private Optional<Reply> take(Future<Reply> done) throws InterruptedException {
+    PeerAddress peer = requireNonNull(running.remove(done));
+    try {
+      return Optional.of(done.get());
+    } catch (ExecutionException failed) {
+      closest.remove(distanceOf(peer));
+      return Optional.empty();
+    }
+  }
+
+  private void consider(PeerAddress peer) {
+    if (!asked.contains(peer.id()) && !peer.addresses().isEmpty()) {
+      closest.putIfAbsent(distanceOf(peer), peer);
+    }
+  }
+
+  private void askMore() {
+    for (PeerAddress peer : closest.values().stream().limit(RoutingTable.K).toList()) {
+      if (running.size() < PARALLEL && asked.size() < MAX_QUERIES && asked.add(peer.id())) {
+        running.put(replies.submit(() -> asker.ask(peer)), peer);
+      }
+    }
+  }
+
+  private BigInteger distanceOf(PeerAddress peer) {
+    return Keys.of(peer.id()).xor(target);
+  }
+}

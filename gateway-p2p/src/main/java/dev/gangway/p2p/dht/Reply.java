@@ -1,0 +1,78 @@
+package dev.gangway.p2p.dht;
+
+import dev.gangway.cid.Multihash;
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.wire.Fields;
+import dev.gangway.internal.wire.ProtoReader;
+import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.yamux.Messages;
+import dev.gangway.p2p.yamux.Substream;
+import dev.gangway.web.Trust;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** What a DHT server answers: peers that are closer to the key, and what it holds under it. */
+record Reply(
+    List<Contact> closer, List<Contact> providers, Optional<ByteBuffer> value, Trust trust) {
+  static final int GET_VALUE = 1;
+  static final int GET_PROVIDERS = 3;
+  static final int FIND_NODE = 4;
+
+  private static final int MAX_MESSAGE = 512 << 10;
+  private static final int MAX_PROVIDERS = 50;
+  private static final int MAX_ADDRESSES = 64;
+
+  /** A peer with all its addresses, those for HTTP too. */
+  record Contact(PeerId id, List<Multiaddr> addresses) {}
+
+  static Reply ask(Connection server, String protocol, int type, byte[] key) throws IOException {
+    try (Substream stream = server.open(protocol)) {
+      Messages.write(stream, new ProtoWriter().varint(1, type).bytes(2, key).toBytes());
+      return decode(ByteBuffer.wrap(Messages.read(stream, MAX_MESSAGE)), server.trust());
+    }
+  }
+
+  /** {@code trust} is that of the server, which its addresses inherit. */
+  static Reply decode(ByteBuffer message, Trust trust) throws IOException {
+    List<Contact> closer = new ArrayList<>();
+    List<Contact> providers = new ArrayList<>();
+    Optional<ByteBuffer> value = Optional.empty();
+    for (ProtoReader in = new ProtoReader(message); in.next(); ) {
+      switch (in.field()) {
+        case 3 -> value = Optional.of(Fields.of(in.bytes()).bytes(2));
+        case 8 -> readContact(in.bytes(), closer, RoutingTable.K);
+        case 9 -> readContact(in.bytes(), providers, MAX_PROVIDERS);
+        default -> in.skip();
+      }
+    }
+    return new Reply(closer, providers, value, trust);
+  }
+
+  private static void readContact(ByteBuffer message, List<Contact> contacts, int limit)
+      throws IOException {
+    byte[] id = new byte[0];
+    List<Multiaddr> addresses = new ArrayList<>();
+    for (ProtoReader in = new ProtoReader(message); contacts.size() < limit && in.next(); ) {
+      switch (in.field()) {
+        case 1 -> id = Bytes.copyOf(in.bytes());
+        case 2 ->
+            WireAddresses.decode(in.bytes())
+                .filter(address -> addresses.size() < MAX_ADDRESSES)
+                .ifPresent(addresses::add);
+        default -> in.skip();
+      }
+    }
+    try {
+      contacts.add(new Contact(new PeerId(Multihash.decode(id)), addresses));
+    } catch (IllegalArgumentException noId) {
+      // It is past the limit, or of no use.
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package dev.gangway.p2p.swarm;
+
+import dev.gangway.net.PrivateAddresses;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.transport.Multistream;
+import dev.gangway.p2p.yamux.Muxer;
+import dev.gangway.p2p.yamux.Substream;
+import dev.gangway.peers.Peer;
+import dev.gangway.web.Trust;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+
+/** A secure connection to a peer. It is safe for many threads. */
+public final class Connection {
+  private final PeerId id;
+  private final Peer peer;
+  private final InetSocketAddress remote;
+  private final Optional<PeerAddress> dialled;
+  private final String security;
+  private final Muxer muxer;
+  private final Instant opened = Instant.now();
+  private final Tags tags = new Tags();
+  private final CompletableFuture<Connection> closed = new CompletableFuture<>();
+  private volatile String agent = "";
+
+  Connection(
+      PeerId id,
+      Peer peer,
+      InetSocketAddress remote,
+      Optional<PeerAddress> dialled,
+      String security,
+      Function<Connection, Muxer> muxers) {
+    this.id = id;
+    this.peer = peer;
+    this.remote = remote;
+    this.dialled = dialled;
+    this.security = security;
+    this.muxer = muxers.apply(this);
+  }
+
+  public PeerId id() {
+    return id;
+  }
+
+  public Peer peer() {
+    return peer;
+  }
+
+  public InetSocketAddress remote() {
+    return remote;
+  }
+
+  /** Returns what we dialled, unless the peer came to us. */
+  public Optional<PeerAddress> dialled() {
+    return dialled;
+  }
+
+  public String security() {
+    return security;
+  }
+
+  /** Returns what the peer says that it runs. */
+  public String agent() {
+    return agent;
+  }
+
+  public Tags tags() {
+    return tags;
+  }
+
+  /** Returns how far the addresses that this peer tells us of are trusted. */
+  public Trust trust() {
+    return !remote.isUnresolved() && PrivateAddresses.contains(remote.getAddress())
+        ? Trust.NEIGHBOUR
+        : Trust.STRANGER;
+  }
+
+  /**
+   * Opens a stream, which the caller closes. Throws {@link Multistream.Refused} if the peer lacks
+   * the protocol.
+   */
+  public Substream open(String protocol) throws IOException {
+    Substream stream = muxer.open();
+    try {
+      Multistream.select(stream, true, List.of(protocol));
+      return stream;
+    } catch (IOException e) {
+      stream.reset();
+      throw e;
+    }
+  }
+
+  public boolean isOpen() {
+    return !closed.isDone();
+  }
+
+  /** Runs an action, which must not block, once the connection is closed. */
+  public void onClose(Runnable action) {
+    var unused = closed.thenRun(action);
+  }
+
+  public void close() {
+    muxer.close();
+    closed.complete(this);
+  }
+
+  /** Scores a breach of a protocol, and hangs up. */
+  public void punish(Throwable breach) {
+    peer.misbehaved(0, 40, String.valueOf(breach.getMessage()));
+    close();
+  }
+
+  void identifiedAs(String name) {
+    agent = name;
+  }
+
+  Duration age() {
+    return Duration.between(opened, Instant.now());
+  }
+
+  Gate.Party party() {
+    return new Gate.Party(id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty());
+  }
+
+  Muxer muxer() {
+    return muxer;
+  }
+}

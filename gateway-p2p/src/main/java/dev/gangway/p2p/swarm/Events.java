@@ -1,0 +1,31 @@
+package dev.gangway.p2p.swarm;
+
+import dev.gangway.p2p.yamux.Muxer;
+import dev.gangway.p2p.yamux.Substream;
+import java.net.ProtocolException;
+import java.util.Optional;
+
+/** Passes what happens in a session on to its connection and its peer's record. */
+record Events(Connection connection, Protocols protocols) implements Muxer.Listener {
+  @Override
+  public boolean opened(Substream stream) {
+    return protocols.accept(connection, stream);
+  }
+
+  @Override
+  public void sent(int bytes) {
+    connection.peer().sent(bytes);
+  }
+
+  @Override
+  public void received(int bytes) {
+    connection.peer().received(bytes);
+  }
+
+  @Override
+  public void closed(Optional<Throwable> cause) {
+    cause
+        .filter(ProtocolException.class::isInstance)
+        .ifPresentOrElse(connection::punish, connection::close);
+  }
+}

@@ -1,0 +1,86 @@
+package dev.gangway.p2p.swarm;
+
+import dev.gangway.net.PrivateAddresses;
+import dev.gangway.net.Subnet;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.peers.Bans;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** Decides who may have a connection. It is safe for many threads. */
+final class Gate {
+  private static final int MAX_HANDSHAKES = 128;
+  private static final int MAX_HANDSHAKES_PER_SUBNET = 16;
+
+  /** One end of a connection. Its address is not known if a proxy resolved it. */
+  record Party(PeerId id, Optional<InetAddress> address, boolean inbound) {}
+
+  private final Bans bans;
+  private final SwarmLimits limits;
+  private final Predicate<PeerId> permanent;
+  private final List<Subnet> handshakes = new ArrayList<>();
+
+  Gate(Bans bans, SwarmLimits limits, Predicate<PeerId> permanent) {
+    this.bans = bans;
+    this.limits = limits;
+    this.permanent = permanent;
+  }
+
+  /** Before an inbound handshake. If this returns true, {@link #endHandshake} must follow. */
+  synchronized boolean beginHandshake(InetAddress address) {
+    return bans.ofAddress(address).isEmpty()
+        && handshakes.size() < MAX_HANDSHAKES
+        && Collections.frequency(handshakes, subnetOf(address)) < MAX_HANDSHAKES_PER_SUBNET
+        && handshakes.add(subnetOf(address));
+  }
+
+  synchronized void endHandshake(InetAddress address) {
+    handshakes.remove(subnetOf(address));
+  }
+
+  /** Returns why a peer may not have, or keep, any connection. */
+  Optional<String> objectionTo(Party party) {
+    if (bans.ofPeer(party.id().toString())
+        .or(() -> party.address().flatMap(bans::ofAddress))
+        .isPresent()) {
+      return Optional.of("it is banned");
+    }
+    return limits.onlyPermanent() && !permanent.test(party.id())
+        ? Optional.of("it is not one of the permanent peers")
+        : Optional.empty();
+  }
+
+  /**
+   * Returns why there may not be one more connection. Each direction has its own caps, so that
+   * strangers cannot use ours up.
+   */
+  Optional<String> objectionTo(Party party, List<Party> connected) {
+    if (objectionTo(party).isPresent() || permanent.test(party.id())) {
+      return objectionTo(party);
+    }
+    List<Party> alike =
+        connected.stream().filter(other -> other.inbound() == party.inbound()).toList();
+    if (alike.size() >= (party.inbound() ? 2 : 4) * limits.high()
+        || alike.stream().filter(other -> other.id().equals(party.id())).count() >= 2) {
+      return Optional.of("there are too many connections");
+    }
+    Optional<Subnet> subnet =
+        party.address().filter(address -> !PrivateAddresses.contains(address)).map(Gate::subnetOf);
+    return subnet.isPresent()
+            && alike.stream()
+                    .filter(other -> other.address().filter(subnet.get()::contains).isPresent())
+                    .count()
+                >= limits.perSubnet()
+        ? Optional.of("there are too many peers in its subnet")
+        : Optional.empty();
+  }
+
+  private static Subnet subnetOf(InetAddress address) {
+    return new Subnet(address, address instanceof Inet4Address ? 24 : 48);
+  }
+}

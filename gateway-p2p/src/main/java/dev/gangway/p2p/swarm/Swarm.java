@@ -1,0 +1,272 @@
+package dev.gangway.p2p.swarm;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Daemons;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.yamux.Muxer;
+import dev.gangway.peers.PeerBook;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The open connections, and the way to new ones. It is safe for many threads, and starts nothing
+ * before it is used.
+ */
+public final class Swarm implements Closeable {
+  /** Makes the transport, which takes a moment. */
+  public interface Starter {
+    Transport start() throws IOException;
+  }
+
+  private final Starter starter;
+  private final Locator locator;
+  private final PeerBook book;
+  private final SwarmLimits limits;
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Daemons.named("gangway-p2p"));
+  private final Protocols protocols = new Protocols(threads);
+  private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
+  private final Gate gate;
+  private final List<Connection> connections = new CopyOnWriteArrayList<>();
+  private final Map<PeerAddress, CompletableFuture<Connection>> dials = new ConcurrentHashMap<>();
+  private final List<Consumer<Connection>> watchers = new CopyOnWriteArrayList<>();
+  private final List<InetSocketAddress> listening = new CopyOnWriteArrayList<>();
+  private final Lock starting = new ReentrantLock();
+  private volatile @Nullable Transport transport;
+
+  public Swarm(Starter starter, Locator locator, PeerBook book, SwarmLimits limits) {
+    this.starter = starter;
+    this.locator = locator;
+    this.book = book;
+    this.limits = limits;
+    this.gate = new Gate(book.bans(), limits, permanent::containsKey);
+  }
+
+  public ExecutorService threads() {
+    return threads;
+  }
+
+  public Protocols protocols() {
+    return protocols;
+  }
+
+  public PeerBook book() {
+    return book;
+  }
+
+  public List<Connection> connections() {
+    return connections;
+  }
+
+  /** Returns the peers that are never trimmed, and are always dialled again. It may be changed. */
+  public Map<PeerId, PeerAddress> permanent() {
+    return permanent;
+  }
+
+  public List<InetSocketAddress> listening() {
+    return listening;
+  }
+
+  public Identity identity() throws IOException {
+    return transport().identity();
+  }
+
+  /** Has {@code watcher} told of each new connection, on a thread of its own. */
+  public void watch(Consumer<Connection> watcher) {
+    watchers.add(watcher);
+  }
+
+  /** Returns the newest connection to a peer. */
+  public Optional<Connection> find(PeerId id) {
+    return connections.stream()
+        .filter(connection -> connection.id().equals(id) && connection.isOpen())
+        .reduce((older, newer) -> newer);
+  }
+
+  public void listen(InetSocketAddress address) throws IOException {
+    listening.add(
+        transport()
+            .listen(
+                address,
+                remote ->
+                    gate.beginHandshake(remote.getAddress())
+                        ? Optional.of(new Inbound(remote))
+                        : Optional.empty()));
+  }
+
+  /** Returns a connection, dialling if there is none. Those who want the same share one dial. */
+  public CompletableFuture<Connection> dial(PeerAddress wanted) {
+    Optional<Connection> open = find(wanted.id());
+    if (open.isPresent()) {
+      return CompletableFuture.completedFuture(open.get());
+    }
+    PeerAddress peer = permanent.getOrDefault(wanted.id(), wanted);
+    CompletableFuture<Connection> own = new CompletableFuture<>();
+    CompletableFuture<Connection> shared = dials.putIfAbsent(peer, own);
+    if (shared == null) {
+      threads.execute(() -> runDial(peer, own));
+    }
+    return requireNonNullElse(shared, own);
+  }
+
+  /** As {@link #dial}, and waits. */
+  public Connection connect(PeerAddress peer) throws IOException {
+    return await(dial(peer), Duration.ofMinutes(1));
+  }
+
+  /** Waits for a result, and throws its failure as the fault of a source. */
+  public static <T> T await(Future<T> result, Duration limit) throws IOException {
+    try {
+      return result.get(limit.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("the request was called off");
+    } catch (TimeoutException e) {
+      throw new SourceException(Fault.FAILED, "it fell silent", e);
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof SourceException typed
+          ? typed
+          : new SourceException(
+              Fault.FAILED, String.valueOf(requireNonNullElse(e.getCause(), e).getMessage()), e);
+    }
+  }
+
+  /** Whether a peer is connected, or worth dialling now. */
+  public boolean mayReach(PeerId id) {
+    return find(id).isPresent()
+        || (gate.objectionTo(new Gate.Party(id, Optional.empty(), false)).isEmpty()
+            && book.find(id.toString()).map(peer -> peer.backOffLeft().isZero()).orElse(true));
+  }
+
+  @Override
+  public void close() {
+    connections.forEach(Connection::close);
+    Optional.ofNullable(transport).ifPresent(Transport::close);
+    threads.shutdownNow();
+  }
+
+  SwarmLimits limits() {
+    return limits;
+  }
+
+  Gate gate() {
+    return gate;
+  }
+
+  Set<PeerId> dialling() {
+    return dials.keySet().stream().map(PeerAddress::id).collect(Collectors.toSet());
+  }
+
+  Optional<String> objectionTo(Gate.Party party) {
+    return gate.objectionTo(party, connections.stream().map(Connection::party).toList());
+  }
+
+  synchronized Connection admit(
+      PeerId id,
+      InetSocketAddress remote,
+      Optional<PeerAddress> dialled,
+      String security,
+      Function<Muxer.Listener, Muxer> muxers)
+      throws IOException {
+    Optional<String> objection =
+        objectionTo(
+            new Gate.Party(id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty()));
+    if (objection.isPresent() || id.equals(identity().id())) {
+      throw new IOException(objection.orElse("it is this gateway itself"));
+    }
+    Connection connection =
+        new Connection(
+            id,
+            book.peer(id.toString()),
+            remote,
+            dialled,
+            security,
+            made -> muxers.apply(new Events(made, protocols)));
+    connection.peer().reached();
+    connections.add(connection);
+    connection.onClose(() -> connections.remove(connection));
+    watchers.forEach(watcher -> threads.execute(() -> watcher.accept(connection)));
+    return connection;
+  }
+
+  private void runDial(PeerAddress peer, CompletableFuture<Connection> result) {
+    long began = System.nanoTime();
+    try {
+      Connection connection =
+          new Dial(this, peer).run(transport(), locator.locate(peer, limits.maxAddresses()));
+      dials.remove(peer);
+      result.complete(connection);
+    } catch (IOException | InterruptedException | RuntimeException e) {
+      book.peer(peer.id().toString()).unreachable(Duration.ofNanos(System.nanoTime() - began));
+      dials.remove(peer);
+      result.completeExceptionally(e);
+    }
+  }
+
+  private Transport transport() throws IOException {
+    starting.lock();
+    try {
+      Transport started = transport != null ? transport : starter.start();
+      transport = started;
+      return started;
+    } finally {
+      starting.unlock();
+    }
+  }
+
+  private final class Inbound implements Transport.Arrival {
+    private final InetSocketAddress remote;
+    private boolean ended;
+
+    Inbound(InetSocketAddress remote) {
+      this.remote = remote;
+    }
+
+    @Override
+    public Muxer secured(PeerId id, String security, Function<Muxer.Listener, Muxer> muxers)
+        throws IOException {
+      end();
+      return admit(id, remote, Optional.empty(), security, muxers).muxer();
+    }
+
+    @Override
+    public void failed(Throwable cause) {
+      end();
+    }
+
+    private void end() {
+      if (!ended) {
+        ended = true;
+        gate.endHandshake(remote.getAddress());
+      }
+    }
+  }
+}

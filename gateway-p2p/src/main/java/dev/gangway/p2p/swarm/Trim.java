@@ -1,0 +1,35 @@
+package dev.gangway.p2p.swarm;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+
+/** Chooses the connections to close. */
+final class Trim {
+  record Candidate<T>(
+      T connection, boolean inbound, boolean isProtected, Duration age, double value) {}
+
+  private Trim() {}
+
+  /**
+   * The least valuable go first. An outbound one goes only if there are too many of those alone, so
+   * inbound ones cannot displace it.
+   */
+  static <T> List<T> choose(List<Candidate<T>> all, int keep, Duration grace) {
+    long spareOutbound = all.stream().filter(each -> !each.inbound()).count() - keep;
+    List<T> victims = new ArrayList<>();
+    for (Candidate<T> next :
+        all.stream()
+            .filter(each -> !each.isProtected() && each.age().compareTo(grace) >= 0)
+            .sorted(
+                Comparator.<Candidate<T>>comparingDouble(Candidate::value)
+                    .thenComparing(Candidate::age))
+            .toList()) {
+      if (all.size() - victims.size() > keep && (next.inbound() || spareOutbound-- > 0)) {
+        victims.add(next.connection());
+      }
+    }
+    return victims;
+  }
+}

@@ -1,0 +1,197 @@
+package dev.gangway.p2p.transport;
+
+import dev.gangway.internal.thread.Daemons;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.yamux.Muxer;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.handler.proxy.HttpProxyHandler;
+import io.netty.handler.proxy.Socks5ProxyHandler;
+import io.netty.resolver.NoopAddressResolverGroup;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.security.GeneralSecurityException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Dials and accepts libp2p connections over TCP. */
+public final class Transport implements Closeable {
+  /** The security protocols, the faster first. */
+  public static final List<String> SECURITIES = List.of(Tls.PROTOCOL, Noise.PROTOCOL);
+
+  private static final WriteBufferWaterMark WRITE_AHEAD =
+      new WriteBufferWaterMark(128 << 10, 256 << 10);
+
+  /** How connections are made. A proxy is an {@code http://} or {@code socks5://} URL. */
+  public record Options(
+      List<String> securities,
+      Duration dialTimeout,
+      Duration handshakeTimeout,
+      Optional<URI> proxy) {}
+
+  /** Hears how a handshake ends, on Netty's thread. A failure may be reported more than once. */
+  public interface Arrival {
+    /** Returns the session, made by {@code muxers}, or throws to refuse the peer. */
+    Muxer secured(PeerId peer, String security, Function<Muxer.Listener, Muxer> muxers)
+        throws IOException;
+
+    void failed(Throwable cause);
+  }
+
+  private final Identity identity;
+  private final Options options;
+  private final Tls tls;
+  private final Semaphore memory =
+      new Semaphore((int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 8));
+  private final EventLoopGroup loops =
+      new MultiThreadIoEventLoopGroup(
+          Runtime.getRuntime().availableProcessors(),
+          Daemons.named("gangway-p2p-io"),
+          NioIoHandler.newFactory());
+
+  public Transport(Identity identity, Options options) throws IOException {
+    this.identity = identity;
+    this.options = options;
+    try {
+      this.tls = new Tls(identity);
+    } catch (GeneralSecurityException e) {
+      throw new IOException("no certificate for libp2p could be made", e);
+    }
+  }
+
+  /**
+   * Starts to dial, and returns a way to call that off. Only a proxy can be given an unresolved
+   * address.
+   */
+  public Runnable dial(InetSocketAddress address, PeerId peer, Arrival arrival) {
+    ChannelFuture dialling =
+        new Bootstrap()
+            .group(loops)
+            .channel(NioSocketChannel.class)
+            .resolver(NoopAddressResolverGroup.INSTANCE)
+            .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) options.dialTimeout().toMillis())
+            .option(ChannelOption.WRITE_BUFFER_WATER_MARK, WRITE_AHEAD)
+            .handler(
+                initializer(
+                    channel -> {
+                      options
+                          .proxy()
+                          .ifPresent(proxy -> channel.pipeline().addLast(through(proxy)));
+                      channel
+                          .pipeline()
+                          .addLast(new Upgrade(this, channel, Optional.of(peer), arrival));
+                    }))
+            .connect(address);
+    var unused =
+        dialling.addListener(
+            result -> Optional.ofNullable(result.cause()).ifPresent(arrival::failed));
+    return () -> close(dialling.channel());
+  }
+
+  /**
+   * Listens, and returns the address with the port that was taken. {@code doorman} refuses a socket
+   * by returning nothing.
+   */
+  public InetSocketAddress listen(
+      InetSocketAddress address, Function<InetSocketAddress, Optional<Arrival>> doorman)
+      throws IOException {
+    ChannelFuture bound =
+        new ServerBootstrap()
+            .group(loops)
+            .channel(NioServerSocketChannel.class)
+            .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, WRITE_AHEAD)
+            .childHandler(
+                initializer(
+                    channel ->
+                        doorman
+                            .apply((InetSocketAddress) channel.remoteAddress())
+                            .ifPresentOrElse(
+                                arrival ->
+                                    channel
+                                        .pipeline()
+                                        .addLast(
+                                            new Upgrade(this, channel, Optional.empty(), arrival)),
+                                () -> close(channel))))
+            .bind(address)
+            .awaitUninterruptibly();
+    if (!bound.isSuccess()) {
+      throw new IOException(
+          "cannot listen on " + WireAddresses.of(address) + ": " + bound.cause().getMessage(),
+          bound.cause());
+    }
+    return new InetSocketAddress(
+        address.getAddress(), ((InetSocketAddress) bound.channel().localAddress()).getPort());
+  }
+
+  public Identity identity() {
+    return identity;
+  }
+
+  @Override
+  public void close() {
+    var unused = loops.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  List<String> securities() {
+    return options.securities();
+  }
+
+  Duration handshakeTimeout() {
+    return options.handshakeTimeout();
+  }
+
+  Tls tls() {
+    return tls;
+  }
+
+  Semaphore memory() {
+    return memory;
+  }
+
+  private static void close(Channel channel) {
+    var unused = channel.close();
+  }
+
+  private static ChannelHandler through(URI proxy) {
+    InetSocketAddress address = new InetSocketAddress(proxy.getHost(), proxy.getPort());
+    if (proxy.getUserInfo() == null) {
+      return proxy.getScheme().equals("http")
+          ? new HttpProxyHandler(address)
+          : new Socks5ProxyHandler(address);
+    }
+    String[] login =
+        (proxy.getUserInfo() + (proxy.getUserInfo().contains(":") ? "" : ":")).split(":", 2);
+    return proxy.getScheme().equals("http")
+        ? new HttpProxyHandler(address, login[0], login[1])
+        : new Socks5ProxyHandler(address, login[0], login[1]);
+  }
+
+  private static ChannelHandler initializer(Consumer<Channel> steps) {
+    return new ChannelInitializer<Channel>() {
+      @Override
+      protected void initChannel(Channel channel) {
+        steps.accept(channel);
+      }
+    };
+  }
+}

@@ -1,0 +1,110 @@
+package dev.gangway.p2p.transport;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.yamux.Muxer;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.timeout.IdleStateHandler;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.SocketTimeoutException;
+import java.security.GeneralSecurityException;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One connection's way from a bare socket to yamux. It stands last in the pipeline until then, to
+ * hear of any failure.
+ */
+final class Upgrade extends ChannelInboundHandlerAdapter {
+  private static final int PING_AFTER_SECONDS = 45;
+
+  private final Transport transport;
+  private final Channel channel;
+  private final Optional<PeerId> dialled;
+  private final Transport.Arrival arrival;
+  private @Nullable PeerId remote;
+
+  /** {@code dialled} is the peer that we mean to reach, unless the connection is inbound. */
+  Upgrade(
+      Transport transport, Channel channel, Optional<PeerId> dialled, Transport.Arrival arrival) {
+    this.transport = transport;
+    this.channel = channel;
+    this.dialled = dialled;
+    this.arrival = arrival;
+  }
+
+  @Override
+  public void channelActive(ChannelHandlerContext context) {
+    Future<?> deadline =
+        channel
+            .eventLoop()
+            .schedule(
+                () -> {
+                  if (!context.isRemoved()) {
+                    exceptionCaught(context, new SocketTimeoutException("its handshake stalled"));
+                  }
+                },
+                transport.handshakeTimeout().toMillis(),
+                TimeUnit.MILLISECONDS);
+    var unused = channel.closeFuture().addListener(closed -> deadline.cancel(false));
+    add(new Selecting(dialled.isPresent(), transport.securities(), this::secure));
+  }
+
+  private void secure(String protocol) throws IOException, GeneralSecurityException {
+    if (protocol.equals(Tls.PROTOCOL)) {
+      // TLS holds back what is written until its handshake is over.
+      add(transport.tls().handler(dialled, peer -> remote = peer));
+      selectMuxer(protocol);
+    } else {
+      add(
+          new Noise(
+              transport.identity(),
+              dialled,
+              peer -> {
+                remote = peer;
+                selectMuxer(protocol);
+              }));
+    }
+  }
+
+  private void selectMuxer(String security) {
+    add(
+        new Selecting(
+            dialled.isPresent(),
+            List.of(Muxer.PROTOCOL),
+            agreed -> {
+              Muxer muxer =
+                  arrival.secured(
+                      requireNonNull(remote),
+                      security,
+                      listener ->
+                          new Muxer(channel, dialled.isPresent(), transport.memory(), listener));
+              add(new IdleStateHandler(PING_AFTER_SECONDS, 0, 0));
+              channel.pipeline().replace(this, null, muxer);
+            }));
+  }
+
+  private void add(ChannelHandler handler) {
+    channel.pipeline().addBefore(channel.pipeline().context(this).name(), null, handler);
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    arrival.failed(
+        cause.getCause() != null && cause instanceof RuntimeException ? cause.getCause() : cause);
+    var unused = channel.close();
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    arrival.failed(new EOFException("it hung up during the handshake"));
+  }
+}

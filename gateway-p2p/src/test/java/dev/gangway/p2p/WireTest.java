@@ -1,0 +1,114 @@
+package dev.gangway.p2p;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.wire.Varint;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.bitswap.Message;
+import dev.gangway.p2p.bitswap.Want;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.WireAddresses;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ProtocolException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.constraints.Size;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class WireTest {
+  private static Block block(byte[] data, boolean legacy) {
+    Block raw = Block.of(Multicodec.RAW, ByteBuffer.wrap(data));
+    return legacy ? raw.as(Cid.v0(raw.cid().multihash())) : raw;
+  }
+
+  private static ByteBuffer body(Message message) {
+    ByteArrayOutputStream all = new ByteArrayOutputStream();
+    message.encode().forEach(part -> all.writeBytes(Bytes.copyOf(part)));
+    ByteBuffer bytes = ByteBuffer.wrap(all.toByteArray());
+    assertThat(Varint.read(bytes)).isEqualTo(bytes.remaining());
+    return bytes.slice();
+  }
+
+  @Property
+  void aBitswapMessageReadsBack(
+      @ForAll byte[] data, @ForAll boolean flag, @ForAll Want.Type type, @ForAll int priority)
+      throws IOException {
+    Block block = block(data, flag);
+    Message sent =
+        new Message(
+            List.of(new Want(block.cid(), type, priority, flag)),
+            !flag,
+            List.of(block),
+            Map.of(block.cid(), flag));
+    Message read = Message.decode(body(sent));
+    assertThat(read.blocks())
+        .singleElement()
+        .matches(same -> same.cid().equals(block.cid()) && same.data().equals(block.data()));
+    assertThat(new Message(read.wants(), read.full(), sent.blocks(), read.presences()))
+        .isEqualTo(sent);
+  }
+
+  @Property(tries = 3000)
+  void aDamagedBitswapMessageIsRefusedOrGivesOnlyBlocksThatMatchTheirNames(
+      @ForAll @IntRange(max = 200) int at, @ForAll byte value) {
+    Block block = block(new byte[20], true);
+    ByteBuffer bytes =
+        body(
+            new Message(
+                List.of(new Want(block.cid(), Want.Type.HAVE, 1, true)),
+                false,
+                List.of(block),
+                Map.of(block.cid(), true)));
+    try {
+      Message.decode(bytes.put(at % bytes.limit(), value))
+          .blocks()
+          .forEach(read -> assertThat(Block.verify(read.cid(), read.data())).isNotNull());
+    } catch (ProtocolException refused) {
+      assertThat(refused).hasMessageContaining("malformed");
+    }
+  }
+
+  @Property
+  void aSocketAddressReadsBackAndAnyOtherBytesAreAtMostAValidAddress(
+      @ForAll boolean six, @ForAll @Size(16) byte[] bytes, @ForAll @IntRange(max = 65535) int port)
+      throws IOException {
+    InetSocketAddress address =
+        new InetSocketAddress(InetAddress.getByAddress(Arrays.copyOf(bytes, six ? 16 : 4)), port);
+    assertThat(WireAddresses.parseListening(WireAddresses.of(address).toString()))
+        .isEqualTo(address);
+    WireAddresses.decode(ByteBuffer.wrap(bytes, 0, port % 16))
+        .ifPresent(read -> assertThat(Multiaddr.parse(read.toString())).isEqualTo(read));
+  }
+
+  @Test
+  void anIdentityLastsAndOnlyItsOwnerCanReadIt(@TempDir Path temp) throws IOException {
+    Path file = temp.resolve("key");
+    assertThat(Identity.loadOrCreate(file).id())
+        .isEqualTo(Identity.loadOrCreate(file).id())
+        .asString()
+        .startsWith("12D3KooW");
+    assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
+        .isEqualTo("rw-------");
+    byte[] damaged = Files.readAllBytes(file);
+    damaged[9] ^= 1;
+    assertThatThrownBy(() -> Identity.loadOrCreate(Files.write(file, damaged)))
+        .hasMessageContaining("is damaged");
+  }
+}

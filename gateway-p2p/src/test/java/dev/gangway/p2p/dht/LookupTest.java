@@ -1,0 +1,116 @@
+package dev.gangway.p2p.dht;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.web.Trust;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Test;
+
+class LookupTest {
+  private static PeerAddress peer(int number) {
+    return new PeerAddress(
+        new PeerId(Block.of(Multicodec.RAW, UTF_8.encode("" + number)).cid().multihash()),
+        List.of(Multiaddr.parse("/ip4/127.0.0.1/tcp/9")),
+        Trust.NEIGHBOUR);
+  }
+
+  @Test
+  void aWalkReachesTheClosestLivePeersOfManyAndAsksFew() throws Exception {
+    List<PeerAddress> all = IntStream.range(0, 400).mapToObj(LookupTest::peer).toList();
+    BigInteger target = Keys.of(new byte[] {1});
+    Predicate<PeerAddress> alive = peer -> all.indexOf(peer) % 4 != 1;
+    List<PeerAddress> asked = new ArrayList<>();
+    Lookup lookup =
+        new Lookup(
+            target,
+            peer -> {
+              asked.add(peer);
+              if (!alive.test(peer)) {
+                throw new IOException("gone");
+              }
+              RoutingTable table = new RoutingTable();
+              all.forEach(other -> table.add(peer.id(), other));
+              return new Reply(
+                  table.closestTo(target).stream()
+                      .map(near -> new Reply.Contact(near.id(), near.addresses()))
+                      .toList(),
+                  List.of(),
+                  Optional.empty(),
+                  Trust.NEIGHBOUR);
+            },
+            Runnable::run);
+
+    assertThat(lookup.run(all.subList(0, 2), reply -> Lookup.Listener.LONG)).isTrue();
+    assertThat(asked)
+        .doesNotHaveDuplicates()
+        .hasSizeLessThan(80)
+        .containsAll(
+            all.stream()
+                .sorted(Comparator.comparing(peer -> Keys.of(peer.id()).xor(target)))
+                .limit(20)
+                .filter(alive)
+                .toList());
+  }
+
+  @Test
+  void onePublicSubnetGetsTwoPlacesInABucket() {
+    RoutingTable table = new RoutingTable();
+    IntStream.range(1, 250)
+        .forEach(
+            i ->
+                table.add(
+                    peer(0).id(),
+                    new PeerAddress(
+                        peer(i).id(),
+                        List.of(Multiaddr.parse("/ip4/192.0.2." + i + "/tcp/1")),
+                        Trust.STRANGER)));
+    assertThat(
+            table.all().stream()
+                .collect(
+                    Collectors.groupingBy(
+                        known -> Keys.of(known.id()).xor(Keys.of(peer(0).id())).bitLength()))
+                .values())
+        .allMatch(bucket -> bucket.size() <= 2);
+  }
+
+  @Property(tries = 2000)
+  void aDamagedReplyIsRefusedOrKeepsItsLimits(
+      @ForAll @IntRange(max = 2000) int at, @ForAll byte value) {
+    ProtoWriter reply = new ProtoWriter();
+    IntStream.range(0, 30)
+        .forEach(
+            i ->
+                reply.bytes(
+                    8,
+                    new ProtoWriter()
+                        .bytes(1, peer(i).id().multihash().toBytes())
+                        .bytes(2, new byte[] {4, 127, 0, 0, 1, 6, 0, 9})
+                        .toBytes()));
+    ByteBuffer bytes = ByteBuffer.wrap(reply.toBytes());
+    try {
+      assertThat(Reply.decode(bytes.put(at % bytes.limit(), value), Trust.STRANGER).closer())
+          .hasSizeLessThanOrEqualTo(20);
+    } catch (IOException refused) {
+      assertThat(refused.getMessage()).isNotBlank();
+    }
+  }
+}

@@ -1,0 +1,156 @@
+package dev.gangway.p2p.swarm;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.gangway.names.TxtSource;
+import dev.gangway.net.Subnet;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.transport.Multistream;
+import dev.gangway.p2p.transport.Transport;
+import dev.gangway.peers.Ban;
+import dev.gangway.peers.PeerBook;
+import dev.gangway.web.Guard;
+import dev.gangway.web.Trust;
+import dev.gangway.web.WebSettings;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SwarmTest {
+  private static final Duration GRACE = Duration.ofSeconds(20);
+
+  private final List<Swarm> swarms = new ArrayList<>();
+
+  private Swarm swarm(SwarmLimits limits, String... securities) throws IOException {
+    PeerBook book = new PeerBook();
+    TxtSource dns =
+        name ->
+            new TxtSource.Texts(
+                name.equals("_dnsaddr.all.test")
+                    ? List.of(
+                        "dnsaddr=/dnsaddr/all.test",
+                        "dnsaddr=/dns4/localhost/tcp/" + swarms.get(0).listening().get(0).getPort())
+                    : List.of(),
+                Duration.ZERO);
+    Swarm swarm =
+        new Swarm(
+            () ->
+                new Transport(
+                    Identity.generate(),
+                    new Transport.Options(
+                        securities.length == 0 ? Transport.SECURITIES : List.of(securities),
+                        GRACE,
+                        GRACE,
+                        Optional.empty())),
+            new Locator(new Guard(WebSettings.builder().build(), book.bans()), dns, false),
+            book,
+            limits);
+    swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
+    swarm.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+    swarms.add(swarm);
+    return swarm;
+  }
+
+  private static PeerAddress at(Swarm swarm, Trust trust) throws IOException {
+    return new PeerAddress(
+        swarm.identity().id(), List.of(WireAddresses.of(swarm.listening().get(0))), trust);
+  }
+
+  @AfterEach
+  void close() {
+    swarms.forEach(Swarm::close);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"/tls/1.0.0", "/noise"})
+  void thePeerIdIsChecked(String security) throws IOException {
+    PeerAddress server = at(swarm(SwarmLimits.DEFAULTS, security), Trust.NAMED);
+    Swarm client = swarm(SwarmLimits.DEFAULTS);
+    assertThatThrownBy(
+            () ->
+                client.connect(
+                    new PeerAddress(Identity.generate().id(), server.addresses(), Trust.NAMED)))
+        .hasMessageContaining("another peer answered: " + server.id());
+    Connection connection =
+        client.connect(PeerAddress.parse("/dnsaddr/all.test/p2p/" + server.id()));
+    Ping.send(connection);
+    assertThat(connection.security()).isEqualTo(security);
+    assertThatThrownBy(() -> connection.open("/other")).isInstanceOf(Multistream.Refused.class);
+  }
+
+  @Test
+  void bansAndTheGuardHoldBeforeTheHandshakeAndAfterIt() throws IOException {
+    Swarm server = swarm(SwarmLimits.DEFAULTS);
+    Swarm client = swarm(SwarmLimits.DEFAULTS);
+    assertThatThrownBy(() -> client.connect(at(server, Trust.STRANGER)))
+        .hasMessageContaining("private address");
+    for (String target : List.of("127.0.0.0/8", client.identity().id().toString())) {
+      server.book().bans().add(new Ban(target, Optional.empty(), ""));
+      assertThatThrownBy(() -> Ping.send(client.connect(at(server, Trust.NAMED))))
+          .isInstanceOf(IOException.class);
+      assertThatThrownBy(() -> server.connect(at(client, Trust.NAMED)))
+          .hasMessageContaining("banned");
+      assertThat(server.connections()).isEmpty();
+      server.book().bans().lift(target);
+    }
+  }
+
+  @Test
+  void aTrimWaitsOutTheGraceAndMemoryPressureDoesNotButNeitherTouchesAPermanentPeer()
+      throws IOException {
+    Swarm swarm = swarm(new SwarmLimits(2, 2, Duration.ofHours(1), Duration.ZERO, 0, 4, 10, false));
+    for (int i = 0; i < 3; i++) {
+      swarm.connect(at(swarm(SwarmLimits.DEFAULTS), Trust.NAMED));
+    }
+    PeerAddress permanent = at(swarms.get(2), Trust.NAMED);
+    swarm.permanent().put(permanent.id(), permanent);
+    new Keeper(swarm, List.of(), () -> false).tend(Instant.now(), false);
+    assertThat(swarm.connections()).hasSize(3);
+    new Keeper(swarm, List.of(), () -> true).tend(Instant.now(), false);
+    assertThat(swarm.connections()).extracting(Connection::id).containsExactly(permanent.id());
+  }
+
+  @Test
+  void theLeastValuableGoFirstButInboundPeersDisplaceNoOutboundOne() {
+    Tags gaveBlocks = new Tags();
+    gaveBlocks.bump("blocks", 40, Instant.EPOCH);
+    assertThat(gaveBlocks.valueAt(Instant.EPOCH.plusSeconds(600))).isEqualTo(10);
+    List<Trim.Candidate<String>> all =
+        List.of(
+            new Trim.Candidate<>("out, idle", false, false, GRACE, 0),
+            new Trim.Candidate<>("out, useful", false, false, GRACE, 10),
+            new Trim.Candidate<>("in, useful", true, false, GRACE, 50),
+            new Trim.Candidate<>("in, idle", true, false, GRACE, 1));
+    assertThat(Trim.choose(all, 3, GRACE)).containsExactly("in, idle");
+    assertThat(Trim.choose(all, 2, GRACE)).containsExactly("in, idle", "in, useful");
+    assertThat(Trim.choose(all, 1, GRACE)).containsExactly("out, idle", "in, idle", "in, useful");
+  }
+
+  @Test
+  void oneSubnetGetsOnlyAFewConnectionsInEachDirection() {
+    BiFunction<String, Boolean, Gate.Party> party =
+        (address, inbound) ->
+            new Gate.Party(Identity.generate().id(), Subnet.parseAddress(address), inbound);
+    List<Gate.Party> connected =
+        IntStream.range(1, 5).mapToObj(i -> party.apply("192.0.2." + i, true)).toList();
+    Gate gate = new Gate(new PeerBook().bans(), SwarmLimits.DEFAULTS, id -> false);
+    assertThat(gate.objectionTo(party.apply("192.0.2.9", true), connected))
+        .contains("there are too many peers in its subnet");
+    assertThat(gate.objectionTo(party.apply("192.0.2.9", false), connected)).isEmpty();
+    assertThat(gate.objectionTo(party.apply("198.51.100.1", true), connected)).isEmpty();
+  }
+}

@@ -1,0 +1,125 @@
+package dev.gangway.p2p.transport;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.p2p.yamux.Messages;
+import dev.gangway.p2p.yamux.Muxer;
+import dev.gangway.p2p.yamux.Substream;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.embedded.EmbeddedChannel;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.Semaphore;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.constraints.Size;
+import org.junit.jupiter.api.Test;
+
+class FramingTest {
+  private static final class Heard implements Muxer.Listener {
+    final List<Substream> streams = new ArrayList<>();
+    Optional<Throwable> cause = Optional.empty();
+
+    @Override
+    public boolean opened(Substream stream) {
+      return streams.add(stream);
+    }
+
+    @Override
+    public void sent(int bytes) {}
+
+    @Override
+    public void received(int bytes) {}
+
+    @Override
+    public void closed(Optional<Throwable> why) {
+      cause = why;
+    }
+  }
+
+  private static EmbeddedChannel session(Heard heard, Semaphore memory) {
+    EmbeddedChannel channel = new EmbeddedChannel();
+    channel.pipeline().addLast(new Muxer(channel, false, memory, heard));
+    return channel;
+  }
+
+  private static ByteBuf frame(int type, int flags, int stream, int length) {
+    return Unpooled.buffer()
+        .writeByte(0)
+        .writeByte(type)
+        .writeShort(flags)
+        .writeInt(stream)
+        .writeInt(length);
+  }
+
+  private static void feed(EmbeddedChannel channel, ByteBuf bytes, int step) {
+    while (bytes.isReadable() && channel.isOpen()) {
+      channel.writeInbound(bytes.readRetainedSlice(Math.min(step, bytes.readableBytes())));
+    }
+  }
+
+  @Property
+  void bytesPassThroughMultistreamAndYamuxHoweverTheyAreSplit(
+      @ForAll @Size(min = 1, max = 300) byte[] data, @ForAll @IntRange(min = 1, max = 400) int step)
+      throws IOException {
+    Heard heard = new Heard();
+    Semaphore memory = new Semaphore(1000);
+    EmbeddedChannel channel = new EmbeddedChannel();
+    channel
+        .pipeline()
+        .addLast(
+            new Selecting(
+                false,
+                List.of("/b"),
+                agreed -> channel.pipeline().addLast(new Muxer(channel, false, memory, heard))));
+    feed(
+        channel,
+        Unpooled.buffer()
+            .writeBytes("\023/multistream/1.0.0\n\3/a\n\3/b\n".getBytes(UTF_8))
+            .writeBytes(frame(0, 1 | 4, 1, data.length))
+            .writeBytes(data),
+        step);
+    assertThat(Messages.readExactly(heard.streams.get(0), data.length)).isEqualTo(data);
+    assertThat(Messages.readLength(heard.streams.get(0), 1)).isEmpty();
+    assertThat(memory.availablePermits()).isEqualTo(1000);
+  }
+
+  @Property
+  void anyFramesEndInABreachOrInBoundedStreamsAndLeakNoMemory(@ForAll long seed) {
+    Random random = new Random(seed);
+    Heard heard = new Heard();
+    Semaphore memory = new Semaphore(300);
+    EmbeddedChannel channel = session(heard, memory);
+    for (int i = 0; i < 60; i++) {
+      int type = random.nextInt(3);
+      int length = random.nextInt(40);
+      feed(
+          channel,
+          frame(type, random.nextInt(16), 1 + 2 * random.nextInt(50), length)
+              .writeZero(type == 0 ? length : 0),
+          7);
+    }
+    heard.cause.ifPresent(cause -> assertThat(cause).isInstanceOf(ProtocolException.class));
+    heard.streams.forEach(Substream::close);
+    assertThat(memory.availablePermits()).isEqualTo(300);
+  }
+
+  @Test
+  void streamsPastTheLimitAreResetAndAFramePastTheWindowEndsTheSession() {
+    Heard heard = new Heard();
+    EmbeddedChannel channel = session(heard, new Semaphore(1 << 20));
+    IntStream.range(0, 100).forEach(i -> feed(channel, frame(1, 1, 1 + 2 * i, 0), 12));
+    assertThat(heard.streams).hasSize(32);
+    feed(channel, frame(0, 0, 1, (256 << 10) + 1), 12);
+    assertThat(channel.isOpen()).isFalse();
+    assertThat(heard.cause.orElseThrow()).hasMessageContaining("past its window");
+  }
+}
