@@ -6,7 +6,11 @@ PAGE := gateway-server/src/main/resources/dev/gangway/admin
 PRETTIER := npx --yes prettier@3.6 --print-width 100
 LISTEN := 127.0.0.1:8080
 
-.PHONY: build run test test-remote test-nginx test-shared test-large interop bench lint format clean
+PREFIX := /usr/local
+VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
+RELEASE := gangway-$(VERSION)
+
+.PHONY: dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
 
 build: $(JAR)
 
@@ -20,6 +24,28 @@ run: build
 	printf '\nOpen  %s\nTry   %s\n\n' "http://$(LISTEN)/ipfs/$$root/" \
 	  "curl http://$(LISTEN)/ipfs/$$root/files/hello.txt"
 	@exec bin/gangway serve --offline --listen $(LISTEN)
+
+# Old libraries are removed first, so that a release has only those that it needs.
+target/release: $(SOURCES) $(shell find bin docs deploy) README.md
+	rm -rf $@ $(dir $(JAR))lib $(JAR)
+	$(MAKE) build
+	mkdir -p $@/completion
+	cp -R bin docs deploy LICENSE README.md $(JAR) $(dir $(JAR))lib $@
+	bin/gangway completion > $@/completion/gangway.bash
+
+dist: target/release
+	rm -rf target/$(RELEASE) && cp -R target/release target/$(RELEASE)
+	tar -C target -czf target/$(RELEASE).tar.gz $(RELEASE)
+	rm -r target/$(RELEASE)
+	@echo target/$(RELEASE).tar.gz
+
+install: target/release
+	rm -rf "$(DESTDIR)$(PREFIX)/lib/gangway"
+	mkdir -p "$(DESTDIR)$(PREFIX)/lib" "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/bash-completion/completions"
+	cp -R target/release "$(DESTDIR)$(PREFIX)/lib/gangway"
+	cp target/release/completion/gangway.bash "$(DESTDIR)$(PREFIX)/share/bash-completion/completions/gangway"
+	ln -sf ../lib/gangway/bin/gangway "$(DESTDIR)$(PREFIX)/bin/gangway"
+	"$(DESTDIR)$(PREFIX)/bin/gangway" --prepare
 
 test:
 	$(MVN) verify
@@ -36,6 +62,15 @@ test-remote:
 # Needs nginx and OpenSSL.
 test-nginx:
 	$(call through,nginx,none())
+
+# Needs the same.
+test-replicas: target/s3proxy/s3proxy.jar
+	$(MVN) verify -Dtests=replicas
+	$(call through,replicas,none())
+
+target/s3proxy/s3proxy.jar:
+	$(MVN) --quiet --non-recursive dependency:copy -DoutputDirectory=$(@D) -Dmdep.stripVersion \
+	  -Dmdep.stripClassifier -Dartifact=org.gaul:s3proxy:3.1.0:jar:jar-with-dependencies
 
 # Reads the public test data in ../shared/data.
 test-shared:

@@ -12,6 +12,10 @@
   <artifactId>gateway-core</artifactId>
   <description>Formats, content paths, the Backend interface and the servlet.</description>
 
+  <properties>
+    <library.skip>false</library.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>jakarta.servlet</groupId>

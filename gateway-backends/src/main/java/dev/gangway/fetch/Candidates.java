@@ -42,6 +42,7 @@ final class Candidates {
   List<Provider> ranked() {
     Map<Peer, Provider> all = new LinkedHashMap<>();
     Stream.of(
+            sources.tier().stream(),
             sources.upstreams().stream(),
             experience.helped().stream(),
             Stream.concat(earlier.stream(), searched.stream())
@@ -53,7 +54,12 @@ final class Candidates {
     record Ranked(
         Provider provider, int rank, double cost) {} // Costs change while they are sorted.
     return all.values().stream()
-        .map(provider -> new Ranked(provider, experience.rank(provider), provider.peer().cost()))
+        .map(
+            provider ->
+                new Ranked(
+                    provider,
+                    sources.isTier(provider) ? -1 : experience.rank(provider),
+                    provider.peer().cost()))
         .sorted(Comparator.comparingInt(Ranked::rank).thenComparingDouble(Ranked::cost))
         .map(Ranked::provider)
         .toList();
@@ -80,7 +86,7 @@ final class Candidates {
   }
 
   boolean isUpstream(Provider provider) {
-    return sources.upstreams().contains(provider);
+    return sources.upstreams().contains(provider) || sources.isTier(provider);
   }
 
   /**

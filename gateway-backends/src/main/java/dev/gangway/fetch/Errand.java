@@ -24,6 +24,7 @@ final class Errand implements Flights.Journey {
   private final Optional<CarQuery> query;
   private final @Nullable Download stalled;
   private volatile @Nullable Race race;
+  private volatile boolean inTier;
 
   /**
    * @param searchKeys the CIDs whose providers may have the block
@@ -65,6 +66,11 @@ final class Errand implements Flights.Journey {
     }
   }
 
+  /** Whether the tier gave the block. */
+  boolean wasInTier() {
+    return inTier;
+  }
+
   /** Whether the block was asked of anyone, rather than found at hand after all. */
   boolean hasRaced() {
     return race != null;
@@ -91,6 +97,11 @@ final class Errand implements Flights.Journey {
 
   private Delivery ask(Provider provider, boolean first, Pulse pulse)
       throws IOException, InterruptedException {
+    if (fetcher.sources().isTier(provider)) {
+      Block block = fetcher.cache().keep(provider.block(cid, pulse).as(cid));
+      inTier = true;
+      return new Delivery(block, null);
+    }
     boolean hadStream = stalled != null && stalled.provider().equals(provider);
     Optional<Delivery> streamed =
         query.isPresent() && (first || hadStream)

@@ -48,6 +48,7 @@ public final class Fetcher implements Closeable {
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Daemons.named("gangway-fetch"));
   private final Flights flights = new Flights(threads);
+  private final Flights tierFlights = new Flights(threads);
   private final List<Searches> searches;
   private final List<Consumer<Cid>> watchers = new CopyOnWriteArrayList<>();
   private final Downloads downloads;
@@ -151,6 +152,15 @@ public final class Fetcher implements Closeable {
 
   void count(boolean hit) {
     (hit ? hits : fetched).increment();
+  }
+
+  Sources sources() {
+    return sources;
+  }
+
+  /** These are apart from the others, so that no reader is left waiting on the tier alone. */
+  Flights.Seat boardTier(Provider tier, Cid cid) {
+    return tierFlights.board(cid, new TierErrand(this, tier, cid));
   }
 
   Flights flights() {

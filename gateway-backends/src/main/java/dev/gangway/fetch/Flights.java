@@ -2,16 +2,21 @@ package dev.gangway.fetch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -98,6 +103,15 @@ final class Flights {
 
     boolean hasArrived() {
       return flight.result.isDone() && !flight.result.isCompletedExceptionally();
+    }
+
+    /** Returns the block if it comes within the time. */
+    Optional<Block> poll(Duration limit) throws InterruptedException {
+      try {
+        return Optional.of(flight.result.get(limit.toNanos(), TimeUnit.NANOSECONDS).block());
+      } catch (ExecutionException | TimeoutException e) {
+        return Optional.empty();
+      }
     }
 
     Delivery await() throws IOException {

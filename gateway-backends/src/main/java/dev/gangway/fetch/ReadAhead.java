@@ -6,11 +6,12 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 
 /** Fetches the blocks that one read will need next, several at a time, straight into the cache. */
 final class ReadAhead implements AutoCloseable {
@@ -21,8 +22,7 @@ final class ReadAhead implements AutoCloseable {
   private static final int STRIDE = 4;
 
   private final Fetcher fetcher;
-  private final Cid root;
-  private final Experience experience;
+  private final Function<Cid, Flights.Seat> fetch;
 
   /**
    * A fetch that failed keeps its seat until the reader gets there, so failures narrow the window.
@@ -32,10 +32,15 @@ final class ReadAhead implements AutoCloseable {
   private int largestBlock = 1;
   private int sinceForecast;
 
-  ReadAhead(Fetcher fetcher, Cid root, Experience experience) {
+  ReadAhead(Fetcher fetcher, Function<Cid, Flights.Seat> fetch) {
     this.fetcher = fetcher;
-    this.root = root;
-    this.experience = experience;
+    this.fetch = fetch;
+  }
+
+  /** Returns a block that is being fetched ahead, if it comes within the time. */
+  Optional<Block> poll(Cid cid, Duration limit) throws InterruptedException {
+    Flights.Seat seat = seats.get(cid.multihash());
+    return seat == null ? Optional.empty() : seat.poll(limit);
   }
 
   /** Notes that the reader has this block now. */
@@ -70,8 +75,7 @@ final class ReadAhead implements AutoCloseable {
     }
     // Blocks must not be evicted before the reader gets to them. Until one is seen, they may be
     // large.
-    long expectedSize =
-        experience.helped().isEmpty() || largestBlock < (64 << 10) ? 1 << 18 : largestBlock;
+    long expectedSize = largestBlock < (64 << 10) ? 1 << 18 : largestBlock;
     int horizon =
         (int) Math.max(2, Math.min(HORIZON, fetcher.cache().capacity() / 8 / expectedSize));
     for (Cid cid : plan.upcoming(horizon)) {
@@ -79,13 +83,7 @@ final class ReadAhead implements AutoCloseable {
           && !seats.containsKey(cid.multihash())
           && isFetchable(cid)
           && !fetcher.cache().contains(cid)) {
-        seats.put(
-            cid.multihash(),
-            fetcher
-                .flights()
-                .board(
-                    cid,
-                    new Errand(fetcher, cid, List.of(root), experience, Optional.empty(), null)));
+        seats.put(cid.multihash(), fetch.apply(cid));
         room--;
       }
     }

@@ -8,6 +8,9 @@ import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * It goes by CARs for as long as they serve, and from then on block by block.
  */
 final class RemoteRead implements BlockSource.Session {
+  private static final Duration TIER_PATIENCE = Duration.ofSeconds(1);
+
   private final Fetcher fetcher;
   private final Cid root;
   private final boolean byCars;
@@ -26,6 +31,12 @@ final class RemoteRead implements BlockSource.Session {
   private @Nullable Experience experience;
 
   private @Nullable ReadAhead readAhead;
+
+  /**
+   * Reads ahead in the tier, for as long as blocks come from there. That does not give up on CARs.
+   */
+  private @Nullable ReadAhead tierAhead;
+
   private @Nullable Download download;
   private boolean ownDownload;
   private @Nullable CarQuery lastQuery;
@@ -51,6 +62,8 @@ final class RemoteRead implements BlockSource.Session {
     }
     if (readAhead != null) {
       readAhead.passed(block, plan);
+    } else if (tierAhead != null) {
+      tierAhead.passed(block, plan);
     }
     if (experience != null) {
       fetcher.arrived(cid);
@@ -62,6 +75,7 @@ final class RemoteRead implements BlockSource.Session {
   @Override
   public void close() {
     follow(null, false);
+    leaveTier();
     if (readAhead != null) {
       readAhead.close();
     }
@@ -95,6 +109,11 @@ final class RemoteRead implements BlockSource.Session {
 
   private Block fetch(Cid cid, Plan plan, Experience learned)
       throws IOException, InterruptedException {
+    Optional<Block> ahead =
+        tierAhead == null ? Optional.empty() : tierAhead.poll(cid, TIER_PATIENCE);
+    if (ahead.isPresent()) {
+      return ahead.get();
+    }
     if (download == null && byCars && readAhead == null) {
       download = fetcher.downloads().join(cid, previous).orElse(null);
     }
@@ -111,6 +130,11 @@ final class RemoteRead implements BlockSource.Session {
         follow(null, false);
       }
     }
+    // No bytes at all need no source, and Kubo's Bitswap denies having them.
+    Block empty = Block.namedLike(cid, ByteBuffer.allocate(0));
+    if (empty.cid().equals(cid)) {
+      return fetcher.cache().keep(empty);
+    }
     fetcher.requireNotJustMissed(root, cid);
     Optional<CarQuery> query = byCars && readAhead == null ? plan.query() : Optional.empty();
     // The same CAR again would break at the same place, unless it has only fallen silent.
@@ -126,8 +150,13 @@ final class RemoteRead implements BlockSource.Session {
         Optional<Delivery> delivery = await(seat, own, cid);
         if (delivery.isPresent()) {
           Download stream = delivery.get().download();
+          leaveTier();
           if (stream != null && !stream.equals(download) && readAhead == null && stream.join()) {
             follow(stream, query.equals(Optional.of(stream.query())));
+          } else if (stream == null && readAhead == null && ((Errand) seat.journey()).wasInTier()) {
+            Provider tier = fetcher.sources().tier().orElseThrow();
+            tierAhead = new ReadAhead(fetcher, next -> fetcher.boardTier(tier, next));
+            tierAhead.fill(plan);
           } else if (stream == null && own.hasRaced()) {
             goByBlocks(learned);
           }
@@ -157,10 +186,26 @@ final class RemoteRead implements BlockSource.Session {
     }
   }
 
+  private void leaveTier() {
+    if (tierAhead != null) {
+      tierAhead.close();
+      tierAhead = null;
+    }
+  }
+
   private ReadAhead goByBlocks(Experience learned) {
     follow(null, false);
     if (readAhead == null) {
-      readAhead = new ReadAhead(fetcher, root, learned);
+      readAhead =
+          new ReadAhead(
+              fetcher,
+              next ->
+                  fetcher
+                      .flights()
+                      .board(
+                          next,
+                          new Errand(
+                              fetcher, next, List.of(root), learned, Optional.empty(), null)));
     }
     return readAhead;
   }

@@ -12,12 +12,22 @@ import java.util.stream.Stream;
 
 /** Whom a {@link Fetcher} may ask. It is safe for many threads, and may be changed at any time. */
 public final class Sources {
+  private volatile Optional<Provider> tier = Optional.empty();
   private final List<Provider> upstreams = new CopyOnWriteArrayList<>();
   private final List<ProviderRouter> neighbours = new CopyOnWriteArrayList<>();
   private final List<ProviderRouter> routers = new CopyOnWriteArrayList<>();
   private final List<Provider> lastResorts = new CopyOnWriteArrayList<>();
 
-  /** Adds a provider that is asked first, for anything. */
+  /**
+   * Sets a store of blocks that is asked before all others, and is read ahead in while it has what
+   * is wanted.
+   */
+  public Sources tier(Provider store) {
+    tier = Optional.of(store);
+    return this;
+  }
+
+  /** Adds a provider that is asked for anything, before any router. */
   public Sources upstream(Provider provider) {
     upstreams.add(provider);
     return this;
@@ -71,9 +81,17 @@ public final class Sources {
   }
 
   public List<Source> all() {
-    return Stream.of(upstreams, neighbours, routers, lastResorts)
+    return Stream.of(tier.stream().toList(), upstreams, neighbours, routers, lastResorts)
         .<Source>flatMap(List::stream)
         .toList();
+  }
+
+  Optional<Provider> tier() {
+    return tier;
+  }
+
+  boolean isTier(Provider provider) {
+    return tier.filter(provider::equals).isPresent();
   }
 
   List<Provider> upstreams() {

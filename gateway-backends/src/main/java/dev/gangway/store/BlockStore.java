@@ -1,9 +1,11 @@
 package dev.gangway.store;
 
+import dev.gangway.backend.BlockStream;
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.car.CarReader;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import java.io.Closeable;
@@ -88,6 +90,19 @@ public final class BlockStore implements BlockSource, Closeable {
   /** Returns the imports, oldest first. */
   public List<Import> imports() throws IOException {
     return reader.imports();
+  }
+
+  /** Returns the blocks that an import holds, each as a raw block. */
+  public BlockStream blocksOf(Import stored) {
+    return sink -> {
+      if (!Manifest.read(
+              files.manifests(),
+              stored.id(),
+              block -> sink.accept(get(Cid.v1(Multicodec.RAW, block))))
+          .intact()) {
+        throw new IOException("the manifest of import " + stored.id() + " is damaged");
+      }
+    };
   }
 
   /** Returns a number that changes when an import has been made or dropped, by any process. */

@@ -3,6 +3,7 @@ package dev.gangway.admin;
 import dev.gangway.fetch.Source;
 import dev.gangway.internal.wire.Bytes;
 import dev.gangway.node.Station;
+import dev.gangway.shared.SharedStore;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,6 +33,10 @@ final class Alerts {
       alerts.add(new Alert("stopping", "the gateway is stopping"));
     }
     sources().ifPresent(why -> alerts.add(new Alert("no-source", why)));
+    station
+        .shared()
+        .flatMap(SharedStore::alert)
+        .ifPresent(why -> alerts.add(new Alert("shared-store", why)));
     disk().ifPresent(why -> alerts.add(new Alert("disk", why)));
     station.lists().alerts().forEach(why -> alerts.add(new Alert("stale-list", why)));
     return alerts;

@@ -3,6 +3,7 @@ package dev.gangway.cli;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
+import dev.gangway.config.SharedSchema;
 import dev.gangway.files.FileTree;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
@@ -29,25 +30,30 @@ final class AddCommand implements Subcommand {
 
   @Override
   public List<Setting<?>> flags() {
-    return List.of(Schema.PROFILE, Schema.HIDDEN);
+    return List.of(Schema.PROFILE, Schema.HIDDEN, SharedSchema.STORE, SharedSchema.ENDPOINT);
   }
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
-    Path data = settings.get(Schema.DATA);
-    Import stored;
-    try (BlockStore store = BlockStore.open(data);
-        Bar bar = terminal.bar("add")) {
-      stored =
-          path.toString().equals("-")
-              ? addStream(
-                  store, bar.watch(terminal.in(), Bar.UNKNOWN_TOTAL), settings.get(Schema.PROFILE))
-              : addTree(store, settings, terminal, bar);
-    } catch (IOException e) {
-      throw new IOException("nothing was stored in " + data + ": " + Causes.describe(e), e);
+    try (Publishing publishing = new Publishing(settings, terminal);
+        BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
+      Import stored = add(store, settings, terminal);
+      publishing.publish(store, stored);
+      terminal.result(stored.roots().get(0).toString());
     }
-    terminal.result(stored.roots().get(0).toString());
     return 0;
+  }
+
+  private Import add(BlockStore store, Settings settings, Terminal terminal) throws IOException {
+    try (Bar bar = terminal.bar("add")) {
+      return path.toString().equals("-")
+          ? addStream(
+              store, bar.watch(terminal.in(), Bar.UNKNOWN_TOTAL), settings.get(Schema.PROFILE))
+          : addTree(store, settings, terminal, bar);
+    } catch (IOException e) {
+      throw new IOException(
+          "nothing was stored in " + settings.get(Schema.DATA) + ": " + Causes.describe(e), e);
+    }
   }
 
   private static Import addStream(BlockStore store, InputStream content, Profile profile)

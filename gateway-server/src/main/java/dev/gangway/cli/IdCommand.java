@@ -2,9 +2,9 @@ package dev.gangway.cli;
 
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.internal.disk.Durable;
 import dev.gangway.node.P2pWiring;
 import dev.gangway.p2p.identity.Identity;
+import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 
@@ -15,7 +15,8 @@ import picocli.CommandLine.Command;
 final class IdCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
-    Durable.createDirectories(settings.get(Schema.DATA));
+    BlockStore.open(settings.get(Schema.DATA))
+        .close(); // This refuses a directory that is not ours to write in.
     terminal.result(Identity.loadOrCreate(P2pWiring.identityFile(settings)).id().toString());
     return 0;
   }

@@ -4,6 +4,7 @@ import dev.gangway.car.CarReader;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
+import dev.gangway.config.SharedSchema;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.wire.Bytes;
 import dev.gangway.ipns.IpnsRecord;
@@ -37,25 +38,26 @@ final class ImportCommand implements Subcommand {
 
   @Override
   public List<Setting<?>> flags() {
-    return List.of(Schema.MAX_IMPORT_BLOCK);
+    return List.of(Schema.MAX_IMPORT_BLOCK, SharedSchema.STORE, SharedSchema.ENDPOINT);
   }
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
     int status = 0;
-    try (BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
+    try (Publishing publishing = new Publishing(settings, terminal);
+        BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       for (Path file : files) {
         String shown = isStandardInput(file) ? "standard input" : file.toString();
         try {
           if (Files.isDirectory(file)) {
             throw new IOException("it is a folder; store one with \"gangway add\"");
           } else if (shown.endsWith(StoredRecords.SUFFIX)) {
-            importRecord(store.records(), file, terminal);
+            importRecord(store.records(), file, publishing, terminal);
           } else {
-            report(
-                shown,
-                importCar(store, file, settings.get(Schema.MAX_IMPORT_BLOCK), terminal),
-                terminal);
+            BlockStore.CarImport imported =
+                importCar(store, file, settings.get(Schema.MAX_IMPORT_BLOCK), terminal);
+            publishing.publish(store, imported.stored());
+            report(shown, imported, terminal);
           }
         } catch (IOException | GatewayException e) {
           terminal.error(Causes.describe(shown, e));
@@ -101,7 +103,8 @@ final class ImportCommand implements Subcommand {
                         + cid));
   }
 
-  private static void importRecord(StoredRecords records, Path file, Terminal terminal)
+  private static void importRecord(
+      StoredRecords records, Path file, Publishing publishing, Terminal terminal)
       throws IOException {
     String name = String.valueOf(file.getFileName()).split("[_.]", 2)[0];
     if (!(IpnsName.tryParse(name).orElse(null) instanceof IpnsName.Key key)) {
@@ -117,6 +120,7 @@ final class ImportCommand implements Subcommand {
       throw new IOException("the record expired at " + record.expiry());
     }
     IpnsRecord kept = records.put(record);
+    publishing.publish(kept);
     if (kept.isNewerThan(record)) {
       terminal.warning(
           file

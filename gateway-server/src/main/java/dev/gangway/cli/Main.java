@@ -52,7 +52,8 @@ public final class Main {
             new VerifyCommand(),
             new PeersCommand(),
             new IdCommand(),
-            new ConfigCommand())) {
+            new ConfigCommand(),
+            new CompletionCommand(gangway))) {
       gangway.addSubcommand(
           Flags.specOf(command)
               .addOption(

@@ -199,7 +199,13 @@ public final class Schema {
 
   public static final List<Setting<?>> SERVE =
       Setting.join(
-          GATEWAY, FETCH, P2pSchema.SERVE, PolicySchema.ALL, LimitSchema.ALL, OperationSchema.ALL);
+          GATEWAY,
+          FETCH,
+          P2pSchema.SERVE,
+          SharedSchema.ALL,
+          PolicySchema.ALL,
+          LimitSchema.ALL,
+          OperationSchema.ALL);
 
   public static final List<Setting<?>> ALL =
       Setting.join(List.of(DATA), SERVE, List.of(PROFILE, HIDDEN, MAX_IMPORT_BLOCK));

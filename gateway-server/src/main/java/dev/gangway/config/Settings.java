@@ -17,13 +17,13 @@ public final class Settings {
   private final Map<Setting<?>, List<String>> values;
   private final Map<String, Map<Setting<?>, List<String>>> hosts;
 
-  private final List<Path> denylistFolders;
+  private final Environment environment;
 
   private Settings(
       Map<Setting<?>, List<String>> values,
       Map<String, Map<Setting<?>, List<String>>> hosts,
-      List<Path> denylistFolders) {
-    this.denylistFolders = denylistFolders;
+      Environment environment) {
+    this.environment = environment;
     this.values = values;
     this.hosts = hosts;
   }
@@ -52,7 +52,7 @@ public final class Settings {
         Schema.DATA,
         List.of(environment.dataDirectory().toString()),
         (given, fallback) -> given.isEmpty() ? fallback : given);
-    return new Settings(values, file.hosts(), environment.denylistFolders());
+    return new Settings(values, file.hosts(), environment);
   }
 
   /** Returns the value of a setting that always has one. */
@@ -90,7 +90,13 @@ public final class Settings {
 
   /** Returns the standard folders of denylists, unless they are turned off. */
   public List<Path> standardDenylists() {
-    return get(PolicySchema.STANDARD_DENYLISTS) ? denylistFolders : List.of();
+    return get(PolicySchema.STANDARD_DENYLISTS) ? environment.denylistFolders() : List.of();
+  }
+
+  Map<String, String> awsVariables() {
+    return environment.variables().entrySet().stream()
+        .filter(variable -> variable.getKey().startsWith("AWS_") && !variable.getValue().isBlank())
+        .collect(Collectors.toMap(Map.Entry::getKey, variable -> variable.getValue().strip()));
   }
 
   /** Returns the settings as a config file that gives the same ones again. */
@@ -102,7 +108,7 @@ public final class Settings {
     Map<Setting<?>, List<String>> merged = new HashMap<>(values);
     merged.put(Schema.SUBDOMAINS, List.of(Boolean.toString(subdomains)));
     merged.putAll(table);
-    Settings host = new Settings(merged, Map.of(), List.of());
+    Settings host = new Settings(merged, Map.of(), environment);
     return new HostSettings(
         host.all(Schema.PATHS),
         host.get(Schema.SUBDOMAINS),

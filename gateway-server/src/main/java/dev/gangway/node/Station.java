@@ -5,7 +5,9 @@ import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
+import dev.gangway.config.SharedSchema;
 import dev.gangway.config.SourceSchema;
+import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.limits.ClientBook;
@@ -15,6 +17,8 @@ import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
 import dev.gangway.policy.Blocklist;
 import dev.gangway.policy.ListWatcher;
+import dev.gangway.shared.Bucket;
+import dev.gangway.shared.SharedStore;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.DiskCache;
 import java.io.IOException;
@@ -37,6 +41,7 @@ public record Station(
     Path data,
     BlockStore store,
     Optional<DiskCache> disk,
+    Optional<SharedStore> shared,
     Node node,
     ListWatcher lists,
     Blocklist blocklist,
@@ -75,10 +80,20 @@ public record Station(
             !onlyImported && !settings.get(Schema.OFFLINE),
             disk.isPresent(),
             resources);
+    if (onlyImported && settings.find(SharedSchema.STORE).isPresent()) {
+      throw new IOException(
+          "--only-imported cannot go with --shared-store; name the published roots in an"
+              + " --allowlist");
+    }
+    BlockCache cache = disk.isPresent() ? disk.get() : new MemoryCache(store);
+    Optional<SharedStore> shared =
+        (network.fetches() ? SharedSchema.open(settings) : Optional.<Bucket>empty())
+            .map(bucket -> resources.add(new SharedStore(resources.add(bucket), peers, cache)));
+    shared.ifPresent(network.sources()::tier);
     Node node =
         Node.of(
             settings,
-            disk.isPresent() ? disk.get() : new MemoryCache(store),
+            shared.map(SharedStore::writingCache).orElse(cache),
             store.records(),
             network,
             onlyImported ? Optional.of(store) : Optional.empty(),
@@ -99,6 +114,7 @@ public record Station(
         data,
         store,
         disk,
+        shared,
         node,
         lists,
         new Blocklist(blocklist),

@@ -16,23 +16,15 @@ import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.DispatcherType;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Optional;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
-import org.eclipse.jetty.server.handler.GracefulHandler;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The gateway's listener. */
 public final class GatewayServer {
-  private static final Logger LOG = LoggerFactory.getLogger(GatewayServer.class);
 
   /** Threads beyond one for each request, so that requests past the limit can still be refused. */
   private static final int SPARE_THREADS = 64;
@@ -53,7 +45,7 @@ public final class GatewayServer {
     ServerConnector connector = Connectors.gateway(jetty, tls.map(Certificates::context));
     connector.setIdleTimeout(settings.get(LimitSchema.IDLE_TIMEOUT).toMillis());
 
-    GracefulHandler requests = new GracefulHandler(handler(settings, station, config));
+    Draining requests = new Draining(handler(settings, station, config));
     jetty.setHandler(requests);
     jetty.setErrorHandler(new PlainErrors());
     Optional<String> log = settings.find(OperationSchema.ACCESS_LOG);
@@ -68,7 +60,7 @@ public final class GatewayServer {
 
     String address =
         Connectors.listen(connector, settings.get(Schema.LISTEN), "--listen", resources);
-    resources.add(() -> drain(connector, requests, settings.get(OperationSchema.STOP_TIMEOUT)));
+    resources.add(() -> requests.drain(connector, settings.get(OperationSchema.STOP_TIMEOUT)));
     return (tls.isPresent() ? "https://" : "http://") + address + "/";
   }
 
@@ -96,19 +88,5 @@ public final class GatewayServer {
       context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");
     }
     return new Tunnels(hosts, context);
-  }
-
-  /** Takes no more connections, and lets the responses that are under way finish. */
-  private static void drain(ServerConnector connector, GracefulHandler requests, Duration limit) {
-    connector.close();
-    try {
-      requests.shutdown().get(limit.toMillis(), TimeUnit.MILLISECONDS);
-    } catch (TimeoutException | ExecutionException e) {
-      LOG.warn(
-          "{} responses were cut, as they did not finish within stop-timeout",
-          requests.getCurrentRequestCount());
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
   }
 }

@@ -23,7 +23,7 @@ final class Delay implements AutoCloseable {
   private final int window;
 
   @SuppressWarnings("ArrayRecordComponent") // Packets are never compared.
-private record Packet(byte[] bytes, long sentAt) {}
+  private record Packet(byte[] bytes, long sentAt) {}
 
   Delay(int port, Duration roundTrip, int window) throws IOException {
     this.roundTripNanos = roundTrip.toNanos();

@@ -38,10 +38,7 @@ public final class Command {
 
   public Command(List<?> words) {
     builder = new ProcessBuilder(words.stream().map(String::valueOf).toList());
-    builder
-        .environment()
-        .keySet()
-        .removeIf(name -> name.startsWith("GANGWAY_") || name.startsWith("IPFS_"));
+    builder.environment().keySet().removeIf(name -> name.matches("(GANGWAY|IPFS|AWS)_.*"));
   }
 
   /** Runs a shell script with the arguments as $1 and so on. */

@@ -136,6 +136,18 @@ public final class Dags {
     return car(List.of(roots), blocks.values());
   }
 
+  /**
+   * Returns a CAR that names every block as a raw one, so that its reader has no cause to decode
+   * any.
+   */
+  public byte[] rawCar() {
+    return car(
+        List.of(Cid.EMPTY),
+        blocks.values().stream()
+            .map(block -> block.as(Cid.v1(Multicodec.RAW, block.cid().multihash())))
+            .toList());
+  }
+
   /** Returns a CAR of these blocks, in this order. */
   public byte[] carOf(List<Cid> cids) {
     return car(cids.subList(0, 1), cids.stream().map(blocks::get).toList());

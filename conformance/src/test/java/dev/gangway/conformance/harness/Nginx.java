@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -40,12 +41,10 @@ public final class Nginx implements AutoCloseable {
             "start worker process (\\d+)");
   }
 
-  /** Runs a file from deploy/, with only its addresses and paths changed. */
-  public static Nginx shipped(Path folder, String file, UnaryOperator<String> servers)
-      throws Exception {
+  /** Runs the shipped configuration, with only its addresses and paths changed. */
+  public static Nginx shipped(Path folder, UnaryOperator<String> servers) throws Exception {
     Pems pems = Pems.make(folder, "nginx", "ecparam -genkey -name prime256v1");
-    String shipped =
-        servers.apply(Files.readString(Command.PROJECT.resolve("deploy").resolve(file)));
+    String shipped = servers.apply(Files.readString(Command.PROJECT.resolve("deploy/nginx.conf")));
     int tlsPort = freePort();
     return new Nginx(
         folder,
@@ -56,6 +55,18 @@ public final class Nginx implements AutoCloseable {
                 .replace("/var/cache/", folder + "/")
                 .replace("/etc/gangway/fullchain.pem", pems.certificate().toString())
                 .replace("/etc/gangway/privkey.pem", pems.key().toString()));
+  }
+
+  /** Runs the shipped configuration for replicas, in front of two. */
+  public static Nginx balancing(Path folder, Daemon first, Daemon second) throws Exception {
+    String replicas =
+        Files.readString(Command.PROJECT.resolve("deploy/nginx-replicas.conf"))
+            .replace("10.0.0.1:8080", "127.0.0.1:" + first.port())
+            .replace("10.0.0.2:8080", "127.0.0.1:" + second.port());
+    return shipped(
+        folder,
+        text ->
+            text.replaceFirst("(?s)upstream gangway \\{.*?}", Matcher.quoteReplacement(replicas)));
   }
 
   public static int freePort() throws IOException {

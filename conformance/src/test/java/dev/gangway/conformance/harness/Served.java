@@ -1,6 +1,6 @@
 package dev.gangway.conformance.harness;
 
-import dev.gangway.cid.Cid;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -80,7 +80,7 @@ public final class Served implements BeforeAllCallback, AfterAllCallback {
       case "bitswap" -> {
         Kubo kubo = new Kubo(directory.resolve("kubo"));
         kubo.command("dag", "import", "--pin-roots=false", "--allow-big-block")
-            .input(dags.car(Cid.EMPTY))
+            .input(dags.rawCar())
             .run()
             .ok();
         keep(kubo.serveOnline());
@@ -88,8 +88,15 @@ public final class Served implements BeforeAllCallback, AfterAllCallback {
       }
       case "nginx" -> {
         int port = stocked(car, config).port();
-        yield keep(Nginx.shipped(
-                directory, "nginx.conf", text -> text.replace(":8080", ":" + port)))
+        yield keep(Nginx.shipped(directory, text -> text.replace(":8080", ":" + port))).client();
+      }
+      case "replicas" -> {
+        S3Server s3 = keep(new S3Server(directory));
+        String origin = stocked(car, Files.createFile(directory.resolve("plain.toml"))).url();
+        yield keep(Nginx.balancing(
+                directory,
+                keep(Gangway.start(s3.use(serve("a", config, "--upstream", origin)))),
+                keep(Gangway.start(s3.use(serve("b", config, "--upstream", origin))))))
             .client();
       }
       default -> throw new IllegalArgumentException("there is no backend " + backend);
@@ -102,8 +109,12 @@ public final class Served implements BeforeAllCallback, AfterAllCallback {
     return keep(gangway.serve("--config", config));
   }
 
-  /** Its DNS server knows no names. */
   private Daemon fetching(String data, Path config, Object... sources) throws Exception {
+    return keep(Gangway.start(serve(data, config, sources)));
+  }
+
+  /** Its DNS server knows no names. */
+  private Command serve(String data, Path config, Object... sources) throws IOException {
     Stream<Object> flags =
         Stream.of(
             "--config",
@@ -112,10 +123,8 @@ public final class Served implements BeforeAllCallback, AfterAllCallback {
             "127.0.0.1:0",
             "--dns",
             keep(new NameServer()).address());
-    return keep(
-        Gangway.start(
-            new Gangway(directory.resolve(data))
-                .command("serve", Stream.concat(flags, Stream.of(sources)).toArray())));
+    return new Gangway(directory.resolve(data))
+        .command("serve", Stream.concat(flags, Stream.of(sources)).toArray());
   }
 
   private <T extends AutoCloseable> T keep(T server) {

@@ -59,8 +59,9 @@ class BitswapServerTest {
             want(leaves.get(3), Want.Type.BLOCK, 7)));
     Await.until("it answers", () -> peer.blocks().size() == 3);
     assertThat(peer.blocks()).containsExactly(leaves.get(1), PAGE, leaves.get(0));
-    assertThat(peer.received().get(0).presences())
-        .isEqualTo(Map.of(leaves.get(2), true, leaves.get(3), false));
+    assertThat(peer.received())
+        .flatMap(message -> message.presences().entrySet())
+        .containsExactly(Map.entry(leaves.get(2), true), Map.entry(leaves.get(3), false));
     server
         .admin()
         .get("/api/peers")

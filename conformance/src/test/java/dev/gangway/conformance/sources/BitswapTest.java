@@ -79,8 +79,7 @@ class BitswapTest {
         peer(
             ScriptedPeer.claimingAll(
                 cid -> List.of(Block.of(Multicodec.RAW, UTF_8.encode("wrong")))));
-    Upstream router =
-        SCENE.upstream(RoutingTest.providers(RoutingTest.record(SCENE.origin().url())));
+    Upstream router = routerAfter(liar, RoutingTest.record(SCENE.origin().url()));
     Daemon server =
         SCENE.keep(SCENE.empty().fetching("--peer", liar.address(), "--router", router.url()));
     Await.until("it is connected", () -> liar.connections() == 1);
@@ -92,6 +91,7 @@ class BitswapTest {
   void anOversizedMessageAStalledHandshakeAndSilenceCostTheClientNothing() throws Exception {
     ScriptedPeer oversized = peer((message, back) -> back.write(Messages.varints(1 << 30)));
     ScriptedPeer silent = peer(ScriptedPeer.claimingAll(cid -> List.of()));
+    ScriptedPeer honest = peer(HONEST);
     AtomicInteger stalled = new AtomicInteger();
     Listener tarPit =
         SCENE.keep(
@@ -100,7 +100,9 @@ class BitswapTest {
                   socket.getInputStream().transferTo(OutputStream.nullOutputStream());
                   stalled.incrementAndGet();
                 }));
-    Upstream router = SCENE.upstream(RoutingTest.providers("{\"ID\":\"" + peerOf(HONEST) + "\"]}"));
+    Upstream router =
+        routerAfter(
+            silent, "{\"ID\":\"%s\",\"Addrs\":[\"%s\"]}".formatted(honest.id(), honest.address()));
     Daemon server =
         SCENE.keep(
             SCENE
@@ -125,10 +127,15 @@ class BitswapTest {
         .anyMatch(peer -> peer.number("banScore") > 0);
   }
 
-  /** Returns the middle of a router's record of a new peer. */
-  private static String peerOf(ScriptedPeer.Script script) throws IOException {
-    ScriptedPeer peer = peer(script);
-    return peer.id() + "\",\"Protocols\":[\"transport-bitswap\"],\"Addrs\":[\"" + peer.address();
+  /**
+   * Returns a router that names its provider only once {@code first} has been asked for a block.
+   */
+  private static Upstream routerAfter(ScriptedPeer first, String record) throws IOException {
+    return SCENE.upstream(
+        call -> {
+          Await.until("the first has been asked", () -> !first.wants(Want.Type.BLOCK).isEmpty());
+          RoutingTest.providers(record).answer(call);
+        });
   }
 
   @Test

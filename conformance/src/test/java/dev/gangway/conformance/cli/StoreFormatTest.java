@@ -1,0 +1,82 @@
+package dev.gangway.conformance.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Daemon;
+import dev.gangway.conformance.harness.Gangway;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * conformance/stores has a store for each format, as the release that brought it in wrote it. They
+ * never change. The key in each was made for it alone.
+ */
+class StoreFormatTest {
+  @TempDir Path temp;
+
+  private Gangway copyOf(String store) {
+    Command.shell(
+            "cp -r \"$1\" \"$2\"",
+            Command.PROJECT.resolve("conformance/stores/" + store),
+            temp.resolve("store"))
+        .run()
+        .ok();
+    return new Gangway(temp.resolve("store"));
+  }
+
+  @Test
+  void aStoreOfFormatOneOpensWhole() throws Exception {
+    Gangway gangway = copyOf("format-1");
+    assertThat(gangway.run("verify").ok()).endsWith("all intact");
+    assertThat(gangway.run("id").ok())
+        .isEqualTo("12D3KooWDT67qwyBsQuJHjksESgitd1Tv43Jecp8fboSRQwPE848");
+    List<String> listed =
+        gangway.run("list").ok().lines().map(line -> line.split(" ", -1)[0]).toList();
+    assertThat(listed)
+        .containsExactly(
+            "bafybeidopxnqg5ysp7ab7b3doyzaijjhk7otdgjsx7qvtkjz2znntbt74i",
+            "QmWTu3hrR2faXjWf7qeiizuNgo1i3Hy26yQWuS7GDSsCwf",
+            "/ipns/k51qzi5uqu5dga6syzowq8r8di475gjco00ydjmmsxaxzxlo9zoazg3nmi646a");
+
+    try (Daemon server = gangway.serve()) {
+      for (String root :
+          List.of("/ipfs/" + listed.get(0), "/ipfs/" + listed.get(1), listed.get(2))) {
+        server.client().get(root + "/a/b.txt").expect(200).expectBody("imported\n");
+        assertThat(server.client().get(root + "?format=car").carBlocks()).hasSize(3);
+      }
+      server
+          .client()
+          .get("/ipfs/bafkreiad2u4qhnlvtfeul7qhr4q3x3h75ruytc4fyyoysxox4p4hcgggey")
+          .expect(200)
+          .expectBody("cached\n");
+      server.client().get("/ipns/blocked.example").expect(410);
+      server.client().get("/ipfs/bafkqaaa", "X-Forwarded-For: 192.0.2.1").expect(403);
+      server.admin().get("/api/bans").expectText("198.51.100.0/24");
+      server.admin().get("/api/limits").expectText("\"upload\":1048576");
+      assertThat(server.log()).doesNotContain("WARN", "rebuilding");
+    }
+  }
+
+  @Test
+  void aStoreOfANewerFormatIsRefusedAndLeftUntouched() throws IOException {
+    Gangway gangway = copyOf("format-1");
+    Files.writeString(gangway.data().resolve("store-version"), "2\n");
+    Command state = Command.shell("find \"$1\" -printf '%p %s %T@\\n' | sort", gangway.data());
+    String before = state.run().ok();
+    for (Command.Result result :
+        List.of(
+            gangway.run("serve", "--offline"),
+            gangway.run("gc"),
+            gangway.run("id"),
+            gangway.run("add", "-"))) {
+      assertThat(result.status()).isEqualTo(1);
+      assertThat(result.err()).contains("a store of format 2", "use a newer Gangway");
+    }
+    assertThat(state.run().ok()).isEqualTo(before);
+  }
+}

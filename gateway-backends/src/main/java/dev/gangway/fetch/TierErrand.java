@@ -1,0 +1,30 @@
+package dev.gangway.fetch;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.io.IOException;
+
+/**
+ * The fetch of one block from the tier alone, ahead of its reader. If it fails, the reader will ask
+ * everyone.
+ */
+record TierErrand(Fetcher fetcher, Provider tier, Cid cid) implements Flights.Journey {
+  @Override
+  public Delivery run() throws IOException, InterruptedException {
+    if (!tier.isAvailable()) {
+      throw timeout();
+    }
+    fetcher.workers().acquire();
+    try {
+      return new Delivery(fetcher.cache().keep(tier.block(cid, bytes -> {}).as(cid)), null);
+    } finally {
+      fetcher.workers().release();
+    }
+  }
+
+  @Override
+  public GatewayException timeout() {
+    return new GatewayException(Kind.TIMEOUT, tier.peer() + " did not give block " + cid);
+  }
+}

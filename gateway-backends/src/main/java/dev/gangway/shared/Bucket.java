@@ -1,0 +1,161 @@
+package dev.gangway.shared;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.gangway.internal.thread.Daemons;
+import java.io.ByteArrayOutputStream;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.IntConsumer;
+import software.amazon.awssdk.auth.credentials.AnonymousCredentialsProvider;
+import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
+import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
+import software.amazon.awssdk.auth.credentials.AwsSessionCredentials;
+import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
+import software.amazon.awssdk.awscore.defaultsmode.DefaultsMode;
+import software.amazon.awssdk.awscore.retry.AwsRetryStrategy;
+import software.amazon.awssdk.core.ResponseInputStream;
+import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
+import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
+import software.amazon.awssdk.core.exception.SdkException;
+import software.amazon.awssdk.core.sync.RequestBody;
+import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
+import software.amazon.awssdk.regions.Region;
+import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.S3ClientBuilder;
+import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
+import software.amazon.awssdk.services.s3.model.S3Exception;
+
+/** Objects in an S3 bucket. Nothing is retried here. It is safe for many threads. */
+public final class Bucket implements Closeable {
+  private static final Duration DIAL_TIMEOUT = Duration.ofSeconds(2);
+  private static final Duration SILENCE = Duration.ofSeconds(10);
+
+  private final BucketAddress address;
+  private final CompletableFuture<S3Client> client;
+
+  /**
+   * The client is made in the background. {@code variables} has the AWS credentials and region;
+   * with no credentials, requests are anonymous. No metadata service is ever asked.
+   */
+  public Bucket(BucketAddress address, Optional<URI> endpoint, Map<String, String> variables) {
+    this.address = address;
+    this.client =
+        CompletableFuture.supplyAsync(
+            () -> connect(endpoint, variables),
+            task -> Daemons.named("gangway-s3").newThread(task).start());
+  }
+
+  /**
+   * Returns nothing if there is no such object, and at most one byte more than {@code limit} of it.
+   */
+  Optional<byte[]> get(String key, int limit, IntConsumer arrived) throws IOException {
+    try (ResponseInputStream<?> body =
+        client()
+            .getObject(request -> request.bucket(address.bucket()).key(address.prefix() + key))) {
+      ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+      byte[] buffer = new byte[64 << 10];
+      for (int count = body.read(buffer); count >= 0; count = body.read(buffer)) {
+        arrived.accept(count);
+        bytes.write(buffer, 0, Math.min(count, limit + 1 - bytes.size()));
+        if (bytes.size() > limit) {
+          body.abort();
+          break;
+        }
+      }
+      return Optional.of(bytes.toByteArray());
+    } catch (NoSuchKeyException absent) {
+      return Optional.empty();
+    } catch (SdkException e) {
+      throw failure(e);
+    }
+  }
+
+  void put(String key, ByteBuffer content) throws IOException {
+    try {
+      client()
+          .putObject(
+              request -> request.bucket(address.bucket()).key(address.prefix() + key),
+              RequestBody.fromByteBuffer(content));
+    } catch (SdkException e) {
+      throw failure(e);
+    }
+  }
+
+  @Override
+  public void close() {
+    var unused = client.thenAccept(S3Client::close);
+  }
+
+  @Override
+  public String toString() {
+    return address.toString();
+  }
+
+  /** Waits until the client is made, which is no slowness of the bucket's. */
+  S3Client client() throws IOException {
+    try {
+      return client.join();
+    } catch (CompletionException e) {
+      throw new IOException(
+          "no S3 client could be made: " + requireNonNullElse(e.getCause(), e).getMessage(), e);
+    }
+  }
+
+  /** Clients may see the message, so it names no key and no endpoint. */
+  private static IOException failure(SdkException cause) {
+    return new IOException(
+        cause instanceof S3Exception refusal
+            ? "it answered "
+                + refusal.statusCode()
+                + Optional.ofNullable(refusal.awsErrorDetails())
+                    .map(details -> details.errorCode())
+                    .map(code -> " " + code)
+                    .orElse("")
+            : "it could not be reached, or fell silent",
+        cause);
+  }
+
+  private static S3Client connect(Optional<URI> endpoint, Map<String, String> variables) {
+    S3ClientBuilder builder =
+        S3Client.builder()
+            .defaultsMode(DefaultsMode.LEGACY)
+            .credentialsProvider(credentials(variables))
+            .region(
+                Region.of(
+                    variables.getOrDefault(
+                        "AWS_REGION", variables.getOrDefault("AWS_DEFAULT_REGION", "us-east-1"))))
+            .httpClientBuilder(
+                UrlConnectionHttpClient.builder()
+                    .connectionTimeout(DIAL_TIMEOUT)
+                    .socketTimeout(SILENCE))
+            .overrideConfiguration(all -> all.retryStrategy(AwsRetryStrategy.doNotRetry()))
+            // Blocks carry their own hashes, and many servers know only the plain forms of S3.
+            .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
+            .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
+            .serviceConfiguration(
+                s3 ->
+                    s3.chunkedEncodingEnabled(false).pathStyleAccessEnabled(endpoint.isPresent()));
+    endpoint.ifPresent(builder::endpointOverride);
+    return builder.build();
+  }
+
+  private static AwsCredentialsProvider credentials(Map<String, String> variables) {
+    String id = variables.get("AWS_ACCESS_KEY_ID");
+    String secret = variables.get("AWS_SECRET_ACCESS_KEY");
+    String token = variables.get("AWS_SESSION_TOKEN");
+    return id == null || secret == null
+        ? AnonymousCredentialsProvider.create()
+        : StaticCredentialsProvider.create(
+            token == null
+                ? AwsBasicCredentials.create(id, secret)
+                : AwsSessionCredentials.create(id, secret, token));
+  }
+}

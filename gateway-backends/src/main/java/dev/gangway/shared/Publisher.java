@@ -1,0 +1,115 @@
+package dev.gangway.shared;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.gangway.backend.BlockStream;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.thread.Daemons;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.peers.Peer;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongConsumer;
+
+/** Puts content where every replica finds it, and no lifecycle rule for the cache expires it. */
+public final class Publisher {
+  private static final int WRITERS = 8;
+  private static final int TRIES = 5;
+
+  private final Bucket bucket;
+
+  public Publisher(Bucket bucket) {
+    this.bucket = bucket;
+  }
+
+  /**
+   * Returns once the bucket has every block. {@code written} hears of the bytes of each, on this
+   * thread.
+   */
+  public void publish(BlockStream blocks, LongConsumer written) throws IOException {
+    ExecutorService writers =
+        Executors.newFixedThreadPool(WRITERS, Daemons.named("gangway-publish"));
+    Deque<Future<Integer>> pending = new ArrayDeque<>();
+    try {
+      blocks.writeTo(
+          block -> {
+            pending.add(
+                writers.submit(
+                    () -> put(bucket, Shelf.PUBLISHED.keyOf(block.cid()), block.data(), TRIES)));
+            finish(pending, 4 * WRITERS, written);
+          });
+      finish(pending, 0, written);
+    } finally {
+      writers.shutdownNow();
+    }
+  }
+
+  /** Leaves a newer record where it is. */
+  public void publish(IpnsRecord record) throws IOException {
+    String key = Shelf.keyOf(record.name());
+    try {
+      if (!hasNewer(key, record)) {
+        put(bucket, key, ByteBuffer.wrap(record.toBytes()), TRIES);
+      }
+    } catch (IOException e) {
+      throw notPublished(e);
+    }
+  }
+
+  /** Returns the size. */
+  static int put(Bucket bucket, String key, ByteBuffer content, int tries) throws IOException {
+    for (int tried = 1; ; tried++) {
+      try {
+        bucket.put(key, content.duplicate());
+        return content.remaining();
+      } catch (IOException e) {
+        if (tried == tries || Thread.currentThread().isInterrupted()) {
+          throw e;
+        }
+        LockSupport.parkNanos(Peer.backOff(tried).toNanos());
+      }
+    }
+  }
+
+  private boolean hasNewer(String key, IpnsRecord record) throws IOException {
+    try {
+      return bucket
+          .get(key, IpnsRecord.MAX_SIZE, bytes -> {})
+          .filter(old -> IpnsRecord.verify(record.name(), old).isNewerThan(record))
+          .isPresent();
+    } catch (GatewayException damaged) {
+      return false;
+    }
+  }
+
+  private void finish(Deque<Future<Integer>> pending, int leaving, LongConsumer written)
+      throws IOException {
+    try {
+      while (pending.size() > leaving) {
+        written.accept(pending.remove().get());
+      }
+    } catch (ExecutionException e) {
+      throw notPublished(requireNonNullElse(e.getCause(), e));
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw notPublished(e);
+    }
+  }
+
+  private IOException notPublished(Throwable cause) {
+    return new IOException(
+        "it is stored here, but was not published to "
+            + bucket
+            + ": "
+            + cause.getMessage()
+            + "; check the endpoint and the AWS_ variables, and run this again",
+        cause);
+  }
+}

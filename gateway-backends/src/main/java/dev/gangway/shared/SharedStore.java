@@ -1,0 +1,139 @@
+package dev.gangway.shared;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.dag.BlockCache;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.IpnsName;
+import dev.gangway.peers.Peer;
+import dev.gangway.peers.PeerBook;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.IntConsumer;
+
+/**
+ * A bucket as the tier between a replica's own cache and the network. It is safe for many threads.
+ */
+public final class SharedStore implements Provider, Closeable {
+  /** The largest block that can be imported, and so published. */
+  private static final int MAX_BLOCK = 32 << 20;
+
+  private static final int REMEMBERED = 10_000;
+
+  private final Bucket bucket;
+  private final Peer peer;
+  private final Health health = new Health();
+  private final WriteBehind writes;
+
+  /** Blocks that came from the bucket, which are not to be written back. */
+  private final Set<Multihash> read = ConcurrentHashMap.newKeySet();
+
+  private volatile List<Shelf> likeliestFirst = List.of(Shelf.CACHE, Shelf.PUBLISHED);
+
+  /** Closing this leaves the bucket open. {@code cache} is the replica's own. */
+  public SharedStore(Bucket bucket, PeerBook peers, BlockCache cache) {
+    this.bucket = bucket;
+    this.peer = peers.reserve(bucket.toString());
+    this.writes = new WriteBehind(bucket, cache, health, peer);
+  }
+
+  /**
+   * Returns the cache for the fetcher to use. Each block that it keeps from the network is written
+   * to the bucket soon after.
+   */
+  public BlockCache writingCache() {
+    return new NotifyingCache(writes.cache(), this::kept);
+  }
+
+  /** Returns what has gone wrong in the last minute. */
+  public Optional<String> alert() {
+    return health.alert().map(why -> "the shared store " + bucket + " is failing: " + why);
+  }
+
+  @Override
+  public Peer peer() {
+    return peer;
+  }
+
+  @Override
+  public Block block(Cid cid, IntConsumer arrived) throws IOException {
+    SourceException failure = new SourceException(Fault.ABSENT, "it does not have it");
+    for (Shelf shelf : likeliestFirst) {
+      try {
+        Optional<Block> block =
+            get(shelf.keyOf(cid), MAX_BLOCK, arrived)
+                .map(bytes -> Block.verify(cid, ByteBuffer.wrap(bytes)));
+        if (block.isPresent()) {
+          likeliestFirst = List.of(shelf, shelf == Shelf.CACHE ? Shelf.PUBLISHED : Shelf.CACHE);
+          if (read.size() > REMEMBERED) {
+            read.clear();
+          }
+          read.add(cid.multihash());
+          return block.get();
+        }
+      } catch (GatewayException wrong) {
+        // One bad object is no reason to shun the rest. The copy from the network will be written
+        // to the cache's shelf.
+        failure = new SourceException(Fault.MISBEHAVED, "it holds wrong bytes for " + cid, wrong);
+        health.report(failure.getMessage());
+      }
+    }
+    throw failure;
+  }
+
+  @Override
+  public IpnsRecord record(IpnsName.Key key) throws IOException {
+    return IpnsRecord.verify(
+        key,
+        get(Shelf.keyOf(key), IpnsRecord.MAX_SIZE, bytes -> {})
+            .orElseThrow(() -> new SourceException(Fault.ABSENT, "it has no record")));
+  }
+
+  @Override
+  public void probe() throws IOException {
+    var unused = get(Shelf.CACHE.keyOf(Cid.EMPTY), 0, bytes -> {});
+  }
+
+  /** Waits a few seconds for what is still to be written. */
+  @Override
+  public void close() {
+    writes.close();
+  }
+
+  private void kept(Cid cid) {
+    if (!read.remove(cid.multihash())) {
+      writes.add(cid);
+    }
+  }
+
+  private Optional<byte[]> get(String key, int limit, IntConsumer arrived) throws IOException {
+    var unused = bucket.client();
+    if (!health.beginRead()) {
+      throw new SourceException(Fault.UNREACHABLE, "it is slow");
+    }
+    try {
+      Optional<byte[]> object =
+          bucket.get(
+              key, limit, arrived.andThen(peer::received).andThen(bytes -> health.progress()));
+      health.progress();
+      return object;
+    } catch (IOException e) {
+      if (!Thread.currentThread().isInterrupted()) {
+        health.report(String.valueOf(e.getMessage()));
+      }
+      throw new SourceException(Fault.UNREACHABLE, String.valueOf(e.getMessage()), e);
+    } finally {
+      health.endRead();
+    }
+  }
+}

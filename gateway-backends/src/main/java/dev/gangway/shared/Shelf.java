@@ -1,0 +1,28 @@
+package dev.gangway.shared;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multibase;
+import dev.gangway.path.IpnsName;
+
+/**
+ * The parts of a bucket. They have their own prefixes, so that a lifecycle rule can expire the
+ * cache alone.
+ */
+enum Shelf {
+  PUBLISHED("published/blocks/"),
+  CACHE("cache/");
+
+  private final String prefix;
+
+  Shelf(String prefix) {
+    this.prefix = prefix;
+  }
+
+  String keyOf(Cid block) {
+    return prefix + Multibase.BASE32.encode(block.multihash().toBytes());
+  }
+
+  static String keyOf(IpnsName.Key name) {
+    return "published/names/" + name;
+  }
+}

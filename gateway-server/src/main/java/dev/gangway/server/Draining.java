@@ -1,0 +1,45 @@
+package dev.gangway.server;
+
+import java.time.Duration;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.handler.GracefulHandler;
+import org.eclipse.jetty.util.Callback;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Lets the responses that are under way finish when the server stops. */
+final class Draining extends GracefulHandler {
+  private static final Logger LOG = LoggerFactory.getLogger(Draining.class);
+
+  Draining(Handler next) {
+    super(next);
+  }
+
+  void drain(ServerConnector connector, Duration limit) {
+    connector.close();
+    try {
+      shutdown().get(limit.toMillis(), TimeUnit.MILLISECONDS);
+    } catch (TimeoutException | ExecutionException e) {
+      LOG.warn(
+          "{} responses were cut, as they did not finish within stop-timeout",
+          getCurrentRequestCount());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /**
+   * A request on a connection that was kept open gets no answer at all, so that a balancer sends it
+   * elsewhere.
+   */
+  @Override
+  protected void handleShutdownRejection(Request request, Response response, Callback callback) {
+    callback.failed(new Request.Handler.AbortException("the server is stopping"));
+  }
+}
