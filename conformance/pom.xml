@@ -14,6 +14,8 @@
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
+    <!-- These tests mostly wait for other processes, so two classes run at once. -->
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencies>

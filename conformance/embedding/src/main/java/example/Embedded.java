@@ -17,6 +17,7 @@ import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
 import jakarta.servlet.DispatcherType;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -38,7 +39,9 @@ public final class Embedded {
     var context = new ServletContextHandler("/");
     context.addFilter(new HostnameFilter(gateway), "/*", EnumSet.of(DispatcherType.REQUEST));
     context.addServlet(gateway, "/*");
-    var server = new Server(new InetSocketAddress("127.0.0.1", Integer.parseInt(args[0])));
+    var server =
+        new Server(
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), Integer.parseInt(args[0])));
     server.setHandler(context);
 
     // Names in IPFS may hold "%" and "\", which Jetty refuses unless told otherwise.

@@ -81,6 +81,11 @@ final class Candidates {
     return wider;
   }
 
+  /** Has the searches made again within seconds. */
+  void disappointed() {
+    searched.forEach(Search::disappointed);
+  }
+
   boolean isSearching() {
     return searched.stream().anyMatch(Search::isRunning);
   }

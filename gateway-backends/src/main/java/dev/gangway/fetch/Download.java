@@ -175,7 +175,12 @@ final class Download {
         demanded = true;
         wanted.signal();
         while (changes == seen) {
-          long left = Math.max(began, pulse.lastBeat()) + silence.toNanos() - System.nanoTime();
+          long lively = Math.max(began, pulse.lastBeat()) + silence.toNanos();
+          long left =
+              (silence.toNanos() < Pulse.TOO_SLOW_NANOS
+                      ? Math.min(lively, began + Pulse.TOO_SLOW_NANOS)
+                      : lively)
+                  - System.nanoTime();
           if (left <= 0) {
             return Miss.SILENT;
           }
@@ -195,7 +200,7 @@ final class Download {
     SourceException fault = null;
     try (stream) {
       while (awaitDemand()) {
-        Optional<Block> next = shared.read(stream);
+        Optional<Block> next = shared.read(provider.peer(), stream);
         if (next.isEmpty()) {
           break;
         }

@@ -1,9 +1,14 @@
 package dev.gangway.fetch;
 
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.CarQuery;
+import dev.gangway.peers.Peer;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.Set;
@@ -19,15 +24,17 @@ import java.util.concurrent.atomic.AtomicLong;
 final class Downloads {
   private final BlockCache cache;
   private final Executor threads;
-  private final Semaphore readers;
+  private final int workers;
+  private final Cache<Peer, Semaphore> readersByPeer =
+      Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
   private final Set<Download> open = ConcurrentHashMap.newKeySet();
   private final AtomicLong room = new AtomicLong(Runtime.getRuntime().maxMemory() / 8);
 
-  /** At most {@code workers} streams are in the middle of a block at once. */
+  /** At most {@code workers} streams of one peer are in the middle of a block at once. */
   Downloads(BlockCache cache, Executor threads, int workers) {
     this.cache = cache;
     this.threads = threads;
-    this.readers = new Semaphore(workers, true);
+    this.workers = workers;
   }
 
   /** Opens a stream. The caller has a place on it, and must leave it. */
@@ -52,7 +59,9 @@ final class Downloads {
     return Optional.empty();
   }
 
-  Optional<Block> read(Provider.Blocks stream) throws IOException, InterruptedException {
+  Optional<Block> read(Peer peer, Provider.Blocks stream) throws IOException, InterruptedException {
+    Semaphore readers =
+        requireNonNull(readersByPeer.get(peer, key -> new Semaphore(workers, true)));
     stream.await();
     readers.acquire();
     try {

@@ -55,15 +55,7 @@ final class Errand implements Flights.Journey {
     if (arrivedMeanwhile != null) {
       return new Delivery(arrivedMeanwhile, null);
     }
-    if (query.isPresent()) {
-      return race();
-    }
-    fetcher.workers().acquire();
-    try {
-      return race();
-    } finally {
-      fetcher.workers().release();
-    }
+    return race();
   }
 
   /** Whether the tier gave the block. */
@@ -81,35 +73,33 @@ final class Errand implements Flights.Journey {
     Race current = race;
     return current != null
         ? current.timeout()
-        : new GatewayException(
-            Kind.TIMEOUT,
-            "nothing arrived in time while waiting for a free worker to fetch block " + cid);
+        : new GatewayException(Kind.TIMEOUT, "nothing arrived in time while fetching block " + cid);
   }
 
   private Delivery race() throws InterruptedException {
     Race started = fetcher.newRace(cid, searchKeys, experience, this::ask);
     race = started;
     if (stalled != null) {
-      started.resume(stalled.provider(), (provider, first, pulse) -> waitOut(stalled));
+      started.resume(stalled.provider(), (provider, early, pulse) -> waitOut(stalled));
     }
     return started.run();
   }
 
-  private Delivery ask(Provider provider, boolean first, Pulse pulse)
+  private Delivery ask(Provider provider, boolean early, Pulse pulse)
       throws IOException, InterruptedException {
     if (fetcher.sources().isTier(provider)) {
-      Block block = fetcher.cache().keep(provider.block(cid, pulse).as(cid));
+      Block block = fetcher.fetchBlock(provider, cid, pulse);
       inTier = true;
       return new Delivery(block, null);
     }
     boolean hadStream = stalled != null && stalled.provider().equals(provider);
     Optional<Delivery> streamed =
-        query.isPresent() && (first || hadStream)
+        query.isPresent() && (early || hadStream)
             ? askForCar(provider, query.get(), pulse)
             : Optional.empty();
     return streamed.isPresent()
         ? streamed.get()
-        : new Delivery(fetcher.cache().keep(provider.block(cid, pulse).as(cid)), null);
+        : new Delivery(fetcher.fetchBlock(provider, cid, pulse), null);
   }
 
   /**

@@ -8,7 +8,17 @@ import java.util.concurrent.CopyOnWriteArraySet;
 /** What one read has learned of who has its content. The fetches of that read share it. */
 final class Experience {
   private final Set<Provider> helped = new CopyOnWriteArraySet<>();
+  private volatile boolean underWay;
   private final Set<Peer> lacked = ConcurrentHashMap.newKeySet();
+
+  /** Notes that the response has probably begun, so that failing now would cut it. */
+  void setUnderWay() {
+    underWay = true;
+  }
+
+  boolean isUnderWay() {
+    return underWay || !helped.isEmpty();
+  }
 
   void helpedBy(Provider provider) {
     helped.add(provider);

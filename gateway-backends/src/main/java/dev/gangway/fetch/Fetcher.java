@@ -25,6 +25,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -171,8 +172,15 @@ public final class Fetcher implements Closeable {
     return downloads;
   }
 
-  Semaphore workers() {
-    return workers;
+  /** Waits for a free worker, fetches one block, and keeps it. */
+  Block fetchBlock(Provider provider, Cid cid, IntConsumer arrived)
+      throws IOException, InterruptedException {
+    workers.acquire();
+    try {
+      return cache.keep(provider.block(cid, arrived).as(cid));
+    } finally {
+      workers.release();
+    }
   }
 
   int spareWorkers() {

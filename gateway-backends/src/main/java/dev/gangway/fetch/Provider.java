@@ -6,6 +6,7 @@ import dev.gangway.dag.CarQuery;
 import dev.gangway.fetch.SourceException.Fault;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.function.IntConsumer;
 
@@ -15,6 +16,11 @@ import java.util.function.IntConsumer;
  */
 public interface Provider extends Source {
   Block block(Cid cid, IntConsumer arrived) throws IOException;
+
+  /** Returns how long its silence is waited out before another is asked too. */
+  default Duration patience() {
+    return peer().patience();
+  }
 
   /**
    * Whether asking it costs no connection. A read's blocks are spread over all such providers of

@@ -1,5 +1,6 @@
 package dev.gangway.fetch;
 
+import java.time.Duration;
 import java.util.function.IntConsumer;
 
 /**
@@ -7,6 +8,9 @@ import java.util.function.IntConsumer;
  * silence.
  */
 final class Pulse implements IntConsumer {
+  /** When one block has taken this long, a second source is asked however lively the first is. */
+  static final long TOO_SLOW_NANOS = Duration.ofSeconds(2).toNanos();
+
   private static final int SIGN_OF_LIFE = 16 << 10;
 
   private long pending;

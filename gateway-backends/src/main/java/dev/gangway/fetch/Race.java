@@ -37,7 +37,11 @@ final class Race {
    * One way of asking a provider. It runs on a thread of its own, which is interrupted if it loses.
    */
   interface Attempt {
-    Delivery run(Provider provider, boolean first, Pulse pulse)
+    /**
+     * {@code early} is false from the last of the usual tries on, when the plainest request is the
+     * best hope.
+     */
+    Delivery run(Provider provider, boolean early, Pulse pulse)
         throws IOException, InterruptedException;
   }
 
@@ -129,7 +133,13 @@ final class Race {
     for (Lane lane : running) {
       long beat = lane.pulse.lastBeat();
       if (beat > lane.startedAt) {
-        nextAt = Math.max(nextAt, beat + lane.provider.peer().patience().toNanos());
+        long lively = beat + lane.provider.patience().toNanos();
+        nextAt =
+            Math.max(
+                nextAt,
+                running.size() > 1
+                    ? lively
+                    : Math.min(lively, lane.startedAt + Pulse.TOO_SLOW_NANOS));
         deadline = Math.max(deadline, beat + patience.toNanos());
       }
     }
@@ -154,7 +164,7 @@ final class Race {
     }
     if (next != null && soonest == 0) {
       start(next, attempt);
-      nextAt = now + next.provider.peer().patience().toNanos();
+      nextAt = now + next.provider.patience().toNanos();
       return 0;
     }
     if ((!searching || now >= nextAt) && candidates.widen(changes::release)) {
@@ -162,8 +172,9 @@ final class Race {
       return 0;
     }
     long bearable =
-        Math.min(deadline - now, experience.helped().isEmpty() ? BRIEF.toNanos() : Long.MAX_VALUE);
+        Math.min(deadline - now, experience.isUnderWay() ? Long.MAX_VALUE : BRIEF.toNanos());
     if (running.isEmpty() && !searching && soonest > bearable) {
+      candidates.disappointed();
       throw verdict().failure();
     }
     return Math.min(
@@ -185,7 +196,7 @@ final class Race {
     }
     long paused = peer.pauseLeft().toNanos();
     if (paused > 0) {
-      return experience.helped().isEmpty() ? Long.MAX_VALUE : paused;
+      return experience.isUnderWay() ? paused : Long.MAX_VALUE;
     }
     // If nobody else has been of any use, an upstream gets one try in spite of its back-off.
     boolean onlyHope =
@@ -210,7 +221,7 @@ final class Race {
   }
 
   private void start(Lane lane, Attempt way) {
-    boolean first = lane.tries++ == 0;
+    boolean early = ++lane.tries < MAX_TRIES;
     Pulse pulse = new Pulse();
     lane.pulse = pulse;
     lane.startedAt = System.nanoTime();
@@ -219,7 +230,7 @@ final class Race {
             () -> {
               lane.provider.peer().started();
               try {
-                delivered(lane, way.run(lane.provider, first, pulse));
+                delivered(lane, way.run(lane.provider, early, pulse));
               } catch (IOException
                   | InterruptedException
                   | RuntimeException

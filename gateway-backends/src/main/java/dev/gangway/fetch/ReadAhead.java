@@ -15,7 +15,15 @@ import java.util.function.Function;
 
 /** Fetches the blocks that one read will need next, several at a time, straight into the cache. */
 final class ReadAhead implements AutoCloseable {
-  private static final int IN_FLIGHT = 32;
+  private static final int MIN_WINDOW = 2;
+  private static final int MAX_WINDOW = 32;
+
+  /**
+   * Fetches share the line, so on a slow one a wide window would keep the reader's own block from
+   * arriving in time.
+   */
+  private static final long SLOW_NANOS = Duration.ofSeconds(2).toNanos();
+
   private static final int HORIZON = 96;
 
   /** The forecast is made again after this many blocks at hand. */
@@ -31,6 +39,8 @@ final class ReadAhead implements AutoCloseable {
 
   private int largestBlock = 1;
   private int sinceForecast;
+  private int window = 8;
+  private long passedAt = System.nanoTime();
 
   ReadAhead(Fetcher fetcher, Function<Cid, Flights.Seat> fetch) {
     this.fetcher = fetcher;
@@ -46,6 +56,12 @@ final class ReadAhead implements AutoCloseable {
   /** Notes that the reader has this block now. */
   void passed(Block block, Plan plan) throws IOException {
     largestBlock = Math.max(largestBlock, block.size());
+    long now = System.nanoTime();
+    window =
+        now - passedAt > SLOW_NANOS
+            ? Math.max(MIN_WINDOW, window / 4)
+            : Math.min(MAX_WINDOW, window + 1);
+    passedAt = now;
     Flights.Seat seat = seats.remove(block.cid().multihash());
     if (seat != null) {
       seat.close();
@@ -69,7 +85,7 @@ final class ReadAhead implements AutoCloseable {
         each.remove();
       }
     }
-    int room = Math.min(IN_FLIGHT - seats.size(), fetcher.spareWorkers());
+    int room = Math.min(window - seats.size(), fetcher.spareWorkers());
     if (room <= 0) {
       return;
     }

@@ -20,12 +20,16 @@ import org.jspecify.annotations.Nullable;
  * It goes by CARs for as long as they serve, and from then on block by block.
  */
 final class RemoteRead implements BlockSource.Session {
+  /** A read that has had this many bytes is past its path, and its response has probably begun. */
+  private static final int UNDER_WAY = 128 << 10;
+
   private static final Duration TIER_PATIENCE = Duration.ofSeconds(1);
 
   private final Fetcher fetcher;
   private final Cid root;
   private final boolean byCars;
   private Cid previous;
+  private long bytesRead;
 
   /** Null until the first miss, so that a read of cached blocks costs nothing more. */
   private @Nullable Experience experience;
@@ -68,6 +72,7 @@ final class RemoteRead implements BlockSource.Session {
     if (experience != null) {
       fetcher.arrived(cid);
     }
+    bytesRead += block.size();
     previous = cid;
     return block;
   }
@@ -85,9 +90,12 @@ final class RemoteRead implements BlockSource.Session {
     if (fetcher.isOffline()) {
       return fetcher.cache().get(cid);
     }
-    fetcher.room().enter(experience != null);
+    fetcher.room().enter(experience != null || bytesRead > UNDER_WAY);
     if (experience == null) {
       experience = new Experience();
+    }
+    if (bytesRead > UNDER_WAY) {
+      experience.setUnderWay();
     }
     try {
       return fetch(cid, plan, experience);
@@ -121,6 +129,7 @@ final class RemoteRead implements BlockSource.Session {
       Download.Outcome outcome =
           download.await(cid, ownDownload, download.provider().peer().patience());
       if (outcome instanceof Download.Found found) {
+        learned.helpedBy(download.provider());
         return found.block();
       }
       if (ownDownload && download.isWasteful() && outcome != Download.Miss.SILENT) {

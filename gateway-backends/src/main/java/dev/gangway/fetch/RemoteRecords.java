@@ -2,6 +2,8 @@ package dev.gangway.fetch;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException.Fault;
@@ -17,11 +19,13 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionService;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorCompletionService;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Asks every source for an IPNS record at once, and takes the newest. */
@@ -33,6 +37,13 @@ final class RemoteRecords implements RecordSource {
   private final Sources sources;
   private final ExecutorService threads;
   private final Duration patience;
+
+  /**
+   * Records that came after their look-up had ended, as the DHT's often do. The next one starts
+   * from them.
+   */
+  private final Cache<IpnsName.Key, IpnsRecord> late =
+      Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
 
   private record Reply(Peer peer, @Nullable IpnsRecord record, @Nullable SourceException failure) {}
 
@@ -50,7 +61,7 @@ final class RemoteRecords implements RecordSource {
 
   @Override
   public Optional<IpnsRecord> find(IpnsName.Key key) throws IOException {
-    IpnsRecord best = stored.find(key).orElse(null);
+    IpnsRecord best = better(stored.find(key).orElse(null), late.asMap().remove(key));
     Map<Peer, SourceException> outcomes = new LinkedHashMap<>();
     CompletionService<Reply> replies = new ExecutorCompletionService<>(threads);
     IdentityHashMap<Future<Reply>, Peer> pending = new IdentityHashMap<>();
@@ -75,7 +86,9 @@ final class RemoteRecords implements RecordSource {
         }
         pending.remove(done);
         Reply reply = done.get();
-        if (reply.failure() != null) {
+        // The tier has only the records that were published to it, so its "no" says nothing.
+        if (reply.failure() != null
+            && sources.tier().filter(tier -> tier.peer().equals(reply.peer())).isEmpty()) {
           outcomes.put(reply.peer(), reply.failure());
         }
         best = better(best, reply.record());
@@ -83,6 +96,9 @@ final class RemoteRecords implements RecordSource {
     } catch (InterruptedException | ExecutionException e) {
       throw new IOException("the look-up of " + key + " was cut short", e);
     }
+    best = better(best, late.asMap().remove(key));
+    CompletableFuture.delayedExecutor(patience.toMillis(), TimeUnit.MILLISECONDS, Runnable::run)
+        .execute(() -> pending.keySet().forEach(slow -> slow.cancel(true)));
     if (!isValid(best)) {
       requireAnswer(key, best, outcomes, List.copyOf(pending.values()));
     }
@@ -111,11 +127,12 @@ final class RemoteRecords implements RecordSource {
     }
   }
 
-  private static Reply ask(Source source, IpnsName.Key key) {
+  private Reply ask(Source source, IpnsName.Key key) {
     long began = System.nanoTime();
     try {
       IpnsRecord record = source.record(key);
       source.peer().delivered(Duration.ofNanos(System.nanoTime() - began));
+      late.asMap().merge(key, record, (known, other) -> better(known, other));
       return new Reply(source.peer(), record, null);
     } catch (IOException | RuntimeException e) {
       SourceException failure = SourceException.of(e);

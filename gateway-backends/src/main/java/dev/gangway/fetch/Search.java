@@ -10,13 +10,22 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The routers' search for the providers of one CID. Its results can be used while it goes on. */
 final class Search {
   private static final int MAX_PROVIDERS = 100;
+
+  /** A router is cut off after this, a little before a request gives up. */
+  private static final Executor DEADLINE =
+      CompletableFuture.delayedExecutor(25, TimeUnit.SECONDS, Runnable::run);
+
   private static final Duration KEPT = Duration.ofMinutes(5);
 
   private final List<Provider> providers = new CopyOnWriteArrayList<>();
@@ -26,13 +35,14 @@ final class Search {
   private final Set<Runnable> listeners = new HashSet<>();
   private int awaited;
   private boolean answered;
+  private boolean disappointing;
   private long endedAt;
 
   /**
    * A router that is down is tried when its back-off allows, but is not waited for if another is
    * up.
    */
-  void start(Cid cid, List<ProviderRouter> routers, Executor threads) {
+  void start(Cid cid, List<ProviderRouter> routers, ExecutorService threads) {
     List<ProviderRouter> usable = new ArrayList<>();
     synchronized (this) {
       for (ProviderRouter router : routers) {
@@ -43,7 +53,10 @@ final class Search {
       List<ProviderRouter> waitedFor = up.isEmpty() ? usable : up;
       awaited = waitedFor.size();
       endedAt = System.nanoTime();
-      usable.forEach(router -> threads.execute(() -> ask(router, cid, waitedFor.contains(router))));
+      for (ProviderRouter router : usable) {
+        Future<?> asking = threads.submit(() -> ask(router, cid, waitedFor.contains(router)));
+        DEADLINE.execute(() -> asking.cancel(true));
+      }
     }
   }
 
@@ -65,15 +78,21 @@ final class Search {
     return answered ? Map.of() : new LinkedHashMap<>(failures);
   }
 
+  /** Notes that its providers did not have a block. */
+  synchronized void disappointed() {
+    disappointing = true;
+  }
+
   /** A search whose providers are all of no use is soon made again. */
   synchronized boolean isStale() {
     boolean useful =
-        providers.stream()
-            .anyMatch(
-                provider ->
-                    !provider.peer().isDropped()
-                        && !provider.peer().isDown()
-                        && provider.peer().ban().isEmpty());
+        !disappointing
+            && providers.stream()
+                .anyMatch(
+                    provider ->
+                        !provider.peer().isDropped()
+                            && !provider.peer().isDown()
+                            && provider.peer().ban().isEmpty());
     return awaited == 0
         && ((!answered && !useful)
             || System.nanoTime() - endedAt > (useful ? KEPT : Fetcher.MISS_REMEMBERED).toNanos());

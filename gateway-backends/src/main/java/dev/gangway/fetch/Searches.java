@@ -8,19 +8,19 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 
 /** Recent searches for providers, so that requests for one site share one. */
 final class Searches {
   private static final int REMEMBERED = 2_000;
 
   private final List<ProviderRouter> routers;
-  private final Executor threads;
+  private final ExecutorService threads;
   private final Cache<Multihash, Search> recent =
       Caffeine.newBuilder().maximumSize(REMEMBERED).executor(Runnable::run).build();
 
   /** {@code routers} may change. */
-  Searches(List<ProviderRouter> routers, Executor threads) {
+  Searches(List<ProviderRouter> routers, ExecutorService threads) {
     this.routers = routers;
     this.threads = threads;
   }

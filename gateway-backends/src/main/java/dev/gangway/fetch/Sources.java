@@ -114,7 +114,8 @@ public final class Sources {
   static Optional<SourceException> obstacle(Peer peer) {
     Optional<Ban> ban = peer.ban();
     if (ban.isPresent()) {
-      return Optional.of(new SourceException(Fault.LIED, "it is banned: " + ban.get().reason()));
+      return Optional.of(
+          new SourceException(Fault.FORBIDDEN, "it is banned: " + ban.get().reason()));
     }
     if (!peer.pauseLeft().isZero()) {
       return Optional.of(SourceException.busy("it has asked us to wait", peer.pauseLeft()));

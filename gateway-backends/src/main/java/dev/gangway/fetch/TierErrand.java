@@ -15,12 +15,7 @@ record TierErrand(Fetcher fetcher, Provider tier, Cid cid) implements Flights.Jo
     if (!tier.isAvailable()) {
       throw timeout();
     }
-    fetcher.workers().acquire();
-    try {
-      return new Delivery(fetcher.cache().keep(tier.block(cid, bytes -> {}).as(cid)), null);
-    } finally {
-      fetcher.workers().release();
-    }
+    return new Delivery(fetcher.fetchBlock(tier, cid, bytes -> {}), null);
   }
 
   @Override

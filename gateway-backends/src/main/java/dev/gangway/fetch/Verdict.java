@@ -35,6 +35,11 @@ record Verdict(
     if (!failing.isEmpty()) {
       return new GatewayException(Kind.TIMEOUT, wanted + " did not arrive" + details());
     }
+    if (having(Fault.ABSENT).isEmpty()
+        && having(Fault.FORBIDDEN).stream().anyMatch(Peer::isReserved)) {
+      return new GatewayException(
+          Kind.WRONG_DATA, "no source could be used for " + wanted + details());
+    }
     String searched =
         routers.isEmpty()
             ? ""

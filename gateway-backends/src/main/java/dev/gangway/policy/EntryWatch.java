@@ -16,43 +16,53 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Follows the folders in a depth-first stream of blocks, and has the path of each entry checked
  * before its blocks pass.
  */
 final class EntryWatch implements BlockSink {
-  private final Consumer<ImmutablePath> check;
-  private final BlockSink sink;
+  /** A path, and the CID of its root and of each segment. */
+  record Place(ImmutablePath path, List<Cid> cids) {
+    /** A shard has no name, and stands for its folder. So does a name that no path can hold. */
+    Place below(DirectoryEntry entry) {
+      try {
+        return new Place(
+            new ImmutablePath(path.root(), append(path.segments(), entry.name())),
+            append(cids, entry.cid()));
+      } catch (IllegalArgumentException noSegment) {
+        return this;
+      }
+    }
 
-  /** The blocks that have been linked to and may be folders. A shard has the path of its folder. */
-  private final Map<Cid, ImmutablePath> expected = new HashMap<>();
-
-  EntryWatch(ResolvedPath top, Consumer<ImmutablePath> check, BlockSink sink) {
-    this.check = check;
-    this.sink = sink;
-    expected.put(top.cid(), top.path());
+    private static <T> List<T> append(List<T> list, T last) {
+      return Stream.concat(list.stream(), Stream.of(last)).toList();
+    }
   }
 
-  /** A name that no path can hold stands for its folder. */
-  static ImmutablePath below(ImmutablePath folder, String name) {
-    try {
-      return folder.join(name);
-    } catch (IllegalArgumentException leadsOut) {
-      return folder;
-    }
+  private final Consumer<Place> check;
+  private final BlockSink sink;
+
+  /** The blocks that have been linked to and may be folders. */
+  private final Map<Cid, Place> expected = new HashMap<>();
+
+  EntryWatch(ResolvedPath top, Consumer<Place> check, BlockSink sink) {
+    this.check = check;
+    this.sink = sink;
+    expected.put(top.cid(), new Place(top.path(), top.cids()));
   }
 
   @Override
   public void accept(Block block) throws IOException {
-    ImmutablePath folder = expected.remove(block.cid());
+    Place folder = expected.remove(block.cid());
     sink.accept(block);
     if (folder != null) {
       for (DirectoryEntry entry : entriesOf(block)) {
-        ImmutablePath path = below(folder, entry.name());
-        check.accept(path);
+        Place place = entry.name().isEmpty() ? folder : folder.below(entry);
+        check.accept(place);
         if (entry.cid().codec() == Multicodec.DAG_PB) {
-          expected.putIfAbsent(entry.cid(), path);
+          expected.putIfAbsent(entry.cid(), place);
         }
       }
     }

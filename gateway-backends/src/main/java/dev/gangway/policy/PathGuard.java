@@ -20,7 +20,6 @@ import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,7 +92,9 @@ final class PathGuard implements Backend {
   public Opened<Entry> open(ImmutablePath path, Selection expected) throws IOException {
     Opened<Entry> opened = allowed(backend.open(allowed(path), expected));
     return new Opened<>(
-        opened.path(), guarded(opened.content(), opened.path().cids(), path), opened.resources());
+        opened.path(),
+        guarded(opened.content(), new EntryWatch.Place(path, opened.path().cids())),
+        opened.resources());
   }
 
   @Override
@@ -104,13 +105,7 @@ final class PathGuard implements Backend {
         ? car
         : new Opened<>(
             car.path(),
-            sink ->
-                car.content()
-                    .writeTo(
-                        new EntryWatch(
-                            car.path(),
-                            below -> requireFromEach(car.path().cids(), allowed(below)),
-                            sink)),
+            sink -> car.content().writeTo(new EntryWatch(car.path(), this::require, sink)),
             car.resources());
   }
 
@@ -148,7 +143,11 @@ final class PathGuard implements Backend {
     }
   }
 
-  private Entry guarded(Entry entry, List<Cid> cids, ImmutablePath path) {
+  private void require(EntryWatch.Place place) {
+    requireFromEach(place.cids(), allowed(place.path()));
+  }
+
+  private Entry guarded(Entry entry, EntryWatch.Place place) {
     return !(entry instanceof Entry.Directory directory)
         ? entry
         : new Entry.Directory() {
@@ -169,12 +168,9 @@ final class PathGuard implements Backend {
 
           @Override
           public Entry open(DirectoryEntry child) throws IOException {
-            ImmutablePath below = EntryWatch.below(path, child.name());
-            requireFromEach(cids, allowed(below));
-            return guarded(
-                directory.open(child),
-                Stream.concat(cids.stream(), Stream.of(child.cid())).toList(),
-                below);
+            EntryWatch.Place below = place.below(child);
+            require(below);
+            return guarded(directory.open(child), below);
           }
         };
   }

@@ -7,15 +7,20 @@ import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.web.WebResponse;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The blocks of a CAR response, as they arrive. */
 final class CarStream implements Provider.Blocks {
+  /** Room for the header, and for what the reader takes ahead. */
+  private static final int SLACK = 2 << 20;
+
   private final WebResponse response;
   private final int maxBlockSize;
   private @Nullable CarReader reader;
+  private long sinceBlock;
 
   CarStream(WebResponse response, int maxBlockSize) {
     this.response = response;
@@ -30,7 +35,9 @@ final class CarStream implements Provider.Blocks {
   @Override
   public Optional<Block> next() throws IOException {
     try {
-      return reader().next();
+      Optional<Block> next = reader().next();
+      sinceBlock = 0;
+      return next;
     } catch (CarException e) {
       // An honest gateway that meets a missing block spoils its CAR on purpose, so a malformed one
       // is only a failure.
@@ -48,8 +55,25 @@ final class CarStream implements Provider.Blocks {
 
   private CarReader reader() throws IOException {
     if (reader == null) {
-      reader = new CarReader(response.body(), maxBlockSize);
+      reader = new CarReader(new Bounded(), maxBlockSize);
     }
     return reader;
+  }
+
+  /** A CAR may have padding, so one that never gives a block could go on for ever. */
+  private final class Bounded extends FilterInputStream {
+    Bounded() {
+      super(response.body());
+    }
+
+    @Override
+    public int read(byte[] bytes, int offset, int length) throws IOException {
+      int count = super.read(bytes, offset, length);
+      sinceBlock += count;
+      if (sinceBlock > (long) maxBlockSize + SLACK) {
+        throw new SourceException(Fault.MISBEHAVED, "its CAR goes on with no block in it");
+      }
+      return count;
+    }
   }
 }

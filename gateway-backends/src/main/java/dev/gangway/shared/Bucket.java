@@ -2,6 +2,8 @@ package dev.gangway.shared;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Daemons;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
@@ -74,6 +76,12 @@ public final class Bucket implements Closeable {
     } catch (NoSuchKeyException absent) {
       return Optional.empty();
     } catch (SdkException e) {
+      if (e instanceof S3Exception refusal && refusal.statusCode() == 403) {
+        throw new SourceException(
+            Fault.FORBIDDEN,
+            failure(e).getMessage() + "; it needs the rights s3:GetObject and s3:ListBucket",
+            e);
+      }
       throw failure(e);
     }
   }

@@ -6,12 +6,14 @@ import java.util.Optional;
 
 /** How a bucket has lately behaved. It is safe for many threads. */
 final class Health {
-  private static final Duration SLOW = Duration.ofSeconds(2);
+  private static final Duration SLOW_ANSWER = Duration.ofSeconds(1);
+  private static final Duration STUCK = Duration.ofSeconds(2);
 
   /** Nothing asks a bucket but a request, so a fault is reported only for this long. */
   private static final Duration REPORTED_FOR = Duration.ofMinutes(1);
 
   private int reading;
+  private int slowInARow;
   private Instant lastProgress = Instant.EPOCH;
   private Instant troubledAt = Instant.EPOCH;
   private String trouble = "";
@@ -26,8 +28,19 @@ final class Health {
   }
 
   synchronized void progress() {
-    var unused = isStuck();
     lastProgress = Instant.now();
+  }
+
+  /** Notes how long a read took to begin. One slow answer is not yet a fault. */
+  synchronized void answeredAfter(Duration wait) {
+    slowInARow = wait.compareTo(SLOW_ANSWER) > 0 ? slowInARow + 1 : 0;
+    if (isSlow()) {
+      report("it is slow");
+    }
+  }
+
+  synchronized boolean isSlow() {
+    return slowInARow >= 2;
   }
 
   synchronized void endRead() {
@@ -46,7 +59,7 @@ final class Health {
   }
 
   private boolean isStuck() {
-    boolean stuck = reading > 0 && Instant.now().isAfter(lastProgress.plus(SLOW));
+    boolean stuck = reading > 0 && Instant.now().isAfter(lastProgress.plus(STUCK));
     if (stuck) {
       report("it is slow");
     }

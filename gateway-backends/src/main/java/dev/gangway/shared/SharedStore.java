@@ -1,5 +1,7 @@
 package dev.gangway.shared;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
@@ -15,10 +17,13 @@ import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
 
 /**
@@ -65,6 +70,12 @@ public final class SharedStore implements Provider, Closeable {
     return peer;
   }
 
+  /** While it is slow, the network is asked at the same time. */
+  @Override
+  public Duration patience() {
+    return health.isSlow() ? Duration.ZERO : peer.patience();
+  }
+
   @Override
   public Block block(Cid cid, IntConsumer arrived) throws IOException {
     SourceException failure = new SourceException(Fault.ABSENT, "it does not have it");
@@ -81,6 +92,11 @@ public final class SharedStore implements Provider, Closeable {
           read.add(cid.multihash());
           return block.get();
         }
+      } catch (SourceException e) {
+        if (e.fault() != Fault.FORBIDDEN) {
+          throw e;
+        }
+        failure = e;
       } catch (GatewayException wrong) {
         // One bad object is no reason to shun the rest. The copy from the network will be written
         // to the cache's shelf.
@@ -122,16 +138,30 @@ public final class SharedStore implements Provider, Closeable {
       throw new SourceException(Fault.UNREACHABLE, "it is slow");
     }
     try {
+      Instant began = Instant.now();
+      AtomicReference<Instant> firstByte = new AtomicReference<>();
       Optional<byte[]> object =
           bucket.get(
-              key, limit, arrived.andThen(peer::received).andThen(bytes -> health.progress()));
+              key,
+              limit,
+              arrived
+                  .andThen(peer::received)
+                  .andThen(
+                      bytes -> {
+                        firstByte.compareAndSet(null, Instant.now());
+                        health.progress();
+                      }));
       health.progress();
+      health.answeredAfter(
+          Duration.between(began, requireNonNullElse(firstByte.get(), Instant.now())));
       return object;
     } catch (IOException e) {
       if (!Thread.currentThread().isInterrupted()) {
         health.report(String.valueOf(e.getMessage()));
       }
-      throw new SourceException(Fault.UNREACHABLE, String.valueOf(e.getMessage()), e);
+      throw e instanceof SourceException refused
+          ? refused
+          : new SourceException(Fault.UNREACHABLE, String.valueOf(e.getMessage()), e);
     } finally {
       health.endRead();
     }

@@ -130,10 +130,12 @@ public final class BlockStore implements BlockSource, Closeable {
     try (Change change = Change.begin(files);
         ImportWriter writer = new ImportWriter(change)) {
       LinkCheck links = new LinkCheck(change.index(), car.roots());
-      for (Optional<Block> block = car.next(); block.isPresent(); block = car.next()) {
-        writer.accept(block.get());
-        links.expectLinksOf(block.get());
-      }
+      CarPump.drain(
+          car,
+          block -> {
+            writer.accept(block);
+            links.expectLinksOf(block);
+          });
       long missing = links.countMissing();
       Optional<Cid> firstMissing = missing == 0 ? Optional.empty() : links.firstMissing();
       return new CarImport(writer.commit(name, car.roots()), missing, firstMissing);

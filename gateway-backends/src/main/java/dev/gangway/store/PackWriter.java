@@ -4,19 +4,27 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
+import dev.gangway.internal.thread.Daemons;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /** Appends blocks to new packs in the staging folder, starting another when one is full. */
 final class PackWriter implements Closeable {
+  private static final int SYNC_EVERY = 32 << 20;
+
   private final Change change;
   private final ByteBuffer pending = ByteBuffer.allocateDirect(256 << 10);
   private @Nullable FileChannel file;
   private long pack;
   private int size;
+  private long unsynced;
+  private CompletableFuture<?> syncing = CompletableFuture.completedFuture(true);
 
   PackWriter(Change change) {
     this.change = change;
@@ -42,6 +50,7 @@ final class PackWriter implements Closeable {
   void finish() throws IOException {
     if (file != null) {
       drain();
+      awaitSync();
       file.force(true);
       close();
     }
@@ -70,8 +79,38 @@ final class PackWriter implements Closeable {
   private void drain() throws IOException {
     pending.flip();
     while (pending.hasRemaining()) {
-      requireNonNull(file).write(pending);
+      unsynced += requireNonNull(file).write(pending);
     }
     pending.clear();
+    if (unsynced >= SYNC_EVERY && syncing.isDone()) {
+      startSync(requireNonNull(file));
+    }
+  }
+
+  /** The disk works while the next blocks are hashed, which leaves little for the last sync. */
+  private void startSync(FileChannel pack) throws IOException {
+    awaitSync();
+    unsynced = 0;
+    syncing =
+        CompletableFuture.runAsync(
+            () -> {
+              try {
+                pack.force(false);
+              } catch (IOException e) {
+                throw new UncheckedIOException(e);
+              }
+            },
+            task -> Daemons.named("gangway-sync").newThread(task).start());
+  }
+
+  /** The system reports a failed write to only one sync, so none may go unheard. */
+  private void awaitSync() throws IOException {
+    try {
+      syncing.join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof UncheckedIOException failure
+          ? requireNonNull(failure.getCause())
+          : new IOException(e);
+    }
   }
 }

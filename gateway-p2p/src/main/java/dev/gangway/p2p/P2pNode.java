@@ -2,6 +2,8 @@ package dev.gangway.p2p;
 
 import dev.gangway.dag.BlockSource;
 import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.thread.Daemons;
 import dev.gangway.limits.Throttle;
@@ -85,7 +87,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
     this.http = http;
     this.addresses = settings.addressFile().map(AddressFile::new);
     this.swarm = new Swarm(this::startTransport, locator, book, settings.limits());
-    this.bitswap = new Bitswap(swarm, download, settings.maxBlockSize());
+    this.bitswap = new Bitswap(swarm, this::connect, download, settings.maxBlockSize());
     this.keeper = new Keeper(swarm, settings.bootstrap(), Keeper::isHeapNearlyFull);
     swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
     Identify.run(
@@ -203,6 +205,26 @@ public final class P2pNode implements ProviderFactory, Closeable {
     clock.shutdownNow();
     save();
     swarm.close();
+  }
+
+  /**
+   * A provider's record may be older than its address, so the first time that a dial fails, the
+   * peer is looked up.
+   */
+  private Connection connect(PeerAddress provider) throws IOException {
+    try {
+      return swarm.connect(provider);
+    } catch (SourceException e) {
+      boolean worthIt =
+          e.fault() == Fault.UNREACHABLE
+              && provider.trust() != Trust.NAMED
+              && swarm.book().peer(provider.id().toString()).stats().failures() <= 1;
+      return swarm.connect(
+          (worthIt && dht.isPresent()
+                  ? dht.get().relocate(provider)
+                  : Optional.<PeerAddress>empty())
+              .orElseThrow(() -> e));
+    }
   }
 
   private Transport startTransport() throws IOException {

@@ -15,6 +15,9 @@ import org.eclipse.jetty.io.EndPoint;
  * writes.
  */
 final class HangUps {
+  /** TLS's close_notify takes no more bytes than this, and any request takes more. */
+  private static final int TLS_FAREWELL = 31;
+
   private HangUps() {}
 
   /** A socket that is readable but holds no byte has been closed. Nothing is read from it. */
@@ -29,12 +32,15 @@ final class HangUps {
       return Content.Chunk.isFailure(body, true);
     }
     EndPoint connection = jetty.getConnectionMetaData().getConnection().getEndPoint();
-    if (!(connection.getTransport() instanceof SocketChannel socket)) {
+    EndPoint network = connection instanceof EndPoint.Wrapper tls ? tls.unwrap() : connection;
+    if (!(network.getTransport() instanceof SocketChannel socket)) {
       return !connection.isOpen();
     }
     try (Selector selector = Selector.open()) {
       socket.register(selector, SelectionKey.OP_READ);
-      return selector.selectNow() > 0 && socket.socket().getInputStream().available() == 0;
+      return selector.selectNow() > 0
+          && socket.socket().getInputStream().available()
+              <= (network.equals(connection) ? 0 : TLS_FAREWELL);
     } catch (IOException e) {
       return !socket.isOpen();
     }

@@ -1,11 +1,11 @@
 package dev.gangway.conformance.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.node.Closer;
 import java.net.Socket;
 import java.nio.file.Path;
@@ -19,20 +19,15 @@ final class SlowClientsBench {
 
   static void run(Path work) throws Exception {
     Path folder = Dataset.generate(work.resolve("content")).folder();
-    Kubo kubo = Kubo.asShipped(work.resolve("kubo"));
-    String root = Dataset.encode(kubo, folder);
     Gangway gangway = new Gangway(work.resolve("gangway"));
-    gangway.run("import", Dataset.export(kubo, root, work.resolve("all.car"))).ok();
-    Bench.heading("Server", "Another client's page, ms", "Peak memory, MiB");
+    String root = gangway.run("add", folder).ok();
+    Bench.heading("Stalled to the end", "Another client's page, ms", "Peak memory, MiB");
     try (Daemon ours = gangway.serve()) {
-      measure(folder, Contender.gateway("Gangway", ours, root));
-    }
-    try (Daemon theirs = kubo.serve()) {
-      measure(folder, Contender.gateway("Kubo", theirs, root));
+      measure(folder, Contender.gateway("Gangway", ours, root), ours.admin());
     }
   }
 
-  private static void measure(Path folder, Contender server) throws Exception {
+  private static void measure(Path folder, Contender server, Client admin) throws Exception {
     Workload.Call.of(folder, Dataset.page(0), 0, -1).verify(server);
     try (Closer stalled = new Closer()) {
       for (int i = 0; i < CLIENTS; i++) {
@@ -42,9 +37,10 @@ final class SlowClientsBench {
             .write(
                 ("GET " + server.urlOf("large.bin") + " HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
                     .getBytes(UTF_8));
-        assertThat(new String(socket.getInputStream().readNBytes(12), UTF_8))
-            .isEqualTo("HTTP/1.1 200");
       }
+      Await.until(
+          "all are being served",
+          () -> admin.get("/api/status").json().number("inFlight") >= CLIENTS);
       Figures millis = new Figures();
       double peak = 0;
       for (int i = 1; i <= 100; i++, Thread.sleep(50)) {
@@ -52,7 +48,7 @@ final class SlowClientsBench {
         millis.add(1e3 * Bench.secondsOf(Executors.callable(() -> call.verify(server))));
         peak = Math.max(peak, server.usage().anonymousMib());
       }
-      Bench.row(server.name(), millis, peak);
+      Bench.row(admin.get("/api/status").json().number("inFlight"), millis, peak);
     }
   }
 }

@@ -11,6 +11,7 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Pems;
 import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.unixfs.Profile;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -68,6 +69,41 @@ class TlsTest {
         StandardCopyOption.REPLACE_EXISTING);
     Await.until("it is reported", () -> server.log().contains("is not the key of"));
     assertThat(version(server, new Pems(temp.resolve("renewed.crt"), used.key()))).isEqualTo("2");
+  }
+
+  @Test
+  void aClientThatLeavesIsNoticedUnderTlsToo() throws Exception {
+    Pems pems = Pems.make(temp, "own", "genrsa 2048");
+    Upstream upstream = SCENE.upstream(Upstream.SILENT);
+    Daemon server =
+        SCENE.keep(
+            SCENE
+                .empty()
+                .fetching(
+                    "--upstream",
+                    upstream.url(),
+                    "--tls-cert",
+                    pems.certificate(),
+                    "--tls-key",
+                    pems.key(),
+                    "--header-timeout",
+                    "1h",
+                    "--stall-timeout",
+                    "1h",
+                    "--source-idle-timeout",
+                    "1h"));
+    new Command(
+            List.of(
+                "curl",
+                "-k",
+                "--http1.1",
+                "--max-time",
+                4,
+                "https://127.0.0.1:" + server.port() + "/ipfs/" + FILE))
+        .run();
+    Await.until(
+        "the fetch has begun and ended",
+        () -> upstream.calls().size() == 1 && upstream.active() == 0);
   }
 
   @Test

@@ -134,6 +134,7 @@ class DenyingTest {
         "/ipfs/" + ROOT + "?format=car",
         "/ipfs/" + WRAPPER + "/root/folder/bad",
         "/ipfs/" + WRAPPER + "?format=tar",
+        "/ipfs/" + WRAPPER + "?format=car",
         "/ipfs/" + ROOT + "/a/../folder//bad",
         "/ipns/site.test/",
         "/ipns/alias.test");

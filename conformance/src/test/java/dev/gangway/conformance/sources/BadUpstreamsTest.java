@@ -46,21 +46,35 @@ class BadUpstreamsTest {
 
   private static final Map<String, Upstream.Script> FAULTS =
       Map.of(
-          "lies", LIAR,
-          "is silent", SILENT,
+          "lies",
+          LIAR,
+          "is silent",
+          SILENT,
           "stalls midway",
-              call -> {
-                byte[] body = call.honest();
-                call.sendPart(body, body.length / 2, SILENT);
-              },
+          call -> {
+            byte[] body = call.honest();
+            call.sendPart(body, body.length / 2, SILENT);
+          },
           "sends an endless block",
-              call -> call.sendEndless(call.wantsCar() ? endlessCar() : new byte[0]),
+          call -> call.sendEndless(call.wantsCar() ? endlessCar() : new byte[0]),
+          "pads for ever",
+          call -> call.sendEndless(Bytes.copyOf(CarFraming.header(List.of(LARGE_FILE)))),
+          "trickles",
+          call -> {
+            byte[] body = call.honest();
+            call.begin("Content-Length: " + body.length);
+            for (int at = 0; at < body.length; at += 8192, Thread.sleep(100)) {
+              call.write(Arrays.copyOfRange(body, at, at + 8192), Math.min(8192, body.length - at));
+            }
+          },
           "sends other content",
-              call ->
-                  call.send(call.honest(call.target().replaceFirst("/ipfs/\\w+", path(SHARDED)))),
-          "sends an empty body", call -> call.send(new byte[0]),
-          "fails", call -> call.sendStatus(500),
-          "hangs up", Upstream.Call::cut);
+          call -> call.send(call.honest(call.target().replaceFirst("/ipfs/\\w+", path(SHARDED)))),
+          "sends an empty body",
+          call -> call.send(new byte[0]),
+          "fails",
+          call -> call.sendStatus(500),
+          "hangs up",
+          Upstream.Call::cut);
 
   private static byte[] endlessCar() {
     ByteBuffer start = ByteBuffer.allocate(200).put(CarFraming.header(List.of(LARGE_FILE)));
@@ -171,6 +185,21 @@ class BadUpstreamsTest {
           .isBetween(1, 40);
     }
     assertThat(upstream.calls()).hasSize(1);
+  }
+
+  @Test
+  void onePassingErrorDoesNotEndCarModeAndARefusalIsNoAbsence() throws Exception {
+    Upstream upstream = SCENE.upstream(HONEST);
+    upstream.follow(
+        call -> {
+          upstream.follow(HONEST);
+          call.sendStatus(502);
+        });
+    Client client = SCENE.gatewayTo("car", upstream);
+    client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
+    assertThat(upstream.calls()).hasSize(2);
+    upstream.follow(call -> call.sendStatus(401));
+    client.get(path(PAGE)).expect(502).expectText("it answered 401");
   }
 
   @Test

@@ -70,7 +70,7 @@ class DiallingTest {
       host.set(name);
       guarded
           .get(path(Dags.absent(name)))
-          .expect(404)
+          .expect(502)
           .expectText(name.matches("\\d+") ? "not a public name" : "private address");
     }
     assertThat(inside.calls()).isEmpty();

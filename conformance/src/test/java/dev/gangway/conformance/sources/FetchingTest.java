@@ -107,7 +107,7 @@ class FetchingTest {
   @Test
   void blocksAreReadAheadInParallelWithinTheWorkerLimit() throws Exception {
     Upstream upstream = SCENE.upstream(HONEST);
-    List<Cid> leaves = DAGS.leaves(LARGE_FILE).subList(0, 10);
+    List<Cid> leaves = DAGS.leaves(LARGE_FILE).subList(0, 6);
     CountDownLatch together = new CountDownLatch(leaves.size());
     AtomicInteger most = new AtomicInteger();
     upstream.follow(
@@ -131,7 +131,7 @@ class FetchingTest {
             3)
         .get(path(LARGE_FILE))
         .expectBody(LARGE);
-    assertThat(most.get()).isBetween(10, 26);
+    assertThat(most.get()).isBetween(6, 26);
     Await.until("idle connections are closed", () -> upstream.connections() <= 3);
   }
 

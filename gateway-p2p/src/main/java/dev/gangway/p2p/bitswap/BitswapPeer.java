@@ -3,6 +3,7 @@ package dev.gangway.p2p.bitswap;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.SourceException;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
@@ -10,15 +11,18 @@ import dev.gangway.peers.Peer;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.TimeoutException;
 import java.util.function.IntConsumer;
 
 /**
  * A peer as a provider. It is dialled when it is first asked, and a request that loses its race is
  * cancelled.
  */
-record BitswapPeer(Bitswap bitswap, Swarm swarm, PeerAddress address, Peer peer)
+record BitswapPeer(
+    Bitswap bitswap, Swarm swarm, Bitswap.Dialler dialler, PeerAddress address, Peer peer)
     implements Provider {
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration REPEAT_AFTER = Duration.ofSeconds(5);
+  private static final Duration PATIENCE = Duration.ofSeconds(25);
 
   @Override
   public Block block(Cid cid, IntConsumer arrived) throws IOException {
@@ -26,8 +30,20 @@ record BitswapPeer(Bitswap bitswap, Swarm swarm, PeerAddress address, Peer peer)
     if (early.isPresent()) {
       return early.get();
     }
-    try (Link.Wait wait = bitswap.want(swarm.connect(address), cid, true, arrived)) {
-      return Swarm.await(wait.answer, PATIENCE).orElseThrow();
+    try (Link.Wait wait = bitswap.want(dialler.connect(address), cid, true, arrived)) {
+      while (true) {
+        try {
+          return Swarm.await(wait.answer, REPEAT_AFTER).orElseThrow();
+        } catch (SourceException e) {
+          if (!(e.getCause() instanceof TimeoutException)
+              || wait.silence().compareTo(PATIENCE) >= 0) {
+            throw e;
+          }
+          if (wait.silence().compareTo(REPEAT_AFTER) >= 0) {
+            wait.repeat();
+          }
+        }
+      }
     }
   }
 

@@ -1,5 +1,7 @@
 package dev.gangway.p2p.bitswap;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockSource;
@@ -65,15 +67,10 @@ public final class Engine {
 
   void receive(Connection connection, Message message) {
     Account fresh = new Account(connection, new Ledger(), new Sender(connection));
-    Account account =
-        accounts.merge(
-            connection.id(),
-            fresh,
-            (old, later) ->
-                old.connection().equals(connection)
-                    ? old
-                    : new Account(connection, old.ledger(), later.sender()));
-    if (account.sender().equals(fresh.sender())) {
+    // A peer with two connections has one account, and is answered on the first.
+    Account known = accounts.putIfAbsent(connection.id(), fresh);
+    Account account = requireNonNullElse(known, fresh);
+    if (known == null) {
       connection.onClose(
           () -> {
             accounts.remove(connection.id(), account);
@@ -97,11 +94,10 @@ public final class Engine {
     }
   }
 
-  private void serve(Account first) {
+  private void serve(Account account) {
     do {
-      Account account = accounts.getOrDefault(first.connection().id(), first);
       try {
-        Message message = takeTurn(first.ledger());
+        Message message = takeTurn(account.ledger());
         if (!message.blocks().isEmpty() || !message.presences().isEmpty()) {
           account.sender().send(message, upload);
           account
@@ -110,10 +106,10 @@ public final class Engine {
               .bump("took blocks", Math.min(1, message.blocks().size()), Instant.now());
         }
       } catch (IOException e) {
-        first.ledger().receive(new Message(List.of(), true, List.of(), Map.of()));
+        account.ledger().receive(new Message(List.of(), true, List.of(), Map.of()));
         account.connection().close();
       }
-    } while (!first.ledger().isDone());
+    } while (!account.ledger().isDone());
   }
 
   private Message takeTurn(Ledger ledger) {

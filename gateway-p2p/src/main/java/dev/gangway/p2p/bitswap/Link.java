@@ -9,6 +9,7 @@ import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.transport.Multistream;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -20,16 +21,18 @@ import java.util.concurrent.Executor;
 import java.util.function.IntConsumer;
 
 /**
- * What we want of the peer on one connection. Wants that pile up while one message is being sent go
- * together in the next.
+ * What we want of one peer. Wants that pile up while one message is being sent go together in the
+ * next.
  */
 final class Link {
   private static final Throttle UNLIMITED = new Throttle();
+  private static final long LATE_NANOS = Duration.ofMinutes(2).toNanos();
 
   /** One asker's wait. It gives a block, or nothing for "I have it"; "I do not" fails it. */
   final class Wait implements AutoCloseable {
     final Cid cid;
     final boolean forBlock;
+    private final long began = System.nanoTime();
     final IntConsumer arrived;
     final CompletableFuture<Optional<Block>> answer = new CompletableFuture<>();
 
@@ -37,6 +40,19 @@ final class Link {
       this.cid = cid;
       this.forBlock = forBlock;
       this.arrived = arrived;
+    }
+
+    /**
+     * Returns how long it is since the peer last sent us any part of a block, or was asked for this
+     * one.
+     */
+    Duration silence() {
+      return Duration.ofNanos(System.nanoTime() - Math.max(began, heardAt));
+    }
+
+    /** Sends the want again, since the answer may have been lost with a stream. */
+    void repeat() {
+      send(cid);
     }
 
     @Override
@@ -48,6 +64,10 @@ final class Link {
   private final Executor threads;
   private final Sender sender;
   private final Connection connection;
+
+  private final Recent asked = new Recent(1024);
+  private volatile long heardAt = System.nanoTime();
+  private volatile long blockWantedAt = System.nanoTime() - LATE_NANOS;
 
   // Guarded by this.
   private final Map<Multihash, List<Wait>> waits = new HashMap<>();
@@ -86,29 +106,45 @@ final class Link {
               refused ? Fault.UNSUPPORTED : Fault.FAILED,
               refused ? "it does not speak Bitswap 1.2.0" : "the connection was closed"));
     } else {
-      priority = priority > 1 ? priority - 1 : Integer.MAX_VALUE;
-      queue(
-          new Want(
-              cid,
-              all.stream().anyMatch(each -> each.forBlock) ? Want.Type.BLOCK : Want.Type.HAVE,
-              priority,
-              true));
-      connection.tags().set("wanted", 200);
+      send(cid);
     }
     return wait;
   }
 
-  synchronized boolean awaitsBlocks() {
+  private synchronized void send(Cid cid) {
+    boolean forBlock = waitsFor(cid).stream().anyMatch(wait -> wait.forBlock);
+    blockWantedAt = forBlock ? System.nanoTime() : blockWantedAt;
+    priority = priority > 1 ? priority - 1 : Integer.MAX_VALUE;
+    asked.add(cid);
+    queue(new Want(cid, forBlock ? Want.Type.BLOCK : Want.Type.HAVE, priority, true));
+    connection.setAwaited(true);
+  }
+
+  /** Whether we have lately asked it for a block. */
+  boolean expectsBlocks() {
+    return System.nanoTime() - blockWantedAt < LATE_NANOS || waitsForBlocks();
+  }
+
+  boolean hasAsked(Cid cid) {
+    return asked.contains(cid);
+  }
+
+  private synchronized boolean waitsForBlocks() {
     return waits.values().stream().flatMap(List::stream).anyMatch(wait -> wait.forBlock);
   }
 
-  /** Any bytes from the peer show that it is working through our wants. */
+  /** The bytes of one block show that the peer is working through all our wants. */
   synchronized void progress(int bytes) {
+    heardAt = System.nanoTime();
     waits.values().forEach(all -> all.forEach(wait -> wait.arrived.accept(bytes)));
   }
 
   synchronized void deliver(Block block) {
     waitsFor(block.cid()).forEach(wait -> wait.answer.complete(Optional.of(block)));
+  }
+
+  synchronized void fail(Cid cid, SourceException failure) {
+    waitsFor(cid).forEach(wait -> wait.answer.completeExceptionally(failure));
   }
 
   synchronized void presence(Cid cid, boolean has) {
@@ -139,7 +175,7 @@ final class Link {
       return;
     }
     waits.remove(wait.cid.multihash());
-    connection.tags().set("wanted", waits.isEmpty() ? 0 : 200);
+    connection.setAwaited(!waits.isEmpty());
     if ((!wait.answer.isDone() || wait.answer.isCompletedExceptionally())
         && !refused
         && connection.isOpen()) {

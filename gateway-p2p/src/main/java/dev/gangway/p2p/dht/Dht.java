@@ -35,6 +35,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -137,17 +139,32 @@ public final class Dht implements ProviderRouter {
             .filter(each -> !placed.contains(each))
             .limit(placed.isEmpty() ? MAX_PEER_LOOK_UPS : 0)
             .toList()) {
-      walk(
-          Reply.FIND_NODE,
-          id.multihash().toBytes(),
-          reply ->
-              reply.closer().stream()
-                      .anyMatch(
-                          contact ->
-                              contact.id().equals(id) && offer(contact, reply.trust(), found))
-                  ? Duration.ZERO
-                  : Lookup.Listener.LONG);
+      findPeer(id, (contact, trust) -> offer(contact, trust, found));
     }
+  }
+
+  /** Returns where a peer is, if that is anywhere else than was known. */
+  public Optional<PeerAddress> relocate(PeerAddress stale) throws IOException {
+    Queue<PeerAddress> moved = new ConcurrentLinkedQueue<>();
+    findPeer(
+        stale.id(),
+        (contact, trust) -> {
+          PeerAddress found = new PeerAddress(contact.id(), contact.addresses(), trust);
+          return !stale.addresses().containsAll(found.addresses()) && moved.add(found);
+        });
+    return Optional.ofNullable(moved.peek());
+  }
+
+  private void findPeer(PeerId id, BiPredicate<Reply.Contact, Trust> enough) throws IOException {
+    walk(
+        Reply.FIND_NODE,
+        id.multihash().toBytes(),
+        reply ->
+            reply.closer().stream()
+                    .anyMatch(
+                        contact -> contact.id().equals(id) && enough.test(contact, reply.trust()))
+                ? Duration.ZERO
+                : Lookup.Listener.LONG);
   }
 
   /** Of the valid records, the best sequence wins. */
@@ -194,12 +211,14 @@ public final class Dht implements ProviderRouter {
   }
 
   /**
-   * Walks both DHTs at once. Peers that serve neither are an empty answer; only having no peer at
-   * all is a failure.
+   * Walks both DHTs at once. Peers that serve neither are an empty answer, but servers that are all
+   * silent are a failure.
    */
   private void walk(int type, byte[] key, Lookup.Listener listener) throws IOException {
     needed.run();
     var unused = swarm.identity(); // Starting restores the tables.
+    boolean hasServers = networks.stream().anyMatch(network -> !network.table().all().isEmpty());
+    AtomicBoolean answered = new AtomicBoolean();
     List<PeerAddress> seeds =
         Stream.concat(bootstrap.stream(), swarm.permanent().values().stream()).toList();
     try {
@@ -212,7 +231,10 @@ public final class Dht implements ProviderRouter {
             .invokeAll(
                 networks.stream()
                     .<Callable<Boolean>>map(
-                        network -> () -> network.walk(type, key, seeds, listener))
+                        network ->
+                            () ->
+                                network.walk(type, key, seeds, listener)
+                                    && answered.compareAndSet(false, true))
                     .toList());
       } finally {
         walks.release();
@@ -221,8 +243,8 @@ public final class Dht implements ProviderRouter {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("the look-up was called off");
     }
-    if (swarm.connections().isEmpty()) {
-      throw new SourceException(Fault.FAILED, "no peer could be reached");
+    if (!answered.get() && (hasServers || swarm.connections().isEmpty())) {
+      throw new SourceException(Fault.FAILED, "none of its servers answered");
     }
   }
 }

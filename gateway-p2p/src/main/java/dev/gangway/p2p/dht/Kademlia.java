@@ -1,5 +1,9 @@
 package dev.gangway.p2p.dht;
 
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.names.AddressSource;
+import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Swarm;
@@ -56,7 +60,10 @@ final class Kademlia {
       throws InterruptedException {
     BigInteger target = Keys.of(key);
     return new Lookup(target, peer -> ask(peer, type, key), swarm.threads())
-        .run(Stream.concat(seeds.stream(), table.closestTo(target).stream()).toList(), listener);
+        .run(
+            Stream.concat(seeds.stream().filter(this::maySuit), table.closestTo(target).stream())
+                .toList(),
+            listener);
   }
 
   private Reply ask(PeerAddress peer, int type, byte[] key) throws IOException {
@@ -73,7 +80,9 @@ final class Kademlia {
       return reply;
     } catch (IOException e) {
       // With no connection at all the fault may be ours, and the table is our way back.
-      if (!swarm.connections().isEmpty() && !Thread.currentThread().isInterrupted()) {
+      if (!swarm.connections().isEmpty()
+          && !Thread.currentThread().isInterrupted()
+          && !(e instanceof SourceException refusal && refusal.fault() == Fault.FORBIDDEN)) {
         table.remove(peer.id());
       }
       throw e;
@@ -82,5 +91,23 @@ final class Kademlia {
 
   private boolean suits(Connection server) {
     return protocol.equals(PUBLIC) || server.trust() == Trust.NEIGHBOUR;
+  }
+
+  /**
+   * A dead public seed must cost the local DHT no time. A private one behind a name joins the table
+   * when it is identified.
+   */
+  private boolean maySuit(PeerAddress seed) {
+    return protocol.equals(PUBLIC)
+        || swarm
+            .find(seed.id())
+            .map(this::suits)
+            .orElseGet(
+                () ->
+                    seed.addresses().stream()
+                        .flatMap(
+                            address ->
+                                AddressSource.evident(address.parts().get(0).value()).stream())
+                        .anyMatch(PrivateAddresses::contains));
   }
 }

@@ -96,7 +96,13 @@ final class Lookup {
 
   private void consider(PeerAddress peer) {
     if (!asked.contains(peer.id()) && !peer.addresses().isEmpty()) {
-      closest.putIfAbsent(distanceOf(peer), peer);
+      closest.merge(
+          distanceOf(peer),
+          peer,
+          (known, other) ->
+              known.trust() == other.trust()
+                  ? PeerAddress.merge(List.of(known, other)).get(0)
+                  : known);
     }
   }
 

@@ -15,6 +15,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 
 /** A secure connection to a peer. It is safe for many threads. */
@@ -28,6 +29,8 @@ public final class Connection {
   private final Instant opened = Instant.now();
   private final Tags tags = new Tags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
+  private final AtomicInteger streams = new AtomicInteger();
+  private volatile boolean awaited;
   private volatile String agent = "";
 
   Connection(
@@ -73,6 +76,24 @@ public final class Connection {
 
   public Tags tags() {
     return tags;
+  }
+
+  /**
+   * Says whether we are waiting for answers from the peer. That makes it valuable, and lets it open
+   * more streams.
+   */
+  public void setAwaited(boolean waiting) {
+    awaited = waiting;
+    tags.set("awaited", waiting ? 200 : 0);
+  }
+
+  boolean isAwaited() {
+    return awaited;
+  }
+
+  /** Counts the inbound streams that are being served. */
+  AtomicInteger streams() {
+    return streams;
   }
 
   /** Returns how far the addresses that this peer tells us of are trusted. */

@@ -14,7 +14,8 @@ import java.util.concurrent.Semaphore;
 
 /** The protocols that we answer. Each inbound stream has a thread, and their number is bounded. */
 public final class Protocols {
-  private static final int MAX_STREAMS = 1024;
+  private static final int SHARE = 400;
+  private static final int PER_CONNECTION = 16;
 
   /** Serves one stream. A {@link ProtocolException} counts against the peer. */
   public interface Handler {
@@ -23,10 +24,11 @@ public final class Protocols {
 
   private final Map<String, Handler> handlers = new ConcurrentHashMap<>();
   private final Executor threads;
-  // Peers that came to us have their own share, so that they cannot use up that of the peers that
-  // we fetch from.
-  private final Semaphore ofInbound = new Semaphore(MAX_STREAMS / 2);
-  private final Semaphore ofOutbound = new Semaphore(MAX_STREAMS / 2);
+  // Each kind of peer has its own share, so that strangers cannot use up that of the peers that we
+  // fetch from.
+  private final Semaphore ofInbound = new Semaphore(SHARE);
+  private final Semaphore ofOutbound = new Semaphore(SHARE);
+  private final Semaphore ofAwaited = new Semaphore(SHARE);
 
   Protocols(Executor threads) {
     this.threads = threads;
@@ -42,10 +44,17 @@ public final class Protocols {
 
   /** Returns false if there is no room for the stream. */
   boolean accept(Connection connection, Substream stream) {
-    Semaphore room = connection.dialled().isPresent() ? ofOutbound : ofInbound;
-    if (!room.tryAcquire()) {
+    // Kubo opens a stream for each message, so a peer that is answering many wants needs many.
+    boolean many = connection.streams().get() >= PER_CONNECTION;
+    Semaphore usual = connection.dialled().isPresent() ? ofOutbound : ofInbound;
+    Semaphore room =
+        !many && usual.tryAcquire()
+            ? usual
+            : connection.isAwaited() && ofAwaited.tryAcquire() ? ofAwaited : null;
+    if (room == null) {
       return false;
     }
+    connection.streams().incrementAndGet();
     threads.execute(
         () -> {
           try {
@@ -59,6 +68,7 @@ public final class Protocols {
           } finally {
             stream.reset();
             room.release();
+            connection.streams().decrementAndGet();
           }
         });
     return true;

@@ -16,6 +16,8 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,7 +35,6 @@ import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +47,8 @@ public final class Swarm implements Closeable {
     Transport start() throws IOException;
   }
 
+  private record Dialling(PeerAddress peer, CompletableFuture<Connection> result) {}
+
   private final Starter starter;
   private final Locator locator;
   private final PeerBook book;
@@ -56,7 +59,7 @@ public final class Swarm implements Closeable {
   private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
   private final Gate gate;
   private final List<Connection> connections = new CopyOnWriteArrayList<>();
-  private final Map<PeerAddress, CompletableFuture<Connection>> dials = new ConcurrentHashMap<>();
+  private final Map<PeerId, Dialling> dials = new ConcurrentHashMap<>();
   private final List<Consumer<Connection>> watchers = new CopyOnWriteArrayList<>();
   private final List<InetSocketAddress> listening = new CopyOnWriteArrayList<>();
   private final Lock starting = new ReentrantLock();
@@ -122,7 +125,10 @@ public final class Swarm implements Closeable {
                         : Optional.empty()));
   }
 
-  /** Returns a connection, dialling if there is none. Those who want the same share one dial. */
+  /**
+   * Returns a connection, dialling if there is none. There is one dial to a peer at a time; other
+   * addresses get their turn if it fails.
+   */
   public CompletableFuture<Connection> dial(PeerAddress wanted) {
     Optional<Connection> open = find(wanted.id());
     if (open.isPresent()) {
@@ -130,11 +136,14 @@ public final class Swarm implements Closeable {
     }
     PeerAddress peer = permanent.getOrDefault(wanted.id(), wanted);
     CompletableFuture<Connection> own = new CompletableFuture<>();
-    CompletableFuture<Connection> shared = dials.putIfAbsent(peer, own);
+    Dialling shared = dials.putIfAbsent(peer.id(), new Dialling(peer, own));
     if (shared == null) {
       threads.execute(() -> runDial(peer, own));
+      return own;
     }
-    return requireNonNullElse(shared, own);
+    return shared.peer().addresses().containsAll(peer.addresses())
+        ? shared.result()
+        : shared.result().exceptionallyCompose(failure -> dial(peer));
   }
 
   /** As {@link #dial}, and waits. */
@@ -182,7 +191,7 @@ public final class Swarm implements Closeable {
   }
 
   Set<PeerId> dialling() {
-    return dials.keySet().stream().map(PeerAddress::id).collect(Collectors.toSet());
+    return Set.copyOf(dials.keySet());
   }
 
   Optional<String> objectionTo(Gate.Party party) {
@@ -220,14 +229,32 @@ public final class Swarm implements Closeable {
   private void runDial(PeerAddress peer, CompletableFuture<Connection> result) {
     long began = System.nanoTime();
     try {
+      makeRoom();
       Connection connection =
           new Dial(this, peer).run(transport(), locator.locate(peer, limits.maxAddresses()));
-      dials.remove(peer);
+      dials.remove(peer.id());
       result.complete(connection);
     } catch (IOException | InterruptedException | RuntimeException e) {
       book.peer(peer.id().toString()).unreachable(Duration.ofNanos(System.nanoTime() - began));
-      dials.remove(peer);
+      dials.remove(peer.id());
       result.completeExceptionally(e);
+    }
+  }
+
+  /**
+   * DHT walks open connections faster than trims close them. The least valuable then makes way, the
+   * oldest first.
+   */
+  private void makeRoom() {
+    Instant now = Instant.now();
+    List<Connection> outbound =
+        connections.stream()
+            .filter(each -> each.dialled().isPresent() && !permanent.containsKey(each.id()))
+            .toList();
+    if (outbound.size() >= 2 * limits.high()) {
+      outbound.stream()
+          .min(Comparator.comparingDouble(each -> each.tags().valueAt(now)))
+          .ifPresent(Connection::close);
     }
   }
 

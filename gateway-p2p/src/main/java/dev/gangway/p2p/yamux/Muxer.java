@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class Muxer extends ByteToMessageDecoder {
   public static final String PROTOCOL = "/yamux/1.0.0";
 
-  private static final int MAX_INBOUND = 32;
+  private static final int MAX_INBOUND = 128;
   private static final int MAX_OUTBOUND = 256;
 
   /**

@@ -116,8 +116,8 @@ class FramingTest {
   void streamsPastTheLimitAreResetAndAFramePastTheWindowEndsTheSession() {
     Heard heard = new Heard();
     EmbeddedChannel channel = session(heard, new Semaphore(1 << 20));
-    IntStream.range(0, 100).forEach(i -> feed(channel, frame(1, 1, 1 + 2 * i, 0), 12));
-    assertThat(heard.streams).hasSize(32);
+    IntStream.range(0, 200).forEach(i -> feed(channel, frame(1, 1, 1 + 2 * i, 0), 12));
+    assertThat(heard.streams).hasSize(128);
     feed(channel, frame(0, 0, 1, (256 << 10) + 1), 12);
     assertThat(channel.isOpen()).isFalse();
     assertThat(heard.cause.orElseThrow()).hasMessageContaining("past its window");

@@ -1,0 +1,28 @@
+package dev.gangway.p2p.bitswap;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import java.util.LinkedHashSet;
+import java.util.Set;
+
+/** The latest few blocks. It is safe for many threads. */
+final class Recent {
+  private final int limit;
+  private final Set<Multihash> blocks = new LinkedHashSet<>();
+
+  Recent(int limit) {
+    this.limit = limit;
+  }
+
+  synchronized void add(Cid cid) {
+    blocks.remove(cid.multihash());
+    blocks.add(cid.multihash());
+    if (blocks.size() > limit) {
+      blocks.remove(blocks.iterator().next());
+    }
+  }
+
+  synchronized boolean contains(Cid cid) {
+    return blocks.contains(cid.multihash());
+  }
+}
