@@ -76,12 +76,12 @@ final class ResponseBody extends InputStream {
       }
       closed = true;
       release();
+      ready.release();
       if (ended) {
         return;
       }
     }
     var unused = request.abort(new AsynchronousCloseException());
-    ready.release();
   }
 
   /** Returns 0 if nothing has arrived, and -1 at the end. */

@@ -24,7 +24,6 @@ import dev.gangway.p2p.swarm.Locator;
 import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.transport.Transport;
-import dev.gangway.path.IpnsName;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
@@ -186,13 +185,13 @@ public final class P2pNode implements ProviderFactory, Closeable {
 
   @Override
   public List<Provider> providersFor(PeerRecord record, Trust trust) {
-    if (!record.maySpeak("transport-bitswap")
-        || !(IpnsName.tryParse(record.id()).orElse(null) instanceof IpnsName.Key key)) {
+    Optional<PeerId> id = PeerId.tryParse(record.id());
+    if (!record.maySpeak("transport-bitswap") || id.isEmpty()) {
       return List.of();
     }
     PeerAddress peer =
         new PeerAddress(
-            new PeerId(key.multihash()),
+            id.get(),
             record.addresses().stream().flatMap(text -> Multiaddr.tryParse(text).stream()).toList(),
             trust);
     return peer.addresses().isEmpty() && swarm.find(peer.id()).isEmpty()

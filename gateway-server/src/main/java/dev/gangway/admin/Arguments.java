@@ -1,11 +1,17 @@
 package dev.gangway.admin;
 
+import dev.gangway.config.PolicySchema;
+import dev.gangway.config.Values;
 import dev.gangway.internal.http.Query;
 import dev.gangway.internal.json.Json;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.web.Endpoint;
 import java.util.Optional;
 
 /** What an API call was given: the fields of a JSON body, and else the parameters of its query. */
 record Arguments(Json body, Query query) {
+  private static final int DEFAULT_LIMIT = 1000;
+
   Optional<String> find(String name) {
     return body.scalar(name).or(() -> query.get(name));
   }
@@ -14,5 +20,18 @@ record Arguments(Json body, Query query) {
     return find(name)
         .filter(value -> !value.isBlank())
         .orElseThrow(() -> new IllegalArgumentException("\"" + name + "\" is missing"));
+  }
+
+  /** Returns how many items a listing may have. */
+  int limit() {
+    return find("limit").map(Values::positive).orElse(DEFAULT_LIMIT);
+  }
+
+  /** Returns a peer's URL or ID in the form that names it. */
+  String peer(String name) {
+    String text = get(name);
+    return PolicySchema.isUrl(text)
+        ? Endpoint.parse(text).without("/routing/v1").without("/ipfs").toString()
+        : PeerId.tryParse(text).map(PeerId::toString).orElse(text);
   }
 }

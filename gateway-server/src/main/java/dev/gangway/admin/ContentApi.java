@@ -1,6 +1,6 @@
 package dev.gangway.admin;
 
-import dev.gangway.config.LimitSchema;
+import dev.gangway.config.Values;
 import dev.gangway.dag.Purge;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.json.Json;
@@ -36,7 +36,7 @@ final class ContentApi {
   Object unblock(Arguments arguments) throws IOException {
     boolean removed = station.blocklist().remove(arguments.get("rule"));
     station.lists().refresh();
-    return PeersApi.found(removed, "the blocklist has no such rule");
+    return ApiException.unless(removed, "the blocklist has no such rule");
   }
 
   Object bandwidth(Arguments unused) {
@@ -63,9 +63,7 @@ final class ContentApi {
               text ->
                   wanted.put(
                       name,
-                      text.equals("default")
-                          ? Optional.empty()
-                          : Optional.of(LimitSchema.UPLOAD_RATE.parser().apply(text))));
+                      text.equals("default") ? Optional.empty() : Optional.of(Values.rate(text))));
     }
     if (wanted.isEmpty()) {
       throw new IllegalArgumentException("give \"upload\" or \"download\"");

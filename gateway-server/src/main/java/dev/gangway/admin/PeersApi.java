@@ -1,21 +1,14 @@
 package dev.gangway.admin;
 
-import dev.gangway.config.LimitSchema;
-import dev.gangway.config.PolicySchema;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.json.Json;
-import dev.gangway.net.Subnet;
 import dev.gangway.node.Network;
 import dev.gangway.node.Station;
 import dev.gangway.p2p.swarm.Connection;
-import dev.gangway.path.IpnsName;
-import dev.gangway.peers.Ban;
-import dev.gangway.peers.Bans;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
-import dev.gangway.web.Endpoint;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -27,9 +20,8 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The calls about peers, clients and their bans. Each returns what is sent as JSON. */
+/** The calls about peers and clients. Each returns what is sent as JSON. */
 final class PeersApi {
-  private static final int DEFAULT_LISTED = 1000;
 
   private final Station station;
   private final Network network;
@@ -60,7 +52,7 @@ final class PeersApi {
                         (Map.Entry<Peer, PeerStats> known) -> !known.getKey().isReserved())
                     .thenComparing(known -> !connected.containsKey(known.getKey().id()))
                     .thenComparing(known -> -known.getValue().bytesDown()))
-            .limit(limit(arguments))
+            .limit(arguments.limit())
             .map(
                 known ->
                     describe(
@@ -91,17 +83,17 @@ final class PeersApi {
   }
 
   Object remove(Arguments arguments) throws IOException {
-    String id = idOf(arguments.get("id"));
+    String id = arguments.peer("id");
     boolean added = station.overrides().removeSource(id);
     if (!added && station.peers().find(id).filter(Peer::isReserved).isPresent()) {
       throw new ApiException(409, id + " is in the settings; take it out there, or ban it");
     }
     network.remove(id);
-    return found(station.peers().forget(id) || added, "there is no peer " + id);
+    return ApiException.unless(station.peers().forget(id) || added, "there is no peer " + id);
   }
 
   Object probe(Arguments arguments) {
-    String id = idOf(arguments.get("id"));
+    String id = arguments.peer("id");
     Source source =
         network
             .reach(id)
@@ -119,7 +111,7 @@ final class PeersApi {
     return Map.of(
         "clients",
         station.clients().all().stream()
-            .limit(limit(arguments))
+            .limit(arguments.limit())
             .map(
                 client ->
                     Json.fields(
@@ -139,47 +131,9 @@ final class PeersApi {
   }
 
   Object removeClient(Arguments arguments) {
-    return found(
+    return ApiException.unless(
         station.clients().forget(arguments.get("id").replaceFirst("/64$", "")),
         "there is no such client");
-  }
-
-  Object bans(Arguments arguments) {
-    return Map.of(
-        "bans",
-        Stream.of("peer", "client")
-            .flatMap(
-                kind ->
-                    bansOf(kind).all().stream()
-                        .limit(limit(arguments))
-                        .map(
-                            ban ->
-                                Json.fields(
-                                    "kind",
-                                    kind,
-                                    "target",
-                                    ban.target(),
-                                    "until",
-                                    ban.until().map(end -> end.truncatedTo(ChronoUnit.SECONDS)),
-                                    "reason",
-                                    ban.reason())))
-            .toList());
-  }
-
-  Object ban(Arguments arguments) throws IOException {
-    Optional<Instant> until =
-        arguments.find("for").map(LimitSchema.CLIENT_BAN.parser()).map(Instant.now()::plus);
-    Ban ban =
-        new Ban(
-            targetOf(arguments), until, arguments.find("reason").orElse("the operator banned it"));
-    bansOf(kindOf(arguments)).add(ban);
-    return Json.fields("target", ban.target(), "until", ban.until());
-  }
-
-  Object unban(Arguments arguments) {
-    return found(
-        bansOf(kindOf(arguments)).lift(targetOf(arguments)),
-        "there is no ban of the " + kindOf(arguments) + " " + arguments.get("target"));
   }
 
   private Map<String, Object> describe(
@@ -244,56 +198,7 @@ final class PeersApi {
                         ledger.wantlist())));
   }
 
-  private Bans bansOf(String kind) {
-    return switch (kind) {
-      case "peer" -> station.peers().bans();
-      case "client" -> station.clients().bans();
-      default -> throw new IllegalArgumentException("\"kind\" must be peer or client");
-    };
-  }
-
-  private static String kindOf(Arguments arguments) {
-    return arguments.find("kind").orElse("peer");
-  }
-
-  /** What could never match is refused, so that a typing error does not pass for a ban. */
-  private static String targetOf(Arguments arguments) {
-    String target = arguments.get("target");
-    boolean peer =
-        PolicySchema.isUrl(target)
-            || IpnsName.tryParse(target).orElse(null) instanceof IpnsName.Key;
-    try {
-      return peer && kindOf(arguments).equals("peer")
-          ? idOf(target)
-          : Subnet.parse(target).toString();
-    } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(
-          e.getMessage()
-              + (kindOf(arguments).equals("peer") && !peer ? ", nor a URL or a peer ID" : ""),
-          e);
-    }
-  }
-
-  private static String idOf(String text) {
-    return PolicySchema.isUrl(text)
-        ? Endpoint.parse(text).without("/routing/v1").without("/ipfs").toString()
-        : IpnsName.tryParse(text).orElse(null) instanceof IpnsName.Key key
-            ? key.multihash().toString()
-            : text;
-  }
-
-  private static int limit(Arguments arguments) {
-    return arguments.find("limit").map(LimitSchema.MAX_WAITING.parser()).orElse(DEFAULT_LISTED);
-  }
-
   private static double millis(Duration time) {
     return Math.round(time.toNanos() / 1e5) / 10.0;
-  }
-
-  static Object found(boolean found, String otherwise) {
-    if (!found) {
-      throw new ApiException(404, otherwise);
-    }
-    return Map.of();
   }
 }

@@ -46,12 +46,13 @@ final class Routes {
     this.alerts = alerts;
     this.metrics = metrics;
     PeersApi peers = new PeersApi(station);
+    BansApi bans = new BansApi(station);
     ContentApi content = new ContentApi(station);
     api.put("/api/status", Map.of("GET", arguments -> status(content, arguments)));
     api.put("/api/peers", Map.of("GET", peers::peers, "POST", peers::add, "DELETE", peers::remove));
     api.put("/api/probe", Map.of("POST", peers::probe));
     api.put("/api/clients", Map.of("GET", peers::clients, "DELETE", peers::removeClient));
-    api.put("/api/bans", Map.of("GET", peers::bans, "POST", peers::ban, "DELETE", peers::unban));
+    api.put("/api/bans", Map.of("GET", bans::list, "POST", bans::add, "DELETE", bans::lift));
     api.put(
         "/api/blocklist",
         Map.of("GET", content::blocklist, "POST", content::block, "DELETE", content::unblock));

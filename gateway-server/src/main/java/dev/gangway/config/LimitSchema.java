@@ -40,7 +40,7 @@ public final class LimitSchema {
           "client-bandwidth",
           "RATE",
           "0",
-          LimitSchema::rate,
+          Values::rate,
           "Bytes a second for each client; 0 is no limit.");
   public static final Setting<Duration> CLIENT_BAN =
       one(
@@ -54,14 +54,14 @@ public final class LimitSchema {
           "upload-rate",
           "RATE",
           "0",
-          LimitSchema::rate,
+          Values::rate,
           "Bytes a second that are sent in all, as in 10MiB/s; 0 is no limit.");
   public static final Setting<Long> DOWNLOAD_RATE =
       one(
           "download-rate",
           "RATE",
           "0",
-          LimitSchema::rate,
+          Values::rate,
           "Bytes a second that are fetched in all; 0 is no limit.");
   public static final Setting<Long> MAX_RESPONSE_SIZE =
       one("max-response-size", "SIZE", "0", Values::size, "The largest response; 0 is no limit.");
@@ -84,7 +84,7 @@ public final class LimitSchema {
           "min-client-rate",
           "RATE",
           "1 KiB/s",
-          LimitSchema::rate,
+          Values::rate,
           "Cut off a client that reads more slowly; 0 is no limit.");
 
   static final List<Setting<?>> ALL =
@@ -103,8 +103,4 @@ public final class LimitSchema {
           MIN_CLIENT_RATE);
 
   private LimitSchema() {}
-
-  private static long rate(String text) {
-    return Values.size(text.replaceFirst("\\s*/\\s*s$", ""));
-  }
 }

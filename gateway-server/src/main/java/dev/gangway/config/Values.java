@@ -18,7 +18,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Parses values as people write them. Each method throws {@link IllegalArgumentException}. */
-final class Values {
+public final class Values {
   private static final String NUMBER = "(\\d[\\d_]{0,20}(?:\\.\\d{1,12})?)";
   private static final Pattern SIZE =
       Pattern.compile("(?i)" + NUMBER + "\\s*(?:([kmgtp])(ib|i|b)?|b|bytes?)?");
@@ -43,7 +43,7 @@ final class Values {
     return Integer.parseInt(text.replaceAll("[,_]", ""));
   }
 
-  static int positive(String text) {
+  public static int positive(String text) {
     if (count(text) == 0) {
       throw invalid(text, "1 or more");
     }
@@ -81,6 +81,11 @@ final class Values {
                 BigDecimal.valueOf("b".equalsIgnoreCase(parts.group(3)) ? 1000 : 1024).pow(power)));
   }
 
+  /** A size, with or without "/s". */
+  public static long rate(String text) {
+    return size(text.replaceFirst("\\s*/\\s*s$", ""));
+  }
+
   static int sizeUpTo(String text, int limit) {
     long size = size(text);
     if (size < 1 || size > limit) {
@@ -90,7 +95,7 @@ final class Values {
   }
 
   /** Takes "90s", "1h30m" or "2 days". Only zero may go without a unit. */
-  static Duration duration(String text) {
+  public static Duration duration(String text) {
     BigDecimal nanos = BigDecimal.ZERO;
     Matcher part = TIME_PART.matcher(text);
     int at = 0;

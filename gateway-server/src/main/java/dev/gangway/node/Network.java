@@ -15,7 +15,6 @@ import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.swarm.Locator;
-import dev.gangway.path.IpnsName;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.remote.ProviderFactory;
@@ -163,17 +162,11 @@ public final class Network {
   /** Stops using a source, or hangs up on a peer. */
   public void remove(String id) {
     sources.remove(id);
-    peerId(id).ifPresent(p2p::remove);
+    PeerId.tryParse(id).ifPresent(p2p::remove);
   }
 
   public P2pNode p2p() {
     return p2p;
-  }
-
-  private static Optional<PeerId> peerId(String id) {
-    return IpnsName.tryParse(id).orElse(null) instanceof IpnsName.Key key
-        ? Optional.of(new PeerId(key.multihash()))
-        : Optional.empty();
   }
 
   private static String agent(Settings settings) {
@@ -194,7 +187,7 @@ public final class Network {
                         peer ->
                             PolicySchema.isUrl(id)
                                 ? Optional.of(http.provider(Endpoint.parse(id)))
-                                : peerId(id).map(p2p::reach)));
+                                : PeerId.tryParse(id).map(p2p::reach)));
   }
 
   Optional<DnsClient> dns() {

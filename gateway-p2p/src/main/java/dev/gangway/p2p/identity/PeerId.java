@@ -14,10 +14,14 @@ public record PeerId(Multihash multihash) {
 
   /** Takes base58 or a CID. Throws {@link IllegalArgumentException}. */
   public static PeerId parse(String text) {
-    if (IpnsName.tryParse(text).orElse(null) instanceof IpnsName.Key key) {
-      return new PeerId(key.multihash());
-    }
-    throw new IllegalArgumentException("\"" + text + "\" is not a peer ID");
+    return tryParse(text)
+        .orElseThrow(() -> new IllegalArgumentException("\"" + text + "\" is not a peer ID"));
+  }
+
+  public static Optional<PeerId> tryParse(String text) {
+    return IpnsName.tryParse(text).orElse(null) instanceof IpnsName.Key key
+        ? Optional.of(new PeerId(key.multihash()))
+        : Optional.empty();
   }
 
   /**

@@ -1,0 +1,88 @@
+package dev.gangway.admin;
+
+import dev.gangway.config.PolicySchema;
+import dev.gangway.config.Values;
+import dev.gangway.internal.json.Json;
+import dev.gangway.net.Subnet;
+import dev.gangway.node.Station;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.peers.Ban;
+import dev.gangway.peers.Bans;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The calls about the bans of peers and of clients. Each returns what is sent as JSON. */
+final class BansApi {
+  private final Station station;
+
+  BansApi(Station station) {
+    this.station = station;
+  }
+
+  Object list(Arguments arguments) {
+    return Map.of(
+        "bans",
+        Stream.of("peer", "client")
+            .flatMap(
+                kind ->
+                    bansOf(kind).all().stream()
+                        .limit(arguments.limit())
+                        .map(
+                            ban ->
+                                Json.fields(
+                                    "kind",
+                                    kind,
+                                    "target",
+                                    ban.target(),
+                                    "until",
+                                    ban.until().map(end -> end.truncatedTo(ChronoUnit.SECONDS)),
+                                    "reason",
+                                    ban.reason())))
+            .toList());
+  }
+
+  Object add(Arguments arguments) {
+    Optional<Instant> until = arguments.find("for").map(Values::duration).map(Instant.now()::plus);
+    Ban ban =
+        new Ban(
+            targetOf(arguments), until, arguments.find("reason").orElse("the operator banned it"));
+    bansOf(kindOf(arguments)).add(ban);
+    return Json.fields("target", ban.target(), "until", ban.until());
+  }
+
+  Object lift(Arguments arguments) {
+    return ApiException.unless(
+        bansOf(kindOf(arguments)).lift(targetOf(arguments)),
+        "there is no ban of the " + kindOf(arguments) + " " + arguments.get("target"));
+  }
+
+  private Bans bansOf(String kind) {
+    return switch (kind) {
+      case "peer" -> station.peers().bans();
+      case "client" -> station.clients().bans();
+      default -> throw new IllegalArgumentException("\"kind\" must be peer or client");
+    };
+  }
+
+  private static String kindOf(Arguments arguments) {
+    return arguments.find("kind").orElse("peer");
+  }
+
+  /** What could never match is refused, so that a typing error does not pass for a ban. */
+  private static String targetOf(Arguments arguments) {
+    String target = arguments.get("target");
+    boolean ofPeer = kindOf(arguments).equals("peer");
+    if (ofPeer && (PolicySchema.isUrl(target) || PeerId.tryParse(target).isPresent())) {
+      return arguments.peer("target");
+    }
+    try {
+      return Subnet.parse(target).toString();
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException(
+          e.getMessage() + (ofPeer ? ", nor a URL or a peer ID" : ""), e);
+    }
+  }
+}
