@@ -127,7 +127,13 @@ final class Call {
       Throwable cause = requireNonNullElse(e.getCause(), e);
       throw cause instanceof SourceException refused
           ? refused
-          : new SourceException(fault, describe(cause), cause);
+          : new SourceException(
+              fault,
+              (fault == Fault.UNREACHABLE && settings.proxy != null
+                      ? "the proxy failed, or could not reach it: "
+                      : "")
+                  + describe(cause),
+              cause);
     }
   }
 

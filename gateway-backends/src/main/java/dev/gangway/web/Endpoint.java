@@ -21,7 +21,7 @@ public final class Endpoint {
 
   /** Throws {@link IllegalArgumentException} unless it is an HTTP or HTTPS URL with no query. */
   public static Endpoint parse(String text) {
-    String shown = text.replaceFirst("//[^/]*@", "//");
+    String shown = text.replaceFirst("(?s)^(\\w+://)?.*@", "$1…@");
     try {
       URI url = new URI(text);
       if (!isHttp(url) || url.getRawQuery() != null || url.getRawFragment() != null) {
@@ -38,7 +38,13 @@ public final class Endpoint {
                                   (user.contains(":") ? user : user + ":").getBytes(UTF_8))));
     } catch (URISyntaxException e) {
       throw new IllegalArgumentException(
-          "\"" + shown + "\" is not a URL like https://example.com, with no query", e);
+          "\""
+              + shown
+              + "\" is not a URL like https://example.com, with no query"
+              + (text.contains("@")
+                  ? "; in a password, write signs such as # and / as %23 and %2F"
+                  : ""),
+          e);
     }
   }
 

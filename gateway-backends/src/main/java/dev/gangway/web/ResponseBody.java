@@ -12,25 +12,33 @@ import org.eclipse.jetty.client.Request;
 import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
 
-/** A body that is taken from the socket only as it is read. One thread reads; any may close it. */
+/**
+ * A body that is taken from the socket only as it is read. One thread reads; any may close it.
+ *
+ * <p>Jetty's source is read only within its own callback, which Jetty runs in turn with the
+ * connection's other work, and at once if there is data.
+ */
 final class ResponseBody extends InputStream {
+  /** So little is worth passing over on closing, to keep the connection. */
+  private static final int CHUNKS_SKIPPED = 3;
+
   private final Request request;
   private final Content.Source source;
   private final IntConsumer received;
-  private final Semaphore ready = new Semaphore(0);
+  private final Throttle rate;
+  private final Semaphore changes = new Semaphore(0);
 
-  // Guarded by this, which is never held during a wait.
+  // Guarded by this, which is never held during a wait or a call to the source.
   private Content.@Nullable Chunk chunk;
+  private boolean asking;
   private boolean ended;
   private boolean closed;
 
-  private final Throttle rate;
-
   ResponseBody(Request request, Content.Source source, IntConsumer received, Throttle rate) {
-    this.rate = rate;
     this.request = request;
     this.source = source;
     this.received = received;
+    this.rate = rate;
   }
 
   @Override
@@ -42,10 +50,10 @@ final class ResponseBody extends InputStream {
   @Override
   public int read(byte[] bytes, int offset, int length) throws IOException {
     int count = 0;
-    while (length > 0 && (count = poll(bytes, offset, length)) == 0) {
-      source.demand(ready::release);
+    while (length > 0 && (count = take(bytes, offset, length)) == 0) {
+      askForMore();
       try {
-        ready.acquire();
+        changes.acquire();
       } catch (InterruptedException e) {
         throw Call.cancelled();
       }
@@ -57,58 +65,65 @@ final class ResponseBody extends InputStream {
     return count;
   }
 
-  /**
-   * What has arrived is passed over first, which saves the connection if that is all of a short
-   * body.
-   */
   @Override
   public void close() {
     synchronized (this) {
-      try {
-        byte[] rest = new byte[ended || closed ? 0 : 2048];
-        for (int reads = 0;
-            reads < 2 && rest.length > 0 && poll(rest, 0, rest.length) > 0;
-            reads++) {
-          // Dropped.
-        }
-      } catch (IOException broken) {
-        // Then there is no connection to save.
+      if (closed) {
+        return;
       }
       closed = true;
       release();
-      ready.release();
-      if (ended) {
+    }
+    changes.release();
+    for (int i = 0; i < CHUNKS_SKIPPED; i++) {
+      askForMore();
+    }
+    if (!hasEnded()) {
+      var unused = request.abort(new AsynchronousCloseException());
+    }
+  }
+
+  private void askForMore() {
+    synchronized (this) {
+      if (asking || ended || chunk != null) {
         return;
       }
+      asking = true;
     }
-    var unused = request.abort(new AsynchronousCloseException());
+    source.demand(() -> put(source.read()));
+  }
+
+  private synchronized void put(Content.@Nullable Chunk next) {
+    asking = false;
+    chunk = next;
+    ended = next != null && next.isLast();
+    if (closed) {
+      release();
+    }
+    changes.release();
   }
 
   /** Returns 0 if nothing has arrived, and -1 at the end. */
-  private synchronized int poll(byte[] bytes, int offset, int length) throws IOException {
-    while (!closed && (chunk != null || !ended)) {
-      Content.Chunk current = chunk != null ? chunk : source.read();
-      if (current == null) {
-        return 0;
-      }
-      if (Content.Chunk.isFailure(current)) {
-        throw new SourceException(
-            Fault.FAILED, Call.describe(current.getFailure()), current.getFailure());
-      }
-      chunk = current;
-      ended = current.isLast();
-      int count = current.get(bytes, offset, length);
-      if (!current.hasRemaining()) {
-        release();
-      }
-      if (count > 0) {
-        return count;
-      }
-    }
+  private synchronized int take(byte[] bytes, int offset, int length) throws IOException {
     if (closed) {
       throw new AsynchronousCloseException();
     }
-    return -1;
+    int count = 0;
+    if (chunk != null) {
+      if (Content.Chunk.isFailure(chunk)) {
+        throw new SourceException(
+            Fault.FAILED, Call.describe(chunk.getFailure()), chunk.getFailure());
+      }
+      count = chunk.get(bytes, offset, length);
+      if (!chunk.hasRemaining()) {
+        release();
+      }
+    }
+    return count == 0 && ended ? -1 : count;
+  }
+
+  private synchronized boolean hasEnded() {
+    return ended;
   }
 
   private void release() {

@@ -6,11 +6,25 @@ import dev.gangway.internal.http.Query;
 import dev.gangway.internal.json.Json;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.web.Endpoint;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** What an API call was given: the fields of a JSON body, and else the parameters of its query. */
 record Arguments(Json body, Query query) {
   private static final int DEFAULT_LIMIT = 1000;
+
+  /** A misspelt argument must not pass for one that was left out. */
+  void requireOnly(List<String> known) {
+    Stream.concat(body.names().stream(), query.names().stream())
+        .filter(name -> !known.contains(name))
+        .findFirst()
+        .ifPresent(
+            name -> {
+              throw new IllegalArgumentException(
+                  "\"" + name + "\" is not an argument here; there are " + known);
+            });
+  }
 
   Optional<String> find(String name) {
     return body.scalar(name).or(() -> query.get(name));

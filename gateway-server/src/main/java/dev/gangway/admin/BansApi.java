@@ -45,7 +45,7 @@ final class BansApi {
   }
 
   Object add(Arguments arguments) {
-    Optional<Instant> until = arguments.find("for").map(Values::duration).map(Instant.now()::plus);
+    Optional<Instant> until = arguments.find("for").map(Values::timeLimit).map(Instant.now()::plus);
     Ban ban =
         new Ban(
             targetOf(arguments), until, arguments.find("reason").orElse("the operator banned it"));
@@ -56,7 +56,11 @@ final class BansApi {
   Object lift(Arguments arguments) {
     return ApiException.unless(
         bansOf(kindOf(arguments)).lift(targetOf(arguments)),
-        "there is no ban of the " + kindOf(arguments) + " " + arguments.get("target"));
+        "there is no ban of the "
+            + kindOf(arguments)
+            + " "
+            + arguments.get("target")
+            + "; the bans of peers and of clients (--client) are apart");
   }
 
   private Bans bansOf(String kind) {

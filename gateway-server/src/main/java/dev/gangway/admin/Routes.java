@@ -20,6 +20,23 @@ import java.util.TreeSet;
 
 /** What the admin address answers, by method and path. */
 final class Routes {
+  private static final Map<String, List<String>> ARGUMENTS =
+      Map.of(
+          "/api/peers",
+          List.of("address", "role", "id"),
+          "/api/probe",
+          List.of("id"),
+          "/api/clients",
+          List.of("id"),
+          "/api/bans",
+          List.of("kind", "target", "for", "reason"),
+          "/api/blocklist",
+          List.of("rule"),
+          "/api/limits",
+          List.of("upload", "download"),
+          "/api/purge",
+          List.of("path"));
+
   /** A response. */
   record Answer(int status, String type, ByteBuffer body) {
     static Answer json(int status, Object value) {
@@ -87,6 +104,9 @@ final class Routes {
       throw new ApiException(
           405, path + " takes only " + String.join(", ", new TreeSet<>(methods.keySet())));
     }
+    if (!method.equals("GET")) {
+      arguments.requireOnly(ARGUMENTS.getOrDefault(path, List.of()));
+    }
     Answer answer = Answer.json(200, call.run(arguments));
     if (!method.equals("GET")) {
       station.save();
@@ -148,7 +168,13 @@ final class Routes {
 
   private List<Map<String, Object>> describeAlerts(boolean inFull) {
     return alerts.current().stream()
-        .map(alert -> Json.fields("name", alert.name(), "message", inFull ? alert.message() : ""))
+        .map(
+            alert ->
+                Json.fields(
+                    "name",
+                    alert.name(),
+                    "message",
+                    inFull ? alert.message() : "send the admin token for the details"))
         .toList();
   }
 }

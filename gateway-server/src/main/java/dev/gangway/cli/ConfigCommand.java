@@ -1,5 +1,7 @@
 package dev.gangway.cli;
 
+import dev.gangway.config.ConfigException;
+import dev.gangway.config.Conflicts;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
@@ -17,7 +19,8 @@ final class ConfigCommand implements Subcommand {
   }
 
   @Override
-  public int run(Settings settings, Terminal terminal) {
+  public int run(Settings settings, Terminal terminal) throws ConfigException {
+    Conflicts.check(settings);
     terminal.out().print(settings.toToml());
     terminal.out().flush();
     return 0;

@@ -6,6 +6,8 @@ import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.car.CarFraming;
+import dev.gangway.config.ConfigException;
+import dev.gangway.config.Conflicts;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
@@ -49,7 +51,7 @@ final class GetCommand implements Subcommand {
       paramLabel = "OUT",
       description =
           "Where to write; a name that ends in .car gets a CAR. Default: the path's last name.")
-  private @Nullable Path output;
+  private @Nullable String output;
 
   private long done;
 
@@ -59,13 +61,14 @@ final class GetCommand implements Subcommand {
   }
 
   @Override
-  public int run(Settings settings, Terminal terminal) throws IOException {
+  public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
+    Conflicts.check(settings);
     ContentPath asked = parse(path);
     String name =
         asked.segments().isEmpty()
             ? asked.root()
             : asked.segments().get(asked.segments().size() - 1);
-    Path target = output != null ? output : Path.of(name);
+    Path target = output != null ? place(output) : Path.of(name);
     WorkFolder work = new WorkFolder(target);
     boolean resumable = false;
     try (Closer resources = new Closer();
@@ -79,7 +82,7 @@ final class GetCommand implements Subcommand {
             && target.toString().toLowerCase(Locale.ROOT).endsWith(".car")) {
           writeCar(node.backend(), content, work.freshOutput(), bar);
         } else {
-          writeFiles(node.backend(), content, work.freshOutput(), bar);
+          writeFiles(node.backend(), content, name, work, bar);
         }
         terminal.result(work.publish(name).toString());
         resumable = false;
@@ -98,7 +101,18 @@ final class GetCommand implements Subcommand {
     return 0;
   }
 
+  private static Path place(String text) throws IOException {
+    if (text.isEmpty() || text.equals("-")) {
+      throw new IOException("-o needs the name of a file or a folder");
+    }
+    return text.endsWith("/") ? Files.createDirectories(Path.of(text)) : Path.of(text);
+  }
+
   private static ContentPath parse(String text) throws IOException {
+    if (text.matches("(?is)https?://.*")) {
+      throw new IOException(
+          "give the content's own path, such as /ipfs/CID, and name the gateway with --upstream");
+    }
     try {
       ContentPath parsed = ContentPath.parseLenient(text);
       if (parsed.immutable().isEmpty()) {
@@ -136,11 +150,15 @@ final class GetCommand implements Subcommand {
             .join(String.join("/", asked.segments()));
   }
 
-  private void writeFiles(Backend backend, ImmutablePath content, Path place, Bar bar)
+  private void writeFiles(
+      Backend backend, ImmutablePath content, String name, WorkFolder work, Bar bar)
       throws IOException {
     try (Opened<Entry> root = backend.open(content, Selection.ALL)) {
+      if (work.isIntoDirectory()) {
+        work.requireRoomFor(root.content(), name);
+      }
       long total = root.content() instanceof Entry.File file ? file.size() : Bar.UNKNOWN_TOTAL;
-      new TreeWriter(bytes -> advance(bar, bytes, total)).write(root.content(), place);
+      new TreeWriter(bytes -> advance(bar, bytes, total)).write(root.content(), work.freshOutput());
     }
   }
 

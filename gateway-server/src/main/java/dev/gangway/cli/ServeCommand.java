@@ -1,6 +1,8 @@
 package dev.gangway.cli;
 
 import dev.gangway.admin.AdminServer;
+import dev.gangway.config.ConfigException;
+import dev.gangway.config.Conflicts;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
@@ -23,7 +25,9 @@ final class ServeCommand implements Subcommand {
   }
 
   @Override
-  public int run(Settings settings, Terminal terminal) throws IOException, InterruptedException {
+  public int run(Settings settings, Terminal terminal)
+      throws IOException, ConfigException, InterruptedException {
+    Conflicts.check(settings);
     try (Closer resources = new Closer()) {
       CountDownLatch stopped = new CountDownLatch(1);
       resources.add(stopped::countDown);

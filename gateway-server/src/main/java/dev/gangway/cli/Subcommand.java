@@ -1,5 +1,6 @@
 package dev.gangway.cli;
 
+import dev.gangway.config.ConfigException;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import java.io.IOException;
@@ -15,5 +16,6 @@ interface Subcommand {
   }
 
   /** Returns the exit status. */
-  int run(Settings settings, Terminal terminal) throws IOException, InterruptedException;
+  int run(Settings settings, Terminal terminal)
+      throws IOException, ConfigException, InterruptedException;
 }

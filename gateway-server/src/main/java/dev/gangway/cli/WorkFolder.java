@@ -1,5 +1,7 @@
 package dev.gangway.cli;
 
+import dev.gangway.backend.Entry;
+import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
@@ -7,6 +9,8 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -55,6 +59,31 @@ final class WorkFolder {
   Path freshOutput() throws IOException {
     delete(output());
     return output();
+  }
+
+  /**
+   * Fails now, rather than after the download, if it would replace something in the target
+   * directory.
+   */
+  void requireRoomFor(Entry content, String name) throws IOException {
+    Set<String> present = Set.copyOf(namesIn(target));
+    if (content instanceof Entry.Directory directory && present.size() > 1) {
+      Entry.Directory.Cursor entries = directory.list();
+      for (Optional<DirectoryEntry> next = entries.next();
+          next.isPresent();
+          next = entries.next()) {
+        requireAbsent(next.get().name(), present);
+      }
+    } else {
+      requireAbsent(name, content instanceof Entry.Directory ? Set.of() : present);
+    }
+  }
+
+  private void requireAbsent(String name, Set<String> present) throws IOException {
+    if (present.contains(name)) {
+      throw new IOException(
+          target + " has " + name + " already; remove it, or name another place with -o");
+    }
   }
 
   /**

@@ -95,7 +95,7 @@ public final class Values {
   }
 
   /** Takes "90s", "1h30m" or "2 days". Only zero may go without a unit. */
-  public static Duration duration(String text) {
+  static Duration duration(String text) {
     BigDecimal nanos = BigDecimal.ZERO;
     Matcher part = TIME_PART.matcher(text);
     int at = 0;
@@ -111,7 +111,7 @@ public final class Values {
     return Duration.ofNanos(whole(text, nanos));
   }
 
-  static Duration timeLimit(String text) {
+  public static Duration timeLimit(String text) {
     if (duration(text).toMillis() == 0) {
       throw invalid(text, "a millisecond or more");
     }

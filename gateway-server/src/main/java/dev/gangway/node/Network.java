@@ -21,7 +21,6 @@ import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Endpoint;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
-import java.io.IOException;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -60,8 +59,8 @@ public final class Network {
    * Only peers that are named are dialled before they are needed. {@code persistent} keeps libp2p's
    * state in the data directory.
    */
-  Network(Settings settings, PeerBook peers, boolean fetches, boolean persistent, Closer resources)
-      throws IOException {
+  Network(
+      Settings settings, PeerBook peers, boolean fetches, boolean persistent, Closer resources) {
     this.peers = peers;
     this.fetches = fetches;
     this.dns =

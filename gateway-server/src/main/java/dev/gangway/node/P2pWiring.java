@@ -8,11 +8,9 @@ import dev.gangway.p2p.P2pSettings;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
 import dev.gangway.p2p.transport.Transport;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Sets libp2p up as the settings say. */
 public final class P2pWiring {
@@ -26,14 +24,9 @@ public final class P2pWiring {
    * Peers met through the public defaults have a file of their own, so that naming a source turns
    * those off too.
    */
-  static P2pSettings of(Settings settings, boolean fetches, boolean persistent, String agent)
-      throws IOException {
+  static P2pSettings of(Settings settings, boolean fetches, boolean persistent, String agent) {
     boolean defaults = Network.usesDefaults(settings);
-    if (!settings.get(P2pSchema.P2P)
-        && Stream.of(P2pSchema.PEER, P2pSchema.BOOTSTRAP, P2pSchema.LISTEN)
-            .anyMatch(setting -> !settings.all(setting).isEmpty())) {
-      throw new IOException("--no-p2p cannot go with --peer, --bootstrap or --p2p-listen");
-    }
+
     return new P2pSettings(
         Optional.of(identityFile(settings)).filter(file -> persistent),
         Optional.of(
@@ -55,19 +48,15 @@ public final class P2pWiring {
         settings.get(SourceSchema.MAX_BLOCK));
   }
 
-  private static SwarmLimits limits(Settings settings) throws IOException {
-    try {
-      return new SwarmLimits(
-          settings.get(P2pSchema.LOW),
-          settings.get(P2pSchema.HIGH),
-          settings.get(P2pSchema.GRACE),
-          settings.get(P2pSchema.QUIET),
-          settings.get(P2pSchema.OUTBOUND),
-          settings.get(P2pSchema.PER_SUBNET),
-          settings.get(SourceSchema.MAX_PEER_ADDRESSES),
-          settings.get(P2pSchema.ONLY_PEERS));
-    } catch (IllegalArgumentException e) {
-      throw new IOException(e.getMessage(), e);
-    }
+  private static SwarmLimits limits(Settings settings) {
+    return new SwarmLimits(
+        settings.get(P2pSchema.LOW),
+        settings.get(P2pSchema.HIGH),
+        settings.get(P2pSchema.GRACE),
+        settings.get(P2pSchema.QUIET),
+        settings.get(P2pSchema.OUTBOUND),
+        settings.get(P2pSchema.PER_SUBNET),
+        settings.get(SourceSchema.MAX_PEER_ADDRESSES),
+        settings.get(P2pSchema.ONLY_PEERS));
   }
 }

@@ -80,11 +80,7 @@ public record Station(
             !onlyImported && !settings.get(Schema.OFFLINE),
             disk.isPresent(),
             resources);
-    if (onlyImported && settings.find(SharedSchema.STORE).isPresent()) {
-      throw new IOException(
-          "--only-imported cannot go with --shared-store; name the published roots in an"
-              + " --allowlist");
-    }
+
     BlockCache cache = disk.isPresent() ? disk.get() : new MemoryCache(store);
     Optional<SharedStore> shared =
         (network.fetches() ? SharedSchema.open(settings) : Optional.<Bucket>empty())

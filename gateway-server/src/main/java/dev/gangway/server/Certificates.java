@@ -42,9 +42,7 @@ final class Certificates implements Closeable {
   static Optional<Certificates> of(Settings settings) throws IOException {
     Optional<Path> certificate = settings.find(OperationSchema.TLS_CERT);
     Optional<Path> key = settings.find(OperationSchema.TLS_KEY);
-    if (certificate.isEmpty() && key.isPresent()) {
-      throw new IOException("--tls-key needs --tls-cert");
-    }
+
     return certificate.isEmpty()
         ? Optional.empty()
         : Optional.of(

@@ -204,7 +204,10 @@ class CommandsTest {
     assertThat(gangway.run("serve", "--offline", "--listen", "8080").err())
         .contains("is not HOST:PORT");
     try (Daemon server = gangway.serve()) {
-      assertThat(gangway.run("serve", "--offline", "--listen", "127.0.0.1:" + server.port()).err())
+      assertThat(
+              new Gangway(temp.resolve("other"))
+                  .run("serve", "--offline", "--listen", "127.0.0.1:" + server.port())
+                  .err())
           .contains("cannot listen on", "in use")
           .hasLineCount(1);
     }

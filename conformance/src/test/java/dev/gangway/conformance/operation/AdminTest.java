@@ -93,6 +93,11 @@ class AdminTest {
     first.admin().send("POST", "/api/blocklist?rule=/ipfs/" + Dags.inline("x")).expect(200);
     first.client().get("/ipfs/" + Dags.inline("x")).expect(410);
     first.admin().send("POST", "/api/blocklist?rule=/ipfs/bafkqaaa%0A!x").expect(400);
+    first
+        .admin()
+        .send("POST", "/api/bans?target=192.0.2.9&duration=1h")
+        .expect(400)
+        .expectText("duration");
     first.admin().send("POST", "/api/limits?upload=5MiB/s").expect(200);
     first.admin().send("DELETE", "/api/peers?id=http://127.0.0.1:9").expect(409);
     first.close();

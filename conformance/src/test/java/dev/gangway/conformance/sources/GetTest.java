@@ -55,6 +55,8 @@ class GetTest {
     assertThat(temp.resolve("site.car"))
         .hasBinaryContent(SCENE.origin().client().get(path(SITE) + "?format=car").body());
     assertThat(temp.toFile().list()).containsOnly("site", "small", "site.car");
+    assertThat(get(path(SITE), temp.resolve("site"), origin).run().err()).contains("already");
+    assertThat(temp.resolve("site").toFile().list()).containsOnly("a b", "many");
     assertThat(get(path(PAGE), temp.resolve("small"), origin).run().err())
         .contains("exists already");
   }

@@ -38,6 +38,10 @@ public final class Query {
     return Optional.empty();
   }
 
+  public Set<String> names() {
+    return parameters.stream().map(Query::nameOf).collect(Collectors.toSet());
+  }
+
   /** Returns this query with one parameter set, in place of any others of that name. */
   public Query with(String name, String value) {
     return overriddenBy(new Query(List.of(Percent.encode(name) + "=" + Percent.encode(value))));
@@ -45,7 +49,7 @@ public final class Query {
 
   /** Returns the parameters of both queries. Where both have a name, only {@code other}'s stay. */
   public Query overriddenBy(Query other) {
-    Set<String> names = other.parameters.stream().map(Query::nameOf).collect(Collectors.toSet());
+    Set<String> names = other.names();
     Stream<String> kept =
         parameters.stream().filter(parameter -> !names.contains(nameOf(parameter)));
     return new Query(Stream.concat(kept, other.parameters.stream()).toList());

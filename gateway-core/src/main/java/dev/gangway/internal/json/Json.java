@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -84,6 +85,10 @@ public final class Json {
       throw new UncheckedIOException(e);
     }
     return text.toByteArray();
+  }
+
+  public Set<String> names() {
+    return Set.copyOf(fields.keySet());
   }
 
   public boolean has(String name) {

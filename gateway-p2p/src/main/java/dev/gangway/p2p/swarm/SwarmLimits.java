@@ -24,17 +24,4 @@ public record SwarmLimits(
     boolean onlyPermanent) {
   public static final SwarmLimits DEFAULTS =
       new SwarmLimits(32, 96, Duration.ofSeconds(20), Duration.ofSeconds(10), 8, 4, 10, false);
-
-  public SwarmLimits {
-    if (low > high || outbound > low) {
-      throw new IllegalArgumentException(
-          "p2p-outbound ("
-              + outbound
-              + ") must not pass p2p-low ("
-              + low
-              + "), nor that p2p-high ("
-              + high
-              + ")");
-    }
-  }
 }
