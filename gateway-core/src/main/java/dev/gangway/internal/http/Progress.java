@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("EnumOrdinal") // It only indexes an array.
 public final class Progress {
-  private static final long NOTICEABLE_NANOS = Duration.ofMillis(200).toNanos();
+  private static final long NOTICEABLE_NANOS = Duration.ofSeconds(1).toNanos();
   private static final long LOOK_EVERY_NANOS = Duration.ofMillis(500).toNanos();
   private static final List<Phase> PHASES = List.of(Phase.values());
 
