@@ -7,6 +7,7 @@ import dev.gangway.cid.Cid;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Optional;
 

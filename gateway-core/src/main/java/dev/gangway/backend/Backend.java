@@ -2,6 +2,7 @@ package dev.gangway.backend;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;

@@ -1,6 +1,7 @@
 package dev.gangway.backend;
 
 import dev.gangway.block.Block;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
