@@ -10,7 +10,7 @@ PREFIX := /usr/local
 VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
 RELEASE := gangway-$(VERSION)
 
-.PHONY: dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
+.PHONY: api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
 
 build: $(JAR)
 
@@ -101,6 +101,21 @@ target/kubo/ipfs:
 	  go get -tool github.com/ipfs/kubo/cmd/ipfs@v0.43.1 && \
 	  go get github.com/libp2p/go-libp2p@v0.50.0 && go mod tidy && \
 	  go build -o ipfs github.com/ipfs/kubo/cmd/ipfs
+
+# conformance/releases has a file for each release, named for its commit.
+RELEASED := $(patsubst conformance/releases/%.txt,target/released/%,$(wildcard conformance/releases/*.txt))
+api-check: $(RELEASED)
+	for jars in $^; do \
+	  $(MVN) -Papi-check -Dmaven.test.skip "-Drelease.jars=$(CURDIR)/$$jars" --projects gateway-backends --also-make verify || exit; \
+	done
+
+# Needs the repository's history.
+target/released/%:
+	rm -rf $@.src && mkdir -p $@.src/jars
+	git archive --output=$@.src/source.tar $* && tar -C $@.src -xf $@.src/source.tar
+	cd $@.src && $(MVN) --quiet -Dmaven.test.skip --projects gateway-backends --also-make package && \
+	  for module in gateway-core gateway-backends; do cp $$module/target/$$module-*.jar jars/$$module.jar; done
+	mv $@.src/jars $@ && rm -r $@.src
 
 # Old classes are removed so that the compiler, and with it Error Prone, sees every file.
 lint:
