@@ -2,8 +2,8 @@ package dev.gangway.files;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.gangway.internal.wire.Percent;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.gangway.files;
 
 import dev.gangway.backend.Entry;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;

@@ -2,7 +2,7 @@ package dev.gangway.names;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;

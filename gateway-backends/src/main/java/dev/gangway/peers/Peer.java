@@ -1,6 +1,6 @@
 package dev.gangway.peers;
 
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;

@@ -4,9 +4,9 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.gangway.internal.disk.Durable;
 import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Daemons;
-import dev.gangway.internal.wire.TextFile;
-import dev.gangway.internal.wire.Utf8;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;

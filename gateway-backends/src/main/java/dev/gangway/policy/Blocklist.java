@@ -1,8 +1,8 @@
 package dev.gangway.policy;
 
 import dev.gangway.internal.disk.Durable;
-import dev.gangway.internal.wire.TextFile;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

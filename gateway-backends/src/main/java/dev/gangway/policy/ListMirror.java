@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.disk.Durable;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebRequest;

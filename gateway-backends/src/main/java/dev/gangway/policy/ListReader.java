@@ -1,7 +1,7 @@
 package dev.gangway.policy;
 
-import dev.gangway.internal.wire.TextFile;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,7 +1,7 @@
 package dev.gangway.policy;
 
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Daemons;
-import dev.gangway.internal.wire.Utf8;
 import dev.gangway.web.Web;
 import java.io.Closeable;
 import java.io.IOException;

@@ -6,7 +6,7 @@ import dev.gangway.cid.Multibase;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.path.ContentPath;
 import java.util.HexFormat;
 import java.util.Optional;

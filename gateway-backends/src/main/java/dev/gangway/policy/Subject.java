@@ -4,7 +4,7 @@ import dev.gangway.block.Hashes;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;

@@ -8,7 +8,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;

@@ -3,7 +3,7 @@ package dev.gangway.store;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.gangway.internal.disk.Durable;
-import dev.gangway.internal.wire.TextFile;
+import dev.gangway.internal.text.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dev.gangway.web;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.peers.Bans;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,10 +1,10 @@
 package dev.gangway.ipld;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.wire.Bytes;
 import dev.gangway.internal.wire.ProtoReader;
 import dev.gangway.internal.wire.ProtoWriter;
-import dev.gangway.internal.wire.Utf8;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.gangway.ipld;
 
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Value.BytesValue;
 import dev.gangway.ipld.Value.IntValue;
 import dev.gangway.ipld.Value.LinkValue;

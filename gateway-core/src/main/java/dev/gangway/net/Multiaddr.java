@@ -1,6 +1,6 @@
 package dev.gangway.net;
 
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.path.IpnsName;
 import java.net.URI;
 import java.net.URISyntaxException;

@@ -1,7 +1,7 @@
 package dev.gangway.path;
 
 import dev.gangway.cid.Cid;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;

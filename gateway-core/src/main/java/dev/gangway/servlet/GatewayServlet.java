@@ -20,7 +20,7 @@ import dev.gangway.internal.route.PathRouter;
 import dev.gangway.internal.route.Proxies;
 import dev.gangway.internal.route.Route;
 import dev.gangway.internal.route.Router;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;

@@ -2,7 +2,7 @@ package dev.gangway.unixfs;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import org.apache.commons.codec.digest.MurmurHash3;
 
 /** The hash that places a name in a sharded directory: each level of shards uses its next bits. */

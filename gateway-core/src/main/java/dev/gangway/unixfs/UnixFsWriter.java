@@ -1,7 +1,7 @@
 package dev.gangway.unixfs;
 
 import dev.gangway.block.BlockSink;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.PbLink;
 import dev.gangway.ipld.PbNode;
 import java.io.IOException;

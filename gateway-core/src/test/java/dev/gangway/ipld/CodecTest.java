@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Value.BoolValue;
 import dev.gangway.ipld.Value.BytesValue;
 import dev.gangway.ipld.Value.FloatValue;

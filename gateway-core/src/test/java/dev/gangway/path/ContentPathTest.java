@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.gangway.cid.Cid;
-import dev.gangway.internal.wire.Percent;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.Utf8;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;

@@ -2,8 +2,8 @@ package dev.gangway.p2p;
 
 import dev.gangway.internal.disk.Durable;
 import dev.gangway.internal.json.Json;
-import dev.gangway.internal.wire.TextFile;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;

@@ -4,7 +4,7 @@ import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.json.Json;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.json.Json;
 import dev.gangway.internal.page.Pages;
-import dev.gangway.internal.wire.Resources;
+import dev.gangway.internal.text.Resources;
 import dev.gangway.node.Node;
 import dev.gangway.node.Station;
 import dev.gangway.node.Version;

@@ -2,7 +2,7 @@ package dev.gangway.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.InputStream;

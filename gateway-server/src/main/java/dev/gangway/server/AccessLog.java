@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.json.Json;
 import dev.gangway.internal.route.Proxies;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;

@@ -1,6 +1,6 @@
 package dev.gangway.server;
 
-import dev.gangway.internal.wire.TextFile;
+import dev.gangway.internal.text.TextFile;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.StringReader;

@@ -1,7 +1,7 @@
 package dev.gangway.server;
 
-import dev.gangway.internal.wire.TextFile;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;

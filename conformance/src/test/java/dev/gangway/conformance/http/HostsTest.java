@@ -10,7 +10,7 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Served;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.InetAddress;

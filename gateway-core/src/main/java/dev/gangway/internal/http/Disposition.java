@@ -1,7 +1,7 @@
 package dev.gangway.internal.http;
 
-import dev.gangway.internal.wire.Percent;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.Utf8;
 import java.util.Optional;
 
 /** Whether a browser shows a response or saves it, and under which name (RFC 6266). */

@@ -1,6 +1,6 @@
 package dev.gangway.internal.http;
 
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;

@@ -5,7 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
-import dev.gangway.internal.wire.Resources;
+import dev.gangway.internal.text.Resources;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

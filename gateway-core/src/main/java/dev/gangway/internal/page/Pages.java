@@ -3,7 +3,7 @@ package dev.gangway.internal.page;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.http.Reply;
-import dev.gangway.internal.wire.Resources;
+import dev.gangway.internal.text.Resources;
 import gg.jte.TemplateOutput;
 import gg.jte.html.HtmlInterceptor;
 import gg.jte.html.HtmlTemplateOutput;

@@ -2,7 +2,7 @@ package dev.gangway.internal.redirects;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;

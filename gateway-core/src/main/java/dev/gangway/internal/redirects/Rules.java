@@ -1,8 +1,8 @@
 package dev.gangway.internal.redirects;
 
 import dev.gangway.internal.http.Query;
-import dev.gangway.internal.wire.Percent;
-import dev.gangway.internal.wire.TextFile;
+import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.TextFile;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -10,7 +10,7 @@ import dev.gangway.internal.http.Body;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.http.Validators;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ImmutablePath;
 import java.io.IOException;
 import java.nio.ByteBuffer;

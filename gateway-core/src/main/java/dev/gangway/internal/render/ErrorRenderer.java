@@ -7,7 +7,7 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.http.Exchange;
 import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.page.Pages;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;

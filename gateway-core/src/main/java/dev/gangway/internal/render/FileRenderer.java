@@ -5,7 +5,7 @@ import dev.gangway.internal.http.Disposition;
 import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.http.Validators;
 import dev.gangway.internal.mime.ContentTypes;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.unixfs.Attributes;
 import java.io.IOException;

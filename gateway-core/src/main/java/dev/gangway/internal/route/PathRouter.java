@@ -4,7 +4,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.host.HostSettings;
 import dev.gangway.internal.http.Query;
-import dev.gangway.internal.wire.Percent;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.path.ContentPath;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.regex.Matcher;

@@ -7,7 +7,7 @@ import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.gangway.internal.wire.Utf8;
+import dev.gangway.internal.text.Utf8;
 import java.util.List;
 import java.util.Optional;
 import net.jqwik.api.ForAll;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.wire;
+package dev.gangway.internal.text;
 
 import java.util.Arrays;
 import java.util.HexFormat;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.wire;
+package dev.gangway.internal.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.wire;
+package dev.gangway.internal.text;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
