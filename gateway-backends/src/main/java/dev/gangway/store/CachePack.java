@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;

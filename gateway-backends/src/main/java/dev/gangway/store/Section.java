@@ -4,7 +4,7 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.wire.Varint;
+import dev.gangway.internal.bytes.Varint;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 

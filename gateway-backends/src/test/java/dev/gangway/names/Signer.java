@@ -2,7 +2,7 @@ package dev.gangway.names;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Value;
 import dev.gangway.ipld.Value.BytesValue;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
-import dev.gangway.internal.wire.Varint;
+import dev.gangway.internal.bytes.Varint;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Value;
 import dev.gangway.ipld.Value.IntValue;

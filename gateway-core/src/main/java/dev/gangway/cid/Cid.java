@@ -1,6 +1,6 @@
 package dev.gangway.cid;
 
-import dev.gangway.internal.wire.Varint;
+import dev.gangway.internal.bytes.Varint;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 

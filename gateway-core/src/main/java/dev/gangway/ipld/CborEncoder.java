@@ -1,7 +1,7 @@
 package dev.gangway.ipld;
 
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.Bytes;
 import dev.gangway.ipld.Value.BoolValue;
 import dev.gangway.ipld.Value.BytesValue;
 import dev.gangway.ipld.Value.FloatValue;

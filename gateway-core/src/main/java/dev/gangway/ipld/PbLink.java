@@ -1,10 +1,10 @@
 package dev.gangway.ipld;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.bytes.ProtoReader;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.Bytes;
-import dev.gangway.internal.wire.ProtoReader;
-import dev.gangway.internal.wire.ProtoWriter;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Optional;

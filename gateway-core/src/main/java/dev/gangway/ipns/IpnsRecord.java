@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.Bytes;
-import dev.gangway.internal.wire.ProtoReader;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Value;
 import dev.gangway.ipld.Value.BytesValue;

@@ -1,7 +1,7 @@
 package dev.gangway.unixfs;
 
+import dev.gangway.internal.bytes.ByteStrings;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.ByteStrings;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

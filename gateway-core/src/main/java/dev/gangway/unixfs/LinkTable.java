@@ -1,9 +1,9 @@
 package dev.gangway.unixfs;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.bytes.ByteStrings;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.ByteStrings;
-import dev.gangway.internal.wire.Bytes;
 import dev.gangway.ipld.PbLink;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
 package dev.gangway.unixfs;
 
 import dev.gangway.cid.Multicodec;
-import dev.gangway.internal.wire.ByteStrings;
+import dev.gangway.internal.bytes.ByteStrings;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
 package dev.gangway.unixfs;
 
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.Bytes;
 import java.io.IOException;
 
 /** A symbolic link. The gateway serves its target as text, and never follows it. */

@@ -1,8 +1,8 @@
 package dev.gangway.unixfs;
 
+import dev.gangway.internal.bytes.ProtoReader;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.ProtoReader;
-import dev.gangway.internal.wire.ProtoWriter;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Instant;

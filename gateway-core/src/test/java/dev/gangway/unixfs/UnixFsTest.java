@@ -9,7 +9,7 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.PbLink;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

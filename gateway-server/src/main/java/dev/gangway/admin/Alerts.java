@@ -1,7 +1,7 @@
 package dev.gangway.admin;
 
 import dev.gangway.fetch.Source;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.node.Station;
 import dev.gangway.shared.SharedStore;
 import java.io.File;

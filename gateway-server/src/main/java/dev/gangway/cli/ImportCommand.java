@@ -6,7 +6,7 @@ import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SharedSchema;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;

@@ -2,7 +2,7 @@ package dev.gangway.cli;
 
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;

@@ -1,6 +1,6 @@
 package dev.gangway.config;
 
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.names.DnsServer;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;

@@ -5,7 +5,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -9,7 +9,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Served;
-import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.PbLink;
 import dev.gangway.unixfs.Profile;
 import java.util.Arrays;

@@ -9,7 +9,7 @@ import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Served;
-import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.Codec;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

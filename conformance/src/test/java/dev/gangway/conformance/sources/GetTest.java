@@ -18,7 +18,7 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Scene;
 import dev.gangway.conformance.harness.Upstream;
-import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.PbLink;
 import java.nio.file.Files;
 import java.nio.file.Path;

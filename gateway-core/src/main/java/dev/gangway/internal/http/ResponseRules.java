@@ -2,7 +2,7 @@ package dev.gangway.internal.http;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 
 /**
  * What all responses of one gateway share.

@@ -10,7 +10,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;

@@ -8,7 +8,7 @@ import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.wire.Bytes;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;

@@ -1,10 +1,10 @@
 package dev.gangway.p2p.dht;
 
 import dev.gangway.cid.Multihash;
-import dev.gangway.internal.wire.Bytes;
-import dev.gangway.internal.wire.Fields;
-import dev.gangway.internal.wire.ProtoReader;
-import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.bytes.Fields;
+import dev.gangway.internal.bytes.ProtoReader;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;

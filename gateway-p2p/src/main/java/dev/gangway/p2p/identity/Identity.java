@@ -2,8 +2,8 @@ package dev.gangway.p2p.identity;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.disk.Durable;
-import dev.gangway.internal.wire.ProtoWriter;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileAlreadyExistsException;

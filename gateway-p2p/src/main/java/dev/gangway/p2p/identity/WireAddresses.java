@@ -1,9 +1,9 @@
 package dev.gangway.p2p.identity;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.bytes.Varint;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.Varint;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.net.Multiaddr.Part;
 import dev.gangway.net.Multiaddr.Protocol;

@@ -1,9 +1,9 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.bytes.ProtoReader;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.wire.Bytes;
-import dev.gangway.internal.wire.ProtoReader;
-import dev.gangway.internal.wire.ProtoWriter;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.yamux.Messages;
 import dev.gangway.p2p.yamux.Substream;

@@ -1,7 +1,7 @@
 package dev.gangway.p2p.yamux;
 
-import dev.gangway.internal.wire.Bytes;
-import dev.gangway.internal.wire.Varint;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.bytes.Varint;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
-import dev.gangway.internal.wire.ProtoWriter;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;

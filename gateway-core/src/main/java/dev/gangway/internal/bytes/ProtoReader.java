@@ -1,4 +1,4 @@
-package dev.gangway.internal.wire;
+package dev.gangway.internal.bytes;
 
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.WireFormat;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.wire;
+package dev.gangway.internal.bytes;
 
 import java.nio.ByteBuffer;
 import java.util.AbstractList;
