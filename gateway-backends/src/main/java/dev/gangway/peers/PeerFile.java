@@ -3,7 +3,7 @@ package dev.gangway.peers;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.gangway.internal.disk.Durable;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Daemons;

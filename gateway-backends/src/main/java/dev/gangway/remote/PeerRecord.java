@@ -1,6 +1,6 @@
 package dev.gangway.remote;
 
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import java.util.List;
 import java.util.Optional;
 

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.web.WebResponse;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;

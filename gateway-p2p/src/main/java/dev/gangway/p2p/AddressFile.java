@@ -1,7 +1,7 @@
 package dev.gangway.p2p;
 
 import dev.gangway.internal.disk.Durable;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.Multiaddr;

@@ -3,7 +3,7 @@ package dev.gangway.admin;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
 import java.io.IOException;
 import java.io.InputStream;

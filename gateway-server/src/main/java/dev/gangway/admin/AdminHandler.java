@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.http.Query;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;

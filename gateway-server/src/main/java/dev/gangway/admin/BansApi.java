@@ -2,7 +2,7 @@ package dev.gangway.admin;
 
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Values;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.net.Subnet;
 import dev.gangway.node.Station;
 import dev.gangway.p2p.identity.PeerId;

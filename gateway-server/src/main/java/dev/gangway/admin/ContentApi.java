@@ -3,7 +3,7 @@ package dev.gangway.admin;
 import dev.gangway.config.Values;
 import dev.gangway.dag.Purge;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.node.Station;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;

@@ -3,7 +3,7 @@ package dev.gangway.admin;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.Sources;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.node.Network;
 import dev.gangway.node.Station;
 import dev.gangway.p2p.swarm.Connection;

@@ -2,8 +2,8 @@ package dev.gangway.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.json.Json;
 import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Resources;
 import dev.gangway.node.Node;
 import dev.gangway.node.Station;

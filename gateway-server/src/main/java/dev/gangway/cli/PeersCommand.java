@@ -5,7 +5,7 @@ import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;

@@ -3,7 +3,7 @@ package dev.gangway.node;
 import dev.gangway.config.LimitSchema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.disk.Durable;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.limits.Throttle;

@@ -2,8 +2,8 @@ package dev.gangway.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.json.Json;
 import dev.gangway.internal.route.Proxies;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
 import java.io.Closeable;
 import java.io.IOException;

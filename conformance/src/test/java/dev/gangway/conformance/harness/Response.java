@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;

@@ -10,7 +10,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.node.Closer;
 import dev.gangway.path.IpnsName;
 import dev.gangway.unixfs.Profile;

@@ -9,7 +9,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Scene;
 import dev.gangway.conformance.harness.Upstream;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.unixfs.Profile;
 import java.io.InputStream;
 import java.net.URI;

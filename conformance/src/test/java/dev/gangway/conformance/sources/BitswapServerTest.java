@@ -16,7 +16,7 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Scene;
 import dev.gangway.conformance.harness.ScriptedPeer;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.p2p.bitswap.Want;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -22,7 +22,7 @@ import dev.gangway.conformance.harness.Listener;
 import dev.gangway.conformance.harness.Scene;
 import dev.gangway.conformance.harness.ScriptedPeer;
 import dev.gangway.conformance.harness.Upstream;
-import dev.gangway.internal.json.Json;
+import dev.gangway.internal.text.Json;
 import dev.gangway.p2p.bitswap.Message;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.json;
+package dev.gangway.internal.text;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,7 +8,6 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
-import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,10 +1,9 @@
-package dev.gangway.internal.json;
+package dev.gangway.internal.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.gangway.internal.text.Utf8;
 import java.util.List;
 import java.util.Optional;
 import net.jqwik.api.ForAll;
