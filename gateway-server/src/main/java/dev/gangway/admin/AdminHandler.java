@@ -3,8 +3,8 @@ package dev.gangway.admin;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.http.Query;
 import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Query;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;

@@ -2,8 +2,8 @@ package dev.gangway.admin;
 
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Values;
-import dev.gangway.internal.http.Query;
 import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Query;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.web.Endpoint;
 import java.util.List;

@@ -1,10 +1,10 @@
 package dev.gangway.server;
 
 import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.internal.http.Query;
 import dev.gangway.internal.page.Home;
 import dev.gangway.internal.page.Link;
 import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ContentPath;
 import dev.gangway.store.BlockStore;

@@ -1,7 +1,7 @@
 package dev.gangway.internal.redirects;
 
-import dev.gangway.internal.http.Query;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.TextFile;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.gangway.internal.render;
 import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.http.Query;
+import dev.gangway.internal.text.Query;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;

@@ -5,7 +5,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.host.DnsLabels;
 import dev.gangway.host.HostSettings;
-import dev.gangway.internal.http.Query;
+import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;

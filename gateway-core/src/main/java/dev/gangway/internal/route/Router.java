@@ -1,6 +1,6 @@
 package dev.gangway.internal.route;
 
-import dev.gangway.internal.http.Query;
+import dev.gangway.internal.text.Query;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 

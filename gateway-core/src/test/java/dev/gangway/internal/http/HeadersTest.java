@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import java.time.Instant;
 import java.util.List;

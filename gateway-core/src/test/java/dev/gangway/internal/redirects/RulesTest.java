@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.gangway.cid.Cid;
-import dev.gangway.internal.http.Query;
+import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ImmutablePath;
 import java.nio.charset.Charset;

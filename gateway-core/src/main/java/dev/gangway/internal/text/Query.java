@@ -1,6 +1,5 @@
-package dev.gangway.internal.http;
+package dev.gangway.internal.text;
 
-import dev.gangway.internal.text.Percent;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
