@@ -3,7 +3,7 @@ package dev.gangway.web;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.internal.http.HttpDates;
+import dev.gangway.internal.text.HttpDates;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,5 +1,6 @@
 package dev.gangway.internal.http;
 
+import dev.gangway.internal.text.HttpDates;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;

@@ -1,5 +1,6 @@
 package dev.gangway.internal.http;
 
+import dev.gangway.internal.text.HttpDates;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.function.Predicate;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.internal.text;
 
 import java.time.DateTimeException;
 import java.time.Instant;
@@ -18,13 +18,13 @@ public final class HttpDates {
   private HttpDates() {}
 
   /** Returns the nearest time that a header can hold: whole seconds, and a year of four digits. */
-  static Instant representable(Instant time) {
+  public static Instant representable(Instant time) {
     return time.isBefore(FIRST)
         ? FIRST
         : time.isAfter(LAST) ? LAST : Instant.ofEpochSecond(time.getEpochSecond());
   }
 
-  static String format(Instant time) {
+  public static String format(Instant time) {
     return FORMAT.format(time);
   }
 
