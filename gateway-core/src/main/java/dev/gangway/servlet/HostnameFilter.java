@@ -1,6 +1,6 @@
 package dev.gangway.servlet;
 
-import dev.gangway.internal.route.Authority;
+import dev.gangway.internal.text.Authority;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpFilter;

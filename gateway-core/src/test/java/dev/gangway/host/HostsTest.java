@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
-import dev.gangway.internal.route.Authority;
+import dev.gangway.internal.text.Authority;
 import dev.gangway.net.Subnet;
 import java.io.IOException;
 import java.net.InetAddress;

@@ -4,7 +4,7 @@ import static dev.gangway.config.Setting.many;
 import static dev.gangway.config.Setting.one;
 import static dev.gangway.config.Setting.toggle;
 
-import dev.gangway.internal.route.Authority;
+import dev.gangway.internal.text.Authority;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -5,12 +5,14 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.host.DnsLabels;
 import dev.gangway.host.HostSettings;
+import dev.gangway.internal.text.Authority;
 import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
+import java.util.Locale;
 import java.util.Optional;
 
 /** Routes by host: to a subdomain's root, to a DNSLink site, or else by the path. */
@@ -103,7 +105,7 @@ public final class HostRouter implements Router {
 
   private Optional<IpnsName.Domain> linkedDomain(Authority host, HostSettings settings)
       throws IOException {
-    Optional<IpnsName.Domain> domain = settings.dnsLink() ? host.domain() : Optional.empty();
+    Optional<IpnsName.Domain> domain = settings.dnsLink() ? domainOf(host) : Optional.empty();
     return domain.isPresent() && names.dnsLink(domain.get()).isPresent()
         ? domain
         : Optional.empty();
@@ -154,5 +156,15 @@ public final class HostRouter implements Router {
 
   private static ContentPath below(ContentPath root, HttpServletRequest request) {
     return PathRouter.withSlashOf(request, root.join(PathRouter.decodedPath(request)));
+  }
+
+  /** Returns the host as a domain that could have a DNSLink. Addresses and localhost cannot. */
+  private static Optional<IpnsName.Domain> domainOf(Authority host) {
+    String name = host.name();
+    boolean numeric = Character.isDigit(name.charAt(name.length() - 1)) && name.matches("[\\d.]+");
+    if (numeric || name.indexOf('.') < 0 || name.toLowerCase(Locale.ROOT).endsWith(".localhost")) {
+      return Optional.empty();
+    }
+    return IpnsName.tryParse(name).map(IpnsName.Domain.class::cast);
   }
 }

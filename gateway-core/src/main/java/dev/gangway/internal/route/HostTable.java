@@ -1,6 +1,7 @@
 package dev.gangway.internal.route;
 
 import dev.gangway.host.HostSettings;
+import dev.gangway.internal.text.Authority;
 import dev.gangway.net.Subnet;
 import dev.gangway.path.Namespace;
 import java.util.ArrayList;

@@ -1,6 +1,7 @@
 package dev.gangway.internal.route;
 
 import dev.gangway.internal.http.HeaderLists;
+import dev.gangway.internal.text.Authority;
 import dev.gangway.net.Subnet;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Collections;

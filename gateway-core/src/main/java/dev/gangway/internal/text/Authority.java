@@ -1,9 +1,6 @@
-package dev.gangway.internal.route;
+package dev.gangway.internal.text;
 
-import dev.gangway.path.IpnsName;
-import java.util.Locale;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -23,17 +20,6 @@ public record Authority(String name, String port) {
       throw new IllegalArgumentException("\"" + text + "\" is not a valid host");
     }
     return new Authority(parts.group(1), Objects.requireNonNullElse(parts.group(2), ""));
-  }
-
-  /**
-   * Returns the name as a domain that could have a DNSLink, which addresses and localhost cannot.
-   */
-  Optional<IpnsName.Domain> domain() {
-    boolean numeric = Character.isDigit(name.charAt(name.length() - 1)) && name.matches("[\\d.]+");
-    if (numeric || name.indexOf('.') < 0 || name.toLowerCase(Locale.ROOT).endsWith(".localhost")) {
-      return Optional.empty();
-    }
-    return IpnsName.tryParse(name).map(IpnsName.Domain.class::cast);
   }
 
   @Override
