@@ -2,6 +2,7 @@ package dev.gangway.servlet;
 
 import dev.gangway.host.HostSettings;
 import dev.gangway.internal.route.HostTable;
+import dev.gangway.internal.route.Proxies;
 import dev.gangway.net.Subnet;
 import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Supervisor;
@@ -108,6 +109,17 @@ public final class GatewayConfig {
   /** Returns each link's URL by its title, in order. */
   public Map<String, String> menu() {
     return menu;
+  }
+
+  /**
+   * Returns the address that a request counts for, as an access log needs it: going back along
+   * {@code X-Forwarded-For}, the first that is not a trusted proxy.
+   *
+   * @param remoteAddress the other end of the connection
+   * @param forwardedFor the entries of {@code X-Forwarded-For}, in their order
+   */
+  public String clientAddress(String remoteAddress, List<String> forwardedFor) {
+    return new Proxies(trustedProxies).client(remoteAddress, forwardedFor);
   }
 
   Predicate<HttpServletRequest> hangUps() {

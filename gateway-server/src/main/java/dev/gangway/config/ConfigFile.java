@@ -3,12 +3,14 @@ package dev.gangway.config;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.gangway.internal.route.HostTable;
+import dev.gangway.host.HostSettings;
+import dev.gangway.servlet.GatewayConfig;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -52,11 +54,10 @@ record ConfigFile(
     }
     Map<Setting<?>, List<String>> values = readTable(toml, key, table, Schema.PER_HOST);
     try {
-      hosts.put(
-          HostTable.requirePattern(
-              name,
-              values.getOrDefault(Schema.SUBDOMAINS, List.of()).stream().anyMatch(Values::bool)),
-          values);
+      boolean subdomains =
+          values.getOrDefault(Schema.SUBDOMAINS, List.of()).stream().anyMatch(Values::bool);
+      GatewayConfig.builder().host(name, HostSettings.DEFAULTS.withSubdomains(subdomains));
+      hosts.put(name.toLowerCase(Locale.ROOT), values);
     } catch (IllegalArgumentException e) {
       throw new ConfigException(toml.locate(key), e.getMessage());
     }

@@ -2,9 +2,9 @@ package dev.gangway.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.route.Proxies;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.servlet.GatewayConfig;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
@@ -24,19 +24,19 @@ final class AccessLog implements RequestLog, Closeable {
 
   private final LogFile file;
   private final boolean json;
-  private final Proxies proxies;
+  private final GatewayConfig config;
 
-  AccessLog(String target, boolean json, Proxies proxies) throws IOException {
+  AccessLog(String target, boolean json, GatewayConfig config) throws IOException {
     this.file = new LogFile(target);
     this.json = json;
-    this.proxies = proxies;
+    this.config = config;
   }
 
   @Override
   public void log(Request request, Response response) {
     Instant time = Instant.ofEpochMilli(Request.getTimeStamp(request));
     String client =
-        proxies.client(
+        config.clientAddress(
             Request.getRemoteAddr(request), request.getHeaders().getCSV("X-Forwarded-For", false));
     // Encoded, so that no quote or line break of the client's can end a field.
     String target =

@@ -6,7 +6,6 @@ import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.page.Pages;
-import dev.gangway.internal.route.Proxies;
 import dev.gangway.node.Closer;
 import dev.gangway.node.Station;
 import dev.gangway.servlet.GatewayConfig;
@@ -55,7 +54,7 @@ public final class GatewayServer {
               new AccessLog(
                   log.get(),
                   settings.get(OperationSchema.ACCESS_LOG_FORMAT).equals("json"),
-                  new Proxies(config.trustedProxies()))));
+                  config)));
     }
 
     String address =
