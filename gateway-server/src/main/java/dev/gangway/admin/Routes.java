@@ -2,7 +2,7 @@ package dev.gangway.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.html.Html;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Resources;
 import dev.gangway.node.Node;
@@ -121,10 +121,7 @@ final class Routes {
       case "/status.js" ->
           Answer.text("text/javascript", Resources.text(Routes.class, "status.js"));
       case "/status.css" ->
-          Answer.text(
-              "text/css",
-              Resources.text(Pages.class, "style.css")
-                  + Resources.text(Routes.class, "status.css"));
+          Answer.text("text/css", Html.STYLE + Resources.text(Routes.class, "status.css"));
       default ->
           throw new ApiException(
               404,

@@ -5,7 +5,6 @@ import dev.gangway.config.OperationSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.internal.page.Pages;
 import dev.gangway.node.Closer;
 import dev.gangway.node.Station;
 import dev.gangway.servlet.GatewayConfig;
@@ -77,9 +76,7 @@ public final class GatewayServer {
     GatewayServlet gateway = new GatewayServlet(station.node().backend(), config);
     HostnameFilter hosts = new HostnameFilter(gateway);
     context.addFilter(
-        new HomeFilter(station.store(), new Pages(config.menu())),
-        "/*",
-        EnumSet.of(DispatcherType.REQUEST));
+        new HomeFilter(station.store(), config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST));
     context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST));
     context.addServlet(gateway, "/*");
     Optional<Path> robots = settings.find(PolicySchema.ROBOTS);

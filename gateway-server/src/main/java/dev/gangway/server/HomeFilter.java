@@ -1,9 +1,8 @@
 package dev.gangway.server;
 
 import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.internal.page.Home;
-import dev.gangway.internal.page.Link;
-import dev.gangway.internal.page.Pages;
+import dev.gangway.internal.html.Html;
+import dev.gangway.internal.html.Hyperlink;
 import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ContentPath;
@@ -18,6 +17,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -45,10 +45,10 @@ final class HomeFilter extends HttpFilter {
       Pattern.compile("(?i)https?://(?:([^/.]+)\\.(ip[fn]s)\\.[^/]+|[^/]+/(ip[fn]s)/)(.*)");
 
   private final BlockStore store;
-  private final Pages pages;
+  private final List<Hyperlink> menu;
 
-  HomeFilter(BlockStore store, Pages pages) {
-    this.pages = pages;
+  HomeFilter(BlockStore store, Map<String, String> menu) {
+    this.menu = Html.menu(menu);
     this.store = store;
   }
 
@@ -98,28 +98,29 @@ final class HomeFilter extends HttpFilter {
 
   private void show(HttpServletResponse response, String typed, String problem) throws IOException {
     List<Import> imports = store.imports();
-    List<Home.Item> newest =
+    List<HomePage.Item> newest =
         imports.stream()
             .sorted(Comparator.comparingLong(Import::id).reversed())
             .limit(MAX_SHOWN)
             .map(HomeFilter::item)
             .toList();
+    HomePage home = new HomePage(newest, imports.size() - (long) newest.size(), typed, problem);
     byte[] page =
-        pages.home(new Home(newest, imports.size() - (long) newest.size(), typed, problem));
-    response.setContentType(Pages.CONTENT_TYPE);
+        Html.page(menu, "Gangway", out -> JtehomeGenerated.render(out, Html.NO_INTERCEPTOR, home));
+    response.setContentType(Html.CONTENT_TYPE);
     response.setHeader("Cache-Control", "no-store");
-    response.setHeader("Content-Security-Policy", Pages.CONTENT_SECURITY_POLICY);
+    response.setHeader("Content-Security-Policy", Html.CONTENT_SECURITY_POLICY);
     response.setHeader("Cross-Origin-Opener-Policy", "same-origin");
     response.setContentLength(page.length);
     response.getOutputStream().write(page);
   }
 
-  private static Home.Item item(Import stored) {
-    List<Link> roots =
+  private static HomePage.Item item(Import stored) {
+    List<Hyperlink> roots =
         stored.roots().stream()
             .limit(MAX_ROOTS_SHOWN)
-            .map(root -> new Link(root.toString(), ContentPath.of(root).toUrlPath()))
+            .map(root -> new Hyperlink(root.toString(), ContentPath.of(root).toUrlPath()))
             .toList();
-    return new Home.Item(stored.name(), roots, Bytes.readableSize(stored.bytes()));
+    return new HomePage.Item(stored.name(), roots, Bytes.readableSize(stored.bytes()));
   }
 }

@@ -1,5 +1,6 @@
 package dev.gangway.internal.page;
 
+import dev.gangway.internal.html.Hyperlink;
 import java.util.List;
 
 /**
@@ -7,4 +8,5 @@ import java.util.List;
  *
  * @param preview its text, in which the pieces that are not links have an empty URL
  */
-public record Document(String cid, String codec, String size, String url, List<Link> preview) {}
+public record Document(
+    String cid, String codec, String size, String url, List<Hyperlink> preview) {}

@@ -1,5 +1,6 @@
 package dev.gangway.internal.page;
 
+import dev.gangway.internal.html.Hyperlink;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -15,13 +16,13 @@ import java.util.function.Supplier;
 public record Listing(
     String title,
     String namespace,
-    List<Link> crumbs,
+    List<Hyperlink> crumbs,
     String cid,
     String url,
     Iterable<Row> rows,
     Supplier<Optional<String>> next) {
   /** An entry. Its CID has an empty URL on a DNSLink site, which has no gateway to link to. */
-  public record Row(Link name, String size, String cid, String cidUrl) {
+  public record Row(Hyperlink name, String size, String cid, String cidUrl) {
     /** Returns the two ends of the CID, which are what people compare. */
     String shortCid() {
       return cid.length() <= 16 ? cid : cid.substring(0, 6) + "…" + cid.substring(cid.length() - 8);

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.html.Hyperlink;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Codec;
@@ -27,7 +28,7 @@ public final class Preview {
   private static final int MAX_CHARACTERS = 200_000;
 
   private final BiFunction<Cid, String, String> urlOf;
-  private final List<Link> pieces = new ArrayList<>();
+  private final List<Hyperlink> pieces = new ArrayList<>();
   private final Deque<String> path = new ArrayDeque<>();
   private int characters;
 
@@ -36,15 +37,15 @@ public final class Preview {
   }
 
   /** {@code urlOf} is given each link, and the percent-encoded path to it within the block. */
-  public static List<Link> of(Block block, BiFunction<Cid, String, String> urlOf) {
+  public static List<Hyperlink> of(Block block, BiFunction<Cid, String, String> urlOf) {
     Preview preview = new Preview(urlOf);
     try {
       preview.write(Codec.of(block.cid()).decode(block.data()));
     } catch (GatewayException e) {
-      return List.of(new Link("No preview: " + Utf8.printable(e.getMessage()), ""));
+      return List.of(new Hyperlink("No preview: " + Utf8.printable(e.getMessage()), ""));
     }
     if (preview.characters > MAX_CHARACTERS) {
-      preview.pieces.add(new Link("\n… Download the block to see the rest.", ""));
+      preview.pieces.add(new Hyperlink("\n… Download the block to see the rest.", ""));
     }
     return preview.pieces;
   }
@@ -88,7 +89,7 @@ public final class Preview {
   private void add(String text, String url) {
     if (characters <= MAX_CHARACTERS) {
       pieces.add(
-          new Link(
+          new Hyperlink(
               text.substring(0, Math.min(text.length(), MAX_CHARACTERS - characters + 1)), url));
       characters += text.length() + url.length();
     }

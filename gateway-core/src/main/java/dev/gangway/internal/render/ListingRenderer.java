@@ -6,9 +6,9 @@ import com.fasterxml.jackson.core.StreamWriteFeature;
 import dev.gangway.backend.Entry;
 import dev.gangway.cid.Cid;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.html.Hyperlink;
 import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.http.Validators;
-import dev.gangway.internal.page.Link;
 import dev.gangway.internal.page.Listing;
 import dev.gangway.internal.page.Pages;
 import dev.gangway.internal.route.Site;
@@ -102,18 +102,19 @@ final class ListingRenderer {
             .map(url -> url + "?filename=" + Percent.encode(Percent.encode(entry.name())))
             .orElse("");
     return new Listing.Row(
-        new Link(Utf8.readable(entry.name()), directoryUrl + segment),
+        new Hyperlink(Utf8.readable(entry.name()), directoryUrl + segment),
         Bytes.readableSize(entry.size()),
         entry.cid().toString(),
         cidUrl);
   }
 
-  private static List<Link> crumbs(Site site, ContentPath path) {
+  private static List<Hyperlink> crumbs(Site site, ContentPath path) {
     ContentPath crumb = ContentPath.parse("/" + path.namespace() + "/" + path.root());
-    List<Link> crumbs = new ArrayList<>(List.of(new Link(path.root(), crumbUrl(site, crumb))));
+    List<Hyperlink> crumbs =
+        new ArrayList<>(List.of(new Hyperlink(path.root(), crumbUrl(site, crumb))));
     for (String segment : path.segments()) {
       crumb = crumb.join(segment);
-      crumbs.add(new Link(Utf8.readable(segment), crumbUrl(site, crumb)));
+      crumbs.add(new Hyperlink(Utf8.readable(segment), crumbUrl(site, crumb)));
     }
     return crumbs;
   }

@@ -1,6 +1,5 @@
-@param java.util.List<Link> menu
-@param Home home
-@template.layout(menu = menu, title = "Gangway", content = @`
+@import dev.gangway.internal.html.Hyperlink
+@param HomePage home
 <section>
 <h1>Open IPFS content</h1>
 <form action="/">
@@ -18,8 +17,8 @@
 <table class="stored">
 <thead><tr><th>Name</th><th>Root</th><th>Size</th></tr></thead>
 <tbody>
-@for(Home.Item item : home.stored())
-<tr><td>${item.name()}</td><td>@for(Link root : item.roots())<a class="ipfs-hash" translate="no" href="${root.url()}">${root.text()}</a>@endfor</td><td>${item.size()}</td></tr>
+@for(HomePage.Item item : home.stored())
+<tr><td>${item.name()}</td><td>@for(Hyperlink root : item.roots())<a class="ipfs-hash" translate="no" href="${root.url()}">${root.text()}</a>@endfor</td><td>${item.size()}</td></tr>
 @endfor
 </tbody>
 </table>
@@ -27,4 +26,3 @@
 @if(home.omitted() > 0)
 <section class="soft">And ${home.omitted()} older. <code>gangway list</code> shows them all.</section>
 @endif
-`)

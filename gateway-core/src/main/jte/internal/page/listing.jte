@@ -1,9 +1,10 @@
-@param java.util.List<Link> menu
+@import dev.gangway.internal.html.Hyperlink
+@param java.util.List<Hyperlink> menu
 @param Listing listing
 <%-- The official conformance suite matches "Index of" and the links letter for letter. --%>
-@template.layout(menu = menu, title = listing.title(), content = @`
+@template.internal.html.layout(menu = menu, title = listing.title(), content = @`
 <section>
-<h1>Index of /${listing.namespace()}@for(Link crumb : listing.crumbs())/<a href="${crumb.url()}">${crumb.text()}</a>@endfor</h1>
+<h1>Index of /${listing.namespace()}@for(Hyperlink crumb : listing.crumbs())/<a href="${crumb.url()}">${crumb.text()}</a>@endfor</h1>
 <p class="soft"><code translate="no">${listing.cid()}</code></p>
 <p class="actions"><a href="${listing.url()}?format=car">Download as CAR</a> <a href="${listing.url()}?format=tar">Download as TAR</a> <a href="${listing.url()}?listing=json">List as JSON</a></p>
 </section>

@@ -1,5 +1,6 @@
-package dev.gangway.internal.page;
+package dev.gangway.server;
 
+import dev.gangway.internal.html.Hyperlink;
 import java.util.List;
 
 /**
@@ -9,7 +10,7 @@ import java.util.List;
  * @param typed what to leave in the box
  * @param problem why that could not be opened, or the empty string
  */
-public record Home(List<Item> stored, long omitted, String typed, String problem) {
+record HomePage(List<Item> stored, long omitted, String typed, String problem) {
   /** An import. */
-  public record Item(String name, List<Link> roots, String size) {}
+  record Item(String name, List<Hyperlink> roots, String size) {}
 }

@@ -1,4 +1,4 @@
-@param java.util.List<Link> menu
+@param java.util.List<Hyperlink> menu
 @param String title
 @param gg.jte.Content content
 <!DOCTYPE html>
@@ -8,10 +8,10 @@
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title>
 <link rel="icon" href="data:,">
-<style>$unsafe{Pages.STYLE}</style>
+<style>$unsafe{Html.STYLE}</style>
 </head>
 <body>
-<header><strong>Gangway</strong>@for(Link item : menu) <a href="${item.url()}">${item.text()}</a>@endfor</header>
+<header><strong>Gangway</strong>@for(Hyperlink item : menu) <a href="${item.url()}">${item.text()}</a>@endfor</header>
 <main>
 ${content}
 </main>

@@ -1,8 +1,9 @@
-@param java.util.List<Link> menu
+@import dev.gangway.internal.html.Hyperlink
+@param java.util.List<Hyperlink> menu
 @param String title
 @param String cause
 @param String advice
-@template.layout(menu = menu, title = title, content = @`
+@template.internal.html.layout(menu = menu, title = title, content = @`
 <section>
 <h1 class="bad">${title}</h1>
 <p><code>${cause}</code></p>
