@@ -1,9 +1,9 @@
 package dev.gangway.servlet;
 
 import dev.gangway.host.HostSettings;
-import dev.gangway.internal.route.HostTable;
-import dev.gangway.internal.route.Proxies;
 import dev.gangway.net.Subnet;
+import dev.gangway.servlet.internal.route.HostTable;
+import dev.gangway.servlet.internal.route.Proxies;
 import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;

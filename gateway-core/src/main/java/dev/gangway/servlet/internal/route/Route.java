@@ -1,4 +1,4 @@
-package dev.gangway.internal.route;
+package dev.gangway.servlet.internal.route;
 
 import dev.gangway.path.ContentPath;
 
