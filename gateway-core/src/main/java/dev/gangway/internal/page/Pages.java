@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.html.Html;
 import dev.gangway.internal.html.Hyperlink;
-import dev.gangway.internal.http.Reply;
+import dev.gangway.servlet.internal.http.Reply;
 import gg.jte.TemplateOutput;
 import gg.jte.html.OwaspHtmlTemplateOutput;
 import java.io.IOException;

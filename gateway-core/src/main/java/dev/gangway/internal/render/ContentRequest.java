@@ -1,13 +1,13 @@
 package dev.gangway.internal.render;
 
 import dev.gangway.backend.Backend;
-import dev.gangway.internal.http.Disposition;
-import dev.gangway.internal.http.Exchange;
-import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
+import dev.gangway.servlet.internal.http.Disposition;
+import dev.gangway.servlet.internal.http.Exchange;
+import dev.gangway.servlet.internal.http.Reply;
 import dev.gangway.servlet.internal.route.Site;
 import java.time.Duration;
 import java.util.Optional;

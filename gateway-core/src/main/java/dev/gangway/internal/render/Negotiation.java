@@ -2,10 +2,10 @@ package dev.gangway.internal.render;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.http.MediaRange;
-import dev.gangway.internal.http.Reply;
 import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
+import dev.gangway.servlet.internal.http.MediaRange;
+import dev.gangway.servlet.internal.http.Reply;
 import dev.gangway.servlet.internal.route.Site;
 import java.util.List;
 import java.util.Optional;

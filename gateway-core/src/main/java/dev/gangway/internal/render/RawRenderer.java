@@ -3,9 +3,9 @@ package dev.gangway.internal.render;
 import dev.gangway.backend.Entry;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
-import dev.gangway.internal.http.Reply;
-import dev.gangway.internal.http.Validators;
 import dev.gangway.path.ResolvedPath;
+import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.Validators;
 import java.io.IOException;
 
 /** One block, exactly as it is hashed. */

@@ -1,8 +1,8 @@
 package dev.gangway.servlet.internal.route;
 
-import dev.gangway.internal.http.HeaderLists;
 import dev.gangway.internal.text.Authority;
 import dev.gangway.net.Subnet;
+import dev.gangway.servlet.internal.http.HeaderLists;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Collections;
 import java.util.List;

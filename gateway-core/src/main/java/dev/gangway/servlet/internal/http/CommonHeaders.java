@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.List;

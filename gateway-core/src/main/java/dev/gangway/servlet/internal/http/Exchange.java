@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

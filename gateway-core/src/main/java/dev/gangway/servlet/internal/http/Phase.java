@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 /** The stages of a request that may have to wait. */
 public enum Phase {

@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import dev.gangway.internal.text.HttpDates;
 import java.time.Instant;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import dev.gangway.backend.ByteSink;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 /** At least one byte that lies within some content. */
 public record ByteRange(long start, long length) {

@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;

@@ -3,6 +3,6 @@
  * writes to the servlet response.
  */
 @NullMarked
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import org.jspecify.annotations.NullMarked;

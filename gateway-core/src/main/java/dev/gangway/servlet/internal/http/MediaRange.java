@@ -1,4 +1,4 @@
-package dev.gangway.internal.http;
+package dev.gangway.servlet.internal.http;
 
 import java.util.ArrayList;
 import java.util.Comparator;
