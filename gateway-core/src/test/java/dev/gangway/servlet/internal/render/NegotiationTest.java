@@ -1,4 +1,4 @@
-package dev.gangway.internal.render;
+package dev.gangway.servlet.internal.render;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

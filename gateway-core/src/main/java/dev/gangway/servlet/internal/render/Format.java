@@ -1,4 +1,4 @@
-package dev.gangway.internal.render;
+package dev.gangway.servlet.internal.render;
 
 import java.util.List;
 import java.util.Optional;

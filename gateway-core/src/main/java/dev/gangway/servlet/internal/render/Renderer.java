@@ -1,4 +1,4 @@
-package dev.gangway.internal.render;
+package dev.gangway.servlet.internal.render;
 
 import java.io.IOException;
 

@@ -1,4 +1,4 @@
-package dev.gangway.internal.render;
+package dev.gangway.servlet.internal.render;
 
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Opened;

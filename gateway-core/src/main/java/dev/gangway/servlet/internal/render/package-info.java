@@ -3,6 +3,6 @@
  * Renderers decide what to send; {@code Exchange} decides how.
  */
 @NullMarked
-package dev.gangway.internal.render;
+package dev.gangway.servlet.internal.render;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.render;
+package dev.gangway.servlet.internal.render;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
