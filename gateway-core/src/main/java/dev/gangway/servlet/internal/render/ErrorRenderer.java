@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.page.Pages;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.page.Pages;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;

@@ -1,8 +1,8 @@
 package dev.gangway.servlet.internal.render;
 
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.page.Pages;
 import dev.gangway.servlet.internal.http.Exchange;
+import dev.gangway.servlet.internal.page.Pages;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.page;
+package dev.gangway.servlet.internal.page;
 
 import dev.gangway.internal.html.Hyperlink;
 import java.util.List;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.page;
+package dev.gangway.servlet.internal.page;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -3,6 +3,6 @@
  * src/main/jte} are given; the templates escape all text.
  */
 @NullMarked
-package dev.gangway.internal.page;
+package dev.gangway.servlet.internal.page;
 
 import org.jspecify.annotations.NullMarked;
