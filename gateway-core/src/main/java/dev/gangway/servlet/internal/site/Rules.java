@@ -1,4 +1,4 @@
-package dev.gangway.internal.redirects;
+package dev.gangway.servlet.internal.site;
 
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Query;

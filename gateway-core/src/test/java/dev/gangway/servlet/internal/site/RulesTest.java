@@ -1,4 +1,4 @@
-package dev.gangway.internal.redirects;
+package dev.gangway.servlet.internal.site;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;

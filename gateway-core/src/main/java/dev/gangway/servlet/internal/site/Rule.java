@@ -1,4 +1,4 @@
-package dev.gangway.internal.redirects;
+package dev.gangway.servlet.internal.site;
 
 import static java.util.Objects.requireNonNull;
 

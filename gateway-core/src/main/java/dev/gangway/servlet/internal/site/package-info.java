@@ -3,6 +3,6 @@
  * I/O here.
  */
 @NullMarked
-package dev.gangway.internal.redirects;
+package dev.gangway.servlet.internal.site;
 
 import org.jspecify.annotations.NullMarked;
