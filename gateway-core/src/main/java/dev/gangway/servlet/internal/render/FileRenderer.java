@@ -1,12 +1,12 @@
 package dev.gangway.servlet.internal.render;
 
 import dev.gangway.backend.Entry;
-import dev.gangway.internal.mime.ContentTypes;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.Disposition;
 import dev.gangway.servlet.internal.http.Reply;
 import dev.gangway.servlet.internal.http.Validators;
+import dev.gangway.servlet.internal.mime.ContentTypes;
 import dev.gangway.unixfs.Attributes;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.mime;
+package dev.gangway.servlet.internal.mime;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;

@@ -3,6 +3,6 @@
  * system, so that every machine gives the same answer.
  */
 @NullMarked
-package dev.gangway.internal.mime;
+package dev.gangway.servlet.internal.mime;
 
 import org.jspecify.annotations.NullMarked;

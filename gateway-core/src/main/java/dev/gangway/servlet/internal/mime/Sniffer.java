@@ -1,4 +1,4 @@
-package dev.gangway.internal.mime;
+package dev.gangway.servlet.internal.mime;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16;
