@@ -1,4 +1,4 @@
-package dev.gangway.internal.tar;
+package dev.gangway.servlet.internal.tar;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.tar;
+package dev.gangway.servlet.internal.tar;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
