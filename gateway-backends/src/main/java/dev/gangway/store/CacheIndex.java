@@ -3,6 +3,8 @@ package dev.gangway.store;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.internal.packs.Database;
+import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;

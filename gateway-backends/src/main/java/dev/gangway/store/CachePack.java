@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.store.internal.packs.Packs;
+import dev.gangway.store.internal.packs.Section;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;

@@ -1,6 +1,7 @@
 package dev.gangway.store;
 
 import dev.gangway.internal.disk.Durable;
+import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;

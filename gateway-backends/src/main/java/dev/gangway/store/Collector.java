@@ -2,6 +2,8 @@ package dev.gangway.store;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.internal.packs.NumberedFiles;
+import dev.gangway.store.internal.packs.Packs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -9,6 +9,9 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.store.internal.packs.NumberedFiles;
+import dev.gangway.store.internal.packs.PackWatcher;
+import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -45,8 +48,8 @@ public final class DiskCache implements BlockCache, Closeable {
   private final Lock lock = new ReentrantLock();
   private final Cache<Multihash, Verified> verified =
       Caffeine.newBuilder()
-          .maximumSize(Runtime.getRuntime().maxMemory() / 8 / StoreReader.ENTRY_BYTES)
-          .expireAfterWrite(StoreReader.TRUSTED_FOR)
+          .maximumSize(Runtime.getRuntime().maxMemory() / 8 / Packs.ENTRY_BYTES)
+          .expireAfterWrite(Packs.TRUSTED_FOR)
           .executor(Runnable::run)
           .build();
   private volatile long warnedAt = System.nanoTime() - WARN_EVERY_NANOS;

@@ -5,6 +5,7 @@ import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.store.internal.packs.Location;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;

@@ -1,6 +1,8 @@
 package dev.gangway.store;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.internal.packs.Database;
+import dev.gangway.store.internal.packs.Location;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;

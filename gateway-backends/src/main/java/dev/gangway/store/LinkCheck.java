@@ -5,6 +5,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.ipld.Codec;
+import dev.gangway.store.internal.packs.Database;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -13,6 +13,7 @@ import dev.gangway.ipld.Value.LinkValue;
 import dev.gangway.ipld.Value.ListValue;
 import dev.gangway.ipld.Value.MapValue;
 import dev.gangway.ipld.Value.TextValue;
+import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.BufferedOutputStream;
 import java.io.BufferedReader;
 import java.io.Closeable;

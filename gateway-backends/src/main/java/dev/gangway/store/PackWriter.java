@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
 import dev.gangway.internal.thread.Daemons;
+import dev.gangway.store.internal.packs.Location;
+import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -7,10 +7,13 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.store.internal.packs.Connections;
+import dev.gangway.store.internal.packs.Location;
+import dev.gangway.store.internal.packs.PackWatcher;
+import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
@@ -19,13 +22,6 @@ import java.util.Optional;
  * so reading it again costs one table look-up. The bytes themselves live in the page cache.
  */
 final class StoreReader implements Closeable {
-  /** What a cached block takes on the heap, roughly. */
-  static final int ENTRY_BYTES = 400;
-
-  /**
-   * A disk can rot with no write that we could notice, so even a hot block is hashed now and then.
-   */
-  static final Duration TRUSTED_FOR = Duration.ofMinutes(30);
 
   /**
    * What is known as of one generation. It is replaced whole, so a slow reader cannot taint the
@@ -112,8 +108,8 @@ final class StoreReader implements Closeable {
         files.generation(),
         new Packs(files.packs()),
         Caffeine.newBuilder()
-            .maximumSize(Runtime.getRuntime().maxMemory() / 6 / ENTRY_BYTES)
-            .expireAfterWrite(TRUSTED_FOR)
+            .maximumSize(Runtime.getRuntime().maxMemory() / 6 / Packs.ENTRY_BYTES)
+            .expireAfterWrite(Packs.TRUSTED_FOR)
             .executor(Runnable::run)
             .build());
   }

@@ -4,6 +4,8 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.path.IpnsName;
+import dev.gangway.store.internal.packs.Location;
+import dev.gangway.store.internal.packs.Section;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;

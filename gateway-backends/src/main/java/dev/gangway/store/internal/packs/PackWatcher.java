@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.packs;
 
 import dev.gangway.internal.thread.Daemons;
 import java.io.Closeable;
@@ -19,7 +19,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Notices when a pack changes. That shows through the map of a block that was verified earlier. */
-final class PackWatcher implements Closeable {
+public final class PackWatcher implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(PackWatcher.class);
 
   /** A file that is being written is reported no more often than this. */
@@ -28,9 +28,9 @@ final class PackWatcher implements Closeable {
   private final @Nullable WatchService service;
 
   /** {@code touched} is asked about a file's name. */
-  record Changes(Predicate<String> touched, boolean deleted) {}
+  public record Changes(Predicate<String> touched, boolean deleted) {}
 
-  PackWatcher(Path folder, Consumer<Changes> listener) {
+  public PackWatcher(Path folder, Consumer<Changes> listener) {
     this.service = start(folder, listener);
   }
 

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.packs;
 
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
@@ -10,12 +10,12 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** A folder of files that are named by number. Other files in it are ignored. */
-record NumberedFiles(Path folder, String suffix) {
-  Path file(long id) {
+public record NumberedFiles(Path folder, String suffix) {
+  public Path file(long id) {
     return folder.resolve(id + suffix);
   }
 
-  SortedSet<Long> ids() throws IOException {
+  public SortedSet<Long> ids() throws IOException {
     Pattern numbered = Pattern.compile("([1-9][0-9]{0,17})" + Pattern.quote(suffix));
     SortedSet<Long> ids = new TreeSet<>();
     try (DirectoryStream<Path> files = Files.newDirectoryStream(folder)) {

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.packs;
 
 import java.io.Closeable;
 import java.io.IOException;
@@ -18,22 +18,22 @@ import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
 
 /** One SQLite connection, for one thread at a time. Statements are prepared once and kept. */
-final class Database implements Closeable {
+public final class Database implements Closeable {
   private static final int BUSY_TIMEOUT_MILLIS = 30_000;
 
   private final Path file;
   private final Connection connection;
   private final Map<String, PreparedStatement> statements = new HashMap<>();
 
-  interface RowReader<T> {
+  public interface RowReader<T> {
     T read(ResultSet row) throws SQLException;
   }
 
-  interface RowVisitor {
+  public interface RowVisitor {
     void visit(ResultSet row) throws SQLException, IOException;
   }
 
-  Database(Path file) throws IOException {
+  public Database(Path file) throws IOException {
     this.file = file;
     SQLiteConfig config = new SQLiteConfig();
     config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
@@ -48,7 +48,7 @@ final class Database implements Closeable {
   }
 
   /** Runs statements that take no arguments. */
-  void run(String sql) throws IOException {
+  public void run(String sql) throws IOException {
     try (Statement statement = connection.createStatement()) {
       statement.executeUpdate(sql);
     } catch (SQLException e) {
@@ -57,7 +57,7 @@ final class Database implements Closeable {
   }
 
   /** Returns how many rows changed. */
-  int update(String sql, Object... arguments) throws IOException {
+  public int update(String sql, Object... arguments) throws IOException {
     try {
       return prepare(sql, arguments).executeUpdate();
     } catch (SQLException e) {
@@ -65,7 +65,8 @@ final class Database implements Closeable {
     }
   }
 
-  <T> Optional<T> first(String sql, RowReader<T> reader, Object... arguments) throws IOException {
+  public <T> Optional<T> first(String sql, RowReader<T> reader, Object... arguments)
+      throws IOException {
     try (ResultSet rows = prepare(sql, arguments).executeQuery()) {
       return rows.next() ? Optional.of(reader.read(rows)) : Optional.empty();
     } catch (SQLException e) {
@@ -73,17 +74,17 @@ final class Database implements Closeable {
     }
   }
 
-  long number(String sql, Object... arguments) throws IOException {
+  public long number(String sql, Object... arguments) throws IOException {
     return first(sql, row -> row.getLong(1), arguments).orElse(0L);
   }
 
-  <T> List<T> list(String sql, RowReader<T> reader, Object... arguments) throws IOException {
+  public <T> List<T> list(String sql, RowReader<T> reader, Object... arguments) throws IOException {
     List<T> values = new ArrayList<>();
     forEach(sql, row -> values.add(reader.read(row)), arguments);
     return values;
   }
 
-  void forEach(String sql, RowVisitor visitor, Object... arguments) throws IOException {
+  public void forEach(String sql, RowVisitor visitor, Object... arguments) throws IOException {
     try (ResultSet rows = prepare(sql, arguments).executeQuery()) {
       while (rows.next()) {
         visitor.visit(rows);
@@ -103,7 +104,7 @@ final class Database implements Closeable {
     }
   }
 
-  IOException damaged(@Nullable Throwable cause) {
+  public IOException damaged(@Nullable Throwable cause) {
     return new IOException(
         file
             + " is damaged. Stop Gangway and delete "

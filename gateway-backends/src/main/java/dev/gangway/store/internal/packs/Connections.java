@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.packs;
 
 import java.io.Closeable;
 import java.io.IOException;
@@ -7,24 +7,24 @@ import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 
 /** A few connections to a database, opened as readers need them and used in turn. */
-final class Connections<C extends Closeable> implements Closeable {
+public final class Connections<C extends Closeable> implements Closeable {
   private final Opener<C> opener;
   private final Semaphore turns = new Semaphore(2 * Runtime.getRuntime().availableProcessors());
   private final Deque<C> idle = new ConcurrentLinkedDeque<>();
 
-  interface Opener<C> {
+  public interface Opener<C> {
     C open() throws IOException;
   }
 
-  interface Lookup<C, T> {
+  public interface Lookup<C, T> {
     T run(C connection) throws IOException;
   }
 
-  Connections(Opener<C> opener) {
+  public Connections(Opener<C> opener) {
     this.opener = opener;
   }
 
-  <T> T use(Lookup<C, T> lookup) throws IOException {
+  public <T> T use(Lookup<C, T> lookup) throws IOException {
     turns.acquireUninterruptibly();
     try {
       C pooled = idle.pollFirst();

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.packs;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -9,9 +9,9 @@ import java.nio.ByteBuffer;
 import java.util.Optional;
 
 /** A block as it lies in a pack: a slice of the mapped file that has not been verified. */
-record Section(Location location, Cid cid, ByteBuffer data) {
+public record Section(Location location, Cid cid, ByteBuffer data) {
   /** Reads the section that starts at {@code offset}, unless what is there is not one. */
-  static Optional<Section> at(long pack, ByteBuffer file, int offset) {
+  public static Optional<Section> at(long pack, ByteBuffer file, int offset) {
     try {
       ByteBuffer in = file.duplicate().position(offset);
       in.limit(Math.toIntExact(Math.addExact(Varint.read(in), in.position())));
@@ -24,7 +24,7 @@ record Section(Location location, Cid cid, ByteBuffer data) {
   }
 
   /** Returns the block, if these bytes are the ones that {@code expected} names. */
-  Optional<Block> verify(Multihash expected) {
+  public Optional<Block> verify(Multihash expected) {
     try {
       return cid.multihash().equals(expected)
           ? Optional.of(Block.verify(cid, data))

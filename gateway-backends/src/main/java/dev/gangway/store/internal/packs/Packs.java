@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.packs;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -8,25 +8,34 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
 /** Reads pack files through memory maps. A map lasts for as long as any slice of it is in use. */
-final class Packs {
+public final class Packs {
   /**
    * Every pack starts so. A CAR should name a root, and its spec suggests this one where none fits.
    */
-  static final ByteBuffer HEADER = CarFraming.header(List.of(Cid.EMPTY)).asReadOnlyBuffer();
+  public static final ByteBuffer HEADER = CarFraming.header(List.of(Cid.EMPTY)).asReadOnlyBuffer();
+
+  /** What a verified block that is kept as a slice of its pack takes on the heap, roughly. */
+  public static final int ENTRY_BYTES = 400;
+
+  /**
+   * A disk can rot with no write that we could notice, so even a hot block is hashed this often.
+   */
+  public static final Duration TRUSTED_FOR = Duration.ofMinutes(30);
 
   private final NumberedFiles files;
   private final Cache<Long, ByteBuffer> maps =
       Caffeine.newBuilder().weakValues().executor(Runnable::run).build();
 
-  interface SectionVisitor {
+  public interface SectionVisitor {
     void visit(Section section) throws IOException;
   }
 
-  Packs(NumberedFiles files) {
+  public Packs(NumberedFiles files) {
     this.files = files;
   }
 
@@ -35,12 +44,12 @@ final class Packs {
    *
    * @throws NoSuchFileException if the pack is gone
    */
-  Optional<Section> read(Location location) throws IOException {
+  public Optional<Section> read(Location location) throws IOException {
     return Section.at(location.pack(), map(location.pack()), location.offset());
   }
 
   /** Visits a pack's sections in order. Returns false if it had to skip over damage. */
-  boolean scan(long pack, SectionVisitor visitor) throws IOException {
+  public boolean scan(long pack, SectionVisitor visitor) throws IOException {
     ByteBuffer file = map(pack);
     boolean clean = true;
     boolean inStep = true;
