@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.cache;
 
 import dev.gangway.cid.Multihash;
 import java.util.ArrayDeque;

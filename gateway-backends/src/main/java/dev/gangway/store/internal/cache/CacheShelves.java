@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.cache;
 
 import static java.util.Objects.requireNonNull;
 
@@ -34,7 +34,7 @@ import java.util.stream.Stream;
  * <p>Any thread may call {@link #locate} and {@link #packs}. The other methods need the cache's
  * lock.
  */
-final class CacheShelves implements Closeable {
+public final class CacheShelves implements Closeable {
   private static final int PROBATION_SHARE = 8;
 
   /** What a block takes in the index, and what the index takes with none, roughly. */
@@ -56,12 +56,12 @@ final class CacheShelves implements Closeable {
   private final byte[] buffer = new byte[128 << 10];
   private long lastId;
 
-  interface Listener {
+  public interface Listener {
     /** A pack is gone, with these blocks. Some of them may now lie in another. */
     void evicted(CachePack pack, List<Multihash> blocks);
   }
 
-  CacheShelves(NumberedFiles files, Path indexFile, long budget, Listener listener) {
+  public CacheShelves(NumberedFiles files, Path indexFile, long budget, Listener listener) {
     this.files = files;
     this.budget = budget;
     this.packSize =
@@ -74,7 +74,7 @@ final class CacheShelves implements Closeable {
   }
 
   /** Takes up what an earlier run left, and trims it if the budget is now smaller. */
-  void load() throws IOException {
+  public void load() throws IOException {
     SortedSet<Long> unclaimed = files.ids();
     lastId = unclaimed.isEmpty() ? 0 : unclaimed.last();
     change(CacheIndex::createIfNew);
@@ -97,7 +97,7 @@ final class CacheShelves implements Closeable {
     makeRoom(0);
   }
 
-  Optional<CachePack.Place> locate(Multihash block) throws IOException {
+  public Optional<CachePack.Place> locate(Multihash block) throws IOException {
     if (packs.isEmpty()) {
       return Optional.empty();
     }
@@ -112,22 +112,22 @@ final class CacheShelves implements Closeable {
                         .map(pack -> new CachePack.Place(pack, row.offset(), row.number())));
   }
 
-  Optional<CachePack.Place> locateRecent(Multihash block) {
+  public Optional<CachePack.Place> locateRecent(Multihash block) {
     return Optional.ofNullable(
         probation.unindexed.getOrDefault(block, protectedPacks.unindexed.get(block)));
   }
 
-  Collection<CachePack> packs() {
+  public Collection<CachePack> packs() {
     return packs.values();
   }
 
   /** Returns what the packs and their index take on the disk. */
-  long size() {
+  public long size() {
     return INDEX_BASE + sizeOf(probation) + sizeOf(protectedPacks);
   }
 
   /** Adds a block, unless the budget is too small for it. */
-  Optional<CachePack.Place> add(Block block) throws IOException {
+  public Optional<CachePack.Place> add(Block block) throws IOException {
     ByteBuffer prefix = CarFraming.prefix(block);
     int length = prefix.remaining() + block.size();
     if (probation.open == null || !probation.open.hasRoomFor(length)) {
@@ -139,7 +139,7 @@ final class CacheShelves implements Closeable {
     return Optional.of(append(probation, block.cid().multihash(), prefix, block.data()));
   }
 
-  void forget(Multihash block, CachePack.Place place) throws IOException {
+  public void forget(Multihash block, CachePack.Place place) throws IOException {
     place.setUses(0);
     probation.unindexed.remove(block);
     protectedPacks.unindexed.remove(block);

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.cache;
 
 import static java.util.Objects.requireNonNull;
 
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * One file of fetched blocks, and how often each has been used. Any thread may read it. Only the
  * holder of the cache's lock writes, and only until the pack is sealed.
  */
-final class CachePack {
+public final class CachePack {
   static final int MAX_BLOCKS = 16_384;
   private static final int MAX_USES = 15;
 
@@ -44,13 +44,13 @@ final class CachePack {
   private int capacity;
 
   /** Where a block lies: the {@code number}th of its pack. */
-  record Place(CachePack pack, int offset, int number) {
-    Optional<Block> verify(Multihash expected) throws IOException {
+  public record Place(CachePack pack, int offset, int number) {
+    public Optional<Block> verify(Multihash expected) throws IOException {
       return Section.at(pack.id, pack.content(), offset)
           .flatMap(section -> section.verify(expected));
     }
 
-    ByteBuffer data() throws IOException {
+    public ByteBuffer data() throws IOException {
       return Section.at(pack.id, pack.content(), offset)
           .orElseThrow(() -> new IOException(pack.file + " is damaged"))
           .data();
@@ -66,7 +66,7 @@ final class CachePack {
       }
     }
 
-    void countUse() {
+    public void countUse() {
       if (uses() < MAX_USES) {
         setUses(uses() + 1);
       }
@@ -119,7 +119,7 @@ final class CachePack {
     return id;
   }
 
-  Path file() {
+  public Path file() {
     return file;
   }
 
@@ -128,7 +128,7 @@ final class CachePack {
   }
 
   /** Returns the length of its file. */
-  int length() {
+  public int length() {
     return writer != null ? capacity : size;
   }
 
@@ -137,11 +137,11 @@ final class CachePack {
   }
 
   /** A block that was verified in one epoch is not trusted in the next. */
-  int epoch() {
+  public int epoch() {
     return epoch.get();
   }
 
-  void distrust() {
+  public void distrust() {
     epoch.incrementAndGet();
   }
 

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.cache;
 
 import static java.util.Objects.requireNonNullElse;
 

@@ -1,0 +1,5 @@
+/** The packs of fetched blocks, their index, and eviction. Nothing here knows of imports. */
+@NullMarked
+package dev.gangway.store.internal.cache;
+
+import org.jspecify.annotations.NullMarked;
