@@ -11,6 +11,7 @@ import dev.gangway.dag.MemoryCache;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.cache.CachePack;
 import dev.gangway.store.internal.cache.CacheShelves;
+import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;

@@ -6,6 +6,7 @@ import dev.gangway.internal.disk.Durable;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.names.RecordSource;
 import dev.gangway.path.IpnsName;
+import dev.gangway.store.internal.imports.StoreFiles;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
@@ -13,6 +13,7 @@ import dev.gangway.ipld.Value.LinkValue;
 import dev.gangway.ipld.Value.ListValue;
 import dev.gangway.ipld.Value.MapValue;
 import dev.gangway.ipld.Value.TextValue;
+import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.BufferedOutputStream;
 import java.io.BufferedReader;
@@ -38,18 +39,19 @@ import java.util.Optional;
  *
  * @param fingerprint a digest of the multihashes in their order
  */
-record Manifest(Import description, String fingerprint) {
+public record Manifest(Import description, String fingerprint) {
   private static final HexFormat HEX = HexFormat.of();
 
-  interface BlockVisitor {
+  public interface BlockVisitor {
     void visit(Multihash block) throws IOException;
   }
 
   /** {@code intact} says whether the file's lines still have the fingerprint that it states. */
-  record Read(Manifest manifest, boolean intact) {}
+  public record Read(Manifest manifest, boolean intact) {}
 
   /** Reads a manifest, passing each multihash to {@code blocks}. */
-  static Read read(NumberedFiles manifests, long id, BlockVisitor blocks) throws IOException {
+  public static Read read(NumberedFiles manifests, long id, BlockVisitor blocks)
+      throws IOException {
     MessageDigest fingerprint = newFingerprint();
     Manifest stated =
         new Manifest(new Import(id, "damaged manifest", Instant.EPOCH, List.of(), 0, 0), "");

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -7,6 +7,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.Connections;
 import dev.gangway.store.internal.packs.Location;
 import dev.gangway.store.internal.packs.PackWatcher;
@@ -21,7 +22,7 @@ import java.util.Optional;
  * The read path. A block is located and hashed once, and then kept as a slice of its mapped pack,
  * so reading it again costs one table look-up. The bytes themselves live in the page cache.
  */
-final class StoreReader implements Closeable {
+public final class StoreReader implements Closeable {
 
   /**
    * What is known as of one generation. It is replaced whole, so a slow reader cannot taint the
@@ -34,25 +35,25 @@ final class StoreReader implements Closeable {
   private final PackWatcher watcher;
   private volatile View view;
 
-  StoreReader(StoreFiles files) {
+  public StoreReader(StoreFiles files) {
     this.files = files;
     this.indexes = new Connections<>(() -> new Index(files.index()));
     this.view = newView(files);
     this.watcher = new PackWatcher(files.packs().folder(), this::forget);
   }
 
-  Optional<Block> find(Cid cid) throws IOException {
+  public Optional<Block> find(Cid cid) throws IOException {
     View current = currentView();
     Block block = current.verified().getIfPresent(cid.multihash());
     return block != null ? Optional.of(block.as(cid)) : load(cid, current);
   }
 
-  boolean contains(Cid cid) throws IOException {
+  public boolean contains(Cid cid) throws IOException {
     return currentView().verified().asMap().containsKey(cid.multihash())
         || indexes.use(index -> index.locate(cid.multihash())).isPresent();
   }
 
-  List<Import> imports() throws IOException {
+  public List<Import> imports() throws IOException {
     return indexes.use(Index::imports).stream().map(Manifest::description).toList();
   }
 

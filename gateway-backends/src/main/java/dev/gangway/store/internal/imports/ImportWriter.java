@@ -1,10 +1,11 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.Location;
 import java.io.Closeable;
 import java.io.IOException;
@@ -15,7 +16,7 @@ import java.util.Optional;
 /**
  * Takes the blocks of one import. What must be remembered of them is kept in the index, not here.
  */
-final class ImportWriter implements BlockSink, Closeable {
+public final class ImportWriter implements BlockSink, Closeable {
   private final Change change;
   private final Index index;
   private final long id;
@@ -24,7 +25,7 @@ final class ImportWriter implements BlockSink, Closeable {
   private long blocks;
   private long bytes;
 
-  ImportWriter(Change change) throws IOException {
+  public ImportWriter(Change change) throws IOException {
     this.change = change;
     this.index = change.index();
     this.id = index.newImport();
@@ -51,7 +52,7 @@ final class ImportWriter implements BlockSink, Closeable {
   }
 
   /** Makes the import durable. It takes the place of any earlier one of the very same content. */
-  Import commit(String name, List<Cid> roots) throws IOException {
+  public Import commit(String name, List<Cid> roots) throws IOException {
     packs.finish();
     Import description =
         new Import(

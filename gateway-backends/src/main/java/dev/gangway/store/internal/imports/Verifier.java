@@ -1,9 +1,11 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.path.IpnsName;
+import dev.gangway.store.Meter;
+import dev.gangway.store.StoredRecords;
 import dev.gangway.store.internal.packs.Location;
 import dev.gangway.store.internal.packs.Section;
 import java.io.IOException;
@@ -15,7 +17,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /** Hashes every held block, and then checks that each import still has all that it brought. */
-final class Verifier {
+public final class Verifier {
   private final Change change;
   private final Index index;
   private final Consumer<String> faults;
@@ -23,13 +25,13 @@ final class Verifier {
   private long blocks;
   private long bytes;
 
-  Verifier(Change change, Consumer<String> faults) {
+  public Verifier(Change change, Consumer<String> faults) {
     this.change = change;
     this.index = change.index();
     this.faults = faults;
   }
 
-  long run(StoredRecords records, Meter meter) throws IOException {
+  public long run(StoredRecords records, Meter meter) throws IOException {
     index.requireSound();
     long total = index.heldBytes().values().stream().mapToLong(Long::longValue).sum();
     index.forEachHeld(

@@ -1,6 +1,7 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.Import;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.cid.Multihash;
 import dev.gangway.store.internal.packs.Database;
@@ -18,7 +18,7 @@ import java.util.Set;
 /**
  * The SQLite index: where each block is, and how many imports hold it. For one thread at a time.
  */
-final class Index implements Closeable {
+public final class Index implements Closeable {
   private static final String SCHEMA =
       """
       CREATE TABLE IF NOT EXISTS packs (id INTEGER PRIMARY KEY AUTOINCREMENT);
@@ -47,7 +47,7 @@ final class Index implements Closeable {
     this.db = new Database(file);
   }
 
-  static boolean isBuilt(Path file) throws IOException {
+  public static boolean isBuilt(Path file) throws IOException {
     try (Index index = new Index(file)) {
       return index.db.number("PRAGMA user_version") > 0;
     }
@@ -195,7 +195,7 @@ final class Index implements Closeable {
     return manifests("TRUE");
   }
 
-  Optional<Manifest> importNumbered(long id) throws IOException {
+  public Optional<Manifest> importNumbered(long id) throws IOException {
     return manifests("id = ?", id).stream().findFirst();
   }
 

@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
@@ -11,13 +11,13 @@ import java.util.List;
 import java.util.Optional;
 
 /** The file that marks a directory as a store, and says which format it has. */
-final class StoreFormat {
+public final class StoreFormat {
   private static final int VERSION = 1;
   private static final String MARKER = "store-version";
 
   private StoreFormat() {}
 
-  static boolean isMarked(Path root) {
+  public static boolean isMarked(Path root) {
     return Files.exists(root.resolve(MARKER));
   }
 

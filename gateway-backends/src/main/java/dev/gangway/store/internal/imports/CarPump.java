@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
@@ -17,14 +17,14 @@ import java.util.concurrent.Future;
 /**
  * Reads and verifies a CAR on a thread of its own, a megabyte ahead of the thread that stores it.
  */
-final class CarPump {
+public final class CarPump {
   private static final int BATCH_BYTES = 1 << 20;
   private static final int BLOCK_OVERHEAD = 400;
 
   private CarPump() {}
 
   /** Only one batch is read at a time, so the reader is never used by two threads at once. */
-  static void drain(CarReader car, BlockSink sink) throws IOException {
+  public static void drain(CarReader car, BlockSink sink) throws IOException {
     ExecutorService reader = Executors.newSingleThreadExecutor(Daemons.named("gangway-import"));
     try {
       Future<List<Block>> next = reader.submit(() -> readBatch(car));

@@ -1,7 +1,9 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Meter;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.IOException;
@@ -16,7 +18,7 @@ import java.util.Optional;
  * Frees space by copying the held blocks out of wasteful packs, and deleting those. It commits
  * after about a pack's worth, so it needs no more free space than that.
  */
-final class Collector {
+public final class Collector {
   /** A pack below this share of the full size is merged with others, to keep their number down. */
   private static final int SMALL_PACK_DIVISOR = 64;
 
@@ -26,13 +28,13 @@ final class Collector {
   private final List<Path> damaged = new ArrayList<>();
   private long copied;
 
-  Collector(Change change) {
+  public Collector(Change change) {
     this.change = change;
     this.index = change.index();
     this.files = change.files().packs();
   }
 
-  BlockStore.Collected run(Meter meter) throws IOException {
+  public BlockStore.Collected run(Meter meter) throws IOException {
     requireImportsAccountedFor();
     long before = sizeOnDisk();
     Map<Long, Long> held = index.heldBytes();

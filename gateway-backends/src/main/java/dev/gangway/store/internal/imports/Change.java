@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.Durable;
 import dev.gangway.store.internal.packs.Packs;
@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
  * anything names it, and goes only once nothing does. If a crash leaves the index out of step with
  * the files, the next change sees that and rebuilds it.
  */
-final class Change implements Closeable {
+public final class Change implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Change.class);
 
   private final StoreFiles files;
@@ -45,7 +45,7 @@ final class Change implements Closeable {
     this.packs = new Packs(files.packs());
   }
 
-  static Change begin(StoreFiles files) throws IOException {
+  public static Change begin(StoreFiles files) throws IOException {
     Closeable held = files.lock();
     try {
       Change change = new Change(files, held, new Index(files.index()));
@@ -62,7 +62,7 @@ final class Change implements Closeable {
     return files;
   }
 
-  Index index() {
+  public Index index() {
     return index;
   }
 
@@ -78,7 +78,7 @@ final class Change implements Closeable {
   }
 
   /** Removes an import, and its hold on its blocks. */
-  void drop(Manifest indexed) throws IOException {
+  public void drop(Manifest indexed) throws IOException {
     long id = indexed.description().id();
     boolean intact = Manifest.read(files.manifests(), id, index::release).intact();
     index.deleteImport(id);
@@ -99,7 +99,7 @@ final class Change implements Closeable {
     voidsLocations = true;
   }
 
-  void commit() throws IOException {
+  public void commit() throws IOException {
     List<Path> added = Stream.concat(newPacks.stream(), newManifests.stream()).toList();
     newPacks.clear();
     newManifests.clear();

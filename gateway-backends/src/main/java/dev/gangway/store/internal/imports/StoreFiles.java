@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.Durable;
 import dev.gangway.store.internal.packs.NumberedFiles;
@@ -20,7 +20,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A store's directory: where each file is, and the two through which processes cooperate. */
-final class StoreFiles {
+public final class StoreFiles {
   private static final Logger LOG = LoggerFactory.getLogger(StoreFiles.class);
   private static final VarHandle COUNTER =
       MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
@@ -40,7 +40,7 @@ final class StoreFiles {
     this.generation = generation;
   }
 
-  static StoreFiles open(Path root, long packSize) throws IOException {
+  public static StoreFiles open(Path root, long packSize) throws IOException {
     StoreFormat.claim(
         root, Stream.concat(FOLDERS.stream(), Stream.of("index.sqlite", "generation")).toList());
     for (String folder : FOLDERS) {
@@ -60,11 +60,11 @@ final class StoreFiles {
     }
   }
 
-  NumberedFiles packs() {
+  public NumberedFiles packs() {
     return new NumberedFiles(root.resolve("packs"), ".car");
   }
 
-  NumberedFiles manifests() {
+  public NumberedFiles manifests() {
     return new NumberedFiles(root.resolve("imports"), ".txt");
   }
 
@@ -73,11 +73,11 @@ final class StoreFiles {
     return root.resolve("staging");
   }
 
-  Path records() {
+  public Path records() {
     return root.resolve("names");
   }
 
-  Path index() {
+  public Path index() {
     return root.resolve("index.sqlite");
   }
 
@@ -96,16 +96,16 @@ final class StoreFiles {
   }
 
   /** As {@link #generation}, for IPNS records. */
-  long recordsRevision() {
+  public long recordsRevision() {
     return (long) COUNTER.getVolatile(generation, Long.BYTES);
   }
 
-  void nextRecordsRevision() {
+  public void nextRecordsRevision() {
     long unused = (long) COUNTER.getAndAdd(generation, Long.BYTES, 1L);
   }
 
   /** Waits for the right to change the store. Closing the result, or dying, gives it up. */
-  Closeable lock() throws IOException {
+  public Closeable lock() throws IOException {
     FileChannel file =
         FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
     try {
@@ -123,7 +123,7 @@ final class StoreFiles {
     }
   }
 
-  static boolean tryLock(FileChannel file) throws IOException {
+  public static boolean tryLock(FileChannel file) throws IOException {
     try {
       return file.tryLock() != null;
     } catch (OverlappingFileLockException heldByThisProcess) {

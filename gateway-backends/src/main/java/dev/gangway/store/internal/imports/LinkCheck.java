@@ -1,4 +1,4 @@
-package dev.gangway.store;
+package dev.gangway.store.internal.imports;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -12,28 +12,28 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** Finds what an import links to that the store lacks. Links wait in a temporary table on disk. */
-final class LinkCheck {
+public final class LinkCheck {
   private static final String MISSING =
       "FROM links WHERE NOT EXISTS (SELECT 1 FROM blocks WHERE blocks.multihash = links.multihash"
           + " AND holders > 0 AND pack > 0)";
 
   private final Database db;
 
-  LinkCheck(Index index, List<Cid> roots) throws IOException {
+  public LinkCheck(Index index, List<Cid> roots) throws IOException {
     this.db = index.database();
     db.run("CREATE TEMP TABLE links (multihash BLOB, codec INTEGER, version INTEGER)");
     expect(roots);
   }
 
-  void expectLinksOf(Block block) throws IOException {
+  public void expectLinksOf(Block block) throws IOException {
     expect(linksOf(() -> block));
   }
 
-  long countMissing() throws IOException {
+  public long countMissing() throws IOException {
     return db.number("SELECT count(DISTINCT multihash) " + MISSING);
   }
 
-  Optional<Cid> firstMissing() throws IOException {
+  public Optional<Cid> firstMissing() throws IOException {
     return db.first(
         "SELECT multihash, codec, version " + MISSING + " LIMIT 1",
         row -> {
