@@ -9,7 +9,8 @@ import dev.gangway.path.ImmutablePath;
  * end.
  */
 public record CarQuery(ImmutablePath path, Selection selection) {
-  static CarQuery of(Cid root, Selection selection) {
+  /** Selects blocks at and below a root. */
+  public static CarQuery of(Cid root, Selection selection) {
     return new CarQuery(ImmutablePath.of(root), selection);
   }
 }

@@ -1,7 +1,8 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.dag.Plan;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import dev.gangway.unixfs.DirectoryNode;

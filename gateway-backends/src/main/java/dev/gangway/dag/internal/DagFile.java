@@ -1,9 +1,10 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.unixfs.Attributes;

@@ -1,7 +1,9 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.dag.CarQuery;
+import dev.gangway.dag.Plan;
 import dev.gangway.unixfs.FileNode;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -1,4 +1,4 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -16,7 +16,7 @@ import java.util.List;
  *
  * <p>It keeps nothing that points into a block's memory, which may be a mapped file.
  */
-final class NodeCache {
+public final class NodeCache {
   /** What an entry takes besides its links: the key, the cache's own node, and object headers. */
   private static final int ENTRY_BYTES = 400;
 

@@ -1,9 +1,11 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.dag.CarQuery;
+import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.ipld.PbNode;
@@ -18,11 +20,11 @@ import java.util.List;
 import java.util.Optional;
 
 /** Follows a path's segments from its root, loading only the blocks on the way. */
-final class PathResolver {
+public final class PathResolver {
   private PathResolver() {}
 
   /** {@code expected} is what the caller means to read at the path's end. */
-  static ResolvedPath resolve(DagReader dag, ImmutablePath path, Selection expected)
+  public static ResolvedPath resolve(DagReader dag, ImmutablePath path, Selection expected)
       throws IOException {
     List<String> segments = path.segments();
     List<Cid> cids = new ArrayList<>(segments.size() + 1);
@@ -51,7 +53,8 @@ final class PathResolver {
   }
 
   /** Loads the final block. */
-  static Block target(DagReader dag, ResolvedPath resolved, Selection expected) throws IOException {
+  public static Block target(DagReader dag, ResolvedPath resolved, Selection expected)
+      throws IOException {
     return dag.block(resolved.cid(), planFrom(resolved.cid(), List.of(), 0, expected));
   }
 

@@ -1,4 +1,4 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Entry;
@@ -21,7 +21,7 @@ import java.util.Set;
  * The blocks of one CAR response. To prove a path or an entity, a client needs just the blocks that
  * we need to read it, so this reads it and passes on each block that gets loaded.
  */
-final class CarWalk implements BlockStream {
+public final class CarWalk implements BlockStream {
   private final DagReader dag;
   private final Selection selection;
   private final boolean duplicates;
@@ -31,7 +31,7 @@ final class CarWalk implements BlockStream {
   private final Set<Cid> seen = new HashSet<>();
 
   /** Goes as far as the path's final block, so that whatever is wrong up to there fails now. */
-  CarWalk(DagReader dag, ImmutablePath path, Selection selection, boolean duplicates)
+  public CarWalk(DagReader dag, ImmutablePath path, Selection selection, boolean duplicates)
       throws IOException {
     this.dag = dag;
     this.selection = selection;
@@ -46,7 +46,7 @@ final class CarWalk implements BlockStream {
     }
   }
 
-  ResolvedPath resolved() {
+  public ResolvedPath resolved() {
     return resolved;
   }
 

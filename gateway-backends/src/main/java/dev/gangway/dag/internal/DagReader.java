@@ -1,4 +1,4 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
@@ -6,6 +6,8 @@ import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.ipld.Step;
@@ -26,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * Loads blocks and decodes them, for one read. Every block that a request uses comes through {@link
  * #block}, even when its decoded form is cached, so the source alone decides what can be read.
  */
-final class DagReader implements Closeable {
+public final class DagReader implements Closeable {
   /** The most links between a block and the root of the walk that reached it. */
   private static final int MAX_DEPTH = 1024;
 
@@ -34,14 +36,15 @@ final class DagReader implements Closeable {
   private final BlockSource.Session session;
   private final NodeCache nodes;
 
-  DagReader(BlockSource source, BlockSource.Session session, NodeCache nodes) {
+  public DagReader(BlockSource source, BlockSource.Session session, NodeCache nodes) {
     this.source = source;
     this.session = session;
     this.nodes = nodes;
   }
 
   /** Returns a reader that uses only the blocks at hand. */
-  @SuppressWarnings("UnnecessaryMethodReference") // It leaves out the source's get(), which waits.
+  @SuppressWarnings("UnnecessaryMethodReference")
+  public // It leaves out the source's get(), which waits.
   DagReader local() {
     BlockSource atHand = source::find;
     return new DagReader(source, (cid, plan) -> atHand.get(cid), nodes);
@@ -59,7 +62,7 @@ final class DagReader implements Closeable {
         nodes);
   }
 
-  Block block(Cid cid, Plan plan) throws IOException {
+  public Block block(Cid cid, Plan plan) throws IOException {
     if (Thread.currentThread().isInterrupted()) {
       throw new InterruptedIOException("the request was cancelled");
     }
@@ -94,7 +97,7 @@ final class DagReader implements Closeable {
   }
 
   /** {@code expected} is what the caller means to read of it. */
-  Entry entry(Block block, Selection expected) {
+  public Entry entry(Block block, Selection expected) {
     if (!UnixFsNode.canDecode(block.cid())) {
       return new Entry.Document(block);
     }

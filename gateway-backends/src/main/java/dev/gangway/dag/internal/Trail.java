@@ -1,8 +1,10 @@
-package dev.gangway.dag;
+package dev.gangway.dag.internal;
 
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.dag.CarQuery;
+import dev.gangway.dag.Plan;
 import dev.gangway.ipld.Codec;
 import dev.gangway.unixfs.DirectoryEntry;
 import dev.gangway.unixfs.FileNode;
