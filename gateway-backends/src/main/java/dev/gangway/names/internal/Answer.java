@@ -1,4 +1,4 @@
-package dev.gangway.names;
+package dev.gangway.names.internal;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.ipns.IpnsRecord;
@@ -8,7 +8,7 @@ import java.time.Instant;
 import java.util.Optional;
 
 /** What looking one name up gave. A look-up that gave nothing either way throws instead. */
-sealed interface Answer {
+public sealed interface Answer {
   /**
    * The name points somewhere.
    *

@@ -1,4 +1,4 @@
-package dev.gangway.names;
+package dev.gangway.names.internal;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -25,17 +25,17 @@ import java.util.concurrent.atomic.AtomicInteger;
  * so that none of them can cancel it for the others. A name that is in use is looked up again
  * before it lapses, and while look-ups fail its last good answer serves until that expires.
  */
-final class NameCache {
+public final class NameCache {
   /** How long a miss or a failure is remembered. */
   private static final Duration BRIEFLY = Duration.ofSeconds(5);
 
   /** {@code revision} is that of the record source: a new one starts afresh. */
-  record Key(IpnsName name, long revision) {}
+  public record Key(IpnsName name, long revision) {}
 
   /** An answer, and how much longer it holds. */
-  record Current(Answer answer, Duration ttl) {}
+  public record Current(Answer answer, Duration ttl) {}
 
-  interface Lookup {
+  public interface Lookup {
     Answer run(IpnsName name) throws IOException;
   }
 
@@ -59,7 +59,7 @@ final class NameCache {
 
   private final WaitingRoom room;
 
-  NameCache(
+  public NameCache(
       Lookup lookup, Duration maxTtl, InstantSource clock, Executor threads, WaitingRoom room) {
     this.room = room;
     this.lookup = lookup;
@@ -68,7 +68,7 @@ final class NameCache {
     this.threads = threads;
   }
 
-  Current get(Key key) throws IOException {
+  public Current get(Key key) throws IOException {
     Instant now = clock.instant();
     Held entry = held.getIfPresent(key);
     if (entry == null
@@ -92,7 +92,7 @@ final class NameCache {
             : Duration.ZERO);
   }
 
-  void forget(Key key) {
+  public void forget(Key key) {
     held.invalidate(key);
   }
 

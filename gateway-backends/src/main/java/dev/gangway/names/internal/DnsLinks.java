@@ -1,7 +1,8 @@
-package dev.gangway.names;
+package dev.gangway.names.internal;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.names.TxtSource;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
@@ -14,7 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads a domain's DNSLink from the TXT records at {@code _dnslink.<domain>}. */
-final class DnsLinks {
+public final class DnsLinks {
   /** How long past its TTL a link serves while DNS is failing, as RFC 8767 suggests. */
   private static final Duration STALE_FOR = Duration.ofDays(1);
 
@@ -22,7 +23,8 @@ final class DnsLinks {
 
   private DnsLinks() {}
 
-  static Answer lookUp(TxtSource dns, IpnsName.Domain domain, Instant now) throws IOException {
+  public static Answer lookUp(TxtSource dns, IpnsName.Domain domain, Instant now)
+      throws IOException {
     TxtSource.Texts texts = dns.lookUp("_dnslink." + domain);
     Set<ContentPath> links = new HashSet<>();
     Optional<String> mistake = Optional.empty();
