@@ -3,6 +3,7 @@ package dev.gangway.policy;
 import dev.gangway.internal.disk.Durable;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.policy.internal.Rule;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,6 +2,8 @@ package dev.gangway.policy;
 
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Daemons;
+import dev.gangway.policy.internal.ListFiles;
+import dev.gangway.policy.internal.ListMirror;
 import dev.gangway.web.Web;
 import java.io.Closeable;
 import java.io.IOException;

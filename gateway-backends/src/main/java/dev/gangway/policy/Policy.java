@@ -14,6 +14,12 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
+import dev.gangway.policy.internal.Denials;
+import dev.gangway.policy.internal.FilteredSource;
+import dev.gangway.policy.internal.PathGuard;
+import dev.gangway.policy.internal.RuleSet;
+import dev.gangway.policy.internal.StoredOnly;
+import dev.gangway.policy.internal.Subject;
 import dev.gangway.traffic.ContentPolicy;
 import java.time.Duration;
 import java.util.List;
@@ -85,7 +91,7 @@ public final class Policy implements ContentPolicy {
   /** Throws {@link GatewayException} if a name must not be resolved. */
   public void requireName(IpnsName name) {
     if (denials.deniesRoot(Subject.of(name))) {
-      throw blocked("/ipns/" + name);
+      throw Denials.blocked("/ipns/" + name);
     }
   }
 
@@ -104,10 +110,6 @@ public final class Policy implements ContentPolicy {
 
   void allowOnly(List<RuleSet> lists) {
     allowed = Optional.of(List.copyOf(lists));
-  }
-
-  static GatewayException blocked(Object what) {
-    return new GatewayException(Kind.REFUSED, what + " is blocked on this gateway");
   }
 
   /** The probe stays open, as clients and load balancers ask for it. */

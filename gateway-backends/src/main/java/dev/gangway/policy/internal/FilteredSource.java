@@ -1,10 +1,11 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
+import dev.gangway.policy.Policy;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -13,11 +14,11 @@ import java.util.Optional;
  * Refuses denied blocks before the source below hears of them, and leaves them out of its
  * read-ahead.
  */
-final class FilteredSource implements BlockSource {
+public final class FilteredSource implements BlockSource {
   private final BlockSource source;
   private final Policy policy;
 
-  FilteredSource(BlockSource source, Policy policy) {
+  public FilteredSource(BlockSource source, Policy policy) {
     this.source = source;
     this.policy = policy;
   }
@@ -60,7 +61,7 @@ final class FilteredSource implements BlockSource {
 
   private Cid allowed(Cid cid) {
     if (policy.denies(cid)) {
-      throw Policy.blocked("block " + cid);
+      throw Denials.blocked("block " + cid);
     }
     return cid;
   }

@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.internal.disk.Stamp;
 import java.io.IOException;
@@ -20,11 +20,11 @@ import org.slf4j.LoggerFactory;
  * The lists at some places on the disk, each read again when it has changed. For one thread at a
  * time.
  */
-final class ListFiles {
+public final class ListFiles {
   private static final Logger LOG = LoggerFactory.getLogger(ListFiles.class);
 
   /** A file, or a folder of {@code *.deny} files. */
-  record Place(Path path, boolean required) {}
+  public record Place(Path path, boolean required) {}
 
   private record Loaded(Optional<Stamp> stamp, RuleSet rules, Optional<String> failure) {}
 
@@ -34,17 +34,17 @@ final class ListFiles {
   private List<RuleSet> current = List.of();
   private volatile List<String> failures = List.of();
 
-  ListFiles(List<Place> places, boolean allowing) {
+  public ListFiles(List<Place> places, boolean allowing) {
     this.places = List.copyOf(places);
     this.allowing = allowing;
   }
 
-  List<RuleSet> current() {
+  public List<RuleSet> current() {
     return current;
   }
 
   /** Returns why lists are not as they should be. Any thread may ask. */
-  List<String> failures() {
+  public List<String> failures() {
     return failures;
   }
 
@@ -52,7 +52,7 @@ final class ListFiles {
    * Returns whether anything has changed. A list that cannot be read keeps its last rules; one that
    * is gone loses them.
    */
-  boolean refresh() {
+  public boolean refresh() {
     Map<Path, Loaded> next = new LinkedHashMap<>();
     List<String> troubles = new ArrayList<>();
     for (Place place : places) {

@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;

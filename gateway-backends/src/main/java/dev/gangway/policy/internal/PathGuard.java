@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * The backend as one request may see it, under the rules that name paths. A path is judged before
  * it is resolved, and again from each CID that it passes through; so is each entry of a TAR or CAR.
  */
-final class PathGuard implements Backend {
+public final class PathGuard implements Backend {
   private final Denials denials;
   private final Backend backend;
 
@@ -43,12 +43,12 @@ final class PathGuard implements Backend {
     this.backend = backend;
   }
 
-  static Backend admit(Denials denials, ContentPath asked, Backend backend) {
+  public static Backend admit(Denials denials, ContentPath asked, Backend backend) {
     PathGuard guard = new PathGuard(denials, backend);
     if (asked.namespace() == Namespace.IPNS) {
       guard.name = Subject.of(asked);
       if (denials.deniesPath(guard.name, String.join("/", asked.segments()))) {
-        throw Policy.blocked(asked);
+        throw Denials.blocked(asked);
       }
     }
     return guard;
@@ -118,7 +118,7 @@ final class PathGuard implements Backend {
                 String.join(
                     "/",
                     segments.subList(Math.min(nameDepth, segments.size()), segments.size()))))) {
-      throw Policy.blocked(path);
+      throw Denials.blocked(path);
     }
     return path;
   }
@@ -138,7 +138,7 @@ final class PathGuard implements Backend {
     List<String> segments = path.segments();
     for (int i = 1; i < Math.min(cids.size(), segments.size()); i++) {
       if (denials.deniesPath(cids.get(i), String.join("/", segments.subList(i, segments.size())))) {
-        throw Policy.blocked(path);
+        throw Denials.blocked(path);
       }
     }
   }

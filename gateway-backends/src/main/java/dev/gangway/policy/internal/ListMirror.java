@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import static java.util.Objects.requireNonNull;
 
@@ -28,7 +28,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Keeps the last good copy of a list at a URL in a file. For one thread at a time. */
-final class ListMirror {
+public final class ListMirror {
   private static final long MAX_SIZE = 1 << 30;
   private static final Duration LONGEST_WAIT = Duration.ofMinutes(5);
 
@@ -46,7 +46,7 @@ final class ListMirror {
   private int failuresInARow;
   private volatile Optional<String> failure = Optional.empty();
 
-  ListMirror(Web web, URI url, Path folder) {
+  public ListMirror(Web web, URI url, Path folder) {
     this.web = web;
     this.url = url;
     this.copy =
@@ -54,16 +54,16 @@ final class ListMirror {
             Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(url.toString()))).cid() + ".deny");
   }
 
-  Path copy() {
+  public Path copy() {
     return copy;
   }
 
   /** Returns why the copy may be out of date. Any thread may ask. */
-  Optional<String> failure() {
+  public Optional<String> failure() {
     return failure;
   }
 
-  void fail(String cause) {
+  public void fail(String cause) {
     failure =
         Optional.of(
             "the denylist "
@@ -73,7 +73,7 @@ final class ListMirror {
   }
 
   /** Asks for the list if it has changed, and returns the least wait before the next time. */
-  Duration poll() {
+  public Duration poll() {
     try (WebResponse response = web.get(WebRequest.named(url, conditions))) {
       long size = response.status() == 304 && Files.exists(copy) ? 0 : save(response.requireOk());
       failure = Optional.empty();

@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
  * Reads a list in the compact denylist format, a line at a time. A bad line is reported, and stops
  * nothing.
  */
-final class ListReader {
+public final class ListReader {
   private static final int MAX_HEADER = 1 << 20;
   private static final int MAX_LINE = 2 << 20;
   private static final int MAX_REPORTED = 20;
@@ -28,7 +28,7 @@ final class ListReader {
    *
    * @param problems the first few bad lines, each with its number
    */
-  record Result(RuleSet rules, List<String> problems, long badLines) {}
+  public record Result(RuleSet rules, List<String> problems, long badLines) {}
 
   private final boolean allowing;
   private final RuleSet rules = new RuleSet();
@@ -43,7 +43,7 @@ final class ListReader {
   }
 
   /** An allowlist also takes bare domains, and has no negated rules. */
-  static Result read(InputStream stream, boolean allowing) throws IOException {
+  public static Result read(InputStream stream, boolean allowing) throws IOException {
     InputStream in = new BufferedInputStream(stream);
     in.mark(4);
     Charset charset = TextFile.charsetOf(in.readNBytes(4));

@@ -1,13 +1,13 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.cid.Multihash;
-import dev.gangway.policy.Subject.Match;
+import dev.gangway.policy.internal.Subject.Match;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 
 /** The rules of one list. Once it is filled it does not change, and is safe for many threads. */
-final class RuleSet {
+public final class RuleSet {
   /** Each rule's number, which is negative if it is negated. */
   private final Fingerprints rules = new Fingerprints();
 
@@ -92,7 +92,7 @@ final class RuleSet {
   }
 
   /** Whether a rule names this path, or a folder that it lies in. */
-  boolean covers(Subject root, String path) {
+  public boolean covers(Subject root, String path) {
     for (int slash = path.indexOf('/'); slash > 0; slash = path.indexOf('/', slash + 1)) {
       if (matchExactly(root, path.substring(0, slash)) > 0) {
         return true;

@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class PolicyTest {
+class DenylistsTest {
   private static final Cid A = cid("a");
   private static final Cid B = cid("b");
 

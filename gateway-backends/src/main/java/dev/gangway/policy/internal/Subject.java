@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.block.Hashes;
 import dev.gangway.cid.Cid;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * A root that rules can name: a CID, a key or a domain. Rules are kept and looked up as 64-bit
  * fingerprints of their text, so a million take 24 MiB, and this makes those fingerprints.
  */
-final class Subject {
+public final class Subject {
   static final Multihash SHA2_256 = Multihash.of(Multicodec.SHA2_256, new byte[32]);
 
   /** What a plain rule says of its path. */
@@ -38,17 +38,17 @@ final class Subject {
     this.domain = domain;
   }
 
-  static Subject of(Cid cid) {
+  public static Subject of(Cid cid) {
     return new Subject(Namespace.IPFS, cid.toV1(), "");
   }
 
-  static Subject of(IpnsName name) {
+  public static Subject of(IpnsName name) {
     return name instanceof IpnsName.Key key
         ? new Subject(Namespace.IPNS, Cid.v1(Multicodec.LIBP2P_KEY, key.multihash()), "")
         : new Subject(Namespace.IPNS, null, name.toString());
   }
 
-  static Subject of(ContentPath path) {
+  public static Subject of(ContentPath path) {
     return path.immutable()
         .map(immutable -> of(immutable.root()))
         .orElseGet(() -> of(IpnsName.parse(path.root())));

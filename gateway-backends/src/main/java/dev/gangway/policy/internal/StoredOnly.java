@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -9,10 +9,10 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** A store, for which whatever it lacks is refused rather than missing. */
-final class StoredOnly implements BlockSource {
+public final class StoredOnly implements BlockSource {
   private final BlockSource store;
 
-  StoredOnly(BlockSource store) {
+  public StoredOnly(BlockSource store) {
     this.store = store;
   }
 

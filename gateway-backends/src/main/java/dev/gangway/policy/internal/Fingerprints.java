@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 /** A table from fingerprints to numbers other than zero, with no object for each entry. */
 final class Fingerprints {

@@ -1,9 +1,11 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * The denylists at one moment. The last rule that matches wins, and a later list wins over an
  * earlier.
  */
-final class Denials {
+public final class Denials {
   private static final int REMEMBERED = 1 << 15;
 
   /**
@@ -46,7 +48,7 @@ final class Denials {
    */
   private final @Nullable Verdict[] recent;
 
-  Denials(List<RuleSet> lists) {
+  public Denials(List<RuleSet> lists) {
     List<RuleSet> filled = new ArrayList<>(lists.stream().filter(list -> list.size() > 0).toList());
     Collections.reverse(filled);
     this.latestFirst = filled;
@@ -58,15 +60,15 @@ final class Denials {
     return HARMLESS.contains(cid.multihash());
   }
 
-  long size() {
+  public long size() {
     return latestFirst.stream().mapToLong(RuleSet::size).sum();
   }
 
-  boolean mayHavePaths() {
+  public boolean mayHavePaths() {
     return mayHavePaths;
   }
 
-  boolean deniesBlock(Cid cid) {
+  public boolean deniesBlock(Cid cid) {
     return !latestFirst.isEmpty() && verdictOn(cid).denied();
   }
 
@@ -90,7 +92,7 @@ final class Denials {
    * Whether a block or name may not be used at all. One with a later exception below it must stay
    * usable for that.
    */
-  boolean deniesRoot(Subject root) {
+  public boolean deniesRoot(Subject root) {
     for (RuleSet list : latestFirst) {
       int rule = RuleSet.later(list.matchExactly(root, ""), list.matchPrefix(root, ""));
       if (rule != 0) {
@@ -119,5 +121,10 @@ final class Denials {
       }
     }
     return verdict;
+  }
+
+  /** Returns the refusal of a denied block, path or name. */
+  public static GatewayException blocked(Object what) {
+    return new GatewayException(Kind.REFUSED, what + " is blocked on this gateway");
   }
 }

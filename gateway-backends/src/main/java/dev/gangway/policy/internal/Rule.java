@@ -1,4 +1,4 @@
-package dev.gangway.policy;
+package dev.gangway.policy.internal;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -14,7 +14,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** One line of a list. */
-sealed interface Rule {
+public sealed interface Rule {
   Pattern HINTS = Pattern.compile("(?s)\\s+(#.*|(?:[\\w.-]++[:=]\\S*+\\s*+)++(#.*)?)$");
   int MAX_LENGTH = 32 << 10;
 
