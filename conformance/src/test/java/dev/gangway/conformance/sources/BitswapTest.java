@@ -26,7 +26,7 @@ import dev.gangway.internal.text.Json;
 import dev.gangway.p2p.bitswap.Message;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
-import dev.gangway.p2p.yamux.Messages;
+import dev.gangway.p2p.mux.Messages;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;

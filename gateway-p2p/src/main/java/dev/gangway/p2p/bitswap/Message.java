@@ -9,7 +9,7 @@ import dev.gangway.internal.bytes.Fields;
 import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.bytes.Varint;
-import dev.gangway.p2p.yamux.Messages;
+import dev.gangway.p2p.mux.Messages;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;

@@ -1,8 +1,8 @@
 package dev.gangway.p2p.bitswap;
 
 import dev.gangway.limits.Throttle;
+import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.swarm.Connection;
-import dev.gangway.p2p.yamux.Substream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;

@@ -1,7 +1,7 @@
 package dev.gangway.p2p.swarm;
 
-import dev.gangway.p2p.yamux.Muxer;
-import dev.gangway.p2p.yamux.Substream;
+import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.Substream;
 import java.net.ProtocolException;
 import java.util.Optional;
 

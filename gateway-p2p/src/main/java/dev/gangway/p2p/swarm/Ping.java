@@ -1,7 +1,7 @@
 package dev.gangway.p2p.swarm;
 
-import dev.gangway.p2p.yamux.Messages;
-import dev.gangway.p2p.yamux.Substream;
+import dev.gangway.p2p.mux.Messages;
+import dev.gangway.p2p.mux.Substream;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;

@@ -2,8 +2,8 @@ package dev.gangway.p2p.swarm;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.transport.Multistream;
-import dev.gangway.p2p.yamux.Substream;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.List;

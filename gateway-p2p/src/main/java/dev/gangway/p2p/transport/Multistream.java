@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.gangway.p2p.yamux.Messages;
-import dev.gangway.p2p.yamux.Substream;
+import dev.gangway.p2p.mux.Messages;
+import dev.gangway.p2p.mux.Substream;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;

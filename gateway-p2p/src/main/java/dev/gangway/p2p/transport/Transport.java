@@ -4,7 +4,7 @@ import dev.gangway.internal.thread.Daemons;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
-import dev.gangway.p2p.yamux.Muxer;
+import dev.gangway.p2p.mux.Muxer;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;

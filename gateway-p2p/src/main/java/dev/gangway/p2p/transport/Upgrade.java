@@ -3,7 +3,7 @@ package dev.gangway.p2p.transport;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.yamux.Muxer;
+import dev.gangway.p2p.mux.Muxer;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;

@@ -3,9 +3,9 @@ package dev.gangway.p2p.transport;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.gangway.p2p.yamux.Messages;
-import dev.gangway.p2p.yamux.Muxer;
-import dev.gangway.p2p.yamux.Substream;
+import dev.gangway.p2p.mux.Messages;
+import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.Substream;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;

@@ -1,4 +1,4 @@
-package dev.gangway.p2p.yamux;
+package dev.gangway.p2p.mux;
 
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.Varint;

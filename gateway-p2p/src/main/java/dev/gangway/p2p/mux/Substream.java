@@ -1,4 +1,4 @@
-package dev.gangway.p2p.yamux;
+package dev.gangway.p2p.mux;
 
 import static java.util.Objects.requireNonNullElse;
 

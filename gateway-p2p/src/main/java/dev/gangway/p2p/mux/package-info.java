@@ -3,6 +3,6 @@
  * thread; streams block, like the rest of Gangway.
  */
 @NullMarked
-package dev.gangway.p2p.yamux;
+package dev.gangway.p2p.mux;
 
 import org.jspecify.annotations.NullMarked;
