@@ -5,6 +5,8 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.security.Noise;
+import dev.gangway.p2p.security.Tls;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.security.Noise;
+import dev.gangway.p2p.security.Tls;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;

@@ -1,4 +1,4 @@
-package dev.gangway.p2p.transport;
+package dev.gangway.p2p.security;
 
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
@@ -21,12 +21,12 @@ import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509TrustManager;
 
 /** libp2p's TLS 1.3, in which both sides show a certificate. */
-final class Tls {
-  static final String PROTOCOL = "/tls/1.0.0";
+public final class Tls {
+  public static final String PROTOCOL = "/tls/1.0.0";
 
   private final KeyManager[] ownKey;
 
-  Tls(Identity identity) throws IOException, GeneralSecurityException {
+  public Tls(Identity identity) throws IOException, GeneralSecurityException {
     KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
     generator.initialize(256);
     KeyPair keys = generator.generateKeyPair();
@@ -45,7 +45,7 @@ final class Tls {
   /**
    * Each connection has a context of its own, so no session is resumed and every peer is verified.
    */
-  SslHandler handler(Optional<PeerId> dialled, Consumer<PeerId> verified)
+  public SslHandler handler(Optional<PeerId> dialled, Consumer<PeerId> verified)
       throws GeneralSecurityException {
     SSLContext context = SSLContext.getInstance("TLSv1.3");
     context.init(ownKey, new TrustManager[] {new Verifier(dialled, verified)}, null);

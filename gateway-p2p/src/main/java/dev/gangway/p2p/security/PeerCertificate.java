@@ -1,4 +1,4 @@
-package dev.gangway.p2p.transport;
+package dev.gangway.p2p.security;
 
 import static java.util.Objects.requireNonNullElse;
 

@@ -1,4 +1,4 @@
-package dev.gangway.p2p.transport;
+package dev.gangway.p2p.security;
 
 import static java.util.Objects.requireNonNull;
 
@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
  * libp2p's Noise: the XX handshake, and then encrypted messages of up to 64 KiB, each after its
  * length.
  */
-final class Noise extends ByteToMessageCodec<ByteBuf> {
-  static final String PROTOCOL = "/noise";
+public final class Noise extends ByteToMessageCodec<ByteBuf> {
+  public static final String PROTOCOL = "/noise";
   private static final String PURPOSE = "noise-libp2p-static-key:";
   private static final int MAX_MESSAGE = 65535;
   private static final int TAG = 16;
@@ -40,7 +40,7 @@ final class Noise extends ByteToMessageCodec<ByteBuf> {
   private @Nullable CipherStatePair ciphers;
 
   /** Nothing may be written before {@code secured} has been told who the peer is. */
-  Noise(Identity identity, Optional<PeerId> dialled, Consumer<PeerId> secured)
+  public Noise(Identity identity, Optional<PeerId> dialled, Consumer<PeerId> secured)
       throws GeneralSecurityException {
     super(false);
     this.identity = identity;
