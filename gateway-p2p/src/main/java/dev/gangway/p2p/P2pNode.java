@@ -23,7 +23,7 @@ import dev.gangway.p2p.swarm.Keeper;
 import dev.gangway.p2p.swarm.Locator;
 import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
-import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.Transport;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;

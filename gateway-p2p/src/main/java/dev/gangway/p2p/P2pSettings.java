@@ -2,7 +2,7 @@ package dev.gangway.p2p;
 
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.Transport;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;

@@ -7,7 +7,7 @@ import dev.gangway.config.SourceSchema;
 import dev.gangway.p2p.P2pSettings;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.Transport;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;

@@ -13,7 +13,7 @@ import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.swarm.Locator;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.Transport;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.web.Guard;
 import dev.gangway.web.WebSettings;

@@ -7,7 +7,7 @@ import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
-import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.Transport;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;

@@ -9,7 +9,7 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
-import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.Transport;
 import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
 import java.io.IOException;

@@ -13,15 +13,15 @@ import java.util.List;
  * Runs multistream-select on a channel. Then it makes way, and what it has not read goes to the
  * handlers that follow.
  */
-final class Selecting extends ByteToMessageDecoder {
-  interface Next {
+public final class Selecting extends ByteToMessageDecoder {
+  public interface Next {
     void add(String protocol) throws IOException, GeneralSecurityException;
   }
 
   private final Multistream side;
   private final Next next;
 
-  Selecting(boolean dialler, List<String> protocols, Next next) {
+  public Selecting(boolean dialler, List<String> protocols, Next next) {
     this.side = new Multistream(dialler, protocols);
     this.next = next;
   }

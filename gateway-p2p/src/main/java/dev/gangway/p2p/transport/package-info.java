@@ -1,7 +1,4 @@
-/**
- * Turns a TCP socket into a secure, multiplexed connection to a known peer: multistream-select,
- * then TLS 1.3 or Noise, then yamux.
- */
+/** What all transports share: multistream-select, by which two peers agree on a protocol. */
 @NullMarked
 package dev.gangway.p2p.transport;
 

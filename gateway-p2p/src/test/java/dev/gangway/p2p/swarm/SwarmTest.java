@@ -9,7 +9,7 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.transport.Multistream;
-import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.Transport;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.web.Guard;

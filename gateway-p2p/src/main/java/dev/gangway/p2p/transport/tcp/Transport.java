@@ -1,4 +1,4 @@
-package dev.gangway.p2p.transport;
+package dev.gangway.p2p.transport.tcp;
 
 import dev.gangway.internal.thread.Daemons;
 import dev.gangway.p2p.identity.Identity;

@@ -1,4 +1,4 @@
-package dev.gangway.p2p.transport;
+package dev.gangway.p2p.transport.tcp;
 
 import static java.util.Objects.requireNonNull;
 
@@ -6,6 +6,7 @@ import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.security.Noise;
 import dev.gangway.p2p.security.Tls;
+import dev.gangway.p2p.transport.Selecting;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
