@@ -10,6 +10,7 @@ import dev.gangway.node.Station;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
+import dev.gangway.tls.Certificates;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.DispatcherType;
 import java.io.IOException;

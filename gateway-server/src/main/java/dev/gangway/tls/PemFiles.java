@@ -1,4 +1,4 @@
-package dev.gangway.server;
+package dev.gangway.tls;
 
 import dev.gangway.internal.text.TextFile;
 import java.io.ByteArrayInputStream;

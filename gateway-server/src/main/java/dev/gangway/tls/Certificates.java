@@ -1,4 +1,4 @@
-package dev.gangway.server;
+package dev.gangway.tls;
 
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Settings;
@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * The TLS certificate in use. When its files change it is replaced, unless the new ones are
  * unusable.
  */
-final class Certificates implements Closeable {
+public final class Certificates implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
 
   private final PemFiles files;
@@ -39,7 +39,7 @@ final class Certificates implements Closeable {
     watcher.scheduleWithFixedDelay(this::reloadIfChanged, 1, 1, TimeUnit.SECONDS);
   }
 
-  static Optional<Certificates> of(Settings settings) throws IOException {
+  public static Optional<Certificates> of(Settings settings) throws IOException {
     Optional<Path> certificate = settings.find(OperationSchema.TLS_CERT);
     Optional<Path> key = settings.find(OperationSchema.TLS_KEY);
 
@@ -49,7 +49,7 @@ final class Certificates implements Closeable {
             new Certificates(new PemFiles(certificate.get(), key.orElse(certificate.get()))));
   }
 
-  SslContextFactory.Server context() {
+  public SslContextFactory.Server context() {
     return context;
   }
 
