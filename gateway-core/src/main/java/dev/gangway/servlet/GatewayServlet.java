@@ -9,9 +9,9 @@ import dev.gangway.servlet.internal.http.CommonHeaders;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.GatherBuffers;
 import dev.gangway.servlet.internal.http.InFlight;
-import dev.gangway.servlet.internal.http.Outlet;
 import dev.gangway.servlet.internal.http.Progress;
 import dev.gangway.servlet.internal.http.ResponseRules;
+import dev.gangway.servlet.internal.http.ResponseWriter;
 import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
 import dev.gangway.servlet.internal.render.Renderers;
@@ -98,7 +98,7 @@ public final class GatewayServlet extends HttpServlet {
       throws IOException {
     Progress progress = new Progress(clocks, () -> config.hangUps().test(request));
     Supervisor.Visit visit = config.supervisor().begin(proxies.client(request));
-    Outlet outlet = new Outlet(request, response, rules, progress, visit);
+    ResponseWriter outlet = new ResponseWriter(request, response, rules, progress, visit);
     Exchange exchange = new Exchange(request, outlet, rules, progress);
     boolean ours = true;
     boolean cut = false;
@@ -133,7 +133,8 @@ public final class GatewayServlet extends HttpServlet {
     return PathRouter.requireServed(route, config.hostDefaults());
   }
 
-  private void fail(HttpServletRequest request, Exchange exchange, Outlet outlet, Throwable thrown)
+  private void fail(
+      HttpServletRequest request, Exchange exchange, ResponseWriter outlet, Throwable thrown)
       throws IOException {
     GatewayException failure = ErrorRenderer.explain(exchange, thrown);
     if (!outlet.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {

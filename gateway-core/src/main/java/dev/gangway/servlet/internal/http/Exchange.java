@@ -18,7 +18,7 @@ public final class Exchange {
   public static final String METHODS = "GET, HEAD, OPTIONS";
 
   private final HttpServletRequest request;
-  private final Outlet outlet;
+  private final ResponseWriter outlet;
   private final ResponseRules rules;
   private final Progress progress;
   private final Query query;
@@ -31,7 +31,7 @@ public final class Exchange {
   }
 
   public Exchange(
-      HttpServletRequest request, Outlet outlet, ResponseRules rules, Progress progress) {
+      HttpServletRequest request, ResponseWriter outlet, ResponseRules rules, Progress progress) {
     this.request = request;
     this.outlet = outlet;
     this.rules = rules;

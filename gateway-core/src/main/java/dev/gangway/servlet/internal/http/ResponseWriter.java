@@ -12,7 +12,7 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** The servlet response, and an account of what has gone into it. */
-public final class Outlet {
+public final class ResponseWriter {
   private final HttpServletRequest request;
   private final HttpServletResponse response;
   private final ResponseRules rules;
@@ -22,7 +22,7 @@ public final class Outlet {
   private boolean clientGone;
   private long sent;
 
-  public Outlet(
+  public ResponseWriter(
       HttpServletRequest request,
       HttpServletResponse response,
       ResponseRules rules,
