@@ -9,7 +9,7 @@ import dev.gangway.servlet.internal.http.CommonHeaders;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.GatherBuffers;
 import dev.gangway.servlet.internal.http.InFlight;
-import dev.gangway.servlet.internal.http.Progress;
+import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseRules;
 import dev.gangway.servlet.internal.http.ResponseWriter;
 import dev.gangway.servlet.internal.page.Pages;
@@ -44,7 +44,7 @@ public final class GatewayServlet extends HttpServlet {
   private final GatewayConfig config;
   private final Proxies proxies;
   private final ResponseRules rules;
-  private final Progress.Limits clocks;
+  private final RequestDeadline.Limits clocks;
   private final InFlight inFlight;
   private final HostRouter byHost;
   private final Pipeline pipeline;
@@ -67,7 +67,8 @@ public final class GatewayServlet extends HttpServlet {
             limits.maxRangedFile(),
             config.serverTiming());
     this.clocks =
-        new Progress.Limits(config.stallTimeout(), config.requestTimeout(), limits.minClientRate());
+        new RequestDeadline.Limits(
+            config.stallTimeout(), config.requestTimeout(), limits.minClientRate());
     this.inFlight = new InFlight(config.maxRequests());
     this.byHost =
         new HostRouter(new HostTable(config.hosts()), config.hostDefaults(), proxies, backend);
@@ -96,7 +97,7 @@ public final class GatewayServlet extends HttpServlet {
    */
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
-    Progress progress = new Progress(clocks, () -> config.hangUps().test(request));
+    RequestDeadline progress = new RequestDeadline(clocks, () -> config.hangUps().test(request));
     Supervisor.Visit visit = config.supervisor().begin(proxies.client(request));
     ResponseWriter outlet = new ResponseWriter(request, response, rules, progress, visit);
     Exchange exchange = new Exchange(request, outlet, rules, progress);

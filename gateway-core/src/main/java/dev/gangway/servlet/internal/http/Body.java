@@ -15,14 +15,14 @@ public final class Body extends OutputStream implements ByteSink {
 
   private final ByteSink socket;
   private final long length;
-  private final Progress progress;
+  private final RequestDeadline progress;
   private final ResponseRules rules;
   private boolean breakingOff;
   private long taken;
   private boolean started;
   private @Nullable ByteBuffer gathered;
 
-  Body(ByteSink socket, long length, Progress progress, ResponseRules rules) {
+  Body(ByteSink socket, long length, RequestDeadline progress, ResponseRules rules) {
     this.rules = rules;
     this.progress = progress;
     this.socket = socket;

@@ -20,7 +20,7 @@ public final class Exchange {
   private final HttpServletRequest request;
   private final ResponseWriter outlet;
   private final ResponseRules rules;
-  private final Progress progress;
+  private final RequestDeadline progress;
   private final Query query;
   private String format = "default";
 
@@ -31,7 +31,10 @@ public final class Exchange {
   }
 
   public Exchange(
-      HttpServletRequest request, ResponseWriter outlet, ResponseRules rules, Progress progress) {
+      HttpServletRequest request,
+      ResponseWriter outlet,
+      ResponseRules rules,
+      RequestDeadline progress) {
     this.request = request;
     this.outlet = outlet;
     this.rules = rules;
@@ -51,7 +54,7 @@ public final class Exchange {
     return query;
   }
 
-  public Progress progress() {
+  public RequestDeadline progress() {
     return progress;
   }
 

@@ -18,7 +18,7 @@ public final class InFlight implements AutoCloseable {
   private final int limit;
   private final Semaphore places;
   private final AtomicBoolean watching = new AtomicBoolean();
-  private final Set<Progress> requests = ConcurrentHashMap.newKeySet();
+  private final Set<RequestDeadline> requests = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService watchdog =
       Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-watchdog"));
 
@@ -36,7 +36,7 @@ public final class InFlight implements AutoCloseable {
   }
 
   /** Takes a place for a request, or fails as {@code OVERLOADED}. */
-  public void admit(Progress request) {
+  public void admit(RequestDeadline request) {
     if (!places.tryAcquire()) {
       throw new GatewayException(
           Kind.OVERLOADED, "this gateway is at its limit of " + limit + " requests in flight");
@@ -46,7 +46,7 @@ public final class InFlight implements AutoCloseable {
   }
 
   /** Gives up the request's place, if it had one. */
-  public void release(Progress request) {
+  public void release(RequestDeadline request) {
     if (requests.remove(request)) {
       places.release();
     }

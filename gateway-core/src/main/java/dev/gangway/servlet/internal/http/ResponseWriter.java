@@ -16,7 +16,7 @@ public final class ResponseWriter {
   private final HttpServletRequest request;
   private final HttpServletResponse response;
   private final ResponseRules rules;
-  private final Progress progress;
+  private final RequestDeadline progress;
   private final Supervisor.Visit visit;
   private @Nullable Duration committedAfter;
   private boolean clientGone;
@@ -26,7 +26,7 @@ public final class ResponseWriter {
       HttpServletRequest request,
       HttpServletResponse response,
       ResponseRules rules,
-      Progress progress,
+      RequestDeadline progress,
       Supervisor.Visit visit) {
     this.request = request;
     this.response = response;

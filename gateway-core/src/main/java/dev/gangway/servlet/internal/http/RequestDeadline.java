@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * long, or the client leaves or hardly reads, {@link #check} interrupts the request's thread.
  */
 @SuppressWarnings("EnumOrdinal") // It only indexes an array.
-public final class Progress {
+public final class RequestDeadline {
   private static final long NOTICEABLE_NANOS = Duration.ofSeconds(1).toNanos();
   private static final long LOOK_EVERY_NANOS = Duration.ofMillis(500).toNanos();
   private static final List<Phase> PHASES = List.of(Phase.values());
@@ -43,7 +43,7 @@ public final class Progress {
 
   private volatile boolean waiting;
 
-  public Progress(Limits limits, BooleanSupplier clientLeft) {
+  public RequestDeadline(Limits limits, BooleanSupplier clientLeft) {
     this.limits = limits;
     this.clientLeft = clientLeft;
   }
