@@ -8,7 +8,7 @@ import dev.gangway.internal.text.Utf8;
 import dev.gangway.servlet.internal.http.CommonHeaders;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.GatherBuffers;
-import dev.gangway.servlet.internal.http.InFlight;
+import dev.gangway.servlet.internal.http.InFlightRequests;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseRules;
 import dev.gangway.servlet.internal.http.ResponseWriter;
@@ -45,7 +45,7 @@ public final class GatewayServlet extends HttpServlet {
   private final Proxies proxies;
   private final ResponseRules rules;
   private final RequestDeadline.Limits clocks;
-  private final InFlight inFlight;
+  private final InFlightRequests inFlight;
   private final HostRouter byHost;
   private final Pipeline pipeline;
   private final ErrorRenderer errors;
@@ -69,7 +69,7 @@ public final class GatewayServlet extends HttpServlet {
     this.clocks =
         new RequestDeadline.Limits(
             config.stallTimeout(), config.requestTimeout(), limits.minClientRate());
-    this.inFlight = new InFlight(config.maxRequests());
+    this.inFlight = new InFlightRequests(config.maxRequests());
     this.byHost =
         new HostRouter(new HostTable(config.hosts()), config.hostDefaults(), proxies, backend);
     this.pipeline =

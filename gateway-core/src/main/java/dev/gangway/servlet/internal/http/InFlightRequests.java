@@ -12,7 +12,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The requests being served. It caps their number, and has a thread look at their clocks. */
-public final class InFlight implements AutoCloseable {
+public final class InFlightRequests implements AutoCloseable {
   private static final long CHECK_EVERY_MILLIS = 100;
 
   private final int limit;
@@ -22,7 +22,7 @@ public final class InFlight implements AutoCloseable {
   private final ScheduledExecutorService watchdog =
       Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-watchdog"));
 
-  public InFlight(int limit) {
+  public InFlightRequests(int limit) {
     this.limit = limit;
     this.places = new Semaphore(limit);
   }
