@@ -27,7 +27,7 @@ public final class Exchange {
   /** Writes a body. */
   @FunctionalInterface
   public interface Content {
-    void writeTo(Body body) throws IOException;
+    void writeTo(ResponseStream body) throws IOException;
   }
 
   public Exchange(
@@ -150,7 +150,8 @@ public final class Exchange {
       outlet.sendHeaders(reply);
       return;
     }
-    Body body = new Body(slice -> outlet.write(reply, slice), reply.length(), progress, rules);
+    ResponseStream body =
+        new ResponseStream(slice -> outlet.write(reply, slice), reply.length(), progress, rules);
     try {
       content.writeTo(body);
       body.finish();

@@ -61,7 +61,7 @@ final class FileParts {
     return reply.status(partial ? 206 : reply.status()).length(length);
   }
 
-  void writeTo(Body body) throws IOException {
+  void writeTo(ResponseStream body) throws IOException {
     for (int i = 0; i < ranges.size(); i++) {
       writeFraming(i, body);
       file.read(ranges.get(i).start(), ranges.get(i).length(), body);
@@ -69,7 +69,7 @@ final class FileParts {
     writeFraming(ranges.size(), body);
   }
 
-  private void writeFraming(int index, Body body) throws IOException {
+  private void writeFraming(int index, ResponseStream body) throws IOException {
     if (!framing.isEmpty()) {
       body.write(framing.get(index));
     }

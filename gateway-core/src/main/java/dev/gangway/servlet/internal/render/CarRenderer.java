@@ -8,9 +8,9 @@ import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ImmutablePath;
-import dev.gangway.servlet.internal.http.Body;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -42,7 +42,7 @@ final class CarRenderer implements Renderer {
   }
 
   /** On a failure the blocks so far are still sent, since a client can verify and use them. */
-  private static void write(Exchange exchange, Opened<BlockStream> car, Body body)
+  private static void write(Exchange exchange, Opened<BlockStream> car, ResponseStream body)
       throws IOException {
     body.write(CarFraming.header(List.of(car.path().cid())));
     try {

@@ -4,9 +4,9 @@ import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
-import dev.gangway.servlet.internal.http.Body;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.tar.TarWriter;
 import java.io.IOException;
@@ -36,7 +36,7 @@ final class TarRenderer implements Renderer {
     }
   }
 
-  private static void write(Exchange exchange, String name, Entry root, Body body)
+  private static void write(Exchange exchange, String name, Entry root, ResponseStream body)
       throws IOException {
     TarWriter tar = new TarWriter(body);
     try {

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * A response's body. Large slices go to the socket as they are; small ones are gathered first, so
  * that a DAG of tiny blocks does not cost a system call for each.
  */
-public final class Body extends OutputStream implements ByteSink {
+public final class ResponseStream extends OutputStream implements ByteSink {
   private static final int GATHER_BELOW = 32 << 10;
 
   private final ByteSink socket;
@@ -22,7 +22,7 @@ public final class Body extends OutputStream implements ByteSink {
   private boolean started;
   private @Nullable ByteBuffer gathered;
 
-  Body(ByteSink socket, long length, RequestDeadline progress, ResponseRules rules) {
+  ResponseStream(ByteSink socket, long length, RequestDeadline progress, ResponseRules rules) {
     this.rules = rules;
     this.progress = progress;
     this.socket = socket;
