@@ -12,7 +12,7 @@ import dev.gangway.path.Namespace;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.HeaderLists;
 import dev.gangway.servlet.internal.http.Phase;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.render.ContentRequest;
 import dev.gangway.servlet.internal.render.Format;
 import dev.gangway.servlet.internal.render.Negotiation;
@@ -94,7 +94,7 @@ final class Pipeline {
         return false;
       }
       case "OPTIONS" -> {
-        exchange.send(new Reply(200).header("Allow", Exchange.METHODS));
+        exchange.send(new ResponseHead(200).header("Allow", Exchange.METHODS));
         return true;
       }
       default ->
@@ -106,7 +106,7 @@ final class Pipeline {
 
   private static boolean answeredByRedirect(Exchange exchange, Route route) {
     if (route instanceof Route.Redirect redirect) {
-      exchange.send(Reply.redirect(redirect.status(), redirect.location()));
+      exchange.send(ResponseHead.redirect(redirect.status(), redirect.location()));
     }
     return route instanceof Route.Redirect;
   }

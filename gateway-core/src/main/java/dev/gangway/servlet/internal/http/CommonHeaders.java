@@ -38,7 +38,7 @@ public final class CommonHeaders {
   }
 
   /** Adds them after the reply's own, which they yield to, unless both can hold at once. */
-  void addTo(HttpServletResponse response, Reply reply, String origin) {
+  void addTo(HttpServletResponse response, ResponseHead reply, String origin) {
     fixed.forEach(
         (name, value) -> {
           if (!reply.has(name)

@@ -82,24 +82,24 @@ public final class Exchange {
   }
 
   /** Sends a reply that has no body. */
-  public void send(Reply reply) {
+  public void send(ResponseHead reply) {
     outlet.commit(reply.length(0));
   }
 
   /** Sends a short body that is all in memory. */
-  public void send(Reply reply, byte[] content) throws IOException {
+  public void send(ResponseHead reply, byte[] content) throws IOException {
     stream(reply.length(content.length), body -> body.write(content));
   }
 
   /** Sends a body of unknown length. For {@code HEAD} and 304, {@code content} is not called. */
-  public void stream(Reply reply, Content content) throws IOException {
+  public void stream(ResponseHead reply, Content content) throws IOException {
     if (!answeredByCondition(reply)) {
       transmit(reply, content);
     }
   }
 
   /** Sends a file, or the ranges of it that the request asks for. */
-  public void sendFile(Reply reply, Entry.File file) throws IOException {
+  public void sendFile(ResponseHead reply, Entry.File file) throws IOException {
     if (answeredByCondition(reply)) {
       return;
     }
@@ -109,7 +109,7 @@ public final class Exchange {
     if (parts.isUnsatisfiable()) {
       String message = "the range lies outside the content, which has " + file.size() + " bytes\n";
       send(
-          new Reply(416)
+          new ResponseHead(416)
               .header("Content-Range", "bytes */" + file.size())
               .header("Cache-Control", "no-store")
               .type("text/plain; charset=utf-8"),
@@ -125,7 +125,7 @@ public final class Exchange {
     transmit(parts.describe(reply), parts::writeTo);
   }
 
-  private boolean answeredByCondition(Reply reply) throws IOException {
+  private boolean answeredByCondition(ResponseHead reply) throws IOException {
     Validators.Verdict verdict =
         reply
             .validators()
@@ -142,7 +142,7 @@ public final class Exchange {
     return verdict == Validators.Verdict.NOT_MODIFIED;
   }
 
-  private void transmit(Reply reply, Content content) throws IOException {
+  private void transmit(ResponseHead reply, Content content) throws IOException {
     if (reply.status() < 400) {
       rules.requireSize(reply.length());
     }

@@ -44,7 +44,7 @@ final class FileParts {
   }
 
   /** Adds the status and the headers that describe these parts. */
-  Reply describe(Reply reply) {
+  ResponseHead describe(ResponseHead reply) {
     if (ranges.size() > 1) {
       frame(reply);
     } else if (partial) {
@@ -75,7 +75,7 @@ final class FileParts {
     }
   }
 
-  private void frame(Reply reply) {
+  private void frame(ResponseHead reply) {
     String boundary = UUID.randomUUID().toString();
     String type = reply.headers().getOrDefault("Content-Type", "application/octet-stream");
     for (ByteRange range : ranges) {

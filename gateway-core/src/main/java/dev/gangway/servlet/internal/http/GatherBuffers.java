@@ -18,7 +18,7 @@ public final class GatherBuffers {
 
   /** Returns a buffer for a body of the given length, which may be unknown. */
   ByteBuffer take(long length) {
-    if ((length != Reply.UNKNOWN_LENGTH && length <= SMALL) || !large.tryAcquire()) {
+    if ((length != ResponseHead.UNKNOWN_LENGTH && length <= SMALL) || !large.tryAcquire()) {
       return ByteBuffer.allocate(SMALL);
     }
     ByteBuffer buffer = idle.pollFirst();

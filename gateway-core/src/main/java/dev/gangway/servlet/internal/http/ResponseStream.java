@@ -33,10 +33,10 @@ public final class ResponseStream extends OutputStream implements ByteSink {
   public void write(ByteBuffer slice) throws IOException {
     int size = slice.remaining();
     taken += size;
-    if (length != Reply.UNKNOWN_LENGTH && taken > length) {
+    if (length != ResponseHead.UNKNOWN_LENGTH && taken > length) {
       throw new IOException("the backend gave more than the " + length + " bytes that it promised");
     }
-    if (length == Reply.UNKNOWN_LENGTH && !breakingOff) {
+    if (length == ResponseHead.UNKNOWN_LENGTH && !breakingOff) {
       rules.requireSize(taken);
     }
     ByteBuffer buffer = size >= GATHER_BELOW || size == length ? null : gathered();

@@ -57,12 +57,12 @@ public final class ResponseWriter {
   }
 
   /** Flushed, or the container would announce a length of zero for the body that we leave out. */
-  void sendHeaders(Reply reply) throws IOException {
+  void sendHeaders(ResponseHead reply) throws IOException {
     commit(reply);
     response.flushBuffer();
   }
 
-  void write(Reply reply, ByteBuffer slice) throws IOException {
+  void write(ResponseHead reply, ByteBuffer slice) throws IOException {
     progress.startSending(0);
     commit(reply);
     try {
@@ -84,7 +84,7 @@ public final class ResponseWriter {
     progress.enter(Phase.CONTENT);
   }
 
-  void commit(Reply reply) {
+  void commit(ResponseHead reply) {
     if (isCommitted()) {
       return;
     }
@@ -100,7 +100,7 @@ public final class ResponseWriter {
       // declares.
       response.setCharacterEncoding((String) null);
     }
-    if (reply.length() != Reply.UNKNOWN_LENGTH) {
+    if (reply.length() != ResponseHead.UNKNOWN_LENGTH) {
       response.setContentLengthLong(reply.length());
     }
   }

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.html.Html;
 import dev.gangway.internal.html.Hyperlink;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import gg.jte.TemplateOutput;
 import gg.jte.html.OwaspHtmlTemplateOutput;
 import java.io.IOException;
@@ -76,7 +76,7 @@ public final class Pages {
   }
 
   /** Adds the headers that go with a page. */
-  public static Reply describe(Reply reply) {
+  public static ResponseHead describe(ResponseHead reply) {
     return reply
         .type(Html.CONTENT_TYPE)
         .header("Content-Security-Policy", Html.CONTENT_SECURITY_POLICY);

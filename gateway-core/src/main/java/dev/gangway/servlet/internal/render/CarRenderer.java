@@ -9,7 +9,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.http.Exchange;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
 import java.io.IOException;
@@ -26,7 +26,7 @@ final class CarRenderer implements Renderer {
 
     try (Opened<BlockStream> car =
         request.backend().car(request.path(), options.selection(), options.duplicates())) {
-      Reply reply =
+      ResponseHead reply =
           request
               .reply(car.path())
               .type(options.contentType())

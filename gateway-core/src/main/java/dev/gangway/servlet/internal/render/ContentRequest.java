@@ -7,7 +7,7 @@ import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.Disposition;
 import dev.gangway.servlet.internal.http.Exchange;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.route.Site;
 import java.time.Duration;
 import java.util.Optional;
@@ -33,18 +33,18 @@ public record ContentRequest(
     Optional<Duration> ttl,
     OptionalInt rewrite) {
   /** Starts a success for the content itself. */
-  Reply reply(ResolvedPath resolved) {
+  ResponseHead reply(ResolvedPath resolved) {
     return reply(resolved, "public, max-age=29030400, immutable");
   }
 
   /** Starts a success for a page that we made, and that a later version may make differently. */
-  Reply generatedReply(ResolvedPath resolved) {
+  ResponseHead generatedReply(ResolvedPath resolved) {
     return reply(resolved, "public, max-age=604800, stale-while-revalidate=2678400");
   }
 
   /** Browsers keep a permanent redirect for ever unless told, and a name's content can change. */
-  Reply redirect(int status, String location) {
-    Reply reply = Reply.redirect(status, location).header("Vary", "Accept");
+  ResponseHead redirect(int status, String location) {
+    ResponseHead reply = ResponseHead.redirect(status, location).header("Vary", "Accept");
     ttl.ifPresent(left -> reply.header("Cache-Control", cacheFor(left)));
     return reply;
   }
@@ -85,12 +85,12 @@ public record ContentRequest(
                 });
   }
 
-  Reply asDownload(Reply reply, String name) {
+  ResponseHead asDownload(ResponseHead reply, String name) {
     return asDownload(reply, query(), name);
   }
 
   /** Has the reply saved rather than shown, under {@code ?filename=} or else {@code name}. */
-  static Reply asDownload(Reply reply, Query query, String name) {
+  static ResponseHead asDownload(ResponseHead reply, Query query, String name) {
     return reply
         .header(
             "Content-Disposition",
@@ -102,11 +102,11 @@ public record ContentRequest(
     return "public, max-age=" + Math.max(0, Math.min(ttl.toSeconds(), Integer.MAX_VALUE));
   }
 
-  private Reply reply(ResolvedPath resolved, String immutableCaching) {
+  private ResponseHead reply(ResolvedPath resolved, String immutableCaching) {
     StringJoiner roots = new StringJoiner(",");
     resolved.cids().forEach(cid -> roots.add(cid.toString()));
     return negotiation
-        .describe(new Reply(rewrite.orElse(200)), site, asked)
+        .describe(new ResponseHead(rewrite.orElse(200)), site, asked)
         .header("Cache-Control", ttl.map(ContentRequest::cacheFor).orElse(immutableCaching))
         .optionalHeader("X-Ipfs-Roots", roots.toString());
   }

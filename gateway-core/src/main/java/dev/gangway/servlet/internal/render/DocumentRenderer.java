@@ -11,7 +11,7 @@ import dev.gangway.ipld.Codec;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.Disposition;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.page.Document;
 import dev.gangway.servlet.internal.page.Pages;
@@ -86,7 +86,7 @@ final class DocumentRenderer {
             .disposition()
             .orElse(plain == Format.JSON ? Disposition.INLINE : Disposition.ATTACHMENT);
     String name = request.query().get("filename").orElse(resolved.cid() + "." + plain.parameter());
-    Reply reply =
+    ResponseHead reply =
         request
             .reply(resolved)
             .type(format.mediaType())
@@ -99,7 +99,7 @@ final class DocumentRenderer {
   private void renderPage(ContentRequest request, ResolvedPath resolved, Block block)
       throws IOException {
     Site site = request.site();
-    Reply reply =
+    ResponseHead reply =
         Pages.describe(request.generatedReply(resolved))
             .validators(Validators.strong("DagIndex-" + pages.version() + "_CID-" + block.cid()));
     request.exchange().stream(

@@ -6,7 +6,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.servlet.internal.http.Exchange;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.page.Pages;
 import java.io.IOException;
 import java.time.Duration;
@@ -45,8 +45,8 @@ public final class ErrorRenderer {
   public void render(Exchange exchange, GatewayException failure) throws IOException {
     Answer answer = answer(failure.kind());
     int status = failure.status().orElse(answer.status());
-    Reply reply =
-        new Reply(status)
+    ResponseHead reply =
+        new ResponseHead(status)
             .header("Cache-Control", "no-store")
             .header("X-Content-Type-Options", "nosniff");
     failure

@@ -4,7 +4,7 @@ import dev.gangway.backend.Entry;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.Disposition;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.mime.ContentTypes;
 import dev.gangway.unixfs.Attributes;
@@ -47,7 +47,7 @@ final class FileRenderer {
     // changed.
     Optional<Instant> modified =
         request.ttl().isPresent() ? Optional.empty() : attributes.modified();
-    Reply reply =
+    ResponseHead reply =
         request
             .reply(resolved)
             .type(type)

@@ -11,7 +11,7 @@ import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.page.Listing;
 import dev.gangway.servlet.internal.page.Pages;
@@ -49,7 +49,7 @@ final class ListingRenderer {
             url,
             page.entries(entry -> row(site, url, entry)),
             page::nextUrl);
-    Reply reply =
+    ResponseHead reply =
         Pages.describe(request.generatedReply(resolved))
             .validators(
                 Validators.strong("DirIndex-" + pages.version() + "_CID-" + resolved.cid()));
@@ -59,7 +59,7 @@ final class ListingRenderer {
   void renderJson(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
       throws IOException {
     DirectoryPage page = new DirectoryPage(request, directory);
-    Reply reply =
+    ResponseHead reply =
         request
             .generatedReply(resolved)
             .type(Format.JSON.mediaType())

@@ -4,7 +4,7 @@ import dev.gangway.backend.Entry;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import java.io.IOException;
 
@@ -16,7 +16,7 @@ final class RawRenderer implements Renderer {
     ResolvedPath resolved = request.backend().resolve(request.path());
     Cid cid = resolved.cid();
     Block block = request.backend().block(cid).as(cid);
-    Reply reply =
+    ResponseHead reply =
         request
             .reply(resolved)
             .type(Format.RAW.mediaType())

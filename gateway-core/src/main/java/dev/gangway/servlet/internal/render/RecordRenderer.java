@@ -11,7 +11,7 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
 import dev.gangway.servlet.internal.http.Exchange;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.route.Site;
 import java.io.IOException;
@@ -45,9 +45,9 @@ public final class RecordRenderer {
                 record.ttl(),
                 Duration.ofSeconds(
                     record.expiry().getEpochSecond() - Instant.now().getEpochSecond() - 1)));
-    Reply reply =
+    ResponseHead reply =
         negotiation
-            .describe(new Reply(200), site, asked)
+            .describe(new ResponseHead(200), site, asked)
             .header("Cache-Control", ContentRequest.cacheFor(ttl))
             .type(Format.IPNS_RECORD.mediaType())
             .validators(

@@ -5,7 +5,7 @@ import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
 import dev.gangway.servlet.internal.http.Exchange;
-import dev.gangway.servlet.internal.http.Reply;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.tar.TarWriter;
@@ -25,7 +25,7 @@ final class TarRenderer implements Renderer {
         throw DocumentRenderer.mismatch(cid, Format.TAR);
       }
       String name = request.lastSegment().isEmpty() ? cid.toString() : request.lastSegment();
-      Reply reply =
+      ResponseHead reply =
           request
               .reply(root.path())
               .type(Format.TAR.mediaType())

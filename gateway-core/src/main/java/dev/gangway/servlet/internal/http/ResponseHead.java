@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * A status and headers that have not been sent. They reach the response only with its first byte,
  * so a failure before then carries none of them.
  */
-public final class Reply {
+public final class ResponseHead {
   static final long UNKNOWN_LENGTH = -1;
 
   private static final int MAX_OPTIONAL_HEADER = 8192;
@@ -20,21 +20,21 @@ public final class Reply {
   private long length = UNKNOWN_LENGTH;
   private @Nullable Validators validators;
 
-  public Reply(int status) {
+  public ResponseHead(int status) {
     this.status = status;
   }
 
-  public static Reply redirect(int status, String location) {
-    return new Reply(status).header("Location", location);
+  public static ResponseHead redirect(int status, String location) {
+    return new ResponseHead(status).header("Location", location);
   }
 
-  public Reply status(int status) {
+  public ResponseHead status(int status) {
     this.status = status;
     return this;
   }
 
   /** Sets a header, whose value must be printable ASCII. */
-  public Reply header(String name, String value) {
+  public ResponseHead header(String name, String value) {
     headers.put(name, value);
     return this;
   }
@@ -43,7 +43,7 @@ public final class Reply {
    * Sets a header that only informs, unless it would not arrive as it is, or proxies would refuse
    * it.
    */
-  public Reply optionalHeader(String name, String value) {
+  public ResponseHead optionalHeader(String name, String value) {
     for (int i = 0; i < value.length(); i++) {
       if (value.charAt(i) < ' ' || value.charAt(i) > '~') {
         return this;
@@ -52,24 +52,24 @@ public final class Reply {
     return value.length() > MAX_OPTIONAL_HEADER || value.endsWith(" ") ? this : header(name, value);
   }
 
-  public Reply type(String contentType) {
+  public ResponseHead type(String contentType) {
     return header("Content-Type", contentType);
   }
 
   /** Sets {@code Etag} and {@code Last-Modified}, which conditional requests are judged by. */
-  public Reply validators(Validators validators) {
+  public ResponseHead validators(Validators validators) {
     this.validators = validators;
     validators.modified().ifPresent(time -> header("Last-Modified", HttpDates.format(time)));
     return header("Etag", validators.etag());
   }
 
-  Reply length(long length) {
+  ResponseHead length(long length) {
     this.length = length;
     return this;
   }
 
   /** Turns this into the 304 that stands for it. */
-  Reply notModified() {
+  ResponseHead notModified() {
     headers.remove("Content-Type");
     headers.remove("Content-Disposition");
     return status(304);
