@@ -10,7 +10,7 @@ import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.GatherBuffers;
 import dev.gangway.servlet.internal.http.InFlightRequests;
 import dev.gangway.servlet.internal.http.RequestDeadline;
-import dev.gangway.servlet.internal.http.ResponseRules;
+import dev.gangway.servlet.internal.http.ResponseSettings;
 import dev.gangway.servlet.internal.http.ResponseWriter;
 import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
@@ -43,7 +43,7 @@ public final class GatewayServlet extends HttpServlet {
 
   private final GatewayConfig config;
   private final Proxies proxies;
-  private final ResponseRules rules;
+  private final ResponseSettings rules;
   private final RequestDeadline.Limits clocks;
   private final InFlightRequests inFlight;
   private final HostRouter byHost;
@@ -60,7 +60,7 @@ public final class GatewayServlet extends HttpServlet {
     this.proxies = new Proxies(config.trustedProxies());
     ResponseLimits limits = config.responseLimits();
     this.rules =
-        new ResponseRules(
+        new ResponseSettings(
             new CommonHeaders(config.corsOrigins(), config.headers()),
             new GatherBuffers(),
             limits.maxSize(),

@@ -19,7 +19,7 @@ public final class Exchange {
 
   private final HttpServletRequest request;
   private final ResponseWriter outlet;
-  private final ResponseRules rules;
+  private final ResponseSettings rules;
   private final RequestDeadline progress;
   private final Query query;
   private String format = "default";
@@ -33,7 +33,7 @@ public final class Exchange {
   public Exchange(
       HttpServletRequest request,
       ResponseWriter outlet,
-      ResponseRules rules,
+      ResponseSettings rules,
       RequestDeadline progress) {
     this.request = request;
     this.outlet = outlet;

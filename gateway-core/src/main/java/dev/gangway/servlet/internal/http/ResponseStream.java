@@ -16,13 +16,13 @@ public final class ResponseStream extends OutputStream implements ByteSink {
   private final ByteSink socket;
   private final long length;
   private final RequestDeadline progress;
-  private final ResponseRules rules;
+  private final ResponseSettings rules;
   private boolean breakingOff;
   private long taken;
   private boolean started;
   private @Nullable ByteBuffer gathered;
 
-  ResponseStream(ByteSink socket, long length, RequestDeadline progress, ResponseRules rules) {
+  ResponseStream(ByteSink socket, long length, RequestDeadline progress, ResponseSettings rules) {
     this.rules = rules;
     this.progress = progress;
     this.socket = socket;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class ResponseWriter {
   private final HttpServletRequest request;
   private final HttpServletResponse response;
-  private final ResponseRules rules;
+  private final ResponseSettings rules;
   private final RequestDeadline progress;
   private final Supervisor.Visit visit;
   private @Nullable Duration committedAfter;
@@ -25,7 +25,7 @@ public final class ResponseWriter {
   public ResponseWriter(
       HttpServletRequest request,
       HttpServletResponse response,
-      ResponseRules rules,
+      ResponseSettings rules,
       RequestDeadline progress,
       Supervisor.Visit visit) {
     this.request = request;

@@ -10,7 +10,7 @@ import dev.gangway.internal.bytes.Bytes;
  * @param maxSize of the content in one response
  * @param maxRangedFile the largest file that is served in ranges
  */
-public record ResponseRules(
+public record ResponseSettings(
     CommonHeaders headers,
     GatherBuffers buffers,
     long maxSize,
