@@ -105,7 +105,7 @@ public final class Exchange {
     }
     boolean ranged =
         reply.validators().filter(current -> current.allowsRanges(header("If-Range"))).isPresent();
-    FileParts parts = FileParts.select(file, ranged ? ranges() : RangeHeader.NONE);
+    FileRanges parts = FileRanges.select(file, ranged ? ranges() : RangeHeader.NONE);
     if (parts.isUnsatisfiable()) {
       String message = "the range lies outside the content, which has " + file.size() + " bytes\n";
       send(

@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.UUID;
 
 /** What is sent of a file: all of it, one range, or several as {@code multipart/byteranges}. */
-final class FileParts {
+final class FileRanges {
   private final Entry.File file;
   private final List<ByteRange> ranges;
   private final boolean partial;
@@ -18,15 +18,15 @@ final class FileParts {
   /** What goes before each range, and lastly what goes after them all. Empty unless multipart. */
   private final List<byte[]> framing = new ArrayList<>();
 
-  private FileParts(Entry.File file, List<ByteRange> ranges, boolean partial) {
+  private FileRanges(Entry.File file, List<ByteRange> ranges, boolean partial) {
     this.file = file;
     this.ranges = ranges;
     this.partial = partial;
   }
 
-  static FileParts select(Entry.File file, RangeHeader wanted) {
+  static FileRanges select(Entry.File file, RangeHeader wanted) {
     Optional<List<ByteRange>> ranges = wanted.select(file.size());
-    return new FileParts(
+    return new FileRanges(
         file, ranges.orElse(List.of(new ByteRange(0, file.size()))), ranges.isPresent());
   }
 
