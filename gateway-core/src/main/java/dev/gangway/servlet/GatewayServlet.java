@@ -7,8 +7,8 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.servlet.internal.http.CommonHeaders;
 import dev.gangway.servlet.internal.http.Exchange;
-import dev.gangway.servlet.internal.http.GatherBuffers;
 import dev.gangway.servlet.internal.http.InFlightRequests;
+import dev.gangway.servlet.internal.http.OutputBufferPool;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseSettings;
 import dev.gangway.servlet.internal.http.ResponseWriter;
@@ -62,7 +62,7 @@ public final class GatewayServlet extends HttpServlet {
     this.rules =
         new ResponseSettings(
             new CommonHeaders(config.corsOrigins(), config.headers()),
-            new GatherBuffers(),
+            new OutputBufferPool(),
             limits.maxSize(),
             limits.maxRangedFile(),
             config.serverTiming());

@@ -12,7 +12,7 @@ import dev.gangway.internal.bytes.Bytes;
  */
 public record ResponseSettings(
     CommonHeaders headers,
-    GatherBuffers buffers,
+    OutputBufferPool buffers,
     long maxSize,
     long maxRangedFile,
     boolean serverTiming) {

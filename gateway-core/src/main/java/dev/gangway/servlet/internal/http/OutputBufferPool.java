@@ -9,7 +9,7 @@ import java.util.concurrent.Semaphore;
  * The buffers in which responses gather small slices. A few are large, off the heap, and reused.
  * When those are all taken, as by a crowd of slow clients, further responses get a small one.
  */
-public final class GatherBuffers {
+public final class OutputBufferPool {
   private static final int LARGE = 128 << 10;
   private static final int SMALL = 4 << 10;
 
