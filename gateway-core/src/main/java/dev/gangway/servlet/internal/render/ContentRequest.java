@@ -5,7 +5,7 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.servlet.internal.http.Disposition;
+import dev.gangway.servlet.internal.http.ContentDisposition;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.route.Site;
@@ -73,14 +73,14 @@ public record ContentRequest(
   }
 
   /** Returns what {@code ?download=} asks for, if anything. */
-  Optional<Disposition> disposition() {
+  Optional<ContentDisposition> disposition() {
     return query()
         .get("download")
         .flatMap(
             value ->
                 switch (value) {
-                  case "true" -> Optional.of(Disposition.ATTACHMENT);
-                  case "false" -> Optional.of(Disposition.INLINE);
+                  case "true" -> Optional.of(ContentDisposition.ATTACHMENT);
+                  case "false" -> Optional.of(ContentDisposition.INLINE);
                   default -> Optional.empty();
                 });
   }
@@ -94,7 +94,7 @@ public record ContentRequest(
     return reply
         .header(
             "Content-Disposition",
-            Disposition.ATTACHMENT.header(query.get("filename").or(() -> Optional.of(name))))
+            ContentDisposition.ATTACHMENT.header(query.get("filename").or(() -> Optional.of(name))))
         .header("X-Content-Type-Options", "nosniff");
   }
 

@@ -10,7 +10,7 @@ import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.ipld.Codec;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.servlet.internal.http.Disposition;
+import dev.gangway.servlet.internal.http.ContentDisposition;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.page.Document;
@@ -81,10 +81,11 @@ final class DocumentRenderer {
       ContentRequest request, ResolvedPath resolved, Format format, ByteBuffer content)
       throws IOException {
     Format plain = plainFormOf(format);
-    Disposition disposition =
+    ContentDisposition disposition =
         request
             .disposition()
-            .orElse(plain == Format.JSON ? Disposition.INLINE : Disposition.ATTACHMENT);
+            .orElse(
+                plain == Format.JSON ? ContentDisposition.INLINE : ContentDisposition.ATTACHMENT);
     String name = request.query().get("filename").orElse(resolved.cid() + "." + plain.parameter());
     ResponseHead reply =
         request

@@ -3,7 +3,7 @@ package dev.gangway.servlet.internal.render;
 import dev.gangway.backend.Entry;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.servlet.internal.http.Disposition;
+import dev.gangway.servlet.internal.http.ContentDisposition;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.mime.ContentTypes;
@@ -53,10 +53,11 @@ final class FileRenderer {
             .type(type)
             .validators(Validators.strong(resolved.cid().toString()).modifiedAt(modified));
     Optional<String> filename = request.query().get("filename");
-    Optional<Disposition> disposition = request.disposition();
+    Optional<ContentDisposition> disposition = request.disposition();
     if (filename.isPresent() || disposition.isPresent()) {
       Optional<String> name = filename.or(() -> Optional.of(ownName).filter(own -> !own.isEmpty()));
-      reply.header("Content-Disposition", disposition.orElse(Disposition.INLINE).header(name));
+      reply.header(
+          "Content-Disposition", disposition.orElse(ContentDisposition.INLINE).header(name));
     }
     request.exchange().sendFile(reply, file);
   }

@@ -92,7 +92,7 @@ class HeadersTest {
 
   @Property
   void aFilenameStaysInsideItsHeader(@ForAll String name) {
-    assertThat(Disposition.INLINE.header(Optional.of(name)))
+    assertThat(ContentDisposition.INLINE.header(Optional.of(name)))
         .matches("inline; filename=\"[ -~&&[^\"\\\\]]*\"; filename\\*=UTF-8''[\\w.~%-]*");
   }
 

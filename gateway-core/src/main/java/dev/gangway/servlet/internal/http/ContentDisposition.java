@@ -5,7 +5,7 @@ import dev.gangway.internal.text.Utf8;
 import java.util.Optional;
 
 /** Whether a browser shows a response or saves it, and under which name (RFC 6266). */
-public enum Disposition {
+public enum ContentDisposition {
   INLINE,
   ATTACHMENT;
 
