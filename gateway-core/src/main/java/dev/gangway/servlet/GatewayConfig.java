@@ -3,7 +3,7 @@ package dev.gangway.servlet;
 import dev.gangway.host.HostSettings;
 import dev.gangway.net.Subnet;
 import dev.gangway.servlet.internal.route.HostTable;
-import dev.gangway.servlet.internal.route.Proxies;
+import dev.gangway.servlet.internal.route.TrustedProxies;
 import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;
@@ -119,7 +119,7 @@ public final class GatewayConfig {
    * @param forwardedFor the entries of {@code X-Forwarded-For}, in their order
    */
   public String clientAddress(String remoteAddress, List<String> forwardedFor) {
-    return new Proxies(trustedProxies).client(remoteAddress, forwardedFor);
+    return new TrustedProxies(trustedProxies).client(remoteAddress, forwardedFor);
   }
 
   Predicate<HttpServletRequest> hangUps() {

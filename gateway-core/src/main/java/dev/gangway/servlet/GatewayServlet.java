@@ -18,9 +18,9 @@ import dev.gangway.servlet.internal.render.Renderers;
 import dev.gangway.servlet.internal.route.HostRouter;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.PathRouter;
-import dev.gangway.servlet.internal.route.Proxies;
 import dev.gangway.servlet.internal.route.Route;
 import dev.gangway.servlet.internal.route.Router;
+import dev.gangway.servlet.internal.route.TrustedProxies;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
@@ -42,7 +42,7 @@ public final class GatewayServlet extends HttpServlet {
   private static final Logger LOG = LoggerFactory.getLogger(GatewayServlet.class);
 
   private final GatewayConfig config;
-  private final Proxies proxies;
+  private final TrustedProxies proxies;
   private final ResponseSettings rules;
   private final RequestDeadline.Limits clocks;
   private final InFlightRequests inFlight;
@@ -57,7 +57,7 @@ public final class GatewayServlet extends HttpServlet {
   public GatewayServlet(Backend backend, GatewayConfig config) {
     Pages pages = new Pages(config.menu());
     this.config = config;
-    this.proxies = new Proxies(config.trustedProxies());
+    this.proxies = new TrustedProxies(config.trustedProxies());
     ResponseLimits limits = config.responseLimits();
     this.rules =
         new ResponseSettings(

@@ -19,10 +19,10 @@ import java.util.Optional;
 public final class HostRouter implements Router {
   private final HostTable hosts;
   private final HostSettings defaults;
-  private final Proxies proxies;
+  private final TrustedProxies proxies;
   private final Names names;
 
-  public HostRouter(HostTable hosts, HostSettings defaults, Proxies proxies, Names names) {
+  public HostRouter(HostTable hosts, HostSettings defaults, TrustedProxies proxies, Names names) {
     this.hosts = hosts;
     this.defaults = defaults;
     this.proxies = proxies;

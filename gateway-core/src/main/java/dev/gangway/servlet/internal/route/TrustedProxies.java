@@ -8,7 +8,7 @@ import java.util.Collections;
 import java.util.List;
 
 /** The reverse proxies whose {@code X-Forwarded-} headers are believed. Others' are ignored. */
-public record Proxies(List<Subnet> trusted) {
+public record TrustedProxies(List<Subnet> trusted) {
   /** Returns the host that the client asked for. */
   Authority host(HttpServletRequest request) {
     List<String> forwarded = forwarded(request, "X-Forwarded-Host");
