@@ -8,7 +8,7 @@ import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.ContentDisposition;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.ResponseHead;
-import dev.gangway.servlet.internal.route.Site;
+import dev.gangway.servlet.internal.route.SiteUrls;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -26,7 +26,7 @@ import java.util.StringJoiner;
 public record ContentRequest(
     Exchange exchange,
     Backend backend,
-    Site site,
+    SiteUrls site,
     ContentPath asked,
     Negotiation negotiation,
     ImmutablePath path,

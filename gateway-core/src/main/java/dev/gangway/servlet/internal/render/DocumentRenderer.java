@@ -16,7 +16,7 @@ import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.page.Document;
 import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.page.Preview;
-import dev.gangway.servlet.internal.route.Site;
+import dev.gangway.servlet.internal.route.SiteUrls;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
@@ -99,7 +99,7 @@ final class DocumentRenderer {
 
   private void renderPage(ContentRequest request, ResolvedPath resolved, Block block)
       throws IOException {
-    Site site = request.site();
+    SiteUrls site = request.site();
     ResponseHead reply =
         Pages.describe(request.generatedReply(resolved))
             .validators(Validators.strong("DagIndex-" + pages.version() + "_CID-" + block.cid()));

@@ -15,7 +15,7 @@ import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
 import dev.gangway.servlet.internal.page.Listing;
 import dev.gangway.servlet.internal.page.Pages;
-import dev.gangway.servlet.internal.route.Site;
+import dev.gangway.servlet.internal.route.SiteUrls;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -37,7 +37,7 @@ final class ListingRenderer {
   void renderHtml(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
       throws IOException {
     DirectoryPage page = new DirectoryPage(request, directory);
-    Site site = request.site();
+    SiteUrls site = request.site();
     ContentPath path = request.asked();
     String url = page.url();
     Listing listing =
@@ -94,7 +94,7 @@ final class ListingRenderer {
     out.flush();
   }
 
-  private static Listing.Row row(Site site, String directoryUrl, DirectoryEntry entry) {
+  private static Listing.Row row(SiteUrls site, String directoryUrl, DirectoryEntry entry) {
     String segment = Percent.encodeSegment(entry.name());
     // The name is escaped twice, as in Kubo: the conformance suite requires this very link.
     String cidUrl =
@@ -108,7 +108,7 @@ final class ListingRenderer {
         cidUrl);
   }
 
-  private static List<Hyperlink> crumbs(Site site, ContentPath path) {
+  private static List<Hyperlink> crumbs(SiteUrls site, ContentPath path) {
     ContentPath crumb = ContentPath.parse("/" + path.namespace() + "/" + path.root());
     List<Hyperlink> crumbs =
         new ArrayList<>(List.of(new Hyperlink(path.root(), crumbUrl(site, crumb))));
@@ -119,7 +119,7 @@ final class ListingRenderer {
     return crumbs;
   }
 
-  private static String crumbUrl(Site site, ContentPath crumb) {
+  private static String crumbUrl(SiteUrls site, ContentPath crumb) {
     return site.gatewayUrl(crumb).orElseGet(() -> "//" + site.host() + site.url(crumb));
   }
 }

@@ -6,7 +6,7 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.servlet.internal.http.MediaRange;
 import dev.gangway.servlet.internal.http.ResponseHead;
-import dev.gangway.servlet.internal.route.Site;
+import dev.gangway.servlet.internal.route.SiteUrls;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -74,7 +74,7 @@ public record Negotiation(Format format, Query query, boolean byAccept) {
   }
 
   /** Adds the headers that say what was asked for, and how the format was chosen. */
-  ResponseHead describe(ResponseHead reply, Site site, ContentPath asked) {
+  ResponseHead describe(ResponseHead reply, SiteUrls site, ContentPath asked) {
     // Every URL has other formats, and a shared cache must never give one in place of another.
     reply.header("Vary", "Accept").optionalHeader("X-Ipfs-Path", asked.toString());
     asked.toUri().ifPresent(uri -> reply.optionalHeader("Ipfs-Uri", uri));

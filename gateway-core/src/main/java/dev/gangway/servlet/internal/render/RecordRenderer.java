@@ -13,7 +13,7 @@ import dev.gangway.path.Namespace;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
-import dev.gangway.servlet.internal.route.Site;
+import dev.gangway.servlet.internal.route.SiteUrls;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -30,7 +30,7 @@ public final class RecordRenderer {
   }
 
   /** This is no {@link Renderer}, because the name is not resolved first. */
-  public void render(Exchange exchange, Site site, ContentPath asked, Negotiation negotiation)
+  public void render(Exchange exchange, SiteUrls site, ContentPath asked, Negotiation negotiation)
       throws IOException {
     boolean bareName = asked.namespace() == Namespace.IPNS && asked.segments().isEmpty();
     if (!bareName || !(IpnsName.tryParse(asked.root()).orElse(null) instanceof IpnsName.Key key)) {

@@ -81,7 +81,8 @@ public final class HostRouter implements Router {
     Route content =
         PathRouter.requireServed(
             new Route.Content(
-                new Site(Site.Kind.SUBDOMAIN, at.gateway().toString(), request.getContextPath()),
+                new SiteUrls(
+                    SiteUrls.Kind.SUBDOMAIN, at.gateway().toString(), request.getContextPath()),
                 path,
                 at.settings().trustlessOnly()),
             at.settings());
@@ -93,7 +94,7 @@ public final class HostRouter implements Router {
 
   private Optional<Route> atDnsLink(
       HttpServletRequest request, Authority host, HostSettings settings) throws IOException {
-    Site site = new Site(Site.Kind.DNSLINK, host.toString(), request.getContextPath());
+    SiteUrls site = new SiteUrls(SiteUrls.Kind.DNSLINK, host.toString(), request.getContextPath());
     return linkedDomain(host, settings)
         .map(
             domain ->
@@ -125,7 +126,8 @@ public final class HostRouter implements Router {
             + path.namespace()
             + "."
             + gateway;
-    Site site = new Site(Site.Kind.SUBDOMAIN, gateway.toString(), request.getContextPath());
+    SiteUrls site =
+        new SiteUrls(SiteUrls.Kind.SUBDOMAIN, gateway.toString(), request.getContextPath());
     return new Route.Redirect(301, origin + site.url(path) + query.toSuffix());
   }
 

@@ -34,7 +34,7 @@ public record PathRouter(HostSettings settings) implements Router {
       return new Route.Elsewhere();
     }
     return new Route.Content(
-        new Site(Site.Kind.PATH, "", mount),
+        new SiteUrls(SiteUrls.Kind.PATH, "", mount),
         withSlashOf(request, ContentPath.parse(path)),
         settings.trustlessOnly());
   }

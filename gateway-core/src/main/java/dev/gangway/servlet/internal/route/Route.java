@@ -4,7 +4,7 @@ import dev.gangway.path.ContentPath;
 
 /** Where a request goes. */
 public sealed interface Route {
-  record Content(Site site, ContentPath path, boolean trustlessOnly) implements Route {}
+  record Content(SiteUrls site, ContentPath path, boolean trustlessOnly) implements Route {}
 
   record Redirect(int status, String location) implements Route {}
 

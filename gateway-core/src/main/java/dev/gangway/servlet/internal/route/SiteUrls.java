@@ -9,7 +9,7 @@ import java.util.Optional;
  * @param host for a subdomain, the gateway's own host; for a DNSLink, the site's
  * @param contextPath where the servlet is mounted: empty, or a path with no final slash
  */
-public record Site(Kind kind, String host, String contextPath) {
+public record SiteUrls(Kind kind, String host, String contextPath) {
   public enum Kind {
     /** All roots share one origin, under {@code /ipfs} and {@code /ipns}. */
     PATH,
