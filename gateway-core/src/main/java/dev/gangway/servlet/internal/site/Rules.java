@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** A site's {@code _redirects} file. */
-public record Rules(List<Rule> rules) {
+public record Rules(List<RedirectRule> rules) {
   public static final int MAX_SIZE = 64 << 10;
 
   /**
@@ -41,12 +41,12 @@ public record Rules(List<Rule> rules) {
    * @throws IllegalArgumentException with the line and the cause
    */
   public static Rules parse(byte[] file) {
-    List<Rule> rules = new ArrayList<>();
+    List<RedirectRule> rules = new ArrayList<>();
     List<String> lines = TextFile.decode(file).lines().map(String::strip).toList();
     for (int i = 0; i < lines.size(); i++) {
       try {
         if (!lines.get(i).isEmpty() && !lines.get(i).startsWith("#")) {
-          rules.add(Rule.parse(lines.get(i)));
+          rules.add(RedirectRule.parse(lines.get(i)));
         }
       } catch (IllegalArgumentException e) {
         throw new IllegalArgumentException("line " + (i + 1) + ": " + e.getMessage(), e);

@@ -20,13 +20,13 @@ import java.util.stream.Stream;
  * @param from the segments to match, where one that starts with a colon is a placeholder
  * @param splat if the pattern ends in an asterisk, the text between that and its last slash
  */
-record Rule(List<String> from, Optional<String> splat, String to, int status) {
+record RedirectRule(List<String> from, Optional<String> splat, String to, int status) {
   private static final Set<String> STATUSES =
       Set.of("200", "301", "302", "303", "307", "308", "404", "410", "451");
   private static final Pattern TARGET = Pattern.compile("(?is)(/|(https?|ip[fn]s)://).*");
   private static final int MAX_TARGET = 16 << 10;
 
-  static Rule parse(String line) {
+  static RedirectRule parse(String line) {
     String[] fields = line.split("[\\s\\u00a0]+", -1);
     require(fields.length == 2 || fields.length == 3, "expected \"from to [status]\"");
     String status = fields.length == 3 ? fields[2] : "301";
@@ -48,7 +48,7 @@ record Rule(List<String> from, Optional<String> splat, String to, int status) {
         Stream.of(pattern.substring(0, fixedEnd).split("/", -1))
             .filter(segment -> !segment.isEmpty())
             .toList();
-    List<String> placeholders = from.stream().filter(Rule::isPlaceholder).toList();
+    List<String> placeholders = from.stream().filter(RedirectRule::isPlaceholder).toList();
     require(
         Set.copyOf(placeholders).size() == placeholders.size(),
         "a placeholder is used twice in \"from\"");
@@ -56,7 +56,7 @@ record Rule(List<String> from, Optional<String> splat, String to, int status) {
         pattern.endsWith("*")
             ? Optional.of(Percent.decode(pattern.substring(fixedEnd, pattern.length() - 1)))
             : Optional.empty();
-    return new Rule(from, splat, Percent.toAscii(fields[1]), Integer.parseInt(status));
+    return new RedirectRule(from, splat, Percent.toAscii(fields[1]), Integer.parseInt(status));
   }
 
   /** Returns the target for a path, if the rule matches it. */
