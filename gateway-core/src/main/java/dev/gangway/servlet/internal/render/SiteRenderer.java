@@ -9,7 +9,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.path.ImmutablePath;
-import dev.gangway.servlet.internal.site.Rules;
+import dev.gangway.servlet.internal.site.RedirectsFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -22,10 +22,10 @@ import java.util.function.Supplier;
  */
 final class SiteRenderer implements Renderer {
   private final Renderer entries;
-  private final Cache<Cid, Rules> parsed =
+  private final Cache<Cid, RedirectsFile> parsed =
       Caffeine.newBuilder()
           .maximumWeight(Runtime.getRuntime().maxMemory() / 64)
-          .weigher((Cid file, Rules rules) -> 256 + rules.weight())
+          .weigher((Cid file, RedirectsFile rules) -> 256 + rules.weight())
           .executor(Runnable::run)
           .build();
 
@@ -50,8 +50,8 @@ final class SiteRenderer implements Renderer {
 
   private void applyRules(ContentRequest request, GatewayException notFound) throws IOException {
     ImmutablePath root = request.siteRoot();
-    Rules rules = rulesOf(request, root).orElseThrow(() -> notFound);
-    Rules.Outcome outcome =
+    RedirectsFile rules = rulesOf(request, root).orElseThrow(() -> notFound);
+    RedirectsFile.Outcome outcome =
         checked(() -> rules.match(request.asked().segments())).orElseThrow(() -> notFound);
     if (outcome.status() / 100 == 3) {
       String mount = outcome.localPath().isPresent() ? request.site().contextPath() : "";
@@ -77,10 +77,13 @@ final class SiteRenderer implements Renderer {
     entries.render(request.rewrittenTo(root.join(String.join("/", segments)), outcome.status()));
   }
 
-  private Optional<Rules> rulesOf(ContentRequest request, ImmutablePath root) throws IOException {
+  private Optional<RedirectsFile> rulesOf(ContentRequest request, ImmutablePath root)
+      throws IOException {
     try (Opened<Entry> opened =
-        request.backend().open(root.join("_redirects"), Selection.bytes(0, Rules.MAX_SIZE))) {
-      Rules rules = parsed.getIfPresent(opened.path().cid());
+        request
+            .backend()
+            .open(root.join("_redirects"), Selection.bytes(0, RedirectsFile.MAX_SIZE))) {
+      RedirectsFile rules = parsed.getIfPresent(opened.path().cid());
       if (rules == null) {
         rules = parse(opened.content());
         parsed.put(opened.path().cid(), rules);
@@ -94,16 +97,16 @@ final class SiteRenderer implements Renderer {
     }
   }
 
-  private static Rules parse(Entry entry) throws IOException {
+  private static RedirectsFile parse(Entry entry) throws IOException {
     if (!(entry instanceof Entry.File file)) {
       throw unusable("it is not a file");
     }
-    if (file.size() > Rules.MAX_SIZE) {
-      throw unusable("redirects file size cannot exceed " + Rules.MAX_SIZE + " bytes");
+    if (file.size() > RedirectsFile.MAX_SIZE) {
+      throw unusable("redirects file size cannot exceed " + RedirectsFile.MAX_SIZE + " bytes");
     }
     ByteBuffer content = ByteBuffer.allocate((int) file.size());
     file.read(0, file.size(), content::put);
-    return checked(() -> Rules.parse(content.array()));
+    return checked(() -> RedirectsFile.parse(content.array()));
   }
 
   private static <T> T checked(Supplier<T> step) {

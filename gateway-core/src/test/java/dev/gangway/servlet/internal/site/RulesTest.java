@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RulesTest {
   private static Optional<String> location(String file, String path, String query) {
-    return Rules.parse(file.getBytes(UTF_8))
+    return RedirectsFile.parse(file.getBytes(UTF_8))
         .match(ImmutablePath.of(Cid.EMPTY).join(path).segments())
         .map(outcome -> outcome.location(Query.parse(query)));
   }
@@ -74,15 +74,16 @@ class RulesTest {
     for (String mark : List.of("", "\ufeff")) {
       byte[] file =
           (mark + "/a\t/ł  302 \r\n\r\n  # note\r\n/b /c").getBytes(Charset.forName(charset));
-      assertThat(Rules.parse(file)).isEqualTo(Rules.parse("/a /ł 302\n/b /c\n".getBytes(UTF_8)));
+      assertThat(RedirectsFile.parse(file))
+          .isEqualTo(RedirectsFile.parse("/a /ł 302\n/b /c\n".getBytes(UTF_8)));
     }
   }
 
   @Property
   void whateverTheVisitorSendsStaysInThePath(@ForAll byte[] bytes) {
     String name = "n" + Utf8.decode(bytes).replace('/', '_');
-    Rules.Outcome outcome =
-        Rules.parse("/* /:splat".getBytes(UTF_8)).match(List.of(name)).orElseThrow();
+    RedirectsFile.Outcome outcome =
+        RedirectsFile.parse("/* /:splat".getBytes(UTF_8)).match(List.of(name)).orElseThrow();
     assertThat(outcome.target()).matches("/[\\w.~%-]+");
     assertThat(outcome.localPath()).contains("/" + name);
   }

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** A site's {@code _redirects} file. */
-public record Rules(List<RedirectRule> rules) {
+public record RedirectsFile(List<RedirectRule> rules) {
   public static final int MAX_SIZE = 64 << 10;
 
   /**
@@ -40,7 +40,7 @@ public record Rules(List<RedirectRule> rules) {
    *
    * @throws IllegalArgumentException with the line and the cause
    */
-  public static Rules parse(byte[] file) {
+  public static RedirectsFile parse(byte[] file) {
     List<RedirectRule> rules = new ArrayList<>();
     List<String> lines = TextFile.decode(file).lines().map(String::strip).toList();
     for (int i = 0; i < lines.size(); i++) {
@@ -52,7 +52,7 @@ public record Rules(List<RedirectRule> rules) {
         throw new IllegalArgumentException("line " + (i + 1) + ": " + e.getMessage(), e);
       }
     }
-    return new Rules(List.copyOf(rules));
+    return new RedirectsFile(List.copyOf(rules));
   }
 
   /** Returns roughly how many bytes of memory the rules take. */
