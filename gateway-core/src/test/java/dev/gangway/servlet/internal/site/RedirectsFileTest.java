@@ -21,7 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class RulesTest {
+class RedirectsFileTest {
   private static Optional<String> location(String file, String path, String query) {
     return RedirectsFile.parse(file.getBytes(UTF_8))
         .match(ImmutablePath.of(Cid.EMPTY).join(path).segments())
