@@ -36,7 +36,7 @@ final class ListingRenderer {
 
   void renderHtml(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
       throws IOException {
-    DirectoryPage page = new DirectoryPage(request, directory);
+    ListingCursor page = new ListingCursor(request, directory);
     SiteUrls site = request.site();
     ContentPath path = request.asked();
     String url = page.url();
@@ -58,7 +58,7 @@ final class ListingRenderer {
 
   void renderJson(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
       throws IOException {
-    DirectoryPage page = new DirectoryPage(request, directory);
+    ListingCursor page = new ListingCursor(request, directory);
     ResponseHead reply =
         request
             .generatedReply(resolved)
@@ -72,7 +72,7 @@ final class ListingRenderer {
   }
 
   /** The generator is not closed, as that would finish off the JSON of a listing that broke. */
-  private static void writeJson(ContentPath path, Cid cid, DirectoryPage page, JsonGenerator out)
+  private static void writeJson(ContentPath path, Cid cid, ListingCursor page, JsonGenerator out)
       throws IOException {
     String url = page.url();
     out.writeStartObject();

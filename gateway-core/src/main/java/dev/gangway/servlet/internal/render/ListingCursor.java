@@ -12,7 +12,7 @@ import java.util.function.Function;
  * Up to 10,000 entries of a directory, read as they are asked for. The next page is named by this
  * one's last entry, so that a late page costs no more than the first.
  */
-final class DirectoryPage {
+final class ListingCursor {
   private static final int SIZE = 10_000;
   private static final String AFTER = "after";
 
@@ -22,7 +22,7 @@ final class DirectoryPage {
   private String lastName = "";
   private int count;
 
-  DirectoryPage(ContentRequest request, Entry.Directory directory) throws IOException {
+  ListingCursor(ContentRequest request, Entry.Directory directory) throws IOException {
     Optional<String> after = request.query().get(AFTER);
     this.request = request;
     this.cursor = after.isPresent() ? directory.listAfter(after.get()) : directory.list();
