@@ -49,13 +49,14 @@ public final class CarReader {
   public CarReader(InputStream stream, int maxBlockSize) throws IOException {
     this.in = new BufferedInputStream(stream, 1 << 16);
     this.maxBlockSize = maxBlockSize;
-    in.mark(Lookalikes.LENGTH);
-    byte[] start = in.readNBytes(Lookalikes.LENGTH);
+    in.mark(FileSignatures.LENGTH);
+    byte[] start = in.readNBytes(FileSignatures.LENGTH);
     in.reset();
     try {
       this.roots = readRoots();
     } catch (CarException e) {
-      throw new CarException("not a CAR: " + Lookalikes.describe(start).orElse(e.getMessage()), e);
+      throw new CarException(
+          "not a CAR: " + FileSignatures.describe(start).orElse(e.getMessage()), e);
     }
   }
 

@@ -6,10 +6,10 @@ import java.util.HexFormat;
 import java.util.Optional;
 
 /** Recognises what people mistake for a CAR, so that the error can say what to do about it. */
-final class Lookalikes {
+final class FileSignatures {
   static final int LENGTH = 16;
 
-  private Lookalikes() {}
+  private FileSignatures() {}
 
   static Optional<String> describe(byte[] start) {
     String hex = HexFormat.of().formatHex(start);
