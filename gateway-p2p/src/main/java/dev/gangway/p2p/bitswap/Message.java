@@ -5,7 +5,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.internal.bytes.Fields;
+import dev.gangway.internal.bytes.ProtoFields;
 import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.bytes.Varint;
@@ -52,9 +52,9 @@ public record Message(
       for (int entries = 0; entries < MAX_ENTRIES && in.next(); entries++) {
         switch (in.field()) {
           case 1 -> full = readWantlist(new ProtoReader(in.bytes()), wants);
-          case 3 -> readBlock(Fields.of(in.bytes()), bytes.remaining()).ifPresent(blocks::add);
+          case 3 -> readBlock(ProtoFields.of(in.bytes()), bytes.remaining()).ifPresent(blocks::add);
           case 4 -> {
-            Fields presence = Fields.of(in.bytes());
+            ProtoFields presence = ProtoFields.of(in.bytes());
             cidOf(presence.bytes(1)).ifPresent(cid -> presences.put(cid, presence.number(2) == 0));
           }
           default -> in.skip();
@@ -123,7 +123,7 @@ public record Message(
     while (wants.size() < MAX_ENTRIES && in.next()) {
       switch (in.field()) {
         case 1 -> {
-          Fields entry = Fields.of(in.bytes());
+          ProtoFields entry = ProtoFields.of(in.bytes());
           Want.Type type =
               entry.number(3) != 0
                   ? Want.Type.CANCEL
@@ -144,7 +144,7 @@ public record Message(
    * A block that is a small part of its message is copied out, or it would keep all the rest in
    * memory.
    */
-  private static Optional<Block> readBlock(Fields block, int messageSize) {
+  private static Optional<Block> readBlock(ProtoFields block, int messageSize) {
     try {
       ByteBuffer prefix = block.bytes(1);
       long version = Varint.read(prefix);

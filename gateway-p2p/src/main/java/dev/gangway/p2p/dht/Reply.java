@@ -2,7 +2,7 @@ package dev.gangway.p2p.dht;
 
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.internal.bytes.Fields;
+import dev.gangway.internal.bytes.ProtoFields;
 import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.net.Multiaddr;
@@ -46,7 +46,7 @@ record Reply(
     Optional<ByteBuffer> value = Optional.empty();
     for (ProtoReader in = new ProtoReader(message); in.next(); ) {
       switch (in.field()) {
-        case 3 -> value = Optional.of(Fields.of(in.bytes()).bytes(2));
+        case 3 -> value = Optional.of(ProtoFields.of(in.bytes()).bytes(2));
         case 8 -> readContact(in.bytes(), closer, RoutingTable.K);
         case 9 -> readContact(in.bytes(), providers, MAX_PROVIDERS);
         default -> in.skip();

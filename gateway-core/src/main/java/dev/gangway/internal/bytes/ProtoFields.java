@@ -10,16 +10,16 @@ import org.jspecify.annotations.Nullable;
  * The first few fields of a small protobuf message in which none repeats. One that is absent is
  * zero, or empty.
  */
-public final class Fields {
+public final class ProtoFields {
   private static final int KEPT = 8;
 
   private final long[] numbers = new long[KEPT];
   private final @Nullable ByteBuffer[] bytes = new ByteBuffer[KEPT];
 
-  private Fields() {}
+  private ProtoFields() {}
 
-  public static Fields of(ByteBuffer message) throws IOException {
-    Fields fields = new Fields();
+  public static ProtoFields of(ByteBuffer message) throws IOException {
+    ProtoFields fields = new ProtoFields();
     for (ProtoReader in = new ProtoReader(message); in.next(); ) {
       if (in.field() < KEPT && in.isVarint()) {
         fields.numbers[in.field()] = in.varint();
