@@ -2,7 +2,7 @@ package dev.gangway.tls;
 
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Settings;
-import dev.gangway.internal.disk.Stamp;
+import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.thread.Daemons;
 import java.io.Closeable;
 import java.io.IOException;
@@ -28,7 +28,7 @@ public final class Certificates implements Closeable {
   private final SslContextFactory.Server context = new SslContextFactory.Server();
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-certificates"));
-  private List<Optional<Stamp>> seen;
+  private List<Optional<FileStamp>> seen;
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
   private Certificates(PemFiles files) throws IOException {
@@ -60,7 +60,7 @@ public final class Certificates implements Closeable {
 
   private void reloadIfChanged() {
     try {
-      List<Optional<Stamp>> now = stamps(files);
+      List<Optional<FileStamp>> now = stamps(files);
       if (!now.equals(seen)) {
         seen = now;
         KeyStore renewed = files.load();
@@ -72,7 +72,7 @@ public final class Certificates implements Closeable {
     }
   }
 
-  private static List<Optional<Stamp>> stamps(PemFiles files) throws IOException {
-    return List.of(Stamp.of(files.certificate()), Stamp.of(files.key()));
+  private static List<Optional<FileStamp>> stamps(PemFiles files) throws IOException {
+    return List.of(FileStamp.of(files.certificate()), FileStamp.of(files.key()));
   }
 }

@@ -1,6 +1,6 @@
 package dev.gangway.policy.internal;
 
-import dev.gangway.internal.disk.Stamp;
+import dev.gangway.internal.disk.FileStamp;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -26,7 +26,7 @@ public final class ListFiles {
   /** A file, or a folder of {@code *.deny} files. */
   public record Place(Path path, boolean required) {}
 
-  private record Loaded(Optional<Stamp> stamp, RuleSet rules, Optional<String> failure) {}
+  private record Loaded(Optional<FileStamp> stamp, RuleSet rules, Optional<String> failure) {}
 
   private final List<Place> places;
   private final boolean allowing;
@@ -83,9 +83,9 @@ public final class ListFiles {
   private Loaded load(Path file) {
     Loaded old =
         loaded.getOrDefault(file, new Loaded(Optional.empty(), new RuleSet(), Optional.empty()));
-    Optional<Stamp> stamp = Optional.empty();
+    Optional<FileStamp> stamp = Optional.empty();
     try {
-      stamp = Stamp.of(file);
+      stamp = FileStamp.of(file);
       if (stamp.equals(old.stamp()) && stamp.isPresent()) {
         return old;
       }

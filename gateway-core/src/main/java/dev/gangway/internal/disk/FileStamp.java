@@ -9,13 +9,13 @@ import java.nio.file.attribute.FileTime;
 import java.util.Optional;
 
 /** What shows that a file has changed, without reading it. */
-public record Stamp(long size, FileTime modified, String identity) {
+public record FileStamp(long size, FileTime modified, String identity) {
   /** Returns nothing if there is no such file. It follows symlinks. */
-  public static Optional<Stamp> of(Path file) throws IOException {
+  public static Optional<FileStamp> of(Path file) throws IOException {
     try {
       BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
       return Optional.of(
-          new Stamp(found.size(), found.lastModifiedTime(), String.valueOf(found.fileKey())));
+          new FileStamp(found.size(), found.lastModifiedTime(), String.valueOf(found.fileKey())));
     } catch (NoSuchFileException e) {
       return Optional.empty();
     }
