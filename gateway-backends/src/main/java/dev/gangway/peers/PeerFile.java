@@ -2,7 +2,7 @@ package dev.gangway.peers;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
@@ -82,7 +82,7 @@ public final class PeerFile implements Closeable {
         ByteArrayOutputStream lines = new ByteArrayOutputStream();
         book.bans().all().forEach(ban -> lines.writeBytes(Json.line(fields(ban))));
         book.all().forEach(peer -> lines.writeBytes(Json.line(fields(peer.stats()))));
-        Durable.write(file, lines.toByteArray());
+        DurableFiles.write(file, lines.toByteArray());
       }
     } catch (IOException e) {
       book.changed();

@@ -1,6 +1,6 @@
 package dev.gangway.policy;
 
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.policy.internal.Rule;
@@ -59,7 +59,7 @@ public final class Blocklist {
   }
 
   private void save(List<String> lines) throws IOException {
-    Durable.write(
+    DurableFiles.write(
         file, Utf8.encode(lines.stream().map(line -> line + "\n").collect(Collectors.joining())));
   }
 }

@@ -2,7 +2,7 @@ package dev.gangway.store;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.names.RecordSource;
 import dev.gangway.path.IpnsName;
@@ -55,7 +55,7 @@ public final class StoredRecords implements RecordSource {
       Optional<IpnsRecord> newer =
           findIntact(record.name()).filter(stored -> stored.isNewerThan(record));
       if (newer.isEmpty()) {
-        Durable.write(fileOf(record.name()), record.toBytes());
+        DurableFiles.write(fileOf(record.name()), record.toBytes());
         files.nextRecordsRevision();
       }
       return newer.orElse(record);
@@ -66,7 +66,7 @@ public final class StoredRecords implements RecordSource {
   public boolean remove(IpnsName.Key key) throws IOException {
     try (Closeable unused = files.lock()) {
       boolean stored = Files.exists(fileOf(key));
-      Durable.delete(fileOf(key));
+      DurableFiles.delete(fileOf(key));
       files.nextRecordsRevision();
       return stored;
     }

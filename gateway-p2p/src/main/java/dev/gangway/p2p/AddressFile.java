@@ -1,6 +1,6 @@
 package dev.gangway.p2p;
 
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
@@ -81,7 +81,7 @@ final class AddressFile {
                                 "local",
                                 peer.trust() != Trust.STRANGER)))));
     try {
-      Durable.write(file, lines.toByteArray());
+      DurableFiles.write(file, lines.toByteArray());
     } catch (IOException e) {
       LOG.warn("cannot save {}: {}", file, e.getMessage());
     }

@@ -2,7 +2,7 @@ package dev.gangway.node;
 
 import dev.gangway.config.LimitSchema;
 import dev.gangway.config.Settings;
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
@@ -145,6 +145,6 @@ public final class Overrides {
                         "address",
                         source.getValue().address()))
             .toList());
-    Durable.writeSecret(file, Json.line(fields));
+    DurableFiles.writeSecret(file, Json.line(fields));
   }
 }

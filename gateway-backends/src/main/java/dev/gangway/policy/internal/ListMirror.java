@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Web;
@@ -100,7 +100,7 @@ public final class ListMirror {
       boolean same = Files.exists(copy) && Files.mismatch(aside, copy) < 0;
       if (!same) {
         requireList(aside);
-        Durable.move(aside, copy);
+        DurableFiles.move(aside, copy);
       }
       conditions.clear();
       conditions.put("If-None-Match", response.header("Etag"));

@@ -3,7 +3,7 @@ package dev.gangway.p2p.identity;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.gangway.internal.bytes.ProtoWriter;
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileAlreadyExistsException;
@@ -73,7 +73,7 @@ public final class Identity {
     if (!Files.exists(file)) {
       Path aside = file.resolveSibling(file.getFileName() + "." + UUID.randomUUID());
       try {
-        Durable.writeSecret(aside, generate().encoded);
+        DurableFiles.writeSecret(aside, generate().encoded);
         Files.move(aside, file);
       } catch (FileAlreadyExistsException anotherWasFaster) {
         Files.delete(aside);

@@ -1,6 +1,6 @@
 package dev.gangway.store.internal.imports;
 
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
@@ -105,14 +105,14 @@ public final class Change implements Closeable {
     newManifests.clear();
     try {
       for (Path target : added) {
-        Durable.move(staged(target), target);
+        DurableFiles.move(staged(target), target);
       }
       index.commit();
     } catch (IOException e) {
       // Without its manifest, a failed import stays failed. Its packs are garbage for the next gc.
       for (Path target : added) {
         if (target.startsWith(files.manifests().folder())) {
-          Durable.delete(target);
+          DurableFiles.delete(target);
         }
       }
       throw e;
@@ -121,7 +121,7 @@ public final class Change implements Closeable {
       files.nextGeneration();
     }
     for (Path file : obsolete) {
-      Durable.delete(file);
+      DurableFiles.delete(file);
     }
     obsolete.clear();
     voidsLocations = false;
@@ -166,7 +166,8 @@ public final class Change implements Closeable {
     Set<Long> lost = new HashSet<>(index.importIds());
     lost.removeAll(files.manifests().ids());
     for (long id : lost) {
-      Durable.write(files.manifests().file(id), index.importNumbered(id).orElseThrow().encode());
+      DurableFiles.write(
+          files.manifests().file(id), index.importNumbered(id).orElseThrow().encode());
     }
   }
 

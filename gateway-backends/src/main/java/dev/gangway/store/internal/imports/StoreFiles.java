@@ -1,6 +1,6 @@
 package dev.gangway.store.internal.imports;
 
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -44,7 +44,7 @@ public final class StoreFiles {
     StoreFormat.claim(
         root, Stream.concat(FOLDERS.stream(), Stream.of("index.sqlite", "generation")).toList());
     for (String folder : FOLDERS) {
-      Durable.createDirectories(root.resolve(folder));
+      DurableFiles.createDirectories(root.resolve(folder));
     }
     try (FileChannel file =
         FileChannel.open(

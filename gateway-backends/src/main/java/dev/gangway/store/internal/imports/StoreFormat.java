@@ -2,7 +2,7 @@ package dev.gangway.store.internal.imports;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.gangway.internal.disk.Durable;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -44,8 +44,8 @@ public final class StoreFormat {
                 + MARKER
                 + "\", so it is not a Gangway store; name another directory");
       }
-      Durable.createDirectories(root);
-      Durable.write(marker, (VERSION + "\n").getBytes(US_ASCII));
+      DurableFiles.createDirectories(root);
+      DurableFiles.write(marker, (VERSION + "\n").getBytes(US_ASCII));
     }
     String found = TextFile.decode(Files.readAllBytes(marker)).strip();
     if (!found.matches("[1-9][0-9]{0,8}")) {

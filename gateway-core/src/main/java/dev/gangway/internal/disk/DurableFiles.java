@@ -12,11 +12,11 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.UUID;
 
 /** File operations that survive a loss of power once they have returned. */
-public final class Durable {
+public final class DurableFiles {
   private static final boolean CAN_SYNC_DIRECTORIES =
       !System.getProperty("os.name", "").startsWith("Windows");
 
-  private Durable() {}
+  private DurableFiles() {}
 
   /** Writes a small file aside, and then puts it in place in one step. */
   public static void write(Path file, byte[] content) throws IOException {
