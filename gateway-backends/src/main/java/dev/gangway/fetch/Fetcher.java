@@ -11,7 +11,7 @@ import dev.gangway.dag.BlocksBackend;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.names.RecordSource;
 import java.io.Closeable;
@@ -47,7 +47,7 @@ public final class Fetcher implements Closeable {
   private final int reservedWorkers;
   private final Semaphore workers;
   private final ExecutorService threads =
-      Executors.newCachedThreadPool(Daemons.named("gangway-fetch"));
+      Executors.newCachedThreadPool(DaemonThreads.named("gangway-fetch"));
   private final Flights flights = new Flights(threads);
   private final Flights tierFlights = new Flights(threads);
   private final List<Searches> searches;

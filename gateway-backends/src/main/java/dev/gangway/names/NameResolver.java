@@ -4,7 +4,7 @@ import dev.gangway.backend.Names;
 import dev.gangway.backend.ResolvedName;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.names.internal.Answer;
@@ -169,7 +169,7 @@ public final class NameResolver implements Names {
     private final Map<IpnsName, ContentPath> fixed = new HashMap<>();
     private Duration maxTtl = Duration.ofNanos(Long.MAX_VALUE);
     private InstantSource clock = InstantSource.system();
-    private Executor threads = Executors.newCachedThreadPool(Daemons.named("gangway-names"));
+    private Executor threads = Executors.newCachedThreadPool(DaemonThreads.named("gangway-names"));
 
     private Consumer<IpnsName> guard = name -> {};
     private WaitingRoom room = new WaitingRoom(Integer.MAX_VALUE);

@@ -6,7 +6,7 @@ import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -32,7 +32,7 @@ public final class PeerFile implements Closeable {
   private final Path file;
   private final PeerBook book;
   private final ScheduledExecutorService saver =
-      Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-peer-file"));
+      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-peer-file"));
   private final Lock saving = new ReentrantLock();
   private boolean failing;
 

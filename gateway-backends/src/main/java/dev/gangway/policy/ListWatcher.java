@@ -1,7 +1,7 @@
 package dev.gangway.policy;
 
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.policy.internal.ListFiles;
 import dev.gangway.policy.internal.ListMirror;
 import dev.gangway.web.Web;
@@ -35,7 +35,7 @@ public final class ListWatcher implements Closeable {
   private final boolean restricted;
   private final List<ListMirror> mirrors;
   private final ExecutorService threads =
-      Executors.newCachedThreadPool(Daemons.named("gangway-lists"));
+      Executors.newCachedThreadPool(DaemonThreads.named("gangway-lists"));
   private final Lock refreshing = new ReentrantLock();
   private List<String> reported = List.of();
 

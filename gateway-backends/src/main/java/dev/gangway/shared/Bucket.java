@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -52,7 +52,7 @@ public final class Bucket implements Closeable {
     this.client =
         CompletableFuture.supplyAsync(
             () -> connect(endpoint, variables),
-            task -> Daemons.named("gangway-s3").newThread(task).start());
+            task -> DaemonThreads.named("gangway-s3").newThread(task).start());
   }
 
   /**

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.backend.BlockStream;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.peers.Peer;
 import java.io.IOException;
@@ -35,7 +35,7 @@ public final class Publisher {
    */
   public void publish(BlockStream blocks, LongConsumer written) throws IOException {
     ExecutorService writers =
-        Executors.newFixedThreadPool(WRITERS, Daemons.named("gangway-publish"));
+        Executors.newFixedThreadPool(WRITERS, DaemonThreads.named("gangway-publish"));
     Deque<Future<Integer>> pending = new ArrayDeque<>();
     try {
       blocks.writeTo(

@@ -4,7 +4,7 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.peers.Peer;
 import java.io.IOException;
 import java.time.Duration;
@@ -42,7 +42,7 @@ final class WriteBehind {
             0,
             TimeUnit.SECONDS,
             new LinkedBlockingQueue<>(MAX_QUEUED),
-            Daemons.named("gangway-write-behind"),
+            DaemonThreads.named("gangway-write-behind"),
             (dropped, pool) -> health.report("it takes blocks more slowly than they are fetched"));
   }
 

@@ -2,7 +2,7 @@ package dev.gangway.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -48,7 +48,7 @@ final class Clients implements Closeable {
   private final WebSettings settings;
   private final Guard guard;
   private final ExecutorService threads =
-      Executors.newCachedThreadPool(Daemons.named("gangway-dial"));
+      Executors.newCachedThreadPool(DaemonThreads.named("gangway-dial"));
   private final Map<Boolean, Future<HttpClient>> starting = new ConcurrentHashMap<>();
   private final List<HttpClient> started = new CopyOnWriteArrayList<>();
 

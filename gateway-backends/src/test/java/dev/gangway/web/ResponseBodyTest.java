@@ -2,7 +2,7 @@ package dev.gangway.web;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.limits.Throttle;
 import java.nio.channels.AsynchronousCloseException;
 import java.util.concurrent.CountDownLatch;
@@ -38,7 +38,7 @@ class ResponseBodyTest {
             bytes -> {},
             new Throttle());
     FutureTask<Integer> reader = new FutureTask<>(body::read);
-    Daemons.named("reader").newThread(reader).start();
+    DaemonThreads.named("reader").newThread(reader).start();
     waiting.await();
     body.close();
     assertThatThrownBy(() -> reader.get(1, TimeUnit.MINUTES))

@@ -5,7 +5,7 @@ import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.Sources;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.limits.Throttle;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.bitswap.Bitswap;
@@ -64,7 +64,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final Keeper keeper;
   private final Optional<AddressFile> addresses;
   private final ScheduledExecutorService clock =
-      Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-p2p-keeper"));
+      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-p2p-keeper"));
   private final AtomicBoolean ticking = new AtomicBoolean();
   private final AtomicBoolean enlisted = new AtomicBoolean();
   private volatile Optional<Dht> dht = Optional.empty();

@@ -1,6 +1,6 @@
 package dev.gangway.cli;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.server.GatewayServer;
 import org.slf4j.LoggerFactory;
 
@@ -9,7 +9,7 @@ final class Preload {
   private Preload() {}
 
   static void start() {
-    Daemons.named("gangway-preload").newThread(Preload::load).start();
+    DaemonThreads.named("gangway-preload").newThread(Preload::load).start();
   }
 
   private static void load() {

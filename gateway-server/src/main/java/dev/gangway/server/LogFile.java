@@ -1,6 +1,6 @@
 package dev.gangway.server;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -31,7 +31,7 @@ final class LogFile implements Closeable {
   private final Semaphore room = new Semaphore(MAX_PENDING_BYTES);
   private final AtomicLong lost = new AtomicLong();
   private final ScheduledExecutorService writer =
-      Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-access-log"));
+      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-access-log"));
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
   LogFile(String target) throws IOException {

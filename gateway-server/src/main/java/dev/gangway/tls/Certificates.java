@@ -3,7 +3,7 @@ package dev.gangway.tls;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.disk.FileStamp;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -27,7 +27,7 @@ public final class Certificates implements Closeable {
   private final PemFiles files;
   private final SslContextFactory.Server context = new SslContextFactory.Server();
   private final ScheduledExecutorService watcher =
-      Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-certificates"));
+      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-certificates"));
   private List<Optional<FileStamp>> seen;
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().

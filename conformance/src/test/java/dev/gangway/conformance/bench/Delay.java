@@ -1,7 +1,7 @@
 package dev.gangway.conformance.bench;
 
 import dev.gangway.conformance.harness.Listener;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -33,7 +33,7 @@ final class Delay implements AutoCloseable {
             near -> {
               try (Socket far = new Socket(InetAddress.getLoopbackAddress(), port)) {
                 far.setTcpNoDelay(true);
-                Daemons.named("up").newThread(() -> carry(near, far)).start();
+                DaemonThreads.named("up").newThread(() -> carry(near, far)).start();
                 carry(far, near);
               }
             });
@@ -45,7 +45,7 @@ final class Delay implements AutoCloseable {
 
   private void carry(Socket from, Socket to) {
     BlockingQueue<Packet> wire = new LinkedBlockingQueue<>();
-    Thread sender = Daemons.named("wire").newThread(() -> send(from, wire));
+    Thread sender = DaemonThreads.named("wire").newThread(() -> send(from, wire));
     sender.start();
     try (to;
         from) {

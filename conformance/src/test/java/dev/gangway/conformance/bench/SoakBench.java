@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Files;
@@ -62,7 +62,7 @@ final class SoakBench {
   }
 
   private void soak() throws Exception {
-    ExecutorService threads = Executors.newCachedThreadPool(Daemons.named("soak"));
+    ExecutorService threads = Executors.newCachedThreadPool(DaemonThreads.named("soak"));
     CompletionService<Object> failures = new ExecutorCompletionService<>(threads);
     List<Map.Entry<Integer, Step>> steps =
         List.of(

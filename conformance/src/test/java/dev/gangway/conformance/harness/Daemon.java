@@ -2,7 +2,7 @@ package dev.gangway.conformance.harness;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.BufferedReader;
 import java.io.EOFException;
 import java.io.IOException;
@@ -25,7 +25,7 @@ public final class Daemon implements AutoCloseable {
   public Daemon(Command command, String ready) throws Exception {
     process = command.builder().redirectErrorStream(true).start();
     CompletableFuture<Integer> listening = new CompletableFuture<>();
-    Daemons.named("log").newThread(() -> follow(Pattern.compile(ready), listening)).start();
+    DaemonThreads.named("log").newThread(() -> follow(Pattern.compile(ready), listening)).start();
     try {
       port = listening.get(2, TimeUnit.MINUTES);
     } catch (ExecutionException | TimeoutException e) {

@@ -1,6 +1,6 @@
 package dev.gangway.conformance.harness;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
@@ -21,14 +21,14 @@ public final class Listener implements AutoCloseable {
 
   public Listener(Handler handler) throws IOException {
     server = new ServerSocket(0, 512, InetAddress.getLoopbackAddress());
-    Daemons.named("accept").newThread(() -> accept(handler)).start();
+    DaemonThreads.named("accept").newThread(() -> accept(handler)).start();
   }
 
   /** Copies both ways between a socket and a port on loopback, until either closes. */
   public static void join(Socket socket, int port, byte[] first) throws IOException {
     try (Socket other = new Socket(InetAddress.getLoopbackAddress(), port)) {
       other.getOutputStream().write(first);
-      Daemons.named("pipe")
+      DaemonThreads.named("pipe")
           .newThread(
               () -> {
                 try (other) {
@@ -72,7 +72,7 @@ public final class Listener implements AutoCloseable {
         Socket socket = server.accept();
         socket.setTcpNoDelay(true);
         open.add(socket);
-        Daemons.named("connection")
+        DaemonThreads.named("connection")
             .newThread(
                 () -> {
                   try (socket) {

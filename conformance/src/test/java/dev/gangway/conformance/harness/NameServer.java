@@ -2,7 +2,7 @@ package dev.gangway.conformance.harness;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
@@ -34,7 +34,7 @@ public final class NameServer implements AutoCloseable {
       HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
 
   public NameServer() throws IOException {
-    Daemons.named("dns").newThread(this::serveUdp).start();
+    DaemonThreads.named("dns").newThread(this::serveUdp).start();
     http.createContext("/dns-query", this::serveHttp);
     http.start();
   }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
@@ -54,7 +54,7 @@ public final class Swarm implements Closeable {
   private final PeerBook book;
   private final SwarmLimits limits;
   private final ExecutorService threads =
-      Executors.newCachedThreadPool(Daemons.named("gangway-p2p"));
+      Executors.newCachedThreadPool(DaemonThreads.named("gangway-p2p"));
   private final Protocols protocols = new Protocols(threads);
   private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
   private final Gate gate;

@@ -3,7 +3,7 @@ package dev.gangway.store.internal.imports;
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.car.CarReader;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
@@ -25,7 +25,8 @@ public final class CarPump {
 
   /** Only one batch is read at a time, so the reader is never used by two threads at once. */
   public static void drain(CarReader car, BlockSink sink) throws IOException {
-    ExecutorService reader = Executors.newSingleThreadExecutor(Daemons.named("gangway-import"));
+    ExecutorService reader =
+        Executors.newSingleThreadExecutor(DaemonThreads.named("gangway-import"));
     try {
       Future<List<Block>> next = reader.submit(() -> readBatch(car));
       for (List<Block> batch = next.get(); !batch.isEmpty(); batch = next.get()) {

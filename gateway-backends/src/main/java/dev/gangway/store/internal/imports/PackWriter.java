@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.store.internal.packs.Location;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
@@ -102,7 +102,7 @@ final class PackWriter implements Closeable {
                 throw new UncheckedIOException(e);
               }
             },
-            task -> Daemons.named("gangway-sync").newThread(task).start());
+            task -> DaemonThreads.named("gangway-sync").newThread(task).start());
   }
 
   /** The system reports a failed write to only one sync, so none may go unheard. */

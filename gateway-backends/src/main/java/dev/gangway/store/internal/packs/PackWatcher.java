@@ -1,6 +1,6 @@
 package dev.gangway.store.internal.packs;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.ClosedWatchServiceException;
@@ -39,7 +39,7 @@ public final class PackWatcher implements Closeable {
       WatchService service = folder.getFileSystem().newWatchService();
       folder.register(
           service, StandardWatchEventKinds.ENTRY_MODIFY, StandardWatchEventKinds.ENTRY_DELETE);
-      Daemons.named("gangway-pack-watcher").newThread(() -> watch(service, listener)).start();
+      DaemonThreads.named("gangway-pack-watcher").newThread(() -> watch(service, listener)).start();
       return service;
     } catch (IOException e) {
       LOG.warn("cannot watch {} for changes: {}", folder, e.getMessage());

@@ -2,7 +2,7 @@ package dev.gangway.servlet.internal.http;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
@@ -20,7 +20,7 @@ public final class InFlightRequests implements AutoCloseable {
   private final AtomicBoolean watching = new AtomicBoolean();
   private final Set<RequestDeadline> requests = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService watchdog =
-      Executors.newSingleThreadScheduledExecutor(Daemons.named("gangway-watchdog"));
+      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-watchdog"));
 
   public InFlightRequests(int limit) {
     this.limit = limit;

@@ -1,6 +1,6 @@
 package dev.gangway.p2p.transport.tcp;
 
-import dev.gangway.internal.thread.Daemons;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
@@ -68,7 +68,7 @@ public final class Transport implements Closeable {
   private final EventLoopGroup loops =
       new MultiThreadIoEventLoopGroup(
           Runtime.getRuntime().availableProcessors(),
-          Daemons.named("gangway-p2p-io"),
+          DaemonThreads.named("gangway-p2p-io"),
           NioIoHandler.newFactory());
 
   public Transport(Identity identity, Options options) throws IOException {

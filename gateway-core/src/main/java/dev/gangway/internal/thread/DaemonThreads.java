@@ -3,8 +3,8 @@ package dev.gangway.internal.thread;
 import java.util.concurrent.ThreadFactory;
 
 /** Makes daemon threads. */
-public final class Daemons {
-  private Daemons() {}
+public final class DaemonThreads {
+  private DaemonThreads() {}
 
   public static ThreadFactory named(String name) {
     return task -> {
