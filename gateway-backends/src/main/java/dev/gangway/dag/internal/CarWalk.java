@@ -89,7 +89,7 @@ public final class CarWalk implements BlockStream {
   }
 
   private void sendDescendants(BlockSink out) throws IOException {
-    Trail<Cid> trail = new Trail<>(dag, Selection.ALL, Optional::of);
+    DfsCursor<Cid> trail = new DfsCursor<>(dag, Selection.ALL, Optional::of);
     enter(trail, target);
     for (Cid next = trail.next(); next != null; next = trail.next()) {
       if (duplicates || !seen.contains(next)) {
@@ -101,7 +101,7 @@ public final class CarWalk implements BlockStream {
     }
   }
 
-  private static void enter(Trail<Cid> trail, Block block) {
+  private static void enter(DfsCursor<Cid> trail, Block block) {
     trail.enter(block.cid(), Codec.of(block.cid()).links(block.data()), 0);
   }
 }

@@ -40,9 +40,9 @@ abstract sealed class DagDirectory implements Entry.Directory
   }
 
   /** Starts a listing. A link with no name leads to a shard. */
-  final Trail<DirectoryEntry> newTrail() {
-    Trail<DirectoryEntry> trail =
-        new Trail<>(
+  final DfsCursor<DirectoryEntry> newTrail() {
+    DfsCursor<DirectoryEntry> trail =
+        new DfsCursor<>(
             dag,
             wholeTree ? Selection.ALL : Selection.ENTITY,
             link ->

@@ -43,7 +43,7 @@ final class PlainDirectory extends DagDirectory {
   }
 
   private Cursor listFrom(int index) {
-    Trail<DirectoryEntry> trail = newTrail();
+    DfsCursor<DirectoryEntry> trail = newTrail();
     trail.enter(cid, node.entries(), index);
     return () -> Optional.ofNullable(trail.next());
   }

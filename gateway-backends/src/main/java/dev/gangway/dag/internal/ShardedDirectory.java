@@ -36,14 +36,14 @@ final class ShardedDirectory extends DagDirectory {
 
   @Override
   public Cursor list() {
-    Trail<DirectoryEntry> trail = newTrail();
+    DfsCursor<DirectoryEntry> trail = newTrail();
     trail.enter(cid, root.slots(), 0);
     return walk(trail);
   }
 
   @Override
   public Cursor listAfter(String name) throws IOException {
-    Trail<DirectoryEntry> trail = newTrail();
+    DfsCursor<DirectoryEntry> trail = newTrail();
     if (descend(name, Plan.NONE, trail).isEmpty()) {
       throw nothingToListAfter(name);
     }
@@ -52,7 +52,7 @@ final class ShardedDirectory extends DagDirectory {
 
   /** Looks a name up, and leaves the trail, if there is one, just past it. */
   private Optional<DirectoryEntry> descend(
-      String name, Plan plan, @Nullable Trail<DirectoryEntry> trail) throws IOException {
+      String name, Plan plan, @Nullable DfsCursor<DirectoryEntry> trail) throws IOException {
     NameHash hash = NameHash.of(name);
     Cid at = cid;
     ShardNode shard = root;
@@ -74,7 +74,7 @@ final class ShardedDirectory extends DagDirectory {
   }
 
   /** Goes through the shards depth first. */
-  private Cursor walk(Trail<DirectoryEntry> trail) {
+  private Cursor walk(DfsCursor<DirectoryEntry> trail) {
     // A shard has one place in the tree. Repeating it could make a few blocks list for ever.
     Set<Cid> visited = new HashSet<>();
     return () -> {

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * The place that a depth-first walk has reached: for each block on the way down, its links and how
  * many of them have been taken. That also makes it the plan for the link taken last.
  */
-final class Trail<T> implements Plan {
+final class DfsCursor<T> implements Plan {
   /** How many of a block's links are looked up to judge whether most are missing. */
   private static final int SAMPLE = 32;
 
@@ -51,7 +51,7 @@ final class Trail<T> implements Plan {
    * @param selection {@code ALL}, or {@code ENTITY} for the shards of a directory
    * @param target the block behind a link, if it is among the selected ones
    */
-  Trail(DagReader dag, Selection selection, Function<T, Optional<Cid>> target) {
+  DfsCursor(DagReader dag, Selection selection, Function<T, Optional<Cid>> target) {
     this.dag = dag;
     this.selection = selection;
     this.target = target;
