@@ -7,8 +7,8 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.limits.WaitingRoom;
-import dev.gangway.names.internal.Answer;
 import dev.gangway.names.internal.DnsLinks;
+import dev.gangway.names.internal.LookupResult;
 import dev.gangway.names.internal.NameCache;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -65,7 +65,7 @@ public final class NameResolver implements Names {
     for (int hop = 0; hop < MAX_HOPS; hop++) {
       guard.accept(next);
       NameCache.Current current = current(next);
-      Answer.Found found = found(current.answer());
+      LookupResult.Found found = found(current.answer());
       // Whole seconds: a TTL is rounded up, as DNS does, but an expiry never is.
       seconds =
           Math.min(
@@ -101,8 +101,10 @@ public final class NameResolver implements Names {
 
   @Override
   public Optional<ContentPath> dnsLink(IpnsName.Domain domain) throws IOException {
-    Answer answer = current(domain).answer();
-    return answer instanceof Answer.Absent ? Optional.empty() : Optional.of(found(answer).value());
+    LookupResult answer = current(domain).answer();
+    return answer instanceof LookupResult.Absent
+        ? Optional.empty()
+        : Optional.of(found(answer).value());
   }
 
   @Override
@@ -123,7 +125,7 @@ public final class NameResolver implements Names {
     }
     Duration ttl = Collections.min(List.of(STATIC_TTL, maxTtl));
     return new NameCache.Current(
-        new Answer.Found(
+        new LookupResult.Found(
             value, ttl, clock.instant().plus(STATIC_TTL.multipliedBy(2)), Optional.empty()),
         ttl);
   }
@@ -136,7 +138,7 @@ public final class NameResolver implements Names {
     return new NameCache.Key(name, name instanceof IpnsName.Key ? records.revision() : 0);
   }
 
-  private Answer lookUp(IpnsName name) throws IOException {
+  private LookupResult lookUp(IpnsName name) throws IOException {
     if (name instanceof IpnsName.Domain domain) {
       return DnsLinks.lookUp(dns, domain, clock.instant());
     }
@@ -146,20 +148,20 @@ public final class NameResolver implements Names {
             .filter(candidate -> candidate.name().equals(name))
             .orElse(null);
     if (record == null) {
-      return new Answer.Absent("no record of " + name + " was found");
+      return new LookupResult.Absent("no record of " + name + " was found");
     }
     return record.isValidAt(clock.instant())
-        ? new Answer.Found(record.value(), record.ttl(), record.expiry(), Optional.of(record))
-        : new Answer.Absent("the record of " + name + " expired at " + record.expiry());
+        ? new LookupResult.Found(record.value(), record.ttl(), record.expiry(), Optional.of(record))
+        : new LookupResult.Absent("the record of " + name + " expired at " + record.expiry());
   }
 
-  private static Answer.Found found(Answer answer) {
-    if (answer instanceof Answer.Found found) {
+  private static LookupResult.Found found(LookupResult answer) {
+    if (answer instanceof LookupResult.Found found) {
       return found;
     }
-    throw answer instanceof Answer.Failed failed
+    throw answer instanceof LookupResult.Failed failed
         ? failed.failure()
-        : new GatewayException(Kind.UNRESOLVED_NAME, ((Answer.Absent) answer).reason());
+        : new GatewayException(Kind.UNRESOLVED_NAME, ((LookupResult.Absent) answer).reason());
   }
 
   /** With nothing set, the resolver knows no name and makes no connection. */

@@ -23,7 +23,7 @@ public final class DnsLinks {
 
   private DnsLinks() {}
 
-  public static Answer lookUp(TxtSource dns, IpnsName.Domain domain, Instant now)
+  public static LookupResult lookUp(TxtSource dns, IpnsName.Domain domain, Instant now)
       throws IOException {
     TxtSource.Texts texts = dns.lookUp("_dnslink." + domain);
     Set<ContentPath> links = new HashSet<>();
@@ -39,7 +39,7 @@ public final class DnsLinks {
       }
     }
     if (links.size() == 1) {
-      return new Answer.Found(
+      return new LookupResult.Found(
           links.iterator().next(),
           texts.ttl(),
           now.plus(texts.ttl()).plus(STALE_FOR),
@@ -57,7 +57,7 @@ public final class DnsLinks {
         .map(cause -> failed("the DNSLink of " + domain + " is an " + cause))
         .orElseGet(
             () ->
-                new Answer.Absent(
+                new LookupResult.Absent(
                     domain
                         + " has no DNSLink"
                         + (dns == TxtSource.OFFLINE
@@ -65,7 +65,7 @@ public final class DnsLinks {
                             : " in a TXT record at _dnslink." + domain)));
   }
 
-  private static Answer failed(String message) {
-    return new Answer.Failed(new GatewayException(Kind.UNRESOLVED_NAME, message));
+  private static LookupResult failed(String message) {
+    return new LookupResult.Failed(new GatewayException(Kind.UNRESOLVED_NAME, message));
   }
 }

@@ -33,17 +33,21 @@ public final class NameCache {
   public record Key(IpnsName name, long revision) {}
 
   /** An answer, and how much longer it holds. */
-  public record Current(Answer answer, Duration ttl) {}
+  public record Current(LookupResult answer, Duration ttl) {}
 
   public interface Lookup {
-    Answer run(IpnsName name) throws IOException;
+    LookupResult run(IpnsName name) throws IOException;
   }
 
   /**
    * {@code failing} means that the latest look-up failed, and that the answer is from before it.
    */
   private record Held(
-      Answer answer, Instant refreshAt, Instant freshUntil, boolean failing, AtomicInteger uses) {}
+      LookupResult answer,
+      Instant refreshAt,
+      Instant freshUntil,
+      boolean failing,
+      AtomicInteger uses) {}
 
   private final Lookup lookup;
   private final Duration maxTtl;
@@ -120,14 +124,14 @@ public final class NameCache {
   private Held refresh(Key key) {
     Held previous = held.getIfPresent(key);
     try {
-      Answer answer = lookup.run(key.name());
+      LookupResult answer = lookup.run(key.name());
       return hold(
           previous != null && outranks(previous.answer(), answer) ? previous.answer() : answer);
     } catch (IOException | GatewayException e) {
       Instant now = clock.instant();
       if (previous == null || !isUsable(previous.answer(), now)) {
         return hold(
-            new Answer.Failed(
+            new LookupResult.Failed(
                 e instanceof GatewayException typed
                     ? typed
                     : new GatewayException(
@@ -144,21 +148,21 @@ public final class NameCache {
   }
 
   /** A signed record that is still valid gives way only to a newer one. */
-  private boolean outranks(Answer previous, Answer latest) {
-    if (!(previous instanceof Answer.Found old)
+  private boolean outranks(LookupResult previous, LookupResult latest) {
+    if (!(previous instanceof LookupResult.Found old)
         || old.record().isEmpty()
         || !isUsable(old, clock.instant())) {
       return false;
     }
-    return !(latest instanceof Answer.Found found)
+    return !(latest instanceof LookupResult.Found found)
         || found.record().filter(old.record().get()::isNewerThan).isPresent();
   }
 
-  private Held hold(Answer answer) {
+  private Held hold(LookupResult answer) {
     Instant now = clock.instant();
     Duration ttl =
         Collections.min(
-            List.of(answer instanceof Answer.Found found ? found.ttl() : BRIEFLY, maxTtl));
+            List.of(answer instanceof LookupResult.Found found ? found.ttl() : BRIEFLY, maxTtl));
     Instant freshUntil = beforeExpiry(answer, now.plus(ttl));
     return new Held(
         answer,
@@ -168,21 +172,21 @@ public final class NameCache {
         new AtomicInteger());
   }
 
-  private static Instant beforeExpiry(Answer answer, Instant time) {
-    return answer instanceof Answer.Found found && found.expiry().isBefore(time)
+  private static Instant beforeExpiry(LookupResult answer, Instant time) {
+    return answer instanceof LookupResult.Found found && found.expiry().isBefore(time)
         ? found.expiry()
         : time;
   }
 
-  private static boolean isUsable(Answer answer, Instant now) {
-    return answer instanceof Answer.Found found
+  private static boolean isUsable(LookupResult answer, Instant now) {
+    return answer instanceof LookupResult.Found found
         ? now.isBefore(found.expiry())
-        : answer instanceof Answer.Absent;
+        : answer instanceof LookupResult.Absent;
   }
 
-  private static int weigh(Answer answer) {
+  private static int weigh(LookupResult answer) {
     return 1024
-        + (answer instanceof Answer.Found found
+        + (answer instanceof LookupResult.Found found
             ? 32 * found.value().toString().length()
                 + found.record().map(record -> record.toBytes().length).orElse(0)
             : 1024);

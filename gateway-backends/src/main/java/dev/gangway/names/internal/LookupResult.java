@@ -8,18 +8,18 @@ import java.time.Instant;
 import java.util.Optional;
 
 /** What looking one name up gave. A look-up that gave nothing either way throws instead. */
-public sealed interface Answer {
+public sealed interface LookupResult {
   /**
    * The name points somewhere.
    *
    * @param expiry when this stops being true, even as a last resort
    */
   record Found(ContentPath value, Duration ttl, Instant expiry, Optional<IpnsRecord> record)
-      implements Answer {}
+      implements LookupResult {}
 
   /** The name has no record. */
-  record Absent(String reason) implements Answer {}
+  record Absent(String reason) implements LookupResult {}
 
   /** The name has records, but they cannot be used; or none could be had. */
-  record Failed(GatewayException failure) implements Answer {}
+  record Failed(GatewayException failure) implements LookupResult {}
 }
