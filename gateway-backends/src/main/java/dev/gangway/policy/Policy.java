@@ -14,7 +14,7 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
-import dev.gangway.policy.internal.Denials;
+import dev.gangway.policy.internal.Denylists;
 import dev.gangway.policy.internal.FilteredSource;
 import dev.gangway.policy.internal.PathGuard;
 import dev.gangway.policy.internal.RuleSet;
@@ -31,12 +31,12 @@ import java.util.Optional;
  * {@link #requireName}. It is safe for many threads.
  */
 public final class Policy implements ContentPolicy {
-  private volatile Denials denials = new Denials(List.of());
+  private volatile Denylists denials = new Denylists(List.of());
   private volatile Optional<List<RuleSet>> allowed = Optional.empty();
 
   @Override
   public Backend admit(ContentPath asked, Backend backend) {
-    Denials current = denials;
+    Denylists current = denials;
     Optional<List<RuleSet>> only = allowed;
     if (only.isPresent() && !isListed(asked, only.get())) {
       throw new GatewayException(
@@ -91,7 +91,7 @@ public final class Policy implements ContentPolicy {
   /** Throws {@link GatewayException} if a name must not be resolved. */
   public void requireName(IpnsName name) {
     if (denials.deniesRoot(Subject.of(name))) {
-      throw Denials.blocked("/ipns/" + name);
+      throw Denylists.blocked("/ipns/" + name);
     }
   }
 
@@ -105,7 +105,7 @@ public final class Policy implements ContentPolicy {
   }
 
   void deny(List<RuleSet> lists) {
-    denials = new Denials(lists);
+    denials = new Denylists(lists);
   }
 
   void allowOnly(List<RuleSet> lists) {

@@ -61,7 +61,7 @@ public final class FilteredSource implements BlockSource {
 
   private Cid allowed(Cid cid) {
     if (policy.denies(cid)) {
-      throw Denials.blocked("block " + cid);
+      throw Denylists.blocked("block " + cid);
     }
     return cid;
   }

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * it is resolved, and again from each CID that it passes through; so is each entry of a TAR or CAR.
  */
 public final class PathGuard implements Backend {
-  private final Denials denials;
+  private final Denylists denials;
   private final Backend backend;
 
   /**
@@ -38,17 +38,17 @@ public final class PathGuard implements Backend {
 
   private int nameDepth;
 
-  private PathGuard(Denials denials, Backend backend) {
+  private PathGuard(Denylists denials, Backend backend) {
     this.denials = denials;
     this.backend = backend;
   }
 
-  public static Backend admit(Denials denials, ContentPath asked, Backend backend) {
+  public static Backend admit(Denylists denials, ContentPath asked, Backend backend) {
     PathGuard guard = new PathGuard(denials, backend);
     if (asked.namespace() == Namespace.IPNS) {
       guard.name = Subject.of(asked);
       if (denials.deniesPath(guard.name, String.join("/", asked.segments()))) {
-        throw Denials.blocked(asked);
+        throw Denylists.blocked(asked);
       }
     }
     return guard;
@@ -118,7 +118,7 @@ public final class PathGuard implements Backend {
                 String.join(
                     "/",
                     segments.subList(Math.min(nameDepth, segments.size()), segments.size()))))) {
-      throw Denials.blocked(path);
+      throw Denylists.blocked(path);
     }
     return path;
   }
@@ -138,7 +138,7 @@ public final class PathGuard implements Backend {
     List<String> segments = path.segments();
     for (int i = 1; i < Math.min(cids.size(), segments.size()); i++) {
       if (denials.deniesPath(cids.get(i), String.join("/", segments.subList(i, segments.size())))) {
-        throw Denials.blocked(path);
+        throw Denylists.blocked(path);
       }
     }
   }

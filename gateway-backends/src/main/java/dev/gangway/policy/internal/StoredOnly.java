@@ -37,7 +37,7 @@ public final class StoredOnly implements BlockSource {
    */
   @Override
   public Session open(Cid root) {
-    if (root.multihash().isIdentity() && !Denials.isHarmless(root)) {
+    if (root.multihash().isIdentity() && !Denylists.isHarmless(root)) {
       throw refusal(root);
     }
     return (cid, plan) -> get(cid);

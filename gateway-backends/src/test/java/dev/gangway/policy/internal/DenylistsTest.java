@@ -32,7 +32,7 @@ class DenylistsTest {
     return ListReader.read(new ByteArrayInputStream(list), false);
   }
 
-  private static Denials lists(String... texts) throws IOException {
+  private static Denylists lists(String... texts) throws IOException {
     List<RuleSet> lists = new ArrayList<>();
     for (String text : texts) {
       ListReader.Result list =
@@ -40,7 +40,7 @@ class DenylistsTest {
       assertThat(list.problems()).isEmpty();
       lists.add(list.rules());
     }
-    return new Denials(lists);
+    return new Denylists(lists);
   }
 
   @ParameterizedTest
@@ -118,7 +118,7 @@ class DenylistsTest {
         .singleElement()
         .asString()
         .startsWith("line " + (header ? 7 : 3) + " is skipped");
-    assertThat(List.of(A, B)).allMatch(new Denials(List.of(list.rules()))::deniesBlock);
+    assertThat(List.of(A, B)).allMatch(new Denylists(List.of(list.rules()))::deniesBlock);
   }
 
   @Provide
@@ -148,7 +148,7 @@ class DenylistsTest {
   @Property(tries = 3000)
   void everyLineIsARuleOrIsReported(@ForAll("pieces") List<String> pieces) throws IOException {
     ListReader.Result list = read((String.join("", pieces) + "\n/ipfs/" + B).getBytes(UTF_8));
-    assertThat(new Denials(List.of(list.rules())).deniesBlock(B)).isTrue();
+    assertThat(new Denylists(List.of(list.rules())).deniesBlock(B)).isTrue();
   }
 
   @Test

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * The denylists at one moment. The last rule that matches wins, and a later list wins over an
  * earlier.
  */
-public final class Denials {
+public final class Denylists {
   private static final int REMEMBERED = 1 << 15;
 
   /**
@@ -48,7 +48,7 @@ public final class Denials {
    */
   private final @Nullable Verdict[] recent;
 
-  public Denials(List<RuleSet> lists) {
+  public Denylists(List<RuleSet> lists) {
     List<RuleSet> filled = new ArrayList<>(lists.stream().filter(list -> list.size() > 0).toList());
     Collections.reverse(filled);
     this.latestFirst = filled;
