@@ -93,7 +93,7 @@ public final class PathGuard implements Backend {
     Opened<Entry> opened = allowed(backend.open(allowed(path), expected));
     return new Opened<>(
         opened.path(),
-        guarded(opened.content(), new EntryWatch.Place(path, opened.path().cids())),
+        guarded(opened.content(), new CarPathFilter.Place(path, opened.path().cids())),
         opened.resources());
   }
 
@@ -105,7 +105,7 @@ public final class PathGuard implements Backend {
         ? car
         : new Opened<>(
             car.path(),
-            sink -> car.content().writeTo(new EntryWatch(car.path(), this::require, sink)),
+            sink -> car.content().writeTo(new CarPathFilter(car.path(), this::require, sink)),
             car.resources());
   }
 
@@ -143,11 +143,11 @@ public final class PathGuard implements Backend {
     }
   }
 
-  private void require(EntryWatch.Place place) {
+  private void require(CarPathFilter.Place place) {
     requireFromEach(place.cids(), allowed(place.path()));
   }
 
-  private Entry guarded(Entry entry, EntryWatch.Place place) {
+  private Entry guarded(Entry entry, CarPathFilter.Place place) {
     return !(entry instanceof Entry.Directory directory)
         ? entry
         : new Entry.Directory() {
@@ -168,7 +168,7 @@ public final class PathGuard implements Backend {
 
           @Override
           public Entry open(DirectoryEntry child) throws IOException {
-            EntryWatch.Place below = place.below(child);
+            CarPathFilter.Place below = place.below(child);
             require(below);
             return guarded(directory.open(child), below);
           }

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  * Follows the folders in a depth-first stream of blocks, and has the path of each entry checked
  * before its blocks pass.
  */
-final class EntryWatch implements BlockSink {
+final class CarPathFilter implements BlockSink {
   /** A path, and the CID of its root and of each segment. */
   record Place(ImmutablePath path, List<Cid> cids) {
     /** A shard has no name, and stands for its folder. So does a name that no path can hold. */
@@ -47,7 +47,7 @@ final class EntryWatch implements BlockSink {
   /** The blocks that have been linked to and may be folders. */
   private final Map<Cid, Place> expected = new HashMap<>();
 
-  EntryWatch(ResolvedPath top, Consumer<Place> check, BlockSink sink) {
+  CarPathFilter(ResolvedPath top, Consumer<Place> check, BlockSink sink) {
     this.check = check;
     this.sink = sink;
     expected.put(top.cid(), new Place(top.path(), top.cids()));
