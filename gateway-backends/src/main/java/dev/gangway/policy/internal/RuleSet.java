@@ -9,7 +9,7 @@ import java.util.Map;
 /** The rules of one list. Once it is filled it does not change, and is safe for many threads. */
 public final class RuleSet {
   /** Each rule's number, which is negative if it is negated. */
-  private final Fingerprints rules = new Fingerprints();
+  private final FingerprintTable rules = new FingerprintTable();
 
   private final Map<Long, Multihash> hashFunctions = new HashMap<>();
   private final BitSet prefixLengths = new BitSet();

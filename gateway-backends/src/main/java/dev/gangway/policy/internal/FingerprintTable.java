@@ -1,7 +1,7 @@
 package dev.gangway.policy.internal;
 
 /** A table from fingerprints to numbers other than zero, with no object for each entry. */
-final class Fingerprints {
+final class FingerprintTable {
   private long[] keys = new long[16];
   private int[] values = new int[16];
   private int size;
