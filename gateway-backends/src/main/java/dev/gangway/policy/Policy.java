@@ -17,9 +17,9 @@ import dev.gangway.path.Namespace;
 import dev.gangway.policy.internal.Denylists;
 import dev.gangway.policy.internal.FilteredSource;
 import dev.gangway.policy.internal.PathGuard;
+import dev.gangway.policy.internal.RuleRoot;
 import dev.gangway.policy.internal.RuleSet;
 import dev.gangway.policy.internal.StoredOnly;
-import dev.gangway.policy.internal.Subject;
 import dev.gangway.traffic.ContentPolicy;
 import java.time.Duration;
 import java.util.List;
@@ -90,7 +90,7 @@ public final class Policy implements ContentPolicy {
 
   /** Throws {@link GatewayException} if a name must not be resolved. */
   public void requireName(IpnsName name) {
-    if (denials.deniesRoot(Subject.of(name))) {
+    if (denials.deniesRoot(RuleRoot.of(name))) {
       throw Denylists.blocked("/ipns/" + name);
     }
   }
@@ -114,7 +114,7 @@ public final class Policy implements ContentPolicy {
 
   /** The probe stays open, as clients and load balancers ask for it. */
   private static boolean isListed(ContentPath asked, List<RuleSet> lists) {
-    Subject root = Subject.of(asked);
+    RuleRoot root = RuleRoot.of(asked);
     String path = String.join("/", asked.segments());
     return lists.stream().anyMatch(list -> list.covers(root, path))
         || asked.immutable().equals(Optional.of(ImmutablePath.of(Cid.EMPTY)));

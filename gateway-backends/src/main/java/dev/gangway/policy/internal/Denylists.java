@@ -37,7 +37,7 @@ public final class Denylists {
                       Block.of(Multicodec.RAW, ByteBuffer.wrap(bytes)).cid().multihash()))
           .collect(Collectors.toUnmodifiableSet());
 
-  private record Verdict(Cid cid, Subject subject, boolean denied) {}
+  private record Verdict(Cid cid, RuleRoot subject, boolean denied) {}
 
   private final List<RuleSet> latestFirst;
   private final boolean mayHavePaths;
@@ -78,7 +78,7 @@ public final class Denylists {
         && deniesPath(verdictOn(root).subject(), path);
   }
 
-  boolean deniesPath(Subject root, String path) {
+  boolean deniesPath(RuleRoot root, String path) {
     for (RuleSet list : latestFirst) {
       int rule = list.match(root, path);
       if (rule != 0) {
@@ -92,7 +92,7 @@ public final class Denylists {
    * Whether a block or name may not be used at all. One with a later exception below it must stay
    * usable for that.
    */
-  public boolean deniesRoot(Subject root) {
+  public boolean deniesRoot(RuleRoot root) {
     for (RuleSet list : latestFirst) {
       int rule = RuleSet.later(list.matchExactly(root, ""), list.matchPrefix(root, ""));
       if (rule != 0) {
@@ -103,7 +103,7 @@ public final class Denylists {
     return false;
   }
 
-  private boolean hasExceptionAfter(Subject root, RuleSet list, int rule) {
+  private boolean hasExceptionAfter(RuleRoot root, RuleSet list, int rule) {
     return list.lastException(root) > rule
         || latestFirst.stream()
             .takeWhile(later -> !later.equals(list))
@@ -114,7 +114,7 @@ public final class Denylists {
     int slot = cid.hashCode() & (REMEMBERED - 1);
     Verdict verdict = recent[slot];
     if (verdict == null || !verdict.cid().equals(cid)) {
-      Subject subject = Subject.of(cid);
+      RuleRoot subject = RuleRoot.of(cid);
       verdict = new Verdict(cid, subject, !isHarmless(cid) && deniesRoot(subject));
       if (cid.multihash().digestLength() <= 64) {
         recent[slot] = verdict;

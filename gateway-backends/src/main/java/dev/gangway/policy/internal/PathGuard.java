@@ -34,7 +34,7 @@ public final class PathGuard implements Backend {
    * The name that was asked for, and once it is resolved, how many segments of a path it stands
    * for.
    */
-  private @Nullable Subject name;
+  private @Nullable RuleRoot name;
 
   private int nameDepth;
 
@@ -46,7 +46,7 @@ public final class PathGuard implements Backend {
   public static Backend admit(Denylists denials, ContentPath asked, Backend backend) {
     PathGuard guard = new PathGuard(denials, backend);
     if (asked.namespace() == Namespace.IPNS) {
-      guard.name = Subject.of(asked);
+      guard.name = RuleRoot.of(asked);
       if (denials.deniesPath(guard.name, String.join("/", asked.segments()))) {
         throw Denylists.blocked(asked);
       }

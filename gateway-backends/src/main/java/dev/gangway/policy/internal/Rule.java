@@ -22,7 +22,7 @@ public sealed interface Rule {
   boolean negated();
 
   /** {@code path} has no slash at either end. */
-  record Plain(boolean negated, Subject root, String path, boolean prefix) implements Rule {}
+  record Plain(boolean negated, RuleRoot root, String path, boolean prefix) implements Rule {}
 
   /** A text that reads as both kinds of double hash counts as both. */
   record Hashed(boolean negated, Optional<Multihash> modern, Optional<Multihash> legacy)
@@ -74,7 +74,7 @@ public sealed interface Rule {
     String below = String.join("/", path.segments());
     return new Plain(
         negated,
-        Subject.of(path),
+        RuleRoot.of(path),
         dotted && !below.isEmpty() ? below.substring(0, below.length() - 1) : below,
         prefix);
   }

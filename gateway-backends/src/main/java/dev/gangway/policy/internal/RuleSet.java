@@ -1,7 +1,7 @@
 package dev.gangway.policy.internal;
 
 import dev.gangway.cid.Multihash;
-import dev.gangway.policy.internal.Subject.Match;
+import dev.gangway.policy.internal.RuleRoot.Match;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
@@ -22,13 +22,13 @@ public final class RuleSet {
     size++;
     int number = rule.negated() ? -size : size;
     if (rule instanceof Rule.Hashed hashed) {
-      hashed.legacy().ifPresent(hash -> rules.put(Subject.ofLegacyDigest(hash.digest()), number));
+      hashed.legacy().ifPresent(hash -> rules.put(RuleRoot.ofLegacyDigest(hash.digest()), number));
       hashed
           .modern()
           .ifPresent(
               hash -> {
                 hashFunctions.putIfAbsent(hash.code(), hash);
-                rules.put(Subject.ofDigest(hash.code(), hash.digest()), number);
+                rules.put(RuleRoot.ofDigest(hash.code(), hash.digest()), number);
               });
       hasLegacy |= hashed.legacy().isPresent();
       return;
@@ -59,11 +59,11 @@ public final class RuleSet {
   }
 
   /** Returns the number of the last rule that matches, negative if that is negated, or zero. */
-  int match(Subject root, String path) {
+  int match(RuleRoot root, String path) {
     return later(matchExactly(root, path), matchPrefix(root, path));
   }
 
-  int matchExactly(Subject root, String path) {
+  int matchExactly(RuleRoot root, String path) {
     int last =
         hasPlain && path.length() <= longestPath ? rules.get(root.plain(Match.EXACT, path)) : 0;
     for (Multihash function : hashFunctions.values()) {
@@ -72,7 +72,7 @@ public final class RuleSet {
     return hasLegacy ? later(last, rules.get(root.legacy(path))) : last;
   }
 
-  int matchPrefix(Subject root, String path) {
+  int matchPrefix(RuleRoot root, String path) {
     int last = prefixLengths.get(0) ? rules.get(root.plain(Match.PREFIX, "")) : 0;
     if (prefixLengths.length() > 1
         && !path.isEmpty()
@@ -87,12 +87,12 @@ public final class RuleSet {
   }
 
   /** Returns the number of the last negated rule for a path below this root, or zero. */
-  int lastException(Subject root) {
+  int lastException(RuleRoot root) {
     return longestPath > 0 ? rules.get(root.plain(Match.HAS_EXCEPTIONS, "")) : 0;
   }
 
   /** Whether a rule names this path, or a folder that it lies in. */
-  public boolean covers(Subject root, String path) {
+  public boolean covers(RuleRoot root, String path) {
     for (int slash = path.indexOf('/'); slash > 0; slash = path.indexOf('/', slash + 1)) {
       if (matchExactly(root, path.substring(0, slash)) > 0) {
         return true;

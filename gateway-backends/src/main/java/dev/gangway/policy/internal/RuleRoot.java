@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * A root that rules can name: a CID, a key or a domain. Rules are kept and looked up as 64-bit
  * fingerprints of their text, so a million take 24 MiB, and this makes those fingerprints.
  */
-public final class Subject {
+public final class RuleRoot {
   static final Multihash SHA2_256 = Multihash.of(Multicodec.SHA2_256, new byte[32]);
 
   /** What a plain rule says of its path. */
@@ -32,23 +32,23 @@ public final class Subject {
   // Made on first use. A race only makes them twice.
   private @Nullable String modern;
 
-  private Subject(Namespace namespace, @Nullable Cid cid, String domain) {
+  private RuleRoot(Namespace namespace, @Nullable Cid cid, String domain) {
     this.namespace = namespace;
     this.cid = cid;
     this.domain = domain;
   }
 
-  public static Subject of(Cid cid) {
-    return new Subject(Namespace.IPFS, cid.toV1(), "");
+  public static RuleRoot of(Cid cid) {
+    return new RuleRoot(Namespace.IPFS, cid.toV1(), "");
   }
 
-  public static Subject of(IpnsName name) {
+  public static RuleRoot of(IpnsName name) {
     return name instanceof IpnsName.Key key
-        ? new Subject(Namespace.IPNS, Cid.v1(Multicodec.LIBP2P_KEY, key.multihash()), "")
-        : new Subject(Namespace.IPNS, null, name.toString());
+        ? new RuleRoot(Namespace.IPNS, Cid.v1(Multicodec.LIBP2P_KEY, key.multihash()), "")
+        : new RuleRoot(Namespace.IPNS, null, name.toString());
   }
 
-  public static Subject of(ContentPath path) {
+  public static RuleRoot of(ContentPath path) {
     return path.immutable()
         .map(immutable -> of(immutable.root()))
         .orElseGet(() -> of(IpnsName.parse(path.root())));
