@@ -16,7 +16,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
 import dev.gangway.policy.internal.Denylists;
 import dev.gangway.policy.internal.FilteredSource;
-import dev.gangway.policy.internal.PathGuard;
+import dev.gangway.policy.internal.PathFilteredBackend;
 import dev.gangway.policy.internal.RuleRoot;
 import dev.gangway.policy.internal.RuleSet;
 import dev.gangway.policy.internal.StoredOnly;
@@ -45,7 +45,7 @@ public final class Policy implements ContentPolicy {
     if (asked.namespace() == Namespace.IPNS) {
       requireName(IpnsName.parse(asked.root()));
     }
-    return current.mayHavePaths() ? PathGuard.admit(current, asked, backend) : backend;
+    return current.mayHavePaths() ? PathFilteredBackend.admit(current, asked, backend) : backend;
   }
 
   /** Returns a source that neither gives nor fetches a denied block. */

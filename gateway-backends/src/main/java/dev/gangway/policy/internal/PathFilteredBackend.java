@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * The backend as one request may see it, under the rules that name paths. A path is judged before
  * it is resolved, and again from each CID that it passes through; so is each entry of a TAR or CAR.
  */
-public final class PathGuard implements Backend {
+public final class PathFilteredBackend implements Backend {
   private final Denylists denials;
   private final Backend backend;
 
@@ -38,13 +38,13 @@ public final class PathGuard implements Backend {
 
   private int nameDepth;
 
-  private PathGuard(Denylists denials, Backend backend) {
+  private PathFilteredBackend(Denylists denials, Backend backend) {
     this.denials = denials;
     this.backend = backend;
   }
 
   public static Backend admit(Denylists denials, ContentPath asked, Backend backend) {
-    PathGuard guard = new PathGuard(denials, backend);
+    PathFilteredBackend guard = new PathFilteredBackend(denials, backend);
     if (asked.namespace() == Namespace.IPNS) {
       guard.name = RuleRoot.of(asked);
       if (denials.deniesPath(guard.name, String.join("/", asked.segments()))) {
