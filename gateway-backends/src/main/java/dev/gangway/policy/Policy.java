@@ -16,10 +16,10 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
 import dev.gangway.policy.internal.Denylists;
 import dev.gangway.policy.internal.FilteredSource;
+import dev.gangway.policy.internal.ImportedOnlySource;
 import dev.gangway.policy.internal.PathFilteredBackend;
 import dev.gangway.policy.internal.RuleRoot;
 import dev.gangway.policy.internal.RuleSet;
-import dev.gangway.policy.internal.StoredOnly;
 import dev.gangway.traffic.ContentPolicy;
 import java.time.Duration;
 import java.util.List;
@@ -55,7 +55,7 @@ public final class Policy implements ContentPolicy {
 
   /** Returns a source of what {@code store} holds, that refuses all else. */
   public BlockSource only(BlockSource store) {
-    return filter(new StoredOnly(store));
+    return filter(new ImportedOnlySource(store));
   }
 
   /**

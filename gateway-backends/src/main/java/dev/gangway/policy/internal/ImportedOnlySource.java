@@ -9,10 +9,10 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** A store, for which whatever it lacks is refused rather than missing. */
-public final class StoredOnly implements BlockSource {
+public final class ImportedOnlySource implements BlockSource {
   private final BlockSource store;
 
-  public StoredOnly(BlockSource store) {
+  public ImportedOnlySource(BlockSource store) {
     this.store = store;
   }
 
