@@ -3,7 +3,7 @@ package dev.gangway.policy;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.policy.internal.Rule;
+import dev.gangway.policy.internal.ListRule;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,7 +34,7 @@ public final class Blocklist {
     if (!rule.equals(Utf8.printable(rule))) {
       throw new IllegalArgumentException("a rule is one line, with no control characters");
     }
-    var unused = Rule.parse(rule.strip());
+    var unused = ListRule.parse(rule.strip());
     List<String> lines = lines();
     lines.remove(rule.strip());
     lines.add(rule.strip());

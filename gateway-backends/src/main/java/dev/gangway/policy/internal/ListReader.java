@@ -102,8 +102,8 @@ public final class ListReader {
       throw new IllegalArgumentException(
           "it is not UTF-8; save the list as UTF-8, or percent-encode the path");
     }
-    Rule rule =
-        Rule.parse(
+    ListRule rule =
+        ListRule.parse(
             allowing && line.matches("(?s)[\\w-]+\\.[\\w.-]+([/\\s].*)?") ? "/ipns/" + line : line);
     if (allowing && rule.negated()) {
       throw new IllegalArgumentException(

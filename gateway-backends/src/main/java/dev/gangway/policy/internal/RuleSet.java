@@ -18,10 +18,10 @@ public final class RuleSet {
   private boolean hasPlain;
   private boolean hasLegacy;
 
-  void add(Rule rule) {
+  void add(ListRule rule) {
     size++;
     int number = rule.negated() ? -size : size;
-    if (rule instanceof Rule.Hashed hashed) {
+    if (rule instanceof ListRule.Hashed hashed) {
       hashed.legacy().ifPresent(hash -> rules.put(RuleRoot.ofLegacyDigest(hash.digest()), number));
       hashed
           .modern()
@@ -33,7 +33,7 @@ public final class RuleSet {
       hasLegacy |= hashed.legacy().isPresent();
       return;
     }
-    Rule.Plain plain = (Rule.Plain) rule;
+    ListRule.Plain plain = (ListRule.Plain) rule;
     rules.put(
         plain.root().plain(plain.prefix() ? Match.PREFIX : Match.EXACT, plain.path()), number);
     hasPlain = true;

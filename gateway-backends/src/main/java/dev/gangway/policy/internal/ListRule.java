@@ -14,7 +14,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** One line of a list. */
-public sealed interface Rule {
+public sealed interface ListRule {
   Pattern HINTS = Pattern.compile("(?s)\\s+(#.*|(?:[\\w.-]++[:=]\\S*+\\s*+)++(#.*)?)$");
   int MAX_LENGTH = 32 << 10;
 
@@ -22,17 +22,17 @@ public sealed interface Rule {
   boolean negated();
 
   /** {@code path} has no slash at either end. */
-  record Plain(boolean negated, RuleRoot root, String path, boolean prefix) implements Rule {}
+  record Plain(boolean negated, RuleRoot root, String path, boolean prefix) implements ListRule {}
 
   /** A text that reads as both kinds of double hash counts as both. */
   record Hashed(boolean negated, Optional<Multihash> modern, Optional<Multihash> legacy)
-      implements Rule {}
+      implements ListRule {}
 
   /**
    * Parses a line that is neither blank nor a comment. Throws {@link IllegalArgumentException} with
    * the cause.
    */
-  static Rule parse(String line) {
+  static ListRule parse(String line) {
     boolean negated = line.startsWith("!");
     String item = itemOf(line.substring(negated ? 1 : 0));
     if (item.length() > MAX_LENGTH) {
@@ -61,7 +61,7 @@ public sealed interface Rule {
     return hints.find() ? line.substring(0, hints.start()) : line;
   }
 
-  private static Rule plain(boolean negated, String item) {
+  private static ListRule plain(boolean negated, String item) {
     boolean prefix = item.endsWith("*");
     String text = item.substring(0, item.length() - (prefix ? 1 : 0));
     // A letter after a prefix keeps a final dot from being cleaned away.
@@ -79,7 +79,7 @@ public sealed interface Rule {
         prefix);
   }
 
-  private static Rule hashed(boolean negated, String text) {
+  private static ListRule hashed(boolean negated, String text) {
     Optional<Multihash> legacy =
         text.length() == 64 && text.chars().allMatch(HexFormat::isHexDigit)
             ? Optional.of(Multihash.of(Multicodec.SHA2_256, HexFormat.of().parseHex(text)))
