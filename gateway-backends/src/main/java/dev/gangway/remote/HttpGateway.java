@@ -33,13 +33,13 @@ final class HttpGateway implements Provider {
 
   private static final long NO_CARS_NANOS = Duration.ofMinutes(10).toNanos();
 
-  private final Server server;
+  private final RemoteServer server;
   private final int maxBlockSize;
   private final Lock probing = new ReentrantLock();
   private volatile boolean proven;
   private volatile long noCarsUntil = System.nanoTime();
 
-  HttpGateway(Server server, int maxBlockSize, boolean probeFirst) {
+  HttpGateway(RemoteServer server, int maxBlockSize, boolean probeFirst) {
     this.server = server;
     this.maxBlockSize = maxBlockSize;
     this.proven = !probeFirst;

@@ -84,14 +84,14 @@ public final class HttpSources implements ProviderFactory {
                     known != null && known.peer().equals(peer)
                         ? known
                         : new HttpGateway(
-                            new Server(web, endpoint, trust, peer),
+                            new RemoteServer(web, endpoint, trust, peer),
                             limits.maxBlockSize(),
                             limits.probe())));
   }
 
-  private Server named(Endpoint endpoint) {
+  private RemoteServer named(Endpoint endpoint) {
     web.prepare();
-    return new Server(web, endpoint, Trust.NAMED, peers.reserve(endpoint.toString()));
+    return new RemoteServer(web, endpoint, Trust.NAMED, peers.reserve(endpoint.toString()));
   }
 
   private static Optional<Endpoint> endpointOf(String address) {

@@ -23,10 +23,10 @@ public final class RoutingClient implements ProviderRouter {
   /** How many providers that come without addresses are looked up, in one search. */
   private static final int MAX_LOOK_UPS = 5;
 
-  private final Server server;
+  private final RemoteServer server;
   private final ProviderFactory providers;
 
-  RoutingClient(Server server, ProviderFactory providers) {
+  RoutingClient(RemoteServer server, ProviderFactory providers) {
     this.server = server;
     this.providers = providers;
   }

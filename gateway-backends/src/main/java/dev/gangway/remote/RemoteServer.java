@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.function.IntConsumer;
 
 /** An HTTP server, and the record of it as a peer. */
-record Server(Web web, Endpoint endpoint, Trust trust, Peer peer) {
+record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
   private static final String RECORD_TYPE = "application/vnd.ipfs.ipns-record";
 
   WebResponse get(String rest, String accept) throws IOException {
