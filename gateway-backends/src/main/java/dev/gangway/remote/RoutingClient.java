@@ -87,7 +87,7 @@ public final class RoutingClient implements ProviderRouter {
     try (WebResponse response = server.get("/routing/v1" + path, ACCEPT)) {
       if (response.status() != 404 && (response.status() != 501 || !field.equals("Peers"))) {
         Trust trust = response.isFromPrivateAddress() ? Trust.NEIGHBOUR : Trust.STRANGER;
-        RecordReader.read(response.requireOk(), field, record -> found.accept(record, trust));
+        PeerRecordReader.read(response.requireOk(), field, record -> found.accept(record, trust));
       }
     }
   }

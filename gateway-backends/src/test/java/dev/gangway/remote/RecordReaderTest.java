@@ -28,7 +28,7 @@ class RecordReaderTest {
             .map(id -> "{\"ID\":\"" + id + "\",\"Addrs\":null}")
             .collect(Collectors.joining(end, "", finalBreak ? end : ""));
     List<Integer> read = new ArrayList<>();
-    RecordReader.readLines(
+    PeerRecordReader.readLines(
         new ByteArrayInputStream(text.getBytes(UTF_8)),
         record -> read.add(Integer.valueOf(record.id())));
     assertThat(read).isEqualTo(ids);
@@ -38,7 +38,7 @@ class RecordReaderTest {
   void anEndlessAnswerIsLeft() throws IOException {
     List<PeerRecord> read = new ArrayList<>();
     InputStream lines = new ByteArrayInputStream("{}\n".repeat(1 << 20).getBytes(UTF_8));
-    RecordReader.readLines(lines, read::add);
+    PeerRecordReader.readLines(lines, read::add);
     assertThat(read).hasSize(200);
     assertThat(lines.available()).isGreaterThan(2 << 20);
   }

@@ -15,11 +15,11 @@ import java.util.function.Consumer;
 /**
  * Reads a router's list of peers: one JSON document, or NDJSON, whose lines are used as they come.
  */
-final class RecordReader {
+final class PeerRecordReader {
   private static final int MAX_BYTES = 1 << 20;
   private static final int MAX_RECORDS = 200;
 
-  private RecordReader() {}
+  private PeerRecordReader() {}
 
   /** {@code field} names the list in a whole document. */
   static void read(WebResponse response, String field, Consumer<PeerRecord> found)
