@@ -15,7 +15,7 @@ import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 
-class RecordReaderTest {
+class PeerRecordReaderTest {
   @Property
   void everyLineIsOneRecordWhateverEndsIt(
       @ForAll @Size(max = 20) List<@IntRange(max = 999) Integer> ids,
