@@ -37,7 +37,7 @@ public final class SharedStore implements Provider, Closeable {
 
   private final Bucket bucket;
   private final Peer peer;
-  private final Health health = new Health();
+  private final BucketHealth health = new BucketHealth();
   private final WriteBehind writes;
 
   /** Blocks that came from the bucket, which are not to be written back. */

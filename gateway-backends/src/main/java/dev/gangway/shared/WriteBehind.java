@@ -26,11 +26,11 @@ final class WriteBehind {
 
   private final Bucket bucket;
   private final BlockCache cache;
-  private final Health health;
+  private final BucketHealth health;
   private final Peer peer;
   private final ExecutorService writers;
 
-  WriteBehind(Bucket bucket, BlockCache cache, Health health, Peer peer) {
+  WriteBehind(Bucket bucket, BlockCache cache, BucketHealth health, Peer peer) {
     this.bucket = bucket;
     this.cache = cache;
     this.health = health;

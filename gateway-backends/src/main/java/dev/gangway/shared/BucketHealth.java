@@ -5,7 +5,7 @@ import java.time.Instant;
 import java.util.Optional;
 
 /** How a bucket has lately behaved. It is safe for many threads. */
-final class Health {
+final class BucketHealth {
   private static final Duration SLOW_ANSWER = Duration.ofSeconds(1);
   private static final Duration STUCK = Duration.ofSeconds(2);
 
