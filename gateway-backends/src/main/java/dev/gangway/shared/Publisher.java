@@ -42,7 +42,8 @@ public final class Publisher {
           block -> {
             pending.add(
                 writers.submit(
-                    () -> put(bucket, Shelf.PUBLISHED.keyOf(block.cid()), block.data(), TRIES)));
+                    () ->
+                        put(bucket, KeyPrefix.PUBLISHED.keyOf(block.cid()), block.data(), TRIES)));
             finish(pending, 4 * WRITERS, written);
           });
       finish(pending, 0, written);
@@ -53,7 +54,7 @@ public final class Publisher {
 
   /** Leaves a newer record where it is. */
   public void publish(IpnsRecord record) throws IOException {
-    String key = Shelf.keyOf(record.name());
+    String key = KeyPrefix.keyOf(record.name());
     try {
       if (!hasNewer(key, record)) {
         put(bucket, key, ByteBuffer.wrap(record.toBytes()), TRIES);

@@ -43,7 +43,7 @@ public final class SharedStore implements Provider, Closeable {
   /** Blocks that came from the bucket, which are not to be written back. */
   private final Set<Multihash> read = ConcurrentHashMap.newKeySet();
 
-  private volatile List<Shelf> likeliestFirst = List.of(Shelf.CACHE, Shelf.PUBLISHED);
+  private volatile List<KeyPrefix> likeliestFirst = List.of(KeyPrefix.CACHE, KeyPrefix.PUBLISHED);
 
   /** Closing this leaves the bucket open. {@code cache} is the replica's own. */
   public SharedStore(Bucket bucket, PeerBook peers, BlockCache cache) {
@@ -79,13 +79,14 @@ public final class SharedStore implements Provider, Closeable {
   @Override
   public Block block(Cid cid, IntConsumer arrived) throws IOException {
     SourceException failure = new SourceException(Fault.ABSENT, "it does not have it");
-    for (Shelf shelf : likeliestFirst) {
+    for (KeyPrefix shelf : likeliestFirst) {
       try {
         Optional<Block> block =
             get(shelf.keyOf(cid), MAX_BLOCK, arrived)
                 .map(bytes -> Block.verify(cid, ByteBuffer.wrap(bytes)));
         if (block.isPresent()) {
-          likeliestFirst = List.of(shelf, shelf == Shelf.CACHE ? Shelf.PUBLISHED : Shelf.CACHE);
+          likeliestFirst =
+              List.of(shelf, shelf == KeyPrefix.CACHE ? KeyPrefix.PUBLISHED : KeyPrefix.CACHE);
           if (read.size() > REMEMBERED) {
             read.clear();
           }
@@ -111,13 +112,13 @@ public final class SharedStore implements Provider, Closeable {
   public IpnsRecord record(IpnsName.Key key) throws IOException {
     return IpnsRecord.verify(
         key,
-        get(Shelf.keyOf(key), IpnsRecord.MAX_SIZE, bytes -> {})
+        get(KeyPrefix.keyOf(key), IpnsRecord.MAX_SIZE, bytes -> {})
             .orElseThrow(() -> new SourceException(Fault.ABSENT, "it has no record")));
   }
 
   @Override
   public void probe() throws IOException {
-    var unused = get(Shelf.CACHE.keyOf(Cid.EMPTY), 0, bytes -> {});
+    var unused = get(KeyPrefix.CACHE.keyOf(Cid.EMPTY), 0, bytes -> {});
   }
 
   /** Waits a few seconds for what is still to be written. */

@@ -68,7 +68,7 @@ final class WriteBehind {
     try {
       Optional<Block> block = cache.find(cid);
       if (block.isPresent()) {
-        Publisher.put(bucket, Shelf.CACHE.keyOf(cid), block.get().data(), TRIES);
+        Publisher.put(bucket, KeyPrefix.CACHE.keyOf(cid), block.get().data(), TRIES);
         peer.sent(block.get().size());
       }
     } catch (IOException | GatewayException e) {

@@ -8,13 +8,13 @@ import dev.gangway.path.IpnsName;
  * The parts of a bucket. They have their own prefixes, so that a lifecycle rule can expire the
  * cache alone.
  */
-enum Shelf {
+enum KeyPrefix {
   PUBLISHED("published/blocks/"),
   CACHE("cache/");
 
   private final String prefix;
 
-  Shelf(String prefix) {
+  KeyPrefix(String prefix) {
     this.prefix = prefix;
   }
 
