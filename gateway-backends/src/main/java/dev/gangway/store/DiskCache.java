@@ -10,7 +10,7 @@ import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.cache.CachePack;
-import dev.gangway.store.internal.cache.CacheShelves;
+import dev.gangway.store.internal.cache.CacheSegments;
 import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
@@ -46,7 +46,7 @@ public final class DiskCache implements BlockCache, Closeable {
   private final long budget;
   private final BlockCache below;
   private final FileChannel ownership;
-  private final CacheShelves shelves;
+  private final CacheSegments shelves;
   private final PackWatcher watcher;
   private final Lock lock = new ReentrantLock();
   private final Cache<Multihash, Verified> verified =
@@ -229,7 +229,7 @@ public final class DiskCache implements BlockCache, Closeable {
     }
   }
 
-  private CacheShelves loadShelves() throws IOException {
+  private CacheSegments loadShelves() throws IOException {
     try {
       return newShelves();
     } catch (IOException e) {
@@ -241,9 +241,9 @@ public final class DiskCache implements BlockCache, Closeable {
     }
   }
 
-  private CacheShelves newShelves() throws IOException {
-    CacheShelves fresh =
-        new CacheShelves(
+  private CacheSegments newShelves() throws IOException {
+    CacheSegments fresh =
+        new CacheSegments(
             new NumberedFiles(directory.resolve("packs"), ".car"),
             directory.resolve(INDEX),
             budget,

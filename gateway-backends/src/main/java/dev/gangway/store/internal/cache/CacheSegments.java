@@ -34,7 +34,7 @@ import java.util.stream.Stream;
  * <p>Any thread may call {@link #locate} and {@link #packs}. The other methods need the cache's
  * lock.
  */
-public final class CacheShelves implements Closeable {
+public final class CacheSegments implements Closeable {
   private static final int PROBATION_SHARE = 8;
 
   /** What a block takes in the index, and what the index takes with none, roughly. */
@@ -61,7 +61,7 @@ public final class CacheShelves implements Closeable {
     void evicted(CachePack pack, List<Multihash> blocks);
   }
 
-  public CacheShelves(NumberedFiles files, Path indexFile, long budget, Listener listener) {
+  public CacheSegments(NumberedFiles files, Path indexFile, long budget, Listener listener) {
     this.files = files;
     this.budget = budget;
     this.packSize =
