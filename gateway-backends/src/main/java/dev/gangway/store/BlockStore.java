@@ -8,7 +8,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.store.internal.imports.CarPump;
+import dev.gangway.store.internal.imports.CarPrefetcher;
 import dev.gangway.store.internal.imports.Change;
 import dev.gangway.store.internal.imports.Collector;
 import dev.gangway.store.internal.imports.ImportWriter;
@@ -141,7 +141,7 @@ public final class BlockStore implements BlockSource, Closeable {
     try (Change change = Change.begin(files);
         ImportWriter writer = new ImportWriter(change)) {
       LinkCheck links = new LinkCheck(change.index(), car.roots());
-      CarPump.drain(
+      CarPrefetcher.drain(
           car,
           block -> {
             writer.accept(block);

@@ -17,11 +17,11 @@ import java.util.concurrent.Future;
 /**
  * Reads and verifies a CAR on a thread of its own, a megabyte ahead of the thread that stores it.
  */
-public final class CarPump {
+public final class CarPrefetcher {
   private static final int BATCH_BYTES = 1 << 20;
   private static final int BLOCK_OVERHEAD = 400;
 
-  private CarPump() {}
+  private CarPrefetcher() {}
 
   /** Only one batch is read at a time, so the reader is never used by two threads at once. */
   public static void drain(CarReader car, BlockSink sink) throws IOException {
