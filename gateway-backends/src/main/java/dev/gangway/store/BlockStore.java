@@ -9,7 +9,6 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.imports.CarPrefetcher;
-import dev.gangway.store.internal.imports.Change;
 import dev.gangway.store.internal.imports.Collector;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.Index;
@@ -18,6 +17,7 @@ import dev.gangway.store.internal.imports.Manifest;
 import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.imports.StoreFormat;
 import dev.gangway.store.internal.imports.StoreReader;
+import dev.gangway.store.internal.imports.StoreTransaction;
 import dev.gangway.store.internal.imports.Verifier;
 import java.io.Closeable;
 import java.io.IOException;
@@ -78,7 +78,7 @@ public final class BlockStore implements BlockSource, Closeable {
   static BlockStore open(Path directory, long packSize) throws IOException {
     StoreFiles files = StoreFiles.open(directory, packSize);
     if (!Index.isBuilt(files.index())) {
-      Change.begin(files).close();
+      StoreTransaction.begin(files).close();
     }
     return new BlockStore(files, new StoreReader(files));
   }
@@ -138,7 +138,7 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Stores every block of a CAR, or none. */
   public CarImport importCar(String name, CarReader car) throws IOException {
-    try (Change change = Change.begin(files);
+    try (StoreTransaction change = StoreTransaction.begin(files);
         ImportWriter writer = new ImportWriter(change)) {
       LinkCheck links = new LinkCheck(change.index(), car.roots());
       CarPrefetcher.drain(
@@ -155,7 +155,7 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Stores every block that {@code producer} makes, or none. */
   public Import add(String name, Producer producer) throws IOException {
-    try (Change change = Change.begin(files);
+    try (StoreTransaction change = StoreTransaction.begin(files);
         ImportWriter writer = new ImportWriter(change)) {
       return writer.commit(name, producer.writeTo(writer));
     }
@@ -166,7 +166,7 @@ public final class BlockStore implements BlockSource, Closeable {
    * space until {@link #collectGarbage}. Returns false if there is no such import.
    */
   public boolean remove(long id) throws IOException {
-    try (Change change = Change.begin(files)) {
+    try (StoreTransaction change = StoreTransaction.begin(files)) {
       Optional<Manifest> row = change.index().importNumbered(id);
       if (row.isPresent()) {
         change.drop(row.get());
@@ -178,7 +178,7 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Frees the space of blocks that no import holds, and merges small packs. */
   public Collected collectGarbage(Meter meter) throws IOException {
-    try (Change change = Change.begin(files)) {
+    try (StoreTransaction change = StoreTransaction.begin(files)) {
       return new Collector(change).run(meter);
     }
   }
@@ -187,7 +187,7 @@ public final class BlockStore implements BlockSource, Closeable {
    * Checks every block that an import holds, describes each fault, and returns how many it checked.
    */
   public long verify(Meter meter, Consumer<String> faults) throws IOException {
-    try (Change change = Change.begin(files)) {
+    try (StoreTransaction change = StoreTransaction.begin(files)) {
       return new Verifier(change, faults).run(records(), meter);
     }
   }

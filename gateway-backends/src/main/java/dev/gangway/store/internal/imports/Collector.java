@@ -22,13 +22,13 @@ public final class Collector {
   /** A pack below this share of the full size is merged with others, to keep their number down. */
   private static final int SMALL_PACK_DIVISOR = 64;
 
-  private final Change change;
+  private final StoreTransaction change;
   private final Index index;
   private final NumberedFiles files;
   private final List<Path> damaged = new ArrayList<>();
   private long copied;
 
-  public Collector(Change change) {
+  public Collector(StoreTransaction change) {
     this.change = change;
     this.index = change.index();
     this.files = change.files().packs();

@@ -14,7 +14,7 @@ import java.util.function.Consumer;
  */
 record ImportCheck(Import stored, boolean manifestIntact, List<Multihash> unlocated) {
   /** {@code located} is shown each block of the import that has a place. */
-  static ImportCheck run(Change change, Import stored, Consumer<Multihash> located)
+  static ImportCheck run(StoreTransaction change, Import stored, Consumer<Multihash> located)
       throws IOException {
     List<Multihash> unlocated = new ArrayList<>();
     Manifest.Read manifest =

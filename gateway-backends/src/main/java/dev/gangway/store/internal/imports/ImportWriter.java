@@ -17,7 +17,7 @@ import java.util.Optional;
  * Takes the blocks of one import. What must be remembered of them is kept in the index, not here.
  */
 public final class ImportWriter implements BlockSink, Closeable {
-  private final Change change;
+  private final StoreTransaction change;
   private final Index index;
   private final long id;
   private final PackWriter packs;
@@ -25,7 +25,7 @@ public final class ImportWriter implements BlockSink, Closeable {
   private long blocks;
   private long bytes;
 
-  public ImportWriter(Change change) throws IOException {
+  public ImportWriter(StoreTransaction change) throws IOException {
     this.change = change;
     this.index = change.index();
     this.id = index.newImport();

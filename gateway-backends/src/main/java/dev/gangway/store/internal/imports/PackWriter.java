@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class PackWriter implements Closeable {
   private static final int SYNC_EVERY = 32 << 20;
 
-  private final Change change;
+  private final StoreTransaction change;
   private final ByteBuffer pending = ByteBuffer.allocateDirect(256 << 10);
   private @Nullable FileChannel file;
   private long pack;
@@ -28,7 +28,7 @@ final class PackWriter implements Closeable {
   private long unsynced;
   private CompletableFuture<?> syncing = CompletableFuture.completedFuture(true);
 
-  PackWriter(Change change) {
+  PackWriter(StoreTransaction change) {
     this.change = change;
   }
 

@@ -18,14 +18,14 @@ import java.util.function.Consumer;
 
 /** Hashes every held block, and then checks that each import still has all that it brought. */
 public final class Verifier {
-  private final Change change;
+  private final StoreTransaction change;
   private final Index index;
   private final Consumer<String> faults;
   private final Set<Multihash> damaged = new HashSet<>();
   private long blocks;
   private long bytes;
 
-  public Verifier(Change change, Consumer<String> faults) {
+  public Verifier(StoreTransaction change, Consumer<String> faults) {
     this.change = change;
     this.index = change.index();
     this.faults = faults;

@@ -26,8 +26,8 @@ import org.slf4j.LoggerFactory;
  * anything names it, and goes only once nothing does. If a crash leaves the index out of step with
  * the files, the next change sees that and rebuilds it.
  */
-public final class Change implements Closeable {
-  private static final Logger LOG = LoggerFactory.getLogger(Change.class);
+public final class StoreTransaction implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(StoreTransaction.class);
 
   private final StoreFiles files;
   private final Closeable lock;
@@ -38,17 +38,17 @@ public final class Change implements Closeable {
   private final List<Path> obsolete = new ArrayList<>();
   private boolean voidsLocations;
 
-  private Change(StoreFiles files, Closeable lock, Index index) {
+  private StoreTransaction(StoreFiles files, Closeable lock, Index index) {
     this.files = files;
     this.lock = lock;
     this.index = index;
     this.packs = new Packs(files.packs());
   }
 
-  public static Change begin(StoreFiles files) throws IOException {
+  public static StoreTransaction begin(StoreFiles files) throws IOException {
     Closeable held = files.lock();
     try {
-      Change change = new Change(files, held, new Index(files.index()));
+      StoreTransaction change = new StoreTransaction(files, held, new Index(files.index()));
       held = change;
       change.recover();
       return change;
