@@ -9,7 +9,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.imports.CarPrefetcher;
-import dev.gangway.store.internal.imports.Collector;
+import dev.gangway.store.internal.imports.GarbageCollector;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.Index;
 import dev.gangway.store.internal.imports.LinkCheck;
@@ -179,7 +179,7 @@ public final class BlockStore implements BlockSource, Closeable {
   /** Frees the space of blocks that no import holds, and merges small packs. */
   public Collected collectGarbage(Meter meter) throws IOException {
     try (StoreTransaction change = StoreTransaction.begin(files)) {
-      return new Collector(change).run(meter);
+      return new GarbageCollector(change).run(meter);
     }
   }
 

@@ -18,7 +18,7 @@ import java.util.Optional;
  * Frees space by copying the held blocks out of wasteful packs, and deleting those. It commits
  * after about a pack's worth, so it needs no more free space than that.
  */
-public final class Collector {
+public final class GarbageCollector {
   /** A pack below this share of the full size is merged with others, to keep their number down. */
   private static final int SMALL_PACK_DIVISOR = 64;
 
@@ -28,7 +28,7 @@ public final class Collector {
   private final List<Path> damaged = new ArrayList<>();
   private long copied;
 
-  public Collector(StoreTransaction change) {
+  public GarbageCollector(StoreTransaction change) {
     this.change = change;
     this.index = change.index();
     this.files = change.files().packs();
