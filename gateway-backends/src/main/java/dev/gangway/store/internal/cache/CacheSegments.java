@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Multihash;
-import dev.gangway.store.internal.packs.Connections;
+import dev.gangway.store.internal.packs.ConnectionPool;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.Packs;
 import dev.gangway.store.internal.packs.Section;
@@ -48,7 +48,7 @@ public final class CacheSegments implements Closeable {
   private final NumberedFiles files;
   private final long budget;
   private final int packSize;
-  private final Connections<CacheIndex> index;
+  private final ConnectionPool<CacheIndex> index;
   private final Listener listener;
   private final Map<Long, CachePack> packs = new ConcurrentHashMap<>();
   private final CacheQueue probation = new CacheQueue(false);
@@ -69,7 +69,7 @@ public final class CacheSegments implements Closeable {
             Math.max(
                 256 << 10,
                 Math.min(Math.max(Math.min(budget / 32, 64 << 20), budget / 2048), 1 << 30));
-    this.index = new Connections<>(() -> new CacheIndex(indexFile));
+    this.index = new ConnectionPool<>(() -> new CacheIndex(indexFile));
     this.listener = listener;
   }
 

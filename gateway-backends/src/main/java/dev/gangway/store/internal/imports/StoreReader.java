@@ -8,7 +8,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.store.Import;
-import dev.gangway.store.internal.packs.Connections;
+import dev.gangway.store.internal.packs.ConnectionPool;
 import dev.gangway.store.internal.packs.Location;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;
@@ -31,13 +31,13 @@ public final class StoreReader implements Closeable {
   private record View(long generation, Packs packs, Cache<Multihash, Block> verified) {}
 
   private final StoreFiles files;
-  private final Connections<Index> indexes;
+  private final ConnectionPool<Index> indexes;
   private final PackWatcher watcher;
   private volatile View view;
 
   public StoreReader(StoreFiles files) {
     this.files = files;
-    this.indexes = new Connections<>(() -> new Index(files.index()));
+    this.indexes = new ConnectionPool<>(() -> new Index(files.index()));
     this.view = newView(files);
     this.watcher = new PackWatcher(files.packs().folder(), this::forget);
   }

@@ -7,7 +7,7 @@ import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 
 /** A few connections to a database, opened as readers need them and used in turn. */
-public final class Connections<C extends Closeable> implements Closeable {
+public final class ConnectionPool<C extends Closeable> implements Closeable {
   private final Opener<C> opener;
   private final Semaphore turns = new Semaphore(2 * Runtime.getRuntime().availableProcessors());
   private final Deque<C> idle = new ConcurrentLinkedDeque<>();
@@ -20,7 +20,7 @@ public final class Connections<C extends Closeable> implements Closeable {
     T run(C connection) throws IOException;
   }
 
-  public Connections(Opener<C> opener) {
+  public ConnectionPool(Opener<C> opener) {
     this.opener = opener;
   }
 
