@@ -11,11 +11,11 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.imports.CarPrefetcher;
 import dev.gangway.store.internal.imports.GarbageCollector;
 import dev.gangway.store.internal.imports.ImportWriter;
-import dev.gangway.store.internal.imports.Index;
 import dev.gangway.store.internal.imports.LinkCheck;
 import dev.gangway.store.internal.imports.Manifest;
 import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.imports.StoreFormat;
+import dev.gangway.store.internal.imports.StoreIndex;
 import dev.gangway.store.internal.imports.StoreReader;
 import dev.gangway.store.internal.imports.StoreTransaction;
 import dev.gangway.store.internal.imports.Verifier;
@@ -77,7 +77,7 @@ public final class BlockStore implements BlockSource, Closeable {
 
   static BlockStore open(Path directory, long packSize) throws IOException {
     StoreFiles files = StoreFiles.open(directory, packSize);
-    if (!Index.isBuilt(files.index())) {
+    if (!StoreIndex.isBuilt(files.index())) {
       StoreTransaction.begin(files).close();
     }
     return new BlockStore(files, new StoreReader(files));

@@ -23,7 +23,7 @@ public final class GarbageCollector {
   private static final int SMALL_PACK_DIVISOR = 64;
 
   private final StoreTransaction change;
-  private final Index index;
+  private final StoreIndex index;
   private final NumberedFiles files;
   private final List<Path> damaged = new ArrayList<>();
   private long copied;

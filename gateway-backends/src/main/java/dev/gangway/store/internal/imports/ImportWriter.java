@@ -18,7 +18,7 @@ import java.util.Optional;
  */
 public final class ImportWriter implements BlockSink, Closeable {
   private final StoreTransaction change;
-  private final Index index;
+  private final StoreIndex index;
   private final long id;
   private final PackWriter packs;
   private final Manifest.Draft manifest;
@@ -36,11 +36,11 @@ public final class ImportWriter implements BlockSink, Closeable {
   @Override
   public void accept(Block block) throws IOException {
     Multihash key = block.cid().multihash();
-    Optional<Index.BlockRow> known = index.block(key);
+    Optional<StoreIndex.BlockRow> known = index.block(key);
     if (key.isIdentity() || (known.isPresent() && known.get().lastHolder() == id)) {
       return;
     }
-    Optional<Location> location = known.flatMap(Index.BlockRow::location);
+    Optional<Location> location = known.flatMap(StoreIndex.BlockRow::location);
     // Comparing with the stored copy makes importing again the way to repair damage.
     if (location.isEmpty() || !isIntact(location.get(), block)) {
       index.place(key, packs.append(block));

@@ -19,7 +19,7 @@ public final class LinkCheck {
 
   private final Database db;
 
-  public LinkCheck(Index index, List<Cid> roots) throws IOException {
+  public LinkCheck(StoreIndex index, List<Cid> roots) throws IOException {
     this.db = index.database();
     db.run("CREATE TEMP TABLE links (multihash BLOB, codec INTEGER, version INTEGER)");
     expect(roots);

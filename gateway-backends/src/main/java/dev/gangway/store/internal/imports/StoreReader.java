@@ -31,13 +31,13 @@ public final class StoreReader implements Closeable {
   private record View(long generation, Packs packs, Cache<Multihash, Block> verified) {}
 
   private final StoreFiles files;
-  private final ConnectionPool<Index> indexes;
+  private final ConnectionPool<StoreIndex> indexes;
   private final PackWatcher watcher;
   private volatile View view;
 
   public StoreReader(StoreFiles files) {
     this.files = files;
-    this.indexes = new ConnectionPool<>(() -> new Index(files.index()));
+    this.indexes = new ConnectionPool<>(() -> new StoreIndex(files.index()));
     this.view = newView(files);
     this.watcher = new PackWatcher(files.packs().folder(), this::forget);
   }
@@ -54,7 +54,7 @@ public final class StoreReader implements Closeable {
   }
 
   public List<Import> imports() throws IOException {
-    return indexes.use(Index::imports).stream().map(Manifest::description).toList();
+    return indexes.use(StoreIndex::imports).stream().map(Manifest::description).toList();
   }
 
   @Override

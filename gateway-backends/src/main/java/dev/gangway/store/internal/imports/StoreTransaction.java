@@ -31,14 +31,14 @@ public final class StoreTransaction implements Closeable {
 
   private final StoreFiles files;
   private final Closeable lock;
-  private final Index index;
+  private final StoreIndex index;
   private final Packs packs;
   private final List<Path> newPacks = new ArrayList<>();
   private final List<Path> newManifests = new ArrayList<>();
   private final List<Path> obsolete = new ArrayList<>();
   private boolean voidsLocations;
 
-  private StoreTransaction(StoreFiles files, Closeable lock, Index index) {
+  private StoreTransaction(StoreFiles files, Closeable lock, StoreIndex index) {
     this.files = files;
     this.lock = lock;
     this.index = index;
@@ -48,7 +48,7 @@ public final class StoreTransaction implements Closeable {
   public static StoreTransaction begin(StoreFiles files) throws IOException {
     Closeable held = files.lock();
     try {
-      StoreTransaction change = new StoreTransaction(files, held, new Index(files.index()));
+      StoreTransaction change = new StoreTransaction(files, held, new StoreIndex(files.index()));
       held = change;
       change.recover();
       return change;
@@ -62,7 +62,7 @@ public final class StoreTransaction implements Closeable {
     return files;
   }
 
-  public Index index() {
+  public StoreIndex index() {
     return index;
   }
 

@@ -19,7 +19,7 @@ import java.util.function.Consumer;
 /** Hashes every held block, and then checks that each import still has all that it brought. */
 public final class Verifier {
   private final StoreTransaction change;
-  private final Index index;
+  private final StoreIndex index;
   private final Consumer<String> faults;
   private final Set<Multihash> damaged = new HashSet<>();
   private long blocks;

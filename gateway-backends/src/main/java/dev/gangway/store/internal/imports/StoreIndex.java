@@ -18,7 +18,7 @@ import java.util.Set;
 /**
  * The SQLite index: where each block is, and how many imports hold it. For one thread at a time.
  */
-public final class Index implements Closeable {
+public final class StoreIndex implements Closeable {
   private static final String SCHEMA =
       """
       CREATE TABLE IF NOT EXISTS packs (id INTEGER PRIMARY KEY AUTOINCREMENT);
@@ -43,12 +43,12 @@ public final class Index implements Closeable {
     void visit(Multihash block, Location location) throws IOException;
   }
 
-  Index(Path file) throws IOException {
+  StoreIndex(Path file) throws IOException {
     this.db = new Database(file);
   }
 
   public static boolean isBuilt(Path file) throws IOException {
-    try (Index index = new Index(file)) {
+    try (StoreIndex index = new StoreIndex(file)) {
       return index.db.number("PRAGMA user_version") > 0;
     }
   }
