@@ -18,7 +18,7 @@ import dev.gangway.store.internal.imports.StoreFormat;
 import dev.gangway.store.internal.imports.StoreIndex;
 import dev.gangway.store.internal.imports.StoreReader;
 import dev.gangway.store.internal.imports.StoreTransaction;
-import dev.gangway.store.internal.imports.Verifier;
+import dev.gangway.store.internal.imports.StoreVerifier;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -188,7 +188,7 @@ public final class BlockStore implements BlockSource, Closeable {
    */
   public long verify(Meter meter, Consumer<String> faults) throws IOException {
     try (StoreTransaction change = StoreTransaction.begin(files)) {
-      return new Verifier(change, faults).run(records(), meter);
+      return new StoreVerifier(change, faults).run(records(), meter);
     }
   }
 

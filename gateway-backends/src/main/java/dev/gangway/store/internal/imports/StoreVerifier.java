@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /** Hashes every held block, and then checks that each import still has all that it brought. */
-public final class Verifier {
+public final class StoreVerifier {
   private final StoreTransaction change;
   private final StoreIndex index;
   private final Consumer<String> faults;
@@ -25,7 +25,7 @@ public final class Verifier {
   private long blocks;
   private long bytes;
 
-  public Verifier(StoreTransaction change, Consumer<String> faults) {
+  public StoreVerifier(StoreTransaction change, Consumer<String> faults) {
     this.change = change;
     this.index = change.index();
     this.faults = faults;
