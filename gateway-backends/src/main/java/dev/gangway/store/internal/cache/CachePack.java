@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.store.internal.packs.PackSection;
 import dev.gangway.store.internal.packs.Packs;
-import dev.gangway.store.internal.packs.Section;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -46,12 +46,12 @@ public final class CachePack {
   /** Where a block lies: the {@code number}th of its pack. */
   public record Place(CachePack pack, int offset, int number) {
     public Optional<Block> verify(Multihash expected) throws IOException {
-      return Section.at(pack.id, pack.content(), offset)
+      return PackSection.at(pack.id, pack.content(), offset)
           .flatMap(section -> section.verify(expected));
     }
 
     public ByteBuffer data() throws IOException {
-      return Section.at(pack.id, pack.content(), offset)
+      return PackSection.at(pack.id, pack.content(), offset)
           .orElseThrow(() -> new IOException(pack.file + " is damaged"))
           .data();
     }
@@ -105,7 +105,7 @@ public final class CachePack {
   static CachePack recover(long id, Path file) throws IOException {
     CachePack pack =
         new CachePack(id, file, (int) Math.min(Files.size(file), Integer.MAX_VALUE), new byte[0]);
-    List<Section> sections = pack.sections();
+    List<PackSection> sections = pack.sections();
     pack.size =
         Packs.HEADER.remaining()
             + sections.stream().mapToInt(section -> section.location().length()).sum();
@@ -182,12 +182,12 @@ public final class CachePack {
   }
 
   /** Returns the sections in order, as far as the first that damage has made unreadable. */
-  List<Section> sections() throws IOException {
-    List<Section> sections = new ArrayList<>();
+  List<PackSection> sections() throws IOException {
+    List<PackSection> sections = new ArrayList<>();
     ByteBuffer content = content();
     for (int offset = Packs.HEADER.remaining();
         offset < content.limit() && sections.size() < MAX_BLOCKS; ) {
-      Optional<Section> section = Section.at(id, content, offset);
+      Optional<PackSection> section = PackSection.at(id, content, offset);
       if (section.isEmpty()) {
         break;
       }

@@ -7,8 +7,8 @@ import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Multihash;
 import dev.gangway.store.internal.packs.ConnectionPool;
 import dev.gangway.store.internal.packs.NumberedFiles;
+import dev.gangway.store.internal.packs.PackSection;
 import dev.gangway.store.internal.packs.Packs;
-import dev.gangway.store.internal.packs.Section;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -185,7 +185,7 @@ public final class CacheSegments implements Closeable {
   }
 
   private void evict(CachePack pack, boolean rescue) throws IOException {
-    Map<CachePack.Place, Section> blocks = placesIn(pack);
+    Map<CachePack.Place, PackSection> blocks = placesIn(pack);
     List<CachePack.Place> used =
         blocks.keySet().stream().filter(place -> rescue && place.uses() > 0).toList();
     long usedBytes =
@@ -201,7 +201,7 @@ public final class CacheSegments implements Closeable {
         blocks.values().stream().map(section -> section.cid().multihash()).toList();
     try {
       for (CachePack.Place place : used) {
-        Section section = requireNonNull(blocks.get(place));
+        PackSection section = requireNonNull(blocks.get(place));
         append(
                 protectedPacks,
                 section.cid().multihash(),
@@ -268,8 +268,8 @@ public final class CacheSegments implements Closeable {
   }
 
   /** A pack that cannot be read has no blocks. */
-  private static Map<CachePack.Place, Section> placesIn(CachePack pack) {
-    Map<CachePack.Place, Section> places = new LinkedHashMap<>();
+  private static Map<CachePack.Place, PackSection> placesIn(CachePack pack) {
+    Map<CachePack.Place, PackSection> places = new LinkedHashMap<>();
     try {
       pack.sections()
           .forEach(

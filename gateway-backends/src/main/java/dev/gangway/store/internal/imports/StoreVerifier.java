@@ -7,7 +7,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.store.Meter;
 import dev.gangway.store.StoredRecords;
 import dev.gangway.store.internal.packs.Location;
-import dev.gangway.store.internal.packs.Section;
+import dev.gangway.store.internal.packs.PackSection;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -56,12 +56,12 @@ public final class StoreVerifier {
   }
 
   private void checkBlock(Multihash block, Location location) throws IOException {
-    Optional<Section> section = change.packs().read(location);
+    Optional<PackSection> section = change.packs().read(location);
     if (section.flatMap(stored -> stored.verify(block)).isEmpty()) {
       damaged.add(block);
       Cid name =
           section
-              .map(Section::cid)
+              .map(PackSection::cid)
               .filter(cid -> cid.multihash().equals(block))
               .orElse(asRaw(block));
       faults.accept(

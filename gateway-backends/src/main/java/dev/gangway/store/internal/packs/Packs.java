@@ -32,7 +32,7 @@ public final class Packs {
       Caffeine.newBuilder().weakValues().executor(Runnable::run).build();
 
   public interface SectionVisitor {
-    void visit(Section section) throws IOException;
+    void visit(PackSection section) throws IOException;
   }
 
   public Packs(NumberedFiles files) {
@@ -44,8 +44,8 @@ public final class Packs {
    *
    * @throws NoSuchFileException if the pack is gone
    */
-  public Optional<Section> read(Location location) throws IOException {
-    return Section.at(location.pack(), map(location.pack()), location.offset());
+  public Optional<PackSection> read(Location location) throws IOException {
+    return PackSection.at(location.pack(), map(location.pack()), location.offset());
   }
 
   /** Visits a pack's sections in order. Returns false if it had to skip over damage. */
@@ -54,14 +54,14 @@ public final class Packs {
     boolean clean = true;
     boolean inStep = true;
     for (int offset = HEADER.remaining(); offset < file.limit(); ) {
-      Section section = Section.at(pack, file, offset).orElse(null);
+      PackSection section = PackSection.at(pack, file, offset).orElse(null);
       int end = section == null ? offset : offset + section.location().length();
       // While sections follow one another, their framing vouches for them. After damage, only a
       // hash can.
       inStep =
           section != null
               && !section.cid().multihash().isIdentity()
-              && ((inStep && (end == file.limit() || Section.at(pack, file, end).isPresent()))
+              && ((inStep && (end == file.limit() || PackSection.at(pack, file, end).isPresent()))
                   || section.verify(section.cid().multihash()).isPresent());
       if (section != null && inStep) {
         visitor.visit(section);

@@ -9,15 +9,15 @@ import java.nio.ByteBuffer;
 import java.util.Optional;
 
 /** A block as it lies in a pack: a slice of the mapped file that has not been verified. */
-public record Section(Location location, Cid cid, ByteBuffer data) {
+public record PackSection(Location location, Cid cid, ByteBuffer data) {
   /** Reads the section that starts at {@code offset}, unless what is there is not one. */
-  public static Optional<Section> at(long pack, ByteBuffer file, int offset) {
+  public static Optional<PackSection> at(long pack, ByteBuffer file, int offset) {
     try {
       ByteBuffer in = file.duplicate().position(offset);
       in.limit(Math.toIntExact(Math.addExact(Varint.read(in), in.position())));
       Cid cid = Cid.read(in);
       return Optional.of(
-          new Section(new Location(pack, offset, in.limit() - offset), cid, in.slice()));
+          new PackSection(new Location(pack, offset, in.limit() - offset), cid, in.slice()));
     } catch (IllegalArgumentException | ArithmeticException | InternalError e) {
       return Optional.empty();
     }
