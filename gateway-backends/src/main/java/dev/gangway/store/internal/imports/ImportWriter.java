@@ -6,7 +6,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.store.Import;
-import dev.gangway.store.internal.packs.Location;
+import dev.gangway.store.internal.packs.BlockLocation;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
@@ -40,7 +40,7 @@ public final class ImportWriter implements BlockSink, Closeable {
     if (key.isIdentity() || (known.isPresent() && known.get().lastHolder() == id)) {
       return;
     }
-    Optional<Location> location = known.flatMap(StoreIndex.BlockRow::location);
+    Optional<BlockLocation> location = known.flatMap(StoreIndex.BlockRow::location);
     // Comparing with the stored copy makes importing again the way to repair damage.
     if (location.isEmpty() || !isIntact(location.get(), block)) {
       index.place(key, packs.append(block));
@@ -82,7 +82,7 @@ public final class ImportWriter implements BlockSink, Closeable {
     }
   }
 
-  private boolean isIntact(Location location, Block block) throws IOException {
+  private boolean isIntact(BlockLocation location, Block block) throws IOException {
     return change
         .packs()
         .read(location)

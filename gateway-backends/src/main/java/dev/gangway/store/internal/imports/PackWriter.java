@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
 import dev.gangway.internal.thread.DaemonThreads;
-import dev.gangway.store.internal.packs.Location;
+import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
@@ -32,7 +32,7 @@ final class PackWriter implements Closeable {
     this.change = change;
   }
 
-  Location append(Block block) throws IOException {
+  BlockLocation append(Block block) throws IOException {
     ByteBuffer prefix = CarFraming.prefix(block);
     int length = prefix.remaining() + block.size();
     if (file == null || (long) size + length > change.files().packSize()) {
@@ -42,7 +42,7 @@ final class PackWriter implements Closeable {
       size = 0;
       write(Packs.HEADER.duplicate());
     }
-    Location location = new Location(pack, size, length);
+    BlockLocation location = new BlockLocation(pack, size, length);
     write(prefix);
     write(block.data());
     return location;

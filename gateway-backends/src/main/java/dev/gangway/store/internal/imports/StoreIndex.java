@@ -1,8 +1,8 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.Database;
-import dev.gangway.store.internal.packs.Location;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -37,10 +37,10 @@ public final class StoreIndex implements Closeable {
 
   private final Database db;
 
-  record BlockRow(Optional<Location> location, long holders, long lastHolder) {}
+  record BlockRow(Optional<BlockLocation> location, long holders, long lastHolder) {}
 
   interface HeldVisitor {
-    void visit(Multihash block, Location location) throws IOException;
+    void visit(Multihash block, BlockLocation location) throws IOException;
   }
 
   StoreIndex(Path file) throws IOException {
@@ -94,12 +94,12 @@ public final class StoreIndex implements Closeable {
   }
 
   /** Returns where a block is, if an import holds it. */
-  Optional<Location> locate(Multihash block) throws IOException {
+  Optional<BlockLocation> locate(Multihash block) throws IOException {
     return block(block).filter(row -> row.holders() > 0).flatMap(BlockRow::location);
   }
 
   /** Records a block's place, which replaces any earlier one. */
-  void place(Multihash block, Location at) throws IOException {
+  void place(Multihash block, BlockLocation at) throws IOException {
     db.update(
         """
         INSERT INTO blocks (multihash, pack, offset, length) VALUES (?1, ?2, ?3, ?4)
@@ -220,7 +220,7 @@ public final class StoreIndex implements Closeable {
     return manifests;
   }
 
-  private static Location location(ResultSet row) throws SQLException {
-    return new Location(row.getLong(1), row.getInt(2), row.getInt(3));
+  private static BlockLocation location(ResultSet row) throws SQLException {
+    return new BlockLocation(row.getLong(1), row.getInt(2), row.getInt(3));
   }
 }

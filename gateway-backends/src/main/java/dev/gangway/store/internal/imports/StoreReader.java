@@ -8,8 +8,8 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.store.Import;
+import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
-import dev.gangway.store.internal.packs.Location;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
@@ -66,7 +66,7 @@ public final class StoreReader implements Closeable {
 
   private Optional<Block> load(Cid cid, View current) throws IOException {
     Multihash key = cid.multihash();
-    Optional<Location> location = indexes.use(index -> index.locate(key));
+    Optional<BlockLocation> location = indexes.use(index -> index.locate(key));
     if (location.isEmpty()) {
       return Optional.empty();
     }

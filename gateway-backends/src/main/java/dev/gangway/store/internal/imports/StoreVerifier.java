@@ -6,7 +6,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.Meter;
 import dev.gangway.store.StoredRecords;
-import dev.gangway.store.internal.packs.Location;
+import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.PackSection;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -55,7 +55,7 @@ public final class StoreVerifier {
     return blocks;
   }
 
-  private void checkBlock(Multihash block, Location location) throws IOException {
+  private void checkBlock(Multihash block, BlockLocation location) throws IOException {
     Optional<PackSection> section = change.packs().read(location);
     if (section.flatMap(stored -> stored.verify(block)).isEmpty()) {
       damaged.add(block);

@@ -9,7 +9,7 @@ import java.nio.ByteBuffer;
 import java.util.Optional;
 
 /** A block as it lies in a pack: a slice of the mapped file that has not been verified. */
-public record PackSection(Location location, Cid cid, ByteBuffer data) {
+public record PackSection(BlockLocation location, Cid cid, ByteBuffer data) {
   /** Reads the section that starts at {@code offset}, unless what is there is not one. */
   public static Optional<PackSection> at(long pack, ByteBuffer file, int offset) {
     try {
@@ -17,7 +17,7 @@ public record PackSection(Location location, Cid cid, ByteBuffer data) {
       in.limit(Math.toIntExact(Math.addExact(Varint.read(in), in.position())));
       Cid cid = Cid.read(in);
       return Optional.of(
-          new PackSection(new Location(pack, offset, in.limit() - offset), cid, in.slice()));
+          new PackSection(new BlockLocation(pack, offset, in.limit() - offset), cid, in.slice()));
     } catch (IllegalArgumentException | ArithmeticException | InternalError e) {
       return Optional.empty();
     }

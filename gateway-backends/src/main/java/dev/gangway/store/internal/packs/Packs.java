@@ -44,7 +44,7 @@ public final class Packs {
    *
    * @throws NoSuchFileException if the pack is gone
    */
-  public Optional<PackSection> read(Location location) throws IOException {
+  public Optional<PackSection> read(BlockLocation location) throws IOException {
     return PackSection.at(location.pack(), map(location.pack()), location.offset());
   }
 

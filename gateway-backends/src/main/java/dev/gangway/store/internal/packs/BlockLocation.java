@@ -1,4 +1,4 @@
 package dev.gangway.store.internal.packs;
 
 /** Where a block is: the whole CAR section in its pack, with its length and CID. */
-public record Location(long pack, int offset, int length) {}
+public record BlockLocation(long pack, int offset, int length) {}
