@@ -21,13 +21,13 @@ public final class Web implements Closeable {
 
   private final WebSettings settings;
   private final Guard guard;
-  private final Clients clients;
+  private final HttpClients clients;
 
   /** This makes no connection, and starts no thread. */
   public Web(WebSettings settings, Bans bans) {
     this.settings = settings;
     this.guard = new Guard(settings, bans);
-    this.clients = new Clients(settings, guard);
+    this.clients = new HttpClients(settings, guard);
   }
 
   public Guard guard() {

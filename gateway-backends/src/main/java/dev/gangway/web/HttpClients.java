@@ -42,7 +42,7 @@ import org.eclipse.jetty.util.thread.ScheduledExecutorScheduler;
  * stranger's URL cannot ride on one that the operator's opened. Each starts in the background, on
  * first need.
  */
-final class Clients implements Closeable {
+final class HttpClients implements Closeable {
   private static final int MAX_CONNECTIONS_PER_HOST = 4096;
 
   private final WebSettings settings;
@@ -52,7 +52,7 @@ final class Clients implements Closeable {
   private final Map<Boolean, Future<HttpClient>> starting = new ConcurrentHashMap<>();
   private final List<HttpClient> started = new CopyOnWriteArrayList<>();
 
-  Clients(WebSettings settings, Guard guard) {
+  HttpClients(WebSettings settings, Guard guard) {
     this.settings = settings;
     this.guard = guard;
   }
