@@ -55,7 +55,7 @@ final class ResponseBody extends InputStream {
       try {
         changes.acquire();
       } catch (InterruptedException e) {
-        throw Call.cancelled();
+        throw HttpCall.cancelled();
       }
     }
     if (count > 0) {
@@ -112,7 +112,7 @@ final class ResponseBody extends InputStream {
     if (chunk != null) {
       if (Content.Chunk.isFailure(chunk)) {
         throw new SourceException(
-            Fault.FAILED, Call.describe(chunk.getFailure()), chunk.getFailure());
+            Fault.FAILED, HttpCall.describe(chunk.getFailure()), chunk.getFailure());
       }
       count = chunk.get(bytes, offset, length);
       if (!chunk.hasRemaining()) {

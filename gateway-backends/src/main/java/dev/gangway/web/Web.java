@@ -95,14 +95,14 @@ public final class Web implements Closeable {
     if (wanted.longLived() || !settings.http2) {
       request.version(HttpVersion.HTTP_1_1);
     }
-    return new Call(request, wanted, settings, guard).send();
+    return new HttpCall(request, wanted, settings, guard).send();
   }
 
   private HttpClient client(Trust trust) throws IOException {
     try {
       return clients.get(guard.allowsPrivate(trust)).get();
     } catch (InterruptedException e) {
-      throw Call.cancelled();
+      throw HttpCall.cancelled();
     } catch (ExecutionException e) {
       throw new IOException("the HTTP client could not start", e.getCause());
     }

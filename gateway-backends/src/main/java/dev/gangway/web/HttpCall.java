@@ -29,7 +29,7 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.io.Content;
 
 /** One request on the wire, as far as its response's headers. */
-final class Call {
+final class HttpCall {
   /** About what a request or status line takes, besides the URL. */
   private static final int FIRST_LINE = 17;
 
@@ -41,7 +41,7 @@ final class Call {
   private final CompletableFuture<WebResponse> answered = new CompletableFuture<>();
   private volatile boolean toPrivate;
 
-  Call(Request request, WebRequest wanted, WebSettings settings, Guard guard) {
+  HttpCall(Request request, WebRequest wanted, WebSettings settings, Guard guard) {
     this.request = request;
     this.wanted = wanted;
     this.settings = settings;
