@@ -110,7 +110,7 @@ final class HttpCall {
     answered.complete(
         new WebResponse(
             response,
-            new ResponseBody(request, body, wanted.received(), settings.download),
+            new BodyInputStream(request, body, wanted.received(), settings.download),
             toPrivate));
   }
 

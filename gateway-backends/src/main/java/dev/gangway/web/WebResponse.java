@@ -21,10 +21,10 @@ public final class WebResponse implements Closeable {
   private static final Duration DEFAULT_PAUSE = Duration.ofSeconds(2);
 
   private final Response response;
-  private final ResponseBody body;
+  private final BodyInputStream body;
   private final boolean fromPrivate;
 
-  WebResponse(Response response, ResponseBody body, boolean fromPrivate) {
+  WebResponse(Response response, BodyInputStream body, boolean fromPrivate) {
     this.response = response;
     this.body = body;
     this.fromPrivate = fromPrivate;

@@ -31,8 +31,8 @@ class ResponseBodyTest {
           @Override
           public void fail(Throwable failure) {}
         };
-    ResponseBody body =
-        new ResponseBody(
+    BodyInputStream body =
+        new BodyInputStream(
             new HttpClient().newRequest("http://127.0.0.1:9"),
             endsUnannounced,
             bytes -> {},

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Jetty's source is read only within its own callback, which Jetty runs in turn with the
  * connection's other work, and at once if there is data.
  */
-final class ResponseBody extends InputStream {
+final class BodyInputStream extends InputStream {
   /** So little is worth passing over on closing, to keep the connection. */
   private static final int CHUNKS_SKIPPED = 3;
 
@@ -34,7 +34,7 @@ final class ResponseBody extends InputStream {
   private boolean ended;
   private boolean closed;
 
-  ResponseBody(Request request, Content.Source source, IntConsumer received, Throttle rate) {
+  BodyInputStream(Request request, Content.Source source, IntConsumer received, Throttle rate) {
     this.request = request;
     this.source = source;
     this.received = received;
