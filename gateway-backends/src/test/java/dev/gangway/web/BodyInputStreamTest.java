@@ -12,7 +12,7 @@ import org.eclipse.jetty.client.HttpClient;
 import org.eclipse.jetty.io.Content;
 import org.junit.jupiter.api.Test;
 
-class ResponseBodyTest {
+class BodyInputStreamTest {
   @Test
   void closingWakesAReaderEvenIfItTakesTheEndOfTheBodyFromUnderIt() throws Exception {
     CountDownLatch waiting = new CountDownLatch(1);
