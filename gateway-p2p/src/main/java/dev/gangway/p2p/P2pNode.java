@@ -18,8 +18,8 @@ import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.ConnectionManager;
 import dev.gangway.p2p.swarm.Identify;
-import dev.gangway.p2p.swarm.Keeper;
 import dev.gangway.p2p.swarm.Locator;
 import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
@@ -61,7 +61,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final ProviderFactory http;
   private final Swarm swarm;
   private final Bitswap bitswap;
-  private final Keeper keeper;
+  private final ConnectionManager keeper;
   private final Optional<AddressFile> addresses;
   private final ScheduledExecutorService clock =
       Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-p2p-keeper"));
@@ -87,7 +87,8 @@ public final class P2pNode implements ProviderFactory, Closeable {
     this.addresses = settings.addressFile().map(AddressFile::new);
     this.swarm = new Swarm(this::startTransport, locator, book, settings.limits());
     this.bitswap = new Bitswap(swarm, this::connect, download, settings.maxBlockSize());
-    this.keeper = new Keeper(swarm, settings.bootstrap(), Keeper::isHeapNearlyFull);
+    this.keeper =
+        new ConnectionManager(swarm, settings.bootstrap(), ConnectionManager::isHeapNearlyFull);
     swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
     Identify.run(
         swarm,

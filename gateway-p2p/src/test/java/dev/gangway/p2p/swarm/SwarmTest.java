@@ -118,9 +118,9 @@ class SwarmTest {
     }
     PeerAddress permanent = at(swarms.get(2), Trust.NAMED);
     swarm.permanent().put(permanent.id(), permanent);
-    new Keeper(swarm, List.of(), () -> false).tend(Instant.now(), false);
+    new ConnectionManager(swarm, List.of(), () -> false).tend(Instant.now(), false);
     assertThat(swarm.connections()).hasSize(3);
-    new Keeper(swarm, List.of(), () -> true).tend(Instant.now(), false);
+    new ConnectionManager(swarm, List.of(), () -> true).tend(Instant.now(), false);
     assertThat(swarm.connections()).extracting(Connection::id).containsExactly(permanent.id());
   }
 

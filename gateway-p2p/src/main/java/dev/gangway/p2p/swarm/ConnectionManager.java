@@ -20,7 +20,7 @@ import java.util.function.BooleanSupplier;
  * Keeps the number of connections between its limits: it redials, refills and trims. One thread
  * calls {@link #tend}.
  */
-public final class Keeper {
+public final class ConnectionManager {
   private static final int MAX_REMEMBERED = 200;
 
   /** How long remembered peers have to answer before the bootstrap peers are tried too. */
@@ -33,7 +33,7 @@ public final class Keeper {
   private Instant trimmedAt = Instant.EPOCH;
   private Instant shortSince = Instant.MAX;
 
-  public Keeper(Swarm swarm, List<PeerAddress> bootstrap, BooleanSupplier lowOnMemory) {
+  public ConnectionManager(Swarm swarm, List<PeerAddress> bootstrap, BooleanSupplier lowOnMemory) {
     this.swarm = swarm;
     this.bootstrap = bootstrap;
     this.lowOnMemory = lowOnMemory;
