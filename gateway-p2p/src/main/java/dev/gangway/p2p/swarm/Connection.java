@@ -146,8 +146,9 @@ public final class Connection {
     return Duration.between(opened, Instant.now());
   }
 
-  Gate.Party party() {
-    return new Gate.Party(id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty());
+  ConnectionGater.Party party() {
+    return new ConnectionGater.Party(
+        id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty());
   }
 
   Muxer muxer() {

@@ -50,7 +50,8 @@ final class Dial {
         InetSocketAddress address = untried.next();
         Optional<String> objection =
             swarm.objectionTo(
-                new Gate.Party(peer.id(), Optional.ofNullable(address.getAddress()), false));
+                new ConnectionGater.Party(
+                    peer.id(), Optional.ofNullable(address.getAddress()), false));
         if (objection.isPresent()) {
           failure = new SourceException(Fault.FORBIDDEN, objection.get());
           continue;

@@ -57,7 +57,7 @@ public final class Swarm implements Closeable {
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-p2p"));
   private final Protocols protocols = new Protocols(threads);
   private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
-  private final Gate gate;
+  private final ConnectionGater gate;
   private final List<Connection> connections = new CopyOnWriteArrayList<>();
   private final Map<PeerId, Dialling> dials = new ConcurrentHashMap<>();
   private final List<Consumer<Connection>> watchers = new CopyOnWriteArrayList<>();
@@ -70,7 +70,7 @@ public final class Swarm implements Closeable {
     this.locator = locator;
     this.book = book;
     this.limits = limits;
-    this.gate = new Gate(book.bans(), limits, permanent::containsKey);
+    this.gate = new ConnectionGater(book.bans(), limits, permanent::containsKey);
   }
 
   public ExecutorService threads() {
@@ -171,7 +171,7 @@ public final class Swarm implements Closeable {
   /** Whether a peer is connected, or worth dialling now. */
   public boolean mayReach(PeerId id) {
     return find(id).isPresent()
-        || (gate.objectionTo(new Gate.Party(id, Optional.empty(), false)).isEmpty()
+        || (gate.objectionTo(new ConnectionGater.Party(id, Optional.empty(), false)).isEmpty()
             && book.find(id.toString()).map(peer -> peer.backOffLeft().isZero()).orElse(true));
   }
 
@@ -186,7 +186,7 @@ public final class Swarm implements Closeable {
     return limits;
   }
 
-  Gate gate() {
+  ConnectionGater gate() {
     return gate;
   }
 
@@ -194,7 +194,7 @@ public final class Swarm implements Closeable {
     return Set.copyOf(dials.keySet());
   }
 
-  Optional<String> objectionTo(Gate.Party party) {
+  Optional<String> objectionTo(ConnectionGater.Party party) {
     return gate.objectionTo(party, connections.stream().map(Connection::party).toList());
   }
 
@@ -207,7 +207,8 @@ public final class Swarm implements Closeable {
       throws IOException {
     Optional<String> objection =
         objectionTo(
-            new Gate.Party(id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty()));
+            new ConnectionGater.Party(
+                id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty()));
     if (objection.isPresent() || id.equals(identity().id())) {
       throw new IOException(objection.orElse("it is this gateway itself"));
     }

@@ -142,12 +142,14 @@ class SwarmTest {
 
   @Test
   void oneSubnetGetsOnlyAFewConnectionsInEachDirection() {
-    BiFunction<String, Boolean, Gate.Party> party =
+    BiFunction<String, Boolean, ConnectionGater.Party> party =
         (address, inbound) ->
-            new Gate.Party(Identity.generate().id(), Subnet.parseAddress(address), inbound);
-    List<Gate.Party> connected =
+            new ConnectionGater.Party(
+                Identity.generate().id(), Subnet.parseAddress(address), inbound);
+    List<ConnectionGater.Party> connected =
         IntStream.range(1, 5).mapToObj(i -> party.apply("192.0.2." + i, true)).toList();
-    Gate gate = new Gate(new PeerBook().bans(), SwarmLimits.DEFAULTS, id -> false);
+    ConnectionGater gate =
+        new ConnectionGater(new PeerBook().bans(), SwarmLimits.DEFAULTS, id -> false);
     assertThat(gate.objectionTo(party.apply("192.0.2.9", true), connected))
         .contains("there are too many peers in its subnet");
     assertThat(gate.objectionTo(party.apply("192.0.2.9", false), connected)).isEmpty();

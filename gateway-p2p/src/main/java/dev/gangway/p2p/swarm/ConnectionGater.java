@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 
 /** Decides who may have a connection. It is safe for many threads. */
-final class Gate {
+final class ConnectionGater {
   private static final int MAX_HANDSHAKES = 128;
   private static final int MAX_HANDSHAKES_PER_SUBNET = 16;
 
@@ -25,7 +25,7 @@ final class Gate {
   private final Predicate<PeerId> permanent;
   private final List<Subnet> handshakes = new ArrayList<>();
 
-  Gate(Bans bans, SwarmLimits limits, Predicate<PeerId> permanent) {
+  ConnectionGater(Bans bans, SwarmLimits limits, Predicate<PeerId> permanent) {
     this.bans = bans;
     this.limits = limits;
     this.permanent = permanent;
@@ -70,7 +70,10 @@ final class Gate {
       return Optional.of("there are too many connections");
     }
     Optional<Subnet> subnet =
-        party.address().filter(address -> !PrivateAddresses.contains(address)).map(Gate::subnetOf);
+        party
+            .address()
+            .filter(address -> !PrivateAddresses.contains(address))
+            .map(ConnectionGater::subnetOf);
     return subnet.isPresent()
             && alike.stream()
                     .filter(other -> other.address().filter(subnet.get()::contains).isPresent())
