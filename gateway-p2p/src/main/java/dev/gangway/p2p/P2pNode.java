@@ -17,10 +17,10 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.ConnectionManager;
 import dev.gangway.p2p.swarm.Identify;
-import dev.gangway.p2p.swarm.Locator;
 import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.transport.tcp.Transport;
@@ -76,7 +76,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   /** {@code http} makes the providers for any HTTP addresses that the DHT gives. */
   public P2pNode(
       P2pSettings settings,
-      Locator locator,
+      AddressResolver locator,
       PeerBook book,
       Throttle download,
       Sources sources,

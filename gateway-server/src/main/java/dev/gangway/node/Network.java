@@ -14,7 +14,7 @@ import dev.gangway.names.TxtSource;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.swarm.Locator;
+import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.remote.ProviderFactory;
@@ -79,8 +79,8 @@ public final class Network {
                 settings.get(SourceSchema.MAX_BLOCK),
                 settings.get(SourceSchema.MAX_PEER_ADDRESSES),
                 settings.get(SourceSchema.PROBE)));
-    Locator locator =
-        new Locator(
+    AddressResolver locator =
+        new AddressResolver(
             web.guard(),
             dns.isPresent() ? dns.get() : TxtSource.OFFLINE,
             settings.find(SourceSchema.PROXY).isPresent());

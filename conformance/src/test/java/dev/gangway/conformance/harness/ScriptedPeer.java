@@ -10,7 +10,7 @@ import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Substream;
-import dev.gangway.p2p.swarm.Locator;
+import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.swarm.SwarmLimits;
 import dev.gangway.p2p.transport.tcp.Transport;
@@ -48,7 +48,7 @@ public final class ScriptedPeer implements AutoCloseable {
                     Identity.generate(),
                     new Transport.Options(
                         Transport.SECURITIES, patience, patience, Optional.empty())),
-            new Locator(
+            new AddressResolver(
                 new Guard(WebSettings.builder().build(), book.bans()), TxtSource.OFFLINE, false),
             book,
             SwarmLimits.DEFAULTS);

@@ -50,7 +50,7 @@ public final class Swarm implements Closeable {
   private record Dialling(PeerAddress peer, CompletableFuture<Connection> result) {}
 
   private final Starter starter;
-  private final Locator locator;
+  private final AddressResolver locator;
   private final PeerBook book;
   private final SwarmLimits limits;
   private final ExecutorService threads =
@@ -65,7 +65,7 @@ public final class Swarm implements Closeable {
   private final Lock starting = new ReentrantLock();
   private volatile @Nullable Transport transport;
 
-  public Swarm(Starter starter, Locator locator, PeerBook book, SwarmLimits limits) {
+  public Swarm(Starter starter, AddressResolver locator, PeerBook book, SwarmLimits limits) {
     this.starter = starter;
     this.locator = locator;
     this.book = book;

@@ -56,7 +56,7 @@ class SwarmTest {
                         GRACE,
                         GRACE,
                         Optional.empty())),
-            new Locator(new Guard(WebSettings.builder().build(), book.bans()), dns, false),
+            new AddressResolver(new Guard(WebSettings.builder().build(), book.bans()), dns, false),
             book,
             limits);
     swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));

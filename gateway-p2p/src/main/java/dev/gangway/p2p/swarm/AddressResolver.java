@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Set;
 
 /** Turns a peer's multiaddrs into the socket addresses that may be dialled. */
-public final class Locator {
+public final class AddressResolver {
   private static final int MAX_LOOK_UPS = 16;
 
   private final Guard guard;
@@ -29,7 +29,7 @@ public final class Locator {
   private final boolean proxied;
 
   /** If {@code proxied}, host names are left for the proxy to resolve. */
-  public Locator(Guard guard, TxtSource dns, boolean proxied) {
+  public AddressResolver(Guard guard, TxtSource dns, boolean proxied) {
     this.guard = guard;
     this.dns = dns;
     this.proxied = proxied;
