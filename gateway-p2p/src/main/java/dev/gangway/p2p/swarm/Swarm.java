@@ -219,7 +219,7 @@ public final class Swarm implements Closeable {
             remote,
             dialled,
             security,
-            made -> muxers.apply(new Events(made, protocols)));
+            made -> muxers.apply(new SessionListener(made, protocols)));
     connection.peer().reached();
     connections.add(connection);
     connection.onClose(() -> connections.remove(connection));

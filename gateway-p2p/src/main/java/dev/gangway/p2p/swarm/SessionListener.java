@@ -6,7 +6,7 @@ import java.net.ProtocolException;
 import java.util.Optional;
 
 /** Passes what happens in a session on to its connection and its peer's record. */
-record Events(Connection connection, Protocols protocols) implements Muxer.Listener {
+record SessionListener(Connection connection, Protocols protocols) implements Muxer.Listener {
   @Override
   public boolean opened(Substream stream) {
     return protocols.accept(connection, stream);
