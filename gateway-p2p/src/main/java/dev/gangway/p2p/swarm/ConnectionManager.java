@@ -124,11 +124,11 @@ public final class ConnectionManager {
 
   private void trim(Instant now, int keep, Duration grace) {
     trimmedAt = now;
-    Trim.choose(
+    ConnectionTrimmer.choose(
             swarm.connections().stream()
                 .map(
                     each ->
-                        new Trim.Candidate<>(
+                        new ConnectionTrimmer.Candidate<>(
                             each,
                             each.dialled().isEmpty(),
                             swarm.permanent().containsKey(each.id()),

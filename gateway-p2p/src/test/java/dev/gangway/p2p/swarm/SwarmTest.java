@@ -129,15 +129,16 @@ class SwarmTest {
     Tags gaveBlocks = new Tags();
     gaveBlocks.bump("blocks", 40, Instant.EPOCH);
     assertThat(gaveBlocks.valueAt(Instant.EPOCH.plusSeconds(600))).isEqualTo(10);
-    List<Trim.Candidate<String>> all =
+    List<ConnectionTrimmer.Candidate<String>> all =
         List.of(
-            new Trim.Candidate<>("out, idle", false, false, GRACE, 0),
-            new Trim.Candidate<>("out, useful", false, false, GRACE, 10),
-            new Trim.Candidate<>("in, useful", true, false, GRACE, 50),
-            new Trim.Candidate<>("in, idle", true, false, GRACE, 1));
-    assertThat(Trim.choose(all, 3, GRACE)).containsExactly("in, idle");
-    assertThat(Trim.choose(all, 2, GRACE)).containsExactly("in, idle", "in, useful");
-    assertThat(Trim.choose(all, 1, GRACE)).containsExactly("out, idle", "in, idle", "in, useful");
+            new ConnectionTrimmer.Candidate<>("out, idle", false, false, GRACE, 0),
+            new ConnectionTrimmer.Candidate<>("out, useful", false, false, GRACE, 10),
+            new ConnectionTrimmer.Candidate<>("in, useful", true, false, GRACE, 50),
+            new ConnectionTrimmer.Candidate<>("in, idle", true, false, GRACE, 1));
+    assertThat(ConnectionTrimmer.choose(all, 3, GRACE)).containsExactly("in, idle");
+    assertThat(ConnectionTrimmer.choose(all, 2, GRACE)).containsExactly("in, idle", "in, useful");
+    assertThat(ConnectionTrimmer.choose(all, 1, GRACE))
+        .containsExactly("out, idle", "in, idle", "in, useful");
   }
 
   @Test

@@ -6,11 +6,11 @@ import java.util.Comparator;
 import java.util.List;
 
 /** Chooses the connections to close. */
-final class Trim {
+final class ConnectionTrimmer {
   record Candidate<T>(
       T connection, boolean inbound, boolean isProtected, Duration age, double value) {}
 
-  private Trim() {}
+  private ConnectionTrimmer() {}
 
   /**
    * The least valuable go first. An outbound one goes only if there are too many of those alone, so
