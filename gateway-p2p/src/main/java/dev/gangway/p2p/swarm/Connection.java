@@ -27,7 +27,7 @@ public final class Connection {
   private final String security;
   private final Muxer muxer;
   private final Instant opened = Instant.now();
-  private final Tags tags = new Tags();
+  private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
   private final AtomicInteger streams = new AtomicInteger();
   private volatile boolean awaited;
@@ -74,7 +74,7 @@ public final class Connection {
     return agent;
   }
 
-  public Tags tags() {
+  public ConnectionTags tags() {
     return tags;
   }
 

@@ -126,7 +126,7 @@ class SwarmTest {
 
   @Test
   void theLeastValuableGoFirstButInboundPeersDisplaceNoOutboundOne() {
-    Tags gaveBlocks = new Tags();
+    ConnectionTags gaveBlocks = new ConnectionTags();
     gaveBlocks.bump("blocks", 40, Instant.EPOCH);
     assertThat(gaveBlocks.valueAt(Instant.EPOCH.plusSeconds(600))).isEqualTo(10);
     List<ConnectionTrimmer.Candidate<String>> all =

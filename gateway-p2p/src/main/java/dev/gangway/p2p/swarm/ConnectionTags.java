@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** What a connection is worth to us, by reason. It is safe for many threads. */
-public final class Tags {
+public final class ConnectionTags {
   private static final Duration HALF_LIFE = Duration.ofMinutes(5);
   private static final double MAX_DECAYING = 100;
 
