@@ -6,7 +6,8 @@ import java.net.ProtocolException;
 import java.util.Optional;
 
 /** Passes what happens in a session on to its connection and its peer's record. */
-record SessionListener(Connection connection, Protocols protocols) implements Muxer.Listener {
+record SessionListener(Connection connection, ProtocolHandlers protocols)
+    implements Muxer.Listener {
   @Override
   public boolean opened(Substream stream) {
     return protocols.accept(connection, stream);

@@ -55,7 +55,7 @@ public final class Swarm implements Closeable {
   private final SwarmLimits limits;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-p2p"));
-  private final Protocols protocols = new Protocols(threads);
+  private final ProtocolHandlers protocols = new ProtocolHandlers(threads);
   private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
   private final ConnectionGater gate;
   private final List<Connection> connections = new CopyOnWriteArrayList<>();
@@ -77,7 +77,7 @@ public final class Swarm implements Closeable {
     return threads;
   }
 
-  public Protocols protocols() {
+  public ProtocolHandlers protocols() {
     return protocols;
   }
 

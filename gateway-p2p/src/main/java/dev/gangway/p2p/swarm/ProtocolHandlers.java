@@ -13,7 +13,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 
 /** The protocols that we answer. Each inbound stream has a thread, and their number is bounded. */
-public final class Protocols {
+public final class ProtocolHandlers {
   private static final int SHARE = 400;
   private static final int PER_CONNECTION = 16;
 
@@ -30,7 +30,7 @@ public final class Protocols {
   private final Semaphore ofOutbound = new Semaphore(SHARE);
   private final Semaphore ofAwaited = new Semaphore(SHARE);
 
-  Protocols(Executor threads) {
+  ProtocolHandlers(Executor threads) {
     this.threads = threads;
   }
 
