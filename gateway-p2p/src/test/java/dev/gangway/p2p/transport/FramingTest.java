@@ -76,7 +76,7 @@ class FramingTest {
     channel
         .pipeline()
         .addLast(
-            new Selecting(
+            new MultistreamHandler(
                 false,
                 List.of("/b"),
                 agreed -> channel.pipeline().addLast(new Muxer(channel, false, memory, heard))));

@@ -6,7 +6,7 @@ import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.security.Noise;
 import dev.gangway.p2p.security.Tls;
-import dev.gangway.p2p.transport.Selecting;
+import dev.gangway.p2p.transport.MultistreamHandler;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -58,7 +58,7 @@ final class Upgrade extends ChannelInboundHandlerAdapter {
                 transport.handshakeTimeout().toMillis(),
                 TimeUnit.MILLISECONDS);
     var unused = channel.closeFuture().addListener(closed -> deadline.cancel(false));
-    add(new Selecting(dialled.isPresent(), transport.securities(), this::secure));
+    add(new MultistreamHandler(dialled.isPresent(), transport.securities(), this::secure));
   }
 
   private void secure(String protocol) throws IOException, GeneralSecurityException {
@@ -80,7 +80,7 @@ final class Upgrade extends ChannelInboundHandlerAdapter {
 
   private void selectMuxer(String security) {
     add(
-        new Selecting(
+        new MultistreamHandler(
             dialled.isPresent(),
             List.of(Muxer.PROTOCOL),
             agreed -> {

@@ -13,7 +13,7 @@ import java.util.List;
  * Runs multistream-select on a channel. Then it makes way, and what it has not read goes to the
  * handlers that follow.
  */
-public final class Selecting extends ByteToMessageDecoder {
+public final class MultistreamHandler extends ByteToMessageDecoder {
   public interface Next {
     void add(String protocol) throws IOException, GeneralSecurityException;
   }
@@ -21,7 +21,7 @@ public final class Selecting extends ByteToMessageDecoder {
   private final Multistream side;
   private final Next next;
 
-  public Selecting(boolean dialler, List<String> protocols, Next next) {
+  public MultistreamHandler(boolean dialler, List<String> protocols, Next next) {
     this.side = new Multistream(dialler, protocols);
     this.next = next;
   }
