@@ -101,7 +101,8 @@ public final class Transport implements Closeable {
                           .ifPresent(proxy -> channel.pipeline().addLast(through(proxy)));
                       channel
                           .pipeline()
-                          .addLast(new Upgrade(this, channel, Optional.of(peer), arrival));
+                          .addLast(
+                              new ConnectionUpgrader(this, channel, Optional.of(peer), arrival));
                     }))
             .connect(address);
     var unused =
@@ -132,7 +133,8 @@ public final class Transport implements Closeable {
                                     channel
                                         .pipeline()
                                         .addLast(
-                                            new Upgrade(this, channel, Optional.empty(), arrival)),
+                                            new ConnectionUpgrader(
+                                                this, channel, Optional.empty(), arrival)),
                                 () -> close(channel))))
             .bind(address)
             .awaitUninterruptibly();

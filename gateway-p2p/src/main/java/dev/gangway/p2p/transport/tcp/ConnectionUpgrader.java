@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * One connection's way from a bare socket to yamux. It stands last in the pipeline until then, to
  * hear of any failure.
  */
-final class Upgrade extends ChannelInboundHandlerAdapter {
+final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private static final int PING_AFTER_SECONDS = 45;
 
   private final Transport transport;
@@ -36,7 +36,7 @@ final class Upgrade extends ChannelInboundHandlerAdapter {
   private @Nullable PeerId remote;
 
   /** {@code dialled} is the peer that we mean to reach, unless the connection is inbound. */
-  Upgrade(
+  ConnectionUpgrader(
       Transport transport, Channel channel, Optional<PeerId> dialled, Transport.Arrival arrival) {
     this.transport = transport;
     this.channel = channel;
