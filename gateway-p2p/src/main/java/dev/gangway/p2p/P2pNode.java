@@ -23,7 +23,7 @@ import dev.gangway.p2p.swarm.ConnectionManager;
 import dev.gangway.p2p.swarm.Identify;
 import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
-import dev.gangway.p2p.transport.tcp.Transport;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
@@ -227,7 +227,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
     }
   }
 
-  private Transport startTransport() throws IOException {
+  private TcpTransport startTransport() throws IOException {
     Identity identity =
         settings.identityFile().isPresent()
             ? Identity.loadOrCreate(settings.identityFile().get())
@@ -238,7 +238,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
     dht.ifPresent(router -> router.restore(identity.id(), known));
     restored = true;
     startTicking();
-    return new Transport(identity, settings.transport());
+    return new TcpTransport(identity, settings.transport());
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().

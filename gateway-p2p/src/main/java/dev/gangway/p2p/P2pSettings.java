@@ -2,7 +2,7 @@ package dev.gangway.p2p;
 
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.tcp.Transport;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -17,7 +17,7 @@ public record P2pSettings(
     Optional<Path> identityFile,
     Optional<Path> addressFile,
     List<PeerAddress> bootstrap,
-    Transport.Options transport,
+    TcpTransport.Options transport,
     SwarmLimits limits,
     String agent,
     int maxBlockSize) {}

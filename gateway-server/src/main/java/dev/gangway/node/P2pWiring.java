@@ -7,7 +7,7 @@ import dev.gangway.config.SourceSchema;
 import dev.gangway.p2p.P2pSettings;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.tcp.Transport;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -38,8 +38,8 @@ public final class P2pWiring {
             ? PeerAddress.merge(
                 settings.all(defaults ? P2pSchema.DEFAULT_BOOTSTRAP : P2pSchema.BOOTSTRAP))
             : List.of(),
-        new Transport.Options(
-            Transport.SECURITIES,
+        new TcpTransport.Options(
+            TcpTransport.SECURITIES,
             settings.get(SourceSchema.DIAL_TIMEOUT),
             settings.get(SourceSchema.HEADER_TIMEOUT),
             settings.find(SourceSchema.PROXY)),

@@ -13,7 +13,7 @@ import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.tcp.Transport;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.web.Guard;
 import dev.gangway.web.WebSettings;
@@ -44,10 +44,10 @@ public final class ScriptedPeer implements AutoCloseable {
     swarm =
         new Swarm(
             () ->
-                new Transport(
+                new TcpTransport(
                     Identity.generate(),
-                    new Transport.Options(
-                        Transport.SECURITIES, patience, patience, Optional.empty())),
+                    new TcpTransport.Options(
+                        TcpTransport.SECURITIES, patience, patience, Optional.empty())),
             new AddressResolver(
                 new Guard(WebSettings.builder().build(), book.bans()), TxtSource.OFFLINE, false),
             book,

@@ -7,7 +7,7 @@ import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
-import dev.gangway.p2p.transport.tcp.Transport;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
@@ -40,7 +40,7 @@ final class Dial {
   }
 
   /** Every attempt has its own deadlines, so this ends. */
-  Connection run(Transport transport, List<InetSocketAddress> addresses)
+  Connection run(TcpTransport transport, List<InetSocketAddress> addresses)
       throws SourceException, InterruptedException {
     Map<InetSocketAddress, Runnable> attempts = new HashMap<>();
     SourceException failure = new SourceException(Fault.UNREACHABLE, "it has no address");
@@ -80,7 +80,7 @@ final class Dial {
         : requireNonNullElse(failure.getMessage(), failure.toString());
   }
 
-  private final class Attempt implements Transport.Arrival {
+  private final class Attempt implements TcpTransport.Arrival {
     private final InetSocketAddress address;
     private boolean ended;
 

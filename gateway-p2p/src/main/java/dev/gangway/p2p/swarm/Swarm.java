@@ -9,7 +9,7 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
-import dev.gangway.p2p.transport.tcp.Transport;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
 import java.io.IOException;
@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
 public final class Swarm implements Closeable {
   /** Makes the transport, which takes a moment. */
   public interface Starter {
-    Transport start() throws IOException;
+    TcpTransport start() throws IOException;
   }
 
   private record Dialling(PeerAddress peer, CompletableFuture<Connection> result) {}
@@ -63,7 +63,7 @@ public final class Swarm implements Closeable {
   private final List<Consumer<Connection>> watchers = new CopyOnWriteArrayList<>();
   private final List<InetSocketAddress> listening = new CopyOnWriteArrayList<>();
   private final Lock starting = new ReentrantLock();
-  private volatile @Nullable Transport transport;
+  private volatile @Nullable TcpTransport transport;
 
   public Swarm(Starter starter, AddressResolver locator, PeerBook book, SwarmLimits limits) {
     this.starter = starter;
@@ -178,7 +178,7 @@ public final class Swarm implements Closeable {
   @Override
   public void close() {
     connections.forEach(Connection::close);
-    Optional.ofNullable(transport).ifPresent(Transport::close);
+    Optional.ofNullable(transport).ifPresent(TcpTransport::close);
     threads.shutdownNow();
   }
 
@@ -259,10 +259,10 @@ public final class Swarm implements Closeable {
     }
   }
 
-  private Transport transport() throws IOException {
+  private TcpTransport transport() throws IOException {
     starting.lock();
     try {
-      Transport started = transport != null ? transport : starter.start();
+      TcpTransport started = transport != null ? transport : starter.start();
       transport = started;
       return started;
     } finally {
@@ -270,7 +270,7 @@ public final class Swarm implements Closeable {
     }
   }
 
-  private final class Inbound implements Transport.Arrival {
+  private final class Inbound implements TcpTransport.Arrival {
     private final InetSocketAddress remote;
     private boolean ended;
 

@@ -9,7 +9,7 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.transport.Multistream;
-import dev.gangway.p2p.transport.tcp.Transport;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.web.Guard;
@@ -49,10 +49,10 @@ class SwarmTest {
     Swarm swarm =
         new Swarm(
             () ->
-                new Transport(
+                new TcpTransport(
                     Identity.generate(),
-                    new Transport.Options(
-                        securities.length == 0 ? Transport.SECURITIES : List.of(securities),
+                    new TcpTransport.Options(
+                        securities.length == 0 ? TcpTransport.SECURITIES : List.of(securities),
                         GRACE,
                         GRACE,
                         Optional.empty())),

@@ -29,15 +29,18 @@ import org.jspecify.annotations.Nullable;
 final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private static final int PING_AFTER_SECONDS = 45;
 
-  private final Transport transport;
+  private final TcpTransport transport;
   private final Channel channel;
   private final Optional<PeerId> dialled;
-  private final Transport.Arrival arrival;
+  private final TcpTransport.Arrival arrival;
   private @Nullable PeerId remote;
 
   /** {@code dialled} is the peer that we mean to reach, unless the connection is inbound. */
   ConnectionUpgrader(
-      Transport transport, Channel channel, Optional<PeerId> dialled, Transport.Arrival arrival) {
+      TcpTransport transport,
+      Channel channel,
+      Optional<PeerId> dialled,
+      TcpTransport.Arrival arrival) {
     this.transport = transport;
     this.channel = channel;
     this.dialled = dialled;

@@ -37,7 +37,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** Dials and accepts libp2p connections over TCP. */
-public final class Transport implements Closeable {
+public final class TcpTransport implements Closeable {
   /** The security protocols, the faster first. */
   public static final List<String> SECURITIES = List.of(Tls.PROTOCOL, Noise.PROTOCOL);
 
@@ -71,7 +71,7 @@ public final class Transport implements Closeable {
           DaemonThreads.named("gangway-p2p-io"),
           NioIoHandler.newFactory());
 
-  public Transport(Identity identity, Options options) throws IOException {
+  public TcpTransport(Identity identity, Options options) throws IOException {
     this.identity = identity;
     this.options = options;
     try {
