@@ -9,9 +9,9 @@ import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.limits.Throttle;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.bitswap.Bitswap;
+import dev.gangway.p2p.bitswap.ConnectedPeerRouter;
 import dev.gangway.p2p.bitswap.Engine;
 import dev.gangway.p2p.bitswap.Ledger;
-import dev.gangway.p2p.bitswap.Neighbours;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -99,7 +99,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   /** Makes connected peers and the DHT sources. The first look-up joins the network. */
   public void enlist() {
     if (enlisted.compareAndSet(false, true)) {
-      sources.neighbours(new Neighbours(swarm, bitswap));
+      sources.neighbours(new ConnectedPeerRouter(swarm, bitswap));
       dht =
           settings.limits().onlyPermanent()
               ? Optional.empty()

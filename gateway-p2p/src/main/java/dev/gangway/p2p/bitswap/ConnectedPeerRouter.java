@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * Finds providers among the peers that we are connected to, by asking them all whether they have a
  * block.
  */
-public final class Neighbours implements ProviderRouter {
+public final class ConnectedPeerRouter implements ProviderRouter {
   private static final Duration PATIENCE = Duration.ofSeconds(2);
 
   private record Answer(PeerAddress peer, @Nullable Throwable failure) {}
@@ -36,7 +36,7 @@ public final class Neighbours implements ProviderRouter {
   private final Bitswap bitswap;
   private final Peer record;
 
-  public Neighbours(Swarm swarm, Bitswap bitswap) {
+  public ConnectedPeerRouter(Swarm swarm, Bitswap bitswap) {
     this.swarm = swarm;
     this.bitswap = bitswap;
     this.record = swarm.book().reserve("bitswap");
