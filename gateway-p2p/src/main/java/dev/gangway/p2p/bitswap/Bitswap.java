@@ -51,7 +51,7 @@ public final class Bitswap {
   private final Map<PeerId, Link> links = new ConcurrentHashMap<>();
 
   /** What we have lately asked of anyone, which outlasts a connection. */
-  private final Recent asked = new Recent(16_384);
+  private final RecentCids asked = new RecentCids(16_384);
 
   /** Blocks that came in place of a "have". Their own request is about to follow. */
   private final Cache<Multihash, Block> early =

@@ -65,7 +65,7 @@ final class Link {
   private final Sender sender;
   private final Connection connection;
 
-  private final Recent asked = new Recent(1024);
+  private final RecentCids asked = new RecentCids(1024);
   private volatile long heardAt = System.nanoTime();
   private volatile long blockWantedAt = System.nanoTime() - LATE_NANOS;
 

@@ -6,11 +6,11 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 
 /** The latest few blocks. It is safe for many threads. */
-final class Recent {
+final class RecentCids {
   private final int limit;
   private final Set<Multihash> blocks = new LinkedHashSet<>();
 
-  Recent(int limit) {
+  RecentCids(int limit) {
     this.limit = limit;
   }
 
