@@ -35,7 +35,7 @@ public final class Engine {
   /** A block up to this size is sent in place of a "have", as that saves a round trip. */
   private static final int SMALL = 1024;
 
-  private record Account(Connection connection, Ledger ledger, Sender sender) {}
+  private record Account(Connection connection, Ledger ledger, MessageSender sender) {}
 
   private final BlockSource blocks;
   private final Throttle upload;
@@ -66,7 +66,7 @@ public final class Engine {
   }
 
   void receive(Connection connection, Message message) {
-    Account fresh = new Account(connection, new Ledger(), new Sender(connection));
+    Account fresh = new Account(connection, new Ledger(), new MessageSender(connection));
     // A peer with two connections has one account, and is answered on the first.
     Account known = accounts.putIfAbsent(connection.id(), fresh);
     Account account = requireNonNullElse(known, fresh);

@@ -62,7 +62,7 @@ final class Link {
   }
 
   private final Executor threads;
-  private final Sender sender;
+  private final MessageSender sender;
   private final Connection connection;
 
   private final RecentCids asked = new RecentCids(1024);
@@ -79,7 +79,7 @@ final class Link {
   Link(Connection connection, Executor threads) {
     this.connection = connection;
     this.threads = threads;
-    this.sender = new Sender(connection);
+    this.sender = new MessageSender(connection);
   }
 
   /** Has the waits fail, and {@code ended} run, when the connection closes. */

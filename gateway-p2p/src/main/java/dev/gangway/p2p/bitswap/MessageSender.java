@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * A stream of our messages to a peer, which is opened when it is needed. For one thread at a time.
  */
-final class Sender {
+final class MessageSender {
   private static final Duration PATIENCE = Duration.ofSeconds(30);
 
   private final Connection connection;
   private volatile @Nullable Substream stream;
 
-  Sender(Connection connection) {
+  MessageSender(Connection connection) {
     this.connection = connection;
   }
 
