@@ -48,7 +48,7 @@ public final class Bitswap {
   private final int maxBlockSize;
 
   /** By peer, since one that has two connections may answer on either. */
-  private final Map<PeerId, Link> links = new ConcurrentHashMap<>();
+  private final Map<PeerId, PeerWants> links = new ConcurrentHashMap<>();
 
   /** What we have lately asked of anyone, which outlasts a connection. */
   private final RecentCids asked = new RecentCids(16_384);
@@ -82,11 +82,11 @@ public final class Bitswap {
         this, swarm, dialler, address, swarm.book().peer(address.id().toString()));
   }
 
-  Link.Wait want(Connection connection, Cid cid, boolean forBlock, IntConsumer arrived) {
+  PeerWants.Wait want(Connection connection, Cid cid, boolean forBlock, IntConsumer arrived) {
     asked.add(cid);
-    Link link = links.get(connection.id());
+    PeerWants link = links.get(connection.id());
     if (link == null) {
-      Link fresh = new Link(connection, swarm.threads());
+      PeerWants fresh = new PeerWants(connection, swarm.threads());
       link = requireNonNullElse(links.putIfAbsent(connection.id(), fresh), fresh);
       fresh.start(() -> links.remove(connection.id(), fresh));
     }
@@ -111,8 +111,8 @@ public final class Bitswap {
       if (length.isEmpty()) {
         return;
       }
-      Optional<Link> link = Optional.ofNullable(links.get(connection.id()));
-      Optional<Link> expecting = link.filter(Link::expectsBlocks);
+      Optional<PeerWants> link = Optional.ofNullable(links.get(connection.id()));
+      Optional<PeerWants> expecting = link.filter(PeerWants::expectsBlocks);
       try (Closeable unused =
           memory.reserve(connection, length.getAsInt(), expecting.isPresent())) {
         handle(connection, link, Message.decode(readBody(stream, length.getAsInt(), expecting)));
@@ -124,9 +124,9 @@ public final class Bitswap {
    * The wait for our own rate limit comes last, so that it does not count against the peer's
    * deadline.
    */
-  private ByteBuffer readBody(Substream stream, int length, Optional<Link> expecting)
+  private ByteBuffer readBody(Substream stream, int length, Optional<PeerWants> expecting)
       throws IOException {
-    Optional<Link> bulky = expecting.filter(link -> length > SMALL_BLOCK);
+    Optional<PeerWants> bulky = expecting.filter(link -> length > SMALL_BLOCK);
     bulky.ifPresent(link -> stream.widen());
     // A large message gets a second more for each 16 KiB.
     stream.allow(PATIENCE.plusSeconds(expecting.isPresent() ? length >> 14 : 0));
@@ -144,7 +144,7 @@ public final class Bitswap {
    * A block that crosses our cancel on the wire is no offence, but one that was never asked for is
    * wrong bytes.
    */
-  private void handle(Connection connection, Optional<Link> link, Message message) {
+  private void handle(Connection connection, Optional<PeerWants> link, Message message) {
     engine.ifPresent(answering -> answering.receive(connection, message));
     if (link.isEmpty()) {
       return;

@@ -24,7 +24,7 @@ import java.util.function.IntConsumer;
  * What we want of one peer. Wants that pile up while one message is being sent go together in the
  * next.
  */
-final class Link {
+final class PeerWants {
   private static final Throttle UNLIMITED = new Throttle();
   private static final long LATE_NANOS = Duration.ofMinutes(2).toNanos();
 
@@ -76,7 +76,7 @@ final class Link {
   private boolean sending;
   private boolean refused;
 
-  Link(Connection connection, Executor threads) {
+  PeerWants(Connection connection, Executor threads) {
     this.connection = connection;
     this.threads = threads;
     this.sender = new MessageSender(connection);
