@@ -10,7 +10,7 @@ import dev.gangway.limits.Throttle;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.bitswap.Bitswap;
 import dev.gangway.p2p.bitswap.ConnectedPeerRouter;
-import dev.gangway.p2p.bitswap.Engine;
+import dev.gangway.p2p.bitswap.DecisionEngine;
 import dev.gangway.p2p.bitswap.Ledger;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.identity.Identity;
@@ -68,7 +68,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final AtomicBoolean ticking = new AtomicBoolean();
   private final AtomicBoolean enlisted = new AtomicBoolean();
   private volatile Optional<Dht> dht = Optional.empty();
-  private volatile Optional<Engine> engine = Optional.empty();
+  private volatile Optional<DecisionEngine> engine = Optional.empty();
   private volatile boolean joined;
   private volatile boolean restored;
   private Instant refreshAt = Instant.EPOCH;
@@ -135,10 +135,10 @@ public final class P2pNode implements ProviderFactory, Closeable {
    * blocks are imported.
    */
   @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
-  public Engine listen(
+  public DecisionEngine listen(
       List<InetSocketAddress> on, BlockSource blocks, Throttle upload, LongSupplier revision)
       throws IOException {
-    Engine answering = new Engine(blocks, upload, swarm.threads());
+    DecisionEngine answering = new DecisionEngine(blocks, upload, swarm.threads());
     engine = Optional.of(answering);
     bitswap.serve(answering);
     for (InetSocketAddress address : on) {

@@ -62,7 +62,7 @@ public final class Bitswap {
           .build();
 
   private final MessageMemory memory = new MessageMemory();
-  private volatile Optional<Engine> engine = Optional.empty();
+  private volatile Optional<DecisionEngine> engine = Optional.empty();
 
   public Bitswap(Swarm swarm, Dialler dialler, Throttle download, int maxBlockSize) {
     this.swarm = swarm;
@@ -73,7 +73,7 @@ public final class Bitswap {
   }
 
   /** From now on, wants are answered. */
-  public void serve(Engine answering) {
+  public void serve(DecisionEngine answering) {
     engine = Optional.of(answering);
   }
 

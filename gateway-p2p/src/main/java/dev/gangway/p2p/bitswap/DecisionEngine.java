@@ -26,7 +26,7 @@ import java.util.function.Consumer;
  * peer's next turn comes only when it has taken the last. So a greedy peer gets no more turns than
  * a modest one, and a slow one holds nobody up.
  */
-public final class Engine {
+public final class DecisionEngine {
   /** A message ends once it has this many bytes, which caps what is outstanding for one peer. */
   private static final int TURN_BYTES = 512 << 10;
 
@@ -45,7 +45,7 @@ public final class Engine {
   private final Map<PeerId, Account> accounts = new ConcurrentHashMap<>();
 
   /** A block that {@code blocks} refuses, as a policy's filter does, is one that we do not have. */
-  public Engine(BlockSource blocks, Throttle upload, Executor threads) {
+  public DecisionEngine(BlockSource blocks, Throttle upload, Executor threads) {
     this.blocks = blocks;
     this.upload = upload;
     this.threads = threads;
