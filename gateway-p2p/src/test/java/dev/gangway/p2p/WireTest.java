@@ -9,7 +9,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.Varint;
 import dev.gangway.net.Multiaddr;
-import dev.gangway.p2p.bitswap.Message;
+import dev.gangway.p2p.bitswap.BitswapMessage;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.WireAddresses;
@@ -38,7 +38,7 @@ class WireTest {
     return legacy ? raw.as(Cid.v0(raw.cid().multihash())) : raw;
   }
 
-  private static ByteBuffer body(Message message) {
+  private static ByteBuffer body(BitswapMessage message) {
     ByteArrayOutputStream all = new ByteArrayOutputStream();
     message.encode().forEach(part -> all.writeBytes(Bytes.copyOf(part)));
     ByteBuffer bytes = ByteBuffer.wrap(all.toByteArray());
@@ -51,17 +51,17 @@ class WireTest {
       @ForAll byte[] data, @ForAll boolean flag, @ForAll Want.Type type, @ForAll int priority)
       throws IOException {
     Block block = block(data, flag);
-    Message sent =
-        new Message(
+    BitswapMessage sent =
+        new BitswapMessage(
             List.of(new Want(block.cid(), type, priority, flag)),
             !flag,
             List.of(block),
             Map.of(block.cid(), flag));
-    Message read = Message.decode(body(sent));
+    BitswapMessage read = BitswapMessage.decode(body(sent));
     assertThat(read.blocks())
         .singleElement()
         .matches(same -> same.cid().equals(block.cid()) && same.data().equals(block.data()));
-    assertThat(new Message(read.wants(), read.full(), sent.blocks(), read.presences()))
+    assertThat(new BitswapMessage(read.wants(), read.full(), sent.blocks(), read.presences()))
         .isEqualTo(sent);
   }
 
@@ -71,13 +71,13 @@ class WireTest {
     Block block = block(new byte[20], true);
     ByteBuffer bytes =
         body(
-            new Message(
+            new BitswapMessage(
                 List.of(new Want(block.cid(), Want.Type.HAVE, 1, true)),
                 false,
                 List.of(block),
                 Map.of(block.cid(), true)));
     try {
-      Message.decode(bytes.put(at % bytes.limit(), value))
+      BitswapMessage.decode(bytes.put(at % bytes.limit(), value))
           .blocks()
           .forEach(read -> assertThat(Block.verify(read.cid(), read.data())).isNotNull());
     } catch (ProtocolException refused) {

@@ -3,7 +3,7 @@ package dev.gangway.conformance.harness;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.names.TxtSource;
-import dev.gangway.p2p.bitswap.Message;
+import dev.gangway.p2p.bitswap.BitswapMessage;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -31,11 +31,11 @@ import java.util.function.Function;
 /** A libp2p peer on loopback whose Bitswap follows a script. */
 public final class ScriptedPeer implements AutoCloseable {
   private final Swarm swarm;
-  private final List<Message> received = new CopyOnWriteArrayList<>();
+  private final List<BitswapMessage> received = new CopyOnWriteArrayList<>();
 
   /** Is given each message, and a stream back to its sender. */
   public interface Script {
-    void answer(Message message, Substream back) throws Exception;
+    void answer(BitswapMessage message, Substream back) throws Exception;
   }
 
   public ScriptedPeer(Script script) throws IOException {
@@ -55,13 +55,14 @@ public final class ScriptedPeer implements AutoCloseable {
     swarm
         .protocols()
         .add(
-            Message.PROTOCOL,
+            BitswapMessage.PROTOCOL,
             (connection, stream) -> {
-              try (Substream back = connection.open(Message.PROTOCOL)) {
+              try (Substream back = connection.open(BitswapMessage.PROTOCOL)) {
                 stream.allow(patience);
                 back.allow(patience);
                 while (true) {
-                  Message message = Message.decode(ByteBuffer.wrap(Messages.read(stream, 4 << 20)));
+                  BitswapMessage message =
+                      BitswapMessage.decode(ByteBuffer.wrap(Messages.read(stream, 4 << 20)));
                   received.add(message);
                   script.answer(message, back);
                 }
@@ -78,7 +79,7 @@ public final class ScriptedPeer implements AutoCloseable {
       for (Want want : message.wants()) {
         send(
             back,
-            new Message(
+            new BitswapMessage(
                 List.of(),
                 false,
                 want.type() == Want.Type.BLOCK ? blocks.apply(want.cid()) : List.of(),
@@ -87,13 +88,14 @@ public final class ScriptedPeer implements AutoCloseable {
     };
   }
 
-  public static void send(Substream stream, Message message) throws IOException {
+  public static void send(Substream stream, BitswapMessage message) throws IOException {
     stream.write(message.encode().toArray(ByteBuffer[]::new));
   }
 
   public void send(String address, List<Want> wants) throws IOException {
-    try (Substream stream = swarm.connect(PeerAddress.parse(address)).open(Message.PROTOCOL)) {
-      send(stream, Message.of(wants));
+    try (Substream stream =
+        swarm.connect(PeerAddress.parse(address)).open(BitswapMessage.PROTOCOL)) {
+      send(stream, BitswapMessage.of(wants));
     }
   }
 
@@ -113,7 +115,7 @@ public final class ScriptedPeer implements AutoCloseable {
     swarm.connections().forEach(connection -> connection.close());
   }
 
-  public List<Message> received() {
+  public List<BitswapMessage> received() {
     return received;
   }
 

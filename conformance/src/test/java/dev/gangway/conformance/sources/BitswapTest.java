@@ -23,7 +23,7 @@ import dev.gangway.conformance.harness.Scene;
 import dev.gangway.conformance.harness.ScriptedPeer;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
-import dev.gangway.p2p.bitswap.Message;
+import dev.gangway.p2p.bitswap.BitswapMessage;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.mux.Messages;
@@ -54,7 +54,7 @@ class BitswapTest {
             (message, back) ->
                 ScriptedPeer.send(
                     back,
-                    new Message(
+                    new BitswapMessage(
                         List.of(), false, List.of(), Map.of(message.wants().get(0).cid(), false))));
     Client client =
         SCENE.gateway(

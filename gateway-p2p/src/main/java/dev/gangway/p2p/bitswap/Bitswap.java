@@ -69,7 +69,7 @@ public final class Bitswap {
     this.dialler = dialler;
     this.download = download;
     this.maxBlockSize = maxBlockSize;
-    swarm.protocols().add(Message.PROTOCOL, this::read);
+    swarm.protocols().add(BitswapMessage.PROTOCOL, this::read);
   }
 
   /** From now on, wants are answered. */
@@ -107,7 +107,7 @@ public final class Bitswap {
   private void read(Connection connection, Substream stream) throws IOException {
     while (true) {
       stream.allow(IDLE);
-      OptionalInt length = Messages.readLength(stream, Message.MAX_SIZE);
+      OptionalInt length = Messages.readLength(stream, BitswapMessage.MAX_SIZE);
       if (length.isEmpty()) {
         return;
       }
@@ -115,7 +115,10 @@ public final class Bitswap {
       Optional<PeerWants> expecting = link.filter(PeerWants::expectsBlocks);
       try (Closeable unused =
           memory.reserve(connection, length.getAsInt(), expecting.isPresent())) {
-        handle(connection, link, Message.decode(readBody(stream, length.getAsInt(), expecting)));
+        handle(
+            connection,
+            link,
+            BitswapMessage.decode(readBody(stream, length.getAsInt(), expecting)));
       }
     }
   }
@@ -144,7 +147,7 @@ public final class Bitswap {
    * A block that crosses our cancel on the wire is no offence, but one that was never asked for is
    * wrong bytes.
    */
-  private void handle(Connection connection, Optional<PeerWants> link, Message message) {
+  private void handle(Connection connection, Optional<PeerWants> link, BitswapMessage message) {
     engine.ifPresent(answering -> answering.receive(connection, message));
     if (link.isEmpty()) {
       return;

@@ -65,7 +65,7 @@ public final class DecisionEngine {
     retry(Ledger::retryAll);
   }
 
-  void receive(Connection connection, Message message) {
+  void receive(Connection connection, BitswapMessage message) {
     Account fresh = new Account(connection, new Ledger(), new MessageSender(connection));
     // A peer with two connections has one account, and is answered on the first.
     Account known = accounts.putIfAbsent(connection.id(), fresh);
@@ -97,7 +97,7 @@ public final class DecisionEngine {
   private void serve(Account account) {
     do {
       try {
-        Message message = takeTurn(account.ledger());
+        BitswapMessage message = takeTurn(account.ledger());
         if (!message.blocks().isEmpty() || !message.presences().isEmpty()) {
           account.sender().send(message, upload);
           account
@@ -106,14 +106,15 @@ public final class DecisionEngine {
               .bump("took blocks", Math.min(1, message.blocks().size()), Instant.now());
         }
       } catch (IOException e) {
-        account.ledger().receive(new Message(List.of(), true, List.of(), Map.of()));
+        account.ledger().receive(new BitswapMessage(List.of(), true, List.of(), Map.of()));
         account.connection().close();
       }
     } while (!account.ledger().isDone());
   }
 
-  private Message takeTurn(Ledger ledger) {
-    Message message = new Message(List.of(), false, new ArrayList<>(), new LinkedHashMap<>());
+  private BitswapMessage takeTurn(Ledger ledger) {
+    BitswapMessage message =
+        new BitswapMessage(List.of(), false, new ArrayList<>(), new LinkedHashMap<>());
     turns.acquireUninterruptibly();
     try {
       for (int bytes = 0, wants = 0; bytes < TURN_BYTES && wants < TURN_WANTS; wants++) {
@@ -130,7 +131,7 @@ public final class DecisionEngine {
   }
 
   /** Returns the bytes that had to be read. */
-  private int answer(Want want, Ledger ledger, Message message) {
+  private int answer(Want want, Ledger ledger, BitswapMessage message) {
     Optional<Block> block = find(want.cid());
     if (block.isEmpty()) {
       if (want.sendDontHave()) {
@@ -154,7 +155,7 @@ public final class DecisionEngine {
           ? Optional.empty()
           : blocks
               .find(cid)
-              .filter(block -> block.size() <= Message.MAX_SIZE - 2 * TURN_BYTES)
+              .filter(block -> block.size() <= BitswapMessage.MAX_SIZE - 2 * TURN_BYTES)
               .map(block -> block.as(cid));
     } catch (IOException | GatewayException refusedOrDamaged) {
       return Optional.empty();

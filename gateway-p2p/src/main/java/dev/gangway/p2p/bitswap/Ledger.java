@@ -32,7 +32,7 @@ public final class Ledger {
   private long exchanges;
   private boolean beingServed;
 
-  synchronized void receive(Message message) {
+  synchronized void receive(BitswapMessage message) {
     if (message.full()) {
       queued.clear();
       byPriority.clear();

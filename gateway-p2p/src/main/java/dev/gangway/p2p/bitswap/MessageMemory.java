@@ -21,7 +21,9 @@ final class MessageMemory {
 
   private final Semaphore asked =
       new Semaphore(
-          (int) Math.min(1 << 30, Math.max(Message.MAX_SIZE, Runtime.getRuntime().maxMemory() / 8)),
+          (int)
+              Math.min(
+                  1 << 30, Math.max(BitswapMessage.MAX_SIZE, Runtime.getRuntime().maxMemory() / 8)),
           true);
   private final Semaphore unasked = new Semaphore(8 * MAX_UNASKED, true);
   private final Cache<Connection, Semaphore> shares =
@@ -36,9 +38,9 @@ final class MessageMemory {
       throw new IOException("it sends more than was asked for");
     }
     Semaphore share =
-        requireNonNull(shares.get(connection, key -> new Semaphore(Message.MAX_SIZE, true)));
+        requireNonNull(shares.get(connection, key -> new Semaphore(BitswapMessage.MAX_SIZE, true)));
     Semaphore pool = expected ? asked : unasked;
-    int ofShare = expected ? length : length * (Message.MAX_SIZE / MAX_UNASKED);
+    int ofShare = expected ? length : length * (BitswapMessage.MAX_SIZE / MAX_UNASKED);
     share.acquireUninterruptibly(ofShare);
     pool.acquireUninterruptibly(length);
     return () -> {

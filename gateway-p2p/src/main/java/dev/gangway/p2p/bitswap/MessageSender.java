@@ -30,7 +30,7 @@ final class MessageSender {
   }
 
   /** A peer may have closed a stream that was idle, so one that fails at once is opened again. */
-  void send(Message message, Throttle rate) throws IOException {
+  void send(BitswapMessage message, Throttle rate) throws IOException {
     boolean reused = stream != null;
     try {
       write(message, rate);
@@ -44,8 +44,8 @@ final class MessageSender {
     }
   }
 
-  private void write(Message message, Throttle rate) throws IOException {
-    Substream out = stream != null ? stream : connection.open(Message.PROTOCOL);
+  private void write(BitswapMessage message, Throttle rate) throws IOException {
+    Substream out = stream != null ? stream : connection.open(BitswapMessage.PROTOCOL);
     stream = out;
     List<ByteBuffer> parts = message.encode();
     rate.pay(parts.stream().mapToInt(ByteBuffer::remaining).sum());

@@ -194,7 +194,7 @@ final class PeerWants {
   private void sendAll() {
     for (List<Want> batch = takeUnsent(); !batch.isEmpty(); batch = takeUnsent()) {
       try {
-        sender.send(Message.of(batch), UNLIMITED);
+        sender.send(BitswapMessage.of(batch), UNLIMITED);
       } catch (IOException e) {
         fail(
             new SourceException(

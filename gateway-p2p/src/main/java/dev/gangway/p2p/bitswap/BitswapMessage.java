@@ -27,7 +27,7 @@ import java.util.Optional;
  *     asked for
  * @param presences whether the sender has a block
  */
-public record Message(
+public record BitswapMessage(
     List<Want> wants, boolean full, List<Block> blocks, Map<Cid, Boolean> presences) {
   public static final String PROTOCOL = "/ipfs/bitswap/1.2.0";
   static final int MAX_SIZE = 4 << 20;
@@ -37,12 +37,12 @@ public record Message(
 
   private static final int MAX_ENTRIES = 16_384;
 
-  public static Message of(List<Want> wants) {
-    return new Message(wants, false, List.of(), Map.of());
+  public static BitswapMessage of(List<Want> wants) {
+    return new BitswapMessage(wants, false, List.of(), Map.of());
   }
 
   /** An entry that cannot be used is passed over, as is any past a limit on their number. */
-  public static Message decode(ByteBuffer bytes) throws ProtocolException {
+  public static BitswapMessage decode(ByteBuffer bytes) throws ProtocolException {
     List<Want> wants = new ArrayList<>();
     List<Block> blocks = new ArrayList<>();
     Map<Cid, Boolean> presences = new LinkedHashMap<>();
@@ -63,7 +63,7 @@ public record Message(
     } catch (IOException e) {
       throw new ProtocolException("it sent a malformed Bitswap message: " + e.getMessage());
     }
-    return new Message(wants, full, blocks, presences);
+    return new BitswapMessage(wants, full, blocks, presences);
   }
 
   /** Returns its length and then its bytes, in parts, so that no block is copied. */
