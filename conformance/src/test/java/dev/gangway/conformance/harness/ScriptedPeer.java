@@ -8,8 +8,8 @@ import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.WireAddresses;
-import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.swarm.SwarmLimits;
@@ -62,7 +62,7 @@ public final class ScriptedPeer implements AutoCloseable {
                 back.allow(patience);
                 while (true) {
                   BitswapMessage message =
-                      BitswapMessage.decode(ByteBuffer.wrap(Messages.read(stream, 4 << 20)));
+                      BitswapMessage.decode(ByteBuffer.wrap(VarintFraming.read(stream, 4 << 20)));
                   received.add(message);
                   script.answer(message, back);
                 }

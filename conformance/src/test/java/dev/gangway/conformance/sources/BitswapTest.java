@@ -26,7 +26,7 @@ import dev.gangway.internal.text.Json;
 import dev.gangway.p2p.bitswap.BitswapMessage;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
-import dev.gangway.p2p.mux.Messages;
+import dev.gangway.p2p.mux.VarintFraming;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
@@ -89,7 +89,7 @@ class BitswapTest {
 
   @Test
   void anOversizedMessageAStalledHandshakeAndSilenceCostTheClientNothing() throws Exception {
-    ScriptedPeer oversized = peer((message, back) -> back.write(Messages.varints(1 << 30)));
+    ScriptedPeer oversized = peer((message, back) -> back.write(VarintFraming.varints(1 << 30)));
     ScriptedPeer silent = peer(ScriptedPeer.claimingAll(cid -> List.of()));
     ScriptedPeer honest = peer(HONEST);
     AtomicInteger stalled = new AtomicInteger();

@@ -14,8 +14,8 @@ import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Swarm;
 import java.io.Closeable;
@@ -107,7 +107,7 @@ public final class Bitswap {
   private void read(Connection connection, Substream stream) throws IOException {
     while (true) {
       stream.allow(IDLE);
-      OptionalInt length = Messages.readLength(stream, BitswapMessage.MAX_SIZE);
+      OptionalInt length = VarintFraming.readLength(stream, BitswapMessage.MAX_SIZE);
       if (length.isEmpty()) {
         return;
       }
@@ -135,7 +135,7 @@ public final class Bitswap {
     stream.allow(PATIENCE.plusSeconds(expecting.isPresent() ? length >> 14 : 0));
     byte[] body = new byte[length];
     for (int filled = 0; filled < length; ) {
-      int count = Messages.readSome(stream, body, filled);
+      int count = VarintFraming.readSome(stream, body, filled);
       filled += count;
       bulky.ifPresent(link -> link.progress(count));
     }

@@ -9,7 +9,7 @@ import dev.gangway.internal.bytes.ProtoFields;
 import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.bytes.Varint;
-import dev.gangway.p2p.mux.Messages;
+import dev.gangway.p2p.mux.VarintFraming;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -95,22 +95,22 @@ public record BitswapMessage(
           new ProtoWriter()
               .bytes(
                   1,
-                  Messages.varints(
+                  VarintFraming.varints(
                       cid.version(),
                       cid.codec(),
                       cid.multihash().code(),
                       cid.multihash().digestLength()))
               .toBytes();
-      ByteBuffer dataStart = Messages.varints(tagOf(2), block.size());
+      ByteBuffer dataStart = VarintFraming.varints(tagOf(2), block.size());
       parts.addAll(
           List.of(
-              Messages.varints(
+              VarintFraming.varints(
                   tagOf(3), (long) prefix.length + dataStart.remaining() + block.size()),
               ByteBuffer.wrap(prefix),
               dataStart,
               block.data()));
     }
-    parts.add(0, Messages.varints(parts.stream().mapToLong(ByteBuffer::remaining).sum()));
+    parts.add(0, VarintFraming.varints(parts.stream().mapToLong(ByteBuffer::remaining).sum()));
     return parts;
   }
 

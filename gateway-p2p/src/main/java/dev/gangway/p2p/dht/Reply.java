@@ -8,8 +8,8 @@ import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
-import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.web.Trust;
 import java.io.IOException;
@@ -34,8 +34,8 @@ record Reply(
 
   static Reply ask(Connection server, String protocol, int type, byte[] key) throws IOException {
     try (Substream stream = server.open(protocol)) {
-      Messages.write(stream, new ProtoWriter().varint(1, type).bytes(2, key).toBytes());
-      return decode(ByteBuffer.wrap(Messages.read(stream, MAX_MESSAGE)), server.trust());
+      VarintFraming.write(stream, new ProtoWriter().varint(1, type).bytes(2, key).toBytes());
+      return decode(ByteBuffer.wrap(VarintFraming.read(stream, MAX_MESSAGE)), server.trust());
     }
   }
 

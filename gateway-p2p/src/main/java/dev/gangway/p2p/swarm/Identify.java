@@ -5,8 +5,8 @@ import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.p2p.identity.WireAddresses;
-import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
@@ -47,7 +47,7 @@ public final class Identify {
     if (!connection.remote().isUnresolved()) {
       message.bytes(4, WireAddresses.encode(connection.remote()));
     }
-    Messages.write(
+    VarintFraming.write(
         stream, message.bytes(5, Utf8.encode("ipfs/0.1.0")).bytes(6, Utf8.encode(agent)).toBytes());
   }
 
@@ -61,7 +61,7 @@ public final class Identify {
 
   private void hear(Connection connection, Substream stream) throws IOException {
     Set<String> protocols = new HashSet<>();
-    for (ProtoReader in = new ProtoReader(ByteBuffer.wrap(Messages.read(stream, MAX_MESSAGE)));
+    for (ProtoReader in = new ProtoReader(ByteBuffer.wrap(VarintFraming.read(stream, MAX_MESSAGE)));
         in.next(); ) {
       switch (in.field()) {
         case 3 -> protocols.add(Utf8.decode(Bytes.copyOf(in.bytes())));

@@ -1,7 +1,7 @@
 package dev.gangway.p2p.swarm;
 
-import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -21,7 +21,7 @@ public final class Ping {
     ThreadLocalRandom.current().nextBytes(payload);
     try (Substream stream = connection.open(PROTOCOL)) {
       stream.write(ByteBuffer.wrap(payload));
-      if (!Arrays.equals(payload, Messages.readExactly(stream, SIZE))) {
+      if (!Arrays.equals(payload, VarintFraming.readExactly(stream, SIZE))) {
         throw new ProtocolException("its echo differs");
       }
     }

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -50,7 +50,7 @@ public final class Multistream {
     Multistream side = new Multistream(dialler, protocols);
     stream.write(side.opening());
     while (side.agreed().isEmpty()) {
-      stream.write(side.answer(Messages.read(stream, MAX_MESSAGE)));
+      stream.write(side.answer(VarintFraming.read(stream, MAX_MESSAGE)));
     }
     return side.agreed().get();
   }
@@ -94,7 +94,7 @@ public final class Multistream {
     ByteBuffer out =
         ByteBuffer.allocate(Stream.of(lines).mapToInt(line -> line.length() + 3).sum());
     for (String line : lines) {
-      out.put(Messages.varints(line.length() + 1L)).put((line + "\n").getBytes(US_ASCII));
+      out.put(VarintFraming.varints(line.length() + 1L)).put((line + "\n").getBytes(US_ASCII));
     }
     return out.flip();
   }

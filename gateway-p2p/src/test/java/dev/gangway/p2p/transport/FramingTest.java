@@ -3,9 +3,9 @@ package dev.gangway.p2p.transport;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.gangway.p2p.mux.Messages;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
@@ -87,8 +87,8 @@ class FramingTest {
             .writeBytes(frame(0, 1 | 4, 1, data.length))
             .writeBytes(data),
         step);
-    assertThat(Messages.readExactly(heard.streams.get(0), data.length)).isEqualTo(data);
-    assertThat(Messages.readLength(heard.streams.get(0), 1)).isEmpty();
+    assertThat(VarintFraming.readExactly(heard.streams.get(0), data.length)).isEqualTo(data);
+    assertThat(VarintFraming.readLength(heard.streams.get(0), 1)).isEmpty();
     assertThat(memory.availablePermits()).isEqualTo(1000);
   }
 

@@ -13,8 +13,8 @@ import java.util.stream.LongStream;
  * Messages that each start with their length as a varint, which is how libp2p's protocols frame
  * theirs.
  */
-public final class Messages {
-  private Messages() {}
+public final class VarintFraming {
+  private VarintFraming() {}
 
   public static ByteBuffer varints(long... values) {
     ByteBuffer out = ByteBuffer.allocate(values.length * Varint.MAX_BYTES);
