@@ -26,7 +26,7 @@ public final class Substream implements Closeable {
   /** With its header, a frame fills one Noise message. */
   private static final int MAX_FRAME = 65535 - 16 - Frame.SIZE;
 
-  private final Muxer muxer;
+  private final YamuxSession muxer;
   private final int id;
   private final Semaphore memory;
   private final Lock lock = new ReentrantLock();
@@ -41,7 +41,7 @@ public final class Substream implements Closeable {
   private boolean remoteEnded;
   private @Nullable String failure;
 
-  Substream(Muxer muxer, int id, Semaphore memory) {
+  Substream(YamuxSession muxer, int id, Semaphore memory) {
     this.muxer = muxer;
     this.id = id;
     this.memory = memory;

@@ -3,8 +3,8 @@ package dev.gangway.p2p.swarm;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.YamuxSession;
 import dev.gangway.p2p.transport.Multistream;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Trust;
@@ -25,7 +25,7 @@ public final class Connection {
   private final InetSocketAddress remote;
   private final Optional<PeerAddress> dialled;
   private final String security;
-  private final Muxer muxer;
+  private final YamuxSession muxer;
   private final Instant opened = Instant.now();
   private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
@@ -39,7 +39,7 @@ public final class Connection {
       InetSocketAddress remote,
       Optional<PeerAddress> dialled,
       String security,
-      Function<Connection, Muxer> muxers) {
+      Function<Connection, YamuxSession> muxers) {
     this.id = id;
     this.peer = peer;
     this.remote = remote;
@@ -151,7 +151,7 @@ public final class Connection {
         id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty());
   }
 
-  Muxer muxer() {
+  YamuxSession muxer() {
     return muxer;
   }
 }

@@ -6,7 +6,7 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.YamuxSession;
 import dev.gangway.p2p.transport.tcp.TcpTransport;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -89,7 +89,8 @@ final class Dial {
     }
 
     @Override
-    public Muxer secured(PeerId id, String security, Function<Muxer.Listener, Muxer> muxers)
+    public YamuxSession secured(
+        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> muxers)
         throws IOException {
       synchronized (won) {
         if (won.isDone()) {

@@ -8,7 +8,7 @@ import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.YamuxSession;
 import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
@@ -203,7 +203,7 @@ public final class Swarm implements Closeable {
       InetSocketAddress remote,
       Optional<PeerAddress> dialled,
       String security,
-      Function<Muxer.Listener, Muxer> muxers)
+      Function<YamuxSession.Listener, YamuxSession> muxers)
       throws IOException {
     Optional<String> objection =
         objectionTo(
@@ -279,7 +279,8 @@ public final class Swarm implements Closeable {
     }
 
     @Override
-    public Muxer secured(PeerId id, String security, Function<Muxer.Listener, Muxer> muxers)
+    public YamuxSession secured(
+        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> muxers)
         throws IOException {
       end();
       return admit(id, remote, Optional.empty(), security, muxers).muxer();

@@ -3,9 +3,9 @@ package dev.gangway.p2p.transport;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
+import dev.gangway.p2p.mux.YamuxSession;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
@@ -24,7 +24,7 @@ import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 
 class FramingTest {
-  private static final class Heard implements Muxer.Listener {
+  private static final class Heard implements YamuxSession.Listener {
     final List<Substream> streams = new ArrayList<>();
     Optional<Throwable> cause = Optional.empty();
 
@@ -47,7 +47,7 @@ class FramingTest {
 
   private static EmbeddedChannel session(Heard heard, Semaphore memory) {
     EmbeddedChannel channel = new EmbeddedChannel();
-    channel.pipeline().addLast(new Muxer(channel, false, memory, heard));
+    channel.pipeline().addLast(new YamuxSession(channel, false, memory, heard));
     return channel;
   }
 
@@ -79,7 +79,8 @@ class FramingTest {
             new MultistreamHandler(
                 false,
                 List.of("/b"),
-                agreed -> channel.pipeline().addLast(new Muxer(channel, false, memory, heard))));
+                agreed ->
+                    channel.pipeline().addLast(new YamuxSession(channel, false, memory, heard))));
     feed(
         channel,
         Unpooled.buffer()

@@ -3,7 +3,7 @@ package dev.gangway.p2p.transport.tcp;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.YamuxSession;
 import dev.gangway.p2p.security.Noise;
 import dev.gangway.p2p.security.Tls;
 import dev.gangway.p2p.transport.MultistreamHandler;
@@ -85,14 +85,15 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
     add(
         new MultistreamHandler(
             dialled.isPresent(),
-            List.of(Muxer.PROTOCOL),
+            List.of(YamuxSession.PROTOCOL),
             agreed -> {
-              Muxer muxer =
+              YamuxSession muxer =
                   arrival.secured(
                       requireNonNull(remote),
                       security,
                       listener ->
-                          new Muxer(channel, dialled.isPresent(), transport.memory(), listener));
+                          new YamuxSession(
+                              channel, dialled.isPresent(), transport.memory(), listener));
               add(new IdleStateHandler(PING_AFTER_SECONDS, 0, 0));
               channel.pipeline().replace(this, null, muxer);
             }));

@@ -4,7 +4,7 @@ import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
-import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.YamuxSession;
 import dev.gangway.p2p.security.Noise;
 import dev.gangway.p2p.security.Tls;
 import io.netty.bootstrap.Bootstrap;
@@ -54,7 +54,8 @@ public final class TcpTransport implements Closeable {
   /** Hears how a handshake ends, on Netty's thread. A failure may be reported more than once. */
   public interface Arrival {
     /** Returns the session, made by {@code muxers}, or throws to refuse the peer. */
-    Muxer secured(PeerId peer, String security, Function<Muxer.Listener, Muxer> muxers)
+    YamuxSession secured(
+        PeerId peer, String security, Function<YamuxSession.Listener, YamuxSession> muxers)
         throws IOException;
 
     void failed(Throwable cause);

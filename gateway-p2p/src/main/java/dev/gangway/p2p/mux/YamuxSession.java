@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One yamux session. A peer that breaks its rules, or has us queue too much, loses the connection.
  */
-public final class Muxer extends ByteToMessageDecoder {
+public final class YamuxSession extends ByteToMessageDecoder {
   public static final String PROTOCOL = "/yamux/1.0.0";
 
   private static final int MAX_INBOUND = 128;
@@ -58,7 +58,7 @@ public final class Muxer extends ByteToMessageDecoder {
   private Optional<Throwable> failure = Optional.empty();
 
   /** {@code memory} has a permit for each byte that all sessions together may hold unread. */
-  public Muxer(Channel channel, boolean dialled, Semaphore memory, Listener listener) {
+  public YamuxSession(Channel channel, boolean dialled, Semaphore memory, Listener listener) {
     this.channel = channel;
     this.dialled = dialled;
     this.memory = memory;
