@@ -58,7 +58,7 @@ final class Kademlia {
    */
   boolean walk(int type, byte[] key, List<PeerAddress> seeds, Lookup.Listener listener)
       throws InterruptedException {
-    BigInteger target = Keys.of(key);
+    BigInteger target = KeySpace.of(key);
     return new Lookup(target, peer -> ask(peer, type, key), swarm.threads())
         .run(
             Stream.concat(seeds.stream().filter(this::maySuit), table.closestTo(target).stream())

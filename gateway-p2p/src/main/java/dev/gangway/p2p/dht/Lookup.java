@@ -115,6 +115,6 @@ final class Lookup {
   }
 
   private BigInteger distanceOf(PeerAddress peer) {
-    return Keys.of(peer.id()).xor(target);
+    return KeySpace.of(peer.id()).xor(target);
   }
 }

@@ -31,8 +31,8 @@ final class RoutingTable {
    * in the table.
    */
   synchronized boolean add(PeerId self, PeerAddress peer) {
-    BigInteger key = Keys.of(peer.id());
-    Entry entry = new Entry(peer, key, key.xor(Keys.of(self)).bitLength(), subnetOf(peer));
+    BigInteger key = KeySpace.of(peer.id());
+    Entry entry = new Entry(peer, key, key.xor(KeySpace.of(self)).bitLength(), subnetOf(peer));
     List<Entry> bucket =
         entries.values().stream()
             .filter(

@@ -36,7 +36,7 @@ class LookupTest {
   @Test
   void aWalkReachesTheClosestLivePeersOfManyAndAsksFew() throws Exception {
     List<PeerAddress> all = IntStream.range(0, 400).mapToObj(LookupTest::peer).toList();
-    BigInteger target = Keys.of(new byte[] {1});
+    BigInteger target = KeySpace.of(new byte[] {1});
     Predicate<PeerAddress> alive = peer -> all.indexOf(peer) % 4 != 1;
     List<PeerAddress> asked = new ArrayList<>();
     Lookup lookup =
@@ -65,7 +65,7 @@ class LookupTest {
         .hasSizeLessThan(80)
         .containsAll(
             all.stream()
-                .sorted(Comparator.comparing(peer -> Keys.of(peer.id()).xor(target)))
+                .sorted(Comparator.comparing(peer -> KeySpace.of(peer.id()).xor(target)))
                 .limit(20)
                 .filter(alive)
                 .toList());
@@ -87,7 +87,8 @@ class LookupTest {
             table.all().stream()
                 .collect(
                     Collectors.groupingBy(
-                        known -> Keys.of(known.id()).xor(Keys.of(peer(0).id())).bitLength()))
+                        known ->
+                            KeySpace.of(known.id()).xor(KeySpace.of(peer(0).id())).bitLength()))
                 .values())
         .allMatch(bucket -> bucket.size() <= 2);
   }

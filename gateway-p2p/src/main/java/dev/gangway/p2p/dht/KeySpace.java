@@ -7,8 +7,8 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 
 /** Kademlia's space: everything lies at the SHA-256 of its name, and distance is exclusive or. */
-final class Keys {
-  private Keys() {}
+final class KeySpace {
+  private KeySpace() {}
 
   static BigInteger of(byte[] name) {
     return new BigInteger(
