@@ -106,7 +106,7 @@ public final class Dht implements ProviderRouter {
   /** Looks for the peers near us, which fills the tables. */
   public void refresh() throws IOException {
     walk(
-        Reply.FIND_NODE,
+        DhtResponse.FIND_NODE,
         swarm.identity().id().multihash().toBytes(),
         reply -> Lookup.Listener.LONG);
   }
@@ -121,10 +121,10 @@ public final class Dht implements ProviderRouter {
     Set<PeerId> placed = ConcurrentHashMap.newKeySet();
     Set<PeerId> named = ConcurrentHashMap.newKeySet();
     walk(
-        Reply.GET_PROVIDERS,
+        DhtResponse.GET_PROVIDERS,
         cid.multihash().toBytes(),
         reply -> {
-          for (Reply.Contact provider : reply.providers()) {
+          for (DhtResponse.Contact provider : reply.providers()) {
             named.add(provider.id());
             if (offer(provider, reply.trust(), found)) {
               placed.add(provider.id());
@@ -155,9 +155,10 @@ public final class Dht implements ProviderRouter {
     return Optional.ofNullable(moved.peek());
   }
 
-  private void findPeer(PeerId id, BiPredicate<Reply.Contact, Trust> enough) throws IOException {
+  private void findPeer(PeerId id, BiPredicate<DhtResponse.Contact, Trust> enough)
+      throws IOException {
     walk(
-        Reply.FIND_NODE,
+        DhtResponse.FIND_NODE,
         id.multihash().toBytes(),
         reply ->
             reply.closer().stream()
@@ -173,7 +174,7 @@ public final class Dht implements ProviderRouter {
     byte[] name = key.multihash().toBytes();
     Queue<IpnsRecord> valid = new ConcurrentLinkedQueue<>();
     walk(
-        Reply.GET_VALUE,
+        DhtResponse.GET_VALUE,
         ByteBuffer.allocate("/ipns/".length() + name.length)
             .put("/ipns/".getBytes(US_ASCII))
             .put(name)
@@ -189,7 +190,7 @@ public final class Dht implements ProviderRouter {
         .orElseThrow(() -> new SourceException(Fault.ABSENT, "it has no record"));
   }
 
-  private boolean offer(Reply.Contact contact, Trust trust, Consumer<Provider> found) {
+  private boolean offer(DhtResponse.Contact contact, Trust trust, Consumer<Provider> found) {
     List<Provider> ways =
         providers.providersFor(
             new PeerRecord(

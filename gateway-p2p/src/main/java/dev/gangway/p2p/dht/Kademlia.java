@@ -66,7 +66,7 @@ final class Kademlia {
             listener);
   }
 
-  private Reply ask(PeerAddress peer, int type, byte[] key) throws IOException {
+  private DhtResponse ask(PeerAddress peer, int type, byte[] key) throws IOException {
     try {
       if (!swarm.mayReach(peer.id())) {
         throw new IOException("it is not worth dialling now");
@@ -75,7 +75,7 @@ final class Kademlia {
       if (!suits(server)) {
         throw new IOException("it is not on a private address");
       }
-      Reply reply = Reply.ask(server, protocol, type, key);
+      DhtResponse reply = DhtResponse.ask(server, protocol, type, key);
       welcome(server);
       return reply;
     } catch (IOException e) {

@@ -31,25 +31,25 @@ final class Lookup {
   private static final Duration LIMIT = Duration.ofSeconds(20);
 
   interface Asker {
-    Reply ask(PeerAddress peer) throws IOException;
+    DhtResponse ask(PeerAddress peer) throws IOException;
   }
 
   /** Takes each reply, on the walk's own thread, and returns how much longer the walk is worth. */
   interface Listener {
     Duration LONG = LIMIT;
 
-    Duration heard(Reply reply);
+    Duration heard(DhtResponse reply);
   }
 
   private final BigInteger target;
   private final Asker asker;
-  private final CompletionService<Reply> replies;
+  private final CompletionService<DhtResponse> replies;
 
   /** By distance. A peer that fails is taken out, so that the next moves up. */
   private final SortedMap<BigInteger, PeerAddress> closest = new TreeMap<>();
 
   private final Set<PeerId> asked = new HashSet<>();
-  private final IdentityHashMap<Future<Reply>, PeerAddress> running = new IdentityHashMap<>();
+  private final IdentityHashMap<Future<DhtResponse>, PeerAddress> running = new IdentityHashMap<>();
 
   Lookup(BigInteger target, Asker asker, Executor threads) {
     this.target = target;
@@ -64,8 +64,8 @@ final class Lookup {
     long deadline = System.nanoTime() + LIMIT.toNanos();
     try {
       for (askMore(); !running.isEmpty() && deadline - System.nanoTime() > 0; askMore()) {
-        Future<Reply> done = replies.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-        Optional<Reply> reply = done == null ? Optional.empty() : take(done);
+        Future<DhtResponse> done = replies.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+        Optional<DhtResponse> reply = done == null ? Optional.empty() : take(done);
         if (reply.isPresent()) {
           answered = true;
           reply
@@ -84,7 +84,7 @@ final class Lookup {
     }
   }
 
-  private Optional<Reply> take(Future<Reply> done) throws InterruptedException {
+  private Optional<DhtResponse> take(Future<DhtResponse> done) throws InterruptedException {
     PeerAddress peer = requireNonNull(running.remove(done));
     try {
       return Optional.of(done.get());

@@ -49,9 +49,9 @@ class LookupTest {
               }
               RoutingTable table = new RoutingTable();
               all.forEach(other -> table.add(peer.id(), other));
-              return new Reply(
+              return new DhtResponse(
                   table.closestTo(target).stream()
-                      .map(near -> new Reply.Contact(near.id(), near.addresses()))
+                      .map(near -> new DhtResponse.Contact(near.id(), near.addresses()))
                       .toList(),
                   List.of(),
                   Optional.empty(),
@@ -108,7 +108,7 @@ class LookupTest {
                         .toBytes()));
     ByteBuffer bytes = ByteBuffer.wrap(reply.toBytes());
     try {
-      assertThat(Reply.decode(bytes.put(at % bytes.limit(), value), Trust.STRANGER).closer())
+      assertThat(DhtResponse.decode(bytes.put(at % bytes.limit(), value), Trust.STRANGER).closer())
           .hasSizeLessThanOrEqualTo(20);
     } catch (IOException refused) {
       assertThat(refused.getMessage()).isNotBlank();

@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** What a DHT server answers: peers that are closer to the key, and what it holds under it. */
-record Reply(
+record DhtResponse(
     List<Contact> closer, List<Contact> providers, Optional<ByteBuffer> value, Trust trust) {
   static final int GET_VALUE = 1;
   static final int GET_PROVIDERS = 3;
@@ -32,7 +32,8 @@ record Reply(
   /** A peer with all its addresses, those for HTTP too. */
   record Contact(PeerId id, List<Multiaddr> addresses) {}
 
-  static Reply ask(Connection server, String protocol, int type, byte[] key) throws IOException {
+  static DhtResponse ask(Connection server, String protocol, int type, byte[] key)
+      throws IOException {
     try (Substream stream = server.open(protocol)) {
       VarintFraming.write(stream, new ProtoWriter().varint(1, type).bytes(2, key).toBytes());
       return decode(ByteBuffer.wrap(VarintFraming.read(stream, MAX_MESSAGE)), server.trust());
@@ -40,7 +41,7 @@ record Reply(
   }
 
   /** {@code trust} is that of the server, which its addresses inherit. */
-  static Reply decode(ByteBuffer message, Trust trust) throws IOException {
+  static DhtResponse decode(ByteBuffer message, Trust trust) throws IOException {
     List<Contact> closer = new ArrayList<>();
     List<Contact> providers = new ArrayList<>();
     Optional<ByteBuffer> value = Optional.empty();
@@ -52,7 +53,7 @@ record Reply(
         default -> in.skip();
       }
     }
-    return new Reply(closer, providers, value, trust);
+    return new DhtResponse(closer, providers, value, trust);
   }
 
   private static void readContact(ByteBuffer message, List<Contact> contacts, int limit)
