@@ -18,10 +18,10 @@ import org.eclipse.jetty.util.Callback;
 final class AdminHandler extends Handler.Abstract {
   private static final int MAX_BODY = 64 << 10;
 
-  private final Doorman doorman;
+  private final AdminAuth doorman;
   private final Routes routes;
 
-  AdminHandler(Doorman doorman, Routes routes) {
+  AdminHandler(AdminAuth doorman, Routes routes) {
     this.doorman = doorman;
     this.routes = routes;
   }

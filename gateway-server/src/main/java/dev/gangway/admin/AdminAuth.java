@@ -14,11 +14,11 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.server.Request;
 
 /** Keeps other sites, and strangers, away from the admin address. */
-final class Doorman {
+final class AdminAuth {
   private final Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
   private final Optional<String> token;
 
-  Doorman(List<String> hosts, Optional<String> token) {
+  AdminAuth(List<String> hosts, Optional<String> token) {
     this.token = token;
     names.add("localhost");
     names.addAll(hosts);
