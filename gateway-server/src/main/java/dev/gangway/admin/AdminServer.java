@@ -44,7 +44,7 @@ public final class AdminServer {
 
   /** Returns the clients' limits, with each request counted in the metrics. */
   public Supervisor supervisor() {
-    return new Metered(station.clients(), metrics::record);
+    return new MeteredSupervisor(station.clients(), metrics::record);
   }
 
   /** From now on {@code /ready} says no. */
