@@ -19,16 +19,16 @@ final class AdminHandler extends Handler.Abstract {
   private static final int MAX_BODY = 64 << 10;
 
   private final AdminAuth doorman;
-  private final Routes routes;
+  private final AdminRoutes routes;
 
-  AdminHandler(AdminAuth doorman, Routes routes) {
+  AdminHandler(AdminAuth doorman, AdminRoutes routes) {
     this.doorman = doorman;
     this.routes = routes;
   }
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
-    Routes.Answer answer;
+    AdminRoutes.Answer answer;
     try {
       answer = answer(request);
     } catch (ApiException | IllegalArgumentException | IOException | GatewayException e) {
@@ -36,7 +36,7 @@ final class AdminHandler extends Handler.Abstract {
           e instanceof ApiException refusal
               ? refusal.status()
               : e instanceof IllegalArgumentException ? 400 : 500;
-      answer = Routes.Answer.json(status, Map.of("error", String.valueOf(e.getMessage())));
+      answer = AdminRoutes.Answer.json(status, Map.of("error", String.valueOf(e.getMessage())));
     }
     response.setStatus(answer.status());
     response
@@ -56,11 +56,11 @@ final class AdminHandler extends Handler.Abstract {
     return true;
   }
 
-  private Routes.Answer answer(Request request) throws IOException {
+  private AdminRoutes.Answer answer(Request request) throws IOException {
     doorman.requireOwnSite(request);
     String path = request.getHttpURI().getPath();
     boolean authorized = doorman.isAuthorized(request);
-    Optional<Routes.Answer> probe = routes.probe(path, authorized);
+    Optional<AdminRoutes.Answer> probe = routes.probe(path, authorized);
     if (probe.isPresent()) {
       return probe.get();
     }

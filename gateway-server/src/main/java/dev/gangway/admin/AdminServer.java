@@ -99,7 +99,7 @@ public final class AdminServer {
                 Stream.of(address.getHostString()))
             .toList();
     jetty.setHandler(
-        new AdminHandler(new AdminAuth(hosts, token), new Routes(station, alerts, metrics)));
+        new AdminHandler(new AdminAuth(hosts, token), new AdminRoutes(station, alerts, metrics)));
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);
     return Connectors.listen(

@@ -19,7 +19,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** What the admin address answers, by method and path. */
-final class Routes {
+final class AdminRoutes {
   private static final Map<String, List<String>> ARGUMENTS =
       Map.of(
           "/api/peers",
@@ -58,7 +58,7 @@ final class Routes {
   private final Metrics metrics;
   private final Instant started = Instant.now();
 
-  Routes(Station station, Alerts alerts, Metrics metrics) {
+  AdminRoutes(Station station, Alerts alerts, Metrics metrics) {
     this.station = station;
     this.alerts = alerts;
     this.metrics = metrics;
@@ -117,11 +117,11 @@ final class Routes {
   private Answer page(String path) {
     return switch (path) {
       case "/metrics" -> Answer.text("text/plain; version=0.0.4", metrics.scrape());
-      case "/" -> Answer.text("text/html", Resources.text(Routes.class, "status.html"));
+      case "/" -> Answer.text("text/html", Resources.text(AdminRoutes.class, "status.html"));
       case "/status.js" ->
-          Answer.text("text/javascript", Resources.text(Routes.class, "status.js"));
+          Answer.text("text/javascript", Resources.text(AdminRoutes.class, "status.js"));
       case "/status.css" ->
-          Answer.text("text/css", Html.STYLE + Resources.text(Routes.class, "status.css"));
+          Answer.text("text/css", Html.STYLE + Resources.text(AdminRoutes.class, "status.css"));
       default ->
           throw new ApiException(
               404,
