@@ -74,7 +74,7 @@ final class AdminHandler extends Handler.Abstract {
     return routes.answer(
         request.getMethod(),
         path,
-        new Arguments(
+        new ApiArguments(
             Json.parse(body.length == 0 ? "{}".getBytes(UTF_8) : body),
             Query.parse(request.getHttpURI().getQuery())));
   }

@@ -49,7 +49,7 @@ final class AdminRoutes {
   }
 
   private interface Call {
-    Object run(Arguments arguments) throws IOException;
+    Object run(ApiArguments arguments) throws IOException;
   }
 
   private final Map<String, Map<String, Call>> api = new TreeMap<>();
@@ -94,7 +94,7 @@ final class AdminRoutes {
             Json.fields("ready", current.isEmpty(), "alerts", current)));
   }
 
-  Answer answer(String method, String path, Arguments arguments) throws IOException {
+  Answer answer(String method, String path, ApiArguments arguments) throws IOException {
     Map<String, Call> methods = api.get(path);
     if (methods == null) {
       return page(path);
@@ -130,7 +130,7 @@ final class AdminRoutes {
     };
   }
 
-  private Object status(ContentApi content, Arguments arguments) {
+  private Object status(ContentApi content, ApiArguments arguments) {
     Node node = station.node();
     return Json.fields(
         "version",

@@ -22,7 +22,7 @@ final class BansApi {
     this.station = station;
   }
 
-  Object list(Arguments arguments) {
+  Object list(ApiArguments arguments) {
     return Map.of(
         "bans",
         Stream.of("peer", "client")
@@ -44,7 +44,7 @@ final class BansApi {
             .toList());
   }
 
-  Object add(Arguments arguments) {
+  Object add(ApiArguments arguments) {
     Optional<Instant> until = arguments.find("for").map(Values::timeLimit).map(Instant.now()::plus);
     Ban ban =
         new Ban(
@@ -53,7 +53,7 @@ final class BansApi {
     return Json.fields("target", ban.target(), "until", ban.until());
   }
 
-  Object lift(Arguments arguments) {
+  Object lift(ApiArguments arguments) {
     return ApiException.unless(
         bansOf(kindOf(arguments)).lift(targetOf(arguments)),
         "there is no ban of the "
@@ -71,12 +71,12 @@ final class BansApi {
     };
   }
 
-  private static String kindOf(Arguments arguments) {
+  private static String kindOf(ApiArguments arguments) {
     return arguments.find("kind").orElse("peer");
   }
 
   /** What could never match is refused, so that a typing error does not pass for a ban. */
-  private static String targetOf(Arguments arguments) {
+  private static String targetOf(ApiArguments arguments) {
     String target = arguments.get("target");
     boolean ofPeer = kindOf(arguments).equals("peer");
     if (ofPeer && (PolicySchema.isUrl(target) || PeerId.tryParse(target).isPresent())) {

@@ -23,23 +23,23 @@ final class ContentApi {
     this.station = station;
   }
 
-  Object blocklist(Arguments unused) throws IOException {
+  Object blocklist(ApiArguments unused) throws IOException {
     return Map.of("rules", station.blocklist().rules());
   }
 
-  Object block(Arguments arguments) throws IOException {
+  Object block(ApiArguments arguments) throws IOException {
     station.blocklist().add(arguments.get("rule"));
     station.lists().refresh();
     return Map.of();
   }
 
-  Object unblock(Arguments arguments) throws IOException {
+  Object unblock(ApiArguments arguments) throws IOException {
     boolean removed = station.blocklist().remove(arguments.get("rule"));
     station.lists().refresh();
     return ApiException.unless(removed, "the blocklist has no such rule");
   }
 
-  Object bandwidth(Arguments unused) {
+  Object bandwidth(ApiArguments unused) {
     return Json.fields(
         "toClients",
         station.clients().bytesSent(),
@@ -49,12 +49,12 @@ final class ContentApi {
         station.peers().bytesDown());
   }
 
-  Object limits(Arguments unused) {
+  Object limits(ApiArguments unused) {
     return station.overrides().rates();
   }
 
   /** All values are checked before any is set. */
-  Object setLimits(Arguments arguments) throws IOException {
+  Object setLimits(ApiArguments arguments) throws IOException {
     Map<String, Optional<Long>> wanted = new HashMap<>();
     for (String name : station.overrides().rates().keySet()) {
       arguments
@@ -75,7 +75,7 @@ final class ContentApi {
   }
 
   /** A name is forgotten even if it cannot be followed to any blocks. */
-  Object purge(Arguments arguments) throws IOException {
+  Object purge(ApiArguments arguments) throws IOException {
     ContentPath path = ContentPath.parseLenient(arguments.get("path"));
     Optional<IpnsName> name =
         path.immutable().isPresent() ? Optional.empty() : Optional.of(IpnsName.parse(path.root()));
@@ -97,7 +97,7 @@ final class ContentApi {
     }
   }
 
-  Object collectGarbage(Arguments unused) throws IOException {
+  Object collectGarbage(ApiArguments unused) throws IOException {
     BlockStore.Collected collected = station.store().collectGarbage(Meter.NONE);
     return Json.fields(
         "bytesFreed", collected.bytesFreed(), "damagedPacks", collected.damagedPacks());

@@ -35,7 +35,7 @@ final class PeersApi {
    * Those that the operator named come first, then those that are connected, and then those that
    * gave most.
    */
-  Object peers(Arguments arguments) {
+  Object peers(ApiArguments arguments) {
     Map<String, Connection> connected =
         network.p2p().connections().stream()
             .collect(
@@ -62,7 +62,7 @@ final class PeersApi {
             .toList());
   }
 
-  Object add(Arguments arguments) throws IOException {
+  Object add(ApiArguments arguments) throws IOException {
     if (!network.fetches()) {
       throw new ApiException(
           409, "this gateway fetches nothing, as it runs with --offline or --only-imported");
@@ -82,7 +82,7 @@ final class PeersApi {
     return Map.of("id", station.overrides().addSource(role, arguments.get("address")));
   }
 
-  Object remove(Arguments arguments) throws IOException {
+  Object remove(ApiArguments arguments) throws IOException {
     String id = arguments.peer("id");
     boolean added = station.overrides().removeSource(id);
     if (!added && station.peers().find(id).filter(Peer::isReserved).isPresent()) {
@@ -92,7 +92,7 @@ final class PeersApi {
     return ApiException.unless(station.peers().forget(id) || added, "there is no peer " + id);
   }
 
-  Object probe(Arguments arguments) {
+  Object probe(ApiArguments arguments) {
     String id = arguments.peer("id");
     Source source =
         network
@@ -107,7 +107,7 @@ final class PeersApi {
     }
   }
 
-  Object clients(Arguments arguments) {
+  Object clients(ApiArguments arguments) {
     return Map.of(
         "clients",
         station.clients().all().stream()
@@ -130,7 +130,7 @@ final class PeersApi {
             .toList());
   }
 
-  Object removeClient(Arguments arguments) {
+  Object removeClient(ApiArguments arguments) {
     return ApiException.unless(
         station.clients().forget(arguments.get("id").replaceFirst("/64$", "")),
         "there is no such client");

@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** What an API call was given: the fields of a JSON body, and else the parameters of its query. */
-record Arguments(Json body, Query query) {
+record ApiArguments(Json body, Query query) {
   private static final int DEFAULT_LIMIT = 1000;
 
   /** A misspelt argument must not pass for one that was left out. */
