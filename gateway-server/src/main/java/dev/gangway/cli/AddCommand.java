@@ -45,10 +45,12 @@ final class AddCommand implements Subcommand {
   }
 
   private Import add(BlockStore store, Settings settings, Terminal terminal) throws IOException {
-    try (Bar bar = terminal.bar("add")) {
+    try (ProgressDisplay bar = terminal.bar("add")) {
       return path.toString().equals("-")
           ? addStream(
-              store, bar.watch(terminal.in(), Bar.UNKNOWN_TOTAL), settings.get(Schema.PROFILE))
+              store,
+              bar.watch(terminal.in(), ProgressDisplay.UNKNOWN_TOTAL),
+              settings.get(Schema.PROFILE))
           : addTree(store, settings, terminal, bar);
     } catch (IOException e) {
       throw new IOException(
@@ -62,7 +64,8 @@ final class AddCommand implements Subcommand {
         "standard input", sink -> List.of(new UnixFsWriter(profile, sink).file("", content).cid()));
   }
 
-  private Import addTree(BlockStore store, Settings settings, Terminal terminal, Bar bar)
+  private Import addTree(
+      BlockStore store, Settings settings, Terminal terminal, ProgressDisplay bar)
       throws IOException {
     Path data = settings.get(Schema.DATA);
     boolean hidden = settings.get(Schema.HIDDEN);
@@ -74,7 +77,7 @@ final class AddCommand implements Subcommand {
     }
     FileTree tree =
         new FileTree(path, file -> (hidden || !FileTree.isHidden(file)) && !isStore(file, data));
-    long total = terminal.interactive() ? tree.size() : Bar.UNKNOWN_TOTAL;
+    long total = terminal.interactive() ? tree.size() : ProgressDisplay.UNKNOWN_TOTAL;
     String name = String.valueOf(path.toAbsolutePath().normalize().getFileName());
     return store.add(
         name,

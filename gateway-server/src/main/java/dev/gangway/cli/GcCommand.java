@@ -17,7 +17,7 @@ final class GcCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException {
     BlockStore.Collected collected;
     try (BlockStore store = BlockStore.open(settings.get(Schema.DATA));
-        Bar bar = terminal.bar("gc")) {
+        ProgressDisplay bar = terminal.bar("gc")) {
       collected = store.collectGarbage(bar);
     }
     terminal.result("Freed " + Bytes.readableSize(collected.bytesFreed()));

@@ -72,7 +72,7 @@ final class GetCommand implements Subcommand {
     WorkFolder work = new WorkFolder(target);
     boolean resumable = false;
     try (Closer resources = new Closer();
-        Bar bar = terminal.bar("get")) {
+        ProgressDisplay bar = terminal.bar("get")) {
       Shutdown.closeOnSignal(resources, terminal);
       resumable = true;
       Node node = openNode(settings, work, resources);
@@ -151,18 +151,19 @@ final class GetCommand implements Subcommand {
   }
 
   private void writeFiles(
-      Backend backend, ImmutablePath content, String name, WorkFolder work, Bar bar)
+      Backend backend, ImmutablePath content, String name, WorkFolder work, ProgressDisplay bar)
       throws IOException {
     try (Opened<Entry> root = backend.open(content, Selection.ALL)) {
       if (work.isIntoDirectory()) {
         work.requireRoomFor(root.content(), name);
       }
-      long total = root.content() instanceof Entry.File file ? file.size() : Bar.UNKNOWN_TOTAL;
+      long total =
+          root.content() instanceof Entry.File file ? file.size() : ProgressDisplay.UNKNOWN_TOTAL;
       new TreeWriter(bytes -> advance(bar, bytes, total)).write(root.content(), work.freshOutput());
     }
   }
 
-  private void writeCar(Backend backend, ImmutablePath content, Path place, Bar bar)
+  private void writeCar(Backend backend, ImmutablePath content, Path place, ProgressDisplay bar)
       throws IOException {
     try (Opened<BlockStream> car = backend.car(content, Selection.ALL, false);
         WritableByteChannel out =
@@ -174,12 +175,12 @@ final class GetCommand implements Subcommand {
           .writeTo(
               block -> {
                 out.write(CarFraming.prefix(block));
-                advance(bar, out.write(block.data()), Bar.UNKNOWN_TOTAL);
+                advance(bar, out.write(block.data()), ProgressDisplay.UNKNOWN_TOTAL);
               });
     }
   }
 
-  private void advance(Bar bar, long bytes, long total) {
+  private void advance(ProgressDisplay bar, long bytes, long total) {
     done += bytes;
     bar.update(done, total);
   }

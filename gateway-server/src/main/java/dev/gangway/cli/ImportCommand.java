@@ -72,9 +72,11 @@ final class ImportCommand implements Subcommand {
       BlockStore store, Path file, int maxBlock, Terminal terminal) throws IOException {
     String name = isStandardInput(file) ? "standard input" : String.valueOf(file.getFileName());
     long size =
-        !isStandardInput(file) && Files.isRegularFile(file) ? Files.size(file) : Bar.UNKNOWN_TOTAL;
+        !isStandardInput(file) && Files.isRegularFile(file)
+            ? Files.size(file)
+            : ProgressDisplay.UNKNOWN_TOTAL;
     try (InputStream in = isStandardInput(file) ? terminal.in() : Files.newInputStream(file);
-        Bar bar = terminal.bar(name)) {
+        ProgressDisplay bar = terminal.bar(name)) {
       return store.importCar(name, new CarReader(bar.watch(in, size), maxBlock));
     }
   }

@@ -26,7 +26,7 @@ final class Publishing implements Closeable {
   void publish(BlockStore store, Import stored) throws IOException {
     if (bucket.isPresent()) {
       AtomicLong done = new AtomicLong();
-      try (Bar bar = terminal.bar("publish")) {
+      try (ProgressDisplay bar = terminal.bar("publish")) {
         new Publisher(bucket.get())
             .publish(
                 store.blocksOf(stored), bytes -> bar.update(done.addAndGet(bytes), stored.bytes()));

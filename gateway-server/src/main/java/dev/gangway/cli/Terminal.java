@@ -41,8 +41,8 @@ record Terminal(InputStream in, PrintWriter out, PrintWriter err, boolean intera
     message("gangway: " + line);
   }
 
-  Bar bar(String task) {
-    return new Bar(Utf8.printable(task), interactive);
+  ProgressDisplay bar(String task) {
+    return new ProgressDisplay(Utf8.printable(task), interactive);
   }
 
   static String count(long number, String noun) {

@@ -22,7 +22,7 @@ final class VerifyCommand implements Subcommand {
     }
     long blocks;
     try (BlockStore store = BlockStore.open(settings.get(Schema.DATA));
-        Bar bar = terminal.bar("verify")) {
+        ProgressDisplay bar = terminal.bar("verify")) {
       blocks =
           store.verify(
               bar,

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A progress bar on standard error. It shows only on a terminal, and only once a job proves slow.
  */
-final class Bar implements Meter, AutoCloseable {
+final class ProgressDisplay implements Meter, AutoCloseable {
   static final long UNKNOWN_TOTAL = -1;
 
   private static final long QUIET_NANOS = Duration.ofMillis(300).toNanos();
@@ -26,7 +26,7 @@ final class Bar implements Meter, AutoCloseable {
   private final long began = System.nanoTime();
   private @Nullable ProgressBar shown;
 
-  Bar(String task, boolean wanted) {
+  ProgressDisplay(String task, boolean wanted) {
     this.task =
         task.length() > TASK_WIDTH ? "…" + task.substring(task.length() - TASK_WIDTH + 1) : task;
     this.wanted = wanted;
