@@ -54,7 +54,8 @@ final class AddCommand implements Subcommand {
           : addTree(store, settings, terminal, bar);
     } catch (IOException e) {
       throw new IOException(
-          "nothing was stored in " + settings.get(Schema.DATA) + ": " + Causes.describe(e), e);
+          "nothing was stored in " + settings.get(Schema.DATA) + ": " + ErrorMessages.describe(e),
+          e);
     }
   }
 

@@ -89,7 +89,7 @@ final class GetCommand implements Subcommand {
       } catch (IOException | GatewayException e) {
         resumable = done > 0 || work.isResumed();
         throw new IOException(
-            Causes.describe(e)
+            ErrorMessages.describe(e)
                 + (resumable ? "; what has arrived is kept in " + work + " for the next try" : ""),
             e);
       }

@@ -60,7 +60,7 @@ final class ImportCommand implements Subcommand {
             report(shown, imported, terminal);
           }
         } catch (IOException | GatewayException e) {
-          terminal.error(Causes.describe(shown, e));
+          terminal.error(ErrorMessages.describe(shown, e));
           status = 1;
         }
       }

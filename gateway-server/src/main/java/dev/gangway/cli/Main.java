@@ -101,10 +101,10 @@ public final class Main {
       Settings settings = Settings.load(Flags.given(parsed), Flags.config(parsed), environment);
       return ((Subcommand) parsed.commandSpec().userObject()).run(settings, terminal);
     } catch (ConfigException e) {
-      terminal.error(Causes.describe(e));
+      terminal.error(ErrorMessages.describe(e));
       return MISUSED;
     } catch (IOException | GatewayException e) {
-      terminal.error(Causes.describe(e));
+      terminal.error(ErrorMessages.describe(e));
       return FAILED;
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

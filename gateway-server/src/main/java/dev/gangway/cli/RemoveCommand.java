@@ -49,7 +49,7 @@ final class RemoveCommand implements Subcommand {
                     + " list\"");
           }
         } catch (IllegalArgumentException e) {
-          problems.add(Causes.describe(e));
+          problems.add(ErrorMessages.describe(e));
         }
       }
       for (Import stored : imports) {

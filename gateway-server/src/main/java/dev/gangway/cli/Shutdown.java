@@ -15,7 +15,7 @@ final class Shutdown {
                   try {
                     resources.close();
                   } catch (IOException e) {
-                    terminal.error(Causes.describe(e));
+                    terminal.error(ErrorMessages.describe(e));
                   }
                 },
                 "gangway-shutdown"));

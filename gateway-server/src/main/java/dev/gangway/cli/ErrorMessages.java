@@ -6,8 +6,8 @@ import java.nio.file.NoSuchFileException;
 import java.util.Objects;
 
 /** Says why something failed. Java leaves the reason out of its commonest file errors. */
-final class Causes {
-  private Causes() {}
+final class ErrorMessages {
+  private ErrorMessages() {}
 
   static String describe(Exception failure) {
     if (failure instanceof NoSuchFileException e) {
