@@ -35,7 +35,7 @@ final class AddCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
-    try (Publishing publishing = new Publishing(settings, terminal);
+    try (BucketUpload publishing = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       Import stored = add(store, settings, terminal);
       publishing.publish(store, stored);

@@ -44,7 +44,7 @@ final class ImportCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
     int status = 0;
-    try (Publishing publishing = new Publishing(settings, terminal);
+    try (BucketUpload publishing = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       for (Path file : files) {
         String shown = isStandardInput(file) ? "standard input" : file.toString();
@@ -106,7 +106,7 @@ final class ImportCommand implements Subcommand {
   }
 
   private static void importRecord(
-      StoredRecords records, Path file, Publishing publishing, Terminal terminal)
+      StoredRecords records, Path file, BucketUpload publishing, Terminal terminal)
       throws IOException {
     String name = String.valueOf(file.getFileName()).split("[_.]", 2)[0];
     if (!(IpnsName.tryParse(name).orElse(null) instanceof IpnsName.Key key)) {

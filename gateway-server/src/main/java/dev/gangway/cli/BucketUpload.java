@@ -13,12 +13,12 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Publishes what a command has stored, if the settings name a shared store. */
-final class Publishing implements Closeable {
+final class BucketUpload implements Closeable {
 
   private final Optional<Bucket> bucket;
   private final Terminal terminal;
 
-  Publishing(Settings settings, Terminal terminal) {
+  BucketUpload(Settings settings, Terminal terminal) {
     this.bucket = SharedSchema.open(settings);
     this.terminal = terminal;
   }
