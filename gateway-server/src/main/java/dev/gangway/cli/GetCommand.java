@@ -69,7 +69,7 @@ final class GetCommand implements Subcommand {
             ? asked.root()
             : asked.segments().get(asked.segments().size() - 1);
     Path target = output != null ? place(output) : Path.of(name);
-    WorkFolder work = new WorkFolder(target);
+    DownloadFolder work = new DownloadFolder(target);
     boolean resumable = false;
     try (Closer resources = new Closer();
         ProgressDisplay bar = terminal.bar("get")) {
@@ -126,7 +126,7 @@ final class GetCommand implements Subcommand {
   }
 
   /** The store is read if there is one, and is not made if there is none. */
-  private static Node openNode(Settings settings, WorkFolder work, Closer resources)
+  private static Node openNode(Settings settings, DownloadFolder work, Closer resources)
       throws IOException {
     Path data = settings.get(Schema.DATA);
     BlockStore store = BlockStore.exists(data) ? resources.add(BlockStore.open(data)) : null;
@@ -151,7 +151,7 @@ final class GetCommand implements Subcommand {
   }
 
   private void writeFiles(
-      Backend backend, ImmutablePath content, String name, WorkFolder work, ProgressDisplay bar)
+      Backend backend, ImmutablePath content, String name, DownloadFolder work, ProgressDisplay bar)
       throws IOException {
     try (Opened<Entry> root = backend.open(content, Selection.ALL)) {
       if (work.isIntoDirectory()) {

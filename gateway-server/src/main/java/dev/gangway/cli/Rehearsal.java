@@ -61,7 +61,7 @@ final class Rehearsal {
         visit(content.resolve(rest));
       }
     } finally {
-      WorkFolder.delete(folder);
+      DownloadFolder.delete(folder);
     }
     System.exit(0);
   }

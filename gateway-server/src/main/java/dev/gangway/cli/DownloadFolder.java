@@ -17,14 +17,14 @@ import java.util.stream.Stream;
  * Where a download is put together. It holds the blocks fetched so far, from which a second run
  * resumes, and the output, which moves to its place only when it is whole.
  */
-final class WorkFolder {
+final class DownloadFolder {
   private final Path target;
   private final Path folder;
   private final boolean intoDirectory;
   private final boolean resumed;
 
   /** The target must be a directory, or not exist. */
-  WorkFolder(Path target) throws IOException {
+  DownloadFolder(Path target) throws IOException {
     this.target = target.toAbsolutePath();
     this.intoDirectory = Files.isDirectory(target);
     this.folder =
