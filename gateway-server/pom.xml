@@ -119,9 +119,9 @@
                 <argument>-Xmx256m</argument>
                 <argument>-cp</argument>
                 <argument>${project.build.directory}/gangway.jar</argument>
-                <argument>dev.gangway.cli.Rehearsal</argument>
+                <argument>dev.gangway.cli.TrainingRun</argument>
               </arguments>
-              <outputFile>${project.build.directory}/rehearsal.log</outputFile>
+              <outputFile>${project.build.directory}/training-run.log</outputFile>
               <successCodes>0,1</successCodes>
             </configuration>
           </execution>

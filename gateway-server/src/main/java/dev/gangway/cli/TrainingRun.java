@@ -29,11 +29,11 @@ import java.util.Optional;
  * build runs this to record the classes that are loaded in a class-data archive, which cuts the
  * time to start to less than half.
  */
-final class Rehearsal {
-  private Rehearsal() {}
+final class TrainingRun {
+  private TrainingRun() {}
 
   public static void main(String[] args) throws Exception {
-    Path folder = Files.createTempDirectory("gangway-rehearsal");
+    Path folder = Files.createTempDirectory("gangway-training");
     try (Closer resources = new Closer()) {
       Path site = Files.createDirectory(folder.resolve("site"));
       Files.writeString(site.resolve("page"), "<html>");
