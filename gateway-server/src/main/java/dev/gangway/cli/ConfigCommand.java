@@ -1,9 +1,9 @@
 package dev.gangway.cli;
 
 import dev.gangway.config.ConfigException;
-import dev.gangway.config.Conflicts;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
+import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -20,7 +20,7 @@ final class ConfigCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws ConfigException {
-    Conflicts.check(settings);
+    SettingConflicts.check(settings);
     terminal.out().print(settings.toToml());
     terminal.out().flush();
     return 0;

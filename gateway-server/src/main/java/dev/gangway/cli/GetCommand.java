@@ -7,9 +7,9 @@ import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.car.CarFraming;
 import dev.gangway.config.ConfigException;
-import dev.gangway.config.Conflicts;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
+import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.files.TreeWriter;
@@ -62,7 +62,7 @@ final class GetCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
-    Conflicts.check(settings);
+    SettingConflicts.check(settings);
     ContentPath asked = parse(path);
     String name =
         asked.segments().isEmpty()

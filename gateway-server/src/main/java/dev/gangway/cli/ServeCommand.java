@@ -2,9 +2,9 @@ package dev.gangway.cli;
 
 import dev.gangway.admin.AdminServer;
 import dev.gangway.config.ConfigException;
-import dev.gangway.config.Conflicts;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
+import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
 import dev.gangway.node.Closer;
 import dev.gangway.node.Station;
@@ -27,7 +27,7 @@ final class ServeCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal)
       throws IOException, ConfigException, InterruptedException {
-    Conflicts.check(settings);
+    SettingConflicts.check(settings);
     try (Closer resources = new Closer()) {
       CountDownLatch stopped = new CountDownLatch(1);
       resources.add(stopped::countDown);

@@ -3,8 +3,8 @@ package dev.gangway.config;
 import java.util.stream.Stream;
 
 /** Checks the settings that are each valid, but cannot go together. */
-public final class Conflicts {
-  private Conflicts() {}
+public final class SettingConflicts {
+  private SettingConflicts() {}
 
   public static void check(Settings settings) throws ConfigException {
     requireAtMost(settings, P2pSchema.LOW, P2pSchema.HIGH);
