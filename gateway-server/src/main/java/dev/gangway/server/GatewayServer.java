@@ -44,7 +44,7 @@ public final class GatewayServer {
     ServerConnector connector = Connectors.gateway(jetty, tls.map(Certificates::context));
     connector.setIdleTimeout(settings.get(LimitSchema.IDLE_TIMEOUT).toMillis());
 
-    Draining requests = new Draining(handler(settings, station, config));
+    GracefulShutdown requests = new GracefulShutdown(handler(settings, station, config));
     jetty.setHandler(requests);
     jetty.setErrorHandler(new PlainErrors());
     Optional<String> log = settings.find(OperationSchema.ACCESS_LOG);

@@ -14,10 +14,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Lets the responses that are under way finish when the server stops. */
-final class Draining extends GracefulHandler {
-  private static final Logger LOG = LoggerFactory.getLogger(Draining.class);
+final class GracefulShutdown extends GracefulHandler {
+  private static final Logger LOG = LoggerFactory.getLogger(GracefulShutdown.class);
 
-  Draining(Handler next) {
+  GracefulShutdown(Handler next) {
     super(next);
   }
 
