@@ -15,7 +15,7 @@ final class Wiring {
   static GatewayConfig.Builder gateway(Settings settings) {
     GatewayConfig.Builder config =
         GatewayConfig.builder()
-            .hangUps(HangUps::hasLeft)
+            .hangUps(ClientDisconnects::hasLeft)
             .serverTiming(settings.get(OperationSchema.SERVER_TIMING))
             .responseLimits(
                 new ResponseLimits(
