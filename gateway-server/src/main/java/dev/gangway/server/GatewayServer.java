@@ -70,7 +70,7 @@ public final class GatewayServer {
         .setHandler(new ServletContextHandler("/"));
   }
 
-  private static Tunnels handler(Settings settings, Station station, GatewayConfig config)
+  private static ConnectHandler handler(Settings settings, Station station, GatewayConfig config)
       throws IOException {
     ServletContextHandler context = new ServletContextHandler("/");
     context.getServletHandler().setDecodeAmbiguousURIs(true);
@@ -84,6 +84,6 @@ public final class GatewayServer {
     if (robots.isPresent()) {
       context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");
     }
-    return new Tunnels(hosts, context);
+    return new ConnectHandler(hosts, context);
   }
 }

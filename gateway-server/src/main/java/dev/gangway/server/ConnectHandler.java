@@ -20,12 +20,12 @@ import org.eclipse.jetty.util.Callback;
  * Lets a client that uses the gateway as its proxy {@code CONNECT} to the gateway's own hosts. The
  * tunnel leads nowhere: we just go on reading requests from the same connection.
  */
-final class Tunnels extends Handler.Wrapper {
+final class ConnectHandler extends Handler.Wrapper {
   private static final int HTTPS_PORT = 443;
 
   private final HostnameFilter hosts;
 
-  Tunnels(HostnameFilter hosts, Handler next) {
+  ConnectHandler(HostnameFilter hosts, Handler next) {
     super(next);
     this.hosts = hosts;
   }
