@@ -30,7 +30,7 @@ public final class Connectors {
     http.setRequestHeaderSize(16 << 10);
     http.setMaxResponseHeaderSize(128 << 10);
     http.setSendServerVersion(false);
-    http.addCustomizer(new VisibleCuts());
+    http.addCustomizer(new ForcedChunking());
     HttpConnectionFactory http1 = new HttpConnectionFactory(http);
     if (tls.isEmpty()) {
       return new ServerConnector(jetty, 1, -1, http1, new HTTP2CServerConnectionFactory(http));

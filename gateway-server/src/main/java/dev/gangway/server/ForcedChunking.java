@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Keeps a body of unknown length chunked when the client sends {@code Connection: close}. Jetty
  * would mark its end by closing, and then a response that we cut short would look complete.
  */
-final class VisibleCuts implements HttpConfiguration.Customizer {
+final class ForcedChunking implements HttpConfiguration.Customizer {
   @Override
   public Request customize(Request request, HttpFields.Mutable responseHeaders) {
     if (request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_1_1
