@@ -46,7 +46,7 @@ public final class GatewayServer {
 
     GracefulShutdown requests = new GracefulShutdown(handler(settings, station, config));
     jetty.setHandler(requests);
-    jetty.setErrorHandler(new PlainErrors());
+    jetty.setErrorHandler(new PlainErrorHandler());
     Optional<String> log = settings.find(OperationSchema.ACCESS_LOG);
     if (log.isPresent()) {
       jetty.setRequestLog(
