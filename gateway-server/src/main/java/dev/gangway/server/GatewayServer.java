@@ -10,7 +10,7 @@ import dev.gangway.node.Station;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
-import dev.gangway.tls.Certificates;
+import dev.gangway.tls.ReloadingCertificate;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.DispatcherType;
 import java.io.IOException;
@@ -40,8 +40,8 @@ public final class GatewayServer {
     threads.setName("gangway");
     threads.setStopTimeout(1000);
     Server jetty = new Server(threads);
-    Optional<Certificates> tls = Certificates.of(settings).map(resources::add);
-    ServerConnector connector = Connectors.gateway(jetty, tls.map(Certificates::context));
+    Optional<ReloadingCertificate> tls = ReloadingCertificate.of(settings).map(resources::add);
+    ServerConnector connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
     connector.setIdleTimeout(settings.get(LimitSchema.IDLE_TIMEOUT).toMillis());
 
     GracefulShutdown requests = new GracefulShutdown(handler(settings, station, config));

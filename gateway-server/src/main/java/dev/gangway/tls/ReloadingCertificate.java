@@ -21,8 +21,8 @@ import org.slf4j.LoggerFactory;
  * The TLS certificate in use. When its files change it is replaced, unless the new ones are
  * unusable.
  */
-public final class Certificates implements Closeable {
-  private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
+public final class ReloadingCertificate implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(ReloadingCertificate.class);
 
   private final PemFiles files;
   private final SslContextFactory.Server context = new SslContextFactory.Server();
@@ -31,7 +31,7 @@ public final class Certificates implements Closeable {
   private List<Optional<FileStamp>> seen;
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
-  private Certificates(PemFiles files) throws IOException {
+  private ReloadingCertificate(PemFiles files) throws IOException {
     this.files = files;
     this.seen = stamps(files);
     context.setKeyStore(files.load());
@@ -39,14 +39,15 @@ public final class Certificates implements Closeable {
     watcher.scheduleWithFixedDelay(this::reloadIfChanged, 1, 1, TimeUnit.SECONDS);
   }
 
-  public static Optional<Certificates> of(Settings settings) throws IOException {
+  public static Optional<ReloadingCertificate> of(Settings settings) throws IOException {
     Optional<Path> certificate = settings.find(OperationSchema.TLS_CERT);
     Optional<Path> key = settings.find(OperationSchema.TLS_KEY);
 
     return certificate.isEmpty()
         ? Optional.empty()
         : Optional.of(
-            new Certificates(new PemFiles(certificate.get(), key.orElse(certificate.get()))));
+            new ReloadingCertificate(
+                new PemFiles(certificate.get(), key.orElse(certificate.get()))));
   }
 
   public SslContextFactory.Server context() {
