@@ -7,7 +7,7 @@ import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Chromium;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
@@ -21,18 +21,18 @@ class AdminInBrowserTest {
   private static final Dags DAGS = new Dags();
   private static final Cid SITE = DAGS.directory(Map.of("index.html", DAGS.text("<p>hostile")));
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @Test
   void theStatusPageLoadsButAServedSiteCannotCallTheApi() throws Exception {
-    Client admin = SCENE.origin().admin();
+    Client admin = TESTBED.origin().admin();
     String adminUrl = "http://127.0.0.1:" + admin.port();
     admin.send("POST", "/api/bans?kind=client&target=192.0.2.1&reason=%3Cb%3Ebold").expect(200);
     ChromeDriver browser = Chromium.start();
-    SCENE.keep(browser::quit);
+    TESTBED.keep(browser::quit);
 
     for (String host : List.of("127.0.0.1", "localhost")) {
-      browser.get("http://" + host + ":" + SCENE.origin().port() + "/ipfs/" + SITE + "/");
+      browser.get("http://" + host + ":" + TESTBED.origin().port() + "/ipfs/" + SITE + "/");
       Object read =
           browser.executeAsyncScript(
               """

@@ -10,7 +10,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Pems;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.unixfs.Profile;
 import java.nio.file.Files;
@@ -28,7 +28,7 @@ class TlsTest {
   private static final byte[] CONTENT = Dags.random(1, 3 << 20);
   private static final Cid FILE = DAGS.file(CONTENT, Profile.UNIXFS_V0_2015);
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @TempDir Path temp;
 
@@ -52,8 +52,8 @@ class TlsTest {
   void everyFormOfKeyWorksAndARenewalIsTakenUpUnlessItIsBroken() throws Exception {
     Pems used = Pems.make(temp, "used", "genpkey -algorithm ed25519");
     Daemon server =
-        SCENE.keep(
-            SCENE.stocked().serve("--tls-cert", used.certificate(), "--tls-key", used.key()));
+        TESTBED.keep(
+            TESTBED.stocked().serve("--tls-cert", used.certificate(), "--tls-key", used.key()));
     assertThat(version(server, used)).isEqualTo("2");
     for (String makeKey : List.of("genrsa -traditional 2048", "ecparam -genkey -name prime256v1")) {
       Pems renewed = Pems.make(temp, "renewed", makeKey);
@@ -74,10 +74,10 @@ class TlsTest {
   @Test
   void aClientThatLeavesIsNoticedUnderTlsToo() throws Exception {
     Pems pems = Pems.make(temp, "own", "genrsa 2048");
-    Upstream upstream = SCENE.upstream(Upstream.SILENT);
+    Upstream upstream = TESTBED.upstream(Upstream.SILENT);
     Daemon server =
-        SCENE.keep(
-            SCENE
+        TESTBED.keep(
+            TESTBED
                 .empty()
                 .fetching(
                     "--upstream",
@@ -114,9 +114,9 @@ class TlsTest {
         Files.writeString(temp.resolve("hosts.toml"), "[hosts.localhost]\nsubdomains = false");
     String url =
         "https://localhost:"
-            + SCENE
+            + TESTBED
                 .keep(
-                    SCENE
+                    TESTBED
                         .stocked()
                         .serve(
                             "--tls-cert",
@@ -128,7 +128,7 @@ class TlsTest {
                             "--config",
                             settings))
                 .port();
-    SCENE.gateway("--upstream", url).get("/ipfs/" + FILE).expect(504).expectText("TLS failed");
+    TESTBED.gateway("--upstream", url).get("/ipfs/" + FILE).expect(504).expectText("TLS failed");
 
     Path trust = temp.resolve("trust.p12");
     new Command(
@@ -146,7 +146,7 @@ class TlsTest {
         .ok();
     for (String mode : List.of("block", "car")) {
       Command serve =
-          SCENE
+          TESTBED
               .empty()
               .command(
                   "serve",
@@ -163,7 +163,7 @@ class TlsTest {
                   "-Djavax.net.ssl.trustStore="
                       + trust
                       + " -Djavax.net.ssl.trustStorePassword=secret");
-      SCENE
+      TESTBED
           .keep(Gangway.start(serve))
           .client()
           .get("/ipfs/" + FILE)

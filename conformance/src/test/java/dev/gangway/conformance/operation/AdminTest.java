@@ -8,7 +8,7 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -19,14 +19,14 @@ class AdminTest {
   private static final Cid FILE = DAGS.file(Dags.random(1, 250));
   private static final String PATH = "/ipfs/" + FILE;
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @Test
   void otherSitesAndOtherNamesAreRefused() {
-    Client admin = SCENE.origin().admin();
+    Client admin = TESTBED.origin().admin();
     for (String header :
         List.of(
-            "Origin: http://127.0.0.1:" + SCENE.origin().port(),
+            "Origin: http://127.0.0.1:" + TESTBED.origin().port(),
             "Origin: null",
             "Host: rebound.test:" + admin.port(),
             "Host: a.ipfs.localhost:" + admin.port(),
@@ -39,15 +39,15 @@ class AdminTest {
         .get("/api/blocklist", "Origin: http://127.0.0.1:" + admin.port())
         .expect(200)
         .expectText("[]");
-    SCENE.origin().client().get("/metrics").expect(404);
+    TESTBED.origin().client().get("/metrics").expect(404);
   }
 
   @Test
   void beyondLoopbackItNeedsATokenAndThenAsksForIt() throws Exception {
-    Gangway gangway = SCENE.empty();
+    Gangway gangway = TESTBED.empty();
     assertThat(gangway.run("serve", "--offline", "--admin", "0.0.0.0:0").err())
         .contains("needs a token");
-    Client admin = SCENE.keep(gangway.serve("--admin-token", "secret")).admin();
+    Client admin = TESTBED.keep(gangway.serve("--admin-token", "secret")).admin();
     admin.get("/health").expect(200);
     admin.get("/metrics", "Authorization: Bearer secreT").expect(401);
     admin.get("/metrics", "Authorization: Basic bWU6c2VjcmV0").expect(200);
@@ -57,10 +57,10 @@ class AdminTest {
 
   @Test
   void metricsCountRequestsAndSourcesUnderBoundedLabelsAndReadinessSaysWhy() throws Exception {
-    Upstream upstream = SCENE.upstream(Upstream.HONEST);
+    Upstream upstream = TESTBED.upstream(Upstream.HONEST);
     Daemon server =
-        SCENE.keep(
-            SCENE.empty().fetching("--upstream", upstream.url(), "--metrics-label", "localhost"));
+        TESTBED.keep(
+            TESTBED.empty().fetching("--upstream", upstream.url(), "--metrics-label", "localhost"));
     assertThat(server.client().get(PATH, "Host: stranger").header("Server-Timing"))
         .matches("host;dur=[\\d.]+, path;dur=[\\d.]+");
     server.client().get("/?format=raw", "Host: " + FILE + ".ipfs.localhost").expect(200);
@@ -84,9 +84,9 @@ class AdminTest {
 
   @Test
   void changesTakeEffectAtOnceAndOutlastACrash() throws Exception {
-    Upstream added = SCENE.upstream(Upstream.HONEST);
-    Gangway gangway = SCENE.empty();
-    Daemon first = SCENE.keep(gangway.fetching("--upstream", "http://127.0.0.1:9"));
+    Upstream added = TESTBED.upstream(Upstream.HONEST);
+    Gangway gangway = TESTBED.empty();
+    Daemon first = TESTBED.keep(gangway.fetching("--upstream", "http://127.0.0.1:9"));
     assertThat(gangway.run("peers", "add", added.url() + "/").ok()).isEqualTo(added.url());
     assertThat(gangway.run("peers", "probe", added.url()).ok()).contains("answered in");
     gangway.run("peers", "ban", "--client", "192.0.2.0/24", "--reason", "a&b").ok();
@@ -102,7 +102,7 @@ class AdminTest {
     first.admin().send("DELETE", "/api/peers?id=http://127.0.0.1:9").expect(409);
     first.close();
 
-    Daemon second = SCENE.keep(gangway.fetching("--upstream", "http://127.0.0.1:9"));
+    Daemon second = TESTBED.keep(gangway.fetching("--upstream", "http://127.0.0.1:9"));
     Client admin = second.admin();
     admin.get("/api/limits").expectText("\"upload\":5242880");
     second.client().get(PATH, "X-Forwarded-For: 192.0.2.7").expect(403);

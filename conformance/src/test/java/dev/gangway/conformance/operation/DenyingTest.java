@@ -13,7 +13,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,7 +40,7 @@ class DenyingTest {
   private static final Cid ROOT = DAGS.directory(Map.of("a", GOOD, "folder", FOLDER));
   private static final Cid WRAPPER = DAGS.directory(Map.of("root", ROOT, "inline", INLINE));
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @TempDir Path temp;
 
@@ -61,11 +61,11 @@ class DenyingTest {
   @ParameterizedTest
   @ValueSource(strings = {"car", "block"})
   void aDeniedBlockLeavesByNoRouteAndIsNeitherAskedForNorCached(String mode) throws Exception {
-    Upstream upstream = SCENE.upstream(Upstream.HONEST);
-    Gangway gangway = SCENE.empty();
+    Upstream upstream = TESTBED.upstream(Upstream.HONEST);
+    Gangway gangway = TESTBED.empty();
     Cid leaf = DAGS.leaves(FILE).get(7);
     Client client =
-        SCENE
+        TESTBED
             .keep(
                 gangway.fetching(
                     "--upstream",
@@ -109,9 +109,9 @@ class DenyingTest {
   @Test
   void aDeniedPathOrNameIsKeptOutOfArchivesWrappersAndChains() throws Exception {
     Client client =
-        SCENE
+        TESTBED
             .keep(
-                SCENE
+                TESTBED
                     .stocked()
                     .serve(
                         "--denylist",
@@ -144,7 +144,7 @@ class DenyingTest {
 
   @Test
   void anyEditTakesEffectOnHotContent() throws Exception {
-    Daemon server = SCENE.keep(SCENE.stocked().serve("--denylist", temp));
+    Daemon server = TESTBED.keep(TESTBED.stocked().serve("--denylist", temp));
     Callable<Integer> status = () -> server.client().get("/ipfs/" + GOOD).status();
     assertThat(status.call()).isEqualTo(200);
     Files.write(temp.resolve("a.deny"), ("/ipfs/" + GOOD + "\r\n\r\noops\r\n").getBytes(UTF_16));
@@ -161,7 +161,7 @@ class DenyingTest {
   @Test
   void aListAtAUrlIsPolledAndItsLastGoodCopyOutlastsItsServer() throws Exception {
     Upstream host =
-        SCENE.upstream(
+        TESTBED.upstream(
             call -> {
               byte[] rules = ("/ipfs/" + INLINE).getBytes(UTF_8);
               if (call.header("If-None-Match").equals("\"1\"")) {
@@ -171,16 +171,16 @@ class DenyingTest {
                 call.write(rules, rules.length);
               }
             });
-    Gangway gangway = SCENE.empty();
+    Gangway gangway = TESTBED.empty();
     Object[] flags = {
       "--upstream",
-      SCENE.origin().url(),
+      TESTBED.origin().url(),
       "--denylist",
       host.url() + "/list.deny?key=hidden",
       "--denylist-poll",
       "100ms"
     };
-    Daemon first = SCENE.keep(gangway.fetching(flags));
+    Daemon first = TESTBED.keep(gangway.fetching(flags));
     first.client().get("/ipfs/" + INLINE).expect(410);
     Await.until(
         "it asks on condition",
@@ -189,7 +189,7 @@ class DenyingTest {
     first.close();
 
     host.follow(call -> call.send("<h1>Moved</h1>".getBytes(UTF_8)));
-    Daemon second = SCENE.keep(gangway.fetching(flags));
+    Daemon second = TESTBED.keep(gangway.fetching(flags));
     Await.until(
         "it is reported",
         () ->
@@ -203,9 +203,9 @@ class DenyingTest {
 
   @Test
   void anAllowlistServesOnlyItsRootsAndNamesAndFetchesNothingElse() throws Exception {
-    Upstream upstream = SCENE.upstream(Upstream.HONEST);
+    Upstream upstream = TESTBED.upstream(Upstream.HONEST);
     Client client =
-        SCENE.gateway(
+        TESTBED.gateway(
             "--upstream",
             upstream.url(),
             "--allowlist",
@@ -234,11 +234,11 @@ class DenyingTest {
 
   @Test
   void onlyImportedContentIsServedAndRobotsAreTold() throws Exception {
-    Upstream upstream = SCENE.upstream(Upstream.HONEST);
-    Gangway gangway = SCENE.empty();
+    Upstream upstream = TESTBED.upstream(Upstream.HONEST);
+    Gangway gangway = TESTBED.empty();
     gangway.importCar(DAGS.carOf(List.of(GOOD))).ok();
     Client client =
-        SCENE
+        TESTBED
             .keep(
                 gangway.fetching(
                     "--upstream",
@@ -257,7 +257,7 @@ class DenyingTest {
   @Test
   void aListThatIsNotThereStopsTheStart() throws IOException {
     Command.Result result =
-        SCENE
+        TESTBED
             .empty()
             .run(
                 "serve",

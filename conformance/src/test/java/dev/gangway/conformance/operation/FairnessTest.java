@@ -9,7 +9,7 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.unixfs.Profile;
 import java.io.IOException;
@@ -28,10 +28,10 @@ class FairnessTest {
   private static final String LARGE =
       "/ipfs/" + DAGS.file(Dags.random(1, 24 << 20), Profile.UNIXFS_V1_2025);
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private static Socket begin(Client client, String target, String address) throws IOException {
-    Socket socket = SCENE.keep(client.connect());
+    Socket socket = TESTBED.keep(client.connect());
     socket
         .getOutputStream()
         .write(
@@ -47,11 +47,11 @@ class FairnessTest {
   @Test
   void missesCannotStarveHits() throws Exception {
     Daemon server =
-        SCENE.keep(
-            SCENE
+        TESTBED.keep(
+            TESTBED
                 .stocked()
                 .fetching(
-                    "--upstream", SCENE.upstream(Upstream.SILENT).url(), "--max-requests", 4));
+                    "--upstream", TESTBED.upstream(Upstream.SILENT).url(), "--max-requests", 4));
     begin(server.client(), "/ipfs/" + Dags.absent("1"), "192.0.2.1");
     begin(server.client(), "/ipfs/" + Dags.absent("2"), "192.0.2.1");
     Await.until("both wait", () -> status(server, "waiting") == 2);
@@ -66,7 +66,7 @@ class FairnessTest {
 
   @Test
   void aClientThatKeepsPassingItsRateIsBannedWithItsSlash64AndNobodyElse() throws Exception {
-    Daemon server = SCENE.keep(SCENE.stocked().serve("--client-rate", 1, "--client-burst", 3));
+    Daemon server = TESTBED.keep(TESTBED.stocked().serve("--client-rate", 1, "--client-burst", 3));
     List<Response> responses =
         IntStream.range(0, 300)
             .mapToObj(i -> server.client().get(SMALL, "X-Forwarded-For: 2001:db8::" + i))
@@ -86,8 +86,8 @@ class FairnessTest {
   @Test
   void aClientHasOnlySoManyRequestsAndOneThatStopsReadingLosesThem() throws Exception {
     Daemon server =
-        SCENE.keep(
-            SCENE
+        TESTBED.keep(
+            TESTBED
                 .stocked()
                 .serve("--client-requests", 1, "--client-ban", 0, "--idle-timeout", "3s"));
     assertThat(begin(server.client(), LARGE, "192.0.2.1").getInputStream().read()).isEqualTo('H');
@@ -101,8 +101,8 @@ class FairnessTest {
   @Test
   void aClientThatReadsTooSlowlyIsCutOff() throws Exception {
     Daemon server =
-        SCENE.keep(
-            SCENE
+        TESTBED.keep(
+            TESTBED
                 .stocked()
                 .serve(
                     "--idle-timeout",
@@ -118,8 +118,10 @@ class FairnessTest {
   @Test
   void aRateHoldsAResponseBackUntilItIsLifted() throws Exception {
     Daemon server =
-        SCENE.keep(
-            SCENE.empty().fetching("--upstream", SCENE.origin().url(), "--upload-rate", "2KiB/s"));
+        TESTBED.keep(
+            TESTBED
+                .empty()
+                .fetching("--upstream", TESTBED.origin().url(), "--upload-rate", "2KiB/s"));
     Future<Response> response = CompletableFuture.supplyAsync(() -> server.client().get(LARGE));
     Callable<Double> sent = () -> server.admin().get("/api/bandwidth").json().number("toClients");
     Await.until("some has been sent", () -> sent.call() > 2048);
@@ -131,9 +133,9 @@ class FairnessTest {
   @Test
   void sizesAreCapped() throws Exception {
     Client client =
-        SCENE
+        TESTBED
             .keep(
-                SCENE
+                TESTBED
                     .stocked()
                     .serve("--max-response-size", "3MiB", "--max-range-file-size", "1MiB"))
             .client();

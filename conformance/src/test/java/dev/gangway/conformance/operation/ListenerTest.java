@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
 import dev.gangway.unixfs.Profile;
@@ -33,13 +33,13 @@ class ListenerTest {
   private static final byte[] CONTENT = Dags.random(1, 24 << 20);
   private static final String LARGE = "/ipfs/" + DAGS.file(CONTENT, Profile.UNIXFS_V1_2025);
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @TempDir Path temp;
 
   @Test
   void onSigtermResponsesFinishAndNoMoreBegin() throws Exception {
-    Daemon server = SCENE.keep(SCENE.stocked().serve());
+    Daemon server = TESTBED.keep(TESTBED.stocked().serve());
     try (InputStream body = URI.create(server.url() + LARGE).toURL().openStream()) {
       server.process().destroy();
       Await.until("it is no longer ready", () -> server.admin().get("/ready").status() == 503);
@@ -53,10 +53,10 @@ class ListenerTest {
 
   @Test
   void http2WorksInTheClearAndAResetEndsAFetch() throws Exception {
-    Upstream upstream = SCENE.upstream(Upstream.SILENT);
+    Upstream upstream = TESTBED.upstream(Upstream.SILENT);
     Daemon server =
-        SCENE.keep(
-            SCENE
+        TESTBED.keep(
+            TESTBED
                 .stocked()
                 .fetching(
                     "--upstream",
@@ -89,7 +89,7 @@ class ListenerTest {
   void eachRequestIsOneLineOfTheAccessLogWhateverItHolds(String format) throws Exception {
     Path log = temp.resolve("access.log");
     Daemon server =
-        SCENE.keep(SCENE.stocked().serve("--access-log", log, "--access-log-format", format));
+        TESTBED.keep(TESTBED.stocked().serve("--access-log", log, "--access-log-format", format));
     server
         .client()
         .get("/ipfs/bafkqaaa?a=\"%0a", "X-Forwarded-For: 192.0.2.9", "User-Agent: \"quoted\"")

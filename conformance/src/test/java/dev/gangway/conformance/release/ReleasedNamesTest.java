@@ -13,7 +13,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ class ReleasedNamesTest {
   private static final Pattern FLAG =
       Pattern.compile("(?m)^ {2,6}(?:(-\\w), )?--(\\[no-])?([\\w-]+)");
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private final Set<String> names = new TreeSet<>();
 
@@ -67,7 +67,7 @@ class ReleasedNamesTest {
     addFlags("gangway", help);
     for (String command : matches("(?m)^  ([a-z]+)  ", help.substring(help.indexOf("Commands:")))) {
       names.add("command " + command);
-      addFlags(command, SCENE.empty().run(command, "--help").ok());
+      addFlags(command, TESTBED.empty().run(command, "--help").ok());
     }
   }
 
@@ -86,7 +86,7 @@ class ReleasedNamesTest {
   private void findSettings() throws IOException {
     Path file =
         Files.writeString(
-            SCENE.folder().resolve("gangway.toml"),
+            TESTBED.folder().resolve("gangway.toml"),
             """
             [hosts."a.example"]
             paths = ["/ipfs"]
@@ -96,7 +96,7 @@ class ReleasedNamesTest {
             trustless-only = true
             """);
     String[] tables =
-        SCENE
+        TESTBED
             .empty()
             .command("config")
             .env("GANGWAY_CONFIG", file)
@@ -112,12 +112,12 @@ class ReleasedNamesTest {
    * The server has a peer with a ledger, a client, a ban and an alert, so that no list is empty.
    */
   private void findRoutesAndMetrics() throws Exception {
-    Path log = SCENE.folder().resolve("access.log");
-    Path list = Files.createFile(SCENE.folder().resolve("list.deny"));
-    Gangway gangway = SCENE.stocked();
-    String upstream = SCENE.origin().url();
+    Path log = TESTBED.folder().resolve("access.log");
+    Path list = Files.createFile(TESTBED.folder().resolve("list.deny"));
+    Gangway gangway = TESTBED.stocked();
+    String upstream = TESTBED.origin().url();
     Daemon server =
-        SCENE.keep(
+        TESTBED.keep(
             gangway.fetching(
                 "--upstream",
                 "http://127.0.0.1:9",
@@ -131,7 +131,7 @@ class ReleasedNamesTest {
                 list));
     Client admin = server.admin();
     Files.delete(list);
-    SCENE.gateway("--peer", server.multiaddr()).get("/ipfs/" + FOLDER + "/a").expect(200);
+    TESTBED.gateway("--peer", server.multiaddr()).get("/ipfs/" + FOLDER + "/a").expect(200);
     addKeys(
         "listing", server.client().get("/ipfs/" + FOLDER + "/?listing=json").expect(200).text());
     Await.until(

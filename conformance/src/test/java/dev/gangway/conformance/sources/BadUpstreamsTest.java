@@ -22,7 +22,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.Varint;
@@ -42,7 +42,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class BadUpstreamsTest {
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private static final Map<String, Upstream.Script> FAULTS =
       Map.of(
@@ -91,8 +91,8 @@ class BadUpstreamsTest {
   @ParameterizedTest
   @MethodSource("faults")
   void theClientSeesNoFaultBesideAnHonestUpstream(String fault, String mode) throws Exception {
-    Upstream bad = SCENE.upstream(FAULTS.get(fault));
-    Client client = SCENE.gatewayTo(mode, bad, SCENE.upstream(HONEST));
+    Upstream bad = TESTBED.upstream(FAULTS.get(fault));
+    Client client = TESTBED.gatewayTo(mode, bad, TESTBED.upstream(HONEST));
     client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
     assertThat(bad.calls()).isNotEmpty();
     Await.until("it has been cut off", () -> bad.active() == 0);
@@ -104,10 +104,11 @@ class BadUpstreamsTest {
   void aLiarAloneGetsNoWrongByteThroughAndStaysBannedOverARestart(String mode) throws Exception {
     String late = DAGS.leaves(LARGE_FILE).get(50).toString();
     Upstream liar =
-        SCENE.upstream(
+        TESTBED.upstream(
             call -> (call.wantsCar() || call.target().contains(late) ? LIAR : HONEST).answer(call));
-    Gangway gangway = SCENE.empty();
-    Daemon server = SCENE.keep(gangway.fetching("--upstream", liar.url(), "--upstream-mode", mode));
+    Gangway gangway = TESTBED.empty();
+    Daemon server =
+        TESTBED.keep(gangway.fetching("--upstream", liar.url(), "--upstream-mode", mode));
 
     Response cut = server.client().get(path(LARGE_FILE));
     assertThat(cut.isWhole()).isFalse();
@@ -115,7 +116,7 @@ class BadUpstreamsTest {
     server.stop();
 
     liar.calls().clear();
-    SCENE
+    TESTBED
         .keep(gangway.fetching("--upstream", liar.url()))
         .client()
         .get(path(PAGE))
@@ -128,7 +129,7 @@ class BadUpstreamsTest {
   @CsvSource({"false", "true"})
   void aStreamThatIsCutEveryThreeMibResumesWhereItBroke(boolean looksWhole) throws Exception {
     Upstream upstream =
-        SCENE.upstream(
+        TESTBED.upstream(
             call -> {
               byte[] body = call.honest();
               if (looksWhole) {
@@ -137,7 +138,7 @@ class BadUpstreamsTest {
                 call.sendPart(body, 3 << 20, Upstream.Call::cut);
               }
             });
-    SCENE.gatewayTo("car", upstream).get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
+    TESTBED.gatewayTo("car", upstream).get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
     assertThat(upstream.bytesSent()).isLessThan(LARGE.length * 5L / 4);
     assertThat(upstream.calls()).hasSizeBetween(7, 10);
   }
@@ -146,7 +147,7 @@ class BadUpstreamsTest {
   @ValueSource(strings = {"repeats", "reverses", "shuffles", "406", "404", "raw"})
   void anyKindOfCarOrNoneWillDo(String habit) throws Exception {
     Upstream upstream =
-        SCENE.upstream(
+        TESTBED.upstream(
             call -> {
               if (!call.wantsCar()) {
                 HONEST.answer(call);
@@ -164,7 +165,7 @@ class BadUpstreamsTest {
                 call.send(DAGS.carOf(blocks));
               }
             });
-    Client client = SCENE.gatewayTo("car", upstream);
+    Client client = TESTBED.gatewayTo("car", upstream);
     client.get(path(SPARSE_FILE)).expect(200).expectBody(SPARSE);
     client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
     assertThat(client.get(path(SITE) + "?format=car&car-dups=y").carBlocks())
@@ -176,8 +177,8 @@ class BadUpstreamsTest {
   @CsvSource({"429, car", "503, block"})
   void retryAfterPausesTheUpstreamAndClientsGetTheWaitThatIsLeft(int status, String mode)
       throws Exception {
-    Upstream upstream = SCENE.upstream(call -> call.sendStatus(status, "Retry-After: 40"));
-    Client client = SCENE.gatewayTo(mode, upstream);
+    Upstream upstream = TESTBED.upstream(call -> call.sendStatus(status, "Retry-After: 40"));
+    Client client = TESTBED.gatewayTo(mode, upstream);
     for (int i = 0; i < 10; i++) {
       assertThat(
               Integer.parseInt(
@@ -189,13 +190,13 @@ class BadUpstreamsTest {
 
   @Test
   void onePassingErrorDoesNotEndCarModeAndARefusalIsNoAbsence() throws Exception {
-    Upstream upstream = SCENE.upstream(HONEST);
+    Upstream upstream = TESTBED.upstream(HONEST);
     upstream.follow(
         call -> {
           upstream.follow(HONEST);
           call.sendStatus(502);
         });
-    Client client = SCENE.gatewayTo("car", upstream);
+    Client client = TESTBED.gatewayTo("car", upstream);
     client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
     assertThat(upstream.calls()).hasSize(2);
     upstream.follow(call -> call.sendStatus(401));
@@ -204,8 +205,8 @@ class BadUpstreamsTest {
 
   @Test
   void aTimeOutSaysWhatStalledAndWhoWasAsked() throws Exception {
-    Upstream upstream = SCENE.upstream(SILENT);
-    SCENE
+    Upstream upstream = TESTBED.upstream(SILENT);
+    TESTBED
         .gateway("--upstream", upstream.url(), "--stall-timeout", "1s")
         .get(path(PAGE))
         .expect(504)

@@ -14,8 +14,8 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Scene;
 import dev.gangway.conformance.harness.ScriptedPeer;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Json;
 import dev.gangway.p2p.bitswap.Want;
 import java.io.IOException;
@@ -32,22 +32,22 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class BitswapServerTest {
   private static final String ANY_PORT = "/ip4/127.0.0.1/tcp/0";
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private static Want want(Cid cid, Want.Type type, int priority) {
     return new Want(cid, type, priority, true);
   }
 
   private static ScriptedPeer listener() throws IOException {
-    return SCENE.keep(new ScriptedPeer((message, back) -> {}));
+    return TESTBED.keep(new ScriptedPeer((message, back) -> {}));
   }
 
   @Test
   void wantsAreAnsweredByPrioritySmallBlocksStandForHavesAndLateBlocksAreSent() throws Exception {
     List<Cid> leaves = DAGS.leaves(LARGE_FILE);
-    Gangway gangway = SCENE.empty();
+    Gangway gangway = TESTBED.empty();
     gangway.importCar(DAGS.carOf(List.of(PAGE, leaves.get(0), leaves.get(1), leaves.get(2)))).ok();
-    Daemon server = SCENE.keep(gangway.serve("--p2p-listen", ANY_PORT));
+    Daemon server = TESTBED.keep(gangway.serve("--p2p-listen", ANY_PORT));
     ScriptedPeer peer = listener();
     peer.send(
         server.multiaddr(),
@@ -73,9 +73,9 @@ class BitswapServerTest {
 
   @Test
   void aGreedyPeerThatStopsReadingHoldsUpNoModestOneAndItsWantsAreCapped() throws Exception {
-    Daemon server = SCENE.keep(SCENE.stocked().serve("--p2p-listen", ANY_PORT));
+    Daemon server = TESTBED.keep(TESTBED.stocked().serve("--p2p-listen", ANY_PORT));
     CountDownLatch never = new CountDownLatch(1);
-    ScriptedPeer greedy = SCENE.keep(new ScriptedPeer((message, back) -> never.await()));
+    ScriptedPeer greedy = TESTBED.keep(new ScriptedPeer((message, back) -> never.await()));
     greedy.send(
         server.multiaddr(),
         Stream.concat(
@@ -103,15 +103,15 @@ class BitswapServerTest {
   @Test
   void anAllowlistLetsPeersHaveOnlyItsRootsAndWhatTheyLeadTo() throws Exception {
     Daemon server =
-        SCENE.keep(
-            SCENE
+        TESTBED.keep(
+            TESTBED
                 .stocked()
                 .serve(
                     "--p2p-listen",
                     ANY_PORT,
                     "--allowlist",
-                    Files.writeString(SCENE.folder().resolve("list"), SMALL_FILE.toString())));
-    Client client = SCENE.gateway("--peer", server.multiaddr());
+                    Files.writeString(TESTBED.folder().resolve("list"), SMALL_FILE.toString())));
+    Client client = TESTBED.gateway("--peer", server.multiaddr());
     client.get(path(SMALL_FILE)).expect(200).expectBody(SMALL);
     client.get(path(PAGE)).expect(404);
   }

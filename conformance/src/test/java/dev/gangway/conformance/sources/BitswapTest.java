@@ -19,8 +19,8 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Listener;
-import dev.gangway.conformance.harness.Scene;
 import dev.gangway.conformance.harness.ScriptedPeer;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
 import dev.gangway.p2p.bitswap.BitswapMessage;
@@ -40,10 +40,10 @@ class BitswapTest {
   private static final ScriptedPeer.Script HONEST =
       ScriptedPeer.claimingAll(cid -> List.of(DAGS.get(cid)));
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private static ScriptedPeer peer(ScriptedPeer.Script script) throws IOException {
-    return SCENE.keep(new ScriptedPeer(script));
+    return TESTBED.keep(new ScriptedPeer(script));
   }
 
   @Test
@@ -57,7 +57,7 @@ class BitswapTest {
                     new BitswapMessage(
                         List.of(), false, List.of(), Map.of(message.wants().get(0).cid(), false))));
     Client client =
-        SCENE.gateway(
+        TESTBED.gateway(
             "--peer",
             holders.get(0).address(),
             "--peer",
@@ -79,9 +79,9 @@ class BitswapTest {
         peer(
             ScriptedPeer.claimingAll(
                 cid -> List.of(Block.of(Multicodec.RAW, UTF_8.encode("wrong")))));
-    Upstream router = routerAfter(liar, RoutingTest.record(SCENE.origin().url()));
+    Upstream router = routerAfter(liar, RoutingTest.record(TESTBED.origin().url()));
     Daemon server =
-        SCENE.keep(SCENE.empty().fetching("--peer", liar.address(), "--router", router.url()));
+        TESTBED.keep(TESTBED.empty().fetching("--peer", liar.address(), "--router", router.url()));
     Await.until("it is connected", () -> liar.connections() == 1);
     server.client().get(path(SMALL_FILE)).expect(200).expectBody(SMALL);
     Await.until("it is banned", () -> server.admin().get("/api/bans").text().contains(liar.id()));
@@ -94,7 +94,7 @@ class BitswapTest {
     ScriptedPeer honest = peer(HONEST);
     AtomicInteger stalled = new AtomicInteger();
     Listener tarPit =
-        SCENE.keep(
+        TESTBED.keep(
             new Listener(
                 socket -> {
                   socket.getInputStream().transferTo(OutputStream.nullOutputStream());
@@ -104,8 +104,8 @@ class BitswapTest {
         routerAfter(
             silent, "{\"ID\":\"%s\",\"Addrs\":[\"%s\"]}".formatted(honest.id(), honest.address()));
     Daemon server =
-        SCENE.keep(
-            SCENE
+        TESTBED.keep(
+            TESTBED
                 .empty()
                 .fetching(
                     "--peer",
@@ -131,7 +131,7 @@ class BitswapTest {
    * Returns a router that names its provider only once {@code first} has been asked for a block.
    */
   private static Upstream routerAfter(ScriptedPeer first, String record) throws IOException {
-    return SCENE.upstream(
+    return TESTBED.upstream(
         call -> {
           Await.until("the first has been asked", () -> !first.wants(Want.Type.BLOCK).isEmpty());
           RoutingTest.providers(record).answer(call);
@@ -140,9 +140,9 @@ class BitswapTest {
 
   @Test
   void whatNoPeerHasIsNotFoundAndAPeerThatIsGoneRaisesTheAlert() throws Exception {
-    Daemon other = SCENE.keep(SCENE.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"));
-    Gangway gangway = SCENE.empty();
-    Daemon server = SCENE.keep(gangway.fetching("--peer", other.multiaddr()));
+    Daemon other = TESTBED.keep(TESTBED.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"));
+    Gangway gangway = TESTBED.empty();
+    Daemon server = TESTBED.keep(gangway.fetching("--peer", other.multiaddr()));
     server.client().get(path(SITE) + "/many/7.txt").expectBody("entry 7");
     server.client().get(path(Dags.absent("x"))).expect(404);
     assertThat(gangway.run("peers", "probe", other.multiaddr().replaceFirst(".*/", "")).ok())

@@ -17,7 +17,7 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.io.RandomAccessFile;
 import java.nio.file.Path;
@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class CacheTest {
   private static final int BUDGET = 8 << 20;
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private static List<Path> filesIn(Path folder) {
     return Command.shell("find \"$1\" -type f 2>/dev/null || true", folder)
@@ -46,11 +46,11 @@ class CacheTest {
   @ValueSource(strings = {"car", "block"})
   void evictionUnderLoadDisturbsNoReaderAndKeepsTheBudgetTheImportsAndWhatIsPopular(String mode)
       throws Exception {
-    Upstream upstream = SCENE.upstream(HONEST);
-    Gangway gangway = SCENE.empty();
+    Upstream upstream = TESTBED.upstream(HONEST);
+    Gangway gangway = TESTBED.empty();
     gangway.importCar(DAGS.carOf(DAGS.walk(SMALL_FILE))).ok();
     Client client =
-        SCENE
+        TESTBED
             .keep(
                 gangway.fetching(
                     "--upstream", upstream.url(), "--upstream-mode", mode, "--cache-size", BUDGET))
@@ -82,9 +82,9 @@ class CacheTest {
 
   @Test
   void aDamagedBlockIsFetchedAgain() throws Exception {
-    Upstream upstream = SCENE.upstream(HONEST);
-    Gangway gangway = SCENE.empty();
-    Daemon first = SCENE.keep(gangway.fetching("--upstream", upstream.url()));
+    Upstream upstream = TESTBED.upstream(HONEST);
+    Gangway gangway = TESTBED.empty();
+    Daemon first = TESTBED.keep(gangway.fetching("--upstream", upstream.url()));
     first.client().get(path(SPARSE_FILE)).expectBody(SPARSE);
     first.stop();
     try (RandomAccessFile pack =
@@ -95,7 +95,7 @@ class CacheTest {
     }
 
     upstream.calls().clear();
-    Daemon second = SCENE.keep(gangway.fetching("--upstream", upstream.url()));
+    Daemon second = TESTBED.keep(gangway.fetching("--upstream", upstream.url()));
     second.client().get(path(SPARSE_FILE)).expect(200).expectBody(SPARSE);
     assertThat(upstream.calls()).hasSize(1);
     assertThat(second.log()).contains("is damaged");
@@ -103,8 +103,8 @@ class CacheTest {
 
   @Test
   void withNoCacheAtAllContentIsStillServed() throws Exception {
-    SCENE
-        .gateway("--upstream", SCENE.origin().url(), "--cache-size", 0)
+    TESTBED
+        .gateway("--upstream", TESTBED.origin().url(), "--cache-size", 0)
         .get(path(LARGE_FILE))
         .expect(200)
         .expectBody(LARGE);

@@ -15,7 +15,7 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Listener;
 import dev.gangway.conformance.harness.NameServer;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.io.DataInputStream;
 import java.io.IOException;
@@ -33,17 +33,18 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What may be dialled, and how. Every name and address here leads to loopback. */
 class DiallingTest {
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private final List<String> proxied = new CopyOnWriteArrayList<>();
 
   @Test
   void aRedirectLeadsToAPrivateAddressOnlyIfThatIsAllowed() throws Exception {
-    NameServer dns = SCENE.keep(new NameServer().loopback("inside.test").loopback("gateway.test"));
-    Upstream inside = SCENE.upstream(HONEST);
+    NameServer dns =
+        TESTBED.keep(new NameServer().loopback("inside.test").loopback("gateway.test"));
+    Upstream inside = TESTBED.upstream(HONEST);
     AtomicReference<String> host = new AtomicReference<>();
     Upstream upstream =
-        SCENE.upstream(
+        TESTBED.upstream(
             call ->
                 call.sendStatus(
                     302, "Location: http://" + host + ":" + inside.port() + call.target()));
@@ -57,7 +58,7 @@ class DiallingTest {
             "http://me:secret@gateway.test:" + upstream.port());
 
     Client guarded =
-        SCENE.keep(Gangway.start(SCENE.empty().command("serve", flags.toArray()))).client();
+        TESTBED.keep(Gangway.start(TESTBED.empty().command("serve", flags.toArray()))).client();
     for (String name :
         List.of(
             "127.0.0.1",
@@ -75,10 +76,13 @@ class DiallingTest {
     }
     assertThat(inside.calls()).isEmpty();
 
-    SCENE
+    TESTBED
         .keep(
             Gangway.start(
-                SCENE.empty().command("serve", flags.toArray()).env("GANGWAY_ALLOW_PRIVATE", true)))
+                TESTBED
+                    .empty()
+                    .command("serve", flags.toArray())
+                    .env("GANGWAY_ALLOW_PRIVATE", true)))
         .client()
         .get(path(PAGE))
         .expect(200);
@@ -87,8 +91,8 @@ class DiallingTest {
 
   @Test
   void aSubdomainGatewayMayRedirectToItself() throws Exception {
-    SCENE
-        .gateway("--upstream", "http://localhost:" + SCENE.origin().port())
+    TESTBED
+        .gateway("--upstream", "http://localhost:" + TESTBED.origin().port())
         .get(path(SITE) + "/a%20b/small")
         .expect(200)
         .expectBody(SMALL);
@@ -97,14 +101,14 @@ class DiallingTest {
   @ParameterizedTest
   @CsvSource({"--deny-host, 127.0.0.1", "--allow-host, localhost"})
   void hostListsDecideWhichProvidersAreDialled(String flag, String host) throws Exception {
-    Upstream byAddress = SCENE.upstream(HONEST);
-    Upstream byName = SCENE.upstream(HONEST);
+    Upstream byAddress = TESTBED.upstream(HONEST);
+    Upstream byName = TESTBED.upstream(HONEST);
     Upstream router =
-        SCENE.upstream(
+        TESTBED.upstream(
             RoutingTest.providers(
                 RoutingTest.record(
                     byAddress.url(), "/dns4/localhost/tcp/" + byName.port() + "/http")));
-    SCENE
+    TESTBED
         .gateway("--router", "http://localhost:" + router.port(), flag, host)
         .get(path(PAGE))
         .expect(200);
@@ -115,21 +119,21 @@ class DiallingTest {
   @ValueSource(strings = {"socks5", "http"})
   void aProxyResolvesTheNamesAndAPublicRouterCannotNamePrivateProviders(String kind)
       throws Exception {
-    Upstream inside = SCENE.upstream(HONEST);
+    Upstream inside = TESTBED.upstream(HONEST);
     Upstream onion =
-        SCENE.upstream(
+        TESTBED.upstream(
             call -> call.send(call.honest(call.target().replaceFirst("^http://[^/]*", ""))));
     Upstream router =
-        SCENE.upstream(
+        TESTBED.upstream(
             RoutingTest.providers(
                 RoutingTest.record(
                     "/ip4/127.0.0.1/tcp/" + inside.port() + "/https",
                     "/dns/localhost/tcp/" + inside.port() + "/http",
                     "/dns/hidden.onion/tcp/" + onion.port() + "/http")));
     Listener proxy =
-        SCENE.keep(new Listener(kind.equals("http") ? this::httpProxy : this::socksProxy));
+        TESTBED.keep(new Listener(kind.equals("http") ? this::httpProxy : this::socksProxy));
 
-    SCENE
+    TESTBED
         .gateway(
             "--router",
             "http://router.test:" + router.port(),
@@ -144,16 +148,16 @@ class DiallingTest {
   @Test
   void libp2pGoesThroughTheProxyToo() throws Exception {
     String address =
-        SCENE
-            .keep(SCENE.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"))
+        TESTBED
+            .keep(TESTBED.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"))
             .multiaddr()
             .replace("/ip4/127.0.0.1", "/dns/peer.test");
-    SCENE
+    TESTBED
         .gateway(
             "--peer",
             address,
             "--proxy",
-            "socks5://me:secret@127.0.0.1:" + SCENE.keep(new Listener(this::socksProxy)).port())
+            "socks5://me:secret@127.0.0.1:" + TESTBED.keep(new Listener(this::socksProxy)).port())
         .get(path(SMALL_FILE))
         .expect(200)
         .expectBody(SMALL);

@@ -22,7 +22,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.net.Socket;
 import java.util.Arrays;
@@ -36,12 +36,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What is asked of an honest upstream. */
 class FetchingTest {
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @Test
   void aColdPageOrSeekIsOneRequestForJustWhatIsMissing() throws Exception {
-    Upstream upstream = SCENE.upstream(HONEST);
-    Client client = SCENE.gatewayTo("car", upstream);
+    Upstream upstream = TESTBED.upstream(HONEST);
+    Client client = TESTBED.gatewayTo("car", upstream);
     assertThat(upstream.connections()).isZero();
 
     client.get(path(SITE) + "/a%20b/").expect(200).expectBody("<p>a page");
@@ -62,8 +62,8 @@ class FetchingTest {
   @ParameterizedTest
   @ValueSource(strings = {"car", "block"})
   void aSecondVisitAsksNobodyEvenAfterACrash(String mode) throws Exception {
-    Upstream upstream = SCENE.upstream(HONEST);
-    Gangway gangway = SCENE.empty();
+    Upstream upstream = TESTBED.upstream(HONEST);
+    Gangway gangway = TESTBED.empty();
     List<String> targets =
         List.of(
             path(SITE) + "/many/",
@@ -79,7 +79,7 @@ class FetchingTest {
                 .client()
                 .get(target, "Host: a")
                 .expect(200)
-                .expectBody(SCENE.origin().client().get(target, "Host: a").body());
+                .expectBody(TESTBED.origin().client().get(target, "Host: a").body());
           }
           assertThat(upstream.calls().isEmpty())
               .as("run %d, visit %d", run, visit)
@@ -88,7 +88,7 @@ class FetchingTest {
         }
       }
     }
-    SCENE
+    TESTBED
         .keep(gangway.serve())
         .client()
         .get(path(SPARSE_FILE), "Cache-Control: only-if-cached")
@@ -98,15 +98,15 @@ class FetchingTest {
   @ParameterizedTest
   @ValueSource(strings = {"car", "block"})
   void sixteenClientsShareOneDownload(String mode) throws Exception {
-    Upstream upstream = SCENE.upstream(HONEST);
-    Client client = SCENE.gatewayTo(mode, upstream);
+    Upstream upstream = TESTBED.upstream(HONEST);
+    Client client = TESTBED.gatewayTo(mode, upstream);
     Await.together(16, i -> client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE).status());
     assertThat(upstream.bytesSent()).isLessThan(LARGE.length * 5L / 4);
   }
 
   @Test
   void blocksAreReadAheadInParallelWithinTheWorkerLimit() throws Exception {
-    Upstream upstream = SCENE.upstream(HONEST);
+    Upstream upstream = TESTBED.upstream(HONEST);
     List<Cid> leaves = DAGS.leaves(LARGE_FILE).subList(0, 6);
     CountDownLatch together = new CountDownLatch(leaves.size());
     AtomicInteger most = new AtomicInteger();
@@ -119,7 +119,7 @@ class FetchingTest {
           }
           HONEST.answer(call);
         });
-    SCENE
+    TESTBED
         .gateway(
             "--upstream",
             upstream.url(),
@@ -141,14 +141,14 @@ class FetchingTest {
     Cid file = huge.file(Dags.random(9, 96 << 20), CHUNKED);
     List<Cid> order = huge.walk(file);
     Upstream upstream =
-        SCENE.upstream(
+        TESTBED.upstream(
             call -> {
               call.begin("Connection: close");
               byte[] car = huge.carOf(order);
               call.write(car, car.length);
               call.cut();
             });
-    try (Socket socket = SCENE.gatewayTo("car", upstream).connect()) {
+    try (Socket socket = TESTBED.gatewayTo("car", upstream).connect()) {
       socket
           .getOutputStream()
           .write(("GET " + path(file) + " HTTP/1.1\r\nHost: a\r\n\r\n").getBytes(UTF_8));
@@ -161,9 +161,9 @@ class FetchingTest {
   @ParameterizedTest
   @ValueSource(strings = {"car", "block"})
   void aFetchEndsWhenTheLastClientThatWaitsForItLeaves(String mode) throws Exception {
-    Upstream upstream = SCENE.upstream(SILENT);
+    Upstream upstream = TESTBED.upstream(SILENT);
     Client client =
-        SCENE.gateway(
+        TESTBED.gateway(
             "--upstream",
             upstream.url(),
             "--upstream-mode",
@@ -186,8 +186,8 @@ class FetchingTest {
 
   @Test
   void aMissIsRememberedForSecondsOnly() throws Exception {
-    Upstream upstream = SCENE.upstream(call -> call.sendStatus(404));
-    Client client = SCENE.gatewayTo("car", upstream);
+    Upstream upstream = TESTBED.upstream(call -> call.sendStatus(404));
+    Client client = TESTBED.gatewayTo("car", upstream);
     client.get(path(PAGE)).expect(404).expectText("no source has it", upstream.url());
     upstream.follow(HONEST);
     Await.until("it is found", () -> client.get(path(PAGE)).status() == 200);
@@ -196,9 +196,9 @@ class FetchingTest {
 
   @Test
   void aPasswordGoesToItsUpstreamAndIsShownToNobody() throws Exception {
-    Upstream upstream = SCENE.upstream(call -> call.sendStatus(500));
+    Upstream upstream = TESTBED.upstream(call -> call.sendStatus(500));
     Response failure =
-        SCENE
+        TESTBED
             .gateway("--upstream", upstream.url().replace("//", "//me:secret@"))
             .get(path(PAGE))
             .expect(504);

@@ -16,7 +16,7 @@ import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.PbLink;
@@ -32,7 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class GetTest {
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @TempDir Path temp;
 
@@ -43,7 +43,7 @@ class GetTest {
 
   @Test
   void aTreeAFileAndACarAreWrittenAndNothingElse() throws Exception {
-    String origin = SCENE.origin().url();
+    String origin = TESTBED.origin().url();
     get("ipfs://" + SITE, temp.resolve("site"), origin).run().ok();
     get(SITE + "/a b/small", temp, origin).run().ok();
     get(path(SITE), temp.resolve("site.car"), origin).run().ok();
@@ -53,7 +53,7 @@ class GetTest {
         .hasBinaryContent(SMALL)
         .hasSameBinaryContentAs(temp.resolve("site/a b/small"));
     assertThat(temp.resolve("site.car"))
-        .hasBinaryContent(SCENE.origin().client().get(path(SITE) + "?format=car").body());
+        .hasBinaryContent(TESTBED.origin().client().get(path(SITE) + "?format=car").body());
     assertThat(temp.toFile().list()).containsOnly("site", "small", "site.car");
     assertThat(get(path(SITE), temp.resolve("site"), origin).run().err()).contains("already");
     assertThat(temp.resolve("site").toFile().list()).containsOnly("a b", "many");
@@ -63,7 +63,7 @@ class GetTest {
 
   @Test
   void aKilledDownloadGoesOnWhereItStopped() throws Exception {
-    Upstream upstream = SCENE.upstream(call -> call.sendPart(call.honest(), 15 << 20, SILENT));
+    Upstream upstream = TESTBED.upstream(call -> call.sendPart(call.honest(), 15 << 20, SILENT));
     Path out = temp.resolve("large");
     Process first = get(path(LARGE_FILE), out, upstream.url()).builder().start();
     try {
@@ -72,7 +72,7 @@ class GetTest {
     } finally {
       first.destroyForcibly().waitFor();
     }
-    Upstream second = SCENE.upstream(HONEST);
+    Upstream second = TESTBED.upstream(HONEST);
     get(path(LARGE_FILE), out, second.url()).run().ok();
     assertThat(Arrays.mismatch(Files.readAllBytes(out), LARGE)).isEqualTo(-1);
     assertThat(second.bytesSent()).isLessThan(7 << 20);
@@ -82,7 +82,7 @@ class GetTest {
   @Test
   void aFailureLeavesNothingBehindAndNamesItsCause() {
     Command.Result result =
-        get(path(Dags.absent("x")), temp.resolve("x"), SCENE.origin().url()).run();
+        get(path(Dags.absent("x")), temp.resolve("x"), TESTBED.origin().url()).run();
     assertThat(result.status()).isEqualTo(1);
     assertThat(result.err()).contains("no source has it");
     assertThat(temp).isEmptyDirectory();
@@ -99,7 +99,7 @@ class GetTest {
             new ProtoWriter().varint(1, 1),
             new PbLink(dags.symlink(outside.toString()), Optional.of("link"), OptionalLong.empty()),
             new PbLink(payload, Optional.of(name), OptionalLong.empty()));
-    Upstream upstream = SCENE.upstream(call -> call.send(dags.car(root)));
+    Upstream upstream = TESTBED.upstream(call -> call.send(dags.car(root)));
 
     assertThat(get(path(root), temp.resolve("out"), upstream.url()).run().status()).isEqualTo(1);
     assertThat(outside).isEmptyDirectory();

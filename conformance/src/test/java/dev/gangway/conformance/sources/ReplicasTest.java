@@ -19,7 +19,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Nginx;
 import dev.gangway.conformance.harness.S3Server;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,24 +34,24 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("replicas")
 class ReplicasTest {
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   private S3Server s3;
   private Upstream origin;
 
   @BeforeEach
   void start() throws Exception {
-    s3 = SCENE.keep(new S3Server(SCENE.folder()));
-    origin = SCENE.upstream(Upstream.HONEST);
+    s3 = TESTBED.keep(new S3Server(TESTBED.folder()));
+    origin = TESTBED.upstream(Upstream.HONEST);
   }
 
   /** The probe has the S3 client loaded, which a first request would not wait for. */
   private Daemon replica() throws Exception {
     Daemon replica =
-        SCENE.keep(
+        TESTBED.keep(
             Gangway.start(
                 s3.use(
-                    SCENE
+                    TESTBED
                         .empty()
                         .command(
                             "serve",
@@ -95,7 +95,7 @@ class ReplicasTest {
   void publishedContentReachesEveryReplicaAndIsReportedOnlyOnceItIsThere() throws Exception {
     origin.follow(call -> call.sendStatus(404));
     Command refused =
-        s3.use(SCENE.empty().command("add", "-"))
+        s3.use(TESTBED.empty().command("add", "-"))
             .input(SMALL)
             .env("AWS_SECRET_ACCESS_KEY", "wrong");
     assertThat(refused.run())
@@ -107,14 +107,14 @@ class ReplicasTest {
                         .err()
                         .contains("was not published to s3://gangway/test: it answered 403"));
 
-    Cid added = Cid.parse(s3.use(SCENE.empty().command("add", "-")).input(SMALL).run().ok());
+    Cid added = Cid.parse(s3.use(TESTBED.empty().command("add", "-")).input(SMALL).run().ok());
     Path record =
         Command.PROJECT
             .resolve("conformance/stores/format-1/names")
             .toFile()
             .listFiles()[0]
             .toPath();
-    s3.use(SCENE.empty().command("import", "-", record))
+    s3.use(TESTBED.empty().command("import", "-", record))
         .input(DAGS.carOf(DAGS.walk(SITE)))
         .run()
         .ok();
@@ -155,7 +155,7 @@ class ReplicasTest {
       throws Exception {
     List<Daemon> replicas = List.of(replica(), replica());
     Client balancer =
-        SCENE.keep(Nginx.balancing(SCENE.folder(), replicas.get(0), replicas.get(1))).client();
+        TESTBED.keep(Nginx.balancing(TESTBED.folder(), replicas.get(0), replicas.get(1))).client();
     balancer.get(path(SHARDED) + "/1.txt").expect(200);
     balancer.get("/2.txt", "Host: " + SHARDED + ".ipfs.localhost").expect(200);
     List<Boolean> used =

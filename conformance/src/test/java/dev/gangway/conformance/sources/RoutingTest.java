@@ -12,7 +12,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.Client;
-import dev.gangway.conformance.harness.Scene;
+import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.util.Arrays;
 import java.util.stream.Collectors;
@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class RoutingTest {
   private static final String ID = "12D3KooWRBy97UB99e3J6hiPesre1MZeuNQvfan4gBziswrRJsNK";
 
-  @RegisterExtension static final Scene SCENE = new Scene(DAGS);
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   static String record(String... addresses) {
     return "{\"Schema\":\"peer\",\"ID\":\""
@@ -48,16 +48,16 @@ class RoutingTest {
   @ParameterizedTest
   @ValueSource(strings = {"car", "block"})
   void aProviderIsFoundOnceAndProbedOnce(String mode) throws Exception {
-    Upstream provider = SCENE.upstream(HONEST);
+    Upstream provider = TESTBED.upstream(HONEST);
     Upstream router =
-        SCENE.upstream(
+        TESTBED.upstream(
             providers(
                 "{\"Schema\":\"new\",\"ID\":7}",
                 record(
                     "/ip4/127.0.0.1/udp/9/quic-v1",
                     "/ip4/127.0.0.1/tcp/9/http",
                     address(provider))));
-    Client client = SCENE.gateway("--router", router.url(), "--upstream-mode", mode);
+    Client client = TESTBED.gateway("--router", router.url(), "--upstream-mode", mode);
     client.get(path(SITE) + "/a%20b/small").expect(200).expectBody(SMALL);
     client.get(path(SITE) + "/many/9.txt").expectBody("entry 9");
     assertThat(router.targets()).containsExactly("/routing/v1/providers/" + SITE);
@@ -68,13 +68,13 @@ class RoutingTest {
 
   @Test
   void aLineOfNdjsonIsUsedBeforeTheStreamEnds() throws Exception {
-    byte[] line = ("\r\n" + record(address(SCENE.upstream(HONEST))) + "\r\n").getBytes(UTF_8);
+    byte[] line = ("\r\n" + record(address(TESTBED.upstream(HONEST))) + "\r\n").getBytes(UTF_8);
     Upstream router =
-        SCENE.upstream(
+        TESTBED.upstream(
             call ->
                 call.type("application/x-ndjson")
                     .sendPart(Arrays.copyOf(line, 9999), line.length, SILENT));
-    SCENE
+    TESTBED
         .gateway("--router", router.url(), "--source-idle-timeout", "1h")
         .get(path(PAGE))
         .expect(200);
@@ -84,9 +84,9 @@ class RoutingTest {
   @Test
   void aProviderWithoutAddressesIsLookedUp() throws Exception {
     byte[] peers =
-        ("{\"Peers\":[" + record(address(SCENE.upstream(HONEST))) + "]}").getBytes(UTF_8);
+        ("{\"Peers\":[" + record(address(TESTBED.upstream(HONEST))) + "]}").getBytes(UTF_8);
     Upstream router =
-        SCENE.upstream(
+        TESTBED.upstream(
             call -> {
               if (call.target().contains("/peers/")) {
                 call.type("application/json").send(peers);
@@ -94,15 +94,15 @@ class RoutingTest {
                 providers(record()).answer(call);
               }
             });
-    SCENE.gateway("--router", router.url()).get(path(PAGE)).expect(200);
+    TESTBED.gateway("--router", router.url()).get(path(PAGE)).expect(200);
   }
 
   @Test
   void oneThatFailsTheProbeOrIsPastTheAddressLimitIsNotAsked() throws Exception {
-    Upstream website = SCENE.upstream(call -> call.send("<h1>hello".getBytes(UTF_8)));
-    Upstream second = SCENE.upstream(HONEST);
-    Upstream router = SCENE.upstream(providers(record(address(website), address(second))));
-    SCENE
+    Upstream website = TESTBED.upstream(call -> call.send("<h1>hello".getBytes(UTF_8)));
+    Upstream second = TESTBED.upstream(HONEST);
+    Upstream router = TESTBED.upstream(providers(record(address(website), address(second))));
+    TESTBED
         .gateway("--router", router.url(), "--max-peer-addresses", 1)
         .get(path(PAGE))
         .expect(504)
@@ -113,12 +113,12 @@ class RoutingTest {
 
   @Test
   void thePublicDefaultsAreRoutersAndThenALastResortAndDeadOnesAreSkipped() throws Exception {
-    Upstream router = SCENE.upstream(call -> call.sendStatus(404));
-    Upstream lastResort = SCENE.upstream(HONEST);
+    Upstream router = TESTBED.upstream(call -> call.sendStatus(404));
+    Upstream lastResort = TESTBED.upstream(HONEST);
     Client client =
-        SCENE
+        TESTBED
             .keep(
-                SCENE
+                TESTBED
                     .empty()
                     .withDefaults(
                         "--default-router",

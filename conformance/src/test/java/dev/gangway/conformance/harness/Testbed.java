@@ -15,14 +15,14 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * An honest gateway that holds a test class's content, and for each test the servers that it
  * starts.
  */
-public final class Scene implements BeforeAllCallback, AfterEachCallback, AfterAllCallback {
+public final class Testbed implements BeforeAllCallback, AfterEachCallback, AfterAllCallback {
   private final Dags dags;
   private final Deque<AutoCloseable> started = new ArrayDeque<>();
   private Path directory;
   private Gangway stocked;
   private Daemon origin;
 
-  public Scene(Dags dags) {
+  public Testbed(Dags dags) {
     this.dags = dags;
   }
 
