@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Codec;
@@ -64,7 +64,7 @@ class DirectoriesTest {
           256);
   static final Cid BROKEN = broken();
 
-  @RegisterExtension static final Served GATEWAY = new Served(DAGS);
+  @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
   private static Map<String, Cid> byName(Function<String, Cid> content) {
     return NAMES.stream().collect(Collectors.toMap(name -> name, content));

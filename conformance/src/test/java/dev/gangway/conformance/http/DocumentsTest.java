@@ -6,7 +6,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import dev.gangway.ipld.Codec;
 import java.util.List;
 import java.util.Map;
@@ -35,7 +35,7 @@ class DocumentsTest {
           DAGS.document(Codec.JSON, "[1]"));
   static final Cid NOT_CBOR = DAGS.block(Multicodec.DAG_CBOR, new byte[] {(byte) 0xff});
 
-  @RegisterExtension static final Served GATEWAY = new Served(DAGS);
+  @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
   @ParameterizedTest
   @CsvSource({

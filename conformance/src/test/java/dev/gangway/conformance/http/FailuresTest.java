@@ -8,7 +8,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -24,7 +24,7 @@ class FailuresTest {
       DAGS.directory(Map.of("here", DAGS.text("here"), "gone", Dags.absent("gone")));
   static final Cid GIT = DAGS.block(0x78, "blob 0\0".getBytes(UTF_8));
 
-  @RegisterExtension static final Served GATEWAY = new Served(DAGS);
+  @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
   static Stream<Object[]> failures() {
     return Stream.of(

@@ -8,7 +8,7 @@ import dev.gangway.cid.Multibase;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.PbLink;
 import dev.gangway.unixfs.Profile;
@@ -68,7 +68,7 @@ class FilesTest {
           new PbLink(DAGS.block(Multicodec.RAW, new byte[100_000]), "", 0),
           new PbLink(Dags.absent("gone"), "", 0));
 
-  @RegisterExtension static final Served GATEWAY = new Served(DAGS);
+  @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
   static final String URL = "/ipfs/" + ROOT + "/file.bin";
 

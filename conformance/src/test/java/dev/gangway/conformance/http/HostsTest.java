@@ -9,7 +9,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import dev.gangway.internal.text.Percent;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -35,8 +35,8 @@ class HostsTest {
   static final Cid SITE_V0 = Cid.v0(SITE.multihash());
 
   @RegisterExtension
-  static final Served GATEWAY =
-      new Served(
+  static final ServedContent GATEWAY =
+      new ServedContent(
           DAGS,
           """
           subdomain-host = ["gw.example.com", "dev.gw.example.com", "example.com", "ipfs.example.com", "*.wild.test"]

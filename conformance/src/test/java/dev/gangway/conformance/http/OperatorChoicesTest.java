@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Dags;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import dev.gangway.ipld.Codec;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -16,8 +16,8 @@ class OperatorChoicesTest {
   static final Cid DIR = DAGS.directory(Map.of());
 
   @RegisterExtension
-  static final Served GATEWAY =
-      new Served(
+  static final ServedContent GATEWAY =
+      new ServedContent(
           DAGS,
           """
           convert-codecs = true

@@ -3,7 +3,7 @@ package dev.gangway.conformance.http;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -48,8 +48,8 @@ class RedirectsTest {
   static final Cid OVERFULL = withRulesOfSize((64 << 10) + 1);
 
   @RegisterExtension
-  static final Served GATEWAY =
-      new Served(DAGS, "static-name = ['site.test:/ipfs/" + PARENT + "/site']");
+  static final ServedContent GATEWAY =
+      new ServedContent(DAGS, "static-name = ['site.test:/ipfs/" + PARENT + "/site']");
 
   private static Cid withRulesOfSize(int size) {
     return DAGS.directory(Map.of("_redirects", DAGS.text("/a /b\n" + "#".repeat(size - 6))));

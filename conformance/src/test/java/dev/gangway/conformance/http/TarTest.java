@@ -8,7 +8,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.ipld.Codec;
 import java.io.ByteArrayInputStream;
@@ -76,7 +76,7 @@ class TarTest {
           Map.of("a", DAGS.block(Multicodec.RAW, new byte[1 << 20]), "b", Dags.absent("b")));
   static final Cid DOCUMENT = DAGS.document(Codec.DAG_CBOR, "1");
 
-  @RegisterExtension static final Served GATEWAY = new Served(DAGS);
+  @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
   @Test
   void aTreeKeepsItsNamesLinksModesAndTimes() throws IOException {

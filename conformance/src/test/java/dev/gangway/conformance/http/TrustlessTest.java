@@ -10,7 +10,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.Socket;
@@ -41,7 +41,7 @@ class TrustlessTest {
           8);
   static final Cid HOLED = DAGS.directory(Map.of("a", TWICE, "b", Dags.absent("hole"), "c", FILE));
 
-  @RegisterExtension static final Served GATEWAY = new Served(DAGS);
+  @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
   @Test
   void aRawBlockIsADownloadWithRanges() {

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Chromium;
 import dev.gangway.conformance.harness.Dags;
-import dev.gangway.conformance.harness.Served;
+import dev.gangway.conformance.harness.ServedContent;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterAll;
@@ -32,7 +32,7 @@ class BrowserTest {
                       name -> name,
                       name -> DAGS.directory(Map.of(name + ".txt", DAGS.text("inside " + name))))));
 
-  @RegisterExtension static final Served GATEWAY = new Served(DAGS);
+  @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
   private static ChromeDriver browser;
 

@@ -16,19 +16,19 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * chooses how, and {@code -Dgateway.launcher} names a program to run in its place. See
  * docs/development.md.
  */
-public final class Served implements BeforeAllCallback, AfterAllCallback {
+public final class ServedContent implements BeforeAllCallback, AfterAllCallback {
   private final Dags dags;
   private final String settings;
   private final Deque<AutoCloseable> started = new ArrayDeque<>();
   private Path directory;
   private Client client;
 
-  public Served(Dags dags) {
+  public ServedContent(Dags dags) {
     this(dags, "");
   }
 
   /** {@code settings} is TOML. */
-  public Served(Dags dags, String settings) {
+  public ServedContent(Dags dags, String settings) {
     this.dags = dags;
     this.settings = settings;
   }
