@@ -1,6 +1,6 @@
 package dev.gangway.conformance.bench;
 
-import dev.gangway.conformance.harness.Listener;
+import dev.gangway.conformance.harness.SocketServer;
 import dev.gangway.internal.thread.DaemonThreads;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -18,7 +18,7 @@ import java.util.concurrent.locks.LockSupport;
  * unacknowledged.
  */
 final class Delay implements AutoCloseable {
-  private final Listener listener;
+  private final SocketServer listener;
   private final long roundTripNanos;
   private final int window;
 
@@ -29,7 +29,7 @@ final class Delay implements AutoCloseable {
     this.roundTripNanos = roundTrip.toNanos();
     this.window = window;
     this.listener =
-        new Listener(
+        new SocketServer(
             near -> {
               try (Socket far = new Socket(InetAddress.getLoopbackAddress(), port)) {
                 far.setTcpNoDelay(true);

@@ -28,7 +28,7 @@ public final class Upstream implements AutoCloseable {
       };
 
   private final Client origin;
-  private final Listener listener;
+  private final SocketServer listener;
   private final List<Call> calls = new CopyOnWriteArrayList<>();
   private final AtomicLong sent = new AtomicLong();
   private final AtomicInteger active = new AtomicInteger();
@@ -41,7 +41,7 @@ public final class Upstream implements AutoCloseable {
   public Upstream(Client origin, Script script) throws IOException {
     this.origin = origin;
     this.script = script;
-    this.listener = new Listener(this::serve);
+    this.listener = new SocketServer(this::serve);
   }
 
   public void follow(Script next) {
@@ -85,7 +85,9 @@ public final class Upstream implements AutoCloseable {
 
   private void serve(Socket socket) throws Exception {
     InputStream in = new BufferedInputStream(socket.getInputStream());
-    for (List<String> head = Listener.readHead(in); !head.isEmpty(); head = Listener.readHead(in)) {
+    for (List<String> head = SocketServer.readHead(in);
+        !head.isEmpty();
+        head = SocketServer.readHead(in)) {
       Call call = new Call(head, socket);
       active.incrementAndGet();
       calls.add(call);

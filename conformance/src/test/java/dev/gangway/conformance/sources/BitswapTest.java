@@ -18,8 +18,8 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Listener;
 import dev.gangway.conformance.harness.ScriptedPeer;
+import dev.gangway.conformance.harness.SocketServer;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
@@ -93,9 +93,9 @@ class BitswapTest {
     ScriptedPeer silent = peer(ScriptedPeer.claimingAll(cid -> List.of()));
     ScriptedPeer honest = peer(HONEST);
     AtomicInteger stalled = new AtomicInteger();
-    Listener tarPit =
+    SocketServer tarPit =
         TESTBED.keep(
-            new Listener(
+            new SocketServer(
                 socket -> {
                   socket.getInputStream().transferTo(OutputStream.nullOutputStream());
                   stalled.incrementAndGet();

@@ -13,8 +13,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Listener;
 import dev.gangway.conformance.harness.NameServer;
+import dev.gangway.conformance.harness.SocketServer;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.io.DataInputStream;
@@ -130,8 +130,8 @@ class DiallingTest {
                     "/ip4/127.0.0.1/tcp/" + inside.port() + "/https",
                     "/dns/localhost/tcp/" + inside.port() + "/http",
                     "/dns/hidden.onion/tcp/" + onion.port() + "/http")));
-    Listener proxy =
-        TESTBED.keep(new Listener(kind.equals("http") ? this::httpProxy : this::socksProxy));
+    SocketServer proxy =
+        TESTBED.keep(new SocketServer(kind.equals("http") ? this::httpProxy : this::socksProxy));
 
     TESTBED
         .gateway(
@@ -157,7 +157,8 @@ class DiallingTest {
             "--peer",
             address,
             "--proxy",
-            "socks5://me:secret@127.0.0.1:" + TESTBED.keep(new Listener(this::socksProxy)).port())
+            "socks5://me:secret@127.0.0.1:"
+                + TESTBED.keep(new SocketServer(this::socksProxy)).port())
         .get(path(SMALL_FILE))
         .expect(200)
         .expectBody(SMALL);
@@ -165,7 +166,7 @@ class DiallingTest {
   }
 
   private void httpProxy(Socket socket) throws IOException {
-    List<String> head = Listener.readHead(socket.getInputStream());
+    List<String> head = SocketServer.readHead(socket.getInputStream());
     URI target = URI.create(head.get(0).split(" ", -1)[1]);
     String login =
         head.stream()
@@ -174,7 +175,7 @@ class DiallingTest {
             .orElseThrow()
             .split(" ", -1)[2];
     proxied.add(new String(Base64.getDecoder().decode(login), UTF_8) + "@" + target.getHost());
-    Listener.join(
+    SocketServer.join(
         socket, target.getPort(), (String.join("\r\n", head) + "\r\n\r\n").getBytes(UTF_8));
   }
 
@@ -196,7 +197,7 @@ class DiallingTest {
     int port = in.readUnsignedShort();
     if (isName) {
       socket.getOutputStream().write(new byte[] {5, 0, 0, 1, 0, 0, 0, 0, 0, 0});
-      Listener.join(socket, port, new byte[0]);
+      SocketServer.join(socket, port, new byte[0]);
     }
   }
 }

@@ -11,7 +11,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** A server socket on loopback, with a thread for each connection. */
-public final class Listener implements AutoCloseable {
+public final class SocketServer implements AutoCloseable {
   private final ServerSocket server;
   private final Set<Socket> open = ConcurrentHashMap.newKeySet();
 
@@ -19,7 +19,7 @@ public final class Listener implements AutoCloseable {
     void serve(Socket socket) throws Exception;
   }
 
-  public Listener(Handler handler) throws IOException {
+  public SocketServer(Handler handler) throws IOException {
     server = new ServerSocket(0, 512, InetAddress.getLoopbackAddress());
     DaemonThreads.named("accept").newThread(() -> accept(handler)).start();
   }
