@@ -126,20 +126,20 @@ public final class Exchange {
   }
 
   private boolean answeredByCondition(ResponseHead reply) throws IOException {
-    Validators.Verdict verdict =
+    Validators.Precondition verdict =
         reply
             .validators()
             .map(current -> current.judge(this::header))
-            .orElse(Validators.Verdict.PROCEED);
-    if (verdict == Validators.Verdict.FAILED) {
+            .orElse(Validators.Precondition.PROCEED);
+    if (verdict == Validators.Precondition.FAILED) {
       throw new GatewayException(
               Kind.BAD_REQUEST, "the content fails the request's If-Match or If-Unmodified-Since")
           .withStatus(412);
     }
-    if (verdict == Validators.Verdict.NOT_MODIFIED) {
+    if (verdict == Validators.Precondition.NOT_MODIFIED) {
       outlet.sendHeaders(reply.notModified());
     }
-    return verdict == Validators.Verdict.NOT_MODIFIED;
+    return verdict == Validators.Precondition.NOT_MODIFIED;
   }
 
   private void transmit(ResponseHead reply, Content content) throws IOException {

@@ -12,7 +12,7 @@ import java.util.function.UnaryOperator;
  * @param etag the entity tag with its quotes
  */
 public record Validators(String etag, Optional<Instant> modified) {
-  enum Verdict {
+  enum Precondition {
     PROCEED,
     NOT_MODIFIED,
     FAILED
@@ -35,19 +35,19 @@ public record Validators(String etag, Optional<Instant> modified) {
   }
 
   /** Judges a request by its headers, where an absent one is the empty string. */
-  Verdict judge(UnaryOperator<String> header) {
+  Precondition judge(UnaryOperator<String> header) {
     String ifMatch = header.apply("If-Match");
     if (ifMatch.isEmpty()
         ? modifiedSince(header.apply("If-Unmodified-Since")).orElse(false)
         : !listed(ifMatch, this::matchesStrongly)) {
-      return Verdict.FAILED;
+      return Precondition.FAILED;
     }
     String ifNoneMatch = header.apply("If-None-Match");
     boolean unchanged =
         ifNoneMatch.isEmpty()
             ? !modifiedSince(header.apply("If-Modified-Since")).orElse(true)
             : listed(ifNoneMatch, this::matchesWeakly);
-    return unchanged ? Verdict.NOT_MODIFIED : Verdict.PROCEED;
+    return unchanged ? Precondition.NOT_MODIFIED : Precondition.PROCEED;
   }
 
   /** Whether a request's ranges still apply, given its {@code If-Range}. */
