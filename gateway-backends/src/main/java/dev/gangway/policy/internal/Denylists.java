@@ -37,7 +37,7 @@ public final class Denylists {
                       Block.of(Multicodec.RAW, ByteBuffer.wrap(bytes)).cid().multihash()))
           .collect(Collectors.toUnmodifiableSet());
 
-  private record Verdict(Cid cid, RuleRoot subject, boolean denied) {}
+  private record Decision(Cid cid, RuleRoot subject, boolean denied) {}
 
   private final List<RuleSet> latestFirst;
   private final boolean mayHavePaths;
@@ -46,14 +46,14 @@ public final class Denylists {
    * By hash code, so that a hot block costs no hashing. Threads race here, and a lost entry is made
    * again.
    */
-  private final @Nullable Verdict[] recent;
+  private final @Nullable Decision[] recent;
 
   public Denylists(List<RuleSet> lists) {
     List<RuleSet> filled = new ArrayList<>(lists.stream().filter(list -> list.size() > 0).toList());
     Collections.reverse(filled);
     this.latestFirst = filled;
     this.mayHavePaths = filled.stream().anyMatch(RuleSet::mayHavePaths);
-    this.recent = new Verdict[filled.isEmpty() ? 0 : REMEMBERED];
+    this.recent = new Decision[filled.isEmpty() ? 0 : REMEMBERED];
   }
 
   static boolean isHarmless(Cid cid) {
@@ -110,12 +110,12 @@ public final class Denylists {
             .anyMatch(later -> later.lastException(root) > 0);
   }
 
-  private Verdict verdictOn(Cid cid) {
+  private Decision verdictOn(Cid cid) {
     int slot = cid.hashCode() & (REMEMBERED - 1);
-    Verdict verdict = recent[slot];
+    Decision verdict = recent[slot];
     if (verdict == null || !verdict.cid().equals(cid)) {
       RuleRoot subject = RuleRoot.of(cid);
-      verdict = new Verdict(cid, subject, !isHarmless(cid) && deniesRoot(subject));
+      verdict = new Decision(cid, subject, !isHarmless(cid) && deniesRoot(subject));
       if (cid.multihash().digestLength() <= 64) {
         recent[slot] = verdict;
       }
