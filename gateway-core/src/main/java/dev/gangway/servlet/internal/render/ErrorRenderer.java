@@ -18,7 +18,7 @@ public final class ErrorRenderer {
   private static final Duration DEFAULT_RETRY = Duration.ofSeconds(5);
   private static final Set<Integer> RETRIED = Set.of(429, 503, 504);
 
-  private record Answer(int status, String title, String advice) {}
+  private record ErrorText(int status, String title, String advice) {}
 
   private final Pages pages;
   private final boolean htmlForBrowsers;
@@ -43,7 +43,7 @@ public final class ErrorRenderer {
   }
 
   public void render(Exchange exchange, GatewayException failure) throws IOException {
-    Answer answer = answer(failure.kind());
+    ErrorText answer = answer(failure.kind());
     int status = failure.status().orElse(answer.status());
     ResponseHead reply =
         new ResponseHead(status)
@@ -72,53 +72,56 @@ public final class ErrorRenderer {
     }
   }
 
-  private static Answer answer(Kind kind) {
+  private static ErrorText answer(Kind kind) {
     return switch (kind) {
-      case BAD_REQUEST -> new Answer(400, "Bad request", "Correct the request and send it again.");
+      case BAD_REQUEST ->
+          new ErrorText(400, "Bad request", "Correct the request and send it again.");
       case NO_SUCH_PATH ->
-          new Answer(404, "No such path", "Check the spelling, including upper and lower case.");
+          new ErrorText(404, "No such path", "Check the spelling, including upper and lower case.");
       case MISSING_BLOCK ->
-          new Answer(
+          new ErrorText(
               404,
               "Content not found",
               "If you have this content as a CAR, store it with \"gangway import\". Otherwise try"
                   + " another gateway.");
       case NOT_ACCEPTABLE ->
-          new Answer(
+          new ErrorText(
               406,
               "Format not offered",
               "Ask for ?format=raw or ?format=car, and convert the result yourself.");
       case REFUSED ->
-          new Answer(
+          new ErrorText(
               410, "Not served here", "The operator of this gateway has chosen not to serve this.");
       case NOT_CACHED ->
-          new Answer(412, "Not cached", "Ask again without \"Cache-Control: only-if-cached\".");
-      case OVERLOADED -> new Answer(429, "Too many requests", "Wait a moment and try again.");
+          new ErrorText(412, "Not cached", "Ask again without \"Cache-Control: only-if-cached\".");
+      case OVERLOADED -> new ErrorText(429, "Too many requests", "Wait a moment and try again.");
       case MALFORMED ->
-          new Answer(
+          new ErrorText(
               500,
               "Invalid content",
               "The content itself is at fault, so its publisher must fix it. ?format=raw gives a"
                   + " block as it is.");
       case INTERNAL ->
-          new Answer(
+          new ErrorText(
               500, "Gateway fault", "Tell the operator of this gateway; its log has the details.");
       case UNSUPPORTED ->
-          new Answer(
+          new ErrorText(
               501,
               "Not supported",
               "?format=raw gives a block of any codec, if its hash is supported.");
       case WRONG_DATA ->
-          new Answer(502, "Wrong data from a source", "Try again, which may reach another source.");
+          new ErrorText(
+              502, "Wrong data from a source", "Try again, which may reach another source.");
       case UNRESOLVED_NAME ->
-          new Answer(
+          new ErrorText(
               502,
               "Name not resolved",
               "Check the name, and that its owner still publishes a record.");
       case UNAVAILABLE ->
-          new Answer(503, "Sources are busy", "Wait as long as Retry-After says, and try again.");
+          new ErrorText(
+              503, "Sources are busy", "Wait as long as Retry-After says, and try again.");
       case TIMEOUT ->
-          new Answer(
+          new ErrorText(
               504, "Timed out", "The content's providers may be slow or offline. Try again later.");
     };
   }
