@@ -28,7 +28,7 @@ final class AdminHandler extends Handler.Abstract {
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
-    AdminRoutes.Answer answer;
+    AdminRoutes.AdminResponse answer;
     try {
       answer = answer(request);
     } catch (ApiException | IllegalArgumentException | IOException | GatewayException e) {
@@ -36,7 +36,8 @@ final class AdminHandler extends Handler.Abstract {
           e instanceof ApiException refusal
               ? refusal.status()
               : e instanceof IllegalArgumentException ? 400 : 500;
-      answer = AdminRoutes.Answer.json(status, Map.of("error", String.valueOf(e.getMessage())));
+      answer =
+          AdminRoutes.AdminResponse.json(status, Map.of("error", String.valueOf(e.getMessage())));
     }
     response.setStatus(answer.status());
     response
@@ -56,11 +57,11 @@ final class AdminHandler extends Handler.Abstract {
     return true;
   }
 
-  private AdminRoutes.Answer answer(Request request) throws IOException {
+  private AdminRoutes.AdminResponse answer(Request request) throws IOException {
     doorman.requireOwnSite(request);
     String path = request.getHttpURI().getPath();
     boolean authorized = doorman.isAuthorized(request);
-    Optional<AdminRoutes.Answer> probe = routes.probe(path, authorized);
+    Optional<AdminRoutes.AdminResponse> probe = routes.probe(path, authorized);
     if (probe.isPresent()) {
       return probe.get();
     }

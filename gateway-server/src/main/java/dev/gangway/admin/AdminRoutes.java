@@ -38,13 +38,13 @@ final class AdminRoutes {
           List.of("path"));
 
   /** A response. */
-  record Answer(int status, String type, ByteBuffer body) {
-    static Answer json(int status, Object value) {
-      return new Answer(status, "application/json", ByteBuffer.wrap(Json.line(value)));
+  record AdminResponse(int status, String type, ByteBuffer body) {
+    static AdminResponse json(int status, Object value) {
+      return new AdminResponse(status, "application/json", ByteBuffer.wrap(Json.line(value)));
     }
 
-    static Answer text(String type, String text) {
-      return new Answer(200, type + "; charset=utf-8", UTF_8.encode(text));
+    static AdminResponse text(String type, String text) {
+      return new AdminResponse(200, type + "; charset=utf-8", UTF_8.encode(text));
     }
   }
 
@@ -80,21 +80,21 @@ final class AdminRoutes {
   }
 
   /** Probes need no token, but then learn only the names of the alerts. */
-  Optional<Answer> probe(String path, boolean authorized) {
+  Optional<AdminResponse> probe(String path, boolean authorized) {
     if (path.equals("/health")) {
-      return Optional.of(Answer.json(200, Map.of("healthy", true)));
+      return Optional.of(AdminResponse.json(200, Map.of("healthy", true)));
     }
     if (!path.equals("/ready")) {
       return Optional.empty();
     }
     List<Map<String, Object>> current = describeAlerts(authorized);
     return Optional.of(
-        Answer.json(
+        AdminResponse.json(
             current.isEmpty() ? 200 : 503,
             Json.fields("ready", current.isEmpty(), "alerts", current)));
   }
 
-  Answer answer(String method, String path, ApiArguments arguments) throws IOException {
+  AdminResponse answer(String method, String path, ApiArguments arguments) throws IOException {
     Map<String, Call> methods = api.get(path);
     if (methods == null) {
       return page(path);
@@ -107,21 +107,22 @@ final class AdminRoutes {
     if (!method.equals("GET")) {
       arguments.requireOnly(ARGUMENTS.getOrDefault(path, List.of()));
     }
-    Answer answer = Answer.json(200, call.run(arguments));
+    AdminResponse answer = AdminResponse.json(200, call.run(arguments));
     if (!method.equals("GET")) {
       station.save();
     }
     return answer;
   }
 
-  private Answer page(String path) {
+  private AdminResponse page(String path) {
     return switch (path) {
-      case "/metrics" -> Answer.text("text/plain; version=0.0.4", metrics.scrape());
-      case "/" -> Answer.text("text/html", Resources.text(AdminRoutes.class, "status.html"));
+      case "/metrics" -> AdminResponse.text("text/plain; version=0.0.4", metrics.scrape());
+      case "/" -> AdminResponse.text("text/html", Resources.text(AdminRoutes.class, "status.html"));
       case "/status.js" ->
-          Answer.text("text/javascript", Resources.text(AdminRoutes.class, "status.js"));
+          AdminResponse.text("text/javascript", Resources.text(AdminRoutes.class, "status.js"));
       case "/status.css" ->
-          Answer.text("text/css", Html.STYLE + Resources.text(AdminRoutes.class, "status.css"));
+          AdminResponse.text(
+              "text/css", Html.STYLE + Resources.text(AdminRoutes.class, "status.css"));
       default ->
           throw new ApiException(
               404,
