@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class ConnectedPeerRouter implements ProviderRouter {
   private static final Duration PATIENCE = Duration.ofSeconds(2);
 
-  private record Answer(PeerAddress peer, @Nullable Throwable failure) {}
+  private record Presence(PeerAddress peer, @Nullable Throwable failure) {}
 
   private final Swarm swarm;
   private final Bitswap bitswap;
@@ -71,7 +71,7 @@ public final class ConnectedPeerRouter implements ProviderRouter {
                         .dialled()
                         .orElse(new PeerAddress(connection.id(), List.of(), Trust.STRANGER))));
     peers.putAll(swarm.permanent());
-    List<CompletableFuture<Answer>> answers =
+    List<CompletableFuture<Presence>> answers =
         peers.values().stream()
             .map(
                 peer ->
@@ -81,18 +81,18 @@ public final class ConnectedPeerRouter implements ProviderRouter {
                               if (failure == null) {
                                 found.accept(bitswap.provider(peer));
                               }
-                              return new Answer(
+                              return new Presence(
                                   peer,
                                   failure instanceof CompletionException
                                       ? failure.getCause()
                                       : failure);
                             }))
             .toList();
-    List<Answer> all = new ArrayList<>();
-    for (CompletableFuture<Answer> answer : answers) {
+    List<Presence> all = new ArrayList<>();
+    for (CompletableFuture<Presence> answer : answers) {
       all.add(Swarm.await(answer, Duration.ofMinutes(1)));
     }
-    for (Answer answer : all) {
+    for (Presence answer : all) {
       Fault fault =
           answer.failure() instanceof SourceException typed ? typed.fault() : Fault.FAILED;
       if (all.stream().allMatch(each -> each.failure() != null)
