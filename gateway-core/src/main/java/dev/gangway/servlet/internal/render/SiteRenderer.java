@@ -51,7 +51,7 @@ final class SiteRenderer implements Renderer {
   private void applyRules(ContentRequest request, GatewayException notFound) throws IOException {
     ImmutablePath root = request.siteRoot();
     RedirectsFile rules = rulesOf(request, root).orElseThrow(() -> notFound);
-    RedirectsFile.Outcome outcome =
+    RedirectsFile.Match outcome =
         checked(() -> rules.match(request.asked().segments())).orElseThrow(() -> notFound);
     if (outcome.status() / 100 == 3) {
       String mount = outcome.localPath().isPresent() ? request.site().contextPath() : "";

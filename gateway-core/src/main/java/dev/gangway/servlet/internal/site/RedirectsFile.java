@@ -16,7 +16,7 @@ public record RedirectsFile(List<RedirectRule> rules) {
    *
    * @param target a URL in ASCII, with the placeholders filled in
    */
-  public record Outcome(int status, String target) {
+  public record Match(int status, String target) {
     /**
      * Returns the target with the visitor's query merged into its own. The visitor's values win.
      */
@@ -67,10 +67,9 @@ public record RedirectsFile(List<RedirectRule> rules) {
   }
 
   /** Applies the first rule that matches the decoded segments of a path. */
-  public Optional<Outcome> match(List<String> path) {
+  public Optional<Match> match(List<String> path) {
     return rules.stream()
-        .flatMap(
-            rule -> rule.match(path).map(target -> new Outcome(rule.status(), target)).stream())
+        .flatMap(rule -> rule.match(path).map(target -> new Match(rule.status(), target)).stream())
         .findFirst();
   }
 }

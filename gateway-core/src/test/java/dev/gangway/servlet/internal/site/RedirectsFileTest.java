@@ -82,7 +82,7 @@ class RedirectsFileTest {
   @Property
   void whateverTheVisitorSendsStaysInThePath(@ForAll byte[] bytes) {
     String name = "n" + Utf8.decode(bytes).replace('/', '_');
-    RedirectsFile.Outcome outcome =
+    RedirectsFile.Match outcome =
         RedirectsFile.parse("/* /:splat".getBytes(UTF_8)).match(List.of(name)).orElseThrow();
     assertThat(outcome.target()).matches("/[\\w.~%-]+");
     assertThat(outcome.localPath()).contains("/" + name);
