@@ -20,7 +20,7 @@ public final class NodeCache {
   /** What an entry takes besides its links: the key, the cache's own node, and object headers. */
   private static final int ENTRY_BYTES = 400;
 
-  private record Route(Cid document, List<String> path) {}
+  private record DocumentPath(Cid document, List<String> path) {}
 
   private final Cache<Cid, UnixFsNode> nodes =
       Caffeine.newBuilder()
@@ -29,11 +29,11 @@ public final class NodeCache {
           .executor(Runnable::run)
           .build();
 
-  private final Cache<Route, Step> steps =
+  private final Cache<DocumentPath, Step> steps =
       Caffeine.newBuilder()
           .maximumWeight(Runtime.getRuntime().maxMemory() / 128)
           .weigher(
-              (Route route, Step step) ->
+              (DocumentPath route, Step step) ->
                   2 * ENTRY_BYTES
                       + route.path().stream().mapToInt(name -> 64 + 2 * name.length()).sum())
           .executor(Runnable::run)
@@ -54,7 +54,7 @@ public final class NodeCache {
   }
 
   Step step(Block document, List<String> path) {
-    Route route = new Route(document.cid(), List.copyOf(path));
+    DocumentPath route = new DocumentPath(document.cid(), List.copyOf(path));
     Step step = steps.getIfPresent(route);
     if (step == null) {
       step = Codec.of(document.cid()).follow(document.data(), path);
