@@ -42,7 +42,7 @@ public final class NameCache {
   /**
    * {@code failing} means that the latest look-up failed, and that the answer is from before it.
    */
-  private record Held(
+  private record CachedResult(
       LookupResult answer,
       Instant refreshAt,
       Instant freshUntil,
@@ -53,11 +53,11 @@ public final class NameCache {
   private final Duration maxTtl;
   private final InstantSource clock;
   private final Executor threads;
-  private final Map<Key, CompletableFuture<Held>> running = new ConcurrentHashMap<>();
-  private final Cache<Key, Held> held =
+  private final Map<Key, CompletableFuture<CachedResult>> running = new ConcurrentHashMap<>();
+  private final Cache<Key, CachedResult> held =
       Caffeine.newBuilder()
           .maximumWeight(Runtime.getRuntime().maxMemory() / 32)
-          .weigher((Key key, Held entry) -> weigh(entry.answer()))
+          .weigher((Key key, CachedResult entry) -> weigh(entry.answer()))
           .executor(Runnable::run)
           .build();
 
@@ -74,7 +74,7 @@ public final class NameCache {
 
   public Current get(Key key) throws IOException {
     Instant now = clock.instant();
-    Held entry = held.getIfPresent(key);
+    CachedResult entry = held.getIfPresent(key);
     if (entry == null
         || !(now.isBefore(entry.freshUntil())
             || (entry.failing() && isUsable(entry.answer(), now)))) {
@@ -100,16 +100,16 @@ public final class NameCache {
     held.invalidate(key);
   }
 
-  private CompletableFuture<Held> start(Key key) {
-    CompletableFuture<Held> own = new CompletableFuture<>();
-    CompletableFuture<Held> shared = running.putIfAbsent(key, own);
+  private CompletableFuture<CachedResult> start(Key key) {
+    CompletableFuture<CachedResult> own = new CompletableFuture<>();
+    CompletableFuture<CachedResult> shared = running.putIfAbsent(key, own);
     if (shared != null) {
       return shared;
     }
     threads.execute(
         () -> {
           try {
-            Held entry = refresh(key);
+            CachedResult entry = refresh(key);
             held.put(key, entry);
             running.remove(key, own);
             own.complete(entry);
@@ -121,8 +121,8 @@ public final class NameCache {
     return own;
   }
 
-  private Held refresh(Key key) {
-    Held previous = held.getIfPresent(key);
+  private CachedResult refresh(Key key) {
+    CachedResult previous = held.getIfPresent(key);
     try {
       LookupResult answer = lookup.run(key.name());
       return hold(
@@ -138,7 +138,7 @@ public final class NameCache {
                         Kind.INTERNAL, key.name() + " could not be looked up", e)));
       }
       Instant retry = now.plus(Collections.min(List.of(BRIEFLY, maxTtl)));
-      return new Held(
+      return new CachedResult(
           previous.answer(),
           retry,
           beforeExpiry(previous.answer(), Collections.max(List.of(previous.freshUntil(), retry))),
@@ -158,13 +158,13 @@ public final class NameCache {
         || found.record().filter(old.record().get()::isNewerThan).isPresent();
   }
 
-  private Held hold(LookupResult answer) {
+  private CachedResult hold(LookupResult answer) {
     Instant now = clock.instant();
     Duration ttl =
         Collections.min(
             List.of(answer instanceof LookupResult.Found found ? found.ttl() : BRIEFLY, maxTtl));
     Instant freshUntil = beforeExpiry(answer, now.plus(ttl));
-    return new Held(
+    return new CachedResult(
         answer,
         freshUntil.minus(Duration.between(now, freshUntil).dividedBy(4)),
         freshUntil,
@@ -192,7 +192,7 @@ public final class NameCache {
             : 1024);
   }
 
-  private static Held await(CompletableFuture<Held> lookup) throws IOException {
+  private static CachedResult await(CompletableFuture<CachedResult> lookup) throws IOException {
     try {
       return lookup.get();
     } catch (InterruptedException e) {
