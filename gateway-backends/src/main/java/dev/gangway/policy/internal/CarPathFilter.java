@@ -24,11 +24,11 @@ import java.util.stream.Stream;
  */
 final class CarPathFilter implements BlockSink {
   /** A path, and the CID of its root and of each segment. */
-  record Place(ImmutablePath path, List<Cid> cids) {
+  record EntryPath(ImmutablePath path, List<Cid> cids) {
     /** A shard has no name, and stands for its folder. So does a name that no path can hold. */
-    Place below(DirectoryEntry entry) {
+    EntryPath below(DirectoryEntry entry) {
       try {
-        return new Place(
+        return new EntryPath(
             new ImmutablePath(path.root(), append(path.segments(), entry.name())),
             append(cids, entry.cid()));
       } catch (IllegalArgumentException noSegment) {
@@ -41,25 +41,25 @@ final class CarPathFilter implements BlockSink {
     }
   }
 
-  private final Consumer<Place> check;
+  private final Consumer<EntryPath> check;
   private final BlockSink sink;
 
   /** The blocks that have been linked to and may be folders. */
-  private final Map<Cid, Place> expected = new HashMap<>();
+  private final Map<Cid, EntryPath> expected = new HashMap<>();
 
-  CarPathFilter(ResolvedPath top, Consumer<Place> check, BlockSink sink) {
+  CarPathFilter(ResolvedPath top, Consumer<EntryPath> check, BlockSink sink) {
     this.check = check;
     this.sink = sink;
-    expected.put(top.cid(), new Place(top.path(), top.cids()));
+    expected.put(top.cid(), new EntryPath(top.path(), top.cids()));
   }
 
   @Override
   public void accept(Block block) throws IOException {
-    Place folder = expected.remove(block.cid());
+    EntryPath folder = expected.remove(block.cid());
     sink.accept(block);
     if (folder != null) {
       for (DirectoryEntry entry : entriesOf(block)) {
-        Place place = entry.name().isEmpty() ? folder : folder.below(entry);
+        EntryPath place = entry.name().isEmpty() ? folder : folder.below(entry);
         check.accept(place);
         if (entry.cid().codec() == Multicodec.DAG_PB) {
           expected.putIfAbsent(entry.cid(), place);

@@ -93,7 +93,7 @@ public final class PathFilteredBackend implements Backend {
     Opened<Entry> opened = allowed(backend.open(allowed(path), expected));
     return new Opened<>(
         opened.path(),
-        guarded(opened.content(), new CarPathFilter.Place(path, opened.path().cids())),
+        guarded(opened.content(), new CarPathFilter.EntryPath(path, opened.path().cids())),
         opened.resources());
   }
 
@@ -143,11 +143,11 @@ public final class PathFilteredBackend implements Backend {
     }
   }
 
-  private void require(CarPathFilter.Place place) {
+  private void require(CarPathFilter.EntryPath place) {
     requireFromEach(place.cids(), allowed(place.path()));
   }
 
-  private Entry guarded(Entry entry, CarPathFilter.Place place) {
+  private Entry guarded(Entry entry, CarPathFilter.EntryPath place) {
     return !(entry instanceof Entry.Directory directory)
         ? entry
         : new Entry.Directory() {
@@ -168,7 +168,7 @@ public final class PathFilteredBackend implements Backend {
 
           @Override
           public Entry open(DirectoryEntry child) throws IOException {
-            CarPathFilter.Place below = place.below(child);
+            CarPathFilter.EntryPath below = place.below(child);
             require(below);
             return guarded(directory.open(child), below);
           }
