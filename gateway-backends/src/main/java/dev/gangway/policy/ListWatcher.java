@@ -108,8 +108,8 @@ public final class ListWatcher implements Closeable {
 
   /** Denylists count in the order in which they are added, and a later one wins. */
   public static final class Builder {
-    private final List<ListFiles.Place> denied = new ArrayList<>();
-    private final List<ListFiles.Place> allowed = new ArrayList<>();
+    private final List<ListFiles.ListPath> denied = new ArrayList<>();
+    private final List<ListFiles.ListPath> allowed = new ArrayList<>();
     private final List<ListMirror> mirrors = new ArrayList<>();
     private Optional<Duration> pollEvery = Optional.of(Duration.ofSeconds(3));
 
@@ -117,12 +117,12 @@ public final class ListWatcher implements Closeable {
 
     /** Adds a file, or a folder of {@code *.deny} files, that must exist at the start. */
     public Builder deny(Path place) {
-      denied.add(new ListFiles.Place(place, true));
+      denied.add(new ListFiles.ListPath(place, true));
       return this;
     }
 
     public Builder denyIfPresent(Path place) {
-      denied.add(new ListFiles.Place(place, false));
+      denied.add(new ListFiles.ListPath(place, false));
       return this;
     }
 
@@ -135,7 +135,7 @@ public final class ListWatcher implements Closeable {
 
     /** Once there is an allowlist, only what one names is served. */
     public Builder allow(Path file) {
-      allowed.add(new ListFiles.Place(file, true));
+      allowed.add(new ListFiles.ListPath(file, true));
       return this;
     }
 

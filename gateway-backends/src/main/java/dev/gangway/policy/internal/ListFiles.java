@@ -24,17 +24,17 @@ public final class ListFiles {
   private static final Logger LOG = LoggerFactory.getLogger(ListFiles.class);
 
   /** A file, or a folder of {@code *.deny} files. */
-  public record Place(Path path, boolean required) {}
+  public record ListPath(Path path, boolean required) {}
 
   private record Loaded(Optional<FileStamp> stamp, RuleSet rules, Optional<String> failure) {}
 
-  private final List<Place> places;
+  private final List<ListPath> places;
   private final boolean allowing;
   private Map<Path, Loaded> loaded = Map.of();
   private List<RuleSet> current = List.of();
   private volatile List<String> failures = List.of();
 
-  public ListFiles(List<Place> places, boolean allowing) {
+  public ListFiles(List<ListPath> places, boolean allowing) {
     this.places = List.copyOf(places);
     this.allowing = allowing;
   }
@@ -55,7 +55,7 @@ public final class ListFiles {
   public boolean refresh() {
     Map<Path, Loaded> next = new LinkedHashMap<>();
     List<String> troubles = new ArrayList<>();
-    for (Place place : places) {
+    for (ListPath place : places) {
       try {
         List<Path> files = filesAt(place.path());
         if (files.isEmpty() && place.required() && !Files.exists(place.path())) {
