@@ -40,7 +40,7 @@ public final class DiskCache implements BlockCache, Closeable {
   private static final String INDEX = "index.sqlite";
   private static final long WARN_EVERY_NANOS = Duration.ofMinutes(1).toNanos();
 
-  private record Verified(Block block, CachePack.Place place, int epoch) {}
+  private record Verified(Block block, CachePack.Slot place, int epoch) {}
 
   private final Path directory;
   private final long budget;
@@ -112,7 +112,7 @@ public final class DiskCache implements BlockCache, Closeable {
     Multihash key = block.cid().multihash();
     lock.lock();
     try {
-      Optional<CachePack.Place> place = shelves.locateRecent(key);
+      Optional<CachePack.Slot> place = shelves.locateRecent(key);
       if (place.isEmpty() && !closed) {
         place = shelves.add(block);
       }
@@ -134,7 +134,7 @@ public final class DiskCache implements BlockCache, Closeable {
   public boolean forget(Cid cid) throws IOException {
     lock.lock();
     try {
-      Optional<CachePack.Place> place = locate(cid.multihash());
+      Optional<CachePack.Slot> place = locate(cid.multihash());
       if (place.isPresent()) {
         shelves.forget(cid.multihash(), place.get());
       }
@@ -198,7 +198,7 @@ public final class DiskCache implements BlockCache, Closeable {
   /** A damaged block is forgotten, so that it will be fetched again. */
   private Optional<Verified> load(Cid cid) throws IOException {
     Multihash key = cid.multihash();
-    CachePack.Place place = locate(key).orElse(null);
+    CachePack.Slot place = locate(key).orElse(null);
     if (place == null) {
       verified.invalidate(key);
       return Optional.empty();
@@ -220,7 +220,7 @@ public final class DiskCache implements BlockCache, Closeable {
     return Optional.empty();
   }
 
-  private Optional<CachePack.Place> locate(Multihash key) {
+  private Optional<CachePack.Slot> locate(Multihash key) {
     try {
       return shelves.locate(key);
     } catch (IOException e) {

@@ -76,7 +76,7 @@ final class CacheIndex implements Closeable {
   }
 
   /** Adds a pack, or moves it, to the end of a queue, and records any new blocks of it. */
-  void enqueue(CachePack pack, boolean isProtected, Map<Multihash, CachePack.Place> blocks)
+  void enqueue(CachePack pack, boolean isProtected, Map<Multihash, CachePack.Slot> blocks)
       throws IOException {
     atomically(
         () -> {
@@ -86,7 +86,7 @@ final class CacheIndex implements Closeable {
               pack.length(),
               isProtected,
               pack.uses());
-          for (Map.Entry<Multihash, CachePack.Place> block : blocks.entrySet()) {
+          for (Map.Entry<Multihash, CachePack.Slot> block : blocks.entrySet()) {
             db.update(
                 "REPLACE INTO blocks VALUES (?, ?, ?, ?)",
                 block.getKey().toBytes(),

@@ -44,7 +44,7 @@ public final class CachePack {
   private int capacity;
 
   /** Where a block lies: the {@code number}th of its pack. */
-  public record Place(CachePack pack, int offset, int number) {
+  public record Slot(CachePack pack, int offset, int number) {
     public Optional<Block> verify(Multihash expected) throws IOException {
       return PackSection.at(pack.id, pack.content(), offset)
           .flatMap(section -> section.verify(expected));
@@ -150,7 +150,7 @@ public final class CachePack {
   }
 
   /** Appends a section, given in parts, by way of {@code buffer}. */
-  Place append(byte[] buffer, ByteBuffer... parts) throws IOException {
+  Slot append(byte[] buffer, ByteBuffer... parts) throws IOException {
     RandomAccessFile out = requireNonNull(writer);
     out.seek(size);
     int length = 0;
@@ -167,7 +167,7 @@ public final class CachePack {
       }
     }
     out.write(buffer, 0, filled);
-    Place place = new Place(this, size, blocks);
+    Slot place = new Slot(this, size, blocks);
     size = place.offset() + length;
     blocks = place.number() + 1;
     return place;

@@ -18,7 +18,7 @@ final class CacheQueue {
   @Nullable CachePack open;
 
   /** The blocks of the open pack. They enter the index together, when it is sealed. */
-  final Map<Multihash, CachePack.Place> unindexed = new ConcurrentHashMap<>();
+  final Map<Multihash, CachePack.Slot> unindexed = new ConcurrentHashMap<>();
 
   CacheQueue(boolean isProtected) {
     this.isProtected = isProtected;

@@ -90,18 +90,18 @@ public final class CacheSegments implements Closeable {
     for (long id : unclaimed) {
       CachePack pack = CachePack.recover(id, files.file(id));
       packs.put(id, pack);
-      Map<Multihash, CachePack.Place> blocks = new HashMap<>();
+      Map<Multihash, CachePack.Slot> blocks = new HashMap<>();
       placesIn(pack).forEach((place, section) -> blocks.put(section.cid().multihash(), place));
       enqueue(pack, probation, blocks);
     }
     makeRoom(0);
   }
 
-  public Optional<CachePack.Place> locate(Multihash block) throws IOException {
+  public Optional<CachePack.Slot> locate(Multihash block) throws IOException {
     if (packs.isEmpty()) {
       return Optional.empty();
     }
-    Optional<CachePack.Place> recent = locateRecent(block);
+    Optional<CachePack.Slot> recent = locateRecent(block);
     return recent.isPresent()
         ? recent
         : index
@@ -109,10 +109,10 @@ public final class CacheSegments implements Closeable {
             .flatMap(
                 row ->
                     Optional.ofNullable(packs.get(row.pack()))
-                        .map(pack -> new CachePack.Place(pack, row.offset(), row.number())));
+                        .map(pack -> new CachePack.Slot(pack, row.offset(), row.number())));
   }
 
-  public Optional<CachePack.Place> locateRecent(Multihash block) {
+  public Optional<CachePack.Slot> locateRecent(Multihash block) {
     return Optional.ofNullable(
         probation.unindexed.getOrDefault(block, protectedPacks.unindexed.get(block)));
   }
@@ -127,7 +127,7 @@ public final class CacheSegments implements Closeable {
   }
 
   /** Adds a block, unless the budget is too small for it. */
-  public Optional<CachePack.Place> add(Block block) throws IOException {
+  public Optional<CachePack.Slot> add(Block block) throws IOException {
     ByteBuffer prefix = CarFraming.prefix(block);
     int length = prefix.remaining() + block.size();
     if (probation.open == null || !probation.open.hasRoomFor(length)) {
@@ -139,7 +139,7 @@ public final class CacheSegments implements Closeable {
     return Optional.of(append(probation, block.cid().multihash(), prefix, block.data()));
   }
 
-  public void forget(Multihash block, CachePack.Place place) throws IOException {
+  public void forget(Multihash block, CachePack.Slot place) throws IOException {
     place.setUses(0);
     probation.unindexed.remove(block);
     protectedPacks.unindexed.remove(block);
@@ -185,8 +185,8 @@ public final class CacheSegments implements Closeable {
   }
 
   private void evict(CachePack pack, boolean rescue) throws IOException {
-    Map<CachePack.Place, PackSection> blocks = placesIn(pack);
-    List<CachePack.Place> used =
+    Map<CachePack.Slot, PackSection> blocks = placesIn(pack);
+    List<CachePack.Slot> used =
         blocks.keySet().stream().filter(place -> rescue && place.uses() > 0).toList();
     long usedBytes =
         used.stream()
@@ -200,7 +200,7 @@ public final class CacheSegments implements Closeable {
     List<Multihash> keys =
         blocks.values().stream().map(section -> section.cid().multihash()).toList();
     try {
-      for (CachePack.Place place : used) {
+      for (CachePack.Slot place : used) {
         PackSection section = requireNonNull(blocks.get(place));
         append(
                 protectedPacks,
@@ -216,7 +216,7 @@ public final class CacheSegments implements Closeable {
     }
   }
 
-  private CachePack.Place append(CacheQueue queue, Multihash block, ByteBuffer... parts)
+  private CachePack.Slot append(CacheQueue queue, Multihash block, ByteBuffer... parts)
       throws IOException {
     int length = Stream.of(parts).mapToInt(ByteBuffer::remaining).sum();
     CachePack pack = queue.open;
@@ -227,7 +227,7 @@ public final class CacheSegments implements Closeable {
       packs.put(pack.id(), pack);
       queue.open = pack;
     }
-    CachePack.Place place = pack.append(buffer, parts);
+    CachePack.Slot place = pack.append(buffer, parts);
     queue.unindexed.put(block, place);
     return place;
   }
@@ -244,7 +244,7 @@ public final class CacheSegments implements Closeable {
     }
   }
 
-  private void enqueue(CachePack pack, CacheQueue queue, Map<Multihash, CachePack.Place> newBlocks)
+  private void enqueue(CachePack pack, CacheQueue queue, Map<Multihash, CachePack.Slot> newBlocks)
       throws IOException {
     queue.sealed.add(pack);
     try {
@@ -268,14 +268,14 @@ public final class CacheSegments implements Closeable {
   }
 
   /** A pack that cannot be read has no blocks. */
-  private static Map<CachePack.Place, PackSection> placesIn(CachePack pack) {
-    Map<CachePack.Place, PackSection> places = new LinkedHashMap<>();
+  private static Map<CachePack.Slot, PackSection> placesIn(CachePack pack) {
+    Map<CachePack.Slot, PackSection> places = new LinkedHashMap<>();
     try {
       pack.sections()
           .forEach(
               section ->
                   places.put(
-                      new CachePack.Place(pack, section.location().offset(), places.size()),
+                      new CachePack.Slot(pack, section.location().offset(), places.size()),
                       section));
     } catch (IOException unreadable) {
       places.clear();
