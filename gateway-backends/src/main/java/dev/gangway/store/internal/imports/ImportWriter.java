@@ -21,7 +21,7 @@ public final class ImportWriter implements BlockSink, Closeable {
   private final StoreIndex index;
   private final long id;
   private final PackWriter packs;
-  private final Manifest.Draft manifest;
+  private final Manifest.Writer manifest;
   private long blocks;
   private long bytes;
 
@@ -30,7 +30,7 @@ public final class ImportWriter implements BlockSink, Closeable {
     this.index = change.index();
     this.id = index.newImport();
     this.packs = new PackWriter(change);
-    this.manifest = new Manifest.Draft(change.stage(change.files().manifests().file(id)));
+    this.manifest = new Manifest.Writer(change.stage(change.files().manifests().file(id)));
   }
 
   @Override

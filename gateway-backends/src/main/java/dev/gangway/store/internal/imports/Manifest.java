@@ -138,12 +138,12 @@ public record Manifest(Import description, String fingerprint) {
   }
 
   /** Writes a manifest as its import proceeds. */
-  static final class Draft implements Closeable {
+  static final class Writer implements Closeable {
     private final FileChannel file;
     private final OutputStream out;
     private final MessageDigest fingerprint = newFingerprint();
 
-    Draft(FileChannel file) {
+    Writer(FileChannel file) {
       this.file = file;
       this.out = new BufferedOutputStream(Channels.newOutputStream(file), 1 << 16);
     }
