@@ -80,7 +80,7 @@ final class Dial {
         : requireNonNullElse(failure.getMessage(), failure.toString());
   }
 
-  private final class Attempt implements TcpTransport.Arrival {
+  private final class Attempt implements TcpTransport.HandshakeListener {
     private final InetSocketAddress address;
     private boolean ended;
 

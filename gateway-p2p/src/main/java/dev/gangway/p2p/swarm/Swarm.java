@@ -270,7 +270,7 @@ public final class Swarm implements Closeable {
     }
   }
 
-  private final class Inbound implements TcpTransport.Arrival {
+  private final class Inbound implements TcpTransport.HandshakeListener {
     private final InetSocketAddress remote;
     private boolean ended;
 

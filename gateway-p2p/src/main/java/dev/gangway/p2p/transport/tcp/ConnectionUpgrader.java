@@ -32,7 +32,7 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private final TcpTransport transport;
   private final Channel channel;
   private final Optional<PeerId> dialled;
-  private final TcpTransport.Arrival arrival;
+  private final TcpTransport.HandshakeListener arrival;
   private @Nullable PeerId remote;
 
   /** {@code dialled} is the peer that we mean to reach, unless the connection is inbound. */
@@ -40,7 +40,7 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
       TcpTransport transport,
       Channel channel,
       Optional<PeerId> dialled,
-      TcpTransport.Arrival arrival) {
+      TcpTransport.HandshakeListener arrival) {
     this.transport = transport;
     this.channel = channel;
     this.dialled = dialled;

@@ -52,7 +52,7 @@ public final class TcpTransport implements Closeable {
       Optional<URI> proxy) {}
 
   /** Hears how a handshake ends, on Netty's thread. A failure may be reported more than once. */
-  public interface Arrival {
+  public interface HandshakeListener {
     /** Returns the session, made by {@code muxers}, or throws to refuse the peer. */
     YamuxSession secured(
         PeerId peer, String security, Function<YamuxSession.Listener, YamuxSession> muxers)
@@ -86,7 +86,7 @@ public final class TcpTransport implements Closeable {
    * Starts to dial, and returns a way to call that off. Only a proxy can be given an unresolved
    * address.
    */
-  public Runnable dial(InetSocketAddress address, PeerId peer, Arrival arrival) {
+  public Runnable dial(InetSocketAddress address, PeerId peer, HandshakeListener arrival) {
     ChannelFuture dialling =
         new Bootstrap()
             .group(loops)
@@ -117,7 +117,7 @@ public final class TcpTransport implements Closeable {
    * by returning nothing.
    */
   public InetSocketAddress listen(
-      InetSocketAddress address, Function<InetSocketAddress, Optional<Arrival>> doorman)
+      InetSocketAddress address, Function<InetSocketAddress, Optional<HandshakeListener>> doorman)
       throws IOException {
     ChannelFuture bound =
         new ServerBootstrap()
