@@ -146,8 +146,8 @@ public final class Connection {
     return Duration.between(opened, Instant.now());
   }
 
-  ConnectionGater.Party party() {
-    return new ConnectionGater.Party(
+  ConnectionGater.Remote party() {
+    return new ConnectionGater.Remote(
         id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty());
   }
 

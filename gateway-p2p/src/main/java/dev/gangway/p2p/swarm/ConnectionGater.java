@@ -18,7 +18,7 @@ final class ConnectionGater {
   private static final int MAX_HANDSHAKES_PER_SUBNET = 16;
 
   /** One end of a connection. Its address is not known if a proxy resolved it. */
-  record Party(PeerId id, Optional<InetAddress> address, boolean inbound) {}
+  record Remote(PeerId id, Optional<InetAddress> address, boolean inbound) {}
 
   private final Bans bans;
   private final SwarmLimits limits;
@@ -44,7 +44,7 @@ final class ConnectionGater {
   }
 
   /** Returns why a peer may not have, or keep, any connection. */
-  Optional<String> objectionTo(Party party) {
+  Optional<String> objectionTo(Remote party) {
     if (bans.ofPeer(party.id().toString())
         .or(() -> party.address().flatMap(bans::ofAddress))
         .isPresent()) {
@@ -59,11 +59,11 @@ final class ConnectionGater {
    * Returns why there may not be one more connection. Each direction has its own caps, so that
    * strangers cannot use ours up.
    */
-  Optional<String> objectionTo(Party party, List<Party> connected) {
+  Optional<String> objectionTo(Remote party, List<Remote> connected) {
     if (objectionTo(party).isPresent() || permanent.test(party.id())) {
       return objectionTo(party);
     }
-    List<Party> alike =
+    List<Remote> alike =
         connected.stream().filter(other -> other.inbound() == party.inbound()).toList();
     if (alike.size() >= (party.inbound() ? 2 : 4) * limits.high()
         || alike.stream().filter(other -> other.id().equals(party.id())).count() >= 2) {

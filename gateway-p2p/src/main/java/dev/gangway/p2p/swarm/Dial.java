@@ -50,7 +50,7 @@ final class Dial {
         InetSocketAddress address = untried.next();
         Optional<String> objection =
             swarm.objectionTo(
-                new ConnectionGater.Party(
+                new ConnectionGater.Remote(
                     peer.id(), Optional.ofNullable(address.getAddress()), false));
         if (objection.isPresent()) {
           failure = new SourceException(Fault.FORBIDDEN, objection.get());

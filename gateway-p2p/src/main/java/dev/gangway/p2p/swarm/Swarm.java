@@ -171,7 +171,7 @@ public final class Swarm implements Closeable {
   /** Whether a peer is connected, or worth dialling now. */
   public boolean mayReach(PeerId id) {
     return find(id).isPresent()
-        || (gate.objectionTo(new ConnectionGater.Party(id, Optional.empty(), false)).isEmpty()
+        || (gate.objectionTo(new ConnectionGater.Remote(id, Optional.empty(), false)).isEmpty()
             && book.find(id.toString()).map(peer -> peer.backOffLeft().isZero()).orElse(true));
   }
 
@@ -194,7 +194,7 @@ public final class Swarm implements Closeable {
     return Set.copyOf(dials.keySet());
   }
 
-  Optional<String> objectionTo(ConnectionGater.Party party) {
+  Optional<String> objectionTo(ConnectionGater.Remote party) {
     return gate.objectionTo(party, connections.stream().map(Connection::party).toList());
   }
 
@@ -207,7 +207,7 @@ public final class Swarm implements Closeable {
       throws IOException {
     Optional<String> objection =
         objectionTo(
-            new ConnectionGater.Party(
+            new ConnectionGater.Remote(
                 id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty()));
     if (objection.isPresent() || id.equals(identity().id())) {
       throw new IOException(objection.orElse("it is this gateway itself"));

@@ -143,11 +143,11 @@ class SwarmTest {
 
   @Test
   void oneSubnetGetsOnlyAFewConnectionsInEachDirection() {
-    BiFunction<String, Boolean, ConnectionGater.Party> party =
+    BiFunction<String, Boolean, ConnectionGater.Remote> party =
         (address, inbound) ->
-            new ConnectionGater.Party(
+            new ConnectionGater.Remote(
                 Identity.generate().id(), Subnet.parseAddress(address), inbound);
-    List<ConnectionGater.Party> connected =
+    List<ConnectionGater.Remote> connected =
         IntStream.range(1, 5).mapToObj(i -> party.apply("192.0.2." + i, true)).toList();
     ConnectionGater gate =
         new ConnectionGater(new PeerBook().bans(), SwarmLimits.DEFAULTS, id -> false);
