@@ -82,7 +82,8 @@ public final class Bitswap {
         this, swarm, dialler, address, swarm.book().peer(address.id().toString()));
   }
 
-  PeerWants.Wait want(Connection connection, Cid cid, boolean forBlock, IntConsumer arrived) {
+  PeerWants.PendingWant want(
+      Connection connection, Cid cid, boolean forBlock, IntConsumer arrived) {
     asked.add(cid);
     PeerWants link = links.get(connection.id());
     if (link == null) {

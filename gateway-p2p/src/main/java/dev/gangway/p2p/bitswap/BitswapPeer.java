@@ -30,7 +30,7 @@ record BitswapPeer(
     if (early.isPresent()) {
       return early.get();
     }
-    try (PeerWants.Wait wait = bitswap.want(dialler.connect(address), cid, true, arrived)) {
+    try (PeerWants.PendingWant wait = bitswap.want(dialler.connect(address), cid, true, arrived)) {
       while (true) {
         try {
           return Swarm.await(wait.answer, REPEAT_AFTER).orElseThrow();

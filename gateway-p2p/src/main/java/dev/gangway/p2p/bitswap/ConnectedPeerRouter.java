@@ -115,7 +115,7 @@ public final class ConnectedPeerRouter implements ProviderRouter {
         .dial(peer)
         .thenComposeAsync(
             connection -> {
-              PeerWants.Wait wait = bitswap.want(connection, cid, false, bytes -> {});
+              PeerWants.PendingWant wait = bitswap.want(connection, cid, false, bytes -> {});
               Duration patience =
                   swarm.permanent().containsKey(peer.id()) ? PATIENCE.multipliedBy(5) : PATIENCE;
               return wait.answer

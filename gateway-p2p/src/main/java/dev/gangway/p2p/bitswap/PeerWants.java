@@ -29,14 +29,14 @@ final class PeerWants {
   private static final long LATE_NANOS = Duration.ofMinutes(2).toNanos();
 
   /** One asker's wait. It gives a block, or nothing for "I have it"; "I do not" fails it. */
-  final class Wait implements AutoCloseable {
+  final class PendingWant implements AutoCloseable {
     final Cid cid;
     final boolean forBlock;
     private final long began = System.nanoTime();
     final IntConsumer arrived;
     final CompletableFuture<Optional<Block>> answer = new CompletableFuture<>();
 
-    private Wait(Cid cid, boolean forBlock, IntConsumer arrived) {
+    private PendingWant(Cid cid, boolean forBlock, IntConsumer arrived) {
       this.cid = cid;
       this.forBlock = forBlock;
       this.arrived = arrived;
@@ -70,7 +70,7 @@ final class PeerWants {
   private volatile long blockWantedAt = System.nanoTime() - LATE_NANOS;
 
   // Guarded by this.
-  private final Map<Multihash, List<Wait>> waits = new HashMap<>();
+  private final Map<Multihash, List<PendingWant>> waits = new HashMap<>();
   private final Map<Cid, Want> unsent = new LinkedHashMap<>();
   private int priority = Integer.MAX_VALUE;
   private boolean sending;
@@ -96,9 +96,9 @@ final class PeerWants {
    * Earlier wants get higher priorities, as blocks are read in the order in which they are asked
    * for.
    */
-  synchronized Wait want(Cid cid, boolean forBlock, IntConsumer arrived) {
-    Wait wait = new Wait(cid, forBlock, arrived);
-    List<Wait> all = waits.computeIfAbsent(cid.multihash(), key -> new ArrayList<>());
+  synchronized PendingWant want(Cid cid, boolean forBlock, IntConsumer arrived) {
+    PendingWant wait = new PendingWant(cid, forBlock, arrived);
+    List<PendingWant> all = waits.computeIfAbsent(cid.multihash(), key -> new ArrayList<>());
     all.add(wait);
     if (refused || !connection.isOpen()) {
       fail(
@@ -148,7 +148,7 @@ final class PeerWants {
   }
 
   synchronized void presence(Cid cid, boolean has) {
-    for (Wait wait : waitsFor(cid)) {
+    for (PendingWant wait : waitsFor(cid)) {
       if (!has) {
         wait.answer.completeExceptionally(new SourceException(Fault.ABSENT, "it does not have it"));
       } else if (!wait.forBlock) {
@@ -162,15 +162,15 @@ final class PeerWants {
     waits.values().forEach(all -> all.forEach(wait -> wait.answer.completeExceptionally(failure)));
   }
 
-  private List<Wait> waitsFor(Cid cid) {
+  private List<PendingWant> waitsFor(Cid cid) {
     return waits.getOrDefault(cid.multihash(), List.of());
   }
 
   /**
    * A peer keeps a want until it has met it, even one that it has denied, so those are cancelled.
    */
-  private synchronized void end(Wait wait) {
-    List<Wait> all = waitsFor(wait.cid);
+  private synchronized void end(PendingWant wait) {
+    List<PendingWant> all = waitsFor(wait.cid);
     if (!all.contains(wait) || !all.remove(wait) || !all.isEmpty()) {
       return;
     }
