@@ -30,7 +30,7 @@ final class Lookup {
   private static final int MAX_QUERIES = 150;
   private static final Duration LIMIT = Duration.ofSeconds(20);
 
-  interface Asker {
+  interface Querier {
     DhtResponse ask(PeerAddress peer) throws IOException;
   }
 
@@ -42,7 +42,7 @@ final class Lookup {
   }
 
   private final BigInteger target;
-  private final Asker asker;
+  private final Querier asker;
   private final CompletionService<DhtResponse> replies;
 
   /** By distance. A peer that fails is taken out, so that the next moves up. */
@@ -51,7 +51,7 @@ final class Lookup {
   private final Set<PeerId> asked = new HashSet<>();
   private final IdentityHashMap<Future<DhtResponse>, PeerAddress> running = new IdentityHashMap<>();
 
-  Lookup(BigInteger target, Asker asker, Executor threads) {
+  Lookup(BigInteger target, Querier asker, Executor threads) {
     this.target = target;
     this.asker = asker;
     this.replies = new ExecutorCompletionService<>(threads);
