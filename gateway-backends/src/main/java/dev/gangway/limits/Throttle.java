@@ -10,9 +10,9 @@ public final class Throttle {
   /** The most that the token bucket can count. A higher rate is no limit. */
   private static final long FASTEST = 1_000_000_000;
 
-  private record Setting(long rate, @Nullable Bucket bucket) {}
+  private record Limit(long rate, @Nullable Bucket bucket) {}
 
-  private volatile Setting setting = new Setting(0, null);
+  private volatile Limit setting = new Limit(0, null);
 
   /** Returns the bytes a second, or zero for no limit. */
   public long rate() {
@@ -26,7 +26,7 @@ public final class Throttle {
     // It counts in KiB where bytes would be too many for it.
     long tokens = rate / unitFor(rate);
     setting =
-        new Setting(
+        new Limit(
             rate,
             rate == 0
                 ? null
@@ -44,7 +44,7 @@ public final class Throttle {
    * their turns.
    */
   public int take(int bytes) throws InterruptedIOException {
-    Setting current = setting;
+    Limit current = setting;
     if (current.bucket() == null) {
       return bytes;
     }
