@@ -48,11 +48,11 @@ final class AdminRoutes {
     }
   }
 
-  private interface Call {
+  private interface Operation {
     Object run(ApiArguments arguments) throws IOException;
   }
 
-  private final Map<String, Map<String, Call>> api = new TreeMap<>();
+  private final Map<String, Map<String, Operation>> api = new TreeMap<>();
   private final Station station;
   private final Alerts alerts;
   private final Metrics metrics;
@@ -95,11 +95,11 @@ final class AdminRoutes {
   }
 
   AdminResponse answer(String method, String path, ApiArguments arguments) throws IOException {
-    Map<String, Call> methods = api.get(path);
+    Map<String, Operation> methods = api.get(path);
     if (methods == null) {
       return page(path);
     }
-    Call call = methods.get(method.equals("HEAD") ? "GET" : method);
+    Operation call = methods.get(method.equals("HEAD") ? "GET" : method);
     if (call == null) {
       throw new ApiException(
           405, path + " takes only " + String.join(", ", new TreeSet<>(methods.keySet())));
