@@ -54,7 +54,7 @@ public final class ClientBook implements Supervisor {
         requireNonNull(accounts.get(idOf(client), id -> new ClientAccount(id, limits)));
     account.begin();
     active.increment();
-    return new Request(client, account);
+    return new ClientVisit(client, account);
   }
 
   /** Returns the accounts, those with the most bytes first. */
@@ -96,12 +96,12 @@ public final class ClientBook implements Supervisor {
             .orElse(client);
   }
 
-  private final class Request implements Visit {
+  private final class ClientVisit implements Visit {
     private final String address;
     private final ClientAccount account;
     private boolean admitted;
 
-    Request(String address, ClientAccount account) {
+    ClientVisit(String address, ClientAccount account) {
       this.address = address;
       this.account = account;
     }
