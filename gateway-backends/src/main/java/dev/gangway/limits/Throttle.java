@@ -1,5 +1,6 @@
 package dev.gangway.limits;
 
+import dev.gangway.internal.thread.Interrupts;
 import io.github.bucket4j.Bucket;
 import java.io.InterruptedIOException;
 import java.time.Duration;
@@ -53,8 +54,7 @@ public final class Throttle {
       current.bucket().asBlocking().consume(Math.max(1, piece / unitFor(current.rate())));
       return piece;
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("the wait for bandwidth was called off");
+      throw Interrupts.cancelled("the wait for bandwidth");
     }
   }
 

@@ -9,12 +9,12 @@ import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.WebResponse;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Locale;
@@ -114,8 +114,7 @@ final class HttpGateway implements Provider {
     try {
       probing.lockInterruptibly();
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("the request was called off");
+      throw Interrupts.cancelled("the request");
     }
     try {
       if (!proven) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.peers.Peer;
 import java.io.IOException;
@@ -99,8 +100,7 @@ public final class Publisher {
     } catch (ExecutionException e) {
       throw notPublished(requireNonNullElse(e.getCause(), e));
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw notPublished(e);
+      throw notPublished(Interrupts.cancelled("the upload"));
     }
   }
 

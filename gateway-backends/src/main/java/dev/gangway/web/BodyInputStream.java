@@ -2,6 +2,7 @@ package dev.gangway.web;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.limits.Throttle;
 import java.io.IOException;
 import java.io.InputStream;
@@ -55,7 +56,7 @@ final class BodyInputStream extends InputStream {
       try {
         changes.acquire();
       } catch (InterruptedException e) {
-        throw HttpCall.cancelled();
+        throw Interrupts.cancelled("the request");
       }
     }
     if (count > 0) {

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.names.AddressSource;
 import dev.gangway.net.PrivateAddresses;
 import java.io.EOFException;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
@@ -67,11 +67,6 @@ final class HttpCall {
     return await(answered, settings.headerTimeout, Fault.FAILED, "it sent no response in time");
   }
 
-  static InterruptedIOException cancelled() {
-    Thread.currentThread().interrupt();
-    return new InterruptedIOException("the request was called off");
-  }
-
   /** Says what went wrong in words that give away no address of ours. */
   static String describe(Throwable failure) {
     if (failure instanceof UnknownHostException) {
@@ -119,7 +114,7 @@ final class HttpCall {
       return step.get(limit.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       var unused = request.abort(e);
-      throw cancelled();
+      throw Interrupts.cancelled("the request");
     } catch (TimeoutException e) {
       var unused = request.abort(e);
       throw new SourceException(fault, late, e);

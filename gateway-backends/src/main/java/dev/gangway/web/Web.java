@@ -3,6 +3,7 @@ package dev.gangway.web;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.peers.Bans;
 import java.io.Closeable;
 import java.io.IOException;
@@ -102,7 +103,7 @@ public final class Web implements Closeable {
     try {
       return clients.get(guard.allowsPrivate(trust)).get();
     } catch (InterruptedException e) {
-      throw HttpCall.cancelled();
+      throw Interrupts.cancelled("the request");
     } catch (ExecutionException e) {
       throw new IOException("the HTTP client could not start", e.getCause());
     }

@@ -4,10 +4,10 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -196,8 +196,7 @@ public final class NameCache {
     try {
       return lookup.get();
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("the request was cancelled");
+      throw Interrupts.cancelled("the request");
     } catch (ExecutionException e) {
       throw new IOException("a look-up failed unexpectedly", e.getCause());
     }

@@ -9,6 +9,7 @@ import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -21,7 +22,6 @@ import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Trust;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
@@ -241,8 +241,7 @@ public final class Dht implements ProviderRouter {
         walks.release();
       }
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("the look-up was called off");
+      throw Interrupts.cancelled("the look-up");
     }
     if (!answered.get() && (hasServers || swarm.connections().isEmpty())) {
       throw new SourceException(Fault.FAILED, "none of its servers answered");

@@ -2,12 +2,12 @@ package dev.gangway.p2p.mux;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.internal.thread.Interrupts;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -97,7 +97,7 @@ public final class Substream implements Closeable {
           throw new SocketTimeoutException("it does not read what we send");
         }
       } catch (InterruptedException e) {
-        throw cancelled();
+        throw Interrupts.cancelled("the request");
       }
     }
   }
@@ -209,12 +209,7 @@ public final class Substream implements Closeable {
         throw new SocketTimeoutException("it fell silent");
       }
     } catch (InterruptedException e) {
-      throw cancelled();
+      throw Interrupts.cancelled("the request");
     }
-  }
-
-  private static InterruptedIOException cancelled() {
-    Thread.currentThread().interrupt();
-    return new InterruptedIOException("the request was called off");
   }
 }

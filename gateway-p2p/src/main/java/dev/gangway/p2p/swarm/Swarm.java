@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
@@ -13,7 +14,6 @@ import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
@@ -156,8 +156,7 @@ public final class Swarm implements Closeable {
     try {
       return result.get(limit.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("the request was called off");
+      throw Interrupts.cancelled("the request");
     } catch (TimeoutException e) {
       throw new SourceException(Fault.FAILED, "it fell silent", e);
     } catch (ExecutionException e) {

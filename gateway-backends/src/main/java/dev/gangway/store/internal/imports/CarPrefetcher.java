@@ -4,8 +4,8 @@ import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.car.CarReader;
 import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Interrupts;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -40,8 +40,7 @@ public final class CarPrefetcher {
           ? failure
           : new IOException(String.valueOf(e.getCause()), e.getCause());
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("the import was called off");
+      throw Interrupts.cancelled("the import");
     } finally {
       reader.shutdownNow();
     }

@@ -1,10 +1,10 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
@@ -118,8 +118,7 @@ public final class StoreFiles {
       return file;
     } catch (InterruptedException e) {
       file.close();
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("stopped waiting for " + root);
+      throw Interrupts.cancelled("the wait for " + root);
     }
   }
 

@@ -110,7 +110,8 @@ class HeadersTest {
           If-Modified-Since   | yesterday                     | PROCEED
           If-Unmodified-Since | Thu, 01 Jan 1970 00:00:09 GMT | FAILED
           """)
-  void conditionsAreJudgedInWholeSeconds(String name, String value, Validators.Precondition verdict) {
+  void conditionsAreJudgedInWholeSeconds(
+      String name, String value, Validators.Precondition verdict) {
     Validators validators =
         Validators.strong("tag").modifiedAt(Optional.of(Instant.ofEpochSecond(10, 500)));
     assertThat(validators.judge(header -> header.equals(name) ? value : "")).isEqualTo(verdict);
