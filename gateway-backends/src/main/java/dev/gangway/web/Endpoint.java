@@ -2,6 +2,7 @@ package dev.gangway.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.gangway.internal.text.Urls;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Base64;
@@ -29,13 +30,13 @@ public final class Endpoint {
       }
       return new Endpoint(
           originOf(url) + url.getRawPath().replaceFirst("/++$", ""),
-          Optional.ofNullable(url.getUserInfo())
+          Urls.credentials(url)
               .map(
-                  user ->
+                  login ->
                       "Basic "
                           + Base64.getEncoder()
                               .encodeToString(
-                                  (user.contains(":") ? user : user + ":").getBytes(UTF_8))));
+                                  (login.user() + ":" + login.password()).getBytes(UTF_8))));
     } catch (URISyntaxException e) {
       throw new IllegalArgumentException(
           "\""

@@ -2,6 +2,7 @@ package dev.gangway.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.gangway.internal.text.Urls;
 import dev.gangway.internal.thread.DaemonThreads;
 import java.io.Closeable;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
@@ -130,26 +132,29 @@ final class HttpClients implements Closeable {
   }
 
   private static void useProxy(HttpClient client, URI url) {
-    String[] login =
-        (url.getUserInfo() + (String.valueOf(url.getUserInfo()).contains(":") ? "" : ":"))
-            .split(":", 2);
+    Optional<Urls.Credentials> credentials = Urls.credentials(url);
     if (url.getScheme().equals("http")) {
       HttpProxy proxy = new HttpProxy(url.getHost(), url.getPort());
       client.getProxyConfiguration().addProxy(proxy);
-      if (url.getUserInfo() != null) {
-        client
-            .getAuthenticationStore()
-            .addAuthenticationResult(
-                new BasicAuthentication.BasicResult(
-                    proxy.getURI(), HttpHeader.PROXY_AUTHORIZATION, login[0], login[1], UTF_8));
-      }
+      credentials.ifPresent(
+          login ->
+              client
+                  .getAuthenticationStore()
+                  .addAuthenticationResult(
+                      new BasicAuthentication.BasicResult(
+                          proxy.getURI(),
+                          HttpHeader.PROXY_AUTHORIZATION,
+                          login.user(),
+                          login.password(),
+                          UTF_8)));
     } else {
       Socks5Proxy proxy = new Socks5Proxy(url.getHost(), url.getPort());
       client.getProxyConfiguration().addProxy(proxy);
-      if (url.getUserInfo() != null) {
-        proxy.putAuthenticationFactory(
-            new Socks5.UsernamePasswordAuthenticationFactory(login[0], login[1], UTF_8));
-      }
+      credentials.ifPresent(
+          login ->
+              proxy.putAuthenticationFactory(
+                  new Socks5.UsernamePasswordAuthenticationFactory(
+                      login.user(), login.password(), UTF_8)));
     }
   }
 

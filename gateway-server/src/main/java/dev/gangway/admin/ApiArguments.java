@@ -1,9 +1,9 @@
 package dev.gangway.admin;
 
-import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Values;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Query;
+import dev.gangway.internal.text.Urls;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.web.Endpoint;
 import java.util.List;
@@ -44,7 +44,7 @@ record ApiArguments(Json body, Query query) {
   /** Returns a peer's URL or ID in the form that names it. */
   String peer(String name) {
     String text = get(name);
-    return PolicySchema.isUrl(text)
+    return Urls.isHttp(text)
         ? Endpoint.parse(text).without("/routing/v1").without("/ipfs").toString()
         : PeerId.tryParse(text).map(PeerId::toString).orElse(text);
   }

@@ -1,8 +1,8 @@
 package dev.gangway.admin;
 
-import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Values;
 import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Urls;
 import dev.gangway.net.Subnet;
 import dev.gangway.node.Station;
 import dev.gangway.p2p.identity.PeerId;
@@ -79,7 +79,7 @@ final class BansApi {
   private static String targetOf(ApiArguments arguments) {
     String target = arguments.get("target");
     boolean ofPeer = kindOf(arguments).equals("peer");
-    if (ofPeer && (PolicySchema.isUrl(target) || PeerId.tryParse(target).isPresent())) {
+    if (ofPeer && (Urls.isHttp(target) || PeerId.tryParse(target).isPresent())) {
       return arguments.peer("target");
     }
     try {

@@ -1,6 +1,6 @@
 package dev.gangway.admin;
 
-import dev.gangway.config.PolicySchema;
+import dev.gangway.internal.text.Urls;
 import dev.gangway.node.Node;
 import dev.gangway.node.Station;
 import dev.gangway.peers.Peer;
@@ -245,7 +245,7 @@ final class Metrics {
     if (peer.isReserved()) {
       return peer.id();
     }
-    return ownLabels.isEmpty() || !PolicySchema.isUrl(peer.id())
+    return ownLabels.isEmpty() || !Urls.isHttp(peer.id())
         ? OTHER
         : Optional.of(Endpoint.parse(peer.id()).host()).filter(ownLabels::contains).orElse(OTHER);
   }

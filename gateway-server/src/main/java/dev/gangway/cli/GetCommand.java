@@ -13,6 +13,7 @@ import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.files.TreeWriter;
+import dev.gangway.internal.text.Urls;
 import dev.gangway.node.Closer;
 import dev.gangway.node.Node;
 import dev.gangway.path.ContentPath;
@@ -109,7 +110,7 @@ final class GetCommand implements Subcommand {
   }
 
   private static ContentPath parse(String text) throws IOException {
-    if (text.matches("(?is)https?://.*")) {
+    if (Urls.isHttp(text)) {
       throw new IOException(
           "give the content's own path, such as /ipfs/CID, and name the gateway with --upstream");
     }

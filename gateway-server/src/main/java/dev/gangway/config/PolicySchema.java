@@ -4,6 +4,7 @@ import static dev.gangway.config.Setting.many;
 import static dev.gangway.config.Setting.one;
 import static dev.gangway.config.Setting.toggle;
 
+import dev.gangway.internal.text.Urls;
 import dev.gangway.web.WebRequest;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -53,12 +54,9 @@ public final class PolicySchema {
 
   private PolicySchema() {}
 
-  public static boolean isUrl(String place) {
-    return place.matches("https?://.*");
-  }
-
   private static String place(String text) {
-    var unused = isUrl(text) ? WebRequest.named(Values.url(text), Map.of()) : Values.path(text);
+    var unused =
+        Urls.isHttp(text) ? WebRequest.named(Values.url(text), Map.of()) : Values.path(text);
     return text;
   }
 }

@@ -1,5 +1,6 @@
 package dev.gangway.config;
 
+import dev.gangway.internal.text.Urls;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -68,7 +69,7 @@ public record Setting<T>(
 
   /** Whether a value names a file, which a config file does relative to itself. */
   boolean isPath(String value) {
-    return label.matches("DIR|FILE.*") && !value.matches("https?://.*|-");
+    return label.matches("DIR|FILE.*") && !Urls.isHttp(value) && !value.equals("-");
   }
 
   void check(List<String> values, Supplier<String> where) throws ConfigException {

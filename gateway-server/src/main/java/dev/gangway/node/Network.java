@@ -1,12 +1,12 @@
 package dev.gangway.node;
 
 import dev.gangway.config.P2pSchema;
-import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SourceSchema;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.Sources;
+import dev.gangway.internal.text.Urls;
 import dev.gangway.limits.Throttle;
 import dev.gangway.names.DnsClient;
 import dev.gangway.names.DnsServer;
@@ -184,7 +184,7 @@ public final class Network {
                     .filter(peer -> fetches)
                     .flatMap(
                         peer ->
-                            PolicySchema.isUrl(id)
+                            Urls.isHttp(id)
                                 ? Optional.of(http.provider(Endpoint.parse(id)))
                                 : PeerId.tryParse(id).map(p2p::reach)));
   }

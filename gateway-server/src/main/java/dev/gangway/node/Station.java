@@ -10,6 +10,7 @@ import dev.gangway.config.SourceSchema;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
+import dev.gangway.internal.text.Urls;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.ClientLimits;
 import dev.gangway.limits.Throttle;
@@ -157,7 +158,7 @@ public record Station(
                     .filter(interval -> !settings.get(Schema.OFFLINE)));
     settings.standardDenylists().forEach(lists::denyIfPresent);
     for (String place : settings.all(PolicySchema.DENYLIST)) {
-      if (PolicySchema.isUrl(place)) {
+      if (Urls.isHttp(place)) {
         lists.deny(
             URI.create(place), network.web(), settings.get(Schema.DATA).resolve("denylists"));
       } else {

@@ -1,5 +1,6 @@
 package dev.gangway.p2p.transport.tcp;
 
+import dev.gangway.internal.text.Urls;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
@@ -179,16 +180,14 @@ public final class TcpTransport implements Closeable {
 
   private static ChannelHandler through(URI proxy) {
     InetSocketAddress address = new InetSocketAddress(proxy.getHost(), proxy.getPort());
-    if (proxy.getUserInfo() == null) {
-      return proxy.getScheme().equals("http")
-          ? new HttpProxyHandler(address)
-          : new Socks5ProxyHandler(address);
-    }
-    String[] login =
-        (proxy.getUserInfo() + (proxy.getUserInfo().contains(":") ? "" : ":")).split(":", 2);
-    return proxy.getScheme().equals("http")
-        ? new HttpProxyHandler(address, login[0], login[1])
-        : new Socks5ProxyHandler(address, login[0], login[1]);
+    boolean http = proxy.getScheme().equals("http");
+    return Urls.credentials(proxy)
+        .<ChannelHandler>map(
+            login ->
+                http
+                    ? new HttpProxyHandler(address, login.user(), login.password())
+                    : new Socks5ProxyHandler(address, login.user(), login.password()))
+        .orElseGet(() -> http ? new HttpProxyHandler(address) : new Socks5ProxyHandler(address));
   }
 
   private static ChannelHandler initializer(Consumer<Channel> steps) {
