@@ -9,8 +9,8 @@ import java.io.IOException;
 import java.util.Optional;
 
 /**
- * Where the DAG reader gets blocks. It is called from many threads. Only {@link #inline} sees
- * identity CIDs.
+ * Where the DAG reader gets blocks. It is called from many threads. Only {@link #inline} sees the
+ * CIDs for which {@link Block#isInline} holds.
  */
 @FunctionalInterface
 public interface BlockSource {
@@ -33,7 +33,7 @@ public interface BlockSource {
             () -> new GatewayException(Kind.MISSING_BLOCK, "block " + cid + " is not stored here"));
   }
 
-  /** Returns the block that an identity CID holds. A source that filters may refuse it. */
+  /** Returns the block that a CID itself gives. A source that filters may refuse it. */
   default Block inline(Cid cid) {
     return Block.inline(cid);
   }

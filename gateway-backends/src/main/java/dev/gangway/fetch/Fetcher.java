@@ -243,6 +243,9 @@ public final class Fetcher implements Closeable {
 
     @Override
     public Block get(Cid cid) throws IOException {
+      if (Block.isInline(cid)) {
+        return inline(cid);
+      }
       try (Session read = open(cid)) {
         return read.get(cid, Plan.NONE);
       }

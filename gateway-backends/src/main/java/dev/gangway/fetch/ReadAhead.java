@@ -114,7 +114,7 @@ final class ReadAhead implements AutoCloseable {
   private static boolean isFetchable(Cid cid) {
     try {
       Block.requireVerifiable(cid);
-      return !cid.multihash().isIdentity();
+      return !Block.isInline(cid);
     } catch (GatewayException unverifiable) {
       return false;
     }

@@ -8,7 +8,6 @@ import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -139,11 +138,7 @@ final class RemoteRead implements BlockSource.Session {
         follow(null, false);
       }
     }
-    // No bytes at all need no source, and Kubo's Bitswap denies having them.
-    Block empty = Block.namedLike(cid, ByteBuffer.allocate(0));
-    if (empty.cid().equals(cid)) {
-      return fetcher.cache().keep(empty);
-    }
+
     fetcher.requireNotJustMissed(root, cid);
     Optional<CarQuery> query = byCars && readAhead == null ? plan.query() : Optional.empty();
     // The same CAR again would break at the same place, unless it has only fallen silent.

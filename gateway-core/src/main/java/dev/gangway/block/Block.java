@@ -55,9 +55,19 @@ public final class Block {
     return new Block(example.version() == 0 ? Cid.v0(hash) : Cid.v1(example.codec(), hash), data);
   }
 
-  /** Returns the block that an identity CID holds within itself. */
+  /**
+   * Whether a CID alone gives its block's bytes, so that nothing need be stored or fetched. That
+   * holds for an identity CID, and for the hash of no bytes.
+   */
+  public static boolean isInline(Cid cid) {
+    return cid.multihash().isIdentity() || Hashes.isOfNoBytes(cid.multihash());
+  }
+
+  /** Returns the block of a CID for which {@link #isInline} holds. */
   public static Block inline(Cid cid) {
-    return verify(cid, ByteBuffer.wrap(cid.multihash().digest()));
+    return verify(
+        cid,
+        ByteBuffer.wrap(cid.multihash().isIdentity() ? cid.multihash().digest() : new byte[0]));
   }
 
   /**

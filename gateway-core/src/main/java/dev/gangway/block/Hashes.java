@@ -27,6 +27,8 @@ public final class Hashes {
   /** sha1, md4, md5, and the murmur3 family: collisions can be made at will. */
   private static final Set<Long> BROKEN = Set.of(0x11L, 0xd4L, 0xd5L, 0x22L, 0x23L, 0x1022L);
 
+  private static final Multihash SHA2_256_OF_NO_BYTES = sha256(ByteBuffer.allocate(0));
+
   private record HashFunction(int length, Function<ByteBuffer, byte[]> digest) {}
 
   private Hashes() {}
@@ -54,6 +56,19 @@ public final class Hashes {
     // A multihash may hold only the first bytes of its function's output.
     byte[] actual = function(multihash).digest().apply(data);
     return Arrays.equals(expected, 0, expected.length, actual, 0, expected.length);
+  }
+
+  /** This is asked of every block that is read, so the usual function costs no hashing. */
+  static boolean isOfNoBytes(Multihash multihash) {
+    if (multihash.code() == Multicodec.SHA2_256
+        && multihash.digestLength() == SHA2_256_OF_NO_BYTES.digestLength()) {
+      return multihash.equals(SHA2_256_OF_NO_BYTES);
+    }
+    try {
+      return matches(multihash, ByteBuffer.allocate(0));
+    } catch (GatewayException unusable) {
+      return false;
+    }
   }
 
   static void requireUsable(Multihash multihash) {

@@ -67,11 +67,11 @@ public final class DagReader implements Closeable {
       throw new InterruptedIOException("the request was cancelled");
     }
     Block.requireVerifiable(cid);
-    return cid.multihash().isIdentity() ? source.inline(cid) : session.get(cid, plan).as(cid);
+    return Block.isInline(cid) ? source.inline(cid) : session.get(cid, plan).as(cid);
   }
 
   boolean has(Cid cid) throws IOException {
-    return cid.multihash().isIdentity() || source.contains(cid);
+    return Block.isInline(cid) || source.contains(cid);
   }
 
   /**
