@@ -1,4 +1,7 @@
-/** Background threads that never keep a process alive. */
+/**
+ * Threads and time: a clock that tests can replace, periodic tasks, and daemon threads, which never
+ * keep a process alive.
+ */
 @NullMarked
 package dev.gangway.internal.thread;
 
