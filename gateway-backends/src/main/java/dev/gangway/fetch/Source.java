@@ -8,7 +8,9 @@ import java.io.IOException;
 
 /**
  * Somebody to ask. Methods are called from many threads, block, and must end promptly when their
- * thread is interrupted. A fault of the source is a {@link SourceException}.
+ * thread is interrupted. A fault of the source is a {@link SourceException}, and any other {@link
+ * IOException} counts as {@code FAILED}. An unchecked exception is taken for a bug on our side, and
+ * is not held against the peer.
  */
 public interface Source {
   Peer peer();

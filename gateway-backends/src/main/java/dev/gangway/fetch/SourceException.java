@@ -1,8 +1,5 @@
 package dev.gangway.fetch;
 
-import static java.util.Objects.requireNonNullElse;
-
-import dev.gangway.peers.Peer;
 import java.io.IOException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +10,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SourceException extends IOException {
   private static final long serialVersionUID = 1L;
-  private static final int MISBEHAVIOUR_SCORE = 40;
 
   /** What kind of trouble it was, which decides whether the source is asked again. */
   public enum Fault {
@@ -56,14 +52,6 @@ public final class SourceException extends IOException {
     return new SourceException(Fault.BUSY, message, wait, null);
   }
 
-  /** Whatever else a source throws counts as {@code FAILED}. */
-  static SourceException of(Throwable thrown) {
-    return thrown instanceof SourceException typed
-        ? typed
-        : new SourceException(
-            Fault.FAILED, requireNonNullElse(thrown.getMessage(), thrown.toString()), thrown);
-  }
-
   public Fault fault() {
     return fault;
   }
@@ -73,16 +61,8 @@ public final class SourceException extends IOException {
     return String.valueOf(super.getMessage());
   }
 
-  /** Enters this in the record of the peer, which was waited on for so long. */
-  void chargeTo(Peer peer, Duration waited) {
-    switch (fault) {
-      case ABSENT -> peer.lacked(waited);
-      case UNSUPPORTED -> {}
-      case BUSY -> peer.pause(wait);
-      case UNREACHABLE -> peer.unreachable(waited);
-      case FORBIDDEN, FAILED -> peer.failed(waited);
-      case MISBEHAVED -> peer.misbehaved(0, MISBEHAVIOUR_SCORE, getMessage());
-      case LIED -> peer.lied(getMessage());
-    }
+  /** Returns how long a {@code BUSY} source asks us to wait, and otherwise zero. */
+  public Duration retryAfter() {
+    return wait;
   }
 }

@@ -1,35 +1,32 @@
 package dev.gangway.fetch;
 
+import dev.gangway.failure.GatewayException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.peers.Ban;
-import dev.gangway.peers.Peer;
+import dev.gangway.fetch.internal.SourceFaults;
+import dev.gangway.fetch.internal.SourceLists;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Stopwatch;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 
 /** Whom a {@link Fetcher} may ask. It is safe for many threads, and may be changed at any time. */
 public final class Sources {
-  private volatile Optional<Provider> tier = Optional.empty();
-  private final List<Provider> upstreams = new CopyOnWriteArrayList<>();
-  private final List<ProviderRouter> neighbours = new CopyOnWriteArrayList<>();
-  private final List<ProviderRouter> routers = new CopyOnWriteArrayList<>();
-  private final List<Provider> lastResorts = new CopyOnWriteArrayList<>();
+  private final SourceLists lists = new SourceLists();
 
   /**
    * Sets a store of blocks that is asked before all others, and is read ahead in while it has what
    * is wanted.
    */
   public Sources tier(Provider store) {
-    tier = Optional.of(store);
+    lists.setTier(store);
     return this;
   }
 
   /** Adds a provider that is asked for anything, before any router. */
   public Sources upstream(Provider provider) {
-    upstreams.add(provider);
+    lists.upstreams().add(provider);
     return this;
   }
 
@@ -38,19 +35,19 @@ public final class Sources {
    * others.
    */
   public Sources neighbours(ProviderRouter router) {
-    neighbours.add(router);
+    lists.neighbours().add(router);
     return this;
   }
 
   /** Adds a router, which is asked when the upstreams lack a block or are silent. */
   public Sources router(ProviderRouter router) {
-    routers.add(router);
+    lists.routers().add(router);
     return this;
   }
 
   /** Adds a provider that is asked only when the routers' providers have not helped. */
   public Sources lastResort(Provider provider) {
-    lastResorts.add(provider);
+    lists.lastResorts().add(provider);
     return this;
   }
 
@@ -58,7 +55,8 @@ public final class Sources {
   public boolean remove(String peerId) {
     List<Source> removed =
         all().stream().filter(source -> source.peer().id().equals(peerId)).toList();
-    Stream.of(upstreams, routers, lastResorts).forEach(list -> list.removeIf(removed::contains));
+    Stream.of(lists.upstreams(), lists.routers(), lists.lastResorts())
+        .forEach(list -> list.removeIf(removed::contains));
     return !removed.isEmpty();
   }
 
@@ -67,62 +65,25 @@ public final class Sources {
    * took.
    */
   public static Duration probe(Source source) throws SourceException {
-    long began = System.nanoTime();
-    try {
+    Stopwatch stopwatch = new Stopwatch(Clock.SYSTEM);
+    try (Stopwatch.Scope unused = stopwatch.attach()) {
       source.probe();
-    } catch (IOException e) {
-      SourceException failure = SourceException.of(e);
-      failure.chargeTo(source.peer(), Duration.ofNanos(System.nanoTime() - began));
-      throw failure;
+    } catch (IOException | GatewayException e) {
+      Exception failure = SourceFaults.charge(source.peer(), e, stopwatch.elapsed());
+      throw failure instanceof SourceException fault
+          ? fault
+          : new SourceException(Fault.FAILED, String.valueOf(e.getMessage()), e);
     }
-    Duration took = Duration.ofNanos(System.nanoTime() - began);
+    Duration took = stopwatch.elapsed();
     source.peer().delivered(took);
     return took;
   }
 
   public List<Source> all() {
-    return Stream.of(tier.stream().toList(), upstreams, neighbours, routers, lastResorts)
-        .<Source>flatMap(List::stream)
-        .toList();
+    return lists.all();
   }
 
-  Optional<Provider> tier() {
-    return tier;
-  }
-
-  boolean isTier(Provider provider) {
-    return tier.filter(provider::equals).isPresent();
-  }
-
-  List<Provider> upstreams() {
-    return upstreams;
-  }
-
-  List<ProviderRouter> neighbours() {
-    return neighbours;
-  }
-
-  List<ProviderRouter> routers() {
-    return routers;
-  }
-
-  List<Provider> lastResorts() {
-    return lastResorts;
-  }
-
-  /** Returns why a peer must not be asked now, if so. */
-  static Optional<SourceException> obstacle(Peer peer) {
-    Optional<Ban> ban = peer.ban();
-    if (ban.isPresent()) {
-      return Optional.of(
-          new SourceException(Fault.FORBIDDEN, "it is banned: " + ban.get().reason()));
-    }
-    if (!peer.pauseLeft().isZero()) {
-      return Optional.of(SourceException.busy("it has asked us to wait", peer.pauseLeft()));
-    }
-    return peer.backOffLeft().isZero()
-        ? Optional.empty()
-        : Optional.of(
-            new SourceException(Fault.UNREACHABLE, "it could not be reached a moment ago"));
+  SourceLists lists() {
+    return lists;
   }
 }

@@ -1,7 +1,7 @@
 /**
- * Turns a missing block into a verified one: finds providers, races them, and shares the result
- * between requests. It knows sources only as {@link dev.gangway.fetch.Provider} and {@link
- * dev.gangway.fetch.ProviderRouter}, and so speaks no protocol itself.
+ * Turns a missing block into a verified one, and shares the result between requests. It knows
+ * sources only as {@link dev.gangway.fetch.Provider} and {@link dev.gangway.fetch.ProviderRouter},
+ * and so speaks no protocol itself.
  */
 @NullMarked
 package dev.gangway.fetch;

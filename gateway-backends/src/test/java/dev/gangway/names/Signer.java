@@ -23,11 +23,11 @@ import java.util.Arrays;
 import java.util.Map;
 
 /** Owns an IPNS name, and signs records for it. */
-final class Signer {
+public final class Signer {
   private final KeyPair keys;
-  final IpnsName.Key name;
+  public final IpnsName.Key name;
 
-  Signer() throws GeneralSecurityException {
+  public Signer() throws GeneralSecurityException {
     keys = KeyPairGenerator.getInstance("Ed25519").generateKeyPair();
     name = new IpnsName.Key(PeerKey.decode(publicKey()).id());
   }
@@ -39,7 +39,7 @@ final class Signer {
         .toBytes();
   }
 
-  IpnsRecord record(String value, long sequence, Duration ttl, Instant expiry)
+  public IpnsRecord record(String value, long sequence, Duration ttl, Instant expiry)
       throws GeneralSecurityException {
     byte[] data =
         Codec.DAG_CBOR.encode(

@@ -16,6 +16,7 @@ import java.util.List;
 
 /**
  * Sends the log to standard error. Logback finds this as a service, which spares it parsing XML.
+ * The system property {@code gangway.log} sets the level of our own messages.
  */
 public final class Logging extends ContextAwareBase implements Configurator {
   @Override
@@ -30,7 +31,9 @@ public final class Logging extends ContextAwareBase implements Configurator {
     console.start();
     loggers.getLogger("ROOT").addAppender(console);
     loggers.getLogger("ROOT").setLevel(Level.WARN);
-    loggers.getLogger("dev.gangway").setLevel(Level.INFO);
+    loggers
+        .getLogger("dev.gangway")
+        .setLevel(Level.toLevel(System.getProperty("gangway.log"), Level.INFO));
     // These warn of each malformed request, and repeat the servlet's own report of a cut response.
     for (String noisy :
         List.of("http.HttpParser", "util.HostPort", "ee11.servlet.ServletChannel")) {

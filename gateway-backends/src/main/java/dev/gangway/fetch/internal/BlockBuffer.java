@@ -1,4 +1,4 @@
-package dev.gangway.fetch;
+package dev.gangway.fetch.internal;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -14,23 +14,23 @@ import org.jspecify.annotations.Nullable;
  * Blocks of one stream that no reader has taken yet. It is not safe for threads; its download
  * guards it.
  */
-final class Inbox {
+final class BlockBuffer {
   private static final int CAPACITY = 4 << 20;
 
   /**
-   * A block weighs this much more than its bytes, so that a flood of empty ones fills the inbox
+   * A block weighs this much more than its bytes, so that a flood of empty ones fills the buffer
    * too.
    */
   private static final int OVERHEAD = 400;
 
-  private static final int TRACES = 16;
+  private static final int REMEMBERED_TAKEN = 16;
 
-  private final Downloads shared;
+  private final CarDownloads shared;
   private final Map<Multihash, Block> blocks = new LinkedHashMap<>();
   private final Deque<Multihash> latestTaken = new ArrayDeque<>();
   private long weight;
 
-  Inbox(Downloads shared) {
+  BlockBuffer(CarDownloads shared) {
     this.shared = shared;
   }
 
@@ -68,7 +68,7 @@ final class Inbox {
       return 0;
     }
     latestTaken.add(cid.multihash());
-    if (latestTaken.size() > TRACES) {
+    if (latestTaken.size() > REMEMBERED_TAKEN) {
       latestTaken.remove();
     }
     change(-weigh(block));

@@ -1,7 +1,8 @@
-package dev.gangway.fetch;
+package dev.gangway.fetch.internal;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.peers.Peer;
 import java.util.Collections;
@@ -12,15 +13,30 @@ import java.util.stream.Stream;
 /**
  * Tells a client why something was not fetched, and who was asked.
  *
- * @param outcomes what each source that is done with came to
- * @param silent those that have still not answered
+ * @param failures why each source that has finished did not give it, in the forms of {@link
+ *     SourceFaults#classify}
+ * @param silent the sources that have still not answered
+ * @param queued those whose requests are waiting in one of our own queues
+ * @param routers those that were asked for providers
  */
-record Verdict(
-    String wanted, Map<Peer, SourceException> outcomes, List<Peer> silent, List<Peer> routers) {
+record FetchReport(
+    String wanted,
+    Map<Peer, Exception> failures,
+    List<Peer> silent,
+    List<Peer> queued,
+    List<Peer> routers) {
   private static final int MAX_NAMED = 8;
 
-  /** Returns the failure when there is nobody left to ask. */
+  /**
+   * Returns the failure when there is nobody left to ask. One of our own comes first, since that
+   * source might have had it.
+   */
   GatewayException failure() {
+    for (Exception failure : failures.values()) {
+      if (failure instanceof GatewayException own) {
+        return own;
+      }
+    }
     List<Peer> paused = having(Fault.BUSY);
     List<Peer> failing = having(Fault.FAILED, Fault.UNREACHABLE);
     if (!paused.isEmpty() && failing.isEmpty()) {
@@ -51,29 +67,33 @@ record Verdict(
 
   GatewayException timeout(boolean searching) {
     String phase =
-        searching && silent.isEmpty()
+        searching && silent.isEmpty() && queued.isEmpty()
             ? "looking for providers of " + wanted + " at " + names(routers.stream().map(Peer::id))
             : "fetching " + wanted;
     return new GatewayException(Kind.TIMEOUT, "nothing arrived in time while " + phase + details());
   }
 
-  private List<Peer> having(Fault... faults) {
-    return outcomes.entrySet().stream()
-        .filter(outcome -> List.of(faults).contains(outcome.getValue().fault()))
+  /** Returns the sources that failed in one of these ways. */
+  List<Peer> having(Fault... faults) {
+    return failures.entrySet().stream()
+        .filter(
+            entry ->
+                entry.getValue() instanceof SourceException failure
+                    && List.of(faults).contains(failure.fault()))
         .map(Map.Entry::getKey)
         .toList();
   }
 
   private String details() {
-    return outcomes.isEmpty() && silent.isEmpty()
-        ? ""
-        : ". "
-            + names(
-                Stream.concat(
+    String each =
+        names(
+            Stream.of(
                     silent.stream().map(peer -> peer + ": no answer yet"),
-                    outcomes.entrySet().stream()
-                        .map(
-                            outcome -> outcome.getKey() + ": " + outcome.getValue().getMessage())));
+                    queued.stream().map(peer -> peer + ": held back by this gateway's own limits"),
+                    failures.entrySet().stream()
+                        .map(entry -> entry.getKey() + ": " + entry.getValue().getMessage()))
+                .flatMap(lines -> lines));
+    return each.isEmpty() ? "" : ". " + each;
   }
 
   private static String names(Stream<String> all) {

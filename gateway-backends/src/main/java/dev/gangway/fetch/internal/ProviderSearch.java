@@ -1,0 +1,158 @@
+package dev.gangway.fetch.internal;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.ProviderRouter;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.peers.Peer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The search for the providers of one CID. All routers are asked at once, and feed one list of
+ * providers, which can be used while the search goes on. It is safe for many threads.
+ */
+final class ProviderSearch {
+  private static final Logger LOG = LoggerFactory.getLogger(ProviderSearch.class);
+
+  static final int MAX_PROVIDERS = 100;
+
+  /** A router is cut off after this, a little before a request gives up. */
+  static final Duration ROUTER_TIMEOUT = Duration.ofSeconds(25);
+
+  /** How long a result with usable providers is reused. */
+  static final Duration TTL = Duration.ofMinutes(5);
+
+  private final Cid cid;
+  private final Clock clock;
+  private final List<ProviderRouter> usable = new ArrayList<>();
+  private final List<Provider> providers = new CopyOnWriteArrayList<>();
+
+  // Guarded by this, which is not held while a listener runs.
+  private final Set<ProviderRouter> awaited = new HashSet<>();
+  private final Map<Peer, Exception> failures = new LinkedHashMap<>();
+  private final List<Runnable> listeners = new ArrayList<>();
+  private boolean answered;
+  private boolean exhausted;
+  private long endedAt;
+
+  /**
+   * A router that is down is asked when its back-off allows, but is not waited for if another is
+   * up.
+   */
+  ProviderSearch(Cid cid, List<ProviderRouter> routers, Clock clock) {
+    this.cid = cid;
+    this.clock = clock;
+    this.endedAt = clock.nanoTime();
+    for (ProviderRouter router : routers) {
+      SourceFaults.obstacle(router.peer())
+          .ifPresentOrElse(why -> failures.put(router.peer(), why), () -> usable.add(router));
+    }
+    List<ProviderRouter> up = usable.stream().filter(router -> !router.peer().isDown()).toList();
+    awaited.addAll(up.isEmpty() ? usable : up);
+  }
+
+  void start(SourceCalls calls) {
+    LOG.debug("{}: asking {} routers for providers", cid, usable.size());
+    for (ProviderRouter router : usable) {
+      var unused =
+          calls
+              .start(
+                  router.peer(),
+                  ROUTER_TIMEOUT,
+                  () -> {
+                    router.findProviders(cid, this::add);
+                    return true;
+                  })
+              .whenComplete((done, failure) -> end(router, (Exception) failure));
+    }
+  }
+
+  List<Provider> providers() {
+    return providers;
+  }
+
+  synchronized boolean isRunning() {
+    return !awaited.isEmpty();
+  }
+
+  /** Whether any router has given its whole answer. */
+  synchronized boolean isAnswered() {
+    return answered;
+  }
+
+  /** Returns why there is no answer, or nothing if a router gave one. */
+  synchronized Map<Peer, Exception> failures() {
+    return answered ? Map.of() : new LinkedHashMap<>(failures);
+  }
+
+  /** Notes that none of its providers had a block. */
+  synchronized void markExhausted() {
+    exhausted = true;
+  }
+
+  /** Whether it should be made again. That is soon so if its providers are all of no use. */
+  synchronized boolean isStale() {
+    boolean useful =
+        !exhausted
+            && providers.stream()
+                .map(Provider::peer)
+                .anyMatch(peer -> !peer.isDropped() && !peer.isDown() && peer.ban().isEmpty());
+    return !isRunning()
+        && ((!answered && !useful)
+            || clock.nanoTime() - endedAt > (useful ? TTL : SharedFetches.MISS_TTL).toNanos());
+  }
+
+  /** Has {@code listener} called on each change, until the search ends. */
+  synchronized void watch(Runnable listener) {
+    if (isRunning()) {
+      listeners.add(listener);
+    }
+  }
+
+  private void add(Provider provider) {
+    List<Runnable> toTell;
+    synchronized (this) {
+      if (providers.size() >= MAX_PROVIDERS
+          || providers.stream().anyMatch(known -> known.peer().equals(provider.peer()))) {
+        return;
+      }
+      providers.add(provider);
+      toTell = List.copyOf(listeners);
+    }
+    LOG.debug("{}: found the provider {}", cid, provider.peer());
+    toTell.forEach(Runnable::run);
+  }
+
+  private void end(ProviderRouter router, @Nullable Exception failure) {
+    List<Runnable> toTell;
+    synchronized (this) {
+      if (failure == null) {
+        answered = true;
+      } else {
+        failures.put(router.peer(), failure);
+      }
+      awaited.remove(router);
+      endedAt = clock.nanoTime();
+      toTell = List.copyOf(listeners);
+      if (!isRunning()) {
+        listeners.clear();
+      }
+    }
+    LOG.debug(
+        "{}: the router {} is done: {}",
+        cid,
+        router.peer(),
+        failure == null ? "answered" : failure.getMessage());
+    toTell.forEach(Runnable::run);
+  }
+}

@@ -1,0 +1,150 @@
+package dev.gangway.fetch.internal;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.dag.BlockCache;
+import dev.gangway.dag.Plan;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.thread.Clock;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
+import java.util.function.IntSupplier;
+
+/**
+ * Fetches the blocks that one read will need next, several at a time, straight into the cache. It
+ * is for the read's own thread.
+ */
+final class ReadAhead implements AutoCloseable {
+  private static final int MIN_WINDOW = 2;
+  private static final int FIRST_WINDOW = 8;
+  private static final int MAX_WINDOW = 32;
+
+  /** How many blocks past the reader are looked at. */
+  private static final int HORIZON = 96;
+
+  /** The window is filled again after this many blocks. */
+  private static final int REFILL_EVERY = 4;
+
+  private final BlockCache cache;
+  private final Function<Cid, SingleFlight.Waiter<BlockFetch>> fetch;
+  private final IntSupplier spareWorkers;
+  private final Clock clock;
+
+  /**
+   * A fetch that failed stays here until the reader gets to its block, so failures narrow the
+   * window.
+   */
+  private final Map<Multihash, SingleFlight.Waiter<BlockFetch>> started = new HashMap<>();
+
+  private int window = FIRST_WINDOW;
+  private int largestBlock = 1;
+  private int sinceRefill;
+  private long passedAt;
+
+  ReadAhead(
+      BlockCache cache,
+      Function<Cid, SingleFlight.Waiter<BlockFetch>> fetch,
+      IntSupplier spareWorkers,
+      Clock clock) {
+    this.cache = cache;
+    this.fetch = fetch;
+    this.spareWorkers = spareWorkers;
+    this.clock = clock;
+    this.passedAt = clock.nanoTime();
+  }
+
+  /** Returns a block that is being fetched ahead, if it comes within the time. */
+  Optional<Block> poll(Cid cid, Duration limit) throws InterruptedException {
+    SingleFlight.Waiter<BlockFetch> waiter = started.get(cid.multihash());
+    if (waiter == null) {
+      return Optional.empty();
+    }
+    CountDownLatch ended = new CountDownLatch(1);
+    waiter.call().whenEnded(ended::countDown);
+    Clock.Timer timeout = clock.at(clock.nanoTime() + limit.toNanos(), ended::countDown);
+    try {
+      ended.await();
+    } finally {
+      timeout.cancel();
+    }
+    return waiter.call().arrived();
+  }
+
+  /**
+   * Notes that the reader has this block now. Fetches share the connection's bandwidth, so when a
+   * block was slow the window narrows, or it would keep the reader's own block from arriving in
+   * time.
+   */
+  void passed(Block block, Plan plan) throws IOException {
+    largestBlock = Math.max(largestBlock, block.size());
+    long now = clock.nanoTime();
+    window =
+        now - passedAt > TransferTimer.MAX_BLOCK_TIME.toNanos()
+            ? Math.max(MIN_WINDOW, window / 4)
+            : Math.min(MAX_WINDOW, window + 1);
+    passedAt = now;
+    Optional.ofNullable(started.remove(block.cid().multihash()))
+        .ifPresent(SingleFlight.Waiter::close);
+    if (++sinceRefill >= REFILL_EVERY) {
+      fill(plan);
+    }
+  }
+
+  /** Starts as many fetches as the window and the spare workers allow. */
+  void fill(Plan plan) throws IOException {
+    sinceRefill = 0;
+    forgetArrived();
+    int room = Math.min(window - started.size(), spareWorkers.getAsInt());
+    if (room <= 0) {
+      return;
+    }
+    // Blocks must not be evicted before the reader gets to them. Until a large one is seen, the
+    // usual chunk size is assumed.
+    long expectedSize = largestBlock < (64 << 10) ? 1 << 18 : largestBlock;
+    int horizon = (int) Math.max(2, Math.min(HORIZON, cache.capacity() / 8 / expectedSize));
+    for (Cid cid : plan.upcoming(horizon)) {
+      if (room > 0
+          && !started.containsKey(cid.multihash())
+          && isFetchable(cid)
+          && !cache.contains(cid)) {
+        started.put(cid.multihash(), fetch.apply(cid));
+        room--;
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    started.values().forEach(SingleFlight.Waiter::close);
+    started.clear();
+  }
+
+  private void forgetArrived() {
+    for (Iterator<SingleFlight.Waiter<BlockFetch>> each = started.values().iterator();
+        each.hasNext(); ) {
+      SingleFlight.Waiter<BlockFetch> waiter = each.next();
+      Optional<Block> block = waiter.call().arrived();
+      if (block.isPresent()) {
+        largestBlock = Math.max(largestBlock, block.get().size());
+        waiter.close();
+        each.remove();
+      }
+    }
+  }
+
+  private static boolean isFetchable(Cid cid) {
+    try {
+      Block.requireVerifiable(cid);
+      return !Block.isInline(cid);
+    } catch (GatewayException unverifiable) {
+      return false;
+    }
+  }
+}

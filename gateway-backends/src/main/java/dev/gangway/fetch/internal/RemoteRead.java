@@ -1,0 +1,212 @@
+package dev.gangway.fetch.internal;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.CarQuery;
+import dev.gangway.dag.Plan;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One read of a DAG, by one thread. A block that is not at hand is fetched by {@link #fetch}. */
+final class RemoteRead implements BlockSource.Session {
+  private static final Logger LOG = LoggerFactory.getLogger(RemoteRead.class);
+
+  /** A read that has had this many bytes is past its path, and its response has probably begun. */
+  private static final int RESPONSE_BEGUN_BYTES = 128 << 10;
+
+  /** How long to wait for a block that is being read ahead in the tier, before asking everyone. */
+  private static final Duration TIER_TIMEOUT = Duration.ofSeconds(1);
+
+  private final RemoteSource source;
+  private final Cid root;
+  private final ProviderAffinity affinity = new ProviderAffinity();
+  private ReadState state;
+  private Optional<ReadAhead> readAhead = Optional.empty();
+  private boolean hasMissed;
+  private Cid previous;
+  private long bytesRead;
+
+  RemoteRead(RemoteSource source, Cid root) {
+    this.source = source;
+    this.root = root;
+    this.previous = root;
+    this.state = ReadState.initial(source.byCars());
+  }
+
+  @Override
+  public Block get(Cid cid, Plan plan) throws IOException {
+    Optional<Block> atHand = findAtHand(cid);
+    source.events().count(atHand.isPresent() && !hasMissed);
+    Block block = atHand.isPresent() ? atHand.get() : fetchOrExplain(cid, plan);
+    if (readAhead.isPresent()) {
+      readAhead.get().passed(block, plan);
+    }
+    if (hasMissed) {
+      source.events().fetched(cid);
+    }
+    bytesRead += block.size();
+    previous = cid;
+    return block;
+  }
+
+  @Override
+  public void close() {
+    releaseState();
+    state = ReadState.initial(source.byCars());
+  }
+
+  /** The stages of a miss, in order. */
+  private Block fetch(Cid cid, Plan plan) throws IOException, InterruptedException {
+    // The block may be on its way already.
+    Optional<Block> arriving = awaitTier(cid);
+    arriving = arriving.isPresent() ? arriving : awaitCar(cid);
+    if (arriving.isPresent()) {
+      return arriving.get();
+    }
+
+    source.fetches().requireNotJustMissed(root, cid);
+
+    // Ask for a CAR of all that is still needed, if that is worth it, and else for the one block.
+    Optional<CarQuery> car =
+        state.wantsCars() ? plan.query().filter(state::mayRequest) : Optional.empty();
+    Optional<CarDownload> stalled =
+        state instanceof ReadState.FollowingCar following
+            ? Optional.of(following.download())
+            : Optional.empty();
+    BlockFetch own = source.fetches().prepare(cid, List.of(root, cid), affinity, car, stalled);
+
+    // All who miss this block share one fetch. If another's looked in fewer places, ours follows.
+    while (true) {
+      try (SingleFlight.Waiter<BlockFetch> waiter = source.fetches().join(own)) {
+        if (car.isEmpty()) {
+          moveTo(new ReadState.BlockByBlock());
+          readAhead(plan);
+        }
+        Optional<FetchedBlock> fetched = await(waiter.call(), own);
+        if (fetched.isPresent()) {
+          moveTo(state.afterFetch(fetched.get(), car, waiter.call().equals(own)));
+          if (state instanceof ReadState.ReadingTier) {
+            readAhead(plan);
+          }
+          return fetched.get().block();
+        }
+      }
+    }
+  }
+
+  private Optional<Block> findAtHand(Cid cid) throws IOException {
+    Optional<Block> downloaded =
+        state instanceof ReadState.FollowingCar following
+            ? following.download().poll(cid)
+            : Optional.empty();
+    // What a read finds after its first miss has mostly just been fetched for it, which is no sign
+    // of demand.
+    return downloaded.isPresent() ? downloaded : CachedBlocks.find(source.cache(), cid, !hasMissed);
+  }
+
+  private Block fetchOrExplain(Cid cid, Plan plan) throws IOException {
+    if (!source.fetches().hasSources()) {
+      return source.cache().get(cid);
+    }
+    source.room().enter(hasMissed || bytesRead > RESPONSE_BEGUN_BYTES);
+    hasMissed = true;
+    if (bytesRead > RESPONSE_BEGUN_BYTES) {
+      affinity.responseHasBegun();
+    }
+    try {
+      return fetch(cid, plan);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      String from =
+          state instanceof ReadState.FollowingCar following
+              ? " from " + following.download().provider().peer()
+              : "";
+      throw new GatewayException(
+          Kind.TIMEOUT, "nothing arrived in time while streaming block " + cid + from, e);
+    } catch (GatewayException e) {
+      // This throws if the block is stored but damaged, which is the better explanation.
+      return source.cache().find(cid).orElseThrow(() -> e);
+    } finally {
+      source.room().leave();
+    }
+  }
+
+  private Optional<Block> awaitTier(Cid cid) throws InterruptedException {
+    return state instanceof ReadState.ReadingTier
+        ? readAhead.orElseThrow().poll(cid, TIER_TIMEOUT)
+        : Optional.empty();
+  }
+
+  /** Waits on the read's CAR, or on another read's that has lately brought the blocks nearby. */
+  private Optional<Block> awaitCar(Cid cid) throws InterruptedException {
+    if (state.mayShareDownload()) {
+      source.fetches().downloadNear(cid, previous).map(state::sharing).ifPresent(this::moveTo);
+    }
+    if (!(state instanceof ReadState.FollowingCar following)) {
+      return Optional.empty();
+    }
+    CarDownload download = following.download();
+    CarDownload.Result result =
+        download.await(cid, following.own(), download.provider().peer().patience());
+    if (result instanceof CarDownload.Found found) {
+      affinity.deliveredBy(download.provider());
+      return Optional.of(found.block());
+    }
+    moveTo(following.afterMiss((CarDownload.Miss) result, download.isWasteful()));
+    return Optional.empty();
+  }
+
+  /** Returns nothing if another read's fetch has failed, and ours would search further. */
+  private Optional<FetchedBlock> await(BlockFetch shared, BlockFetch own) {
+    try {
+      return Optional.of(shared.await());
+    } catch (GatewayException e) {
+      if (source.fetches().searchesFurther(own, shared)
+          && !Thread.currentThread().isInterrupted()) {
+        return Optional.empty();
+      }
+      if (e.kind() == Kind.MISSING_BLOCK) {
+        source.fetches().rememberMiss(root, own.cid(), e);
+      }
+      throw e;
+    }
+  }
+
+  private void readAhead(Plan plan) throws IOException {
+    readAhead.orElseThrow().fill(plan);
+  }
+
+  /**
+   * Closes what the old state had open, and opens what the next one needs. A CAR that has closed
+   * meanwhile is not followed.
+   */
+  private void moveTo(ReadState next) {
+    if (next.equals(state)
+        || (next instanceof ReadState.FollowingCar following && !following.download().join())) {
+      return;
+    }
+    LOG.debug("the read of {} is now {}", root, next);
+    releaseState();
+    state = next;
+    if (next instanceof ReadState.BlockByBlock) {
+      readAhead = Optional.of(source.fetches().readAhead(root, affinity));
+    } else if (next instanceof ReadState.ReadingTier) {
+      readAhead = Optional.of(source.fetches().readAheadInTier());
+    }
+  }
+
+  private void releaseState() {
+    if (state instanceof ReadState.FollowingCar following) {
+      following.download().leave();
+    }
+    readAhead.ifPresent(ReadAhead::close);
+    readAhead = Optional.empty();
+  }
+}

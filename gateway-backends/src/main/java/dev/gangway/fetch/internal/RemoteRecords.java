@@ -1,0 +1,187 @@
+package dev.gangway.fetch.internal;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.Source;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.names.RecordSource;
+import dev.gangway.path.IpnsName;
+import dev.gangway.peers.Peer;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Asks every source for an IPNS record at once, and takes the newest. It is safe for many threads.
+ */
+public final class RemoteRecords implements RecordSource {
+  private static final Logger LOG = LoggerFactory.getLogger(RemoteRecords.class);
+
+  /** Once there is a valid record, a newer one is waited for this long. */
+  static final Duration GRACE = Duration.ofMillis(750);
+
+  private final RecordSource stored;
+  private final SourceLists sources;
+  private final Duration timeout;
+  private final Clock clock;
+  private final SourceCalls calls;
+
+  /**
+   * Records that came after their look-up had ended, as the DHT's often do. The next look-up starts
+   * from them.
+   */
+  private final Cache<IpnsName.Key, IpnsRecord> late =
+      Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
+
+  public RemoteRecords(
+      RecordSource stored, SourceLists sources, Duration timeout, Clock clock, SourceCalls calls) {
+    this.stored = stored;
+    this.sources = sources;
+    this.timeout = timeout;
+    this.clock = clock;
+    this.calls = calls;
+  }
+
+  @Override
+  public long revision() {
+    return stored.revision();
+  }
+
+  @Override
+  public Optional<IpnsRecord> find(IpnsName.Key key) throws IOException {
+    Lookup lookup = new Lookup(key);
+    stored.find(key).ifPresent(lookup::consider);
+    Optional.ofNullable(late.asMap().remove(key)).ifPresent(lookup::consider);
+    try {
+      return lookup.run();
+    } catch (InterruptedException e) {
+      throw Interrupts.cancelled("the look-up of " + key);
+    }
+  }
+
+  /** A valid record is better than an expired one, and otherwise the newer is. */
+  private IpnsRecord better(IpnsRecord one, IpnsRecord other) {
+    return (isValid(one) == isValid(other) ? other.isNewerThan(one) : isValid(other)) ? other : one;
+  }
+
+  private boolean isValid(IpnsRecord record) {
+    return record.isValidAt(clock.instant());
+  }
+
+  /** One look-up. Its monitor guards its state. */
+  private final class Lookup {
+    private final IpnsName.Key key;
+    private final List<Source> all = sources.all();
+    private final boolean allDown = all.stream().allMatch(source -> source.peer().isDown());
+    private final List<Peer> pending = new ArrayList<>();
+    private final Map<Peer, Exception> failures = new LinkedHashMap<>();
+    private Optional<IpnsRecord> best = Optional.empty();
+    private boolean ended;
+
+    /** It is a little short of the request's own limit, so that the client learns who was asked. */
+    private long deadline = clock.nanoTime() + timeout.toNanos() / 10 * 9;
+
+    Lookup(IpnsName.Key key) {
+      this.key = key;
+    }
+
+    synchronized Optional<IpnsRecord> run() throws InterruptedException {
+      try {
+        all.forEach(this::ask);
+        // A source that is down is not waited for, unless they all are.
+        while (pending.stream().anyMatch(peer -> allDown || !peer.isDown())
+            && deadline - clock.nanoTime() > 0) {
+          Clock.Timer alarm = clock.at(deadline, this::wake);
+          try {
+            wait();
+          } finally {
+            alarm.cancel();
+          }
+        }
+      } finally {
+        ended = true;
+      }
+      if (best.isEmpty()) {
+        requireKnownAbsent();
+      }
+      return best;
+    }
+
+    synchronized void consider(IpnsRecord record) {
+      best = Optional.of(best.map(known -> better(known, record)).orElse(record));
+      if (isValid(record)) {
+        deadline = Math.min(deadline, clock.nanoTime() + GRACE.toNanos());
+      }
+    }
+
+    private void ask(Source source) {
+      Optional<SourceException> obstacle =
+          SourceFaults.obstacle(source.peer())
+              .filter(why -> !allDown || why.fault() != Fault.UNREACHABLE);
+      if (obstacle.isPresent()) {
+        failures.put(source.peer(), obstacle.get());
+        return;
+      }
+      pending.add(source.peer());
+      var unused =
+          calls
+              .start(source.peer(), timeout.multipliedBy(2), () -> source.record(key))
+              .whenComplete((record, failure) -> answered(source, record, (Exception) failure));
+    }
+
+    private synchronized void answered(
+        Source source, @Nullable IpnsRecord record, @Nullable Exception failure) {
+      LOG.debug(
+          "the record of {} at {}: {}",
+          key,
+          source.peer(),
+          failure == null ? "found" : failure.getMessage());
+      pending.remove(source.peer());
+      if (record != null && ended) {
+        late.asMap().merge(key, record, RemoteRecords.this::better);
+      } else if (record != null) {
+        consider(record);
+      } else if (failure != null && sources.tier().filter(source::equals).isEmpty()) {
+        // The tier has only the records that were published to it, so its "no" says nothing.
+        failures.put(source.peer(), failure);
+      }
+      notifyAll();
+    }
+
+    private synchronized void wake() {
+      notifyAll();
+    }
+
+    /** Throws unless it is known that there is no record, so that an earlier one stays in use. */
+    private void requireKnownAbsent() {
+      FetchReport report =
+          new FetchReport("the record of " + key, failures, pending, List.of(), List.of());
+      if (!report.having(Fault.ABSENT).isEmpty()) {
+        return;
+      }
+      GatewayException failure = pending.isEmpty() ? report.failure() : report.timeout(false);
+      if (failure.kind() == Kind.MISSING_BLOCK) {
+        return;
+      }
+      // Gateways answer 500 or 502 for a name that they cannot resolve.
+      boolean refused =
+          pending.isEmpty()
+              && !report.having(Fault.FAILED).isEmpty()
+              && failure.kind() != Kind.INTERNAL;
+      throw refused ? new GatewayException(Kind.UNRESOLVED_NAME, failure.getMessage()) : failure;
+    }
+  }
+}

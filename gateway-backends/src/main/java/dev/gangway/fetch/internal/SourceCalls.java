@@ -1,0 +1,84 @@
+package dev.gangway.fetch.internal;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Stopwatch;
+import dev.gangway.peers.Peer;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+
+/**
+ * Runs calls to routers and other sources in the background, and enters how each went in its peer's
+ * record.
+ */
+public final class SourceCalls {
+  /** A blocking call to a source. */
+  interface Call<T> {
+    T run() throws IOException;
+  }
+
+  private final Clock clock;
+  private final Executor threads;
+
+  public SourceCalls(Clock clock, Executor threads) {
+    this.clock = clock;
+    this.threads = threads;
+  }
+
+  /**
+   * Starts a call, and cuts it off after {@code limit}. The result fails as {@link
+   * SourceFaults#classify} says.
+   */
+  <T> CompletableFuture<T> start(Peer peer, Duration limit, Call<T> call) {
+    CompletableFuture<T> result = new CompletableFuture<>();
+    Stopwatch stopwatch = new Stopwatch(clock);
+    AtomicBoolean ended = new AtomicBoolean();
+    Consumer<Throwable> fail =
+        thrown -> {
+          if (ended.compareAndSet(false, true)) {
+            result.completeExceptionally(SourceFaults.charge(peer, thrown, stopwatch.elapsed()));
+          }
+        };
+    FutureTask<?> task =
+        new FutureTask<>(
+            () -> {
+              try (Stopwatch.Scope unused = stopwatch.attach()) {
+                T value = call.run();
+                if (ended.compareAndSet(false, true)) {
+                  peer.delivered(stopwatch.elapsed());
+                  result.complete(value);
+                }
+              } catch (IOException | RuntimeException | Error e) {
+                fail.accept(e);
+              }
+            },
+            true);
+    Clock.Timer cutOff =
+        clock.at(
+            clock.nanoTime() + limit.toNanos(),
+            () -> {
+              fail.accept(
+                  stopwatch.isPaused()
+                      ? new GatewayException(
+                          Kind.OVERLOADED, "this gateway is too busy to ask " + peer)
+                      : new SourceException(Fault.FAILED, "it did not finish its answer in time"));
+              task.cancel(true);
+            });
+    var unused = result.whenComplete((value, failure) -> cutOff.cancel());
+    try {
+      threads.execute(task);
+    } catch (RejectedExecutionException | OutOfMemoryError noThread) {
+      fail.accept(noThread);
+    }
+    return result;
+  }
+}
