@@ -1,6 +1,7 @@
 package dev.gangway.limits;
 
 import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.Stopwatch;
 import io.github.bucket4j.Bucket;
 import java.io.InterruptedIOException;
 import java.time.Duration;
@@ -50,7 +51,7 @@ public final class Throttle {
       return bytes;
     }
     int piece = (int) Math.min(bytes, Math.max(1, Math.min(current.rate() / 16, 256 << 10)));
-    try {
+    try (Stopwatch.Scope unused = Stopwatch.pause()) {
       current.bucket().asBlocking().consume(Math.max(1, piece / unitFor(current.rate())));
       return piece;
     } catch (InterruptedException e) {

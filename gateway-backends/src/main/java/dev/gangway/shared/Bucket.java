@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Stopwatch;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -109,7 +110,7 @@ public final class Bucket implements Closeable {
 
   /** Waits until the client is made, which is no slowness of the bucket's. */
   S3Client client() throws IOException {
-    try {
+    try (Stopwatch.Scope unused = Stopwatch.pause()) {
       return client.join();
     } catch (CompletionException e) {
       throw new IOException(

@@ -1,9 +1,12 @@
 package dev.gangway.web;
 
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.peers.Bans;
 import java.io.Closeable;
 import java.io.IOException;
@@ -100,12 +103,12 @@ public final class Web implements Closeable {
   }
 
   private HttpClient client(Trust trust) throws IOException {
-    try {
+    try (Stopwatch.Scope unused = Stopwatch.pause()) {
       return clients.get(guard.allowsPrivate(trust)).get();
     } catch (InterruptedException e) {
       throw Interrupts.cancelled("the request");
     } catch (ExecutionException e) {
-      throw new IOException("the HTTP client could not start", e.getCause());
+      throw new GatewayException(Kind.INTERNAL, "the HTTP client could not start", e.getCause());
     }
   }
 

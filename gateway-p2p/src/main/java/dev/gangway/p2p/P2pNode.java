@@ -252,7 +252,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
     try {
       var unused = swarm.identity();
       Instant now = Instant.now();
-      keeper.tend(now, joined);
+      keeper.maintain(now, joined);
       if (joined && dht.isPresent() && !swarm.connections().isEmpty() && now.isAfter(refreshAt)) {
         refreshAt = now.plus(REFRESH_EVERY);
         var unusedResult = swarm.threads().submit(() -> Sources.probe(dht.orElseThrow()));

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.peers.Peer;
@@ -83,7 +84,7 @@ public final class ListMirror {
           Math.min(
               LONGEST_WAIT.toSeconds(),
               Math.max(maxAge.find() ? Long.parseLong(maxAge.group(1)) : 0, size / POLITE_RATE)));
-    } catch (IOException | OutOfMemoryError e) {
+    } catch (IOException | GatewayException | OutOfMemoryError e) {
       conditions.keySet().removeIf(name -> !Files.exists(copy));
       fail(String.valueOf(e.getMessage()));
       return Peer.backOff(++failuresInARow);

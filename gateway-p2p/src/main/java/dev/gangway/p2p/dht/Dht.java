@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -223,9 +225,7 @@ public final class Dht implements ProviderRouter {
     List<PeerAddress> seeds =
         Stream.concat(bootstrap.stream(), swarm.permanent().values().stream()).toList();
     try {
-      if (!walks.tryAcquire(Lookup.Listener.LONG.toSeconds(), TimeUnit.SECONDS)) {
-        throw new SourceException(Fault.FAILED, "too many look-ups are under way");
-      }
+      awaitTurn();
       try {
         swarm
             .threads()
@@ -245,6 +245,16 @@ public final class Dht implements ProviderRouter {
     }
     if (!answered.get() && (hasServers || swarm.connections().isEmpty())) {
       throw new SourceException(Fault.FAILED, "none of its servers answered");
+    }
+  }
+
+  private void awaitTurn() throws InterruptedException {
+    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+      if (!walks.tryAcquire(Lookup.Listener.LONG.toSeconds(), TimeUnit.SECONDS)) {
+        throw new GatewayException(
+            Kind.OVERLOADED,
+            "this gateway is at its limit of " + MAX_WALKS + " DHT look-ups at once");
+      }
     }
   }
 }

@@ -18,7 +18,7 @@ import java.util.function.BooleanSupplier;
 
 /**
  * Keeps the number of connections between its limits: it redials, refills and trims. One thread
- * calls {@link #tend}.
+ * calls {@link #maintain}.
  */
 public final class ConnectionManager {
   private static final int MAX_REMEMBERED = 200;
@@ -75,7 +75,7 @@ public final class ConnectionManager {
   }
 
   /** {@code joined} says whether to look for peers beyond the permanent ones. */
-  public void tend(Instant now, boolean joined) {
+  public void maintain(Instant now, boolean joined) {
     swarm.connections().stream()
         .filter(connection -> swarm.gate().objectionTo(connection.party()).isPresent())
         .forEach(Connection::close);
@@ -94,6 +94,8 @@ public final class ConnectionManager {
   }
 
   private void refill(Instant now) {
+    // Counted first: a dial that succeeds meanwhile must not be missed by both counts.
+    int dialling = swarm.dialling().size();
     long missing =
         swarm.limits().outbound()
             - swarm.connections().stream()
@@ -102,12 +104,14 @@ public final class ConnectionManager {
     shortSince = missing <= 0 ? Instant.MAX : Collections.min(List.of(shortSince, now));
     List<PeerAddress> latestFirst = new ArrayList<>(remembered());
     Collections.reverse(latestFirst);
-    dial(latestFirst, missing - swarm.dialling().size());
+    long left = dial(latestFirst, missing - dialling);
     boolean overdue = missing > 0 && !now.isBefore(shortSince.plus(HEAD_START));
-    dial(bootstrap, overdue ? missing : missing - swarm.dialling().size());
+    dial(bootstrap, overdue ? missing : left);
   }
 
-  private void dial(List<PeerAddress> candidates, long limit) {
+  /** Dials up to {@code limit} of the candidates, and returns how many more it could have. */
+  private long dial(List<PeerAddress> candidates, long limit) {
+    long left = limit;
     Set<PeerId> dialling = swarm.dialling();
     for (PeerAddress peer :
         candidates.stream()
@@ -119,7 +123,9 @@ public final class ConnectionManager {
             .limit(Math.max(0, limit))
             .toList()) {
       var unused = swarm.dial(peer);
+      left--;
     }
+    return left;
   }
 
   private void trim(Instant now, int keep, Duration grace) {

@@ -2,10 +2,13 @@ package dev.gangway.p2p.swarm;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
@@ -148,10 +151,16 @@ public final class Swarm implements Closeable {
 
   /** As {@link #dial}, and waits. */
   public Connection connect(PeerAddress peer) throws IOException {
+    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+      var unusedTransport = transportForDial();
+    }
     return await(dial(peer), Duration.ofMinutes(1));
   }
 
-  /** Waits for a result, and throws its failure as the fault of a source. */
+  /**
+   * Waits for a result, and throws its failure as the fault of a source, unless it is unchecked and
+   * so our own.
+   */
   public static <T> T await(Future<T> result, Duration limit) throws IOException {
     try {
       return result.get(limit.toNanos(), TimeUnit.NANOSECONDS);
@@ -160,6 +169,9 @@ public final class Swarm implements Closeable {
     } catch (TimeoutException e) {
       throw new SourceException(Fault.FAILED, "it fell silent", e);
     } catch (ExecutionException e) {
+      if (e.getCause() instanceof RuntimeException own) {
+        throw own;
+      }
       throw e.getCause() instanceof SourceException typed
           ? typed
           : new SourceException(
@@ -229,13 +241,17 @@ public final class Swarm implements Closeable {
   private void runDial(PeerAddress peer, CompletableFuture<Connection> result) {
     long began = System.nanoTime();
     try {
+      TcpTransport started = transportForDial();
       makeRoom();
+      began = System.nanoTime();
       Connection connection =
-          new Dial(this, peer).run(transport(), locator.locate(peer, limits.maxAddresses()));
+          new Dial(this, peer).run(started, locator.locate(peer, limits.maxAddresses()));
       dials.remove(peer.id());
       result.complete(connection);
-    } catch (IOException | InterruptedException | RuntimeException e) {
-      book.peer(peer.id().toString()).unreachable(Duration.ofNanos(System.nanoTime() - began));
+    } catch (IOException | InterruptedException | RuntimeException | Error e) {
+      if (e instanceof IOException) {
+        book.peer(peer.id().toString()).unreachable(Duration.ofNanos(System.nanoTime() - began));
+      }
       dials.remove(peer.id());
       result.completeExceptionally(e);
     }
@@ -255,6 +271,15 @@ public final class Swarm implements Closeable {
       outbound.stream()
           .min(Comparator.comparingDouble(each -> each.tags().valueAt(now)))
           .ifPresent(Connection::close);
+    }
+  }
+
+  /** A transport that cannot start is no fault of the peer that was to be dialled. */
+  private TcpTransport transportForDial() {
+    try {
+      return transport();
+    } catch (IOException e) {
+      throw new GatewayException(Kind.INTERNAL, "libp2p could not start on this gateway", e);
     }
   }
 

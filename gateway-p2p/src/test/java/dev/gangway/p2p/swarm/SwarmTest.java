@@ -3,10 +3,12 @@ package dev.gangway.p2p.swarm;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.names.TxtSource;
 import dev.gangway.net.Subnet;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.transport.Multistream;
 import dev.gangway.p2p.transport.tcp.TcpTransport;
@@ -118,9 +120,9 @@ class SwarmTest {
     }
     PeerAddress permanent = at(swarms.get(2), Trust.NAMED);
     swarm.permanent().put(permanent.id(), permanent);
-    new ConnectionManager(swarm, List.of(), () -> false).tend(Instant.now(), false);
+    new ConnectionManager(swarm, List.of(), () -> false).maintain(Instant.now(), false);
     assertThat(swarm.connections()).hasSize(3);
-    new ConnectionManager(swarm, List.of(), () -> true).tend(Instant.now(), false);
+    new ConnectionManager(swarm, List.of(), () -> true).maintain(Instant.now(), false);
     assertThat(swarm.connections()).extracting(Connection::id).containsExactly(permanent.id());
   }
 
@@ -139,6 +141,59 @@ class SwarmTest {
     assertThat(ConnectionTrimmer.choose(all, 2, GRACE)).containsExactly("in, idle", "in, useful");
     assertThat(ConnectionTrimmer.choose(all, 1, GRACE))
         .containsExactly("out, idle", "in, idle", "in, useful");
+  }
+
+  @Test
+  void aTransportThatCannotStartIsNotHeldAgainstThePeer() throws IOException {
+    PeerAddress server = at(swarm(SwarmLimits.DEFAULTS), Trust.NAMED);
+    PeerBook book = new PeerBook();
+    try (Swarm broken =
+        new Swarm(
+            () -> {
+              throw new IOException("the key is damaged");
+            },
+            new AddressResolver(
+                new Guard(WebSettings.builder().build(), book.bans()), TxtSource.OFFLINE, false),
+            book,
+            SwarmLimits.DEFAULTS)) {
+      assertThatThrownBy(() -> broken.connect(server))
+          .hasFieldOrPropertyWithValue("kind", Kind.INTERNAL);
+      assertThatThrownBy(() -> broken.dial(server).join())
+          .hasRootCauseMessage("the key is damaged");
+      assertThat(book.peer(server.id().toString()).isDown()).isFalse();
+    }
+  }
+
+  @Test
+  void outboundConnectionsAreRefilledFromTheLatestPeersAndThenFromTheBootstrapPeers()
+      throws IOException {
+    List<PeerAddress> peers = new ArrayList<>();
+    for (int i = 0; i < 4; i++) {
+      peers.add(at(swarm(SwarmLimits.DEFAULTS), Trust.NEIGHBOUR));
+    }
+    Swarm swarm = swarm(new SwarmLimits(4, 8, GRACE, GRACE, 2, 4, 10, false));
+    ConnectionManager manager = new ConnectionManager(swarm, peers.subList(3, 4), () -> false);
+    peers.subList(0, 3).forEach(manager::remember);
+
+    assertThat(connectedAfter(manager, swarm, false)).as("before it has joined").isEmpty();
+    assertThat(connectedAfter(manager, swarm, true))
+        .containsOnly(peers.get(2).id(), peers.get(1).id());
+    assertThat(connectedAfter(manager, swarm, true)).as("with enough").hasSize(2);
+
+    ConnectionManager forgetful = new ConnectionManager(swarm, peers.subList(3, 4), () -> false);
+    swarm.find(peers.get(2).id()).orElseThrow().close();
+    assertThat(connectedAfter(forgetful, swarm, true))
+        .containsOnly(peers.get(1).id(), peers.get(3).id());
+  }
+
+  /** Runs the manager once, and waits for the dials that it has started. */
+  private static List<PeerId> connectedAfter(ConnectionManager manager, Swarm swarm, boolean joined)
+      throws IOException {
+    manager.maintain(Instant.now(), joined);
+    for (PeerId id : swarm.dialling()) {
+      swarm.connect(new PeerAddress(id, List.of(), Trust.NAMED));
+    }
+    return swarm.connections().stream().map(Connection::id).toList();
   }
 
   @Test
