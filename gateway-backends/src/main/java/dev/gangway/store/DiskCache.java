@@ -9,19 +9,17 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.disk.LockFile;
 import dev.gangway.store.internal.cache.CachePack;
 import dev.gangway.store.internal.cache.CacheSegments;
-import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -45,7 +43,7 @@ public final class DiskCache implements BlockCache, Closeable {
   private final Path directory;
   private final long budget;
   private final BlockCache below;
-  private final FileChannel ownership;
+  private final LockFile ownership;
   private final CacheSegments shelves;
   private final PackWatcher watcher;
   private final Lock lock = new ReentrantLock();
@@ -61,7 +59,7 @@ public final class DiskCache implements BlockCache, Closeable {
   private long evictedBytes;
   private boolean closed;
 
-  private DiskCache(Path directory, long budget, BlockSource stored, FileChannel ownership)
+  private DiskCache(Path directory, long budget, BlockSource stored, LockFile ownership)
       throws IOException {
     this.directory = directory;
     this.budget = budget;
@@ -71,23 +69,20 @@ public final class DiskCache implements BlockCache, Closeable {
     this.watcher = new PackWatcher(directory.resolve("packs"), this::distrust);
   }
 
-  /** Opens a cache, making it if need be. Returns nothing if another process has it. */
+  /** Opens a cache, making it if need be. Returns nothing if it is open already, in any process. */
   public static Optional<DiskCache> open(Path directory, long budget, BlockSource stored)
       throws IOException {
     Files.createDirectories(directory.resolve("packs"));
-    FileChannel ownership =
-        FileChannel.open(
-            directory.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    Optional<LockFile> ownership = LockFile.tryLock(directory.resolve("lock"));
+    if (ownership.isEmpty()) {
+      return Optional.empty();
+    }
     try {
-      if (StoreFiles.tryLock(ownership)) {
-        return Optional.of(new DiskCache(directory, budget, stored, ownership));
-      }
+      return Optional.of(new DiskCache(directory, budget, stored, ownership.get()));
     } catch (IOException | RuntimeException e) {
-      ownership.close();
+      ownership.get().close();
       throw e;
     }
-    ownership.close();
-    return Optional.empty();
   }
 
   @Override

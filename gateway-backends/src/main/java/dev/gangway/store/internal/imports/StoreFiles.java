@@ -1,6 +1,7 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
@@ -11,10 +12,10 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -106,27 +107,19 @@ public final class StoreFiles {
 
   /** Waits for the right to change the store. Closing the result, or dying, gives it up. */
   public Closeable lock() throws IOException {
-    FileChannel file =
-        FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-    try {
-      for (boolean first = true; !tryLock(file); first = false) {
-        if (first) {
-          LOG.info("waiting for another command to finish with {}", root);
-        }
-        Thread.sleep(LOCK_RETRY_MILLIS);
+    for (boolean first = true; ; first = false) {
+      Optional<LockFile> lock = LockFile.tryLock(root.resolve("lock"));
+      if (lock.isPresent()) {
+        return lock.get();
       }
-      return file;
-    } catch (InterruptedException e) {
-      file.close();
-      throw Interrupts.cancelled("the wait for " + root);
-    }
-  }
-
-  public static boolean tryLock(FileChannel file) throws IOException {
-    try {
-      return file.tryLock() != null;
-    } catch (OverlappingFileLockException heldByThisProcess) {
-      return false;
+      if (first) {
+        LOG.info("waiting for another command to finish with {}", root);
+      }
+      try {
+        Thread.sleep(LOCK_RETRY_MILLIS);
+      } catch (InterruptedException e) {
+        throw Interrupts.cancelled("the wait for " + root);
+      }
     }
   }
 }

@@ -1,0 +1,78 @@
+package dev.gangway.internal.disk;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * An exclusive lock on a file, against other processes and other threads. Closing it, or dying,
+ * gives it up.
+ *
+ * <p>POSIX drops a process's lock when the process closes any descriptor of that file. So a channel
+ * that finds the lock held within this process stays open until the holder is done.
+ */
+public final class LockFile implements Closeable {
+  /** Those channels, at most one for each file. They are the process's, as the locks are. */
+  private static final Map<Object, FileChannel> KEPT_OPEN = new HashMap<>();
+
+  private final Object identity;
+  private final FileChannel channel;
+
+  private LockFile(Object identity, FileChannel channel) {
+    this.identity = identity;
+    this.channel = channel;
+  }
+
+  /** Takes the lock unless it is held, and makes the file if need be. */
+  public static Optional<LockFile> tryLock(Path file) throws IOException {
+    synchronized (KEPT_OPEN) {
+      Object identity = identityOf(file);
+      FileChannel kept = KEPT_OPEN.remove(identity);
+      FileChannel channel = kept != null ? kept : FileChannel.open(file, StandardOpenOption.WRITE);
+      try {
+        if (channel.tryLock() != null) {
+          return Optional.of(new LockFile(identity, channel));
+        }
+      } catch (OverlappingFileLockException heldByThisProcess) {
+        KEPT_OPEN.put(identity, channel);
+        return Optional.empty();
+      } catch (IOException e) {
+        channel.close();
+        throw e;
+      }
+      channel.close();
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    synchronized (KEPT_OPEN) {
+      try (channel) {
+        FileChannel kept = channel.isOpen() ? KEPT_OPEN.remove(identity) : null;
+        if (kept != null) {
+          kept.close();
+        }
+      }
+    }
+  }
+
+  private static Object identityOf(Path file) throws IOException {
+    try {
+      Files.createFile(file);
+    } catch (FileAlreadyExistsException usual) {
+      // This has opened no descriptor of it.
+    }
+    Object key = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
+    return key != null ? key : file.toRealPath();
+  }
+}
