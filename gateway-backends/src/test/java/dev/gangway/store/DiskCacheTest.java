@@ -69,4 +69,21 @@ class DiskCacheTest {
       assertThat(countHeld(cache, 0, 200)).isBetween(1L, 100L);
     }
   }
+
+  @Test
+  void anInterruptedRequestThatEvictsDiscardsNoPackThatIsInUse() throws IOException {
+    try (DiskCache cache = open(BUDGET)) {
+      for (int i = 0; i < 100; i++) {
+        cache.use(cache.keep(block(i)).cid());
+      }
+    }
+    // After a restart no pack is mapped yet.
+    try (DiskCache cache = open(BUDGET)) {
+      Thread.currentThread().interrupt();
+      IntStream.range(100, 500).forEach(i -> cache.keep(block(i)));
+      assertThat(Thread.interrupted()).as("the interrupt is still pending").isTrue();
+
+      assertThat(countHeld(cache, 0, 100)).isEqualTo(100);
+    }
+  }
 }

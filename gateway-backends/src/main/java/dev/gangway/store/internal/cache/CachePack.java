@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.PackSection;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -200,11 +200,7 @@ public final class CachePack {
   ByteBuffer content() throws IOException {
     ByteBuffer mapped = map;
     if (mapped == null) {
-      try (FileChannel channel = FileChannel.open(file)) {
-        mapped =
-            channel.map(
-                FileChannel.MapMode.READ_ONLY, 0, Math.min(channel.size(), Integer.MAX_VALUE));
-      }
+      mapped = MappedFiles.map(file);
       map = mapped;
     }
     return mapped.slice(0, Math.min(size, mapped.limit()));

@@ -10,6 +10,7 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
+import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
@@ -91,7 +92,7 @@ public final class StoreReader implements Closeable {
   private void forget(PackWatcher.Changes changes) {
     view = newView(files);
     if (changes.deleted()) {
-      System.gc(); // A deleted file keeps its space while it is mapped, and only this unmaps it.
+      MappedFiles.releaseDeleted();
     }
   }
 

@@ -6,7 +6,6 @@ import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Cid;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.util.List;
@@ -75,9 +74,7 @@ public final class Packs {
   private ByteBuffer map(long pack) throws IOException {
     ByteBuffer map = maps.getIfPresent(pack);
     if (map == null) {
-      try (FileChannel file = FileChannel.open(files.file(pack))) {
-        map = file.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(file.size(), Integer.MAX_VALUE));
-      }
+      map = MappedFiles.map(files.file(pack));
       maps.put(pack, map);
     }
     return map;
