@@ -1,12 +1,10 @@
 package dev.gangway.peers;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.PeriodicTask;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -17,8 +15,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import org.slf4j.Logger;
@@ -27,31 +23,27 @@ import org.slf4j.LoggerFactory;
 /** Keeps a book over a restart, as a line of JSON for each peer and each ban. */
 public final class PeerFile implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(PeerFile.class);
-  private static final long SAVE_EVERY_SECONDS = 2;
+  private static final Duration SAVE_EVERY = Duration.ofSeconds(2);
 
   private final Path file;
   private final PeerBook book;
-  private final ScheduledExecutorService saver =
-      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-peer-file"));
+  private final PeriodicTask saver;
   private final Lock saving = new ReentrantLock();
   private boolean failing;
 
   private PeerFile(Path file, PeerBook book) {
     this.file = file;
     this.book = book;
+    this.saver = PeriodicTask.every("gangway-peer-file", SAVE_EVERY, this::saveQuietly);
   }
 
   /**
    * Fills a new book from the file, and from then on saves its changes within seconds, and on
    * closing.
    */
-  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
   public static PeerFile keep(Path file, PeerBook book) throws IOException {
     read(file, book);
-    PeerFile kept = new PeerFile(file, book);
-    kept.saver.scheduleWithFixedDelay(
-        kept::saveQuietly, SAVE_EVERY_SECONDS, SAVE_EVERY_SECONDS, SECONDS);
-    return kept;
+    return new PeerFile(file, book);
   }
 
   /** Fills a new book from the file, if there is one. A bad line is reported and skipped. */
@@ -94,7 +86,7 @@ public final class PeerFile implements Closeable {
 
   @Override
   public void close() throws IOException {
-    saver.shutdown();
+    saver.close();
     save();
   }
 

@@ -1,7 +1,7 @@
 package dev.gangway.policy;
 
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.policy.internal.ListFiles;
 import dev.gangway.policy.internal.ListMirror;
 import dev.gangway.web.Web;
@@ -15,11 +15,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,15 +25,14 @@ import org.slf4j.LoggerFactory;
 /** Keeps a {@link Policy} in step with its lists, which it looks at twice a second. */
 public final class ListWatcher implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ListWatcher.class);
-  private static final long LOOK_EVERY_MILLIS = 500;
+  private static final Duration LOOK_EVERY = Duration.ofMillis(500);
 
   private final Policy policy;
   private final ListFiles denylists;
   private final ListFiles allowlists;
   private final boolean restricted;
   private final List<ListMirror> mirrors;
-  private final ExecutorService threads =
-      Executors.newCachedThreadPool(DaemonThreads.named("gangway-lists"));
+  private final List<PeriodicTask> tasks = new CopyOnWriteArrayList<>();
   private final Lock refreshing = new ReentrantLock();
   private List<String> reported = List.of();
 
@@ -79,7 +76,7 @@ public final class ListWatcher implements Closeable {
 
   @Override
   public void close() {
-    threads.shutdownNow();
+    tasks.forEach(PeriodicTask::cancel);
   }
 
   private Duration look() {
@@ -89,21 +86,7 @@ public final class ListWatcher implements Closeable {
         .filter(alert -> !reported.contains(alert))
         .forEach(alert -> LOG.warn("{}", Utf8.printable(alert)));
     reported = alerts;
-    return Duration.ofMillis(LOOK_EVERY_MILLIS);
-  }
-
-  /** {@code step} returns how long to wait before the next. */
-  private void repeat(Duration first, Supplier<Duration> step) {
-    threads.execute(
-        () -> {
-          try {
-            for (Duration wait = first; ; wait = step.get()) {
-              Thread.sleep(wait.toMillis());
-            }
-          } catch (InterruptedException closed) {
-            Thread.currentThread().interrupt();
-          }
-        });
+    return LOOK_EVERY;
   }
 
   /** Denylists count in the order in which they are added, and a later one wins. */
@@ -168,13 +151,16 @@ public final class ListWatcher implements Closeable {
       if (!failures.isEmpty()) {
         throw new IOException(failures.get(0));
       }
-      watcher.repeat(Duration.ZERO, watcher::look);
+      watcher.tasks.add(PeriodicTask.paced("gangway-lists", LOOK_EVERY, watcher::look));
       pollEvery.ifPresent(
           least ->
               mirrors.forEach(
                   mirror ->
-                      watcher.repeat(
-                          Duration.ZERO, () -> Collections.max(List.of(least, mirror.poll())))));
+                      watcher.tasks.add(
+                          PeriodicTask.paced(
+                              "gangway-list-download",
+                              least,
+                              () -> Collections.max(List.of(least, mirror.poll()))))));
       return watcher;
     }
   }

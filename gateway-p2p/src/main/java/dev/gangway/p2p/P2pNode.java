@@ -5,7 +5,7 @@ import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.Sources;
-import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.limits.Throttle;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.bitswap.Bitswap;
@@ -38,9 +38,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
@@ -54,6 +52,7 @@ import org.slf4j.LoggerFactory;
 public final class P2pNode implements ProviderFactory, Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(P2pNode.class);
   private static final String REMEMBERED = "remembered";
+  private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration REFRESH_EVERY = Duration.ofMinutes(10);
 
   private final P2pSettings settings;
@@ -63,14 +62,14 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final Bitswap bitswap;
   private final ConnectionManager keeper;
   private final Optional<AddressFile> addresses;
-  private final ScheduledExecutorService clock =
-      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-p2p-keeper"));
+  private final List<PeriodicTask> tasks = new CopyOnWriteArrayList<>();
   private final AtomicBoolean ticking = new AtomicBoolean();
   private final AtomicBoolean enlisted = new AtomicBoolean();
   private volatile Optional<Dht> dht = Optional.empty();
   private volatile Optional<DecisionEngine> engine = Optional.empty();
   private volatile boolean joined;
   private volatile boolean restored;
+  private volatile boolean closed;
   private Instant refreshAt = Instant.EPOCH;
 
   /** {@code http} makes the providers for any HTTP addresses that the DHT gives. */
@@ -134,7 +133,6 @@ public final class P2pNode implements ProviderFactory, Closeable {
    * Takes inbound connections, and answers wants from {@code blocks}. {@code revision} changes when
    * blocks are imported.
    */
-  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
   public DecisionEngine listen(
       List<InetSocketAddress> on, BlockSource blocks, Throttle upload, LongSupplier revision)
       throws IOException {
@@ -145,16 +143,16 @@ public final class P2pNode implements ProviderFactory, Closeable {
       swarm.listen(address);
     }
     AtomicLong seen = new AtomicLong(revision.getAsLong());
-    clock.scheduleWithFixedDelay(
-        () -> {
-          long now = revision.getAsLong();
-          if (seen.getAndSet(now) != now) {
-            answering.storeChanged();
-          }
-        },
-        250,
-        250,
-        TimeUnit.MILLISECONDS);
+    schedule(
+        PeriodicTask.every(
+            "gangway-p2p-imports",
+            Duration.ofMillis(250),
+            () -> {
+              long now = revision.getAsLong();
+              if (seen.getAndSet(now) != now) {
+                answering.storeChanged();
+              }
+            }));
     return answering;
   }
 
@@ -202,7 +200,8 @@ public final class P2pNode implements ProviderFactory, Closeable {
 
   @Override
   public void close() {
-    clock.shutdownNow();
+    closed = true;
+    tasks.forEach(PeriodicTask::cancel);
     save();
     swarm.close();
   }
@@ -241,10 +240,24 @@ public final class P2pNode implements ProviderFactory, Closeable {
     return new TcpTransport(identity, settings.transport());
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
   private void startTicking() {
     if (ticking.compareAndSet(false, true)) {
-      clock.scheduleWithFixedDelay(this::tick, 0, 500, TimeUnit.MILLISECONDS);
+      schedule(
+          PeriodicTask.paced(
+              "gangway-p2p-connections",
+              TICK,
+              () -> {
+                tick();
+                return TICK;
+              }));
+    }
+  }
+
+  /** Has a task end with this node, even if that has closed meanwhile. */
+  private void schedule(PeriodicTask task) {
+    tasks.add(task);
+    if (closed) {
+      task.cancel();
     }
   }
 
@@ -258,8 +271,8 @@ public final class P2pNode implements ProviderFactory, Closeable {
         var unusedResult = swarm.threads().submit(() -> Sources.probe(dht.orElseThrow()));
       }
       save();
-    } catch (IOException | RuntimeException e) {
-      if (!clock.isShutdown() && Instant.now().isAfter(refreshAt)) {
+    } catch (IOException e) {
+      if (!closed && Instant.now().isAfter(refreshAt)) {
         refreshAt = Instant.now().plus(REFRESH_EVERY);
         LOG.warn("libp2p is not working: {}", e.getMessage());
       }

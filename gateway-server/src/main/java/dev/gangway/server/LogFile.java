@@ -1,18 +1,16 @@
 package dev.gangway.server;
 
-import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.PeriodicTask;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -24,21 +22,18 @@ import org.slf4j.LoggerFactory;
 final class LogFile implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(LogFile.class);
   private static final int MAX_PENDING_BYTES = 8 << 20;
-  private static final long WRITE_EVERY_MILLIS = 100;
+  private static final Duration WRITE_EVERY = Duration.ofMillis(100);
 
   private final String target;
   private final Queue<byte[]> pending = new ConcurrentLinkedQueue<>();
   private final Semaphore room = new Semaphore(MAX_PENDING_BYTES);
   private final AtomicLong lost = new AtomicLong();
-  private final ScheduledExecutorService writer =
-      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-access-log"));
+  private final PeriodicTask writer;
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
   LogFile(String target) throws IOException {
     this.target = target;
     append(new byte[0]);
-    writer.scheduleWithFixedDelay(
-        this::flush, WRITE_EVERY_MILLIS, WRITE_EVERY_MILLIS, TimeUnit.MILLISECONDS);
+    this.writer = PeriodicTask.every("gangway-access-log", WRITE_EVERY, this::flush);
   }
 
   void add(byte[] line) {
@@ -51,7 +46,7 @@ final class LogFile implements Closeable {
 
   @Override
   public void close() {
-    writer.shutdown();
+    writer.close();
     flush();
   }
 

@@ -3,16 +3,14 @@ package dev.gangway.tls;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.disk.FileStamp;
-import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.PeriodicTask;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.KeyStore;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,17 +24,16 @@ public final class ReloadingCertificate implements Closeable {
 
   private final PemFiles files;
   private final SslContextFactory.Server context = new SslContextFactory.Server();
-  private final ScheduledExecutorService watcher =
-      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-certificates"));
+  private final PeriodicTask watcher;
   private List<Optional<FileStamp>> seen;
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
   private ReloadingCertificate(PemFiles files) throws IOException {
     this.files = files;
     this.seen = stamps(files);
     context.setKeyStore(files.load());
     context.setKeyStorePassword("");
-    watcher.scheduleWithFixedDelay(this::reloadIfChanged, 1, 1, TimeUnit.SECONDS);
+    this.watcher =
+        PeriodicTask.every("gangway-certificates", Duration.ofSeconds(1), this::reloadIfChanged);
   }
 
   public static Optional<ReloadingCertificate> of(Settings settings) throws IOException {
@@ -56,7 +53,7 @@ public final class ReloadingCertificate implements Closeable {
 
   @Override
   public void close() {
-    watcher.shutdownNow();
+    watcher.close();
   }
 
   private void reloadIfChanged() {

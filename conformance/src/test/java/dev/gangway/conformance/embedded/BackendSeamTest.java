@@ -160,4 +160,22 @@ class BackendSeamTest {
                 .anyMatch(attempt -> client.get("/ipfs/bafkqaaa").status() == 200))
         .isTrue();
   }
+
+  @Test
+  void aHookThatThrowsEndsNoTimeout() throws Exception {
+    CountDownLatch asked = new CountDownLatch(1);
+    Client client =
+        serve(
+            GatewayConfig.builder()
+                .stallTimeout(Duration.ofSeconds(2))
+                .hangUps(
+                    request -> {
+                      asked.countDown();
+                      throw new IllegalStateException("a bug in the hook");
+                    }),
+            cid -> waitFor(new CountDownLatch(1)));
+
+    client.get(URL).expect(504);
+    assertThat(asked.getCount()).isZero();
+  }
 }

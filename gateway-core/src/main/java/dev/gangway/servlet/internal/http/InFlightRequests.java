@@ -2,63 +2,73 @@ package dev.gangway.servlet.internal.http;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.PeriodicTask;
+import java.time.Duration;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
-/** The requests being served. It caps their number, and has a thread look at their clocks. */
+/** The requests being served. It caps their number, and has a thread check their deadlines. */
 public final class InFlightRequests implements AutoCloseable {
-  private static final long CHECK_EVERY_MILLIS = 100;
+  private static final Duration CHECK_EVERY = Duration.ofMillis(100);
 
   private final int limit;
-  private final Semaphore places;
-  private final AtomicBoolean watching = new AtomicBoolean();
+  private final Semaphore permits;
   private final Set<RequestDeadline> requests = ConcurrentHashMap.newKeySet();
-  private final ScheduledExecutorService watchdog =
-      Executors.newSingleThreadScheduledExecutor(DaemonThreads.named("gangway-watchdog"));
+
+  /** Started by the first request, so that a servlet that is never used has no thread. */
+  private volatile @Nullable PeriodicTask watchdog;
 
   public InFlightRequests(int limit) {
     this.limit = limit;
-    this.places = new Semaphore(limit);
+    this.permits = new Semaphore(limit);
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The task throws nothing, and ends with close().
-  private void startWatching() {
-    if (!watching.get() && watching.compareAndSet(false, true)) {
-      watchdog.scheduleWithFixedDelay(
-          this::checkAll, CHECK_EVERY_MILLIS, CHECK_EVERY_MILLIS, TimeUnit.MILLISECONDS);
-    }
-  }
-
-  /** Takes a place for a request, or fails as {@code OVERLOADED}. */
+  /** Counts a request in, or fails as {@code OVERLOADED}. */
   public void admit(RequestDeadline request) {
-    if (!places.tryAcquire()) {
+    if (!permits.tryAcquire()) {
       throw new GatewayException(
           Kind.OVERLOADED, "this gateway is at its limit of " + limit + " requests in flight");
     }
     requests.add(request);
-    startWatching();
-  }
-
-  /** Gives up the request's place, if it had one. */
-  public void release(RequestDeadline request) {
-    if (requests.remove(request)) {
-      places.release();
+    if (watchdog == null) {
+      startWatchdog();
     }
   }
 
-  private void checkAll() {
-    long now = System.nanoTime();
-    requests.forEach(request -> request.check(now));
+  /** Counts a request out, if it was admitted. */
+  public void release(RequestDeadline request) {
+    if (requests.remove(request)) {
+      permits.release();
+    }
   }
 
   @Override
   public void close() {
-    watchdog.shutdownNow();
+    Optional.ofNullable(watchdog).ifPresent(PeriodicTask::close);
+  }
+
+  private synchronized void startWatchdog() {
+    if (watchdog == null) {
+      watchdog = PeriodicTask.every("gangway-watchdog", CHECK_EVERY, this::checkAll);
+    }
+  }
+
+  /** A check runs the embedder's hook. If that throws, the other requests are still checked. */
+  private void checkAll() {
+    long now = System.nanoTime();
+    RuntimeException failure = null;
+    for (RequestDeadline request : requests) {
+      try {
+        request.check(now);
+      } catch (RuntimeException e) {
+        failure = e;
+      }
+    }
+    if (failure != null) {
+      throw failure;
+    }
   }
 }

@@ -1,0 +1,89 @@
+package dev.gangway.internal.thread;
+
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Runs a task again and again on a daemon thread of its own, until it is closed. A run that throws
+ * is logged, and the task goes on.
+ */
+public final class PeriodicTask implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(PeriodicTask.class);
+  private static final long LOG_EVERY_NANOS = Duration.ofMinutes(1).toNanos();
+
+  /** One run of a task that sets its own pace. */
+  public interface Step {
+    /** Returns how long to wait before the next run. */
+    Duration run() throws InterruptedException;
+  }
+
+  private final Step step;
+  private final Duration afterFailure;
+  private final Thread thread;
+  private final CountDownLatch closed = new CountDownLatch(1);
+  private long loggedAt = System.nanoTime() - LOG_EVERY_NANOS;
+
+  private PeriodicTask(String name, Duration firstDelay, Duration afterFailure, Step step) {
+    this.step = step;
+    this.afterFailure = afterFailure;
+    this.thread = DaemonThreads.named(name).newThread(() -> repeat(firstDelay));
+  }
+
+  /** Runs a task after each {@code delay}, on a thread of that name. */
+  public static PeriodicTask every(String name, Duration delay, Runnable task) {
+    return start(
+        new PeriodicTask(
+            name,
+            delay,
+            delay,
+            () -> {
+              task.run();
+              return delay;
+            }));
+  }
+
+  /** Runs a step now, and again when it says so, or {@code afterFailure} after it has thrown. */
+  public static PeriodicTask paced(String name, Duration afterFailure, Step step) {
+    return start(new PeriodicTask(name, Duration.ZERO, afterFailure, step));
+  }
+
+  /** Starts no further run. One that is under way finishes. */
+  @Override
+  public void close() {
+    closed.countDown();
+  }
+
+  /** As {@link #close}, and interrupts a run that is under way. */
+  public void cancel() {
+    close();
+    thread.interrupt();
+  }
+
+  private static PeriodicTask start(PeriodicTask task) {
+    task.thread.start();
+    return task;
+  }
+
+  private void repeat(Duration firstDelay) {
+    for (Duration delay = firstDelay; closed.getCount() > 0; ) {
+      try {
+        if (!closed.await(delay.toNanos(), TimeUnit.NANOSECONDS)) {
+          delay = step.run();
+        }
+      } catch (InterruptedException | RuntimeException | Error e) {
+        report(e);
+        delay = afterFailure;
+      }
+    }
+  }
+
+  private void report(Throwable failure) {
+    if (closed.getCount() > 0 && System.nanoTime() - loggedAt >= LOG_EVERY_NANOS) {
+      loggedAt = System.nanoTime();
+      LOG.error("the task {} failed, and will run again", thread.getName(), failure);
+    }
+  }
+}
