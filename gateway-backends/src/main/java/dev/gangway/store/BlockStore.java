@@ -118,11 +118,7 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Returns a number that changes when an import has been made or dropped, by any process. */
   public long revision() {
-    try {
-      return imports().stream().mapToLong(Import::id).sum();
-    } catch (IOException unreadable) {
-      return -1;
-    }
+    return files.importsRevision();
   }
 
   /** Returns what the packs take on the disk. */

@@ -9,6 +9,7 @@ import dev.gangway.cid.Cid;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -155,5 +156,24 @@ class BlockStoreTest extends StoreFixture {
     Path foreign = Files.createDirectories(temp.resolve("foreign/staging")).getParent();
     assertThatThrownBy(() -> BlockStore.open(foreign)).hasMessageContaining("not a Gangway store");
     assertThat(foreign.toFile().list()).hasSize(1);
+  }
+
+  @Test
+  void noTwoListsOfImportsShareARevisionAndAnotherProcessSeesEach() throws IOException {
+    try (BlockStore other = BlockStore.open(directory)) {
+      List<Long> revisions = new ArrayList<>(List.of(other.revision()));
+      for (int i = 0; i < 3; i++) {
+        add(i, i + 1);
+        revisions.add(other.revision());
+      }
+      for (long id = 1; id <= 3; id++) {
+        store.remove(id);
+        revisions.add(other.revision());
+      }
+      assertThat(revisions).doesNotHaveDuplicates();
+
+      store.collectGarbage(Meter.NONE);
+      assertThat(other.revision()).isEqualTo(revisions.get(6));
+    }
   }
 }

@@ -28,8 +28,8 @@ public final class StoreFiles {
   private static final long LOCK_RETRY_MILLIS = 50;
   private static final List<String> FOLDERS = List.of("packs", "imports", "names", "staging");
 
-  /** The file of counters has one for blocks, and then one for records. */
-  private static final int COUNTERS_SIZE = 2 * Long.BYTES;
+  /** The file of counters has one for blocks, one for records, and one for imports. */
+  private static final int COUNTERS_SIZE = 3 * Long.BYTES;
 
   private final Path root;
   private final long packSize;
@@ -103,6 +103,15 @@ public final class StoreFiles {
 
   public void nextRecordsRevision() {
     long unused = (long) COUNTER.getAndAdd(generation, Long.BYTES, 1L);
+  }
+
+  /** As {@link #generation}, for the list of imports. */
+  public long importsRevision() {
+    return (long) COUNTER.getVolatile(generation, 2 * Long.BYTES);
+  }
+
+  void nextImportsRevision() {
+    long unused = (long) COUNTER.getAndAdd(generation, 2 * Long.BYTES, 1L);
   }
 
   /** Waits for the right to change the store. Closing the result, or dying, gives it up. */

@@ -117,8 +117,14 @@ public final class StoreTransaction implements Closeable {
       }
       throw e;
     }
+    boolean changesImports =
+        Stream.concat(added.stream(), obsolete.stream())
+            .anyMatch(file -> file.startsWith(files.manifests().folder()));
     if (voidsLocations || !obsolete.isEmpty()) {
       files.nextGeneration();
+    }
+    if (changesImports || voidsLocations) {
+      files.nextImportsRevision();
     }
     for (Path file : obsolete) {
       DurableFiles.delete(file);
