@@ -4,37 +4,57 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import java.io.IOException;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** Keeps the latest fetched blocks in a sixteenth of the heap, on top of those that are stored. */
 public final class MemoryCache implements BlockCache {
   private static final int ENTRY_BYTES = 400;
 
   private final BlockSource stored;
-  private final long capacity = Runtime.getRuntime().maxMemory() / 16;
+  private final long capacity;
 
-  /** Not Caffeine: that may refuse a new block, and a reader is about to come back for it. */
-  private final Map<Multihash, Block> fetched = new LinkedHashMap<>(16, 0.75f, true);
+  // Not Caffeine: that may refuse a new block, and a reader is about to come back for it. This is
+  // the CLOCK algorithm, which needs no lock.
+  private final Map<Multihash, Slot> fetched = new ConcurrentHashMap<>();
+  private final Queue<Slot> oldestFirst = new ConcurrentLinkedQueue<>();
+  private final AtomicLong weight = new AtomicLong();
 
-  private volatile long weight;
+  private static final class Slot {
+    final Block block;
+    volatile boolean referenced;
+
+    Slot(Block block) {
+      this.block = block;
+    }
+  }
 
   public MemoryCache(BlockSource stored) {
+    this(stored, Runtime.getRuntime().maxMemory() / 16);
+  }
+
+  MemoryCache(BlockSource stored, long capacity) {
     this.stored = stored;
+    this.capacity = capacity;
   }
 
   @Override
   public Optional<Block> find(Cid cid) throws IOException {
-    Block block = fetched(cid);
-    return block != null ? Optional.of(block.as(cid)) : stored.find(cid);
+    Slot slot = fetched.get(cid.multihash());
+    if (slot == null) {
+      return stored.find(cid);
+    }
+    slot.referenced = true;
+    return Optional.of(slot.block.as(cid));
   }
 
   @Override
   public boolean contains(Cid cid) throws IOException {
-    return fetched(cid) != null || stored.contains(cid);
+    return fetched.containsKey(cid.multihash()) || stored.contains(cid);
   }
 
   @Override
@@ -43,20 +63,19 @@ public final class MemoryCache implements BlockCache {
   }
 
   @Override
-  public synchronized Block keep(Block block) {
-    long total = weight + weigh(block) - weigh(fetched.put(block.cid().multihash(), block));
-    for (Iterator<Block> eldest = fetched.values().iterator(); total > capacity; eldest.remove()) {
-      total -= weigh(eldest.next());
+  public Block keep(Block block) {
+    Slot slot = new Slot(block);
+    if (fetched.putIfAbsent(block.cid().multihash(), slot) == null) {
+      weight.addAndGet(weigh(block));
+      evict();
+      oldestFirst.add(slot);
     }
-    weight = total;
     return block;
   }
 
   @Override
-  public synchronized boolean forget(Cid cid) {
-    Block block = fetched.remove(cid.multihash());
-    weight = weight - weigh(block);
-    return block != null;
+  public boolean forget(Cid cid) {
+    return fetched.remove(cid.multihash()) != null; // Its weight goes when its turn comes.
   }
 
   @Override
@@ -64,16 +83,27 @@ public final class MemoryCache implements BlockCache {
     return capacity;
   }
 
-  private @Nullable Block fetched(Cid cid) {
-    if (weight == 0) {
-      return null;
-    }
-    synchronized (this) {
-      return fetched.get(cid.multihash());
+  /**
+   * A block that has been read since its last turn gets another, but readers cannot keep this
+   * going.
+   */
+  private void evict() {
+    for (int reprieves = fetched.size(); weight.get() > capacity; ) {
+      Slot oldest = oldestFirst.poll();
+      if (oldest == null) {
+        return;
+      }
+      if (oldest.referenced && reprieves-- > 0) {
+        oldest.referenced = false;
+        oldestFirst.add(oldest);
+      } else {
+        fetched.remove(oldest.block.cid().multihash(), oldest);
+        weight.addAndGet(-weigh(oldest.block));
+      }
     }
   }
 
-  private static long weigh(@Nullable Block block) {
-    return block == null ? 0 : ENTRY_BYTES + block.size();
+  private static long weigh(Block block) {
+    return ENTRY_BYTES + (long) block.size();
   }
 }
