@@ -12,6 +12,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.store.internal.cache.CachePack;
 import dev.gangway.store.internal.cache.CacheSegments;
+import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;
@@ -23,8 +24,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,15 +38,15 @@ public final class DiskCache implements BlockCache, Closeable {
   private static final String INDEX = "index.sqlite";
   private static final long WARN_EVERY_NANOS = Duration.ofMinutes(1).toNanos();
 
-  private record Verified(Block block, CachePack.Slot place, int epoch) {}
+  private record Verified(Block block, CachePack.Slot slot, int epoch) {}
 
   private final Path directory;
   private final long budget;
   private final BlockCache below;
   private final LockFile ownership;
-  private final CacheSegments shelves;
+  private final CacheSegments segments;
   private final PackWatcher watcher;
-  private final Lock lock = new ReentrantLock();
+
   private final Cache<Multihash, Verified> verified =
       Caffeine.newBuilder()
           .maximumSize(Runtime.getRuntime().maxMemory() / 8 / Packs.ENTRY_BYTES)
@@ -55,9 +55,8 @@ public final class DiskCache implements BlockCache, Closeable {
           .build();
   private volatile long warnedAt = System.nanoTime() - WARN_EVERY_NANOS;
 
-  // Guarded by the lock.
-  private long evictedBytes;
-  private boolean closed;
+  /** The size of the deleted packs that may still be mapped. */
+  private final AtomicLong evictedBytes = new AtomicLong();
 
   private DiskCache(Path directory, long budget, BlockSource stored, LockFile ownership)
       throws IOException {
@@ -65,7 +64,7 @@ public final class DiskCache implements BlockCache, Closeable {
     this.budget = budget;
     this.below = new MemoryCache(stored);
     this.ownership = ownership;
-    this.shelves = loadShelves();
+    this.segments = loadSegments();
     this.watcher = new PackWatcher(directory.resolve("packs"), this::distrust);
   }
 
@@ -104,40 +103,28 @@ public final class DiskCache implements BlockCache, Closeable {
 
   @Override
   public Block keep(Block block) {
-    Multihash key = block.cid().multihash();
-    lock.lock();
+    Optional<Block> mapped = Optional.empty();
     try {
-      Optional<CachePack.Slot> place = shelves.locateRecent(key);
-      if (place.isEmpty() && !closed) {
-        place = shelves.add(block);
-      }
-      if (place.isPresent()) {
-        int epoch = place.get().pack().epoch();
-        Block mapped = block.movedTo(place.get().data());
-        verified.put(key, new Verified(mapped, place.get(), epoch));
-        return mapped;
-      }
+      mapped = write(block);
+      segments.maintain();
     } catch (IOException | GatewayException e) {
       warn(e);
-    } finally {
-      lock.unlock();
     }
-    return below.keep(block);
+    long evicted = evictedBytes.get();
+    if (evicted > Math.max(budget / 32, 64 << 20) && evictedBytes.compareAndSet(evicted, 0)) {
+      MappedFiles.releaseDeleted();
+    }
+    return mapped.orElseGet(() -> below.keep(block));
   }
 
   @Override
   public boolean forget(Cid cid) throws IOException {
-    lock.lock();
-    try {
-      Optional<CachePack.Slot> place = locate(cid.multihash());
-      if (place.isPresent()) {
-        shelves.forget(cid.multihash(), place.get());
-      }
-      verified.invalidate(cid.multihash());
-      return below.forget(cid) || place.isPresent();
-    } finally {
-      lock.unlock();
+    Optional<CachePack.Slot> slot = locate(cid.multihash());
+    if (slot.isPresent()) {
+      segments.forget(cid.multihash(), slot.get());
     }
+    verified.invalidate(cid.multihash());
+    return below.forget(cid) || slot.isPresent();
   }
 
   @Override
@@ -147,32 +134,33 @@ public final class DiskCache implements BlockCache, Closeable {
 
   /** Returns about how much it takes on the disk. */
   public long size() {
-    lock.lock();
-    try {
-      return shelves.size();
-    } finally {
-      lock.unlock();
-    }
+    return segments.size();
   }
 
   @Override
   public void close() throws IOException {
-    lock.lock();
     try (ownership;
         watcher) {
-      if (!closed) {
-        closed = true;
-        shelves.close();
-      }
-    } finally {
-      lock.unlock();
+      segments.close();
     }
+  }
+
+  /** Returns the block as a slice of its pack, unless the budget is too small for it. */
+  private Optional<Block> write(Block block) throws IOException {
+    Optional<CachePack.Slot> slot = segments.add(block);
+    if (slot.isEmpty()) {
+      return Optional.empty();
+    }
+    int epoch = slot.get().pack().epoch();
+    Block mapped = block.movedTo(slot.get().data());
+    verified.put(block.cid().multihash(), new Verified(mapped, slot.get(), epoch));
+    return Optional.of(mapped);
   }
 
   /** Memory comes before either index, so that a hot block of either kind costs no query. */
   private Optional<Block> find(Cid cid, boolean counted) throws IOException {
     Verified found = verified.getIfPresent(cid.multihash());
-    if (found == null || found.epoch() != found.place().pack().epoch()) {
+    if (found == null || found.epoch() != found.slot().pack().epoch()) {
       Optional<Block> stored;
       try {
         stored = below.find(cid);
@@ -185,7 +173,7 @@ public final class DiskCache implements BlockCache, Closeable {
       }
     }
     if (counted) {
-      found.place().countUse();
+      found.slot().countUse();
     }
     return Optional.of(found.block().as(cid));
   }
@@ -193,21 +181,21 @@ public final class DiskCache implements BlockCache, Closeable {
   /** A damaged block is forgotten, so that it will be fetched again. */
   private Optional<Verified> load(Cid cid) throws IOException {
     Multihash key = cid.multihash();
-    CachePack.Slot place = locate(key).orElse(null);
-    if (place == null) {
+    CachePack.Slot slot = locate(key).orElse(null);
+    if (slot == null) {
       verified.invalidate(key);
       return Optional.empty();
     }
-    int epoch = place.pack().epoch();
+    int epoch = slot.pack().epoch();
     try {
-      Optional<Verified> found = place.verify(key).map(block -> new Verified(block, place, epoch));
+      Optional<Verified> found = slot.verify(key).map(block -> new Verified(block, slot, epoch));
       if (found.isPresent()) {
         verified.put(key, found.get());
         return found;
       }
-      LOG.warn("block {} is damaged in {}, and will be fetched again", cid, place.pack().file());
+      LOG.warn("block {} is damaged in {}, and will be fetched again", cid, slot.pack().file());
     } catch (NoSuchFileException evicted) {
-      if (!locate(key).equals(Optional.of(place))) {
+      if (!locate(key).equals(Optional.of(slot))) {
         return load(cid);
       }
     }
@@ -217,26 +205,26 @@ public final class DiskCache implements BlockCache, Closeable {
 
   private Optional<CachePack.Slot> locate(Multihash key) {
     try {
-      return shelves.locate(key);
+      return segments.locate(key);
     } catch (IOException e) {
       warn(e);
       return Optional.empty();
     }
   }
 
-  private CacheSegments loadShelves() throws IOException {
+  private CacheSegments loadSegments() throws IOException {
     try {
-      return newShelves();
+      return newSegments();
     } catch (IOException e) {
       LOG.warn("the cache's index is being made again: {}", e.getMessage());
       for (String suffix : List.of("", "-wal", "-shm")) {
         Files.deleteIfExists(directory.resolve(INDEX + suffix));
       }
-      return newShelves();
+      return newSegments();
     }
   }
 
-  private CacheSegments newShelves() throws IOException {
+  private CacheSegments newSegments() throws IOException {
     CacheSegments fresh =
         new CacheSegments(
             new NumberedFiles(directory.resolve("packs"), ".car"),
@@ -248,18 +236,14 @@ public final class DiskCache implements BlockCache, Closeable {
   }
 
   private void distrust(PackWatcher.Changes changes) {
-    shelves.packs().stream()
+    segments.packs().stream()
         .filter(pack -> changes.touched().test(String.valueOf(pack.file().getFileName())))
         .forEach(CachePack::distrust);
   }
 
   private void evicted(CachePack pack, List<Multihash> blocks) {
     verified.invalidateAll(blocks);
-    evictedBytes += pack.length();
-    if (evictedBytes > Math.max(budget / 32, 64 << 20)) {
-      evictedBytes = 0;
-      System.gc(); // A deleted file keeps its space while it is mapped, and only this unmaps it.
-    }
+    evictedBytes.addAndGet(pack.length());
   }
 
   private void warn(Exception e) {

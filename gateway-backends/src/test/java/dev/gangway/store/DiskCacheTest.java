@@ -4,11 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.Statement;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -84,6 +91,58 @@ class DiskCacheTest {
       assertThat(Thread.interrupted()).as("the interrupt is still pending").isTrue();
 
       assertThat(countHeld(cache, 0, 100)).isEqualTo(100);
+    }
+  }
+
+  @Test
+  void whileOneWriterIsStuckInTheIndexOthersStillWrite() throws Exception {
+    try (DiskCache cache = open(BUDGET);
+        Connection rival =
+            DriverManager.getConnection("jdbc:sqlite:" + directory.resolve("index.sqlite"));
+        Statement statement = rival.createStatement()) {
+      statement.execute("BEGIN IMMEDIATE");
+      // A pack holds 26 of these. A full one is cut to its length just before it is indexed.
+      CompletableFuture<?> stuck =
+          CompletableFuture.runAsync(
+              () -> IntStream.range(0, 27).forEach(i -> cache.keep(block(i))),
+              task -> new Thread(task).start());
+      File first = directory.resolve("packs/1.car").toFile();
+      while (!stuck.isDone() && (first.length() < 260_000 || first.length() >= 256 << 10)) {
+        Thread.sleep(1);
+      }
+
+      FutureTask<Long> other =
+          new FutureTask<>(
+              () -> {
+                cache.keep(block(27));
+                return cache.size();
+              });
+      new Thread(other).start();
+      try {
+        assertThat(other.get(20, TimeUnit.SECONDS)).isPositive();
+        assertThat(stuck).isNotDone();
+      } finally {
+        statement.execute("ROLLBACK");
+      }
+      stuck.get();
+      assertThat(countHeld(cache, 0, 28)).isEqualTo(28);
+    }
+  }
+
+  @Test
+  void manyWritersKeepTheBudgetAndLoseNothingThatFits() throws IOException {
+    try (DiskCache cache = open(BUDGET)) {
+      IntStream.range(0, 150).parallel().forEach(i -> cache.keep(block(i)));
+    }
+    try (DiskCache cache = open(BUDGET)) {
+      assertThat(countHeld(cache, 0, 150)).isEqualTo(150);
+      IntStream.range(0, 3000)
+          .parallel()
+          .forEach(
+              i -> {
+                assertThat(cache.keep(block(i)).data()).isEqualTo(block(i).data());
+                assertThat(cache.size()).isLessThanOrEqualTo(BUDGET);
+              });
     }
   }
 }

@@ -16,13 +16,16 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One file of fetched blocks, and how often each has been used. Any thread may read it. Only the
- * holder of the cache's lock writes, and only until the pack is sealed.
+ * One file of fetched blocks, and how often each has been used. Any thread may read it. Appends
+ * take turns under the pack's own monitor, until it is sealed.
  */
 public final class CachePack {
   static final int MAX_BLOCKS = 16_384;
@@ -41,7 +44,13 @@ public final class CachePack {
   /** Not a channel, since an interrupt of any one request would close that for all. */
   private @Nullable RandomAccessFile writer;
 
-  private int capacity;
+  private byte[] writeBuffer = new byte[0];
+
+  /** The length of its file, which is its capacity until it is sealed. */
+  private volatile int length;
+
+  /** Its blocks, until they are in the index. They enter that together, when it is sealed. */
+  private final Map<Multihash, Slot> unindexed = new ConcurrentHashMap<>();
 
   /** Where a block lies: the {@code number}th of its pack. */
   public record Slot(CachePack pack, int offset, int number) {
@@ -78,6 +87,7 @@ public final class CachePack {
     this.id = id;
     this.file = file;
     this.size = size;
+    this.length = size;
     this.blocks = uses.length;
     this.uses = uses;
   }
@@ -86,7 +96,8 @@ public final class CachePack {
   static CachePack create(long id, Path file, int capacity) throws IOException {
     CachePack pack = new CachePack(id, file, 0, new byte[MAX_BLOCKS]);
     pack.blocks = 0;
-    pack.capacity = capacity;
+    pack.length = capacity;
+    pack.writeBuffer = new byte[128 << 10];
     RandomAccessFile writer = new RandomAccessFile(file.toFile(), "rw");
     try {
       writer.setLength(capacity);
@@ -129,7 +140,11 @@ public final class CachePack {
 
   /** Returns the length of its file. */
   public int length() {
-    return writer != null ? capacity : size;
+    return length;
+  }
+
+  Map<Multihash, Slot> unindexed() {
+    return unindexed;
   }
 
   byte[] uses() {
@@ -145,39 +160,46 @@ public final class CachePack {
     epoch.incrementAndGet();
   }
 
-  boolean hasRoomFor(int length) {
-    return blocks < MAX_BLOCKS && length <= capacity - size;
-  }
-
-  /** Appends a section, given in parts, by way of {@code buffer}. */
-  Slot append(byte[] buffer, ByteBuffer... parts) throws IOException {
-    RandomAccessFile out = requireNonNull(writer);
-    out.seek(size);
-    int length = 0;
+  /**
+   * Appends a section, given in parts, unless the pack is full or sealed. A block that it has
+   * already is not written again.
+   */
+  synchronized Optional<Slot> tryAppend(Multihash block, ByteBuffer... parts) throws IOException {
+    int sectionLength = Stream.of(parts).mapToInt(ByteBuffer::remaining).sum();
+    if (unindexed.containsKey(block)
+        || writer == null
+        || blocks >= MAX_BLOCKS
+        || sectionLength > length - size) {
+      return Optional.ofNullable(unindexed.get(block));
+    }
+    writer.seek(size);
     int filled = 0;
     for (ByteBuffer part : parts) {
-      length += part.remaining();
       while (part.hasRemaining()) {
-        int count = Math.min(part.remaining(), buffer.length - filled);
-        part.get(buffer, filled, count);
-        filled = (filled + count) % buffer.length;
+        int count = Math.min(part.remaining(), writeBuffer.length - filled);
+        part.get(writeBuffer, filled, count);
+        filled = (filled + count) % writeBuffer.length;
         if (filled == 0) {
-          out.write(buffer);
+          writer.write(writeBuffer);
         }
       }
     }
-    out.write(buffer, 0, filled);
-    Slot place = new Slot(this, size, blocks);
-    size = place.offset() + length;
-    blocks = place.number() + 1;
-    return place;
+    writer.write(writeBuffer, 0, filled);
+    Slot slot = new Slot(this, size, blocks);
+    size = slot.offset() + sectionLength;
+    blocks = slot.number() + 1;
+    unindexed.put(block, slot);
+    return Optional.of(slot);
   }
 
-  void seal() throws IOException {
+  /** Ends the appends, and cuts the file to what it holds. */
+  synchronized void seal() throws IOException {
     try (RandomAccessFile out = requireNonNull(writer)) {
       writer = null;
+      writeBuffer = new byte[0];
       uses = Arrays.copyOf(uses, blocks);
       out.setLength(size);
+      length = size;
     }
   }
 

@@ -1,30 +1,64 @@
 package dev.gangway.store.internal.cache;
 
-import dev.gangway.cid.Multihash;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Optional;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Packs that wait their turn for eviction, and the one that is being filled. Changed under the
- * cache's lock.
+ * The packs of one segment: those that wait their turn for eviction, and the one that is being
+ * filled. It is safe for many threads, and does no I/O.
  */
 final class CacheQueue {
-  final boolean isProtected;
-  final Deque<CachePack> sealed = new ArrayDeque<>();
-  @Nullable CachePack open;
+  /** What a block takes in the index, roughly. */
+  static final int INDEX_ROW = 96;
 
-  /** The blocks of the open pack. They enter the index together, when it is sealed. */
-  final Map<Multihash, CachePack.Slot> unindexed = new ConcurrentHashMap<>();
+  private final boolean isProtected;
+  private final int leastPackSize;
+  private final Deque<CachePack> oldestFirst = new ArrayDeque<>();
+  private volatile Optional<CachePack> open = Optional.empty();
 
-  CacheQueue(boolean isProtected) {
+  /** A pack counts for {@code leastPackSize} at least, which bounds the number of maps. */
+  CacheQueue(boolean isProtected, int leastPackSize) {
     this.isProtected = isProtected;
+    this.leastPackSize = leastPackSize;
   }
 
-  Stream<CachePack> packs() {
-    return Stream.concat(sealed.stream(), Stream.ofNullable(open));
+  boolean isProtected() {
+    return isProtected;
+  }
+
+  Optional<CachePack> open() {
+    return open;
+  }
+
+  synchronized void setOpen(CachePack pack) {
+    open = Optional.of(pack);
+  }
+
+  /** Moves the open pack, if there is one, to the end of the queue. */
+  synchronized void closeOpen() {
+    open.ifPresent(oldestFirst::add);
+    open = Optional.empty();
+  }
+
+  synchronized void add(CachePack pack) {
+    oldestFirst.add(pack);
+  }
+
+  synchronized Optional<CachePack> oldest() {
+    return Optional.ofNullable(oldestFirst.peek());
+  }
+
+  synchronized void remove(CachePack pack) {
+    oldestFirst.remove(pack);
+  }
+
+  /** Returns what its packs and their rows of the index take on the disk. */
+  synchronized long size() {
+    return Stream.concat(oldestFirst.stream(), open.stream())
+        .mapToLong(
+            pack -> Math.max(pack.length(), leastPackSize) + (long) INDEX_ROW * pack.blocks())
+        .sum();
   }
 }
