@@ -8,6 +8,10 @@ import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.peers.Bans;
+import dev.gangway.web.internal.ClientSettings;
+import dev.gangway.web.internal.HttpCall;
+import dev.gangway.web.internal.HttpClients;
+import dev.gangway.web.internal.WebException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.URI;
@@ -23,15 +27,15 @@ public final class Web implements Closeable {
   private static final int MAX_REDIRECTS = 5;
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
 
-  private final WebSettings settings;
+  private final ClientSettings settings;
   private final Guard guard;
   private final HttpClients clients;
 
   /** This makes no connection, and starts no thread. */
   public Web(WebSettings settings, Bans bans) {
-    this.settings = settings;
+    this.settings = settings.values;
     this.guard = new Guard(settings, bans);
-    this.clients = new HttpClients(settings, guard);
+    this.clients = new HttpClients(settings.values, guard.rules());
   }
 
   public Guard guard() {
@@ -52,7 +56,7 @@ public final class Web implements Closeable {
       guard.checkHost(endpoint.host(), trust);
       return endpoint.isSecure()
           || guard.allowsPrivate(trust)
-          || (settings.proxy != null && endpoint.host().endsWith(".onion"));
+          || (settings.proxy() != null && endpoint.host().endsWith(".onion"));
     } catch (SourceException refused) {
       return false;
     }
@@ -96,10 +100,14 @@ public final class Web implements Closeable {
                       .filter(login -> own)
                       .ifPresent(login -> headers.put("Authorization", login));
                 });
-    if (wanted.longLived() || !settings.http2) {
+    if (wanted.longLived() || !settings.http2()) {
       request.version(HttpVersion.HTTP_1_1);
     }
-    return new HttpCall(request, wanted, settings, guard).send();
+    try {
+      return new WebResponse(new HttpCall(request, wanted, settings, guard.rules()).send());
+    } catch (WebException e) {
+      throw WebFaults.of(e);
+    }
   }
 
   private HttpClient client(Trust trust) throws IOException {

@@ -4,6 +4,8 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.HttpDates;
+import dev.gangway.web.internal.BodyInputStream;
+import dev.gangway.web.internal.HttpCall;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -21,13 +23,15 @@ public final class WebResponse implements Closeable {
   private static final Duration DEFAULT_PAUSE = Duration.ofSeconds(2);
 
   private final Response response;
-  private final BodyInputStream body;
+  private final BodyInputStream wire;
+  private final InputStream body;
   private final boolean fromPrivate;
 
-  WebResponse(Response response, BodyInputStream body, boolean fromPrivate) {
-    this.response = response;
-    this.body = body;
-    this.fromPrivate = fromPrivate;
+  WebResponse(HttpCall.Head head) {
+    this.response = head.response();
+    this.wire = head.body();
+    this.body = WebFaults.of(wire);
+    this.fromPrivate = head.fromPrivateAddress();
   }
 
   public int status() {
@@ -102,7 +106,7 @@ public final class WebResponse implements Closeable {
 
   @Override
   public void close() {
-    body.close();
+    wire.close();
   }
 
   /** A date is measured against the server's own clock, which may differ from ours. */

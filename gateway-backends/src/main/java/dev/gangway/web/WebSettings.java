@@ -3,6 +3,8 @@ package dev.gangway.web;
 import dev.gangway.limits.Throttle;
 import dev.gangway.names.AddressSource;
 import dev.gangway.net.Subnet;
+import dev.gangway.web.internal.ClientSettings;
+import dev.gangway.web.internal.DialRules;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -11,33 +13,23 @@ import org.jspecify.annotations.Nullable;
 
 /** How HTTP sources are reached. Immutable. */
 public final class WebSettings {
-  final Duration dialTimeout;
-  final Duration headerTimeout;
-  final Duration idleTimeout;
-  final int maxIdleConnections;
-  final boolean http2;
-  final String userAgent;
-  final @Nullable URI proxy;
-  final List<String> allowedHosts;
-  final List<String> deniedHosts;
-  final boolean allowPrivate;
-  final AddressSource addresses;
-
-  final Throttle download;
+  final ClientSettings values;
 
   private WebSettings(Builder builder) {
-    this.download = builder.download;
-    this.dialTimeout = builder.dialTimeout;
-    this.headerTimeout = builder.headerTimeout;
-    this.idleTimeout = builder.idleTimeout;
-    this.maxIdleConnections = builder.maxIdleConnections;
-    this.http2 = builder.http2;
-    this.userAgent = builder.userAgent;
-    this.proxy = builder.proxy;
-    this.allowedHosts = List.copyOf(builder.allowedHosts);
-    this.deniedHosts = List.copyOf(builder.deniedHosts);
-    this.allowPrivate = builder.allowPrivate;
-    this.addresses = builder.addresses;
+    this.values =
+        new ClientSettings(
+            builder.dialTimeout,
+            builder.headerTimeout,
+            builder.idleTimeout,
+            builder.maxIdleConnections,
+            builder.http2,
+            builder.userAgent,
+            builder.proxy,
+            List.copyOf(builder.allowedHosts),
+            List.copyOf(builder.deniedHosts),
+            builder.allowPrivate,
+            builder.addresses,
+            builder.download);
   }
 
   public static Builder builder() {
@@ -159,7 +151,7 @@ public final class WebSettings {
       require(
           pattern.matches("(\\*\\.)?[\\w.-]+") || Subnet.parseAddress(pattern).isPresent(),
           "\"" + pattern + "\" is not a host like example.com or *.example.com");
-      return Guard.canonical(pattern);
+      return DialRules.canonical(pattern);
     }
 
     private static Duration usable(Duration limit) {

@@ -1,4 +1,4 @@
-package dev.gangway.web;
+package dev.gangway.web.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -44,25 +44,26 @@ import org.eclipse.jetty.util.thread.ScheduledExecutorScheduler;
  * stranger's URL cannot ride on one that the operator's opened. Each starts in the background, on
  * first need.
  */
-final class HttpClients implements Closeable {
+public final class HttpClients implements Closeable {
   private static final int MAX_CONNECTIONS_PER_HOST = 4096;
 
-  private final WebSettings settings;
-  private final Guard guard;
+  private final ClientSettings settings;
+  private final DialRules rules;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-dial"));
   private final Map<Boolean, Future<HttpClient>> starting = new ConcurrentHashMap<>();
   private final List<HttpClient> started = new CopyOnWriteArrayList<>();
 
-  HttpClients(WebSettings settings, Guard guard) {
+  public HttpClients(ClientSettings settings, DialRules rules) {
     this.settings = settings;
-    this.guard = guard;
+    this.rules = rules;
   }
 
   /** With a proxy, only the proxy is dialled, and the operator named that. */
-  Future<HttpClient> get(boolean privateAllowed) {
+  public Future<HttpClient> get(boolean privateAllowed) {
     return starting.computeIfAbsent(
-        privateAllowed || settings.proxy != null, allowed -> threads.submit(() -> start(allowed)));
+        privateAllowed || settings.proxy() != null,
+        allowed -> threads.submit(() -> start(allowed)));
   }
 
   @Override
@@ -97,10 +98,10 @@ final class HttpClients implements Closeable {
     HttpClient client = new HttpClient(transport);
     client.setFollowRedirects(false);
     client.setHttpCookieStore(new HttpCookieStore.Empty());
-    client.setUserAgentField(new HttpField(HttpHeader.USER_AGENT, settings.userAgent));
-    client.setConnectTimeout(settings.dialTimeout.toMillis());
-    client.setIdleTimeout(settings.idleTimeout.toMillis());
-    client.setDestinationIdleTimeout(2 * settings.idleTimeout.toMillis());
+    client.setUserAgentField(new HttpField(HttpHeader.USER_AGENT, settings.userAgent()));
+    client.setConnectTimeout(settings.dialTimeout().toMillis());
+    client.setIdleTimeout(settings.idleTimeout().toMillis());
+    client.setDestinationIdleTimeout(2 * settings.idleTimeout().toMillis());
     client.setMaxConnectionsPerDestination(MAX_CONNECTIONS_PER_HOST);
     client.setMaxRequestsQueuedPerDestination(MAX_CONNECTIONS_PER_HOST);
     client.setMaxResponseHeadersSize(64 << 10);
@@ -108,9 +109,7 @@ final class HttpClients implements Closeable {
     client.setSocketAddressResolver(
         (host, port, context, promise) ->
             threads.execute(() -> resolve(host, port, privateAllowed, promise)));
-    if (settings.proxy != null) {
-      useProxy(client, settings.proxy);
-    }
+    Optional.ofNullable(settings.proxy()).ifPresent(proxy -> useProxy(client, proxy));
     client.start();
     client.getContentDecoderFactories().clear();
     client.getProtocolHandlers().remove(WWWAuthenticationProtocolHandler.NAME);
@@ -123,7 +122,7 @@ final class HttpClients implements Closeable {
       String host, int port, boolean privateAllowed, Promise<List<InetSocketAddress>> promise) {
     try {
       promise.succeeded(
-          guard.resolve(host, privateAllowed).stream()
+          rules.resolve(host, privateAllowed).stream()
               .map(address -> new InetSocketAddress(address, port))
               .toList());
     } catch (IOException | RuntimeException e) {
@@ -178,7 +177,7 @@ final class HttpClients implements Closeable {
     @Override
     protected boolean deactivate(Connection connection) {
       return super.deactivate(connection)
-          && !(idleConnections() > settings.maxIdleConnections
+          && !(idleConnections() > settings.maxIdleConnections()
               && !isActive(connection)
               && remove(connection));
     }

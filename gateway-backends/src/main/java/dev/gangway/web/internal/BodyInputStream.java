@@ -1,7 +1,5 @@
-package dev.gangway.web;
+package dev.gangway.web.internal;
 
-import dev.gangway.fetch.SourceException;
-import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.limits.Throttle;
 import java.io.IOException;
@@ -19,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Jetty's source is read only within its own callback, which Jetty runs in turn with the
  * connection's other work, and at once if there is data.
  */
-final class BodyInputStream extends InputStream {
+public final class BodyInputStream extends InputStream {
   /** So little is worth passing over on closing, to keep the connection. */
   private static final int CHUNKS_SKIPPED = 3;
 
@@ -112,8 +110,10 @@ final class BodyInputStream extends InputStream {
     int count = 0;
     if (chunk != null) {
       if (Content.Chunk.isFailure(chunk)) {
-        throw new SourceException(
-            Fault.FAILED, HttpCall.describe(chunk.getFailure()), chunk.getFailure());
+        throw new WebException(
+            WebException.Stage.TRANSFERRING,
+            HttpCall.describe(chunk.getFailure()),
+            chunk.getFailure());
       }
       count = chunk.get(bytes, offset, length);
       if (!chunk.hasRemaining()) {

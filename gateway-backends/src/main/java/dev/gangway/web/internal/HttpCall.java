@@ -1,13 +1,12 @@
-package dev.gangway.web;
+package dev.gangway.web.internal;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
-import dev.gangway.fetch.SourceException;
-import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.names.AddressSource;
 import dev.gangway.net.PrivateAddresses;
+import dev.gangway.web.WebRequest;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -29,26 +28,29 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.io.Content;
 
 /** One request on the wire, as far as its response's headers. */
-final class HttpCall {
+public final class HttpCall {
   /** About what a request or status line takes, besides the URL. */
   private static final int FIRST_LINE = 17;
 
+  /** A response whose headers have come. */
+  public record Head(Response response, BodyInputStream body, boolean fromPrivateAddress) {}
+
   private final Request request;
   private final WebRequest wanted;
-  private final WebSettings settings;
-  private final Guard guard;
+  private final ClientSettings settings;
+  private final DialRules rules;
   private final CompletableFuture<Boolean> connected = new CompletableFuture<>();
-  private final CompletableFuture<WebResponse> answered = new CompletableFuture<>();
+  private final CompletableFuture<Head> answered = new CompletableFuture<>();
   private volatile boolean toPrivate;
 
-  HttpCall(Request request, WebRequest wanted, WebSettings settings, Guard guard) {
+  public HttpCall(Request request, WebRequest wanted, ClientSettings settings, DialRules rules) {
     this.request = request;
     this.wanted = wanted;
     this.settings = settings;
-    this.guard = guard;
+    this.rules = rules;
   }
 
-  WebResponse send() throws IOException {
+  public Head send() throws IOException {
     request
         .onRequestBegin(begun -> checkConnection())
         .onResponseContentSource(this::headersCame)
@@ -61,10 +63,14 @@ final class HttpCall {
     // Twice the time for one address leaves room for the look-up, a second address and TLS.
     await(
         connected,
-        settings.dialTimeout.multipliedBy(2),
-        Fault.UNREACHABLE,
+        settings.dialTimeout().multipliedBy(2),
+        WebException.Stage.CONNECTING,
         "no connection was made in time");
-    return await(answered, settings.headerTimeout, Fault.FAILED, "it sent no response in time");
+    return await(
+        answered,
+        settings.headerTimeout(),
+        WebException.Stage.TRANSFERRING,
+        "it sent no response in time");
   }
 
   /** Says what went wrong in words that give away no address of ours. */
@@ -84,32 +90,33 @@ final class HttpCall {
   /** A connection that was open already may be to an address that has since been banned. */
   private void checkConnection() {
     Optional<InetAddress> address =
-        settings.proxy == null
+        settings.proxy() == null
                 && request.getConnection().getRemoteSocketAddress()
                     instanceof InetSocketAddress remote
             ? Optional.of(remote.getAddress())
             : AddressSource.evident(request.getHost());
     try {
       if (address.isPresent()) {
-        guard.check(address.get(), true);
+        rules.check(address.get(), true);
         toPrivate = PrivateAddresses.contains(address.get());
       }
       connected.complete(true);
       wanted.sent().accept(wanted.rest().length() + sizeOf(request.getHeaders()));
-    } catch (SourceException banned) {
+    } catch (WebException banned) {
       var unused = request.abort(banned);
     }
   }
 
   private void headersCame(Response response, Content.Source body) {
     answered.complete(
-        new WebResponse(
+        new Head(
             response,
-            new BodyInputStream(request, body, wanted.received(), settings.download),
+            new BodyInputStream(request, body, wanted.received(), settings.download()),
             toPrivate));
   }
 
-  private <T> T await(Future<T> step, Duration limit, Fault fault, String late) throws IOException {
+  private <T> T await(Future<T> step, Duration limit, WebException.Stage stage, String late)
+      throws IOException {
     try {
       return step.get(limit.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
@@ -117,14 +124,14 @@ final class HttpCall {
       throw Interrupts.cancelled("the request");
     } catch (TimeoutException e) {
       var unused = request.abort(e);
-      throw new SourceException(fault, late, e);
+      throw new WebException(stage, late, e);
     } catch (ExecutionException e) {
       Throwable cause = requireNonNullElse(e.getCause(), e);
-      throw cause instanceof SourceException refused
+      throw cause instanceof WebException refused
           ? refused
-          : new SourceException(
-              fault,
-              (fault == Fault.UNREACHABLE && settings.proxy != null
+          : new WebException(
+              stage,
+              (stage == WebException.Stage.CONNECTING && settings.proxy() != null
                       ? "the proxy failed, or could not reach it: "
                       : "")
                   + describe(cause),

@@ -1,4 +1,4 @@
-package dev.gangway.web;
+package dev.gangway.web.internal;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
