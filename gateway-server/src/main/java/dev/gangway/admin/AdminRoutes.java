@@ -2,12 +2,12 @@ package dev.gangway.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.gangway.app.Node;
+import dev.gangway.app.Station;
+import dev.gangway.app.Version;
 import dev.gangway.internal.html.Html;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Resources;
-import dev.gangway.node.Node;
-import dev.gangway.node.Station;
-import dev.gangway.node.Version;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;

@@ -1,10 +1,10 @@
 package dev.gangway.admin;
 
+import dev.gangway.app.Closer;
+import dev.gangway.app.Station;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Settings;
 import dev.gangway.names.AddressSource;
-import dev.gangway.node.Closer;
-import dev.gangway.node.Station;
 import dev.gangway.server.Connectors;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;

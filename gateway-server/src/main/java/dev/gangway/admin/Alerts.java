@@ -1,8 +1,8 @@
 package dev.gangway.admin;
 
+import dev.gangway.app.Station;
 import dev.gangway.fetch.Source;
 import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.node.Station;
 import dev.gangway.shared.SharedStore;
 import java.io.File;
 import java.util.ArrayList;

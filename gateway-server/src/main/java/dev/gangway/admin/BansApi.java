@@ -1,10 +1,10 @@
 package dev.gangway.admin;
 
+import dev.gangway.app.Station;
 import dev.gangway.config.Values;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.net.Subnet;
-import dev.gangway.node.Station;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.Bans;

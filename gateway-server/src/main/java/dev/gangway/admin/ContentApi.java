@@ -1,10 +1,10 @@
 package dev.gangway.admin;
 
+import dev.gangway.app.Station;
 import dev.gangway.config.Values;
 import dev.gangway.dag.Purge;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Json;
-import dev.gangway.node.Station;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;

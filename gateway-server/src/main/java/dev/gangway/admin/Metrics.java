@@ -1,8 +1,8 @@
 package dev.gangway.admin;
 
+import dev.gangway.app.Node;
+import dev.gangway.app.Station;
 import dev.gangway.internal.text.Urls;
-import dev.gangway.node.Node;
-import dev.gangway.node.Station;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
 import dev.gangway.store.DiskCache;

@@ -1,11 +1,11 @@
 package dev.gangway.admin;
 
+import dev.gangway.app.Network;
+import dev.gangway.app.Station;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.text.Json;
-import dev.gangway.node.Network;
-import dev.gangway.node.Station;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;

@@ -1,5 +1,7 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.Closer;
+import dev.gangway.app.Node;
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Entry;
@@ -14,8 +16,6 @@ import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.files.TreeWriter;
 import dev.gangway.internal.text.Urls;
-import dev.gangway.node.Closer;
-import dev.gangway.node.Node;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;

@@ -1,8 +1,8 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.P2pWiring;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.node.P2pWiring;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;

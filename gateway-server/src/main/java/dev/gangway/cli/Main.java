@@ -1,11 +1,11 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.Version;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.node.Version;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

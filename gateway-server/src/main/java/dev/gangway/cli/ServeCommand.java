@@ -1,13 +1,13 @@
 package dev.gangway.cli;
 
 import dev.gangway.admin.AdminServer;
+import dev.gangway.app.Closer;
+import dev.gangway.app.Station;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
-import dev.gangway.node.Closer;
-import dev.gangway.node.Station;
 import dev.gangway.server.GatewayServer;
 import java.io.IOException;
 import java.util.List;

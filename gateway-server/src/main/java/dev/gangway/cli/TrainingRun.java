@@ -1,5 +1,6 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.Closer;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;
 import dev.gangway.config.OperationSchema;
@@ -8,7 +9,6 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SourceSchema;
-import dev.gangway.node.Closer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -1,6 +1,6 @@
 package dev.gangway.server;
 
-import dev.gangway.node.Closer;
+import dev.gangway.app.Closer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.UnresolvedAddressException;

@@ -1,12 +1,12 @@
 package dev.gangway.server;
 
+import dev.gangway.app.Closer;
+import dev.gangway.app.Station;
 import dev.gangway.config.LimitSchema;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.node.Closer;
-import dev.gangway.node.Station;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;

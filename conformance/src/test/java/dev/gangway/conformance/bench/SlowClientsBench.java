@@ -2,11 +2,11 @@ package dev.gangway.conformance.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.gangway.app.Closer;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.node.Closer;
 import java.net.Socket;
 import java.nio.file.Path;
 import java.util.concurrent.Executors;

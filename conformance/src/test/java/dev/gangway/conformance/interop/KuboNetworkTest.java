@@ -3,6 +3,7 @@ package dev.gangway.conformance.interop;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.app.Closer;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Command;
@@ -11,7 +12,6 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.internal.text.Json;
-import dev.gangway.node.Closer;
 import dev.gangway.path.IpnsName;
 import dev.gangway.unixfs.Profile;
 import java.io.IOException;

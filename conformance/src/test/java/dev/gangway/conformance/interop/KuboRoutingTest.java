@@ -3,13 +3,13 @@ package dev.gangway.conformance.interop;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.app.Closer;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
-import dev.gangway.node.Closer;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;

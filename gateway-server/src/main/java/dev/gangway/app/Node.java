@@ -1,4 +1,4 @@
-package dev.gangway.node;
+package dev.gangway.app;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.config.LimitSchema;

@@ -1,4 +1,4 @@
-package dev.gangway.node;
+package dev.gangway.app;
 
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package dev.gangway.node;
+package dev.gangway.app;
 
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.Schema;

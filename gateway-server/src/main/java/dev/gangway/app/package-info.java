@@ -3,6 +3,6 @@
  * backend over them.
  */
 @NullMarked
-package dev.gangway.node;
+package dev.gangway.app;
 
 import org.jspecify.annotations.NullMarked;

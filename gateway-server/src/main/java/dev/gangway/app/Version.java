@@ -1,4 +1,4 @@
-package dev.gangway.node;
+package dev.gangway.app;
 
 import java.util.Objects;
 
