@@ -64,7 +64,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final Optional<AddressFile> addresses;
   private final List<PeriodicTask> tasks = new CopyOnWriteArrayList<>();
   private final AtomicBoolean ticking = new AtomicBoolean();
-  private final AtomicBoolean enlisted = new AtomicBoolean();
+  private final AtomicBoolean registered = new AtomicBoolean();
   private volatile Optional<Dht> dht = Optional.empty();
   private volatile Optional<DecisionEngine> engine = Optional.empty();
   private volatile boolean joined;
@@ -96,8 +96,8 @@ public final class P2pNode implements ProviderFactory, Closeable {
   }
 
   /** Makes connected peers and the DHT sources. The first look-up joins the network. */
-  public void enlist() {
-    if (enlisted.compareAndSet(false, true)) {
+  public void registerSources() {
+    if (registered.compareAndSet(false, true)) {
       sources.neighbours(new ConnectedPeerRouter(swarm, bitswap));
       dht =
           settings.limits().onlyPermanent()
@@ -116,7 +116,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   public void addPermanent(PeerAddress peer) {
     swarm.book().reserve(peer.id().toString());
     swarm.permanent().put(peer.id(), peer);
-    enlist();
+    registerSources();
     join();
   }
 

@@ -2,16 +2,12 @@ package dev.gangway.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.gangway.app.Node;
-import dev.gangway.app.Station;
-import dev.gangway.app.Version;
 import dev.gangway.internal.html.Html;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Resources;
+import java.io.Flushable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -19,7 +15,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** What the admin address answers, by method and path. */
-final class AdminRoutes {
+public final class AdminRoutes {
   private static final Map<String, List<String>> ARGUMENTS =
       Map.of(
           "/api/peers",
@@ -53,19 +49,15 @@ final class AdminRoutes {
   }
 
   private final Map<String, Map<String, Operation>> api = new TreeMap<>();
-  private final Station station;
-  private final Alerts alerts;
-  private final Metrics metrics;
-  private final Instant started = Instant.now();
+  private final StatusApi status;
+  private final Flushable changes;
 
-  AdminRoutes(Station station, Alerts alerts, Metrics metrics) {
-    this.station = station;
-    this.alerts = alerts;
-    this.metrics = metrics;
-    PeersApi peers = new PeersApi(station);
-    BansApi bans = new BansApi(station);
-    ContentApi content = new ContentApi(station);
-    api.put("/api/status", Map.of("GET", arguments -> status(content, arguments)));
+  /** {@code changes} is flushed after each call that may have changed something. */
+  public AdminRoutes(
+      StatusApi status, PeersApi peers, BansApi bans, ContentApi content, Flushable changes) {
+    this.status = status;
+    this.changes = changes;
+    api.put("/api/status", Map.of("GET", status::status));
     api.put("/api/peers", Map.of("GET", peers::peers, "POST", peers::add, "DELETE", peers::remove));
     api.put("/api/probe", Map.of("POST", peers::probe));
     api.put("/api/clients", Map.of("GET", peers::clients, "DELETE", peers::removeClient));
@@ -73,8 +65,8 @@ final class AdminRoutes {
     api.put(
         "/api/blocklist",
         Map.of("GET", content::blocklist, "POST", content::block, "DELETE", content::unblock));
-    api.put("/api/bandwidth", Map.of("GET", content::bandwidth));
-    api.put("/api/limits", Map.of("GET", content::limits, "POST", content::setLimits));
+    api.put("/api/bandwidth", Map.of("GET", status::bandwidth));
+    api.put("/api/limits", Map.of("GET", status::limits, "POST", status::setLimits));
     api.put("/api/purge", Map.of("POST", content::purge));
     api.put("/api/gc", Map.of("POST", content::collectGarbage));
   }
@@ -87,7 +79,7 @@ final class AdminRoutes {
     if (!path.equals("/ready")) {
       return Optional.empty();
     }
-    List<Map<String, Object>> current = describeAlerts(authorized);
+    List<Map<String, Object>> current = status.alerts(authorized);
     return Optional.of(
         AdminResponse.json(
             current.isEmpty() ? 200 : 503,
@@ -109,14 +101,14 @@ final class AdminRoutes {
     }
     AdminResponse answer = AdminResponse.json(200, call.run(arguments));
     if (!method.equals("GET")) {
-      station.save();
+      changes.flush();
     }
     return answer;
   }
 
   private AdminResponse page(String path) {
     return switch (path) {
-      case "/metrics" -> AdminResponse.text("text/plain; version=0.0.4", metrics.scrape());
+      case "/metrics" -> AdminResponse.text("text/plain; version=0.0.4", status.metrics());
       case "/" -> AdminResponse.text("text/html", Resources.text(AdminRoutes.class, "status.html"));
       case "/status.js" ->
           AdminResponse.text("text/javascript", Resources.text(AdminRoutes.class, "status.js"));
@@ -129,50 +121,5 @@ final class AdminRoutes {
               "there is nothing here; there are /, /health, /ready, /metrics, "
                   + String.join(", ", api.keySet()));
     };
-  }
-
-  private Object status(ContentApi content, ApiArguments arguments) {
-    Node node = station.node();
-    return Json.fields(
-        "version",
-        Version.NUMBER,
-        "uptimeSeconds",
-        Duration.between(started, Instant.now()).toSeconds(),
-        "alerts",
-        describeAlerts(true),
-        "requests",
-        metrics.requests(),
-        "inFlight",
-        station.clients().inFlight(),
-        "waiting",
-        node.room().waiting(),
-        "hits",
-        node.fetcher().hits(),
-        "misses",
-        node.fetcher().misses(),
-        "storeBytes",
-        metrics.storeSize(),
-        "cacheBytes",
-        metrics.cacheSize(),
-        "cacheBudget",
-        node.cache().capacity(),
-        "denylistRules",
-        node.policy().rules(),
-        "bandwidth",
-        content.bandwidth(arguments),
-        "limits",
-        content.limits(arguments));
-  }
-
-  private List<Map<String, Object>> describeAlerts(boolean inFull) {
-    return alerts.current().stream()
-        .map(
-            alert ->
-                Json.fields(
-                    "name",
-                    alert.name(),
-                    "message",
-                    inFull ? alert.message() : "send the admin token for the details"))
-        .toList();
   }
 }

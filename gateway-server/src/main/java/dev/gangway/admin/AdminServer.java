@@ -1,12 +1,8 @@
 package dev.gangway.admin;
 
-import dev.gangway.app.Closer;
-import dev.gangway.app.Station;
-import dev.gangway.config.OperationSchema;
-import dev.gangway.config.Settings;
 import dev.gangway.names.AddressSource;
 import dev.gangway.server.Connectors;
-import dev.gangway.traffic.Supervisor;
+import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -24,61 +20,71 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The admin listener. It has threads of its own, so it answers however busy the gateway is. */
-public final class AdminServer {
+public final class AdminServer implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(AdminServer.class);
 
   /** In the data directory, where commands look for the running server. */
-  static final String ADDRESS_FILE = "admin-address";
-
-  private final Settings settings;
-  private final Station station;
-  private final Alerts alerts;
-  private final Metrics metrics;
-
-  public AdminServer(Settings settings, Station station) {
-    this.settings = settings;
-    this.station = station;
-    this.alerts = new Alerts(station);
-    this.metrics = new Metrics(station, alerts, settings.all(OperationSchema.METRICS_LABEL));
-  }
-
-  /** Returns the clients' limits, with each request counted in the metrics. */
-  public Supervisor supervisor() {
-    return new MeteredSupervisor(station.clients(), metrics::record);
-  }
-
-  /** From now on {@code /ready} says no. */
-  public void stopping() {
-    alerts.stopping();
-  }
+  public static final String ADDRESS_FILE = "admin-address";
 
   /**
-   * Listens until {@code resources} is closed, and returns the URL. If the default port is taken,
-   * any other will do.
+   * How to listen.
+   *
+   * @param anyPort whether another port will do if that of the address is taken
+   * @param hosts further names that it answers to
+   * @param data the directory in which to say where it listens
    */
-  public String start(Closer resources) throws IOException {
-    Optional<InetSocketAddress> named = settings.find(OperationSchema.ADMIN);
-    String address;
+  public record Options(
+      InetSocketAddress address,
+      boolean anyPort,
+      Optional<String> token,
+      List<String> hosts,
+      Optional<Path> data) {}
+
+  private final Server jetty;
+  private final String address;
+  private final Optional<Path> addressFile;
+
+  private AdminServer(Server jetty, String address, Optional<Path> addressFile) {
+    this.jetty = jetty;
+    this.address = address;
+    this.addressFile = addressFile;
+  }
+
+  /** Listens until it is closed. */
+  public static AdminServer start(Options options, AdminRoutes routes) throws IOException {
     try {
-      address =
-          listen(
-              named.orElse(OperationSchema.ADMIN.parser().apply(OperationSchema.DEFAULT_ADMIN)),
-              resources);
+      return listen(options, options.address(), routes);
     } catch (IOException e) {
-      if (named.isPresent()) {
+      if (!options.anyPort()) {
         throw e;
       }
-      LOG.info("{} is taken, so the admin address has another port", OperationSchema.DEFAULT_ADMIN);
-      address = listen(InetSocketAddress.createUnresolved("127.0.0.1", 0), resources);
+      String host = options.address().getHostString();
+      LOG.info(
+          "{}:{} is taken, so the admin address has another port",
+          host,
+          options.address().getPort());
+      return listen(options, InetSocketAddress.createUnresolved(host, 0), routes);
     }
-    if (station.disk().isPresent()) {
-      announce(address, resources);
-    }
+  }
+
+  public String url() {
     return "http://" + address + "/";
   }
 
-  private String listen(InetSocketAddress address, Closer resources) throws IOException {
-    Optional<String> token = settings.find(OperationSchema.ADMIN_TOKEN);
+  @Override
+  public void close() throws IOException {
+    try {
+      if (addressFile.isPresent()) {
+        Files.deleteIfExists(addressFile.get());
+      }
+    } finally {
+      Connectors.stop(jetty);
+    }
+  }
+
+  private static AdminServer listen(Options options, InetSocketAddress address, AdminRoutes routes)
+      throws IOException {
+    Optional<String> token = options.token();
     if (token.isEmpty()
         && AddressSource.evident(address.getHostString())
             .filter(InetAddress::isLoopbackAddress)
@@ -94,26 +100,22 @@ public final class AdminServer {
     threads.setStopTimeout(1000);
     Server jetty = new Server(threads);
     List<String> hosts =
-        Stream.concat(
-                settings.all(OperationSchema.ADMIN_HOST).stream(),
-                Stream.of(address.getHostString()))
-            .toList();
-    jetty.setHandler(
-        new AdminHandler(new AdminAuth(hosts, token), new AdminRoutes(station, alerts, metrics)));
+        Stream.concat(options.hosts().stream(), Stream.of(address.getHostString())).toList();
+    jetty.setHandler(new AdminHandler(new AdminAuth(hosts, token), routes));
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);
-    return Connectors.listen(
-        new ServerConnector(jetty, 0, 1, new HttpConnectionFactory(http)),
-        address,
-        "--admin",
-        resources);
+    String bound =
+        Connectors.listen(
+            new ServerConnector(jetty, 0, 1, new HttpConnectionFactory(http)), address, "--admin");
+    Optional<Path> file = options.data().map(data -> data.resolve(ADDRESS_FILE));
+    file.ifPresent(place -> writeAddress(place, bound));
+    return new AdminServer(jetty, bound, file);
   }
 
-  private void announce(String address, Closer resources) {
-    Path file = station.data().resolve(ADDRESS_FILE);
+  private static void writeAddress(Path file, String address) {
     try {
       Files.writeString(file, address + "\n");
-      resources.add(() -> Files.deleteIfExists(file));
+
     } catch (IOException e) {
       LOG.warn(
           "{} cannot be written, so \"gangway peers\" needs --admin: {}", file, e.getMessage());

@@ -1,29 +1,39 @@
 package dev.gangway.admin;
 
-import dev.gangway.app.Station;
 import dev.gangway.fetch.Source;
+import dev.gangway.fetch.Sources;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.shared.SharedStore;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Finds what the operator should know of. */
-final class Alerts {
+public final class Alerts {
   private static final long LOW_SPACE = 1 << 30;
 
   record Alert(String name, String message) {}
 
-  private final Station station;
+  private final Sources sources;
+  private final Optional<SharedStore> shared;
+  private final Supplier<List<String>> staleLists;
+  private final File data;
   private volatile boolean stopping;
 
-  Alerts(Station station) {
-    this.station = station;
+  /** {@code data} is the directory whose disk must not fill. */
+  public Alerts(
+      Sources sources, Optional<SharedStore> shared, Supplier<List<String>> staleLists, File data) {
+    this.sources = sources;
+    this.shared = shared;
+    this.staleLists = staleLists;
+    this.data = data;
   }
 
-  void stopping() {
+  /** From now on {@code /ready} says no. */
+  public void stopping() {
     stopping = true;
   }
 
@@ -33,17 +43,14 @@ final class Alerts {
       alerts.add(new Alert("stopping", "the gateway is stopping"));
     }
     sources().ifPresent(why -> alerts.add(new Alert("no-source", why)));
-    station
-        .shared()
-        .flatMap(SharedStore::alert)
-        .ifPresent(why -> alerts.add(new Alert("shared-store", why)));
+    shared.flatMap(SharedStore::alert).ifPresent(why -> alerts.add(new Alert("shared-store", why)));
     disk().ifPresent(why -> alerts.add(new Alert("disk", why)));
-    station.lists().alerts().forEach(why -> alerts.add(new Alert("stale-list", why)));
+    staleLists.get().forEach(why -> alerts.add(new Alert("stale-list", why)));
     return alerts;
   }
 
   private Optional<String> sources() {
-    List<Source> all = station.node().network().sources().all();
+    List<Source> all = sources.all();
     return all.isEmpty() || all.stream().anyMatch(Source::isAvailable)
         ? Optional.empty()
         : Optional.of(
@@ -55,7 +62,7 @@ final class Alerts {
   }
 
   private Optional<String> disk() {
-    File data = station.data().toFile();
+
     long free = data.getUsableSpace();
     return free >= Math.min(LOW_SPACE, Math.max(1, data.getTotalSpace() / 10))
         ? Optional.empty()

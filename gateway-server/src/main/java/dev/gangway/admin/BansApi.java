@@ -1,6 +1,5 @@
 package dev.gangway.admin;
 
-import dev.gangway.app.Station;
 import dev.gangway.config.Values;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Urls;
@@ -15,11 +14,13 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The calls about the bans of peers and of clients. Each returns what is sent as JSON. */
-final class BansApi {
-  private final Station station;
+public final class BansApi {
+  private final Bans peerBans;
+  private final Bans clientBans;
 
-  BansApi(Station station) {
-    this.station = station;
+  public BansApi(Bans peerBans, Bans clientBans) {
+    this.peerBans = peerBans;
+    this.clientBans = clientBans;
   }
 
   Object list(ApiArguments arguments) {
@@ -65,8 +66,8 @@ final class BansApi {
 
   private Bans bansOf(String kind) {
     return switch (kind) {
-      case "peer" -> station.peers().bans();
-      case "client" -> station.clients().bans();
+      case "peer" -> peerBans;
+      case "client" -> clientBans;
       default -> throw new IllegalArgumentException("\"kind\" must be peer or client");
     };
   }

@@ -6,7 +6,8 @@ import java.io.IOException;
 import java.util.function.Consumer;
 
 /** Passes requests on to another supervisor, and reports how each ended. */
-record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener) implements Supervisor {
+public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener)
+    implements Supervisor {
   @Override
   public Visit begin(String client) {
     Visit visit = inner.begin(client);

@@ -1,11 +1,8 @@
 package dev.gangway.admin;
 
-import dev.gangway.app.Node;
-import dev.gangway.app.Station;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
-import dev.gangway.store.DiskCache;
 import dev.gangway.traffic.Outcome;
 import dev.gangway.web.Endpoint;
 import io.micrometer.core.instrument.Counter;
@@ -17,7 +14,6 @@ import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -27,11 +23,12 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** The Prometheus metrics. No label takes a value that a client or a router could choose. */
-final class Metrics {
+public final class Metrics {
   private static final String OTHER = "other";
   private static final List<Duration> BUCKETS =
       LongStream.of(1, 5, 25, 100, 250, 1000, 2500, 10_000, 30_000, 300_000)
@@ -46,18 +43,21 @@ final class Metrics {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final Map<Labels, Meters> byLabels = new ConcurrentHashMap<>();
-  private final Station station;
+  private final Statistics statistics;
   private final Alerts alerts;
   private final Set<String> ownLabels;
   private boolean gaugesMade;
 
-  Metrics(Station station, Alerts alerts, List<String> ownLabels) {
-    this.station = station;
+  /** The peers as of the latest scrape, by their label. */
+  private volatile Map<String, List<PeerStats>> bySource = Map.of();
+
+  public Metrics(Statistics statistics, Alerts alerts, List<String> ownLabels) {
+    this.statistics = statistics;
     this.alerts = alerts;
     this.ownLabels = Set.copyOf(ownLabels);
   }
 
-  void record(Outcome outcome) {
+  public void record(Outcome outcome) {
     Meters meters =
         byLabels.computeIfAbsent(
             new Labels(hostLabel(outcome.host()), outcome.format(), outcome.status()),
@@ -81,20 +81,13 @@ final class Metrics {
       gaugesMade = true;
       makeGauges();
     }
-    station.peers().all().stream().map(this::sourceLabel).distinct().forEach(this::describeSource);
+    bySource =
+        statistics.peers().all().stream()
+            .collect(
+                Collectors.groupingBy(
+                    this::sourceLabel, Collectors.mapping(Peer::stats, Collectors.toList())));
+    bySource.keySet().forEach(this::describeSource);
     return registry.scrape();
-  }
-
-  long storeSize() {
-    try {
-      return station.store().size();
-    } catch (IOException unreadable) {
-      return 0;
-    }
-  }
-
-  long cacheSize() {
-    return station.disk().map(DiskCache::size).orElse(0L);
   }
 
   private Meters meters(Labels labels) {
@@ -132,20 +125,28 @@ final class Metrics {
   }
 
   private void makeGauges() {
-    Node node = station.node();
+
     gauge(
         "gangway.requests.in.flight",
         "Requests being served",
         Tags.empty(),
-        station.clients()::inFlight);
+        statistics.clients()::inFlight);
     gauge(
         "gangway.requests.waiting",
         "Requests that wait for the network",
         Tags.empty(),
-        node.room()::waiting);
-    gauge("gangway.store.size.bytes", "Imported blocks on the disk", Tags.empty(), this::storeSize);
-    gauge("gangway.cache.size.bytes", "Fetched blocks on the disk", Tags.empty(), this::cacheSize);
-    gauge("gangway.denylist.rules", "Rules in force", Tags.empty(), node.policy()::rules);
+        statistics.room()::waiting);
+    gauge(
+        "gangway.store.size.bytes",
+        "Imported blocks on the disk",
+        Tags.empty(),
+        statistics::storeSize);
+    gauge(
+        "gangway.cache.size.bytes",
+        "Fetched blocks on the disk",
+        Tags.empty(),
+        statistics::cacheSize);
+    gauge("gangway.denylist.rules", "Rules in force", Tags.empty(), statistics.policy()::rules);
     gauge(
         "gangway.alerts",
         "Reasons for not being ready",
@@ -155,32 +156,32 @@ final class Metrics {
         "gangway.bans",
         "Bans in force",
         Tags.of("kind", "peer"),
-        () -> station.peers().bans().all().size());
+        () -> statistics.peers().bans().all().size());
     gauge(
         "gangway.bans",
         "Bans in force",
         Tags.of("kind", "client"),
-        () -> station.clients().bans().all().size());
+        () -> statistics.clients().bans().all().size());
     counter(
         "gangway.cache.hits",
         "Blocks that were stored or cached",
         Tags.empty(),
-        node.fetcher()::hits);
+        statistics.fetcher()::hits);
     counter(
         "gangway.cache.misses",
         "Blocks that had to be fetched",
         Tags.empty(),
-        node.fetcher()::misses);
+        statistics.fetcher()::misses);
     counter(
         "gangway.peer.bytes",
         "Bytes to and from peers",
         Tags.of("direction", "up"),
-        station.peers()::bytesUp);
+        statistics.peers()::bytesUp);
     counter(
         "gangway.peer.bytes",
         "Bytes to and from peers",
         Tags.of("direction", "down"),
-        station.peers()::bytesDown);
+        statistics.peers()::bytesDown);
     new JvmMemoryMetrics().bindTo(registry);
     new UptimeMetrics().bindTo(registry);
   }
@@ -188,11 +189,7 @@ final class Metrics {
   private void describeSource(String label) {
     Tags tags = Tags.of("source", label);
     if (registry.find("gangway.source.failures").tags(tags).meter() == null) {
-      Supplier<Stream<PeerStats>> stats =
-          () ->
-              station.peers().all().stream()
-                  .filter(peer -> sourceLabel(peer).equals(label))
-                  .map(Peer::stats);
+      Supplier<Stream<PeerStats>> stats = () -> bySource.getOrDefault(label, List.of()).stream();
       gauge(
           "gangway.source.latency.seconds",
           "Moving average of the time to answer",

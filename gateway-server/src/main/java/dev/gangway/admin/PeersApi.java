@@ -1,11 +1,10 @@
 package dev.gangway.admin;
 
-import dev.gangway.app.Network;
-import dev.gangway.app.Station;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.text.Json;
+import dev.gangway.limits.ClientBook;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
@@ -21,14 +20,16 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The calls about peers and clients. Each returns what is sent as JSON. */
-final class PeersApi {
+public final class PeersApi {
 
-  private final Station station;
-  private final Network network;
+  private final ClientBook clients;
+  private final Overrides overrides;
+  private final SourceManager manager;
 
-  PeersApi(Station station) {
-    this.station = station;
-    this.network = station.node().network();
+  public PeersApi(SourceManager manager, ClientBook clients, Overrides overrides) {
+    this.manager = manager;
+    this.clients = clients;
+    this.overrides = overrides;
   }
 
   /**
@@ -37,7 +38,7 @@ final class PeersApi {
    */
   Object peers(ApiArguments arguments) {
     Map<String, Connection> connected =
-        network.p2p().connections().stream()
+        manager.p2p().connections().stream()
             .collect(
                 Collectors.toMap(
                     connection -> connection.peer().id(),
@@ -45,7 +46,7 @@ final class PeersApi {
                     (older, newer) -> newer));
     return Map.of(
         "peers",
-        station.peers().all().stream()
+        manager.peers().all().stream()
             .map(peer -> Map.entry(peer, peer.stats()))
             .sorted(
                 Comparator.comparing(
@@ -63,7 +64,7 @@ final class PeersApi {
   }
 
   Object add(ApiArguments arguments) throws IOException {
-    if (!network.fetches()) {
+    if (!manager.fetches()) {
       throw new ApiException(
           409, "this gateway fetches nothing, as it runs with --offline or --only-imported");
     }
@@ -71,32 +72,32 @@ final class PeersApi {
         arguments
             .find("role")
             .orElse(arguments.get("address").startsWith("/") ? "peer" : "upstream");
-    Network.Role role =
-        Stream.of(Network.Role.values())
+    SourceManager.Role role =
+        Stream.of(SourceManager.Role.values())
             .filter(known -> known.toString().equals(wanted))
             .findFirst()
             .orElseThrow(
                 () ->
                     new IllegalArgumentException(
-                        "\"role\" must be one of " + List.of(Network.Role.values())));
-    return Map.of("id", station.overrides().addSource(role, arguments.get("address")));
+                        "\"role\" must be one of " + List.of(SourceManager.Role.values())));
+    return Map.of("id", overrides.addSource(role, arguments.get("address")));
   }
 
   Object remove(ApiArguments arguments) throws IOException {
     String id = arguments.peer("id");
-    boolean added = station.overrides().removeSource(id);
-    if (!added && station.peers().find(id).filter(Peer::isReserved).isPresent()) {
+    boolean added = overrides.removeSource(id);
+    if (!added && manager.peers().find(id).filter(Peer::isReserved).isPresent()) {
       throw new ApiException(409, id + " is in the settings; take it out there, or ban it");
     }
-    network.remove(id);
-    return ApiException.unless(station.peers().forget(id) || added, "there is no peer " + id);
+    manager.remove(id);
+    return ApiException.unless(manager.peers().forget(id) || added, "there is no peer " + id);
   }
 
   Object probe(ApiArguments arguments) {
     String id = arguments.peer("id");
     Source source =
-        network
-            .reach(id)
+        manager
+            .find(id)
             .orElseThrow(
                 () -> new ApiException(404, "there is no peer " + id + " that can be reached"));
     try {
@@ -110,7 +111,7 @@ final class PeersApi {
   Object clients(ApiArguments arguments) {
     return Map.of(
         "clients",
-        station.clients().all().stream()
+        clients.all().stream()
             .limit(arguments.limit())
             .map(
                 client ->
@@ -132,8 +133,7 @@ final class PeersApi {
 
   Object removeClient(ApiArguments arguments) {
     return ApiException.unless(
-        station.clients().forget(arguments.get("id").replaceFirst("/64$", "")),
-        "there is no such client");
+        clients.forget(arguments.get("id").replaceFirst("/64$", "")), "there is no such client");
   }
 
   private Map<String, Object> describe(
@@ -182,7 +182,7 @@ final class PeersApi {
         "agent",
         connection.agent(),
         "ledger",
-        network
+        manager
             .p2p()
             .ledger(connection.id())
             .map(

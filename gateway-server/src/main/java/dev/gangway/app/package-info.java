@@ -1,6 +1,6 @@
 /**
- * Puts the library's parts together as the settings say: the store, the cache, the sources and the
- * backend over them.
+ * The one place that builds, starts and stops everything. {@code Gateway.start} lists the parts in
+ * order; the other packages are given what they need, and read no settings.
  */
 @NullMarked
 package dev.gangway.app;

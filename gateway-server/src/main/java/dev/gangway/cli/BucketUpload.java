@@ -1,7 +1,7 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.Storage;
 import dev.gangway.config.Settings;
-import dev.gangway.config.SharedSchema;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.shared.Bucket;
 import dev.gangway.shared.Publisher;
@@ -19,7 +19,7 @@ final class BucketUpload implements Closeable {
   private final Terminal terminal;
 
   BucketUpload(Settings settings, Terminal terminal) {
-    this.bucket = SharedSchema.open(settings);
+    this.bucket = Storage.openBucket(settings);
     this.terminal = terminal;
   }
 

@@ -1,7 +1,7 @@
 package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
-import dev.gangway.app.Node;
+import dev.gangway.app.Download;
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Entry;
@@ -19,8 +19,6 @@ import dev.gangway.internal.text.Urls;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
-import dev.gangway.store.BlockStore;
-import dev.gangway.store.DiskCache;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.nio.channels.Channels;
@@ -76,14 +74,16 @@ final class GetCommand implements Subcommand {
         ProgressDisplay bar = terminal.bar("get")) {
       Shutdown.closeOnSignal(resources, terminal);
       resumable = true;
-      Node node = openNode(settings, work, resources);
+      Backend backend =
+          Download.open(settings, work.blocks(), resources)
+              .orElseThrow(() -> new IOException("another download is using " + work));
       try {
-        ImmutablePath content = resolve(asked, node.backend());
+        ImmutablePath content = resolve(asked, backend);
         if (!work.isIntoDirectory()
             && target.toString().toLowerCase(Locale.ROOT).endsWith(".car")) {
-          writeCar(node.backend(), content, work.freshOutput(), bar);
+          writeCar(backend, content, work.freshOutput(), bar);
         } else {
-          writeFiles(node.backend(), content, name, work, bar);
+          writeFiles(backend, content, name, work, bar);
         }
         terminal.result(work.publish(name).toString());
         resumable = false;
@@ -124,21 +124,6 @@ final class GetCommand implements Subcommand {
     } catch (IllegalArgumentException e) {
       throw new IOException(e.getMessage(), e);
     }
-  }
-
-  /** The store is read if there is one, and is not made if there is none. */
-  private static Node openNode(Settings settings, DownloadFolder work, Closer resources)
-      throws IOException {
-    Path data = settings.get(Schema.DATA);
-    BlockStore store = BlockStore.exists(data) ? resources.add(BlockStore.open(data)) : null;
-    DiskCache blocks =
-        DiskCache.open(work.blocks(), 1L << 40, store != null ? store : cid -> Optional.empty())
-            .orElseThrow(() -> new IOException("another download is using " + work));
-    return Node.downloading(
-        settings,
-        resources.add(blocks),
-        store != null ? store.records() : key -> Optional.empty(),
-        resources);
   }
 
   private static ImmutablePath resolve(ContentPath asked, Backend backend) throws IOException {

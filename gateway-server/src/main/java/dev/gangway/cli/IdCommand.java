@@ -1,6 +1,6 @@
 package dev.gangway.cli;
 
-import dev.gangway.app.P2pWiring;
+import dev.gangway.app.Storage;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.p2p.identity.Identity;
@@ -17,7 +17,7 @@ final class IdCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException {
     BlockStore.open(settings.get(Schema.DATA))
         .close(); // This refuses a directory that is not ours to write in.
-    terminal.result(Identity.loadOrCreate(P2pWiring.identityFile(settings)).id().toString());
+    terminal.result(Identity.loadOrCreate(Storage.identityFile(settings)).id().toString());
     return 0;
   }
 }

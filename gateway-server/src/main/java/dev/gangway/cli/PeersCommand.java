@@ -1,6 +1,5 @@
 package dev.gangway.cli;
 
-import dev.gangway.admin.AdminClient;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;

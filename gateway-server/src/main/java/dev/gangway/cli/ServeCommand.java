@@ -1,14 +1,12 @@
 package dev.gangway.cli;
 
-import dev.gangway.admin.AdminServer;
 import dev.gangway.app.Closer;
-import dev.gangway.app.Station;
+import dev.gangway.app.Gateway;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
-import dev.gangway.server.GatewayServer;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
@@ -32,32 +30,19 @@ final class ServeCommand implements Subcommand {
       CountDownLatch stopped = new CountDownLatch(1);
       resources.add(stopped::countDown);
       Shutdown.closeOnSignal(resources, terminal);
-      Urls urls = start(settings, resources);
-      urls.p2p().forEach(address -> terminal.message("Peers can connect to " + address));
-      terminal.message("The status page is at " + urls.admin());
+      Gateway gateway = Gateway.start(settings, resources);
+      gateway
+          .p2pAddresses()
+          .forEach(address -> terminal.message("Peers can connect to " + address));
+      terminal.message("The status page is at " + gateway.adminUrl());
       terminal.message(
           "Gangway is serving "
               + settings.get(Schema.DATA)
               + " at "
-              + urls.gateway()
+              + gateway.url()
               + (settings.get(Schema.OFFLINE) ? " (offline)" : ""));
       stopped.await();
     }
     return 0;
-  }
-
-  record Urls(String gateway, String admin, List<String> p2p) {}
-
-  /**
-   * Starts a gateway that runs until {@code resources} is closed. The admin address is the last to
-   * close.
-   */
-  static Urls start(Settings settings, Closer resources) throws IOException {
-    Station station = Station.open(settings, resources);
-    AdminServer admin = new AdminServer(settings, station);
-    String adminUrl = admin.start(resources);
-    String gatewayUrl = GatewayServer.start(settings, station, admin.supervisor(), resources);
-    resources.add(admin::stopping);
-    return new Urls(gatewayUrl, adminUrl, station.node().network().p2p().addresses());
   }
 }

@@ -1,6 +1,7 @@
 package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
+import dev.gangway.app.Gateway;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;
 import dev.gangway.config.OperationSchema;
@@ -43,8 +44,7 @@ final class TrainingRun {
       String root = command("add", "--config", config.toString(), site.toString()).strip();
       command("serve", "--help");
 
-      String origin =
-          ServeCommand.start(settings(Optional.of(config), Map.of()), resources).gateway();
+      String origin = Gateway.start(settings(Optional.of(config), Map.of()), resources).url();
       Map<Setting<?>, List<String>> fetching =
           Map.of(
               Schema.DATA,
@@ -53,7 +53,7 @@ final class TrainingRun {
               List.of(origin));
       URI content =
           URI.create(
-              ServeCommand.start(settings(Optional.empty(), fetching), resources).gateway()
+              Gateway.start(settings(Optional.empty(), fetching), resources).url()
                   + "ipfs/"
                   + root
                   + "/");

@@ -93,7 +93,7 @@ public final class Settings {
     return get(PolicySchema.STANDARD_DENYLISTS) ? environment.denylistFolders() : List.of();
   }
 
-  Map<String, String> awsVariables() {
+  public Map<String, String> awsVariables() {
     return environment.variables().entrySet().stream()
         .filter(variable -> variable.getKey().startsWith("AWS_") && !variable.getValue().isBlank())
         .collect(Collectors.toMap(Map.Entry::getKey, variable -> variable.getValue().strip()));

@@ -2,12 +2,9 @@ package dev.gangway.config;
 
 import static dev.gangway.config.Setting.one;
 
-import dev.gangway.shared.Bucket;
 import dev.gangway.shared.BucketAddress;
 import dev.gangway.web.Endpoint;
-import java.net.URI;
 import java.util.List;
-import java.util.Optional;
 
 /** The settings of the store that replicas share. */
 public final class SharedSchema {
@@ -31,16 +28,4 @@ public final class SharedSchema {
   static final List<Setting<?>> ALL = List.of(STORE, ENDPOINT);
 
   private SharedSchema() {}
-
-  /** Returns the bucket that the settings name, which the caller closes. */
-  public static Optional<Bucket> open(Settings settings) {
-    return settings
-        .find(STORE)
-        .map(
-            address ->
-                new Bucket(
-                    address,
-                    settings.find(ENDPOINT).map(endpoint -> URI.create(endpoint.toString())),
-                    settings.awsVariables()));
-  }
 }

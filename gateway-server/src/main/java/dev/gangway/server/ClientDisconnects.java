@@ -14,14 +14,14 @@ import org.eclipse.jetty.io.EndPoint;
  * Tells whether a client has closed its connection. Jetty itself notices that only when it next
  * writes.
  */
-final class ClientDisconnects {
+public final class ClientDisconnects {
   /** TLS's close_notify takes no more bytes than this, and any request takes more. */
   private static final int TLS_FAREWELL = 31;
 
   private ClientDisconnects() {}
 
   /** A socket that is readable but holds no byte has been closed. Nothing is read from it. */
-  static boolean hasLeft(HttpServletRequest request) {
+  public static boolean hasLeft(HttpServletRequest request) {
     ServletContextRequest jetty = ServletContextRequest.getServletContextRequest(request);
     if (jetty.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2) {
       // Jetty keeps reading such a connection, and reports a reset in place of the request's body.

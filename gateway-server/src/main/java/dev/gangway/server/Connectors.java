@@ -1,6 +1,5 @@
 package dev.gangway.server;
 
-import dev.gangway.app.Closer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.UnresolvedAddressException;
@@ -49,22 +48,19 @@ public final class Connectors {
         http1);
   }
 
-  /**
-   * Starts the connector's server until {@code resources} is closed, and returns HOST:PORT with the
-   * port that was really taken.
-   */
-  public static String listen(
-      ServerConnector connector, InetSocketAddress address, String flag, Closer resources)
+  /** Starts the connector's server, and returns HOST:PORT with the port that was really taken. */
+  public static String listen(ServerConnector connector, InetSocketAddress address, String flag)
       throws IOException {
     Server jetty = connector.getServer();
     connector.setHost(address.getHostString());
     connector.setPort(address.getPort());
     connector.setAcceptQueueSize(2048);
     jetty.addConnector(connector);
-    resources.add(() -> stop(jetty));
+
     try {
       jetty.start();
     } catch (Exception e) {
+      stop(jetty);
       String cause =
           e.getCause() instanceof UnresolvedAddressException
               ? "the host is unknown"
@@ -83,7 +79,7 @@ public final class Connectors {
     return connector.getHost() + ":" + connector.getLocalPort();
   }
 
-  private static void stop(Server jetty) throws IOException {
+  public static void stop(Server jetty) throws IOException {
     try {
       jetty.stop();
     } catch (Exception e) {

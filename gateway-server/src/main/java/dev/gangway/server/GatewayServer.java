@@ -1,20 +1,17 @@
 package dev.gangway.server;
 
-import dev.gangway.app.Closer;
-import dev.gangway.app.Station;
-import dev.gangway.config.LimitSchema;
-import dev.gangway.config.OperationSchema;
-import dev.gangway.config.PolicySchema;
-import dev.gangway.config.Schema;
-import dev.gangway.config.Settings;
+import dev.gangway.backend.Backend;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
+import dev.gangway.store.BlockStore;
 import dev.gangway.tls.ReloadingCertificate;
-import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.DispatcherType;
+import java.io.Closeable;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Optional;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
@@ -23,44 +20,91 @@ import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** The gateway's listener. */
-public final class GatewayServer {
+public final class GatewayServer implements Closeable {
 
   /** Threads beyond one for each request, so that requests past the limit can still be refused. */
   private static final int SPARE_THREADS = 64;
 
-  private GatewayServer() {}
+  /**
+   * How to listen.
+   *
+   * @param stopTimeout how long responses may take to finish when it is closed
+   * @param accessLog a file, or {@code -} for standard output
+   * @param robots what to serve as {@code /robots.txt}
+   */
+  public record Options(
+      InetSocketAddress address,
+      Duration idleTimeout,
+      Duration stopTimeout,
+      Optional<String> accessLog,
+      boolean logAsJson,
+      Optional<Path> robots) {}
 
-  /** Listens until {@code resources} is closed, and returns the URL of the root. */
-  public static String start(
-      Settings settings, Station station, Supervisor supervisor, Closer resources)
+  private final Options options;
+  private final Server jetty;
+  private final ServerConnector connector;
+  private final GracefulShutdown requests;
+  private final Optional<AccessLog> log;
+  private final String url;
+
+  private GatewayServer(
+      Options options,
+      Optional<ReloadingCertificate> tls,
+      GatewayConfig config,
+      Backend backend,
+      BlockStore store)
       throws IOException {
-    GatewayConfig config =
-        Wiring.gateway(settings).policy(station.node().policy()).supervisor(supervisor).build();
+    this.options = options;
     QueuedThreadPool threads = new QueuedThreadPool(config.maxRequests() + SPARE_THREADS, 8);
     threads.setName("gangway");
     threads.setStopTimeout(1000);
-    Server jetty = new Server(threads);
-    Optional<ReloadingCertificate> tls = ReloadingCertificate.of(settings).map(resources::add);
-    ServerConnector connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
-    connector.setIdleTimeout(settings.get(LimitSchema.IDLE_TIMEOUT).toMillis());
-
-    GracefulShutdown requests = new GracefulShutdown(handler(settings, station, config));
+    this.jetty = new Server(threads);
+    this.connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
+    connector.setIdleTimeout(options.idleTimeout().toMillis());
+    this.requests = new GracefulShutdown(handler(config, backend, store, options.robots()));
     jetty.setHandler(requests);
     jetty.setErrorHandler(new PlainErrorHandler());
-    Optional<String> log = settings.find(OperationSchema.ACCESS_LOG);
-    if (log.isPresent()) {
-      jetty.setRequestLog(
-          resources.add(
-              new AccessLog(
-                  log.get(),
-                  settings.get(OperationSchema.ACCESS_LOG_FORMAT).equals("json"),
-                  config)));
+    this.log =
+        options.accessLog().isPresent()
+            ? Optional.of(new AccessLog(options.accessLog().get(), options.logAsJson(), config))
+            : Optional.empty();
+    log.ifPresent(jetty::setRequestLog);
+    try {
+      this.url =
+          (tls.isPresent() ? "https://" : "http://")
+              + Connectors.listen(connector, options.address(), "--listen")
+              + "/";
+    } catch (IOException e) {
+      log.ifPresent(AccessLog::close);
+      throw e;
     }
+  }
 
-    String address =
-        Connectors.listen(connector, settings.get(Schema.LISTEN), "--listen", resources);
-    resources.add(() -> requests.drain(connector, settings.get(OperationSchema.STOP_TIMEOUT)));
-    return (tls.isPresent() ? "https://" : "http://") + address + "/";
+  /** Listens until it is closed. {@code store} is what the home page lists. */
+  public static GatewayServer start(
+      Options options,
+      Optional<ReloadingCertificate> tls,
+      GatewayConfig config,
+      Backend backend,
+      BlockStore store)
+      throws IOException {
+    return new GatewayServer(options, tls, config, backend, store);
+  }
+
+  /** Returns the URL of the root. */
+  public String url() {
+    return url;
+  }
+
+  /** Takes no more requests, lets those under way finish, and stops. */
+  @Override
+  public void close() throws IOException {
+    try {
+      requests.drain(connector, options.stopTimeout());
+      Connectors.stop(jetty);
+    } finally {
+      log.ifPresent(AccessLog::close);
+    }
   }
 
   /** Makes, and drops, the parts of Jetty that are slow to make for the first time. */
@@ -70,17 +114,18 @@ public final class GatewayServer {
         .setHandler(new ServletContextHandler("/"));
   }
 
-  private static ConnectHandler handler(Settings settings, Station station, GatewayConfig config)
+  private static ConnectHandler handler(
+      GatewayConfig config, Backend backend, BlockStore store, Optional<Path> robots)
       throws IOException {
     ServletContextHandler context = new ServletContextHandler("/");
     context.getServletHandler().setDecodeAmbiguousURIs(true);
-    GatewayServlet gateway = new GatewayServlet(station.node().backend(), config);
+    GatewayServlet gateway = new GatewayServlet(backend, config);
     HostnameFilter hosts = new HostnameFilter(gateway);
     context.addFilter(
-        new HomeFilter(station.store(), config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST));
+        new HomeFilter(store, config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST));
     context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST));
     context.addServlet(gateway, "/*");
-    Optional<Path> robots = settings.find(PolicySchema.ROBOTS);
+
     if (robots.isPresent()) {
       context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");
     }

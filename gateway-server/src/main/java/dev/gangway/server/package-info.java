@@ -1,4 +1,4 @@
-/** Jetty, set up to run the gateway, and the home page. Only wiring belongs here. */
+/** The gateway's listener: Jetty around the servlet, the home page, and the access log. */
 @NullMarked
 package dev.gangway.server;
 

@@ -1,7 +1,5 @@
 package dev.gangway.tls;
 
-import dev.gangway.config.OperationSchema;
-import dev.gangway.config.Settings;
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.thread.PeriodicTask;
 import java.io.Closeable;
@@ -27,24 +25,14 @@ public final class ReloadingCertificate implements Closeable {
   private final PeriodicTask watcher;
   private List<Optional<FileStamp>> seen;
 
-  private ReloadingCertificate(PemFiles files) throws IOException {
-    this.files = files;
+  /** The two files may be one. */
+  public ReloadingCertificate(Path chain, Path key) throws IOException {
+    this.files = new PemFiles(chain, key);
     this.seen = stamps(files);
     context.setKeyStore(files.load());
     context.setKeyStorePassword("");
     this.watcher =
         PeriodicTask.every("gangway-certificates", Duration.ofSeconds(1), this::reloadIfChanged);
-  }
-
-  public static Optional<ReloadingCertificate> of(Settings settings) throws IOException {
-    Optional<Path> certificate = settings.find(OperationSchema.TLS_CERT);
-    Optional<Path> key = settings.find(OperationSchema.TLS_KEY);
-
-    return certificate.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new ReloadingCertificate(
-                new PemFiles(certificate.get(), key.orElse(certificate.get()))));
   }
 
   public SslContextFactory.Server context() {

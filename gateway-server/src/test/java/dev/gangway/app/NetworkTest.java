@@ -3,9 +3,10 @@ package dev.gangway.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.config.Environment;
+import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.dag.MemoryCache;
 import dev.gangway.names.DnsServer;
+import dev.gangway.peers.PeerBook;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,12 +25,8 @@ class NetworkTest {
   /** Making the sources dials none of them. */
   private static List<String> sources(String... variables) throws Exception {
     try (Closer resources = new Closer()) {
-      return Node.downloading(
-              settings(variables),
-              new MemoryCache(cid -> Optional.empty()),
-              key -> Optional.empty(),
-              resources)
-          .network()
+      Settings settings = settings(variables);
+      return Network.open(settings, new PeerBook(), !settings.get(Schema.OFFLINE), false, resources)
           .sources()
           .all()
           .stream()

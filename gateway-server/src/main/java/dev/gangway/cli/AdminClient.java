@@ -1,5 +1,6 @@
-package dev.gangway.admin;
+package dev.gangway.cli;
 
+import dev.gangway.admin.AdminServer;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
@@ -20,13 +21,13 @@ import java.util.StringJoiner;
  * Calls the API of the server that runs on a data directory, or at the address that the settings
  * give.
  */
-public final class AdminClient {
+final class AdminClient {
   private static final int TIMEOUT_MILLIS = 60_000;
 
   private final String address;
   private final Optional<String> token;
 
-  public AdminClient(Settings settings) throws IOException {
+  AdminClient(Settings settings) throws IOException {
     Path announced = settings.get(Schema.DATA).resolve(AdminServer.ADDRESS_FILE);
     Optional<String> named =
         settings
@@ -44,7 +45,7 @@ public final class AdminClient {
   }
 
   /** {@code arguments} are names and values in turn. An empty optional is left out. */
-  public Json call(String method, String path, Object... arguments) throws IOException {
+  Json call(String method, String path, Object... arguments) throws IOException {
     StringJoiner query = new StringJoiner("&", "?", "");
     Json.fields(arguments)
         .forEach(

@@ -1,7 +1,5 @@
-package dev.gangway.app;
+package dev.gangway.admin;
 
-import dev.gangway.config.LimitSchema;
-import dev.gangway.config.Settings;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
@@ -25,33 +23,26 @@ import org.slf4j.LoggerFactory;
 public final class Overrides {
   private static final Logger LOG = LoggerFactory.getLogger(Overrides.class);
 
-  private record Added(Network.Role role, String address) {}
+  private record Added(SourceManager.Role role, String address) {}
 
-  private record Rate(Throttle throttle, long configured) {}
+  /** A rate that can be changed, and the value that the settings give it. */
+  public record Rate(Throttle throttle, long configured) {}
 
   private final Path file;
-  private final Network network;
+  private final SourceManager manager;
   private final Map<String, Rate> rates;
   private final Map<String, Added> sources = new LinkedHashMap<>();
   private final Map<String, Long> changedRates = new TreeMap<>();
 
-  private Overrides(Path file, Network network, Map<String, Rate> rates) {
+  private Overrides(Path file, SourceManager manager, Map<String, Rate> rates) {
     this.file = file;
-    this.network = network;
+    this.manager = manager;
     this.rates = rates;
   }
 
-  static Overrides load(Path file, Settings settings, Network network, Throttle upload)
+  public static Overrides load(Path file, SourceManager manager, Map<String, Rate> rates)
       throws IOException {
-    Overrides overrides =
-        new Overrides(
-            file,
-            network,
-            Map.of(
-                "upload",
-                new Rate(upload, settings.get(LimitSchema.UPLOAD_RATE)),
-                "download",
-                new Rate(network.download(), settings.get(LimitSchema.DOWNLOAD_RATE))));
+    Overrides overrides = new Overrides(file, manager, rates);
     try {
       overrides.restore(
           Json.parse(
@@ -63,7 +54,7 @@ public final class Overrides {
   }
 
   /** Returns the source's ID. */
-  public synchronized String addSource(Network.Role role, String address) throws IOException {
+  synchronized String addSource(SourceManager.Role role, String address) throws IOException {
     Optional<String> known =
         sources.entrySet().stream()
             .filter(source -> source.getValue().equals(new Added(role, address)))
@@ -72,31 +63,31 @@ public final class Overrides {
     if (known.isPresent()) {
       return known.get();
     }
-    String id = network.add(role, address);
+    String id = manager.add(role, address);
     sources.put(id, new Added(role, address));
     save();
     return id;
   }
 
   /** Returns false if it was not added here. */
-  public synchronized boolean removeSource(String id) throws IOException {
+  synchronized boolean removeSource(String id) throws IOException {
     if (sources.remove(id) == null) {
       return false;
     }
-    network.remove(id);
+    manager.remove(id);
     save();
     return true;
   }
 
   /** Returns the upload and the download rate, by those names. */
-  public Map<String, Long> rates() {
+  Map<String, Long> rates() {
     Map<String, Long> current = new TreeMap<>();
     rates.forEach((name, rate) -> current.put(name, rate.throttle().rate()));
     return current;
   }
 
   /** With no value, the rate goes back to its setting. */
-  public synchronized void setRate(String name, Optional<Long> value) throws IOException {
+  synchronized void setRate(String name, Optional<Long> value) throws IOException {
     changedRates.compute(name, (key, old) -> value.orElse(null));
     applyRates();
     save();
@@ -106,10 +97,10 @@ public final class Overrides {
     for (Json source : saved.list("sources", Json.class)) {
       Added added =
           new Added(
-              Network.Role.valueOf(source.text("role").toUpperCase(Locale.ROOT)),
+              SourceManager.Role.valueOf(source.text("role").toUpperCase(Locale.ROOT)),
               source.text("address"));
       sources.put(
-          network.fetches() ? network.add(added.role(), added.address()) : source.text("id"),
+          manager.fetches() ? manager.add(added.role(), added.address()) : source.text("id"),
           added);
     }
     for (String name : rates.keySet()) {

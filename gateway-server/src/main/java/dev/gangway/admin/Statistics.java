@@ -1,0 +1,35 @@
+package dev.gangway.admin;
+
+import dev.gangway.dag.BlockCache;
+import dev.gangway.fetch.Fetcher;
+import dev.gangway.limits.ClientBook;
+import dev.gangway.limits.WaitingRoom;
+import dev.gangway.peers.PeerBook;
+import dev.gangway.policy.Policy;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.DiskCache;
+import java.io.IOException;
+import java.util.Optional;
+
+/** The parts whose figures the metrics and the status page report. */
+public record Statistics(
+    BlockStore store,
+    Optional<DiskCache> disk,
+    BlockCache cache,
+    Fetcher fetcher,
+    WaitingRoom room,
+    Policy policy,
+    PeerBook peers,
+    ClientBook clients) {
+  long storeSize() {
+    try {
+      return store.size();
+    } catch (IOException unreadable) {
+      return 0;
+    }
+  }
+
+  long cacheSize() {
+    return disk.map(DiskCache::size).orElse(0L);
+  }
+}

@@ -1,0 +1,117 @@
+package dev.gangway.admin;
+
+import dev.gangway.config.Values;
+import dev.gangway.internal.text.Json;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * The calls about how the gateway is doing, and how fast it may go. Each returns what is sent as
+ * JSON.
+ */
+public final class StatusApi {
+  private final String version;
+  private final Statistics statistics;
+  private final Alerts alerts;
+  private final Metrics metrics;
+  private final Overrides overrides;
+  private final Instant started = Instant.now();
+
+  public StatusApi(
+      String version, Statistics statistics, Alerts alerts, Metrics metrics, Overrides overrides) {
+    this.version = version;
+    this.statistics = statistics;
+    this.alerts = alerts;
+    this.metrics = metrics;
+    this.overrides = overrides;
+  }
+
+  Object status(ApiArguments arguments) {
+    return Json.fields(
+        "version",
+        version,
+        "uptimeSeconds",
+        Duration.between(started, Instant.now()).toSeconds(),
+        "alerts",
+        alerts(true),
+        "requests",
+        metrics.requests(),
+        "inFlight",
+        statistics.clients().inFlight(),
+        "waiting",
+        statistics.room().waiting(),
+        "hits",
+        statistics.fetcher().hits(),
+        "misses",
+        statistics.fetcher().misses(),
+        "storeBytes",
+        statistics.storeSize(),
+        "cacheBytes",
+        statistics.cacheSize(),
+        "cacheBudget",
+        statistics.cache().capacity(),
+        "denylistRules",
+        statistics.policy().rules(),
+        "bandwidth",
+        bandwidth(arguments),
+        "limits",
+        limits(arguments));
+  }
+
+  /** Unless {@code inFull}, only their names are given. */
+  List<Map<String, Object>> alerts(boolean inFull) {
+    return alerts.current().stream()
+        .map(
+            alert ->
+                Json.fields(
+                    "name",
+                    alert.name(),
+                    "message",
+                    inFull ? alert.message() : "send the admin token for the details"))
+        .toList();
+  }
+
+  String metrics() {
+    return metrics.scrape();
+  }
+
+  Object bandwidth(ApiArguments unused) {
+    return Json.fields(
+        "toClients",
+        statistics.clients().bytesSent(),
+        "toPeers",
+        statistics.peers().bytesUp(),
+        "fromPeers",
+        statistics.peers().bytesDown());
+  }
+
+  Object limits(ApiArguments unused) {
+    return overrides.rates();
+  }
+
+  /** All values are checked before any is set. */
+  Object setLimits(ApiArguments arguments) throws IOException {
+    Map<String, Optional<Long>> wanted = new HashMap<>();
+    for (String name : overrides.rates().keySet()) {
+      arguments
+          .find(name)
+          .ifPresent(
+              text ->
+                  wanted.put(
+                      name,
+                      text.equals("default") ? Optional.empty() : Optional.of(Values.rate(text))));
+    }
+    if (wanted.isEmpty()) {
+      throw new IllegalArgumentException("give \"upload\" or \"download\"");
+    }
+    for (Map.Entry<String, Optional<Long>> rate : wanted.entrySet()) {
+      overrides.setRate(rate.getKey(), rate.getValue());
+    }
+    return limits(arguments);
+  }
+}

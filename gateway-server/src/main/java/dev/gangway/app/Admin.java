@@ -1,0 +1,80 @@
+package dev.gangway.app;
+
+import dev.gangway.admin.AdminRoutes;
+import dev.gangway.admin.Alerts;
+import dev.gangway.admin.BansApi;
+import dev.gangway.admin.ContentApi;
+import dev.gangway.admin.Metrics;
+import dev.gangway.admin.Overrides;
+import dev.gangway.admin.PeersApi;
+import dev.gangway.admin.SourceManager;
+import dev.gangway.admin.Statistics;
+import dev.gangway.admin.StatusApi;
+import dev.gangway.config.LimitSchema;
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.Settings;
+import dev.gangway.limits.ClientBook;
+import dev.gangway.limits.Throttle;
+import dev.gangway.policy.Blocklist;
+import dev.gangway.policy.ListWatcher;
+import dev.gangway.shared.SharedStore;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Optional;
+
+/** What the admin address answers, connected to the parts that it reports on and changes. */
+record Admin(AdminRoutes routes, Alerts alerts, Metrics metrics) {
+  static Admin build(
+      Settings settings,
+      Storage storage,
+      Network network,
+      Optional<SharedStore> shared,
+      Content content,
+      ListWatcher lists,
+      ClientBook clients,
+      Throttle upload)
+      throws IOException {
+    SourceManager sources =
+        new SourceManager(
+            network.fetches(),
+            network.sources(),
+            network.http(),
+            network.providers(),
+            network.p2p(),
+            storage.peers());
+    Overrides overrides =
+        Overrides.load(
+            storage.data().resolve("overrides.json"),
+            sources,
+            Map.of(
+                "upload",
+                new Overrides.Rate(upload, settings.get(LimitSchema.UPLOAD_RATE)),
+                "download",
+                new Overrides.Rate(network.download(), settings.get(LimitSchema.DOWNLOAD_RATE))));
+    Alerts alerts = new Alerts(network.sources(), shared, lists::alerts, storage.data().toFile());
+    Statistics statistics =
+        new Statistics(
+            storage.store(),
+            storage.disk(),
+            content.cache(),
+            content.fetcher(),
+            content.room(),
+            content.policy(),
+            storage.peers(),
+            clients);
+    Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
+    AdminRoutes routes =
+        new AdminRoutes(
+            new StatusApi(Version.NUMBER, statistics, alerts, metrics, overrides),
+            new PeersApi(sources, clients, overrides),
+            new BansApi(storage.peers().bans(), storage.clientBans()),
+            new ContentApi(
+                new Blocklist(storage.blocklist()),
+                lists,
+                content.names(),
+                content.cache(),
+                storage.store()),
+            storage::savePeers);
+    return new Admin(routes, alerts, metrics);
+  }
+}

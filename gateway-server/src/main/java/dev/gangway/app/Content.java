@@ -1,0 +1,64 @@
+package dev.gangway.app;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.config.LimitSchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.config.SourceSchema;
+import dev.gangway.dag.BlockCache;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.BlocksBackend;
+import dev.gangway.fetch.Fetcher;
+import dev.gangway.limits.WaitingRoom;
+import dev.gangway.names.NameResolver;
+import dev.gangway.names.RecordSource;
+import dev.gangway.policy.Policy;
+import java.util.Optional;
+
+/** The backend, and the parts that it finds content with. */
+record Content(
+    Backend backend,
+    BlockCache cache,
+    Fetcher fetcher,
+    NameResolver names,
+    Policy policy,
+    WaitingRoom room) {
+  /** If {@code only} is given, nothing but its blocks is served. */
+  static Content open(
+      Settings settings,
+      BlockCache cache,
+      RecordSource stored,
+      Network network,
+      Optional<BlockSource> only,
+      Closer resources) {
+    Policy policy = new Policy();
+    WaitingRoom room =
+        new WaitingRoom(
+            settings
+                .find(LimitSchema.MAX_WAITING)
+                .orElse((settings.get(Schema.MAX_REQUESTS) + 1) / 2));
+    Fetcher fetcher =
+        resources.add(
+            new Fetcher(
+                cache,
+                network.sources(),
+                settings.get(SourceSchema.WORKERS),
+                settings.get(Schema.STALL_TIMEOUT),
+                room));
+    NameResolver.Builder resolver =
+        PartSettings.names(settings)
+            .records(fetcher.records(stored))
+            .guard(policy::requireName)
+            .waitingRoom(room);
+    network.dns().ifPresent(resolver::dns);
+    NameResolver names = resolver.build();
+    BlockSource blocks =
+        only.isPresent()
+            ? policy.only(only.get())
+            : policy.filter(
+                settings.get(SourceSchema.UPSTREAM_MODE).equals("car")
+                    ? fetcher.byCars()
+                    : fetcher.byBlocks());
+    return new Content(new BlocksBackend(blocks, names), cache, fetcher, names, policy, room);
+  }
+}

@@ -1,0 +1,49 @@
+package dev.gangway.app;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.peers.PeerBook;
+import dev.gangway.peers.PeerFile;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.DiskCache;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+
+/** Builds what {@code get} runs on. It changes nothing in the data directory, and has no policy. */
+public final class Download {
+  /** A download keeps every block, so that it can be resumed. */
+  private static final long CACHE_SIZE = 1L << 40;
+
+  private Download() {}
+
+  /**
+   * Returns a backend that keeps fetched blocks in {@code blocks}, or nothing if another download
+   * is using that folder. The store is read if there is one, and is not made if there is none.
+   */
+  public static Optional<Backend> open(Settings settings, Path blocks, Closer resources)
+      throws IOException {
+    Path data = settings.get(Schema.DATA);
+    BlockStore store = BlockStore.exists(data) ? resources.add(BlockStore.open(data)) : null;
+    Optional<DiskCache> cache =
+        DiskCache.open(blocks, CACHE_SIZE, store != null ? store : cid -> Optional.empty())
+            .map(resources::add);
+    if (cache.isEmpty()) {
+      return Optional.empty();
+    }
+    PeerBook peers = Storage.newPeerBook(settings);
+    PeerFile.read(data.resolve(Storage.PEER_FILE), peers);
+    Network network =
+        Network.open(settings, peers, !settings.get(Schema.OFFLINE), false, resources);
+    return Optional.of(
+        Content.open(
+                settings,
+                cache.get(),
+                store != null ? store.records() : key -> Optional.empty(),
+                network,
+                Optional.empty(),
+                resources)
+            .backend());
+  }
+}

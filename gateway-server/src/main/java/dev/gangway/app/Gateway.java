@@ -1,0 +1,127 @@
+package dev.gangway.app;
+
+import dev.gangway.admin.AdminServer;
+import dev.gangway.admin.MeteredSupervisor;
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.P2pSchema;
+import dev.gangway.config.PolicySchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.limits.ClientBook;
+import dev.gangway.limits.Throttle;
+import dev.gangway.p2p.bitswap.DecisionEngine;
+import dev.gangway.policy.ListWatcher;
+import dev.gangway.server.GatewayServer;
+import dev.gangway.servlet.GatewayConfig;
+import dev.gangway.shared.Bucket;
+import dev.gangway.shared.SharedStore;
+import dev.gangway.tls.ReloadingCertificate;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+
+/** A running gateway, and the addresses that it listens on. */
+public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
+  /**
+   * Builds and starts every part. They run until {@code resources} is closed, and then stop in the
+   * reverse order, so the admin address outlasts the gateway's own.
+   */
+  public static Gateway start(Settings settings, Closer resources) throws IOException {
+    Storage storage = Storage.open(settings, resources);
+    boolean onlyImported = settings.get(PolicySchema.ONLY_IMPORTED);
+    Network network =
+        Network.open(
+            settings,
+            storage.peers(),
+            !onlyImported && !settings.get(Schema.OFFLINE),
+            storage.isOwner(),
+            resources);
+    Optional<SharedStore> shared = openSharedStore(settings, storage, network, resources);
+    Content content =
+        Content.open(
+            settings,
+            shared.map(SharedStore::writingCache).orElse(storage.cache()),
+            storage.store().records(),
+            network,
+            onlyImported ? Optional.of(storage.store()) : Optional.empty(),
+            resources);
+    ListWatcher lists =
+        resources.add(
+            PartSettings.lists(settings, network.web())
+                .denyIfPresent(storage.blocklist())
+                .start(content.policy()));
+
+    Throttle upload = new Throttle();
+    serveBitswap(settings, storage, network, content, upload);
+    ClientBook clients =
+        new ClientBook(
+            PartSettings.clientLimits(settings),
+            storage.clientBans(),
+            upload,
+            InstantSource.system());
+
+    Admin admin = Admin.build(settings, storage, network, shared, content, lists, clients, upload);
+    AdminServer adminServer =
+        resources.add(
+            AdminServer.start(PartSettings.admin(settings, storage.isOwner()), admin.routes()));
+
+    GatewayConfig config =
+        PartSettings.servlet(settings)
+            .policy(content.policy())
+            .supervisor(new MeteredSupervisor(clients, admin.metrics()::record))
+            .build();
+    Optional<ReloadingCertificate> certificate = openCertificate(settings).map(resources::add);
+    GatewayServer server =
+        resources.add(
+            GatewayServer.start(
+                PartSettings.listener(settings),
+                certificate,
+                config,
+                content.backend(),
+                storage.store()));
+    resources.add(admin.alerts()::stopping);
+    return new Gateway(server.url(), adminServer.url(), network.p2p().addresses());
+  }
+
+  private static Optional<SharedStore> openSharedStore(
+      Settings settings, Storage storage, Network network, Closer resources) {
+    Optional<SharedStore> shared =
+        (network.fetches() ? Storage.openBucket(settings) : Optional.<Bucket>empty())
+            .map(
+                bucket ->
+                    resources.add(
+                        new SharedStore(resources.add(bucket), storage.peers(), storage.cache())));
+    shared.ifPresent(network.sources()::tier);
+    return shared;
+  }
+
+  private static void serveBitswap(
+      Settings settings, Storage storage, Network network, Content content, Throttle upload)
+      throws IOException {
+    List<InetSocketAddress> addresses = settings.all(P2pSchema.LISTEN);
+    if (!addresses.isEmpty()) {
+      BlockSource offered =
+          content
+              .policy()
+              .forPeers(
+                  settings.get(PolicySchema.ONLY_IMPORTED) ? storage.store() : content.cache());
+      DecisionEngine engine =
+          network.p2p().listen(addresses, offered, upload, storage.store()::revision);
+      content.fetcher().watch(engine::arrived);
+    }
+  }
+
+  private static Optional<ReloadingCertificate> openCertificate(Settings settings)
+      throws IOException {
+    Optional<Path> chain = settings.find(OperationSchema.TLS_CERT);
+    return chain.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            new ReloadingCertificate(
+                chain.get(), settings.find(OperationSchema.TLS_KEY).orElse(chain.get())));
+  }
+}

@@ -1,0 +1,197 @@
+package dev.gangway.app;
+
+import dev.gangway.admin.AdminServer;
+import dev.gangway.config.LimitSchema;
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.P2pSchema;
+import dev.gangway.config.PolicySchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.config.SourceSchema;
+import dev.gangway.internal.text.Urls;
+import dev.gangway.limits.ClientLimits;
+import dev.gangway.names.NameResolver;
+import dev.gangway.p2p.P2pSettings;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.swarm.SwarmLimits;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.policy.ListWatcher;
+import dev.gangway.remote.HttpSources;
+import dev.gangway.server.ClientDisconnects;
+import dev.gangway.server.GatewayServer;
+import dev.gangway.servlet.GatewayConfig;
+import dev.gangway.servlet.ResponseLimits;
+import dev.gangway.web.Web;
+import dev.gangway.web.WebSettings;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Translates the program's settings into each part's own. Nothing is started here. */
+final class PartSettings {
+  private PartSettings() {}
+
+  /** Naming any source turns all the public defaults off. */
+  static boolean usesPublicDefaults(Settings settings) {
+    return Stream.of(
+            SourceSchema.UPSTREAM, SourceSchema.ROUTER, P2pSchema.PEER, P2pSchema.BOOTSTRAP)
+        .allMatch(setting -> settings.all(setting).isEmpty());
+  }
+
+  static GatewayConfig.Builder servlet(Settings settings) {
+    GatewayConfig.Builder config =
+        GatewayConfig.builder()
+            .hangUps(ClientDisconnects::hasLeft)
+            .serverTiming(settings.get(OperationSchema.SERVER_TIMING))
+            .responseLimits(
+                new ResponseLimits(
+                    zeroForNoLimit(settings.get(LimitSchema.MAX_RESPONSE_SIZE)),
+                    zeroForNoLimit(settings.get(LimitSchema.MAX_RANGE_FILE_SIZE)),
+                    settings.get(LimitSchema.MIN_CLIENT_RATE)))
+            .hostDefaults(settings.hostDefaults())
+            .trustedProxies(settings.all(Schema.TRUSTED_PROXY))
+            .corsOrigins(settings.all(Schema.CORS_ORIGIN))
+            .convertCodecs(settings.get(Schema.CONVERT_CODECS))
+            .htmlErrors(settings.get(Schema.HTML_ERRORS))
+            .maxRequests(settings.get(Schema.MAX_REQUESTS))
+            .stallTimeout(settings.get(Schema.STALL_TIMEOUT))
+            .requestTimeout(settings.get(Schema.REQUEST_TIMEOUT));
+    settings.hosts().forEach(config::host);
+    settings
+        .all(Schema.HEADER)
+        .forEach(header -> config.header(header.getKey(), header.getValue()));
+    settings.all(Schema.MENU).forEach(link -> config.menuLink(link.getKey(), link.getValue()));
+    return config;
+  }
+
+  static GatewayServer.Options listener(Settings settings) {
+    return new GatewayServer.Options(
+        settings.get(Schema.LISTEN),
+        settings.get(LimitSchema.IDLE_TIMEOUT),
+        settings.get(OperationSchema.STOP_TIMEOUT),
+        settings.find(OperationSchema.ACCESS_LOG),
+        settings.get(OperationSchema.ACCESS_LOG_FORMAT).equals("json"),
+        settings.find(PolicySchema.ROBOTS));
+  }
+
+  /** Only the server that owns the data directory says there where its admin address is. */
+  static AdminServer.Options admin(Settings settings, boolean owner) {
+    Optional<InetSocketAddress> named = settings.find(OperationSchema.ADMIN);
+    return new AdminServer.Options(
+        named.orElse(OperationSchema.ADMIN.parser().apply(OperationSchema.DEFAULT_ADMIN)),
+        named.isEmpty(),
+        settings.find(OperationSchema.ADMIN_TOKEN),
+        settings.all(OperationSchema.ADMIN_HOST),
+        Optional.of(settings.get(Schema.DATA)).filter(data -> owner));
+  }
+
+  static ClientLimits clientLimits(Settings settings) {
+    return new ClientLimits(
+        settings.get(LimitSchema.CLIENT_RATE),
+        settings.find(LimitSchema.CLIENT_BURST).orElse(0),
+        settings.get(LimitSchema.CLIENT_REQUESTS),
+        settings.get(LimitSchema.CLIENT_BANDWIDTH),
+        settings.get(LimitSchema.CLIENT_BAN));
+  }
+
+  static ListWatcher.Builder lists(Settings settings, Web web) {
+    ListWatcher.Builder lists =
+        ListWatcher.builder()
+            .pollEvery(
+                settings
+                    .find(PolicySchema.DENYLIST_POLL)
+                    .filter(interval -> !settings.get(Schema.OFFLINE)));
+    settings.standardDenylists().forEach(lists::denyIfPresent);
+    for (String place : settings.all(PolicySchema.DENYLIST)) {
+      if (Urls.isHttp(place)) {
+        lists.deny(URI.create(place), web, settings.get(Schema.DATA).resolve("denylists"));
+      } else {
+        lists.deny(Path.of(place));
+      }
+    }
+    settings.all(PolicySchema.ALLOWLIST).forEach(lists::allow);
+    return lists;
+  }
+
+  static NameResolver.Builder names(Settings settings) {
+    NameResolver.Builder names = NameResolver.builder();
+    settings
+        .all(Schema.STATIC_NAME)
+        .forEach(name -> names.staticName(name.getKey(), name.getValue()));
+    settings.find(Schema.MAX_NAME_TTL).ifPresent(names::maxTtl);
+    return names;
+  }
+
+  static WebSettings.Builder web(Settings settings) {
+    WebSettings.Builder web =
+        WebSettings.builder()
+            .dialTimeout(settings.get(SourceSchema.DIAL_TIMEOUT))
+            .headerTimeout(settings.get(SourceSchema.HEADER_TIMEOUT))
+            .idleTimeout(settings.get(SourceSchema.SOURCE_IDLE_TIMEOUT))
+            .maxIdleConnections(settings.get(SourceSchema.MAX_IDLE_CONNECTIONS))
+            .http2(settings.get(SourceSchema.HTTP2))
+            .allowPrivate(settings.get(SourceSchema.ALLOW_PRIVATE))
+            .userAgent(userAgent(settings));
+    settings.find(SourceSchema.PROXY).ifPresent(web::proxy);
+    settings.all(SourceSchema.ALLOW_HOST).forEach(web::allowHost);
+    settings.all(SourceSchema.DENY_HOST).forEach(web::denyHost);
+    return web;
+  }
+
+  static HttpSources.Limits sourceLimits(Settings settings) {
+    return new HttpSources.Limits(
+        settings.get(SourceSchema.MAX_BLOCK),
+        settings.get(SourceSchema.MAX_PEER_ADDRESSES),
+        settings.get(SourceSchema.PROBE));
+  }
+
+  /**
+   * Peers met through the public defaults have a file of their own, so that naming a source turns
+   * those off too.
+   */
+  static P2pSettings p2p(Settings settings, boolean fetches, boolean persistent) {
+    boolean defaults = usesPublicDefaults(settings);
+    return new P2pSettings(
+        Optional.of(Storage.identityFile(settings)).filter(file -> persistent),
+        Optional.of(
+                settings
+                    .get(Schema.DATA)
+                    .resolve(defaults ? "p2p-public.jsonl" : "p2p-named.jsonl"))
+            .filter(file -> persistent),
+        fetches
+            ? PeerAddress.merge(
+                settings.all(defaults ? P2pSchema.DEFAULT_BOOTSTRAP : P2pSchema.BOOTSTRAP))
+            : List.of(),
+        new TcpTransport.Options(
+            TcpTransport.SECURITIES,
+            settings.get(SourceSchema.DIAL_TIMEOUT),
+            settings.get(SourceSchema.HEADER_TIMEOUT),
+            settings.find(SourceSchema.PROXY)),
+        swarmLimits(settings),
+        userAgent(settings),
+        settings.get(SourceSchema.MAX_BLOCK));
+  }
+
+  private static SwarmLimits swarmLimits(Settings settings) {
+    return new SwarmLimits(
+        settings.get(P2pSchema.LOW),
+        settings.get(P2pSchema.HIGH),
+        settings.get(P2pSchema.GRACE),
+        settings.get(P2pSchema.QUIET),
+        settings.get(P2pSchema.OUTBOUND),
+        settings.get(P2pSchema.PER_SUBNET),
+        settings.get(SourceSchema.MAX_PEER_ADDRESSES),
+        settings.get(P2pSchema.ONLY_PEERS));
+  }
+
+  private static String userAgent(Settings settings) {
+    return settings.find(SourceSchema.USER_AGENT).orElse("gangway/" + Version.NUMBER);
+  }
+
+  private static long zeroForNoLimit(long size) {
+    return size == 0 ? Long.MAX_VALUE : size;
+  }
+}
