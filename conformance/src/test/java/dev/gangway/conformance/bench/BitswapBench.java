@@ -37,7 +37,8 @@ final class BitswapBench {
         Figures theirs = new Figures();
         for (int run = 0; run < RUNS; run++) {
           try (Daemon gateway =
-              new Gangway(work.resolve("cold/gangway")).fetching("--peer", provider.address())) {
+              new Gangway(work.resolve("cold/gangway"))
+                  .launchFetching("--peer", provider.address())) {
             Await.until(
                 "it is connected",
                 () -> gateway.admin().get("/api/peers").text().contains("connected"));

@@ -14,11 +14,11 @@ final class DenylistBench {
   static void run(Path work) throws Exception {
     Path folder = Dataset.generate(work.resolve("content")).folder();
     Gangway gangway = new Gangway(work.resolve("gangway"));
-    String root = gangway.run("add", folder).ok();
+    String root = gangway.command("add", folder).run().ok();
     Path list = Dataset.denylist(work.resolve("million.deny"), 1_000_000);
     String page = "/ipfs/" + root + "/" + Dataset.page(0);
-    try (Daemon without = gangway.serve();
-        Daemon with = gangway.serve("--denylist", list)) {
+    try (Daemon without = gangway.launch();
+        Daemon with = gangway.launch("--denylist", list)) {
       Wrk.printHeading();
       Wrk.compare(
               work,

@@ -11,7 +11,7 @@ final class Launch {
     Figures times = new Figures();
     for (int run = 0; run < 5; run++) {
       long began = System.nanoTime();
-      try (Daemon server = gangway.serve(flags)) {
+      try (Daemon server = gangway.launch(flags)) {
         server.client().get(target).expect(200);
         times.add((System.nanoTime() - began) / 1e6);
         server.stop();

@@ -85,7 +85,7 @@ final class RemoteBench {
     Command.shell("rm -rf \"$1\"", work.resolve("data")).run().ok();
     Daemon gateway =
         new Gangway(work.resolve("data"))
-            .fetching("--upstream", upstream.url(), "--upstream-mode", mode);
+            .launchFetching("--upstream", upstream.url(), "--upstream-mode", mode);
     seconds(gateway.url() + warmUp);
     return gateway;
   }

@@ -34,7 +34,7 @@ final class ScaleBench {
                 return writer.directory("", files);
               });
       Gangway gangway = new Gangway(work.resolve("gangway-" + entries));
-      double seconds = Bench.secondsOf(() -> gangway.run("import", car).ok());
+      double seconds = Bench.secondsOf(() -> gangway.command("import", car).run().ok());
       notes.add(
           String.format(
               Locale.ROOT,
@@ -58,7 +58,7 @@ final class ScaleBench {
       Kubo kubo = Kubo.asShipped(work.resolve("kubo-" + entries));
       kubo.run("dag", "import", "--pin-roots=false", car).ok();
       Command.shell("sync -f \"$1\"", work).run().ok();
-      try (Daemon ours = gangway.serve();
+      try (Daemon ours = gangway.launch();
           Daemon theirs = kubo.serve()) {
         Wrk.compare(
                 work,
@@ -73,8 +73,8 @@ final class ScaleBench {
       String root =
           Dataset.writeCar(
               work.resolve("file.car"), Dataset.write(work.resolve("file"), mib, mib << 20));
-      gangway.run("import", work.resolve("file.car")).ok();
-      try (Daemon ours = gangway.serve()) {
+      gangway.command("import", work.resolve("file.car")).run().ok();
+      try (Daemon ours = gangway.launch()) {
         Wrk.compare(
                 work,
                 Workload.ranges("Random ranges of " + mib + " MiB", work, "file"),

@@ -26,10 +26,10 @@ final class ServingBench {
     Kubo kubo = Kubo.asShipped(work.resolve("kubo"));
     String root = Dataset.encode(kubo, folder);
     Gangway gangway = new Gangway(work.resolve("gangway"));
-    gangway.run("import", Dataset.export(kubo, root, work.resolve("all.car"))).ok();
+    gangway.command("import", Dataset.export(kubo, root, work.resolve("all.car"))).run().ok();
 
     try (Daemon ours =
-            gangway.serve("--denylist", Dataset.denylist(work.resolve("list.deny"), 10_000));
+            gangway.launch("--denylist", Dataset.denylist(work.resolve("list.deny"), 10_000));
         Daemon theirs = kubo.serve();
         Nginx plain =
             new Nginx(

@@ -20,9 +20,9 @@ final class SlowClientsBench {
   static void run(Path work) throws Exception {
     Path folder = Dataset.generate(work.resolve("content")).folder();
     Gangway gangway = new Gangway(work.resolve("gangway"));
-    String root = gangway.run("add", folder).ok();
+    String root = gangway.command("add", folder).run().ok();
     Bench.heading("Stalled to the end", "Another client's page, ms", "Peak memory, MiB");
-    try (Daemon ours = gangway.serve()) {
+    try (Daemon ours = gangway.launch()) {
       measure(folder, Contender.gateway("Gangway", ours, root), ours.admin());
     }
   }

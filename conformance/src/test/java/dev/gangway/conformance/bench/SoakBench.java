@@ -46,11 +46,12 @@ final class SoakBench {
 
   static void run(Path work) throws Exception {
     Gangway stocked = new Gangway(work.resolve("origin"));
-    String root = stocked.run("add", Dataset.generate(work.resolve("content")).folder()).ok();
+    String root =
+        stocked.command("add", Dataset.generate(work.resolve("content")).folder()).run().ok();
     Gangway gangway = new Gangway(work.resolve("gangway"));
-    try (Daemon origin = stocked.serve();
+    try (Daemon origin = stocked.launch();
         Daemon server =
-            gangway.fetching(
+            gangway.launchFetching(
                 "--upstream",
                 origin.url(),
                 "--cache-size",
@@ -136,7 +137,7 @@ final class SoakBench {
 
   private void importAndRemove(Random random) throws IOException {
     Path file = Dataset.write(work.resolve("added"), random.nextLong(), 8 << 20);
-    String root = gangway.run("add", file).ok();
+    String root = gangway.command("add", file).run().ok();
     server.client().get("/ipfs/" + root).expect(200).expectBody(Files.readAllBytes(file));
     gangway.run("remove", root).ok();
     server.admin().send("POST", "/api/gc").expect(200);

@@ -10,6 +10,7 @@ import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
@@ -39,7 +40,7 @@ class CommandsTest {
 
   @Test
   void aRunningServerSeesEachCommandAtOnce() throws Exception {
-    try (Daemon server = gangway.serve()) {
+    try (Daemon server = gangway.launch()) {
       Client client = server.client();
       client.get("/ipfs/" + two).expect(404);
       assertThat(gangway.importCar(dags.car(two)).ok()).isEqualTo(two.toString());
@@ -203,7 +204,7 @@ class CommandsTest {
     assertThat(new Gangway(temp).run("verify").err()).contains("there is no store");
     assertThat(gangway.run("serve", "--offline", "--listen", "8080").err())
         .contains("is not HOST:PORT");
-    try (Daemon server = gangway.serve()) {
+    try (InProcessGateway server = gangway.serve()) {
       assertThat(
               new Gangway(temp.resolve("other"))
                   .run("serve", "--offline", "--listen", "127.0.0.1:" + server.port())
@@ -216,7 +217,7 @@ class CommandsTest {
   @Test
   void theHomePageIsOnlyForABrowserOnThisMachine() throws Exception {
     gangway.run("import", write("<i>.car", dags.car(two))).ok();
-    try (Daemon server = gangway.serve()) {
+    try (InProcessGateway server = gangway.serve()) {
       Client client = server.client();
       client
           .get("/", "Host: localhost:8080")

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Command;
-import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.unixfs.Profile;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -68,7 +68,7 @@ class DurabilityTest {
         FileChannel.open(gangway.data().resolve("packs/1.car"), StandardOpenOption.WRITE)) {
       pack.write(ByteBuffer.wrap(new byte[] {'X'}), pack.size() - 1);
     }
-    try (Daemon server = gangway.serve()) {
+    try (InProcessGateway server = gangway.serve()) {
       for (String format : List.of("", "?format=raw", "?format=car")) {
         assertThat(server.client().get("/ipfs/" + kept + format).expect(500).text())
             .contains("damaged")
@@ -81,7 +81,7 @@ class DurabilityTest {
   }
 
   private void expectOnlyTheFirstImport() throws Exception {
-    try (Daemon server = gangway.serve()) {
+    try (InProcessGateway server = gangway.serve()) {
       server.client().get("/ipfs/" + kept).expect(200);
       server.client().get("/ipfs/" + large).expect(404);
       assertThat(gangway.run("verify").ok()).isEqualTo("Checked 1 block: all intact");

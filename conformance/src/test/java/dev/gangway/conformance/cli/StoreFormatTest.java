@@ -43,7 +43,7 @@ class StoreFormatTest {
             "QmWTu3hrR2faXjWf7qeiizuNgo1i3Hy26yQWuS7GDSsCwf",
             "/ipns/k51qzi5uqu5dga6syzowq8r8di475gjco00ydjmmsxaxzxlo9zoazg3nmi646a");
 
-    try (Daemon server = gangway.serve()) {
+    try (Daemon server = gangway.launch()) {
       for (String root :
           List.of("/ipfs/" + listed.get(0), "/ipfs/" + listed.get(1), listed.get(2))) {
         server.client().get(root + "/a/b.txt").expect(200).expectBody("imported\n");

@@ -2,67 +2,101 @@ package dev.gangway.conformance.harness;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.cli.InProcessCommand;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
-/** The built program, through its launcher, on one data directory. */
+/**
+ * The program, on one data directory. {@link #command} and the methods that return a {@link Daemon}
+ * go through the launcher; the others run in the test's own process, which is far quicker.
+ */
 public record Gangway(Path data) {
   public static final Path LAUNCHER = Command.PROJECT.resolve("bin/gangway");
 
+  /** For a gateway that waits on its sources for as long as a test lasts. */
+  public static final List<Object> NO_TIMEOUTS =
+      List.of("--header-timeout", "1h", "--stall-timeout", "1h", "--source-idle-timeout", "1h");
+
+  private static final Map<String, String> VARIABLES =
+      Map.of("GANGWAY_ADMIN", "127.0.0.1:0", "GANGWAY_STOP_TIMEOUT", "0");
+  private static final List<String> ANY_PORT = List.of("--listen", "127.0.0.1:0");
+
   public Command command(String name, Object... arguments) {
-    return new Command(
-            Stream.concat(Stream.of(LAUNCHER, name, "--data", data), Stream.of(arguments)).toList())
+    return new Command(words(LAUNCHER, name, "--data", data, arguments))
         .env("GANGWAY_ADMIN", "127.0.0.1:0");
   }
 
   public Command.Result run(String name, Object... arguments) {
-    return command(name, arguments).run();
+    return InProcessCommand.run(VARIABLES, new byte[0], words(name, "--data", data, arguments));
   }
 
   public Command.Result importCar(byte[] car) {
-    return command("import", "-").input(car).run();
+    return InProcessCommand.run(VARIABLES, car, words("import", "--data", data, "-"));
   }
 
   /** Serves on a free port, offline. */
-  public Daemon serve(Object... flags) throws Exception {
-    return start(
-        command(
-            "serve",
-            Stream.concat(Stream.of("--offline", "--listen", "127.0.0.1:0"), Stream.of(flags))
-                .toArray()));
+  public InProcessGateway serve(Object... flags) throws Exception {
+    return inProcess(offline(flags));
+  }
+
+  public Daemon launch(Object... flags) throws Exception {
+    return start(command("serve", offline(flags)));
   }
 
   /**
-   * Serves on a free port, with the sources that the flags name. Its DNS goes to a closed port on
-   * loopback.
+   * Serves on a free port, with the sources that the flags name. Unless they say otherwise, its DNS
+   * goes to a closed port on loopback.
    */
-  public Daemon fetching(Object... flags) throws Exception {
-    assertThat(Stream.of(flags).map(String::valueOf))
-        .as("flags that turn the public defaults off")
-        .containsAnyOf("--upstream", "--router", "--peer", "--bootstrap");
-    return online(flags);
+  public InProcessGateway fetching(Object... flags) throws Exception {
+    return inProcess(online(flags));
   }
 
-  /**
-   * Serves with no source named. The flags must replace each public default with something on
-   * loopback.
-   */
-  public Daemon withDefaults(Object... flags) throws Exception {
-    assertThat(Stream.of(flags).map(String::valueOf))
-        .contains("--default-router", "--default-upstream", "--default-bootstrap");
-    return online(flags);
-  }
-
-  private Daemon online(Object... flags) throws Exception {
-    return start(
-        command(
-            "serve",
-            Stream.concat(
-                    Stream.of("--listen", "127.0.0.1:0", "--dns", "127.0.0.1:9"), Stream.of(flags))
-                .toArray()));
+  public Daemon launchFetching(Object... flags) throws Exception {
+    return start(command("serve", online(flags)));
   }
 
   public static Daemon start(Command serve) throws Exception {
     return new Daemon(serve, "serving .* at https?://127.0.0.1:(\\d+)/");
+  }
+
+  private InProcessGateway inProcess(List<String> flags) throws Exception {
+    return new InProcessGateway(
+        InProcessCommand.serveSettings(VARIABLES, words("--data", data, flags)));
+  }
+
+  private static List<String> offline(Object... flags) {
+    return words("--offline", ANY_PORT, flags);
+  }
+
+  private static List<String> online(Object... flags) {
+    List<String> words = words(ANY_PORT, flags);
+    assertThat(words)
+        .as("flags that turn the public defaults off, or replace each")
+        .satisfiesAnyOf(
+            given ->
+                assertThat(given)
+                    .anyMatch(word -> word.matches("--(upstream|router|peer|bootstrap)")),
+            given ->
+                assertThat(
+                        given.containsAll(
+                            List.of(
+                                "--default-router", "--default-upstream", "--default-bootstrap")))
+                    .isTrue());
+    return words.contains("--dns") ? words : words(words, "--dns", "127.0.0.1:9");
+  }
+
+  /** Flattens any lists and arrays. */
+  private static List<String> words(Object... parts) {
+    return Stream.of(parts)
+        .flatMap(
+            part ->
+                part instanceof List<?> list
+                    ? words(list.toArray()).stream()
+                    : part instanceof Object[] array
+                        ? words(array).stream()
+                        : Stream.of(String.valueOf(part)))
+        .toList();
   }
 }

@@ -106,7 +106,7 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
   private Daemon stocked(Path car, Path config) throws Exception {
     Gangway gangway = new Gangway(directory.resolve("data"));
     gangway.run("import", car).ok();
-    return keep(gangway.serve("--config", config));
+    return keep(gangway.launch("--config", config));
   }
 
   private Daemon fetching(String data, Path config, Object... sources) throws Exception {

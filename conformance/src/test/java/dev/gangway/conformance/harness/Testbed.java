@@ -20,7 +20,7 @@ public final class Testbed implements BeforeAllCallback, AfterEachCallback, Afte
   private final Deque<AutoCloseable> started = new ArrayDeque<>();
   private Path directory;
   private Gangway stocked;
-  private Daemon origin;
+  private InProcessGateway origin;
 
   public Testbed(Dags dags) {
     this.dags = dags;
@@ -42,12 +42,12 @@ public final class Testbed implements BeforeAllCallback, AfterEachCallback, Afte
   }
 
   @Override
-  public void afterAll(ExtensionContext context) {
+  public void afterAll(ExtensionContext context) throws IOException {
     origin.close();
     Command.shell("rm -r \"$1\"", directory).run().ok();
   }
 
-  public Daemon origin() {
+  public InProcessGateway origin() {
     return origin;
   }
 

@@ -70,7 +70,7 @@ class KuboNetworkTest {
     Kubo kubo = kubo("a").set("Swarm.Transports.Security." + turnedOff, "false");
     String cid = kubo.run("add", "-Q", large).ok();
     keep(kubo.serveOnline());
-    Daemon server = keep(gangway().fetching("--peer", kubo.address()));
+    Daemon server = keep(gangway().launchFetching("--peer", kubo.address()));
     Command.shell("curl -sSf \"$1\" | cmp - \"$2\"", server.url() + "/ipfs/" + cid, large)
         .run()
         .ok();
@@ -104,13 +104,13 @@ class KuboNetworkTest {
     holder.run("name", "publish", cids.get(0)).ok();
     holder.run("name", "publish", cids.get(1)).ok();
 
-    Daemon first = keep(gangway().fetching("--bootstrap", bootstrap));
+    Daemon first = keep(gangway().launchFetching("--bootstrap", bootstrap));
     first.client().get("/ipfs/" + cids.get(0)).expect(200).expectBody("old");
     first.client().get("/ipns/" + IpnsName.parse(holder.id())).expect(200).expectBody("new");
     first.client().get("/ipfs/" + Dags.absent("x")).expect(404);
     first.stop();
     entryDaemon.close();
-    keep(gangway().fetching("--bootstrap", bootstrap))
+    keep(gangway().launchFetching("--bootstrap", bootstrap))
         .client()
         .get("/ipfs/" + cids.get(2))
         .expect(200)
@@ -128,7 +128,7 @@ class KuboNetworkTest {
     Daemon server =
         keep(
             gangway()
-                .serve(
+                .launch(
                     "--p2p-listen",
                     "/ip4/127.0.0.1/tcp/0",
                     "--denylist",
@@ -153,7 +153,9 @@ class KuboNetworkTest {
         List.of(keep(kubos.get(0).serveOnline()), keep(kubos.get(1).serveOnline()));
     Daemon server =
         keep(
-            gangway().fetching("--peer", kubos.get(0).address(), "--peer", kubos.get(1).address()));
+            gangway()
+                .launchFetching(
+                    "--peer", kubos.get(0).address(), "--peer", kubos.get(1).address()));
     try (InputStream body = URI.create(server.url() + "/ipfs/" + cid).toURL().openStream();
         OutputStream copy = Files.newOutputStream(temp.resolve("copy"))) {
       copy.write(body.readNBytes(40 << 20));

@@ -30,7 +30,7 @@ class KuboRecordsTest {
     String name = makeKey(kubo, type);
     Path older = publish(kubo, name, "older", true);
     Path newer = publish(kubo, name, "newer", false);
-    try (Daemon server = gangway.serve()) {
+    try (Daemon server = gangway.launch()) {
       Client client = server.client();
       client.get("/ipns/" + name).expect(502);
       assertThat(gangway.run("import", older).ok()).isEqualTo("/ipns/" + name);

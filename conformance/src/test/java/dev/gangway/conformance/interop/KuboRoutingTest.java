@@ -69,7 +69,8 @@ class KuboRoutingTest {
       assertThat(client.peerRecords(key).get(0).addresses()).contains(http + "/http");
       assertThat(client.record(key).value().root()).isEqualTo(cid.toString());
 
-      try (Daemon gateway = new Gangway(temp.resolve("gangway")).fetching("--router", api.url())) {
+      try (Daemon gateway =
+          new Gangway(temp.resolve("gangway")).launchFetching("--router", api.url())) {
         gateway.client().get("/ipns/" + key).expect(200).expectBody("found");
       }
     }

@@ -69,7 +69,7 @@ class ServeLikeKuboTest {
       roots.put(encoding, root);
     }
     theirs = kubo.serve();
-    ours = gangway.serve();
+    ours = gangway.launch();
   }
 
   @AfterAll

@@ -53,7 +53,7 @@ class TlsTest {
     Pems used = Pems.make(temp, "used", "genpkey -algorithm ed25519");
     Daemon server =
         TESTBED.keep(
-            TESTBED.stocked().serve("--tls-cert", used.certificate(), "--tls-key", used.key()));
+            TESTBED.stocked().launch("--tls-cert", used.certificate(), "--tls-key", used.key()));
     assertThat(version(server, used)).isEqualTo("2");
     for (String makeKey : List.of("genrsa -traditional 2048", "ecparam -genkey -name prime256v1")) {
       Pems renewed = Pems.make(temp, "renewed", makeKey);
@@ -79,19 +79,14 @@ class TlsTest {
         TESTBED.keep(
             TESTBED
                 .empty()
-                .fetching(
+                .launchFetching(
                     "--upstream",
                     upstream.url(),
                     "--tls-cert",
                     pems.certificate(),
                     "--tls-key",
                     pems.key(),
-                    "--header-timeout",
-                    "1h",
-                    "--stall-timeout",
-                    "1h",
-                    "--source-idle-timeout",
-                    "1h"));
+                    Gangway.NO_TIMEOUTS));
     new Command(
             List.of(
                 "curl",
@@ -118,7 +113,7 @@ class TlsTest {
                 .keep(
                     TESTBED
                         .stocked()
-                        .serve(
+                        .launch(
                             "--tls-cert",
                             pems.certificate(),
                             "--tls-key",

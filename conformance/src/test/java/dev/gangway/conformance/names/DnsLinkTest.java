@@ -7,8 +7,10 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.Response;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -27,7 +29,7 @@ class DnsLinkTest {
   @TempDir static Path temp;
   private static NameServer plain;
   private static NameServer overHttp;
-  private static Daemon server;
+  private static InProcessGateway server;
   private static Client client;
 
   @BeforeAll
@@ -37,19 +39,15 @@ class DnsLinkTest {
     Gangway gangway = new Gangway(temp);
     gangway.importCar(DAGS.car(ROOT)).ok();
     server =
-        Gangway.start(
-            gangway.command(
-                "serve",
-                "--listen",
-                "127.0.0.1:0",
-                "--dns",
-                plain.address(),
-                "--dns-for",
-                "eth=" + overHttp.url(),
-                "--upstream",
-                plain.url().replace("/dns-query", ""),
-                "--max-name-ttl",
-                "1h"));
+        gangway.fetching(
+            "--dns",
+            plain.address(),
+            "--dns-for",
+            "eth=" + overHttp.url(),
+            "--upstream",
+            plain.url().replace("/dns-query", ""),
+            "--max-name-ttl",
+            "1h");
     client = server.client();
   }
 
@@ -73,7 +71,7 @@ class DnsLinkTest {
   }
 
   @AfterAll
-  static void stop() {
+  static void stop() throws IOException {
     server.close();
     plain.close();
     overHttp.close();

@@ -8,6 +8,7 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.util.List;
@@ -58,7 +59,7 @@ class AdminTest {
   @Test
   void metricsCountRequestsAndSourcesUnderBoundedLabelsAndReadinessSaysWhy() throws Exception {
     Upstream upstream = TESTBED.upstream(Upstream.HONEST);
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED.empty().fetching("--upstream", upstream.url(), "--metrics-label", "localhost"));
     assertThat(server.client().get(PATH, "Host: stranger").header("Server-Timing"))
@@ -86,7 +87,7 @@ class AdminTest {
   void changesTakeEffectAtOnceAndOutlastACrash() throws Exception {
     Upstream added = TESTBED.upstream(Upstream.HONEST);
     Gangway gangway = TESTBED.empty();
-    Daemon first = TESTBED.keep(gangway.fetching("--upstream", "http://127.0.0.1:9"));
+    Daemon first = TESTBED.keep(gangway.launchFetching("--upstream", "http://127.0.0.1:9"));
     assertThat(gangway.run("peers", "add", added.url() + "/").ok()).isEqualTo(added.url());
     assertThat(gangway.run("peers", "probe", added.url()).ok()).contains("answered in");
     gangway.run("peers", "ban", "--client", "192.0.2.0/24", "--reason", "a&b").ok();
@@ -102,7 +103,7 @@ class AdminTest {
     first.admin().send("DELETE", "/api/peers?id=http://127.0.0.1:9").expect(409);
     first.close();
 
-    Daemon second = TESTBED.keep(gangway.fetching("--upstream", "http://127.0.0.1:9"));
+    InProcessGateway second = TESTBED.keep(gangway.fetching("--upstream", "http://127.0.0.1:9"));
     Client admin = second.admin();
     admin.get("/api/limits").expectText("\"upload\":5242880");
     second.client().get(PATH, "X-Forwarded-For: 192.0.2.7").expect(403);

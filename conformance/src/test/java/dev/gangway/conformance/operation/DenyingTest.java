@@ -12,6 +12,7 @@ import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
@@ -144,7 +145,7 @@ class DenyingTest {
 
   @Test
   void anyEditTakesEffectOnHotContent() throws Exception {
-    Daemon server = TESTBED.keep(TESTBED.stocked().serve("--denylist", temp));
+    Daemon server = TESTBED.keep(TESTBED.stocked().launch("--denylist", temp));
     Callable<Integer> status = () -> server.client().get("/ipfs/" + GOOD).status();
     assertThat(status.call()).isEqualTo(200);
     Files.write(temp.resolve("a.deny"), ("/ipfs/" + GOOD + "\r\n\r\noops\r\n").getBytes(UTF_16));
@@ -180,7 +181,7 @@ class DenyingTest {
       "--denylist-poll",
       "100ms"
     };
-    Daemon first = TESTBED.keep(gangway.fetching(flags));
+    InProcessGateway first = TESTBED.keep(gangway.fetching(flags));
     first.client().get("/ipfs/" + INLINE).expect(410);
     Await.until(
         "it asks on condition",
@@ -189,7 +190,7 @@ class DenyingTest {
     first.close();
 
     host.follow(call -> call.send("<h1>Moved</h1>".getBytes(UTF_8)));
-    Daemon second = TESTBED.keep(gangway.fetching(flags));
+    InProcessGateway second = TESTBED.keep(gangway.fetching(flags));
     Await.until(
         "it is reported",
         () ->

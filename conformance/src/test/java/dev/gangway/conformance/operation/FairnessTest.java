@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
-import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
@@ -40,13 +40,13 @@ class FairnessTest {
     return socket;
   }
 
-  private static double status(Daemon server, String field) {
+  private static double status(InProcessGateway server, String field) {
     return server.admin().get("/api/status").json().number(field);
   }
 
   @Test
   void missesCannotStarveHits() throws Exception {
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED
                 .stocked()
@@ -66,7 +66,8 @@ class FairnessTest {
 
   @Test
   void aClientThatKeepsPassingItsRateIsBannedWithItsSlash64AndNobodyElse() throws Exception {
-    Daemon server = TESTBED.keep(TESTBED.stocked().serve("--client-rate", 1, "--client-burst", 3));
+    InProcessGateway server =
+        TESTBED.keep(TESTBED.stocked().serve("--client-rate", 1, "--client-burst", 3));
     List<Response> responses =
         IntStream.range(0, 300)
             .mapToObj(i -> server.client().get(SMALL, "X-Forwarded-For: 2001:db8::" + i))
@@ -85,7 +86,7 @@ class FairnessTest {
 
   @Test
   void aClientHasOnlySoManyRequestsAndOneThatStopsReadingLosesThem() throws Exception {
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED
                 .stocked()
@@ -100,7 +101,7 @@ class FairnessTest {
 
   @Test
   void aClientThatReadsTooSlowlyIsCutOff() throws Exception {
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED
                 .stocked()
@@ -117,7 +118,7 @@ class FairnessTest {
 
   @Test
   void aRateHoldsAResponseBackUntilItIsLifted() throws Exception {
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED
                 .empty()
@@ -146,5 +147,36 @@ class FairnessTest {
     assertThat(car.isWhole()).isFalse();
     assertThat(car.body().length).isLessThan(3 << 20);
     assertThatThrownBy(() -> Dags.cidsIn(car.body())).isInstanceOf(IOException.class);
+  }
+
+  @Test
+  void aClientsBandwidthHoldsItsOwnResponseBackAndNobodyElses() throws Exception {
+    InProcessGateway server = TESTBED.keep(TESTBED.stocked().serve("--client-bandwidth", "2KiB/s"));
+    Socket limited = begin(server.client(), LARGE, "192.0.2.1");
+    assertThat(limited.getInputStream().readNBytes(2048)).hasSize(2048);
+
+    server.client().get(SMALL, "X-Forwarded-For: 192.0.2.2").expect(200);
+    assertThat(bytes(server, "toClients")).isLessThan(512 << 10);
+  }
+
+  @Test
+  void theDownloadRateHoldsAFetchBackUntilItIsLiftedAndIsNotThePeersFault() throws Exception {
+    InProcessGateway server =
+        TESTBED.keep(
+            TESTBED
+                .empty()
+                .fetching("--upstream", TESTBED.origin().url(), "--download-rate", "128KiB/s"));
+    Future<Response> response = CompletableFuture.supplyAsync(() -> server.client().get(LARGE));
+    Await.until("some has been fetched", () -> bytes(server, "fromPeers") > 192 << 10);
+    assertThat(response).isNotDone();
+    assertThat(bytes(server, "fromPeers")).isLessThan(12 << 20);
+
+    server.admin().send("POST", "/api/limits?download=0").expect(200);
+    assertThat(response.get().expect(200).body()).hasSize(24 << 20);
+    server.admin().get("/api/peers").expectText("\"failures\":0");
+  }
+
+  private static double bytes(InProcessGateway server, String direction) {
+    return server.admin().get("/api/bandwidth").json().number(direction);
   }
 }

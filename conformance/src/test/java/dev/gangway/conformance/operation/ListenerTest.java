@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
@@ -39,7 +41,7 @@ class ListenerTest {
 
   @Test
   void onSigtermResponsesFinishAndNoMoreBegin() throws Exception {
-    Daemon server = TESTBED.keep(TESTBED.stocked().serve());
+    Daemon server = TESTBED.keep(TESTBED.stocked().launch());
     try (InputStream body = URI.create(server.url() + LARGE).toURL().openStream()) {
       server.process().destroy();
       Await.until("it is no longer ready", () -> server.admin().get("/ready").status() == 503);
@@ -54,19 +56,8 @@ class ListenerTest {
   @Test
   void http2WorksInTheClearAndAResetEndsAFetch() throws Exception {
     Upstream upstream = TESTBED.upstream(Upstream.SILENT);
-    Daemon server =
-        TESTBED.keep(
-            TESTBED
-                .stocked()
-                .fetching(
-                    "--upstream",
-                    upstream.url(),
-                    "--header-timeout",
-                    "1h",
-                    "--stall-timeout",
-                    "1h",
-                    "--source-idle-timeout",
-                    "1h"));
+    InProcessGateway server =
+        TESTBED.keep(TESTBED.stocked().fetching("--upstream", upstream.url(), Gangway.NO_TIMEOUTS));
     HttpClient client = HttpClient.newHttpClient();
     HttpResponse<byte[]> response =
         client.send(
@@ -88,7 +79,7 @@ class ListenerTest {
   @ValueSource(strings = {"common", "json"})
   void eachRequestIsOneLineOfTheAccessLogWhateverItHolds(String format) throws Exception {
     Path log = temp.resolve("access.log");
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(TESTBED.stocked().serve("--access-log", log, "--access-log-format", format));
     server
         .client()

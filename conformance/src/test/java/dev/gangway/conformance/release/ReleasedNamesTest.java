@@ -9,9 +9,9 @@ import dev.gangway.config.Schema;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
-import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import java.io.IOException;
@@ -95,14 +95,7 @@ class ReleasedNamesTest {
             inline-dnslink = false
             trustless-only = true
             """);
-    String[] tables =
-        TESTBED
-            .empty()
-            .command("config")
-            .env("GANGWAY_CONFIG", file)
-            .run()
-            .ok()
-            .split("\\[hosts\\.", -1);
+    String[] tables = TESTBED.empty().run("config", "--config", file).ok().split("\\[hosts\\.", -1);
     matches("(?m)^(?:# )?([a-z0-9-]+) = ", tables[0]).forEach(key -> names.add("setting " + key));
     matches("(?m)^([a-z0-9-]+) = ", tables[1]).forEach(key -> names.add("host-setting " + key));
     Schema.ALL.forEach(setting -> names.add("variable " + setting.variable()));
@@ -116,7 +109,7 @@ class ReleasedNamesTest {
     Path list = Files.createFile(TESTBED.folder().resolve("list.deny"));
     Gangway gangway = TESTBED.stocked();
     String upstream = TESTBED.origin().url();
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             gangway.fetching(
                 "--upstream",
@@ -188,11 +181,7 @@ class ReleasedNamesTest {
             "ban " + upstream,
             "unban " + upstream,
             "remove " + upstream)) {
-      gangway
-          .command("peers", (Object[]) action.split(" ", -1))
-          .env("GANGWAY_ADMIN", "127.0.0.1:" + admin.port())
-          .run()
-          .ok();
+      gangway.run("peers", action.split(" ", -1), "--admin", "127.0.0.1:" + admin.port()).ok();
       names.add("action peers " + action.split(" ", 2)[0]);
     }
   }

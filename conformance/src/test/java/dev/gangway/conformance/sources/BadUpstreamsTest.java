@@ -18,9 +18,9 @@ import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
-import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
@@ -107,13 +107,13 @@ class BadUpstreamsTest {
         TESTBED.upstream(
             call -> (call.wantsCar() || call.target().contains(late) ? LIAR : HONEST).answer(call));
     Gangway gangway = TESTBED.empty();
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(gangway.fetching("--upstream", liar.url(), "--upstream-mode", mode));
 
     Response cut = server.client().get(path(LARGE_FILE));
     assertThat(cut.isWhole()).isFalse();
     cut.expectBody(Arrays.copyOf(LARGE, cut.body().length));
-    server.stop();
+    server.close();
 
     liar.calls().clear();
     TESTBED

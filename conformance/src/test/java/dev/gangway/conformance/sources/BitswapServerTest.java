@@ -11,9 +11,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
-import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.ScriptedPeer;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Json;
@@ -47,7 +47,7 @@ class BitswapServerTest {
     List<Cid> leaves = DAGS.leaves(LARGE_FILE);
     Gangway gangway = TESTBED.empty();
     gangway.importCar(DAGS.carOf(List.of(PAGE, leaves.get(0), leaves.get(1), leaves.get(2)))).ok();
-    Daemon server = TESTBED.keep(gangway.serve("--p2p-listen", ANY_PORT));
+    InProcessGateway server = TESTBED.keep(gangway.serve("--p2p-listen", ANY_PORT));
     ScriptedPeer peer = listener();
     peer.send(
         server.multiaddr(),
@@ -73,7 +73,7 @@ class BitswapServerTest {
 
   @Test
   void aGreedyPeerThatStopsReadingHoldsUpNoModestOneAndItsWantsAreCapped() throws Exception {
-    Daemon server = TESTBED.keep(TESTBED.stocked().serve("--p2p-listen", ANY_PORT));
+    InProcessGateway server = TESTBED.keep(TESTBED.stocked().serve("--p2p-listen", ANY_PORT));
     CountDownLatch never = new CountDownLatch(1);
     ScriptedPeer greedy = TESTBED.keep(new ScriptedPeer((message, back) -> never.await()));
     greedy.send(
@@ -102,7 +102,7 @@ class BitswapServerTest {
 
   @Test
   void anAllowlistLetsPeersHaveOnlyItsRootsAndWhatTheyLeadTo() throws Exception {
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED
                 .stocked()

@@ -10,14 +10,16 @@ import static dev.gangway.conformance.sources.Samples.SMALL_FILE;
 import static dev.gangway.conformance.sources.Samples.path;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
-import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.ScriptedPeer;
 import dev.gangway.conformance.harness.SocketServer;
 import dev.gangway.conformance.harness.Testbed;
@@ -31,6 +33,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -80,7 +83,7 @@ class BitswapTest {
             ScriptedPeer.claimingAll(
                 cid -> List.of(Block.of(Multicodec.RAW, UTF_8.encode("wrong")))));
     Upstream router = routerAfter(liar, RoutingTest.record(TESTBED.origin().url()));
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(TESTBED.empty().fetching("--peer", liar.address(), "--router", router.url()));
     Await.until("it is connected", () -> liar.connections() == 1);
     server.client().get(path(SMALL_FILE)).expect(200).expectBody(SMALL);
@@ -103,7 +106,7 @@ class BitswapTest {
     Upstream router =
         routerAfter(
             silent, "{\"ID\":\"%s\",\"Addrs\":[\"%s\"]}".formatted(honest.id(), honest.address()));
-    Daemon server =
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED
                 .empty()
@@ -140,9 +143,10 @@ class BitswapTest {
 
   @Test
   void whatNoPeerHasIsNotFoundAndAPeerThatIsGoneRaisesTheAlert() throws Exception {
-    Daemon other = TESTBED.keep(TESTBED.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"));
+    InProcessGateway other =
+        TESTBED.keep(TESTBED.stocked().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0"));
     Gangway gangway = TESTBED.empty();
-    Daemon server = TESTBED.keep(gangway.fetching("--peer", other.multiaddr()));
+    InProcessGateway server = TESTBED.keep(gangway.fetching("--peer", other.multiaddr()));
     server.client().get(path(SITE) + "/many/7.txt").expectBody("entry 7");
     server.client().get(path(Dags.absent("x"))).expect(404);
     assertThat(gangway.run("peers", "probe", other.multiaddr().replaceFirst(".*/", "")).ok())
@@ -157,5 +161,42 @@ class BitswapTest {
     Await.until(
         "it is reported",
         () -> server.admin().get("/ready").text().contains("no source is reachable"));
+  }
+
+  @Test
+  void withOnlyPeersNoOtherPeerIsDialledOrLetIn() throws Exception {
+    ScriptedPeer named = peer(ScriptedPeer.claimingAll(cid -> List.of()));
+    ScriptedPeer stranger = peer(HONEST);
+    Upstream router =
+        routerAfter(
+            named,
+            "{\"ID\":\"%s\",\"Addrs\":[\"%s\"]}".formatted(stranger.id(), stranger.address()));
+    InProcessGateway server =
+        TESTBED.keep(
+            TESTBED
+                .empty()
+                .fetching(
+                    "--only-peers",
+                    "--peer",
+                    named.address(),
+                    "--router",
+                    router.url(),
+                    "--p2p-listen",
+                    "/ip4/127.0.0.1/tcp/0",
+                    Gangway.NO_TIMEOUTS));
+    CompletableFuture<Response> response =
+        CompletableFuture.supplyAsync(
+            () -> server.client().get(path(PAGE)), task -> new Thread(task).start());
+
+    Await.until(
+        "the dial is refused",
+        () ->
+            server.admin().get("/api/peers").json().list("peers", Json.class).stream()
+                .anyMatch(peer -> peer.text("state").equals("unreachable")));
+    assertThatThrownBy(() -> stranger.send(server.multiaddr(), List.of()))
+        .isInstanceOf(IOException.class);
+    assertThat(stranger.received()).isEmpty();
+    assertThat(named.connections()).isEqualTo(1);
+    assertThat(response).isNotDone();
   }
 }

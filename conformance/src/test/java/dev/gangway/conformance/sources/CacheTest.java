@@ -17,6 +17,7 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import java.io.RandomAccessFile;
@@ -84,9 +85,9 @@ class CacheTest {
   void aDamagedBlockIsFetchedAgain() throws Exception {
     Upstream upstream = TESTBED.upstream(HONEST);
     Gangway gangway = TESTBED.empty();
-    Daemon first = TESTBED.keep(gangway.fetching("--upstream", upstream.url()));
+    InProcessGateway first = TESTBED.keep(gangway.fetching("--upstream", upstream.url()));
     first.client().get(path(SPARSE_FILE)).expectBody(SPARSE);
-    first.stop();
+    first.close();
     try (RandomAccessFile pack =
         new RandomAccessFile(
             filesIn(gangway.data().resolve("cache/packs")).get(0).toFile(), "rw")) {
@@ -95,7 +96,7 @@ class CacheTest {
     }
 
     upstream.calls().clear();
-    Daemon second = TESTBED.keep(gangway.fetching("--upstream", upstream.url()));
+    Daemon second = TESTBED.keep(gangway.launchFetching("--upstream", upstream.url()));
     second.client().get(path(SPARSE_FILE)).expect(200).expectBody(SPARSE);
     assertThat(upstream.calls()).hasSize(1);
     assertThat(second.log()).contains("is damaged");

@@ -12,7 +12,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
-import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.SocketServer;
 import dev.gangway.conformance.harness.Testbed;
@@ -50,15 +49,12 @@ class DiallingTest {
                     302, "Location: http://" + host + ":" + inside.port() + call.target()));
     List<Object> flags =
         List.of(
-            "--listen",
-            "127.0.0.1:0",
             "--dns",
             dns.address(),
             "--upstream",
             "http://me:secret@gateway.test:" + upstream.port());
 
-    Client guarded =
-        TESTBED.keep(Gangway.start(TESTBED.empty().command("serve", flags.toArray()))).client();
+    Client guarded = TESTBED.gateway(flags);
     for (String name :
         List.of(
             "127.0.0.1",
@@ -76,16 +72,7 @@ class DiallingTest {
     }
     assertThat(inside.calls()).isEmpty();
 
-    TESTBED
-        .keep(
-            Gangway.start(
-                TESTBED
-                    .empty()
-                    .command("serve", flags.toArray())
-                    .env("GANGWAY_ALLOW_PRIVATE", true)))
-        .client()
-        .get(path(PAGE))
-        .expect(200);
+    TESTBED.gateway(flags, "--allow-private").get(path(PAGE)).expect(200);
     assertThat(inside.calls().get(0).header("Authorization")).isEmpty();
   }
 

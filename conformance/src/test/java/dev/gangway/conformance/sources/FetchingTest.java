@@ -72,7 +72,7 @@ class FetchingTest {
             path(SITE) + "?format=car");
     for (int run = 0; run < 2; run++) {
       try (Daemon server =
-          gangway.fetching("--upstream", upstream.url(), "--upstream-mode", mode)) {
+          gangway.launchFetching("--upstream", upstream.url(), "--upstream-mode", mode)) {
         for (int visit = 0; visit < 2; visit++) {
           for (String target : targets) {
             server
@@ -163,17 +163,7 @@ class FetchingTest {
   void aFetchEndsWhenTheLastClientThatWaitsForItLeaves(String mode) throws Exception {
     Upstream upstream = TESTBED.upstream(SILENT);
     Client client =
-        TESTBED.gateway(
-            "--upstream",
-            upstream.url(),
-            "--upstream-mode",
-            mode,
-            "--header-timeout",
-            "1h",
-            "--stall-timeout",
-            "1h",
-            "--source-idle-timeout",
-            "1h");
+        TESTBED.gateway("--upstream", upstream.url(), "--upstream-mode", mode, Gangway.NO_TIMEOUTS);
     try (Socket socket = client.connect()) {
       socket
           .getOutputStream()

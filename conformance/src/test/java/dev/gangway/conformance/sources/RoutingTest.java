@@ -120,7 +120,7 @@ class RoutingTest {
             .keep(
                 TESTBED
                     .empty()
-                    .withDefaults(
+                    .fetching(
                         "--default-router",
                         "http://127.0.0.1:9",
                         "--default-router",

@@ -75,7 +75,8 @@ class DenylistVectorsTest {
   @Test
   void everyRuleDoesWhatItsCommentSays(@TempDir Path temp) throws Exception {
     try (Daemon server =
-        new Gangway(temp).serve("--denylist", Command.PROJECT.resolve("../shared/data/denylist"))) {
+        new Gangway(temp)
+            .launch("--denylist", Command.PROJECT.resolve("../shared/data/denylist"))) {
       assertThat(expand(BLOCKED).filter(path -> server.client().get(path).status() != 410))
           .isEmpty();
       assertThat(
