@@ -118,9 +118,11 @@ target/released/%:
 	mv $@.src/jars $@ && rm -r $@.src
 
 # Old classes are removed so that the compiler, and with it Error Prone, sees every file.
+# jqwik has no setting for a default seed, so each property must name its own.
 lint:
 	rm -rf */target/classes */target/test-classes
 	$(MVN) -Plint spotless:check test-compile
+	! grep -rn '@Property' --include='*.java' */src | grep -v 'seed = '
 	shellcheck bin/gangway .ci/*
 	$(PRETTIER) --check $(PAGE)
 	npx --yes --package typescript@5.9 tsc --noEmit --strict --checkJs --target es2022 --module es2022 $(PAGE)/status.js

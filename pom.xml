@@ -175,10 +175,9 @@
           </systemPropertyVariables>
           <properties>
             <configurationParameters>
-              jqwik.seeds.default = 20261221
               jqwik.tries.default = 300
               jqwik.database =
-              jqwik.reporting.onlyFailures = true
+              jqwik.reporting.onlyfailures = true
             </configurationParameters>
           </properties>
         </configuration>

@@ -51,7 +51,7 @@ class BlocksBackendTest {
             return Optional.ofNullable(blocks.get(cid));
           });
 
-  @Property
+  @Property(seed = "1")
   void aRangeOfAnyLayoutIsExactAndLoadsOnlyItsOwnLeaves(
       @ForAll @IntRange(min = 1, max = 400) int size,
       @ForAll @IntRange(min = 8, max = 40) int chunk,
@@ -75,7 +75,7 @@ class BlocksBackendTest {
         .hasSize((from + length - 1) / chunk - from / chunk + 1);
   }
 
-  @Property(tries = 40)
+  @Property(seed = "1", tries = 40)
   void aShardedDirectoryOfAnyFanoutListsFindsAndResumes(
       @ForAll @IntRange(min = 3, max = 10) int bits,
       @ForAll @IntRange(min = 1, max = 300) int count)

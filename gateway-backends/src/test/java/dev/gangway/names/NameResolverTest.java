@@ -189,7 +189,7 @@ class NameResolverTest {
         .hasMessageContaining("more than 32");
   }
 
-  @Property
+  @Property(seed = "1")
   void anyTextIsALinkOrATypedFailure(@ForAll("texts") List<String> texts) {
     zone.put("_dnslink.site.test", texts);
     Throwable failure = catchThrowable(() -> after(1000, SITE));

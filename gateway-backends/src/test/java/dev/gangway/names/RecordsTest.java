@@ -35,7 +35,7 @@ class RecordsTest {
 
   RecordsTest() throws GeneralSecurityException {}
 
-  @Property
+  @Property(seed = "1")
   void anyChangeToARecordIsRefused(
       @ForAll @IntRange(max = 150) int at,
       @ForAll @IntRange(min = 1, max = 255) int flip,

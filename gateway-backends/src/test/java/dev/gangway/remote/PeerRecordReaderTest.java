@@ -16,7 +16,7 @@ import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 
 class PeerRecordReaderTest {
-  @Property
+  @Property(seed = "1")
   void everyLineIsOneRecordWhateverEndsIt(
       @ForAll @Size(max = 20) List<@IntRange(max = 999) Integer> ids,
       @ForAll boolean crlf,

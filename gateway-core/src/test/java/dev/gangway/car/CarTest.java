@@ -33,7 +33,7 @@ class CarTest {
   private static final byte[] CAR = car(List.of(FIRST, SECOND));
   private static final int SECOND_AT = car(List.of(FIRST)).length;
 
-  @Property
+  @Property(seed = "1")
   void blocksComeBackFromEitherVersionWithAnyPadding(
       @ForAll @Size(max = 5) List<byte[]> contents,
       @ForAll boolean wrapped,
@@ -63,7 +63,7 @@ class CarTest {
         .hasMessageContaining("truncated");
   }
 
-  @Property
+  @Property(seed = "1")
   void damageNeverYieldsAWrongBlock(
       @ForAll @IntRange(max = 400) int at, @ForAll byte wrong, @ForAll boolean wrapped) {
     byte[] damaged = wrapped ? wrap(CAR, 0) : CAR.clone();

@@ -29,7 +29,7 @@ class CidTest {
     assertThat(Cid.EMPTY).hasToString("bafkqaaa");
   }
 
-  @Property
+  @Property(seed = "1")
   void anyCidSurvivesAnyBase(
       @ForAll Multibase base,
       @ForAll @LongRange long codec,
@@ -40,12 +40,12 @@ class CidTest {
     assertThat(Cid.decode(ByteBuffer.wrap(cid.toBytes()))).isEqualTo(cid);
   }
 
-  @Property
+  @Property(seed = "1")
   void anyBytesSurviveAnyBase(@ForAll Multibase base, @ForAll byte[] bytes) {
     assertThat(Multibase.decode(base.encode(bytes))).isEqualTo(bytes);
   }
 
-  @Property
+  @Property(seed = "1")
   void base32AgreesWithAnotherLibrary(@ForAll byte[] bytes) {
     assertThat(Multibase.BASE32_PAD_UPPER.encode(bytes))
         .isEqualTo("C" + new Base32().encodeToString(bytes));
@@ -53,7 +53,7 @@ class CidTest {
         .isEqualTo("T" + new Base32(true).encodeToString(bytes));
   }
 
-  @Property
+  @Property(seed = "1")
   void damagedTextIsAnotherCidOrIsRefusedCleanly(
       @ForAll Multibase base,
       @ForAll @IntRange(max = 45) int at,

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HostsTest {
-  @Property
+  @Property(seed = "1")
   void anyDomainSurvivesInlining(@ForAll("domains") String domain) {
     assertThat(DnsLabels.inline(domain)).doesNotContain(".");
     assertThat(DnsLabels.uninline(DnsLabels.inline(domain))).isEqualTo(domain);
@@ -51,7 +51,7 @@ class HostsTest {
         .hasSizeLessThan(64);
   }
 
-  @Property
+  @Property(seed = "1")
   void aSubnetHoldsExactlyTheAddressesThatShareItsPrefix(
       @ForAll int first,
       @ForAll @IntRange(max = 31) int flipped,
@@ -82,7 +82,7 @@ class HostsTest {
     assertThatIllegalArgumentException().isThrownBy(() -> Subnet.parse(text));
   }
 
-  @Property
+  @Property(seed = "1")
   void aHostIsRefusedOrHarmless(@ForAll("hostText") String text) {
     try {
       assertThat(Authority.parse(text).toString()).doesNotContain("/", "@", " ", "\\");

@@ -73,14 +73,14 @@ class CodecTest {
         Arbitraries.strings().ofMaxLength(length), Arbitraries.of("", "𐅑", "bytes"));
   }
 
-  @Property
+  @Property(seed = "1")
   void anyValueSurvivesBothCodecs(@ForAll("values") Value value) {
     for (Codec codec : List.of(Codec.DAG_CBOR, Codec.DAG_JSON)) {
       assertThat(codec.decode(ByteBuffer.wrap(codec.encode(value)))).isEqualTo(value);
     }
   }
 
-  @Property
+  @Property(seed = "1")
   void damageIsNeverAnUntypedFailure(@ForAll("values") Value value, @ForAll long seed) {
     byte[] pb =
         new PbNode(List.of(new PbLink(LINK, "name", 300)), Optional.of(ByteBuffer.allocate(3)))
@@ -106,7 +106,7 @@ class CodecTest {
     }
   }
 
-  @Property
+  @Property(seed = "1")
   void dagPbKeepsAnyNameAndSize(@ForAll byte[] name, @ForAll long size, @ForAll byte[] data) {
     PbNode node =
         new PbNode(

@@ -72,7 +72,7 @@ class AddressesTest {
         .ofMaxSize(6);
   }
 
-  @Property(tries = 3000)
+  @Property(seed = "1", tries = 3000)
   void whateverParsesPrintsBackAndHasAtMostAnHttpUrl(@ForAll("words") List<String> words) {
     Multiaddr.tryParse("/" + String.join("/", words))
         .ifPresent(

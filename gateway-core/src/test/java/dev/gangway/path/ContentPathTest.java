@@ -86,7 +86,7 @@ class ContentPathTest {
     assertThat(ContentPath.parse(path).toUri()).isEqualTo(Optional.ofNullable(uri));
   }
 
-  @Property
+  @Property(seed = "1")
   void anyNameSurvivesAUrlAndAUri(@ForAll byte[] bytes) {
     String name = "n" + Utf8.decode(bytes).replace('/', '_');
     ContentPath path = ContentPath.of(Cid.EMPTY).join(name);
@@ -97,7 +97,7 @@ class ContentPathTest {
     assertThat(Utf8.encode(Utf8.decode(bytes))).isEqualTo(bytes);
   }
 
-  @Property
+  @Property(seed = "1")
   void cleaningTwiceChangesNothing(@ForAll @Size(max = 6) List<@IntRange(max = 4) Integer> picks) {
     String text =
         "/ipns/a.org/1/2/3/4/5/6/"

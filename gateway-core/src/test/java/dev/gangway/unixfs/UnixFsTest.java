@@ -56,7 +56,7 @@ class UnixFsTest {
     assertThat(NameHash.of("470.txt").bucket(1, 256)).isEqualTo(0x6e);
   }
 
-  @Property
+  @Property(seed = "1")
   void everyLeafOfAFileIsAtTheLeastDepthThatFits(
       @ForAll @IntRange(min = 1, max = 90) int chunks,
       @ForAll @IntRange(min = 2, max = 4) int width)
@@ -127,7 +127,7 @@ class UnixFsTest {
     refused(new ProtoWriter(), List.of(), "no type");
   }
 
-  @Property
+  @Property(seed = "1")
   void anyDataIsANodeOrATypedFailure(
       @ForAll @IntRange(max = 5) int type, @ForAll @Size(max = 12) byte[] rest) {
     byte[] data =

@@ -46,7 +46,7 @@ class WireTest {
     return bytes.slice();
   }
 
-  @Property
+  @Property(seed = "1")
   void aBitswapMessageReadsBack(
       @ForAll byte[] data, @ForAll boolean flag, @ForAll Want.Type type, @ForAll int priority)
       throws IOException {
@@ -65,7 +65,7 @@ class WireTest {
         .isEqualTo(sent);
   }
 
-  @Property(tries = 3000)
+  @Property(seed = "1", tries = 3000)
   void aDamagedBitswapMessageIsRefusedOrGivesOnlyBlocksThatMatchTheirNames(
       @ForAll @IntRange(max = 200) int at, @ForAll byte value) {
     Block block = block(new byte[20], true);
@@ -85,7 +85,7 @@ class WireTest {
     }
   }
 
-  @Property
+  @Property(seed = "1")
   void aSocketAddressReadsBackAndAnyOtherBytesAreAtMostAValidAddress(
       @ForAll boolean six, @ForAll @Size(16) byte[] bytes, @ForAll @IntRange(max = 65535) int port)
       throws IOException {

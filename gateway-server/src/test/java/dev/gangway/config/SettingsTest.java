@@ -165,7 +165,7 @@ class SettingsTest {
     assertThat(Values.size(text)).isEqualTo(bytes);
   }
 
-  @Property
+  @Property(seed = "1")
   void aDurationIsTheSumOfItsParts(
       @ForAll @IntRange(max = 999) int hours,
       @ForAll @IntRange(max = 999) int minutes,
@@ -176,7 +176,7 @@ class SettingsTest {
         .isEqualTo(Duration.ofHours(hours).plusMinutes(minutes).plusSeconds(30));
   }
 
-  @Property
+  @Property(seed = "1")
   void anyTextIsAValueOrAClearRefusal(@ForAll("valueText") String text) {
     for (Setting<?> setting : Schema.ALL) {
       Throwable refusal = catchThrowable(() -> setting.check(List.of(text), () -> "here"));

@@ -94,7 +94,7 @@ class DenylistsTest {
     return Arbitraries.of("\n", "\r\n", "\r");
   }
 
-  @Property
+  @Property(seed = "1")
   void howeverAListIsSavedABadLineIsNumberedAndStopsNothing(
       @ForAll("charsets") String charset,
       @ForAll boolean mark,
@@ -145,7 +145,7 @@ class DenylistsTest {
         .ofMaxSize(7);
   }
 
-  @Property(tries = 3000)
+  @Property(seed = "1", tries = 3000)
   void everyLineIsARuleOrIsReported(@ForAll("pieces") List<String> pieces) throws IOException {
     ListReader.Result list = read((String.join("", pieces) + "\n/ipfs/" + B).getBytes(UTF_8));
     assertThat(new Denylists(List.of(list.rules())).deniesBlock(B)).isTrue();

@@ -11,7 +11,7 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 
 class JsonTest {
-  @Property
+  @Property(seed = "1")
   void whatIsWrittenIsReadBackFromOneLine(@ForAll String text, @ForAll int number) {
     byte[] line =
         Json.line(
@@ -26,7 +26,7 @@ class JsonTest {
     assertThat(read.has("none")).isFalse();
   }
 
-  @Property
+  @Property(seed = "1")
   void damageIsOnlyEverABadArgument(@ForAll @IntRange(max = 30) int at, @ForAll byte value) {
     byte[] text = "{\"a\":[1,null,{\"b\":\"\\u00e9\"}],\"c\":true}".getBytes(UTF_8);
     text[at] = value;

@@ -93,7 +93,7 @@ class LookupTest {
         .allMatch(bucket -> bucket.size() <= 2);
   }
 
-  @Property(tries = 2000)
+  @Property(seed = "1", tries = 2000)
   void aDamagedReplyIsRefusedOrKeepsItsLimits(
       @ForAll @IntRange(max = 2000) int at, @ForAll byte value) {
     ProtoWriter reply = new ProtoWriter();

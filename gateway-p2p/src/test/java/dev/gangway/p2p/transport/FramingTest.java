@@ -66,7 +66,7 @@ class FramingTest {
     }
   }
 
-  @Property
+  @Property(seed = "1")
   void bytesPassThroughMultistreamAndYamuxHoweverTheyAreSplit(
       @ForAll @Size(min = 1, max = 300) byte[] data, @ForAll @IntRange(min = 1, max = 400) int step)
       throws IOException {
@@ -93,7 +93,7 @@ class FramingTest {
     assertThat(memory.availablePermits()).isEqualTo(1000);
   }
 
-  @Property
+  @Property(seed = "1")
   void anyFramesEndInABreachOrInBoundedStreamsAndLeakNoMemory(@ForAll long seed) {
     Random random = new Random(seed);
     Heard heard = new Heard();

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HeadersTest {
-  @Property
+  @Property(seed = "1")
   void rangesStayInsideTheContentAndNeverExceedIt(
       @ForAll @Size(min = 1, max = 4) List<@IntRange(min = -60, max = 60) Integer> starts,
       @ForAll @IntRange(max = 30) int span,
@@ -71,7 +71,7 @@ class HeadersTest {
             new MediaRange("a/a", Map.of(), 0.5));
   }
 
-  @Property
+  @Property(seed = "1")
   void anyAcceptHeaderParses(@ForAll("headerText") String header) {
     assertThat(MediaRange.parseAll(header))
         .allMatch(range -> range.quality() > 0 && range.quality() <= 1);
@@ -82,7 +82,7 @@ class HeadersTest {
     return Arbitraries.strings().withChars("aq=;,\"01. /*").ofMaxLength(30);
   }
 
-  @Property
+  @Property(seed = "1")
   void anyValueSurvivesAQuery(@ForAll byte[] bytes) {
     String value = "v" + Utf8.decode(bytes);
     String suffix = Query.parse("a=%26&name=old&b").with("name", value).toSuffix();
@@ -90,7 +90,7 @@ class HeadersTest {
     assertThat(Query.parse(suffix.substring(1)).get("name")).contains(value);
   }
 
-  @Property
+  @Property(seed = "1")
   void aFilenameStaysInsideItsHeader(@ForAll String name) {
     assertThat(ContentDisposition.INLINE.header(Optional.of(name)))
         .matches("inline; filename=\"[ -~&&[^\"\\\\]]*\"; filename\\*=UTF-8''[\\w.~%-]*");

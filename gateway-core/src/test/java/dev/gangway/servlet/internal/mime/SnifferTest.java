@@ -53,14 +53,14 @@ class SnifferTest {
     assertThat(Sniffer.sniff(HexFormat.of().parseHex(hex), false)).isEqualTo(type);
   }
 
-  @Property
+  @Property(seed = "1")
   void jsonIsKnownWhereverItsStartIsCut(@ForAll @IntRange(min = 1, max = 47) int length)
       throws IOException {
     byte[] json = "{\"name\": \"a \\u00e9\", \"b\": [false, -1.5e3, null]}".getBytes(UTF_8);
     assertThat(Sniffer.sniff(Arrays.copyOf(json, length), false)).isEqualTo("application/json");
   }
 
-  @Property
+  @Property(seed = "1")
   void anyBytesGetAType(@ForAll byte[] head, @ForAll boolean whole) throws IOException {
     assertThat(Sniffer.sniff(head, whole)).matches("\\w+/[!-~]+(; charset=[\\w-]+)?");
   }

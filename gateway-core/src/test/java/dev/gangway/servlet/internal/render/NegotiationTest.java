@@ -38,7 +38,7 @@ class NegotiationTest {
     assertThat(chosen.byAccept()).isEqualTo(!location.equals(Query.parse(query).toSuffix()));
   }
 
-  @Property
+  @Property(seed = "1")
   void entityBytesAreClampedToTheFile(
       @ForAll long from,
       @ForAll @IntRange(min = -30, max = 30) int to,

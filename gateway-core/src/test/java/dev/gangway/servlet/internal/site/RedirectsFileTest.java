@@ -79,7 +79,7 @@ class RedirectsFileTest {
     }
   }
 
-  @Property
+  @Property(seed = "1")
   void whateverTheVisitorSendsStaysInThePath(@ForAll byte[] bytes) {
     String name = "n" + Utf8.decode(bytes).replace('/', '_');
     RedirectsFile.Match outcome =
@@ -88,7 +88,7 @@ class RedirectsFileTest {
     assertThat(outcome.localPath()).contains("/" + name);
   }
 
-  @Property
+  @Property(seed = "1")
   void anyFileIsRulesOrAClearRefusal(@ForAll("files") String file) {
     Throwable refusal = catchThrowable(() -> location(file, "a/b", "a=1"));
     assertThat(refusal == null || refusal.getMessage().startsWith("line "))
