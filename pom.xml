@@ -33,6 +33,8 @@
     <jte.version>3.2.5</jte.version>
     <!-- A JUnit tag expression. Tagged tests need more than a JDK: see docs/development.md. -->
     <tests>none() | direct</tests>
+    <!-- Tests are short, so the optimising compiler would only take a core from them. -->
+    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseParallelGC</argLine>
   </properties>
 
   <dependencyManagement>
@@ -170,6 +172,7 @@
         <version>3.5.6</version>
         <configuration>
           <groups>${tests}</groups>
+          <forkCount>2</forkCount>
           <systemPropertyVariables>
             <project.root>${maven.multiModuleProjectDirectory}</project.root>
           </systemPropertyVariables>

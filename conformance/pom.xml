@@ -14,8 +14,8 @@
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
-    <!-- These tests mostly wait for other processes, so two classes run at once. -->
-    <forkCount>2</forkCount>
+    <!-- These tests hash gigabytes, which only the optimising compiler makes quick. It gets the hottest code alone. -->
+    <argLine>-XX:+UseParallelGC -Xmx2g -Xmn256m -XX:Tier4InvocationThreshold=400000 -XX:Tier4MinInvocationThreshold=60000 -XX:Tier4CompileThreshold=1500000 -XX:Tier4BackEdgeThreshold=2000000</argLine>
   </properties>
 
   <dependencies>
@@ -41,6 +41,25 @@
   <!-- The example is a project of its own. It is formatted and linted with this module. -->
   <build>
     <plugins>
+      <!-- Two classes run at once in one JVM, so that the gateways in it are loaded and compiled only once. -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>1</forkCount>
+          <systemPropertyVariables>
+            <gateway.javaOptions>-XX:TieredStopAtLevel=1</gateway.javaOptions>
+          </systemPropertyVariables>
+          <properties>
+            <configurationParameters>
+              junit.jupiter.execution.parallel.enabled = true
+              junit.jupiter.execution.parallel.mode.classes.default = concurrent
+              junit.jupiter.execution.parallel.config.strategy = fixed
+              junit.jupiter.execution.parallel.config.fixed.parallelism = 2
+              junit.jupiter.execution.parallel.config.fixed.max-pool-size = 2
+            </configurationParameters>
+          </properties>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <executions>

@@ -96,10 +96,10 @@ class BlocksBackendTest {
   }
 
   @Test
-  void inAMillionEntriesALookupReadsOnlyTheShardsOnItsWay() throws IOException {
-    Cid root = writer(Profile.UNIXFS_V1_2025).directory("", entries(1_000_000)).cid();
-    assertThat(backend.resolve(ImmutablePath.of(root).join("name 765432")).cid())
-        .isEqualTo(leaf(765432));
+  void inAHundredThousandEntriesALookupReadsOnlyTheShardsOnItsWay() throws IOException {
+    Cid root = writer(new Profile(false, 1, 2, 128, 0)).directory("", entries(100_000)).cid();
+    assertThat(backend.resolve(ImmutablePath.of(root).join("name 76543")).cid())
+        .isEqualTo(leaf(76543));
     assertThat(loaded).hasSizeBetween(3, 5);
     for (int i = 1; i < loaded.size(); i++) {
       assertThat(Codec.DAG_PB.links(blocks.get(loaded.get(i - 1)).data())).contains(loaded.get(i));

@@ -48,8 +48,7 @@ class CommandsTest {
       client.get("/ipfs/" + one).expect(200).expectBody("one");
       assertThat(gangway.run("list").ok()).startsWith(two.toString()).endsWith("standard input");
 
-      assertThat(gangway.command("add", "-").input("one".getBytes(UTF_8)).run().ok())
-          .isEqualTo(one.toString());
+      assertThat(gangway.pipe("one".getBytes(UTF_8), "add", "-").ok()).isEqualTo(one.toString());
       gangway.run("remove", two).ok();
       client.get("/ipfs/" + two).expect(404);
       assertThat(gangway.run("gc").ok()).matches("Freed [1-9].* KiB");

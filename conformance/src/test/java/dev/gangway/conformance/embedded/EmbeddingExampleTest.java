@@ -21,6 +21,7 @@ class EmbeddingExampleTest {
         new Command(
             List.of(
                 "java",
+                "-XX:TieredStopAtLevel=1",
                 "-cp",
                 Command.PROJECT.resolve("gateway-server/target/lib") + "/*",
                 source,

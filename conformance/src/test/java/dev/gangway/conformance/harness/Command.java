@@ -10,6 +10,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
@@ -38,7 +39,16 @@ public final class Command {
 
   public Command(List<?> words) {
     builder = new ProcessBuilder(words.stream().map(String::valueOf).toList());
-    builder.environment().keySet().removeIf(name -> name.matches("(GANGWAY|IPFS|AWS)_.*"));
+    builder
+        .environment()
+        .keySet()
+        .removeIf(
+            name ->
+                name.matches(
+                    "(GANGWAY|IPFS|AWS)_.*")); // The tests set this to make short-lived JVMs cheap,
+    // and the benchmarks do not.
+    Optional.ofNullable(System.getProperty("gateway.javaOptions"))
+        .ifPresent(options -> env("JAVA_OPTS", options));
   }
 
   /** Runs a shell script with the arguments as $1 and so on. */

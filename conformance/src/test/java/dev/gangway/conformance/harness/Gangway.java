@@ -29,11 +29,16 @@ public record Gangway(Path data) {
   }
 
   public Command.Result run(String name, Object... arguments) {
-    return InProcessCommand.run(VARIABLES, new byte[0], words(name, "--data", data, arguments));
+    return pipe(new byte[0], name, arguments);
+  }
+
+  /** Runs a command that reads standard input. */
+  public Command.Result pipe(byte[] input, String name, Object... arguments) {
+    return InProcessCommand.run(VARIABLES, input, words(name, "--data", data, arguments));
   }
 
   public Command.Result importCar(byte[] car) {
-    return InProcessCommand.run(VARIABLES, car, words("import", "--data", data, "-"));
+    return pipe(car, "import", "-");
   }
 
   /** Serves on a free port, offline. */

@@ -67,7 +67,7 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
 
   private Client start(String backend, Path car, Path config) throws Exception {
     return switch (backend) {
-      case "store" -> stocked(car, config).client();
+      case "store" -> keep(imported(car).serve("--config", config)).client();
       case "car", "block" ->
           fetching(
                   "empty",
@@ -104,9 +104,13 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
   }
 
   private Daemon stocked(Path car, Path config) throws Exception {
+    return keep(imported(car).launch("--config", config));
+  }
+
+  private Gangway imported(Path car) {
     Gangway gangway = new Gangway(directory.resolve("data"));
     gangway.run("import", car).ok();
-    return keep(gangway.launch("--config", config));
+    return gangway;
   }
 
   private Daemon fetching(String data, Path config, Object... sources) throws Exception {

@@ -21,6 +21,7 @@ import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
@@ -70,24 +71,18 @@ class FetchingTest {
             path(SPARSE_FILE),
             path(SITE) + "?format=tar",
             path(SITE) + "?format=car");
-    for (int run = 0; run < 2; run++) {
-      try (Daemon server =
-          gangway.launchFetching("--upstream", upstream.url(), "--upstream-mode", mode)) {
-        for (int visit = 0; visit < 2; visit++) {
-          for (String target : targets) {
-            server
-                .client()
-                .get(target, "Host: a")
-                .expect(200)
-                .expectBody(TESTBED.origin().client().get(target, "Host: a").body());
-          }
-          assertThat(upstream.calls().isEmpty())
-              .as("run %d, visit %d", run, visit)
-              .isEqualTo(run + visit > 0);
-          upstream.calls().clear();
-        }
-      }
+    Object[] flags = {"--upstream", upstream.url(), "--upstream-mode", mode};
+    try (Daemon killed = gangway.launchFetching(flags)) {
+      visit(killed.client(), targets);
+      assertThat(upstream.calls()).isNotEmpty();
+      upstream.calls().clear();
+      visit(killed.client(), targets);
     }
+    try (InProcessGateway restarted = gangway.fetching(flags)) {
+      visit(restarted.client(), targets);
+      visit(restarted.client(), targets);
+    }
+    assertThat(upstream.calls()).isEmpty();
     TESTBED
         .keep(gangway.serve())
         .client()
@@ -196,5 +191,14 @@ class FetchingTest {
         .contains(upstream.url() + ": it answered 500")
         .doesNotContain("secret");
     assertThat(upstream.calls().get(0).header("Authorization")).isEqualTo("Basic bWU6c2VjcmV0");
+  }
+
+  private static void visit(Client client, List<String> targets) {
+    for (String target : targets) {
+      client
+          .get(target, "Host: a")
+          .expect(200)
+          .expectBody(TESTBED.origin().client().get(target, "Host: a").body());
+    }
   }
 }

@@ -36,17 +36,20 @@ class GetTest {
 
   @TempDir Path temp;
 
-  private Command get(String path, Path output, String upstream) {
-    return new Gangway(temp.resolve("no-store"))
-        .command("get", path, "-o", output, "--upstream", upstream, "--dns", "127.0.0.1:9");
+  private Command.Result get(String path, Path output, String upstream) {
+    return new Gangway(temp.resolve("no-store")).run("get", arguments(path, output, upstream));
+  }
+
+  private static Object[] arguments(String path, Path output, String upstream) {
+    return new Object[] {path, "-o", output, "--upstream", upstream, "--dns", "127.0.0.1:9"};
   }
 
   @Test
   void aTreeAFileAndACarAreWrittenAndNothingElse() throws Exception {
     String origin = TESTBED.origin().url();
-    get("ipfs://" + SITE, temp.resolve("site"), origin).run().ok();
-    get(SITE + "/a b/small", temp, origin).run().ok();
-    get(path(SITE), temp.resolve("site.car"), origin).run().ok();
+    get("ipfs://" + SITE, temp.resolve("site"), origin).ok();
+    get(SITE + "/a b/small", temp, origin).ok();
+    get(path(SITE), temp.resolve("site.car"), origin).ok();
 
     assertThat(temp.resolve("site/many/299.txt")).hasContent("entry 299");
     assertThat(temp.resolve("small"))
@@ -55,17 +58,20 @@ class GetTest {
     assertThat(temp.resolve("site.car"))
         .hasBinaryContent(TESTBED.origin().client().get(path(SITE) + "?format=car").body());
     assertThat(temp.toFile().list()).containsOnly("site", "small", "site.car");
-    assertThat(get(path(SITE), temp.resolve("site"), origin).run().err()).contains("already");
+    assertThat(get(path(SITE), temp.resolve("site"), origin).err()).contains("already");
     assertThat(temp.resolve("site").toFile().list()).containsOnly("a b", "many");
-    assertThat(get(path(PAGE), temp.resolve("small"), origin).run().err())
-        .contains("exists already");
+    assertThat(get(path(PAGE), temp.resolve("small"), origin).err()).contains("exists already");
   }
 
   @Test
   void aKilledDownloadGoesOnWhereItStopped() throws Exception {
     Upstream upstream = TESTBED.upstream(call -> call.sendPart(call.honest(), 15 << 20, SILENT));
     Path out = temp.resolve("large");
-    Process first = get(path(LARGE_FILE), out, upstream.url()).builder().start();
+    Process first =
+        new Gangway(temp.resolve("no-store"))
+            .command("get", arguments(path(LARGE_FILE), out, upstream.url()))
+            .builder()
+            .start();
     try {
       Await.until(
           "most has arrived", () -> temp.resolve("large.part/output").toFile().length() > 14 << 20);
@@ -73,7 +79,7 @@ class GetTest {
       first.destroyForcibly().waitFor();
     }
     Upstream second = TESTBED.upstream(HONEST);
-    get(path(LARGE_FILE), out, second.url()).run().ok();
+    get(path(LARGE_FILE), out, second.url()).ok();
     assertThat(Arrays.mismatch(Files.readAllBytes(out), LARGE)).isEqualTo(-1);
     assertThat(second.bytesSent()).isLessThan(7 << 20);
     assertThat(temp.toFile().list()).containsOnly("large");
@@ -81,8 +87,7 @@ class GetTest {
 
   @Test
   void aFailureLeavesNothingBehindAndNamesItsCause() {
-    Command.Result result =
-        get(path(Dags.absent("x")), temp.resolve("x"), TESTBED.origin().url()).run();
+    Command.Result result = get(path(Dags.absent("x")), temp.resolve("x"), TESTBED.origin().url());
     assertThat(result.status()).isEqualTo(1);
     assertThat(result.err()).contains("no source has it");
     assertThat(temp).isEmptyDirectory();
@@ -101,7 +106,7 @@ class GetTest {
             new PbLink(payload, Optional.of(name), OptionalLong.empty()));
     Upstream upstream = TESTBED.upstream(call -> call.send(dags.car(root)));
 
-    assertThat(get(path(root), temp.resolve("out"), upstream.url()).run().status()).isEqualTo(1);
+    assertThat(get(path(root), temp.resolve("out"), upstream.url()).status()).isEqualTo(1);
     assertThat(outside).isEmptyDirectory();
     assertThat(temp.toFile().list()).containsOnly("outside");
   }
