@@ -29,7 +29,7 @@ record Admin(AdminRoutes routes, Alerts alerts, Metrics metrics) {
       Storage storage,
       Network network,
       Optional<SharedStore> shared,
-      Content content,
+      Retrieval content,
       ListWatcher lists,
       ClientBook clients,
       Throttle upload)

@@ -37,7 +37,7 @@ public final class Download {
     Network network =
         Network.open(settings, peers, !settings.get(Schema.OFFLINE), false, resources);
     return Optional.of(
-        Content.open(
+        Retrieval.open(
                 settings,
                 cache.get(),
                 store != null ? store.records() : key -> Optional.empty(),

@@ -41,8 +41,8 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
             storage.isOwner(),
             resources);
     Optional<SharedStore> shared = openSharedStore(settings, storage, network, resources);
-    Content content =
-        Content.open(
+    Retrieval content =
+        Retrieval.open(
             settings,
             shared.map(SharedStore::writingCache).orElse(storage.cache()),
             storage.store().records(),
@@ -100,7 +100,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
   }
 
   private static void serveBitswap(
-      Settings settings, Storage storage, Network network, Content content, Throttle upload)
+      Settings settings, Storage storage, Network network, Retrieval content, Throttle upload)
       throws IOException {
     List<InetSocketAddress> addresses = settings.all(P2pSchema.LISTEN);
     if (!addresses.isEmpty()) {

@@ -16,7 +16,7 @@ import dev.gangway.policy.Policy;
 import java.util.Optional;
 
 /** The backend, and the parts that it finds content with. */
-record Content(
+record Retrieval(
     Backend backend,
     BlockCache cache,
     Fetcher fetcher,
@@ -24,7 +24,7 @@ record Content(
     Policy policy,
     WaitingRoom room) {
   /** If {@code only} is given, nothing but its blocks is served. */
-  static Content open(
+  static Retrieval open(
       Settings settings,
       BlockCache cache,
       RecordSource stored,
@@ -59,6 +59,6 @@ record Content(
                 settings.get(SourceSchema.UPSTREAM_MODE).equals("car")
                     ? fetcher.byCars()
                     : fetcher.byBlocks());
-    return new Content(new BlocksBackend(blocks, names), cache, fetcher, names, policy, room);
+    return new Retrieval(new BlocksBackend(blocks, names), cache, fetcher, names, policy, room);
   }
 }
