@@ -1,6 +1,6 @@
 @import dev.gangway.internal.html.Hyperlink
 @param java.util.List<Hyperlink> menu
-@param Document document
+@param DocumentPage document
 @template.internal.html.layout(menu = menu, title = document.cid(), content = @`
 <section>
 <h1>A ${document.codec()} block of ${document.size()}</h1>

@@ -45,7 +45,7 @@ public final class Pages {
                     out,
                     Html.NO_INTERCEPTOR,
                     this.menu,
-                    new Document("", "", "", "/", List.of(link)))));
+                    new DocumentPage("", "", "", "/", List.of(link)))));
     this.version = Long.toHexString(checksum.getValue());
   }
 
@@ -70,7 +70,7 @@ public final class Pages {
         out -> JteerrorGenerated.render(out, Html.NO_INTERCEPTOR, menu, title, cause, advice));
   }
 
-  public byte[] document(Document document) {
+  public byte[] document(DocumentPage document) {
     return Html.render(
         out -> JtedocumentGenerated.render(out, Html.NO_INTERCEPTOR, menu, document));
   }

@@ -13,7 +13,7 @@ import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.ContentDisposition;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
-import dev.gangway.servlet.internal.page.Document;
+import dev.gangway.servlet.internal.page.DocumentPage;
 import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.page.Preview;
 import dev.gangway.servlet.internal.route.SiteUrls;
@@ -108,7 +108,7 @@ final class DocumentRenderer {
         body ->
             body.write(
                 pages.document(
-                    new Document(
+                    new DocumentPage(
                         block.cid().toString(),
                         Codec.of(block.cid()).toString(),
                         Bytes.readableSize(block.size()),

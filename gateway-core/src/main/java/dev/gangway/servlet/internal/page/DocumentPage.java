@@ -8,5 +8,5 @@ import java.util.List;
  *
  * @param preview its text, in which the pieces that are not links have an empty URL
  */
-public record Document(
+public record DocumentPage(
     String cid, String codec, String size, String url, List<Hyperlink> preview) {}
