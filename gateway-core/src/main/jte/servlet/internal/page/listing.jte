@@ -1,6 +1,6 @@
 @import dev.gangway.internal.html.Hyperlink
 @param java.util.List<Hyperlink> menu
-@param Listing listing
+@param ListingPage listing
 <%-- The official conformance suite matches "Index of" and the links letter for letter. --%>
 @template.internal.html.layout(menu = menu, title = listing.title(), content = @`
 <section>
@@ -15,7 +15,7 @@
 <tr><td><a href="${listing.url()}..">..</a></td><td></td><td></td></tr>
 @endif
 !{boolean empty = true;}
-@for(Listing.Row row : listing.rows())
+@for(ListingPage.Row row : listing.rows())
 !{empty = false;}
 <tr><td><a href="${row.name().url()}">${row.name().text()}</a></td><td>@if(row.cidUrl().isEmpty())<a class="ipfs-hash" translate="no" href="https://cid.ipfs.tech/#${row.cid()}" target="_blank" rel="noreferrer noopener">${row.shortCid()}</a>@else<a class="ipfs-hash" translate="no" href="${row.cidUrl()}">${row.shortCid()}</a>@endif</td><td>${row.size()}</td></tr>
 @endfor

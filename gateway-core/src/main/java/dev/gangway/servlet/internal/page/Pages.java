@@ -25,14 +25,14 @@ public final class Pages {
   public Pages(Map<String, String> menu) {
     this.menu = Html.menu(menu);
     Hyperlink link = new Hyperlink("", "/");
-    Listing sample =
-        new Listing(
+    ListingPage sample =
+        new ListingPage(
             "",
             "",
             List.of(link, link),
             "",
             "/",
-            List.of(new Listing.Row(link, "", "", "/")),
+            List.of(new ListingPage.Row(link, "", "", "/")),
             () -> Optional.of("/"));
     CRC32 checksum = new CRC32();
     checksum.update(
@@ -54,7 +54,7 @@ public final class Pages {
     return version;
   }
 
-  public void listing(Listing listing, OutputStream body) throws IOException {
+  public void listing(ListingPage listing, OutputStream body) throws IOException {
     try {
       Chunks chunks = new Chunks(body);
       JtelistingGenerated.render(

@@ -13,7 +13,7 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.Validators;
-import dev.gangway.servlet.internal.page.Listing;
+import dev.gangway.servlet.internal.page.ListingPage;
 import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.route.SiteUrls;
 import dev.gangway.unixfs.DirectoryEntry;
@@ -40,8 +40,8 @@ final class ListingRenderer {
     SiteUrls site = request.site();
     ContentPath path = request.asked();
     String url = page.url();
-    Listing listing =
-        new Listing(
+    ListingPage listing =
+        new ListingPage(
             Utf8.readable(path.toString()),
             path.namespace().toString(),
             crumbs(site, path),
@@ -94,14 +94,14 @@ final class ListingRenderer {
     out.flush();
   }
 
-  private static Listing.Row row(SiteUrls site, String directoryUrl, DirectoryEntry entry) {
+  private static ListingPage.Row row(SiteUrls site, String directoryUrl, DirectoryEntry entry) {
     String segment = Percent.encodeSegment(entry.name());
     // The name is escaped twice, as in Kubo: the conformance suite requires this very link.
     String cidUrl =
         site.gatewayUrl(ContentPath.of(entry.cid()))
             .map(url -> url + "?filename=" + Percent.encode(Percent.encode(entry.name())))
             .orElse("");
-    return new Listing.Row(
+    return new ListingPage.Row(
         new Hyperlink(Utf8.readable(entry.name()), directoryUrl + segment),
         Bytes.readableSize(entry.size()),
         entry.cid().toString(),

@@ -13,7 +13,7 @@ import java.util.function.Supplier;
  * @param rows read while the page is being sent
  * @param next gives the next page's URL, once the rows have been read
  */
-public record Listing(
+public record ListingPage(
     String title,
     String namespace,
     List<Hyperlink> crumbs,
