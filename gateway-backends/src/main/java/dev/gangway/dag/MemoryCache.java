@@ -20,15 +20,15 @@ public final class MemoryCache implements BlockCache {
 
   // Not Caffeine: that may refuse a new block, and a reader is about to come back for it. This is
   // the CLOCK algorithm, which needs no lock.
-  private final Map<Multihash, Slot> fetched = new ConcurrentHashMap<>();
-  private final Queue<Slot> oldestFirst = new ConcurrentLinkedQueue<>();
+  private final Map<Multihash, CachedBlock> fetched = new ConcurrentHashMap<>();
+  private final Queue<CachedBlock> oldestFirst = new ConcurrentLinkedQueue<>();
   private final AtomicLong weight = new AtomicLong();
 
-  private static final class Slot {
+  private static final class CachedBlock {
     final Block block;
     volatile boolean referenced;
 
-    Slot(Block block) {
+    CachedBlock(Block block) {
       this.block = block;
     }
   }
@@ -44,7 +44,7 @@ public final class MemoryCache implements BlockCache {
 
   @Override
   public Optional<Block> find(Cid cid) throws IOException {
-    Slot slot = fetched.get(cid.multihash());
+    CachedBlock slot = fetched.get(cid.multihash());
     if (slot == null) {
       return stored.find(cid);
     }
@@ -64,7 +64,7 @@ public final class MemoryCache implements BlockCache {
 
   @Override
   public Block keep(Block block) {
-    Slot slot = new Slot(block);
+    CachedBlock slot = new CachedBlock(block);
     if (fetched.putIfAbsent(block.cid().multihash(), slot) == null) {
       weight.addAndGet(weigh(block));
       evict();
@@ -89,7 +89,7 @@ public final class MemoryCache implements BlockCache {
    */
   private void evict() {
     for (int reprieves = fetched.size(); weight.get() > capacity; ) {
-      Slot oldest = oldestFirst.poll();
+      CachedBlock oldest = oldestFirst.poll();
       if (oldest == null) {
         return;
       }

@@ -66,7 +66,7 @@ public final class Sources {
    */
   public static Duration probe(Source source) throws SourceException {
     Stopwatch stopwatch = new Stopwatch(Clock.SYSTEM);
-    try (Stopwatch.Scope unused = stopwatch.attach()) {
+    try (Stopwatch.Span unused = stopwatch.attach()) {
       source.probe();
     } catch (IOException | GatewayException e) {
       Exception failure = SourceFaults.charge(source.peer(), e, stopwatch.elapsed());

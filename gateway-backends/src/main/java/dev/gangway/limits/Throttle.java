@@ -51,7 +51,7 @@ public final class Throttle {
       return bytes;
     }
     int piece = (int) Math.min(bytes, Math.max(1, Math.min(current.rate() / 16, 256 << 10)));
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       current.bucket().asBlocking().consume(Math.max(1, piece / unitFor(current.rate())));
       return piece;
     } catch (InterruptedException e) {

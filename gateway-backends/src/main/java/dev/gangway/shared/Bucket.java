@@ -110,7 +110,7 @@ public final class Bucket implements Closeable {
 
   /** Waits until the client is made, which is no slowness of the bucket's. */
   S3Client client() throws IOException {
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       return client.join();
     } catch (CompletionException e) {
       throw new IOException(

@@ -111,7 +111,7 @@ public final class Web implements Closeable {
   }
 
   private HttpClient client(Trust trust) throws IOException {
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       return clients.get(guard.allowsPrivate(trust)).get();
     } catch (InterruptedException e) {
       throw Interrupts.cancelled("the request");

@@ -38,14 +38,14 @@ public final class PeerKey {
    */
   private static final String ED25519_PREFIX = "302a300506032b6570032100";
 
-  private interface Verifier {
+  private interface SignatureCheck {
     boolean verify(byte[] message, byte[] signature) throws GeneralSecurityException;
   }
 
   private final Multihash id;
-  private final Verifier verifier;
+  private final SignatureCheck verifier;
 
-  private PeerKey(Multihash id, Verifier verifier) {
+  private PeerKey(Multihash id, SignatureCheck verifier) {
     this.id = id;
     this.verifier = verifier;
   }
@@ -92,7 +92,7 @@ public final class PeerKey {
         : Block.of(Multicodec.RAW, ByteBuffer.wrap(canonical)).cid().multihash();
   }
 
-  private static Verifier verifier(long type, byte[] data) throws GeneralSecurityException {
+  private static SignatureCheck verifier(long type, byte[] data) throws GeneralSecurityException {
     if (type == ED25519 && data.length == 32) {
       return jdk(
           "Ed25519",
@@ -120,7 +120,7 @@ public final class PeerKey {
     return KeyFactory.getInstance(algorithm).generatePublic(new X509EncodedKeySpec(der));
   }
 
-  private static Verifier jdk(String algorithm, PublicKey key) {
+  private static SignatureCheck jdk(String algorithm, PublicKey key) {
     return (message, signature) -> {
       Signature check = Signature.getInstance(algorithm);
       check.initVerify(key);
@@ -134,7 +134,7 @@ public final class PeerKey {
     private static final ECDomainParameters CURVE =
         new ECDomainParameters(CustomNamedCurves.getByName("secp256k1"));
 
-    static Verifier verifier(byte[] point) {
+    static SignatureCheck verifier(byte[] point) {
       ECPublicKeyParameters key =
           new ECPublicKeyParameters(CURVE.getCurve().decodePoint(point), CURVE);
       return (message, signature) -> {

@@ -10,13 +10,13 @@ import java.util.stream.LongStream;
  * Builds a file's tree as its leaves arrive: filled from the left, with every leaf at one depth.
  */
 final class BalancedTree {
-  private record Part(DirectoryEntry root, long length) {}
+  private record Subtree(DirectoryEntry root, long length) {}
 
   private final int width;
   private final NodeWriter nodes;
 
   /** For each height, the parts that have no parent yet. */
-  private final List<List<Part>> orphans = new ArrayList<>();
+  private final List<List<Subtree>> orphans = new ArrayList<>();
 
   BalancedTree(int width, NodeWriter nodes) {
     this.width = width;
@@ -24,7 +24,7 @@ final class BalancedTree {
   }
 
   void add(DirectoryEntry leaf, long length) throws IOException {
-    add(0, new Part(leaf, length));
+    add(0, new Subtree(leaf, length));
   }
 
   /** Returns the root, once at least one leaf has been added. */
@@ -36,7 +36,7 @@ final class BalancedTree {
     return orphans.get(height).get(0).root();
   }
 
-  private void add(int height, Part part) throws IOException {
+  private void add(int height, Subtree part) throws IOException {
     if (height == orphans.size()) {
       orphans.add(new ArrayList<>());
     }
@@ -47,13 +47,13 @@ final class BalancedTree {
   }
 
   private void adopt(int height) throws IOException {
-    List<Part> parts = orphans.set(height, new ArrayList<>());
+    List<Subtree> parts = orphans.set(height, new ArrayList<>());
     List<PbLink> links =
         parts.stream().map(part -> new PbLink(part.root().cid(), "", part.root().size())).toList();
-    long[] lengths = parts.stream().mapToLong(Part::length).toArray();
+    long[] lengths = parts.stream().mapToLong(Subtree::length).toArray();
     add(
         height + 1,
-        new Part(
+        new Subtree(
             nodes.node(links, UnixFsData.encodeBranch(lengths)), LongStream.of(lengths).sum()));
   }
 }

@@ -46,7 +46,7 @@ final class DagFile implements Entry.File {
     if (length > 0 || size() == 0) {
       // A fault found after the last byte has gone could no longer be shown to the client.
       LastSliceHeld held = new LastSliceHeld(length, sink);
-      new Read(offset, offset + length, child -> true, held).send(root, 0, 0);
+      new RangeRead(offset, offset + length, child -> true, held).send(root, 0, 0);
       held.release();
     }
   }
@@ -54,7 +54,7 @@ final class DagFile implements Entry.File {
   /** Loads the blocks of a range, but walks a part that the file repeats only once. */
   void loadEachOnce(long offset, long length) throws IOException {
     if (length > 0) {
-      new Read(offset, offset + length, new HashSet<Cid>()::add, slice -> {}).send(root, 0, 0);
+      new RangeRead(offset, offset + length, new HashSet<Cid>()::add, slice -> {}).send(root, 0, 0);
     }
   }
 
@@ -68,7 +68,7 @@ final class DagFile implements Entry.File {
   }
 
   /** The bytes from {@code from} up to {@code until}, on their way to a sink. */
-  private final class Read {
+  private final class RangeRead {
     private final long from;
     private final long until;
 
@@ -80,7 +80,7 @@ final class DagFile implements Entry.File {
     /** Where reading will stop. A short read, as for sniffing, may come before the expected one. */
     private final long horizon;
 
-    Read(long from, long until, Predicate<Cid> enter, ByteSink sink) {
+    RangeRead(long from, long until, Predicate<Cid> enter, ByteSink sink) {
       this.from = from;
       this.until = until;
       this.enter = enter;

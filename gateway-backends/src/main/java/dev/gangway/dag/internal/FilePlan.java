@@ -24,7 +24,7 @@ record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until)
   private static final int MAX_DEPTH = 64;
 
   /** A block, and the bytes of the file that lie at or below it. */
-  private record Part(Cid cid, long start, long end) {}
+  private record Extent(Cid cid, long start, long end) {}
 
   /** The query ends where a good stretch is at hand, or all the rest. */
   @Override
@@ -32,9 +32,9 @@ record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until)
     long missingUntil = offset + 1;
     long reached = missingUntil;
     Set<Cid> seen = new HashSet<>();
-    for (Iterator<Part> parts = parts(LOOKED_AT).iterator();
+    for (Iterator<Extent> parts = parts(LOOKED_AT).iterator();
         parts.hasNext() && reached - missingUntil < WORTH_SKIPPING; ) {
-      Part part = parts.next();
+      Extent part = parts.next();
       reached = Math.max(reached, Math.min(part.end(), until));
       // A repeated block, such as one of zeros, says nothing of what was fetched before.
       if (!seen.add(part.cid()) || !dag.has(part.cid())) {
@@ -48,19 +48,19 @@ record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until)
 
   @Override
   public List<Cid> upcoming(int limit) throws IOException {
-    return parts(limit).stream().map(Part::cid).toList();
+    return parts(limit).stream().map(Extent::cid).toList();
   }
 
   /**
    * Returns the leaves to be read, and in place of those that are not known yet, the branch above.
    */
-  private List<Part> parts(int limit) throws IOException {
-    List<Part> parts = new ArrayList<>();
+  private List<Extent> parts(int limit) throws IOException {
+    List<Extent> parts = new ArrayList<>();
     collect(root, 0, MAX_DEPTH, limit, parts);
     return parts;
   }
 
-  private void collect(FileNode node, long base, int depth, int limit, List<Part> parts)
+  private void collect(FileNode node, long base, int depth, int limit, List<Extent> parts)
       throws IOException {
     for (int i = node.firstChildFrom(Math.max(0, offset - base));
         i < node.children().size() && base + node.childStart(i) < until && parts.size() < limit;
@@ -72,7 +72,7 @@ record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until)
         collect(branch, start, depth - 1, limit, parts);
       }
       if (parts.size() == before) {
-        parts.add(new Part(cid, start, start + node.childSize(i)));
+        parts.add(new Extent(cid, start, start + node.childSize(i)));
       }
     }
   }

@@ -135,7 +135,7 @@ final class CarDownload {
       return Optional.empty();
     }
     Block kept;
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       kept = cache.keep(block);
     }
     synchronized (this) {
@@ -191,7 +191,7 @@ final class CarDownload {
   void receiveAll() {
     Optional<Throwable> failure = Optional.empty();
     try (stream;
-        Stopwatch.Scope unused = timer.stopwatch().attach()) {
+        Stopwatch.Span unused = timer.stopwatch().attach()) {
       while (awaitDemand()) {
         Optional<Block> next = downloads.read(provider.peer(), stream);
         if (next.isEmpty()) {

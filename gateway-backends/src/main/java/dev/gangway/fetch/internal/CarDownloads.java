@@ -67,7 +67,7 @@ final class CarDownloads {
   Optional<Block> read(Peer peer, Provider.Blocks stream) throws IOException, InterruptedException {
     Semaphore free = requireNonNull(workersByPeer.get(peer, key -> new Semaphore(workers, true)));
     stream.await();
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       free.acquire();
     }
     try {

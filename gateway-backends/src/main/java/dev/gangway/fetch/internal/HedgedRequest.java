@@ -191,7 +191,7 @@ final class HedgedRequest {
     Peer peer = attempt.provider().peer();
     FetchedBlock fetched;
     peer.started();
-    try (Stopwatch.Scope unused = attempt.timer().stopwatch().attach()) {
+    try (Stopwatch.Span unused = attempt.timer().stopwatch().attach()) {
       fetched = sender.send(attempt);
     } catch (IOException | InterruptedException | RuntimeException | Error e) {
       failed(attempt, e);

@@ -73,12 +73,12 @@ final class ProviderClient {
    * time.
    */
   private Block fetchBlock(Attempt attempt, Cid cid) throws IOException, InterruptedException {
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       workers.acquire();
     }
     try {
       Block block = attempt.provider().block(cid, attempt.timer()).as(cid);
-      try (Stopwatch.Scope unused = Stopwatch.pause()) {
+      try (Stopwatch.Span unused = Stopwatch.pause()) {
         return cache.keep(block);
       }
     } finally {

@@ -62,7 +62,7 @@ public final class RemoteRecords implements RecordSource {
 
   @Override
   public Optional<IpnsRecord> find(IpnsName.Key key) throws IOException {
-    Lookup lookup = new Lookup(key);
+    RecordLookup lookup = new RecordLookup(key);
     stored.find(key).ifPresent(lookup::consider);
     Optional.ofNullable(late.asMap().remove(key)).ifPresent(lookup::consider);
     try {
@@ -82,7 +82,7 @@ public final class RemoteRecords implements RecordSource {
   }
 
   /** One look-up. Its monitor guards its state. */
-  private final class Lookup {
+  private final class RecordLookup {
     private final IpnsName.Key key;
     private final List<Source> all = sources.all();
     private final boolean allDown = all.stream().allMatch(source -> source.peer().isDown());
@@ -94,7 +94,7 @@ public final class RemoteRecords implements RecordSource {
     /** It is a little short of the request's own limit, so that the client learns who was asked. */
     private long deadline = clock.nanoTime() + timeout.toNanos() / 10 * 9;
 
-    Lookup(IpnsName.Key key) {
+    RecordLookup(IpnsName.Key key) {
       this.key = key;
     }
 

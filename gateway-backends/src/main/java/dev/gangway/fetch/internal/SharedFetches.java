@@ -24,7 +24,7 @@ public final class SharedFetches {
 
   private static final int MAX_MISSES = 4_000;
 
-  private record Miss(Cid root, Multihash block) {}
+  private record MissKey(Cid root, Multihash block) {}
 
   private final BlockCache cache;
   private final SourceLists sources;
@@ -34,7 +34,7 @@ public final class SharedFetches {
   private final CarDownloads downloads;
   private final ProviderClient client;
   private final List<ProviderSearches> searches;
-  private final Cache<Miss, GatewayException> misses;
+  private final Cache<MissKey, GatewayException> misses;
   private final SingleFlight<Multihash, BlockFetch> fetches = new SingleFlight<>();
 
   /** These are apart from the others, so that no read is left waiting on the tier alone. */
@@ -142,12 +142,12 @@ public final class SharedFetches {
   }
 
   void rememberMiss(Cid root, Cid cid, GatewayException failure) {
-    misses.put(new Miss(root, cid.multihash()), failure);
+    misses.put(new MissKey(root, cid.multihash()), failure);
   }
 
   /** Throws the earlier failure again, if nobody had this block a moment ago. */
   void requireNotJustMissed(Cid root, Cid cid) {
-    GatewayException failure = misses.getIfPresent(new Miss(root, cid.multihash()));
+    GatewayException failure = misses.getIfPresent(new MissKey(root, cid.multihash()));
     if (failure != null) {
       throw failure;
     }

@@ -22,7 +22,7 @@ import java.util.function.Consumer;
  */
 public final class SourceCalls {
   /** A blocking call to a source. */
-  interface Call<T> {
+  interface BlockingCall<T> {
     T run() throws IOException;
   }
 
@@ -38,7 +38,7 @@ public final class SourceCalls {
    * Starts a call, and cuts it off after {@code limit}. The result fails as {@link
    * SourceFaults#classify} says.
    */
-  <T> CompletableFuture<T> start(Peer peer, Duration limit, Call<T> call) {
+  <T> CompletableFuture<T> start(Peer peer, Duration limit, BlockingCall<T> call) {
     CompletableFuture<T> result = new CompletableFuture<>();
     Stopwatch stopwatch = new Stopwatch(clock);
     AtomicBoolean ended = new AtomicBoolean();
@@ -51,7 +51,7 @@ public final class SourceCalls {
     FutureTask<?> task =
         new FutureTask<>(
             () -> {
-              try (Stopwatch.Scope unused = stopwatch.attach()) {
+              try (Stopwatch.Span unused = stopwatch.attach()) {
                 T value = call.run();
                 if (ended.compareAndSet(false, true)) {
                   peer.delivered(stopwatch.elapsed());

@@ -35,7 +35,7 @@ public final class NameCache {
   /** An answer, and how much longer it holds. */
   public record Current(LookupResult answer, Duration ttl) {}
 
-  public interface Lookup {
+  public interface Resolver {
     LookupResult run(IpnsName name) throws IOException;
   }
 
@@ -49,7 +49,7 @@ public final class NameCache {
       boolean failing,
       AtomicInteger uses) {}
 
-  private final Lookup lookup;
+  private final Resolver lookup;
   private final Duration maxTtl;
   private final InstantSource clock;
   private final Executor threads;
@@ -64,7 +64,7 @@ public final class NameCache {
   private final WaitingRoom room;
 
   public NameCache(
-      Lookup lookup, Duration maxTtl, InstantSource clock, Executor threads, WaitingRoom room) {
+      Resolver lookup, Duration maxTtl, InstantSource clock, Executor threads, WaitingRoom room) {
     this.room = room;
     this.lookup = lookup;
     this.maxTtl = maxTtl;

@@ -19,7 +19,7 @@ public final class RuleRoot {
   static final Multihash SHA2_256 = Multihash.of(Multicodec.SHA2_256, new byte[32]);
 
   /** What a plain rule says of its path. */
-  enum Match {
+  enum MatchKind {
     EXACT,
     PREFIX,
     HAS_PREFIXES,
@@ -55,7 +55,7 @@ public final class RuleRoot {
   }
 
   /** A plain rule goes by multihash, whatever the CID's base, version and codec. */
-  long plain(Match match, String path) {
+  long plain(MatchKind match, String path) {
     byte[] root = cid != null ? cid.multihash().toBytes() : Utf8.encode(domain + "/");
     byte[] rest = Utf8.encode(path);
     ByteBuffer text =
@@ -93,7 +93,7 @@ public final class RuleRoot {
     return Hashes.digestLike(function, ByteBuffer.wrap(Utf8.encode(text)));
   }
 
-  private static byte tag(Match match) {
+  private static byte tag(MatchKind match) {
     return switch (match) {
       case EXACT -> 0;
       case PREFIX -> 1;

@@ -1,7 +1,7 @@
 package dev.gangway.policy.internal;
 
 import dev.gangway.cid.Multihash;
-import dev.gangway.policy.internal.RuleRoot.Match;
+import dev.gangway.policy.internal.RuleRoot.MatchKind;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
@@ -35,17 +35,18 @@ public final class RuleSet {
     }
     ListRule.Plain plain = (ListRule.Plain) rule;
     rules.put(
-        plain.root().plain(plain.prefix() ? Match.PREFIX : Match.EXACT, plain.path()), number);
+        plain.root().plain(plain.prefix() ? MatchKind.PREFIX : MatchKind.EXACT, plain.path()),
+        number);
     hasPlain = true;
     longestPath = Math.max(longestPath, plain.path().length());
     if (plain.prefix()) {
       prefixLengths.set(plain.path().length());
     }
     if (!plain.path().isEmpty() && plain.prefix()) {
-      rules.put(plain.root().plain(Match.HAS_PREFIXES, ""), size);
+      rules.put(plain.root().plain(MatchKind.HAS_PREFIXES, ""), size);
     }
     if (!plain.path().isEmpty() && plain.negated()) {
-      rules.put(plain.root().plain(Match.HAS_EXCEPTIONS, ""), size);
+      rules.put(plain.root().plain(MatchKind.HAS_EXCEPTIONS, ""), size);
     }
   }
 
@@ -65,7 +66,7 @@ public final class RuleSet {
 
   int matchExactly(RuleRoot root, String path) {
     int last =
-        hasPlain && path.length() <= longestPath ? rules.get(root.plain(Match.EXACT, path)) : 0;
+        hasPlain && path.length() <= longestPath ? rules.get(root.plain(MatchKind.EXACT, path)) : 0;
     for (Multihash function : hashFunctions.values()) {
       last = later(last, rules.get(root.modern(function, path)));
     }
@@ -73,14 +74,14 @@ public final class RuleSet {
   }
 
   int matchPrefix(RuleRoot root, String path) {
-    int last = prefixLengths.get(0) ? rules.get(root.plain(Match.PREFIX, "")) : 0;
+    int last = prefixLengths.get(0) ? rules.get(root.plain(MatchKind.PREFIX, "")) : 0;
     if (prefixLengths.length() > 1
         && !path.isEmpty()
-        && rules.get(root.plain(Match.HAS_PREFIXES, "")) != 0) {
+        && rules.get(root.plain(MatchKind.HAS_PREFIXES, "")) != 0) {
       for (int length = prefixLengths.nextSetBit(1);
           length > 0 && length <= path.length();
           length = prefixLengths.nextSetBit(length + 1)) {
-        last = later(last, rules.get(root.plain(Match.PREFIX, path.substring(0, length))));
+        last = later(last, rules.get(root.plain(MatchKind.PREFIX, path.substring(0, length))));
       }
     }
     return last;
@@ -88,7 +89,7 @@ public final class RuleSet {
 
   /** Returns the number of the last negated rule for a path below this root, or zero. */
   int lastException(RuleRoot root) {
-    return longestPath > 0 ? rules.get(root.plain(Match.HAS_EXCEPTIONS, "")) : 0;
+    return longestPath > 0 ? rules.get(root.plain(MatchKind.HAS_EXCEPTIONS, "")) : 0;
   }
 
   /** Whether a rule names this path, or a folder that it lies in. */

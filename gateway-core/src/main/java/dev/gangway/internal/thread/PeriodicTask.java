@@ -15,18 +15,18 @@ public final class PeriodicTask implements AutoCloseable {
   private static final long LOG_EVERY_NANOS = Duration.ofMinutes(1).toNanos();
 
   /** One run of a task that sets its own pace. */
-  public interface Step {
+  public interface PacedTask {
     /** Returns how long to wait before the next run. */
     Duration run() throws InterruptedException;
   }
 
-  private final Step step;
+  private final PacedTask step;
   private final Duration afterFailure;
   private final Thread thread;
   private final CountDownLatch closed = new CountDownLatch(1);
   private long loggedAt = System.nanoTime() - LOG_EVERY_NANOS;
 
-  private PeriodicTask(String name, Duration firstDelay, Duration afterFailure, Step step) {
+  private PeriodicTask(String name, Duration firstDelay, Duration afterFailure, PacedTask step) {
     this.step = step;
     this.afterFailure = afterFailure;
     this.thread = DaemonThreads.named(name).newThread(() -> repeat(firstDelay));
@@ -46,7 +46,7 @@ public final class PeriodicTask implements AutoCloseable {
   }
 
   /** Runs a step now, and again when it says so, or {@code afterFailure} after it has thrown. */
-  public static PeriodicTask paced(String name, Duration afterFailure, Step step) {
+  public static PeriodicTask paced(String name, Duration afterFailure, PacedTask step) {
     return start(new PeriodicTask(name, Duration.ZERO, afterFailure, step));
   }
 

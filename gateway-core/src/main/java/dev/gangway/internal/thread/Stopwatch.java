@@ -15,7 +15,7 @@ public final class Stopwatch {
   private static final ThreadLocal<@Nullable Stopwatch> ATTACHED = new ThreadLocal<>();
 
   /** Ends a pause or an attachment. */
-  public interface Scope extends AutoCloseable {
+  public interface Span extends AutoCloseable {
     @Override
     void close();
   }
@@ -34,7 +34,7 @@ public final class Stopwatch {
   }
 
   /** Stops this thread's stopwatch, if it has one, until the result is closed. */
-  public static Scope pause() {
+  public static Span pause() {
     Stopwatch attached = ATTACHED.get();
     if (attached == null) {
       return () -> {};
@@ -44,7 +44,7 @@ public final class Stopwatch {
   }
 
   /** Makes it this thread's stopwatch, until the result is closed. */
-  public Scope attach() {
+  public Span attach() {
     ATTACHED.set(this);
     return ATTACHED::remove;
   }

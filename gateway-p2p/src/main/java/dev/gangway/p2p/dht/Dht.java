@@ -249,7 +249,7 @@ public final class Dht implements ProviderRouter {
   }
 
   private void awaitTurn() throws InterruptedException {
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       if (!walks.tryAcquire(Lookup.Listener.LONG.toSeconds(), TimeUnit.SECONDS)) {
         throw new GatewayException(
             Kind.OVERLOADED,

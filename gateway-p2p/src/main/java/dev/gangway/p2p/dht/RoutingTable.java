@@ -22,9 +22,10 @@ final class RoutingTable {
   /** Against eclipse, one public subnet has only so many places in a bucket. */
   private static final int PER_SUBNET = 2;
 
-  private record Entry(PeerAddress peer, BigInteger key, int bucket, Optional<Subnet> subnet) {}
+  private record TableEntry(
+      PeerAddress peer, BigInteger key, int bucket, Optional<Subnet> subnet) {}
 
-  private final Map<PeerId, Entry> entries = new LinkedHashMap<>();
+  private final Map<PeerId, TableEntry> entries = new LinkedHashMap<>();
 
   /**
    * A full bucket keeps its old peers, which are the likeliest to stay. Returns whether the peer is
@@ -32,8 +33,9 @@ final class RoutingTable {
    */
   synchronized boolean add(PeerId self, PeerAddress peer) {
     BigInteger key = KeySpace.of(peer.id());
-    Entry entry = new Entry(peer, key, key.xor(KeySpace.of(self)).bitLength(), subnetOf(peer));
-    List<Entry> bucket =
+    TableEntry entry =
+        new TableEntry(peer, key, key.xor(KeySpace.of(self)).bitLength(), subnetOf(peer));
+    List<TableEntry> bucket =
         entries.values().stream()
             .filter(
                 other -> other.bucket() == entry.bucket() && !other.peer().id().equals(peer.id()))
@@ -57,12 +59,12 @@ final class RoutingTable {
     return entries.values().stream()
         .sorted(Comparator.comparing(entry -> entry.key().xor(key)))
         .limit(K)
-        .map(Entry::peer)
+        .map(TableEntry::peer)
         .toList();
   }
 
   synchronized List<PeerAddress> all() {
-    return entries.values().stream().map(Entry::peer).toList();
+    return entries.values().stream().map(TableEntry::peer).toList();
   }
 
   private static Optional<Subnet> subnetOf(PeerAddress peer) {

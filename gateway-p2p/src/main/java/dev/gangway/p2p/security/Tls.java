@@ -48,7 +48,7 @@ public final class Tls {
   public SslHandler handler(Optional<PeerId> dialled, Consumer<PeerId> verified)
       throws GeneralSecurityException {
     SSLContext context = SSLContext.getInstance("TLSv1.3");
-    context.init(ownKey, new TrustManager[] {new Verifier(dialled, verified)}, null);
+    context.init(ownKey, new TrustManager[] {new PeerTrustManager(dialled, verified)}, null);
     SSLEngine engine = context.createSSLEngine();
     engine.setUseClientMode(dialled.isPresent());
     SSLParameters parameters = engine.getSSLParameters();
@@ -59,7 +59,7 @@ public final class Tls {
     return new SslHandler(engine);
   }
 
-  private record Verifier(Optional<PeerId> expected, Consumer<PeerId> verified)
+  private record PeerTrustManager(Optional<PeerId> expected, Consumer<PeerId> verified)
       implements X509TrustManager {
     @Override
     public void checkClientTrusted(X509Certificate[] chain, String type)

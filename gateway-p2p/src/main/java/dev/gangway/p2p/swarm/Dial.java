@@ -56,7 +56,7 @@ final class Dial {
           failure = new SourceException(Fault.FORBIDDEN, objection.get());
           continue;
         }
-        attempts.put(address, transport.dial(address, peer.id(), new Attempt(address)));
+        attempts.put(address, transport.dial(address, peer.id(), new AddressAttempt(address)));
         running++;
       }
       Optional<Throwable> ending =
@@ -80,11 +80,11 @@ final class Dial {
         : requireNonNullElse(failure.getMessage(), failure.toString());
   }
 
-  private final class Attempt implements TcpTransport.HandshakeListener {
+  private final class AddressAttempt implements TcpTransport.HandshakeListener {
     private final InetSocketAddress address;
     private boolean ended;
 
-    Attempt(InetSocketAddress address) {
+    AddressAttempt(InetSocketAddress address) {
       this.address = address;
     }
 

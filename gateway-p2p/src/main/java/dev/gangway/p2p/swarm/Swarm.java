@@ -151,7 +151,7 @@ public final class Swarm implements Closeable {
 
   /** As {@link #dial}, and waits. */
   public Connection connect(PeerAddress peer) throws IOException {
-    try (Stopwatch.Scope unused = Stopwatch.pause()) {
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
       var unusedTransport = transportForDial();
     }
     return await(dial(peer), Duration.ofMinutes(1));

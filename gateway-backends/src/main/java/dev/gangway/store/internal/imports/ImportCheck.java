@@ -17,7 +17,7 @@ record ImportCheck(Import stored, boolean manifestIntact, List<Multihash> unloca
   static ImportCheck run(StoreTransaction change, Import stored, Consumer<Multihash> located)
       throws IOException {
     List<Multihash> unlocated = new ArrayList<>();
-    Manifest.Read manifest =
+    Manifest.Checked manifest =
         Manifest.read(
             change.files().manifests(),
             stored.id(),

@@ -47,10 +47,10 @@ public record Manifest(Import description, String fingerprint) {
   }
 
   /** {@code intact} says whether the file's lines still have the fingerprint that it states. */
-  public record Read(Manifest manifest, boolean intact) {}
+  public record Checked(Manifest manifest, boolean intact) {}
 
   /** Reads a manifest, passing each multihash to {@code blocks}. */
-  public static Read read(NumberedFiles manifests, long id, BlockVisitor blocks)
+  public static Checked read(NumberedFiles manifests, long id, BlockVisitor blocks)
       throws IOException {
     MessageDigest fingerprint = newFingerprint();
     Manifest stated =
@@ -68,7 +68,7 @@ public record Manifest(Import description, String fingerprint) {
         }
       }
     }
-    return new Read(stated, stated.fingerprint().equals(HEX.formatHex(fingerprint.digest())));
+    return new Checked(stated, stated.fingerprint().equals(HEX.formatHex(fingerprint.digest())));
   }
 
   /** Returns the last line, without its end. */

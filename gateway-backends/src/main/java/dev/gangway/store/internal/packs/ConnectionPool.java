@@ -16,7 +16,7 @@ public final class ConnectionPool<C extends Closeable> implements Closeable {
     C open() throws IOException;
   }
 
-  public interface Lookup<C, T> {
+  public interface Work<C, T> {
     T run(C connection) throws IOException;
   }
 
@@ -24,7 +24,7 @@ public final class ConnectionPool<C extends Closeable> implements Closeable {
     this.opener = opener;
   }
 
-  public <T> T use(Lookup<C, T> lookup) throws IOException {
+  public <T> T use(Work<C, T> lookup) throws IOException {
     turns.acquireUninterruptibly();
     try {
       C pooled = idle.pollFirst();

@@ -26,7 +26,7 @@ public final class Exchange {
 
   /** Writes a body. */
   @FunctionalInterface
-  public interface Content {
+  public interface BodyWriter {
     void writeTo(ResponseStream body) throws IOException;
   }
 
@@ -92,7 +92,7 @@ public final class Exchange {
   }
 
   /** Sends a body of unknown length. For {@code HEAD} and 304, {@code content} is not called. */
-  public void stream(ResponseHead reply, Content content) throws IOException {
+  public void stream(ResponseHead reply, BodyWriter content) throws IOException {
     if (!answeredByCondition(reply)) {
       transmit(reply, content);
     }
@@ -142,7 +142,7 @@ public final class Exchange {
     return verdict == Validators.Precondition.NOT_MODIFIED;
   }
 
-  private void transmit(ResponseHead reply, Content content) throws IOException {
+  private void transmit(ResponseHead reply, BodyWriter content) throws IOException {
     if (reply.status() < 400) {
       rules.requireSize(reply.length());
     }

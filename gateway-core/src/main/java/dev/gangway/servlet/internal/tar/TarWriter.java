@@ -38,12 +38,12 @@ public final class TarWriter {
   /** Names are any bytes, so they are handed over as one character for each byte. */
   private static final ZipEncoding BYTES = ZipEncodingHelper.getZipEncoding(ISO_8859_1);
 
-  private record Level(
+  private record OpenDirectory(
       List<String> path, Entry.Directory directory, Entry.Directory.Cursor entries) {}
 
   private final ByteSink out;
   private final TarPaths paths = new TarPaths();
-  private final Deque<Level> pending = new ArrayDeque<>();
+  private final Deque<OpenDirectory> pending = new ArrayDeque<>();
 
   private boolean inFile;
 
@@ -72,7 +72,7 @@ public final class TarWriter {
   public void write(String name, Entry root) throws IOException {
     add(List.of(name), root);
     while (!pending.isEmpty()) {
-      Level level = pending.element();
+      OpenDirectory level = pending.element();
       Optional<DirectoryEntry> next = level.entries().next();
       if (next.isEmpty()) {
         pending.pop();
@@ -96,7 +96,7 @@ public final class TarWriter {
       header(name, TarConstants.LF_SYMLINK, 0, link.target(), link.attributes(), 0777);
     } else if (entry instanceof Entry.Directory directory && pending.size() < MAX_DEPTH) {
       header(name + "/", TarConstants.LF_DIR, 0, "", directory.attributes(), 0755);
-      pending.push(new Level(path, directory, directory.list()));
+      pending.push(new OpenDirectory(path, directory, directory.list()));
     } else {
       throw new GatewayException(
           Kind.NOT_ACCEPTABLE,
