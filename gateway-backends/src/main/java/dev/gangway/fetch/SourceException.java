@@ -23,7 +23,7 @@ public final class SourceException extends IOException {
     BUSY,
     /** No connection could be made. */
     UNREACHABLE,
-    /** An error, a time-out or a break that another try may not meet. */
+    /** An error, a timeout or a break that another try may not meet. */
     FAILED,
     /** It sent too much, or something else than was asked for. */
     MISBEHAVED,

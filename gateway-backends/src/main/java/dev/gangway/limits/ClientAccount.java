@@ -91,7 +91,7 @@ public final class ClientAccount {
   }
 
   /** Scores one refusal, and returns whether that has earned a ban. */
-  synchronized boolean offend(Instant now) {
+  synchronized boolean scoreRefusal(Instant now) {
     score = score.plus(0, 1, now);
     boolean enough = score.valueAt(now) >= BanScore.LIMIT;
     score = enough ? BanScore.ZERO : score;

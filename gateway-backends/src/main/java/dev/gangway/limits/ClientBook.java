@@ -122,7 +122,7 @@ public final class ClientBook implements Supervisor {
       }
       Optional<GatewayException> refusal = account.charge();
       if (refusal.isPresent()) {
-        if (!limits.banTime().isZero() && account.offend(clock.instant())) {
+        if (!limits.banTime().isZero() && account.scoreRefusal(clock.instant())) {
           LOG.warn(
               "the client {} is banned for {} s, as it keeps passing its limits",
               account.id(),

@@ -38,19 +38,19 @@ public final class RoutingClient implements ProviderRouter {
 
   @Override
   public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
-    Set<String> unplaced = new LinkedHashSet<>();
+    Set<String> withoutAddress = new LinkedHashSet<>();
     BiConsumer<PeerRecord, Trust> use =
         (record, trust) -> providers.providersFor(record, trust).forEach(found);
     list(
         "/providers/" + cid.toV1(),
         "Providers",
         (record, trust) -> {
-          if (record.addresses().isEmpty() && unplaced.size() < MAX_LOOK_UPS) {
-            unplaced.add(record.id());
+          if (record.addresses().isEmpty() && withoutAddress.size() < MAX_LOOK_UPS) {
+            withoutAddress.add(record.id());
           }
           use.accept(record, trust);
         });
-    for (String id : unplaced) {
+    for (String id : withoutAddress) {
       if (IpnsName.tryParse(id).orElse(null) instanceof IpnsName.Key key) {
         list("/peers/" + key, "Peers", use);
       }

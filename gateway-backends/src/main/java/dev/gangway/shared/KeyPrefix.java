@@ -5,8 +5,8 @@ import dev.gangway.cid.Multibase;
 import dev.gangway.path.IpnsName;
 
 /**
- * The parts of a bucket. They have their own prefixes, so that a lifecycle rule can expire the
- * cache alone.
+ * The two key prefixes in a bucket. They are apart, so that a lifecycle rule can expire the cache
+ * alone.
  */
 enum KeyPrefix {
   PUBLISHED("published/blocks/"),

@@ -31,7 +31,7 @@ public final class Publisher {
   }
 
   /**
-   * Returns once the bucket has every block. {@code written} hears of the bytes of each, on this
+   * Returns once the bucket has every block. {@code written} is told of the bytes of each, on this
    * thread.
    */
   public void publish(BlockStream blocks, LongConsumer written) throws IOException {

@@ -79,14 +79,14 @@ public final class SharedStore implements Provider, Closeable {
   @Override
   public Block block(Cid cid, IntConsumer arrived) throws IOException {
     SourceException failure = new SourceException(Fault.ABSENT, "it does not have it");
-    for (KeyPrefix shelf : likeliestFirst) {
+    for (KeyPrefix prefix : likeliestFirst) {
       try {
         Optional<Block> block =
-            get(shelf.keyOf(cid), MAX_BLOCK, arrived)
+            get(prefix.keyOf(cid), MAX_BLOCK, arrived)
                 .map(bytes -> Block.verify(cid, ByteBuffer.wrap(bytes)));
         if (block.isPresent()) {
           likeliestFirst =
-              List.of(shelf, shelf == KeyPrefix.CACHE ? KeyPrefix.PUBLISHED : KeyPrefix.CACHE);
+              List.of(prefix, prefix == KeyPrefix.CACHE ? KeyPrefix.PUBLISHED : KeyPrefix.CACHE);
           if (read.size() > REMEMBERED) {
             read.clear();
           }
@@ -100,7 +100,7 @@ public final class SharedStore implements Provider, Closeable {
         failure = e;
       } catch (GatewayException wrong) {
         // One bad object is no reason to shun the rest. The copy from the network will be written
-        // to the cache's shelf.
+        // to the cache's prefix.
         failure = new SourceException(Fault.MISBEHAVED, "it holds wrong bytes for " + cid, wrong);
         health.report(failure.getMessage());
       }

@@ -22,7 +22,7 @@ final class WriteBehind {
   private static final int WRITERS = 8;
   private static final int MAX_QUEUED = 20_000;
   private static final int TRIES = 4;
-  private static final Duration LAST_CHANCE = Duration.ofSeconds(5);
+  private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(5);
 
   private final Bucket bucket;
   private final BlockCache cache;
@@ -57,7 +57,7 @@ final class WriteBehind {
   void close() {
     writers.shutdown();
     try {
-      var unused = writers.awaitTermination(LAST_CHANCE.toMillis(), TimeUnit.MILLISECONDS);
+      var unused = writers.awaitTermination(DRAIN_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

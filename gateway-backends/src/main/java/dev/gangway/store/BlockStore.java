@@ -134,9 +134,9 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Stores every block of a CAR, or none. */
   public CarImport importCar(String name, CarReader car) throws IOException {
-    try (StoreTransaction change = StoreTransaction.begin(files);
-        ImportWriter writer = new ImportWriter(change)) {
-      LinkCheck links = new LinkCheck(change.index(), car.roots());
+    try (StoreTransaction transaction = StoreTransaction.begin(files);
+        ImportWriter writer = new ImportWriter(transaction)) {
+      LinkCheck links = new LinkCheck(transaction.index(), car.roots());
       CarPrefetcher.drain(
           car,
           block -> {
@@ -151,8 +151,8 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Stores every block that {@code producer} makes, or none. */
   public Import add(String name, Producer producer) throws IOException {
-    try (StoreTransaction change = StoreTransaction.begin(files);
-        ImportWriter writer = new ImportWriter(change)) {
+    try (StoreTransaction transaction = StoreTransaction.begin(files);
+        ImportWriter writer = new ImportWriter(transaction)) {
       return writer.commit(name, producer.writeTo(writer));
     }
   }
@@ -162,11 +162,11 @@ public final class BlockStore implements BlockSource, Closeable {
    * space until {@link #collectGarbage}. Returns false if there is no such import.
    */
   public boolean remove(long id) throws IOException {
-    try (StoreTransaction change = StoreTransaction.begin(files)) {
-      Optional<Manifest> row = change.index().importNumbered(id);
+    try (StoreTransaction transaction = StoreTransaction.begin(files)) {
+      Optional<Manifest> row = transaction.index().importNumbered(id);
       if (row.isPresent()) {
-        change.drop(row.get());
-        change.commit();
+        transaction.drop(row.get());
+        transaction.commit();
       }
       return row.isPresent();
     }
@@ -174,8 +174,8 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Frees the space of blocks that no import holds, and merges small packs. */
   public Collected collectGarbage(Meter meter) throws IOException {
-    try (StoreTransaction change = StoreTransaction.begin(files)) {
-      return new GarbageCollector(change).run(meter);
+    try (StoreTransaction transaction = StoreTransaction.begin(files)) {
+      return new GarbageCollector(transaction).run(meter);
     }
   }
 
@@ -183,8 +183,8 @@ public final class BlockStore implements BlockSource, Closeable {
    * Checks every block that an import holds, describes each fault, and returns how many it checked.
    */
   public long verify(Meter meter, Consumer<String> faults) throws IOException {
-    try (StoreTransaction change = StoreTransaction.begin(files)) {
-      return new StoreVerifier(change, faults).run(records(), meter);
+    try (StoreTransaction transaction = StoreTransaction.begin(files)) {
+      return new StoreVerifier(transaction, faults).run(records(), meter);
     }
   }
 

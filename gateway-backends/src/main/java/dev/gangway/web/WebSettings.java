@@ -157,7 +157,7 @@ public final class WebSettings {
     private static Duration usable(Duration limit) {
       require(
           limit.toMillis() > 0 && limit.toDays() < 1,
-          "a time-out must be from a millisecond to a day");
+          "a timeout must be from a millisecond to a day");
       return limit;
     }
 

@@ -174,7 +174,7 @@ public final class GatewayConfig {
     }
 
     /**
-     * Who is served and how fast, and what hears of each request. By default there are no limits.
+     * Who is served and how fast, and what is told of each request. By default there are no limits.
      */
     public Builder supervisor(Supervisor hooks) {
       this.supervisor = hooks;

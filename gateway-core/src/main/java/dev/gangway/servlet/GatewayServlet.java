@@ -43,8 +43,8 @@ public final class GatewayServlet extends HttpServlet {
 
   private final GatewayConfig config;
   private final TrustedProxies proxies;
-  private final ResponseSettings rules;
-  private final RequestDeadline.Limits clocks;
+  private final ResponseSettings settings;
+  private final RequestDeadline.Limits timeouts;
   private final InFlightRequests inFlight;
   private final HostRouter byHost;
   private final Pipeline pipeline;
@@ -59,14 +59,14 @@ public final class GatewayServlet extends HttpServlet {
     this.config = config;
     this.proxies = new TrustedProxies(config.trustedProxies());
     ResponseLimits limits = config.responseLimits();
-    this.rules =
+    this.settings =
         new ResponseSettings(
             new CommonHeaders(config.corsOrigins(), config.headers()),
             new OutputBufferPool(),
             limits.maxSize(),
             limits.maxRangedFile(),
             config.serverTiming());
-    this.clocks =
+    this.timeouts =
         new RequestDeadline.Limits(
             config.stallTimeout(), config.requestTimeout(), limits.minClientRate());
     this.inFlight = new InFlightRequests(config.maxRequests());
@@ -97,24 +97,24 @@ public final class GatewayServlet extends HttpServlet {
    */
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
-    RequestDeadline progress = new RequestDeadline(clocks, () -> config.hangUps().test(request));
+    RequestDeadline deadline = new RequestDeadline(timeouts, () -> config.hangUps().test(request));
     Supervisor.Visit visit = config.supervisor().begin(proxies.client(request));
-    ResponseWriter outlet = new ResponseWriter(request, response, rules, progress, visit);
-    Exchange exchange = new Exchange(request, outlet, rules, progress);
+    ResponseWriter writer = new ResponseWriter(request, response, settings, deadline, visit);
+    Exchange exchange = new Exchange(request, writer, settings, deadline);
     boolean ours = true;
     boolean cut = false;
     try {
       visit.admit();
-      inFlight.admit(progress);
+      inFlight.admit(deadline);
       ours = pipeline.serve(request, exchange, router);
     } catch (IOException | RuntimeException | VirtualMachineError e) {
       cut = exchange.isCommitted();
-      fail(request, exchange, outlet, e);
+      fail(request, exchange, writer, e);
     } finally {
-      progress.end();
-      inFlight.release(progress);
+      deadline.end();
+      inFlight.release(deadline);
       if (ours) {
-        visit.end(outlet.outcome(exchange.format(), cut));
+        visit.end(writer.outcome(exchange.format(), cut));
       } else {
         visit.passOn();
       }
@@ -135,10 +135,10 @@ public final class GatewayServlet extends HttpServlet {
   }
 
   private void fail(
-      HttpServletRequest request, Exchange exchange, ResponseWriter outlet, Throwable thrown)
+      HttpServletRequest request, Exchange exchange, ResponseWriter writer, Throwable thrown)
       throws IOException {
     GatewayException failure = ErrorRenderer.explain(exchange, thrown);
-    if (!outlet.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {
+    if (!writer.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {
       String event =
           Utf8.printable(
               proxies.client(request)

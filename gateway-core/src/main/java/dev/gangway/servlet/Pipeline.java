@@ -26,7 +26,7 @@ import java.io.IOException;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** A request's way from its URL to a renderer. */
+/** The stages of a request, from its URL to a renderer. */
 final class Pipeline {
   private final Backend backend;
   private final Renderer content;
@@ -54,12 +54,12 @@ final class Pipeline {
     requireTrustless(target, negotiation.format());
     Backend permitted = policy.admit(target.path(), backend);
     if (negotiation.format() == Format.IPNS_RECORD) {
-      exchange.progress().enter(Phase.NAME);
+      exchange.deadline().enter(Phase.NAME);
       new RecordRenderer(permitted).render(exchange, target.site(), target.path(), negotiation);
       return true;
     }
     ContentRequest resolved = resolveName(exchange, permitted, target, negotiation);
-    exchange.progress().enter(Phase.PATH);
+    exchange.deadline().enter(Phase.PATH);
     honourOnlyIfCached(resolved);
     content.render(resolved);
     return true;
@@ -157,7 +157,7 @@ final class Pipeline {
           Optional.empty(),
           OptionalInt.empty());
     }
-    exchange.progress().enter(Phase.NAME);
+    exchange.deadline().enter(Phase.NAME);
     ResolvedName name = backend.resolveName(IpnsName.parse(asked.root()));
     return new ContentRequest(
         exchange,

@@ -16,7 +16,7 @@ final class BalancedTree {
   private final NodeWriter nodes;
 
   /** For each height, the parts that have no parent yet. */
-  private final List<List<Subtree>> orphans = new ArrayList<>();
+  private final List<List<Subtree>> unlinked = new ArrayList<>();
 
   BalancedTree(int width, NodeWriter nodes) {
     this.width = width;
@@ -30,24 +30,24 @@ final class BalancedTree {
   /** Returns the root, once at least one leaf has been added. */
   DirectoryEntry finish() throws IOException {
     int height = 0;
-    while (height < orphans.size() - 1 || orphans.get(height).size() > 1) {
-      adopt(height++);
+    while (height < unlinked.size() - 1 || unlinked.get(height).size() > 1) {
+      linkLevel(height++);
     }
-    return orphans.get(height).get(0).root();
+    return unlinked.get(height).get(0).root();
   }
 
   private void add(int height, Subtree part) throws IOException {
-    if (height == orphans.size()) {
-      orphans.add(new ArrayList<>());
+    if (height == unlinked.size()) {
+      unlinked.add(new ArrayList<>());
     }
-    if (orphans.get(height).size() == width) {
-      adopt(height);
+    if (unlinked.get(height).size() == width) {
+      linkLevel(height);
     }
-    orphans.get(height).add(part);
+    unlinked.get(height).add(part);
   }
 
-  private void adopt(int height) throws IOException {
-    List<Subtree> parts = orphans.set(height, new ArrayList<>());
+  private void linkLevel(int height) throws IOException {
+    List<Subtree> parts = unlinked.set(height, new ArrayList<>());
     List<PbLink> links =
         parts.stream().map(part -> new PbLink(part.root().cid(), "", part.root().size())).toList();
     long[] lengths = parts.stream().mapToLong(Subtree::length).toArray();

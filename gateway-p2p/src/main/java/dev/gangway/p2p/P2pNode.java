@@ -60,7 +60,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final ProviderFactory http;
   private final Swarm swarm;
   private final Bitswap bitswap;
-  private final ConnectionManager keeper;
+  private final ConnectionManager connections;
   private final Optional<AddressFile> addresses;
   private final List<PeriodicTask> tasks = new CopyOnWriteArrayList<>();
   private final AtomicBoolean ticking = new AtomicBoolean();
@@ -75,7 +75,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   /** {@code http} makes the providers for any HTTP addresses that the DHT gives. */
   public P2pNode(
       P2pSettings settings,
-      AddressResolver locator,
+      AddressResolver resolver,
       PeerBook book,
       Throttle download,
       Sources sources,
@@ -84,9 +84,9 @@ public final class P2pNode implements ProviderFactory, Closeable {
     this.sources = sources;
     this.http = http;
     this.addresses = settings.addressFile().map(AddressFile::new);
-    this.swarm = new Swarm(this::startTransport, locator, book, settings.limits());
+    this.swarm = new Swarm(this::startTransport, resolver, book, settings.limits());
     this.bitswap = new Bitswap(swarm, this::connect, download, settings.maxBlockSize());
-    this.keeper =
+    this.connections =
         new ConnectionManager(swarm, settings.bootstrap(), ConnectionManager::isHeapNearlyFull);
     swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
     Identify.run(
@@ -123,7 +123,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   /** Hangs up on a peer, and forgets where it is. */
   public void remove(PeerId id) {
     swarm.permanent().remove(id);
-    keeper.forget(id);
+    connections.forget(id);
     swarm.connections().stream()
         .filter(connection -> connection.id().equals(id))
         .forEach(Connection::close);
@@ -176,7 +176,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   /** Returns a way to ask a peer that is connected, or whose address is known. */
   public Provider reach(PeerId id) {
     return bitswap.provider(
-        Stream.concat(settings.bootstrap().stream(), keeper.remembered().stream())
+        Stream.concat(settings.bootstrap().stream(), connections.remembered().stream())
             .filter(peer -> peer.id().equals(id))
             .findFirst()
             .orElse(new PeerAddress(id, List.of(), Trust.STRANGER)));
@@ -233,7 +233,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
             : Identity.generate();
     Map<String, List<PeerAddress>> known =
         addresses.isPresent() ? addresses.get().read() : Map.of();
-    known.getOrDefault(REMEMBERED, List.of()).forEach(keeper::remember);
+    known.getOrDefault(REMEMBERED, List.of()).forEach(connections::remember);
     dht.ifPresent(router -> router.restore(identity.id(), known));
     restored = true;
     startTicking();
@@ -265,7 +265,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
     try {
       var unused = swarm.identity();
       Instant now = Instant.now();
-      keeper.maintain(now, joined);
+      connections.maintain(now, joined);
       if (joined && dht.isPresent() && !swarm.connections().isEmpty() && now.isAfter(refreshAt)) {
         refreshAt = now.plus(REFRESH_EVERY);
         var unusedResult = swarm.threads().submit(() -> Sources.probe(dht.orElseThrow()));
@@ -282,7 +282,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private synchronized void save() {
     if (restored && dht.isPresent()) {
       Map<String, List<PeerAddress>> lists = new HashMap<>(dht.get().tables());
-      lists.put(REMEMBERED, keeper.remembered());
+      lists.put(REMEMBERED, connections.remembered());
       addresses.ifPresent(file -> file.write(lists));
     }
   }

@@ -14,15 +14,15 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
-/** A request's way at the admin address: its origin, its token, and then its route. */
+/** Handles a request to the admin address: checks its origin and its token, and then routes it. */
 final class AdminHandler extends Handler.Abstract {
   private static final int MAX_BODY = 64 << 10;
 
-  private final AdminAuth doorman;
+  private final AdminAuth auth;
   private final AdminRoutes routes;
 
-  AdminHandler(AdminAuth doorman, AdminRoutes routes) {
-    this.doorman = doorman;
+  AdminHandler(AdminAuth auth, AdminRoutes routes) {
+    this.auth = auth;
     this.routes = routes;
   }
 
@@ -58,9 +58,9 @@ final class AdminHandler extends Handler.Abstract {
   }
 
   private AdminRoutes.AdminResponse answer(Request request) throws IOException {
-    doorman.requireOwnSite(request);
+    auth.requireOwnSite(request);
     String path = request.getHttpURI().getPath();
-    boolean authorized = doorman.isAuthorized(request);
+    boolean authorized = auth.isAuthorized(request);
     Optional<AdminRoutes.AdminResponse> probe = routes.probe(path, authorized);
     if (probe.isPresent()) {
       return probe.get();

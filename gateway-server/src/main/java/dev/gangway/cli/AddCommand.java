@@ -35,10 +35,10 @@ final class AddCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
-    try (BucketUpload publishing = new BucketUpload(settings, terminal);
+    try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       Import stored = add(store, settings, terminal);
-      publishing.publish(store, stored);
+      upload.publish(store, stored);
       terminal.result(stored.roots().get(0).toString());
     }
     return 0;

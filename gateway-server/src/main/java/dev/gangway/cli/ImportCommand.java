@@ -44,7 +44,7 @@ final class ImportCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
     int status = 0;
-    try (BucketUpload publishing = new BucketUpload(settings, terminal);
+    try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       for (Path file : files) {
         String shown = isStandardInput(file) ? "standard input" : file.toString();
@@ -52,11 +52,11 @@ final class ImportCommand implements Subcommand {
           if (Files.isDirectory(file)) {
             throw new IOException("it is a folder; store one with \"gangway add\"");
           } else if (shown.endsWith(StoredRecords.SUFFIX)) {
-            importRecord(store.records(), file, publishing, terminal);
+            importRecord(store.records(), file, upload, terminal);
           } else {
             BlockStore.CarImport imported =
                 importCar(store, file, settings.get(Schema.MAX_IMPORT_BLOCK), terminal);
-            publishing.publish(store, imported.stored());
+            upload.publish(store, imported.stored());
             report(shown, imported, terminal);
           }
         } catch (IOException | GatewayException e) {
@@ -106,8 +106,7 @@ final class ImportCommand implements Subcommand {
   }
 
   private static void importRecord(
-      StoredRecords records, Path file, BucketUpload publishing, Terminal terminal)
-      throws IOException {
+      StoredRecords records, Path file, BucketUpload upload, Terminal terminal) throws IOException {
     String name = String.valueOf(file.getFileName()).split("[_.]", 2)[0];
     if (!(IpnsName.tryParse(name).orElse(null) instanceof IpnsName.Key key)) {
       throw new IOException(
@@ -122,7 +121,7 @@ final class ImportCommand implements Subcommand {
       throw new IOException("the record expired at " + record.expiry());
     }
     IpnsRecord kept = records.put(record);
-    publishing.publish(kept);
+    upload.publish(kept);
     if (kept.isNewerThan(record)) {
       terminal.warning(
           file

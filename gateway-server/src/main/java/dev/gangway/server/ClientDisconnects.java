@@ -11,12 +11,12 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.io.EndPoint;
 
 /**
- * Tells whether a client has closed its connection. Jetty itself notices that only when it next
+ * Detects that a client has closed its connection. Jetty itself notices that only when it next
  * writes.
  */
 public final class ClientDisconnects {
   /** TLS's close_notify takes no more bytes than this, and any request takes more. */
-  private static final int TLS_FAREWELL = 31;
+  private static final int CLOSE_NOTIFY_BYTES = 31;
 
   private ClientDisconnects() {}
 
@@ -40,7 +40,7 @@ public final class ClientDisconnects {
       socket.register(selector, SelectionKey.OP_READ);
       return selector.selectNow() > 0
           && socket.socket().getInputStream().available()
-              <= (network.equals(connection) ? 0 : TLS_FAREWELL);
+              <= (network.equals(connection) ? 0 : CLOSE_NOTIFY_BYTES);
     } catch (IOException e) {
       return !socket.isOpen();
     }

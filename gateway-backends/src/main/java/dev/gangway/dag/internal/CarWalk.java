@@ -36,7 +36,7 @@ public final class CarWalk implements BlockStream {
     this.dag = dag;
     this.selection = selection;
     this.duplicates = duplicates;
-    DagReader proving = dag.witnessedBy(proof::add);
+    DagReader proving = dag.reportingTo(proof::add);
     this.resolved = PathResolver.resolve(proving, path, selection);
     // With a remainder, the path ends inside a block that it has already loaded.
     this.target =
@@ -63,16 +63,16 @@ public final class CarWalk implements BlockStream {
     }
     proof.clear();
     if (selection.scope() == Selection.Scope.ENTITY) {
-      readEntity(dag.witnessedBy(out));
+      readEntity(dag.reportingTo(out));
     } else if (selection.scope() == Selection.Scope.ALL) {
       sendDescendants(out);
     }
   }
 
-  private void readEntity(DagReader witnessed) throws IOException {
+  private void readEntity(DagReader reporting) throws IOException {
     Entry entity;
     try {
-      entity = witnessed.entry(target, selection);
+      entity = reporting.entry(target, selection);
     } catch (GatewayException notUnixFs) {
       return; // Then the entity is the one block, which has been sent.
     }
@@ -89,19 +89,19 @@ public final class CarWalk implements BlockStream {
   }
 
   private void sendDescendants(BlockSink out) throws IOException {
-    DfsCursor<Cid> trail = new DfsCursor<>(dag, Selection.ALL, Optional::of);
-    enter(trail, target);
-    for (Cid next = trail.next(); next != null; next = trail.next()) {
+    DfsCursor<Cid> cursor = new DfsCursor<>(dag, Selection.ALL, Optional::of);
+    enter(cursor, target);
+    for (Cid next = cursor.next(); next != null; next = cursor.next()) {
       if (duplicates || !seen.contains(next)) {
-        DagReader.requireDepth(trail.depth());
-        Block block = dag.block(next, trail);
+        DagReader.requireDepth(cursor.depth());
+        Block block = dag.block(next, cursor);
         out.accept(block);
-        enter(trail, block);
+        enter(cursor, block);
       }
     }
   }
 
-  private static void enter(DfsCursor<Cid> trail, Block block) {
-    trail.enter(block.cid(), Codec.of(block.cid()).links(block.data()), 0);
+  private static void enter(DfsCursor<Cid> cursor, Block block) {
+    cursor.enter(block.cid(), Codec.of(block.cid()).links(block.data()), 0);
   }
 }

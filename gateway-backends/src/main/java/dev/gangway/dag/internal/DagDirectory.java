@@ -40,15 +40,15 @@ abstract sealed class DagDirectory implements Entry.Directory
   }
 
   /** Starts a listing. A link with no name leads to a shard. */
-  final DfsCursor<DirectoryEntry> newTrail() {
-    DfsCursor<DirectoryEntry> trail =
+  final DfsCursor<DirectoryEntry> newCursor() {
+    DfsCursor<DirectoryEntry> cursor =
         new DfsCursor<>(
             dag,
             wholeTree ? Selection.ALL : Selection.ENTITY,
             link ->
                 wholeTree || link.name().isEmpty() ? Optional.of(link.cid()) : Optional.empty());
-    listing = trail;
-    return trail;
+    listing = cursor;
+    return cursor;
   }
 
   static GatewayException nothingToListAfter(String name) {

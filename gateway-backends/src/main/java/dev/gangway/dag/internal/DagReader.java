@@ -50,13 +50,13 @@ public final class DagReader implements Closeable {
     return new DagReader(source, (cid, plan) -> atHand.get(cid), nodes);
   }
 
-  /** Returns a reader that also hands each block that it loads to {@code witness}. */
-  DagReader witnessedBy(BlockSink witness) {
+  /** Returns a reader that also hands each block that it loads to {@code listener}. */
+  DagReader reportingTo(BlockSink listener) {
     return new DagReader(
         source,
         (cid, plan) -> {
           Block block = block(cid, plan);
-          witness.accept(block);
+          listener.accept(block);
           return block;
         },
         nodes);

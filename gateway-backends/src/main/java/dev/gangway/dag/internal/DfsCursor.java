@@ -20,14 +20,14 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The place that a depth-first walk has reached: for each block on the way down, its links and how
- * many of them have been taken. That also makes it the plan for the link taken last.
+ * The position of a depth-first walk: for each block on the way down, its links and how many of
+ * them have been taken. That also makes it the plan for the link taken last.
  */
 final class DfsCursor<T> implements Plan {
   /** How many of a block's links are looked up to judge whether most are missing. */
   private static final int SAMPLE = 32;
 
-  /** How far below the trail a forecast looks. */
+  /** How far below the cursor a forecast looks. */
   private static final int FORECAST_DEPTH = 16;
 
   private final DagReader dag;

@@ -43,8 +43,8 @@ final class PlainDirectory extends DagDirectory {
   }
 
   private Cursor listFrom(int index) {
-    DfsCursor<DirectoryEntry> trail = newTrail();
-    trail.enter(cid, node.entries(), index);
-    return () -> Optional.ofNullable(trail.next());
+    DfsCursor<DirectoryEntry> cursor = newCursor();
+    cursor.enter(cid, node.entries(), index);
+    return () -> Optional.ofNullable(cursor.next());
   }
 }

@@ -15,7 +15,9 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A directory spread over a tree of shards (a HAMT). A name's hash spells the way to its shard. */
+/**
+ * A directory spread over a tree of shards (a HAMT). A name's hash chooses its shard at each level.
+ */
 final class ShardedDirectory extends DagDirectory {
   private final ShardNode root;
 
@@ -36,23 +38,23 @@ final class ShardedDirectory extends DagDirectory {
 
   @Override
   public Cursor list() {
-    DfsCursor<DirectoryEntry> trail = newTrail();
-    trail.enter(cid, root.slots(), 0);
-    return walk(trail);
+    DfsCursor<DirectoryEntry> cursor = newCursor();
+    cursor.enter(cid, root.slots(), 0);
+    return walk(cursor);
   }
 
   @Override
   public Cursor listAfter(String name) throws IOException {
-    DfsCursor<DirectoryEntry> trail = newTrail();
-    if (descend(name, Plan.NONE, trail).isEmpty()) {
+    DfsCursor<DirectoryEntry> cursor = newCursor();
+    if (descend(name, Plan.NONE, cursor).isEmpty()) {
       throw nothingToListAfter(name);
     }
-    return walk(trail);
+    return walk(cursor);
   }
 
-  /** Looks a name up, and leaves the trail, if there is one, just past it. */
+  /** Looks a name up, and leaves the cursor, if there is one, just past it. */
   private Optional<DirectoryEntry> descend(
-      String name, Plan plan, @Nullable DfsCursor<DirectoryEntry> trail) throws IOException {
+      String name, Plan plan, @Nullable DfsCursor<DirectoryEntry> cursor) throws IOException {
     NameHash hash = NameHash.of(name);
     Cid at = cid;
     ShardNode shard = root;
@@ -61,8 +63,8 @@ final class ShardedDirectory extends DagDirectory {
       if (index < 0) {
         return Optional.empty();
       }
-      if (trail != null) {
-        trail.enter(at, shard.slots(), index + 1);
+      if (cursor != null) {
+        cursor.enter(at, shard.slots(), index + 1);
       }
       DirectoryEntry slot = shard.slots().get(index);
       if (!slot.name().isEmpty()) {
@@ -74,14 +76,14 @@ final class ShardedDirectory extends DagDirectory {
   }
 
   /** Goes through the shards depth first. */
-  private Cursor walk(DfsCursor<DirectoryEntry> trail) {
+  private Cursor walk(DfsCursor<DirectoryEntry> cursor) {
     // A shard has one place in the tree. Repeating it could make a few blocks list for ever.
     Set<Cid> visited = new HashSet<>();
     return () -> {
-      DirectoryEntry slot = trail.next();
-      for (; slot != null && slot.name().isEmpty(); slot = trail.next()) {
+      DirectoryEntry slot = cursor.next();
+      for (; slot != null && slot.name().isEmpty(); slot = cursor.next()) {
         if (visited.add(slot.cid())) {
-          trail.enter(slot.cid(), shard(slot.cid(), trail.depth(), trail).slots(), 0);
+          cursor.enter(slot.cid(), shard(slot.cid(), cursor.depth(), cursor).slots(), 0);
         }
       }
       return Optional.ofNullable(slot);

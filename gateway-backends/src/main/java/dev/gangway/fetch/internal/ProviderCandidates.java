@@ -96,7 +96,7 @@ final class ProviderCandidates {
   }
 
   /**
-   * Takes the next step outwards, or returns false if there is none. {@code changed} hears of new
+   * Takes the next step outwards, or returns false if there is none. {@code changed} is told of new
    * providers.
    */
   boolean widen(Runnable changed) {

@@ -27,7 +27,7 @@ public final class Denylists {
    * Empty blocks, files, folders and documents. They are in a great many DAGs, so no list can block
    * them.
    */
-  private static final Set<Multihash> HARMLESS =
+  private static final Set<Multihash> EMPTY_BLOCKS =
       Stream.of("", "0a020801", "0a0408021800", "a0", "7b7d")
           .map(HexFormat.of()::parseHex)
           .flatMap(
@@ -56,8 +56,8 @@ public final class Denylists {
     this.recent = new Decision[filled.isEmpty() ? 0 : REMEMBERED];
   }
 
-  static boolean isHarmless(Cid cid) {
-    return HARMLESS.contains(cid.multihash());
+  static boolean isEmptyBlock(Cid cid) {
+    return EMPTY_BLOCKS.contains(cid.multihash());
   }
 
   public long size() {
@@ -69,13 +69,13 @@ public final class Denylists {
   }
 
   public boolean deniesBlock(Cid cid) {
-    return !latestFirst.isEmpty() && verdictOn(cid).denied();
+    return !latestFirst.isEmpty() && decisionOn(cid).denied();
   }
 
   boolean deniesPath(Cid root, String path) {
     return !latestFirst.isEmpty()
-        && !isHarmless(root)
-        && deniesPath(verdictOn(root).subject(), path);
+        && !isEmptyBlock(root)
+        && deniesPath(decisionOn(root).subject(), path);
   }
 
   boolean deniesPath(RuleRoot root, String path) {
@@ -110,17 +110,17 @@ public final class Denylists {
             .anyMatch(later -> later.lastException(root) > 0);
   }
 
-  private Decision verdictOn(Cid cid) {
+  private Decision decisionOn(Cid cid) {
     int slot = cid.hashCode() & (REMEMBERED - 1);
-    Decision verdict = recent[slot];
-    if (verdict == null || !verdict.cid().equals(cid)) {
+    Decision decision = recent[slot];
+    if (decision == null || !decision.cid().equals(cid)) {
       RuleRoot subject = RuleRoot.of(cid);
-      verdict = new Decision(cid, subject, !isHarmless(cid) && deniesRoot(subject));
+      decision = new Decision(cid, subject, !isEmptyBlock(cid) && deniesRoot(subject));
       if (cid.multihash().digestLength() <= 64) {
-        recent[slot] = verdict;
+        recent[slot] = decision;
       }
     }
-    return verdict;
+    return decision;
   }
 
   /** Returns the refusal of a denied block, path or name. */

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Refuses denied blocks before the source below hears of them, and leaves them out of its
+ * Refuses denied blocks before the source below is told of them, and leaves them out of its
  * read-ahead.
  */
 public final class FilteredSource implements BlockSource {

@@ -37,7 +37,7 @@ public final class ImportedOnlySource implements BlockSource {
    */
   @Override
   public Session open(Cid root) {
-    if (root.multihash().isIdentity() && !Denylists.isHarmless(root)) {
+    if (root.multihash().isIdentity() && !Denylists.isEmptyBlock(root)) {
       throw refusal(root);
     }
     return (cid, plan) -> get(cid);

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * it is resolved, and again from each CID that it passes through; so is each entry of a TAR or CAR.
  */
 public final class PathFilteredBackend implements Backend {
-  private final Denylists denials;
+  private final Denylists lists;
   private final Backend backend;
 
   /**
@@ -38,16 +38,16 @@ public final class PathFilteredBackend implements Backend {
 
   private int nameDepth;
 
-  private PathFilteredBackend(Denylists denials, Backend backend) {
-    this.denials = denials;
+  private PathFilteredBackend(Denylists lists, Backend backend) {
+    this.lists = lists;
     this.backend = backend;
   }
 
-  public static Backend admit(Denylists denials, ContentPath asked, Backend backend) {
-    PathFilteredBackend guard = new PathFilteredBackend(denials, backend);
+  public static Backend admit(Denylists lists, ContentPath asked, Backend backend) {
+    PathFilteredBackend guard = new PathFilteredBackend(lists, backend);
     if (asked.namespace() == Namespace.IPNS) {
       guard.name = RuleRoot.of(asked);
-      if (denials.deniesPath(guard.name, String.join("/", asked.segments()))) {
+      if (lists.deniesPath(guard.name, String.join("/", asked.segments()))) {
         throw Denylists.blocked(asked);
       }
     }
@@ -111,9 +111,9 @@ public final class PathFilteredBackend implements Backend {
 
   private ImmutablePath allowed(ImmutablePath path) {
     List<String> segments = path.segments();
-    if (denials.deniesPath(path.root(), String.join("/", segments))
+    if (lists.deniesPath(path.root(), String.join("/", segments))
         || (name != null
-            && denials.deniesPath(
+            && lists.deniesPath(
                 name,
                 String.join(
                     "/",
@@ -137,7 +137,7 @@ public final class PathFilteredBackend implements Backend {
   private void requireFromEach(List<Cid> cids, ImmutablePath path) {
     List<String> segments = path.segments();
     for (int i = 1; i < Math.min(cids.size(), segments.size()); i++) {
-      if (denials.deniesPath(cids.get(i), String.join("/", segments.subList(i, segments.size())))) {
+      if (lists.deniesPath(cids.get(i), String.join("/", segments.subList(i, segments.size())))) {
         throw Denylists.blocked(path);
       }
     }

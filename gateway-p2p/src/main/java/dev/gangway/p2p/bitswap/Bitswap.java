@@ -35,7 +35,7 @@ import java.util.function.IntConsumer;
 public final class Bitswap {
   private static final int SMALL_BLOCK = 4 << 10;
   private static final Duration IDLE = Duration.ofMinutes(5);
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   /** Connects to a provider. */
   public interface Dialler {
@@ -133,7 +133,7 @@ public final class Bitswap {
     Optional<PeerWants> bulky = expecting.filter(link -> length > SMALL_BLOCK);
     bulky.ifPresent(link -> stream.widen());
     // A large message gets a second more for each 16 KiB.
-    stream.allow(PATIENCE.plusSeconds(expecting.isPresent() ? length >> 14 : 0));
+    stream.allow(TIMEOUT.plusSeconds(expecting.isPresent() ? length >> 14 : 0));
     byte[] body = new byte[length];
     for (int filled = 0; filled < length; ) {
       int count = VarintFraming.readSome(stream, body, filled);

@@ -15,14 +15,14 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.IntConsumer;
 
 /**
- * A peer as a provider. It is dialled when it is first asked, and a request that loses its race is
- * cancelled.
+ * A peer as a provider. It is dialled when it is first asked, and its want is cancelled when
+ * another provider delivers first.
  */
 record BitswapPeer(
     Bitswap bitswap, Swarm swarm, Bitswap.Dialler dialler, PeerAddress address, Peer peer)
     implements Provider {
   private static final Duration REPEAT_AFTER = Duration.ofSeconds(5);
-  private static final Duration PATIENCE = Duration.ofSeconds(25);
+  private static final Duration TIMEOUT = Duration.ofSeconds(25);
 
   @Override
   public Block block(Cid cid, IntConsumer arrived) throws IOException {
@@ -36,7 +36,7 @@ record BitswapPeer(
           return Swarm.await(wait.answer, REPEAT_AFTER).orElseThrow();
         } catch (SourceException e) {
           if (!(e.getCause() instanceof TimeoutException)
-              || wait.silence().compareTo(PATIENCE) >= 0) {
+              || wait.silence().compareTo(TIMEOUT) >= 0) {
             throw e;
           }
           if (wait.silence().compareTo(REPEAT_AFTER) >= 0) {

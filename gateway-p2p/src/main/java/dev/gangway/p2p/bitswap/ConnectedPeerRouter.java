@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * block.
  */
 public final class ConnectedPeerRouter implements ProviderRouter {
-  private static final Duration PATIENCE = Duration.ofSeconds(2);
+  private static final Duration TIMEOUT = Duration.ofSeconds(2);
 
   private record Presence(PeerAddress peer, @Nullable Throwable failure) {}
 
@@ -116,10 +116,10 @@ public final class ConnectedPeerRouter implements ProviderRouter {
         .thenComposeAsync(
             connection -> {
               PeerWants.PendingWant wait = bitswap.want(connection, cid, false, bytes -> {});
-              Duration patience =
-                  swarm.permanent().containsKey(peer.id()) ? PATIENCE.multipliedBy(5) : PATIENCE;
+              Duration timeout =
+                  swarm.permanent().containsKey(peer.id()) ? TIMEOUT.multipliedBy(5) : TIMEOUT;
               return wait.answer
-                  .orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS)
+                  .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
                   .whenCompleteAsync(
                       (block, failure) -> {
                         wait.close();

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * A stream of our messages to a peer, which is opened when it is needed. For one thread at a time.
  */
 final class MessageSender {
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   private final Connection connection;
   private volatile @Nullable Substream stream;
@@ -49,7 +49,7 @@ final class MessageSender {
     stream = out;
     List<ByteBuffer> parts = message.encode();
     rate.pay(parts.stream().mapToInt(ByteBuffer::remaining).sum());
-    out.allow(PATIENCE);
+    out.allow(TIMEOUT);
     out.write(parts.toArray(ByteBuffer[]::new));
   }
 }

@@ -1,5 +1,5 @@
 /**
- * Bitswap 1.2.0. The client makes each peer a provider for the fetcher to race; the server answers
+ * Bitswap 1.2.0. The client makes each peer a provider that the fetcher can ask; the server answers
  * wants fairly, from what the policy lets it read.
  */
 @NullMarked

@@ -45,7 +45,7 @@ import java.util.stream.Stream;
 
 /** Both DHTs as one router. It is safe for many threads. */
 public final class Dht implements ProviderRouter {
-  private static final int MAX_WALKS = 32;
+  private static final int MAX_LOOKUPS = 32;
   private static final int ENOUGH_PROVIDERS = 20;
   private static final int ENOUGH_RECORDS = 16;
   private static final int MAX_PEER_LOOK_UPS = 3;
@@ -59,7 +59,7 @@ public final class Dht implements ProviderRouter {
   private final Runnable needed;
   private final Peer record;
   private final List<Kademlia> networks;
-  private final Semaphore walks = new Semaphore(MAX_WALKS, true);
+  private final Semaphore lookups = new Semaphore(MAX_LOOKUPS, true);
 
   /** {@code needed} is run before each look-up. */
   public Dht(Swarm swarm, List<PeerAddress> bootstrap, ProviderFactory providers, Runnable needed) {
@@ -88,7 +88,7 @@ public final class Dht implements ProviderRouter {
   public void identified(Connection connection, Set<String> protocols) {
     networks.stream()
         .filter(network -> protocols.contains(network.protocol()))
-        .forEach(network -> network.welcome(connection));
+        .forEach(network -> network.addServer(connection));
   }
 
   /** Returns the routing tables, by protocol. */
@@ -107,10 +107,10 @@ public final class Dht implements ProviderRouter {
 
   /** Looks for the peers near us, which fills the tables. */
   public void refresh() throws IOException {
-    walk(
+    lookUp(
         DhtResponse.FIND_NODE,
         swarm.identity().id().multihash().toBytes(),
-        reply -> Lookup.Listener.LONG);
+        response -> Lookup.Listener.LONG);
   }
 
   @Override
@@ -120,26 +120,26 @@ public final class Dht implements ProviderRouter {
 
   @Override
   public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
-    Set<PeerId> placed = ConcurrentHashMap.newKeySet();
+    Set<PeerId> withAddress = ConcurrentHashMap.newKeySet();
     Set<PeerId> named = ConcurrentHashMap.newKeySet();
-    walk(
+    lookUp(
         DhtResponse.GET_PROVIDERS,
         cid.multihash().toBytes(),
-        reply -> {
-          for (DhtResponse.Contact provider : reply.providers()) {
+        response -> {
+          for (DhtResponse.Contact provider : response.providers()) {
             named.add(provider.id());
-            if (offer(provider, reply.trust(), found)) {
-              placed.add(provider.id());
+            if (offer(provider, response.trust(), found)) {
+              withAddress.add(provider.id());
             }
           }
-          return placed.size() >= ENOUGH_PROVIDERS
+          return withAddress.size() >= ENOUGH_PROVIDERS
               ? Duration.ZERO
-              : placed.isEmpty() ? Lookup.Listener.LONG : GRACE;
+              : withAddress.isEmpty() ? Lookup.Listener.LONG : GRACE;
         });
     for (PeerId id :
         named.stream()
-            .filter(each -> !placed.contains(each))
-            .limit(placed.isEmpty() ? MAX_PEER_LOOK_UPS : 0)
+            .filter(each -> !withAddress.contains(each))
+            .limit(withAddress.isEmpty() ? MAX_PEER_LOOK_UPS : 0)
             .toList()) {
       findPeer(id, (contact, trust) -> offer(contact, trust, found));
     }
@@ -159,13 +159,14 @@ public final class Dht implements ProviderRouter {
 
   private void findPeer(PeerId id, BiPredicate<DhtResponse.Contact, Trust> enough)
       throws IOException {
-    walk(
+    lookUp(
         DhtResponse.FIND_NODE,
         id.multihash().toBytes(),
-        reply ->
-            reply.closer().stream()
+        response ->
+            response.closer().stream()
                     .anyMatch(
-                        contact -> contact.id().equals(id) && enough.test(contact, reply.trust()))
+                        contact ->
+                            contact.id().equals(id) && enough.test(contact, response.trust()))
                 ? Duration.ZERO
                 : Lookup.Listener.LONG);
   }
@@ -175,14 +176,14 @@ public final class Dht implements ProviderRouter {
   public IpnsRecord record(IpnsName.Key key) throws IOException {
     byte[] name = key.multihash().toBytes();
     Queue<IpnsRecord> valid = new ConcurrentLinkedQueue<>();
-    walk(
+    lookUp(
         DhtResponse.GET_VALUE,
         ByteBuffer.allocate("/ipns/".length() + name.length)
             .put("/ipns/".getBytes(US_ASCII))
             .put(name)
             .array(),
-        reply -> {
-          reply.value().flatMap(value -> validated(key, value)).ifPresent(valid::add);
+        response -> {
+          response.value().flatMap(value -> validated(key, value)).ifPresent(valid::add);
           return valid.size() >= ENOUGH_RECORDS
               ? Duration.ZERO
               : valid.isEmpty() ? Lookup.Listener.LONG : GRACE;
@@ -214,10 +215,10 @@ public final class Dht implements ProviderRouter {
   }
 
   /**
-   * Walks both DHTs at once. Peers that serve neither are an empty answer, but servers that are all
-   * silent are a failure.
+   * Looks a key up in both DHTs at once. Peers that serve neither are an empty answer, but servers
+   * that are all silent are a failure.
    */
-  private void walk(int type, byte[] key, Lookup.Listener listener) throws IOException {
+  private void lookUp(int type, byte[] key, Lookup.Listener listener) throws IOException {
     needed.run();
     var unused = swarm.identity(); // Starting restores the tables.
     boolean hasServers = networks.stream().anyMatch(network -> !network.table().all().isEmpty());
@@ -234,11 +235,11 @@ public final class Dht implements ProviderRouter {
                     .<Callable<Boolean>>map(
                         network ->
                             () ->
-                                network.walk(type, key, seeds, listener)
+                                network.lookUp(type, key, seeds, listener)
                                     && answered.compareAndSet(false, true))
                     .toList());
       } finally {
-        walks.release();
+        lookups.release();
       }
     } catch (InterruptedException e) {
       throw Interrupts.cancelled("the look-up");
@@ -250,10 +251,10 @@ public final class Dht implements ProviderRouter {
 
   private void awaitTurn() throws InterruptedException {
     try (Stopwatch.Span unused = Stopwatch.pause()) {
-      if (!walks.tryAcquire(Lookup.Listener.LONG.toSeconds(), TimeUnit.SECONDS)) {
+      if (!lookups.tryAcquire(Lookup.Listener.LONG.toSeconds(), TimeUnit.SECONDS)) {
         throw new GatewayException(
             Kind.OVERLOADED,
-            "this gateway is at its limit of " + MAX_WALKS + " DHT look-ups at once");
+            "this gateway is at its limit of " + MAX_LOOKUPS + " DHT look-ups at once");
       }
     }
   }

@@ -40,7 +40,7 @@ final class Kademlia {
   }
 
   /** Takes in a peer that we dialled, and that serves this DHT. */
-  void welcome(Connection server) {
+  void addServer(Connection server) {
     try {
       if (server.dialled().isPresent()
           && suits(server)
@@ -56,7 +56,7 @@ final class Kademlia {
    * Returns whether anyone answered. The seeds count as peers of the table, so they help when those
    * are gone.
    */
-  boolean walk(int type, byte[] key, List<PeerAddress> seeds, Lookup.Listener listener)
+  boolean lookUp(int type, byte[] key, List<PeerAddress> seeds, Lookup.Listener listener)
       throws InterruptedException {
     BigInteger target = KeySpace.of(key);
     return new Lookup(target, peer -> ask(peer, type, key), swarm.threads())
@@ -75,9 +75,9 @@ final class Kademlia {
       if (!suits(server)) {
         throw new IOException("it is not on a private address");
       }
-      DhtResponse reply = DhtResponse.ask(server, protocol, type, key);
-      welcome(server);
-      return reply;
+      DhtResponse response = DhtResponse.ask(server, protocol, type, key);
+      addServer(server);
+      return response;
     } catch (IOException e) {
       // With no connection at all the fault may be ours, and the table is our way back.
       if (!swarm.connections().isEmpty()

@@ -22,8 +22,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
 /**
- * One walk towards a key. It asks the closest peers that it knows of, several at a time, until the
- * closest of all have answered.
+ * One Kademlia look-up of a key. It asks the closest peers that it knows of, several at a time,
+ * until the closest of all have answered.
  */
 final class Lookup {
   private static final int PARALLEL = 10;
@@ -34,16 +34,16 @@ final class Lookup {
     DhtResponse ask(PeerAddress peer) throws IOException;
   }
 
-  /** Takes each reply, on the walk's own thread, and returns how much longer the walk is worth. */
+  /** Takes each response, on the look-up's own thread, and returns how much longer to go on. */
   interface Listener {
     Duration LONG = LIMIT;
 
-    Duration heard(DhtResponse reply);
+    Duration onResponse(DhtResponse response);
   }
 
   private final BigInteger target;
   private final Querier asker;
-  private final CompletionService<DhtResponse> replies;
+  private final CompletionService<DhtResponse> responses;
 
   /** By distance. A peer that fails is taken out, so that the next moves up. */
   private final SortedMap<BigInteger, PeerAddress> closest = new TreeMap<>();
@@ -54,7 +54,7 @@ final class Lookup {
   Lookup(BigInteger target, Querier asker, Executor threads) {
     this.target = target;
     this.asker = asker;
-    this.replies = new ExecutorCompletionService<>(threads);
+    this.responses = new ExecutorCompletionService<>(threads);
   }
 
   /** Returns whether anyone answered. */
@@ -64,18 +64,21 @@ final class Lookup {
     long deadline = System.nanoTime() + LIMIT.toNanos();
     try {
       for (askMore(); !running.isEmpty() && deadline - System.nanoTime() > 0; askMore()) {
-        Future<DhtResponse> done = replies.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-        Optional<DhtResponse> reply = done == null ? Optional.empty() : take(done);
-        if (reply.isPresent()) {
+        Future<DhtResponse> done =
+            responses.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+        Optional<DhtResponse> response = done == null ? Optional.empty() : take(done);
+        if (response.isPresent()) {
           answered = true;
-          reply
+          response
               .get()
               .closer()
               .forEach(
                   contact ->
                       consider(
-                          new PeerAddress(contact.id(), contact.addresses(), reply.get().trust())));
-          deadline = Math.min(deadline, System.nanoTime() + listener.heard(reply.get()).toNanos());
+                          new PeerAddress(
+                              contact.id(), contact.addresses(), response.get().trust())));
+          deadline =
+              Math.min(deadline, System.nanoTime() + listener.onResponse(response.get()).toNanos());
         }
       }
       return answered;
@@ -109,7 +112,7 @@ final class Lookup {
   private void askMore() {
     for (PeerAddress peer : closest.values().stream().limit(RoutingTable.K).toList()) {
       if (running.size() < PARALLEL && asked.size() < MAX_QUERIES && asked.add(peer.id())) {
-        running.put(replies.submit(() -> asker.ask(peer)), peer);
+        running.put(responses.submit(() -> asker.ask(peer)), peer);
       }
     }
   }

@@ -26,7 +26,7 @@ public final class Substream implements Closeable {
   /** With its header, a frame fills one Noise message. */
   private static final int MAX_FRAME = 65535 - 16 - Frame.SIZE;
 
-  private final YamuxSession muxer;
+  private final YamuxSession session;
   private final int id;
   private final Semaphore memory;
   private final Lock lock = new ReentrantLock();
@@ -41,8 +41,8 @@ public final class Substream implements Closeable {
   private boolean remoteEnded;
   private @Nullable String failure;
 
-  Substream(YamuxSession muxer, int id, Semaphore memory) {
-    this.muxer = muxer;
+  Substream(YamuxSession session, int id, Semaphore memory) {
+    this.session = session;
     this.id = id;
     this.memory = memory;
   }
@@ -90,9 +90,9 @@ public final class Substream implements Closeable {
     while (all.isReadable()) {
       int count = reserve(Math.min(all.readableBytes(), MAX_FRAME));
       ChannelFuture sent =
-          muxer.send(new Frame(Frame.DATA, 0, id, count).encode(count).writeBytes(all, count));
+          session.send(new Frame(Frame.DATA, 0, id, count).encode(count).writeBytes(all, count));
       try {
-        if (!muxer.isWritable()
+        if (!session.isWritable()
             && !sent.await(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
           throw new SocketTimeoutException("it does not read what we send");
         }
@@ -155,7 +155,7 @@ public final class Substream implements Closeable {
     lock.lock();
     try {
       failure = requireNonNullElse(failure, why);
-      muxer.forget(id);
+      session.forget(id);
       changed.signalAll();
     } finally {
       lock.unlock();
@@ -166,7 +166,7 @@ public final class Substream implements Closeable {
     lock.lock();
     try {
       if (failure == null) {
-        muxer.control(new Frame(Frame.WINDOW, flag, id, 0));
+        session.control(new Frame(Frame.WINDOW, flag, id, 0));
       }
       fail("the stream was closed");
       memory.release(unread.readableBytes());
@@ -194,7 +194,7 @@ public final class Substream implements Closeable {
     int room = window - receiveWindow - unread.readableBytes();
     if (room >= window / 4 && failure == null) {
       receiveWindow += room;
-      muxer.control(new Frame(Frame.WINDOW, 0, id, room));
+      session.control(new Frame(Frame.WINDOW, 0, id, room));
     }
   }
 

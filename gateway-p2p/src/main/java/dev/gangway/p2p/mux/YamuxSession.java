@@ -33,7 +33,7 @@ public final class YamuxSession extends ByteToMessageDecoder {
    */
   private static final int MAX_BACKLOG = 4 << 20;
 
-  /** Hears of a session, on Netty's thread. It must not block. */
+  /** Is told of a session, on Netty's thread. It must not block. */
   public interface Listener {
     /** Returns false to refuse the stream. */
     boolean opened(Substream stream);
@@ -84,7 +84,8 @@ public final class YamuxSession extends ByteToMessageDecoder {
 
   public void close() {
     control(new Frame(Frame.GO_AWAY, 0, 0, 0));
-    // Closing from the pipeline's start passes over TLS's farewell, which a peer that does not read
+    // Closing from the pipeline's start passes over TLS's close_notify, which a peer that does not
+    // read
     // would hold up.
     var unused =
         Optional.ofNullable(channel.pipeline().firstContext()).map(ChannelHandlerContext::close);

@@ -25,7 +25,7 @@ public final class Connection {
   private final InetSocketAddress remote;
   private final Optional<PeerAddress> dialled;
   private final String security;
-  private final YamuxSession muxer;
+  private final YamuxSession session;
   private final Instant opened = Instant.now();
   private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
@@ -39,13 +39,13 @@ public final class Connection {
       InetSocketAddress remote,
       Optional<PeerAddress> dialled,
       String security,
-      Function<Connection, YamuxSession> muxers) {
+      Function<Connection, YamuxSession> sessions) {
     this.id = id;
     this.peer = peer;
     this.remote = remote;
     this.dialled = dialled;
     this.security = security;
-    this.muxer = muxers.apply(this);
+    this.session = sessions.apply(this);
   }
 
   public PeerId id() {
@@ -108,7 +108,7 @@ public final class Connection {
    * the protocol.
    */
   public Substream open(String protocol) throws IOException {
-    Substream stream = muxer.open();
+    Substream stream = session.open();
     try {
       Multistream.select(stream, true, List.of(protocol));
       return stream;
@@ -128,12 +128,12 @@ public final class Connection {
   }
 
   public void close() {
-    muxer.close();
+    session.close();
     closed.complete(this);
   }
 
   /** Scores a breach of a protocol, and hangs up. */
-  public void punish(Throwable breach) {
+  public void penalise(Throwable breach) {
     peer.misbehaved(0, 40, String.valueOf(breach.getMessage()));
     close();
   }
@@ -146,12 +146,12 @@ public final class Connection {
     return Duration.between(opened, Instant.now());
   }
 
-  ConnectionGater.Remote party() {
+  ConnectionGater.Remote remoteEnd() {
     return new ConnectionGater.Remote(
         id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty());
   }
 
-  YamuxSession muxer() {
-    return muxer;
+  YamuxSession session() {
+    return session;
   }
 }

@@ -44,13 +44,13 @@ final class ConnectionGater {
   }
 
   /** Returns why a peer may not have, or keep, any connection. */
-  Optional<String> objectionTo(Remote party) {
-    if (bans.ofPeer(party.id().toString())
-        .or(() -> party.address().flatMap(bans::ofAddress))
+  Optional<String> objectionTo(Remote remoteEnd) {
+    if (bans.ofPeer(remoteEnd.id().toString())
+        .or(() -> remoteEnd.address().flatMap(bans::ofAddress))
         .isPresent()) {
       return Optional.of("it is banned");
     }
-    return limits.onlyPermanent() && !permanent.test(party.id())
+    return limits.onlyPermanent() && !permanent.test(remoteEnd.id())
         ? Optional.of("it is not one of the permanent peers")
         : Optional.empty();
   }
@@ -59,18 +59,18 @@ final class ConnectionGater {
    * Returns why there may not be one more connection. Each direction has its own caps, so that
    * strangers cannot use ours up.
    */
-  Optional<String> objectionTo(Remote party, List<Remote> connected) {
-    if (objectionTo(party).isPresent() || permanent.test(party.id())) {
-      return objectionTo(party);
+  Optional<String> objectionTo(Remote remoteEnd, List<Remote> connected) {
+    if (objectionTo(remoteEnd).isPresent() || permanent.test(remoteEnd.id())) {
+      return objectionTo(remoteEnd);
     }
     List<Remote> alike =
-        connected.stream().filter(other -> other.inbound() == party.inbound()).toList();
-    if (alike.size() >= (party.inbound() ? 2 : 4) * limits.high()
-        || alike.stream().filter(other -> other.id().equals(party.id())).count() >= 2) {
+        connected.stream().filter(other -> other.inbound() == remoteEnd.inbound()).toList();
+    if (alike.size() >= (remoteEnd.inbound() ? 2 : 4) * limits.high()
+        || alike.stream().filter(other -> other.id().equals(remoteEnd.id())).count() >= 2) {
       return Optional.of("there are too many connections");
     }
     Optional<Subnet> subnet =
-        party
+        remoteEnd
             .address()
             .filter(address -> !PrivateAddresses.contains(address))
             .map(ConnectionGater::subnetOf);

@@ -77,7 +77,7 @@ public final class ConnectionManager {
   /** {@code joined} says whether to look for peers beyond the permanent ones. */
   public void maintain(Instant now, boolean joined) {
     swarm.connections().stream()
-        .filter(connection -> swarm.gate().objectionTo(connection.party()).isPresent())
+        .filter(connection -> swarm.gater().objectionTo(connection.remoteEnd()).isPresent())
         .forEach(Connection::close);
     dial(List.copyOf(swarm.permanent().values()), Integer.MAX_VALUE);
     boolean emergency = lowOnMemory.getAsBoolean();

@@ -18,7 +18,7 @@ final class ConnectionTrimmer {
    */
   static <T> List<T> choose(List<Candidate<T>> all, int keep, Duration grace) {
     long spareOutbound = all.stream().filter(each -> !each.inbound()).count() - keep;
-    List<T> victims = new ArrayList<>();
+    List<T> chosen = new ArrayList<>();
     for (Candidate<T> next :
         all.stream()
             .filter(each -> !each.isProtected() && each.age().compareTo(grace) >= 0)
@@ -26,10 +26,10 @@ final class ConnectionTrimmer {
                 Comparator.<Candidate<T>>comparingDouble(Candidate::value)
                     .thenComparing(Candidate::age))
             .toList()) {
-      if (all.size() - victims.size() > keep && (next.inbound() || spareOutbound-- > 0)) {
-        victims.add(next.connection());
+      if (all.size() - chosen.size() > keep && (next.inbound() || spareOutbound-- > 0)) {
+        chosen.add(next.connection());
       }
     }
-    return victims;
+    return chosen;
   }
 }

@@ -90,16 +90,16 @@ final class Dial {
 
     @Override
     public YamuxSession secured(
-        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> muxers)
+        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> sessions)
         throws IOException {
       synchronized (won) {
         if (won.isDone()) {
           throw new IOException("another address was faster");
         }
-        won.complete(swarm.admit(id, address, Optional.of(peer), security, muxers));
+        won.complete(swarm.admit(id, address, Optional.of(peer), security, sessions));
       }
       endings.add(Optional.empty());
-      return won.join().muxer();
+      return won.join().session();
     }
 
     @Override

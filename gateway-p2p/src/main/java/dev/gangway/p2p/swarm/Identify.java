@@ -33,12 +33,12 @@ public final class Identify {
   /** {@code learned} is told the protocols of each peer, and again when they change. */
   public static void run(Swarm swarm, String agent, BiConsumer<Connection, Set<String>> learned) {
     Identify identify = new Identify(swarm, agent, learned);
-    swarm.protocols().add(PROTOCOL, identify::tell);
-    swarm.protocols().add(PUSH, identify::hear);
+    swarm.protocols().add(PROTOCOL, identify::sendOwn);
+    swarm.protocols().add(PUSH, identify::receive);
     swarm.watch(identify::ask);
   }
 
-  private void tell(Connection connection, Substream stream) throws IOException {
+  private void sendOwn(Connection connection, Substream stream) throws IOException {
     ProtoWriter message = new ProtoWriter().bytes(1, swarm.identity().publicKey());
     swarm.listening().stream()
         .filter(address -> !address.getAddress().isAnyLocalAddress())
@@ -53,13 +53,13 @@ public final class Identify {
 
   private void ask(Connection connection) {
     try (Substream stream = connection.open(PROTOCOL)) {
-      hear(connection, stream);
+      receive(connection, stream);
     } catch (IOException silent) {
       // It may still have blocks.
     }
   }
 
-  private void hear(Connection connection, Substream stream) throws IOException {
+  private void receive(Connection connection, Substream stream) throws IOException {
     Set<String> protocols = new HashSet<>();
     for (ProtoReader in = new ProtoReader(ByteBuffer.wrap(VarintFraming.read(stream, MAX_MESSAGE)));
         in.next(); ) {

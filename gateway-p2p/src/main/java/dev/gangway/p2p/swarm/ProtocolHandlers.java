@@ -62,7 +62,7 @@ public final class ProtocolHandlers {
                 .serve(connection, stream);
             stream.close();
           } catch (ProtocolException breach) {
-            connection.punish(breach);
+            connection.penalise(breach);
           } catch (IOException broken) {
             // The peer sees the reset, and may try again.
           } finally {

@@ -27,6 +27,6 @@ record SessionListener(Connection connection, ProtocolHandlers protocols)
   public void closed(Optional<Throwable> cause) {
     cause
         .filter(ProtocolException.class::isInstance)
-        .ifPresentOrElse(connection::punish, connection::close);
+        .ifPresentOrElse(connection::penalise, connection::close);
   }
 }

@@ -41,8 +41,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The open connections, and the way to new ones. It is safe for many threads, and starts nothing
- * before it is used.
+ * The open connections, and the dialling of new ones. It is safe for many threads, and starts
+ * nothing before it is used.
  */
 public final class Swarm implements Closeable {
   /** Makes the transport, which takes a moment. */
@@ -53,14 +53,14 @@ public final class Swarm implements Closeable {
   private record Dialling(PeerAddress peer, CompletableFuture<Connection> result) {}
 
   private final Starter starter;
-  private final AddressResolver locator;
+  private final AddressResolver resolver;
   private final PeerBook book;
   private final SwarmLimits limits;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-p2p"));
   private final ProtocolHandlers protocols = new ProtocolHandlers(threads);
   private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
-  private final ConnectionGater gate;
+  private final ConnectionGater gater;
   private final List<Connection> connections = new CopyOnWriteArrayList<>();
   private final Map<PeerId, Dialling> dials = new ConcurrentHashMap<>();
   private final List<Consumer<Connection>> watchers = new CopyOnWriteArrayList<>();
@@ -68,12 +68,12 @@ public final class Swarm implements Closeable {
   private final Lock starting = new ReentrantLock();
   private volatile @Nullable TcpTransport transport;
 
-  public Swarm(Starter starter, AddressResolver locator, PeerBook book, SwarmLimits limits) {
+  public Swarm(Starter starter, AddressResolver resolver, PeerBook book, SwarmLimits limits) {
     this.starter = starter;
-    this.locator = locator;
+    this.resolver = resolver;
     this.book = book;
     this.limits = limits;
-    this.gate = new ConnectionGater(book.bans(), limits, permanent::containsKey);
+    this.gater = new ConnectionGater(book.bans(), limits, permanent::containsKey);
   }
 
   public ExecutorService threads() {
@@ -123,7 +123,7 @@ public final class Swarm implements Closeable {
             .listen(
                 address,
                 remote ->
-                    gate.beginHandshake(remote.getAddress())
+                    gater.beginHandshake(remote.getAddress())
                         ? Optional.of(new Inbound(remote))
                         : Optional.empty()));
   }
@@ -182,7 +182,7 @@ public final class Swarm implements Closeable {
   /** Whether a peer is connected, or worth dialling now. */
   public boolean mayReach(PeerId id) {
     return find(id).isPresent()
-        || (gate.objectionTo(new ConnectionGater.Remote(id, Optional.empty(), false)).isEmpty()
+        || (gater.objectionTo(new ConnectionGater.Remote(id, Optional.empty(), false)).isEmpty()
             && book.find(id.toString()).map(peer -> peer.backOffLeft().isZero()).orElse(true));
   }
 
@@ -197,16 +197,16 @@ public final class Swarm implements Closeable {
     return limits;
   }
 
-  ConnectionGater gate() {
-    return gate;
+  ConnectionGater gater() {
+    return gater;
   }
 
   Set<PeerId> dialling() {
     return Set.copyOf(dials.keySet());
   }
 
-  Optional<String> objectionTo(ConnectionGater.Remote party) {
-    return gate.objectionTo(party, connections.stream().map(Connection::party).toList());
+  Optional<String> objectionTo(ConnectionGater.Remote remoteEnd) {
+    return gater.objectionTo(remoteEnd, connections.stream().map(Connection::remoteEnd).toList());
   }
 
   synchronized Connection admit(
@@ -214,7 +214,7 @@ public final class Swarm implements Closeable {
       InetSocketAddress remote,
       Optional<PeerAddress> dialled,
       String security,
-      Function<YamuxSession.Listener, YamuxSession> muxers)
+      Function<YamuxSession.Listener, YamuxSession> sessions)
       throws IOException {
     Optional<String> objection =
         objectionTo(
@@ -230,7 +230,7 @@ public final class Swarm implements Closeable {
             remote,
             dialled,
             security,
-            made -> muxers.apply(new SessionListener(made, protocols)));
+            made -> sessions.apply(new SessionListener(made, protocols)));
     connection.peer().reached();
     connections.add(connection);
     connection.onClose(() -> connections.remove(connection));
@@ -245,7 +245,7 @@ public final class Swarm implements Closeable {
       makeRoom();
       began = System.nanoTime();
       Connection connection =
-          new Dial(this, peer).run(started, locator.locate(peer, limits.maxAddresses()));
+          new Dial(this, peer).run(started, resolver.locate(peer, limits.maxAddresses()));
       dials.remove(peer.id());
       result.complete(connection);
     } catch (IOException | InterruptedException | RuntimeException | Error e) {
@@ -258,8 +258,8 @@ public final class Swarm implements Closeable {
   }
 
   /**
-   * DHT walks open connections faster than trims close them. The least valuable then makes way, the
-   * oldest first.
+   * DHT look-ups open connections faster than trims close them. The least valuable is then closed,
+   * the oldest first.
    */
   private void makeRoom() {
     Instant now = Instant.now();
@@ -304,10 +304,10 @@ public final class Swarm implements Closeable {
 
     @Override
     public YamuxSession secured(
-        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> muxers)
+        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> sessions)
         throws IOException {
       end();
-      return admit(id, remote, Optional.empty(), security, muxers).muxer();
+      return admit(id, remote, Optional.empty(), security, sessions).session();
     }
 
     @Override
@@ -318,7 +318,7 @@ public final class Swarm implements Closeable {
     private void end() {
       if (!ended) {
         ended = true;
-        gate.endHandshake(remote.getAddress());
+        gater.endHandshake(remote.getAddress());
       }
     }
   }

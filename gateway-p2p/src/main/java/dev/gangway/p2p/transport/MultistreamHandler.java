@@ -10,8 +10,8 @@ import java.security.GeneralSecurityException;
 import java.util.List;
 
 /**
- * Runs multistream-select on a channel. Then it makes way, and what it has not read goes to the
- * handlers that follow.
+ * Runs multistream-select on a channel. Then it removes itself, and what it has not read goes to
+ * the handlers that follow.
  */
 public final class MultistreamHandler extends ByteToMessageDecoder {
   public interface Next {

@@ -59,7 +59,7 @@ class LookupTest {
             },
             Runnable::run);
 
-    assertThat(lookup.run(all.subList(0, 2), reply -> Lookup.Listener.LONG)).isTrue();
+    assertThat(lookup.run(all.subList(0, 2), response -> Lookup.Listener.LONG)).isTrue();
     assertThat(asked)
         .doesNotHaveDuplicates()
         .hasSizeLessThan(80)
@@ -96,17 +96,17 @@ class LookupTest {
   @Property(seed = "1", tries = 2000)
   void aDamagedReplyIsRefusedOrKeepsItsLimits(
       @ForAll @IntRange(max = 2000) int at, @ForAll byte value) {
-    ProtoWriter reply = new ProtoWriter();
+    ProtoWriter response = new ProtoWriter();
     IntStream.range(0, 30)
         .forEach(
             i ->
-                reply.bytes(
+                response.bytes(
                     8,
                     new ProtoWriter()
                         .bytes(1, peer(i).id().multihash().toBytes())
                         .bytes(2, new byte[] {4, 127, 0, 0, 1, 6, 0, 9})
                         .toBytes()));
-    ByteBuffer bytes = ByteBuffer.wrap(reply.toBytes());
+    ByteBuffer bytes = ByteBuffer.wrap(response.toBytes());
     try {
       assertThat(DhtResponse.decode(bytes.put(at % bytes.limit(), value), Trust.STRANGER).closer())
           .hasSizeLessThanOrEqualTo(20);

@@ -198,17 +198,17 @@ class SwarmTest {
 
   @Test
   void oneSubnetGetsOnlyAFewConnectionsInEachDirection() {
-    BiFunction<String, Boolean, ConnectionGater.Remote> party =
+    BiFunction<String, Boolean, ConnectionGater.Remote> remoteEnd =
         (address, inbound) ->
             new ConnectionGater.Remote(
                 Identity.generate().id(), Subnet.parseAddress(address), inbound);
     List<ConnectionGater.Remote> connected =
-        IntStream.range(1, 5).mapToObj(i -> party.apply("192.0.2." + i, true)).toList();
-    ConnectionGater gate =
+        IntStream.range(1, 5).mapToObj(i -> remoteEnd.apply("192.0.2." + i, true)).toList();
+    ConnectionGater gater =
         new ConnectionGater(new PeerBook().bans(), SwarmLimits.DEFAULTS, id -> false);
-    assertThat(gate.objectionTo(party.apply("192.0.2.9", true), connected))
+    assertThat(gater.objectionTo(remoteEnd.apply("192.0.2.9", true), connected))
         .contains("there are too many peers in its subnet");
-    assertThat(gate.objectionTo(party.apply("192.0.2.9", false), connected)).isEmpty();
-    assertThat(gate.objectionTo(party.apply("198.51.100.1", true), connected)).isEmpty();
+    assertThat(gater.objectionTo(remoteEnd.apply("192.0.2.9", false), connected)).isEmpty();
+    assertThat(gater.objectionTo(remoteEnd.apply("198.51.100.1", true), connected)).isEmpty();
   }
 }

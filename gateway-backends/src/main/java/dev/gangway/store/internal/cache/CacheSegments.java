@@ -42,7 +42,7 @@ public final class CacheSegments implements Closeable {
   /** With less than this free on the disk, the cache grows no further. */
   private static final long DISK_RESERVE = 256 << 20;
 
-  /** Hears of evictions. */
+  /** Is told of evictions. */
   public interface Listener {
     /** A pack is gone, with these blocks. Some of them may now lie in another. */
     void evicted(CachePack pack, List<Multihash> blocks);

@@ -22,39 +22,39 @@ public final class GarbageCollector {
   /** A pack below this share of the full size is merged with others, to keep their number down. */
   private static final int SMALL_PACK_DIVISOR = 64;
 
-  private final StoreTransaction change;
+  private final StoreTransaction transaction;
   private final StoreIndex index;
   private final NumberedFiles files;
   private final List<Path> damaged = new ArrayList<>();
   private long copied;
 
-  public GarbageCollector(StoreTransaction change) {
-    this.change = change;
-    this.index = change.index();
-    this.files = change.files().packs();
+  public GarbageCollector(StoreTransaction transaction) {
+    this.transaction = transaction;
+    this.index = transaction.index();
+    this.files = transaction.files().packs();
   }
 
   public BlockStore.Collected run(Meter meter) throws IOException {
     requireImportsAccountedFor();
     long before = sizeOnDisk();
     Map<Long, Long> held = index.heldBytes();
-    List<Long> victims = chooseVictims(held);
-    long total = victims.stream().mapToLong(pack -> held.getOrDefault(pack, 0L)).sum();
+    List<Long> chosen = choosePacks(held);
+    long total = chosen.stream().mapToLong(pack -> held.getOrDefault(pack, 0L)).sum();
     index.forgetUnheld();
     // Packs that need no copying go first, as they may free the space that the rest need.
-    for (long pack : victims) {
+    for (long pack : chosen) {
       if (!held.containsKey(pack)) {
-        change.dropPack(pack);
+        transaction.dropPack(pack);
       }
     }
-    change.commit();
-    try (PackWriter writer = new PackWriter(change)) {
+    transaction.commit();
+    try (PackWriter writer = new PackWriter(transaction)) {
       long committed = 0;
-      for (long pack : victims) {
+      for (long pack : chosen) {
         if (held.containsKey(pack)) {
-          evacuate(pack, held.get(pack), writer, () -> meter.update(copied, total));
+          copyHeldBlocks(pack, held.get(pack), writer, () -> meter.update(copied, total));
         }
-        if (copied - committed >= change.files().packSize() / 2) {
+        if (copied - committed >= transaction.files().packSize() / 2) {
           commit(writer);
           committed = copied;
         }
@@ -67,7 +67,7 @@ public final class GarbageCollector {
   /** What looks like garbage may be all that is left of a damaged import. */
   private void requireImportsAccountedFor() throws IOException {
     for (Manifest manifest : index.imports()) {
-      ImportCheck check = ImportCheck.run(change, manifest.description(), block -> {});
+      ImportCheck check = ImportCheck.run(transaction, manifest.description(), block -> {});
       if (!check.passed()) {
         throw new IOException(
             "nothing was freed, because "
@@ -77,14 +77,14 @@ public final class GarbageCollector {
     }
   }
 
-  private List<Long> chooseVictims(Map<Long, Long> held) throws IOException {
+  private List<Long> choosePacks(Map<Long, Long> held) throws IOException {
     List<Long> wasteful = new ArrayList<>();
     List<Long> small = new ArrayList<>();
     for (long pack : files.ids()) {
       long size = Files.size(files.file(pack));
       if (!held.containsKey(pack) || held.get(pack) + Packs.HEADER.remaining() < size) {
         wasteful.add(pack);
-      } else if (size < change.files().packSize() / SMALL_PACK_DIVISOR) {
+      } else if (size < transaction.files().packSize() / SMALL_PACK_DIVISOR) {
         small.add(pack);
       }
     }
@@ -95,10 +95,10 @@ public final class GarbageCollector {
   }
 
   /** Copies a pack's held blocks. It is dropped only if every one of them came out whole. */
-  private void evacuate(long pack, long heldBytes, PackWriter writer, Runnable progress)
+  private void copyHeldBlocks(long pack, long heldBytes, PackWriter writer, Runnable progress)
       throws IOException {
     long start = copied;
-    change
+    transaction
         .packs()
         .scan(
             pack,
@@ -113,7 +113,7 @@ public final class GarbageCollector {
               }
             });
     if (copied - start == heldBytes) {
-      change.dropPack(pack);
+      transaction.dropPack(pack);
     } else {
       damaged.add(files.file(pack));
     }
@@ -121,7 +121,7 @@ public final class GarbageCollector {
 
   private void commit(PackWriter writer) throws IOException {
     writer.finish();
-    change.commit();
+    transaction.commit();
   }
 
   private long sizeOnDisk() throws IOException {

@@ -14,15 +14,15 @@ import java.util.function.Consumer;
  */
 record ImportCheck(Import stored, boolean manifestIntact, List<Multihash> unlocated) {
   /** {@code located} is shown each block of the import that has a place. */
-  static ImportCheck run(StoreTransaction change, Import stored, Consumer<Multihash> located)
+  static ImportCheck run(StoreTransaction transaction, Import stored, Consumer<Multihash> located)
       throws IOException {
     List<Multihash> unlocated = new ArrayList<>();
     Manifest.Checked manifest =
         Manifest.read(
-            change.files().manifests(),
+            transaction.files().manifests(),
             stored.id(),
             block -> {
-              if (change.index().locate(block).isPresent()) {
+              if (transaction.index().locate(block).isPresent()) {
                 located.accept(block);
               } else {
                 unlocated.add(block);

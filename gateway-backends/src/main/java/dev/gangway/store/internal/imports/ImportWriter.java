@@ -17,7 +17,7 @@ import java.util.Optional;
  * Takes the blocks of one import. What must be remembered of them is kept in the index, not here.
  */
 public final class ImportWriter implements BlockSink, Closeable {
-  private final StoreTransaction change;
+  private final StoreTransaction transaction;
   private final StoreIndex index;
   private final long id;
   private final PackWriter packs;
@@ -25,12 +25,13 @@ public final class ImportWriter implements BlockSink, Closeable {
   private long blocks;
   private long bytes;
 
-  public ImportWriter(StoreTransaction change) throws IOException {
-    this.change = change;
-    this.index = change.index();
+  public ImportWriter(StoreTransaction transaction) throws IOException {
+    this.transaction = transaction;
+    this.index = transaction.index();
     this.id = index.newImport();
-    this.packs = new PackWriter(change);
-    this.manifest = new Manifest.Writer(change.stage(change.files().manifests().file(id)));
+    this.packs = new PackWriter(transaction);
+    this.manifest =
+        new Manifest.Writer(transaction.stage(transaction.files().manifests().file(id)));
   }
 
   @Override
@@ -65,11 +66,11 @@ public final class ImportWriter implements BlockSink, Closeable {
     Manifest written = manifest.finish(description);
     List<Manifest> twins = index.importsWith(written.fingerprint());
     index.putImport(written);
-    change.commit();
+    transaction.commit();
     for (Manifest twin : twins) {
       if (twin.description().roots().equals(roots)) {
-        change.drop(twin);
-        change.commit();
+        transaction.drop(twin);
+        transaction.commit();
       }
     }
     return description;
@@ -83,7 +84,7 @@ public final class ImportWriter implements BlockSink, Closeable {
   }
 
   private boolean isIntact(BlockLocation location, Block block) throws IOException {
-    return change
+    return transaction
         .packs()
         .read(location)
         .filter(

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class PackWriter implements Closeable {
   private static final int SYNC_EVERY = 32 << 20;
 
-  private final StoreTransaction change;
+  private final StoreTransaction transaction;
   private final ByteBuffer pending = ByteBuffer.allocateDirect(256 << 10);
   private @Nullable FileChannel file;
   private long pack;
@@ -28,17 +28,17 @@ final class PackWriter implements Closeable {
   private long unsynced;
   private CompletableFuture<?> syncing = CompletableFuture.completedFuture(true);
 
-  PackWriter(StoreTransaction change) {
-    this.change = change;
+  PackWriter(StoreTransaction transaction) {
+    this.transaction = transaction;
   }
 
   BlockLocation append(Block block) throws IOException {
     ByteBuffer prefix = CarFraming.prefix(block);
     int length = prefix.remaining() + block.size();
-    if (file == null || (long) size + length > change.files().packSize()) {
+    if (file == null || (long) size + length > transaction.files().packSize()) {
       finish();
-      pack = change.index().newPack();
-      file = change.stage(change.files().packs().file(pack));
+      pack = transaction.index().newPack();
+      file = transaction.stage(transaction.files().packs().file(pack));
       size = 0;
       write(Packs.HEADER.duplicate());
     }

@@ -19,8 +19,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One writer's turn at the store: the lock, a transaction on the index, and the files to add and
- * delete with it. Closing it discards whatever was not committed.
+ * One change of the store: the lock, a transaction on the index, and the files to add and delete
+ * with it. Closing it discards whatever was not committed.
  *
  * <p>The order in {@link #commit} keeps the files whole at every instant: a pack is there before
  * anything names it, and goes only once nothing does. If a crash leaves the index out of step with
@@ -48,10 +48,11 @@ public final class StoreTransaction implements Closeable {
   public static StoreTransaction begin(StoreFiles files) throws IOException {
     Closeable held = files.lock();
     try {
-      StoreTransaction change = new StoreTransaction(files, held, new StoreIndex(files.index()));
-      held = change;
-      change.recover();
-      return change;
+      StoreTransaction transaction =
+          new StoreTransaction(files, held, new StoreIndex(files.index()));
+      held = transaction;
+      transaction.recover();
+      return transaction;
     } catch (IOException | RuntimeException e) {
       held.close();
       throw e;

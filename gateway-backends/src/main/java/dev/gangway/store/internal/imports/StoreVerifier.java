@@ -18,16 +18,16 @@ import java.util.function.Consumer;
 
 /** Hashes every held block, and then checks that each import still has all that it brought. */
 public final class StoreVerifier {
-  private final StoreTransaction change;
+  private final StoreTransaction transaction;
   private final StoreIndex index;
   private final Consumer<String> faults;
   private final Set<Multihash> damaged = new HashSet<>();
   private long blocks;
   private long bytes;
 
-  public StoreVerifier(StoreTransaction change, Consumer<String> faults) {
-    this.change = change;
-    this.index = change.index();
+  public StoreVerifier(StoreTransaction transaction, Consumer<String> faults) {
+    this.transaction = transaction;
+    this.index = transaction.index();
     this.faults = faults;
   }
 
@@ -42,7 +42,9 @@ public final class StoreVerifier {
           meter.update(bytes, total);
         });
     if (!damaged.isEmpty()) {
-      change.files().nextGeneration(); // A running server may have verified them before the damage.
+      transaction
+          .files()
+          .nextGeneration(); // A running server may have verified them before the damage.
     }
     for (Manifest manifest : index.imports()) {
       checkImport(manifest);
@@ -56,7 +58,7 @@ public final class StoreVerifier {
   }
 
   private void checkBlock(Multihash block, BlockLocation location) throws IOException {
-    Optional<PackSection> section = change.packs().read(location);
+    Optional<PackSection> section = transaction.packs().read(location);
     if (section.flatMap(stored -> stored.verify(block)).isEmpty()) {
       damaged.add(block);
       Cid name =
@@ -70,7 +72,7 @@ public final class StoreVerifier {
               + " is damaged, at offset "
               + location.offset()
               + " of "
-              + change.files().packs().file(location.pack()));
+              + transaction.files().packs().file(location.pack()));
     }
   }
 
@@ -78,7 +80,7 @@ public final class StoreVerifier {
     List<Multihash> lost = new ArrayList<>();
     ImportCheck check =
         ImportCheck.run(
-            change,
+            transaction,
             indexed.description(),
             block -> {
               if (damaged.contains(block)) {
@@ -91,7 +93,7 @@ public final class StoreVerifier {
       faults.accept(
           check.name()
               + " has a damaged manifest, "
-              + change.files().manifests().file(check.stored().id())
+              + transaction.files().manifests().file(check.stored().id())
               + "; import or add it again, or remove it");
     } else if (!lost.isEmpty()) {
       faults.accept(

@@ -37,11 +37,14 @@ public final class CommonHeaders {
     fixed.values().removeIf(String::isEmpty);
   }
 
-  /** Adds them after the reply's own, which they yield to, unless both can hold at once. */
-  void addTo(HttpServletResponse response, ResponseHead reply, String origin) {
+  /**
+   * Adds them after the response's own. If both have a header, the response's wins, unless two
+   * values can stand together.
+   */
+  void addTo(HttpServletResponse response, ResponseHead head, String origin) {
     fixed.forEach(
         (name, value) -> {
-          if (!reply.has(name)
+          if (!head.has(name)
               || name.equalsIgnoreCase("Vary")
               || name.equalsIgnoreCase("Content-Security-Policy")) {
             response.addHeader(name, value);

@@ -11,16 +11,16 @@ import java.io.IOException;
 import java.util.Collections;
 
 /**
- * One request and its response. Every reply goes through here, so that revalidation, ranges and
+ * One request and its response. Every response goes through here, so that revalidation, ranges and
  * {@code HEAD} work alike for all formats.
  */
 public final class Exchange {
   public static final String METHODS = "GET, HEAD, OPTIONS";
 
   private final HttpServletRequest request;
-  private final ResponseWriter outlet;
-  private final ResponseSettings rules;
-  private final RequestDeadline progress;
+  private final ResponseWriter writer;
+  private final ResponseSettings settings;
+  private final RequestDeadline deadline;
   private final Query query;
   private String format = "default";
 
@@ -32,13 +32,13 @@ public final class Exchange {
 
   public Exchange(
       HttpServletRequest request,
-      ResponseWriter outlet,
-      ResponseSettings rules,
-      RequestDeadline progress) {
+      ResponseWriter writer,
+      ResponseSettings settings,
+      RequestDeadline deadline) {
     this.request = request;
-    this.outlet = outlet;
-    this.rules = rules;
-    this.progress = progress;
+    this.writer = writer;
+    this.settings = settings;
+    this.deadline = deadline;
     this.query = Query.parse(request.getQueryString());
   }
 
@@ -54,8 +54,8 @@ public final class Exchange {
     return query;
   }
 
-  public RequestDeadline progress() {
-    return progress;
+  public RequestDeadline deadline() {
+    return deadline;
   }
 
   /** Returns the name of the format that was negotiated, for the metrics. */
@@ -73,7 +73,7 @@ public final class Exchange {
 
   /** Whether the status has gone out, after which a failure can only cut the connection. */
   public boolean isCommitted() {
-    return outlet.isCommitted();
+    return writer.isCommitted();
   }
 
   /** Returns the ranges that the request asks for. */
@@ -81,30 +81,30 @@ public final class Exchange {
     return RangeHeader.parse(header("Range"));
   }
 
-  /** Sends a reply that has no body. */
-  public void send(ResponseHead reply) {
-    outlet.commit(reply.length(0));
+  /** Sends a response that has no body. */
+  public void send(ResponseHead head) {
+    writer.commit(head.length(0));
   }
 
   /** Sends a short body that is all in memory. */
-  public void send(ResponseHead reply, byte[] content) throws IOException {
-    stream(reply.length(content.length), body -> body.write(content));
+  public void send(ResponseHead head, byte[] content) throws IOException {
+    stream(head.length(content.length), body -> body.write(content));
   }
 
   /** Sends a body of unknown length. For {@code HEAD} and 304, {@code content} is not called. */
-  public void stream(ResponseHead reply, BodyWriter content) throws IOException {
-    if (!answeredByCondition(reply)) {
-      transmit(reply, content);
+  public void stream(ResponseHead head, BodyWriter content) throws IOException {
+    if (!answeredByCondition(head)) {
+      transmit(head, content);
     }
   }
 
   /** Sends a file, or the ranges of it that the request asks for. */
-  public void sendFile(ResponseHead reply, Entry.File file) throws IOException {
-    if (answeredByCondition(reply)) {
+  public void sendFile(ResponseHead head, Entry.File file) throws IOException {
+    if (answeredByCondition(head)) {
       return;
     }
     boolean ranged =
-        reply.validators().filter(current -> current.allowsRanges(header("If-Range"))).isPresent();
+        head.validators().filter(current -> current.allowsRanges(header("If-Range"))).isPresent();
     FileRanges parts = FileRanges.select(file, ranged ? ranges() : RangeHeader.NONE);
     if (parts.isUnsatisfiable()) {
       String message = "the range lies outside the content, which has " + file.size() + " bytes\n";
@@ -117,47 +117,46 @@ public final class Exchange {
       return;
     }
     if (parts.isPartial()) {
-      rules.requireRangesOf(file.size());
+      settings.requireRangesOf(file.size());
     }
     if (isHead()) {
       parts.probe();
     }
-    transmit(parts.describe(reply), parts::writeTo);
+    transmit(parts.describe(head), parts::writeTo);
   }
 
-  private boolean answeredByCondition(ResponseHead reply) throws IOException {
-    Validators.Precondition verdict =
-        reply
-            .validators()
+  private boolean answeredByCondition(ResponseHead head) throws IOException {
+    Validators.Precondition decision =
+        head.validators()
             .map(current -> current.judge(this::header))
             .orElse(Validators.Precondition.PROCEED);
-    if (verdict == Validators.Precondition.FAILED) {
+    if (decision == Validators.Precondition.FAILED) {
       throw new GatewayException(
               Kind.BAD_REQUEST, "the content fails the request's If-Match or If-Unmodified-Since")
           .withStatus(412);
     }
-    if (verdict == Validators.Precondition.NOT_MODIFIED) {
-      outlet.sendHeaders(reply.notModified());
+    if (decision == Validators.Precondition.NOT_MODIFIED) {
+      writer.sendHeaders(head.notModified());
     }
-    return verdict == Validators.Precondition.NOT_MODIFIED;
+    return decision == Validators.Precondition.NOT_MODIFIED;
   }
 
-  private void transmit(ResponseHead reply, BodyWriter content) throws IOException {
-    if (reply.status() < 400) {
-      rules.requireSize(reply.length());
+  private void transmit(ResponseHead head, BodyWriter content) throws IOException {
+    if (head.status() < 400) {
+      settings.requireSize(head.length());
     }
     if (isHead()) {
-      outlet.sendHeaders(reply);
+      writer.sendHeaders(head);
       return;
     }
     ResponseStream body =
-        new ResponseStream(slice -> outlet.write(reply, slice), reply.length(), progress, rules);
+        new ResponseStream(slice -> writer.write(head, slice), head.length(), deadline, settings);
     try {
       content.writeTo(body);
       body.finish();
     } finally {
-      body.release(!outlet.isClientGone());
+      body.release(!writer.isClientGone());
     }
-    outlet.commit(reply);
+    writer.commit(head);
   }
 }

@@ -44,11 +44,11 @@ final class FileRanges {
   }
 
   /** Adds the status and the headers that describe these parts. */
-  ResponseHead describe(ResponseHead reply) {
+  ResponseHead describe(ResponseHead response) {
     if (ranges.size() > 1) {
-      frame(reply);
+      frame(response);
     } else if (partial) {
-      reply.header("Content-Range", ranges.get(0).contentRange(file.size()));
+      response.header("Content-Range", ranges.get(0).contentRange(file.size()));
     }
     long length = 0;
     for (ByteRange range : ranges) {
@@ -57,8 +57,8 @@ final class FileRanges {
     for (byte[] frame : framing) {
       length += frame.length;
     }
-    reply.header("Accept-Ranges", reply.status() == 200 ? "bytes" : "none");
-    return reply.status(partial ? 206 : reply.status()).length(length);
+    response.header("Accept-Ranges", response.status() == 200 ? "bytes" : "none");
+    return response.status(partial ? 206 : response.status()).length(length);
   }
 
   void writeTo(ResponseStream body) throws IOException {
@@ -75,9 +75,9 @@ final class FileRanges {
     }
   }
 
-  private void frame(ResponseHead reply) {
+  private void frame(ResponseHead response) {
     String boundary = UUID.randomUUID().toString();
-    String type = reply.headers().getOrDefault("Content-Type", "application/octet-stream");
+    String type = response.headers().getOrDefault("Content-Type", "application/octet-stream");
     for (ByteRange range : ranges) {
       String head =
           "--"
@@ -90,6 +90,6 @@ final class FileRanges {
       framing.add((framing.isEmpty() ? head : "\r\n" + head).getBytes(US_ASCII));
     }
     framing.add(("\r\n--" + boundary + "--\r\n").getBytes(US_ASCII));
-    reply.type("multipart/byteranges; boundary=" + boundary);
+    response.type("multipart/byteranges; boundary=" + boundary);
   }
 }

@@ -9,8 +9,9 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one request is waiting for, and since when. If the wait or the whole request goes on too
- * long, or the client leaves or hardly reads, {@link #check} interrupts the request's thread.
+ * The timeouts of one request: what it is waiting for, and since when. If the wait or the whole
+ * request goes on too long, or the client leaves or hardly reads, {@link #check} interrupts the
+ * request's thread.
  */
 @SuppressWarnings("EnumOrdinal") // It only indexes an array.
 public final class RequestDeadline {
@@ -116,7 +117,7 @@ public final class RequestDeadline {
     }
   }
 
-  /** Ends the watch, on the request's own thread. Returns the time-out, if there was one. */
+  /** Ends the watch, on the request's own thread. Returns the timeout, if there was one. */
   public synchronized Optional<GatewayException> end() {
     if (timeout != null && !ended) {
       Thread.interrupted();

@@ -15,16 +15,17 @@ public final class ResponseStream extends OutputStream implements ByteSink {
 
   private final ByteSink socket;
   private final long length;
-  private final RequestDeadline progress;
-  private final ResponseSettings rules;
+  private final RequestDeadline deadline;
+  private final ResponseSettings settings;
   private boolean breakingOff;
   private long taken;
   private boolean started;
   private @Nullable ByteBuffer gathered;
 
-  ResponseStream(ByteSink socket, long length, RequestDeadline progress, ResponseSettings rules) {
-    this.rules = rules;
-    this.progress = progress;
+  ResponseStream(
+      ByteSink socket, long length, RequestDeadline deadline, ResponseSettings settings) {
+    this.settings = settings;
+    this.deadline = deadline;
     this.socket = socket;
     this.length = length;
   }
@@ -37,7 +38,7 @@ public final class ResponseStream extends OutputStream implements ByteSink {
       throw new IOException("the backend gave more than the " + length + " bytes that it promised");
     }
     if (length == ResponseHead.UNKNOWN_LENGTH && !breakingOff) {
-      rules.requireSize(taken);
+      settings.requireSize(taken);
     }
     ByteBuffer buffer = size >= GATHER_BELOW || size == length ? null : gathered();
     if (buffer == null || size > buffer.remaining()) {
@@ -48,7 +49,7 @@ public final class ResponseStream extends OutputStream implements ByteSink {
     } else {
       buffer.put(slice);
     }
-    if (progress.isWaiting()) {
+    if (deadline.isWaiting()) {
       flush(); // Content that comes slowly is passed on as it comes.
     }
   }
@@ -105,14 +106,14 @@ public final class ResponseStream extends OutputStream implements ByteSink {
 
   void release(boolean reusable) {
     if (gathered != null) {
-      rules.buffers().giveBack(gathered, reusable);
+      settings.buffers().giveBack(gathered, reusable);
       gathered = null;
     }
   }
 
   private ByteBuffer gathered() {
     if (gathered == null) {
-      gathered = rules.buffers().take(length);
+      gathered = settings.buffers().take(length);
     }
     return gathered;
   }

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 public final class ResponseWriter {
   private final HttpServletRequest request;
   private final HttpServletResponse response;
-  private final ResponseSettings rules;
-  private final RequestDeadline progress;
+  private final ResponseSettings settings;
+  private final RequestDeadline deadline;
   private final Supervisor.Visit visit;
   private @Nullable Duration committedAfter;
   private boolean clientGone;
@@ -25,13 +25,13 @@ public final class ResponseWriter {
   public ResponseWriter(
       HttpServletRequest request,
       HttpServletResponse response,
-      ResponseSettings rules,
-      RequestDeadline progress,
+      ResponseSettings settings,
+      RequestDeadline deadline,
       Supervisor.Visit visit) {
     this.request = request;
     this.response = response;
-    this.rules = rules;
-    this.progress = progress;
+    this.settings = settings;
+    this.deadline = deadline;
     this.visit = visit;
   }
 
@@ -45,7 +45,7 @@ public final class ResponseWriter {
   }
 
   public Outcome outcome(String format, boolean cut) {
-    Duration total = progress.elapsed();
+    Duration total = deadline.elapsed();
     return new Outcome(
         request.getServerName(),
         format,
@@ -57,51 +57,51 @@ public final class ResponseWriter {
   }
 
   /** Flushed, or the container would announce a length of zero for the body that we leave out. */
-  void sendHeaders(ResponseHead reply) throws IOException {
-    commit(reply);
+  void sendHeaders(ResponseHead head) throws IOException {
+    commit(head);
     response.flushBuffer();
   }
 
-  void write(ResponseHead reply, ByteBuffer slice) throws IOException {
-    progress.startSending(0);
-    commit(reply);
+  void write(ResponseHead head, ByteBuffer slice) throws IOException {
+    deadline.startSending(0);
+    commit(head);
     try {
       for (int end = slice.limit(); slice.position() < end; ) {
         int count = visit.allow(end - slice.position());
         int next = slice.position() + count;
-        progress.startSending(count);
+        deadline.startSending(count);
         response.getOutputStream().write(slice.limit(next));
         slice.limit(end).position(next);
         sent += count;
         if (next < end) {
-          progress.startSending(0);
+          deadline.startSending(0);
         }
       }
     } catch (IOException | RuntimeException e) {
       clientGone = true;
       throw e;
     }
-    progress.enter(Phase.CONTENT);
+    deadline.enter(Phase.CONTENT);
   }
 
-  void commit(ResponseHead reply) {
+  void commit(ResponseHead head) {
     if (isCommitted()) {
       return;
     }
-    committedAfter = progress.elapsed();
-    response.setStatus(reply.status());
-    reply.headers().forEach(response::setHeader);
-    rules.headers().addTo(response, reply, requireNonNullElse(request.getHeader("Origin"), ""));
-    if (rules.serverTiming()) {
-      response.addHeader("Server-Timing", progress.timings());
+    committedAfter = deadline.elapsed();
+    response.setStatus(head.status());
+    head.headers().forEach(response::setHeader);
+    settings.headers().addTo(response, head, requireNonNullElse(request.getHeader("Origin"), ""));
+    if (settings.serverTiming()) {
+      response.addHeader("Server-Timing", deadline.timings());
     }
-    if ("text/html".equals(reply.headers().get("Content-Type"))) {
+    if ("text/html".equals(head.headers().get("Content-Type"))) {
       // The container adds a charset of its own, which would override the one that the page
       // declares.
       response.setCharacterEncoding((String) null);
     }
-    if (reply.length() != ResponseHead.UNKNOWN_LENGTH) {
-      response.setContentLengthLong(reply.length());
+    if (head.length() != ResponseHead.UNKNOWN_LENGTH) {
+      response.setContentLengthLong(head.length());
     }
   }
 }

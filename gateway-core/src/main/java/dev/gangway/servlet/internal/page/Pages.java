@@ -76,9 +76,8 @@ public final class Pages {
   }
 
   /** Adds the headers that go with a page. */
-  public static ResponseHead describe(ResponseHead reply) {
-    return reply
-        .type(Html.CONTENT_TYPE)
+  public static ResponseHead describe(ResponseHead head) {
+    return head.type(Html.CONTENT_TYPE)
         .header("Content-Security-Policy", Html.CONTENT_SECURITY_POLICY);
   }
 

@@ -26,9 +26,9 @@ final class CarRenderer implements Renderer {
 
     try (Opened<BlockStream> car =
         request.backend().car(request.path(), options.selection(), options.duplicates())) {
-      ResponseHead reply =
+      ResponseHead head =
           request
-              .reply(car.path())
+              .head(car.path())
               .type(options.contentType())
               .validators(validators(request.path(), options))
               .header("Accept-Ranges", "none");
@@ -37,7 +37,7 @@ final class CarRenderer implements Renderer {
               + (request.lastSegment().isEmpty() ? "" : "_" + request.lastSegment())
               + ".car";
       request.exchange().stream(
-          request.asDownload(reply, name), body -> write(request.exchange(), car, body));
+          request.asDownload(head, name), body -> write(request.exchange(), car, body));
     }
   }
 

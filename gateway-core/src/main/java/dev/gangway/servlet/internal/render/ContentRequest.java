@@ -33,20 +33,20 @@ public record ContentRequest(
     Optional<Duration> ttl,
     OptionalInt rewrite) {
   /** Starts a success for the content itself. */
-  ResponseHead reply(ResolvedPath resolved) {
-    return reply(resolved, "public, max-age=29030400, immutable");
+  ResponseHead head(ResolvedPath resolved) {
+    return head(resolved, "public, max-age=29030400, immutable");
   }
 
   /** Starts a success for a page that we made, and that a later version may make differently. */
-  ResponseHead generatedReply(ResolvedPath resolved) {
-    return reply(resolved, "public, max-age=604800, stale-while-revalidate=2678400");
+  ResponseHead generatedPage(ResolvedPath resolved) {
+    return head(resolved, "public, max-age=604800, stale-while-revalidate=2678400");
   }
 
   /** Browsers keep a permanent redirect for ever unless told, and a name's content can change. */
   ResponseHead redirect(int status, String location) {
-    ResponseHead reply = ResponseHead.redirect(status, location).header("Vary", "Accept");
-    ttl.ifPresent(left -> reply.header("Cache-Control", cacheFor(left)));
-    return reply;
+    ResponseHead head = ResponseHead.redirect(status, location).header("Vary", "Accept");
+    ttl.ifPresent(left -> head.header("Cache-Control", cacheFor(left)));
+    return head;
   }
 
   ContentRequest in(Negotiation other) {
@@ -85,14 +85,13 @@ public record ContentRequest(
                 });
   }
 
-  ResponseHead asDownload(ResponseHead reply, String name) {
-    return asDownload(reply, query(), name);
+  ResponseHead asDownload(ResponseHead head, String name) {
+    return asDownload(head, query(), name);
   }
 
-  /** Has the reply saved rather than shown, under {@code ?filename=} or else {@code name}. */
-  static ResponseHead asDownload(ResponseHead reply, Query query, String name) {
-    return reply
-        .header(
+  /** Has the response saved rather than shown, under {@code ?filename=} or else {@code name}. */
+  static ResponseHead asDownload(ResponseHead head, Query query, String name) {
+    return head.header(
             "Content-Disposition",
             ContentDisposition.ATTACHMENT.header(query.get("filename").or(() -> Optional.of(name))))
         .header("X-Content-Type-Options", "nosniff");
@@ -102,7 +101,7 @@ public record ContentRequest(
     return "public, max-age=" + Math.max(0, Math.min(ttl.toSeconds(), Integer.MAX_VALUE));
   }
 
-  private ResponseHead reply(ResolvedPath resolved, String immutableCaching) {
+  private ResponseHead head(ResolvedPath resolved, String immutableCaching) {
     StringJoiner roots = new StringJoiner(",");
     resolved.cids().forEach(cid -> roots.add(cid.toString()));
     return negotiation

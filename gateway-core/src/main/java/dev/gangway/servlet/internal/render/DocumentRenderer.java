@@ -87,24 +87,24 @@ final class DocumentRenderer {
             .orElse(
                 plain == Format.JSON ? ContentDisposition.INLINE : ContentDisposition.ATTACHMENT);
     String name = request.query().get("filename").orElse(resolved.cid() + "." + plain.parameter());
-    ResponseHead reply =
+    ResponseHead head =
         request
-            .reply(resolved)
+            .head(resolved)
             .type(format.mediaType())
             .validators(Validators.strong(resolved.cid() + "." + format.parameter()))
             .header("Content-Disposition", disposition.header(Optional.of(name)))
             .header("X-Content-Type-Options", "nosniff");
-    request.exchange().sendFile(reply, Entry.File.of(content));
+    request.exchange().sendFile(head, Entry.File.of(content));
   }
 
   private void renderPage(ContentRequest request, ResolvedPath resolved, Block block)
       throws IOException {
     SiteUrls site = request.site();
-    ResponseHead reply =
-        Pages.describe(request.generatedReply(resolved))
+    ResponseHead head =
+        Pages.describe(request.generatedPage(resolved))
             .validators(Validators.strong("DagIndex-" + pages.version() + "_CID-" + block.cid()));
     request.exchange().stream(
-        reply,
+        head,
         body ->
             body.write(
                 pages.document(

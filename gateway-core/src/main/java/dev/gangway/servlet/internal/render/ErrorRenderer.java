@@ -29,7 +29,7 @@ public final class ErrorRenderer {
   }
 
   /**
-   * Stops a failed request's clocks, and returns the failure as the client may see it. A time-out
+   * Stops a failed request's timeouts, and returns the failure as the client may see it. A timeout
    * is the real cause of whatever its interrupt made the backend throw, and what an unexpected
    * failure says is only for the log.
    */
@@ -38,14 +38,14 @@ public final class ErrorRenderer {
         thrown instanceof GatewayException typed
             ? typed
             : new GatewayException(Kind.INTERNAL, "the gateway met an unexpected error", thrown);
-    Optional<GatewayException> timeout = exchange.progress().end();
+    Optional<GatewayException> timeout = exchange.deadline().end();
     return failure.kind() == Kind.TIMEOUT ? failure : timeout.orElse(failure);
   }
 
   public void render(Exchange exchange, GatewayException failure) throws IOException {
     ErrorText answer = answer(failure.kind());
     int status = failure.status().orElse(answer.status());
-    ResponseHead reply =
+    ResponseHead head =
         new ResponseHead(status)
             .header("Cache-Control", "no-store")
             .header("X-Content-Type-Options", "nosniff");
@@ -54,20 +54,19 @@ public final class ErrorRenderer {
         .or(() -> Optional.of(DEFAULT_RETRY).filter(unused -> RETRIED.contains(status)))
         .ifPresent(
             wait ->
-                reply.header(
+                head.header(
                     "Retry-After",
                     Long.toString(Math.max(1, wait.plusNanos(999_999_999).toSeconds()))));
     if (status == 405) {
-      reply.header("Allow", Exchange.METHODS);
+      head.header("Allow", Exchange.METHODS);
     }
     String cause = Utf8.printable(failure.getMessage());
     if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
       exchange.send(
-          Pages.describe(reply),
-          pages.error(status + " " + answer.title(), cause, answer.advice()));
+          Pages.describe(head), pages.error(status + " " + answer.title(), cause, answer.advice()));
     } else {
       exchange.send(
-          reply.type("text/plain; charset=utf-8"),
+          head.type("text/plain; charset=utf-8"),
           (cause + "\n" + answer.advice() + "\n").getBytes(UTF_8));
     }
   }

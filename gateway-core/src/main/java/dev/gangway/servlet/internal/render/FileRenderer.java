@@ -47,18 +47,18 @@ final class FileRenderer {
     // changed.
     Optional<Instant> modified =
         request.ttl().isPresent() ? Optional.empty() : attributes.modified();
-    ResponseHead reply =
+    ResponseHead head =
         request
-            .reply(resolved)
+            .head(resolved)
             .type(type)
             .validators(Validators.strong(resolved.cid().toString()).modifiedAt(modified));
     Optional<String> filename = request.query().get("filename");
     Optional<ContentDisposition> disposition = request.disposition();
     if (filename.isPresent() || disposition.isPresent()) {
       Optional<String> name = filename.or(() -> Optional.of(ownName).filter(own -> !own.isEmpty()));
-      reply.header(
+      head.header(
           "Content-Disposition", disposition.orElse(ContentDisposition.INLINE).header(name));
     }
-    request.exchange().sendFile(reply, file);
+    request.exchange().sendFile(head, file);
   }
 }

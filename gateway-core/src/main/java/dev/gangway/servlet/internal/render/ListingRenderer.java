@@ -49,23 +49,23 @@ final class ListingRenderer {
             url,
             page.entries(entry -> row(site, url, entry)),
             page::nextUrl);
-    ResponseHead reply =
-        Pages.describe(request.generatedReply(resolved))
+    ResponseHead head =
+        Pages.describe(request.generatedPage(resolved))
             .validators(
                 Validators.strong("DirIndex-" + pages.version() + "_CID-" + resolved.cid()));
-    request.exchange().stream(reply, body -> pages.listing(listing, body));
+    request.exchange().stream(head, body -> pages.listing(listing, body));
   }
 
   void renderJson(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
       throws IOException {
     ListingCursor page = new ListingCursor(request, directory);
-    ResponseHead reply =
+    ResponseHead head =
         request
-            .generatedReply(resolved)
+            .generatedPage(resolved)
             .type(Format.JSON.mediaType())
             .validators(Validators.strong("DirJson-1_CID-" + resolved.cid()));
     request.exchange().stream(
-        reply,
+        head,
         body ->
             writeJson(
                 request.asked(), resolved.cid(), page, JSON.createGenerator((OutputStream) body)));

@@ -74,11 +74,11 @@ public record Negotiation(Format format, Query query, boolean byAccept) {
   }
 
   /** Adds the headers that say what was asked for, and how the format was chosen. */
-  ResponseHead describe(ResponseHead reply, SiteUrls site, ContentPath asked) {
+  ResponseHead describe(ResponseHead head, SiteUrls site, ContentPath asked) {
     // Every URL has other formats, and a shared cache must never give one in place of another.
-    reply.header("Vary", "Accept").optionalHeader("X-Ipfs-Path", asked.toString());
-    asked.toUri().ifPresent(uri -> reply.optionalHeader("Ipfs-Uri", uri));
-    return byAccept ? reply.header("Content-Location", site.url(asked) + query.toSuffix()) : reply;
+    head.header("Vary", "Accept").optionalHeader("X-Ipfs-Path", asked.toString());
+    asked.toUri().ifPresent(uri -> head.optionalHeader("Ipfs-Uri", uri));
+    return byAccept ? head.header("Content-Location", site.url(asked) + query.toSuffix()) : head;
   }
 
   /** Whether the client is a browser that is after a page. */

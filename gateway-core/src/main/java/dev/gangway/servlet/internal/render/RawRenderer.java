@@ -16,13 +16,13 @@ final class RawRenderer implements Renderer {
     ResolvedPath resolved = request.backend().resolve(request.path());
     Cid cid = resolved.cid();
     Block block = request.backend().block(cid).as(cid);
-    ResponseHead reply =
+    ResponseHead head =
         request
-            .reply(resolved)
+            .head(resolved)
             .type(Format.RAW.mediaType())
             .validators(Validators.strong(cid + ".raw"));
     request
         .exchange()
-        .sendFile(request.asDownload(reply, cid + ".bin"), Entry.File.of(block.data()));
+        .sendFile(request.asDownload(head, cid + ".bin"), Entry.File.of(block.data()));
   }
 }

@@ -45,7 +45,7 @@ public final class RecordRenderer {
                 record.ttl(),
                 Duration.ofSeconds(
                     record.expiry().getEpochSecond() - Instant.now().getEpochSecond() - 1)));
-    ResponseHead reply =
+    ResponseHead head =
         negotiation
             .describe(new ResponseHead(200), site, asked)
             .header("Cache-Control", ContentRequest.cacheFor(ttl))
@@ -54,7 +54,7 @@ public final class RecordRenderer {
                 Validators.strong(
                     Block.of(Multicodec.RAW, ByteBuffer.wrap(bytes)).cid() + ".ipns-record"));
     exchange.sendFile(
-        ContentRequest.asDownload(reply, negotiation.query(), key + ".ipns-record"),
+        ContentRequest.asDownload(head, negotiation.query(), key + ".ipns-record"),
         Entry.File.of(ByteBuffer.wrap(bytes)));
   }
 }

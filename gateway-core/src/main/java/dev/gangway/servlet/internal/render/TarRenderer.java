@@ -25,13 +25,13 @@ final class TarRenderer implements Renderer {
         throw DocumentRenderer.mismatch(cid, Format.TAR);
       }
       String name = request.lastSegment().isEmpty() ? cid.toString() : request.lastSegment();
-      ResponseHead reply =
+      ResponseHead head =
           request
-              .reply(root.path())
+              .head(root.path())
               .type(Format.TAR.mediaType())
               .validators(Validators.weak(cid + ".x-tar"));
       request.exchange().stream(
-          request.asDownload(reply, name + ".tar"),
+          request.asDownload(head, name + ".tar"),
           body -> write(request.exchange(), name, root.content(), body));
     }
   }

@@ -23,8 +23,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One connection's way from a bare socket to yamux. It stands last in the pipeline until then, to
- * hear of any failure.
+ * Upgrades one connection from a bare socket to yamux. It stands last in the pipeline until then,
+ * to catch any failure.
  */
 final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private static final int PING_AFTER_SECONDS = 45;
@@ -32,7 +32,7 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private final TcpTransport transport;
   private final Channel channel;
   private final Optional<PeerId> dialled;
-  private final TcpTransport.HandshakeListener arrival;
+  private final TcpTransport.HandshakeListener handshake;
   private @Nullable PeerId remote;
 
   /** {@code dialled} is the peer that we mean to reach, unless the connection is inbound. */
@@ -40,11 +40,11 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
       TcpTransport transport,
       Channel channel,
       Optional<PeerId> dialled,
-      TcpTransport.HandshakeListener arrival) {
+      TcpTransport.HandshakeListener handshake) {
     this.transport = transport;
     this.channel = channel;
     this.dialled = dialled;
-    this.arrival = arrival;
+    this.handshake = handshake;
   }
 
   @Override
@@ -87,15 +87,15 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
             dialled.isPresent(),
             List.of(YamuxSession.PROTOCOL),
             agreed -> {
-              YamuxSession muxer =
-                  arrival.secured(
+              YamuxSession session =
+                  handshake.secured(
                       requireNonNull(remote),
                       security,
                       listener ->
                           new YamuxSession(
                               channel, dialled.isPresent(), transport.memory(), listener));
               add(new IdleStateHandler(PING_AFTER_SECONDS, 0, 0));
-              channel.pipeline().replace(this, null, muxer);
+              channel.pipeline().replace(this, null, session);
             }));
   }
 
@@ -105,13 +105,13 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    arrival.failed(
+    handshake.failed(
         cause.getCause() != null && cause instanceof RuntimeException ? cause.getCause() : cause);
     var unused = channel.close();
   }
 
   @Override
   public void channelInactive(ChannelHandlerContext context) {
-    arrival.failed(new EOFException("it hung up during the handshake"));
+    handshake.failed(new EOFException("it hung up during the handshake"));
   }
 }

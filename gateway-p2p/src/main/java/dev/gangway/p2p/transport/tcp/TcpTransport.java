@@ -54,9 +54,9 @@ public final class TcpTransport implements Closeable {
 
   /** Hears how a handshake ends, on Netty's thread. A failure may be reported more than once. */
   public interface HandshakeListener {
-    /** Returns the session, made by {@code muxers}, or throws to refuse the peer. */
+    /** Returns the session, made by {@code sessions}, or throws to refuse the peer. */
     YamuxSession secured(
-        PeerId peer, String security, Function<YamuxSession.Listener, YamuxSession> muxers)
+        PeerId peer, String security, Function<YamuxSession.Listener, YamuxSession> sessions)
         throws IOException;
 
     void failed(Throwable cause);
@@ -84,10 +84,10 @@ public final class TcpTransport implements Closeable {
   }
 
   /**
-   * Starts to dial, and returns a way to call that off. Only a proxy can be given an unresolved
+   * Starts to dial, and returns a task that cancels it. Only a proxy can be given an unresolved
    * address.
    */
-  public Runnable dial(InetSocketAddress address, PeerId peer, HandshakeListener arrival) {
+  public Runnable dial(InetSocketAddress address, PeerId peer, HandshakeListener handshake) {
     ChannelFuture dialling =
         new Bootstrap()
             .group(loops)
@@ -104,21 +104,21 @@ public final class TcpTransport implements Closeable {
                       channel
                           .pipeline()
                           .addLast(
-                              new ConnectionUpgrader(this, channel, Optional.of(peer), arrival));
+                              new ConnectionUpgrader(this, channel, Optional.of(peer), handshake));
                     }))
             .connect(address);
     var unused =
         dialling.addListener(
-            result -> Optional.ofNullable(result.cause()).ifPresent(arrival::failed));
+            result -> Optional.ofNullable(result.cause()).ifPresent(handshake::failed));
     return () -> close(dialling.channel());
   }
 
   /**
-   * Listens, and returns the address with the port that was taken. {@code doorman} refuses a socket
+   * Listens, and returns the address with the port that was taken. {@code gater} refuses a socket
    * by returning nothing.
    */
   public InetSocketAddress listen(
-      InetSocketAddress address, Function<InetSocketAddress, Optional<HandshakeListener>> doorman)
+      InetSocketAddress address, Function<InetSocketAddress, Optional<HandshakeListener>> gater)
       throws IOException {
     ChannelFuture bound =
         new ServerBootstrap()
@@ -128,15 +128,15 @@ public final class TcpTransport implements Closeable {
             .childHandler(
                 initializer(
                     channel ->
-                        doorman
+                        gater
                             .apply((InetSocketAddress) channel.remoteAddress())
                             .ifPresentOrElse(
-                                arrival ->
+                                handshake ->
                                     channel
                                         .pipeline()
                                         .addLast(
                                             new ConnectionUpgrader(
-                                                this, channel, Optional.empty(), arrival)),
+                                                this, channel, Optional.empty(), handshake)),
                                 () -> close(channel))))
             .bind(address)
             .awaitUninterruptibly();
