@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.ARecord;
 import org.xbill.DNS.CNAMERecord;
@@ -157,11 +157,9 @@ public final class DnsClient implements TxtSource, AddressSource {
     return Utf8.decode(value.toByteArray());
   }
 
-  private static boolean isTimeout(@Nullable Throwable failure) {
-    return failure != null
-        && (failure instanceof TimeoutException
-            || failure instanceof SocketTimeoutException
-            || failure instanceof HttpTimeoutException
-            || isTimeout(failure.getCause()));
+  private static boolean isTimeout(Throwable failure) {
+    return Stream.of(
+            TimeoutException.class, SocketTimeoutException.class, HttpTimeoutException.class)
+        .anyMatch(type -> ExceptionUtils.hasCause(failure, type));
   }
 }

@@ -3,9 +3,9 @@ package dev.gangway.web;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.web.internal.WebException;
-import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import org.apache.commons.io.input.ProxyInputStream;
 
 /**
  * Reports the client's failures as {@link SourceException}, which this package's public methods
@@ -25,23 +25,10 @@ final class WebFaults {
   }
 
   static InputStream of(InputStream body) {
-    return new FilterInputStream(body) {
+    return new ProxyInputStream(body) {
       @Override
-      public int read() throws IOException {
-        try {
-          return in.read();
-        } catch (WebException e) {
-          throw of(e);
-        }
-      }
-
-      @Override
-      public int read(byte[] bytes, int offset, int length) throws IOException {
-        try {
-          return in.read(bytes, offset, length);
-        } catch (WebException e) {
-          throw of(e);
-        }
+      protected void handleIOException(IOException failure) throws IOException {
+        throw failure instanceof WebException typed ? of(typed) : failure;
       }
     };
   }

@@ -1,14 +1,13 @@
 package dev.gangway.cli;
 
 import dev.gangway.store.Meter;
-import java.io.FilterInputStream;
-import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import me.tongfei.progressbar.ConsoleProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
+import org.apache.commons.io.input.ProxyInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,15 +52,13 @@ final class ProgressDisplay implements Meter, AutoCloseable {
 
   /** Returns a stream that moves the bar as it is read. */
   InputStream watch(InputStream stream, long total) {
-    return new FilterInputStream(stream) {
+    return new ProxyInputStream(stream) {
       private long done;
 
       @Override
-      public int read(byte[] bytes, int offset, int length) throws IOException {
-        int count = super.read(bytes, offset, length);
+      protected void afterRead(int count) {
         done += Math.max(count, 0);
         update(done, total);
-        return count;
       }
 
       /** Always zero: asking the JDK's stream of a named pipe fails, because it seeks. */

@@ -25,13 +25,13 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /**
  * The file that makes an import exist: one line of hexadecimal for each multihash that it holds,
@@ -52,7 +52,7 @@ public record Manifest(Import description, String fingerprint) {
   /** Reads a manifest, passing each multihash to {@code blocks}. */
   public static Checked read(NumberedFiles manifests, long id, BlockVisitor blocks)
       throws IOException {
-    MessageDigest fingerprint = newFingerprint();
+    MessageDigest fingerprint = DigestUtils.getSha256Digest();
     Manifest stated =
         new Manifest(new Import(id, "damaged manifest", Instant.EPOCH, List.of(), 0, 0), "");
     try (BufferedReader lines = Files.newBufferedReader(manifests.file(id), ISO_8859_1)) {
@@ -129,19 +129,11 @@ public record Manifest(Import description, String fingerprint) {
     }
   }
 
-  private static MessageDigest newFingerprint() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new AssertionError("every Java runtime has SHA-256", e);
-    }
-  }
-
   /** Writes a manifest as its import proceeds. */
   static final class Writer implements Closeable {
     private final FileChannel file;
     private final OutputStream out;
-    private final MessageDigest fingerprint = newFingerprint();
+    private final MessageDigest fingerprint = DigestUtils.getSha256Digest();
 
     Writer(FileChannel file) {
       this.file = file;

@@ -3,9 +3,7 @@ package dev.gangway.servlet.internal.render;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
-import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
-import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.http.Exchange;
@@ -13,9 +11,9 @@ import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /** The blocks that prove a path, and the selected ones at its end, as a CARv1. */
 final class CarRenderer implements Renderer {
@@ -68,8 +66,7 @@ final class CarRenderer implements Renderer {
             selection.scope().name(),
             selection.from() + ":" + selection.to(),
             options.contentType());
-    byte[] digest =
-        Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(variant))).cid().multihash().digest();
+    byte[] digest = DigestUtils.sha256(Utf8.encode(variant));
     return Validators.weak(path.root() + ".car." + HexFormat.of().formatHex(digest, 0, 8));
   }
 }
