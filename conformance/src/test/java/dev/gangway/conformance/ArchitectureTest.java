@@ -80,6 +80,7 @@ class ArchitectureTest {
         .isEmpty();
   }
 
+  /** They may throw the typed failure, which depends on nothing. */
   @Test
   void theSharedInternalPackagesAreTheLowestLayer() {
     assertThat(
@@ -223,7 +224,7 @@ class ArchitectureTest {
   }
 
   private static boolean isLowestLayer(JavaClass type) {
-    return type.getPackageName().startsWith("dev.gangway.internal.");
+    return type.getPackageName().matches("dev\\.gangway\\.(internal\\..+|failure)");
   }
 
   private static DescribedPredicate<JavaClass> inModule(String module) {

@@ -3,6 +3,7 @@ package dev.gangway.dag;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.budget.MemoryShare;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
@@ -11,7 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Keeps the latest fetched blocks in a sixteenth of the heap, on top of those that are stored. */
+/** Keeps the latest fetched blocks in a share of the heap, on top of those that are stored. */
 public final class MemoryCache implements BlockCache {
   private static final int ENTRY_BYTES = 400;
 
@@ -34,7 +35,8 @@ public final class MemoryCache implements BlockCache {
   }
 
   public MemoryCache(BlockSource stored) {
-    this(stored, Runtime.getRuntime().maxMemory() / 16);
+    this(stored, MemoryShare.MEMORY_BLOCKS.limit());
+    MemoryShare.MEMORY_BLOCKS.track(weight, AtomicLong.class, AtomicLong::get);
   }
 
   MemoryCache(BlockSource stored, long capacity) {

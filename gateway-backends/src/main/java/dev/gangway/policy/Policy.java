@@ -9,6 +9,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.ipld.Codec;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -65,11 +66,9 @@ public final class Policy implements ContentPolicy {
   public BlockSource forPeers(BlockSource source) {
     BlockSource filtered = filter(source);
     Cache<Multihash, Boolean> linked =
-        Caffeine.newBuilder()
-            .maximumSize(Runtime.getRuntime().maxMemory() >> 12)
-            .expireAfterWrite(Duration.ofMinutes(10))
-            .executor(Runnable::run)
-            .build();
+        MemoryShare.PEER_LINKS.newCache(
+            Caffeine.newBuilder().expireAfterWrite(Duration.ofMinutes(10)),
+            (link, unused) -> 160 + link.digestLength());
     return cid -> {
       Optional<List<RuleSet>> only = allowed;
       if (only.isEmpty()) {

@@ -9,6 +9,7 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.store.internal.cache.CachePack;
 import dev.gangway.store.internal.cache.CacheSegments;
@@ -48,11 +49,9 @@ public final class DiskCache implements BlockCache, Closeable {
   private final PackWatcher watcher;
 
   private final Cache<Multihash, Verified> verified =
-      Caffeine.newBuilder()
-          .maximumSize(Runtime.getRuntime().maxMemory() / 8 / Packs.ENTRY_BYTES)
-          .expireAfterWrite(Packs.TRUSTED_FOR)
-          .executor(Runnable::run)
-          .build();
+      MemoryShare.CACHED_BLOCKS.newCache(
+          Caffeine.newBuilder().expireAfterWrite(Packs.TRUSTED_FOR),
+          (key, block) -> Packs.ENTRY_BYTES);
   private volatile long warnedAt = System.nanoTime() - WARN_EVERY_NANOS;
 
   /** The size of the deleted packs that may still be mapped. */

@@ -42,7 +42,11 @@ public final class GatewayException extends RuntimeException {
     /** The bytes match their CID but break the rules of their format, so no retry can help. */
     MALFORMED,
     /** A fault on this machine, such as a damaged disk. */
-    INTERNAL
+    INTERNAL,
+    /** The memory that the request needs is in use by others, so a retry can help. */
+    BUSY,
+    /** The content needs more memory or work than a request may take, so no retry can help. */
+    TOO_COSTLY
   }
 
   private final Kind kind;

@@ -1,9 +1,9 @@
 package dev.gangway.names.internal;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.path.IpnsName;
@@ -55,11 +55,7 @@ public final class NameCache {
   private final Executor threads;
   private final Map<Key, CompletableFuture<CachedResult>> running = new ConcurrentHashMap<>();
   private final Cache<Key, CachedResult> held =
-      Caffeine.newBuilder()
-          .maximumWeight(Runtime.getRuntime().maxMemory() / 32)
-          .weigher((Key key, CachedResult entry) -> weigh(entry.answer()))
-          .executor(Runnable::run)
-          .build();
+      MemoryShare.NAMES.newCache((key, entry) -> weigh(entry.answer()));
 
   private final WaitingRoom room;
 

@@ -6,11 +6,14 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.MemoryShare;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -21,7 +24,11 @@ import org.jspecify.annotations.Nullable;
  * earlier.
  */
 public final class Denylists {
-  private static final int REMEMBERED = 1 << 15;
+  private static final int DECISION_BYTES = 400;
+  private static final int REMEMBERED =
+      (int)
+          Long.highestOneBit(
+              Math.min(1 << 20, MemoryShare.DENYLIST_DECISIONS.limit() / DECISION_BYTES));
 
   /**
    * Empty blocks, files, folders and documents. They are in a great many DAGs, so no list can block
@@ -54,6 +61,7 @@ public final class Denylists {
     this.latestFirst = filled;
     this.mayHavePaths = filled.stream().anyMatch(RuleSet::mayHavePaths);
     this.recent = new Decision[filled.isEmpty() ? 0 : REMEMBERED];
+    MemoryShare.DENYLIST_DECISIONS.track(this, Denylists.class, Denylists::rememberedBytes);
   }
 
   static boolean isEmptyBlock(Cid cid) {
@@ -126,5 +134,9 @@ public final class Denylists {
   /** Returns the refusal of a denied block, path or name. */
   public static GatewayException blocked(Object what) {
     return new GatewayException(Kind.REFUSED, what + " is blocked on this gateway");
+  }
+
+  private long rememberedBytes() {
+    return DECISION_BYTES * Arrays.stream(recent).filter(Objects::nonNull).count();
   }
 }

@@ -7,6 +7,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
@@ -109,11 +110,9 @@ public final class StoreReader implements Closeable {
     return new View(
         files.generation(),
         new Packs(files.packs()),
-        Caffeine.newBuilder()
-            .maximumSize(Runtime.getRuntime().maxMemory() / 6 / Packs.ENTRY_BYTES)
-            .expireAfterWrite(Packs.TRUSTED_FOR)
-            .executor(Runnable::run)
-            .build());
+        MemoryShare.STORED_BLOCKS.newCache(
+            Caffeine.newBuilder().expireAfterWrite(Packs.TRUSTED_FOR),
+            (key, block) -> Packs.ENTRY_BYTES));
   }
 
   private static GatewayException damaged(Cid cid) {

@@ -1,10 +1,10 @@
 package dev.gangway.servlet.internal.mime;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.text.Resources;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -16,11 +16,11 @@ import java.util.Map;
 /** Chooses content types: by extension if that is a known one, and otherwise by sniffing. */
 public final class ContentTypes {
   private static final int SNIFFED_BYTES = 4096;
-  private static final int REMEMBERED_FILES = 20_000;
+  private static final int ENTRY_BYTES = 300;
   private static final Map<String, String> BY_EXTENSION = loadExtensions();
 
   private final Cache<Cid, String> sniffed =
-      Caffeine.newBuilder().maximumSize(REMEMBERED_FILES).executor(Runnable::run).build();
+      MemoryShare.CONTENT_TYPES.newCache((file, type) -> ENTRY_BYTES);
 
   /**
    * Returns the type of a file.

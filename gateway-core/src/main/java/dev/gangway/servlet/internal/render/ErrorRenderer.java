@@ -119,6 +119,13 @@ public final class ErrorRenderer {
       case UNAVAILABLE ->
           new ErrorText(
               503, "Sources are busy", "Wait as long as Retry-After says, and try again.");
+      case BUSY ->
+          new ErrorText(503, "Gateway is busy", "Wait as long as Retry-After says, and try again.");
+      case TOO_COSTLY ->
+          new ErrorText(
+              422,
+              "Content past a limit",
+              "Ask for a part of it, or for single blocks with ?format=raw.");
       case TIMEOUT ->
           new ErrorText(
               504, "Timed out", "The content's providers may be slow or offline. Try again later.");

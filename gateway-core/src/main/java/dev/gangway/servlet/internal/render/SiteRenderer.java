@@ -1,13 +1,13 @@
 package dev.gangway.servlet.internal.render;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.site.RedirectsFile;
 import java.io.IOException;
@@ -23,11 +23,7 @@ import java.util.function.Supplier;
 final class SiteRenderer implements Renderer {
   private final Renderer entries;
   private final Cache<Cid, RedirectsFile> parsed =
-      Caffeine.newBuilder()
-          .maximumWeight(Runtime.getRuntime().maxMemory() / 64)
-          .weigher((Cid file, RedirectsFile rules) -> 256 + rules.weight())
-          .executor(Runnable::run)
-          .build();
+      MemoryShare.SITE_RULES.newCache((file, rules) -> 256 + rules.weight());
 
   SiteRenderer(Renderer entries) {
 

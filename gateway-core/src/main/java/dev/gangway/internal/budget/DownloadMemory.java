@@ -1,0 +1,43 @@
+package dev.gangway.internal.budget;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The memory for what one thread is downloading. It is attached to the thread, since only the code
+ * that reads a length knows how much is needed.
+ */
+public final class DownloadMemory implements AutoCloseable {
+  private static final int FREE_BYTES = 16 << 10;
+  private static final Duration WAIT = Duration.ofSeconds(5);
+  private static final ThreadLocal<@Nullable DownloadMemory> CURRENT = new ThreadLocal<>();
+
+  private final Reservation memory = MemoryShare.DOWNLOADS.pool().open(FREE_BYTES);
+  private final @Nullable DownloadMemory outer = CURRENT.get();
+
+  private DownloadMemory() {}
+
+  /** Whatever the current thread claims is held until it closes the result. */
+  public static DownloadMemory attach() {
+    DownloadMemory attached = new DownloadMemory();
+    CURRENT.set(attached);
+    return attached;
+  }
+
+  /**
+   * Waits for room for a body or a block, as {@link Reservation#resize}. With nothing attached, it
+   * does nothing.
+   */
+  public static void claim(long bytes) {
+    DownloadMemory attached = CURRENT.get();
+    if (attached != null) {
+      attached.memory.resize(Math.max(bytes, attached.memory.size()), WAIT);
+    }
+  }
+
+  @Override
+  public void close() {
+    memory.close();
+    CURRENT.set(outer);
+  }
+}

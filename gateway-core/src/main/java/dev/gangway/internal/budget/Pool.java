@@ -1,0 +1,132 @@
+package dev.gangway.internal.budget;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.thread.Stopwatch;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+
+/**
+ * A number of bytes from which work reserves. A small reservation may pass a large one that waits.
+ * It is safe for many threads.
+ */
+public final class Pool {
+  /** How long a request waits for room before it is told to come back. */
+  public static final Duration BRIEFLY = Duration.ofSeconds(2);
+
+  private final String name;
+  private final long capacity;
+  private final AtomicLong used = new AtomicLong();
+  private final AtomicInteger waiters = new AtomicInteger();
+  private final LongAdder refusals = new LongAdder();
+
+  /** {@code name} is for messages, such as "memory for decoding". */
+  public Pool(String name, long capacity) {
+    this.name = name;
+    this.capacity = capacity;
+  }
+
+  public long capacity() {
+    return capacity;
+  }
+
+  public long used() {
+    return used.get();
+  }
+
+  /** Returns how often work has been turned away. */
+  public long refusals() {
+    return refusals.sum();
+  }
+
+  /** Whether less than half is taken. Work that is optional, such as reading ahead, stops there. */
+  public boolean hasSpare() {
+    return used.get() < capacity / 2;
+  }
+
+  /** Starts an empty reservation, whose first {@code free} bytes are not counted. */
+  public Reservation open(long free) {
+    return new Reservation(this, free);
+  }
+
+  /** Takes bytes if they are there. A failure counts as a refusal. */
+  public boolean tryAcquire(long bytes) {
+    boolean taken = take(bytes, capacity);
+    if (!taken) {
+      refusals.increment();
+    }
+    return taken;
+  }
+
+  public void release(long bytes) {
+    used.addAndGet(-bytes);
+    if (waiters.get() > 0) {
+      synchronized (this) {
+        notifyAll();
+      }
+    }
+  }
+
+  /** Takes bytes unless more than {@code ceiling} would then be in use. */
+  boolean take(long bytes, long ceiling) {
+    for (long before = used.get(); before <= ceiling - bytes; before = used.get()) {
+      if (used.compareAndSet(before, before + bytes)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Takes bytes, waiting for them if need be, or fails as {@code BUSY}. */
+  void acquire(long bytes, Duration wait) {
+    if (take(bytes, capacity)) {
+      return;
+    }
+    RequestBudget.pause();
+    waiters.incrementAndGet();
+    try (Stopwatch.Span unused = Stopwatch.pause()) {
+      if (!await(bytes, System.nanoTime() + wait.toNanos())) {
+        refusals.increment();
+        throw busy();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw busy();
+    } finally {
+      waiters.decrementAndGet();
+    }
+  }
+
+  GatewayException tooCostly(long bytes, long limit) {
+    refusals.increment();
+    return new GatewayException(
+        Kind.TOO_COSTLY,
+        "this needs "
+            + Bytes.readableSize(bytes)
+            + " of "
+            + name
+            + ", and this gateway's limit is "
+            + Bytes.readableSize(limit));
+  }
+
+  private synchronized boolean await(long bytes, long until) throws InterruptedException {
+    while (!take(bytes, capacity)) {
+      long left = until - System.nanoTime();
+      if (left <= 0) {
+        return false;
+      }
+      TimeUnit.NANOSECONDS.timedWait(this, left);
+    }
+    return true;
+  }
+
+  private GatewayException busy() {
+    return new GatewayException(
+        Kind.BUSY,
+        "this gateway's " + Bytes.readableSize(capacity) + " of " + name + " are in use");
+  }
+}

@@ -1,0 +1,164 @@
+package dev.gangway.internal.budget;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one request may spend: its work, and the memory that it keeps while its client reads.
+ *
+ * <p>It is attached to the request's thread, because the code that spends lies behind interfaces
+ * that embedders implement. On any other thread the static methods do nothing.
+ */
+public final class RequestBudget implements AutoCloseable {
+  /** An ordinary request keeps no more than this, and so never waits for the share. */
+  private static final int FREE_BYTES = 8 << 10;
+
+  /** A refusal would cut a response that has begun, so such a request waits longer. */
+  private static final Duration UNDER_WAY = Duration.ofSeconds(20);
+
+  private static final ThreadLocal<@Nullable RequestBudget> CURRENT = new ThreadLocal<>();
+  private static final Semaphore CORES =
+      new Semaphore(Runtime.getRuntime().availableProcessors(), true);
+  private static final LongAdder CUT = new LongAdder();
+
+  private final WorkMeter work = new WorkMeter();
+  private final CpuTurn turn = new CpuTurn(CORES);
+  private final Reservation memory = MemoryShare.RESPONSES.pool().open(FREE_BYTES);
+  private final @Nullable RequestBudget outer = CURRENT.get();
+  private boolean underWay;
+  private boolean wasCut;
+
+  private RequestBudget() {}
+
+  /** Starts a budget for the current thread, which must close it. */
+  public static RequestBudget attach() {
+    RequestBudget budget = new RequestBudget();
+    CURRENT.set(budget);
+    return budget;
+  }
+
+  /**
+   * Counts work that is about to be done, in units of about a nanosecond. A costly request waits
+   * here for its turn.
+   *
+   * @throws GatewayException {@code TOO_COSTLY} if the work is out of proportion to what was sent
+   */
+  public static void charge(long units) {
+    RequestBudget budget = CURRENT.get();
+    if (budget != null) {
+      budget.spend(units);
+    }
+  }
+
+  /** Counts bytes of the response, which pay for work. */
+  public static void sent(long bytes) {
+    RequestBudget budget = CURRENT.get();
+    if (budget != null) {
+      budget.work.sent(bytes);
+    }
+  }
+
+  /** Says that the thread is about to wait, so that another may have its turn. */
+  public static void pause() {
+    RequestBudget budget = CURRENT.get();
+    if (budget != null) {
+      budget.turn.giveUp();
+    }
+  }
+
+  /** Starts an empty hold on the request's memory. It ends with the request at the latest. */
+  public static Hold newHold() {
+    return new Hold(CURRENT.get());
+  }
+
+  /** Returns how many requests have been cut for their work. */
+  public static long cutForWork() {
+    return CUT.sum();
+  }
+
+  /** Returns how long the current thread should wait for memory. */
+  static Duration patience() {
+    RequestBudget budget = CURRENT.get();
+    return budget == null || budget.underWay ? UNDER_WAY : Pool.BRIEFLY;
+  }
+
+  /** Notes that bytes are going to the client, which may take long. */
+  public void startSending() {
+    underWay = true;
+    turn.giveUp();
+  }
+
+  /** Called now and then from another thread, with the time from {@link System#nanoTime}. */
+  public void check(long now) {
+    turn.giveUpIfOverdue(now);
+  }
+
+  @Override
+  public void close() {
+    turn.giveUp();
+    memory.close();
+    CURRENT.set(outer);
+  }
+
+  private void spend(long units) {
+    if (!work.charge(units)) {
+      CUT.add(wasCut ? 0 : 1);
+      wasCut = true;
+      throw new GatewayException(
+          Kind.TOO_COSTLY,
+          "the content takes too much work for the bytes that it gives; the limit is about half a"
+              + " million blocks read with next to nothing sent");
+    }
+    if (work.isCostly()) {
+      try {
+        turn.take(units);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new GatewayException(
+            Kind.BUSY, "the request was cancelled while it waited for its turn", e);
+      }
+    }
+  }
+
+  /** Memory that one part of a request keeps. It is for the request's thread. */
+  public static final class Hold {
+    private final @Nullable RequestBudget budget;
+    private long size;
+
+    private Hold(@Nullable RequestBudget budget) {
+      this.budget = budget;
+    }
+
+    public long size() {
+      return size;
+    }
+
+    /** Changes the size, as {@link Reservation#resize}. Call it before allocating. */
+    public void resize(long bytes) {
+      if (budget != null && bytes != size) {
+        budget.memory.resize(budget.memory.size() - size + bytes, patience());
+      }
+      size = bytes;
+    }
+
+    /** As {@link #resize} with no wait, for bytes that have been allocated already. */
+    public void resizeNow(long bytes) {
+      if (budget != null) {
+        budget.memory.resize(budget.memory.size() - size + bytes, Duration.ZERO);
+      }
+      size = bytes;
+    }
+
+    /** As {@link Reservation#tryResize}. */
+    public boolean tryResize(long bytes, int percent) {
+      boolean room =
+          budget == null || budget.memory.tryResize(budget.memory.size() - size + bytes, percent);
+      size = room ? bytes : size;
+      return room;
+    }
+  }
+}
