@@ -7,6 +7,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A digest with the code of the function that made it. Blocks are stored under this. */
 public final class Multihash implements Comparable<Multihash> {
+  /** Far more than any block can be verified by, and little enough to print and keep. */
+  private static final int MAX_DIGEST = 2048;
+
   private final long code;
   private final byte[] digest;
   private final int hash;
@@ -44,6 +47,10 @@ public final class Multihash implements Comparable<Multihash> {
     if (length > in.remaining()) {
       throw new IllegalArgumentException(
           "its digest has " + in.remaining() + " of " + length + " bytes");
+    }
+    if (length > MAX_DIGEST) {
+      throw new IllegalArgumentException(
+          "its digest has " + length + " bytes; the limit is " + MAX_DIGEST);
     }
     byte[] digest = new byte[(int) length];
     in.get(digest);

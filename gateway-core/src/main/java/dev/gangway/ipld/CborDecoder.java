@@ -2,7 +2,6 @@ package dev.gangway.ipld;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonToken;
-import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.dataformat.cbor.CBORFactory;
 import com.fasterxml.jackson.dataformat.cbor.CBORParser;
 import dev.gangway.cid.Cid;
@@ -31,18 +30,19 @@ final class CborDecoder {
   private static final CBORFactory FACTORY =
       CBORFactory.builder()
           .streamReadConstraints(ParserLimits.CONSTRAINTS)
-          .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
 
   private final byte[] bytes;
   private final CBORParser parser;
   private final boolean dag;
+  private final MapKeys keys;
 
   private CborDecoder(byte[] bytes, CBORParser parser, boolean dag) {
     this.bytes = bytes;
     this.parser = parser;
     this.dag = dag;
+    this.keys = new MapKeys(bytes.length);
   }
 
   static void parse(byte[] bytes, boolean dag, Visitor visitor) throws IOException {
@@ -62,12 +62,17 @@ final class CborDecoder {
       for (JsonToken next = next(); next != JsonToken.END_ARRAY; next = next()) {
         value(next, visitor.element(index++));
       }
+      visitor.end();
     } else if (token == JsonToken.START_OBJECT) {
       visitor.map();
+      int first = keys.open();
       while (next() != JsonToken.END_OBJECT) {
+        keys.add(parser.currentName());
         Visitor child = visitor.entry(parser.currentName());
         value(next(), child);
       }
+      keys.close(first);
+      visitor.end();
     } else {
       visitor.scalar(scalar(token));
     }

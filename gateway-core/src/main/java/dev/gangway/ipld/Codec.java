@@ -11,6 +11,7 @@ import dev.gangway.ipld.Value.BytesValue;
 import dev.gangway.ipld.Value.LinkValue;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
@@ -55,9 +56,27 @@ public enum Codec {
   }
 
   public Value decode(ByteBuffer data) {
-    ValueBuilder builder = new ValueBuilder();
-    parse(data, builder);
-    return builder.build();
+    List<Value> result = new ArrayList<>(1);
+    visit(data, new ValueBuilder(result::add));
+    return result.get(0);
+  }
+
+  /**
+   * Returns about the most heap that {@link #visit}, {@link #links} or {@link #follow} takes. It is
+   * quick.
+   */
+  public long memoryToParse(ByteBuffer data) {
+    return this == RAW ? 0 : this == DAG_PB ? PbNode.memoryToParse(data) : 6L * data.remaining();
+  }
+
+  /**
+   * Returns about the most heap that it takes to {@link #decode} a block and {@link #encode} the
+   * value. It parses the block.
+   */
+  public long memoryToConvert(ByteBuffer data) {
+    ValueWeigher weigher = new ValueWeigher();
+    visit(data, weigher);
+    return memoryToParse(data) + weigher.bytes();
   }
 
   /** Returns the one canonical encoding of a value. */
@@ -94,7 +113,7 @@ public enum Codec {
    */
   public Step follow(ByteBuffer data, List<String> path) {
     PathFinder finder = new PathFinder(path);
-    parse(data, finder);
+    visit(data, finder);
     return finder.result();
   }
 
@@ -105,7 +124,7 @@ public enum Codec {
   }
 
   private void collectLinks(ByteBuffer data, ByteStrings links) {
-    parse(
+    visit(
         data,
         new Visitor() {
           @Override
@@ -117,11 +136,12 @@ public enum Codec {
         });
   }
 
-  private void parse(ByteBuffer data, Visitor visitor) {
+  /** Tells a visitor of each value in a block, and builds none of them. */
+  public void visit(ByteBuffer data, Visitor visitor) {
     try {
       switch (this) {
         case RAW -> visitor.scalar(new BytesValue(data));
-        case DAG_PB -> PbValues.visit(PbNode.decode(data), visitor);
+        case DAG_PB -> PbValues.visit(data, visitor);
         case DAG_CBOR, CBOR -> CborDecoder.parse(Bytes.copyOf(data), this == DAG_CBOR, visitor);
         case DAG_JSON, JSON -> JsonDecoder.parse(Bytes.copyOf(data), this == DAG_JSON, visitor);
       }

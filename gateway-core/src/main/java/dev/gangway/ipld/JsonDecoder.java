@@ -1,9 +1,10 @@
 package dev.gangway.ipld;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
-import com.fasterxml.jackson.core.StreamReadFeature;
 import dev.gangway.cid.Cid;
 import dev.gangway.ipld.Value.BoolValue;
 import dev.gangway.ipld.Value.BytesValue;
@@ -12,9 +13,12 @@ import dev.gangway.ipld.Value.IntValue;
 import dev.gangway.ipld.Value.LinkValue;
 import dev.gangway.ipld.Value.NullValue;
 import dev.gangway.ipld.Value.TextValue;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStreamReader;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
@@ -24,12 +28,11 @@ import java.util.List;
  * {"/": {"bytes": "base64"}}}, so telling them from maps takes a few tokens of look-ahead.
  */
 final class JsonDecoder {
+  /** The table of canonical names is off, as it would keep one block's keys for the next. */
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
           .streamReadConstraints(ParserLimits.CONSTRAINTS)
-          .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
-          .disable(JsonFactory.Feature.CHARSET_DETECTION)
-          .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
+          .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
 
   private record Token(JsonToken type, String text) {
@@ -42,17 +45,24 @@ final class JsonDecoder {
   private final boolean dag;
   private final List<Token> ahead = new ArrayList<>();
 
-  private JsonDecoder(JsonParser parser, boolean dag) {
+  private final MapKeys keys;
+
+  private JsonDecoder(JsonParser parser, boolean dag, int size) {
+    this.keys = new MapKeys(size);
     this.parser = parser;
     this.dag = dag;
   }
 
   static void parse(byte[] bytes, boolean dag, Visitor visitor) throws IOException {
-    try (JsonParser parser = FACTORY.createParser(bytes)) {
-      new JsonDecoder(parser, dag).value(visitor);
+    try (JsonParser parser =
+        FACTORY.createParser(
+            new InputStreamReader(new ByteArrayInputStream(bytes), UTF_8.newDecoder()))) {
+      new JsonDecoder(parser, dag, bytes.length).value(visitor);
       if (parser.nextToken() != null) {
         throw new IOException("text follows the value");
       }
+    } catch (CharacterCodingException e) {
+      throw new IOException("it is not UTF-8", e);
     }
   }
 
@@ -76,6 +86,7 @@ final class JsonDecoder {
       value(visitor.element(index));
     }
     take();
+    visitor.end();
   }
 
   private void map(Visitor visitor) throws IOException {
@@ -89,9 +100,13 @@ final class JsonDecoder {
       visitor.scalar(new BytesValue(ByteBuffer.wrap(Base64.getDecoder().decode(wrappedString(2)))));
     } else {
       visitor.map();
+      int first = keys.open();
       for (Token key = take(); key.type() != JsonToken.END_OBJECT; key = take()) {
+        keys.add(key.text());
         value(visitor.entry(key.text()));
       }
+      keys.close(first);
+      visitor.end();
     }
   }
 

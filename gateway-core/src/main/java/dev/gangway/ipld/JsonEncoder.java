@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteConstraints;
 import com.fasterxml.jackson.core.io.NumberOutput;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
+import com.fasterxml.jackson.core.util.ByteArrayBuilder;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Value.BoolValue;
@@ -18,7 +19,7 @@ import dev.gangway.ipld.Value.ListValue;
 import dev.gangway.ipld.Value.MapValue;
 import dev.gangway.ipld.Value.TextValue;
 import java.io.IOException;
-import java.io.StringWriter;
+import java.io.OutputStreamWriter;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Base64;
@@ -44,11 +45,11 @@ final class JsonEncoder {
   }
 
   static byte[] encode(Value value, boolean dag) throws IOException {
-    StringWriter text = new StringWriter();
-    try (JsonGenerator out = FACTORY.createGenerator(text)) {
+    ByteArrayBuilder text = new ByteArrayBuilder();
+    try (JsonGenerator out = FACTORY.createGenerator(new OutputStreamWriter(text, UTF_8))) {
       new JsonEncoder(out, dag).write(value);
     }
-    return text.toString().getBytes(UTF_8);
+    return text.toByteArray();
   }
 
   private void write(Value value) throws IOException {

@@ -15,6 +15,7 @@ import java.util.function.Consumer;
 public record PbNode(List<PbLink> links, Optional<ByteBuffer> data) {
   private static final int DATA = 1;
   private static final int LINKS = 2;
+  private static final int LINK_BYTES = 48;
 
   public PbNode {
     links = List.copyOf(links);
@@ -59,5 +60,19 @@ public record PbNode(List<PbLink> links, Optional<ByteBuffer> data) {
     links.forEach(link -> out.bytes(LINKS, link.encode()));
     data.ifPresent(bytes -> out.bytes(DATA, bytes));
     return out.toBytes();
+  }
+
+  /** Returns about the most heap that decoding a block's links takes. Its data is not copied. */
+  static long memoryToParse(ByteBuffer block) {
+    long bytes = 0;
+    try {
+      for (ProtoReader in = new ProtoReader(block); in.next(); ) {
+        int length = in.bytes().remaining();
+        bytes += in.field() == LINKS ? LINK_BYTES + 3L * length : 0;
+      }
+    } catch (IOException malformed) {
+      // The parser will stop at the same place, and say why.
+    }
+    return bytes;
   }
 }

@@ -8,6 +8,7 @@ import dev.gangway.ipld.Value.ListValue;
 import dev.gangway.ipld.Value.MapValue;
 import dev.gangway.ipld.Value.TextValue;
 import java.math.BigInteger;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -15,29 +16,36 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** Maps a dag-pb node to and from its logical form in the data model. */
 final class PbValues {
   private PbValues() {}
 
-  static void visit(PbNode node, Visitor visitor) {
+  /** The data comes first in this form and last in the block, so the block is read twice. */
+  static void visit(ByteBuffer block, Visitor visitor) {
+    Optional<ByteBuffer> data = PbNode.parse(block, link -> {});
     visitor.map();
-    node.data().ifPresent(data -> visitor.entry("Data").scalar(new BytesValue(data)));
+    data.ifPresent(bytes -> visitor.entry("Data").scalar(new BytesValue(bytes)));
     Visitor links = visitor.entry("Links");
     links.list();
-    int index = 0;
-    for (PbLink link : node.links()) {
-      Visitor fields = links.element(index++);
-      fields.map();
-      fields.entry("Hash").scalar(new LinkValue(link.cid()));
-      link.name().ifPresent(name -> fields.entry("Name").scalar(new TextValue(name)));
-      link.size()
-          .ifPresent(
-              size ->
-                  fields
-                      .entry("Tsize")
-                      .scalar(new IntValue(new BigInteger(Long.toUnsignedString(size)))));
-    }
+    AtomicInteger index = new AtomicInteger();
+    PbNode.parse(block, link -> visit(link, links.element(index.getAndIncrement())));
+    links.end();
+    visitor.end();
+  }
+
+  private static void visit(PbLink link, Visitor fields) {
+    fields.map();
+    fields.entry("Hash").scalar(new LinkValue(link.cid()));
+    link.name().ifPresent(name -> fields.entry("Name").scalar(new TextValue(name)));
+    link.size()
+        .ifPresent(
+            size ->
+                fields
+                    .entry("Tsize")
+                    .scalar(new IntValue(new BigInteger(Long.toUnsignedString(size)))));
+    fields.end();
   }
 
   static PbNode toNode(Value value) {

@@ -9,26 +9,36 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Builds the value that it visits. */
+/** Builds the value that it visits. Only the lists and maps that are still open have a builder. */
 final class ValueBuilder implements Visitor {
   /** One byte of CBOR can become a hundred on the heap, so a block's size is not limit enough. */
   private static final int MAX_VALUES = 250_000;
 
-  private final ValueBuilder root;
-  private int count;
-  private @Nullable Value scalar;
-  private @Nullable List<ValueBuilder> elements;
-  private @Nullable Map<String, ValueBuilder> entries;
+  private static final Value EMPTY_MAP = new MapValue(Map.of());
 
-  ValueBuilder() {
+  private final ValueBuilder root;
+  private final Consumer<Value> parent;
+  private int count;
+  private @Nullable List<Value> elements;
+  private @Nullable Map<String, Value> entries;
+
+  /** {@code result} is given the value once it is whole. */
+  ValueBuilder(Consumer<Value> result) {
     this.root = this;
+    this.parent = result;
   }
 
-  private ValueBuilder(ValueBuilder root) {
+  private ValueBuilder(ValueBuilder root, Consumer<Value> parent) {
     this.root = root;
-    if (++root.count > MAX_VALUES) {
+    this.parent = parent;
+    requireCount(++root.count);
+  }
+
+  static void requireCount(long values) {
+    if (values > MAX_VALUES) {
       throw new GatewayException(
           GatewayException.Kind.UNSUPPORTED,
           "the block has more than 250,000 values, which is too many to decode");
@@ -37,7 +47,7 @@ final class ValueBuilder implements Visitor {
 
   @Override
   public void scalar(Value value) {
-    scalar = value;
+    parent.accept(value);
   }
 
   @Override
@@ -52,33 +62,19 @@ final class ValueBuilder implements Visitor {
 
   @Override
   public Visitor element(int index) {
-    ValueBuilder child = new ValueBuilder(root);
-    requireNonNull(elements).add(child);
-    return child;
+    return new ValueBuilder(root, requireNonNull(elements)::add);
   }
 
   @Override
   public Visitor entry(String key) {
-    ValueBuilder child = new ValueBuilder(root);
-    requireNonNull(entries).put(key, child);
-    return child;
+    return new ValueBuilder(root, value -> requireNonNull(entries).put(key, value));
   }
 
-  Value build() {
-    if (elements != null) {
-      List<Value> values = new ArrayList<>(elements.size());
-      for (ValueBuilder element : elements) {
-        values.add(element.build());
-      }
-      return new ListValue(values);
-    }
-    if (entries != null) {
-      Map<String, Value> values = new LinkedHashMap<>();
-      for (Map.Entry<String, ValueBuilder> entry : entries.entrySet()) {
-        values.put(entry.getKey(), entry.getValue().build());
-      }
-      return new MapValue(values);
-    }
-    return requireNonNull(scalar);
+  @Override
+  public void end() {
+    parent.accept(
+        entries == null
+            ? new ListValue(requireNonNull(elements))
+            : entries.isEmpty() ? EMPTY_MAP : new MapValue(entries));
   }
 }

@@ -3,7 +3,7 @@ package dev.gangway.ipld;
 /**
  * Told about one value as a parser meets it. For each child it names the visitor to be told next.
  */
-interface Visitor {
+public interface Visitor {
   Visitor IGNORE = new Visitor() {};
 
   default void scalar(Value value) {}
@@ -11,6 +11,9 @@ interface Visitor {
   default void list() {}
 
   default void map() {}
+
+  /** The list or map has no more children. */
+  default void end() {}
 
   default Visitor element(int index) {
     return this;

@@ -1,6 +1,7 @@
 package dev.gangway.unixfs;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.bytes.Bytes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -55,8 +56,9 @@ public final class FileNode implements UnixFsNode {
               + " but its parts add up to "
               + size);
     }
-    // Even an empty slice would keep the block's memory alive for as long as the node.
-    ByteBuffer data = starts[0] == 0 ? ByteBuffer.allocate(0) : message.data();
+    // A branch may be kept long, and even an empty slice would keep the block's memory alive.
+    ByteBuffer data =
+        links.size() > 0 ? ByteBuffer.wrap(Bytes.copyOf(message.data())) : message.data();
     return new FileNode(
         data, links.cids.as(Cid::decode), links.cids.weight(), starts, message.attributes());
   }
@@ -66,9 +68,11 @@ public final class FileNode implements UnixFsNode {
     return starts[children.size()];
   }
 
-  /** Returns the bytes in the block itself, as a new view of the block's memory. */
+  /**
+   * Returns a new view of the bytes in the block itself. For a leaf, that is the block's memory.
+   */
   public ByteBuffer data() {
-    return data.duplicate();
+    return data.asReadOnlyBuffer();
   }
 
   public List<Cid> children() {
@@ -106,6 +110,6 @@ public final class FileNode implements UnixFsNode {
 
   @Override
   public int weight() {
-    return childrenWeight + Long.BYTES * starts.length;
+    return childrenWeight + Long.BYTES * starts.length + (children.isEmpty() ? 0 : data.limit());
   }
 }

@@ -10,6 +10,9 @@ import java.util.Arrays;
 
 /** The links of one node, packed. It holds a copy of them, and nothing of the block's memory. */
 final class LinkTable {
+  /** No file system takes a longer name or symlink. */
+  static final int MAX_NAME = 4096;
+
   final ByteStrings names = new ByteStrings();
   final ByteStrings cids = new ByteStrings();
   private long[] sizes = new long[0];
@@ -19,7 +22,11 @@ final class LinkTable {
       sizes = Arrays.copyOf(sizes, size() + 4 + size() / 2);
     }
     sizes[size()] = Math.max(0, link.size().orElse(0));
-    names.add(Utf8.encode(link.name().orElse("")));
+    String name = link.name().orElse("");
+    if (name.length() > MAX_NAME) {
+      throw new IllegalArgumentException("a name is past the limit of " + MAX_NAME + " characters");
+    }
+    names.add(Utf8.encode(name));
     cids.add(link.cid().toBytes());
   }
 

@@ -10,6 +10,9 @@ public record SymlinkNode(String target, Attributes attributes) implements UnixF
     if (links.size() > 0) {
       throw new IOException("a symlink has links");
     }
+    if (message.data().remaining() > LinkTable.MAX_NAME) {
+      throw new IOException("a symlink is past the limit of " + LinkTable.MAX_NAME + " bytes");
+    }
     return new SymlinkNode(Utf8.decode(Bytes.copyOf(message.data())), message.attributes());
   }
 

@@ -39,7 +39,11 @@ record UnixFsData(
 
   private static final int PERMISSION_BITS = 07777;
 
-  static UnixFsData decode(ByteBuffer message) throws IOException {
+  /** A message may hold this many fields beside one block size for each link. */
+  private static final int SPARE_FIELDS = 64;
+
+  /** {@code links} is how many the node has. */
+  static UnixFsData decode(ByteBuffer message, int links) throws IOException {
     long type = -1;
     ByteBuffer data = ByteBuffer.allocate(0);
     OptionalLong fileSize = OptionalLong.empty();
@@ -48,12 +52,16 @@ record UnixFsData(
     long fanout = 0;
     OptionalInt mode = OptionalInt.empty();
     Optional<Instant> modified = Optional.empty();
+    int fields = 0;
     for (ProtoReader in = new ProtoReader(message); in.next(); ) {
+      if (++fields > links + SPARE_FIELDS) {
+        throw new IOException("it has far more fields than links");
+      }
       switch (in.field()) {
         case TYPE -> type = in.varint();
         case DATA -> data = in.bytes();
         case FILE_SIZE -> fileSize = OptionalLong.of(in.varint());
-        case BLOCK_SIZES -> in.varints(blockSizes::add);
+        case BLOCK_SIZES -> in.varints(blockSizes::add, links + SPARE_FIELDS - blockSizes.size());
         case HASH_TYPE -> hashType = in.varint();
         case FANOUT -> fanout = in.varint();
         case MODE -> mode = OptionalInt.of((int) in.varint() & PERMISSION_BITS);
@@ -69,6 +77,9 @@ record UnixFsData(
   }
 
   private static Instant decodeTime(ByteBuffer message) throws IOException {
+    if (message.remaining() > SPARE_FIELDS) {
+      throw new IOException("its mtime is longer than any time");
+    }
     long seconds = 0;
     int nanos = 0;
     for (ProtoReader in = new ProtoReader(message); in.next(); ) {

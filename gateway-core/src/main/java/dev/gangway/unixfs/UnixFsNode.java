@@ -37,7 +37,8 @@ public sealed interface UnixFsNode permits FileNode, DirectoryNode, ShardNode, S
       UnixFsData data =
           UnixFsData.decode(
               PbNode.parse(block.data(), links::add)
-                  .orElseThrow(() -> new IOException("it has no data")));
+                  .orElseThrow(() -> new IOException("it has no data")),
+              links.size());
       return switch (data.type() == (int) data.type() ? (int) data.type() : -1) {
         case UnixFsData.FILE, UnixFsData.RAW -> FileNode.of(data, links);
         case UnixFsData.DIRECTORY -> new DirectoryNode(data, links);

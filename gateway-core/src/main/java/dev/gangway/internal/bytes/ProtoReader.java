@@ -39,14 +39,20 @@ public final class ProtoReader {
     return in.readRawVarint64();
   }
 
-  /** Reads one occurrence of a repeated integer field, packed or not. */
-  public void varints(LongConsumer each) throws IOException {
+  /**
+   * Reads one occurrence of a repeated integer field, packed or not, with at most {@code limit}
+   * values.
+   */
+  public void varints(LongConsumer each, int limit) throws IOException {
     if (WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_VARINT) {
       each.accept(varint());
       return;
     }
     CodedInputStream packed = CodedInputStream.newInstance(bytes());
-    while (!packed.isAtEnd()) {
+    for (int count = 0; !packed.isAtEnd(); count++) {
+      if (count >= limit) {
+        throw new IOException("field " + field() + " has too many values");
+      }
       each.accept(packed.readRawVarint64());
     }
   }
@@ -69,8 +75,9 @@ public final class ProtoReader {
   }
 
   public void skip() throws IOException {
-    if (!in.skipField(tag)) {
-      throw new IOException("a group ends that never began");
+    // No format here has groups, and skipping one means parsing all that is in it.
+    if (WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_START_GROUP || !in.skipField(tag)) {
+      throw new IOException("field " + field() + " is a group");
     }
   }
 
