@@ -329,6 +329,9 @@
               <parameter>
                 <excludes>
                   <exclude>*.internal</exclude>
+                  <!-- Members of interfaces that were not public, so no program could name them. -->
+                  <exclude>dev.gangway.names.Answer$*</exclude>
+                  <exclude>dev.gangway.policy.Rule$*</exclude>
                 </excludes>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
