@@ -122,7 +122,7 @@ class CodecTest {
         "c24101, only tag", "81d82a01, only tag",
     "d82a4101, zero byte", "f7, simple values", "f0, simple values", "f97e00, no float NaN",
         "0000, bytes follow",
-    "8201, end-of-input", "5a7fffffff00, end-of-input", "a2616101616102, Duplicate",
+    "8201, end-of-input", "5a7fffffff00, end-of-input", "a2616101616102, duplicate key",
         "'', ends before"
   })
   void dagCborRefusesWhatItsSpecForbids(String hex, String cause) {
