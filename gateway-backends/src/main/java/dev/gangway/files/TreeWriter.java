@@ -58,7 +58,7 @@ public final class TreeWriter {
       writeFile(
           entry instanceof Entry.File file
               ? file
-              : Entry.File.of(((Entry.Document) entry).block().data()),
+              : Entry.File.ofBlock(((Entry.Document) entry).block()),
           target);
     }
   }

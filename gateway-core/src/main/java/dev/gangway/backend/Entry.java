@@ -29,6 +29,23 @@ public sealed interface Entry {
       read(0, length, sink);
     }
 
+    /** Returns a file of a block's bytes. A read fails if they were lost while it went on. */
+    static File ofBlock(Block block) {
+      File bytes = of(block.data());
+      return new File() {
+        @Override
+        public long size() {
+          return block.size();
+        }
+
+        @Override
+        public void read(long offset, long length, ByteSink sink) throws IOException {
+          bytes.read(offset, length, sink);
+          block.requireIntact();
+        }
+      };
+    }
+
     /** Returns a file of bytes that are in memory. */
     static File of(ByteBuffer content) {
       ByteBuffer bytes = content.slice();

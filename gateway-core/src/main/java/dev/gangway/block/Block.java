@@ -17,9 +17,17 @@ public final class Block {
   private final Cid cid;
   private final ByteBuffer data;
 
+  /** Of bytes off the heap, where the last one that is not zero lies, and otherwise -1. */
+  private final int lastNonZero;
+
   private Block(Cid cid, ByteBuffer data) {
+    this(cid, data.slice().asReadOnlyBuffer(), lastNonZero(data));
+  }
+
+  private Block(Cid cid, ByteBuffer data, int lastNonZero) {
     this.cid = cid;
-    this.data = data.slice().asReadOnlyBuffer();
+    this.data = data;
+    this.lastNonZero = lastNonZero;
   }
 
   /**
@@ -29,11 +37,12 @@ public final class Block {
    *     #requireVerifiable}
    */
   public static Block verify(Cid cid, ByteBuffer data) {
+    Block block = new Block(cid, data);
     if (!Hashes.matches(cid.multihash(), data)) {
       throw new GatewayException(
           Kind.WRONG_DATA, "the bytes given for " + cid + " do not match its hash");
     }
-    return new Block(cid, data);
+    return block;
   }
 
   /** Names new data with a CIDv1 and sha2-256. */
@@ -87,7 +96,7 @@ public final class Block {
       throw new GatewayException(
           Kind.WRONG_DATA, "block " + cid + " was given in place of " + other);
     }
-    return other.equals(cid) ? this : new Block(other, data);
+    return other.equals(cid) ? this : new Block(other, data, lastNonZero);
   }
 
   /**
@@ -95,10 +104,26 @@ public final class Block {
    * compared, which is far quicker than hashing them.
    */
   public Block movedTo(ByteBuffer copy) {
+    Block moved = new Block(cid, copy);
     if (!data.equals(copy)) {
       throw new GatewayException(Kind.WRONG_DATA, "the copy of " + cid + " differs from it");
     }
-    return new Block(cid, copy);
+    return moved;
+  }
+
+  /**
+   * Checks that the bytes are still there. A mapped file that is cut short reads as zeros from the
+   * cut to the end of that page, with no error. So whoever passes the bytes on asks this
+   * afterwards, before calling the result whole.
+   *
+   * @throws GatewayException {@code INTERNAL} if they are not
+   */
+  public void requireIntact() {
+    if (lastNonZero >= 0 && data.get(lastNonZero) == 0) {
+      throw new GatewayException(
+          Kind.INTERNAL,
+          "the file that holds block " + cid + " was cut short while it was being read");
+    }
   }
 
   public Cid cid() {
@@ -117,5 +142,16 @@ public final class Block {
   @Override
   public String toString() {
     return cid + " (" + size() + " bytes)";
+  }
+
+  private static int lastNonZero(ByteBuffer data) {
+    int end = data.isDirect() ? data.limit() : data.position();
+    while (end - data.position() >= Long.BYTES && data.getLong(end - Long.BYTES) == 0) {
+      end -= Long.BYTES;
+    }
+    while (end > data.position() && data.get(end - 1) == 0) {
+      end--;
+    }
+    return end - data.position() - 1;
   }
 }

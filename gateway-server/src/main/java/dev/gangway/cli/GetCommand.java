@@ -162,6 +162,7 @@ final class GetCommand implements Subcommand {
               block -> {
                 out.write(CarFraming.prefix(block));
                 advance(bar, out.write(block.data()), ProgressDisplay.UNKNOWN_TOTAL);
+                block.requireIntact();
               });
     }
   }

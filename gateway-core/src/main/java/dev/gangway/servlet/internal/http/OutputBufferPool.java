@@ -10,7 +10,7 @@ import java.util.concurrent.Semaphore;
  * When those are all taken, as by a crowd of slow clients, further responses get a small one.
  */
 public final class OutputBufferPool {
-  private static final int LARGE = 128 << 10;
+  static final int LARGE = 128 << 10;
   private static final int SMALL = 4 << 10;
 
   private final Semaphore large = new Semaphore(128);
@@ -18,7 +18,10 @@ public final class OutputBufferPool {
 
   /** Returns a buffer for a body of the given length, which may be unknown. */
   ByteBuffer take(long length) {
-    if ((length != ResponseHead.UNKNOWN_LENGTH && length <= SMALL) || !large.tryAcquire()) {
+    if (length != ResponseHead.UNKNOWN_LENGTH && length <= SMALL) {
+      return ByteBuffer.allocate((int) length);
+    }
+    if (!large.tryAcquire()) {
       return ByteBuffer.allocate(SMALL);
     }
     ByteBuffer buffer = idle.pollFirst();

@@ -1,6 +1,7 @@
 package dev.gangway.servlet.internal.http;
 
 import dev.gangway.backend.ByteSink;
+import dev.gangway.internal.budget.RequestBudget;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -9,6 +10,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A response's body. Large slices go to the socket as they are; small ones are gathered first, so
  * that a DAG of tiny blocks does not cost a system call for each.
+ *
+ * <p>The last byte waits for {@link #finish}, so a fault that is found after the content has been
+ * read still leaves the client with a short body.
  */
 public final class ResponseStream extends OutputStream implements ByteSink {
   private static final int GATHER_BELOW = 32 << 10;
@@ -40,7 +44,12 @@ public final class ResponseStream extends OutputStream implements ByteSink {
     if (length == ResponseHead.UNKNOWN_LENGTH && !breakingOff) {
       settings.requireSize(taken);
     }
-    ByteBuffer buffer = size >= GATHER_BELOW || size == length ? null : gathered();
+    RequestBudget.sent(size);
+    if (taken == length) {
+      holdEnd(slice);
+      return;
+    }
+    ByteBuffer buffer = size >= GATHER_BELOW ? null : gathered();
     if (buffer == null || size > buffer.remaining()) {
       flush();
     }
@@ -109,6 +118,20 @@ public final class ResponseStream extends OutputStream implements ByteSink {
       settings.buffers().giveBack(gathered, reusable);
       gathered = null;
     }
+  }
+
+  /** Gathers the body's last slice if there is room, and otherwise all but sends it. */
+  private void holdEnd(ByteBuffer slice) throws IOException {
+    if (!slice.hasRemaining()) {
+      return;
+    }
+    if (slice.remaining() > OutputBufferPool.LARGE || slice.remaining() > gathered().remaining()) {
+      flush();
+      int last = slice.limit() - 1;
+      send(slice.duplicate().limit(last));
+      slice.position(last);
+    }
+    gathered().put(slice);
   }
 
   private ByteBuffer gathered() {

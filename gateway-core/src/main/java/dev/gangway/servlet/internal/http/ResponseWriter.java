@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The servlet response, and an account of what has gone into it. */
 public final class ResponseWriter {
+  /** The JDK copies what is on the heap to a buffer of the same size before it writes. */
+  private static final int MAX_HEAP_WRITE = 32 << 10;
+
   private final HttpServletRequest request;
   private final HttpServletResponse response;
   private final ResponseSettings settings;
@@ -67,7 +70,10 @@ public final class ResponseWriter {
     commit(head);
     try {
       for (int end = slice.limit(); slice.position() < end; ) {
-        int count = visit.allow(end - slice.position());
+        int count =
+            visit.allow(
+                Math.min(
+                    end - slice.position(), slice.isDirect() ? Integer.MAX_VALUE : MAX_HEAP_WRITE));
         int next = slice.position() + count;
         deadline.startSending(count);
         response.getOutputStream().write(slice.limit(next));

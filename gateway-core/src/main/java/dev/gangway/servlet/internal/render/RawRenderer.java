@@ -21,8 +21,6 @@ final class RawRenderer implements Renderer {
             .head(resolved)
             .type(Format.RAW.mediaType())
             .validators(Validators.strong(cid + ".raw"));
-    request
-        .exchange()
-        .sendFile(request.asDownload(head, cid + ".bin"), Entry.File.of(block.data()));
+    request.exchange().sendFile(request.asDownload(head, cid + ".bin"), Entry.File.ofBlock(block));
   }
 }
