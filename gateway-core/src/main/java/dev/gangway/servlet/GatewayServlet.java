@@ -3,6 +3,7 @@ package dev.gangway.servlet;
 import dev.gangway.backend.Backend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.servlet.internal.http.CommonHeaders;
@@ -97,7 +98,21 @@ public final class GatewayServlet extends HttpServlet {
    */
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
-    RequestDeadline deadline = new RequestDeadline(timeouts, () -> config.hangUps().test(request));
+    try (RequestBudget budget = RequestBudget.attach()) {
+      return serve(
+          request,
+          response,
+          router,
+          new RequestDeadline(timeouts, budget, () -> config.hangUps().test(request)));
+    }
+  }
+
+  private boolean serve(
+      HttpServletRequest request,
+      HttpServletResponse response,
+      Router router,
+      RequestDeadline deadline)
+      throws IOException {
     Supervisor.Visit visit = config.supervisor().begin(proxies.client(request));
     ResponseWriter writer = new ResponseWriter(request, response, settings, deadline, visit);
     Exchange exchange = new Exchange(request, writer, settings, deadline);
@@ -145,7 +160,7 @@ public final class GatewayServlet extends HttpServlet {
                   + " "
                   + request.getRequestURL()
                   + (exchange.isCommitted() ? ": cut short: " : ": ")
-                  + failure.getMessage());
+                  + ErrorRenderer.cause(failure));
       LOG.warn("{}", event, failure.kind() == Kind.INTERNAL ? failure.getCause() : null);
     }
     if (exchange.isCommitted()) {

@@ -1,9 +1,12 @@
 package dev.gangway.servlet;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.ResolvedName;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -28,6 +31,9 @@ import java.util.OptionalInt;
 
 /** The stages of a request, from its URL to a renderer. */
 final class Pipeline {
+  /** A path is kept as text, as segments and as CIDs, in several copies. */
+  private static final int BYTES_PER_PATH_CHARACTER = 32;
+
   private final Backend backend;
   private final Renderer content;
   private final ContentPolicy policy;
@@ -40,6 +46,9 @@ final class Pipeline {
 
   /** The stages, in order. Each answers, throws, or passes on. False means that it is not ours. */
   boolean serve(HttpServletRequest request, Exchange exchange, Router router) throws IOException {
+    holdPath(
+        request.getRequestURI().length()
+            + requireNonNullElse(request.getQueryString(), "").length());
     Route route = route(request, exchange, router);
     if (route instanceof Route.Elsewhere) {
       return false;
@@ -159,6 +168,7 @@ final class Pipeline {
     }
     exchange.deadline().enter(Phase.NAME);
     ResolvedName name = backend.resolveName(IpnsName.parse(asked.root()));
+    holdPath(name.path().segments().stream().mapToLong(segment -> segment.length() + 1).sum());
     return new ContentRequest(
         exchange,
         backend,
@@ -177,5 +187,9 @@ final class Pipeline {
     if (onlyIfCached && !request.backend().isCached(request.path())) {
       throw new GatewayException(Kind.NOT_CACHED, request.path() + " is not cached here");
     }
+  }
+
+  private static void holdPath(long characters) {
+    RequestBudget.newHold().resize(BYTES_PER_PATH_CHARACTER * characters);
   }
 }

@@ -2,6 +2,7 @@ package dev.gangway.servlet.internal.http;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.RequestBudget;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -28,6 +29,7 @@ public final class RequestDeadline {
   public record Limits(Duration stall, Duration total, long minRate) {}
 
   private final Thread thread = Thread.currentThread();
+  private final RequestBudget budget;
   private final Limits limits;
   private final BooleanSupplier clientLeft;
   private final long began = System.nanoTime();
@@ -44,7 +46,8 @@ public final class RequestDeadline {
 
   private volatile boolean waiting;
 
-  public RequestDeadline(Limits limits, BooleanSupplier clientLeft) {
+  public RequestDeadline(Limits limits, RequestBudget budget, BooleanSupplier clientLeft) {
+    this.budget = budget;
     this.limits = limits;
     this.clientLeft = clientLeft;
   }
@@ -71,6 +74,7 @@ public final class RequestDeadline {
     if (timeout != null && !ended) {
       throw timeout;
     }
+    budget.startSending();
     lap();
     sending = true;
     writing = bytes;
@@ -101,6 +105,7 @@ public final class RequestDeadline {
     if (ended || timeout != null) {
       return;
     }
+    budget.check(now);
     long overdue = now - since - limits.stall().toNanos();
     waiting = !sending && now - since > NOTICEABLE_NANOS;
     if (now - began > limits.total().toNanos()) {

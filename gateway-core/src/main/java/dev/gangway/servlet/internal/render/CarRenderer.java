@@ -49,9 +49,11 @@ final class CarRenderer implements Renderer {
               block -> {
                 body.write(CarFraming.prefix(block));
                 body.write(block.data());
+                block.requireIntact();
               });
     } catch (IOException | RuntimeException e) {
-      body.breakOff(CarFraming.brokenEnd(ErrorRenderer.explain(exchange, e).getMessage()), e);
+      body.breakOff(
+          CarFraming.brokenEnd(ErrorRenderer.cause(ErrorRenderer.explain(exchange, e))), e);
       throw e;
     }
   }

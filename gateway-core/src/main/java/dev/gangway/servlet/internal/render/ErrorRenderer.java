@@ -16,6 +16,7 @@ import java.util.Set;
 /** Turns a failure into a status, and a body that gives the cause and the next step. */
 public final class ErrorRenderer {
   private static final Duration DEFAULT_RETRY = Duration.ofSeconds(5);
+  private static final int MAX_CAUSE = 2000;
   private static final Set<Integer> RETRIED = Set.of(429, 503, 504);
 
   private record ErrorText(int status, String title, String advice) {}
@@ -42,6 +43,16 @@ public final class ErrorRenderer {
     return failure.kind() == Kind.TIMEOUT ? failure : timeout.orElse(failure);
   }
 
+  /** Returns a failure's message, without the middle of one that quotes much content. */
+  public static String cause(GatewayException failure) {
+    String message = failure.getMessage();
+    return message.length() <= MAX_CAUSE
+        ? message
+        : message.substring(0, MAX_CAUSE / 2)
+            + "…"
+            + message.substring(message.length() - MAX_CAUSE / 2);
+  }
+
   public void render(Exchange exchange, GatewayException failure) throws IOException {
     ErrorText answer = answer(failure.kind());
     int status = failure.status().orElse(answer.status());
@@ -60,7 +71,7 @@ public final class ErrorRenderer {
     if (status == 405) {
       head.header("Allow", Exchange.METHODS);
     }
-    String cause = Utf8.printable(failure.getMessage());
+    String cause = Utf8.printable(cause(failure));
     if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
       exchange.send(
           Pages.describe(head), pages.error(status + " " + answer.title(), cause, answer.advice()));

@@ -43,7 +43,7 @@ final class TarRenderer implements Renderer {
       tar.write(name, root);
     } catch (IOException | RuntimeException e) {
       if (body.hasStarted()) {
-        body.breakOff(tar.brokenEnd(ErrorRenderer.explain(exchange, e).getMessage()), e);
+        body.breakOff(tar.brokenEnd(ErrorRenderer.cause(ErrorRenderer.explain(exchange, e))), e);
       }
       throw e;
     }
