@@ -9,7 +9,9 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.ipld.Codec;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -78,11 +80,12 @@ public final class Policy implements ContentPolicy {
           linked.getIfPresent(cid.multihash()) != null || isListed(ContentPath.of(cid), only.get())
               ? filtered.find(cid)
               : Optional.empty();
-      block.ifPresent(
-          found ->
-              Codec.of(cid)
-                  .links(found.data())
-                  .forEach(link -> linked.put(link.multihash(), true)));
+      if (block.isPresent()) {
+        Codec codec = Codec.of(cid);
+        try (Reservation unused = Decoding.reserve(codec.memoryToParse(block.get().data()))) {
+          codec.links(block.get().data()).forEach(link -> linked.put(link.multihash(), true));
+        }
+      }
       return block;
     };
   }

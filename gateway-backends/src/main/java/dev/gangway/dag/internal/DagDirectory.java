@@ -2,11 +2,11 @@ package dev.gangway.dag.internal;
 
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
-import dev.gangway.cid.Cid;
 import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.util.Optional;
@@ -15,17 +15,22 @@ import java.util.Optional;
 abstract sealed class DagDirectory implements Entry.Directory
     permits PlainDirectory, ShardedDirectory {
   final DagReader dag;
-  final Cid cid;
+  private final Attributes attributes;
 
   /** Whether the caller means to open every entry as it lists them, as for a TAR. */
   private final boolean wholeTree;
 
   private Plan listing = Plan.NONE;
 
-  DagDirectory(DagReader dag, Cid cid, Selection expected) {
+  DagDirectory(DagReader dag, Attributes attributes, Selection expected) {
     this.dag = dag;
-    this.cid = cid;
+    this.attributes = attributes;
     this.wholeTree = expected.scope() == Selection.Scope.ALL;
+  }
+
+  @Override
+  public final Attributes attributes() {
+    return attributes;
   }
 
   abstract Optional<DirectoryEntry> find(String name, Plan plan) throws IOException;

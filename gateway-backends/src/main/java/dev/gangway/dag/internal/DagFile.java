@@ -3,163 +3,240 @@ package dev.gangway.dag.internal;
 import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
+import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
-import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.Fingerprint;
+import dev.gangway.internal.budget.FingerprintSet;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.FileNode;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.HashSet;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.Objects;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A UnixFS file of any layout. A read loads only the blocks that overlap it, and copies none. */
+/**
+ * A UnixFS file of any layout. A read loads only the blocks that overlap it, and copies no leaf.
+ */
 final class DagFile implements Entry.File {
   private final DagReader dag;
-  private final Cid cid;
-  private final FileNode root;
   private final Selection expected;
+  private final long size;
+  private final Attributes attributes;
+  private final Part root;
 
-  DagFile(DagReader dag, Cid cid, FileNode root, Selection expected) {
+  /** One block of the file. */
+  private sealed interface Part {}
+
+  private record Leaf(Block block, ByteBuffer data, long start) implements Part {}
+
+  private record Branch(FileBranch branch, int ownBytes) implements Part {}
+
+  /** Decides about a child that lies wholly in the range. */
+  private interface Filter {
+    boolean enters(Cid child) throws IOException;
+  }
+
+  DagFile(DagReader dag, Block block, FileNode root, Selection expected) {
     this.dag = dag;
-    this.cid = cid;
-    this.root = root;
     this.expected = expected;
+    this.size = root.size();
+    this.attributes = root.attributes();
+    this.root = partOf(dag, block, root, 0);
   }
 
   @Override
   public long size() {
-    return root.size();
+    return size;
   }
 
   @Override
   public Attributes attributes() {
-    return root.attributes();
+    return attributes;
   }
 
   @Override
   public void read(long offset, long length, ByteSink sink) throws IOException {
-    Objects.checkFromIndexSize(offset, length, size());
-    if (length > 0 || size() == 0) {
-      // A fault found after the last byte has gone could no longer be shown to the client.
-      LastSliceHeld held = new LastSliceHeld(length, sink);
-      new RangeRead(offset, offset + length, child -> true, held).send(root, 0, 0);
-      held.release();
-    }
+    read(dag, offset, length, sink);
   }
 
   /** Loads the blocks of a range, but walks a part that the file repeats only once. */
   void loadEachOnce(long offset, long length) throws IOException {
     if (length > 0) {
-      new RangeRead(offset, offset + length, new HashSet<Cid>()::add, slice -> {}).send(root, 0, 0);
+      try (FingerprintSet entered = new FingerprintSet()) {
+        new RangeRead(
+                dag,
+                offset,
+                offset + length,
+                child -> entered.add(Fingerprint.of(child.toBytes())),
+                slice -> {})
+            .run();
+      }
     }
   }
 
   @Override
   public void peek(int length, ByteSink sink) throws IOException {
     try {
-      new DagFile(dag.local(), cid, root, expected).read(0, length, sink);
+      read(dag.local(), 0, length, sink);
     } catch (GatewayException unreadable) {
       // What came before the first block that cannot be read is all that is at hand.
+      if (unreadable.kind() == Kind.BUSY || unreadable.kind() == Kind.TOO_COSTLY) {
+        throw unreadable;
+      }
+    }
+  }
+
+  private void read(DagReader reader, long offset, long length, ByteSink sink) throws IOException {
+    Objects.checkFromIndexSize(offset, length, size);
+    if (length > 0 || size == 0) {
+      new RangeRead(reader, offset, offset + length, child -> true, sink).run();
+    }
+  }
+
+  private static Part partOf(DagReader dag, Block block, FileNode node, long start) {
+    return node.children().isEmpty()
+        ? new Leaf(block, node.data(), start)
+        : new Branch(FileBranch.of(dag, block.cid(), node, start), node.data().remaining());
+  }
+
+  private static final class Level {
+    final FileBranch branch;
+    int next;
+
+    Level(FileBranch branch, int next) {
+      this.branch = branch;
+      this.next = next;
     }
   }
 
   /** The bytes from {@code from} up to {@code until}, on their way to a sink. */
   private final class RangeRead {
+    private final DagReader reader;
     private final long from;
     private final long until;
-
-    /** Asked about each child that lies wholly in the range. One that it refuses is passed over. */
-    private final Predicate<Cid> enter;
-
+    private final Filter filter;
     private final ByteSink sink;
+    private final Deque<Level> levels = new ArrayDeque<>(4);
+    private final RequestBudget.Hold memory = RequestBudget.newHold();
 
     /** Where reading will stop. A short read, as for sniffing, may come before the expected one. */
     private final long horizon;
 
-    RangeRead(long from, long until, Predicate<Cid> enter, ByteSink sink) {
+    /**
+     * The part with the last byte. It is sent once the empty children after it have been checked.
+     */
+    private @Nullable Part last;
+
+    RangeRead(DagReader reader, long from, long until, Filter filter, ByteSink sink) {
+      this.reader = reader;
       this.from = from;
       this.until = until;
-      this.enter = enter;
+      this.filter = filter;
       this.sink = sink;
-      long start = expected.start(size());
+      long start = expected.start(size);
       this.horizon =
           from < start || expected.scope() == Selection.Scope.BLOCK
               ? until
-              : Math.max(until, start + expected.length(size()));
+              : Math.max(until, start + expected.length(size));
     }
 
-    /** Sends what lies in the range of a node that starts at {@code base}. */
-    void send(FileNode node, long base, int depth) throws IOException {
-      long skipped = Math.max(0, from - base);
-      ByteBuffer own = node.data();
-      if (skipped < own.limit()) {
-        sink.write(own.limit((int) Math.min(until - base, own.limit())).position((int) skipped));
-      }
-      for (int i = node.firstChildFrom(skipped); i < node.children().size(); i++) {
-        long start = base + node.childStart(i);
-        long size = node.childSize(i);
-        // A child that claims to be empty is loaded too, or one that is not would be dropped.
-        if (start > until || (start == until && size > 0)) {
-          return;
+    void run() throws IOException {
+      try {
+        enter(root);
+        while (!levels.isEmpty()) {
+          step(levels.element());
         }
-        DagReader.requireDepth(depth + 1);
-        Cid link = node.children().get(i);
-        FileNode child =
-            child(link, size, new FilePlan(dag, cid, root, Math.max(from, start), horizon));
-        boolean whole = from <= start && start + size <= until;
-        if (size > 0 && (!whole || enter.test(link))) {
-          send(child, start, depth + 1);
+        if (last != null) {
+          send(last);
         }
-      }
-    }
-  }
-
-  private FileNode child(Cid link, long statedSize, Plan plan) throws IOException {
-    if (!(dag.node(dag.block(link, plan)) instanceof FileNode child)) {
-      throw new GatewayException(
-          Kind.MALFORMED, "a file links to " + link + ", which is not part of a file");
-    }
-    if (child.size() != statedSize) {
-      throw new GatewayException(
-          Kind.MALFORMED,
-          "a file's blocksizes give "
-              + statedSize
-              + " bytes for "
-              + link
-              + ", which holds "
-              + child.size());
-    }
-    return child;
-  }
-
-  private static final class LastSliceHeld implements ByteSink {
-    private final ByteSink sink;
-    private long left;
-    private @Nullable ByteBuffer last;
-
-    LastSliceHeld(long length, ByteSink sink) {
-      this.left = length;
-      this.sink = sink;
-    }
-
-    @Override
-    public void write(ByteBuffer slice) throws IOException {
-      left -= slice.remaining();
-      if (left == 0) {
-        last = slice;
-      } else {
-        sink.write(slice);
+      } finally {
+        memory.resize(0);
       }
     }
 
-    void release() throws IOException {
-      if (last != null) {
-        sink.write(last);
+    private void step(Level level) throws IOException {
+      FileBranch.Extent child =
+          level.next < level.branch.children() ? level.branch.child(level.next++) : null;
+      // A child that claims to be empty is loaded too, or one that is not would be dropped.
+      if (child == null || child.start() > until || (child.start() == until && child.size() > 0)) {
+        levels.pop();
+        return;
       }
+      DagReader.requireDepth(levels.size());
+      holdLevelsAnd(0);
+      Part part = load(child);
+      boolean whole = from <= child.start() && child.end() <= until;
+      if (child.size() > 0 && (!whole || filter.enters(child.cid()))) {
+        enter(part);
+      }
+    }
+
+    private void enter(Part part) throws IOException {
+      long start = startOf(part);
+      long end =
+          start
+              + (part instanceof Branch branch
+                  ? branch.ownBytes()
+                  : ((Leaf) part).data().remaining());
+      if (Math.max(from, start) < end && end >= until) {
+        last = part;
+      } else if (Math.max(from, start) < end) {
+        send(part);
+      }
+      if (part instanceof Branch branch) {
+        levels.push(new Level(branch.branch(), branch.branch().firstChildFrom(from)));
+      }
+    }
+
+    private void send(Part part) throws IOException {
+      if (part instanceof Leaf leaf) {
+        sink.write(inRange(leaf.data().duplicate(), leaf.start()));
+        leaf.block().requireIntact();
+      } else if (part instanceof Branch branch) {
+        holdLevelsAnd(branch.ownBytes()); // They are on the heap.
+        sink.write(inRange(branch.branch().node().get().data(), startOf(part)));
+      }
+    }
+
+    private ByteBuffer inRange(ByteBuffer data, long start) {
+      return data.limit((int) Math.min(until - start, data.limit()))
+          .position((int) Math.max(0, from - start));
+    }
+
+    private long startOf(Part part) {
+      return part instanceof Branch branch ? branch.branch().base() : ((Leaf) part).start();
+    }
+
+    private void holdLevelsAnd(int bytes) {
+      memory.resize((long) NodeRef.LEVEL_BYTES * levels.size() + bytes);
+    }
+
+    private Part load(FileBranch.Extent place) throws IOException {
+      Block block =
+          reader.block(
+              place.cid(),
+              new FilePlan(
+                  reader, levels.getLast().branch, size, Math.max(from, place.start()), horizon));
+      if (!(reader.node(block) instanceof FileNode child)) {
+        throw new GatewayException(
+            Kind.MALFORMED, "a file links to " + place.cid() + ", which is not part of a file");
+      }
+      if (child.size() != place.size()) {
+        throw new GatewayException(
+            Kind.MALFORMED,
+            "a file's blocksizes give "
+                + place.size()
+                + " bytes for "
+                + place.cid()
+                + ", which holds "
+                + child.size());
+      }
+      return partOf(reader, block, child, place.start());
     }
   }
 }

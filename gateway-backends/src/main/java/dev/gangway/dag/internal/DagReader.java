@@ -10,6 +10,7 @@ import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.ipld.Step;
 import dev.gangway.unixfs.DirectoryNode;
 import dev.gangway.unixfs.FileNode;
@@ -21,7 +22,6 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,39 +30,61 @@ import org.jspecify.annotations.Nullable;
  */
 public final class DagReader implements Closeable {
   /** The most links between a block and the root of the walk that reached it. */
-  private static final int MAX_DEPTH = 1024;
+  static final int MAX_DEPTH = 1024;
+
+  /** The work of finding a block. Its bytes add to that, as they may have to be hashed. */
+  private static final int LOAD_WORK = 2000;
+
+  /** A look at a block that is at hand serves a download, which is slow anyway. */
+  private static final int PEEK_WORK = 100;
 
   private final BlockSource source;
   private final BlockSource.Session session;
   private final NodeCache nodes;
+  private final BlockSink listener;
+
+  /** Looks into a block. */
+  interface Look<T> {
+    @Nullable T at(Block block) throws IOException;
+  }
 
   public DagReader(BlockSource source, BlockSource.Session session, NodeCache nodes) {
+    this(source, session, nodes, block -> {});
+  }
+
+  private DagReader(
+      BlockSource source, BlockSource.Session session, NodeCache nodes, BlockSink listener) {
     this.source = source;
     this.session = session;
     this.nodes = nodes;
+    this.listener = listener;
   }
 
   /** Returns a reader that uses only the blocks at hand. */
-  @SuppressWarnings("UnnecessaryMethodReference")
-  public // It leaves out the source's get(), which waits.
-  DagReader local() {
+  @SuppressWarnings("UnnecessaryMethodReference") // It leaves out the source's get(), which waits.
+  public DagReader local() {
     BlockSource atHand = source::find;
     return new DagReader(source, (cid, plan) -> atHand.get(cid), nodes);
   }
 
   /** Returns a reader that also hands each block that it loads to {@code listener}. */
   DagReader reportingTo(BlockSink listener) {
-    return new DagReader(
-        source,
-        (cid, plan) -> {
-          Block block = block(cid, plan);
-          listener.accept(block);
-          return block;
-        },
-        nodes);
+    return new DagReader(source, session, nodes, listener);
   }
 
   public Block block(Cid cid, Plan plan) throws IOException {
+    Block block = load(cid, plan);
+    RequestBudget.charge(LOAD_WORK + block.size() / 2);
+    listener.accept(block);
+    return block;
+  }
+
+  /** Loads a block that this read has had before. The listener does not hear of it again. */
+  Block reload(Cid cid) throws IOException {
+    return load(cid, Plan.NONE);
+  }
+
+  private Block load(Cid cid, Plan plan) throws IOException {
     if (Thread.currentThread().isInterrupted()) {
       throw new InterruptedIOException("the request was cancelled");
     }
@@ -78,11 +100,12 @@ public final class DagReader implements Closeable {
    * Looks into a block that may have links, if it is at hand. A fault is left for the real read to
    * find.
    */
-  <T> Optional<T> peek(Cid cid, Function<Block, @Nullable T> look) throws IOException {
+  <T> Optional<T> peek(Cid cid, Look<T> look) throws IOException {
+    RequestBudget.charge(PEEK_WORK);
     try {
       return cid.codec() == Multicodec.RAW
           ? Optional.empty()
-          : Optional.ofNullable(look.apply(local().block(cid, Plan.NONE)));
+          : Optional.ofNullable(look.at(local().load(cid, Plan.NONE)));
     } catch (GatewayException unreadable) {
       return Optional.empty();
     }
@@ -90,6 +113,10 @@ public final class DagReader implements Closeable {
 
   UnixFsNode node(Block block) {
     return nodes.node(block);
+  }
+
+  List<Cid> links(Block block) {
+    return nodes.links(block);
   }
 
   Step follow(Block document, List<String> path) {
@@ -103,7 +130,7 @@ public final class DagReader implements Closeable {
     }
     UnixFsNode node = node(block);
     if (node instanceof FileNode file) {
-      return new DagFile(this, block.cid(), file, expected);
+      return new DagFile(this, block, file, expected);
     }
     if (node instanceof SymlinkNode symlink) {
       return new Entry.Symlink(symlink.target(), symlink.attributes());

@@ -5,7 +5,7 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
-import dev.gangway.ipld.Codec;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.unixfs.DirectoryEntry;
 import dev.gangway.unixfs.FileNode;
 import dev.gangway.unixfs.ShardNode;
@@ -17,6 +17,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,18 +31,20 @@ final class DfsCursor<T> implements Plan {
   /** How far below the cursor a forecast looks. */
   private static final int FORECAST_DEPTH = 16;
 
+  /** The work of taking a link, even one that is then passed over. */
+  private static final int LINK_WORK = 300;
+
   private final DagReader dag;
   private final Selection selection;
   private final Function<T, Optional<Cid>> target;
   private final Deque<Level<T>> levels = new ArrayDeque<>();
+  private final RequestBudget.Hold memory = RequestBudget.newHold();
 
   private static final class Level<T> {
-    final Cid parent;
-    final List<T> links;
+    final Links<T> links;
     int taken;
 
-    Level(Cid parent, List<T> links, int taken) {
-      this.parent = parent;
+    Level(Links<T> links, int taken) {
       this.links = links;
       this.taken = taken;
     }
@@ -58,8 +61,10 @@ final class DfsCursor<T> implements Plan {
   }
 
   /** Goes down into a block, skipping its first {@code skipped} links. */
-  void enter(Cid parent, List<T> links, int skipped) {
-    levels.push(new Level<>(parent, links, skipped));
+  void enter(Links<T> links, int skipped) {
+    if (links.size() > 0) {
+      levels.push(new Level<>(links, skipped));
+    }
   }
 
   int depth() {
@@ -67,14 +72,14 @@ final class DfsCursor<T> implements Plan {
   }
 
   /** Takes the next link, or returns null at the end. */
-  @Nullable T next() {
-    for (Level<T> level = levels.peek(); level != null; level = levels.peek()) {
-      if (level.taken < level.links.size()) {
-        return level.links.get(level.taken++);
-      }
+  @Nullable T next() throws IOException {
+    while (!levels.isEmpty() && levels.element().taken >= levels.element().links.size()) {
       levels.pop();
     }
-    return null;
+    memory.resize((long) NodeRef.LEVEL_BYTES * levels.size());
+    RequestBudget.charge(LINK_WORK);
+    Level<T> level = levels.peek();
+    return level == null ? null : level.links.get(level.taken++);
   }
 
   @Override
@@ -83,15 +88,15 @@ final class DfsCursor<T> implements Plan {
     if (level == null) {
       return Optional.empty();
     }
+    Cid parent = level.links.parent();
     int current = level.taken - 1;
     if (current > 0
-        && dag.peek(level.parent, dag::node).orElse(null) instanceof FileNode file
+        && dag.peek(parent, dag::node).orElse(null) instanceof FileNode file
         && current < file.children().size()) {
-      return Optional.of(CarQuery.of(level.parent, Selection.bytes(file.childStart(current), -1)));
+      return Optional.of(CarQuery.of(parent, Selection.bytes(file.childStart(current), -1)));
     }
-    List<Cid> children = level.links.stream().flatMap(link -> target.apply(link).stream()).toList();
-    return mostAreMissing(children)
-        ? Optional.of(CarQuery.of(level.parent, selection))
+    return mostAreMissing(level.links)
+        ? Optional.of(CarQuery.of(parent, selection))
         : Optional.empty();
   }
 
@@ -109,31 +114,38 @@ final class DfsCursor<T> implements Plan {
     return upcoming;
   }
 
-  private boolean mostAreMissing(List<Cid> children) throws IOException {
+  /** Each stretch of links is judged by the first of them that is selected. */
+  private boolean mostAreMissing(Links<T> links) throws IOException {
+    int stretch = 1 + links.size() / SAMPLE;
     int balance = 0;
-    for (int i = 0; i < children.size(); i += 1 + children.size() / SAMPLE) {
-      balance += dag.has(children.get(i)) ? -1 : 1;
+    for (int i = 0; i < links.size(); ) {
+      Optional<Cid> child = target.apply(links.get(i));
+      balance += child.isEmpty() ? 0 : dag.has(child.get()) ? -1 : 1;
+      i += child.isEmpty() ? 1 : stretch;
     }
     return balance >= 0;
   }
 
   private void forecast(Cid cid, int depth, int limit, List<Cid> upcoming) throws IOException {
     upcoming.add(cid);
-    Iterator<Cid> children = dag.peek(cid, this::childrenOf).orElse(List.of()).iterator();
-    while (depth > 0 && children.hasNext() && upcoming.size() < limit) {
-      forecast(children.next(), depth - 1, limit, upcoming);
+    int room = limit - upcoming.size();
+    if (depth > 0 && room > 0) {
+      Iterator<Cid> children =
+          dag.peek(cid, block -> childrenOf(block).limit(room).toList())
+              .orElse(List.of())
+              .iterator();
+      while (children.hasNext() && upcoming.size() < limit) {
+        forecast(children.next(), depth - 1, limit, upcoming);
+      }
     }
   }
 
-  private List<Cid> childrenOf(Block block) {
+  private Stream<Cid> childrenOf(Block block) {
     if (selection.scope() == Selection.Scope.ALL) {
-      return Codec.of(block.cid()).links(block.data());
+      return dag.links(block).stream();
     }
     return dag.node(block) instanceof ShardNode shard
-        ? shard.slots().stream()
-            .filter(slot -> slot.name().isEmpty())
-            .map(DirectoryEntry::cid)
-            .toList()
-        : List.of();
+        ? shard.slots().stream().filter(slot -> slot.name().isEmpty()).map(DirectoryEntry::cid)
+        : Stream.empty();
   }
 }

@@ -1,9 +1,11 @@
 package dev.gangway.dag.internal;
 
 import dev.gangway.backend.Selection;
+import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
+import dev.gangway.dag.internal.FileBranch.Extent;
 import dev.gangway.unixfs.FileNode;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -12,9 +14,11 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The plan for the block at {@code offset} in a file that will be read up to {@code until}. */
-record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until) implements Plan {
+record FilePlan(DagReader dag, FileBranch root, long size, long offset, long until)
+    implements Plan {
   /**
    * A shorter stretch of blocks at hand is fetched again, as that costs less than another request.
    */
@@ -22,9 +26,6 @@ record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until)
 
   private static final int LOOKED_AT = 256;
   private static final int MAX_DEPTH = 64;
-
-  /** A block, and the bytes of the file that lie at or below it. */
-  private record Extent(Cid cid, long start, long end) {}
 
   /** The query ends where a good stretch is at hand, or all the rest. */
   @Override
@@ -43,7 +44,7 @@ record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until)
     }
     long end = reached - missingUntil < WORTH_SKIPPING && reached < until ? until : missingUntil;
     return Optional.of(
-        CarQuery.of(file, Selection.bytes(offset, end >= root.size() ? -1 : end - 1)));
+        CarQuery.of(root.node().cid(), Selection.bytes(offset, end >= size ? -1 : end - 1)));
   }
 
   @Override
@@ -56,24 +57,34 @@ record FilePlan(DagReader dag, Cid file, FileNode root, long offset, long until)
    */
   private List<Extent> parts(int limit) throws IOException {
     List<Extent> parts = new ArrayList<>();
-    collect(root, 0, MAX_DEPTH, limit, parts);
+    collect(root, MAX_DEPTH, limit, parts);
     return parts;
   }
 
-  private void collect(FileNode node, long base, int depth, int limit, List<Extent> parts)
+  private void collect(FileBranch branch, int depth, int limit, List<Extent> parts)
       throws IOException {
-    for (int i = node.firstChildFrom(Math.max(0, offset - base));
-        i < node.children().size() && base + node.childStart(i) < until && parts.size() < limit;
+    for (int i = branch.firstChildFrom(offset);
+        i < branch.children() && parts.size() < limit;
         i++) {
-      Cid cid = node.children().get(i);
-      long start = base + node.childStart(i);
+      Extent child = branch.child(i);
+      if (child.start() >= until) {
+        return;
+      }
       int before = parts.size();
-      if (depth > 0 && dag.peek(cid, dag::node).orElse(null) instanceof FileNode branch) {
-        collect(branch, start, depth - 1, limit, parts);
+      Optional<FileBranch> below =
+          depth > 0 ? dag.peek(child.cid(), block -> branchAt(child, block)) : Optional.empty();
+      if (below.isPresent()) {
+        collect(below.get(), depth - 1, limit, parts);
       }
       if (parts.size() == before) {
-        parts.add(new Extent(cid, start, start + node.childSize(i)));
+        parts.add(child);
       }
     }
+  }
+
+  private @Nullable FileBranch branchAt(Extent place, Block block) {
+    return dag.node(block) instanceof FileNode node && !node.children().isEmpty()
+        ? FileBranch.of(dag, place.cid(), node, place.start())
+        : null;
   }
 }

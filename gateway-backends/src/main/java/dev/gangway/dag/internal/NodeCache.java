@@ -1,65 +1,117 @@
 package dev.gangway.dag.internal;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Step;
 import dev.gangway.unixfs.FileNode;
 import dev.gangway.unixfs.UnixFsNode;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Remembers what parsing a block gave. A CID's meaning never changes, so nothing here goes stale.
+ * Remembers what parsing a block gave, and has each parse wait for its memory. A CID's meaning
+ * never changes, so nothing here goes stale.
  *
  * <p>It keeps nothing that points into a block's memory, which may be a mapped file.
  */
 public final class NodeCache {
   /** What an entry takes besides its links: the key, the cache's own node, and object headers. */
-  private static final int ENTRY_BYTES = 400;
+  private static final int ENTRY_BYTES = 500;
+
+  /** A block may be read as UnixFS, or only for its links, or both. */
+  private record Decoded(@Nullable UnixFsNode node, @Nullable List<Cid> links, int weight) {
+    Decoded with(Decoded other) {
+      return new Decoded(
+          other.node != null ? other.node : node,
+          other.links != null ? other.links : links,
+          (node == null) == (other.node == null) && (links == null) == (other.links == null)
+              ? weight
+              : weight + other.weight);
+    }
+  }
 
   private record DocumentPath(Cid document, List<String> path) {}
 
-  private final Cache<Cid, UnixFsNode> nodes =
-      Caffeine.newBuilder()
-          .maximumWeight(Runtime.getRuntime().maxMemory() / 6)
-          .weigher((Cid cid, UnixFsNode node) -> ENTRY_BYTES + node.weight())
-          .executor(Runnable::run)
-          .build();
-
+  private final Cache<Cid, Decoded> decoded =
+      MemoryShare.DECODED_NODES.newCache((cid, entry) -> ENTRY_BYTES + entry.weight());
   private final Cache<DocumentPath, Step> steps =
-      Caffeine.newBuilder()
-          .maximumWeight(Runtime.getRuntime().maxMemory() / 128)
-          .weigher(
-              (DocumentPath route, Step step) ->
-                  2 * ENTRY_BYTES
-                      + route.path().stream().mapToInt(name -> 64 + 2 * name.length()).sum())
-          .executor(Runnable::run)
-          .build();
+      MemoryShare.DOCUMENT_PATHS.newCache(
+          (route, step) ->
+              2 * ENTRY_BYTES
+                  + step.link().map(link -> link.multihash().digestLength()).orElse(0)
+                  + route.path().stream().mapToInt(name -> 64 + 2 * name.length()).sum());
 
   UnixFsNode node(Block block) {
     if (block.cid().codec() == Multicodec.RAW) {
       return UnixFsNode.decode(block); // There is nothing to parse.
     }
-    UnixFsNode node = nodes.getIfPresent(block.cid());
-    if (node == null) {
-      node = UnixFsNode.decode(block);
-      if (!(node instanceof FileNode file && file.data().hasRemaining())) {
-        nodes.put(block.cid(), node);
-      }
+    return cached(
+        block,
+        Decoded::node,
+        () -> {
+          UnixFsNode node = UnixFsNode.decode(block);
+          if (!(node instanceof FileNode file && file.children().isEmpty())) {
+            keep(block, new Decoded(node, null, node.weight()));
+          }
+          return node;
+        });
+  }
+
+  List<Cid> links(Block block) {
+    if (block.cid().codec() == Multicodec.RAW) {
+      return List.of();
     }
-    return node;
+    return cached(
+        block,
+        Decoded::links,
+        () -> {
+          List<Cid> links = Codec.of(block.cid()).links(block.data());
+          if (!links.isEmpty()) {
+            keep(
+                block,
+                new Decoded(null, links, block.size() + block.size() / 2 + 6 * links.size()));
+          }
+          return links;
+        });
   }
 
   Step step(Block document, List<String> path) {
     DocumentPath route = new DocumentPath(document.cid(), List.copyOf(path));
     Step step = steps.getIfPresent(route);
     if (step == null) {
-      step = Codec.of(document.cid()).follow(document.data(), path);
+      step = parse(document, () -> Codec.of(document.cid()).follow(document.data(), path));
       steps.put(route, step);
     }
     return step;
+  }
+
+  /** Runs a parser on a block, once there is memory for it. */
+  public static <T> T parse(Block block, Supplier<T> parser) {
+    try (Reservation unused = Decoding.reserve(Codec.of(block.cid()).memoryToParse(block.data()))) {
+      T result = parser.get();
+      block.requireIntact();
+      return result;
+    }
+  }
+
+  /** The cache is asked again after the wait, since all who want one large node wait together. */
+  private <T> T cached(Block block, Function<Decoded, @Nullable T> part, Supplier<T> parser) {
+    Supplier<Optional<T>> known =
+        () -> Optional.ofNullable(decoded.getIfPresent(block.cid())).map(part);
+    return known.get().orElseGet(() -> parse(block, () -> known.get().orElseGet(parser)));
+  }
+
+  private void keep(Block block, Decoded entry) {
+    block.requireIntact();
+    decoded.asMap().merge(block.cid(), entry, Decoded::with);
   }
 }

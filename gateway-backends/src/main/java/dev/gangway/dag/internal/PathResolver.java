@@ -8,6 +8,7 @@ import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.ipld.PbNode;
 import dev.gangway.ipld.Step;
 import dev.gangway.path.ImmutablePath;
@@ -21,6 +22,8 @@ import java.util.Optional;
 
 /** Follows a path's segments from its root, loading only the blocks on the way. */
 public final class PathResolver {
+  private static final long SEGMENT_WORK = 50;
+
   private PathResolver() {}
 
   /** {@code expected} is what the caller means to read at the path's end. */
@@ -38,6 +41,7 @@ public final class PathResolver {
         continue;
       }
       List<String> rest = segments.subList(at, segments.size());
+      RequestBudget.charge(SEGMENT_WORK * rest.size());
       Step step = dag.follow(block, rest);
       if (step.link().isPresent() && step.segments() > 0) {
         cids.addAll(Collections.nCopies(step.segments() - 1, block.cid()));
@@ -71,12 +75,10 @@ public final class PathResolver {
     try {
       entry = dag.entry(parent, Selection.BLOCK);
     } catch (GatewayException notUnixFs) {
-      // Plain dag-pb can still be followed by the names of its links.
-      return PbNode.decode(parent.data()).links().stream()
-          .filter(link -> link.name().equals(Optional.of(name)))
-          .findFirst()
-          .orElseThrow(() -> notUnixFs)
-          .cid();
+      if (notUnixFs.kind() != Kind.MALFORMED) {
+        throw notUnixFs;
+      }
+      return linkNamed(parent, name).orElseThrow(() -> notUnixFs);
     }
     if (entry instanceof DagDirectory directory) {
       return directory.find(name, plan).orElseThrow(() -> noSuchName(path, at, "")).cid();
@@ -87,6 +89,22 @@ public final class PathResolver {
         entry instanceof Entry.Symlink
             ? ", which is a symlink and is not followed"
             : ", which is a file");
+  }
+
+  /** Plain dag-pb can still be followed by the names of its links. */
+  private static Optional<Cid> linkNamed(Block node, String name) {
+    List<Cid> found = new ArrayList<>(1);
+    NodeCache.parse(
+        node,
+        () ->
+            PbNode.parse(
+                node.data(),
+                link -> {
+                  if (found.isEmpty() && link.name().equals(Optional.of(name))) {
+                    found.add(link.cid());
+                  }
+                }));
+    return found.stream().findFirst();
   }
 
   private static GatewayException noSuchName(ImmutablePath path, int at, String why) {

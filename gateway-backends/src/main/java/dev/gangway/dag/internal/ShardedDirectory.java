@@ -5,30 +5,26 @@ import dev.gangway.cid.Cid;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.unixfs.Attributes;
+import dev.gangway.internal.budget.Fingerprint;
+import dev.gangway.internal.budget.FingerprintSet;
 import dev.gangway.unixfs.DirectoryEntry;
 import dev.gangway.unixfs.NameHash;
 import dev.gangway.unixfs.ShardNode;
 import java.io.IOException;
-import java.util.HashSet;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A directory spread over a tree of shards (a HAMT). A name's hash chooses its shard at each level.
  */
 final class ShardedDirectory extends DagDirectory {
-  private final ShardNode root;
+  private final NodeRef<ShardNode> root;
+  private final int fanout;
 
   ShardedDirectory(DagReader dag, Cid cid, ShardNode root, Selection expected) {
-    super(dag, cid, expected);
-    this.root = root;
-  }
-
-  @Override
-  public Attributes attributes() {
-    return root.attributes();
+    super(dag, root.attributes(), expected);
+    this.root = NodeRef.of(dag, cid, root, ShardNode.class);
+    this.fanout = root.fanout();
   }
 
   @Override
@@ -37,9 +33,9 @@ final class ShardedDirectory extends DagDirectory {
   }
 
   @Override
-  public Cursor list() {
+  public Cursor list() throws IOException {
     DfsCursor<DirectoryEntry> cursor = newCursor();
-    cursor.enter(cid, root.slots(), 0);
+    cursor.enter(Links.of(root, ShardNode::slots), 0);
     return walk(cursor);
   }
 
@@ -56,45 +52,46 @@ final class ShardedDirectory extends DagDirectory {
   private Optional<DirectoryEntry> descend(
       String name, Plan plan, @Nullable DfsCursor<DirectoryEntry> cursor) throws IOException {
     NameHash hash = NameHash.of(name);
-    Cid at = cid;
-    ShardNode shard = root;
+    NodeRef<ShardNode> shard = root;
     for (int depth = 0; ; depth++) {
-      int index = shard.indexOf(hash.bucket(depth, root.fanout()));
+      int index = shard.get().indexOf(hash.bucket(depth, fanout));
       if (index < 0) {
         return Optional.empty();
       }
       if (cursor != null) {
-        cursor.enter(at, shard.slots(), index + 1);
+        cursor.enter(Links.of(shard, ShardNode::slots), index + 1);
       }
-      DirectoryEntry slot = shard.slots().get(index);
+      DirectoryEntry slot = shard.get().slots().get(index);
       if (!slot.name().isEmpty()) {
         return slot.name().equals(name) ? Optional.of(slot) : Optional.empty();
       }
-      at = slot.cid();
-      shard = shard(at, depth + 1, plan);
+      shard = shard(slot.cid(), depth + 1, plan);
     }
   }
 
   /** Goes through the shards depth first. */
   private Cursor walk(DfsCursor<DirectoryEntry> cursor) {
     // A shard has one place in the tree. Repeating it could make a few blocks list for ever.
-    Set<Cid> visited = new HashSet<>();
+    FingerprintSet visited = new FingerprintSet();
     return () -> {
       DirectoryEntry slot = cursor.next();
       for (; slot != null && slot.name().isEmpty(); slot = cursor.next()) {
-        if (visited.add(slot.cid())) {
-          cursor.enter(slot.cid(), shard(slot.cid(), cursor.depth(), cursor).slots(), 0);
+        if (visited.add(Fingerprint.of(slot.cid().toBytes()))) {
+          cursor.enter(Links.of(shard(slot.cid(), cursor.depth(), cursor), ShardNode::slots), 0);
         }
+      }
+      if (slot == null) {
+        visited.close();
       }
       return Optional.ofNullable(slot);
     };
   }
 
-  private ShardNode shard(Cid link, int depth, Plan plan) throws IOException {
-    if (NameHash.reaches(depth, root.fanout())
+  private NodeRef<ShardNode> shard(Cid link, int depth, Plan plan) throws IOException {
+    if (NameHash.reaches(depth, fanout)
         && dag.node(dag.block(link, plan)) instanceof ShardNode shard
-        && shard.fanout() == root.fanout()) {
-      return shard;
+        && shard.fanout() == fanout) {
+      return NodeRef.of(dag, link, shard, ShardNode.class);
     }
     throw new GatewayException(
         Kind.MALFORMED,
