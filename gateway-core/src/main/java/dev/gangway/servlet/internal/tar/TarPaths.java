@@ -2,56 +2,74 @@ package dev.gangway.servlet.internal.tar;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import java.util.ArrayList;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Set;
+import dev.gangway.internal.budget.FingerprintSet;
+import dev.gangway.internal.budget.RequestBudget;
+import java.io.IOException;
 
 /**
  * Decides where each entry goes in an archive. A UnixFS name may hold slashes and dots, and
  * unpacking must never write outside the root, whether by {@code ..} or through a symlink.
  */
-final class TarPaths {
-  private final Set<List<String>> symlinks = new HashSet<>();
+final class TarPaths implements AutoCloseable {
+  private static final int MAX_LENGTH = 16 << 10;
+  private static final int PART_WORK = 200;
+
+  private final FingerprintSet symlinks = new FingerprintSet();
 
   /** Places that a name with a slash or dots has led to or through. None may become a symlink. */
-  private final Set<List<String>> reachedOddly = new HashSet<>();
+  private final FingerprintSet reachedOddly = new FingerprintSet();
 
   /** Returns the path of {@code name} in the directory {@code parent}, or refuses it. */
-  List<String> place(List<String> parent, String name, boolean symlink) {
-    List<String> path = new ArrayList<>(parent);
-    for (String part : name.split("/", -1)) {
-      if (part.equals("..") && path.size() == 1) {
-        throw refuse(name, "it leads out of the root");
-      } else if (part.equals("..")) {
-        path.remove(path.size() - 1);
+  TarPath place(TarPath parent, String name, boolean symlink) throws IOException {
+    TarPath path = parent;
+    String[] parts = name.split("/", -1);
+    RequestBudget.charge((long) PART_WORK * parts.length + path.length());
+    for (String part : parts) {
+      if (part.equals("..")) {
+        path = path.parent();
+        if (path == null) {
+          throw refuse(name, "it leads out of the root");
+        }
       } else if (!part.isEmpty() && !part.equals(".")) {
-        path.add(part);
+        path = path.child(part);
       }
     }
-    if (name.indexOf('\0') >= 0 || path.size() == 1 || path.size() > TarWriter.MAX_DEPTH) {
+    if (name.indexOf('\0') >= 0 || path.depth() == 1 || path.depth() > TarWriter.MAX_DEPTH) {
       throw refuse(name, "no file can have that name, or lie that deep");
     }
-    boolean odd = path.size() != parent.size() + 1 || !path.get(parent.size()).equals(name);
+    if (path.length() > MAX_LENGTH) {
+      throw refuse(name, "its path is past the limit of " + MAX_LENGTH + " characters");
+    }
+    boolean odd = path.depth() != parent.depth() + 1 || !path.name().equals(name);
     if (odd || !reachedOddly.isEmpty()) {
       requireNoSymlinkAbove(path, name, odd);
     }
-    if (symlinks.contains(path) || (symlink && reachedOddly.contains(path))) {
+    if (symlinks.contains(path.fingerprint())
+        || (symlink && reachedOddly.contains(path.fingerprint()))) {
       throw refuse(name, "an entry would lie at or beneath a symlink");
     }
     if (symlink) {
-      symlinks.add(path);
+      symlinks.add(path.fingerprint());
     }
     return path;
   }
 
-  private void requireNoSymlinkAbove(List<String> path, String name, boolean odd) {
-    for (int length = 2; length < path.size(); length++) {
-      if (symlinks.contains(path.subList(0, length))) {
+  @Override
+  public void close() {
+    symlinks.close();
+    reachedOddly.close();
+  }
+
+  private void requireNoSymlinkAbove(TarPath path, String name, boolean odd) throws IOException {
+    RequestBudget.charge((long) PART_WORK * path.depth());
+    for (TarPath above = path.parent();
+        above != null && above.depth() > 1;
+        above = above.parent()) {
+      if (symlinks.contains(above.fingerprint())) {
         throw refuse(name, "it would lie beneath a symlink");
       }
       if (odd) {
-        reachedOddly.add(path.subList(0, length));
+        reachedOddly.add(above.fingerprint());
       }
     }
   }

@@ -7,6 +7,7 @@ import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
@@ -17,7 +18,6 @@ import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
@@ -38,11 +38,22 @@ public final class TarWriter {
   /** Names are any bytes, so they are handed over as one character for each byte. */
   private static final ZipEncoding BYTES = ZipEncodingHelper.getZipEncoding(ISO_8859_1);
 
+  /** What an open directory, and a part of its path, take on the heap. */
+  private static final int DIRECTORY_BYTES = 400;
+
+  private static final int PART_BYTES = 120;
+
+  /** A path is held as text and as bytes while its header is sent. */
+  private static final int BYTES_PER_CHARACTER = 8;
+
+  private static final int HEADER_WORK = 3000;
+
+  /** {@code bytes} is what it and the directories above it take on the heap. */
   private record OpenDirectory(
-      List<String> path, Entry.Directory directory, Entry.Directory.Cursor entries) {}
+      TarPath path, Entry.Directory directory, Entry.Directory.Cursor entries, long bytes) {}
 
   private final ByteSink out;
-  private final TarPaths paths = new TarPaths();
+  private final RequestBudget.Hold memory = RequestBudget.newHold();
   private final Deque<OpenDirectory> pending = new ArrayDeque<>();
 
   private boolean inFile;
@@ -70,22 +81,32 @@ public final class TarWriter {
 
   /** Writes {@code root} under the given name, and ends the archive. */
   public void write(String name, Entry root) throws IOException {
-    add(List.of(name), root);
-    while (!pending.isEmpty()) {
-      OpenDirectory level = pending.element();
-      Optional<DirectoryEntry> next = level.entries().next();
-      if (next.isEmpty()) {
-        pending.pop();
-      } else {
-        Entry child = level.directory().open(next.get());
-        add(paths.place(level.path(), next.get().name(), child instanceof Entry.Symlink), child);
+    add(TarPath.root(name), root, 0);
+    try (TarPaths paths = new TarPaths()) {
+      while (!pending.isEmpty()) {
+        OpenDirectory level = pending.element();
+        Optional<DirectoryEntry> next = level.entries().next();
+        if (next.isEmpty()) {
+          pending.pop();
+        } else {
+          String own = next.get().name();
+          long bytes =
+              level.bytes()
+                  + DIRECTORY_BYTES
+                  + (long) (own.contains("/") ? PART_BYTES : 2) * own.length();
+          memory.resize(
+              bytes + (long) BYTES_PER_CHARACTER * (level.path().length() + own.length()));
+          Entry child = level.directory().open(next.get());
+          add(paths.place(level.path(), own, child instanceof Entry.Symlink), child, bytes);
+        }
       }
     }
     out.write(ByteBuffer.allocate(2 * RECORD));
   }
 
-  private void add(List<String> path, Entry entry) throws IOException {
-    String name = String.join("/", path);
+  private void add(TarPath path, Entry entry, long bytes) throws IOException {
+    RequestBudget.charge(HEADER_WORK);
+    String name = path.toString();
     if (entry instanceof Entry.File file) {
       header(name, TarConstants.LF_NORMAL, file.size(), "", file.attributes(), 0644);
       inFile = file.size() > 0;
@@ -96,7 +117,7 @@ public final class TarWriter {
       header(name, TarConstants.LF_SYMLINK, 0, link.target(), link.attributes(), 0777);
     } else if (entry instanceof Entry.Directory directory && pending.size() < MAX_DEPTH) {
       header(name + "/", TarConstants.LF_DIR, 0, "", directory.attributes(), 0755);
-      pending.push(new OpenDirectory(path, directory, directory.list()));
+      pending.push(new OpenDirectory(path, directory, directory.list(), bytes));
     } else {
       throw new GatewayException(
           Kind.NOT_ACCEPTABLE,
