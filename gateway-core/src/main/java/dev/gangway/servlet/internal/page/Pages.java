@@ -13,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.zip.CRC32;
 
 /** Renders the servlet's pages. */
@@ -55,14 +56,7 @@ public final class Pages {
   }
 
   public void listing(ListingPage listing, OutputStream body) throws IOException {
-    try {
-      Chunks chunks = new Chunks(body);
-      JtelistingGenerated.render(
-          new OwaspHtmlTemplateOutput(chunks), Html.NO_INTERCEPTOR, menu, listing);
-      chunks.flush();
-    } catch (UncheckedIOException e) {
-      throw e.getCause();
-    }
+    stream(out -> JtelistingGenerated.render(out, Html.NO_INTERCEPTOR, menu, listing), body);
   }
 
   public byte[] error(String title, String cause, String advice) {
@@ -70,15 +64,25 @@ public final class Pages {
         out -> JteerrorGenerated.render(out, Html.NO_INTERCEPTOR, menu, title, cause, advice));
   }
 
-  public byte[] document(DocumentPage document) {
-    return Html.render(
-        out -> JtedocumentGenerated.render(out, Html.NO_INTERCEPTOR, menu, document));
+  public void document(DocumentPage document, OutputStream body) throws IOException {
+    stream(out -> JtedocumentGenerated.render(out, Html.NO_INTERCEPTOR, menu, document), body);
   }
 
   /** Adds the headers that go with a page. */
   public static ResponseHead describe(ResponseHead head) {
     return head.type(Html.CONTENT_TYPE)
         .header("Content-Security-Policy", Html.CONTENT_SECURITY_POLICY);
+  }
+
+  private static void stream(Consumer<OwaspHtmlTemplateOutput> page, OutputStream body)
+      throws IOException {
+    try {
+      Chunks chunks = new Chunks(body);
+      page.accept(new OwaspHtmlTemplateOutput(chunks));
+      chunks.flush();
+    } catch (UncheckedIOException e) {
+      throw e.getCause();
+    }
   }
 
   /** Passes a page on in pieces while it is being made. */
@@ -94,15 +98,17 @@ public final class Pages {
 
     @Override
     public void writeContent(String value) {
-      text.append(value);
-      if (text.length() >= SIZE) {
-        flush();
-      }
+      writeContent(value, 0, value.length());
     }
 
     @Override
     public void writeContent(String value, int begin, int end) {
-      writeContent(value.substring(begin, end));
+      for (int at = begin; at < end; at += SIZE) {
+        text.append(value, at, Math.min(end, at + SIZE));
+        if (text.length() >= SIZE && !Character.isHighSurrogate(text.charAt(text.length() - 1))) {
+          flush();
+        }
+      }
     }
 
     void flush() {

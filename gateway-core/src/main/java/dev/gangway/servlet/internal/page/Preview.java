@@ -5,30 +5,38 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.html.Hyperlink;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Value;
+import dev.gangway.ipld.Value.BytesValue;
 import dev.gangway.ipld.Value.LinkValue;
-import dev.gangway.ipld.Value.ListValue;
-import dev.gangway.ipld.Value.MapValue;
 import dev.gangway.ipld.Value.TextValue;
+import dev.gangway.ipld.Visitor;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.function.BiFunction;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 
-/** Lays a document out like indented JSON, with its links made clickable. */
+/**
+ * Lays a document out like indented JSON, with its links made clickable. It builds no value, and
+ * keeps only what the page will show.
+ */
 public final class Preview {
   private static final int MAX_CHARACTERS = 200_000;
 
+  /** A link's objects take as much memory as this many characters. */
+  private static final int LINK_CHARACTERS = 80;
+
   private final BiFunction<Cid, String, String> urlOf;
   private final List<Hyperlink> pieces = new ArrayList<>();
+  private final StringBuilder text = new StringBuilder();
   private final Deque<String> path = new ArrayDeque<>();
   private int characters;
 
@@ -36,66 +44,151 @@ public final class Preview {
     this.urlOf = urlOf;
   }
 
-  /** {@code urlOf} is given each link, and the percent-encoded path to it within the block. */
+  /**
+   * {@code urlOf} is given each link, and the percent-encoded path to it within the block. The
+   * result counts towards the request's memory.
+   */
   public static List<Hyperlink> of(Block block, BiFunction<Cid, String, String> urlOf) {
+    Codec codec = Codec.of(block.cid());
+    RequestBudget.Hold memory = RequestBudget.newHold();
+    // Deep nesting makes the text far longer than the block, as each line is indented.
+    memory.resize(Math.min(2L * MAX_CHARACTERS, 4L * block.size() * (block.size() + 4)));
     Preview preview = new Preview(urlOf);
+    try (Reservation unused =
+        Decoding.reserve(codec.memoryToParse(block.data()) + 2 * memory.size())) {
+      List<Hyperlink> pieces = preview.layOut(codec, block);
+      block.requireIntact();
+      memory.resize(Math.min(memory.size(), 2L * preview.characters));
+      return pieces;
+    }
+  }
+
+  private List<Hyperlink> layOut(Codec codec, Block block) {
     try {
-      preview.write(Codec.of(block.cid()).decode(block.data()));
+      codec.visit(block.data(), new Printer());
     } catch (GatewayException e) {
-      return List.of(new Hyperlink("No preview: " + Utf8.printable(e.getMessage()), ""));
-    }
-    if (preview.characters > MAX_CHARACTERS) {
-      preview.pieces.add(new Hyperlink("\n… Download the block to see the rest.", ""));
-    }
-    return preview.pieces;
-  }
-
-  private void write(Value value) {
-    if (value instanceof MapValue map && !map.entries().isEmpty()) {
-      writeChildren("{", map.entries().entrySet().iterator(), true, "}");
-    } else if (value instanceof ListValue list && !list.elements().isEmpty()) {
-      writeChildren(
-          "[",
-          IntStream.range(0, list.elements().size())
-              .mapToObj(i -> Map.entry(Integer.toString(i), list.elements().get(i)))
-              .iterator(),
-          false,
-          "]");
-    } else if (value instanceof LinkValue link) {
-      add(link.cid().toString(), urlOf.apply(link.cid(), String.join("/", path)));
-    } else {
-      add(json(value), "");
-    }
-  }
-
-  private void writeChildren(
-      String open, Iterator<Map.Entry<String, Value>> children, boolean keyed, String close) {
-    add(open, "");
-    while (children.hasNext() && characters <= MAX_CHARACTERS) {
-      Map.Entry<String, Value> child = children.next();
-      path.addLast(Percent.encodeSegment(child.getKey()));
-      add(newLine() + (keyed ? json(new TextValue(child.getKey())) + ": " : ""), "");
-      write(child.getValue());
-      add(children.hasNext() ? "," : "", "");
-      path.removeLast();
-    }
-    add(newLine() + close, "");
-  }
-
-  private String newLine() {
-    return "\n" + "  ".repeat(path.size());
-  }
-
-  private void add(String text, String url) {
-    if (characters <= MAX_CHARACTERS) {
-      pieces.add(
+      String cause = e.getMessage();
+      return List.of(
           new Hyperlink(
-              text.substring(0, Math.min(text.length(), MAX_CHARACTERS - characters + 1)), url));
-      characters += text.length() + url.length();
+              "No preview: " + Utf8.printable(cause.substring(0, Math.min(cause.length(), 500))),
+              ""));
+    }
+    endText();
+    if (isFull()) {
+      pieces.add(new Hyperlink("\n… Download the block to see the rest.", ""));
+    }
+    return pieces;
+  }
+
+  private boolean isFull() {
+    return characters > MAX_CHARACTERS;
+  }
+
+  /** Returns how many characters can be added, the last of which makes the preview full. */
+  private int room() {
+    return Math.max(0, MAX_CHARACTERS - characters + 1);
+  }
+
+  private void add(String more) {
+    int count = Math.min(more.length(), room());
+    text.append(more, 0, count);
+    characters += count;
+  }
+
+  private void addLink(Cid link) {
+    endText();
+    Hyperlink piece =
+        new Hyperlink(
+            link.toString(),
+            urlOf.apply(
+                link, path.stream().map(Percent::encodeSegment).collect(Collectors.joining("/"))));
+    characters += LINK_CHARACTERS + piece.text().length() + piece.url().length();
+    if (!isFull()) {
+      pieces.add(piece);
     }
   }
 
-  private static String json(Value scalar) {
-    return new String(Codec.DAG_JSON.encode(scalar), UTF_8);
+  private void endText() {
+    if (!text.isEmpty()) {
+      pieces.add(new Hyperlink(text.toString(), ""));
+      text.setLength(0);
+    }
+  }
+
+  private void addJson(Value scalar) {
+    Value shown = scalar;
+    if (scalar instanceof TextValue whole && whole.value().length() > room()) {
+      shown = new TextValue(whole.value().substring(0, room()));
+    } else if (scalar instanceof BytesValue whole && whole.value().remaining() > room()) {
+      shown = new BytesValue(whole.value().limit(room()));
+    }
+    add(new String(Codec.DAG_JSON.encode(shown), UTF_8));
+  }
+
+  private void addLine() {
+    add("\n" + "  ".repeat(path.size()));
+  }
+
+  /** Prints one value. */
+  private final class Printer implements Visitor {
+    private String closing = "";
+    private boolean hasChildren;
+
+    @Override
+    public void scalar(Value value) {
+      if (value instanceof LinkValue link) {
+        addLink(link.cid());
+      } else {
+        addJson(value);
+      }
+    }
+
+    @Override
+    public void list() {
+      add("[");
+      closing = "]";
+    }
+
+    @Override
+    public void map() {
+      add("{");
+      closing = "}";
+    }
+
+    @Override
+    public Visitor element(int index) {
+      return isFull() ? IGNORE : child(Integer.toString(index));
+    }
+
+    @Override
+    public Visitor entry(String key) {
+      if (isFull()) {
+        return IGNORE;
+      }
+      Visitor child = child(key);
+      addJson(new TextValue(key));
+      add(": ");
+      return isFull() ? IGNORE : child;
+    }
+
+    @Override
+    public void end() {
+      if (hasChildren) {
+        path.removeLast();
+        addLine();
+      }
+      add(closing);
+    }
+
+    private Visitor child(String segment) {
+      if (hasChildren) {
+        path.removeLast();
+        add(",");
+      }
+      hasChildren = true;
+      path.addLast(segment);
+      addLine();
+      return new Printer();
+    }
   }
 }

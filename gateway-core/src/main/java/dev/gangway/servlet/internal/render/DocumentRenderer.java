@@ -6,6 +6,9 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.ipld.Codec;
 import dev.gangway.path.ContentPath;
@@ -52,16 +55,12 @@ final class DocumentRenderer {
         && Negotiation.wantsHtml(request.exchange().header("Accept"))) {
       renderPage(request, resolved, block);
     } else if (wanted == Format.DEFAULT) {
-      send(request, resolved, own, block.data());
+      send(request, resolved, own, Entry.File.ofBlock(block));
     } else if (wanted == own || wanted == plainFormOf(own)) {
-      send(request, resolved, wanted, block.data());
+      send(request, resolved, wanted, Entry.File.ofBlock(block));
     } else if (convertCodecs) {
       Codec target = plainFormOf(wanted) == Format.JSON ? Codec.DAG_JSON : Codec.DAG_CBOR;
-      send(
-          request,
-          resolved,
-          wanted,
-          ByteBuffer.wrap(target.encode(Codec.of(cid).decode(block.data()))));
+      send(request, resolved, wanted, Entry.File.of(convert(block, target)));
     } else {
       throw mismatch(cid, wanted);
     }
@@ -78,7 +77,7 @@ final class DocumentRenderer {
   }
 
   private static void send(
-      ContentRequest request, ResolvedPath resolved, Format format, ByteBuffer content)
+      ContentRequest request, ResolvedPath resolved, Format format, Entry.File content)
       throws IOException {
     Format plain = plainFormOf(format);
     ContentDisposition disposition =
@@ -94,7 +93,7 @@ final class DocumentRenderer {
             .validators(Validators.strong(resolved.cid() + "." + format.parameter()))
             .header("Content-Disposition", disposition.header(Optional.of(name)))
             .header("X-Content-Type-Options", "nosniff");
-    request.exchange().sendFile(head, Entry.File.of(content));
+    request.exchange().sendFile(head, content);
   }
 
   private void renderPage(ContentRequest request, ResolvedPath resolved, Block block)
@@ -106,22 +105,41 @@ final class DocumentRenderer {
     request.exchange().stream(
         head,
         body ->
-            body.write(
-                pages.document(
-                    new DocumentPage(
-                        block.cid().toString(),
-                        Codec.of(block.cid()).toString(),
-                        Bytes.readableSize(block.size()),
-                        site.url(request.asked()),
-                        Preview.of(
-                            block,
-                            (link, path) ->
-                                site.gatewayUrl(ContentPath.of(link))
-                                    .orElseGet(
-                                        () ->
-                                            site.url(request.asked())
-                                                + (request.asked().hasTrailingSlash() ? "" : "/")
-                                                + path))))));
+            pages.document(
+                new DocumentPage(
+                    block.cid().toString(),
+                    Codec.of(block.cid()).toString(),
+                    Bytes.readableSize(block.size()),
+                    site.url(request.asked()),
+                    Preview.of(block, (link, path) -> linkUrl(request, link, path))),
+                body));
+  }
+
+  /** A DNSLink site has no gateway to link to, so there a link leads through the document. */
+  private static String linkUrl(ContentRequest request, Cid link, String path) {
+    return request
+        .site()
+        .gatewayUrl(ContentPath.of(link))
+        .orElseGet(
+            () ->
+                request.site().url(request.asked())
+                    + (request.asked().hasTrailingSlash() ? "" : "/")
+                    + path);
+  }
+
+  /** The block is weighed first, so that the memory for its value is waited for in one piece. */
+  private static ByteBuffer convert(Block block, Codec target) {
+    Codec own = Codec.of(block.cid());
+    long needed;
+    try (Reservation unused = Decoding.reserve(own.memoryToParse(block.data()))) {
+      needed = own.memoryToConvert(block.data());
+    }
+    try (Reservation unused = Decoding.reserve(needed)) {
+      byte[] converted = target.encode(own.decode(block.data()));
+      block.requireIntact();
+      RequestBudget.newHold().resizeNow(converted.length);
+      return ByteBuffer.wrap(converted);
+    }
   }
 
   private static Format formatOf(Cid cid) {
