@@ -1,6 +1,7 @@
 package dev.gangway.servlet.internal.render;
 
 import dev.gangway.backend.Entry;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -14,6 +15,11 @@ import java.util.function.Function;
  */
 final class ListingCursor {
   private static final int SIZE = 10_000;
+
+  /** A row holds its name and its CID in several escaped forms. */
+  private static final int BYTES_PER_CHARACTER = 32;
+
+  private static final int ROW_WORK = 2000;
   private static final String AFTER = "after";
 
   private final ContentRequest request;
@@ -21,6 +27,7 @@ final class ListingCursor {
   private Optional<DirectoryEntry> upcoming;
   private String lastName = "";
   private int count;
+  private final RequestBudget.Hold memory = RequestBudget.newHold();
 
   ListingCursor(ContentRequest request, Entry.Directory directory) throws IOException {
     Optional<String> after = request.query().get(AFTER);
@@ -59,6 +66,12 @@ final class ListingCursor {
   private DirectoryEntry advance() {
     try {
       DirectoryEntry entry = upcoming.orElseThrow();
+      RequestBudget.charge(ROW_WORK);
+      memory.resize(
+          Math.max(
+              memory.size(),
+              (long) BYTES_PER_CHARACTER
+                  * (entry.name().length() + entry.cid().multihash().digestLength() / 4)));
       upcoming = cursor.next();
       lastName = entry.name();
       count++;

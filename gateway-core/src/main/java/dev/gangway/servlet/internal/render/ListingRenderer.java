@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import dev.gangway.backend.Entry;
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.bytes.ByteStrings;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.html.Hyperlink;
 import dev.gangway.internal.text.Percent;
@@ -19,7 +20,6 @@ import dev.gangway.servlet.internal.route.SiteUrls;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 
@@ -108,15 +108,16 @@ final class ListingRenderer {
         cidUrl);
   }
 
+  /** Each is made as it is sent, since together they grow with the square of the path's length. */
   private static List<Hyperlink> crumbs(SiteUrls site, ContentPath path) {
-    ContentPath crumb = ContentPath.parse("/" + path.namespace() + "/" + path.root());
-    List<Hyperlink> crumbs =
-        new ArrayList<>(List.of(new Hyperlink(path.root(), crumbUrl(site, crumb))));
-    for (String segment : path.segments()) {
-      crumb = crumb.join(segment);
-      crumbs.add(new Hyperlink(Utf8.readable(segment), crumbUrl(site, crumb)));
-    }
-    return crumbs;
+    ContentPath root = ContentPath.parse("/" + path.namespace() + "/" + path.root());
+    List<String> segments = path.segments();
+    return ByteStrings.view(
+        segments.size() + 1,
+        count ->
+            new Hyperlink(
+                count == 0 ? path.root() : Utf8.readable(segments.get(count - 1)),
+                crumbUrl(site, root.join(String.join("/", segments.subList(0, count))))));
   }
 
   private static String crumbUrl(SiteUrls site, ContentPath crumb) {

@@ -7,7 +7,10 @@ import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.site.RedirectsFile;
 import java.io.IOException;
@@ -100,9 +103,12 @@ final class SiteRenderer implements Renderer {
     if (file.size() > RedirectsFile.MAX_SIZE) {
       throw unusable("redirects file size cannot exceed " + RedirectsFile.MAX_SIZE + " bytes");
     }
+    RequestBudget.newHold().resize(file.size());
     ByteBuffer content = ByteBuffer.allocate((int) file.size());
     file.read(0, file.size(), content::put);
-    return checked(() -> RedirectsFile.parse(content.array()));
+    try (Reservation unused = Decoding.reserve(RedirectsFile.MEMORY_PER_BYTE * file.size())) {
+      return checked(() -> RedirectsFile.parse(content.array()));
+    }
   }
 
   private static <T> T checked(Supplier<T> step) {

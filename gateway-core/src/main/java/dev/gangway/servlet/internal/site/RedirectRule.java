@@ -2,6 +2,7 @@ package dev.gangway.servlet.internal.site;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Percent;
 import java.util.List;
 import java.util.NavigableMap;
@@ -25,6 +26,10 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
       Set.of("200", "301", "302", "303", "307", "308", "404", "410", "451");
   private static final Pattern TARGET = Pattern.compile("(?is)(/|(https?|ip[fn]s)://).*");
   private static final int MAX_TARGET = 16 << 10;
+  private static final long SEGMENT_WORK = 100;
+
+  /** The work of trying one placeholder's name at one place in the target. */
+  private static final int NAME_WORK = 20;
 
   static RedirectRule parse(String line) {
     String[] fields = line.split("[\\s\\u00a0]+", -1);
@@ -64,6 +69,7 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
     if (splat.isPresent() ? path.size() < from.size() : path.size() != from.size()) {
       return Optional.empty();
     }
+    RequestBudget.charge(SEGMENT_WORK * (1 + from.size() + (splat.isPresent() ? path.size() : 0)));
     NavigableMap<String, String> values = new TreeMap<>();
     for (int i = 0; i < from.size(); i++) {
       if (isPlaceholder(from.get(i))) {
@@ -86,6 +92,7 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
   private String expand(NavigableMap<String, String> values) {
     String target = to;
     if (!values.isEmpty()) {
+      RequestBudget.charge((long) NAME_WORK * values.size() * to.length());
       // In descending order a name comes before any that it starts with: ":idx" before ":id".
       Matcher names =
           Pattern.compile(

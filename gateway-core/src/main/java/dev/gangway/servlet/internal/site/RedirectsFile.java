@@ -11,6 +11,9 @@ import java.util.Optional;
 public record RedirectsFile(List<RedirectRule> rules) {
   public static final int MAX_SIZE = 64 << 10;
 
+  /** The most heap that a byte of the file takes while it is parsed. */
+  public static final int MEMORY_PER_BYTE = 60;
+
   /**
    * What a rule makes of a path.
    *
