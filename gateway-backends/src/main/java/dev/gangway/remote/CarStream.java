@@ -14,8 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The blocks of a CAR response, as they arrive. */
 final class CarStream implements Provider.Blocks {
-  /** Room for the header, and for what the reader takes ahead. */
-  private static final int SLACK = 2 << 20;
+  /** Room for the header, which is kept, and for what the reader takes ahead. */
+  private static final int SLACK = 32 << 10;
+
+  private static final int MAX_ROOTS = 64;
 
   private final WebResponse response;
   private final int maxBlockSize;
@@ -56,6 +58,10 @@ final class CarStream implements Provider.Blocks {
   private CarReader reader() throws IOException {
     if (reader == null) {
       reader = new CarReader(new Bounded(), maxBlockSize);
+      if (reader.roots().size() > MAX_ROOTS) {
+        throw new SourceException(
+            Fault.MISBEHAVED, "its CAR has more than " + MAX_ROOTS + " roots");
+      }
     }
     return reader;
   }
@@ -70,7 +76,7 @@ final class CarStream implements Provider.Blocks {
     public int read(byte[] bytes, int offset, int length) throws IOException {
       int count = super.read(bytes, offset, length);
       sinceBlock += count;
-      if (sinceBlock > (long) maxBlockSize + SLACK) {
+      if (sinceBlock > (reader == null ? SLACK : (long) maxBlockSize + 2 * SLACK)) {
         throw new SourceException(Fault.MISBEHAVED, "its CAR goes on with no block in it");
       }
       return count;

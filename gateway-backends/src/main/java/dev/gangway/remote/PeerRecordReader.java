@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.text.Json;
 import dev.gangway.web.WebResponse;
 import java.io.BufferedInputStream;
@@ -18,6 +20,8 @@ import java.util.function.Consumer;
 final class PeerRecordReader {
   private static final int MAX_BYTES = 1 << 20;
   private static final int MAX_RECORDS = 200;
+  private static final int MAX_LINE = 32 << 10;
+  private static final int MEMORY_PER_BYTE = 16;
 
   private PeerRecordReader() {}
 
@@ -28,10 +32,13 @@ final class PeerRecordReader {
       if (response.type().equals("application/x-ndjson")) {
         readLines(response.body(), found);
       } else {
-        Json.parse(response.readAll(MAX_BYTES)).list(field, Json.class).stream()
-            .limit(MAX_RECORDS)
-            .flatMap(record -> PeerRecord.of(record).stream())
-            .forEach(found);
+        byte[] document = response.readAll(MAX_BYTES);
+        try (Reservation unused = Decoding.reserve((long) MEMORY_PER_BYTE * document.length)) {
+          Json.parse(document).list(field, Json.class).stream()
+              .limit(MAX_RECORDS)
+              .flatMap(record -> PeerRecord.of(record).stream())
+              .forEach(found);
+        }
       }
     } catch (IllegalArgumentException e) {
       throw new SourceException(Fault.FAILED, "its answer cannot be read: " + e.getMessage(), e);
@@ -47,7 +54,11 @@ final class PeerRecordReader {
         bytes++) {
       next = in.read();
       if (next >= 0 && next != '\n') {
-        line.write(next);
+        if (line.size() <= MAX_LINE) {
+          line.write(next);
+        }
+      } else if (line.size() > MAX_LINE) {
+        line.reset(); // No peer has that many addresses.
       } else if (!line.toString(UTF_8).isBlank()) {
         PeerRecord.of(Json.parse(line.toByteArray())).ifPresent(found);
         records++;

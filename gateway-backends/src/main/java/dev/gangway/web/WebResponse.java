@@ -2,6 +2,7 @@ package dev.gangway.web;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.HttpDates;
 import dev.gangway.web.internal.BodyInputStream;
@@ -11,6 +12,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -21,6 +23,8 @@ import org.eclipse.jetty.http.HttpVersion;
 public final class WebResponse implements Closeable {
   /** The wait after a 429 that names none. */
   private static final Duration DEFAULT_PAUSE = Duration.ofSeconds(2);
+
+  private static final int SHORT_BODY = 16 << 10;
 
   private final Response response;
   private final BodyInputStream wire;
@@ -92,8 +96,9 @@ public final class WebResponse implements Closeable {
   public byte[] readAll(int limit) throws IOException {
     String stated = header("Content-Length");
     long length = stated.matches("\\d{1,18}") ? Long.parseLong(stated) : -1;
+    DownloadMemory.claim(length > limit ? 0 : length);
     byte[] bytes =
-        length < 0 ? body.readNBytes(limit) : new byte[length > limit ? 0 : (int) length];
+        length < 0 ? readUnknownLength(limit) : new byte[length > limit ? 0 : (int) length];
     if (length > 0 && body.readNBytes(bytes, 0, bytes.length) < bytes.length) {
       throw new SourceException(Fault.FAILED, "its response was cut short");
     }
@@ -107,6 +112,21 @@ public final class WebResponse implements Closeable {
   @Override
   public void close() {
     wire.close();
+  }
+
+  /**
+   * Room for the limit is claimed in one piece, since readers that each grew by steps could all end
+   * up waiting.
+   */
+  private byte[] readUnknownLength(int limit) throws IOException {
+    byte[] start = body.readNBytes(Math.min(limit, SHORT_BODY));
+    if (start.length < SHORT_BODY) {
+      return start;
+    }
+    DownloadMemory.claim(limit);
+    byte[] all = Arrays.copyOf(start, limit);
+    int length = start.length + body.readNBytes(all, start.length, limit - start.length);
+    return length == limit ? all : Arrays.copyOf(all, length);
   }
 
   /** A date is measured against the server's own clock, which may differ from ours. */

@@ -3,6 +3,7 @@ package dev.gangway.car;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.Varint;
 import dev.gangway.ipld.Codec;
@@ -30,6 +31,7 @@ import java.util.Optional;
  */
 public final class CarReader {
   private static final int MAX_HEADER = 1 << 20;
+  private static final int MEMORY_PER_HEADER_BYTE = 64;
 
   /** Room for the longest CID that can be verified. */
   private static final int MAX_CID = 160;
@@ -47,7 +49,7 @@ public final class CarReader {
 
   /** Reads the header. A block larger than {@code maxBlockSize} will be refused unread. */
   public CarReader(InputStream stream, int maxBlockSize) throws IOException {
-    this.in = new BufferedInputStream(stream, 1 << 16);
+    this.in = new BufferedInputStream(stream, 1 << 14);
     this.maxBlockSize = maxBlockSize;
     in.mark(FileSignatures.LENGTH);
     byte[] start = in.readNBytes(FileSignatures.LENGTH);
@@ -88,6 +90,7 @@ public final class CarReader {
       throw CarException.tooLarge(
           which + " has " + size + " bytes; the limit is " + Bytes.readableSize(maxBlockSize));
     }
+    DownloadMemory.claim(size);
     byte[] data = new byte[(int) size];
     int filled = front.remaining();
     front.get(data, 0, filled);
@@ -147,6 +150,7 @@ public final class CarReader {
     if (length > MAX_HEADER) {
       throw new CarException("its header claims " + length + " bytes; the limit is 1 MiB");
     }
+    DownloadMemory.claim(length * MEMORY_PER_HEADER_BYTE);
     byte[] bytes = readUpTo((int) Math.max(length, 0));
     if (length <= 0 || bytes.length < length) {
       throw new CarException("it ends at offset " + offset + " with no whole header");

@@ -3,6 +3,8 @@ package dev.gangway.fetch.internal;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
@@ -25,13 +27,14 @@ final class BlockBuffer {
 
   private static final int REMEMBERED_TAKEN = 16;
 
-  private final CarDownloads shared;
+  private final Reservation memory;
   private final Map<Multihash, Block> blocks = new LinkedHashMap<>();
   private final Deque<Multihash> latestTaken = new ArrayDeque<>();
   private long weight;
 
-  BlockBuffer(CarDownloads shared) {
-    this.shared = shared;
+  /** It adds its blocks to {@code memory}, and closes that when it is closed. */
+  BlockBuffer(Reservation memory) {
+    this.memory = memory;
   }
 
   static long weigh(Block block) {
@@ -47,7 +50,7 @@ final class BlockBuffer {
   }
 
   boolean hasRoom() {
-    return weight < CAPACITY && shared.hasRoom();
+    return weight < CAPACITY && MemoryShare.DOWNLOADS.pool().hasSpare();
   }
 
   boolean hasOrHad(Cid cid) {
@@ -84,13 +87,14 @@ final class BlockBuffer {
     return dropped;
   }
 
-  void clear() {
+  void close() {
     blocks.clear();
     change(-weight);
+    memory.close();
   }
 
   private void change(long bytes) {
     weight += bytes;
-    shared.hold(bytes);
+    memory.force(memory.size() + bytes);
   }
 }

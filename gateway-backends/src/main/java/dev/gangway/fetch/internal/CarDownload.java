@@ -7,6 +7,7 @@ import dev.gangway.dag.CarQuery;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.Stopwatch;
@@ -70,6 +71,7 @@ final class CarDownload {
       TransferTimer timer,
       BlockCache cache,
       CarDownloads downloads,
+      BlockBuffer buffer,
       Clock clock) {
     this.provider = provider;
     this.query = query;
@@ -78,7 +80,7 @@ final class CarDownload {
     this.cache = cache;
     this.downloads = downloads;
     this.clock = clock;
-    this.buffer = new BlockBuffer(downloads);
+    this.buffer = buffer;
   }
 
   Provider provider() {
@@ -115,7 +117,7 @@ final class CarDownload {
       if (--readers > 0) {
         return;
       }
-      buffer.clear();
+      buffer.close();
       notifyAll();
     }
     downloads.closed(this);
@@ -192,12 +194,8 @@ final class CarDownload {
     Optional<Throwable> failure = Optional.empty();
     try (stream;
         Stopwatch.Span unused = timer.stopwatch().attach()) {
-      while (awaitDemand()) {
-        Optional<Block> next = downloads.read(provider.peer(), stream);
-        if (next.isEmpty()) {
-          break;
-        }
-        receive(next.get(), isNew(next.get().cid()));
+      while (awaitDemand() && receiveNext()) {
+        // A block is out of reach here, so a wait for demand holds none.
       }
     } catch (IOException | InterruptedException | RuntimeException | Error e) {
       failure = Optional.of(e);
@@ -209,6 +207,22 @@ final class CarDownload {
   @Override
   public String toString() {
     return "the CAR of " + Utf8.printable(query.path().toString()) + " from " + provider.peer();
+  }
+
+  /**
+   * Returns false at the end. Memory may have run short while the block was awaited, so the demand
+   * is checked again.
+   */
+  private boolean receiveNext() throws IOException, InterruptedException {
+    try (DownloadMemory unused = DownloadMemory.attach()) {
+      stream.await();
+    }
+    try (DownloadMemory unused = DownloadMemory.attach()) {
+      Optional<Block> next =
+          awaitDemand() ? downloads.read(provider.peer(), stream) : Optional.empty();
+      next.ifPresent(block -> receive(block, isNew(block.cid())));
+      return next.isPresent();
+    }
   }
 
   private synchronized long changes() {

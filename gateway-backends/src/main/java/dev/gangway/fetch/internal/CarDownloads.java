@@ -9,6 +9,8 @@ import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.CarQuery;
 import dev.gangway.fetch.Provider;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.peers.Peer;
@@ -19,10 +21,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicLong;
 
 /** The CAR downloads that are open, and the limits that they share. It is safe for many threads. */
 final class CarDownloads {
+  /** What an open download takes with no block in it: its buffers, and its thread's objects. */
+  private static final int OPEN_BYTES = 32 << 10;
+
+  /** Downloads that wait for slow readers must leave room for the blocks of others. */
+  private static final int OPEN_PERCENT = 70;
+
   private final BlockCache cache;
   private final int workers;
   private final Clock clock;
@@ -30,7 +37,6 @@ final class CarDownloads {
   private final Cache<Peer, Semaphore> workersByPeer =
       Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
   private final Set<CarDownload> open = ConcurrentHashMap.newKeySet();
-  private final AtomicLong freeMemory = new AtomicLong(Runtime.getRuntime().maxMemory() / 8);
 
   /** At most {@code workers} downloads from one peer are in the middle of a block at once. */
   CarDownloads(BlockCache cache, int workers, Clock clock, Executor threads) {
@@ -40,10 +46,25 @@ final class CarDownloads {
     this.threads = threads;
   }
 
-  /** Requests a CAR. The caller has joined the result, and must leave it. */
-  CarDownload start(Provider provider, CarQuery query, TransferTimer timer) throws IOException {
+  /**
+   * Requests a CAR, unless memory is short. The caller has joined the result, and must leave it.
+   */
+  Optional<CarDownload> start(Provider provider, CarQuery query, TransferTimer timer)
+      throws IOException {
+    Reservation memory = MemoryShare.DOWNLOADS.pool().open(0);
+    if (!memory.tryResize(OPEN_BYTES, OPEN_PERCENT)) {
+      return Optional.empty();
+    }
+    Provider.Blocks stream;
+    try {
+      stream = provider.car(query, timer);
+    } catch (IOException | RuntimeException | Error e) {
+      memory.close();
+      throw e;
+    }
     CarDownload download =
-        new CarDownload(provider, query, provider.car(query, timer), timer, cache, this, clock);
+        new CarDownload(
+            provider, query, stream, timer, cache, this, new BlockBuffer(memory), clock);
     open.add(download);
     try {
       threads.execute(download::receiveAll);
@@ -51,7 +72,7 @@ final class CarDownloads {
       download.leave();
       throw noThread;
     }
-    return download;
+    return Optional.of(download);
   }
 
   /**
@@ -66,7 +87,7 @@ final class CarDownloads {
   /** Reads a stream's next block, once one of the peer's workers is free. */
   Optional<Block> read(Peer peer, Provider.Blocks stream) throws IOException, InterruptedException {
     Semaphore free = requireNonNull(workersByPeer.get(peer, key -> new Semaphore(workers, true)));
-    stream.await();
+
     try (Stopwatch.Span unused = Stopwatch.pause()) {
       free.acquire();
     }
@@ -75,14 +96,6 @@ final class CarDownloads {
     } finally {
       free.release();
     }
-  }
-
-  boolean hasRoom() {
-    return freeMemory.get() > 0;
-  }
-
-  void hold(long bytes) {
-    freeMemory.addAndGet(-bytes);
   }
 
   void closed(CarDownload download) {

@@ -7,6 +7,7 @@ import dev.gangway.dag.CarQuery;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.thread.Stopwatch;
 import java.io.IOException;
 import java.time.Duration;
@@ -76,7 +77,7 @@ final class ProviderClient {
     try (Stopwatch.Span unused = Stopwatch.pause()) {
       workers.acquire();
     }
-    try {
+    try (DownloadMemory unusedMemory = DownloadMemory.attach()) {
       Block block = attempt.provider().block(cid, attempt.timer()).as(cid);
       try (Stopwatch.Span unused = Stopwatch.pause()) {
         return cache.keep(block);
@@ -87,19 +88,22 @@ final class ProviderClient {
   }
 
   /**
-   * Returns nothing if the CAR is refused or lacks the block. That may be down to the path or to
-   * CARs as such, so only the block's own request can tell.
+   * Returns nothing if there is no memory for another CAR, or it is refused or lacks the block.
+   * That may be down to the path or to CARs as such, so only the block's own request can tell.
    */
   private Optional<FetchedBlock> fetchCar(Attempt attempt, Cid cid, CarQuery car)
       throws IOException, InterruptedException {
     CarDownload download;
     try {
-      download = downloads.start(attempt.provider(), car, attempt.timer());
+      download = downloads.start(attempt.provider(), car, attempt.timer()).orElse(null);
     } catch (SourceException e) {
       return switch (e.fault()) {
         case ABSENT, UNSUPPORTED, FORBIDDEN, MISBEHAVED -> Optional.empty();
         default -> throw e;
       };
+    }
+    if (download == null) {
+      return Optional.empty();
     }
     try {
       Optional<FetchedBlock> fetched = follow(download, cid);

@@ -3,10 +3,10 @@ package dev.gangway.fetch.internal;
 import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.fetch.ProviderRouter;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.thread.Clock;
 import java.util.List;
 import java.util.Optional;
@@ -16,13 +16,17 @@ import java.util.Optional;
  * safe for many threads.
  */
 final class ProviderSearches {
-  private static final int MAX_SEARCHES = 2_000;
+  /** A search, and each provider with its addresses. */
+  private static final int SEARCH_BYTES = 1000;
+
+  private static final int PROVIDER_BYTES = 1000;
 
   private final List<ProviderRouter> routers;
   private final SourceCalls calls;
   private final Clock clock;
   private final Cache<Multihash, ProviderSearch> recent =
-      Caffeine.newBuilder().maximumSize(MAX_SEARCHES).executor(Runnable::run).build();
+      MemoryShare.PROVIDERS.newCache(
+          (key, search) -> SEARCH_BYTES + PROVIDER_BYTES * search.providers().size());
 
   /** {@code routers} may change. */
   ProviderSearches(List<ProviderRouter> routers, SourceCalls calls, Clock clock) {
@@ -43,18 +47,19 @@ final class ProviderSearches {
 
   /** Returns the search for a CID, and starts it if need be. */
   ProviderSearch search(Cid cid) {
-    return requireNonNull(
-        recent
-            .asMap()
-            .compute(
-                cid.multihash(),
-                (key, known) -> {
-                  if (known != null && !known.isStale()) {
-                    return known;
-                  }
-                  ProviderSearch search = new ProviderSearch(cid, List.copyOf(routers), clock);
-                  search.start(calls);
-                  return search;
-                }));
+    ProviderSearch fresh = new ProviderSearch(cid, List.copyOf(routers), clock);
+    ProviderSearch search =
+        requireNonNull(
+            recent
+                .asMap()
+                .compute(
+                    cid.multihash(),
+                    (key, known) -> known != null && !known.isStale() ? known : fresh));
+    if (search.equals(fresh)) {
+      // Putting it again has it weighed again.
+      search.watch(() -> recent.asMap().replace(cid.multihash(), search, search));
+      search.start(calls);
+    }
+    return search;
   }
 }

@@ -6,6 +6,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.thread.Clock;
 import java.io.IOException;
 import java.time.Duration;
@@ -45,6 +46,7 @@ final class ReadAhead implements AutoCloseable {
 
   private int window = FIRST_WINDOW;
   private int largestBlock = 1;
+  private boolean onHeap;
   private int sinceRefill;
   private long passedAt;
 
@@ -58,6 +60,11 @@ final class ReadAhead implements AutoCloseable {
     this.spareWorkers = spareWorkers;
     this.clock = clock;
     this.passedAt = clock.nanoTime();
+  }
+
+  /** Returns how many blocks have been asked for, and not read yet. */
+  int pending() {
+    return started.size();
   }
 
   /** Returns a block that is being fetched ahead, if it comes within the time. */
@@ -84,6 +91,7 @@ final class ReadAhead implements AutoCloseable {
    */
   void passed(Block block, Plan plan) throws IOException {
     largestBlock = Math.max(largestBlock, block.size());
+    onHeap = !block.data().isDirect();
     long now = clock.nanoTime();
     window =
         now - passedAt > TransferTimer.MAX_BLOCK_TIME.toNanos()
@@ -108,7 +116,9 @@ final class ReadAhead implements AutoCloseable {
     // Blocks must not be evicted before the reader gets to them. Until a large one is seen, the
     // usual chunk size is assumed.
     long expectedSize = largestBlock < (64 << 10) ? 1 << 18 : largestBlock;
-    int horizon = (int) Math.max(2, Math.min(HORIZON, cache.capacity() / 8 / expectedSize));
+    long capacity =
+        onHeap ? Math.min(cache.capacity(), MemoryShare.MEMORY_BLOCKS.limit()) : cache.capacity();
+    int horizon = (int) Math.max(2, Math.min(HORIZON, capacity / 8 / expectedSize));
     for (Cid cid : plan.upcoming(horizon)) {
       if (room > 0
           && !started.containsKey(cid.multihash())

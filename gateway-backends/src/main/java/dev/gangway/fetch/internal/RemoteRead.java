@@ -7,6 +7,7 @@ import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.RequestBudget;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -27,6 +28,7 @@ final class RemoteRead implements BlockSource.Session {
   private final RemoteSource source;
   private final Cid root;
   private final ProviderAffinity affinity = new ProviderAffinity();
+  private final RequestBudget.Hold heapBlocks = RequestBudget.newHold();
   private ReadState state;
   private Optional<ReadAhead> readAhead = Optional.empty();
   private boolean hasMissed;
@@ -42,9 +44,14 @@ final class RemoteRead implements BlockSource.Session {
 
   @Override
   public Block get(Cid cid, Plan plan) throws IOException {
-    Optional<Block> atHand = findAtHand(cid);
-    source.events().count(atHand.isPresent() && !hasMissed);
-    Block block = atHand.isPresent() ? atHand.get() : fetchOrExplain(cid, plan);
+    heapBlocks.resize(0);
+    Block block = findOrFetch(cid, plan);
+    long onHeap = bytesOnHeap(block);
+    if (!heapBlocks.tryResize(onHeap, 100)) {
+      block = null; // It must not be held during the wait.
+      heapBlocks.resize(onHeap);
+      block = findOrFetch(cid, plan);
+    }
     if (readAhead.isPresent()) {
       readAhead.get().passed(block, plan);
     }
@@ -60,6 +67,22 @@ final class RemoteRead implements BlockSource.Session {
   public void close() {
     releaseState();
     state = ReadState.initial(source.byCars());
+  }
+
+  private Block findOrFetch(Cid cid, Plan plan) throws IOException {
+    Optional<Block> atHand = findAtHand(cid);
+    source.events().count(atHand.isPresent() && !hasMissed);
+    return atHand.isPresent() ? atHand.get() : fetchOrExplain(cid, plan);
+  }
+
+  /**
+   * Returns what a slow client would keep alive after the cache has evicted it: a block that did
+   * not go to the disk, and those read ahead.
+   */
+  private long bytesOnHeap(Block block) {
+    return block.data().isDirect()
+        ? 0
+        : (long) block.size() * (1 + readAhead.map(ReadAhead::pending).orElse(0));
   }
 
   /** The stages of a miss, in order. */
@@ -115,6 +138,7 @@ final class RemoteRead implements BlockSource.Session {
     if (!source.fetches().hasSources()) {
       return source.cache().get(cid);
     }
+    RequestBudget.pause();
     source.room().enter(hasMissed || bytesRead > RESPONSE_BEGUN_BYTES);
     hasMissed = true;
     if (bytesRead > RESPONSE_BEGUN_BYTES) {

@@ -4,6 +4,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.peers.Peer;
@@ -51,7 +52,8 @@ public final class SourceCalls {
     FutureTask<?> task =
         new FutureTask<>(
             () -> {
-              try (Stopwatch.Span unused = stopwatch.attach()) {
+              try (Stopwatch.Span unused = stopwatch.attach();
+                  DownloadMemory unusedMemory = DownloadMemory.attach()) {
                 T value = call.run();
                 if (ended.compareAndSet(false, true)) {
                   peer.delivered(stopwatch.elapsed());

@@ -14,6 +14,7 @@ import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedByInterruptException;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.RejectedExecutionException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +23,8 @@ import org.slf4j.LoggerFactory;
 public final class SourceFaults {
   private static final Logger LOG = LoggerFactory.getLogger(SourceFaults.class);
   private static final int MISBEHAVIOUR_SCORE = 40;
+
+  private static final Set<Kind> OWN_KINDS = Set.of(Kind.INTERNAL, Kind.OVERLOADED, Kind.BUSY);
 
   private SourceFaults() {}
 
@@ -35,7 +38,7 @@ public final class SourceFaults {
     }
     boolean ofSource =
         thrown instanceof GatewayException typed
-            ? typed.kind() != Kind.INTERNAL && typed.kind() != Kind.OVERLOADED
+            ? !OWN_KINDS.contains(typed.kind())
             : thrown instanceof IOException && !isInterrupt(thrown);
     return ofSource
         ? new SourceException(

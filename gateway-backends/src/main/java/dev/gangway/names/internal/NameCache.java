@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.path.IpnsName;
@@ -74,6 +75,7 @@ public final class NameCache {
     if (entry == null
         || !(now.isBefore(entry.freshUntil())
             || (entry.failing() && isUsable(entry.answer(), now)))) {
+      RequestBudget.pause();
       room.enter(false);
       try {
         entry = await(start(key));

@@ -35,6 +35,8 @@ public final class Json {
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
 
+  private static final Json EMPTY = new Json(Map.of());
+
   /** Each value is a string, a double, a boolean, a list or an object. Nulls are left out. */
   private final Map<String, Object> fields;
 
@@ -145,7 +147,7 @@ public final class Json {
         fields.put(name, read(in));
       }
     }
-    return new Json(fields);
+    return fields.isEmpty() ? EMPTY : new Json(fields);
   }
 
   private static Object read(JsonParser in) throws IOException {
@@ -165,7 +167,7 @@ public final class Json {
         list.add(read(in));
       }
     }
-    return list;
+    return List.copyOf(list);
   }
 
   private static void write(@Nullable Object value, JsonGenerator out) throws IOException {
