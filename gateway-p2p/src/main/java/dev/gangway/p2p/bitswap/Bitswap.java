@@ -7,9 +7,12 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -116,10 +119,12 @@ public final class Bitswap {
       Optional<PeerWants> expecting = link.filter(PeerWants::expectsBlocks);
       try (Closeable unused =
           memory.reserve(connection, length.getAsInt(), expecting.isPresent())) {
-        handle(
-            connection,
-            link,
-            BitswapMessage.decode(readBody(stream, length.getAsInt(), expecting)));
+        ByteBuffer body = readBody(stream, length.getAsInt(), expecting);
+        try (Reservation unusedDecoding = Decoding.reserve(BitswapMessage.memoryToDecode(body))) {
+          handle(connection, link, BitswapMessage.decode(body));
+        }
+      } catch (GatewayException noRoom) {
+        throw new IOException(noRoom.getMessage(), noRoom);
       }
     }
   }

@@ -37,8 +37,37 @@ public record BitswapMessage(
 
   private static final int MAX_ENTRIES = 16_384;
 
+  /**
+   * The least that a want takes on the wire, and about the most that an entry takes on the heap.
+   */
+  private static final int MIN_WANT = 8;
+
+  private static final int ENTRY_BYTES = 250;
+
   public static BitswapMessage of(List<Want> wants) {
     return new BitswapMessage(wants, false, List.of(), Map.of());
+  }
+
+  /**
+   * Returns about the most heap that {@link #decode} takes, beside the message and copies of its
+   * blocks.
+   */
+  static long memoryToDecode(ByteBuffer bytes) {
+    long entries = 0;
+    try {
+      for (ProtoReader in = new ProtoReader(bytes);
+          entries < 2 * MAX_ENTRIES && in.next();
+          entries++) {
+        if (in.field() == 1) {
+          entries += Math.min(MAX_ENTRIES, in.bytes().remaining() / MIN_WANT);
+        } else {
+          in.skip();
+        }
+      }
+    } catch (IOException malformed) {
+      // Decoding will stop at the same place, and say why.
+    }
+    return ENTRY_BYTES * Math.min(entries, 2 * MAX_ENTRIES);
   }
 
   /** An entry that cannot be used is passed over, as is any past a limit on their number. */

@@ -74,6 +74,7 @@ public final class DecisionEngine {
       connection.onClose(
           () -> {
             accounts.remove(connection.id(), account);
+            account.ledger().close();
             account.sender().close();
           });
     }

@@ -3,6 +3,8 @@ package dev.gangway.p2p.bitswap;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -17,6 +19,11 @@ import java.util.stream.Stream;
 public final class Ledger {
   static final int MAX_WANTS = 1024;
 
+  /** So many are kept even when all peers together have filled the share. */
+  private static final int MIN_WANTS = 16;
+
+  private static final int WANT_BYTES = 250;
+
   /** The counts, in blocks' bytes, and the wants that are not met yet. */
   public record Summary(long bytesSent, long bytesReceived, long exchanges, List<Cid> wantlist) {}
 
@@ -27,6 +34,8 @@ public final class Ledger {
   /** Wants for blocks that we lacked, the oldest first. */
   private final Map<Multihash, Want> parked = new LinkedHashMap<>();
 
+  private final Reservation memory = MemoryShare.PEER_WANTS.pool().open(MIN_WANTS * WANT_BYTES);
+  private boolean closed;
   private long bytesSent;
   private long bytesReceived;
   private long exchanges;
@@ -34,9 +43,7 @@ public final class Ledger {
 
   synchronized void receive(BitswapMessage message) {
     if (message.full()) {
-      queued.clear();
-      byPriority.clear();
-      parked.clear();
+      clear();
     }
     for (Want want : message.wants()) {
       Optional<Want> earlier = remove(want.cid().multihash());
@@ -49,6 +56,13 @@ public final class Ledger {
     }
     bytesReceived += message.blocks().stream().mapToLong(Block::size).sum();
     exchanges += message.blocks().size();
+    var unused = reserve();
+  }
+
+  /** Forgets the wants, and takes no more. */
+  synchronized void close() {
+    closed = true;
+    clear();
   }
 
   /**
@@ -84,6 +98,7 @@ public final class Ledger {
     parked.remove(want.cid().multihash());
     bytesSent += bytes;
     exchanges += bytes > 0 ? 1 : 0;
+    var unused = reserve();
   }
 
   synchronized void retry(Multihash block) {
@@ -106,12 +121,23 @@ public final class Ledger {
   private void add(Want want) {
     queued.put(want.cid().multihash(), want);
     byPriority.add(want);
-    if (queued.size() + parked.size() > MAX_WANTS) {
+    if (queued.size() + parked.size() > MAX_WANTS || closed || !reserve()) {
       remove(
           parked.isEmpty()
               ? byPriority.last().cid().multihash()
               : parked.keySet().iterator().next());
     }
+  }
+
+  private boolean reserve() {
+    return memory.tryResize((long) WANT_BYTES * (queued.size() + parked.size()), 100);
+  }
+
+  private void clear() {
+    queued.clear();
+    byPriority.clear();
+    parked.clear();
+    memory.close();
   }
 
   private Optional<Want> remove(Multihash block) {

@@ -4,9 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.p2p.swarm.Connection;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.concurrent.Semaphore;
 
 /**
@@ -19,13 +23,9 @@ final class MessageMemory {
 
   private static final int FREE = 4 << 10;
 
-  private final Semaphore asked =
-      new Semaphore(
-          (int)
-              Math.min(
-                  1 << 30, Math.max(BitswapMessage.MAX_SIZE, Runtime.getRuntime().maxMemory() / 8)),
-          true);
-  private final Semaphore unasked = new Semaphore(8 * MAX_UNASKED, true);
+  /** A peer that trickles a message is cut off before this. */
+  private static final Duration WAIT = Duration.ofMinutes(5);
+
   private final Cache<Connection, Semaphore> shares =
       Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
 
@@ -39,13 +39,21 @@ final class MessageMemory {
     }
     Semaphore share =
         requireNonNull(shares.get(connection, key -> new Semaphore(BitswapMessage.MAX_SIZE, true)));
-    Semaphore pool = expected ? asked : unasked;
+    Reservation memory =
+        (expected ? MemoryShare.PEER_BLOCKS : MemoryShare.PEER_MESSAGES).pool().open(0);
     int ofShare = expected ? length : length * (BitswapMessage.MAX_SIZE / MAX_UNASKED);
     share.acquireUninterruptibly(ofShare);
-    pool.acquireUninterruptibly(length);
-    return () -> {
-      pool.release(length);
-      share.release(ofShare);
-    };
+    Closeable release =
+        () -> {
+          memory.close();
+          share.release(ofShare);
+        };
+    try {
+      memory.resize(length, WAIT);
+    } catch (GatewayException noRoom) {
+      release.close();
+      throw new IOException(noRoom.getMessage(), noRoom);
+    }
+    return release;
   }
 }

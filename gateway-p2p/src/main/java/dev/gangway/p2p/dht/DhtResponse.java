@@ -1,10 +1,14 @@
 package dev.gangway.p2p.dht;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Pool;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.ProtoFields;
 import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
@@ -12,6 +16,7 @@ import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.web.Trust;
+import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -26,6 +31,10 @@ record DhtResponse(
   static final int FIND_NODE = 4;
 
   private static final int MAX_MESSAGE = 512 << 10;
+
+  /** The number of queries at once bounds what replies of this size take. */
+  private static final int USUAL_MESSAGE = 16 << 10;
+
   private static final int MAX_PROVIDERS = 50;
   private static final int MAX_ADDRESSES = 64;
 
@@ -36,7 +45,13 @@ record DhtResponse(
       throws IOException {
     try (Substream stream = server.open(protocol)) {
       VarintFraming.write(stream, new ProtoWriter().varint(1, type).bytes(2, key).toBytes());
-      return decode(ByteBuffer.wrap(VarintFraming.read(stream, MAX_MESSAGE)), server.trust());
+      int length =
+          VarintFraming.readLength(stream, MAX_MESSAGE)
+              .orElseThrow(() -> new EOFException("it ended the stream with no answer"));
+      try (Reservation memory = MemoryShare.PEER_MESSAGES.pool().open(USUAL_MESSAGE)) {
+        memory.resize(length, Pool.BRIEFLY);
+        return decode(ByteBuffer.wrap(VarintFraming.readExactly(stream, length)), server.trust());
+      }
     }
   }
 
@@ -47,7 +62,11 @@ record DhtResponse(
     Optional<ByteBuffer> value = Optional.empty();
     for (ProtoReader in = new ProtoReader(message); in.next(); ) {
       switch (in.field()) {
-        case 3 -> value = Optional.of(ProtoFields.of(in.bytes()).bytes(2));
+        case 3 ->
+            value =
+                Optional.of(ProtoFields.of(in.bytes()).bytes(2))
+                    .filter(bytes -> bytes.remaining() <= IpnsRecord.MAX_SIZE)
+                    .map(bytes -> ByteBuffer.wrap(Bytes.copyOf(bytes)));
         case 8 -> readContact(in.bytes(), closer, RoutingTable.K);
         case 9 -> readContact(in.bytes(), providers, MAX_PROVIDERS);
         default -> in.skip();

@@ -2,6 +2,7 @@ package dev.gangway.p2p.mux;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.internal.budget.Pool;
 import dev.gangway.internal.thread.Interrupts;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -11,7 +12,6 @@ import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.Lock;
@@ -28,7 +28,7 @@ public final class Substream implements Closeable {
 
   private final YamuxSession session;
   private final int id;
-  private final Semaphore memory;
+  private final Pool memory;
   private final Lock lock = new ReentrantLock();
   private final Condition changed = lock.newCondition();
   private volatile long deadline = System.nanoTime() + Duration.ofSeconds(10).toNanos();
@@ -41,7 +41,7 @@ public final class Substream implements Closeable {
   private boolean remoteEnded;
   private @Nullable String failure;
 
-  Substream(YamuxSession session, int id, Semaphore memory) {
+  Substream(YamuxSession session, int id, Pool memory) {
     this.session = session;
     this.id = id;
     this.memory = memory;
@@ -52,11 +52,11 @@ public final class Substream implements Closeable {
     deadline = System.nanoTime() + time.toNanos();
   }
 
-  /** Lets the peer send far ahead, as it must to fill a long line. */
+  /** Lets the peer send far ahead, as it must to fill a long line, unless memory is short. */
   public void widen() {
     lock.lock();
     try {
-      window = WIDE_WINDOW;
+      window = memory.hasSpare() ? WIDE_WINDOW : FIRST_WINDOW;
       replenish();
     } finally {
       lock.unlock();

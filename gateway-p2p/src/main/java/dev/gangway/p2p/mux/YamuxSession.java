@@ -2,6 +2,7 @@ package dev.gangway.p2p.mux;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.internal.budget.Pool;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -14,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +31,10 @@ public final class YamuxSession extends ByteToMessageDecoder {
    * Our replies to pings and new streams do not wait for the peer to read, so their backlog has a
    * limit.
    */
-  private static final int MAX_BACKLOG = 4 << 20;
+  private static final int MAX_BACKLOG = 2048;
+
+  /** What a frame takes on the heap while it waits. */
+  private static final int QUEUED_FRAME_BYTES = 256;
 
   /** Is told of a session, on Netty's thread. It must not block. */
   public interface Listener {
@@ -46,19 +49,23 @@ public final class YamuxSession extends ByteToMessageDecoder {
   }
 
   private final Channel channel;
-  private final Semaphore memory;
+  private final Pool memory;
   private final Listener listener;
   private final boolean dialled;
   private final Map<Integer, Substream> streams = new ConcurrentHashMap<>();
   private final AtomicInteger nextId;
+  private final AtomicInteger backlog = new AtomicInteger();
 
   // Netty's thread only.
   private @Nullable Frame current;
   private long left;
   private Optional<Throwable> failure = Optional.empty();
 
-  /** {@code memory} has a permit for each byte that all sessions together may hold unread. */
-  public YamuxSession(Channel channel, boolean dialled, Semaphore memory, Listener listener) {
+  /**
+   * {@code memory} is for what all sessions together hold unread, and for their replies that wait
+   * to be sent.
+   */
+  public YamuxSession(Channel channel, boolean dialled, Pool memory, Listener listener) {
     this.channel = channel;
     this.dialled = dialled;
     this.memory = memory;
@@ -92,8 +99,19 @@ public final class YamuxSession extends ByteToMessageDecoder {
   }
 
   void control(Frame frame) {
-    var unused =
-        channel.bytesBeforeWritable() > MAX_BACKLOG ? channel.close() : send(frame.encode(0));
+    if (channel.isWritable()) {
+      var unused = send(frame.encode(0));
+    } else if (backlog.get() < MAX_BACKLOG && memory.tryAcquire(QUEUED_FRAME_BYTES)) {
+      backlog.incrementAndGet();
+      send(frame.encode(0))
+          .addListener(
+              sent -> {
+                backlog.decrementAndGet();
+                memory.release(QUEUED_FRAME_BYTES);
+              });
+    } else {
+      var unused = channel.close();
+    }
   }
 
   ChannelFuture send(ByteBuf frame) {

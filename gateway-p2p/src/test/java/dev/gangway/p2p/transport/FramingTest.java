@@ -3,6 +3,7 @@ package dev.gangway.p2p.transport;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.internal.budget.Pool;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.mux.YamuxSession;
@@ -15,7 +16,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
-import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -45,7 +45,7 @@ class FramingTest {
     }
   }
 
-  private static EmbeddedChannel session(Heard heard, Semaphore memory) {
+  private static EmbeddedChannel session(Heard heard, Pool memory) {
     EmbeddedChannel channel = new EmbeddedChannel();
     channel.pipeline().addLast(new YamuxSession(channel, false, memory, heard));
     return channel;
@@ -71,7 +71,7 @@ class FramingTest {
       @ForAll @Size(min = 1, max = 300) byte[] data, @ForAll @IntRange(min = 1, max = 400) int step)
       throws IOException {
     Heard heard = new Heard();
-    Semaphore memory = new Semaphore(1000);
+    Pool memory = new Pool("memory", 1000);
     EmbeddedChannel channel = new EmbeddedChannel();
     channel
         .pipeline()
@@ -90,14 +90,14 @@ class FramingTest {
         step);
     assertThat(VarintFraming.readExactly(heard.streams.get(0), data.length)).isEqualTo(data);
     assertThat(VarintFraming.readLength(heard.streams.get(0), 1)).isEmpty();
-    assertThat(memory.availablePermits()).isEqualTo(1000);
+    assertThat(memory.capacity() - memory.used()).isEqualTo(1000);
   }
 
   @Property(seed = "1")
   void anyFramesEndInABreachOrInBoundedStreamsAndLeakNoMemory(@ForAll long seed) {
     Random random = new Random(seed);
     Heard heard = new Heard();
-    Semaphore memory = new Semaphore(300);
+    Pool memory = new Pool("memory", 300);
     EmbeddedChannel channel = session(heard, memory);
     for (int i = 0; i < 60; i++) {
       int type = random.nextInt(3);
@@ -110,13 +110,13 @@ class FramingTest {
     }
     heard.cause.ifPresent(cause -> assertThat(cause).isInstanceOf(ProtocolException.class));
     heard.streams.forEach(Substream::close);
-    assertThat(memory.availablePermits()).isEqualTo(300);
+    assertThat(memory.capacity() - memory.used()).isEqualTo(300);
   }
 
   @Test
   void streamsPastTheLimitAreResetAndAFramePastTheWindowEndsTheSession() {
     Heard heard = new Heard();
-    EmbeddedChannel channel = session(heard, new Semaphore(1 << 20));
+    EmbeddedChannel channel = session(heard, new Pool("memory", 1 << 20));
     IntStream.range(0, 200).forEach(i -> feed(channel, frame(1, 1, 1 + 2 * i, 0), 12));
     assertThat(heard.streams).hasSize(128);
     feed(channel, frame(0, 0, 1, (256 << 10) + 1), 12);

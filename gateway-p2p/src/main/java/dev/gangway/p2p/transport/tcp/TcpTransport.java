@@ -1,5 +1,7 @@
 package dev.gangway.p2p.transport.tcp;
 
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Pool;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.p2p.identity.Identity;
@@ -32,7 +34,6 @@ import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -65,8 +66,7 @@ public final class TcpTransport implements Closeable {
   private final Identity identity;
   private final Options options;
   private final Tls tls;
-  private final Semaphore memory =
-      new Semaphore((int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 8));
+  private final Pool memory = MemoryShare.PEER_STREAMS.pool();
   private final EventLoopGroup loops =
       new MultiThreadIoEventLoopGroup(
           Runtime.getRuntime().availableProcessors(),
@@ -170,7 +170,7 @@ public final class TcpTransport implements Closeable {
     return tls;
   }
 
-  Semaphore memory() {
+  Pool memory() {
     return memory;
   }
 
