@@ -146,7 +146,7 @@ public final class GatewayServlet extends HttpServlet {
               + request.getRequestURI()
               + "\"; content is under /ipfs/<cid> and /ipns/<name>");
     }
-    return PathRouter.requireServed(route, config.hostDefaults());
+    return PathRouter.requireServed(route);
   }
 
   private void fail(

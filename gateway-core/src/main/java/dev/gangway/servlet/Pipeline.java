@@ -26,6 +26,7 @@ import dev.gangway.servlet.internal.route.Router;
 import dev.gangway.traffic.ContentPolicy;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.OptionalInt;
 
@@ -150,34 +151,34 @@ final class Pipeline {
     }
   }
 
-  private static ContentRequest resolveName(
-      Exchange exchange, Backend backend, Route.Content target, Negotiation negotiation)
+  private ContentRequest resolveName(
+      Exchange exchange, Backend permitted, Route.Content target, Negotiation negotiation)
       throws IOException {
     ContentPath asked = target.path();
-    Optional<ImmutablePath> immutable = asked.immutable();
-    if (immutable.isPresent()) {
-      return new ContentRequest(
-          exchange,
-          backend,
-          target.site(),
-          asked,
-          negotiation,
-          immutable.get(),
-          Optional.empty(),
-          OptionalInt.empty());
+    ImmutablePath path = asked.immutable().orElse(null);
+    Optional<Duration> ttl = Optional.empty();
+    if (path == null) {
+      exchange.deadline().enter(Phase.NAME);
+      ResolvedName name = permitted.resolveName(IpnsName.parse(asked.root()));
+      holdPath(name.path().segments().stream().mapToLong(segment -> segment.length() + 1).sum());
+      path = name.path().join(String.join("/", asked.segments()));
+      ttl = Optional.of(name.ttl());
     }
-    exchange.deadline().enter(Phase.NAME);
-    ResolvedName name = backend.resolveName(IpnsName.parse(asked.root()));
-    holdPath(name.path().segments().stream().mapToLong(segment -> segment.length() + 1).sum());
     return new ContentRequest(
         exchange,
-        backend,
+        permitted,
+        other -> admit(target, other),
         target.site(),
         asked,
         negotiation,
-        name.path().join(String.join("/", asked.segments())),
-        Optional.of(name.ttl()),
+        path,
+        ttl,
         OptionalInt.empty());
+  }
+
+  private void admit(Route.Content target, ContentPath path) {
+    target.requireServed(path);
+    var unused = policy.admit(path, backend);
   }
 
   private static void honourOnlyIfCached(ContentRequest request) throws IOException {

@@ -13,11 +13,13 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.StringJoiner;
+import java.util.function.Consumer;
 
 /**
  * A request that has been understood, and only remains to be rendered.
  *
  * @param backend what the policy lets this request read
+ * @param admission refuses a path that the client could not have asked for
  * @param asked the path as the client gave it
  * @param path where that leads
  * @param ttl how long that holds, if a name was resolved on the way
@@ -26,6 +28,7 @@ import java.util.StringJoiner;
 public record ContentRequest(
     Exchange exchange,
     Backend backend,
+    Consumer<ContentPath> admission,
     SiteUrls site,
     ContentPath asked,
     Negotiation negotiation,
@@ -50,12 +53,25 @@ public record ContentRequest(
   }
 
   ContentRequest in(Negotiation other) {
-    return new ContentRequest(exchange, backend, site, asked, other, path, ttl, rewrite);
+    return new ContentRequest(exchange, backend, admission, site, asked, other, path, ttl, rewrite);
   }
 
-  ContentRequest rewrittenTo(ImmutablePath target, int status) {
+  /**
+   * Puts another path of the site in the place of the asked one. It is judged as if the client had
+   * asked for it.
+   */
+  ContentRequest rewrittenTo(String inSite, int status) {
+    admission.accept(ContentPath.parse("/" + asked.namespace() + "/" + asked.root()).join(inSite));
     return new ContentRequest(
-        exchange, backend, site, asked, negotiation, target, ttl, OptionalInt.of(status));
+        exchange,
+        backend,
+        admission,
+        site,
+        asked,
+        negotiation,
+        siteRoot().join(inSite),
+        ttl,
+        OptionalInt.of(status));
   }
 
   /** Returns what the asked path's root stands for, which for a name may be a subdirectory. */

@@ -73,7 +73,7 @@ final class SiteRenderer implements Renderer {
                             + outcome.target()));
     // Cleaned on its own first, so that ".." cannot leave a site whose root is a subdirectory.
     List<String> segments = checked(() -> ImmutablePath.of(root.root()).join(target)).segments();
-    entries.render(request.rewrittenTo(root.join(String.join("/", segments)), outcome.status()));
+    entries.render(request.rewrittenTo(String.join("/", segments), outcome.status()));
   }
 
   private Optional<RedirectsFile> rulesOf(ContentRequest request, ImmutablePath root)

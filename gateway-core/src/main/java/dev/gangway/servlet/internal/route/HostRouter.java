@@ -44,7 +44,7 @@ public final class HostRouter implements Router {
     Optional<Route> site = atDnsLink(request, host, defaults);
     return site.isPresent()
         ? site.get()
-        : PathRouter.requireServed(new PathRouter(defaults).route(request, query), defaults);
+        : PathRouter.requireServed(new PathRouter(defaults).route(request, query));
   }
 
   /** Whether a host is one of ours, or a site that we would serve. */
@@ -72,7 +72,7 @@ public final class HostRouter implements Router {
     Optional<Route> site = atDnsLink(request, host, settings);
     return site.isPresent()
         ? site.get()
-        : PathRouter.requireServed(new PathRouter(settings).route(request, query), settings);
+        : PathRouter.requireServed(new PathRouter(settings).route(request, query));
   }
 
   private Route atSubdomain(HttpServletRequest request, Query query, HostTable.Subdomain at) {
@@ -84,8 +84,8 @@ public final class HostRouter implements Router {
                 new SiteUrls(
                     SiteUrls.Kind.SUBDOMAIN, at.gateway().toString(), request.getContextPath()),
                 path,
-                at.settings().trustlessOnly()),
-            at.settings());
+                at.settings().trustlessOnly(),
+                at.settings()::serves));
     // A CID or key has one origin, in whichever base it was asked for. A domain works in both
     // forms.
     boolean canonical = path.root().contains(".") || at.root().equals(label(path, false));
@@ -101,7 +101,8 @@ public final class HostRouter implements Router {
                 new Route.Content(
                     site,
                     below(ContentPath.parse("/ipns/" + domain), request),
-                    settings.trustlessOnly()));
+                    settings.trustlessOnly(),
+                    any -> true));
   }
 
   private Optional<IpnsName.Domain> linkedDomain(Authority host, HostSettings settings)

@@ -36,14 +36,14 @@ public record PathRouter(HostSettings settings) implements Router {
     return new Route.Content(
         new SiteUrls(SiteUrls.Kind.PATH, "", mount),
         withSlashOf(request, ContentPath.parse(path)),
-        settings.trustlessOnly());
+        settings.trustlessOnly(),
+        settings::serves);
   }
 
   /** Refuses content that lies outside a host's prefixes. */
-  public static Route requireServed(Route route, HostSettings settings) {
-    if (route instanceof Route.Content content && !settings.serves(content.path())) {
-      throw new GatewayException(
-          Kind.NO_SUCH_PATH, content.path() + " is not among the paths that this host serves");
+  public static Route requireServed(Route route) {
+    if (route instanceof Route.Content content) {
+      content.requireServed(content.path());
     }
     return route;
   }

@@ -1,10 +1,24 @@
 package dev.gangway.servlet.internal.route;
 
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.path.ContentPath;
+import java.util.function.Predicate;
 
 /** Where a request goes. */
 public sealed interface Route {
-  record Content(SiteUrls site, ContentPath path, boolean trustlessOnly) implements Route {}
+  /** {@code served} says which paths the host serves. */
+  record Content(
+      SiteUrls site, ContentPath path, boolean trustlessOnly, Predicate<ContentPath> served)
+      implements Route {
+    /** Refuses a path that lies outside the host's prefixes. */
+    public void requireServed(ContentPath wanted) {
+      if (!served.test(wanted)) {
+        throw new GatewayException(
+            Kind.NO_SUCH_PATH, wanted + " is not among the paths that this host serves");
+      }
+    }
+  }
 
   record Redirect(int status, String location) implements Route {}
 
