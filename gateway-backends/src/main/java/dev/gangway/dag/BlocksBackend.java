@@ -22,6 +22,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** A {@link Backend} that reads content block by block from a {@link BlockSource}. */
 public class BlocksBackend implements Backend {
@@ -46,6 +47,12 @@ public class BlocksBackend implements Backend {
   @Override
   public final ResolvedName resolveName(IpnsName name) throws IOException {
     return names.resolveName(name);
+  }
+
+  @Override
+  public final ResolvedName resolveName(IpnsName name, Consumer<ContentPath> via)
+      throws IOException {
+    return names.resolveName(name, via);
   }
 
   @Override

@@ -59,6 +59,11 @@ public final class NameResolver implements Names {
   /** The TTL is the least that is left along the chain, and never passes a record's expiry. */
   @Override
   public ResolvedName resolveName(IpnsName name) throws IOException {
+    return resolveName(name, via -> {});
+  }
+
+  @Override
+  public ResolvedName resolveName(IpnsName name, Consumer<ContentPath> via) throws IOException {
     Deque<String> below = new ArrayDeque<>();
     long seconds = Long.MAX_VALUE;
     IpnsName next = name;
@@ -91,6 +96,7 @@ public final class NameResolver implements Names {
                               + " points to "
                               + found.value()
                               + ", which is neither a key nor a domain"));
+      via.accept(found.value());
     }
     // The DNSLink gateway spec asks for this status.
     throw new GatewayException(

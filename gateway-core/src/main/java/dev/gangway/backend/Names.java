@@ -7,6 +7,7 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** The mutable half of a {@link Backend}. By default there are no names. */
 public interface Names {
@@ -20,6 +21,14 @@ public interface Names {
   default ResolvedName resolveName(IpnsName name) throws IOException {
     throw new GatewayException(
         Kind.UNRESOLVED_NAME, name + " is not a name that this gateway knows");
+  }
+
+  /**
+   * As {@link #resolveName(IpnsName)}, and tells {@code via} of each {@code /ipns} path that the
+   * name leads through, in order, so that a policy can judge those too.
+   */
+  default ResolvedName resolveName(IpnsName name, Consumer<ContentPath> via) throws IOException {
+    return resolveName(name);
   }
 
   /**

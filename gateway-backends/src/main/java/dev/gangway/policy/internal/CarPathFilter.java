@@ -4,78 +4,112 @@ import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
-import dev.gangway.failure.GatewayException;
-import dev.gangway.path.ImmutablePath;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.budget.Reservation;
+import dev.gangway.ipld.Codec;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.unixfs.DirectoryEntry;
-import dev.gangway.unixfs.DirectoryNode;
-import dev.gangway.unixfs.ShardNode;
-import dev.gangway.unixfs.UnixFsNode;
 import java.io.IOException;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.function.Consumer;
-import java.util.stream.Stream;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Follows the folders in a depth-first stream of blocks, and has the path of each entry checked
- * before its blocks pass.
+ * Follows a depth-first stream of blocks through folders, documents and identity CIDs, and judges
+ * each block's path before it passes.
  */
 final class CarPathFilter implements BlockSink {
-  /** A path, and the CID of its root and of each segment. */
-  record EntryPath(ImmutablePath path, List<Cid> cids) {
-    /** A shard has no name, and stands for its folder. So does a name that no path can hold. */
-    EntryPath below(DirectoryEntry entry) {
-      try {
-        return new EntryPath(
-            new ImmutablePath(path.root(), append(path.segments(), entry.name())),
-            append(cids, entry.cid()));
-      } catch (IllegalArgumentException noSegment) {
-        return this;
-      }
-    }
+  private static final int LINK_WORK = 300;
 
-    private static <T> List<T> append(List<T> list, T last) {
-      return Stream.concat(list.stream(), Stream.of(last)).toList();
-    }
-  }
+  /** {@code bytes} is what it and the levels above it take on the heap. */
+  private record Level(Place place, NamedLinks links, long bytes) {}
 
-  private final Consumer<EntryPath> check;
+  private final Denylists lists;
+  private final Cid top;
+  private final Place topPlace;
   private final BlockSink sink;
+  private final Deque<Level> levels = new ArrayDeque<>();
+  private final RequestBudget.Hold memory = RequestBudget.newHold();
 
-  /** The blocks that have been linked to and may be folders. */
-  private final Map<Cid, EntryPath> expected = new HashMap<>();
+  /** The last block of the proof, until it has passed. */
+  private @Nullable Cid lastProof;
 
-  CarPathFilter(ResolvedPath top, Consumer<EntryPath> check, BlockSink sink) {
-    this.check = check;
+  /**
+   * The stream starts with the proof of a path that has been judged. {@code topPlace} is that of
+   * its final block.
+   */
+  CarPathFilter(Denylists lists, ResolvedPath resolved, Place topPlace, BlockSink sink) {
+    this.lists = lists;
+    this.top = resolved.cid();
+    this.topPlace = topPlace;
     this.sink = sink;
-    expected.put(top.cid(), new EntryPath(top.path(), top.cids()));
+    this.lastProof =
+        resolved.cids().stream()
+            .filter(cid -> !cid.multihash().isIdentity())
+            .reduce((earlier, later) -> later)
+            .orElse(null);
+    if (lastProof == null) {
+      enter(topPlace, Block.inline(top));
+    }
   }
 
   @Override
   public void accept(Block block) throws IOException {
-    EntryPath folder = expected.remove(block.cid());
+    Place place = lastProof == null ? advanceTo(block.cid()) : null;
     sink.accept(block);
-    if (folder != null) {
-      for (DirectoryEntry entry : entriesOf(block)) {
-        EntryPath place = entry.name().isEmpty() ? folder : folder.below(entry);
-        check.accept(place);
-        if (entry.cid().codec() == Multicodec.DAG_PB) {
-          expected.putIfAbsent(entry.cid(), place);
-        }
-      }
+    if (place != null) {
+      enter(place, block);
+    } else if (block.cid().equals(lastProof)) {
+      lastProof = null;
+      enter(topPlace, top.multihash().isIdentity() ? Block.inline(top) : block);
     }
   }
 
-  private static List<DirectoryEntry> entriesOf(Block block) {
-    try {
-      UnixFsNode node = UnixFsNode.decode(block);
-      return node instanceof DirectoryNode directory
-          ? directory.entries()
-          : node instanceof ShardNode shard ? shard.slots() : List.of();
-    } catch (GatewayException notUnixFs) {
-      return List.of();
+  /**
+   * Links that the stream passes over lead to blocks that it has sent, or that lie in their CID.
+   */
+  private @Nullable Place advanceTo(Cid cid) {
+
+    for (Level level = levels.peek(); level != null; level = levels.peek()) {
+      NamedLinks.Link link = level.links().next();
+      if (link == null) {
+        levels.pop();
+        continue;
+      }
+      RequestBudget.charge(LINK_WORK + link.name().length());
+      if (link.cid().equals(cid)) {
+        return judge(level.place(), link);
+      }
+      if (link.cid().multihash().isIdentity() && link.cid().codec() != Multicodec.RAW) {
+        enter(judge(level.place(), link), Block.inline(link.cid()));
+      }
+    }
+    return null;
+  }
+
+  private Place judge(Place parent, NamedLinks.Link link) {
+    Place place = parent.below(link.name(), link.cid(), lists);
+    if (!link.name().isEmpty() && place.isDeniedInWalk(lists)) {
+      throw Denylists.blocked("\"" + link.name() + "\" in " + top);
+    }
+    return place;
+  }
+
+  private void enter(Place place, Block block) {
+    if (block.cid().codec() == Multicodec.RAW) {
+      return;
+    }
+    Codec codec = Codec.of(block.cid());
+    long parsing = codec.memoryToParse(block.data());
+    long above =
+        (levels.isEmpty() ? 0 : levels.element().bytes())
+            + Place.BYTES
+            + 2L * place.name().length();
+    memory.resize(above + parsing / 2);
+    try (Reservation unused = Decoding.reserve(2 * parsing)) {
+      NamedLinks links = NamedLinks.of(block, codec);
+      levels.push(new Level(place, links, above + links.weight()));
+      memory.resizeNow(above + links.weight());
     }
   }
 }

@@ -7,6 +7,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.RequestBudget;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -14,6 +15,7 @@ import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -24,6 +26,10 @@ import org.jspecify.annotations.Nullable;
  * earlier.
  */
 public final class Denylists {
+  /** A block with a longer digest is never read, and such a digest is slow to write in base58. */
+  private static final int MAX_DIGEST = 128;
+
+  private static final int DECISION_WORK = 1500;
   private static final int DECISION_BYTES = 400;
   private static final int REMEMBERED =
       (int)
@@ -48,6 +54,7 @@ public final class Denylists {
 
   private final List<RuleSet> latestFirst;
   private final boolean mayHavePaths;
+  private final boolean hasHashedRules;
 
   /**
    * By hash code, so that a hot block costs no hashing. Threads race here, and a lost entry is made
@@ -60,6 +67,7 @@ public final class Denylists {
     Collections.reverse(filled);
     this.latestFirst = filled;
     this.mayHavePaths = filled.stream().anyMatch(RuleSet::mayHavePaths);
+    this.hasHashedRules = filled.stream().anyMatch(RuleSet::hasHashedRules);
     this.recent = new Decision[filled.isEmpty() ? 0 : REMEMBERED];
     MemoryShare.DENYLIST_DECISIONS.track(this, Denylists.class, Denylists::rememberedBytes);
   }
@@ -77,13 +85,34 @@ public final class Denylists {
   }
 
   public boolean deniesBlock(Cid cid) {
-    return !latestFirst.isEmpty() && decisionOn(cid).denied();
+    return !latestFirst.isEmpty()
+        && cid.multihash().digestLength() <= MAX_DIGEST
+        && decisionOn(cid).denied();
+  }
+
+  /** Returns a CID as the root of paths, unless no rule can apply to it. */
+  Optional<RuleRoot> rootOf(Cid cid) {
+    return latestFirst.isEmpty() || isEmptyBlock(cid) || cid.multihash().digestLength() > MAX_DIGEST
+        ? Optional.empty()
+        : Optional.of(decisionOn(cid).subject());
+  }
+
+  boolean hasHashedRules() {
+    return hasHashedRules;
+  }
+
+  /** Whether a plain rule may deny a path from this root. */
+  boolean hasPathRules(RuleRoot root) {
+    for (RuleSet list : latestFirst) {
+      if (list.hasPathRules(root)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   boolean deniesPath(Cid root, String path) {
-    return !latestFirst.isEmpty()
-        && !isEmptyBlock(root)
-        && deniesPath(decisionOn(root).subject(), path);
+    return rootOf(root).filter(subject -> deniesPath(subject, path)).isPresent();
   }
 
   boolean deniesPath(RuleRoot root, String path) {
@@ -122,6 +151,7 @@ public final class Denylists {
     int slot = cid.hashCode() & (REMEMBERED - 1);
     Decision decision = recent[slot];
     if (decision == null || !decision.cid().equals(cid)) {
+      RequestBudget.charge(DECISION_WORK);
       RuleRoot subject = RuleRoot.of(cid);
       decision = new Decision(cid, subject, !isEmptyBlock(cid) && deniesRoot(subject));
       if (cid.multihash().digestLength() <= 64) {

@@ -9,6 +9,7 @@ import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -18,25 +19,28 @@ import dev.gangway.path.ResolvedPath;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 
 /**
  * The backend as one request may see it, under the rules that name paths. A path is judged before
- * it is resolved, and again from each CID that it passes through; so is each entry of a TAR or CAR.
+ * it is resolved, and again from each name and CID that it passes through; so is each entry of a
+ * TAR or CAR.
  */
 public final class PathFilteredBackend implements Backend {
+  /**
+   * A name that the request has passed through, and how many segments of the resolved path it
+   * stands for.
+   */
+  private record Name(RuleRoot root, int depth) {}
+
   private final Denylists lists;
   private final Backend backend;
-
-  /**
-   * The name that was asked for, and once it is resolved, how many segments of a path it stands
-   * for.
-   */
-  private @Nullable RuleRoot name;
-
-  private int nameDepth;
+  private final List<Name> names = new ArrayList<>();
+  private final RequestBudget.Hold pathMemory = RequestBudget.newHold();
+  private final RequestBudget.Hold walkMemory = RequestBudget.newHold();
 
   private PathFilteredBackend(Denylists lists, Backend backend) {
     this.lists = lists;
@@ -44,20 +48,28 @@ public final class PathFilteredBackend implements Backend {
   }
 
   public static Backend admit(Denylists lists, ContentPath asked, Backend backend) {
-    PathFilteredBackend guard = new PathFilteredBackend(lists, backend);
-    if (asked.namespace() == Namespace.IPNS) {
-      guard.name = RuleRoot.of(asked);
-      if (lists.deniesPath(guard.name, String.join("/", asked.segments()))) {
-        throw Denylists.blocked(asked);
-      }
+    if (asked.namespace() == Namespace.IPNS
+        && lists.deniesPath(RuleRoot.of(asked), String.join("/", asked.segments()))) {
+      throw Denylists.blocked(asked);
     }
-    return guard;
+    return new PathFilteredBackend(lists, backend);
   }
 
   @Override
   public ResolvedName resolveName(IpnsName asked) throws IOException {
-    ResolvedName resolved = backend.resolveName(asked);
-    nameDepth = resolved.path().segments().size();
+    return resolveName(asked, via -> {});
+  }
+
+  @Override
+  public ResolvedName resolveName(IpnsName asked, Consumer<ContentPath> via) throws IOException {
+    List<ContentPath> chain = new ArrayList<>();
+    ResolvedName resolved = backend.resolveName(asked, via.andThen(chain::add));
+    int depth = resolved.path().segments().size();
+    names.add(new Name(RuleRoot.of(asked), depth));
+    for (ContentPath step : chain) {
+      depth -= step.segments().size();
+      names.add(new Name(RuleRoot.of(step), depth));
+    }
     return resolved;
   }
 
@@ -84,70 +96,80 @@ public final class PathFilteredBackend implements Backend {
   @Override
   public ResolvedPath resolve(ImmutablePath path) throws IOException {
     ResolvedPath resolved = backend.resolve(allowed(path));
-    requireFromEach(resolved.cids(), path);
+    var unused = allowedPlace(resolved);
     return resolved;
   }
 
   @Override
   public Opened<Entry> open(ImmutablePath path, Selection expected) throws IOException {
-    Opened<Entry> opened = allowed(backend.open(allowed(path), expected));
+    Opened<Entry> opened = backend.open(allowed(path), expected);
     return new Opened<>(
-        opened.path(),
-        guarded(opened.content(), new CarPathFilter.EntryPath(path, opened.path().cids())),
-        opened.resources());
+        opened.path(), guarded(opened.content(), allowedPlace(opened), 0), opened.resources());
   }
 
   @Override
   public Opened<BlockStream> car(ImmutablePath path, Selection selection, boolean duplicates)
       throws IOException {
-    Opened<BlockStream> car = allowed(backend.car(allowed(path), selection, duplicates));
-    return selection.scope() != Selection.Scope.ALL
-        ? car
-        : new Opened<>(
-            car.path(),
-            sink -> car.content().writeTo(new CarPathFilter(car.path(), this::require, sink)),
-            car.resources());
+    Opened<BlockStream> car = backend.car(allowed(path), selection, duplicates);
+    var unused = allowedPlace(car);
+    if (selection.scope() != Selection.Scope.ALL) {
+      return car;
+    }
+    // A path that ends inside a document selects all that the document links to.
+    ResolvedPath resolved = car.path();
+    ImmutablePath toBlock = path.prefix(path.segments().size() - resolved.remainder().size());
+    return new Opened<>(
+        resolved,
+        sink ->
+            car.content()
+                .writeTo(
+                    new CarPathFilter(lists, resolved, placeOf(toBlock, resolved.cids()), sink)),
+        car.resources());
   }
 
+  /** Judges a path by its root and the names, before anything is fetched for it. */
   private ImmutablePath allowed(ImmutablePath path) {
-    List<String> segments = path.segments();
-    if (lists.deniesPath(path.root(), String.join("/", segments))
-        || (name != null
-            && lists.deniesPath(
-                name,
-                String.join(
-                    "/",
-                    segments.subList(Math.min(nameDepth, segments.size()), segments.size()))))) {
+    if (placeOf(path, List.of(path.root())).isDenied(lists)) {
       throw Denylists.blocked(path);
     }
     return path;
   }
 
-  private <T> Opened<T> allowed(Opened<T> opened) throws IOException {
+  private Place allowedPlace(Opened<?> opened) throws IOException {
     try {
-      requireFromEach(opened.path().cids(), opened.path().path());
-      return opened;
+      return allowedPlace(opened.path());
     } catch (GatewayException e) {
       opened.close();
       throw e;
     }
   }
 
-  /** Putting a folder inside another must not get round the rules for its paths. */
-  private void requireFromEach(List<Cid> cids, ImmutablePath path) {
-    List<String> segments = path.segments();
-    for (int i = 1; i < Math.min(cids.size(), segments.size()); i++) {
-      if (lists.deniesPath(cids.get(i), String.join("/", segments.subList(i, segments.size())))) {
-        throw Denylists.blocked(path);
+  private Place allowedPlace(ResolvedPath resolved) {
+    pathMemory.resize((long) Place.BYTES * resolved.cids().size());
+    Place place = placeOf(resolved.path(), resolved.cids());
+    if (place.isDenied(lists)) {
+      throw Denylists.blocked(resolved.path());
+    }
+    return place;
+  }
+
+  /** {@code cids} has the root's and then each segment's, as far as they are known. */
+  private Place placeOf(ImmutablePath path, List<Cid> cids) {
+    Place place = Place.NOWHERE;
+    for (int depth = 0; depth <= path.segments().size(); depth++) {
+      String segment = depth == 0 ? "" : path.segments().get(depth - 1);
+      // A segment inside a document has the document's CID, which stands for the place above.
+      boolean isLink =
+          depth < cids.size() && (depth == 0 || !cids.get(depth).equals(cids.get(depth - 1)));
+      place = isLink ? place.below(segment, cids.get(depth), lists) : place.below(segment);
+      for (Name name : names) {
+        place = name.depth() == depth ? place.below("", name.root(), lists) : place;
       }
     }
+    return place;
   }
 
-  private void require(CarPathFilter.EntryPath place) {
-    requireFromEach(place.cids(), allowed(place.path()));
-  }
-
-  private Entry guarded(Entry entry, CarPathFilter.EntryPath place) {
+  private Entry guarded(Entry entry, Place place, int depth) {
     return !(entry instanceof Entry.Directory directory)
         ? entry
         : new Entry.Directory() {
@@ -168,9 +190,12 @@ public final class PathFilteredBackend implements Backend {
 
           @Override
           public Entry open(DirectoryEntry child) throws IOException {
-            CarPathFilter.EntryPath below = place.below(child);
-            require(below);
-            return guarded(directory.open(child), below);
+            walkMemory.resize((long) Place.BYTES * depth);
+            Place below = place.below(child.name(), child.cid(), lists);
+            if (below.isDeniedInWalk(lists)) {
+              throw Denylists.blocked("the entry \"" + child.name() + "\"");
+            }
+            return guarded(directory.open(child), below, depth + 1);
           }
         };
   }

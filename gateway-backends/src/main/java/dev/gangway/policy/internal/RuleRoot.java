@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A root that rules can name: a CID, a key or a domain. Rules are kept and looked up as 64-bit
- * fingerprints of their text, so a million take 24 MiB, and this makes those fingerprints.
+ * fingerprints of their text, and this makes those fingerprints.
  */
 public final class RuleRoot {
   static final Multihash SHA2_256 = Multihash.of(Multicodec.SHA2_256, new byte[32]);
@@ -23,7 +23,8 @@ public final class RuleRoot {
     EXACT,
     PREFIX,
     HAS_PREFIXES,
-    HAS_EXCEPTIONS
+    HAS_EXCEPTIONS,
+    HAS_PATHS
   }
 
   private final Namespace namespace;
@@ -99,6 +100,7 @@ public final class RuleRoot {
       case PREFIX -> 1;
       case HAS_PREFIXES -> 2;
       case HAS_EXCEPTIONS -> 3;
+      case HAS_PATHS -> 4;
     };
   }
 }

@@ -1,6 +1,7 @@
 package dev.gangway.policy.internal;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.policy.internal.RuleRoot.MatchKind;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -42,6 +43,9 @@ public final class RuleSet {
     if (plain.prefix()) {
       prefixLengths.set(plain.path().length());
     }
+    if (!plain.path().isEmpty() || plain.prefix()) {
+      rules.put(plain.root().plain(MatchKind.HAS_PATHS, ""), size);
+    }
     if (!plain.path().isEmpty() && plain.prefix()) {
       rules.put(plain.root().plain(MatchKind.HAS_PREFIXES, ""), size);
     }
@@ -56,7 +60,20 @@ public final class RuleSet {
 
   /** Whether a rule may name something below a root. Those that are hashed do not tell. */
   boolean mayHavePaths() {
-    return longestPath > 0 || !prefixLengths.isEmpty() || hasLegacy || !hashFunctions.isEmpty();
+    return hasPlainPaths() || hasHashedRules();
+  }
+
+  boolean hasHashedRules() {
+    return hasLegacy || !hashFunctions.isEmpty();
+  }
+
+  /** Whether a plain rule names a path or a prefix below this root. */
+  boolean hasPathRules(RuleRoot root) {
+    return hasPlainPaths() && rules.get(root.plain(MatchKind.HAS_PATHS, "")) != 0;
+  }
+
+  private boolean hasPlainPaths() {
+    return longestPath > 0 || !prefixLengths.isEmpty();
   }
 
   /** Returns the number of the last rule that matches, negative if that is negated, or zero. */
@@ -95,6 +112,7 @@ public final class RuleSet {
   /** Whether a rule names this path, or a folder that it lies in. */
   public boolean covers(RuleRoot root, String path) {
     for (int slash = path.indexOf('/'); slash > 0; slash = path.indexOf('/', slash + 1)) {
+      RequestBudget.charge(5L * slash);
       if (matchExactly(root, path.substring(0, slash)) > 0) {
         return true;
       }

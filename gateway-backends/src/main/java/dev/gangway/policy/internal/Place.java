@@ -1,0 +1,72 @@
+package dev.gangway.policy.internal;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.internal.budget.RequestBudget;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where a walk is. A rule's path may start from any CID or name on the way there, since putting a
+ * folder inside another must not get round the rules for its paths.
+ *
+ * @param name that leads here from the parent, which is empty if the two are one place
+ * @param root the CID or name that stands for this place
+ * @param hasPathRules whether a plain rule names a path below that root
+ */
+record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boolean hasPathRules) {
+  static final Place NOWHERE = new Place(null, "", null, false);
+
+  /** Roughly what one takes on the heap, beside its name. */
+  static final int BYTES = 400;
+
+  /** Any root may have hashed rules, so in a walk they are looked for only this many links up. */
+  private static final int HASHED_REACH = 64;
+
+  private static final int LOOK_UP_WORK = 1500;
+  private static final int CHARACTER_WORK = 5;
+
+  Place below(String segment) {
+    return new Place(this, segment, null, false);
+  }
+
+  Place below(String segment, Cid cid, Denylists lists) {
+    return lists
+        .rootOf(cid)
+        .map(found -> below(segment, found, lists))
+        .orElseGet(() -> below(segment));
+  }
+
+  Place below(String segment, RuleRoot other, Denylists lists) {
+    return new Place(this, segment, other, lists.hasPathRules(other));
+  }
+
+  /** Whether a rule denies the path from any root to here. */
+  boolean isDenied(Denylists lists) {
+    return isDenied(lists, Integer.MAX_VALUE);
+  }
+
+  /** As {@link #isDenied}, for one of the many entries of a TAR or a CAR. */
+  boolean isDeniedInWalk(Denylists lists) {
+    return isDenied(lists, HASHED_REACH);
+  }
+
+  private boolean isDenied(Denylists lists, int reach) {
+    Deque<String> names = new ArrayDeque<>();
+    for (Place at = this; at != null; at = at.parent) {
+      if (at.root != null
+          && (at.hasPathRules || (lists.hasHashedRules() && names.size() <= reach))) {
+        String path = String.join("/", names);
+        RequestBudget.charge(LOOK_UP_WORK + (long) CHARACTER_WORK * path.length());
+        if (lists.deniesPath(at.root, path)) {
+          return true;
+        }
+      }
+      if (!at.name.isEmpty()) {
+        names.addFirst(at.name);
+      }
+    }
+    RequestBudget.charge((long) CHARACTER_WORK * names.size());
+    return false;
+  }
+}
