@@ -54,6 +54,9 @@ public final class ListWatcher implements Closeable {
     try {
       if (denylists.refresh()) {
         policy.deny(denylists.current());
+        if (denylists.hasDroppedLargeList()) {
+          System.gc(); // Java unmaps its table only in a collection.
+        }
       }
       if (restricted) {
         allowlists.refresh();

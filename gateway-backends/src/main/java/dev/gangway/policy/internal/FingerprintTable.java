@@ -1,45 +1,81 @@
 package dev.gangway.policy.internal;
 
-/** A table from fingerprints to numbers other than zero, with no object for each entry. */
+import dev.gangway.internal.budget.SpillFile;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/**
+ * A table from fingerprints to numbers other than zero, with no object for each entry. A large one
+ * lies off the heap, in a temporary file.
+ */
 final class FingerprintTable {
-  private long[] keys = new long[16];
-  private int[] values = new int[16];
+  private static final int SLOT_BYTES = Long.BYTES + Integer.BYTES;
+  private static final int MAX_ON_HEAP = 256 << 10;
+  private static final int MAX_SLOTS = SpillFile.MAX_SIZE / SLOT_BYTES;
+
+  private ByteBuffer table;
+  private int slots;
   private int size;
+
+  /** It grows past {@code expected} entries if it must. */
+  FingerprintTable(long expected) {
+    this.slots = (int) Math.min(MAX_SLOTS, 16 + expected / 3 * 4);
+    this.table = allocate(slots);
+  }
+
+  boolean isOffHeap() {
+    return table.isDirect();
+  }
 
   /** Returns zero if there is none. */
   int get(long key) {
-    return values[slotOf(key)];
+    return table.getInt(offsetOf(key) + Long.BYTES);
   }
 
   void put(long key, int value) {
-    if (size >= keys.length / 4 * 3) {
+    if (size >= slots / 5 * 4) {
       grow();
     }
-    int slot = slotOf(key);
-    size += values[slot] == 0 ? 1 : 0;
-    keys[slot] = key;
-    values[slot] = value;
+    int at = offsetOf(key);
+    size += table.getInt(at + Long.BYTES) == 0 ? 1 : 0;
+    table.putLong(at, key).putInt(at + Long.BYTES, value);
   }
 
   /** A list's author chooses its double hashes, so they are mixed before they choose a slot. */
-  private int slotOf(long key) {
-    int slot = (int) ((key * 0x9e3779b97f4a7c15L) >>> 32) & (keys.length - 1);
-    while (values[slot] != 0 && keys[slot] != key) {
-      slot = (slot + 1) & (keys.length - 1);
+  private int offsetOf(long key) {
+    int at = (int) (((key * 0x9e3779b97f4a7c15L) >>> 32) * slots >>> 32) * SLOT_BYTES;
+    while (table.getInt(at + Long.BYTES) != 0 && table.getLong(at) != key) {
+      at = at + SLOT_BYTES == table.capacity() ? 0 : at + SLOT_BYTES;
     }
-    return slot;
+    return at;
   }
 
   private void grow() {
-    long[] oldKeys = keys;
-    int[] oldValues = values;
-    keys = new long[2 * oldKeys.length];
-    values = new int[keys.length];
+    if (slots == MAX_SLOTS) {
+      throw new UncheckedIOException(new IOException("it is past the limit of " + size + " rules"));
+    }
+    ByteBuffer old = table;
+    slots = (int) Math.min(MAX_SLOTS, 2L * slots);
+    table = allocate(slots);
     size = 0;
-    for (int i = 0; i < oldKeys.length; i++) {
-      if (oldValues[i] != 0) {
-        put(oldKeys[i], oldValues[i]);
+    for (int at = 0; at < old.capacity(); at += SLOT_BYTES) {
+      if (old.getInt(at + Long.BYTES) != 0) {
+        put(old.getLong(at), old.getInt(at + Long.BYTES));
       }
+    }
+  }
+
+  /** A takedown must apply on a full disk too. */
+  private static ByteBuffer allocate(int slots) {
+    int bytes = slots * SLOT_BYTES;
+    try {
+      return bytes <= MAX_ON_HEAP
+          ? ByteBuffer.allocate(bytes).order(ByteOrder.nativeOrder())
+          : SpillFile.map(bytes);
+    } catch (IOException noRoom) {
+      return ByteBuffer.allocateDirect(bytes).order(ByteOrder.nativeOrder());
     }
   }
 }

@@ -32,6 +32,7 @@ public final class ListFiles {
   private final boolean allowing;
   private Map<Path, Loaded> loaded = Map.of();
   private List<RuleSet> current = List.of();
+  private boolean droppedLargeList;
   private volatile List<String> failures = List.of();
 
   public ListFiles(List<ListPath> places, boolean allowing) {
@@ -77,12 +78,19 @@ public final class ListFiles {
     failures = troubles;
     List<RuleSet> before = current;
     current = next.values().stream().map(Loaded::rules).toList();
+    droppedLargeList =
+        before.stream().anyMatch(list -> list.isOffHeap() && !current.contains(list));
     return !current.equals(before);
+  }
+
+  /** Whether the last refresh gave up a list that lies off the heap. */
+  public boolean hasDroppedLargeList() {
+    return droppedLargeList;
   }
 
   private Loaded load(Path file) {
     Loaded old =
-        loaded.getOrDefault(file, new Loaded(Optional.empty(), new RuleSet(), Optional.empty()));
+        loaded.getOrDefault(file, new Loaded(Optional.empty(), new RuleSet(0), Optional.empty()));
     Optional<FileStamp> stamp = Optional.empty();
     try {
       stamp = FileStamp.of(file);
@@ -102,7 +110,7 @@ public final class ListFiles {
     } catch (FileSystemException e) {
       // With no stamp it is tried again, since a change of its permissions would not show.
       return new Loaded(Optional.empty(), old.rules(), Optional.of(file + " cannot be read: " + e));
-    } catch (IOException | OutOfMemoryError e) {
+    } catch (IOException | UncheckedIOException | OutOfMemoryError e) {
       return new Loaded(
           stamp, old.rules(), Optional.of(file + " cannot be used: " + e.getMessage()));
     }

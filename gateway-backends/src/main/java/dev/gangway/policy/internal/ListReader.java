@@ -21,6 +21,10 @@ public final class ListReader {
   private static final int MAX_HEADER = 1 << 20;
   private static final int MAX_LINE = 2 << 20;
   private static final int MAX_REPORTED = 20;
+
+  /** The length of a line with a modern double hash, which is the shortest kind in a large list. */
+  private static final int USUAL_LINE = 49;
+
   private static final Pattern VERSION = Pattern.compile("version:\\s*[\"']?([^\\s\"'#]*).*");
 
   /**
@@ -31,24 +35,27 @@ public final class ListReader {
   public record Result(RuleSet rules, List<String> problems, long badLines) {}
 
   private final boolean allowing;
-  private final RuleSet rules = new RuleSet();
+  private final RuleSet rules;
   private final List<String> problems = new ArrayList<>();
+  private final DoubleHashes doubleHashes = new DoubleHashes();
   private long badLines;
   private long number;
   private long read;
   private String version = "1";
 
-  private ListReader(boolean allowing) {
+  private ListReader(boolean allowing, long bytes) {
+    this.rules = new RuleSet(bytes / USUAL_LINE);
     this.allowing = allowing;
   }
 
   /** An allowlist also takes bare domains, and has no negated rules. */
   public static Result read(InputStream stream, boolean allowing) throws IOException {
-    InputStream in = new BufferedInputStream(stream);
+    long bytes = stream.available();
+    InputStream in = new BufferedInputStream(stream, 1 << 16);
     in.mark(4);
     Charset charset = TextFile.charsetOf(in.readNBytes(4));
     in.reset();
-    return new ListReader(allowing).readAll(new InputStreamReader(in, charset));
+    return new ListReader(allowing, bytes).readAll(new InputStreamReader(in, charset));
   }
 
   private Result readAll(Reader text) throws IOException {
@@ -59,7 +66,8 @@ public final class ListReader {
       int start = 0;
       for (int i = 0; i < count; i++) {
         if (buffer[i] == '\n' || buffer[i] == '\r') {
-          if (!afterReturn || buffer[i] == '\r') {
+          if ((!afterReturn || buffer[i] == '\r')
+              && !(line.isEmpty() && takeDoubleHash(buffer, start, i))) {
             take(line.append(buffer, start, i - start).toString());
             line.setLength(0);
           }
@@ -95,6 +103,23 @@ public final class ListReader {
         report(String.valueOf(e.getMessage()));
       }
     }
+  }
+
+  /** Takes a line that is a double hash in its usual form, perhaps with hints after it. */
+  private boolean takeDoubleHash(char[] text, int start, int end) {
+    int modernEnd = start + DoubleHashes.MODERN_LENGTH;
+    int legacyEnd = start + DoubleHashes.LEGACY_LENGTH;
+    int hashEnd =
+        modernEnd < end && text[modernEnd] == ' '
+            ? modernEnd
+            : legacyEnd < end && text[legacyEnd] == ' ' ? legacyEnd : end;
+    long digest = doubleHashes.digestStart(text, start, hashEnd);
+    if (digest != DoubleHashes.NONE) {
+      number++;
+      read += end - start + 1;
+      rules.addDoubleHash(hashEnd == legacyEnd, digest);
+    }
+    return digest != DoubleHashes.NONE;
   }
 
   private void add(String line) {

@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 public final class RuleRoot {
   static final Multihash SHA2_256 = Multihash.of(Multicodec.SHA2_256, new byte[32]);
 
+  /** Stands in for the hash function's code in a legacy double hash. */
+  static final long LEGACY = -1;
+
   /** What a plain rule says of its path. */
   enum MatchKind {
     EXACT,
@@ -83,11 +86,16 @@ public final class RuleRoot {
   }
 
   static long ofDigest(long code, byte[] digest) {
-    return ByteBuffer.wrap(digest).getLong() + code;
+    return ofDigest(code, ByteBuffer.wrap(digest).getLong());
+  }
+
+  /** {@code start} is the digest's first eight bytes. */
+  static long ofDigest(long code, long start) {
+    return start + code;
   }
 
   static long ofLegacyDigest(byte[] digest) {
-    return ofDigest(-1, digest);
+    return ofDigest(LEGACY, digest);
   }
 
   private static byte[] digest(Multihash function, String text) {

@@ -1,5 +1,6 @@
 package dev.gangway.policy.internal;
 
+import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.policy.internal.RuleRoot.MatchKind;
@@ -10,7 +11,7 @@ import java.util.Map;
 /** The rules of one list. Once it is filled it does not change, and is safe for many threads. */
 public final class RuleSet {
   /** Each rule's number, which is negative if it is negated. */
-  private final FingerprintTable rules = new FingerprintTable();
+  private final FingerprintTable rules;
 
   private final Map<Long, Multihash> hashFunctions = new HashMap<>();
   private final BitSet prefixLengths = new BitSet();
@@ -18,6 +19,15 @@ public final class RuleSet {
   private int longestPath;
   private boolean hasPlain;
   private boolean hasLegacy;
+
+  RuleSet(long expectedRules) {
+    this.rules = new FingerprintTable(expectedRules);
+  }
+
+  /** Whether its memory is given back only by a collection. */
+  boolean isOffHeap() {
+    return rules.isOffHeap();
+  }
 
   void add(ListRule rule) {
     size++;
@@ -51,6 +61,18 @@ public final class RuleSet {
     }
     if (!plain.path().isEmpty() && plain.negated()) {
       rules.put(plain.root().plain(MatchKind.HAS_EXCEPTIONS, ""), size);
+    }
+  }
+
+  /**
+   * Adds a legacy double hash, or a modern one of sha2-256, by the first eight bytes of its digest.
+   */
+  void addDoubleHash(boolean legacy, long digestStart) {
+    rules.put(
+        RuleRoot.ofDigest(legacy ? RuleRoot.LEGACY : Multicodec.SHA2_256, digestStart), ++size);
+    hasLegacy |= legacy;
+    if (!legacy) {
+      hashFunctions.putIfAbsent(Multicodec.SHA2_256, RuleRoot.SHA2_256);
     }
   }
 
