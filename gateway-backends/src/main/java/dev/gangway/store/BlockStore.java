@@ -13,6 +13,7 @@ import dev.gangway.store.internal.imports.GarbageCollector;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.LinkCheck;
 import dev.gangway.store.internal.imports.Manifest;
+import dev.gangway.store.internal.imports.SpaceReserve;
 import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.imports.StoreFormat;
 import dev.gangway.store.internal.imports.StoreIndex;
@@ -162,21 +163,20 @@ public final class BlockStore implements BlockSource, Closeable {
    * space until {@link #collectGarbage}. Returns false if there is no such import.
    */
   public boolean remove(long id) throws IOException {
-    try (StoreTransaction transaction = StoreTransaction.begin(files)) {
-      Optional<Manifest> row = transaction.index().importNumbered(id);
-      if (row.isPresent()) {
-        transaction.drop(row.get());
-        transaction.commit();
-      }
-      return row.isPresent();
-    }
+    return makeRoom(
+        transaction -> {
+          Optional<Manifest> row = transaction.index().importNumbered(id);
+          if (row.isPresent()) {
+            transaction.drop(row.get());
+            transaction.commit();
+          }
+          return row.isPresent();
+        });
   }
 
   /** Frees the space of blocks that no import holds, and merges small packs. */
   public Collected collectGarbage(Meter meter) throws IOException {
-    try (StoreTransaction transaction = StoreTransaction.begin(files)) {
-      return new GarbageCollector(transaction).run(meter);
-    }
+    return makeRoom(transaction -> new GarbageCollector(transaction).run(meter));
   }
 
   /**
@@ -191,5 +191,31 @@ public final class BlockStore implements BlockSource, Closeable {
   @Override
   public void close() throws IOException {
     reader.close();
+  }
+
+  private interface Change<T> {
+    T apply(StoreTransaction transaction) throws IOException;
+  }
+
+  /** Runs a change that must work on a full disk too. */
+  private <T> T makeRoom(Change<T> change) throws IOException {
+    try (StoreTransaction transaction =
+        StoreTransaction.begin(files, StoreTransaction.Room.RESERVE)) {
+      return change.apply(transaction);
+    } catch (IOException e) {
+      if (!SpaceReserve.isShort(files.index())) {
+        throw e;
+      }
+    }
+    reader.releaseIndex();
+    try (StoreTransaction transaction = StoreTransaction.begin(files, StoreTransaction.Room.NONE)) {
+      return change.apply(transaction);
+    } catch (IOException e) {
+      throw new IOException(
+          "the disk is full, and no room could be made; if a server is using the store, stop it and"
+              + " try again: "
+              + e.getMessage(),
+          e);
+    }
   }
 }

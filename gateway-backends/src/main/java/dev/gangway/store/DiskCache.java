@@ -13,6 +13,7 @@ import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.store.internal.cache.CachePack;
 import dev.gangway.store.internal.cache.CacheSegments;
+import dev.gangway.store.internal.packs.Database;
 import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
@@ -216,9 +217,8 @@ public final class DiskCache implements BlockCache, Closeable {
       return newSegments();
     } catch (IOException e) {
       LOG.warn("the cache's index is being made again: {}", e.getMessage());
-      for (String suffix : List.of("", "-wal", "-shm")) {
-        Files.deleteIfExists(directory.resolve(INDEX + suffix));
-      }
+      Files.deleteIfExists(directory.resolve(INDEX));
+      Database.deleteLog(directory.resolve(INDEX));
       return newSegments();
     }
   }

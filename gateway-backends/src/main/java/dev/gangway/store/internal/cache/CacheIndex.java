@@ -37,7 +37,7 @@ final class CacheIndex implements Closeable {
   }
 
   CacheIndex(Path file) throws IOException {
-    this.db = new Database(file);
+    this.db = new Database(file, Database.Access.THIS_PROCESS);
     try {
       db.run("PRAGMA synchronous = OFF");
       // The log is kept short, as it counts against the budget.

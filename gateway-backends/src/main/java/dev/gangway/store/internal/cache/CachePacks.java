@@ -58,8 +58,15 @@ final class CachePacks implements Closeable {
       CachePack pack = CachePack.recover(id, files.file(id));
       Map<Multihash, CachePack.Slot> blocks = new HashMap<>();
       slotsIn(pack).forEach((slot, section) -> blocks.put(section.cid().multihash(), slot));
-      update(db -> db.enqueue(pack, false, blocks));
-      rows.add(new CacheIndex.PackRow(pack, false));
+      try {
+        update(db -> db.enqueue(pack, false, blocks));
+        rows.add(new CacheIndex.PackRow(pack, false));
+      } catch (IOException e) {
+        if (freeDiskSpace() > pack.length()) {
+          throw e;
+        }
+        pack.delete(); // That makes room to take up the rest.
+      }
     }
     rows.forEach(row -> byId.put(row.pack().id(), row.pack()));
     return rows;

@@ -43,12 +43,33 @@ public final class StoreIndex implements Closeable {
     void visit(Multihash block, BlockLocation location) throws IOException;
   }
 
-  StoreIndex(Path file) throws IOException {
-    this.db = new Database(file);
+  StoreIndex(Path file, Database.Access access) throws IOException {
+    this.db = new Database(file, access);
+  }
+
+  /**
+   * Opens a connection for reading. On a full disk that is a snapshot, which needs no file of its
+   * own.
+   */
+  static StoreIndex openToRead(Path file) throws IOException {
+    StoreIndex shared = new StoreIndex(file, Database.Access.SHARED);
+    try {
+      shared.db.number("PRAGMA user_version");
+      return shared;
+    } catch (IOException e) {
+      shared.close();
+      if (!SpaceReserve.isShort(file)) {
+        throw e;
+      }
+      return new StoreIndex(file, Database.Access.SNAPSHOT);
+    }
   }
 
   public static boolean isBuilt(Path file) throws IOException {
-    try (StoreIndex index = new StoreIndex(file)) {
+    if (file.toFile().length() == 0) {
+      return false;
+    }
+    try (StoreIndex index = openToRead(file)) {
       return index.db.number("PRAGMA user_version") > 0;
     }
   }
@@ -57,7 +78,22 @@ public final class StoreIndex implements Closeable {
   void begin() throws IOException {
     db.first("PRAGMA journal_mode = WAL", row -> row.getString(1));
     db.number("PRAGMA journal_size_limit = " + (16 << 20));
-    db.run("PRAGMA cache_size = -65536; BEGIN IMMEDIATE");
+    start();
+  }
+
+  /**
+   * As {@link #begin}, with no log and so with no need of free space. No other connection may be
+   * open, and a crash may leave the index to be made again.
+   */
+  void beginInPlace() throws IOException {
+    db.number("PRAGMA busy_timeout = 1000");
+    db.first("PRAGMA locking_mode = EXCLUSIVE", row -> row.getString(1));
+    db.first("PRAGMA journal_mode = MEMORY", row -> row.getString(1));
+    start();
+  }
+
+  private void start() throws IOException {
+    db.run("PRAGMA synchronous = FULL; PRAGMA cache_size = -65536; BEGIN IMMEDIATE");
     if (db.number("PRAGMA user_version") == 0) {
       db.run(SCHEMA);
     }

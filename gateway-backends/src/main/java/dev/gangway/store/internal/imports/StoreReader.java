@@ -39,7 +39,8 @@ public final class StoreReader implements Closeable {
 
   public StoreReader(StoreFiles files) {
     this.files = files;
-    this.indexes = new ConnectionPool<>(() -> new StoreIndex(files.index()));
+    this.indexes =
+        new ConnectionPool<>(this::openIndex, () -> files.generation() + files.importsRevision());
     this.view = newView(files);
     this.watcher = new PackWatcher(files.packs().folder(), this::forget);
   }
@@ -64,6 +65,19 @@ public final class StoreReader implements Closeable {
     try (watcher) {
       indexes.close();
     }
+  }
+
+  /** Closes the connections to the index, so that a change can have it to itself. */
+  public void releaseIndex() throws IOException {
+    indexes.close();
+  }
+
+  /** An index that has been deleted beneath us is made again. */
+  private StoreIndex openIndex() throws IOException {
+    if (!StoreIndex.isBuilt(files.index())) {
+      StoreTransaction.begin(files).close();
+    }
+    return StoreIndex.openToRead(files.index());
   }
 
   private Optional<Block> load(Cid cid, View current) throws IOException {

@@ -1,6 +1,7 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.store.internal.packs.Database;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
@@ -45,13 +46,32 @@ public final class StoreTransaction implements Closeable {
     this.packs = new Packs(files.packs());
   }
 
+  /** How a change finds the room that it needs on the disk. */
+  public enum Room {
+    FREE_SPACE,
+    /** It frees space, so it may use the {@link SpaceReserve}. */
+    RESERVE,
+    /** See {@link StoreIndex#beginInPlace}. */
+    NONE
+  }
+
   public static StoreTransaction begin(StoreFiles files) throws IOException {
+    return begin(files, Room.FREE_SPACE);
+  }
+
+  public static StoreTransaction begin(StoreFiles files, Room room) throws IOException {
     Closeable held = files.lock();
     try {
+      if (room != Room.FREE_SPACE && SpaceReserve.isShort(files.index())) {
+        SpaceReserve.release(files.index());
+      }
+      if (files.index().toFile().length() == 0) {
+        Database.deleteLog(files.index()); // A server may still have those of a deleted index open.
+      }
       StoreTransaction transaction =
-          new StoreTransaction(files, held, new StoreIndex(files.index()));
+          new StoreTransaction(files, held, new StoreIndex(files.index(), Database.Access.SHARED));
       held = transaction;
-      transaction.recover();
+      transaction.recover(room);
       return transaction;
     } catch (IOException | RuntimeException e) {
       held.close();
@@ -136,15 +156,21 @@ public final class StoreTransaction implements Closeable {
 
   @Override
   public void close() throws IOException {
-    try (lock;
-        index) {
-      clearStaging();
+    try (lock) {
+      try (index) {
+        clearStaging();
+      }
+      SpaceReserve.refill(files.index());
     }
   }
 
-  private void recover() throws IOException {
+  private void recover(Room room) throws IOException {
     clearStaging();
-    index.begin();
+    if (room == Room.NONE) {
+      index.beginInPlace();
+    } else {
+      index.begin();
+    }
     standInForLostManifests();
     SortedSet<Long> packIds = files.packs().ids();
     SortedSet<Long> importIds = files.manifests().ids();

@@ -5,12 +5,16 @@ import java.io.IOException;
 import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
+import java.util.function.LongSupplier;
 
 /** A few connections to a database, opened as readers need them and used in turn. */
 public final class ConnectionPool<C extends Closeable> implements Closeable {
+  private record Pooled<C>(C connection, long version) {}
+
   private final Opener<C> opener;
+  private final LongSupplier version;
   private final Semaphore turns = new Semaphore(2 * Runtime.getRuntime().availableProcessors());
-  private final Deque<C> idle = new ConcurrentLinkedDeque<>();
+  private final Deque<Pooled<C>> idle = new ConcurrentLinkedDeque<>();
 
   public interface Opener<C> {
     C open() throws IOException;
@@ -21,20 +25,28 @@ public final class ConnectionPool<C extends Closeable> implements Closeable {
   }
 
   public ConnectionPool(Opener<C> opener) {
+    this(opener, () -> 0);
+  }
+
+  /**
+   * A connection is opened anew once {@code version} has changed, as the file may be another by
+   * then.
+   */
+  public ConnectionPool(Opener<C> opener, LongSupplier version) {
     this.opener = opener;
+    this.version = version;
   }
 
   public <T> T use(Work<C, T> lookup) throws IOException {
     turns.acquireUninterruptibly();
     try {
-      C pooled = idle.pollFirst();
-      C connection = pooled != null ? pooled : opener.open();
+      Pooled<C> pooled = take();
       try {
-        T result = lookup.run(connection);
-        idle.addFirst(connection);
+        T result = lookup.run(pooled.connection());
+        idle.addFirst(pooled);
         return result;
       } catch (IOException | RuntimeException e) {
-        connection.close(); // A statement that has failed cannot be used again.
+        pooled.connection().close(); // A statement that has failed cannot be used again.
         throw e;
       }
     } finally {
@@ -42,10 +54,22 @@ public final class ConnectionPool<C extends Closeable> implements Closeable {
     }
   }
 
+  /** Closes the connections that are idle. A later use opens another. */
   @Override
   public void close() throws IOException {
-    for (C connection = idle.poll(); connection != null; connection = idle.poll()) {
-      connection.close();
+    for (Pooled<C> pooled = idle.poll(); pooled != null; pooled = idle.poll()) {
+      pooled.connection().close();
     }
+  }
+
+  private Pooled<C> take() throws IOException {
+    long current = version.getAsLong();
+    for (Pooled<C> pooled = idle.pollFirst(); pooled != null; pooled = idle.pollFirst()) {
+      if (pooled.version() == current) {
+        return pooled;
+      }
+      pooled.connection().close();
+    }
+    return new Pooled<>(opener.open(), current);
   }
 }

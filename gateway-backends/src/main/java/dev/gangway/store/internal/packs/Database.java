@@ -1,7 +1,9 @@
 package dev.gangway.store.internal.packs;
 
 import java.io.Closeable;
+import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -33,17 +35,43 @@ public final class Database implements Closeable {
     void visit(ResultSet row) throws SQLException, IOException;
   }
 
-  public Database(Path file) throws IOException {
+  /**
+   * How a connection shares its file. Sharing with other processes takes a further file of 32 KiB.
+   */
+  public enum Access {
+    SHARED(""),
+    /** No other process uses the file. Windows has no such mode. */
+    THIS_PROCESS(File.separatorChar == '/' ? "?vfs=unix-excl" : ""),
+    /**
+     * It is only read, with no locks, so a change by another process calls for a new connection.
+     */
+    SNAPSHOT("?immutable=1");
+
+    private final String options;
+
+    Access(String options) {
+      this.options = options;
+    }
+  }
+
+  public Database(Path file, Access access) throws IOException {
     this.file = file;
     SQLiteConfig config = new SQLiteConfig();
-    config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
+
     config.setBusyTimeout(BUSY_TIMEOUT_MILLIS);
     config.setGetGeneratedKeys(false);
     try {
       // As a URI, so that a "?" in the path is not taken for the start of options.
-      this.connection = config.createConnection("jdbc:sqlite:" + file.toUri());
+      this.connection = config.createConnection("jdbc:sqlite:" + file.toUri() + access.options);
     } catch (SQLException e) {
       throw failure(e);
+    }
+  }
+
+  /** Deletes a database's log and shared memory, which must not outlive it. */
+  public static void deleteLog(Path file) throws IOException {
+    for (String suffix : List.of("-wal", "-shm")) {
+      Files.deleteIfExists(file.resolveSibling(file.getFileName() + suffix));
     }
   }
 
