@@ -7,5 +7,5 @@ if not exist "%JAR%" set "JAR=%~dp0..\gateway-server\target\gangway.jar"
 set "JAVA=java"
 if defined JAVA_HOME set "JAVA=%JAVA_HOME%\bin\java"
 
-"%JAVA%" -XX:+UseParallelGC -Xmx256m -Dhttp.maxConnections=64 %JAVA_OPTS% -jar "%JAR%" %*
+"%JAVA%" -XX:+UseParallelGC -Xmx256m -XX:+ExitOnOutOfMemoryError -Djdk.nio.maxCachedBufferSize=32768 -Dhttp.maxConnections=64 %JAVA_OPTS% -jar "%JAR%" %*
 exit /b %ERRORLEVEL%

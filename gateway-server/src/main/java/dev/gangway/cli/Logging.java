@@ -7,12 +7,16 @@ import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.Configurator;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
+import ch.qos.logback.classic.turbo.TurboFilter;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
+import ch.qos.logback.core.spi.FilterReply;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Marker;
 
 /**
  * Sends the log to standard error. Logback finds this as a service, which spares it parsing XML.
@@ -30,6 +34,7 @@ public final class Logging extends ContextAwareBase implements Configurator {
     console.setEncoder(encoder);
     console.start();
     loggers.getLogger("ROOT").addAppender(console);
+    loggers.addTurboFilter(new MemoryFailures());
     loggers.getLogger("ROOT").setLevel(Level.WARN);
     loggers
         .getLogger("dev.gangway")
@@ -40,6 +45,27 @@ public final class Logging extends ContextAwareBase implements Configurator {
       loggers.getLogger("org.eclipse.jetty." + noisy).setLevel(Level.ERROR);
     }
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
+  }
+
+  /** Libraries catch errors and log them, so the log is where they all come by. */
+  private static final class MemoryFailures extends TurboFilter {
+    @Override
+    public FilterReply decide(
+        @Nullable Marker marker,
+        ch.qos.logback.classic.Logger logger,
+        Level level,
+        @Nullable String format,
+        @Nullable Object @Nullable [] arguments,
+        @Nullable Throwable thrown) {
+      Object last =
+          thrown != null || arguments == null || arguments.length == 0
+              ? thrown
+              : arguments[arguments.length - 1];
+      if (last instanceof Throwable failure) {
+        OutOfMemory.exitIfCause(failure);
+      }
+      return FilterReply.NEUTRAL;
+    }
   }
 
   private static final class Line extends LayoutBase<ILoggingEvent> {

@@ -9,6 +9,7 @@ import dev.gangway.failure.GatewayException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -32,10 +33,21 @@ public final class Main {
   }
 
   public static void main(String[] args) {
-    if (args.length > 0 && args[0].equals("serve")) {
-      Preload.start();
+    Terminal terminal = Terminal.ofProcess();
+    boolean serving = args.length > 0 && args[0].equals("serve");
+    boolean hasLibrary = SqliteLibrary.keepBesideJar();
+    Optional<String> fault =
+        serving || !hasLibrary ? SqliteLibrary.temporaryFolderFault() : Optional.empty();
+    if (fault.isPresent() && !hasLibrary) {
+      terminal.error(fault.get());
+      System.exit(FAILED);
     }
-    System.exit(new Main(Terminal.ofProcess(), new Environment(System.getenv())).execute(args));
+    fault.ifPresent(terminal::warning);
+    if (serving) {
+      Preload.start();
+      OutOfMemory.exitOnIt();
+    }
+    System.exit(new Main(terminal, new Environment(System.getenv())).execute(args));
   }
 
   int execute(String[] args) {
