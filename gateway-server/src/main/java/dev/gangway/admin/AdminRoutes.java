@@ -50,12 +50,19 @@ public final class AdminRoutes {
 
   private final Map<String, Map<String, Operation>> api = new TreeMap<>();
   private final StatusApi status;
+  private final Health health;
   private final Flushable changes;
 
   /** {@code changes} is flushed after each call that may have changed something. */
   public AdminRoutes(
-      StatusApi status, PeersApi peers, BansApi bans, ContentApi content, Flushable changes) {
+      StatusApi status,
+      Health health,
+      PeersApi peers,
+      BansApi bans,
+      ContentApi content,
+      Flushable changes) {
     this.status = status;
+    this.health = health;
     this.changes = changes;
     api.put("/api/status", Map.of("GET", status::status));
     api.put("/api/peers", Map.of("GET", peers::peers, "POST", peers::add, "DELETE", peers::remove));
@@ -74,7 +81,11 @@ public final class AdminRoutes {
   /** Probes need no token, but then learn only the names of the alerts. */
   Optional<AdminResponse> probe(String path, boolean authorized) {
     if (path.equals("/health")) {
-      return Optional.of(AdminResponse.json(200, Map.of("healthy", true)));
+      List<String> faults = health.faults();
+      return Optional.of(
+          faults.isEmpty()
+              ? AdminResponse.json(200, Map.of("healthy", true))
+              : AdminResponse.json(503, Json.fields("healthy", false, "faults", faults)));
     }
     if (!path.equals("/ready")) {
       return Optional.empty();

@@ -4,6 +4,7 @@ import dev.gangway.admin.AdminRoutes;
 import dev.gangway.admin.Alerts;
 import dev.gangway.admin.BansApi;
 import dev.gangway.admin.ContentApi;
+import dev.gangway.admin.Health;
 import dev.gangway.admin.Metrics;
 import dev.gangway.admin.Overrides;
 import dev.gangway.admin.PeersApi;
@@ -23,7 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** What the admin address answers, connected to the parts that it reports on and changes. */
-record Admin(AdminRoutes routes, Alerts alerts, Metrics metrics) {
+record Admin(AdminRoutes routes, Alerts alerts, Health health, Metrics metrics) {
   static Admin build(
       Settings settings,
       Storage storage,
@@ -63,9 +64,11 @@ record Admin(AdminRoutes routes, Alerts alerts, Metrics metrics) {
             storage.peers(),
             clients);
     Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
+    Health health = new Health();
     AdminRoutes routes =
         new AdminRoutes(
             new StatusApi(Version.NUMBER, statistics, alerts, metrics, overrides),
+            health,
             new PeersApi(sources, clients, overrides),
             new BansApi(storage.peers().bans(), storage.clientBans()),
             new ContentApi(
@@ -75,6 +78,6 @@ record Admin(AdminRoutes routes, Alerts alerts, Metrics metrics) {
                 content.cache(),
                 storage.store()),
             storage::savePeers);
-    return new Admin(routes, alerts, metrics);
+    return new Admin(routes, alerts, health, metrics);
   }
 }

@@ -83,6 +83,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
                 config,
                 content.backend(),
                 storage.store()));
+    admin.health().add(server::fault);
     resources.add(admin.alerts()::stopping);
     return new Gateway(server.url(), adminServer.url(), network.p2p().addresses());
   }

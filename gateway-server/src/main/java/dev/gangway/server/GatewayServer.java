@@ -25,6 +25,8 @@ public final class GatewayServer implements Closeable {
   /** Threads beyond one for each request, so that requests past the limit can still be refused. */
   private static final int SPARE_THREADS = 64;
 
+  private static final Duration PROBE_LIMIT = Duration.ofSeconds(5);
+
   /**
    * How to listen.
    *
@@ -46,6 +48,7 @@ public final class GatewayServer implements Closeable {
   private final GracefulShutdown requests;
   private final Optional<AccessLog> log;
   private final String url;
+  private volatile boolean closing;
 
   private GatewayServer(
       Options options,
@@ -96,9 +99,15 @@ public final class GatewayServer implements Closeable {
     return url;
   }
 
+  /** Returns why requests cannot be served, if so. A server that is being closed has no fault. */
+  public Optional<String> fault() {
+    return ListenerProbe.fault(connector, PROBE_LIMIT).filter(fault -> !closing);
+  }
+
   /** Takes no more requests, lets those under way finish, and stops. */
   @Override
   public void close() throws IOException {
+    closing = true;
     try {
       requests.drain(connector, options.stopTimeout());
       Connectors.stop(jetty);

@@ -1,6 +1,9 @@
 package dev.gangway.internal.thread;
 
 import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
@@ -19,6 +22,8 @@ public final class PeriodicTask implements AutoCloseable {
     /** Returns how long to wait before the next run. */
     Duration run() throws InterruptedException;
   }
+
+  private static final Set<PeriodicTask> UNCLOSED = ConcurrentHashMap.newKeySet();
 
   private final PacedTask step;
   private final Duration afterFailure;
@@ -50,10 +55,20 @@ public final class PeriodicTask implements AutoCloseable {
     return start(new PeriodicTask(name, Duration.ZERO, afterFailure, step));
   }
 
+  /** Returns the names of the tasks whose thread has ended though they were not closed. */
+  public static List<String> dead() {
+    return UNCLOSED.stream()
+        .filter(task -> !task.thread.isAlive() && task.closed.getCount() > 0)
+        .map(task -> task.thread.getName())
+        .sorted()
+        .toList();
+  }
+
   /** Starts no further run. One that is under way finishes. */
   @Override
   public void close() {
     closed.countDown();
+    UNCLOSED.remove(this);
   }
 
   /** As {@link #close}, and interrupts a run that is under way. */
@@ -64,6 +79,7 @@ public final class PeriodicTask implements AutoCloseable {
 
   private static PeriodicTask start(PeriodicTask task) {
     task.thread.start();
+    UNCLOSED.add(task);
     return task;
   }
 
