@@ -30,7 +30,7 @@ public final class Connectors {
     http.setMaxResponseHeaderSize(128 << 10);
     http.setSendServerVersion(false);
     http.addCustomizer(new ForcedChunking());
-    HttpConnectionFactory http1 = new HttpConnectionFactory(http);
+    HttpConnectionFactory http1 = new BoundedHttpConnections(http);
     if (tls.isEmpty()) {
       return new ServerConnector(jetty, 1, -1, http1, new HTTP2CServerConnectionFactory(http));
     }

@@ -1,0 +1,56 @@
+package dev.gangway.server;
+
+import org.eclipse.jetty.http.HttpException;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.io.Connection;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.server.Connector;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.internal.HttpConnection;
+
+/**
+ * HTTP/1.1 with a limit on the number of header fields. Jetty limits only their bytes, and the
+ * shortest fields take thirty times as much on the heap, for as long as a client dawdles.
+ */
+final class BoundedHttpConnections extends HttpConnectionFactory {
+  private static final int MAX_FIELDS = 128;
+
+  BoundedHttpConnections(HttpConfiguration http) {
+    super(http);
+  }
+
+  @Override
+  public Connection newConnection(Connector connector, EndPoint endPoint) {
+    return configure(new Bounded(getHttpConfiguration(), connector, endPoint), connector, endPoint);
+  }
+
+  private static final class Bounded extends HttpConnection {
+    Bounded(HttpConfiguration http, Connector connector, EndPoint endPoint) {
+      super(http, connector, endPoint);
+    }
+
+    @Override
+    protected RequestHandler newRequestHandler() {
+      return new RequestHandler() {
+        private int fields;
+
+        @Override
+        public void startRequest(String method, String uri, HttpVersion version) {
+          fields = 0;
+          super.startRequest(method, uri, version);
+        }
+
+        @Override
+        public void parsedHeader(HttpField field) {
+          if (++fields > MAX_FIELDS) {
+            throw new HttpException.RuntimeException(
+                431, "the request is past the limit of " + MAX_FIELDS + " header fields");
+          }
+          super.parsedHeader(field);
+        }
+      };
+    }
+  }
+}
