@@ -1,5 +1,8 @@
 package dev.gangway.admin;
 
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.budget.SpillFile;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
@@ -182,8 +185,29 @@ public final class Metrics {
         "Bytes to and from peers",
         Tags.of("direction", "down"),
         statistics.peers()::bytesDown);
+    describeBudget();
     new JvmMemoryMetrics().bindTo(registry);
     new UptimeMetrics().bindTo(registry);
+  }
+
+  private void describeBudget() {
+    for (MemoryShare share : MemoryShare.values()) {
+      Tags tags = Tags.of("share", share.label());
+      gauge("gangway.memory.limit.bytes", "The size of a share of the heap", tags, share::limit);
+      gauge("gangway.memory.used.bytes", "What is reserved or cached in it", tags, share::used);
+      counter(
+          "gangway.memory.refusals", "Work that found no room in it", tags, share.pool()::refusals);
+    }
+    gauge(
+        "gangway.spill.bytes",
+        "Temporary files of large responses",
+        Tags.empty(),
+        SpillFile.SPACE::used);
+    counter(
+        "gangway.work.refusals",
+        "Requests that took too much work for what they sent",
+        Tags.empty(),
+        RequestBudget::cutForWork);
   }
 
   private void describeSource(String label) {
