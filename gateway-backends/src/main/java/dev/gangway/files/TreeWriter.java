@@ -1,6 +1,8 @@
 package dev.gangway.files;
 
 import dev.gangway.backend.Entry;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
@@ -27,18 +29,38 @@ public final class TreeWriter {
   /** Set-user-ID and the like are not for strangers to give. */
   private static final int PERMISSION_BITS = 9;
 
-  private final LongConsumer written;
+  /** A file of this size is not begun unless it fits. */
+  private static final long LARGE_FILE = 16 << 20;
 
-  /** {@code written} is told of the bytes of each write. */
+  /** A file or folder that is made pays for work as a TAR's header does. */
+  private static final int ENTRY_BYTES = 512;
+
+  private final LongConsumer written;
+  private final long maxExpansion;
+
+  /** {@code written} is told of the bytes of each write. The tree may be of any size. */
   public TreeWriter(LongConsumer written) {
+    this(written, Long.MAX_VALUE);
+  }
+
+  /**
+   * With a limit on the bytes that are written for blocks that the DAG repeats. Past it, a write
+   * fails as {@code TOO_COSTLY}.
+   */
+  public TreeWriter(LongConsumer written, long maxExpansion) {
     this.written = written;
+    this.maxExpansion = maxExpansion;
   }
 
   public void write(Entry entry, Path target) throws IOException {
-    write(entry, target, 0);
+    try (Expansion expansion = new Expansion(maxExpansion)) {
+      write(entry, target, 0, false, expansion);
+    }
   }
 
-  private void write(Entry entry, Path target, int depth) throws IOException {
+  private void write(Entry entry, Path target, int depth, boolean isRepeat, Expansion expansion)
+      throws IOException {
+    RequestBudget.sent(ENTRY_BYTES);
     if (entry instanceof Entry.Directory directory) {
       if (depth > MAX_DEPTH) {
         throw new IOException("the tree is more than " + MAX_DEPTH + " folders deep");
@@ -49,7 +71,16 @@ public final class TreeWriter {
           next.isPresent();
           next = entries.next()) {
         Path child = childOf(target, next.get().name());
-        write(directory.open(next.get()), child, depth + 1);
+        if (isRepeat) {
+          expansion.repeatEntry();
+        }
+        Entry content = directory.open(next.get());
+        write(
+            content,
+            child,
+            depth + 1,
+            content instanceof Entry.Directory && expansion.isRepeat(next.get().cid()),
+            expansion);
       }
       apply(directory.attributes(), target, 0700);
     } else if (entry instanceof Entry.Symlink link) {
@@ -59,17 +90,32 @@ public final class TreeWriter {
           entry instanceof Entry.File file
               ? file
               : Entry.File.ofBlock(((Entry.Document) entry).block()),
-          target);
+          target,
+          expansion);
     }
   }
 
-  private void writeFile(Entry.File file, Path target) throws IOException {
+  private void writeFile(Entry.File file, Path target, Expansion expansion) throws IOException {
+    long free =
+        file.size() < LARGE_FILE
+            ? Long.MAX_VALUE
+            : target.resolveSibling(".").toFile().getUsableSpace();
+    if (file.size() > free) {
+      throw new IOException(
+          "a file of "
+              + Bytes.readableSize(file.size())
+              + " does not fit in the "
+              + Bytes.readableSize(free)
+              + " that are free");
+    }
     try (FileChannel out =
         FileChannel.open(target, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
       file.read(
           0,
           file.size(),
           slice -> {
+            expansion.write(slice);
+            RequestBudget.sent(slice.remaining());
             while (slice.hasRemaining()) {
               written.accept(out.write(slice));
             }

@@ -142,4 +142,8 @@ final class DownloadFolder {
     }
     Files.deleteIfExists(file);
   }
+
+  long freeSpace() {
+    return folder.toFile().getUsableSpace();
+  }
 }

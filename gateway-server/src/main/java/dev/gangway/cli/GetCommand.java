@@ -13,8 +13,11 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
+import dev.gangway.config.Values;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.files.TreeWriter;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -29,6 +32,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -40,6 +44,8 @@ import picocli.CommandLine.Parameters;
     description =
         "If it is interrupted, the same command goes on where it stopped. It replaces no file.")
 final class GetCommand implements Subcommand {
+  private static final long DEFAULT_EXPANSION = 1 << 30;
+
   @Parameters(
       paramLabel = "PATH",
       description = "A CID, an /ipfs or /ipns path, or an ipfs:// or ipns:// URI.")
@@ -52,6 +58,14 @@ final class GetCommand implements Subcommand {
           "Where to write; a name that ends in .car gets a CAR. Default: the path's last name.")
   private @Nullable String output;
 
+  @Option(
+      names = "--max-expansion",
+      paramLabel = "SIZE",
+      description =
+          "How much may be written for blocks that the content repeats. Default: 1GiB, or half the"
+              + " free space if that is less.")
+  private @Nullable String maxExpansion;
+
   private long done;
 
   @Override
@@ -61,6 +75,7 @@ final class GetCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
+    OptionalLong expansion = statedExpansion();
     SettingConflicts.check(settings);
     ContentPath asked = parse(path);
     String name =
@@ -71,7 +86,8 @@ final class GetCommand implements Subcommand {
     DownloadFolder work = new DownloadFolder(target);
     boolean resumable = false;
     try (Closer resources = new Closer();
-        ProgressDisplay bar = terminal.bar("get")) {
+        ProgressDisplay bar = terminal.bar("get");
+        RequestBudget unused = RequestBudget.attach()) {
       Shutdown.closeOnSignal(resources, terminal);
       resumable = true;
       Backend backend =
@@ -83,12 +99,19 @@ final class GetCommand implements Subcommand {
             && target.toString().toLowerCase(Locale.ROOT).endsWith(".car")) {
           writeCar(backend, content, work.freshOutput(), bar);
         } else {
-          writeFiles(backend, content, name, work, bar);
+          writeFiles(
+              backend,
+              content,
+              name,
+              work,
+              expansion.orElse(Math.min(DEFAULT_EXPANSION, work.freeSpace() / 2)),
+              bar);
         }
         terminal.result(work.publish(name).toString());
         resumable = false;
       } catch (IOException | GatewayException e) {
-        resumable = done > 0 || work.isResumed();
+        boolean tooCostly = e instanceof GatewayException typed && typed.kind() == Kind.TOO_COSTLY;
+        resumable = !tooCostly && (done > 0 || work.isResumed());
         throw new IOException(
             ErrorMessages.describe(e)
                 + (resumable ? "; what has arrived is kept in " + work + " for the next try" : ""),
@@ -100,6 +123,16 @@ final class GetCommand implements Subcommand {
       }
     }
     return 0;
+  }
+
+  private OptionalLong statedExpansion() throws ConfigException {
+    try {
+      return maxExpansion == null
+          ? OptionalLong.empty()
+          : OptionalLong.of(Values.size(maxExpansion));
+    } catch (IllegalArgumentException e) {
+      throw new ConfigException("--max-expansion", e.getMessage());
+    }
   }
 
   private static Path place(String text) throws IOException {
@@ -137,7 +170,12 @@ final class GetCommand implements Subcommand {
   }
 
   private void writeFiles(
-      Backend backend, ImmutablePath content, String name, DownloadFolder work, ProgressDisplay bar)
+      Backend backend,
+      ImmutablePath content,
+      String name,
+      DownloadFolder work,
+      long expansion,
+      ProgressDisplay bar)
       throws IOException {
     try (Opened<Entry> root = backend.open(content, Selection.ALL)) {
       if (work.isIntoDirectory()) {
@@ -145,7 +183,8 @@ final class GetCommand implements Subcommand {
       }
       long total =
           root.content() instanceof Entry.File file ? file.size() : ProgressDisplay.UNKNOWN_TOTAL;
-      new TreeWriter(bytes -> advance(bar, bytes, total)).write(root.content(), work.freshOutput());
+      new TreeWriter(bytes -> advance(bar, bytes, total), expansion)
+          .write(root.content(), work.freshOutput());
     }
   }
 
@@ -162,6 +201,7 @@ final class GetCommand implements Subcommand {
               block -> {
                 out.write(CarFraming.prefix(block));
                 advance(bar, out.write(block.data()), ProgressDisplay.UNKNOWN_TOTAL);
+                RequestBudget.sent(block.size() + 32L);
                 block.requireIntact();
               });
     }

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 public final class ConfigException extends Exception {
   private static final long serialVersionUID = 1L;
 
-  ConfigException(String where, @Nullable String problem) {
+  public ConfigException(String where, @Nullable String problem) {
     super(where + ": " + problem);
   }
 }

@@ -67,7 +67,7 @@ public final class Values {
   }
 
   /** "10 GB" counts in thousands; "10 GiB" and "10G" count in 1,024s; a bare number is bytes. */
-  static long size(String text) {
+  public static long size(String text) {
     Matcher parts = SIZE.matcher(text);
     if (!parts.matches()) {
       throw invalid(text, "a size like 512 MiB, 10GB or 1.5G");
