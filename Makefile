@@ -4,13 +4,15 @@ JAR := gateway-server/target/gangway.jar
 SOURCES := pom.xml $(wildcard gateway-*/pom.xml) $(shell find gateway-*/src/main)
 PAGE := gateway-server/src/main/resources/dev/gangway/admin
 PRETTIER := npx --yes prettier@3.6 --print-width 100
+COMPILE_TESTS := $(MVN) --quiet -DskipTests package dependency:build-classpath -Dmdep.outputFile=target/classpath
+TEST_CLASSES := conformance/target/test-classes:$$(cat conformance/target/classpath)
 LISTEN := 127.0.0.1:8080
 
 PREFIX := /usr/local
 VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
 RELEASE := gangway-$(VERSION)
 
-.PHONY: api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
+.PHONY: fuzz test-hostile api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
 
 build: $(JAR)
 
@@ -85,13 +87,27 @@ interop: target/kubo/ipfs
 	LC_ALL=C.UTF-8 $(MVN) verify -Dtests=interop
 	$(call through,bitswap,none() | direct)
 
+# Drives generated DAGs in every format against a server with a small heap.
+test-hostile:
+	$(MVN) verify -Dtests=hostile
+
+# PARSERS may name some of the fuzz targets.
+FUZZ_SECONDS := 180
+fuzz: target/jazzer/jazzer.jar target/jazzer/jazzer-api.jar
+	$(COMPILE_TESTS)
+	.ci/fuzz "$(TEST_CLASSES):target/jazzer/*" $(FUZZ_SECONDS) $(PARSERS)
+
+target/jazzer/%.jar:
+	$(MVN) --quiet --non-recursive dependency:copy -DoutputDirectory=$(@D) -Dmdep.stripVersion \
+	  -Dartifact=com.code-intelligence:$*:0.30.0
+
 # docs/performance.md lists the parts.
 PARTS := serving import bitswap
 bench: target/kubo/ipfs
 	.ci/install wrk nginx-light curl
-	$(MVN) --quiet -DskipTests package dependency:build-classpath -Dmdep.outputFile=target/classpath
+	$(COMPILE_TESTS)
 	java -Dfile.encoding=UTF-8 -Dproject.root="$(CURDIR)" $(BENCH_OPTS) \
-	  -cp "conformance/target/test-classes:$$(cat conformance/target/classpath)" \
+	  -cp "$(TEST_CLASSES)" \
 	  dev.gangway.conformance.bench.Bench $(PARTS)
 
 # Kubo's go.mod has a "replace", so "go install" refuses it; it builds as a tool of a scratch module.
