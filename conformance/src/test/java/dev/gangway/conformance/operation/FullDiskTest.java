@@ -1,0 +1,80 @@
+package dev.gangway.conformance.operation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.unixfs.Profile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * The commands on a disk with no byte free. The disk is a tmpfs in a namespace of the test's own,
+ * so this needs Linux.
+ */
+@Tag("full-disk")
+class FullDiskTest {
+  private static final String SCRIPT =
+      """
+      gangway=$1 work=$2 kept=$3 dropped=$4
+      mount -t tmpfs -o size=8m none "$work/disk"
+      mkdir "$work/disk/tmp"
+      export GANGWAY_DATA="$work/disk/data" GANGWAY_ADMIN=127.0.0.1:0
+      export JAVA_OPTS="$JAVA_OPTS -Djava.io.tmpdir=$work/disk/tmp"
+      fill() { cat /dev/zero >> "$work/disk/filler" 2>/dev/null || true; }
+      "$gangway" import "$work/kept.car" "$work/dropped.car"
+      [ "$5" = true ] || rm "$GANGWAY_DATA/space-reserve"
+      fill
+      "$gangway" serve --offline --listen 127.0.0.1:0 2> "$work/log" &
+      trap 'kill $!' EXIT
+      until grep -q serving "$work/log"; do kill -0 $! || cat "$work/log" >&2; kill -0 $!; sleep 0.1; done
+      url=$(sed -n 's/.*serving .* at \\(http[^ ]*\\).*/\\1/p' "$work/log")
+      status() { curl -s -o /dev/null -w '%{http_code} ' "${url}ipfs/$1"; }
+      status "$kept" && status "$dropped"
+      fill && "$gangway" remove "$dropped"
+      status "$kept" && status "$dropped"
+      fill && "$gangway" gc >&2
+      status "$kept"
+      "$gangway" verify >&2
+      head -c 1000000 /dev/zero > "$work/disk/new" && echo room
+      """;
+
+  /** A store that the first release made has no reserve. */
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void whatIsStoredIsServedAndRoomCanBeMade(boolean reserve, @TempDir Path temp)
+      throws IOException {
+    Dags dags = new Dags();
+    Cid kept = dags.text("kept");
+    Cid dropped = dags.file(Dags.random(1, 3 << 20), new Profile(false, 4096, 174, 256, 256 << 10));
+    Files.write(temp.resolve("kept.car"), dags.carOf(List.of(kept)));
+    Files.write(temp.resolve("dropped.car"), dags.carOf(dags.walk(dropped)));
+    Files.createDirectory(temp.resolve("disk"));
+    assertThat(
+            new Command(
+                    List.of(
+                        "unshare",
+                        "--map-root-user",
+                        "--mount",
+                        "sh",
+                        "-ec",
+                        SCRIPT,
+                        "sh",
+                        Gangway.LAUNCHER,
+                        temp,
+                        kept,
+                        dropped,
+                        reserve))
+                .run()
+                .ok())
+        .endsWith("200 200 200 404 200 room");
+  }
+}
