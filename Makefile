@@ -87,9 +87,10 @@ interop: target/kubo/ipfs
 	LC_ALL=C.UTF-8 $(MVN) verify -Dtests=interop
 	$(call through,bitswap,none() | direct)
 
-# Drives generated DAGs in every format against a server with a small heap.
+# Drives generated DAGs in every format against a server with a small heap, and runs the
+# commands on a full disk. That needs Linux, with user namespaces, and curl.
 test-hostile:
-	$(MVN) verify -Dtests=hostile
+	$(MVN) verify '-Dtests=hostile | full-disk'
 
 # PARSERS may name some of the fuzz targets.
 FUZZ_SECONDS := 180
@@ -102,7 +103,7 @@ target/jazzer/%.jar:
 	  -Dartifact=com.code-intelligence:$*:0.30.0
 
 # docs/performance.md lists the parts.
-PARTS := serving import bitswap
+PARTS := serving import bitswap hostile
 bench: target/kubo/ipfs
 	.ci/install wrk nginx-light curl
 	$(COMPILE_TESTS)
