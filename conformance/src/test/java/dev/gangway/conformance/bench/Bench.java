@@ -29,6 +29,10 @@ public final class Bench {
               SlowClientsBench::run,
               "denylist",
               DenylistBench::run,
+              "hostile",
+              HostileBench::run,
+              "large-content",
+              LargeContentBench::run,
               "soak",
               SoakBench::run));
 

@@ -7,7 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
-/** What a million rules cost. */
+/** What five million rules cost. */
 final class DenylistBench {
   private DenylistBench() {}
 
@@ -15,7 +15,7 @@ final class DenylistBench {
     Path folder = Dataset.generate(work.resolve("content")).folder();
     Gangway gangway = new Gangway(work.resolve("gangway"));
     String root = gangway.command("add", folder).run().ok();
-    Path list = Dataset.denylist(work.resolve("million.deny"), 1_000_000);
+    Path list = Dataset.denylist(work.resolve("large.deny"), 5_000_000);
     String page = "/ipfs/" + root + "/" + Dataset.page(0);
     try (Daemon without = gangway.launch();
         Daemon with = gangway.launch("--denylist", list)) {
@@ -24,7 +24,7 @@ final class DenylistBench {
               work,
               ServingBench.pages(folder),
               Contender.gateway("Gangway", without, root),
-              Contender.gateway("Gangway, a million rules", with, root))
+              Contender.gateway("Gangway, five million rules", with, root))
           .forEach(Wrk::print);
       Files.writeString(list, page + "\n", StandardOpenOption.APPEND);
       System.out.println(
