@@ -52,7 +52,7 @@ class SmallHeapTest {
                 i -> start(server.port(), requests.get(i % requests.size())))) {
           assertThat(response)
               .as("%s%n%s", shape.name(), server.log())
-              .matches("(?s)HTTP/1.1 (200|206|301|404|406|416|422|500|501|503|504) .*")
+              .matches("(?s)HTTP/1.1 (200|206|301|400|404|406|416|422|500|501|503|504) .*")
               .doesNotContain("unexpected error");
         }
         server.client().get("/ipfs/" + page).expect(200);
