@@ -63,7 +63,9 @@ public final class Response {
   }
 
   public Response expect(int status) {
-    assertThat(status()).as("the status of%n%s%.300s", message, text()).isEqualTo(status);
+    assertThat(status())
+        .as(() -> "the status of%n%s%.300s".formatted(message, text()))
+        .isEqualTo(status);
     assertThat(isWhole()).as("the response is whole").isTrue();
     return this;
   }
