@@ -32,8 +32,10 @@ import java.util.OptionalInt;
 
 /** The stages of a request, from its URL to a renderer. */
 final class Pipeline {
-  /** A path is kept as text, as segments and as CIDs, in several copies. */
-  private static final int BYTES_PER_PATH_CHARACTER = 32;
+  /** A URL is kept in several copies, and each segment or parameter as objects of its own. */
+  private static final int BYTES_PER_CHARACTER = 8;
+
+  private static final int BYTES_PER_PART = 80;
 
   private final Backend backend;
   private final Renderer content;
@@ -47,9 +49,7 @@ final class Pipeline {
 
   /** The stages, in order. Each answers, throws, or passes on. False means that it is not ours. */
   boolean serve(HttpServletRequest request, Exchange exchange, Router router) throws IOException {
-    holdPath(
-        request.getRequestURI().length()
-            + requireNonNullElse(request.getQueryString(), "").length());
+    holdUrl(request.getRequestURI(), requireNonNullElse(request.getQueryString(), ""));
     Route route = route(request, exchange, router);
     if (route instanceof Route.Elsewhere) {
       return false;
@@ -160,7 +160,7 @@ final class Pipeline {
     if (path == null) {
       exchange.deadline().enter(Phase.NAME);
       ResolvedName name = permitted.resolveName(IpnsName.parse(asked.root()));
-      holdPath(name.path().segments().stream().mapToLong(segment -> segment.length() + 1).sum());
+      holdUrl(String.join("/", name.path().segments()), "");
       path = name.path().join(String.join("/", asked.segments()));
       ttl = Optional.of(name.ttl());
     }
@@ -190,7 +190,18 @@ final class Pipeline {
     }
   }
 
-  private static void holdPath(long characters) {
-    RequestBudget.newHold().resize(BYTES_PER_PATH_CHARACTER * characters);
+  private static void holdUrl(String path, String query) {
+    long parts = count('/', path) + count('&', query);
+    RequestBudget.newHold()
+        .resize(
+            (long) BYTES_PER_CHARACTER * (path.length() + query.length()) + BYTES_PER_PART * parts);
+  }
+
+  private static long count(char separator, String text) {
+    long count = 0;
+    for (int at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + 1)) {
+      count++;
+    }
+    return count;
   }
 }

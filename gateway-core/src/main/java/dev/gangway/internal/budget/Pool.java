@@ -48,6 +48,10 @@ public final class Pool {
     return used.get() < capacity / 2;
   }
 
+  boolean hasWaiters() {
+    return waiters.get() > 0;
+  }
+
   /** Starts an empty reservation, whose first {@code free} bytes are not counted. */
   public Reservation open(long free) {
     return new Reservation(this, free);

@@ -92,6 +92,11 @@ public final class RequestBudget implements AutoCloseable {
     turn.giveUp();
   }
 
+  /** Whether it keeps much memory that others are waiting for. Any thread may ask. */
+  public boolean isInTheWay() {
+    return memory.size() > 4 * FREE_BYTES && MemoryShare.RESPONSES.pool().hasWaiters();
+  }
+
   /** Called now and then from another thread, with the time from {@link System#nanoTime}. */
   public void check(long now) {
     turn.giveUpIfOverdue(now);

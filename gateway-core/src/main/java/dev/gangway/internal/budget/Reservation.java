@@ -13,7 +13,7 @@ public final class Reservation implements AutoCloseable {
 
   private final Pool pool;
   private final long free;
-  private long size;
+  private volatile long size;
   private long taken;
 
   Reservation(Pool pool, long free) {
@@ -21,6 +21,7 @@ public final class Reservation implements AutoCloseable {
     this.free = free;
   }
 
+  /** Any thread may ask. */
   public long size() {
     return size;
   }

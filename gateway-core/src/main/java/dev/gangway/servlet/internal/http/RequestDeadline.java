@@ -114,6 +114,8 @@ public final class RequestDeadline {
       expire("nothing arrived for " + describe(limits.stall()) + " while " + phase.activity);
     } else if (sending && writing > 0 && overdue / 1e9 * limits.minRate() > writing) {
       expire("the client reads too slowly");
+    } else if (sending && now - since > NOTICEABLE_NANOS && budget.isInTheWay()) {
+      expire("the client reads too slowly for the memory that its response keeps");
     } else if (waiting && now - lookedAt > LOOK_EVERY_NANOS) {
       lookedAt = now;
       if (clientLeft.getAsBoolean()) {
