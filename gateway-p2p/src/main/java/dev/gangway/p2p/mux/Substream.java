@@ -76,7 +76,7 @@ public final class Substream implements Closeable {
       }
       unread.readBytes(bytes, offset, count).discardSomeReadBytes();
       unread = unread.isReadable() ? unread : Unpooled.EMPTY_BUFFER;
-      memory.release(count);
+      session.release(count);
       replenish();
       return count;
     } finally {
@@ -125,7 +125,7 @@ public final class Substream implements Closeable {
     lock.lock();
     try {
       int count = data.readableBytes();
-      if (failure == null && count > 0 && !memory.tryAcquire(count)) {
+      if (failure == null && count > 0 && !session.reserve(count, window == WIDE_WINDOW)) {
         reset();
       } else if (failure == null && count > 0) {
         unread = (unread.isReadable() ? unread : Unpooled.buffer(count)).writeBytes(data);
@@ -169,7 +169,7 @@ public final class Substream implements Closeable {
         session.control(new Frame(Frame.WINDOW, flag, id, 0));
       }
       fail("the stream was closed");
-      memory.release(unread.readableBytes());
+      session.release(unread.readableBytes());
       unread = Unpooled.EMPTY_BUFFER;
     } finally {
       lock.unlock();

@@ -26,6 +26,7 @@ public final class YamuxSession extends ByteToMessageDecoder {
 
   private static final int MAX_INBOUND = 128;
   private static final int MAX_OUTBOUND = 256;
+  private static final int FAIR_SHARE = 512 << 10;
 
   /**
    * Our replies to pings and new streams do not wait for the peer to read, so their backlog has a
@@ -54,6 +55,7 @@ public final class YamuxSession extends ByteToMessageDecoder {
   private final boolean dialled;
   private final Map<Integer, Substream> streams = new ConcurrentHashMap<>();
   private final AtomicInteger nextId;
+  private final AtomicInteger unread = new AtomicInteger();
   private final AtomicInteger backlog = new AtomicInteger();
 
   // Netty's thread only.
@@ -121,6 +123,23 @@ public final class YamuxSession extends ByteToMessageDecoder {
 
   boolean isWritable() {
     return channel.isWritable();
+  }
+
+  /**
+   * Takes memory for bytes that have arrived. Once it is short, only a stream of blocks that we
+   * asked for gets much.
+   */
+  boolean reserve(int bytes, boolean wanted) {
+    boolean taken =
+        (wanted || memory.hasSpare() || unread.get() + bytes <= FAIR_SHARE)
+            && memory.tryAcquire(bytes);
+    unread.addAndGet(taken ? bytes : 0);
+    return taken;
+  }
+
+  void release(int bytes) {
+    unread.addAndGet(-bytes);
+    memory.release(bytes);
   }
 
   void forget(int id) {
