@@ -1,11 +1,12 @@
 package dev.gangway.files;
 
-import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.Fingerprint;
 import dev.gangway.internal.budget.FingerprintSet;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
@@ -18,24 +19,30 @@ final class Expansion implements AutoCloseable {
   /** What a repeated file or folder counts for. Making one takes as long as writing this much. */
   private static final int ENTRY_BYTES = 32 << 10;
 
+  private static final int REPEATS_PER_ENTRY = 4;
   private static final int SAMPLE_BYTES = 64;
 
   private final long limit;
   private final FingerprintSet seen = new FingerprintSet();
+  private long freeRepeats;
   private long repeated;
 
   Expansion(long limit) {
     this.limit = limit;
   }
 
-  /** Returns whether a directory has been written before. */
-  boolean isRepeat(Cid directory) throws IOException {
-    return !seen.add(Fingerprint.of(directory.toBytes()));
-  }
-
-  /** Counts an entry of such a directory. */
-  void repeatEntry() {
-    add(ENTRY_BYTES);
+  /**
+   * Counts an entry if one of that name and CID has been made before. Real trees repeat some, so
+   * each new entry pays for a few repeats.
+   */
+  void create(DirectoryEntry entry) throws IOException {
+    if (seen.add(Fingerprint.of(entry.cid().toBytes()).and(Utf8.encode(entry.name())))) {
+      freeRepeats += REPEATS_PER_ENTRY;
+    } else if (freeRepeats > 0) {
+      freeRepeats--;
+    } else {
+      add(ENTRY_BYTES);
+    }
   }
 
   /**

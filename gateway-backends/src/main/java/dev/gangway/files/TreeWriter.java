@@ -54,12 +54,11 @@ public final class TreeWriter {
 
   public void write(Entry entry, Path target) throws IOException {
     try (Expansion expansion = new Expansion(maxExpansion)) {
-      write(entry, target, 0, false, expansion);
+      write(entry, target, 0, expansion);
     }
   }
 
-  private void write(Entry entry, Path target, int depth, boolean isRepeat, Expansion expansion)
-      throws IOException {
+  private void write(Entry entry, Path target, int depth, Expansion expansion) throws IOException {
     RequestBudget.sent(ENTRY_BYTES);
     if (entry instanceof Entry.Directory directory) {
       if (depth > MAX_DEPTH) {
@@ -71,16 +70,8 @@ public final class TreeWriter {
           next.isPresent();
           next = entries.next()) {
         Path child = childOf(target, next.get().name());
-        if (isRepeat) {
-          expansion.repeatEntry();
-        }
-        Entry content = directory.open(next.get());
-        write(
-            content,
-            child,
-            depth + 1,
-            content instanceof Entry.Directory && expansion.isRepeat(next.get().cid()),
-            expansion);
+        expansion.create(next.get());
+        write(directory.open(next.get()), child, depth + 1, expansion);
       }
       apply(directory.attributes(), target, 0700);
     } else if (entry instanceof Entry.Symlink link) {
