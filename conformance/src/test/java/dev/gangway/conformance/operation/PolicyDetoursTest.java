@@ -55,7 +55,8 @@ class PolicyDetoursTest {
       DAGS.shardedDirectory(
           IntStream.range(0, 40)
               .boxed()
-              .collect(Collectors.toMap(i -> "n" + i, i -> i == 17 ? SITE : PUBLIC)),
+              .collect(
+                  Collectors.toMap(i -> "n" + i, i -> i == 17 ? SITE : i == 18 ? INLINE : PUBLIC)),
           8);
 
   @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
@@ -126,6 +127,7 @@ class PolicyDetoursTest {
         });
     assertKeptIn(client, "/ipfs/" + DOCUMENT + "/a/x?format=car");
     assertKeptIn(client, "/ipfs/" + ABOVE_INLINE + "/inline?format=car");
+    assertKeptIn(client, "/ipfs/" + SHARDED + "/n18?format=car");
     assertKeptIn(client, "/ipfs/" + INLINE + "?format=tar");
     assertKeptIn(client, "/ipfs/" + SHARDED + "?format=tar");
   }
@@ -144,7 +146,7 @@ class PolicyDetoursTest {
                 + "/n17/bad");
     assertKeptIn(client, "/ipfs/" + DOCUMENT + "?format=car");
     assertKeptIn(client, "/ipfs/" + DOCUMENT + "/a?format=car");
-    assertKeptIn(client, "/ipfs/" + SHARDED + "?format=car");
+    assertKeptIn(client, "/ipfs/" + SHARDED + "?format=car&car-dups=y");
     client.get("/ipfs/" + DOCUMENT + "/a/x/1").expect(200);
     client.get("/ipfs/" + SITE + "?format=car").expect(200);
   }

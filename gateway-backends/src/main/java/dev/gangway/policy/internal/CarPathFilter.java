@@ -4,11 +4,12 @@ import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.ipld.Codec;
-import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -31,38 +32,43 @@ final class CarPathFilter implements BlockSink {
   private final Deque<Level> levels = new ArrayDeque<>();
   private final RequestBudget.Hold memory = RequestBudget.newHold();
 
-  /** The last block of the proof, until it has passed. */
-  private @Nullable Cid lastProof;
+  private boolean pastProof;
 
   /**
    * The stream starts with the proof of a path that has been judged. {@code topPlace} is that of
    * its final block.
    */
-  CarPathFilter(Denylists lists, ResolvedPath resolved, Place topPlace, BlockSink sink) {
+  CarPathFilter(Denylists lists, Cid top, Place topPlace, BlockSink sink) {
     this.lists = lists;
-    this.top = resolved.cid();
+    this.top = top;
     this.topPlace = topPlace;
     this.sink = sink;
-    this.lastProof =
-        resolved.cids().stream()
-            .filter(cid -> !cid.multihash().isIdentity())
-            .reduce((earlier, later) -> later)
-            .orElse(null);
-    if (lastProof == null) {
-      enter(topPlace, Block.inline(top));
-    }
   }
 
   @Override
   public void accept(Block block) throws IOException {
-    Place place = lastProof == null ? advanceTo(block.cid()) : null;
+    Place place = pastProof ? advanceTo(block.cid()) : firstPlace(block.cid());
+    if (place == null && pastProof) {
+      throw new GatewayException(
+          Kind.INTERNAL, "block " + block.cid() + " is out of order, so its path cannot be judged");
+    }
     sink.accept(block);
     if (place != null) {
+      pastProof = true;
       enter(place, block);
-    } else if (block.cid().equals(lastProof)) {
-      lastProof = null;
-      enter(topPlace, top.multihash().isIdentity() ? Block.inline(top) : block);
     }
+  }
+
+  /**
+   * Returns null for a block of the proof. An identity CID has no block, so there the first is one
+   * that it links to.
+   */
+  private @Nullable Place firstPlace(Cid cid) {
+    if (!top.multihash().isIdentity()) {
+      return cid.equals(top) ? topPlace : null;
+    }
+    enter(topPlace, Block.inline(top));
+    return advanceTo(cid);
   }
 
   /**
@@ -106,7 +112,7 @@ final class CarPathFilter implements BlockSink {
             + Place.BYTES
             + 2L * place.name().length();
     memory.resize(above + parsing / 2);
-    try (Reservation unused = Decoding.reserve(2 * parsing)) {
+    try (Reservation unused = Decoding.reserve(parsing)) {
       NamedLinks links = NamedLinks.of(block, codec);
       levels.push(new Level(place, links, above + links.weight()));
       memory.resizeNow(above + links.weight());

@@ -123,7 +123,8 @@ public final class PathFilteredBackend implements Backend {
         sink ->
             car.content()
                 .writeTo(
-                    new CarPathFilter(lists, resolved, placeOf(toBlock, resolved.cids()), sink)),
+                    new CarPathFilter(
+                        lists, resolved.cid(), placeOf(toBlock, resolved.cids()), sink)),
         car.resources());
   }
 
