@@ -12,12 +12,15 @@ import java.io.IOException;
  */
 final class TarPaths implements AutoCloseable {
   private static final int MAX_LENGTH = 16 << 10;
+  private static final int MAX_ODD_PLACES = 1_000_000;
   private static final int PART_WORK = 200;
 
   private final FingerprintSet symlinks = new FingerprintSet();
 
   /** Places that a name with a slash or dots has led to or through. None may become a symlink. */
   private final FingerprintSet reachedOddly = new FingerprintSet();
+
+  private int oddPlaces;
 
   /** Returns the path of {@code name} in the directory {@code parent}, or refuses it. */
   TarPath place(TarPath parent, String name, boolean symlink) throws IOException {
@@ -68,8 +71,9 @@ final class TarPaths implements AutoCloseable {
       if (symlinks.contains(above.fingerprint())) {
         throw refuse(name, "it would lie beneath a symlink");
       }
-      if (odd) {
-        reachedOddly.add(above.fingerprint());
+      if (odd && reachedOddly.add(above.fingerprint()) && ++oddPlaces > MAX_ODD_PLACES) {
+        throw refuse(
+            name, "names with slashes are past the limit of " + MAX_ODD_PLACES + " folders");
       }
     }
   }
