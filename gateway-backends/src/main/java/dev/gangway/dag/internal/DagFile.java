@@ -4,12 +4,12 @@ import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
-import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.Fingerprint;
 import dev.gangway.internal.budget.FingerprintSet;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.FileNode;
 import java.io.IOException;
@@ -38,7 +38,7 @@ final class DagFile implements Entry.File {
 
   /** Decides about a child that lies wholly in the range. */
   private interface Filter {
-    boolean enters(Cid child) throws IOException;
+    boolean enters(FileBranch.Extent child) throws IOException;
   }
 
   DagFile(DagReader dag, Block block, FileNode root, Selection expected) {
@@ -72,7 +72,10 @@ final class DagFile implements Entry.File {
                 dag,
                 offset,
                 offset + length,
-                child -> entered.add(Fingerprint.of(child.toBytes())),
+                child ->
+                    entered.add(
+                        Fingerprint.of(child.cid().toBytes())
+                            .and(Utf8.encode(Long.toString(child.size())))),
                 slice -> {})
             .run();
       }
@@ -169,9 +172,12 @@ final class DagFile implements Entry.File {
       }
       DagReader.requireDepth(levels.size());
       holdLevelsAnd(0);
+      if (from <= child.start() && child.end() <= until && !filter.enters(child)) {
+        RequestBudget.charge(DfsCursor.LINK_WORK);
+        return;
+      }
       Part part = load(child);
-      boolean whole = from <= child.start() && child.end() <= until;
-      if (child.size() > 0 && (!whole || filter.enters(child.cid()))) {
+      if (child.size() > 0) {
         enter(part);
       }
     }

@@ -32,7 +32,7 @@ final class DfsCursor<T> implements Plan {
   private static final int FORECAST_DEPTH = 16;
 
   /** The work of taking a link, even one that is then passed over. */
-  private static final int LINK_WORK = 300;
+  static final int LINK_WORK = 300;
 
   private final DagReader dag;
   private final Selection selection;
