@@ -66,7 +66,7 @@ public enum Codec {
    * quick.
    */
   public long memoryToParse(ByteBuffer data) {
-    return this == RAW ? 0 : this == DAG_PB ? PbNode.memoryToParse(data) : 6L * data.remaining();
+    return this == RAW ? 0 : this == DAG_PB ? PbNode.memoryToParse(data) : 4L * data.remaining();
   }
 
   /**
