@@ -46,13 +46,13 @@ final class RemoteRead implements BlockSource.Session {
   public Block get(Cid cid, Plan plan) throws IOException {
     heapBlocks.resize(0);
     Block block = findOrFetch(cid, plan);
-    long onHeap = bytesOnHeap(block);
-    if (!heapBlocks.tryResize(onHeap, 100)) {
+    if (!heapBlocks.tryResize(bytesOnHeap(block), 100)) {
+      readAhead.ifPresent(ReadAhead::close);
+      int size = block.size();
       block = null; // It must not be held during the wait.
-      heapBlocks.resize(onHeap);
+      heapBlocks.resize(size);
       block = findOrFetch(cid, plan);
-    }
-    if (readAhead.isPresent()) {
+    } else if (readAhead.isPresent()) {
       readAhead.get().passed(block, plan);
     }
     if (hasMissed) {
