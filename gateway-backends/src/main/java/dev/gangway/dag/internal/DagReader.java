@@ -79,9 +79,12 @@ public final class DagReader implements Closeable {
     return block;
   }
 
-  /** Loads a block that this read has had before. The listener does not hear of it again. */
+  /**
+   * Loads a block that this read has had before. The listener does not hear of it again. Nor does
+   * the session, which may be in the middle of asking a plan.
+   */
   Block reload(Cid cid) throws IOException {
-    return load(cid, Plan.NONE);
+    return Block.isInline(cid) ? source.inline(cid) : source.get(cid).as(cid);
   }
 
   private Block load(Cid cid, Plan plan) throws IOException {
