@@ -34,6 +34,14 @@ public final class Preview {
   /** A link's objects take as much memory as this many characters. */
   private static final int LINK_CHARACTERS = 80;
 
+  /**
+   * Memory for the text is waited for by this estimate. What it takes beyond that must be free at
+   * once.
+   */
+  private static final int USUAL_GROWTH = 16;
+
+  private static final int SMALL_BLOCK = 1024;
+
   private final BiFunction<Cid, String, String> urlOf;
   private final List<Hyperlink> pieces = new ArrayList<>();
   private final StringBuilder text = new StringBuilder();
@@ -51,14 +59,16 @@ public final class Preview {
   public static List<Hyperlink> of(Block block, BiFunction<Cid, String, String> urlOf) {
     Codec codec = Codec.of(block.cid());
     RequestBudget.Hold memory = RequestBudget.newHold();
-    // Deep nesting makes the text far longer than the block, as each line is indented.
-    memory.resize(Math.min(2L * MAX_CHARACTERS, 4L * block.size() * (block.size() + 4)));
+    memory.resize(
+        block.size() <= SMALL_BLOCK
+            ? 0
+            : Math.min(2L * MAX_CHARACTERS, (long) USUAL_GROWTH * block.size()));
     Preview preview = new Preview(urlOf);
     try (Reservation unused =
         Decoding.reserve(codec.memoryToParse(block.data()) + 2 * memory.size())) {
       List<Hyperlink> pieces = preview.layOut(codec, block);
       block.requireIntact();
-      memory.resize(Math.min(memory.size(), 2L * preview.characters));
+      memory.resizeNow(2L * Math.min(preview.characters, MAX_CHARACTERS));
       return pieces;
     }
   }
