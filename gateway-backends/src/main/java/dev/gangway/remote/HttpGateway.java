@@ -55,8 +55,9 @@ final class HttpGateway implements Provider {
     probeOnce();
     try (WebResponse response =
         server.get("/ipfs/" + cid + "?format=raw", RAW_TYPE, false, arrived).requireOk()) {
+      byte[] body = response.readAll(maxBlockSize);
       try {
-        return Block.verify(cid, ByteBuffer.wrap(response.readAll(maxBlockSize)));
+        return Block.verify(cid, ByteBuffer.wrap(body));
       } catch (GatewayException e) {
         throw new SourceException(
             response.isFramed() ? Fault.LIED : Fault.MISBEHAVED,
