@@ -60,10 +60,7 @@ class HostileContentTest {
     client().get("/ipfs/" + EMPTY_LEAVES).expect(422).expectText("too much work", "the limit is");
     assertThat(Scrape.of(TESTBED.origin().admin()).sum("gangway_work_refusals_total"))
         .isEqualTo(before + 1);
-    client()
-        .get("/ipfs/" + EMPTY_LEAVES + "?filename=a.txt", "Range: bytes=5-6")
-        .expect(206)
-        .expectBody("xx");
+    client().get("/ipfs/" + EMPTY_LEAVES, "Range: bytes=5-6").expect(206).expectBody("xx");
   }
 
   @Test

@@ -17,12 +17,16 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A UnixFS file of any layout. A read loads only the blocks that overlap it, and copies no leaf.
  */
 final class DagFile implements Entry.File {
+  /** Enough for 4 KiB in blocks of one byte. */
+  private static final int MAX_PEEKED_BLOCKS = 10_000;
+
   private final DagReader dag;
   private final Selection expected;
   private final long size;
@@ -85,7 +89,19 @@ final class DagFile implements Entry.File {
   @Override
   public void peek(int length, ByteSink sink) throws IOException {
     try {
-      read(dag.local(), 0, length, sink);
+      AtomicInteger blocks = new AtomicInteger();
+      read(
+          dag.local()
+              .reportingTo(
+                  block -> {
+                    if (blocks.incrementAndGet() > MAX_PEEKED_BLOCKS) {
+                      throw new GatewayException(
+                          Kind.MISSING_BLOCK, "the file's start lies in too many blocks");
+                    }
+                  }),
+          0,
+          length,
+          sink);
     } catch (GatewayException unreadable) {
       // What came before the first block that cannot be read is all that is at hand.
       if (unreadable.kind() == Kind.BUSY || unreadable.kind() == Kind.TOO_COSTLY) {
