@@ -75,6 +75,9 @@ public final class TreeWriter {
       }
       apply(directory.attributes(), target, 0700);
     } else if (entry instanceof Entry.Symlink link) {
+      if (link.target().isEmpty()) {
+        throw new IOException("the symlink \"" + target.getFileName() + "\" has no target");
+      }
       Files.createSymbolicLink(target, pathOf(target, link.target()));
     } else {
       writeFile(

@@ -147,7 +147,9 @@ public enum Codec {
       }
     } catch (IllegalArgumentException | IOException e) {
       String cause =
-          e instanceof JsonProcessingException json ? json.getOriginalMessage() : e.getMessage();
+          e instanceof JsonProcessingException json
+              ? json.getOriginalMessage().replaceFirst(", from `[^`]*`", "")
+              : e.getMessage();
       throw new GatewayException(Kind.MALFORMED, "invalid " + this + ": " + cause, e);
     }
   }

@@ -18,6 +18,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
+import org.sqlite.SQLiteException;
 
 /** One SQLite connection, for one thread at a time. Statements are prepared once and kept. */
 public final class Database implements Closeable {
@@ -159,11 +160,12 @@ public final class Database implements Closeable {
       return damaged(e);
     }
     return new IOException(
-        file
-            + ": "
-            + (code == SQLiteErrorCode.SQLITE_FULL.code
-                ? "No space left on device"
-                : e.getMessage()),
-        e);
+        file + ": " + (isFull(e) ? "No space left on device" : e.getMessage()), e);
+  }
+
+  private static boolean isFull(SQLException e) {
+    return (e.getErrorCode() & 0xff) == SQLiteErrorCode.SQLITE_FULL.code
+        || (e instanceof SQLiteException typed
+            && typed.getResultCode() == SQLiteErrorCode.SQLITE_IOERR_SHMSIZE);
   }
 }

@@ -37,8 +37,11 @@ final class TarPaths implements AutoCloseable {
         path = path.child(part);
       }
     }
-    if (name.indexOf('\0') >= 0 || path.depth() == 1 || path.depth() > TarWriter.MAX_DEPTH) {
-      throw refuse(name, "no file can have that name, or lie that deep");
+    if (name.indexOf('\0') >= 0 || path.depth() == 1) {
+      throw refuse(name, "no file can have that name");
+    }
+    if (path.depth() > TarWriter.MAX_DEPTH) {
+      throw refuse(name, "it lies more than " + (TarWriter.MAX_DEPTH - 1) + " folders deep");
     }
     if (path.length() > MAX_LENGTH) {
       throw refuse(name, "its path is past the limit of " + MAX_LENGTH + " characters");

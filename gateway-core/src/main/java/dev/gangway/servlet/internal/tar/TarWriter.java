@@ -96,6 +96,10 @@ public final class TarWriter {
                   + (long) (own.contains("/") ? PART_BYTES : 2) * own.length();
           memory.resize(
               bytes + (long) BYTES_PER_CHARACTER * (level.path().length() + own.length()));
+          if (pending.size() > MAX_DEPTH) {
+            throw new GatewayException(
+                Kind.MALFORMED, "the tree is more than " + (MAX_DEPTH - 1) + " folders deep");
+          }
           Entry child = level.directory().open(next.get());
           add(paths.place(level.path(), own, child instanceof Entry.Symlink), child, bytes);
         }
@@ -115,13 +119,12 @@ public final class TarWriter {
       pad(file.size());
     } else if (entry instanceof Entry.Symlink link) {
       header(name, TarConstants.LF_SYMLINK, 0, link.target(), link.attributes(), 0777);
-    } else if (entry instanceof Entry.Directory directory && pending.size() < MAX_DEPTH) {
+    } else if (entry instanceof Entry.Directory directory) {
       header(name + "/", TarConstants.LF_DIR, 0, "", directory.attributes(), 0755);
       pending.push(new OpenDirectory(path, directory, directory.list(), bytes));
     } else {
       throw new GatewayException(
-          Kind.NOT_ACCEPTABLE,
-          "\"" + name + "\" is not UnixFS, or lies too deep, so it cannot go in a TAR");
+          Kind.NOT_ACCEPTABLE, "\"" + name + "\" is not UnixFS, so it cannot go in a TAR");
     }
   }
 
