@@ -28,6 +28,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.IntStream;
@@ -37,6 +38,9 @@ final class HostileBench {
   private static final Duration LENGTH = Duration.ofSeconds(Long.getLong("hostile.seconds", 300));
   private static final int CLIENTS = 64;
   private static final int LARGE_BLOCKS = 300;
+
+  /** One request of the bystander, timed from when it was due. */
+  private record Visit(int status, double millis) {}
 
   private final Daemon server;
   private final List<List<String>> requests;
@@ -120,15 +124,23 @@ final class HostileBench {
     ExecutorService clients = Executors.newCachedThreadPool();
     IntStream.range(0, CLIENTS).forEach(seed -> clients.execute(() -> attack(new Random(seed))));
     clients.execute(this::fetchLargeBlocks);
-    List<Double> millis = new ArrayList<>();
-    int served = 0;
+    List<Future<Visit>> visits = new ArrayList<>();
     for (long due = System.nanoTime();
         due < until && server.process().isAlive();
         due += 100_000_000) {
       TimeUnit.NANOSECONDS.sleep(due - System.nanoTime());
-      served += server.client().get(page).status() == 200 ? 1 : 0;
-      // From when it was due, so that one slow answer counts against those that it held up.
-      millis.add((System.nanoTime() - due) / 1e6);
+      long asked = due;
+      visits.add(
+          clients.submit(
+              () ->
+                  new Visit(
+                      server.client().get(page).status(), (System.nanoTime() - asked) / 1e6)));
+    }
+    List<Double> millis = new ArrayList<>();
+    int served = 0;
+    for (Future<Visit> visit : visits) {
+      millis.add(visit.get().millis());
+      served += visit.get().status() == 200 ? 1 : 0;
     }
     clients.shutdownNow();
     for (PartialRead client : open) {
