@@ -74,7 +74,7 @@ public final class DagReader implements Closeable {
 
   public Block block(Cid cid, Plan plan) throws IOException {
     Block block = load(cid, plan);
-    RequestBudget.charge(LOAD_WORK + block.size() / 2);
+    RequestBudget.charge(LOAD_WORK + block.size() / 4);
     listener.accept(block);
     return block;
   }

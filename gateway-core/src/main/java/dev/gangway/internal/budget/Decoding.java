@@ -10,8 +10,8 @@ public final class Decoding {
   private Decoding() {}
 
   /**
-   * Charges the work, and waits for the memory. The caller closes the result before it waits for
-   * anything else.
+   * Charges the work, and waits for the memory. A costly request keeps its turn meanwhile, or many
+   * would parse at once. The caller closes the result before it waits for anything else.
    */
   public static Reservation reserve(long bytes) {
     RequestBudget.charge(WORK_PER_BYTE * Math.min(bytes, MemoryShare.DECODING.limit()));

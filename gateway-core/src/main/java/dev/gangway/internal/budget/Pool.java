@@ -90,7 +90,6 @@ public final class Pool {
     if (take(bytes, capacity)) {
       return;
     }
-    RequestBudget.pause();
     waiters.incrementAndGet();
     try (Stopwatch.Span unused = Stopwatch.pause()) {
       if (!await(bytes, System.nanoTime() + wait.toNanos())) {

@@ -3,7 +3,6 @@ package dev.gangway.internal.budget;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.time.Duration;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +20,7 @@ public final class RequestBudget implements AutoCloseable {
   private static final Duration UNDER_WAY = Duration.ofSeconds(20);
 
   private static final ThreadLocal<@Nullable RequestBudget> CURRENT = new ThreadLocal<>();
-  private static final Semaphore CORES =
-      new Semaphore(Runtime.getRuntime().availableProcessors(), true);
+  private static final Cores CORES = new Cores(Runtime.getRuntime().availableProcessors());
   private static final LongAdder CUT = new LongAdder();
 
   private final WorkMeter work = new WorkMeter();
@@ -144,7 +142,8 @@ public final class RequestBudget implements AutoCloseable {
 
     /** Changes the size, as {@link Reservation#resize}. Call it before allocating. */
     public void resize(long bytes) {
-      if (budget != null && bytes != size) {
+      if (budget != null && bytes != size && !tryResize(bytes, 100)) {
+        pause();
         budget.memory.resize(budget.memory.size() - size + bytes, patience());
       }
       size = bytes;

@@ -14,7 +14,7 @@ final class WorkMeter {
   static final long PAID_PER_WRITE = 4_000;
 
   /** A request is costly once it is this far ahead of what sending its bytes costs anyway. */
-  static final long COSTLY = 4_000_000;
+  static final long COSTLY = 2_000_000;
 
   private static final long COST_PER_BYTE = 2;
 

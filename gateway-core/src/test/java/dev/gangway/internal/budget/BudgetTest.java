@@ -8,7 +8,6 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.concurrent.Semaphore;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -71,16 +70,16 @@ class BudgetTest {
 
   @Test
   void aTurnIsGivenUpOnceWhoeverEndsIt() throws InterruptedException {
-    Semaphore cores = new Semaphore(1, true);
+    Cores cores = new Cores(1);
     CpuTurn turn = new CpuTurn(cores);
     long before = System.nanoTime();
     turn.take(CpuTurn.SLICE);
     turn.take(1);
     turn.giveUpIfOverdue(before);
-    assertThat(cores.availablePermits()).isZero();
+    assertThat(cores.isIdle()).isFalse();
     turn.giveUpIfOverdue(before + Duration.ofDays(1).toNanos());
     turn.giveUp();
-    assertThat(cores.availablePermits()).isOne();
+    assertThat(cores.isIdle()).isTrue();
   }
 
   @Test
