@@ -75,7 +75,11 @@ final class HostileBench {
         "Idle after s",
         "Full collections",
         "Hostile requests by outcome");
-    try (Daemon upstream = origin.launch()) {
+    try (Daemon upstream =
+        Gangway.start(
+            origin
+                .command("serve", "--offline", "--listen", "127.0.0.1:0")
+                .env("JAVA_OPTS", "-XX:TieredStopAtLevel=1"))) {
       for (String heap : List.of("256m", "128m")) {
         Path log = work.resolve("gc-" + heap + ".log");
         try (Daemon server =
@@ -180,10 +184,7 @@ final class HostileBench {
     }
   }
 
-  /**
-   * Every twenty seconds, all the large blocks are asked for at once. The cache holds a tenth of
-   * them.
-   */
+  /** Each minute, all the large blocks are asked for at once. The cache holds a tenth of them. */
   private void fetchLargeBlocks() {
     try {
       while (System.nanoTime() < until) {
@@ -197,7 +198,7 @@ final class HostileBench {
             open.remove(client);
           }
         }
-        Thread.sleep(20_000);
+        Thread.sleep(60_000);
       }
     } catch (IOException | InterruptedException ended) {
       // The run is over.
