@@ -2,6 +2,7 @@ package dev.gangway.ipld;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.util.JsonRecyclerPools;
 import com.fasterxml.jackson.dataformat.cbor.CBORFactory;
 import com.fasterxml.jackson.dataformat.cbor.CBORParser;
 import dev.gangway.cid.Cid;
@@ -29,6 +30,7 @@ final class CborDecoder {
 
   private static final CBORFactory FACTORY =
       CBORFactory.builder()
+          .recyclerPool(JsonRecyclerPools.nonRecyclingPool())
           .streamReadConstraints(ParserLimits.CONSTRAINTS)
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.util.JsonRecyclerPools;
 import dev.gangway.cid.Cid;
 import dev.gangway.ipld.Value.BoolValue;
 import dev.gangway.ipld.Value.BytesValue;
@@ -31,6 +32,7 @@ final class JsonDecoder {
   /** The table of canonical names is off, as it would keep one block's keys for the next. */
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
+          .recyclerPool(JsonRecyclerPools.nonRecyclingPool())
           .streamReadConstraints(ParserLimits.CONSTRAINTS)
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.StreamWriteConstraints;
 import com.fasterxml.jackson.core.io.NumberOutput;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.core.util.ByteArrayBuilder;
+import com.fasterxml.jackson.core.util.JsonRecyclerPools;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Value.BoolValue;
@@ -31,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 final class JsonEncoder {
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
+          .recyclerPool(JsonRecyclerPools.nonRecyclingPool())
           .streamWriteConstraints(
               StreamWriteConstraints.builder().maxNestingDepth(Value.MAX_NESTING + 2).build())
           .disable(JsonWriteFeature.WRITE_HEX_UPPER_CASE)

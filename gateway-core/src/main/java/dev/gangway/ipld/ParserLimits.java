@@ -2,7 +2,12 @@ package dev.gangway.ipld;
 
 import com.fasterxml.jackson.core.StreamReadConstraints;
 
-/** The limits given to Jackson's parsers. A block's size already bounds its strings and keys. */
+/**
+ * The limits given to Jackson's parsers. A block's size already bounds its strings and keys.
+ *
+ * <p>Every factory here also turns off the recycling of buffers, by which each of thousands of
+ * threads would keep the largest that it has used.
+ */
 final class ParserLimits {
   static final StreamReadConstraints CONSTRAINTS =
       StreamReadConstraints.builder()

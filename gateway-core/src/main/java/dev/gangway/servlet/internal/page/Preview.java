@@ -2,6 +2,7 @@ package dev.gangway.servlet.internal.page;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
@@ -14,6 +15,7 @@ import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Value;
 import dev.gangway.ipld.Value.BytesValue;
+import dev.gangway.ipld.Value.IntValue;
 import dev.gangway.ipld.Value.LinkValue;
 import dev.gangway.ipld.Value.TextValue;
 import dev.gangway.ipld.Visitor;
@@ -126,13 +128,18 @@ public final class Preview {
   }
 
   private void addJson(Value scalar) {
-    Value shown = scalar;
-    if (scalar instanceof TextValue whole && whole.value().length() > room()) {
-      shown = new TextValue(whole.value().substring(0, room()));
-    } else if (scalar instanceof BytesValue whole && whole.value().remaining() > room()) {
-      shown = new BytesValue(whole.value().limit(room()));
+    if (scalar instanceof TextValue whole) {
+      String shown = whole.value().substring(0, Math.min(whole.value().length(), room()));
+      add('"' + new String(JsonStringEncoder.getInstance().quoteAsString(shown)) + '"');
+    } else if (scalar instanceof IntValue number) {
+      add(number.value().toString());
+    } else {
+      Value shown =
+          scalar instanceof BytesValue whole && whole.value().remaining() > room()
+              ? new BytesValue(whole.value().limit(room()))
+              : scalar;
+      add(new String(Codec.DAG_JSON.encode(shown), UTF_8));
     }
-    add(new String(Codec.DAG_JSON.encode(shown), UTF_8));
   }
 
   private void addLine() {

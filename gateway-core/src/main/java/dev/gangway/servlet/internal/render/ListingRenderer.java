@@ -3,6 +3,7 @@ package dev.gangway.servlet.internal.render;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.core.util.JsonRecyclerPools;
 import dev.gangway.backend.Entry;
 import dev.gangway.cid.Cid;
 import dev.gangway.internal.bytes.ByteStrings;
@@ -26,7 +27,10 @@ import java.util.function.Function;
 /** A directory's entries, for people or for scripts. Only the directory's own blocks are read. */
 final class ListingRenderer {
   private static final JsonFactory JSON =
-      JsonFactory.builder().disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM).build();
+      JsonFactory.builder()
+          .recyclerPool(JsonRecyclerPools.nonRecyclingPool())
+          .disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM)
+          .build();
 
   private final Pages pages;
 
