@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.Stopwatch;
 import java.io.ByteArrayOutputStream;
@@ -33,6 +34,7 @@ import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ClientBuilder;
+import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
@@ -60,11 +62,16 @@ public final class Bucket implements Closeable {
    * Returns nothing if there is no such object, and at most one byte more than {@code limit} of it.
    */
   Optional<byte[]> get(String key, int limit, IntConsumer arrived) throws IOException {
-    try (ResponseInputStream<?> body =
+    try (ResponseInputStream<GetObjectResponse> body =
         client()
             .getObject(request -> request.bucket(address.bucket()).key(address.prefix() + key))) {
-      ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-      byte[] buffer = new byte[64 << 10];
+      int expected =
+          (int)
+              Math.min(
+                  limit + 1L, requireNonNullElse(body.response().contentLength(), (long) limit));
+      DownloadMemory.claim(2L * expected);
+      ByteArrayOutputStream bytes = new ByteArrayOutputStream(expected);
+      byte[] buffer = new byte[16 << 10];
       for (int count = body.read(buffer); count >= 0; count = body.read(buffer)) {
         arrived.accept(count);
         bytes.write(buffer, 0, Math.min(count, limit + 1 - bytes.size()));

@@ -7,6 +7,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
@@ -99,6 +100,9 @@ public final class SharedStore implements Provider, Closeable {
         }
         failure = e;
       } catch (GatewayException wrong) {
+        if (wrong.kind() != Kind.WRONG_DATA) {
+          throw wrong;
+        }
         // One bad object is no reason to shun the rest. The copy from the network will be written
         // to the cache's prefix.
         failure = new SourceException(Fault.MISBEHAVED, "it holds wrong bytes for " + cid, wrong);
