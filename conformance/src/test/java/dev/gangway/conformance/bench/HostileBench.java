@@ -36,6 +36,10 @@ import java.util.stream.IntStream;
 /** Every hostile shape at once, in every format, beside a bystander who asks for a small page. */
 final class HostileBench {
   private static final Duration LENGTH = Duration.ofSeconds(Long.getLong("hostile.seconds", 300));
+
+  /** In this time the server compiles its code and starts its threads, so it is reported apart. */
+  private static final Duration FIRST_MINUTE = Duration.ofMinutes(1);
+
   private static final int CLIENTS = 64;
   private static final int LARGE_BLOCKS = 300;
 
@@ -45,7 +49,7 @@ final class HostileBench {
   private final Daemon server;
   private final List<List<String>> requests;
   private final List<Cid> remote;
-  private final long until = System.nanoTime() + LENGTH.toNanos();
+  private final long until = System.nanoTime() + FIRST_MINUTE.plus(LENGTH).toNanos();
   private final Map<String, LongAdder> outcomes = new ConcurrentSkipListMap<>();
   private final Set<PartialRead> open = ConcurrentHashMap.newKeySet();
 
@@ -72,6 +76,7 @@ final class HostileBench {
         "p50 ms",
         "p99 ms",
         "Worst ms",
+        "Worst in the first minute",
         "Idle after s",
         "Full collections",
         "Hostile requests by outcome");
@@ -157,13 +162,15 @@ final class HostileBench {
               Await.until("it is idle", () -> Scrape.of(server.admin()).isIdle());
               return null;
             });
-    Collections.sort(millis);
+    List<Double> first = millis.subList(0, (int) (FIRST_MINUTE.toMillis() / 100));
+    List<Double> rest = millis.stream().skip(first.size()).sorted().toList();
     Bench.row(
         heap,
         served + " of " + millis.size(),
-        millis.get(millis.size() / 2),
-        millis.get(millis.size() * 99 / 100),
-        Collections.max(millis),
+        rest.get(rest.size() / 2),
+        rest.get(rest.size() * 99 / 100),
+        Collections.max(rest),
+        Collections.max(first),
         idle,
         Files.readAllLines(gcLog).stream().filter(line -> line.contains("Pause Full")).count(),
         outcomes);
