@@ -40,6 +40,9 @@ public final class DiskCache implements BlockCache, Closeable {
   private static final String INDEX = "index.sqlite";
   private static final long WARN_EVERY_NANOS = Duration.ofMinutes(1).toNanos();
 
+  /** Releasing deleted packs takes a full collection, which stops every request. */
+  private static final long RELEASE_EVERY_NANOS = Duration.ofSeconds(5).toNanos();
+
   private record Verified(Block block, CachePack.Slot slot, int epoch) {}
 
   private final Path directory;
@@ -54,6 +57,8 @@ public final class DiskCache implements BlockCache, Closeable {
           Caffeine.newBuilder().expireAfterWrite(Packs.TRUSTED_FOR),
           (key, block) -> Packs.ENTRY_BYTES);
   private volatile long warnedAt = System.nanoTime() - WARN_EVERY_NANOS;
+
+  private volatile long releasedAt = System.nanoTime() - RELEASE_EVERY_NANOS;
 
   /** The size of the deleted packs that may still be mapped. */
   private final AtomicLong evictedBytes = new AtomicLong();
@@ -111,7 +116,10 @@ public final class DiskCache implements BlockCache, Closeable {
       warn(e);
     }
     long evicted = evictedBytes.get();
-    if (evicted > Math.max(budget / 32, 64 << 20) && evictedBytes.compareAndSet(evicted, 0)) {
+    if (evicted > Math.max(budget / 32, 64 << 20)
+        && System.nanoTime() - releasedAt > RELEASE_EVERY_NANOS
+        && evictedBytes.compareAndSet(evicted, 0)) {
+      releasedAt = System.nanoTime();
       MappedFiles.releaseDeleted();
     }
     return mapped.orElseGet(() -> below.keep(block));
