@@ -3,7 +3,6 @@ package dev.gangway.internal.budget;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
-import java.lang.ref.Reference;
 import java.nio.LongBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -58,7 +57,7 @@ public final class FingerprintSet implements AutoCloseable {
     if (empty) {
       slots.put(at, high).put(at + 1, low);
     }
-    Reference.reachabilityFence(this);
+
     return empty;
   }
 
