@@ -2,6 +2,7 @@ package dev.gangway.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
@@ -18,7 +19,8 @@ class ListenerProbeTest {
     QueuedThreadPool threads = new QueuedThreadPool(4);
     threads.setReservedThreads(0);
     ServerConnector connector = new ServerConnector(new Server(threads), 1, 1);
-    Connectors.listen(connector, new InetSocketAddress("127.0.0.1", 0), "--listen");
+    Connectors.listen(
+        connector, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), "--listen");
     CountDownLatch released = new CountDownLatch(1);
     try {
       assertThat(ListenerProbe.fault(connector, Duration.ofMinutes(1))).isEmpty();

@@ -53,7 +53,8 @@ final class DoubleHashes {
 
   private long modern(char[] text, int start, int end) {
     Arrays.fill(limbs, 0);
-    int invalid = limbs[0] = digit(BASE58, text[start]);
+    limbs[0] = digit(BASE58, text[start]);
+    int invalid = limbs[0];
     for (int at = start + 1; at < end; at += 5) {
       long carry = 0;
       for (int i = at; i < at + 5; i++) {

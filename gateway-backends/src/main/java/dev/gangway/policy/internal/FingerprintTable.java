@@ -45,7 +45,7 @@ final class FingerprintTable {
 
   /** A list's author chooses its double hashes, so they are mixed before they choose a slot. */
   private int offsetOf(long key) {
-    int at = (int) (((key * 0x9e3779b97f4a7c15L) >>> 32) * slots >>> 32) * SLOT_BYTES;
+    int at = (int) ((((key * 0x9e3779b97f4a7c15L) >>> 32) * slots) >>> 32) * SLOT_BYTES;
     while (table.getInt(at + Long.BYTES) != 0 && table.getLong(at) != key) {
       at = at + SLOT_BYTES == table.capacity() ? 0 : at + SLOT_BYTES;
     }

@@ -47,7 +47,7 @@ class BudgetTest {
     Thread waiter = new Thread(() -> pool.open(0).resize(500, Duration.ofHours(1)));
     waiter.start();
     while (waiter.getState() != Thread.State.TIMED_WAITING) {
-      Thread.yield();
+      Thread.sleep(1);
     }
     pool.release(900);
     waiter.join();
