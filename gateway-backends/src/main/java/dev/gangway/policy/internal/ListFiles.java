@@ -2,7 +2,6 @@ package dev.gangway.policy.internal;
 
 import dev.gangway.internal.disk.FileStamp;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -26,7 +25,7 @@ public final class ListFiles {
   /** A file, or a folder of {@code *.deny} files. */
   public record ListPath(Path path, boolean required) {}
 
-  private record Loaded(Optional<FileStamp> stamp, RuleSet rules, Optional<String> failure) {}
+  private record Loaded(Optional<FileStamp> stamp, ListContent content, Optional<String> failure) {}
 
   private final List<ListPath> places;
   private final boolean allowing;
@@ -77,7 +76,7 @@ public final class ListFiles {
     loaded = next;
     failures = troubles;
     List<RuleSet> before = current;
-    current = next.values().stream().map(Loaded::rules).toList();
+    current = next.values().stream().flatMap(list -> list.content().rules().stream()).toList();
     droppedLargeList =
         before.stream().anyMatch(list -> list.isOffHeap() && !current.contains(list));
     return !current.equals(before);
@@ -90,29 +89,29 @@ public final class ListFiles {
 
   private Loaded load(Path file) {
     Loaded old =
-        loaded.getOrDefault(file, new Loaded(Optional.empty(), new RuleSet(0), Optional.empty()));
+        loaded.getOrDefault(file, new Loaded(Optional.empty(), ListContent.NONE, Optional.empty()));
     Optional<FileStamp> stamp = Optional.empty();
     try {
       stamp = FileStamp.of(file);
       if (stamp.equals(old.stamp()) && stamp.isPresent()) {
         return old;
       }
-      try (InputStream in = Files.newInputStream(file)) {
-        ListReader.Result list = ListReader.read(in, allowing);
-        list.problems().forEach(problem -> LOG.warn("{}, {}", file, problem));
-        LOG.info(
-            "{} has {} rules{}",
-            file,
-            list.rules().size(),
-            list.badLines() == 0 ? "" : ", and " + list.badLines() + " bad lines");
-        return new Loaded(stamp, list.rules(), Optional.empty());
-      }
+      ListContent content = old.content().reread(file, allowing);
+      ListReader.Result list = content.latest();
+      list.problems().forEach(problem -> LOG.warn("{}, {}", file, problem));
+      LOG.info(
+          "{} has {} rules{}",
+          file,
+          content.rules().stream().mapToLong(RuleSet::size).sum(),
+          list.badLines() == 0 ? "" : ", and " + list.badLines() + " bad lines");
+      return new Loaded(stamp, content, Optional.empty());
     } catch (FileSystemException e) {
       // With no stamp it is tried again, since a change of its permissions would not show.
-      return new Loaded(Optional.empty(), old.rules(), Optional.of(file + " cannot be read: " + e));
+      return new Loaded(
+          Optional.empty(), old.content(), Optional.of(file + " cannot be read: " + e));
     } catch (IOException | UncheckedIOException | OutOfMemoryError e) {
       return new Loaded(
-          stamp, old.rules(), Optional.of(file + " cannot be used: " + e.getMessage()));
+          stamp, old.content(), Optional.of(file + " cannot be used: " + e.getMessage()));
     }
   }
 

@@ -32,7 +32,7 @@ public final class ListReader {
    *
    * @param problems the first few bad lines, each with its number
    */
-  public record Result(RuleSet rules, List<String> problems, long badLines) {}
+  public record Result(RuleSet rules, List<String> problems, long badLines, long lines) {}
 
   private final boolean allowing;
   private final RuleSet rules;
@@ -43,19 +43,25 @@ public final class ListReader {
   private long read;
   private String version = "1";
 
-  private ListReader(boolean allowing, long bytes) {
+  private ListReader(boolean allowing, long bytes, long linesBefore) {
+    this.number = linesBefore;
     this.rules = new RuleSet(bytes / USUAL_LINE);
     this.allowing = allowing;
   }
 
   /** An allowlist also takes bare domains, and has no negated rules. */
   public static Result read(InputStream stream, boolean allowing) throws IOException {
+    return read(stream, allowing, 0);
+  }
+
+  /** Reads the rest of a list, of which some lines have been read before. */
+  static Result read(InputStream stream, boolean allowing, long linesBefore) throws IOException {
     long bytes = stream.available();
     InputStream in = new BufferedInputStream(stream, 1 << 16);
     in.mark(4);
     Charset charset = TextFile.charsetOf(in.readNBytes(4));
     in.reset();
-    return new ListReader(allowing, bytes).readAll(new InputStreamReader(in, charset));
+    return new ListReader(allowing, bytes, linesBefore).readAll(new InputStreamReader(in, charset));
   }
 
   private Result readAll(Reader text) throws IOException {
@@ -78,7 +84,7 @@ public final class ListReader {
       line.append(buffer, start, line.length() > MAX_LINE ? 0 : count - start);
     }
     take(line.toString());
-    return new Result(rules, List.copyOf(problems), badLines);
+    return new Result(rules, List.copyOf(problems), badLines, number - 1);
   }
 
   /**
