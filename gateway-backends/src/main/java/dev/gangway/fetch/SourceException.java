@@ -25,10 +25,15 @@ public final class SourceException extends IOException {
     UNREACHABLE,
     /** An error, a timeout or a break that another try may not meet. */
     FAILED,
-    /** It sent too much, or something else than was asked for. */
+    /** It sent something else than was asked for. */
     MISBEHAVED,
     /** It sent bytes that do not match their CID. */
-    LIED
+    LIED,
+    /**
+     * What came cannot be used, but need not be its doing: a page from its CDN, or a block past our
+     * own limit.
+     */
+    UNUSABLE
   }
 
   private final Fault fault;

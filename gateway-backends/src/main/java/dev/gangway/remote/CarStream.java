@@ -44,7 +44,7 @@ final class CarStream implements Provider.Blocks {
       // An honest gateway that meets a missing block spoils its CAR on purpose, so a malformed one
       // is only a failure.
       throw new SourceException(
-          e.isWrongData() ? Fault.LIED : e.isTooLarge() ? Fault.MISBEHAVED : Fault.FAILED,
+          e.isWrongData() ? Fault.LIED : e.isTooLarge() ? Fault.UNUSABLE : Fault.FAILED,
           "in its CAR, " + e.getMessage(),
           e);
     }

@@ -1,5 +1,7 @@
 package dev.gangway.remote;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -17,8 +19,10 @@ import dev.gangway.web.WebResponse;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.IntConsumer;
@@ -28,6 +32,20 @@ final class HttpGateway implements Provider {
   private static final String RAW_TYPE = "application/vnd.ipld.raw";
   private static final String CAR_TYPE = "application/vnd.ipld.car";
 
+  private static final String BINARY_TYPE = "application/octet-stream";
+  private static final int MAX_PAGES_IN_A_ROW = 3;
+
+  /**
+   * How some providers begin a 500 for a block that they lack. boxo's HTTP client knows the same
+   * four.
+   */
+  private static final List<String> NOT_FOUND_TEXTS =
+      List.of(
+          "ipld: could not find node",
+          "peer does not have",
+          "getting pieces containing cid",
+          "failed to load root node");
+
   /** The empty block, which any gateway can give without fetching anything. */
   private static final String PROBE = "/ipfs/bafkqaaa?format=raw";
 
@@ -36,6 +54,7 @@ final class HttpGateway implements Provider {
   private final RemoteServer server;
   private final int maxBlockSize;
   private final Lock probing = new ReentrantLock();
+  private final AtomicInteger pagesInARow = new AtomicInteger();
   private volatile boolean proven;
   private volatile long noCarsUntil = System.nanoTime();
 
@@ -54,15 +73,12 @@ final class HttpGateway implements Provider {
   public Block block(Cid cid, IntConsumer arrived) throws IOException {
     probeOnce();
     try (WebResponse response =
-        server.get("/ipfs/" + cid + "?format=raw", RAW_TYPE, false, arrived).requireOk()) {
+        requireOk(server.get("/ipfs/" + cid + "?format=raw", RAW_TYPE, false, arrived))) {
       byte[] body = response.readAll(maxBlockSize);
       try {
         return Block.verify(cid, ByteBuffer.wrap(body));
       } catch (GatewayException e) {
-        throw new SourceException(
-            response.isFramed() ? Fault.LIED : Fault.MISBEHAVED,
-            "it sent wrong bytes for " + cid,
-            e);
+        throw wrongBytes(cid, response, e);
       }
     }
   }
@@ -77,12 +93,17 @@ final class HttpGateway implements Provider {
         server.get(target(query), CAR_TYPE + "; version=1; order=dfs; dups=n", true, arrived);
     if (response.status() == 406
         || (response.status() == 200
-            && !Set.of(CAR_TYPE, "application/octet-stream", "").contains(response.type()))) {
+            && !Set.of(CAR_TYPE, BINARY_TYPE, "").contains(response.type()))) {
       response.close();
-      noCarsUntil = System.nanoTime() + NO_CARS_NANOS;
+      // A page may come from a CDN, in answer to this request alone.
+      if (!response.type().equals("text/html")
+          || pagesInARow.incrementAndGet() >= MAX_PAGES_IN_A_ROW) {
+        noCarsUntil = System.nanoTime() + NO_CARS_NANOS;
+      }
       throw noCars();
     }
-    return new CarStream(response.requireOk(), maxBlockSize);
+    pagesInARow.set(0);
+    return new CarStream(requireOk(response), maxBlockSize);
   }
 
   @Override
@@ -130,7 +151,7 @@ final class HttpGateway implements Provider {
   @Override
   public void probe() throws IOException {
     try (WebResponse response = server.get(PROBE, RAW_TYPE)) {
-      if (response.status() != 204 && response.status() != 410) {
+      if (response.status() != 204 && response.status() != 410 && !saysNotFound(response)) {
         response.requireOk().readAll(0);
       }
     } catch (SourceException e) {
@@ -138,6 +159,39 @@ final class HttpGateway implements Provider {
           ? e
           : new SourceException(Fault.UNREACHABLE, "it failed the probe: " + e.getMessage(), e);
     }
+  }
+
+  private static WebResponse requireOk(WebResponse response) throws IOException {
+    if (saysNotFound(response)) {
+      throw new SourceException(Fault.ABSENT, "it does not have it");
+    }
+    return response.requireOk();
+  }
+
+  /** A 500 is read and closed. */
+  private static boolean saysNotFound(WebResponse response) throws IOException {
+    if (response.status() != 500) {
+      return false;
+    }
+    try (response) {
+      return NOT_FOUND_TEXTS.stream()
+          .anyMatch(new String(response.body().readNBytes(32), UTF_8)::startsWith);
+    }
+  }
+
+  /** Only a whole body that is labelled as a block is provably a lie. */
+  private static SourceException wrongBytes(Cid cid, WebResponse response, Exception cause) {
+    if (!response.type().equals(RAW_TYPE) && !response.type().equals(BINARY_TYPE)) {
+      return new SourceException(
+          Fault.UNUSABLE,
+          "it sent "
+              + (response.type().equals("text/html") ? "a web page" : "something else")
+              + " in place of "
+              + cid,
+          cause);
+    }
+    return new SourceException(
+        response.isFramed() ? Fault.LIED : Fault.UNUSABLE, "it sent wrong bytes for " + cid, cause);
   }
 
   private static SourceException noCars() {

@@ -39,6 +39,9 @@ record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
   /** A bad record earns no ban: the server may only have passed on what a stranger gave it. */
   IpnsRecord record(String rest, IpnsName.Key key, boolean typed) throws IOException {
     try (WebResponse response = get(rest, RECORD_TYPE).requireOk()) {
+      if (response.type().equals("text/html")) {
+        throw new SourceException(Fault.FAILED, "it sent a web page in place of the record");
+      }
       if (typed && !response.type().equals(RECORD_TYPE)) {
         throw new SourceException(Fault.ABSENT, "it has no record");
       }

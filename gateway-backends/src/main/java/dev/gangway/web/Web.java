@@ -16,8 +16,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
+import org.eclipse.jetty.client.BytesRequestContent;
 import org.eclipse.jetty.client.HttpClient;
 import org.eclipse.jetty.client.Request;
 import org.eclipse.jetty.http.HttpVersion;
@@ -66,14 +68,26 @@ public final class Web implements Closeable {
    * Returns once the final response's headers are in, whatever its status. The caller closes it.
    */
   public WebResponse get(WebRequest request) throws IOException {
+    return follow(request, Optional.empty());
+  }
+
+  /**
+   * As {@link #get}, for a POST. It is sent again to where a redirect leads, so it must change
+   * nothing.
+   */
+  public WebResponse post(WebRequest request, byte[] body) throws IOException {
+    return follow(request, Optional.of(body));
+  }
+
+  private WebResponse follow(WebRequest request, Optional<byte[]> body) throws IOException {
     URI url = request.endpoint().url(request.rest());
     for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      WebResponse response = send(request, url);
+      WebResponse response = send(request, url, body);
       if (!REDIRECTS.contains(response.status())) {
         return response;
       }
       response.close();
-      url = follow(url, response.header("Location"));
+      url = target(url, response.header("Location"));
     }
     throw new SourceException(Fault.FAILED, "it redirects more than " + MAX_REDIRECTS + " times");
   }
@@ -83,7 +97,7 @@ public final class Web implements Closeable {
     clients.close();
   }
 
-  private WebResponse send(WebRequest wanted, URI url) throws IOException {
+  private WebResponse send(WebRequest wanted, URI url, Optional<byte[]> body) throws IOException {
     boolean own = wanted.endpoint().covers(url);
     Trust trust = own || wanted.trust() != Trust.NAMED ? wanted.trust() : Trust.STRANGER;
     guard.checkHost(url.getHost(), trust);
@@ -92,14 +106,15 @@ public final class Web implements Closeable {
             .newRequest(url)
             .headers(
                 headers -> {
-                  wanted.headers().forEach(headers::put);
                   headers.put("Accept-Encoding", "identity");
+                  wanted.headers().forEach(headers::put);
                   wanted
                       .endpoint()
                       .authorization()
                       .filter(login -> own)
                       .ifPresent(login -> headers.put("Authorization", login));
                 });
+    body.ifPresent(bytes -> request.method("POST").body(new BytesRequestContent(bytes)));
     if (wanted.longLived() || !settings.http2()) {
       request.version(HttpVersion.HTTP_1_1);
     }
@@ -120,7 +135,7 @@ public final class Web implements Closeable {
     }
   }
 
-  private static URI follow(URI from, String location) throws SourceException {
+  private static URI target(URI from, String location) throws SourceException {
     try {
       URI next = from.resolve(new URI(Percent.toAscii(location)));
       if (!location.isEmpty() && Endpoint.isHttp(next)) {

@@ -20,6 +20,7 @@ final class WebFaults {
           case REFUSED -> Fault.FORBIDDEN;
           case CONNECTING -> Fault.UNREACHABLE;
           case TRANSFERRING -> Fault.FAILED;
+          case DECODING -> Fault.UNUSABLE;
         };
     return new SourceException(fault, String.valueOf(failure.getMessage()), failure);
   }

@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.function.IntConsumer;
 
 /**
- * One GET.
+ * One request.
  *
  * @param rest the encoded path and query that follow the endpoint
  * @param longLived whether the body may be read slowly. It then gets a connection of its own, so

@@ -6,6 +6,7 @@ import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.HttpDates;
 import dev.gangway.web.internal.BodyInputStream;
+import dev.gangway.web.internal.DecodedBody;
 import dev.gangway.web.internal.HttpCall;
 import java.io.Closeable;
 import java.io.IOException;
@@ -34,7 +35,7 @@ public final class WebResponse implements Closeable {
   WebResponse(HttpCall.Head head) {
     this.response = head.response();
     this.wire = head.body();
-    this.body = WebFaults.of(wire);
+    this.body = WebFaults.of(DecodedBody.of(wire, header("Content-Encoding")));
     this.fromPrivate = head.fromPrivateAddress();
   }
 
@@ -45,6 +46,11 @@ public final class WebResponse implements Closeable {
   /** Returns a header, or the empty string. */
   public String header(String name) {
     return Objects.requireNonNullElse(response.getHeaders().get(name), "").strip();
+  }
+
+  /** Returns a field that came after the body, once that has been read, or the empty string. */
+  public String trailer(String name) {
+    return Optional.ofNullable(response.getTrailers()).map(fields -> fields.get(name)).orElse("");
   }
 
   /** Returns the content type in lower case, without parameters. */
@@ -85,6 +91,7 @@ public final class WebResponse implements Closeable {
         said);
   }
 
+  /** Returns the body, decoded if it came compressed. */
   public InputStream body() {
     return body;
   }
@@ -95,7 +102,10 @@ public final class WebResponse implements Closeable {
    */
   public byte[] readAll(int limit) throws IOException {
     String stated = header("Content-Length");
-    long length = stated.matches("\\d{1,18}") ? Long.parseLong(stated) : -1;
+    long length =
+        stated.matches("\\d{1,18}") && !DecodedBody.isEncoded(header("Content-Encoding"))
+            ? Long.parseLong(stated)
+            : -1;
     DownloadMemory.claim(length > limit ? 0 : length);
     byte[] bytes =
         length < 0 ? readUnknownLength(limit) : new byte[length > limit ? 0 : (int) length];
@@ -104,7 +114,7 @@ public final class WebResponse implements Closeable {
     }
     if (length > limit || body.read() >= 0) {
       throw new SourceException(
-          Fault.MISBEHAVED, "it sent more than the limit of " + Bytes.readableSize(limit));
+          Fault.UNUSABLE, "it sent more than the limit of " + Bytes.readableSize(limit));
     }
     return bytes;
   }

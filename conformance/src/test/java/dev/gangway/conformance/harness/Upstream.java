@@ -3,15 +3,18 @@ package dev.gangway.conformance.harness;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.net.Socket;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
 
 /**
  * A server that follows a script. It can pass a request on to an honest gateway, and spoil the
@@ -42,6 +45,16 @@ public final class Upstream implements AutoCloseable {
     this.origin = origin;
     this.script = script;
     this.listener = new SocketServer(this::serve);
+  }
+
+  public static byte[] gzip(byte[] content) {
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    try (OutputStream out = new GZIPOutputStream(packed)) {
+      out.write(content);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return packed.toByteArray();
   }
 
   public void follow(Script next) {
@@ -144,8 +157,15 @@ public final class Upstream implements AutoCloseable {
       return this;
     }
 
-    public void send(byte[] body) throws IOException {
-      begin("Content-Length: " + body.length);
+    public Call status(int code) {
+      status = code;
+      return this;
+    }
+
+    public void send(byte[] body, String... headers) throws IOException {
+      begin(
+          Stream.concat(Stream.of("Content-Length: " + body.length), Stream.of(headers))
+              .toArray(String[]::new));
       write(body, body.length);
     }
 

@@ -44,7 +44,7 @@ record FetchReport(
               Kind.UNAVAILABLE, "no source can be asked for " + wanted + " now" + details())
           .withRetryAfter(Collections.min(paused.stream().map(Peer::pauseLeft).toList()));
     }
-    if (!having(Fault.LIED, Fault.MISBEHAVED).isEmpty()) {
+    if (!having(Fault.LIED, Fault.MISBEHAVED, Fault.UNUSABLE).isEmpty()) {
       return new GatewayException(
           Kind.WRONG_DATA, "no source gave the right bytes for " + wanted + details());
     }

@@ -207,7 +207,7 @@ final class ProviderCandidates {
     boolean triesLeft = last.number() < Attempt.MAX_TRIES;
     boolean hasDelivered = affinity.deliverers().contains(last.provider());
     return switch (failure.fault()) {
-      case ABSENT, UNSUPPORTED, FORBIDDEN, MISBEHAVED, LIED -> false;
+      case ABSENT, UNSUPPORTED, FORBIDDEN, MISBEHAVED, LIED, UNUSABLE -> false;
       case BUSY, FAILED -> triesLeft || hasDelivered;
       case UNREACHABLE -> (triesLeft && isUpstream(last.provider())) || hasDelivered;
     };

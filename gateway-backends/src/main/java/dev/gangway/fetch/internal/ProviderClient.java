@@ -98,7 +98,7 @@ final class ProviderClient {
       download = downloads.start(attempt.provider(), car, attempt.timer()).orElse(null);
     } catch (SourceException e) {
       return switch (e.fault()) {
-        case ABSENT, UNSUPPORTED, FORBIDDEN, MISBEHAVED -> Optional.empty();
+        case ABSENT, UNSUPPORTED, FORBIDDEN, MISBEHAVED, UNUSABLE -> Optional.empty();
         default -> throw e;
       };
     }

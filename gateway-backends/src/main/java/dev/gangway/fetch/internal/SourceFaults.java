@@ -66,7 +66,7 @@ public final class SourceFaults {
         case UNSUPPORTED -> {}
         case BUSY -> peer.pause(fault.retryAfter());
         case UNREACHABLE -> peer.unreachable(waited);
-        case FORBIDDEN, FAILED -> peer.failed(waited);
+        case FORBIDDEN, FAILED, UNUSABLE -> peer.failed(waited);
         case MISBEHAVED -> peer.misbehaved(0, MISBEHAVIOUR_SCORE, fault.getMessage());
         case LIED -> peer.lied(fault.getMessage());
       }

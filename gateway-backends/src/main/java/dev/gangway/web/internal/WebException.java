@@ -17,7 +17,9 @@ public final class WebException extends IOException {
     /** No connection could be made. */
     CONNECTING,
     /** The connection broke or fell silent. */
-    TRANSFERRING
+    TRANSFERRING,
+    /** The body came in an encoding that cannot be read. */
+    DECODING
   }
 
   private final Stage stage;
