@@ -12,57 +12,83 @@ import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.function.Consumer;
+import java.util.Iterator;
+import java.util.function.Predicate;
 
 /**
  * Reads a router's list of peers: one JSON document, or NDJSON, whose lines are used as they come.
  */
 final class PeerRecordReader {
   private static final int MAX_BYTES = 1 << 20;
+  private static final int MAX_STREAM_BYTES = 4 << 20;
+
+  /** Only the records that are of use count. */
   private static final int MAX_RECORDS = 200;
+
   private static final int MAX_LINE = 32 << 10;
   private static final int MEMORY_PER_BYTE = 16;
 
   private PeerRecordReader() {}
 
-  /** {@code field} names the list in a whole document. */
-  static void read(WebResponse response, String field, Consumer<PeerRecord> found)
+  /**
+   * {@code field} names the list in a whole document. {@code found} says whether a record was of
+   * use.
+   */
+  static void read(WebResponse response, String field, Predicate<PeerRecord> found)
       throws IOException {
     try {
       if (response.type().equals("application/x-ndjson")) {
         readLines(response.body(), found);
       } else {
-        byte[] document = response.readAll(MAX_BYTES);
-        try (Reservation unused = Decoding.reserve((long) MEMORY_PER_BYTE * document.length)) {
-          Json.parse(document).list(field, Json.class).stream()
-              .limit(MAX_RECORDS)
-              .flatMap(record -> PeerRecord.of(record).stream())
-              .forEach(found);
-        }
+        readDocument(response.readAll(MAX_BYTES), field, found);
       }
     } catch (IllegalArgumentException e) {
       throw new SourceException(Fault.FAILED, "its answer cannot be read: " + e.getMessage(), e);
     }
   }
 
-  /** A stream may be endless, so it is left once it has given enough. */
-  static void readLines(InputStream body, Consumer<PeerRecord> found) throws IOException {
+  /**
+   * A stream may be endless, so it is left once it has given enough. A line that cannot be read
+   * hides no other.
+   */
+  static void readLines(InputStream body, Predicate<PeerRecord> found) throws IOException {
     InputStream in = new BufferedInputStream(body);
     ByteArrayOutputStream line = new ByteArrayOutputStream();
-    for (int bytes = 0, records = 0, next = 0;
-        next >= 0 && bytes < MAX_BYTES && records < MAX_RECORDS;
+    IllegalArgumentException unreadable = null;
+    int used = 0;
+    for (int bytes = 0, next = 0;
+        next >= 0 && bytes < MAX_STREAM_BYTES && used < MAX_RECORDS;
         bytes++) {
       next = in.read();
       if (next >= 0 && next != '\n') {
         if (line.size() <= MAX_LINE) {
           line.write(next);
         }
-      } else if (line.size() > MAX_LINE) {
-        line.reset(); // No peer has that many addresses.
-      } else if (!line.toString(UTF_8).isBlank()) {
-        PeerRecord.of(Json.parse(line.toByteArray())).ifPresent(found);
-        records++;
-        line.reset();
+        continue;
+      }
+      try {
+        // No peer has so many addresses that its line is too long.
+        if (line.size() <= MAX_LINE && !line.toString(UTF_8).isBlank()) {
+          used += PeerRecord.of(Json.parse(line.toByteArray())).filter(found).isPresent() ? 1 : 0;
+        }
+      } catch (IllegalArgumentException e) {
+        unreadable = e;
+      }
+      line.reset();
+    }
+    if (unreadable != null) {
+      throw unreadable;
+    }
+  }
+
+  private static void readDocument(byte[] document, String field, Predicate<PeerRecord> found) {
+    if (document.length == 0) {
+      return;
+    }
+    try (Reservation unused = Decoding.reserve((long) MEMORY_PER_BYTE * document.length)) {
+      Iterator<Json> records = Json.parse(document).list(field, Json.class).iterator();
+      for (int used = 0; used < MAX_RECORDS && records.hasNext(); ) {
+        used += PeerRecord.of(records.next()).filter(found).isPresent() ? 1 : 0;
       }
     }
   }

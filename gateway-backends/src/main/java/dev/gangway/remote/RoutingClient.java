@@ -13,12 +13,21 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 
 /** A client of the delegated routing v1 API. It is safe for many threads. */
 public final class RoutingClient implements ProviderRouter {
   private static final String ACCEPT = "application/x-ndjson, application/json";
+
+  private static final List<String> PROTOCOLS =
+      List.of("transport-bitswap", "transport-ipfs-gateway-http");
+
+  /** Routers cut their answers short, so they are told what is of use (IPIP-484). */
+  private static final String FILTER = "?filter-protocols=unknown," + String.join(",", PROTOCOLS);
+
+  /** A router need not offer the look-up of peers, and says so in one of these ways. */
+  private static final Set<Integer> NOT_OFFERED = Set.of(400, 405, 501);
 
   /** How many providers that come without addresses are looked up, in one search. */
   private static final int MAX_LOOK_UPS = 5;
@@ -39,16 +48,22 @@ public final class RoutingClient implements ProviderRouter {
   @Override
   public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
     Set<String> withoutAddress = new LinkedHashSet<>();
-    BiConsumer<PeerRecord, Trust> use =
-        (record, trust) -> providers.providersFor(record, trust).forEach(found);
+    BiPredicate<PeerRecord, Trust> use =
+        (record, trust) -> {
+          List<Provider> ways = providers.providersFor(record, trust);
+          ways.forEach(found);
+          return !ways.isEmpty();
+        };
     list(
-        "/providers/" + cid.toV1(),
+        "/providers/" + cid.toV1() + FILTER,
         "Providers",
         (record, trust) -> {
-          if (record.addresses().isEmpty() && withoutAddress.size() < MAX_LOOK_UPS) {
+          if (record.addresses().isEmpty()
+              && PROTOCOLS.stream().anyMatch(record::maySpeak)
+              && withoutAddress.size() < MAX_LOOK_UPS) {
             withoutAddress.add(record.id());
           }
-          use.accept(record, trust);
+          return use.test(record, trust);
         });
     for (String id : withoutAddress) {
       if (IpnsName.tryParse(id).orElse(null) instanceof IpnsName.Key key) {
@@ -81,13 +96,16 @@ public final class RoutingClient implements ProviderRouter {
     var unused = providerRecords(Cid.EMPTY);
   }
 
-  /** The spec has 404 read as an empty list. A router need not offer the look-up of peers. */
-  private void list(String path, String field, BiConsumer<PeerRecord, Trust> found)
+  /** The spec has 404 read as an empty list. */
+  private void list(String path, String field, BiPredicate<PeerRecord, Trust> found)
       throws IOException {
     try (WebResponse response = server.get("/routing/v1" + path, ACCEPT)) {
-      if (response.status() != 404 && (response.status() != 501 || !field.equals("Peers"))) {
+      int status = response.status();
+      if (status != 404
+          && status != 204
+          && !(field.equals("Peers") && NOT_OFFERED.contains(status))) {
         Trust trust = response.isFromPrivateAddress() ? Trust.NEIGHBOUR : Trust.STRANGER;
-        PeerRecordReader.read(response.requireOk(), field, record -> found.accept(record, trust));
+        PeerRecordReader.read(response.requireOk(), field, record -> found.test(record, trust));
       }
     }
   }

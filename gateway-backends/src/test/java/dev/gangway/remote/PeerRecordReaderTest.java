@@ -2,6 +2,7 @@ package dev.gangway.remote;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -41,5 +42,18 @@ class PeerRecordReaderTest {
     PeerRecordReader.readLines(lines, read::add);
     assertThat(read).hasSize(200);
     assertThat(lines.available()).isGreaterThan(2 << 20);
+  }
+
+  @Test
+  void recordsOfNoUseAndBadLinesHideNoOther() {
+    List<String> read = new ArrayList<>();
+    String text = "{\"ID\":\"useless\"}\n".repeat(300) + "{oops\n{\"ID\":\"good\"}";
+    assertThatThrownBy(
+            () ->
+                PeerRecordReader.readLines(
+                    new ByteArrayInputStream(text.getBytes(UTF_8)),
+                    record -> record.id().equals("good") && read.add(record.id())))
+        .hasMessageContaining("not JSON");
+    assertThat(read).containsExactly("good");
   }
 }

@@ -14,7 +14,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -60,7 +63,11 @@ class RoutingTest {
     Client client = TESTBED.gateway("--router", router.url(), "--upstream-mode", mode);
     client.get(path(SITE) + "/a%20b/small").expect(200).expectBody(SMALL);
     client.get(path(SITE) + "/many/9.txt").expectBody("entry 9");
-    assertThat(router.targets()).containsExactly("/routing/v1/providers/" + SITE);
+    assertThat(router.targets())
+        .containsExactly(
+            "/routing/v1/providers/"
+                + SITE
+                + "?filter-protocols=unknown,transport-bitswap,transport-ipfs-gateway-http");
     assertThat(provider.targets())
         .startsWith("/ipfs/bafkqaaa?format=raw")
         .containsOnlyOnce("/ipfs/bafkqaaa?format=raw");
@@ -136,5 +143,39 @@ class RoutingTest {
 
     lastResort.close();
     client.get(path(SMALL_FILE)).expect(404).expectText(router.url());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aUsableRecordIsFoundBehindManyOthers(boolean streamed) throws Exception {
+    List<String> records =
+        new ArrayList<>(
+            Collections.nCopies(
+                300,
+                record("/ip4/127.0.0.1/tcp/9")
+                    .replace(
+                        "{\"Schema",
+                        "{\"Protocols\":[\"transport-graphsync-filecoinv1\"],\"Schema")));
+    records.add(record(address(TESTBED.upstream(HONEST))));
+    Upstream router =
+        TESTBED.upstream(
+            streamed
+                ? call ->
+                    call.type("application/x-ndjson")
+                        .send(String.join("\n", records).getBytes(UTF_8))
+                : providers(records.toArray(String[]::new)));
+    TESTBED.gateway("--router", router.url()).get(path(PAGE)).expect(200);
+  }
+
+  @Test
+  void anEmptyAnswerInAnyFormIsAnAbsence() throws Exception {
+    for (Upstream.Script empty :
+        List.<Upstream.Script>of(
+            call -> call.sendStatus(204),
+            call -> call.type("application/json").send(new byte[0]),
+            call -> call.type("application/x-ndjson").send(new byte[0]),
+            call -> call.type("application/json").send("{\"Providers\":null}".getBytes(UTF_8)))) {
+      TESTBED.gateway("--router", TESTBED.upstream(empty).url()).get(path(PAGE)).expect(404);
+    }
   }
 }
