@@ -45,6 +45,15 @@ public final class Sources {
     return this;
   }
 
+  /**
+   * Says that the routers are public ones, which may have closed for good. Content that the others
+   * do not know then counts as absent, though one cannot be reached.
+   */
+  public Sources routersMayBeGone() {
+    lists.setRoutersMayBeGone();
+    return this;
+  }
+
   /** Adds a provider that is asked only when the routers' providers have not helped. */
   public Sources lastResort(Provider provider) {
     lists.lastResorts().add(provider);

@@ -9,6 +9,8 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException.Fault;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Every way in which the search for providers can end. */
 class ProviderSearchTest extends FetchFixture {
@@ -94,9 +96,9 @@ class ProviderSearchTest extends FetchFixture {
   void aRouterThatNeverEndsIsCutOff() throws Exception {
     Reader<Block> reader = get(block).waiting();
     Request search = router.asked(block);
-    clock.advanceMillis(25_000);
-
-    reader.fails(Kind.TIMEOUT, "router: it did not finish its answer in time");
+    clock.advance(STALL_TIMEOUT);
+    reader.fails(Kind.TIMEOUT, "looking for providers");
+    clock.advanceMillis(5_000);
     search.expectCancelled();
     assertThat(router.peer().stats().failures()).isEqualTo(1);
   }
@@ -110,13 +112,27 @@ class ProviderSearchTest extends FetchFixture {
   }
 
   @Test
-  void aRouterThatIsDownIsNotWaitedFor() throws Exception {
+  void aRouterThatSearchesForLongIsHeard() throws Exception {
+    Reader<Block> reader = get(block).waiting();
+    Request search = router.asked(block);
+    clock.advanceMillis(29_000);
+    search.found.accept(provider);
+    provider.asked(block).answer(block);
+    assertThat(reader.result()).isSameAs(block);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"false, TIMEOUT", "true, MISSING_BLOCK"})
+  void aRouterThatIsDownIsNotWaitedFor(boolean mayBeGone, Kind kind) throws Exception {
+    if (mayBeGone) {
+      sources.routersMayBeGone();
+    }
     router("down").peer().unreachable(Duration.ZERO);
     clock.advanceMillis(1_000);
     Reader<Block> reader = get(block);
     router.asked(block).answer(DONE);
 
-    reader.fails(Kind.MISSING_BLOCK);
+    reader.fails(kind);
   }
 
   @Test

@@ -106,6 +106,7 @@ record Network(
         .all(defaults ? SourceSchema.DEFAULT_ROUTER : SourceSchema.ROUTER)
         .forEach(url -> sources.router(http.router(url, providers)));
     if (defaults) {
+      sources.routersMayBeGone();
       settings
           .all(SourceSchema.DEFAULT_UPSTREAM)
           .forEach(url -> sources.lastResort(http.gateway(url)));

@@ -178,4 +178,15 @@ class RoutingTest {
       TESTBED.gateway("--router", TESTBED.upstream(empty).url()).get(path(PAGE)).expect(404);
     }
   }
+
+  @Test
+  void absenceIsNotKnownWhileARouterFails() throws Exception {
+    Upstream empty = TESTBED.upstream(call -> call.sendStatus(404));
+    for (String failing :
+        List.of(TESTBED.upstream(call -> call.sendStatus(500)).url(), "http://127.0.0.1:9")) {
+      Client client = TESTBED.gateway("--router", empty.url(), "--router", failing);
+      client.get(path(PAGE)).expect(504).expectText(failing);
+      client.get(path(SMALL_FILE)).expect(504).expectText(failing);
+    }
+  }
 }

@@ -3,6 +3,8 @@ package dev.gangway.fetch.internal;
 import dev.gangway.cid.Cid;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.peers.Peer;
 import java.time.Duration;
@@ -26,8 +28,11 @@ final class ProviderSearch {
 
   static final int MAX_PROVIDERS = 100;
 
-  /** A router is cut off after this, a little before a request gives up. */
-  static final Duration ROUTER_TIMEOUT = Duration.ofSeconds(25);
+  /**
+   * A router has at least this long. boxo's server searches for 30 s, and may send nothing until
+   * then.
+   */
+  static final Duration ROUTER_TIMEOUT = Duration.ofSeconds(35);
 
   /** How long a result with usable providers is reused. */
   static final Duration TTL = Duration.ofMinutes(5);
@@ -59,16 +64,24 @@ final class ProviderSearch {
     }
     List<ProviderRouter> up = usable.stream().filter(router -> !router.peer().isDown()).toList();
     awaited.addAll(up.isEmpty() ? usable : up);
+    usable.stream()
+        .filter(router -> !awaited.contains(router))
+        .forEach(
+            router ->
+                failures.put(
+                    router.peer(),
+                    new SourceException(
+                        Fault.UNREACHABLE, "it could not be reached a moment ago")));
   }
 
-  void start(SourceCalls calls) {
+  void start(SourceCalls calls, Duration timeout) {
     LOG.debug("{}: asking {} routers for providers", cid, usable.size());
     for (ProviderRouter router : usable) {
       var unused =
           calls
               .start(
                   router.peer(),
-                  ROUTER_TIMEOUT,
+                  timeout,
                   () -> {
                     router.findProviders(cid, this::add);
                     return true;
@@ -90,9 +103,9 @@ final class ProviderSearch {
     return answered;
   }
 
-  /** Returns why there is no answer, or nothing if a router gave one. */
+  /** Returns why routers gave no answer. While there is one of those, absence is not known. */
   synchronized Map<Peer, Exception> failures() {
-    return answered ? Map.of() : new LinkedHashMap<>(failures);
+    return new LinkedHashMap<>(failures);
   }
 
   /** Notes that none of its providers had a block. */
@@ -138,6 +151,7 @@ final class ProviderSearch {
     synchronized (this) {
       if (failure == null) {
         answered = true;
+        failures.remove(router.peer());
       } else {
         failures.put(router.peer(), failure);
       }

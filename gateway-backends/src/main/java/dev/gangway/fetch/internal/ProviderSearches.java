@@ -8,6 +8,8 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.thread.Clock;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
@@ -24,12 +26,15 @@ final class ProviderSearches {
   private final List<ProviderRouter> routers;
   private final SourceCalls calls;
   private final Clock clock;
+  private final Duration timeout;
   private final Cache<Multihash, ProviderSearch> recent =
       MemoryShare.PROVIDERS.newCache(
           (key, search) -> SEARCH_BYTES + PROVIDER_BYTES * search.providers().size());
 
   /** {@code routers} may change. */
-  ProviderSearches(List<ProviderRouter> routers, SourceCalls calls, Clock clock) {
+  ProviderSearches(
+      List<ProviderRouter> routers, SourceCalls calls, Duration stallTimeout, Clock clock) {
+    this.timeout = Collections.max(List.of(stallTimeout, ProviderSearch.ROUTER_TIMEOUT));
     this.routers = routers;
     this.calls = calls;
     this.clock = clock;
@@ -58,7 +63,7 @@ final class ProviderSearches {
     if (search.equals(fresh)) {
       // Putting it again has it weighed again.
       search.watch(() -> recent.asMap().replace(cid.multihash(), search, search));
-      search.start(calls);
+      search.start(calls, timeout);
     }
     return search;
   }

@@ -11,10 +11,19 @@ import java.util.stream.Stream;
 /** The sources by their role. The lists are safe for many threads, and may change at any time. */
 public final class SourceLists {
   private volatile Optional<Provider> tier = Optional.empty();
+  private volatile boolean routersMayBeGone;
   private final List<Provider> upstreams = new CopyOnWriteArrayList<>();
   private final List<ProviderRouter> neighbours = new CopyOnWriteArrayList<>();
   private final List<ProviderRouter> routers = new CopyOnWriteArrayList<>();
   private final List<Provider> lastResorts = new CopyOnWriteArrayList<>();
+
+  public void setRoutersMayBeGone() {
+    routersMayBeGone = true;
+  }
+
+  boolean routersMayBeGone() {
+    return routersMayBeGone;
+  }
 
   public void setTier(Provider store) {
     tier = Optional.of(store);

@@ -245,7 +245,16 @@ public final class Dht implements ProviderRouter {
       throw Interrupts.cancelled("the look-up");
     }
     if (!answered.get() && (hasServers || swarm.connections().isEmpty())) {
-      throw new SourceException(Fault.FAILED, "none of its servers answered");
+      throw swarm.connections().isEmpty()
+          ? new SourceException(
+              Fault.UNREACHABLE,
+              "none of its servers answered, nor the bootstrap peers "
+                  + bootstrap.stream()
+                      .flatMap(peer -> peer.addresses().stream())
+                      .distinct()
+                      .limit(4)
+                      .toList())
+          : new SourceException(Fault.FAILED, "none of its servers answered");
     }
   }
 
