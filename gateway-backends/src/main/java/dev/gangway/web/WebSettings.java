@@ -39,8 +39,8 @@ public final class WebSettings {
   /** Each setter throws {@link IllegalArgumentException} for a bad value. */
   public static final class Builder {
     private Duration dialTimeout = Duration.ofSeconds(5);
-    private Duration headerTimeout = Duration.ofSeconds(10);
-    private Duration idleTimeout = Duration.ofSeconds(30);
+    private Duration headerTimeout = Duration.ofSeconds(35);
+    private Duration idleTimeout = Duration.ofSeconds(35);
     private int maxIdleConnections = 50;
     private boolean http2 = true;
     private String userAgent = "gangway";
@@ -66,14 +66,14 @@ public final class WebSettings {
       return this;
     }
 
-    /** How long to wait for a response's headers. Default 10 seconds. */
+    /** How long to wait for a response's headers. Default 35 seconds. */
     public Builder headerTimeout(Duration limit) {
       this.headerTimeout = usable(limit);
       return this;
     }
 
     /**
-     * How long a connection may carry nothing, in a response or between two. Default 30 seconds.
+     * How long a connection may carry nothing, in a response or between two. Default 35 seconds.
      */
     public Builder idleTimeout(Duration limit) {
       this.idleTimeout = usable(limit);

@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every way in which the request for one block can end. */
 class HedgedRequestTest extends FetchFixture {
@@ -285,5 +286,21 @@ class HedgedRequestTest extends FetchFixture {
                     && frame.getMethodName().equals("acquire"))) {
       Thread.sleep(1);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theOnlySourceIsAskedOnceMoreWhileSilentAndEitherRequestMayWin(boolean stillSearching)
+      throws Exception {
+    Reader<Block> reader = get(block).waiting();
+    Request earlier = first.asked(block);
+    clock.advance(STALL_TIMEOUT.dividedBy(3));
+    Request later = first.asked(block);
+    clock.advanceMillis(19_000);
+    assertThat(started()).isEqualTo(2);
+
+    (stillSearching ? earlier : later).answer(block);
+    assertThat(reader.result()).isSameAs(block);
+    (stillSearching ? later : earlier).expectCancelled();
   }
 }

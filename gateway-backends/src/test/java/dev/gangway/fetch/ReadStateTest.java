@@ -149,7 +149,7 @@ class ReadStateTest extends FetchFixture {
   void aBugOfOursInADownloadIsNotThePeersFailure() throws Exception {
     readByCars();
     ScriptedCar car = sendCar(upstream, 0);
-    clock.awaitTimer(STALL_TIMEOUT.dividedBy(3));
+    clock.awaitTimer(STALL_TIMEOUT);
     car.send(new IllegalStateException("a bug"));
 
     upstream.asked(block);

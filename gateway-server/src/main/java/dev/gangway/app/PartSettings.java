@@ -26,12 +26,20 @@ import dev.gangway.web.WebSettings;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Translates the program's settings into each part's own. Nothing is started here. */
 final class PartSettings {
+  /** Gateways and routers built on boxo search for 30 s before they give up. */
+  private static final Duration USUAL_SEARCH = Duration.ofSeconds(35);
+
+  private static final Duration LONGEST_SEARCH = Duration.ofHours(12);
+  private static final Duration HANDSHAKE_TIMEOUT = Duration.ofSeconds(10);
+
   private PartSettings() {}
 
   /** Naming any source turns all the public defaults off. */
@@ -125,12 +133,18 @@ final class PartSettings {
     return names;
   }
 
+  /** A source that is still searching is waited for as long as a request would wait. */
   static WebSettings.Builder web(Settings settings) {
+    Duration search =
+        Collections.min(
+            List.of(
+                LONGEST_SEARCH,
+                Collections.max(List.of(USUAL_SEARCH, settings.get(Schema.STALL_TIMEOUT)))));
     WebSettings.Builder web =
         WebSettings.builder()
             .dialTimeout(settings.get(SourceSchema.DIAL_TIMEOUT))
-            .headerTimeout(settings.get(SourceSchema.HEADER_TIMEOUT))
-            .idleTimeout(settings.get(SourceSchema.SOURCE_IDLE_TIMEOUT))
+            .headerTimeout(settings.find(SourceSchema.HEADER_TIMEOUT).orElse(search))
+            .idleTimeout(settings.find(SourceSchema.SOURCE_IDLE_TIMEOUT).orElse(search))
             .maxIdleConnections(settings.get(SourceSchema.MAX_IDLE_CONNECTIONS))
             .http2(settings.get(SourceSchema.HTTP2))
             .allowPrivate(settings.get(SourceSchema.ALLOW_PRIVATE))
@@ -168,7 +182,7 @@ final class PartSettings {
         new TcpTransport.Options(
             TcpTransport.SECURITIES,
             settings.get(SourceSchema.DIAL_TIMEOUT),
-            settings.get(SourceSchema.HEADER_TIMEOUT),
+            settings.find(SourceSchema.HEADER_TIMEOUT).orElse(HANDSHAKE_TIMEOUT),
             settings.find(SourceSchema.PROXY)),
         swarmLimits(settings),
         userAgent(settings),

@@ -71,16 +71,17 @@ public final class SourceSchema {
       one(
           "header-timeout",
           "TIME",
-          "10s",
+          "",
           checked(Values::duration, WebSettings.Builder::headerTimeout),
-          "How long to wait for a source's response to begin.");
+          "How long to wait for a source's response to begin. Default: 35s, or stall-timeout if"
+              + " that is more.");
   public static final Setting<Duration> SOURCE_IDLE_TIMEOUT =
       one(
           "source-idle-timeout",
           "TIME",
-          "30s",
+          "",
           checked(Values::duration, WebSettings.Builder::idleTimeout),
-          "How long a connection to a source may carry nothing.");
+          "How long a connection to a source may carry nothing. Default: the same.");
   public static final Setting<Integer> MAX_IDLE_CONNECTIONS =
       one(
           "max-idle-connections",

@@ -11,10 +11,12 @@ import static dev.gangway.conformance.sources.Samples.path;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import java.util.List;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -99,5 +101,23 @@ class OddServersTest {
     Client client = TESTBED.gateway("--router", router.url());
     client.get(path(PAGE)).expect(200);
     client.get(path(SMALL_FILE)).expect(404).expectText("it does not have it");
+  }
+
+  @Test
+  void anUpstreamAndARouterThatSearchForFourteenSecondsAreHeard() throws Exception {
+    UnaryOperator<Upstream.Script> slow =
+        script ->
+            call -> {
+              Thread.sleep(14_000);
+              script.answer(call);
+            };
+    Upstream router =
+        TESTBED.upstream(
+            slow.apply(RoutingTest.providers(RoutingTest.record(TESTBED.origin().url()))));
+    List<Client> clients =
+        List.of(
+            TESTBED.gatewayTo("car", TESTBED.upstream(slow.apply(HONEST))),
+            TESTBED.gateway("--router", router.url()));
+    Await.together(2, which -> clients.get(which).get(path(PAGE)).expect(200));
   }
 }

@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,6 +48,7 @@ final class HedgedRequest {
 
   // Guarded by this, as are the candidates and the attempts.
   private final Map<Peer, Attempt> latest = new LinkedHashMap<>();
+  private final List<Attempt> running = new ArrayList<>();
   private Clock.Timer timer = Clock.Timer.NONE;
   private long deadline;
   private long widenAt;
@@ -94,7 +96,9 @@ final class HedgedRequest {
 
   /** Returns the failure of a request that can wait no longer. */
   synchronized GatewayException timeout() {
-    return candidates.report(cid, latest.values()).timeout(candidates.isSearching());
+    return candidates
+        .report(cid, Stream.concat(latest.values().stream(), running.stream()).toList())
+        .timeout(candidates.isSearching());
   }
 
   /** Decides under the lock, and starts attempts or fails outside it. */
@@ -126,7 +130,7 @@ final class HedgedRequest {
    * Takes one step, and returns how long to wait before the next. Throws if the request has failed.
    */
   private long step(long now, List<Attempt> due) {
-    List<Attempt> running = latest.values().stream().filter(Attempt::isRunning).toList();
+    running.removeIf(attempt -> !attempt.isRunning());
     long untilHedge = 0;
     for (Attempt attempt : running) {
       untilHedge = Math.max(untilHedge, attempt.nanosUntilHedge(running.size() == 1));
@@ -144,7 +148,8 @@ final class HedgedRequest {
 
     // Asked before the choice, so that a search that ends meanwhile loses no provider.
     boolean searching = candidates.isSearching();
-    Optional<ProviderCandidates.Choice> next = candidates.choose(latest, now);
+    Optional<ProviderCandidates.Choice> next =
+        candidates.choose(latest, this::nanosUntilRepeat, now);
     long untilNext = next.map(ProviderCandidates.Choice::waitNanos).orElse(Long.MAX_VALUE);
     if (untilNext == 0) {
       due.add(newAttempt(next.orElseThrow().provider(), false));
@@ -166,6 +171,21 @@ final class HedgedRequest {
         now < widenAt ? widenAt - now : SEARCH_HEAD_START.toNanos());
   }
 
+  /**
+   * A silent provider may be searching, or its connection may be dead. So it is asked once more, in
+   * time for that to help, and the first request stays open.
+   */
+  private long nanosUntilRepeat(Attempt silent) {
+    boolean repeated =
+        silent.number() >= Attempt.MAX_TRIES
+            || running.stream()
+                .anyMatch(
+                    other -> !other.equals(silent) && other.provider().equals(silent.provider()));
+    return repeated || silent.provider().isReady()
+        ? ProviderCandidates.NEVER
+        : silent.timer().nanosUntilSlow(0, Duration.ofNanos(stallNanos / 3), false);
+  }
+
   private Attempt newAttempt(Provider provider, boolean stalled) {
     Attempt earlier = latest.get(provider.peer());
     int number = earlier == null ? 1 : earlier.number() + 1;
@@ -176,6 +196,7 @@ final class HedgedRequest {
     LOG.debug("{}: try {} at {}, {}", cid, number, provider.peer(), purpose);
     Attempt attempt = new Attempt(provider, number, purpose, clock, this::run);
     latest.put(provider.peer(), attempt);
+    running.add(attempt);
     return attempt;
   }
 
@@ -243,7 +264,7 @@ final class HedgedRequest {
     }
     over = true;
     timer.cancel();
-    for (Attempt attempt : latest.values()) {
+    for (Attempt attempt : running) {
       if (attempt.isRunning()) {
         attempt.task().cancel(true);
         attempt.provider().peer().outrun(attempt.timer().stopwatch().elapsed());

@@ -4,6 +4,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.peers.Peer;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * resorts.
  */
 final class ProviderCandidates {
-  private static final long NEVER = Long.MAX_VALUE;
+  static final long NEVER = Long.MAX_VALUE;
 
   /**
    * The longest wait for a provider that is backing off, while no response would be cut by failing.
@@ -77,14 +79,22 @@ final class ProviderCandidates {
    * of the least tried.
    *
    * @param latest the last attempt at each peer
+   * @param untilRepeat how long it is until an attempt that is still running may be repeated
    */
-  Optional<Choice> choose(Map<Peer, Attempt> latest, long now) {
+  Optional<Choice> choose(
+      Map<Peer, Attempt> latest, ToLongFunction<Attempt> untilRepeat, long now) {
     List<Provider> ranked = ranked();
     boolean allDown = ranked.stream().allMatch(provider -> provider.peer().isDown());
     return ranked.stream()
         .map(
-            provider ->
-                new Choice(provider, waitFor(provider, latest.get(provider.peer()), allDown, now)))
+            provider -> {
+              Attempt last = latest.get(provider.peer());
+              return new Choice(
+                  provider,
+                  last != null && last.isRunning()
+                      ? untilRepeat.applyAsLong(last)
+                      : waitFor(provider, last, allDown, now));
+            })
         .filter(choice -> choice.waitNanos() != NEVER)
         .min(
             Comparator.comparingLong(Choice::waitNanos)
@@ -128,7 +138,18 @@ final class ProviderCandidates {
   /** Describes what has become of each router and provider. */
   FetchReport report(Cid cid, Collection<Attempt> attempts) {
     Map<Peer, Exception> failures = new LinkedHashMap<>();
-    started.forEach(search -> failures.putAll(search.failures()));
+    for (ProviderSearch search : started) {
+      search
+          .failures()
+          .forEach(
+              (router, failure) -> {
+                boolean gone =
+                    failure instanceof SourceException fault && fault.fault() == Fault.UNREACHABLE;
+                if (!(gone && search.isAnswered() && sources.routersMayBeGone())) {
+                  failures.put(router, failure);
+                }
+              });
+    }
     List<Peer> silent = new ArrayList<>();
     List<Peer> queued = new ArrayList<>();
     for (Attempt attempt : attempts) {
@@ -153,7 +174,12 @@ final class ProviderCandidates {
             : Stream.concat(sources.neighbours().stream(), sources.routers().stream())
                 .map(Source::peer)
                 .toList();
-    return new FetchReport("block " + cid, failures, silent, queued, routers);
+    return new FetchReport(
+        "block " + cid,
+        failures,
+        silent.stream().distinct().toList(),
+        queued.stream().distinct().toList(),
+        routers);
   }
 
   /** Returns them, best first. */
@@ -202,7 +228,7 @@ final class ProviderCandidates {
 
   private boolean mayRetry(Attempt last) {
     if (!(last.failure().orElse(null) instanceof SourceException failure)) {
-      return false; // It is still running, or the fault was ours.
+      return false; // The fault was ours.
     }
     boolean triesLeft = last.number() < Attempt.MAX_TRIES;
     boolean hasDelivered = affinity.deliverers().contains(last.provider());

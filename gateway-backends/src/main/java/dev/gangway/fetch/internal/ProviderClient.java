@@ -27,8 +27,7 @@ final class ProviderClient {
   /** Read-ahead leaves this many workers for the blocks that are waited on. */
   private final int reservedWorkers;
 
-  /** A download that stays silent this long is given up, in time to try another. */
-  private final Duration carTimeout;
+  private final Duration stallTimeout;
 
   ProviderClient(
       BlockCache cache,
@@ -41,7 +40,7 @@ final class ProviderClient {
     this.downloads = downloads;
     this.workers = new Semaphore(workers, true);
     this.reservedWorkers = Math.max(1, workers / 4);
-    this.carTimeout = stallTimeout.dividedBy(3);
+    this.stallTimeout = stallTimeout;
   }
 
   int spareWorkers() {
@@ -124,7 +123,7 @@ final class ProviderClient {
   }
 
   private Optional<FetchedBlock> follow(CarDownload download, Cid cid) throws InterruptedException {
-    return download.await(cid, true, carTimeout) instanceof CarDownload.Found found
+    return download.await(cid, true, stallTimeout) instanceof CarDownload.Found found
             && download.join()
         ? Optional.of(new FetchedBlock.InCar(found.block(), download))
         : Optional.empty();
