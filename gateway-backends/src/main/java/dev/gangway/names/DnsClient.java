@@ -3,30 +3,24 @@ package dev.gangway.names;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.names.internal.DnsQuery;
+import dev.gangway.names.internal.SystemNameServers;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.net.SocketTimeoutException;
+import java.net.URI;
 import java.net.UnknownHostException;
-import java.net.http.HttpTimeoutException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
-import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.ARecord;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
-import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
-import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
-import org.xbill.DNS.Resolver;
-import org.xbill.DNS.Section;
 import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.TextParseException;
 import org.xbill.DNS.Type;
@@ -40,10 +34,17 @@ public final class DnsClient implements TxtSource, AddressSource {
 
   private final DnsServer fallback;
   private final Map<String, DnsServer> bySuffix;
-  private final Map<DnsServer, Resolver> resolvers = new ConcurrentHashMap<>();
+  private final DnsTransport transport;
+  private final SystemNameServers system = new SystemNameServers();
 
   /** {@code bySuffix} has keys such as "eth" or "corp.example". The longest that fits wins. */
   public DnsClient(DnsServer fallback, Map<String, DnsServer> bySuffix) {
+    this(fallback, bySuffix, DnsTransport.DIRECT);
+  }
+
+  /** With another way to reach the servers, such as through a proxy. */
+  public DnsClient(DnsServer fallback, Map<String, DnsServer> bySuffix, DnsTransport transport) {
+    this.transport = transport;
     this.fallback = fallback;
     this.bySuffix = Map.copyOf(bySuffix);
   }
@@ -105,40 +106,16 @@ public final class DnsClient implements TxtSource, AddressSource {
   }
 
   private List<Record> ask(Name name, int type) {
-    String shown = name.toString(true);
-    Message response;
-    try {
-      response =
-          resolver(serverFor(shown.toLowerCase(Locale.ROOT)))
-              .send(Message.newQuery(Record.newRecord(name, type, DClass.IN)));
-    } catch (IOException e) {
-      throw isTimeout(e)
-          ? new GatewayException(
-              Kind.TIMEOUT, "the DNS server did not answer in time for " + shown, e)
-          : new GatewayException(
-              Kind.UNRESOLVED_NAME, "the DNS server could not be asked for " + shown, e);
-    }
-    if (response.getRcode() != Rcode.NOERROR && response.getRcode() != Rcode.NXDOMAIN) {
-      throw new GatewayException(
-          Kind.UNRESOLVED_NAME,
-          "the DNS server answered " + Rcode.string(response.getRcode()) + " for " + shown);
-    }
-    return response.getSection(Section.ANSWER);
+    DnsServer server = serverFor(name.toString(true).toLowerCase(Locale.ROOT));
+    List<URI> addresses =
+        server.equals(DnsServer.SYSTEM) ? system.current() : List.of(server.uri());
+    return new DnsQuery(Record.newRecord(name, type, DClass.IN), addresses, transport).run();
   }
 
   private DnsServer serverFor(String name) {
     DnsServer server = bySuffix.get(name);
     int dot = name.indexOf('.');
     return server != null ? server : dot < 0 ? fallback : serverFor(name.substring(dot + 1));
-  }
-
-  private Resolver resolver(DnsServer server) throws IOException {
-    Resolver resolver = resolvers.get(server);
-    if (resolver == null) {
-      resolver = server.connect();
-      resolvers.put(server, resolver);
-    }
-    return resolver;
   }
 
   private static List<Record> recordsOf(Name name, List<Record> answer) {
@@ -155,11 +132,5 @@ public final class DnsClient implements TxtSource, AddressSource {
     ByteArrayOutputStream value = new ByteArrayOutputStream();
     record.getStringsAsByteArrays().forEach(value::writeBytes);
     return Utf8.decode(value.toByteArray());
-  }
-
-  private static boolean isTimeout(Throwable failure) {
-    return Stream.of(
-            TimeoutException.class, SocketTimeoutException.class, HttpTimeoutException.class)
-        .anyMatch(type -> ExceptionUtils.hasCause(failure, type));
   }
 }

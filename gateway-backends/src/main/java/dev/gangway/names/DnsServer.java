@@ -1,19 +1,13 @@
 package dev.gangway.names;
 
-import java.io.IOException;
+import dev.gangway.internal.text.Urls;
 import java.net.URI;
-import java.time.Duration;
 import org.jspecify.annotations.Nullable;
-import org.xbill.DNS.DohResolver;
-import org.xbill.DNS.ExtendedResolver;
-import org.xbill.DNS.Resolver;
-import org.xbill.DNS.SimpleResolver;
 
 /** A recursive resolver: the system's, one at an address, or a DNS-over-HTTPS endpoint. */
 public record DnsServer(String address) {
   public static final DnsServer SYSTEM = new DnsServer("system");
 
-  private static final Duration TIMEOUT = Duration.ofSeconds(5);
   private static final int DEFAULT_PORT = 53;
 
   /** Takes {@code system}, {@code HOST}, {@code HOST:PORT} or a URL. */
@@ -29,24 +23,28 @@ public record DnsServer(String address) {
     }
   }
 
-  /** Makes a client. That may itself ask the system for a host's address, so do it on first use. */
-  Resolver connect() throws IOException {
-    if (equals(SYSTEM)) {
-      return new ExtendedResolver();
-    }
+  public boolean isOverHttp() {
+    return Urls.isHttp(address);
+  }
+
+  /** Returns it as a {@link DnsTransport} takes it. */
+  URI uri() {
     URI uri = toUri(address);
-    Resolver resolver =
-        uri.getScheme().startsWith("http")
-            ? new DohResolver(address)
-            : new SimpleResolver(uri.getHost());
-    resolver.setPort(uri.getPort() < 0 ? DEFAULT_PORT : uri.getPort());
-    resolver.setTimeout(TIMEOUT);
-    return resolver;
+    return isOverHttp()
+        ? uri
+        : URI.create(
+            "dns://" + uri.getHost() + ":" + (uri.getPort() < 0 ? DEFAULT_PORT : uri.getPort()));
   }
 
   private static URI toUri(String address) {
     try {
-      return URI.create(address.matches("\\w+://.*") ? address : "dns://" + address);
+      return URI.create(
+          address.matches("\\w+://.*")
+              ? address
+              : "dns://"
+                  + (address.matches("[\\p{XDigit}:]*:[\\p{XDigit}]*:[\\p{XDigit}:]*")
+                      ? "[" + address + "]"
+                      : address));
     } catch (IllegalArgumentException e) {
       throw invalid(address, e);
     }

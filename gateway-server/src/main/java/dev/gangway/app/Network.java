@@ -7,7 +7,6 @@ import dev.gangway.config.SourceSchema;
 import dev.gangway.fetch.Sources;
 import dev.gangway.limits.Throttle;
 import dev.gangway.names.DnsClient;
-import dev.gangway.names.DnsServer;
 import dev.gangway.names.TxtSource;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -17,8 +16,6 @@ import dev.gangway.remote.HttpSources;
 import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -38,7 +35,6 @@ record Network(
     HttpSources http,
     P2pNode p2p,
     ProviderFactory providers) {
-  private static final DnsServer ETH = new DnsServer("https://dns.eth.limo/dns-query");
 
   /**
    * Only peers that are named are dialled before they are needed. {@code persistent} keeps libp2p's
@@ -48,14 +44,13 @@ record Network(
       Settings settings, PeerBook peers, boolean fetches, boolean persistent, Closer resources) {
     Sources sources = new Sources();
     Throttle download = new Throttle();
-    Optional<DnsClient> dns =
+    Optional<Dns> clients =
         settings.get(Schema.OFFLINE)
             ? Optional.empty()
-            : Optional.of(
-                new DnsClient(
-                    settings.find(Schema.DNS).orElse(DnsServer.SYSTEM), dnsBySuffix(settings)));
+            : Optional.of(Dns.open(settings, peers.bans(), resources));
+    Optional<DnsClient> dns = clients.map(Dns::names);
     WebSettings.Builder webSettings = PartSettings.web(settings).download(download);
-    dns.ifPresent(webSettings::addresses);
+    clients.map(Dns::hosts).ifPresent(webSettings::addresses);
     Web web = resources.add(new Web(webSettings.build(), peers.bans()));
     HttpSources http = new HttpSources(web, peers, PartSettings.sourceLimits(settings));
     AddressResolver resolver =
@@ -87,16 +82,6 @@ record Network(
       network.addP2pSources(settings);
     }
     return network;
-  }
-
-  static Map<String, DnsServer> dnsBySuffix(Settings settings) {
-    Map<String, DnsServer> servers =
-        new HashMap<>(
-            settings.find(Schema.DNS).isEmpty() && PartSettings.usesPublicDefaults(settings)
-                ? Map.of("eth", ETH)
-                : Map.of());
-    settings.all(Schema.DNS_FOR).forEach(entry -> servers.put(entry.getKey(), entry.getValue()));
-    return servers;
   }
 
   private void addHttpSources(Settings settings) {

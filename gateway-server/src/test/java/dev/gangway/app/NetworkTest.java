@@ -49,15 +49,15 @@ class NetworkTest {
     assertThat(sources("ROUTER", "HTTP://LocalHost:80/routing/v1"))
         .containsExactly("http://localhost");
     assertThat(sources("OFFLINE", "true", "UPSTREAM", "http://127.0.0.1:9")).isEmpty();
-    assertThat(Network.dnsBySuffix(settings("ROUTER", "http://127.0.0.1:9"))).isEmpty();
+    assertThat(Dns.bySuffix(settings("ROUTER", "http://127.0.0.1:9"))).isEmpty();
   }
 
   @Test
   void ethHasADefaultThatEitherFlagReplaces() throws Exception {
-    assertThat(Network.dnsBySuffix(settings()))
+    assertThat(Dns.bySuffix(settings()))
         .isEqualTo(Map.of("eth", new DnsServer("https://dns.eth.limo/dns-query")));
-    assertThat(Network.dnsBySuffix(settings("DNS", "127.0.0.1:5353"))).isEmpty();
-    assertThat(Network.dnsBySuffix(settings("DNS_FOR", ".ETH=system")))
+    assertThat(Dns.bySuffix(settings("DNS", "127.0.0.1:5353"))).isEmpty();
+    assertThat(Dns.bySuffix(settings("DNS_FOR", ".ETH=system")))
         .isEqualTo(Map.of("eth", DnsServer.SYSTEM));
   }
 }

@@ -3,13 +3,16 @@ package dev.gangway.conformance.harness;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.gangway.internal.thread.DaemonThreads;
+import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.Base64;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.xbill.DNS.ARecord;
@@ -24,7 +27,9 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.TXTRecord;
 
 /**
- * A DNS server on loopback, over UDP and as a DNS-over-HTTPS endpoint. Names with "servfail" fail.
+ * A DNS server on loopback, over UDP and as a DNS-over-HTTPS endpoint. Names with "servfail" fail,
+ * and the first packet about one with "lossy" is lost. Like the public endpoint for .eth, it takes
+ * only POST.
  */
 public final class NameServer implements AutoCloseable {
   private final List<Record> zone = new CopyOnWriteArrayList<>();
@@ -73,7 +78,20 @@ public final class NameServer implements AutoCloseable {
     return this;
   }
 
-  private byte[] answer(byte[] wire) throws IOException {
+  /** Answers one query on a TCP connection. */
+  public void serveTcp(Socket socket) throws IOException {
+    DataInputStream in = new DataInputStream(socket.getInputStream());
+    byte[] response = answer(in.readNBytes(in.readUnsignedShort()));
+    socket
+        .getOutputStream()
+        .write(
+            ByteBuffer.allocate(2 + response.length)
+                .putShort((short) response.length)
+                .put(response)
+                .array());
+  }
+
+  public byte[] answer(byte[] wire) throws IOException {
     Message query = new Message(wire);
     Name name = query.getQuestion().getName();
     asked.add(name.toString(true));
@@ -98,7 +116,10 @@ public final class NameServer implements AutoCloseable {
         DatagramPacket packet = new DatagramPacket(new byte[4096], 4096);
         udp.receive(packet);
         packet.setData(answer(Arrays.copyOf(packet.getData(), packet.getLength())));
-        udp.send(packet);
+        String name = asked.get(asked.size() - 1);
+        if (!name.contains("lossy") || Collections.frequency(asked, name) > 1) {
+          udp.send(packet);
+        }
       }
     } catch (IOException closed) {
       udp.close();
@@ -107,10 +128,13 @@ public final class NameServer implements AutoCloseable {
 
   private void serveHttp(HttpExchange exchange) throws IOException {
     try (exchange) {
-      byte[] response =
-          answer(
-              Base64.getUrlDecoder()
-                  .decode(exchange.getRequestURI().getQuery().substring("dns=".length())));
+      if (!exchange.getRequestMethod().equals("POST")
+          || !"application/dns-message"
+              .equals(exchange.getRequestHeaders().getFirst("Content-Type"))) {
+        exchange.sendResponseHeaders(405, -1);
+        return;
+      }
+      byte[] response = answer(exchange.getRequestBody().readAllBytes());
       exchange.getResponseHeaders().set("Content-Type", "application/dns-message");
       exchange.sendResponseHeaders(200, response.length);
       exchange.getResponseBody().write(response);

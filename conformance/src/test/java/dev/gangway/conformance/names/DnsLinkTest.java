@@ -10,8 +10,10 @@ import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.Response;
+import dev.gangway.conformance.harness.Upstream;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
@@ -53,7 +55,8 @@ class DnsLinkTest {
 
   private static NameServer fill(NameServer dns, String tld) {
     String link = "dnslink=/ipfs/" + FILE;
-    return dns.txt("_dnslink.mixed." + tld, 300, "dnslink=/hyper/abc")
+    return dns.txt("_dnslink.lossy." + tld, 300, link)
+        .txt("_dnslink.mixed." + tld, 300, "dnslink=/hyper/abc")
         .txt("_dnslink.mixed." + tld, 300, "v=spf1")
         .txt("_dnslink.mixed." + tld, 300, link.substring(0, 20), link.substring(20))
         .txt("_dnslink.two." + tld, 300, link)
@@ -78,7 +81,13 @@ class DnsLinkTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"mixed, '', 300", "sub, /b, 3600", "chain, '', 200", "alias, '', 100"})
+  @CsvSource({
+    "mixed, '', 300",
+    "lossy, '', 300",
+    "sub, /b, 3600",
+    "chain, '', 200",
+    "alias, '', 100"
+  })
   void aLinkIsFollowedAndCachedForTheLeastTtl(String label, String path, long ttl) {
     for (String domain : List.of(label + ".test", label + ".eth")) {
       Response response = client.get("/ipns/" + domain + path).expect(200).expectBody("hello");
@@ -97,7 +106,7 @@ class DnsLinkTest {
     "knot, 502, CNAME",
     "cycle, 400, more than 32 names",
     "dead, 502, no record of k51",
-    "servfail, 502, SERVFAIL"
+    "servfail, 502, SERVFAIL for the TXT record of _dnslink.servfail"
   })
   void aBrokenLinkIsAClearErrorAndNoOpenGateway(String label, int status, String cause) {
     for (String domain : List.of(label + ".test", label + ".eth")) {
@@ -127,6 +136,52 @@ class DnsLinkTest {
       offline.client().get("/", "Host: a.test").expectBody("hello");
       offline.client().get("/ipns/mixed.test").expect(502).expectText("offline");
       assertThat(dns.asked()).isEmpty();
+    }
+  }
+
+  @Test
+  void aServerThatCannotBeAskedIsNamed() throws Exception {
+    try (InProcessGateway gateway =
+        new Gangway(temp)
+            .fetching(
+                "--upstream",
+                "http://upstream.test",
+                "--dns-for",
+                "eth=http://me:secret@127.0.0.1:9/secret")) {
+      gateway
+          .client()
+          .get("/ipns/a.test")
+          .expect(502)
+          .expectText("the DNS server 127.0.0.1:9 could not be asked", "_dnslink.a.test");
+      assertThat(gateway.client().get("/ipns/a.eth").expect(502).expectText("127.0.0.1:9").text())
+          .doesNotContain("secret");
+      gateway
+          .client()
+          .get("/ipfs/" + Dags.absent("x"))
+          .expect(504)
+          .expectText("127.0.0.1:9", "the A record of upstream.test");
+    }
+  }
+
+  @Test
+  void anEndpointThatTakesOnlyGetIsAskedThatWay() throws Exception {
+    try (Upstream endpoint =
+            new Upstream(
+                client,
+                call -> {
+                  if (call.target().contains("?dns=")) {
+                    call.send(
+                        overHttp.answer(
+                            Base64.getUrlDecoder().decode(call.target().split("=", -1)[1])));
+                  } else {
+                    call.sendStatus(405, "Connection: close");
+                    call.hang();
+                  }
+                });
+        InProcessGateway gateway =
+            new Gangway(temp)
+                .fetching("--upstream", "http://127.0.0.1:9", "--dns", endpoint.url() + "/q")) {
+      gateway.client().get("/ipns/mixed.eth").expect(200).expectBody("hello");
     }
   }
 }

@@ -154,16 +154,22 @@ class DiallingTest {
 
   private void httpProxy(Socket socket) throws IOException {
     List<String> head = SocketServer.readHead(socket.getInputStream());
-    URI target = URI.create(head.get(0).split(" ", -1)[1]);
+    boolean tunnel = head.get(0).startsWith("CONNECT");
+    URI target = URI.create((tunnel ? "//" : "") + head.get(0).split(" ", -1)[1]);
     String login =
         head.stream()
-            .filter(line -> line.startsWith("Proxy-Authorization: Basic "))
+            .filter(line -> line.matches("(?i)Proxy-Authorization: Basic .*"))
             .findFirst()
             .orElseThrow()
             .split(" ", -1)[2];
     proxied.add(new String(Base64.getDecoder().decode(login), UTF_8) + "@" + target.getHost());
+    if (tunnel) {
+      socket.getOutputStream().write("HTTP/1.1 200 OK\r\n\r\n".getBytes(UTF_8));
+    }
     SocketServer.join(
-        socket, target.getPort(), (String.join("\r\n", head) + "\r\n\r\n").getBytes(UTF_8));
+        socket,
+        target.getPort(),
+        (tunnel ? "" : String.join("\r\n", head) + "\r\n\r\n").getBytes(UTF_8));
   }
 
   /** RFC 1928 and RFC 1929. It takes only names. */
@@ -186,5 +192,31 @@ class DiallingTest {
       socket.getOutputStream().write(new byte[] {5, 0, 0, 1, 0, 0, 0, 0, 0, 0});
       SocketServer.join(socket, port, new byte[0]);
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"socks5, false", "http, false", "socks5, true"})
+  void dnsGoesThroughTheProxyToo(String kind, boolean overHttp) throws Exception {
+    NameServer dns =
+        TESTBED.keep(new NameServer()).txt("_dnslink.site.test", 60, "dnslink=/ipfs/bafkqaatine");
+    // Only the proxy knows the server's name, and nothing takes UDP at this port.
+    String server =
+        overHttp
+            ? dns.url().replace("127.0.0.1", "dns.test")
+            : "dns.test:" + TESTBED.keep(new SocketServer(dns::serveTcp)).port();
+    SocketServer proxy =
+        TESTBED.keep(new SocketServer(kind.equals("http") ? this::httpProxy : this::socksProxy));
+    TESTBED
+        .gateway(
+            "--upstream",
+            "http://upstream.test:9",
+            "--dns",
+            server,
+            "--proxy",
+            kind + "://me:secret@127.0.0.1:" + proxy.port())
+        .get("/ipns/site.test")
+        .expect(200)
+        .expectBody("hi");
+    assertThat(proxied).containsOnly("me:secret@dns.test");
   }
 }

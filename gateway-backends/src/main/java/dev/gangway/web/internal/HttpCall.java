@@ -13,7 +13,6 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
-import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -75,9 +74,7 @@ public final class HttpCall {
 
   /** Says what went wrong in words that give away no address of ours. */
   static String describe(Throwable failure) {
-    if (failure instanceof UnknownHostException) {
-      return "its name was not found in DNS";
-    }
+
     if (failure instanceof TimeoutException || failure instanceof SocketTimeoutException) {
       return "it fell silent";
     }

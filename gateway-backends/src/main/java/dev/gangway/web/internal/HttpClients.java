@@ -8,6 +8,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
+import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -125,8 +126,14 @@ public final class HttpClients implements Closeable {
           rules.resolve(host, privateAllowed).stream()
               .map(address -> new InetSocketAddress(address, port))
               .toList());
-    } catch (IOException | RuntimeException e) {
+    } catch (WebException e) {
       promise.failed(e);
+    } catch (IOException | RuntimeException e) {
+      String why =
+          e instanceof UnknownHostException
+              ? host + " was not found in DNS"
+              : String.valueOf(e.getMessage());
+      promise.failed(new WebException(WebException.Stage.CONNECTING, why, e));
     }
   }
 

@@ -14,6 +14,7 @@ import dev.gangway.web.Trust;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashSet;
@@ -57,7 +58,12 @@ public final class AddressResolver {
         failure =
             e instanceof SourceException refusal
                 ? refusal
-                : new SourceException(Fault.UNREACHABLE, host.value() + " was not found in DNS", e);
+                : new SourceException(
+                    Fault.UNREACHABLE,
+                    e instanceof UnknownHostException
+                        ? host.value() + " was not found in DNS"
+                        : String.valueOf(e.getMessage()),
+                    e);
       }
     }
     if (found.isEmpty()) {

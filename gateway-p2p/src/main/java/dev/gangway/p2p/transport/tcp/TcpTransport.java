@@ -2,7 +2,6 @@ package dev.gangway.p2p.transport.tcp;
 
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.Pool;
-import dev.gangway.internal.text.Urls;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
@@ -23,8 +22,6 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
-import io.netty.handler.proxy.HttpProxyHandler;
-import io.netty.handler.proxy.Socks5ProxyHandler;
 import io.netty.resolver.NoopAddressResolverGroup;
 import java.io.Closeable;
 import java.io.IOException;
@@ -100,7 +97,8 @@ public final class TcpTransport implements Closeable {
                     channel -> {
                       options
                           .proxy()
-                          .ifPresent(proxy -> channel.pipeline().addLast(through(proxy)));
+                          .ifPresent(
+                              proxy -> channel.pipeline().addLast(ProxyHandlers.through(proxy)));
                       channel
                           .pipeline()
                           .addLast(
@@ -176,18 +174,6 @@ public final class TcpTransport implements Closeable {
 
   private static void close(Channel channel) {
     var unused = channel.close();
-  }
-
-  private static ChannelHandler through(URI proxy) {
-    InetSocketAddress address = new InetSocketAddress(proxy.getHost(), proxy.getPort());
-    boolean http = proxy.getScheme().equals("http");
-    return Urls.credentials(proxy)
-        .<ChannelHandler>map(
-            login ->
-                http
-                    ? new HttpProxyHandler(address, login.user(), login.password())
-                    : new Socks5ProxyHandler(address, login.user(), login.password()))
-        .orElseGet(() -> http ? new HttpProxyHandler(address) : new Socks5ProxyHandler(address));
   }
 
   private static ChannelHandler initializer(Consumer<Channel> steps) {
