@@ -105,4 +105,9 @@ class RecordsTest {
         .put(extra)
         .array();
   }
+
+  @Test
+  void anEmptyValueIsTheEmptyBlock() throws GeneralSecurityException {
+    assertThat(signer.record("", 1, Duration.ZERO, LATER).value()).hasToString("/ipfs/bafkqaaa");
+  }
 }

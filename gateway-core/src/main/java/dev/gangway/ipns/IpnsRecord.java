@@ -178,9 +178,15 @@ public final class IpnsRecord {
     return key;
   }
 
-  /** Early records hold a bare binary CID in place of a path. */
+  /**
+   * Early records hold a bare binary CID in place of a path. No value stands for the empty block,
+   * as in boxo.
+   */
   private static ContentPath parseValue(byte[] value) {
-    return value.length > 0 && value[0] == '/'
+    if (value.length == 0) {
+      return ContentPath.of(Cid.EMPTY);
+    }
+    return value[0] == '/'
         ? ContentPath.parse(Utf8.decode(value))
         : ContentPath.of(Cid.decode(ByteBuffer.wrap(value)));
   }

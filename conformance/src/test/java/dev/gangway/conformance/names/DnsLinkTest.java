@@ -55,7 +55,11 @@ class DnsLinkTest {
 
   private static NameServer fill(NameServer dns, String tld) {
     String link = "dnslink=/ipfs/" + FILE;
-    return dns.txt("_dnslink.lossy." + tld, 300, link)
+    return dns.txt("_dnslink.cid." + tld, 300, "dnslink=" + FILE)
+        .txt("_dnslink.cid." + tld, 300, "dnslink=somethingelse")
+        .txt("_dnslink.path." + tld, 300, "/ipfs/" + FILE)
+        .txt("_dnslink.bare." + tld, 300, FILE.toString())
+        .txt("_dnslink.lossy." + tld, 300, link)
         .txt("_dnslink.mixed." + tld, 300, "dnslink=/hyper/abc")
         .txt("_dnslink.mixed." + tld, 300, "v=spf1")
         .txt("_dnslink.mixed." + tld, 300, link.substring(0, 20), link.substring(20))
@@ -83,6 +87,9 @@ class DnsLinkTest {
   @ParameterizedTest
   @CsvSource({
     "mixed, '', 300",
+    "cid, '', 300",
+    "path, '', 300",
+    "bare, '', 300",
     "lossy, '', 300",
     "sub, /b, 3600",
     "chain, '', 200",

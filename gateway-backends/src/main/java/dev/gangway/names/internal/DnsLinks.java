@@ -1,5 +1,6 @@
 package dev.gangway.names.internal;
 
+import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.names.TxtSource;
@@ -19,7 +20,9 @@ public final class DnsLinks {
   /** How long past its TTL a link serves while DNS is failing, as RFC 8767 suggests. */
   private static final Duration STALE_FOR = Duration.ofDays(1);
 
-  private static final Pattern IPFS_LINK = Pattern.compile("(?s)dnslink=\\s*(/ip[fn]s/.*?)\\s*");
+  /** As boxo does, this takes the old forms too: with no {@code dnslink=}, or with a bare CID. */
+  private static final Pattern IPFS_LINK =
+      Pattern.compile("(?s)(?:dnslink=)?\\s*(?:(/ip[fn]s/.*?)|(\\w{8,200}))\\s*");
 
   private DnsLinks() {}
 
@@ -31,7 +34,9 @@ public final class DnsLinks {
     for (String text : texts.values()) {
       Matcher link = IPFS_LINK.matcher(text);
       try {
-        if (link.matches()) {
+        if (link.matches() && link.group(1) == null) {
+          cidIn(link.group(2)).map(ContentPath::of).ifPresent(links::add);
+        } else if (link.matches()) {
           links.add(ContentPath.parse(link.group(1)).withTrailingSlash(false));
         }
       } catch (IllegalArgumentException e) {
@@ -63,6 +68,14 @@ public final class DnsLinks {
                         + (dns == TxtSource.OFFLINE
                             ? " that is known offline"
                             : " in a TXT record at _dnslink." + domain)));
+  }
+
+  private static Optional<Cid> cidIn(String word) {
+    try {
+      return Optional.of(Cid.parse(word));
+    } catch (IllegalArgumentException ofAnotherSystem) {
+      return Optional.empty();
+    }
   }
 
   private static LookupResult failed(String message) {
