@@ -30,6 +30,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The library modules turn this off, and so install with their sources and Javadoc. -->
     <library.skip>true</library.skip>
+    <icu.version>79.1</icu.version>
     <jte.version>3.2.5</jte.version>
     <!-- A JUnit tag expression. Tagged tests need more than a JDK: see docs/development.md. -->
     <tests>none() | direct</tests>

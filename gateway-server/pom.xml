@@ -86,6 +86,29 @@
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>
+          <!-- Of ICU's 15 MB, the program takes only what maps domain names. -->
+          <execution>
+            <id>cut-icu-down</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>unpack-dependencies</goal>
+            </goals>
+            <configuration>
+              <includeArtifactIds>icu4j</includeArtifactIds>
+              <includes>
+                LICENSE,**/uts46.nrm,**/ubidi.icu,**/uprops.icu,
+                **/text/IDNA*,**/text/Normalizer2*,**/text/StringPrepParseException*,**/text/UTF16*,
+                **/lang/UCharacter*,**/lang/IterableOfInt*,**/impl/UTS46*,**/impl/Punycode*,**/impl/Norm*,
+                **/impl/ICUBinary*,**/impl/ICUConfig*,**/impl/ICUData*,**/impl/ICUDebug*,**/impl/Cache*,
+                **/impl/SoftCache*,**/impl/Trie2*,**/impl/UBiDiProps*,**/impl/UCharacterProperty*,
+                **/impl/ClassLoaderUtil*,**/impl/IllegalIcu*,**/util/CodePoint*,**/util/ICU*Exception*,
+                **/util/VersionInfo*,**/util/*ValueIterator*
+              </includes>
+              <outputDirectory>${project.build.outputDirectory}</outputDirectory>
+              <markersDirectory>${project.build.outputDirectory}/META-INF/unpacked</markersDirectory>
+              <silent>true</silent>
+            </configuration>
+          </execution>
           <execution>
             <phase>package</phase>
             <goals>
@@ -93,6 +116,7 @@
             </goals>
             <configuration>
               <includeScope>runtime</includeScope>
+              <excludeArtifactIds>icu4j</excludeArtifactIds>
               <outputDirectory>${project.build.directory}/lib</outputDirectory>
               <silent>true</silent>
             </configuration>

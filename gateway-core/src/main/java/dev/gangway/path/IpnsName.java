@@ -4,8 +4,6 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multibase;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
-import java.net.IDN;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -17,7 +15,7 @@ public sealed interface IpnsName {
    * @throws IllegalArgumentException if the text is neither
    */
   static IpnsName parse(String text) {
-    return text.contains(".") ? new Domain(text) : Key.parse(text);
+    return text.contains(".") || text.contains("。") ? new Domain(text) : Key.parse(text);
   }
 
   static Optional<IpnsName> tryParse(String text) {
@@ -63,17 +61,10 @@ public sealed interface IpnsName {
 
     public Domain {
       String given = name;
-      name = toAscii(given.endsWith(".") ? given.substring(0, given.length() - 1) : given);
+      name = Uts46.toAscii(given);
+      name = name.endsWith(".") ? name.substring(0, name.length() - 1) : name;
       if (name.length() > MAX_LENGTH || !LABELS.matcher(name).matches()) {
         throw new IllegalArgumentException("\"" + given + "\" is not a valid domain name");
-      }
-    }
-
-    private static String toAscii(String name) {
-      try {
-        return IDN.toASCII(name, IDN.ALLOW_UNASSIGNED).toLowerCase(Locale.ROOT);
-      } catch (IllegalArgumentException e) {
-        return "";
       }
     }
 

@@ -108,4 +108,17 @@ class ContentPathTest {
     assertThat(clean.segments()).doesNotContain("", ".", "..");
     assertThat(ContentPath.parse(clean.toString())).isEqualTo(clean);
   }
+
+  @ParameterizedTest
+  @CsvSource({
+    "straße.example, xn--strae-oqa.example",
+    "BÜCHER.example., xn--bcher-kva.example",
+    "βόλος.com, xn--nxasmm1c.com",
+    "例え。テスト, xn--r8jz45g.xn--zckzah",
+    "💩.eth, xn--ls8h.eth",
+    "_a.ü-.example, _a.xn----dha.example"
+  })
+  void aUnicodeDomainIsMappedAsBrowsersMapIt(String typed, String ascii) {
+    assertThat(IpnsName.parse(typed)).hasToString(ascii);
+  }
 }

@@ -139,8 +139,20 @@ class DnsLinkTest {
                 new Gangway(temp)
                     .command(
                         "serve", "--offline", "--listen", "127.0.0.1:0", "--dns", dns.address())
-                    .env("IPFS_NS_MAP", "a.test:/ipns/b.test/b,b.test:/ipfs/" + ROOT + "/a"))) {
+                    .env(
+                        "IPFS_NS_MAP",
+                        "a.test:/ipns/b.test/b,xn--strae-oqa.test:/ipns/a.test,xn--mgbh0fb.test:/ipns/a.test,b.test:/ipfs/"
+                            + ROOT
+                            + "/a"))) {
       offline.client().get("/", "Host: a.test").expectBody("hello");
+      // Through the launcher, since the program has only a part of ICU.
+      for (String name : List.of("stra%C3%9Fe.test", "%D9%85%D8%AB%D8%A7%D9%84.test")) {
+        offline.client().get("/ipns/" + name).expectBody("hello");
+      }
+      for (String name :
+          List.of("a%E2%80%8Cb.test", "%CC%81a.test", "a%D9%85.test", "xn--0.%C3%BC", "%FF.test")) {
+        offline.client().get("/ipns/" + name).expect(400);
+      }
       offline.client().get("/ipns/mixed.test").expect(502).expectText("offline");
       assertThat(dns.asked()).isEmpty();
     }

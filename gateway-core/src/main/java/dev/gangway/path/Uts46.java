@@ -1,0 +1,44 @@
+package dev.gangway.path;
+
+import com.ibm.icu.text.IDNA;
+import com.ibm.icu.util.ICUInputTooLongException;
+import java.util.Locale;
+import java.util.Set;
+
+/**
+ * Writes a Unicode domain in ASCII as browsers do. The JDK's older rules turn some names into
+ * others' names.
+ */
+final class Uts46 {
+  private Uts46() {}
+
+  /** Returns it in lower case, or the empty string if it is no valid name. */
+  static String toAscii(String domain) {
+    return domain.chars().allMatch(c -> c < 0x80)
+        ? domain.toLowerCase(Locale.ROOT)
+        : Unicode.toAscii(domain);
+  }
+
+  /** Its tables are loaded only when a name needs them. */
+  private static final class Unicode {
+
+    static final IDNA MAPPING =
+        IDNA.getUTS46Instance(
+            IDNA.NONTRANSITIONAL_TO_ASCII | IDNA.CHECK_BIDI | IDNA.CHECK_CONTEXTJ);
+
+    /** The URL standard allows a hyphen anywhere. */
+    static final Set<IDNA.Error> HARMLESS =
+        Set.of(IDNA.Error.LEADING_HYPHEN, IDNA.Error.TRAILING_HYPHEN, IDNA.Error.HYPHEN_3_4);
+
+    static String toAscii(String domain) {
+
+      IDNA.Info info = new IDNA.Info();
+      try {
+        StringBuilder ascii = MAPPING.nameToASCII(domain, new StringBuilder(), info);
+        return HARMLESS.containsAll(info.getErrors()) ? ascii.toString() : "";
+      } catch (ICUInputTooLongException e) {
+        return "";
+      }
+    }
+  }
+}
