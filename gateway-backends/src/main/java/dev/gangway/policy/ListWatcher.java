@@ -11,8 +11,8 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -114,7 +114,7 @@ public final class ListWatcher implements Closeable {
 
     /** Adds a list at a URL, whose last good copy is kept in {@code folder}. */
     public Builder deny(URI url, Web web, Path folder) {
-      ListMirror mirror = new ListMirror(web, url, folder);
+      ListMirror mirror = new ListMirror(web, url, folder, InstantSource.system());
       mirrors.add(mirror);
       return denyIfPresent(mirror.copy());
     }
@@ -143,7 +143,7 @@ public final class ListWatcher implements Closeable {
         if (pollEvery.isEmpty()) {
           mirror.fail("the gateway is offline");
         } else if (!Files.exists(mirror.copy())) {
-          var unused = mirror.poll();
+          mirror.poll();
         }
       }
       watcher.refresh();
@@ -163,7 +163,10 @@ public final class ListWatcher implements Closeable {
                           PeriodicTask.paced(
                               "gangway-list-download",
                               least,
-                              () -> Collections.max(List.of(least, mirror.poll()))))));
+                              () -> {
+                                mirror.poll();
+                                return least;
+                              }))));
       return watcher;
     }
   }

@@ -1,65 +1,81 @@
 package dev.gangway.policy.internal;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.fetch.SourceException;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebRequest;
 import dev.gangway.web.WebResponse;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
 import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Keeps the last good copy of a list at a URL in a file. For one thread at a time. */
+/**
+ * Keeps the last good copy of a list at a URL in a file, at the least cost to its server. It is
+ * safe for many threads.
+ */
 public final class ListMirror {
-  private static final long MAX_SIZE = 1 << 30;
   private static final Duration LONGEST_WAIT = Duration.ofMinutes(5);
+  private static final Duration LONGEST_RETRY_AFTER = Duration.ofDays(1);
 
   /**
    * A server that cannot answer 304 is asked so seldom that it sends no more than this in a second.
    */
   private static final long POLITE_RATE = 64 << 10;
 
+  /** So much of the copy's end is asked for again, to see that the list has only grown. */
+  private static final int OVERLAP = 4 << 10;
+
+  /** That misses an earlier line that was replaced by one as long, so this often all is fetched. */
+  private static final Duration WHOLE_EVERY = Duration.ofHours(1);
+
   private static final Pattern MAX_AGE = Pattern.compile("max-age=(\\d{1,9})");
+  private static final Pattern CONTENT_RANGE =
+      Pattern.compile("bytes (\\d{1,18})-(\\d{1,18})/(\\d{1,18})");
 
   private final Web web;
   private final URI url;
   private final Path copy;
-  private final Map<String, String> conditions = new HashMap<>();
-  private int failuresInARow;
+  private final InstantSource clock;
   private volatile Optional<String> failure = Optional.empty();
 
-  public ListMirror(Web web, URI url, Path folder) {
+  // Guarded by this.
+  private Map<String, String> conditions = Map.of();
+  private boolean offersRanges = true;
+  private Optional<Instant> unconfirmedSince = Optional.empty();
+  private Instant nextPoll = Instant.EPOCH;
+  private int failuresInARow;
+
+  public ListMirror(Web web, URI url, Path folder, InstantSource clock) {
     this.web = web;
     this.url = url;
     this.copy =
         folder.resolve(
             Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(url.toString()))).cid() + ".deny");
+    this.clock = clock;
   }
 
   public Path copy() {
     return copy;
   }
 
-  /** Returns why the copy may be out of date. Any thread may ask. */
+  /** Returns why the copy may be out of date. */
   public Optional<String> failure() {
     return failure;
   }
@@ -73,79 +89,121 @@ public final class ListMirror {
                 + cause);
   }
 
-  /** Asks for the list if it has changed, and returns the least wait before the next time. */
-  public Duration poll() {
-    try (WebResponse response = web.get(WebRequest.named(url, conditions))) {
-      long size = response.status() == 304 && Files.exists(copy) ? 0 : save(response.requireOk());
-      failure = Optional.empty();
-      failuresInARow = 0;
-      Matcher maxAge = MAX_AGE.matcher(response.header("Cache-Control"));
-      return Duration.ofSeconds(
-          Math.min(
-              LONGEST_WAIT.toSeconds(),
-              Math.max(maxAge.find() ? Long.parseLong(maxAge.group(1)) : 0, size / POLITE_RATE)));
-    } catch (IOException | GatewayException | OutOfMemoryError e) {
-      conditions.keySet().removeIf(name -> !Files.exists(copy));
-      fail(String.valueOf(e.getMessage()));
-      return Peer.backOff(++failuresInARow);
-    }
-  }
-
-  /** Returns the size, if the same bytes would come again with each request. */
-  private long save(WebResponse response) throws IOException {
-    Files.createDirectories(requireNonNull(copy.getParent()));
-    Path aside =
-        copy.resolveSibling(copy.getFileName() + "." + ProcessHandle.current().pid() + ".tmp");
-    try {
-      long size = download(response.body(), aside);
-      boolean same = Files.exists(copy) && Files.mismatch(aside, copy) < 0;
-      if (!same) {
-        requireList(aside);
-        DurableFiles.move(aside, copy);
-      }
-      conditions.clear();
-      conditions.put("If-None-Match", response.header("Etag"));
-      // A date is in whole seconds, so one of this very second would hide a further edit.
-      conditions.put(
-          "If-Modified-Since",
-          response.header("Last-Modified").equals(response.header("Date"))
-              ? ""
-              : response.header("Last-Modified"));
-      conditions.values().removeIf(String::isEmpty);
-      return same ? size : 0;
-    } finally {
-      Files.deleteIfExists(aside);
-    }
-  }
-
-  private static long download(InputStream body, Path file) throws IOException {
-    try (FileChannel out =
-        FileChannel.open(
-            file,
-            StandardOpenOption.CREATE,
-            StandardOpenOption.WRITE,
-            StandardOpenOption.TRUNCATE_EXISTING)) {
-      long size = out.transferFrom(Channels.newChannel(body), 0, MAX_SIZE);
-      if (body.read() >= 0) {
-        throw new IOException("it is larger than 1 GiB");
-      }
-      out.force(false);
-      return size;
+  /** Asks for what has changed, unless its server is to be left alone for now. */
+  public synchronized void poll() {
+    if (!clock.instant().isBefore(nextPoll)) {
+      Duration wait = fetch();
+      nextPoll = clock.instant().plus(wait);
     }
   }
 
   /**
-   * Only as far as the first rules, since an error page has none and a long list is about to be
-   * read anyway.
+   * Has the next poll ask for the whole list, at once unless its server is failing or has told us
+   * to wait.
    */
-  private static void requireList(Path file) throws IOException {
-    try (InputStream in = Files.newInputStream(file)) {
-      ListReader.Result start =
-          ListReader.read(new ByteArrayInputStream(in.readNBytes(2 << 20)), false);
-      if (start.rules().size() == 0 && start.badLines() > 0 && Files.size(file) > 0) {
-        throw new IOException("what came is not a list: " + start.problems().get(0));
+  public synchronized void reset() {
+    conditions = Map.of();
+    nextPoll = failure.isEmpty() ? Instant.EPOCH : nextPoll;
+  }
+
+  /** Returns the least wait before the next time. */
+  private Duration fetch() {
+    try {
+      if (!Files.exists(copy)
+          || unconfirmedSince
+              .filter(since -> clock.instant().isAfter(since.plus(WHOLE_EVERY)))
+              .isPresent()) {
+        conditions = Map.of();
       }
+      Optional<Duration> byRange =
+          offersRanges && !conditions.isEmpty() && Files.size(copy) > 2 * OVERLAP
+              ? fetchEnd()
+              : Optional.empty();
+      Duration wait = byRange.isPresent() ? byRange.get() : fetchWhole();
+      failure = Optional.empty();
+      failuresInARow = 0;
+      return wait;
+    } catch (IOException | GatewayException | OutOfMemoryError e) {
+      fail(String.valueOf(e.getMessage()));
+      Duration asked = e instanceof SourceException refusal ? refusal.retryAfter() : Duration.ZERO;
+      return Collections.max(
+          List.of(
+              Peer.backOff(++failuresInARow),
+              Collections.min(List.of(asked, LONGEST_RETRY_AFTER))));
     }
+  }
+
+  /** Returns nothing if the list has changed otherwise than by growing. */
+  private Optional<Duration> fetchEnd() throws IOException {
+    long size = Files.size(copy);
+    long offset = size - OVERLAP;
+    try (WebResponse response = get("Range", "bytes=" + offset + "-")) {
+      if (response.status() != 206 && response.status() != 416) {
+        offersRanges = response.status() != 200;
+        return Optional.of(takeWhole(response));
+      }
+      Matcher range = CONTENT_RANGE.matcher(response.header("Content-Range"));
+      if (!range.matches()
+          || Long.parseLong(range.group(1)) != offset
+          || Long.parseLong(range.group(2)) + 1 != Long.parseLong(range.group(3))) {
+        return Optional.empty();
+      }
+      try (ListDownload download = new ListDownload(copy)) {
+        if (Long.parseLong(range.group(3)) <= size || !download.extend(response.body(), offset)) {
+          return Optional.empty();
+        }
+      }
+      conditions = conditionsFor(response);
+      unconfirmedSince = unconfirmedSince.or(() -> Optional.of(clock.instant()));
+      return Optional.of(waitAfter(response, 0));
+    }
+  }
+
+  private Duration fetchWhole() throws IOException {
+    try (WebResponse response = get("Accept-Encoding", "gzip")) {
+      return takeWhole(response);
+    }
+  }
+
+  private Duration takeWhole(WebResponse response) throws IOException {
+    if (response.status() == 304 && !conditions.isEmpty()) {
+      return waitAfter(response, 0);
+    }
+    InputStream list = response.requireOk().body();
+    try (ListDownload download = new ListDownload(copy)) {
+      boolean changed = download.replace(list);
+      boolean unconditional = conditions.isEmpty();
+      conditions = conditionsFor(response);
+      unconfirmedSince = Optional.empty();
+      boolean wouldComeAgain = !changed && (!unconditional || conditions.isEmpty());
+      return waitAfter(response, wouldComeAgain ? Files.size(copy) : 0);
+    }
+  }
+
+  private WebResponse get(String header, String value) throws IOException {
+    Map<String, String> headers = new HashMap<>(conditions);
+    headers.put(header, value);
+    return web.get(WebRequest.named(url, headers));
+  }
+
+  /** A date is in whole seconds, so one of this very second would hide a further edit. */
+  private static Map<String, String> conditionsFor(WebResponse response) {
+    Map<String, String> conditions = new HashMap<>();
+    conditions.put("If-None-Match", response.header("Etag"));
+    if (!response.header("Last-Modified").equals(response.header("Date"))) {
+      conditions.put("If-Modified-Since", response.header("Last-Modified"));
+    }
+    conditions.values().removeIf(String::isEmpty);
+    return conditions;
+  }
+
+  private static Duration waitAfter(WebResponse response, long wastedBytes) {
+    Matcher maxAge = MAX_AGE.matcher(response.header("Cache-Control"));
+    return Duration.ofSeconds(
+        Math.min(
+            LONGEST_WAIT.toSeconds(),
+            Math.max(
+                maxAge.find() ? Long.parseLong(maxAge.group(1)) : 0, wastedBytes / POLITE_RATE)));
   }
 
   /** Leaves out any password, and the query, which may hold a key. */
