@@ -18,24 +18,22 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.IntConsumer;
-import software.amazon.awssdk.auth.credentials.AnonymousCredentialsProvider;
-import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
+import javax.security.auth.login.CredentialException;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
-import software.amazon.awssdk.auth.credentials.AwsSessionCredentials;
-import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.awscore.defaultsmode.DefaultsMode;
 import software.amazon.awssdk.awscore.retry.AwsRetryStrategy;
 import software.amazon.awssdk.core.ResponseInputStream;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
+import software.amazon.awssdk.core.exception.SdkClientException;
 import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
-import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ClientBuilder;
 import software.amazon.awssdk.services.s3.model.GetObjectResponse;
-import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
+import software.amazon.awssdk.services.s3.model.NoSuchBucketException;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /** Objects in an S3 bucket. Nothing is retried here. It is safe for many threads. */
@@ -47,8 +45,9 @@ public final class Bucket implements Closeable {
   private final CompletableFuture<S3Client> client;
 
   /**
-   * The client is made in the background. {@code variables} has the AWS credentials and region;
-   * with no credentials, requests are anonymous. No metadata service is ever asked.
+   * The client is made in the background. {@code variables} has the {@code AWS_} variables and
+   * {@code HOME}, which are read as the AWS command line reads them. With no credentials, requests
+   * are anonymous.
    */
   public Bucket(BucketAddress address, Optional<URI> endpoint, Map<String, String> variables) {
     this.address = address;
@@ -81,9 +80,10 @@ public final class Bucket implements Closeable {
         }
       }
       return Optional.of(bytes.toByteArray());
-    } catch (NoSuchKeyException absent) {
-      return Optional.empty();
     } catch (SdkException e) {
+      if (isAbsence(e)) {
+        return Optional.empty();
+      }
       if (e instanceof S3Exception refusal && refusal.statusCode() == 403) {
         throw new SourceException(
             Fault.FORBIDDEN,
@@ -101,6 +101,21 @@ public final class Bucket implements Closeable {
               request -> request.bucket(address.bucket()).key(address.prefix() + key),
               RequestBody.fromByteBuffer(content));
     } catch (SdkException e) {
+      throw failure(e);
+    }
+  }
+
+  /** Returns false if there was no such object. */
+  boolean delete(String key) throws IOException {
+    try {
+      client().headObject(request -> request.bucket(address.bucket()).key(address.prefix() + key));
+      client()
+          .deleteObject(request -> request.bucket(address.bucket()).key(address.prefix() + key));
+      return true;
+    } catch (SdkException e) {
+      if (isAbsence(e)) {
+        return false;
+      }
       throw failure(e);
     }
   }
@@ -125,8 +140,18 @@ public final class Bucket implements Closeable {
     }
   }
 
+  /** Not every server gives Amazon's code with its 404. */
+  private static boolean isAbsence(SdkException failure) {
+    return failure instanceof S3Exception refusal
+        && refusal.statusCode() == 404
+        && !(failure instanceof NoSuchBucketException);
+  }
+
   /** Clients may see the message, so it names no key and no endpoint. */
   private static IOException failure(SdkException cause) {
+    if (ExceptionUtils.getRootCause(cause) instanceof CredentialException missing) {
+      return new IOException("no AWS credentials could be had: " + missing.getMessage(), cause);
+    }
     return new IOException(
         cause instanceof S3Exception refusal
             ? "it answered "
@@ -139,20 +164,21 @@ public final class Bucket implements Closeable {
         cause);
   }
 
-  private static S3Client connect(Optional<URI> endpoint, Map<String, String> variables) {
+  private static S3Client connect(Optional<URI> named, Map<String, String> variables) {
+    AwsSettings aws = new AwsSettings(variables);
+    Optional<URI> endpoint = named.or(() -> aws.endpoint("s3"));
     S3ClientBuilder builder =
         S3Client.builder()
             .defaultsMode(DefaultsMode.LEGACY)
-            .credentialsProvider(credentials(variables))
-            .region(
-                Region.of(
-                    variables.getOrDefault(
-                        "AWS_REGION", variables.getOrDefault("AWS_DEFAULT_REGION", "us-east-1"))))
+            .credentialsProvider(explained(aws.credentials()))
+            .region(aws.region())
+            .crossRegionAccessEnabled(endpoint.isEmpty())
             .httpClientBuilder(
                 UrlConnectionHttpClient.builder()
                     .connectionTimeout(DIAL_TIMEOUT)
                     .socketTimeout(SILENCE))
-            .overrideConfiguration(all -> all.retryStrategy(AwsRetryStrategy.doNotRetry()))
+            .overrideConfiguration(
+                all -> aws.applyTo(all).retryStrategy(AwsRetryStrategy.doNotRetry()))
             // Blocks carry their own hashes, and many servers know only the plain forms of S3.
             .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
             .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
@@ -163,15 +189,14 @@ public final class Bucket implements Closeable {
     return builder.build();
   }
 
-  private static AwsCredentialsProvider credentials(Map<String, String> variables) {
-    String id = variables.get("AWS_ACCESS_KEY_ID");
-    String secret = variables.get("AWS_SECRET_ACCESS_KEY");
-    String token = variables.get("AWS_SESSION_TOKEN");
-    return id == null || secret == null
-        ? AnonymousCredentialsProvider.create()
-        : StaticCredentialsProvider.create(
-            token == null
-                ? AwsBasicCredentials.create(id, secret)
-                : AwsSessionCredentials.create(id, secret, token));
+  /** Makes a failure to get credentials one that can be told from the bucket's. */
+  private static AwsCredentialsProvider explained(AwsCredentialsProvider credentials) {
+    return () -> {
+      try {
+        return credentials.resolveCredentials();
+      } catch (RuntimeException e) {
+        throw SdkClientException.create("no credentials", new CredentialException(e.getMessage()));
+      }
+    };
   }
 }

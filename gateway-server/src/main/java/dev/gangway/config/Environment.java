@@ -61,7 +61,7 @@ public record Environment(Map<String, String> variables) {
     return List.of(Path.of("/etc/ipfs/denylists"), own.resolve("ipfs/denylists"));
   }
 
-  private Path home() {
+  Path home() {
     return Path.of(get("HOME").orElse(System.getProperty("user.home")));
   }
 

@@ -93,10 +93,13 @@ public final class Settings {
     return get(PolicySchema.STANDARD_DENYLISTS) ? environment.denylistFolders() : List.of();
   }
 
+  /** Returns the {@code AWS_} variables, and the {@code HOME} under which the profiles are. */
   public Map<String, String> awsVariables() {
-    return environment.variables().entrySet().stream()
-        .filter(variable -> variable.getKey().startsWith("AWS_") && !variable.getValue().isBlank())
-        .collect(Collectors.toMap(Map.Entry::getKey, variable -> variable.getValue().strip()));
+    Map<String, String> aws = new HashMap<>(Map.of("HOME", environment.home().toString()));
+    environment.variables().keySet().stream()
+        .filter(name -> name.startsWith("AWS_"))
+        .forEach(name -> environment.get(name).ifPresent(value -> aws.put(name, value)));
+    return aws;
   }
 
   /** Returns the settings as a config file that gives the same ones again. */

@@ -39,6 +39,10 @@ public final class S3Server implements AutoCloseable {
             "Started .*127.0.0.1:(\\d+)");
   }
 
+  public String url() {
+    return "http://localhost:" + port;
+  }
+
   public Command use(Command gangway) {
     return gangway
         .env("GANGWAY_SHARED_STORE", "s3://gangway/test")

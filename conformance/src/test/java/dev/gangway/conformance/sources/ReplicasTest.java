@@ -9,6 +9,7 @@ import static dev.gangway.conformance.sources.Samples.SITE;
 import static dev.gangway.conformance.sources.Samples.SMALL;
 import static dev.gangway.conformance.sources.Samples.SMALL_FILE;
 import static dev.gangway.conformance.sources.Samples.path;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
@@ -21,6 +22,7 @@ import dev.gangway.conformance.harness.Nginx;
 import dev.gangway.conformance.harness.S3Server;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -176,5 +178,80 @@ class ReplicasTest {
           }
           return thread;
         });
+  }
+
+  private Command add(Path home) throws IOException {
+    return TESTBED
+        .empty()
+        .command("add", "-", "--shared-store", "s3://gangway/test")
+        .input(SMALL)
+        .env("HOME", home);
+  }
+
+  @Test
+  void aProfileAndAnEndpointAreFoundAsByTheAwsCommandLine() throws Exception {
+    Path home = TESTBED.folder();
+    Path aws = Files.createDirectory(home.resolve(".aws"));
+    Files.writeString(
+        aws.resolve("credentials"),
+        "[work]\r\naws_access_key_id = test\r\naws_secret_access_key = test-secret\r\n");
+    add(home).env("AWS_PROFILE", "work").env("AWS_ENDPOINT_URL", s3.url()).run().ok();
+
+    Files.writeString(
+        aws.resolve("config"),
+        "[profile work]\nservices = own\n[services own]\ns3 =\n  endpoint_url = " + s3.url());
+    add(home).env("AWS_PROFILE", "work").run().ok();
+    assertThat(add(home).env("AWS_PROFILE", "play").env("AWS_ENDPOINT_URL", s3.url()).run().err())
+        .contains("no AWS profile named \"play\"");
+    Files.writeString(aws.resolve("config"), "\ufeff[default]");
+    assertThat(add(home).env("AWS_ENDPOINT_URL", s3.url()).run().err())
+        .contains("config", "byte-order mark");
+  }
+
+  @Test
+  void aWebIdentityIsExchangedForCredentials() throws Exception {
+    Path home = TESTBED.folder();
+    Upstream sts =
+        TESTBED.upstream(
+            call -> {
+              call.type("text/xml")
+                  .send(
+                      """
+                      <AssumeRoleWithWebIdentityResponse><AssumeRoleWithWebIdentityResult><Credentials>
+                      <AccessKeyId>of-the-role</AccessKeyId><SecretAccessKey>s</SecretAccessKey>
+                      <SessionToken>session</SessionToken><Expiration>2100-01-01T00:00:00Z</Expiration>
+                      </Credentials></AssumeRoleWithWebIdentityResult></AssumeRoleWithWebIdentityResponse>
+                      """
+                          .getBytes(UTF_8));
+              call.hang();
+            });
+    Upstream bucket = TESTBED.upstream(call -> call.sendStatus(404));
+    Path token = Files.writeString(home.resolve("token"), "jwt");
+    Daemon replica =
+        TESTBED.keep(
+            Gangway.start(
+                TESTBED
+                    .empty()
+                    .command(
+                        "serve",
+                        "--listen",
+                        "127.0.0.1:0",
+                        "--dns",
+                        "127.0.0.1:9",
+                        "--upstream",
+                        origin.url(),
+                        "--shared-store",
+                        "s3://gangway/test")
+                    .env("HOME", home)
+                    .env("AWS_WEB_IDENTITY_TOKEN_FILE", token)
+                    .env("AWS_ROLE_ARN", "arn:aws:iam::123456789012:role/gangway")
+                    .env("AWS_ENDPOINT_URL", bucket.url())
+                    .env("AWS_ENDPOINT_URL_STS", sts.url())));
+    replica
+        .admin()
+        .send("POST", "/api/probe?id=s3://gangway/test")
+        .expectText("\"reachable\":true");
+    assertThat(bucket.calls().get(0).header("Authorization")).contains("Credential=of-the-role/");
+    assertThat(bucket.calls().get(0).header("X-Amz-Security-Token")).isEqualTo("session");
   }
 }
