@@ -26,6 +26,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
+import java.util.stream.Stream;
 
 /**
  * A bucket as the tier between a replica's own cache and the network. It is safe for many threads.
@@ -61,6 +62,19 @@ public final class SharedStore implements Provider, Closeable {
     return new NotifyingCache(writes.cache(), this::kept);
   }
 
+  /**
+   * Returns the cache to purge. What it forgets goes from the bucket's cache too, though not from
+   * what was published.
+   */
+  public BlockCache purgingCache() {
+    return new CacheWithBucket(writes.cache(), this, bucket);
+  }
+
+  /** From now on it gives only what was published, and none of what replicas have fetched. */
+  public void restrictToPublished() {
+    likeliestFirst = List.of(KeyPrefix.PUBLISHED);
+  }
+
   /** Returns what has gone wrong in the last minute. */
   public Optional<String> alert() {
     return health.alert().map(why -> "the shared store " + bucket + " is failing: " + why);
@@ -87,7 +101,7 @@ public final class SharedStore implements Provider, Closeable {
                 .map(bytes -> Block.verify(cid, ByteBuffer.wrap(bytes)));
         if (block.isPresent()) {
           likeliestFirst =
-              List.of(prefix, prefix == KeyPrefix.CACHE ? KeyPrefix.PUBLISHED : KeyPrefix.CACHE);
+              Stream.concat(Stream.of(prefix), likeliestFirst.stream()).distinct().toList();
           if (read.size() > REMEMBERED) {
             read.clear();
           }
@@ -122,7 +136,7 @@ public final class SharedStore implements Provider, Closeable {
 
   @Override
   public void probe() throws IOException {
-    var unused = get(KeyPrefix.CACHE.keyOf(Cid.EMPTY), 0, bytes -> {});
+    var unused = get(likeliestFirst.get(0).keyOf(Cid.EMPTY), 0, bytes -> {});
   }
 
   /** Waits a few seconds for what is still to be written. */

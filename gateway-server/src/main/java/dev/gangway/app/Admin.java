@@ -75,7 +75,7 @@ record Admin(AdminRoutes routes, Alerts alerts, Health health, Metrics metrics) 
                 new Blocklist(storage.blocklist()),
                 lists,
                 content.names(),
-                content.cache(),
+                shared.map(SharedStore::purgingCache).orElse(content.cache()),
                 storage.store()),
             storage::savePeers);
     return new Admin(routes, alerts, health, metrics);

@@ -22,6 +22,7 @@ import dev.gangway.conformance.harness.Nginx;
 import dev.gangway.conformance.harness.S3Server;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.internal.text.Json;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -253,5 +254,16 @@ class ReplicasTest {
         .expectText("\"reachable\":true");
     assertThat(bucket.calls().get(0).header("Authorization")).contains("Credential=of-the-role/");
     assertThat(bucket.calls().get(0).header("X-Amz-Security-Token")).isEqualTo("session");
+  }
+
+  @Test
+  void aPurgeReachesWhatAnotherReplicaPutInTheBucket() throws Exception {
+    replica().client().get(path(LARGE_FILE)).expect(200);
+    awaitInBucket(LARGE_FILE);
+
+    Json purged =
+        replica().admin().send("POST", "/api/purge?path=" + LARGE_FILE).expect(200).json();
+    assertThat(purged.number("blocks")).isEqualTo(DAGS.walk(LARGE_FILE).size());
+    assertThat(DAGS.walk(LARGE_FILE)).noneMatch(block -> Files.exists(s3.fileOf("cache", block)));
   }
 }
