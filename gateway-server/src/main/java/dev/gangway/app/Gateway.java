@@ -14,7 +14,6 @@ import dev.gangway.p2p.bitswap.DecisionEngine;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
-import dev.gangway.shared.Bucket;
 import dev.gangway.shared.SharedStore;
 import dev.gangway.tls.ReloadingCertificate;
 import java.io.IOException;
@@ -44,7 +43,10 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
     Retrieval content =
         Retrieval.open(
             settings,
-            shared.map(SharedStore::writingCache).orElse(storage.cache()),
+            shared
+                .filter(bucket -> !onlyImported)
+                .map(SharedStore::writingCache)
+                .orElse(storage.cache()),
             storage.store().records(),
             network,
             onlyImported ? Optional.of(storage.store()) : Optional.empty(),
@@ -91,11 +93,16 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
   private static Optional<SharedStore> openSharedStore(
       Settings settings, Storage storage, Network network, Closer resources) {
     Optional<SharedStore> shared =
-        (network.fetches() ? Storage.openBucket(settings) : Optional.<Bucket>empty())
+        Optional.of(settings)
+            .filter(online -> !online.get(Schema.OFFLINE))
+            .flatMap(Storage::openBucket)
             .map(
                 bucket ->
                     resources.add(
                         new SharedStore(resources.add(bucket), storage.peers(), storage.cache())));
+    if (settings.get(PolicySchema.ONLY_IMPORTED)) {
+      shared.ifPresent(SharedStore::restrictToPublished);
+    }
     shared.ifPresent(network.sources()::tier);
     return shared;
   }
@@ -109,7 +116,9 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
           content
               .policy()
               .forPeers(
-                  settings.get(PolicySchema.ONLY_IMPORTED) ? storage.store() : content.cache());
+                  settings.get(PolicySchema.ONLY_IMPORTED) && !Storage.servesOnlyPublished(settings)
+                      ? storage.store()
+                      : content.cache());
       DecisionEngine engine =
           network.p2p().listen(addresses, offered, upload, storage.store()::revision);
       content.fetcher().watch(engine::arrived);

@@ -23,7 +23,10 @@ record Retrieval(
     NameResolver names,
     Policy policy,
     WaitingRoom room) {
-  /** If {@code only} is given, nothing but its blocks is served. */
+  /**
+   * If {@code only} is given, nothing is served but its blocks, and those published in a shared
+   * store.
+   */
   static Retrieval open(
       Settings settings,
       BlockCache cache,
@@ -54,7 +57,7 @@ record Retrieval(
     NameResolver names = resolver.build();
     BlockSource blocks =
         only.isPresent()
-            ? policy.only(only.get())
+            ? policy.only(Storage.servesOnlyPublished(settings) ? fetcher.byBlocks() : only.get())
             : policy.filter(
                 settings.get(SourceSchema.UPSTREAM_MODE).equals("car")
                     ? fetcher.byCars()

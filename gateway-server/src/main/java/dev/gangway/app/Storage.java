@@ -1,5 +1,6 @@
 package dev.gangway.app;
 
+import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SharedSchema;
@@ -46,7 +47,10 @@ public record Storage(
     Path data = settings.get(Schema.DATA);
     BlockStore store = resources.add(BlockStore.open(data));
     Optional<DiskCache> disk =
-        openCache(data.resolve("cache"), settings.get(SourceSchema.CACHE_SIZE), store)
+        openCache(
+                data.resolve(servesOnlyPublished(settings) ? "published-cache" : "cache"),
+                settings.get(SourceSchema.CACHE_SIZE),
+                store)
             .map(resources::add);
     PeerBook peers = newPeerBook(settings);
     PeerBook clientBans = new PeerBook();
@@ -67,6 +71,12 @@ public record Storage(
         peers,
         clientBans.bans(),
         files);
+  }
+
+  /** Such a server has a cache of its own, since the usual one may hold strangers' content. */
+  static boolean servesOnlyPublished(Settings settings) {
+    return settings.get(PolicySchema.ONLY_IMPORTED)
+        && settings.find(SharedSchema.STORE).isPresent();
   }
 
   /** Returns the shared bucket that the settings name, which the caller closes. */

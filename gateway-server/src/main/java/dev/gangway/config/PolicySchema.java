@@ -40,7 +40,11 @@ public final class PolicySchema {
           Values::path,
           "Serve only the roots and names in this file.");
   public static final Setting<Boolean> ONLY_IMPORTED =
-      toggle("only-imported", false, "Serve only what was imported or added, and fetch nothing.");
+      toggle(
+          "only-imported",
+          false,
+          "Serve only what was imported or added, here or in the shared store. Names still"
+              + " resolve.");
   public static final Setting<Path> ROBOTS =
       one(
           "robots",

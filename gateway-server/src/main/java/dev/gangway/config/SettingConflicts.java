@@ -19,11 +19,6 @@ public final class SettingConflicts {
         && settings.find(OperationSchema.TLS_CERT).isEmpty()) {
       throw new ConfigException("--tls-key", "it needs --tls-cert");
     }
-    if (settings.get(PolicySchema.ONLY_IMPORTED) && settings.find(SharedSchema.STORE).isPresent()) {
-      throw new ConfigException(
-          "--only-imported",
-          "it cannot go with --shared-store; name the published roots in an --allowlist");
-    }
   }
 
   private static void requireAtMost(

@@ -28,6 +28,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -265,5 +266,36 @@ class ReplicasTest {
         replica().admin().send("POST", "/api/purge?path=" + LARGE_FILE).expect(200).json();
     assertThat(purged.number("blocks")).isEqualTo(DAGS.walk(LARGE_FILE).size());
     assertThat(DAGS.walk(LARGE_FILE)).noneMatch(block -> Files.exists(s3.fileOf("cache", block)));
+  }
+
+  @Test
+  void onlyImportedServesWhatWasPublishedAndNothingThatWasCached() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    Function<String, Command> serve =
+        flag ->
+            s3.use(
+                gangway.command(
+                    "serve",
+                    "--listen",
+                    "127.0.0.1:0",
+                    "--dns",
+                    "127.0.0.1:9",
+                    "--upstream",
+                    origin.url(),
+                    flag));
+    Daemon open = TESTBED.keep(Gangway.start(serve.apply("--no-only-imported")));
+    open.client().get(path(PAGE)).expect(200);
+    awaitInBucket(PAGE);
+    open.stop();
+    s3.use(TESTBED.empty().command("import", "-"))
+        .input(DAGS.carOf(DAGS.walk(LARGE_FILE)))
+        .run()
+        .ok();
+    origin.calls().clear();
+
+    Client client = TESTBED.keep(Gangway.start(serve.apply("--only-imported"))).client();
+    client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
+    client.get(path(PAGE)).expect(410);
+    assertThat(origin.calls()).isEmpty();
   }
 }

@@ -3,12 +3,13 @@ package dev.gangway.policy.internal;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
 import java.util.Optional;
 
-/** A store, for which whatever it lacks is refused rather than missing. */
+/** The operator's own blocks, for which whatever it lacks is refused rather than missing. */
 public final class ImportedOnlySource implements BlockSource {
   private final BlockSource store;
 
@@ -28,7 +29,9 @@ public final class ImportedOnlySource implements BlockSource {
 
   @Override
   public Block get(Cid cid) throws IOException {
-    return store.find(cid).orElseThrow(() -> refusal(cid));
+    try (Session read = store.open(cid)) {
+      return get(read, cid, Plan.NONE);
+    }
   }
 
   /**
@@ -40,7 +43,26 @@ public final class ImportedOnlySource implements BlockSource {
     if (root.multihash().isIdentity() && !Denylists.isEmptyBlock(root)) {
       throw refusal(root);
     }
-    return (cid, plan) -> get(cid);
+    Session read = store.open(root);
+    return new Session() {
+      @Override
+      public Block get(Cid cid, Plan plan) throws IOException {
+        return ImportedOnlySource.get(read, cid, plan);
+      }
+
+      @Override
+      public void close() {
+        read.close();
+      }
+    };
+  }
+
+  private static Block get(Session read, Cid cid, Plan plan) throws IOException {
+    try {
+      return read.get(cid, plan);
+    } catch (GatewayException e) {
+      throw e.kind() == Kind.MISSING_BLOCK ? refusal(cid) : e;
+    }
   }
 
   private static GatewayException refusal(Cid cid) {
