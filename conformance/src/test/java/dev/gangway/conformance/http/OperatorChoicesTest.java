@@ -57,8 +57,7 @@ class OperatorChoicesTest {
   @Test
   void onlyListedOriginsMayRead() {
     assertThat(GATEWAY.get("/ipfs/bafkqaaa", "Origin: https://app.example").headers())
-        .contains(
-            "Access-Control-Allow-Origin: https://app.example", "Vary: Accept", "Vary: Origin");
+        .contains("Access-Control-Allow-Origin: https://app.example", "Vary: Accept, Origin");
     GATEWAY
         .get("/ipfs/bafkqaaa", "Origin: https://other.example")
         .expect("Access-Control-Allow-Origin", null);

@@ -3,8 +3,11 @@ package dev.gangway.servlet.internal.http;
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The headers of every response: CORS, and the operator's own. */
 public final class CommonHeaders {
@@ -12,6 +15,7 @@ public final class CommonHeaders {
 
   private final Map<String, String> fixed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
   private final Set<String> listedOrigins;
+  private final String vary;
 
   /**
    * A header of the operator's replaces ours of the same name, or with an empty value removes it.
@@ -35,6 +39,10 @@ public final class CommonHeaders {
     }
     fixed.putAll(own);
     fixed.values().removeIf(String::isEmpty);
+    this.vary =
+        Stream.of(fixed.remove("Vary"), listedOrigins.isEmpty() ? null : "Origin")
+            .filter(Objects::nonNull)
+            .collect(Collectors.joining(", "));
   }
 
   /**
@@ -44,14 +52,14 @@ public final class CommonHeaders {
   void addTo(HttpServletResponse response, ResponseHead head, String origin) {
     fixed.forEach(
         (name, value) -> {
-          if (!head.has(name)
-              || name.equalsIgnoreCase("Vary")
-              || name.equalsIgnoreCase("Content-Security-Policy")) {
+          if (!head.has(name) || name.equalsIgnoreCase("Content-Security-Policy")) {
             response.addHeader(name, value);
           }
         });
-    if (!listedOrigins.isEmpty()) {
-      response.addHeader("Vary", "Origin");
+    if (!vary.isEmpty()) {
+      // One line, since nginx before 1.23 reads only one.
+      response.setHeader(
+          "Vary", head.has("Vary") ? head.headers().get("Vary") + ", " + vary : vary);
     }
     if (listedOrigins.contains(origin)) {
       response.setHeader(ALLOW_ORIGIN, origin);
