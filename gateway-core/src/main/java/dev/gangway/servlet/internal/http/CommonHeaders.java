@@ -30,12 +30,13 @@ public final class CommonHeaders {
       fixed.put("Access-Control-Allow-Methods", Exchange.METHODS);
       fixed.put(
           "Access-Control-Allow-Headers",
-          "Cache-Control, Content-Type, If-None-Match, If-Range, Range, User-Agent,"
-              + " X-Requested-With");
+          "Cache-Control, Content-Type, If-Match, If-Modified-Since, If-None-Match, If-Range,"
+              + " If-Unmodified-Since, Range, User-Agent, X-Requested-With");
       fixed.put(
           "Access-Control-Expose-Headers",
-          "Content-Length, Content-Location, Content-Range, Etag, Ipfs-Uri, Retry-After,"
-              + " X-Chunked-Output, X-Ipfs-Path, X-Ipfs-Roots, X-Stream-Output");
+          "Accept-Ranges, Content-Disposition, Content-Encoding, Content-Length, Content-Location,"
+              + " Content-Range, Etag, Ipfs-Uri, Retry-After, X-Chunked-Output, X-Ipfs-Path,"
+              + " X-Ipfs-Roots, X-Stream-Output");
     }
     fixed.putAll(own);
     fixed.values().removeIf(String::isEmpty);
