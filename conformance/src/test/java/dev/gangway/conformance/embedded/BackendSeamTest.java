@@ -66,8 +66,8 @@ class BackendSeamTest {
   @ParameterizedTest
   @CsvSource({
     "REFUSED, 410,",
-    "WRONG_DATA, 502,",
-    "UNRESOLVED_NAME, 502,",
+    "WRONG_DATA, 502, 5",
+    "UNRESOLVED_NAME, 502, 5",
     "OVERLOADED, 429, 5",
     "UNAVAILABLE, 503, 5",
     "TIMEOUT, 504, 5"

@@ -17,7 +17,7 @@ import java.util.Set;
 public final class ErrorRenderer {
   private static final Duration DEFAULT_RETRY = Duration.ofSeconds(5);
   private static final int MAX_CAUSE = 2000;
-  private static final Set<Integer> RETRIED = Set.of(429, 503, 504);
+  private static final Set<Integer> RETRIED = Set.of(429, 502, 503, 504);
 
   private record ErrorText(int status, String title, String advice) {}
 

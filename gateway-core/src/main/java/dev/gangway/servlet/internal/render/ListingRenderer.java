@@ -22,6 +22,7 @@ import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 
 /** A directory's entries, for people or for scripts. Only the directory's own blocks are read. */
@@ -57,7 +58,8 @@ final class ListingRenderer {
         Pages.describe(request.generatedPage(resolved))
             .validators(
                 Validators.strong("DirIndex-" + pages.version() + "_CID-" + resolved.cid()));
-    request.exchange().stream(head, body -> pages.listing(listing, body));
+    request.exchange().stream(
+        withDisposition(head, request, resolved, ".html"), body -> pages.listing(listing, body));
   }
 
   void renderJson(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
@@ -69,10 +71,27 @@ final class ListingRenderer {
             .type(Format.JSON.mediaType())
             .validators(Validators.strong("DirJson-1_CID-" + resolved.cid()));
     request.exchange().stream(
-        head,
+        withDisposition(head, request, resolved, ".json"),
         body ->
             writeJson(
                 request.asked(), resolved.cid(), page, JSON.createGenerator((OutputStream) body)));
+  }
+
+  private static ResponseHead withDisposition(
+      ResponseHead head, ContentRequest request, ResolvedPath resolved, String extension) {
+    String name =
+        request
+            .query()
+            .get("filename")
+            .orElse(
+                (request.lastSegment().isEmpty() ? resolved.cid() : request.lastSegment())
+                    + extension);
+    request
+        .disposition()
+        .ifPresent(
+            disposition ->
+                head.header("Content-Disposition", disposition.header(Optional.of(name))));
+    return head;
   }
 
   /** The generator is not closed, as that would finish off the JSON of a listing that broke. */

@@ -15,8 +15,8 @@ import java.util.Set;
  * The format that a request asks for.
  *
  * @param query the request's query, with what was chosen by {@code Accept} added to it
- * @param byAccept whether {@code Accept} had a say, so that the URL alone does not name the
- *     response
+ * @param byAccept whether {@code Accept} had a say or was overruled, so that the response must name
+ *     its own URL
  */
 public record Negotiation(Format format, Query query, boolean byAccept) {
   private static final List<String> CAR_PARAMETERS = List.of("version", "order", "dups");
@@ -28,8 +28,16 @@ public record Negotiation(Format format, Query query, boolean byAccept) {
    */
   public static Negotiation of(Query query, String accept) {
     Optional<Format> named = query.get("format").flatMap(Format::ofParameter);
-    return choose(query, named, accept.isEmpty() ? List.of() : MediaRange.parseAll(accept))
-        .orElse(new Negotiation(named.orElse(Format.DEFAULT), query, false));
+    List<MediaRange> ranges = accept.isEmpty() ? List.of() : MediaRange.parseAll(accept);
+    return choose(query, named, ranges)
+        .orElseGet(
+            () ->
+                new Negotiation(
+                    named.orElse(Format.DEFAULT),
+                    query,
+                    named.isPresent()
+                        && ranges.stream()
+                            .anyMatch(range -> Format.ofMediaType(range.type()).isPresent())));
   }
 
   /**

@@ -35,7 +35,7 @@ class NegotiationTest {
     Negotiation chosen = Negotiation.of(Query.parse(query), accept);
     assertThat(chosen.format()).isEqualTo(format);
     assertThat(chosen.query().toSuffix()).isEqualTo(location);
-    assertThat(chosen.byAccept()).isEqualTo(!location.equals(Query.parse(query).toSuffix()));
+    assertThat(chosen.byAccept()).isEqualTo(format != Format.DEFAULT);
   }
 
   @Property(seed = "1")
