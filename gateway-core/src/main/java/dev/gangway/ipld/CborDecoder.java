@@ -18,7 +18,8 @@ import java.nio.ByteBuffer;
 
 /**
  * Parses CBOR and DAG-CBOR. As the DAG-CBOR spec allows for the sake of old data, unsorted keys and
- * numbers in a longer form than they need are accepted.
+ * numbers in a longer form than they need are accepted. As in Kubo, {@code undefined} reads as
+ * null.
  */
 final class CborDecoder {
   static final int LINK_TAG = 42;
@@ -27,6 +28,7 @@ final class CborDecoder {
   private static final int SIMPLE_MAJOR_TYPE = 7;
   private static final int INDEFINITE_LENGTH = 31;
   private static final int NULL = 0xf6;
+  private static final int UNDEFINED = 0xf7;
 
   private static final CBORFactory FACTORY =
       CBORFactory.builder()
@@ -142,6 +144,7 @@ final class CborDecoder {
     }
     if (head >> 5 == SIMPLE_MAJOR_TYPE
         && head != NULL
+        && head != UNDEFINED
         && !token.isBoolean()
         && token != JsonToken.VALUE_NUMBER_FLOAT) {
       throw new IOException("the only simple values allowed are true, false and null");

@@ -118,12 +118,19 @@ class CodecTest {
 
   @ParameterizedTest
   @CsvSource({
-    "9fff, no stated length", "7f6161ff, no stated length", "a10102, not a string",
-        "c24101, only tag", "81d82a01, only tag",
-    "d82a4101, zero byte", "f7, simple values", "f0, simple values", "f97e00, no float NaN",
-        "0000, bytes follow",
-    "8201, end-of-input", "5a7fffffff00, end-of-input", "a2616101616102, duplicate key",
-        "'', ends before"
+    "9fff, no stated length",
+    "7f6161ff, no stated length",
+    "a10102, not a string",
+    "c24101, only tag",
+    "81d82a01, only tag",
+    "d82a4101, zero byte",
+    "f0, simple values",
+    "f97e00, no float NaN",
+    "0000, bytes follow",
+    "8201, end-of-input",
+    "5a7fffffff00, end-of-input",
+    "a2616101616102, duplicate key",
+    "'', ends before"
   })
   void dagCborRefusesWhatItsSpecForbids(String hex, String cause) {
     assertThatThrownBy(() -> Codec.DAG_CBOR.decode(ByteBuffer.wrap(HexFormat.of().parseHex(hex))))
