@@ -13,6 +13,7 @@ public final class Multicodec {
   public static final long DAG_PB = 0x70;
   public static final long DAG_CBOR = 0x71;
   public static final long LIBP2P_KEY = 0x72;
+  public static final long DAG_JOSE = 0x85;
   public static final long DAG_JSON = 0x0129;
   public static final long JSON = 0x0200;
 
@@ -35,7 +36,7 @@ public final class Multicodec {
           "json",
           0x78L,
           "git-raw",
-          0x85L,
+          DAG_JOSE,
           "dag-jose");
 
   private Multicodec() {}

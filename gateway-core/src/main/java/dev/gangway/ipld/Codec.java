@@ -25,7 +25,8 @@ public enum Codec {
   DAG_CBOR(Multicodec.DAG_CBOR),
   DAG_JSON(Multicodec.DAG_JSON),
   CBOR(Multicodec.CBOR),
-  JSON(Multicodec.JSON);
+  JSON(Multicodec.JSON),
+  DAG_JOSE(Multicodec.DAG_JOSE);
 
   private static final List<Codec> ALL = List.of(values());
 
@@ -87,6 +88,7 @@ public enum Codec {
         case DAG_PB -> PbValues.toNode(value).encode();
         case DAG_CBOR, CBOR -> CborEncoder.encode(value, this == DAG_CBOR);
         case DAG_JSON, JSON -> JsonEncoder.encode(value, this == DAG_JSON);
+        case DAG_JOSE -> CborEncoder.encode(JoseLink.without(value), true);
       };
     } catch (IllegalArgumentException | IOException e) {
       throw new GatewayException(
@@ -144,6 +146,7 @@ public enum Codec {
         case DAG_PB -> PbValues.visit(data, visitor);
         case DAG_CBOR, CBOR -> CborDecoder.parse(Bytes.copyOf(data), this == DAG_CBOR, visitor);
         case DAG_JSON, JSON -> JsonDecoder.parse(Bytes.copyOf(data), this == DAG_JSON, visitor);
+        case DAG_JOSE -> CborDecoder.parse(Bytes.copyOf(data), true, new JoseLink(visitor));
       }
     } catch (IllegalArgumentException | IOException e) {
       String cause =

@@ -144,7 +144,7 @@ final class DocumentRenderer {
 
   private static Format formatOf(Cid cid) {
     return switch (Codec.of(cid)) {
-      case DAG_CBOR -> Format.DAG_CBOR;
+      case DAG_CBOR, DAG_JOSE -> Format.DAG_CBOR;
       case DAG_JSON -> Format.DAG_JSON;
       case CBOR -> Format.CBOR;
       case JSON -> Format.JSON;
