@@ -9,6 +9,7 @@ import dev.gangway.backend.ResolvedName;
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.dag.internal.CachedOnlySource;
 import dev.gangway.dag.internal.CarWalk;
 import dev.gangway.dag.internal.DagReader;
 import dev.gangway.dag.internal.NodeCache;
@@ -28,7 +29,7 @@ import java.util.function.Consumer;
 public class BlocksBackend implements Backend {
   private final BlockSource source;
   private final Names names;
-  private final NodeCache nodes = new NodeCache();
+  private final NodeCache nodes;
 
   private interface Opening<T> {
     Opened<T> with(DagReader dag) throws IOException;
@@ -40,8 +41,18 @@ public class BlocksBackend implements Backend {
   }
 
   public BlocksBackend(BlockSource source, Names names) {
+    this(source, names, new NodeCache());
+  }
+
+  private BlocksBackend(BlockSource source, Names names, NodeCache nodes) {
     this.source = source;
     this.names = names;
+    this.nodes = nodes;
+  }
+
+  @Override
+  public Backend cachedOnly() {
+    return new BlocksBackend(new CachedOnlySource(source), names.cachedOnly(), nodes);
   }
 
   @Override
@@ -108,7 +119,7 @@ public class BlocksBackend implements Backend {
       local.block(PathResolver.resolve(local, path, Selection.BLOCK).cid(), Plan.NONE);
       return true;
     } catch (GatewayException e) {
-      if (e.kind() == Kind.MISSING_BLOCK) {
+      if (e.kind() == Kind.MISSING_BLOCK || e.kind() == Kind.NOT_CACHED) {
         return false;
       }
       throw e;

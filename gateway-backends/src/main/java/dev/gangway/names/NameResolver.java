@@ -41,6 +41,7 @@ public final class NameResolver implements Names {
   private final InstantSource clock;
   private final NameCache cache;
   private final Consumer<IpnsName> guard;
+  private final boolean cachedOnly;
 
   private NameResolver(Builder builder) {
     this.records = builder.records;
@@ -50,6 +51,18 @@ public final class NameResolver implements Names {
     this.clock = builder.clock;
     this.cache = new NameCache(this::lookUp, maxTtl, clock, builder.threads, builder.room);
     this.guard = builder.guard;
+    this.cachedOnly = false;
+  }
+
+  private NameResolver(NameResolver whole) {
+    this.records = whole.records.cachedOnly();
+    this.dns = whole.dns;
+    this.fixed = whole.fixed;
+    this.maxTtl = whole.maxTtl;
+    this.clock = whole.clock;
+    this.cache = whole.cache;
+    this.guard = whole.guard;
+    this.cachedOnly = true;
   }
 
   public static Builder builder() {
@@ -119,6 +132,11 @@ public final class NameResolver implements Names {
     return found(cached(key).answer()).record().orElseThrow();
   }
 
+  @Override
+  public Names cachedOnly() {
+    return new NameResolver(this);
+  }
+
   /** Drops what is cached of a name, so that the next request looks it up. */
   public void forget(IpnsName name) {
     cache.forget(keyOf(name));
@@ -137,7 +155,21 @@ public final class NameResolver implements Names {
   }
 
   private NameCache.Current cached(IpnsName name) throws IOException {
-    return cache.get(keyOf(name));
+    return cachedOnly ? withNoLookUp(name) : cache.get(keyOf(name));
+  }
+
+  private NameCache.Current withNoLookUp(IpnsName name) throws IOException {
+    Optional<NameCache.Current> known = cache.peek(keyOf(name));
+    if (known.isPresent()) {
+      return known.get();
+    }
+    if (name instanceof IpnsName.Key && lookUp(name) instanceof LookupResult.Found stored) {
+      return new NameCache.Current(stored, Collections.min(List.of(stored.ttl(), maxTtl)));
+    }
+    if (name instanceof IpnsName.Domain && dns == TxtSource.OFFLINE) {
+      return cache.get(keyOf(name));
+    }
+    throw new GatewayException(Kind.NOT_CACHED, "the name " + name + " is not cached here");
   }
 
   private NameCache.Key keyOf(IpnsName name) {

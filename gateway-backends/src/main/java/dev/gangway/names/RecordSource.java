@@ -11,6 +11,11 @@ public interface RecordSource {
   /** Returns the newest record that can be found, which may have expired. */
   Optional<IpnsRecord> find(IpnsName.Key key) throws IOException;
 
+  /** Returns a source that asks nobody else. By default, that is this. */
+  default RecordSource cachedOnly() {
+    return this;
+  }
+
   /**
    * Returns a number that changes when the operator changes the records, and so voids cached ones.
    */

@@ -38,6 +38,11 @@ public interface Backend extends Names {
   Opened<BlockStream> car(ImmutablePath path, Selection selection, boolean duplicates)
       throws IOException;
 
+  @Override
+  default Backend cachedOnly() {
+    return this;
+  }
+
   /** Whether the path and its final block can be read without asking the network. */
   boolean isCached(ImmutablePath path) throws IOException;
 }

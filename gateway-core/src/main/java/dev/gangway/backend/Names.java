@@ -39,6 +39,14 @@ public interface Names {
     return Optional.empty();
   }
 
+  /**
+   * Returns a view that asks nobody else, and fails as {@code NOT_CACHED} where it would have to.
+   * By default, that is this.
+   */
+  default Names cachedOnly() {
+    return this;
+  }
+
   /** Returns the newest valid record of a key. */
   default IpnsRecord ipnsRecord(IpnsName.Key key) throws IOException {
     throw new GatewayException(Kind.UNRESOLVED_NAME, "this gateway has no record of " + key);

@@ -12,13 +12,14 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
+import dev.gangway.servlet.internal.http.CacheControl;
 import dev.gangway.servlet.internal.http.Exchange;
-import dev.gangway.servlet.internal.http.HeaderLists;
 import dev.gangway.servlet.internal.http.Phase;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.render.ContentRequest;
 import dev.gangway.servlet.internal.render.Format;
 import dev.gangway.servlet.internal.render.Negotiation;
+import dev.gangway.servlet.internal.render.OnlyIfCached;
 import dev.gangway.servlet.internal.render.RecordRenderer;
 import dev.gangway.servlet.internal.render.Renderer;
 import dev.gangway.servlet.internal.route.Route;
@@ -62,7 +63,8 @@ final class Pipeline {
     Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));
     exchange.format(negotiation.format().label());
     requireTrustless(target, negotiation.format());
-    Backend permitted = policy.admit(target.path(), backend);
+    boolean onlyIfCached = CacheControl.isOnlyIfCached(request);
+    Backend permitted = policy.admit(target.path(), onlyIfCached ? backend.cachedOnly() : backend);
     if (negotiation.format() == Format.IPNS_RECORD) {
       exchange.deadline().enter(Phase.NAME);
       new RecordRenderer(permitted).render(exchange, target.site(), target.path(), negotiation);
@@ -70,8 +72,7 @@ final class Pipeline {
     }
     ContentRequest resolved = resolveName(exchange, permitted, target, negotiation);
     exchange.deadline().enter(Phase.PATH);
-    honourOnlyIfCached(resolved);
-    content.render(resolved);
+    content.render(onlyIfCached ? fromCacheAlone(resolved) : resolved);
     return true;
   }
 
@@ -181,13 +182,19 @@ final class Pipeline {
     var unused = policy.admit(path, backend);
   }
 
-  private static void honourOnlyIfCached(ContentRequest request) throws IOException {
-    boolean onlyIfCached =
-        HeaderLists.split(request.exchange().header("Cache-Control"), ',').stream()
-            .anyMatch("only-if-cached"::equalsIgnoreCase);
-    if (onlyIfCached && !request.backend().isCached(request.path())) {
-      throw new GatewayException(Kind.NOT_CACHED, request.path() + " is not cached here");
+  /** Not every backend has a view of its cache, but each can tell whether it has the path. */
+  private static ContentRequest fromCacheAlone(ContentRequest request) throws IOException {
+    try {
+      if (!request.backend().isCached(request.path())) {
+        throw new GatewayException(Kind.NOT_CACHED, request.path() + " is not cached here");
+      }
+    } catch (GatewayException e) {
+      if (e.kind() != Kind.NO_SUCH_PATH) {
+        throw e; // A missing path is left to the site's _redirects.
+      }
     }
+    return request.through(
+        new OnlyIfCached(request.backend(), request.exchange().ranges().first()));
   }
 
   private static void holdUrl(String path, String query) {

@@ -56,6 +56,11 @@ public final class RemoteRecords implements RecordSource {
   }
 
   @Override
+  public RecordSource cachedOnly() {
+    return stored.cachedOnly();
+  }
+
+  @Override
   public long revision() {
     return stored.revision();
   }

@@ -15,6 +15,7 @@ import java.time.InstantSource;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
@@ -87,11 +88,30 @@ public final class NameCache {
         && !now.isBefore(entry.refreshAt())) {
       var unused = start(key);
     }
+    return current(entry, now);
+  }
+
+  private static Current current(CachedResult entry, Instant now) {
     return new Current(
         entry.answer(),
         now.isBefore(entry.freshUntil())
             ? Duration.between(now, entry.freshUntil())
             : Duration.ZERO);
+  }
+
+  /**
+   * Returns what is known with no look-up. That a name has no record is remembered for as long as
+   * there is room.
+   */
+  public Optional<Current> peek(Key key) {
+    Instant now = clock.instant();
+    return Optional.ofNullable(held.getIfPresent(key))
+        .filter(
+            entry ->
+                entry.answer() instanceof LookupResult.Absent
+                    || (entry.answer() instanceof LookupResult.Found
+                        && now.isBefore(entry.freshUntil())))
+        .map(entry -> current(entry, now));
   }
 
   public void forget(Key key) {

@@ -52,6 +52,11 @@ public record ContentRequest(
     return head;
   }
 
+  public ContentRequest through(Backend other) {
+    return new ContentRequest(
+        exchange, other, admission, site, asked, negotiation, path, ttl, rewrite);
+  }
+
   ContentRequest in(Negotiation other) {
     return new ContentRequest(exchange, backend, admission, site, asked, other, path, ttl, rewrite);
   }

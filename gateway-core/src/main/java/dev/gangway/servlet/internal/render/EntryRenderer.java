@@ -85,7 +85,7 @@ final class EntryRenderer implements Renderer {
       return request.backend().open(request.path().join(INDEX), expected(request));
     } catch (GatewayException e) {
       return switch (e.kind()) {
-        case TIMEOUT, UNAVAILABLE, OVERLOADED, BUSY, WRONG_DATA -> throw e;
+        case TIMEOUT, UNAVAILABLE, OVERLOADED, BUSY, WRONG_DATA, NOT_CACHED -> throw e;
         default -> null;
       };
     }

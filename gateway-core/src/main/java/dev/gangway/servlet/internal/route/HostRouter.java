@@ -10,6 +10,7 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
+import dev.gangway.servlet.internal.http.CacheControl;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.Locale;
@@ -51,7 +52,7 @@ public final class HostRouter implements Router {
   public boolean serves(Authority host) throws IOException {
     return hosts.find(host).isPresent()
         || hosts.findSubdomain(host).isPresent()
-        || linkedDomain(host, defaults).isPresent();
+        || linkedDomain(host, defaults, names).isPresent();
   }
 
   private Route atKnownHost(
@@ -95,7 +96,11 @@ public final class HostRouter implements Router {
   private Optional<Route> atDnsLink(
       HttpServletRequest request, Authority host, HostSettings settings) throws IOException {
     SiteUrls site = new SiteUrls(SiteUrls.Kind.DNSLINK, host.toString(), request.getContextPath());
-    return linkedDomain(host, settings)
+    // Under /ipfs the host is most likely the gateway's own, and that must be found out.
+    boolean cachedOnly =
+        CacheControl.isOnlyIfCached(request)
+            && !request.getRequestURI().startsWith(request.getContextPath() + "/ipfs/");
+    return linkedDomain(host, settings, cachedOnly ? names.cachedOnly() : names)
         .map(
             domain ->
                 new Route.Content(
@@ -105,8 +110,8 @@ public final class HostRouter implements Router {
                     any -> true));
   }
 
-  private Optional<IpnsName.Domain> linkedDomain(Authority host, HostSettings settings)
-      throws IOException {
+  private static Optional<IpnsName.Domain> linkedDomain(
+      Authority host, HostSettings settings, Names names) throws IOException {
     Optional<IpnsName.Domain> domain = settings.dnsLink() ? domainOf(host) : Optional.empty();
     return domain.isPresent() && names.dnsLink(domain.get()).isPresent()
         ? domain

@@ -1,0 +1,40 @@
+package dev.gangway.dag.internal;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import java.io.IOException;
+import java.util.Optional;
+
+/** The blocks that another source has at hand. */
+public record CachedOnlySource(BlockSource source) implements BlockSource {
+  @Override
+  public Optional<Block> find(Cid cid) throws IOException {
+    return source.find(cid);
+  }
+
+  @Override
+  public boolean contains(Cid cid) throws IOException {
+    return source.contains(cid);
+  }
+
+  @Override
+  public Block get(Cid cid) throws IOException {
+    return find(cid)
+        .orElseThrow(
+            () -> new GatewayException(Kind.NOT_CACHED, "block " + cid + " is not cached here"));
+  }
+
+  @Override
+  public Block inline(Cid cid) {
+    return source.inline(cid);
+  }
+
+  @Override
+  public Session open(Cid root) {
+    source.open(root).close(); // It may refuse the root.
+    return (cid, plan) -> get(cid);
+  }
+}

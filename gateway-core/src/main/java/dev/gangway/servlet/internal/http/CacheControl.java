@@ -1,0 +1,18 @@
+package dev.gangway.servlet.internal.http;
+
+import jakarta.servlet.http.HttpServletRequest;
+import java.util.Collections;
+
+/** The request header of that name. */
+public final class CacheControl {
+  private static final String NAME = "Cache-Control";
+
+  private CacheControl() {}
+
+  public static boolean isOnlyIfCached(HttpServletRequest request) {
+    return request.getHeader(NAME) != null
+        && Collections.list(request.getHeaders(NAME)).stream()
+            .flatMap(line -> HeaderLists.split(line, ',').stream())
+            .anyMatch("only-if-cached"::equalsIgnoreCase);
+  }
+}
