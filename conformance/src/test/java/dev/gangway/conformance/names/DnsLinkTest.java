@@ -124,7 +124,11 @@ class DnsLinkTest {
 
   @Test
   void aHostWithNoLinkIsAPathGatewayAndAddressesAreNotLookedUp() {
-    client.get("/ipns/nothing.test").expect(502).expectText("_dnslink.nothing.test");
+    client
+        .get("/ipns/nothing.test")
+        .expect(502)
+        .expect("Retry-After", 5)
+        .expectText("_dnslink.nothing.test");
     for (String host : List.of("nothing.test", "127.0.0.1", "[::1]:80", "gangway")) {
       client.get("/ipfs/" + FILE, "Host: " + host).expect(200);
     }
