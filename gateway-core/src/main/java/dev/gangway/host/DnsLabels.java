@@ -3,6 +3,7 @@ package dev.gangway.host;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multibase;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.text.InlinedDomain;
 
 /** Writes a content root as one DNS label, so that a wildcard certificate covers its subdomain. */
 public final class DnsLabels {
@@ -26,7 +27,7 @@ public final class DnsLabels {
 
   /** Turns {@code en-my--site-org} back into {@code en.my-site.org}. */
   public static String uninline(String label) {
-    return label.replace('-', '.').replace("..", "-");
+    return InlinedDomain.restore(label);
   }
 
   /**

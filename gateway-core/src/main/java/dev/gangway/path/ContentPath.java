@@ -3,10 +3,7 @@ package dev.gangway.path;
 import dev.gangway.cid.Cid;
 import dev.gangway.internal.text.Percent;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,7 +13,6 @@ import org.jspecify.annotations.Nullable;
  * <p>The methods that parse or join throw {@link IllegalArgumentException} with the cause.
  */
 public final class ContentPath {
-  private static final Pattern URI_FORM = Pattern.compile("(?is)(ip[fn]s|ipld):(?://)?([^?#]*).*");
 
   private final Namespace namespace;
   private final String root;
@@ -70,19 +66,19 @@ public final class ContentPath {
   }
 
   /**
-   * Parses whatever a person may paste: a path, a bare CID with or without names after it, or an
-   * {@code ipfs://} or {@code ipns://} URI. A URI is percent-decoded, and loses its query and
-   * fragment.
+   * Parses whatever a person may paste, as {@link ContentAddress} does. A URI or URL is
+   * percent-decoded, and loses its query and fragment; a path is taken as it is.
    */
   public static ContentPath parseLenient(String text) {
-    String trimmed = text.strip();
-    Matcher uri = URI_FORM.matcher(trimmed);
-    if (uri.matches()) {
-      return parse(
-          "/" + uri.group(1).toLowerCase(Locale.ROOT) + "/" + Percent.decode(uri.group(2)));
+    ContentAddress address = ContentAddress.parse(text);
+    if (address.byHost()) {
+      throw new IllegalArgumentException(
+          "invalid path \""
+              + text
+              + "\": it has no CID; for a DNSLink site, write "
+              + address.path());
     }
-    boolean hasNamespace = Namespace.of(trimmed.split("/", 2)[0]).isPresent();
-    return parse(trimmed.startsWith("/") ? trimmed : (hasNamespace ? "/" : "/ipfs/") + trimmed);
+    return address.literal().orElse(address.path());
   }
 
   public Namespace namespace() {

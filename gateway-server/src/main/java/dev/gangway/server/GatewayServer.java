@@ -131,7 +131,7 @@ public final class GatewayServer implements Closeable {
     GatewayServlet gateway = new GatewayServlet(backend, config);
     HostnameFilter hosts = new HostnameFilter(gateway);
     context.addFilter(
-        new HomeFilter(store, config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST));
+        new HomeFilter(store, backend, config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST));
     context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST));
     context.addServlet(gateway, "/*");
 

@@ -1,11 +1,16 @@
 package dev.gangway.server;
 
+import dev.gangway.backend.Backend;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.html.Html;
 import dev.gangway.internal.html.Hyperlink;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
 import jakarta.servlet.FilterChain;
@@ -20,7 +25,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -41,13 +45,13 @@ final class HomeFilter extends HttpFilter {
           "X-Forwarded-Host",
           "X-Forwarded-Proto",
           "X-Real-IP");
-  private static final Pattern GATEWAY_URL =
-      Pattern.compile("(?i)https?://(?:([^/.]+)\\.(ip[fn]s)\\.[^/]+|[^/]+/(ip[fn]s)/)(.*)");
 
   private final BlockStore store;
+  private final Backend backend;
   private final List<Hyperlink> menu;
 
-  HomeFilter(BlockStore store, Map<String, String> menu) {
+  HomeFilter(BlockStore store, Backend backend, Map<String, String> menu) {
+    this.backend = backend;
     this.menu = Html.menu(menu);
     this.store = store;
   }
@@ -66,7 +70,7 @@ final class HomeFilter extends HttpFilter {
       return;
     }
     try {
-      response.setHeader("Location", parse(typed.get().strip()).toUrlPath());
+      response.setHeader("Location", urlOf(ContentAddress.parse(typed.get())));
       response.setStatus(HttpServletResponse.SC_SEE_OTHER);
     } catch (IllegalArgumentException e) {
       response.setStatus(HttpServletResponse.SC_BAD_REQUEST);
@@ -74,15 +78,19 @@ final class HomeFilter extends HttpFilter {
     }
   }
 
-  /** Also takes the URL of another gateway, as that is how most IPFS links are shared. */
-  private static ContentPath parse(String typed) {
-    Matcher url = GATEWAY_URL.matcher(typed);
-    if (!url.matches()) {
-      return ContentPath.parseLenient(typed);
+  /**
+   * A path with {@code ?}, {@code #} or {@code %} is taken as it is if that names something here.
+   */
+  private String urlOf(ContentAddress address) throws IOException {
+    Optional<ImmutablePath> literal = address.literal().flatMap(ContentPath::immutable);
+    try {
+      if (literal.isPresent() && backend.isCached(literal.get())) {
+        return address.literal().orElseThrow().toUrlPath();
+      }
+    } catch (GatewayException noSuchPath) {
+      // Then it is a URL.
     }
-    return ContentPath.parseLenient(
-        (url.group(1) == null ? url.group(3) + "://" : url.group(2) + "://" + url.group(1))
-            + url.group(4));
+    return address.path().toUrlPath() + Percent.toAscii(address.suffix());
   }
 
   /** A site under /ipfs shares this origin, so its scripts' requests are turned away too. */

@@ -9,6 +9,7 @@ import dev.gangway.conformance.harness.ServedContent;
 import dev.gangway.ipld.Codec;
 import java.io.IOException;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -69,5 +70,17 @@ class ClientsTest {
         .startsWith("attachment; filename=\"" + FOLDER + ".html\"");
     assertThat(GATEWAY.get("/ipfs/" + FILE).header("Access-Control-Expose-Headers"))
         .contains("Accept-Ranges");
+  }
+
+  @Test
+  void aDoubledSlashOrNamespaceLeadsToTheContent() {
+    for (String target :
+        List.of(
+            "//ipfs/",
+            "/ipfs//ipfs/",
+            "/ipfs/?uri=ipfs://ipfs/",
+            "/ipfs/?uri=hxxps://a%5B.%5Dexample/ipfs/")) {
+      GATEWAY.get(target + FILE).expect(301).expect("Location", "/ipfs/" + FILE);
+    }
   }
 }

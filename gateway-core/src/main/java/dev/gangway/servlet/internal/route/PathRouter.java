@@ -5,6 +5,7 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.host.HostSettings;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Query;
+import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.regex.Matcher;
@@ -12,9 +13,11 @@ import java.util.regex.Pattern;
 
 /** Routes by the URL's path alone, as a plain path gateway does. */
 public record PathRouter(HostSettings settings) implements Router {
-  private static final Pattern NATIVE_URI = Pattern.compile("(?is)(ip[fn]s://[^?#]*)(.*)");
+
   private static final Pattern HANDLER_PATH = Pattern.compile("/ip[fn]s/?");
-  private static final Pattern DOUBLED_NAMESPACE = Pattern.compile("/ipfs/ip[fn]s/");
+
+  /** What comes of joining a base URL and a path with no care. */
+  private static final Pattern DOUBLED_START = Pattern.compile("(?:/++ipfs/*?|/+?)(?=/ip[fn]s/)");
 
   @Override
   public Route route(HttpServletRequest request, Query query) {
@@ -23,12 +26,11 @@ public record PathRouter(HostSettings settings) implements Router {
     if (HANDLER_PATH.matcher(path).matches() && query.get("uri").isPresent()) {
       return new Route.Redirect(301, mount + urlOf(query.get("uri").get()));
     }
-    if (DOUBLED_NAMESPACE.matcher(path).lookingAt()) {
+    Matcher doubled = DOUBLED_START.matcher(path);
+    if (doubled.lookingAt()) {
       return new Route.Redirect(
           301,
-          mount
-              + ContentPath.parse(path.substring("/ipfs".length())).toUrlPath()
-              + query.toSuffix());
+          mount + ContentPath.parse(path.substring(doubled.end())).toUrlPath() + query.toSuffix());
     }
     if (!path.startsWith("/ipfs/") && !path.startsWith("/ipns/")) {
       return new Route.Elsewhere();
@@ -66,10 +68,12 @@ public record PathRouter(HostSettings settings) implements Router {
 
   /** Returns the gateway path for what a browser's protocol handler was asked to open. */
   private static String urlOf(String uri) {
-    Matcher parts = NATIVE_URI.matcher(uri);
-    if (!parts.matches()) {
-      throw new GatewayException(Kind.BAD_REQUEST, "uri must start with ipfs:// or ipns://");
+    ContentAddress address = ContentAddress.parse(uri);
+    if (address.byHost()) {
+      throw new GatewayException(
+          Kind.BAD_REQUEST,
+          "uri must start with ipfs:// or ipns://, or be a gateway's URL with a CID or name");
     }
-    return ContentPath.parseLenient(parts.group(1)).toUrlPath() + Percent.toAscii(parts.group(2));
+    return address.path().toUrlPath() + Percent.toAscii(address.suffix());
   }
 }
