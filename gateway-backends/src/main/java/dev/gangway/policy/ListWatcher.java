@@ -67,6 +67,24 @@ public final class ListWatcher implements Closeable {
     }
   }
 
+  /** Reads every list again now, and has those at URLs fetched again within seconds. */
+  public void reload() {
+    refreshing.lock();
+    try {
+      denylists.reset();
+      allowlists.reset();
+      refresh();
+    } finally {
+      refreshing.unlock();
+    }
+    mirrors.forEach(ListMirror::reset);
+  }
+
+  /** Returns the lines and files that are skipped, or are read otherwise than they are written. */
+  public List<String> warnings() {
+    return Stream.concat(denylists.warnings().stream(), allowlists.warnings().stream()).toList();
+  }
+
   /** Returns why lists are stale or missing. */
   public List<String> alerts() {
     return Stream.of(

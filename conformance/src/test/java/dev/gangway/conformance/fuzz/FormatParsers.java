@@ -80,7 +80,9 @@ final class FormatParsers {
                 "/ipfs/" + RAW + "/a/../b c/",
                 "ipns://example.com/%C3%A9?x#y",
                 RAW + "/a",
-                "/ipld/" + FILE),
+                "/ipld/" + FILE,
+                "<hxxps://" + RAW + "[.]ipfs[.]a[.]example:1/b?c>",
+                "a.example/ipfs/?uri=ipns://b.example"),
             BAD_ARGUMENT,
             FormatParsers::contentPath),
         new Parser(
@@ -116,7 +118,9 @@ final class FormatParsers {
                         + FILE.multihash()
                         + "\n//"
                         + "0a".repeat(32)
-                        + "\n"),
+                        + "https://a.example/ipfs/"
+                        + RAW
+                        + "/?x\n"),
                 ("/ipfs/" + FILE + "\r\n").getBytes(UTF_16)),
             List.of(IOException.class),
             input -> ListReader.read(new ByteArrayInputStream(input), input.length % 2 == 0)),

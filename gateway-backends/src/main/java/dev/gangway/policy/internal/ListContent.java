@@ -26,7 +26,8 @@ record ListContent(Optional<ListContent.Start> start, ListReader.Result latest) 
   record Start(long length, long checksum, ListReader.Result list) {}
 
   static final ListContent NONE =
-      new ListContent(Optional.empty(), new ListReader.Result(new RuleSet(0), List.of(), 0, 0));
+      new ListContent(
+          Optional.empty(), new ListReader.Result(new RuleSet(0), List.of(), List.of(), 0, 0));
 
   /** Returns its parts in order. A later part wins, as a later line does. */
   List<RuleSet> rules() {

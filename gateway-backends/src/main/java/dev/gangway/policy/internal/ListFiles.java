@@ -1,6 +1,7 @@
 package dev.gangway.policy.internal;
 
 import dev.gangway.internal.disk.FileStamp;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileSystemException;
@@ -11,6 +12,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,6 +36,8 @@ public final class ListFiles {
   private List<RuleSet> current = List.of();
   private boolean droppedLargeList;
   private volatile List<String> failures = List.of();
+  private volatile List<String> warnings = List.of();
+  private Set<Path> ignored = Set.of();
 
   public ListFiles(List<ListPath> places, boolean allowing) {
     this.places = List.copyOf(places);
@@ -48,6 +53,17 @@ public final class ListFiles {
     return failures;
   }
 
+  /** Returns the lines and files that may not do what was meant. Any thread may ask. */
+  public List<String> warnings() {
+    return warnings;
+  }
+
+  /** Has the next refresh read each list, whether or not it seems to have changed. */
+  public void reset() {
+    loaded = new LinkedHashMap<>(loaded);
+    loaded.replaceAll((file, old) -> new Loaded(Optional.empty(), old.content(), old.failure()));
+  }
+
   /**
    * Returns whether anything has changed. A list that cannot be read keeps its last rules; one that
    * is gone loses them.
@@ -55,9 +71,10 @@ public final class ListFiles {
   public boolean refresh() {
     Map<Path, Loaded> next = new LinkedHashMap<>();
     List<String> troubles = new ArrayList<>();
+    Set<Path> others = new TreeSet<>();
     for (ListPath place : places) {
       try {
-        List<Path> files = filesAt(place.path());
+        List<Path> files = filesAt(place.path(), others);
         if (files.isEmpty() && place.required() && !Files.exists(place.path())) {
           troubles.add(place.path() + ": there is no such file or folder");
         }
@@ -75,6 +92,16 @@ public final class ListFiles {
     next.values().forEach(list -> list.failure().ifPresent(troubles::add));
     loaded = next;
     failures = troubles;
+    others.stream()
+        .filter(file -> !ignored.contains(file))
+        .forEach(file -> LOG.warn("{}", whyIgnored(file)));
+    ignored = others;
+    warnings =
+        Stream.concat(
+                others.stream().map(this::whyIgnored),
+                next.entrySet().stream()
+                    .flatMap(list -> warningsOf(list.getKey(), list.getValue().content().latest())))
+            .toList();
     List<RuleSet> before = current;
     current = next.values().stream().flatMap(list -> list.content().rules().stream()).toList();
     droppedLargeList =
@@ -98,11 +125,13 @@ public final class ListFiles {
       }
       ListContent content = old.content().reread(file, allowing);
       ListReader.Result list = content.latest();
-      list.problems().forEach(problem -> LOG.warn("{}, {}", file, problem));
+      warningsOf(file, list).forEach(warning -> LOG.warn("{}", warning));
+      long rules = content.rules().stream().mapToLong(RuleSet::size).sum();
       LOG.info(
-          "{} has {} rules{}",
+          "{} has {} {}{}",
           file,
-          content.rules().stream().mapToLong(RuleSet::size).sum(),
+          rules,
+          rules == 1 ? "rule" : "rules",
           list.badLines() == 0 ? "" : ", and " + list.badLines() + " bad lines");
       return new Loaded(stamp, content, Optional.empty());
     } catch (FileSystemException e) {
@@ -115,18 +144,36 @@ public final class ListFiles {
     }
   }
 
-  private List<Path> filesAt(Path place) throws IOException {
+  private static Stream<String> warningsOf(Path file, ListReader.Result list) {
+    return Stream.concat(list.problems().stream(), list.doubts().stream())
+        .map(what -> file + ", " + what);
+  }
+
+  private String whyIgnored(Path file) {
+    return Utf8.printable(
+        file + " is ignored: in a folder of lists, only files named *" + extension() + " are read");
+  }
+
+  private String extension() {
+    return allowing ? ".allow" : ".deny";
+  }
+
+  /** Adds to {@code others} what else a folder has, but for the files that editors leave. */
+  private List<Path> filesAt(Path place, Set<Path> others) throws IOException {
     if (!Files.isDirectory(place)) {
       return Files.exists(place) ? List.of(place) : List.of();
     }
     try (Stream<Path> entries = Files.list(place)) {
-      return entries
-          .filter(
-              file ->
-                  file.toString().endsWith(allowing ? ".allow" : ".deny")
-                      && Files.isRegularFile(file))
-          .sorted()
-          .toList();
+      List<Path> lists = new ArrayList<>();
+      for (Path file : entries.sorted().toList()) {
+        if (file.toString().endsWith(extension()) && Files.isRegularFile(file)) {
+          lists.add(file);
+        } else if (!String.valueOf(file.getFileName())
+            .matches("(?s)[.#].*|.*(~|\\.tmp|\\.allow|\\.deny)")) {
+          others.add(file);
+        }
+      }
+      return lists;
     }
   }
 }

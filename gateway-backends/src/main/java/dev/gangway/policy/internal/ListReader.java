@@ -31,12 +31,15 @@ public final class ListReader {
    * What a list holds.
    *
    * @param problems the first few bad lines, each with its number
+   * @param doubts the first few lines that were read otherwise than they are written
    */
-  public record Result(RuleSet rules, List<String> problems, long badLines, long lines) {}
+  public record Result(
+      RuleSet rules, List<String> problems, List<String> doubts, long badLines, long lines) {}
 
   private final boolean allowing;
   private final RuleSet rules;
   private final List<String> problems = new ArrayList<>();
+  private final List<String> doubts = new ArrayList<>();
   private final DoubleHashes doubleHashes = new DoubleHashes();
   private long badLines;
   private long number;
@@ -84,7 +87,7 @@ public final class ListReader {
       line.append(buffer, start, line.length() > MAX_LINE ? 0 : count - start);
     }
     take(line.toString());
-    return new Result(rules, List.copyOf(problems), badLines, number - 1);
+    return new Result(rules, List.copyOf(problems), List.copyOf(doubts), badLines, number - 1);
   }
 
   /**
@@ -96,16 +99,32 @@ public final class ListReader {
     read += raw.length() + 1;
     // Lists that were joined together have a byte-order mark at the start of each.
     String line = (raw.startsWith("\ufeff") ? raw.substring(1) : raw).strip();
+    if (raw.length() > MAX_LINE) {
+      report("it is longer than 2 MiB");
+      return;
+    }
+    List<String> parts = allowing ? List.of(line) : JoinedLines.split(line);
+    if (parts.size() > 1) {
+      doubt(
+          "seems to be "
+              + parts.size()
+              + " lines with no line end between them, and each applies: "
+              + String.join("  ", parts));
+    }
+    for (String part : parts) {
+      takePart(part, raw.startsWith(" "));
+    }
+  }
+
+  private void takePart(String line, boolean indented) throws IOException {
     if (line.equals("---") && read <= MAX_HEADER) {
       endHeader();
-    } else if (raw.length() > MAX_LINE) {
-      report("it is longer than 2 MiB");
     } else if (!line.isEmpty() && !line.startsWith("#")) {
       try {
         add(line);
       } catch (IllegalArgumentException e) {
         Matcher stated = VERSION.matcher(line);
-        version = stated.matches() && !raw.startsWith(" ") ? stated.group(1) : version;
+        version = stated.matches() && !indented ? stated.group(1) : version;
         report(String.valueOf(e.getMessage()));
       }
     }
@@ -119,6 +138,11 @@ public final class ListReader {
         modernEnd < end && text[modernEnd] == ' '
             ? modernEnd
             : legacyEnd < end && text[legacyEnd] == ' ' ? legacyEnd : end;
+    for (int at = hashEnd; at < end; at++) {
+      if (text[at] == '/') {
+        return false; // Another rule may have been joined to its hints.
+      }
+    }
     long digest = doubleHashes.digestStart(text, start, hashEnd);
     if (digest != DoubleHashes.NONE) {
       number++;
@@ -133,14 +157,28 @@ public final class ListReader {
       throw new IllegalArgumentException(
           "it is not UTF-8; save the list as UTF-8, or percent-encode the path");
     }
-    ListRule rule =
+    List<ListRule> readings =
         ListRule.parse(
             allowing && line.matches("(?s)[\\w-]+\\.[\\w.-]+([/\\s].*)?") ? "/ipns/" + line : line);
-    if (allowing && rule.negated()) {
+    if (allowing && readings.get(0).negated()) {
       throw new IllegalArgumentException(
           "an allowlist has no negated rules; put the exception in a denylist");
     }
-    rules.add(rule);
+    if (readings.get(0) instanceof ListRule.Plain site && site.isByHost()) {
+      doubt("has no CID, and is taken as " + site.line());
+    }
+    // A second reading would allow more than may be meant.
+    rules.add(allowing ? readings.subList(0, 1) : readings);
+  }
+
+  private void doubt(String what) {
+    if (doubts.size() < MAX_REPORTED) {
+      doubts.add("line " + number + " " + shortened(what));
+    }
+  }
+
+  private static String shortened(String text) {
+    return Utf8.printable(text.length() > 300 ? text.substring(0, 300) + "…" : text);
   }
 
   private void endHeader() throws IOException {
@@ -156,11 +194,7 @@ public final class ListReader {
 
   private void report(String cause) {
     if (badLines++ < MAX_REPORTED) {
-      problems.add(
-          "line "
-              + number
-              + " is skipped: "
-              + Utf8.printable(cause.length() > 300 ? cause.substring(0, 300) + "…" : cause));
+      problems.add("line " + number + " is skipped: " + shortened(cause));
     }
   }
 }

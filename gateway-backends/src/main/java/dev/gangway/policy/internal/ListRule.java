@@ -7,52 +7,91 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
 import java.util.HexFormat;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** One line of a list. */
 public sealed interface ListRule {
   Pattern HINTS = Pattern.compile("(?s)\\s+(#.*|(?:[\\w.-]++[:=]\\S*+\\s*+)++(#.*)?)$");
+  Pattern SPACED_DOT = Pattern.compile(" (\\[(?:\\.|dot)]) ");
   int MAX_LENGTH = 32 << 10;
 
   /** Whether it starts with {@code !}, and so undoes earlier rules. */
   boolean negated();
 
+  /** Whether it is a URL with no CID, which has been taken for a DNSLink site. */
+  default boolean isByHost() {
+    return false;
+  }
+
   /** {@code path} has no slash at either end. */
-  record Plain(boolean negated, RuleRoot root, String path, boolean prefix) implements ListRule {}
+  record Plain(boolean negated, RuleRoot root, String path, boolean prefix, boolean isByHost)
+      implements ListRule {
+    /** Returns a line that has this one reading. */
+    public String line() {
+      String below =
+          Stream.of(path.split("/", -1))
+              .map(
+                  name ->
+                      name.matches("ip[fn]s") ? "%69" + name.substring(1) : Percent.encode(name))
+              .collect(Collectors.joining("/"));
+      return (negated ? "!" : "")
+          + root
+          + (path.isEmpty() && !prefix ? "" : "/")
+          + below
+          + (prefix ? "*" : "");
+    }
+  }
 
   /** A text that reads as both kinds of double hash counts as both. */
   record Hashed(boolean negated, Optional<Multihash> modern, Optional<Multihash> legacy)
       implements ListRule {}
 
   /**
-   * Parses a line that is neither blank nor a comment. Throws {@link IllegalArgumentException} with
-   * the cause.
+   * Parses a line that is neither blank nor a comment, and returns each rule that it may mean, the
+   * format's own first. Throws {@link IllegalArgumentException} with the cause.
    */
-  static ListRule parse(String line) {
+  static List<ListRule> parse(String line) {
     boolean negated = line.startsWith("!");
     String item = itemOf(line.substring(negated ? 1 : 0));
     if (item.length() > MAX_LENGTH) {
       throw new IllegalArgumentException("it is longer than any path that can be asked for");
     }
-    return item.startsWith("//") ? hashed(negated, item.substring(2)) : plain(negated, item);
+    if (item.matches("//[^/.]*")) {
+      return List.of(hashed(negated, item.substring(2)));
+    }
+    // The words after a path may be the rest of a name, or a note.
+    return Stream.of(item, item.split("\\s", 2)[0])
+        .distinct()
+        .flatMap(reading -> plain(negated, reading).stream())
+        .distinct()
+        .toList();
   }
 
   /**
    * Hints are dropped. Other words after a path are taken as part of it, since people forget to
    * write %20.
    */
-  private static String itemOf(String line) {
+  private static String itemOf(String written) {
+    String line = SPACED_DOT.matcher(written).replaceAll("$1");
     int space = 0;
     while (space < line.length() && !Character.isWhitespace(line.charAt(space))) {
       space++;
     }
     String first = line.substring(0, space);
     if (space == line.length()
-        || first.indexOf('/', "/ipfs/".length()) < 0
+        || !first.matches("/?ip[fn]s[/:].*|\\w+/.*")
+        || first.indexOf('/', "ipfs://".length()) < 0
         || first.endsWith("*")
         || line.length() > MAX_LENGTH) {
       return first;
@@ -61,22 +100,40 @@ public sealed interface ListRule {
     return hints.find() ? line.substring(0, hints.start()) : line;
   }
 
-  private static ListRule plain(boolean negated, String item) {
+  private static List<ListRule> plain(boolean negated, String item) {
     boolean prefix = item.endsWith("*");
     String text = item.substring(0, item.length() - (prefix ? 1 : 0));
     // A letter after a prefix keeps a final dot from being cleaned away.
-    boolean dotted = prefix && text.endsWith(".");
-    ContentPath path =
-        ContentPath.parseLenient(
-            text.contains("://")
-                ? text + (dotted ? "x" : "")
-                : Percent.decode(text) + (dotted ? "x" : ""));
-    String below = String.join("/", path.segments());
-    return new Plain(
-        negated,
-        RuleRoot.of(path),
-        dotted && !below.isEmpty() ? below.substring(0, below.length() - 1) : below,
-        prefix);
+    boolean dotted = prefix && text.endsWith(".") && text.indexOf('/', "/ipfs/".length()) > 0;
+    ContentAddress address = ContentAddress.parse(text + (dotted ? "x" : ""));
+    if (address.byHost() && !text.contains("//")) {
+      throw new IllegalArgumentException(
+          "it has no CID; for a DNSLink site, write " + address.path());
+    }
+    RuleRoot root = RuleRoot.of(address.path());
+    Set<ListRule> rules = new LinkedHashSet<>();
+    address
+        .literal()
+        .ifPresent(
+            path ->
+                rules.add(
+                    new Plain(negated, root, below(path, Percent::decode, dotted), prefix, false)));
+    String page = below(address.path(), name -> name, dotted && address.suffix().isEmpty());
+    rules.add(
+        new Plain(negated, root, page, prefix && address.suffix().isEmpty(), address.byHost()));
+    // What a browser showed for a folder's URL has a second address.
+    if (!text.startsWith("/ip")
+        && !prefix
+        && !page.isEmpty()
+        && address.path().hasTrailingSlash()) {
+      rules.add(new Plain(negated, root, page + "/index.html", false, address.byHost()));
+    }
+    return List.copyOf(rules);
+  }
+
+  private static String below(ContentPath path, UnaryOperator<String> decoder, boolean dotted) {
+    String below = decoder.apply(String.join("/", path.segments()));
+    return dotted && !below.isEmpty() ? below.substring(0, below.length() - 1) : below;
   }
 
   private static ListRule hashed(boolean negated, String text) {

@@ -58,6 +58,17 @@ public final class RuleRoot {
         .orElseGet(() -> of(IpnsName.parse(path.root())));
   }
 
+  /** Returns it as a rule begins. */
+  @Override
+  public String toString() {
+    return "/"
+        + namespace
+        + "/"
+        + (cid == null
+            ? domain
+            : namespace == Namespace.IPFS ? cid : new IpnsName.Key(cid.multihash()));
+  }
+
   /** A plain rule goes by multihash, whatever the CID's base, version and codec. */
   long plain(MatchKind match, String path) {
     byte[] root = cid != null ? cid.multihash().toBytes() : Utf8.encode(domain + "/");

@@ -6,6 +6,7 @@ import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.policy.internal.RuleRoot.MatchKind;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /** The rules of one list. Once it is filled it does not change, and is safe for many threads. */
@@ -29,8 +30,13 @@ public final class RuleSet {
     return rules.isOffHeap();
   }
 
-  void add(ListRule rule) {
+  /** Adds the readings of one line, which count as one rule. */
+  void add(List<ListRule> readings) {
     size++;
+    readings.forEach(this::add);
+  }
+
+  private void add(ListRule rule) {
     int number = rule.negated() ? -size : size;
     if (rule instanceof ListRule.Hashed hashed) {
       hashed.legacy().ifPresent(hash -> rules.put(RuleRoot.ofLegacyDigest(hash.digest()), number));

@@ -11,6 +11,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
@@ -19,6 +20,7 @@ import net.jqwik.api.Provide;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DenylistsTest {
   private static final Cid A = cid("a");
@@ -157,5 +159,85 @@ class DenylistsTest {
         .hasMessageContaining("version 2");
     assertThat(read(("x".repeat(5 << 20) + "\n/ipfs/" + A).getBytes(UTF_8)).problems())
         .containsExactly("line 1 is skipped: it is longer than 2 MiB");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "https://CID.ipfs.gateway.example/",
+        "hxxps://gateway [.] example/ipfs/CID?filename=a",
+        "gateway[.]example/ipfs/CID phishing",
+        "//gateway.example/ipfs/CID",
+        "ipfs://ipfs/CID",
+        "/ipfs/CID/#login",
+        "<https://gateway.example/ipfs/CID>"
+      })
+  void aUrlFromAnAbuseReportIsARule(String line) throws IOException {
+    assertThat(lists(line.replace("CID", A.toString())).deniesBlock(A)).isTrue();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "@/page?x=1, page, true",
+    "@/page?x=1, page?x=1, true",
+    "@/#login, #login, true",
+    "@/page phishing, page, true",
+    "https://a.example@/page phishing, page, true",
+    "@/page%3Fx, page, false",
+    "@/page?x=*, pages, false",
+    "https://a.example@/login/, login/index.html, true",
+    "@/page?x;!@/page?x, page, false"
+  })
+  void aQueryOrFragmentDeniesThePageAndAFileOfThatName(String list, String path, boolean denied)
+      throws IOException {
+    assertThat(lists(list).deniesPath(A, path)).isEqualTo(denied);
+  }
+
+  @Test
+  void aLineThatWasAppendedWithNoLineEndBeforeItAppliesWithAWarning() throws IOException {
+    Function<Cid, String> hashed = cid -> "//" + cid(cid.multihash().toString()).multihash();
+    for (String first :
+        List.of(
+            "/ipfs/" + A,
+            "/ipfs/" + A + "/",
+            "/ipfs/" + A + "/*",
+            "/ipfs/" + A + " reason:spam",
+            "/ipfs/" + A + " # a note",
+            hashed.apply(A),
+            hashed.apply(A) + " reason:spam",
+            "https://a.example/ipfs/" + A,
+            "/ipfs/" + A + "\n# from the abuse desk")) {
+      for (String second :
+          List.of(
+              "/ipfs/" + B,
+              hashed.apply(B),
+              "https://" + B + ".ipfs.a.example/",
+              "/ipns/a.example/ipfs/" + B)) {
+        ListReader.Result list = read((first + second + "\n").getBytes(UTF_8));
+        assertThat(List.of(A, B))
+            .as(first + second)
+            .allMatch(new Denylists(List.of(list.rules()))::deniesBlock);
+        assertThat(list.doubts()).singleElement().asString().contains("no line end");
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "#B",
+        "# B",
+        "#!B",
+        "# see https://a.exampleB",
+        "# was:B",
+        "@ source:https://a.exampleB",
+        "@/%69pfs/x",
+        "@/docs/ipfs/intro"
+      })
+  void aRuleInACommentOrAHintDoesNotApply(String line) throws IOException {
+    ListReader.Result list =
+        read(line.replace("B", "/ipfs/" + B).replace("@", "/ipfs/" + A).getBytes(UTF_8));
+    assertThat(new Denylists(List.of(list.rules())).deniesBlock(B)).isFalse();
+    assertThat(list.doubts()).isEmpty();
   }
 }

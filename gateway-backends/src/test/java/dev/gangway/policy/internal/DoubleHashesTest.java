@@ -23,7 +23,7 @@ class DoubleHashesTest {
     String modern = "//" + Multihash.of(Multicodec.SHA2_256, digest);
     assertThat(read(legacy)).isEqualTo(start);
     assertThat(read(modern)).isEqualTo(start);
-    assertThat(((ListRule.Hashed) ListRule.parse(legacy)).modern()).isEmpty();
+    assertThat(((ListRule.Hashed) ListRule.parse(legacy).get(0)).modern()).isEmpty();
     for (String other :
         List.of(
             legacy.substring(0, 65) + "G",
