@@ -1,12 +1,18 @@
 package dev.gangway.policy;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.path.ContentAddress;
+import dev.gangway.path.ContentPath;
+import dev.gangway.policy.internal.Denylists;
 import dev.gangway.policy.internal.ListRule;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -27,18 +33,46 @@ public final class Blocklist {
   }
 
   /**
+   * Returns the rules that take down what a person has pasted: a rule, or any address of content.
+   *
+   * @throws IllegalArgumentException if it is neither, or names what cannot be denied
+   */
+  public static List<String> rulesFor(String pasted) {
+    String text =
+        ListRule.SPACED_DOT.matcher(requireOneLine(pasted)).replaceAll("$1").replace(" ", "%20");
+    if (text.startsWith("!")) {
+      throw new IllegalArgumentException("a rule that starts with ! denies nothing");
+    }
+    boolean bareDomain =
+        !text.contains("//")
+            && !text.endsWith("*")
+            && text.contains(".")
+            && ContentAddress.parse(text).byHost();
+    return ListRule.parse(bareDomain ? ContentAddress.parse(text).path().toUrlPath() : text)
+        .stream()
+        .map(rule -> rule instanceof ListRule.Plain plain ? requireEffective(plain.line()) : text)
+        .toList();
+  }
+
+  /**
    * Puts a rule at the end, where it wins. Throws {@link IllegalArgumentException} if it is not
    * one.
    */
   public synchronized void add(String rule) throws IOException {
-    if (!rule.equals(Utf8.printable(rule))) {
-      throw new IllegalArgumentException("a rule is one line, with no control characters");
-    }
-    var unused = ListRule.parse(rule.strip());
+    var unused = ListRule.parse(requireOneLine(rule));
     List<String> lines = lines();
-    lines.remove(rule.strip());
-    lines.add(rule.strip());
-    save(lines);
+    if (lines.remove(rule.strip()) || !isPlainText()) {
+      lines.add(rule.strip());
+      save(lines);
+    } else {
+      // Appending loses no rule that another process adds at the same time.
+      Files.write(
+          file,
+          Utf8.encode(rule.strip() + "\n"),
+          StandardOpenOption.CREATE,
+          StandardOpenOption.APPEND,
+          StandardOpenOption.SYNC);
+    }
   }
 
   /** Returns false if there is no such rule. */
@@ -49,6 +83,35 @@ public final class Blocklist {
       save(lines);
     }
     return found;
+  }
+
+  /** Whether a line in UTF-8 can be appended. */
+  private boolean isPlainText() throws IOException {
+    if (!Files.exists(file)) {
+      return true;
+    }
+    byte[] text = Files.readAllBytes(file);
+    return Files.isWritable(file)
+        && (text.length == 0
+            || (TextFile.charsetOf(text).equals(UTF_8) && text[text.length - 1] == '\n'));
+  }
+
+  private static String requireOneLine(String rule) {
+    if (!rule.strip().equals(Utf8.printable(rule.strip()))) {
+      throw new IllegalArgumentException("a rule is one line, with no control characters");
+    }
+    return rule.strip();
+  }
+
+  private static String requireEffective(String rule) {
+    if (ContentPath.parse(rule)
+        .immutable()
+        .filter(path -> Denylists.isEmptyBlock(path.root()))
+        .isPresent()) {
+      throw new IllegalArgumentException(
+          "it is an empty file or folder, which a great many DAGs contain, and cannot be denied");
+    }
+    return rule;
   }
 
   private List<String> lines() throws IOException {

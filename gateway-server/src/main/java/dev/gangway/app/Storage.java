@@ -106,6 +106,10 @@ public record Storage(
   }
 
   Path blocklist() {
+    return blocklistIn(data);
+  }
+
+  public static Path blocklistIn(Path data) {
     return data.resolve("blocklist.deny");
   }
 

@@ -10,7 +10,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.HttpURLConnection;
+import java.net.InetSocketAddress;
 import java.net.Proxy;
+import java.net.Socket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,7 +24,8 @@ import java.util.StringJoiner;
  * give.
  */
 final class AdminClient {
-  private static final int TIMEOUT_MILLIS = 60_000;
+  private static final int CONNECT_MILLIS = 5_000;
+  private static final int ANSWER_MILLIS = 600_000;
 
   private final String address;
   private final Optional<String> token;
@@ -44,6 +47,33 @@ final class AdminClient {
     this.token = settings.find(OperationSchema.ADMIN_TOKEN);
   }
 
+  /**
+   * Returns a client if a server answers that can be taken for the one of these settings. At the
+   * usual address, that is so only for the usual data directory.
+   */
+  static Optional<AdminClient> ofRunningServer(Settings settings) throws IOException {
+    boolean named =
+        settings.find(OperationSchema.ADMIN).filter(given -> given.getPort() != 0).isPresent();
+    if (!named
+        && !settings.hasDefaultData()
+        && !Files.exists(settings.get(Schema.DATA).resolve(AdminServer.ADDRESS_FILE))) {
+      return Optional.empty();
+    }
+    AdminClient client = new AdminClient(settings);
+    URI url = URI.create("http://" + client.address);
+    try (Socket socket = new Socket(Proxy.NO_PROXY)) {
+      socket.connect(new InetSocketAddress(url.getHost(), url.getPort()), CONNECT_MILLIS);
+      return Optional.of(client);
+    } catch (IOException notRunning) {
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public String toString() {
+    return address;
+  }
+
   /** {@code arguments} are names and values in turn. An empty optional is left out. */
   Json call(String method, String path, Object... arguments) throws IOException {
     StringJoiner query = new StringJoiner("&", "?", "");
@@ -56,8 +86,8 @@ final class AdminClient {
         (HttpURLConnection)
             URI.create("http://" + address + path + query).toURL().openConnection(Proxy.NO_PROXY);
     call.setRequestMethod(method);
-    call.setConnectTimeout(TIMEOUT_MILLIS);
-    call.setReadTimeout(TIMEOUT_MILLIS);
+    call.setConnectTimeout(CONNECT_MILLIS);
+    call.setReadTimeout(ANSWER_MILLIS);
     token.ifPresent(secret -> call.setRequestProperty("Authorization", "Bearer " + secret));
     try (InputStream body =
         call.getResponseCode() < 400 ? call.getInputStream() : call.getErrorStream()) {

@@ -62,6 +62,7 @@ public final class Main {
             new RemoveCommand(),
             new GcCommand(),
             new VerifyCommand(),
+            new DenyCommand(),
             new PeersCommand(),
             new IdCommand(),
             new ConfigCommand(),

@@ -18,11 +18,14 @@ public final class Settings {
   private final Map<String, Map<Setting<?>, List<String>>> hosts;
 
   private final Environment environment;
+  private final Set<Setting<?>> flags;
 
   private Settings(
       Map<Setting<?>, List<String>> values,
       Map<String, Map<Setting<?>, List<String>>> hosts,
-      Environment environment) {
+      Environment environment,
+      Set<Setting<?>> flags) {
+    this.flags = flags;
     this.environment = environment;
     this.values = values;
     this.hosts = hosts;
@@ -52,7 +55,17 @@ public final class Settings {
         Schema.DATA,
         List.of(environment.dataDirectory().toString()),
         (given, fallback) -> given.isEmpty() ? fallback : given);
-    return new Settings(values, file.hosts(), environment);
+    return new Settings(values, file.hosts(), environment, Set.copyOf(flags.keySet()));
+  }
+
+  /** Whether the command line gave it. */
+  public boolean isFlag(Setting<?> setting) {
+    return flags.contains(setting);
+  }
+
+  /** Whether the data directory is the user's own, which no setting has named. */
+  public boolean hasDefaultData() {
+    return get(Schema.DATA).equals(environment.dataDirectory());
   }
 
   /** Returns the value of a setting that always has one. */
@@ -111,7 +124,7 @@ public final class Settings {
     Map<Setting<?>, List<String>> merged = new HashMap<>(values);
     merged.put(Schema.SUBDOMAINS, List.of(Boolean.toString(subdomains)));
     merged.putAll(table);
-    Settings host = new Settings(merged, Map.of(), environment);
+    Settings host = new Settings(merged, Map.of(), environment, flags);
     return new HostSettings(
         host.all(Schema.PATHS),
         host.get(Schema.SUBDOMAINS),

@@ -72,7 +72,7 @@ public final class Denylists {
     MemoryShare.DENYLIST_DECISIONS.track(this, Denylists.class, Denylists::rememberedBytes);
   }
 
-  static boolean isEmptyBlock(Cid cid) {
+  public static boolean isEmptyBlock(Cid cid) {
     return EMPTY_BLOCKS.contains(cid.multihash());
   }
 

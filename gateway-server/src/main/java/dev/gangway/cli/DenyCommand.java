@@ -1,0 +1,104 @@
+package dev.gangway.cli;
+
+import dev.gangway.admin.AdminServer;
+import dev.gangway.app.Storage;
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Setting;
+import dev.gangway.config.Settings;
+import dev.gangway.policy.Blocklist;
+import dev.gangway.store.BlockStore;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "deny",
+    header = "Take content down, and print the rule.",
+    description =
+        "A running server stops serving it at once. The rule is kept in blocklist.deny in the data"
+            + " directory; to undo it, delete its line.")
+final class DenyCommand implements Subcommand {
+  /** A server looks at its lists twice a second. */
+  private static final Duration NOTICED_WITHIN = Duration.ofSeconds(1);
+
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "WHAT",
+      description =
+          "A CID, a path, a name, a denylist rule, or any gateway's URL, even a defanged one. End a"
+              + " path with * to deny all below it.")
+  private List<String> targets;
+
+  @Override
+  public List<Setting<?>> flags() {
+    return List.of(OperationSchema.ADMIN, OperationSchema.ADMIN_TOKEN);
+  }
+
+  @Override
+  public int run(Settings settings, Terminal terminal) throws IOException, InterruptedException {
+    List<String> rules = new ArrayList<>();
+    int status = 0;
+    for (String target : targets) {
+      try {
+        rules.addAll(Blocklist.rulesFor(target));
+      } catch (IllegalArgumentException e) {
+        terminal.error(target + " was not denied: " + e.getMessage());
+        status = 1;
+      }
+    }
+    if (!rules.isEmpty()) {
+      terminal.message(apply(rules, settings));
+      rules.forEach(terminal::result);
+    }
+    return status;
+  }
+
+  /** Returns a sentence that says where the rules are in force. */
+  private static String apply(List<String> rules, Settings settings)
+      throws IOException, InterruptedException {
+    Path data = settings.get(Schema.DATA);
+    Optional<AdminClient> server = AdminClient.ofRunningServer(settings);
+    if (server.isEmpty() && settings.isFlag(OperationSchema.ADMIN)) {
+      server = Optional.of(new AdminClient(settings)); // The call will say that nobody is there.
+    }
+    if (server.isEmpty()) {
+      write(rules, data);
+      return "No server is running on "
+          + data
+          + ", so this applies once one starts there. If yours has another data directory, name"
+          + " that with --data.";
+    }
+    try {
+      for (String rule : rules) {
+        server.get().call("POST", "/api/blocklist", "rule", rule);
+      }
+      return "The server at " + server.get() + " has stopped serving:";
+    } catch (IOException refused) {
+      if (settings.isFlag(OperationSchema.ADMIN)
+          || !Files.exists(data.resolve(AdminServer.ADDRESS_FILE))) {
+        throw new IOException("nothing was denied: " + refused.getMessage(), refused);
+      }
+      // Whoever may write to the server's directory needs no token.
+      write(rules, data);
+      Thread.sleep(NOTICED_WITHIN.toMillis());
+      return "The server on " + data + " reads this from its blocklist:";
+    }
+  }
+
+  private static void write(List<String> rules, Path data) throws IOException {
+    if (!BlockStore.exists(data)) {
+      BlockStore.open(data).close();
+    }
+    Blocklist blocklist = new Blocklist(Storage.blocklistIn(data));
+    for (String rule : rules) {
+      blocklist.add(rule);
+    }
+  }
+}
