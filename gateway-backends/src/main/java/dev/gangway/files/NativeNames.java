@@ -38,7 +38,7 @@ final class NativeNames {
     return path.substring(target.isAbsolute() ? 0 : 1, path.length() - "/x".length());
   }
 
-  private static String exactPath(Path file) {
+  static String exactPath(Path file) {
     String path = Percent.decode(file.toUri().getRawPath());
     return path.endsWith("/") ? path.substring(0, path.length() - 1) : path;
   }

@@ -75,10 +75,7 @@ public final class TreeWriter {
       }
       apply(directory.attributes(), target, 0700);
     } else if (entry instanceof Entry.Symlink link) {
-      if (link.target().isEmpty()) {
-        throw new IOException("the symlink \"" + target.getFileName() + "\" has no target");
-      }
-      Files.createSymbolicLink(target, pathOf(target, link.target()));
+      Symlinks.create(target, link.target());
     } else {
       writeFile(
           entry instanceof Entry.File file
@@ -118,7 +115,11 @@ public final class TreeWriter {
     apply(file.attributes(), target, 0);
   }
 
-  private static Path childOf(Path directory, String name) throws IOException {
+  /**
+   * Returns the place of an entry in a directory. Its name may be any bytes, but must be one plain
+   * name.
+   */
+  public static Path childOf(Path directory, String name) throws IOException {
     boolean windows = directory.getFileSystem().getSeparator().equals("\\");
     if (name.matches("(?s)\\.{0,2}|.*[/\\x00].*")
         || (windows && name.matches("(?s).*[\\\\:].*|.*[. ]"))) {
