@@ -1,13 +1,12 @@
 package dev.gangway.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;
 import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
 import dev.gangway.conformance.harness.Command;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -22,15 +21,13 @@ public final class InProcessCommand {
 
   public static Command.Result run(
       Map<String, String> variables, byte[] input, List<String> words) {
-    StringWriter out = new StringWriter();
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
     StringWriter err = new StringWriter();
     Terminal terminal =
-        new Terminal(
-            new ByteArrayInputStream(input), new PrintWriter(out), new PrintWriter(err), false);
+        new Terminal(new ByteArrayInputStream(input), out, new PrintWriter(err), false);
     int status =
         new Main(terminal, new Environment(variables)).execute(words.toArray(String[]::new));
-    return new Command.Result(
-        status, ByteBuffer.wrap(out.toString().getBytes(UTF_8)), err.toString());
+    return new Command.Result(status, ByteBuffer.wrap(out.toByteArray()), err.toString());
   }
 
   /** Returns the settings that {@code serve} would have with these flags. */

@@ -13,8 +13,10 @@ import java.util.Optional;
 
 /** Builds what {@code get} runs on. It changes nothing in the data directory, and has no policy. */
 public final class Download {
-  /** A download keeps every block, so that it can be resumed. */
-  private static final long CACHE_SIZE = 1L << 40;
+  /** A download that can be resumed keeps every block. */
+  private static final long KEEP_ALL = 1L << 40;
+
+  private static final long KEEP_SOME = 256 << 20;
 
   private Download() {}
 
@@ -22,12 +24,15 @@ public final class Download {
    * Returns a backend that keeps fetched blocks in {@code blocks}, or nothing if another download
    * is using that folder. The store is read if there is one, and is not made if there is none.
    */
-  public static Optional<Backend> open(Settings settings, Path blocks, Closer resources)
-      throws IOException {
+  public static Optional<Backend> open(
+      Settings settings, Path blocks, boolean resumable, Closer resources) throws IOException {
     Path data = settings.get(Schema.DATA);
     BlockStore store = BlockStore.exists(data) ? resources.add(BlockStore.open(data)) : null;
     Optional<DiskCache> cache =
-        DiskCache.open(blocks, CACHE_SIZE, store != null ? store : cid -> Optional.empty())
+        DiskCache.open(
+                blocks,
+                resumable ? KEEP_ALL : KEEP_SOME,
+                store != null ? store : cid -> Optional.empty())
             .map(resources::add);
     if (cache.isEmpty()) {
       return Optional.empty();

@@ -1,6 +1,10 @@
 package dev.gangway.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.gangway.backend.Entry;
+import dev.gangway.files.TreeWriter;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
@@ -18,6 +22,8 @@ import java.util.stream.Stream;
  * resumes, and the output, which moves to its place only when it is whole.
  */
 final class DownloadFolder {
+  private static final int MAX_NAME_BYTES = 255;
+
   private final Path target;
   private final Path folder;
   private final boolean intoDirectory;
@@ -27,10 +33,7 @@ final class DownloadFolder {
   DownloadFolder(Path target) throws IOException {
     this.target = target.toAbsolutePath();
     this.intoDirectory = Files.isDirectory(target);
-    this.folder =
-        intoDirectory
-            ? this.target.resolve(".gangway.part")
-            : this.target.resolveSibling(target.getFileName() + ".part");
+    this.folder = intoDirectory ? this.target.resolve(".gangway.part") : partOf(this.target);
     if (!intoDirectory && Files.exists(target, LinkOption.NOFOLLOW_LINKS)) {
       throw new IOException(target + " exists already; remove it, or name another place with -o");
     }
@@ -41,6 +44,17 @@ final class DownloadFolder {
     }
     this.resumed = Files.exists(folder);
     Files.createDirectories(folder);
+  }
+
+  /** A hash stands for a name that Java cannot read, or that leaves no room for the suffix. */
+  private static Path partOf(Path target) {
+    String name = String.valueOf(target.getFileName());
+    boolean usable =
+        name.getBytes(UTF_8).length <= MAX_NAME_BYTES - ".part".length()
+            && !name.matches("(?s).*[?\ufffd].*");
+    return target.resolveSibling(
+        (usable ? name : "gangway-" + Integer.toHexString(target.getFileName().hashCode()))
+            + ".part");
   }
 
   boolean isIntoDirectory() {
@@ -87,15 +101,17 @@ final class DownloadFolder {
   }
 
   /**
-   * Moves the output to the target. In a directory, a file gets {@code name}, and nothing is
-   * replaced.
+   * Moves the output to the target. It gets {@code name} if it is {@code renamed}, or is a file
+   * that goes into a directory. Nothing is replaced.
    */
-  Path publish(String name) throws IOException {
+  Path publish(String name, boolean renamed) throws IOException {
     if (!intoDirectory) {
-      return Files.move(output(), target);
+      return Files.move(
+          output(),
+          renamed ? TreeWriter.childOf(requireNonNull(target.getParent()), name) : target);
     }
     if (!Files.isDirectory(output(), LinkOption.NOFOLLOW_LINKS)) {
-      return Files.move(output(), target.resolve(name));
+      return Files.move(output(), TreeWriter.childOf(target, name));
     }
     List<Path> entries;
     try (Stream<Path> listed = Files.list(output())) {

@@ -18,10 +18,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.files.TreeWriter;
 import dev.gangway.internal.budget.RequestBudget;
-import dev.gangway.internal.text.Urls;
-import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
-import dev.gangway.path.IpnsName;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.nio.channels.Channels;
@@ -31,7 +28,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -48,14 +44,17 @@ final class GetCommand implements Subcommand {
 
   @Parameters(
       paramLabel = "PATH",
-      description = "A CID, an /ipfs or /ipns path, or an ipfs:// or ipns:// URI.")
+      description =
+          "A CID, a path, a URI, or any gateway's URL. A URL only names the content; its host is"
+              + " not asked.")
   private String path;
 
   @Option(
       names = {"-o", "--output"},
       paramLabel = "OUT",
       description =
-          "Where to write; a name that ends in .car gets a CAR. Default: the path's last name.")
+          "Where to write; a name that ends in .car gets a CAR, and - is standard output. Default:"
+              + " the path's last name.")
   private @Nullable String output;
 
   @Option(
@@ -77,12 +76,19 @@ final class GetCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
     OptionalLong expansion = statedExpansion();
     SettingConflicts.check(settings);
-    ContentPath asked = parse(path);
-    String name =
-        asked.segments().isEmpty()
-            ? asked.root()
-            : asked.segments().get(asked.segments().size() - 1);
-    Path target = output != null ? place(output) : Path.of(name);
+    ContentArgument asked = ContentArgument.parse(path);
+    if ("-".equals(output)) {
+      ContentPrinter.print(asked, settings, terminal);
+    } else {
+      download(asked, expansion, settings, terminal);
+    }
+    return 0;
+  }
+
+  private void download(
+      ContentArgument asked, OptionalLong expansion, Settings settings, Terminal terminal)
+      throws IOException {
+    Path target = output != null ? place(output) : defaultPlace(asked);
     DownloadFolder work = new DownloadFolder(target);
     boolean resumable = false;
     try (Closer resources = new Closer();
@@ -91,11 +97,14 @@ final class GetCommand implements Subcommand {
       Shutdown.closeOnSignal(resources, terminal);
       resumable = true;
       Backend backend =
-          Download.open(settings, work.blocks(), resources)
+          Download.open(settings, work.blocks(), true, resources)
               .orElseThrow(() -> new IOException("another download is using " + work));
       try {
-        ImmutablePath content = resolve(asked, backend);
-        if (!work.isIntoDirectory()
+        ContentArgument meant = asked.decide(backend);
+        ImmutablePath content = meant.resolve(backend);
+        String name = meant.name();
+        if (output != null
+            && !work.isIntoDirectory()
             && target.toString().toLowerCase(Locale.ROOT).endsWith(".car")) {
           writeCar(backend, content, work.freshOutput(), bar);
         } else {
@@ -107,7 +116,7 @@ final class GetCommand implements Subcommand {
               expansion.orElse(Math.min(DEFAULT_EXPANSION, work.freeSpace() / 2)),
               bar);
         }
-        terminal.result(work.publish(name).toString());
+        terminal.result(work.publish(name, output == null).toString());
         resumable = false;
       } catch (IOException | GatewayException e) {
         boolean tooCostly = e instanceof GatewayException typed && typed.kind() == Kind.TOO_COSTLY;
@@ -122,7 +131,6 @@ final class GetCommand implements Subcommand {
         work.remove();
       }
     }
-    return 0;
   }
 
   private OptionalLong statedExpansion() throws ConfigException {
@@ -136,37 +144,14 @@ final class GetCommand implements Subcommand {
   }
 
   private static Path place(String text) throws IOException {
-    if (text.isEmpty() || text.equals("-")) {
+    if (text.isEmpty()) {
       throw new IOException("-o needs the name of a file or a folder");
     }
     return text.endsWith("/") ? Files.createDirectories(Path.of(text)) : Path.of(text);
   }
 
-  private static ContentPath parse(String text) throws IOException {
-    if (Urls.isHttp(text)) {
-      throw new IOException(
-          "give the content's own path, such as /ipfs/CID, and name the gateway with --upstream");
-    }
-    try {
-      ContentPath parsed = ContentPath.parseLenient(text);
-      if (parsed.immutable().isEmpty()) {
-        var unused = IpnsName.parse(parsed.root());
-      }
-      var unused = Path.of(String.join("/", parsed.segments()));
-      return parsed;
-    } catch (IllegalArgumentException e) {
-      throw new IOException(e.getMessage(), e);
-    }
-  }
-
-  private static ImmutablePath resolve(ContentPath asked, Backend backend) throws IOException {
-    Optional<ImmutablePath> immutable = asked.immutable();
-    return immutable.isPresent()
-        ? immutable.get()
-        : backend
-            .resolveName(IpnsName.parse(asked.root()))
-            .path()
-            .join(String.join("/", asked.segments()));
+  private static Path defaultPlace(ContentArgument asked) throws IOException {
+    return TreeWriter.childOf(Path.of("").toAbsolutePath(), asked.name());
   }
 
   private void writeFiles(

@@ -6,6 +6,7 @@ import dev.gangway.internal.text.Utf8;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.util.Locale;
 
@@ -13,15 +14,21 @@ import java.util.Locale;
  * The three standard streams. Names from files and DAGs are printed as text: their control
  * characters never reach the terminal.
  *
+ * @param bytes standard output, for content
  * @param interactive whether standard error is a terminal, so that progress bars are wanted
  */
-record Terminal(InputStream in, PrintWriter out, PrintWriter err, boolean interactive) {
+record Terminal(
+    InputStream in, OutputStream bytes, PrintWriter out, PrintWriter err, boolean interactive) {
+  Terminal(InputStream in, OutputStream out, PrintWriter err, boolean interactive) {
+    this(in, out, new PrintWriter(out, true, UTF_8), err, interactive);
+  }
+
   /** Java cannot tell whether standard error alone is a terminal, so the launcher says. */
   static Terminal ofProcess() {
     return new Terminal(
         System.in,
-        writer(FileDescriptor.out),
-        writer(FileDescriptor.err),
+        new FileOutputStream(FileDescriptor.out),
+        new PrintWriter(new FileOutputStream(FileDescriptor.err), true, UTF_8),
         Boolean.getBoolean("gangway.terminal"));
   }
 
@@ -47,9 +54,5 @@ record Terminal(InputStream in, PrintWriter out, PrintWriter err, boolean intera
 
   static String count(long number, String noun) {
     return String.format(Locale.ROOT, "%,d %s%s", number, noun, number == 1 ? "" : "s");
-  }
-
-  private static PrintWriter writer(FileDescriptor stream) {
-    return new PrintWriter(new FileOutputStream(stream), true, UTF_8);
   }
 }

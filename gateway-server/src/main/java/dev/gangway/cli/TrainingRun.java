@@ -1,5 +1,7 @@
 package dev.gangway.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.gangway.app.Closer;
 import dev.gangway.app.Gateway;
 import dev.gangway.config.ConfigException;
@@ -10,11 +12,11 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SourceSchema;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.net.HttpURLConnection;
 import java.net.Proxy;
 import java.net.URI;
@@ -68,15 +70,15 @@ final class TrainingRun {
   }
 
   private static String command(String... args) throws IOException {
-    StringWriter out = new StringWriter();
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
     if (new Main(
-                new Terminal(System.in, new PrintWriter(out), new PrintWriter(out), false),
+                new Terminal(System.in, out, new PrintWriter(out, true, UTF_8), false),
                 new Environment(Map.of()))
             .execute(args)
         != 0) {
-      throw new IOException(out.toString());
+      throw new IOException(out.toString(UTF_8));
     }
-    return out.toString();
+    return out.toString(UTF_8);
   }
 
   private static Settings settings(Optional<Path> config, Map<Setting<?>, List<String>> given)

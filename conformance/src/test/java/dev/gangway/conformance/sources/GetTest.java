@@ -23,6 +23,7 @@ import dev.gangway.ipld.PbLink;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.junit.jupiter.api.Test;
@@ -109,5 +110,20 @@ class GetTest {
     assertThat(get(path(root), temp.resolve("out"), upstream.url()).status()).isEqualTo(1);
     assertThat(outside).isEmptyDirectory();
     assertThat(temp.toFile().list()).containsOnly("outside");
+  }
+
+  @Test
+  void aUrlNamesTheContentAndADashIsStandardOutput() {
+    String origin = TESTBED.origin().url();
+    for (String url :
+        List.of(
+            "http://" + SITE + ".ipfs.localhost:8080/a%20b/small",
+            path(SITE) + "/a%20b/small?x=1#y")) {
+      Command.Result result = get(url, Path.of("-"), origin);
+      assertThat(result.status()).as(result.err()).isZero();
+      assertThat(result.bytes()).isEqualTo(SMALL);
+    }
+    assertThat(get(path(SITE) + "/many", Path.of("-"), origin).err())
+        .contains("a folder with no index.html");
   }
 }
