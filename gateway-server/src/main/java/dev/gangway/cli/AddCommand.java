@@ -14,7 +14,9 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -23,10 +25,14 @@ import picocli.CommandLine.Parameters;
     header = "Store a file or folder as UnixFS, and print its root CID.",
     description = "The CID is the one that Kubo gives under the same IPIP-499 profile.")
 final class AddCommand implements Subcommand {
+  private static final int MAX_NAMED = 10;
+
   @Parameters(paramLabel = "PATH", description = "A file or folder, or - for standard input.")
   private Path path;
 
   private long bytesSeen;
+  private long leftOut;
+  private final List<String> firstLeftOut = new ArrayList<>();
 
   @Override
   public List<Setting<?>> flags() {
@@ -38,6 +44,15 @@ final class AddCommand implements Subcommand {
     try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       Import stored = add(store, settings, terminal);
+      if (leftOut > 0) {
+        terminal.message(
+            "Left out "
+                + String.join(", ", firstLeftOut)
+                + (leftOut > MAX_NAMED ? " and " + (leftOut - MAX_NAMED) + " more" : "")
+                + (settings.get(Schema.HIDDEN)
+                    ? ", which is the store itself."
+                    : ". To include names that start with a dot, give --hidden."));
+      }
       upload.publish(store, stored);
       terminal.result(stored.roots().get(0).toString());
     }
@@ -76,9 +91,12 @@ final class AddCommand implements Subcommand {
     } else if (isStore(path, data)) {
       throw new IOException(path + " is the store itself; name another directory with --data");
     }
-    FileTree tree =
-        new FileTree(path, file -> (hidden || !FileTree.isHidden(file)) && !isStore(file, data));
-    long total = terminal.interactive() ? tree.size() : ProgressDisplay.UNKNOWN_TOTAL;
+    Predicate<Path> included = file -> (hidden || !FileTree.isHidden(file)) && !isStore(file, data);
+    FileTree tree = new FileTree(path, included.or(this::leaveOut));
+    long total =
+        terminal.interactive()
+            ? new FileTree(path, included).size()
+            : ProgressDisplay.UNKNOWN_TOTAL;
     String name = String.valueOf(path.toAbsolutePath().normalize().getFileName());
     return store.add(
         name,
@@ -91,6 +109,14 @@ final class AddCommand implements Subcommand {
                       bytesSeen += block.size();
                       bar.update(bytesSeen, total);
                     })));
+  }
+
+  private boolean leaveOut(Path file) {
+    if (leftOut++ < MAX_NAMED) {
+      firstLeftOut.add(
+          path.relativize(file) + (Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS) ? "/" : ""));
+    }
+    return false;
   }
 
   /** The store may lie in the folder that is being added, and it changes while we read. */
