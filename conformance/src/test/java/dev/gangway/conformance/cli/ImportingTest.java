@@ -25,4 +25,16 @@ class ImportingTest {
     assertThat(gangway.run("add", site).err()).contains("Left out .well-known/", "--hidden");
     assertThat(gangway.run("add", "--hidden", site).err()).isEmpty();
   }
+
+  @Test
+  void theSameContentInAnotherOrderReplacesItsEarlierImport() throws IOException {
+    Path site = Files.createDirectory(temp.resolve("site"));
+    Files.writeString(site.resolve("a"), "a");
+    Files.writeString(site.resolve("b"), "b");
+    String root = gangway.run("add", site).ok();
+    gangway.run("get", "--offline", root, "-o", temp.resolve("site.car")).ok();
+    gangway.run("import", temp.resolve("site.car")).ok();
+    assertThat(gangway.run("list").ok().lines()).singleElement().asString().endsWith("site.car");
+    assertThat(gangway.run("verify").ok()).contains("3 blocks: all intact");
+  }
 }

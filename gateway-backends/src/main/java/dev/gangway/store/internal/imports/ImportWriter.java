@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Takes the blocks of one import. What must be remembered of them is kept in the index, not here.
@@ -64,11 +65,12 @@ public final class ImportWriter implements BlockSink, Closeable {
             blocks,
             bytes);
     Manifest written = manifest.finish(description);
-    List<Manifest> twins = index.importsWith(written.fingerprint());
+    List<Manifest> candidates = index.importsLike(description);
     index.putImport(written);
     transaction.commit();
-    for (Manifest twin : twins) {
-      if (twin.description().roots().equals(roots)) {
+    for (Manifest twin : candidates) {
+      if (twin.description().roots().equals(roots)
+          && (twin.fingerprint().equals(written.fingerprint()) || holdsAllOf(twin))) {
         transaction.drop(twin);
         transaction.commit();
       }
@@ -81,6 +83,18 @@ public final class ImportWriter implements BlockSink, Closeable {
     try (packs) {
       manifest.close();
     }
+  }
+
+  /** The same blocks may have come in another order. */
+  private boolean holdsAllOf(Manifest other) throws IOException {
+    AtomicLong shared = new AtomicLong();
+    Manifest.read(
+        transaction.files().manifests(),
+        other.description().id(),
+        block ->
+            shared.addAndGet(
+                index.block(block).filter(row -> row.lastHolder() == id).isPresent() ? 1 : 0));
+    return shared.get() == blocks;
   }
 
   private boolean isIntact(BlockLocation location, Block block) throws IOException {

@@ -1,6 +1,9 @@
 package dev.gangway.store.internal.imports;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.Database;
 import java.io.Closeable;
@@ -235,8 +238,13 @@ public final class StoreIndex implements Closeable {
     return manifests("id = ?", id).stream().findFirst();
   }
 
-  List<Manifest> importsWith(String fingerprint) throws IOException {
-    return manifests("fingerprint = ?", fingerprint);
+  /** Returns the imports that may be of the same size. */
+  List<Manifest> importsLike(Import other) throws IOException {
+    return manifests(
+        "instr(description, ?) > 0",
+        (Object)
+            ("\"blocks\":" + other.blocks() + ",\"bytes\":" + other.bytes() + ",")
+                .getBytes(US_ASCII));
   }
 
   @Override
