@@ -9,6 +9,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.imports.CarPrefetcher;
+import dev.gangway.store.internal.imports.CompletenessCheck;
 import dev.gangway.store.internal.imports.GarbageCollector;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.LinkCheck;
@@ -147,6 +148,26 @@ public final class BlockStore implements BlockSource, Closeable {
       long missing = links.countMissing();
       Optional<Cid> firstMissing = missing == 0 ? Optional.empty() : links.firstMissing();
       return new CarImport(writer.commit(name, car.roots()), missing, firstMissing);
+    }
+  }
+
+  /**
+   * As {@link #importCar}, and stores nothing unless each root's whole DAG is then in the store.
+   *
+   * @throws GatewayException {@code MISSING_BLOCK} if it is not
+   */
+  public Import importCompleteCar(String name, CarReader car) throws IOException {
+    try (StoreTransaction transaction = StoreTransaction.begin(files);
+        ImportWriter writer = new ImportWriter(transaction)) {
+      CompletenessCheck dags = new CompletenessCheck(transaction);
+      CarPrefetcher.drain(
+          car,
+          block -> {
+            writer.accept(block);
+            dags.arrived(block);
+          });
+      dags.require(car.roots());
+      return writer.commit(name, car.roots());
     }
   }
 

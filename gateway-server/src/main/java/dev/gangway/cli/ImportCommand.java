@@ -18,7 +18,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -35,6 +37,11 @@ final class ImportCommand implements Subcommand {
           "A CARv1 or CARv2 file, - for one on standard input, or a record in a file named"
               + " <name>[_anything].ipns-record.")
   private List<Path> files;
+
+  @Option(
+      names = "--require-complete",
+      description = "Store nothing of a CAR, and fail, if a root's DAG lacks a block.")
+  private boolean requireComplete;
 
   @Override
   public List<Setting<?>> flags() {
@@ -68,7 +75,7 @@ final class ImportCommand implements Subcommand {
     return status;
   }
 
-  private static BlockStore.CarImport importCar(
+  private BlockStore.CarImport importCar(
       BlockStore store, Path file, int maxBlock, Terminal terminal) throws IOException {
     String name = isStandardInput(file) ? "standard input" : String.valueOf(file.getFileName());
     long size =
@@ -77,7 +84,10 @@ final class ImportCommand implements Subcommand {
             : ProgressDisplay.UNKNOWN_TOTAL;
     try (InputStream in = isStandardInput(file) ? terminal.in() : Files.newInputStream(file);
         ProgressDisplay bar = terminal.bar(name)) {
-      return store.importCar(name, new CarReader(bar.watch(in, size), maxBlock));
+      CarReader car = new CarReader(bar.watch(in, size), maxBlock);
+      return requireComplete
+          ? new BlockStore.CarImport(store.importCompleteCar(name, car), 0, Optional.empty())
+          : store.importCar(name, car);
     }
   }
 
