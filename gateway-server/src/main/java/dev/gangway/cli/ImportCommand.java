@@ -1,6 +1,9 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.Closer;
+import dev.gangway.app.KuboConnection;
 import dev.gangway.car.CarReader;
+import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
@@ -8,17 +11,21 @@ import dev.gangway.config.SharedSchema;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.kubo.KuboRpc;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
 import dev.gangway.store.StoredRecords;
+import dev.gangway.web.Endpoint;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -31,12 +38,20 @@ import picocli.CommandLine.Parameters;
             + " stop the others.")
 final class ImportCommand implements Subcommand {
   @Parameters(
-      arity = "1..*",
+      arity = "0..*",
       paramLabel = "FILE",
       description =
           "A CARv1 or CARv2 file, - for one on standard input, or a record in a file named"
               + " <name>[_anything].ipns-record.")
-  private List<Path> files;
+  private List<Path> files = new ArrayList<>();
+
+  @Option(
+      names = "--from-kubo",
+      paramLabel = "URL",
+      description =
+          "Copy the pins, with their names, and the MFS root of the Kubo whose RPC API is here, as"
+              + " http://127.0.0.1:5001. Run again, it copies only what is left.")
+  private @Nullable String kubo;
 
   @Option(
       names = "--require-complete",
@@ -49,7 +64,37 @@ final class ImportCommand implements Subcommand {
   }
 
   @Override
-  public int run(Settings settings, Terminal terminal) throws IOException {
+  public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
+    if (files.isEmpty() == (kubo == null)) {
+      throw new ConfigException("import", "give either a FILE or --from-kubo URL");
+    }
+    return kubo == null ? importFiles(settings, terminal) : importKubo(kubo, settings, terminal);
+  }
+
+  private int importKubo(String address, Settings settings, Terminal terminal)
+      throws IOException, ConfigException {
+    Endpoint api;
+    try {
+      api = KuboRpc.parseAddress(address);
+    } catch (IllegalArgumentException e) {
+      throw new ConfigException("--from-kubo", e.getMessage());
+    }
+    try (Closer resources = new Closer();
+        BucketUpload upload = new BucketUpload(settings, terminal);
+        BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
+      return new KuboMove(
+                  KuboConnection.open(api, resources),
+                  store,
+                  upload,
+                  settings.get(Schema.MAX_IMPORT_BLOCK),
+                  terminal)
+              .run(requireComplete)
+          ? 0
+          : 1;
+    }
+  }
+
+  private int importFiles(Settings settings, Terminal terminal) throws IOException {
     int status = 0;
     try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
