@@ -1,5 +1,6 @@
 package dev.gangway.admin;
 
+import dev.gangway.config.Values;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.text.Urls;
@@ -43,8 +44,8 @@ public record SourceManager(
    */
   String add(Role role, String address) {
     return switch (role) {
-      case UPSTREAM -> addTo(sources::upstream, http.gateway(Endpoint.parse(address)));
-      case ROUTER -> addTo(sources::router, http.router(Endpoint.parse(address), providers));
+      case UPSTREAM -> addTo(sources::upstream, http.gateway(Values.endpoint(address)));
+      case ROUTER -> addTo(sources::router, http.router(Values.endpoint(address), providers));
       case PEER -> {
         PeerAddress peer = PeerAddress.parse(address);
         p2p.addPermanent(peer);

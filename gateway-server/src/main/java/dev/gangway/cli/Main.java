@@ -3,6 +3,7 @@ package dev.gangway.cli;
 import dev.gangway.app.Version;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;
+import dev.gangway.config.Invisible;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
@@ -126,7 +127,7 @@ public final class Main {
   }
 
   private int misused(CommandLine.ParameterException mistake, String[] args) {
-    terminal.error(String.valueOf(mistake.getMessage()));
+    terminal.error(mistake.getMessage() + Invisible.remark(String.valueOf(mistake.getMessage())));
     CommandLine.UnmatchedArgumentException.printSuggestions(mistake, terminal.err());
     terminal.message(
         "See \"" + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help\".");

@@ -97,7 +97,7 @@ record ConfigFile(
               ? "expected a list like [\"" + setting.label().replace("'", "") + "\"]"
               : "expected a single value");
     }
-    return items.stream().map(item -> item.asText().strip()).toList();
+    return items.stream().map(item -> Invisible.strip(item.asText())).toList();
   }
 
   private static ConfigException unknown(String where, String key, boolean topLevel) {
@@ -111,7 +111,13 @@ record ConfigFile(
         Spelling.nearest(
             key, topLevel ? global : Schema.PER_HOST.stream().map(Setting::key).toList());
     return new ConfigException(
-        where, "unknown key \"" + key + "\"; the nearest valid one is \"" + nearest + "\"");
+        where,
+        "unknown key \""
+            + key
+            + "\"; the nearest valid one is \""
+            + nearest
+            + "\""
+            + Invisible.remark(key));
   }
 
   private static ConfigException notAHostTable(TomlText toml, List<String> key) {

@@ -12,7 +12,7 @@ public record Environment(Map<String, String> variables) {
 
   Optional<String> get(String name) {
     return Optional.ofNullable(variables.get(name))
-        .map(String::strip)
+        .map(Invisible::strip)
         .filter(value -> !value.isEmpty());
   }
 
@@ -83,7 +83,7 @@ public record Environment(Map<String, String> variables) {
 
   private static List<String> split(String text, String separator) {
     return Stream.of(text.split(separator, -1))
-        .map(String::strip)
+        .map(Invisible::strip)
         .filter(item -> !item.isEmpty())
         .toList();
   }

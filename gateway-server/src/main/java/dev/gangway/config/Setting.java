@@ -78,7 +78,8 @@ public record Setting<T>(
         var unused = parser.apply(value);
       }
     } catch (IllegalArgumentException e) {
-      throw new ConfigException(where.get(), e.getMessage());
+      throw new ConfigException(
+          where.get(), e.getMessage() + Invisible.remark(String.join("", values)));
     }
   }
 }

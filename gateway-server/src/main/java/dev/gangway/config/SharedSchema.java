@@ -21,7 +21,7 @@ public final class SharedSchema {
           "s3-endpoint",
           "URL",
           "",
-          Endpoint::parse,
+          Values::endpoint,
           "Its server, if that is not Amazon's. The AWS_ variables give the credentials and the"
               + " region.");
 

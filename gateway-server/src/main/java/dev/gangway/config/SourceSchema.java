@@ -19,7 +19,7 @@ public final class SourceSchema {
           "upstream",
           "URL",
           List.of(),
-          Endpoint::parse,
+          Values::endpoint,
           "A trustless gateway to fetch from. Naming any source turns the public defaults off.");
   public static final Setting<String> UPSTREAM_MODE =
       one(
@@ -33,21 +33,21 @@ public final class SourceSchema {
           "router",
           "URL",
           List.of(),
-          Endpoint::parse,
+          Values::endpoint,
           "A delegated routing v1 endpoint, which finds providers and IPNS records.");
   public static final Setting<Endpoint> DEFAULT_ROUTER =
       many(
           "default-router",
           "URL",
           List.of("https://cid.contact", "https://delegated-ipfs.dev"),
-          Endpoint::parse,
+          Values::endpoint,
           "A router that is used when no source is named.");
   public static final Setting<Endpoint> DEFAULT_UPSTREAM =
       many(
           "default-upstream",
           "URL",
           List.of("https://trustless-gateway.link"),
-          Endpoint::parse,
+          Values::endpoint,
           "A gateway that is the last resort when no source is named.");
   public static final Setting<Long> CACHE_SIZE =
       one("cache-size", "SIZE", "10 GiB", Values::size, "The disk space for fetched blocks.");

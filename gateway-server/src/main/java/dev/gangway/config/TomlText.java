@@ -11,10 +11,15 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A parsed TOML file that can say on which line a key is. */
 final class TomlText {
   private static final int MAX_SIZE = 1 << 20;
+
+  private static final Pattern QUOTED_OR_NOT =
+      Pattern.compile("\"(?:[^\"\\\\]++|\\\\.)*+\"|'[^']*+'|([^\"']++)");
 
   private final TomlMapper mapper = new TomlMapper();
   private final Path file;
@@ -23,7 +28,7 @@ final class TomlText {
 
   TomlText(Path file) throws IOException, ConfigException {
     this.file = file;
-    this.lines = TextFile.decode(read(file)).lines().toList();
+    this.lines = TextFile.decode(read(file)).lines().map(TomlText::withPlainSpaces).toList();
     for (int i = 0; i < lines.size(); i++) {
       if (!Utf8.readable(lines.get(i)).equals(lines.get(i))) {
         throw new ConfigException(
@@ -39,7 +44,8 @@ final class TomlText {
           file + ":" + line,
           "invalid TOML: "
               + e.getOriginalMessage()
-              + " (text goes in \"straight quotes\", and each key is given once)");
+              + " (text goes in \"straight quotes\", and each key is given once)"
+              + (line > 0 ? Invisible.remark(lines.get(line - 1)) : ""));
     }
   }
 
@@ -77,6 +83,16 @@ final class TomlText {
         // Take in the rest of it. The whole file is known to parse.
       }
     }
+  }
+
+  /** Outside quotes, a pasted no-break space is a space. */
+  private static String withPlainSpaces(String line) {
+    return QUOTED_OR_NOT
+        .matcher(line)
+        .replaceAll(
+            part ->
+                Matcher.quoteReplacement(
+                    part.group(1) == null ? part.group() : Invisible.asSpaces(part.group())));
   }
 
   private JsonNode parse(int lineCount) throws JsonProcessingException {

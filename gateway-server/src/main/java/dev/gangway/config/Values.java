@@ -1,10 +1,13 @@
 package dev.gangway.config;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.names.DnsServer;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.unixfs.Profile;
+import dev.gangway.web.Endpoint;
 import java.math.BigDecimal;
 import java.net.InetSocketAddress;
 import java.net.URI;
@@ -24,7 +27,9 @@ public final class Values {
       Pattern.compile("(?i)" + NUMBER + "\\s*(?:([kmgtp])(ib|i|b)?|b|bytes?)?");
   private static final Pattern TIME_PART = Pattern.compile("(?i)" + NUMBER + "\\s*([a-z]+)[\\s,]*");
   private static final Pattern HOST_AND_PORT =
-      Pattern.compile("(\\[[^]]+]|[^:\\[\\]/\\s]+):(\\d{1,5})");
+      Pattern.compile("(?:http://)?(?:(\\[[^]]+]|[\\w.*-]*):)?(\\d{1,5})/?");
+  private static final Pattern MULTIADDR =
+      Pattern.compile("/(?:ip4/([^/]+)|ip6/([^/]+))/tcp/(\\d+)(?:/http)?");
 
   private Values() {}
 
@@ -68,7 +73,7 @@ public final class Values {
 
   /** "10 GB" counts in thousands; "10 GiB" and "10G" count in 1,024s; a bare number is bytes. */
   public static long size(String text) {
-    Matcher parts = SIZE.matcher(text);
+    Matcher parts = SIZE.matcher(Invisible.asSpaces(text).strip());
     if (!parts.matches()) {
       throw invalid(text, "a size like 512 MiB, 10GB or 1.5G");
     }
@@ -83,7 +88,7 @@ public final class Values {
 
   /** A size, with or without "/s". */
   public static long rate(String text) {
-    return size(text.replaceFirst("\\s*/\\s*s$", ""));
+    return size(Invisible.asSpaces(text).strip().replaceFirst("\\s*/\\s*s$", ""));
   }
 
   static int sizeUpTo(String text, int limit) {
@@ -95,7 +100,8 @@ public final class Values {
   }
 
   /** Takes "90s", "1h30m" or "2 days". Only zero may go without a unit. */
-  static Duration duration(String text) {
+  static Duration duration(String pasted) {
+    String text = Invisible.asSpaces(pasted).strip();
     BigDecimal nanos = BigDecimal.ZERO;
     Matcher part = TIME_PART.matcher(text);
     int at = 0;
@@ -118,12 +124,33 @@ public final class Values {
     return duration(text);
   }
 
+  /**
+   * A bare port is on loopback, and ":PORT" on every interface. Kubo's multiaddrs are taken too.
+   */
   static InetSocketAddress address(String text) {
-    Matcher parts = HOST_AND_PORT.matcher(text);
+    Matcher kubos = MULTIADDR.matcher(text);
+    Matcher parts =
+        HOST_AND_PORT.matcher(
+            kubos.matches()
+                ? requireNonNullElse(kubos.group(1), "[" + kubos.group(2) + "]")
+                    + ":"
+                    + kubos.group(3)
+                : text);
     if (!parts.matches() || Integer.parseInt(parts.group(2)) > 65535) {
-      throw invalid(text, "HOST:PORT, like 127.0.0.1:8080 or [::1]:8080");
+      throw invalid(
+          text, "HOST:PORT, like 127.0.0.1:8080, [::1]:8080, or :8080 for every interface");
     }
-    return InetSocketAddress.createUnresolved(parts.group(1), Integer.parseInt(parts.group(2)));
+    String host = requireNonNullElse(parts.group(1), "127.0.0.1");
+    return InetSocketAddress.createUnresolved(
+        host.matches("\\*?") ? "0.0.0.0" : host, Integer.parseInt(parts.group(2)));
+  }
+
+  /** A bare host name means HTTPS. */
+  public static Endpoint endpoint(String text) {
+    return Endpoint.parse(
+        text.matches("(?is)(?!https?\\b[:/])[\\w\\[].*") && !text.contains("://")
+            ? "https://" + text
+            : text);
   }
 
   /** An empty path would mean the working directory, and is usually a variable that was not set. */

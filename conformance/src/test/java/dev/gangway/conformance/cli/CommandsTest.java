@@ -201,7 +201,7 @@ class CommandsTest {
     assertThat(unknown.err()).contains("--listen");
     assertThat(gangway.run("add", "").err()).contains("the path is empty");
     assertThat(new Gangway(temp).run("verify").err()).contains("there is no store");
-    assertThat(gangway.run("serve", "--offline", "--listen", "8080").err())
+    assertThat(gangway.run("serve", "--offline", "--listen", "localhost").err())
         .contains("is not HOST:PORT");
     try (InProcessGateway server = gangway.serve()) {
       assertThat(
