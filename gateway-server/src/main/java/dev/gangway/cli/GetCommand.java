@@ -77,6 +77,10 @@ final class GetCommand implements Subcommand {
     OptionalLong expansion = statedExpansion();
     SettingConflicts.check(settings);
     ContentArgument asked = ContentArgument.parse(path);
+    if (expansion.isPresent() && output != null && output.matches("(?is)-|.*\\.car")) {
+      throw new ConfigException(
+          "--max-expansion", "it does not apply to a CAR or to standard output");
+    }
     if ("-".equals(output)) {
       ContentPrinter.print(asked, settings, terminal);
     } else {

@@ -6,6 +6,7 @@ import dev.gangway.config.Settings;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Json;
 import java.io.IOException;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -32,7 +33,15 @@ import picocli.CommandLine.Parameters;
 final class PeersCommand implements Subcommand {
   private static final List<String> LISTINGS = List.of("list", "clients", "bans");
 
-  @Parameters(index = "0", arity = "0..1", paramLabel = "ACTION", description = "One of the above.")
+  private static final List<String> ACTIONS =
+      List.of("list", "clients", "bans", "add", "remove", "probe", "ban", "unban");
+
+  @Parameters(
+      index = "0",
+      arity = "0..1",
+      paramLabel = "ACTION",
+      completionCandidates = Actions.class,
+      description = "One of the above.")
   private String action = "list";
 
   @Parameters(
@@ -61,13 +70,16 @@ final class PeersCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
-    if (!LISTINGS.contains(action)
-        && !List.of("add", "remove", "probe", "ban", "unban").contains(action)) {
+    if (!ACTIONS.contains(action)) {
       return misused(terminal, "\"" + action + "\" is not an action");
     }
     if (LISTINGS.contains(action) != target.isEmpty()) {
       return misused(
           terminal, action + (target.isEmpty() ? " needs a target" : " takes no target"));
+    }
+    Optional<String> stray = strayFlag();
+    if (stray.isPresent()) {
+      return misused(terminal, stray.get() + " does not apply to " + action);
     }
     AdminClient admin = new AdminClient(settings);
     String kind = client ? "client" : "peer";
@@ -123,6 +135,18 @@ final class PeersCommand implements Subcommand {
     return 0;
   }
 
+  private Optional<String> strayFlag() {
+    if (router && !action.equals("add")) {
+      return Optional.of("--router");
+    }
+    if (client && !List.of("remove", "ban", "unban").contains(action)) {
+      return Optional.of("--client");
+    }
+    return action.equals("ban")
+        ? Optional.empty()
+        : time.map(given -> "--for").or(() -> reason.map(given -> "--reason"));
+  }
+
   private void probe(Terminal terminal, AdminClient admin) throws IOException {
     Json result = admin.call("POST", "/api/probe", "id", target);
     if (!result.bool("reachable")) {
@@ -168,5 +192,12 @@ final class PeersCommand implements Subcommand {
     terminal.error(mistake);
     terminal.message("See \"gangway peers --help\".");
     return Main.MISUSED;
+  }
+
+  static final class Actions implements Iterable<String> {
+    @Override
+    public Iterator<String> iterator() {
+      return ACTIONS.iterator();
+    }
   }
 }
