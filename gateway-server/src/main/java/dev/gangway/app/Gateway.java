@@ -23,8 +23,12 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 
-/** A running gateway, and the addresses that it listens on. */
-public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
+/**
+ * A running gateway, and the addresses that it listens on.
+ *
+ * @param reload reads the lists and the certificate again, and opens the log again
+ */
+public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Runnable reload) {
   /**
    * Builds and starts every part. They run until {@code resources} is closed, and then stop in the
    * reverse order, so the admin address outlasts the gateway's own.
@@ -87,7 +91,15 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses) {
                 storage.store()));
     admin.health().add(server::fault);
     resources.add(admin.alerts()::stopping);
-    return new Gateway(server.url(), adminServer.url(), network.p2p().addresses());
+    return new Gateway(
+        server.url(),
+        adminServer.url(),
+        network.p2p().addresses(),
+        () -> {
+          server.reopenLog();
+          certificate.ifPresent(ReloadingCertificate::reload);
+          lists.reload();
+        });
   }
 
   private static Optional<SharedStore> openSharedStore(

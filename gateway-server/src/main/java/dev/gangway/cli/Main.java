@@ -36,6 +36,9 @@ public final class Main {
   public static void main(String[] args) {
     Terminal terminal = Terminal.ofProcess();
     boolean serving = args.length > 0 && args[0].equals("serve");
+    if (serving) {
+      Hangup.catchIt();
+    }
     boolean hasLibrary = SqliteLibrary.keepBesideJar();
     Optional<String> fault =
         serving || !hasLibrary ? SqliteLibrary.temporaryFolderFault() : Optional.empty();

@@ -31,6 +31,13 @@ final class ServeCommand implements Subcommand {
       resources.add(stopped::countDown);
       Shutdown.closeOnSignal(resources, terminal);
       Gateway gateway = Gateway.start(settings, resources);
+      Hangup.onIt(
+          () -> {
+            gateway.reload().run();
+            terminal.message(
+                "The lists and the certificate have been read again. Other settings need a"
+                    + " restart.");
+          });
       gateway
           .p2pAddresses()
           .forEach(address -> terminal.message("Peers can connect to " + address));

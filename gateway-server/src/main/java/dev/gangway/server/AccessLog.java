@@ -86,6 +86,10 @@ final class AccessLog implements RequestLog, Closeable {
                 .getBytes(UTF_8));
   }
 
+  void reopen() {
+    file.reopen();
+  }
+
   @Override
   public void close() {
     file.close();

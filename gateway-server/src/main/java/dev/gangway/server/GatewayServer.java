@@ -104,6 +104,10 @@ public final class GatewayServer implements Closeable {
     return ListenerProbe.fault(connector, PROBE_LIMIT).filter(fault -> !closing);
   }
 
+  public void reopenLog() {
+    log.ifPresent(AccessLog::reopen);
+  }
+
   /** Takes no more requests, lets those under way finish, and stops. */
   @Override
   public void close() throws IOException {

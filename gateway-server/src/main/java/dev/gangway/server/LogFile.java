@@ -44,6 +44,17 @@ final class LogFile implements Closeable {
     }
   }
 
+  /**
+   * The file is opened for each batch, so this only makes it again now if it has been moved away.
+   */
+  synchronized void reopen() {
+    try {
+      append(new byte[0]);
+    } catch (IOException e) {
+      LOG.warn("the access log cannot be written: {}", e.toString());
+    }
+  }
+
   @Override
   public void close() {
     writer.close();

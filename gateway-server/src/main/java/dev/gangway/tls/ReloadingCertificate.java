@@ -44,7 +44,13 @@ public final class ReloadingCertificate implements Closeable {
     watcher.close();
   }
 
-  private void reloadIfChanged() {
+  /** Reads the files again, whether or not they seem to have changed. */
+  public synchronized void reload() {
+    seen = List.of();
+    reloadIfChanged();
+  }
+
+  private synchronized void reloadIfChanged() {
     try {
       List<Optional<FileStamp>> now = stamps(files);
       if (!now.equals(seen)) {

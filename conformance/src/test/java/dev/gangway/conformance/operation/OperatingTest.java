@@ -1,0 +1,48 @@
+package dev.gangway.conformance.operation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Daemon;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Testbed;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** What an operator does in a hurry. */
+class OperatingTest {
+  private static final Dags DAGS = new Dags();
+  private static final Cid A = DAGS.text("a");
+  private static final Cid B = DAGS.text("b");
+  private static final Cid SITE = DAGS.directory(Map.of("a", A, "b", B));
+
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
+
+  @Test
+  void sighupReadsTheListsAgainAndOpensTheLogAgain() throws Exception {
+    Path lists = TESTBED.folder();
+    Path list = Files.writeString(lists.resolve("a.deny"), "/ipfs/" + A);
+    Files.writeString(lists.resolve("takedowns.txt"), "/ipfs/" + SITE);
+    Path log = TESTBED.folder().resolve("access.log");
+    Daemon server =
+        TESTBED.keep(TESTBED.stocked().launch("--denylist", lists, "--access-log", log));
+    assertThat(server.log()).contains("takedowns.txt is ignored");
+
+    // An edit that leaves the file's size and time as they were.
+    FileTime before = Files.getLastModifiedTime(list);
+    Files.setLastModifiedTime(Files.writeString(list, "/ipfs/" + B), before);
+    Files.move(log, log.resolveSibling("access.log.1"));
+    Command.shell("kill -HUP \"$1\"", server.process().pid()).run().ok();
+    Await.until("it has reloaded", () -> server.log().contains("have been read again"));
+
+    assertThat(log).exists();
+    server.client().get("/ipfs/" + A).expect(200);
+    server.client().get("/ipfs/" + B).expect(410);
+  }
+}

@@ -1,0 +1,43 @@
+package dev.gangway.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandleProxies;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.util.concurrent.atomic.AtomicReference;
+
+/** SIGHUP, which asks a server to read its files again. Java would otherwise exit on it. */
+final class Hangup {
+  private static final AtomicReference<Runnable> ACTION = new AtomicReference<>(() -> {});
+
+  private Hangup() {}
+
+  /** From now on the signal ends nothing. */
+  static void catchIt() {
+    // By reflection, since the compiler's warning about these classes cannot be turned off.
+    try {
+      Class<?> signal = Class.forName("sun.misc.Signal");
+      Class<?> handler = Class.forName("sun.misc.SignalHandler");
+      Runnable current = () -> requireNonNull(ACTION.get()).run();
+      MethodHandle run =
+          MethodHandles.publicLookup()
+              .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
+              .bindTo(current);
+      signal
+          .getMethod("handle", signal, handler)
+          .invoke(
+              null,
+              signal.getConstructor(String.class).newInstance("HUP"),
+              MethodHandleProxies.asInterfaceInstance(
+                  handler, MethodHandles.dropArguments(run, 0, signal)));
+    } catch (ReflectiveOperationException notOnThisSystem) {
+      // Windows has no such signal.
+    }
+  }
+
+  static void onIt(Runnable action) {
+    ACTION.set(action);
+  }
+}
