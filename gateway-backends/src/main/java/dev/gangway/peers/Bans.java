@@ -50,6 +50,11 @@ public final class Bans {
     return byTarget.isEmpty();
   }
 
+  /** Whether an address or a subnet has ever been banned. */
+  public boolean hasAddresses() {
+    return !prefixes.isEmpty();
+  }
+
   public Optional<Ban> ofPeer(String id) {
     return Optional.ofNullable(byTarget.get(id)).filter(ban -> ban.holdsAt(clock.instant()));
   }

@@ -70,6 +70,11 @@ final class HttpGateway implements Provider {
   }
 
   @Override
+  public boolean isAvailable() {
+    return server.isAvailable();
+  }
+
+  @Override
   public Block block(Cid cid, IntConsumer arrived) throws IOException {
     probeOnce();
     try (WebResponse response =

@@ -19,6 +19,10 @@ import java.util.function.IntConsumer;
 record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
   private static final String RECORD_TYPE = "application/vnd.ipfs.ipns-record";
 
+  boolean isAvailable() {
+    return !peer.isUnavailable() && !web.isBanned(endpoint, trust);
+  }
+
   WebResponse get(String rest, String accept) throws IOException {
     return get(rest, accept, false, bytes -> {});
   }

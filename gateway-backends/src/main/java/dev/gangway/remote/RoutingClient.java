@@ -46,6 +46,11 @@ public final class RoutingClient implements ProviderRouter {
   }
 
   @Override
+  public boolean isAvailable() {
+    return server.isAvailable();
+  }
+
+  @Override
   public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
     Set<String> withoutAddress = new LinkedHashSet<>();
     BiPredicate<PeerRecord, Trust> use =

@@ -64,6 +64,11 @@ public final class Web implements Closeable {
     }
   }
 
+  /** Whether a server must not be dialled, as its host is denied or its address is banned. */
+  public boolean isBanned(Endpoint endpoint, Trust trust) {
+    return guard.rules().isBanned(endpoint.host(), trust);
+  }
+
   /**
    * Returns once the final response's headers are in, whatever its status. The caller closes it.
    */

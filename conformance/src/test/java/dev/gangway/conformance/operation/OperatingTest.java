@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.Testbed;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,6 +16,8 @@ import java.nio.file.attribute.FileTime;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What an operator does in a hurry. */
 class OperatingTest {
@@ -44,5 +48,27 @@ class OperatingTest {
     assertThat(log).exists();
     server.client().get("/ipfs/" + A).expect(200);
     server.client().get("/ipfs/" + B).expect(410);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"127.0.0.1", "upstream.test"})
+  void readySeesASourceThatIsBannedByItsAddress(String host) throws Exception {
+    NameServer dns = TESTBED.keep(new NameServer()).loopback("upstream.test");
+    Client admin =
+        TESTBED
+            .keep(
+                TESTBED
+                    .empty()
+                    .fetching(
+                        "--upstream",
+                        "http://" + host + ":" + TESTBED.origin().port(),
+                        "--dns",
+                        dns.address()))
+            .admin();
+    admin.get("/ready").expect(200);
+    admin.send("POST", "/api/bans?target=127.0.0.0/8").expect(200);
+    admin.get("/ready").expect(503).expectText("no-source");
+    admin.send("DELETE", "/api/bans?target=127.0.0.0/8").expect(200);
+    admin.get("/ready").expect(200);
   }
 }

@@ -1,5 +1,9 @@
 package dev.gangway.web.internal;
 
+import static java.util.Objects.requireNonNullElse;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.names.AddressSource;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.net.Subnet;
@@ -15,6 +19,10 @@ import java.util.Optional;
 public final class DialRules {
   private final ClientSettings settings;
   private final Bans bans;
+
+  /** Where hosts were last found, so that a ban can be seen with no look-up. */
+  private final Cache<String, List<InetAddress>> lastFound =
+      Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
 
   public DialRules(ClientSettings settings, Bans bans) {
     this.settings = settings;
@@ -69,10 +77,30 @@ public final class DialRules {
             : Subnet.parseAddress(host).isPresent()
                 ? List.of(evident.get())
                 : AddressSource.SYSTEM.addresses("localhost");
+    lastFound.put(host, found);
     for (InetAddress address : found) {
       check(address, privateAllowed);
     }
     return found;
+  }
+
+  /**
+   * Whether a host is denied, or was last found at a banned address. One that has never been looked
+   * up is looked up once, if any address is banned.
+   */
+  public boolean isBanned(String host, Trust trust) {
+    try {
+      checkHost(host, trust);
+      if (bans.hasAddresses()
+          && settings.proxy() == null
+          && lastFound.asMap().putIfAbsent(host, List.of()) == null) {
+        var unused = resolve(host, true);
+      }
+    } catch (IOException e) {
+      return e instanceof WebException;
+    }
+    return requireNonNullElse(lastFound.getIfPresent(host), List.<InetAddress>of()).stream()
+        .anyMatch(address -> bans.ofAddress(address).isPresent());
   }
 
   private static boolean matches(List<String> patterns, String host) {
