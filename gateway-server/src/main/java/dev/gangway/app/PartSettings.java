@@ -17,6 +17,7 @@ import dev.gangway.p2p.swarm.SwarmLimits;
 import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.remote.HttpSources;
+import dev.gangway.server.AccessLogFormat;
 import dev.gangway.server.ClientDisconnects;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
@@ -29,6 +30,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -81,7 +83,11 @@ final class PartSettings {
         settings.get(LimitSchema.IDLE_TIMEOUT),
         settings.get(OperationSchema.STOP_TIMEOUT),
         settings.find(OperationSchema.ACCESS_LOG),
-        settings.get(OperationSchema.ACCESS_LOG_FORMAT).equals("json"),
+        AccessLogFormat.valueOf(
+            settings
+                .get(OperationSchema.ACCESS_LOG_FORMAT)
+                .toUpperCase(Locale.ROOT)
+                .replace('-', '_')),
         settings.find(PolicySchema.ROBOTS));
   }
 

@@ -55,10 +55,11 @@ public final class OperationSchema {
   public static final Setting<String> ACCESS_LOG_FORMAT =
       one(
           "access-log-format",
-          "common|json",
+          "common|vhost-combined|json",
           "common",
-          text -> Values.choice(text, "common", "json"),
-          "How to write the access log.");
+          text -> Values.choice(text, "common", "vhost-combined", "json"),
+          "How to write the access log. Only the last two name the host, and so a subdomain's"
+              + " content.");
   public static final Setting<Boolean> SERVER_TIMING =
       toggle("server-timing", true, "Say in a Server-Timing header how long each phase took.");
   public static final Setting<Path> TLS_CERT =

@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.net.Subnet;
 import dev.gangway.servlet.GatewayConfig;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -17,73 +19,38 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
 
-/** A line for each request, in the Common Log Format or as JSON. */
+/** A line for each request. */
 final class AccessLog implements RequestLog, Closeable {
   private static final DateTimeFormatter COMMON_TIME =
       DateTimeFormatter.ofPattern("dd/MMM/uuuu:HH:mm:ss Z", Locale.US).withZone(ZoneOffset.UTC);
 
   private final LogFile file;
-  private final boolean json;
+  private final AccessLogFormat format;
   private final GatewayConfig config;
 
-  AccessLog(String target, boolean json, GatewayConfig config) throws IOException {
+  AccessLog(String target, AccessLogFormat format, GatewayConfig config) throws IOException {
     this.file = new LogFile(target);
-    this.json = json;
+    this.format = format;
     this.config = config;
   }
 
   @Override
   public void log(Request request, Response response) {
-    Instant time = Instant.ofEpochMilli(Request.getTimeStamp(request));
-    String client =
-        config.clientAddress(
-            Request.getRemoteAddr(request), request.getHeaders().getCSV("X-Forwarded-For", false));
-    // Encoded, so that no quote or line break of the client's can end a field.
-    String target =
-        Percent.toAscii(Objects.requireNonNullElse(request.getHttpURI().getPathQuery(), "-"));
-    long bytes = Math.max(0, Response.getContentBytesWritten(response));
     file.add(
-        json
-            ? Json.line(
-                Json.fields(
-                    "time",
-                    time,
-                    "client",
-                    client,
-                    "host",
-                    header(request, "Host")
-                        .or(() -> Optional.ofNullable(request.getHttpURI().getAuthority())),
-                    "method",
-                    request.getMethod(),
-                    "path",
-                    target,
-                    "protocol",
-                    request.getConnectionMetaData().getProtocol(),
-                    "status",
-                    response.getStatus(),
-                    "bytes",
-                    bytes,
-                    "millis",
-                    Math.round((System.nanoTime() - request.getBeginNanoTime()) / 1e3) / 1e3,
-                    "referer",
-                    header(request, "Referer"),
-                    "userAgent",
-                    header(request, "User-Agent")))
-            : (client
-                    + " - - ["
-                    + COMMON_TIME.format(time)
-                    + "] \""
-                    + Percent.toAscii(request.getMethod())
-                    + " "
-                    + target
-                    + " "
-                    + request.getConnectionMetaData().getProtocol()
-                    + "\" "
-                    + response.getStatus()
-                    + " "
-                    + bytes
-                    + "\n")
-                .getBytes(UTF_8));
+        switch (format) {
+          case COMMON -> (common(request, response) + "\n").getBytes(UTF_8);
+          case VHOST_COMBINED ->
+              (hostAndPort(request)
+                      + " "
+                      + common(request, response)
+                      + " "
+                      + quoted(request, "Referer")
+                      + " "
+                      + quoted(request, "User-Agent")
+                      + "\n")
+                  .getBytes(UTF_8);
+          case JSON -> json(request, response);
+        });
   }
 
   void reopen() {
@@ -93,6 +60,99 @@ final class AccessLog implements RequestLog, Closeable {
   @Override
   public void close() {
     file.close();
+  }
+
+  private String common(Request request, Response response) {
+    return client(request)
+        + " - - ["
+        + COMMON_TIME.format(time(request))
+        + "] \""
+        + Percent.toAscii(request.getMethod())
+        + " "
+        + target(request)
+        + " "
+        + request.getConnectionMetaData().getProtocol()
+        + "\" "
+        + response.getStatus()
+        + " "
+        + bytes(response);
+  }
+
+  private byte[] json(Request request, Response response) {
+    return Json.line(
+        Json.fields(
+            "time",
+            time(request),
+            "client",
+            client(request),
+            "host",
+            host(request),
+            "method",
+            request.getMethod(),
+            "path",
+            target(request),
+            "content",
+            Optional.ofNullable(response.getHeaders().get("X-Ipfs-Path")),
+            "protocol",
+            request.getConnectionMetaData().getProtocol(),
+            "status",
+            response.getStatus(),
+            "bytes",
+            bytes(response),
+            "millis",
+            Math.round((System.nanoTime() - request.getBeginNanoTime()) / 1e3) / 1e3,
+            "referer",
+            header(request, "Referer"),
+            "userAgent",
+            header(request, "User-Agent")));
+  }
+
+  private String client(Request request) {
+    return config.clientAddress(
+        Request.getRemoteAddr(request), request.getHeaders().getCSV("X-Forwarded-For", false));
+  }
+
+  /** Returns the host that chose the content. */
+  private Optional<String> host(Request request) {
+    List<String> forwarded = request.getHeaders().getCSV("X-Forwarded-Host", false);
+    boolean believed =
+        !forwarded.isEmpty()
+            && Subnet.parseAddress(Request.getRemoteAddr(request))
+                .filter(
+                    peer ->
+                        config.trustedProxies().stream()
+                            .anyMatch(proxies -> proxies.contains(peer)))
+                .isPresent();
+    return believed
+        ? Optional.of(forwarded.get(forwarded.size() - 1))
+        : header(request, "Host")
+            .or(() -> Optional.ofNullable(request.getHttpURI().getAuthority()));
+  }
+
+  private String hostAndPort(Request request) {
+    String host = Percent.toAscii(host(request).filter(name -> !name.isEmpty()).orElse("-"));
+    return host.matches(".*:\\d+") ? host : host + ":" + Request.getLocalPort(request);
+  }
+
+  private static Instant time(Request request) {
+    return Instant.ofEpochMilli(Request.getTimeStamp(request));
+  }
+
+  /** Encoded, so that no quote or line break of the client's can end a field. */
+  private static String target(Request request) {
+    return Percent.toAscii(Objects.requireNonNullElse(request.getHttpURI().getPathQuery(), "-"));
+  }
+
+  private static String quoted(Request request, String header) {
+    return '"'
+        + header(request, header)
+            .map(value -> Percent.toAscii(value).replace("%20", " "))
+            .orElse("-")
+        + '"';
+  }
+
+  private static long bytes(Response response) {
+    return Math.max(0, Response.getContentBytesWritten(response));
   }
 
   private static Optional<String> header(Request request, String name) {

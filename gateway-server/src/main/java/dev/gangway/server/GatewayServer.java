@@ -39,7 +39,7 @@ public final class GatewayServer implements Closeable {
       Duration idleTimeout,
       Duration stopTimeout,
       Optional<String> accessLog,
-      boolean logAsJson,
+      AccessLogFormat logFormat,
       Optional<Path> robots) {}
 
   private final Options options;
@@ -69,7 +69,7 @@ public final class GatewayServer implements Closeable {
     jetty.setErrorHandler(new PlainErrorHandler());
     this.log =
         options.accessLog().isPresent()
-            ? Optional.of(new AccessLog(options.accessLog().get(), options.logAsJson(), config))
+            ? Optional.of(new AccessLog(options.accessLog().get(), options.logFormat(), config))
             : Optional.empty();
     log.ifPresent(jetty::setRequestLog);
     try {

@@ -71,4 +71,18 @@ class OperatingTest {
     admin.send("DELETE", "/api/bans?target=127.0.0.0/8").expect(200);
     admin.get("/ready").expect(200);
   }
+
+  @Test
+  void theAccessLogCanNameASubdomainsContent() throws Exception {
+    Path log = TESTBED.folder().resolve("access.log");
+    TESTBED
+        .keep(TESTBED.stocked().serve("--access-log", log, "--access-log-format", "vhost-combined"))
+        .client()
+        .get("/a", "X-Forwarded-Host: " + SITE + ".ipfs.localhost:80", "User-Agent: a \"b\"")
+        .expect(200);
+    Await.until("it is logged", () -> Files.size(log) > 0);
+    assertThat(Files.readString(log))
+        .startsWith(SITE + ".ipfs.localhost:80 127.0.0.1 - - [")
+        .endsWith("] \"GET /a HTTP/1.1\" 200 1 \"-\" \"a %22b%22\"\n");
+  }
 }
