@@ -2,6 +2,8 @@ package dev.gangway.host;
 
 import dev.gangway.path.ContentPath;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 
 /**
  * How the gateway behaves under one host name.
@@ -11,38 +13,63 @@ import java.util.List;
  * @param dnsLink whether the host's own DNSLink is served, at all other paths
  * @param inlineDnsLink whether a domain becomes a single label in a subdomain, even without TLS
  * @param trustlessOnly whether to give only what a client can verify: blocks, CARs and records
+ * @param subdomainBase what stands for the host in its subdomains, if not its own name
  */
 public record HostSettings(
     List<String> paths,
     boolean subdomains,
     boolean dnsLink,
     boolean inlineDnsLink,
-    boolean trustlessOnly) {
+    boolean trustlessOnly,
+    Optional<String> subdomainBase) {
   public static final HostSettings DEFAULTS =
       new HostSettings(List.of("/ipfs", "/ipns"), false, true, true, false);
 
   public HostSettings {
     paths = paths.stream().map(HostSettings::canonicalPrefix).toList();
+    subdomainBase = subdomainBase.map(HostSettings::requireDomain);
+  }
+
+  public HostSettings(
+      List<String> paths,
+      boolean subdomains,
+      boolean dnsLink,
+      boolean inlineDnsLink,
+      boolean trustlessOnly) {
+    this(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, Optional.empty());
   }
 
   public HostSettings withPaths(List<String> paths) {
-    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+    return new HostSettings(
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
   }
 
   public HostSettings withSubdomains(boolean subdomains) {
-    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+    return new HostSettings(
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
   }
 
   public HostSettings withDnsLink(boolean dnsLink) {
-    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+    return new HostSettings(
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
   }
 
   public HostSettings withInlineDnsLink(boolean inlineDnsLink) {
-    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+    return new HostSettings(
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
   }
 
   public HostSettings withTrustlessOnly(boolean trustlessOnly) {
-    return new HostSettings(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly);
+    return new HostSettings(
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
+  }
+
+  /**
+   * Turns subdomains on, as {@code <root>.ipfs.<base>}. It suits a host whose own name is {@code
+   * ipfs.<base>}.
+   */
+  public HostSettings withSubdomainBase(String base) {
+    return new HostSettings(paths, true, dnsLink, inlineDnsLink, trustlessOnly, Optional.of(base));
   }
 
   /** Whether a path lies under one of the prefixes, in whatever base its root is written. */
@@ -52,6 +79,13 @@ public record HostSettings(
     }
     String canonical = canonical(path) + "/";
     return paths.stream().anyMatch(prefix -> canonical.startsWith(prefix + "/"));
+  }
+
+  private static String requireDomain(String base) {
+    if (base.length() > 253 || !base.matches("([\\w-]+\\.)*[\\w-]*[a-zA-Z][\\w-]*")) {
+      throw new IllegalArgumentException("\"" + base + "\" is not a domain like example.com");
+    }
+    return base.toLowerCase(Locale.ROOT);
   }
 
   private static String canonicalPrefix(String prefix) {

@@ -219,9 +219,17 @@ public final class Schema {
           "");
   static final Setting<Boolean> SUBDOMAINS = toggle("subdomains", false, "");
 
+  static final Setting<String> SUBDOMAIN_BASE =
+      one(
+          "subdomain-base",
+          "DOMAIN",
+          "",
+          base -> HostSettings.DEFAULTS.withSubdomainBase(base).subdomainBase().orElseThrow(),
+          "");
+
   /** The keys of a {@code [hosts."NAME"]} table. */
   static final List<Setting<?>> PER_HOST =
-      List.of(PATHS, SUBDOMAINS, DNSLINK, INLINE_DNSLINK, TRUSTLESS_ONLY);
+      List.of(PATHS, SUBDOMAINS, SUBDOMAIN_BASE, DNSLINK, INLINE_DNSLINK, TRUSTLESS_ONLY);
 
   private Schema() {}
 

@@ -122,7 +122,9 @@ public final class Settings {
 
   private HostSettings settingsOf(Map<Setting<?>, List<String>> table, boolean subdomains) {
     Map<Setting<?>, List<String>> merged = new HashMap<>(values);
-    merged.put(Schema.SUBDOMAINS, List.of(Boolean.toString(subdomains)));
+    merged.put(
+        Schema.SUBDOMAINS,
+        List.of(Boolean.toString(subdomains || table.containsKey(Schema.SUBDOMAIN_BASE))));
     merged.putAll(table);
     Settings host = new Settings(merged, Map.of(), environment, flags);
     return new HostSettings(
@@ -130,7 +132,8 @@ public final class Settings {
         host.get(Schema.SUBDOMAINS),
         host.get(Schema.DNSLINK),
         host.get(Schema.INLINE_DNSLINK),
-        host.get(Schema.TRUSTLESS_ONLY));
+        host.get(Schema.TRUSTLESS_ONLY),
+        host.find(Schema.SUBDOMAIN_BASE));
   }
 
   private List<String> texts(Setting<?> setting) {

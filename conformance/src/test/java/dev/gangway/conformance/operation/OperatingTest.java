@@ -3,6 +3,7 @@ package dev.gangway.conformance.operation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multibase;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
@@ -84,5 +85,28 @@ class OperatingTest {
     assertThat(Files.readString(log))
         .startsWith(SITE + ".ipfs.localhost:80 127.0.0.1 - - [")
         .endsWith("] \"GET /a HTTP/1.1\" 200 1 \"-\" \"a %22b%22\"\n");
+  }
+
+  @Test
+  void aHostNamedIpfsHasItsSubdomainsDirectlyBelowIt() throws Exception {
+    Path config =
+        Files.writeString(
+            TESTBED.folder().resolve("a.toml"),
+            "[hosts.\"ipfs.example.com\"]\nsubdomain-base = \"example.com\"");
+    Client client = TESTBED.keep(TESTBED.stocked().serve("--config", config)).client();
+    client
+        .get("/ipfs/" + SITE + "/a", "Host: ipfs.example.com")
+        .expect(301)
+        .expect("Location", "http://" + SITE + ".ipfs.example.com/a");
+    client
+        .get("/ipns/a.example/", "Host: ipfs.example.com:81")
+        .expect("Location", "http://a-example.ipns.example.com:81/");
+    client
+        .get("/", "Host: " + SITE + ".ipfs.example.com")
+        .expect(200)
+        .expectText("//ipfs.example.com/ipfs/" + A);
+    client
+        .get("/a", "Host: " + SITE.toString(Multibase.BASE36) + ".ipfs.example.com")
+        .expect("Location", "http://" + SITE + ".ipfs.example.com/a");
   }
 }

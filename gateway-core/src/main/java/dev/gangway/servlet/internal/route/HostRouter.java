@@ -131,7 +131,8 @@ public final class HostRouter implements Router {
             + "."
             + path.namespace()
             + "."
-            + gateway;
+            + settings.subdomainBase().orElse(gateway.name())
+            + gateway.port();
     SiteUrls site =
         new SiteUrls(SiteUrls.Kind.SUBDOMAIN, gateway.toString(), request.getContextPath());
     return new Route.Redirect(301, origin + site.url(path) + query.toSuffix());

@@ -26,6 +26,10 @@ public final class HostTable {
   record Subdomain(String root, Namespace namespace, Authority gateway, HostSettings settings) {}
 
   private final Map<String, HostSettings> exact = new HashMap<>();
+
+  /** The hosts that have their subdomains under another name, by that name. */
+  private final Map<String, Map.Entry<String, HostSettings>> bases = new HashMap<>();
+
   private final List<Wildcard> wildcards = new ArrayList<>();
 
   public HostTable(Map<String, HostSettings> hosts) {
@@ -38,6 +42,18 @@ public final class HostTable {
                     .thenComparing(Comparator.naturalOrder())))
         .forEach(
             host -> {
+              host.getValue()
+                  .subdomainBase()
+                  .filter(base -> host.getValue().subdomains())
+                  .ifPresent(
+                      base ->
+                          bases.putIfAbsent(
+                              base,
+                              Map.entry(
+                                  host.getKey().contains("*")
+                                      ? base
+                                      : host.getKey().replaceFirst(":\\d+$", ""),
+                                  host.getValue())));
               if (host.getKey().contains("*")) {
                 wildcards.add(
                     new Wildcard(
@@ -85,6 +101,11 @@ public final class HostTable {
       if (lower.startsWith(".ipfs.", at) || lower.startsWith(".ipns.", at)) {
         Authority gateway = new Authority(lower.substring(at + ".ipfs.".length()), host.port());
         Optional<HostSettings> settings = find(gateway).filter(HostSettings::subdomains);
+        Map.Entry<String, HostSettings> owner = bases.get(gateway.name());
+        if (settings.isEmpty() && owner != null) {
+          gateway = new Authority(owner.getKey(), host.port());
+          settings = Optional.of(owner.getValue());
+        }
         if (settings.isPresent()) {
           Namespace namespace = lower.startsWith(".ipfs.", at) ? Namespace.IPFS : Namespace.IPNS;
           return Optional.of(
