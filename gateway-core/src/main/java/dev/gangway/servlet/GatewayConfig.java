@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
@@ -36,8 +37,10 @@ public final class GatewayConfig {
   private final Supervisor supervisor;
   private final ResponseLimits responseLimits;
   private final boolean serverTiming;
+  private final Optional<String> notFoundAdvice;
 
   private GatewayConfig(Builder builder) {
+    this.notFoundAdvice = builder.notFoundAdvice;
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
     this.responseLimits = builder.responseLimits;
@@ -142,6 +145,10 @@ public final class GatewayConfig {
     return serverTiming;
   }
 
+  Optional<String> notFoundAdvice() {
+    return notFoundAdvice;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a bad value, and names the setting. */
   public static final class Builder {
     private static final Duration LONGEST = Duration.ofDays(365);
@@ -164,6 +171,7 @@ public final class GatewayConfig {
     private Supervisor supervisor = Supervisor.NONE;
     private ResponseLimits responseLimits = ResponseLimits.DEFAULTS;
     private boolean serverTiming = true;
+    private Optional<String> notFoundAdvice = Optional.empty();
 
     private Builder() {}
 
@@ -178,6 +186,15 @@ public final class GatewayConfig {
      */
     public Builder supervisor(Supervisor hooks) {
       this.supervisor = hooks;
+      return this;
+    }
+
+    /**
+     * What an error tells a client to do about a block or a name that was not found, in place of
+     * the usual advice.
+     */
+    public Builder notFoundAdvice(String sentences) {
+      this.notFoundAdvice = Optional.of(sentences);
       return this;
     }
 

@@ -75,7 +75,7 @@ public final class GatewayServlet extends HttpServlet {
         new HostRouter(new HostTable(config.hosts()), config.hostDefaults(), proxies, backend);
     this.pipeline =
         new Pipeline(backend, config.policy(), new Renderers(pages, config.convertCodecs()));
-    this.errors = new ErrorRenderer(pages, config.htmlErrors());
+    this.errors = new ErrorRenderer(pages, config.htmlErrors(), config.notFoundAdvice());
   }
 
   @Override

@@ -69,6 +69,12 @@ final class PartSettings {
             .maxRequests(settings.get(Schema.MAX_REQUESTS))
             .stallTimeout(settings.get(Schema.STALL_TIMEOUT))
             .requestTimeout(settings.get(Schema.REQUEST_TIMEOUT));
+    if (settings.get(Schema.OFFLINE)) {
+      config.notFoundAdvice(
+          "This gateway is offline, and serves only what it has stored. To fetch from the IPFS"
+              + " network, start it as \"gangway serve\", without --offline. To store a CAR, use"
+              + " \"gangway import\".");
+    }
     settings.hosts().forEach(config::host);
     settings
         .all(Schema.HEADER)

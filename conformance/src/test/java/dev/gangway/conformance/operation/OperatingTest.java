@@ -11,6 +11,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.Testbed;
+import dev.gangway.conformance.harness.Upstream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -108,5 +109,34 @@ class OperatingTest {
     client
         .get("/a", "Host: " + SITE.toString(Multibase.BASE36) + ".ipfs.example.com")
         .expect("Location", "http://" + SITE + ".ipfs.example.com/a");
+  }
+
+  @Test
+  void anOfflineGatewaySaysSoAndHowToStartItOnline() {
+    Client client = TESTBED.origin().client();
+    String page = client.get("/?open=" + Dags.absent("x")).expect(303).header("Location");
+    client
+        .get(page, "Accept: text/html")
+        .expect(404)
+        .expectText("This gateway is offline", "gangway serve");
+    client.get("/ipns/a.example").expect(502).expectText("This gateway is offline");
+  }
+
+  @Test
+  void onlyImportedResolvesNamesAndFetchesNothingAsKubosNoFetch() throws Exception {
+    NameServer dns =
+        TESTBED.keep(new NameServer()).txt("_dnslink.site.test", 60, "dnslink=/ipfs/" + SITE);
+    Upstream upstream = TESTBED.upstream(Upstream.HONEST);
+    Client client =
+        TESTBED
+            .keep(
+                TESTBED
+                    .stocked()
+                    .fetching(
+                        "--only-imported", "--upstream", upstream.url(), "--dns", dns.address()))
+            .client();
+    client.get("/a", "Host: site.test").expect(200).expectBody("a");
+    client.get("/ipfs/" + Dags.absent("x")).expect(410);
+    assertThat(upstream.calls()).isEmpty();
   }
 }

@@ -23,8 +23,10 @@ public final class ErrorRenderer {
 
   private final Pages pages;
   private final boolean htmlForBrowsers;
+  private final Optional<String> notFoundAdvice;
 
-  public ErrorRenderer(Pages pages, boolean htmlForBrowsers) {
+  public ErrorRenderer(Pages pages, boolean htmlForBrowsers, Optional<String> notFoundAdvice) {
+    this.notFoundAdvice = notFoundAdvice;
     this.pages = pages;
     this.htmlForBrowsers = htmlForBrowsers;
   }
@@ -55,6 +57,12 @@ public final class ErrorRenderer {
 
   public void render(Exchange exchange, GatewayException failure) throws IOException {
     ErrorText answer = answer(failure.kind());
+    String advice =
+        notFoundAdvice
+            .filter(
+                unused ->
+                    failure.kind() == Kind.MISSING_BLOCK || failure.kind() == Kind.UNRESOLVED_NAME)
+            .orElse(answer.advice());
     int status = failure.status().orElse(answer.status());
     ResponseHead head =
         new ResponseHead(status)
@@ -74,11 +82,10 @@ public final class ErrorRenderer {
     String cause = Utf8.printable(cause(failure));
     if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
       exchange.send(
-          Pages.describe(head), pages.error(status + " " + answer.title(), cause, answer.advice()));
+          Pages.describe(head), pages.error(status + " " + answer.title(), cause, advice));
     } else {
       exchange.send(
-          head.type("text/plain; charset=utf-8"),
-          (cause + "\n" + answer.advice() + "\n").getBytes(UTF_8));
+          head.type("text/plain; charset=utf-8"), (cause + "\n" + advice + "\n").getBytes(UTF_8));
     }
   }
 
