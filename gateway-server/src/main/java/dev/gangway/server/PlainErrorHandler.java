@@ -1,6 +1,7 @@
 package dev.gangway.server;
 
 import java.util.Objects;
+import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
@@ -15,11 +16,17 @@ final class PlainErrorHandler implements Request.Handler {
   public boolean handle(Request request, Response response, Callback callback) {
     int status = response.getStatus();
     String text = HttpStatus.getMessage(status);
-    if (status < 500
+    if (status == 431) {
+      text =
+          "the request's headers are past this gateway's limit of 16 KiB or 128 header fields\n"
+              + "That is usually due to cookies: delete those of this site, and try again.";
+    } else if (status == 414) {
+      text = "the URL is past this gateway's limit of 16 KiB";
+    } else if (status < 500
         && request.getAttribute(ErrorHandler.ERROR_EXCEPTION) instanceof Throwable failure) {
       text =
           "the request is not valid HTTP: "
-              + Objects.requireNonNullElse(failure.getCause(), failure).getMessage()
+              + reason(failure, text)
               + "\nCheck its headers and its URL, where a percent sign is written %25.";
     }
     response
@@ -29,5 +36,13 @@ final class PlainErrorHandler implements Request.Handler {
         .put("X-Content-Type-Options", "nosniff");
     Content.Sink.write(response, true, text + "\n", callback);
     return true;
+  }
+
+  private static String reason(Throwable failure, String otherwise) {
+    String said =
+        failure.getCause() != null
+            ? failure.getCause().getMessage()
+            : failure instanceof HttpException refusal ? refusal.getReason() : failure.getMessage();
+    return Objects.requireNonNullElse(said, otherwise);
   }
 }

@@ -139,4 +139,20 @@ class OperatingTest {
     client.get("/ipfs/" + Dags.absent("x")).expect(410);
     assertThat(upstream.calls()).isEmpty();
   }
+
+  @Test
+  void tooManyCookiesAreRefusedInWords() {
+    TESTBED
+        .origin()
+        .client()
+        .get("/ipfs/" + A, "Cookie: a=" + "x".repeat(20_000))
+        .expect(431)
+        .expectText("16 KiB", "cookies");
+    TESTBED
+        .origin()
+        .client()
+        .get("/ipfs/" + A + "/" + "x".repeat(20_000))
+        .expect(414)
+        .expectText("the URL", "16 KiB");
+  }
 }
