@@ -13,6 +13,9 @@ import java.util.stream.Stream;
 
 /** A real nginx on loopback. */
 public final class Nginx implements AutoCloseable {
+  private static final String STOCK_SITE =
+      "server { listen 80 default_server; server_name _; return 418; }\n";
+
   private final Daemon daemon;
   private final int port;
 
@@ -41,7 +44,10 @@ public final class Nginx implements AutoCloseable {
             "start worker process (\\d+)");
   }
 
-  /** Runs the shipped configuration, with only its addresses and paths changed. */
+  /**
+   * Runs the shipped configuration, with only its addresses and paths changed, beside a default
+   * server as Debian's stock site is.
+   */
   public static Nginx shipped(Path folder, UnaryOperator<String> servers) throws Exception {
     Pems pems = Pems.make(folder, "nginx", "ecparam -genkey -name prime256v1");
     String shipped = servers.apply(Files.readString(Command.PROJECT.resolve("deploy/nginx.conf")));
@@ -49,8 +55,9 @@ public final class Nginx implements AutoCloseable {
     return new Nginx(
         folder,
         port ->
-            shipped
-                .replace("listen 80 ", "listen 127.0.0.1:" + port + " ")
+            (STOCK_SITE + shipped)
+                .replaceAll("listen \\[::].*", "")
+                .replace("listen 80", "listen 127.0.0.1:" + port)
                 .replace("listen 443 ", "listen 127.0.0.1:" + tlsPort + " ")
                 .replace("/var/cache/", folder + "/")
                 .replace("/etc/gangway/fullchain.pem", pems.certificate().toString())
