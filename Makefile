@@ -9,6 +9,10 @@ TEST_CLASSES := conformance/target/test-classes:$$(cat conformance/target/classp
 LISTEN := 127.0.0.1:8080
 
 PREFIX := /usr/local
+# Only some shells expand a tilde in an argument.
+home = $(patsubst ~,$(HOME),$(patsubst ~/%,$(HOME)/%,$(1)))
+override PREFIX := $(call home,$(PREFIX))
+override DESTDIR := $(call home,$(DESTDIR))
 VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
 RELEASE := gangway-$(VERSION)
 
