@@ -101,9 +101,10 @@ public final class ResponseWriter {
     if (settings.serverTiming()) {
       response.addHeader("Server-Timing", deadline.timings());
     }
-    if ("text/html".equals(head.headers().get("Content-Type"))) {
-      // The container adds a charset of its own, which would override the one that the page
-      // declares.
+    String type = head.headers().getOrDefault("Content-Type", "");
+    if (type.equals("text/html") || type.equals("text/plain")) {
+      // The container adds a charset of its own, which would override the one that the text
+      // declares or that a browser finds.
       response.setCharacterEncoding((String) null);
     }
     if (head.length() != ResponseHead.UNKNOWN_LENGTH) {

@@ -12,14 +12,25 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** Chooses content types: by extension if that is a known one, and otherwise by sniffing. */
 public final class ContentTypes {
-  private static final int SNIFFED_BYTES = 4096;
+  static final String AS_UTF_8 = "; charset=utf-8";
+
+  private static final int SNIFFED_BYTES = 12 << 10;
+
+  /** Of what is at hand, so much is checked to be UTF-8, or searched for a directory. */
+  private static final int CHECKED_BYTES = 1 << 20;
+
+  private static final int DIRECTORY_BYTES = 1024;
   private static final int ENTRY_BYTES = 300;
   private static final Map<String, String> BY_EXTENSION = loadExtensions();
 
-  private final Cache<Cid, String> sniffed =
+  /** {@code named} is the type of the file's extension, or the empty string. */
+  private record Key(Cid file, String named) {}
+
+  private final Cache<Key, String> known =
       MemoryShare.CONTENT_TYPES.newCache((file, type) -> ENTRY_BYTES);
 
   /**
@@ -30,28 +41,61 @@ public final class ContentTypes {
    */
   public String of(String name, Cid cid, Entry.File file, Selection wanted) throws IOException {
     int dot = name.lastIndexOf('.');
-    String type =
-        dot < 0 ? null : BY_EXTENSION.get(name.substring(dot + 1).toLowerCase(Locale.ROOT));
-    if (type == null) {
-      type = sniffed.getIfPresent(cid);
+    String named =
+        dot < 0
+            ? ""
+            : BY_EXTENSION.getOrDefault(name.substring(dot + 1).toLowerCase(Locale.ROOT), "");
+    if (!named.isEmpty() && !named.endsWith(AS_UTF_8)) {
+      return named;
     }
-    return type != null ? type : sniff(cid, file, wanted);
+    Key key = new Key(cid, named);
+    String type = known.getIfPresent(key);
+    return type != null ? type : inspect(key, file, wanted);
   }
 
-  private String sniff(Cid cid, Entry.File file, Selection wanted) throws IOException {
-    ByteBuffer head = ByteBuffer.allocate((int) Math.min(SNIFFED_BYTES, file.size()));
+  /** The result is kept only if all that it depends on was at hand. */
+  private String inspect(Key key, Entry.File file, Selection wanted) throws IOException {
+    ByteBuffer head =
+        ByteBuffer.allocate((int) Math.min(key.named().isEmpty() ? SNIFFED_BYTES : 1, file.size()));
     if (wanted.start(file.size()) == 0) {
       file.read(0, Math.min(head.capacity(), wanted.length(file.size())), head::put);
     }
     if (head.hasRemaining()) {
       file.peek(head.capacity(), head.clear()::put);
     }
+    boolean settled = !head.hasRemaining();
     String type =
-        Sniffer.sniff(Arrays.copyOf(head.array(), head.position()), head.position() == file.size());
-    if (!head.hasRemaining()) {
-      sniffed.put(cid, type);
+        key.named().isEmpty()
+            ? sniff(Arrays.copyOf(head.array(), head.position()), file)
+            : key.named();
+    if (type.endsWith(AS_UTF_8)) {
+      CharsetCheck check = new CharsetCheck();
+      int checked = (int) Math.min(CHECKED_BYTES, file.size());
+      file.peek(checked, check);
+      settled &= check.length() == checked;
+      type = type.replace(AS_UTF_8, check.parameter(file.size()));
+    }
+    if (settled) {
+      known.put(key, type);
     }
     return type;
+  }
+
+  private static String sniff(byte[] head, Entry.File file) throws IOException {
+    long directory = BinaryTypes.directoryOf(head).orElse(0);
+    if (directory < head.length || directory >= Math.min(CHECKED_BYTES, file.size())) {
+      return Sniffer.sniff(head, head.length == file.size());
+    }
+    ByteBuffer both = ByteBuffer.allocate(head.length + DIRECTORY_BYTES).put(head);
+    AtomicLong toSkip = new AtomicLong(directory);
+    file.peek(
+        (int) Math.min(directory + DIRECTORY_BYTES, file.size()),
+        slice -> {
+          int skipped = (int) Math.min(toSkip.get(), slice.remaining());
+          toSkip.addAndGet(-skipped);
+          both.put(slice.position(slice.position() + skipped));
+        });
+    return Sniffer.sniff(both.array(), false);
   }
 
   private static Map<String, String> loadExtensions() {

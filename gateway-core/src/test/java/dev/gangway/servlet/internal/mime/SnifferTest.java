@@ -29,14 +29,14 @@ class SnifferTest {
           {"a": [1, 2]}                    | application/json
           [section]                        | text/plain; charset=utf-8
           {"a":                            | text/plain; charset=utf-8
+          Well, hello.                     | text/plain; charset=utf-8
           %PDF-1.7                         | application/pdf
           """)
   void textIsKnownWithOrWithoutAByteOrderMark(String text, String type) throws IOException {
     assertThat(Sniffer.sniff(text.getBytes(UTF_8), true)).isEqualTo(type);
     if (!text.startsWith("%")) {
       assertThat(Sniffer.sniff(("\ufeff\r\n" + text).getBytes(UTF_8), true)).isEqualTo(type);
-      assertThat(Sniffer.sniff(("\ufeff" + text).getBytes(UTF_16LE), true))
-          .isEqualTo(type.replace("utf-8", "utf-16"));
+      assertThat(Sniffer.sniff(("\ufeff" + text).getBytes(UTF_16LE), true)).isEqualTo(type);
     }
   }
 
