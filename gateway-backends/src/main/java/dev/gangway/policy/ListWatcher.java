@@ -153,6 +153,19 @@ public final class ListWatcher implements Closeable {
     }
 
     /**
+     * Gives the policy the lists as they are on the disk, and fetches none. What cannot be read is
+     * among the result's alerts.
+     */
+    public ListWatcher readOnce(Policy policy) {
+      ListWatcher watcher = new ListWatcher(this, policy);
+      mirrors.stream()
+          .filter(mirror -> !Files.exists(mirror.copy()))
+          .forEach(mirror -> mirror.fail("no server has done so yet"));
+      watcher.refresh();
+      return watcher;
+    }
+
+    /**
      * Returns once the policy has every list. A URL of which there is no copy yet is tried first.
      */
     public ListWatcher start(Policy policy) throws IOException {

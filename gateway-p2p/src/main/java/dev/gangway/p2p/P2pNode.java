@@ -182,6 +182,11 @@ public final class P2pNode implements ProviderFactory, Closeable {
             .orElse(new PeerAddress(id, List.of(), Trust.STRANGER)));
   }
 
+  /** Returns a way to ask each permanent peer. */
+  public List<Provider> permanentPeers() {
+    return swarm.permanent().values().stream().<Provider>map(bitswap::provider).toList();
+  }
+
   @Override
   public List<Provider> providersFor(PeerRecord record, Trust trust) {
     Optional<PeerId> id = PeerId.tryParse(record.id());

@@ -28,6 +28,7 @@ final class AdminHandler extends Handler.Abstract {
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
+    request.addIdleTimeoutListener(timeout -> false); // A purge or a diagnosis may take minutes.
     AdminRoutes.AdminResponse answer;
     try {
       answer = answer(request);

@@ -2,9 +2,11 @@ package dev.gangway.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.gangway.doctor.Finding;
 import dev.gangway.internal.html.Html;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Resources;
+import dev.gangway.path.ContentAddress;
 import java.io.Flushable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -31,6 +33,8 @@ public final class AdminRoutes {
           "/api/limits",
           List.of("upload", "download"),
           "/api/purge",
+          List.of("path"),
+          "/api/doctor",
           List.of("path"));
 
   /** A response. */
@@ -60,6 +64,7 @@ public final class AdminRoutes {
       PeersApi peers,
       BansApi bans,
       ContentApi content,
+      DoctorApi doctor,
       Flushable changes) {
     this.status = status;
     this.health = health;
@@ -75,6 +80,19 @@ public final class AdminRoutes {
     api.put("/api/bandwidth", Map.of("GET", status::bandwidth));
     api.put("/api/limits", Map.of("GET", status::limits, "POST", status::setLimits));
     api.put("/api/purge", Map.of("POST", content::purge));
+    api.put(
+        "/api/doctor",
+        Map.of(
+            "POST",
+            arguments ->
+                Map.of(
+                    "findings",
+                    doctor
+                        .diagnose(
+                            arguments.find("path").map(text -> ContentAddress.parse(text).path()))
+                        .stream()
+                        .map(Finding::fields)
+                        .toList())));
     api.put("/api/gc", Map.of("POST", content::collectGarbage));
   }
 

@@ -24,7 +24,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /** What the admin address answers, connected to the parts that it reports on and changes. */
-record Admin(AdminRoutes routes, Alerts alerts, Health health, Metrics metrics) {
+record Admin(
+    AdminRoutes routes, Alerts alerts, Health health, Metrics metrics, Diagnosis diagnosis) {
   static Admin build(
       Settings settings,
       Storage storage,
@@ -65,6 +66,7 @@ record Admin(AdminRoutes routes, Alerts alerts, Health health, Metrics metrics) 
             clients);
     Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
     Health health = new Health();
+    Diagnosis diagnosis = new Diagnosis(settings, network, content, lists);
     AdminRoutes routes =
         new AdminRoutes(
             new StatusApi(Version.NUMBER, statistics, alerts, metrics, overrides),
@@ -77,7 +79,8 @@ record Admin(AdminRoutes routes, Alerts alerts, Health health, Metrics metrics) 
                 content.names(),
                 shared.map(SharedStore::purgingCache).orElse(content.cache()),
                 storage.store()),
+            diagnosis::run,
             storage::savePeers);
-    return new Admin(routes, alerts, health, metrics);
+    return new Admin(routes, alerts, health, metrics, diagnosis);
   }
 }

@@ -7,10 +7,12 @@ import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
+import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.bitswap.DecisionEngine;
+import dev.gangway.peers.PeerBook;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
@@ -43,7 +45,8 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
             !onlyImported && !settings.get(Schema.OFFLINE),
             storage.isOwner(),
             resources);
-    Optional<SharedStore> shared = openSharedStore(settings, storage, network, resources);
+    Optional<SharedStore> shared =
+        openSharedStore(settings, storage.peers(), storage.cache(), network, resources);
     Retrieval content =
         Retrieval.open(
             settings,
@@ -90,6 +93,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
                 content.backend(),
                 storage.store()));
     admin.health().add(server::fault);
+    admin.diagnosis().listensAt(server, adminServer.url(), network.p2p().addresses());
     resources.add(admin.alerts()::stopping);
     return new Gateway(
         server.url(),
@@ -102,16 +106,13 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
         });
   }
 
-  private static Optional<SharedStore> openSharedStore(
-      Settings settings, Storage storage, Network network, Closer resources) {
+  static Optional<SharedStore> openSharedStore(
+      Settings settings, PeerBook peers, BlockCache cache, Network network, Closer resources) {
     Optional<SharedStore> shared =
         Optional.of(settings)
             .filter(online -> !online.get(Schema.OFFLINE))
             .flatMap(Storage::openBucket)
-            .map(
-                bucket ->
-                    resources.add(
-                        new SharedStore(resources.add(bucket), storage.peers(), storage.cache())));
+            .map(bucket -> resources.add(new SharedStore(resources.add(bucket), peers, cache)));
     if (settings.get(PolicySchema.ONLY_IMPORTED)) {
       shared.ifPresent(SharedStore::restrictToPublished);
     }

@@ -67,6 +67,7 @@ public final class Main {
             new GcCommand(),
             new VerifyCommand(),
             new DenyCommand(),
+            new DoctorCommand(),
             new PeersCommand(),
             new IdCommand(),
             new ConfigCommand(),

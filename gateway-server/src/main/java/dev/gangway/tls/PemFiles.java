@@ -28,6 +28,8 @@ import org.bouncycastle.util.io.pem.PemReader;
 
 /** A certificate chain and its private key, as PEM text. The two files may be one. */
 record PemFiles(Path certificate, Path key) {
+  static final String ALIAS = "gangway";
+
   /** Returns a key store with an empty password. */
   KeyStore load() throws IOException {
     try {
@@ -40,7 +42,7 @@ record PemFiles(Path certificate, Path key) {
       PrivateKey secret = readKey(chain.get(0).getPublicKey());
       KeyStore store = KeyStore.getInstance("PKCS12");
       store.load(null, null);
-      store.setKeyEntry("gangway", secret, new char[0], chain.toArray(Certificate[]::new));
+      store.setKeyEntry(ALIAS, secret, new char[0], chain.toArray(Certificate[]::new));
       return store;
     } catch (GeneralSecurityException e) {
       throw new IOException(certificate + " cannot be used: " + e.getMessage(), e);

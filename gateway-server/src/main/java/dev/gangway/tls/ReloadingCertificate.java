@@ -6,7 +6,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.KeyStore;
+import java.security.KeyStoreException;
+import java.security.cert.X509Certificate;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
@@ -33,6 +36,17 @@ public final class ReloadingCertificate implements Closeable {
     context.setKeyStorePassword("");
     this.watcher =
         PeriodicTask.every("gangway-certificates", Duration.ofSeconds(1), this::reloadIfChanged);
+  }
+
+  /** Checks that the files can be used, and returns when the certificate ends. */
+  public static Instant expiryOf(Path chain, Path key) throws IOException {
+    try {
+      return ((X509Certificate) new PemFiles(chain, key).load().getCertificate(PemFiles.ALIAS))
+          .getNotAfter()
+          .toInstant();
+    } catch (KeyStoreException e) {
+      throw new IOException(e);
+    }
   }
 
   public SslContextFactory.Server context() {

@@ -58,6 +58,10 @@ public final class ConnectedPeerRouter implements ProviderRouter {
    * A permanent peer is waited for while it is being dialled. If it gives no answer, the block may
    * still exist.
    */
+  /** It is only the list of our own connections. */
+  @Override
+  public void probe() {}
+
   @Override
   public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
     Map<PeerId, PeerAddress> peers = new HashMap<>();

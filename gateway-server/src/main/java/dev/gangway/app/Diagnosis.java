@@ -1,0 +1,148 @@
+package dev.gangway.app;
+
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.P2pSchema;
+import dev.gangway.config.PolicySchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.dag.BlockCache;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.MemoryCache;
+import dev.gangway.doctor.Doctor;
+import dev.gangway.doctor.Finding;
+import dev.gangway.doctor.MachineChecks;
+import dev.gangway.path.ContentPath;
+import dev.gangway.peers.PeerBook;
+import dev.gangway.peers.PeerFile;
+import dev.gangway.policy.ListWatcher;
+import dev.gangway.server.GatewayServer;
+import dev.gangway.store.BlockStore;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Builds what {@code doctor} runs on, within a server or with none. */
+public final class Diagnosis {
+  private final Settings settings;
+  private final Doctor doctor;
+  private volatile Supplier<List<Finding>> listeners = List::of;
+
+  Diagnosis(Settings settings, Network network, Retrieval content, ListWatcher lists) {
+    this.settings = settings;
+    this.doctor =
+        new Doctor(
+            content.backend(),
+            content.policy(),
+            () ->
+                Stream.concat(
+                        network.sources().all().stream(), network.p2p().permanentPeers().stream())
+                    .toList(),
+            network.dns(),
+            Dns.bySuffix(settings).keySet(),
+            lists::alerts,
+            lists::warnings,
+            settings.get(Schema.STALL_TIMEOUT));
+  }
+
+  /**
+   * Diagnoses the gateway that these settings would make. It changes nothing in the data directory,
+   * and keeps no block.
+   */
+  public static List<Finding> withoutServer(
+      Settings settings, Optional<ContentPath> path, boolean serverRuns) throws IOException {
+    Path data = settings.get(Schema.DATA);
+    Finding storeCheck = MachineChecks.store(data);
+    try (Closer resources = new Closer()) {
+      BlockStore store =
+          BlockStore.exists(data) && !storeCheck.isFailure()
+              ? resources.add(BlockStore.open(data))
+              : null;
+      BlockSource stored = store != null ? store : cid -> Optional.empty();
+      PeerBook peers = Storage.newPeerBook(settings);
+      PeerFile.read(data.resolve(Storage.PEER_FILE), peers);
+      boolean onlyImported = settings.get(PolicySchema.ONLY_IMPORTED);
+      Network network =
+          Network.open(
+              settings, peers, !onlyImported && !settings.get(Schema.OFFLINE), false, resources);
+      BlockCache cache = new MemoryCache(stored);
+      var unused = Gateway.openSharedStore(settings, peers, cache, network, resources);
+      Retrieval content =
+          Retrieval.open(
+              settings,
+              cache,
+              store != null ? store.records() : key -> Optional.empty(),
+              network,
+              Optional.of(stored).filter(only -> onlyImported),
+              resources);
+      ListWatcher lists =
+          PartSettings.lists(settings, network.web())
+              .denyIfPresent(Storage.blocklistIn(data))
+              .readOnce(content.policy());
+      Diagnosis diagnosis = new Diagnosis(settings, network, content, lists);
+      diagnosis.listeners =
+          () ->
+              serverRuns
+                  ? List.of(
+                      Finding.ok(
+                          "listener", "a server is running; give no flags to check that one"))
+                  : freeAddresses(settings);
+      return diagnosis.run(path);
+    }
+  }
+
+  void listensAt(GatewayServer server, String adminUrl, List<String> p2pAddresses) {
+    listeners =
+        () ->
+            Stream.concat(
+                    Stream.of(
+                        server
+                            .fault()
+                            .map(
+                                fault ->
+                                    Finding.failure(
+                                        "listener",
+                                        server.url() + ": " + fault,
+                                        "Restart the server."))
+                            .orElseGet(
+                                () ->
+                                    Finding.ok(
+                                        "listener", "the gateway is serving at " + server.url())),
+                        Finding.ok("listener", "the status page is at " + adminUrl)),
+                    p2pAddresses.stream()
+                        .map(address -> Finding.ok("listener", "peers can connect to " + address)))
+                .toList();
+  }
+
+  /** With a path it follows that request, and with none it checks everything. */
+  List<Finding> run(Optional<ContentPath> path) throws IOException {
+    if (path.isPresent()) {
+      return doctor.trace(path.get());
+    }
+    Path data = settings.get(Schema.DATA);
+    List<Finding> findings =
+        new ArrayList<>(List.of(MachineChecks.store(data), MachineChecks.disk(data)));
+    findings.addAll(doctor.checkUp());
+    findings.addAll(listeners.get());
+    settings
+        .find(OperationSchema.TLS_CERT)
+        .ifPresent(
+            chain ->
+                findings.add(
+                    MachineChecks.certificate(
+                        chain, settings.find(OperationSchema.TLS_KEY).orElse(chain))));
+    return findings;
+  }
+
+  private static List<Finding> freeAddresses(Settings settings) {
+    return Stream.of(Schema.LISTEN, OperationSchema.ADMIN, P2pSchema.LISTEN)
+        .flatMap(
+            setting ->
+                settings.all(setting).stream()
+                    .map(address -> MachineChecks.freeAddress(address, "--" + setting.key())))
+        .toList();
+  }
+}

@@ -1,0 +1,52 @@
+package dev.gangway.doctor;
+
+import dev.gangway.internal.text.Json;
+import java.util.Locale;
+import java.util.Map;
+
+/**
+ * One line of a diagnosis.
+ *
+ * @param text what was found, and unless that is fine, what to do
+ */
+public record Finding(Status status, String subject, String text) {
+  /** How bad it is. */
+  public enum Status {
+    OK,
+    WARNING,
+    FAILURE
+  }
+
+  public static Finding ok(String subject, String found) {
+    return new Finding(Status.OK, subject, found);
+  }
+
+  public static Finding warning(String subject, String found, String advice) {
+    return new Finding(Status.WARNING, subject, (found + ". " + advice).strip());
+  }
+
+  public static Finding failure(String subject, String found, String advice) {
+    return new Finding(Status.FAILURE, subject, (found + ". " + advice).strip());
+  }
+
+  public static Finding of(Json fields) {
+    return new Finding(
+        Status.valueOf(fields.text("status").toUpperCase(Locale.ROOT)),
+        fields.text("subject"),
+        fields.text("text"));
+  }
+
+  public Map<String, Object> fields() {
+    return Json.fields(
+        "status", status.name().toLowerCase(Locale.ROOT), "subject", subject, "text", text);
+  }
+
+  public boolean isFailure() {
+    return status == Status.FAILURE;
+  }
+
+  /** For a failure that others make up for. */
+  Finding asWarning() {
+    return isFailure() ? new Finding(Status.WARNING, subject, text) : this;
+  }
+}

@@ -1,0 +1,112 @@
+package dev.gangway.doctor;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Import;
+import dev.gangway.tls.ReloadingCertificate;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/** The checks of the store, the disk and the addresses. They need no running gateway. */
+public final class MachineChecks {
+  private static final long LOW_SPACE = 1 << 30;
+  private static final Duration RENEW_BEFORE = Duration.ofDays(14);
+
+  private MachineChecks() {}
+
+  public static Finding store(Path data) {
+    if (!BlockStore.exists(data)) {
+      return Finding.warning(
+          "store",
+          "there is none in " + data,
+          "The first command that needs one makes it. If you have one elsewhere, name it with"
+              + " --data.");
+    }
+    if (!Files.isWritable(data)) {
+      return Finding.failure(
+          "store",
+          data + " cannot be written to by " + System.getProperty("user.name"),
+          "Run this as the user who runs the server.");
+    }
+    try (BlockStore store = BlockStore.open(data)) {
+      List<Import> imports = store.imports();
+      if (!imports.isEmpty()) {
+        // One block shows whether the packs can be read.
+        for (Cid root : imports.get(imports.size() - 1).roots().stream().limit(1).toList()) {
+          var unused = store.find(root);
+        }
+      }
+      return Finding.ok(
+          "store",
+          data
+              + " opens; imports: "
+              + imports.size()
+              + ", "
+              + Bytes.readableSize(store.size())
+              + ". \"gangway verify\" checks every block");
+    } catch (IOException | GatewayException e) {
+      return Finding.failure(
+          "store",
+          data + ": " + e.getMessage(),
+          "Run \"gangway verify\", and see Repair in docs/store.md.");
+    }
+  }
+
+  public static Finding disk(Path data) {
+    Path existing = data.toAbsolutePath();
+    while (!Files.exists(existing) && existing.getParent() != null) {
+      existing = existing.getParent();
+    }
+    long free = existing.toFile().getUsableSpace();
+    String found = Bytes.readableSize(free) + " is free for " + data;
+    return free >= Math.min(LOW_SPACE, existing.toFile().getTotalSpace() / 10)
+        ? Finding.ok("disk", found)
+        : Finding.failure(
+            "disk",
+            "only " + found,
+            "Make room with \"gangway remove\" and \"gangway gc\", or lower cache-size.");
+  }
+
+  /** For an address that a server is about to listen on. */
+  public static Finding freeAddress(InetSocketAddress address, String flag) {
+    String shown = address.getHostString() + ":" + address.getPort();
+    try (ServerSocket socket = new ServerSocket()) {
+      socket.bind(new InetSocketAddress(address.getHostString(), address.getPort()));
+      return Finding.ok("listener", shown + " is free for " + flag + ", and no server runs there");
+    } catch (IOException e) {
+      return Finding.failure(
+          "listener",
+          shown + " cannot be listened on: " + e.getMessage(),
+          "Stop what uses it, or choose another address with " + flag + ".");
+    }
+  }
+
+  public static Finding certificate(Path chain, Path key) {
+    try {
+      Instant expiry = ReloadingCertificate.expiryOf(chain, key);
+      String found =
+          chain + (expiry.isAfter(Instant.now()) ? " is valid until " : " expired at ") + expiry;
+      return expiry.isAfter(Instant.now().plus(RENEW_BEFORE))
+          ? Finding.ok("tls", found)
+          : expiry.isAfter(Instant.now())
+              ? Finding.warning("tls", found, "Renew it.")
+              : Finding.failure("tls", found, "Renew it.");
+    } catch (IOException e) {
+      return Finding.failure(
+          "tls",
+          e instanceof FileSystemException
+              ? e.getMessage() + " cannot be read"
+              : String.valueOf(e.getMessage()),
+          "Check tls-cert and tls-key.");
+    }
+  }
+}
