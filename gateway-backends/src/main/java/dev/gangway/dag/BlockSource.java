@@ -17,6 +17,14 @@ public interface BlockSource {
   /** Returns a block if it is at hand, without asking the network. */
   Optional<Block> find(Cid cid) throws IOException;
 
+  /**
+   * Returns a block if that takes no look-up on the disk, no page fault as far as can be told, and
+   * no wait for a lock. By default there are none.
+   */
+  default Optional<Block> findInMemory(Cid cid) {
+    return Optional.empty();
+  }
+
   /** Whether {@link #find} is likely to succeed. This need not read the block. */
   default boolean contains(Cid cid) throws IOException {
     return find(cid).isPresent();

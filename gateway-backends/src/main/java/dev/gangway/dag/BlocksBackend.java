@@ -52,7 +52,12 @@ public class BlocksBackend implements Backend {
 
   @Override
   public Backend cachedOnly() {
-    return new BlocksBackend(new CachedOnlySource(source), names.cachedOnly(), nodes);
+    return new BlocksBackend(new CachedOnlySource(source, false), names.cachedOnly(), nodes);
+  }
+
+  @Override
+  public Optional<Backend> inMemory() {
+    return Optional.of(new BlocksBackend(new CachedOnlySource(source, true), Names.NONE, nodes));
   }
 
   @Override

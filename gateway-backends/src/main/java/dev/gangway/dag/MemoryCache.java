@@ -55,6 +55,16 @@ public final class MemoryCache implements BlockCache {
   }
 
   @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    CachedBlock slot = fetched.get(cid.multihash());
+    if (slot == null) {
+      return stored.findInMemory(cid);
+    }
+    slot.referenced = true;
+    return Optional.of(slot.block.as(cid));
+  }
+
+  @Override
   public boolean contains(Cid cid) throws IOException {
     return fetched.containsKey(cid.multihash()) || stored.contains(cid);
   }

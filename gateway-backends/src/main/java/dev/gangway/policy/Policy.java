@@ -27,6 +27,7 @@ import dev.gangway.traffic.ContentPolicy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Applies the lists that are in force. It takes all three of its parts to keep denied content in:
@@ -34,6 +35,7 @@ import java.util.Optional;
  * {@link #requireName}. It is safe for many threads.
  */
 public final class Policy implements ContentPolicy {
+  private final AtomicLong revision = new AtomicLong();
   private volatile Denylists denials = new Denylists(List.of());
   private volatile Optional<List<RuleSet>> allowed = Optional.empty();
 
@@ -101,6 +103,11 @@ public final class Policy implements ContentPolicy {
     return denials.deniesBlock(block);
   }
 
+  /** Returns a number that grows once a list has changed. */
+  public long revision() {
+    return revision.get();
+  }
+
   /** Returns how many rules the denylists have. */
   public long rules() {
     return denials.size();
@@ -108,10 +115,14 @@ public final class Policy implements ContentPolicy {
 
   void deny(List<RuleSet> lists) {
     denials = new Denylists(lists);
+    revision.incrementAndGet();
   }
 
   void allowOnly(List<RuleSet> lists) {
-    allowed = Optional.of(List.copyOf(lists));
+    if (!allowed.equals(Optional.of(lists))) {
+      allowed = Optional.of(List.copyOf(lists));
+      revision.incrementAndGet();
+    }
   }
 
   /** The probe stays open, as clients and load balancers ask for it. */

@@ -27,6 +27,11 @@ record NotifyingCache(BlockCache cache, Consumer<Cid> kept) implements BlockCach
   }
 
   @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    return cache.findInMemory(cid);
+  }
+
+  @Override
   public boolean contains(Cid cid) throws IOException {
     return cache.contains(cid);
   }

@@ -100,6 +100,11 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.contains(cid);
   }
 
+  @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    return reader.findInMemory(cid);
+  }
+
   /** Returns the imports, oldest first. */
   public List<Import> imports() throws IOException {
     return reader.imports();
@@ -121,6 +126,11 @@ public final class BlockStore implements BlockSource, Closeable {
   /** Returns a number that changes when an import has been made or dropped, by any process. */
   public long revision() {
     return files.importsRevision();
+  }
+
+  /** Returns a number that grows when a block may have been removed, by any process, or damaged. */
+  public long generation() {
+    return reader.generation();
   }
 
   /** Returns what the packs take on the disk. */

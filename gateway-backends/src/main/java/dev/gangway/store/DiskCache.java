@@ -14,6 +14,7 @@ import dev.gangway.internal.disk.LockFile;
 import dev.gangway.store.internal.cache.CachePack;
 import dev.gangway.store.internal.cache.CacheSegments;
 import dev.gangway.store.internal.packs.Database;
+import dev.gangway.store.internal.packs.MappedBlock;
 import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
@@ -43,7 +44,15 @@ public final class DiskCache implements BlockCache, Closeable {
   /** Releasing deleted packs takes a full collection, which stops every request. */
   private static final long RELEASE_EVERY_NANOS = Duration.ofSeconds(5).toNanos();
 
-  private record Verified(Block block, CachePack.Slot slot, int epoch) {}
+  private record Verified(MappedBlock mapped, CachePack.Slot slot, int epoch) {
+    Verified(Block block, CachePack.Slot slot, int epoch) {
+      this(new MappedBlock(block), slot, epoch);
+    }
+
+    Block block() {
+      return mapped.block();
+    }
+  }
 
   private final Path directory;
   private final long budget;
@@ -97,6 +106,18 @@ public final class DiskCache implements BlockCache, Closeable {
   @Override
   public Optional<Block> use(Cid cid) throws IOException {
     return find(cid, true);
+  }
+
+  @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    Verified found = verified.getIfPresent(cid.multihash());
+    if (found == null
+        || found.epoch() != found.slot().pack().epoch()
+        || !found.mapped().isInMemory()) {
+      return below.findInMemory(cid);
+    }
+    found.slot().countUse();
+    return Optional.of(found.block().as(cid));
   }
 
   @Override

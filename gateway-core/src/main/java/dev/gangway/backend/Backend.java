@@ -6,6 +6,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
+import java.util.Optional;
 
 /**
  * Where the gateway gets content.
@@ -41,6 +42,14 @@ public interface Backend extends Names {
   @Override
   default Backend cachedOnly() {
     return this;
+  }
+
+  /**
+   * Returns a view for an event loop, if there is one. Its content never waits for the disk or the
+   * network, and fails as {@code NOT_CACHED} instead.
+   */
+  default Optional<Backend> inMemory() {
+    return Optional.empty();
   }
 
   /** Whether the path and its final block can be read without asking the network. */

@@ -8,16 +8,16 @@ import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
 import java.util.Optional;
 
-/** The blocks that another source has at hand. */
-public record CachedOnlySource(BlockSource source) implements BlockSource {
+/** The blocks that another source has at hand, or only those of them that it has in memory. */
+public record CachedOnlySource(BlockSource source, boolean inMemory) implements BlockSource {
   @Override
   public Optional<Block> find(Cid cid) throws IOException {
-    return source.find(cid);
+    return inMemory ? source.findInMemory(cid) : source.find(cid);
   }
 
   @Override
   public boolean contains(Cid cid) throws IOException {
-    return source.contains(cid);
+    return inMemory ? find(cid).isPresent() : source.contains(cid);
   }
 
   @Override
@@ -34,7 +34,9 @@ public record CachedOnlySource(BlockSource source) implements BlockSource {
 
   @Override
   public Session open(Cid root) {
-    source.open(root).close(); // It may refuse the root.
+    if (Block.isInline(root)) {
+      source.open(root).close(); // It may refuse a root that it is never asked for.
+    }
     return (cid, plan) -> get(cid);
   }
 }

@@ -23,6 +23,13 @@ public record RemoteSource(
   }
 
   @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    Optional<Block> block = cache.findInMemory(cid);
+    block.ifPresent(found -> events.count(true));
+    return block;
+  }
+
+  @Override
   public boolean contains(Cid cid) throws IOException {
     return cache.contains(cid);
   }

@@ -29,6 +29,11 @@ public final class FilteredSource implements BlockSource {
   }
 
   @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    return source.findInMemory(allowed(cid));
+  }
+
+  @Override
   public boolean contains(Cid cid) throws IOException {
     return !policy.denies(cid) && source.contains(cid);
   }

@@ -23,6 +23,11 @@ public final class ImportedOnlySource implements BlockSource {
   }
 
   @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    return store.findInMemory(cid);
+  }
+
+  @Override
   public boolean contains(Cid cid) throws IOException {
     return store.contains(cid);
   }

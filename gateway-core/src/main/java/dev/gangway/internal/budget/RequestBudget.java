@@ -26,16 +26,29 @@ public final class RequestBudget implements AutoCloseable {
   private final WorkMeter work = new WorkMeter();
   private final CpuTurn turn = new CpuTurn(CORES);
   private final Reservation memory = MemoryShare.RESPONSES.pool().open(FREE_BYTES);
-  private final @Nullable RequestBudget outer = CURRENT.get();
+  private final boolean mayWait;
+  private @Nullable RequestBudget outer;
   private boolean underWay;
   private boolean wasCut;
 
-  private RequestBudget() {}
+  private RequestBudget(boolean mayWait) {
+    this.mayWait = mayWait;
+  }
 
   /** Starts a budget for the current thread, which must close it. */
   public static RequestBudget attach() {
-    RequestBudget budget = new RequestBudget();
-    CURRENT.set(budget);
+    RequestBudget budget = new RequestBudget(true);
+    budget.resume();
+    return budget;
+  }
+
+  /**
+   * As {@link #attach}, for an event loop. Work that would have to wait, or is costly, fails as
+   * {@code BUSY}.
+   */
+  public static RequestBudget attachWithNoWaiting() {
+    RequestBudget budget = new RequestBudget(false);
+    budget.resume();
     return budget;
   }
 
@@ -81,7 +94,9 @@ public final class RequestBudget implements AutoCloseable {
   /** Returns how long the current thread should wait for memory. */
   static Duration patience() {
     RequestBudget budget = CURRENT.get();
-    return budget == null || budget.underWay ? UNDER_WAY : Pool.BRIEFLY;
+    return budget == null || budget.underWay
+        ? UNDER_WAY
+        : budget.mayWait ? Pool.BRIEFLY : Duration.ZERO;
   }
 
   /** Notes that bytes are going to the client, which may take long. */
@@ -100,11 +115,24 @@ public final class RequestBudget implements AutoCloseable {
     turn.giveUpIfOverdue(now);
   }
 
+  /** Takes it off the current thread. Its memory stays held. */
+  public void suspend() {
+    turn.giveUp();
+    if (equals(CURRENT.get())) {
+      CURRENT.set(outer);
+    }
+  }
+
+  /** Attaches it to the current thread. */
+  public void resume() {
+    outer = CURRENT.get();
+    CURRENT.set(this);
+  }
+
   @Override
   public void close() {
-    turn.giveUp();
+    suspend();
     memory.close();
-    CURRENT.set(outer);
   }
 
   private void spend(long units) {
@@ -115,6 +143,9 @@ public final class RequestBudget implements AutoCloseable {
           Kind.TOO_COSTLY,
           "the content takes too much work for the bytes that it gives; the limit is about half a"
               + " million blocks read with next to nothing sent");
+    }
+    if (work.isCostly() && !mayWait) {
+      throw new GatewayException(Kind.BUSY, "the request is too costly to be answered at once");
     }
     if (work.isCostly()) {
       try {

@@ -11,6 +11,7 @@ import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
+import dev.gangway.store.internal.packs.MappedBlock;
 import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;
@@ -19,6 +20,7 @@ import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * The read path. A block is located and hashed once, and then kept as a slice of its mapped pack,
@@ -30,11 +32,12 @@ public final class StoreReader implements Closeable {
    * What is known as of one generation. It is replaced whole, so a slow reader cannot taint the
    * next.
    */
-  private record View(long generation, Packs packs, Cache<Multihash, Block> verified) {}
+  private record View(long generation, Packs packs, Cache<Multihash, MappedBlock> verified) {}
 
   private final StoreFiles files;
   private final ConnectionPool<StoreIndex> indexes;
   private final PackWatcher watcher;
+  private final AtomicLong packChanges = new AtomicLong();
   private volatile View view;
 
   public StoreReader(StoreFiles files) {
@@ -47,8 +50,24 @@ public final class StoreReader implements Closeable {
 
   public Optional<Block> find(Cid cid) throws IOException {
     View current = currentView();
-    Block block = current.verified().getIfPresent(cid.multihash());
-    return block != null ? Optional.of(block.as(cid)) : load(cid, current);
+    MappedBlock known = current.verified().getIfPresent(cid.multihash());
+    return known != null ? Optional.of(known.block().as(cid)) : load(cid, current);
+  }
+
+  public Optional<Block> findInMemory(Cid cid) {
+    View current = view;
+    MappedBlock known =
+        current.generation() == files.generation()
+            ? current.verified().getIfPresent(cid.multihash())
+            : null;
+    return known != null && known.isInMemory()
+        ? Optional.of(known.block().as(cid))
+        : Optional.empty();
+  }
+
+  /** Returns a number that grows when a block may have gone or been damaged. */
+  public long generation() {
+    return files.generation() + packChanges.get();
   }
 
   public boolean contains(Cid cid) throws IOException {
@@ -94,7 +113,7 @@ public final class StoreReader implements Closeable {
               .flatMap(section -> section.verify(key))
               .orElseThrow(() -> damaged(cid))
               .as(cid);
-      current.verified().put(key, block);
+      current.verified().put(key, new MappedBlock(block));
       return Optional.of(block);
     } catch (NoSuchFileException e) {
       if (files.generation() == current.generation()) {
@@ -106,6 +125,7 @@ public final class StoreReader implements Closeable {
 
   private void forget(PackWatcher.Changes changes) {
     view = newView(files);
+    packChanges.incrementAndGet();
     if (changes.deleted()) {
       MappedFiles.releaseDeleted();
     }

@@ -19,7 +19,7 @@ public final class Packs {
   public static final ByteBuffer HEADER = CarFraming.header(List.of(Cid.EMPTY)).asReadOnlyBuffer();
 
   /** What a verified block that is kept as a slice of its pack takes on the heap, roughly. */
-  public static final int ENTRY_BYTES = 300;
+  public static final int ENTRY_BYTES = 320;
 
   /**
    * A disk can rot with no write that we could notice, so even a hot block is hashed this often.
