@@ -83,8 +83,12 @@ public final class ClientAccount {
     }
   }
 
-  void refund() {
+  void leave() {
     active.decrementAndGet();
+  }
+
+  void refund() {
+    leave();
     if (requestsLeft != null) {
       requestsLeft.addTokens(1);
     }

@@ -20,6 +20,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,6 +36,7 @@ public final class ClientBook implements Supervisor {
   private final Bans bans;
   private final Throttle upload;
   private final InstantSource clock;
+  private final Function<String, ClientAccount> newAccount;
   private final LongAdder bytesSent = new LongAdder();
   private final LongAdder active = new LongAdder();
   private final Cache<String, ClientAccount> accounts =
@@ -43,6 +45,7 @@ public final class ClientBook implements Supervisor {
   /** {@code upload} paces all responses together. */
   public ClientBook(ClientLimits limits, Bans bans, Throttle upload, InstantSource clock) {
     this.limits = limits;
+    this.newAccount = id -> new ClientAccount(id, limits);
     this.bans = bans;
     this.upload = upload;
     this.clock = clock;
@@ -50,11 +53,24 @@ public final class ClientBook implements Supervisor {
 
   @Override
   public Visit begin(String client) {
-    ClientAccount account =
-        requireNonNull(accounts.get(idOf(client), id -> new ClientAccount(id, limits)));
-    account.begin();
-    active.increment();
-    return new ClientVisit(client, account);
+    return open(client);
+  }
+
+  @Override
+  public Optional<Visit> admitAtOnce(String client, long bytes) {
+    ClientVisit visit = open(client);
+    if (visit.ban().isPresent() || visit.account.charge().isPresent()) {
+      visit.account.leave();
+      active.decrement();
+      return Optional.empty();
+    }
+    if (!visit.account.bandwidth().tryPay(bytes) || !upload.tryPay(bytes)) {
+      visit.passOn();
+      return Optional.empty();
+    }
+    visit.admitted = true;
+    bytesSent.add(bytes);
+    return Optional.of(visit);
   }
 
   /** Returns the accounts, those with the most bytes first. */
@@ -84,6 +100,13 @@ public final class ClientBook implements Supervisor {
     return active.sum();
   }
 
+  private ClientVisit open(String client) {
+    ClientAccount account = requireNonNull(accounts.get(idOf(client), newAccount));
+    account.begin();
+    active.increment();
+    return new ClientVisit(client, account);
+  }
+
   private static String idOf(String client) {
     return client.indexOf(':') < 0
         ? client
@@ -106,10 +129,15 @@ public final class ClientBook implements Supervisor {
       this.account = account;
     }
 
+    Optional<Ban> ban() {
+      return bans.isEmpty()
+          ? Optional.empty()
+          : Subnet.parseAddress(address).flatMap(bans::ofAddress);
+    }
+
     @Override
     public void admit() {
-      Optional<Ban> ban =
-          bans.isEmpty() ? Optional.empty() : Subnet.parseAddress(address).flatMap(bans::ofAddress);
+      Optional<Ban> ban = ban();
       if (ban.isPresent()) {
         throw ban.get()
             .until()

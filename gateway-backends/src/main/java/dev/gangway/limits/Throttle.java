@@ -59,6 +59,14 @@ public final class Throttle {
     }
   }
 
+  /** Takes all of these bytes if they may go now. */
+  boolean tryPay(long bytes) {
+    Limit current = setting;
+    return current.bucket() == null
+        || bytes == 0
+        || current.bucket().tryConsume(Math.max(1, bytes / unitFor(current.rate())));
+  }
+
   /** Waits until all of these bytes may go. */
   public void pay(int bytes) throws InterruptedIOException {
     for (int left = bytes; left > 0; ) {

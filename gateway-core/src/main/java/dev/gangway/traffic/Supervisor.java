@@ -2,18 +2,38 @@ package dev.gangway.traffic;
 
 import dev.gangway.failure.GatewayException;
 import java.io.IOException;
+import java.util.Optional;
 
 /**
  * Admits requests, paces their responses, and hears how they ended. It is called from many threads.
  */
 @FunctionalInterface
 public interface Supervisor {
-  Supervisor NONE = client -> new Visit() {};
+  Supervisor NONE =
+      new Supervisor() {
+        @Override
+        public Visit begin(String client) {
+          return new Visit() {};
+        }
+
+        @Override
+        public Optional<Visit> admitAtOnce(String client, long bytes) {
+          return Optional.of(begin(client));
+        }
+      };
 
   /**
    * Begins the visit of a request from this address, which is the one behind any trusted proxies.
    */
   Visit begin(String client);
+
+  /**
+   * Begins a visit, admits it, and allows it so many bytes, if all that needs no wait. Otherwise,
+   * and by default, it returns nothing, and the request will {@link #begin} in the usual way.
+   */
+  default Optional<Visit> admitAtOnce(String client, long bytes) {
+    return Optional.empty();
+  }
 
   /** One request. It ends with exactly one call of {@link #end} or {@link #passOn}. */
   interface Visit {

@@ -3,14 +3,31 @@ package dev.gangway.admin;
 import dev.gangway.traffic.Outcome;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Passes requests on to another supervisor, and reports how each ended. */
-public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener)
+/**
+ * Passes requests on to another supervisor, and reports how each ended.
+ *
+ * @param atOnce is told of each that is admitted with no wait
+ */
+public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener, Runnable atOnce)
     implements Supervisor {
   @Override
   public Visit begin(String client) {
-    Visit visit = inner.begin(client);
+    return metered(inner.begin(client));
+  }
+
+  @Override
+  public Optional<Visit> admitAtOnce(String client, long bytes) {
+    Optional<Visit> visit = inner.admitAtOnce(client, bytes);
+    if (visit.isPresent()) {
+      atOnce.run();
+    }
+    return visit.map(this::metered);
+  }
+
+  private Visit metered(Visit visit) {
     return new Visit() {
       @Override
       public void admit() {

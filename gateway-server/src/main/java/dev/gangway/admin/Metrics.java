@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -46,6 +47,7 @@ public final class Metrics {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final Map<Labels, Meters> byLabels = new ConcurrentHashMap<>();
+  private final LongAdder replays = new LongAdder();
   private final Statistics statistics;
   private final Alerts alerts;
   private final Set<String> ownLabels;
@@ -72,6 +74,10 @@ public final class Metrics {
     if (outcome.cut()) {
       meters.cut().increment();
     }
+  }
+
+  public void countReplay() {
+    replays.increment();
   }
 
   long requests() {
@@ -170,6 +176,11 @@ public final class Metrics {
         "Blocks that were stored or cached",
         Tags.empty(),
         statistics.fetcher()::hits);
+    counter(
+        "gangway.requests.replayed",
+        "Requests that were answered on the event loop",
+        Tags.empty(),
+        replays::sum);
     counter(
         "gangway.cache.misses",
         "Blocks that had to be fetched",

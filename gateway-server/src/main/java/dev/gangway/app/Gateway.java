@@ -81,7 +81,9 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
     GatewayConfig config =
         PartSettings.servlet(settings)
             .policy(content.policy())
-            .supervisor(new MeteredSupervisor(clients, admin.metrics()::record))
+            .supervisor(
+                new MeteredSupervisor(
+                    clients, admin.metrics()::record, admin.metrics()::countReplay))
             .build();
     Optional<ReloadingCertificate> certificate = openCertificate(settings).map(resources::add);
     GatewayServer server =
