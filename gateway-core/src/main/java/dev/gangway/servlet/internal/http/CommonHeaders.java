@@ -1,11 +1,11 @@
 package dev.gangway.servlet.internal.http;
 
-import jakarta.servlet.http.HttpServletResponse;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 public final class CommonHeaders {
   private static final String ALLOW_ORIGIN = "Access-Control-Allow-Origin";
 
-  private final Map<String, String> fixed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+  private final List<Map.Entry<String, String>> fixed;
   private final Set<String> listedOrigins;
   private final String vary;
 
@@ -21,6 +21,7 @@ public final class CommonHeaders {
    * A header of the operator's replaces ours of the same name, or with an empty value removes it.
    */
   public CommonHeaders(List<String> corsOrigins, Map<String, String> own) {
+    Map<String, String> fixed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     boolean anyOrigin = corsOrigins.contains("*");
     this.listedOrigins = anyOrigin ? Set.of() : Set.copyOf(corsOrigins);
     if (anyOrigin) {
@@ -44,26 +45,27 @@ public final class CommonHeaders {
         Stream.of(fixed.remove("Vary"), listedOrigins.isEmpty() ? null : "Origin")
             .filter(Objects::nonNull)
             .collect(Collectors.joining(", "));
+    this.fixed = List.copyOf(fixed.entrySet());
   }
 
   /**
-   * Adds them after the response's own. If both have a header, the response's wins, unless two
-   * values can stand together.
+   * Gives a response's own headers, and then these. If both have a header, the response's wins,
+   * unless two values can stand together.
    */
-  void addTo(HttpServletResponse response, ResponseHead head, String origin) {
-    fixed.forEach(
-        (name, value) -> {
-          if (!head.has(name) || name.equalsIgnoreCase("Content-Security-Policy")) {
-            response.addHeader(name, value);
-          }
-        });
+  public void forEachWith(ResponseHead head, String origin, BiConsumer<String, String> field) {
     if (!vary.isEmpty()) {
       // One line, since nginx before 1.23 reads only one.
-      response.setHeader(
-          "Vary", head.has("Vary") ? head.headers().get("Vary") + ", " + vary : vary);
+      head.header("Vary", head.get("Vary") == null ? vary : head.get("Vary") + ", " + vary);
     }
     if (listedOrigins.contains(origin)) {
-      response.setHeader(ALLOW_ORIGIN, origin);
+      head.header(ALLOW_ORIGIN, origin);
+    }
+    head.forEachHeader(field);
+    for (Map.Entry<String, String> header : fixed) {
+      if (head.get(header.getKey()) == null
+          || header.getKey().equalsIgnoreCase("Content-Security-Policy")) {
+        field.accept(header.getKey(), header.getValue());
+      }
     }
   }
 }

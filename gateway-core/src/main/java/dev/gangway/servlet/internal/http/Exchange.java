@@ -3,8 +3,6 @@ package dev.gangway.servlet.internal.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.backend.Entry;
-import dev.gangway.failure.GatewayException;
-import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.Query;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
@@ -103,10 +101,8 @@ public final class Exchange {
     if (answeredByCondition(head)) {
       return;
     }
-    boolean ranged =
-        head.validators().filter(current -> current.allowsRanges(header("If-Range"))).isPresent();
-    FileRanges parts = FileRanges.select(file, ranged ? ranges() : RangeHeader.NONE);
-    if (parts.isUnsatisfiable()) {
+    FileRanges parts = FileRanges.select(head, file, this::header, settings);
+    if (parts.count() == 0) {
       String message = "the range lies outside the content, which has " + file.size() + " bytes\n";
       send(
           new ResponseHead(416)
@@ -116,9 +112,7 @@ public final class Exchange {
           message.getBytes(UTF_8));
       return;
     }
-    if (parts.isPartial()) {
-      settings.requireRangesOf(file.size());
-    }
+
     if (isHead()) {
       parts.probe();
     }
@@ -126,19 +120,11 @@ public final class Exchange {
   }
 
   private boolean answeredByCondition(ResponseHead head) throws IOException {
-    Validators.Precondition decision =
-        head.validators()
-            .map(current -> current.judge(this::header))
-            .orElse(Validators.Precondition.PROCEED);
-    if (decision == Validators.Precondition.FAILED) {
-      throw new GatewayException(
-              Kind.BAD_REQUEST, "the content fails the request's If-Match or If-Unmodified-Since")
-          .withStatus(412);
+    boolean notModified = head.becomesNotModified(this::header);
+    if (notModified) {
+      writer.sendHeaders(head);
     }
-    if (decision == Validators.Precondition.NOT_MODIFIED) {
-      writer.sendHeaders(head.notModified());
-    }
-    return decision == Validators.Precondition.NOT_MODIFIED;
+    return notModified;
   }
 
   private void transmit(ResponseHead head, BodyWriter content) throws IOException {

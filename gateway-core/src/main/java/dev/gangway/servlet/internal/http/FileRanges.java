@@ -1,22 +1,31 @@
 package dev.gangway.servlet.internal.http;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.UnaryOperator;
 
 /** What is sent of a file: all of it, one range, or several as {@code multipart/byteranges}. */
-final class FileRanges {
+public final class FileRanges {
   private final Entry.File file;
   private final List<ByteRange> ranges;
   private final boolean partial;
 
   /** What goes before each range, and lastly what goes after them all. Empty unless multipart. */
-  private final List<byte[]> framing = new ArrayList<>();
+  private final List<byte[]> framing = new ArrayList<>(0);
+
+  // How far it has been written.
+  private int framesWritten;
+  private int range;
+  private long written;
 
   private FileRanges(Entry.File file, List<ByteRange> ranges, boolean partial) {
     this.file = file;
@@ -24,35 +33,46 @@ final class FileRanges {
     this.partial = partial;
   }
 
-  static FileRanges select(Entry.File file, RangeHeader wanted) {
-    Optional<List<ByteRange>> ranges = wanted.select(file.size());
+  /**
+   * Goes by a request's {@code Range} and {@code If-Range}. An absent header is the empty string.
+   */
+  public static FileRanges select(
+      ResponseHead head, Entry.File file, UnaryOperator<String> header, ResponseSettings settings) {
+    String wanted = header.apply("Range");
+    boolean ranged =
+        !wanted.isEmpty()
+            && head.validators()
+                .filter(current -> current.allowsRanges(header.apply("If-Range")))
+                .isPresent();
+    Optional<List<ByteRange>> ranges =
+        ranged ? RangeHeader.parse(wanted).select(file.size()) : Optional.empty();
+    if (ranges.filter(parts -> !parts.isEmpty()).isPresent()) {
+      settings.requireRangesOf(file.size());
+    }
     return new FileRanges(
-        file, ranges.orElse(List.of(new ByteRange(0, file.size()))), ranges.isPresent());
+        file, ranges.orElseGet(() -> List.of(new ByteRange(0, file.size()))), ranges.isPresent());
   }
 
-  boolean isPartial() {
-    return partial;
-  }
-
-  boolean isUnsatisfiable() {
-    return ranges.isEmpty();
+  /** Returns how many parts there are, which is none if no range can be satisfied. */
+  public int count() {
+    return ranges.size();
   }
 
   /** Reads the first byte, so that {@code HEAD} fails where {@code GET} would at once. */
-  void probe() throws IOException {
+  public void probe() throws IOException {
     file.read(ranges.get(0).start(), Math.min(1, ranges.get(0).length()), slice -> {});
   }
 
   /** Adds the status and the headers that describe these parts. */
-  ResponseHead describe(ResponseHead response) {
+  public ResponseHead describe(ResponseHead response) {
     if (ranges.size() > 1) {
       frame(response);
     } else if (partial) {
       response.header("Content-Range", ranges.get(0).contentRange(file.size()));
     }
     long length = 0;
-    for (ByteRange range : ranges) {
-      length += range.length();
+    for (ByteRange part : ranges) {
+      length += part.length();
     }
     for (byte[] frame : framing) {
       length += frame.length;
@@ -61,31 +81,40 @@ final class FileRanges {
     return response.status(partial ? 206 : response.status()).length(length);
   }
 
-  void writeTo(ResponseStream body) throws IOException {
-    for (int i = 0; i < ranges.size(); i++) {
-      writeFraming(i, body);
-      file.read(ranges.get(i).start(), ranges.get(i).length(), body);
+  /** If the sink refuses a slice by throwing, a further call goes on with that slice. */
+  public void writeTo(ByteSink body) throws IOException {
+    for (; range < ranges.size(); range++, written = 0) {
+      writeFraming(body);
+      file.read(
+          ranges.get(range).start() + written,
+          ranges.get(range).length() - written,
+          slice -> {
+            int size = slice.remaining();
+            body.write(slice);
+            written += size;
+          });
     }
-    writeFraming(ranges.size(), body);
+    writeFraming(body);
   }
 
-  private void writeFraming(int index, ResponseStream body) throws IOException {
-    if (!framing.isEmpty()) {
-      body.write(framing.get(index));
+  private void writeFraming(ByteSink body) throws IOException {
+    if (!framing.isEmpty() && framesWritten == range) {
+      body.write(ByteBuffer.wrap(framing.get(range)));
+      framesWritten++;
     }
   }
 
   private void frame(ResponseHead response) {
     String boundary = UUID.randomUUID().toString();
-    String type = response.headers().getOrDefault("Content-Type", "application/octet-stream");
-    for (ByteRange range : ranges) {
+    String type = requireNonNullElse(response.get("Content-Type"), "application/octet-stream");
+    for (ByteRange part : ranges) {
       String head =
           "--"
               + boundary
               + "\r\nContent-Type: "
               + type
               + "\r\nContent-Range: "
-              + range.contentRange(file.size())
+              + part.contentRange(file.size())
               + "\r\n\r\n";
       framing.add((framing.isEmpty() ? head : "\r\n" + head).getBytes(US_ASCII));
     }

@@ -1,9 +1,13 @@
 package dev.gangway.servlet.internal.http;
 
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.HttpDates;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
-import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,17 +15,28 @@ import org.jspecify.annotations.Nullable;
  * so a failure before then carries none of them.
  */
 public final class ResponseHead {
-  static final long UNKNOWN_LENGTH = -1;
+  public static final long UNKNOWN_LENGTH = -1;
 
   private static final int MAX_OPTIONAL_HEADER = 8192;
 
-  private final Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+  /** Names and values in turn. */
+  private final List<String> fields;
+
   private int status;
   private long length = UNKNOWN_LENGTH;
   private @Nullable Validators validators;
 
   public ResponseHead(int status) {
     this.status = status;
+    this.fields = new ArrayList<>(24);
+  }
+
+  /** Makes a copy. */
+  public ResponseHead(ResponseHead other) {
+    this.status = other.status;
+    this.fields = new ArrayList<>(other.fields);
+    this.length = other.length;
+    this.validators = other.validators;
   }
 
   public static ResponseHead redirect(int status, String location) {
@@ -35,7 +50,13 @@ public final class ResponseHead {
 
   /** Sets a header, whose value must be printable ASCII. */
   public ResponseHead header(String name, String value) {
-    headers.put(name, value);
+    int at = indexOf(name);
+    if (at < 0) {
+      fields.add(name);
+      fields.add(value);
+    } else {
+      fields.set(at + 1, value);
+    }
     return this;
   }
 
@@ -68,31 +89,74 @@ public final class ResponseHead {
     return this;
   }
 
-  /** Turns this into the 304 that stands for it. */
-  ResponseHead notModified() {
-    headers.remove("Content-Type");
-    headers.remove("Content-Disposition");
-    return status(304);
+  /**
+   * Judges a request's conditions, and turns this into a 304 if they call for that. An absent
+   * header is the empty string.
+   *
+   * @throws GatewayException with the status 412
+   */
+  public boolean becomesNotModified(UnaryOperator<String> header) {
+    Validators.Precondition decision =
+        validators().map(current -> current.judge(header)).orElse(Validators.Precondition.PROCEED);
+    if (decision == Validators.Precondition.FAILED) {
+      throw new GatewayException(
+              Kind.BAD_REQUEST, "the content fails the request's If-Match or If-Unmodified-Since")
+          .withStatus(412);
+    }
+    if (decision == Validators.Precondition.NOT_MODIFIED) {
+      notModified();
+    }
+    return decision == Validators.Precondition.NOT_MODIFIED;
   }
 
-  boolean has(String header) {
-    return headers.containsKey(header);
+  private void notModified() {
+    for (String name : List.of("Content-Type", "Content-Disposition")) {
+      int at = indexOf(name);
+      if (at >= 0) {
+        fields.subList(at, at + 2).clear();
+      }
+    }
+    status = 304;
   }
 
-  int status() {
+  @Nullable String get(String name) {
+    int at = indexOf(name);
+    return at < 0 ? null : fields.get(at + 1);
+  }
+
+  public int status() {
     return status;
   }
 
-  long length() {
+  public long length() {
     return length;
   }
 
-  Map<String, String> headers() {
-    return headers;
+  void forEachHeader(BiConsumer<String, String> field) {
+    for (int at = 0; at < fields.size(); at += 2) {
+      field.accept(fields.get(at), fields.get(at + 1));
+    }
+  }
+
+  /**
+   * Returns roughly what it takes on the heap. Most values are shared constants, which are short.
+   */
+  public int weight() {
+    return 200
+        + fields.stream().mapToInt(text -> text.length() < 40 ? 8 : 48 + text.length()).sum();
   }
 
   /** Only a success can be revalidated or cut into ranges. */
   Optional<Validators> validators() {
     return status == 200 ? Optional.ofNullable(validators) : Optional.empty();
+  }
+
+  private int indexOf(String name) {
+    for (int at = 0; at < fields.size(); at += 2) {
+      if (fields.get(at).equalsIgnoreCase(name)) {
+        return at;
+      }
+    }
+    return -1;
   }
 }

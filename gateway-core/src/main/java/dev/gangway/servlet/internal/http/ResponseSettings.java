@@ -16,7 +16,7 @@ public record ResponseSettings(
     long maxSize,
     long maxRangedFile,
     boolean serverTiming) {
-  void requireSize(long size) {
+  public void requireSize(long size) {
     if (size > maxSize) {
       throw new GatewayException(
           Kind.REFUSED,

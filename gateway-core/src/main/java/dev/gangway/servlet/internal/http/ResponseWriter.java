@@ -96,12 +96,16 @@ public final class ResponseWriter {
     }
     committedAfter = deadline.elapsed();
     response.setStatus(head.status());
-    head.headers().forEach(response::setHeader);
-    settings.headers().addTo(response, head, requireNonNullElse(request.getHeader("Origin"), ""));
+    head.forEachHeader(
+        (name, value) -> response.setHeader(name, null)); // A filter may have set it.
+    settings
+        .headers()
+        .forEachWith(
+            head, requireNonNullElse(request.getHeader("Origin"), ""), response::addHeader);
     if (settings.serverTiming()) {
       response.addHeader("Server-Timing", deadline.timings());
     }
-    String type = head.headers().getOrDefault("Content-Type", "");
+    String type = requireNonNullElse(head.get("Content-Type"), "");
     if (type.equals("text/html") || type.equals("text/plain")) {
       // The container adds a charset of its own, which would override the one that the text
       // declares or that a browser finds.
