@@ -4,6 +4,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.bytes.Bytes;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
@@ -21,7 +22,7 @@ public final class Block {
   private final int lastNonZero;
 
   private Block(Cid cid, ByteBuffer data) {
-    this(cid, data.slice().asReadOnlyBuffer(), lastNonZero(data));
+    this(cid, data.slice().asReadOnlyBuffer(), data.isDirect() ? Bytes.lastNonZero(data) : -1);
   }
 
   private Block(Cid cid, ByteBuffer data, int lastNonZero) {
@@ -142,16 +143,5 @@ public final class Block {
   @Override
   public String toString() {
     return cid + " (" + size() + " bytes)";
-  }
-
-  private static int lastNonZero(ByteBuffer data) {
-    int end = data.isDirect() ? data.limit() : data.position();
-    while (end - data.position() >= Long.BYTES && data.getLong(end - Long.BYTES) == 0) {
-      end -= Long.BYTES;
-    }
-    while (end > data.position() && data.get(end - 1) == 0) {
-      end--;
-    }
-    return end - data.position() - 1;
   }
 }

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /** The settings of a {@link GatewayServlet}. Immutable. */
@@ -38,9 +39,11 @@ public final class GatewayConfig {
   private final ResponseLimits responseLimits;
   private final boolean serverTiming;
   private final Optional<String> notFoundAdvice;
+  private final Optional<Consumer<HttpServletRequest>> abort;
 
   private GatewayConfig(Builder builder) {
     this.notFoundAdvice = builder.notFoundAdvice;
+    this.abort = builder.abort;
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
     this.responseLimits = builder.responseLimits;
@@ -149,6 +152,10 @@ public final class GatewayConfig {
     return notFoundAdvice;
   }
 
+  Optional<Consumer<HttpServletRequest>> abort() {
+    return abort;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a bad value, and names the setting. */
   public static final class Builder {
     private static final Duration LONGEST = Duration.ofDays(365);
@@ -172,6 +179,7 @@ public final class GatewayConfig {
     private ResponseLimits responseLimits = ResponseLimits.DEFAULTS;
     private boolean serverTiming = true;
     private Optional<String> notFoundAdvice = Optional.empty();
+    private Optional<Consumer<HttpServletRequest>> abort = Optional.empty();
 
     private Builder() {}
 
@@ -216,6 +224,19 @@ public final class GatewayConfig {
      */
     public Builder hangUps(Predicate<HttpServletRequest> hasLeft) {
       this.hangUps = hasLeft;
+      return this;
+    }
+
+    /**
+     * Has long files written asynchronously, where the servlet is registered with support for that,
+     * so that a client that does not read holds no thread. The backend must not reuse a read-only
+     * buffer that it has passed on.
+     *
+     * @param cutOff breaks a request's connection or stream, which the Servlet API cannot. It may
+     *     be called from any thread, and must not block.
+     */
+    public Builder asynchronousFiles(Consumer<HttpServletRequest> cutOff) {
+      this.abort = Optional.of(cutOff);
       return this;
     }
 

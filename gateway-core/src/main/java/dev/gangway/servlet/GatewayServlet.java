@@ -3,16 +3,12 @@ package dev.gangway.servlet;
 import dev.gangway.backend.Backend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Query;
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.servlet.internal.http.CommonHeaders;
-import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.InFlightRequests;
 import dev.gangway.servlet.internal.http.OutputBufferPool;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseSettings;
-import dev.gangway.servlet.internal.http.ResponseWriter;
 import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
 import dev.gangway.servlet.internal.render.Renderers;
@@ -22,13 +18,10 @@ import dev.gangway.servlet.internal.route.PathRouter;
 import dev.gangway.servlet.internal.route.Route;
 import dev.gangway.servlet.internal.route.Router;
 import dev.gangway.servlet.internal.route.TrustedProxies;
-import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * An IPFS HTTP gateway over a {@link Backend}, for {@code /ipfs/*} and {@code /ipns/*}. On its own
@@ -40,16 +33,8 @@ import org.slf4j.LoggerFactory;
  */
 @SuppressWarnings("serial") // Servlets are Serializable only by inheritance.
 public final class GatewayServlet extends HttpServlet {
-  private static final Logger LOG = LoggerFactory.getLogger(GatewayServlet.class);
-
-  private final GatewayConfig config;
-  private final TrustedProxies proxies;
-  private final ResponseSettings settings;
-  private final RequestDeadline.Limits timeouts;
-  private final InFlightRequests inFlight;
+  private final GatewayParts parts;
   private final HostRouter byHost;
-  private final Pipeline pipeline;
-  private final ErrorRenderer errors;
 
   public GatewayServlet(Backend backend) {
     this(backend, GatewayConfig.defaults());
@@ -57,30 +42,32 @@ public final class GatewayServlet extends HttpServlet {
 
   public GatewayServlet(Backend backend, GatewayConfig config) {
     Pages pages = new Pages(config.menu());
-    this.config = config;
-    this.proxies = new TrustedProxies(config.trustedProxies());
+    TrustedProxies proxies = new TrustedProxies(config.trustedProxies());
     ResponseLimits limits = config.responseLimits();
-    this.settings =
+    ResponseSettings settings =
         new ResponseSettings(
             new CommonHeaders(config.corsOrigins(), config.headers()),
             new OutputBufferPool(),
             limits.maxSize(),
             limits.maxRangedFile(),
             config.serverTiming());
-    this.timeouts =
-        new RequestDeadline.Limits(
-            config.stallTimeout(), config.requestTimeout(), limits.minClientRate());
-    this.inFlight = new InFlightRequests(config.maxRequests());
     this.byHost =
         new HostRouter(new HostTable(config.hosts()), config.hostDefaults(), proxies, backend);
-    this.pipeline =
-        new Pipeline(backend, config.policy(), new Renderers(pages, config.convertCodecs()));
-    this.errors = new ErrorRenderer(pages, config.htmlErrors(), config.notFoundAdvice());
+    this.parts =
+        new GatewayParts(
+            config,
+            proxies,
+            settings,
+            new RequestDeadline.Limits(
+                config.stallTimeout(), config.requestTimeout(), limits.minClientRate()),
+            new InFlightRequests(config.maxRequests()),
+            new Pipeline(backend, config.policy(), new Renderers(pages, config.convertCodecs())),
+            new ErrorRenderer(pages, config.htmlErrors(), config.notFoundAdvice()));
   }
 
   @Override
   public void destroy() {
-    inFlight.close();
+    parts.inFlight().close();
   }
 
   @Override
@@ -98,47 +85,11 @@ public final class GatewayServlet extends HttpServlet {
    */
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
-    try (RequestBudget budget = RequestBudget.attach()) {
-      return serve(
-          request,
-          response,
-          router,
-          new RequestDeadline(timeouts, budget, () -> config.hangUps().test(request)));
-    }
-  }
-
-  private boolean serve(
-      HttpServletRequest request,
-      HttpServletResponse response,
-      Router router,
-      RequestDeadline deadline)
-      throws IOException {
-    Supervisor.Visit visit = config.supervisor().begin(proxies.client(request));
-    ResponseWriter writer = new ResponseWriter(request, response, settings, deadline, visit);
-    Exchange exchange = new Exchange(request, writer, settings, deadline);
-    boolean ours = true;
-    boolean cut = false;
-    try {
-      visit.admit();
-      inFlight.admit(deadline);
-      ours = pipeline.serve(request, exchange, router);
-    } catch (IOException | RuntimeException | VirtualMachineError e) {
-      cut = exchange.isCommitted();
-      fail(request, exchange, writer, e);
-    } finally {
-      deadline.end();
-      inFlight.release(deadline);
-      if (ours) {
-        visit.end(writer.outcome(exchange.format(), cut));
-      } else {
-        visit.passOn();
-      }
-    }
-    return ours;
+    return ServedRequest.serve(parts, request, response, router);
   }
 
   private Route routeByPath(HttpServletRequest request, Query query) {
-    Route route = new PathRouter(config.hostDefaults()).route(request, query);
+    Route route = new PathRouter(parts.config().hostDefaults()).route(request, query);
     if (route instanceof Route.Elsewhere) {
       throw new GatewayException(
           Kind.NO_SUCH_PATH,
@@ -147,25 +98,5 @@ public final class GatewayServlet extends HttpServlet {
               + "\"; content is under /ipfs/<cid> and /ipns/<name>");
     }
     return PathRouter.requireServed(route);
-  }
-
-  private void fail(
-      HttpServletRequest request, Exchange exchange, ResponseWriter writer, Throwable thrown)
-      throws IOException {
-    GatewayException failure = ErrorRenderer.explain(exchange, thrown);
-    if (!writer.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {
-      String event =
-          Utf8.printable(
-              proxies.client(request)
-                  + " "
-                  + request.getRequestURL()
-                  + (exchange.isCommitted() ? ": cut short: " : ": ")
-                  + ErrorRenderer.cause(failure));
-      LOG.warn("{}", event, failure.kind() == Kind.INTERNAL ? failure.getCause() : null);
-    }
-    if (exchange.isCommitted()) {
-      throw new IOException("the response was cut short", failure);
-    }
-    errors.render(exchange, failure);
   }
 }

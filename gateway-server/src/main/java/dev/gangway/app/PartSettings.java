@@ -55,6 +55,7 @@ final class PartSettings {
     GatewayConfig.Builder config =
         GatewayConfig.builder()
             .hangUps(ClientDisconnects::hasLeft)
+            .asynchronousFiles(ClientDisconnects::cutOff)
             .serverTiming(settings.get(OperationSchema.SERVER_TIMING))
             .responseLimits(
                 new ResponseLimits(

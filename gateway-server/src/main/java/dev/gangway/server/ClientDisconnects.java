@@ -9,16 +9,24 @@ import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.EofException;
 
 /**
- * Detects that a client has closed its connection. Jetty itself notices that only when it next
- * writes.
+ * Detects that a client has closed its connection, which Jetty itself notices only when it next
+ * writes, and cuts a client off.
  */
 public final class ClientDisconnects {
   /** TLS's close_notify takes no more bytes than this, and any request takes more. */
   private static final int CLOSE_NOTIFY_BYTES = 31;
 
   private ClientDisconnects() {}
+
+  /** Breaks a request's connection, or for HTTP/2 its stream. */
+  public static void cutOff(HttpServletRequest request) {
+    ServletContextRequest.getServletContextRequest(request)
+        .getServletChannel()
+        .abort(new EofException("the response was cut short"));
+  }
 
   /** A socket that is readable but holds no byte has been closed. Nothing is read from it. */
   public static boolean hasLeft(HttpServletRequest request) {

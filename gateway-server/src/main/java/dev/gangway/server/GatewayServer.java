@@ -134,10 +134,12 @@ public final class GatewayServer implements Closeable {
     context.getServletHandler().setDecodeAmbiguousURIs(true);
     GatewayServlet gateway = new GatewayServlet(backend, config);
     HostnameFilter hosts = new HostnameFilter(gateway);
-    context.addFilter(
-        new HomeFilter(store, backend, config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST));
-    context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST));
-    context.addServlet(gateway, "/*");
+    context
+        .addFilter(
+            new HomeFilter(store, backend, config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST))
+        .setAsyncSupported(true);
+    context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST)).setAsyncSupported(true);
+    context.addServlet(gateway, "/*").setAsyncSupported(true);
 
     if (robots.isPresent()) {
       context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");

@@ -16,6 +16,18 @@ public final class Bytes {
     return bytes;
   }
 
+  /** Returns how far past its position a buffer's last byte that is not zero lies, or -1. */
+  public static int lastNonZero(ByteBuffer data) {
+    int end = data.limit();
+    while (end - data.position() >= Long.BYTES && data.getLong(end - Long.BYTES) == 0) {
+      end -= Long.BYTES;
+    }
+    while (end > data.position() && data.get(end - 1) == 0) {
+      end--;
+    }
+    return end - data.position() - 1;
+  }
+
   /** Returns a size such as "512 B" or "1.5 MiB". */
   public static String readableSize(long size) {
     if (size < 1024) {

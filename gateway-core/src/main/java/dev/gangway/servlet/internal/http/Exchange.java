@@ -5,21 +5,33 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.gangway.backend.Entry;
 import dev.gangway.internal.text.Query;
 import jakarta.servlet.http.HttpServletRequest;
+import java.io.Closeable;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One request and its response. Every response goes through here, so that revalidation, ranges and
  * {@code HEAD} work alike for all formats.
  */
-public final class Exchange {
+public final class Exchange implements Closeable {
   public static final String METHODS = "GET, HEAD, OPTIONS";
+
+  /** A shorter body fits in the socket's buffer. */
+  private static final int ASYNC_ABOVE = 64 << 10;
 
   private final HttpServletRequest request;
   private final ResponseWriter writer;
   private final ResponseSettings settings;
   private final RequestDeadline deadline;
   private final Query query;
+  private final List<Closeable> resources = new ArrayList<>(2);
+  private final Optional<ResponseWriter.AsyncStart> asyncStart;
+  private @Nullable FileBody unfinished;
   private String format = "default";
 
   /** Writes a body. */
@@ -32,7 +44,9 @@ public final class Exchange {
       HttpServletRequest request,
       ResponseWriter writer,
       ResponseSettings settings,
-      RequestDeadline deadline) {
+      RequestDeadline deadline,
+      Optional<ResponseWriter.AsyncStart> asyncStart) {
+    this.asyncStart = asyncStart;
     this.request = request;
     this.writer = writer;
     this.settings = settings;
@@ -116,7 +130,49 @@ public final class Exchange {
     if (isHead()) {
       parts.probe();
     }
-    transmit(parts.describe(head), parts::writeTo);
+    parts.describe(head);
+    if (isHead() || head.length() <= ASYNC_ABOVE || asyncStart.isEmpty()) {
+      transmit(head, parts::writeTo);
+      return;
+    }
+    requireSize(head);
+    writer.writeAsynchronously(asyncStart.get());
+    ResponseStream body =
+        new ResponseStream(slice -> writer.write(head, slice), head.length(), deadline, settings);
+    resources.add(() -> body.release(true));
+    unfinished = new FileBody(parts, body, writer);
+    try {
+      var unused = proceed();
+    } finally {
+      writer.writeAsynchronously(null);
+    }
+  }
+
+  /**
+   * Goes on with a body that is written asynchronously, as far as its client reads. Returns true
+   * once it is whole.
+   */
+  public boolean proceed() throws IOException {
+    return unfinished == null || unfinished.proceed();
+  }
+
+  /**
+   * Has something closed when the response has ended, which may be after its renderer has returned.
+   */
+  public <T extends Closeable> T closeAtEnd(T resource) {
+    resources.add(resource);
+    return resource;
+  }
+
+  @Override
+  public void close() throws IOException {
+    IOUtils.close(resources.toArray(Closeable[]::new));
+  }
+
+  private void requireSize(ResponseHead head) {
+    if (head.status() < 400) {
+      settings.requireSize(head.length());
+    }
   }
 
   private boolean answeredByCondition(ResponseHead head) throws IOException {
@@ -128,9 +184,7 @@ public final class Exchange {
   }
 
   private void transmit(ResponseHead head, BodyWriter content) throws IOException {
-    if (head.status() < 400) {
-      settings.requireSize(head.length());
-    }
+    requireSize(head);
     if (isHead()) {
       writer.sendHeaders(head);
       return;

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The timeouts of one request: what it is waiting for, and since when. If the wait or the whole
  * request goes on too long, or the client leaves or hardly reads, {@link #check} interrupts the
- * request's thread.
+ * request's thread, or aborts a request that has none.
  */
 @SuppressWarnings("EnumOrdinal") // It only indexes an array.
 public final class RequestDeadline {
@@ -28,7 +28,6 @@ public final class RequestDeadline {
    */
   public record Limits(Duration stall, Duration total, long minRate) {}
 
-  private final Thread thread = Thread.currentThread();
   private final RequestBudget budget;
   private final Limits limits;
   private final BooleanSupplier clientLeft;
@@ -36,6 +35,7 @@ public final class RequestDeadline {
 
   // Guarded by this, so that no interrupt can land once the request has ended.
   private final long[] spent = new long[PHASES.size()];
+  private Runnable stop = Thread.currentThread()::interrupt;
   private Phase phase = Phase.HOST;
   private long since = began;
   private long lookedAt = began;
@@ -60,7 +60,7 @@ public final class RequestDeadline {
     waiting = false;
   }
 
-  Duration elapsed() {
+  public Duration elapsed() {
     return Duration.ofNanos(System.nanoTime() - began);
   }
 
@@ -70,7 +70,7 @@ public final class RequestDeadline {
   }
 
   /** Stops the stall clock while bytes go to the client. Zero bytes means a wait for bandwidth. */
-  synchronized void startSending(int bytes) {
+  public synchronized void startSending(int bytes) {
     if (timeout != null && !ended) {
       throw timeout;
     }
@@ -78,6 +78,23 @@ public final class RequestDeadline {
     lap();
     sending = true;
     writing = bytes;
+  }
+
+  /**
+   * The request leaves its thread, to wait for its client. {@code handOver} runs unless it has
+   * timed out, and {@code abort} if it does later.
+   */
+  public synchronized void suspend(Runnable handOver, Runnable abort) {
+    if (timeout != null) {
+      throw timeout;
+    }
+    stop = abort;
+    handOver.run();
+  }
+
+  /** The request goes on, on the current thread. */
+  public synchronized void resume() {
+    stop = Thread.currentThread()::interrupt;
   }
 
   /** Returns the time in each phase so far, as the value of {@code Server-Timing}. */
@@ -141,7 +158,7 @@ public final class RequestDeadline {
 
   private void expire(String message) {
     timeout = new GatewayException(Kind.TIMEOUT, message);
-    thread.interrupt();
+    stop.run();
   }
 
   private static String describe(Duration limit) {

@@ -16,13 +16,20 @@ public final class ResponseWriter {
   /** The JDK copies what is on the heap to a buffer of the same size before it writes. */
   private static final int MAX_HEAP_WRITE = 32 << 10;
 
+  /** Puts the request in asynchronous mode. */
+  public interface AsyncStart {
+    void run() throws IOException;
+  }
+
   private final HttpServletRequest request;
   private final HttpServletResponse response;
   private final ResponseSettings settings;
   private final RequestDeadline deadline;
   private final Supervisor.Visit visit;
   private @Nullable Duration committedAfter;
-  private boolean clientGone;
+  private @Nullable AsyncStart asyncStart;
+  private @Nullable Backlog backlog;
+  private volatile boolean clientGone;
   private long sent;
 
   public ResponseWriter(
@@ -65,29 +72,71 @@ public final class ResponseWriter {
     response.flushBuffer();
   }
 
+  /** From its first write on, the response will be asynchronous. {@code start} must make it so. */
+  void writeAsynchronously(@Nullable AsyncStart start) {
+    this.asyncStart = start;
+  }
+
+  public boolean isAsynchronous() {
+    return backlog != null;
+  }
+
   void write(ResponseHead head, ByteBuffer slice) throws IOException {
     deadline.startSending(0);
     commit(head);
-    try {
-      for (int end = slice.limit(); slice.position() < end; ) {
-        int count =
-            visit.allow(
-                Math.min(
-                    end - slice.position(), slice.isDirect() ? Integer.MAX_VALUE : MAX_HEAP_WRITE));
-        int next = slice.position() + count;
-        deadline.startSending(count);
-        response.getOutputStream().write(slice.limit(next));
-        slice.limit(end).position(next);
-        sent += count;
-        if (next < end) {
-          deadline.startSending(0);
-        }
+    if (asyncStart != null && backlog == null) {
+      asyncStart.run();
+      backlog = new Backlog();
+    }
+    if (backlog != null) {
+      backlog.add(slice);
+      var unused = drain();
+      return;
+    }
+    while (slice.hasRemaining()) {
+      writeSome(slice);
+    }
+    deadline.enter(Phase.CONTENT);
+  }
+
+  /**
+   * Writes what the client will take now. If that is not all, it returns false, and the container
+   * will say when to go on.
+   */
+  boolean drain() throws IOException {
+    while (backlog != null) {
+      if (!response.getOutputStream().isReady()) {
+        return false;
       }
+      ByteBuffer next = backlog.next();
+      if (next == null) {
+        deadline.enter(Phase.CONTENT);
+        break;
+      }
+      writeSome(next);
+    }
+    return true;
+  }
+
+  /** The container has reported that a write failed. */
+  public void clientIsGone() {
+    clientGone = true;
+  }
+
+  private void writeSome(ByteBuffer slice) throws IOException {
+    try {
+      deadline.startSending(0);
+      int count =
+          visit.allow(
+              Math.min(slice.remaining(), slice.isDirect() ? Integer.MAX_VALUE : MAX_HEAP_WRITE));
+      deadline.startSending(count);
+      response.getOutputStream().write(slice.slice(slice.position(), count));
+      slice.position(slice.position() + count);
+      sent += count;
     } catch (IOException | RuntimeException e) {
       clientGone = true;
       throw e;
     }
-    deadline.enter(Phase.CONTENT);
   }
 
   void commit(ResponseHead head) {

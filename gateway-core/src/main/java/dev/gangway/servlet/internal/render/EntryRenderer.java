@@ -5,6 +5,7 @@ import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
 import java.io.IOException;
 import java.util.Optional;
@@ -27,26 +28,23 @@ final class EntryRenderer implements Renderer {
   @Override
   public void render(ContentRequest request) throws IOException {
     // The index page comes first, since fetching it brings the directory along in one round trip.
-    try (Opened<Entry> index = likelyIndex(request);
-        Opened<Entry> opened =
-            request
-                .backend()
-                .open(request.path(), index == null ? expected(request) : Selection.BLOCK)) {
-      Entry entry = opened.content();
-      Format format = request.negotiation().format();
-      if (entry instanceof Entry.Document document) {
-        documents.render(request, opened.path(), document.block());
-      } else if (format == Format.DAG_JSON || format == Format.DAG_CBOR) {
-        documents.render(request, opened.path(), request.backend().block(opened.path().cid()));
-      } else if (entry instanceof Entry.File file) {
-        files.render(request, opened.path(), file);
-      } else if (entry instanceof Entry.Symlink symlink) {
-        files.renderSymlink(request, opened.path(), symlink);
-      } else if (index != null && index.content() instanceof Entry.File page) {
-        files.renderIndex(request, opened.path(), page);
-      } else {
-        renderDirectory(request, opened.path(), (Entry.Directory) entry);
-      }
+    Opened<Entry> index = likelyIndex(request);
+    Opened<Entry> opened =
+        open(request, request.path(), index == null ? expected(request) : Selection.BLOCK);
+    Entry entry = opened.content();
+    Format format = request.negotiation().format();
+    if (entry instanceof Entry.Document document) {
+      documents.render(request, opened.path(), document.block());
+    } else if (format == Format.DAG_JSON || format == Format.DAG_CBOR) {
+      documents.render(request, opened.path(), request.backend().block(opened.path().cid()));
+    } else if (entry instanceof Entry.File file) {
+      files.render(request, opened.path(), file);
+    } else if (entry instanceof Entry.Symlink symlink) {
+      files.renderSymlink(request, opened.path(), symlink);
+    } else if (index != null && index.content() instanceof Entry.File page) {
+      files.renderIndex(request, opened.path(), page);
+    } else {
+      renderDirectory(request, opened.path(), (Entry.Directory) entry);
     }
   }
 
@@ -82,7 +80,7 @@ final class EntryRenderer implements Renderer {
       return null;
     }
     try {
-      return request.backend().open(request.path().join(INDEX), expected(request));
+      return open(request, request.path().join(INDEX), expected(request));
     } catch (GatewayException e) {
       return switch (e.kind()) {
         case TIMEOUT, UNAVAILABLE, OVERLOADED, BUSY, WRONG_DATA, NOT_CACHED -> throw e;
@@ -99,8 +97,8 @@ final class EntryRenderer implements Renderer {
 
   /** Sends the directory's index page, or returns false if it has none that is a file. */
   private boolean renderIndex(ContentRequest request, ResolvedPath directory) throws IOException {
-    try (Opened<Entry> index =
-        request.backend().open(directory.path().join(INDEX), expected(request))) {
+    try {
+      Opened<Entry> index = open(request, directory.path().join(INDEX), expected(request));
       if (index.content() instanceof Entry.File file) {
         files.renderIndex(request, directory, file);
         return true;
@@ -112,6 +110,11 @@ final class EntryRenderer implements Renderer {
       }
       throw e;
     }
+  }
+
+  private static Opened<Entry> open(ContentRequest request, ImmutablePath path, Selection expected)
+      throws IOException {
+    return request.exchange().closeAtEnd(request.backend().open(path, expected));
   }
 
   private static Selection expected(ContentRequest request) {
