@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 
 /** The settings of a {@link GatewayServlet}. Immutable. */
@@ -40,10 +41,12 @@ public final class GatewayConfig {
   private final boolean serverTiming;
   private final Optional<String> notFoundAdvice;
   private final Optional<Consumer<HttpServletRequest>> abort;
+  private final Optional<LongSupplier> revision;
 
   private GatewayConfig(Builder builder) {
     this.notFoundAdvice = builder.notFoundAdvice;
     this.abort = builder.abort;
+    this.revision = builder.revision;
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
     this.responseLimits = builder.responseLimits;
@@ -156,6 +159,10 @@ public final class GatewayConfig {
     return abort;
   }
 
+  Optional<LongSupplier> revision() {
+    return revision;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a bad value, and names the setting. */
   public static final class Builder {
     private static final Duration LONGEST = Duration.ofDays(365);
@@ -180,6 +187,7 @@ public final class GatewayConfig {
     private boolean serverTiming = true;
     private Optional<String> notFoundAdvice = Optional.empty();
     private Optional<Consumer<HttpServletRequest>> abort = Optional.empty();
+    private Optional<LongSupplier> revision = Optional.empty();
 
     private Builder() {}
 
@@ -237,6 +245,18 @@ public final class GatewayConfig {
      */
     public Builder asynchronousFiles(Consumer<HttpServletRequest> cutOff) {
       this.abort = Optional.of(cutOff);
+      return this;
+    }
+
+    /**
+     * Has replies kept for {@link GatewayServlet#replay}, if the backend has a view of its memory.
+     * Filters in front of the servlet do not see a request that is replayed.
+     *
+     * @param changes returns at once a number that has grown whenever the policy has changed, or
+     *     blocks or names have been removed or replaced
+     */
+    public Builder replays(LongSupplier changes) {
+      this.revision = Optional.of(changes);
       return this;
     }
 

@@ -12,6 +12,8 @@ import dev.gangway.servlet.internal.http.ResponseSettings;
 import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
 import dev.gangway.servlet.internal.render.Renderers;
+import dev.gangway.servlet.internal.replay.Recording;
+import dev.gangway.servlet.internal.replay.ReplyCache;
 import dev.gangway.servlet.internal.route.HostRouter;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.PathRouter;
@@ -22,6 +24,7 @@ import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.Optional;
 
 /**
  * An IPFS HTTP gateway over a {@link Backend}, for {@code /ipfs/*} and {@code /ipns/*}. On its own
@@ -35,6 +38,7 @@ import java.io.IOException;
 public final class GatewayServlet extends HttpServlet {
   private final GatewayParts parts;
   private final HostRouter byHost;
+  private final Optional<Replays> replays;
 
   public GatewayServlet(Backend backend) {
     this(backend, GatewayConfig.defaults());
@@ -63,6 +67,22 @@ public final class GatewayServlet extends HttpServlet {
             new InFlightRequests(config.maxRequests()),
             new Pipeline(backend, config.policy(), new Renderers(pages, config.convertCodecs())),
             new ErrorRenderer(pages, config.htmlErrors(), config.notFoundAdvice()));
+    this.replays =
+        config
+            .revision()
+            .flatMap(
+                revision ->
+                    backend
+                        .inMemory()
+                        .map(view -> new Replays(parts, new ReplyCache(revision), view)));
+  }
+
+  /**
+   * Returns the response to a request if that is at hand in memory, for a server to send on its
+   * event loop. It never waits. See {@link GatewayConfig.Builder#replays}.
+   */
+  public Optional<Replay> replay(RequestHead request) {
+    return replays.isPresent() ? replays.get().find(request) : Optional.empty();
   }
 
   @Override
@@ -85,7 +105,14 @@ public final class GatewayServlet extends HttpServlet {
    */
   boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
       throws IOException {
-    return ServedRequest.serve(parts, request, response, router);
+    return ServedRequest.serve(
+        parts,
+        request,
+        response,
+        router,
+        replays.isPresent()
+            ? replays.get().record(new ServletRequestHead(request))
+            : Recording.none());
   }
 
   private Route routeByPath(HttpServletRequest request, Query query) {

@@ -22,12 +22,15 @@ import dev.gangway.servlet.internal.render.Negotiation;
 import dev.gangway.servlet.internal.render.OnlyIfCached;
 import dev.gangway.servlet.internal.render.RecordRenderer;
 import dev.gangway.servlet.internal.render.Renderer;
+import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.route.Route;
 import dev.gangway.servlet.internal.route.Router;
 import dev.gangway.traffic.ContentPolicy;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 
@@ -49,7 +52,8 @@ final class Pipeline {
   }
 
   /** The stages, in order. Each answers, throws, or passes on. False means that it is not ours. */
-  boolean serve(HttpServletRequest request, Exchange exchange, Router router) throws IOException {
+  boolean serve(HttpServletRequest request, Exchange exchange, Router router, Recording recording)
+      throws IOException {
     holdUrl(request.getRequestURI(), requireNonNullElse(request.getQueryString(), ""));
     Route route = route(request, exchange, router);
     if (route instanceof Route.Elsewhere) {
@@ -70,7 +74,7 @@ final class Pipeline {
       new RecordRenderer(permitted).render(exchange, target.site(), target.path(), negotiation);
       return true;
     }
-    ContentRequest resolved = resolveName(exchange, permitted, target, negotiation);
+    ContentRequest resolved = resolveName(exchange, permitted, target, negotiation, recording);
     exchange.deadline().enter(Phase.PATH);
     content.render(onlyIfCached ? fromCacheAlone(resolved) : resolved);
     return true;
@@ -153,17 +157,30 @@ final class Pipeline {
   }
 
   private ContentRequest resolveName(
-      Exchange exchange, Backend permitted, Route.Content target, Negotiation negotiation)
+      Exchange exchange,
+      Backend permitted,
+      Route.Content target,
+      Negotiation negotiation,
+      Recording recording)
       throws IOException {
     ContentPath asked = target.path();
     ImmutablePath path = asked.immutable().orElse(null);
     Optional<Duration> ttl = Optional.empty();
+    if (path != null && target.byDns()) {
+      recording.dependsOn("", target.site(), ttl, Optional.empty());
+    }
     if (path == null) {
       exchange.deadline().enter(Phase.NAME);
-      ResolvedName name = permitted.resolveName(IpnsName.parse(asked.root()));
+      List<ContentPath> chain = new ArrayList<>();
+      ResolvedName name = permitted.resolveName(IpnsName.parse(asked.root()), chain::add);
       holdUrl(String.join("/", name.path().segments()), "");
       path = name.path().join(String.join("/", asked.segments()));
       ttl = Optional.of(name.ttl());
+      recording.dependsOn(
+          asked.root(),
+          List.of(target.site(), name.path(), chain),
+          ttl,
+          ttl.map(ContentRequest::cacheFor));
     }
     return new ContentRequest(
         exchange,
@@ -174,7 +191,8 @@ final class Pipeline {
         negotiation,
         path,
         ttl,
-        OptionalInt.empty());
+        OptionalInt.empty(),
+        recording);
   }
 
   private void admit(Route.Content target, ContentPath path) {

@@ -8,6 +8,7 @@ import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseWriter;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
+import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.route.Router;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.WriteListener;
@@ -69,7 +70,11 @@ final class ServedRequest implements WriteListener {
    * Answers a request, or returns false with the response untouched if it is not for the gateway.
    */
   static boolean serve(
-      GatewayParts gateway, HttpServletRequest request, HttpServletResponse response, Router router)
+      GatewayParts gateway,
+      HttpServletRequest request,
+      HttpServletResponse response,
+      Router router,
+      Recording recording)
       throws IOException {
     RequestBudget budget = RequestBudget.attach();
     ServedRequest served;
@@ -79,7 +84,7 @@ final class ServedRequest implements WriteListener {
       budget.close();
       throw e;
     }
-    return served.serve(router);
+    return served.serve(router, recording);
   }
 
   @Override
@@ -107,13 +112,13 @@ final class ServedRequest implements WriteListener {
     cutIfSuspended(failure);
   }
 
-  private boolean serve(Router router) throws IOException {
+  private boolean serve(Router router, Recording recording) throws IOException {
     boolean ours = true;
     boolean cut = false;
     try {
       visit.admit();
       gateway.inFlight().admit(deadline);
-      ours = gateway.pipeline().serve(request, exchange, router);
+      ours = gateway.pipeline().serve(request, exchange, router, recording);
       if (writer.isAsynchronous()) {
         suspend();
       }

@@ -15,6 +15,7 @@ import dev.gangway.store.Meter;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The calls about what is served and stored. Each returns what is sent as JSON. */
 public final class ContentApi {
@@ -23,6 +24,7 @@ public final class ContentApi {
   private final NameResolver names;
   private final BlockCache cache;
   private final BlockStore store;
+  private final AtomicLong purges = new AtomicLong();
 
   public ContentApi(
       Blocklist blocklist,
@@ -35,6 +37,11 @@ public final class ContentApi {
     this.names = names;
     this.cache = cache;
     this.store = store;
+  }
+
+  /** Returns how many purges have been made. */
+  public long purges() {
+    return purges.get();
   }
 
   Object blocklist(ApiArguments unused) throws IOException {
@@ -68,6 +75,7 @@ public final class ContentApi {
       return Json.fields("blocks", 0, "note", notCached.getMessage());
     } finally {
       name.ifPresent(names::forget);
+      purges.incrementAndGet();
     }
   }
 

@@ -22,10 +22,16 @@ import dev.gangway.shared.SharedStore;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.LongSupplier;
 
 /** What the admin address answers, connected to the parts that it reports on and changes. */
 record Admin(
-    AdminRoutes routes, Alerts alerts, Health health, Metrics metrics, Diagnosis diagnosis) {
+    AdminRoutes routes,
+    Alerts alerts,
+    Health health,
+    Metrics metrics,
+    Diagnosis diagnosis,
+    LongSupplier purges) {
   static Admin build(
       Settings settings,
       Storage storage,
@@ -67,20 +73,22 @@ record Admin(
     Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
     Health health = new Health();
     Diagnosis diagnosis = new Diagnosis(settings, network, content, lists);
+    ContentApi contentApi =
+        new ContentApi(
+            new Blocklist(storage.blocklist()),
+            lists,
+            content.names(),
+            shared.map(SharedStore::purgingCache).orElse(content.cache()),
+            storage.store());
     AdminRoutes routes =
         new AdminRoutes(
             new StatusApi(Version.NUMBER, statistics, alerts, metrics, overrides),
             health,
             new PeersApi(sources, clients, overrides),
             new BansApi(storage.peers().bans(), storage.clientBans()),
-            new ContentApi(
-                new Blocklist(storage.blocklist()),
-                lists,
-                content.names(),
-                shared.map(SharedStore::purgingCache).orElse(content.cache()),
-                storage.store()),
+            contentApi,
             diagnosis::run,
             storage::savePeers);
-    return new Admin(routes, alerts, health, metrics, diagnosis);
+    return new Admin(routes, alerts, health, metrics, diagnosis, contentApi::purges);
   }
 }

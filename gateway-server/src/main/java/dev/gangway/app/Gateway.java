@@ -14,9 +14,12 @@ import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.bitswap.DecisionEngine;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.policy.ListWatcher;
+import dev.gangway.policy.Policy;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.shared.SharedStore;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.StoredRecords;
 import dev.gangway.tls.ReloadingCertificate;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -24,6 +27,7 @@ import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.LongSupplier;
 
 /**
  * A running gateway, and the addresses that it listens on.
@@ -80,6 +84,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
 
     GatewayConfig config =
         PartSettings.servlet(settings)
+            .replays(changes(storage.store(), content.policy(), admin.purges()))
             .policy(content.policy())
             .supervisor(
                 new MeteredSupervisor(
@@ -120,6 +125,12 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
     }
     shared.ifPresent(network.sources()::tier);
     return shared;
+  }
+
+  /** Each of the numbers only grows, so their sum changes whenever one does. */
+  private static LongSupplier changes(BlockStore store, Policy policy, LongSupplier purges) {
+    StoredRecords records = store.records();
+    return () -> store.generation() + records.revision() + policy.revision() + purges.getAsLong();
   }
 
   private static void serveBitswap(

@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Optional;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
+import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
@@ -66,6 +67,7 @@ public final class GatewayServer implements Closeable {
     connector.setIdleTimeout(options.idleTimeout().toMillis());
     this.requests = new GracefulShutdown(handler(config, backend, store, options.robots()));
     jetty.setHandler(requests);
+    jetty.setDynamic(false);
     jetty.setErrorHandler(new PlainErrorHandler());
     this.log =
         options.accessLog().isPresent()
@@ -127,7 +129,7 @@ public final class GatewayServer implements Closeable {
         .setHandler(new ServletContextHandler("/"));
   }
 
-  private static ConnectHandler handler(
+  private static Handler handler(
       GatewayConfig config, Backend backend, BlockStore store, Optional<Path> robots)
       throws IOException {
     ServletContextHandler context = new ServletContextHandler("/");
@@ -144,6 +146,6 @@ public final class GatewayServer implements Closeable {
     if (robots.isPresent()) {
       context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");
     }
-    return new ConnectHandler(hosts, context);
+    return new EventLoopHandler(gateway, new ConnectHandler(hosts, context));
   }
 }

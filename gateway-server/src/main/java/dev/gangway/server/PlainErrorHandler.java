@@ -13,6 +13,11 @@ import org.eclipse.jetty.util.Callback;
 /** Answers the requests that Jetty refuses before they reach the servlet, and says why. */
 final class PlainErrorHandler implements Request.Handler {
   @Override
+  public InvocationType getInvocationType() {
+    return InvocationType.NON_BLOCKING;
+  }
+
+  @Override
   public boolean handle(Request request, Response response, Callback callback) {
     int status = response.getStatus();
     String text = HttpStatus.getMessage(status);

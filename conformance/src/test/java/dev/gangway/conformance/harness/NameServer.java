@@ -61,6 +61,11 @@ public final class NameServer implements AutoCloseable {
     return this;
   }
 
+  public NameServer clear() {
+    zone.clear();
+    return this;
+  }
+
   public NameServer loopback(String name) {
     zone.add(
         new ARecord(

@@ -10,8 +10,8 @@ import java.util.WeakHashMap;
 import java.util.function.ToLongFunction;
 
 /**
- * The memory budget: the heap, divided into named shares. They add up to under 70% of it, since the
- * rest is the collector's room and the program's own.
+ * The memory budget: the heap, divided into named shares. They add up to about three quarters of
+ * it, since the rest is the collector's room and the program's own.
  *
  * <p>A share is either a cache, which evicts, or a {@link Pool}, from which work reserves before it
  * allocates.
@@ -19,11 +19,13 @@ import java.util.function.ToLongFunction;
 @SuppressWarnings("ImmutableEnumChecker") // There is one heap, so its account is the process's.
 public enum MemoryShare {
   /** Where stored blocks lie, once they have been verified. */
-  STORED_BLOCKS(120),
+  STORED_BLOCKS(100),
   /** The same, for the cache on the disk. */
   CACHED_BLOCKS(30),
   /** Fetched blocks that could not go to the disk. */
   MEMORY_BLOCKS(40),
+  /** What the event loop may answer with: headers, and the pages that we make. */
+  REPLIES(80),
   DECODED_NODES(80),
   DOCUMENT_PATHS(5),
   CONTENT_TYPES(5),

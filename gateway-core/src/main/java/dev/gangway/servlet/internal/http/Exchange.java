@@ -56,6 +56,10 @@ public final class Exchange implements Closeable {
 
   /** Returns all the lines of a request header as one list, or the empty string. */
   public String header(String name) {
+    return header(request, name);
+  }
+
+  public static String header(HttpServletRequest request, String name) {
     if (request.getHeader(name) == null) {
       return "";
     }

@@ -28,14 +28,29 @@ public final class InFlightRequests implements AutoCloseable {
 
   /** Counts a request in, or fails as {@code OVERLOADED}. */
   public void admit(RequestDeadline request) {
-    if (!permits.tryAcquire()) {
+    if (!tryAdmit()) {
       throw new GatewayException(
           Kind.OVERLOADED, "this gateway is at its limit of " + limit + " requests in flight");
     }
+    watch(request);
+  }
+
+  /** Counts a request in that has no deadline yet, if there is room. */
+  public boolean tryAdmit() {
+    return permits.tryAcquire();
+  }
+
+  /** Gives such a request its deadline. */
+  public void watch(RequestDeadline request) {
     requests.add(request);
     if (watchdog == null) {
       startWatchdog();
     }
+  }
+
+  /** Counts a request out that never had a deadline. */
+  public void release() {
+    permits.release();
   }
 
   /** Counts a request out, if it was admitted. */

@@ -2,6 +2,7 @@ package dev.gangway.servlet.internal.http;
 
 import java.nio.ByteBuffer;
 import java.util.Deque;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 
@@ -10,7 +11,7 @@ import java.util.concurrent.Semaphore;
  * When those are all taken, as by a crowd of slow clients, further responses get a small one.
  */
 public final class OutputBufferPool {
-  static final int LARGE = 128 << 10;
+  public static final int LARGE = 128 << 10;
   private static final int SMALL = 4 << 10;
 
   private final Semaphore large = new Semaphore(128);
@@ -21,15 +22,19 @@ public final class OutputBufferPool {
     if (length != ResponseHead.UNKNOWN_LENGTH && length <= SMALL) {
       return ByteBuffer.allocate((int) length);
     }
+    return takeLarge().orElseGet(() -> ByteBuffer.allocate(SMALL));
+  }
+
+  public Optional<ByteBuffer> takeLarge() {
     if (!large.tryAcquire()) {
-      return ByteBuffer.allocate(SMALL);
+      return Optional.empty();
     }
     ByteBuffer buffer = idle.pollFirst();
-    return buffer != null ? buffer.clear() : ByteBuffer.allocateDirect(LARGE);
+    return Optional.of(buffer != null ? buffer.clear() : ByteBuffer.allocateDirect(LARGE));
   }
 
   /** After a failed write the container may still be reading a buffer, so it is not reused. */
-  void giveBack(ByteBuffer buffer, boolean reusable) {
+  public void giveBack(ByteBuffer buffer, boolean reusable) {
     if (buffer.isDirect()) {
       if (reusable) {
         idle.addFirst(buffer);

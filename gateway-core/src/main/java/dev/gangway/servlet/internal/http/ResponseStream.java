@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 public final class ResponseStream extends OutputStream implements ByteSink {
   private static final int GATHER_BELOW = 32 << 10;
 
-  private final ByteSink socket;
+  private ByteSink socket;
   private final long length;
   private final RequestDeadline deadline;
   private final ResponseSettings settings;
@@ -98,6 +98,16 @@ public final class ResponseStream extends OutputStream implements ByteSink {
     } catch (IOException | RuntimeException e) {
       failure.addSuppressed(e);
     }
+  }
+
+  /** Shows {@code copy} each slice that is sent from now on. */
+  public void copyTo(ByteSink copy) {
+    ByteSink client = socket;
+    socket =
+        slice -> {
+          copy.write(slice.duplicate());
+          client.write(slice);
+        };
   }
 
   /** Whether any byte has been sent. */

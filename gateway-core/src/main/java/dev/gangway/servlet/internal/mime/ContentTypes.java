@@ -38,8 +38,10 @@ public final class ContentTypes {
    *
    * @param wanted what will be sent. Sniffing waits only for blocks that this needs anyway, and
    *     beyond those uses what is at hand, so it never fails or slows a range.
+   * @param mayChange is told if more of the file might give another type
    */
-  public String of(String name, Cid cid, Entry.File file, Selection wanted) throws IOException {
+  public String of(String name, Cid cid, Entry.File file, Selection wanted, Runnable mayChange)
+      throws IOException {
     int dot = name.lastIndexOf('.');
     String named =
         dot < 0
@@ -50,11 +52,12 @@ public final class ContentTypes {
     }
     Key key = new Key(cid, named);
     String type = known.getIfPresent(key);
-    return type != null ? type : inspect(key, file, wanted);
+    return type != null ? type : inspect(key, file, wanted, mayChange);
   }
 
   /** The result is kept only if all that it depends on was at hand. */
-  private String inspect(Key key, Entry.File file, Selection wanted) throws IOException {
+  private String inspect(Key key, Entry.File file, Selection wanted, Runnable mayChange)
+      throws IOException {
     ByteBuffer head =
         ByteBuffer.allocate((int) Math.min(key.named().isEmpty() ? SNIFFED_BYTES : 1, file.size()));
     if (wanted.start(file.size()) == 0) {
@@ -77,6 +80,8 @@ public final class ContentTypes {
     }
     if (settled) {
       known.put(key, type);
+    } else {
+      mayChange.run();
     }
     return type;
   }

@@ -1,6 +1,8 @@
 package dev.gangway.servlet.internal.render;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.cid.Cid;
 import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -8,7 +10,10 @@ import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.ContentDisposition;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.ResponseHead;
+import dev.gangway.servlet.internal.replay.Recording;
+import dev.gangway.servlet.internal.replay.ReplyBody;
 import dev.gangway.servlet.internal.route.SiteUrls;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -34,7 +39,8 @@ public record ContentRequest(
     Negotiation negotiation,
     ImmutablePath path,
     Optional<Duration> ttl,
-    OptionalInt rewrite) {
+    OptionalInt rewrite,
+    Recording recording) {
   /** Starts a success for the content itself. */
   ResponseHead head(ResolvedPath resolved) {
     return head(resolved, "public, max-age=29030400, immutable");
@@ -54,11 +60,23 @@ public record ContentRequest(
 
   public ContentRequest through(Backend other) {
     return new ContentRequest(
-        exchange, other, admission, site, asked, negotiation, path, ttl, rewrite);
+        exchange, other, admission, site, asked, negotiation, path, ttl, rewrite, recording);
+  }
+
+  /** Sends a UnixFS file, or if {@code raw} a block, and lets the reply be kept. */
+  void send(ResponseHead head, Entry.File file, Cid cid, boolean raw) throws IOException {
+    recording.keep(head, new ReplyBody.Content(cid, file.size(), raw), exchange.format());
+    exchange.sendFile(head, file);
+  }
+
+  /** Sends a page that we make, and lets it be kept. */
+  void send(ResponseHead head, Exchange.BodyWriter page) throws IOException {
+    exchange.stream(head, recording.keeping(head, page, exchange.format()));
   }
 
   ContentRequest in(Negotiation other) {
-    return new ContentRequest(exchange, backend, admission, site, asked, other, path, ttl, rewrite);
+    return new ContentRequest(
+        exchange, backend, admission, site, asked, other, path, ttl, rewrite, recording);
   }
 
   /**
@@ -76,7 +94,8 @@ public record ContentRequest(
         negotiation,
         siteRoot().join(inSite),
         ttl,
-        OptionalInt.of(status));
+        OptionalInt.of(status),
+        recording);
   }
 
   /** Returns what the asked path's root stands for, which for a name may be a subdirectory. */
@@ -118,7 +137,7 @@ public record ContentRequest(
         .header("X-Content-Type-Options", "nosniff");
   }
 
-  static String cacheFor(Duration ttl) {
+  public static String cacheFor(Duration ttl) {
     return "public, max-age=" + Math.max(0, Math.min(ttl.toSeconds(), Integer.MAX_VALUE));
   }
 

@@ -42,7 +42,7 @@ final class EntryRenderer implements Renderer {
     } else if (entry instanceof Entry.Symlink symlink) {
       files.renderSymlink(request, opened.path(), symlink);
     } else if (index != null && index.content() instanceof Entry.File page) {
-      files.renderIndex(request, opened.path(), page);
+      files.renderIndex(request, opened.path(), page, index.path().cid());
     } else {
       renderDirectory(request, opened.path(), (Entry.Directory) entry);
     }
@@ -100,7 +100,7 @@ final class EntryRenderer implements Renderer {
     try {
       Opened<Entry> index = open(request, directory.path().join(INDEX), expected(request));
       if (index.content() instanceof Entry.File file) {
-        files.renderIndex(request, directory, file);
+        files.renderIndex(request, directory, file, index.path().cid());
         return true;
       }
       return false;

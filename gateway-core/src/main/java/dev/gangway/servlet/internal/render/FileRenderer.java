@@ -1,6 +1,7 @@
 package dev.gangway.servlet.internal.render;
 
 import dev.gangway.backend.Entry;
+import dev.gangway.cid.Cid;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.ContentDisposition;
@@ -19,30 +20,43 @@ final class FileRenderer {
 
   void render(ContentRequest request, ResolvedPath resolved, Entry.File file) throws IOException {
     String name = request.query().get("filename").orElse(request.lastSegment());
-    String type = types.of(name, resolved.cid(), file, request.exchange().ranges().first());
-    send(request, resolved, file, type, file.attributes(), request.lastSegment());
+    String type =
+        types.of(
+            name,
+            resolved.cid(),
+            file,
+            request.exchange().ranges().first(),
+            request.recording()::discard);
+    request.send(
+        head(request, resolved, type, file.attributes(), request.lastSegment()),
+        file,
+        resolved.cid(),
+        false);
   }
 
   /** The page stands for its directory, so the entity tag and the roots are the directory's. */
-  void renderIndex(ContentRequest request, ResolvedPath directory, Entry.File page)
+  void renderIndex(ContentRequest request, ResolvedPath directory, Entry.File page, Cid cid)
       throws IOException {
-    send(request, directory, page, "text/html", page.attributes(), "index.html");
+    request.send(
+        head(request, directory, "text/html", page.attributes(), "index.html"), page, cid, false);
   }
 
   void renderSymlink(ContentRequest request, ResolvedPath resolved, Entry.Symlink symlink)
       throws IOException {
     Entry.File target = Entry.File.of(ByteBuffer.wrap(Utf8.encode(symlink.target())));
-    send(request, resolved, target, "inode/symlink", symlink.attributes(), request.lastSegment());
+    request
+        .exchange()
+        .sendFile(
+            head(request, resolved, "inode/symlink", symlink.attributes(), request.lastSegment()),
+            target);
   }
 
-  private static void send(
+  private static ResponseHead head(
       ContentRequest request,
       ResolvedPath resolved,
-      Entry.File file,
       String type,
       Attributes attributes,
-      String ownName)
-      throws IOException {
+      String ownName) {
     // A name can be pointed at an older file, so a date would not show that its content has
     // changed.
     Optional<Instant> modified =
@@ -59,6 +73,6 @@ final class FileRenderer {
       head.header(
           "Content-Disposition", disposition.orElse(ContentDisposition.INLINE).header(name));
     }
-    request.exchange().sendFile(head, file);
+    return head;
   }
 }

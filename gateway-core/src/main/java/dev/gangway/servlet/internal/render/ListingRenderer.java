@@ -58,7 +58,7 @@ final class ListingRenderer {
         Pages.describe(request.generatedPage(resolved))
             .validators(
                 Validators.strong("DirIndex-" + pages.version() + "_CID-" + resolved.cid()));
-    request.exchange().stream(
+    request.send(
         withDisposition(head, request, resolved, ".html"), body -> pages.listing(listing, body));
   }
 
@@ -70,7 +70,7 @@ final class ListingRenderer {
             .generatedPage(resolved)
             .type(Format.JSON.mediaType())
             .validators(Validators.strong("DirJson-1_CID-" + resolved.cid()));
-    request.exchange().stream(
+    request.send(
         withDisposition(head, request, resolved, ".json"),
         body ->
             writeJson(

@@ -21,6 +21,6 @@ final class RawRenderer implements Renderer {
             .head(resolved)
             .type(Format.RAW.mediaType())
             .validators(Validators.strong(cid + ".raw"));
-    request.exchange().sendFile(request.asDownload(head, cid + ".bin"), Entry.File.ofBlock(block));
+    request.send(request.asDownload(head, cid + ".bin"), Entry.File.ofBlock(block), cid, true);
   }
 }

@@ -43,9 +43,16 @@ public final class HostRouter implements Router {
     }
     // A site's domain serves that site and nothing else, even under /ipfs.
     Optional<Route> site = atDnsLink(request, host, defaults);
-    return site.isPresent()
-        ? site.get()
-        : PathRouter.requireServed(new PathRouter(defaults).route(request, query));
+    if (site.isPresent()) {
+      return site.get();
+    }
+    Route byPath = PathRouter.requireServed(new PathRouter(defaults).route(request, query));
+    return byPath instanceof Route.Content content
+            && defaults.dnsLink()
+            && domainOf(host).isPresent()
+        ? new Route.Content(
+            content.site(), content.path(), content.trustlessOnly(), content.served(), true)
+        : byPath;
   }
 
   /** Whether a host is one of ours, or a site that we would serve. */

@@ -7,10 +7,21 @@ import java.util.function.Predicate;
 
 /** Where a request goes. */
 public sealed interface Route {
-  /** {@code served} says which paths the host serves. */
+  /**
+   * {@code served} says which paths the host serves, and {@code byDns} whether the route holds only
+   * while the host has no DNSLink.
+   */
   record Content(
-      SiteUrls site, ContentPath path, boolean trustlessOnly, Predicate<ContentPath> served)
+      SiteUrls site,
+      ContentPath path,
+      boolean trustlessOnly,
+      Predicate<ContentPath> served,
+      boolean byDns)
       implements Route {
+    Content(SiteUrls site, ContentPath path, boolean trustlessOnly, Predicate<ContentPath> served) {
+      this(site, path, trustlessOnly, served, false);
+    }
+
     /** Refuses a path that lies outside the host's prefixes. */
     public void requireServed(ContentPath wanted) {
       if (!served.test(wanted)) {

@@ -57,7 +57,7 @@ public record TrustedProxies(List<Subnet> trusted) {
     return HeaderLists.split(String.join(",", Collections.list(request.getHeaders(header))), ',');
   }
 
-  private boolean isTrusted(String address) {
+  public boolean isTrusted(String address) {
     return Subnet.parseAddress(address)
         .filter(parsed -> trusted.stream().anyMatch(subnet -> subnet.contains(parsed)))
         .isPresent();

@@ -1,0 +1,76 @@
+package dev.gangway.servlet;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.servlet.internal.http.HeaderLists;
+import dev.gangway.servlet.internal.replay.Recording;
+import dev.gangway.servlet.internal.replay.Reply;
+import dev.gangway.servlet.internal.replay.ReplyCache;
+import dev.gangway.servlet.internal.replay.ReplyKey;
+import java.io.IOException;
+import java.util.Optional;
+
+/**
+ * Answers a request with no wait, from what the pipeline made of an earlier one. Wherever there is
+ * any doubt it gives up, and the servlet answers.
+ */
+final class Replays {
+  private final GatewayParts gateway;
+  private final ReplyCache cache;
+  private final Backend inMemory;
+
+  Replays(GatewayParts gateway, ReplyCache cache, Backend inMemory) {
+    this.gateway = gateway;
+    this.cache = cache;
+    this.inMemory = inMemory;
+  }
+
+  Recording record(RequestHead request) {
+    return keyOf(request).map(cache::record).orElseGet(Recording::none);
+  }
+
+  Optional<Replay> find(RequestHead request) {
+    Reply reply = keyOf(request).flatMap(cache::find).orElse(null);
+    if (reply == null) {
+      return Optional.empty();
+    }
+    Replay replay = new Replay(gateway, request, reply.newHead(), reply.format());
+    try (RequestBudget unused = RequestBudget.attachWithNoWaiting()) {
+      if (replay.prepare(reply.body(), inMemory) && replay.admit(clientOf(request))) {
+        return Optional.of(replay);
+      }
+    } catch (IOException | GatewayException | InternalError notAtOnce) {
+      // The servlet will wait for it, or say what is wrong. InternalError is a fault in a mapped
+      // file.
+    }
+    replay.release(true);
+    return Optional.empty();
+  }
+
+  private Optional<ReplyKey> keyOf(RequestHead request) {
+    if (!(request.method().equals("GET") || request.method().equals("HEAD"))
+        || !request.header("Service-Worker").isEmpty()) {
+      return Optional.empty();
+    }
+    String host = request.header("Host");
+    return Optional.of(
+        new ReplyKey(
+            host.isEmpty() ? request.serverName() + " " + request.serverPort() : host,
+            forwarded(request, "X-Forwarded-Host"),
+            request.path(),
+            request.query(),
+            request.header("Accept")));
+  }
+
+  private String clientOf(RequestHead request) {
+    return gateway
+        .proxies()
+        .client(request.remoteAddress(), HeaderLists.split(request.header("X-Forwarded-For"), ','));
+  }
+
+  private String forwarded(RequestHead request, String header) {
+    String value = request.header(header);
+    return value.isEmpty() || gateway.proxies().isTrusted(request.remoteAddress()) ? value : "";
+  }
+}

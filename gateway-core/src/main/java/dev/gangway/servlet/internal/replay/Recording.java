@@ -1,0 +1,112 @@
+package dev.gangway.servlet.internal.replay;
+
+import dev.gangway.backend.ByteSink;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.servlet.internal.http.Exchange;
+import dev.gangway.servlet.internal.http.OutputBufferPool;
+import dev.gangway.servlet.internal.http.ResponseHead;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What one request may leave in the {@link ReplyCache}. It is for the request's thread. */
+public final class Recording {
+  /** A name with less time left than this may change before a lease ends. */
+  private static final Duration SHORTEST_TTL = Duration.ofSeconds(2);
+
+  private static final int MOST_OF_THE_SHARE = 50;
+
+  private final ReplyKey key;
+  private final long revision;
+  private final long began = System.nanoTime();
+  private @Nullable ReplyCache cache;
+  private Optional<NameLease> lease = Optional.empty();
+
+  Recording(@Nullable ReplyCache cache, ReplyKey key, long revision) {
+    this.cache = cache;
+    this.key = key;
+    this.revision = revision;
+  }
+
+  /** Returns one that keeps nothing. */
+  public static Recording none() {
+    return new Recording(null, new ReplyKey("", "", "", "", ""), 0);
+  }
+
+  /**
+   * Notes that the reply depends on DNS or IPNS.
+   *
+   * @param name the root of an /ipns path, or the empty string if only the host was looked up
+   * @param target all that the look-ups decided
+   * @param caching the {@code Cache-Control} that goes with {@code ttl}
+   */
+  public void dependsOn(
+      String name, Object target, Optional<Duration> ttl, Optional<String> caching) {
+    if (cache != null) {
+      lease = Optional.of(cache.leaseOf(key, name, List.of(target, revision)));
+      if (ttl.filter(left -> left.compareTo(SHORTEST_TTL) < 0).isPresent()) {
+        discard();
+      } else {
+        lease.get().renew(began, caching);
+      }
+    }
+  }
+
+  /** The next request may get another reply. */
+  public void discard() {
+    cache = null;
+  }
+
+  public void keep(ResponseHead head, ReplyBody.Content body, String format) {
+    if (cache != null && head.status() == 200 && cache.wants(key)) {
+      cache.keep(key, new ResponseHead(head), body, format, revision, lease);
+    }
+  }
+
+  /** Returns a writer that also keeps the page, if that is wanted and there is room. */
+  public Exchange.BodyWriter keeping(ResponseHead head, Exchange.BodyWriter page, String format) {
+    ReplyCache replies = cache;
+    if (replies == null || head.status() != 200 || !replies.wants(key)) {
+      return page;
+    }
+    ResponseHead original = new ResponseHead(head);
+    return body -> {
+      PageCopy copy = new PageCopy();
+      body.copyTo(copy);
+      page.writeTo(body);
+      body.flush();
+      copy.page().ifPresent(whole -> replies.keep(key, original, whole, format, revision, lease));
+    };
+  }
+
+  private static final class PageCopy implements ByteSink {
+    private final List<byte[]> pieces = new ArrayList<>();
+    private final RequestBudget.Hold memory = RequestBudget.newHold();
+    private boolean whole = true;
+
+    @Override
+    public void write(ByteBuffer slice) {
+      long size = memory.size() + slice.remaining();
+      whole =
+          whole
+              && slice.remaining() <= OutputBufferPool.LARGE
+              && size <= MemoryShare.REPLIES.limit() / 4
+              && memory.tryResize(size, MOST_OF_THE_SHARE);
+      if (whole) {
+        pieces.add(Bytes.copyOf(slice));
+      } else {
+        pieces.clear();
+        memory.resize(0);
+      }
+    }
+
+    Optional<ReplyBody.Page> page() {
+      return whole ? Optional.of(new ReplyBody.Page(pieces)) : Optional.empty();
+    }
+  }
+}

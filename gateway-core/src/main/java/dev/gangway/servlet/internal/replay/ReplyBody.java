@@ -1,0 +1,82 @@
+package dev.gangway.servlet.internal.replay;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.ByteSink;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.cid.Cid;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
+import dev.gangway.path.ImmutablePath;
+import java.io.IOException;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Where a reply's bytes are. A file's stay in their blocks, which are looked up each time, so
+ * nothing here keeps a pack mapped or outlasts a takedown.
+ */
+public sealed interface ReplyBody {
+  /** A UnixFS file, or if {@code raw} the block itself. */
+  record Content(Cid cid, long size, boolean raw) implements ReplyBody {
+    /** Returns it as a file that is opened only when it is read. */
+    public Entry.File in(Backend backend) {
+      return new Entry.File() {
+        @Override
+        public long size() {
+          return size;
+        }
+
+        @Override
+        public void read(long offset, long length, ByteSink sink) throws IOException {
+          if (raw) {
+            Entry.File.ofBlock(backend.block(cid)).read(offset, length, sink);
+            return;
+          }
+          try (Opened<Entry> file = backend.open(ImmutablePath.of(cid), Selection.ENTITY)) {
+            ((Entry.File) file.content()).read(offset, length, sink);
+          }
+        }
+      };
+    }
+  }
+
+  /**
+   * A page that we made. While it is being sent it counts as a response's memory too, since it may
+   * be evicted meanwhile.
+   */
+  final class Page implements ReplyBody {
+    private static final int MOST_OF_THE_SHARE = 50;
+
+    private final List<byte[]> pieces;
+    private final long size;
+    private final Reservation memory = MemoryShare.RESPONSES.pool().open(0);
+    private int readers;
+
+    Page(List<byte[]> pieces) {
+      this.pieces = List.copyOf(pieces);
+      this.size = pieces.stream().mapToLong(piece -> piece.length).sum();
+    }
+
+    public long size() {
+      return size;
+    }
+
+    /** Returns the pieces if there is room. The caller must then {@link #leave}. */
+    public synchronized Optional<Iterator<byte[]>> enter() {
+      if (!memory.tryResize(size, MOST_OF_THE_SHARE)) {
+        return Optional.empty();
+      }
+      readers++;
+      return Optional.of(pieces.iterator());
+    }
+
+    public synchronized void leave() {
+      if (--readers == 0) {
+        memory.close();
+      }
+    }
+  }
+}

@@ -1,0 +1,100 @@
+package dev.gangway.servlet.internal.replay;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.servlet.internal.http.ResponseHead;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.LongSupplier;
+
+/** The replies that may be replayed. It is safe for many threads, and a look-up never waits. */
+public final class ReplyCache {
+  /**
+   * Now and then a request goes through the pipeline again, so that the folders on its path count
+   * as used.
+   */
+  private static final long LIFE_NANOS = Duration.ofMinutes(1).toNanos();
+
+  private static final int ENTRY_BYTES = 300;
+  private static final int RECENT_KEYS = 1 << 15;
+  private static final int MAX_LEASES = 1000;
+
+  private record Site(String host, String forwardedHost, String name) {}
+
+  private final LongSupplier revision;
+  private final Cache<ReplyKey, Reply> replies =
+      MemoryShare.REPLIES.newCache(
+          (key, reply) ->
+              ENTRY_BYTES
+                  + key.weight()
+                  + reply.head().weight()
+                  + (reply.body() instanceof ReplyBody.Page page ? (int) page.size() : 0));
+  private final Cache<Site, NameLease> leases =
+      Caffeine.newBuilder().maximumSize(MAX_LEASES).executor(Runnable::run).build();
+
+  /**
+   * The hash codes of keys, so that what is asked for only once costs nothing. A race only loses
+   * one.
+   */
+  private final int[] recent = new int[RECENT_KEYS];
+
+  /** {@code revision} grows whenever an earlier reply may have become wrong. */
+  public ReplyCache(LongSupplier revision) {
+    this.revision = revision;
+  }
+
+  public Optional<Reply> find(ReplyKey key) {
+    Reply reply = replies.getIfPresent(key);
+    return reply != null && reply.holds(revision.getAsLong(), System.nanoTime())
+        ? Optional.of(reply)
+        : Optional.empty();
+  }
+
+  /**
+   * Is called before the pipeline looks at anything, so that a change meanwhile voids what it
+   * makes.
+   */
+  public Recording record(ReplyKey key) {
+    return new Recording(this, key, revision.getAsLong());
+  }
+
+  /** Whether a reply should be kept: it has been asked for before, and none holds now. */
+  boolean wants(ReplyKey key) {
+    int hash = key.hashCode();
+    int slot = (hash * 0x9e3779b9) >>> (Integer.numberOfLeadingZeros(RECENT_KEYS) + 1);
+    boolean seen = recent[slot] == hash || recent[slot ^ 1] == hash;
+    if (!seen) {
+      recent[slot ^ 1] = recent[slot];
+      recent[slot] = hash;
+    }
+    return seen && find(key).isEmpty();
+  }
+
+  NameLease leaseOf(ReplyKey key, String name, Object target) {
+    return requireNonNull(
+        leases
+            .asMap()
+            .compute(
+                new Site(key.host(), key.forwardedHost(), name),
+                (site, known) -> {
+                  if (known != null && known.isFor(target)) {
+                    return known;
+                  }
+                  Optional.ofNullable(known).ifPresent(NameLease::revoke);
+                  return new NameLease(target);
+                }));
+  }
+
+  void keep(
+      ReplyKey key,
+      ResponseHead head,
+      ReplyBody body,
+      String format,
+      long madeAt,
+      Optional<NameLease> lease) {
+    replies.put(key, new Reply(head, body, format, madeAt, lease, System.nanoTime() + LIFE_NANOS));
+  }
+}

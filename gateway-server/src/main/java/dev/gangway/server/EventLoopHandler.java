@@ -1,0 +1,59 @@
+package dev.gangway.server;
+
+import dev.gangway.servlet.GatewayServlet;
+import dev.gangway.servlet.Replay;
+import java.util.Optional;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+
+/**
+ * Runs on the thread that has read a request. It sends a reply that is at hand, and hands any other
+ * request to a worker.
+ */
+final class EventLoopHandler extends Handler.Wrapper {
+  private final GatewayServlet gateway;
+  private final HeaderFields fields = new HeaderFields();
+
+  /** {@code blocking} is what workers run. */
+  EventLoopHandler(GatewayServlet gateway, Handler blocking) {
+    super(blocking);
+    this.gateway = gateway;
+  }
+
+  @Override
+  public InvocationType getInvocationType() {
+    return InvocationType.NON_BLOCKING;
+  }
+
+  @Override
+  public boolean handle(Request request, Response response, Callback callback) {
+    Optional<Replay> replay =
+        hasBody(request) ? Optional.empty() : gateway.replay(new JettyRequestHead(request));
+    if (replay.isPresent()) {
+      new ReplayWriter(replay.get(), request, response, callback).start(fields);
+    } else {
+      request
+          .getComponents()
+          .getExecutor()
+          .execute(() -> handleBlocking(request, response, callback));
+    }
+    return true;
+  }
+
+  private void handleBlocking(Request request, Response response, Callback callback) {
+    try {
+      if (!super.handle(request, response, callback)) {
+        Response.writeError(request, response, callback, 404);
+      }
+    } catch (Exception | Error e) {
+      callback.failed(e);
+    }
+  }
+
+  private static boolean hasBody(Request request) {
+    return request.getLength() > 0 || request.getHeaders().contains(HttpHeader.TRANSFER_ENCODING);
+  }
+}

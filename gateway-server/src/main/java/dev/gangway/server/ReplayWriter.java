@@ -1,0 +1,98 @@
+package dev.gangway.server;
+
+import dev.gangway.servlet.Replay;
+import java.nio.ByteBuffer;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeoutException;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.BufferUtil;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.IteratingCallback;
+
+/** Sends a replay, a part at a time, with no thread waiting for its client. */
+final class ReplayWriter extends IteratingCallback {
+
+  private final Replay replay;
+  private final Request request;
+  private final Response response;
+  private final Callback callback;
+  private final Executor executor;
+  private boolean begun;
+  private boolean finished;
+  private boolean ended;
+
+  ReplayWriter(Replay replay, Request request, Response response, Callback callback) {
+    this.replay = replay;
+    this.request = request;
+    this.response = response;
+    this.callback = callback;
+    this.executor = request.getComponents().getExecutor();
+  }
+
+  void start(HeaderFields fields) {
+    response.setStatus(replay.status());
+    HttpFields.Mutable headers = response.getHeaders();
+    replay.forEachHeader((name, value) -> headers.add(fields.of(name, value)));
+    if (replay.length() >= 0) {
+      headers.add(new HttpField.LongValueHttpField(HttpHeader.CONTENT_LENGTH, replay.length()));
+    }
+    iterate();
+    synchronized (this) {
+      if (!ended) {
+        replay.awaitClient(this::cutOff);
+      }
+    }
+  }
+
+  @Override
+  public InvocationType getInvocationType() {
+    return InvocationType.NON_BLOCKING;
+  }
+
+  /**
+   * With no length, the last write is an empty one. Jetty would otherwise announce the length of
+   * the first.
+   */
+  @Override
+  protected Action process() {
+    if (finished) {
+      return Action.SUCCEEDED;
+    }
+    ByteBuffer part;
+    synchronized (this) {
+      finished = replay.length() >= 0 || (begun && !replay.hasMore());
+      part = !begun || replay.hasMore() ? replay.next() : BufferUtil.EMPTY_BUFFER;
+    }
+    begun = true;
+    response.write(finished, part, this);
+    return Action.SCHEDULED;
+  }
+
+  @Override
+  protected void onCompleteSuccess() {
+    end(true);
+    callback.succeeded();
+  }
+
+  @Override
+  protected void onCompleteFailure(Throwable cause) {
+    end(false);
+    callback.failed(cause);
+  }
+
+  private void end(boolean whole) {
+    synchronized (this) {
+      ended = true;
+    }
+    replay.end(whole);
+  }
+
+  /** On another thread, since the caller holds a lock. */
+  private void cutOff() {
+    executor.execute(() -> request.fail(new TimeoutException("the client reads too slowly")));
+  }
+}
