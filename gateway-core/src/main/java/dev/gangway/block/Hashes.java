@@ -11,6 +11,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Set;
 import java.util.function.Function;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.bouncycastle.crypto.Digest;
 import org.bouncycastle.crypto.digests.Blake2bDigest;
 import org.bouncycastle.crypto.digests.Blake3Digest;
@@ -26,6 +27,9 @@ public final class Hashes {
 
   /** sha1, md4, md5, and the murmur3 family: collisions can be made at will. */
   private static final Set<Long> BROKEN = Set.of(0x11L, 0xd4L, 0xd5L, 0x22L, 0x23L, 0x1022L);
+
+  /** Never used itself. Copying it is far quicker than looking the algorithm up. */
+  private static final MessageDigest SHA_256 = DigestUtils.getSha256Digest();
 
   private static final Multihash SHA2_256_OF_NO_BYTES = sha256(ByteBuffer.allocate(0));
 
@@ -125,10 +129,13 @@ public final class Hashes {
 
   private static byte[] jdkDigest(String algorithm, ByteBuffer data) {
     try {
-      MessageDigest digest = MessageDigest.getInstance(algorithm);
+      MessageDigest digest =
+          algorithm.equals(SHA_256.getAlgorithm())
+              ? (MessageDigest) SHA_256.clone()
+              : MessageDigest.getInstance(algorithm);
       digest.update(data.duplicate());
       return digest.digest();
-    } catch (NoSuchAlgorithmException e) {
+    } catch (NoSuchAlgorithmException | CloneNotSupportedException e) {
       throw new IllegalStateException("this Java runtime lacks " + algorithm, e);
     }
   }

@@ -34,7 +34,7 @@ public final class Denylists {
   private static final int REMEMBERED =
       (int)
           Long.highestOneBit(
-              Math.min(1 << 20, MemoryShare.DENYLIST_DECISIONS.limit() / DECISION_BYTES));
+              Math.min(1 << 20, MemoryShare.DENYLIST_DECISIONS.limit() / 8 / DECISION_BYTES));
 
   /**
    * Empty blocks, files, folders and documents. They are in a great many DAGs, so no list can block
@@ -55,11 +55,9 @@ public final class Denylists {
   private final List<RuleSet> latestFirst;
   private final boolean mayHavePaths;
   private final boolean hasHashedRules;
+  private final AllowedBlocks allowed;
 
-  /**
-   * By hash code, so that a hot block costs no hashing. Threads race here, and a lost entry is made
-   * again.
-   */
+  /** The roots of paths, by hash code. Threads race here, and a lost entry is made again. */
   private final @Nullable Decision[] recent;
 
   public Denylists(List<RuleSet> lists) {
@@ -68,6 +66,8 @@ public final class Denylists {
     this.latestFirst = filled;
     this.mayHavePaths = filled.stream().anyMatch(RuleSet::mayHavePaths);
     this.hasHashedRules = filled.stream().anyMatch(RuleSet::hasHashedRules);
+    this.allowed =
+        new AllowedBlocks(filled.isEmpty() ? 0 : MemoryShare.DENYLIST_DECISIONS.limit() / 8 * 7);
     this.recent = new Decision[filled.isEmpty() ? 0 : REMEMBERED];
     MemoryShare.DENYLIST_DECISIONS.track(this, Denylists.class, Denylists::rememberedBytes);
   }
@@ -85,9 +85,17 @@ public final class Denylists {
   }
 
   public boolean deniesBlock(Cid cid) {
-    return !latestFirst.isEmpty()
-        && cid.multihash().digestLength() <= MAX_DIGEST
-        && decisionOn(cid).denied();
+    if (latestFirst.isEmpty()
+        || cid.multihash().digestLength() > MAX_DIGEST
+        || allowed.contains(cid)) {
+      return false;
+    }
+    boolean denied =
+        cid.codec() == Multicodec.RAW ? decide(cid).denied() : decisionOn(cid).denied();
+    if (!denied) {
+      allowed.add(cid);
+    }
+    return denied;
   }
 
   /** Returns a CID as the root of paths, unless no rule can apply to it. */
@@ -151,14 +159,18 @@ public final class Denylists {
     int slot = cid.hashCode() & (REMEMBERED - 1);
     Decision decision = recent[slot];
     if (decision == null || !decision.cid().equals(cid)) {
-      RequestBudget.charge(DECISION_WORK);
-      RuleRoot subject = RuleRoot.of(cid);
-      decision = new Decision(cid, subject, !isEmptyBlock(cid) && deniesRoot(subject));
+      decision = decide(cid);
       if (cid.multihash().digestLength() <= 64) {
         recent[slot] = decision;
       }
     }
     return decision;
+  }
+
+  private Decision decide(Cid cid) {
+    RequestBudget.charge(DECISION_WORK);
+    RuleRoot subject = RuleRoot.of(cid);
+    return new Decision(cid, subject, !isEmptyBlock(cid) && deniesRoot(subject));
   }
 
   /** Returns the refusal of a denied block, path or name. */
@@ -167,6 +179,7 @@ public final class Denylists {
   }
 
   private long rememberedBytes() {
-    return DECISION_BYTES * Arrays.stream(recent).filter(Objects::nonNull).count();
+    return allowed.weight()
+        + DECISION_BYTES * Arrays.stream(recent).filter(Objects::nonNull).count();
   }
 }

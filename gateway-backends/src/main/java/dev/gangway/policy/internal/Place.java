@@ -1,6 +1,7 @@
 package dev.gangway.policy.internal;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.budget.RequestBudget;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -31,10 +32,13 @@ record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boole
   }
 
   Place below(String segment, Cid cid, Denylists lists) {
-    return lists
-        .rootOf(cid)
-        .map(found -> below(segment, found, lists))
-        .orElseGet(() -> below(segment));
+    // A raw block has no paths below it, and is judged when it is read.
+    return cid.codec() == Multicodec.RAW && parent != null
+        ? below(segment)
+        : lists
+            .rootOf(cid)
+            .map(found -> below(segment, found, lists))
+            .orElseGet(() -> below(segment));
   }
 
   Place below(String segment, RuleRoot other, Denylists lists) {

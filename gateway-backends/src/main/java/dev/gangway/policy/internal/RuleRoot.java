@@ -35,6 +35,7 @@ public final class RuleRoot {
   private final String domain;
   // Made on first use. A race only makes them twice.
   private @Nullable String modern;
+  private @Nullable String legacy;
 
   private RuleRoot(Namespace namespace, @Nullable Cid cid, String domain) {
     this.namespace = namespace;
@@ -93,7 +94,12 @@ public final class RuleRoot {
   }
 
   long legacy(String path) {
-    return ofLegacyDigest(digest(SHA2_256, (cid != null ? cid.toString() : domain) + "/" + path));
+    String root = legacy;
+    if (root == null) {
+      root = cid != null ? cid.toString() : domain;
+      legacy = root;
+    }
+    return ofLegacyDigest(digest(SHA2_256, root + "/" + path));
   }
 
   static long ofDigest(long code, byte[] digest) {
