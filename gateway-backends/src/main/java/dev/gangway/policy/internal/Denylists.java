@@ -34,7 +34,7 @@ public final class Denylists {
   private static final int REMEMBERED =
       (int)
           Long.highestOneBit(
-              Math.min(1 << 20, MemoryShare.DENYLIST_DECISIONS.limit() / 8 / DECISION_BYTES));
+              Math.min(1 << 20, MemoryShare.DENYLIST_DECISIONS.limit() / 4 / DECISION_BYTES));
 
   /**
    * Empty blocks, files, folders and documents. They are in a great many DAGs, so no list can block
@@ -67,7 +67,7 @@ public final class Denylists {
     this.mayHavePaths = filled.stream().anyMatch(RuleSet::mayHavePaths);
     this.hasHashedRules = filled.stream().anyMatch(RuleSet::hasHashedRules);
     this.allowed =
-        new AllowedBlocks(filled.isEmpty() ? 0 : MemoryShare.DENYLIST_DECISIONS.limit() / 8 * 7);
+        new AllowedBlocks(filled.isEmpty() ? 0 : MemoryShare.DENYLIST_DECISIONS.limit() / 4 * 3);
     this.recent = new Decision[filled.isEmpty() ? 0 : REMEMBERED];
     MemoryShare.DENYLIST_DECISIONS.track(this, Denylists.class, Denylists::rememberedBytes);
   }
