@@ -5,7 +5,7 @@ final class GcOverhead {
   private static final long WINDOW_MILLIS = 5000;
   private static final double MOST_OF_THE_TIME = 0.9;
 
-  /** Of the heap, the part for old objects is about two thirds. */
+  /** Of the heap, the part for old objects is two thirds or more. */
   private static final double FULL = 0.7;
 
   private long since = Long.MIN_VALUE;
