@@ -29,6 +29,8 @@ public final class Connectors {
     http.setRequestHeaderSize(16 << 10);
     http.setMaxResponseHeaderSize(128 << 10);
     http.setSendServerVersion(false);
+    http.setHeaderCacheSize(0); // It would take a table for each connection.
+
     http.addCustomizer(new ForcedChunking());
     HttpConnectionFactory http1 = new BoundedHttpConnections(http);
     if (tls.isEmpty()) {
