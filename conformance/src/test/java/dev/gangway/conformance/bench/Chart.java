@@ -4,7 +4,7 @@ import java.util.Collections;
 import java.util.Locale;
 import java.util.Map;
 
-/** Draws ratios to Kubo as bars. */
+/** Draws ratios to nginx as bars. */
 final class Chart {
   private static final int LEFT = 150;
   private static final int WIDTH = 420;
@@ -24,7 +24,7 @@ final class Chart {
               """
               <text x="%d" y="%d" text-anchor="end">%s</text>
               <rect x="%d" y="%d" width="%d" height="20" rx="2" fill="#086a80"/>
-              <text x="%d" y="%d">%.1f×</text>
+              <text x="%d" y="%d">%.2f×</text>
               """,
               LEFT - 8,
               y + 15,
@@ -37,23 +37,23 @@ final class Chart {
               row.getValue()));
       y += ROW;
     }
-    long kubo = LEFT + Math.round(scale);
+    long nginx = LEFT + Math.round(scale);
     return String.format(
         Locale.ROOT,
         """
         <svg xmlns="http://www.w3.org/2000/svg" width="640" height="%d" font-family="sans-serif" font-size="14" fill="#17262e">
         <rect width="100%%" height="100%%" fill="#fff"/>
-        <text x="%d" y="24" font-weight="bold">Gangway's throughput, as a multiple of Kubo's</text>
+        <text x="%d" y="24" font-weight="bold">Gangway's throughput, as a multiple of nginx's</text>
         %s<path d="M%d 38V%d" stroke="#d9822b" stroke-width="2"/>
-        <text x="%d" y="%d" text-anchor="middle" fill="#a35a10">Kubo</text>
+        <text x="%d" y="%d" text-anchor="middle" fill="#a35a10">nginx</text>
         </svg>
         """,
         y + 24,
         LEFT,
         bars,
-        kubo,
+        nginx,
         y - 4,
-        kubo,
+        nginx,
         y + 12);
   }
 }

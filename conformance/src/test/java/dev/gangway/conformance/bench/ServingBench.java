@@ -2,14 +2,18 @@ package dev.gangway.conformance.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.conformance.harness.Nginx;
+import dev.gangway.conformance.harness.Pems;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,53 +32,111 @@ final class ServingBench {
     Gangway gangway = new Gangway(work.resolve("gangway"));
     gangway.command("import", Dataset.export(kubo, root, work.resolve("all.car"))).run().ok();
 
-    try (Daemon ours =
-            gangway.launch("--denylist", Dataset.denylist(work.resolve("list.deny"), 10_000));
+    Path rules = Dataset.denylist(work.resolve("list.deny"), 10_000);
+    Pems pems = Pems.make(work, "tls", "ecparam -genkey -name prime256v1");
+    Map<String, Double> toNginx = new LinkedHashMap<>();
+    Map<String, Double> toKubo = new LinkedHashMap<>();
+    Wrk.printHeading();
+    try (Daemon ours = gangway.launch("--denylist", rules);
         Daemon theirs = kubo.serve();
-        Nginx plain =
-            new Nginx(
-                work,
-                port ->
-                    "sendfile on; keepalive_requests 1000000000; server { listen 127.0.0.1:"
-                        + port
-                        + "; root "
-                        + folder
-                        + "; }")) {
+        Nginx one = nginx(work, folder, 1, ";");
+        Nginx two = nginx(work, folder, 2, ";")) {
       Files.write(
           folder.resolve("site.car"),
           theirs.client().get("/ipfs/" + root + "/site?format=car").expect(200).body());
       Files.write(
           folder.resolve("site.html"),
           ours.client().get("/ipfs/" + root + "/site/").expect(200).body());
-      Contender nginx =
-          new Contender(
-              "nginx",
-              plain.client(),
-              new Usage(plain.process()),
-              path -> "/" + path.replace("?format=", ".").replaceFirst("/$", ".html"));
-
-      Map<String, Double> ratios = new LinkedHashMap<>();
-      Wrk.printHeading();
       for (Workload workload : workloads(folder)) {
         List<Wrk> results =
             Wrk.compare(
                 work,
                 workload,
                 Contender.gateway("Gangway", ours, root),
-                Contender.gateway("Kubo", theirs, root),
-                nginx);
-        results.forEach(Wrk::print);
-        ratios.put(workload.name(), results.get(0).rate.median() / results.get(1).rate.median());
+                plain(one, one.client(), 1),
+                plain(two, two.client(), 2),
+                Contender.gateway("Kubo", theirs, root));
+        toNginx.put(workload.name(), report(results));
+        results.get(3).print();
+        toKubo.put(workload.name(), results.get(0).rate.median() / results.get(3).rate.median());
       }
-      System.out.println();
-      Bench.heading("Workload", "Times as fast as Kubo");
-      ratios.forEach(Bench::row);
-      Files.writeString(Command.PROJECT.resolve("target/performance.svg"), Chart.of(ratios));
+      Bench.row(
+          "Anonymous memory after all of these",
+          "Gangway",
+          "",
+          "",
+          "",
+          new Usage(ours.process()).anonymousMib());
     }
+    String tls =
+        " ssl; ssl_protocols TLSv1.3; ssl_certificate "
+            + pems.certificate()
+            + "; ssl_certificate_key "
+            + pems.key()
+            + ";";
+    try (Daemon ours =
+            gangway.launch(
+                "--denylist", rules, "--tls-cert", pems.certificate(), "--tls-key", pems.key());
+        Nginx one = nginx(work, folder, 1, tls);
+        Nginx two = nginx(work, folder, 2, tls)) {
+      String host = root + ".ipfs.localhost";
+      Workload site = new Workload("A subdomain, by TLS", 32, false, pages(folder).calls());
+      toNginx.put(
+          site.name(),
+          report(
+              Wrk.compare(
+                  work,
+                  site,
+                  new Contender(
+                      "Gangway",
+                      ours.client().secure(pems.certificate(), host),
+                      new Usage(ours.process()),
+                      path -> "/" + path),
+                  plain(one, one.client().secure(pems.certificate(), host), 1),
+                  plain(two, two.client().secure(pems.certificate(), host), 2))));
+    }
+    System.out.println();
+    Bench.heading("Workload", "Times as fast as nginx", "As Kubo");
+    toNginx.forEach(
+        (name, ratio) -> Bench.row(name, ratio, toKubo.containsKey(name) ? toKubo.get(name) : ""));
+    Files.writeString(Command.PROJECT.resolve("target/performance.svg"), Chart.of(toNginx));
     System.out.println(
         "\nFrom launch to the first response: "
             + Launch.millis(gangway, "/ipfs/" + root + "/a/b/small.html")
             + " ms");
+  }
+
+  private static Nginx nginx(Path work, Path folder, int workers, String afterListen)
+      throws Exception {
+    return new Nginx(
+        Files.createTempDirectory(work, "nginx"),
+        Integer.toString(workers),
+        port ->
+            "sendfile on; open_file_cache max=11000; keepalive_requests 1000000000; server { listen"
+                + " 127.0.0.1:"
+                + port
+                + afterListen
+                + " root "
+                + folder
+                + "; }");
+  }
+
+  private static Contender plain(Nginx nginx, Client client, int workers) {
+    return new Contender(
+        "nginx, " + workers + (workers == 1 ? " worker" : " workers"),
+        client,
+        new Usage(nginx.process()),
+        path -> "/" + path.replace("?format=", ".").replaceFirst("/$", ".html"));
+  }
+
+  /** Prints Gangway's row and that of the better nginx, and returns their ratio. */
+  private static double report(List<Wrk> results) {
+    Wrk nginx =
+        Collections.max(
+            results.subList(1, 3), Comparator.comparingDouble(result -> result.rate.median()));
+    results.get(0).print();
+    nginx.print();
+    return results.get(0).rate.median() / nginx.rate.median();
   }
 
   static Workload pages(Path folder) {

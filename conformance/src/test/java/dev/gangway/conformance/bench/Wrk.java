@@ -25,7 +25,7 @@ final class Wrk {
         math.randomseed(tonumber(args[2]))
         for line in io.lines(args[1]) do
           local path, range = line:match("(%S+) ?(%S*)")
-          requests[#requests + 1] = wrk.format("GET", path, {Range = range ~= "" and range or nil})
+          requests[#requests + 1] = wrk.format("GET", path, {Host = wrk.headers.Host, Range = range ~= "" and range or nil})
         end
       end
       function request() return requests[math.random(#requests)] end
@@ -96,7 +96,13 @@ final class Wrk {
                 "60s",
                 "-s",
                 Files.writeString(work.resolve("calls.lua"), SCRIPT),
-                "http://127.0.0.1:" + server.client().port(),
+                "-H",
+                server.client().always().stream()
+                    .findFirst()
+                    .orElse("Host: 127.0.0.1:" + server.client().port()),
+                (server.client().tls().isPresent() ? "https" : "http")
+                    + "://127.0.0.1:"
+                    + server.client().port(),
                 "--",
                 calls,
                 random.nextInt(1 << 30)));

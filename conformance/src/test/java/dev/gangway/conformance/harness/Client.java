@@ -2,19 +2,48 @@ package dev.gangway.conformance.harness;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.cert.CertificateFactory;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLSocketFactory;
+import javax.net.ssl.TrustManagerFactory;
 import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.http.HttpTester;
 
 /** Sends a request exactly as it is written, which ordinary clients refuse to do. */
-public record Client(int port) {
+public record Client(int port, Optional<SSLSocketFactory> tls, List<String> always) {
+  public Client(int port) {
+    this(port, Optional.empty(), List.of());
+  }
+
+  /** Returns one that speaks TLS to a server with this certificate, and names a host. */
+  public Client secure(Path certificate, String host) throws IOException, GeneralSecurityException {
+    KeyStore trusted = KeyStore.getInstance("PKCS12");
+    trusted.load(null, null);
+    trusted.setCertificateEntry(
+        "server",
+        CertificateFactory.getInstance("X.509")
+            .generateCertificate(new ByteArrayInputStream(Files.readAllBytes(certificate))));
+    TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+    trust.init(trusted);
+    SSLContext context = SSLContext.getInstance("TLS");
+    context.init(null, trust.getTrustManagers(), null);
+    return new Client(port, Optional.of(context.getSocketFactory()), List.of("Host: " + host));
+  }
+
   public Response get(String target, String... headers) {
     return send("GET", target, headers);
   }
@@ -36,7 +65,10 @@ public record Client(int port) {
   }
 
   public Socket connect() throws IOException {
-    Socket socket = new Socket(InetAddress.getLoopbackAddress(), port);
+    Socket socket =
+        tls.isPresent()
+            ? tls.get().createSocket(InetAddress.getLoopbackAddress(), port)
+            : new Socket(InetAddress.getLoopbackAddress(), port);
     socket.setSoTimeout(60_000);
     return socket;
   }
@@ -45,7 +77,8 @@ public record Client(int port) {
   public Response send(Socket socket, String method, String target, String... headers)
       throws IOException {
     List<String> lines = new ArrayList<>(List.of(method + " " + target + " HTTP/1.1"));
-    if (Stream.of(headers).noneMatch(header -> header.startsWith("Host:"))) {
+    lines.addAll(always);
+    if (always.isEmpty() && Stream.of(headers).noneMatch(header -> header.startsWith("Host:"))) {
       lines.add("Host: 127.0.0.1:" + port);
     }
     lines.addAll(List.of(headers));

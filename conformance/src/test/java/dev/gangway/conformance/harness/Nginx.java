@@ -21,6 +21,10 @@ public final class Nginx implements AutoCloseable {
 
   /** {@code http} gives the content of the http block, for a port to listen on. */
   public Nginx(Path folder, IntFunction<String> http) throws Exception {
+    this(folder, "auto", http);
+  }
+
+  public Nginx(Path folder, String workers, IntFunction<String> http) throws Exception {
     this.port = freePort();
     String temporary =
         Stream.of("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
@@ -30,7 +34,9 @@ public final class Nginx implements AutoCloseable {
         Files.writeString(
             folder.resolve("nginx.conf"),
             (System.getProperty("user.name").equals("root") ? "user root;" : "")
-                + "daemon off; worker_processes auto; pid nginx.pid; error_log stderr notice;"
+                + "daemon off; worker_processes "
+                + workers
+                + "; worker_rlimit_nofile 16384; pid nginx.pid; error_log stderr notice;"
                 + " events { worker_connections 4096; }\n"
                 + "http { access_log off;"
                 + temporary
