@@ -22,7 +22,7 @@ public final class DnsLinks {
 
   /** As boxo does, this takes the old forms too: with no {@code dnslink=}, or with a bare CID. */
   private static final Pattern IPFS_LINK =
-      Pattern.compile("(?s)(?:dnslink=)?\\s*(?:(/ip[fn]s/.*?)|(\\w{8,200}))\\s*");
+      Pattern.compile("(?s)(?:dnslink=)?\\s*+(?:(/ip[fn]s/.*)|(\\w{8,200}))");
 
   private DnsLinks() {}
 
@@ -32,7 +32,7 @@ public final class DnsLinks {
     Set<ContentPath> links = new HashSet<>();
     Optional<String> mistake = Optional.empty();
     for (String text : texts.values()) {
-      Matcher link = IPFS_LINK.matcher(text);
+      Matcher link = IPFS_LINK.matcher(text.strip());
       try {
         if (link.matches() && link.group(1) == null) {
           cidIn(link.group(2)).map(ContentPath::of).ifPresent(links::add);
