@@ -40,6 +40,9 @@ public record ContentAddress(
           "(?is)(?:https?:/++|//)?(?:[^/?#@]*+@)?([^/?#:]++|\\[[^]]++])(?::\\d*+)?(/.*)?");
   private static final Pattern IN_HOST = Pattern.compile("(?i)\\.(ip[fn]s)\\.");
   private static final Pattern IN_PATH = Pattern.compile("(?i)/(ip[fn]s)/");
+  private static final Pattern WRAPPED_ROOT =
+      Pattern.compile("(?<![a-zA-Z0-9])(?:Qm|baf|k51)[a-zA-Z0-9]{40,200}+");
+  private static final int MAX_WRAPPED = 8;
   private static final Pattern ENS_GATEWAY = Pattern.compile("(?i)(.+\\.eth)\\.(?:limo|link)");
 
   /** Throws {@link IllegalArgumentException} with the cause. */
@@ -94,6 +97,10 @@ public record ContentAddress(
     if (IN_HOST.matcher(host).find() && host.indexOf('.') > 30) {
       var unused = Cid.parse(host.substring(0, host.indexOf('.'))); // Says what is wrong with it.
     }
+    Optional<ContentAddress> wrapped = wrappedIn(Percent.decode(path + suffix));
+    if (wrapped.isPresent()) {
+      return wrapped.get();
+    }
     if (host.matches("(?i)[\\d.]+|\\[.*|(.*\\.)?localhost|[^.]*")) {
       throw new IllegalArgumentException("the URL has no CID or name, in its host or in its path");
     }
@@ -103,6 +110,29 @@ public record ContentAddress(
         suffix,
         Optional.empty(),
         !ens.matches());
+  }
+
+  /**
+   * Mail filters and search engines put a link inside one of their own, and some services take a
+   * CID in their own way.
+   */
+  private static Optional<ContentAddress> wrappedIn(String rest) {
+    Matcher root = WRAPPED_ROOT.matcher(rest);
+    for (int tries = 0; tries < MAX_WRAPPED && root.find(); tries++) {
+      String below =
+          rest.substring(root.end()).replaceFirst("^\\.[^/&]*+", "").split("[&?#]|__;", 2)[0];
+      if (cidIn(root.group()).isPresent()) {
+        return Optional.of(
+            new ContentAddress(
+                below(
+                    isKey(root.group()) ? "ipns" : "ipfs",
+                    root.group() + (below.startsWith("/") ? below : "")),
+                "",
+                Optional.empty(),
+                false));
+      }
+    }
+    return Optional.empty();
   }
 
   /**

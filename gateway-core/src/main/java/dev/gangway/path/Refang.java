@@ -15,6 +15,9 @@ final class Refang {
   private static final Pattern DOT = Pattern.compile("(?i) ?[\\[({](?:\\.|dot)[])}] ?|\\\\\\.");
   private static final Pattern PUNCTUATION = Pattern.compile("\\[(://|:|//|/)]");
 
+  private static final Pattern SCHEME_AND_HOST =
+      Pattern.compile("(?i)(?:https?|ip[fn]s)://[^/?#]*+/?");
+
   private Refang() {}
 
   /** Takes off the spaces, quotes and brackets around it. */
@@ -25,8 +28,15 @@ final class Refang {
     return link.matches() ? link.group(1) : quoted.matches() ? quoted.group(1).strip() : text;
   }
 
-  /** Turns {@code hxxps[:]//a[.]example} back into a URL. */
+  /**
+   * Turns {@code hxxps[:]//a[.]example} back into a URL. A URL or URI whose start is as it should
+   * be is left alone.
+   */
   static String refang(String text) {
+    Matcher start = SCHEME_AND_HOST.matcher(text);
+    if (start.lookingAt() && !DOT.matcher(start.group()).find() && !start.group().contains("[/")) {
+      return text;
+    }
     String plain = PUNCTUATION.matcher(DOT.matcher(text).replaceAll(".")).replaceAll("$1");
     return SCHEME.matcher(plain).replaceFirst("http$1$2");
   }

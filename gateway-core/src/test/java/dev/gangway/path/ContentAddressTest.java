@@ -51,6 +51,10 @@ class ContentAddressTest {
         "HTTPS://UPPER.IPFS.A.EXAMPLE:443/a%20b",
         "CID.ipfs.localhost:8080/a%20b",
         "https://CID.a.example/a%20b",
+        "https://a.example/CID/a%20b",
+        "https://a.example/#/ipfs/CID/a%20b",
+        "https://filter.example/?url=https%3A%2F%2Fa.example%2Fipfs%2FCID%2Fa%2520b&data=1",
+        "https://filter.example/v3/__https://CID.ipfs.a.example/a%20b__;!!x",
         "https://a.example/ipfs/?uri=ipfs%3A%2F%2FCID%2Fa%2520b",
         "hxxps://CID[.]ipfs[.]a[.]example/a%20b",
         "hXXp[://]a(dot)example[/]ipfs/CID/a%20b",
@@ -67,6 +71,7 @@ class ContentAddressTest {
   @ParameterizedTest
   @CsvSource({
     "CID., /ipfs/CID",
+    "ipfs://CID/a(dot)b, /ipfs/CID/a(dot)b",
     "/ipfs/CID?x, /ipfs/CID",
     "https://CID.ipfs.a.example/ipfs/b, /ipfs/CID/ipfs/b",
     "KEY, /ipns/KEY",
