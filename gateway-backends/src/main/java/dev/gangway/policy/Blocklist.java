@@ -8,6 +8,7 @@ import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
 import dev.gangway.policy.internal.Denylists;
+import dev.gangway.policy.internal.JoinedLines;
 import dev.gangway.policy.internal.ListRule;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /**
@@ -35,23 +37,34 @@ public final class Blocklist {
   /**
    * Returns the rules that take down what a person has pasted: a rule, or any address of content.
    *
+   * @param remarks is told where the rules may not do what was meant
    * @throws IllegalArgumentException if it is neither, or names what cannot be denied
    */
-  public static List<String> rulesFor(String pasted) {
-    String text =
-        ListRule.SPACED_DOT.matcher(requireOneLine(pasted)).replaceAll("$1").replace(" ", "%20");
+  public static List<String> rulesFor(String pasted, Consumer<String> remarks) {
+    String text = requireOneLine(pasted);
     if (text.startsWith("!")) {
       throw new IllegalArgumentException("a rule that starts with ! denies nothing");
     }
     boolean bareDomain =
-        !text.contains("//")
-            && !text.endsWith("*")
-            && text.contains(".")
-            && ContentAddress.parse(text).byHost();
-    return ListRule.parse(bareDomain ? ContentAddress.parse(text).path().toUrlPath() : text)
-        .stream()
-        .map(rule -> rule instanceof ListRule.Plain plain ? requireEffective(plain.line()) : text)
-        .toList();
+        text.matches("[\\w.-]+\\.[\\w-]+(/\\S*)?") && ContentAddress.parse(text).byHost();
+    List<String> rules = new ArrayList<>();
+    for (String part :
+        JoinedLines.partsToApply(JoinedLines.split(bareDomain ? "https://" + text : text))) {
+      List<ListRule> readings = ListRule.parse(part);
+      readings.forEach(
+          rule ->
+              rules.add(
+                  rule instanceof ListRule.Plain plain ? requireEffective(plain.line()) : part));
+      if (readings.get(0) instanceof ListRule.Plain first && first.isByHost()) {
+        remarks.accept(part + " has no CID, and is taken for a DNSLink site");
+      } else if (readings.get(0) instanceof ListRule.Plain first
+          && part.endsWith("/")
+          && !first.path().isEmpty()) {
+        remarks.accept(
+            "what lies in that folder is still served; to deny it too, end the path with /*");
+      }
+    }
+    return rules;
   }
 
   /**

@@ -47,7 +47,7 @@ final class DenyCommand implements Subcommand {
     int status = 0;
     for (String target : targets) {
       try {
-        rules.addAll(Blocklist.rulesFor(target));
+        rules.addAll(Blocklist.rulesFor(target, terminal::warning));
       } catch (IllegalArgumentException e) {
         terminal.error(target + " was not denied: " + e.getMessage());
         status = 1;

@@ -79,4 +79,20 @@ class DenyCommandTest {
     assertThat(result.err()).contains("was not denied", "No server is running");
     assertThat(result.out().strip()).isEqualTo("/ipfs/" + PAGE);
   }
+
+  @Test
+  void aNoteOrPunctuationIsNoPartOfTheNameAndADoubtIsSaid() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    String page = "/ipfs/" + SITE + "/c";
+    for (String pasted :
+        List.of(
+            page + " reason:phishing",
+            page + " # ticket 7",
+            "https://a.example" + page + " (phishing)",
+            "https://a.example" + page + ",")) {
+      assertThat(gangway.run("deny", pasted).ok().lines()).as(pasted).contains(page);
+    }
+    assertThat(gangway.run("deny", "report.txt").err()).contains("has no CID");
+    assertThat(gangway.run("deny", page + "/").err()).contains("end the path with /*");
+  }
 }

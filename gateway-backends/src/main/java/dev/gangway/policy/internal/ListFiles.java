@@ -132,7 +132,9 @@ public final class ListFiles {
           file,
           rules,
           rules == 1 ? "rule" : "rules",
-          list.badLines() == 0 ? "" : ", and " + list.badLines() + " bad lines");
+          list.badLines() == 0
+              ? ""
+              : ", and " + list.badLines() + (list.badLines() == 1 ? " bad line" : " bad lines"));
       return new Loaded(stamp, content, Optional.empty());
     } catch (FileSystemException e) {
       // With no stamp it is tried again, since a change of its permissions would not show.

@@ -104,14 +104,20 @@ public final class ListReader {
       return;
     }
     List<String> parts = allowing ? List.of(line) : JoinedLines.split(line);
+    List<String> applied = JoinedLines.partsToApply(parts);
     if (parts.size() > 1) {
       doubt(
           "seems to be "
               + parts.size()
-              + " lines with no line end between them, and each applies: "
-              + String.join("  ", parts));
+              + " lines with no line end between them, and is read as: "
+              + String.join("  ", applied));
+      if (line.matches("/ip\\S*") && JoinedLines.isRule(line)) {
+        add(line); // It may also be one path.
+      }
+    } else if (JoinedLines.mayHideARule(line)) {
+      doubt("is a comment that ends in a rule, which does not apply");
     }
-    for (String part : parts) {
+    for (String part : applied) {
       takePart(part, raw.startsWith(" "));
     }
   }
@@ -166,6 +172,11 @@ public final class ListReader {
     }
     if (readings.get(0) instanceof ListRule.Plain site && site.isByHost()) {
       doubt("has no CID, and is taken as " + site.line());
+    } else if (!allowing
+        && readings.size() > 1
+        && line.contains(" ")
+        && readings.get(readings.size() - 1) instanceof ListRule.Plain shorter) {
+      doubt("has a space, and so also denies " + shorter.line());
     }
     // A second reading would allow more than may be meant.
     rules.add(allowing ? readings.subList(0, 1) : readings);

@@ -15,15 +15,16 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
-import java.util.regex.Matcher;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** One line of a list. */
 public sealed interface ListRule {
-  Pattern HINTS = Pattern.compile("(?s)\\s+(#.*|(?:[\\w.-]++[:=]\\S*+\\s*+)++(#.*)?)$");
+  Pattern HINT = Pattern.compile("[\\w.-]++[:=].*");
   Pattern SPACED_DOT = Pattern.compile(" (\\[(?:\\.|dot)]) ");
+  Pattern WORD = Pattern.compile("\\S++");
   int MAX_LENGTH = 32 << 10;
 
   /** Whether it starts with {@code !}, and so undoes earlier rules. */
@@ -70,10 +71,22 @@ public sealed interface ListRule {
     if (item.matches("//[^/.]*")) {
       return List.of(hashed(negated, item.substring(2)));
     }
+    if (negated) {
+      return plain(true, item).subList(0, 1); // A second reading would undo more than may be meant.
+    }
     // The words after a path may be the rest of a name, or a note.
-    return Stream.of(item, item.split("\\s", 2)[0])
+    String[] words = item.split("\\s", 2);
+    Stream<String> readings =
+        words.length > 1 && words[1].contains("/") ? Stream.of(item) : Stream.of(item, words[0]);
+    // A URL may end a sentence.
+    return readings
+        .flatMap(
+            text ->
+                text.startsWith("/ip")
+                    ? Stream.of(text)
+                    : Stream.of(text, text.replaceFirst("[.,;:!)]{1,3}$", "")))
         .distinct()
-        .flatMap(reading -> plain(negated, reading).stream())
+        .flatMap(text -> plain(false, text).stream())
         .distinct()
         .toList();
   }
@@ -84,20 +97,33 @@ public sealed interface ListRule {
    */
   private static String itemOf(String written) {
     String line = SPACED_DOT.matcher(written).replaceAll("$1");
-    int space = 0;
-    while (space < line.length() && !Character.isWhitespace(line.charAt(space))) {
-      space++;
-    }
-    String first = line.substring(0, space);
-    if (space == line.length()
-        || !first.matches("/?ip[fn]s[/:].*|\\w+/.*")
-        || first.indexOf('/', "ipfs://".length()) < 0
+    List<MatchResult> words =
+        WORD.matcher(line)
+            .results()
+            .takeWhile(word -> word.start() == 0 || !word.group().startsWith("#"))
+            .toList();
+    String first = words.isEmpty() || words.get(0).start() > 0 ? "" : words.get(0).group();
+    if (words.size() < 2
         || first.endsWith("*")
-        || line.length() > MAX_LENGTH) {
+        || line.length() > MAX_LENGTH
+        || !hasPathBelowRoot(first)) {
       return first;
     }
-    Matcher hints = HINTS.matcher(line);
-    return hints.find() ? line.substring(0, hints.start()) : line;
+    int last = words.size() - 1;
+    while (last > 0 && HINT.matcher(words.get(last).group()).matches()) {
+      last--;
+    }
+    return line.substring(0, words.get(last).end());
+  }
+
+  private static boolean hasPathBelowRoot(String address) {
+    try {
+      ContentAddress parsed = ContentAddress.parse(address);
+      return parsed.suffix().isEmpty()
+          && (parsed.path().hasTrailingSlash() || !parsed.path().segments().isEmpty());
+    } catch (IllegalArgumentException e) {
+      return false;
+    }
   }
 
   private static List<ListRule> plain(boolean negated, String item) {
@@ -122,7 +148,7 @@ public sealed interface ListRule {
     rules.add(
         new Plain(negated, root, page, prefix && address.suffix().isEmpty(), address.byHost()));
     // What a browser showed for a folder's URL has a second address.
-    if (!text.startsWith("/ip")
+    if ((!text.startsWith("/ip") || !address.suffix().isEmpty())
         && !prefix
         && !page.isEmpty()
         && address.path().hasTrailingSlash()) {

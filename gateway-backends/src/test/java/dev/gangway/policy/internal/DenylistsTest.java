@@ -186,7 +186,13 @@ class DenylistsTest {
     "@/page%3Fx, page, false",
     "@/page?x=*, pages, false",
     "https://a.example@/login/, login/index.html, true",
-    "@/page?x;!@/page?x, page, false"
+    "@/*;!@/#notes, page, true",
+    "@/*;!@/pub lic, pub, true",
+    "@/docs old/x, docs, false",
+    "https://a.example@/page., page, true",
+    "https://a.example@/my page.html, my page.html, true",
+    "@/dir/#login, dir/index.html, true",
+    "@/ipns/a.example, ipns/a.example, true"
   })
   void aQueryOrFragmentDeniesThePageAndAFileOfThatName(String list, String path, boolean denied)
       throws IOException {
@@ -229,7 +235,8 @@ class DenylistsTest {
         "# B",
         "#!B",
         "# see https://a.exampleB",
-        "# was:B",
+        "@/p?next=B",
+        "@/p?r=https://a.exampleB",
         "@ source:https://a.exampleB",
         "@/%69pfs/x",
         "@/docs/ipfs/intro"
@@ -239,5 +246,32 @@ class DenylistsTest {
         read(line.replace("B", "/ipfs/" + B).replace("@", "/ipfs/" + A).getBytes(UTF_8));
     assertThat(new Denylists(List.of(list.rules())).deniesBlock(B)).isFalse();
     assertThat(list.doubts()).isEmpty();
+  }
+
+  @Test
+  void aStrangersUrlCannotUndoATakedown() throws IOException {
+    assertThat(lists("@;https://" + B + ".ipfs.a.example/#!@;/ipfs/" + B + "/x!@").deniesBlock(A))
+        .isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "/ipfs/@A /ipfs/@B",
+        "@A @B",
+        "https://a.example/ipfs/@A https://@B.ipfs.a.example/",
+        "/ipfs/@A/*@B"
+      })
+  void twoAddressesOnALineAreBothDenied(String line) throws IOException {
+    assertThat(List.of(A, B))
+        .allMatch(lists(line.replace("@A", A.toString()).replace("@B", B.toString()))::deniesBlock);
+  }
+
+  @Test
+  void aCommentThatMayHideARuleIsReported() throws IOException {
+    assertThat(read(("# from a.example/ipfs/" + A).getBytes(UTF_8)).doubts())
+        .singleElement()
+        .asString()
+        .contains("ends in a rule");
   }
 }
