@@ -128,6 +128,15 @@ public final class Diagnosis {
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
     settings
+        .find(PolicySchema.ROBOTS)
+        .flatMap(file -> MachineChecks.file(file, "robots", false))
+        .ifPresent(findings::add);
+    settings
+        .find(OperationSchema.ACCESS_LOG)
+        .filter(log -> !log.equals("-"))
+        .flatMap(log -> MachineChecks.file(Path.of(log), "access-log", true))
+        .ifPresent(findings::add);
+    settings
         .find(OperationSchema.TLS_CERT)
         .ifPresent(
             chain ->

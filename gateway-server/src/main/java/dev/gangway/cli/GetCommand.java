@@ -81,7 +81,7 @@ final class GetCommand implements Subcommand {
       throw new ConfigException(
           "--max-expansion", "it does not apply to a CAR or to standard output");
     }
-    if ("-".equals(output)) {
+    if ("-".equals(output) || "/dev/stdout".equals(output)) {
       ContentPrinter.print(asked, settings, terminal);
     } else {
       download(asked, expansion, settings, terminal);

@@ -168,6 +168,9 @@ final class ImportCommand implements Subcommand {
           "a record's file must be named for its key, like k51….ipns-record or"
               + " k51…_notes.ipns-record");
     }
+    if (Files.size(file) == 0 && Files.isRegularFile(file)) {
+      throw new IOException("the file is empty");
+    }
     IpnsRecord record;
     try (InputStream in = Files.newInputStream(file)) {
       record = IpnsRecord.verify(key, in.readNBytes(IpnsRecord.MAX_SIZE + 1));

@@ -1,5 +1,7 @@
 package dev.gangway.doctor;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
@@ -15,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 
 /** The checks of the store, the disk and the addresses. They need no running gateway. */
 public final class MachineChecks {
@@ -88,6 +91,23 @@ public final class MachineChecks {
           shown + " cannot be listened on: " + e.getMessage(),
           "Stop what uses it, or choose another address with " + flag + ".");
     }
+  }
+
+  /**
+   * For a file that the server reads, or if {@code written} makes, when it starts. Returns nothing
+   * if that will work.
+   */
+  public static Optional<Finding> file(Path file, String setting, boolean written) {
+    Path folder = requireNonNullElse(file.toAbsolutePath().getParent(), file);
+    boolean usable =
+        written ? Files.isWritable(Files.exists(file) ? file : folder) : Files.isReadable(file);
+    return usable
+        ? Optional.empty()
+        : Optional.of(
+            Finding.failure(
+                "file",
+                file + " cannot be " + (written ? "written" : "read"),
+                "Make it usable, or change " + setting + "."));
   }
 
   public static Finding certificate(Path chain, Path key) {

@@ -6,6 +6,8 @@ import dev.gangway.backend.Opened;
 import dev.gangway.backend.ResolvedName;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.internal.bytes.Bytes;
@@ -70,11 +72,20 @@ final class RequestTrace {
     return doctor.policy().admit(asked, doctor.backend());
   }
 
-  /** A look into the cache meets the rules about the root, and fetches nothing. */
+  /**
+   * A look into the cache meets the rules, and fetches nothing. Any other failure is for a later
+   * step.
+   */
   private String admit() throws IOException {
     Backend permitted = backend();
-    if (path.isPresent()) {
-      var unused = permitted.isCached(ImmutablePath.of(path.get().root()));
+    try {
+      if (path.isPresent()) {
+        var unused = permitted.isCached(path.get());
+      }
+    } catch (GatewayException e) {
+      if (e.kind() == Kind.REFUSED) {
+        throw e;
+      }
     }
     return "it may be asked for";
   }

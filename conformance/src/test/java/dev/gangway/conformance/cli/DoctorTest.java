@@ -51,6 +51,8 @@ class DoctorTest {
                 "127.0.0.1:9",
                 "--denylist",
                 list,
+                "--robots",
+                list.resolveSibling("absent"),
                 "--listen",
                 TESTBED.origin().port()),
             1);
@@ -64,7 +66,8 @@ class DoctorTest {
         "ok source " + origin,
         "FAIL source http://127.0.0.1:9",
         "FAIL listener",
-        "ok listener");
+        "ok listener",
+        "FAIL file");
     assertThat(String.join("\n", lines)).contains("--dns", "--listen");
     assertThat(gangway.data()).isEmptyDirectory();
   }

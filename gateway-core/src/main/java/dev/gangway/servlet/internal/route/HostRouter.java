@@ -103,10 +103,10 @@ public final class HostRouter implements Router {
   private Optional<Route> atDnsLink(
       HttpServletRequest request, Authority host, HostSettings settings) throws IOException {
     SiteUrls site = new SiteUrls(SiteUrls.Kind.DNSLINK, host.toString(), request.getContextPath());
-    // Under /ipfs the host is most likely the gateway's own, and that must be found out.
+    // Under /ipfs and /ipns the host is most likely the gateway's own, and that must be found out.
     boolean cachedOnly =
         CacheControl.isOnlyIfCached(request)
-            && !request.getRequestURI().startsWith(request.getContextPath() + "/ipfs/");
+            && !PathRouter.decodedPath(request).matches("(?s)/ip[fn]s/.*");
     return linkedDomain(host, settings, cachedOnly ? names.cachedOnly() : names)
         .map(
             domain ->
