@@ -56,7 +56,7 @@ public final class Main {
 
   int execute(String[] args) {
     CommandLine gangway = new CommandLine(this);
-    for (Subcommand command :
+    List<Subcommand> all =
         List.of(
             new ServeCommand(),
             new ImportCommand(),
@@ -71,7 +71,17 @@ public final class Main {
             new PeersCommand(),
             new IdCommand(),
             new ConfigCommand(),
-            new CompletionCommand(gangway))) {
+            new CompletionCommand(gangway));
+    // Describing a command's flags takes time, so only the one that is named is described.
+    List<Subcommand> named =
+        all.stream()
+            .filter(
+                command ->
+                    args.length > 0
+                        && !(command instanceof CompletionCommand)
+                        && command.getClass().getAnnotation(Command.class).name().equals(args[0]))
+            .toList();
+    for (Subcommand command : named.isEmpty() ? all : named) {
       gangway.addSubcommand(
           Flags.specOf(command)
               .addOption(
