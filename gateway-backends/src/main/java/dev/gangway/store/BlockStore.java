@@ -8,6 +8,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.store.internal.imports.BackgroundSink;
 import dev.gangway.store.internal.imports.CarPrefetcher;
 import dev.gangway.store.internal.imports.CompletenessCheck;
 import dev.gangway.store.internal.imports.GarbageCollector;
@@ -184,8 +185,11 @@ public final class BlockStore implements BlockSource, Closeable {
   /** Stores every block that {@code producer} makes, or none. */
   public Import add(String name, Producer producer) throws IOException {
     try (StoreTransaction transaction = StoreTransaction.begin(files);
-        ImportWriter writer = new ImportWriter(transaction)) {
-      return writer.commit(name, producer.writeTo(writer));
+        ImportWriter writer = new ImportWriter(transaction);
+        BackgroundSink sink = new BackgroundSink(writer)) {
+      List<Cid> roots = producer.writeTo(sink);
+      sink.flush();
+      return writer.commit(name, roots);
     }
   }
 

@@ -22,6 +22,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * Reads a CARv1 or CARv2 from a stream, without seeking, and verifies each block.
@@ -84,11 +85,15 @@ public final class CarReader {
     }
     ByteBuffer front = ByteBuffer.wrap(readUpTo((int) Math.min(length, MAX_CID)));
     Cid cid = readCid(front, length, start);
-    String which = "block " + cid + " at offset " + start;
+    Supplier<String> which = () -> "block " + cid + " at offset " + start;
     long size = length - front.position();
     if (size > maxBlockSize) {
       throw CarException.tooLarge(
-          which + " has " + size + " bytes; the limit is " + Bytes.readableSize(maxBlockSize));
+          which.get()
+              + " has "
+              + size
+              + " bytes; the limit is "
+              + Bytes.readableSize(maxBlockSize));
     }
     DownloadMemory.claim(size);
     byte[] data = new byte[(int) size];
@@ -97,7 +102,7 @@ public final class CarReader {
     filled += fill(data, filled);
     if (filled < size) {
       throw new CarException(
-          "truncated: " + which + " has only " + filled + " of its " + size + " bytes");
+          "truncated: " + which.get() + " has only " + filled + " of its " + size + " bytes");
     }
     try {
       return Optional.of(Block.verify(cid, ByteBuffer.wrap(data)));
@@ -106,7 +111,7 @@ public final class CarReader {
           e.kind() == GatewayException.Kind.WRONG_DATA
               ? " does not match its hash"
               : " cannot be verified: " + e.getMessage();
-      throw new CarException(which + cause, e);
+      throw new CarException(which.get() + cause, e);
     }
   }
 
