@@ -26,6 +26,9 @@ public final class GatewayServer implements Closeable {
   /** Threads beyond one for each request, so that requests past the limit can still be refused. */
   private static final int SPARE_THREADS = 64;
 
+  /** The threads that a burst has needed end this soon after it. */
+  private static final int IDLE_THREAD_MILLIS = 5000;
+
   private static final Duration PROBE_LIMIT = Duration.ofSeconds(5);
 
   /**
@@ -62,6 +65,8 @@ public final class GatewayServer implements Closeable {
     QueuedThreadPool threads = new QueuedThreadPool(config.maxRequests() + SPARE_THREADS, 8);
     threads.setName("gangway");
     threads.setStopTimeout(1000);
+    threads.setIdleTimeout(IDLE_THREAD_MILLIS);
+    threads.setMaxEvictCount(config.maxRequests());
     this.jetty = new Server(threads);
     this.connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
     connector.setIdleTimeout(options.idleTimeout().toMillis());
