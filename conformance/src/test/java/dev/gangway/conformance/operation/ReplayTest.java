@@ -14,6 +14,12 @@ import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.unixfs.Profile;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpHeaders;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.net.http.HttpResponse.BodyHandlers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -187,6 +193,30 @@ class ReplayTest {
       }
     }
     assertThat(replayed(server)).isGreaterThan(MEDIA.size());
+  }
+
+  @Test
+  void http2IsReplayedToo() throws Exception {
+    InProcessGateway server = TESTBED.keep(TESTBED.stocked().serve());
+    String page = "/ipfs/" + SITE + "/small-blocks";
+    HttpClient client = HttpClient.newHttpClient();
+    HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(server.url() + page));
+    HttpResponse<byte[]> servlet =
+        client.send(
+            request.copy().headers(BY_SERVLET.split(": ")).build(), BodyHandlers.ofByteArray());
+    makeHot(server, page, "Host: " + URI.create(server.url()).getAuthority());
+    double before = replayed(server);
+
+    HttpResponse<byte[]> replay = client.send(request.build(), BodyHandlers.ofByteArray());
+    assertThat(replay.version()).isEqualTo(HttpClient.Version.HTTP_2);
+    assertThat(replay.body()).isEqualTo(servlet.body()).hasSize(9000);
+    assertThat(HttpHeaders.of(replay.headers().map(), ReplayTest::isSteady))
+        .isEqualTo(HttpHeaders.of(servlet.headers().map(), ReplayTest::isSteady));
+    Await.until("it is counted", () -> replayed(server) > before);
+  }
+
+  private static boolean isSteady(String header, String value) {
+    return !header.matches("(?i)Date|Server-Timing");
   }
 
   private static void compare(Client client, String method, String target, List<String> headers) {
