@@ -11,6 +11,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,10 @@ import java.util.function.BiConsumer;
 final class RemoteBench {
   private static final Duration ROUND_TRIP = Duration.ofMillis(50);
   private static final int RUNS = 3;
+  private static final int PART = 128 << 20;
+
+  /** Rainbow is not served as a package. This share of curl's rate stands for its CAR mode. */
+  private static final double RAINBOW_TO_CURL = 0.9;
 
   private final Path work;
   private final Dataset corpus;
@@ -52,70 +57,61 @@ final class RemoteBench {
     BiConsumer<String, Double> note =
         (name, value) -> results.computeIfAbsent(name, key -> new Figures()).add(value);
     for (int run = 0; run < RUNS; run++) {
-      double direct = seconds(upstream.url() + root + "large.bin?format=car");
-      note.accept("curl, the file's CAR, MiB/s", (Dataset.LARGE_SIZE >> 20) / direct);
+      double direct =
+          seconds(upstream.url() + root + "large.bin?format=car&entity-bytes=0:" + (PART - 1));
+      note.accept("curl, the CAR of 128 MiB, MiB/s", (PART >> 20) / direct);
       try (Daemon gateway = start(upstream, "car")) {
-        for (int i = 0; i < 10; i++) {
+        for (int i = 0; i < 20; i++) {
           note.accept(
-              "A cold page, round trips", roundTrips(gateway, Dataset.page(1 + i * 997), 0, 1023));
+              "A page, ms beyond the round trip",
+              overhead(gateway, Dataset.page(1 + i * 499), 0, 1023));
           note.accept(
-              "A cold seek, round trips",
-              roundTrips(gateway, "large.bin", 1 + i * 25_000_000, i * 25_000_000 + (64 << 10)));
+              "A seek, ms beyond the round trip",
+              overhead(gateway, "large.bin", 1 + i * 12_500_000, i * 12_500_000 + (64 << 10)));
         }
       }
-      try (Daemon gateway = start(upstream, "car")) {
-        note.accept(
-            "The cold file in CAR mode, % of curl",
-            100 * direct / seconds(gateway.url() + root + "large.bin"));
-      }
-      try (Daemon gateway = start(upstream, "block")) {
-        note.accept(
-            "The cold file in block mode, blocks per round trip",
-            (Dataset.LARGE_SIZE >> 18)
-                * ROUND_TRIP.toMillis()
-                / 1e3
-                / seconds(gateway.url() + root + "large.bin"));
-      }
+      note.accept(
+          "128 MiB in CAR mode, over 90% of curl's rate",
+          direct / RAINBOW_TO_CURL / secondsForPart(upstream, "car"));
+      note.accept(
+          "128 MiB in block mode, blocks per round trip",
+          (PART >> 18) * ROUND_TRIP.toMillis() / 1e3 / secondsForPart(upstream, "block"));
     }
     results.forEach((name, figures) -> System.out.println("  " + name + ": " + figures));
   }
 
-  /** Starts a gateway with an empty cache, and warms its code up on other content. */
+  /** Starts a gateway with an empty cache. */
   private Daemon start(Delay upstream, String mode) throws Exception {
     Command.shell("rm -rf \"$1\"", work.resolve("data")).run().ok();
-    Daemon gateway =
-        new Gangway(work.resolve("data"))
-            .launchFetching("--upstream", upstream.url(), "--upstream-mode", mode);
-    seconds(gateway.url() + warmUp);
-    return gateway;
+    return new Gangway(work.resolve("data"))
+        .launchFetching("--upstream", upstream.url(), "--upstream-mode", mode);
   }
 
-  private double roundTrips(Daemon gateway, String file, int first, int last) throws IOException {
+  /** Times the start of the large file, after warming the code up on other content. */
+  private double secondsForPart(Delay upstream, String mode) throws Exception {
+    try (Daemon gateway = start(upstream, mode)) {
+      seconds(gateway.url() + warmUp);
+      return seconds(gateway.url() + root + "large.bin", "--range", "0-" + (PART - 1));
+    }
+  }
+
+  private double overhead(Daemon gateway, String file, int first, int last) throws IOException {
     long began = System.nanoTime();
     Response response = gateway.client().get(root + file, "Range: bytes=" + first + "-" + last);
-    double trips = (System.nanoTime() - began) / (double) ROUND_TRIP.toNanos();
+    double millis = (System.nanoTime() - began - ROUND_TRIP.toNanos()) / 1e6;
     try (InputStream expected = Files.newInputStream(corpus.folder().resolve(file))) {
       expected.skipNBytes(first);
       response.expect(206).expectBody(expected.readNBytes(last - first + 1));
     }
-    return trips;
+    return millis;
   }
 
-  private static double seconds(String url) {
-    return Double.parseDouble(
-        new Command(
-                List.of(
-                    "curl",
-                    "-sSf",
-                    "--max-time",
-                    120,
-                    "-o",
-                    "/dev/null",
-                    "-w",
-                    "%{time_total}",
-                    url))
-            .env("LC_ALL", "C")
-            .run()
-            .ok());
+  private static double seconds(String url, String... options) {
+    List<Object> curl =
+        new ArrayList<>(
+            List.of(
+                "curl", "-sSf", "--max-time", 120, "-o", "/dev/null", "-w", "%{time_total}", url));
+    curl.addAll(List.of(options));
+    return Double.parseDouble(new Command(curl).env("LC_ALL", "C").run().ok());
   }
 }
