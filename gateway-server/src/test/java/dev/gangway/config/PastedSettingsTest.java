@@ -50,12 +50,12 @@ class PastedSettingsTest {
     Settings settings =
         load(
             folder,
-            String.join(
-                "\n",
-                "\u00a0cache-size\u00a0=\u00a0\"200\u00a0GiB\"\u200b",
-                "stall-timeout = '1\u202fm'",
-                "listen = \"80\u00a0\"",
-                "menu = [\"a\u00a0b=/\"]"));
+            """
+            \u00a0cache-size\u00a0=\u00a0"200\u00a0GiB"\u200b
+            stall-timeout = '1\u202fm'
+            listen = "80\u00a0"
+            menu = ["a\u00a0b=/"]
+            """);
     assertThat(settings.get(SourceSchema.CACHE_SIZE)).isEqualTo(200L << 30);
     assertThat(settings.get(Schema.STALL_TIMEOUT)).hasMinutes(1);
     assertThat(settings.get(Schema.LISTEN).getPort()).isEqualTo(80);

@@ -204,15 +204,17 @@ class ReplayTest {
     HttpResponse<byte[]> servlet =
         client.send(
             request.copy().headers(BY_SERVLET.split(": ")).build(), BodyHandlers.ofByteArray());
-    makeHot(server, page, "Host: " + URI.create(server.url()).getAuthority());
-    double before = replayed(server);
+    Await.until(
+        "it is replayed",
+        () ->
+            client.send(request.build(), BodyHandlers.discarding()).statusCode() == 200
+                && replayed(server) > 0);
 
     HttpResponse<byte[]> replay = client.send(request.build(), BodyHandlers.ofByteArray());
     assertThat(replay.version()).isEqualTo(HttpClient.Version.HTTP_2);
     assertThat(replay.body()).isEqualTo(servlet.body()).hasSize(9000);
     assertThat(HttpHeaders.of(replay.headers().map(), ReplayTest::isSteady))
         .isEqualTo(HttpHeaders.of(servlet.headers().map(), ReplayTest::isSteady));
-    Await.until("it is counted", () -> replayed(server) > before);
   }
 
   private static boolean isSteady(String header, String value) {
