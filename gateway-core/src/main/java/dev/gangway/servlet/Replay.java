@@ -101,8 +101,9 @@ public final class Replay {
     }
   }
 
+  /** The server must have let go of the last part by now, even if its write has failed. */
   public void end(boolean whole) {
-    release(whole);
+    release();
     if (deadline == null) {
       gateway.inFlight().release();
     } else {
@@ -171,9 +172,9 @@ public final class Replay {
     return visit != null;
   }
 
-  void release(boolean reusable) {
+  void release() {
     if (buffer != null) {
-      gateway.settings().buffers().giveBack(buffer, reusable);
+      gateway.settings().buffers().giveBack(buffer, true);
     }
     if (page != null) {
       page.leave();

@@ -44,7 +44,7 @@ final class Replays {
       // The servlet will wait for it, or say what is wrong. InternalError is a fault in a mapped
       // file.
     }
-    replay.release(true);
+    replay.release();
     return Optional.empty();
   }
 

@@ -30,10 +30,18 @@ public final class OutputBufferPool {
       return Optional.empty();
     }
     ByteBuffer buffer = idle.pollFirst();
-    return Optional.of(buffer != null ? buffer.clear() : ByteBuffer.allocateDirect(LARGE));
+    try {
+      return Optional.of(buffer != null ? buffer.clear() : ByteBuffer.allocateDirect(LARGE));
+    } catch (OutOfMemoryError noDirectMemory) {
+      large.release();
+      return Optional.empty();
+    }
   }
 
-  /** After a failed write the container may still be reading a buffer, so it is not reused. */
+  /**
+   * A buffer that the container may still be reading, as after an interrupted write, is not
+   * reusable.
+   */
   public void giveBack(ByteBuffer buffer, boolean reusable) {
     if (buffer.isDirect()) {
       if (reusable) {
