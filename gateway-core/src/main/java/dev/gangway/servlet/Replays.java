@@ -3,6 +3,7 @@ package dev.gangway.servlet;
 import dev.gangway.backend.Backend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.servlet.internal.http.CacheControl;
 import dev.gangway.servlet.internal.http.HeaderLists;
 import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.replay.Reply;
@@ -50,7 +51,8 @@ final class Replays {
 
   private Optional<ReplyKey> keyOf(RequestHead request) {
     if (!(request.method().equals("GET") || request.method().equals("HEAD"))
-        || !request.header("Service-Worker").isEmpty()) {
+        || !request.header("Service-Worker").isEmpty()
+        || CacheControl.isOnlyIfCached(request.header(CacheControl.NAME))) {
       return Optional.empty();
     }
     String host = request.header("Host");

@@ -260,6 +260,20 @@ class ReplayTest {
   }
 
   @Test
+  void aHotFileThatIsIncompleteIsNotCached() throws Exception {
+    Cid file = FILES.get("v0.bin");
+    Gangway gangway = TESTBED.empty();
+    gangway.importCar(DAGS.carOf(DAGS.walk(file).subList(0, 2)));
+    InProcessGateway server = TESTBED.keep(gangway.serve());
+    Await.until(
+        "it is replayed",
+        () ->
+            server.client().get("/ipfs/" + file, "Range: bytes=0-9").status() == 206
+                && replayed(server) > 0);
+    server.client().send("HEAD", "/ipfs/" + file, "Cache-Control: only-if-cached").expect(412);
+  }
+
+  @Test
   void aChangedNameIsFollowed() throws Exception {
     NameServer dns =
         TESTBED.keep(new NameServer()).txt("_dnslink.site.test", 600, "dnslink=/ipfs/" + SITE);

@@ -5,14 +5,18 @@ import java.util.Collections;
 
 /** The request header of that name. */
 public final class CacheControl {
-  private static final String NAME = "Cache-Control";
+  public static final String NAME = "Cache-Control";
 
   private CacheControl() {}
 
   public static boolean isOnlyIfCached(HttpServletRequest request) {
     return request.getHeader(NAME) != null
         && Collections.list(request.getHeaders(NAME)).stream()
-            .flatMap(line -> HeaderLists.split(line, ',').stream())
-            .anyMatch("only-if-cached"::equalsIgnoreCase);
+            .anyMatch(CacheControl::isOnlyIfCached);
+  }
+
+  public static boolean isOnlyIfCached(String value) {
+    return !value.isEmpty()
+        && HeaderLists.split(value, ',').stream().anyMatch("only-if-cached"::equalsIgnoreCase);
   }
 }
