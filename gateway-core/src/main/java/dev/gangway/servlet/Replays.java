@@ -17,6 +17,9 @@ import java.util.Optional;
  * any doubt it gives up, and the servlet answers.
  */
 final class Replays {
+  /** Two whole names with their ports. This bounds the keys of the names' leases. */
+  private static final int MAX_HOSTS_LENGTH = 520;
+
   private final GatewayParts gateway;
   private final ReplyCache cache;
   private final Backend inMemory;
@@ -56,10 +59,14 @@ final class Replays {
       return Optional.empty();
     }
     String host = request.header("Host");
+    String forwardedHost = forwarded(request, "X-Forwarded-Host");
+    if (host.length() + forwardedHost.length() > MAX_HOSTS_LENGTH) {
+      return Optional.empty();
+    }
     return Optional.of(
         new ReplyKey(
             host.isEmpty() ? request.serverName() + " " + request.serverPort() : host,
-            forwarded(request, "X-Forwarded-Host"),
+            forwardedHost,
             request.path(),
             request.query(),
             request.header("Accept")));
