@@ -154,8 +154,12 @@ final class ServedRequest implements WriteListener {
   private void cut(Throwable thrown) {
     var unused = explain(thrown);
     end(true, true);
-    gateway.config().abort().orElseThrow().accept(request);
-    request.getAsyncContext().complete();
+    try {
+      gateway.config().abort().orElseThrow().accept(request);
+      request.getAsyncContext().complete();
+    } catch (IllegalStateException completed) {
+      // The container may complete a broken request itself, on another thread.
+    }
   }
 
   private void cutIfSuspended(Throwable failure) {
