@@ -69,7 +69,12 @@ public final class ResponseWriter {
   /** Flushed, or the container would announce a length of zero for the body that we leave out. */
   void sendHeaders(ResponseHead head) throws IOException {
     commit(head);
-    response.flushBuffer();
+    try {
+      response.flushBuffer();
+    } catch (IOException e) {
+      clientGone = true;
+      throw e;
+    }
   }
 
   /** From its first write on, the response will be asynchronous. {@code start} must make it so. */
