@@ -64,13 +64,25 @@ public final class ClientBook implements Supervisor {
       active.decrement();
       return Optional.empty();
     }
-    if (!visit.account.bandwidth().tryPay(bytes) || !upload.tryPay(bytes)) {
+    if (!tryPay(visit.account.bandwidth(), bytes)) {
       visit.passOn();
       return Optional.empty();
     }
     visit.admitted = true;
-    bytesSent.add(bytes);
+    visit.prepaid = true;
     return Optional.of(visit);
+  }
+
+  /** Takes the bytes from both the client's rate and the shared one, or from neither. */
+  private boolean tryPay(Throttle own, long bytes) {
+    if (!own.tryPay(bytes)) {
+      return false;
+    }
+    if (upload.tryPay(bytes)) {
+      return true;
+    }
+    own.refund(bytes);
+    return false;
   }
 
   /** Returns the accounts, those with the most bytes first. */
@@ -123,6 +135,7 @@ public final class ClientBook implements Supervisor {
     private final String address;
     private final ClientAccount account;
     private boolean admitted;
+    private boolean prepaid;
 
     ClientVisit(String address, ClientAccount account) {
       this.address = address;
@@ -185,6 +198,9 @@ public final class ClientBook implements Supervisor {
 
     @Override
     public void end(Outcome outcome) {
+      if (prepaid) {
+        bytesSent.add(outcome.bytes());
+      }
       account.end(outcome.bytes(), admitted);
       active.decrement();
     }

@@ -67,6 +67,14 @@ public final class Throttle {
         || current.bucket().tryConsume(Math.max(1, bytes / unitFor(current.rate())));
   }
 
+  /** Undoes {@link #tryPay}. */
+  void refund(long bytes) {
+    Limit current = setting;
+    if (current.bucket() != null && bytes > 0) {
+      current.bucket().addTokens(Math.max(1, bytes / unitFor(current.rate())));
+    }
+  }
+
   /** Waits until all of these bytes may go. */
   public void pay(int bytes) throws InterruptedIOException {
     for (int left = bytes; left > 0; ) {
