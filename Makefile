@@ -1,5 +1,7 @@
 MVN := mvn --batch-mode --no-transfer-progress
 JAR := gateway-server/target/gangway.jar
+# Marks the last build. The jar itself is not touched, since that would void its class-data archive.
+BUILT := gateway-server/target/built
 # Folders are listed too, so that deleting a file counts as a change.
 SOURCES := pom.xml $(wildcard gateway-*/pom.xml) $(shell find gateway-*/src/main)
 PAGE := gateway-server/src/main/resources/dev/gangway/admin
@@ -18,9 +20,9 @@ RELEASE := gangway-$(VERSION)
 
 .PHONY: fuzz test-hostile api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
 
-build: $(JAR)
+build: $(BUILT)
 
-$(JAR): $(SOURCES)
+$(BUILT): $(SOURCES)
 	@echo "Building Gangway. The first build downloads its dependencies." >&2
 	@$(MVN) --quiet -Dmaven.test.skip --projects gateway-server --also-make package
 	@touch $@
@@ -33,7 +35,7 @@ run: build
 
 # Old libraries are removed first, so that a release has only those that it needs.
 target/release: $(SOURCES) $(shell find bin docs deploy) README.md
-	rm -rf $@ $(dir $(JAR))lib $(JAR)
+	rm -rf $@ $(dir $(JAR))lib $(JAR) $(BUILT)
 	$(MAKE) build
 	mkdir -p $@/completion
 	cp -R bin docs deploy LICENSE README.md $(JAR) $(dir $(JAR))lib $@
