@@ -15,15 +15,14 @@ final class AllowedBlocks {
 
   private static final int MAX_DIGEST = 32;
 
-  /**
-   * Two share a place, so that two hot blocks do not keep pushing each other out. A race only loses
-   * one.
-   */
+  /** Several share a place, so that hot blocks do not keep pushing each other out. */
+  private static final int WAYS = 4;
+
+  /** A race only loses an entry. */
   private final @Nullable Cid[] table;
 
   AllowedBlocks(long bytes) {
-    this.table =
-        new Cid[(int) Long.highestOneBit(Math.max(2, Math.min(1 << 22, bytes / ENTRY_BYTES)))];
+    this.table = new Cid[WAYS * (int) Math.max(1, Math.min(1 << 20, bytes / ENTRY_BYTES / WAYS))];
   }
 
   long weight() {
@@ -32,18 +31,23 @@ final class AllowedBlocks {
 
   boolean contains(Cid cid) {
     int at = placeOf(cid);
-    return cid.equals(table[at]) || cid.equals(table[at + 1]);
+    for (int way = 0; way < WAYS; way++) {
+      if (cid.equals(table[at + way])) {
+        return true;
+      }
+    }
+    return false;
   }
 
   void add(Cid cid) {
     if (cid.multihash().digestLength() <= MAX_DIGEST) {
       int at = placeOf(cid);
-      table[at + 1] = table[at];
+      System.arraycopy(table, at, table, at + 1, WAYS - 1);
       table[at] = cid;
     }
   }
 
   private int placeOf(Cid cid) {
-    return cid.hashCode() & (table.length - 2);
+    return Math.floorMod(cid.hashCode(), table.length / WAYS) * WAYS;
   }
 }
