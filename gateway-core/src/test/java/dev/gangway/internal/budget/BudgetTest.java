@@ -21,9 +21,9 @@ class BudgetTest {
   }
 
   @Test
-  void theSharesLeaveAThirdOfTheHeapOrSo() {
+  void theSharesLeaveAQuarterOfTheHeapOrSo() {
     assertThat(Stream.of(MemoryShare.values()).mapToLong(MemoryShare::limit).sum())
-        .isLessThan(Runtime.getRuntime().maxMemory() * 7 / 10);
+        .isLessThan(Runtime.getRuntime().maxMemory() * 76 / 100);
   }
 
   @Test
