@@ -32,9 +32,9 @@ public final class OutputBufferPool {
     ByteBuffer buffer = idle.pollFirst();
     try {
       return Optional.of(buffer != null ? buffer.clear() : ByteBuffer.allocateDirect(LARGE));
-    } catch (OutOfMemoryError noDirectMemory) {
+    } catch (OutOfMemoryError e) {
       large.release();
-      return Optional.empty();
+      throw e;
     }
   }
 
