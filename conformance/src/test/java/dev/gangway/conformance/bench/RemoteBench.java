@@ -58,7 +58,11 @@ final class RemoteBench {
         (name, value) -> results.computeIfAbsent(name, key -> new Figures()).add(value);
     for (int run = 0; run < RUNS; run++) {
       double direct =
-          seconds(upstream.url() + root + "large.bin?format=car&entity-bytes=0:" + (PART - 1));
+          seconds(
+              upstream.url()
+                  + root
+                  + "large.bin?format=car&dag-scope=entity&entity-bytes=0:"
+                  + (PART - 1));
       note.accept("curl, the CAR of 128 MiB, MiB/s", (PART >> 20) / direct);
       try (Daemon gateway = start(upstream, "car")) {
         for (int i = 0; i < 20; i++) {
