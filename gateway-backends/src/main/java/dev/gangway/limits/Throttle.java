@@ -12,7 +12,11 @@ public final class Throttle {
   /** The most that the token bucket can count. A higher rate is no limit. */
   private static final long FASTEST = 1_000_000_000;
 
-  private record Limit(long rate, @Nullable Bucket bucket) {}
+  private record Limit(long rate, @Nullable Bucket bucket) {
+    long tokensFor(long bytes) {
+      return Math.max(1, bytes / unitFor(rate));
+    }
+  }
 
   private volatile Limit setting = new Limit(0, null);
 
@@ -52,7 +56,7 @@ public final class Throttle {
     }
     int piece = (int) Math.min(bytes, Math.max(1, Math.min(current.rate() / 16, 256 << 10)));
     try (Stopwatch.Span unused = Stopwatch.pause()) {
-      current.bucket().asBlocking().consume(Math.max(1, piece / unitFor(current.rate())));
+      current.bucket().asBlocking().consume(current.tokensFor(piece));
       return piece;
     } catch (InterruptedException e) {
       throw Interrupts.cancelled("the wait for bandwidth");
@@ -64,14 +68,14 @@ public final class Throttle {
     Limit current = setting;
     return current.bucket() == null
         || bytes == 0
-        || current.bucket().tryConsume(Math.max(1, bytes / unitFor(current.rate())));
+        || current.bucket().tryConsume(current.tokensFor(bytes));
   }
 
   /** Undoes {@link #tryPay}. */
   void refund(long bytes) {
     Limit current = setting;
     if (current.bucket() != null && bytes > 0) {
-      current.bucket().addTokens(Math.max(1, bytes / unitFor(current.rate())));
+      current.bucket().addTokens(current.tokensFor(bytes));
     }
   }
 
