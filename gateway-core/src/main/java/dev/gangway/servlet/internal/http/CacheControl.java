@@ -1,7 +1,6 @@
 package dev.gangway.servlet.internal.http;
 
 import jakarta.servlet.http.HttpServletRequest;
-import java.util.Collections;
 
 /** The request header of that name. */
 public final class CacheControl {
@@ -10,9 +9,7 @@ public final class CacheControl {
   private CacheControl() {}
 
   public static boolean isOnlyIfCached(HttpServletRequest request) {
-    return request.getHeader(NAME) != null
-        && Collections.list(request.getHeaders(NAME)).stream()
-            .anyMatch(CacheControl::isOnlyIfCached);
+    return isOnlyIfCached(Exchange.header(request, NAME));
   }
 
   public static boolean isOnlyIfCached(String value) {
