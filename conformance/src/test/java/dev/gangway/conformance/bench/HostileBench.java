@@ -85,7 +85,7 @@ final class HostileBench {
             origin
                 .command("serve", "--offline", "--listen", "127.0.0.1:0")
                 .env("JAVA_OPTS", "-XX:TieredStopAtLevel=1"))) {
-      for (String heap : List.of("256m", "128m")) {
+      for (String heap : System.getProperty("hostile.heaps", "256m,128m").split(",", -1)) {
         Path log = work.resolve("gc-" + heap + ".log");
         try (Daemon server =
             Gangway.start(
