@@ -9,6 +9,7 @@ import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.http2.server.HTTP2CServerConnectionFactory;
 import org.eclipse.jetty.http2.server.HTTP2ServerConnectionFactory;
+import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
@@ -16,6 +17,7 @@ import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** Makes and opens Jetty's listening sockets. */
 public final class Connectors {
@@ -34,20 +36,27 @@ public final class Connectors {
     http.addCustomizer(new ForcedChunking());
     HttpConnectionFactory http1 = new BoundedHttpConnections(http);
     if (tls.isEmpty()) {
-      return new ServerConnector(jetty, 1, -1, http1, new HTTP2CServerConnectionFactory(http));
+      return connector(jetty, http1, new HTTP2CServerConnectionFactory(http));
     }
     // DNSLink sites come under names that the certificate need not have.
     http.addCustomizer(new SecureRequestCustomizer(false));
     ALPNServerConnectionFactory alpn = new ALPNServerConnectionFactory();
     alpn.setDefaultProtocol(http1.getProtocol());
-    return new ServerConnector(
+    return connector(
         jetty,
-        1,
-        -1,
         new SslConnectionFactory(tls.get(), alpn.getProtocol()),
         alpn,
         new HTTP2ServerConnectionFactory(http),
         http1);
+  }
+
+  /** It has threads of its own, so that a new connection never waits behind requests. */
+  private static ServerConnector connector(Server jetty, ConnectionFactory... protocols) {
+    QueuedThreadPool threads =
+        new QueuedThreadPool(16 + 4 * Runtime.getRuntime().availableProcessors(), 6);
+    threads.setName("gangway-io");
+    threads.setStopTimeout(1000);
+    return new ServerConnector(jetty, threads, null, null, 1, -1, protocols);
   }
 
   /** Starts the connector's server, and returns HOST:PORT with the port that was really taken. */

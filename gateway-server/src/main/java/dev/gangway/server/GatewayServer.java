@@ -18,16 +18,9 @@ import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** The gateway's listener. */
 public final class GatewayServer implements Closeable {
-
-  /** Threads beyond one for each request, so that requests past the limit can still be refused. */
-  private static final int SPARE_THREADS = 64;
-
-  /** The threads that a burst has needed end this soon after it. */
-  private static final int IDLE_THREAD_MILLIS = 5000;
 
   private static final Duration PROBE_LIMIT = Duration.ofSeconds(5);
 
@@ -62,12 +55,7 @@ public final class GatewayServer implements Closeable {
       BlockStore store)
       throws IOException {
     this.options = options;
-    QueuedThreadPool threads = new QueuedThreadPool(config.maxRequests() + SPARE_THREADS, 8);
-    threads.setName("gangway");
-    threads.setStopTimeout(1000);
-    threads.setIdleTimeout(IDLE_THREAD_MILLIS);
-    threads.setMaxEvictCount(config.maxRequests());
-    this.jetty = new Server(threads);
+    this.jetty = new Server(new WorkerPool(config.maxRequests()));
     this.connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
     connector.setIdleTimeout(options.idleTimeout().toMillis());
     this.requests = new GracefulShutdown(handler(config, backend, store, options.robots()));

@@ -24,7 +24,9 @@ final class ListenerProbe {
         connector.getSelectorManager().getBeans(ManagedSelector.class);
     CountDownLatch done = new CountDownLatch(selectors.size());
     selectors.forEach(
-        selector -> selector.submit(unused -> connector.getExecutor().execute(done::countDown)));
+        selector ->
+            selector.submit(
+                unused -> connector.getServer().getThreadPool().execute(done::countDown)));
     try {
       return done.await(limit.toNanos(), TimeUnit.NANOSECONDS)
           ? Optional.empty()

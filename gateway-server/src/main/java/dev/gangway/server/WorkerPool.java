@@ -1,0 +1,68 @@
+package dev.gangway.server;
+
+import dev.gangway.internal.thread.DaemonThreads;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+
+/**
+ * The threads that run the servlet. Starting a thread blocks until the system has scheduled it,
+ * which takes milliseconds on a busy machine. The event loop must not wait for that, so when no
+ * worker is idle, one more thread starts them.
+ */
+final class WorkerPool extends QueuedThreadPool {
+  /** Threads beyond one for each request, so that requests past the limit can still be refused. */
+  private static final int SPARE_THREADS = 64;
+
+  /** The threads that a burst has needed end this soon after it. */
+  private static final int IDLE_MILLIS = 5000;
+
+  private final ThreadPoolExecutor starter =
+      new ThreadPoolExecutor(
+          1,
+          1,
+          0,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(),
+          DaemonThreads.named("gangway-starter"));
+
+  WorkerPool(int maxRequests) {
+    super(maxRequests + SPARE_THREADS, 4);
+    setName("gangway");
+    setStopTimeout(1000);
+    setIdleTimeout(IDLE_MILLIS);
+    setMaxEvictCount(maxRequests);
+    setReservedThreads(0);
+  }
+
+  @Override
+  public void execute(Runnable job) {
+    if (getIdleThreads() > 0) {
+      super.execute(job);
+    } else {
+      starter.execute(() -> executeUnlessStopped(job));
+    }
+  }
+
+  @Override
+  protected void doStart() throws Exception {
+    super.doStart();
+    var unused = starter.prestartCoreThread();
+  }
+
+  @Override
+  protected void doStop() throws Exception {
+    starter.shutdown();
+    super.doStop();
+  }
+
+  private void executeUnlessStopped(Runnable job) {
+    try {
+      super.execute(job);
+    } catch (RejectedExecutionException stopped) {
+      // The job's connection has been closed by now.
+    }
+  }
+}
