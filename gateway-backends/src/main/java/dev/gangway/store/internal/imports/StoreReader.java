@@ -1,12 +1,12 @@
 package dev.gangway.store.internal.imports;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
@@ -32,7 +32,14 @@ public final class StoreReader implements Closeable {
    * What is known as of one generation. It is replaced whole, so a slow reader cannot taint the
    * next.
    */
-  private record View(long generation, Packs packs, Cache<Multihash, MappedBlock> verified) {}
+  private record View(
+      long generation,
+      Packs packs,
+      CacheAdmission admission,
+      Cache<Multihash, MappedBlock> verified) {}
+
+  /** A block of up to this size takes less time to hash than to look up. */
+  private static final int CHEAP_TO_HASH = 8 << 10;
 
   private final StoreFiles files;
   private final ConnectionPool<StoreIndex> indexes;
@@ -113,7 +120,9 @@ public final class StoreReader implements Closeable {
               .flatMap(section -> section.verify(key))
               .orElseThrow(() -> damaged(cid))
               .as(cid);
-      current.verified().put(key, new MappedBlock(block));
+      if (block.size() > CHEAP_TO_HASH || current.admission().admits()) {
+        current.verified().put(key, new MappedBlock(block));
+      }
       return Optional.of(block);
     } catch (NoSuchFileException e) {
       if (files.generation() == current.generation()) {
@@ -141,11 +150,13 @@ public final class StoreReader implements Closeable {
   }
 
   private static View newView(StoreFiles files) {
+    CacheAdmission admission = new CacheAdmission(System::nanoTime);
     return new View(
         files.generation(),
         new Packs(files.packs()),
+        admission,
         MemoryShare.STORED_BLOCKS.newCache(
-            Caffeine.newBuilder().expireAfterWrite(Packs.TRUSTED_FOR),
+            admission.options().expireAfterWrite(Packs.TRUSTED_FOR),
             (key, block) -> Packs.ENTRY_BYTES));
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import java.time.Duration;
@@ -25,8 +26,10 @@ public final class ReplyCache {
   private record Site(String host, String forwardedHost, String name) {}
 
   private final LongSupplier revision;
+  private final CacheAdmission admission = new CacheAdmission(System::nanoTime);
   private final Cache<ReplyKey, Reply> replies =
       MemoryShare.REPLIES.newCache(
+          admission.options(),
           (key, reply) ->
               ENTRY_BYTES
                   + key.weight()
@@ -61,7 +64,10 @@ public final class ReplyCache {
     return new Recording(this, key, revision.getAsLong());
   }
 
-  /** Whether a reply should be kept: it has been asked for before, and none holds now. */
+  /**
+   * Whether a reply should be kept: it has been asked for before, there is room, and none holds
+   * now.
+   */
   boolean wants(ReplyKey key) {
     int hash = key.hashCode();
     int slot = (hash * 0x9e3779b9) >>> (Integer.numberOfLeadingZeros(RECENT_KEYS) + 1);
@@ -70,7 +76,7 @@ public final class ReplyCache {
       recent[slot ^ 1] = recent[slot];
       recent[slot] = hash;
     }
-    return seen && find(key).isEmpty();
+    return seen && admission.admits() && find(key).isEmpty();
   }
 
   NameLease leaseOf(ReplyKey key, String name, Object target) {

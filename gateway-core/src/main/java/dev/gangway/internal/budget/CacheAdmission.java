@@ -1,0 +1,42 @@
+package dev.gangway.internal.budget;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.RemovalCause;
+import com.github.benmanes.caffeine.cache.Ticker;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * Limits what enters a cache that is full. When far more is asked for than fits, each entry would
+ * only push another out, after both had lived long enough to cost a full collection. An entry that
+ * is in demand still gets in after a few tries. It is safe for many threads.
+ */
+public final class CacheAdmission {
+  private static final int ONE_IN = 16;
+  private static final long FULL_FOR_NANOS = Duration.ofSeconds(1).toNanos();
+
+  private final Ticker ticker;
+  private volatile long evictedAt;
+
+  public CacheAdmission(Ticker ticker) {
+    this.ticker = ticker;
+    this.evictedAt = ticker.read() - FULL_FOR_NANOS;
+  }
+
+  /** Returns the options for the cache that this is to watch. */
+  public Caffeine<Object, Object> options() {
+    return Caffeine.newBuilder()
+        .evictionListener(
+            (key, value, cause) -> {
+              if (cause == RemovalCause.SIZE) {
+                evictedAt = ticker.read();
+              }
+            });
+  }
+
+  /** Whether to add an entry that is cheap to make again. */
+  public boolean admits() {
+    return ticker.read() - evictedAt >= FULL_FOR_NANOS
+        || ThreadLocalRandom.current().nextInt(ONE_IN) == 0;
+  }
+}
