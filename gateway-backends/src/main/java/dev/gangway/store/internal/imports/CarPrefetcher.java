@@ -6,7 +6,9 @@ import dev.gangway.car.CarReader;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.Interrupts;
 import java.io.IOException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
@@ -15,11 +17,17 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 
 /**
- * Reads and verifies a CAR on a thread of its own, a megabyte ahead of the thread that stores it.
+ * Reads and verifies a CAR on a thread of its own, a few megabytes ahead of the thread that stores
+ * it.
  */
 public final class CarPrefetcher {
   private static final int BATCH_BYTES = 1 << 20;
   private static final int BLOCK_OVERHEAD = 400;
+
+  /**
+   * Both threads are held up now and then, by the disk or a compiler, and seldom at the same time.
+   */
+  private static final int BATCHES_AHEAD = 4;
 
   private CarPrefetcher() {}
 
@@ -28,13 +36,17 @@ public final class CarPrefetcher {
     ExecutorService reader =
         Executors.newSingleThreadExecutor(DaemonThreads.named("gangway-import"));
     try {
-      Future<List<Block>> next = reader.submit(() -> readBatch(car));
-      for (List<Block> batch = next.get(); !batch.isEmpty(); batch = next.get()) {
-        next = reader.submit(() -> readBatch(car));
+      Deque<Future<List<Block>>> ahead = new ArrayDeque<>();
+      List<Block> batch;
+      do {
+        while (ahead.size() <= BATCHES_AHEAD) {
+          ahead.add(reader.submit(() -> readBatch(car)));
+        }
+        batch = ahead.remove().get();
         for (Block block : batch) {
           sink.accept(block);
         }
-      }
+      } while (!batch.isEmpty());
     } catch (ExecutionException e) {
       throw e.getCause() instanceof IOException failure
           ? failure
