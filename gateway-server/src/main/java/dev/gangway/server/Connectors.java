@@ -29,6 +29,8 @@ public final class Connectors {
     // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
     http.setUriCompliance(UriCompliance.UNSAFE);
     http.setRequestHeaderSize(16 << 10);
+    // A client that does not read keeps this buffer. Longer headers get the larger one.
+    http.setResponseHeaderSize(2 << 10);
     http.setMaxResponseHeaderSize(128 << 10);
     http.setSendServerVersion(false);
     http.setHeaderCacheSize(0); // It would take a table for each connection.

@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Optional;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
+import org.eclipse.jetty.io.ArrayByteBufferPool;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -55,7 +56,11 @@ public final class GatewayServer implements Closeable {
       BlockStore store)
       throws IOException {
     this.options = options;
-    this.jetty = new Server(new WorkerPool(config.maxRequests()));
+    this.jetty =
+        new Server(
+            new WorkerPool(config.maxRequests()),
+            null,
+            new ArrayByteBufferPool(0, 2 << 10, 64 << 10));
     this.connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
     connector.setIdleTimeout(options.idleTimeout().toMillis());
     this.requests = new GracefulShutdown(handler(config, backend, store, options.robots()));
