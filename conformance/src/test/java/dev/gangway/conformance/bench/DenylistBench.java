@@ -1,6 +1,7 @@
 package dev.gangway.conformance.bench;
 
 import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
 import java.nio.file.Files;
@@ -28,18 +29,25 @@ final class DenylistBench {
           .forEach(Wrk::print);
       Files.writeString(list, page + "\n", StandardOpenOption.APPEND);
       System.out.println(
-          "\nAn edit takes effect after "
-              + Figures.show(
-                  Bench.secondsOf(
-                      () -> {
-                        Await.until("it is denied", () -> with.client().get(page).status() == 410);
-                        return null;
-                      }))
-              + " s");
+          "\nAn added rule takes effect after " + secondsUntilDenied(with, page) + " s");
+
+      String other = "/ipfs/" + root + "/" + Dataset.page(1);
+      Command.shell("sed -i \"2500000i $2\" \"$1\"", list, other).run().ok();
+      System.out.println(
+          "One in the middle takes effect after " + secondsUntilDenied(with, other) + " s");
     }
     System.out.println(
         "From launch to the first response: "
             + Launch.millis(gangway, "/ipfs/bafkqaaa", "--denylist", list)
             + " ms");
+  }
+
+  private static String secondsUntilDenied(Daemon server, String page) throws Exception {
+    return Figures.show(
+        Bench.secondsOf(
+            () -> {
+              Await.until("it is denied", () -> server.client().get(page).status() == 410);
+              return null;
+            }));
   }
 }
