@@ -20,11 +20,23 @@ public final class Closer implements Closeable {
    */
   @Override
   public synchronized void close() throws IOException {
-    Closeable latest = open.poll();
-    if (latest != null) {
-      try (Closeable rest = this) {
+    Exception first = null;
+    for (Closeable latest = open.poll(); latest != null; latest = open.poll()) {
+      try {
         latest.close();
+      } catch (IOException | RuntimeException e) {
+        if (first == null) {
+          first = e;
+        } else {
+          first.addSuppressed(e);
+        }
       }
+    }
+    if (first instanceof IOException failure) {
+      throw failure;
+    }
+    if (first instanceof RuntimeException failure) {
+      throw failure;
     }
   }
 }
