@@ -79,12 +79,21 @@ record Dataset(Path folder) {
 
   /** Writes rules of every kind, none of which matches anything that is served. */
   static Path denylist(Path file, int rules) throws IOException {
+    return denylist(file, rules, 0);
+  }
+
+  /** As {@link #denylist}, with double hashes alone, as the large public lists have. */
+  static Path hashedDenylist(Path file, int rules) throws IOException {
+    return denylist(file, rules, 2);
+  }
+
+  private static Path denylist(Path file, int rules, int firstKind) throws IOException {
     Stream<String> lines =
         IntStream.range(0, rules)
             .mapToObj(
                 i -> {
                   Cid cid = Dags.absent("rule " + i);
-                  return switch (i % 4) {
+                  return switch (firstKind + i % (4 - firstKind)) {
                     case 0 -> "/ipfs/" + cid;
                     case 1 -> "/ipfs/" + cid + "/folder/" + i + "*";
                     case 2 -> "//" + cid.multihash();

@@ -16,7 +16,7 @@ final class DenylistBench {
     Path folder = Dataset.generate(work.resolve("content")).folder();
     Gangway gangway = new Gangway(work.resolve("gangway"));
     String root = gangway.command("add", folder).run().ok();
-    Path list = Dataset.denylist(work.resolve("large.deny"), 5_000_000);
+    Path list = Dataset.hashedDenylist(work.resolve("large.deny"), 5_000_000);
     String page = "/ipfs/" + root + "/" + Dataset.page(0);
     try (Daemon without = gangway.launch();
         Daemon with = gangway.launch("--denylist", list)) {
