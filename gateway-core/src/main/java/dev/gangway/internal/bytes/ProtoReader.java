@@ -62,6 +62,11 @@ public final class ProtoReader {
     return in.readFixed32();
   }
 
+  public long fixed64() throws IOException {
+    expect(WireFormat.WIRETYPE_FIXED64);
+    return in.readFixed64();
+  }
+
   /** Returns the field as a slice of the message, not a copy. */
   public ByteBuffer bytes() throws IOException {
     expect(WireFormat.WIRETYPE_LENGTH_DELIMITED);

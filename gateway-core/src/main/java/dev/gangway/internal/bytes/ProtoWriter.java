@@ -27,6 +27,11 @@ public final class ProtoWriter {
         CodedOutputStream.computeFixed32Size(field, value), out -> out.writeFixed32(field, value));
   }
 
+  public ProtoWriter fixed64(int field, long value) {
+    return add(
+        CodedOutputStream.computeFixed64Size(field, value), out -> out.writeFixed64(field, value));
+  }
+
   public ProtoWriter bytes(int field, byte[] value) {
     return bytes(field, ByteBuffer.wrap(value));
   }

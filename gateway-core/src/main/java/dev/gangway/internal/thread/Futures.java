@@ -1,0 +1,85 @@
+package dev.gangway.internal.thread;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** What {@link CompletableFuture} lacks for code whose steps throw {@link IOException}. */
+public final class Futures {
+  /** A step that may fail. */
+  public interface IoFunction<T, R> {
+    R apply(T value) throws IOException;
+  }
+
+  private Futures() {}
+
+  /** Returns a step whose failure fails the future that it is given to. */
+  public static <T, R> Function<T, R> checked(IoFunction<T, R> step) {
+    return value -> {
+      try {
+        return step.apply(value);
+      } catch (IOException e) {
+        throw new CompletionException(e);
+      }
+    };
+  }
+
+  /** Runs one of two actions when a future ends. A failure is given as it was thrown. */
+  public static <T> void onEnd(
+      CompletableFuture<T> future, Consumer<? super T> succeeded, Consumer<Throwable> failed) {
+    var unused =
+        future.whenComplete(
+            (value, failure) -> {
+              if (failure == null) {
+                succeeded.accept(value);
+              } else {
+                failed.accept(cause(failure));
+              }
+            });
+  }
+
+  /** Runs an action when a future ends in any way. */
+  public static void onEnd(CompletableFuture<?> future, Runnable action) {
+    onEnd(future, value -> action.run(), failure -> action.run());
+  }
+
+  /**
+   * Runs a step again and again, until it gives false or fails. Neither the stack nor the heap
+   * grows.
+   */
+  public static CompletableFuture<Boolean> repeat(
+      Supplier<CompletableFuture<Boolean>> step, Executor executor) {
+    CompletableFuture<Boolean> ended = new CompletableFuture<>();
+    repeat(step, executor, ended);
+    return ended;
+  }
+
+  /** Returns what was thrown, without the wrapper that a chain of futures adds. */
+  public static Throwable cause(Throwable failure) {
+    return failure instanceof CompletionException
+        ? requireNonNullElse(failure.getCause(), failure)
+        : failure;
+  }
+
+  private static void repeat(
+      Supplier<CompletableFuture<Boolean>> step,
+      Executor executor,
+      CompletableFuture<Boolean> ended) {
+    onEnd(
+        CompletableFuture.completedFuture(step).thenComposeAsync(Supplier::get, executor),
+        again -> {
+          if (again) {
+            repeat(step, executor, ended);
+          } else {
+            ended.complete(true);
+          }
+        },
+        ended::completeExceptionally);
+  }
+}
