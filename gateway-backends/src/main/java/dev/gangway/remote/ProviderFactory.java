@@ -12,11 +12,30 @@ import java.util.stream.Stream;
 public interface ProviderFactory {
   List<Provider> providersFor(PeerRecord record, Trust trust);
 
+  /**
+   * Whether the peer speaks this factory's protocol, whatever its addresses. It then counts as a
+   * provider even if it cannot be reached.
+   */
+  default boolean speaksTo(PeerRecord record) {
+    return false;
+  }
+
   /** Returns a factory that gives the providers of both. */
   default ProviderFactory and(ProviderFactory other) {
-    return (record, trust) ->
-        Stream.concat(
-                providersFor(record, trust).stream(), other.providersFor(record, trust).stream())
+    ProviderFactory first = this;
+    return new ProviderFactory() {
+      @Override
+      public List<Provider> providersFor(PeerRecord record, Trust trust) {
+        return Stream.concat(
+                first.providersFor(record, trust).stream(),
+                other.providersFor(record, trust).stream())
             .toList();
+      }
+
+      @Override
+      public boolean speaksTo(PeerRecord record) {
+        return first.speaksTo(record) || other.speaksTo(record);
+      }
+    };
   }
 }

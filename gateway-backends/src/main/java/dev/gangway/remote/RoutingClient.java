@@ -3,6 +3,7 @@ package dev.gangway.remote;
 import dev.gangway.cid.Cid;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
+import dev.gangway.fetch.UnreachableProvidersException;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
@@ -13,6 +14,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 
@@ -53,10 +56,13 @@ public final class RoutingClient implements ProviderRouter {
   @Override
   public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
     Set<String> withoutAddress = new LinkedHashSet<>();
+    AtomicInteger named = new AtomicInteger();
+    AtomicBoolean anyUsable = new AtomicBoolean();
     BiPredicate<PeerRecord, Trust> use =
         (record, trust) -> {
           List<Provider> ways = providers.providersFor(record, trust);
           ways.forEach(found);
+          anyUsable.compareAndSet(false, !ways.isEmpty());
           return !ways.isEmpty();
         };
     list(
@@ -68,12 +74,17 @@ public final class RoutingClient implements ProviderRouter {
               && withoutAddress.size() < MAX_LOOK_UPS) {
             withoutAddress.add(record.id());
           }
+          named.addAndGet(providers.speaksTo(record) ? 1 : 0);
           return use.test(record, trust);
         });
     for (String id : withoutAddress) {
       if (IpnsName.tryParse(id).orElse(null) instanceof IpnsName.Key key) {
         list("/peers/" + key, "Peers", use);
       }
+    }
+    if (named.get() > 0 && !anyUsable.get()) {
+      throw new UnreachableProvidersException(
+          named.get(), "there is no address that this gateway can dial");
     }
   }
 

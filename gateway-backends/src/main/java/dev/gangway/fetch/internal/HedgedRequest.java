@@ -264,6 +264,7 @@ final class HedgedRequest {
     }
     over = true;
     timer.cancel();
+    candidates.leaveSearches();
     for (Attempt attempt : running) {
       if (attempt.isRunning()) {
         attempt.task().cancel(true);

@@ -112,6 +112,7 @@ final class ProviderCandidates {
   boolean widen(Runnable changed) {
     if (!unstarted.isEmpty()) {
       ProviderSearch search = unstarted.remove().get();
+      search.join();
       search.watch(changed);
       started.add(search);
       return true;
@@ -119,6 +120,11 @@ final class ProviderCandidates {
     boolean wider = !withLastResorts;
     withLastResorts = true;
     return wider;
+  }
+
+  /** The request is over, and waits for no search. */
+  void leaveSearches() {
+    started.forEach(ProviderSearch::leave);
   }
 
   boolean isSearching() {

@@ -1,11 +1,13 @@
 package dev.gangway.fetch.internal;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.fetch.AsyncRouter;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.peers.Peer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -14,7 +16,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,6 +42,11 @@ final class ProviderSearch {
   /** How long a result with usable providers is reused. */
   static final Duration TTL = Duration.ofMinutes(5);
 
+  /**
+   * A search goes on this long after the last wait for it, since the next block may need it too.
+   */
+  static final Duration LINGER = Duration.ofSeconds(2);
+
   private final Cid cid;
   private final Clock clock;
   private final List<ProviderRouter> usable = new ArrayList<>();
@@ -46,6 +56,10 @@ final class ProviderSearch {
   private final Set<ProviderRouter> awaited = new HashSet<>();
   private final Map<Peer, Exception> failures = new LinkedHashMap<>();
   private final List<Runnable> listeners = new ArrayList<>();
+  private final List<Future<?>> cancellable = new ArrayList<>();
+  private Clock.Timer linger = Clock.Timer.NONE;
+  private int waiters;
+  private boolean abandoned;
   private boolean answered;
   private boolean exhausted;
   private long endedAt;
@@ -77,17 +91,60 @@ final class ProviderSearch {
   void start(SourceCalls calls, Duration timeout) {
     LOG.debug("{}: asking {} routers for providers", cid, usable.size());
     for (ProviderRouter router : usable) {
-      var unused =
-          calls
-              .start(
-                  router.peer(),
-                  timeout,
-                  () -> {
-                    router.findProviders(cid, this::add);
-                    return true;
-                  })
-              .whenComplete((done, failure) -> end(router, (Exception) failure));
+      CompletableFuture<Boolean> call;
+      if (router instanceof AsyncRouter async) {
+        call =
+            calls.startAsync(router.peer(), timeout, () -> async.searchProviders(cid, this::add));
+        synchronized (this) {
+          cancellable.add(call);
+        }
+      } else {
+        call =
+            calls.start(
+                router.peer(),
+                timeout,
+                () -> {
+                  router.findProviders(cid, this::add);
+                  return true;
+                });
+      }
+      Futures.onEnd(
+          call,
+          done -> end(router, null),
+          failure ->
+              end(
+                  router,
+                  failure instanceof CancellationException
+                      ? new SourceException(Fault.FAILED, "its search was given up")
+                      : (Exception) failure));
     }
+  }
+
+  /** Counts someone as waiting for it, until {@link #leave}. */
+  synchronized void join() {
+    waiters++;
+    linger.cancel();
+  }
+
+  synchronized void leave() {
+    if (--waiters == 0 && isRunning()) {
+      linger = clock.at(clock.nanoTime() + LINGER.toNanos(), this::abandon);
+    }
+  }
+
+  /** Whether it was stopped early. Its providers are still of use, but there may be more. */
+  synchronized boolean isAbandoned() {
+    return abandoned;
+  }
+
+  private void abandon() {
+    List<Future<?>> calls;
+    synchronized (this) {
+      calls =
+          waiters > 0 ? List.of() : cancellable.stream().filter(call -> !call.isDone()).toList();
+      abandoned |= !calls.isEmpty();
+    }
+    calls.forEach(call -> call.cancel(false));
   }
 
   List<Provider> providers() {

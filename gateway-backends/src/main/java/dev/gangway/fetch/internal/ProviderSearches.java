@@ -59,7 +59,8 @@ final class ProviderSearches {
                 .asMap()
                 .compute(
                     cid.multihash(),
-                    (key, known) -> known != null && !known.isStale() ? known : fresh));
+                    (key, known) ->
+                        known != null && !known.isStale() && !known.isAbandoned() ? known : fresh));
     if (search.equals(fresh)) {
       // Putting it again has it weighed again.
       search.watch(() -> recent.asMap().replace(cid.multihash(), search, search));

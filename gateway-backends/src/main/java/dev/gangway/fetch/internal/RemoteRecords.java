@@ -4,10 +4,12 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.AsyncRouter;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.names.RecordSource;
@@ -20,6 +22,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +36,12 @@ public final class RemoteRecords implements RecordSource {
 
   /** Once there is a valid record, a newer one is waited for this long. */
   static final Duration GRACE = Duration.ofMillis(750);
+
+  /**
+   * The same, while the DHT is still at work. It takes several round trips, and often has the newer
+   * record.
+   */
+  static final Duration DHT_GRACE = Duration.ofSeconds(4);
 
   private final RecordSource stored;
   private final SourceLists sources;
@@ -97,7 +107,9 @@ public final class RemoteRecords implements RecordSource {
     private boolean ended;
 
     /** It is a little short of the request's own limit, so that the client learns who was asked. */
-    private long deadline = clock.nanoTime() + timeout.toNanos() / 10 * 9;
+    private final long limit = clock.nanoTime() + timeout.toNanos() / 10 * 9;
+
+    private OptionalLong validSince = OptionalLong.empty();
 
     RecordLookup(IpnsName.Key key) {
       this.key = key;
@@ -108,8 +120,8 @@ public final class RemoteRecords implements RecordSource {
         all.forEach(this::ask);
         // A source that is down is not waited for, unless they all are.
         while (pending.stream().anyMatch(peer -> allDown || !peer.isDown())
-            && deadline - clock.nanoTime() > 0) {
-          Clock.Timer alarm = clock.at(deadline, this::wake);
+            && deadline() - clock.nanoTime() > 0) {
+          Clock.Timer alarm = clock.at(deadline(), this::wake);
           try {
             wait();
           } finally {
@@ -127,9 +139,22 @@ public final class RemoteRecords implements RecordSource {
 
     synchronized void consider(IpnsRecord record) {
       best = Optional.of(best.map(known -> better(known, record)).orElse(record));
-      if (isValid(record)) {
-        deadline = Math.min(deadline, clock.nanoTime() + GRACE.toNanos());
+      if (isValid(record) && validSince.isEmpty()) {
+        validSince = OptionalLong.of(clock.nanoTime());
       }
+    }
+
+    private long deadline() {
+      boolean searching =
+          all.stream()
+              .anyMatch(
+                  source ->
+                      source instanceof AsyncRouter
+                          && pending.contains(source.peer())
+                          && !source.peer().isDown());
+      return validSince.isEmpty()
+          ? limit
+          : Math.min(limit, validSince.getAsLong() + (searching ? DHT_GRACE : GRACE).toNanos());
     }
 
     private void ask(Source source) {
@@ -141,25 +166,38 @@ public final class RemoteRecords implements RecordSource {
         return;
       }
       pending.add(source.peer());
-      var unused =
-          calls
-              .start(source.peer(), timeout.multipliedBy(2), () -> source.record(key))
-              .whenComplete((record, failure) -> answered(source, record, (Exception) failure));
+      Duration cutOff = timeout.multipliedBy(2);
+      CompletableFuture<Boolean> call =
+          source instanceof AsyncRouter async
+              ? calls.startAsync(source.peer(), cutOff, () -> async.searchRecords(key, this::found))
+              : calls.start(
+                  source.peer(),
+                  cutOff,
+                  () -> {
+                    found(source.record(key));
+                    return true;
+                  });
+      Futures.onEnd(
+          call, done -> answered(source, null), failure -> answered(source, (Exception) failure));
     }
 
-    private synchronized void answered(
-        Source source, @Nullable IpnsRecord record, @Nullable Exception failure) {
+    private synchronized void found(IpnsRecord record) {
+      if (ended) {
+        late.asMap().merge(key, record, RemoteRecords.this::better);
+      } else {
+        consider(record);
+        notifyAll();
+      }
+    }
+
+    private synchronized void answered(Source source, @Nullable Exception failure) {
       LOG.debug(
           "the record of {} at {}: {}",
           key,
           source.peer(),
           failure == null ? "found" : failure.getMessage());
       pending.remove(source.peer());
-      if (record != null && ended) {
-        late.asMap().merge(key, record, RemoteRecords.this::better);
-      } else if (record != null) {
-        consider(record);
-      } else if (failure != null && sources.tier().filter(source::equals).isEmpty()) {
+      if (failure != null && sources.tier().filter(source::equals).isEmpty()) {
         // The tier has only the records that were published to it, so its "no" says nothing.
         failures.put(source.peer(), failure);
       }

@@ -6,6 +6,7 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.peers.Peer;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /**
  * Runs calls to routers and other sources in the background, and enters how each went in its peer's
@@ -33,6 +35,47 @@ public final class SourceCalls {
   public SourceCalls(Clock clock, Executor threads) {
     this.clock = clock;
     this.threads = threads;
+  }
+
+  /**
+   * As {@link #start}, for a call that does not block. Cancelling the result cancels the call, and
+   * is nobody's fault.
+   */
+  CompletableFuture<Boolean> startAsync(
+      Peer peer, Duration limit, Supplier<CompletableFuture<?>> start) {
+    CompletableFuture<Boolean> result = new CompletableFuture<>();
+    Stopwatch stopwatch = new Stopwatch(clock);
+    Consumer<Throwable> fail =
+        thrown -> {
+          if (!result.isDone()) {
+            result.completeExceptionally(SourceFaults.charge(peer, thrown, stopwatch.elapsed()));
+          }
+        };
+    try {
+      CompletableFuture<?> call = start.get();
+      Clock.Timer cutOff =
+          clock.at(
+              clock.nanoTime() + limit.toNanos(),
+              () ->
+                  fail.accept(
+                      new SourceException(Fault.FAILED, "it did not finish its answer in time")));
+      Futures.onEnd(
+          result,
+          () -> {
+            cutOff.cancel();
+            call.cancel(false);
+          });
+      Futures.onEnd(
+          call,
+          done -> {
+            peer.delivered(stopwatch.elapsed());
+            result.complete(true);
+          },
+          fail);
+    } catch (RuntimeException e) {
+      fail.accept(e);
+    }
+    return result;
   }
 
   /**

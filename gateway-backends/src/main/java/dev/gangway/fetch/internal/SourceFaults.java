@@ -6,6 +6,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.fetch.UnreachableProvidersException;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.Peer;
 import java.io.IOException;
@@ -60,7 +61,9 @@ public final class SourceFaults {
    */
   public static Exception charge(Peer peer, Throwable thrown, Duration waited) {
     Exception failure = classify(thrown);
-    if (failure instanceof SourceException fault) {
+    if (thrown instanceof UnreachableProvidersException) {
+      peer.delivered(waited);
+    } else if (failure instanceof SourceException fault) {
       switch (fault.fault()) {
         case ABSENT -> peer.lacked(waited);
         case UNSUPPORTED -> {}
