@@ -33,7 +33,12 @@ public record Multiaddr(List<Part> parts) {
     TLS(448),
     SNI(449),
     HTTP(480),
-    HTTP_PATH(481);
+    HTTP_PATH(481),
+    UDP(273),
+    P2P_CIRCUIT(290),
+    QUIC_V1(461),
+    WS(477),
+    WSS(478);
 
     private final int code;
 
@@ -46,7 +51,10 @@ public record Multiaddr(List<Part> parts) {
     }
 
     public boolean takesValue() {
-      return this != HTTPS && this != TLS && this != HTTP;
+      return switch (this) {
+        case HTTPS, TLS, HTTP, P2P_CIRCUIT, QUIC_V1, WS, WSS -> false;
+        default -> true;
+      };
     }
 
     @Override
@@ -64,11 +72,11 @@ public record Multiaddr(List<Part> parts) {
             case IP6 ->
                 value.matches("[0-9a-fA-F.]*:[0-9a-fA-F:.]*")
                     && Subnet.parseAddress(value).isPresent();
-            case TCP -> value.matches("\\d{1,5}") && Integer.parseInt(value) <= 65535;
+            case TCP, UDP -> value.matches("\\d{1,5}") && Integer.parseInt(value) <= 65535;
             case DNS, DNS4, DNS6, DNSADDR, SNI -> value.matches("[\\w.-]{1,254}");
             case P2P -> IpnsName.tryParse(value).orElse(null) instanceof IpnsName.Key;
             case HTTP_PATH -> value.matches("[\\w.~%+=&:@-]+");
-            case HTTPS, TLS, HTTP -> value.isEmpty();
+            case HTTPS, TLS, HTTP, P2P_CIRCUIT, QUIC_V1, WS, WSS -> value.isEmpty();
           };
       if (!valid) {
         throw new IllegalArgumentException("\"" + value + "\" is no value for /" + protocol);

@@ -2,8 +2,6 @@ package dev.gangway.p2p;
 
 import dev.gangway.dag.BlockSource;
 import dev.gangway.fetch.Provider;
-import dev.gangway.fetch.SourceException;
-import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.limits.Throttle;
@@ -16,21 +14,19 @@ import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.ConnectionManager;
-import dev.gangway.p2p.swarm.Identify;
 import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
-import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.p2p.swarm.Transports;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Trust;
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -42,7 +38,9 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLEngine;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -55,6 +53,15 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration REFRESH_EVERY = Duration.ofMinutes(10);
 
+  /** The address file is written this seldom, and when the node closes. */
+  private static final Duration SAVE_EVERY = Duration.ofMinutes(10);
+
+  /**
+   * The first time is sooner, so that a crash soon after the first start does not lose the way back
+   * in.
+   */
+  private static final Duration FIRST_SAVE_AFTER = Duration.ofSeconds(30);
+
   private final P2pSettings settings;
   private final Sources sources;
   private final ProviderFactory http;
@@ -62,15 +69,18 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final Bitswap bitswap;
   private final ConnectionManager connections;
   private final Optional<AddressFile> addresses;
+  private final Discoverability discoverability;
   private final List<PeriodicTask> tasks = new CopyOnWriteArrayList<>();
   private final AtomicBoolean ticking = new AtomicBoolean();
   private final AtomicBoolean registered = new AtomicBoolean();
+  private final AtomicBoolean asksNeighbours = new AtomicBoolean();
   private volatile Optional<Dht> dht = Optional.empty();
   private volatile Optional<DecisionEngine> engine = Optional.empty();
   private volatile boolean joined;
   private volatile boolean restored;
   private volatile boolean closed;
   private Instant refreshAt = Instant.EPOCH;
+  private Instant saveAt = Instant.MAX;
 
   /** {@code http} makes the providers for any HTTP addresses that the DHT gives. */
   public P2pNode(
@@ -89,22 +99,33 @@ public final class P2pNode implements ProviderFactory, Closeable {
     this.connections =
         new ConnectionManager(swarm, settings.bootstrap(), ConnectionManager::isHeapNearlyFull);
     swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
-    Identify.run(
-        swarm,
-        settings.agent(),
-        (connection, protocols) -> dht.ifPresent(known -> known.identified(connection, protocols)));
+    this.discoverability =
+        new Discoverability(
+            swarm, settings, connection -> dht.ifPresent(known -> known.identified(connection)));
   }
 
   /** Makes connected peers and the DHT sources. The first look-up joins the network. */
   public void registerSources() {
     if (registered.compareAndSet(false, true)) {
-      sources.neighbours(new ConnectedPeerRouter(swarm, bitswap));
-      dht =
-          settings.limits().onlyPermanent()
-              ? Optional.empty()
-              : Optional.of(new Dht(swarm, settings.bootstrap(), and(http), this::join));
+      registerNeighbours();
+      startDht();
       dht.ifPresent(sources::router);
     }
+  }
+
+  /**
+   * Finds peers on the local network, and is found by them. They are dialled only if {@code
+   * fetches}.
+   */
+  public void startMdns(boolean fetches) throws IOException {
+    if (fetches) {
+      registerNeighbours();
+    }
+    discoverability.startMdns(fetches);
+  }
+
+  public Discoverability discoverability() {
+    return discoverability;
   }
 
   /** Starts to keep outbound connections up. */
@@ -131,17 +152,27 @@ public final class P2pNode implements ProviderFactory, Closeable {
 
   /**
    * Takes inbound connections, and answers wants from {@code blocks}. {@code revision} changes when
-   * blocks are imported.
+   * blocks are imported. {@code certificate} is for secure WebSockets.
    */
   public DecisionEngine listen(
-      List<InetSocketAddress> on, BlockSource blocks, Throttle upload, LongSupplier revision)
+      List<TransportAddress> on,
+      Optional<Supplier<SSLEngine>> certificate,
+      BlockSource blocks,
+      Throttle upload,
+      LongSupplier revision)
       throws IOException {
     DecisionEngine answering = new DecisionEngine(blocks, upload, swarm.threads());
     engine = Optional.of(answering);
     bitswap.serve(answering);
-    for (InetSocketAddress address : on) {
+    if (settings.presence().dhtServer()) {
+      startDht();
+      dht.ifPresent(Dht::serve);
+    }
+    certificate.ifPresent(swarm.transports().webSocket()::useCertificate);
+    for (TransportAddress address : on) {
       swarm.listen(address);
     }
+    discoverability.listening();
     AtomicLong seen = new AtomicLong(revision.getAsLong());
     schedule(
         PeriodicTask.every(
@@ -159,8 +190,8 @@ public final class P2pNode implements ProviderFactory, Closeable {
   /** Returns the multiaddrs at which peers can reach us. */
   public List<String> addresses() throws IOException {
     List<String> all = new ArrayList<>();
-    for (InetSocketAddress address : swarm.listening()) {
-      all.add(WireAddresses.of(address) + "/p2p/" + swarm.identity().id());
+    for (TransportAddress address : swarm.listening()) {
+      all.add(address + "/p2p/" + swarm.identity().id());
     }
     return all;
   }
@@ -189,13 +220,12 @@ public final class P2pNode implements ProviderFactory, Closeable {
 
   @Override
   public List<Provider> providersFor(PeerRecord record, Trust trust) {
-    Optional<PeerId> id = PeerId.tryParse(record.id());
-    if (!record.maySpeak("transport-bitswap") || id.isEmpty()) {
+    if (!speaksTo(record)) {
       return List.of();
     }
     PeerAddress peer =
         new PeerAddress(
-            id.get(),
+            PeerId.parse(record.id()),
             record.addresses().stream().flatMap(text -> Multiaddr.tryParse(text).stream()).toList(),
             trust);
     return peer.addresses().isEmpty() && swarm.find(peer.id()).isEmpty()
@@ -204,34 +234,49 @@ public final class P2pNode implements ProviderFactory, Closeable {
   }
 
   @Override
+  public boolean speaksTo(PeerRecord record) {
+    return record.maySpeak("transport-bitswap") && PeerId.tryParse(record.id()).isPresent();
+  }
+
+  @Override
   public void close() {
     closed = true;
+    discoverability.close();
     tasks.forEach(PeriodicTask::cancel);
     save();
     swarm.close();
   }
 
-  /**
-   * A provider's record may be older than its address, so the first time that a dial fails, the
-   * peer is looked up.
-   */
-  private Connection connect(PeerAddress provider) throws IOException {
-    try {
-      return swarm.connect(provider);
-    } catch (SourceException e) {
-      boolean worthIt =
-          e.fault() == Fault.UNREACHABLE
-              && provider.trust() != Trust.NAMED
-              && swarm.book().peer(provider.id().toString()).stats().failures() <= 1;
-      return swarm.connect(
-          (worthIt && dht.isPresent()
-                  ? dht.get().relocate(provider)
-                  : Optional.<PeerAddress>empty())
-              .orElseThrow(() -> e));
+  private void registerNeighbours() {
+    if (asksNeighbours.compareAndSet(false, true)) {
+      sources.neighbours(new ConnectedPeerRouter(swarm, bitswap));
     }
   }
 
-  private TcpTransport startTransport() throws IOException {
+  private synchronized void startDht() {
+    if (dht.isEmpty() && !settings.limits().onlyPermanent()) {
+      dht =
+          Optional.of(
+              new Dht(
+                  swarm,
+                  settings.bootstrap(),
+                  new Dht.Providers(http, bitswap::provider),
+                  this::join));
+    }
+  }
+
+  /** A provider's record may be older than its address, so the DHT is asked too. */
+  private Connection connect(PeerAddress provider) throws IOException {
+    Optional<Connection> open = swarm.find(provider.id());
+    if (open.isPresent()) {
+      return open.get();
+    }
+    return dht.isPresent() && provider.trust() != Trust.NAMED
+        ? swarm.connect(() -> dht.orElseThrow().reach(provider))
+        : swarm.connect(provider);
+  }
+
+  private Transports startTransport() throws IOException {
     Identity identity =
         settings.identityFile().isPresent()
             ? Identity.loadOrCreate(settings.identityFile().get())
@@ -242,7 +287,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
     dht.ifPresent(router -> router.restore(identity.id(), known));
     restored = true;
     startTicking();
-    return new TcpTransport(identity, settings.transport());
+    return new Transports(identity, settings.transport());
   }
 
   private void startTicking() {
@@ -273,9 +318,15 @@ public final class P2pNode implements ProviderFactory, Closeable {
       connections.maintain(now, joined);
       if (joined && dht.isPresent() && !swarm.connections().isEmpty() && now.isAfter(refreshAt)) {
         refreshAt = now.plus(REFRESH_EVERY);
-        var unusedResult = swarm.threads().submit(() -> Sources.probe(dht.orElseThrow()));
+        var unusedResult = dht.get().refresh();
       }
-      save();
+      discoverability.maintain(now);
+      if (saveAt.equals(Instant.MAX) && !swarm.connections().isEmpty()) {
+        saveAt = now.plus(FIRST_SAVE_AFTER);
+      } else if (now.isAfter(saveAt)) {
+        saveAt = now.plus(SAVE_EVERY);
+        save();
+      }
     } catch (IOException e) {
       if (!closed && Instant.now().isAfter(refreshAt)) {
         refreshAt = Instant.now().plus(REFRESH_EVERY);

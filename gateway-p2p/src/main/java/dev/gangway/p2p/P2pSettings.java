@@ -1,8 +1,9 @@
 package dev.gangway.p2p;
 
+import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.p2p.transport.TransportOptions;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -17,7 +18,16 @@ public record P2pSettings(
     Optional<Path> identityFile,
     Optional<Path> addressFile,
     List<PeerAddress> bootstrap,
-    TcpTransport.Options transport,
+    TransportOptions transport,
     SwarmLimits limits,
     String agent,
-    int maxBlockSize) {}
+    int maxBlockSize,
+    Presence presence) {
+  /**
+   * How others find us.
+   *
+   * @param announced the addresses to give out, in place of those that we find
+   */
+  public record Presence(
+      List<Multiaddr> announced, boolean portMapping, boolean mdns, boolean dhtServer) {}
+}

@@ -10,9 +10,14 @@ import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.Varint;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.bitswap.BitswapMessage;
+import dev.gangway.p2p.bitswap.BitswapVersion;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.web.Trust;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -31,6 +36,8 @@ import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class WireTest {
   private static Block block(byte[] data, boolean legacy) {
@@ -40,7 +47,7 @@ class WireTest {
 
   private static ByteBuffer body(BitswapMessage message) {
     ByteArrayOutputStream all = new ByteArrayOutputStream();
-    message.encode().forEach(part -> all.writeBytes(Bytes.copyOf(part)));
+    message.encode(BitswapVersion.V1_2_0).forEach(part -> all.writeBytes(Bytes.copyOf(part)));
     ByteBuffer bytes = ByteBuffer.wrap(all.toByteArray());
     assertThat(Varint.read(bytes)).isEqualTo(bytes.remaining());
     return bytes.slice();
@@ -91,7 +98,15 @@ class WireTest {
       throws IOException {
     InetSocketAddress address =
         new InetSocketAddress(InetAddress.getByAddress(Arrays.copyOf(bytes, six ? 16 : 4)), port);
-    assertThat(WireAddresses.parseListening(WireAddresses.of(address).toString()))
+    Multiaddr quic =
+        TransportAddress.parseListening("/ip4/0.0.0.0/udp/0/quic-v1")
+            .at(address.getAddress(), port)
+            .toMultiaddr();
+    assertThat(
+            WireAddresses.decode(ByteBuffer.wrap(WireAddresses.encode(quic)))
+                .flatMap(TransportAddress::of)
+                .orElseThrow()
+                .socket())
         .isEqualTo(address);
     WireAddresses.decode(ByteBuffer.wrap(bytes, 0, port % 16))
         .ifPresent(read -> assertThat(Multiaddr.parse(read.toString())).isEqualTo(read));
@@ -110,5 +125,30 @@ class WireTest {
     damaged[9] ^= 1;
     assertThatThrownBy(() -> Identity.loadOrCreate(Files.write(file, damaged)))
         .hasMessageContaining("is damaged");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "/ip4/192.0.2.1/tcp/1, 1, 0",
+    "/ip6/2001:db8:0:0:0:0:0:1/udp/1/quic-v1, 1, 0",
+    "/dns4/a.example/tcp/443/wss, 1, 0",
+    "/ip4/192.0.2.1/tcp/1/tls/sni/a.example/ws, 1, 0",
+    "/dnsaddr/a.example, 1, 0",
+    "/ip4/192.0.2.1/udp/1/quic-v1/p2p/RELAY/p2p-circuit, 0, 1",
+    "/ip4/192.0.2.1/tcp/1/p2p-circuit, 0, 0",
+    "/p2p/RELAY/p2p-circuit, 0, 0",
+    "/ip4/192.0.2.1/tcp/1/p2p/RELAY/p2p-circuit/p2p/RELAY/p2p-circuit, 0, 0",
+    "/ip4/192.0.2.1/udp/1, 0, 0",
+    "/dns/a.example/tcp/443/https, 0, 0"
+  })
+  void anAddressReadsBackAndIsDirectOrRelayedOrOfNoUse(String text, int direct, int relays) {
+    PeerId id = new PeerId(block(new byte[1], false).cid().multihash());
+    Multiaddr address = Multiaddr.parse(text.replace("RELAY", id.toString()) + "/p2p/" + id);
+    PeerAddress peer = new PeerAddress(id, List.of(address), Trust.STRANGER);
+
+    assertThat(WireAddresses.decode(ByteBuffer.wrap(WireAddresses.encode(address))))
+        .contains(address);
+    assertThat(peer.direct()).hasSize(direct);
+    assertThat(peer.relays()).hasSize(relays);
   }
 }

@@ -174,13 +174,15 @@ public final class PeersApi {
   private Map<String, Object> describe(Connection connection) {
     return Json.fields(
         "address",
-        connection.remote().getHostString() + ":" + connection.remote().getPort(),
+        connection.path().socket().getHostString() + ":" + connection.path().socket().getPort(),
         "inbound",
         connection.dialled().isEmpty(),
         "security",
         connection.security(),
+        "transport",
+        connection.path().transport(),
         "agent",
-        connection.agent(),
+        connection.info().agent(),
         "ledger",
         manager
             .p2p()

@@ -2,6 +2,7 @@ package dev.gangway.admin;
 
 import dev.gangway.config.Values;
 import dev.gangway.internal.text.Json;
+import dev.gangway.p2p.Discoverability;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -20,10 +21,17 @@ public final class StatusApi {
   private final Alerts alerts;
   private final Metrics metrics;
   private final Overrides overrides;
+  private final Discoverability p2p;
   private final Instant started = Instant.now();
 
   public StatusApi(
-      String version, Statistics statistics, Alerts alerts, Metrics metrics, Overrides overrides) {
+      String version,
+      Statistics statistics,
+      Alerts alerts,
+      Metrics metrics,
+      Overrides overrides,
+      Discoverability p2p) {
+    this.p2p = p2p;
     this.version = version;
     this.statistics = statistics;
     this.alerts = alerts;
@@ -57,6 +65,10 @@ public final class StatusApi {
         statistics.cache().capacity(),
         "denylistRules",
         statistics.policy().rules(),
+        "reachability",
+        p2p.reachability().label(),
+        "p2pAddresses",
+        p2p.addresses(),
         "bandwidth",
         bandwidth(arguments),
         "limits",

@@ -82,7 +82,13 @@ record Admin(
             storage.store());
     AdminRoutes routes =
         new AdminRoutes(
-            new StatusApi(Version.NUMBER, statistics, alerts, metrics, overrides),
+            new StatusApi(
+                Version.NUMBER,
+                statistics,
+                alerts,
+                metrics,
+                overrides,
+                network.p2p().discoverability()),
             health,
             new PeersApi(sources, clients, overrides),
             new BansApi(storage.peers().bans(), storage.clientBans()),

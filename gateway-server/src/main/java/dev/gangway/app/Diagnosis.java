@@ -11,6 +11,9 @@ import dev.gangway.dag.MemoryCache;
 import dev.gangway.doctor.Doctor;
 import dev.gangway.doctor.Finding;
 import dev.gangway.doctor.MachineChecks;
+import dev.gangway.p2p.P2pNode;
+import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.nat.Reachability;
 import dev.gangway.path.ContentPath;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
@@ -29,10 +32,12 @@ import java.util.stream.Stream;
 public final class Diagnosis {
   private final Settings settings;
   private final Doctor doctor;
+  private final P2pNode p2p;
   private volatile Supplier<List<Finding>> listeners = List::of;
 
   Diagnosis(Settings settings, Network network, Retrieval content, ListWatcher lists) {
     this.settings = settings;
+    this.p2p = network.p2p();
     this.doctor =
         new Doctor(
             content.backend(),
@@ -68,6 +73,7 @@ public final class Diagnosis {
       Network network =
           Network.open(
               settings, peers, !onlyImported && !settings.get(Schema.OFFLINE), false, resources);
+      network.addP2pSources(settings);
       BlockCache cache = new MemoryCache(stored);
       var unused = Gateway.openSharedStore(settings, peers, cache, network, resources);
       Retrieval content =
@@ -127,6 +133,7 @@ public final class Diagnosis {
         new ArrayList<>(List.of(MachineChecks.store(data), MachineChecks.disk(data)));
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
+    reachability(p2p.discoverability().reachability()).ifPresent(findings::add);
     settings
         .find(PolicySchema.ROBOTS)
         .flatMap(file -> MachineChecks.file(file, "robots", false))
@@ -146,12 +153,34 @@ public final class Diagnosis {
     return findings;
   }
 
+  private static Optional<Finding> reachability(Reachability state) {
+    return switch (state) {
+      case NOT_LISTENING -> Optional.empty();
+      case UNKNOWN, PUBLIC -> Optional.of(Finding.ok("reachability", state.description()));
+      case RELAYED, PRIVATE ->
+          Optional.of(
+              Finding.warning(
+                  "reachability",
+                  state.description(),
+                  "Forward the ports of --p2p-listen in the router and the firewall, or try"
+                      + " --port-mapping."));
+    };
+  }
+
   private static List<Finding> freeAddresses(Settings settings) {
-    return Stream.of(Schema.LISTEN, OperationSchema.ADMIN, P2pSchema.LISTEN)
-        .flatMap(
-            setting ->
-                settings.all(setting).stream()
-                    .map(address -> MachineChecks.freeAddress(address, "--" + setting.key())))
+    return Stream.concat(
+            Stream.of(Schema.LISTEN, OperationSchema.ADMIN)
+                .flatMap(
+                    setting ->
+                        settings.all(setting).stream()
+                            .map(
+                                address ->
+                                    MachineChecks.freeAddress(address, "--" + setting.key()))),
+            settings.all(P2pSchema.LISTEN).stream()
+                .filter(address -> address.kind() != TransportAddress.Kind.QUIC)
+                .map(
+                    address ->
+                        MachineChecks.freeAddress(address.socket(), "--" + P2pSchema.LISTEN.key())))
         .toList();
   }
 }

@@ -41,6 +41,7 @@ public final class Download {
     PeerFile.read(data.resolve(Storage.PEER_FILE), peers);
     Network network =
         Network.open(settings, peers, !settings.get(Schema.OFFLINE), false, resources);
+    network.addP2pSources(settings);
     return Optional.of(
         Retrieval.open(
                 settings,

@@ -12,6 +12,7 @@ import dev.gangway.dag.BlockSource;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.bitswap.DecisionEngine;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.policy.Policy;
@@ -22,7 +23,6 @@ import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
 import dev.gangway.tls.ReloadingCertificate;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
@@ -69,7 +69,12 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
                 .start(content.policy()));
 
     Throttle upload = new Throttle();
-    serveBitswap(settings, storage, network, content, upload);
+    Optional<ReloadingCertificate> certificate = openCertificate(settings).map(resources::add);
+    serveBitswap(settings, storage, network, content, upload, certificate);
+    network.addP2pSources(settings);
+    if (settings.get(P2pSchema.MDNS)) {
+      network.p2p().startMdns(network.fetches());
+    }
     ClientBook clients =
         new ClientBook(
             PartSettings.clientLimits(settings),
@@ -90,7 +95,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
                 new MeteredSupervisor(
                     clients, admin.metrics()::record, admin.metrics()::countReplay))
             .build();
-    Optional<ReloadingCertificate> certificate = openCertificate(settings).map(resources::add);
+
     GatewayServer server =
         resources.add(
             GatewayServer.start(
@@ -134,9 +139,14 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
   }
 
   private static void serveBitswap(
-      Settings settings, Storage storage, Network network, Retrieval content, Throttle upload)
+      Settings settings,
+      Storage storage,
+      Network network,
+      Retrieval content,
+      Throttle upload,
+      Optional<ReloadingCertificate> certificate)
       throws IOException {
-    List<InetSocketAddress> addresses = settings.all(P2pSchema.LISTEN);
+    List<TransportAddress> addresses = settings.all(P2pSchema.LISTEN);
     if (!addresses.isEmpty()) {
       BlockSource offered =
           content
@@ -146,7 +156,14 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
                       ? storage.store()
                       : content.cache());
       DecisionEngine engine =
-          network.p2p().listen(addresses, offered, upload, storage.store()::revision);
+          network
+              .p2p()
+              .listen(
+                  addresses,
+                  certificate.map(tls -> tls::newEngine),
+                  offered,
+                  upload,
+                  storage.store()::revision);
       content.fetcher().watch(engine::arrived);
     }
   }

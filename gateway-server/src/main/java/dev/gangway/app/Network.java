@@ -36,10 +36,7 @@ record Network(
     P2pNode p2p,
     ProviderFactory providers) {
 
-  /**
-   * Only peers that are named are dialled before they are needed. {@code persistent} keeps libp2p's
-   * state in the data directory.
-   */
+  /** {@code persistent} keeps libp2p's state in the data directory. */
   static Network open(
       Settings settings, PeerBook peers, boolean fetches, boolean persistent, Closer resources) {
     Sources sources = new Sources();
@@ -79,7 +76,6 @@ record Network(
             settings.get(P2pSchema.P2P) ? http.and(p2p) : http);
     if (fetches) {
       network.addHttpSources(settings);
-      network.addP2pSources(settings);
     }
     return network;
   }
@@ -98,7 +94,14 @@ record Network(
     }
   }
 
-  private void addP2pSources(Settings settings) {
+  /**
+   * Makes libp2p a source, and dials the peers that are named. It comes after listening, since QUIC
+   * dials from the socket that listens.
+   */
+  void addP2pSources(Settings settings) {
+    if (!fetches) {
+      return;
+    }
     if (PartSettings.usesPublicDefaults(settings)
         && settings.get(P2pSchema.P2P)
         && !settings.all(P2pSchema.DEFAULT_BOOTSTRAP).isEmpty()) {

@@ -14,7 +14,7 @@ import dev.gangway.names.NameResolver;
 import dev.gangway.p2p.P2pSettings;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.p2p.transport.TransportOptions;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.server.AccessLogFormat;
@@ -192,14 +192,19 @@ final class PartSettings {
             ? PeerAddress.merge(
                 settings.all(defaults ? P2pSchema.DEFAULT_BOOTSTRAP : P2pSchema.BOOTSTRAP))
             : List.of(),
-        new TcpTransport.Options(
-            TcpTransport.SECURITIES,
+        new TransportOptions(
+            TransportOptions.SECURITIES,
             settings.get(SourceSchema.DIAL_TIMEOUT),
             settings.find(SourceSchema.HEADER_TIMEOUT).orElse(HANDSHAKE_TIMEOUT),
             settings.find(SourceSchema.PROXY)),
         swarmLimits(settings),
         userAgent(settings),
-        settings.get(SourceSchema.MAX_BLOCK));
+        settings.get(SourceSchema.MAX_BLOCK),
+        new P2pSettings.Presence(
+            settings.all(P2pSchema.ANNOUNCE),
+            settings.get(P2pSchema.PORT_MAPPING),
+            settings.get(P2pSchema.MDNS),
+            settings.get(P2pSchema.DHT_SERVER)));
   }
 
   private static SwarmLimits swarmLimits(Settings settings) {

@@ -4,9 +4,9 @@ import static dev.gangway.config.Setting.many;
 import static dev.gangway.config.Setting.one;
 import static dev.gangway.config.Setting.toggle;
 
+import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
-import dev.gangway.p2p.identity.WireAddresses;
-import java.net.InetSocketAddress;
+import dev.gangway.p2p.identity.TransportAddress;
 import java.time.Duration;
 import java.util.List;
 
@@ -45,13 +45,30 @@ public final class P2pSchema {
           "A bootstrap peer that is used when no source is named.");
   public static final Setting<Boolean> ONLY_PEERS =
       toggle("only-peers", false, "Have libp2p connections only with the peers named by --peer.");
-  public static final Setting<InetSocketAddress> LISTEN =
+  public static final Setting<TransportAddress> LISTEN =
       many(
           "p2p-listen",
           "MULTIADDR",
           List.of(),
-          WireAddresses::parseListening,
-          "Take libp2p connections here, as /ip4/0.0.0.0/tcp/4001, and serve blocks by Bitswap.");
+          TransportAddress::parseListening,
+          "Take libp2p connections here, as /ip4/0.0.0.0/tcp/4001, /ip4/0.0.0.0/udp/4001/quic-v1 or"
+              + " /ip4/0.0.0.0/tcp/4002/ws, and serve blocks by Bitswap.");
+  public static final Setting<Multiaddr> ANNOUNCE =
+      many(
+          "p2p-announce",
+          "MULTIADDR",
+          List.of(),
+          Multiaddr::parse,
+          "An address to give to peers, in place of those that the gateway finds for itself.");
+  public static final Setting<Boolean> PORT_MAPPING =
+      toggle(
+          "port-mapping",
+          false,
+          "Ask the router to forward the ports of --p2p-listen, by UPnP or NAT-PMP.");
+  public static final Setting<Boolean> MDNS =
+      toggle("mdns", false, "Find peers on the local network.");
+  public static final Setting<Boolean> DHT_SERVER =
+      toggle("dht-server", false, "Answer DHT queries, and keep others' records.");
   public static final Setting<Integer> OUTBOUND =
       one("p2p-outbound", "N", "8", Values::count, "How many outbound connections to keep up.");
   public static final Setting<Integer> LOW =
@@ -83,7 +100,18 @@ public final class P2pSchema {
   static final List<Setting<?>> FETCH =
       List.of(P2P, PEER, BOOTSTRAP, DEFAULT_BOOTSTRAP, ONLY_PEERS);
   static final List<Setting<?>> SERVE =
-      List.of(LISTEN, OUTBOUND, LOW, HIGH, GRACE, QUIET, PER_SUBNET);
+      List.of(
+          LISTEN,
+          ANNOUNCE,
+          PORT_MAPPING,
+          MDNS,
+          DHT_SERVER,
+          OUTBOUND,
+          LOW,
+          HIGH,
+          GRACE,
+          QUIET,
+          PER_SUBNET);
 
   private P2pSchema() {}
 }

@@ -1,5 +1,7 @@
 package dev.gangway.config;
 
+import dev.gangway.p2p.identity.TransportAddress;
+import java.util.List;
 import java.util.stream.Stream;
 
 /** Checks the settings that are each valid, but cannot go together. */
@@ -15,9 +17,56 @@ public final class SettingConflicts {
       throw new ConfigException(
           "--no-p2p", "it cannot go with --peer, --bootstrap or --p2p-listen");
     }
+    checkPresence(settings);
     if (settings.find(OperationSchema.TLS_KEY).isPresent()
         && settings.find(OperationSchema.TLS_CERT).isEmpty()) {
       throw new ConfigException("--tls-key", "it needs --tls-cert");
+    }
+  }
+
+  private static void checkPresence(Settings settings) throws ConfigException {
+    List<TransportAddress> listening = settings.all(P2pSchema.LISTEN);
+    boolean proxied = settings.find(SourceSchema.PROXY).isPresent();
+    refuse(
+        P2pSchema.ANNOUNCE,
+        !settings.all(P2pSchema.ANNOUNCE).isEmpty() && listening.isEmpty(),
+        "it needs --p2p-listen");
+    for (Setting<Boolean> needsListener : List.of(P2pSchema.PORT_MAPPING, P2pSchema.DHT_SERVER)) {
+      refuse(
+          needsListener,
+          settings.get(needsListener) && listening.isEmpty(),
+          "it needs --p2p-listen");
+    }
+    for (Setting<Boolean> sendsUdp : List.of(P2pSchema.PORT_MAPPING, P2pSchema.MDNS)) {
+      refuse(
+          sendsUdp,
+          settings.get(sendsUdp) && proxied,
+          "it sends UDP, which cannot go through --proxy");
+    }
+    refuse(
+        P2pSchema.LISTEN,
+        proxied
+            && listening.stream().anyMatch(address -> address.kind() == TransportAddress.Kind.QUIC),
+        "QUIC sends UDP, which cannot go through --proxy");
+    refuse(
+        P2pSchema.LISTEN,
+        settings.find(OperationSchema.TLS_CERT).isEmpty()
+            && listening.stream().anyMatch(address -> address.kind() == TransportAddress.Kind.WSS),
+        "a secure WebSocket needs --tls-cert");
+    refuse(
+        P2pSchema.MDNS,
+        settings.get(P2pSchema.MDNS) && !settings.get(P2pSchema.P2P),
+        "it cannot go with --no-p2p");
+    refuse(
+        P2pSchema.DHT_SERVER,
+        settings.get(P2pSchema.DHT_SERVER) && settings.get(P2pSchema.ONLY_PEERS),
+        "it cannot go with --only-peers");
+  }
+
+  private static void refuse(Setting<?> setting, boolean conflicts, String why)
+      throws ConfigException {
+    if (conflicts) {
+      throw new ConfigException("--" + setting.key(), why);
     }
   }
 

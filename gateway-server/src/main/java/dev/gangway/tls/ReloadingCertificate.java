@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import javax.net.ssl.SSLEngine;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,6 +52,18 @@ public final class ReloadingCertificate implements Closeable {
 
   public SslContextFactory.Server context() {
     return context;
+  }
+
+  /** Returns the server's side of a connection that Jetty does not handle. */
+  public SSLEngine newEngine() {
+    try {
+      context.start();
+    } catch (Exception e) {
+      throw new IllegalStateException("the certificate has been loaded before", e);
+    }
+    SSLEngine engine = context.newSSLEngine();
+    engine.setUseClientMode(false);
+    return engine;
   }
 
   @Override

@@ -14,6 +14,7 @@
  * @property {number} cacheBytes
  * @property {number} cacheBudget
  * @property {number} denylistRules
+ * @property {string} reachability
  * @property {{toClients: number, toPeers: number, fromPeers: number}} bandwidth
  * @property {{upload: number, download: number}} limits
  */
@@ -105,6 +106,7 @@ function summary(status) {
     `store ${size(status.storeBytes)}`,
     `cache ${size(status.cacheBytes)} of ${size(status.cacheBudget)}`,
     `${status.denylistRules.toLocaleString()} denylist rules`,
+    ...(status.reachability === "not-listening" ? [] : [`reachability: ${status.reachability}`]),
     ...Object.entries(status.limits).flatMap(([name, rate]) =>
       rate ? [`${name} limited to ${size(rate)}/s`] : [],
     ),
@@ -169,6 +171,7 @@ async function refresh() {
       ...table("Peers", peers, {
         id: "Peer",
         state: "State",
+        transport: "Transport",
         latencyMillis: "Latency, ms",
         failures: "Failures",
         bytesDown: "Down",

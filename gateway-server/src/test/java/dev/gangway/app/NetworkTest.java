@@ -26,12 +26,10 @@ class NetworkTest {
   private static List<String> sources(String... variables) throws Exception {
     try (Closer resources = new Closer()) {
       Settings settings = settings(variables);
-      return Network.open(settings, new PeerBook(), !settings.get(Schema.OFFLINE), false, resources)
-          .sources()
-          .all()
-          .stream()
-          .map(source -> source.peer().id())
-          .toList();
+      Network network =
+          Network.open(settings, new PeerBook(), !settings.get(Schema.OFFLINE), false, resources);
+      network.addP2pSources(settings);
+      return network.sources().all().stream().map(source -> source.peer().id()).toList();
     }
   }
 

@@ -11,21 +11,30 @@ import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.bitswap.BitswapMessage;
+import dev.gangway.p2p.bitswap.BitswapVersion;
 import dev.gangway.p2p.bitswap.Want;
-import dev.gangway.p2p.dht.DhtReplies;
+import dev.gangway.p2p.dht.DhtParsers;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.mdns.MdnsParsers;
+import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.YamuxSession;
+import dev.gangway.p2p.nat.NatParsers;
+import dev.gangway.p2p.relay.RelayParsers;
+import dev.gangway.p2p.security.SecurityParsers;
+import dev.gangway.p2p.swarm.SwarmParsers;
 import dev.gangway.p2p.transport.MultistreamHandler;
+import dev.gangway.web.Trust;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.handler.codec.DecoderException;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
+import java.security.cert.CertificateException;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -37,7 +46,7 @@ final class WireParsers {
   private static final List<Class<? extends Exception>> BAD_INPUT = List.of(IOException.class);
   private static final Block BLOCK = Block.of(Multicodec.RAW, UTF_8.encode("hello"));
   private static final byte[] ADDRESS =
-      WireAddresses.encode(new InetSocketAddress(InetAddress.getLoopbackAddress(), 4001));
+      WireAddresses.encode(Multiaddr.parse("/ip4/127.0.0.1/udp/4001/quic-v1"));
 
   private WireParsers() {}
 
@@ -73,7 +82,7 @@ final class WireParsers {
             "bitswap",
             List.of(bitswapSample()),
             List.of(ProtocolException.class),
-            input -> BitswapMessage.decode(ByteBuffer.wrap(input)).encode()),
+            input -> BitswapMessage.decode(ByteBuffer.wrap(input)).encode(BitswapVersion.V1_2_0)),
         new Parser(
             "dht",
             List.of(
@@ -84,7 +93,67 @@ final class WireParsers {
                     .bytes(9, contact)
                     .toBytes()),
             BAD_INPUT,
-            DhtReplies::decode));
+            DhtParsers::reply),
+        new Parser(
+            "dht-request",
+            List.of(
+                new ProtoWriter().varint(1, 2).bytes(2, new byte[3]).bytes(9, contact).toBytes()),
+            BAD_INPUT,
+            input -> DhtParsers.request(input, new PeerId(BLOCK.cid().multihash()))),
+        new Parser(
+            "identify",
+            List.of(
+                new ProtoWriter()
+                    .bytes(2, ADDRESS)
+                    .bytes(3, Utf8.encode("/a"))
+                    .bytes(4, ADDRESS)
+                    .bytes(6, Utf8.encode("agent"))
+                    .toBytes()),
+            BAD_INPUT,
+            SwarmParsers::identify),
+        new Parser(
+            "relay",
+            List.of(
+                new ProtoWriter()
+                    .varint(1, 2)
+                    .bytes(3, new ProtoWriter().varint(1, 9).bytes(2, ADDRESS).toBytes())
+                    .bytes(4, new ProtoWriter().varint(1, 120).toBytes())
+                    .varint(5, 100)
+                    .toBytes()),
+            BAD_INPUT,
+            RelayParsers::hop),
+        new Parser(
+            "relay-stop",
+            List.of(
+                new ProtoWriter()
+                    .varint(1, 0)
+                    .bytes(3, new ProtoWriter().varint(2, 9).toBytes())
+                    .toBytes()),
+            BAD_INPUT,
+            RelayParsers::stop),
+        new Parser(
+            "dcutr",
+            List.of(new ProtoWriter().varint(1, 100).bytes(2, ADDRESS).toBytes()),
+            BAD_INPUT,
+            RelayParsers::holePunch),
+        new Parser(
+            "autonat",
+            List.of(
+                new ProtoWriter()
+                    .bytes(2, new ProtoWriter().varint(1, 200).varint(3, 100).toBytes())
+                    .toBytes()),
+            BAD_INPUT,
+            NatParsers::autoNat),
+        new Parser(
+            "mdns",
+            MdnsParsers.samples(new PeerId(BLOCK.cid().multihash())),
+            BAD_INPUT,
+            MdnsParsers::packet),
+        new Parser(
+            "peer-certificate",
+            List.of(SecurityParsers.sample()),
+            List.of(CertificateException.class),
+            SecurityParsers::certificate));
   }
 
   private static void multiaddr(byte[] input) {
@@ -93,7 +162,15 @@ final class WireParsers {
       assertThat(Multiaddr.parse(address.toString())).isEqualTo(address);
     } else {
       WireAddresses.decode(ByteBuffer.wrap(input))
-          .ifPresent(address -> assertThat(address.parts()).isNotEmpty());
+          .ifPresent(
+              address ->
+                  assertThat(
+                          new PeerAddress(
+                                  new PeerId(BLOCK.cid().multihash()),
+                                  List.of(address),
+                                  Trust.NAMED)
+                              .relays())
+                      .hasSizeLessThan(2));
     }
   }
 
@@ -125,7 +202,7 @@ final class WireParsers {
                 channel,
                 false,
                 memory,
-                new YamuxSession.Listener() {
+                new Muxer.Listener() {
                   @Override
                   public boolean opened(Substream stream) {
                     return streams.add(stream);
@@ -160,7 +237,7 @@ final class WireParsers {
                 true,
                 List.of(BLOCK),
                 Map.of(BLOCK.cid(), true))
-            .encode();
+            .encode(BitswapVersion.V1_2_0);
     ByteArrayOutputStream message = new ByteArrayOutputStream();
     parts.stream().skip(1).forEach(part -> message.writeBytes(Bytes.copyOf(part)));
     return message.toByteArray();

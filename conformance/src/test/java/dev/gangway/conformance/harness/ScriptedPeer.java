@@ -4,32 +4,35 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.names.TxtSource;
 import dev.gangway.p2p.bitswap.BitswapMessage;
+import dev.gangway.p2p.bitswap.BitswapVersion;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
-import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.swarm.SwarmLimits;
-import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.p2p.swarm.Transports;
+import dev.gangway.p2p.transport.TransportOptions;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.web.Guard;
 import dev.gangway.web.WebSettings;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
 
 /** A libp2p peer on loopback whose Bitswap follows a script. */
 public final class ScriptedPeer implements AutoCloseable {
+  private static final String PROTOCOL = BitswapVersion.V1_2_0.protocol();
+
   private final Swarm swarm;
   private final List<BitswapMessage> received = new CopyOnWriteArrayList<>();
 
@@ -44,10 +47,10 @@ public final class ScriptedPeer implements AutoCloseable {
     swarm =
         new Swarm(
             () ->
-                new TcpTransport(
+                new Transports(
                     Identity.generate(),
-                    new TcpTransport.Options(
-                        TcpTransport.SECURITIES, patience, patience, Optional.empty())),
+                    new TransportOptions(
+                        TransportOptions.SECURITIES, patience, patience, Optional.empty())),
             new AddressResolver(
                 new Guard(WebSettings.builder().build(), book.bans()), TxtSource.OFFLINE, false),
             book,
@@ -55,22 +58,25 @@ public final class ScriptedPeer implements AutoCloseable {
     swarm
         .protocols()
         .add(
-            BitswapMessage.PROTOCOL,
-            (connection, stream) -> {
-              try (Substream back = connection.open(BitswapMessage.PROTOCOL)) {
-                stream.allow(patience);
-                back.allow(patience);
-                while (true) {
-                  BitswapMessage message =
-                      BitswapMessage.decode(ByteBuffer.wrap(VarintFraming.read(stream, 4 << 20)));
-                  received.add(message);
-                  script.answer(message, back);
-                }
-              } catch (Exception ended) {
-                throw new IOException(ended);
-              }
-            });
-    swarm.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+            PROTOCOL,
+            (connection, stream) ->
+                CompletableFuture.runAsync(
+                    () -> {
+                      try (Substream back = connection.open(PROTOCOL).join()) {
+                        stream.allow(patience);
+                        back.allow(patience);
+                        while (true) {
+                          BitswapMessage message =
+                              BitswapMessage.decode(VarintFraming.next(stream, 4 << 20).join());
+                          received.add(message);
+                          script.answer(message, back);
+                        }
+                      } catch (Exception ended) {
+                        throw new IllegalStateException(ended);
+                      }
+                    },
+                    swarm.threads()));
+    swarm.listen(TransportAddress.parseListening("/ip4/127.0.0.1/tcp/0"));
   }
 
   /** Says that it has everything, and answers each want for a block with {@code blocks}. */
@@ -89,12 +95,15 @@ public final class ScriptedPeer implements AutoCloseable {
   }
 
   public static void send(Substream stream, BitswapMessage message) throws IOException {
-    stream.write(message.encode().toArray(ByteBuffer[]::new));
+    stream.write(message.encode(BitswapVersion.V1_2_0).toArray(ByteBuffer[]::new));
   }
 
   public void send(String address, List<Want> wants) throws IOException {
     try (Substream stream =
-        swarm.connect(PeerAddress.parse(address)).open(BitswapMessage.PROTOCOL)) {
+        Swarm.await(
+            swarm.connect(PeerAddress.parse(address)).negotiate(List.of(PROTOCOL)),
+            Duration.ofMinutes(1))
+            .stream()) {
       send(stream, BitswapMessage.of(wants));
     }
   }
@@ -104,7 +113,7 @@ public final class ScriptedPeer implements AutoCloseable {
   }
 
   public String address() throws IOException {
-    return WireAddresses.of(swarm.listening().get(0)) + "/p2p/" + id();
+    return swarm.listening().get(0) + "/p2p/" + id();
   }
 
   public int connections() {

@@ -21,7 +21,7 @@ public enum MemoryShare {
   /** Where stored blocks lie, once they have been verified. */
   STORED_BLOCKS(100),
   /** The same, for the cache on the disk. */
-  CACHED_BLOCKS(30),
+  CACHED_BLOCKS(25),
   /** Fetched blocks that could not go to the disk. */
   MEMORY_BLOCKS(40),
   /** What the event loop may answer with: headers, and the pages that we make. */
@@ -31,7 +31,7 @@ public enum MemoryShare {
   CONTENT_TYPES(5),
   SITE_RULES(10),
   NAMES(15),
-  PROVIDERS(15),
+  PROVIDERS(10),
   DENYLIST_DECISIONS(20),
   /** The blocks that peers may have under an allowlist. */
   PEER_LINKS(10),
@@ -40,14 +40,18 @@ public enum MemoryShare {
   /** What responses keep while their clients read. */
   RESPONSES(60),
   /** Blocks and answers on their way in over HTTP. */
-  DOWNLOADS(90),
+  DOWNLOADS(85),
   /** What peers have sent, and no protocol has read yet. */
-  PEER_STREAMS(50),
+  PEER_STREAMS(40),
   /** Peers' messages that may hold blocks which we asked for. */
   PEER_BLOCKS(40),
   /** Their other messages. */
-  PEER_MESSAGES(15),
-  PEER_WANTS(10);
+  PEER_MESSAGES(10),
+  PEER_WANTS(10),
+  /** The peers that DHT look-ups have heard of. */
+  DHT_LOOKUPS(25),
+  /** What a DHT server keeps for others. */
+  DHT_RECORDS(10);
 
   private final Pool pool;
   private final Map<Object, ToLongFunction<Object>> caches =

@@ -14,6 +14,7 @@ import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
@@ -28,7 +29,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntConsumer;
 
@@ -37,6 +38,10 @@ import java.util.function.IntConsumer;
  */
 public final class Bitswap {
   private static final int SMALL_BLOCK = 4 << 10;
+
+  /** A message of up to this size needs no wait for memory, so the event loop reads it. */
+  private static final int SHORT_MESSAGE = 1 << 10;
+
   private static final Duration IDLE = Duration.ofMinutes(5);
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
@@ -65,6 +70,7 @@ public final class Bitswap {
           .build();
 
   private final MessageMemory memory = new MessageMemory();
+  private final DontHaveSender dontHaves = new DontHaveSender();
   private volatile Optional<DecisionEngine> engine = Optional.empty();
 
   public Bitswap(Swarm swarm, Dialler dialler, Throttle download, int maxBlockSize) {
@@ -72,7 +78,7 @@ public final class Bitswap {
     this.dialler = dialler;
     this.download = download;
     this.maxBlockSize = maxBlockSize;
-    swarm.protocols().add(BitswapMessage.PROTOCOL, this::read);
+    BitswapVersion.PROTOCOLS.forEach(protocol -> swarm.protocols().add(protocol, this::read));
   }
 
   /** From now on, wants are answered. */
@@ -90,7 +96,7 @@ public final class Bitswap {
     asked.add(cid);
     PeerWants link = links.get(connection.id());
     if (link == null) {
-      PeerWants fresh = new PeerWants(connection, swarm.threads());
+      PeerWants fresh = new PeerWants(connection);
       link = requireNonNullElse(links.putIfAbsent(connection.id(), fresh), fresh);
       fresh.start(() -> links.remove(connection.id(), fresh));
     }
@@ -108,24 +114,41 @@ public final class Bitswap {
     }
   }
 
-  private void read(Connection connection, Substream stream) throws IOException {
-    while (true) {
-      stream.allow(IDLE);
-      OptionalInt length = VarintFraming.readLength(stream, BitswapMessage.MAX_SIZE);
-      if (length.isEmpty()) {
-        return;
+  /** A stream has a thread only while a long message is on its way. */
+  private CompletableFuture<?> read(Connection connection, Substream stream) {
+    return Futures.repeat(
+        () -> {
+          stream.allow(IDLE);
+          return VarintFraming.nextLength(stream, BitswapMessage.MAX_SIZE)
+              .thenCompose(
+                  length -> {
+                    if (length.isEmpty()) {
+                      return CompletableFuture.completedFuture(false);
+                    }
+                    return length.getAsInt() <= SHORT_MESSAGE && download.rate() == 0
+                        ? VarintFraming.nextBytes(stream, length.getAsInt())
+                            .thenApply(
+                                Futures.checked(
+                                    body -> handle(connection, BitswapMessage.decode(body))))
+                        : CompletableFuture.completedFuture(length.getAsInt())
+                            .thenApplyAsync(
+                                Futures.checked(size -> readLong(connection, stream, size)),
+                                swarm.threads());
+                  });
+        },
+        stream.eventLoop());
+  }
+
+  private boolean readLong(Connection connection, Substream stream, int length) throws IOException {
+    Optional<PeerWants> expecting =
+        Optional.ofNullable(links.get(connection.id())).filter(PeerWants::expectsBlocks);
+    try (Closeable unused = memory.reserve(connection, length, expecting.isPresent())) {
+      ByteBuffer body = readBody(stream, length, expecting);
+      try (Reservation unusedDecoding = Decoding.reserve(BitswapMessage.memoryToDecode(body))) {
+        return handle(connection, BitswapMessage.decode(body));
       }
-      Optional<PeerWants> link = Optional.ofNullable(links.get(connection.id()));
-      Optional<PeerWants> expecting = link.filter(PeerWants::expectsBlocks);
-      try (Closeable unused =
-          memory.reserve(connection, length.getAsInt(), expecting.isPresent())) {
-        ByteBuffer body = readBody(stream, length.getAsInt(), expecting);
-        try (Reservation unusedDecoding = Decoding.reserve(BitswapMessage.memoryToDecode(body))) {
-          handle(connection, link, BitswapMessage.decode(body));
-        }
-      } catch (GatewayException noRoom) {
-        throw new IOException(noRoom.getMessage(), noRoom);
-      }
+    } catch (GatewayException noRoom) {
+      throw new IOException(noRoom.getMessage(), noRoom);
     }
   }
 
@@ -141,7 +164,7 @@ public final class Bitswap {
     stream.allow(TIMEOUT.plusSeconds(expecting.isPresent() ? length >> 14 : 0));
     byte[] body = new byte[length];
     for (int filled = 0; filled < length; ) {
-      int count = VarintFraming.readSome(stream, body, filled);
+      int count = VarintFraming.requireMore(stream.read(body, filled, length - filled));
       filled += count;
       bulky.ifPresent(link -> link.progress(count));
     }
@@ -151,12 +174,17 @@ public final class Bitswap {
 
   /**
    * A block that crosses our cancel on the wire is no offence, but one that was never asked for is
-   * wrong bytes.
+   * wrong bytes. Returns whether to read on.
    */
-  private void handle(Connection connection, Optional<PeerWants> link, BitswapMessage message) {
-    engine.ifPresent(answering -> answering.receive(connection, message));
+  private boolean handle(Connection connection, BitswapMessage message) {
+    if (!connection.isLimited()) {
+      engine.ifPresentOrElse(
+          answering -> answering.receive(connection, message),
+          () -> dontHaves.answer(connection, message));
+    }
+    Optional<PeerWants> link = Optional.ofNullable(links.get(connection.id()));
     if (link.isEmpty()) {
-      return;
+      return true;
     }
     for (Block block : message.blocks()) {
       if (block.size() > maxBlockSize && link.get().hasAsked(block.cid())) {
@@ -173,9 +201,10 @@ public final class Bitswap {
         connection.peer().lied("it sent bytes that match no block that was asked for");
         link.get().fail(new SourceException(Fault.LIED, "it sent wrong bytes"));
         connection.close();
-        return;
+        return false;
       }
     }
     message.presences().forEach(link.get()::presence);
+    return true;
   }
 }

@@ -2,6 +2,7 @@ package dev.gangway.p2p.bitswap;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
@@ -29,7 +30,7 @@ import java.util.Optional;
  */
 public record BitswapMessage(
     List<Want> wants, boolean full, List<Block> blocks, Map<Cid, Boolean> presences) {
-  public static final String PROTOCOL = "/ipfs/bitswap/1.2.0";
+
   static final int MAX_SIZE = 4 << 20;
 
   /** Room for any CID that can be verified. */
@@ -81,6 +82,7 @@ public record BitswapMessage(
       for (int entries = 0; entries < MAX_ENTRIES && in.next(); entries++) {
         switch (in.field()) {
           case 1 -> full = readWantlist(new ProtoReader(in.bytes()), wants);
+          case 2 -> blocks.add(unnamed(in.bytes(), bytes.remaining()));
           case 3 -> readBlock(ProtoFields.of(in.bytes()), bytes.remaining()).ifPresent(blocks::add);
           case 4 -> {
             ProtoFields presence = ProtoFields.of(in.bytes());
@@ -96,7 +98,8 @@ public record BitswapMessage(
   }
 
   /** Returns its length and then its bytes, in parts, so that no block is copied. */
-  public List<ByteBuffer> encode() {
+  public List<ByteBuffer> encode(BitswapVersion version) {
+    boolean hasHaves = version == BitswapVersion.V1_2_0;
     ProtoWriter head = new ProtoWriter();
     if (!wants.isEmpty() || full) {
       ProtoWriter list = new ProtoWriter();
@@ -108,39 +111,47 @@ public record BitswapMessage(
                       .bytes(1, want.cid().toBytes())
                       .varint(2, want.priority())
                       .varint(3, want.type() == Want.Type.CANCEL ? 1 : 0)
-                      .varint(4, want.type() == Want.Type.HAVE ? 1 : 0)
-                      .varint(5, want.sendDontHave() ? 1 : 0)
+                      .varint(4, hasHaves && want.type() == Want.Type.HAVE ? 1 : 0)
+                      .varint(5, hasHaves && want.sendDontHave() ? 1 : 0)
                       .toBytes()));
       head.bytes(1, list.varint(2, full ? 1 : 0).toBytes());
     }
-    presences.forEach(
-        (cid, has) ->
-            head.bytes(
-                4, new ProtoWriter().bytes(1, cid.toBytes()).varint(2, has ? 0 : 1).toBytes()));
+    if (hasHaves) {
+      presences.forEach(
+          (cid, has) ->
+              head.bytes(
+                  4, new ProtoWriter().bytes(1, cid.toBytes()).varint(2, has ? 0 : 1).toBytes()));
+    }
     List<ByteBuffer> parts = new ArrayList<>(List.of(ByteBuffer.wrap(head.toBytes())));
     for (Block block : blocks) {
-      Cid cid = block.cid();
-      byte[] prefix =
-          new ProtoWriter()
-              .bytes(
-                  1,
-                  VarintFraming.varints(
-                      cid.version(),
-                      cid.codec(),
-                      cid.multihash().code(),
-                      cid.multihash().digestLength()))
-              .toBytes();
-      ByteBuffer dataStart = VarintFraming.varints(tagOf(2), block.size());
       parts.addAll(
-          List.of(
-              VarintFraming.varints(
-                  tagOf(3), (long) prefix.length + dataStart.remaining() + block.size()),
-              ByteBuffer.wrap(prefix),
-              dataStart,
-              block.data()));
+          version == BitswapVersion.V1_0_0
+              ? List.of(VarintFraming.varints(tagOf(2), block.size()), block.data())
+              : withPrefix(block));
     }
     parts.add(0, VarintFraming.varints(parts.stream().mapToLong(ByteBuffer::remaining).sum()));
     return parts;
+  }
+
+  private static List<ByteBuffer> withPrefix(Block block) {
+    Cid cid = block.cid();
+    byte[] prefix =
+        new ProtoWriter()
+            .bytes(
+                1,
+                VarintFraming.varints(
+                    cid.version(),
+                    cid.codec(),
+                    cid.multihash().code(),
+                    cid.multihash().digestLength()))
+            .toBytes();
+    ByteBuffer dataStart = VarintFraming.varints(tagOf(2), block.size());
+    return List.of(
+        VarintFraming.varints(
+            tagOf(3), (long) prefix.length + dataStart.remaining() + block.size()),
+        ByteBuffer.wrap(prefix),
+        dataStart,
+        block.data());
   }
 
   private static int tagOf(int bytesField) {
@@ -169,10 +180,18 @@ public record BitswapMessage(
     return full;
   }
 
+  private static Block unnamed(ByteBuffer data, int messageSize) {
+    return Block.of(Multicodec.RAW, detached(data, messageSize));
+  }
+
   /**
    * A block that is a small part of its message is copied out, or it would keep all the rest in
    * memory.
    */
+  private static ByteBuffer detached(ByteBuffer data, int messageSize) {
+    return data.remaining() < messageSize / 4 ? ByteBuffer.wrap(Bytes.copyOf(data)) : data;
+  }
+
   private static Optional<Block> readBlock(ProtoFields block, int messageSize) {
     try {
       ByteBuffer prefix = block.bytes(1);
@@ -180,11 +199,11 @@ public record BitswapMessage(
       long codec = Varint.read(prefix);
       Multihash hash =
           Multihash.of(Varint.read(prefix), new byte[(int) Math.min(Varint.read(prefix), MAX_CID)]);
-      ByteBuffer data = block.bytes(2);
+
       return Optional.of(
           Block.namedLike(
               version == 0 ? Cid.v0(hash) : Cid.v1(codec, hash),
-              data.remaining() < messageSize / 4 ? ByteBuffer.wrap(Bytes.copyOf(data)) : data));
+              detached(block.bytes(2), messageSize)));
     } catch (IllegalArgumentException | GatewayException unverifiable) {
       return Optional.empty();
     }

@@ -33,7 +33,7 @@ record BitswapPeer(
     try (PeerWants.PendingWant wait = bitswap.want(dialler.connect(address), cid, true, arrived)) {
       while (true) {
         try {
-          return Swarm.await(wait.answer, REPEAT_AFTER).orElseThrow();
+          return Swarm.await(wait.answer, REPEAT_AFTER).orElseThrow().as(cid);
         } catch (SourceException e) {
           if (!(e.getCause() instanceof TimeoutException)
               || wait.silence().compareTo(TIMEOUT) >= 0) {

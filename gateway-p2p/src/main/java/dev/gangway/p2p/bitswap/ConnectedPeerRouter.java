@@ -1,36 +1,39 @@
 package dev.gangway.p2p.bitswap;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.cid.Cid;
+import dev.gangway.fetch.AsyncRouter;
 import dev.gangway.fetch.Provider;
-import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.Dialer;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Trust;
-import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds providers among the peers that we are connected to, by asking them all whether they have a
  * block.
  */
-public final class ConnectedPeerRouter implements ProviderRouter {
+public final class ConnectedPeerRouter implements AsyncRouter {
   private static final Duration TIMEOUT = Duration.ofSeconds(2);
-
-  private record Presence(PeerAddress peer, @Nullable Throwable failure) {}
 
   private final Swarm swarm;
   private final Bitswap bitswap;
@@ -54,19 +57,19 @@ public final class ConnectedPeerRouter implements ProviderRouter {
             .anyMatch(id -> !swarm.book().peer(id.toString()).isUnavailable());
   }
 
-  /**
-   * A permanent peer is waited for while it is being dialled. If it gives no answer, the block may
-   * still exist.
-   */
   /** It is only the list of our own connections. */
   @Override
   public void probe() {}
 
+  /**
+   * A permanent peer is waited for while it is being dialled. If it gives no answer, the block may
+   * still exist.
+   */
   @Override
-  public void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
+  public CompletableFuture<?> searchProviders(Cid cid, Consumer<Provider> found) {
     Map<PeerId, PeerAddress> peers = new HashMap<>();
-    swarm
-        .connections()
+    swarm.connections().stream()
+        .filter(ConnectedPeerRouter::mayHaveBlocks)
         .forEach(
             connection ->
                 peers.put(
@@ -75,49 +78,57 @@ public final class ConnectedPeerRouter implements ProviderRouter {
                         .dialled()
                         .orElse(new PeerAddress(connection.id(), List.of(), Trust.STRANGER))));
     peers.putAll(swarm.permanent());
-    List<CompletableFuture<Presence>> answers =
-        peers.values().stream()
-            .map(
-                peer ->
-                    ask(peer, cid)
-                        .handle(
-                            (none, failure) -> {
-                              if (failure == null) {
-                                found.accept(bitswap.provider(peer));
-                              }
-                              return new Presence(
-                                  peer,
-                                  failure instanceof CompletionException
-                                      ? failure.getCause()
-                                      : failure);
-                            }))
-            .toList();
-    List<Presence> all = new ArrayList<>();
-    for (CompletableFuture<Presence> answer : answers) {
-      all.add(Swarm.await(answer, Duration.ofMinutes(1)));
-    }
-    for (Presence answer : all) {
-      Fault fault =
-          answer.failure() instanceof SourceException typed ? typed.fault() : Fault.FAILED;
-      if (all.stream().allMatch(each -> each.failure() != null)
-          && swarm.permanent().containsKey(answer.peer().id())
-          && fault != Fault.ABSENT
-          && fault != Fault.UNSUPPORTED) {
-        throw new SourceException(
-            Fault.FAILED,
-            answer.peer().id()
-                + ": "
-                + Optional.ofNullable(answer.failure())
-                    .map(Throwable::getMessage)
-                    .orElse("it fell silent"));
-      }
-    }
+    AtomicBoolean anyHasIt = new AtomicBoolean();
+    Queue<String> doubts = new ConcurrentLinkedQueue<>();
+    return CompletableFuture.allOf(
+            peers.values().stream()
+                .map(
+                    peer ->
+                        ask(peer, cid)
+                            .handle(
+                                (answer, failure) -> {
+                                  if (failure == null) {
+                                    anyHasIt.set(true);
+                                    found.accept(bitswap.provider(peer));
+                                  } else if (swarm.permanent().containsKey(peer.id())
+                                      && !isDenial(Futures.cause(failure))) {
+                                    doubts.add(
+                                        peer.id()
+                                            + ": "
+                                            + requireNonNullElse(
+                                                Futures.cause(failure).getMessage(),
+                                                "it fell silent"));
+                                  }
+                                  return peer;
+                                }))
+                .toArray(CompletableFuture[]::new))
+        .thenCompose(
+            all ->
+                anyHasIt.get() || doubts.isEmpty()
+                    ? CompletableFuture.completedFuture(true)
+                    : CompletableFuture.failedFuture(
+                        new SourceException(Fault.FAILED, doubts.element())));
   }
 
+  private static boolean mayHaveBlocks(Connection connection) {
+    Set<String> protocols = connection.info().protocols();
+    return !connection.isLimited()
+        && (protocols.isEmpty() || BitswapVersion.PROTOCOLS.stream().anyMatch(protocols::contains));
+  }
+
+  private static boolean isDenial(Throwable failure) {
+    return failure instanceof SourceException typed
+        && (typed.fault() == Fault.ABSENT || typed.fault() == Fault.UNSUPPORTED);
+  }
+
+  /**
+   * The answer comes under the lock of the peer's wants, so what follows it is a task of its own.
+   */
   private CompletableFuture<?> ask(PeerAddress peer, Cid cid) {
     return swarm
-        .dial(peer)
-        .thenComposeAsync(
+        .dialer()
+        .dial(peer, Dialer.Urgency.CONTENT)
+        .thenCompose(
             connection -> {
               PeerWants.PendingWant wait = bitswap.want(connection, cid, false, bytes -> {});
               Duration timeout =
@@ -131,8 +142,7 @@ public final class ConnectedPeerRouter implements ProviderRouter {
                             .flatMap(small -> small)
                             .ifPresent(bitswap::keepEarly);
                       },
-                      swarm.threads());
-            },
-            swarm.threads());
+                      connection.eventLoop());
+            });
   }
 }

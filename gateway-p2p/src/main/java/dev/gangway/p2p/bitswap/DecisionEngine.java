@@ -100,7 +100,7 @@ public final class DecisionEngine {
       try {
         BitswapMessage message = takeTurn(account.ledger());
         if (!message.blocks().isEmpty() || !message.presences().isEmpty()) {
-          account.sender().send(message, upload);
+          account.sender().write(message, upload);
           account
               .connection()
               .tags()

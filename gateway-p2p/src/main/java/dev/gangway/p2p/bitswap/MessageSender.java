@@ -1,55 +1,95 @@
 package dev.gangway.p2p.bitswap;
 
 import dev.gangway.limits.Throttle;
-import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.Swarm;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stream of our messages to a peer, which is opened when it is needed. For one thread at a time.
+ * A stream of our messages to a peer, which is opened when it is needed. It takes one message at a
+ * time.
  */
 final class MessageSender {
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   private final Connection connection;
-  private volatile @Nullable Substream stream;
+  private volatile Connection.@Nullable Negotiated open;
 
   MessageSender(Connection connection) {
     this.connection = connection;
   }
 
-  /** Any thread may call this. */
-  void close() {
-    Optional.ofNullable(stream).ifPresent(Substream::reset);
+  /** Whether the peer takes a "have" for a want of the block itself. */
+  boolean lacksHaves() {
+    Connection.Negotiated current = open;
+    return current != null && BitswapVersion.of(current.protocol()) != BitswapVersion.V1_2_0;
   }
 
-  /** A peer may have closed a stream that was idle, so one that fails at once is opened again. */
-  void send(BitswapMessage message, Throttle rate) throws IOException {
-    boolean reused = stream != null;
+  /** Ends the stream in good order. */
+  void finish() {
+    Optional.ofNullable(open).ifPresent(current -> current.stream().close());
+  }
+
+  /** Any thread may call this. */
+  void close() {
+    Optional.ofNullable(open).ifPresent(current -> current.stream().reset());
+    open = null;
+  }
+
+  /**
+   * Sends a message with no blocks. A peer may have closed a stream that was idle, so one that
+   * fails is opened again.
+   */
+  CompletableFuture<Boolean> send(BitswapMessage message) {
+    boolean reused = open != null;
+    return stream()
+        .thenCompose(out -> out.stream().send(encode(message, out)).thenApply(sent -> true))
+        .exceptionallyCompose(
+            failure -> {
+              close();
+              return reused ? send(message) : CompletableFuture.failedFuture(failure);
+            });
+  }
+
+  /** As {@link #send}, for any message, and waits while the peer or the rate holds it back. */
+  void write(BitswapMessage message, Throttle rate) throws IOException {
+    boolean reused = open != null;
     try {
-      write(message, rate);
+      Connection.Negotiated out = Swarm.await(stream(), TIMEOUT);
+      ByteBuffer[] parts = encode(message, out);
+      rate.pay(Stream.of(parts).mapToInt(ByteBuffer::remaining).sum());
+      out.stream().allow(TIMEOUT);
+      out.stream().write(parts);
     } catch (IOException e) {
       close();
-      stream = null;
       if (!reused || e instanceof InterruptedIOException) {
         throw e;
       }
-      send(message, rate);
+      write(message, rate);
     }
   }
 
-  private void write(BitswapMessage message, Throttle rate) throws IOException {
-    Substream out = stream != null ? stream : connection.open(BitswapMessage.PROTOCOL);
-    stream = out;
-    List<ByteBuffer> parts = message.encode();
-    rate.pay(parts.stream().mapToInt(ByteBuffer::remaining).sum());
-    out.allow(TIMEOUT);
-    out.write(parts.toArray(ByteBuffer[]::new));
+  private CompletableFuture<Connection.Negotiated> stream() {
+    Connection.Negotiated current = open;
+    return (current != null
+            ? CompletableFuture.completedFuture(current)
+            : connection.negotiate(BitswapVersion.PROTOCOLS))
+        .thenApply(
+            out -> {
+              open = out;
+              out.stream().allow(TIMEOUT);
+              return out;
+            });
+  }
+
+  private static ByteBuffer[] encode(BitswapMessage message, Connection.Negotiated out) {
+    return message.encode(BitswapVersion.of(out.protocol())).toArray(ByteBuffer[]::new);
   }
 }

@@ -5,10 +5,9 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.limits.Throttle;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.transport.Multistream;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -17,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.function.IntConsumer;
 
 /**
@@ -25,7 +23,7 @@ import java.util.function.IntConsumer;
  * next.
  */
 final class PeerWants {
-  private static final Throttle UNLIMITED = new Throttle();
+
   private static final long LATE_NANOS = Duration.ofMinutes(2).toNanos();
 
   /** One asker's wait. It gives a block, or nothing for "I have it"; "I do not" fails it. */
@@ -61,7 +59,6 @@ final class PeerWants {
     }
   }
 
-  private final Executor threads;
   private final MessageSender sender;
   private final Connection connection;
 
@@ -76,9 +73,9 @@ final class PeerWants {
   private boolean sending;
   private boolean refused;
 
-  PeerWants(Connection connection, Executor threads) {
+  PeerWants(Connection connection) {
     this.connection = connection;
-    this.threads = threads;
+
     this.sender = new MessageSender(connection);
   }
 
@@ -104,7 +101,7 @@ final class PeerWants {
       fail(
           new SourceException(
               refused ? Fault.UNSUPPORTED : Fault.FAILED,
-              refused ? "it does not speak Bitswap 1.2.0" : "the connection was closed"));
+              refused ? "it does not speak Bitswap" : "the connection was closed"));
     } else {
       send(cid);
     }
@@ -122,7 +119,9 @@ final class PeerWants {
 
   /** Whether we have lately asked it for a block. */
   boolean expectsBlocks() {
-    return System.nanoTime() - blockWantedAt < LATE_NANOS || waitsForBlocks();
+    return System.nanoTime() - blockWantedAt < LATE_NANOS
+        || sender.lacksHaves()
+        || waitsForBlocks();
   }
 
   boolean hasAsked(Cid cid) {
@@ -187,22 +186,28 @@ final class PeerWants {
     unsent.put(want.cid(), want);
     if (!sending) {
       sending = true;
-      threads.execute(this::sendAll);
+      var unused = Futures.repeat(this::sendBatch, connection.eventLoop());
     }
   }
 
-  private void sendAll() {
-    for (List<Want> batch = takeUnsent(); !batch.isEmpty(); batch = takeUnsent()) {
-      try {
-        sender.send(BitswapMessage.of(batch), UNLIMITED);
-      } catch (IOException e) {
-        fail(
-            new SourceException(
-                e instanceof Multistream.Refused ? Fault.UNSUPPORTED : Fault.FAILED,
-                String.valueOf(e.getMessage()),
-                e));
-      }
-    }
+  /** Gives false once there is nothing to send. */
+  private CompletableFuture<Boolean> sendBatch() {
+    List<Want> batch = takeUnsent();
+    return batch.isEmpty()
+        ? CompletableFuture.completedFuture(false)
+        : sender
+            .send(BitswapMessage.of(batch))
+            .exceptionally(
+                thrown -> {
+                  Throwable cause = Futures.cause(thrown);
+                  fail(
+                      cause instanceof Multistream.Refused
+                          ? new SourceException(
+                              Fault.UNSUPPORTED, "it does not speak Bitswap", cause)
+                          : new SourceException(
+                              Fault.FAILED, String.valueOf(cause.getMessage()), cause));
+                  return true;
+                });
   }
 
   private synchronized List<Want> takeUnsent() {

@@ -1,17 +1,36 @@
 package dev.gangway.p2p.dht;
 
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Pool;
+import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.names.AddressSource;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.Dialer;
 import dev.gangway.p2p.swarm.Swarm;
+import dev.gangway.p2p.transport.Multistream;
 import dev.gangway.web.Trust;
+import java.io.EOFException;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.math.BigInteger;
+import java.net.SocketTimeoutException;
+import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -22,13 +41,23 @@ final class Kademlia {
   static final String PUBLIC = "/ipfs/kad/1.0.0";
   static final String LOCAL = "/ipfs/lan/kad/1.0.0";
 
+  /** Deeper buckets hold so few peers that the look-up of our own ID finds them all. */
+  private static final int MAX_REFRESHED_DEPTH = 12;
+
+  private static final int LOOKUP_BYTES = Lookup.MAX_HEARD_OF * Contact.BYTES;
+
   private final String protocol;
   private final Swarm swarm;
+  private final Supplier<List<PeerAddress>> seeds;
+  private final Clock clock;
   private final RoutingTable table = new RoutingTable();
 
-  Kademlia(String protocol, Swarm swarm) {
+  /** The seeds count as peers of the table, so they help when those are gone. */
+  Kademlia(String protocol, Swarm swarm, Supplier<List<PeerAddress>> seeds, Clock clock) {
     this.protocol = protocol;
     this.swarm = swarm;
+    this.seeds = seeds;
+    this.clock = clock;
   }
 
   String protocol() {
@@ -39,58 +68,183 @@ final class Kademlia {
     return table;
   }
 
-  /** Takes in a peer that we dialled, and that serves this DHT. */
+  /**
+   * Takes in a peer that serves this DHT. One that came to us counts only for the IP address that
+   * it came from.
+   */
   void addServer(Connection server) {
-    try {
-      if (server.dialled().isPresent()
-          && suits(server)
-          && table.add(swarm.identity().id(), server.dialled().get())) {
-        server.tags().set(protocol, 5);
-      }
-    } catch (IOException e) {
-      throw new UncheckedIOException("there is a connection, so the identity is loaded", e);
+    PeerAddress address =
+        server
+            .dialled()
+            .orElseGet(
+                () ->
+                    new PeerAddress(
+                        server.id(),
+                        server.info().addresses().stream()
+                            .filter(
+                                claimed ->
+                                    TransportAddress.of(claimed)
+                                        .flatMap(TransportAddress::ip)
+                                        .equals(server.path().address().ip()))
+                            .toList(),
+                        server.trust()));
+    if (suits(server)
+        && !server.path().isRelayed()
+        && !address.addresses().isEmpty()
+        && table.add(self(), address)) {
+      server.tags().set(protocol, 5);
     }
+  }
+
+  boolean suits(Connection server) {
+    return protocol.equals(PUBLIC) || server.trust() == Trust.NEIGHBOUR;
   }
 
   /**
-   * Returns whether anyone answered. The seeds count as peers of the table, so they help when those
+   * Gives whether anyone answered. Cancelling that ends the look-up. The transports must have
+   * started.
+   */
+  CompletableFuture<Boolean> lookUp(int type, byte[] key, ReplyReader.Listener listener) {
+    BigInteger target = KeySpace.of(key);
+    List<Contact> first =
+        Stream.concat(
+                table.closestTo(target).stream(),
+                seeds.get().stream().filter(this::maySuit).map(Contact::of))
+            .toList();
+    if (first.isEmpty()) {
+      return CompletableFuture.completedFuture(false);
+    }
+    Pool memory = MemoryShare.DHT_LOOKUPS.pool();
+    if (!memory.tryAcquire(LOOKUP_BYTES)) {
+      return CompletableFuture.failedFuture(
+          new GatewayException(
+              Kind.BUSY,
+              "this gateway is at its limit of about "
+                  + memory.capacity() / LOOKUP_BYTES
+                  + " DHT look-ups at once"));
+    }
+    byte[] request =
+        new ProtoWriter().varint(DhtMessage.TYPE, type).bytes(DhtMessage.KEY, key).toBytes();
+    CompletableFuture<Boolean> answered =
+        new Lookup(
+                target,
+                (peer, closer) ->
+                    ask(
+                        peer,
+                        request,
+                        new ReplyReader.Listener() {
+                          @Override
+                          public void closer(Contact near) {
+                            closer.accept(near);
+                            listener.closer(near);
+                          }
+
+                          @Override
+                          public void provider(Contact provider) {
+                            listener.provider(provider);
+                          }
+
+                          @Override
+                          public void value(ByteBuffer value) {
+                            listener.value(value);
+                          }
+                        }),
+                clock)
+            .start(first);
+    Futures.onEnd(answered, () -> memory.release(LOOKUP_BYTES));
+    return answered;
+  }
+
+  /**
+   * Looks up one key in each bucket, one after another. That fills them, and finds the peers that
    * are gone.
    */
-  boolean lookUp(int type, byte[] key, List<PeerAddress> seeds, Lookup.Listener listener)
-      throws InterruptedException {
-    BigInteger target = KeySpace.of(key);
-    return new Lookup(target, peer -> ask(peer, type, key), swarm.threads())
-        .run(
-            Stream.concat(seeds.stream().filter(this::maySuit), table.closestTo(target).stream())
-                .toList(),
-            listener);
+  CompletableFuture<?> refreshBuckets() {
+    AtomicInteger depth = new AtomicInteger();
+    return Futures.repeat(
+        () ->
+            table.isEmpty() || depth.get() > Math.min(table.depth(), MAX_REFRESHED_DEPTH)
+                ? CompletableFuture.completedFuture(false)
+                : lookUp(
+                    DhtMessage.FIND_NODE,
+                    KeySpace.randomIdNear(
+                        KeySpace.of(self()), depth.getAndIncrement(), ThreadLocalRandom.current()),
+                    new ReplyReader.Listener() {}),
+        swarm.threads());
   }
 
-  private DhtResponse ask(PeerAddress peer, int type, byte[] key) throws IOException {
-    try {
-      if (!swarm.mayReach(peer.id())) {
-        throw new IOException("it is not worth dialling now");
-      }
-      Connection server = swarm.connect(peer);
-      if (!suits(server)) {
-        throw new IOException("it is not on a private address");
-      }
-      DhtResponse response = DhtResponse.ask(server, protocol, type, key);
-      addServer(server);
-      return response;
-    } catch (IOException e) {
-      // With no connection at all the fault may be ours, and the table is our way back.
-      if (!swarm.connections().isEmpty()
-          && !Thread.currentThread().isInterrupted()
-          && !(e instanceof SourceException refusal && refusal.fault() == Fault.FORBIDDEN)) {
-        table.remove(peer.id());
-      }
-      throw e;
+  private CompletableFuture<?> ask(Contact peer, byte[] request, ReplyReader.Listener listener) {
+    if (peer.id().equals(self()) || !swarm.mayReach(peer.id())) {
+      return CompletableFuture.failedFuture(new IOException("it is not worth dialling now"));
     }
+    CompletableFuture<Connection> connected =
+        swarm
+            .find(peer.id())
+            .map(CompletableFuture::completedFuture)
+            .orElseGet(
+                () -> {
+                  PeerAddress address = peer.toPeerAddress();
+                  return swarm
+                      .dialer()
+                      .dial(
+                          new PeerAddress(peer.id(), address.direct(), peer.trust()),
+                          Dialer.Urgency.BACKGROUND);
+                });
+    CompletableFuture<?> reply =
+        connected.thenCompose(Futures.checked(server -> query(server, request, listener)));
+    Futures.onEnd(
+        reply,
+        done -> {},
+        failure -> {
+          if (isGone(failure)) {
+            table.remove(peer.id());
+          }
+        });
+    return reply;
   }
 
-  private boolean suits(Connection server) {
-    return protocol.equals(PUBLIC) || server.trust() == Trust.NEIGHBOUR;
+  private CompletableFuture<Boolean> query(
+      Connection server, byte[] request, ReplyReader.Listener listener) throws IOException {
+    if (!suits(server)) {
+      throw new IOException("it is not on a private address");
+    }
+    return server
+        .exchange(
+            protocol,
+            stream -> {
+              var unused = VarintFraming.send(stream, request);
+              return VarintFraming.nextLength(stream, DhtMessage.MAX_SIZE)
+                  .thenCompose(
+                      Futures.checked(
+                          length ->
+                              stream.parse(
+                                  new ReplyReader(
+                                      stream::poll,
+                                      length.orElseThrow(
+                                          () ->
+                                              new EOFException(
+                                                  "it ended the stream with no answer")),
+                                      server.trust(),
+                                      listener))));
+            })
+        .thenApply(
+            whole -> {
+              if (!table.contains(server.id())) {
+                addServer(server);
+              }
+              return whole;
+            });
+  }
+
+  /**
+   * One reply that fails is no reason. With no connection at all the fault may be ours, and the
+   * table is our way back.
+   */
+  private boolean isGone(Throwable failure) {
+    return !swarm.connections().isEmpty()
+        && (failure instanceof Multistream.Refused
+            || failure instanceof SocketTimeoutException
+            || (failure instanceof SourceException dial && dial.fault() == Fault.UNREACHABLE));
   }
 
   /**
@@ -98,16 +252,19 @@ final class Kademlia {
    * when it is identified.
    */
   private boolean maySuit(PeerAddress seed) {
+    Optional<Connection> open = swarm.find(seed.id());
+    if (open.isPresent()) {
+      return suits(open.get())
+          && (open.get().info().protocols().isEmpty()
+              || open.get().info().protocols().contains(protocol));
+    }
     return protocol.equals(PUBLIC)
-        || swarm
-            .find(seed.id())
-            .map(this::suits)
-            .orElseGet(
-                () ->
-                    seed.addresses().stream()
-                        .flatMap(
-                            address ->
-                                AddressSource.evident(address.parts().get(0).value()).stream())
-                        .anyMatch(PrivateAddresses::contains));
+        || seed.addresses().stream()
+            .flatMap(address -> AddressSource.evident(address.parts().get(0).value()).stream())
+            .anyMatch(PrivateAddresses::contains);
+  }
+
+  private PeerId self() {
+    return swarm.running().upgrader().identity().id();
   }
 }

@@ -1,123 +1,141 @@
 package dev.gangway.p2p.dht;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.gangway.p2p.identity.PeerAddress;
-import dev.gangway.p2p.identity.PeerId;
-import java.io.IOException;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
 import java.math.BigInteger;
 import java.time.Duration;
-import java.util.HashSet;
-import java.util.IdentityHashMap;
+import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
-import java.util.SortedMap;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.concurrent.CompletionService;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorCompletionService;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One Kademlia look-up of a key. It asks the closest peers that it knows of, several at a time,
- * until the closest of all have answered.
+ * until the closest of all have answered. A peer that is slow is still heard, but no longer waited
+ * for. It holds no thread, and is safe for many.
  */
 final class Lookup {
-  private static final int PARALLEL = 10;
-  private static final int MAX_QUERIES = 150;
-  private static final Duration LIMIT = Duration.ofSeconds(20);
+  static final Duration SLOW_AFTER = Duration.ofSeconds(1);
+  static final Duration LIMIT = Duration.ofSeconds(25);
 
+  /** How many peers it keeps that have not been asked yet. */
+  static final int MAX_HEARD_OF = 30;
+
+  private static final int PARALLEL = 10;
+  private static final int MAX_UNANSWERED = 3 * PARALLEL;
+  private static final int MAX_QUERIES = 150;
+
+  /** Asks one server, without blocking, and tells {@code closer} of the peers that it names. */
   interface Querier {
-    DhtResponse ask(PeerAddress peer) throws IOException;
+    CompletableFuture<?> ask(Contact peer, Consumer<Contact> closer);
   }
 
-  /** Takes each response, on the look-up's own thread, and returns how much longer to go on. */
-  interface Listener {
-    Duration LONG = LIMIT;
-
-    Duration onResponse(DhtResponse response);
+  private enum State {
+    ASKED,
+    SLOW,
+    ANSWERED,
+    FAILED
   }
 
   private final BigInteger target;
-  private final Querier asker;
-  private final CompletionService<DhtResponse> responses;
+  private final Querier querier;
+  private final Clock clock;
+  private final CompletableFuture<Boolean> answered = new CompletableFuture<>();
 
-  /** By distance. A peer that fails is taken out, so that the next moves up. */
-  private final SortedMap<BigInteger, PeerAddress> closest = new TreeMap<>();
+  // By distance. Guarded by this, which is not held while a peer is asked.
+  private final NavigableMap<BigInteger, Contact> heardOf = new TreeMap<>();
+  private final NavigableMap<BigInteger, State> asked = new TreeMap<>();
 
-  private final Set<PeerId> asked = new HashSet<>();
-  private final IdentityHashMap<Future<DhtResponse>, PeerAddress> running = new IdentityHashMap<>();
-
-  Lookup(BigInteger target, Querier asker, Executor threads) {
+  Lookup(BigInteger target, Querier querier, Clock clock) {
     this.target = target;
-    this.asker = asker;
-    this.responses = new ExecutorCompletionService<>(threads);
+    this.querier = querier;
+    this.clock = clock;
   }
 
-  /** Returns whether anyone answered. */
-  boolean run(List<PeerAddress> seeds, Listener listener) throws InterruptedException {
+  /** Gives whether anyone answered. Completing or cancelling that ends the look-up. */
+  CompletableFuture<Boolean> start(List<Contact> seeds) {
     seeds.forEach(this::consider);
-    boolean answered = false;
-    long deadline = System.nanoTime() + LIMIT.toNanos();
-    try {
-      for (askMore(); !running.isEmpty() && deadline - System.nanoTime() > 0; askMore()) {
-        Future<DhtResponse> done =
-            responses.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-        Optional<DhtResponse> response = done == null ? Optional.empty() : take(done);
-        if (response.isPresent()) {
-          answered = true;
-          response
-              .get()
-              .closer()
-              .forEach(
-                  contact ->
-                      consider(
-                          new PeerAddress(
-                              contact.id(), contact.addresses(), response.get().trust())));
-          deadline =
-              Math.min(deadline, System.nanoTime() + listener.onResponse(response.get()).toNanos());
+    Clock.Timer limit =
+        clock.at(
+            clock.nanoTime() + LIMIT.toNanos(), () -> answered.complete(count(State.ANSWERED) > 0));
+    Futures.onEnd(answered, limit::cancel);
+    advance();
+    return answered;
+  }
+
+  private void consider(Contact peer) {
+    BigInteger distance = KeySpace.of(peer.id()).xor(target);
+    synchronized (this) {
+      if (!asked.containsKey(distance) && !peer.addresses().isEmpty()) {
+        heardOf.merge(distance, peer, Contact::and);
+        if (heardOf.size() > MAX_HEARD_OF) {
+          heardOf.pollLastEntry();
         }
       }
-      return answered;
-    } finally {
-      running.keySet().forEach(query -> query.cancel(true));
     }
   }
 
-  private Optional<DhtResponse> take(Future<DhtResponse> done) throws InterruptedException {
-    PeerAddress peer = requireNonNull(running.remove(done));
-    try {
-      return Optional.of(done.get());
-    } catch (ExecutionException failed) {
-      closest.remove(distanceOf(peer));
-      return Optional.empty();
+  private void advance() {
+    for (Map.Entry<BigInteger, Contact> next = takeNext(); next != null; next = takeNext()) {
+      BigInteger distance = next.getKey();
+      Clock.Timer patience =
+          clock.at(clock.nanoTime() + SLOW_AFTER.toNanos(), () -> move(distance, State.SLOW));
+      CompletableFuture<?> query = querier.ask(next.getValue(), this::consider);
+      Futures.onEnd(query, patience::cancel);
+      Futures.onEnd(
+          query, reply -> move(distance, State.ANSWERED), failure -> move(distance, State.FAILED));
+    }
+    if (isOver()) {
+      answered.complete(count(State.ANSWERED) > 0);
     }
   }
 
-  private void consider(PeerAddress peer) {
-    if (!asked.contains(peer.id()) && !peer.addresses().isEmpty()) {
-      closest.merge(
-          distanceOf(peer),
-          peer,
-          (known, other) ->
-              known.trust() == other.trust()
-                  ? PeerAddress.merge(List.of(known, other)).get(0)
-                  : known);
+  private void move(BigInteger distance, State state) {
+    synchronized (this) {
+      asked.computeIfPresent(
+          distance, (key, old) -> state == State.SLOW && old != State.ASKED ? old : state);
     }
+    advance();
   }
 
-  private void askMore() {
-    for (PeerAddress peer : closest.values().stream().limit(RoutingTable.K).toList()) {
-      if (running.size() < PARALLEL && asked.size() < MAX_QUERIES && asked.add(peer.id())) {
-        running.put(responses.submit(() -> asker.ask(peer)), peer);
-      }
+  private synchronized Map.@Nullable Entry<BigInteger, Contact> takeNext() {
+    if (answered.isDone()
+        || !hasMoreToAsk()
+        || count(State.ASKED) >= PARALLEL
+        || count(State.ASKED) + count(State.SLOW) >= MAX_UNANSWERED) {
+      return null;
     }
+    asked.put(heardOf.firstKey(), State.ASKED);
+    return heardOf.pollFirstEntry();
   }
 
-  private BigInteger distanceOf(PeerAddress peer) {
-    return KeySpace.of(peer.id()).xor(target);
+  /** Whether a peer that has not been asked is among the closest of those that may be alive. */
+  private boolean hasMoreToAsk() {
+    return !heardOf.isEmpty()
+        && asked.size() < MAX_QUERIES
+        && asked.headMap(heardOf.firstKey()).values().stream()
+                .filter(state -> state == State.ASKED || state == State.ANSWERED)
+                .count()
+            < RoutingTable.K;
+  }
+
+  /** The slow ones are waited for only if too few have answered. */
+  private synchronized boolean isOver() {
+    List<State> closest =
+        asked.values().stream()
+            .filter(state -> state == State.ASKED || state == State.ANSWERED)
+            .limit(RoutingTable.K)
+            .toList();
+    return !hasMoreToAsk()
+        && !closest.contains(State.ASKED)
+        && (closest.size() == RoutingTable.K || count(State.SLOW) == 0);
+  }
+
+  private synchronized int count(State state) {
+    return Collections.frequency(asked.values(), state);
   }
 }

@@ -22,8 +22,7 @@ final class RoutingTable {
   /** Against eclipse, one public subnet has only so many places in a bucket. */
   private static final int PER_SUBNET = 2;
 
-  private record TableEntry(
-      PeerAddress peer, BigInteger key, int bucket, Optional<Subnet> subnet) {}
+  private record TableEntry(Contact peer, BigInteger key, int bucket, Optional<Subnet> subnet) {}
 
   private final Map<PeerId, TableEntry> entries = new LinkedHashMap<>();
 
@@ -34,7 +33,8 @@ final class RoutingTable {
   synchronized boolean add(PeerId self, PeerAddress peer) {
     BigInteger key = KeySpace.of(peer.id());
     TableEntry entry =
-        new TableEntry(peer, key, key.xor(KeySpace.of(self)).bitLength(), subnetOf(peer));
+        new TableEntry(
+            Contact.of(peer), key, key.xor(KeySpace.of(self)).bitLength(), subnetOf(peer));
     List<TableEntry> bucket =
         entries.values().stream()
             .filter(
@@ -55,7 +55,7 @@ final class RoutingTable {
     entries.remove(peer);
   }
 
-  synchronized List<PeerAddress> closestTo(BigInteger key) {
+  synchronized List<Contact> closestTo(BigInteger key) {
     return entries.values().stream()
         .sorted(Comparator.comparing(entry -> entry.key().xor(key)))
         .limit(K)
@@ -64,7 +64,21 @@ final class RoutingTable {
   }
 
   synchronized List<PeerAddress> all() {
-    return entries.values().stream().map(TableEntry::peer).toList();
+    return entries.values().stream().map(entry -> entry.peer().toPeerAddress()).toList();
+  }
+
+  synchronized boolean contains(PeerId peer) {
+    return entries.containsKey(peer);
+  }
+
+  synchronized boolean isEmpty() {
+    return entries.isEmpty();
+  }
+
+  /** Returns the most leading bits that a peer's key shares with ours. */
+  synchronized int depth() {
+    return KeySpace.BITS
+        - entries.values().stream().mapToInt(TableEntry::bucket).min().orElse(KeySpace.BITS);
   }
 
   private static Optional<Subnet> subnetOf(PeerAddress peer) {

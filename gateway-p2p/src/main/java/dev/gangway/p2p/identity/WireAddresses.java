@@ -1,6 +1,8 @@
 package dev.gangway.p2p.identity;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.Varint;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
@@ -8,20 +10,21 @@ import dev.gangway.net.Multiaddr;
 import dev.gangway.net.Multiaddr.Part;
 import dev.gangway.net.Multiaddr.Protocol;
 import dev.gangway.net.Subnet;
-import java.net.Inet4Address;
+import java.io.IOException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.Set;
 
-/** Multiaddrs in their binary form, and as socket addresses. */
+/** Multiaddrs in their binary form. */
 public final class WireAddresses {
   private static final int MAX_BYTES = 1024;
+  private static final List<Protocol> PROTOCOLS = List.of(Protocol.values());
 
   private WireAddresses() {}
 
@@ -30,13 +33,8 @@ public final class WireAddresses {
     try {
       List<Part> parts = new ArrayList<>();
       for (ByteBuffer in = bytes.slice(); in.hasRemaining() && in.limit() <= MAX_BYTES; ) {
-        long code = Varint.read(in);
-        Protocol protocol =
-            Stream.of(Protocol.values())
-                .filter(known -> known.code() == code)
-                .findFirst()
-                .orElseThrow(IllegalArgumentException::new);
-        parts.add(new Part(protocol, readValue(protocol, in)));
+        Protocol protocol = readProtocol(in);
+        parts.add(new Part(protocol, toText(protocol, readValue(protocol, in))));
       }
       return Optional.of(new Multiaddr(parts));
     } catch (IllegalArgumentException | BufferUnderflowException | UnknownHostException e) {
@@ -44,50 +42,103 @@ public final class WireAddresses {
     }
   }
 
-  public static byte[] encode(InetSocketAddress address) {
-    byte[] host = address.getAddress().getAddress();
-    return ByteBuffer.allocate(host.length + 4)
-        .put((byte) protocolOf(address).code())
-        .put(host)
-        .put((byte) Protocol.TCP.code())
-        .putShort((short) address.getPort())
-        .array();
-  }
-
-  public static Multiaddr of(InetSocketAddress address) {
-    return decode(ByteBuffer.wrap(encode(address))).orElseThrow();
-  }
-
-  /** Parses an address to listen on. Throws {@link IllegalArgumentException}. */
-  public static InetSocketAddress parseListening(String text) {
-    List<Part> parts = Multiaddr.parse(text).parts();
-    Optional<InetAddress> host = Subnet.parseAddress(parts.get(0).value());
-    if (parts.size() != 2 || host.isEmpty() || parts.get(1).protocol() != Protocol.TCP) {
-      throw new IllegalArgumentException(
-          "\"" + text + "\" is not of the form /ip4/0.0.0.0/tcp/4001 or /ip6/::/tcp/4001");
+  /** Returns the first few addresses that can be read in one field of a protobuf message. */
+  public static List<Multiaddr> decodeAll(ByteBuffer message, int field, int limit)
+      throws IOException {
+    List<Multiaddr> addresses = new ArrayList<>();
+    for (ProtoReader in = new ProtoReader(message); addresses.size() < limit && in.next(); ) {
+      if (in.field() == field) {
+        decode(in.bytes()).ifPresent(addresses::add);
+      } else {
+        in.skip();
+      }
     }
-    return new InetSocketAddress(host.get(), Integer.parseInt(parts.get(1).value()));
+    return addresses;
   }
 
-  private static Protocol protocolOf(InetSocketAddress address) {
-    return address.getAddress() instanceof Inet4Address ? Protocol.IP4 : Protocol.IP6;
+  /**
+   * Returns an address's protocols, or none if one is unknown. It takes far less time than
+   * decoding.
+   */
+  public static Set<Protocol> protocolsOf(ByteBuffer bytes) {
+    Set<Protocol> protocols = EnumSet.noneOf(Protocol.class);
+    try {
+      for (ByteBuffer in = bytes.slice(); in.hasRemaining() && in.limit() <= MAX_BYTES; ) {
+        Protocol protocol = readProtocol(in);
+        protocols.add(protocol);
+        readValue(protocol, in);
+      }
+      return protocols;
+    } catch (IllegalArgumentException | BufferUnderflowException e) {
+      return Set.of();
+    }
   }
 
-  private static String readValue(Protocol protocol, ByteBuffer in) throws UnknownHostException {
+  public static byte[] encode(Multiaddr address) {
+    ByteBuffer out = ByteBuffer.allocate(address.toString().length() + 24 * address.parts().size());
+    for (Part part : address.parts()) {
+      byte[] value = toBytes(part);
+      Varint.write(out, part.protocol().code());
+      if (sizeOf(part.protocol()) < 0) {
+        Varint.write(out, value.length);
+      }
+      out.put(value);
+    }
+    return Bytes.copyOf(out.flip());
+  }
+
+  private static Protocol readProtocol(ByteBuffer in) {
+    long code = Varint.read(in);
+    for (Protocol known : PROTOCOLS) {
+      if (known.code() == code) {
+        return known;
+      }
+    }
+    throw new IllegalArgumentException("the protocol is unknown");
+  }
+
+  /** Returns -1 if the value starts with its length. */
+  private static int sizeOf(Protocol protocol) {
     return switch (protocol) {
-      case IP4 -> InetAddress.getByAddress(take(in, 4)).getHostAddress();
-      case IP6 -> InetAddress.getByAddress(take(in, 16)).getHostAddress();
-      case TCP -> Integer.toString(Short.toUnsignedInt(in.getShort()));
-      case DNS, DNS4, DNS6, DNSADDR, SNI -> Utf8.decode(take(in, Varint.read(in)));
-      case P2P -> new PeerId(Multihash.decode(take(in, Varint.read(in)))).toString();
-      case HTTP_PATH -> Percent.encode(Utf8.decode(take(in, Varint.read(in))));
-      case HTTPS, TLS, HTTP -> "";
+      case IP4 -> 4;
+      case IP6 -> 16;
+      case TCP, UDP -> 2;
+      default -> protocol.takesValue() ? -1 : 0;
     };
   }
 
-  private static byte[] take(ByteBuffer in, long count) {
-    byte[] bytes = new byte[(int) Math.min(count, MAX_BYTES)];
-    in.get(bytes);
-    return bytes;
+  private static byte[] readValue(Protocol protocol, ByteBuffer in) {
+    byte[] value =
+        new byte
+            [sizeOf(protocol) < 0 ? (int) Math.min(Varint.read(in), MAX_BYTES) : sizeOf(protocol)];
+    in.get(value);
+    return value;
+  }
+
+  private static String toText(Protocol protocol, byte[] value) throws UnknownHostException {
+    return switch (protocol) {
+      case IP4, IP6 -> InetAddress.getByAddress(value).getHostAddress();
+      case TCP, UDP -> Integer.toString(ByteBuffer.wrap(value).getChar());
+      case P2P -> new PeerId(Multihash.decode(value)).toString();
+      case HTTP_PATH -> Percent.encode(Utf8.decode(value));
+      default -> Utf8.decode(value);
+    };
+  }
+
+  private static byte[] toBytes(Part part) {
+    return switch (part.protocol()) {
+      case IP4, IP6 -> {
+        byte[] host = Subnet.parseAddress(part.value()).orElseThrow().getAddress();
+        // Java shortens an IPv6 address that maps an IPv4 one.
+        yield host.length == sizeOf(part.protocol())
+            ? host
+            : ByteBuffer.allocate(16).putInt(8, 0xffff).put(12, host).array();
+      }
+      case TCP, UDP ->
+          ByteBuffer.allocate(2).putShort((short) Integer.parseInt(part.value())).array();
+      case P2P -> PeerId.parse(part.value()).multihash().toBytes();
+      case HTTP_PATH -> Utf8.encode(Percent.decode(part.value()));
+      default -> Utf8.encode(part.value());
+    };
   }
 }

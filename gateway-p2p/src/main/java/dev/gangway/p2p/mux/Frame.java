@@ -33,8 +33,9 @@ record Frame(int type, int flags, int stream, long length) {
     return (flags & flag) != 0;
   }
 
-  ByteBuf encode(int room) {
-    return Unpooled.buffer(SIZE + room)
+  ByteBuf encode() {
+    return Unpooled.wrappedBuffer(new byte[SIZE])
+        .clear()
         .writeByte(0)
         .writeByte(type)
         .writeShort(flags)

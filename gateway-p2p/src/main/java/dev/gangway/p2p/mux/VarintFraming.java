@@ -2,11 +2,12 @@ package dev.gangway.p2p.mux;
 
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.Varint;
+import dev.gangway.internal.thread.Futures;
 import java.io.EOFException;
-import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
 
 /**
@@ -14,6 +15,8 @@ import java.util.stream.LongStream;
  * theirs.
  */
 public final class VarintFraming {
+  private static final int MAX_LENGTH_BYTES = 5;
+
   private VarintFraming() {}
 
   public static ByteBuffer varints(long... values) {
@@ -22,48 +25,67 @@ public final class VarintFraming {
     return out.flip();
   }
 
-  public static void write(Substream stream, byte[] message) throws IOException {
-    stream.write(varints(message.length), ByteBuffer.wrap(message));
+  public static CompletableFuture<?> send(Substream stream, byte[] message) {
+    return stream.send(varints(message.length), ByteBuffer.wrap(message));
   }
 
-  public static byte[] read(Substream stream, int limit) throws IOException {
-    return readExactly(
-        stream,
-        readLength(stream, limit)
-            .orElseThrow(() -> new EOFException("it ended the stream with no answer")));
+  /** Reads a message, which must come. */
+  public static CompletableFuture<ByteBuffer> next(Substream stream, int limit) {
+    return nextLength(stream, limit)
+        .thenCompose(
+            Futures.checked(
+                length ->
+                    nextBytes(
+                        stream,
+                        length.orElseThrow(
+                            () -> new EOFException("it ended the stream with no answer")))));
   }
 
   /**
-   * Returns nothing at the end of the stream. A length past the limit is a {@link
-   * ProtocolException}.
+   * Gives nothing at the end of the stream. A length past the limit is a {@link ProtocolException}.
    */
-  public static OptionalInt readLength(Substream stream, int limit) throws IOException {
-    byte[] next = new byte[1];
-    long length = 0;
-    for (int shift = 0; stream.read(next, 0, 1) > 0; shift += 7) {
-      length |= (next[0] & 0x7fL) << shift;
-      if (length > limit || shift > 28) {
-        throw new ProtocolException(
-            "it sent a message that is past the limit of " + Bytes.readableSize(limit));
-      }
-      if (next[0] >= 0) {
-        return OptionalInt.of((int) length);
-      }
-    }
-    return OptionalInt.empty();
+  public static CompletableFuture<OptionalInt> nextLength(Substream stream, int limit) {
+    ByteBuffer digits = ByteBuffer.allocate(MAX_LENGTH_BYTES);
+    return stream.parse(
+        () -> {
+          int count = stream.poll(digits.array(), digits.position(), 1);
+          for (; count > 0; count = stream.poll(digits.array(), digits.position(), 1)) {
+            boolean whole = digits.get() >= 0;
+            long length = 0;
+            for (int i = 0; i < digits.position(); i++) {
+              length |= (digits.get(i) & 0x7fL) << (7 * i);
+            }
+            if (length > limit || (!whole && !digits.hasRemaining())) {
+              throw new ProtocolException(
+                  "it sent a message that is past the limit of " + Bytes.readableSize(limit));
+            }
+            if (whole) {
+              return OptionalInt.of((int) length);
+            }
+          }
+          return count < 0 ? OptionalInt.empty() : null;
+        });
   }
 
-  public static byte[] readExactly(Substream stream, int length) throws IOException {
-    byte[] message = new byte[length];
-    for (int filled = 0; filled < length; ) {
-      filled += readSome(stream, message, filled);
-    }
-    return message;
+  public static CompletableFuture<ByteBuffer> nextBytes(Substream stream, int length) {
+    ByteBuffer message = ByteBuffer.allocate(length);
+    return stream.parse(
+        () -> {
+          if (message.hasRemaining()) {
+            message.position(
+                message.position()
+                    + requireMore(
+                        stream.poll(message.array(), message.position(), message.remaining())));
+          }
+          return message.hasRemaining() ? null : message.flip();
+        });
   }
 
-  /** Reads more of a message. */
-  public static int readSome(Substream stream, byte[] message, int filled) throws IOException {
-    int count = stream.read(message, filled, message.length - filled);
+  /**
+   * Passes on what a read has returned, unless that is the end, which must not come within a
+   * message.
+   */
+  public static int requireMore(int count) throws EOFException {
     if (count < 0) {
       throw new EOFException("it ended the stream within a message");
     }

@@ -3,10 +3,12 @@ package dev.gangway.p2p.mux;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.internal.budget.Pool;
+import dev.gangway.internal.thread.Futures;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.EventLoop;
 import io.netty.handler.codec.ByteToMessageDecoder;
 import io.netty.handler.timeout.IdleStateEvent;
 import java.io.IOException;
@@ -14,19 +16,19 @@ import java.net.ProtocolException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One yamux session. A peer that breaks its rules, or has us queue too much, loses the connection.
  */
-public final class YamuxSession extends ByteToMessageDecoder {
+public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   public static final String PROTOCOL = "/yamux/1.0.0";
 
-  private static final int MAX_INBOUND = 128;
   private static final int MAX_OUTBOUND = 256;
-  private static final int FAIR_SHARE = 512 << 10;
 
   /**
    * Our replies to pings and new streams do not wait for the peer to read, so their backlog has a
@@ -37,25 +39,13 @@ public final class YamuxSession extends ByteToMessageDecoder {
   /** What a frame takes on the heap while it waits. */
   private static final int QUEUED_FRAME_BYTES = 256;
 
-  /** Is told of a session, on Netty's thread. It must not block. */
-  public interface Listener {
-    /** Returns false to refuse the stream. */
-    boolean opened(Substream stream);
-
-    void sent(int bytes);
-
-    void received(int bytes);
-
-    void closed(Optional<Throwable> cause);
-  }
-
   private final Channel channel;
   private final Pool memory;
   private final Listener listener;
   private final boolean dialled;
-  private final Map<Integer, Substream> streams = new ConcurrentHashMap<>();
+  private final Map<Integer, YamuxStream> streams = new ConcurrentHashMap<>();
   private final AtomicInteger nextId;
-  private final AtomicInteger unread = new AtomicInteger();
+  private final UnreadBytes unread;
   private final AtomicInteger backlog = new AtomicInteger();
 
   // Netty's thread only.
@@ -71,41 +61,61 @@ public final class YamuxSession extends ByteToMessageDecoder {
     this.channel = channel;
     this.dialled = dialled;
     this.memory = memory;
+    this.unread = new UnreadBytes(memory);
     this.listener = listener;
     this.nextId = new AtomicInteger(dialled ? 1 : 2);
   }
 
-  /** Any thread may open a stream, and must close it. */
-  public Substream open() throws IOException {
-    if (count(true) >= MAX_OUTBOUND) {
-      throw new IOException("too many streams to it are open");
+  @Override
+  public CompletableFuture<Substream> open() {
+    return CompletableFuture.completedFuture(this)
+        .thenApplyAsync(Futures.checked(YamuxSession::openNow), this::execute);
+  }
+
+  @Override
+  public EventLoop eventLoop() {
+    return channel.eventLoop();
+  }
+
+  /**
+   * Runs a task on the event loop, after those given earlier. Once that has stopped, all is closed
+   * anyway.
+   */
+  void execute(Runnable task) {
+    try {
+      eventLoop().execute(task);
+    } catch (RejectedExecutionException stopped) {
+      task.run();
+    }
+  }
+
+  private Substream openNow() throws IOException {
+    if (count(true) >= MAX_OUTBOUND || !channel.isActive()) {
+      throw new IOException(
+          channel.isActive() ? "too many streams to it are open" : "the connection is closed");
     }
     int id = nextId.getAndAdd(2);
-    Substream stream = new Substream(this, id, memory);
+    YamuxStream stream = new YamuxStream(this, id, unread);
     streams.put(id, stream);
-    if (!channel.isActive()) {
-      streams.remove(id);
-      throw new IOException("the connection is closed");
-    }
     control(new Frame(Frame.WINDOW, Frame.SYN, id, 0));
     return stream;
   }
 
+  @Override
   public void close() {
     control(new Frame(Frame.GO_AWAY, 0, 0, 0));
     // Closing from the pipeline's start passes over TLS's close_notify, which a peer that does not
-    // read
-    // would hold up.
+    // read would hold up.
     var unused =
         Optional.ofNullable(channel.pipeline().firstContext()).map(ChannelHandlerContext::close);
   }
 
   void control(Frame frame) {
     if (channel.isWritable()) {
-      var unused = send(frame.encode(0));
+      var unused = send(frame.encode());
     } else if (backlog.get() < MAX_BACKLOG && memory.tryAcquire(QUEUED_FRAME_BYTES)) {
       backlog.incrementAndGet();
-      send(frame.encode(0))
+      send(frame.encode())
           .addListener(
               sent -> {
                 backlog.decrementAndGet();
@@ -121,27 +131,6 @@ public final class YamuxSession extends ByteToMessageDecoder {
     return channel.writeAndFlush(frame);
   }
 
-  boolean isWritable() {
-    return channel.isWritable();
-  }
-
-  /**
-   * Takes memory for bytes that have arrived. Once it is short, only a stream of blocks that we
-   * asked for gets much.
-   */
-  boolean reserve(int bytes, boolean wanted) {
-    boolean taken =
-        (wanted || memory.hasSpare() || unread.get() + bytes <= FAIR_SHARE)
-            && memory.tryAcquire(bytes);
-    unread.addAndGet(taken ? bytes : 0);
-    return taken;
-  }
-
-  void release(int bytes) {
-    unread.addAndGet(-bytes);
-    memory.release(bytes);
-  }
-
   void forget(int id) {
     streams.remove(id);
   }
@@ -155,12 +144,12 @@ public final class YamuxSession extends ByteToMessageDecoder {
     int before = in.readableBytes();
     while (failure.isEmpty() && in.readableBytes() >= (current == null ? Frame.SIZE : 1)) {
       Frame frame = current != null ? current : begin(Frame.read(in));
-      Substream stream = frame.type() <= Frame.WINDOW ? streams.get(frame.stream()) : null;
+      YamuxStream stream = frame.type() <= Frame.WINDOW ? streams.get(frame.stream()) : null;
       ByteBuf data = in.readSlice((int) Math.min(left, in.readableBytes()));
       left -= data.readableBytes();
       current = left > 0 ? frame : null;
       if (stream != null) {
-        stream.receive(data, left == 0 && frame.has(Frame.FIN));
+        stream.receiveData(data, left == 0 && frame.has(Frame.FIN));
       }
     }
     in.skipBytes(failure.isEmpty() ? 0 : in.readableBytes());
@@ -183,13 +172,13 @@ public final class YamuxSession extends ByteToMessageDecoder {
     if (frame.has(Frame.SYN)) {
       accept(frame.stream());
     }
-    Substream stream = streams.get(frame.stream());
+    YamuxStream stream = streams.get(frame.stream());
     if (left > (stream == null ? Substream.WIDE_WINDOW : stream.receiveWindow())) {
       throw new ProtocolException(
           "it sent a frame of " + left + " bytes, which is past its window");
     }
     if (stream != null && frame.has(Frame.RST)) {
-      stream.fail("it reset the stream");
+      stream.abandon("it reset the stream");
     } else if (stream != null && frame.type() == Frame.WINDOW) {
       stream.grant(frame.length());
     }
@@ -199,7 +188,7 @@ public final class YamuxSession extends ByteToMessageDecoder {
     if (id == 0 || isOurs(id) || streams.containsKey(id)) {
       throw new ProtocolException("it opened a stream with a number that is not its to use");
     }
-    Substream stream = new Substream(this, id, memory);
+    YamuxStream stream = new YamuxStream(this, id, unread);
     streams.put(id, stream);
     boolean room = count(false) <= MAX_INBOUND;
     if (room) {
@@ -237,7 +226,7 @@ public final class YamuxSession extends ByteToMessageDecoder {
   @Override
   public void channelInactive(ChannelHandlerContext context) throws Exception {
     super.channelInactive(context);
-    streams.values().forEach(stream -> stream.fail("the connection was closed"));
+    streams.values().forEach(stream -> stream.abandon("the connection was closed"));
     listener.closed(failure);
   }
 }

@@ -8,6 +8,7 @@ import com.southernstorm.noise.protocol.HandshakeState;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
 import io.netty.buffer.ByteBuf;
@@ -19,7 +20,7 @@ import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,17 +34,27 @@ public final class Noise extends ByteToMessageCodec<ByteBuf> {
   private static final int TAG = 16;
 
   private final Identity identity;
+  private final String muxer;
   private final Optional<PeerId> dialled;
-  private final Consumer<PeerId> secured;
+  private final BiConsumer<PeerId, Boolean> secured;
   private final HandshakeState handshake;
   private @Nullable PeerId remote;
+  private boolean muxerAgreed;
   private @Nullable CipherStatePair ciphers;
 
-  /** Nothing may be written before {@code secured} has been told who the peer is. */
-  public Noise(Identity identity, Optional<PeerId> dialled, Consumer<PeerId> secured)
+  /**
+   * Nothing may be written before {@code secured} has been told who the peer is, and whether it has
+   * offered {@code muxer} too.
+   */
+  public Noise(
+      Identity identity,
+      String muxer,
+      Optional<PeerId> dialled,
+      BiConsumer<PeerId, Boolean> secured)
       throws GeneralSecurityException {
     super(false);
     this.identity = identity;
+    this.muxer = muxer;
     this.dialled = dialled;
     this.secured = secured;
     this.handshake =
@@ -109,11 +120,12 @@ public final class Noise extends ByteToMessageCodec<ByteBuf> {
           new ProtoWriter()
               .bytes(1, identity.publicKey())
               .bytes(2, identity.sign(PURPOSE, publicKeyOf(handshake.getLocalKeyPair())))
+              .bytes(4, new ProtoWriter().bytes(2, Utf8.encode(muxer)).toBytes())
               .toBytes());
     }
     if (handshake.getAction() == HandshakeState.SPLIT) {
       ciphers = handshake.split();
-      secured.accept(requireNonNull(remote));
+      secured.accept(requireNonNull(remote), muxerAgreed);
     }
   }
 
@@ -132,11 +144,24 @@ public final class Noise extends ByteToMessageCodec<ByteBuf> {
       switch (in.field()) {
         case 1 -> key = Bytes.copyOf(in.bytes());
         case 2 -> signature = Bytes.copyOf(in.bytes());
+        case 4 -> muxerAgreed = offersMuxer(new ProtoReader(in.bytes()));
         default -> in.skip();
       }
     }
     return PeerId.proven(
         key, PURPOSE, publicKeyOf(handshake.getRemotePublicKey()), signature, dialled);
+  }
+
+  private boolean offersMuxer(ProtoReader extensions) throws IOException {
+    boolean offered = false;
+    while (extensions.next()) {
+      if (extensions.field() == 2) {
+        offered |= extensions.bytes().equals(ByteBuffer.wrap(Utf8.encode(muxer)));
+      } else {
+        extensions.skip();
+      }
+    }
+    return offered;
   }
 
   private static byte[] publicKeyOf(DHState keys) {

@@ -7,20 +7,26 @@ import dev.gangway.p2p.identity.PeerId;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
 import java.security.KeyPair;
 import java.security.Signature;
+import java.security.SignatureException;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
+import java.security.spec.X509EncodedKeySpec;
 import java.time.Instant;
 import java.util.Date;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
+import org.bouncycastle.asn1.ASN1BitString;
 import org.bouncycastle.asn1.ASN1Encodable;
 import org.bouncycastle.asn1.ASN1Integer;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.ASN1OctetString;
 import org.bouncycastle.asn1.ASN1Sequence;
+import org.bouncycastle.asn1.ASN1TaggedObject;
 import org.bouncycastle.asn1.DERBitString;
 import org.bouncycastle.asn1.DEROctetString;
 import org.bouncycastle.asn1.DERSequence;
@@ -39,8 +45,18 @@ final class PeerCertificate {
   private static final String EXTENSION = "1.3.6.1.4.1.53594.1.1";
   private static final String PURPOSE = "libp2p-tls-handshake:";
 
-  /** Room for the largest RSA key. It also bounds how deeply the parser can be made to nest. */
-  private static final int MAX_EXTENSION = 2200;
+  /** Room for the largest RSA keys. */
+  private static final int MAX_SIZE = 6 << 10;
+
+  /**
+   * Key usage and basic constraints mean nothing here. Any other critical extension is not
+   * understood.
+   */
+  private static final Set<String> UNDERSTOOD = Set.of(EXTENSION, "2.5.29.15", "2.5.29.19");
+
+  // In a certificate of version 3 (RFC 5280, section 4.1).
+  private static final int VALIDITY_FIELD = 4;
+  private static final int KEY_FIELD = 6;
 
   private PeerCertificate() {}
 
@@ -76,34 +92,64 @@ final class PeerCertificate {
                     sequence(body, algorithm, new DERBitString(signature.sign())).getEncoded()));
   }
 
-  /** Returns whose certificate it is. */
-  static PeerId verify(X509Certificate[] chain, Optional<PeerId> expected)
+  /**
+   * Returns whose certificate it is. Its fields are read one by one, since the certificate classes
+   * of both the JDK and Bouncy Castle refuse the empty issuer that js-libp2p and rust-libp2p write.
+   */
+  static PeerId verify(byte[] encoded, Optional<PeerId> expected, Instant now)
       throws CertificateException {
-    byte[] extension = chain.length == 1 ? chain[0].getExtensionValue(EXTENSION) : null;
-    if (extension == null || extension.length > MAX_EXTENSION) {
-      throw new CertificateException("it must send one certificate, with libp2p's extension");
-    }
-    X509Certificate certificate = chain[0];
-    certificate.checkValidity();
-    // Key usage and basic constraints mean nothing here. Any other critical extension is one that
-    // we do not understand.
-    if (!Set.of(EXTENSION, "2.5.29.15", "2.5.29.19")
-        .containsAll(requireNonNullElse(certificate.getCriticalExtensionOIDs(), Set.of()))) {
-      throw new CertificateException("its certificate has an unknown critical extension");
-    }
     try {
-      certificate.verify(certificate.getPublicKey());
-      ASN1Sequence signedKey =
-          ASN1Sequence.getInstance(ASN1OctetString.getInstance(extension).getOctets());
+      if (encoded.length > MAX_SIZE) {
+        throw new CertificateException("its certificate is too long");
+      }
+      ASN1Sequence certificate = ASN1Sequence.getInstance(encoded);
+      ASN1Sequence fields = ASN1Sequence.getInstance(certificate.getObjectAt(0));
+      Extensions extensions =
+          Extensions.getInstance(
+              ASN1TaggedObject.getInstance(fields.getObjectAt(fields.size() - 1)), true);
+      Extension extension = extensions.getExtension(new ASN1ObjectIdentifier(EXTENSION));
+      if (extension == null) {
+        throw new CertificateException("its certificate lacks libp2p's extension");
+      }
+      ASN1Sequence validity = ASN1Sequence.getInstance(fields.getObjectAt(VALIDITY_FIELD));
+      if (now.isBefore(instant(validity, 0)) || now.isAfter(instant(validity, 1))) {
+        throw new CertificateException("its certificate is not valid now");
+      }
+      if (!Stream.of(extensions.getCriticalExtensionOIDs())
+          .map(ASN1ObjectIdentifier::getId)
+          .allMatch(UNDERSTOOD::contains)) {
+        throw new CertificateException("its certificate has an unknown critical extension");
+      }
+      SubjectPublicKeyInfo key = SubjectPublicKeyInfo.getInstance(fields.getObjectAt(KEY_FIELD));
+      requireSignedBy(key, certificate);
+      ASN1Sequence signedKey = ASN1Sequence.getInstance(extension.getExtnValue().getOctets());
       return PeerId.proven(
-          octets(signedKey, 0),
-          PURPOSE,
-          certificate.getPublicKey().getEncoded(),
-          octets(signedKey, 1),
-          expected);
-    } catch (GeneralSecurityException | RuntimeException e) {
-      throw new CertificateException(e.getMessage(), e);
+          octets(signedKey, 0), PURPOSE, key.getEncoded(), octets(signedKey, 1), expected);
+    } catch (GeneralSecurityException | IOException | RuntimeException e) {
+      throw new CertificateException(
+          requireNonNullElse(e.getMessage(), "its certificate is malformed"), e);
     }
+  }
+
+  private static void requireSignedBy(SubjectPublicKeyInfo key, ASN1Sequence certificate)
+      throws GeneralSecurityException, IOException {
+
+    ASN1ObjectIdentifier kind = key.getAlgorithm().getAlgorithm();
+    Signature signature =
+        Signature.getInstance(
+            AlgorithmIdentifier.getInstance(certificate.getObjectAt(1)).getAlgorithm().getId());
+    signature.initVerify(
+        KeyFactory.getInstance(
+                kind.equals(X9ObjectIdentifiers.id_ecPublicKey) ? "EC" : kind.getId())
+            .generatePublic(new X509EncodedKeySpec(key.getEncoded())));
+    signature.update(certificate.getObjectAt(0).toASN1Primitive().getEncoded());
+    if (!signature.verify(ASN1BitString.getInstance(certificate.getObjectAt(2)).getOctets())) {
+      throw new SignatureException("its certificate's signature is wrong");
+    }
+  }
+
+  private static Instant instant(ASN1Sequence times, int index) {
+    return Time.getInstance(times.getObjectAt(index)).getDate().toInstant();
   }
 
   private static byte[] octets(ASN1Sequence sequence, int index) {

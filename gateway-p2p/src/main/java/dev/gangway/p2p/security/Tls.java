@@ -2,80 +2,104 @@ package dev.gangway.p2p.security;
 
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerId;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.handler.ssl.ApplicationProtocolConfig;
+import io.netty.handler.ssl.ApplicationProtocolConfig.SelectedListenerFailureBehavior;
+import io.netty.handler.ssl.ApplicationProtocolConfig.SelectorFailureBehavior;
+import io.netty.handler.ssl.ClientAuth;
+import io.netty.handler.ssl.OpenSsl;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
+import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
-import java.security.KeyStore;
+import java.security.PrivateKey;
+import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
+import java.time.Instant;
 import java.util.Optional;
-import java.util.function.Consumer;
-import javax.net.ssl.KeyManager;
-import javax.net.ssl.KeyManagerFactory;
-import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
-import javax.net.ssl.SSLParameters;
 import javax.net.ssl.TrustManager;
-import javax.net.ssl.X509TrustManager;
 
-/** libp2p's TLS 1.3, in which both sides show a certificate. */
+/**
+ * libp2p's TLS 1.3, in which both sides show a certificate. The handshake proves only that the peer
+ * has its certificate's key, so {@link #peerOf} must follow before anything is read or written.
+ */
 public final class Tls {
   public static final String PROTOCOL = "/tls/1.0.0";
 
-  private final KeyManager[] ownKey;
+  /** What ALPN gives when it chooses no muxer. */
+  public static final String APPLICATION = "libp2p";
 
-  public Tls(Identity identity) throws IOException, GeneralSecurityException {
+  private final KeyPair keys;
+  private final X509Certificate certificate;
+  private final SslContext client;
+  private final SslContext server;
+
+  /** {@code muxer} is offered within the handshake, which saves a round trip. */
+  public Tls(Identity identity, String muxer) throws IOException, GeneralSecurityException {
     KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
     generator.initialize(256);
-    KeyPair keys = generator.generateKeyPair();
-    KeyStore store = KeyStore.getInstance("JKS");
-    store.load(null, null);
-    store.setKeyEntry(
-        "own",
-        keys.getPrivate(),
-        new char[0],
-        new X509Certificate[] {PeerCertificate.make(identity, keys)});
-    KeyManagerFactory managers = KeyManagerFactory.getInstance("SunX509");
-    managers.init(store, new char[0]);
-    this.ownKey = managers.getKeyManagers();
+    this.keys = generator.generateKeyPair();
+    this.certificate = PeerCertificate.make(identity, keys);
+    this.client =
+        build(SslContextBuilder.forClient().keyManager(keys.getPrivate(), certificate), muxer);
+    this.server =
+        build(
+            SslContextBuilder.forServer(keys.getPrivate(), certificate)
+                .clientAuth(ClientAuth.REQUIRE),
+            muxer);
   }
 
-  /**
-   * Each connection has a context of its own, so no session is resumed and every peer is verified.
-   */
-  public SslHandler handler(Optional<PeerId> dialled, Consumer<PeerId> verified)
-      throws GeneralSecurityException {
-    SSLContext context = SSLContext.getInstance("TLSv1.3");
-    context.init(ownKey, new TrustManager[] {new PeerTrustManager(dialled, verified)}, null);
-    SSLEngine engine = context.createSSLEngine();
-    engine.setUseClientMode(dialled.isPresent());
-    SSLParameters parameters = engine.getSSLParameters();
-    parameters.setProtocols(new String[] {"TLSv1.3"});
-    parameters.setApplicationProtocols(new String[] {"libp2p"});
-    parameters.setNeedClientAuth(true);
-    engine.setSSLParameters(parameters);
-    return new SslHandler(engine);
+  /** Returns the peer of a finished handshake, if it is the expected one. */
+  public static PeerId peerOf(SSLEngine engine, Optional<PeerId> expected)
+      throws IOException, GeneralSecurityException {
+    Certificate[] chain = engine.getSession().getPeerCertificates();
+    if (chain.length != 1) {
+      throw new CertificateException("it must send one certificate");
+    }
+    return PeerCertificate.verify(chain[0].getEncoded(), expected, Instant.now());
   }
 
-  private record PeerTrustManager(Optional<PeerId> expected, Consumer<PeerId> verified)
-      implements X509TrustManager {
-    @Override
-    public void checkClientTrusted(X509Certificate[] chain, String type)
-        throws CertificateException {
-      verified.accept(PeerCertificate.verify(chain, expected));
-    }
+  /** Returns a trust manager that leaves all to {@link #peerOf}. */
+  public static TrustManager deferredTrust() {
+    return InsecureTrustManagerFactory.INSTANCE.getTrustManagers()[0];
+  }
 
-    @Override
-    public void checkServerTrusted(X509Certificate[] chain, String type)
-        throws CertificateException {
-      checkClientTrusted(chain, type);
-    }
+  public PrivateKey key() {
+    return keys.getPrivate();
+  }
 
-    @Override
-    public X509Certificate[] getAcceptedIssuers() {
-      return new X509Certificate[0];
-    }
+  public X509Certificate certificate() {
+    return certificate;
+  }
+
+  public SslHandler handler(boolean dialler, ByteBufAllocator allocator) {
+    SslHandler handler = (dialler ? client : server).newHandler(allocator);
+    handler.setHandshakeTimeoutMillis(0); // The whole upgrade has a deadline.
+    return handler;
+  }
+
+  /** Without BoringSSL, the JDK fails on some peers' certificates, and those are left to Noise. */
+  private static SslContext build(SslContextBuilder context, String muxer) throws IOException {
+    return context
+        .sslProvider(OpenSsl.isAvailable() ? SslProvider.OPENSSL : SslProvider.JDK)
+        .protocols("TLSv1.3")
+        .trustManager(deferredTrust())
+        .endpointIdentificationAlgorithm(null)
+        .sessionCacheSize(1)
+        .applicationProtocolConfig(
+            new ApplicationProtocolConfig(
+                ApplicationProtocolConfig.Protocol.ALPN,
+                SelectorFailureBehavior.NO_ADVERTISE,
+                SelectedListenerFailureBehavior.ACCEPT,
+                muxer,
+                APPLICATION))
+        .build();
   }
 }

@@ -8,7 +8,7 @@ import dev.gangway.names.TxtSource;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.net.Multiaddr.Protocol;
 import dev.gangway.p2p.identity.PeerAddress;
-import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.web.Guard;
 import dev.gangway.web.Trust;
 import java.io.IOException;
@@ -21,9 +21,13 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Turns a peer's multiaddrs into the socket addresses that may be dialled. */
+/** Turns a peer's direct multiaddrs into the socket addresses that may be dialled. */
 public final class AddressResolver {
   private static final int MAX_LOOK_UPS = 16;
+  private static final int MAX_TARGETS = 64;
+
+  /** An address, and where it leads. */
+  record Target(TransportAddress address, InetSocketAddress socket) {}
 
   private final Guard guard;
   private final TxtSource dns;
@@ -36,23 +40,29 @@ public final class AddressResolver {
     this.proxied = proxied;
   }
 
+  /** Whether {@link #locate} needs no DNS for it, and so does not block. */
+  static boolean isLiteral(Multiaddr address) {
+    Protocol host = address.parts().get(0).protocol();
+    return host == Protocol.IP4 || host == Protocol.IP6;
+  }
+
   /** Returns at least one, or throws the last reason for not having any. */
-  List<InetSocketAddress> locate(PeerAddress peer, int limit) throws IOException {
-    Deque<Multiaddr> pending = new ArrayDeque<>(peer.addresses());
-    Set<InetSocketAddress> found = new LinkedHashSet<>();
-    IOException failure = new SourceException(Fault.UNSUPPORTED, "it has no TCP address");
-    for (int lookUps = 0; !pending.isEmpty() && found.size() < limit && lookUps < MAX_LOOK_UPS; ) {
+  List<Target> locate(List<Multiaddr> addresses, PeerAddress peer) throws IOException {
+    Deque<Multiaddr> pending = new ArrayDeque<>(addresses);
+    Set<Target> found = new LinkedHashSet<>();
+    IOException failure =
+        new SourceException(Fault.UNREACHABLE, "it has no address that this gateway can dial");
+    for (int lookUps = 0;
+        !pending.isEmpty() && found.size() < MAX_TARGETS && lookUps < MAX_LOOK_UPS; ) {
       Multiaddr address = pending.remove();
       Multiaddr.Part host = address.parts().get(0);
-      lookUps += host.protocol() == Protocol.IP4 || host.protocol() == Protocol.IP6 ? 0 : 1;
+      lookUps += isLiteral(address) ? 0 : 1;
       try {
         guard.checkHost(host.value(), peer.trust());
         if (host.protocol() == Protocol.DNSADDR) {
           pending.addAll(expand(host.value(), peer));
         } else {
-          found.addAll(
-              resolve(
-                  host, Integer.parseInt(address.value(Protocol.TCP).orElseThrow()), peer.trust()));
+          found.addAll(resolve(TransportAddress.of(address).orElseThrow(), peer.trust()));
         }
       } catch (IOException | GatewayException e) {
         failure =
@@ -69,7 +79,7 @@ public final class AddressResolver {
     if (found.isEmpty()) {
       throw failure;
     }
-    return found.stream().limit(limit).toList();
+    return List.copyOf(found);
   }
 
   /** One name may list many peers, and further such names. */
@@ -79,29 +89,25 @@ public final class AddressResolver {
             dns.lookUp("_dnsaddr." + domain).values().stream()
                 .filter(text -> text.startsWith("dnsaddr="))
                 .flatMap(text -> Multiaddr.tryParse(text.substring("dnsaddr=".length())).stream())
-                .filter(
-                    address ->
-                        address
-                            .value(Protocol.P2P)
-                            .map(PeerId::parse)
-                            .orElse(peer.id())
-                            .equals(peer.id()))
+                .filter(address -> PeerAddress.peerOf(address).orElse(peer.id()).equals(peer.id()))
                 .toList(),
             peer.trust())
-        .addresses();
+        .direct();
   }
 
-  private List<InetSocketAddress> resolve(Multiaddr.Part host, int port, Trust trust)
-      throws IOException {
+  private List<Target> resolve(TransportAddress address, Trust trust) throws IOException {
+    Multiaddr.Part host = address.host();
+    if (address.ip().isPresent()) {
+      return List.of(new Target(address, address.socket()));
+    }
     if (proxied && AddressSource.evident(host.value()).isEmpty()) {
-      return List.of(InetSocketAddress.createUnresolved(host.value(), port));
+      return List.of(
+          new Target(address, InetSocketAddress.createUnresolved(host.value(), address.port())));
     }
     return guard.resolve(host.value(), guard.allowsPrivate(trust)).stream()
         .filter(
-            address ->
-                host.protocol()
-                    != (address instanceof Inet4Address ? Protocol.DNS6 : Protocol.DNS4))
-        .map(address -> new InetSocketAddress(address, port))
+            ip -> host.protocol() != (ip instanceof Inet4Address ? Protocol.DNS6 : Protocol.DNS4))
+        .map(ip -> new Target(address, new InetSocketAddress(ip, address.port())))
         .toList();
   }
 }

@@ -1,20 +1,22 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
-import dev.gangway.p2p.mux.YamuxSession;
+import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.transport.Multistream;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Trust;
-import java.io.IOException;
-import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 
@@ -22,30 +24,30 @@ import java.util.function.Function;
 public final class Connection {
   private final PeerId id;
   private final Peer peer;
-  private final InetSocketAddress remote;
-  private final Optional<PeerAddress> dialled;
+  private final ConnectionPath path;
   private final String security;
-  private final YamuxSession session;
+  private final Muxer muxer;
   private final Instant opened = Instant.now();
   private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
   private final AtomicInteger streams = new AtomicInteger();
   private volatile boolean awaited;
-  private volatile String agent = "";
+  private volatile PeerInfo info = PeerInfo.UNKNOWN;
+
+  /** A stream, and the protocol that was agreed for it. */
+  public record Negotiated(Substream stream, String protocol) {}
 
   Connection(
       PeerId id,
       Peer peer,
-      InetSocketAddress remote,
-      Optional<PeerAddress> dialled,
+      ConnectionPath path,
       String security,
-      Function<Connection, YamuxSession> sessions) {
+      Function<Connection, Muxer> muxers) {
     this.id = id;
     this.peer = peer;
-    this.remote = remote;
-    this.dialled = dialled;
+    this.path = path;
     this.security = security;
-    this.session = sessions.apply(this);
+    this.muxer = muxers.apply(this);
   }
 
   public PeerId id() {
@@ -56,22 +58,31 @@ public final class Connection {
     return peer;
   }
 
-  public InetSocketAddress remote() {
-    return remote;
+  public ConnectionPath path() {
+    return path;
+  }
+
+  /** Whether it is of use only for making a direct connection. */
+  public boolean isLimited() {
+    return path.relaying() == ConnectionPath.Relaying.LIMITED;
+  }
+
+  public Executor eventLoop() {
+    return muxer.eventLoop();
   }
 
   /** Returns what we dialled, unless the peer came to us. */
   public Optional<PeerAddress> dialled() {
-    return dialled;
+    return path.dialled();
   }
 
   public String security() {
     return security;
   }
 
-  /** Returns what the peer says that it runs. */
-  public String agent() {
-    return agent;
+  /** Returns what the peer has said of itself so far. */
+  public PeerInfo info() {
+    return info;
   }
 
   public ConnectionTags tags() {
@@ -98,24 +109,65 @@ public final class Connection {
 
   /** Returns how far the addresses that this peer tells us of are trusted. */
   public Trust trust() {
-    return !remote.isUnresolved() && PrivateAddresses.contains(remote.getAddress())
+    return !path.socket().isUnresolved() && PrivateAddresses.contains(path.socket().getAddress())
         ? Trust.NEIGHBOUR
         : Trust.STRANGER;
   }
 
   /**
-   * Opens a stream, which the caller closes. Throws {@link Multistream.Refused} if the peer lacks
-   * the protocol.
+   * Opens a stream for the first of the protocols that the peer has. The caller closes it. It fails
+   * with {@link Multistream.Refused} if there is none.
    */
-  public Substream open(String protocol) throws IOException {
-    Substream stream = session.open();
-    try {
-      Multistream.select(stream, true, List.of(protocol));
-      return stream;
-    } catch (IOException e) {
-      stream.reset();
-      throw e;
+  public CompletableFuture<Negotiated> negotiate(List<String> protocols) {
+    Optional<String> known = protocols.stream().filter(info.protocols()::contains).findFirst();
+    if (known.isPresent()) {
+      return open(known.get()).thenApply(stream -> new Negotiated(stream, known.get()));
     }
+    return muxer
+        .open()
+        .thenCompose(
+            stream -> {
+              CompletableFuture<String> agreed = Multistream.select(stream, true, protocols);
+              Futures.onEnd(agreed, protocol -> {}, failure -> stream.reset());
+              return agreed.thenApply(protocol -> new Negotiated(stream, protocol));
+            });
+  }
+
+  /**
+   * Opens a stream with no round trip. If the peer lacks the protocol, the first read fails. The
+   * caller closes it.
+   */
+  public CompletableFuture<Substream> open(String protocol) {
+    return muxer
+        .open()
+        .thenApply(
+            stream -> {
+              Multistream.selectLazily(stream, protocol);
+              return stream;
+            });
+  }
+
+  /** Runs one exchange on a stream of its own. */
+  public <T> CompletableFuture<T> exchange(
+      String protocol, Function<Substream, CompletableFuture<T>> steps) {
+    return open(protocol)
+        .thenCompose(
+            stream -> {
+              CompletableFuture<T> result =
+                  CompletableFuture.completedFuture(stream).thenCompose(steps);
+              Futures.onEnd(result, value -> stream.close(), failure -> stream.reset());
+              return result;
+            });
+  }
+
+  /** Sends one message, and gives the one that answers it. */
+  public CompletableFuture<ByteBuffer> request(String protocol, byte[] message, int limit) {
+    return exchange(
+        protocol,
+        stream -> {
+          var unused = VarintFraming.send(stream, message);
+          return VarintFraming.next(stream, limit);
+        });
   }
 
   public boolean isOpen() {
@@ -128,7 +180,7 @@ public final class Connection {
   }
 
   public void close() {
-    session.close();
+    muxer.close();
     closed.complete(this);
   }
 
@@ -138,8 +190,8 @@ public final class Connection {
     close();
   }
 
-  void identifiedAs(String name) {
-    agent = name;
+  void identifiedAs(PeerInfo said) {
+    info = said;
   }
 
   Duration age() {
@@ -147,11 +199,6 @@ public final class Connection {
   }
 
   ConnectionGater.Remote remoteEnd() {
-    return new ConnectionGater.Remote(
-        id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty());
-  }
-
-  YamuxSession session() {
-    return session;
+    return path.remoteEnd(id);
   }
 }

@@ -41,7 +41,7 @@ public final class ConnectionManager {
         connection ->
             connection
                 .dialled()
-                .filter(peer -> peer.trust() != Trust.NAMED)
+                .filter(peer -> peer.trust() != Trust.NAMED && !connection.path().isRelayed())
                 .ifPresent(this::remember));
   }
 
@@ -95,7 +95,7 @@ public final class ConnectionManager {
 
   private void refill(Instant now) {
     // Counted first: a dial that succeeds meanwhile must not be missed by both counts.
-    int dialling = swarm.dialling().size();
+    int dialling = swarm.dialer().dialling().size();
     long missing =
         swarm.limits().outbound()
             - swarm.connections().stream()
@@ -112,7 +112,7 @@ public final class ConnectionManager {
   /** Dials up to {@code limit} of the candidates, and returns how many more it could have. */
   private long dial(List<PeerAddress> candidates, long limit) {
     long left = limit;
-    Set<PeerId> dialling = swarm.dialling();
+    Set<PeerId> dialling = swarm.dialer().dialling();
     for (PeerAddress peer :
         candidates.stream()
             .filter(
@@ -122,7 +122,7 @@ public final class ConnectionManager {
                         && swarm.mayReach(each.id()))
             .limit(Math.max(0, limit))
             .toList()) {
-      var unused = swarm.dial(peer);
+      var unused = swarm.dialer().dial(peer, Dialer.Urgency.BACKGROUND);
       left--;
     }
     return left;

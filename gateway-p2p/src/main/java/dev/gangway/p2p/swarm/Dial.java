@@ -1,113 +1,147 @@
 package dev.gangway.p2p.swarm;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.p2p.identity.PeerAddress;
-import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.mux.YamuxSession;
-import dev.gangway.p2p.transport.tcp.TcpTransport;
-import java.io.IOException;
-import java.net.ConnectException;
-import java.net.InetSocketAddress;
-import java.util.HashMap;
-import java.util.Iterator;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
- * One attempt to reach a peer. Its addresses are tried a moment apart, and the first to complete
- * the handshake wins.
+ * The attempts to reach one peer. The best address is tried first, and the next when that has
+ * failed or a moment has passed. More may be added while it runs. It holds no thread, and is safe
+ * for many.
  */
 final class Dial {
-  private static final long STAGGER_MILLIS = 250;
+  /** One way to reach the peer. */
+  interface Route {
+    /** The least is tried first. */
+    int rank();
 
-  private final Swarm swarm;
-  private final PeerAddress peer;
-  private final CompletableFuture<Connection> won = new CompletableFuture<>();
-  private final BlockingQueue<Optional<Throwable>> endings = new LinkedBlockingQueue<>();
+    /** Returns how long to wait for it before the next is tried too. */
+    Duration headStart();
 
-  Dial(Swarm swarm, PeerAddress peer) {
-    this.swarm = swarm;
-    this.peer = peer;
+    /** The result fails if the attempt does. Cancelling it gives the attempt up. */
+    CompletableFuture<?> start();
   }
 
-  /** Every attempt has its own deadlines, so this ends. */
-  Connection run(TcpTransport transport, List<InetSocketAddress> addresses)
-      throws SourceException, InterruptedException {
-    Map<InetSocketAddress, Runnable> attempts = new HashMap<>();
-    SourceException failure = new SourceException(Fault.UNREACHABLE, "it has no address");
-    Iterator<InetSocketAddress> untried = addresses.iterator();
-    for (int running = 0; !won.isDone() && (running > 0 || untried.hasNext()); ) {
-      if (untried.hasNext()) {
-        InetSocketAddress address = untried.next();
-        Optional<String> objection =
-            swarm.objectionTo(
-                new ConnectionGater.Remote(
-                    peer.id(), Optional.ofNullable(address.getAddress()), false));
-        if (objection.isPresent()) {
-          failure = new SourceException(Fault.FORBIDDEN, objection.get());
-          continue;
-        }
-        attempts.put(address, transport.dial(address, peer.id(), new AddressAttempt(address)));
-        running++;
-      }
-      Optional<Throwable> ending =
-          untried.hasNext() ? endings.poll(STAGGER_MILLIS, TimeUnit.MILLISECONDS) : endings.take();
-      if (ending != null && ending.isPresent()) {
-        running--;
-        failure = new SourceException(Fault.UNREACHABLE, describe(ending.get()), ending.get());
-      }
-    }
-    if (!won.isDone()) {
-      throw failure;
-    }
-    attempts.remove(won.join().remote());
-    attempts.values().forEach(Runnable::run);
-    return won.join();
+  private final Clock clock;
+  private final CompletableFuture<Connection> result = new CompletableFuture<>();
+
+  // Guarded by this, which is not held while a route starts or a future completes.
+  private final List<Route> untried = new ArrayList<>();
+  private final List<CompletableFuture<?>> running = new ArrayList<>();
+  private Clock.Timer timer = Clock.Timer.NONE;
+  private boolean headStartOver = true;
+  private int unfinished;
+  private boolean failed;
+  private Throwable failure =
+      new SourceException(Fault.UNREACHABLE, "it has no address that this gateway can dial");
+
+  Dial(Clock clock) {
+    this.clock = clock;
+    Futures.onEnd(result, this::cancelAttempts);
   }
 
-  private static String describe(Throwable failure) {
-    return failure instanceof ConnectException
-        ? "no connection could be made"
-        : requireNonNullElse(failure.getMessage(), failure.toString());
+  /**
+   * It is completed from outside, since the peer may as well come to us. It fails with the last
+   * attempt.
+   */
+  CompletableFuture<Connection> result() {
+    return result;
   }
 
-  private final class AddressAttempt implements TcpTransport.HandshakeListener {
-    private final InetSocketAddress address;
-    private boolean ended;
-
-    AddressAttempt(InetSocketAddress address) {
-      this.address = address;
-    }
-
-    @Override
-    public YamuxSession secured(
-        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> sessions)
-        throws IOException {
-      synchronized (won) {
-        if (won.isDone()) {
-          throw new IOException("another address was faster");
-        }
-        won.complete(swarm.admit(id, address, Optional.of(peer), security, sessions));
+  /** Adds routes once they are known. Returns false if the dial has failed already. */
+  boolean add(Supplier<CompletableFuture<List<Route>>> routes) {
+    synchronized (this) {
+      if (failed) {
+        return false;
       }
-      endings.add(Optional.empty());
-      return won.join().session();
+      unfinished++;
     }
+    Futures.onEnd(
+        routes.get(),
+        found -> {
+          synchronized (this) {
+            untried.addAll(found);
+            untried.sort(Comparator.comparingInt(Route::rank));
+            headStartOver |= found.stream().anyMatch(route -> route.headStart().isZero());
+            unfinished--;
+          }
+          advance();
+        },
+        cause -> ended(cause));
+    return true;
+  }
 
-    @Override
-    public synchronized void failed(Throwable cause) {
-      if (!ended) {
-        ended = true;
-        endings.add(Optional.of(cause));
+  private void advance() {
+    for (Optional<Route> due = takeDue(); due.isPresent(); due = takeDue()) {
+      CompletableFuture<?> attempt = due.get().start();
+      synchronized (this) {
+        running.add(attempt);
       }
+      Futures.onEnd(
+          attempt,
+          won -> {},
+          cause -> {
+            synchronized (this) {
+              headStartOver = true;
+            }
+            ended(cause);
+          });
     }
+    if (result.isDone()) {
+      cancelAttempts();
+      return;
+    }
+    exhaustion().ifPresent(result::completeExceptionally);
+  }
+
+  private synchronized Optional<Route> takeDue() {
+    if (result.isDone() || untried.isEmpty() || !headStartOver) {
+      return Optional.empty();
+    }
+    Route next = untried.remove(0);
+    unfinished++;
+    timer.cancel();
+    headStartOver = next.headStart().isZero();
+    timer =
+        clock.at(
+            clock.nanoTime() + next.headStart().toNanos(),
+            () -> {
+              synchronized (this) {
+                headStartOver = true;
+              }
+              advance();
+            });
+    return Optional.of(next);
+  }
+
+  private synchronized Optional<Throwable> exhaustion() {
+    failed = unfinished == 0 && untried.isEmpty();
+    return failed ? Optional.of(failure) : Optional.empty();
+  }
+
+  private void ended(Throwable cause) {
+    synchronized (this) {
+      failure = cause;
+      unfinished--;
+    }
+    advance();
+  }
+
+  private void cancelAttempts() {
+    List<CompletableFuture<?>> losers;
+    synchronized (this) {
+      timer.cancel();
+      losers = List.copyOf(running);
+      running.clear();
+    }
+    losers.forEach(attempt -> attempt.cancel(false));
   }
 }

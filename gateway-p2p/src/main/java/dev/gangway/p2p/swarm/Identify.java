@@ -1,79 +1,152 @@
 package dev.gangway.p2p.swarm;
 
-import dev.gangway.internal.bytes.Bytes;
-import dev.gangway.internal.bytes.ProtoReader;
+import static java.util.Objects.requireNonNullElseGet;
+
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.SignedPeerRecord;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
-import java.io.IOException;
+import dev.gangway.web.Trust;
 import java.nio.ByteBuffer;
-import java.util.HashSet;
-import java.util.Set;
-import java.util.function.BiConsumer;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.WeakHashMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
-/** Tells peers who we are and what we speak, and learns the same of them. */
+/**
+ * Tells peers who and where we are and what we speak, and learns the same of them. It is safe for
+ * many threads.
+ */
 public final class Identify {
   private static final String PROTOCOL = "/ipfs/id/1.0.0";
   private static final String PUSH = "/ipfs/id/push/1.0.0";
   private static final int MAX_MESSAGE = 16 << 10;
-  private static final int MAX_AGENT = 100;
+
+  /** What we say of ourselves. It is kept, since signing takes time. */
+  private record Description(
+      List<Multiaddr> addresses,
+      List<String> protocols,
+      @SuppressWarnings("ArrayRecordComponent") byte[] message) {}
 
   private final Swarm swarm;
   private final String agent;
-  private final BiConsumer<Connection, Set<String>> learned;
+  private final Function<Trust, List<Multiaddr>> addresses;
+  private final Consumer<Connection> learned;
 
-  private Identify(Swarm swarm, String agent, BiConsumer<Connection, Set<String>> learned) {
+  // Guarded by this.
+  private final Map<Trust, Description> descriptions = new EnumMap<>(Trust.class);
+  private final Map<Connection, Description> told = new WeakHashMap<>();
+  private long sequence;
+
+  /**
+   * @param addresses those to give to a peer, which depends on whether that is on our own network
+   * @param learned is told when a peer has described itself, and again when it changes
+   */
+  public Identify(
+      Swarm swarm,
+      String agent,
+      Function<Trust, List<Multiaddr>> addresses,
+      Consumer<Connection> learned) {
     this.swarm = swarm;
     this.agent = agent;
+    this.addresses = addresses;
     this.learned = learned;
   }
 
-  /** {@code learned} is told the protocols of each peer, and again when they change. */
-  public static void run(Swarm swarm, String agent, BiConsumer<Connection, Set<String>> learned) {
-    Identify identify = new Identify(swarm, agent, learned);
-    swarm.protocols().add(PROTOCOL, identify::sendOwn);
-    swarm.protocols().add(PUSH, identify::receive);
-    swarm.watch(identify::ask);
+  public void start() {
+    swarm.protocols().add(PROTOCOL, this::sendOwn);
+    swarm.protocols().add(PUSH, this::receive);
+    swarm.watch(
+        connection -> {
+          var unused = connection.exchange(PROTOCOL, stream -> receive(connection, stream));
+        });
   }
 
-  private void sendOwn(Connection connection, Substream stream) throws IOException {
-    ProtoWriter message = new ProtoWriter().bytes(1, swarm.identity().publicKey());
-    swarm.listening().stream()
-        .filter(address -> !address.getAddress().isAnyLocalAddress())
-        .forEach(address -> message.bytes(2, WireAddresses.encode(address)));
-    swarm.protocols().names().forEach(protocol -> message.bytes(3, Utf8.encode(protocol)));
-    if (!connection.remote().isUnresolved()) {
-      message.bytes(4, WireAddresses.encode(connection.remote()));
+  /** Tells the peers whose idea of us is out of date. */
+  public void pushChanges() {
+    synchronized (this) {
+      List.copyOf(descriptions.keySet()).forEach(this::describe);
     }
-    VarintFraming.write(
-        stream, message.bytes(5, Utf8.encode("ipfs/0.1.0")).bytes(6, Utf8.encode(agent)).toBytes());
-  }
-
-  private void ask(Connection connection) {
-    try (Substream stream = connection.open(PROTOCOL)) {
-      receive(connection, stream);
-    } catch (IOException silent) {
-      // It may still have blocks.
-    }
-  }
-
-  private void receive(Connection connection, Substream stream) throws IOException {
-    Set<String> protocols = new HashSet<>();
-    for (ProtoReader in = new ProtoReader(ByteBuffer.wrap(VarintFraming.read(stream, MAX_MESSAGE)));
-        in.next(); ) {
-      switch (in.field()) {
-        case 3 -> protocols.add(Utf8.decode(Bytes.copyOf(in.bytes())));
-        case 6 -> {
-          ByteBuffer name = in.bytes();
-          connection.identifiedAs(
-              Utf8.printable(
-                  Utf8.decode(Bytes.copyOf(name.limit(Math.min(name.limit(), MAX_AGENT))))));
-        }
-        default -> in.skip();
+    for (Connection connection : swarm.connections()) {
+      if (connection.info().protocols().contains(PUSH) && isOutOfDate(connection)) {
+        var unused =
+            connection.exchange(
+                PUSH, stream -> sendOwn(connection, stream).thenApply(sent -> true));
       }
     }
-    learned.accept(connection, protocols);
+  }
+
+  private synchronized boolean isOutOfDate(Connection connection) {
+    return told.containsKey(connection)
+        && !Objects.equals(told.get(connection), descriptions.get(connection.trust()));
+  }
+
+  private CompletableFuture<?> sendOwn(Connection connection, Substream stream) {
+    Description own;
+    synchronized (this) {
+      own =
+          requireNonNullElseGet(
+              descriptions.get(connection.trust()), () -> describe(connection.trust()));
+      told.put(connection, own);
+    }
+    ConnectionPath path = connection.path();
+    ProtoWriter observed = new ProtoWriter();
+    if (!path.isRelayed() && !path.socket().isUnresolved()) {
+      observed.bytes(
+          4,
+          WireAddresses.encode(
+              path.address()
+                  .at(path.socket().getAddress(), path.socket().getPort())
+                  .toMultiaddr()));
+    }
+    byte[] end = observed.toBytes();
+    return stream.send(
+        VarintFraming.varints((long) own.message().length + end.length),
+        ByteBuffer.wrap(own.message()),
+        ByteBuffer.wrap(end));
+  }
+
+  private synchronized Description describe(Trust audience) {
+    List<Multiaddr> now = addresses.apply(audience);
+    List<String> protocols = swarm.protocols().names();
+    Description known = descriptions.get(audience);
+    if (known != null && known.addresses().equals(now) && known.protocols().equals(protocols)) {
+      return known;
+    }
+    Identity identity = swarm.running().upgrader().identity();
+    // Others count in nanoseconds too, so a key that has moved here from a Kubo goes on from there.
+    sequence = Math.max(sequence + 1, ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now()));
+    ProtoWriter message = new ProtoWriter().bytes(1, identity.publicKey());
+    now.forEach(address -> message.bytes(2, WireAddresses.encode(address)));
+    protocols.forEach(protocol -> message.bytes(3, Utf8.encode(protocol)));
+    message
+        .bytes(5, Utf8.encode("ipfs/0.1.0"))
+        .bytes(6, Utf8.encode(agent))
+        .bytes(8, SignedPeerRecord.of(identity, sequence, now));
+    Description fresh = new Description(now, protocols, message.toBytes());
+    descriptions.put(audience, fresh);
+    return fresh;
+  }
+
+  private CompletableFuture<Connection> receive(Connection connection, Substream stream) {
+    return VarintFraming.next(stream, MAX_MESSAGE)
+        .thenApply(
+            Futures.checked(
+                message -> {
+                  connection.identifiedAs(connection.info().updatedBy(message));
+                  learned.accept(connection);
+                  return connection;
+                }));
   }
 }

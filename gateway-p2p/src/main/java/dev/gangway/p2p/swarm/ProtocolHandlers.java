@@ -2,44 +2,45 @@ package dev.gangway.p2p.swarm;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.transport.Multistream;
-import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 
-/** The protocols that we answer. Each inbound stream has a thread, and their number is bounded. */
+/** The protocols that we answer. The number of inbound streams is bounded. */
 public final class ProtocolHandlers {
   private static final int SHARE = 400;
   private static final int PER_CONNECTION = 16;
 
-  /** Serves one stream. A {@link ProtocolException} counts against the peer. */
+  /**
+   * Serves one stream, on its event loop. The stream ends with the result. A {@link
+   * ProtocolException} counts against the peer.
+   */
   public interface Handler {
-    void serve(Connection connection, Substream stream) throws IOException;
+    CompletableFuture<?> serve(Connection connection, Substream stream);
   }
 
   private final Map<String, Handler> handlers = new ConcurrentHashMap<>();
-  private final Executor threads;
+
   // Each kind of peer has its own share, so that strangers cannot use up that of the peers that we
   // fetch from.
   private final Semaphore ofInbound = new Semaphore(SHARE);
   private final Semaphore ofOutbound = new Semaphore(SHARE);
   private final Semaphore ofAwaited = new Semaphore(SHARE);
 
-  ProtocolHandlers(Executor threads) {
-    this.threads = threads;
-  }
+  ProtocolHandlers() {}
 
   public void add(String protocol, Handler handler) {
     handlers.put(protocol, handler);
   }
 
   List<String> names() {
-    return List.copyOf(handlers.keySet());
+    return handlers.keySet().stream().sorted().toList();
   }
 
   /** Returns false if there is no room for the stream. */
@@ -55,21 +56,26 @@ public final class ProtocolHandlers {
       return false;
     }
     connection.streams().incrementAndGet();
-    threads.execute(
-        () -> {
-          try {
-            requireNonNull(handlers.get(Multistream.select(stream, false, names())))
-                .serve(connection, stream);
-            stream.close();
-          } catch (ProtocolException breach) {
-            connection.penalise(breach);
-          } catch (IOException broken) {
-            // The peer sees the reset, and may try again.
-          } finally {
-            stream.reset();
-            room.release();
-            connection.streams().decrementAndGet();
+    CompletableFuture<String> agreed = Multistream.select(stream, false, names());
+    CompletableFuture<?> served =
+        agreed.thenCompose(
+            protocol -> requireNonNull(handlers.get(protocol)).serve(connection, stream));
+    Futures.onEnd(
+        served,
+        done -> stream.close(),
+        failure -> {
+          stream.reset();
+          // What follows a proposal that we refused is no breach, since the peer may not have
+          // waited.
+          if (failure instanceof ProtocolException && !agreed.isCompletedExceptionally()) {
+            connection.penalise(failure);
           }
+        });
+    Futures.onEnd(
+        served,
+        () -> {
+          room.release();
+          connection.streams().decrementAndGet();
         });
     return true;
   }

@@ -1,13 +1,13 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
-import dev.gangway.p2p.mux.YamuxSession;
 import java.net.ProtocolException;
 import java.util.Optional;
 
 /** Passes what happens in a session on to its connection and its peer's record. */
 record SessionListener(Connection connection, ProtocolHandlers protocols)
-    implements YamuxSession.Listener {
+    implements Muxer.Listener {
   @Override
   public boolean opened(Substream stream) {
     return protocols.accept(connection, stream);

@@ -1,19 +1,24 @@
 package dev.gangway.p2p.swarm;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.mux.YamuxSession;
-import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.transport.HandshakeListener;
+import dev.gangway.p2p.transport.Transport;
 import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
 import java.io.IOException;
@@ -24,7 +29,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -34,48 +38,46 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/**
- * The open connections, and the dialling of new ones. It is safe for many threads, and starts
- * nothing before it is used.
- */
+/** The open connections. It is safe for many threads, and starts nothing before it is used. */
 public final class Swarm implements Closeable {
-  /** Makes the transport, which takes a moment. */
+  /** Makes the transports, which takes a moment. */
   public interface Starter {
-    TcpTransport start() throws IOException;
+    Transports start() throws IOException;
   }
 
-  private record Dialling(PeerAddress peer, CompletableFuture<Connection> result) {}
+  private static final Logger LOG = LoggerFactory.getLogger(Swarm.class);
 
   private final Starter starter;
-  private final AddressResolver resolver;
   private final PeerBook book;
   private final SwarmLimits limits;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-p2p"));
-  private final ProtocolHandlers protocols = new ProtocolHandlers(threads);
+  private final ProtocolHandlers protocols = new ProtocolHandlers();
   private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
   private final ConnectionGater gater;
+  private final Dialer dialer;
   private final List<Connection> connections = new CopyOnWriteArrayList<>();
-  private final Map<PeerId, Dialling> dials = new ConcurrentHashMap<>();
   private final List<Consumer<Connection>> watchers = new CopyOnWriteArrayList<>();
-  private final List<InetSocketAddress> listening = new CopyOnWriteArrayList<>();
-  private final Lock starting = new ReentrantLock();
-  private volatile @Nullable TcpTransport transport;
+  private final List<TransportAddress> listening = new CopyOnWriteArrayList<>();
+  private @Nullable CompletableFuture<Transports> started;
 
   public Swarm(Starter starter, AddressResolver resolver, PeerBook book, SwarmLimits limits) {
     this.starter = starter;
-    this.resolver = resolver;
     this.book = book;
     this.limits = limits;
     this.gater = new ConnectionGater(book.bans(), limits, permanent::containsKey);
+    this.dialer = new Dialer(this, resolver, Clock.SYSTEM);
   }
 
+  /** Returns the threads for work that blocks. */
   public ExecutorService threads() {
     return threads;
   }
@@ -88,6 +90,10 @@ public final class Swarm implements Closeable {
     return book;
   }
 
+  public Dialer dialer() {
+    return dialer;
+  }
+
   public List<Connection> connections() {
     return connections;
   }
@@ -97,64 +103,96 @@ public final class Swarm implements Closeable {
     return permanent;
   }
 
-  public List<InetSocketAddress> listening() {
+  public List<TransportAddress> listening() {
     return listening;
   }
 
-  public Identity identity() throws IOException {
-    return transport().identity();
+  /**
+   * Starts the transports, unless they run. If they cannot start, that is our own fault, and no
+   * peer's.
+   */
+  public synchronized CompletableFuture<Transports> start() {
+    if (started == null || started.isCompletedExceptionally()) {
+      started =
+          CompletableFuture.supplyAsync(
+              () -> {
+                try {
+                  return starter.start();
+                } catch (IOException e) {
+                  throw new GatewayException(
+                      Kind.INTERNAL, "libp2p could not start on this gateway", e);
+                }
+              },
+              threads);
+    }
+    return started;
   }
 
-  /** Has {@code watcher} told of each new connection, on a thread of its own. */
+  /** As {@link #start}, and waits. */
+  public Transports transports() throws IOException {
+    try {
+      return await(start(), Duration.ofMinutes(1));
+    } catch (GatewayException e) {
+      throw e.getCause() instanceof IOException cause ? cause : new IOException(e);
+    }
+  }
+
+  /** Returns the transports, which must have started. They have if there is a connection. */
+  public Transports running() {
+    return start().join();
+  }
+
+  public Identity identity() throws IOException {
+    return transports().upgrader().identity();
+  }
+
+  /** Has {@code watcher}, which must not block, told of each new connection. */
   public void watch(Consumer<Connection> watcher) {
     watchers.add(watcher);
   }
 
-  /** Returns the newest connection to a peer. */
+  /** Returns the newest connection to a peer that is not limited. */
   public Optional<Connection> find(PeerId id) {
     return connections.stream()
-        .filter(connection -> connection.id().equals(id) && connection.isOpen())
+        .filter(
+            connection ->
+                connection.id().equals(id) && connection.isOpen() && !connection.isLimited())
         .reduce((older, newer) -> newer);
   }
 
-  public void listen(InetSocketAddress address) throws IOException {
-    listening.add(
-        transport()
-            .listen(
-                address,
-                remote ->
-                    gater.beginHandshake(remote.getAddress())
-                        ? Optional.of(new Inbound(remote))
-                        : Optional.empty()));
+  /** Does nothing if the address's transport is off, which has been logged. */
+  public void listen(TransportAddress address) throws IOException {
+    Optional<Transport> transport = transports().of(address);
+    if (transport.isPresent()) {
+      int port =
+          transport
+              .get()
+              .listen(
+                  address,
+                  remote ->
+                      gater.beginHandshake(remote.getAddress())
+                          ? Optional.of(new Inbound(address, remote))
+                          : Optional.empty());
+      listening.add(new TransportAddress(address.kind(), address.host(), port, address.rest()));
+    }
   }
 
-  /**
-   * Returns a connection, dialling if there is none. There is one dial to a peer at a time; other
-   * addresses get their turn if it fails.
-   */
-  public CompletableFuture<Connection> dial(PeerAddress wanted) {
-    Optional<Connection> open = find(wanted.id());
-    if (open.isPresent()) {
-      return CompletableFuture.completedFuture(open.get());
-    }
-    PeerAddress peer = permanent.getOrDefault(wanted.id(), wanted);
-    CompletableFuture<Connection> own = new CompletableFuture<>();
-    Dialling shared = dials.putIfAbsent(peer.id(), new Dialling(peer, own));
-    if (shared == null) {
-      threads.execute(() -> runDial(peer, own));
-      return own;
-    }
-    return shared.peer().addresses().containsAll(peer.addresses())
-        ? shared.result()
-        : shared.result().exceptionallyCompose(failure -> dial(peer));
-  }
-
-  /** As {@link #dial}, and waits. */
+  /** Dials for content, and waits. */
   public Connection connect(PeerAddress peer) throws IOException {
+    return connect(() -> dialer.dial(peer, Dialer.Urgency.CONTENT));
+  }
+
+  /** Waits for a connection. The time that our transports take to start is not the peer's. */
+  public Connection connect(Supplier<CompletableFuture<Connection>> dial) throws IOException {
     try (Stopwatch.Span unused = Stopwatch.pause()) {
-      var unusedTransport = transportForDial();
+      var unusedTransports = await(start(), Duration.ofMinutes(1));
     }
-    return await(dial(peer), Duration.ofMinutes(1));
+    CompletableFuture<Connection> connection = dial.get();
+    try {
+      return await(connection, Duration.ofMinutes(1));
+    } finally {
+      connection.cancel(false);
+    }
   }
 
   /**
@@ -186,10 +224,64 @@ public final class Swarm implements Closeable {
             && book.find(id.toString()).map(peer -> peer.backOffLeft().isZero()).orElse(true));
   }
 
+  /**
+   * Takes in a connection whose handshake is over, or throws why it is refused. The watchers are
+   * told once the muxer is in place.
+   */
+  public synchronized <M extends Muxer> M admit(
+      PeerId id, ConnectionPath path, String security, Function<Muxer.Listener, M> muxers)
+      throws IOException {
+    Optional<String> objection = objectionTo(path.remoteEnd(id));
+    if (objection.isPresent() || id.equals(running().upgrader().identity().id())) {
+      throw new IOException(objection.orElse("it is this gateway itself"));
+    }
+    AtomicReference<@Nullable M> muxer = new AtomicReference<>();
+    Connection connection =
+        new Connection(
+            id,
+            book.peer(id.toString()),
+            path,
+            security,
+            made -> {
+              M its = muxers.apply(new SessionListener(made, protocols));
+              muxer.set(its);
+              return its;
+            });
+    LOG.debug(
+        "{} is connected by {}, {}",
+        id,
+        path.transport(),
+        path.dialled().isPresent() ? "outbound" : "inbound");
+    connections.add(connection);
+    connection.onClose(
+        () -> {
+          LOG.debug("{} is no longer connected by {}", id, path.transport());
+          connections.remove(connection);
+        });
+    connection
+        .eventLoop()
+        .execute(
+            () -> {
+              watchers.forEach(watcher -> watcher.accept(connection));
+              if (!connection.isLimited()) {
+                connection.peer().reached();
+                dialer.connected(connection);
+              }
+            });
+    return requireNonNull(muxer.get());
+  }
+
   @Override
   public void close() {
+    dialer.close();
     connections.forEach(Connection::close);
-    Optional.ofNullable(transport).ifPresent(TcpTransport::close);
+    CompletableFuture<Transports> transports;
+    synchronized (this) {
+      transports = started;
+    }
+    if (transports != null) {
+      Futures.onEnd(transports, Transports::close, failure -> {});
+    }
     threads.shutdownNow();
   }
 
@@ -201,67 +293,15 @@ public final class Swarm implements Closeable {
     return gater;
   }
 
-  Set<PeerId> dialling() {
-    return Set.copyOf(dials.keySet());
-  }
-
   Optional<String> objectionTo(ConnectionGater.Remote remoteEnd) {
     return gater.objectionTo(remoteEnd, connections.stream().map(Connection::remoteEnd).toList());
-  }
-
-  synchronized Connection admit(
-      PeerId id,
-      InetSocketAddress remote,
-      Optional<PeerAddress> dialled,
-      String security,
-      Function<YamuxSession.Listener, YamuxSession> sessions)
-      throws IOException {
-    Optional<String> objection =
-        objectionTo(
-            new ConnectionGater.Remote(
-                id, Optional.ofNullable(remote.getAddress()), dialled.isEmpty()));
-    if (objection.isPresent() || id.equals(identity().id())) {
-      throw new IOException(objection.orElse("it is this gateway itself"));
-    }
-    Connection connection =
-        new Connection(
-            id,
-            book.peer(id.toString()),
-            remote,
-            dialled,
-            security,
-            made -> sessions.apply(new SessionListener(made, protocols)));
-    connection.peer().reached();
-    connections.add(connection);
-    connection.onClose(() -> connections.remove(connection));
-    watchers.forEach(watcher -> threads.execute(() -> watcher.accept(connection)));
-    return connection;
-  }
-
-  private void runDial(PeerAddress peer, CompletableFuture<Connection> result) {
-    long began = System.nanoTime();
-    try {
-      TcpTransport started = transportForDial();
-      makeRoom();
-      began = System.nanoTime();
-      Connection connection =
-          new Dial(this, peer).run(started, resolver.locate(peer, limits.maxAddresses()));
-      dials.remove(peer.id());
-      result.complete(connection);
-    } catch (IOException | InterruptedException | RuntimeException | Error e) {
-      if (e instanceof IOException) {
-        book.peer(peer.id().toString()).unreachable(Duration.ofNanos(System.nanoTime() - began));
-      }
-      dials.remove(peer.id());
-      result.completeExceptionally(e);
-    }
   }
 
   /**
    * DHT look-ups open connections faster than trims close them. The least valuable is then closed,
    * the oldest first.
    */
-  private void makeRoom() {
+  void makeRoom() {
     Instant now = Instant.now();
     List<Connection> outbound =
         connections.stream()
@@ -274,40 +314,24 @@ public final class Swarm implements Closeable {
     }
   }
 
-  /** A transport that cannot start is no fault of the peer that was to be dialled. */
-  private TcpTransport transportForDial() {
-    try {
-      return transport();
-    } catch (IOException e) {
-      throw new GatewayException(Kind.INTERNAL, "libp2p could not start on this gateway", e);
-    }
-  }
-
-  private TcpTransport transport() throws IOException {
-    starting.lock();
-    try {
-      TcpTransport started = transport != null ? transport : starter.start();
-      transport = started;
-      return started;
-    } finally {
-      starting.unlock();
-    }
-  }
-
-  private final class Inbound implements TcpTransport.HandshakeListener {
-    private final InetSocketAddress remote;
+  private final class Inbound implements HandshakeListener {
+    private final ConnectionPath path;
     private boolean ended;
 
-    Inbound(InetSocketAddress remote) {
-      this.remote = remote;
+    Inbound(TransportAddress listener, InetSocketAddress remote) {
+      this.path =
+          new ConnectionPath(
+              listener.at(remote.getAddress(), remote.getPort()),
+              remote,
+              Optional.empty(),
+              ConnectionPath.Relaying.NONE);
     }
 
     @Override
-    public YamuxSession secured(
-        PeerId id, String security, Function<YamuxSession.Listener, YamuxSession> sessions)
-        throws IOException {
+    public <M extends Muxer> M secured(
+        PeerId id, String security, Function<Muxer.Listener, M> muxers) throws IOException {
       end();
-      return admit(id, remote, Optional.empty(), security, sessions).session();
+      return admit(id, path, security, muxers);
     }
 
     @Override
@@ -318,7 +342,7 @@ public final class Swarm implements Closeable {
     private void end() {
       if (!ended) {
         ended = true;
-        gater.endHandshake(remote.getAddress());
+        gater.endHandshake(path.socket().getAddress());
       }
     }
   }

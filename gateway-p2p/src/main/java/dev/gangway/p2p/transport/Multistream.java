@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import java.io.IOException;
@@ -11,6 +12,7 @@ import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,14 +47,33 @@ public final class Multistream {
   }
 
   /** Agrees on one of the protocols for a stream. */
-  public static String select(Substream stream, boolean dialler, List<String> protocols)
-      throws IOException {
+  public static CompletableFuture<String> select(
+      Substream stream, boolean dialler, List<String> protocols) {
     Multistream side = new Multistream(dialler, protocols);
-    stream.write(side.opening());
-    while (side.agreed().isEmpty()) {
-      stream.write(side.answer(VarintFraming.read(stream, MAX_MESSAGE)));
-    }
-    return side.agreed().get();
+    var unused = stream.send(side.opening());
+    return side.follow(stream);
+  }
+
+  /**
+   * Proposes one protocol, and lets the caller go on with no round trip. If the peer refuses, the
+   * first read fails.
+   */
+  public static void selectLazily(Substream stream, String protocol) {
+    stream.expect(lines(HEADER, protocol), () -> new Refused(List.of(protocol)));
+    var unused = stream.send(lines(HEADER, protocol));
+  }
+
+  /** A peer may have sent all it had and stopped reading, so a write that fails is passed over. */
+  private CompletableFuture<String> follow(Substream stream) {
+    return VarintFraming.next(stream, MAX_MESSAGE)
+        .thenCompose(
+            Futures.checked(
+                message -> {
+                  var unused = stream.send(answer(message.array()));
+                  return agreed()
+                      .map(CompletableFuture::completedFuture)
+                      .orElseGet(() -> follow(stream));
+                }));
   }
 
   ByteBuffer opening() {

@@ -6,18 +6,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.internal.thread.FakeClock;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.web.Trust;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.math.BigInteger;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
-import java.util.function.Predicate;
+import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
@@ -34,41 +37,69 @@ class LookupTest {
   }
 
   @Test
-  void aWalkReachesTheClosestLivePeersOfManyAndAsksFew() throws Exception {
+  void aWalkReachesTheClosestLivePeersOfManyAndWaitsOnlyBrieflyForTheDead() {
     List<PeerAddress> all = IntStream.range(0, 400).mapToObj(LookupTest::peer).toList();
     BigInteger target = KeySpace.of(new byte[] {1});
-    Predicate<PeerAddress> alive = peer -> all.indexOf(peer) % 4 != 1;
-    List<PeerAddress> asked = new ArrayList<>();
-    Lookup lookup =
+    Set<PeerId> dead =
+        IntStream.range(0, 100).mapToObj(i -> all.get(4 * i + 2).id()).collect(Collectors.toSet());
+    List<PeerId> asked = new ArrayList<>();
+    FakeClock clock = new FakeClock();
+    CompletableFuture<Boolean> answered =
         new Lookup(
-            target,
-            peer -> {
-              asked.add(peer);
-              if (!alive.test(peer)) {
-                throw new IOException("gone");
-              }
-              RoutingTable table = new RoutingTable();
-              all.forEach(other -> table.add(peer.id(), other));
-              return new DhtResponse(
-                  table.closestTo(target).stream()
-                      .map(near -> new DhtResponse.Contact(near.id(), near.addresses()))
-                      .toList(),
-                  List.of(),
-                  Optional.empty(),
-                  Trust.NEIGHBOUR);
-            },
-            Runnable::run);
+                target,
+                (peer, closer) -> {
+                  asked.add(peer.id());
+                  CompletableFuture<Boolean> reply = new CompletableFuture<>();
+                  if (!dead.contains(peer.id())) {
+                    clock.at(
+                        clock.nanoTime() + 80_000_000,
+                        () -> {
+                          RoutingTable table = new RoutingTable();
+                          all.forEach(other -> table.add(peer.id(), other));
+                          table.closestTo(target).forEach(closer);
+                          reply.complete(true);
+                        });
+                  }
+                  return reply;
+                },
+                clock)
+            .start(all.subList(0, 2).stream().map(Contact::of).toList());
 
-    assertThat(lookup.run(all.subList(0, 2), response -> Lookup.Listener.LONG)).isTrue();
+    clock.advance(Lookup.SLOW_AFTER.multipliedBy(4));
+
+    assertThat(answered).isCompletedWithValue(true);
     assertThat(asked)
         .doesNotHaveDuplicates()
         .hasSizeLessThan(80)
         .containsAll(
             all.stream()
-                .sorted(Comparator.comparing(peer -> KeySpace.of(peer.id()).xor(target)))
+                .map(PeerAddress::id)
+                .sorted(Comparator.comparing(id -> KeySpace.of(id).xor(target)))
                 .limit(20)
-                .filter(alive)
                 .toList());
+  }
+
+  @Test
+  void theOnlyServerIsWaitedForUntilTheLimit() {
+    FakeClock clock = new FakeClock();
+    CompletableFuture<Boolean> answered =
+        new Lookup(BigInteger.ONE, (peer, closer) -> new CompletableFuture<>(), clock)
+            .start(List.of(Contact.of(peer(1))));
+
+    clock.advance(Lookup.LIMIT.minusMillis(1));
+    assertThat(answered).isNotDone();
+    clock.advanceMillis(1);
+    assertThat(answered).isCompletedWithValue(false);
+  }
+
+  @Test
+  void aKeyIsFoundForEachBucket() {
+    BigInteger own = KeySpace.of(peer(0).id());
+    Random random = new Random(1);
+    for (int shared = 0; shared <= 10; shared++) {
+      assertThat(KeySpace.of(KeySpace.randomIdNear(own, shared, random)).xor(own).bitLength())
+          .isEqualTo(KeySpace.BITS - shared);
+    }
   }
 
   @Test
@@ -93,25 +124,34 @@ class LookupTest {
         .allMatch(bucket -> bucket.size() <= 2);
   }
 
-  @Property(seed = "1", tries = 2000)
-  void aDamagedReplyIsRefusedOrKeepsItsLimits(
-      @ForAll @IntRange(max = 2000) int at, @ForAll byte value) {
-    ProtoWriter response = new ProtoWriter();
-    IntStream.range(0, 30)
-        .forEach(
-            i ->
-                response.bytes(
-                    8,
-                    new ProtoWriter()
-                        .bytes(1, peer(i).id().multihash().toBytes())
-                        .bytes(2, new byte[] {4, 127, 0, 0, 1, 6, 0, 9})
-                        .toBytes()));
-    ByteBuffer bytes = ByteBuffer.wrap(response.toBytes());
-    try {
-      assertThat(DhtResponse.decode(bytes.put(at % bytes.limit(), value), Trust.STRANGER).closer())
-          .hasSizeLessThanOrEqualTo(20);
-    } catch (IOException refused) {
-      assertThat(refused.getMessage()).isNotBlank();
-    }
+  @Property(seed = "1", tries = 20)
+  void aLargeReplyReadsAlikeHoweverItIsSplitAndAnOverlongFieldIsPassedOver(
+      @ForAll @IntRange(min = 1, max = 20_000) int piece) throws IOException {
+    ProtoWriter reply = new ProtoWriter().varint(1, 3).bytes(9, new byte[3 << 20]);
+    IntStream.range(0, 400).forEach(i -> reply.bytes(i < 30 ? 8 : 9, Contact.of(peer(i)).encode()));
+    byte[] bytes = reply.varint(10, -1).toBytes();
+    InputStream in = new ByteArrayInputStream(bytes);
+    List<PeerAddress> closer = new ArrayList<>();
+    List<PeerAddress> providers = new ArrayList<>();
+
+    new ReplyReader(
+            (into, offset, length) -> in.read(into, offset, Math.min(length, piece)),
+            bytes.length,
+            Trust.NEIGHBOUR,
+            new ReplyReader.Listener() {
+              @Override
+              public void closer(Contact peer) {
+                closer.add(peer.toPeerAddress());
+              }
+
+              @Override
+              public void provider(Contact peer) {
+                providers.add(peer.toPeerAddress());
+              }
+            })
+        .parse();
+
+    assertThat(closer).isEqualTo(IntStream.range(0, 21).mapToObj(LookupTest::peer).toList());
+    assertThat(providers).isEqualTo(IntStream.range(30, 400).mapToObj(LookupTest::peer).toList());
   }
 }

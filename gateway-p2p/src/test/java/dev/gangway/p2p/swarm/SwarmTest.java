@@ -4,27 +4,32 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.names.TxtSource;
 import dev.gangway.net.Subnet;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.transport.Multistream;
-import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.p2p.transport.TransportOptions;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.web.Guard;
 import dev.gangway.web.Trust;
 import dev.gangway.web.WebSettings;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
+import java.net.URI;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -36,6 +41,7 @@ class SwarmTest {
   private static final Duration GRACE = Duration.ofSeconds(20);
 
   private final List<Swarm> swarms = new ArrayList<>();
+  private String transport = "tcp/0";
 
   private Swarm swarm(SwarmLimits limits, String... securities) throws IOException {
     PeerBook book = new PeerBook();
@@ -45,31 +51,31 @@ class SwarmTest {
                 name.equals("_dnsaddr.all.test")
                     ? List.of(
                         "dnsaddr=/dnsaddr/all.test",
-                        "dnsaddr=/dns4/localhost/tcp/" + swarms.get(0).listening().get(0).getPort())
+                        "dnsaddr=/dns4/localhost/tcp/" + swarms.get(0).listening().get(0).port())
                     : List.of(),
                 Duration.ZERO);
     Swarm swarm =
         new Swarm(
             () ->
-                new TcpTransport(
+                new Transports(
                     Identity.generate(),
-                    new TcpTransport.Options(
-                        securities.length == 0 ? TcpTransport.SECURITIES : List.of(securities),
-                        GRACE,
+                    new TransportOptions(
+                        securities.length == 0 ? TransportOptions.SECURITIES : List.of(securities),
+                        Duration.ofSeconds(5),
                         GRACE,
                         Optional.empty())),
             new AddressResolver(new Guard(WebSettings.builder().build(), book.bans()), dns, false),
             book,
             limits);
     swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
-    swarm.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+    swarm.listen(TransportAddress.parseListening("/ip4/127.0.0.1/" + transport));
     swarms.add(swarm);
     return swarm;
   }
 
   private static PeerAddress at(Swarm swarm, Trust trust) throws IOException {
     return new PeerAddress(
-        swarm.identity().id(), List.of(WireAddresses.of(swarm.listening().get(0))), trust);
+        swarm.identity().id(), List.of(swarm.listening().get(0).toMultiaddr()), trust);
   }
 
   @AfterEach
@@ -91,11 +97,79 @@ class SwarmTest {
         client.connect(PeerAddress.parse("/dnsaddr/all.test/p2p/" + server.id()));
     Ping.send(connection);
     assertThat(connection.security()).isEqualTo(security);
-    assertThatThrownBy(() -> connection.open("/other")).isInstanceOf(Multistream.Refused.class);
+    assertThatThrownBy(() -> connection.request("/other", new byte[9], 9).join())
+        .hasCauseInstanceOf(Multistream.Refused.class);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"tcp/0", "tcp/0/ws", "udp/0/quic-v1"})
+  void eachTransportChecksThePeerCarriesMoreThanItsWindowsAndIsCounted(String over)
+      throws Exception {
+    transport = over;
+    Swarm server = swarm(SwarmLimits.DEFAULTS);
+    Swarm client = swarm(SwarmLimits.DEFAULTS);
+    byte[] content = new byte[3 << 20];
+    new Random(1).nextBytes(content);
+    server
+        .protocols()
+        .add(
+            "/large",
+            (connection, stream) ->
+                CompletableFuture.completedFuture(content)
+                    .thenApplyAsync(
+                        Futures.checked(
+                            bytes -> {
+                              stream.allow(GRACE);
+                              stream.write(ByteBuffer.wrap(bytes));
+                              return true;
+                            }),
+                        server.threads()));
+
+    assertThatThrownBy(
+            () ->
+                client.connect(
+                    new PeerAddress(
+                        Identity.generate().id(),
+                        at(server, Trust.NAMED).addresses(),
+                        Trust.NAMED)))
+        .hasMessageContaining("another peer answered");
+    Connection connection = client.connect(at(server, Trust.NAMED));
+    ByteBuffer got =
+        connection
+            .exchange(
+                "/large",
+                stream -> {
+                  stream.allow(GRACE);
+                  return VarintFraming.nextBytes(stream, content.length);
+                })
+            .join();
+    for (int i = 0; i < 3 * Muxer.MAX_INBOUND; i++) {
+      Ping.send(connection);
+    }
+
+    assertThat(got.mismatch(ByteBuffer.wrap(content))).isEqualTo(-1);
+    assertThat(client.book().bytesDown()).isGreaterThan(content.length);
   }
 
   @Test
-  void bansAndTheGuardHoldBeforeTheHandshakeAndAfterIt() throws IOException {
+  void withAProxyNoUdpIsSent() throws IOException {
+    try (Transports proxied =
+        new Transports(
+            Identity.generate(),
+            new TransportOptions(
+                TransportOptions.SECURITIES,
+                GRACE,
+                GRACE,
+                Optional.of(URI.create("socks5://127.0.0.1:9"))))) {
+      assertThat(proxied.of(TransportAddress.parseListening("/ip4/127.0.0.1/udp/9/quic-v1")))
+          .isEmpty();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"tcp/0", "tcp/0/ws", "udp/0/quic-v1"})
+  void bansAndTheGuardHoldBeforeTheHandshakeAndAfterIt(String over) throws IOException {
+    transport = over;
     Swarm server = swarm(SwarmLimits.DEFAULTS);
     Swarm client = swarm(SwarmLimits.DEFAULTS);
     assertThatThrownBy(() -> client.connect(at(server, Trust.STRANGER)))
@@ -158,7 +232,7 @@ class SwarmTest {
             SwarmLimits.DEFAULTS)) {
       assertThatThrownBy(() -> broken.connect(server))
           .hasFieldOrPropertyWithValue("kind", Kind.INTERNAL);
-      assertThatThrownBy(() -> broken.dial(server).join())
+      assertThatThrownBy(() -> broken.dialer().dial(server, Dialer.Urgency.CONTENT).join())
           .hasRootCauseMessage("the key is damaged");
       assertThat(book.peer(server.id().toString()).isDown()).isFalse();
     }
@@ -190,7 +264,7 @@ class SwarmTest {
   private static List<PeerId> connectedAfter(ConnectionManager manager, Swarm swarm, boolean joined)
       throws IOException {
     manager.maintain(Instant.now(), joined);
-    for (PeerId id : swarm.dialling()) {
+    for (PeerId id : swarm.dialer().dialling()) {
       swarm.connect(new PeerAddress(id, List.of(), Trust.NAMED));
     }
     return swarm.connections().stream().map(Connection::id).toList();

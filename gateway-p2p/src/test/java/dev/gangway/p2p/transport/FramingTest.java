@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.internal.budget.Pool;
+import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.mux.YamuxSession;
@@ -24,7 +25,7 @@ import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 
 class FramingTest {
-  private static final class Heard implements YamuxSession.Listener {
+  private static final class Heard implements Muxer.Listener {
     final List<Substream> streams = new ArrayList<>();
     Optional<Throwable> cause = Optional.empty();
 
@@ -88,8 +89,9 @@ class FramingTest {
             .writeBytes(frame(0, 1 | 4, 1, data.length))
             .writeBytes(data),
         step);
-    assertThat(VarintFraming.readExactly(heard.streams.get(0), data.length)).isEqualTo(data);
-    assertThat(VarintFraming.readLength(heard.streams.get(0), 1)).isEmpty();
+    assertThat(VarintFraming.nextBytes(heard.streams.get(0), data.length).join().array())
+        .isEqualTo(data);
+    assertThat(VarintFraming.nextLength(heard.streams.get(0), 1).join()).isEmpty();
     assertThat(memory.capacity() - memory.used()).isEqualTo(1000);
   }
 

@@ -1,0 +1,63 @@
+package dev.gangway.p2p.dht;
+
+import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.IpnsName;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Optional;
+
+/** The numbers in the DHT's one kind of message. */
+final class DhtMessage {
+  static final int MAX_SIZE = 4 << 20;
+
+  // Types.
+  static final int PUT_VALUE = 0;
+  static final int GET_VALUE = 1;
+  static final int ADD_PROVIDER = 2;
+  static final int GET_PROVIDERS = 3;
+  static final int FIND_NODE = 4;
+  static final int PING = 5;
+
+  // Fields.
+  static final int TYPE = 1;
+  static final int KEY = 2;
+  static final int RECORD = 3;
+  static final int CLOSER_PEER = 8;
+  static final int PROVIDER = 9;
+
+  private static final byte[] IPNS = Utf8.encode("/ipns/");
+
+  private DhtMessage() {}
+
+  static byte[] keyOf(IpnsName.Key name) {
+    byte[] hash = name.multihash().toBytes();
+    return ByteBuffer.allocate(IPNS.length + hash.length).put(IPNS).put(hash).array();
+  }
+
+  /** Returns the name whose record lies under a key. */
+  static Optional<IpnsName.Key> nameOf(byte[] key) {
+    try {
+      return Arrays.mismatch(key, IPNS) == IPNS.length
+          ? Optional.of(
+              new IpnsName.Key(Multihash.decode(Arrays.copyOfRange(key, IPNS.length, key.length))))
+          : Optional.empty();
+    } catch (IllegalArgumentException malformed) {
+      return Optional.empty();
+    }
+  }
+
+  /** Returns the IPNS record in a value, if it is the name's own and has not expired. */
+  static Optional<IpnsRecord> validRecord(IpnsName.Key name, ByteBuffer value, Instant now) {
+    try {
+      return Optional.of(IpnsRecord.verify(name, Bytes.copyOf(value)))
+          .filter(found -> found.isValidAt(now));
+    } catch (GatewayException forged) {
+      return Optional.empty();
+    }
+  }
+}

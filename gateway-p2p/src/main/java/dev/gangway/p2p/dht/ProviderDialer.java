@@ -1,0 +1,196 @@
+package dev.gangway.p2p.dht;
+
+import dev.gangway.fetch.UnreachableProvidersException;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.swarm.Connection;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+
+/**
+ * Connects to the providers that one look-up finds, the likeliest first, and hands over those that
+ * answer. Most records in the DHT are stale, so many are dialled side by side. It holds no thread,
+ * and is safe for many.
+ */
+final class ProviderDialer {
+  /** So many are dialled with no wait. */
+  static final int AT_ONCE = 8;
+
+  static final Duration STAGGER = Duration.ofMillis(25);
+
+  /** Once one has answered, the others are only there to fall back on. */
+  static final Duration RELAXED_STAGGER = Duration.ofMillis(500);
+
+  static final int MAX_RELAYED = 16;
+  private static final int MAX_WAITING = 48;
+  private static final int MAX_DIALLED = 64;
+  private static final int MAX_LOOK_UPS = 24;
+
+  private final PeerSearch.Network network;
+  private final Consumer<PeerAddress> reached;
+  private final Clock clock;
+  private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+  private final AtomicInteger lookUps = new AtomicInteger();
+  private final Reservation memory = MemoryShare.DHT_LOOKUPS.pool().open(2 * Contact.BYTES);
+
+  // Guarded by this, which is not held while a peer is dialled.
+  private final Map<PeerId, Waiting> waiting = new LinkedHashMap<>();
+  private final Map<PeerId, Contact> dialled = new HashMap<>();
+  private Clock.Timer timer = Clock.Timer.NONE;
+  private long dialledAt;
+  private int relayed;
+  private int running;
+  private boolean anyReached;
+  private boolean allOffered;
+  private String failure = "";
+
+  private record Waiting(Contact contact, Contact.Reach reach) {}
+
+  ProviderDialer(PeerSearch.Network network, Consumer<PeerAddress> reached, Clock clock) {
+    this.network = network;
+    this.reached = reached;
+    this.clock = clock;
+    Futures.onEnd(ended, this::clear);
+  }
+
+  /**
+   * Fails with {@link UnreachableProvidersException} if some were offered, and none answered.
+   * Cancelling it ends the work.
+   */
+  CompletableFuture<Boolean> ended() {
+    return ended;
+  }
+
+  void offer(Contact provider) {
+    if (queue(provider)) {
+      // Another server knows of further addresses. They join the dial that is under way.
+      Futures.onEnd(
+          network.dial(provider.toPeerAddress()),
+          connection -> succeeded(provider.toPeerAddress()),
+          lost -> {});
+    }
+    advance();
+  }
+
+  /** No more will be offered. */
+  void finish() {
+    synchronized (this) {
+      allOffered = true;
+    }
+    advance();
+  }
+
+  /** Returns true if the provider is being dialled already, but has news. */
+  private synchronized boolean queue(Contact provider) {
+    Contact earlier = dialled.get(provider.id());
+    if (earlier != null) {
+      Contact merged = earlier.and(provider);
+      dialled.put(provider.id(), merged);
+      return !merged.equals(earlier) && !ended.isDone();
+    }
+    Waiting known = waiting.get(provider.id());
+    Contact merged = known == null ? provider : known.contact().and(provider);
+    Contact.Reach reach = merged.reach();
+    if (!ended.isDone()
+        && dialled.size() < MAX_DIALLED
+        && (reach != Contact.Reach.RELAYED || relayed < MAX_RELAYED)) {
+      waiting.put(provider.id(), new Waiting(merged, reach));
+      if (waiting.size() > MAX_WAITING
+          || !memory.tryResize((long) Contact.BYTES * (waiting.size() + dialled.size()), 100)) {
+        waiting.remove(
+            Collections.max(waiting.values(), Comparator.comparing(Waiting::reach)).contact().id());
+      }
+    }
+    return false;
+  }
+
+  private void advance() {
+    for (Optional<Waiting> next = takeDue(); next.isPresent(); next = takeDue()) {
+      PeerAddress peer = next.get().contact().toPeerAddress();
+      int allowed = next.get().reach() == Contact.Reach.RELAYED ? MAX_LOOK_UPS / 6 : MAX_LOOK_UPS;
+      CompletableFuture<Connection> search =
+          PeerSearch.start(
+              peer,
+              network,
+              () -> lookUps.get() < allowed && lookUps.incrementAndGet() <= allowed,
+              clock);
+      Futures.onEnd(ended, () -> search.cancel(false));
+      Futures.onEnd(
+          search,
+          connection -> {
+            succeeded(peer);
+            attemptEnded("");
+          },
+          cause -> attemptEnded(peer.id() + ": " + cause.getMessage()));
+    }
+    Optional<UnreachableProvidersException> unreachable;
+    synchronized (this) {
+      if (!allOffered || running > 0 || !waiting.isEmpty()) {
+        return;
+      }
+      unreachable =
+          anyReached || dialled.isEmpty()
+              ? Optional.empty()
+              : Optional.of(new UnreachableProvidersException(dialled.size(), failure));
+    }
+    unreachable.ifPresentOrElse(ended::completeExceptionally, () -> ended.complete(true));
+  }
+
+  private synchronized Optional<Waiting> takeDue() {
+    waiting
+        .values()
+        .removeIf(
+            each ->
+                dialled.size() >= MAX_DIALLED
+                    || (each.reach() == Contact.Reach.RELAYED && relayed >= MAX_RELAYED));
+    if (waiting.isEmpty()) {
+      return Optional.empty();
+    }
+    long due = dialledAt + (anyReached ? RELAXED_STAGGER : STAGGER).toNanos();
+    if (dialled.size() >= AT_ONCE && clock.nanoTime() - due < 0) {
+      timer.cancel();
+      timer = clock.at(due, this::advance);
+      return Optional.empty();
+    }
+    Waiting next = Collections.min(waiting.values(), Comparator.comparing(Waiting::reach));
+    waiting.remove(next.contact().id());
+    dialled.put(next.contact().id(), next.contact());
+    relayed += next.reach() == Contact.Reach.RELAYED ? 1 : 0;
+    dialledAt = clock.nanoTime();
+    running++;
+    return Optional.of(next);
+  }
+
+  private void succeeded(PeerAddress peer) {
+    synchronized (this) {
+      anyReached = true;
+    }
+    reached.accept(peer);
+  }
+
+  private void attemptEnded(String why) {
+    synchronized (this) {
+      running--;
+      failure = why;
+    }
+    advance();
+  }
+
+  private synchronized void clear() {
+    timer.cancel();
+    waiting.clear();
+    memory.close();
+  }
+}

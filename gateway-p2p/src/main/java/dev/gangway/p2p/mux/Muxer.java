@@ -1,0 +1,29 @@
+package dev.gangway.p2p.mux;
+
+import io.netty.channel.EventLoop;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** The streams of one connection. It is safe for many threads. */
+public interface Muxer {
+  int MAX_INBOUND = 128;
+
+  /** Is told of the connection, on its event loop. It must not block. */
+  interface Listener {
+    /** Returns false to refuse the stream. */
+    boolean opened(Substream stream);
+
+    void sent(int bytes);
+
+    void received(int bytes);
+
+    void closed(Optional<Throwable> cause);
+  }
+
+  /** Opens a stream, which the caller must close. */
+  CompletableFuture<Substream> open();
+
+  EventLoop eventLoop();
+
+  void close();
+}

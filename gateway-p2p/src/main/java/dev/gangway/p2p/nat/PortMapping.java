@@ -1,0 +1,122 @@
+package dev.gangway.p2p.nat;
+
+import com.offbynull.portmapper.PortMapperFactory;
+import com.offbynull.portmapper.gateways.network.NetworkGateway;
+import com.offbynull.portmapper.gateways.network.internalmessages.KillNetworkRequest;
+import com.offbynull.portmapper.gateways.process.ProcessGateway;
+import com.offbynull.portmapper.gateways.process.internalmessages.KillProcessRequest;
+import com.offbynull.portmapper.mapper.MappedPort;
+import com.offbynull.portmapper.mapper.PortMapper;
+import com.offbynull.portmapper.mapper.PortType;
+import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.p2p.identity.TransportAddress;
+import java.io.Closeable;
+import java.net.Inet4Address;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Has the router forward our ports, by UPnP, NAT-PMP or PCP, and renews that. */
+public final class PortMapping implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(PortMapping.class);
+  private static final Duration LIFE = Duration.ofMinutes(20);
+  private static final Duration RENEW_EVERY = Duration.ofMinutes(5);
+
+  private record Mapping(PortMapper router, MappedPort port) {}
+
+  private final Supplier<List<TransportAddress>> listening;
+  private final NetworkGateway network = NetworkGateway.create();
+  private final ProcessGateway processes = ProcessGateway.create();
+  private final Map<TransportAddress, Mapping> mappings = new ConcurrentHashMap<>();
+  private final PeriodicTask task;
+  private boolean warned;
+
+  /** It starts to look for the router at once. */
+  public PortMapping(Supplier<List<TransportAddress>> listening) {
+    this.listening = listening;
+    this.task = PeriodicTask.paced("gangway-port-mapping", RENEW_EVERY, this::renew);
+  }
+
+  /** Returns our addresses on the router's outer side. */
+  public List<TransportAddress> addresses() {
+    return mappings.entrySet().stream()
+        .map(
+            each ->
+                each.getKey()
+                    .at(
+                        each.getValue().port().getExternalAddress(),
+                        each.getValue().port().getExternalPort()))
+        .sorted(Comparator.comparing(TransportAddress::toString))
+        .toList();
+  }
+
+  /**
+   * The mappings end by themselves. Waiting for a router that may be gone would hold up the stop.
+   */
+  @Override
+  public void close() {
+    task.cancel();
+    network.getBus().send(new KillNetworkRequest());
+    processes.getBus().send(new KillProcessRequest());
+  }
+
+  private Duration renew() throws InterruptedException {
+    List<TransportAddress> wanted =
+        listening.get().stream()
+            .filter(
+                address ->
+                    address
+                        .ip()
+                        .filter(ip -> ip instanceof Inet4Address && !ip.isLoopbackAddress())
+                        .isPresent())
+            .toList();
+    for (Map.Entry<TransportAddress, Mapping> known : mappings.entrySet()) {
+      try {
+        known.setValue(
+            new Mapping(
+                known.getValue().router(),
+                known.getValue().router().refreshPort(known.getValue().port(), LIFE.toSeconds())));
+      } catch (IllegalStateException | IllegalArgumentException lost) {
+        mappings.remove(known.getKey());
+      }
+    }
+    if (!mappings.keySet().containsAll(wanted)) {
+      for (PortMapper router : PortMapperFactory.discover(network.getBus(), processes.getBus())) {
+        for (TransportAddress address : wanted) {
+          map(router, address);
+        }
+      }
+    }
+    if (mappings.isEmpty() && !warned) {
+      warned = true;
+      LOG.warn(
+          "no router has forwarded a port by UPnP or NAT-PMP; forward it by hand, or peers will"
+              + " come through relays");
+    }
+    return RENEW_EVERY;
+  }
+
+  private void map(PortMapper router, TransportAddress address) throws InterruptedException {
+    try {
+      if (!mappings.containsKey(address)) {
+        MappedPort port =
+            router.mapPort(
+                address.kind() == TransportAddress.Kind.QUIC ? PortType.UDP : PortType.TCP,
+                address.port(),
+                address.port(),
+                LIFE.toSeconds());
+        mappings.put(address, new Mapping(router, port));
+        LOG.info(
+            "the router forwards {} to us",
+            address.at(port.getExternalAddress(), port.getExternalPort()));
+      }
+    } catch (IllegalStateException | IllegalArgumentException refused) {
+      LOG.debug("{} does not forward {}", router, address, refused);
+    }
+  }
+}

@@ -1,0 +1,159 @@
+package dev.gangway.p2p.relay;
+
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.transport.Channels;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.AbstractChannel;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelConfig;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelMetadata;
+import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.ChannelPromise;
+import io.netty.channel.DefaultChannelConfig;
+import io.netty.channel.EventLoop;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.nio.channels.AlreadyBoundException;
+import java.nio.channels.AlreadyConnectedException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+
+/** A relay's stream as a Netty channel, so that it can be upgraded like a socket. */
+final class StreamChannel extends AbstractChannel {
+  private static final ChannelMetadata METADATA = new ChannelMetadata(false);
+  private static final SocketAddress NOWHERE = InetSocketAddress.createUnresolved("relayed", 0);
+  private static final int READ_SIZE = 4 << 10;
+
+  private final Substream stream;
+  private final ChannelConfig config = new DefaultChannelConfig(this);
+  private volatile boolean open = true;
+
+  // The event loop's.
+  private boolean reading;
+  private boolean writing;
+
+  private StreamChannel(Substream stream) {
+    super(null);
+    this.stream = stream;
+  }
+
+  /** Takes the stream over. The connection on it has timeouts of its own. */
+  static Channel over(Substream stream, ChannelHandler handler) {
+    stream.allow(Duration.ofDays(365));
+    StreamChannel channel = new StreamChannel(stream);
+    channel.pipeline().addLast(handler);
+    var unused = stream.eventLoop().register(channel);
+    return channel;
+  }
+
+  @Override
+  public ChannelConfig config() {
+    return config;
+  }
+
+  @Override
+  public boolean isOpen() {
+    return open;
+  }
+
+  @Override
+  public boolean isActive() {
+    return open;
+  }
+
+  @Override
+  public ChannelMetadata metadata() {
+    return METADATA;
+  }
+
+  @Override
+  protected AbstractUnsafe newUnsafe() {
+    return new AbstractUnsafe() {
+      @Override
+      public void connect(SocketAddress remote, SocketAddress local, ChannelPromise promise) {
+        promise.tryFailure(new AlreadyConnectedException());
+      }
+    };
+  }
+
+  @Override
+  protected boolean isCompatible(EventLoop loop) {
+    return loop.equals(stream.eventLoop());
+  }
+
+  @Override
+  protected SocketAddress localAddress0() {
+    return NOWHERE;
+  }
+
+  @Override
+  protected SocketAddress remoteAddress0() {
+    return NOWHERE;
+  }
+
+  @Override
+  protected void doBind(SocketAddress local) {
+    throw new AlreadyBoundException();
+  }
+
+  @Override
+  protected void doDisconnect() {
+    doClose();
+  }
+
+  @Override
+  protected void doClose() {
+    open = false;
+    stream.close();
+  }
+
+  @Override
+  protected void doBeginRead() {
+    if (!reading) {
+      reading = true;
+      Futures.onEnd(Futures.repeat(this::readSome, eventLoop()), () -> Channels.close(this));
+    }
+  }
+
+  /** One buffer at a time, so that a relay that does not read makes the channel unwritable. */
+  @Override
+  protected void doWrite(ChannelOutboundBuffer out) {
+    if (!writing && out.current() instanceof ByteBuf next) {
+      writing = true;
+      CompletableFuture<?> sent = stream.send(next.nioBuffers());
+      out.remove();
+      Futures.onEnd(
+          sent.thenRunAsync(
+              () -> {
+                writing = false;
+                unsafe().flush();
+              },
+              eventLoop()),
+          done -> {},
+          failure -> Channels.close(this));
+    }
+  }
+
+  private CompletableFuture<Boolean> readSome() {
+    byte[] bytes = new byte[READ_SIZE];
+    return stream
+        .parse(
+            () -> {
+              int count = stream.poll(bytes, 0, bytes.length);
+              return count == 0 ? null : count;
+            })
+        .thenApplyAsync(
+            count -> {
+              if (count > 0) {
+                pipeline()
+                    .fireChannelRead(Unpooled.wrappedBuffer(bytes, 0, count))
+                    .fireChannelReadComplete();
+              }
+              return count > 0;
+            },
+            eventLoop());
+  }
+}

@@ -1,0 +1,128 @@
+package dev.gangway.p2p.swarm;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.net.PrivateAddresses;
+import dev.gangway.p2p.identity.PeerAddress;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.transport.HandshakeListener;
+import dev.gangway.p2p.transport.Transport;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** The attempt at one socket address, once the dial limit allows it. */
+final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeListener {
+  private static final Duration NEARBY = Duration.ofMillis(30);
+  private static final Duration FAR = Duration.ofMillis(250);
+
+  private final Swarm swarm;
+  private final DialLimiter limiter;
+  private final Transport transport;
+  private final PeerAddress peer;
+  private final ConnectionPath path;
+  private final Supplier<Dialer.Urgency> urgency;
+  private final CompletableFuture<Boolean> secured = new CompletableFuture<>();
+
+  DirectRoute(
+      Swarm swarm,
+      DialLimiter limiter,
+      Transport transport,
+      PeerAddress peer,
+      AddressResolver.Target target,
+      Supplier<Dialer.Urgency> urgency) {
+    this.swarm = swarm;
+    this.limiter = limiter;
+    this.transport = transport;
+    this.peer = peer;
+    this.urgency = urgency;
+    this.path =
+        new ConnectionPath(
+            target.address(), target.socket(), Optional.of(peer), ConnectionPath.Relaying.NONE);
+  }
+
+  /** Far away, QUIC saves round trips. Nearby, TCP carries more. */
+  @Override
+  public int rank() {
+    return (isNearby() ? 0 : 10)
+        + switch (path.address().kind()) {
+          case QUIC -> isNearby() ? 2 : 0;
+          case TCP -> 1;
+          case WSS -> 3;
+          case WS -> 4;
+        };
+  }
+
+  @Override
+  public Duration headStart() {
+    return urgency.get() == Dialer.Urgency.AT_ONCE ? Duration.ZERO : isNearby() ? NEARBY : FAR;
+  }
+
+  @Override
+  public CompletableFuture<?> start() {
+    Optional<String> objection = swarm.objectionTo(path.remoteEnd(peer.id()));
+    if (objection.isPresent()) {
+      return CompletableFuture.failedFuture(new SourceException(Fault.FORBIDDEN, objection.get()));
+    }
+    limiter.add(this);
+    Futures.onEnd(secured, () -> limiter.remove(this));
+    return secured;
+  }
+
+  @Override
+  public boolean isUrgent() {
+    return urgency.get() != Dialer.Urgency.BACKGROUND;
+  }
+
+  @Override
+  public void begin() {
+    try {
+      Runnable cancel = transport.dial(path.address(), path.socket(), peer.id(), this);
+      Futures.onEnd(secured, won -> {}, lost -> cancel.run());
+    } catch (RuntimeException e) {
+      failed(e);
+    }
+    Futures.onEnd(secured, limiter::release);
+  }
+
+  @Override
+  public void refuse() {
+    secured.completeExceptionally(
+        new GatewayException(
+            GatewayException.Kind.BUSY, "this gateway has too many peers to dial"));
+  }
+
+  @Override
+  public <M extends Muxer> M secured(PeerId id, String security, Function<Muxer.Listener, M> muxers)
+      throws IOException {
+    // Even if another address was faster: the peer may have begun to use this connection.
+
+    M muxer = swarm.admit(id, path, security, muxers);
+    secured.complete(true);
+    return muxer;
+  }
+
+  @Override
+  public void failed(Throwable cause) {
+    secured.completeExceptionally(
+        new SourceException(
+            Fault.UNREACHABLE,
+            cause instanceof ConnectException
+                ? "no connection could be made"
+                : requireNonNullElse(cause.getMessage(), cause.toString()),
+            cause));
+  }
+
+  private boolean isNearby() {
+    return !path.socket().isUnresolved() && PrivateAddresses.contains(path.socket().getAddress());
+  }
+}

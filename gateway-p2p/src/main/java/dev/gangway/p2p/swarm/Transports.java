@@ -1,0 +1,92 @@
+package dev.gangway.p2p.swarm;
+
+import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.p2p.identity.Identity;
+import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.mux.YamuxSession;
+import dev.gangway.p2p.security.Tls;
+import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.TransportOptions;
+import dev.gangway.p2p.transport.Upgrader;
+import dev.gangway.p2p.transport.quic.QuicTransport;
+import dev.gangway.p2p.transport.tcp.TcpSockets;
+import dev.gangway.p2p.transport.tcp.TcpTransport;
+import dev.gangway.p2p.transport.websocket.WebSocketTransport;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.nio.NioIoHandler;
+import java.io.Closeable;
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Our identity, and the transports with their event loops. Making them takes a moment. */
+public final class Transports implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(Transports.class);
+
+  private final EventLoopGroup loops;
+  private final Upgrader upgrader;
+  private final TcpTransport tcp;
+  private final WebSocketTransport webSocket;
+  private final Optional<QuicTransport> quic;
+
+  public Transports(Identity identity, TransportOptions options) throws IOException {
+    try {
+      this.upgrader = new Upgrader(identity, new Tls(identity, YamuxSession.PROTOCOL), options);
+    } catch (GeneralSecurityException e) {
+      throw new IOException("no certificate for libp2p could be made", e);
+    }
+    this.loops =
+        new MultiThreadIoEventLoopGroup(
+            Runtime.getRuntime().availableProcessors(),
+            DaemonThreads.named("gangway-p2p-io"),
+            NioIoHandler.newFactory());
+    TcpSockets sockets = new TcpSockets(loops, upgrader);
+    this.tcp = new TcpTransport(sockets);
+    this.webSocket = new WebSocketTransport(sockets);
+    // A proxy carries no UDP, and nothing may go round it.
+    this.quic = options.proxy().isPresent() ? Optional.empty() : startQuic();
+  }
+
+  public Upgrader upgrader() {
+    return upgrader;
+  }
+
+  public WebSocketTransport webSocket() {
+    return webSocket;
+  }
+
+  public Optional<QuicTransport> quic() {
+    return quic;
+  }
+
+  Optional<Transport> of(TransportAddress address) {
+    return switch (address.kind()) {
+      case TCP -> Optional.of(tcp);
+      case WS, WSS -> Optional.of(webSocket);
+      case QUIC -> quic.map(Transport.class::cast);
+    };
+  }
+
+  @Override
+  public void close() {
+    // A QUIC peer learns that its connection is closed only if that is sent before the socket
+    // closes.
+    loops.forEach(loop -> loop.submit(() -> {}).awaitUninterruptibly(1, TimeUnit.SECONDS));
+    var unused = loops.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  private Optional<QuicTransport> startQuic() {
+    try {
+      return Optional.of(
+          new QuicTransport(loops, upgrader.tls(), upgrader.options().dialTimeout()));
+    } catch (LinkageError e) {
+      LOG.warn(
+          "QUIC is off, as its native library does not load here; TCP and WebSocket still work");
+      return Optional.empty();
+    }
+  }
+}

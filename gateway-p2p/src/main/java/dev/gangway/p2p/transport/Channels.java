@@ -1,0 +1,61 @@
+package dev.gangway.p2p.transport;
+
+import dev.gangway.p2p.identity.TransportAddress;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelInitializer;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/** Steps that the transports share. */
+public final class Channels {
+  private Channels() {}
+
+  public static ChannelHandler initializer(Consumer<Channel> steps) {
+    return new ChannelInitializer<Channel>() {
+      @Override
+      protected void initChannel(Channel channel) {
+        steps.accept(channel);
+      }
+    };
+  }
+
+  public static void close(Channel channel) {
+    var unused = channel.close();
+  }
+
+  /**
+   * Closes a channel, unless {@code handshake} has left its pipeline by then, as it does once it
+   * has succeeded.
+   */
+  public static void cancel(Channel channel, ChannelHandler handshake) {
+    channel
+        .eventLoop()
+        .execute(
+            () -> {
+              if (!channel.isActive() || channel.pipeline().context(handshake) != null) {
+                close(channel);
+              }
+            });
+  }
+
+  /** Waits until a socket listens, and returns its port. */
+  public static int portOf(ChannelFuture bound, TransportAddress address) throws IOException {
+    if (!bound.awaitUninterruptibly().isSuccess()) {
+      throw new IOException(
+          "cannot listen on " + address + ": " + bound.cause().getMessage(), bound.cause());
+    }
+    return ((InetSocketAddress) bound.channel().localAddress()).getPort();
+  }
+
+  /** Runs a task after a time, unless the channel has closed by then. */
+  public static void after(Duration time, Channel channel, Runnable task) {
+    Future<?> timer = channel.eventLoop().schedule(task, time.toNanos(), TimeUnit.NANOSECONDS);
+    var unused = channel.closeFuture().addListener(closed -> timer.cancel(false));
+  }
+}

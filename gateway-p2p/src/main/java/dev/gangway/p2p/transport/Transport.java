@@ -1,0 +1,26 @@
+package dev.gangway.p2p.transport;
+
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.Optional;
+
+/** A way to make secure connections that carry many streams. */
+public interface Transport {
+  /** Is asked before an inbound handshake, and refuses it by returning nothing. */
+  interface Gate {
+    Optional<HandshakeListener> admit(InetSocketAddress remote);
+  }
+
+  /**
+   * Starts to dial, and returns a task that cancels it.
+   *
+   * @param socket where the address leads. It is unresolved only if there is a proxy.
+   */
+  Runnable dial(
+      TransportAddress address, InetSocketAddress socket, PeerId peer, HandshakeListener handshake);
+
+  /** Listens, and returns the port that was taken. */
+  int listen(TransportAddress address, Gate gate) throws IOException;
+}

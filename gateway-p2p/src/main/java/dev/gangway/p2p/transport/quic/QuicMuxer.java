@@ -1,0 +1,107 @@
+package dev.gangway.p2p.transport.quic;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.UnreadBytes;
+import dev.gangway.p2p.transport.Channels;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.quic.QuicChannel;
+import io.netty.handler.codec.quic.QuicStreamChannel;
+import io.netty.handler.codec.quic.QuicStreamType;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** The streams of one QUIC connection. */
+final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
+  private final QuicChannel channel;
+  private final Listener listener;
+  private final UnreadBytes memory = new UnreadBytes(MemoryShare.PEER_STREAMS.pool());
+
+  QuicMuxer(QuicChannel channel, Listener listener) {
+    this.channel = channel;
+    this.listener = listener;
+  }
+
+  /**
+   * Returns the handler for the streams that peers open. A peer that has not been admitted gets
+   * none.
+   */
+  static ChannelHandler inboundStreams() {
+    return Channels.initializer(
+        stream -> {
+          QuicMuxer muxer = stream.parent().pipeline().get(QuicMuxer.class);
+          if (muxer == null) {
+            Channels.close(stream);
+            return;
+          }
+          Substream opened = muxer.attach(stream);
+          stream
+              .eventLoop()
+              .execute(
+                  () -> {
+                    if (!muxer.listener.opened(opened)) {
+                      opened.reset();
+                    }
+                  });
+        });
+  }
+
+  @Override
+  public CompletableFuture<Substream> open() {
+    CompletableFuture<Substream> opened = new CompletableFuture<>();
+    AtomicReference<@Nullable Substream> stream = new AtomicReference<>();
+    var unused =
+        channel
+            .createStream(
+                QuicStreamType.BIDIRECTIONAL,
+                Channels.initializer(made -> stream.set(attach(made))))
+            .addListener(
+                result -> {
+                  if (result.isSuccess()) {
+                    opened.complete(requireNonNull(stream.get()));
+                  } else {
+                    opened.completeExceptionally(
+                        new IOException(
+                            channel.isActive()
+                                ? "too many streams to it are open"
+                                : "the connection is closed",
+                            result.cause()));
+                  }
+                });
+    return opened;
+  }
+
+  @Override
+  public EventLoop eventLoop() {
+    return channel.eventLoop();
+  }
+
+  @Override
+  public void close() {
+    Channels.close(channel);
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    listener.closed(Optional.empty());
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    close();
+  }
+
+  private Substream attach(Channel stream) {
+    return new QuicStream((QuicStreamChannel) stream, memory, listener);
+  }
+}

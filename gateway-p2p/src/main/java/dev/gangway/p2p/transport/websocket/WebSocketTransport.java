@@ -1,0 +1,125 @@
+package dev.gangway.p2p.transport.websocket;
+
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.transport.HandshakeListener;
+import dev.gangway.p2p.transport.Transport;
+import dev.gangway.p2p.transport.tcp.TcpSockets;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpClientCodec;
+import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolConfig;
+import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolHandler;
+import io.netty.handler.codec.http.websocketx.WebSocketServerProtocolConfig;
+import io.netty.handler.codec.http.websocketx.WebSocketServerProtocolHandler;
+import io.netty.handler.ssl.SslHandler;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.security.NoSuchAlgorithmException;
+import java.util.Optional;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLParameters;
+
+/** libp2p in the binary frames of a WebSocket. */
+public final class WebSocketTransport implements Transport {
+  /**
+   * A frame is held whole. js-libp2p sends one for each Noise message or TLS record, and Go's are
+   * shorter.
+   */
+  private static final int MAX_FRAME = 256 << 10;
+
+  private static final int MAX_HANDSHAKE_BODY = 1024;
+
+  private final TcpSockets sockets;
+  private volatile Optional<Supplier<SSLEngine>> certificate = Optional.empty();
+
+  public WebSocketTransport(TcpSockets sockets) {
+    this.sockets = sockets;
+  }
+
+  /** Sets what a secure listener shows. */
+  public void useCertificate(Supplier<SSLEngine> engines) {
+    certificate = Optional.of(engines);
+  }
+
+  @Override
+  public Runnable dial(
+      TransportAddress address,
+      InetSocketAddress socket,
+      PeerId peer,
+      HandshakeListener handshake) {
+    boolean secure = address.kind() == TransportAddress.Kind.WSS;
+    String name = address.serverName();
+    return sockets.dial(
+        socket,
+        pipeline -> {
+          if (secure) {
+            pipeline.addLast(new SslHandler(clientEngine(name, address.port())));
+          }
+          // The URL's host is not used, since a URI cannot hold every name that DNS can.
+          WebSocketClientProtocolConfig request =
+              WebSocketClientProtocolConfig.newBuilder()
+                  .webSocketUri("ws://localhost/")
+                  .generateOriginHeader(false)
+                  .maxFramePayloadLength(MAX_FRAME)
+                  .customHeaders(
+                      new DefaultHttpHeaders()
+                          .set(
+                              "Host",
+                              (name.contains(":") ? "[" + name + "]" : name)
+                                  + ":"
+                                  + address.port()))
+                  .build();
+          pipeline.addLast(
+              new HttpClientCodec(),
+              new HttpObjectAggregator(MAX_HANDSHAKE_BODY),
+              new WebSocketClientProtocolHandler(request),
+              new BinaryFrames());
+        },
+        peer,
+        handshake);
+  }
+
+  @Override
+  public int listen(TransportAddress address, Gate gate) throws IOException {
+    boolean secure = address.kind() == TransportAddress.Kind.WSS;
+    if (secure && certificate.isEmpty()) {
+      throw new IOException("cannot listen on " + address + ": it needs --tls-cert");
+    }
+    return sockets.listen(
+        address,
+        pipeline -> {
+          if (secure) {
+            pipeline.addLast(new SslHandler(certificate.orElseThrow().get()));
+          }
+          pipeline.addLast(
+              new HttpServerCodec(),
+              new HttpObjectAggregator(MAX_HANDSHAKE_BODY),
+              new WebSocketServerProtocolHandler(
+                  WebSocketServerProtocolConfig.newBuilder()
+                      .websocketPath("/")
+                      .checkStartsWith(true)
+                      .maxFramePayloadLength(MAX_FRAME)
+                      .build()),
+              new BinaryFrames());
+        },
+        gate);
+  }
+
+  /** The server is checked as a browser would. */
+  private static SSLEngine clientEngine(String name, int port) {
+    try {
+      SSLEngine engine = SSLContext.getDefault().createSSLEngine(name, port);
+      engine.setUseClientMode(true);
+      SSLParameters parameters = engine.getSSLParameters();
+      parameters.setEndpointIdentificationAlgorithm("HTTPS");
+      engine.setSSLParameters(parameters);
+      return engine;
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("this Java runtime has no TLS", e);
+    }
+  }
+}

@@ -1,0 +1,58 @@
+package dev.gangway.p2p.dht;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.internal.thread.FakeClock;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.path.IpnsName;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class RecordStoreTest {
+  private final FakeClock clock = new FakeClock();
+  private final RecordStore store = new RecordStore(clock);
+
+  private static PeerId peer(int number) {
+    return new PeerId(Block.of(Multicodec.RAW, UTF_8.encode("" + number)).cid().multihash());
+  }
+
+  @Test
+  void theNewestProvidersOfAKeyAreKeptOnceEachUntilTheyExpire() {
+    byte[] key = {1};
+    IntStream.of(1, 2, 1).forEach(i -> store.addProvider(key, peer(i), UTF_8.encode("peer " + i)));
+    assertThat(store.providers(key))
+        .extracting(bytes -> bytes.toStringUtf8())
+        .containsExactly("peer 1", "peer 2");
+
+    IntStream.range(0, 100)
+        .forEach(i -> store.addProvider(key, peer(i), UTF_8.encode("peer " + i)));
+    assertThat(store.providers(key)).hasSize(RecordStore.MAX_PROVIDERS);
+
+    clock.advance(RecordStore.LIFE);
+    assertThat(store.providers(key)).isEmpty();
+  }
+
+  @Test
+  void aPeerCanAnnounceOnlyItselfAndPutOnlyASignedRecord() throws IOException {
+    ByteBuffer request =
+        ByteBuffer.wrap(
+            new ProtoWriter()
+                .varint(1, 2)
+                .bytes(2, new byte[1])
+                .bytes(9, new ProtoWriter().bytes(1, peer(1).multihash().toBytes()).toBytes())
+                .toBytes());
+
+    assertThat(DhtRequest.decode(request, peer(1)).provider()).isPresent();
+    assertThat(DhtRequest.decode(request, peer(2)).provider()).isEmpty();
+    assertThat(
+            store.putValue(
+                DhtMessage.keyOf(new IpnsName.Key(peer(1).multihash())), UTF_8.encode("forged")))
+        .isFalse();
+  }
+}
