@@ -9,9 +9,11 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Runs programs for tests. */
@@ -38,7 +40,9 @@ public final class Command {
   }
 
   public Command(List<?> words) {
-    builder = new ProcessBuilder(words.stream().map(String::valueOf).toList());
+    builder =
+        new ProcessBuilder(
+            words.stream().map(String::valueOf).collect(Collectors.toCollection(ArrayList::new)));
     builder
         .environment()
         .keySet()
