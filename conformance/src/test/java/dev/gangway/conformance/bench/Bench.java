@@ -14,27 +14,18 @@ import java.util.stream.Stream;
 public final class Bench {
   private static final Map<String, Part> PARTS =
       new TreeMap<>(
-          Map.of(
-              "serving",
-              ServingBench::run,
-              "import",
-              ImportBench::run,
-              "scale",
-              ScaleBench::run,
-              "remote",
-              RemoteBench::run,
-              "bitswap",
-              BitswapBench::run,
-              "slow-clients",
-              SlowClientsBench::run,
-              "denylist",
-              DenylistBench::run,
-              "hostile",
-              HostileBench::run,
-              "large-content",
-              LargeContentBench::run,
-              "soak",
-              SoakBench::run));
+          Map.ofEntries(
+              Map.<String, Part>entry("serving", ServingBench::run),
+              Map.<String, Part>entry("import", ImportBench::run),
+              Map.<String, Part>entry("scale", ScaleBench::run),
+              Map.<String, Part>entry("remote", RemoteBench::run),
+              Map.<String, Part>entry("bitswap", BitswapBench::run),
+              Map.<String, Part>entry("network", NetworkBench::run),
+              Map.<String, Part>entry("slow-clients", SlowClientsBench::run),
+              Map.<String, Part>entry("denylist", DenylistBench::run),
+              Map.<String, Part>entry("hostile", HostileBench::run),
+              Map.<String, Part>entry("large-content", LargeContentBench::run),
+              Map.<String, Part>entry("soak", SoakBench::run)));
 
   private interface Part {
     void run(Path work) throws Exception;

@@ -11,7 +11,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 
 /**
  * Cold fetches by Bitswap from one Kubo, through a Gangway and through a second Kubo. Each run
@@ -20,6 +19,8 @@ import java.util.Map;
 final class BitswapBench {
   private static final int RUNS = Integer.getInteger("bench.runs", 3);
 
+  private record Row(String name, String listen, String path) {}
+
   private BitswapBench() {}
 
   static void run(Path work) throws Exception {
@@ -27,12 +28,14 @@ final class BitswapBench {
     Kubo provider = Kubo.asShipped(work.resolve("provider"));
     String root = "/ipfs/" + Dataset.encode(provider, folder) + "/";
     Bench.heading("Cold, by Bitswap", "Gangway, s", "Kubo, s", "Times as fast");
-    try (Daemon origin = provider.serveOnline()) {
-      for (Map.Entry<String, String> row :
-          List.of(
-              Map.entry("The large file", "large.bin"),
-              Map.entry("The site as a CAR", "site?format=car"))) {
-        byte[] expected = origin.client().get(root + row.getValue()).expect(200).body();
+    for (Row row :
+        List.of(
+            new Row("The large file, by TCP", "tcp/0", "large.bin"),
+            new Row("By WebSocket", "tcp/0/ws", "large.bin"),
+            new Row("By QUIC", "udp/0/quic-v1", "large.bin"),
+            new Row("The site as a CAR, by TCP", "tcp/0", "site?format=car"))) {
+      try (Daemon origin = provider.listeningOn("/ip4/127.0.0.1/" + row.listen()).serveOnline()) {
+        byte[] expected = origin.client().get(root + row.path()).expect(200).body();
         Figures ours = new Figures();
         Figures theirs = new Figures();
         for (int run = 0; run < RUNS; run++) {
@@ -42,16 +45,16 @@ final class BitswapBench {
             Await.until(
                 "it is connected",
                 () -> gateway.admin().get("/api/peers").text().contains("connected"));
-            ours.add(seconds(gateway.url() + root + row.getValue(), work, expected));
+            ours.add(seconds(gateway.url() + root + row.path(), work, expected));
           }
           Kubo kubo = Kubo.asShipped(work.resolve("cold/kubo"));
           try (Daemon gateway = kubo.serveOnline()) {
             kubo.run("swarm", "connect", provider.address()).ok();
-            theirs.add(seconds(gateway.url() + root + row.getValue(), work, expected));
+            theirs.add(seconds(gateway.url() + root + row.path(), work, expected));
           }
           Command.shell("rm -r \"$1\"", work.resolve("cold")).run().ok();
         }
-        Bench.row(row.getKey(), ours, theirs, theirs.median() / ours.median());
+        Bench.row(row.name(), ours, theirs, theirs.median() / ours.median());
       }
     }
   }
