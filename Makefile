@@ -6,6 +6,7 @@ BUILT := gateway-server/target/built
 SOURCES := pom.xml $(wildcard gateway-*/pom.xml) $(shell find gateway-*/src/main)
 PAGE := gateway-server/src/main/resources/dev/gangway/admin
 PRETTIER := npx --yes prettier@3.6 --print-width 100
+TSC := npx --yes --package typescript@5.9 tsc --noEmit --strict --checkJs --target es2022
 COMPILE_TESTS := $(MVN) --quiet -DskipTests package dependency:build-classpath -Dmdep.outputFile=target/classpath
 TEST_CLASSES := conformance/target/test-classes:$$(cat conformance/target/classpath)
 LISTEN := 127.0.0.1:8080
@@ -88,9 +89,11 @@ test-shared:
 test-large:
 	$(MVN) verify -Dtests=large
 
-# Needs Go, to build Kubo, and Chromium with its driver.
-interop: target/kubo/ipfs
-	LC_ALL=C.UTF-8 $(MVN) verify -Dtests=interop
+# Needs Go, to build Kubo and the simulated network, npm, nginx, OpenSSL, and Chromium with its
+# driver. The tests of NATs need root, iproute2, nftables and miniupnpd.
+PEERS := target/kubo/ipfs target/simnet target/helia/provide.mjs
+interop: $(PEERS)
+	LC_ALL=C.UTF-8 $(MVN) verify "-Dtests=interop$$([ "$$(id -u)" -eq 0 ] && echo ' | nat')"
 	$(call through,bitswap,none() | direct)
 
 # Drives generated DAGs in every format against a server with a small heap, and runs the
@@ -109,8 +112,8 @@ target/jazzer/%.jar:
 	  -Dartifact=com.code-intelligence:$*:0.30.0
 
 # docs/performance.md lists the parts.
-PARTS := serving import bitswap hostile
-bench: target/kubo/ipfs
+PARTS := serving import bitswap network hostile
+bench: $(PEERS)
 	.ci/install wrk nginx-light curl
 	$(COMPILE_TESTS)
 	java -Dfile.encoding=UTF-8 -Dproject.root="$(CURDIR)" $(BENCH_OPTS) \
@@ -124,6 +127,16 @@ target/kubo/ipfs:
 	  go get -tool github.com/ipfs/kubo/cmd/ipfs@v0.43.1 && \
 	  go get github.com/libp2p/go-libp2p@v0.50.0 && go mod tidy && \
 	  go build -o ipfs github.com/ipfs/kubo/cmd/ipfs
+
+target/simnet: $(wildcard conformance/simnet/*)
+	cd conformance/simnet && go vet . && go build -o "$(CURDIR)/$@" .
+
+# Helia needs Node.js 22, which the package "node" fetches when its script is run.
+target/helia/provide.mjs: $(wildcard conformance/helia/*)
+	mkdir -p $(@D) && cp conformance/helia/package.json $(@D)
+	cd $(@D) && npm install --no-audit --no-fund && cd node_modules/node && node installArchSpecificPackage
+	cp conformance/helia/provide.mjs $@
+	cd $(@D) && $(TSC) --skipLibCheck --module nodenext $(@F)
 
 # conformance/releases has a file for each release, named for its commit.
 RELEASED := $(patsubst conformance/releases/%.txt,target/released/%,$(wildcard conformance/releases/*.txt))
@@ -147,12 +160,14 @@ lint:
 	$(MVN) -Plint spotless:check test-compile
 	! grep -rn '@Property' --include='*.java' */src | grep -v 'seed = '
 	shellcheck bin/gangway .ci/*
-	$(PRETTIER) --check $(PAGE)
-	npx --yes --package typescript@5.9 tsc --noEmit --strict --checkJs --target es2022 --module es2022 $(PAGE)/status.js
+	$(PRETTIER) --check $(PAGE) conformance/helia
+	test -z "$$(gofmt -l conformance/simnet)"
+	$(TSC) --module es2022 $(PAGE)/status.js
 
 format:
 	$(MVN) --quiet spotless:apply
-	$(PRETTIER) --write $(PAGE)
+	$(PRETTIER) --write $(PAGE) conformance/helia
+	gofmt -w conformance/simnet
 
 clean:
 	rm -rf target */target

@@ -5,6 +5,7 @@
 //
 //	GET  /bootstrap           the multiaddr of one server
 //	POST /provide/{situation} stores the body as a raw block, and gives the provider's multiaddr
+//	POST /provide/elsewhere   records the peer at ?address= as the provider of the body
 package main
 
 import (
@@ -15,6 +16,8 @@ import (
 	"net"
 	"net/http"
 	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
 )
 
 func main() {
@@ -34,6 +37,10 @@ func main() {
 			return
 		}
 		must(fmt.Fprint(w, addressOf(arrange(network, rawBlock(must(io.ReadAll(r.Body)))))))
+	})
+	http.HandleFunc("POST /provide/elsewhere", func(_ http.ResponseWriter, r *http.Request) {
+		provider := must(peer.AddrInfoFromString(r.URL.Query().Get("address")))
+		network.record(rawBlock(must(io.ReadAll(r.Body))), []peer.AddrInfo{*provider})
 	})
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	fmt.Println("simnet listens on", listener.Addr())

@@ -60,6 +60,11 @@ public final class Kubo {
     return this;
   }
 
+  /** Has it listen on this one address, with WebSocket on a port of its own. */
+  public Kubo listeningOn(String multiaddr) {
+    return set("Addresses.Swarm", "[\"" + multiaddr + "\"]").set("AutoTLS.Enabled", "false");
+  }
+
   public Daemon serve() throws Exception {
     return start(command("daemon", "--offline"));
   }
@@ -78,14 +83,14 @@ public final class Kubo {
     return run("swarm", "addrs", "listen")
             .ok()
             .lines()
-            .filter(line -> line.matches("/ip4/127.0.0.1/tcp/\\d+"))
+            .filter(line -> line.matches("/ip4/127.0.0.1/(tcp/\\d+(/ws)?|udp/\\d+/quic-v1)"))
             .findFirst()
             .orElseThrow()
         + "/p2p/"
         + id();
   }
 
-  private static Daemon start(Command daemon) throws Exception {
+  public static Daemon start(Command daemon) throws Exception {
     return new Daemon(daemon, "Gateway server listening on /ip4/127.0.0.1/tcp/(\\d+)");
   }
 }
