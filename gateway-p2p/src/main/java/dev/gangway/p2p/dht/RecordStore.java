@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  */
 final class RecordStore {
   /** As the other servers of the IPFS DHT keep them. */
-  static final Duration LIFE = Duration.ofHours(48);
+  static final Duration LIFE = Duration.ofDays(2);
 
   static final int MAX_PROVIDERS = 20;
   private static final int ENTRY_BYTES = 200;

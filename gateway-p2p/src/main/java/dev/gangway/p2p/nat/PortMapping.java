@@ -75,9 +75,10 @@ public final class PortMapping implements Closeable {
                         .filter(ip -> ip instanceof Inet4Address && !ip.isLoopbackAddress())
                         .isPresent())
             .toList();
-    for (Map.Entry<TransportAddress, Mapping> known : mappings.entrySet()) {
+    for (Map.Entry<TransportAddress, Mapping> known : Map.copyOf(mappings).entrySet()) {
       try {
-        known.setValue(
+        mappings.put(
+            known.getKey(),
             new Mapping(
                 known.getValue().router(),
                 known.getValue().router().refreshPort(known.getValue().port(), LIFE.toSeconds())));

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
@@ -69,7 +70,7 @@ public final class Multistream {
         .thenCompose(
             Futures.checked(
                 message -> {
-                  var unused = stream.send(answer(message.array()));
+                  var unused = stream.send(answer(Bytes.copyOf(message)));
                   return agreed()
                       .map(CompletableFuture::completedFuture)
                       .orElseGet(() -> follow(stream));
