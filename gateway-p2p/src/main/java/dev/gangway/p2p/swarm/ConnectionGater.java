@@ -18,7 +18,11 @@ final class ConnectionGater {
   private static final int MAX_HANDSHAKES_PER_SUBNET = 16;
 
   /** One end of a connection. Its address is not known if a proxy resolved it. */
-  record Remote(PeerId id, Optional<InetAddress> address, boolean inbound) {}
+  record Remote(PeerId id, Optional<InetAddress> address, boolean inbound, boolean relayed) {
+    Remote(PeerId id, Optional<InetAddress> address, boolean inbound) {
+      this(id, address, inbound, false);
+    }
+  }
 
   private final Bans bans;
   private final SwarmLimits limits;
@@ -57,14 +61,20 @@ final class ConnectionGater {
 
   /**
    * Returns why there may not be one more connection. Each direction has its own caps, so that
-   * strangers cannot use ours up.
+   * strangers cannot use ours up. So have relayed connections, which must leave room for the direct
+   * one.
    */
   Optional<String> objectionTo(Remote remoteEnd, List<Remote> connected) {
     if (objectionTo(remoteEnd).isPresent() || permanent.test(remoteEnd.id())) {
       return objectionTo(remoteEnd);
     }
     List<Remote> alike =
-        connected.stream().filter(other -> other.inbound() == remoteEnd.inbound()).toList();
+        connected.stream()
+            .filter(
+                other ->
+                    other.inbound() == remoteEnd.inbound()
+                        && other.relayed() == remoteEnd.relayed())
+            .toList();
     if (alike.size() >= (remoteEnd.inbound() ? 2 : 4) * limits.high()
         || alike.stream().filter(other -> other.id().equals(remoteEnd.id())).count() >= 2) {
       return Optional.of("there are too many connections");
@@ -83,7 +93,7 @@ final class ConnectionGater {
         : Optional.empty();
   }
 
-  private static Subnet subnetOf(InetAddress address) {
+  static Subnet subnetOf(InetAddress address) {
     return new Subnet(address, address instanceof Inet4Address ? 24 : 48);
   }
 }

@@ -38,6 +38,9 @@ public record ConnectionPath(
 
   ConnectionGater.Remote remoteEnd(PeerId id) {
     return new ConnectionGater.Remote(
-        id, Optional.ofNullable(isRelayed() ? null : socket.getAddress()), dialled.isEmpty());
+        id,
+        Optional.ofNullable(isRelayed() ? null : socket.getAddress()),
+        dialled.isEmpty(),
+        isRelayed());
   }
 }

@@ -285,4 +285,19 @@ class SwarmTest {
     assertThat(gater.objectionTo(remoteEnd.apply("192.0.2.9", false), connected)).isEmpty();
     assertThat(gater.objectionTo(remoteEnd.apply("198.51.100.1", true), connected)).isEmpty();
   }
+
+  @Test
+  void twoRelayedConnectionsToAPeerLeaveRoomForTheDirectOne() {
+    PeerId id = Identity.generate().id();
+    ConnectionGater gater =
+        new ConnectionGater(new PeerBook().bans(), SwarmLimits.DEFAULTS, other -> false);
+    ConnectionGater.Remote relayed = new ConnectionGater.Remote(id, Optional.empty(), false, true);
+
+    assertThat(gater.objectionTo(relayed, List.of(relayed, relayed))).isPresent();
+    assertThat(
+            gater.objectionTo(
+                new ConnectionGater.Remote(id, Subnet.parseAddress("192.0.2.1"), false),
+                List.of(relayed, relayed)))
+        .isEmpty();
+  }
 }
