@@ -4,6 +4,7 @@ import dev.gangway.internal.thread.Futures;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
@@ -109,7 +110,13 @@ public final class Connection {
 
   /** Returns how far the addresses that this peer tells us of are trusted. */
   public Trust trust() {
-    return !path.socket().isUnresolved() && PrivateAddresses.contains(path.socket().getAddress())
+    // A relay or a reverse proxy on our own network may pass on anyone.
+    boolean passedOn =
+        path.isRelayed()
+            || (path.dialled().isEmpty() && path.address().kind() == TransportAddress.Kind.WS);
+    return !passedOn
+            && !path.socket().isUnresolved()
+            && PrivateAddresses.contains(path.socket().getAddress())
         ? Trust.NEIGHBOUR
         : Trust.STRANGER;
   }
