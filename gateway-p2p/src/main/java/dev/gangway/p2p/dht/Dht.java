@@ -155,7 +155,10 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
                 }
               }
             });
-    Futures.onEnd(walk, done -> dialer.finish(), dialer.ended()::completeExceptionally);
+    Futures.onEnd(
+        walk,
+        done -> dialer.finish(Optional.empty()),
+        failure -> dialer.finish(Optional.of(failure)));
     Futures.onEnd(dialer.ended(), () -> walk.cancel(false));
     return dialer.ended();
   }

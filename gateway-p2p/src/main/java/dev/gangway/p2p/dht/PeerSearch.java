@@ -45,7 +45,9 @@ final class PeerSearch {
     this.network = network;
   }
 
-  /** Cancelling the result ends the look-up. {@code mayLookUp} is asked at most once. */
+  /**
+   * Cancelling the result ends the dials and the look-up. {@code mayLookUp} is asked at most once.
+   */
   static CompletableFuture<Connection> start(
       PeerAddress peer, Network network, BooleanSupplier mayLookUp, Clock clock) {
     PeerSearch search = new PeerSearch(network);
@@ -68,17 +70,17 @@ final class PeerSearch {
   private CompletableFuture<?> dial(PeerAddress peer) {
     dialled.addAll(peer.addresses());
     unfinished.incrementAndGet();
-    return network
-        .dial(peer)
-        .whenComplete(
-            (connection, thrown) -> {
-              if (thrown == null) {
-                result.complete(connection);
-              } else {
-                failure = Futures.cause(thrown);
-              }
-              stepEnded();
-            });
+    CompletableFuture<Connection> dial = network.dial(peer);
+    Futures.onEnd(result, () -> dial.cancel(false));
+    return dial.whenComplete(
+        (connection, thrown) -> {
+          if (thrown == null) {
+            result.complete(connection);
+          } else {
+            failure = Futures.cause(thrown);
+          }
+          stepEnded();
+        });
   }
 
   private void lookUp(PeerId id) {

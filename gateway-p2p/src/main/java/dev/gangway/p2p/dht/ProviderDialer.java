@@ -34,6 +34,7 @@ final class ProviderDialer {
   static final Duration RELAXED_STAGGER = Duration.ofMillis(500);
 
   static final int MAX_RELAYED = 16;
+  private static final int MAX_RUNNING = 24;
   private static final int MAX_WAITING = 48;
   private static final int MAX_DIALLED = 64;
   private static final int MAX_LOOK_UPS = 24;
@@ -54,6 +55,7 @@ final class ProviderDialer {
   private int running;
   private boolean anyReached;
   private boolean allOffered;
+  private Optional<Throwable> incomplete = Optional.empty();
   private String failure = "";
 
   private record Waiting(Contact contact, Contact.Reach reach) {}
@@ -76,18 +78,19 @@ final class ProviderDialer {
   void offer(Contact provider) {
     if (queue(provider)) {
       // Another server knows of further addresses. They join the dial that is under way.
-      Futures.onEnd(
-          network.dial(provider.toPeerAddress()),
-          connection -> succeeded(provider.toPeerAddress()),
-          lost -> {});
+      PeerAddress peer = provider.toPeerAddress();
+      follow(peer, network.dial(peer));
     }
     advance();
   }
 
-  /** No more will be offered. */
-  void finish() {
+  /**
+   * No more will be offered. If the look-up has failed, so does this, unless a provider answers.
+   */
+  void finish(Optional<Throwable> lookUpFailure) {
     synchronized (this) {
       allOffered = true;
+      incomplete = lookUpFailure;
     }
     advance();
   }
@@ -98,7 +101,9 @@ final class ProviderDialer {
     if (earlier != null) {
       Contact merged = earlier.and(provider);
       dialled.put(provider.id(), merged);
-      return !merged.equals(earlier) && !ended.isDone();
+      boolean news = !merged.equals(earlier) && !ended.isDone();
+      running += news ? 1 : 0;
+      return news;
     }
     Waiting known = waiting.get(provider.id());
     Contact merged = known == null ? provider : known.contact().and(provider);
@@ -120,30 +125,25 @@ final class ProviderDialer {
     for (Optional<Waiting> next = takeDue(); next.isPresent(); next = takeDue()) {
       PeerAddress peer = next.get().contact().toPeerAddress();
       int allowed = next.get().reach() == Contact.Reach.RELAYED ? MAX_LOOK_UPS / 6 : MAX_LOOK_UPS;
-      CompletableFuture<Connection> search =
+      follow(
+          peer,
           PeerSearch.start(
               peer,
               network,
               () -> lookUps.get() < allowed && lookUps.incrementAndGet() <= allowed,
-              clock);
-      Futures.onEnd(ended, () -> search.cancel(false));
-      Futures.onEnd(
-          search,
-          connection -> {
-            succeeded(peer);
-            attemptEnded("");
-          },
-          cause -> attemptEnded(peer.id() + ": " + cause.getMessage()));
+              clock));
     }
-    Optional<UnreachableProvidersException> unreachable;
+    Optional<Throwable> unreachable;
     synchronized (this) {
       if (!allOffered || running > 0 || !waiting.isEmpty()) {
         return;
       }
       unreachable =
-          anyReached || dialled.isEmpty()
+          anyReached
               ? Optional.empty()
-              : Optional.of(new UnreachableProvidersException(dialled.size(), failure));
+              : dialled.isEmpty()
+                  ? incomplete
+                  : Optional.of(new UnreachableProvidersException(dialled.size(), failure));
     }
     unreachable.ifPresentOrElse(ended::completeExceptionally, () -> ended.complete(true));
   }
@@ -155,7 +155,7 @@ final class ProviderDialer {
             each ->
                 dialled.size() >= MAX_DIALLED
                     || (each.reach() == Contact.Reach.RELAYED && relayed >= MAX_RELAYED));
-    if (waiting.isEmpty()) {
+    if (waiting.isEmpty() || running >= MAX_RUNNING) {
       return Optional.empty();
     }
     long due = dialledAt + (anyReached ? RELAXED_STAGGER : STAGGER).toNanos();
@@ -171,6 +171,17 @@ final class ProviderDialer {
     dialledAt = clock.nanoTime();
     running++;
     return Optional.of(next);
+  }
+
+  private void follow(PeerAddress peer, CompletableFuture<Connection> attempt) {
+    Futures.onEnd(ended, () -> attempt.cancel(false));
+    Futures.onEnd(
+        attempt,
+        connection -> {
+          succeeded(peer);
+          attemptEnded("");
+        },
+        cause -> attemptEnded(peer.id() + ": " + cause.getMessage()));
   }
 
   private void succeeded(PeerAddress peer) {

@@ -2,17 +2,19 @@ package dev.gangway.p2p.swarm;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.Optional;
+import java.util.Set;
 
 /**
- * Limits the handshakes that we have under way. Dials for content come first, and have some places
- * to themselves. Of the others the newest goes first, so that a backlog of look-ups delays no new
- * one. It is safe for many threads.
+ * Limits the handshakes that we have under way. A third of the places is for the DHT, and the rest
+ * for content, so that dead addresses of one kind do not hold up the other. The newest waiter goes
+ * first, so that a backlog delays no new request. It is safe for many threads.
  */
 final class DialLimiter {
   private static final int MAX_WAITING = 1024;
 
-  /** One attempt. Once it has been started, it must {@link DialLimiter#release} its place. */
+  /** One attempt. Once it has been added, it must {@link DialLimiter#release} its place. */
   interface Waiter {
     boolean isUrgent();
 
@@ -24,39 +26,32 @@ final class DialLimiter {
 
   private final int limit;
 
-  // Guarded by this, which is not held while a waiter is started or refused.
-  private final Deque<Waiter> waiting = new ArrayDeque<>();
-  private int running;
+  // Guarded by this, which is not held while a waiter is begun or refused.
+  private final Deque<Waiter> newestFirst = new ArrayDeque<>();
+  private final Set<Waiter> urgent = new HashSet<>();
+  private final Set<Waiter> background = new HashSet<>();
 
   DialLimiter(int limit) {
     this.limit = limit;
   }
 
   void add(Waiter waiter) {
-    Optional<Waiter> dropped = Optional.empty();
+    Optional<Waiter> dropped;
     synchronized (this) {
-      waiting.add(waiter);
-      if (waiting.size() > MAX_WAITING) {
-        dropped =
-            waiting.stream()
-                .filter(each -> !each.isUrgent())
-                .findFirst()
-                .or(() -> Optional.of(waiting.element()));
-        dropped.ifPresent(waiting::remove);
-      }
+      newestFirst.push(waiter);
+      dropped =
+          Optional.ofNullable(newestFirst.size() > MAX_WAITING ? newestFirst.removeLast() : null);
     }
     dropped.ifPresent(Waiter::refuse);
     startWaiters();
   }
 
-  /** Takes one out of the queue, if it is still there. */
-  synchronized void remove(Waiter waiter) {
-    waiting.remove(waiter);
-  }
-
-  void release() {
+  /** Frees its place, or takes it out of the queue. */
+  void release(Waiter waiter) {
     synchronized (this) {
-      running--;
+      if (!urgent.remove(waiter) && !background.remove(waiter)) {
+        newestFirst.remove(waiter);
+      }
     }
     startWaiters();
   }
@@ -69,18 +64,14 @@ final class DialLimiter {
   }
 
   private synchronized Optional<Waiter> next() {
-    Optional<Waiter> next =
-        running >= limit
-            ? Optional.empty()
-            : waiting.stream()
-                .filter(Waiter::isUrgent)
-                .findFirst()
-                .or(() -> Optional.ofNullable(running < limit * 3 / 4 ? waiting.peekLast() : null));
-    next.ifPresent(
-        chosen -> {
-          waiting.removeLastOccurrence(chosen);
-          running++;
-        });
-    return next;
+    for (Waiter waiter : newestFirst) {
+      boolean isUrgent = waiter.isUrgent();
+      if (isUrgent ? urgent.size() < limit - limit / 3 : background.size() < limit / 3) {
+        (isUrgent ? urgent : background).add(waiter);
+        newestFirst.remove(waiter);
+        return Optional.of(waiter);
+      }
+    }
+    return Optional.empty();
   }
 }

@@ -1,8 +1,8 @@
 package dev.gangway.p2p.swarm;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.gangway.failure.GatewayException;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.Futures;
@@ -18,21 +18,25 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Reaches peers, with one {@link Dial} for each at a time. It is safe for many threads. */
 public final class Dialer {
-  private static final int MAX_HANDSHAKES = 160;
+  private static final int MAX_HANDSHAKES = 288;
   private static final int MAX_RELAYS = 3;
 
   /** Those who say where a peer is can say it many times. */
   private static final int MAX_ADDRESSES_TRIED = 96;
 
-  private static final int DNS_THREADS = 8;
+  private static final int DNS_THREADS = 4;
+  private static final int MAX_DNS_WAITING = 256;
+  private static final Duration LIMIT = Duration.ofSeconds(50);
 
   /** How soon a connection is needed. */
   public enum Urgency {
@@ -54,14 +58,8 @@ public final class Dialer {
   private final AddressResolver resolver;
   private final Clock clock;
   private final DialLimiter limiter = new DialLimiter(MAX_HANDSHAKES);
-  private final ThreadPoolExecutor lookUps =
-      new ThreadPoolExecutor(
-          DNS_THREADS,
-          DNS_THREADS,
-          5,
-          TimeUnit.SECONDS,
-          new LinkedBlockingQueue<>(),
-          DaemonThreads.named("gangway-p2p-dns"));
+  private final ExecutorService urgentDns = dnsThreads();
+  private final ExecutorService backgroundDns = dnsThreads();
   private final Map<PeerId, PeerDial> dials = new ConcurrentHashMap<>();
   private volatile Optional<Relays> relays = Optional.empty();
 
@@ -69,14 +67,16 @@ public final class Dialer {
     this.swarm = swarm;
     this.resolver = resolver;
     this.clock = clock;
-    lookUps.allowCoreThreadTimeOut(true);
   }
 
   public void useRelays(Relays client) {
     relays = Optional.of(client);
   }
 
-  /** Gives a connection that is not limited, and dials if there is none. It does not block. */
+  /**
+   * Gives a connection that is not limited, and dials if there is none. It does not block. The dial
+   * ends if all who wait for it cancel.
+   */
   public CompletableFuture<Connection> dial(PeerAddress wanted, Urgency urgency) {
     while (true) {
       Optional<Connection> open = swarm.find(wanted.id());
@@ -85,10 +85,11 @@ public final class Dialer {
       }
       PeerAddress peer =
           urgency == Urgency.AT_ONCE ? wanted : swarm.permanent().getOrDefault(wanted.id(), wanted);
-      PeerDial fresh = new PeerDial(peer.id());
-      PeerDial shared = requireNonNullElse(dials.putIfAbsent(peer.id(), fresh), fresh);
-      if (shared.add(peer, urgency)) {
-        return shared.result.copy();
+      PeerDial shared = dials.computeIfAbsent(peer.id(), PeerDial::new);
+      if (shared.join() && shared.add(peer, urgency)) {
+        CompletableFuture<Connection> own = shared.result.copy();
+        Futures.onEnd(own, shared::leave);
+        return own;
       }
       dials.remove(peer.id(), shared);
     }
@@ -105,7 +106,8 @@ public final class Dialer {
   }
 
   void close() {
-    lookUps.shutdownNow();
+    urgentDns.shutdownNow();
+    backgroundDns.shutdownNow();
     dials
         .values()
         .forEach(
@@ -118,6 +120,23 @@ public final class Dialer {
                             GatewayException.Kind.BUSY, "this gateway is stopping")));
   }
 
+  private static ExecutorService dnsThreads() {
+    ThreadPoolExecutor threads =
+        new ThreadPoolExecutor(
+            DNS_THREADS,
+            DNS_THREADS,
+            5,
+            TimeUnit.SECONDS,
+            new LinkedBlockingQueue<>(MAX_DNS_WAITING),
+            DaemonThreads.named("gangway-p2p-dns"),
+            (job, pool) -> {
+              throw new GatewayException(
+                  GatewayException.Kind.BUSY, "this gateway has too many peers' names to look up");
+            });
+    threads.allowCoreThreadTimeOut(true);
+    return threads;
+  }
+
   /** A dial, and the addresses that it has been given. */
   private final class PeerDial {
     final Dial dial = new Dial(clock);
@@ -126,12 +145,26 @@ public final class Dialer {
     private final long began = clock.nanoTime();
     private volatile boolean urgent;
 
+    /** It is -1 once the last has left. */
+    private final AtomicInteger waiters = new AtomicInteger();
+
     PeerDial(PeerId id) {
+      Clock.Timer timeout =
+          clock.at(
+              began + LIMIT.toNanos(),
+              () ->
+                  dial.result()
+                      .completeExceptionally(
+                          new SourceException(
+                              Fault.UNREACHABLE, "no connection was made in time")));
       result =
           dial.result()
               .whenComplete(
                   (connection, failure) -> {
-                    if (failure instanceof IOException && !given.isEmpty()) {
+                    timeout.cancel();
+                    if (failure instanceof SourceException fault
+                        && fault.fault() == Fault.UNREACHABLE
+                        && !given.isEmpty()) {
                       swarm
                           .book()
                           .peer(id.toString())
@@ -139,6 +172,16 @@ public final class Dialer {
                     }
                     dials.remove(id, this);
                   });
+    }
+
+    boolean join() {
+      return waiters.getAndUpdate(count -> count < 0 ? count : count + 1) >= 0;
+    }
+
+    void leave() {
+      if (waiters.updateAndGet(count -> count > 1 ? count - 1 : -1) < 0) {
+        dial.result().cancel(false);
+      }
     }
 
     boolean add(PeerAddress peer, Urgency urgency) {
@@ -177,7 +220,9 @@ public final class Dialer {
                                                 .thenApplyAsync(
                                                     Futures.checked(
                                                         all -> direct(transports, news, all, now)),
-                                                    literal ? Runnable::run : lookUps)));
+                                                    literal
+                                                        ? Runnable::run
+                                                        : urgent ? urgentDns : backgroundDns)));
                         return relays.stream()
                             .flatMap(
                                 client ->
@@ -195,16 +240,19 @@ public final class Dialer {
         List<Multiaddr> addresses,
         Supplier<Urgency> urgency)
         throws IOException {
-      return resolver.locate(addresses, peer).stream()
-          .flatMap(
-              target ->
-                  transports.of(target.address()).stream()
-                      .<Dial.Route>map(
-                          transport ->
-                              new DirectRoute(swarm, limiter, transport, peer, target, urgency)))
-          .sorted(Comparator.comparingInt(Dial.Route::rank))
-          .limit(swarm.limits().maxAddresses())
-          .toList();
+      return dial.result().isDone()
+          ? List.of()
+          : resolver.locate(addresses, peer).stream()
+              .flatMap(
+                  target ->
+                      transports.of(target.address()).stream()
+                          .<Dial.Route>map(
+                              transport ->
+                                  new DirectRoute(
+                                      swarm, limiter, transport, peer, target, urgency)))
+              .sorted(Comparator.comparingInt(Dial.Route::rank))
+              .limit(swarm.limits().maxAddresses())
+              .toList();
     }
   }
 

@@ -69,12 +69,22 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
 
   @Override
   public CompletableFuture<?> start() {
-    Optional<String> objection = swarm.objectionTo(path.remoteEnd(peer.id()));
+    ConnectionGater.Remote remote = path.remoteEnd(peer.id());
+    Optional<String> ban = swarm.gater().objectionTo(remote);
+    if (ban.isEmpty() && isUrgent() && swarm.objectionTo(remote).isPresent()) {
+      swarm.makeRoomNear(remote);
+    }
+    Optional<String> objection = swarm.objectionTo(remote);
     if (objection.isPresent()) {
-      return CompletableFuture.failedFuture(new SourceException(Fault.FORBIDDEN, objection.get()));
+      return CompletableFuture.failedFuture(
+          ban.isEmpty() && isUrgent()
+              ? new GatewayException(
+                  GatewayException.Kind.BUSY,
+                  "this gateway cannot dial " + peer.id() + ": " + objection.get())
+              : new SourceException(Fault.FORBIDDEN, objection.get()));
     }
     limiter.add(this);
-    Futures.onEnd(secured, () -> limiter.remove(this));
+    Futures.onEnd(secured, () -> limiter.release(this));
     return secured;
   }
 
@@ -91,7 +101,6 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
     } catch (RuntimeException e) {
       failed(e);
     }
-    Futures.onEnd(secured, limiter::release);
   }
 
   @Override

@@ -314,6 +314,27 @@ public final class Swarm implements Closeable {
     }
   }
 
+  /**
+   * Closes the least valuable idle connection in a subnet, since a provider there is needed more.
+   */
+  void makeRoomNear(ConnectionGater.Remote wanted) {
+    Instant now = Instant.now();
+    wanted
+        .address()
+        .map(ConnectionGater::subnetOf)
+        .flatMap(
+            subnet ->
+                connections.stream()
+                    .filter(
+                        each ->
+                            each.dialled().isPresent()
+                                && !each.isAwaited()
+                                && !permanent.containsKey(each.id())
+                                && each.remoteEnd().address().filter(subnet::contains).isPresent())
+                    .min(Comparator.comparingDouble(each -> each.tags().valueAt(now))))
+        .ifPresent(Connection::close);
+  }
+
   private final class Inbound implements HandshakeListener {
     private final ConnectionPath path;
     private boolean ended;

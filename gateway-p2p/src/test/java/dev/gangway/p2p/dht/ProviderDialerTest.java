@@ -109,7 +109,7 @@ class ProviderDialerTest implements PeerSearch.Network {
     clock.advance(ProviderDialer.STAGGER);
     assertThat(reached).containsExactly(peer(0).id());
 
-    dialer.finish();
+    dialer.finish(Optional.empty());
     clock.advanceMillis(20_000);
     assertThat(dialled).hasSize(ProviderDialer.MAX_RELAYED + 1);
     assertThat(dialer.ended()).isCompleted();
@@ -118,12 +118,22 @@ class ProviderDialerTest implements PeerSearch.Network {
   @Test
   void providersThatCannotBeReachedAreNotTheSameAsNone() {
     offer(1, 3, DEAD);
-    dialer.finish();
+    dialer.finish(Optional.empty());
     clock.advanceMillis(5000);
 
     assertThatThrownBy(dialer.ended()::join)
         .hasCauseInstanceOf(UnreachableProvidersException.class)
         .hasMessageContaining("2 providers")
         .hasMessageContaining("silent");
+  }
+
+  @Test
+  void aNewerAddressThatComesLastIsWaitedFor() {
+    offer(1, 2, DEAD);
+    clock.advanceMillis(5000);
+    offer(1, 2, "/ip4/127.0.0.1/tcp/3");
+    dialer.finish(Optional.empty());
+
+    assertThat(dialer.ended()).isNotDone();
   }
 }

@@ -6,12 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.gangway.internal.thread.FakeClock;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -76,10 +74,10 @@ class DialTest {
   }
 
   @Test
-  void dialsForContentHavePlacesOfTheirOwnAndOfTheOthersTheNewestGoesFirst() {
-    DialLimiter limiter = new DialLimiter(4);
-    List<String> begun = new ArrayList<>();
-    Stream.of("a", "b", "c", "d", "e", "urgent", "urgent too")
+  void eachKindOfDialHasPlacesOfItsOwnAndTheNewestGoesFirst() {
+    DialLimiter limiter = new DialLimiter(3);
+    Map<String, DialLimiter.Waiter> begun = new LinkedHashMap<>();
+    Stream.of("urgent 1", "urgent 2", "urgent 3", "urgent 4", "a", "b", "c")
         .forEach(
             name ->
                 limiter.add(
@@ -91,7 +89,7 @@ class DialTest {
 
                       @Override
                       public void begin() {
-                        begun.add(name);
+                        begun.put(name, this);
                       }
 
                       @Override
@@ -99,9 +97,10 @@ class DialTest {
                         throw new AssertionError(name);
                       }
                     }));
-    assertThat(begun).containsExactly("a", "b", "c", "urgent");
+    assertThat(begun.keySet()).containsExactly("urgent 1", "urgent 2", "a");
 
-    IntStream.range(0, 3).forEach(i -> limiter.release());
-    assertThat(begun).endsWith("urgent too", "e");
+    limiter.release(begun.get("a"));
+    limiter.release(begun.get("urgent 1"));
+    assertThat(List.copyOf(begun.keySet())).endsWith("c", "urgent 4");
   }
 }
