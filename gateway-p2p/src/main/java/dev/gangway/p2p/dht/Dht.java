@@ -227,16 +227,16 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
                 }
               }
             });
-    Futures.onEnd(
-        walk,
-        done -> {
+    Consumer<Throwable> end =
+        otherwise -> {
           if (valid.get() > 0) {
             ended.complete(true);
           } else {
-            ended.completeExceptionally(new SourceException(Fault.ABSENT, "it has no record"));
+            ended.completeExceptionally(otherwise);
           }
-        },
-        ended::completeExceptionally);
+        };
+    Futures.onEnd(
+        walk, done -> end.accept(new SourceException(Fault.ABSENT, "it has no record")), end);
     Futures.onEnd(ended, () -> walk.cancel(false));
     return ended;
   }

@@ -1,5 +1,8 @@
 package dev.gangway.p2p.dht;
 
+import dev.gangway.failure.GatewayException;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.Futures;
 import java.math.BigInteger;
@@ -8,6 +11,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -38,7 +42,9 @@ final class Lookup {
     ASKED,
     SLOW,
     ANSWERED,
-    FAILED
+    FAILED,
+    /** We were too busy to ask it. */
+    SKIPPED
   }
 
   private final BigInteger target;
@@ -56,12 +62,19 @@ final class Lookup {
     this.clock = clock;
   }
 
-  /** Gives whether anyone answered. Completing or cancelling that ends the look-up. */
+  /**
+   * Gives whether anyone answered, or fails if it could not get to the closest peers. Completing or
+   * cancelling that ends the look-up.
+   */
   CompletableFuture<Boolean> start(List<Contact> seeds) {
     seeds.forEach(this::consider);
     Clock.Timer limit =
         clock.at(
-            clock.nanoTime() + LIMIT.toNanos(), () -> answered.complete(count(State.ANSWERED) > 0));
+            clock.nanoTime() + LIMIT.toNanos(),
+            () ->
+                end(
+                    Optional.of(
+                        new SourceException(Fault.FAILED, "its look-up did not finish in time"))));
     Futures.onEnd(answered, limit::cancel);
     advance();
     return answered;
@@ -87,11 +100,34 @@ final class Lookup {
       CompletableFuture<?> query = querier.ask(next.getValue(), this::consider);
       Futures.onEnd(query, patience::cancel);
       Futures.onEnd(
-          query, reply -> move(distance, State.ANSWERED), failure -> move(distance, State.FAILED));
+          query,
+          reply -> move(distance, State.ANSWERED),
+          failure ->
+              move(distance, failure instanceof GatewayException ? State.SKIPPED : State.FAILED));
     }
     if (isOver()) {
-      answered.complete(count(State.ANSWERED) > 0);
+      end(
+          hasSkippedACloseOne()
+              ? Optional.of(
+                  new GatewayException(
+                      GatewayException.Kind.BUSY,
+                      "this gateway is too busy to ask the closest DHT servers"))
+              : Optional.empty());
     }
+  }
+
+  private void end(Optional<Exception> incomplete) {
+    boolean anyAnswered = count(State.ANSWERED) > 0;
+    incomplete
+        .filter(cause -> anyAnswered || cause instanceof GatewayException)
+        .ifPresentOrElse(answered::completeExceptionally, () -> answered.complete(anyAnswered));
+  }
+
+  private synchronized boolean hasSkippedACloseOne() {
+    return asked.values().stream()
+        .filter(state -> state == State.SKIPPED || state == State.ANSWERED)
+        .limit(RoutingTable.K)
+        .anyMatch(state -> state == State.SKIPPED);
   }
 
   private void move(BigInteger distance, State state) {

@@ -2,9 +2,11 @@ package dev.gangway.p2p.dht;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.thread.FakeClock;
 import dev.gangway.net.Multiaddr;
@@ -153,5 +155,21 @@ class LookupTest {
 
     assertThat(closer).isEqualTo(IntStream.range(0, 21).mapToObj(LookupTest::peer).toList());
     assertThat(providers).isEqualTo(IntStream.range(30, 400).mapToObj(LookupTest::peer).toList());
+  }
+
+  @Test
+  void aLookUpThatWeWereTooBusyToFinishIsNoProofOfAbsence() {
+    CompletableFuture<Boolean> answered =
+        new Lookup(
+                BigInteger.ONE,
+                (peer, closer) ->
+                    peer.id().equals(peer(1).id())
+                        ? CompletableFuture.completedFuture(true)
+                        : CompletableFuture.failedFuture(
+                            new GatewayException(GatewayException.Kind.BUSY, "busy")),
+                new FakeClock())
+            .start(List.of(Contact.of(peer(1)), Contact.of(peer(2))));
+
+    assertThatThrownBy(answered::join).hasMessageContaining("too busy");
   }
 }
