@@ -7,13 +7,17 @@ import dev.gangway.internal.bytes.ProtoReader;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.net.Multiaddr.Protocol;
+import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.web.Trust;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -75,6 +79,10 @@ record Contact(PeerId id, ByteString addresses, Trust trust) {
       }
     }
     direct.addAll(relayed);
+    if (trust == Trust.STRANGER
+        && direct.stream().mapToInt(address -> address.remaining() + 3).sum() > MAX_ADDRESS_BYTES) {
+      direct.sort(Comparator.comparing(Contact::isPrivate));
+    }
     try {
       return Optional.of(
           new Contact(new PeerId(Multihash.decode(id)), pack(direct, MAX_ADDRESS_BYTES), trust));
@@ -124,6 +132,18 @@ record Contact(PeerId id, ByteString addresses, Trust trust) {
 
   PeerAddress toPeerAddress() {
     return new PeerAddress(id, multiaddrs(), trust);
+  }
+
+  private static boolean isPrivate(ByteBuffer address) {
+    int size =
+        address.get(0) == Protocol.IP4.code() ? 4 : address.get(0) == Protocol.IP6.code() ? 16 : 0;
+    try {
+      return size > 0
+          && PrivateAddresses.contains(
+              InetAddress.getByAddress(Bytes.copyOf(address.slice(1, size))));
+    } catch (UnknownHostException e) {
+      throw new AssertionError("its length has been checked", e);
+    }
   }
 
   private static ByteString pack(List<ByteBuffer> addresses, int limit) {

@@ -10,6 +10,7 @@ import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.names.AddressSource;
+import dev.gangway.net.Multiaddr;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
@@ -88,10 +89,19 @@ final class Kademlia {
                                         .equals(server.path().address().ip()))
                             .toList(),
                         server.trust()));
+    // The table judges the subnet by the first address, so that must be the one that we have
+    // reached.
+    Stream<Multiaddr> reached =
+        server.dialled().stream().map(dialled -> server.path().address().toMultiaddr());
+    PeerAddress entry =
+        new PeerAddress(
+            server.id(),
+            Stream.concat(reached, address.addresses().stream()).toList(),
+            address.trust());
     if (suits(server)
         && !server.path().isRelayed()
-        && !address.addresses().isEmpty()
-        && table.add(self(), address)) {
+        && !entry.addresses().isEmpty()
+        && table.add(self(), entry)) {
       server.tags().set(protocol, 5);
     }
   }
@@ -183,11 +193,18 @@ final class Kademlia {
             .map(CompletableFuture::completedFuture)
             .orElseGet(
                 () -> {
-                  PeerAddress address = peer.toPeerAddress();
+                  // The address that we know comes first, or a stranger could have a good peer
+                  // dropped.
+                  PeerAddress address =
+                      table
+                          .find(peer.id())
+                          .map(known -> known.and(peer))
+                          .orElse(peer)
+                          .toPeerAddress();
                   return swarm
                       .dialer()
                       .dial(
-                          new PeerAddress(peer.id(), address.direct(), peer.trust()),
+                          new PeerAddress(peer.id(), address.direct(), address.trust()),
                           Dialer.Urgency.BACKGROUND);
                 });
     CompletableFuture<?> reply =
@@ -229,7 +246,7 @@ final class Kademlia {
             })
         .thenApply(
             whole -> {
-              if (!table.contains(server.id())) {
+              if (table.find(server.id()).isEmpty()) {
                 addServer(server);
               }
               return whole;

@@ -67,8 +67,8 @@ final class RoutingTable {
     return entries.values().stream().map(entry -> entry.peer().toPeerAddress()).toList();
   }
 
-  synchronized boolean contains(PeerId peer) {
-    return entries.containsKey(peer);
+  synchronized Optional<Contact> find(PeerId peer) {
+    return Optional.ofNullable(entries.get(peer)).map(TableEntry::peer);
   }
 
   synchronized boolean isEmpty() {
