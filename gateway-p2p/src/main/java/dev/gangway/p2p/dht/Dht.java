@@ -1,5 +1,6 @@
 package dev.gangway.p2p.dht;
 
+import com.google.protobuf.ByteString;
 import dev.gangway.cid.Cid;
 import dev.gangway.fetch.AsyncRouter;
 import dev.gangway.fetch.Provider;
@@ -19,6 +20,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
+import dev.gangway.web.Trust;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -45,6 +47,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
   private final Providers providers;
   private final Runnable needed;
   private final Clock clock = Clock.SYSTEM;
+  private final RecordStore store = new RecordStore(clock);
   private final Peer record;
   private final List<Kademlia> networks;
 
@@ -80,7 +83,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
 
   /** From now on, answers queries and keeps others' records. */
   public void serve() {
-    RecordStore store = new RecordStore(clock);
+
     networks.forEach(
         network ->
             swarm.protocols().add(network.protocol(), new DhtServer(network, store, swarm)::serve));
@@ -265,6 +268,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
             .start()
             .thenCompose(
                 started -> {
+                  networks.forEach(network -> recall(network, type, key, listener));
                   boolean hasServers =
                       networks.stream().anyMatch(network -> !network.table().isEmpty());
                   List<CompletableFuture<Boolean>> walks =
@@ -287,6 +291,21 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
         },
         ended::completeExceptionally);
     return ended;
+  }
+
+  /** A server is among the holders of the records near it. */
+  private void recall(Kademlia network, int type, byte[] key, ReplyReader.Listener listener) {
+    if (type == DhtMessage.GET_VALUE) {
+      store.value(key).ifPresent(value -> listener.value(value.asReadOnlyByteBuffer()));
+    }
+    Trust trust = network.protocol().equals(Kademlia.LOCAL) ? Trust.NEIGHBOUR : Trust.STRANGER;
+    for (ByteString provider : store.providers(network.protocol(), key)) {
+      try {
+        Contact.decode(provider.asReadOnlyByteBuffer(), trust).ifPresent(listener::provider);
+      } catch (IOException e) {
+        throw new AssertionError("it was read before it was kept", e);
+      }
+    }
   }
 
   private SourceException silence() {

@@ -59,7 +59,9 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
     switch ((int) Math.min(request.type(), Integer.MAX_VALUE)) {
       case DhtMessage.PING -> {}
       case DhtMessage.ADD_PROVIDER -> {
-        request.provider().ifPresent(peer -> store.addProvider(key, asker.id(), peer));
+        request
+            .provider()
+            .ifPresent(peer -> store.addProvider(network.protocol(), key, asker.id(), peer));
         return Optional.empty();
       }
       case DhtMessage.PUT_VALUE ->
@@ -80,7 +82,7 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
       }
       case DhtMessage.GET_PROVIDERS -> {
         store
-            .providers(key)
+            .providers(network.protocol(), key)
             .forEach(peer -> reply.bytes(DhtMessage.PROVIDER, peer.asReadOnlyByteBuffer()));
         addCloserPeers(reply, key, asker);
       }

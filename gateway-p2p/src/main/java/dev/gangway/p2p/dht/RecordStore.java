@@ -33,7 +33,11 @@ final class RecordStore {
    */
   private record Stored(Optional<PeerId> provider, ByteString bytes, Instant until) {}
 
-  private record Key(boolean ofProviders, ByteString bytes) {}
+  /**
+   * {@code space} is a DHT's protocol for its providers, which stay in that DHT, and empty for IPNS
+   * records.
+   */
+  private record Key(String space, ByteString bytes) {}
 
   private final InstantSource clock;
   private final Cache<Key, List<Stored>> records =
@@ -48,13 +52,13 @@ final class RecordStore {
   }
 
   /** The newest providers of a key are kept. */
-  void addProvider(byte[] key, PeerId provider, ByteBuffer peer) {
+  void addProvider(String dht, byte[] key, PeerId provider, ByteBuffer peer) {
     Stored fresh =
         new Stored(Optional.of(provider), ByteString.copyFrom(peer), clock.instant().plus(LIFE));
     records
         .asMap()
         .merge(
-            new Key(true, ByteString.copyFrom(key)),
+            new Key(dht, ByteString.copyFrom(key)),
             List.of(fresh),
             (earlier, unused) ->
                 Stream.concat(
@@ -65,8 +69,8 @@ final class RecordStore {
                     .toList());
   }
 
-  List<ByteString> providers(byte[] key) {
-    return find(new Key(true, ByteString.copyFrom(key)));
+  List<ByteString> providers(String dht, byte[] key) {
+    return find(new Key(dht, ByteString.copyFrom(key)));
   }
 
   /**
@@ -89,7 +93,7 @@ final class RecordStore {
       return false;
     }
     records.put(
-        new Key(false, ByteString.copyFrom(key)),
+        new Key("", ByteString.copyFrom(key)),
         List.of(
             new Stored(
                 Optional.empty(),
@@ -99,7 +103,7 @@ final class RecordStore {
   }
 
   Optional<ByteString> value(byte[] key) {
-    return find(new Key(false, ByteString.copyFrom(key))).stream().findFirst();
+    return find(new Key("", ByteString.copyFrom(key))).stream().findFirst();
   }
 
   private List<ByteString> find(Key key) {

@@ -25,17 +25,20 @@ class RecordStoreTest {
   @Test
   void theNewestProvidersOfAKeyAreKeptOnceEachUntilTheyExpire() {
     byte[] key = {1};
-    IntStream.of(1, 2, 1).forEach(i -> store.addProvider(key, peer(i), UTF_8.encode("peer " + i)));
-    assertThat(store.providers(key))
+    IntStream.of(1, 2, 1)
+        .forEach(i -> store.addProvider("a", key, peer(i), UTF_8.encode("peer " + i)));
+    assertThat(store.providers("a", key))
         .extracting(bytes -> bytes.toStringUtf8())
         .containsExactly("peer 1", "peer 2");
 
     IntStream.range(0, 100)
-        .forEach(i -> store.addProvider(key, peer(i), UTF_8.encode("peer " + i)));
-    assertThat(store.providers(key)).hasSize(RecordStore.MAX_PROVIDERS);
+        .forEach(i -> store.addProvider("a", key, peer(i), UTF_8.encode("peer " + i)));
+    assertThat(store.providers("a", key)).hasSize(RecordStore.MAX_PROVIDERS);
+
+    assertThat(store.providers("another DHT", key)).isEmpty();
 
     clock.advance(RecordStore.LIFE);
-    assertThat(store.providers(key)).isEmpty();
+    assertThat(store.providers("a", key)).isEmpty();
   }
 
   @Test
