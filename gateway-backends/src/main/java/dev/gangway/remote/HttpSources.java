@@ -73,6 +73,11 @@ public final class HttpSources implements ProviderFactory {
         .toList();
   }
 
+  @Override
+  public boolean speaksTo(PeerRecord record) {
+    return record.maySpeak("transport-ipfs-gateway-http");
+  }
+
   private Provider learn(Endpoint endpoint, Trust trust) {
     Peer peer = peers.peer(endpoint.toString());
     return Objects.requireNonNull(

@@ -20,6 +20,14 @@ public interface ProviderFactory {
     return false;
   }
 
+  /**
+   * Returns ways of asking a peer for which the router has no address, if it can be found
+   * otherwise.
+   */
+  default List<Provider> byIdAlone(String id) {
+    return List.of();
+  }
+
   /** Returns a factory that gives the providers of both. */
   default ProviderFactory and(ProviderFactory other) {
     ProviderFactory first = this;
@@ -35,6 +43,11 @@ public interface ProviderFactory {
       @Override
       public boolean speaksTo(PeerRecord record) {
         return first.speaksTo(record) || other.speaksTo(record);
+      }
+
+      @Override
+      public List<Provider> byIdAlone(String id) {
+        return Stream.concat(first.byIdAlone(id).stream(), other.byIdAlone(id).stream()).toList();
       }
     };
   }

@@ -82,6 +82,15 @@ public final class RoutingClient implements ProviderRouter {
         list("/peers/" + key, "Peers", use);
       }
     }
+    for (String id : anyUsable.get() ? Set.<String>of() : withoutAddress) {
+      providers
+          .byIdAlone(id)
+          .forEach(
+              provider -> {
+                anyUsable.set(true);
+                found.accept(provider);
+              });
+    }
     if (named.get() > 0 && !anyUsable.get()) {
       throw new UnreachableProvidersException(
           named.get(), "there is no address that this gateway can dial");

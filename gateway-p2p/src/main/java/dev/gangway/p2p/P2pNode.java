@@ -2,6 +2,8 @@ package dev.gangway.p2p;
 
 import dev.gangway.dag.BlockSource;
 import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.limits.Throttle;
@@ -234,6 +236,15 @@ public final class P2pNode implements ProviderFactory, Closeable {
   }
 
   @Override
+  public List<Provider> byIdAlone(String id) {
+    return PeerId.tryParse(id)
+        .filter(peer -> dht.isPresent())
+        .map(peer -> bitswap.provider(new PeerAddress(peer, List.of(), Trust.STRANGER)))
+        .stream()
+        .toList();
+  }
+
+  @Override
   public boolean speaksTo(PeerRecord record) {
     return record.maySpeak("transport-bitswap") && PeerId.tryParse(record.id()).isPresent();
   }
@@ -271,9 +282,19 @@ public final class P2pNode implements ProviderFactory, Closeable {
     if (open.isPresent()) {
       return open.get();
     }
-    return dht.isPresent() && provider.trust() != Trust.NAMED
-        ? swarm.connect(() -> dht.orElseThrow().reach(provider))
-        : swarm.connect(provider);
+    if (provider.trust() == Trust.NAMED) {
+      return swarm.connect(provider);
+    }
+    try {
+      return dht.isPresent()
+          ? swarm.connect(() -> dht.orElseThrow().reach(provider))
+          : swarm.connect(provider);
+    } catch (SourceException e) {
+      // That we may not dial a provider does not show that the content is absent.
+      throw e.fault() == Fault.FORBIDDEN
+          ? new SourceException(Fault.UNREACHABLE, e.getMessage(), e)
+          : e;
+    }
   }
 
   private Transports startTransport() throws IOException {
