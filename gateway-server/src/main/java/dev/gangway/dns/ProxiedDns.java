@@ -47,7 +47,7 @@ public final class ProxiedDns implements DnsTransport, Closeable {
   public CompletableFuture<byte[]> exchange(URI server, byte[] query, Duration timeout) {
     CompletableFuture<byte[]> answer =
         new CompletableFuture<byte[]>().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS);
-    ChannelHandler tunnel = ProxyHandlers.through(proxy);
+    ChannelHandler tunnel = new ProxyHandlers(proxy).newHandler();
     InetSocketAddress target =
         Subnet.parseAddress(server.getHost())
             .map(address -> new InetSocketAddress(address, server.getPort()))

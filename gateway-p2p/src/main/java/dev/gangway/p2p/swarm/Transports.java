@@ -9,6 +9,7 @@ import dev.gangway.p2p.transport.Transport;
 import dev.gangway.p2p.transport.TransportOptions;
 import dev.gangway.p2p.transport.Upgrader;
 import dev.gangway.p2p.transport.quic.QuicTransport;
+import dev.gangway.p2p.transport.tcp.ProxyHandlers;
 import dev.gangway.p2p.transport.tcp.TcpSockets;
 import dev.gangway.p2p.transport.tcp.TcpTransport;
 import dev.gangway.p2p.transport.websocket.WebSocketTransport;
@@ -44,7 +45,7 @@ public final class Transports implements Closeable {
             Runtime.getRuntime().availableProcessors(),
             DaemonThreads.named("gangway-p2p-io"),
             NioIoHandler.newFactory());
-    TcpSockets sockets = new TcpSockets(loops, upgrader);
+    TcpSockets sockets = new TcpSockets(loops, upgrader, options.proxy().map(ProxyHandlers::new));
     this.tcp = new TcpTransport(sockets);
     this.webSocket = new WebSocketTransport(sockets);
     // A proxy carries no UDP, and nothing may go round it.

@@ -22,7 +22,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Opens TCP sockets, through the proxy if there is one. */
-public record TcpSockets(EventLoopGroup loops, Upgrader upgrader) {
+public record TcpSockets(EventLoopGroup loops, Upgrader upgrader, Optional<ProxyHandlers> proxy) {
   private static final WriteBufferWaterMark WRITE_AHEAD =
       new WriteBufferWaterMark(128 << 10, 256 << 10);
 
@@ -49,12 +49,8 @@ public record TcpSockets(EventLoopGroup loops, Upgrader upgrader) {
                   .handler(
                       Channels.initializer(
                           channel -> {
-                            upgrader
-                                .options()
-                                .proxy()
-                                .ifPresent(
-                                    proxy ->
-                                        channel.pipeline().addLast(ProxyHandlers.through(proxy)));
+                            proxy.ifPresent(
+                                through -> channel.pipeline().addLast(through.newHandler()));
                             layers.accept(channel.pipeline());
                             channel.pipeline().addLast(upgrade);
                           }))
