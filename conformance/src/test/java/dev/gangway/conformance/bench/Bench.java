@@ -20,6 +20,7 @@ public final class Bench {
               Map.<String, Part>entry("scale", ScaleBench::run),
               Map.<String, Part>entry("remote", RemoteBench::run),
               Map.<String, Part>entry("bitswap", BitswapBench::run),
+              Map.<String, Part>entry("bitswap-site", BitswapBench::runSite),
               Map.<String, Part>entry("network", NetworkBench::run),
               Map.<String, Part>entry("slow-clients", SlowClientsBench::run),
               Map.<String, Part>entry("denylist", DenylistBench::run),

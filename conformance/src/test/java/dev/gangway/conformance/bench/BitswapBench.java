@@ -24,16 +24,25 @@ final class BitswapBench {
   private BitswapBench() {}
 
   static void run(Path work) throws Exception {
+    run(
+        work,
+        List.of(
+            new Row("The large file, by TCP", "tcp/0", "large.bin"),
+            new Row("By WebSocket", "tcp/0/ws", "large.bin"),
+            new Row("By QUIC", "udp/0/quic-v1", "large.bin")));
+  }
+
+  /** Kubo takes minutes over this one. */
+  static void runSite(Path work) throws Exception {
+    run(work, List.of(new Row("The site as a CAR", "tcp/0", "site?format=car")));
+  }
+
+  private static void run(Path work, List<Row> rows) throws Exception {
     Path folder = Dataset.generate(work.resolve("content")).folder();
     Kubo provider = Kubo.asShipped(work.resolve("provider"));
     String root = "/ipfs/" + Dataset.encode(provider, folder) + "/";
     Bench.heading("Cold, by Bitswap", "Gangway, s", "Kubo, s", "Times as fast");
-    for (Row row :
-        List.of(
-            new Row("The large file, by TCP", "tcp/0", "large.bin"),
-            new Row("By WebSocket", "tcp/0/ws", "large.bin"),
-            new Row("By QUIC", "udp/0/quic-v1", "large.bin"),
-            new Row("The site as a CAR, by TCP", "tcp/0", "site?format=car"))) {
+    for (Row row : rows) {
       try (Daemon origin = provider.listeningOn("/ip4/127.0.0.1/" + row.listen()).serveOnline()) {
         byte[] expected = origin.client().get(root + row.path()).expect(200).body();
         Figures ours = new Figures();
