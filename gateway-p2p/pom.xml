@@ -57,12 +57,27 @@
       <groupId>com.offbynull.portmapper</groupId>
       <artifactId>portmapper</artifactId>
       <version>2.0.6</version>
+      <!-- Its own versions of these would displace the newer ones that Tika and commons-compress need. -->
       <exclusions>
         <exclusion>
+          <groupId>commons-io</groupId>
+          <artifactId>commons-io</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>org.apache.commons</groupId>
+          <artifactId>commons-lang3</artifactId>
+        </exclusion>
+        <exclusion>
           <groupId>org.slf4j</groupId>
-          <artifactId>slf4j-simple</artifactId>
+          <artifactId>slf4j-api</artifactId>
         </exclusion>
       </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-collections4</artifactId>
+      <version>4.5.0</version>
+      <scope>runtime</scope>
     </dependency>
   </dependencies>
 
