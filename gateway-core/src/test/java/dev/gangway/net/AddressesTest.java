@@ -42,7 +42,7 @@ class AddressesTest {
         "/tcp/65536",
         "/tcp",
         "/dns/a@b/http",
-        "/udp/1/quic-v1",
+        "/udp/1/webrtc-direct",
         "/p2p/a.b"
       })
   void aBadMultiaddrIsNamed(String text) {
