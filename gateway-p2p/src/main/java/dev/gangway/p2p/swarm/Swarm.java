@@ -17,12 +17,10 @@ import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Muxer;
-import dev.gangway.p2p.transport.HandshakeListener;
 import dev.gangway.p2p.transport.Transport;
 import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
@@ -171,7 +169,7 @@ public final class Swarm implements Closeable {
                   address,
                   remote ->
                       gater.beginHandshake(remote.getAddress())
-                          ? Optional.of(new Inbound(address, remote))
+                          ? Optional.of(new InboundHandshake(this, address, remote))
                           : Optional.empty());
       listening.add(new TransportAddress(address.kind(), address.host(), port, address.rest()));
     }
@@ -333,38 +331,5 @@ public final class Swarm implements Closeable {
                                 && each.remoteEnd().address().filter(subnet::contains).isPresent())
                     .min(Comparator.comparingDouble(each -> each.tags().valueAt(now))))
         .ifPresent(Connection::close);
-  }
-
-  private final class Inbound implements HandshakeListener {
-    private final ConnectionPath path;
-    private boolean ended;
-
-    Inbound(TransportAddress listener, InetSocketAddress remote) {
-      this.path =
-          new ConnectionPath(
-              listener.at(remote.getAddress(), remote.getPort()),
-              remote,
-              Optional.empty(),
-              ConnectionPath.Relaying.NONE);
-    }
-
-    @Override
-    public <M extends Muxer> M secured(
-        PeerId id, String security, Function<Muxer.Listener, M> muxers) throws IOException {
-      end();
-      return admit(id, path, security, muxers);
-    }
-
-    @Override
-    public void failed(Throwable cause) {
-      end();
-    }
-
-    private void end() {
-      if (!ended) {
-        ended = true;
-        gater.endHandshake(path.socket().getAddress());
-      }
-    }
   }
 }
