@@ -40,6 +40,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -300,36 +301,38 @@ public final class Swarm implements Closeable {
    * the oldest first.
    */
   void makeRoom() {
-    Instant now = Instant.now();
-    List<Connection> outbound =
-        connections.stream()
-            .filter(each -> each.dialled().isPresent() && !permanent.containsKey(each.id()))
-            .toList();
-    if (outbound.size() >= 2 * limits.high()) {
-      outbound.stream()
-          .min(Comparator.comparingDouble(each -> each.tags().valueAt(now)))
-          .ifPresent(Connection::close);
+    if (closable().count() >= 2L * limits.high()) {
+      closeLeastValuable(closable());
     }
   }
 
-  /**
-   * Closes the least valuable idle connection in a subnet, since a provider there is needed more.
-   */
+  /** Closes an idle connection in a subnet, since a provider there is needed more. */
   void makeRoomNear(ConnectionGater.Remote wanted) {
-    Instant now = Instant.now();
     wanted
         .address()
         .map(ConnectionGater::subnetOf)
-        .flatMap(
+        .ifPresent(
             subnet ->
-                connections.stream()
-                    .filter(
-                        each ->
-                            each.dialled().isPresent()
-                                && !each.isAwaited()
-                                && !permanent.containsKey(each.id())
-                                && each.remoteEnd().address().filter(subnet::contains).isPresent())
-                    .min(Comparator.comparingDouble(each -> each.tags().valueAt(now))))
+                closeLeastValuable(
+                    closable()
+                        .filter(
+                            each ->
+                                !each.isAwaited()
+                                    && each.remoteEnd()
+                                        .address()
+                                        .filter(subnet::contains)
+                                        .isPresent())));
+  }
+
+  private Stream<Connection> closable() {
+    return connections.stream()
+        .filter(each -> each.dialled().isPresent() && !permanent.containsKey(each.id()));
+  }
+
+  private static void closeLeastValuable(Stream<Connection> candidates) {
+    Instant now = Instant.now();
+    candidates
+        .min(Comparator.comparingDouble(each -> each.tags().valueAt(now)))
         .ifPresent(Connection::close);
   }
 }
