@@ -12,10 +12,13 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,7 +29,16 @@ import org.slf4j.LoggerFactory;
 final class AddressFile {
   private static final Logger LOG = LoggerFactory.getLogger(AddressFile.class);
 
+  private static final Duration SAVE_EVERY = Duration.ofMinutes(10);
+
+  /**
+   * The first time is sooner, so that a crash soon after the first start does not lose the way back
+   * in.
+   */
+  private static final Duration FIRST_SAVE_AFTER = Duration.ofSeconds(30);
+
   private final Path file;
+  private Optional<Instant> dueAt = Optional.empty();
   private Map<String, List<PeerAddress>> saved = Map.of();
 
   AddressFile(Path file) {
@@ -57,6 +69,16 @@ final class AddressFile {
       }
     }
     return lists;
+  }
+
+  /**
+   * Whether it is time to write it. The time starts at the first call, and again whenever this
+   * returns true.
+   */
+  boolean isDue(Instant now) {
+    boolean due = dueAt.filter(time -> !now.isBefore(time)).isPresent();
+    dueAt = Optional.of(due ? now.plus(SAVE_EVERY) : dueAt.orElse(now.plus(FIRST_SAVE_AFTER)));
+    return due;
   }
 
   void write(Map<String, List<PeerAddress>> lists) {

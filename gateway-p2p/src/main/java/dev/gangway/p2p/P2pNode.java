@@ -55,15 +55,6 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration REFRESH_EVERY = Duration.ofMinutes(10);
 
-  /** The address file is written this seldom, and when the node closes. */
-  private static final Duration SAVE_EVERY = Duration.ofMinutes(10);
-
-  /**
-   * The first time is sooner, so that a crash soon after the first start does not lose the way back
-   * in.
-   */
-  private static final Duration FIRST_SAVE_AFTER = Duration.ofSeconds(30);
-
   private final P2pSettings settings;
   private final Sources sources;
   private final ProviderFactory http;
@@ -82,7 +73,6 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private volatile boolean restored;
   private volatile boolean closed;
   private Instant refreshAt = Instant.EPOCH;
-  private Instant saveAt = Instant.MAX;
 
   /** {@code http} makes the providers for any HTTP addresses that the DHT gives. */
   public P2pNode(
@@ -342,10 +332,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
         var unusedResult = dht.get().refresh();
       }
       discoverability.maintain(now);
-      if (saveAt.equals(Instant.MAX) && !swarm.connections().isEmpty()) {
-        saveAt = now.plus(FIRST_SAVE_AFTER);
-      } else if (now.isAfter(saveAt)) {
-        saveAt = now.plus(SAVE_EVERY);
+      if (!swarm.connections().isEmpty() && addresses.filter(file -> file.isDue(now)).isPresent()) {
         save();
       }
     } catch (IOException e) {
