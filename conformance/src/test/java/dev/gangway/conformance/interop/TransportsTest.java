@@ -45,6 +45,22 @@ class TransportsTest {
     return server;
   }
 
+  private Daemon fetchFrom(String peer, String javaOptions, Object... flags) throws Exception {
+    return keep(
+        Gangway.start(
+            new Gangway(Files.createTempDirectory(temp, "gangway"))
+                .command(
+                    "serve",
+                    "--listen",
+                    "127.0.0.1:0",
+                    "--dns",
+                    "127.0.0.1:9",
+                    "--peer",
+                    peer,
+                    flags)
+                .env("JAVA_OPTS", javaOptions)));
+  }
+
   private Gangway gangway() {
     return new Gangway(temp.resolve("gangway"));
   }
@@ -132,27 +148,17 @@ class TransportsTest {
       int port = proxy.client().port();
       String trust =
           "-Djavax.net.ssl.trustStore=" + trusted + " -Djavax.net.ssl.trustStorePassword=changeit";
-      int run = 0;
+
       for (String row :
           List.of(
               "/dns4/localhost/tcp/PORT/wss 200",
               "/ip4/127.0.0.1/tcp/PORT/tls/sni/localhost/ws 200",
               "/ip4/127.0.0.1/tcp/PORT/tls/sni/other.example/ws 504")) {
         String[] cells = row.replace("PORT", "" + port).split(" ", -1);
-        try (Daemon server =
-            Gangway.start(
-                new Gangway(temp.resolve("run" + run++))
-                    .command(
-                        "serve",
-                        "--listen",
-                        "127.0.0.1:0",
-                        "--dns",
-                        "127.0.0.1:9",
-                        "--peer",
-                        cells[0] + "/p2p/" + kubo.id())
-                    .env("JAVA_OPTS", trust))) {
-          server.client().get(path).expect(Integer.parseInt(cells[1]));
-        }
+        fetchFrom(cells[0] + "/p2p/" + kubo.id(), trust)
+            .client()
+            .get(path)
+            .expect(Integer.parseInt(cells[1]));
       }
     }
   }
@@ -162,19 +168,7 @@ class TransportsTest {
   void heliasCertificateIsTakenAndWithoutBoringSslNoiseIsUsed(boolean jdkOnly, String security)
       throws Exception {
     try (Helia helia = new Helia("from Helia")) {
-      Daemon server =
-          keep(
-              Gangway.start(
-                  gangway()
-                      .command(
-                          "serve",
-                          "--listen",
-                          "127.0.0.1:0",
-                          "--dns",
-                          "127.0.0.1:9",
-                          "--peer",
-                          helia.address())
-                      .env("JAVA_OPTS", "-Dio.netty.handler.ssl.noOpenSsl=" + jdkOnly)));
+      Daemon server = fetchFrom(helia.address(), "-Dio.netty.handler.ssl.noOpenSsl=" + jdkOnly);
 
       server
           .client()
@@ -191,20 +185,11 @@ class TransportsTest {
     String cid = kubo.command("add", "-Q").input(CONTENT).run().ok();
     keep(kubo.serveOnline());
     Daemon server =
-        keep(
-            Gangway.start(
-                gangway()
-                    .command(
-                        "serve",
-                        "--listen",
-                        "127.0.0.1:0",
-                        "--dns",
-                        "127.0.0.1:9",
-                        "--peer",
-                        kubo.address(),
-                        "--p2p-listen",
-                        "/ip4/127.0.0.1/udp/0/quic-v1")
-                    .env("JAVA_OPTS", "-Dio.netty.native.workdir=/proc")));
+        fetchFrom(
+            kubo.address(),
+            "-Dio.netty.native.workdir=/proc",
+            "--p2p-listen",
+            "/ip4/127.0.0.1/udp/0/quic-v1");
 
     server.client().get("/ipfs/" + cid).expect(200).expectBody(CONTENT);
     assertThat(server.log().lines().filter(line -> line.contains("QUIC"))).hasSize(1);
