@@ -19,6 +19,7 @@ override DESTDIR := $(call home,$(DESTDIR))
 VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
 RELEASE := gangway-$(VERSION)
 
+.DELETE_ON_ERROR:
 .PHONY: fuzz test-hostile api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
 
 build: $(BUILT)

@@ -2,6 +2,8 @@
 // security and muxers, and nothing that would leave the machine.
 import { withBitswap } from "@helia/bitswap";
 import { libp2pDefaults, withLibp2pLight } from "@helia/libp2p";
+import { identify, identifyPush } from "@libp2p/identify";
+import { ping } from "@libp2p/ping";
 import { dns } from "@multiformats/dns";
 import { dnsJsonOverHttps } from "@multiformats/dns/resolvers";
 import { createHeliaLight } from "helia";
@@ -10,15 +12,13 @@ import * as raw from "multiformats/codecs/raw";
 import { sha256 } from "multiformats/hashes/sha2";
 
 const nowhere = dns({ resolvers: { ".": dnsJsonOverHttps("http://127.0.0.1:9/") } });
-const defaults = libp2pDefaults();
-const { identify, identifyPush, ping } = defaults.services ?? {};
 const helia = withBitswap(
   withLibp2pLight(createHeliaLight({ dns: nowhere }), {
-    ...defaults,
+    ...libp2pDefaults(),
     dns: nowhere,
     addresses: { listen: ["/ip4/127.0.0.1/tcp/0"] },
     peerDiscovery: [],
-    services: { identify, identifyPush, ping },
+    services: { identify: identify(), identifyPush: identifyPush(), ping: ping() },
   }),
 );
 await helia.start();
