@@ -195,9 +195,11 @@ class TransportsTest {
     assertThat(server.log().lines().filter(line -> line.contains("QUIC"))).hasSize(1);
   }
 
-  @Test
-  void kubosThatKnowOnlyOurDhtServerFindEachOthersContentAndNames() throws Exception {
-    Daemon server = keep(gangway().launch("--p2p-listen", "/ip4/127.0.0.1/tcp/0", "--dht-server"));
+  @ParameterizedTest
+  @ValueSource(strings = {"tcp/0", "tcp/0/ws"})
+  void kubosThatKnowOnlyOurDhtServerFindEachOthersContentAndNames(String listen) throws Exception {
+    Daemon server =
+        keep(gangway().launch("--p2p-listen", "/ip4/127.0.0.1/" + listen, "--dht-server"));
     Await.until("it has said where it listens", () -> server.log().contains("connect to"));
     Kubo holder = new Kubo(temp.resolve("holder")).set("Routing.Type", "\"dhtclient\"");
     Kubo reader = new Kubo(temp.resolve("reader")).set("Routing.Type", "\"dhtclient\"");

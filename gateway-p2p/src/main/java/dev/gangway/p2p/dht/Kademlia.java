@@ -20,7 +20,6 @@ import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Dialer;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.transport.Multistream;
-import dev.gangway.web.Trust;
 import java.io.EOFException;
 import java.io.IOException;
 import java.math.BigInteger;
@@ -107,7 +106,7 @@ final class Kademlia {
   }
 
   boolean suits(Connection server) {
-    return protocol.equals(PUBLIC) || server.trust() == Trust.NEIGHBOUR;
+    return protocol.equals(PUBLIC) || server.path().isNearby();
   }
 
   /**

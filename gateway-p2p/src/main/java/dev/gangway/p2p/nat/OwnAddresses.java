@@ -201,7 +201,7 @@ public final class OwnAddresses {
   }
 
   private static boolean isOnInternet(Connection peer) {
-    return peer.trust() == Trust.STRANGER && !peer.path().isRelayed();
+    return !peer.path().isNearby() && !peer.path().isRelayed();
   }
 
   private static List<InetAddress> interfaceAddresses() {

@@ -1,7 +1,6 @@
 package dev.gangway.p2p.swarm;
 
 import dev.gangway.internal.thread.Futures;
-import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
@@ -110,15 +109,10 @@ public final class Connection {
 
   /** Returns how far the addresses that this peer tells us of are trusted. */
   public Trust trust() {
-    // A relay or a reverse proxy on our own network may pass on anyone.
-    boolean passedOn =
-        path.isRelayed()
-            || (path.dialled().isEmpty() && path.address().kind() == TransportAddress.Kind.WS);
-    return !passedOn
-            && !path.socket().isUnresolved()
-            && PrivateAddresses.contains(path.socket().getAddress())
-        ? Trust.NEIGHBOUR
-        : Trust.STRANGER;
+    // A reverse proxy on our own network may pass on anyone.
+    boolean mayBeProxied =
+        path.dialled().isEmpty() && path.address().kind() == TransportAddress.Kind.WS;
+    return path.isNearby() && !mayBeProxied ? Trust.NEIGHBOUR : Trust.STRANGER;
   }
 
   /**

@@ -1,5 +1,6 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
@@ -29,6 +30,11 @@ public record ConnectionPath(
 
   public boolean isRelayed() {
     return relaying != Relaying.NONE;
+  }
+
+  /** Whether it leads straight to a private address. */
+  public boolean isNearby() {
+    return !isRelayed() && !socket.isUnresolved() && PrivateAddresses.contains(socket.getAddress());
   }
 
   /** Returns the name of the transport, for people. */

@@ -6,7 +6,6 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Futures;
-import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
@@ -53,9 +52,9 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
   /** Far away, QUIC saves round trips. Nearby, TCP carries more. */
   @Override
   public int rank() {
-    return (isNearby() ? 0 : 10)
+    return (path.isNearby() ? 0 : 10)
         + switch (path.address().kind()) {
-          case QUIC -> isNearby() ? 2 : 0;
+          case QUIC -> path.isNearby() ? 2 : 0;
           case TCP -> 1;
           case WSS -> 3;
           case WS -> 4;
@@ -64,7 +63,7 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
 
   @Override
   public Duration headStart() {
-    return urgency.get() == Dialer.Urgency.AT_ONCE ? Duration.ZERO : isNearby() ? NEARBY : FAR;
+    return urgency.get() == Dialer.Urgency.AT_ONCE ? Duration.ZERO : path.isNearby() ? NEARBY : FAR;
   }
 
   @Override
@@ -129,9 +128,5 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
                 ? "no connection could be made"
                 : requireNonNullElse(cause.getMessage(), cause.toString()),
             cause));
-  }
-
-  private boolean isNearby() {
-    return !path.socket().isUnresolved() && PrivateAddresses.contains(path.socket().getAddress());
   }
 }
