@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -219,5 +220,21 @@ class TransportsTest {
             holder.run("routing", "provide", cid).status() == 0
                 && reader.run("routing", "findprovs", "-n", 1, cid).ok().contains(holder.id()));
     assertThat(reader.run("--timeout=60s", "cat", "/ipns/" + holder.id()).ok()).isEqualTo("found");
+  }
+
+  @Test
+  void aQuicPeerThatWasKilledAndIsBackServesTheNextRequest() throws Exception {
+    Dags dags = new Dags();
+    Cid folder = dags.directory(Map.of("a", dags.text("first"), "b", dags.text("second")));
+    gangway().importCar(dags.car(folder)).ok();
+    Daemon provider = keep(gangway().launch("--p2p-listen", "/ip4/127.0.0.1/udp/0/quic-v1"));
+    Await.until("it has said where it listens", () -> provider.log().contains("connect to"));
+    Daemon server = fetchFrom(provider.multiaddr(), "", "--stall-timeout", "25s");
+    server.client().get("/ipfs/" + folder + "/a").expect(200);
+
+    provider.close();
+    keep(gangway().launch("--p2p-listen", provider.multiaddr().replaceFirst("/p2p/.*", "")));
+
+    server.client().get("/ipfs/" + folder + "/b").expect(200).expectBody("second");
   }
 }

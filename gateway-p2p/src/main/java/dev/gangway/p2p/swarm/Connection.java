@@ -31,6 +31,7 @@ public final class Connection {
   private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
   private final AtomicInteger streams = new AtomicInteger();
+  private final Liveness liveness = new Liveness();
   private volatile boolean awaited;
   private volatile PeerInfo info = PeerInfo.UNKNOWN;
 
@@ -96,6 +97,10 @@ public final class Connection {
   public void setAwaited(boolean waiting) {
     awaited = waiting;
     tags.set("awaited", waiting ? 200 : 0);
+  }
+
+  Liveness liveness() {
+    return liveness;
   }
 
   boolean isAwaited() {

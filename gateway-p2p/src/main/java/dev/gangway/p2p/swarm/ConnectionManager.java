@@ -2,6 +2,7 @@ package dev.gangway.p2p.swarm;
 
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.web.Trust;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryPoolMXBean;
@@ -79,6 +80,9 @@ public final class ConnectionManager {
     swarm.connections().stream()
         .filter(connection -> swarm.gater().objectionTo(connection.remoteEnd()).isPresent())
         .forEach(Connection::close);
+    swarm.connections().stream()
+        .filter(connection -> connection.path().address().kind() == TransportAddress.Kind.QUIC)
+        .forEach(connection -> checkAlive(connection, now));
     dial(List.copyOf(swarm.permanent().values()), Integer.MAX_VALUE);
     boolean emergency = lowOnMemory.getAsBoolean();
     if (joined && !emergency) {
@@ -90,6 +94,16 @@ public final class ConnectionManager {
     } else if (swarm.connections().size() > limits.high()
         && !now.isBefore(trimmedAt.plus(limits.quiet()))) {
       trim(now, limits.low(), limits.grace());
+    }
+  }
+
+  private static void checkAlive(Connection connection, Instant now) {
+    switch (connection.liveness().check(connection.isAwaited(), now)) {
+      case PING -> {
+        var unused = Ping.start(connection);
+      }
+      case CLOSE -> connection.close();
+      case NOTHING -> {}
     }
   }
 

@@ -18,20 +18,23 @@ public final class Ping {
   private Ping() {}
 
   public static void send(Connection connection) throws IOException {
-    byte[] payload = new byte[SIZE];
-    ThreadLocalRandom.current().nextBytes(payload);
-    ByteBuffer echo =
-        Swarm.await(
-            connection.exchange(
-                PROTOCOL,
-                stream ->
-                    stream
-                        .send(ByteBuffer.wrap(payload))
-                        .thenCompose(sent -> VarintFraming.nextBytes(stream, SIZE))),
-            Duration.ofMinutes(1));
-    if (!echo.equals(ByteBuffer.wrap(payload))) {
+    if (!Swarm.await(start(connection), Duration.ofMinutes(1))) {
       throw new ProtocolException("its echo differs");
     }
+  }
+
+  /** Gives whether the echo was right. */
+  static CompletableFuture<Boolean> start(Connection connection) {
+    byte[] payload = new byte[SIZE];
+    ThreadLocalRandom.current().nextBytes(payload);
+    return connection
+        .exchange(
+            PROTOCOL,
+            stream ->
+                stream
+                    .send(ByteBuffer.wrap(payload))
+                    .thenCompose(sent -> VarintFraming.nextBytes(stream, SIZE)))
+        .thenApply(ByteBuffer.wrap(payload)::equals);
   }
 
   /** Echoes until the peer ends the stream, or a minute has passed. */

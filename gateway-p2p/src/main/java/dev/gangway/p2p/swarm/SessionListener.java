@@ -21,6 +21,7 @@ record SessionListener(Connection connection, ProtocolHandlers protocols)
   @Override
   public void received(int bytes) {
     connection.peer().received(bytes);
+    connection.liveness().heard();
   }
 
   @Override
