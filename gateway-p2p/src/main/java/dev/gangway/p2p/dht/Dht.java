@@ -312,12 +312,14 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
     return swarm.connections().isEmpty()
         ? new SourceException(
             Fault.UNREACHABLE,
-            "none of its servers answered, nor the bootstrap peers "
-                + bootstrap.stream()
-                    .flatMap(peer -> peer.addresses().stream())
-                    .distinct()
-                    .limit(4)
-                    .toList())
+            bootstrap.isEmpty()
+                ? "no peer is connected, and there is no bootstrap peer"
+                : "none of its servers answered, nor the bootstrap peers "
+                    + bootstrap.stream()
+                        .flatMap(peer -> peer.addresses().stream())
+                        .distinct()
+                        .limit(4)
+                        .toList())
         : new SourceException(Fault.FAILED, "none of its servers answered");
   }
 }

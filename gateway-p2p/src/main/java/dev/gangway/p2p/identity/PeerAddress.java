@@ -29,7 +29,12 @@ public record PeerAddress(PeerId id, List<Multiaddr> addresses, Trust trust) {
 
   /** Parses an address that the operator gave. Throws {@link IllegalArgumentException}. */
   public static PeerAddress parse(String text) {
-    return of(Multiaddr.parse(text), Trust.NAMED)
+    Multiaddr address = Multiaddr.parse(text);
+    if (peerOf(address).isEmpty() && dialable(address).isPresent()) {
+      throw new IllegalArgumentException(
+          "\"" + text + "\" lacks the peer's ID: it must end in /p2p/ID");
+    }
+    return of(address, Trust.NAMED)
         .orElseThrow(
             () ->
                 new IllegalArgumentException(

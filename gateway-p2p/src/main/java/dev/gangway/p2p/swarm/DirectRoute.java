@@ -11,13 +11,16 @@ import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.transport.HandshakeListener;
 import dev.gangway.p2p.transport.Transport;
+import io.netty.handler.codec.http.websocketx.WebSocketHandshakeException;
 import java.io.IOException;
 import java.net.ConnectException;
+import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLException;
 
 /** The attempt at one socket address, once the dial limit allows it. */
 final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeListener {
@@ -121,12 +124,19 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
 
   @Override
   public void failed(Throwable cause) {
-    secured.completeExceptionally(
-        new SourceException(
-            Fault.UNREACHABLE,
-            cause instanceof ConnectException
-                ? "no connection could be made"
-                : requireNonNullElse(cause.getMessage(), cause.toString()),
-            cause));
+    secured.completeExceptionally(new SourceException(Fault.UNREACHABLE, describe(cause), cause));
+  }
+
+  private static String describe(Throwable failure) {
+    if (failure instanceof ConnectException) {
+      return "no connection could be made";
+    }
+    if (failure instanceof WebSocketHandshakeException) {
+      return "it does not speak WebSocket there";
+    }
+    if (failure instanceof SSLException && failure.getCause() instanceof CertificateException) {
+      return "its certificate is not trusted, or is for another name";
+    }
+    return requireNonNullElse(failure.getMessage(), failure.toString());
   }
 }
