@@ -182,7 +182,10 @@ public final class P2pNode implements ProviderFactory, Closeable {
   /** Returns the multiaddrs at which peers can reach us. */
   public List<String> addresses() throws IOException {
     List<String> all = new ArrayList<>();
-    for (TransportAddress address : swarm.listening()) {
+    for (Object address :
+        settings.presence().announced().isEmpty()
+            ? swarm.listening()
+            : settings.presence().announced()) {
       all.add(address + "/p2p/" + swarm.identity().id());
     }
     return all;

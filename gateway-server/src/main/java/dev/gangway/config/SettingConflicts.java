@@ -1,5 +1,7 @@
 package dev.gangway.config;
 
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.TransportAddress;
 import java.util.List;
 import java.util.stream.Stream;
@@ -53,6 +55,24 @@ public final class SettingConflicts {
         settings.find(OperationSchema.TLS_CERT).isEmpty()
             && listening.stream().anyMatch(address -> address.kind() == TransportAddress.Kind.WSS),
         "a secure WebSocket needs --tls-cert");
+    refuse(
+        P2pSchema.ANNOUNCE,
+        settings.all(P2pSchema.ANNOUNCE).stream()
+            .anyMatch(
+                address ->
+                    PeerAddress.peerOf(address).isPresent()
+                        || TransportAddress.of(address).filter(own -> own.port() == 0).isPresent()),
+        "give each address with its real port, and with no /p2p/ID at its end");
+    refuse(
+        P2pSchema.PEER,
+        proxied
+            && PeerAddress.merge(settings.all(P2pSchema.PEER)).stream()
+                .anyMatch(
+                    peer ->
+                        peer.addresses().stream()
+                            .allMatch(
+                                address -> address.value(Multiaddr.Protocol.UDP).isPresent())),
+        "QUIC sends UDP, which cannot go through --proxy");
     refuse(
         P2pSchema.MDNS,
         settings.get(P2pSchema.MDNS) && !settings.get(P2pSchema.P2P),
