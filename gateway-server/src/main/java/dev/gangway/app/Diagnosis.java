@@ -175,12 +175,15 @@ public final class Diagnosis {
                         settings.all(setting).stream()
                             .map(
                                 address ->
-                                    MachineChecks.freeAddress(address, "--" + setting.key()))),
+                                    MachineChecks.freeAddress(
+                                        address, false, "--" + setting.key()))),
             settings.all(P2pSchema.LISTEN).stream()
-                .filter(address -> address.kind() != TransportAddress.Kind.QUIC)
                 .map(
                     address ->
-                        MachineChecks.freeAddress(address.socket(), "--" + P2pSchema.LISTEN.key())))
+                        MachineChecks.freeAddress(
+                            address.socket(),
+                            address.kind() == TransportAddress.Kind.QUIC,
+                            "--" + P2pSchema.LISTEN.key())))
         .toList();
   }
 }

@@ -10,7 +10,10 @@ import dev.gangway.store.Import;
 import dev.gangway.tls.ReloadingCertificate;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
+import java.nio.channels.DatagramChannel;
+import java.nio.channels.NetworkChannel;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.UnresolvedAddressException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -80,15 +83,17 @@ public final class MachineChecks {
   }
 
   /** For an address that a server is about to listen on. */
-  public static Finding freeAddress(InetSocketAddress address, String flag) {
-    String shown = address.getHostString() + ":" + address.getPort();
-    try (ServerSocket socket = new ServerSocket()) {
+  public static Finding freeAddress(InetSocketAddress address, boolean udp, String flag) {
+    String shown = address.getHostString() + ":" + address.getPort() + (udp ? " (UDP)" : "");
+    try (NetworkChannel socket = udp ? DatagramChannel.open() : ServerSocketChannel.open()) {
       socket.bind(new InetSocketAddress(address.getHostString(), address.getPort()));
       return Finding.ok("listener", shown + " is free for " + flag + ", and no server runs there");
-    } catch (IOException e) {
+    } catch (IOException | UnresolvedAddressException e) {
       return Finding.failure(
           "listener",
-          shown + " cannot be listened on: " + e.getMessage(),
+          shown
+              + " cannot be listened on: "
+              + requireNonNullElse(e.getMessage(), "the host is unknown"),
           "Stop what uses it, or choose another address with " + flag + ".");
     }
   }
