@@ -115,6 +115,9 @@ final class PeerWants {
     asked.add(cid);
     queue(new Want(cid, forBlock ? Want.Type.BLOCK : Want.Type.HAVE, priority, true));
     connection.setAwaited(true);
+    if (forBlock) {
+      connection.setOwesBlocks(true);
+    }
   }
 
   /** Whether we have lately asked it for a block. */
@@ -175,6 +178,7 @@ final class PeerWants {
     }
     waits.remove(wait.cid.multihash());
     connection.setAwaited(!waits.isEmpty());
+    connection.setOwesBlocks(waitsForBlocks());
     if ((!wait.answer.isDone() || wait.answer.isCompletedExceptionally())
         && !refused
         && connection.isOpen()) {

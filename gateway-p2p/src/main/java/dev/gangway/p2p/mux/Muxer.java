@@ -18,6 +18,11 @@ public interface Muxer {
     void received(int bytes);
 
     void closed(Optional<Throwable> cause);
+
+    /** Whether the peer owes us blocks. Any thread may ask. */
+    default boolean owesBlocks() {
+      return false;
+    }
   }
 
   /** Opens a stream, which the caller must close. */

@@ -2,6 +2,7 @@ package dev.gangway.p2p.mux;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.Pool;
 import dev.gangway.internal.thread.Futures;
 import io.netty.buffer.ByteBuf;
@@ -61,7 +62,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
     this.channel = channel;
     this.dialled = dialled;
     this.memory = memory;
-    this.unread = new UnreadBytes(memory);
+    this.unread = new UnreadBytes(memory, MemoryShare.DOWNLOADS.pool(), listener::owesBlocks);
     this.listener = listener;
     this.nextId = new AtomicInteger(dialled ? 1 : 2);
   }

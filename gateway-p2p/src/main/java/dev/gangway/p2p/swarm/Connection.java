@@ -33,6 +33,7 @@ public final class Connection {
   private final AtomicInteger streams = new AtomicInteger();
   private final Liveness liveness = new Liveness();
   private volatile boolean awaited;
+  private volatile boolean owesBlocks;
   private volatile PeerInfo info = PeerInfo.UNKNOWN;
 
   /** A stream, and the protocol that was agreed for it. */
@@ -101,6 +102,15 @@ public final class Connection {
 
   Liveness liveness() {
     return liveness;
+  }
+
+  /** Says whether some of those answers are blocks, which may then take much memory. */
+  public void setOwesBlocks(boolean owes) {
+    owesBlocks = owes;
+  }
+
+  boolean owesBlocks() {
+    return owesBlocks;
   }
 
   boolean isAwaited() {

@@ -25,6 +25,11 @@ record SessionListener(Connection connection, ProtocolHandlers protocols)
   }
 
   @Override
+  public boolean owesBlocks() {
+    return connection.owesBlocks();
+  }
+
+  @Override
   public void closed(Optional<Throwable> cause) {
     cause
         .filter(ProtocolException.class::isInstance)

@@ -25,11 +25,14 @@ import org.jspecify.annotations.Nullable;
 final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
   private final QuicChannel channel;
   private final Listener listener;
-  private final UnreadBytes memory = new UnreadBytes(MemoryShare.PEER_STREAMS.pool());
+  private final UnreadBytes memory;
 
   QuicMuxer(QuicChannel channel, Listener listener) {
     this.channel = channel;
     this.listener = listener;
+    this.memory =
+        new UnreadBytes(
+            MemoryShare.PEER_STREAMS.pool(), MemoryShare.DOWNLOADS.pool(), listener::owesBlocks);
   }
 
   /**
