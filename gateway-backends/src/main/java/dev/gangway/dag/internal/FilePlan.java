@@ -63,6 +63,10 @@ record FilePlan(DagReader dag, FileBranch root, long size, long offset, long unt
 
   private void collect(FileBranch branch, int depth, int limit, List<Extent> parts)
       throws IOException {
+    // Looking at a block that has just been fetched may mean hashing it again. So a child as long
+    // as a
+    // leaf beside it is taken for a leaf too, which at worst delays reading ahead below it.
+    long leafLength = -1;
     for (int i = branch.firstChildFrom(offset);
         i < branch.children() && parts.size() < limit;
         i++) {
@@ -71,10 +75,19 @@ record FilePlan(DagReader dag, FileBranch root, long size, long offset, long unt
         return;
       }
       int before = parts.size();
+      long length = child.end() - child.start();
       Optional<FileBranch> below =
-          depth > 0 ? dag.peek(child.cid(), block -> branchAt(child, block)) : Optional.empty();
+          depth > 0 && length != leafLength
+              ? dag.peek(child.cid(), block -> branchAt(child, block))
+              : Optional.empty();
       if (below.isPresent()) {
         collect(below.get(), depth - 1, limit, parts);
+      } else if (leafLength < 0
+          && dag.peek(
+                  child.cid(),
+                  block -> dag.node(block) instanceof FileNode node && node.children().isEmpty())
+              .orElse(false)) {
+        leafLength = length;
       }
       if (parts.size() == before) {
         parts.add(child);
