@@ -86,6 +86,7 @@ public final class Dialer {
       PeerAddress peer =
           urgency == Urgency.AT_ONCE ? wanted : swarm.permanent().getOrDefault(wanted.id(), wanted);
       PeerDial shared = dials.computeIfAbsent(peer.id(), PeerDial::new);
+      swarm.find(peer.id()).ifPresent(this::connected); // It may have come just now.
       if (shared.join() && shared.add(peer, urgency)) {
         CompletableFuture<Connection> own = shared.result.copy();
         Futures.onEnd(own, shared::leave);
@@ -95,8 +96,11 @@ public final class Dialer {
     }
   }
 
+  /** A dial hears of its connection a moment after the swarm has it. */
   Set<PeerId> dialling() {
-    return Set.copyOf(dials.keySet());
+    return dials.keySet().stream()
+        .filter(id -> swarm.find(id).isEmpty())
+        .collect(Collectors.toSet());
   }
 
   /** Ends the dial of a peer to which there is now a connection, however that came about. */
