@@ -53,6 +53,7 @@ final class HedgedRequest {
   private long deadline;
   private long widenAt;
   private boolean over;
+  private Optional<GatewayException> timedOut = Optional.empty();
 
   /** It fails once nothing has arrived for {@code stallTimeout}. */
   HedgedRequest(
@@ -94,8 +95,14 @@ final class HedgedRequest {
     }
   }
 
-  /** Returns the failure of a request that can wait no longer. */
+  /**
+   * Returns the failure of a request that can wait no longer. Once it has timed out itself, its
+   * attempts are gone, so that failure is kept.
+   */
   synchronized GatewayException timeout() {
+    if (timedOut.isPresent()) {
+      return timedOut.get();
+    }
     return candidates
         .report(cid, Stream.concat(latest.values().stream(), running.stream()).toList())
         .timeout(candidates.isSearching());
@@ -140,7 +147,8 @@ final class HedgedRequest {
     }
     long untilDeadline = deadline - now;
     if (untilDeadline <= 0) {
-      throw timeout();
+      timedOut = Optional.of(timeout());
+      throw timedOut.get();
     }
     if (untilHedge > 0) {
       return Math.min(untilHedge, untilDeadline);
