@@ -55,7 +55,7 @@ public final class Connectors {
   /** It has threads of its own, so that a new connection never waits behind requests. */
   private static ServerConnector connector(Server jetty, ConnectionFactory... protocols) {
     QueuedThreadPool threads =
-        new QueuedThreadPool(16 + 4 * Runtime.getRuntime().availableProcessors(), 6);
+        new QueuedThreadPool(8 + 2 * Runtime.getRuntime().availableProcessors(), 6);
     threads.setName("gangway-io");
     threads.setStopTimeout(1000);
     return new ServerConnector(jetty, threads, null, null, 1, -1, protocols);

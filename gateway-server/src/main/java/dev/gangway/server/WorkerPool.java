@@ -1,10 +1,14 @@
 package dev.gangway.server;
 
 import dev.gangway.internal.thread.DaemonThreads;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /**
@@ -19,6 +23,15 @@ final class WorkerPool extends QueuedThreadPool {
   /** The threads that a burst has needed end this soon after it. */
   private static final int IDLE_MILLIS = 5000;
 
+  /** More threads than this that want a core get no more work done. */
+  private static final int ENOUGH_RUNNING = 2 * Runtime.getRuntime().availableProcessors();
+
+  /** They may be reading a disk, so while that many run, the pool still grows at this pace. */
+  private static final long GROW_EVERY_NANOS = Duration.ofMillis(50).toNanos();
+
+  private static final long POLL_NANOS = 200_000;
+
+  private final Set<Thread> working = ConcurrentHashMap.newKeySet();
   private final ThreadPoolExecutor starter =
       new ThreadPoolExecutor(
           1,
@@ -47,6 +60,16 @@ final class WorkerPool extends QueuedThreadPool {
   }
 
   @Override
+  protected void runJob(Runnable job) {
+    working.add(Thread.currentThread());
+    try {
+      super.runJob(job);
+    } finally {
+      working.remove(Thread.currentThread());
+    }
+  }
+
+  @Override
   protected void doStart() throws Exception {
     super.doStart();
     var unused = starter.prestartCoreThread();
@@ -58,7 +81,22 @@ final class WorkerPool extends QueuedThreadPool {
     super.doStop();
   }
 
+  private boolean areCoresTaken() {
+    return working.stream()
+            .map(Thread::getState)
+            .filter(state -> state == Thread.State.RUNNABLE || state == Thread.State.BLOCKED)
+            .limit(ENOUGH_RUNNING)
+            .count()
+        == ENOUGH_RUNNING;
+  }
+
   private void executeUnlessStopped(Runnable job) {
+    long began = System.nanoTime();
+    while (getIdleThreads() == 0
+        && System.nanoTime() - began < GROW_EVERY_NANOS
+        && areCoresTaken()) {
+      LockSupport.parkNanos(POLL_NANOS);
+    }
     try {
       super.execute(job);
     } catch (RejectedExecutionException stopped) {
