@@ -42,11 +42,13 @@ public final class GatewayConfig {
   private final Optional<String> notFoundAdvice;
   private final Optional<Consumer<HttpServletRequest>> abort;
   private final Optional<LongSupplier> revision;
+  private final boolean suspendsSearches;
 
   private GatewayConfig(Builder builder) {
     this.notFoundAdvice = builder.notFoundAdvice;
     this.abort = builder.abort;
     this.revision = builder.revision;
+    this.suspendsSearches = builder.suspendsSearches;
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
     this.responseLimits = builder.responseLimits;
@@ -159,6 +161,10 @@ public final class GatewayConfig {
     return abort;
   }
 
+  boolean suspendsSearches() {
+    return suspendsSearches;
+  }
+
   Optional<LongSupplier> revision() {
     return revision;
   }
@@ -188,6 +194,7 @@ public final class GatewayConfig {
     private Optional<String> notFoundAdvice = Optional.empty();
     private Optional<Consumer<HttpServletRequest>> abort = Optional.empty();
     private Optional<LongSupplier> revision = Optional.empty();
+    private boolean suspendsSearches;
 
     private Builder() {}
 
@@ -245,6 +252,17 @@ public final class GatewayConfig {
      */
     public Builder asynchronousFiles(Consumer<HttpServletRequest> cutOff) {
       this.abort = Optional.of(cutOff);
+      return this;
+    }
+
+    /**
+     * Has a request leave its thread while providers are being looked for. The servlet and the
+     * {@link HostnameFilter} must be registered with asynchronous support, and the filter for
+     * {@code ASYNC} dispatches too. Whatever wraps the backend must let unchecked exceptions pass,
+     * and may be called twice.
+     */
+    public Builder asynchronousSearches() {
+      this.suspendsSearches = true;
       return this;
     }
 

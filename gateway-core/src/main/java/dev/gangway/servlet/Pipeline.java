@@ -8,6 +8,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Query;
+import dev.gangway.internal.thread.Suspension;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
@@ -52,7 +53,12 @@ final class Pipeline {
   }
 
   /** The stages, in order. Each answers, throws, or passes on. False means that it is not ours. */
-  boolean serve(HttpServletRequest request, Exchange exchange, Router router, Recording recording)
+  boolean serve(
+      HttpServletRequest request,
+      Exchange exchange,
+      Router router,
+      Recording recording,
+      Suspension suspension)
       throws IOException {
     holdUrl(request.getRequestURI(), requireNonNullElse(request.getQueryString(), ""));
     Route route = route(request, exchange, router);
@@ -76,7 +82,7 @@ final class Pipeline {
     }
     ContentRequest resolved = resolveName(exchange, permitted, target, negotiation, recording);
     exchange.deadline().enter(Phase.PATH);
-    content.render(onlyIfCached ? fromCacheAlone(resolved) : resolved);
+    suspension.run(() -> content.render(onlyIfCached ? fromCacheAlone(resolved) : resolved));
     return true;
   }
 

@@ -4,6 +4,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.internal.thread.Suspension;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseWriter;
@@ -15,6 +16,7 @@ import jakarta.servlet.WriteListener;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
@@ -23,6 +25,7 @@ import org.slf4j.LoggerFactory;
 /**
  * One request, from its admission to its end. A long file outlives the servlet's call: the
  * container calls back whenever the client has read some, and meanwhile the request has no thread.
+ * Nor has it one while providers are being looked for.
  */
 final class ServedRequest implements WriteListener {
   private static final Logger LOG = LoggerFactory.getLogger(GatewayServlet.class);
@@ -35,6 +38,7 @@ final class ServedRequest implements WriteListener {
   private final Supervisor.Visit visit;
   private final ResponseWriter writer;
   private final Exchange exchange;
+  private final Suspension suspension;
 
   /** Set while no thread has the request. Whoever clears it has the request. */
   private final AtomicBoolean suspended = new AtomicBoolean();
@@ -64,6 +68,12 @@ final class ServedRequest implements WriteListener {
                 .abort()
                 .filter(unused -> request.isAsyncSupported())
                 .map(unused -> this::startAsync));
+    this.suspension =
+        new Suspension(
+            () ->
+                gateway.config().suspendsSearches()
+                    && request.isAsyncSupported()
+                    && !exchange.isCommitted());
   }
 
   /**
@@ -76,6 +86,11 @@ final class ServedRequest implements WriteListener {
       Router router,
       Recording recording)
       throws IOException {
+    Optional<AsyncWait> waited = AsyncWait.endedBy(request);
+    if (waited.isPresent()) {
+      waited.get().resume();
+      return true;
+    }
     RequestBudget budget = RequestBudget.attach();
     ServedRequest served;
     try {
@@ -112,25 +127,67 @@ final class ServedRequest implements WriteListener {
     cutIfSuspended(failure);
   }
 
+  /** Ends a request whose connection broke while it waited. */
+  void abandon() {
+    writer.clientIsGone();
+    response.setStatus(HttpServletResponse.SC_GATEWAY_TIMEOUT);
+    end(true, true);
+  }
+
   private boolean serve(Router router, Recording recording) throws IOException {
     boolean ours = true;
     boolean cut = false;
+    boolean waits = false;
     try {
       visit.admit();
       gateway.inFlight().admit(deadline);
-      ours = gateway.pipeline().serve(request, exchange, router, recording);
-      if (writer.isAsynchronous()) {
-        suspend();
+      ours = gateway.pipeline().serve(request, exchange, router, recording, suspension);
+      suspension.waitingFor().ifPresent(this::await);
+      waits = suspension.waitingFor().isPresent();
+      suspendIfAsynchronous();
+    } catch (IOException | RuntimeException | VirtualMachineError e) {
+      cut = exchange.isCommitted();
+      fail(e);
+    } finally {
+      if (!waits && !writer.isAsynchronous()) {
+        end(ours, cut);
       }
+    }
+    return ours;
+  }
+
+  private void await(Suspension.Wait search) {
+    AsyncWait wait = new AsyncWait(this);
+    deadline.suspend(() -> wait.start(request), wait::end);
+    budget.suspend();
+    search.whenOver(wait::end);
+  }
+
+  /** Goes on after a wait for a search. */
+  void resume() throws IOException {
+    boolean cut = false;
+    budget.resume();
+    deadline.resume();
+    try {
+      if (deadline.hasExpired()) {
+        throw suspension.waitingFor().orElseThrow().timeout();
+      }
+      suspension.resume();
+      suspendIfAsynchronous();
     } catch (IOException | RuntimeException | VirtualMachineError e) {
       cut = exchange.isCommitted();
       fail(e);
     } finally {
       if (!writer.isAsynchronous()) {
-        end(ours, cut);
+        end(true, cut);
       }
     }
-    return ours;
+  }
+
+  private void suspendIfAsynchronous() {
+    if (writer.isAsynchronous()) {
+      suspend();
+    }
   }
 
   private void startAsync() throws IOException {
@@ -197,7 +254,8 @@ final class ServedRequest implements WriteListener {
   private void end(boolean ours, boolean cut) {
 
     deadline.end();
-    try (budget) {
+    try (budget;
+        suspension) {
       exchange.close();
     } catch (IOException e) {
       LOG.warn("content could not be closed", e);

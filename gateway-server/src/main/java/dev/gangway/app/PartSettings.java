@@ -56,6 +56,7 @@ final class PartSettings {
         GatewayConfig.builder()
             .hangUps(ClientDisconnects::hasLeft)
             .asynchronousFiles(ClientDisconnects::cutOff)
+            .asynchronousSearches()
             .serverTiming(settings.get(OperationSchema.SERVER_TIMING))
             .responseLimits(
                 new ResponseLimits(

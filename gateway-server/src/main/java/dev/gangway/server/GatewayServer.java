@@ -138,7 +138,9 @@ public final class GatewayServer implements Closeable {
         .addFilter(
             new HomeFilter(store, backend, config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST))
         .setAsyncSupported(true);
-    context.addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST)).setAsyncSupported(true);
+    context
+        .addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC))
+        .setAsyncSupported(true);
     context.addServlet(gateway, "/*").setAsyncSupported(true);
 
     if (robots.isPresent()) {

@@ -3,6 +3,8 @@ package dev.gangway.conformance.sources;
 import static dev.gangway.conformance.harness.Upstream.HONEST;
 import static dev.gangway.conformance.harness.Upstream.SILENT;
 import static dev.gangway.conformance.sources.Samples.DAGS;
+import static dev.gangway.conformance.sources.Samples.LARGE;
+import static dev.gangway.conformance.sources.Samples.LARGE_FILE;
 import static dev.gangway.conformance.sources.Samples.PAGE;
 import static dev.gangway.conformance.sources.Samples.SITE;
 import static dev.gangway.conformance.sources.Samples.SMALL;
@@ -11,13 +13,21 @@ import static dev.gangway.conformance.sources.Samples.path;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.conformance.hostile.PartialRead;
+import dev.gangway.servlet.GatewayServlet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -188,5 +198,70 @@ class RoutingTest {
       client.get(path(PAGE)).expect(504).expectText(failing);
       client.get(path(SMALL_FILE)).expect(504).expectText(failing);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"car", "block"})
+  void aRequestHoldsNoThreadWhileProvidersAreLookedFor(String mode) throws Exception {
+    CountDownLatch found = new CountDownLatch(1);
+    String provider = record(address(TESTBED.upstream(HONEST)));
+    Upstream router =
+        TESTBED.upstream(
+            call -> {
+              found.await();
+              providers(provider).answer(call);
+            });
+    InProcessGateway server =
+        TESTBED.keep(TESTBED.empty().fetching("--router", router.url(), "--upstream-mode", mode));
+    List<CompletableFuture<Response>> responses =
+        Stream.of(path(LARGE_FILE), path(SITE) + "/a%20b/small", path(SITE) + "/%25%5C")
+            .map(
+                path ->
+                    CompletableFuture.supplyAsync(
+                        () -> server.client().get(path), task -> new Thread(task).start()))
+            .toList();
+
+    Await.until(
+        "all wait, and none on a thread",
+        () ->
+            waiting(server) == 3
+                && Thread.getAllStackTraces().values().stream()
+                    .flatMap(Stream::of)
+                    .noneMatch(
+                        frame -> frame.getClassName().equals(GatewayServlet.class.getName())));
+    found.countDown();
+
+    responses.get(0).get().expect(200).expectBody(LARGE);
+    responses.get(1).get().expect(200).expectBody(SMALL);
+    responses.get(2).get().expect(404).expectText("%\\");
+    Await.until("none waits", () -> waiting(server) == 0);
+  }
+
+  @Test
+  void aRequestWithNoThreadEndsWhenItsClientLeavesOrItsTimeIsUp() throws Exception {
+    String router = TESTBED.upstream(SILENT).url();
+    InProcessGateway server =
+        TESTBED.keep(TESTBED.empty().fetching("--router", router, Gangway.NO_TIMEOUTS));
+    try (PartialRead unused = new PartialRead(server.client().port(), List.of(path(PAGE)))) {
+      Await.until("it waits", () -> waiting(server) == 1);
+    }
+    Await.until("it has ended", () -> waiting(server) == 0);
+
+    TESTBED
+        .gateway("--router", router, "--request-timeout", "1s")
+        .get(path(PAGE))
+        .expect(504)
+        .expectText("looking for providers", router);
+  }
+
+  private static double waiting(InProcessGateway server) {
+    return server
+        .admin()
+        .get("/metrics")
+        .text()
+        .lines()
+        .filter(line -> line.startsWith("gangway_requests_waiting"))
+        .mapToDouble(line -> Double.parseDouble(line.replaceFirst(".* ", "")))
+        .sum();
   }
 }

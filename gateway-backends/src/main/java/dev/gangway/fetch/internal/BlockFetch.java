@@ -81,10 +81,18 @@ final class BlockFetch implements SingleFlight.Call {
       return result.get();
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw request.timeout();
+      throw timeout();
     } catch (ExecutionException e) {
       throw SourceFaults.own(requireNonNullElse(e.getCause(), e));
     }
+  }
+
+  GatewayException timeout() {
+    return request.timeout();
+  }
+
+  boolean isOnlySearching() {
+    return request.isOnlySearching();
   }
 
   /** Returns the block, if it has arrived. */

@@ -88,6 +88,11 @@ final class HedgedRequest {
     return result;
   }
 
+  /** Whether it has nobody to ask yet, and waits for a search. */
+  synchronized boolean isOnlySearching() {
+    return !over && running.isEmpty() && candidates.isSearching();
+  }
+
   void cancel() {
     if (end()) {
       LOG.debug("{}: cancelled, as nobody waits for it", cid);

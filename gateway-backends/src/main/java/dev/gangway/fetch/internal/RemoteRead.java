@@ -8,6 +8,7 @@ import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.thread.Suspension;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -27,8 +28,9 @@ final class RemoteRead implements BlockSource.Session {
 
   private final RemoteSource source;
   private final Cid root;
-  private final ProviderAffinity affinity = new ProviderAffinity();
+
   private final RequestBudget.Hold heapBlocks = RequestBudget.newHold();
+  private ProviderAffinity affinity = new ProviderAffinity();
   private ReadState state;
   private Optional<ReadAhead> readAhead = Optional.empty();
   private boolean hasMissed;
@@ -70,6 +72,11 @@ final class RemoteRead implements BlockSource.Session {
   }
 
   private Block findOrFetch(Cid cid, Plan plan) throws IOException {
+    Optional<SuspendedFetch> suspended =
+        Suspension.take(SuspendedFetch.class, fetch -> fetch.own().cid().equals(cid));
+    if (suspended.isPresent()) {
+      return resume(suspended.get(), plan);
+    }
     Optional<Block> atHand = findAtHand(cid);
     source.events().count(atHand.isPresent() && !hasMissed);
     return atHand.isPresent() ? atHand.get() : fetchOrExplain(cid, plan);
@@ -86,7 +93,7 @@ final class RemoteRead implements BlockSource.Session {
   }
 
   /** The stages of a miss, in order. */
-  private Block fetch(Cid cid, Plan plan) throws IOException, InterruptedException {
+  private Block fetch(Cid cid, Plan plan, boolean first) throws IOException, InterruptedException {
     // The block may be on its way already.
     Optional<Block> arriving = awaitTier(cid);
     arriving = arriving.isPresent() ? arriving : awaitCar(cid);
@@ -105,9 +112,32 @@ final class RemoteRead implements BlockSource.Session {
             : Optional.empty();
     BlockFetch own = source.fetches().prepare(cid, List.of(root, cid), affinity, car, stalled);
 
-    // All who miss this block share one fetch. If another's looked in fewer places, ours follows.
-    while (true) {
-      try (SingleFlight.Waiter<BlockFetch> waiter = source.fetches().join(own)) {
+    // All who miss this block share one fetch. A search may take long, and needs no thread.
+    SingleFlight.Waiter<BlockFetch> waiter = source.fetches().join(own);
+    if (first && waiter.call().isOnlySearching()) {
+      Suspension.suspend(() -> new SuspendedFetch(own, car, waiter, affinity, source.room()));
+    }
+    return receive(waiter, own, car, plan);
+  }
+
+  private Block resume(SuspendedFetch suspended, Plan plan) throws IOException {
+    hasMissed = true;
+    affinity = suspended.affinity();
+    try (suspended) {
+      return receive(suspended.waiter(), suspended.own(), suspended.car(), plan);
+    } catch (GatewayException e) {
+      return findOrThrow(suspended.own().cid(), e);
+    }
+  }
+
+  /**
+   * Waits for a shared fetch. If that was another read's, and looked in fewer places, ours follows.
+   */
+  private Block receive(
+      SingleFlight.Waiter<BlockFetch> joined, BlockFetch own, Optional<CarQuery> car, Plan plan)
+      throws IOException {
+    for (SingleFlight.Waiter<BlockFetch> next = joined; ; next = source.fetches().join(own)) {
+      try (SingleFlight.Waiter<BlockFetch> waiter = next) {
         if (car.isEmpty()) {
           moveTo(new ReadState.BlockByBlock());
           readAhead(plan);
@@ -139,13 +169,14 @@ final class RemoteRead implements BlockSource.Session {
       return source.cache().get(cid);
     }
     RequestBudget.pause();
-    source.room().enter(hasMissed || bytesRead > RESPONSE_BEGUN_BYTES);
+    boolean first = !hasMissed && bytesRead <= RESPONSE_BEGUN_BYTES;
+    source.room().enter(!first);
     hasMissed = true;
     if (bytesRead > RESPONSE_BEGUN_BYTES) {
       affinity.responseHasBegun();
     }
     try {
-      return fetch(cid, plan);
+      return fetch(cid, plan, first);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       String from =
@@ -155,11 +186,15 @@ final class RemoteRead implements BlockSource.Session {
       throw new GatewayException(
           Kind.TIMEOUT, "nothing arrived in time while streaming block " + cid + from, e);
     } catch (GatewayException e) {
-      // This throws if the block is stored but damaged, which is the better explanation.
-      return source.cache().find(cid).orElseThrow(() -> e);
+      return findOrThrow(cid, e);
     } finally {
       source.room().leave();
     }
+  }
+
+  /** The cache throws if the block is stored but damaged, which is the better explanation. */
+  private Block findOrThrow(Cid cid, GatewayException failure) throws IOException {
+    return source.cache().find(cid).orElseThrow(() -> failure);
   }
 
   private Optional<Block> awaitTier(Cid cid) throws InterruptedException {

@@ -81,8 +81,8 @@ public final class RequestDeadline {
   }
 
   /**
-   * The request leaves its thread, to wait for its client. {@code handOver} runs unless it has
-   * timed out, and {@code abort} if it does later.
+   * The request leaves its thread, to wait for its client or a search. {@code handOver} runs unless
+   * it has timed out, and {@code abort} if it does later.
    */
   public synchronized void suspend(Runnable handOver, Runnable abort) {
     if (timeout != null) {
@@ -95,6 +95,10 @@ public final class RequestDeadline {
   /** The request goes on, on the current thread. */
   public synchronized void resume() {
     stop = Thread.currentThread()::interrupt;
+  }
+
+  public synchronized boolean hasExpired() {
+    return timeout != null;
   }
 
   /** Returns the time in each phase so far, as the value of {@code Server-Timing}. */
