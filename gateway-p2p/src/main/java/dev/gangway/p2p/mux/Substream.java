@@ -32,6 +32,14 @@ public abstract class Substream implements Closeable {
   /** With a yamux header, this fills one Noise message. */
   private static final int MAX_WRITE = 65535 - 16 - Frame.SIZE;
 
+  /**
+   * QUIC delivers a packet at a time, and to wake a reader for each would cost more than the
+   * packet.
+   */
+  private static final int READ_BATCH = 128 << 10;
+
+  private static final long BATCH_WAIT_NANOS = Duration.ofMillis(20).toNanos();
+
   /** Reads with {@link #poll}. */
   public interface Parser<T> {
     /** Returns null once a poll has given nothing, and is called again when there is more. */
@@ -52,6 +60,7 @@ public abstract class Substream implements Closeable {
   private int window = FIRST_WINDOW;
   private ByteBuffer expected = ByteBuffer.allocate(0);
   private Supplier<IOException> unexpected = IOException::new;
+  private int wakeAt;
   private boolean remoteEnded;
   private boolean closed;
   private @Nullable IOException failure;
@@ -100,9 +109,17 @@ public abstract class Substream implements Closeable {
     return count == 0 && remoteEnded ? -1 : count;
   }
 
-  /** Reads at least one byte, or returns -1 at the end. */
+  /**
+   * Reads at least one byte, or returns -1 at the end. It waits a moment for more, so ask only for
+   * what must come.
+   */
   public final synchronized int read(byte[] bytes, int offset, int length) throws IOException {
     try {
+      wakeAt = Math.min(length, READ_BATCH);
+      if (!shouldWake()) {
+        TimeUnit.NANOSECONDS.timedWait(this, BATCH_WAIT_NANOS);
+      }
+      wakeAt = 1;
       while (!isReadable()) {
         if (deadline - System.nanoTime() <= 0) {
           throw silent();
@@ -261,12 +278,18 @@ public abstract class Substream implements Closeable {
     return unread.size() > 0 || remoteEnded || failure != null;
   }
 
+  private boolean shouldWake() {
+    return unread.size() >= wakeAt || remoteEnded || failure != null;
+  }
+
   private void wakeReader() {
     Runnable waiting;
     synchronized (this) {
       waiting = reader;
       reader = null;
-      notifyAll();
+      if (shouldWake()) {
+        notifyAll();
+      }
     }
     if (waiting != null) {
       waiting.run();
