@@ -31,10 +31,16 @@ public final class Connection {
   private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
   private final AtomicInteger streams = new AtomicInteger();
+  private final Expected expected;
   private final Liveness liveness = new Liveness();
-  private volatile boolean awaited;
-  private volatile boolean owesBlocks;
+
   private volatile PeerInfo info = PeerInfo.UNKNOWN;
+
+  /** What we wait for from a peer. Its connections share this, since it may answer on any. */
+  static final class Expected {
+    volatile boolean answers;
+    volatile boolean blocks;
+  }
 
   /** A stream, and the protocol that was agreed for it. */
   public record Negotiated(Substream stream, String protocol) {}
@@ -44,7 +50,9 @@ public final class Connection {
       Peer peer,
       ConnectionPath path,
       String security,
+      Expected expected,
       Function<Connection, Muxer> muxers) {
+    this.expected = expected;
     this.id = id;
     this.peer = peer;
     this.path = path;
@@ -96,7 +104,7 @@ public final class Connection {
    * more streams.
    */
   public void setAwaited(boolean waiting) {
-    awaited = waiting;
+    expected.answers = waiting;
     tags.set("awaited", waiting ? 200 : 0);
   }
 
@@ -106,15 +114,19 @@ public final class Connection {
 
   /** Says whether some of those answers are blocks, which may then take much memory. */
   public void setOwesBlocks(boolean owes) {
-    owesBlocks = owes;
+    expected.blocks = owes;
   }
 
   boolean owesBlocks() {
-    return owesBlocks;
+    return expected.blocks;
+  }
+
+  Expected expected() {
+    return expected;
   }
 
   boolean isAwaited() {
-    return awaited;
+    return expected.answers;
   }
 
   /** Counts the inbound streams that are being served. */

@@ -241,6 +241,7 @@ public final class Swarm implements Closeable {
             book.peer(id.toString()),
             path,
             security,
+            find(id).map(Connection::expected).orElseGet(Connection.Expected::new),
             made -> {
               M its = muxers.apply(new SessionListener(made, protocols));
               muxer.set(its);
