@@ -59,6 +59,24 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
 
   @Override
   public void handlerAdded(ChannelHandlerContext context) {
+    if (context.channel().isActive()) {
+      startDeadline(context);
+      return;
+    }
+    // Connecting has a timeout of its own. The layers below hold back the event from this handler.
+    context
+        .pipeline()
+        .addFirst(
+            new ChannelInboundHandlerAdapter() {
+              @Override
+              public void channelActive(ChannelHandlerContext first) {
+                startDeadline(context);
+                first.fireChannelActive().pipeline().remove(this);
+              }
+            });
+  }
+
+  private void startDeadline(ChannelHandlerContext context) {
     Channels.after(
         upgrader.options().handshakeTimeout(),
         context.channel(),
