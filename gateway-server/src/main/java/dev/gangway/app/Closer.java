@@ -20,11 +20,11 @@ public final class Closer implements Closeable {
    */
   @Override
   public synchronized void close() throws IOException {
-    Exception first = null;
+    Throwable first = null;
     for (Closeable latest = open.poll(); latest != null; latest = open.poll()) {
       try {
         latest.close();
-      } catch (IOException | RuntimeException e) {
+      } catch (IOException | RuntimeException | Error e) {
         if (first == null) {
           first = e;
         } else {
@@ -36,6 +36,9 @@ public final class Closer implements Closeable {
       throw failure;
     }
     if (first instanceof RuntimeException failure) {
+      throw failure;
+    }
+    if (first instanceof Error failure) {
       throw failure;
     }
   }
