@@ -153,7 +153,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
                       .forEach(found);
                 }
                 // Our own record says nothing of who else has it.
-                if (!provider.id().equals(swarm.running().upgrader().identity().id())) {
+                if (!provider.id().equals(swarm.self().id())) {
                   dialer.offer(provider);
                 }
               }
@@ -251,7 +251,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
             started ->
                 lookUp(
                     DhtMessage.FIND_NODE,
-                    started.upgrader().identity().id().multihash().toBytes(),
+                    swarm.self().id().multihash().toBytes(),
                     new ReplyReader.Listener() {}));
   }
 

@@ -281,6 +281,6 @@ final class Kademlia {
   }
 
   private PeerId self() {
-    return swarm.running().upgrader().identity().id();
+    return swarm.self().id();
   }
 }

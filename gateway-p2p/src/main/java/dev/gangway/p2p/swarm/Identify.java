@@ -124,7 +124,7 @@ public final class Identify {
     if (known != null && known.addresses().equals(now) && known.protocols().equals(protocols)) {
       return known;
     }
-    Identity identity = swarm.running().upgrader().identity();
+    Identity identity = swarm.self();
     // Others count in nanoseconds too, so a key that has moved here from a Kubo goes on from there.
     sequence = Math.max(sequence + 1, ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now()));
     ProtoWriter message = new ProtoWriter().bytes(1, identity.publicKey());

@@ -141,6 +141,11 @@ public final class Swarm implements Closeable {
     return start().join();
   }
 
+  /** Returns our identity. The transports must have started. */
+  public Identity self() {
+    return running().upgrader().identity();
+  }
+
   public Identity identity() throws IOException {
     return transports().upgrader().identity();
   }
@@ -231,7 +236,7 @@ public final class Swarm implements Closeable {
       PeerId id, ConnectionPath path, String security, Function<Muxer.Listener, M> muxers)
       throws IOException {
     Optional<String> objection = objectionTo(path.remoteEnd(id));
-    if (objection.isPresent() || id.equals(running().upgrader().identity().id())) {
+    if (objection.isPresent() || id.equals(self().id())) {
       throw new IOException(objection.orElse("it is this gateway itself"));
     }
     AtomicReference<@Nullable M> muxer = new AtomicReference<>();
