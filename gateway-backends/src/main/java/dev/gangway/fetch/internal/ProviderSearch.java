@@ -91,22 +91,16 @@ final class ProviderSearch {
   void start(SourceCalls calls, Duration timeout) {
     LOG.debug("{}: asking {} routers for providers", cid, usable.size());
     for (ProviderRouter router : usable) {
-      CompletableFuture<Boolean> call;
-      if (router instanceof AsyncRouter async) {
-        call =
-            calls.startAsync(router.peer(), timeout, () -> async.searchProviders(cid, this::add));
+      CompletableFuture<Boolean> call =
+          calls.ask(
+              router,
+              timeout,
+              async -> async.searchProviders(cid, this::add),
+              () -> router.findProviders(cid, this::add));
+      if (router instanceof AsyncRouter) {
         synchronized (this) {
           cancellable.add(call);
         }
-      } else {
-        call =
-            calls.start(
-                router.peer(),
-                timeout,
-                () -> {
-                  router.findProviders(cid, this::add);
-                  return true;
-                });
       }
       Futures.onEnd(
           call,

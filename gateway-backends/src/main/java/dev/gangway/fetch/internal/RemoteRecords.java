@@ -166,17 +166,12 @@ public final class RemoteRecords implements RecordSource {
         return;
       }
       pending.add(source.peer());
-      Duration cutOff = timeout.multipliedBy(2);
       CompletableFuture<Boolean> call =
-          source instanceof AsyncRouter async
-              ? calls.startAsync(source.peer(), cutOff, () -> async.searchRecords(key, this::found))
-              : calls.start(
-                  source.peer(),
-                  cutOff,
-                  () -> {
-                    found(source.record(key));
-                    return true;
-                  });
+          calls.ask(
+              source,
+              timeout.multipliedBy(2),
+              async -> async.searchRecords(key, this::found),
+              () -> found(source.record(key)));
       Futures.onEnd(
           call, done -> answered(source, null), failure -> answered(source, (Exception) failure));
     }

@@ -2,6 +2,8 @@ package dev.gangway.fetch.internal;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.AsyncRouter;
+import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.budget.DownloadMemory;
@@ -17,6 +19,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -25,8 +28,8 @@ import java.util.function.Supplier;
  */
 public final class SourceCalls {
   /** A blocking call to a source. */
-  interface BlockingCall<T> {
-    T run() throws IOException;
+  interface BlockingCall {
+    void run() throws IOException;
   }
 
   private final Clock clock;
@@ -38,10 +41,24 @@ public final class SourceCalls {
   }
 
   /**
+   * Asks a source in the way that suits it. Only an {@link AsyncRouter}'s call is ended by
+   * cancelling the result.
+   */
+  CompletableFuture<Boolean> ask(
+      Source source,
+      Duration limit,
+      Function<AsyncRouter, CompletableFuture<?>> async,
+      BlockingCall blocking) {
+    return source instanceof AsyncRouter router
+        ? startAsync(source.peer(), limit, () -> async.apply(router))
+        : start(source.peer(), limit, blocking);
+  }
+
+  /**
    * As {@link #start}, for a call that does not block. Cancelling the result cancels the call, and
    * is nobody's fault.
    */
-  CompletableFuture<Boolean> startAsync(
+  private CompletableFuture<Boolean> startAsync(
       Peer peer, Duration limit, Supplier<CompletableFuture<?>> start) {
     CompletableFuture<Boolean> result = new CompletableFuture<>();
     Stopwatch stopwatch = new Stopwatch(clock);
@@ -82,8 +99,8 @@ public final class SourceCalls {
    * Starts a call, and cuts it off after {@code limit}. The result fails as {@link
    * SourceFaults#classify} says.
    */
-  <T> CompletableFuture<T> start(Peer peer, Duration limit, BlockingCall<T> call) {
-    CompletableFuture<T> result = new CompletableFuture<>();
+  private CompletableFuture<Boolean> start(Peer peer, Duration limit, BlockingCall call) {
+    CompletableFuture<Boolean> result = new CompletableFuture<>();
     Stopwatch stopwatch = new Stopwatch(clock);
     AtomicBoolean ended = new AtomicBoolean();
     Consumer<Throwable> fail =
@@ -97,10 +114,10 @@ public final class SourceCalls {
             () -> {
               try (Stopwatch.Span unused = stopwatch.attach();
                   DownloadMemory unusedMemory = DownloadMemory.attach()) {
-                T value = call.run();
+                call.run();
                 if (ended.compareAndSet(false, true)) {
                   peer.delivered(stopwatch.elapsed());
-                  result.complete(value);
+                  result.complete(true);
                 }
               } catch (IOException | RuntimeException | Error e) {
                 fail.accept(e);
