@@ -120,6 +120,11 @@ public final class ScriptedPeer implements AutoCloseable {
     return swarm.connections().size();
   }
 
+  /** Returns an address under which {@link #send} finds the peer that has connected first. */
+  public String firstPeer() {
+    return "/ip4/127.0.0.1/tcp/9/p2p/" + swarm.connections().get(0).id();
+  }
+
   public void hangUp() {
     swarm.connections().forEach(connection -> connection.close());
   }

@@ -130,6 +130,17 @@ class BitswapTest {
         .anyMatch(peer -> peer.number("banScore") > 0);
   }
 
+  @Test
+  void aGatewayThatServesNoBlocksSaysThatItDoesNotHaveThem() throws Exception {
+    ScriptedPeer peer = peer((message, back) -> {});
+    TESTBED.keep(TESTBED.stocked().fetching("--peer", peer.address()));
+    Await.until("it is connected", () -> peer.connections() == 1);
+    peer.send(peer.firstPeer(), List.of(new Want(PAGE, Want.Type.BLOCK, 1, true)));
+    Await.until("it answers", () -> !peer.received().isEmpty());
+    assertThat(peer.received())
+        .containsExactly(new BitswapMessage(List.of(), false, List.of(), Map.of(PAGE, false)));
+  }
+
   /**
    * Returns a router that names its provider only once {@code first} has been asked for a block.
    */
