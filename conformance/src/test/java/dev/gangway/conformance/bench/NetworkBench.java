@@ -115,20 +115,13 @@ final class NetworkBench {
     Usage usage = new Usage(gateway.process());
     long before = usage.threads();
     long most = 0;
-    long besideWorkers = 0;
+
     try (Closer unused = askForAbsent(gateway, 200)) {
       for (int i = 0; i < 50; i++, Thread.sleep(50)) {
         most = Math.max(most, usage.threads());
-        besideWorkers = Math.max(besideWorkers, usage.threadsBesideWorkers());
       }
     }
     System.out.println(
-        "\nThreads: "
-            + before
-            + " at rest, and at most "
-            + most
-            + " with 200 look-ups at once, or "
-            + besideWorkers
-            + " without the requests' own");
+        "\nThreads: " + before + " at rest, and at most " + most + " with 200 look-ups at once");
   }
 }

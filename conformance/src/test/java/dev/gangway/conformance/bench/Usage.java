@@ -23,22 +23,6 @@ record Usage(ProcessHandle process) {
     return status("Threads");
   }
 
-  /** Leaves out Jetty's workers, of which each request that waits has one. */
-  long threadsBesideWorkers() {
-    return Stream.of(Path.of("/proc/" + process.pid(), "task").toFile().listFiles())
-        .filter(
-            task -> {
-              try {
-                return !Files.readString(task.toPath().resolve("comm"))
-                    .strip()
-                    .matches("gangway-\\d+");
-              } catch (IOException ended) {
-                return false;
-              }
-            })
-        .count();
-  }
-
   long mappings() {
     return lines("maps").count();
   }

@@ -5,14 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.app.Closer;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
-import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Helia;
 import dev.gangway.conformance.harness.Kubo;
-import dev.gangway.conformance.harness.Nginx;
 import dev.gangway.conformance.harness.Pems;
+import dev.gangway.conformance.harness.WebSocketProxy;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Profile;
 import java.io.IOException;
@@ -115,48 +114,14 @@ class TransportsTest {
     Kubo kubo = new Kubo(temp.resolve("kubo")).listeningOn("/ip4/127.0.0.1/tcp/0/ws");
     String path = "/ipfs/" + kubo.command("add", "-Q").input(CONTENT).run().ok();
     keep(kubo.serveOnline());
-    Pems pems = Pems.make(temp, "tls", "ecparam -genkey -name prime256v1");
-    Path trusted = temp.resolve("trusted.p12");
-    new Command(
-            List.of(
-                Path.of(System.getProperty("java.home"), "bin/keytool"),
-                "-importcert",
-                "-noprompt",
-                "-file",
-                pems.certificate(),
-                "-keystore",
-                trusted,
-                "-storepass",
-                "changeit"))
-        .run()
-        .ok();
-    String kuboPort = kubo.address().split("/", -1)[4];
-    try (Nginx proxy =
-        new Nginx(
-            Files.createDirectory(temp.resolve("nginx")),
-            "1",
-            port ->
-                "server { listen 127.0.0.1:"
-                    + port
-                    + " ssl; ssl_certificate "
-                    + pems.certificate()
-                    + "; ssl_certificate_key "
-                    + pems.key()
-                    + "; location / { proxy_pass http://127.0.0.1:"
-                    + kuboPort
-                    + "; proxy_http_version 1.1; proxy_set_header Upgrade $http_upgrade;"
-                    + " proxy_set_header Connection upgrade; } }")) {
-      int port = proxy.client().port();
-      String trust =
-          "-Djavax.net.ssl.trustStore=" + trusted + " -Djavax.net.ssl.trustStorePassword=changeit";
-
+    try (WebSocketProxy proxy = new WebSocketProxy(temp, kubo.address())) {
       for (String row :
           List.of(
               "/dns4/localhost/tcp/PORT/wss 200",
               "/ip4/127.0.0.1/tcp/PORT/tls/sni/localhost/ws 200",
               "/ip4/127.0.0.1/tcp/PORT/tls/sni/other.example/ws 504")) {
-        String[] cells = row.replace("PORT", "" + port).split(" ", -1);
-        fetchFrom(cells[0] + "/p2p/" + kubo.id(), trust)
+        String[] cells = row.replace("PORT", "" + proxy.port()).split(" ", -1);
+        fetchFrom(cells[0] + "/p2p/" + kubo.id(), proxy.javaOptions())
             .client()
             .get(path)
             .expect(Integer.parseInt(cells[1]));
