@@ -13,15 +13,18 @@ import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolConfig;
 import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolHandler;
 import io.netty.handler.codec.http.websocketx.WebSocketServerProtocolConfig;
 import io.netty.handler.codec.http.websocketx.WebSocketServerProtocolHandler;
+import io.netty.handler.ssl.OpenSsl;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.security.NoSuchAlgorithmException;
 import java.util.Optional;
 import java.util.function.Supplier;
-import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
-import javax.net.ssl.SSLParameters;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
 
 /** libp2p in the binary frames of a WebSocket. */
 public final class WebSocketTransport implements Transport {
@@ -35,6 +38,8 @@ public final class WebSocketTransport implements Transport {
 
   private final TcpSockets sockets;
   private volatile Optional<Supplier<SSLEngine>> certificate = Optional.empty();
+
+  private @Nullable SslContext client;
 
   public WebSocketTransport(TcpSockets sockets) {
     this.sockets = sockets;
@@ -57,7 +62,8 @@ public final class WebSocketTransport implements Transport {
         socket,
         pipeline -> {
           if (secure) {
-            pipeline.addLast(new SslHandler(clientEngine(name, address.port())));
+            pipeline.addLast(
+                clientContext().newHandler(pipeline.channel().alloc(), name, address.port()));
           }
           // The URL's host is not used, since a URI cannot hold every name that DNS can.
           WebSocketClientProtocolConfig request =
@@ -109,17 +115,22 @@ public final class WebSocketTransport implements Transport {
         gate);
   }
 
-  /** The server is checked as a browser would. */
-  private static SSLEngine clientEngine(String name, int port) {
+  /**
+   * The server is checked as a browser would, against what Java trusts. BoringSSL is far quicker
+   * from a cold start.
+   */
+  private synchronized SslContext clientContext() {
     try {
-      SSLEngine engine = SSLContext.getDefault().createSSLEngine(name, port);
-      engine.setUseClientMode(true);
-      SSLParameters parameters = engine.getSSLParameters();
-      parameters.setEndpointIdentificationAlgorithm("HTTPS");
-      engine.setSSLParameters(parameters);
-      return engine;
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("this Java runtime has no TLS", e);
+      if (client == null) {
+        client =
+            SslContextBuilder.forClient()
+                .sslProvider(OpenSsl.isAvailable() ? SslProvider.OPENSSL : SslProvider.JDK)
+                .endpointIdentificationAlgorithm("HTTPS")
+                .build();
+      }
+      return client;
+    } catch (SSLException e) {
+      throw new IllegalStateException("Java's trust store cannot be used", e);
     }
   }
 }
