@@ -3,7 +3,7 @@ package dev.gangway.store.internal.cache;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.cid.Multihash;
-import dev.gangway.store.internal.packs.Database;
+import dev.gangway.internal.sqlite.Database;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
 import java.io.IOException;

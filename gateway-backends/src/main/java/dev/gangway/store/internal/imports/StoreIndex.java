@@ -3,9 +3,9 @@ package dev.gangway.store.internal.imports;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.gangway.cid.Multihash;
+import dev.gangway.internal.sqlite.Database;
 import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
-import dev.gangway.store.internal.packs.Database;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
-import dev.gangway.store.internal.packs.Database;
+import dev.gangway.internal.sqlite.Database;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package dev.gangway.store.internal.packs;
+package dev.gangway.internal.sqlite;
 
 import java.io.Closeable;
 import java.io.File;
