@@ -1,5 +1,6 @@
 package dev.gangway.internal.disk;
 
+import dev.gangway.internal.thread.Interrupts;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -24,12 +25,32 @@ public final class LockFile implements Closeable {
   /** Those channels, at most one for each file. They are the process's, as the locks are. */
   private static final Map<Object, FileChannel> KEPT_OPEN = new HashMap<>();
 
+  private static final long RETRY_MILLIS = 50;
+
   private final Object identity;
   private final FileChannel channel;
 
   private LockFile(Object identity, FileChannel channel) {
     this.identity = identity;
     this.channel = channel;
+  }
+
+  /** Waits for the lock. {@code waiting} is run once if another holds it. */
+  public static LockFile lock(Path file, Runnable waiting) throws IOException {
+    for (boolean first = true; ; first = false) {
+      Optional<LockFile> lock = tryLock(file);
+      if (lock.isPresent()) {
+        return lock.get();
+      }
+      if (first) {
+        waiting.run();
+      }
+      try {
+        Thread.sleep(RETRY_MILLIS);
+      } catch (InterruptedException e) {
+        throw Interrupts.cancelled("the wait for " + file);
+      }
+    }
   }
 
   /** Takes the lock unless it is held, and makes the file if need be. */

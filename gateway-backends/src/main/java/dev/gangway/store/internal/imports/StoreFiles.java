@@ -2,7 +2,6 @@ package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.LockFile;
-import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -15,7 +14,6 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,7 +23,7 @@ public final class StoreFiles {
   private static final Logger LOG = LoggerFactory.getLogger(StoreFiles.class);
   private static final VarHandle COUNTER =
       MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
-  private static final long LOCK_RETRY_MILLIS = 50;
+
   private static final List<String> FOLDERS = List.of("packs", "imports", "names", "staging");
 
   /** The file of counters has one for blocks, one for records, and one for imports. */
@@ -116,19 +114,8 @@ public final class StoreFiles {
 
   /** Waits for the right to change the store. Closing the result, or dying, gives it up. */
   public Closeable lock() throws IOException {
-    for (boolean first = true; ; first = false) {
-      Optional<LockFile> lock = LockFile.tryLock(root.resolve("lock"));
-      if (lock.isPresent()) {
-        return lock.get();
-      }
-      if (first) {
-        LOG.info("waiting for another command to finish with {}", root);
-      }
-      try {
-        Thread.sleep(LOCK_RETRY_MILLIS);
-      } catch (InterruptedException e) {
-        throw Interrupts.cancelled("the wait for " + root);
-      }
-    }
+    return LockFile.lock(
+        root.resolve("lock"),
+        () -> LOG.info("waiting for another command to finish with {}", root));
   }
 }
