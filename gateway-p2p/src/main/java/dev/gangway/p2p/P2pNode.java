@@ -292,8 +292,8 @@ public final class P2pNode implements ProviderFactory, Closeable {
 
   private Transports startTransport() throws IOException {
     Identity identity =
-        settings.identityFile().isPresent()
-            ? Identity.loadOrCreate(settings.identityFile().get())
+        settings.keys().isPresent()
+            ? new Identity(settings.keys().get().self())
             : Identity.generate();
     Map<String, List<PeerAddress>> known =
         addresses.isPresent() ? addresses.get().read() : Map.of();

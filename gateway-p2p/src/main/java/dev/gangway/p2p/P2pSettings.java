@@ -4,6 +4,7 @@ import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
 import dev.gangway.p2p.transport.TransportOptions;
+import dev.gangway.publish.Keys;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -11,11 +12,11 @@ import java.util.Optional;
 /**
  * How to take part in the network.
  *
- * @param identityFile where our key is kept. With none, it lasts for this run.
+ * @param keys where our key is kept. With none, it lasts for this run.
  * @param addressFile where the peers that we have met, and the routing tables, are kept
  */
 public record P2pSettings(
-    Optional<Path> identityFile,
+    Optional<Keys> keys,
     Optional<Path> addressFile,
     List<PeerAddress> bootstrap,
     TransportOptions transport,

@@ -17,6 +17,7 @@ import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.publish.Keys;
 import dev.gangway.web.Trust;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -114,16 +115,16 @@ class WireTest {
 
   @Test
   void anIdentityLastsAndOnlyItsOwnerCanReadIt(@TempDir Path temp) throws IOException {
-    Path file = temp.resolve("key");
-    assertThat(Identity.loadOrCreate(file).id())
-        .isEqualTo(Identity.loadOrCreate(file).id())
+    Path file = temp.resolve("identity.key");
+    assertThat(new Identity(new Keys(file.getParent()).self()).id())
+        .isEqualTo(new Identity(new Keys(file.getParent()).self()).id())
         .asString()
         .startsWith("12D3KooW");
     assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
         .isEqualTo("rw-------");
     byte[] damaged = Files.readAllBytes(file);
     damaged[9] ^= 1;
-    assertThatThrownBy(() -> Identity.loadOrCreate(Files.write(file, damaged)))
+    assertThatThrownBy(() -> new Keys(Files.write(file, damaged).getParent()).self())
         .hasMessageContaining("is damaged");
   }
 

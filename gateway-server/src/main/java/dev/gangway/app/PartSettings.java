@@ -16,6 +16,7 @@ import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.SwarmLimits;
 import dev.gangway.p2p.transport.TransportOptions;
 import dev.gangway.policy.ListWatcher;
+import dev.gangway.publish.Keys;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.server.AccessLogFormat;
 import dev.gangway.server.ClientDisconnects;
@@ -183,7 +184,7 @@ final class PartSettings {
   static P2pSettings p2p(Settings settings, boolean fetches, boolean persistent) {
     boolean defaults = usesPublicDefaults(settings);
     return new P2pSettings(
-        Optional.of(Storage.identityFile(settings)).filter(file -> persistent),
+        Optional.of(new Keys(settings.get(Schema.DATA))).filter(keys -> persistent),
         Optional.of(
                 settings
                     .get(Schema.DATA)

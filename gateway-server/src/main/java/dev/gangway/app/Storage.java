@@ -93,10 +93,6 @@ public record Storage(
                     settings.awsVariables()));
   }
 
-  public static Path identityFile(Settings settings) {
-    return settings.get(Schema.DATA).resolve("identity.key");
-  }
-
   static PeerBook newPeerBook(Settings settings) {
     return new PeerBook(InstantSource.system(), settings.get(SourceSchema.MAX_DONT_HAVES));
   }

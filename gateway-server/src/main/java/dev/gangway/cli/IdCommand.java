@@ -1,9 +1,9 @@
 package dev.gangway.cli;
 
-import dev.gangway.app.Storage;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.p2p.identity.Identity;
+import dev.gangway.publish.Keys;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import picocli.CommandLine.Command;
@@ -17,7 +17,7 @@ final class IdCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException {
     BlockStore.open(settings.get(Schema.DATA))
         .close(); // This refuses a directory that is not ours to write in.
-    terminal.result(Identity.loadOrCreate(Storage.identityFile(settings)).id().toString());
+    terminal.result(new Identity(new Keys(settings.get(Schema.DATA)).self()).id().toString());
     return 0;
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -26,6 +27,21 @@ public final class DurableFiles {
   /** As {@link #write}, for a file that only its owner may read. */
   public static void writeSecret(Path file, byte[] content) throws IOException {
     write(file, content, file.getFileSystem().supportedFileAttributeViews().contains("posix"));
+  }
+
+  /** As {@link #writeSecret}, unless the file exists. Returns whether it was made. */
+  public static boolean createSecret(Path file, byte[] content) throws IOException {
+    Path aside = file.resolveSibling(file.getFileName() + "." + UUID.randomUUID() + ".tmp");
+    try {
+      writeSecret(aside, content);
+      Files.move(aside, file);
+      syncParent(file);
+      return true;
+    } catch (FileAlreadyExistsException e) {
+      return false;
+    } finally {
+      Files.deleteIfExists(aside);
+    }
   }
 
   private static void write(Path file, byte[] content, boolean ownerOnly) throws IOException {

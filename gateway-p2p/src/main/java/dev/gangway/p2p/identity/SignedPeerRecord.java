@@ -6,7 +6,6 @@ import dev.gangway.internal.bytes.Varint;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.Multiaddr;
 import java.nio.ByteBuffer;
-import java.security.GeneralSecurityException;
 import java.util.List;
 
 /** Our addresses under our signature, which others can pass on (libp2p's RFCs 2 and 3). */
@@ -30,15 +29,11 @@ public final class SignedPeerRecord {
       Varint.write(signed, field.length);
       signed.put(field);
     }
-    try {
-      return new ProtoWriter()
-          .bytes(1, identity.publicKey())
-          .bytes(2, TYPE)
-          .bytes(3, payload)
-          .bytes(5, identity.sign("", Bytes.copyOf(signed.flip())))
-          .toBytes();
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("the key has signed before", e);
-    }
+    return new ProtoWriter()
+        .bytes(1, identity.publicKey())
+        .bytes(2, TYPE)
+        .bytes(3, payload)
+        .bytes(5, identity.sign("", Bytes.copyOf(signed.flip())))
+        .toBytes();
   }
 }

@@ -1,0 +1,9 @@
+/**
+ * What a gateway offers to others: its keys, the names that it signs, its pins, and the
+ * announcements of all that. The network is behind {@link dev.gangway.publish.RecordRouter} and
+ * {@link dev.gangway.publish.ProviderNetwork}.
+ */
+@NullMarked
+package dev.gangway.publish;
+
+import org.jspecify.annotations.NullMarked;
