@@ -1,0 +1,218 @@
+package dev.gangway.publish;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.LockFile;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.names.RecordSource;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.store.StoredRecords;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.LongFunction;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The names that have been published from a data directory. A sequence never goes back. It is safe
+ * for many threads and processes.
+ */
+public final class OwnNames {
+  private static final Logger LOG = LoggerFactory.getLogger(OwnNames.class);
+  private static final String SUFFIX = ".json";
+
+  /** A name whose key and record are both here. */
+  record Owned(SigningKey key, NameState state, IpnsRecord record) {
+    RecordTerms terms() {
+      return new RecordTerms(
+          state.lifetime(), Collections.min(List.of(record.ttl(), state.lifetime())));
+    }
+
+    Instant renewAt() {
+      return record.expiry().minus(state.lifetime().dividedBy(2));
+    }
+  }
+
+  private final Keys keys;
+  private final StoredRecords records;
+  private final InstantSource clock;
+
+  public OwnNames(Keys keys, StoredRecords records, InstantSource clock) {
+    this.keys = keys;
+    this.records = records;
+    this.clock = clock;
+  }
+
+  /**
+   * Signs and stores the next record of a key.
+   *
+   * @param sequence one to use, which must be higher than any before it
+   */
+  public IpnsRecord publish(
+      String label, ContentPath value, RecordTerms terms, OptionalLong sequence)
+      throws IOException {
+    SigningKey key =
+        keys.find(label)
+            .orElseThrow(
+                () -> new GatewayException(Kind.BAD_REQUEST, "no key by the given name was found"));
+    try (LockFile unused = lock()) {
+      Optional<NameState> state = NameState.read(fileOf(key.name()));
+      Optional<Long> last =
+          Stream.concat(
+                  state.map(NameState::sequence).stream(),
+                  records.findIntact(key.name()).map(IpnsRecord::sequence).stream())
+              .max(Long::compareUnsigned);
+      long next = sequence.orElse(last.map(used -> used + 1).orElse(0L));
+      if (last.filter(used -> Long.compareUnsigned(next, used) <= 0).isPresent()) {
+        throw new GatewayException(
+            Kind.BAD_REQUEST, "sequence number must be greater than the current record sequence");
+      }
+      // The key may have been removed, used elsewhere, and imported again.
+      boolean checked =
+          state
+              .filter(known -> known.label().equals(label))
+              .map(NameState::checked)
+              .orElse(!keys.isImported(label));
+      return store(
+          new NameState(label, next, terms.lifetime(), checked, true),
+          terms.sign(key, value, next, clock.instant()));
+    }
+  }
+
+  /**
+   * Returns a source that answers for these names at once, and leaves all others to {@code others}.
+   */
+  public RecordSource before(RecordSource others) {
+    return new RecordSource() {
+      @Override
+      public Optional<IpnsRecord> find(IpnsName.Key key) throws IOException {
+        Optional<IpnsRecord> own =
+            owned(key).map(Owned::record).filter(record -> record.isValidAt(clock.instant()));
+        return own.isPresent() ? own : others.find(key);
+      }
+
+      @Override
+      public RecordSource cachedOnly() {
+        return others.cachedOnly();
+      }
+
+      @Override
+      public long revision() {
+        return others.revision();
+      }
+    };
+  }
+
+  long revision() {
+    return records.revision();
+  }
+
+  /** Returns every name that has been published here, also those whose key or record is gone. */
+  List<IpnsName.Key> names() throws IOException {
+    try (Stream<Path> files =
+        Files.isDirectory(keys.folder()) ? Files.list(keys.folder()) : Stream.empty()) {
+      return files
+          .map(file -> String.valueOf(file.getFileName()))
+          .filter(file -> file.endsWith(SUFFIX))
+          .flatMap(
+              file ->
+                  IpnsName.tryParse(file.substring(0, file.length() - SUFFIX.length())).stream())
+          .filter(IpnsName.Key.class::isInstance)
+          .map(IpnsName.Key.class::cast)
+          .toList();
+    }
+  }
+
+  Optional<Owned> owned(IpnsName.Key name) throws IOException {
+    Optional<NameState> state = NameState.read(fileOf(name));
+    if (state.isEmpty()) {
+      return Optional.empty();
+    }
+    Optional<SigningKey> key =
+        keys.find(state.get().label()).filter(found -> found.name().equals(name));
+    return records
+        .findIntact(name)
+        .flatMap(record -> key.map(held -> new Owned(held, state.get(), record)));
+  }
+
+  /** Signs the same value and sequence with a later expiry, if half the lifetime has passed. */
+  void renew(IpnsName.Key name) throws IOException {
+    try (LockFile unused = lock()) {
+      Owned own = owned(name).orElse(null);
+      if (own != null && !clock.instant().isBefore(own.renewAt())) {
+        records.put(
+            own.terms()
+                .sign(own.key(), own.record().value(), own.record().sequence(), clock.instant()));
+      }
+    }
+  }
+
+  /**
+   * Takes in what the network has of a name. A fresh value is signed again above it. Otherwise a
+   * newer record wins, since its owner has then published it elsewhere.
+   *
+   * @param asked our record when the network was asked
+   * @param whole whether the answer was complete enough to rely on
+   */
+  void reconcile(IpnsRecord asked, Optional<IpnsRecord> found, boolean whole) throws IOException {
+    try (LockFile unused = lock()) {
+      Owned own = owned(asked.name()).orElse(null);
+      if (own == null) {
+        return;
+      }
+      NameState state = own.state();
+      IpnsRecord ours = own.record();
+      boolean fresh = state.fresh() && !(whole && ours.sequence() == asked.sequence());
+      LongFunction<NameState> at =
+          sequence ->
+              new NameState(
+                  state.label(),
+                  Collections.max(List.of(sequence, state.sequence()), Long::compareUnsigned),
+                  state.lifetime(),
+                  state.checked() || whole,
+                  fresh);
+      IpnsRecord theirs = found.orElse(ours);
+      int order = Long.compareUnsigned(theirs.sequence(), ours.sequence());
+      boolean differs = !theirs.value().equals(ours.value());
+      if (state.fresh() && order >= 0 && differs && theirs.sequence() != -1) {
+        NameState next = at.apply(theirs.sequence() + 1);
+        store(next, own.terms().sign(own.key(), ours.value(), next.sequence(), clock.instant()));
+      } else if (theirs.isNewerThan(ours)) {
+        store(at.apply(theirs.sequence()), theirs);
+        if (differs) {
+          LOG.warn(
+              "{} has been published elsewhere, and now points to {}",
+              ours.name(),
+              Utf8.printable(theirs.value().toString()));
+        }
+      } else if (!at.apply(ours.sequence()).equals(state)) {
+        at.apply(ours.sequence()).write(fileOf(ours.name()));
+      }
+    }
+  }
+
+  private IpnsRecord store(NameState state, IpnsRecord record) throws IOException {
+    state.write(fileOf(record.name()));
+    return records.put(record);
+  }
+
+  private LockFile lock() throws IOException {
+    DurableFiles.createDirectories(keys.folder());
+    return LockFile.lock(keys.folder().resolve("lock"), () -> {});
+  }
+
+  private Path fileOf(IpnsName.Key name) {
+    return keys.folder().resolve(name + SUFFIX);
+  }
+}
