@@ -1,0 +1,225 @@
+package dev.gangway.publish;
+
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.IpnsName;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Sends our names' records to the routers, sends them again now and then, and renews them. One
+ * thread calls {@link #run} often, and any may ask for the status.
+ */
+public final class Republisher {
+  private static final Logger LOG = LoggerFactory.getLogger(Republisher.class);
+
+  /** As in Kubo. The DHT's servers come and go. */
+  static final Duration RESEND_EVERY = Duration.ofHours(4);
+
+  /** A key that is removed changes no record, so the names are also read this often. */
+  private static final Duration READ_EVERY = Duration.ofMinutes(1);
+
+  /** After so many rounds, any router's answer has to do. */
+  private static final int THOROUGH_ROUNDS = 3;
+
+  private static final int MAX_AT_ONCE = 8;
+
+  /**
+   * How far a name has got.
+   *
+   * @param sentTo the routers that have its current record
+   * @param failures why others do not
+   */
+  public record Status(String key, IpnsRecord record, List<String> sentTo, List<String> failures) {}
+
+  private final OwnNames names;
+  private final Supplier<List<RecordRouter>> routers;
+  private final Predicate<IpnsName.Key> permitted;
+  private final InstantSource clock;
+  private final Map<IpnsName.Key, Name> known = new LinkedHashMap<>();
+  private long revision = -1;
+  private Instant readAt = Instant.MIN;
+  private volatile List<Status> status = List.of();
+
+  /**
+   * {@code routers} is asked only once there is a name. One that is not {@code permitted} is
+   * renewed, but not sent.
+   */
+  public Republisher(
+      OwnNames names,
+      Supplier<List<RecordRouter>> routers,
+      Predicate<IpnsName.Key> permitted,
+      InstantSource clock) {
+    this.names = names;
+    this.routers = routers;
+    this.permitted = permitted;
+    this.clock = clock;
+  }
+
+  public List<Status> status() {
+    return status;
+  }
+
+  /** Does what is due. It waits for the disk, but not for the network. */
+  public void run() throws IOException {
+    Instant now = clock.instant();
+    if (revision != names.revision() || !now.isBefore(readAt)) {
+      read(now);
+    }
+    long busy = known.values().stream().filter(Name::isBusy).count();
+    for (Name name : known.values()) {
+      if (!now.isBefore(name.own.renewAt())) {
+        names.renew(name.own.record().name());
+        readAt = now;
+      } else if (permitted.test(name.own.record().name())
+          && (name.isBusy() || busy < MAX_AT_ONCE)) {
+        boolean was = name.isBusy();
+        name.advance(now);
+        busy += name.isBusy() && !was ? 1 : 0;
+      }
+    }
+    status = known.values().stream().map(Name::status).toList();
+  }
+
+  private void read(Instant now) throws IOException {
+    revision = names.revision();
+    readAt = now.plus(READ_EVERY);
+    List<IpnsName.Key> all = names.names();
+    known.keySet().retainAll(Set.copyOf(all));
+    for (IpnsName.Key key : all) {
+      Optional<OwnNames.Owned> own = Optional.empty();
+      try {
+        own = names.owned(key);
+      } catch (IOException e) {
+        LOG.warn("{} is not renewed: {}", key, e.getMessage());
+      }
+      Name name = known.get(key);
+      if (own.isEmpty()) {
+        known.remove(key);
+      } else if (name != null
+          && Arrays.equals(name.own.record().toBytes(), own.get().record().toBytes())) {
+        name.own = own.get();
+      } else {
+        known.put(key, new Name(own.get()));
+      }
+    }
+  }
+
+  /** The work for one record. */
+  private final class Name {
+    OwnNames.Owned own;
+    private final List<Delivery> deliveries = routers.get().stream().map(Delivery::new).toList();
+    private final Backoff lookUp = new Backoff();
+    private final Map<RecordRouter, CompletableFuture<Optional<IpnsRecord>>> answers =
+        new HashMap<>();
+
+    Name(OwnNames.Owned own) {
+      this.own = own;
+    }
+
+    boolean isBusy() {
+      return !answers.isEmpty()
+          || deliveries.stream().anyMatch(delivery -> delivery.running != null);
+    }
+
+    void advance(Instant now) throws IOException {
+      if (answers.isEmpty() && lookUp.isDue(now)) {
+        deliveries.forEach(
+            delivery -> answers.put(delivery.router, delivery.router.newest(own.record().name())));
+      }
+      if (!answers.isEmpty() && answers.values().stream().allMatch(Future::isDone)) {
+        reconcile(now);
+      } else if (own.state().checked()) {
+        deliveries.forEach(delivery -> delivery.advance(own.record(), now));
+      }
+    }
+
+    private void reconcile(Instant now) throws IOException {
+      Map<RecordRouter, CompletableFuture<Optional<IpnsRecord>>> answered = new HashMap<>(answers);
+      answered.values().removeIf(CompletableFuture::isCompletedExceptionally);
+      boolean whole =
+          !answered.isEmpty()
+              && (lookUp.failures() >= THOROUGH_ROUNDS
+                  || answers.keySet().stream()
+                      .filter(RecordRouter::isThorough)
+                      .allMatch(answered::containsKey));
+      answers.clear();
+      if (whole) {
+        lookUp.succeeded(now.plus(RESEND_EVERY));
+      } else {
+        lookUp.failed(now);
+      }
+      readAt = now;
+      names.reconcile(
+          own.record(),
+          answered.values().stream()
+              .flatMap(answer -> answer.join().stream())
+              .reduce((best, other) -> other.isNewerThan(best) ? other : best),
+          whole);
+    }
+
+    Status status() {
+      return new Status(
+          own.state().label(),
+          own.record(),
+          deliveries.stream()
+              .filter(delivery -> delivery.sent)
+              .map(delivery -> delivery.router.name())
+              .toList(),
+          !own.state().checked() && !deliveries.isEmpty()
+              ? List.of("it waits to learn the last sequence of its imported key from the network")
+              : deliveries.stream().flatMap(delivery -> delivery.failure.stream()).toList());
+    }
+  }
+
+  /** The sending of one record to one router. */
+  private static final class Delivery {
+    final RecordRouter router;
+    private final Backoff next = new Backoff();
+    @Nullable CompletableFuture<?> running;
+    boolean sent;
+    Optional<String> failure = Optional.empty();
+
+    Delivery(RecordRouter router) {
+      this.router = router;
+    }
+
+    void advance(IpnsRecord record, Instant now) {
+      if (running == null && next.isDue(now)) {
+        running = router.put(record);
+      }
+      if (running != null && running.isDone()) {
+        failure =
+            running
+                .handle(
+                    (done, thrown) ->
+                        Optional.ofNullable(thrown)
+                            .map(cause -> router.name() + ": " + Futures.cause(cause).getMessage()))
+                .join();
+        running = null;
+        sent = failure.isEmpty();
+        if (sent) {
+          next.succeeded(now.plus(RESEND_EVERY));
+        } else {
+          next.failed(now);
+        }
+      }
+    }
+  }
+}
