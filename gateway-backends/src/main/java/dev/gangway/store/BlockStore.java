@@ -6,6 +6,7 @@ import dev.gangway.block.BlockSink;
 import dev.gangway.car.CarReader;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.cid.Multihash;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.imports.BackgroundSink;
@@ -15,6 +16,7 @@ import dev.gangway.store.internal.imports.GarbageCollector;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.LinkCheck;
 import dev.gangway.store.internal.imports.Manifest;
+import dev.gangway.store.internal.imports.PackMerger;
 import dev.gangway.store.internal.imports.SpaceReserve;
 import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.imports.StoreFormat;
@@ -111,17 +113,27 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.imports();
   }
 
+  /** Returns the imports whose first root is exactly this CID. */
+  public List<Import> importsOf(Cid root) throws IOException {
+    return reader.importsOf(root);
+  }
+
+  /** Takes the hashes of blocks. */
+  @FunctionalInterface
+  public interface HashSink {
+    void accept(Multihash block) throws IOException;
+  }
+
+  /** Lists the blocks that an import holds, and reads none. */
+  public void listBlocks(Import stored, HashSink sink) throws IOException {
+    if (!Manifest.read(files.manifests(), stored.id(), sink::accept).intact()) {
+      throw new IOException("the manifest of import " + stored.id() + " is damaged");
+    }
+  }
+
   /** Returns the blocks that an import holds, each as a raw block. */
   public BlockStream blocksOf(Import stored) {
-    return sink -> {
-      if (!Manifest.read(
-              files.manifests(),
-              stored.id(),
-              block -> sink.accept(get(Cid.v1(Multicodec.RAW, block))))
-          .intact()) {
-        throw new IOException("the manifest of import " + stored.id() + " is damaged");
-      }
-    };
+    return sink -> listBlocks(stored, block -> sink.accept(get(Cid.v1(Multicodec.RAW, block))));
   }
 
   /** Returns a number that changes when an import has been made or dropped, by any process. */
@@ -158,7 +170,8 @@ public final class BlockStore implements BlockSource, Closeable {
           });
       long missing = links.countMissing();
       Optional<Cid> firstMissing = missing == 0 ? Optional.empty() : links.firstMissing();
-      return new CarImport(writer.commit(name, car.roots()), missing, firstMissing);
+      return new CarImport(
+          writer.commit(name, car.roots(), Import.Role.ADDED), missing, firstMissing);
     }
   }
 
@@ -178,18 +191,44 @@ public final class BlockStore implements BlockSource, Closeable {
             dags.arrived(block);
           });
       dags.require(car.roots());
-      return writer.commit(name, car.roots());
+      return writer.commit(name, car.roots(), Import.Role.ADDED);
     }
   }
 
   /** Stores every block that {@code producer} makes, or none. */
   public Import add(String name, Producer producer) throws IOException {
+    return add(name, Import.Role.ADDED, producer);
+  }
+
+  /**
+   * As {@link #add(String, Producer)}. A pin or an upload may be one of very many small ones, so
+   * their packs are merged.
+   */
+  public Import add(String name, Import.Role role, Producer producer) throws IOException {
     try (StoreTransaction transaction = StoreTransaction.begin(files);
         ImportWriter writer = new ImportWriter(transaction);
         BackgroundSink sink = new BackgroundSink(writer)) {
       List<Cid> roots = producer.writeTo(sink);
       sink.flush();
-      return writer.commit(name, roots);
+      Import stored = writer.commit(name, roots, role);
+      if (role != Import.Role.ADDED) {
+        PackMerger.run(transaction);
+      }
+      return stored;
+    }
+  }
+
+  /**
+   * Gives an import another name and role, and with them another number. Returns nothing if there
+   * is no such import.
+   */
+  public Optional<Import> relabel(long id, String name, Import.Role role) throws IOException {
+    try (StoreTransaction transaction = StoreTransaction.begin(files);
+        ImportWriter writer = new ImportWriter(transaction)) {
+      Optional<Manifest> earlier = transaction.index().importNumbered(id);
+      return earlier.isEmpty()
+          ? Optional.empty()
+          : Optional.of(writer.replace(earlier.get(), name, role));
     }
   }
 
@@ -209,7 +248,10 @@ public final class BlockStore implements BlockSource, Closeable {
         });
   }
 
-  /** Frees the space of blocks that no import holds, and merges small packs. */
+  /**
+   * Drops what has been unpinned, frees the space of blocks that no import holds, and merges small
+   * packs.
+   */
   public Collected collectGarbage(Meter meter) throws IOException {
     return makeRoom(transaction -> new GarbageCollector(transaction).run(meter));
   }

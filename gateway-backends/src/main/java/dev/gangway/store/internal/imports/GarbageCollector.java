@@ -3,6 +3,7 @@ package dev.gangway.store.internal.imports;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
 import dev.gangway.store.BlockStore;
+import dev.gangway.store.Import;
 import dev.gangway.store.Meter;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.Packs;
@@ -35,6 +36,12 @@ public final class GarbageCollector {
   }
 
   public BlockStore.Collected run(Meter meter) throws IOException {
+    for (Manifest manifest : index.imports()) {
+      if (manifest.description().role() == Import.Role.UNPINNED) {
+        transaction.drop(manifest);
+      }
+    }
+    transaction.commit();
     requireImportsAccountedFor();
     long before = sizeOnDisk();
     Map<Long, Long> held = index.heldBytes();

@@ -53,8 +53,11 @@ public final class ImportWriter implements BlockSink, Closeable {
     bytes += block.size();
   }
 
-  /** Makes the import durable. It takes the place of any earlier one of the very same content. */
-  public Import commit(String name, List<Cid> roots) throws IOException {
+  /**
+   * Makes the import durable. It takes the place of any earlier one of the very same content,
+   * unless that is kept for a better reason.
+   */
+  public Import commit(String name, List<Cid> roots, Import.Role role) throws IOException {
     packs.finish();
     Import description =
         new Import(
@@ -63,13 +66,15 @@ public final class ImportWriter implements BlockSink, Closeable {
             Instant.ofEpochSecond(Instant.now().getEpochSecond()),
             roots,
             blocks,
-            bytes);
+            bytes,
+            role);
     Manifest written = manifest.finish(description);
     List<Manifest> candidates = index.importsLike(description);
     index.putImport(written);
     transaction.commit();
     for (Manifest twin : candidates) {
-      if (twin.description().roots().equals(roots)
+      if (replaces(role, twin.description().role())
+          && twin.description().roots().equals(roots)
           && (twin.fingerprint().equals(written.fingerprint()) || holdsAllOf(twin))) {
         transaction.drop(twin);
         transaction.commit();
@@ -78,11 +83,42 @@ public final class ImportWriter implements BlockSink, Closeable {
     return description;
   }
 
+  /** Makes an import that holds all that another does, in that one's place. */
+  public Import replace(Manifest earlier, String name, Import.Role role) throws IOException {
+    Import old = earlier.description();
+    boolean intact =
+        Manifest.read(
+                transaction.files().manifests(),
+                old.id(),
+                block -> {
+                  index.hold(block, id);
+                  manifest.add(block);
+                })
+            .intact();
+    if (!intact) {
+      throw new IOException("the manifest of import " + old.id() + " is damaged");
+    }
+    Manifest written =
+        manifest.finish(
+            new Import(
+                id, Utf8.readable(name), old.time(), old.roots(), old.blocks(), old.bytes(), role));
+    index.putImport(written);
+    transaction.drop(earlier);
+    transaction.commit();
+    return written.description();
+  }
+
   @Override
   public void close() throws IOException {
     try (packs) {
       manifest.close();
     }
+  }
+
+  private static boolean replaces(Import.Role role, Import.Role earlier) {
+    return role == earlier
+        || earlier == Import.Role.UNPINNED
+        || (role.isPin() && earlier == Import.Role.UPLOADED);
   }
 
   /** The same blocks may have come in another order. */

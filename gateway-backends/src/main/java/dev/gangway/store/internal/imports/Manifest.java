@@ -27,10 +27,12 @@ import java.nio.file.Files;
 import java.security.MessageDigest;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /**
@@ -73,8 +75,8 @@ public record Manifest(Import description, String fingerprint) {
 
   /** Returns the last line, without its end. */
   byte[] encode() {
-    return Codec.DAG_JSON.encode(
-        new MapValue(
+    Map<String, Value> fields =
+        new HashMap<>(
             Map.of(
                 "fingerprint",
                 new TextValue(fingerprint),
@@ -87,7 +89,11 @@ public record Manifest(Import description, String fingerprint) {
                 "blocks",
                 new IntValue(description.blocks()),
                 "bytes",
-                new IntValue(description.bytes()))));
+                new IntValue(description.bytes())));
+    if (description.role() != Import.Role.ADDED) {
+      fields.put("role", new TextValue(description.role().label()));
+    }
+    return Codec.DAG_JSON.encode(new MapValue(fields));
   }
 
   static Optional<Manifest> decode(long id, byte[] json) {
@@ -112,7 +118,12 @@ public record Manifest(Import description, String fingerprint) {
                     Instant.parse(time.value()),
                     cids,
                     blocks.value().longValue(),
-                    bytes.value().longValue()),
+                    bytes.value().longValue(),
+                    Stream.of(Import.Role.values())
+                        .filter(
+                            role -> new TextValue(role.label()).equals(map.entries().get("role")))
+                        .findFirst()
+                        .orElse(Import.Role.ADDED)),
                 fingerprint.value()));
       }
       return Optional.empty();

@@ -1,7 +1,6 @@
 package dev.gangway.store.internal.imports;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
+import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.sqlite.Database;
 import dev.gangway.store.Import;
@@ -37,6 +36,11 @@ public final class StoreIndex implements Closeable {
       ) WITHOUT ROWID;
       PRAGMA user_version = 1;
       """;
+
+  /** The first root in an import's description, as text. */
+  private static final String FIRST_ROOT =
+      "CASE WHEN json_valid(CAST(description AS TEXT)) THEN json_extract(CAST(description AS TEXT),"
+          + " '$.roots[0].\"/\"') END";
 
   private final Database db;
 
@@ -100,6 +104,7 @@ public final class StoreIndex implements Closeable {
     if (db.number("PRAGMA user_version") == 0) {
       db.run(SCHEMA);
     }
+    db.run("CREATE INDEX IF NOT EXISTS imports_by_root ON imports (" + FIRST_ROOT + ")");
   }
 
   /** Commits durably, and starts the next transaction. */
@@ -238,13 +243,21 @@ public final class StoreIndex implements Closeable {
     return manifests("id = ?", id).stream().findFirst();
   }
 
-  /** Returns the imports that may be of the same size. */
+  /** Returns the imports of the same size and first root. */
   List<Manifest> importsLike(Import other) throws IOException {
-    return manifests(
-        "instr(description, ?) > 0",
-        (Object)
-            ("\"blocks\":" + other.blocks() + ",\"bytes\":" + other.bytes() + ",")
-                .getBytes(US_ASCII));
+    return importsOf(other.roots().stream().findFirst()).stream()
+        .filter(
+            known ->
+                known.description().blocks() == other.blocks()
+                    && known.description().bytes() == other.bytes())
+        .toList();
+  }
+
+  /** Returns the imports that have this first root, or none at all. */
+  List<Manifest> importsOf(Optional<Cid> root) throws IOException {
+    return root.isPresent()
+        ? manifests(FIRST_ROOT + " = ?", root.get().toString())
+        : manifests(FIRST_ROOT + " IS NULL AND description IS NOT NULL");
   }
 
   @Override

@@ -86,6 +86,12 @@ public final class StoreReader implements Closeable {
     return indexes.use(StoreIndex::imports).stream().map(Manifest::description).toList();
   }
 
+  public List<Import> importsOf(Cid root) throws IOException {
+    return indexes.use(index -> index.importsOf(Optional.of(root))).stream()
+        .map(Manifest::description)
+        .toList();
+  }
+
   @Override
   public void close() throws IOException {
     try (watcher) {
