@@ -1,6 +1,7 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
@@ -14,6 +15,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +34,9 @@ public final class StoreFiles {
   private final Path root;
   private final long packSize;
   private final MappedByteBuffer generation;
+
+  /** The stamps of the folders when this process last left them in step with the index. */
+  private volatile List<Optional<FileStamp>> inStep = List.of();
 
   private StoreFiles(Path root, long packSize, MappedByteBuffer generation) {
     this.root = root;
@@ -110,6 +115,22 @@ public final class StoreFiles {
 
   void nextImportsRevision() {
     long unused = (long) COUNTER.getAndAdd(generation, 2 * Long.BYTES, 1L);
+  }
+
+  /**
+   * Whether no pack or manifest has come or gone since {@link #markInStep}. That saves listing them
+   * for each change.
+   */
+  boolean isInStep() throws IOException {
+    return inStep.equals(stamps());
+  }
+
+  void markInStep(boolean known) throws IOException {
+    inStep = known ? stamps() : List.of();
+  }
+
+  private List<Optional<FileStamp>> stamps() throws IOException {
+    return List.of(FileStamp.of(packs().folder()), FileStamp.of(manifests().folder()));
   }
 
   /** Waits for the right to change the store. Closing the result, or dying, gives it up. */

@@ -112,6 +112,10 @@ public final class StoreIndex implements Closeable {
     db.run("COMMIT; BEGIN");
   }
 
+  boolean isEmpty() throws IOException {
+    return db.number("SELECT EXISTS (SELECT 1 FROM imports)") == 0;
+  }
+
   void clear() throws IOException {
     db.run("DELETE FROM blocks; DELETE FROM packs; DELETE FROM imports");
   }

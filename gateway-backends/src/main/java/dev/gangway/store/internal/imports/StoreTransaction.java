@@ -66,6 +66,7 @@ public final class StoreTransaction implements Closeable {
         SpaceReserve.release(files.index());
       }
       if (files.index().toFile().length() == 0) {
+        files.markInStep(false);
         Database.deleteLog(files.index()); // A server may still have those of a deleted index open.
       }
       StoreTransaction transaction =
@@ -124,6 +125,7 @@ public final class StoreTransaction implements Closeable {
     List<Path> added = Stream.concat(newPacks.stream(), newManifests.stream()).toList();
     newPacks.clear();
     newManifests.clear();
+    files.markInStep(false);
     try {
       for (Path target : added) {
         DurableFiles.move(staged(target), target);
@@ -152,6 +154,7 @@ public final class StoreTransaction implements Closeable {
     }
     obsolete.clear();
     voidsLocations = false;
+    files.markInStep(true);
   }
 
   @Override
@@ -171,6 +174,13 @@ public final class StoreTransaction implements Closeable {
     } else {
       index.begin();
     }
+    if (!files.isInStep() || index.isEmpty()) {
+      rebuildIfOutOfStep();
+    }
+    commit();
+  }
+
+  private void rebuildIfOutOfStep() throws IOException {
     standInForLostManifests();
     SortedSet<Long> packIds = files.packs().ids();
     SortedSet<Long> importIds = files.manifests().ids();
@@ -188,7 +198,6 @@ public final class StoreTransaction implements Closeable {
       }
       voidLocations();
     }
-    commit();
   }
 
   /**
