@@ -22,7 +22,7 @@ final class NodeWriter {
   }
 
   DirectoryEntry leaf(ByteBuffer content) throws IOException {
-    return profile.legacy()
+    return !profile.rawLeaves()
         ? node(List.of(), UnixFsData.encodeLeaf(content))
         : emit(Block.of(Multicodec.RAW, content), 0);
   }
@@ -30,7 +30,8 @@ final class NodeWriter {
   DirectoryEntry node(List<PbLink> links, byte[] data) throws IOException {
     Block block = Block.of(Multicodec.DAG_PB, ByteBuffer.wrap(encode(links, data)));
     long below = links.stream().mapToLong(link -> link.size().orElse(0)).sum();
-    return emit(profile.legacy() ? block.as(Cid.v0(block.cid().multihash())) : block, below);
+    return emit(
+        profile.cidVersion() == 0 ? block.as(Cid.v0(block.cid().multihash())) : block, below);
   }
 
   static byte[] encode(List<PbLink> links, byte[] data) {

@@ -3,16 +3,32 @@ package dev.gangway.unixfs;
 /**
  * The choices that decide which CID a file or folder gets. The two constants are those of IPIP-499.
  *
- * @param legacy whether to write CIDv0 with dag-pb leaves, and to measure a directory by its names
- *     and CIDs; otherwise CIDv1 with raw leaves, and a directory's size is that of its block
+ * @param legacy whether to measure a directory by its names and CIDs, rather than by its block
  * @param width the most children of one file node
  * @param shardAbove the size past which a directory is sharded
+ * @param cidVersion that of dag-pb blocks
+ * @param rawLeaves whether a file's chunks are raw blocks, rather than dag-pb
  */
-public record Profile(boolean legacy, int chunkSize, int width, int fanout, int shardAbove) {
+public record Profile(
+    boolean legacy,
+    int chunkSize,
+    int width,
+    int fanout,
+    int shardAbove,
+    int cidVersion,
+    boolean rawLeaves) {
   public static final Profile UNIXFS_V1_2025 = new Profile(false, 1 << 20, 1024, 256, 256 << 10);
   public static final Profile UNIXFS_V0_2015 = new Profile(true, 256 << 10, 174, 256, 256 << 10);
 
+  /** A {@code legacy} one writes CIDv0 with dag-pb leaves, and any other CIDv1 with raw leaves. */
+  public Profile(boolean legacy, int chunkSize, int width, int fanout, int shardAbove) {
+    this(legacy, chunkSize, width, fanout, shardAbove, legacy ? 0 : 1, !legacy);
+  }
+
   public Profile {
+    if (cidVersion != 0 && cidVersion != 1) {
+      throw new IllegalArgumentException("unknown CID version: " + cidVersion);
+    }
     if (chunkSize < 1 || chunkSize > 1 << 20) {
       throw new IllegalArgumentException("chunkSize must be from 1 byte to 1 MiB: " + chunkSize);
     }
