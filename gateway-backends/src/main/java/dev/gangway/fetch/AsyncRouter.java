@@ -2,14 +2,13 @@ package dev.gangway.fetch;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.fetch.SourceException.Fault;
-import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutionException;
 import java.util.function.Consumer;
 
 /**
@@ -30,29 +29,15 @@ public interface AsyncRouter extends ProviderRouter {
 
   @Override
   default void findProviders(Cid cid, Consumer<Provider> found) throws IOException {
-    await(searchProviders(cid, found));
+    Futures.await(searchProviders(cid, found), "the search");
   }
 
   @Override
   default IpnsRecord record(IpnsName.Key key) throws IOException {
     Queue<IpnsRecord> all = new ConcurrentLinkedQueue<>();
-    await(searchRecords(key, all::add));
+    Futures.await(searchRecords(key, all::add), "the search");
     return all.stream()
         .reduce((best, other) -> other.isNewerThan(best) ? other : best)
         .orElseThrow();
-  }
-
-  private static void await(CompletableFuture<?> search) throws IOException {
-    try {
-      search.get();
-    } catch (InterruptedException e) {
-      search.cancel(false);
-      throw Interrupts.cancelled("the search");
-    } catch (ExecutionException e) {
-      if (e.getCause() instanceof RuntimeException own) {
-        throw own;
-      }
-      throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
-    }
   }
 }

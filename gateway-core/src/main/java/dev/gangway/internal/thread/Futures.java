@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -58,6 +60,24 @@ public final class Futures {
     CompletableFuture<Boolean> ended = new CompletableFuture<>();
     repeat(step, executor, ended);
     return ended;
+  }
+
+  /**
+   * Waits for a result, and throws its failure. An interrupt cancels it; {@code what} is as for
+   * {@link Interrupts#cancelled}.
+   */
+  public static <T> T await(Future<T> result, String what) throws IOException {
+    try {
+      return result.get();
+    } catch (InterruptedException e) {
+      result.cancel(false);
+      throw Interrupts.cancelled(what);
+    } catch (ExecutionException e) {
+      if (e.getCause() instanceof RuntimeException own) {
+        throw own;
+      }
+      throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
+    }
   }
 
   /** Returns what was thrown, without the wrapper that a chain of futures adds. */

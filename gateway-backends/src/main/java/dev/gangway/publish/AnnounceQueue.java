@@ -1,0 +1,247 @@
+package dev.gangway.publish;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multihash;
+import dev.gangway.internal.sqlite.Database;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Import;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The keys to announce in one DHT, by position, and how far that has got. It lies on the disk, and
+ * can be made again from the store. It is safe for many threads.
+ */
+final class AnnounceQueue implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(AnnounceQueue.class);
+  private static final String SCHEMA =
+      """
+      CREATE TABLE IF NOT EXISTS imports (id INTEGER PRIMARY KEY, tag TEXT);
+      CREATE TABLE IF NOT EXISTS keys (position INTEGER, import INTEGER, multihash BLOB,
+        PRIMARY KEY (position, import)) WITHOUT ROWID;
+      CREATE TABLE IF NOT EXISTS pending (stage INTEGER, position INTEGER, multihash BLOB,
+        PRIMARY KEY (stage, position)) WITHOUT ROWID;
+      CREATE TABLE IF NOT EXISTS sweep (id INTEGER PRIMARY KEY, began INTEGER, position INTEGER);
+      PRAGMA synchronous = NORMAL;
+      PRAGMA journal_size_limit = 16777216;
+      """;
+
+  /** Which keys are meant. */
+  enum Stage {
+    /** Roots that have not been announced yet. */
+    ROOTS(0),
+    /** Other such blocks, and those whose last announcement failed. */
+    BLOCKS(1),
+    /** All, as the sweep meets them. */
+    SWEEP(2);
+
+    final int code;
+
+    Stage(int code) {
+      this.code = code;
+    }
+  }
+
+  /** Where the sweep is. It was at position zero at {@code began}. */
+  record Cursor(Instant began, long position) {}
+
+  private interface Change {
+    void apply() throws IOException;
+  }
+
+  private final Database db;
+  private long size;
+  private long pending;
+
+  private AnnounceQueue(Path file) throws IOException {
+    this.db = new Database(file, Database.Access.THIS_PROCESS);
+    try {
+      db.first("PRAGMA journal_mode = WAL", row -> row.getString(1));
+      db.run(SCHEMA);
+      count();
+    } catch (IOException e) {
+      db.close();
+      throw e;
+    }
+  }
+
+  static AnnounceQueue open(Path file) throws IOException {
+    try {
+      return new AnnounceQueue(file);
+    } catch (IOException e) {
+      LOG.warn("{} is being made again, so all is announced anew", file);
+      Files.deleteIfExists(file);
+      Database.deleteLog(file);
+      return new AnnounceQueue(file);
+    }
+  }
+
+  synchronized long size() {
+    return size;
+  }
+
+  synchronized long pending() {
+    return pending;
+  }
+
+  /** Makes it hold the blocks of just these imports. Returns whether any was new. */
+  synchronized boolean update(List<Import> wanted, BlockStore store) throws IOException {
+    Map<Long, String> known = new HashMap<>();
+    db.forEach("SELECT id, tag FROM imports", row -> known.put(row.getLong(1), row.getString(2)));
+    // A number can come again after the store's index has been rebuilt.
+    List<Import> added =
+        wanted.stream().filter(each -> !known.remove(each.id(), tagOf(each))).toList();
+    inTransaction(
+        () -> {
+          drop(
+              known.keySet().stream()
+                  .filter(id -> added.stream().anyMatch(each -> each.id() == id))
+                  .toList());
+          for (Import each : added) {
+            known.remove(each.id());
+            add(each, store);
+          }
+          drop(known.keySet());
+        });
+    return !added.isEmpty();
+  }
+
+  /** Returns the first keys whose positions lie from {@code first} to {@code last}. */
+  synchronized List<Multihash> keys(Stage stage, long first, long last, int limit)
+      throws IOException {
+    Database.RowReader<Multihash> key = row -> Multihash.decode(row.getBytes(1));
+    return stage == Stage.SWEEP
+        ? db.list(
+            "SELECT multihash FROM keys WHERE position BETWEEN ? AND ? GROUP BY position ORDER BY"
+                + " position LIMIT ?",
+            key,
+            first,
+            last,
+            limit)
+        : db.list(
+            "SELECT multihash FROM pending WHERE stage = ? AND position BETWEEN ? AND ? ORDER BY"
+                + " position LIMIT ?",
+            key,
+            stage.code,
+            first,
+            last,
+            limit);
+  }
+
+  /** Notes which of some keys have been announced. The others stay pending, or become so. */
+  synchronized void record(Stage stage, List<Multihash> keys, Set<Multihash> failed)
+      throws IOException {
+    inTransaction(
+        () -> {
+          for (Multihash key : keys) {
+            if (stage == Stage.SWEEP && failed.contains(key)) {
+              enqueue(Stage.BLOCKS, key);
+            } else if (stage != Stage.SWEEP && !failed.contains(key)) {
+              pending -=
+                  db.update(
+                      "DELETE FROM pending WHERE stage = ? AND position = ?",
+                      stage.code,
+                      ProviderNetwork.positionOf(key));
+            }
+          }
+        });
+  }
+
+  synchronized Optional<Cursor> cursor() throws IOException {
+    return db.first(
+        "SELECT began, position FROM sweep",
+        row -> new Cursor(Instant.ofEpochMilli(row.getLong(1)), row.getLong(2)));
+  }
+
+  synchronized void save(Cursor cursor) throws IOException {
+    db.update(
+        "REPLACE INTO sweep VALUES (0, ?, ?)", cursor.began().toEpochMilli(), cursor.position());
+  }
+
+  @Override
+  public synchronized void close() throws IOException {
+    db.close();
+  }
+
+  /**
+   * A block that another import has too, such as an earlier version of a site, is not announced
+   * early.
+   */
+  private void add(Import stored, BlockStore store) throws IOException {
+    Set<Multihash> roots = stored.roots().stream().map(Cid::multihash).collect(Collectors.toSet());
+    db.update("REPLACE INTO imports VALUES (?, ?)", stored.id(), tagOf(stored));
+    try {
+      store.listBlocks(
+          stored,
+          key -> {
+            long position = ProviderNetwork.positionOf(key);
+            if (db.number("SELECT EXISTS (SELECT 1 FROM keys WHERE position = ?)", position) == 0) {
+              size++;
+              enqueue(roots.contains(key) ? Stage.ROOTS : Stage.BLOCKS, key);
+            }
+            db.update(
+                "INSERT OR IGNORE INTO keys VALUES (?, ?, ?)",
+                position,
+                stored.id(),
+                key.toBytes());
+          });
+    } catch (NoSuchFileException removedMeanwhile) {
+      // The next update drops it.
+    }
+  }
+
+  private void drop(Collection<Long> imports) throws IOException {
+    for (long id : imports) {
+      db.update("DELETE FROM imports WHERE id = ?", id);
+    }
+    if (!imports.isEmpty()) {
+      db.run(
+          "DELETE FROM keys WHERE import NOT IN (SELECT id FROM imports); DELETE FROM pending WHERE"
+              + " NOT EXISTS (SELECT 1 FROM keys WHERE keys.position = pending.position)");
+      count();
+    }
+  }
+
+  private void enqueue(Stage stage, Multihash key) throws IOException {
+    pending +=
+        db.update(
+            "INSERT OR IGNORE INTO pending VALUES (?, ?, ?)",
+            stage.code,
+            ProviderNetwork.positionOf(key),
+            key.toBytes());
+  }
+
+  private void count() throws IOException {
+    size = db.number("SELECT count(*) FROM (SELECT 1 FROM keys GROUP BY position)");
+    pending = db.number("SELECT count(*) FROM pending");
+  }
+
+  private void inTransaction(Change change) throws IOException {
+    db.run("BEGIN");
+    try {
+      change.apply();
+      db.run("COMMIT");
+    } catch (IOException | RuntimeException e) {
+      db.run("ROLLBACK");
+      count();
+      throw e;
+    }
+  }
+
+  private static String tagOf(Import stored) {
+    return stored.time() + " " + stored.blocks() + " " + stored.roots().stream().limit(1).toList();
+  }
+}

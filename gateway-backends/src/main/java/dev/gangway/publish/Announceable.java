@@ -1,0 +1,55 @@
+package dev.gangway.publish;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.cid.Multihash;
+import dev.gangway.dag.BlocksBackend;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.path.ContentPath;
+import dev.gangway.policy.Policy;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Import;
+import java.io.IOException;
+import java.util.List;
+
+/**
+ * Says what of a store is announced.
+ *
+ * @param everything whether that includes what was only added or imported
+ */
+public record Announceable(BlockStore store, Policy policy, boolean everything) {
+  /** A list may name a block by its CID, and a manifest has only the hash. */
+  private static final List<Long> CODECS =
+      List.of(Multicodec.RAW, Multicodec.DAG_PB, Multicodec.DAG_CBOR, Multicodec.DAG_JSON);
+
+  /** Returns a number that grows when {@link #imports} may have changed. */
+  long revision() {
+    return store.revision() + policy.revision();
+  }
+
+  /** Nothing is announced of an import that has a root which is refused. */
+  List<Import> imports() throws IOException {
+    Backend backend = new BlocksBackend(store);
+    return store.imports().stream()
+        .filter(
+            each ->
+                each.role() != Import.Role.UNPINNED
+                    && (everything || each.role() != Import.Role.ADDED))
+        .filter(each -> each.roots().stream().allMatch(root -> isServed(root, backend)))
+        .toList();
+  }
+
+  boolean permits(Multihash block) {
+    return CODECS.stream().noneMatch(codec -> policy.denies(Cid.v1(codec, block)));
+  }
+
+  private boolean isServed(Cid root, Backend backend) {
+    try {
+      var unused = policy.admit(ContentPath.of(root), backend);
+      return !policy.denies(root);
+    } catch (GatewayException refused) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,290 @@
+package dev.gangway.publish;
+
+import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.publish.AnnounceQueue.Stage;
+import dev.gangway.store.Import;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Announces content in one DHT. New roots go first, and then new blocks. Beside that, a sweep goes
+ * round the key space once in each cycle, and announces every key again. All of it goes region by
+ * region. One thread calls {@link #run}, and any may ask for the status.
+ */
+public final class Announcer implements Closeable {
+  /** As in Kubo. Servers keep a record for 48 hours. */
+  public static final Duration CYCLE = Duration.ofHours(22);
+
+  private static final Duration IDLE = Duration.ofSeconds(1);
+  private static final int BATCH = 500;
+
+  /** New keys are announced in so many parts of the key space at once, as a power of two. */
+  private static final int PART_BITS = 2;
+
+  /**
+   * How far it has got.
+   *
+   * @param pending the keys that are new, or whose last announcement failed
+   * @param sweep how much of the key space the current cycle has covered, from 0 to 1
+   */
+  public record Status(long keys, long pending, double sweep, Optional<String> failure) {}
+
+  private final Path file;
+  private final Announceable content;
+  private final ProviderNetwork network;
+  private final InstantSource clock;
+  private final Executor threads;
+  private final Backoff afterFailure = new Backoff();
+  private final Backoff nextPass = new Backoff();
+
+  /** For each stage, the part of the key space that is left of the current pass, by its end. */
+  private final Map<Stage, Map<Long, Long>> pass = new EnumMap<>(Stage.class);
+
+  private @Nullable AnnounceQueue queue;
+  private long revision = -1;
+  private List<Import> imports = List.of();
+  private boolean queueIsCurrent;
+  private boolean closed;
+  private volatile boolean hasContent;
+  private volatile Optional<Status> status = Optional.empty();
+
+  /** {@code file} is made once there is content, and the DHT has a server. */
+  public Announcer(
+      Path file,
+      Announceable content,
+      ProviderNetwork network,
+      InstantSource clock,
+      Executor threads) {
+    this.file = file;
+    this.content = content;
+    this.network = network;
+    this.clock = clock;
+    this.threads = threads;
+  }
+
+  public boolean hasContent() {
+    return hasContent;
+  }
+
+  /** Returns nothing until it has begun. */
+  public Optional<Status> status() {
+    return status;
+  }
+
+  /** Announces a region or a few, if that is due. Returns how long to wait before the next call. */
+  public synchronized Duration run() {
+    if (closed || !afterFailure.isDue(clock.instant())) {
+      return IDLE;
+    }
+    try {
+      Optional<AnnounceQueue> open = update();
+      if (open.isEmpty()) {
+        return IDLE;
+      }
+      boolean busy = announceNew(open.get());
+      busy |= sweep(open.get());
+      afterFailure.succeeded(Instant.MIN);
+      report(
+          open.get(),
+          nextPass.failures() > 1
+              ? Optional.of("too few servers take our records")
+              : Optional.empty());
+      return busy ? Duration.ZERO : IDLE;
+    } catch (IOException | GatewayException e) {
+      afterFailure.failed(clock.instant());
+      Status last = status.orElse(new Status(0, 0, 0, Optional.empty()));
+      status =
+          Optional.of(
+              new Status(
+                  last.keys(),
+                  last.pending(),
+                  last.sweep(),
+                  Optional.of(String.valueOf(e.getMessage()))));
+      return IDLE;
+    }
+  }
+
+  /** Waits for a run that is under way, so interrupt that first. */
+  @Override
+  public synchronized void close() throws IOException {
+    closed = true;
+    if (queue != null) {
+      queue.close();
+    }
+  }
+
+  /** Returns the queue, unless there is nothing to announce or nobody to tell. */
+  private Optional<AnnounceQueue> update() throws IOException {
+    long latest = content.revision();
+    if (revision != latest) {
+      imports = content.imports();
+      revision = latest;
+      hasContent = !imports.isEmpty();
+      queueIsCurrent = false;
+    }
+    if (queue == null && !(hasContent && network.join())) {
+      return Optional.empty();
+    }
+    queue = queue != null ? queue : AnnounceQueue.open(file);
+    if (!queueIsCurrent) {
+      if (queue.update(imports, content.store())) {
+        pass.clear();
+        nextPass.succeeded(Instant.MIN);
+      }
+      queueIsCurrent = true;
+      report(queue, Optional.empty());
+    }
+    return Optional.of(queue);
+  }
+
+  /** Goes on with the pass over the pending keys. What is left after one waits for the next. */
+  private boolean announceNew(AnnounceQueue queue) throws IOException {
+    if (queue.pending() == 0) {
+      pass.clear();
+      nextPass.succeeded(Instant.MIN);
+      return false;
+    }
+    if (!nextPass.isDue(clock.instant())) {
+      return false;
+    }
+    for (Stage stage : List.of(Stage.ROOTS, Stage.BLOCKS)) {
+      Map<Long, Long> parts = pass.computeIfAbsent(stage, unused -> wholeKeySpace());
+      if (!parts.isEmpty()) {
+        List<CompletableFuture<?>> steps = new ArrayList<>();
+        for (Map.Entry<Long, Long> part : Map.copyOf(parts).entrySet()) {
+          long last = part.getKey();
+          steps.add(
+              CompletableFuture.completedFuture(part.getValue())
+                  .thenApplyAsync(
+                      Futures.checked(first -> announceRegion(queue, stage, first, last)), threads)
+                  .thenAccept(
+                      reached ->
+                          parts.compute(
+                              last, (end, first) -> reached == last ? null : reached + 1)));
+        }
+        Futures.await(
+            CompletableFuture.allOf(steps.toArray(CompletableFuture[]::new)), "the announcement");
+        return true;
+      }
+    }
+    pass.clear();
+    nextPass.failed(clock.instant());
+    return false;
+  }
+
+  /**
+   * Announces the next region again, if the sweep has come to it. After a long stop it catches up,
+   * by one round at most.
+   */
+  private boolean sweep(AnnounceQueue queue) throws IOException {
+    Instant now = clock.instant();
+    Optional<AnnounceQueue.Cursor> saved = queue.cursor();
+    AnnounceQueue.Cursor cursor = saved.orElse(new AnnounceQueue.Cursor(now, 0));
+    Instant began =
+        cursor
+            .began()
+            .plus(
+                CYCLE.multipliedBy(
+                    Math.max(
+                        0,
+                        Duration.between(timeAt(cursor.began(), cursor.position()), now)
+                            .dividedBy(CYCLE))));
+    began = began.isAfter(now.plus(CYCLE)) ? now : began; // The clock has been set back.
+    Optional<Long> next =
+        queue.keys(Stage.SWEEP, cursor.position(), Long.MAX_VALUE, 1).stream()
+            .findFirst()
+            .map(ProviderNetwork::positionOf);
+    if (now.isBefore(timeAt(began, next.orElse(Long.MAX_VALUE)))) {
+      if (saved.isEmpty() || !began.equals(cursor.began())) {
+        queue.save(new AnnounceQueue.Cursor(began, cursor.position()));
+      }
+      return false;
+    }
+    long reached = announceRegion(queue, Stage.SWEEP, cursor.position(), Long.MAX_VALUE);
+    queue.save(
+        reached == Long.MAX_VALUE
+            ? new AnnounceQueue.Cursor(began.plus(CYCLE), 0)
+            : new AnnounceQueue.Cursor(began, reached + 1));
+    return true;
+  }
+
+  /**
+   * Announces the keys from {@code first} to the end of the first one's region, but not past {@code
+   * last}. Returns the last position that it has covered.
+   */
+  private long announceRegion(AnnounceQueue queue, Stage stage, long first, long last)
+      throws IOException {
+    List<Multihash> start = queue.keys(stage, first, last, 2);
+    if (start.isEmpty()) {
+      return last;
+    }
+    RegionServers servers = RegionServers.near(start.get(0), network);
+    long end = Math.min(last, servers.region().last());
+    if (start.size() == 1 || ProviderNetwork.positionOf(start.get(1)) > end) {
+      announce(queue, stage, servers, start.subList(0, 1));
+      return ProviderNetwork.positionOf(start.get(0));
+    }
+    servers = servers.explore(start.get(0), network);
+    for (long from = first; ; ) {
+      List<Multihash> batch = queue.keys(stage, from, end, BATCH);
+      announce(queue, stage, servers, batch);
+      if (batch.size() < BATCH || ProviderNetwork.positionOf(batch.get(BATCH - 1)) == end) {
+        return end;
+      }
+      from = ProviderNetwork.positionOf(batch.get(BATCH - 1)) + 1;
+    }
+  }
+
+  private void announce(
+      AnnounceQueue queue, Stage stage, RegionServers servers, List<Multihash> keys)
+      throws IOException {
+    List<Multihash> permitted = keys.stream().filter(content::permits).toList();
+    Set<Multihash> failed = new HashSet<>(permitted);
+    servers.announce(permitted).forEach(failed::remove);
+    queue.record(stage, keys, failed);
+  }
+
+  private void report(AnnounceQueue queue, Optional<String> failure) throws IOException {
+    status =
+        Optional.of(
+            new Status(
+                queue.size(),
+                Math.min(queue.size(), queue.pending()),
+                fraction(queue.cursor().map(AnnounceQueue.Cursor::position).orElse(0L)),
+                failure));
+  }
+
+  private static Map<Long, Long> wholeKeySpace() {
+    Map<Long, Long> parts = new ConcurrentHashMap<>();
+    for (long part = 0; part < 1 << PART_BITS; part++) {
+      Region region = new Region(part << (Region.ALL_BITS - PART_BITS), PART_BITS);
+      parts.put(region.last(), region.first());
+    }
+    return parts;
+  }
+
+  private static Instant timeAt(Instant began, long position) {
+    return began.plusMillis((long) (fraction(position) * CYCLE.toMillis()));
+  }
+
+  private static double fraction(long position) {
+    return (double) position / Long.MAX_VALUE;
+  }
+}
