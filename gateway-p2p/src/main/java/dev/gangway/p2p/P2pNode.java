@@ -2,12 +2,9 @@ package dev.gangway.p2p;
 
 import dev.gangway.dag.BlockSource;
 import dev.gangway.fetch.Provider;
-import dev.gangway.fetch.SourceException;
-import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.limits.Throttle;
-import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.bitswap.Bitswap;
 import dev.gangway.p2p.bitswap.ConnectedPeerRouter;
 import dev.gangway.p2p.bitswap.DecisionEngine;
@@ -24,7 +21,6 @@ import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.swarm.Transports;
 import dev.gangway.peers.PeerBook;
-import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Trust;
 import java.io.Closeable;
@@ -49,7 +45,7 @@ import org.slf4j.LoggerFactory;
 /**
  * Gangway as a peer. Making one starts no thread and no connection. It is safe for many threads.
  */
-public final class P2pNode implements ProviderFactory, Closeable {
+public final class P2pNode implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(P2pNode.class);
   private static final String REMEMBERED = "remembered";
   private static final Duration TICK = Duration.ofMillis(500);
@@ -60,6 +56,7 @@ public final class P2pNode implements ProviderFactory, Closeable {
   private final ProviderFactory http;
   private final Swarm swarm;
   private final Bitswap bitswap;
+  private final BitswapProviders providers;
   private final ConnectionManager connections;
   private final Optional<AddressFile> addresses;
   private final Discoverability discoverability;
@@ -87,7 +84,8 @@ public final class P2pNode implements ProviderFactory, Closeable {
     this.http = http;
     this.addresses = settings.addressFile().map(AddressFile::new);
     this.swarm = new Swarm(this::startTransport, resolver, book, settings.limits());
-    this.bitswap = new Bitswap(swarm, this::connect, download, settings.maxBlockSize());
+    this.providers = new BitswapProviders(swarm, this::provider, () -> dht);
+    this.bitswap = new Bitswap(swarm, providers::connect, download, settings.maxBlockSize());
     this.connections =
         new ConnectionManager(swarm, settings.bootstrap(), ConnectionManager::isHeapNearlyFull);
     swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
@@ -213,33 +211,9 @@ public final class P2pNode implements ProviderFactory, Closeable {
     return swarm.permanent().values().stream().<Provider>map(bitswap::provider).toList();
   }
 
-  @Override
-  public List<Provider> providersFor(PeerRecord record, Trust trust) {
-    if (!speaksTo(record)) {
-      return List.of();
-    }
-    PeerAddress peer =
-        new PeerAddress(
-            PeerId.parse(record.id()),
-            record.addresses().stream().flatMap(text -> Multiaddr.tryParse(text).stream()).toList(),
-            trust);
-    return peer.addresses().isEmpty() && swarm.find(peer.id()).isEmpty()
-        ? List.of()
-        : List.of(bitswap.provider(peer));
-  }
-
-  @Override
-  public List<Provider> byIdAlone(String id) {
-    return PeerId.tryParse(id)
-        .filter(peer -> dht.isPresent())
-        .map(peer -> bitswap.provider(new PeerAddress(peer, List.of(), Trust.STRANGER)))
-        .stream()
-        .toList();
-  }
-
-  @Override
-  public boolean speaksTo(PeerRecord record) {
-    return record.maySpeak("transport-bitswap") && PeerId.tryParse(record.id()).isPresent();
+  /** Returns what makes providers of the peers that routers name. */
+  public ProviderFactory providers() {
+    return providers;
   }
 
   @Override
@@ -249,6 +223,10 @@ public final class P2pNode implements ProviderFactory, Closeable {
     tasks.forEach(PeriodicTask::cancel);
     save();
     swarm.close();
+  }
+
+  private Provider provider(PeerAddress peer) {
+    return bitswap.provider(peer);
   }
 
   private void registerNeighbours() {
@@ -266,27 +244,6 @@ public final class P2pNode implements ProviderFactory, Closeable {
                   settings.bootstrap(),
                   new Dht.Providers(http, bitswap::provider),
                   this::join));
-    }
-  }
-
-  /** A provider's record may be older than its address, so the DHT is asked too. */
-  private Connection connect(PeerAddress provider) throws IOException {
-    Optional<Connection> open = swarm.find(provider.id());
-    if (open.isPresent()) {
-      return open.get();
-    }
-    if (provider.trust() == Trust.NAMED) {
-      return swarm.connect(provider);
-    }
-    try {
-      return dht.isPresent()
-          ? swarm.connect(() -> dht.orElseThrow().reach(provider))
-          : swarm.connect(provider);
-    } catch (SourceException e) {
-      // That we may not dial a provider does not show that the content is absent.
-      throw e.fault() == Fault.FORBIDDEN
-          ? new SourceException(Fault.UNREACHABLE, e.getMessage(), e)
-          : e;
     }
   }
 

@@ -73,7 +73,7 @@ record Network(
             web,
             http,
             p2p,
-            settings.get(P2pSchema.P2P) ? http.and(p2p) : http);
+            settings.get(P2pSchema.P2P) ? http.and(p2p.providers()) : http);
     if (fetches) {
       network.addHttpSources(settings);
     }
