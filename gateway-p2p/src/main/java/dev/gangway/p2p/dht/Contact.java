@@ -11,6 +11,7 @@ import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
+import dev.gangway.remote.PeerRecord;
 import dev.gangway.web.Trust;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -128,6 +129,11 @@ record Contact(PeerId id, ByteString addresses, Trust trust) {
 
   List<Multiaddr> multiaddrs() {
     return unpack().stream().flatMap(address -> WireAddresses.decode(address).stream()).toList();
+  }
+
+  PeerRecord toRecord() {
+    return new PeerRecord(
+        id.toString(), multiaddrs().stream().map(Multiaddr::toString).toList(), List.of());
   }
 
   PeerAddress toPeerAddress() {

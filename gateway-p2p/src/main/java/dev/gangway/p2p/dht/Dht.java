@@ -18,6 +18,8 @@ import dev.gangway.p2p.swarm.Dialer;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
+import dev.gangway.publish.ProviderNetwork;
+import dev.gangway.publish.RecordRouter;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Trust;
@@ -89,6 +91,35 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
             swarm.protocols().add(network.protocol(), new DhtServer(network, store, swarm)::serve));
   }
 
+  public RecordRouter recordRouter() {
+    return new DhtRecordRouter(this, networks, store, swarm, needed);
+  }
+
+  /**
+   * Returns the public DHT, and then the local one. {@code addresses} gives ours, for a server of
+   * that trust.
+   */
+  public List<ProviderNetwork> providerNetworks(Function<Trust, List<Multiaddr>> addresses) {
+    return networks.stream()
+        .<ProviderNetwork>map(network -> new DhtProviderNetwork(network, swarm, addresses, needed))
+        .toList();
+  }
+
+  /**
+   * Hands over the records of a CID's providers, perhaps more than once, and dials none of them.
+   */
+  public CompletableFuture<?> listProviders(Cid cid, Consumer<PeerRecord> found) {
+    return lookUp(
+        DhtMessage.GET_PROVIDERS,
+        cid.multihash().toBytes(),
+        new ReplyReader.Listener() {
+          @Override
+          public void provider(Contact provider) {
+            found.accept(provider.toRecord());
+          }
+        });
+  }
+
   /** Takes in a peer that has said which protocols it speaks. */
   public void identified(Connection connection) {
     networks.stream()
@@ -144,12 +175,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
                     && overHttp.add(provider.id())) {
                   providers
                       .http()
-                      .providersFor(
-                          new PeerRecord(
-                              provider.id().toString(),
-                              provider.multiaddrs().stream().map(Multiaddr::toString).toList(),
-                              List.of()),
-                          provider.trust())
+                      .providersFor(provider.toRecord(), provider.trust())
                       .forEach(found);
                 }
                 // Our own record says nothing of who else has it.

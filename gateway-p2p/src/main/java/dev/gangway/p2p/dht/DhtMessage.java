@@ -3,13 +3,20 @@ package dev.gangway.p2p.dht;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.path.IpnsName;
+import dev.gangway.web.Trust;
+import java.io.EOFException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /** The numbers in the DHT's one kind of message. */
 final class DhtMessage {
@@ -37,6 +44,27 @@ final class DhtMessage {
   static byte[] keyOf(IpnsName.Key name) {
     byte[] hash = name.multihash().toBytes();
     return ByteBuffer.allocate(IPNS.length + hash.length).put(IPNS).put(hash).array();
+  }
+
+  static byte[] record(byte[] key, ByteBuffer value) {
+    return new ProtoWriter().bytes(1, key).bytes(2, value).toBytes();
+  }
+
+  /** Sends a request, and passes on its reply as that arrives. */
+  static CompletableFuture<Boolean> request(
+      Substream stream, byte[] request, Trust trust, ReplyReader.Listener listener) {
+    var unused = VarintFraming.send(stream, request);
+    return VarintFraming.nextLength(stream, MAX_SIZE)
+        .thenCompose(
+            Futures.checked(
+                length ->
+                    stream.parse(
+                        new ReplyReader(
+                            stream::poll,
+                            length.orElseThrow(
+                                () -> new EOFException("it ended the stream with no answer")),
+                            trust,
+                            listener))));
   }
 
   /** Returns the name whose record lies under a key. */

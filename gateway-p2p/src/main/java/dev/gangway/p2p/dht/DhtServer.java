@@ -10,7 +10,6 @@ import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Swarm;
 import java.io.EOFException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
@@ -67,7 +66,7 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
       case DhtMessage.PUT_VALUE ->
           reply.bytes(
               DhtMessage.RECORD,
-              record(
+              DhtMessage.record(
                   key,
                   request
                       .value()
@@ -77,7 +76,9 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
         store
             .value(key)
             .ifPresent(
-                value -> reply.bytes(DhtMessage.RECORD, record(key, value.asReadOnlyByteBuffer())));
+                value ->
+                    reply.bytes(
+                        DhtMessage.RECORD, DhtMessage.record(key, value.asReadOnlyByteBuffer())));
         addCloserPeers(reply, key, asker);
       }
       case DhtMessage.GET_PROVIDERS -> {
@@ -111,9 +112,5 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
     network.table().closestTo(KeySpace.of(key)).stream()
         .filter(peer -> !peer.id().equals(asker.id()))
         .forEach(peer -> reply.bytes(DhtMessage.CLOSER_PEER, peer.encode()));
-  }
-
-  private static byte[] record(byte[] key, ByteBuffer value) {
-    return new ProtoWriter().bytes(1, key).bytes(2, value).toBytes();
   }
 }

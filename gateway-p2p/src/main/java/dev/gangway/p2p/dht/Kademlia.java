@@ -15,19 +15,19 @@ import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
-import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Dialer;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.transport.Multistream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -139,29 +139,63 @@ final class Kademlia {
                 target,
                 (peer, closer) ->
                     ask(
-                        peer,
-                        request,
-                        new ReplyReader.Listener() {
-                          @Override
-                          public void closer(Contact near) {
-                            closer.accept(near);
-                            listener.closer(near);
-                          }
+                            peer,
+                            request,
+                            new ReplyReader.Listener() {
+                              @Override
+                              public void closer(Contact near) {
+                                closer.accept(near);
+                                listener.closer(near);
+                              }
 
-                          @Override
-                          public void provider(Contact provider) {
-                            listener.provider(provider);
-                          }
+                              @Override
+                              public void provider(Contact provider) {
+                                listener.provider(provider);
+                              }
 
-                          @Override
-                          public void value(ByteBuffer value) {
-                            listener.value(value);
-                          }
-                        }),
+                              @Override
+                              public void value(ByteBuffer value) {
+                                listener.value(value);
+                              }
+                            })
+                        .thenRun(() -> listener.answered(peer)),
                 clock)
             .start(first);
     Futures.onEnd(answered, () -> memory.release(LOOKUP_BYTES));
     return answered;
+  }
+
+  /** Gives the closest servers that answer, the closest first. The transports must have started. */
+  CompletableFuture<List<Contact>> closestServers(byte[] key) {
+    BigInteger target = KeySpace.of(key);
+    NavigableMap<BigInteger, Contact> answered = new ConcurrentSkipListMap<>();
+    return lookUp(
+            DhtMessage.FIND_NODE,
+            key,
+            new ReplyReader.Listener() {
+              @Override
+              public void answered(Contact server) {
+                answered.put(KeySpace.of(server.id()).xor(target), server);
+              }
+            })
+        .thenApply(any -> answered.values().stream().limit(RoutingTable.K).toList());
+  }
+
+  /** The address that we know comes first, or a stranger could have a good peer dropped. */
+  CompletableFuture<Connection> connect(Contact peer) {
+    return swarm
+        .find(peer.id())
+        .map(CompletableFuture::completedFuture)
+        .orElseGet(
+            () -> {
+              PeerAddress address =
+                  table.find(peer.id()).map(known -> known.and(peer)).orElse(peer).toPeerAddress();
+              return swarm
+                  .dialer()
+                  .dial(
+                      new PeerAddress(peer.id(), address.direct(), address.trust()),
+                      Dialer.Urgency.BACKGROUND);
+            });
   }
 
   /**
@@ -186,28 +220,8 @@ final class Kademlia {
     if (peer.id().equals(self()) || !swarm.mayReach(peer.id())) {
       return CompletableFuture.failedFuture(new IOException("it is not worth dialling now"));
     }
-    CompletableFuture<Connection> connected =
-        swarm
-            .find(peer.id())
-            .map(CompletableFuture::completedFuture)
-            .orElseGet(
-                () -> {
-                  // The address that we know comes first, or a stranger could have a good peer
-                  // dropped.
-                  PeerAddress address =
-                      table
-                          .find(peer.id())
-                          .map(known -> known.and(peer))
-                          .orElse(peer)
-                          .toPeerAddress();
-                  return swarm
-                      .dialer()
-                      .dial(
-                          new PeerAddress(peer.id(), address.direct(), address.trust()),
-                          Dialer.Urgency.BACKGROUND);
-                });
     CompletableFuture<?> reply =
-        connected.thenCompose(Futures.checked(server -> query(server, request, listener)));
+        connect(peer).thenCompose(Futures.checked(server -> query(server, request, listener)));
     Futures.onEnd(
         reply,
         done -> {},
@@ -225,24 +239,7 @@ final class Kademlia {
       throw new IOException("it is not on a private address");
     }
     return server
-        .exchange(
-            protocol,
-            stream -> {
-              var unused = VarintFraming.send(stream, request);
-              return VarintFraming.nextLength(stream, DhtMessage.MAX_SIZE)
-                  .thenCompose(
-                      Futures.checked(
-                          length ->
-                              stream.parse(
-                                  new ReplyReader(
-                                      stream::poll,
-                                      length.orElseThrow(
-                                          () ->
-                                              new EOFException(
-                                                  "it ended the stream with no answer")),
-                                      server.trust(),
-                                      listener))));
-            })
+        .exchange(protocol, stream -> DhtMessage.request(stream, request, server.trust(), listener))
         .thenApply(
             whole -> {
               if (table.find(server.id()).isEmpty()) {

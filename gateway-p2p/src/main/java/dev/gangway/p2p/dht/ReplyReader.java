@@ -32,6 +32,9 @@ final class ReplyReader implements Substream.Parser<Boolean> {
     default void provider(Contact peer) {}
 
     default void value(ByteBuffer value) {}
+
+    /** A server has given its whole reply. */
+    default void answered(Contact server) {}
   }
 
   /** As {@link Substream#poll}. */
