@@ -13,6 +13,7 @@ import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.RoutingKeys;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Dialer;
 import dev.gangway.p2p.swarm.Swarm;
@@ -234,7 +235,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
     CompletableFuture<?> walk =
         lookUp(
             DhtMessage.GET_VALUE,
-            DhtMessage.keyOf(key),
+            RoutingKeys.keyOf(key),
             new ReplyReader.Listener() {
               /** Most servers have the same record, which is verified once. */
               @Override

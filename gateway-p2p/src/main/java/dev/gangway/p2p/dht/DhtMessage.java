@@ -1,10 +1,8 @@
 package dev.gangway.p2p.dht;
 
-import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.bytes.ProtoWriter;
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.p2p.mux.Substream;
@@ -14,7 +12,6 @@ import dev.gangway.web.Trust;
 import java.io.EOFException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -37,14 +34,7 @@ final class DhtMessage {
   static final int CLOSER_PEER = 8;
   static final int PROVIDER = 9;
 
-  private static final byte[] IPNS = Utf8.encode("/ipns/");
-
   private DhtMessage() {}
-
-  static byte[] keyOf(IpnsName.Key name) {
-    byte[] hash = name.multihash().toBytes();
-    return ByteBuffer.allocate(IPNS.length + hash.length).put(IPNS).put(hash).array();
-  }
 
   static byte[] record(byte[] key, ByteBuffer value) {
     return new ProtoWriter().bytes(1, key).bytes(2, value).toBytes();
@@ -65,18 +55,6 @@ final class DhtMessage {
                                 () -> new EOFException("it ended the stream with no answer")),
                             trust,
                             listener))));
-  }
-
-  /** Returns the name whose record lies under a key. */
-  static Optional<IpnsName.Key> nameOf(byte[] key) {
-    try {
-      return Arrays.mismatch(key, IPNS) == IPNS.length
-          ? Optional.of(
-              new IpnsName.Key(Multihash.decode(Arrays.copyOfRange(key, IPNS.length, key.length))))
-          : Optional.empty();
-    } catch (IllegalArgumentException malformed) {
-      return Optional.empty();
-    }
   }
 
   /** Returns the IPNS record in a value, if it is the name's own and has not expired. */

@@ -6,6 +6,7 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.p2p.identity.RoutingKeys;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.path.IpnsName;
 import dev.gangway.publish.RecordRouter;
@@ -36,7 +37,7 @@ record DhtRecordRouter(
   @Override
   public CompletableFuture<?> put(IpnsRecord record) {
     needed.run();
-    byte[] key = DhtMessage.keyOf(record.name());
+    byte[] key = RoutingKeys.keyOf(record.name());
     var unused = store.putValue(key, ByteBuffer.wrap(record.toBytes()));
     byte[] request =
         new ProtoWriter()

@@ -7,6 +7,7 @@ import com.google.protobuf.ByteString;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.RoutingKeys;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
@@ -78,14 +79,14 @@ final class RecordStore {
    */
   synchronized boolean putValue(byte[] key, ByteBuffer value) {
     Optional<IpnsRecord> offered =
-        DhtMessage.nameOf(key)
+        RoutingKeys.nameOf(key)
             .flatMap(name -> DhtMessage.validRecord(name, value, clock.instant()));
     if (offered.isEmpty()
         || value(key)
             .flatMap(
                 kept ->
                     DhtMessage.validRecord(
-                        DhtMessage.nameOf(key).orElseThrow(),
+                        RoutingKeys.nameOf(key).orElseThrow(),
                         kept.asReadOnlyByteBuffer(),
                         clock.instant()))
             .filter(kept -> kept.isNewerThan(offered.get()))

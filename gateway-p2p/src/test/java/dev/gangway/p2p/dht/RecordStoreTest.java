@@ -8,6 +8,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.thread.FakeClock;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.RoutingKeys;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -55,7 +56,7 @@ class RecordStoreTest {
     assertThat(DhtRequest.decode(request, peer(2)).provider()).isEmpty();
     assertThat(
             store.putValue(
-                DhtMessage.keyOf(new IpnsName.Key(peer(1).multihash())), UTF_8.encode("forged")))
+                RoutingKeys.keyOf(new IpnsName.Key(peer(1).multihash())), UTF_8.encode("forged")))
         .isFalse();
   }
 }
