@@ -60,6 +60,12 @@ public final class Sources {
     return this;
   }
 
+  /** Adds a source that is asked for IPNS records, and for nothing else. */
+  public Sources records(Source source) {
+    lists.ofRecordsOnly().add(source);
+    return this;
+  }
+
   /** Removes the sources of one peer. Returns false if there were none. */
   public boolean remove(String peerId) {
     List<Source> removed =

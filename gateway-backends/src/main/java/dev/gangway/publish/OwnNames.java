@@ -7,6 +7,7 @@ import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.names.RecordSource;
+import dev.gangway.names.ShortcutRecords;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.StoredRecords;
@@ -94,24 +95,10 @@ public final class OwnNames {
    * Returns a source that answers for these names at once, and leaves all others to {@code others}.
    */
   public RecordSource before(RecordSource others) {
-    return new RecordSource() {
-      @Override
-      public Optional<IpnsRecord> find(IpnsName.Key key) throws IOException {
-        Optional<IpnsRecord> own =
-            owned(key).map(Owned::record).filter(record -> record.isValidAt(clock.instant()));
-        return own.isPresent() ? own : others.find(key);
-      }
-
-      @Override
-      public RecordSource cachedOnly() {
-        return others.cachedOnly();
-      }
-
-      @Override
-      public long revision() {
-        return others.revision();
-      }
-    };
+    return new ShortcutRecords(
+        key -> owned(key).map(Owned::record).filter(record -> record.isValidAt(clock.instant())),
+        others,
+        found -> {});
   }
 
   long revision() {

@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -99,7 +100,8 @@ public final class RemoteRecords implements RecordSource {
   /** One look-up. Its monitor guards its state. */
   private final class RecordLookup {
     private final IpnsName.Key key;
-    private final List<Source> all = sources.all();
+    private final List<Source> all =
+        Stream.concat(sources.all().stream(), sources.ofRecordsOnly().stream()).toList();
     private final boolean allDown = all.stream().allMatch(source -> source.peer().isDown());
     private final List<Peer> pending = new ArrayList<>();
     private final Map<Peer, Exception> failures = new LinkedHashMap<>();

@@ -16,6 +16,12 @@ public final class SourceLists {
   private final List<ProviderRouter> neighbours = new CopyOnWriteArrayList<>();
   private final List<ProviderRouter> routers = new CopyOnWriteArrayList<>();
   private final List<Provider> lastResorts = new CopyOnWriteArrayList<>();
+  private final List<Source> ofRecordsOnly = new CopyOnWriteArrayList<>();
+
+  /** Returns the sources that have only IPNS records. They are not among {@link #all}. */
+  public List<Source> ofRecordsOnly() {
+    return ofRecordsOnly;
+  }
 
   public void setRoutersMayBeGone() {
     routersMayBeGone = true;

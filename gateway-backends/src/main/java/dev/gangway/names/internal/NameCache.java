@@ -5,6 +5,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.path.IpnsName;
@@ -115,6 +116,9 @@ public final class NameCache {
   }
 
   public void forget(Key key) {
+    // A look-up that is under way may bring what is out of date.
+    Optional.ofNullable(running.get(key))
+        .ifPresent(lookup -> Futures.onEnd(lookup, () -> held.invalidate(key)));
     held.invalidate(key);
   }
 
