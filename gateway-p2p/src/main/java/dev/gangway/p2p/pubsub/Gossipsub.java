@@ -1,0 +1,171 @@
+package dev.gangway.p2p.pubsub;
+
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Reservation;
+import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.mux.Substream;
+import dev.gangway.p2p.mux.VarintFraming;
+import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.Swarm;
+import java.io.Closeable;
+import java.io.IOException;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Connects a {@link GossipRouter} to the swarm. Its methods are for {@link #thread}, on which the
+ * router runs.
+ */
+final class Gossipsub implements Closeable {
+  private static final Duration HEARTBEAT = Duration.ofSeconds(1);
+  private static final Duration QUIET = Duration.ofDays(365);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
+  private static final int FREE_BYTES = 2 << 10;
+
+  private final Swarm swarm;
+  private final GossipRouter router = new GossipRouter(new SecureRandom());
+  private final Map<PeerId, RpcSender> senders = new HashMap<>();
+
+  /** Each stream has one frame at most in its queue. Once it is closed, tasks are dropped. */
+  private final ExecutorService thread =
+      new ThreadPoolExecutor(
+          1,
+          1,
+          0,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(),
+          DaemonThreads.named("gangway-pubsub"),
+          new ThreadPoolExecutor.DiscardPolicy());
+
+  private @Nullable PeriodicTask heartbeat;
+  private long sequence;
+
+  Gossipsub(Swarm swarm) {
+    this.swarm = swarm;
+  }
+
+  /** Any thread may call this. {@code eachHeartbeat} runs on the router's. */
+  void start(Runnable eachHeartbeat) {
+    RpcSender.PROTOCOLS.forEach(protocol -> swarm.protocols().add(protocol, this::read));
+    heartbeat =
+        PeriodicTask.every(
+            "gangway-pubsub-heartbeat",
+            HEARTBEAT,
+            () ->
+                CompletableFuture.runAsync(
+                        () -> {
+                          swarm.connections().stream()
+                              .filter(
+                                  peer ->
+                                      RpcSender.PROTOCOLS.stream()
+                                          .anyMatch(peer.info().protocols()::contains))
+                              .forEach(this::add);
+                          router.heartbeat();
+                          eachHeartbeat.run();
+                        },
+                        thread)
+                    .orTimeout(1, TimeUnit.MINUTES)
+                    .join());
+  }
+
+  Executor thread() {
+    return thread;
+  }
+
+  GossipRouter router() {
+    return router;
+  }
+
+  /** Kubo drops a message whose sequence is not above its author's last, also after our restart. */
+  void publish(String topic, byte[] data) {
+    sequence = Math.max(sequence + 1, ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now()));
+    router.publish(PubsubMessage.sign(swarm.self(), sequence, topic, data));
+  }
+
+  @Override
+  public void close() {
+    Optional.ofNullable(heartbeat).ifPresent(PeriodicTask::close);
+    thread.execute(() -> List.copyOf(senders.keySet()).forEach(this::remove));
+    thread.shutdown();
+  }
+
+  private void add(Connection connection) {
+    PeerId id = connection.id();
+    if (!senders.containsKey(id) && !connection.isLimited()) {
+      RpcSender sender = new RpcSender(() -> swarm.find(id), router::hello, thread);
+      senders.put(id, sender);
+      router.addPeer(id, connection.dialled().isPresent(), sender::send);
+      sender.advance();
+      watch(connection);
+    }
+  }
+
+  private void watch(Connection connection) {
+    connection.onClose(
+        () ->
+            thread.execute(
+                () ->
+                    swarm
+                        .find(connection.id())
+                        .ifPresentOrElse(this::watch, () -> remove(connection.id()))));
+  }
+
+  private void remove(PeerId id) {
+    Optional.ofNullable(senders.remove(id)).ifPresent(RpcSender::close);
+    router.removePeer(id);
+  }
+
+  /** The next frame is read when the router has taken the last. */
+  private CompletableFuture<?> read(Connection connection, Substream stream) {
+    thread.execute(() -> add(connection));
+    return Futures.repeat(
+        () -> {
+          stream.allow(QUIET);
+          return VarintFraming.nextLength(stream, Integer.MAX_VALUE)
+              .thenCompose(
+                  Futures.checked(
+                      length ->
+                          length.isEmpty()
+                              ? CompletableFuture.completedFuture(false)
+                              : readFrame(connection, stream, length.getAsInt())));
+        },
+        stream.eventLoop());
+  }
+
+  /** go-libp2p allows larger frames, for other topics, so one of those is no offence. */
+  private CompletableFuture<Boolean> readFrame(Connection connection, Substream stream, int length)
+      throws IOException {
+    Reservation memory = MemoryShare.PEER_MESSAGES.pool().open(FREE_BYTES);
+    if (length > Rpc.MAX_SIZE || !memory.tryResize(length, 100)) {
+      throw new IOException("there is no room for its pubsub message");
+    }
+    stream.allow(TIMEOUT);
+    CompletableFuture<Boolean> handled =
+        VarintFraming.nextBytes(stream, length)
+            .thenApplyAsync(
+                Futures.checked(
+                    frame -> {
+                      router.receive(connection.id(), Rpc.decode(frame));
+                      return true;
+                    }),
+                thread);
+    Futures.onEnd(handled, memory::close);
+    return handled;
+  }
+}
