@@ -1,0 +1,267 @@
+package dev.gangway.p2p.pubsub;
+
+import com.google.protobuf.ByteString;
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.fetch.AsyncRouter;
+import dev.gangway.fetch.Provider;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.names.RecordSource;
+import dev.gangway.names.ShortcutRecords;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.RoutingKeys;
+import dev.gangway.p2p.swarm.Connection;
+import dev.gangway.p2p.swarm.Dialer;
+import dev.gangway.p2p.swarm.Swarm;
+import dev.gangway.path.IpnsName;
+import dev.gangway.peers.Peer;
+import dev.gangway.publish.RecordRouter;
+import java.io.Closeable;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * IPNS over pubsub. A name is followed from its first look-up, and each newer record is then pushed
+ * to us. It is safe for many threads.
+ */
+public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
+  private static final int MAX_ASKED = 8;
+  private static final int MAX_FETCHES = 64;
+
+  /** How subscribers find each other, by the providers of a key that stands for the topic. */
+  public interface Rendezvous {
+    /** Connects to the key's providers. */
+    void connect(Cid key);
+
+    void advertise(Cid key);
+  }
+
+  private final Swarm swarm;
+  private final Rendezvous rendezvous;
+  private final Consumer<IpnsName.Key> changed;
+  private final Peer record;
+  private final Gossipsub gossip;
+  private final FollowedNames names = new FollowedNames(Clock.SYSTEM);
+  private final Semaphore fetches = new Semaphore(MAX_FETCHES);
+
+  /**
+   * {@code changed} is told when what is cached of a name is out of date, or will no longer be kept
+   * up to date.
+   */
+  public IpnsPubsub(Swarm swarm, Rendezvous rendezvous, Consumer<IpnsName.Key> changed) {
+    this.swarm = swarm;
+    this.rendezvous = rendezvous;
+    this.changed = changed;
+    this.record = swarm.book().reserve("pubsub");
+    this.gossip = new Gossipsub(swarm);
+  }
+
+  public void start() {
+    swarm
+        .protocols()
+        .add(
+            FetchProtocol.PROTOCOL,
+            (connection, stream) ->
+                FetchProtocol.serve(
+                    stream,
+                    key -> RoutingKeys.nameOf(key).flatMap(names::best).map(IpnsRecord::toBytes)));
+    gossip.start(
+        () ->
+            names
+                .expire()
+                .forEach(
+                    name -> {
+                      gossip.router().unsubscribe(topicOf(name));
+                      changed.accept(name);
+                    }));
+  }
+
+  /** Notes that a name is in use, so that it stays followed. */
+  public void use(IpnsName name) {
+    if (name instanceof IpnsName.Key key) {
+      names.use(key);
+    }
+  }
+
+  /**
+   * Returns a source that gives a record that has just been pushed at once, and else asks {@code
+   * others}.
+   */
+  public RecordSource before(RecordSource others) {
+    return new ShortcutRecords(names::takeUpdate, others, found -> names.offer(found, false));
+  }
+
+  @Override
+  public Peer peer() {
+    return record;
+  }
+
+  @Override
+  public String name() {
+    return "pubsub";
+  }
+
+  @Override
+  public CompletableFuture<?> searchProviders(Cid cid, Consumer<Provider> found) {
+    return CompletableFuture.failedFuture(
+        new SourceException(Fault.UNSUPPORTED, "it knows no providers"));
+  }
+
+  /** That no peer has a record does not show that there is none. */
+  @Override
+  public CompletableFuture<?> searchRecords(IpnsName.Key name, Consumer<IpnsRecord> found) {
+    return (names.follow(name, false)
+            ? ask(name)
+            : CompletableFuture.completedFuture(Optional.<IpnsRecord>empty()))
+        .thenAccept(
+            best ->
+                found.accept(
+                    best.orElseThrow(
+                        () ->
+                            new CompletionException(
+                                new SourceException(
+                                    Fault.UNSUPPORTED, "no peer follows the name")))));
+  }
+
+  @Override
+  public CompletableFuture<Optional<IpnsRecord>> newest(IpnsName.Key name) {
+    var unused = names.follow(name, true);
+    return ask(name);
+  }
+
+  @Override
+  public CompletableFuture<?> put(IpnsRecord published) {
+    IpnsName.Key name = published.name();
+    var unused = names.follow(name, true) && names.offer(published, false);
+    rendezvous.advertise(keyOf(name));
+    return swarm
+        .start()
+        .thenRunAsync(
+            () -> {
+              subscribe(name);
+              gossip.publish(topicOf(name), published.toBytes());
+            },
+            gossip.thread());
+  }
+
+  @Override
+  public void close() {
+    gossip.close();
+  }
+
+  /**
+   * A permanent peer is asked in any case, since its subscriptions may not have arrived yet. The
+   * first record ends the wait.
+   */
+  private CompletableFuture<Optional<IpnsRecord>> ask(IpnsName.Key name) {
+    CompletableFuture<Optional<IpnsRecord>> result = new CompletableFuture<>();
+    Futures.onEnd(
+        CompletableFuture.supplyAsync(() -> subscribe(name), gossip.thread())
+            .thenCompose(
+                subscribers -> {
+                  if (subscribers.isEmpty()) {
+                    rendezvous.connect(keyOf(name));
+                  }
+                  Stream<CompletableFuture<Connection>> peers =
+                      Stream.concat(
+                          swarm.permanent().values().stream()
+                              .map(peer -> swarm.dialer().dial(peer, Dialer.Urgency.CONTENT)),
+                          subscribers.stream()
+                              .filter(id -> !swarm.permanent().containsKey(id))
+                              .flatMap(id -> swarm.find(id).stream())
+                              .map(CompletableFuture::completedFuture));
+                  return CompletableFuture.allOf(
+                      peers
+                          .limit(MAX_ASKED)
+                          .map(
+                              peer ->
+                                  peer.thenCompose(connection -> fetch(connection, name))
+                                      .thenRun(
+                                          () ->
+                                              names
+                                                  .best(name)
+                                                  .ifPresent(
+                                                      best -> result.complete(Optional.of(best)))))
+                          .toArray(CompletableFuture[]::new));
+                }),
+        () -> result.complete(names.best(name)));
+    return result;
+  }
+
+  /** Returns the peers that are in the topic already. */
+  private List<PeerId> subscribe(IpnsName.Key name) {
+    gossip
+        .router()
+        .subscribe(
+            topicOf(name),
+            new GossipRouter.Subscriber() {
+              @Override
+              public GossipRouter.Validation receive(ByteString data) {
+                return take(name, data.toByteArray());
+              }
+
+              @Override
+              public void joinedBy(PeerId peer) {
+                var unused = swarm.find(peer).map(connection -> fetch(connection, name));
+              }
+            });
+    return gossip.router().subscribers(topicOf(name));
+  }
+
+  private CompletableFuture<?> fetch(Connection peer, IpnsName.Key name) {
+    if (!fetches.tryAcquire()) {
+      return CompletableFuture.completedFuture(false);
+    }
+    CompletableFuture<?> fetched =
+        FetchProtocol.fetch(peer, RoutingKeys.keyOf(name))
+            .thenAcceptAsync(
+                value -> {
+                  if (value.hasRemaining()
+                      && take(name, Bytes.copyOf(value)) != GossipRouter.Validation.REJECT) {
+                    peer.tags().set("follows a name", 20);
+                  }
+                },
+                gossip.thread());
+    Futures.onEnd(fetched, fetches::release);
+    return fetched;
+  }
+
+  private GossipRouter.Validation take(IpnsName.Key name, byte[] data) {
+    try {
+      if (names.best(name).filter(known -> Arrays.equals(known.toBytes(), data)).isPresent()
+          || !names.offer(IpnsRecord.verify(name, data), true)) {
+        return GossipRouter.Validation.IGNORE;
+      }
+    } catch (GatewayException forged) {
+      return GossipRouter.Validation.REJECT;
+    }
+    changed.accept(name);
+    return GossipRouter.Validation.ACCEPT;
+  }
+
+  static String topicOf(IpnsName.Key name) {
+    return "/record/"
+        + Base64.getUrlEncoder().withoutPadding().encodeToString(RoutingKeys.keyOf(name));
+  }
+
+  private static Cid keyOf(IpnsName.Key name) {
+    return Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode("floodsub:" + topicOf(name))))
+        .cid();
+  }
+}
