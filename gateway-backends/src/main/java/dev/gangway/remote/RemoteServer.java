@@ -40,6 +40,24 @@ record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
             arrived.andThen(peer::received)));
   }
 
+  void put(String rest, IpnsRecord record) throws IOException {
+    try (WebResponse response =
+        web.put(
+            new WebRequest(
+                endpoint,
+                trust,
+                rest,
+                Map.of("Content-Type", RECORD_TYPE),
+                false,
+                peer::sent,
+                peer::received),
+            record.toBytes())) {
+      if (response.status() / 100 != 2) {
+        var unused = response.requireOk();
+      }
+    }
+  }
+
   /** A bad record earns no ban: the server may only have passed on what a stranger gave it. */
   IpnsRecord record(String rest, IpnsName.Key key, boolean typed) throws IOException {
     try (WebResponse response = get(rest, RECORD_TYPE).requireOk()) {

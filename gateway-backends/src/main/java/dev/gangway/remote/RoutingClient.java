@@ -116,6 +116,11 @@ public final class RoutingClient implements ProviderRouter {
     return server.record("/routing/v1/ipns/" + key, key, true);
   }
 
+  /** Has the router publish a record. */
+  public void put(IpnsRecord record) throws IOException {
+    server.put("/routing/v1/ipns/" + record.name(), record);
+  }
+
   @Override
   public void probe() throws IOException {
     var unused = providerRecords(Cid.EMPTY);

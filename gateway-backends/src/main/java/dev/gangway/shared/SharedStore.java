@@ -185,4 +185,9 @@ public final class SharedStore implements Provider, Closeable {
       health.endRead();
     }
   }
+
+  /** Puts a record where every replica finds it. */
+  public void publish(IpnsRecord record) throws IOException {
+    new Publisher(bucket).publish(record);
+  }
 }

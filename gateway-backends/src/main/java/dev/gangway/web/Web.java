@@ -73,7 +73,7 @@ public final class Web implements Closeable {
    * Returns once the final response's headers are in, whatever its status. The caller closes it.
    */
   public WebResponse get(WebRequest request) throws IOException {
-    return follow(request, Optional.empty());
+    return follow(request, "GET", Optional.empty());
   }
 
   /**
@@ -81,13 +81,19 @@ public final class Web implements Closeable {
    * nothing.
    */
   public WebResponse post(WebRequest request, byte[] body) throws IOException {
-    return follow(request, Optional.of(body));
+    return follow(request, "POST", Optional.of(body));
   }
 
-  private WebResponse follow(WebRequest request, Optional<byte[]> body) throws IOException {
+  /** As {@link #get}, for a PUT. */
+  public WebResponse put(WebRequest request, byte[] body) throws IOException {
+    return follow(request, "PUT", Optional.of(body));
+  }
+
+  private WebResponse follow(WebRequest request, String method, Optional<byte[]> body)
+      throws IOException {
     URI url = request.endpoint().url(request.rest());
     for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      WebResponse response = send(request, url, body);
+      WebResponse response = send(request, url, method, body);
       if (!REDIRECTS.contains(response.status())) {
         return response;
       }
@@ -102,7 +108,8 @@ public final class Web implements Closeable {
     clients.close();
   }
 
-  private WebResponse send(WebRequest wanted, URI url, Optional<byte[]> body) throws IOException {
+  private WebResponse send(WebRequest wanted, URI url, String method, Optional<byte[]> body)
+      throws IOException {
     boolean own = wanted.endpoint().covers(url);
     Trust trust = own || wanted.trust() != Trust.NAMED ? wanted.trust() : Trust.STRANGER;
     guard.checkHost(url.getHost(), trust);
@@ -119,7 +126,7 @@ public final class Web implements Closeable {
                       .filter(login -> own)
                       .ifPresent(login -> headers.put("Authorization", login));
                 });
-    body.ifPresent(bytes -> request.method("POST").body(new BytesRequestContent(bytes)));
+    body.ifPresent(bytes -> request.method(method).body(new BytesRequestContent(bytes)));
     if (wanted.longLived() || !settings.http2()) {
       request.version(HttpVersion.HTTP_1_1);
     }
