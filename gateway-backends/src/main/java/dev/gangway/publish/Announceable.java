@@ -13,23 +13,44 @@ import dev.gangway.store.Import;
 import java.io.IOException;
 import java.util.List;
 
-/**
- * Says what of a store is announced.
- *
- * @param everything whether that includes what was only added or imported
- */
-public record Announceable(BlockStore store, Policy policy, boolean everything) {
+/** Says what of a store is announced. It is safe for many threads. */
+public final class Announceable {
   /** A list may name a block by its CID, and a manifest has only the hash. */
   private static final List<Long> CODECS =
       List.of(Multicodec.RAW, Multicodec.DAG_PB, Multicodec.DAG_CBOR, Multicodec.DAG_JSON);
 
-  /** Returns a number that grows when {@link #imports} may have changed. */
-  long revision() {
-    return store.revision() + policy.revision();
+  private final BlockStore store;
+  private final Policy policy;
+  private final boolean everything;
+  private long revision = -1;
+  private List<Import> imports = List.of();
+
+  /** {@code everything} includes what was only added or imported. */
+  public Announceable(BlockStore store, Policy policy, boolean everything) {
+    this.store = store;
+    this.policy = policy;
+    this.everything = everything;
+  }
+
+  public boolean isEmpty() throws IOException {
+    return imports().isEmpty();
+  }
+
+  BlockStore store() {
+    return store;
+  }
+
+  synchronized List<Import> imports() throws IOException {
+    long latest = store.revision() + policy.revision();
+    if (revision != latest) {
+      imports = select();
+      revision = latest;
+    }
+    return imports;
   }
 
   /** Nothing is announced of an import that has a root which is refused. */
-  List<Import> imports() throws IOException {
+  private List<Import> select() throws IOException {
     Backend backend = new BlocksBackend(store);
     return store.imports().stream()
         .filter(

@@ -58,11 +58,9 @@ public final class Announcer implements Closeable {
   private final Map<Stage, Map<Long, Long>> pass = new EnumMap<>(Stage.class);
 
   private @Nullable AnnounceQueue queue;
-  private long revision = -1;
-  private List<Import> imports = List.of();
-  private boolean queueIsCurrent;
+  private Optional<List<Import>> queued = Optional.empty();
   private boolean closed;
-  private volatile boolean hasContent;
+
   private volatile Optional<Status> status = Optional.empty();
 
   /** {@code file} is made once there is content, and the DHT has a server. */
@@ -77,10 +75,6 @@ public final class Announcer implements Closeable {
     this.network = network;
     this.clock = clock;
     this.threads = threads;
-  }
-
-  public boolean hasContent() {
-    return hasContent;
   }
 
   /** Returns nothing until it has begun. */
@@ -132,25 +126,20 @@ public final class Announcer implements Closeable {
 
   /** Returns the queue, unless there is nothing to announce or nobody to tell. */
   private Optional<AnnounceQueue> update() throws IOException {
-    long latest = content.revision();
-    if (revision != latest) {
-      imports = content.imports();
-      revision = latest;
-      hasContent = !imports.isEmpty();
-      queueIsCurrent = false;
-    }
-    if (queue == null && !(hasContent && network.join())) {
+    List<Import> imports = content.imports();
+    if (queue == null && (imports.isEmpty() || !network.join())) {
       return Optional.empty();
     }
     queue = queue != null ? queue : AnnounceQueue.open(file);
-    if (!queueIsCurrent) {
+    if (!queued.equals(Optional.of(imports))) {
       if (queue.update(imports, content.store())) {
         pass.clear();
         nextPass.succeeded(Instant.MIN);
       }
-      queueIsCurrent = true;
+
       report(queue, Optional.empty());
     }
+    queued = Optional.of(imports);
     return Optional.of(queue);
   }
 

@@ -70,6 +70,11 @@ public final class Discoverability implements Closeable {
     return own.toGive(Trust.NEIGHBOUR);
   }
 
+  /** As {@link #addresses()}, for a peer of this trust. A stranger gets no private one. */
+  public List<Multiaddr> addressesFor(Trust audience) {
+    return own.toGive(audience);
+  }
+
   @Override
   public void close() {
     portMapping.ifPresent(PortMapping::close);

@@ -14,6 +14,7 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.pubsub.IpnsPubsub;
 import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.ConnectionManager;
@@ -112,6 +113,25 @@ public final class P2pNode implements Closeable {
       registerNeighbours();
     }
     discoverability.startMdns(fetches);
+  }
+
+  /**
+   * Returns the DHT, unless only permanent peers are allowed. This makes it no source, and dials
+   * nobody.
+   */
+  public Optional<Dht> dht() {
+    startDht();
+    return dht;
+  }
+
+  /** Makes the client of IPNS over pubsub, which the caller starts and closes. */
+  public IpnsPubsub newPubsub() {
+    return new IpnsPubsub(swarm, new DhtRendezvous(() -> dht, discoverability::addressesFor));
+  }
+
+  /** Returns the protocols that we answer. */
+  public List<String> protocols() {
+    return swarm.protocols().names();
   }
 
   public Discoverability discoverability() {

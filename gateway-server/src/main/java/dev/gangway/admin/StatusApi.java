@@ -22,6 +22,7 @@ public final class StatusApi {
   private final Metrics metrics;
   private final Overrides overrides;
   private final Discoverability p2p;
+  private final PublishingStatus publishing;
   private final Instant started = Instant.now();
 
   public StatusApi(
@@ -30,7 +31,9 @@ public final class StatusApi {
       Alerts alerts,
       Metrics metrics,
       Overrides overrides,
-      Discoverability p2p) {
+      Discoverability p2p,
+      PublishingStatus publishing) {
+    this.publishing = publishing;
     this.p2p = p2p;
     this.version = version;
     this.statistics = statistics;
@@ -69,6 +72,12 @@ public final class StatusApi {
         p2p.reachability().label(),
         "p2pAddresses",
         p2p.addresses(),
+        "warnings",
+        publishing.warnings(),
+        "announcements",
+        publishing.announcements(),
+        "names",
+        publishing.publishedNames(),
         "bandwidth",
         bandwidth(arguments),
         "limits",

@@ -8,6 +8,7 @@ import dev.gangway.admin.Health;
 import dev.gangway.admin.Metrics;
 import dev.gangway.admin.Overrides;
 import dev.gangway.admin.PeersApi;
+import dev.gangway.admin.PublishingStatus;
 import dev.gangway.admin.SourceManager;
 import dev.gangway.admin.Statistics;
 import dev.gangway.admin.StatusApi;
@@ -40,7 +41,8 @@ record Admin(
       Retrieval content,
       ListWatcher lists,
       ClientBook clients,
-      Throttle upload)
+      Throttle upload,
+      PublishingStatus publishing)
       throws IOException {
     SourceManager sources =
         new SourceManager(
@@ -73,6 +75,7 @@ record Admin(
     Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
     Health health = new Health();
     Diagnosis diagnosis = new Diagnosis(settings, network, content, lists);
+    diagnosis.watch(publishing);
     ContentApi contentApi =
         new ContentApi(
             new Blocklist(storage.blocklist()),
@@ -88,7 +91,8 @@ record Admin(
                 alerts,
                 metrics,
                 overrides,
-                network.p2p().discoverability()),
+                network.p2p().discoverability(),
+                publishing),
             health,
             new PeersApi(sources, clients, overrides),
             new BansApi(storage.peers().bans(), storage.clientBans()),

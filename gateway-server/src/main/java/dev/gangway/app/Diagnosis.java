@@ -1,5 +1,6 @@
 package dev.gangway.app;
 
+import dev.gangway.admin.PublishingStatus;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
@@ -34,6 +35,7 @@ public final class Diagnosis {
   private final Doctor doctor;
   private final P2pNode p2p;
   private volatile Supplier<List<Finding>> listeners = List::of;
+  private volatile Supplier<List<String>> publishing = List::of;
 
   Diagnosis(Settings settings, Network network, Retrieval content, ListWatcher lists) {
     this.settings = settings;
@@ -83,6 +85,7 @@ public final class Diagnosis {
               store != null ? store.records() : key -> Optional.empty(),
               network,
               Optional.of(stored).filter(only -> onlyImported),
+              Retrieval.NameHooks.NONE,
               resources);
       ListWatcher lists =
           PartSettings.lists(settings, network.web())
@@ -98,6 +101,10 @@ public final class Diagnosis {
                   : freeAddresses(settings);
       return diagnosis.run(path);
     }
+  }
+
+  void watch(PublishingStatus status) {
+    publishing = status::warnings;
   }
 
   void listensAt(GatewayServer server, String adminUrl, List<String> p2pAddresses) {
@@ -134,6 +141,7 @@ public final class Diagnosis {
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
     reachability(p2p.discoverability().reachability()).ifPresent(findings::add);
+    publishing.get().forEach(warning -> findings.add(Finding.warning("announce", warning, "")));
     settings
         .find(PolicySchema.ROBOTS)
         .flatMap(file -> MachineChecks.file(file, "robots", false))

@@ -49,6 +49,7 @@ public final class Download {
                 store != null ? store.records() : key -> Optional.empty(),
                 network,
                 Optional.empty(),
+                Retrieval.NameHooks.NONE,
                 resources)
             .backend());
   }

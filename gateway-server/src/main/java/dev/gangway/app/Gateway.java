@@ -51,6 +51,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
             resources);
     Optional<SharedStore> shared =
         openSharedStore(settings, storage.peers(), storage.cache(), network, resources);
+    Publishing publishing = new Publishing(settings, storage, network, resources);
     Retrieval content =
         Retrieval.open(
             settings,
@@ -61,6 +62,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
             storage.store().records(),
             network,
             onlyImported ? Optional.of(storage.store()) : Optional.empty(),
+            publishing.hooks(),
             resources);
     ListWatcher lists =
         resources.add(
@@ -70,6 +72,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
 
     Throttle upload = new Throttle();
     Optional<ReloadingCertificate> certificate = openCertificate(settings).map(resources::add);
+    publishing.startPubsub(content);
     serveBitswap(settings, storage, network, content, upload, certificate);
     network.addP2pSources(settings);
     if (settings.get(P2pSchema.MDNS)) {
@@ -82,7 +85,17 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
             upload,
             InstantSource.system());
 
-    Admin admin = Admin.build(settings, storage, network, shared, content, lists, clients, upload);
+    Admin admin =
+        Admin.build(
+            settings,
+            storage,
+            network,
+            shared,
+            content,
+            lists,
+            clients,
+            upload,
+            publishing.start(content.policy(), shared));
     AdminServer adminServer =
         resources.add(
             AdminServer.start(PartSettings.admin(settings, storage.isOwner()), admin.routes()));

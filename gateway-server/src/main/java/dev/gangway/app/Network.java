@@ -14,8 +14,10 @@ import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.remote.ProviderFactory;
+import dev.gangway.remote.RoutingClient;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -80,12 +82,24 @@ record Network(
     return network;
   }
 
+  /** Returns a client of each router that the settings name, or else of the public ones. */
+  List<RoutingClient> routers(Settings settings) {
+    return settings.get(Schema.OFFLINE)
+        ? List.of()
+        : settings
+            .all(
+                PartSettings.usesPublicDefaults(settings)
+                    ? SourceSchema.DEFAULT_ROUTER
+                    : SourceSchema.ROUTER)
+            .stream()
+            .map(url -> http.router(url, providers))
+            .toList();
+  }
+
   private void addHttpSources(Settings settings) {
     boolean defaults = PartSettings.usesPublicDefaults(settings);
     settings.all(SourceSchema.UPSTREAM).forEach(url -> sources.upstream(http.gateway(url)));
-    settings
-        .all(defaults ? SourceSchema.DEFAULT_ROUTER : SourceSchema.ROUTER)
-        .forEach(url -> sources.router(http.router(url, providers)));
+    routers(settings).forEach(sources::router);
     if (defaults) {
       sources.routersMayBeGone();
       settings

@@ -52,6 +52,31 @@ final class PartSettings {
         .allMatch(setting -> settings.all(setting).isEmpty());
   }
 
+  /** Whether there is a way into a DHT. */
+  static boolean usesDht(Settings settings) {
+    return settings.get(P2pSchema.P2P)
+        && !settings.get(Schema.OFFLINE)
+        && (settings.get(P2pSchema.MDNS)
+            || settings.get(P2pSchema.DHT_SERVER)
+            || !seeds(settings, false).isEmpty());
+  }
+
+  /**
+   * A gateway that fetches nothing keeps no permanent peers, but may still announce through them.
+   */
+  private static List<PeerAddress> seeds(Settings settings, boolean fetches) {
+    return PeerAddress.merge(
+        Stream.concat(
+                settings
+                    .all(
+                        usesPublicDefaults(settings)
+                            ? P2pSchema.DEFAULT_BOOTSTRAP
+                            : P2pSchema.BOOTSTRAP)
+                    .stream(),
+                fetches ? Stream.empty() : settings.all(P2pSchema.PEER).stream())
+            .toList());
+  }
+
   static GatewayConfig.Builder servlet(Settings settings) {
     GatewayConfig.Builder config =
         GatewayConfig.builder()
@@ -190,10 +215,7 @@ final class PartSettings {
                     .get(Schema.DATA)
                     .resolve(defaults ? "p2p-public.jsonl" : "p2p-named.jsonl"))
             .filter(file -> persistent),
-        fetches
-            ? PeerAddress.merge(
-                settings.all(defaults ? P2pSchema.DEFAULT_BOOTSTRAP : P2pSchema.BOOTSTRAP))
-            : List.of(),
+        settings.get(Schema.OFFLINE) ? List.of() : seeds(settings, fetches),
         new TransportOptions(
             TransportOptions.SECURITIES,
             settings.get(SourceSchema.DIAL_TIMEOUT),

@@ -12,8 +12,11 @@ import dev.gangway.fetch.Fetcher;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.names.NameResolver;
 import dev.gangway.names.RecordSource;
+import dev.gangway.path.IpnsName;
 import dev.gangway.policy.Policy;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 
 /** The backend, and the parts that it finds content with. */
 record Retrieval(
@@ -24,6 +27,15 @@ record Retrieval(
     Policy policy,
     WaitingRoom room) {
   /**
+   * What publishing adds to the resolving of names.
+   *
+   * @param used is told of each name that is resolved, also from the cache
+   */
+  record NameHooks(UnaryOperator<RecordSource> records, Consumer<IpnsName> used) {
+    static final NameHooks NONE = new NameHooks(UnaryOperator.identity(), name -> {});
+  }
+
+  /**
    * If {@code only} is given, nothing is served but its blocks, and those published in a shared
    * store.
    */
@@ -33,6 +45,7 @@ record Retrieval(
       RecordSource stored,
       Network network,
       Optional<BlockSource> only,
+      NameHooks hooks,
       Closer resources) {
     Policy policy = new Policy();
     WaitingRoom room =
@@ -50,8 +63,12 @@ record Retrieval(
                 room));
     NameResolver.Builder resolver =
         PartSettings.names(settings)
-            .records(fetcher.records(stored))
-            .guard(policy::requireName)
+            .records(hooks.records().apply(fetcher.records(stored)))
+            .guard(
+                name -> {
+                  policy.requireName(name);
+                  hooks.used().accept(name);
+                })
             .waitingRoom(room);
     network.dns().ifPresent(resolver::dns);
     NameResolver names = resolver.build();

@@ -100,7 +100,7 @@ public final class OperationSchema {
 
   private OperationSchema() {}
 
-  private static String token(String text) {
+  static String token(String text) {
     if (!text.matches("[!-~]+")) {
       throw new IllegalArgumentException("a token is printable ASCII with no spaces");
     }

@@ -202,6 +202,7 @@ public final class Schema {
           GATEWAY,
           FETCH,
           P2pSchema.SERVE,
+          PublishSchema.ALL,
           SharedSchema.ALL,
           PolicySchema.ALL,
           LimitSchema.ALL,

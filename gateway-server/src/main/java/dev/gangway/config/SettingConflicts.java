@@ -20,6 +20,15 @@ public final class SettingConflicts {
           "--no-p2p", "it cannot go with --peer, --bootstrap or --p2p-listen");
     }
     checkPresence(settings);
+    refuse(
+        PublishSchema.IPNS_PUBSUB,
+        settings.get(PublishSchema.IPNS_PUBSUB) && !settings.get(P2pSchema.P2P),
+        "it cannot go with --no-p2p");
+    refuse(
+        PublishSchema.RPC_TOKEN,
+        settings.find(PublishSchema.RPC_TOKEN).isPresent()
+            && settings.find(PublishSchema.RPC).isEmpty(),
+        "it needs --rpc");
     if (settings.find(OperationSchema.TLS_KEY).isPresent()
         && settings.find(OperationSchema.TLS_CERT).isEmpty()) {
       throw new ConfigException("--tls-key", "it needs --tls-cert");

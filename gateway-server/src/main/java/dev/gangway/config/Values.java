@@ -100,7 +100,7 @@ public final class Values {
   }
 
   /** Takes "90s", "1h30m" or "2 days". Only zero may go without a unit. */
-  static Duration duration(String pasted) {
+  public static Duration duration(String pasted) {
     String text = Invisible.asSpaces(pasted).strip();
     BigDecimal nanos = BigDecimal.ZERO;
     Matcher part = TIME_PART.matcher(text);

@@ -15,6 +15,9 @@
  * @property {number} cacheBudget
  * @property {number} denylistRules
  * @property {string} reachability
+ * @property {string[]} warnings
+ * @property {Row[]} announcements
+ * @property {{key: string, name: string, value: string, sentTo: string[]}[]} names
  * @property {{toClients: number, toPeers: number, fromPeers: number}} bandwidth
  * @property {{upload: number, download: number}} limits
  */
@@ -124,7 +127,11 @@ function showStatus(status) {
   /** @param {number} rate */
   const speed = (rate) => `${size(rate)}/s`;
   fill("state", status.alerts.length ? "Not ready" : "Ready");
-  fill("alerts", ...status.alerts.map((alert) => element("p", alert.message)));
+  fill(
+    "alerts",
+    ...status.alerts.map((alert) => element("p", alert.message)),
+    ...status.warnings.map((warning) => element("p", `Warning: ${warning}`)),
+  );
   fill("summary", summary(status));
   fill(
     "charts",
@@ -150,6 +157,30 @@ function showStatus(status) {
   );
 }
 
+/** @param {Status} status */
+function publishing({ announcements, names }) {
+  const sent = names.map((name) => ({ ...name, sentTo: name.sentTo.join(", ") || "nobody yet" }));
+  return [
+    announcements.length
+      ? table("Announced content", announcements, {
+          dht: "DHT",
+          announced: "Announced",
+          blocks: "Blocks",
+          cyclePercent: "Cycle, %",
+          failure: "Failure",
+        })
+      : [],
+    names.length
+      ? table("Published names", sent.slice(0, ROWS), {
+          key: "Key",
+          name: "Name",
+          value: "Points to",
+          sentTo: "Sent to",
+        })
+      : [],
+  ].flat();
+}
+
 /** @param {string} name */
 async function load(name) {
   const response = await fetch(`api/${name}?limit=${ROWS}`);
@@ -168,6 +199,7 @@ async function refresh() {
     showStatus(status);
     fill(
       "tables",
+      ...publishing(status),
       ...table("Peers", peers, {
         id: "Peer",
         state: "State",

@@ -54,25 +54,28 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
 
   private final Swarm swarm;
   private final Rendezvous rendezvous;
-  private final Consumer<IpnsName.Key> changed;
+
   private final Peer record;
   private final Gossipsub gossip;
   private final FollowedNames names = new FollowedNames(Clock.SYSTEM);
   private final Semaphore fetches = new Semaphore(MAX_FETCHES);
 
-  /**
-   * {@code changed} is told when what is cached of a name is out of date, or will no longer be kept
-   * up to date.
-   */
-  public IpnsPubsub(Swarm swarm, Rendezvous rendezvous, Consumer<IpnsName.Key> changed) {
+  private volatile Consumer<IpnsName.Key> changed = name -> {};
+
+  public IpnsPubsub(Swarm swarm, Rendezvous rendezvous) {
     this.swarm = swarm;
     this.rendezvous = rendezvous;
-    this.changed = changed;
+
     this.record = swarm.book().reserve("pubsub");
     this.gossip = new Gossipsub(swarm);
   }
 
-  public void start() {
+  /**
+   * {@code listener} is told when what is cached of a name is out of date, or will no longer be
+   * kept up to date.
+   */
+  public void start(Consumer<IpnsName.Key> listener) {
+    changed = listener;
     swarm
         .protocols()
         .add(

@@ -39,7 +39,7 @@ public final class ProtocolHandlers {
     handlers.put(protocol, handler);
   }
 
-  List<String> names() {
+  public List<String> names() {
     return handlers.keySet().stream().sorted().toList();
   }
 

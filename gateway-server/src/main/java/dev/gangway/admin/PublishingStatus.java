@@ -1,0 +1,116 @@
+package dev.gangway.admin;
+
+import dev.gangway.internal.text.Json;
+import dev.gangway.p2p.nat.Reachability;
+import dev.gangway.publish.Announceable;
+import dev.gangway.publish.Announcer;
+import dev.gangway.publish.Republisher;
+import java.io.IOException;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * How far announcing and publishing have got, and what stands in their way.
+ *
+ * @param content nothing if nothing is to be announced
+ * @param announcers by the DHT's name
+ * @param obstacle why nothing can be announced with these settings, if so
+ */
+public record PublishingStatus(
+    Optional<Announceable> content,
+    Map<String, Announcer> announcers,
+    Supplier<List<Republisher.Status>> names,
+    Supplier<Reachability> reachability,
+    Optional<String> obstacle) {
+  /** None of these makes the gateway unready, since it still serves. */
+  public List<String> warnings() {
+    List<String> warnings = new ArrayList<>();
+    if (hasContent()) {
+      obstacle
+          .or(this::contentFault)
+          .ifPresent(why -> warnings.add("there is content to announce, but " + why));
+    }
+    names.get().stream()
+        .filter(name -> name.sentTo().isEmpty() && !name.failures().isEmpty())
+        .limit(5)
+        .forEach(
+            name ->
+                warnings.add(
+                    "the name of the key "
+                        + name.key()
+                        + " has not been sent: "
+                        + String.join("; ", name.failures())));
+    return warnings;
+  }
+
+  List<Map<String, Object>> announcements() {
+    return announcers.entrySet().stream()
+        .flatMap(
+            each ->
+                each.getValue().status().stream()
+                    .map(
+                        status ->
+                            Json.fields(
+                                "dht",
+                                each.getKey(),
+                                "blocks",
+                                status.keys(),
+                                "announced",
+                                status.keys() - status.pending(),
+                                "cyclePercent",
+                                (int) (100 * status.sweep()),
+                                "failure",
+                                status.failure().orElse(""))))
+        .toList();
+  }
+
+  List<Map<String, Object>> publishedNames() {
+    return names.get().stream()
+        .map(
+            name ->
+                Json.fields(
+                    "key",
+                    name.key(),
+                    "name",
+                    name.record().name(),
+                    "value",
+                    name.record().value(),
+                    "sequence",
+                    Long.toUnsignedString(name.record().sequence()),
+                    "expires",
+                    name.record().expiry().truncatedTo(ChronoUnit.SECONDS),
+                    "sentTo",
+                    name.sentTo(),
+                    "failures",
+                    name.failures()))
+        .toList();
+  }
+
+  private Optional<String> contentFault() {
+    if (reachability.get() == Reachability.PRIVATE) {
+      return Optional.of(
+          "nobody on the internet can dial this gateway; forward the ports of --p2p-listen, or try"
+              + " --port-mapping");
+    }
+    List<Announcer.Status> begun =
+        announcers.values().stream().flatMap(each -> each.status().stream()).toList();
+    if (begun.isEmpty()) {
+      return Optional.of("no DHT server has been reached yet");
+    }
+    return begun.stream().allMatch(each -> each.failure().isPresent())
+        ? begun.get(0).failure().map(why -> "the DHT fails: " + why)
+        : Optional.empty();
+  }
+
+  private boolean hasContent() {
+    try {
+      return content.isPresent() && !content.get().isEmpty();
+    } catch (IOException unreadable) {
+      return false; // Requests fail too, and say why.
+    }
+  }
+}

@@ -1,0 +1,205 @@
+package dev.gangway.app;
+
+import dev.gangway.admin.PublishingStatus;
+import dev.gangway.config.P2pSchema;
+import dev.gangway.config.PublishSchema;
+import dev.gangway.config.Schema;
+import dev.gangway.config.Settings;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.p2p.dht.Dht;
+import dev.gangway.p2p.pubsub.IpnsPubsub;
+import dev.gangway.path.IpnsName;
+import dev.gangway.policy.Policy;
+import dev.gangway.publish.Announceable;
+import dev.gangway.publish.Announcer;
+import dev.gangway.publish.Keys;
+import dev.gangway.publish.OwnNames;
+import dev.gangway.publish.ProviderNetwork;
+import dev.gangway.publish.RecordRouter;
+import dev.gangway.publish.Republisher;
+import dev.gangway.publish.SourceRecordRouter;
+import dev.gangway.shared.SharedStore;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The parts that sign and send names, and announce content. Only the server that owns the data
+ * directory runs them.
+ */
+final class Publishing {
+  private static final Logger LOG = LoggerFactory.getLogger(Publishing.class);
+  private static final Duration NAMES_EVERY = Duration.ofMillis(250);
+  private static final Duration AFTER_FAILURE = Duration.ofSeconds(10);
+
+  private final Settings settings;
+  private final Storage storage;
+  private final Network network;
+  private final Closer resources;
+  private final Keys keys;
+  private final OwnNames names;
+  private final Optional<Dht> dht;
+  private final Optional<IpnsPubsub> pubsub;
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(DaemonThreads.named("gangway-announce"));
+
+  /** It starts nothing yet, and must be made before libp2p starts. */
+  Publishing(Settings settings, Storage storage, Network network, Closer resources) {
+    this.settings = settings;
+    this.storage = storage;
+    this.network = network;
+    this.resources = resources;
+    this.keys = new Keys(storage.data());
+    this.names = new OwnNames(keys, storage.store().records(), InstantSource.system());
+    this.dht = PartSettings.usesDht(settings) ? network.p2p().dht() : Optional.empty();
+    this.pubsub =
+        settings.get(PublishSchema.IPNS_PUBSUB)
+            ? Optional.of(resources.add(network.p2p().newPubsub()))
+            : Optional.empty();
+    pubsub.ifPresent(network.sources()::records);
+    resources.add(threads::shutdownNow);
+  }
+
+  Keys keys() {
+    return keys;
+  }
+
+  OwnNames names() {
+    return names;
+  }
+
+  Optional<Dht> dht() {
+    return dht;
+  }
+
+  /** Our own names, and records that have just been pushed, need no look-up. */
+  Retrieval.NameHooks hooks() {
+    return new Retrieval.NameHooks(
+        others -> names.before(pubsub.map(each -> each.before(others)).orElse(others)),
+        name -> pubsub.ifPresent(each -> each.use(name)));
+  }
+
+  /** Call it before libp2p makes connections. */
+  void startPubsub(Retrieval content) {
+    pubsub.ifPresent(each -> each.start(content.names()::forget));
+  }
+
+  PublishingStatus start(Policy policy, Optional<SharedStore> shared) {
+    String choice = storage.isOwner() ? settings.get(PublishSchema.ANNOUNCE) : "none";
+    Optional<Announceable> content =
+        Optional.of(new Announceable(storage.store(), policy, choice.equals("imports")))
+            .filter(unused -> !choice.equals("none"));
+    Republisher republisher =
+        new Republisher(
+            names,
+            () -> routers(shared, content.isPresent()),
+            name -> isPermitted(name, policy),
+            InstantSource.system());
+    if (storage.isOwner()) {
+      repeat(
+          "gangway-names-out",
+          () -> {
+            try {
+              republisher.run();
+            } catch (IOException e) {
+              throw new UncheckedIOException(e);
+            }
+            return NAMES_EVERY;
+          });
+    }
+    Optional<String> obstacle = obstacle();
+    PublishingStatus status =
+        new PublishingStatus(
+            content,
+            content
+                .filter(unused -> obstacle.isEmpty())
+                .map(this::startAnnouncers)
+                .orElse(Map.of()),
+            republisher::status,
+            network.p2p().discoverability()::reachability,
+            obstacle);
+    if (obstacle.isPresent() && !settings.get(Schema.OFFLINE)) {
+      threads.execute(() -> status.warnings().forEach(LOG::warn));
+    }
+    return status;
+  }
+
+  private Optional<String> obstacle() {
+    if (settings.get(Schema.OFFLINE)) {
+      return Optional.of("this gateway is offline");
+    }
+    if (settings.all(P2pSchema.LISTEN).isEmpty()) {
+      return Optional.of(
+          "nobody can dial this gateway; start it with --p2p-listen /ip4/0.0.0.0/tcp/4001");
+    }
+    return dht.isEmpty()
+        ? Optional.of(
+            "this gateway joins no DHT; name a --bootstrap peer, and do not give --only-peers")
+        : Optional.empty();
+  }
+
+  /** Like the remembered peers, the progress is kept apart for the public defaults. */
+  private Map<String, Announcer> startAnnouncers(Announceable content) {
+    Map<String, Announcer> announcers = new LinkedHashMap<>();
+    Iterator<String> labels = List.of("public", "local").iterator();
+    for (ProviderNetwork each :
+        dht.orElseThrow().providerNetworks(network.p2p().discoverability()::addressesFor)) {
+      String label = labels.next();
+      Path file =
+          storage
+              .data()
+              .resolve(
+                  "announced-"
+                      + (PartSettings.usesPublicDefaults(settings) ? "" : "named-")
+                      + label
+                      + ".sqlite");
+      Announcer announcer =
+          resources.add(new Announcer(file, content, each, InstantSource.system(), threads));
+      repeat("gangway-announcer", announcer::run);
+      announcers.put(label, announcer);
+    }
+    return announcers;
+  }
+
+  /** The replicas' bucket is our own, so it gets records even if nothing is {@code announced}. */
+  private List<RecordRouter> routers(Optional<SharedStore> shared, boolean announced) {
+    List<RecordRouter> routers = new ArrayList<>();
+    shared.ifPresent(
+        bucket -> routers.add(new SourceRecordRouter(bucket, bucket::publish, threads)));
+    if (announced) {
+      dht.map(Dht::recordRouter).ifPresent(routers::add);
+      pubsub.ifPresent(routers::add);
+      network
+          .routers(settings)
+          .forEach(router -> routers.add(new SourceRecordRouter(router, router::put, threads)));
+    }
+    return routers;
+  }
+
+  private void repeat(String name, PeriodicTask.PacedTask step) {
+    resources.add(PeriodicTask.paced(name, AFTER_FAILURE, step)::cancel);
+  }
+
+  private static boolean isPermitted(IpnsName name, Policy policy) {
+    try {
+      policy.requireName(name);
+      return true;
+    } catch (GatewayException denied) {
+      return false;
+    }
+  }
+}
