@@ -4,19 +4,11 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SharedSchema;
-import dev.gangway.files.FileTree;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
-import dev.gangway.unixfs.Profile;
-import dev.gangway.unixfs.UnixFsWriter;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -25,14 +17,9 @@ import picocli.CommandLine.Parameters;
     header = "Store a file or folder as UnixFS, and print its root CID.",
     description = "The CID is the one that Kubo gives under the same IPIP-499 profile.")
 final class AddCommand implements Subcommand {
-  private static final int MAX_NAMED = 10;
 
   @Parameters(paramLabel = "PATH", description = "A file or folder, or - for standard input.")
   private Path path;
-
-  private long bytesSeen;
-  private long leftOut;
-  private final List<String> firstLeftOut = new ArrayList<>();
 
   @Override
   public List<Setting<?>> flags() {
@@ -43,88 +30,10 @@ final class AddCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException {
     try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
-      Import stored = add(store, settings, terminal);
-      if (leftOut > 0) {
-        terminal.message(
-            "Left out "
-                + String.join(", ", firstLeftOut)
-                + (leftOut > MAX_NAMED ? " and " + (leftOut - MAX_NAMED) + " more" : "")
-                + (settings.get(Schema.HIDDEN)
-                    ? ", which is the store itself."
-                    : ". To include names that start with a dot, give --hidden."));
-      }
+      Import stored = new LocalContent(path, Import.Role.ADDED).store(store, settings, terminal);
       upload.publish(store, stored);
       terminal.result(stored.roots().get(0).toString());
     }
     return 0;
-  }
-
-  private Import add(BlockStore store, Settings settings, Terminal terminal) throws IOException {
-    try (ProgressDisplay bar = terminal.bar("add")) {
-      return path.toString().equals("-")
-          ? addStream(
-              store,
-              bar.watch(terminal.in(), ProgressDisplay.UNKNOWN_TOTAL),
-              settings.get(Schema.PROFILE))
-          : addTree(store, settings, terminal, bar);
-    } catch (IOException e) {
-      throw new IOException(
-          "nothing was stored in " + settings.get(Schema.DATA) + ": " + ErrorMessages.describe(e),
-          e);
-    }
-  }
-
-  private static Import addStream(BlockStore store, InputStream content, Profile profile)
-      throws IOException {
-    return store.add(
-        "standard input", sink -> List.of(new UnixFsWriter(profile, sink).file("", content).cid()));
-  }
-
-  private Import addTree(
-      BlockStore store, Settings settings, Terminal terminal, ProgressDisplay bar)
-      throws IOException {
-    Path data = settings.get(Schema.DATA);
-    boolean hidden = settings.get(Schema.HIDDEN);
-    if (Files.isSymbolicLink(path)) {
-      terminal.warning(
-          path + " is a symlink, and is stored as one; to store what it points to, name that");
-    } else if (isStore(path, data)) {
-      throw new IOException(path + " is the store itself; name another directory with --data");
-    }
-    Predicate<Path> included = file -> (hidden || !FileTree.isHidden(file)) && !isStore(file, data);
-    FileTree tree = new FileTree(path, included.or(this::leaveOut));
-    long total =
-        terminal.interactive()
-            ? new FileTree(path, included).size()
-            : ProgressDisplay.UNKNOWN_TOTAL;
-    String name = String.valueOf(path.toAbsolutePath().normalize().getFileName());
-    return store.add(
-        name,
-        sink ->
-            List.of(
-                tree.encode(
-                    settings.get(Schema.PROFILE),
-                    block -> {
-                      sink.accept(block);
-                      bytesSeen += block.size();
-                      bar.update(bytesSeen, total);
-                    })));
-  }
-
-  private boolean leaveOut(Path file) {
-    if (leftOut++ < MAX_NAMED) {
-      firstLeftOut.add(
-          path.relativize(file) + (Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS) ? "/" : ""));
-    }
-    return false;
-  }
-
-  /** The store may lie in the folder that is being added, and it changes while we read. */
-  private static boolean isStore(Path file, Path data) {
-    try {
-      return Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS) && Files.isSameFile(file, data);
-    } catch (IOException e) {
-      return false; // Reading it will fail too, with a better message.
-    }
   }
 }
