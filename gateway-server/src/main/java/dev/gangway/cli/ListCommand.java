@@ -41,7 +41,11 @@ final class ListCommand implements Subcommand {
                   stored.blocks(),
                   Bytes.readableSize(stored.bytes()),
                   stored.time(),
-                  stored.name()));
+                  (stored.name()
+                          + (stored.role() == Import.Role.ADDED
+                              ? ""
+                              : " (" + stored.role().label() + ")"))
+                      .strip()));
         }
       }
       for (IpnsName.Key name : names) {
