@@ -96,6 +96,10 @@ public final class AdminRoutes {
     api.put("/api/gc", Map.of("POST", content::collectGarbage));
   }
 
+  public StatusApi status() {
+    return status;
+  }
+
   /** Probes need no token, but then learn only the names of the alerts. */
   Optional<AdminResponse> probe(String path, boolean authorized) {
     if (path.equals("/health")) {

@@ -24,6 +24,7 @@ public final class StatusApi {
   private final Discoverability p2p;
   private final PublishingStatus publishing;
   private final Instant started = Instant.now();
+  private volatile Optional<String> url = Optional.empty();
 
   public StatusApi(
       String version,
@@ -42,10 +43,17 @@ public final class StatusApi {
     this.overrides = overrides;
   }
 
+  /** Sets the URL of the gateway's own listener, which starts later. */
+  public void servesAt(String root) {
+    url = Optional.of(root);
+  }
+
   Object status(ApiArguments arguments) {
     return Json.fields(
         "version",
         version,
+        "url",
+        url,
         "uptimeSeconds",
         Duration.between(started, Instant.now()).toSeconds(),
         "alerts",

@@ -118,6 +118,7 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
                 content.backend(),
                 storage.store()));
     admin.health().add(server::fault);
+    admin.routes().status().servesAt(server.url());
     admin.diagnosis().listensAt(server, adminServer.url(), network.p2p().addresses());
     resources.add(admin.alerts()::stopping);
     return new Gateway(

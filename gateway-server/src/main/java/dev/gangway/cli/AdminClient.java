@@ -6,6 +6,7 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
@@ -66,6 +67,21 @@ final class AdminClient {
       return Optional.of(client);
     } catch (IOException notRunning) {
       return Optional.empty();
+    }
+  }
+
+  /** Returns the status of the server that runs on the data directory, if one answers. */
+  static Optional<Json> status(Settings settings) {
+    try {
+      Optional<AdminClient> server =
+          Files.exists(settings.get(Schema.DATA).resolve(AdminServer.ADDRESS_FILE))
+              ? ofRunningServer(settings)
+              : Optional.empty();
+      return server.isEmpty()
+          ? Optional.empty()
+          : Optional.of(server.get().call("GET", "/api/status"));
+    } catch (IOException refused) {
+      return Optional.of(Json.parse(Utf8.encode("{}")));
     }
   }
 
