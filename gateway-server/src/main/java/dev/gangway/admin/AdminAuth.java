@@ -1,10 +1,7 @@
 package dev.gangway.admin;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.gangway.net.Subnet;
-import java.security.MessageDigest;
-import java.util.Base64;
+import dev.gangway.server.Tokens;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -54,24 +51,7 @@ final class AdminAuth {
     }
   }
 
-  /** The token comes as a bearer token, or from a browser as the password for any user. */
   boolean isAuthorized(Request request) {
-    if (token.isEmpty()) {
-      return true;
-    }
-    String[] given =
-        Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "").split(" ", 2);
-    try {
-      String secret =
-          given.length < 2
-              ? ""
-              : given[0].equalsIgnoreCase("Basic")
-                  ? new String(Base64.getDecoder().decode(given[1]), UTF_8)
-                      .replaceFirst("^[^:]*:", "")
-                  : given[1];
-      return MessageDigest.isEqual(secret.getBytes(UTF_8), token.get().getBytes(UTF_8));
-    } catch (IllegalArgumentException notBase64) {
-      return false;
-    }
+    return Tokens.isAuthorized(request, token);
   }
 }

@@ -1,10 +1,9 @@
 package dev.gangway.admin;
 
-import dev.gangway.names.AddressSource;
 import dev.gangway.server.Connectors;
+import dev.gangway.server.Tokens;
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -85,16 +84,7 @@ public final class AdminServer implements Closeable {
   private static AdminServer listen(Options options, InetSocketAddress address, AdminRoutes routes)
       throws IOException {
     Optional<String> token = options.token();
-    if (token.isEmpty()
-        && AddressSource.evident(address.getHostString())
-            .filter(InetAddress::isLoopbackAddress)
-            .isEmpty()) {
-      throw new IOException(
-          "the admin address "
-              + address.getHostString()
-              + " is not on loopback, so it needs a token; set GANGWAY_ADMIN_TOKEN or"
-              + " --admin-token");
-    }
+    Tokens.requireBeyondLoopback("admin", address, token, "admin-token");
     QueuedThreadPool threads = new QueuedThreadPool(16, 2);
     threads.setName("gangway-admin");
     threads.setStopTimeout(1000);
