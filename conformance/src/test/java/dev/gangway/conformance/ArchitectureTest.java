@@ -22,6 +22,7 @@ import dev.gangway.limits.ClientBook;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.peers.PeerFile;
 import dev.gangway.remote.HttpSources;
+import dev.gangway.rpc.RpcServer;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.shared.Bucket;
 import dev.gangway.shared.SharedStore;
@@ -140,6 +141,7 @@ class ArchitectureTest {
             SharedStore.class,
             ClientBook.class,
             AdminServer.class,
+            RpcServer.class,
             GatewayServer.class,
             ReloadingCertificate.class);
     noClasses()

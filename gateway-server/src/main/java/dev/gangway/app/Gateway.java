@@ -34,7 +34,12 @@ import java.util.function.LongSupplier;
  *
  * @param reload reads the lists and the certificate again, and opens the log again
  */
-public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Runnable reload) {
+public record Gateway(
+    String url,
+    String adminUrl,
+    Optional<String> rpcUrl,
+    List<String> p2pAddresses,
+    Runnable reload) {
   /**
    * Builds and starts every part. They run until {@code resources} is closed, and then stop in the
    * reverse order, so the admin address outlasts the gateway's own.
@@ -120,10 +125,12 @@ public record Gateway(String url, String adminUrl, List<String> p2pAddresses, Ru
     admin.health().add(server::fault);
     admin.routes().status().servesAt(server.url());
     admin.diagnosis().listensAt(server, adminServer.url(), network.p2p().addresses());
+    Optional<String> rpcUrl = publishing.startRpc(content);
     resources.add(admin.alerts()::stopping);
     return new Gateway(
         server.url(),
         adminServer.url(),
+        rpcUrl,
         network.p2p().addresses(),
         () -> {
           server.reopenLog();

@@ -20,9 +20,11 @@ import dev.gangway.publish.ProviderNetwork;
 import dev.gangway.publish.RecordRouter;
 import dev.gangway.publish.Republisher;
 import dev.gangway.publish.SourceRecordRouter;
+import dev.gangway.rpc.RpcServer;
 import dev.gangway.shared.SharedStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -78,8 +80,33 @@ final class Publishing {
     return keys;
   }
 
-  OwnNames names() {
-    return names;
+  /** Starts the RPC API if it is wanted, and returns its URL. */
+  Optional<String> startRpc(Retrieval content) throws IOException {
+    Optional<InetSocketAddress> address = settings.find(PublishSchema.RPC);
+    if (address.isEmpty()) {
+      return Optional.empty();
+    }
+    RpcServer.Self self =
+        new RpcServer.Self(
+            "gangway/" + Version.NUMBER,
+            network.p2p().discoverability()::addresses,
+            network.p2p()::protocols);
+    return Optional.of(
+        resources
+            .add(
+                RpcServer.start(
+                    address.get(),
+                    settings.find(PublishSchema.RPC_TOKEN),
+                    new RpcServer.Parts(
+                        storage.store(),
+                        storage.data().resolve("staging"),
+                        keys,
+                        names,
+                        content.backend(),
+                        content.policy(),
+                        content.names()::forget,
+                        self)))
+            .url());
   }
 
   Optional<Dht> dht() {

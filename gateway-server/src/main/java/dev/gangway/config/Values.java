@@ -33,7 +33,7 @@ public final class Values {
 
   private Values() {}
 
-  static boolean bool(String text) {
+  public static boolean bool(String text) {
     return switch (text.toLowerCase(Locale.ROOT)) {
       case "true", "yes", "on", "1" -> true;
       case "false", "no", "off", "0" -> false;

@@ -39,6 +39,10 @@ public final class InProcessGateway implements AutoCloseable {
     return new Client(URI.create(gateway.adminUrl()).getPort());
   }
 
+  public int rpcPort() {
+    return URI.create(gateway.rpcUrl().orElseThrow()).getPort();
+  }
+
   public String multiaddr() {
     return gateway.p2pAddresses().get(0);
   }

@@ -41,6 +41,8 @@ public enum MemoryShare {
   RESPONSES(60),
   /** Blocks and answers on their way in over HTTP. */
   DOWNLOADS(85),
+  /** The names in folders that are being uploaded. */
+  UPLOADS(50),
   /** What peers have sent, and no protocol has read yet. */
   PEER_STREAMS(40),
   /** Peers' messages that may hold blocks which we asked for. */

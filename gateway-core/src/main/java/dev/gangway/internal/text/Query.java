@@ -37,6 +37,18 @@ public final class Query {
     return Optional.empty();
   }
 
+  /** Returns the decoded values of all parameters with this name, also the empty ones. */
+  public List<String> all(String name) {
+    return parameters.stream()
+        .filter(parameter -> nameOf(parameter).equals(name))
+        .map(
+            parameter ->
+                parameter.indexOf('=') < 0
+                    ? ""
+                    : decode(parameter.substring(parameter.indexOf('=') + 1)))
+        .toList();
+  }
+
   public Set<String> names() {
     return parameters.stream().map(Query::nameOf).collect(Collectors.toSet());
   }

@@ -1,0 +1,180 @@
+package dev.gangway.rpc;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.text.Percent;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.eclipse.jetty.http.MultiPart;
+import org.eclipse.jetty.io.Content;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the parts of an upload one after another, as streams. Jetty does the parsing. */
+final class MultipartReader {
+  private static final int READ_SIZE = 32 << 10;
+  private static final int MAX_HEADERS = 16 << 10;
+  private static final Pattern FILE_NAME =
+      Pattern.compile("(?i);\\s*+filename=(?:\"([^\"]*+)\"|([^;\\s]*+))");
+
+  /**
+   * One part, whose content can be read until the next is asked for.
+   *
+   * @param name decoded, as Kubo's clients encode it like a query's value
+   */
+  record Part(String name, String type, InputStream content) {
+    boolean isDirectory() {
+      return type.equals("application/x-directory");
+    }
+
+    boolean isSymlink() {
+      return type.equals("application/symlink");
+    }
+
+    byte[] readAll(int limit, String tooLong) throws IOException {
+      byte[] bytes = content.readNBytes(limit + 1);
+      if (bytes.length > limit) {
+        throw new RpcException(tooLong);
+      }
+      return bytes;
+    }
+  }
+
+  private sealed interface Event {}
+
+  private record Begin(String name, String type) implements Event {}
+
+  private record Data(ByteBuffer bytes) implements Event {}
+
+  private enum End implements Event {
+    OF_PART,
+    OF_UPLOAD
+  }
+
+  private final InputStream body;
+  private final Deque<Event> events = new ArrayDeque<>();
+  private final MultiPart.Parser parser;
+  private final byte[] buffer = new byte[READ_SIZE];
+  private @Nullable Throwable failure;
+
+  MultipartReader(InputStream body, String boundary) {
+    this.body = body;
+    this.parser = new MultiPart.Parser(boundary, new Listener());
+    parser.setMaxParts(-1);
+    parser.setPartHeadersMaxLength(MAX_HEADERS);
+  }
+
+  Optional<Part> next() throws IOException {
+    for (Event event = peek(); event != End.OF_UPLOAD; event = peek()) {
+      events.remove();
+      if (event instanceof Begin part) {
+        return Optional.of(new Part(part.name(), part.type(), new PartContent()));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** The buffer is filled again only when every event that points into it has gone. */
+  private Event peek() throws IOException {
+    while (events.isEmpty()) {
+      if (failure != null) {
+        throw new IOException(
+            failure instanceof EOFException
+                ? "the upload ends early"
+                : "the upload is not valid multipart: " + failure.getMessage(),
+            failure);
+      }
+      RequestBudget.pause();
+      int count = body.read(buffer);
+      parser.parse(
+          count < 0
+              ? Content.Chunk.EOF
+              : Content.Chunk.from(ByteBuffer.wrap(buffer, 0, count), false));
+      if (count < 0 && failure == null) {
+        failure = new EOFException();
+      }
+    }
+    return events.element();
+  }
+
+  private final class PartContent extends InputStream {
+    @Override
+    public int read() throws IOException {
+      byte[] one = new byte[1];
+      return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+    }
+
+    @Override
+    public int read(byte[] bytes, int offset, int length) throws IOException {
+      if (length == 0) {
+        return 0;
+      }
+      if (!(peek() instanceof Data data)) {
+        return -1;
+      }
+      int count = Math.min(length, data.bytes().remaining());
+      if (!data.bytes().get(bytes, offset, count).hasRemaining()) {
+        events.remove();
+      }
+      return count;
+    }
+  }
+
+  private final class Listener implements MultiPart.Parser.Listener {
+    private String name = "";
+    private String type = "";
+
+    @Override
+    public void onPartBegin() {
+      name = "";
+      type = "";
+    }
+
+    @Override
+    public void onPartHeader(String header, String value) {
+      Matcher fileName = FILE_NAME.matcher(value);
+      if (header.equalsIgnoreCase("Content-Type")) {
+        type = value.split(";", 2)[0].strip().toLowerCase(Locale.ROOT);
+      } else if (header.equalsIgnoreCase("Content-Disposition") && fileName.find()) {
+        name =
+            Percent.decode(
+                requireNonNullElse(fileName.group(1), fileName.group(2)).replace('+', ' '));
+      }
+    }
+
+    @Override
+    public void onPartHeaders() {
+      events.add(new Begin(name, type));
+    }
+
+    @Override
+    public void onPartContent(Content.Chunk chunk) {
+      if (chunk.hasRemaining()) {
+        events.add(new Data(chunk.getByteBuffer().slice()));
+      }
+    }
+
+    @Override
+    public void onPartEnd() {
+      events.add(End.OF_PART);
+    }
+
+    @Override
+    public void onComplete() {
+      events.add(End.OF_UPLOAD);
+    }
+
+    @Override
+    public void onFailure(Throwable cause) {
+      failure = cause;
+    }
+  }
+}

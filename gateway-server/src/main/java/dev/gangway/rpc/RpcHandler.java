@@ -1,0 +1,137 @@
+package dev.gangway.rpc;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.text.Query;
+import dev.gangway.server.Tokens;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.MultiPart;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Handles a request to the RPC address: keeps browsers and strangers out, runs the command, and
+ * words its failure.
+ */
+final class RpcHandler extends Handler.Abstract {
+  private static final Logger LOG = LoggerFactory.getLogger(RpcHandler.class);
+  private static final String PREFIX = "/api/v0/";
+
+  private final Map<String, RpcCommand> commands;
+  private final Optional<String> token;
+
+  RpcHandler(Map<String, RpcCommand> commands, Optional<String> token) {
+    this.commands = commands;
+    this.token = token;
+  }
+
+  @Override
+  public boolean handle(Request request, Response response, Callback callback) throws IOException {
+    request.addIdleTimeoutListener(timeout -> false); // A pin may take hours.
+    response.getHeaders().put("X-Content-Type-Options", "nosniff").put("Allow", "OPTIONS, POST");
+    RpcResponse answer = new RpcResponse(response);
+    CallTimeout timeout = new CallTimeout();
+    try {
+      try (timeout;
+          RequestBudget unused = RequestBudget.attach()) {
+        run(request, response, answer, timeout);
+      }
+      answer.finish();
+    } catch (IOException | RuntimeException e) {
+      if (e instanceof RuntimeException
+          && !(e instanceof RpcException
+              || e instanceof GatewayException
+              || e instanceof IllegalArgumentException)) {
+        LOG.error("an RPC call failed", e);
+      }
+      answer.fail(
+          e instanceof RpcException refusal ? refusal.status() : 500,
+          timeout.hasExpired()
+              ? "context deadline exceeded"
+              : requireNonNullElse(e.getMessage(), "the gateway met an unexpected error"));
+    }
+    callback.succeeded();
+    return true;
+  }
+
+  private void run(Request request, Response response, RpcResponse answer, CallTimeout timeout)
+      throws IOException {
+    if (request.getMethod().equals("OPTIONS")) {
+      response.setStatus(204);
+      return;
+    }
+    admit(request);
+    String path = request.getHttpURI().getDecodedPath();
+    Query query = Query.parse(request.getHttpURI().getQuery());
+    String name =
+        path.startsWith(PREFIX) ? path.substring(PREFIX.length()).replaceFirst("/$", "") : path;
+    List<String> arguments = query.all("arg");
+    // The last segment of the path may be an argument.
+    if (!commands.containsKey(name) && name.lastIndexOf('/') > 0 && !name.startsWith("version/")) {
+      arguments =
+          Stream.concat(Stream.of(name.substring(name.lastIndexOf('/') + 1)), arguments.stream())
+              .toList();
+      name = name.substring(0, name.lastIndexOf('/'));
+    }
+    RpcCommand command = commands.get(name);
+    if (command == null) {
+      throw new RpcException(
+          404,
+          path
+              + " is not supported by Gangway, which has "
+              + String.join(", ", new TreeSet<>(commands.keySet())));
+    }
+    RpcCall call = new RpcCall(arguments, command.optionsIn(query), uploadIn(request), answer);
+    call.duration("timeout").ifPresent(timeout::start);
+    command.action().run(call);
+  }
+
+  /**
+   * As in Kubo, a browser must say that it comes from this very address on loopback. That also
+   * defeats DNS rebinding.
+   */
+  private void admit(Request request) {
+    if (!request.getMethod().equals("POST")) {
+      throw new RpcException(405, "405 - Method Not Allowed");
+    }
+    HttpFields headers = request.getHeaders();
+    List<String> pages =
+        Stream.of("Origin", "Referer")
+            .flatMap(name -> headers.getValuesList(name).stream())
+            .toList();
+    String own =
+        "(?s)https?://(localhost|127\\.0\\.0\\.1|\\[::1]):"
+            + Request.getLocalPort(request)
+            + "(/.*)?";
+    boolean browser =
+        requireNonNullElse(headers.get("User-Agent"), "").matches("Mozilla(?!.*Electron).*");
+    if (pages.isEmpty() ? browser : !pages.stream().allMatch(page -> page.matches(own))) {
+      throw new RpcException(403, "403 - Forbidden");
+    }
+    if (!Tokens.isAuthorized(request, token)) {
+      throw new RpcException(
+          403, "RPC access denied: the token of --rpc-token is missing or wrong");
+    }
+  }
+
+  private static Optional<MultipartReader> uploadIn(Request request) {
+    return Optional.ofNullable(request.getHeaders().get("Content-Type"))
+        .filter(type -> type.toLowerCase(Locale.ROOT).startsWith("multipart/"))
+        .map(MultiPart::extractBoundary)
+        .map(boundary -> new MultipartReader(Content.Source.asInputStream(request), boundary));
+  }
+}

@@ -1,0 +1,102 @@
+package dev.gangway.rpc;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.path.IpnsName;
+import dev.gangway.publish.Keys;
+import dev.gangway.publish.OwnNames;
+import dev.gangway.publish.Pins;
+import dev.gangway.server.Connectors;
+import dev.gangway.server.Tokens;
+import dev.gangway.store.BlockStore;
+import dev.gangway.traffic.ContentPolicy;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+
+/**
+ * The listener of the RPC API. It has threads of its own, which also bound the calls that run at
+ * once.
+ */
+public final class RpcServer implements Closeable {
+  private static final int THREADS = 12;
+
+  /**
+   * What the calls work on.
+   *
+   * @param spools the folder in which uploads wait until they are whole
+   * @param forget drops what is cached of a name
+   * @param self describes this peer
+   */
+  public record Parts(
+      BlockStore store,
+      Path spools,
+      Keys keys,
+      OwnNames names,
+      Backend backend,
+      ContentPolicy policy,
+      Consumer<IpnsName> forget,
+      Self self) {}
+
+  /** This peer, as {@code id} shows it. */
+  public record Self(
+      String agent, Supplier<List<Multiaddr>> addresses, Supplier<List<String>> protocols) {}
+
+  private final Server jetty;
+  private final String address;
+
+  private RpcServer(Server jetty, String address) {
+    this.jetty = jetty;
+    this.address = address;
+  }
+
+  /** Listens until it is closed. */
+  public static RpcServer start(InetSocketAddress address, Optional<String> token, Parts parts)
+      throws IOException {
+    Tokens.requireBeyondLoopback("RPC", address, token, "rpc-token");
+    QueuedThreadPool threads = new QueuedThreadPool(THREADS, 2);
+    threads.setName("gangway-rpc");
+    threads.setStopTimeout(1000);
+    Server jetty = new Server(threads);
+    jetty.setHandler(new RpcHandler(commands(parts), token));
+    HttpConfiguration http = new HttpConfiguration();
+    http.setSendServerVersion(false);
+    http.setRequestHeaderSize(64 << 10);
+    ServerConnector connector = new ServerConnector(jetty, 0, 1, new HttpConnectionFactory(http));
+    connector.setIdleTimeout(Duration.ofMinutes(5).toMillis());
+    return new RpcServer(jetty, Connectors.listen(connector, address, "--rpc"));
+  }
+
+  public String url() {
+    return "http://" + address + "/";
+  }
+
+  @Override
+  public void close() throws IOException {
+    Connectors.stop(jetty);
+  }
+
+  private static Map<String, RpcCommand> commands(Parts parts) {
+    RpcContent content = new RpcContent(parts.backend(), parts.policy());
+    Uploads uploads = new Uploads(parts.store(), new Pins(parts.store()), parts.spools());
+    Map<String, RpcCommand> all = new HashMap<>(Map.of("add", AddCall.command(uploads)));
+    all.putAll(new FileCommands(content).all());
+    all.putAll(new BlockCommands(content, uploads).all());
+    all.putAll(new PinCommands(content, uploads).all());
+    all.putAll(new NameCommands(content, parts).all());
+    return Map.copyOf(all);
+  }
+}
