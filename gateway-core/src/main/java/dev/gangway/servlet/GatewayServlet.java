@@ -85,6 +85,13 @@ public final class GatewayServlet extends HttpServlet {
     return replays.isPresent() ? replays.get().find(request) : Optional.empty();
   }
 
+  /**
+   * Returns the status with which a kind of failure is answered, for handlers beside the gateway.
+   */
+  public static int statusOf(GatewayException.Kind kind) {
+    return ErrorRenderer.statusOf(kind);
+  }
+
   @Override
   public void destroy() {
     parts.inFlight().close();

@@ -22,6 +22,7 @@ import dev.gangway.shared.SharedStore;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
 import dev.gangway.tls.ReloadingCertificate;
+import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
@@ -105,13 +106,13 @@ public record Gateway(
         resources.add(
             AdminServer.start(PartSettings.admin(settings, storage.isOwner()), admin.routes()));
 
+    Supervisor supervisor =
+        new MeteredSupervisor(clients, admin.metrics()::record, admin.metrics()::countReplay);
     GatewayConfig config =
         PartSettings.servlet(settings)
             .replays(changes(storage.store(), content.policy(), admin.purges()))
             .policy(content.policy())
-            .supervisor(
-                new MeteredSupervisor(
-                    clients, admin.metrics()::record, admin.metrics()::countReplay))
+            .supervisor(supervisor)
             .build();
 
     GatewayServer server =
@@ -121,7 +122,16 @@ public record Gateway(
                 certificate,
                 config,
                 content.backend(),
-                storage.store()));
+                storage.store(),
+                Routing.servlets(
+                    settings,
+                    storage,
+                    network,
+                    publishing,
+                    content,
+                    config,
+                    supervisor,
+                    resources)));
     admin.health().add(server::fault);
     admin.routes().status().servesAt(server.url());
     admin.diagnosis().listensAt(server, adminServer.url(), network.p2p().addresses());

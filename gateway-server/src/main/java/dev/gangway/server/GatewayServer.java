@@ -7,12 +7,14 @@ import dev.gangway.servlet.HostnameFilter;
 import dev.gangway.store.BlockStore;
 import dev.gangway.tls.ReloadingCertificate;
 import jakarta.servlet.DispatcherType;
+import jakarta.servlet.http.HttpServlet;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.EnumSet;
+import java.util.Map;
 import java.util.Optional;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.io.ArrayByteBufferPool;
@@ -53,7 +55,8 @@ public final class GatewayServer implements Closeable {
       Optional<ReloadingCertificate> tls,
       GatewayConfig config,
       Backend backend,
-      BlockStore store)
+      BlockStore store,
+      Map<String, HttpServlet> others)
       throws IOException {
     this.options = options;
     this.jetty =
@@ -63,7 +66,7 @@ public final class GatewayServer implements Closeable {
             new ArrayByteBufferPool(0, 2 << 10, 64 << 10));
     this.connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
     connector.setIdleTimeout(options.idleTimeout().toMillis());
-    this.requests = new GracefulShutdown(handler(config, backend, store, options.robots()));
+    this.requests = new GracefulShutdown(handler(config, backend, store, options.robots(), others));
     jetty.setHandler(requests);
     jetty.setDynamic(false);
     jetty.setErrorHandler(new PlainErrorHandler());
@@ -83,15 +86,19 @@ public final class GatewayServer implements Closeable {
     }
   }
 
-  /** Listens until it is closed. {@code store} is what the home page lists. */
+  /**
+   * Listens until it is closed. {@code store} is what the home page lists, and {@code others} are
+   * further servlets by their paths.
+   */
   public static GatewayServer start(
       Options options,
       Optional<ReloadingCertificate> tls,
       GatewayConfig config,
       Backend backend,
-      BlockStore store)
+      BlockStore store,
+      Map<String, HttpServlet> others)
       throws IOException {
-    return new GatewayServer(options, tls, config, backend, store);
+    return new GatewayServer(options, tls, config, backend, store, others);
   }
 
   /** Returns the URL of the root. */
@@ -128,7 +135,11 @@ public final class GatewayServer implements Closeable {
   }
 
   private static Handler handler(
-      GatewayConfig config, Backend backend, BlockStore store, Optional<Path> robots)
+      GatewayConfig config,
+      Backend backend,
+      BlockStore store,
+      Optional<Path> robots,
+      Map<String, HttpServlet> others)
       throws IOException {
     ServletContextHandler context = new ServletContextHandler("/");
     context.getServletHandler().setDecodeAmbiguousURIs(true);
@@ -143,6 +154,7 @@ public final class GatewayServer implements Closeable {
         .setAsyncSupported(true);
     context.addServlet(gateway, "/*").setAsyncSupported(true);
 
+    others.forEach((path, servlet) -> context.addServlet(servlet, path));
     if (robots.isPresent()) {
       context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");
     }

@@ -89,6 +89,10 @@ public final class ErrorRenderer {
     }
   }
 
+  public static int statusOf(Kind kind) {
+    return answer(kind).status();
+  }
+
   private static ErrorText answer(Kind kind) {
     return switch (kind) {
       case BAD_REQUEST ->

@@ -1,0 +1,98 @@
+package dev.gangway.app;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.config.PublishSchema;
+import dev.gangway.config.Settings;
+import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.Discoverability;
+import dev.gangway.p2p.dht.Dht;
+import dev.gangway.publish.Keys;
+import dev.gangway.remote.PeerRecord;
+import dev.gangway.remote.RoutingClient;
+import dev.gangway.routing.DnsLinkApi;
+import dev.gangway.routing.PeerDirectory;
+import dev.gangway.routing.RoutingApi;
+import dev.gangway.routing.RoutingServlet;
+import dev.gangway.servlet.GatewayConfig;
+import dev.gangway.traffic.Supervisor;
+import dev.gangway.web.Trust;
+import jakarta.servlet.http.HttpServlet;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Builds the routing API, and describes this gateway to it. */
+record Routing(Storage storage, Keys keys, Discoverability p2p) implements RoutingApi.Self {
+  /**
+   * Returns the servlet by the paths that it takes, which are none unless it is wanted. A gateway
+   * that fetches nothing asks nobody.
+   */
+  static Map<String, HttpServlet> servlets(
+      Settings settings,
+      Storage storage,
+      Network network,
+      Publishing publishing,
+      Retrieval content,
+      GatewayConfig config,
+      Supervisor supervisor,
+      Closer resources) {
+    if (!settings.get(PublishSchema.ROUTING_API)) {
+      return Map.of();
+    }
+    ExecutorService threads = Executors.newCachedThreadPool(DaemonThreads.named("gangway-routing"));
+    resources.add(threads::shutdownNow);
+    Optional<Dht> dht = publishing.dht().filter(unused -> network.fetches());
+    Supplier<List<PeerDirectory>> directories =
+        () ->
+            Stream.concat(
+                    dht.map(PeerDirectory::of).stream(),
+                    network.sources().all().stream()
+                        .filter(RoutingClient.class::isInstance)
+                        .map(router -> PeerDirectory.of((RoutingClient) router, threads)))
+                .toList();
+    RoutingApi api =
+        new RoutingApi(
+            content.backend(),
+            content.policy(),
+            directories,
+            new Routing(storage, publishing.keys(), network.p2p().discoverability()),
+            dht.map(Dht::recordRouter),
+            content.room());
+    HttpServlet servlet =
+        new RoutingServlet(
+            api, new DnsLinkApi(content.backend(), content.policy()), config, supervisor);
+    return RoutingServlet.PATHS.stream().collect(Collectors.toMap(path -> path, path -> servlet));
+  }
+
+  @Override
+  public Optional<PeerRecord> record(boolean nearby) throws IOException {
+    List<Multiaddr> addresses = p2p.addressesFor(nearby ? Trust.NEIGHBOUR : Trust.STRANGER);
+    if (addresses.isEmpty() || !storage.isOwner()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new PeerRecord(
+            keys.self().name().multihash().toString(),
+            addresses.stream().map(Multiaddr::toString).toList(),
+            addresses.stream()
+                .map(
+                    address ->
+                        address.toUrl().isPresent()
+                            ? "transport-ipfs-gateway-http"
+                            : "transport-bitswap")
+                .distinct()
+                .toList()));
+  }
+
+  @Override
+  public boolean provides(Cid cid) throws IOException {
+    return storage.store().contains(cid);
+  }
+}

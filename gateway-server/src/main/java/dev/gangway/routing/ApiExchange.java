@@ -1,0 +1,102 @@
+package dev.gangway.routing;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.text.Query;
+import dev.gangway.net.PrivateAddresses;
+import dev.gangway.net.Subnet;
+import dev.gangway.traffic.Supervisor;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+
+/** One request to these APIs and its response, which is paced and counted like any other. */
+final class ApiExchange {
+  private final HttpServletRequest request;
+  private final HttpServletResponse response;
+  private final Supervisor.Visit visit;
+  private final String client;
+  private long sent;
+
+  ApiExchange(
+      HttpServletRequest request,
+      HttpServletResponse response,
+      Supervisor.Visit visit,
+      String client) {
+    this.request = request;
+    this.response = response;
+    this.visit = visit;
+    this.client = client;
+  }
+
+  String method() {
+    return request.getMethod();
+  }
+
+  Query query() {
+    return Query.parse(request.getQueryString());
+  }
+
+  boolean accepts(String type) {
+    return header("Accept").contains(type);
+  }
+
+  /** Returns a header in lower case, or the empty string. */
+  String header(String name) {
+    return String.join(",", Collections.list(request.getHeaders(name))).toLowerCase(Locale.ROOT);
+  }
+
+  /** Whether the client is on our own network, and so may be told of private addresses. */
+  boolean isNearby() {
+    return Subnet.parseAddress(client).filter(PrivateAddresses::contains).isPresent();
+  }
+
+  byte[] body(int limit) throws IOException {
+    byte[] body = request.getInputStream().readNBytes(limit + 1);
+    if (body.length > limit) {
+      throw new GatewayException(
+              Kind.BAD_REQUEST, "the body is past the limit of " + Bytes.readableSize(limit))
+          .withStatus(413);
+    }
+    return body;
+  }
+
+  void requireMethod(String... methods) {
+    if (!List.of(methods).contains(method().equals("HEAD") ? "GET" : method())) {
+      response.setHeader("Allow", String.join(", ", methods) + ", OPTIONS");
+      throw new GatewayException(
+              Kind.BAD_REQUEST, "this takes only " + String.join(" and ", methods))
+          .withStatus(405);
+    }
+  }
+
+  ApiExchange with(String name, String value) {
+    response.setHeader(name, value);
+    return this;
+  }
+
+  /** The type counts only the first time. */
+  void send(String type, byte[] bytes) throws IOException {
+    if (sent == 0) {
+      response.setContentType(type);
+    }
+    for (int at = 0; at < bytes.length; ) {
+      int count = visit.allow(bytes.length - at);
+      response.getOutputStream().write(bytes, at, count);
+      at += count;
+      sent += count;
+    }
+  }
+
+  void flush() throws IOException {
+    response.flushBuffer();
+  }
+
+  long sent() {
+    return sent;
+  }
+}

@@ -1,0 +1,262 @@
+package dev.gangway.routing;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.text.HttpDates;
+import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.internal.thread.Futures;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.limits.WaitingRoom;
+import dev.gangway.names.AddressSource;
+import dev.gangway.net.PrivateAddresses;
+import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.policy.Policy;
+import dev.gangway.publish.RecordRouter;
+import dev.gangway.remote.PeerRecord;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.commons.codec.digest.DigestUtils;
+
+/** Delegated routing v1: providers, peers and IPNS records. */
+public final class RoutingApi {
+  private static final String NDJSON = "application/x-ndjson";
+  private static final String RECORD = "application/vnd.ipfs.ipns-record";
+  private static final Pattern PATH = Pattern.compile("/routing/v1/(providers|peers|ipns)/([^/]+)");
+  private static final Duration SEARCH = Duration.ofSeconds(30);
+
+  /** An answer that is not streamed waits only this long for more, once it has a peer. */
+  private static final Duration AFTER_FIRST = Duration.ofSeconds(2);
+
+  private static final String FOUND =
+      "public, max-age=300, stale-while-revalidate=172800, stale-if-error=172800";
+  private static final String NOT_FOUND = "public, max-age=15";
+
+  /** This gateway as a peer. */
+  public interface Self {
+    /** Returns its record, unless it cannot be dialled by such a client. */
+    Optional<PeerRecord> record(boolean nearby) throws IOException;
+
+    boolean provides(Cid cid) throws IOException;
+  }
+
+  private final Backend backend;
+  private final Policy policy;
+  private final PeerSearches searches;
+  private final Self self;
+  private final Optional<RecordRouter> dht;
+  private final WaitingRoom room;
+
+  /** Records that clients put go to {@code dht}. */
+  public RoutingApi(
+      Backend backend,
+      Policy policy,
+      Supplier<List<PeerDirectory>> directories,
+      Self self,
+      Optional<RecordRouter> dht,
+      WaitingRoom room) {
+    this.backend = backend;
+    this.policy = policy;
+    this.searches = new PeerSearches(directories);
+    this.self = self;
+    this.dht = dht;
+    this.room = room;
+  }
+
+  void serve(String path, ApiExchange exchange) throws IOException {
+    Matcher route = PATH.matcher(path);
+    if (!route.matches()) {
+      throw new GatewayException(
+          Kind.UNSUPPORTED,
+          "there are only /routing/v1/providers/CID, /routing/v1/peers/ID and"
+              + " /routing/v1/ipns/NAME");
+    }
+    String key = route.group(2);
+    switch (route.group(1)) {
+      case "providers" -> providers(parse(key, Cid::parse), exchange);
+      case "peers" -> peers(parse(key, PeerId::parse), exchange);
+      default -> record(new IpnsName.Key(PeerId.parse(key).multihash()), exchange);
+    }
+  }
+
+  private void providers(Cid cid, ApiExchange exchange) throws IOException {
+    exchange.requireMethod("GET");
+    var unused = policy.admit(ContentPath.of(cid), backend);
+    if (policy.denies(cid)) {
+      throw new GatewayException(Kind.REFUSED, "/ipfs/" + cid + " is blocked on this gateway");
+    }
+    list(
+        "Providers",
+        self.provides(cid) ? self.record(exchange.isNearby()) : Optional.empty(),
+        () -> searches.providers(cid),
+        exchange);
+  }
+
+  private void peers(PeerId id, ApiExchange exchange) throws IOException {
+    exchange.requireMethod("GET");
+    list(
+        "Peers",
+        self.record(exchange.isNearby()).filter(own -> own.id().equals(id.toString())),
+        () -> searches.peers(id),
+        exchange);
+  }
+
+  private void list(
+      String field, Optional<PeerRecord> own, Supplier<PeerListing> search, ApiExchange exchange)
+      throws IOException {
+    PeerFilter filter = PeerFilter.of(exchange.query());
+    boolean streamed = exchange.accepts(NDJSON);
+    List<Object> all = new ArrayList<>();
+    exchange.with("Last-Modified", HttpDates.format(Instant.now()));
+    room.enter(false);
+    try {
+      PeerListing listing = search.get();
+      long deadline = System.nanoTime() + SEARCH.toNanos();
+      int index = 0;
+      for (Optional<PeerRecord> next = own.isPresent() ? own : listing.await(index++, deadline);
+          next.isPresent();
+          next = listing.await(index++, deadline)) {
+        boolean repeated = index > 0 && own.map(PeerRecord::id).equals(next.map(PeerRecord::id));
+        Optional<PeerRecord> shown =
+            next.filter(peer -> !repeated)
+                .map(peer -> exchange.isNearby() ? peer : withoutPrivate(peer))
+                .flatMap(filter::apply);
+        if (shown.isPresent()) {
+          all.add(fieldsOf(shown.get()));
+          if (streamed) {
+            exchange.with("Cache-Control", FOUND).send(NDJSON, Json.line(fieldsOf(shown.get())));
+            exchange.flush();
+          } else if (all.size() == 1) {
+            deadline = System.nanoTime() + AFTER_FIRST.toNanos();
+          }
+        }
+      }
+      if (all.isEmpty()) {
+        listing.requireAnswered();
+      }
+    } finally {
+      room.leave();
+    }
+    exchange
+        .with("Cache-Control", all.isEmpty() ? NOT_FOUND : FOUND)
+        .send(
+            streamed ? NDJSON : "application/json",
+            streamed ? new byte[0] : Json.line(Map.of(field, all)));
+  }
+
+  private void record(IpnsName.Key name, ApiExchange exchange) throws IOException {
+    exchange.requireMethod("GET", "PUT");
+    Backend permitted = policy.admit(ContentPath.parse("/ipns/" + name), backend);
+    boolean put = exchange.method().equals("PUT");
+    if (put
+        ? !exchange.header("Content-Type").startsWith(RECORD)
+        : !(exchange.accepts(RECORD)
+            || exchange.accepts("*/*")
+            || exchange.header("Accept").isEmpty())) {
+      throw new GatewayException(
+          Kind.NOT_ACCEPTABLE, "try again with " + (put ? "Content-Type: " : "Accept: ") + RECORD);
+    }
+    if (put) {
+      put(name, exchange.body(IpnsRecord.MAX_SIZE));
+      return;
+    }
+    try {
+      IpnsRecord record = permitted.ipnsRecord(name);
+      long valid = Math.max(0, Duration.between(Instant.now(), record.expiry()).toSeconds());
+      exchange
+          .with("Etag", '"' + DigestUtils.sha256Hex(record.toBytes()).substring(0, 32) + '"')
+          .with("Expires", HttpDates.format(HttpDates.representable(record.expiry())))
+          .with("Last-Modified", HttpDates.format(Instant.now()))
+          .with(
+              "Cache-Control",
+              "public, max-age="
+                  + Math.min(valid, record.ttl().isZero() ? 60 : record.ttl().toSeconds())
+                  + ", stale-while-revalidate="
+                  + valid
+                  + ", stale-if-error="
+                  + valid)
+          .send(RECORD, record.toBytes());
+    } catch (GatewayException e) {
+      if (e.kind() != Kind.UNRESOLVED_NAME) {
+        throw e;
+      }
+      // The spec has any other type than a record's stand for "not found".
+      exchange
+          .with("Cache-Control", NOT_FOUND)
+          .send("text/plain; charset=utf-8", Utf8.encode(Utf8.printable(e.getMessage()) + "\n"));
+    }
+  }
+
+  private void put(IpnsName.Key name, byte[] bytes) {
+    RecordRouter router =
+        dht.orElseThrow(
+            () ->
+                new GatewayException(
+                    Kind.UNSUPPORTED, "this gateway is in no DHT, so it cannot publish a record"));
+    IpnsRecord record;
+    try {
+      record = IpnsRecord.verify(name, bytes);
+    } catch (GatewayException e) {
+      throw new GatewayException(Kind.BAD_REQUEST, e.getMessage(), e);
+    }
+    if (!record.isValidAt(Instant.now())) {
+      throw new GatewayException(Kind.BAD_REQUEST, "the record expired at " + record.expiry());
+    }
+    room.enter(false);
+    try {
+      Futures.await(router.put(record), "the request");
+    } catch (IOException e) {
+      throw new GatewayException(
+          Kind.WRONG_DATA, "the DHT has not taken the record: " + e.getMessage(), e);
+    } finally {
+      room.leave();
+    }
+  }
+
+  private static PeerRecord withoutPrivate(PeerRecord peer) {
+    return new PeerRecord(
+        peer.id(),
+        peer.addresses().stream()
+            .filter(
+                address ->
+                    Stream.of(address.split("/", -1))
+                        .skip(2)
+                        .limit(1)
+                        .flatMap(host -> AddressSource.evident(host).stream())
+                        .noneMatch(PrivateAddresses::contains))
+            .toList(),
+        peer.protocols());
+  }
+
+  private static Map<String, Object> fieldsOf(PeerRecord peer) {
+    Map<String, Object> fields =
+        Json.fields("Schema", "peer", "ID", peer.id(), "Addrs", peer.addresses());
+    if (!peer.protocols().isEmpty()) {
+      fields.put("Protocols", peer.protocols());
+    }
+    return fields;
+  }
+
+  private static <T> T parse(String text, Function<String, T> parser) {
+    try {
+      return parser.apply(text);
+    } catch (IllegalArgumentException e) {
+      throw new GatewayException(Kind.BAD_REQUEST, String.valueOf(e.getMessage()), e)
+          .withStatus(422);
+    }
+  }
+}

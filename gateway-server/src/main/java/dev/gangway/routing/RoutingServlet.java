@@ -1,0 +1,119 @@
+package dev.gangway.routing;
+
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.servlet.GatewayConfig;
+import dev.gangway.servlet.GatewayServlet;
+import dev.gangway.traffic.Outcome;
+import dev.gangway.traffic.Supervisor;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Admits a request to either API as the gateway would, adds CORS, and turns a failure into a
+ * status.
+ */
+@SuppressWarnings("serial") // Servlets are Serializable only by inheritance.
+public final class RoutingServlet extends HttpServlet {
+  private static final String DNS = "/dns-query";
+
+  /** Where it is to be mapped. A site on its own host keeps these paths. */
+  public static final List<String> PATHS = List.of("/routing/v1/*", DNS);
+
+  private final RoutingApi routing;
+  private final DnsLinkApi dns;
+  private final GatewayConfig config;
+  private final Supervisor supervisor;
+
+  public RoutingServlet(
+      RoutingApi routing, DnsLinkApi dns, GatewayConfig config, Supervisor supervisor) {
+    this.routing = routing;
+    this.dns = dns;
+    this.config = config;
+    this.supervisor = supervisor;
+  }
+
+  @Override
+  protected void service(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    long began = System.nanoTime();
+    String client =
+        config.clientAddress(
+            request.getRemoteAddr(),
+            Collections.list(request.getHeaders("X-Forwarded-For")).stream()
+                .flatMap(line -> Stream.of(line.split(",", -1)))
+                .map(String::strip)
+                .toList());
+    Supervisor.Visit visit = supervisor.begin(client);
+    ApiExchange exchange = new ApiExchange(request, response, visit, client);
+    try {
+      addHeaders(exchange);
+      visit.admit();
+      if (request.getMethod().equals("OPTIONS")) {
+        response.setStatus(204);
+      } else if (request.getRequestURI().equals(DNS)) {
+        dns.serve(exchange);
+      } else {
+        routing.serve(request.getRequestURI(), exchange);
+      }
+    } catch (GatewayException | IllegalArgumentException e) {
+      fail(
+          e instanceof GatewayException typed
+              ? typed
+              : new GatewayException(Kind.BAD_REQUEST, String.valueOf(e.getMessage()), e),
+          response,
+          exchange);
+    } finally {
+      Duration took = Duration.ofNanos(System.nanoTime() - began);
+      visit.end(
+          new Outcome(
+              request.getServerName(),
+              "routing",
+              response.getStatus(),
+              exchange.sent(),
+              took,
+              took,
+              false));
+    }
+  }
+
+  private void addHeaders(ApiExchange exchange) {
+    config.headers().forEach(exchange::with);
+    boolean open = config.corsOrigins().contains("*");
+    exchange
+        .with("Vary", open ? "Accept" : "Accept, Origin")
+        .with("X-Content-Type-Options", "nosniff");
+    if (open || config.corsOrigins().contains(exchange.header("Origin"))) {
+      exchange
+          .with("Access-Control-Allow-Origin", open ? "*" : exchange.header("Origin"))
+          .with("Access-Control-Allow-Methods", "GET, PUT, POST, OPTIONS")
+          .with("Access-Control-Allow-Headers", "Accept, Content-Type");
+    }
+  }
+
+  private static void fail(
+      GatewayException failure, HttpServletResponse response, ApiExchange exchange)
+      throws IOException {
+    if (response.isCommitted()) {
+      throw new IOException("the response was cut short", failure);
+    }
+    int status = failure.status().orElse(GatewayServlet.statusOf(failure.kind()));
+    response.setStatus(status);
+    if (status == 429 || status > 501) {
+      exchange.with(
+          "Retry-After",
+          Long.toString(failure.retryAfter().map(wait -> wait.toSeconds() + 1).orElse(5L)));
+    }
+    exchange
+        .with("Cache-Control", "no-store")
+        .send(
+            "text/plain; charset=utf-8", Utf8.encode(Utf8.printable(failure.getMessage()) + "\n"));
+  }
+}
