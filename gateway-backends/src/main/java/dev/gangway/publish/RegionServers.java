@@ -1,5 +1,7 @@
 package dev.gangway.publish;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.thread.Futures;
 import java.io.IOException;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 
 /**
  * The servers of a region that has enough of them to hold the records of all its keys. Finding them
@@ -25,11 +28,7 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers) {
 
   /** Looks one key up. The result is complete for that key alone, until it is {@link #explore}d. */
   static RegionServers near(Multihash key, ProviderNetwork network) throws IOException {
-    List<ProviderNetwork.Server> closest =
-        Futures.await(network.closestTo(key), "the announcement");
-    if (closest.isEmpty()) {
-      throw new IOException("none of its servers answered");
-    }
+    List<ProviderNetwork.Server> closest = await(network.closestTo(key));
     long position = ProviderNetwork.positionOf(key);
     return new RegionServers(
         Region.around(position, Math.max(0, sharedByAll(position, closest))), closest);
@@ -40,15 +39,22 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers) {
     Map<Long, ProviderNetwork.Server> found = new HashMap<>();
     Deque<Region> unknown = new ArrayDeque<>();
     learn(region, ProviderNetwork.positionOf(key), servers, found, unknown);
-    for (int lookUps = 1; !unknown.isEmpty() && lookUps < MAX_LOOK_UPS; lookUps++) {
-      Region part = unknown.remove();
-      Multihash inside = part.anyKey();
-      learn(
-          part,
-          ProviderNetwork.positionOf(inside),
-          near(inside, network).servers(),
-          found,
-          unknown);
+    for (int lookUps = 1; !unknown.isEmpty() && lookUps < MAX_LOOK_UPS; ) {
+      // The parts that are known to be missing are looked up side by side.
+      Map<Region, Multihash> keys = new HashMap<>();
+      for (; !unknown.isEmpty() && lookUps < MAX_LOOK_UPS; lookUps++) {
+        keys.put(unknown.element(), unknown.remove().anyKey());
+      }
+      Map<Multihash, CompletableFuture<List<ProviderNetwork.Server>>> answers =
+          keys.values().stream().collect(Collectors.toMap(each -> each, network::closestTo));
+      for (Map.Entry<Region, Multihash> part : keys.entrySet()) {
+        learn(
+            part.getKey(),
+            ProviderNetwork.positionOf(part.getValue()),
+            await(requireNonNull(answers.get(part.getValue()))),
+            found,
+            unknown);
+      }
     }
     return new RegionServers(region, List.copyOf(found.values()));
   }
@@ -90,6 +96,15 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers) {
                 2 * taken.getOrDefault(key, 0)
                     >= Math.min(servers.size(), ProviderNetwork.REPLICATION))
         .toList();
+  }
+
+  private static List<ProviderNetwork.Server> await(
+      CompletableFuture<List<ProviderNetwork.Server>> lookUp) throws IOException {
+    List<ProviderNetwork.Server> closest = Futures.await(lookUp, "the announcement");
+    if (closest.isEmpty()) {
+      throw new IOException("none of its servers answered");
+    }
+    return closest;
   }
 
   /**

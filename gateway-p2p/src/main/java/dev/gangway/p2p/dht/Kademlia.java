@@ -114,6 +114,11 @@ final class Kademlia {
    * started.
    */
   CompletableFuture<Boolean> lookUp(int type, byte[] key, ReplyReader.Listener listener) {
+    return lookUp(type, key, false, listener);
+  }
+
+  private CompletableFuture<Boolean> lookUp(
+      int type, byte[] key, boolean thorough, ReplyReader.Listener listener) {
     BigInteger target = KeySpace.of(key);
     List<Contact> first =
         Stream.concat(
@@ -159,6 +164,7 @@ final class Kademlia {
                               }
                             })
                         .thenRun(() -> listener.answered(peer)),
+                thorough,
                 clock)
             .start(first);
     Futures.onEnd(answered, () -> memory.release(LOOKUP_BYTES));
@@ -172,6 +178,7 @@ final class Kademlia {
     return lookUp(
             DhtMessage.FIND_NODE,
             key,
+            true,
             new ReplyReader.Listener() {
               @Override
               public void answered(Contact server) {

@@ -26,6 +26,9 @@ final class Lookup {
   static final Duration SLOW_AFTER = Duration.ofSeconds(1);
   static final Duration LIMIT = Duration.ofSeconds(25);
 
+  /** A look-up that must find the very closest peers waits this long for each of them. */
+  static final Duration THOROUGH = Duration.ofSeconds(4);
+
   /** How many peers it keeps that have not been asked yet. */
   static final int MAX_HEARD_OF = 30;
 
@@ -38,8 +41,11 @@ final class Lookup {
     CompletableFuture<?> ask(Contact peer, Consumer<Contact> closer);
   }
 
+  /** Only the first three follow one another, in this order. */
   private enum State {
     ASKED,
+    /** Others are asked beside it, but it is still waited for. */
+    LATE,
     SLOW,
     ANSWERED,
     FAILED,
@@ -50,6 +56,7 @@ final class Lookup {
   private final BigInteger target;
   private final Querier querier;
   private final Clock clock;
+  private final boolean thorough;
   private final CompletableFuture<Boolean> answered = new CompletableFuture<>();
 
   // By distance. Guarded by this, which is not held while a peer is asked.
@@ -57,6 +64,11 @@ final class Lookup {
   private final NavigableMap<BigInteger, State> asked = new TreeMap<>();
 
   Lookup(BigInteger target, Querier querier, Clock clock) {
+    this(target, querier, false, clock);
+  }
+
+  Lookup(BigInteger target, Querier querier, boolean thorough, Clock clock) {
+    this.thorough = thorough;
     this.target = target;
     this.querier = querier;
     this.clock = clock;
@@ -96,9 +108,16 @@ final class Lookup {
     for (Map.Entry<BigInteger, Contact> next = takeNext(); next != null; next = takeNext()) {
       BigInteger distance = next.getKey();
       Clock.Timer patience =
-          clock.at(clock.nanoTime() + SLOW_AFTER.toNanos(), () -> move(distance, State.SLOW));
+          clock.at(
+              clock.nanoTime() + SLOW_AFTER.toNanos(),
+              () -> move(distance, thorough ? State.LATE : State.SLOW));
+      Clock.Timer end =
+          thorough
+              ? clock.at(clock.nanoTime() + THOROUGH.toNanos(), () -> move(distance, State.SLOW))
+              : Clock.Timer.NONE;
       CompletableFuture<?> query = querier.ask(next.getValue(), this::consider);
       Futures.onEnd(query, patience::cancel);
+      Futures.onEnd(query, end::cancel);
       Futures.onEnd(
           query,
           reply -> move(distance, State.ANSWERED),
@@ -133,7 +152,9 @@ final class Lookup {
   private void move(BigInteger distance, State state) {
     synchronized (this) {
       asked.computeIfPresent(
-          distance, (key, old) -> state == State.SLOW && old != State.ASKED ? old : state);
+          distance,
+          (key, old) ->
+              state.compareTo(State.ANSWERED) < 0 && old.compareTo(state) > 0 ? old : state);
     }
     advance();
   }
@@ -142,7 +163,7 @@ final class Lookup {
     if (answered.isDone()
         || !hasMoreToAsk()
         || count(State.ASKED) >= PARALLEL
-        || count(State.ASKED) + count(State.SLOW) >= MAX_UNANSWERED) {
+        || count(State.ASKED) + count(State.LATE) + count(State.SLOW) >= MAX_UNANSWERED) {
       return null;
     }
     asked.put(heardOf.firstKey(), State.ASKED);
@@ -163,11 +184,12 @@ final class Lookup {
   private synchronized boolean isOver() {
     List<State> closest =
         asked.values().stream()
-            .filter(state -> state == State.ASKED || state == State.ANSWERED)
+            .filter(state -> state == State.ASKED || state == State.LATE || state == State.ANSWERED)
             .limit(RoutingTable.K)
             .toList();
     return !hasMoreToAsk()
         && !closest.contains(State.ASKED)
+        && !closest.contains(State.LATE)
         && (closest.size() == RoutingTable.K || count(State.SLOW) == 0);
   }
 

@@ -172,4 +172,28 @@ class LookupTest {
 
     assertThatThrownBy(answered::join).hasMessageContaining("too busy");
   }
+
+  @Test
+  void aThoroughLookUpWaitsForACloseServerThatIsLate() {
+    List<Contact> all =
+        IntStream.range(0, 25)
+            .mapToObj(LookupTest::peer)
+            .map(Contact::of)
+            .sorted(Comparator.comparing(peer -> KeySpace.of(peer.id())))
+            .toList();
+    FakeClock clock = new FakeClock();
+    CompletableFuture<Boolean> late = new CompletableFuture<>();
+    CompletableFuture<Boolean> answered =
+        new Lookup(
+                BigInteger.ZERO,
+                (peer, closer) ->
+                    peer.equals(all.get(0)) ? late : CompletableFuture.completedFuture(true),
+                true,
+                clock)
+            .start(all);
+    clock.advance(Lookup.THOROUGH.minusMillis(1));
+    assertThat(answered).isNotDone();
+    clock.advanceMillis(1);
+    assertThat(answered).isCompletedWithValue(true);
+  }
 }
