@@ -23,11 +23,11 @@ import java.util.Optional;
  * @param ttl at most the lifetime
  */
 public record RecordTerms(Duration lifetime, Duration ttl) {
+  private static final Duration LONGEST = Duration.ofDays(36_500);
+
   /** As in Kubo. The DHT keeps no record for longer. */
   public static final RecordTerms DEFAULT =
       new RecordTerms(Duration.ofHours(48), Duration.ofMinutes(5));
-
-  private static final Duration LONGEST = Duration.ofDays(36_500);
 
   public RecordTerms {
     if (lifetime.compareTo(Duration.ofSeconds(1)) < 0 || lifetime.compareTo(LONGEST) > 0) {
