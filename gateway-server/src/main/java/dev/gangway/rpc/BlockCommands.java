@@ -37,6 +37,9 @@ record BlockCommands(RpcContent content, Uploads uploads) {
       "produced block is over 2MiB: big blocks can't be exchanged with other peers. consider using"
           + " UnixFS for automatic chunking of bigger files, or pass --allow-big-block to override";
 
+  /** kubo-rpc-client applies these itself in {@code dag.get}, and sends them along. */
+  private static final String OF_THE_CLIENT = "path local-resolve";
+
   private interface Encoder {
     Block encode(byte[] input);
   }
@@ -48,7 +51,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
             "cid-codec format|f pin allow-big-block mhtype=sha2-256 mhlen", this::putBlock),
         "block/get",
         new RpcCommand(
-            "",
+            OF_THE_CLIENT,
             call -> {
               Block block = content.find(call, call.argument("cid")).block();
               call.response().stream("application/vnd.ipld.raw").write(block.data());
@@ -63,7 +66,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
         new RpcCommand("output-codec", this::getNode),
         "dag/resolve",
         new RpcCommand(
-            "",
+            OF_THE_CLIENT,
             call -> {
               ResolvedPath path = content.find(call, call.argument("ref")).path();
               call.response()

@@ -32,7 +32,7 @@ record PinCommands(RpcContent content, Uploads uploads) {
   Map<String, RpcCommand> all() {
     return Map.of(
         "pin/add",
-        new RpcCommand("recursive|r name|n progress" + RpcCommand.PROVIDE, this::add),
+        new RpcCommand("recursive|r name|n progress stream" + RpcCommand.PROVIDE, this::add),
         "pin/rm",
         new RpcCommand("recursive|r", this::remove),
         "pin/ls",
