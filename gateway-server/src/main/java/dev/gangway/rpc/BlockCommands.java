@@ -26,6 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** {@code block} and {@code dag}. */
@@ -72,7 +73,12 @@ record BlockCommands(RpcContent content, Uploads uploads) {
               call.response()
                   .result(
                       Json.fields(
-                          "Cid", link(path.cid()), "RemPath", String.join("/", path.remainder())));
+                          "Cid",
+                          link(path.cid()),
+                          "RemPath",
+                          path.remainder().stream()
+                              .map(name -> "/" + name)
+                              .collect(Collectors.joining())));
             }),
         "dag/import",
         new RpcCommand(

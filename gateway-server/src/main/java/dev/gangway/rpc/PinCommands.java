@@ -35,8 +35,9 @@ record PinCommands(RpcContent content, Uploads uploads) {
         new RpcCommand("recursive|r name|n progress stream" + RpcCommand.PROVIDE, this::add),
         "pin/rm",
         new RpcCommand("recursive|r", this::remove),
+        // kubo-rpc-client repeats its arguments as "paths".
         "pin/ls",
-        new RpcCommand("type|t quiet|q name|n stream|s names", this::list));
+        new RpcCommand("type|t quiet|q name|n stream|s names paths", this::list));
   }
 
   private void add(RpcCall call) throws IOException {
