@@ -186,15 +186,9 @@ public final class Announcer implements Closeable {
     Instant now = clock.instant();
     Optional<AnnounceQueue.Cursor> saved = queue.cursor();
     AnnounceQueue.Cursor cursor = saved.orElse(new AnnounceQueue.Cursor(now, 0));
-    Instant began =
-        cursor
-            .began()
-            .plus(
-                CYCLE.multipliedBy(
-                    Math.max(
-                        0,
-                        Duration.between(timeAt(cursor.began(), cursor.position()), now)
-                            .dividedBy(CYCLE))));
+    Duration overRound =
+        Duration.between(timeAt(cursor.began(), cursor.position()), now).minus(CYCLE);
+    Instant began = overRound.isNegative() ? cursor.began() : cursor.began().plus(overRound);
     began = began.isAfter(now.plus(CYCLE)) ? now : began; // The clock has been set back.
     Optional<Long> next =
         queue.keys(Stage.SWEEP, cursor.position(), Long.MAX_VALUE, 1).stream()
