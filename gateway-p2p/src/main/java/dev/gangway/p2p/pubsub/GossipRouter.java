@@ -196,7 +196,9 @@ final class GossipRouter {
       case ACCEPT -> {
         from.score.deliveredFirst();
         messages.keep(message, now);
-        topic.mesh().members().stream()
+        topic
+            .mesh()
+            .recipients(peersIn(message.topic()))
             .filter(peer -> !peer.equals(from))
             .forEach(peer -> peer.send(new Rpc.Publication(message)));
       }

@@ -13,6 +13,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The peers with which we trade all the messages of one topic. The numbers are the defaults of
@@ -44,6 +45,18 @@ final class Mesh {
 
   Set<GossipPeer> members() {
     return members;
+  }
+
+  /**
+   * Returns whom to pass a message on to. Other subscribers stand in for missing members, or one
+   * that is grafted before the next gossip would never hear of the message.
+   */
+  Stream<GossipPeer> recipients(List<GossipPeer> subscribers) {
+    return Stream.concat(
+        members.stream(),
+        subscribers.stream()
+            .filter(peer -> !members.contains(peer) && peer.score.value() >= 0)
+            .limit(Math.max(0, LOW - members.size())));
   }
 
   void grafted(GossipPeer peer, long now) {
