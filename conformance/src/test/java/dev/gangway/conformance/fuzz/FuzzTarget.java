@@ -9,7 +9,9 @@ import java.util.stream.Stream;
 /** The target that Jazzer runs. Its argument names the parser. See {@code make fuzz}. */
 public final class FuzzTarget {
   static final List<Parser> PARSERS =
-      Stream.concat(FormatParsers.all().stream(), WireParsers.all().stream()).toList();
+      Stream.of(FormatParsers.all(), WireParsers.all(), PublishParsers.all())
+          .flatMap(List::stream)
+          .toList();
 
   private static Parser parser;
 

@@ -1,0 +1,69 @@
+package dev.gangway.conformance.fuzz;
+
+import dev.gangway.conformance.harness.RpcClient;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.p2p.pubsub.PubsubParsers;
+import dev.gangway.publish.SigningKey;
+import dev.gangway.routing.RoutingParsers;
+import dev.gangway.rpc.RpcParsers;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** The parsers of keys, uploads, pubsub and the routing API. */
+public final class PublishParsers {
+  /** From a seed of zeros, so that the samples are the same in each run. */
+  public static final SigningKey KEY =
+      SigningKey.decode(
+          HexFormat.of()
+              .parseHex(
+                  "08011240"
+                      + "00".repeat(32)
+                      + "3b6a27bcceb6a42d62a3a8d02a6f0d73653215771de243a63ac048a18b59da29"));
+
+  private static final List<Class<? extends Exception>> BAD_INPUT = List.of(IOException.class);
+
+  private PublishParsers() {}
+
+  static List<Parser> all() {
+    return List.of(
+        new Parser(
+            "private-key",
+            List.of(
+                KEY.encode(), Utf8.encode(KEY.toPem()), Base64.getEncoder().encode(KEY.encode())),
+            List.of(IllegalArgumentException.class),
+            input -> SigningKey.read(new ByteArrayInputStream(input))),
+        new Parser("gossipsub", List.of(PubsubParsers.sample()), BAD_INPUT, PubsubParsers::rpc),
+        new Parser(
+            "fetch",
+            List.of(new ProtoWriter().bytes(2, new byte[9]).toBytes()),
+            BAD_INPUT,
+            PubsubParsers::fetch),
+        new Parser(
+            "multipart",
+            List.of(
+                RpcClient.multipart(
+                    new TreeMap<>(Map.of("a/b", Utf8.encode("one\r\n--a\r"), "c", new byte[0])))),
+            BAD_INPUT,
+            RpcParsers::multipart),
+        new Parser(
+            "dns-query",
+            List.of(
+                HexFormat.of()
+                    .parseHex("000001000001000000000000" + "085f646e736c696e6b016101620000100001")),
+            List.of(GatewayException.class),
+            RoutingParsers::dnsQuery),
+        new Parser(
+            "routing-filter",
+            FormatParsers.texts(
+                "filter-addrs=tcp,!ip6%2Cunknown&filter-protocols=transport-bitswap"),
+            List.of(),
+            RoutingParsers::filter));
+  }
+}
