@@ -6,6 +6,7 @@
 //	GET  /bootstrap           the multiaddr of one server
 //	POST /provide/{situation} stores the body as a raw block, and gives the provider's multiaddr
 //	POST /provide/elsewhere   records the peer at ?address= as the provider of the body
+//	POST /holders             for each CID in the body, how many of its 20 closest servers know a provider
 package main
 
 import (
@@ -15,8 +16,10 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
+	"github.com/ipfs/go-cid"
 	"github.com/libp2p/go-libp2p/core/peer"
 )
 
@@ -41,6 +44,11 @@ func main() {
 	http.HandleFunc("POST /provide/elsewhere", func(_ http.ResponseWriter, r *http.Request) {
 		provider := must(peer.AddrInfoFromString(r.URL.Query().Get("address")))
 		network.record(rawBlock(must(io.ReadAll(r.Body))), []peer.AddrInfo{*provider})
+	})
+	http.HandleFunc("POST /holders", func(w http.ResponseWriter, r *http.Request) {
+		for _, text := range strings.Fields(string(must(io.ReadAll(r.Body)))) {
+			must(fmt.Fprintln(w, network.holders(must(cid.Decode(text)))))
+		}
 	})
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	fmt.Println("simnet listens on", listener.Addr())

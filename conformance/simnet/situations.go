@@ -124,6 +124,16 @@ func (n *simNetwork) record(block blocks.Block, providers []peer.AddrInfo) {
 	}
 }
 
+// holders counts the closest servers that have a provider record of a CID.
+func (n *simNetwork) holders(key cid.Cid) (count int) {
+	for _, server := range n.closestTo(string(key.Hash())) {
+		if len(must(server.ProviderStore().GetProviders(context.Background(), key.Hash()))) > 0 {
+			count++
+		}
+	}
+	return count
+}
+
 // serve answers wants for one block, in the given versions of Bitswap or else in all.
 func serve(provider host.Host, block blocks.Block, versions []protocol.ID) {
 	store := blockstore.NewBlockstore(dssync.MutexWrap(datastore.NewMapDatastore()))

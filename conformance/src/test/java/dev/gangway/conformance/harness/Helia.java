@@ -1,7 +1,7 @@
 package dev.gangway.conformance.harness;
 
 import java.nio.file.Path;
-import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * A Helia node with its default libp2p, less all that would leave the machine. "make interop"
@@ -12,13 +12,17 @@ public final class Helia implements AutoCloseable {
 
   /** It provides one raw block. */
   public Helia(String text) throws Exception {
+    process = new Daemon(script("provide.mjs", text), "listens on /ip4/127.0.0.1/tcp/(\\d+)/p2p");
+  }
+
+  /** Runs one of the scripts in conformance/helia. */
+  public static Command script(String name, Object... arguments) {
     Path home = Command.PROJECT.resolve("target/helia");
-    process =
-        new Daemon(
-            new Command(
-                List.of(
-                    home.resolve("node_modules/node/bin/node"), home.resolve("provide.mjs"), text)),
-            "listens on /ip4/127.0.0.1/tcp/(\\d+)/p2p");
+    return new Command(
+        Stream.concat(
+                Stream.of(home.resolve("node_modules/node/bin/node"), home.resolve(name)),
+                Stream.of(arguments))
+            .toList());
   }
 
   public String address() {
