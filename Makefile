@@ -113,7 +113,7 @@ target/jazzer/%.jar:
 	  -Dartifact=com.code-intelligence:$*:0.30.0
 
 # docs/performance.md lists the parts.
-PARTS := serving import bitswap network hostile
+PARTS := serving import bitswap network publishing hostile
 bench: $(PEERS)
 	.ci/install wrk nginx-light curl
 	$(COMPILE_TESTS)
@@ -136,8 +136,8 @@ target/simnet: $(wildcard conformance/simnet/*)
 target/helia/provide.mjs: $(wildcard conformance/helia/*)
 	mkdir -p $(@D) && cp conformance/helia/package.json $(@D)
 	cd $(@D) && npm install --no-audit --no-fund && cd node_modules/node && node installArchSpecificPackage
-	cp conformance/helia/provide.mjs $@
-	cd $(@D) && $(TSC) --skipLibCheck --module nodenext $(@F)
+	cp conformance/helia/*.mjs $(@D)
+	cd $(@D) && $(TSC) --skipLibCheck --module nodenext *.mjs
 
 # conformance/releases has a file for each release, named for its commit.
 RELEASED := $(patsubst conformance/releases/%.txt,target/released/%,$(wildcard conformance/releases/*.txt))

@@ -22,6 +22,8 @@ public final class Bench {
               Map.<String, Part>entry("bitswap", BitswapBench::run),
               Map.<String, Part>entry("bitswap-site", BitswapBench::runSite),
               Map.<String, Part>entry("network", NetworkBench::run),
+              Map.<String, Part>entry("publishing", AnnounceBench::run),
+              Map.<String, Part>entry("announce-cycle", AnnounceBench::simulateCycle),
               Map.<String, Part>entry("slow-clients", SlowClientsBench::run),
               Map.<String, Part>entry("denylist", DenylistBench::run),
               Map.<String, Part>entry("hostile", HostileBench::run),
