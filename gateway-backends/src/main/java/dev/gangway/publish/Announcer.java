@@ -219,12 +219,12 @@ public final class Announcer implements Closeable {
       return last;
     }
     RegionServers servers = RegionServers.near(start.get(0), network);
-    long end = Math.min(last, servers.region().last());
-    if (start.size() == 1 || ProviderNetwork.positionOf(start.get(1)) > end) {
+    if (start.size() == 1 || !servers.region().contains(ProviderNetwork.positionOf(start.get(1)))) {
       announce(queue, stage, servers, start.subList(0, 1));
       return ProviderNetwork.positionOf(start.get(0));
     }
     servers = servers.explore(start.get(0), network);
+    long end = Math.min(last, servers.region().last());
     for (long from = first; ; ) {
       List<Multihash> batch = queue.keys(stage, from, end, BATCH);
       announce(queue, stage, servers, batch);

@@ -22,6 +22,16 @@ public interface ProviderNetwork {
     CompletableFuture<?> announce(List<Multihash> keys);
   }
 
+  /**
+   * What a look-up has found.
+   *
+   * @param servers the closest that answer, up to {@link #REPLICATION}, the closest first
+   * @param horizon no server is missing that shares more bits with the key than this. It is -1 if
+   *     the DHT has no others. Dead entries take places in each reply, so the last of {@code
+   *     servers} may lie beyond it.
+   */
+  record Closest(List<Server> servers, int horizon) {}
+
   static long positionOf(Multihash key) {
     return ByteBuffer.wrap(DigestUtils.sha256(key.toBytes())).getLong() >>> 1;
   }
@@ -29,6 +39,5 @@ public interface ProviderNetwork {
   /** Joins it, if that has not been done, and returns whether any of its servers is known. */
   boolean join();
 
-  /** Gives the closest servers that answer, up to {@link #REPLICATION}, the closest first. */
-  CompletableFuture<List<Server>> closestTo(Multihash key);
+  CompletableFuture<Closest> closestTo(Multihash key);
 }

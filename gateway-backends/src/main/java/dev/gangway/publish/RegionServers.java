@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.thread.Futures;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
@@ -19,8 +19,10 @@ import java.util.stream.Collectors;
 /**
  * The servers of a region that has enough of them to hold the records of all its keys. Finding them
  * takes a few look-ups, however many keys there are.
+ *
+ * @param horizon that of the look-up which found the region
  */
-record RegionServers(Region region, List<ProviderNetwork.Server> servers) {
+record RegionServers(Region region, List<ProviderNetwork.Server> servers, int horizon) {
   /** A region this small has 20 servers in a DHT of a million, so any more are someone's Sybils. */
   private static final int MAX_BITS = 16;
 
@@ -28,24 +30,34 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers) {
 
   /** Looks one key up. The result is complete for that key alone, until it is {@link #explore}d. */
   static RegionServers near(Multihash key, ProviderNetwork network) throws IOException {
-    List<ProviderNetwork.Server> closest = await(network.closestTo(key));
+    ProviderNetwork.Closest closest = await(network.closestTo(key));
+    List<ProviderNetwork.Server> servers = closest.servers();
     long position = ProviderNetwork.positionOf(key);
+    int bits =
+        servers.size() < ProviderNetwork.REPLICATION
+            ? 0
+            : Region.sharedBits(position, servers.get(servers.size() - 1).position());
     return new RegionServers(
-        Region.around(position, Math.max(0, sharedByAll(position, closest))), closest);
+        Region.around(position, Math.min(MAX_BITS, bits)), servers, closest.horizon());
   }
 
-  /** Returns all the servers of the region, given those that are {@link #near} a key in it. */
+  /**
+   * Returns all the servers of the region, given those that are {@link #near} a key in it. If that
+   * takes too many look-ups, the region shrinks to the part around the key that is known.
+   */
   RegionServers explore(Multihash key, ProviderNetwork network) throws IOException {
+    long position = ProviderNetwork.positionOf(key);
     Map<Long, ProviderNetwork.Server> found = new HashMap<>();
-    Deque<Region> unknown = new ArrayDeque<>();
-    learn(region, ProviderNetwork.positionOf(key), servers, found, unknown);
+    Queue<Region> unknown =
+        new PriorityQueue<>(Comparator.comparingLong(part -> part.first() ^ position));
+    learn(region, position, new ProviderNetwork.Closest(servers, horizon), found, unknown);
     for (int lookUps = 1; !unknown.isEmpty() && lookUps < MAX_LOOK_UPS; ) {
       // The parts that are known to be missing are looked up side by side.
       Map<Region, Multihash> keys = new HashMap<>();
       for (; !unknown.isEmpty() && lookUps < MAX_LOOK_UPS; lookUps++) {
         keys.put(unknown.element(), unknown.remove().anyKey());
       }
-      Map<Multihash, CompletableFuture<List<ProviderNetwork.Server>>> answers =
+      Map<Multihash, CompletableFuture<ProviderNetwork.Closest>> answers =
           keys.values().stream().collect(Collectors.toMap(each -> each, network::closestTo));
       for (Map.Entry<Region, Multihash> part : keys.entrySet()) {
         learn(
@@ -56,7 +68,11 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers) {
             unknown);
       }
     }
-    return new RegionServers(region, List.copyOf(found.values()));
+    Region known =
+        unknown.isEmpty()
+            ? region
+            : Region.around(position, Region.sharedBits(position, unknown.element().first()) + 1);
+    return new RegionServers(known, List.copyOf(found.values()), horizon);
   }
 
   /**
@@ -98,38 +114,25 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers) {
         .toList();
   }
 
-  private static List<ProviderNetwork.Server> await(
-      CompletableFuture<List<ProviderNetwork.Server>> lookUp) throws IOException {
-    List<ProviderNetwork.Server> closest = Futures.await(lookUp, "the announcement");
-    if (closest.isEmpty()) {
+  private static ProviderNetwork.Closest await(CompletableFuture<ProviderNetwork.Closest> lookUp)
+      throws IOException {
+    ProviderNetwork.Closest closest = Futures.await(lookUp, "the announcement");
+    if (closest.servers().isEmpty()) {
       throw new IOException("none of its servers answered");
     }
     return closest;
   }
 
-  /**
-   * A look-up shows every server that shares more bits with its key than the farthest one does. The
-   * rest of the part is still unknown.
-   */
+  /** What lies beyond a look-up's horizon is still unknown. */
   private static void learn(
       Region part,
       long position,
-      List<ProviderNetwork.Server> closest,
+      ProviderNetwork.Closest closest,
       Map<Long, ProviderNetwork.Server> found,
-      Deque<Region> unknown) {
-    closest.forEach(server -> found.put(server.position(), server));
-    for (int bits = part.bits() + 1;
-        bits <= Math.min(MAX_BITS, sharedByAll(position, closest) + 1);
-        bits++) {
+      Queue<Region> unknown) {
+    closest.servers().forEach(server -> found.put(server.position(), server));
+    for (int bits = part.bits() + 1; bits <= Math.min(MAX_BITS, closest.horizon() + 1); bits++) {
       unknown.add(Region.around(position, bits).sibling());
     }
-  }
-
-  /** Returns -1 if these are all the servers that there are. */
-  private static int sharedByAll(long position, List<ProviderNetwork.Server> closest) {
-    return closest.size() < ProviderNetwork.REPLICATION
-        ? -1
-        : Math.min(
-            MAX_BITS, Region.sharedBits(position, closest.get(closest.size() - 1).position()));
   }
 }

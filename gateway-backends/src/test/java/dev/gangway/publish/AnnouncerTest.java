@@ -98,7 +98,7 @@ class AnnouncerTest {
 
   @ParameterizedTest
   @ValueSource(ints = {3, 20, 21, 300})
-  void eachKeyGoesToExactlyItsClosestServersWithFewLookUpsAndTheRootGoesFirst(int servers)
+  void eachKeyGoesToItsClosestServersDespiteDeadEntriesWithFewLookUpsAndTheRootFirst(int servers)
       throws IOException {
     start(servers);
     add(Import.Role.PINNED, 0, 2500);
@@ -112,7 +112,13 @@ class AnnouncerTest {
     assertThat(holders)
         .hasSize(2500)
         .allSatisfy(
-            (key, those) -> assertThat(those).isEqualTo(Set.copyOf(dht.closestPositions(key))));
+            (key, those) ->
+                assertThat(those)
+                    .containsAll(dht.closestPositions(key).subList(0, Math.min(servers, 10))));
+    // A key that is alone in its region, as the root is, has only its own look-up to go by.
+    assertThat(holders.keySet())
+        .filteredOn(key -> !holders.get(key).equals(Set.copyOf(dht.closestPositions(key))))
+        .hasSizeLessThan(5);
     assertThat(taken.get(0).key()).isEqualTo(block(0).cid().multihash());
     assertThat(dht.lookUps()).isLessThan(30 + servers / 5);
     assertThat(announcer.status().orElseThrow().pending()).isZero();

@@ -12,20 +12,21 @@ import java.util.stream.LongStream;
 import org.eclipse.jetty.server.Server;
 
 /**
- * A DHT whose servers all answer, on a fake clock. Nothing overlaps: each look-up and each round of
- * messages takes its whole time.
+ * A DHT on a fake clock, whose tables also have a dead entry for every four servers. Nothing
+ * overlaps: each look-up and each round of messages takes its whole time.
  */
 final class SimulatedDht implements ProviderNetwork {
   /** As slow as on the public network, where many peers do not answer. */
-  public static final Duration LOOK_UP = Duration.ofSeconds(15);
+  private static final Duration LOOK_UP = Duration.ofSeconds(15);
 
   /** For a connection to one server, and for each key that is sent to it. */
-  public static final Duration DIAL = Duration.ofMillis(300);
+  private static final Duration DIAL = Duration.ofMillis(300);
 
-  public static final Duration MESSAGE = Duration.ofNanos(500_000);
+  private static final Duration MESSAGE = Duration.ofNanos(500_000);
 
   private final FakeClock clock;
   private final long[] positions;
+  private final long[] dead;
   private final BiConsumer<Multihash, Long> taken;
   private long lookUps;
   private boolean refusing;
@@ -34,6 +35,7 @@ final class SimulatedDht implements ProviderNetwork {
   SimulatedDht(int servers, FakeClock clock, BiConsumer<Multihash, Long> taken) {
     this.clock = clock;
     this.positions = new Random(1).longs(servers, 0, Long.MAX_VALUE).toArray();
+    this.dead = new Random(2).longs(servers / 4, 0, Long.MAX_VALUE).toArray();
     this.taken = taken;
   }
 
@@ -46,8 +48,11 @@ final class SimulatedDht implements ProviderNetwork {
   }
 
   List<Long> closestPositions(Multihash key) {
-    long target = ProviderNetwork.positionOf(key);
-    return LongStream.of(positions)
+    return closest(LongStream.of(positions), ProviderNetwork.positionOf(key));
+  }
+
+  private static List<Long> closest(LongStream among, long target) {
+    return among
         .map(position -> position ^ target)
         .sorted()
         .limit(REPLICATION)
@@ -61,29 +66,46 @@ final class SimulatedDht implements ProviderNetwork {
   }
 
   @Override
-  public CompletableFuture<List<Server>> closestTo(Multihash key) {
+  public CompletableFuture<Closest> closestTo(Multihash key) {
     lookUps++;
     clock.advance(LOOK_UP);
+    long target = ProviderNetwork.positionOf(key);
+    List<Long> named =
+        closest(LongStream.concat(LongStream.of(positions), LongStream.of(dead)), target);
+    // The places of the dead go to servers that were met on the way, which need not be the next
+    // closest.
+    long reach = named.get(named.size() - 1) ^ target;
+    List<Long> answered =
+        closest(
+            LongStream.of(positions)
+                .filter(position -> (position ^ target) <= reach || (position ^ target) % 3 == 0),
+            target);
     return CompletableFuture.completedFuture(
-        closestPositions(key).stream()
-            .<Server>map(
-                position ->
-                    new Server() {
-                      @Override
-                      public long position() {
-                        return position;
-                      }
+        new Closest(
+            answered.stream().<Server>map(SimulatedServer::new).toList(),
+            named.size() < REPLICATION ? -1 : Region.sharedBits(target, reach ^ target)));
+  }
 
-                      @Override
-                      public CompletableFuture<?> announce(List<Multihash> keys) {
-                        if (refusing) {
-                          return CompletableFuture.failedFuture(new IOException("refused"));
-                        }
-                        clock.advance(DIAL.plus(MESSAGE.multipliedBy(keys.size())));
-                        keys.forEach(each -> taken.accept(each, position));
-                        return CompletableFuture.completedFuture(true);
-                      }
-                    })
-            .toList());
+  private final class SimulatedServer implements Server {
+    private final long position;
+
+    SimulatedServer(long position) {
+      this.position = position;
+    }
+
+    @Override
+    public long position() {
+      return position;
+    }
+
+    @Override
+    public CompletableFuture<?> announce(List<Multihash> keys) {
+      if (refusing) {
+        return CompletableFuture.failedFuture(new IOException("refused"));
+      }
+      clock.advance(DIAL.plus(MESSAGE.multipliedBy(keys.size())));
+      keys.forEach(each -> taken.accept(each, position));
+      return CompletableFuture.completedFuture(true);
+    }
   }
 }

@@ -30,8 +30,10 @@ record DhtRendezvous(Supplier<Optional<Dht>> dht, Function<Trust, List<Multiaddr
             network
                 .closestTo(key.multihash())
                 .thenAccept(
-                    servers ->
-                        servers.forEach(server -> server.announce(List.of(key.multihash()))));
+                    closest ->
+                        closest
+                            .servers()
+                            .forEach(server -> server.announce(List.of(key.multihash()))));
       }
     }
   }

@@ -11,6 +11,7 @@ import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.conformance.harness.Simnet;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import java.io.File;
 import java.nio.file.Files;
@@ -56,7 +57,9 @@ final class AnnounceBench {
           () -> server.admin().get("/api/status").text().contains("\"sentTo\":[\"dht"));
       Bench.row("The name is in the DHT, s", (System.nanoTime() - began) / 1e9);
       while (Collections.min(network.holders(files)) < 15) {
-        assertThat(System.nanoTime() - began).isLessThan(TimeUnit.MINUTES.toNanos(5));
+        assertThat(System.nanoTime() - began)
+            .as("%s", server.admin().get("/api/status").json().list("announcements", Json.class))
+            .isLessThan(TimeUnit.MINUTES.toNanos(2));
         Thread.sleep(2000);
       }
       Bench.row(

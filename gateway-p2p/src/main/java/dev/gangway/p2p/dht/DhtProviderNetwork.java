@@ -50,18 +50,20 @@ record DhtProviderNetwork(
   }
 
   @Override
-  public CompletableFuture<List<Server>> closestTo(Multihash key) {
+  public CompletableFuture<Closest> closestTo(Multihash key) {
     return swarm
         .start()
         .thenCompose(started -> network.closestServers(key.toBytes()))
         .thenApply(
             closest ->
-                closest.stream()
-                    .<Server>map(
-                        peer ->
-                            new DhtPeer(
-                                this, peer, ProviderNetwork.positionOf(peer.id().multihash())))
-                    .toList());
+                new Closest(
+                    closest.servers().stream()
+                        .<Server>map(
+                            peer ->
+                                new DhtPeer(
+                                    this, peer, ProviderNetwork.positionOf(peer.id().multihash())))
+                        .toList(),
+                    closest.horizon()));
   }
 
   private record DhtPeer(DhtProviderNetwork dht, Contact peer, long position) implements Server {

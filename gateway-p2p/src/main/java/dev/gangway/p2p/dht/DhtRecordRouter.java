@@ -85,6 +85,7 @@ record DhtRecordRouter(
   private CompletableFuture<Boolean> put(Kademlia network, byte[] key, byte[] request) {
     return network
         .closestServers(key)
+        .thenApply(Kademlia.Closest::servers)
         .thenCompose(
             servers -> {
               AtomicInteger taken = new AtomicInteger();

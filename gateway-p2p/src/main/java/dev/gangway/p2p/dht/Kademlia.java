@@ -25,9 +25,11 @@ import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -171,21 +173,37 @@ final class Kademlia {
     return answered;
   }
 
-  /** Gives the closest servers that answer, the closest first. The transports must have started. */
-  CompletableFuture<List<Contact>> closestServers(byte[] key) {
+  /** As {@link dev.gangway.publish.ProviderNetwork.Closest}. */
+  record Closest(List<Contact> servers, int horizon) {}
+
+  /** The transports must have started. */
+  CompletableFuture<Closest> closestServers(byte[] key) {
     BigInteger target = KeySpace.of(key);
     NavigableMap<BigInteger, Contact> answered = new ConcurrentSkipListMap<>();
+    NavigableSet<BigInteger> named = new ConcurrentSkipListSet<>();
     return lookUp(
             DhtMessage.FIND_NODE,
             key,
             true,
             new ReplyReader.Listener() {
               @Override
+              public synchronized void closer(Contact peer) {
+                if (named.add(KeySpace.of(peer.id()).xor(target))
+                    && named.size() > RoutingTable.K) {
+                  named.pollLast();
+                }
+              }
+
+              @Override
               public void answered(Contact server) {
                 answered.put(KeySpace.of(server.id()).xor(target), server);
               }
             })
-        .thenApply(any -> answered.values().stream().limit(RoutingTable.K).toList());
+        .thenApply(
+            any ->
+                new Closest(
+                    answered.values().stream().limit(RoutingTable.K).toList(),
+                    named.size() < RoutingTable.K ? -1 : KeySpace.BITS - named.last().bitLength()));
   }
 
   /** The address that we know comes first, or a stranger could have a good peer dropped. */
