@@ -35,6 +35,12 @@ public final class Announcer implements Closeable {
   private static final Duration IDLE = Duration.ofSeconds(1);
   private static final int BATCH = 500;
 
+  /** How far the sweep may fall behind while new keys are announced. */
+  private static final Duration SWEEP_YIELDS = Duration.ofMinutes(10);
+
+  /** A part of the key space goes through so many regions before it waits for the others. */
+  private static final int REGIONS_PER_RUN = 4;
+
   /** New keys are announced in so many parts of the key space at once, as a power of two. */
   private static final int PART_BITS = 2;
 
@@ -93,7 +99,7 @@ public final class Announcer implements Closeable {
         return IDLE;
       }
       boolean busy = announceNew(open.get());
-      busy |= sweep(open.get());
+      busy |= sweep(open.get(), busy ? SWEEP_YIELDS : Duration.ZERO);
       afterFailure.succeeded(Instant.MIN);
       report(
           open.get(),
@@ -162,7 +168,7 @@ public final class Announcer implements Closeable {
           steps.add(
               CompletableFuture.completedFuture(part.getValue())
                   .thenApplyAsync(
-                      Futures.checked(first -> announceRegion(queue, stage, first, last)), threads)
+                      Futures.checked(first -> announceRegions(queue, stage, first, last)), threads)
                   .thenAccept(
                       reached ->
                           parts.compute(
@@ -182,7 +188,7 @@ public final class Announcer implements Closeable {
    * Announces the next region again, if the sweep has come to it. After a long stop it catches up,
    * by one round at most.
    */
-  private boolean sweep(AnnounceQueue queue) throws IOException {
+  private boolean sweep(AnnounceQueue queue, Duration delay) throws IOException {
     Instant now = clock.instant();
     Optional<AnnounceQueue.Cursor> saved = queue.cursor();
     AnnounceQueue.Cursor cursor = saved.orElse(new AnnounceQueue.Cursor(now, 0));
@@ -194,7 +200,7 @@ public final class Announcer implements Closeable {
         queue.keys(Stage.SWEEP, cursor.position(), Long.MAX_VALUE, 1).stream()
             .findFirst()
             .map(ProviderNetwork::positionOf);
-    if (now.isBefore(timeAt(began, next.orElse(Long.MAX_VALUE)))) {
+    if (now.isBefore(timeAt(began, next.orElse(Long.MAX_VALUE)).plus(delay))) {
       if (saved.isEmpty() || !began.equals(cursor.began())) {
         queue.save(new AnnounceQueue.Cursor(began, cursor.position()));
       }
@@ -206,6 +212,15 @@ public final class Announcer implements Closeable {
             ? new AnnounceQueue.Cursor(began.plus(CYCLE), 0)
             : new AnnounceQueue.Cursor(began, reached + 1));
     return true;
+  }
+
+  private long announceRegions(AnnounceQueue queue, Stage stage, long first, long last)
+      throws IOException {
+    long reached = first - 1;
+    for (int i = 0; i < REGIONS_PER_RUN && reached != last; i++) {
+      reached = announceRegion(queue, stage, reached + 1, last);
+    }
+    return reached;
   }
 
   /**
@@ -242,6 +257,7 @@ public final class Announcer implements Closeable {
     Set<Multihash> failed = new HashSet<>(permitted);
     servers.announce(permitted).forEach(failed::remove);
     queue.record(stage, keys, failed);
+    report(queue, status.flatMap(Status::failure));
   }
 
   private void report(AnnounceQueue queue, Optional<String> failure) throws IOException {
