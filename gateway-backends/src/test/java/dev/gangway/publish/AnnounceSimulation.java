@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 
 /**
  * Announces a million blocks to 10,000 simulated servers, on a fake clock. It is a part of the
@@ -50,32 +51,52 @@ public final class AnnounceSimulation {
             return List.of();
           });
       System.out.println(
-          "| A million blocks | Hours | Look-ups | Records | Heap in use, MiB |\n|-|-|-|-|-|");
-      for (String name :
-          List.of("Announced for the first time", "A whole cycle, caught up on at once")) {
-        Instant began = clock.instant();
-        long lookUps = dht.lookUps();
-        long heap = 0;
-        records.set(0);
-        for (int step = 0; announcer.run().isZero(); step++) {
-          if (step % 50 == 0) {
-            System.gc();
-            heap =
-                Math.max(heap, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
-          }
-        }
-        System.out.printf(
-            "| %s | %.1f | %,d | %,d | %d |%n",
-            name,
-            Duration.between(began, clock.instant()).toMinutes() / 60.0,
-            dht.lookUps() - lookUps,
-            records.get(),
-            heap >> 20);
-        clock.advance(Announcer.CYCLE);
-      }
+          "| A million blocks | Hours at work | Look-ups | Records | Heap in use, MiB |\n"
+              + "|-|-|-|-|-|");
+      measure(
+          "Until all are announced, with the sweep beside it",
+          announcer,
+          clock,
+          dht,
+          records,
+          () -> announcer.status().filter(status -> status.pending() == 0).isPresent());
+      Instant end = clock.instant().plus(Announcer.CYCLE);
+      measure(
+          "The next 22 hours", announcer, clock, dht, records, () -> clock.instant().isAfter(end));
       System.out.printf(
           "%nThe queue takes %d MiB of the disk.%n",
           Files.size(data.resolve("announced.sqlite")) >> 20);
     }
+  }
+
+  private static void measure(
+      String name,
+      Announcer announcer,
+      FakeClock clock,
+      SimulatedDht dht,
+      AtomicLong records,
+      BooleanSupplier done) {
+    Instant began = clock.instant();
+    long lookUps = dht.lookUps();
+    long idleMinutes = 0;
+    long heap = 0;
+    records.set(0);
+    for (int step = 0; !done.getAsBoolean(); step++) {
+      if (!announcer.run().isZero()) {
+        clock.advance(Duration.ofMinutes(1));
+        idleMinutes++;
+      }
+      if (step % 20 == 0) {
+        System.gc();
+        heap = Math.max(heap, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+      }
+    }
+    System.out.printf(
+        "| %s | %.1f | %,d | %,d | %d |%n",
+        name,
+        (Duration.between(began, clock.instant()).toMinutes() - idleMinutes) / 60.0,
+        dht.lookUps() - lookUps,
+        records.get(),
+        heap >> 20);
   }
 }
