@@ -1,13 +1,16 @@
 package dev.gangway.servlet;
 
 import dev.gangway.host.HostSettings;
+import dev.gangway.internal.site.HeaderPolicy;
 import dev.gangway.net.Subnet;
+import dev.gangway.servlet.internal.render.RenderOptions;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.TrustedProxies;
 import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -25,7 +28,7 @@ public final class GatewayConfig {
   private final Duration stallTimeout;
   private final Duration requestTimeout;
   private final boolean htmlErrors;
-  private final boolean convertCodecs;
+  private final RenderOptions renderOptions;
   private final HostSettings hostDefaults;
   private final Map<String, HostSettings> hosts;
   private final List<Subnet> trustedProxies;
@@ -58,7 +61,14 @@ public final class GatewayConfig {
     this.stallTimeout = builder.stallTimeout;
     this.requestTimeout = builder.requestTimeout;
     this.htmlErrors = builder.htmlErrors;
-    this.convertCodecs = builder.convertCodecs;
+    this.renderOptions =
+        new RenderOptions(
+            builder.convertCodecs,
+            builder.siteHeaders
+                ? Optional.of(
+                    new HeaderPolicy(
+                        builder.furtherSiteHeaders, builder.headers, builder.corsOrigins))
+                : Optional.empty());
     this.hostDefaults = builder.hostDefaults;
     Map<String, HostSettings> all = new HashMap<>(builder.hosts);
     all.putIfAbsent("localhost", hostDefaults.withSubdomains(true));
@@ -94,7 +104,7 @@ public final class GatewayConfig {
   }
 
   public boolean convertCodecs() {
-    return convertCodecs;
+    return renderOptions.convertCodecs();
   }
 
   public HostSettings hostDefaults() {
@@ -135,6 +145,10 @@ public final class GatewayConfig {
 
   Predicate<HttpServletRequest> hangUps() {
     return hangUps;
+  }
+
+  RenderOptions renderOptions() {
+    return renderOptions;
   }
 
   ContentPolicy policy() {
@@ -178,6 +192,8 @@ public final class GatewayConfig {
     private Duration requestTimeout = Duration.ofHours(1);
     private boolean htmlErrors = true;
     private boolean convertCodecs;
+    private boolean siteHeaders = true;
+    private final List<String> furtherSiteHeaders = new ArrayList<>();
     private HostSettings hostDefaults = HostSettings.DEFAULTS;
     private final Map<String, HostSettings> hosts = new HashMap<>();
     private List<Subnet> trustedProxies = List.of(Subnet.parse("127.0.0.0/8"), Subnet.parse("::1"));
@@ -218,6 +234,22 @@ public final class GatewayConfig {
      */
     public Builder notFoundAdvice(String sentences) {
       this.notFoundAdvice = Optional.of(sentences);
+      return this;
+    }
+
+    /**
+     * Whether a site with an origin of its own may set headers in a {@code _headers} file. Default
+     * true.
+     */
+    public Builder siteHeaders(boolean enabled) {
+      this.siteHeaders = enabled;
+      return this;
+    }
+
+    /** Lets sites set a further header. Each site can then do whatever that header does. */
+    public Builder allowSiteHeader(String name) {
+      HeaderPolicy.requireAllowable(name);
+      furtherSiteHeaders.add(name);
       return this;
     }
 

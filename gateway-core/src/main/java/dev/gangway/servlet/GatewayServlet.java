@@ -65,7 +65,7 @@ public final class GatewayServlet extends HttpServlet {
             new RequestDeadline.Limits(
                 config.stallTimeout(), config.requestTimeout(), limits.minClientRate()),
             new InFlightRequests(config.maxRequests()),
-            new Pipeline(backend, config.policy(), new Renderers(pages, config.convertCodecs())),
+            new Pipeline(backend, config.policy(), new Renderers(pages, config.renderOptions())),
             new ErrorRenderer(pages, config.htmlErrors(), config.notFoundAdvice()));
     this.replays =
         config

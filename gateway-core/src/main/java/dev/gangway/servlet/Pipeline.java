@@ -196,6 +196,7 @@ final class Pipeline {
         asked,
         negotiation,
         path,
+        path.prefix(path.segments().size() - asked.segments().size()),
         ttl,
         OptionalInt.empty(),
         recording);

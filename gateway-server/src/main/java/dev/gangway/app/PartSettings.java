@@ -7,6 +7,7 @@ import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
+import dev.gangway.config.SiteSchema;
 import dev.gangway.config.SourceSchema;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.limits.ClientLimits;
@@ -94,6 +95,7 @@ final class PartSettings {
             .corsOrigins(settings.all(Schema.CORS_ORIGIN))
             .convertCodecs(settings.get(Schema.CONVERT_CODECS))
             .htmlErrors(settings.get(Schema.HTML_ERRORS))
+            .siteHeaders(settings.get(SiteSchema.HEADERS))
             .maxRequests(settings.get(Schema.MAX_REQUESTS))
             .stallTimeout(settings.get(Schema.STALL_TIMEOUT))
             .requestTimeout(settings.get(Schema.REQUEST_TIMEOUT));
@@ -104,6 +106,7 @@ final class PartSettings {
               + " \"gangway import\".");
     }
     settings.hosts().forEach(config::host);
+    settings.all(SiteSchema.ALLOW_HEADER).forEach(config::allowSiteHeader);
     settings
         .all(Schema.HEADER)
         .forEach(header -> config.header(header.getKey(), header.getValue()));

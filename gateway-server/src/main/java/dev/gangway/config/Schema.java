@@ -203,6 +203,7 @@ public final class Schema {
           FETCH,
           P2pSchema.SERVE,
           PublishSchema.ALL,
+          SiteSchema.ALL,
           SharedSchema.ALL,
           PolicySchema.ALL,
           LimitSchema.ALL,

@@ -50,7 +50,8 @@ public final class CommonHeaders {
 
   /**
    * Gives a response's own headers, and then these. If both have a header, the response's wins,
-   * unless two values can stand together.
+   * unless two values can stand together. An empty one of the response's is not sent, and so
+   * detaches ours.
    */
   public void forEachWith(ResponseHead head, String origin, BiConsumer<String, String> field) {
     if (!vary.isEmpty()) {
@@ -60,7 +61,12 @@ public final class CommonHeaders {
     if (listedOrigins.contains(origin)) {
       head.header(ALLOW_ORIGIN, origin);
     }
-    head.forEachHeader(field);
+    head.forEachHeader(
+        (name, value) -> {
+          if (!value.isEmpty()) {
+            field.accept(name, value);
+          }
+        });
     for (Map.Entry<String, String> header : fixed) {
       if (head.get(header.getKey()) == null
           || header.getKey().equalsIgnoreCase("Content-Security-Policy")) {

@@ -15,6 +15,7 @@ import dev.gangway.servlet.internal.replay.ReplyBody;
 import dev.gangway.servlet.internal.route.SiteUrls;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.StringJoiner;
@@ -27,6 +28,7 @@ import java.util.function.Consumer;
  * @param admission refuses a path that the client could not have asked for
  * @param asked the path as the client gave it
  * @param path where that leads
+ * @param siteRoot what the asked path's root stands for, which for a name may be a subdirectory
  * @param ttl how long that holds, if a name was resolved on the way
  * @param rewrite the status to answer with, if {@code _redirects} has put another path in its place
  */
@@ -38,6 +40,7 @@ public record ContentRequest(
     ContentPath asked,
     Negotiation negotiation,
     ImmutablePath path,
+    ImmutablePath siteRoot,
     Optional<Duration> ttl,
     OptionalInt rewrite,
     Recording recording) {
@@ -60,7 +63,17 @@ public record ContentRequest(
 
   public ContentRequest through(Backend other) {
     return new ContentRequest(
-        exchange, other, admission, site, asked, negotiation, path, ttl, rewrite, recording);
+        exchange,
+        other,
+        admission,
+        site,
+        asked,
+        negotiation,
+        path,
+        siteRoot,
+        ttl,
+        rewrite,
+        recording);
   }
 
   /** Sends a UnixFS file, or if {@code raw} a block, and lets the reply be kept. */
@@ -76,7 +89,7 @@ public record ContentRequest(
 
   ContentRequest in(Negotiation other) {
     return new ContentRequest(
-        exchange, backend, admission, site, asked, other, path, ttl, rewrite, recording);
+        exchange, backend, admission, site, asked, other, path, siteRoot, ttl, rewrite, recording);
   }
 
   /**
@@ -84,7 +97,7 @@ public record ContentRequest(
    * asked for it.
    */
   ContentRequest rewrittenTo(String inSite, int status) {
-    admission.accept(ContentPath.parse("/" + asked.namespace() + "/" + asked.root()).join(inSite));
+    admit(siteRoot.join(inSite));
     return new ContentRequest(
         exchange,
         backend,
@@ -92,15 +105,20 @@ public record ContentRequest(
         site,
         asked,
         negotiation,
-        siteRoot().join(inSite),
+        siteRoot.join(inSite),
+        siteRoot,
         ttl,
         OptionalInt.of(status),
         recording);
   }
 
-  /** Returns what the asked path's root stands for, which for a name may be a subdirectory. */
-  ImmutablePath siteRoot() {
-    return path.prefix(path.segments().size() - asked.segments().size());
+  /** Refuses a path in the site that the client could not have asked for. */
+  void admit(ImmutablePath other) {
+    List<String> inSite =
+        other.segments().subList(siteRoot.segments().size(), other.segments().size());
+    admission.accept(
+        ContentPath.parse("/" + asked.namespace() + "/" + asked.root())
+            .join(String.join("/", inSite)));
   }
 
   Query query() {

@@ -15,11 +15,12 @@ import org.jspecify.annotations.Nullable;
 final class EntryRenderer implements Renderer {
   private static final String INDEX = "index.html";
 
-  private final FileRenderer files = new FileRenderer();
+  private final FileRenderer files;
   private final DocumentRenderer documents;
   private final ListingRenderer listings;
 
-  EntryRenderer(ListingRenderer listings, DocumentRenderer documents) {
+  EntryRenderer(FileRenderer files, ListingRenderer listings, DocumentRenderer documents) {
+    this.files = files;
     this.documents = documents;
 
     this.listings = listings;

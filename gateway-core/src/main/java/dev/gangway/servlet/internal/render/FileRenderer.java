@@ -17,6 +17,11 @@ import java.util.Optional;
 /** The bytes of a UnixFS file, with a type that a browser can act on. */
 final class FileRenderer {
   private final ContentTypes types = new ContentTypes();
+  private final Optional<SiteHeaders> siteHeaders;
+
+  FileRenderer(RenderOptions options) {
+    this.siteHeaders = options.siteHeaders().map(SiteHeaders::new);
+  }
 
   void render(ContentRequest request, ResolvedPath resolved, Entry.File file) throws IOException {
     String name = request.query().get("filename").orElse(request.lastSegment());
@@ -51,12 +56,13 @@ final class FileRenderer {
             target);
   }
 
-  private static ResponseHead head(
+  private ResponseHead head(
       ContentRequest request,
       ResolvedPath resolved,
       String type,
       Attributes attributes,
-      String ownName) {
+      String ownName)
+      throws IOException {
     // A name can be pointed at an older file, so a date would not show that its content has
     // changed.
     Optional<Instant> modified =
@@ -72,6 +78,9 @@ final class FileRenderer {
       Optional<String> name = filename.or(() -> Optional.of(ownName).filter(own -> !own.isEmpty()));
       head.header(
           "Content-Disposition", disposition.orElse(ContentDisposition.INLINE).header(name));
+    }
+    if (siteHeaders.isPresent()) {
+      siteHeaders.get().addTo(head, request);
     }
     return head;
   }

@@ -16,12 +16,15 @@ public final class Renderers implements Renderer {
   private final Renderer entry;
   private final Renderer site;
 
-  public Renderers(Pages pages, boolean convertCodecs) {
+  public Renderers(Pages pages, RenderOptions options) {
     this.raw = new RawRenderer();
     this.car = new CarRenderer();
     this.tar = new TarRenderer();
     this.entry =
-        new EntryRenderer(new ListingRenderer(pages), new DocumentRenderer(pages, convertCodecs));
+        new EntryRenderer(
+            new FileRenderer(options),
+            new ListingRenderer(pages),
+            new DocumentRenderer(pages, options.convertCodecs()));
     this.site = new SiteRenderer(entry);
   }
 

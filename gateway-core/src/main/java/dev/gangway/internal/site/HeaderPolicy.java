@@ -1,0 +1,135 @@
+package dev.gangway.internal.site;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * Which headers a site may set. Anyone can publish a site, so all that is not listed is refused.
+ */
+public final class HeaderPolicy {
+  /** Each of these affects only its own response, or its own origin. */
+  private static final Set<String> HARMLESS =
+      names(
+          "Content-Language",
+          "Content-Security-Policy",
+          "Content-Security-Policy-Report-Only",
+          "Cross-Origin-Embedder-Policy",
+          "Cross-Origin-Embedder-Policy-Report-Only",
+          "Cross-Origin-Opener-Policy",
+          "Cross-Origin-Opener-Policy-Report-Only",
+          "Cross-Origin-Resource-Policy",
+          "Document-Isolation-Policy",
+          "Document-Policy",
+          "Feature-Policy",
+          "Integrity-Policy",
+          "Link",
+          "Origin-Agent-Cluster",
+          "Permissions-Policy",
+          "Referrer-Policy",
+          "Reporting-Endpoints",
+          "Service-Worker-Allowed",
+          "SourceMap",
+          "Timing-Allow-Origin",
+          "X-Content-Type-Options",
+          "X-DNS-Prefetch-Control",
+          "X-Frame-Options",
+          "X-Permitted-Cross-Domain-Policies",
+          "X-Robots-Tag",
+          "X-XSS-Protection");
+
+  private static final Set<String> CORS =
+      names(
+          "Access-Control-Allow-Headers",
+          "Access-Control-Allow-Methods",
+          "Access-Control-Allow-Origin",
+          "Access-Control-Expose-Headers",
+          "Access-Control-Max-Age");
+
+  /** These frame a response, or say what it is of. No operator can hand them over. */
+  private static final Set<String> RESERVED =
+      names(
+          "Accept-Ranges",
+          "Connection",
+          "Content-Encoding",
+          "Content-Length",
+          "Content-Location",
+          "Content-Range",
+          "Date",
+          "Etag",
+          "Ipfs-Uri",
+          "Keep-Alive",
+          "Last-Modified",
+          "Location",
+          "Proxy-Connection",
+          "Server-Timing",
+          "TE",
+          "Trailer",
+          "Transfer-Encoding",
+          "Upgrade",
+          "Vary",
+          "X-Ipfs-Path",
+          "X-Ipfs-Roots");
+
+  static final String TOKEN = "[\\w!#$%&'*+.^`|~-]+";
+
+  private final Set<String> further;
+  private final Set<String> operators;
+  private final boolean openCors;
+
+  /**
+   * @param further what the operator has added to the list
+   * @param operators the operator's own headers
+   */
+  public HeaderPolicy(
+      List<String> further, Map<String, String> operators, List<String> corsOrigins) {
+    this.further = names(further.toArray(String[]::new));
+    // A browser enforces two such policies together, so a site's cannot weaken the operator's.
+    this.operators =
+        names(
+            operators.entrySet().stream()
+                .filter(
+                    header ->
+                        header.getValue().isEmpty()
+                            || !header.getKey().equalsIgnoreCase("Content-Security-Policy"))
+                .map(Map.Entry::getKey)
+                .toArray(String[]::new));
+    this.openCors = corsOrigins.contains("*");
+  }
+
+  /**
+   * @throws IllegalArgumentException if it cannot be added to the list
+   */
+  public static void requireAllowable(String name) {
+    if (!name.matches(TOKEN)) {
+      throw new IllegalArgumentException("\"" + name + "\" is not the name of a header");
+    }
+    if (RESERVED.contains(name)) {
+      throw new IllegalArgumentException(name + " is the gateway's own, so no site can set it");
+    }
+  }
+
+  /** Returns why a site may not set or detach a header, if so. */
+  Optional<String> refusal(String name) {
+    if (operators.contains(name) || (CORS.contains(name) && !openCors)) {
+      return Optional.of("the gateway's settings decide " + name);
+    }
+    if (HARMLESS.contains(name) || CORS.contains(name) || further.contains(name)) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "a site may not set "
+            + name
+            + (RESERVED.contains(name)
+                ? ""
+                : " unless the gateway has --allow-site-header " + name));
+  }
+
+  private static Set<String> names(String... all) {
+    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    names.addAll(List.of(all));
+    return names;
+  }
+}

@@ -1,0 +1,186 @@
+package dev.gangway.internal.site;
+
+import dev.gangway.backend.Entry;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.budget.Reservation;
+import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.TextFile;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+
+/**
+ * A site's {@code _headers} file, in the form that Netlify and Cloudflare Pages read. A line that
+ * cannot be used is left out, and the rest applies.
+ */
+public final class HeadersFile {
+  public static final String NAME = "_headers";
+  public static final int MAX_SIZE = 64 << 10;
+
+  /** The most heap that a byte of the file takes while it is parsed. */
+  public static final int MEMORY_PER_BYTE = 100;
+
+  public static final HeadersFile EMPTY = new HeadersFile();
+
+  /** What one response may have in all. */
+  private static final int MAX_SENT = 16 << 10;
+
+  private static final int MAX_FAULTS = 20;
+  private static final int FIELD_WORK = 200;
+
+  /** With no value, it detaches the header. */
+  private record Field(String name, Optional<String> value) {}
+
+  private record Rule(PathPattern pattern, List<Field> fields) {}
+
+  private final List<Rule> rules = new ArrayList<>();
+  private final List<String> faults = new ArrayList<>();
+  private int weight;
+
+  private HeadersFile() {}
+
+  public static HeadersFile parse(byte[] content, HeaderPolicy policy) {
+    HeadersFile file = new HeadersFile();
+    List<String> lines =
+        TextFile.decode(content)
+            .replace('\u00a0', ' ')
+            .replace('\t', ' ')
+            .lines()
+            .map(String::strip)
+            .toList();
+    Rule rule = null;
+    for (int i = 0; i < lines.size(); i++) {
+      String line = lines.get(i);
+      try {
+        if (line.startsWith("/") || line.matches("(?is)https?://.*")) {
+          rule = null; // The headers under a bad path must not go to the rule before it.
+          rule = new Rule(PathPattern.parse(line), new ArrayList<>(1));
+          file.rules.add(rule);
+          file.weight += 200 + 32 * line.length();
+        } else if (!line.isEmpty() && !line.startsWith("#")) {
+          Field field = fieldOf(line, policy);
+          if (rule == null) {
+            throw new IllegalArgumentException("no usable path stands above it");
+          }
+          rule.fields().add(field);
+          file.weight += 150 + line.length();
+        }
+      } catch (IllegalArgumentException e) {
+        file.note("line " + (i + 1) + " is ignored: " + e.getMessage());
+      }
+    }
+    return file;
+  }
+
+  /** Reads what a site has under the name. One that is too large, or no file, has no rules. */
+  public static HeadersFile read(Entry entry, HeaderPolicy policy) throws IOException {
+    if (!(entry instanceof Entry.File file) || file.size() > MAX_SIZE) {
+      HeadersFile ignored = new HeadersFile();
+      ignored.note(
+          "all of it is ignored: "
+              + (entry instanceof Entry.File ? "it is larger than 64 KiB" : "it is not a file"));
+      return ignored;
+    }
+    RequestBudget.newHold().resize(file.size());
+    ByteBuffer content = ByteBuffer.allocate((int) file.size());
+    file.read(0, file.size(), content::put);
+    try (Reservation unused = Decoding.reserve(MEMORY_PER_BYTE * file.size())) {
+      return parse(content.array(), policy);
+    }
+  }
+
+  /** Returns the first lines that are ignored, each with its cause. */
+  public List<String> faults() {
+    return List.copyOf(faults);
+  }
+
+  /** Returns roughly how many bytes of memory it takes. */
+  public int weight() {
+    return 200 + weight;
+  }
+
+  /**
+   * Returns the headers for a path, from each rule that matches, in order. The values of one name
+   * are joined by commas, and one that is detached is empty.
+   *
+   * @param site the host that rules with a URL are compared with
+   */
+  public Map<String, String> headersFor(String site, List<String> path) {
+    Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    int size = 0;
+    for (Rule rule : rules) {
+      Optional<Map<String, String>> values = rule.pattern().match(site, path);
+      for (Field field : values.isPresent() ? rule.fields() : List.<Field>of()) {
+        RequestBudget.charge(FIELD_WORK);
+        String before = headers.getOrDefault(field.name(), "");
+        String after =
+            field
+                .value()
+                .map(text -> fill(text, values.orElseThrow()))
+                .map(text -> before.isEmpty() || before.equals(text) ? text : before + ", " + text)
+                .orElse("");
+        size +=
+            after.length()
+                - before.length()
+                + (headers.put(field.name(), after) == null ? field.name().length() : 0);
+        requireRoom(size);
+      }
+    }
+    return headers;
+  }
+
+  private void note(String fault) {
+    if (faults.size() <= MAX_FAULTS) {
+      faults.add(faults.size() < MAX_FAULTS ? fault : "further lines are ignored too");
+      weight += 100 + fault.length();
+    }
+  }
+
+  private static Field fieldOf(String line, HeaderPolicy policy) {
+    boolean detaches = line.startsWith("!");
+    String[] parts = line.substring(detaches ? 1 : 0).split(":", 2);
+    String name = parts[0].strip();
+    if (!name.matches(HeaderPolicy.TOKEN) || parts.length != (detaches ? 1 : 2)) {
+      throw new IllegalArgumentException("expected a path, \"Name: value\" or \"! Name\"");
+    }
+    Optional<String> refusal = policy.refusal(name);
+    if (refusal.isPresent()) {
+      throw new IllegalArgumentException(refusal.get());
+    }
+    if (!detaches && !parts[1].strip().matches("[ -~]+")) {
+      throw new IllegalArgumentException(
+          name + " needs a value in printable ASCII; look for curly quotes");
+    }
+    return new Field(name, detaches ? Optional.empty() : Optional.of(parts[1].strip()));
+  }
+
+  /** Each value is escaped, so that a visitor's text stays text. */
+  private static String fill(String text, Map<String, String> values) {
+    RequestBudget.charge(10L * text.length());
+    Matcher names = PathPattern.PLACEHOLDER.matcher(text);
+    StringBuilder filled = new StringBuilder();
+    while (names.find()) {
+      String value = values.get(names.group());
+      names.appendReplacement(
+          filled, value == null ? "$0" : Percent.encode(value).replace("%2F", "/"));
+      requireRoom(filled.length());
+    }
+    return names.appendTail(filled).toString();
+  }
+
+  /** A page must not go out without the policy that it asked for. */
+  private static void requireRoom(int size) {
+    if (size > MAX_SENT) {
+      throw new GatewayException(
+          Kind.MALFORMED, NAME + " gives this path more than 16 KiB of headers");
+    }
+  }
+}

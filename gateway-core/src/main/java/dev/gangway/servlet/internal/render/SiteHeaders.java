@@ -1,0 +1,73 @@
+package dev.gangway.servlet.internal.render;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.site.HeaderPolicy;
+import dev.gangway.internal.site.HeadersFile;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.servlet.internal.http.ResponseHead;
+import java.io.IOException;
+import java.util.Map;
+
+/**
+ * Adds what a site's {@code _headers} asks for to its files, where the site has an origin to
+ * itself.
+ */
+final class SiteHeaders {
+  private final HeaderPolicy policy;
+  private final Cache<ImmutablePath, HeadersFile> files =
+      MemoryShare.SITE_HEADERS.newCache(
+          (path, file) -> 300 + 32 * path.toString().length() + file.weight());
+
+  SiteHeaders(HeaderPolicy policy) {
+    this.policy = policy;
+  }
+
+  void addTo(ResponseHead head, ContentRequest request) throws IOException {
+    if (!request.site().isIsolated()) {
+      return;
+    }
+    try {
+      Map<String, String> headers =
+          fileOf(request).headersFor(request.asked().root(), request.asked().segments());
+      headers.forEach(head::header);
+      if (headers.containsKey("Cache-Control")) {
+        request.recording().discard(); // A replay would put what is left of the name's TTL there.
+      }
+    } catch (GatewayException e) {
+      if (e.kind() == Kind.MISSING_BLOCK) {
+        // It may come later, and no cache should keep the page without it.
+        head.header("Cache-Control", "no-store");
+        request.recording().discard();
+      } else if (e.kind() != Kind.REFUSED) {
+        throw e;
+      }
+    }
+  }
+
+  /** A file that exists is opened each time, so that the policy has its say. */
+  private HeadersFile fileOf(ContentRequest request) throws IOException {
+    ImmutablePath path = request.siteRoot().join(HeadersFile.NAME);
+    HeadersFile known = files.getIfPresent(path);
+    if (HeadersFile.EMPTY.equals(known)) {
+      return HeadersFile.EMPTY;
+    }
+    try (Opened<Entry> opened =
+        request.backend().open(path, Selection.bytes(0, HeadersFile.MAX_SIZE))) {
+      known = known != null ? known : HeadersFile.read(opened.content(), policy);
+    } catch (GatewayException e) {
+      known =
+          switch (e.kind()) {
+            case NO_SUCH_PATH, MALFORMED, UNSUPPORTED -> HeadersFile.EMPTY;
+            default -> throw e;
+          };
+    }
+    files.put(path, known);
+    return known;
+  }
+}

@@ -1,0 +1,24 @@
+package dev.gangway.config;
+
+import dev.gangway.internal.site.HeaderPolicy;
+import java.util.List;
+
+/** The settings for hosting sites. */
+public final class SiteSchema {
+  public static final Setting<Boolean> HEADERS =
+      Setting.toggle(
+          "site-headers",
+          true,
+          "Let a site with an origin of its own set headers in a _headers file.");
+  public static final Setting<String> ALLOW_HEADER =
+      Setting.many(
+          "allow-site-header",
+          "NAME",
+          List.of(),
+          Setting.checked(name -> name, HeaderPolicy::requireAllowable),
+          "A further header that every site may set.");
+
+  static final List<Setting<?>> ALL = List.of(HEADERS, ALLOW_HEADER);
+
+  private SiteSchema() {}
+}
