@@ -74,7 +74,8 @@ record Admin(
             clients);
     Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
     Health health = new Health();
-    Diagnosis diagnosis = new Diagnosis(settings, network, content, lists);
+    Diagnosis diagnosis =
+        new Diagnosis(settings, network, content, lists, Optional.of(storage.store()));
     diagnosis.watch(publishing);
     ContentApi contentApi =
         new ContentApi(

@@ -6,12 +6,16 @@ import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
+import dev.gangway.config.SiteSchema;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.doctor.Doctor;
 import dev.gangway.doctor.Finding;
 import dev.gangway.doctor.MachineChecks;
+import dev.gangway.doctor.PublishedSites;
+import dev.gangway.doctor.SiteCheck;
+import dev.gangway.internal.site.HeaderPolicy;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.nat.Reachability;
@@ -35,10 +39,17 @@ public final class Diagnosis {
   private final Doctor doctor;
   private final P2pNode p2p;
   private volatile Supplier<List<Finding>> listeners = List::of;
+  private final PublishedSites publishedSites;
   private volatile Supplier<List<String>> publishing = List::of;
 
-  Diagnosis(Settings settings, Network network, Retrieval content, ListWatcher lists) {
+  Diagnosis(
+      Settings settings,
+      Network network,
+      Retrieval content,
+      ListWatcher lists,
+      Optional<BlockStore> store) {
     this.settings = settings;
+    this.publishedSites = new PublishedSites(store, siteCheck(settings));
     this.p2p = network.p2p();
     this.doctor =
         new Doctor(
@@ -52,6 +63,7 @@ public final class Diagnosis {
             Dns.bySuffix(settings).keySet(),
             lists::alerts,
             lists::warnings,
+            siteCheck(settings),
             settings.get(Schema.STALL_TIMEOUT));
   }
 
@@ -91,7 +103,8 @@ public final class Diagnosis {
           PartSettings.lists(settings, network.web())
               .denyIfPresent(Storage.blocklistIn(data))
               .readOnce(content.policy());
-      Diagnosis diagnosis = new Diagnosis(settings, network, content, lists);
+      Diagnosis diagnosis =
+          new Diagnosis(settings, network, content, lists, Optional.ofNullable(store));
       diagnosis.listeners =
           () ->
               serverRuns
@@ -101,6 +114,17 @@ public final class Diagnosis {
                   : freeAddresses(settings);
       return diagnosis.run(path);
     }
+  }
+
+  public static SiteCheck siteCheck(Settings settings) {
+    return new SiteCheck(
+        settings.get(SiteSchema.HEADERS)
+            ? Optional.of(
+                new HeaderPolicy(
+                    settings.all(SiteSchema.ALLOW_HEADER),
+                    PartSettings.servlet(settings).build().headers(),
+                    settings.all(Schema.CORS_ORIGIN)))
+            : Optional.empty());
   }
 
   void watch(PublishingStatus status) {
@@ -140,6 +164,7 @@ public final class Diagnosis {
         new ArrayList<>(List.of(MachineChecks.store(data), MachineChecks.disk(data)));
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
+    findings.addAll(publishedSites.find());
     reachability(p2p.discoverability().reachability()).ifPresent(findings::add);
     publishing.get().forEach(warning -> findings.add(Finding.warning("announce", warning, "")));
     settings

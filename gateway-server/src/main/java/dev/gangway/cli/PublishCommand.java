@@ -1,5 +1,6 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.Diagnosis;
 import dev.gangway.cid.Cid;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
@@ -94,6 +95,9 @@ final class PublishCommand implements Subcommand {
               .publish(label, ContentPath.of(pin.roots().get(0)), terms, OptionalLong.empty());
       upload.publish(record);
       describe(record, settings, terminal);
+      Diagnosis.siteCheck(settings)
+          .faults(new BlocksBackend(store), ImmutablePath.of(pin.roots().get(0)))
+          .forEach(terminal::warning);
       terminal.result("/ipns/" + record.name());
     }
     return 0;

@@ -32,6 +32,7 @@ public record Doctor(
     Set<String> zones,
     Supplier<List<String>> listAlerts,
     Supplier<List<String>> listWarnings,
+    SiteCheck site,
     Duration timeout) {
   /** Checks the lists, DNS and each source. */
   public List<Finding> checkUp() throws IOException {

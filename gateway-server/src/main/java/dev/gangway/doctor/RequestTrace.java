@@ -51,14 +51,34 @@ final class RequestTrace {
                 "Check the name, and that its owner still publishes a record.",
                 this::resolveName))
         && findRoot(path.orElseThrow().root())) {
-      var unused =
-          step(
-              "content",
-              path.orElseThrow().toString(),
-              "Check the spelling, and that a provider has the whole DAG.",
-              this::readFirstBlock);
+      if (step(
+          "content",
+          path.orElseThrow().toString(),
+          "Check the spelling, and that a provider has the whole DAG.",
+          this::readFirstBlock)) {
+        checkSite(path.orElseThrow());
+      }
     }
     return findings;
+  }
+
+  /** Its findings go before the last line, which stays the request's outcome. */
+  private void checkSite(ImmutablePath target) throws IOException {
+    ImmutablePath root = target.prefix(target.segments().size() - asked.segments().size());
+    List<String> faults = new CopyOnWriteArrayList<>();
+    var unused =
+        checks.run(
+            new Checks.Check(
+                "site",
+                "",
+                "",
+                () -> {
+                  faults.addAll(doctor.site().faults(backend(), root));
+                  return "";
+                }));
+    findings.addAll(
+        findings.size() - 1,
+        faults.stream().map(fault -> Finding.warning("site", fault, "")).toList());
   }
 
   private boolean step(String subject, String name, String advice, Checks.Action action)
