@@ -3,6 +3,7 @@ package dev.gangway.servlet;
 import dev.gangway.host.HostSettings;
 import dev.gangway.internal.site.HeaderPolicy;
 import dev.gangway.net.Subnet;
+import dev.gangway.servlet.internal.render.CompressedFiles;
 import dev.gangway.servlet.internal.render.RenderOptions;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.TrustedProxies;
@@ -68,7 +69,8 @@ public final class GatewayConfig {
                 ? Optional.of(
                     new HeaderPolicy(
                         builder.furtherSiteHeaders, builder.headers, builder.corsOrigins))
-                : Optional.empty());
+                : Optional.empty(),
+            Map.copyOf(builder.encoders));
     this.hostDefaults = builder.hostDefaults;
     Map<String, HostSettings> all = new HashMap<>(builder.hosts);
     all.putIfAbsent("localhost", hostDefaults.withSubdomains(true));
@@ -193,6 +195,7 @@ public final class GatewayConfig {
     private boolean htmlErrors = true;
     private boolean convertCodecs;
     private boolean siteHeaders = true;
+    private final Map<String, CompressedFiles.Encoder> encoders = new HashMap<>();
     private final List<String> furtherSiteHeaders = new ArrayList<>();
     private HostSettings hostDefaults = HostSettings.DEFAULTS;
     private final Map<String, HostSettings> hosts = new HashMap<>();
@@ -250,6 +253,19 @@ public final class GatewayConfig {
     public Builder allowSiteHeader(String name) {
       HeaderPolicy.requireAllowable(name);
       furtherSiteHeaders.add(name);
+      return this;
+    }
+
+    /**
+     * Compresses text files in a further coding. With any, a site's own compressed siblings are
+     * served too. By default nothing is compressed.
+     */
+    public Builder compress(ContentEncoder encoder) {
+      if (!encoder.coding().matches("[a-z0-9-]+")) {
+        throw new IllegalArgumentException(
+            "compress: \"" + encoder.coding() + "\" is not the name of a coding");
+      }
+      encoders.put(encoder.coding(), encoder::encode);
       return this;
     }
 

@@ -3,6 +3,7 @@ package dev.gangway.servlet;
 import dev.gangway.backend.Backend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.servlet.internal.http.AcceptEncoding;
 import dev.gangway.servlet.internal.http.CacheControl;
 import dev.gangway.servlet.internal.http.HeaderLists;
 import dev.gangway.servlet.internal.replay.Recording;
@@ -69,7 +70,10 @@ final class Replays {
             forwardedHost,
             request.path(),
             request.query(),
-            request.header("Accept")));
+            request.header("Accept"),
+            gateway.config().renderOptions().encoders().isEmpty()
+                ? ""
+                : AcceptEncoding.of(request::header)));
   }
 
   private String clientOf(RequestHead request) {

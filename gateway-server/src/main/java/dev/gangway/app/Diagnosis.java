@@ -29,8 +29,10 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Builds what {@code doctor} runs on, within a server or with none. */
@@ -122,7 +124,10 @@ public final class Diagnosis {
             ? Optional.of(
                 new HeaderPolicy(
                     settings.all(SiteSchema.ALLOW_HEADER),
-                    PartSettings.servlet(settings).build().headers(),
+                    settings.all(Schema.HEADER).stream()
+                        .collect(
+                            Collectors.toMap(
+                                Map.Entry::getKey, Map.Entry::getValue, (first, last) -> last)),
                     settings.all(Schema.CORS_ORIGIN)))
             : Optional.empty());
   }

@@ -22,6 +22,8 @@ import dev.gangway.remote.HttpSources;
 import dev.gangway.server.AccessLogFormat;
 import dev.gangway.server.ClientDisconnects;
 import dev.gangway.server.GatewayServer;
+import dev.gangway.server.NativeEncoders;
+import dev.gangway.servlet.ContentEncoder;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.ResponseLimits;
 import dev.gangway.web.Web;
@@ -104,6 +106,10 @@ final class PartSettings {
           "This gateway is offline, and serves only what it has stored. To fetch from the IPFS"
               + " network, start it as \"gangway serve\", without --offline. To store a CAR, use"
               + " \"gangway import\".");
+    }
+    if (settings.get(SiteSchema.COMPRESS)) {
+      config.compress(ContentEncoder.GZIP);
+      NativeEncoders.available().forEach(config::compress);
     }
     settings.hosts().forEach(config::host);
     settings.all(SiteSchema.ALLOW_HEADER).forEach(config::allowSiteHeader);

@@ -18,7 +18,13 @@ public final class SiteSchema {
           Setting.checked(name -> name, HeaderPolicy::requireAllowable),
           "A further header that every site may set.");
 
-  static final List<Setting<?>> ALL = List.of(HEADERS, ALLOW_HEADER);
+  public static final Setting<Boolean> COMPRESS =
+      Setting.toggle(
+          "compress",
+          false,
+          "Compress text files with brotli, zstd or gzip, for clients that take those.");
+
+  static final List<Setting<?>> ALL = List.of(COMPRESS, HEADERS, ALLOW_HEADER);
 
   private SiteSchema() {}
 }

@@ -26,6 +26,8 @@ public enum MemoryShare {
   MEMORY_BLOCKS(40),
   /** What the event loop may answer with: headers, and the pages that we make. */
   REPLIES(80),
+  /** Files that we have compressed. */
+  COMPRESSED(40),
   DECODED_NODES(80),
   DOCUMENT_PATHS(5),
   CONTENT_TYPES(5),

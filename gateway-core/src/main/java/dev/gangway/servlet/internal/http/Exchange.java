@@ -179,7 +179,8 @@ public final class Exchange implements Closeable {
     }
   }
 
-  private boolean answeredByCondition(ResponseHead head) throws IOException {
+  /** Sends a 304 if the request's conditions call for that, and returns whether it has. */
+  public boolean answeredByCondition(ResponseHead head) throws IOException {
     boolean notModified = head.becomesNotModified(this::header);
     if (notModified) {
       writer.sendHeaders(head);

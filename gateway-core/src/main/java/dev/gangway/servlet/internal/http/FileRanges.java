@@ -77,7 +77,9 @@ public final class FileRanges {
     for (byte[] frame : framing) {
       length += frame.length;
     }
-    response.header("Accept-Ranges", response.status() == 200 ? "bytes" : "none");
+    response.header(
+        "Accept-Ranges",
+        response.status() == 200 && response.get("Content-Encoding") == null ? "bytes" : "none");
     return response.status(partial ? 206 : response.status()).length(length);
   }
 

@@ -16,15 +16,20 @@ public record MediaRange(String type, Map<String, String> parameters, double qua
    * Returns the entries of a header, the most wanted first. Those with {@code q=0} are left out.
    */
   public static List<MediaRange> parseAll(String accept) {
+    List<MediaRange> ranges = parseInOrder(accept);
+    ranges.removeIf(range -> range.quality == 0);
+    ranges.sort(Comparator.comparingDouble(MediaRange::quality).reversed());
+    return ranges;
+  }
+
+  static List<MediaRange> parseInOrder(String header) {
     List<MediaRange> ranges = new ArrayList<>();
-    for (String entry : HeaderLists.split(accept, ',')) {
+    for (String entry : HeaderLists.split(header, ',')) {
       List<String> parts = HeaderLists.split(entry, ';');
       if (!parts.isEmpty()) {
         ranges.add(parse(parts));
       }
     }
-    ranges.removeIf(range -> range.quality == 0);
-    ranges.sort(Comparator.comparingDouble(MediaRange::quality).reversed());
     return ranges;
   }
 

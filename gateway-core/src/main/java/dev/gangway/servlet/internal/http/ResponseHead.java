@@ -84,7 +84,17 @@ public final class ResponseHead {
     return header("Etag", validators.etag());
   }
 
-  ResponseHead length(long length) {
+  /**
+   * Returns a copy for the same content in a coding, whose entity tag ends in {@code version}. That
+   * is weak, since no range is served of these bytes.
+   */
+  public ResponseHead encoded(String coding, String version) {
+    ResponseHead copy =
+        new ResponseHead(this).header("Content-Encoding", coding).header("Accept-Ranges", "none");
+    return validators == null ? copy : copy.validators(validators.weakened(version));
+  }
+
+  public ResponseHead length(long length) {
     this.length = length;
     return this;
   }
@@ -110,7 +120,7 @@ public final class ResponseHead {
   }
 
   private void notModified() {
-    for (String name : List.of("Content-Type", "Content-Disposition")) {
+    for (String name : List.of("Content-Type", "Content-Disposition", "Content-Encoding")) {
       int at = indexOf(name);
       if (at >= 0) {
         fields.subList(at, at + 2).clear();

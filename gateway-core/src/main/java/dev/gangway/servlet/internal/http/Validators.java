@@ -34,6 +34,10 @@ public record Validators(String etag, Optional<Instant> modified) {
     return new Validators(etag, time);
   }
 
+  Validators weakened(String version) {
+    return new Validators(weak(opaque(etag).replace("\"", "") + "." + version).etag(), modified);
+  }
+
   /** Judges a request by its headers, where an absent one is the empty string. */
   Precondition judge(UnaryOperator<String> header) {
     String ifMatch = header.apply("If-Match");

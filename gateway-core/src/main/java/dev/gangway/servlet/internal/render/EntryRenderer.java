@@ -43,7 +43,7 @@ final class EntryRenderer implements Renderer {
     } else if (entry instanceof Entry.Symlink symlink) {
       files.renderSymlink(request, opened.path(), symlink);
     } else if (index != null && index.content() instanceof Entry.File page) {
-      files.renderIndex(request, opened.path(), page, index.path().cid());
+      files.renderIndex(request, opened.path(), page, index.path());
     } else {
       renderDirectory(request, opened.path(), (Entry.Directory) entry);
     }
@@ -101,7 +101,7 @@ final class EntryRenderer implements Renderer {
     try {
       Opened<Entry> index = open(request, directory.path().join(INDEX), expected(request));
       if (index.content() instanceof Entry.File file) {
-        files.renderIndex(request, directory, file, index.path().cid());
+        files.renderIndex(request, directory, file, index.path());
         return true;
       }
       return false;

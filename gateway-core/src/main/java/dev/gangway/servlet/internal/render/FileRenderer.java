@@ -1,7 +1,6 @@
 package dev.gangway.servlet.internal.render;
 
 import dev.gangway.backend.Entry;
-import dev.gangway.cid.Cid;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.servlet.internal.http.ContentDisposition;
@@ -18,9 +17,14 @@ import java.util.Optional;
 final class FileRenderer {
   private final ContentTypes types = new ContentTypes();
   private final Optional<SiteHeaders> siteHeaders;
+  private final Optional<Compression> compression;
 
   FileRenderer(RenderOptions options) {
     this.siteHeaders = options.siteHeaders().map(SiteHeaders::new);
+    this.compression =
+        Optional.of(options.encoders())
+            .filter(encoders -> !encoders.isEmpty())
+            .map(Compression::new);
   }
 
   void render(ContentRequest request, ResolvedPath resolved, Entry.File file) throws IOException {
@@ -32,18 +36,24 @@ final class FileRenderer {
             file,
             request.exchange().ranges().first(),
             request.recording()::discard);
-    request.send(
+    send(
+        request,
         head(request, resolved, type, file.attributes(), request.lastSegment()),
-        file,
-        resolved.cid(),
-        false);
+        type,
+        resolved,
+        file);
   }
 
   /** The page stands for its directory, so the entity tag and the roots are the directory's. */
-  void renderIndex(ContentRequest request, ResolvedPath directory, Entry.File page, Cid cid)
+  void renderIndex(
+      ContentRequest request, ResolvedPath directory, Entry.File page, ResolvedPath own)
       throws IOException {
-    request.send(
-        head(request, directory, "text/html", page.attributes(), "index.html"), page, cid, false);
+    send(
+        request,
+        head(request, directory, "text/html", page.attributes(), "index.html"),
+        "text/html",
+        own,
+        page);
   }
 
   void renderSymlink(ContentRequest request, ResolvedPath resolved, Entry.Symlink symlink)
@@ -54,6 +64,14 @@ final class FileRenderer {
         .sendFile(
             head(request, resolved, "inode/symlink", symlink.attributes(), request.lastSegment()),
             target);
+  }
+
+  private void send(
+      ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
+      throws IOException {
+    if (compression.isEmpty() || !compression.get().send(request, head, type, path, file)) {
+      request.send(head, file, path.cid(), false);
+    }
   }
 
   private ResponseHead head(

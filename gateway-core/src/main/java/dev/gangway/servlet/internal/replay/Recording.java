@@ -35,7 +35,7 @@ public final class Recording {
 
   /** Returns one that keeps nothing. */
   public static Recording none() {
-    return new Recording(null, new ReplyKey("", "", "", "", ""), 0);
+    return new Recording(null, new ReplyKey("", "", "", "", "", ""), 0);
   }
 
   /**
@@ -62,7 +62,7 @@ public final class Recording {
     cache = null;
   }
 
-  public void keep(ResponseHead head, ReplyBody.Content body, String format) {
+  public void keep(ResponseHead head, ReplyBody body, String format) {
     if (cache != null && head.status() == 200 && cache.wants(key)) {
       cache.keep(key, new ResponseHead(head), body, format, revision, lease);
     }

@@ -9,7 +9,11 @@ import dev.gangway.cid.Cid;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.path.ImmutablePath;
+import dev.gangway.servlet.internal.http.OutputBufferPool;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -44,8 +48,8 @@ public sealed interface ReplyBody {
   }
 
   /**
-   * A page that we made. While it is being sent it counts as a response's memory too, since it may
-   * be evicted meanwhile.
+   * A page that we made, or a file that we compressed. While it is being sent it counts as a
+   * response's memory too, since it may be evicted meanwhile.
    */
   final class Page implements ReplyBody {
     private static final int MOST_OF_THE_SHARE = 50;
@@ -58,6 +62,37 @@ public sealed interface ReplyBody {
     Page(List<byte[]> pieces) {
       this.pieces = List.copyOf(pieces);
       this.size = pieces.stream().mapToLong(piece -> piece.length).sum();
+    }
+
+    public static Page of(byte[] bytes) {
+      List<byte[]> pieces = new ArrayList<>();
+      for (int at = 0; at < bytes.length; at += OutputBufferPool.LARGE) {
+        pieces.add(
+            Arrays.copyOfRange(bytes, at, Math.min(bytes.length, at + OutputBufferPool.LARGE)));
+      }
+      return new Page(pieces);
+    }
+
+    public Entry.File asFile() {
+      return new Entry.File() {
+        @Override
+        public long size() {
+          return size;
+        }
+
+        @Override
+        public void read(long offset, long length, ByteSink sink) throws IOException {
+          long start = 0;
+          for (byte[] piece : pieces) {
+            long from = Math.max(0, offset - start);
+            long to = Math.min(piece.length, offset + length - start);
+            if (from < to) {
+              sink.write(ByteBuffer.wrap(piece, (int) from, (int) (to - from)).asReadOnlyBuffer());
+            }
+            start += piece.length;
+          }
+        }
+      };
     }
 
     public long size() {

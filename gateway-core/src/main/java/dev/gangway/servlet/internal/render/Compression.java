@@ -1,0 +1,135 @@
+package dev.gangway.servlet.internal.render;
+
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.ResolvedPath;
+import dev.gangway.servlet.internal.http.AcceptEncoding;
+import dev.gangway.servlet.internal.http.Exchange;
+import dev.gangway.servlet.internal.http.ResponseHead;
+import dev.gangway.servlet.internal.replay.ReplyBody;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * Sends a text file in the coding that its client wants: from a sibling that the site has
+ * compressed, or else compressed here.
+ */
+final class Compression {
+  private static final Pattern TEXT =
+      Pattern.compile(
+          "(text/[^;]+|application/(javascript|json|xml|wasm|x-ndjson|yaml|toml)|[^;]+\\+(json|xml))(;.*)?");
+
+  /** In the order in which they are preferred. */
+  private static final List<String> KNOWN = List.of("br", "zstd", "gzip");
+
+  private static final Map<String, String> SUFFIXES =
+      Map.of("br", ".br", "zstd", ".zst", "gzip", ".gz");
+
+  private final List<String> codings;
+  private final CompressedFiles files;
+
+  Compression(Map<String, CompressedFiles.Encoder> encoders) {
+    this.codings =
+        Stream.concat(KNOWN.stream(), encoders.keySet().stream().sorted()).distinct().toList();
+    this.files = new CompressedFiles(encoders);
+  }
+
+  /** Returns false if the file is to be sent as it is. {@code type} is the file's own. */
+  boolean send(
+      ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
+      throws IOException {
+    if (!TEXT.matcher(type).matches()) {
+      return false;
+    }
+    head.header("Vary", "Accept, " + AcceptEncoding.NAME);
+    for (List<String> equal :
+        AcceptEncoding.rank(AcceptEncoding.of(request.exchange()::header), codings)) {
+      for (String coding : equal) {
+        if (sendSibling(request, head, path.path(), coding)) {
+          return true;
+        }
+      }
+      Optional<String> offered =
+          equal.stream().filter(coding -> files.offers(coding, file)).findFirst();
+      if (offered.isPresent()) {
+        return sendCompressed(request, head, path.cid(), file, offered.get());
+      }
+    }
+    return false;
+  }
+
+  /** Nothing shows that a sibling has the file's content, so only a site's own origin gets one. */
+  private static boolean sendSibling(
+      ContentRequest request, ResponseHead head, ImmutablePath path, String coding)
+      throws IOException {
+    int depth = path.segments().size();
+    if (!request.site().isIsolated()
+        || depth <= request.siteRoot().segments().size()
+        || !SUFFIXES.containsKey(coding)) {
+      return false;
+    }
+    ImmutablePath siblingPath =
+        path.prefix(depth - 1).join(path.segments().get(depth - 1) + SUFFIXES.get(coding));
+    Opened<Entry> sibling;
+    try {
+      request.admit(siblingPath);
+      sibling =
+          request
+              .exchange()
+              .closeAtEnd(
+                  request
+                      .backend()
+                      .open(
+                          siblingPath,
+                          request.exchange().isHead() ? Selection.bytes(0, 0) : Selection.ENTITY));
+    } catch (GatewayException e) {
+      if (e.kind() == GatewayException.Kind.TIMEOUT) {
+        throw e;
+      }
+      if (e.kind() != GatewayException.Kind.NO_SUCH_PATH
+          && e.kind() != GatewayException.Kind.REFUSED) {
+        request.recording().discard();
+      }
+      return false;
+    }
+    if (sibling.content() instanceof Entry.File file) {
+      request.send(
+          head.encoded(coding, coding + "-" + sibling.path().cid()),
+          file,
+          sibling.path().cid(),
+          false);
+      return true;
+    }
+    return false;
+  }
+
+  private boolean sendCompressed(
+      ContentRequest request, ResponseHead plain, Cid cid, Entry.File file, String coding)
+      throws IOException {
+    Exchange exchange = request.exchange();
+    ResponseHead head = plain.encoded(coding, coding);
+    if (exchange.answeredByCondition(head)) {
+      return true;
+    }
+    ReplyBody.Page page = files.find(cid, file, coding).orElse(null);
+    if (page != null && page.size() == 0) {
+      return false;
+    }
+    if (page == null || page.enter().isEmpty()) {
+      request.recording().discard();
+      return false;
+    }
+    exchange.closeAtEnd(page::leave);
+    request.recording().keep(head.length(page.size()), page, exchange.format());
+    exchange.sendFile(head, page.asFile());
+    return true;
+  }
+}
