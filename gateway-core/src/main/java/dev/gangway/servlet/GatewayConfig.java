@@ -65,6 +65,7 @@ public final class GatewayConfig {
     this.renderOptions =
         new RenderOptions(
             builder.convertCodecs,
+            builder.followSymlinks,
             builder.siteHeaders
                 ? Optional.of(
                     new HeaderPolicy(
@@ -195,6 +196,7 @@ public final class GatewayConfig {
     private boolean htmlErrors = true;
     private boolean convertCodecs;
     private boolean siteHeaders = true;
+    private boolean followSymlinks;
     private final Map<String, CompressedFiles.Encoder> encoders = new HashMap<>();
     private final List<String> furtherSiteHeaders = new ArrayList<>();
     private HostSettings hostDefaults = HostSettings.DEFAULTS;
@@ -266,6 +268,14 @@ public final class GatewayConfig {
             "compress: \"" + encoder.coding() + "\" is not the name of a coding");
       }
       encoders.put(encoder.coding(), encoder::encode);
+      return this;
+    }
+
+    /**
+     * Whether a symlink that stays inside its root is served as what it leads to. Default false.
+     */
+    public Builder followSymlinks(boolean enabled) {
+      this.followSymlinks = enabled;
       return this;
     }
 

@@ -98,6 +98,7 @@ final class PartSettings {
             .convertCodecs(settings.get(Schema.CONVERT_CODECS))
             .htmlErrors(settings.get(Schema.HTML_ERRORS))
             .siteHeaders(settings.get(SiteSchema.HEADERS))
+            .followSymlinks(settings.get(SiteSchema.FOLLOW_SYMLINKS))
             .maxRequests(settings.get(Schema.MAX_REQUESTS))
             .stallTimeout(settings.get(Schema.STALL_TIMEOUT))
             .requestTimeout(settings.get(Schema.REQUEST_TIMEOUT));

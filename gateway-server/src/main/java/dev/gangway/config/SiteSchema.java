@@ -24,7 +24,11 @@ public final class SiteSchema {
           false,
           "Compress text files with brotli, zstd or gzip, for clients that take those.");
 
-  static final List<Setting<?>> ALL = List.of(COMPRESS, HEADERS, ALLOW_HEADER);
+  public static final Setting<Boolean> FOLLOW_SYMLINKS =
+      Setting.toggle(
+          "follow-symlinks", false, "Serve what a symlink leads to, if that lies inside its root.");
+
+  static final List<Setting<?>> ALL = List.of(COMPRESS, FOLLOW_SYMLINKS, HEADERS, ALLOW_HEADER);
 
   private SiteSchema() {}
 }

@@ -12,5 +12,6 @@ import java.util.Optional;
  */
 public record RenderOptions(
     boolean convertCodecs,
+    boolean followSymlinks,
     Optional<HeaderPolicy> siteHeaders,
     Map<String, CompressedFiles.Encoder> encoders) {}

@@ -25,7 +25,11 @@ public final class Renderers implements Renderer {
             new FileRenderer(options),
             new ListingRenderer(pages),
             new DocumentRenderer(pages, options.convertCodecs()));
-    this.site = new SiteRenderer(entry);
+    Renderer rules = new SiteRenderer(entry);
+    this.site =
+        options.followSymlinks()
+            ? request -> rules.render(request.through(new SymlinkFollower(request)))
+            : rules;
   }
 
   /**
