@@ -4,11 +4,11 @@ import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.servlet.internal.archive.TarWriter;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
-import dev.gangway.servlet.internal.tar.TarWriter;
 import java.io.IOException;
 
 /** A file or a whole directory as a TAR (IPIP-288). */

@@ -1,4 +1,4 @@
-package dev.gangway.servlet.internal.tar;
+package dev.gangway.servlet.internal.archive;
 
 import dev.gangway.internal.budget.Fingerprint;
 import dev.gangway.internal.text.Utf8;
@@ -11,21 +11,21 @@ import org.jspecify.annotations.Nullable;
  * @param depth how many parts it has
  * @param length of its text
  */
-record TarPath(
-    @Nullable TarPath parent, String name, int depth, int length, Fingerprint fingerprint) {
-  static TarPath root(String name) {
-    return new TarPath(null, name, 1, name.length(), Fingerprint.of(Utf8.encode(name)));
+record ArchivePath(
+    @Nullable ArchivePath parent, String name, int depth, int length, Fingerprint fingerprint) {
+  static ArchivePath root(String name) {
+    return new ArchivePath(null, name, 1, name.length(), Fingerprint.of(Utf8.encode(name)));
   }
 
-  TarPath child(String part) {
-    return new TarPath(
+  ArchivePath child(String part) {
+    return new ArchivePath(
         this, part, depth + 1, length + 1 + part.length(), fingerprint.and(Utf8.encode(part)));
   }
 
   @Override
   public String toString() {
     char[] text = new char[length];
-    for (TarPath at = this; at != null; at = at.parent) {
+    for (ArchivePath at = this; at != null; at = at.parent) {
       int start = at.length - at.name.length();
       at.name.getChars(0, at.name.length(), text, start);
       if (start > 0) {

@@ -1,4 +1,4 @@
-package dev.gangway.servlet.internal.tar;
+package dev.gangway.servlet.internal.archive;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -50,7 +50,7 @@ public final class TarWriter {
 
   /** {@code bytes} is what it and the directories above it take on the heap. */
   private record OpenDirectory(
-      TarPath path, Entry.Directory directory, Entry.Directory.Cursor entries, long bytes) {}
+      ArchivePath path, Entry.Directory directory, Entry.Directory.Cursor entries, long bytes) {}
 
   private final ByteSink out;
   private final RequestBudget.Hold memory = RequestBudget.newHold();
@@ -81,8 +81,8 @@ public final class TarWriter {
 
   /** Writes {@code root} under the given name, and ends the archive. */
   public void write(String name, Entry root) throws IOException {
-    add(TarPath.root(name), root, 0);
-    try (TarPaths paths = new TarPaths()) {
+    add(ArchivePath.root(name), root, 0);
+    try (ArchivePaths paths = new ArchivePaths()) {
       while (!pending.isEmpty()) {
         OpenDirectory level = pending.element();
         Optional<DirectoryEntry> next = level.entries().next();
@@ -108,7 +108,7 @@ public final class TarWriter {
     out.write(ByteBuffer.allocate(2 * RECORD));
   }
 
-  private void add(TarPath path, Entry entry, long bytes) throws IOException {
+  private void add(ArchivePath path, Entry entry, long bytes) throws IOException {
     RequestBudget.charge(HEADER_WORK);
     String name = path.toString();
     if (entry instanceof Entry.File file) {

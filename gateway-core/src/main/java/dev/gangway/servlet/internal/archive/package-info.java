@@ -1,5 +1,5 @@
 /** Writes a UnixFS tree as a TAR that is safe to unpack. */
 @NullMarked
-package dev.gangway.servlet.internal.tar;
+package dev.gangway.servlet.internal.archive;
 
 import org.jspecify.annotations.NullMarked;

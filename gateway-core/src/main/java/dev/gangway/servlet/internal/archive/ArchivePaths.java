@@ -1,4 +1,4 @@
-package dev.gangway.servlet.internal.tar;
+package dev.gangway.servlet.internal.archive;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
@@ -10,7 +10,7 @@ import java.io.IOException;
  * Decides where each entry goes in an archive. A UnixFS name may hold slashes and dots, and
  * unpacking must never write outside the root, whether by {@code ..} or through a symlink.
  */
-final class TarPaths implements AutoCloseable {
+final class ArchivePaths implements AutoCloseable {
   private static final int MAX_LENGTH = 16 << 10;
   private static final int MAX_ODD_PLACES = 1_000_000;
   private static final int PART_WORK = 200;
@@ -23,8 +23,8 @@ final class TarPaths implements AutoCloseable {
   private int oddPlaces;
 
   /** Returns the path of {@code name} in the directory {@code parent}, or refuses it. */
-  TarPath place(TarPath parent, String name, boolean symlink) throws IOException {
-    TarPath path = parent;
+  ArchivePath place(ArchivePath parent, String name, boolean symlink) throws IOException {
+    ArchivePath path = parent;
     String[] parts = name.split("/", -1);
     RequestBudget.charge((long) PART_WORK * parts.length + path.length());
     for (String part : parts) {
@@ -66,9 +66,10 @@ final class TarPaths implements AutoCloseable {
     reachedOddly.close();
   }
 
-  private void requireNoSymlinkAbove(TarPath path, String name, boolean odd) throws IOException {
+  private void requireNoSymlinkAbove(ArchivePath path, String name, boolean odd)
+      throws IOException {
     RequestBudget.charge((long) PART_WORK * path.depth());
-    for (TarPath above = path.parent();
+    for (ArchivePath above = path.parent();
         above != null && above.depth() > 1;
         above = above.parent()) {
       if (symlinks.contains(above.fingerprint())) {
