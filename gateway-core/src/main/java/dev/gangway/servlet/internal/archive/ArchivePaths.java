@@ -20,7 +20,12 @@ final class ArchivePaths implements AutoCloseable {
   /** Places that a name with a slash or dots has led to or through. None may become a symlink. */
   private final FingerprintSet reachedOddly = new FingerprintSet();
 
+  private final String format;
   private int oddPlaces;
+
+  ArchivePaths(String format) {
+    this.format = format;
+  }
 
   /** Returns the path of {@code name} in the directory {@code parent}, or refuses it. */
   ArchivePath place(ArchivePath parent, String name, boolean symlink) throws IOException {
@@ -40,8 +45,8 @@ final class ArchivePaths implements AutoCloseable {
     if (name.indexOf('\0') >= 0 || path.depth() == 1) {
       throw refuse(name, "no file can have that name");
     }
-    if (path.depth() > TarWriter.MAX_DEPTH) {
-      throw refuse(name, "it lies more than " + (TarWriter.MAX_DEPTH - 1) + " folders deep");
+    if (path.depth() > ArchiveWalk.MAX_DEPTH) {
+      throw refuse(name, "it lies more than " + (ArchiveWalk.MAX_DEPTH - 1) + " folders deep");
     }
     if (path.length() > MAX_LENGTH) {
       throw refuse(name, "its path is past the limit of " + MAX_LENGTH + " characters");
@@ -82,8 +87,8 @@ final class ArchivePaths implements AutoCloseable {
     }
   }
 
-  private static GatewayException refuse(String name, String why) {
+  private GatewayException refuse(String name, String why) {
     return new GatewayException(
-        Kind.MALFORMED, "the entry \"" + name + "\" cannot go in a TAR: " + why);
+        Kind.MALFORMED, "the entry \"" + name + "\" cannot go in a " + format + ": " + why);
   }
 }

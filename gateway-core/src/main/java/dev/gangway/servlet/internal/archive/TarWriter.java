@@ -5,20 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
-import dev.gangway.failure.GatewayException;
-import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Attributes;
-import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.Deque;
-import java.util.Optional;
 import java.util.UUID;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarConstants;
@@ -29,8 +22,7 @@ import org.apache.commons.compress.archivers.zip.ZipEncodingHelper;
  * Streams a tree in the GNU TAR format. The library makes the headers; its stream is not used, as
  * that would copy all content in pieces of 512 bytes.
  */
-public final class TarWriter {
-  static final int MAX_DEPTH = 1025;
+public final class TarWriter implements ArchiveFormat {
 
   private static final int RECORD = 512;
   private static final int NAME_FIELD = 100;
@@ -38,23 +30,7 @@ public final class TarWriter {
   /** Names are any bytes, so they are handed over as one character for each byte. */
   private static final ZipEncoding BYTES = ZipEncodingHelper.getZipEncoding(ISO_8859_1);
 
-  /** What an open directory, and a part of its path, take on the heap. */
-  private static final int DIRECTORY_BYTES = 400;
-
-  private static final int PART_BYTES = 120;
-
-  /** A path is held as text and as bytes while its header is sent. */
-  private static final int BYTES_PER_CHARACTER = 8;
-
-  private static final int HEADER_WORK = 3000;
-
-  /** {@code bytes} is what it and the directories above it take on the heap. */
-  private record OpenDirectory(
-      ArchivePath path, Entry.Directory directory, Entry.Directory.Cursor entries, long bytes) {}
-
   private final ByteSink out;
-  private final RequestBudget.Hold memory = RequestBudget.newHold();
-  private final Deque<OpenDirectory> pending = new ArrayDeque<>();
 
   private boolean inFile;
 
@@ -79,53 +55,33 @@ public final class TarWriter {
         .flip();
   }
 
-  /** Writes {@code root} under the given name, and ends the archive. */
-  public void write(String name, Entry root) throws IOException {
-    add(ArchivePath.root(name), root, 0);
-    try (ArchivePaths paths = new ArchivePaths()) {
-      while (!pending.isEmpty()) {
-        OpenDirectory level = pending.element();
-        Optional<DirectoryEntry> next = level.entries().next();
-        if (next.isEmpty()) {
-          pending.pop();
-        } else {
-          String own = next.get().name();
-          long bytes =
-              level.bytes()
-                  + DIRECTORY_BYTES
-                  + (long) (own.contains("/") ? PART_BYTES : 2) * own.length();
-          memory.resize(
-              bytes + (long) BYTES_PER_CHARACTER * (level.path().length() + own.length()));
-          if (pending.size() > MAX_DEPTH) {
-            throw new GatewayException(
-                Kind.MALFORMED, "the tree is more than " + (MAX_DEPTH - 1) + " folders deep");
-          }
-          Entry child = level.directory().open(next.get());
-          add(paths.place(level.path(), own, child instanceof Entry.Symlink), child, bytes);
-        }
-      }
-    }
-    out.write(ByteBuffer.allocate(2 * RECORD));
+  @Override
+  public String label() {
+    return "TAR";
   }
 
-  private void add(ArchivePath path, Entry entry, long bytes) throws IOException {
-    RequestBudget.charge(HEADER_WORK);
-    String name = path.toString();
-    if (entry instanceof Entry.File file) {
-      header(name, TarConstants.LF_NORMAL, file.size(), "", file.attributes(), 0644);
-      inFile = file.size() > 0;
-      file.read(0, file.size(), out);
-      inFile = false;
-      pad(file.size());
-    } else if (entry instanceof Entry.Symlink link) {
-      header(name, TarConstants.LF_SYMLINK, 0, link.target(), link.attributes(), 0777);
-    } else if (entry instanceof Entry.Directory directory) {
-      header(name + "/", TarConstants.LF_DIR, 0, "", directory.attributes(), 0755);
-      pending.push(new OpenDirectory(path, directory, directory.list(), bytes));
-    } else {
-      throw new GatewayException(
-          Kind.NOT_ACCEPTABLE, "\"" + name + "\" is not UnixFS, so it cannot go in a TAR");
-    }
+  @Override
+  public void file(String path, Entry.File file) throws IOException {
+    header(path, TarConstants.LF_NORMAL, file.size(), "", file.attributes(), 0644);
+    inFile = file.size() > 0;
+    file.read(0, file.size(), out);
+    inFile = false;
+    pad(file.size());
+  }
+
+  @Override
+  public void symlink(String path, Entry.Symlink link) throws IOException {
+    header(path, TarConstants.LF_SYMLINK, 0, link.target(), link.attributes(), 0777);
+  }
+
+  @Override
+  public void directory(String path, Attributes attributes) throws IOException {
+    header(path, TarConstants.LF_DIR, 0, "", attributes, 0755);
+  }
+
+  @Override
+  public void end() throws IOException {
+    out.write(ByteBuffer.allocate(2 * RECORD));
   }
 
   private void header(

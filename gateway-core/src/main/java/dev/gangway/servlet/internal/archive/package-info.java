@@ -1,4 +1,4 @@
-/** Writes a UnixFS tree as a TAR that is safe to unpack. */
+/** A tree as a TAR or a zip file, which unpacks inside its root whatever its names are. */
 @NullMarked
 package dev.gangway.servlet.internal.archive;
 

@@ -4,6 +4,7 @@ import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.servlet.internal.archive.ArchiveWalk;
 import dev.gangway.servlet.internal.archive.TarWriter;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.ResponseHead;
@@ -40,7 +41,7 @@ final class TarRenderer implements Renderer {
       throws IOException {
     TarWriter tar = new TarWriter(body);
     try {
-      tar.write(name, root);
+      new ArchiveWalk(tar).write(name, root);
     } catch (IOException | RuntimeException e) {
       if (body.hasStarted()) {
         body.breakOff(tar.brokenEnd(ErrorRenderer.cause(ErrorRenderer.explain(exchange, e))), e);
