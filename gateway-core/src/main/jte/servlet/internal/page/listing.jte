@@ -7,7 +7,7 @@
 <h1>Index of /${listing.namespace()}@for(Hyperlink crumb : listing.crumbs())/<a href="${crumb.url()}">${crumb.text()}</a>@endfor</h1>
 <p class="soft"><code translate="no">${listing.cid()}</code></p>
 <%-- Buttons, since a crawler follows links, and would fetch each folder three times. --%>
-<form class="actions" action="${listing.url()}"><button name="format" value="car">Download as CAR</button> <button name="format" value="tar">Download as TAR</button> <button name="listing" value="json">List as JSON</button></form>
+<form class="actions" action="${listing.url()}"><button name="download" value="zip">Download as zip</button> <button name="format" value="car">Download as CAR</button> <button name="format" value="tar">Download as TAR</button> <button name="listing" value="json">List as JSON</button></form>
 </section>
 <table class="entries">
 <thead><tr><th>Name</th><th>CID</th><th title="As the directory states it, with the DAG's overhead">Size</th></tr></thead>

@@ -13,6 +13,7 @@ public final class Renderers implements Renderer {
   private final Renderer raw;
   private final Renderer car;
   private final Renderer tar;
+  private final Renderer zip = new ZipRenderer();
   private final Renderer entry;
   private final Renderer site;
 
@@ -37,7 +38,11 @@ public final class Renderers implements Renderer {
    */
   @Override
   public void render(ContentRequest request) throws IOException {
-    render(request, List.of(Format.IPNS_RECORD));
+    if (ZipRenderer.isAskedFor(request)) {
+      zip.render(request);
+    } else {
+      render(request, List.of(Format.IPNS_RECORD));
+    }
   }
 
   private void render(ContentRequest request, List<Format> triedBefore) throws IOException {
