@@ -27,7 +27,7 @@ public record RecordTerms(Duration lifetime, Duration ttl) {
 
   /** As in Kubo. The DHT keeps no record for longer. */
   public static final RecordTerms DEFAULT =
-      new RecordTerms(Duration.ofHours(48), Duration.ofMinutes(5));
+      new RecordTerms(Duration.ofDays(2), Duration.ofMinutes(5));
 
   public RecordTerms {
     if (lifetime.compareTo(Duration.ofSeconds(1)) < 0 || lifetime.compareTo(LONGEST) > 0) {
