@@ -113,10 +113,10 @@ public final class AdminRoutes {
       return Optional.empty();
     }
     List<Map<String, Object>> current = status.alerts(authorized);
+    boolean ready =
+        current.stream().allMatch(alert -> Alerts.CERTIFICATE.equals(alert.get("name")));
     return Optional.of(
-        AdminResponse.json(
-            current.isEmpty() ? 200 : 503,
-            Json.fields("ready", current.isEmpty(), "alerts", current)));
+        AdminResponse.json(ready ? 200 : 503, Json.fields("ready", ready, "alerts", current)));
   }
 
   AdminResponse answer(String method, String path, ApiArguments arguments) throws IOException {

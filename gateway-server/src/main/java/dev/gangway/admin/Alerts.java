@@ -13,6 +13,11 @@ import java.util.stream.Collectors;
 
 /** Finds what the operator should know of. */
 public final class Alerts {
+  /**
+   * This one leaves the gateway ready, or the owner of any one domain could take it out of service.
+   */
+  static final String CERTIFICATE = "certificate";
+
   private static final long LOW_SPACE = 1 << 30;
 
   record Alert(String name, String message) {}
@@ -22,6 +27,7 @@ public final class Alerts {
   private final Supplier<List<String>> staleLists;
   private final File data;
   private volatile boolean stopping;
+  private volatile Supplier<List<String>> certificates = List::of;
 
   /** {@code data} is the directory whose disk must not fill. */
   public Alerts(
@@ -30,6 +36,10 @@ public final class Alerts {
     this.shared = shared;
     this.staleLists = staleLists;
     this.data = data;
+  }
+
+  public void watchCertificates(Supplier<List<String>> failures) {
+    certificates = failures;
   }
 
   /** From now on {@code /ready} says no. */
@@ -46,6 +56,7 @@ public final class Alerts {
     shared.flatMap(SharedStore::alert).ifPresent(why -> alerts.add(new Alert("shared-store", why)));
     disk().ifPresent(why -> alerts.add(new Alert("disk", why)));
     staleLists.get().forEach(why -> alerts.add(new Alert("stale-list", why)));
+    certificates.get().forEach(why -> alerts.add(new Alert(CERTIFICATE, why)));
     return alerts;
   }
 

@@ -1,6 +1,8 @@
 package dev.gangway.app;
 
+import dev.gangway.acme.Certificates;
 import dev.gangway.admin.PublishingStatus;
+import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
@@ -43,6 +45,7 @@ public final class Diagnosis {
   private volatile Supplier<List<Finding>> listeners = List::of;
   private final PublishedSites publishedSites;
   private volatile Supplier<List<String>> publishing = List::of;
+  private volatile Optional<Certificates> certificates = Optional.empty();
 
   Diagnosis(
       Settings settings,
@@ -132,6 +135,10 @@ public final class Diagnosis {
             : Optional.empty());
   }
 
+  void watch(Certificates ordered) {
+    certificates = Optional.of(ordered);
+  }
+
   void watch(PublishingStatus status) {
     publishing = status::warnings;
   }
@@ -172,6 +179,15 @@ public final class Diagnosis {
     findings.addAll(publishedSites.find());
     reachability(p2p.discoverability().reachability()).ifPresent(findings::add);
     publishing.get().forEach(warning -> findings.add(Finding.warning("announce", warning, "")));
+    certificates.ifPresent(
+        ordered -> {
+          ordered
+              .expiries()
+              .forEach(
+                  (name, expiry) ->
+                      findings.add(Finding.ok("tls", name + " has a certificate until " + expiry)));
+          ordered.alerts().forEach(alert -> findings.add(Finding.failure("tls", alert, "")));
+        });
     settings
         .find(PolicySchema.ROBOTS)
         .flatMap(file -> MachineChecks.file(file, "robots", false))
@@ -207,7 +223,7 @@ public final class Diagnosis {
 
   private static List<Finding> freeAddresses(Settings settings) {
     return Stream.concat(
-            Stream.of(Schema.LISTEN, OperationSchema.ADMIN)
+            Stream.of(Schema.LISTEN, AcmeSchema.HTTPS_LISTEN, OperationSchema.ADMIN)
                 .flatMap(
                     setting ->
                         settings.all(setting).stream()

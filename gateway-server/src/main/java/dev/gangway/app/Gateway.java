@@ -2,7 +2,6 @@ package dev.gangway.app;
 
 import dev.gangway.admin.AdminServer;
 import dev.gangway.admin.MeteredSupervisor;
-import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
@@ -24,7 +23,6 @@ import dev.gangway.store.StoredRecords;
 import dev.gangway.tls.ReloadingCertificate;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
@@ -37,6 +35,7 @@ import java.util.function.LongSupplier;
  */
 public record Gateway(
     String url,
+    Optional<String> httpsUrl,
     String adminUrl,
     Optional<String> rpcUrl,
     List<String> p2pAddresses,
@@ -77,9 +76,9 @@ public record Gateway(
                 .start(content.policy()));
 
     Throttle upload = new Throttle();
-    Optional<ReloadingCertificate> certificate = openCertificate(settings).map(resources::add);
+    Tls tls = new Tls(settings, storage, content, resources);
     publishing.startPubsub(content);
-    serveBitswap(settings, storage, network, content, upload, certificate);
+    serveBitswap(settings, storage, network, content, upload, tls.own());
     network.addP2pSources(settings);
     if (settings.get(P2pSchema.MDNS)) {
       network.p2p().startMdns(network.fetches());
@@ -119,7 +118,7 @@ public record Gateway(
         resources.add(
             GatewayServer.start(
                 PartSettings.listener(settings),
-                certificate,
+                tls.https(),
                 config,
                 content.backend(),
                 storage.store(),
@@ -133,18 +132,26 @@ public record Gateway(
                     supervisor,
                     resources)));
     admin.health().add(server::fault);
+    tls.startOrdering();
+    tls.ordered()
+        .ifPresent(
+            certificates -> {
+              admin.alerts().watchCertificates(certificates::alerts);
+              admin.diagnosis().watch(certificates);
+            });
     admin.routes().status().servesAt(server.url());
     admin.diagnosis().listensAt(server, adminServer.url(), network.p2p().addresses());
     Optional<String> rpcUrl = publishing.startRpc(content);
     resources.add(admin.alerts()::stopping);
     return new Gateway(
         server.url(),
+        server.httpsUrl(),
         adminServer.url(),
         rpcUrl,
         network.p2p().addresses(),
         () -> {
           server.reopenLog();
-          certificate.ifPresent(ReloadingCertificate::reload);
+          tls.own().ifPresent(ReloadingCertificate::reload);
           lists.reload();
         });
   }
@@ -197,15 +204,5 @@ public record Gateway(
                   storage.store()::revision);
       content.fetcher().watch(engine::arrived);
     }
-  }
-
-  private static Optional<ReloadingCertificate> openCertificate(Settings settings)
-      throws IOException {
-    Optional<Path> chain = settings.find(OperationSchema.TLS_CERT);
-    return chain.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new ReloadingCertificate(
-                chain.get(), settings.find(OperationSchema.TLS_KEY).orElse(chain.get())));
   }
 }

@@ -41,6 +41,7 @@ final class ServeCommand implements Subcommand {
       gateway
           .p2pAddresses()
           .forEach(address -> terminal.message("Peers can connect to " + address));
+      gateway.httpsUrl().ifPresent(url -> terminal.message("HTTPS is at " + url));
       gateway.rpcUrl().ifPresent(url -> terminal.message("The RPC API is at " + url));
       terminal.message("The status page is at " + gateway.adminUrl());
       terminal.message(

@@ -204,6 +204,7 @@ public final class Schema {
           P2pSchema.SERVE,
           PublishSchema.ALL,
           SiteSchema.ALL,
+          AcmeSchema.ALL,
           SharedSchema.ALL,
           PolicySchema.ALL,
           LimitSchema.ALL,

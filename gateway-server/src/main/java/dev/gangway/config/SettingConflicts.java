@@ -20,6 +20,7 @@ public final class SettingConflicts {
           "--no-p2p", "it cannot go with --peer, --bootstrap or --p2p-listen");
     }
     checkPresence(settings);
+    checkCertificates(settings);
     refuse(
         PublishSchema.IPNS_PUBSUB,
         settings.get(PublishSchema.IPNS_PUBSUB) && !settings.get(P2pSchema.P2P),
@@ -33,6 +34,32 @@ public final class SettingConflicts {
         && settings.find(OperationSchema.TLS_CERT).isEmpty()) {
       throw new ConfigException("--tls-key", "it needs --tls-cert");
     }
+  }
+
+  private static void checkCertificates(Settings settings) throws ConfigException {
+    boolean acme = settings.get(AcmeSchema.ACME);
+    boolean onDemand = settings.get(AcmeSchema.ON_DEMAND);
+    boolean named = !settings.all(AcmeSchema.DOMAIN).isEmpty();
+    refuse(
+        named ? AcmeSchema.DOMAIN : AcmeSchema.ON_DEMAND,
+        !acme && (named || onDemand),
+        "it needs --acme, which accepts the authority's terms");
+    refuse(
+        AcmeSchema.ACME, acme && !named && !onDemand, "it needs --acme-domain or --acme-on-demand");
+    refuse(
+        AcmeSchema.ACME,
+        acme && settings.get(Schema.OFFLINE),
+        "it cannot go with --offline; to serve only what is stored, give --only-imported");
+    refuse(
+        AcmeSchema.ACME,
+        acme && settings.find(SourceSchema.PROXY).isPresent(),
+        "its orders cannot go through --proxy");
+    refuse(
+        AcmeSchema.HTTPS_LISTEN,
+        !acme
+            && settings.find(AcmeSchema.HTTPS_LISTEN).isPresent()
+            && settings.find(OperationSchema.TLS_CERT).isEmpty(),
+        "it needs --tls-cert or --acme");
   }
 
   private static void checkPresence(Settings settings) throws ConfigException {

@@ -5,6 +5,7 @@ import java.net.InetSocketAddress;
 import java.nio.channels.UnresolvedAddressException;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.http2.server.HTTP2CServerConnectionFactory;
@@ -16,7 +17,6 @@ import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
-import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** Makes and opens Jetty's listening sockets. */
@@ -24,7 +24,7 @@ public final class Connectors {
   private Connectors() {}
 
   /** Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. */
-  static ServerConnector gateway(Server jetty, Optional<SslContextFactory.Server> tls) {
+  static ServerConnector gateway(Server jetty, Optional<Https> tls) {
     HttpConfiguration http = new HttpConfiguration();
     // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
     http.setUriCompliance(UriCompliance.UNSAFE);
@@ -38,7 +38,7 @@ public final class Connectors {
     http.addCustomizer(new ForcedChunking());
     HttpConnectionFactory http1 = new BoundedHttpConnections(http);
     if (tls.isEmpty()) {
-      return connector(jetty, http1, new HTTP2CServerConnectionFactory(http));
+      return connector(jetty, 0, http1, new HTTP2CServerConnectionFactory(http));
     }
     // DNSLink sites come under names that the certificate need not have.
     http.addCustomizer(new SecureRequestCustomizer(false));
@@ -46,16 +46,18 @@ public final class Connectors {
     alpn.setDefaultProtocol(http1.getProtocol());
     return connector(
         jetty,
-        new SslConnectionFactory(tls.get(), alpn.getProtocol()),
+        tls.get().waiting(),
+        new SslConnectionFactory(tls.get().context(), alpn.getProtocol()),
         alpn,
         new HTTP2ServerConnectionFactory(http),
         http1);
   }
 
   /** It has threads of its own, so that a new connection never waits behind requests. */
-  private static ServerConnector connector(Server jetty, ConnectionFactory... protocols) {
+  private static ServerConnector connector(
+      Server jetty, int waiting, ConnectionFactory... protocols) {
     QueuedThreadPool threads =
-        new QueuedThreadPool(8 + 2 * Runtime.getRuntime().availableProcessors(), 6);
+        new QueuedThreadPool(waiting + 8 + 2 * Runtime.getRuntime().availableProcessors(), 6);
     threads.setName("gangway-io");
     threads.setStopTimeout(1000);
     return new ServerConnector(jetty, threads, null, null, 1, -1, protocols);
@@ -64,20 +66,36 @@ public final class Connectors {
   /** Starts the connector's server, and returns HOST:PORT with the port that was really taken. */
   public static String listen(ServerConnector connector, InetSocketAddress address, String flag)
       throws IOException {
+    String taken = open(connector, address, flag);
+    try {
+      connector.getServer().start();
+    } catch (Exception e) {
+      stop(connector.getServer());
+      throw new IOException("the server at " + taken + " did not start: " + e.getMessage(), e);
+    }
+    return taken;
+  }
+
+  /**
+   * As {@link #listen}, but it only takes the address. If it fails, the server's other addresses
+   * are given up.
+   */
+  static String open(ServerConnector connector, InetSocketAddress address, String flag)
+      throws IOException {
     Server jetty = connector.getServer();
     connector.setHost(address.getHostString());
     connector.setPort(address.getPort());
     connector.setAcceptQueueSize(2048);
     jetty.addConnector(connector);
-
     try {
-      jetty.start();
-    } catch (Exception e) {
-      stop(jetty);
+      connector.open();
+    } catch (IOException | UnresolvedAddressException e) {
+      Stream.of(jetty.getConnectors()).forEach(each -> ((ServerConnector) each).close());
+      Throwable failure = Objects.requireNonNullElse(e.getCause(), e);
       String cause =
-          e.getCause() instanceof UnresolvedAddressException
+          failure instanceof UnresolvedAddressException
               ? "the host is unknown"
-              : Objects.requireNonNullElse(e.getCause(), e).getMessage();
+              : failure.getMessage();
       throw new IOException(
           "cannot listen on "
               + address.getHostString()

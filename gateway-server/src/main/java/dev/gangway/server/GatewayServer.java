@@ -5,7 +5,6 @@ import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
 import dev.gangway.store.BlockStore;
-import dev.gangway.tls.ReloadingCertificate;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.http.HttpServlet;
 import java.io.Closeable;
@@ -13,7 +12,9 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
@@ -44,15 +45,16 @@ public final class GatewayServer implements Closeable {
 
   private final Options options;
   private final Server jetty;
-  private final ServerConnector connector;
+  private final List<ServerConnector> connectors = new ArrayList<>();
   private final GracefulShutdown requests;
   private final Optional<AccessLog> log;
   private final String url;
+  private final Optional<String> httpsUrl;
   private volatile boolean closing;
 
   private GatewayServer(
       Options options,
-      Optional<ReloadingCertificate> tls,
+      Optional<Https> tls,
       GatewayConfig config,
       Backend backend,
       BlockStore store,
@@ -64,9 +66,11 @@ public final class GatewayServer implements Closeable {
             new WorkerPool(config.maxRequests()),
             null,
             new ArrayByteBufferPool(0, 2 << 10, 64 << 10));
-    this.connector = Connectors.gateway(jetty, tls.map(ReloadingCertificate::context));
-    connector.setIdleTimeout(options.idleTimeout().toMillis());
-    this.requests = new GracefulShutdown(handler(config, backend, store, options.robots(), others));
+    Handler gateway = handler(config, backend, store, options.robots(), others);
+    this.requests =
+        new GracefulShutdown(
+            tls.<Handler>map(https -> new ChallengeHandler(https.challenges(), gateway))
+                .orElse(gateway));
     jetty.setHandler(requests);
     jetty.setDynamic(false);
     jetty.setErrorHandler(new PlainErrorHandler());
@@ -76,9 +80,18 @@ public final class GatewayServer implements Closeable {
             : Optional.empty();
     log.ifPresent(jetty::setRequestLog);
     try {
+      Optional<InetSocketAddress> beside = tls.flatMap(Https::address);
+      Optional<Https> own = tls.filter(unused -> beside.isEmpty());
+      this.httpsUrl =
+          beside.isPresent()
+              ? Optional.of(
+                  "https://"
+                      + Connectors.open(newConnector(tls), beside.get(), "--https-listen")
+                      + "/")
+              : Optional.empty();
       this.url =
-          (tls.isPresent() ? "https://" : "http://")
-              + Connectors.listen(connector, options.address(), "--listen")
+          (own.isPresent() ? "https://" : "http://")
+              + Connectors.listen(newConnector(own), options.address(), "--listen")
               + "/";
     } catch (IOException e) {
       log.ifPresent(AccessLog::close);
@@ -92,7 +105,7 @@ public final class GatewayServer implements Closeable {
    */
   public static GatewayServer start(
       Options options,
-      Optional<ReloadingCertificate> tls,
+      Optional<Https> tls,
       GatewayConfig config,
       Backend backend,
       BlockStore store,
@@ -106,9 +119,17 @@ public final class GatewayServer implements Closeable {
     return url;
   }
 
+  /** Returns the URL of the second address, if there is one. */
+  public Optional<String> httpsUrl() {
+    return httpsUrl;
+  }
+
   /** Returns why requests cannot be served, if so. A server that is being closed has no fault. */
   public Optional<String> fault() {
-    return ListenerProbe.fault(connector, PROBE_LIMIT).filter(fault -> !closing);
+    return connectors.stream()
+        .flatMap(connector -> ListenerProbe.fault(connector, PROBE_LIMIT).stream())
+        .findFirst()
+        .filter(fault -> !closing);
   }
 
   public void reopenLog() {
@@ -120,7 +141,7 @@ public final class GatewayServer implements Closeable {
   public void close() throws IOException {
     closing = true;
     try {
-      requests.drain(connector, options.stopTimeout());
+      requests.drain(connectors, options.stopTimeout());
       Connectors.stop(jetty);
     } finally {
       log.ifPresent(AccessLog::close);
@@ -132,6 +153,13 @@ public final class GatewayServer implements Closeable {
     Connectors.gateway(new Server(), Optional.empty())
         .getServer()
         .setHandler(new ServletContextHandler("/"));
+  }
+
+  private ServerConnector newConnector(Optional<Https> tls) {
+    ServerConnector connector = Connectors.gateway(jetty, tls);
+    connector.setIdleTimeout(options.idleTimeout().toMillis());
+    connectors.add(connector);
+    return connector;
   }
 
   private static Handler handler(

@@ -1,6 +1,7 @@
 package dev.gangway.server;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -21,8 +22,8 @@ final class GracefulShutdown extends GracefulHandler {
     super(next);
   }
 
-  void drain(ServerConnector connector, Duration limit) {
-    connector.close();
+  void drain(List<ServerConnector> connectors, Duration limit) {
+    connectors.forEach(ServerConnector::close);
     try {
       shutdown().get(limit.toMillis(), TimeUnit.MILLISECONDS);
     } catch (TimeoutException | ExecutionException e) {

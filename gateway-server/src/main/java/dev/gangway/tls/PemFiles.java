@@ -27,7 +27,7 @@ import org.bouncycastle.util.io.pem.PemObject;
 import org.bouncycastle.util.io.pem.PemReader;
 
 /** A certificate chain and its private key, as PEM text. The two files may be one. */
-record PemFiles(Path certificate, Path key) {
+public record PemFiles(Path certificate, Path key) {
   static final String ALIAS = "gangway";
 
   /** Returns a key store with an empty password. */
@@ -85,7 +85,8 @@ record PemFiles(Path certificate, Path key) {
     }
   }
 
-  private static List<PemObject> read(Path file, String type) throws IOException {
+  /** Returns the parts whose type ends so, of which there is at least one. */
+  public static List<PemObject> read(Path file, String type) throws IOException {
     String text = TextFile.decode(Files.readAllBytes(file));
     List<PemObject> found = new ArrayList<>();
     try (PemReader pem = new PemReader(new StringReader(text))) {

@@ -6,8 +6,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.KeyStore;
-import java.security.KeyStoreException;
-import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -28,12 +26,15 @@ public final class ReloadingCertificate implements Closeable {
   private final SslContextFactory.Server context = new SslContextFactory.Server();
   private final PeriodicTask watcher;
   private List<Optional<FileStamp>> seen;
+  private volatile Credential current;
 
   /** The two files may be one. */
   public ReloadingCertificate(Path chain, Path key) throws IOException {
     this.files = new PemFiles(chain, key);
     this.seen = stamps(files);
-    context.setKeyStore(files.load());
+    KeyStore first = files.load();
+    this.current = Credential.of(first);
+    context.setKeyStore(first);
     context.setKeyStorePassword("");
     this.watcher =
         PeriodicTask.every("gangway-certificates", Duration.ofSeconds(1), this::reloadIfChanged);
@@ -41,13 +42,11 @@ public final class ReloadingCertificate implements Closeable {
 
   /** Checks that the files can be used, and returns when the certificate ends. */
   public static Instant expiryOf(Path chain, Path key) throws IOException {
-    try {
-      return ((X509Certificate) new PemFiles(chain, key).load().getCertificate(PemFiles.ALIAS))
-          .getNotAfter()
-          .toInstant();
-    } catch (KeyStoreException e) {
-      throw new IOException(e);
-    }
+    return Credential.of(new PemFiles(chain, key).load()).expiry();
+  }
+
+  Credential current() {
+    return current;
   }
 
   public SslContextFactory.Server context() {
@@ -83,6 +82,7 @@ public final class ReloadingCertificate implements Closeable {
       if (!now.equals(seen)) {
         seen = now;
         KeyStore renewed = files.load();
+        current = Credential.of(renewed);
         context.reload(same -> same.setKeyStore(renewed));
         LOG.info("the certificate in {} is now in use", files.certificate());
       }

@@ -1,0 +1,109 @@
+package dev.gangway.acme;
+
+import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.tls.Credential;
+import dev.gangway.tls.PemFiles;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.security.spec.ECGenParameterSpec;
+import java.security.spec.PKCS8EncodedKeySpec;
+import java.security.spec.X509EncodedKeySpec;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.bouncycastle.util.io.pem.PemObject;
+import org.bouncycastle.util.io.pem.PemWriter;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The account key and the certificates of one authority, in files that only their owner can read.
+ */
+public final class CertificateFolder {
+  private static final Logger LOG = LoggerFactory.getLogger(CertificateFolder.class);
+  private static final String SUFFIX = ".pem";
+
+  /**
+   * A longer name, with the suffix of a file that is being written, would be too long for a file.
+   */
+  public static final int MAX_NAME = 200;
+
+  private final Path folder;
+
+  /** Each directory has its own, so that a test authority's certificates do not outlast it. */
+  public CertificateFolder(Path data, URI directory) {
+    this.folder =
+        data.resolve("acme")
+            .resolve((directory.getAuthority() + directory.getPath()).replaceAll("[^\\w.-]", "-"));
+  }
+
+  static KeyPair newKey() throws IOException {
+    try {
+      KeyPairGenerator keys = KeyPairGenerator.getInstance("EC");
+      keys.initialize(new ECGenParameterSpec("secp256r1"));
+      return keys.generateKeyPair();
+    } catch (GeneralSecurityException e) {
+      throw new IOException("this Java cannot make a P-256 key", e);
+    }
+  }
+
+  synchronized KeyPair accountKey() throws IOException {
+    Path file = folder.resolve("account.key");
+    if (!Files.exists(file)) {
+      KeyPair key = newKey();
+      StringWriter text = new StringWriter();
+      try (PemWriter pem = new PemWriter(text)) {
+        pem.writeObject(new PemObject("PRIVATE KEY", key.getPrivate().getEncoded()));
+        pem.writeObject(new PemObject("PUBLIC KEY", key.getPublic().getEncoded()));
+      }
+      DurableFiles.createDirectories(folder);
+      var unused = DurableFiles.createSecret(file, Utf8.encode(text.toString()));
+    }
+    try {
+      KeyFactory keys = KeyFactory.getInstance("EC");
+      return new KeyPair(
+          keys.generatePublic(
+              new X509EncodedKeySpec(PemFiles.read(file, "PUBLIC KEY").get(0).getContent())),
+          keys.generatePrivate(
+              new PKCS8EncodedKeySpec(PemFiles.read(file, "PRIVATE KEY").get(0).getContent())));
+    } catch (IOException | GeneralSecurityException e) {
+      throw new IOException(
+          file + " cannot be read; restore it, or delete it to get a new account", e);
+    }
+  }
+
+  /** Returns them by name. One that is damaged is left out, and so ordered again. */
+  public Map<String, Credential> load() throws IOException {
+    Map<String, Credential> all = new TreeMap<>();
+    try (Stream<Path> files = Files.isDirectory(folder) ? Files.list(folder) : Stream.empty()) {
+      for (Path file : files.toList()) {
+        String name = String.valueOf(file.getFileName());
+        try {
+          if (name.endsWith(SUFFIX)) {
+            all.put(name.substring(0, name.length() - SUFFIX.length()), Credential.read(file));
+          }
+        } catch (IOException e) {
+          LOG.warn("a stored certificate is left out: {}", e.getMessage());
+        }
+      }
+    }
+    return all;
+  }
+
+  void save(String name, Credential credential) throws IOException {
+    DurableFiles.createDirectories(folder);
+    DurableFiles.writeSecret(folder.resolve(name + SUFFIX), credential.toPem());
+  }
+
+  void delete(String name) throws IOException {
+    DurableFiles.delete(folder.resolve(name + SUFFIX));
+  }
+}

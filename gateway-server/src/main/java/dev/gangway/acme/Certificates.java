@@ -1,0 +1,255 @@
+package dev.gangway.acme;
+
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.tls.Credential;
+import dev.gangway.tls.NamedCertificates;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Decides when to order a certificate, and keeps those that it has got. It is safe for many
+ * threads.
+ */
+public final class Certificates implements NamedCertificates {
+  private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
+
+  /** So many handshakes may each hold a thread while their certificate is ordered. */
+  public static final int MAX_WAITING = 8;
+
+  /** Let's Encrypt allows five failures for a name in an hour. */
+  static final Duration FIRST_RETRY = Duration.ofMinutes(5);
+
+  static final int NEW_NAMES_AN_HOUR = 10;
+
+  private static final Duration LONGEST_RETRY = Duration.ofHours(12);
+  private static final Duration VISITOR_WAITS = Duration.ofSeconds(20);
+  private static final int MAX_CHECKS = 32;
+  private static final int MAX_NAMES = 1000;
+
+  /** Says whether a name is that of a site whose content is stored here. */
+  public interface HostedSites {
+    /** It throws if that cannot be known now. */
+    boolean has(String name) throws IOException;
+  }
+
+  private record Failure(int count, Instant retryAt, String cause) {}
+
+  private final List<String> configured;
+  private final HostedSites sites;
+  private final CertificateAuthority authority;
+  private final CertificateFolder folder;
+  private final InstantSource clock;
+  private final Executor threads;
+  private final Map<String, Credential> held;
+  private final Map<String, Failure> failures = new ConcurrentHashMap<>();
+  private final Map<String, CompletableFuture<Boolean>> underWay = new ConcurrentHashMap<>();
+  private final Deque<Instant> newNames = new ArrayDeque<>();
+  private final Semaphore waiting = new Semaphore(MAX_WAITING);
+
+  /**
+   * The {@code configured} names are ordered at once, and those of {@code sites} at their first
+   * visit.
+   */
+  public Certificates(
+      List<String> configured,
+      HostedSites sites,
+      CertificateAuthority authority,
+      CertificateFolder folder,
+      InstantSource clock,
+      Executor threads)
+      throws IOException {
+    this.configured = configured;
+    this.sites = sites;
+    this.authority = authority;
+    this.folder = folder;
+    this.clock = clock;
+    this.threads = threads;
+    this.held = new ConcurrentHashMap<>(folder.load());
+  }
+
+  @Override
+  public Optional<Credential> find(String name) {
+    return Optional.ofNullable(held.get(name))
+        .filter(credential -> credential.expiry().isAfter(clock.instant()));
+  }
+
+  @Override
+  public Optional<Credential> await(String name) {
+    if (isOrderable(name) && mayTry(name) && underWay.size() < MAX_CHECKS) {
+      start(name, threads);
+    }
+    CompletableFuture<Boolean> order = underWay.get(name);
+    if (order != null && waiting.tryAcquire()) {
+      try {
+        var unused =
+            order
+                .copy()
+                .completeOnTimeout(false, VISITOR_WAITS.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+      } finally {
+        waiting.release();
+      }
+    }
+    return find(name);
+  }
+
+  /** Orders what is missing or due, one after another on this thread. */
+  public void renew() {
+    Stream.concat(configured.stream(), held.keySet().stream()).distinct().toList().stream()
+        .filter(name -> isDue(name) && mayTry(name))
+        .forEach(name -> start(name, Runnable::run));
+    failures
+        .values()
+        .removeIf(failure -> failure.retryAt().plus(LONGEST_RETRY).isBefore(clock.instant()));
+  }
+
+  /** Returns why a certificate that we should have could not be got or renewed. */
+  public List<String> alerts() {
+    return failures.entrySet().stream()
+        .filter(each -> configured.contains(each.getKey()) || held.containsKey(each.getKey()))
+        .map(each -> describe(each.getKey(), each.getValue()))
+        .sorted()
+        .toList();
+  }
+
+  /** Returns when each certificate ends, by its name. */
+  public Map<String, Instant> expiries() {
+    Map<String, Instant> all = new TreeMap<>();
+    held.forEach((name, credential) -> all.put(name, credential.expiry()));
+    return all;
+  }
+
+  public static boolean isOrderable(String name) {
+    return name.length() <= CertificateFolder.MAX_NAME
+        && name.matches("([a-z0-9][a-z0-9-]*\\.)+[a-z][a-z0-9-]*");
+  }
+
+  private boolean isDue(String name) {
+    Credential credential = held.get(name);
+    return credential == null || !clock.instant().isBefore(credential.renewAt());
+  }
+
+  private boolean mayTry(String name) {
+    Failure last = failures.get(name);
+    return last == null || !clock.instant().isBefore(last.retryAt());
+  }
+
+  private void start(String name, Executor thread) {
+    CompletableFuture<Boolean> order = new CompletableFuture<>();
+    if (underWay.putIfAbsent(name, order) == null) {
+      thread.execute(
+          () -> {
+            try {
+              if (isDue(name) && mayTry(name)) {
+                obtain(name);
+              }
+            } finally {
+              underWay.remove(name);
+              order.complete(true);
+            }
+          });
+    }
+  }
+
+  private void obtain(String name) {
+    boolean known = configured.contains(name) || held.containsKey(name);
+    boolean ordered = false;
+    try {
+      if (!configured.contains(name) && !sites.has(name)) {
+        letLapse(name);
+      } else if (known || admitNew(name)) {
+        ordered = true;
+        Credential credential = authority.order(name);
+        held.put(name, credential);
+        failures.remove(name);
+        LOG.info("{} has {}", name, credential);
+        folder.save(name, credential);
+        if (isDue(name)) {
+          throw new IOException(
+              "the new certificate is due for renewal already; check this machine's clock");
+        }
+      }
+    } catch (InterruptedException stopping) {
+      Thread.currentThread().interrupt();
+    } catch (IOException | RuntimeException e) {
+      // Any client can ask for any name, so one that has caused no order leaves no trace.
+      if (known || ordered) {
+        fail(name, e);
+      }
+    }
+  }
+
+  /** The certificate of a site that has left is used until it ends. */
+  private void letLapse(String name) throws IOException {
+    failures.remove(name);
+    if (held.containsKey(name) && find(name).isEmpty()) {
+      folder.delete(name);
+      held.remove(name);
+    }
+  }
+
+  private synchronized boolean admitNew(String name) {
+    newNames.removeIf(at -> !at.plus(Duration.ofHours(1)).isAfter(clock.instant()));
+    boolean room = newNames.size() < NEW_NAMES_AN_HOUR && held.size() < MAX_NAMES;
+    if (room && newNames.add(clock.instant()) && newNames.size() == NEW_NAMES_AN_HOUR) {
+      LOG.warn(
+          "after {}, further new names must wait: the limit is {} an hour",
+          name,
+          NEW_NAMES_AN_HOUR);
+    }
+    return room;
+  }
+
+  private void fail(String name, Exception cause) {
+    int count = Optional.ofNullable(failures.get(name)).map(Failure::count).orElse(0);
+    Instant retryAt =
+        clock
+            .instant()
+            .plus(
+                Collections.min(
+                    List.of(LONGEST_RETRY, FIRST_RETRY.multipliedBy(1L << Math.min(count, 10)))));
+    if (cause instanceof CertificateAuthority.RateLimited limited
+        && limited.until.isAfter(retryAt)) {
+      retryAt = limited.until;
+    }
+    Failure failure =
+        new Failure(count + 1, retryAt, Utf8.printable(String.valueOf(cause.getMessage())));
+    failures.put(name, failure);
+    LOG.warn("{}", describe(name, failure));
+  }
+
+  private String describe(String name, Failure failure) {
+    return find(name)
+            .map(
+                credential ->
+                    "the certificate of "
+                        + name
+                        + ", which ends at "
+                        + credential.expiry()
+                        + ", could not be renewed")
+            .orElse(name + " has no certificate")
+        + ": "
+        + failure.cause()
+        + ". The next try is at "
+        + failure.retryAt().truncatedTo(ChronoUnit.SECONDS)
+        + ", or at a restart";
+  }
+}

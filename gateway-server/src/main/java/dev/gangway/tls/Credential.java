@@ -1,0 +1,88 @@
+package dev.gangway.tls;
+
+import dev.gangway.internal.text.Utf8;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.PrivateKey;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.bouncycastle.util.io.pem.PemObject;
+import org.bouncycastle.util.io.pem.PemWriter;
+
+/** A certificate chain, and the private key of its first certificate. */
+public record Credential(PrivateKey key, List<X509Certificate> chain) {
+  private static final int DNS_NAME = 2;
+
+  /** Reads a PEM file that has both. */
+  public static Credential read(Path file) throws IOException {
+    return of(new PemFiles(file, file).load());
+  }
+
+  static Credential of(KeyStore store) throws IOException {
+    try {
+      return new Credential(
+          (PrivateKey) store.getKey(PemFiles.ALIAS, new char[0]),
+          Stream.of(store.getCertificateChain(PemFiles.ALIAS))
+              .map(X509Certificate.class::cast)
+              .toList());
+    } catch (GeneralSecurityException e) {
+      throw new IOException(e);
+    }
+  }
+
+  public byte[] toPem() throws IOException {
+    StringWriter text = new StringWriter();
+    try (PemWriter pem = new PemWriter(text)) {
+      pem.writeObject(new PemObject("PRIVATE KEY", key.getEncoded()));
+      for (X509Certificate each : chain) {
+        pem.writeObject(new PemObject("CERTIFICATE", each.getEncoded()));
+      }
+    } catch (CertificateException e) {
+      throw new IOException(e);
+    }
+    return Utf8.encode(text.toString());
+  }
+
+  public Instant expiry() {
+    return chain.get(0).getNotAfter().toInstant();
+  }
+
+  /** Returns when a third of its life is left. */
+  public Instant renewAt() {
+    return expiry()
+        .minus(Duration.between(chain.get(0).getNotBefore().toInstant(), expiry()).dividedBy(3));
+  }
+
+  /** Whether it is for a host name in lower case, or for the wildcard above that. */
+  boolean covers(String name) {
+    Set<String> wanted = new HashSet<>(List.of(name, name.replaceFirst("^[^.]+", "*")));
+    try {
+      Collection<List<?>> names = chain.get(0).getSubjectAlternativeNames();
+      return names != null
+          && names.stream()
+              .anyMatch(
+                  each ->
+                      each.get(0).equals(DNS_NAME)
+                          && wanted.contains(each.get(1).toString().toLowerCase(Locale.ROOT)));
+    } catch (CertificateException unreadable) {
+      return false;
+    }
+  }
+
+  /** The key must not reach a log. */
+  @Override
+  public String toString() {
+    return "a certificate that is valid until " + expiry();
+  }
+}
