@@ -104,8 +104,13 @@ public final class Keys {
     return key;
   }
 
+  /** Whether it has been imported since it was last used to publish. */
   boolean isImported(String label) {
     return Files.exists(importMark(label));
+  }
+
+  void clearImported(String label) throws IOException {
+    Files.deleteIfExists(importMark(label));
   }
 
   Path folder() {

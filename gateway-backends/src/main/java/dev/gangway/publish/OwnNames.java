@@ -80,14 +80,13 @@ public final class OwnNames {
             Kind.BAD_REQUEST, "sequence number must be greater than the current record sequence");
       }
       // The key may have been removed, used elsewhere, and imported again.
-      boolean checked =
-          state
-              .filter(known -> known.label().equals(label))
-              .map(NameState::checked)
-              .orElse(!keys.isImported(label));
-      return store(
-          new NameState(label, next, terms.lifetime(), checked, true),
-          terms.sign(key, value, next, clock.instant()));
+      boolean checked = !keys.isImported(label) && state.map(NameState::checked).orElse(true);
+      IpnsRecord record =
+          store(
+              new NameState(label, next, terms.lifetime(), checked, true),
+              terms.sign(key, value, next, clock.instant()));
+      keys.clearImported(label);
+      return record;
     }
   }
 
@@ -172,7 +171,7 @@ public final class OwnNames {
       IpnsRecord theirs = found.orElse(ours);
       int order = Long.compareUnsigned(theirs.sequence(), ours.sequence());
       boolean differs = !theirs.value().equals(ours.value());
-      if (state.fresh() && order >= 0 && differs && theirs.sequence() != -1) {
+      if (state.fresh() && (order > 0 || (order == 0 && differs)) && theirs.sequence() != -1) {
         NameState next = at.apply(theirs.sequence() + 1);
         store(next, own.terms().sign(own.key(), ours.value(), next.sequence(), clock.instant()));
       } else if (theirs.isNewerThan(ours)) {

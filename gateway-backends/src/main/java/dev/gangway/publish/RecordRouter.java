@@ -18,6 +18,9 @@ public interface RecordRouter {
   /** Gives the newest record that it has. It fails unless it could tell. */
   CompletableFuture<Optional<IpnsRecord>> newest(IpnsName.Key name);
 
+  /** Says that a name is no longer ours. What has left this machine cannot be called back. */
+  default void withdraw(IpnsName.Key name) {}
+
   /** Whether its word that there is no newer record is enough. */
   default boolean isThorough() {
     return false;

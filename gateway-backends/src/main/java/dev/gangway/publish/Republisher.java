@@ -35,7 +35,7 @@ public final class Republisher {
   /** A key that is removed changes no record, so the names are also read this often. */
   private static final Duration READ_EVERY = Duration.ofMinutes(1);
 
-  /** After so many rounds, any router's answer has to do. */
+  /** After so many rounds, a record from any router has to do. That one has none shows nothing. */
   private static final int THOROUGH_ROUNDS = 3;
 
   private static final int MAX_AT_ONCE = 8;
@@ -101,7 +101,9 @@ public final class Republisher {
     revision = names.revision();
     readAt = now.plus(READ_EVERY);
     List<IpnsName.Key> all = names.names();
-    known.keySet().retainAll(Set.copyOf(all));
+    List.copyOf(known.keySet()).stream()
+        .filter(Predicate.not(Set.copyOf(all)::contains))
+        .forEach(this::drop);
     for (IpnsName.Key key : all) {
       Optional<OwnNames.Owned> own = Optional.empty();
       try {
@@ -111,7 +113,7 @@ public final class Republisher {
       }
       Name name = known.get(key);
       if (own.isEmpty()) {
-        known.remove(key);
+        drop(key);
       } else if (name != null
           && Arrays.equals(name.own.record().toBytes(), own.get().record().toBytes())) {
         name.own = own.get();
@@ -119,6 +121,11 @@ public final class Republisher {
         known.put(key, new Name(own.get()));
       }
     }
+  }
+
+  private void drop(IpnsName.Key key) {
+    Optional.ofNullable(known.remove(key))
+        .ifPresent(name -> name.deliveries.forEach(delivery -> delivery.router.withdraw(key)));
   }
 
   /** The work for one record. */
@@ -153,10 +160,14 @@ public final class Republisher {
     private void reconcile(Instant now) throws IOException {
       Map<RecordRouter, CompletableFuture<Optional<IpnsRecord>>> answered = new HashMap<>(answers);
       answered.values().removeIf(CompletableFuture::isCompletedExceptionally);
+      Optional<IpnsRecord> newest =
+          answered.values().stream()
+              .flatMap(answer -> answer.join().stream())
+              .reduce((best, other) -> other.isNewerThan(best) ? other : best);
       boolean whole =
-          !answered.isEmpty()
-              && (lookUp.failures() >= THOROUGH_ROUNDS
-                  || answers.keySet().stream()
+          (newest.isPresent() && lookUp.failures() >= THOROUGH_ROUNDS)
+              || (!answered.isEmpty()
+                  && answers.keySet().stream()
                       .filter(RecordRouter::isThorough)
                       .allMatch(answered::containsKey));
       answers.clear();
@@ -166,12 +177,7 @@ public final class Republisher {
         lookUp.failed(now);
       }
       readAt = now;
-      names.reconcile(
-          own.record(),
-          answered.values().stream()
-              .flatMap(answer -> answer.join().stream())
-              .reduce((best, other) -> other.isNewerThan(best) ? other : best),
-          whole);
+      names.reconcile(own.record(), newest, whole);
     }
 
     Status status() {

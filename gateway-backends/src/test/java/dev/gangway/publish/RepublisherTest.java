@@ -30,6 +30,18 @@ class RepublisherTest {
   private static final class Network implements RecordRouter {
     final List<IpnsRecord> records = new ArrayList<>();
     boolean down;
+    boolean thorough = true;
+    final List<IpnsName.Key> withdrawn = new ArrayList<>();
+
+    @Override
+    public boolean isThorough() {
+      return thorough;
+    }
+
+    @Override
+    public void withdraw(IpnsName.Key name) {
+      withdrawn.add(name);
+    }
 
     @Override
     public String name() {
@@ -148,7 +160,7 @@ class RepublisherTest {
 
   @Test
   void aRouterThatIsDownIsTriedAgainAndARemovedKeyIsLeftAlone() throws IOException {
-    keys.generate("site");
+    IpnsName.Key name = keys.generate("site").name();
     network.down = true;
     publish("site", FIRST);
     settle();
@@ -159,6 +171,43 @@ class RepublisherTest {
 
     keys.remove("site");
     run(30, Duration.ofHours(2));
+    assertThat(network.withdrawn).containsExactly(name);
     assertThat(network.records).hasSize(1);
+  }
+
+  @Test
+  void aRouterWithNoRecordDoesNotSpeakForADhtThatIsDown() throws IOException {
+    Network empty = new Network();
+    empty.thorough = false;
+    republisher = new Republisher(names, () -> List.of(network, empty), name -> true, clock);
+    SigningKey key = SigningKey.generate();
+    network.put(RecordTerms.DEFAULT.sign(key, FIRST, 7, clock.instant()));
+    keys.importKey("moved", key);
+    network.down = true;
+    publish("moved", SECOND);
+    run(60, Duration.ofMinutes(1));
+    network.down = false;
+    run(20, Duration.ofMinutes(1));
+    assertThat(empty.records)
+        .singleElement()
+        .matches(sent -> sent.sequence() == 8 && sent.value().equals(SECOND));
+  }
+
+  @Test
+  void aKeyThatComesBackIsCheckedAgainAndKeepsItsTtlThoughTheValueIsTheSame() throws IOException {
+    SigningKey key = keys.generate("site");
+    publish("site", FIRST);
+    settle();
+    keys.remove("site");
+    network.put(RecordTerms.DEFAULT.sign(key, SECOND, 7, clock.instant()));
+    keys.importKey("site", key);
+    names.publish(
+        "site",
+        SECOND,
+        new RecordTerms(Duration.ofDays(1), Duration.ofSeconds(10)),
+        OptionalLong.empty());
+    run(12, Duration.ZERO);
+    assertThat(network.records).extracting(IpnsRecord::sequence).containsExactly(0L, 7L, 8L);
+    assertThat(network.last().ttl()).hasSeconds(10);
   }
 }

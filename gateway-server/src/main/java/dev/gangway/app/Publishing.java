@@ -122,7 +122,8 @@ final class Publishing {
 
   /** Call it before libp2p makes connections. */
   void startPubsub(Retrieval content) {
-    pubsub.ifPresent(each -> each.start(content.names()::forget));
+    pubsub.ifPresent(
+        each -> each.start(content.names()::forget, name -> isPermitted(name, content.policy())));
   }
 
   PublishingStatus start(Policy policy, Optional<SharedStore> shared) {

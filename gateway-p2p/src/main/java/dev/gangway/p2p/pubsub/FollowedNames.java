@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** The names that are followed, and the newest record of each. It is safe for many threads. */
 final class FollowedNames {
@@ -84,6 +85,13 @@ final class FollowedNames {
     }
     followed.unread = false;
     return best(name);
+  }
+
+  /** Drops those names that match, and returns them. */
+  synchronized List<IpnsName.Key> drop(Predicate<IpnsName.Key> unwanted) {
+    List<IpnsName.Key> dropped = names.keySet().stream().filter(unwanted).toList();
+    dropped.forEach(names::remove);
+    return dropped;
   }
 
   /** Drops the names that have not been used for too long, and returns them. */

@@ -25,6 +25,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
 import dev.gangway.publish.RecordRouter;
 import java.io.Closeable;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Base64;
@@ -34,6 +35,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -72,9 +74,9 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
 
   /**
    * {@code listener} is told when what is cached of a name is out of date, or will no longer be
-   * kept up to date.
+   * kept up to date. A name that is not {@code permitted} is no longer followed.
    */
-  public void start(Consumer<IpnsName.Key> listener) {
+  public void start(Consumer<IpnsName.Key> listener, Predicate<IpnsName.Key> permitted) {
     changed = listener;
     swarm
         .protocols()
@@ -83,16 +85,16 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
             (connection, stream) ->
                 FetchProtocol.serve(
                     stream,
-                    key -> RoutingKeys.nameOf(key).flatMap(names::best).map(IpnsRecord::toBytes)));
+                    key ->
+                        RoutingKeys.nameOf(key)
+                            .filter(permitted)
+                            .flatMap(names::best)
+                            .map(IpnsRecord::toBytes)));
     gossip.start(
-        () ->
-            names
-                .expire()
-                .forEach(
-                    name -> {
-                      gossip.router().unsubscribe(topicOf(name));
-                      changed.accept(name);
-                    }));
+        () -> {
+          names.expire().forEach(this::leave);
+          names.drop(permitted.negate()).forEach(this::leave);
+        });
   }
 
   /** Notes that a name is in use, so that it stays followed. */
@@ -145,7 +147,13 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
   @Override
   public CompletableFuture<Optional<IpnsRecord>> newest(IpnsName.Key name) {
     var unused = names.follow(name, true);
-    return ask(name);
+    return ask(name)
+        .thenApply(
+            best ->
+                Optional.of(
+                    best.orElseThrow(
+                        () ->
+                            new CompletionException(new IOException("no peer follows the name")))));
   }
 
   @Override
@@ -164,8 +172,18 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
   }
 
   @Override
+  public void withdraw(IpnsName.Key name) {
+    gossip.thread().execute(() -> names.drop(name::equals).forEach(this::leave));
+  }
+
+  @Override
   public void close() {
     gossip.close();
+  }
+
+  private void leave(IpnsName.Key name) {
+    gossip.router().unsubscribe(topicOf(name));
+    changed.accept(name);
   }
 
   /**
