@@ -1,5 +1,7 @@
 package dev.gangway.p2p.pubsub;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -29,8 +31,12 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Semaphore;
@@ -61,6 +67,11 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
   private final Gossipsub gossip;
   private final FollowedNames names = new FollowedNames(Clock.SYSTEM);
   private final Semaphore fetches = new Semaphore(MAX_FETCHES);
+
+  /**
+   * The names to fetch from each peer that has joined their topics. It is for the router's thread.
+   */
+  private final Map<PeerId, Set<IpnsName.Key>> owed = new HashMap<>();
 
   private volatile Consumer<IpnsName.Key> changed = name -> {};
 
@@ -201,18 +212,18 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
                   }
                   Stream<CompletableFuture<Connection>> peers =
                       Stream.concat(
-                          swarm.permanent().values().stream()
-                              .map(peer -> swarm.dialer().dial(peer, Dialer.Urgency.CONTENT)),
                           subscribers.stream()
-                              .filter(id -> !swarm.permanent().containsKey(id))
                               .flatMap(id -> swarm.find(id).stream())
-                              .map(CompletableFuture::completedFuture));
+                              .map(CompletableFuture::completedFuture),
+                          swarm.permanent().values().stream()
+                              .filter(peer -> !subscribers.contains(peer.id()))
+                              .map(peer -> swarm.dialer().dial(peer, Dialer.Urgency.CONTENT)));
                   return CompletableFuture.allOf(
                       peers
                           .limit(MAX_ASKED)
                           .map(
                               peer ->
-                                  peer.thenCompose(connection -> fetch(connection, name))
+                                  peer.thenCompose(connection -> fetchIfRoom(connection, name))
                                       .thenRun(
                                           () ->
                                               names
@@ -239,28 +250,50 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
 
               @Override
               public void joinedBy(PeerId peer) {
-                var unused = swarm.find(peer).map(connection -> fetch(connection, name));
+                boolean idle = !owed.containsKey(peer);
+                owed.computeIfAbsent(peer, unused -> new LinkedHashSet<>()).add(name);
+                if (idle) {
+                  fetchOwed(peer);
+                }
               }
             });
     return gossip.router().subscribers(topicOf(name));
   }
 
-  private CompletableFuture<?> fetch(Connection peer, IpnsName.Key name) {
+  /** One at a time, so that a peer that joins again and again takes nothing from the others. */
+  private void fetchOwed(PeerId peer) {
+    Set<IpnsName.Key> left = requireNonNull(owed.get(peer));
+    Optional<Connection> connection = swarm.find(peer);
+    if (left.isEmpty() || connection.isEmpty()) {
+      owed.remove(peer);
+      return;
+    }
+    IpnsName.Key name = left.iterator().next();
+    left.remove(name);
+    var unused =
+        fetch(connection.get(), name)
+            .whenCompleteAsync((done, failure) -> fetchOwed(peer), gossip.thread());
+  }
+
+  private CompletableFuture<?> fetchIfRoom(Connection peer, IpnsName.Key name) {
     if (!fetches.tryAcquire()) {
       return CompletableFuture.completedFuture(false);
     }
-    CompletableFuture<?> fetched =
-        FetchProtocol.fetch(peer, RoutingKeys.keyOf(name))
-            .thenAcceptAsync(
-                value -> {
-                  if (value.hasRemaining()
-                      && take(name, Bytes.copyOf(value)) != GossipRouter.Validation.REJECT) {
-                    peer.tags().set("follows a name", 20);
-                  }
-                },
-                gossip.thread());
+    CompletableFuture<?> fetched = fetch(peer, name);
     Futures.onEnd(fetched, fetches::release);
     return fetched;
+  }
+
+  private CompletableFuture<?> fetch(Connection peer, IpnsName.Key name) {
+    return FetchProtocol.fetch(peer, RoutingKeys.keyOf(name))
+        .thenAcceptAsync(
+            value -> {
+              if (value.hasRemaining()
+                  && take(name, Bytes.copyOf(value)) != GossipRouter.Validation.REJECT) {
+                peer.tags().set("follows a name", 20);
+              }
+            },
+            gossip.thread());
   }
 
   private GossipRouter.Validation take(IpnsName.Key name, byte[] data) {

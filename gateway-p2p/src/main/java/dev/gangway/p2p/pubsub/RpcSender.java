@@ -69,6 +69,7 @@ final class RpcSender {
       return;
     }
     sending = true;
+    boolean news = stream != null && !owesHello;
     CompletableFuture<?> step = stream == null ? open() : write(stream);
     var unused =
         step.whenCompleteAsync(
@@ -77,6 +78,8 @@ final class RpcSender {
               if (failure != null) {
                 failures++;
                 reset();
+              } else if (news && failures < MAX_FAILURES) {
+                failures = 0;
               }
               advance();
             },
