@@ -1,5 +1,7 @@
 package dev.gangway.publish;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.sqlite.Database;
@@ -7,6 +9,7 @@ import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -187,20 +190,28 @@ final class AnnounceQueue implements Closeable {
       store.listBlocks(
           stored,
           key -> {
-            long position = ProviderNetwork.positionOf(key);
-            if (db.number("SELECT EXISTS (SELECT 1 FROM keys WHERE position = ?)", position) == 0) {
-              size++;
-              enqueue(roots.contains(key) ? Stage.ROOTS : Stage.BLOCKS, key);
+            try {
+              add(key, stored, roots.contains(key));
+            } catch (IOException e) {
+              throw new UncheckedIOException(e);
             }
-            db.update(
-                "INSERT OR IGNORE INTO keys VALUES (?, ?, ?)",
-                position,
-                stored.id(),
-                key.toBytes());
           });
     } catch (NoSuchFileException removedMeanwhile) {
       // The next update drops it.
+    } catch (UncheckedIOException ofTheQueue) {
+      throw requireNonNull(ofTheQueue.getCause());
+    } catch (IOException e) {
+      LOG.warn("import {} is not announced in full: {}", stored.id(), e.getMessage());
     }
+  }
+
+  private void add(Multihash key, Import stored, boolean root) throws IOException {
+    long position = ProviderNetwork.positionOf(key);
+    if (db.number("SELECT EXISTS (SELECT 1 FROM keys WHERE position = ?)", position) == 0) {
+      size++;
+      enqueue(root ? Stage.ROOTS : Stage.BLOCKS, key);
+    }
+    db.update("INSERT OR IGNORE INTO keys VALUES (?, ?, ?)", position, stored.id(), key.toBytes());
   }
 
   private void drop(Collection<Long> imports) throws IOException {

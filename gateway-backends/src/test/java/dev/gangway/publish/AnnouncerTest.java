@@ -204,4 +204,14 @@ class AnnouncerTest {
     runUntilIdle();
     assertThat(keys()).hasSize(10);
   }
+
+  @Test
+  void aDamagedManifestStopsNoOtherImport() throws IOException {
+    start(30);
+    Path manifest = temp.resolve("imports/" + add(Import.Role.PINNED, 100, 5).id() + ".txt");
+    add(Import.Role.PINNED, 0, 5);
+    Files.writeString(manifest, "x" + Files.readString(manifest).substring(1));
+    runUntilIdle();
+    assertThat(keys()).hasSize(5).contains(block(0).cid().multihash());
+  }
 }
