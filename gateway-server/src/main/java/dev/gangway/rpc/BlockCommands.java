@@ -144,7 +144,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
         throw new RpcException("expected a file");
       }
       if (call.flag("pin")) {
-        Uploads.requireNone(uploads.pin(blocks, List.copyOf(roots), ""));
+        uploads.pinAll(blocks, List.copyOf(roots), "");
       } else {
         uploads.keep(blocks, List.copyOf(roots));
       }

@@ -1,8 +1,10 @@
 package dev.gangway.rpc;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlocksBackend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.path.ImmutablePath;
 import dev.gangway.publish.Pins;
 import dev.gangway.publish.Spool;
 import dev.gangway.store.BlockStore;
@@ -29,7 +31,7 @@ record Uploads(BlockStore store, Pins pins, Path spools) {
     if (roots.size() == 1) {
       pins.adopt(add(blocks, roots, name, Import.Role.PINNED));
     } else {
-      requireNone(pin(blocks, roots, name));
+      pinAll(blocks, roots, name);
     }
   }
 
@@ -53,10 +55,21 @@ record Uploads(BlockStore store, Pins pins, Path spools) {
     return failures;
   }
 
-  static void requireNone(Map<Cid, String> failures) {
-    if (!failures.isEmpty()) {
-      throw new RpcException("pin: " + failures.values().iterator().next());
+  /** Stores blocks and pins all their roots, or else none. What has then been stored is garbage. */
+  void pinAll(Spool blocks, List<Cid> roots, String name) throws IOException {
+    Import upload = keep(blocks, roots);
+    try {
+      for (Cid root : roots) {
+        Pins.walk(new BlocksBackend(store), ImmutablePath.of(root), true, block -> {});
+      }
+      for (Cid root : roots) {
+        pins.addStored(root, name, true);
+      }
+    } catch (GatewayException e) {
+      pins.remove(upload);
+      throw new RpcException("pin: " + e.getMessage());
     }
+    pins.remove(upload);
   }
 
   private Import add(Spool blocks, List<Cid> roots, String name, Import.Role role)
