@@ -210,8 +210,8 @@ class AnnouncerTest {
     start(30);
     Path manifest = temp.resolve("imports/" + add(Import.Role.PINNED, 100, 5).id() + ".txt");
     add(Import.Role.PINNED, 0, 5);
-    Files.writeString(manifest, "x" + Files.readString(manifest).substring(1));
+    Files.writeString(manifest, "ffff" + Files.readString(manifest).substring(4));
     runUntilIdle();
-    assertThat(keys()).hasSize(5).contains(block(0).cid().multihash());
+    assertThat(keys()).contains(block(0).cid().multihash(), block(4).cid().multihash());
   }
 }

@@ -9,7 +9,6 @@ import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.stream.LongStream;
-import org.eclipse.jetty.server.Server;
 
 /**
  * A DHT on a fake clock, whose tables also have a dead entry for every four servers. Nothing
@@ -82,11 +81,11 @@ final class SimulatedDht implements ProviderNetwork {
             target);
     return CompletableFuture.completedFuture(
         new Closest(
-            answered.stream().<Server>map(SimulatedServer::new).toList(),
+            answered.stream().<ProviderNetwork.Server>map(SimulatedServer::new).toList(),
             named.size() < REPLICATION ? -1 : Region.sharedBits(target, reach ^ target)));
   }
 
-  private final class SimulatedServer implements Server {
+  private final class SimulatedServer implements ProviderNetwork.Server {
     private final long position;
 
     SimulatedServer(long position) {

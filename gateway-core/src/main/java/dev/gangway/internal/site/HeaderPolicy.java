@@ -80,6 +80,8 @@ public final class HeaderPolicy {
   private final boolean openCors;
 
   /**
+   * Makes the policy of one gateway.
+   *
    * @param further what the operator has added to the list
    * @param operators the operator's own headers
    */

@@ -49,9 +49,8 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
   private static final Pattern NOT_ON_WINDOWS =
       Pattern.compile("[\\x00-\\x1f\\\\:*?\"<>|]| (?=/|\\z)|(?<!^|/|^\\.|/\\.)\\.(?=/|\\z)");
 
-  /**
-   * @param mode with the type of file, as in {@code stat}
-   */
+  /** One entry, whose mode has the type of file, as in {@code stat}. */
+  @SuppressWarnings("ArrayRecordComponent") // Members are never compared.
   private record Member(
       byte[] name, boolean deflated, long size, int mode, int dosTime, long offset) {
     long compressedSize() {
