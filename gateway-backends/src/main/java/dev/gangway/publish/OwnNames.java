@@ -1,5 +1,7 @@
 package dev.gangway.publish;
 
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlocksBackend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.disk.DurableFiles;
@@ -9,13 +11,16 @@ import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.names.RecordSource;
 import dev.gangway.names.ShortcutRecords;
 import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
+import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -98,6 +103,26 @@ public final class OwnNames {
         key -> owned(key).map(Owned::record).filter(record -> record.isValidAt(clock.instant())),
         others,
         found -> {});
+  }
+
+  /** Returns a warning for each of these names whose content is not in the store. */
+  public List<String> withoutContent(BlockStore store) throws IOException {
+    List<String> warnings = new ArrayList<>();
+    for (IpnsName.Key name : names()) {
+      Optional<Owned> own = owned(name);
+      Optional<Cid> root =
+          own.flatMap(each -> each.record().value().immutable()).map(ImmutablePath::root);
+      if (root.isPresent() && !new BlocksBackend(store).isCached(ImmutablePath.of(root.get()))) {
+        warnings.add(
+            "the name of the key "
+                + own.orElseThrow().state().label()
+                + " points to "
+                + root.get()
+                + ", which is not stored here; publish again, or remove /ipns/"
+                + name);
+      }
+    }
+    return warnings;
   }
 
   long revision() {

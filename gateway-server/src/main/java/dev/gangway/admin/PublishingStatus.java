@@ -19,13 +19,15 @@ import java.util.function.Supplier;
  * @param content nothing if nothing is to be announced
  * @param announcers by the DHT's name
  * @param obstacle why nothing can be announced with these settings, if so
+ * @param remarks further warnings
  */
 public record PublishingStatus(
     Optional<Announceable> content,
     Map<String, Announcer> announcers,
     Supplier<List<Republisher.Status>> names,
     Supplier<Reachability> reachability,
-    Optional<String> obstacle) {
+    Optional<String> obstacle,
+    Supplier<List<String>> remarks) {
   /** None of these makes the gateway unready, since it still serves. */
   public List<String> warnings() {
     List<String> warnings = new ArrayList<>();
@@ -44,6 +46,7 @@ public record PublishingStatus(
                         + name.key()
                         + " has not been sent: "
                         + String.join("; ", name.failures())));
+    warnings.addAll(remarks.get());
     return warnings;
   }
 

@@ -8,6 +8,7 @@ import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.net.Subnet;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.pubsub.IpnsPubsub;
 import dev.gangway.path.IpnsName;
@@ -24,6 +25,7 @@ import dev.gangway.rpc.RpcServer;
 import dev.gangway.shared.SharedStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -159,11 +161,35 @@ final class Publishing {
                 .orElse(Map.of()),
             republisher::status,
             network.p2p().discoverability()::reachability,
-            obstacle);
+            obstacle,
+            () -> remarks(content));
     if (obstacle.isPresent() && !settings.get(Schema.OFFLINE)) {
       threads.execute(() -> status.warnings().forEach(LOG::warn));
     }
     return status;
+  }
+
+  private List<String> remarks(Optional<Announceable> content) {
+    try {
+      List<String> remarks = new ArrayList<>(names.withoutContent(storage.store()));
+      if (content.isPresent()
+          && !content.get().isEmpty()
+          && obstacle().isEmpty()
+          && settings.all(P2pSchema.ANNOUNCE).isEmpty()
+          && settings.all(P2pSchema.LISTEN).stream()
+              .allMatch(
+                  address ->
+                      Subnet.parseAddress(address.socket().getHostString())
+                          .filter(InetAddress::isLoopbackAddress)
+                          .isPresent())) {
+        remarks.add(
+            "there is content to announce, but --p2p-listen is on loopback, so no other machine can"
+                + " dial this gateway");
+      }
+      return remarks;
+    } catch (IOException | GatewayException e) {
+      return List.of("the published names cannot be checked: " + e.getMessage());
+    }
   }
 
   private Optional<String> obstacle() {

@@ -19,6 +19,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -86,6 +87,10 @@ final class KeyCommand implements Subcommand {
         action + (file == null ? " needs a FILE" : " takes no FILE; an export goes to -o"));
     require(output == null || action.equals("export"), "only export takes -o");
     require(List.of(PROTOBUF, PEM).contains(format), "--format is " + PROTOBUF + " or " + PEM);
+    if (action.equals("export") && !BlockStore.exists(settings.get(Schema.DATA))) {
+      throw new IOException(
+          "there is no store in " + settings.get(Schema.DATA) + ", and so no key; check --data");
+    }
     BlockStore.open(settings.get(Schema.DATA))
         .close(); // This refuses a directory that is not ours to write in.
     Keys keys = new Keys(settings.get(Schema.DATA));
@@ -120,6 +125,13 @@ final class KeyCommand implements Subcommand {
     } catch (IOException | IllegalArgumentException e) {
       throw new IOException(ErrorMessages.describe(file.toString(), e), e);
     }
+    Optional<String> known = keys.labelOf(key.name().toString());
+    if (known.isPresent()) {
+      throw new IOException("this key is stored already, as " + known.get());
+    }
+    if (label.equals(Keys.SELF)) {
+      throw new IOException("self is this gateway's own key; give the imported one another name");
+    }
     keys.importKey(label, key);
     terminal.result(key.name().toString());
   }
@@ -134,6 +146,7 @@ final class KeyCommand implements Subcommand {
     } else if (!Files.isDirectory(target.resolveSibling("."))) {
       throw new NoSuchFileException(String.valueOf(target.getParent()));
     } else if (DurableFiles.createSecret(target, bytes)) {
+      terminal.message("Exported the key of /ipns/" + key.name());
       terminal.result(target.toString());
     } else {
       throw new FileAlreadyExistsException(target.toString());

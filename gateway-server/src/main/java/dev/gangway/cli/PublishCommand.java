@@ -1,6 +1,10 @@
 package dev.gangway.cli;
 
 import dev.gangway.app.Diagnosis;
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
@@ -95,12 +99,23 @@ final class PublishCommand implements Subcommand {
               .publish(label, ContentPath.of(pin.roots().get(0)), terms, OptionalLong.empty());
       upload.publish(record);
       describe(record, settings, terminal);
+      if (pin.blocks() <= 1 && isEmpty(new BlocksBackend(store), pin.roots().get(0))) {
+        terminal.warning("what has been published is empty");
+      }
       Diagnosis.siteCheck(settings)
           .faults(new BlocksBackend(store), ImmutablePath.of(pin.roots().get(0)))
           .forEach(terminal::warning);
       terminal.result("/ipns/" + record.name());
     }
     return 0;
+  }
+
+  private static boolean isEmpty(Backend store, Cid root) throws IOException {
+    try (Opened<Entry> opened = store.open(ImmutablePath.of(root), Selection.BLOCK)) {
+      return opened.content() instanceof Entry.File file
+          ? file.size() == 0
+          : opened.content() instanceof Entry.Directory folder && folder.list().next().isEmpty();
+    }
   }
 
   private RecordTerms terms() throws ConfigException {

@@ -5,10 +5,13 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
+import dev.gangway.publish.Keys;
+import dev.gangway.publish.OwnNames;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Import;
 import dev.gangway.store.StoredRecords;
 import java.io.IOException;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -68,6 +71,9 @@ final class RemoveCommand implements Subcommand {
                   + "\" drops them all");
         }
       }
+      new OwnNames(new Keys(settings.get(Schema.DATA)), store.records(), InstantSource.system())
+          .withoutContent(store)
+          .forEach(terminal::warning);
     }
     problems.forEach(terminal::error);
     return problems.isEmpty() ? 0 : 1;

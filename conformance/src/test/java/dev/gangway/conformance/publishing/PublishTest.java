@@ -208,4 +208,19 @@ class PublishTest {
             new String(follower.get(name + "?format=ipns-record").body(), ISO_8859_1)
                 .contains(new Dags().text("second").toString()));
   }
+
+  @Test
+  void whatWouldLoseASiteOrAKeyIsPointedOut() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    Path file = TESTBED.folder().resolve("exported");
+    assertThat(gangway.run("key", "export", "self", "-o", file).err()).contains("no store");
+    assertThat(gangway.pipe(new byte[0], "publish", "-").err()).contains("is empty");
+    gangway.run("key", "export", "self", "-o", file).ok();
+    assertThat(gangway.run("key", "import", "again", file).err()).contains("already, as self");
+
+    publish(gangway, "site");
+    assertThat(gangway.run("remove", new Dags().text("site")).err())
+        .contains("key self points to", "not stored here");
+    TESTBED.keep(gangway.serve()).admin().get("/api/status").expectText("key self points to");
+  }
 }
