@@ -131,7 +131,7 @@ class RepublisherTest {
   @Test
   void anImportedKeySendsNothingUntilItKnowsTheNetworksSequence() throws IOException {
     SigningKey key = SigningKey.generate();
-    network.put(RecordTerms.DEFAULT.sign(key, FIRST, 41, clock.instant()));
+    network.records.add(RecordTerms.DEFAULT.sign(key, FIRST, 41, clock.instant()));
     keys.importKey("moved", key);
     network.down = true;
     publish("moved", SECOND);
@@ -150,7 +150,7 @@ class RepublisherTest {
   void aNameThatItsOwnerHasSincePublishedElsewhereIsNotTakenBack() throws IOException {
     IpnsName.Key name = publish("self", FIRST).name();
     settle();
-    network.put(RecordTerms.DEFAULT.sign(keys.self(), SECOND, 7, clock.instant()));
+    network.records.add(RecordTerms.DEFAULT.sign(keys.self(), SECOND, 7, clock.instant()));
     run(40, Duration.ofHours(1));
     assertThat(store.records().find(name).orElseThrow().value()).isEqualTo(SECOND);
     assertThat(network.records.subList(1, network.records.size()))
@@ -181,7 +181,7 @@ class RepublisherTest {
     empty.thorough = false;
     republisher = new Republisher(names, () -> List.of(network, empty), name -> true, clock);
     SigningKey key = SigningKey.generate();
-    network.put(RecordTerms.DEFAULT.sign(key, FIRST, 7, clock.instant()));
+    network.records.add(RecordTerms.DEFAULT.sign(key, FIRST, 7, clock.instant()));
     keys.importKey("moved", key);
     network.down = true;
     publish("moved", SECOND);
@@ -199,7 +199,7 @@ class RepublisherTest {
     publish("site", FIRST);
     settle();
     keys.remove("site");
-    network.put(RecordTerms.DEFAULT.sign(key, SECOND, 7, clock.instant()));
+    network.records.add(RecordTerms.DEFAULT.sign(key, SECOND, 7, clock.instant()));
     keys.importKey("site", key);
     names.publish(
         "site",

@@ -101,9 +101,7 @@ public final class HeaderPolicy {
     this.openCors = corsOrigins.contains("*");
   }
 
-  /**
-   * @throws IllegalArgumentException if it cannot be added to the list
-   */
+  /** Throws {@link IllegalArgumentException} if a header cannot be added to the list. */
   public static void requireAllowable(String name) {
     if (!name.matches(TOKEN)) {
       throw new IllegalArgumentException("\"" + name + "\" is not the name of a header");

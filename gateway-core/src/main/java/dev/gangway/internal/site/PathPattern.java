@@ -27,9 +27,7 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
   /** The text on either side of the asterisk in its segment, and the segments after that. */
   record Splat(String before, String after, List<String> tail) {}
 
-  /**
-   * @throws IllegalArgumentException with the cause
-   */
+  /** Throws {@link IllegalArgumentException} with the cause. */
   static PathPattern parse(String line) {
     if (line.chars().filter(c -> c == '*').count() > 1) {
       throw new IllegalArgumentException("a path can have only one asterisk");

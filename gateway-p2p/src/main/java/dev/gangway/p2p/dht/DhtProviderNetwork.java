@@ -21,7 +21,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import org.eclipse.jetty.server.Server;
 
 /**
  * Puts our provider records in one DHT.
@@ -58,7 +57,7 @@ record DhtProviderNetwork(
             closest ->
                 new Closest(
                     closest.servers().stream()
-                        .<Server>map(
+                        .<ProviderNetwork.Server>map(
                             peer ->
                                 new DhtPeer(
                                     this, peer, ProviderNetwork.positionOf(peer.id().multihash())))
@@ -66,7 +65,8 @@ record DhtProviderNetwork(
                     closest.horizon()));
   }
 
-  private record DhtPeer(DhtProviderNetwork dht, Contact peer, long position) implements Server {
+  private record DhtPeer(DhtProviderNetwork dht, Contact peer, long position)
+      implements ProviderNetwork.Server {
     @Override
     public CompletableFuture<?> announce(List<Multihash> keys) {
       return dht.network()
