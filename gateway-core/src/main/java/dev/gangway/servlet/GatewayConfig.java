@@ -1,12 +1,12 @@
 package dev.gangway.servlet;
 
 import dev.gangway.host.HostSettings;
-import dev.gangway.internal.site.HeaderPolicy;
 import dev.gangway.net.Subnet;
 import dev.gangway.servlet.internal.render.CompressedFiles;
 import dev.gangway.servlet.internal.render.RenderOptions;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.TrustedProxies;
+import dev.gangway.servlet.internal.site.HeaderPolicy;
 import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;

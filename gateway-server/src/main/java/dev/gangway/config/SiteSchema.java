@@ -1,6 +1,6 @@
 package dev.gangway.config;
 
-import dev.gangway.internal.site.HeaderPolicy;
+import dev.gangway.servlet.internal.site.HeaderPolicy;
 import java.util.List;
 
 /** The settings for hosting sites. */

@@ -1,6 +1,6 @@
 package dev.gangway.servlet.internal.render;
 
-import dev.gangway.internal.site.HeaderPolicy;
+import dev.gangway.servlet.internal.site.HeaderPolicy;
 import java.util.Map;
 import java.util.Optional;
 

@@ -7,10 +7,10 @@ import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.MemoryShare;
-import dev.gangway.internal.site.HeaderPolicy;
-import dev.gangway.internal.site.HeadersFile;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.http.ResponseHead;
+import dev.gangway.servlet.internal.site.HeaderPolicy;
+import dev.gangway.servlet.internal.site.HeadersFile;
 import java.io.IOException;
 import java.util.Map;
 

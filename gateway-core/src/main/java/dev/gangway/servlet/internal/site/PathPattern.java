@@ -1,4 +1,4 @@
-package dev.gangway.internal.site;
+package dev.gangway.servlet.internal.site;
 
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Percent;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.site;
+package dev.gangway.servlet.internal.site;
 
 import dev.gangway.backend.Entry;
 import dev.gangway.failure.GatewayException;

@@ -1,4 +1,4 @@
-package dev.gangway.internal.site;
+package dev.gangway.servlet.internal.site;
 
 import java.util.List;
 import java.util.Map;
