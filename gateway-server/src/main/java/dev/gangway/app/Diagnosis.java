@@ -8,7 +8,6 @@ import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
-import dev.gangway.config.SiteSchema;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
@@ -16,7 +15,6 @@ import dev.gangway.doctor.Doctor;
 import dev.gangway.doctor.Finding;
 import dev.gangway.doctor.MachineChecks;
 import dev.gangway.doctor.PublishedSites;
-import dev.gangway.doctor.SiteCheck;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.nat.Reachability;
@@ -25,16 +23,14 @@ import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.server.GatewayServer;
-import dev.gangway.servlet.internal.site.HeaderPolicy;
+import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Builds what {@code doctor} runs on, within a server or with none. */
@@ -54,7 +50,7 @@ public final class Diagnosis {
       ListWatcher lists,
       Optional<BlockStore> store) {
     this.settings = settings;
-    this.publishedSites = new PublishedSites(store, siteCheck(settings));
+    this.publishedSites = new PublishedSites(store, siteRules(settings));
     this.p2p = network.p2p();
     this.doctor =
         new Doctor(
@@ -68,7 +64,7 @@ public final class Diagnosis {
             Dns.bySuffix(settings).keySet(),
             lists::alerts,
             lists::warnings,
-            siteCheck(settings),
+            siteRules(settings),
             settings.get(Schema.STALL_TIMEOUT));
   }
 
@@ -121,18 +117,9 @@ public final class Diagnosis {
     }
   }
 
-  public static SiteCheck siteCheck(Settings settings) {
-    return new SiteCheck(
-        settings.get(SiteSchema.HEADERS)
-            ? Optional.of(
-                new HeaderPolicy(
-                    settings.all(SiteSchema.ALLOW_HEADER),
-                    settings.all(Schema.HEADER).stream()
-                        .collect(
-                            Collectors.toMap(
-                                Map.Entry::getKey, Map.Entry::getValue, (first, last) -> last)),
-                    settings.all(Schema.CORS_ORIGIN)))
-            : Optional.empty());
+  /** Returns the settings that decide what a site's files may do. */
+  public static GatewayConfig siteRules(Settings settings) {
+    return PartSettings.servlet(settings).build();
   }
 
   void watch(Certificates ordered) {

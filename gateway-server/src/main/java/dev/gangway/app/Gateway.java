@@ -108,7 +108,7 @@ public record Gateway(
     Supervisor supervisor =
         new MeteredSupervisor(clients, admin.metrics()::record, admin.metrics()::countReplay);
     GatewayConfig config =
-        PartSettings.servlet(settings)
+        PartSettings.compressingServlet(settings)
             .replays(changes(storage.store(), content.policy(), admin.purges()))
             .policy(content.policy())
             .supervisor(supervisor)

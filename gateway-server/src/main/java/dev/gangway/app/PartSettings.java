@@ -108,16 +108,23 @@ final class PartSettings {
               + " network, start it as \"gangway serve\", without --offline. To store a CAR, use"
               + " \"gangway import\".");
     }
-    if (settings.get(SiteSchema.COMPRESS)) {
-      config.compress(ContentEncoder.GZIP);
-      NativeEncoders.available().forEach(config::compress);
-    }
+
     settings.hosts().forEach(config::host);
     settings.all(SiteSchema.ALLOW_HEADER).forEach(config::allowSiteHeader);
     settings
         .all(Schema.HEADER)
         .forEach(header -> config.header(header.getKey(), header.getValue()));
     settings.all(Schema.MENU).forEach(link -> config.menuLink(link.getKey(), link.getValue()));
+    return config;
+  }
+
+  /** As {@link #servlet}, with the encoders, whose libraries take time to load. */
+  static GatewayConfig.Builder compressingServlet(Settings settings) {
+    GatewayConfig.Builder config = servlet(settings);
+    if (settings.get(SiteSchema.COMPRESS)) {
+      config.compress(ContentEncoder.GZIP);
+      NativeEncoders.available().forEach(config::compress);
+    }
     return config;
   }
 

@@ -1,6 +1,6 @@
 package dev.gangway.config;
 
-import dev.gangway.servlet.internal.site.HeaderPolicy;
+import dev.gangway.servlet.GatewayConfig;
 import java.util.List;
 
 /** The settings for hosting sites. */
@@ -15,7 +15,7 @@ public final class SiteSchema {
           "allow-site-header",
           "NAME",
           List.of(),
-          Setting.checked(name -> name, HeaderPolicy::requireAllowable),
+          Setting.checked(name -> name, name -> GatewayConfig.builder().allowSiteHeader(name)),
           "A further header that every site may set.");
 
   public static final Setting<Boolean> COMPRESS =

@@ -7,6 +7,7 @@ import dev.gangway.names.DnsClient;
 import dev.gangway.path.ContentPath;
 import dev.gangway.peers.Ban;
 import dev.gangway.policy.Policy;
+import dev.gangway.servlet.GatewayConfig;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -32,7 +33,7 @@ public record Doctor(
     Set<String> zones,
     Supplier<List<String>> listAlerts,
     Supplier<List<String>> listWarnings,
-    SiteCheck site,
+    GatewayConfig siteRules,
     Duration timeout) {
   /** Checks the lists, DNS and each source. */
   public List<Finding> checkUp() throws IOException {

@@ -3,6 +3,7 @@ package dev.gangway.doctor;
 import dev.gangway.dag.BlocksBackend;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
+import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
 import java.io.IOException;
@@ -11,7 +12,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Checks the site behind each name that the store has a record of. */
-public record PublishedSites(Optional<BlockStore> store, SiteCheck check) {
+public record PublishedSites(Optional<BlockStore> store, GatewayConfig rules) {
   private static final int MAX_SITES = 100;
 
   public List<Finding> find() throws IOException {
@@ -22,8 +23,8 @@ public record PublishedSites(Optional<BlockStore> store, SiteCheck check) {
         Optional<ImmutablePath> root =
             records.findIntact(name).flatMap(record -> record.value().immutable());
         if (root.isPresent() && !store.get().importsOf(root.get().root()).isEmpty()) {
-          check
-              .faults(new BlocksBackend(store.get()), root.get())
+          rules
+              .siteHeaderFaults(new BlocksBackend(store.get()), root.get())
               .forEach(
                   fault ->
                       findings.add(Finding.warning("site", "/ipns/" + name + "/" + fault, "")));

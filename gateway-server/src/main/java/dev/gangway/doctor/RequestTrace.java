@@ -73,7 +73,7 @@ final class RequestTrace {
                 "",
                 "",
                 () -> {
-                  faults.addAll(doctor.site().faults(backend(), root));
+                  faults.addAll(doctor.siteRules().siteHeaderFaults(backend(), root));
                   return "";
                 }));
     findings.addAll(

@@ -1,6 +1,9 @@
 package dev.gangway.servlet.internal.site;
 
+import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.Decoding;
@@ -8,6 +11,7 @@ import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.TextFile;
+import dev.gangway.path.ImmutablePath;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -94,6 +98,22 @@ public final class HeadersFile {
     file.read(0, file.size(), content::put);
     try (Reservation unused = Decoding.reserve(MEMORY_PER_BYTE * file.size())) {
       return parse(content.array(), policy);
+    }
+  }
+
+  /** Returns what is ignored of a site's file, if it has one. With no policy, that is all of it. */
+  public static List<String> faultsOf(
+      Backend backend, ImmutablePath root, Optional<HeaderPolicy> policy) throws IOException {
+    try (Opened<Entry> file = backend.open(root.join(NAME), Selection.bytes(0, MAX_SIZE))) {
+      List<String> faults =
+          policy.isPresent()
+              ? read(file.content(), policy.get()).faults()
+              : List.of("all of it is ignored, because site-headers is off");
+      return faults.stream().map(fault -> NAME + ": " + fault).toList();
+    } catch (GatewayException e) {
+      return e.kind() == Kind.NO_SUCH_PATH
+          ? List.of()
+          : List.of(NAME + " cannot be read: " + e.getMessage());
     }
   }
 
