@@ -23,10 +23,13 @@ import dev.gangway.key.PeerKey;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.policy.internal.ListReader;
+import dev.gangway.servlet.internal.http.AcceptEncoding;
 import dev.gangway.servlet.internal.http.ByteRange;
 import dev.gangway.servlet.internal.http.RangeHeader;
 import dev.gangway.servlet.internal.page.Preview;
 import dev.gangway.servlet.internal.render.Negotiation;
+import dev.gangway.servlet.internal.site.HeaderPolicy;
+import dev.gangway.servlet.internal.site.HeadersFile;
 import dev.gangway.servlet.internal.site.RedirectsFile;
 import dev.gangway.unixfs.DirectoryNode;
 import dev.gangway.unixfs.FileNode;
@@ -130,7 +133,25 @@ final class FormatParsers {
                 "# a\n/a/:id/* /b/:id/:splat?x=1#y 302\r\n/* /index.html 200\n",
                 "/a/b/c https://example.com/\n"),
             BAD_ARGUMENT,
-            FormatParsers::redirects));
+            FormatParsers::redirects),
+        new Parser(
+            "headers",
+            texts(
+                "# a\n"
+                    + "/a/:id/*\r\n"
+                    + "  Link: <:id/:splat>\n"
+                    + "  ! X-Robots-Tag\n"
+                    + "https://:x.test/*.js\n"
+                    + "\tLink: :x\n"),
+            List.of(GatewayException.class),
+            FormatParsers::headers),
+        new Parser(
+            "accept-encoding",
+            texts("gzip;q=0.5, br, *;q=0, identity;q=\"0.1\""),
+            List.of(),
+            input ->
+                assertThat(AcceptEncoding.rank(Utf8.decode(input), List.of("br", "gzip")))
+                    .hasSizeLessThan(3)));
   }
 
   static List<byte[]> texts(String... texts) {
@@ -277,6 +298,12 @@ final class FormatParsers {
     signature.update("ipns-signature:".getBytes(UTF_8));
     signature.update(data);
     return new ProtoWriter().bytes(8, signature.sign()).bytes(9, data).toBytes();
+  }
+
+  private static void headers(byte[] input) {
+    HeadersFile.parse(input, new HeaderPolicy(List.of(), Map.of(), List.of("*")))
+        .headersFor("a.test", List.of("a", "b\r\n", "c"))
+        .forEach((name, value) -> assertThat(name + value).matches("[ -~]*"));
   }
 
   private static void redirects(byte[] input) {
