@@ -93,7 +93,7 @@ test-large:
 # Needs Go, to build Kubo and the simulated network, npm, nginx, OpenSSL, and Chromium with its
 # driver. The tests of NATs need root, iproute2, nftables and miniupnpd.
 PEERS := target/kubo/ipfs target/simnet target/helia/provide.mjs
-interop: $(PEERS)
+interop: $(PEERS) target/pebble/pebble
 	LC_ALL=C.UTF-8 $(MVN) verify "-Dtests=interop$$([ "$$(id -u)" -eq 0 ] && echo ' | nat')"
 	$(call through,bitswap,none() | direct)
 
@@ -128,6 +128,12 @@ target/kubo/ipfs:
 	  go get -tool github.com/ipfs/kubo/cmd/ipfs@v0.43.1 && \
 	  go get github.com/libp2p/go-libp2p@v0.50.0 && go mod tidy && \
 	  go build -o ipfs github.com/ipfs/kubo/cmd/ipfs
+
+target/pebble/pebble:
+	rm -rf $(@D) && mkdir -p $(@D)
+	cd $(@D) && go mod init scratch && \
+	  go get -tool github.com/letsencrypt/pebble/v2/cmd/pebble@v2.10.3 && \
+	  go build -o pebble github.com/letsencrypt/pebble/v2/cmd/pebble
 
 target/simnet: $(wildcard conformance/simnet/*)
 	cd conformance/simnet && go vet . && go build -o "$(CURDIR)/$@" .

@@ -10,7 +10,8 @@ import org.openqa.selenium.chrome.ChromeOptions;
 public final class Chromium {
   private Chromium() {}
 
-  public static ChromeDriver start() {
+  /** Names under .test lead to this machine. */
+  public static ChromeDriver start(String... flags) {
     ChromeOptions options =
         new ChromeOptions()
             .setBinary(onPath("chromium"))
@@ -23,8 +24,9 @@ public final class Chromium {
                 "--disable-component-update",
                 "--disable-sync",
                 "--disable-dev-shm-usage",
-                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost,"
-                    + " EXCLUDE *.localhost");
+                "--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1,"
+                    + " EXCLUDE localhost, EXCLUDE *.localhost");
+    options.addArguments(flags);
     if (System.getProperty("user.name").equals("root")) {
       options.addArguments("--no-sandbox");
     }

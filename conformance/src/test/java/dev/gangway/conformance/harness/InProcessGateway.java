@@ -39,6 +39,10 @@ public final class InProcessGateway implements AutoCloseable {
     return new Client(URI.create(gateway.adminUrl()).getPort());
   }
 
+  public int httpsPort() {
+    return URI.create(gateway.httpsUrl().orElseThrow()).getPort();
+  }
+
   public int rpcPort() {
     return URI.create(gateway.rpcUrl().orElseThrow()).getPort();
   }

@@ -1,0 +1,197 @@
+package dev.gangway.conformance.interop;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Chromium;
+import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.NameServer;
+import dev.gangway.conformance.harness.Pebble;
+import dev.gangway.conformance.harness.Pems;
+import dev.gangway.conformance.harness.Testbed;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateFactory;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import java.util.stream.Stream;
+import javax.net.ssl.SNIHostName;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.SSLSocket;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.openqa.selenium.By;
+import org.openqa.selenium.chrome.ChromeDriver;
+
+/** Certificates from Pebble, and a browser that trusts it. */
+@Tag("interop")
+class AcmeTest {
+  private static final Dags DAGS = new Dags();
+  private static final Cid REMOTE = DAGS.text("someone else's");
+
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
+
+  private Gangway gangway;
+  private NameServer dns;
+  private Pebble pebble;
+  private Path issuer;
+
+  private void startAuthority(Duration validity) throws Exception {
+    gangway = TESTBED.empty();
+    Path site = TESTBED.folder();
+    Files.writeString(
+        site.resolve("index.html"), "<!DOCTYPE html><h1>Hello</h1>" + "<p>text".repeat(200));
+    Files.writeString(
+        site.resolve("_headers"),
+        "/*\n"
+            + "  Cross-Origin-Opener-Policy: same-origin\n"
+            + "  Cross-Origin-Embedder-Policy: require-corp\n");
+    dns =
+        TESTBED
+            .keep(new NameServer())
+            .loopback("site.test")
+            .txt("_dnslink.site.test", 60, "dnslink=" + gangway.run("publish", site).ok());
+    pebble = TESTBED.keep(new Pebble(TESTBED.folder(), dns, validity));
+    issuer = Files.write(TESTBED.folder().resolve("issuer.pem"), pebble.issuer());
+  }
+
+  private InProcessGateway serve(Object... flags) throws Exception {
+    InProcessGateway server =
+        gangway.fetching(
+            "--upstream", TESTBED.origin().url(), "--dns", dns.address(), pebble.flags(), flags);
+    pebble.challengeAt(server.port());
+    return server;
+  }
+
+  private Command.Result curl(InProcessGateway server, String host) {
+    return new Command(
+            List.of(
+                "curl",
+                "-sS",
+                "--noproxy",
+                "*",
+                "--cacert",
+                issuer,
+                "--connect-to",
+                "::127.0.0.1:" + server.httpsPort(),
+                "https://" + host + "/"))
+        .run();
+  }
+
+  @Test
+  void aBrowsersFirstVisitGetsTheSiteByHttpsCompressedAndIsolated() throws Exception {
+    startAuthority(Duration.ofDays(90));
+    InProcessGateway server = TESTBED.keep(serve("--acme-on-demand", "--compress"));
+    byte[] key =
+        CertificateFactory.getInstance("X.509")
+            .generateCertificate(new ByteArrayInputStream(pebble.issuer()))
+            .getPublicKey()
+            .getEncoded();
+    ChromeDriver browser =
+        Chromium.start(
+            "--ignore-certificate-errors-spki-list="
+                + Base64.getEncoder().encodeToString(DigestUtils.sha256(key)));
+    try {
+      browser.get("https://site.test:" + server.httpsPort() + "/");
+      assertThat(browser.findElement(By.tagName("h1")).getText()).isEqualTo("Hello");
+      assertThat(
+              browser.executeScript(
+                  "const [page] = performance.getEntriesByType('navigation'); return"
+                      + " [crossOriginIsolated, page.encodedBodySize < page.decodedBodySize / 5,"
+                      + " page.nextHopProtocol].join()"))
+          .isEqualTo("true,true,h2");
+    } finally {
+      browser.quit();
+    }
+    server.client().get("/", "Host: site.test").expectText("Hello");
+  }
+
+  @Test
+  void aNameThatLeadsToNoImportCausesNoOrderAndAWrongAddressIsExplained() throws Exception {
+    startAuthority(Duration.ofDays(90));
+    dns.loopback("cached.test")
+        .txt("_dnslink.cached.test", 60, "dnslink=/ipfs/" + REMOTE)
+        .loopback("inline.test")
+        .txt("_dnslink.inline.test", 60, "dnslink=/ipfs/" + Dags.inline("x"));
+    InProcessGateway server =
+        TESTBED.keep(serve("--acme-on-demand", "--acme-domain", "nowhere.test"));
+    Await.until(
+        "the order has failed",
+        () -> server.admin().get("/api/status").text().contains("nowhere.test has no certificate"));
+    server.admin().get("/ready").expect(200).expectText("A and AAAA records");
+
+    server.client().get("/", "Host: cached.test").expectBody("someone else's");
+    assertThat(
+            Stream.of("cached.test", "inline.test", "unknown.test", "nowhere.test")
+                .map(host -> curl(server, host).status()))
+        .containsOnly(35);
+    assertThat(pebble.orders()).isEqualTo(1);
+  }
+
+  @Test
+  void aCertificateOutlastsARestartWhileTheAuthorityIsDown() throws Exception {
+    startAuthority(Duration.ofDays(90));
+    try (InProcessGateway first =
+        serve("--acme-domain", "site.test", "--acme-email", "me@example.com")) {
+      assertThat(curl(first, "site.test").ok()).contains("Hello");
+    }
+    pebble.close();
+    Pems own = Pems.make(TESTBED.folder(), "own", "genrsa 2048");
+    InProcessGateway second =
+        TESTBED.keep(
+            serve(
+                "--acme-domain",
+                "site.test",
+                "--tls-cert",
+                own.certificate(),
+                "--tls-key",
+                own.key()));
+    assertThat(curl(second, "site.test").ok()).contains("Hello");
+    new Client(second.httpsPort())
+        .secure(own.certificate(), "127.0.0.1")
+        .get("/ipfs/" + REMOTE)
+        .expect(200);
+  }
+
+  @Test
+  void aRenewalDropsNoConnection() throws Exception {
+    startAuthority(Duration.ofSeconds(27));
+    InProcessGateway server =
+        TESTBED.keep(serve("--acme-domain", "site.test", "--idle-timeout", "5m"));
+    curl(server, "site.test").ok();
+    Client client = new Client(server.httpsPort()).secure(issuer, "site.test");
+    try (SSLSocket kept = connect(client)) {
+      client.send(kept, "GET", "/").expectText("Hello");
+      Certificate before = kept.getSession().getPeerCertificates()[0];
+      Await.until("it is renewed", () -> pebble.orders() > 1);
+      Await.until(
+          "the new one is in use",
+          () -> {
+            try (SSLSocket fresh =
+                connect(new Client(server.httpsPort()).secure(issuer, "site.test"))) {
+              return !fresh.getSession().getPeerCertificates()[0].equals(before);
+            }
+          });
+      client.send(kept, "GET", "/").expectText("Hello");
+    }
+  }
+
+  private static SSLSocket connect(Client client) throws IOException {
+    SSLSocket socket = (SSLSocket) client.connect();
+    SSLParameters parameters = socket.getSSLParameters();
+    parameters.setServerNames(List.of(new SNIHostName("site.test")));
+    socket.setSSLParameters(parameters);
+    return socket;
+  }
+}
