@@ -54,7 +54,8 @@ public final class Main {
     System.exit(new Main(terminal, new Environment(System.getenv())).execute(args));
   }
 
-  int execute(String[] args) {
+  /** Returns the command line, with the command that {@code args} names, or else with all. */
+  CommandLine commandLine(String... args) {
     CommandLine gangway = new CommandLine(this);
     List<Subcommand> all =
         List.of(
@@ -93,8 +94,12 @@ public final class Main {
                       .description("Show this help.")
                       .build()));
     }
+    return gangway;
+  }
+
+  int execute(String[] args) {
     int status =
-        gangway
+        commandLine(args)
             .registerConverter(Path.class, Main::path)
             .setExpandAtFiles(false)
             .setOut(terminal.out())
