@@ -1,11 +1,11 @@
 FROM maven:3-eclipse-temurin-17 AS build
-RUN apt-get update && apt-get install -y --no-install-recommends make
+RUN apt-get update && apt-get install -y --no-install-recommends make zip binutils
 WORKDIR /src
 COPY . .
-RUN make target/release
+RUN make target/bundle
 
-FROM eclipse-temurin:21-jre
-COPY --from=build /src/target/release /opt/gangway
+FROM debian:stable-slim
+COPY --from=build /src/target/bundle /opt/gangway
 RUN ln -s /opt/gangway/bin/gangway /usr/local/bin/gangway \
   && gangway --prepare \
   && useradd --system --uid 10001 gangway \

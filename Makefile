@@ -20,7 +20,7 @@ VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
 RELEASE := gangway-$(VERSION)
 
 .DELETE_ON_ERROR:
-.PHONY: fuzz test-hostile api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
+.PHONY: packages fuzz test-hostile api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
 
 build: $(BUILT)
 
@@ -48,6 +48,16 @@ dist: target/release
 	tar -C target -czf target/$(RELEASE).tar.gz $(RELEASE)
 	rm -r target/$(RELEASE)
 	@echo target/$(RELEASE).tar.gz
+
+# Needs Linux and zip, and for the .deb dpkg.
+target/bundle: target/release packaging/bundle
+	packaging/bundle $< $@.new && rm -rf $@ && mv $@.new $@
+
+ARCHIVE := target/$(RELEASE)-linux-$(shell uname -m).tar.gz
+packages: target/bundle
+	tar -C target --owner=0 --group=0 --transform 's|^bundle|$(RELEASE)|S' -czf $(ARCHIVE) bundle
+	@echo $(ARCHIVE)
+	@packaging/deb $< $(VERSION) target
 
 install: target/release
 	rm -rf "$(DESTDIR)$(PREFIX)/lib/gangway"
@@ -166,7 +176,7 @@ lint:
 	rm -rf */target/classes */target/test-classes
 	$(MVN) -Plint spotless:check test-compile
 	! grep -rn '@Property' --include='*.java' */src | grep -v 'seed = '
-	shellcheck bin/gangway .ci/*
+	shellcheck bin/gangway .ci/* packaging/bundle packaging/deb $(addprefix packaging/debian/,gangway postinst prerm postrm)
 	$(PRETTIER) --check $(PAGE) conformance/helia
 	test -z "$$(gofmt -l conformance/simnet)"
 	$(TSC) --module es2022 $(PAGE)/status.js
