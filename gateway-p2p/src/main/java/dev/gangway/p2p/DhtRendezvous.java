@@ -33,7 +33,10 @@ record DhtRendezvous(Supplier<Optional<Dht>> dht, Function<Trust, List<Multiaddr
                     closest ->
                         closest
                             .servers()
-                            .forEach(server -> server.announce(List.of(key.multihash()))));
+                            .forEach(
+                                server -> {
+                                  var mayFail = server.announce(List.of(key.multihash()));
+                                }));
       }
     }
   }

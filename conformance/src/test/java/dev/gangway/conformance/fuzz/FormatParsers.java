@@ -137,12 +137,8 @@ final class FormatParsers {
         new Parser(
             "headers",
             texts(
-                "# a\n"
-                    + "/a/:id/*\r\n"
-                    + "  Link: <:id/:splat>\n"
-                    + "  ! X-Robots-Tag\n"
-                    + "https://:x.test/*.js\n"
-                    + "\tLink: :x\n"),
+                "# a\n/a/:id/*\r\n  Link: <:id/:splat>\n  ! X-Robots-Tag\n",
+                "https://:x.test/*.js\n\tLink: :x\n"),
             List.of(GatewayException.class),
             FormatParsers::headers),
         new Parser(

@@ -54,16 +54,18 @@ class HeadersFileTest {
   void rulesAddUpInOrderAndADetachedHeaderCanBeSetAgain() {
     HeadersFile file =
         parse(
-            "/*\n"
-                + " Link: <a>\n"
-                + " X-Frame-Options: DENY\n"
-                + "/b/*\n"
-                + " link: <b>\n"
-                + " X-Frame-Options: DENY\n"
-                + "/b/c\n"
-                + " ! Link\n"
-                + " ! X-Frame-Options\n"
-                + " X-Frame-Options: SAMEORIGIN");
+"""
+/*
+ Link: <a>
+ X-Frame-Options: DENY
+/b/*
+ link: <b>
+ X-Frame-Options: DENY
+/b/c
+ ! Link
+ ! X-Frame-Options
+ X-Frame-Options: SAMEORIGIN
+""");
     assertThat(at(file, "/b/x")).isEqualTo(Map.of("Link", "<a>, <b>", "X-Frame-Options", "DENY"));
     assertThat(at(file, "/b/c")).isEqualTo(Map.of("Link", "", "X-Frame-Options", "SAMEORIGIN"));
   }
