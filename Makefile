@@ -123,7 +123,7 @@ target/jazzer/%.jar:
 	  -Dartifact=com.code-intelligence:$*:0.30.0
 
 # docs/performance.md lists the parts.
-PARTS := serving import bitswap network publishing hostile
+PARTS := serving compression import bitswap network publishing hostile
 bench: $(PEERS)
 	.ci/install wrk nginx-light curl
 	$(COMPILE_TESTS)

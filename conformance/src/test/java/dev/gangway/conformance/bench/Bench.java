@@ -16,6 +16,7 @@ public final class Bench {
       new TreeMap<>(
           Map.ofEntries(
               Map.<String, Part>entry("serving", ServingBench::run),
+              Map.<String, Part>entry("compression", CompressionBench::run),
               Map.<String, Part>entry("import", ImportBench::run),
               Map.<String, Part>entry("scale", ScaleBench::run),
               Map.<String, Part>entry("remote", RemoteBench::run),

@@ -106,8 +106,7 @@ final class ServingBench {
             + " ms");
   }
 
-  private static Nginx nginx(Path work, Path folder, int workers, String afterListen)
-      throws Exception {
+  static Nginx nginx(Path work, Path folder, int workers, String afterListen) throws Exception {
     return new Nginx(
         Files.createTempDirectory(work, "nginx"),
         Integer.toString(workers),
@@ -121,7 +120,7 @@ final class ServingBench {
                 + "; }");
   }
 
-  private static Contender plain(Nginx nginx, Client client, int workers) {
+  static Contender plain(Nginx nginx, Client client, int workers) {
     return new Contender(
         "nginx, " + workers + (workers == 1 ? " worker" : " workers"),
         client,
@@ -130,7 +129,7 @@ final class ServingBench {
   }
 
   /** Prints Gangway's row and that of the better nginx, and returns their ratio. */
-  private static double report(List<Wrk> results) {
+  static double report(List<Wrk> results) {
     Wrk nginx =
         Collections.max(
             results.subList(1, 3), Comparator.comparingDouble(result -> result.rate.median()));

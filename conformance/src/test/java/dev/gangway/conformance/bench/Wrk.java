@@ -25,7 +25,7 @@ final class Wrk {
         math.randomseed(tonumber(args[2]))
         for line in io.lines(args[1]) do
           local path, range = line:match("(%S+) ?(%S*)")
-          requests[#requests + 1] = wrk.format("GET", path, {Host = wrk.headers.Host, Range = range ~= "" and range or nil})
+          requests[#requests + 1] = wrk.format("GET", path, {Host = wrk.headers.Host, Range = range ~= "" and range or nil, ["Accept-Encoding"] = args[3]:match("^Accept%-Encoding: (.*)")})
         end
       end
       function request() return requests[math.random(#requests)] end
@@ -105,7 +105,8 @@ final class Wrk {
                     + server.client().port(),
                 "--",
                 calls,
-                random.nextInt(1 << 30)));
+                random.nextInt(1 << 30),
+                server.client().always().stream().skip(1).findFirst().orElse("")));
     Future<String> output = CompletableFuture.supplyAsync(() -> wrk.run().ok());
     for (; !output.isDone(); Thread.sleep(200)) {
       peakMib = Math.max(peakMib, server.usage().anonymousMib());
