@@ -74,7 +74,13 @@ public final class GatewayServlet extends HttpServlet {
                 revision ->
                     backend
                         .inMemory()
-                        .map(view -> new Replays(parts, new ReplyCache(revision), view)));
+                        .map(
+                            view ->
+                                new Replays(
+                                    parts,
+                                    new ReplyCache(
+                                        revision, !config.renderOptions().encoders().isEmpty()),
+                                    view)));
   }
 
   /**

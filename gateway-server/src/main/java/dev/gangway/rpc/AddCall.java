@@ -67,7 +67,7 @@ final class AddCall {
         OPTIONS,
         call -> {
           try (Spool blocks = uploads.newSpool();
-              Reservation memory = MemoryShare.UPLOADS.pool().open(0)) {
+              Reservation memory = MemoryShare.DOWNLOADS.pool().open(0)) {
             AddCall add = new AddCall(call, call.flag("only-hash") ? block -> {} : blocks, memory);
             add.read(call.files("path"));
             add.store(uploads, blocks);

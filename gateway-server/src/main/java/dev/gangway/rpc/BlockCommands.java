@@ -126,7 +126,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
     Set<Cid> roots = new LinkedHashSet<>();
     List<Object> answers = new ArrayList<>();
     try (Spool blocks = uploads.newSpool();
-        Reservation memory = MemoryShare.UPLOADS.pool().open(0)) {
+        Reservation memory = MemoryShare.DOWNLOADS.pool().open(0)) {
       for (Optional<MultipartReader.Part> part = parts.next();
           part.isPresent();
           part = parts.next()) {
@@ -186,7 +186,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
     long count = 0;
     long bytes = 0;
     try (Spool blocks = uploads.newSpool();
-        Reservation memory = MemoryShare.UPLOADS.pool().open(0)) {
+        Reservation memory = MemoryShare.DOWNLOADS.pool().open(0)) {
       for (Optional<MultipartReader.Part> part = parts.next();
           part.isPresent();
           part = parts.next()) {

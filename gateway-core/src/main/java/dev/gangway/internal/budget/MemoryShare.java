@@ -24,15 +24,17 @@ public enum MemoryShare {
   CACHED_BLOCKS(25),
   /** Fetched blocks that could not go to the disk. */
   MEMORY_BLOCKS(40),
-  /** What the event loop may answer with: headers, and the pages that we make. */
+  /**
+   * What the event loop may answer with: headers, the pages that we make, and the files that we
+   * compress.
+   */
   REPLIES(80),
-  /** Files that we have compressed. */
-  COMPRESSED(40),
+
   DECODED_NODES(80),
   DOCUMENT_PATHS(5),
   CONTENT_TYPES(5),
   SITE_RULES(10),
-  SITE_HEADERS(10),
+  SITE_HEADERS(5),
   NAMES(15),
   PROVIDERS(10),
   DENYLIST_DECISIONS(20),
@@ -42,10 +44,11 @@ public enum MemoryShare {
   DECODING(80),
   /** What responses keep while their clients read. */
   RESPONSES(60),
-  /** Blocks and answers on their way in over HTTP. */
+  /**
+   * Blocks and answers on their way in over HTTP, and the names in folders that are being uploaded.
+   */
   DOWNLOADS(85),
-  /** The names in folders that are being uploaded. */
-  UPLOADS(50),
+
   /** What peers have sent, and no protocol has read yet. */
   PEER_STREAMS(40),
   /** Peers' messages that may hold blocks which we asked for. */
@@ -97,8 +100,14 @@ public enum MemoryShare {
 
   /** As {@link #newCache(Weigher)}, with further options. */
   public <K, V> Cache<K, V> newCache(Caffeine<Object, Object> options, Weigher<K, V> bytes) {
+    return newCache(options, 1, bytes);
+  }
+
+  /** As {@link #newCache(Caffeine, Weigher)}, for one of so many caches that divide the share. */
+  public <K, V> Cache<K, V> newCache(
+      Caffeine<Object, Object> options, int parts, Weigher<K, V> bytes) {
     Cache<K, V> cache =
-        options.maximumWeight(limit()).weigher(bytes).executor(Runnable::run).build();
+        options.maximumWeight(limit() / parts).weigher(bytes).executor(Runnable::run).build();
     track(
         cache,
         Cache.class,

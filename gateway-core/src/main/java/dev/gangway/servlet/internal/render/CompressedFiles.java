@@ -3,6 +3,7 @@ package dev.gangway.servlet.internal.render;
 import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
 import dev.gangway.cid.Cid;
@@ -38,7 +39,8 @@ public final class CompressedFiles {
 
   /** A version with no bytes is of a file that does not get smaller. */
   private final Cache<Version, ReplyBody.Page> kept =
-      MemoryShare.COMPRESSED.newCache((version, page) -> 400 + (int) page.size());
+      MemoryShare.REPLIES.newCache(
+          Caffeine.newBuilder(), 2, (version, page) -> 400 + (int) page.size());
 
   CompressedFiles(Map<String, Encoder> encoders) {
     this.encoders = encoders;

@@ -27,14 +27,7 @@ public final class ReplyCache {
 
   private final LongSupplier revision;
   private final CacheAdmission admission = new CacheAdmission(System::nanoTime);
-  private final Cache<ReplyKey, Reply> replies =
-      MemoryShare.REPLIES.newCache(
-          admission.options(),
-          (key, reply) ->
-              ENTRY_BYTES
-                  + key.weight()
-                  + reply.head().weight()
-                  + (reply.body() instanceof ReplyBody.Page page ? (int) page.size() : 0));
+  private final Cache<ReplyKey, Reply> replies;
   private final Cache<Site, NameLease> leases =
       Caffeine.newBuilder().maximumSize(MAX_LEASES).executor(Runnable::run).build();
 
@@ -44,8 +37,20 @@ public final class ReplyCache {
    */
   private final int[] recent = new int[RECENT_KEYS];
 
-  /** {@code revision} grows whenever an earlier reply may have become wrong. */
-  public ReplyCache(LongSupplier revision) {
+  /**
+   * {@code revision} grows whenever an earlier reply may have become wrong. If files are {@code
+   * compressed}, those have half the share.
+   */
+  public ReplyCache(LongSupplier revision, boolean compressed) {
+    this.replies =
+        MemoryShare.REPLIES.newCache(
+            admission.options(),
+            compressed ? 2 : 1,
+            (key, reply) ->
+                ENTRY_BYTES
+                    + key.weight()
+                    + reply.head().weight()
+                    + (reply.body() instanceof ReplyBody.Page page ? (int) page.size() : 0));
     this.revision = revision;
   }
 

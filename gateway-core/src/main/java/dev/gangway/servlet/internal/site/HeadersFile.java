@@ -39,6 +39,7 @@ public final class HeadersFile {
 
   private static final int MAX_FAULTS = 20;
   private static final int FIELD_WORK = 200;
+  private static final int PARSE_WORK = 100;
 
   /** With no value, it detaches the header. */
   private record Field(String name, Optional<String> value) {}
@@ -94,6 +95,7 @@ public final class HeadersFile {
       return ignored;
     }
     RequestBudget.newHold().resize(file.size());
+    RequestBudget.charge(PARSE_WORK * file.size());
     ByteBuffer content = ByteBuffer.allocate((int) file.size());
     file.read(0, file.size(), content::put);
     try (Reservation unused = Decoding.reserve(MEMORY_PER_BYTE * file.size())) {
