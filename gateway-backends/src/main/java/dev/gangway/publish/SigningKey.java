@@ -95,7 +95,7 @@ public final class SigningKey {
               ? "only Ed25519 and RSA keys are supported"
               : "it is not a private key");
     } catch (IOException | GeneralSecurityException e) {
-      throw new IllegalArgumentException("it is not a private key, or is damaged", e);
+      throw new IllegalArgumentException("it is not a private key, or is cut short or damaged", e);
     }
   }
 
@@ -204,7 +204,7 @@ public final class SigningKey {
     try {
       return Base64.getMimeDecoder().decode(text);
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException("it is not a private key, or is damaged", e);
+      throw new IllegalArgumentException("it is not a private key, or is cut short or damaged", e);
     }
   }
 }
