@@ -4,7 +4,7 @@
  * @typedef {object} Status
  * @property {string} version
  * @property {number} uptimeSeconds
- * @property {{message: string}[]} alerts
+ * @property {{name: string, message: string}[]} alerts
  * @property {number} requests
  * @property {number} inFlight
  * @property {number} waiting
@@ -126,7 +126,7 @@ function showStatus(status) {
   );
   /** @param {number} rate */
   const speed = (rate) => `${size(rate)}/s`;
-  fill("state", status.alerts.length ? "Not ready" : "Ready");
+  fill("state", status.alerts.some(({ name }) => name !== "certificate") ? "Not ready" : "Ready");
   fill(
     "alerts",
     ...status.alerts.map((alert) => element("p", alert.message)),
@@ -157,9 +157,19 @@ function showStatus(status) {
   );
 }
 
+/** @param {string} text */
+function shortened(text) {
+  return text.length > 28 ? `${text.slice(0, 18)}…${text.slice(-8)}` : text;
+}
+
 /** @param {Status} status */
 function publishing({ announcements, names }) {
-  const sent = names.map((name) => ({ ...name, sentTo: name.sentTo.join(", ") || "nobody yet" }));
+  const sent = names.map((name) => ({
+    ...name,
+    name: shortened(name.name),
+    value: shortened(name.value),
+    sentTo: name.sentTo.join(", ") || "nobody yet",
+  }));
   return [
     announcements.length
       ? table("Announced content", announcements, {
