@@ -1,19 +1,23 @@
 package dev.gangway.tls;
 
 import java.io.IOException;
-import java.lang.ref.WeakReference;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
 import java.security.Principal;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import javax.net.ssl.ExtendedSSLSession;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SNIHostName;
+import javax.net.ssl.SNIMatcher;
+import javax.net.ssl.SNIServerName;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.StandardConstants;
 import javax.net.ssl.X509ExtendedKeyManager;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.jspecify.annotations.Nullable;
@@ -25,8 +29,6 @@ import org.jspecify.annotations.Nullable;
 public final class CertificateChooser extends X509ExtendedKeyManager {
   private static final String ALIAS = "chosen";
 
-  private record Choice(WeakReference<SSLEngine> engine, Optional<Credential> credential) {}
-
   private final NamedCertificates named;
   private final Optional<ReloadingCertificate> operators;
 
@@ -35,7 +37,7 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
    * them.
    */
   @SuppressWarnings("ThreadLocalUsage") // A process has one, or one for each test.
-  private final ThreadLocal<@Nullable Choice> chosen = new ThreadLocal<>();
+  private final ThreadLocal<@Nullable Credential> chosen = new ThreadLocal<>();
 
   private CertificateChooser(NamedCertificates named, Optional<ReloadingCertificate> operators) {
     this.named = named;
@@ -47,8 +49,18 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
       NamedCertificates named, Optional<ReloadingCertificate> operators) throws IOException {
     try {
       SSLContext tls = SSLContext.getInstance("TLS");
-      tls.init(new KeyManager[] {new CertificateChooser(named, operators)}, null, null);
-      SslContextFactory.Server context = new SslContextFactory.Server();
+      CertificateChooser chooser = new CertificateChooser(named, operators);
+      tls.init(new KeyManager[] {chooser}, null, null);
+      SslContextFactory.Server context =
+          new SslContextFactory.Server() {
+            @Override
+            public void customize(SSLEngine engine) {
+              super.customize(engine);
+              SSLParameters parameters = engine.getSSLParameters();
+              parameters.setSNIMatchers(List.of(chooser.new FirstHello(engine)));
+              engine.setSSLParameters(parameters);
+            }
+          };
       context.setSslContext(tls);
       return context;
     } catch (GeneralSecurityException e) {
@@ -59,10 +71,11 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
   @Override
   public @Nullable String chooseEngineServerAlias(
       String keyType, Principal @Nullable [] issuers, SSLEngine engine) {
-    Choice last = chosen.get();
-    if (last == null || !last.engine().refersTo(engine)) {
-      chosen.set(new Choice(new WeakReference<>(engine), choose(nameOf(engine))));
-    }
+    chosen.set(
+        nameOf(engine)
+            .flatMap(this::find)
+            .or(() -> operators.map(ReloadingCertificate::current))
+            .orElse(null));
     return current()
         .filter(credential -> credential.key().getAlgorithm().equals(keyType))
         .map(unused -> ALIAS)
@@ -102,26 +115,48 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
   }
 
   private Optional<Credential> current() {
-    return Optional.ofNullable(chosen.get()).flatMap(Choice::credential);
+    return Optional.ofNullable(chosen.get());
   }
 
-  private Optional<Credential> choose(Optional<String> asked) {
-    Optional<Credential> own = operators.map(ReloadingCertificate::current);
-    return asked
-        .flatMap(
-            name ->
-                named
-                    .find(name)
-                    .or(() -> own.filter(credential -> credential.covers(name)))
-                    .or(() -> named.await(name)))
-        .or(() -> own);
+  private Optional<Credential> find(String name) {
+    return named
+        .find(name)
+        .or(() -> operators.map(ReloadingCertificate::current).filter(own -> own.covers(name)));
+  }
+
+  /**
+   * Waits for a missing certificate while the client's first hello is read. The JDK may ask for the
+   * key only at a second hello, and by then Jetty has moved the connection to its event loop.
+   */
+  private final class FirstHello extends SNIMatcher {
+    private final SSLEngine engine;
+    private boolean seen;
+
+    FirstHello(SSLEngine engine) {
+      super(StandardConstants.SNI_HOST_NAME);
+      this.engine = engine;
+    }
+
+    @Override
+    public boolean matches(SNIServerName asked) {
+      boolean first = !seen && engine.getHandshakeApplicationProtocol() == null;
+      seen = true;
+      if (first && asked instanceof SNIHostName host && find(lowerCase(host)).isEmpty()) {
+        var unused = named.await(lowerCase(host));
+      }
+      return true;
+    }
+  }
+
+  private static String lowerCase(SNIHostName name) {
+    return name.getAsciiName().toLowerCase(Locale.ROOT);
   }
 
   private static Optional<String> nameOf(SSLEngine engine) {
     return engine.getHandshakeSession() instanceof ExtendedSSLSession session
         ? session.getRequestedServerNames().stream()
             .filter(SNIHostName.class::isInstance)
-            .map(name -> ((SNIHostName) name).getAsciiName().toLowerCase(Locale.ROOT))
+            .map(name -> lowerCase((SNIHostName) name))
             .findFirst()
         : Optional.empty();
   }
