@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
@@ -20,6 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,6 +41,14 @@ public final class Certificates implements NamedCertificates {
 
   static final int NEW_NAMES_AN_HOUR = 10;
 
+  /**
+   * Anyone can point names at a published site, so one domain's names get only a part of each
+   * limit.
+   */
+  static final int NEW_NAMES_OF_A_DOMAIN = 4;
+
+  private static final int MAX_NAMES_OF_A_DOMAIN = 50;
+
   private static final Duration LONGEST_RETRY = Duration.ofHours(12);
   private static final Duration VISITOR_WAITS = Duration.ofSeconds(20);
   private static final int MAX_CHECKS = 32;
@@ -49,6 +59,8 @@ public final class Certificates implements NamedCertificates {
     /** It throws if that cannot be known now. */
     boolean has(String name) throws IOException;
   }
+
+  private record NewName(String name, Instant at) {}
 
   private record Failure(int count, Instant retryAt, String cause) {}
 
@@ -61,7 +73,9 @@ public final class Certificates implements NamedCertificates {
   private final Map<String, Credential> held;
   private final Map<String, Failure> failures = new ConcurrentHashMap<>();
   private final Map<String, CompletableFuture<Boolean>> underWay = new ConcurrentHashMap<>();
-  private final Deque<Instant> newNames = new ArrayDeque<>();
+  private final Deque<NewName> newNames = new ArrayDeque<>();
+  private final Map<String, String> unsaved = new ConcurrentHashMap<>();
+  private volatile Optional<NewName> refused = Optional.empty();
   private final Semaphore waiting = new Semaphore(MAX_WAITING);
 
   /**
@@ -116,6 +130,7 @@ public final class Certificates implements NamedCertificates {
     Stream.concat(configured.stream(), held.keySet().stream()).distinct().toList().stream()
         .filter(name -> isDue(name) && mayTry(name))
         .forEach(name -> start(name, Runnable::run));
+    List.copyOf(unsaved.keySet()).forEach(this::save);
     failures
         .values()
         .removeIf(failure -> failure.retryAt().plus(LONGEST_RETRY).isBefore(clock.instant()));
@@ -123,11 +138,15 @@ public final class Certificates implements NamedCertificates {
 
   /** Returns why a certificate that we should have could not be got or renewed. */
   public List<String> alerts() {
-    return failures.entrySet().stream()
-        .filter(each -> configured.contains(each.getKey()) || held.containsKey(each.getKey()))
-        .map(each -> describe(each.getKey(), each.getValue()))
-        .sorted()
-        .toList();
+    List<String> alerts = new ArrayList<>(unsaved.values());
+    failures.forEach(
+        (name, failure) -> {
+          if (configured.contains(name) || held.containsKey(name)) {
+            alerts.add(describe(name, failure));
+          }
+        });
+    refused.filter(this::isRecent).ifPresent(last -> alerts.add(refusalOf(last.name())));
+    return alerts.stream().sorted().toList();
   }
 
   /** Returns when each certificate ends, by its name. */
@@ -181,7 +200,7 @@ public final class Certificates implements NamedCertificates {
         held.put(name, credential);
         failures.remove(name);
         LOG.info("{} has {}", name, credential);
-        folder.save(name, credential);
+        save(name);
         if (isDue(name)) {
           throw new IOException(
               "the new certificate is due for renewal already; check this machine's clock");
@@ -206,16 +225,50 @@ public final class Certificates implements NamedCertificates {
     }
   }
 
+  private void save(String name) {
+    try {
+      Credential credential = held.get(name);
+      if (credential != null) {
+        folder.save(name, credential);
+      }
+      unsaved.remove(name);
+    } catch (IOException e) {
+      unsaved.put(name, "the certificate of " + name + " is in use, but cannot be saved: " + e);
+    }
+  }
+
   private synchronized boolean admitNew(String name) {
-    newNames.removeIf(at -> !at.plus(Duration.ofHours(1)).isAfter(clock.instant()));
-    boolean room = newNames.size() < NEW_NAMES_AN_HOUR && held.size() < MAX_NAMES;
-    if (room && newNames.add(clock.instant()) && newNames.size() == NEW_NAMES_AN_HOUR) {
-      LOG.warn(
-          "after {}, further new names must wait: the limit is {} an hour",
-          name,
-          NEW_NAMES_AN_HOUR);
+    newNames.removeIf(each -> !isRecent(each));
+    Predicate<String> related = other -> domainOf(other).equals(domainOf(name));
+    boolean room =
+        newNames.size() < NEW_NAMES_AN_HOUR
+            && held.size() < MAX_NAMES
+            && newNames.stream().map(NewName::name).filter(related).count() < NEW_NAMES_OF_A_DOMAIN
+            && held.keySet().stream().filter(related).count() < MAX_NAMES_OF_A_DOMAIN;
+    if (room) {
+      newNames.add(new NewName(name, clock.instant()));
+    } else if (refused.filter(this::isRecent).isEmpty()) {
+      refused = Optional.of(new NewName(name, clock.instant()));
+      LOG.warn("{}", refusalOf(name));
     }
     return room;
+  }
+
+  private boolean isRecent(NewName visit) {
+    return visit.at().plus(Duration.ofHours(1)).isAfter(clock.instant());
+  }
+
+  /** Returns the last two labels, or three under such as co.uk. */
+  private static String domainOf(String name) {
+    List<String> labels = List.of(name.split("\\.", -1));
+    int count = name.matches(".*\\.(ac|co|com|edu|gov|net|org)\\.[a-z]{2}") ? 3 : 2;
+    return String.join(".", labels.subList(Math.max(0, labels.size() - count), labels.size()));
+  }
+
+  private static String refusalOf(String name) {
+    return name
+        + " got no certificate, as too many are asked for on demand; if it is yours, give it as"
+        + " --acme-domain";
   }
 
   private void fail(String name, Exception cause) {

@@ -149,4 +149,31 @@ class CertificatesTest {
     assertThat(certificates.alerts()).isEmpty();
     assertThat(start().expiries()).isEmpty();
   }
+
+  @Test
+  void oneDomainCannotUseUpTheOrdersAndARefusalIsReported() throws IOException {
+    Certificates certificates = start();
+    IntStream.range(0, 30).forEach(i -> hosted.add("n" + i + ".stranger.test"));
+    hosted.forEach(certificates::await);
+    assertThat(orders).hasSize(Certificates.NEW_NAMES_OF_A_DOMAIN);
+    assertThat(certificates.alerts())
+        .singleElement()
+        .asString()
+        .contains("stranger.test", "--acme-domain");
+    hosted.add("mine.test");
+    assertThat(certificates.await("mine.test")).isPresent();
+  }
+
+  @Test
+  void aCertificateThatCannotBeSavedIsUsedAndSavedLater() throws IOException {
+    Certificates certificates = start("a.test");
+    Path obstacle = Files.createFile(data.resolve("acme"));
+    run(certificates, Duration.ofDays(1));
+    assertThat(certificates.alerts()).singleElement().asString().contains("cannot be saved");
+    Files.delete(obstacle);
+    certificates.renew();
+    assertThat(certificates.alerts()).isEmpty();
+    assertThat(start().find("a.test")).isPresent();
+    assertThat(orders).hasSize(1);
+  }
 }
