@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * A site's {@code _headers} file, in the form that Netlify and Cloudflare Pages read. A line that
@@ -37,6 +38,7 @@ public final class HeadersFile {
   /** What one response may have in all. */
   private static final int MAX_SENT = 16 << 10;
 
+  private static final Pattern MISTYPED_PATH = Pattern.compile("[^!: /*.]*+[/*.][^ ]*");
   private static final int MAX_FAULTS = 20;
   private static final int FIELD_WORK = 200;
   private static final int PARSE_WORK = 100;
@@ -71,6 +73,10 @@ public final class HeadersFile {
           file.rules.add(rule);
           file.weight += 200 + 32 * line.length();
         } else if (!line.isEmpty() && !line.startsWith("#")) {
+          if (MISTYPED_PATH.matcher(line).matches()) {
+            rule = null;
+            throw new IllegalArgumentException("a path must start with /");
+          }
           Field field = fieldOf(line, policy);
           if (rule == null) {
             throw new IllegalArgumentException("no usable path stands above it");

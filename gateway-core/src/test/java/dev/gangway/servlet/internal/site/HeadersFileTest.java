@@ -84,6 +84,8 @@ class HeadersFileTest {
         "Link: a\u0085b",
         "Link:",
         "nonsense",
+        "embed/:id/*\n ! X-Robots-Tag",
+        "*.html\n ! X-Robots-Tag",
         "/a*b*\n Link: <x>",
         "http://example.com/\n Link: <x>"
       })
