@@ -262,6 +262,7 @@ class HostingTest {
     get(PATH + "/public/deep/a").expectBody("below");
     get(PATH + "/public/deep").expect(301).expect("Location", PATH + "/public/deep/");
     get("/public/after", OWN).expectBody("secret");
+    get(PATH + "/public/deep/?download=zip").expectText("deep/a", "below");
     get(PATH + "/public/dangling").expect(404);
     get(PATH + "/public/out").expect(422).expectText("/public/out leads out of its root");
     get(PATH + "/public/absolute").expect(422).expectText("leads out of its root");

@@ -13,7 +13,7 @@ public final class Renderers implements Renderer {
   private final Renderer raw;
   private final Renderer car;
   private final Renderer tar;
-  private final Renderer zip = new ZipRenderer();
+  private final Renderer zip;
   private final Renderer entry;
   private final Renderer site;
 
@@ -26,11 +26,8 @@ public final class Renderers implements Renderer {
             new FileRenderer(options),
             new ListingRenderer(pages),
             new DocumentRenderer(pages, options.convertCodecs()));
-    Renderer rules = new SiteRenderer(entry);
-    this.site =
-        options.followSymlinks()
-            ? request -> rules.render(request.through(new SymlinkFollower(request)))
-            : rules;
+    this.site = following(new SiteRenderer(entry), options);
+    this.zip = following(new ZipRenderer(), options);
   }
 
   /**
@@ -61,6 +58,12 @@ public final class Renderers implements Renderer {
                   .orElseThrow(() -> e)),
           tried);
     }
+  }
+
+  private static Renderer following(Renderer next, RenderOptions options) {
+    return options.followSymlinks()
+        ? request -> next.render(request.through(new SymlinkFollower(request)))
+        : next;
   }
 
   private Renderer rendererOf(Format format) {
