@@ -38,7 +38,7 @@ class ZipTest {
                       DAGS.directory(Map.of())))));
   private static final Cid ESCAPING = DAGS.directory(Map.of("../../out", DAGS.text("out")));
   private static final Cid THROUGH_LINK =
-      DAGS.directory(Map.of("a:", DAGS.symlink("/etc"), "a_/passwd", DAGS.text("x")));
+      DAGS.directory(Map.of("a:", DAGS.symlink("/etc"), "a%3A/passwd", DAGS.text("x")));
 
   @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 

@@ -92,9 +92,12 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
     return "zip file";
   }
 
+  /** Those characters are escaped as in a URL, so that different names stay different. */
   @Override
   public String nameOf(String stored) {
-    return NOT_ON_WINDOWS.matcher(Utf8.readable(stored)).replaceAll("_");
+    return NOT_ON_WINDOWS
+        .matcher(Utf8.readable(stored))
+        .replaceAll(found -> "%%%02X".formatted((int) found.group().charAt(0)));
   }
 
   @Override

@@ -71,12 +71,12 @@ class ZipWriterTest {
 
   @ParameterizedTest
   @CsvSource({
-    "..\\..\\a, .._.._a",
-    "C:a, C_a",
-    "'.. ', .._",
-    "a./b., a_/b_",
+    "..\\a, ..%5Ca",
+    "C:a, C%3Aa",
+    "'.. ', ..%20",
+    "a./b., a%2E/b%2E",
     "../a/./.., ../a/./..",
-    "..., .._",
+    "..., ..%2E",
     "ü 日本.txt, ü 日本.txt"
   })
   void aNameIsMadeOneThatWindowsTakesAsItIs(String stored, String expected) {
