@@ -45,9 +45,12 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
   private static final Instant EARLIEST = Instant.parse("1980-01-01T00:00:00Z");
   private static final Instant LATEST = Instant.parse("2107-12-31T00:00:00Z");
 
-  /** What Windows allows in no name, and the dot or space that it drops from the end of one. */
+  /**
+   * What Windows allows in no name, and the dot or space that it drops from the end of one. Also
+   * the bytes that are not UTF-8.
+   */
   private static final Pattern NOT_ON_WINDOWS =
-      Pattern.compile("[\\x00-\\x1f\\\\:*?\"<>|]| (?=/|\\z)|(?<!^|/|^\\.|/\\.)\\.(?=/|\\z)");
+      Pattern.compile("[\\p{Cs}\\x00-\\x1f\\\\:*?\"<>|]| (?=/|\\z)|(?<!^|/|^\\.|/\\.)\\.(?=/|\\z)");
 
   /** One entry, whose mode has the type of file, as in {@code stat}. */
   @SuppressWarnings("ArrayRecordComponent") // Members are never compared.
@@ -96,8 +99,8 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
   @Override
   public String nameOf(String stored) {
     return NOT_ON_WINDOWS
-        .matcher(Utf8.readable(stored))
-        .replaceAll(found -> "%%%02X".formatted((int) found.group().charAt(0)));
+        .matcher(stored)
+        .replaceAll(found -> "%%%02X".formatted(Utf8.encode(found.group())[0]));
   }
 
   @Override
@@ -127,7 +130,7 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
 
   @Override
   public void symlink(String path, Entry.Symlink link) throws IOException {
-    byte[] target = Utf8.encode(link.target());
+    byte[] target = Utf8.encode(nameOf(link.target()));
     writeWhole(
         member(
             path,

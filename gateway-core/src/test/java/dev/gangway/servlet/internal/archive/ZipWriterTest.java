@@ -1,10 +1,12 @@
 package dev.gangway.servlet.internal.archive;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.backend.ByteSink;
 import dev.gangway.backend.Entry;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Attributes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -82,6 +84,13 @@ class ZipWriterTest {
   void aNameIsMadeOneThatWindowsTakesAsItIs(String stored, String expected) {
     try (ZipWriter zip = new ZipWriter(bytes -> {})) {
       assertThat(zip.nameOf(stored)).isEqualTo(expected);
+    }
+  }
+
+  @Test
+  void namesThatAreNotUtf8StayDistinct() {
+    try (ZipWriter zip = new ZipWriter(bytes -> {})) {
+      assertThat(zip.nameOf(Utf8.decode("café".getBytes(ISO_8859_1)) + "😀")).isEqualTo("caf%E9😀");
     }
   }
 }
