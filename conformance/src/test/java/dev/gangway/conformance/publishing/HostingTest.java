@@ -86,6 +86,8 @@ class HostingTest {
               DAGS.text(PAGE),
               "app.css.br",
               DAGS.text("the sibling"),
+              "app.js.gz",
+              DAGS.text(""),
               "photo.png",
               DAGS.text(PAGE),
               "public",
@@ -240,6 +242,8 @@ class HostingTest {
       assertThat(decode("br", new ByteArrayInputStream(get("/app.css", OWN, BROWSER).body())))
           .hasContent(PAGE);
     }
+    serve("--compress");
+    assertThat(get("/app.js", OWN, "Accept-Encoding: gzip").body()).isNotEmpty();
     serve();
     get("/app.css", OWN, BROWSER).expect("Vary", "Accept").expectBody(PAGE);
   }

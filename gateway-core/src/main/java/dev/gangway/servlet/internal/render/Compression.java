@@ -100,7 +100,7 @@ final class Compression {
       }
       return false;
     }
-    if (sibling.content() instanceof Entry.File file) {
+    if (sibling.content() instanceof Entry.File file && file.size() > 0) {
       request.send(
           head.encoded(coding, coding + "-" + sibling.path().cid()),
           file,
