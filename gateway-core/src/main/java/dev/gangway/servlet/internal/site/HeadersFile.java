@@ -97,7 +97,11 @@ public final class HeadersFile {
       HeadersFile ignored = new HeadersFile();
       ignored.note(
           "all of it is ignored: "
-              + (entry instanceof Entry.File ? "it is larger than 64 KiB" : "it is not a file"));
+              + (entry instanceof Entry.File
+                  ? "it is larger than 64 KiB"
+                  : entry instanceof Entry.Symlink
+                      ? "it is a symlink, which only a gateway with follow-symlinks reads"
+                      : "it is not a file"));
       return ignored;
     }
     RequestBudget.newHold().resize(file.size());
