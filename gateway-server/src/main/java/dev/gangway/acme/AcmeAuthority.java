@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import javax.net.ssl.SSLHandshakeException;
 import org.shredzone.acme4j.AccountBuilder;
 import org.shredzone.acme4j.Authorization;
 import org.shredzone.acme4j.Login;
@@ -91,7 +92,12 @@ public final class AcmeAuthority implements CertificateAuthority {
           "the authority limits our orders: " + e.getMessage(),
           e.getRetryAfter().orElse(Instant.EPOCH));
     } catch (AcmeNetworkException e) {
-      throw new IOException(directory + " cannot be reached: " + e.getCause(), e);
+      throw new IOException(
+          directory
+              + (e.getCause() instanceof SSLHandshakeException
+                  ? " has a certificate that is not trusted; name its root with --acme-ca"
+                  : " cannot be reached: " + e.getCause()),
+          e);
     } catch (AcmeException | AcmeProtocolException | AcmeLazyLoadingException e) {
       throw new IOException(directory + " says: " + e.getMessage(), e);
     }

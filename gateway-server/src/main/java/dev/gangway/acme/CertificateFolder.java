@@ -88,7 +88,12 @@ public final class CertificateFolder {
         String name = String.valueOf(file.getFileName());
         try {
           if (name.endsWith(SUFFIX)) {
-            all.put(name.substring(0, name.length() - SUFFIX.length()), Credential.read(file));
+            String host = name.substring(0, name.length() - SUFFIX.length());
+            Credential credential = Credential.read(file);
+            if (!credential.covers(host)) {
+              throw new IOException(file + " is not for " + host);
+            }
+            all.put(host, credential);
           }
         } catch (IOException e) {
           LOG.warn("a stored certificate is left out: {}", e.getMessage());

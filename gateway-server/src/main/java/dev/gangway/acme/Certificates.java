@@ -149,6 +149,18 @@ public final class Certificates implements NamedCertificates {
     return alerts.stream().sorted().toList();
   }
 
+  /**
+   * Returns why first orders on demand have failed lately. Anyone can cause those, so they are no
+   * alerts.
+   */
+  public List<String> failedVisits() {
+    return failures.entrySet().stream()
+        .filter(each -> !configured.contains(each.getKey()) && !held.containsKey(each.getKey()))
+        .map(each -> describe(each.getKey(), each.getValue()))
+        .sorted()
+        .toList();
+  }
+
   /** Returns when each certificate ends, by its name. */
   public Map<String, Instant> expiries() {
     Map<String, Instant> all = new TreeMap<>();

@@ -173,6 +173,9 @@ public final class Diagnosis {
               .forEach(
                   (name, expiry) ->
                       findings.add(Finding.ok("tls", name + " has a certificate until " + expiry)));
+          ordered
+              .failedVisits()
+              .forEach(failure -> findings.add(Finding.warning("tls", failure, "")));
           ordered.alerts().forEach(alert -> findings.add(Finding.failure("tls", alert, "")));
         });
     settings

@@ -62,7 +62,7 @@ final class Tls {
         Optional.of(
             new AcmeAuthority(
                 directory, settings.find(AcmeSchema.EMAIL), settings.find(AcmeSchema.CA), folder));
-    boolean onDemand = settings.get(AcmeSchema.ON_DEMAND) && settings.hostDefaults().dnsLink();
+    boolean onDemand = settings.get(AcmeSchema.ON_DEMAND);
     this.ordered =
         Optional.of(
             new Certificates(

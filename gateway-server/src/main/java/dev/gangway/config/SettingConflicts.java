@@ -45,6 +45,10 @@ public final class SettingConflicts {
         !acme && (named || onDemand),
         "it needs --acme, which accepts the authority's terms");
     refuse(
+        AcmeSchema.ON_DEMAND,
+        onDemand && !settings.hostDefaults().dnsLink(),
+        "it is for DNSLink sites, so it cannot go with --no-dnslink");
+    refuse(
         AcmeSchema.ACME, acme && !named && !onDemand, "it needs --acme-domain or --acme-on-demand");
     refuse(
         AcmeSchema.ACME,

@@ -65,7 +65,7 @@ public record Credential(PrivateKey key, List<X509Certificate> chain) {
   }
 
   /** Whether it is for a host name in lower case, or for the wildcard above that. */
-  boolean covers(String name) {
+  public boolean covers(String name) {
     Set<String> wanted = new HashSet<>(List.of(name, name.replaceFirst("^[^.]+", "*")));
     try {
       Collection<List<?>> names = chain.get(0).getSubjectAlternativeNames();

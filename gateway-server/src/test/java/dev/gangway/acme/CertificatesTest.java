@@ -22,6 +22,9 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bouncycastle.asn1.x500.X500Name;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.GeneralName;
+import org.bouncycastle.asn1.x509.GeneralNames;
 import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
 import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.operator.OperatorCreationException;
@@ -66,6 +69,10 @@ class CertificatesTest {
                               Date.from(now.plus(Duration.ofDays(90))),
                               subject,
                               key.getPublic())
+                          .addExtension(
+                              Extension.subjectAlternativeName,
+                              false,
+                              new GeneralNames(new GeneralName(GeneralName.dNSName, name)))
                           .build(
                               new JcaContentSignerBuilder("SHA256withECDSA")
                                   .build(key.getPrivate())))));
@@ -88,7 +95,11 @@ class CertificatesTest {
             PosixFilePermissions.toString(
                 Files.getPosixFilePermissions(data.resolve("acme/ca.test-dir/a.test.pem"))))
         .isEqualTo("rw-------");
+    Files.copy(
+        data.resolve("acme/ca.test-dir/a.test.pem"),
+        data.resolve("acme/ca.test-dir/wrong.test.pem"));
     Certificates restarted = start("a.test");
+    assertThat(restarted.expiries()).containsOnlyKeys("a.test");
     run(restarted, Duration.ofDays(59));
     assertThat(orders).hasSize(1);
     run(restarted, Duration.ofMinutes(1));
@@ -139,6 +150,7 @@ class CertificatesTest {
     fault = new IOException("refused");
     assertThat(Stream.of("site.test", "site.test").map(certificates::await))
         .allMatch(Optional::isEmpty);
+    assertThat(certificates.failedVisits()).singleElement().asString().contains("refused");
     fault = null;
     now = now.plus(Certificates.FIRST_RETRY);
     assertThat(certificates.await("site.test")).isPresent();

@@ -7,6 +7,7 @@ import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Chromium;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
@@ -193,5 +194,35 @@ class AcmeTest {
     parameters.setServerNames(List.of(new SNIHostName("site.test")));
     socket.setSSLParameters(parameters);
     return socket;
+  }
+
+  @Test
+  void aClientThatMustSendASecondHelloGetsItsCertificateOnDemandToo() throws Exception {
+    startAuthority(Duration.ofDays(90));
+    // This server lacks the group that the client offers a key for.
+    Daemon server =
+        TESTBED.keep(
+            Gangway.start(
+                gangway
+                    .command(
+                        "serve",
+                        "--upstream",
+                        TESTBED.origin().url(),
+                        "--dns",
+                        dns.address(),
+                        pebble.flags(),
+                        "--acme-on-demand")
+                    .env("JAVA_OPTS", "-Djdk.tls.namedGroups=secp256r1")));
+    pebble.challengeAt(server.port());
+    String trace =
+        Command.shell(
+                "openssl s_client -connect 127.0.0.1:$1 -servername site.test -alpn http/1.1"
+                    + " -groups X25519:P-256 -CAfile \"$2\" -partial_chain -msg </dev/null",
+                server.log().replaceFirst("(?s).*HTTPS is at https://[\\d.]+:(\\d+).*", "$1"),
+                issuer)
+            .run()
+            .ok();
+    assertThat(trace).contains("Verify return code: 0");
+    assertThat(trace.lines().filter(line -> line.endsWith("ClientHello"))).hasSize(2);
   }
 }
