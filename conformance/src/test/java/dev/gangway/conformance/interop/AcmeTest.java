@@ -206,6 +206,10 @@ class AcmeTest {
                 gangway
                     .command(
                         "serve",
+                        "--listen",
+                        "127.0.0.1:0",
+                        "--admin",
+                        "127.0.0.1:0",
                         "--upstream",
                         TESTBED.origin().url(),
                         "--dns",
