@@ -35,7 +35,7 @@ record DhtRendezvous(Supplier<Optional<Dht>> dht, Function<Trust, List<Multiaddr
                             .servers()
                             .forEach(
                                 server -> {
-                                  var mayFail = server.announce(List.of(key.multihash()));
+                                  var unusedResult = server.announce(List.of(key.multihash()));
                                 }));
       }
     }
