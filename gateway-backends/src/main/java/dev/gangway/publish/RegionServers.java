@@ -76,7 +76,7 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers, int ho
   }
 
   /**
-   * Sends each key to its closest servers, and returns the keys that at least half of those have
+   * Sends each key to its closest servers, and returns the keys that three quarters of those have
    * taken.
    */
   List<Multihash> announce(List<Multihash> keys) throws IOException {
@@ -95,9 +95,7 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers, int ho
                     shares.entrySet().stream()
                         .map(
                             share ->
-                                share
-                                    .getKey()
-                                    .announce(share.getValue())
+                                send(share.getKey(), share.getValue())
                                     .thenRun(
                                         () ->
                                             share
@@ -109,9 +107,18 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers, int ho
     return keys.stream()
         .filter(
             key ->
-                2 * taken.getOrDefault(key, 0)
-                    >= Math.min(servers.size(), ProviderNetwork.REPLICATION))
+                4 * taken.getOrDefault(key, 0)
+                    >= 3 * Math.min(servers.size(), ProviderNetwork.REPLICATION))
         .toList();
+  }
+
+  /** A connection may be trimmed by either side while it is in use, so there is a second try. */
+  private static CompletableFuture<Boolean> send(
+      ProviderNetwork.Server server, List<Multihash> keys) {
+    return server
+        .announce(keys)
+        .thenApply(sent -> true)
+        .exceptionallyCompose(first -> server.announce(keys).thenApply(sent -> true));
   }
 
   private static ProviderNetwork.Closest await(CompletableFuture<ProviderNetwork.Closest> lookUp)

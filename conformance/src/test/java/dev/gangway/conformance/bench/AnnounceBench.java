@@ -11,7 +11,6 @@ import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.conformance.harness.Simnet;
-import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import java.io.File;
 import java.nio.file.Files;
@@ -21,6 +20,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 
 /**
  * How soon a published site is announced in the simulated network, and how soon an update travels.
@@ -56,9 +56,14 @@ final class AnnounceBench {
           "the name is sent",
           () -> server.admin().get("/api/status").text().contains("\"sentTo\":[\"dht"));
       Bench.row("The name is in the DHT, s", (System.nanoTime() - began) / 1e9);
-      while (Collections.min(network.holders(files)) < 15) {
+      for (List<Integer> holders = network.holders(files);
+          Collections.min(holders) < 15;
+          holders = network.holders(files)) {
         assertThat(System.nanoTime() - began)
-            .as("%s", server.admin().get("/api/status").json().list("announcements", Json.class))
+            .as(
+                "files by their holders: %s",
+                holders.stream()
+                    .collect(Collectors.groupingBy(count -> count, Collectors.counting())))
             .isLessThan(TimeUnit.MINUTES.toNanos(2));
         Thread.sleep(2000);
       }
