@@ -33,8 +33,8 @@ public enum MemoryShare {
   DECODED_NODES(80),
   DOCUMENT_PATHS(5),
   CONTENT_TYPES(5),
+  /** Half for {@code _redirects}, and half for {@code _headers}. */
   SITE_RULES(10),
-  SITE_HEADERS(5),
   NAMES(15),
   PROVIDERS(10),
   DENYLIST_DECISIONS(20),

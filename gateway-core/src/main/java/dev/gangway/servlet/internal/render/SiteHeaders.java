@@ -1,6 +1,7 @@
 package dev.gangway.servlet.internal.render;
 
 import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -21,7 +22,9 @@ import java.util.Map;
 final class SiteHeaders {
   private final HeaderPolicy policy;
   private final Cache<ImmutablePath, HeadersFile> files =
-      MemoryShare.SITE_HEADERS.newCache(
+      MemoryShare.SITE_RULES.newCache(
+          Caffeine.newBuilder(),
+          2,
           (path, file) -> 300 + 32 * path.toString().length() + file.weight());
 
   SiteHeaders(HeaderPolicy policy) {

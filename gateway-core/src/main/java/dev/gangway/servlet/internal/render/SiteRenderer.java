@@ -1,6 +1,7 @@
 package dev.gangway.servlet.internal.render;
 
 import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -26,7 +27,8 @@ import java.util.function.Supplier;
 final class SiteRenderer implements Renderer {
   private final Renderer entries;
   private final Cache<Cid, RedirectsFile> parsed =
-      MemoryShare.SITE_RULES.newCache((file, rules) -> 256 + rules.weight());
+      MemoryShare.SITE_RULES.newCache(
+          Caffeine.newBuilder(), 2, (file, rules) -> 256 + rules.weight());
 
   SiteRenderer(Renderer entries) {
 
