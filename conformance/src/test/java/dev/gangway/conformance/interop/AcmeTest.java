@@ -55,9 +55,11 @@ class AcmeTest {
         site.resolve("index.html"), "<!DOCTYPE html><h1>Hello</h1>" + "<p>text".repeat(200));
     Files.writeString(
         site.resolve("_headers"),
-        "/*\n"
-            + "  Cross-Origin-Opener-Policy: same-origin\n"
-            + "  Cross-Origin-Embedder-Policy: require-corp\n");
+"""
+/*
+  Cross-Origin-Opener-Policy: same-origin
+  Cross-Origin-Embedder-Policy: require-corp
+""");
     dns =
         TESTBED
             .keep(new NameServer())
