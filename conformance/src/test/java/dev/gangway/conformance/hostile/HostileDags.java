@@ -43,6 +43,7 @@ public final class HostileDags {
           List.of(top, "Range: bytes=0-0,-1"),
           List.of(top + "/" + path + "?format=raw"),
           List.of(top + "?format=tar"),
+          List.of(top + "?download=zip"),
           List.of(top + "?format=car"),
           List.of(top + "?format=car&car-dups=y"),
           List.of(top + "/" + path + "?format=car&dag-scope=entity"),
