@@ -19,7 +19,7 @@ public final class RpcParsers {
     assertThat(parts(body, 1 + body.length % 7)).isEqualTo(parts(body, Integer.MAX_VALUE));
   }
 
-  private static List<String> parts(byte[] body, int piece) throws IOException {
+  static List<String> parts(byte[] body, int piece) throws IOException {
     MultipartReader reader =
         new MultipartReader(
             new ByteArrayInputStream(body) {

@@ -1,14 +1,17 @@
 package dev.gangway.rpc;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Percent;
+import dev.gangway.internal.text.Utf8;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.Locale;
 import java.util.Optional;
@@ -63,10 +66,14 @@ final class MultipartReader {
   private final Deque<Event> events = new ArrayDeque<>();
   private final MultiPart.Parser parser;
   private final byte[] buffer = new byte[READ_SIZE];
+  private final byte[] delimiter;
+  private int parsed;
+  private int filled;
   private @Nullable Throwable failure;
 
   MultipartReader(InputStream body, String boundary) {
     this.body = body;
+    this.delimiter = Utf8.encode("\n--" + boundary);
     this.parser = new MultiPart.Parser(boundary, new Listener());
     parser.setMaxParts(-1);
     parser.setPartHeadersMaxLength(MAX_HEADERS);
@@ -93,16 +100,43 @@ final class MultipartReader {
             failure);
       }
       RequestBudget.pause();
-      int count = body.read(buffer);
-      parser.parse(
-          count < 0
-              ? Content.Chunk.EOF
-              : Content.Chunk.from(ByteBuffer.wrap(buffer, 0, count), false));
-      if (count < 0 && failure == null) {
-        failure = new EOFException();
-      }
+      readMore();
     }
     return events.element();
+  }
+
+  private void readMore() throws IOException {
+    System.arraycopy(buffer, parsed, buffer, 0, filled - parsed);
+    filled -= parsed;
+    int count = body.read(buffer, filled, buffer.length - filled);
+    filled += Math.max(0, count);
+    parsed = count < 0 ? filled : beforePartialDelimiter();
+    if (parsed > 0) {
+      parser.parse(Content.Chunk.from(ByteBuffer.wrap(buffer, 0, parsed), false));
+    }
+    if (count < 0 && failure == null) {
+      parser.parse(Content.Chunk.EOF);
+      failure = requireNonNullElseGet(failure, EOFException::new);
+    }
+  }
+
+  /**
+   * Jetty 12.1 puts a line feed before content that starts like the delimiter, if a chunk ends
+   * there. So what may be the start of one waits for the next read.
+   */
+  private int beforePartialDelimiter() {
+    for (int at = filled - 1;
+        at >= 0 && filled - at < Math.min(delimiter.length, READ_SIZE);
+        at--) {
+      if (buffer[at] == '\n') {
+        boolean mayEndHeaders =
+            at < 2 || buffer[at - 1] == '\n' || (buffer[at - 1] == '\r' && buffer[at - 2] == '\n');
+        return mayEndHeaders && Arrays.equals(buffer, at, filled, delimiter, 0, filled - at)
+            ? at
+            : filled;
+      }
+    }
+    return filled;
   }
 
   private final class PartContent extends InputStream {
