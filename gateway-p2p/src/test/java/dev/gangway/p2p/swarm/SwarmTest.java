@@ -245,7 +245,8 @@ class SwarmTest {
     for (int i = 0; i < 4; i++) {
       peers.add(at(swarm(SwarmLimits.DEFAULTS), Trust.NEIGHBOUR));
     }
-    Swarm swarm = swarm(new SwarmLimits(4, 8, GRACE, GRACE, 2, 4, 10, false));
+    SwarmLimits twoOutbound = new SwarmLimits(4, 8, GRACE, GRACE, 2, 4, 10, false);
+    Swarm swarm = swarm(twoOutbound);
     ConnectionManager manager = new ConnectionManager(swarm, peers.subList(3, 4), () -> false);
     peers.subList(0, 3).forEach(manager::remember);
 
@@ -254,9 +255,10 @@ class SwarmTest {
         .containsOnly(peers.get(2).id(), peers.get(1).id());
     assertThat(connectedAfter(manager, swarm, true)).as("with enough").hasSize(2);
 
-    ConnectionManager forgetful = new ConnectionManager(swarm, peers.subList(3, 4), () -> false);
-    swarm.find(peers.get(2).id()).orElseThrow().close();
-    assertThat(connectedAfter(forgetful, swarm, true))
+    Swarm oneShort = swarm(twoOutbound);
+    oneShort.connect(peers.get(1));
+    ConnectionManager forgetful = new ConnectionManager(oneShort, peers.subList(3, 4), () -> false);
+    assertThat(connectedAfter(forgetful, oneShort, true))
         .containsOnly(peers.get(1).id(), peers.get(3).id());
   }
 
