@@ -16,9 +16,12 @@ import dev.gangway.p2p.transport.websocket.WebSocketTransport;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.nio.NioIoHandler;
+import io.netty.util.concurrent.EventExecutor;
+import io.netty.util.concurrent.SingleThreadEventExecutor;
 import java.io.Closeable;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
@@ -27,6 +30,8 @@ import org.slf4j.LoggerFactory;
 /** Our identity, and the transports with their event loops. Making them takes a moment. */
 public final class Transports implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Transports.class);
+
+  private static final int STOP_SECONDS = 5;
 
   private final EventLoopGroup loops;
   private final Upgrader upgrader;
@@ -77,7 +82,17 @@ public final class Transports implements Closeable {
     // A QUIC peer learns that its connection is closed only if that is sent before the socket
     // closes.
     loops.forEach(loop -> loop.submit(() -> {}).awaitUninterruptibly(1, TimeUnit.SECONDS));
-    var unused = loops.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+    if (!loops
+        .shutdownGracefully(0, 1, TimeUnit.SECONDS)
+        .awaitUninterruptibly(STOP_SECONDS, TimeUnit.SECONDS)) {
+      for (EventExecutor loop : loops) {
+        if (!loop.isTerminated() && loop instanceof SingleThreadEventExecutor stuck) {
+          LOG.warn(
+              "an event loop of libp2p does not stop; it is at {}",
+              List.of(stuck.threadProperties().stackTrace()));
+        }
+      }
+    }
   }
 
   private Optional<QuicTransport> startQuic() {

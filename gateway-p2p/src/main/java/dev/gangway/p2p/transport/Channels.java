@@ -14,6 +14,8 @@ import java.util.function.Consumer;
 
 /** Steps that the transports share. */
 public final class Channels {
+  private static final int BIND_SECONDS = 30;
+
   private Channels() {}
 
   public static ChannelHandler initializer(Consumer<Channel> steps) {
@@ -46,7 +48,10 @@ public final class Channels {
 
   /** Waits until a socket listens, and returns its port. */
   public static int portOf(ChannelFuture bound, TransportAddress address) throws IOException {
-    if (!bound.awaitUninterruptibly().isSuccess()) {
+    if (!bound.awaitUninterruptibly(BIND_SECONDS, TimeUnit.SECONDS)) {
+      throw new IOException("cannot listen on " + address + ": the socket did not open in time");
+    }
+    if (!bound.isSuccess()) {
       throw new IOException(
           "cannot listen on " + address + ": " + bound.cause().getMessage(), bound.cause());
     }
