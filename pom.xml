@@ -174,11 +174,16 @@
         <configuration>
           <groups>${tests}</groups>
           <forkCount>2</forkCount>
+          <!-- This ends a test that hangs and ignores the interrupt of its own timeout, below. -->
+          <forkedProcessTimeoutInSeconds>1500</forkedProcessTimeoutInSeconds>
           <systemPropertyVariables>
             <project.root>${maven.multiModuleProjectDirectory}</project.root>
           </systemPropertyVariables>
           <properties>
             <configurationParameters>
+              junit.jupiter.execution.timeout.default = 5 m
+              junit.jupiter.execution.timeout.mode = disabled_on_debug
+              junit.jupiter.execution.timeout.threaddump.enabled = true
               jqwik.tries.default = 300
               jqwik.database =
               jqwik.reporting.onlyfailures = true

@@ -9,12 +9,15 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Needs 11 GiB of free disk, and curl. */
 @Tag("large")
+@Timeout(value = 20, unit = TimeUnit.MINUTES)
 class LargeFileTest {
   private static final long SIZE = 5L << 30;
   private static final String SMALL_HEAP = "-Xmx256m";
