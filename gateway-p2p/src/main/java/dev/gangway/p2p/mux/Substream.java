@@ -228,13 +228,14 @@ public abstract class Substream implements Closeable {
    * The copy is made in Java, where a mapped file that was cut short gives an error and no crash.
    */
   private CompletableFuture<?> transmitPiece(ByteBuf all) {
+    // The piece is taken even if it cannot be sent, since the callers go on until none is left.
+    byte[] piece = new byte[Math.min(all.readableBytes(), MAX_WRITE)];
+    all.readBytes(piece);
     synchronized (this) {
       if (failure != null) {
         return CompletableFuture.failedFuture(failure);
       }
     }
-    byte[] piece = new byte[Math.min(all.readableBytes(), MAX_WRITE)];
-    all.readBytes(piece);
     return transmit(Unpooled.wrappedBuffer(piece));
   }
 

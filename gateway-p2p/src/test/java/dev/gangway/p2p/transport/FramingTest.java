@@ -2,6 +2,7 @@ package dev.gangway.p2p.transport;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.internal.budget.Pool;
 import dev.gangway.p2p.mux.Muxer;
@@ -13,6 +14,7 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.net.ProtocolException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -124,5 +126,21 @@ class FramingTest {
     feed(channel, frame(0, 0, 1, (256 << 10) + 1), 12);
     assertThat(channel.isOpen()).isFalse();
     assertThat(heard.cause.orElseThrow()).hasMessageContaining("past its window");
+  }
+
+  @Test
+  void whatIsSentOnAStreamThatThePeerHasResetFails() {
+    Heard heard = new Heard();
+    EmbeddedChannel channel = session(heard, new Pool("memory", 1 << 20));
+    feed(channel, frame(1, 1, 1, 0), 12);
+    feed(channel, frame(1, 8, 1, 0), 12);
+    Substream stream = heard.streams.get(0);
+
+    for (int size : List.of(1, 200_000)) {
+      assertThatThrownBy(stream.send(ByteBuffer.allocate(size))::join)
+          .hasRootCauseMessage("it reset the stream");
+      assertThatThrownBy(() -> stream.write(ByteBuffer.allocate(size)))
+          .hasMessage("it reset the stream");
+    }
   }
 }
