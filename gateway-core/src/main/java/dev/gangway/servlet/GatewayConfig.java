@@ -4,7 +4,7 @@ import dev.gangway.backend.Backend;
 import dev.gangway.host.HostSettings;
 import dev.gangway.net.Subnet;
 import dev.gangway.path.ImmutablePath;
-import dev.gangway.servlet.internal.render.CompressedFiles;
+import dev.gangway.servlet.internal.render.Encoders;
 import dev.gangway.servlet.internal.render.RenderOptions;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.TrustedProxies;
@@ -208,7 +208,7 @@ public final class GatewayConfig {
     private boolean convertCodecs;
     private boolean siteHeaders = true;
     private boolean followSymlinks;
-    private final Map<String, CompressedFiles.Encoder> encoders = new HashMap<>();
+    private final Map<String, Encoders.Encoder> encoders = new HashMap<>();
     private final List<String> furtherSiteHeaders = new ArrayList<>();
     private HostSettings hostDefaults = HostSettings.DEFAULTS;
     private final Map<String, HostSettings> hosts = new HashMap<>();

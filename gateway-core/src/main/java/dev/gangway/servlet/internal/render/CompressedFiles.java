@@ -1,7 +1,5 @@
 package dev.gangway.servlet.internal.render;
 
-import static java.util.Objects.requireNonNull;
-
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.ByteSink;
@@ -12,42 +10,32 @@ import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.replay.ReplyBody;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Compresses files, and keeps the results. It waits for nothing: where it would have to, the file
  * goes out as it is.
  */
-public final class CompressedFiles {
-  private static final int MIN_SIZE = 256;
-  private static final int MAX_SIZE = 4 << 20;
-  private static final int MOST_OF_THE_SHARE = 70;
-
-  /** As {@code ContentEncoder}, which lies above this package. */
-  public interface Encoder {
-    byte[] encode(byte[] content) throws IOException;
-  }
+final class CompressedFiles {
 
   private record Version(Cid file, String coding) {}
 
-  private final Map<String, Encoder> encoders;
-  private final Semaphore cores =
-      new Semaphore(Math.max(1, Runtime.getRuntime().availableProcessors() / 2));
+  private final Encoders encoders;
 
   /** A version with no bytes is of a file that does not get smaller. */
   private final Cache<Version, ReplyBody.Page> kept =
       MemoryShare.REPLIES.newCache(
           Caffeine.newBuilder(), 2, (version, page) -> 400 + (int) page.size());
 
-  CompressedFiles(Map<String, Encoder> encoders) {
+  CompressedFiles(Encoders encoders) {
     this.encoders = encoders;
   }
 
   boolean offers(String coding, Entry.File file) {
-    return encoders.containsKey(coding) && file.size() >= MIN_SIZE && file.size() <= MAX_SIZE;
+    return encoders.has(coding)
+        && file.size() >= Encoders.MIN_SIZE
+        && file.size() <= Encoders.MAX_SIZE;
   }
 
   /** Returns nothing if it cannot be had now, and a page of no bytes if it would be no smaller. */
@@ -58,25 +46,28 @@ public final class CompressedFiles {
       // One of its blocks may have been denied or removed since.
       return isAtHand(file, slice -> {}) ? Optional.of(page) : Optional.empty();
     }
-    if (!cores.tryAcquire()) {
+    if (!encoders.hasFreeCore()) {
       return Optional.empty();
     }
     RequestBudget.Hold memory = RequestBudget.newHold();
     try {
-      if (!memory.tryResize(2 * file.size(), MOST_OF_THE_SHARE)) {
+      if (!memory.tryResize(2 * file.size(), Encoders.MOST_OF_THE_SHARE)) {
         return Optional.empty();
       }
       ByteBuffer content = ByteBuffer.allocate((int) file.size());
       if (!isAtHand(file, content::put)) {
         return Optional.empty();
       }
-      byte[] encoded = requireNonNull(encoders.get(coding)).encode(content.array());
-      page = ReplyBody.Page.of(encoded.length < file.size() ? encoded : new byte[0]);
-      kept.put(version, page);
-      return Optional.of(page);
+      Optional<ReplyBody.Page> made =
+          encoders
+              .tryEncode(coding, content.array())
+              .map(
+                  encoded ->
+                      ReplyBody.Page.of(encoded.length < file.size() ? encoded : new byte[0]));
+      made.ifPresent(result -> kept.put(version, result));
+      return made;
     } finally {
       memory.resize(0);
-      cores.release();
     }
   }
 

@@ -34,11 +34,13 @@ final class Compression {
       Map.of("br", ".br", "zstd", ".zst", "gzip", ".gz");
 
   private final List<String> codings;
+  private final Encoders encoders;
   private final CompressedFiles files;
 
-  Compression(Map<String, CompressedFiles.Encoder> encoders) {
+  Compression(Map<String, Encoders.Encoder> byCoding) {
     this.codings =
-        Stream.concat(KNOWN.stream(), encoders.keySet().stream().sorted()).distinct().toList();
+        Stream.concat(KNOWN.stream(), byCoding.keySet().stream().sorted()).distinct().toList();
+    this.encoders = new Encoders(byCoding);
     this.files = new CompressedFiles(encoders);
   }
 

@@ -14,4 +14,4 @@ public record RenderOptions(
     boolean convertCodecs,
     boolean followSymlinks,
     Optional<HeaderPolicy> siteHeaders,
-    Map<String, CompressedFiles.Encoder> encoders) {}
+    Map<String, Encoders.Encoder> encoders) {}
