@@ -28,6 +28,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * What a site gets of {@code _headers}, {@code --compress} and {@code --follow-symlinks}. Each
@@ -216,6 +217,46 @@ class HostingTest {
     get(PATH + "/", BROWSER).expect("Content-Encoding", "br");
     get(PATH + "/photo.png", BROWSER).expect("Vary", "Accept").expectBody(PAGE);
     get(PATH + "/index.html?format=raw", BROWSER).expectBody(PAGE);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"html", "json"})
+  void aListingIsCompressedToo(String kind) throws Exception {
+    serve("--compress");
+    String listing = PATH + "/?listing=" + kind;
+    Response plain = get(listing).expect("Vary", "Accept, Accept-Encoding");
+
+    Response encoded =
+        get(listing, BROWSER)
+            .expect("Content-Encoding", "br")
+            .expect("Vary", "Accept, Accept-Encoding");
+
+    assertThat(decode("br", new ByteArrayInputStream(encoded.body())))
+        .hasBinaryContent(plain.body());
+    assertThat(encoded.header("Etag")).startsWith("W/").isNotEqualTo("W/" + plain.header("Etag"));
+    get(listing, BROWSER, "If-None-Match: " + encoded.header("Etag")).expect(304);
+    client.head(listing, BROWSER).expect("Etag", encoded.header("Etag"));
+  }
+
+  @Test
+  void aListingThatIsTooLargeToCompressGoesOutWhole() throws Exception {
+    Dags dags = new Dags();
+    Cid empty = dags.text("");
+    Cid folder =
+        dags.directory(
+            IntStream.range(0, 2000)
+                .boxed()
+                .collect(Collectors.toMap(i -> i + "<".repeat(200), i -> empty)));
+    Gangway gangway = TESTBED.empty();
+    gangway.importCar(dags.car(folder)).ok();
+    client = TESTBED.keep(gangway.serve("--compress")).client();
+
+    Response plain = client.get("/ipfs/" + folder + "/");
+
+    assertThat(plain.body()).hasSizeGreaterThan(4 << 20);
+    get("/ipfs/" + folder + "/", BROWSER)
+        .expect("Etag", plain.header("Etag"))
+        .expectBody(plain.body());
   }
 
   private static InputStream decode(String coding, InputStream in) throws IOException {

@@ -65,7 +65,7 @@ public final class RequestDeadline {
   }
 
   /** Whether the client has had nothing for long enough to notice. */
-  boolean isWaiting() {
+  public boolean isWaiting() {
     return waiting;
   }
 

@@ -85,13 +85,12 @@ public final class ResponseHead {
   }
 
   /**
-   * Returns a copy for the same content in a coding, whose entity tag ends in {@code version}. That
-   * is weak, since no range is served of these bytes.
+   * Says that the content is in a coding, and has its entity tag end in {@code version}. That is
+   * weak, since no range is served of these bytes.
    */
   public ResponseHead encoded(String coding, String version) {
-    ResponseHead copy =
-        new ResponseHead(this).header("Content-Encoding", coding).header("Accept-Ranges", "none");
-    return validators == null ? copy : copy.validators(validators.weakened(version));
+    header("Content-Encoding", coding).header("Accept-Ranges", "none");
+    return validators == null ? this : validators(validators.weakened(version));
   }
 
   public ResponseHead length(long length) {

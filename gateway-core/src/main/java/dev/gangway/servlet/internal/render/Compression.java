@@ -7,7 +7,6 @@ import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.servlet.internal.http.AcceptEncoding;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.replay.ReplyBody;
@@ -16,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * Sends a text file in the coding that its client wants: from a sibling that the site has
@@ -27,20 +25,14 @@ final class Compression {
       Pattern.compile(
           "(text/[^;]+|application/(javascript|json|xml|wasm|x-ndjson|yaml|toml)|[^;]+\\+(json|xml))(;.*)?");
 
-  /** In the order in which they are preferred. */
-  private static final List<String> KNOWN = List.of("br", "zstd", "gzip");
-
   private static final Map<String, String> SUFFIXES =
       Map.of("br", ".br", "zstd", ".zst", "gzip", ".gz");
 
-  private final List<String> codings;
   private final Encoders encoders;
   private final CompressedFiles files;
 
-  Compression(Map<String, Encoders.Encoder> byCoding) {
-    this.codings =
-        Stream.concat(KNOWN.stream(), byCoding.keySet().stream().sorted()).distinct().toList();
-    this.encoders = new Encoders(byCoding);
+  Compression(Encoders encoders) {
+    this.encoders = encoders;
     this.files = new CompressedFiles(encoders);
   }
 
@@ -48,12 +40,10 @@ final class Compression {
   boolean send(
       ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
       throws IOException {
-    if (!TEXT.matcher(type).matches()) {
+    if (encoders.isEmpty() || !TEXT.matcher(type).matches()) {
       return false;
     }
-    head.header("Vary", "Accept, " + AcceptEncoding.NAME);
-    for (List<String> equal :
-        AcceptEncoding.rank(AcceptEncoding.of(request.exchange()::header), codings)) {
+    for (List<String> equal : encoders.negotiate(request.exchange(), head)) {
       for (String coding : equal) {
         if (sendSibling(request, head, path.path(), coding)) {
           return true;
@@ -117,7 +107,7 @@ final class Compression {
       ContentRequest request, ResponseHead plain, Cid cid, Entry.File file, String coding)
       throws IOException {
     Exchange exchange = request.exchange();
-    ResponseHead head = plain.encoded(coding, coding);
+    ResponseHead head = new ResponseHead(plain).encoded(coding, coding);
     if (exchange.answeredByCondition(head)) {
       return true;
     }

@@ -82,11 +82,6 @@ public record ContentRequest(
     exchange.sendFile(head, file);
   }
 
-  /** Sends a page that we make, and lets it be kept. */
-  void send(ResponseHead head, Exchange.BodyWriter page) throws IOException {
-    exchange.stream(head, recording.keeping(head, page, exchange.format()));
-  }
-
   ContentRequest in(Negotiation other) {
     return new ContentRequest(
         exchange, backend, admission, site, asked, other, path, siteRoot, ttl, rewrite, recording);

@@ -29,10 +29,12 @@ import java.util.Optional;
  */
 final class DocumentRenderer {
   private final Pages pages;
+  private final PageSender sender;
   private final boolean convertCodecs;
 
-  DocumentRenderer(Pages pages, boolean convertCodecs) {
+  DocumentRenderer(Pages pages, PageSender sender, boolean convertCodecs) {
     this.pages = pages;
+    this.sender = sender;
     this.convertCodecs = convertCodecs;
   }
 
@@ -102,7 +104,8 @@ final class DocumentRenderer {
     ResponseHead head =
         Pages.describe(request.generatedPage(resolved))
             .validators(Validators.strong("DagIndex-" + pages.version() + "_CID-" + block.cid()));
-    request.exchange().stream(
+    sender.send(
+        request,
         head,
         body ->
             pages.document(

@@ -2,15 +2,26 @@ package dev.gangway.servlet.internal.render;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.servlet.internal.http.AcceptEncoding;
+import dev.gangway.servlet.internal.http.Exchange;
+import dev.gangway.servlet.internal.http.ResponseHead;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
+import java.util.stream.Stream;
 
 /**
  * The codings that the gateway can make. They use at most half the cores, and nobody waits for one.
  */
 public final class Encoders {
+  /**
+   * In the order in which they are preferred. A site may have siblings in these, whatever we can
+   * make.
+   */
+  private static final List<String> KNOWN = List.of("br", "zstd", "gzip");
+
   /** Less would not get smaller by more than its further headers. */
   static final int MIN_SIZE = 256;
 
@@ -25,11 +36,30 @@ public final class Encoders {
   }
 
   private final Map<String, Encoder> byCoding;
+  private final List<String> codings;
   private final Semaphore cores =
       new Semaphore(Math.max(1, Runtime.getRuntime().availableProcessors() / 2));
 
   Encoders(Map<String, Encoder> byCoding) {
     this.byCoding = byCoding;
+    this.codings =
+        Stream.concat(KNOWN.stream(), byCoding.keySet().stream().sorted()).distinct().toList();
+  }
+
+  /**
+   * Returns the codings that the client takes, as {@link AcceptEncoding#rank} does, and says in
+   * {@code head} that the response depends on that. With no encoder, there are none.
+   */
+  List<List<String>> negotiate(Exchange exchange, ResponseHead head) {
+    if (isEmpty()) {
+      return List.of();
+    }
+    head.header("Vary", "Accept, " + AcceptEncoding.NAME);
+    return AcceptEncoding.rank(AcceptEncoding.of(exchange::header), codings);
+  }
+
+  boolean isEmpty() {
+    return byCoding.isEmpty();
   }
 
   boolean has(String coding) {

@@ -17,14 +17,11 @@ import java.util.Optional;
 final class FileRenderer {
   private final ContentTypes types = new ContentTypes();
   private final Optional<SiteHeaders> siteHeaders;
-  private final Optional<Compression> compression;
+  private final Compression compression;
 
-  FileRenderer(RenderOptions options) {
+  FileRenderer(RenderOptions options, Compression compression) {
     this.siteHeaders = options.siteHeaders().map(SiteHeaders::new);
-    this.compression =
-        Optional.of(options.encoders())
-            .filter(encoders -> !encoders.isEmpty())
-            .map(Compression::new);
+    this.compression = compression;
   }
 
   void render(ContentRequest request, ResolvedPath resolved, Entry.File file) throws IOException {
@@ -69,7 +66,7 @@ final class FileRenderer {
   private void send(
       ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
       throws IOException {
-    if (compression.isEmpty() || !compression.get().send(request, head, type, path, file)) {
+    if (!compression.send(request, head, type, path, file)) {
       request.send(head, file, path.cid(), false);
     }
   }

@@ -20,7 +20,6 @@ import dev.gangway.servlet.internal.page.Pages;
 import dev.gangway.servlet.internal.route.SiteUrls;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -34,9 +33,11 @@ final class ListingRenderer {
           .build();
 
   private final Pages pages;
+  private final PageSender sender;
 
-  ListingRenderer(Pages pages) {
+  ListingRenderer(Pages pages, PageSender sender) {
     this.pages = pages;
+    this.sender = sender;
   }
 
   void renderHtml(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
@@ -58,8 +59,10 @@ final class ListingRenderer {
         Pages.describe(request.generatedPage(resolved))
             .validators(
                 Validators.strong("DirIndex-" + pages.version() + "_CID-" + resolved.cid()));
-    request.send(
-        withDisposition(head, request, resolved, ".html"), body -> pages.listing(listing, body));
+    sender.send(
+        request,
+        withDisposition(head, request, resolved, ".html"),
+        body -> pages.listing(listing, body));
   }
 
   void renderJson(ContentRequest request, ResolvedPath resolved, Entry.Directory directory)
@@ -70,11 +73,10 @@ final class ListingRenderer {
             .generatedPage(resolved)
             .type(Format.JSON.mediaType())
             .validators(Validators.strong("DirJson-1_CID-" + resolved.cid()));
-    request.send(
+    sender.send(
+        request,
         withDisposition(head, request, resolved, ".json"),
-        body ->
-            writeJson(
-                request.asked(), resolved.cid(), page, JSON.createGenerator((OutputStream) body)));
+        body -> writeJson(request.asked(), resolved.cid(), page, JSON.createGenerator(body)));
   }
 
   private static ResponseHead withDisposition(

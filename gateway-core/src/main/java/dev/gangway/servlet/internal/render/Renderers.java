@@ -21,11 +21,13 @@ public final class Renderers implements Renderer {
     this.raw = new RawRenderer();
     this.car = new CarRenderer();
     this.tar = new TarRenderer();
+    Encoders encoders = new Encoders(options.encoders());
+    PageSender sender = new PageSender(encoders);
     this.entry =
         new EntryRenderer(
-            new FileRenderer(options),
-            new ListingRenderer(pages),
-            new DocumentRenderer(pages, options.convertCodecs()));
+            new FileRenderer(options, new Compression(encoders)),
+            new ListingRenderer(pages, sender),
+            new DocumentRenderer(pages, sender, options.convertCodecs()));
     this.site = following(new SiteRenderer(entry), options);
     this.zip = following(new ZipRenderer(), options);
   }
