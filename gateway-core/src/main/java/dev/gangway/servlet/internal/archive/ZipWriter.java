@@ -46,11 +46,13 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
   private static final Instant LATEST = Instant.parse("2107-12-31T00:00:00Z");
 
   /**
-   * What Windows allows in no name, and the dot or space that it drops from the end of one. Also
-   * the bytes that are not UTF-8.
+   * What Windows allows in no name, the dot or space that it drops from the end of one, and the
+   * first letter of a device's name. Also the bytes that are not UTF-8.
    */
   private static final Pattern NOT_ON_WINDOWS =
-      Pattern.compile("[\\p{Cs}\\x00-\\x1f\\\\:*?\"<>|]| (?=/|\\z)|(?<!^|/|^\\.|/\\.)\\.(?=/|\\z)");
+      Pattern.compile(
+          "[\\p{Cs}\\x00-\\x1f\\\\:*?\"<>|]| (?=/|\\z)|(?<!^|/|^\\.|/\\.)\\.(?=/|\\z)"
+              + "|(?<=^|/)(?=(?i:con|prn|aux|nul|com[1-9]|lpt[1-9])(?:[./]|\\z)).");
 
   /** One entry, whose mode has the type of file, as in {@code stat}. */
   @SuppressWarnings("ArrayRecordComponent") // Members are never compared.
@@ -95,7 +97,10 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
     return "zip file";
   }
 
-  /** Those characters are escaped as in a URL, so that different names stay different. */
+  /**
+   * Those characters are escaped as in a URL. A percent sign is not, since many real names have
+   * one.
+   */
   @Override
   public String nameOf(String stored) {
     return NOT_ON_WINDOWS

@@ -79,6 +79,9 @@ class ZipWriterTest {
     "a./b., a%2E/b%2E",
     "../a/./.., ../a/./..",
     "..., ..%2E",
+    "NUL, %4EUL",
+    "src/aux.c, src/%61ux.c",
+    "console/com10, console/com10",
     "ü 日本.txt, ü 日本.txt"
   })
   void aNameIsMadeOneThatWindowsTakesAsItIs(String stored, String expected) {
