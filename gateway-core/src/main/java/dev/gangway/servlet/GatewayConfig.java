@@ -1,19 +1,15 @@
 package dev.gangway.servlet;
 
-import dev.gangway.backend.Backend;
 import dev.gangway.host.HostSettings;
 import dev.gangway.net.Subnet;
-import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.render.Encoders;
 import dev.gangway.servlet.internal.render.RenderOptions;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.TrustedProxies;
 import dev.gangway.servlet.internal.site.HeaderPolicy;
-import dev.gangway.servlet.internal.site.HeadersFile;
 import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -152,13 +148,6 @@ public final class GatewayConfig {
 
   Predicate<HttpServletRequest> hangUps() {
     return hangUps;
-  }
-
-  /**
-   * Returns the lines of a site's {@code _headers} that these settings ignore, each with its cause.
-   */
-  public List<String> siteHeaderFaults(Backend backend, ImmutablePath root) throws IOException {
-    return HeadersFile.faultsOf(backend, root, renderOptions.siteHeaders());
   }
 
   RenderOptions renderOptions() {

@@ -23,7 +23,7 @@ import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.server.GatewayServer;
-import dev.gangway.servlet.GatewayConfig;
+import dev.gangway.servlet.SiteCheck;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -50,7 +50,8 @@ public final class Diagnosis {
       ListWatcher lists,
       Optional<BlockStore> store) {
     this.settings = settings;
-    this.publishedSites = new PublishedSites(store, siteRules(settings));
+    SiteCheck siteCheck = siteCheck(settings);
+    this.publishedSites = new PublishedSites(store, siteCheck);
     this.p2p = network.p2p();
     this.doctor =
         new Doctor(
@@ -64,7 +65,7 @@ public final class Diagnosis {
             Dns.bySuffix(settings).keySet(),
             lists::alerts,
             lists::warnings,
-            siteRules(settings),
+            siteCheck,
             settings.get(Schema.STALL_TIMEOUT));
   }
 
@@ -117,9 +118,8 @@ public final class Diagnosis {
     }
   }
 
-  /** Returns the settings that decide what a site's files may do. */
-  public static GatewayConfig siteRules(Settings settings) {
-    return PartSettings.servlet(settings).build();
+  public static SiteCheck siteCheck(Settings settings) {
+    return new SiteCheck(PartSettings.servlet(settings).build());
   }
 
   void watch(Certificates ordered) {

@@ -102,8 +102,8 @@ final class PublishCommand implements Subcommand {
       if (pin.blocks() <= 1 && isEmpty(new BlocksBackend(store), pin.roots().get(0))) {
         terminal.warning("what has been published is empty");
       }
-      Diagnosis.siteRules(settings)
-          .siteHeaderFaults(new BlocksBackend(store), ImmutablePath.of(pin.roots().get(0)))
+      Diagnosis.siteCheck(settings)
+          .faults(new BlocksBackend(store), ImmutablePath.of(pin.roots().get(0)))
           .forEach(terminal::warning);
       terminal.result("/ipns/" + record.name());
     }

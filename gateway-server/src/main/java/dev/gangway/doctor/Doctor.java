@@ -7,7 +7,7 @@ import dev.gangway.names.DnsClient;
 import dev.gangway.path.ContentPath;
 import dev.gangway.peers.Ban;
 import dev.gangway.policy.Policy;
-import dev.gangway.servlet.GatewayConfig;
+import dev.gangway.servlet.SiteCheck;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,7 +33,7 @@ public record Doctor(
     Set<String> zones,
     Supplier<List<String>> listAlerts,
     Supplier<List<String>> listWarnings,
-    GatewayConfig siteRules,
+    SiteCheck siteCheck,
     Duration timeout) {
   /** Checks the lists, DNS and each source. */
   public List<Finding> checkUp() throws IOException {

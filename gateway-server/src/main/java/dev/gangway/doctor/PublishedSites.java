@@ -3,7 +3,7 @@ package dev.gangway.doctor;
 import dev.gangway.dag.BlocksBackend;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
-import dev.gangway.servlet.GatewayConfig;
+import dev.gangway.servlet.SiteCheck;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
 import java.io.IOException;
@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Checks the site behind each name that the store has a record of. */
-public record PublishedSites(Optional<BlockStore> store, GatewayConfig rules) {
+public record PublishedSites(Optional<BlockStore> store, SiteCheck check) {
   private static final int MAX_SITES = 100;
 
   public List<Finding> find() throws IOException {
@@ -23,8 +23,8 @@ public record PublishedSites(Optional<BlockStore> store, GatewayConfig rules) {
         Optional<ImmutablePath> root =
             records.findIntact(name).flatMap(record -> record.value().immutable());
         if (root.isPresent() && !store.get().importsOf(root.get().root()).isEmpty()) {
-          rules
-              .siteHeaderFaults(new BlocksBackend(store.get()), root.get())
+          check
+              .faults(new BlocksBackend(store.get()), root.get())
               .forEach(
                   fault ->
                       findings.add(Finding.warning("site", "/ipns/" + name + "/" + fault, "")));

@@ -73,7 +73,7 @@ final class RequestTrace {
                 "",
                 "",
                 () -> {
-                  faults.addAll(doctor.siteRules().siteHeaderFaults(backend(), root));
+                  faults.addAll(doctor.siteCheck().faults(backend(), root));
                   return "";
                 }));
     findings.addAll(
