@@ -8,10 +8,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,7 +19,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,28 +36,15 @@ public final class Certificates implements NamedCertificates {
   /** Let's Encrypt allows five failures for a name in an hour. */
   static final Duration FIRST_RETRY = Duration.ofMinutes(5);
 
-  static final int NEW_NAMES_AN_HOUR = 10;
-
-  /**
-   * Anyone can point names at a published site, so one domain's names get only a part of each
-   * limit.
-   */
-  static final int NEW_NAMES_OF_A_DOMAIN = 4;
-
-  private static final int MAX_NAMES_OF_A_DOMAIN = 50;
-
   private static final Duration LONGEST_RETRY = Duration.ofHours(12);
   private static final Duration VISITOR_WAITS = Duration.ofSeconds(20);
   private static final int MAX_CHECKS = 32;
-  private static final int MAX_NAMES = 1000;
 
   /** Says whether a name is that of a site whose content is stored here. */
   public interface HostedSites {
     /** It throws if that cannot be known now. */
     boolean has(String name) throws IOException;
   }
-
-  private record NewName(String name, Instant at) {}
 
   private record Failure(int count, Instant retryAt, String cause) {}
 
@@ -73,9 +57,9 @@ public final class Certificates implements NamedCertificates {
   private final Map<String, Credential> held;
   private final Map<String, Failure> failures = new ConcurrentHashMap<>();
   private final Map<String, CompletableFuture<Boolean>> underWay = new ConcurrentHashMap<>();
-  private final Deque<NewName> newNames = new ArrayDeque<>();
+  private final OnDemandQuota quota;
   private final Map<String, String> unsaved = new ConcurrentHashMap<>();
-  private volatile Optional<NewName> refused = Optional.empty();
+
   private final Semaphore waiting = new Semaphore(MAX_WAITING);
 
   /**
@@ -96,6 +80,7 @@ public final class Certificates implements NamedCertificates {
     this.folder = folder;
     this.clock = clock;
     this.threads = threads;
+    this.quota = new OnDemandQuota(clock);
     this.held = new ConcurrentHashMap<>(folder.load());
   }
 
@@ -141,11 +126,11 @@ public final class Certificates implements NamedCertificates {
     List<String> alerts = new ArrayList<>(unsaved.values());
     failures.forEach(
         (name, failure) -> {
-          if (configured.contains(name) || held.containsKey(name)) {
+          if (isKnown(name)) {
             alerts.add(describe(name, failure));
           }
         });
-    refused.filter(this::isRecent).ifPresent(last -> alerts.add(refusalOf(last.name())));
+    quota.alert().ifPresent(alerts::add);
     return alerts.stream().sorted().toList();
   }
 
@@ -155,7 +140,7 @@ public final class Certificates implements NamedCertificates {
    */
   public List<String> failedVisits() {
     return failures.entrySet().stream()
-        .filter(each -> !configured.contains(each.getKey()) && !held.containsKey(each.getKey()))
+        .filter(each -> !isKnown(each.getKey()))
         .map(each -> describe(each.getKey(), each.getValue()))
         .sorted()
         .toList();
@@ -171,6 +156,11 @@ public final class Certificates implements NamedCertificates {
   public static boolean isOrderable(String name) {
     return name.length() <= CertificateFolder.MAX_NAME
         && name.matches("([a-z0-9][a-z0-9-]*\\.)+[a-z][a-z0-9-]*");
+  }
+
+  /** Whether a name should have a certificate, even if nobody visits it. */
+  private boolean isKnown(String name) {
+    return configured.contains(name) || held.containsKey(name);
   }
 
   private boolean isDue(String name) {
@@ -201,12 +191,12 @@ public final class Certificates implements NamedCertificates {
   }
 
   private void obtain(String name) {
-    boolean known = configured.contains(name) || held.containsKey(name);
+    boolean known = isKnown(name);
     boolean ordered = false;
     try {
       if (!configured.contains(name) && !sites.has(name)) {
         letLapse(name);
-      } else if (known || admitNew(name)) {
+      } else if (known || quota.admit(name, held.keySet())) {
         ordered = true;
         Credential credential = authority.order(name);
         held.put(name, credential);
@@ -247,40 +237,6 @@ public final class Certificates implements NamedCertificates {
     } catch (IOException e) {
       unsaved.put(name, "the certificate of " + name + " is in use, but cannot be saved: " + e);
     }
-  }
-
-  private synchronized boolean admitNew(String name) {
-    newNames.removeIf(each -> !isRecent(each));
-    Predicate<String> related = other -> domainOf(other).equals(domainOf(name));
-    boolean room =
-        newNames.size() < NEW_NAMES_AN_HOUR
-            && held.size() < MAX_NAMES
-            && newNames.stream().map(NewName::name).filter(related).count() < NEW_NAMES_OF_A_DOMAIN
-            && held.keySet().stream().filter(related).count() < MAX_NAMES_OF_A_DOMAIN;
-    if (room) {
-      newNames.add(new NewName(name, clock.instant()));
-    } else if (refused.filter(this::isRecent).isEmpty()) {
-      refused = Optional.of(new NewName(name, clock.instant()));
-      LOG.warn("{}", refusalOf(name));
-    }
-    return room;
-  }
-
-  private boolean isRecent(NewName visit) {
-    return visit.at().plus(Duration.ofHours(1)).isAfter(clock.instant());
-  }
-
-  /** Returns the last two labels, or three under such as co.uk. */
-  private static String domainOf(String name) {
-    List<String> labels = List.of(name.split("\\.", -1));
-    int count = name.matches(".*\\.(ac|co|com|edu|gov|net|org)\\.[a-z]{2}") ? 3 : 2;
-    return String.join(".", labels.subList(Math.max(0, labels.size() - count), labels.size()));
-  }
-
-  private static String refusalOf(String name) {
-    return name
-        + " got no certificate, as too many are asked for on demand; if it is yours, give it as"
-        + " --acme-domain";
   }
 
   private void fail(String name, Exception cause) {

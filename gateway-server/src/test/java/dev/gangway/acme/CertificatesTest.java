@@ -137,10 +137,10 @@ class CertificatesTest {
         .allMatch(Optional::isEmpty);
     IntStream.range(0, 30).forEach(i -> hosted.add("site" + i + ".test"));
     hosted.forEach(certificates::await);
-    assertThat(orders).hasSize(Certificates.NEW_NAMES_AN_HOUR);
+    assertThat(orders).hasSize(OnDemandQuota.NEW_NAMES_AN_HOUR);
     now = now.plus(Duration.ofHours(1));
     hosted.forEach(certificates::await);
-    assertThat(orders).hasSize(2 * Certificates.NEW_NAMES_AN_HOUR).doesNotHaveDuplicates();
+    assertThat(orders).hasSize(2 * OnDemandQuota.NEW_NAMES_AN_HOUR).doesNotHaveDuplicates();
   }
 
   @Test
@@ -167,7 +167,7 @@ class CertificatesTest {
     Certificates certificates = start();
     IntStream.range(0, 30).forEach(i -> hosted.add("n" + i + ".stranger.test"));
     hosted.forEach(certificates::await);
-    assertThat(orders).hasSize(Certificates.NEW_NAMES_OF_A_DOMAIN);
+    assertThat(orders).hasSize(OnDemandQuota.NEW_NAMES_OF_A_DOMAIN);
     assertThat(certificates.alerts())
         .singleElement()
         .asString()

@@ -1,0 +1,79 @@
+package dev.gangway.acme;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Limits the names that get their first certificate because someone visits them. Anyone can point
+ * names at a published site, so one domain's names get only a part of each limit. It is safe for
+ * many threads.
+ */
+final class OnDemandQuota {
+  private static final Logger LOG = LoggerFactory.getLogger(OnDemandQuota.class);
+
+  static final int NEW_NAMES_AN_HOUR = 10;
+  static final int NEW_NAMES_OF_A_DOMAIN = 4;
+  private static final int MAX_NAMES = 1000;
+  private static final int MAX_NAMES_OF_A_DOMAIN = 50;
+
+  private record Visit(String name, Instant at) {}
+
+  private final InstantSource clock;
+  private final Deque<Visit> admitted = new ArrayDeque<>();
+  private Optional<Visit> refused = Optional.empty();
+
+  OnDemandQuota(InstantSource clock) {
+    this.clock = clock;
+  }
+
+  /**
+   * Returns whether a name may be ordered beside those that are {@code held}, and if so counts it.
+   */
+  synchronized boolean admit(String name, Set<String> held) {
+    admitted.removeIf(visit -> !isRecent(visit));
+    Predicate<String> related = other -> domainOf(other).equals(domainOf(name));
+    boolean room =
+        admitted.size() < NEW_NAMES_AN_HOUR
+            && held.size() < MAX_NAMES
+            && admitted.stream().map(Visit::name).filter(related).count() < NEW_NAMES_OF_A_DOMAIN
+            && held.stream().filter(related).count() < MAX_NAMES_OF_A_DOMAIN;
+    if (room) {
+      admitted.add(new Visit(name, clock.instant()));
+    } else if (alert().isEmpty()) {
+      refused = Optional.of(new Visit(name, clock.instant()));
+      alert().ifPresent(LOG::warn);
+    }
+    return room;
+  }
+
+  /** Says so if a name has been refused within the hour. */
+  synchronized Optional<String> alert() {
+    return refused
+        .filter(this::isRecent)
+        .map(
+            visit ->
+                visit.name()
+                    + " got no certificate, as too many are asked for on demand; if it is yours,"
+                    + " give it as --acme-domain");
+  }
+
+  private boolean isRecent(Visit visit) {
+    return visit.at().plus(Duration.ofHours(1)).isAfter(clock.instant());
+  }
+
+  /** Returns the last two labels, or three under such as co.uk. */
+  private static String domainOf(String name) {
+    List<String> labels = List.of(name.split("\\.", -1));
+    int count = name.matches(".*\\.(ac|co|com|edu|gov|net|org)\\.[a-z]{2}") ? 3 : 2;
+    return String.join(".", labels.subList(Math.max(0, labels.size() - count), labels.size()));
+  }
+}
