@@ -37,6 +37,7 @@ public final class Certificates implements NamedCertificates {
   static final Duration FIRST_RETRY = Duration.ofMinutes(5);
 
   private static final Duration LONGEST_RETRY = Duration.ofHours(12);
+  private static final Duration LOOK_AGAIN_AFTER = Duration.ofHours(1);
   private static final Duration VISITOR_WAITS = Duration.ofSeconds(20);
   private static final int MAX_CHECKS = 32;
 
@@ -58,6 +59,10 @@ public final class Certificates implements NamedCertificates {
   private final Map<String, Failure> failures = new ConcurrentHashMap<>();
   private final Map<String, CompletableFuture<Boolean>> underWay = new ConcurrentHashMap<>();
   private final OnDemandQuota quota;
+
+  /** When each site that has left is next looked for. */
+  private final Map<String, Instant> lapsing = new ConcurrentHashMap<>();
+
   private final Map<String, String> unsaved = new ConcurrentHashMap<>();
 
   private final Semaphore waiting = new Semaphore(MAX_WAITING);
@@ -112,8 +117,9 @@ public final class Certificates implements NamedCertificates {
 
   /** Orders what is missing or due, one after another on this thread. */
   public void renew() {
+    lapsing.values().removeIf(next -> !next.isAfter(clock.instant()));
     Stream.concat(configured.stream(), held.keySet().stream()).distinct().toList().stream()
-        .filter(name -> isDue(name) && mayTry(name))
+        .filter(name -> isDue(name) && mayTry(name) && !lapsing.containsKey(name))
         .forEach(name -> start(name, Runnable::run));
     List.copyOf(unsaved.keySet()).forEach(this::save);
     failures
@@ -224,6 +230,8 @@ public final class Certificates implements NamedCertificates {
     if (held.containsKey(name) && find(name).isEmpty()) {
       folder.delete(name);
       held.remove(name);
+    } else if (held.containsKey(name)) {
+      lapsing.put(name, clock.instant().plus(LOOK_AGAIN_AFTER));
     }
   }
 

@@ -37,12 +37,16 @@ class CertificatesTest {
   private final Set<String> hosted = new HashSet<>();
   private Instant now = Instant.parse("2030-01-01T00:00:00Z");
   private IOException fault;
+  private int lookUps;
   @TempDir Path data;
 
   private Certificates start(String... configured) throws IOException {
     return new Certificates(
         List.of(configured),
-        hosted::contains,
+        name -> {
+          lookUps++;
+          return hosted.contains(name);
+        },
         this::issue,
         new CertificateFolder(data, URI.create("https://ca.test/dir")),
         () -> now,
@@ -157,6 +161,7 @@ class CertificatesTest {
 
     hosted.clear();
     run(certificates, Duration.ofDays(91));
+    assertThat(lookUps).isLessThan(32 * 24);
     assertThat(orders).hasSize(2);
     assertThat(certificates.alerts()).isEmpty();
     assertThat(start().expiries()).isEmpty();
