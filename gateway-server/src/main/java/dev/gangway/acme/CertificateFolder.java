@@ -1,11 +1,9 @@
 package dev.gangway.acme;
 
 import dev.gangway.internal.disk.DurableFiles;
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.tls.Credential;
 import dev.gangway.tls.PemFiles;
 import java.io.IOException;
-import java.io.StringWriter;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,11 +14,11 @@ import java.security.KeyPairGenerator;
 import java.security.spec.ECGenParameterSpec;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.bouncycastle.util.io.pem.PemObject;
-import org.bouncycastle.util.io.pem.PemWriter;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -59,13 +57,13 @@ public final class CertificateFolder {
     Path file = folder.resolve("account.key");
     if (!Files.exists(file)) {
       KeyPair key = newKey();
-      StringWriter text = new StringWriter();
-      try (PemWriter pem = new PemWriter(text)) {
-        pem.writeObject(new PemObject("PRIVATE KEY", key.getPrivate().getEncoded()));
-        pem.writeObject(new PemObject("PUBLIC KEY", key.getPublic().getEncoded()));
-      }
+      byte[] pem =
+          PemFiles.encode(
+              List.of(
+                  new PemObject("PRIVATE KEY", key.getPrivate().getEncoded()),
+                  new PemObject("PUBLIC KEY", key.getPublic().getEncoded())));
       DurableFiles.createDirectories(folder);
-      var unused = DurableFiles.createSecret(file, Utf8.encode(text.toString()));
+      var unused = DurableFiles.createSecret(file, pem);
     }
     try {
       KeyFactory keys = KeyFactory.getInstance("EC");

@@ -1,8 +1,6 @@
 package dev.gangway.tls;
 
-import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
-import java.io.StringWriter;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
@@ -11,6 +9,7 @@ import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -18,7 +17,6 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.bouncycastle.util.io.pem.PemObject;
-import org.bouncycastle.util.io.pem.PemWriter;
 
 /** A certificate chain, and the private key of its first certificate. */
 public record Credential(PrivateKey key, List<X509Certificate> chain) {
@@ -42,16 +40,16 @@ public record Credential(PrivateKey key, List<X509Certificate> chain) {
   }
 
   public byte[] toPem() throws IOException {
-    StringWriter text = new StringWriter();
-    try (PemWriter pem = new PemWriter(text)) {
-      pem.writeObject(new PemObject("PRIVATE KEY", key.getEncoded()));
+    List<PemObject> parts =
+        new ArrayList<>(List.of(new PemObject("PRIVATE KEY", key.getEncoded())));
+    try {
       for (X509Certificate each : chain) {
-        pem.writeObject(new PemObject("CERTIFICATE", each.getEncoded()));
+        parts.add(new PemObject("CERTIFICATE", each.getEncoded()));
       }
     } catch (CertificateException e) {
       throw new IOException(e);
     }
-    return Utf8.encode(text.toString());
+    return PemFiles.encode(parts);
   }
 
   public Instant expiry() {

@@ -1,9 +1,11 @@
 package dev.gangway.tls;
 
 import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.StringReader;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -25,6 +27,7 @@ import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
 import org.bouncycastle.util.encoders.DecoderException;
 import org.bouncycastle.util.io.pem.PemObject;
 import org.bouncycastle.util.io.pem.PemReader;
+import org.bouncycastle.util.io.pem.PemWriter;
 
 /** A certificate chain and its private key, as PEM text. The two files may be one. */
 public record PemFiles(Path certificate, Path key) {
@@ -83,6 +86,17 @@ public record PemFiles(Path certificate, Path key) {
     } catch (GeneralSecurityException | IOException e) {
       throw new IOException(key + " is not the key of the first certificate in " + certificate, e);
     }
+  }
+
+  /** Returns the text of a file with these parts. */
+  public static byte[] encode(List<PemObject> parts) throws IOException {
+    StringWriter text = new StringWriter();
+    try (PemWriter pem = new PemWriter(text)) {
+      for (PemObject part : parts) {
+        pem.writeObject(part);
+      }
+    }
+    return Utf8.encode(text.toString());
   }
 
   /** Returns the parts whose type ends so, of which there is at least one. */
