@@ -26,6 +26,7 @@ import java.time.InstantSource;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Predicate;
 
 /** The gateway's certificates: the operator's own, and those that it orders. */
 final class Tls {
@@ -84,15 +85,22 @@ final class Tls {
 
   Optional<Https> https() throws IOException {
     Optional<InetSocketAddress> address = AcmeSchema.httpsAddress(settings);
+    Optional<Predicate<String>> redirected =
+        settings.get(AcmeSchema.HTTPS_REDIRECT)
+            ? Optional.of(this::hasCertificate)
+            : Optional.empty();
     return ordered.isPresent()
         ? Optional.of(
             new Https(
                 CertificateChooser.context(ordered.get(), own),
                 address,
                 Certificates.MAX_WAITING,
+                redirected,
                 authority.orElseThrow()::answerTo))
         : own.map(
-            certificate -> new Https(certificate.context(), address, 0, token -> Optional.empty()));
+            certificate ->
+                new Https(
+                    certificate.context(), address, 0, redirected, token -> Optional.empty()));
   }
 
   /** Call it once the gateway listens, since the authority will come to it. */
@@ -108,6 +116,11 @@ final class Tls {
                           return RENEW_EVERY;
                         })
                     ::cancel));
+  }
+
+  private boolean hasCertificate(String host) {
+    return ordered.flatMap(certificates -> certificates.find(host)).isPresent()
+        || own.filter(certificate -> certificate.covers(host)).isPresent();
   }
 
   /**

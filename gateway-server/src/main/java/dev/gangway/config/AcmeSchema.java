@@ -17,6 +17,11 @@ public final class AcmeSchema {
           "",
           Values::address,
           "Speak HTTPS here, and plain HTTP on --listen. Default: :443 with --acme.");
+  public static final Setting<Boolean> HTTPS_REDIRECT =
+      Setting.toggle(
+          "https-redirect",
+          false,
+          "Send plain requests to HTTPS, for each host that has a certificate.");
   public static final Setting<Boolean> ACME =
       Setting.toggle(
           "acme",
@@ -50,7 +55,7 @@ public final class AcmeSchema {
           "A PEM root certificate to trust for the directory.");
 
   static final List<Setting<?>> ALL =
-      List.of(HTTPS_LISTEN, ACME, DOMAIN, ON_DEMAND, EMAIL, DIRECTORY, CA);
+      List.of(HTTPS_LISTEN, HTTPS_REDIRECT, ACME, DOMAIN, ON_DEMAND, EMAIL, DIRECTORY, CA);
 
   private AcmeSchema() {}
 

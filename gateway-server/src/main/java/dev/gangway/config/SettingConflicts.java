@@ -64,6 +64,10 @@ public final class SettingConflicts {
             && settings.find(AcmeSchema.HTTPS_LISTEN).isPresent()
             && settings.find(OperationSchema.TLS_CERT).isEmpty(),
         "it needs --tls-cert or --acme");
+    refuse(
+        AcmeSchema.HTTPS_REDIRECT,
+        settings.get(AcmeSchema.HTTPS_REDIRECT) && AcmeSchema.httpsAddress(settings).isEmpty(),
+        "it needs --acme or --https-listen");
   }
 
   private static void checkPresence(Settings settings) throws ConfigException {

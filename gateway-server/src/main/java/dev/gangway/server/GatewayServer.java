@@ -68,9 +68,7 @@ public final class GatewayServer implements Closeable {
             new ArrayByteBufferPool(0, 2 << 10, 64 << 10));
     Handler gateway = handler(config, backend, store, options.robots(), others);
     this.requests =
-        new GracefulShutdown(
-            tls.<Handler>map(https -> new ChallengeHandler(https.challenges(), gateway))
-                .orElse(gateway));
+        new GracefulShutdown(tls.map(https -> besideTls(https, gateway)).orElse(gateway));
     jetty.setHandler(requests);
     jetty.setDynamic(false);
     jetty.setErrorHandler(new PlainErrorHandler());
@@ -153,6 +151,21 @@ public final class GatewayServer implements Closeable {
     Connectors.gateway(new Server(), Optional.empty())
         .getServer()
         .setHandler(new ServletContextHandler("/"));
+  }
+
+  /** Adds what the plain address does for the sake of HTTPS. */
+  private Handler besideTls(Https https, Handler gateway) {
+    return new ChallengeHandler(
+        https.challenges(),
+        https
+            .redirected()
+            .<Handler>map(hosts -> new HttpsRedirectHandler(hosts, this::httpsPort, gateway))
+            .orElse(gateway));
+  }
+
+  /** The address for HTTPS is opened first. */
+  private int httpsPort() {
+    return connectors.get(0).getLocalPort();
   }
 
   private ServerConnector newConnector(Optional<Https> tls) {

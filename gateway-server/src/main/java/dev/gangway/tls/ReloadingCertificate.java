@@ -49,6 +49,11 @@ public final class ReloadingCertificate implements Closeable {
     return current;
   }
 
+  /** Whether it is for a host name in lower case. */
+  public boolean covers(String name) {
+    return current.covers(name);
+  }
+
   public SslContextFactory.Server context() {
     return context;
   }

@@ -95,7 +95,9 @@ class AcmeTest {
   @Test
   void aBrowsersFirstVisitGetsTheSiteByHttpsCompressedAndIsolated() throws Exception {
     startAuthority(Duration.ofDays(90));
-    InProcessGateway server = TESTBED.keep(serve("--acme-on-demand", "--compress"));
+    InProcessGateway server =
+        TESTBED.keep(serve("--acme-on-demand", "--compress", "--https-redirect"));
+    server.client().get("/", "Host: site.test").expectText("Hello");
     byte[] key =
         CertificateFactory.getInstance("X.509")
             .generateCertificate(new ByteArrayInputStream(pebble.issuer()))
@@ -117,7 +119,10 @@ class AcmeTest {
     } finally {
       browser.quit();
     }
-    server.client().get("/", "Host: site.test").expectText("Hello");
+    server
+        .client()
+        .get("/", "Host: site.test")
+        .expect("Location", "https://site.test:" + server.httpsPort() + "/");
   }
 
   @Test

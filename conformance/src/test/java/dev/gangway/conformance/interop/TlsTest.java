@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Pems;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
@@ -166,5 +168,43 @@ class TlsTest {
           .expectBody(CONTENT);
     }
     Await.until("it is logged", () -> Files.readString(log).contains("format=raw HTTP/2.0\" 200"));
+  }
+
+  @Test
+  void plainRequestsForAHostWithACertificateAreSentToHttps() throws Exception {
+    Pems pems = Pems.make(temp, "own", "genrsa 2048");
+    InProcessGateway server =
+        TESTBED.keep(
+            TESTBED
+                .stocked()
+                .serve(
+                    "--tls-cert",
+                    pems.certificate(),
+                    "--tls-key",
+                    pems.key(),
+                    "--https-listen",
+                    "127.0.0.1:0",
+                    "--https-redirect"));
+    String target = "/ipfs/" + FILE + "/a%20b?x=%2F";
+    Client plain = server.client();
+
+    plain
+        .get(target, "Host: LocalHost:80")
+        .expect(301)
+        .expect("Location", "https://localhost:" + server.httpsPort() + target);
+
+    plain.get("/ipfs/" + FILE, "Host: other.test").expectBody(CONTENT);
+    plain.send("OPTIONS", target, "Host: localhost").expect(200);
+    assertThat(
+            plain
+                .get("/ipfs/" + FILE, "Host: localhost", "X-Forwarded-Proto: https")
+                .header("Location"))
+        .startsWith("https://b");
+    assertThat(
+            new Client(server.httpsPort())
+                .secure(pems.certificate(), "localhost")
+                .get("/ipfs/" + FILE)
+                .header("Location"))
+        .contains(".ipfs.localhost");
   }
 }

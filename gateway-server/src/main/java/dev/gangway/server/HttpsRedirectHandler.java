@@ -1,0 +1,61 @@
+package dev.gangway.server;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.Locale;
+import java.util.function.IntSupplier;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+
+/** Sends a plain request for a host that has a certificate to the same URL by HTTPS. */
+final class HttpsRedirectHandler extends Handler.Wrapper {
+  private static final Pattern PRINTABLE_TARGET = Pattern.compile("/[!-~]*");
+
+  private final Predicate<String> redirected;
+  private final IntSupplier httpsPort;
+
+  HttpsRedirectHandler(Predicate<String> redirected, IntSupplier httpsPort, Handler next) {
+    super(next);
+    this.redirected = redirected;
+    this.httpsPort = httpsPort;
+  }
+
+  @Override
+  public boolean handle(Request request, Response response, Callback callback) throws Exception {
+    if (!isPlainRead(request)) {
+      return super.handle(request, response, callback);
+    }
+    String host = Request.getServerName(request).toLowerCase(Locale.ROOT);
+    String target = requireNonNullElse(request.getHttpURI().getPathQuery(), "");
+    if (!redirected.test(host) || !PRINTABLE_TARGET.matcher(target).matches()) {
+      return super.handle(request, response, callback);
+    }
+    int port = httpsPort.getAsInt();
+    response.setStatus(301);
+    response
+        .getHeaders()
+        .put(HttpHeader.LOCATION, "https://" + host + (port == 443 ? "" : ":" + port) + target)
+        // Browsers would keep it for ever.
+        .put(HttpHeader.CACHE_CONTROL, "max-age=86400")
+        // It says nothing of the content, and a script on another origin could not follow it
+        // otherwise.
+        .put(HttpHeader.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
+    callback.succeeded();
+    return true;
+  }
+
+  /**
+   * A preflight cannot follow a redirect, and a client whose TLS ends at a proxy would go round in
+   * a loop.
+   */
+  private static boolean isPlainRead(Request request) {
+    return !request.getConnectionMetaData().isSecure()
+        && (request.getMethod().equals("GET") || request.getMethod().equals("HEAD"))
+        && !request.getHeaders().contains(HttpHeader.X_FORWARDED_PROTO, "https");
+  }
+}
