@@ -3,11 +3,18 @@ package dev.gangway.config;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.TransportAddress;
+import java.net.InetSocketAddress;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** Checks the settings that are each valid, but cannot go together. */
 public final class SettingConflicts {
+  private static final Set<String> EVERY_ADDRESS = Set.of("0.0.0.0", "::");
+
   private SettingConflicts() {}
 
   public static void check(Settings settings) throws ConfigException {
@@ -21,6 +28,7 @@ public final class SettingConflicts {
     }
     checkPresence(settings);
     checkCertificates(settings);
+    checkAddresses(settings);
     refuse(
         PublishSchema.IPNS_PUBSUB,
         settings.get(PublishSchema.IPNS_PUBSUB) && !settings.get(P2pSchema.P2P),
@@ -68,6 +76,39 @@ public final class SettingConflicts {
         AcmeSchema.HTTPS_REDIRECT,
         settings.get(AcmeSchema.HTTPS_REDIRECT) && AcmeSchema.httpsAddress(settings).isEmpty(),
         "it needs --acme or --https-listen");
+  }
+
+  /** The second to be opened would fail as if another program had its port. */
+  private static void checkAddresses(Settings settings) throws ConfigException {
+    Map<Setting<?>, InetSocketAddress> taken = new LinkedHashMap<>();
+    for (Setting<InetSocketAddress> setting :
+        List.of(Schema.LISTEN, AcmeSchema.HTTPS_LISTEN, OperationSchema.ADMIN, PublishSchema.RPC)) {
+      Optional<InetSocketAddress> address =
+          setting.equals(AcmeSchema.HTTPS_LISTEN)
+              ? AcmeSchema.httpsAddress(settings)
+              : settings.find(setting);
+      if (address.isPresent()) {
+        for (Map.Entry<Setting<?>, InetSocketAddress> other : taken.entrySet()) {
+          refuse(
+              setting,
+              overlap(address.get(), other.getValue()),
+              "port "
+                  + address.get().getPort()
+                  + " is also that of --"
+                  + other.getKey().key()
+                  + "; each needs its own");
+        }
+        taken.put(setting, address.get());
+      }
+    }
+  }
+
+  private static boolean overlap(InetSocketAddress one, InetSocketAddress other) {
+    return one.getPort() != 0
+        && one.getPort() == other.getPort()
+        && (one.getHostString().equals(other.getHostString())
+            || Stream.of(one, other)
+                .anyMatch(each -> EVERY_ADDRESS.contains(each.getHostString())));
   }
 
   private static void checkPresence(Settings settings) throws ConfigException {

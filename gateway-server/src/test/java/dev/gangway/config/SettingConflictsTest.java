@@ -23,9 +23,12 @@ class SettingConflictsTest {
     PROXY + LISTEN + "PORT_MAPPING=true, sends UDP",
     "DHT_SERVER=true, needs --p2p-listen",
     "P2P_LISTEN=/ip4/127.0.0.1/tcp/0/wss, needs --tls-cert",
-    LISTEN + "P2P_ANNOUNCE=/ip4/192.0.2.1/tcp/0, real port"
+    LISTEN + "P2P_ANNOUNCE=/ip4/192.0.2.1/tcp/0, real port",
+    "LISTEN=:443 ACME=true ACME_DOMAIN=example.com, port 443 is also that of --listen",
+    "LISTEN=:9000 ADMIN=127.0.0.1:9000, port 9000 is also that of --listen",
+    "HTTPS_REDIRECT=true, needs --acme or --https-listen"
   })
-  void libp2pSettingsThatCannotWorkAreRefused(String variables, String reason) {
+  void settingsThatCannotWorkAreRefused(String variables, String reason) {
     Environment environment =
         new Environment(
             Stream.of(variables.split(" ", -1))
