@@ -2,7 +2,7 @@ package dev.gangway.app;
 
 import dev.gangway.acme.Certificates;
 import dev.gangway.admin.PublishingStatus;
-import dev.gangway.config.AcmeSchema;
+import dev.gangway.config.Listeners;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
@@ -213,14 +213,11 @@ public final class Diagnosis {
 
   private static List<Finding> freeAddresses(Settings settings) {
     return Stream.concat(
-            Stream.of(Schema.LISTEN, AcmeSchema.HTTPS_LISTEN, OperationSchema.ADMIN)
-                .flatMap(
-                    setting ->
-                        settings.all(setting).stream()
-                            .map(
-                                address ->
-                                    MachineChecks.freeAddress(
-                                        address, false, "--" + setting.key()))),
+            Listeners.of(settings).entrySet().stream()
+                .map(
+                    each ->
+                        MachineChecks.freeAddress(
+                            each.getValue(), false, "--" + each.getKey().key())),
             settings.all(P2pSchema.LISTEN).stream()
                 .map(
                     address ->

@@ -4,10 +4,8 @@ import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.TransportAddress;
 import java.net.InetSocketAddress;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -80,25 +78,18 @@ public final class SettingConflicts {
 
   /** The second to be opened would fail as if another program had its port. */
   private static void checkAddresses(Settings settings) throws ConfigException {
-    Map<Setting<?>, InetSocketAddress> taken = new LinkedHashMap<>();
-    for (Setting<InetSocketAddress> setting :
-        List.of(Schema.LISTEN, AcmeSchema.HTTPS_LISTEN, OperationSchema.ADMIN, PublishSchema.RPC)) {
-      Optional<InetSocketAddress> address =
-          setting.equals(AcmeSchema.HTTPS_LISTEN)
-              ? AcmeSchema.httpsAddress(settings)
-              : settings.find(setting);
-      if (address.isPresent()) {
-        for (Map.Entry<Setting<?>, InetSocketAddress> other : taken.entrySet()) {
-          refuse(
-              setting,
-              overlap(address.get(), other.getValue()),
-              "port "
-                  + address.get().getPort()
-                  + " is also that of --"
-                  + other.getKey().key()
-                  + "; each needs its own");
-        }
-        taken.put(setting, address.get());
+    List<Map.Entry<Setting<?>, InetSocketAddress>> all =
+        List.copyOf(Listeners.of(settings).entrySet());
+    for (int i = 0; i < all.size(); i++) {
+      for (Map.Entry<Setting<?>, InetSocketAddress> earlier : all.subList(0, i)) {
+        refuse(
+            all.get(i).getKey(),
+            overlap(all.get(i).getValue(), earlier.getValue()),
+            "port "
+                + earlier.getValue().getPort()
+                + " is also that of --"
+                + earlier.getKey().key()
+                + "; each needs its own");
       }
     }
   }
