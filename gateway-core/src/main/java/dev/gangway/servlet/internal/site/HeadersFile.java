@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * A site's {@code _headers} file, in the form that Netlify and Cloudflare Pages read. A line that
@@ -44,9 +45,9 @@ public final class HeadersFile {
   private static final int PARSE_WORK = 100;
 
   /** With no value, it detaches the header. */
-  private record Field(String name, Optional<String> value) {}
+  record Field(String name, Optional<String> value) {}
 
-  private record Rule(PathPattern pattern, List<Field> fields) {}
+  record Rule(int line, PathPattern pattern, List<Field> fields) {}
 
   private final List<Rule> rules = new ArrayList<>();
   private final List<String> faults = new ArrayList<>();
@@ -69,7 +70,11 @@ public final class HeadersFile {
       try {
         if (line.startsWith("/") || line.matches("(?is)https?://.*")) {
           rule = null; // The headers under a bad path must not go to the rule before it.
-          rule = new Rule(PathPattern.parse(line), new ArrayList<>(1));
+          rule = new Rule(i + 1, PathPattern.parse(line), new ArrayList<>(1));
+          if (!file.rules.isEmpty() && file.rules.get(file.rules.size() - 1).line() == i) {
+            file.note(
+                "line " + i + " is ignored: paths cannot share headers, so repeat them under each");
+          }
           file.rules.add(rule);
           file.weight += 200 + 32 * line.length();
         } else if (!line.isEmpty() && !line.startsWith("#")) {
@@ -82,6 +87,13 @@ public final class HeadersFile {
             throw new IllegalArgumentException("no usable path stands above it");
           }
           rule.fields().add(field);
+          if (line.contains(" #")) {
+            file.note(
+                "line "
+                    + (i + 1)
+                    + " is sent with its # and all that follows; a comment needs a line of its"
+                    + " own");
+          }
           file.weight += 150 + line.length();
         }
       } catch (IllegalArgumentException e) {
@@ -129,9 +141,9 @@ public final class HeadersFile {
     }
   }
 
-  /** Returns the first lines that are ignored, each with its cause. */
+  /** Returns the first lines that will not do what they say, each with its cause. */
   public List<String> faults() {
-    return List.copyOf(faults);
+    return Stream.concat(faults.stream(), HeaderClashes.in(this, rules).limit(MAX_FAULTS)).toList();
   }
 
   /** Returns roughly how many bytes of memory it takes. */
@@ -171,7 +183,7 @@ public final class HeadersFile {
 
   private void note(String fault) {
     if (faults.size() <= MAX_FAULTS) {
-      faults.add(faults.size() < MAX_FAULTS ? fault : "further lines are ignored too");
+      faults.add(faults.size() < MAX_FAULTS ? fault : "further lines have faults too");
       weight += 100 + fault.length();
     }
   }

@@ -3,6 +3,7 @@ package dev.gangway.servlet.internal.site;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Percent;
 import java.net.URL;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -57,6 +58,17 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
                 Percent.decode(path.substring(start, star)),
                 Percent.decode(path.substring(star + 1, end)),
                 segments(path.substring(end)))));
+  }
+
+  /** Returns the segments of a path that it matches. A placeholder stands for itself. */
+  List<String> example() {
+    List<String> path = new ArrayList<>(head);
+    splat.ifPresent(
+        middle -> {
+          path.add(middle.before() + "*" + middle.after());
+          path.addAll(middle.tail());
+        });
+    return path;
   }
 
   /** Returns what each placeholder stands for, if it matches. A final slash makes no difference. */

@@ -68,6 +68,7 @@ class HeadersFileTest {
 """);
     assertThat(at(file, "/b/x")).isEqualTo(Map.of("Link", "<a>, <b>", "X-Frame-Options", "DENY"));
     assertThat(at(file, "/b/c")).isEqualTo(Map.of("Link", "", "X-Frame-Options", "SAMEORIGIN"));
+    assertThat(file.faults()).isEmpty();
   }
 
   @ParameterizedTest
@@ -110,5 +111,29 @@ class HeadersFileTest {
   void headersThatGrowPastTheLimitFailTheRequest() {
     HeadersFile file = parse("/*\n Link: " + ":splat ".repeat(5000));
     assertThatThrownBy(() -> at(file, "/" + "x".repeat(9000))).hasMessageContaining("16 KiB");
+  }
+
+  @Test
+  void linesThatWillNotDoWhatTheySayAreNamed() {
+    HeadersFile file =
+        parse(
+            """
+            /a
+            /b
+              X-Robots-Tag: none # not yet
+            /*
+              Cross-Origin-Embedder-Policy: require-corp
+            /embed/:id/*.html
+              Cross-Origin-Embedder-Policy: unsafe-none
+            """);
+
+    assertThat(file.faults())
+        .satisfiesExactly(
+            fault -> assertThat(fault).startsWith("line 1 is ignored: paths cannot share"),
+            fault -> assertThat(fault).startsWith("line 3 is sent with its #"),
+            fault ->
+                assertThat(fault)
+                    .contains(
+                        "line 6", "require-corp, unsafe-none", "! Cross-Origin-Embedder-Policy"));
   }
 }

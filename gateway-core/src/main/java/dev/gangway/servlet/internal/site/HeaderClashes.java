@@ -1,0 +1,63 @@
+package dev.gangway.servlet.internal.site;
+
+import dev.gangway.failure.GatewayException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Finds the rules of a {@code _headers} that together give two values to a header that takes one.
+ * Browsers then ignore the header, or choose the stricter value.
+ */
+final class HeaderClashes {
+  private static final Set<String> TAKE_ONE =
+      Set.of(
+          "access-control-allow-origin",
+          "access-control-max-age",
+          "content-type",
+          "cross-origin-embedder-policy",
+          "cross-origin-opener-policy",
+          "cross-origin-resource-policy",
+          "document-isolation-policy",
+          "origin-agent-cluster",
+          "service-worker-allowed",
+          "x-frame-options");
+
+  /** Each is matched against all the others. */
+  private static final int MAX_RULES = 200;
+
+  private HeaderClashes() {}
+
+  static Stream<String> in(HeadersFile file, List<HeadersFile.Rule> rules) {
+    return rules.stream()
+        .filter(rule -> !singlesOf(rule).isEmpty())
+        .limit(MAX_RULES)
+        .flatMap(rule -> at(file, rule));
+  }
+
+  private static Stream<String> at(HeadersFile file, HeadersFile.Rule rule) {
+    try {
+      Map<String, String> sent =
+          file.headersFor(String.join(".", rule.pattern().host()), rule.pattern().example());
+      return singlesOf(rule).stream()
+          .filter(name -> sent.getOrDefault(name, "").contains(","))
+          .map(
+              name ->
+                  "the path of line %d gets \"%s: %s\", but that header takes one value; put \"! %2$s\" before the later one"
+                      .formatted(rule.line(), name, sent.get(name)));
+    } catch (GatewayException tooLong) {
+      return Stream.of("the path of line " + rule.line() + " fails: " + tooLong.getMessage());
+    }
+  }
+
+  private static List<String> singlesOf(HeadersFile.Rule rule) {
+    return rule.fields().stream()
+        .filter(field -> field.value().isPresent())
+        .map(HeadersFile.Field::name)
+        .filter(name -> TAKE_ONE.contains(name.toLowerCase(Locale.ROOT)))
+        .distinct()
+        .toList();
+  }
+}
