@@ -297,8 +297,10 @@ final class FormatParsers {
   }
 
   private static void headers(byte[] input) {
-    HeadersFile.parse(input, new HeaderPolicy(List.of(), Map.of(), List.of("*")))
-        .headersFor("a.test", List.of("a", "b\r\n", "c"))
+    HeadersFile file =
+        HeadersFile.parse(input, new HeaderPolicy(List.of(), Map.of(), List.of("*")));
+    assertThat(file.faults()).hasSizeLessThan(50);
+    file.headersFor("a.test", List.of("a", "b\r\n", "c"))
         .forEach((name, value) -> assertThat(name + value).matches("[ -~]*"));
   }
 
