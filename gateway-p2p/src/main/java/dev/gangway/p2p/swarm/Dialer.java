@@ -193,49 +193,51 @@ public final class Dialer {
         urgent = true;
         limiter.startWaiters();
       }
-      PeerAddress news =
-          new PeerAddress(
-              peer.id(),
-              peer.addresses().stream()
-                  .filter(
-                      address ->
-                          urgency == Urgency.AT_ONCE
-                              || (given.size() < MAX_ADDRESSES_TRIED
-                                  && given.add(List.of(address, peer.trust()))))
-                  .toList(),
-              peer.trust());
       Supplier<Urgency> now =
           () -> urgency == Urgency.BACKGROUND && urgent ? Urgency.CONTENT : urgency;
-      // The other routes are added while the first step holds the dial open.
+      // Addresses are marked as given only while this step holds the dial open. Otherwise a second
+      // caller with the same ones would find nothing to try, and fail it.
       return dial.add(
-          () ->
-              swarm
-                  .start()
-                  .thenApply(
-                      transports -> {
-                        swarm.makeRoom();
-                        news.direct().stream()
-                            .collect(Collectors.groupingBy(AddressResolver::isLiteral))
-                            .forEach(
-                                (literal, addresses) ->
-                                    dial.add(
-                                        () ->
-                                            CompletableFuture.completedFuture(addresses)
-                                                .thenApplyAsync(
-                                                    Futures.checked(
-                                                        all -> direct(transports, news, all, now)),
-                                                    literal
-                                                        ? Runnable::run
-                                                        : urgent ? urgentDns : backgroundDns)));
-                        return relays.stream()
-                            .flatMap(
-                                client ->
-                                    news.relays().stream()
-                                        .limit(MAX_RELAYS)
-                                        .<Dial.Route>map(
-                                            relay -> new RelayedRoute(client, relay, peer)))
-                            .toList();
-                      }));
+          () -> {
+            PeerAddress news = untried(peer, urgency);
+            return swarm.start().thenApply(transports -> addRoutes(transports, peer, news, now));
+          });
+    }
+
+    private PeerAddress untried(PeerAddress peer, Urgency urgency) {
+      return new PeerAddress(
+          peer.id(),
+          peer.addresses().stream()
+              .filter(
+                  address ->
+                      urgency == Urgency.AT_ONCE
+                          || (given.size() < MAX_ADDRESSES_TRIED
+                              && given.add(List.of(address, peer.trust()))))
+              .toList(),
+          peer.trust());
+    }
+
+    /** Adds the direct routes, which may need DNS, and returns the relayed ones. */
+    private List<Dial.Route> addRoutes(
+        Transports transports, PeerAddress peer, PeerAddress news, Supplier<Urgency> urgency) {
+      swarm.makeRoom();
+      news.direct().stream()
+          .collect(Collectors.groupingBy(AddressResolver::isLiteral))
+          .forEach(
+              (literal, addresses) ->
+                  dial.add(
+                      () ->
+                          CompletableFuture.completedFuture(addresses)
+                              .thenApplyAsync(
+                                  Futures.checked(all -> direct(transports, news, all, urgency)),
+                                  literal ? Runnable::run : urgent ? urgentDns : backgroundDns)));
+      return relays.stream()
+          .flatMap(
+              client ->
+                  news.relays().stream()
+                      .limit(MAX_RELAYS)
+                      .<Dial.Route>map(relay -> new RelayedRoute(client, relay, peer)))
+          .toList();
     }
 
     private List<Dial.Route> direct(

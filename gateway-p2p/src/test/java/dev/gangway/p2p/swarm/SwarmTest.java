@@ -26,10 +26,14 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.Future;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -301,5 +305,22 @@ class SwarmTest {
                 new ConnectionGater.Remote(id, Subnet.parseAddress("192.0.2.1"), false),
                 List.of(relayed, relayed)))
         .isEmpty();
+  }
+
+  @Test
+  void callersWhoDialOnePeerAtTheSameMomentAllGetItsConnection() throws Exception {
+    PeerAddress server = at(swarm(SwarmLimits.DEFAULTS), Trust.NAMED);
+    Swarm client = swarm(SwarmLimits.DEFAULTS);
+    CyclicBarrier together = new CyclicBarrier(4);
+
+    Callable<Connection> dial =
+        () -> {
+          together.await();
+          return client.connect(server);
+        };
+
+    for (Future<Connection> each : client.threads().invokeAll(Collections.nCopies(4, dial))) {
+      assertThat(each.get().id()).isEqualTo(server.id());
+    }
   }
 }
