@@ -1,5 +1,6 @@
 package dev.gangway.p2p.swarm;
 
+import static dev.gangway.p2p.swarm.LoopbackSwarms.at;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -36,7 +37,7 @@ import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.Future;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -44,47 +45,15 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SwarmTest {
   private static final Duration GRACE = Duration.ofSeconds(20);
 
-  private final List<Swarm> swarms = new ArrayList<>();
+  @AutoClose private final LoopbackSwarms swarms = new LoopbackSwarms();
   private String transport = "tcp/0";
 
   private Swarm swarm(SwarmLimits limits, String... securities) throws IOException {
-    PeerBook book = new PeerBook();
-    TxtSource dns =
-        name ->
-            new TxtSource.Texts(
-                name.equals("_dnsaddr.all.test")
-                    ? List.of(
-                        "dnsaddr=/dnsaddr/all.test",
-                        "dnsaddr=/dns4/localhost/tcp/" + swarms.get(0).listening().get(0).port())
-                    : List.of(),
-                Duration.ZERO);
-    Swarm swarm =
-        new Swarm(
-            () ->
-                new Transports(
-                    Identity.generate(),
-                    new TransportOptions(
-                        securities.length == 0 ? TransportOptions.SECURITIES : List.of(securities),
-                        Duration.ofSeconds(5),
-                        GRACE,
-                        Optional.empty())),
-            new AddressResolver(new Guard(WebSettings.builder().build(), book.bans()), dns, false),
-            book,
-            limits);
-    swarm.protocols().add(Ping.PROTOCOL, (connection, stream) -> Ping.serve(stream));
-    swarm.listen(TransportAddress.parseListening("/ip4/127.0.0.1/" + transport));
-    swarms.add(swarm);
-    return swarm;
-  }
-
-  private static PeerAddress at(Swarm swarm, Trust trust) throws IOException {
-    return new PeerAddress(
-        swarm.identity().id(), List.of(swarm.listening().get(0).toMultiaddr()), trust);
-  }
-
-  @AfterEach
-  void close() {
-    swarms.forEach(Swarm::close);
+    return swarms.start(
+        Identity.generate(),
+        transport,
+        limits,
+        securities.length == 0 ? TransportOptions.SECURITIES : List.of(securities));
   }
 
   @ParameterizedTest
