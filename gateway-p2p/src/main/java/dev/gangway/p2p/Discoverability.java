@@ -90,7 +90,7 @@ public final class Discoverability implements Closeable {
   /** Call it once the swarm listens. */
   void listening() {
     own.start();
-    relays.accept(reservations);
+    relays.accept(reservations::isAt);
     portMapping =
         presence.portMapping() ? Optional.of(new PortMapping(swarm::listening)) : Optional.empty();
   }

@@ -24,6 +24,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 /** Makes and takes connections through relays. It is safe for many threads. */
 public final class RelayClient implements Dialer.Relays {
@@ -36,8 +37,8 @@ public final class RelayClient implements Dialer.Relays {
     this.swarm = swarm;
   }
 
-  /** Takes inbound connections through the relays at which we have a reservation. */
-  public void accept(Reservations reservations) {
+  /** Takes inbound connections through the relays at which we have {@code reserved}. */
+  public void accept(Predicate<Connection> reserved) {
     swarm
         .protocols()
         .add(
@@ -47,7 +48,7 @@ public final class RelayClient implements Dialer.Relays {
                     .thenCompose(
                         Futures.checked(
                             request -> {
-                              if (!reservations.isAt(relay)) {
+                              if (!reserved.test(relay)) {
                                 throw new IOException("we have no reservation there");
                               }
                               boolean limited = RelayMessage.isLimitedStop(request);
@@ -135,7 +136,8 @@ public final class RelayClient implements Dialer.Relays {
 
                       @Override
                       public void failed(Throwable cause) {
-                        closed.completeExceptionally(cause);
+                        // A breach by the far end must not count against the relay.
+                        closed.completeExceptionally(new IOException(cause.getMessage(), cause));
                       }
                     }));
     var unused = channel.closeFuture().addListener(done -> closed.complete(true));

@@ -74,7 +74,7 @@ public final class Reservations {
     }
   }
 
-  synchronized boolean isAt(Connection relay) {
+  public synchronized boolean isAt(Connection relay) {
     return slots.keySet().stream().anyMatch(reserved -> reserved.id().equals(relay.id()));
   }
 
