@@ -71,19 +71,8 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
 
   @Override
   public CompletableFuture<?> start() {
-    ConnectionGater.Remote remote = path.remoteEnd(peer.id());
-    Optional<String> ban = swarm.gater().objectionTo(remote);
-    if (ban.isEmpty() && isUrgent() && swarm.objectionTo(remote).isPresent()) {
-      swarm.makeRoomNear(remote);
-    }
-    Optional<String> objection = swarm.objectionTo(remote);
-    if (objection.isPresent()) {
-      return CompletableFuture.failedFuture(
-          ban.isEmpty() && isUrgent()
-              ? new GatewayException(
-                  GatewayException.Kind.BUSY,
-                  "this gateway cannot dial " + peer.id() + ": " + objection.get())
-              : new SourceException(Fault.FORBIDDEN, objection.get()));
+    if (!findRoom()) {
+      return secured;
     }
     limiter.add(this);
     Futures.onEnd(secured, () -> limiter.release(this));
@@ -115,6 +104,10 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
   @Override
   public <M extends Muxer> M secured(PeerId id, String security, Function<Muxer.Listener, M> muxers)
       throws IOException {
+    // Other handshakes may have taken the room meanwhile.
+    if (!findRoom()) {
+      throw new IOException("there is no room for the connection");
+    }
     // Even if another address was faster: the peer may have begun to use this connection.
 
     M muxer = swarm.admit(id, path, security, muxers);
@@ -125,6 +118,28 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
   @Override
   public void failed(Throwable cause) {
     secured.completeExceptionally(new SourceException(Fault.UNREACHABLE, describe(cause), cause));
+  }
+
+  /**
+   * Returns whether there may be one more connection. If not, it fails the attempt in a way that
+   * does not count against the peer.
+   */
+  private boolean findRoom() {
+    ConnectionGater.Remote remote = path.remoteEnd(peer.id());
+    boolean needed = isUrgent() && swarm.gater().objectionTo(remote).isEmpty();
+    if (needed && swarm.find(peer.id()).isEmpty() && swarm.objectionTo(remote).isPresent()) {
+      swarm.makeRoomNear(remote);
+    }
+    Optional<String> objection = swarm.objectionTo(remote);
+    objection.ifPresent(
+        why ->
+            secured.completeExceptionally(
+                needed
+                    ? new GatewayException(
+                        GatewayException.Kind.BUSY,
+                        "this gateway cannot dial " + peer.id() + ": " + why)
+                    : new SourceException(Fault.FORBIDDEN, why)));
+    return objection.isEmpty();
   }
 
   private static String describe(Throwable failure) {

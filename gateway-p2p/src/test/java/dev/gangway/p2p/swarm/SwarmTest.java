@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.SourceException;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.names.TxtSource;
 import dev.gangway.net.Subnet;
@@ -291,5 +292,25 @@ class SwarmTest {
     for (Future<Connection> each : client.threads().invokeAll(Collections.nCopies(4, dial))) {
       assertThat(each.get().id()).isEqualTo(server.id());
     }
+  }
+
+  @Test
+  void aPeerThatLosesItsPlaceDuringTheHandshakeIsNotTakenForUnreachable() throws IOException {
+    Swarm server = swarm(SwarmLimits.DEFAULTS);
+    Swarm client = swarm(new SwarmLimits(2, 2, GRACE, GRACE, 0, 4, 10, true));
+    PeerAddress address = at(server, Trust.NAMED);
+    client.permanent().put(address.id(), address);
+    CompletableFuture<Connection> dial;
+
+    // The server cannot finish a handshake while its gater is held.
+    synchronized (server.gater()) {
+      dial = client.dialer().dial(address, Dialer.Urgency.CONTENT);
+      client.permanent().clear();
+    }
+
+    assertThatThrownBy(dial::join)
+        .cause()
+        .hasFieldOrPropertyWithValue("fault", SourceException.Fault.FORBIDDEN);
+    assertThat(client.book().peer(address.id().toString()).backOffLeft()).isZero();
   }
 }
