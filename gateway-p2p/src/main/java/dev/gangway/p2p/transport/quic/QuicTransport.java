@@ -177,7 +177,7 @@ public final class QuicTransport implements Transport {
         return bound;
       }
     }
-    if (forDialling == null) {
+    if (forDialling == null || forDialling.cause() != null) {
       forDialling = bind(new InetSocketAddress(0));
     }
     return forDialling;
