@@ -213,8 +213,8 @@ public final class P2pNode implements Closeable {
     return swarm.connections();
   }
 
-  public Optional<Ledger.Summary> ledger(PeerId peer) {
-    return engine.flatMap(answering -> answering.ledger(peer));
+  public Optional<Ledger.Summary> ledger(Connection connection) {
+    return engine.flatMap(answering -> answering.ledger(connection));
   }
 
   /** Returns a way to ask a peer that is connected, or whose address is known. */

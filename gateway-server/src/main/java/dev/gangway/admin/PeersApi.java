@@ -186,7 +186,7 @@ public final class PeersApi {
         "ledger",
         manager
             .p2p()
-            .ledger(connection.id())
+            .ledger(connection)
             .map(
                 ledger ->
                     Json.fields(

@@ -7,7 +7,6 @@ import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.limits.Throttle;
-import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.swarm.Connection;
 import java.io.IOException;
 import java.time.Instant;
@@ -20,6 +19,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Decides what to send to whom. Peers take turns, in order, at making one message each, and a
@@ -27,6 +28,8 @@ import java.util.function.Consumer;
  * a modest one, and a slow one holds nobody up.
  */
 public final class DecisionEngine {
+  private static final Logger LOG = LoggerFactory.getLogger(DecisionEngine.class);
+
   /** A message ends once it has this many bytes, which caps what is outstanding for one peer. */
   private static final int TURN_BYTES = 512 << 10;
 
@@ -42,7 +45,9 @@ public final class DecisionEngine {
   private final Executor threads;
   private final Semaphore turns =
       new Semaphore(2 * Runtime.getRuntime().availableProcessors(), true);
-  private final Map<PeerId, Account> accounts = new ConcurrentHashMap<>();
+
+  /** By connection, since a peer that has restarted may leave a dead one here for a while. */
+  private final Map<Connection, Account> accounts = new ConcurrentHashMap<>();
 
   /** A block that {@code blocks} refuses, as a policy's filter does, is one that we do not have. */
   public DecisionEngine(BlockSource blocks, Throttle upload, Executor threads) {
@@ -51,8 +56,8 @@ public final class DecisionEngine {
     this.threads = threads;
   }
 
-  public Optional<Ledger.Summary> ledger(PeerId peer) {
-    return Optional.ofNullable(accounts.get(peer)).map(account -> account.ledger().summary());
+  public Optional<Ledger.Summary> ledger(Connection connection) {
+    return Optional.ofNullable(accounts.get(connection)).map(account -> account.ledger().summary());
   }
 
   /** Answers those who wanted a block before we had it. */
@@ -67,13 +72,13 @@ public final class DecisionEngine {
 
   void receive(Connection connection, BitswapMessage message) {
     Account fresh = new Account(connection, new Ledger(), new MessageSender(connection));
-    // A peer with two connections has one account, and is answered on the first.
-    Account known = accounts.putIfAbsent(connection.id(), fresh);
+
+    Account known = accounts.putIfAbsent(connection, fresh);
     Account account = requireNonNullElse(known, fresh);
     if (known == null) {
       connection.onClose(
           () -> {
-            accounts.remove(connection.id(), account);
+            accounts.remove(connection);
             account.ledger().close();
             account.sender().close();
           });
@@ -95,9 +100,14 @@ public final class DecisionEngine {
     }
   }
 
+  /**
+   * Whatever goes wrong, it hangs up, since the peer would otherwise wait for answers that nobody
+   * is making.
+   */
   private void serve(Account account) {
-    do {
-      try {
+    boolean finished = false;
+    try {
+      do {
         BitswapMessage message = takeTurn(account.ledger());
         if (!message.blocks().isEmpty() || !message.presences().isEmpty()) {
           account.sender().write(message, upload);
@@ -106,11 +116,15 @@ public final class DecisionEngine {
               .tags()
               .bump("took blocks", Math.min(1, message.blocks().size()), Instant.now());
         }
-      } catch (IOException e) {
-        account.ledger().receive(new BitswapMessage(List.of(), true, List.of(), Map.of()));
+      } while (!account.ledger().isDone());
+      finished = true;
+    } catch (IOException e) {
+      LOG.debug("{} takes no more blocks: {}", account.connection().id(), e.getMessage());
+    } finally {
+      if (!finished) {
         account.connection().close();
       }
-    } while (!account.ledger().isDone());
+    }
   }
 
   private BitswapMessage takeTurn(Ledger ledger) {
