@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
@@ -31,9 +32,11 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.mux.VarintFraming;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -209,5 +212,34 @@ class BitswapTest {
     assertThat(stranger.received()).isEmpty();
     assertThat(named.connections()).isEqualTo(1);
     assertThat(response).isNotDone();
+  }
+
+  @Test
+  void aLostWantIsRepeatedThoughThePeerKeepsSendingOtherBlocks() throws Exception {
+    Map<Cid, Block> others = new ConcurrentHashMap<>();
+    AtomicInteger asked = new AtomicInteger();
+    ScriptedPeer peer =
+        peer(
+            ScriptedPeer.claimingAll(
+                cid ->
+                    !cid.equals(PAGE)
+                        ? List.of(others.get(cid))
+                        : asked.incrementAndGet() > 1 ? List.of(DAGS.get(PAGE)) : List.of()));
+    Client client = TESTBED.gateway("--peer", peer.address(), Gangway.NO_TIMEOUTS);
+    CompletableFuture<Response> lost =
+        CompletableFuture.supplyAsync(
+            () -> client.get(path(PAGE)), task -> new Thread(task).start());
+
+    Await.until(
+        "it is answered",
+        () -> {
+          Block other =
+              Block.of(Multicodec.RAW, ByteBuffer.wrap(Dags.random(others.size(), 10_000)));
+          others.put(other.cid(), other);
+          client.get(path(other.cid())).expect(200);
+          return lost.isDone();
+        });
+
+    lost.join().expect(200);
   }
 }

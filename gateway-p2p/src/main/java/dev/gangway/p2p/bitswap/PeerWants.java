@@ -26,6 +26,9 @@ final class PeerWants {
 
   private static final long LATE_NANOS = Duration.ofMinutes(2).toNanos();
 
+  /** Wants that are this close in time may be answered in any order. */
+  private static final long OUT_OF_ORDER_NANOS = Duration.ofSeconds(1).toNanos();
+
   /** One asker's wait. It gives a block, or nothing for "I have it"; "I do not" fails it. */
   final class PendingWant implements AutoCloseable {
     final Cid cid;
@@ -42,10 +45,16 @@ final class PeerWants {
 
     /**
      * Returns how long it is since the peer last sent us any part of a block, or was asked for this
-     * one.
+     * one. Other blocks do not count once it has been passed over.
      */
     Duration silence() {
-      return Duration.ofNanos(System.nanoTime() - Math.max(began, heardAt));
+      return Duration.ofNanos(
+          System.nanoTime() - (isPassedOver() ? began : Math.max(began, heardAt)));
+    }
+
+    /** Peers answer the earlier want first, so this one, or its answer, has probably been lost. */
+    private boolean isPassedOver() {
+      return newestMet - began > OUT_OF_ORDER_NANOS;
     }
 
     /** Sends the want again, since the answer may have been lost with a stream. */
@@ -64,6 +73,10 @@ final class PeerWants {
 
   private final RecentCids asked = new RecentCids(1024);
   private volatile long heardAt = System.nanoTime();
+
+  /** When the newest want for a block that it has met was made. */
+  private volatile long newestMet = System.nanoTime();
+
   private volatile long blockWantedAt = System.nanoTime() - LATE_NANOS;
 
   // Guarded by this.
@@ -138,11 +151,19 @@ final class PeerWants {
   /** The bytes of one block show that the peer is working through all our wants. */
   synchronized void progress(int bytes) {
     heardAt = System.nanoTime();
-    waits.values().forEach(all -> all.forEach(wait -> wait.arrived.accept(bytes)));
+    waits.values().stream()
+        .flatMap(List::stream)
+        .filter(wait -> !wait.isPassedOver())
+        .forEach(wait -> wait.arrived.accept(bytes));
   }
 
   synchronized void deliver(Block block) {
-    waitsFor(block.cid()).forEach(wait -> wait.answer.complete(Optional.of(block)));
+    for (PendingWant wait : waitsFor(block.cid())) {
+      if (wait.forBlock && wait.began - newestMet > 0) {
+        newestMet = wait.began;
+      }
+      wait.answer.complete(Optional.of(block));
+    }
   }
 
   synchronized void fail(Cid cid, SourceException failure) {
