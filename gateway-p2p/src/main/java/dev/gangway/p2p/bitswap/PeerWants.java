@@ -140,8 +140,9 @@ final class PeerWants {
         || waitsForBlocks();
   }
 
-  boolean hasAsked(Cid cid) {
-    return asked.contains(cid);
+  /** A long wait may outlast what is remembered of recent ones. */
+  synchronized boolean hasAsked(Cid cid) {
+    return asked.contains(cid) || waits.containsKey(cid.multihash());
   }
 
   private synchronized boolean waitsForBlocks() {
