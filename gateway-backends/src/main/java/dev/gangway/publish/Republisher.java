@@ -82,7 +82,10 @@ public final class Republisher {
     if (revision != names.revision() || !now.isBefore(readAt)) {
       read(now);
     }
-    long busy = known.values().stream().filter(Name::isBusy).count();
+    long busy =
+        known.values().stream()
+            .filter(name -> name.isBusy() && permitted.test(name.own.record().name()))
+            .count();
     for (Name name : known.values()) {
       if (!now.isBefore(name.own.renewAt())) {
         names.renew(name.own.record().name());

@@ -13,9 +13,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -30,6 +32,7 @@ class RepublisherTest {
   private static final class Network implements RecordRouter {
     final List<IpnsRecord> records = new ArrayList<>();
     boolean down;
+    boolean silent;
     boolean thorough = true;
     final List<IpnsName.Key> withdrawn = new ArrayList<>();
 
@@ -57,6 +60,9 @@ class RepublisherTest {
 
     @Override
     public CompletableFuture<Optional<IpnsRecord>> newest(IpnsName.Key name) {
+      if (silent) {
+        return new CompletableFuture<>();
+      }
       return down
           ? CompletableFuture.failedFuture(new IOException("it is down"))
           : CompletableFuture.completedFuture(
@@ -209,5 +215,26 @@ class RepublisherTest {
     run(12, Duration.ZERO);
     assertThat(network.records).extracting(IpnsRecord::sequence).containsExactly(0L, 7L, 8L);
     assertThat(network.last().ttl()).hasSeconds(10);
+  }
+
+  @Test
+  void namesThatAreDeniedMidwayHoldUpNoOther() throws IOException {
+    Set<IpnsName.Key> denied = new HashSet<>();
+    republisher =
+        new Republisher(names, () -> List.of(network), name -> !denied.contains(name), clock);
+    List<IpnsName.Key> first = new ArrayList<>();
+    for (int i = 0; i < 8; i++) {
+      first.add(keys.generate("site" + i).name());
+      publish("site" + i, FIRST);
+    }
+    network.silent = true;
+    settle();
+
+    denied.addAll(first);
+    network.silent = false;
+    publish("self", SECOND);
+    settle();
+
+    assertThat(network.records).extracting(IpnsRecord::value).contains(SECOND);
   }
 }
