@@ -19,6 +19,9 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class CompressedFiles {
 
+  /** Less would not get smaller by more than its further headers. */
+  private static final int MIN_SIZE = 256;
+
   private record Version(Cid file, String coding) {}
 
   private final Encoders encoders;
@@ -33,9 +36,7 @@ final class CompressedFiles {
   }
 
   boolean offers(String coding, Entry.File file) {
-    return encoders.has(coding)
-        && file.size() >= Encoders.MIN_SIZE
-        && file.size() <= Encoders.MAX_SIZE;
+    return encoders.has(coding) && file.size() >= MIN_SIZE && file.size() <= Encoders.MAX_SIZE;
   }
 
   /** Returns nothing if it cannot be had now, and a page of no bytes if it would be no smaller. */

@@ -22,9 +22,6 @@ public final class Encoders {
    */
   private static final List<String> KNOWN = List.of("br", "zstd", "gzip");
 
-  /** Less would not get smaller by more than its further headers. */
-  static final int MIN_SIZE = 256;
-
   static final int MAX_SIZE = 4 << 20;
 
   /** Compression leaves the rest of the responses' memory to those who cannot do without. */

@@ -58,10 +58,7 @@ final class PageBuffer extends OutputStream {
    * and returns nothing.
    */
   Optional<byte[]> finish(Encoders encoders, String coding) throws IOException {
-    Optional<byte[]> encoded =
-        holding && size >= Encoders.MIN_SIZE
-            ? encoders.tryEncode(coding, joined())
-            : Optional.empty();
+    Optional<byte[]> encoded = holding ? encoders.tryEncode(coding, joined()) : Optional.empty();
     if (encoded.isEmpty()) {
       sendAsItIs();
       return encoded;
