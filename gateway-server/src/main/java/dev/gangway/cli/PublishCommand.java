@@ -91,7 +91,8 @@ final class PublishCommand implements Subcommand {
           isLocal()
               ? new Pins(store)
                   .adopt(
-                      new LocalContent(path, Import.Role.PINNED).store(store, settings, terminal))
+                      new LocalContent(followed(path), Import.Role.PINNED)
+                          .store(store, settings, terminal))
               : pinStored(store);
       upload.publish(store, pin);
       IpnsRecord record =
@@ -108,6 +109,17 @@ final class PublishCommand implements Subcommand {
       terminal.result("/ipns/" + record.name());
     }
     return 0;
+  }
+
+  /** A symlink such as {@code current} stands for the site, and its own text would be of no use. */
+  private static Path followed(Path path) throws IOException {
+    if (!Files.isSymbolicLink(path)) {
+      return path;
+    }
+    if (!Files.exists(path)) {
+      throw new IOException(path + " is a symlink that leads nowhere");
+    }
+    return path.toRealPath();
   }
 
   private static boolean isEmpty(Backend store, Cid root) throws IOException {

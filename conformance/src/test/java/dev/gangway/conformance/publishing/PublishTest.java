@@ -223,4 +223,24 @@ class PublishTest {
         .contains("key self points to", "not stored here");
     TESTBED.keep(gangway.serve()).admin().get("/api/status").expectText("key self points to");
   }
+
+  @Test
+  void aSymlinkToAFolderPublishesTheFolder() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    Path site = TESTBED.folder();
+    Files.writeString(site.resolve("page"), "text");
+    Path links = TESTBED.folder();
+
+    String name =
+        gangway.run("publish", Files.createSymbolicLink(links.resolve("current"), site)).ok();
+
+    assertThat(
+            gangway
+                .run(
+                    "publish",
+                    Files.createSymbolicLink(links.resolve("next"), links.resolve("absent")))
+                .err())
+        .contains("leads nowhere");
+    TESTBED.keep(gangway.serve()).client().get(name + "/page").expectBody("text");
+  }
 }
