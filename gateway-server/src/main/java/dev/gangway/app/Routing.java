@@ -64,6 +64,7 @@ record Routing(Storage storage, Keys keys, Discoverability p2p) implements Routi
             directories,
             new Routing(storage, publishing.keys(), network.p2p().discoverability()),
             dht.map(Dht::recordRouter),
+            content.names()::forget,
             content.room());
     HttpServlet servlet =
         new RoutingServlet(

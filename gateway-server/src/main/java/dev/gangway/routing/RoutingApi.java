@@ -25,6 +25,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
@@ -60,14 +61,16 @@ public final class RoutingApi {
   private final Self self;
   private final Optional<RecordRouter> dht;
   private final WaitingRoom room;
+  private final Consumer<IpnsName> changed;
 
-  /** Records that clients put go to {@code dht}. */
+  /** Records that clients put go to {@code dht}, and then {@code changed} is told. */
   public RoutingApi(
       Backend backend,
       Policy policy,
       Supplier<List<PeerDirectory>> directories,
       Self self,
       Optional<RecordRouter> dht,
+      Consumer<IpnsName> changed,
       WaitingRoom room) {
     this.backend = backend;
     this.policy = policy;
@@ -75,6 +78,7 @@ public final class RoutingApi {
     this.self = self;
     this.dht = dht;
     this.room = room;
+    this.changed = changed;
   }
 
   void serve(String path, ApiExchange exchange) throws IOException {
@@ -201,12 +205,14 @@ public final class RoutingApi {
     }
   }
 
-  private void put(IpnsName.Key name, byte[] bytes) {
+  private void put(IpnsName.Key name, byte[] bytes) throws IOException {
     RecordRouter router =
         dht.orElseThrow(
             () ->
                 new GatewayException(
-                    Kind.UNSUPPORTED, "this gateway is in no DHT, so it cannot publish a record"));
+                    Kind.UNSUPPORTED,
+                    "this gateway passes no records on, since it is offline, serves only its"
+                        + " imports, or is in no DHT"));
     IpnsRecord record;
     try {
       record = IpnsRecord.verify(name, bytes);
@@ -216,14 +222,28 @@ public final class RoutingApi {
     if (!record.isValidAt(Instant.now())) {
       throw new GatewayException(Kind.BAD_REQUEST, "the record expired at " + record.expiry());
     }
+    if (isOutdated(record)) {
+      throw new GatewayException(
+          Kind.BAD_REQUEST, "the name has a newer record; sign one with a greater sequence");
+    }
     room.enter(false);
     try {
       Futures.await(router.put(record), "the request");
+      changed.accept(name);
     } catch (IOException e) {
       throw new GatewayException(
           Kind.WRONG_DATA, "the DHT has not taken the record: " + e.getMessage(), e);
     } finally {
       room.leave();
+    }
+  }
+
+  /** It goes by what is known here, and asks nobody. */
+  private boolean isOutdated(IpnsRecord record) throws IOException {
+    try {
+      return backend.cachedOnly().ipnsRecord(record.name()).isNewerThan(record);
+    } catch (GatewayException unknown) {
+      return false;
     }
   }
 

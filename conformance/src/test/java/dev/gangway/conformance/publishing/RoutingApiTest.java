@@ -15,7 +15,15 @@ import dev.gangway.internal.text.Utf8;
 import dev.gangway.names.DnsClient;
 import dev.gangway.names.DnsServer;
 import dev.gangway.p2p.identity.Identity;
+import dev.gangway.path.ContentPath;
+import dev.gangway.publish.RecordTerms;
+import dev.gangway.publish.SigningKey;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -180,5 +188,41 @@ class RoutingApiTest {
     }
     server.client().get("/dns-query?dns=AAAA").expect(400);
     assertThat(dns.asked()).allMatch(name -> name.contains("_dnslink."));
+  }
+
+  @Test
+  void aRecordThatIsPutIsServedAtOnceAndAnOlderOneIsRefused() throws Exception {
+    InProcessGateway dht =
+        TESTBED.keep(TESTBED.empty().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0", "--dht-server"));
+    Client client = TESTBED.gateway("--routing-api", "--bootstrap", dht.multiaddr());
+    SigningKey key = SigningKey.generate();
+    String path = "/routing/v1/ipns/" + key.name();
+    List<byte[]> records =
+        Stream.of(0, 1)
+            .map(
+                sequence ->
+                    RecordTerms.DEFAULT
+                        .sign(key, ContentPath.of(CID), sequence, Instant.now())
+                        .toBytes())
+            .toList();
+
+    for (byte[] record : records) {
+      assertThat(put(client, path, record)).isEqualTo(200);
+      client.get(path, "Accept: " + RECORD).expectBody(record);
+    }
+
+    assertThat(put(client, path, records.get(0))).isEqualTo(400);
+  }
+
+  private static int put(Client client, String path, byte[] record) throws Exception {
+    return HttpClient.newHttpClient()
+        .send(
+            HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + client.port() + path))
+                .version(HttpClient.Version.HTTP_1_1)
+                .header("Content-Type", RECORD)
+                .PUT(HttpRequest.BodyPublishers.ofByteArray(record))
+                .build(),
+            HttpResponse.BodyHandlers.discarding())
+        .statusCode();
   }
 }
