@@ -3,6 +3,7 @@ package dev.gangway.acme;
 import dev.gangway.tls.Credential;
 import dev.gangway.tls.TrustedRoots;
 import java.io.IOException;
+import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.nio.file.Path;
@@ -96,7 +97,9 @@ public final class AcmeAuthority implements CertificateAuthority {
           directory
               + (e.getCause() instanceof SSLHandshakeException
                   ? " has a certificate that is not trusted; name its root with --acme-ca"
-                  : " cannot be reached: " + e.getCause()),
+                  : e.getCause() instanceof ConnectException
+                      ? " cannot be reached"
+                      : " cannot be reached: " + e.getCause()),
           e);
     } catch (AcmeException | AcmeProtocolException | AcmeLazyLoadingException e) {
       throw new IOException(directory + " says: " + e.getMessage(), e);

@@ -2,6 +2,7 @@ package dev.gangway.app;
 
 import dev.gangway.acme.Certificates;
 import dev.gangway.admin.PublishingStatus;
+import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.Listeners;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
@@ -15,6 +16,7 @@ import dev.gangway.doctor.Doctor;
 import dev.gangway.doctor.Finding;
 import dev.gangway.doctor.MachineChecks;
 import dev.gangway.doctor.PublishedSites;
+import dev.gangway.doctor.SiteDomains;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.nat.Reachability;
@@ -23,10 +25,12 @@ import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.server.GatewayServer;
+import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.SiteCheck;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -40,6 +44,7 @@ public final class Diagnosis {
   private final P2pNode p2p;
   private volatile Supplier<List<Finding>> listeners = List::of;
   private final PublishedSites publishedSites;
+  private final SiteDomains siteDomains;
   private volatile Supplier<List<String>> publishing = List::of;
   private volatile Optional<Certificates> certificates = Optional.empty();
 
@@ -50,7 +55,15 @@ public final class Diagnosis {
       ListWatcher lists,
       Optional<BlockStore> store) {
     this.settings = settings;
-    SiteCheck siteCheck = siteCheck(settings);
+    GatewayConfig config = PartSettings.servlet(settings).build();
+    SiteCheck siteCheck = new SiteCheck(config);
+    this.siteDomains =
+        new SiteDomains(
+            settings.all(AcmeSchema.DOMAIN).stream()
+                .filter(domain -> !config.hosts().containsKey(domain))
+                .toList(),
+            content.backend(),
+            settings.get(Schema.STALL_TIMEOUT));
     this.publishedSites = new PublishedSites(store, siteCheck);
     this.p2p = network.p2p();
     this.doctor =
@@ -130,7 +143,17 @@ public final class Diagnosis {
     publishing = status::warnings;
   }
 
-  void listensAt(GatewayServer server, String adminUrl, List<String> p2pAddresses) {
+  void listensAt(
+      GatewayServer server, String adminUrl, Optional<String> rpcUrl, List<String> p2pAddresses) {
+    String urls = server.url() + server.httpsUrl().map(url -> " and " + url).orElse("");
+    List<Finding> others =
+        Stream.of(
+                Stream.of("the status page is at " + adminUrl),
+                rpcUrl.stream().map(url -> "the RPC API is at " + url),
+                p2pAddresses.stream().map(address -> "peers can connect to " + address))
+            .flatMap(lines -> lines)
+            .map(line -> Finding.ok("listener", line))
+            .toList();
     listeners =
         () ->
             Stream.concat(
@@ -140,16 +163,10 @@ public final class Diagnosis {
                             .map(
                                 fault ->
                                     Finding.failure(
-                                        "listener",
-                                        server.url() + ": " + fault,
-                                        "Restart the server."))
+                                        "listener", urls + ": " + fault, "Restart the server."))
                             .orElseGet(
-                                () ->
-                                    Finding.ok(
-                                        "listener", "the gateway is serving at " + server.url())),
-                        Finding.ok("listener", "the status page is at " + adminUrl)),
-                    p2pAddresses.stream()
-                        .map(address -> Finding.ok("listener", "peers can connect to " + address)))
+                                () -> Finding.ok("listener", "the gateway is serving at " + urls))),
+                    others.stream())
                 .toList();
   }
 
@@ -164,6 +181,7 @@ public final class Diagnosis {
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
     findings.addAll(publishedSites.find());
+    findings.addAll(siteDomains.find());
     reachability(p2p.discoverability().reachability()).ifPresent(findings::add);
     publishing.get().forEach(warning -> findings.add(Finding.warning("announce", warning, "")));
     certificates.ifPresent(
@@ -172,7 +190,13 @@ public final class Diagnosis {
               .expiries()
               .forEach(
                   (name, expiry) ->
-                      findings.add(Finding.ok("tls", name + " has a certificate until " + expiry)));
+                      findings.add(
+                          expiry.isAfter(Instant.now())
+                              ? Finding.ok("tls", name + " has a certificate until " + expiry)
+                              : Finding.warning(
+                                  "tls",
+                                  "the certificate of " + name + " expired at " + expiry,
+                                  "")));
           ordered
               .failedVisits()
               .forEach(failure -> findings.add(Finding.warning("tls", failure, "")));

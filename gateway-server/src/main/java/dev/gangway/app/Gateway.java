@@ -140,8 +140,8 @@ public record Gateway(
               admin.diagnosis().watch(certificates);
             });
     admin.routes().status().servesAt(server.url());
-    admin.diagnosis().listensAt(server, adminServer.url(), network.p2p().addresses());
     Optional<String> rpcUrl = publishing.startRpc(content);
+    admin.diagnosis().listensAt(server, adminServer.url(), rpcUrl, network.p2p().addresses());
     resources.add(admin.alerts()::stopping);
     return new Gateway(
         server.url(),

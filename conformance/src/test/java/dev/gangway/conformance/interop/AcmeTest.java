@@ -138,6 +138,7 @@ class AcmeTest {
         "the order has failed",
         () -> server.admin().get("/api/status").text().contains("nowhere.test has no certificate"));
     server.admin().get("/ready").expect(200).expectText("A and AAAA records");
+    assertThat(gangway.run("doctor").out()).contains("nowhere.test: it has no DNSLink");
 
     server.client().get("/", "Host: cached.test").expectBody("someone else's");
     assertThat(
@@ -153,6 +154,11 @@ class AcmeTest {
     try (InProcessGateway first =
         serve("--acme-domain", "site.test", "--acme-email", "me@example.com")) {
       assertThat(curl(first, "site.test").ok()).contains("Hello");
+      assertThat(gangway.run("doctor").out())
+          .contains(
+              "site.test: it leads to /ipns/",
+              "site.test has a certificate until",
+              " and https://");
     }
     pebble.close();
     Pems own = Pems.make(TESTBED.folder(), "own", "genrsa 2048");
