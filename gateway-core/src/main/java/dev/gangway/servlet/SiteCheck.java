@@ -4,9 +4,11 @@ import dev.gangway.backend.Backend;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.site.HeaderPolicy;
 import dev.gangway.servlet.internal.site.HeadersFile;
+import dev.gangway.servlet.internal.site.RedirectsFile;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Finds what a gateway with these settings would ignore of a site's own rules, so that its owner
@@ -20,10 +22,13 @@ public final class SiteCheck {
   }
 
   /**
-   * Returns the lines of the site's {@code _headers} that will not do what they say, each with its
-   * cause.
+   * Returns the lines of the site's {@code _headers} and {@code _redirects} that will not do what
+   * they say, each with its cause.
    */
   public List<String> faults(Backend backend, ImmutablePath root) throws IOException {
-    return HeadersFile.faultsOf(backend, root, policy);
+    return Stream.concat(
+            HeadersFile.faultsOf(backend, root, policy).stream(),
+            RedirectsFile.faultOf(backend, root).stream())
+        .toList();
   }
 }

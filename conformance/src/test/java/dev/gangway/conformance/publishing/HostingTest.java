@@ -323,4 +323,13 @@ class HostingTest {
     get(PATH + "/public/secret").expect(410);
     get("/public/deep/a", OWN).expect(410);
   }
+
+  @Test
+  void publishNamesARedirectsFileThatCannotBeUsed() throws Exception {
+    Path site = TESTBED.folder();
+    Files.writeString(site.resolve("_redirects"), "/a");
+
+    assertThat(TESTBED.empty().run("publish", site).err())
+        .contains("_redirects makes each missing path an error: line 1");
+  }
 }

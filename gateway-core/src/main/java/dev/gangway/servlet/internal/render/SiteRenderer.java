@@ -8,14 +8,10 @@ import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.MemoryShare;
-import dev.gangway.internal.budget.RequestBudget;
-import dev.gangway.internal.budget.Reservation;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.site.RedirectsFile;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -83,7 +79,7 @@ final class SiteRenderer implements Renderer {
     try (Opened<Entry> opened =
         request
             .backend()
-            .open(root.join("_redirects"), Selection.bytes(0, RedirectsFile.MAX_SIZE))) {
+            .open(root.join(RedirectsFile.NAME), Selection.bytes(0, RedirectsFile.MAX_SIZE))) {
       RedirectsFile rules = parsed.getIfPresent(opened.path().cid());
       if (rules == null) {
         rules = parse(opened.content());
@@ -99,17 +95,10 @@ final class SiteRenderer implements Renderer {
   }
 
   private static RedirectsFile parse(Entry entry) throws IOException {
-    if (!(entry instanceof Entry.File file)) {
-      throw unusable("it is not a file");
-    }
-    if (file.size() > RedirectsFile.MAX_SIZE) {
-      throw unusable("redirects file size cannot exceed " + RedirectsFile.MAX_SIZE + " bytes");
-    }
-    RequestBudget.newHold().resize(file.size());
-    ByteBuffer content = ByteBuffer.allocate((int) file.size());
-    file.read(0, file.size(), content::put);
-    try (Reservation unused = Decoding.reserve(RedirectsFile.MEMORY_PER_BYTE * file.size())) {
-      return checked(() -> RedirectsFile.parse(content.array()));
+    try {
+      return RedirectsFile.read(entry);
+    } catch (IllegalArgumentException e) {
+      throw unusable(String.valueOf(e.getMessage()));
     }
   }
 

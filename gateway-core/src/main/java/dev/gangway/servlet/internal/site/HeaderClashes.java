@@ -9,7 +9,8 @@ import java.util.stream.Stream;
 
 /**
  * Finds the rules of a {@code _headers} that together give two values to a header that takes one.
- * Browsers then ignore the header, or choose the stricter value.
+ * Browsers then ignore the header, or choose the stricter value. It also finds the paths that get
+ * too much in all.
  */
 final class HeaderClashes {
   private static final Set<String> TAKE_ONE =
@@ -31,10 +32,7 @@ final class HeaderClashes {
   private HeaderClashes() {}
 
   static Stream<String> in(HeadersFile file, List<HeadersFile.Rule> rules) {
-    return rules.stream()
-        .filter(rule -> !singlesOf(rule).isEmpty())
-        .limit(MAX_RULES)
-        .flatMap(rule -> at(file, rule));
+    return rules.stream().limit(MAX_RULES).flatMap(rule -> at(file, rule));
   }
 
   private static Stream<String> at(HeadersFile file, HeadersFile.Rule rule) {

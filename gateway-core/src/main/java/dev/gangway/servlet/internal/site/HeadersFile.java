@@ -67,6 +67,12 @@ public final class HeadersFile {
     Rule rule = null;
     for (int i = 0; i < lines.size(); i++) {
       String line = lines.get(i);
+      if (line.contains(" #") && !line.startsWith("#")) {
+        file.note(
+            "line "
+                + (i + 1)
+                + " includes its # and all that follows; a comment needs a line of its own");
+      }
       try {
         if (line.startsWith("/") || line.matches("(?is)https?://.*")) {
           rule = null; // The headers under a bad path must not go to the rule before it.
@@ -87,13 +93,7 @@ public final class HeadersFile {
             throw new IllegalArgumentException("no usable path stands above it");
           }
           rule.fields().add(field);
-          if (line.contains(" #")) {
-            file.note(
-                "line "
-                    + (i + 1)
-                    + " is sent with its # and all that follows; a comment needs a line of its"
-                    + " own");
-          }
+
           file.weight += 150 + line.length();
         }
       } catch (IllegalArgumentException e) {

@@ -1,14 +1,26 @@
 package dev.gangway.servlet.internal.site;
 
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.budget.Decoding;
+import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.TextFile;
+import dev.gangway.path.ImmutablePath;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
 /** A site's {@code _redirects} file. */
 public record RedirectsFile(List<RedirectRule> rules) {
+  public static final String NAME = "_redirects";
   public static final int MAX_SIZE = 64 << 10;
 
   /** The most heap that a byte of the file takes while it is parsed. */
@@ -56,6 +68,41 @@ public record RedirectsFile(List<RedirectRule> rules) {
       }
     }
     return new RedirectsFile(List.copyOf(rules));
+  }
+
+  /**
+   * Reads what a site has under the name.
+   *
+   * @throws IllegalArgumentException with the cause
+   */
+  public static RedirectsFile read(Entry entry) throws IOException {
+    if (!(entry instanceof Entry.File file)) {
+      throw new IllegalArgumentException("it is not a file");
+    }
+    if (file.size() > MAX_SIZE) {
+      throw new IllegalArgumentException(
+          "redirects file size cannot exceed " + MAX_SIZE + " bytes");
+    }
+    RequestBudget.newHold().resize(file.size());
+    ByteBuffer content = ByteBuffer.allocate((int) file.size());
+    file.read(0, file.size(), content::put);
+    try (Reservation unused = Decoding.reserve(MEMORY_PER_BYTE * file.size())) {
+      return parse(content.array());
+    }
+  }
+
+  /** Returns why a site's file cannot be used, if it has one. */
+  public static Optional<String> faultOf(Backend backend, ImmutablePath root) throws IOException {
+    try (Opened<Entry> file = backend.open(root.join(NAME), Selection.bytes(0, MAX_SIZE))) {
+      var unused = read(file.content());
+      return Optional.empty();
+    } catch (IllegalArgumentException e) {
+      return Optional.of(NAME + " makes each missing path an error: " + e.getMessage());
+    } catch (GatewayException e) {
+      return e.kind() == GatewayException.Kind.NO_SUCH_PATH
+          ? Optional.empty()
+          : Optional.of(NAME + " cannot be read: " + e.getMessage());
+    }
   }
 
   /** Returns roughly how many bytes of memory the rules take. */

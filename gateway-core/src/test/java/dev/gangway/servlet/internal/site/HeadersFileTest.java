@@ -7,6 +7,8 @@ import dev.gangway.internal.text.Utf8;
 import java.nio.charset.Charset;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -111,6 +113,16 @@ class HeadersFileTest {
   void headersThatGrowPastTheLimitFailTheRequest() {
     HeadersFile file = parse("/*\n Link: " + ":splat ".repeat(5000));
     assertThatThrownBy(() -> at(file, "/" + "x".repeat(9000))).hasMessageContaining("16 KiB");
+    assertThat(
+            parse(
+                    "/*\n"
+                        + IntStream.range(0, 400)
+                            .mapToObj(i -> "Link: <" + i + "x".repeat(50) + ">\n")
+                            .collect(Collectors.joining()))
+                .faults())
+        .singleElement()
+        .asString()
+        .contains("line 1 fails", "16 KiB");
   }
 
   @Test
@@ -130,7 +142,7 @@ class HeadersFileTest {
     assertThat(file.faults())
         .satisfiesExactly(
             fault -> assertThat(fault).startsWith("line 1 is ignored: paths cannot share"),
-            fault -> assertThat(fault).startsWith("line 3 is sent with its #"),
+            fault -> assertThat(fault).startsWith("line 3 includes its #"),
             fault ->
                 assertThat(fault)
                     .contains(
