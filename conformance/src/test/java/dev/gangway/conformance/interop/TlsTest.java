@@ -189,7 +189,7 @@ class TlsTest {
     Client plain = server.client();
 
     plain
-        .get(target, "Host: LocalHost:80")
+        .get(target, "Host: LocalHost.:80")
         .expect(301)
         .expect("Location", "https://localhost:" + server.httpsPort() + target);
 
