@@ -215,6 +215,7 @@ class HostingTest {
       get(PATH + "/app.js", accept, "Range: bytes=0-3").expect(206).expectBody("log(");
     }
     get(PATH + "/", BROWSER).expect("Content-Encoding", "br");
+    get(PATH + "/app.js?filename=a.ttf", BROWSER).expect("Content-Encoding", "br");
     get(PATH + "/photo.png", BROWSER).expect("Vary", "Accept").expectBody(PAGE);
     get(PATH + "/index.html?format=raw", BROWSER).expectBody(PAGE);
   }

@@ -21,9 +21,10 @@ import java.util.regex.Pattern;
  * compressed, or else compressed here.
  */
 final class Compression {
-  private static final Pattern TEXT =
+  /** Text, and the few other formats of the web that have no compression of their own. */
+  private static final Pattern COMPRESSIBLE =
       Pattern.compile(
-          "(text/[^;]+|application/(javascript|json|xml|wasm|x-ndjson|yaml|toml)|[^;]+\\+(json|xml))(;.*)?");
+          "(text/[^;]+|application/(javascript|json|xml|wasm|x-ndjson|yaml|toml)|[^;]+\\+(json|xml)|font/(ttf|otf|collection)|image/vnd\\.microsoft\\.icon)(;.*)?");
 
   private static final Map<String, String> SUFFIXES =
       Map.of("br", ".br", "zstd", ".zst", "gzip", ".gz");
@@ -40,7 +41,7 @@ final class Compression {
   boolean send(
       ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
       throws IOException {
-    if (encoders.isEmpty() || !TEXT.matcher(type).matches()) {
+    if (encoders.isEmpty() || !COMPRESSIBLE.matcher(type).matches()) {
       return false;
     }
     for (List<String> equal : encoders.negotiate(request.exchange(), head)) {
