@@ -79,7 +79,7 @@ final class DenyCommand implements Subcommand {
       for (String rule : rules) {
         server.get().call("POST", "/api/blocklist", "rule", rule);
       }
-      return "The server at " + server.get() + " has stopped serving:";
+      return "The server at " + server.get() + " now refuses:";
     } catch (IOException refused) {
       if (settings.isFlag(OperationSchema.ADMIN)
           || !Files.exists(data.resolve(AdminServer.ADDRESS_FILE))) {
