@@ -24,6 +24,7 @@ import java.util.Optional;
 
 /** The checks of the store, the disk and the addresses. They need no running gateway. */
 public final class MachineChecks {
+  private static final int FIRST_UNPRIVILEGED_PORT = 1024;
   private static final long LOW_SPACE = 1 << 30;
   private static final Duration RENEW_BEFORE = Duration.ofDays(14);
 
@@ -94,7 +95,12 @@ public final class MachineChecks {
           shown
               + " cannot be listened on: "
               + requireNonNullElse(e.getMessage(), "the host is unknown"),
-          "Stop what uses it, or choose another address with " + flag + ".");
+          (address.getPort() < FIRST_UNPRIVILEGED_PORT
+                  ? "A port below 1024 needs root, or the systemd unit. "
+                  : "")
+              + "Stop anything that uses it, or choose another address with "
+              + flag
+              + ".");
     }
   }
 
