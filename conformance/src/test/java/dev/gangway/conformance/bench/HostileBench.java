@@ -90,10 +90,7 @@ final class HostileBench {
         try (Daemon server =
             Gangway.start(
                 gangway
-                    .command(
-                        "serve",
-                        "--listen",
-                        "127.0.0.1:0",
+                    .fetchingCommand(
                         "--upstream",
                         upstream.url(),
                         "--dns",

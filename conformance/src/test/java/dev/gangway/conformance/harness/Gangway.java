@@ -59,7 +59,12 @@ public record Gangway(Path data) {
   }
 
   public Daemon launchFetching(Object... flags) throws Exception {
-    return start(command("serve", online(flags)));
+    return start(fetchingCommand(flags));
+  }
+
+  /** Returns what {@link #launchFetching} runs, for a test that must change its environment. */
+  public Command fetchingCommand(Object... flags) {
+    return command("serve", online(flags));
   }
 
   public static Daemon start(Command serve) throws Exception {

@@ -217,12 +217,7 @@ class AcmeTest {
         TESTBED.keep(
             Gangway.start(
                 gangway
-                    .command(
-                        "serve",
-                        "--listen",
-                        "127.0.0.1:0",
-                        "--admin",
-                        "127.0.0.1:0",
+                    .fetchingCommand(
                         "--upstream",
                         TESTBED.origin().url(),
                         "--dns",

@@ -145,16 +145,7 @@ class TlsTest {
       Command serve =
           TESTBED
               .empty()
-              .command(
-                  "serve",
-                  "--listen",
-                  "127.0.0.1:0",
-                  "--dns",
-                  "127.0.0.1:9",
-                  "--upstream",
-                  url,
-                  "--upstream-mode",
-                  mode)
+              .fetchingCommand("--upstream", url, "--upstream-mode", mode)
               .env(
                   "JAVA_OPTS",
                   "-Djavax.net.ssl.trustStore="

@@ -53,18 +53,7 @@ class ReplicasTest {
   private Daemon replica() throws Exception {
     Daemon replica =
         TESTBED.keep(
-            Gangway.start(
-                s3.use(
-                    TESTBED
-                        .empty()
-                        .command(
-                            "serve",
-                            "--listen",
-                            "127.0.0.1:0",
-                            "--dns",
-                            "127.0.0.1:9",
-                            "--upstream",
-                            origin.url()))));
+            Gangway.start(s3.use(TESTBED.empty().fetchingCommand("--upstream", origin.url()))));
     replica
         .admin()
         .send("POST", "/api/probe?id=s3://gangway/test")
@@ -234,16 +223,8 @@ class ReplicasTest {
             Gangway.start(
                 TESTBED
                     .empty()
-                    .command(
-                        "serve",
-                        "--listen",
-                        "127.0.0.1:0",
-                        "--dns",
-                        "127.0.0.1:9",
-                        "--upstream",
-                        origin.url(),
-                        "--shared-store",
-                        "s3://gangway/test")
+                    .fetchingCommand(
+                        "--upstream", origin.url(), "--shared-store", "s3://gangway/test")
                     .env("HOME", home)
                     .env("AWS_WEB_IDENTITY_TOKEN_FILE", token)
                     .env("AWS_ROLE_ARN", "arn:aws:iam::123456789012:role/gangway")
@@ -272,17 +253,7 @@ class ReplicasTest {
   void onlyImportedServesWhatWasPublishedAndNothingThatWasCached() throws Exception {
     Gangway gangway = TESTBED.empty();
     Function<String, Command> serve =
-        flag ->
-            s3.use(
-                gangway.command(
-                    "serve",
-                    "--listen",
-                    "127.0.0.1:0",
-                    "--dns",
-                    "127.0.0.1:9",
-                    "--upstream",
-                    origin.url(),
-                    flag));
+        flag -> s3.use(gangway.fetchingCommand("--upstream", origin.url(), flag));
     Daemon open = TESTBED.keep(Gangway.start(serve.apply("--no-only-imported")));
     open.client().get(path(PAGE)).expect(200);
     awaitInBucket(PAGE);
