@@ -26,13 +26,25 @@ final class HeaderClashes {
           "service-worker-allowed",
           "x-frame-options");
 
-  /** Each is matched against all the others. */
-  private static final int MAX_RULES = 200;
+  /** Each rule's path is matched against the whole file, so only so many are tried. */
+  private static final int MAX_RULES = 24;
+
+  private static final int MAX_PATH = 200;
+  private static final int LONG_RULE = 4 << 10;
 
   private HeaderClashes() {}
 
   static Stream<String> in(HeadersFile file, List<HeadersFile.Rule> rules) {
-    return rules.stream().limit(MAX_RULES).flatMap(rule -> at(file, rule));
+    return rules.stream()
+        .filter(HeaderClashes::isWorthTrying)
+        .limit(MAX_RULES)
+        .flatMap(rule -> at(file, rule));
+  }
+
+  private static boolean isWorthTrying(HeadersFile.Rule rule) {
+    int size = rule.fields().stream().mapToInt(field -> field.value().orElse("").length()).sum();
+    return (size > LONG_RULE || !singlesOf(rule).isEmpty())
+        && String.join("/", rule.pattern().example()).length() <= MAX_PATH;
   }
 
   private static Stream<String> at(HeadersFile file, HeadersFile.Rule rule) {
