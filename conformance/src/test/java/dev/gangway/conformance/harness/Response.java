@@ -76,6 +76,18 @@ public final class Response {
     return this;
   }
 
+  /**
+   * For a fault that lies past a stream's first bytes. Those are sent if the rest comes slowly, and
+   * the response can then only be cut.
+   */
+  public void expectErrorOrCut(int status, Object... parts) {
+    if (status() == 200) {
+      assertThat(isWhole()).as("whether it is whole").isFalse();
+    } else {
+      expect(status).expectText(parts);
+    }
+  }
+
   public Response expectBody(String text) {
     assertThat(text()).isEqualTo(text);
     return this;

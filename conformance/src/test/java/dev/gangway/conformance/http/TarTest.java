@@ -117,8 +117,7 @@ class TarTest {
             root ->
                 GATEWAY
                     .get("/ipfs/" + root + "?format=tar")
-                    .expect(500)
-                    .expectText("cannot go in a TAR"));
+                    .expectErrorOrCut(500, "cannot go in a TAR"));
   }
 
   @Test

@@ -81,12 +81,10 @@ class ZipTest {
   void whatWouldUnpackOutsideTheFolderIsRefused() {
     GATEWAY
         .get("/ipfs/" + ESCAPING + "?download=zip")
-        .expect(500)
-        .expectText("zip file", "out of the root");
+        .expectErrorOrCut(500, "zip file", "out of the root");
     GATEWAY
         .get("/ipfs/" + THROUGH_LINK + "?download=zip")
-        .expect(500)
-        .expectText("beneath a symlink");
+        .expectErrorOrCut(500, "beneath a symlink");
   }
 
   @Test
