@@ -234,7 +234,7 @@ class HostingTest {
 
     assertThat(decode("br", new ByteArrayInputStream(encoded.body())))
         .hasBinaryContent(plain.body());
-    assertThat(encoded.header("Etag")).startsWith("W/").isNotEqualTo("W/" + plain.header("Etag"));
+    assertThat(encoded.header("Etag")).startsWith("\"Dir").isNotEqualTo(plain.header("Etag"));
     get(listing, BROWSER, "If-None-Match: " + encoded.header("Etag")).expect(304);
     client.head(listing, BROWSER).expect("Etag", encoded.header("Etag"));
   }

@@ -84,13 +84,15 @@ public final class ResponseHead {
     return header("Etag", validators.etag());
   }
 
-  /**
-   * Says that the content is in a coding, and has its entity tag end in {@code version}. That is
-   * weak, since no range is served of these bytes.
-   */
+  /** Says that the content is in a coding, and has its entity tag end in {@code version}. */
   public ResponseHead encoded(String coding, String version) {
     header("Content-Encoding", coding).header("Accept-Ranges", "none");
-    return validators == null ? this : validators(validators.weakened(version));
+    return validators == null ? this : validators(validators.suffixed(version));
+  }
+
+  /** Makes the entity tag weak, so that nobody joins ranges by it. */
+  public ResponseHead weakened() {
+    return validators == null ? this : validators(validators.weakened());
   }
 
   public ResponseHead length(long length) {

@@ -34,8 +34,13 @@ public record Validators(String etag, Optional<Instant> modified) {
     return new Validators(etag, time);
   }
 
-  Validators weakened(String version) {
-    return new Validators(weak(opaque(etag).replace("\"", "") + "." + version).etag(), modified);
+  /** Returns those of another representation, whose entity tag ends in {@code version}. */
+  Validators suffixed(String version) {
+    return new Validators(etag.substring(0, etag.length() - 1) + "." + version + '"', modified);
+  }
+
+  Validators weakened() {
+    return new Validators("W/" + opaque(etag), modified);
   }
 
   /** Judges a request by its headers, where an absent one is the empty string. */

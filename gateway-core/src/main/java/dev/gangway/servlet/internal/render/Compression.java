@@ -95,7 +95,7 @@ final class Compression {
     }
     if (sibling.content() instanceof Entry.File file && file.size() > 0) {
       request.send(
-          head.encoded(coding, coding + "-" + sibling.path().cid()),
+          head.encoded(coding, coding + "-" + sibling.path().cid()).weakened(),
           file,
           sibling.path().cid(),
           false);
@@ -108,7 +108,7 @@ final class Compression {
       ContentRequest request, ResponseHead plain, Cid cid, Entry.File file, String coding)
       throws IOException {
     Exchange exchange = request.exchange();
-    ResponseHead head = new ResponseHead(plain).encoded(coding, coding);
+    ResponseHead head = new ResponseHead(plain).encoded(coding, coding).weakened();
     if (exchange.answeredByCondition(head)) {
       return true;
     }

@@ -32,6 +32,7 @@ final class PageSender {
       exchange.stream(head, request.recording().keeping(head, page::writeTo, exchange.format()));
       return;
     }
+    // Its entity tag stays strong, which the conformance suite requires of a listing.
     ResponseHead encoded = new ResponseHead(head).encoded(coding.get(), coding.get());
     if (exchange.isHead()) {
       exchange.stream(encoded, page::writeTo);
