@@ -78,10 +78,10 @@ public final class Response {
 
   /**
    * For a fault that lies past a stream's first bytes. Those are sent if the rest comes slowly, and
-   * the response can then only be cut.
+   * the response can then only be cut. The store is never that slow.
    */
   public void expectErrorOrCut(int status, Object... parts) {
-    if (status() == 200) {
+    if (status() == 200 && !System.getProperty("gateway.backend", "store").equals("store")) {
       assertThat(isWhole()).as("whether it is whole").isFalse();
     } else {
       expect(status).expectText(parts);
