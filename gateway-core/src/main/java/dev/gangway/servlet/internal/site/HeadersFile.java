@@ -6,14 +6,11 @@ import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.RequestBudget;
-import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.path.ImmutablePath;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -116,13 +113,8 @@ public final class HeadersFile {
                       : "it is not a file"));
       return ignored;
     }
-    RequestBudget.newHold().resize(file.size());
     RequestBudget.charge(PARSE_WORK * file.size());
-    ByteBuffer content = ByteBuffer.allocate((int) file.size());
-    file.read(0, file.size(), content::put);
-    try (Reservation unused = Decoding.reserve(MEMORY_PER_BYTE * file.size())) {
-      return parse(content.array(), policy);
-    }
+    return RuleFiles.parse(file, MEMORY_PER_BYTE, content -> parse(content, policy));
   }
 
   /** Returns what is ignored of a site's file, if it has one. With no policy, that is all of it. */

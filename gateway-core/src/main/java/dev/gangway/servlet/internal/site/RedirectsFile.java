@@ -5,15 +5,11 @@ import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.internal.budget.Decoding;
-import dev.gangway.internal.budget.RequestBudget;
-import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.path.ImmutablePath;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -83,12 +79,7 @@ public record RedirectsFile(List<RedirectRule> rules) {
       throw new IllegalArgumentException(
           "redirects file size cannot exceed " + MAX_SIZE + " bytes");
     }
-    RequestBudget.newHold().resize(file.size());
-    ByteBuffer content = ByteBuffer.allocate((int) file.size());
-    file.read(0, file.size(), content::put);
-    try (Reservation unused = Decoding.reserve(MEMORY_PER_BYTE * file.size())) {
-      return parse(content.array());
-    }
+    return RuleFiles.parse(file, MEMORY_PER_BYTE, RedirectsFile::parse);
   }
 
   /** Returns why a site's file cannot be used, if it has one. */
