@@ -30,7 +30,8 @@ final class HttpsRedirectHandler extends Handler.Wrapper {
     if (!isPlainRead(request)) {
       return super.handle(request, response, callback);
     }
-    String host = Request.getServerName(request).toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+    String asked = Request.getServerName(request).toLowerCase(Locale.ROOT);
+    String host = asked.endsWith(".") ? asked.substring(0, asked.length() - 1) : asked;
     String target = requireNonNullElse(request.getHttpURI().getPathQuery(), "");
     if (!redirected.test(host) || !PRINTABLE_TARGET.matcher(target).matches()) {
       return super.handle(request, response, callback);
