@@ -64,8 +64,9 @@ final class ReplayWriter extends IteratingCallback {
     }
     ByteBuffer part;
     synchronized (this) {
-      finished = replay.length() >= 0 || (begun && !replay.hasMore());
-      part = !begun || replay.hasMore() ? replay.next() : BufferUtil.EMPTY_BUFFER;
+      boolean exhausted = begun && !replay.hasMore();
+      part = exhausted ? BufferUtil.EMPTY_BUFFER : replay.next();
+      finished = exhausted || (replay.length() >= 0 && !replay.hasMore());
     }
     begun = true;
     response.write(finished, part, this);

@@ -1,0 +1,44 @@
+package dev.gangway.conformance.operation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.Response;
+import dev.gangway.conformance.harness.Testbed;
+import dev.gangway.conformance.hostile.Scrape;
+import dev.gangway.internal.text.Utf8;
+import java.io.ByteArrayInputStream;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.zip.GZIPInputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Settings that each work alone, and must work together. */
+class SettingsThatMeetTest {
+  private static final Dags DAGS = new Dags();
+  private static final String GZIP = "Accept-Encoding: gzip";
+
+  /** Random digits, of which gzip leaves more than half. */
+  private static final byte[] SCRIPT =
+      Utf8.encode(HexFormat.of().formatHex(Dags.random(1, 300_000)));
+
+  private static final String SCRIPT_PATH =
+      "/ipfs/" + DAGS.directory(Map.of("app.js", DAGS.file(SCRIPT))) + "/app.js";
+
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
+
+  @Test
+  void aScriptThatIsLargeWhenCompressedIsWholeEachTime() throws Exception {
+    InProcessGateway server = TESTBED.keep(TESTBED.stocked().serve("--compress"));
+    for (int i = 0; i < 5; i++) {
+      Response response =
+          server.client().get(SCRIPT_PATH, GZIP).expect(200).expect("Content-Encoding", "gzip");
+      assertThat(response.body().length).isGreaterThan(256 << 10);
+      assertThat(new GZIPInputStream(new ByteArrayInputStream(response.body())))
+          .hasBinaryContent(SCRIPT);
+    }
+    assertThat(Scrape.of(server.admin()).sum("gangway_requests_replayed_total")).isPositive();
+  }
+}
