@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.RpcClient;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,8 +15,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * conformance/stores has a store for each format, as the release that brought it in wrote it. They
- * never change. The key in each was made for it alone.
+ * conformance/stores has a store as each release wrote it: format-1 by 359a3a1, and format-1-names
+ * by 830ff5d. They never change. The keys in each were made for it alone.
  */
 class StoreFormatTest {
   @TempDir Path temp;
@@ -59,6 +61,38 @@ class StoreFormatTest {
       server.admin().get("/api/bans").expectText("198.51.100.0/24");
       server.admin().get("/api/limits").expectText("\"upload\":1048576");
       assertThat(server.log()).doesNotContain("WARN", "rebuilding");
+    }
+  }
+
+  @Test
+  void keysNamesAndPinsOfFormatOneOpenWhole() throws Exception {
+    Gangway gangway = copyOf("format-1-names");
+    String site = "k51qzi5uqu5dkwhd0vmi3vkc9csf17bnl9ucd1r5xbtrr5bu9qslonc14e49xc";
+    String self = "k51qzi5uqu5dm6rzpouyfclrw268fc5rm9uyitz0bsodi32dky0x97sgnwkn6s";
+    String earlier = "bafybeibq2an3hi46hceo7zwb6psqefvsqobqa6bnstd7rzre54d7zc5rby";
+    gangway.run("gc").ok();
+
+    assertThat(gangway.run("verify").ok()).endsWith("all intact");
+    assertThat(gangway.run("key", "list").ok()).contains(self + "  self", site + "  site");
+    assertThat(gangway.run("list").ok())
+        .contains(
+            "2026-12-25T08:16:03Z  site (pinned)", "kept (pinned)", "direct (pinned-directly)");
+    try (InProcessGateway server = gangway.serve("--rpc", "127.0.0.1:0")) {
+      server.client().get("/ipns/" + site + "/a/b.txt").expect(200).expectBody("second\n");
+      server.client().get("/ipns/" + self).expect(200).expectBody("mine\n");
+      server.client().get("/ipfs/" + earlier + "/a/b.txt").expect(200).expectBody("first\n");
+      server
+          .client()
+          .get("/ipfs/bafkreigmkxm53hm4zyvenfed6rqq2425egnrfog74ddoly5ewyzwypgo7q")
+          .expect(200)
+          .expectBody("uploaded\n");
+      assertThat(new RpcClient(server.rpcPort()).call("pin/ls?names=true").body())
+          .contains(
+              "{\"Type\":\"recursive\",\"Name\":\"kept\"}",
+              "{\"Type\":\"direct\",\"Name\":\"direct\"}");
+
+      gangway.run("publish", "--key", "site", "/ipfs/" + earlier).ok();
+      server.client().get("/ipns/" + site + "/a/b.txt").expect(200).expectBody("first\n");
     }
   }
 
