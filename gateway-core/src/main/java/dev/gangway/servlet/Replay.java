@@ -136,6 +136,7 @@ public final class Replay {
     }
     boolean headersOnly = request.method().equals("HEAD");
     if (body instanceof ReplyBody.Page made) {
+      gateway.settings().requireSize(head.length());
       return headersOnly || preparePage(made);
     }
     FileRanges parts =

@@ -2,6 +2,7 @@ package dev.gangway.conformance.operation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
@@ -40,5 +41,17 @@ class SettingsThatMeetTest {
           .hasBinaryContent(SCRIPT);
     }
     assertThat(Scrape.of(server.admin()).sum("gangway_requests_replayed_total")).isPositive();
+  }
+
+  @Test
+  void aCompressedReplyPastTheLargestResponseIsRefusedEachTime() throws Exception {
+    Client client =
+        TESTBED
+            .keep(TESTBED.stocked().serve("--compress", "--max-response-size", "10KiB"))
+            .client();
+    for (int i = 0; i < 5; i++) {
+      client.get(SCRIPT_PATH, GZIP).expect(410);
+      client.head(SCRIPT_PATH, GZIP).expect(410);
+    }
   }
 }
