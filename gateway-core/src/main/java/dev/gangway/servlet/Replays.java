@@ -5,12 +5,12 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.http.AcceptEncoding;
 import dev.gangway.servlet.internal.http.CacheControl;
-import dev.gangway.servlet.internal.http.HeaderLists;
 import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.replay.Reply;
 import dev.gangway.servlet.internal.replay.ReplyCache;
 import dev.gangway.servlet.internal.replay.ReplyKey;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -79,7 +79,7 @@ final class Replays {
   private String clientOf(RequestHead request) {
     return gateway
         .proxies()
-        .client(request.remoteAddress(), HeaderLists.split(request.header("X-Forwarded-For"), ','));
+        .client(request.remoteAddress(), List.of(request.header("X-Forwarded-For")));
   }
 
   private String forwarded(RequestHead request, String header) {

@@ -14,7 +14,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * Admits a request to either API as the gateway would, adds CORS, and turns a failure into a
@@ -46,11 +45,7 @@ public final class RoutingServlet extends HttpServlet {
     long began = System.nanoTime();
     String client =
         config.clientAddress(
-            request.getRemoteAddr(),
-            Collections.list(request.getHeaders("X-Forwarded-For")).stream()
-                .flatMap(line -> Stream.of(line.split(",", -1)))
-                .map(String::strip)
-                .toList());
+            request.getRemoteAddr(), Collections.list(request.getHeaders("X-Forwarded-For")));
     Supervisor.Visit visit = supervisor.begin(client);
     ApiExchange exchange = new ApiExchange(request, response, visit, client);
     try {

@@ -11,7 +11,6 @@ import java.io.IOException;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
-import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -109,12 +108,13 @@ final class AccessLog implements RequestLog, Closeable {
 
   private String client(Request request) {
     return config.clientAddress(
-        Request.getRemoteAddr(request), request.getHeaders().getCSV("X-Forwarded-For", false));
+        Request.getRemoteAddr(request), request.getHeaders().getValuesList("X-Forwarded-For"));
   }
 
   /** Returns the host that chose the content. */
   private Optional<String> host(Request request) {
-    List<String> forwarded = request.getHeaders().getCSV("X-Forwarded-Host", false);
+    String hosts = String.join(",", request.getHeaders().getValuesList("X-Forwarded-Host"));
+    String forwarded = hosts.substring(hosts.lastIndexOf(',') + 1).strip();
     boolean believed =
         !forwarded.isEmpty()
             && Subnet.parseAddress(Request.getRemoteAddr(request))
@@ -124,7 +124,7 @@ final class AccessLog implements RequestLog, Closeable {
                             .anyMatch(proxies -> proxies.contains(peer)))
                 .isPresent();
     return believed
-        ? Optional.of(forwarded.get(forwarded.size() - 1))
+        ? Optional.of(forwarded)
         : header(request, "Host")
             .or(() -> Optional.ofNullable(request.getHttpURI().getAuthority()));
   }

@@ -2,6 +2,7 @@ package dev.gangway.conformance.operation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.InProcessGateway;
@@ -10,11 +11,15 @@ import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.hostile.Scrape;
 import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayInputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Settings that each work alone, and must work together. */
 class SettingsThatMeetTest {
@@ -53,5 +58,22 @@ class SettingsThatMeetTest {
       client.get(SCRIPT_PATH, GZIP).expect(410);
       client.head(SCRIPT_PATH, GZIP).expect(410);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"common", "vhost-combined", "json"})
+  void anOpenQuoteInAForwardedHeaderHidesNeitherTheRequestNorItsClient(String format)
+      throws Exception {
+    Path log = TESTBED.folder().resolve("access.log");
+    InProcessGateway server =
+        TESTBED.keep(TESTBED.empty().serve("--access-log", log, "--access-log-format", format));
+    server.admin().send("POST", "/api/bans?kind=client&target=192.0.2.7").expect(200);
+
+    server.client().get("/ipfs/bafkqaaa", "X-Forwarded-For: \"").expect(200);
+    server.client().get("/ipfs/bafkqaaa", "X-Forwarded-Host: \"");
+    server.client().get("/ipfs/bafkqaaa", "X-Forwarded-For: \", 192.0.2.7").expect(403);
+
+    Await.until("all are logged", () -> Files.readAllLines(log).size() == 3);
+    assertThat(log).content().containsOnlyOnce("192.0.2.7");
   }
 }

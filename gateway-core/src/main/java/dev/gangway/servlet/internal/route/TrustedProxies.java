@@ -2,8 +2,8 @@ package dev.gangway.servlet.internal.route;
 
 import dev.gangway.internal.text.Authority;
 import dev.gangway.net.Subnet;
-import dev.gangway.servlet.internal.http.HeaderLists;
 import jakarta.servlet.http.HttpServletRequest;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 
@@ -37,10 +37,11 @@ public record TrustedProxies(List<Subnet> trusted) {
   }
 
   /**
-   * As {@link #client(HttpServletRequest)}, from the peer's address and the entries of
+   * As {@link #client(HttpServletRequest)}, from the peer's address and the lines or the entries of
    * X-Forwarded-For.
    */
-  public String client(String peer, List<String> hops) {
+  public String client(String peer, List<String> forwardedFor) {
+    List<String> hops = entries(forwardedFor);
     String client = peer;
     for (int i = hops.size() - 1;
         i >= 0 && isTrusted(client) && Subnet.parseAddress(hops.get(i)).isPresent();
@@ -54,7 +55,23 @@ public record TrustedProxies(List<Subnet> trusted) {
     if (request.getHeader(header) == null || !isTrusted(request.getRemoteAddr())) {
       return List.of();
     }
-    return HeaderLists.split(String.join(",", Collections.list(request.getHeaders(header))), ',');
+    return entries(Collections.list(request.getHeaders(header)));
+  }
+
+  /**
+   * These headers have no quoting. Otherwise a client's open quote would swallow the entry that its
+   * proxy appends.
+   */
+  private static List<String> entries(List<String> lines) {
+    List<String> entries = new ArrayList<>();
+    for (String line : lines) {
+      for (String entry : line.split(",", -1)) {
+        if (!entry.isBlank()) {
+          entries.add(entry.strip());
+        }
+      }
+    }
+    return entries;
   }
 
   public boolean isTrusted(String address) {
