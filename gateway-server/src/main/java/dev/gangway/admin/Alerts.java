@@ -8,6 +8,7 @@ import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
@@ -22,12 +23,14 @@ public final class Alerts {
 
   record Alert(String name, String message) {}
 
+  private record Watch(String name, Supplier<List<String>> messages) {}
+
   private final Sources sources;
   private final Optional<SharedStore> shared;
   private final Supplier<List<String>> staleLists;
   private final File data;
   private volatile boolean stopping;
-  private volatile Supplier<List<String>> certificates = List::of;
+  private final List<Watch> watches = new CopyOnWriteArrayList<>();
 
   /** {@code data} is the directory whose disk must not fill. */
   public Alerts(
@@ -39,7 +42,12 @@ public final class Alerts {
   }
 
   public void watchCertificates(Supplier<List<String>> failures) {
-    certificates = failures;
+    watch(CERTIFICATE, failures);
+  }
+
+  /** Adds an alert that stands for as long as {@code messages} gives any. */
+  public void watch(String name, Supplier<List<String>> messages) {
+    watches.add(new Watch(name, messages));
   }
 
   /** From now on {@code /ready} says no. */
@@ -56,12 +64,15 @@ public final class Alerts {
     shared.flatMap(SharedStore::alert).ifPresent(why -> alerts.add(new Alert("shared-store", why)));
     disk().ifPresent(why -> alerts.add(new Alert("disk", why)));
     staleLists.get().forEach(why -> alerts.add(new Alert("stale-list", why)));
-    certificates.get().forEach(why -> alerts.add(new Alert(CERTIFICATE, why)));
+    watches.forEach(
+        watch -> watch.messages().get().forEach(why -> alerts.add(new Alert(watch.name(), why))));
     return alerts;
   }
 
+  /** The bucket has only what some replica has fetched, so it makes up for no other source. */
   private Optional<String> sources() {
-    List<Source> all = sources.all();
+    List<Source> all =
+        sources.all().stream().filter(source -> !(source instanceof SharedStore)).toList();
     return all.isEmpty() || all.stream().anyMatch(Source::isAvailable)
         ? Optional.empty()
         : Optional.of(

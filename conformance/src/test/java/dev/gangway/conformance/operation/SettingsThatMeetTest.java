@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
+import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.conformance.hostile.Scrape;
 import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayInputStream;
@@ -75,5 +78,29 @@ class SettingsThatMeetTest {
 
     Await.until("all are logged", () -> Files.readAllLines(log).size() == 3);
     assertThat(log).content().containsOnlyOnce("192.0.2.7");
+  }
+
+  @Test
+  void theBucketDoesNotHideThatTheOnlyUpstreamIsDown() throws Exception {
+    Upstream bucket = TESTBED.upstream(call -> call.sendStatus(404));
+    Daemon server =
+        TESTBED.keep(
+            Gangway.start(
+                TESTBED
+                    .empty()
+                    .fetchingCommand(
+                        "--upstream",
+                        "http://127.0.0.1:9",
+                        "--shared-store",
+                        "s3://blocks",
+                        "--s3-endpoint",
+                        bucket.url())
+                    .env("AWS_ACCESS_KEY_ID", "a")
+                    .env("AWS_SECRET_ACCESS_KEY", "b")
+                    .env("AWS_REGION", "us-east-1")));
+
+    server.client().get(SCRIPT_PATH).expect(504);
+
+    server.admin().get("/ready").expect(503).expectText("no-source");
   }
 }
