@@ -146,6 +146,11 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.generation();
   }
 
+  /** Returns what is wrong with the index and what to do, once a read has found it damaged. */
+  public Optional<String> indexDamage() {
+    return reader.indexDamage();
+  }
+
   /** Returns what the packs take on the disk. */
   public long size() throws IOException {
     return files.packs().ids().stream()

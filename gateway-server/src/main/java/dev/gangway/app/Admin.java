@@ -62,6 +62,7 @@ record Admin(
                 "download",
                 new Overrides.Rate(network.download(), settings.get(LimitSchema.DOWNLOAD_RATE))));
     Alerts alerts = new Alerts(network.sources(), shared, lists::alerts, storage.data().toFile());
+    alerts.watch("damaged-index", () -> storage.store().indexDamage().stream().toList());
     Statistics statistics =
         new Statistics(
             storage.store(),

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
@@ -16,6 +17,7 @@ import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayInputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.zip.GZIPInputStream;
@@ -102,5 +104,23 @@ class SettingsThatMeetTest {
     server.client().get(SCRIPT_PATH).expect(504);
 
     server.admin().get("/ready").expect(503).expectText("no-source");
+  }
+
+  @Test
+  void aDamagedIndexIsAnAlertUntilItIsMadeAgain() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    gangway.importCar(DAGS.car()).ok();
+    Path index = gangway.data().resolve("index.sqlite");
+    byte[] pages = Files.readAllBytes(index);
+    Arrays.fill(pages, 4096, pages.length, (byte) 0x55);
+    Files.write(index, pages);
+    InProcessGateway server = TESTBED.keep(gangway.serve());
+
+    server.client().get(SCRIPT_PATH).expect(500);
+    server.admin().get("/ready").expect(503).expectText("damaged-index", "delete index.sqlite");
+
+    Command.shell("rm \"$1\"*", index).run().ok();
+    server.client().get(SCRIPT_PATH).expect(200);
+    server.admin().get("/ready").expect(200);
   }
 }

@@ -134,7 +134,7 @@ public final class Database implements Closeable {
   }
 
   public IOException damaged(@Nullable Throwable cause) {
-    return new IOException(
+    return new DamagedDatabaseException(
         file
             + " is damaged. Stop Gangway and delete "
             + file.getFileName()

@@ -8,6 +8,8 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.disk.FileStamp;
+import dev.gangway.internal.sqlite.DamagedDatabaseException;
 import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
@@ -41,11 +43,15 @@ public final class StoreReader implements Closeable {
   /** A block of up to this size takes less time to hash than to look up. */
   private static final int CHEAP_TO_HASH = 8 << 10;
 
+  /** What was wrong with the index, and which file that was. */
+  private record Damage(String message, Optional<String> file) {}
+
   private final StoreFiles files;
   private final ConnectionPool<StoreIndex> indexes;
   private final PackWatcher watcher;
   private final AtomicLong packChanges = new AtomicLong();
   private volatile View view;
+  private volatile Optional<Damage> damage = Optional.empty();
 
   public StoreReader(StoreFiles files) {
     this.files = files;
@@ -79,15 +85,15 @@ public final class StoreReader implements Closeable {
 
   public boolean contains(Cid cid) throws IOException {
     return currentView().verified().asMap().containsKey(cid.multihash())
-        || indexes.use(index -> index.locate(cid.multihash())).isPresent();
+        || query(index -> index.locate(cid.multihash())).isPresent();
   }
 
   public List<Import> imports() throws IOException {
-    return indexes.use(StoreIndex::imports).stream().map(Manifest::description).toList();
+    return query(StoreIndex::imports).stream().map(Manifest::description).toList();
   }
 
   public List<Import> importsOf(Cid root) throws IOException {
-    return indexes.use(index -> index.importsOf(Optional.of(root))).stream()
+    return query(index -> index.importsOf(Optional.of(root))).stream()
         .map(Manifest::description)
         .toList();
   }
@@ -104,17 +110,40 @@ public final class StoreReader implements Closeable {
     indexes.close();
   }
 
+  /** Returns why the index cannot be used, from the first read that failed until it is replaced. */
+  public Optional<String> indexDamage() {
+    return damage.filter(found -> found.file().equals(indexIdentity())).map(Damage::message);
+  }
+
+  private <T> T query(ConnectionPool.Work<StoreIndex, T> lookup) throws IOException {
+    try {
+      return indexes.use(lookup);
+    } catch (DamagedDatabaseException e) {
+      damage = Optional.of(new Damage(String.valueOf(e.getMessage()), indexIdentity()));
+      throw e;
+    }
+  }
+
+  private Optional<String> indexIdentity() {
+    try {
+      return FileStamp.of(files.index()).map(FileStamp::identity);
+    } catch (IOException unreadable) {
+      return Optional.empty();
+    }
+  }
+
   /** An index that has been deleted beneath us is made again. */
   private StoreIndex openIndex() throws IOException {
     if (!StoreIndex.isBuilt(files.index())) {
       StoreTransaction.begin(files).close();
+      damage = Optional.empty();
     }
     return StoreIndex.openToRead(files.index());
   }
 
   private Optional<Block> load(Cid cid, View current) throws IOException {
     Multihash key = cid.multihash();
-    Optional<BlockLocation> location = indexes.use(index -> index.locate(key));
+    Optional<BlockLocation> location = query(index -> index.locate(key));
     if (location.isEmpty()) {
       return Optional.empty();
     }
