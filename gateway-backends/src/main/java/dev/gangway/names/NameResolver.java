@@ -5,6 +5,7 @@ import dev.gangway.backend.ResolvedName;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.names.internal.DnsLinks;
@@ -49,7 +50,8 @@ public final class NameResolver implements Names {
     this.fixed = Map.copyOf(builder.fixed);
     this.maxTtl = builder.maxTtl;
     this.clock = builder.clock;
-    this.cache = new NameCache(this::lookUp, maxTtl, clock, builder.threads, builder.room);
+    this.cache =
+        new NameCache(this::lookUp, maxTtl, clock, builder.steady, builder.threads, builder.room);
     this.guard = builder.guard;
     this.cachedOnly = false;
   }
@@ -209,6 +211,7 @@ public final class NameResolver implements Names {
     private final Map<IpnsName, ContentPath> fixed = new HashMap<>();
     private Duration maxTtl = Duration.ofNanos(Long.MAX_VALUE);
     private InstantSource clock = InstantSource.system();
+    private InstantSource steady = SteadyTime.SYSTEM;
     private Executor threads = Executors.newCachedThreadPool(DaemonThreads.named("gangway-names"));
 
     private Consumer<IpnsName> guard = name -> {};
@@ -254,7 +257,12 @@ public final class NameResolver implements Names {
     }
 
     Builder runOn(InstantSource clock, Executor threads) {
+      return runOn(clock, clock, threads);
+    }
+
+    Builder runOn(InstantSource clock, InstantSource steady, Executor threads) {
       this.clock = clock;
+      this.steady = steady;
       this.threads = threads;
       return this;
     }

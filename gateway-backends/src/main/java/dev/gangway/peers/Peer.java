@@ -107,7 +107,9 @@ public final class Peer {
 
   /** Returns what is left of the wait that we keep because it could not be reached. */
   public synchronized Duration backOffLeft() {
-    return left(backOffUntil);
+    Duration left = left(backOffUntil);
+    // No back-off is this long, unless the clock has been set back.
+    return left.compareTo(MAX_BACK_OFF) > 0 ? Duration.ZERO : left;
   }
 
   /** Whether the last attempt to reach it failed. */

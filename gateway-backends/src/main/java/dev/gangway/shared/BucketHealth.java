@@ -1,5 +1,6 @@
 package dev.gangway.shared;
 
+import dev.gangway.internal.thread.SteadyTime;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
@@ -23,12 +24,12 @@ final class BucketHealth {
     if (isStuck()) {
       return false;
     }
-    lastProgress = reading++ == 0 ? Instant.now() : lastProgress;
+    lastProgress = reading++ == 0 ? SteadyTime.SYSTEM.instant() : lastProgress;
     return true;
   }
 
   synchronized void progress() {
-    lastProgress = Instant.now();
+    lastProgress = SteadyTime.SYSTEM.instant();
   }
 
   /** Notes how long a read took to begin. One slow answer is not yet a fault. */
@@ -49,17 +50,17 @@ final class BucketHealth {
 
   synchronized void report(String why) {
     trouble = why;
-    troubledAt = Instant.now();
+    troubledAt = SteadyTime.SYSTEM.instant();
   }
 
   synchronized Optional<String> alert() {
-    return isStuck() || Instant.now().isBefore(troubledAt.plus(REPORTED_FOR))
+    return isStuck() || SteadyTime.SYSTEM.instant().isBefore(troubledAt.plus(REPORTED_FOR))
         ? Optional.of(trouble)
         : Optional.empty();
   }
 
   private boolean isStuck() {
-    boolean stuck = reading > 0 && Instant.now().isAfter(lastProgress.plus(STUCK));
+    boolean stuck = reading > 0 && SteadyTime.SYSTEM.instant().isAfter(lastProgress.plus(STUCK));
     if (stuck) {
       report("it is slow");
     }

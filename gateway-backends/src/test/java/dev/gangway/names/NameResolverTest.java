@@ -9,6 +9,7 @@ import dev.gangway.backend.ResolvedName;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
@@ -204,5 +205,28 @@ class NameResolverTest {
         .map(parts -> "dnslink=" + String.join("", parts))
         .list()
         .ofMaxSize(2);
+  }
+
+  @Test
+  void aTtlHoldsWhenTheClockGoesBack() throws IOException {
+    Instant[] wall = {Instant.parse("2026-01-01T12:00:00Z")};
+    long[] nanos = {0};
+    String[] value = {"dnslink=/ipfs/bafkqaaa/old"};
+    NameResolver names =
+        NameResolver.builder()
+            .dns(name -> new TxtSource.Texts(List.of(value[0]), Duration.ofHours(5)))
+            .maxTtl(Duration.ofSeconds(3))
+            .runOn(() -> wall[0], new SteadyTime(() -> wall[0], () -> nanos[0]), Runnable::run)
+            .build();
+    IpnsName site = IpnsName.parse("site.test");
+    names.resolveName(site);
+
+    wall[0] = wall[0].minusSeconds(3600);
+    nanos[0] += 1_000_000_000L;
+    value[0] = "dnslink=/ipfs/bafkqaaa/new";
+    assertThat(names.resolveName(site).ttl()).isEqualTo(Duration.ofSeconds(2));
+
+    nanos[0] += 2_000_000_000L;
+    assertThat(names.resolveName(site).path().segments()).containsExactly("new");
   }
 }

@@ -55,6 +55,7 @@ public final class NameCache {
   private final Resolver lookup;
   private final Duration maxTtl;
   private final InstantSource clock;
+  private final InstantSource steady;
   private final Executor threads;
   private final Map<Key, CompletableFuture<CachedResult>> running = new ConcurrentHashMap<>();
   private final Cache<Key, CachedResult> held =
@@ -62,21 +63,29 @@ public final class NameCache {
 
   private final WaitingRoom room;
 
+  /**
+   * A record expires by {@code clock}, and a TTL runs out by {@code steady}, which never goes back.
+   */
   public NameCache(
-      Resolver lookup, Duration maxTtl, InstantSource clock, Executor threads, WaitingRoom room) {
+      Resolver lookup,
+      Duration maxTtl,
+      InstantSource clock,
+      InstantSource steady,
+      Executor threads,
+      WaitingRoom room) {
     this.room = room;
     this.lookup = lookup;
     this.maxTtl = maxTtl;
     this.clock = clock;
+    this.steady = steady;
     this.threads = threads;
   }
 
   public Current get(Key key) throws IOException {
-    Instant now = clock.instant();
+    Instant now = steady.instant();
     CachedResult entry = held.getIfPresent(key);
     if (entry == null
-        || !(now.isBefore(entry.freshUntil())
-            || (entry.failing() && isUsable(entry.answer(), now)))) {
+        || !(now.isBefore(entry.freshUntil()) || (entry.failing() && isUsable(entry.answer())))) {
       RequestBudget.pause();
       room.enter(false);
       try {
@@ -84,7 +93,7 @@ public final class NameCache {
       } finally {
         room.leave();
       }
-      now = clock.instant();
+      now = steady.instant();
     } else if ((entry.uses().incrementAndGet() > 1 || entry.failing())
         && !now.isBefore(entry.refreshAt())) {
       var unused = start(key);
@@ -105,7 +114,7 @@ public final class NameCache {
    * there is room.
    */
   public Optional<Current> peek(Key key) {
-    Instant now = clock.instant();
+    Instant now = steady.instant();
     return Optional.ofNullable(held.getIfPresent(key))
         .filter(
             entry ->
@@ -150,8 +159,8 @@ public final class NameCache {
       return hold(
           previous != null && outranks(previous.answer(), answer) ? previous.answer() : answer);
     } catch (IOException | GatewayException e) {
-      Instant now = clock.instant();
-      if (previous == null || !isUsable(previous.answer(), now)) {
+      Instant now = steady.instant();
+      if (previous == null || !isUsable(previous.answer())) {
         return hold(
             new LookupResult.Failed(
                 e instanceof GatewayException typed
@@ -171,9 +180,7 @@ public final class NameCache {
 
   /** A signed record that is still valid gives way only to a newer one. */
   private boolean outranks(LookupResult previous, LookupResult latest) {
-    if (!(previous instanceof LookupResult.Found old)
-        || old.record().isEmpty()
-        || !isUsable(old, clock.instant())) {
+    if (!(previous instanceof LookupResult.Found old) || old.record().isEmpty() || !isUsable(old)) {
       return false;
     }
     return !(latest instanceof LookupResult.Found found)
@@ -181,7 +188,7 @@ public final class NameCache {
   }
 
   private CachedResult hold(LookupResult answer) {
-    Instant now = clock.instant();
+    Instant now = steady.instant();
     Duration ttl =
         Collections.min(
             List.of(answer instanceof LookupResult.Found found ? found.ttl() : BRIEFLY, maxTtl));
@@ -194,15 +201,18 @@ public final class NameCache {
         new AtomicInteger());
   }
 
-  private static Instant beforeExpiry(LookupResult answer, Instant time) {
-    return answer instanceof LookupResult.Found found && found.expiry().isBefore(time)
-        ? found.expiry()
-        : time;
+  private Instant beforeExpiry(LookupResult answer, Instant time) {
+    Instant now = steady.instant();
+    if (answer instanceof LookupResult.Found found) {
+      Duration valid = Duration.between(clock.instant(), found.expiry());
+      return valid.compareTo(Duration.between(now, time)) < 0 ? now.plus(valid) : time;
+    }
+    return time;
   }
 
-  private static boolean isUsable(LookupResult answer, Instant now) {
+  private boolean isUsable(LookupResult answer) {
     return answer instanceof LookupResult.Found found
-        ? now.isBefore(found.expiry())
+        ? clock.instant().isBefore(found.expiry())
         : answer instanceof LookupResult.Absent;
   }
 
