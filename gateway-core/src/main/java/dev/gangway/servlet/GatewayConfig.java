@@ -22,6 +22,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 /** The settings of a {@link GatewayServlet}. Immutable. */
 public final class GatewayConfig {
@@ -47,12 +48,14 @@ public final class GatewayConfig {
   private final Optional<Consumer<HttpServletRequest>> abort;
   private final Optional<LongSupplier> revision;
   private final boolean suspendsSearches;
+  private final UnaryOperator<String> redaction;
 
   private GatewayConfig(Builder builder) {
     this.notFoundAdvice = builder.notFoundAdvice;
     this.abort = builder.abort;
     this.revision = builder.revision;
     this.suspendsSearches = builder.suspendsSearches;
+    this.redaction = builder.redaction;
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
     this.responseLimits = builder.responseLimits;
@@ -146,6 +149,11 @@ public final class GatewayConfig {
     return new TrustedProxies(trustedProxies).client(remoteAddress, forwardedFor);
   }
 
+  /** Returns a failure's message as a client may see it, for handlers beside the gateway. */
+  public String redact(String message) {
+    return redaction.apply(message);
+  }
+
   Predicate<HttpServletRequest> hangUps() {
     return hangUps;
   }
@@ -216,6 +224,7 @@ public final class GatewayConfig {
     private Optional<Consumer<HttpServletRequest>> abort = Optional.empty();
     private Optional<LongSupplier> revision = Optional.empty();
     private boolean suspendsSearches;
+    private UnaryOperator<String> redaction = UnaryOperator.identity();
 
     private Builder() {}
 
@@ -239,6 +248,15 @@ public final class GatewayConfig {
      */
     public Builder notFoundAdvice(String sentences) {
       this.notFoundAdvice = Optional.of(sentences);
+      return this;
+    }
+
+    /**
+     * Rewrites the message of each failure before a client sees it, as to hide the addresses of
+     * sources. The log gets the original.
+     */
+    public Builder redaction(UnaryOperator<String> rewrite) {
+      this.redaction = rewrite;
       return this;
     }
 

@@ -54,7 +54,8 @@ public final class GatewayServlet extends HttpServlet {
             new OutputBufferPool(),
             limits.maxSize(),
             limits.maxRangedFile(),
-            config.serverTiming());
+            config.serverTiming(),
+            config::redact);
     this.byHost =
         new HostRouter(new HostTable(config.hosts()), config.hostDefaults(), proxies, backend);
     this.parts =

@@ -245,7 +245,7 @@ final class ServedRequest implements WriteListener {
                   + " "
                   + request.getRequestURL()
                   + (exchange.isCommitted() ? ": cut short: " : ": ")
-                  + ErrorRenderer.cause(failure));
+                  + ErrorRenderer.shorten(failure.getMessage()));
       LOG.warn("{}", event, failure.kind() == Kind.INTERNAL ? failure.getCause() : null);
     }
     return failure;

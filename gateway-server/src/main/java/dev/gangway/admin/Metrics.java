@@ -275,7 +275,8 @@ public final class Metrics {
 
   private String sourceLabel(Peer peer) {
     if (peer.isReserved()) {
-      return peer.id();
+      // A hosted gateway's key is often in its path, and metrics are often sent to others.
+      return peer.id().replaceFirst("^(https?://[^/]+)/.*", "$1");
     }
     return ownLabels.isEmpty() || !Urls.isHttp(peer.id())
         ? OTHER

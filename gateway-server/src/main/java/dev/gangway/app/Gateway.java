@@ -111,6 +111,7 @@ public record Gateway(
         PartSettings.compressingServlet(settings)
             .replays(changes(storage.store(), content.policy(), admin.purges()))
             .policy(content.policy())
+            .redaction(SourceRedaction.of(settings, network.sources()))
             .supervisor(supervisor)
             .build();
 

@@ -4,6 +4,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Query;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.net.Subnet;
 import dev.gangway.traffic.Supervisor;
@@ -13,6 +14,7 @@ import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.UnaryOperator;
 
 /** One request to these APIs and its response, which is paced and counted like any other. */
 final class ApiExchange {
@@ -20,13 +22,16 @@ final class ApiExchange {
   private final HttpServletResponse response;
   private final Supervisor.Visit visit;
   private final String client;
+  private final UnaryOperator<String> redaction;
   private long sent;
 
   ApiExchange(
       HttpServletRequest request,
       HttpServletResponse response,
       Supervisor.Visit visit,
-      String client) {
+      String client,
+      UnaryOperator<String> redaction) {
+    this.redaction = redaction;
     this.request = request;
     this.response = response;
     this.visit = visit;
@@ -90,6 +95,12 @@ final class ApiExchange {
       at += count;
       sent += count;
     }
+  }
+
+  void sendCause(GatewayException failure) throws IOException {
+    send(
+        "text/plain; charset=utf-8",
+        Utf8.encode(Utf8.printable(redaction.apply(failure.getMessage())) + "\n"));
   }
 
   void flush() throws IOException {

@@ -6,7 +6,6 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.HttpDates;
 import dev.gangway.internal.text.Json;
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.limits.WaitingRoom;
@@ -199,9 +198,7 @@ public final class RoutingApi {
         throw e;
       }
       // The spec has any other type than a record's stand for "not found".
-      exchange
-          .with("Cache-Control", NOT_FOUND)
-          .send("text/plain; charset=utf-8", Utf8.encode(Utf8.printable(e.getMessage()) + "\n"));
+      exchange.with("Cache-Control", NOT_FOUND).sendCause(e);
     }
   }
 

@@ -2,7 +2,6 @@ package dev.gangway.routing;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.traffic.Outcome;
@@ -47,7 +46,7 @@ public final class RoutingServlet extends HttpServlet {
         config.clientAddress(
             request.getRemoteAddr(), Collections.list(request.getHeaders("X-Forwarded-For")));
     Supervisor.Visit visit = supervisor.begin(client);
-    ApiExchange exchange = new ApiExchange(request, response, visit, client);
+    ApiExchange exchange = new ApiExchange(request, response, visit, client, config::redact);
     try {
       addHeaders(exchange);
       visit.admit();
@@ -106,9 +105,6 @@ public final class RoutingServlet extends HttpServlet {
           "Retry-After",
           Long.toString(failure.retryAfter().map(wait -> wait.toSeconds() + 1).orElse(5L)));
     }
-    exchange
-        .with("Cache-Control", "no-store")
-        .send(
-            "text/plain; charset=utf-8", Utf8.encode(Utf8.printable(failure.getMessage()) + "\n"));
+    exchange.with("Cache-Control", "no-store").sendCause(failure);
   }
 }

@@ -2,6 +2,7 @@ package dev.gangway.conformance.operation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
@@ -19,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
@@ -122,5 +124,37 @@ class SettingsThatMeetTest {
     Command.shell("rm \"$1\"*", index).run().ok();
     server.client().get(SCRIPT_PATH).expect(200);
     server.admin().get("/ready").expect(200);
+  }
+
+  @Test
+  void noClientAndNoMetricSeesTheKeyInASourcesUrl() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    Cid file = DAGS.file(SCRIPT);
+    gangway.importCar(DAGS.carOf(DAGS.walk(file).subList(0, 2)));
+    InProcessGateway server =
+        TESTBED.keep(
+            gangway.fetching(
+                "--upstream",
+                "http://127.0.0.1:9/v1/SECRET",
+                "--router",
+                "http://127.0.0.1:9/SECRET",
+                "--routing-api"));
+    String key = "k51qzi5uqu5dkwhd0vmi3vkc9csf17bnl9ucd1r5xbtrr5bu9qslonc14e49xc";
+
+    for (String target :
+        List.of(
+            SCRIPT_PATH,
+            "/ipfs/" + file + "?format=car",
+            "/ipns/" + key,
+            "/routing/v1/providers/" + Dags.absent("a"),
+            "/routing/v1/ipns/" + key)) {
+      assertThat(server.client().get(target).text())
+          .as(target)
+          .containsPattern("source [12]")
+          .doesNotContain("SECRET", "127.0.0.1:9");
+    }
+    assertThat(server.admin().get("/metrics").text())
+        .contains("source=\"http://127.0.0.1:9\"")
+        .doesNotContain("SECRET");
   }
 }

@@ -121,7 +121,7 @@ class BadUpstreamsTest {
         .client()
         .get(path(PAGE))
         .expect(502)
-        .expectText(liar.url(), "banned");
+        .expectText("source 1: it is banned");
     assertThat(liar.calls()).isEmpty();
   }
 
@@ -211,6 +211,6 @@ class BadUpstreamsTest {
         .get(path(PAGE))
         .expect(504)
         .expect("Retry-After", 5)
-        .expectText("fetching block " + PAGE, upstream.url() + ": no answer yet");
+        .expectText("fetching block " + PAGE, "source 1: no answer yet");
   }
 }

@@ -173,7 +173,7 @@ class FetchingTest {
   void aMissIsRememberedForSecondsOnly() throws Exception {
     Upstream upstream = TESTBED.upstream(call -> call.sendStatus(404));
     Client client = TESTBED.gatewayTo("car", upstream);
-    client.get(path(PAGE)).expect(404).expectText("no source has it", upstream.url());
+    client.get(path(PAGE)).expect(404).expectText("no source has it", "source 1: ");
     upstream.follow(HONEST);
     Await.until("it is found", () -> client.get(path(PAGE)).status() == 200);
     assertThat(upstream.calls()).hasSize(3);
@@ -187,9 +187,7 @@ class FetchingTest {
             .gateway("--upstream", upstream.url().replace("//", "//me:secret@"))
             .get(path(PAGE))
             .expect(504);
-    assertThat(failure.text())
-        .contains(upstream.url() + ": it answered 500")
-        .doesNotContain("secret");
+    assertThat(failure.text()).contains("source 1: it answered 500").doesNotContain("secret");
     assertThat(upstream.calls().get(0).header("Authorization")).isEqualTo("Basic bWU6c2VjcmV0");
   }
 

@@ -45,7 +45,7 @@ class OddServersTest {
     InProcessGateway server =
         TESTBED.keep(
             TESTBED.empty().fetching("--upstream", upstream.url(), "--upstream-mode", mode));
-    server.client().get(path(PAGE)).expect(502).expectText(upstream.url());
+    server.client().get(path(PAGE)).expect(502).expectText("source 1: ");
 
     upstream.follow(HONEST);
     upstream.calls().clear();

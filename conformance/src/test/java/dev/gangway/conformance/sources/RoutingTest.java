@@ -152,7 +152,7 @@ class RoutingTest {
     assertThat(router.calls()).hasSize(1);
 
     lastResort.close();
-    client.get(path(SMALL_FILE)).expect(404).expectText(router.url());
+    client.get(path(SMALL_FILE)).expect(404).expectText("providers were looked for at source 1");
   }
 
   @ParameterizedTest

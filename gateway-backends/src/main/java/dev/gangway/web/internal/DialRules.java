@@ -46,7 +46,7 @@ public final class DialRules {
         || (trust != Trust.NAMED
             && !settings.allowedHosts().isEmpty()
             && !matches(settings.allowedHosts(), host))) {
-      throw refusal("the host " + host + " is not allowed");
+      throw refusal("its host is not allowed");
     }
     Optional<InetAddress> address = AddressSource.evident(name);
     if (address.isPresent()) {
@@ -55,7 +55,7 @@ public final class DialRules {
         && host.matches("[^.]*|.*\\.(\\d+|0x\\p{XDigit}*|local|internal)")) {
       // A proxy resolves names unseen by us, and would take these for private ones or for
       // addresses.
-      throw refusal(host + " is not a public name");
+      throw refusal("its host is not a public name");
     }
   }
 

@@ -131,7 +131,7 @@ public final class HttpClients implements Closeable {
     } catch (IOException | RuntimeException e) {
       String why =
           e instanceof UnknownHostException
-              ? host + " was not found in DNS"
+              ? "its host was not found in DNS"
               : String.valueOf(e.getMessage());
       promise.failed(new WebException(WebException.Stage.CONNECTING, why, e));
     }

@@ -83,6 +83,11 @@ public final class Exchange implements Closeable {
     this.format = negotiated;
   }
 
+  /** Returns a failure's message without what no client may see. */
+  public String redact(String message) {
+    return settings.redaction().apply(message);
+  }
+
   public boolean isHead() {
     return request.getMethod().equals("HEAD");
   }

@@ -3,19 +3,22 @@ package dev.gangway.servlet.internal.http;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.bytes.Bytes;
+import java.util.function.UnaryOperator;
 
 /**
  * What all responses of one gateway share.
  *
  * @param maxSize of the content in one response
  * @param maxRangedFile the largest file that is served in ranges
+ * @param redaction takes out of a failure's message what no client may see
  */
 public record ResponseSettings(
     CommonHeaders headers,
     OutputBufferPool buffers,
     long maxSize,
     long maxRangedFile,
-    boolean serverTiming) {
+    boolean serverTiming,
+    UnaryOperator<String> redaction) {
   public void requireSize(long size) {
     if (size > maxSize) {
       throw new GatewayException(

@@ -53,7 +53,8 @@ final class CarRenderer implements Renderer {
               });
     } catch (IOException | RuntimeException e) {
       body.breakOff(
-          CarFraming.brokenEnd(ErrorRenderer.cause(ErrorRenderer.explain(exchange, e))), e);
+          CarFraming.brokenEnd(ErrorRenderer.cause(exchange, ErrorRenderer.explain(exchange, e))),
+          e);
       throw e;
     }
   }

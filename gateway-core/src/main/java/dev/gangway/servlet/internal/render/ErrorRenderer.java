@@ -45,9 +45,13 @@ public final class ErrorRenderer {
     return failure.kind() == Kind.TIMEOUT ? failure : timeout.orElse(failure);
   }
 
-  /** Returns a failure's message, without the middle of one that quotes much content. */
-  public static String cause(GatewayException failure) {
-    String message = failure.getMessage();
+  /** Returns a failure's message as the client may see it. */
+  public static String cause(Exchange exchange, GatewayException failure) {
+    return shorten(exchange.redact(failure.getMessage()));
+  }
+
+  /** Leaves out the middle of a message that quotes much content. */
+  public static String shorten(String message) {
     return message.length() <= MAX_CAUSE
         ? message
         : message.substring(0, MAX_CAUSE / 2)
@@ -79,7 +83,7 @@ public final class ErrorRenderer {
     if (status == 405) {
       head.header("Allow", Exchange.METHODS);
     }
-    String cause = Utf8.printable(cause(failure));
+    String cause = Utf8.printable(cause(exchange, failure));
     if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
       exchange.send(
           Pages.describe(head), pages.error(status + " " + answer.title(), cause, advice));

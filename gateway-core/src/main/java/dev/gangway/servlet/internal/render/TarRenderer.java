@@ -44,7 +44,8 @@ final class TarRenderer implements Renderer {
       new ArchiveWalk(tar).write(name, root);
     } catch (IOException | RuntimeException e) {
       if (body.hasStarted()) {
-        body.breakOff(tar.brokenEnd(ErrorRenderer.cause(ErrorRenderer.explain(exchange, e))), e);
+        body.breakOff(
+            tar.brokenEnd(ErrorRenderer.cause(exchange, ErrorRenderer.explain(exchange, e))), e);
       }
       throw e;
     }
