@@ -24,6 +24,7 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
 import dev.gangway.policy.ListWatcher;
+import dev.gangway.policy.Policy;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.SiteCheck;
@@ -113,6 +114,7 @@ public final class Diagnosis {
               network,
               Optional.of(stored).filter(only -> onlyImported),
               Retrieval.NameHooks.NONE,
+              new Policy(),
               resources);
       ListWatcher lists =
           PartSettings.lists(settings, network.web())

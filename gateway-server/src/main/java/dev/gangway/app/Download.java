@@ -5,6 +5,7 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
+import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.DiskCache;
 import java.io.IOException;
@@ -50,6 +51,7 @@ public final class Download {
                 network,
                 Optional.empty(),
                 Retrieval.NameHooks.NONE,
+                new Policy(),
                 resources)
             .backend());
   }

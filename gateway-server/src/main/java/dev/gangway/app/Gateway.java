@@ -68,6 +68,7 @@ public record Gateway(
             network,
             onlyImported ? Optional.of(storage.store()) : Optional.empty(),
             publishing.hooks(),
+            new Policy(),
             resources);
     ListWatcher lists =
         resources.add(

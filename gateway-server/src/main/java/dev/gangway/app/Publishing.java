@@ -105,6 +105,7 @@ final class Publishing {
                         keys,
                         names,
                         content.backend(),
+                        resources.add(new PinFetcher(settings, storage, content, hooks()))::backend,
                         content.policy(),
                         content.names()::forget,
                         self)))

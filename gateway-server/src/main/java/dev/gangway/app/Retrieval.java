@@ -46,8 +46,8 @@ record Retrieval(
       Network network,
       Optional<BlockSource> only,
       NameHooks hooks,
+      Policy policy,
       Closer resources) {
-    Policy policy = new Policy();
     WaitingRoom room =
         new WaitingRoom(
             settings

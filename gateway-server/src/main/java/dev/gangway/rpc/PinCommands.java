@@ -19,9 +19,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 
-/** {@code pin add}, {@code rm} and {@code ls}. */
-record PinCommands(RpcContent content, Uploads uploads) {
+/**
+ * {@code pin add}, {@code rm} and {@code ls}.
+ *
+ * @param fetched finds what is to be pinned, which need not be served until then
+ */
+record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads uploads) {
   private static final long PROGRESS_EVERY_NANOS = Duration.ofMillis(500).toNanos();
   private static final String INDIRECT = "indirect";
 
@@ -45,7 +50,7 @@ record PinCommands(RpcContent content, Uploads uploads) {
     List<Cid> pinned = new ArrayList<>();
     Progress progress = new Progress(call);
     for (String argument : call.arguments("ipfs-path")) {
-      RpcContent.Target target = content.find(call, argument);
+      RpcContent.Target target = fetched.get().find(call, argument);
       try (Spool blocks = uploads.newSpool()) {
         Cid root =
             Pins.walk(

@@ -38,6 +38,7 @@ public final class RpcServer implements Closeable {
    * What the calls work on.
    *
    * @param spools the folder in which uploads wait until they are whole
+   * @param pinning gives the backend that pins are fetched from
    * @param forget drops what is cached of a name
    * @param self describes this peer
    */
@@ -47,6 +48,7 @@ public final class RpcServer implements Closeable {
       Keys keys,
       OwnNames names,
       Backend backend,
+      Supplier<Backend> pinning,
       ContentPolicy policy,
       Consumer<IpnsName> forget,
       Self self) {}
@@ -95,7 +97,10 @@ public final class RpcServer implements Closeable {
     Map<String, RpcCommand> all = new HashMap<>(Map.of("add", AddCall.command(uploads)));
     all.putAll(new FileCommands(content).all());
     all.putAll(new BlockCommands(content, uploads).all());
-    all.putAll(new PinCommands(content, uploads).all());
+    all.putAll(
+        new PinCommands(
+                content, () -> new RpcContent(parts.pinning().get(), parts.policy()), uploads)
+            .all());
     all.putAll(new NameCommands(content, parts).all());
     return Map.copyOf(all);
   }

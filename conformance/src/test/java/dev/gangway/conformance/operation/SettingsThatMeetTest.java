@@ -11,6 +11,7 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
+import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.conformance.hostile.Scrape;
@@ -156,5 +157,29 @@ class SettingsThatMeetTest {
     assertThat(server.admin().get("/metrics").text())
         .contains("source=\"http://127.0.0.1:9\"")
         .doesNotContain("SECRET");
+  }
+
+  @Test
+  void underOnlyImportedAPinIsFetchedAndNothingElseIs() throws Exception {
+    Upstream upstream = TESTBED.upstream(Upstream.HONEST);
+    Gangway gangway = TESTBED.empty();
+    InProcessGateway server =
+        TESTBED.keep(
+            gangway.fetching(
+                "--only-imported", "--upstream", upstream.url(), "--rpc", "127.0.0.1:0"));
+    RpcClient rpc = new RpcClient(server.rpcPort());
+    String site = SCRIPT_PATH.replace("/app.js", "");
+    server.client().get(SCRIPT_PATH).expect(410);
+    assertThat(upstream.calls()).isEmpty();
+
+    assertThat(rpc.call("pin/add?arg=" + site).statusCode()).isEqualTo(200);
+    server.client().get(SCRIPT_PATH).expect(200).expectBody(SCRIPT);
+
+    assertThat(rpc.call("pin/rm?arg=" + site).statusCode()).isEqualTo(200);
+    gangway.run("gc").ok();
+    server.client().get(SCRIPT_PATH).expect(410);
+
+    gangway.run("deny", DAGS.leaves(DAGS.file(SCRIPT)).get(0)).ok();
+    assertThat(rpc.call("pin/add?arg=" + site).body()).contains("blocked");
   }
 }
