@@ -152,7 +152,7 @@ class RoutingTest {
     assertThat(router.calls()).hasSize(1);
 
     lastResort.close();
-    client.get(path(SMALL_FILE)).expect(404).expectText("providers were looked for at source 1");
+    client.get(path(SMALL_FILE)).expect(404).expectText(router.url());
   }
 
   @ParameterizedTest
@@ -195,8 +195,7 @@ class RoutingTest {
     for (String failing :
         List.of(TESTBED.upstream(call -> call.sendStatus(500)).url(), "http://127.0.0.1:9")) {
       Client client = TESTBED.gateway("--router", empty.url(), "--router", failing);
-      client.get(path(PAGE)).expect(504).expectText(failing);
-      client.get(path(SMALL_FILE)).expect(504).expectText(failing);
+      client.get(path(PAGE)).expect(504).expectText("source 2: "); client.get(path(SMALL_FILE)).expect(504).expectText("source 2: ");
     }
   }
 
@@ -251,7 +250,7 @@ class RoutingTest {
         .gateway("--router", router, "--request-timeout", "1s")
         .get(path(PAGE))
         .expect(504)
-        .expectText("looking for providers", router);
+        .expectText("looking for providers", "source 1");
   }
 
   private static double waiting(InProcessGateway server) {
