@@ -1,22 +1,15 @@
 package dev.gangway.limits;
 
-import dev.gangway.failure.GatewayException;
-import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.thread.Clock;
 import dev.gangway.peers.BanScore;
-import io.github.bucket4j.Bucket;
-import io.github.bucket4j.ConsumptionProbe;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
-import org.jspecify.annotations.Nullable;
 
 /** What one client has had, and has left. It is safe for many threads. */
 public final class ClientAccount {
   private final String id;
-  private final ClientLimits limits;
-  private final @Nullable Bucket requestsLeft;
+  private final RequestQueue queue;
   private final Throttle bandwidth = new Throttle();
   private final AtomicInteger active = new AtomicInteger();
   private final LongAdder requests = new LongAdder();
@@ -30,17 +23,7 @@ public final class ClientAccount {
 
   ClientAccount(String id, ClientLimits limits) {
     this.id = id;
-    this.limits = limits;
-    this.requestsLeft =
-        limits.requestRate() == 0
-            ? null
-            : Bucket.builder()
-                .addLimit(
-                    limit ->
-                        limit
-                            .capacity(limits.burst() == 0 ? limits.requestRate() : limits.burst())
-                            .refillGreedy(limits.requestRate(), Duration.ofSeconds(1)))
-                .build();
+    this.queue = new RequestQueue(limits, Clock.SYSTEM);
     bandwidth.setRate(limits.bandwidth());
   }
 
@@ -52,26 +35,10 @@ public final class ClientAccount {
     return bandwidth;
   }
 
-  void begin() {
+  /** Counts a request in. The caller closes the ticket. */
+  RequestQueue.Ticket begin() {
     active.incrementAndGet();
-  }
-
-  /** Returns why a request that has begun is one too many, or else charges for it. */
-  Optional<GatewayException> charge() {
-    if (limits.concurrent() > 0 && active.get() > limits.concurrent()) {
-      return Optional.of(
-          refusal(
-              "have more than " + limits.concurrent() + " requests in flight",
-              Duration.ofSeconds(1)));
-    }
-    ConsumptionProbe left =
-        requestsLeft == null ? null : requestsLeft.tryConsumeAndReturnRemaining(1);
-    return left == null || left.isConsumed()
-        ? Optional.empty()
-        : Optional.of(
-            refusal(
-                "make more than " + limits.requestRate() + " requests a second",
-                Duration.ofNanos(left.getNanosToWaitForRefill())));
+    return queue.new Ticket();
   }
 
   void end(long sent, boolean admitted) {
@@ -87,13 +54,6 @@ public final class ClientAccount {
     active.decrementAndGet();
   }
 
-  void refund() {
-    leave();
-    if (requestsLeft != null) {
-      requestsLeft.addTokens(1);
-    }
-  }
-
   /** Scores one refusal, and returns whether that has earned a ban. */
   synchronized boolean scoreRefusal(Instant now) {
     score = score.plus(0, 1, now);
@@ -105,10 +65,5 @@ public final class ClientAccount {
   synchronized Stats stats(Instant now) {
     return new Stats(
         id, requests.sum(), refused.sum(), bytes.sum(), active.get(), score.valueAt(now));
-  }
-
-  private static GatewayException refusal(String what, Duration wait) {
-    return new GatewayException(Kind.OVERLOADED, "a client of this gateway may not " + what)
-        .withRetryAfter(wait);
   }
 }

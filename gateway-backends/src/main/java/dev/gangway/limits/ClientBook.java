@@ -19,6 +19,7 @@ import java.time.InstantSource;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import org.slf4j.Logger;
@@ -39,6 +40,7 @@ public final class ClientBook implements Supervisor {
   private final Function<String, ClientAccount> newAccount;
   private final LongAdder bytesSent = new LongAdder();
   private final LongAdder active = new LongAdder();
+  private final LongAdder queued = new LongAdder();
   private final Cache<String, ClientAccount> accounts =
       Caffeine.newBuilder().maximumSize(MAX_ACCOUNTS).executor(Runnable::run).build();
 
@@ -59,12 +61,9 @@ public final class ClientBook implements Supervisor {
   @Override
   public Optional<Visit> admitAtOnce(String client, long bytes) {
     ClientVisit visit = open(client);
-    if (visit.ban().isPresent() || visit.account.charge().isPresent()) {
-      visit.account.leave();
-      active.decrement();
-      return Optional.empty();
-    }
-    if (!tryPay(visit.account.bandwidth(), bytes)) {
+    if (visit.ban().isPresent()
+        || visit.ticket.charge().isPresent()
+        || !tryPay(visit.account.bandwidth(), bytes)) {
       visit.passOn();
       return Optional.empty();
     }
@@ -112,9 +111,13 @@ public final class ClientBook implements Supervisor {
     return active.sum();
   }
 
+  /** Returns how many of the requests in flight are waiting for their client's turn. */
+  public long queued() {
+    return queued.sum();
+  }
+
   private ClientVisit open(String client) {
     ClientAccount account = requireNonNull(accounts.get(idOf(client), newAccount));
-    account.begin();
     active.increment();
     return new ClientVisit(client, account);
   }
@@ -134,12 +137,15 @@ public final class ClientBook implements Supervisor {
   private final class ClientVisit implements Visit {
     private final String address;
     private final ClientAccount account;
+    private final RequestQueue.Ticket ticket;
+    private boolean inQueue;
     private boolean admitted;
     private boolean prepaid;
 
     ClientVisit(String address, ClientAccount account) {
       this.address = address;
       this.account = account;
+      this.ticket = account.begin();
     }
 
     Optional<Ban> ban() {
@@ -149,7 +155,18 @@ public final class ClientBook implements Supervisor {
     }
 
     @Override
+    public CompletableFuture<?> turn() {
+      CompletableFuture<?> turn = ban().isPresent() ? Visit.super.turn() : ticket.turn();
+      if (!turn.isDone()) {
+        inQueue = true;
+        queued.increment();
+      }
+      return turn;
+    }
+
+    @Override
     public void admit() {
+      leaveQueue();
       Optional<Ban> ban = ban();
       if (ban.isPresent()) {
         throw ban.get()
@@ -161,9 +178,13 @@ public final class ClientBook implements Supervisor {
             .orElseGet(
                 () -> new GatewayException(Kind.REFUSED, "this address is banned").withStatus(403));
       }
-      Optional<GatewayException> refusal = account.charge();
+      Optional<GatewayException> refusal = ticket.charge();
       if (refusal.isPresent()) {
-        if (!limits.banTime().isZero() && account.scoreRefusal(clock.instant())) {
+        // A request that has waited in vain was kept out by slow content, and not by its client's
+        // greed.
+        if (!limits.banTime().isZero()
+            && !ticket.hasWaited()
+            && account.scoreRefusal(clock.instant())) {
           LOG.warn(
               "the client {} is banned for {} s, as it keeps passing its limits",
               account.id(),
@@ -202,13 +223,26 @@ public final class ClientBook implements Supervisor {
         bytesSent.add(outcome.bytes());
       }
       account.end(outcome.bytes(), admitted);
-      active.decrement();
+      close(false);
     }
 
     @Override
     public void passOn() {
-      account.refund();
+      account.leave();
+      close(true);
+    }
+
+    private void close(boolean refund) {
+      leaveQueue();
       active.decrement();
+      ticket.close(refund);
+    }
+
+    private void leaveQueue() {
+      if (inQueue) {
+        inQueue = false;
+        queued.decrement();
+      }
     }
   }
 }

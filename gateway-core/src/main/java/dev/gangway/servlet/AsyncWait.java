@@ -5,7 +5,6 @@ import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.http.HttpServletRequest;
-import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
@@ -23,19 +22,19 @@ final class AsyncWait implements AsyncListener {
     this.served = served;
   }
 
-  /** Returns the wait that this dispatch ends, if any. */
+  /** Takes the wait that this dispatch ends, if any. */
   static Optional<AsyncWait> endedBy(HttpServletRequest request) {
-    return request.getDispatcherType() == DispatcherType.ASYNC
-            && request.getAttribute(ATTRIBUTE) instanceof AsyncWait wait
-        ? Optional.of(wait)
-        : Optional.empty();
+    if (request.getDispatcherType() == DispatcherType.ASYNC
+        && request.getAttribute(ATTRIBUTE) instanceof AsyncWait wait) {
+      request.removeAttribute(ATTRIBUTE);
+      return Optional.of(wait);
+    }
+    return Optional.empty();
   }
 
-  /** Goes on with the request, unless its connection has broken meanwhile. */
-  void resume() throws IOException {
-    if (waiting.getAndSet(false)) {
-      served.resume();
-    }
+  /** Returns the request to go on with, unless its connection has broken meanwhile. */
+  Optional<ServedRequest> resume() {
+    return waiting.getAndSet(false) ? Optional.of(served) : Optional.empty();
   }
 
   void start(HttpServletRequest request) {

@@ -48,6 +48,7 @@ public final class GatewayConfig {
   private final Optional<Consumer<HttpServletRequest>> abort;
   private final Optional<LongSupplier> revision;
   private final boolean suspendsSearches;
+  private final boolean queuesRequests;
   private final UnaryOperator<String> redaction;
 
   private GatewayConfig(Builder builder) {
@@ -55,6 +56,7 @@ public final class GatewayConfig {
     this.abort = builder.abort;
     this.revision = builder.revision;
     this.suspendsSearches = builder.suspendsSearches;
+    this.queuesRequests = builder.queuesRequests;
     this.redaction = builder.redaction;
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
@@ -190,6 +192,10 @@ public final class GatewayConfig {
     return suspendsSearches;
   }
 
+  boolean queuesRequests() {
+    return queuesRequests;
+  }
+
   Optional<LongSupplier> revision() {
     return revision;
   }
@@ -224,6 +230,7 @@ public final class GatewayConfig {
     private Optional<Consumer<HttpServletRequest>> abort = Optional.empty();
     private Optional<LongSupplier> revision = Optional.empty();
     private boolean suspendsSearches;
+    private boolean queuesRequests;
     private UnaryOperator<String> redaction = UnaryOperator.identity();
 
     private Builder() {}
@@ -339,6 +346,16 @@ public final class GatewayConfig {
      */
     public Builder asynchronousSearches() {
       this.suspendsSearches = true;
+      return this;
+    }
+
+    /**
+     * Lets a request wait, with no thread, for the {@link Supervisor.Visit#turn} of its client. It
+     * is then dispatched again, so the {@link HostnameFilter} and every filter after it must be
+     * mapped for {@code ASYNC} too.
+     */
+    public Builder queueRequests() {
+      this.queuesRequests = true;
       return this;
     }
 

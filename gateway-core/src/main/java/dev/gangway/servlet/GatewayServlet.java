@@ -107,7 +107,7 @@ public final class GatewayServlet extends HttpServlet {
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
-    serve(request, response, this::routeByPath);
+    serve(request, response, this::routeByPath, Optional.empty());
   }
 
   HostRouter byHost() {
@@ -117,16 +117,22 @@ public final class GatewayServlet extends HttpServlet {
   /**
    * Answers a request, or returns false with the response untouched if it is not for the gateway.
    */
-  boolean serve(HttpServletRequest request, HttpServletResponse response, Router router)
+  boolean serve(
+      HttpServletRequest request,
+      HttpServletResponse response,
+      Router router,
+      Optional<Dispatch.OtherRoute> other)
       throws IOException {
     return ServedRequest.serve(
         parts,
         request,
         response,
-        router,
-        replays.isPresent()
-            ? replays.get().record(new ServletRequestHead(request))
-            : Recording.none());
+        new Dispatch(
+            router,
+            replays.isPresent()
+                ? replays.get().record(new ServletRequestHead(request))
+                : Recording.none(),
+            other));
   }
 
   private Route routeByPath(HttpServletRequest request, Query query) {

@@ -7,6 +7,8 @@ import jakarta.servlet.http.HttpFilter;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * Applies the host settings of a gateway's {@link GatewayConfig}: subdomains, DNSLink sites and
@@ -19,8 +21,20 @@ import java.io.IOException;
 public final class HostnameFilter extends HttpFilter {
   private final GatewayServlet gateway;
 
+  private final Function<HttpServletRequest, Optional<String>> limited;
+
   public HostnameFilter(GatewayServlet gateway) {
+    this(gateway, request -> Optional.empty());
+  }
+
+  /**
+   * Also holds some of the requests that go down the chain to the gateway's limits. For those,
+   * {@code limited} gives the format under which they are counted. They must not be asynchronous.
+   */
+  public HostnameFilter(
+      GatewayServlet gateway, Function<HttpServletRequest, Optional<String>> limited) {
     this.gateway = gateway;
+    this.limited = limited;
   }
 
   /** Whether a host, with or without a port, has settings, is a subdomain, or is a DNSLink site. */
@@ -32,7 +46,9 @@ public final class HostnameFilter extends HttpFilter {
   protected void doFilter(
       HttpServletRequest request, HttpServletResponse response, FilterChain chain)
       throws IOException, ServletException {
-    if (!gateway.serve(request, response, gateway.byHost())) {
+    Optional<Dispatch.OtherRoute> other =
+        limited.apply(request).map(format -> new Dispatch.OtherRoute(format, chain));
+    if (!gateway.serve(request, response, gateway.byHost(), other)) {
       chain.doFilter(request, response);
     }
   }

@@ -4,31 +4,48 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Suspension;
 import dev.gangway.servlet.internal.http.Exchange;
+import dev.gangway.servlet.internal.http.PacedResponse;
+import dev.gangway.servlet.internal.http.Phase;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseWriter;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
-import dev.gangway.servlet.internal.replay.Recording;
-import dev.gangway.servlet.internal.route.Router;
+import dev.gangway.traffic.Outcome;
 import dev.gangway.traffic.Supervisor;
+import jakarta.servlet.ServletException;
 import jakarta.servlet.WriteListener;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * One request, from its admission to its end. A long file outlives the servlet's call: the
  * container calls back whenever the client has read some, and meanwhile the request has no thread.
- * Nor has it one while providers are being looked for.
+ * Nor has it one while it waits for its client's turn, or for a search for providers.
  */
 final class ServedRequest implements WriteListener {
   private static final Logger LOG = LoggerFactory.getLogger(GatewayServlet.class);
+
+  /** Where a request stands when it leaves its thread. */
+  private enum Progress {
+    ANSWERED,
+    WAITING,
+    NOT_OURS
+  }
+
+  private interface Step {
+    Progress run() throws IOException;
+  }
 
   private final GatewayParts gateway;
   private final HttpServletRequest request;
@@ -83,13 +100,12 @@ final class ServedRequest implements WriteListener {
       GatewayParts gateway,
       HttpServletRequest request,
       HttpServletResponse response,
-      Router router,
-      Recording recording)
+      Dispatch dispatch)
       throws IOException {
     Optional<AsyncWait> waited = AsyncWait.endedBy(request);
     if (waited.isPresent()) {
-      waited.get().resume();
-      return true;
+      Optional<ServedRequest> alive = waited.get().resume();
+      return alive.isEmpty() || alive.get().resume(dispatch);
     }
     RequestBudget budget = RequestBudget.attach();
     ServedRequest served;
@@ -99,7 +115,7 @@ final class ServedRequest implements WriteListener {
       budget.close();
       throw e;
     }
-    return served.serve(router, recording);
+    return served.run(dispatch, () -> served.begin(dispatch));
   }
 
   @Override
@@ -111,7 +127,7 @@ final class ServedRequest implements WriteListener {
     deadline.resume();
     try {
       if (exchange.proceed()) {
-        end(true, false);
+        end(false);
         request.getAsyncContext().complete();
       } else {
         suspend();
@@ -131,62 +147,108 @@ final class ServedRequest implements WriteListener {
   void abandon() {
     writer.clientIsGone();
     response.setStatus(HttpServletResponse.SC_GATEWAY_TIMEOUT);
-    end(true, true);
+    end(true);
   }
 
-  private boolean serve(Router router, Recording recording) throws IOException {
-    boolean ours = true;
-    boolean cut = false;
-    boolean waits = false;
-    try {
-      visit.admit();
-      gateway.inFlight().admit(deadline);
-      ours = gateway.pipeline().serve(request, exchange, router, recording, suspension);
-      suspension.waitingFor().ifPresent(this::await);
-      waits = suspension.waitingFor().isPresent();
-      suspendIfAsynchronous();
-    } catch (IOException | RuntimeException | VirtualMachineError e) {
-      cut = exchange.isCommitted();
-      fail(e);
-    } finally {
-      if (!waits && !writer.isAsynchronous()) {
-        end(ours, cut);
+  private Progress begin(Dispatch dispatch) throws IOException {
+    if (gateway.config().queuesRequests() && request.isAsyncSupported()) {
+      CompletableFuture<?> turn = visit.turn();
+      if (!turn.isDone()) {
+        deadline.enter(Phase.TURN);
+        gateway.inFlight().watchQueued(deadline);
+        return await(over -> Futures.onEnd(turn, over));
       }
     }
-    return ours;
+    return answer(dispatch);
   }
 
-  private void await(Suspension.Wait search) {
+  private Progress answer(Dispatch dispatch) throws IOException {
+    visit.admit();
+    gateway.inFlight().admit(deadline);
+    if (!gateway
+        .pipeline()
+        .serve(request, exchange, dispatch.router(), dispatch.recording(), suspension)) {
+      return Progress.NOT_OURS;
+    }
+    return suspension.waitingFor().map(search -> await(search::whenOver)).orElse(Progress.ANSWERED);
+  }
+
+  /** Leaves the thread, until the action that {@code whenOver} is given has run. */
+  private Progress await(Consumer<Runnable> whenOver) {
     AsyncWait wait = new AsyncWait(this);
     deadline.suspend(() -> wait.start(request), wait::end);
     budget.suspend();
-    search.whenOver(wait::end);
+    whenOver.accept(wait::end);
+    return Progress.WAITING;
   }
 
-  /** Goes on after a wait for a search. */
-  void resume() throws IOException {
-    boolean cut = false;
+  private boolean resume(Dispatch dispatch) throws IOException {
     budget.resume();
     deadline.resume();
+    return run(
+        dispatch,
+        () -> {
+          Optional<Suspension.Wait> search = suspension.waitingFor();
+          if (search.isEmpty()) {
+            deadline.enter(Phase.HOST);
+            return answer(dispatch);
+          }
+          if (deadline.hasExpired()) {
+            throw search.get().timeout();
+          }
+          suspension.resume();
+          return Progress.ANSWERED;
+        });
+  }
+
+  /** Runs a step, and ends the request unless it goes on without this thread. */
+  private boolean run(Dispatch dispatch, Step step) throws IOException {
+    Progress progress = Progress.ANSWERED;
+    boolean cut = false;
     try {
-      if (deadline.hasExpired()) {
-        throw suspension.waitingFor().orElseThrow().timeout();
+      progress = step.run();
+      if (writer.isAsynchronous()) {
+        suspend();
       }
-      suspension.resume();
-      suspendIfAsynchronous();
     } catch (IOException | RuntimeException | VirtualMachineError e) {
       cut = exchange.isCommitted();
       fail(e);
     } finally {
-      if (!writer.isAsynchronous()) {
-        end(true, cut);
+      if (progress == Progress.ANSWERED && !writer.isAsynchronous()) {
+        end(cut);
       }
     }
+    return progress != Progress.NOT_OURS || passOn(dispatch.other());
   }
 
-  private void suspendIfAsynchronous() {
-    if (writer.isAsynchronous()) {
-      suspend();
+  /**
+   * Has another route answer, while the request keeps its place. Returns false if there is none.
+   */
+  private boolean passOn(Optional<Dispatch.OtherRoute> other) throws IOException {
+    if (other.isEmpty()) {
+      release(visit::passOn);
+      return false;
+    }
+    PacedResponse paced = new PacedResponse(response, visit);
+    try {
+      deadline.startSending(0);
+      other.get().chain().doFilter(request, paced);
+      return true;
+    } catch (ServletException e) {
+      throw new IOException(e);
+    } finally {
+      Duration took = deadline.elapsed();
+      release(
+          () ->
+              visit.end(
+                  new Outcome(
+                      request.getServerName(),
+                      other.get().format(),
+                      response.getStatus(),
+                      paced.sent(),
+                      took,
+                      took,
+                      false)));
     }
   }
 
@@ -210,7 +272,7 @@ final class ServedRequest implements WriteListener {
   /** Ends an asynchronous response that cannot be finished. */
   private void cut(Throwable thrown) {
     var unused = explain(thrown);
-    end(true, true);
+    end(true);
     try {
       gateway.config().abort().orElseThrow().accept(request);
       request.getAsyncContext().complete();
@@ -251,8 +313,11 @@ final class ServedRequest implements WriteListener {
     return failure;
   }
 
-  private void end(boolean ours, boolean cut) {
+  private void end(boolean cut) {
+    release(() -> visit.end(writer.outcome(exchange.format(), cut)));
+  }
 
+  private void release(Runnable endVisit) {
     deadline.end();
     try (budget;
         suspension) {
@@ -261,11 +326,7 @@ final class ServedRequest implements WriteListener {
       LOG.warn("content could not be closed", e);
     } finally {
       gateway.inFlight().release(deadline);
-      if (ours) {
-        visit.end(writer.outcome(exchange.format(), cut));
-      } else {
-        visit.passOn();
-      }
+      endVisit.run();
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.gangway.traffic;
 import dev.gangway.failure.GatewayException;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /**
  * Admits requests, paces their responses, and hears how they ended. It is called from many threads.
@@ -37,6 +38,15 @@ public interface Supervisor {
 
   /** One request. It ends with exactly one call of {@link #end} or {@link #passOn}. */
   interface Visit {
+    /**
+     * Joins the client's queue if it has too many requests in flight. The result completes when
+     * {@link #admit} should be called, and what follows it must not block. A request that cannot
+     * wait calls only {@code admit}.
+     */
+    default CompletableFuture<?> turn() {
+      return CompletableFuture.completedFuture(true);
+    }
+
     /** Throws {@link GatewayException} to turn the request away. */
     default void admit() {}
 

@@ -4,6 +4,7 @@ import dev.gangway.traffic.Outcome;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /**
@@ -29,6 +30,11 @@ public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener, Ru
 
   private Visit metered(Visit visit) {
     return new Visit() {
+      @Override
+      public CompletableFuture<?> turn() {
+        return visit.turn();
+      }
+
       @Override
       public void admit() {
         visit.admit();

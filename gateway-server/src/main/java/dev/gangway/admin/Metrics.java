@@ -141,6 +141,11 @@ public final class Metrics {
         Tags.empty(),
         statistics.clients()::inFlight);
     gauge(
+        "gangway.requests.queued",
+        "Requests that wait for their client's turn",
+        Tags.empty(),
+        statistics.clients()::queued);
+    gauge(
         "gangway.requests.waiting",
         "Requests that wait for the network",
         Tags.empty(),

@@ -125,14 +125,7 @@ public record Gateway(
                 content.backend(),
                 storage.store(),
                 Routing.servlets(
-                    settings,
-                    storage,
-                    network,
-                    publishing,
-                    content,
-                    config,
-                    supervisor,
-                    resources)));
+                    settings, storage, network, publishing, content, config, resources)));
     admin.health().add(server::fault);
     tls.startOrdering();
     tls.ordered()

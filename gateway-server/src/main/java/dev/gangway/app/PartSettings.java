@@ -86,6 +86,7 @@ final class PartSettings {
             .hangUps(ClientDisconnects::hasLeft)
             .asynchronousFiles(ClientDisconnects::cutOff)
             .asynchronousSearches()
+            .queueRequests()
             .serverTiming(settings.get(OperationSchema.SERVER_TIMING))
             .responseLimits(
                 new ResponseLimits(

@@ -15,7 +15,6 @@ import dev.gangway.routing.PeerDirectory;
 import dev.gangway.routing.RoutingApi;
 import dev.gangway.routing.RoutingServlet;
 import dev.gangway.servlet.GatewayConfig;
-import dev.gangway.traffic.Supervisor;
 import dev.gangway.web.Trust;
 import jakarta.servlet.http.HttpServlet;
 import java.io.IOException;
@@ -41,7 +40,6 @@ record Routing(Storage storage, Keys keys, Discoverability p2p) implements Routi
       Publishing publishing,
       Retrieval content,
       GatewayConfig config,
-      Supervisor supervisor,
       Closer resources) {
     if (!settings.get(PublishSchema.ROUTING_API)) {
       return Map.of();
@@ -67,8 +65,7 @@ record Routing(Storage storage, Keys keys, Discoverability p2p) implements Routi
             content.names()::forget,
             content.room());
     HttpServlet servlet =
-        new RoutingServlet(
-            api, new DnsLinkApi(content.backend(), content.policy()), config, supervisor);
+        new RoutingServlet(api, new DnsLinkApi(content.backend(), content.policy()), config);
     return RoutingServlet.PATHS.stream().collect(Collectors.toMap(path -> path, path -> servlet));
   }
 

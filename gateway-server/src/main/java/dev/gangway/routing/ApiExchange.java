@@ -7,7 +7,6 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.net.Subnet;
-import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -16,25 +15,23 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
 
-/** One request to these APIs and its response, which is paced and counted like any other. */
+/** One request to these APIs and its response. */
 final class ApiExchange {
   private final HttpServletRequest request;
   private final HttpServletResponse response;
-  private final Supervisor.Visit visit;
+
   private final String client;
   private final UnaryOperator<String> redaction;
-  private long sent;
 
   ApiExchange(
       HttpServletRequest request,
       HttpServletResponse response,
-      Supervisor.Visit visit,
       String client,
       UnaryOperator<String> redaction) {
     this.redaction = redaction;
     this.request = request;
     this.response = response;
-    this.visit = visit;
+
     this.client = client;
   }
 
@@ -84,17 +81,9 @@ final class ApiExchange {
     return this;
   }
 
-  /** The type counts only the first time. */
   void send(String type, byte[] bytes) throws IOException {
-    if (sent == 0) {
-      response.setContentType(type);
-    }
-    for (int at = 0; at < bytes.length; ) {
-      int count = visit.allow(bytes.length - at);
-      response.getOutputStream().write(bytes, at, count);
-      at += count;
-      sent += count;
-    }
+    response.setContentType(type);
+    response.getOutputStream().write(bytes);
   }
 
   void sendCause(GatewayException failure) throws IOException {
@@ -105,9 +94,5 @@ final class ApiExchange {
 
   void flush() throws IOException {
     response.flushBuffer();
-  }
-
-  long sent() {
-    return sent;
   }
 }

@@ -4,20 +4,14 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
-import dev.gangway.traffic.Outcome;
-import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 
-/**
- * Admits a request to either API as the gateway would, adds CORS, and turns a failure into a
- * status.
- */
+/** Routes a request to either API, adds CORS, and turns a failure into a status. */
 @SuppressWarnings("serial") // Servlets are Serializable only by inheritance.
 public final class RoutingServlet extends HttpServlet {
   private static final String DNS = "/dns-query";
@@ -28,28 +22,25 @@ public final class RoutingServlet extends HttpServlet {
   private final RoutingApi routing;
   private final DnsLinkApi dns;
   private final GatewayConfig config;
-  private final Supervisor supervisor;
 
-  public RoutingServlet(
-      RoutingApi routing, DnsLinkApi dns, GatewayConfig config, Supervisor supervisor) {
+  public RoutingServlet(RoutingApi routing, DnsLinkApi dns, GatewayConfig config) {
     this.routing = routing;
     this.dns = dns;
     this.config = config;
-    this.supervisor = supervisor;
   }
 
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
-    long began = System.nanoTime();
+
     String client =
         config.clientAddress(
             request.getRemoteAddr(), Collections.list(request.getHeaders("X-Forwarded-For")));
-    Supervisor.Visit visit = supervisor.begin(client);
-    ApiExchange exchange = new ApiExchange(request, response, visit, client, config::redact);
+
+    ApiExchange exchange = new ApiExchange(request, response, client, config::redact);
     try {
       addHeaders(exchange);
-      visit.admit();
+
       if (request.getMethod().equals("OPTIONS")) {
         response.setStatus(204);
       } else if (request.getRequestURI().equals(DNS)) {
@@ -64,17 +55,6 @@ public final class RoutingServlet extends HttpServlet {
               : new GatewayException(Kind.BAD_REQUEST, String.valueOf(e.getMessage()), e),
           response,
           exchange);
-    } finally {
-      Duration took = Duration.ofNanos(System.nanoTime() - began);
-      visit.end(
-          new Outcome(
-              request.getServerName(),
-              "routing",
-              response.getStatus(),
-              exchange.sent(),
-              took,
-              took,
-              false));
     }
   }
 

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
+import java.util.List;
 import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.Content;
@@ -33,7 +34,9 @@ public final class ClientDisconnects {
     ServletContextRequest jetty = ServletContextRequest.getServletContextRequest(request);
     if (jetty.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2) {
       // Jetty keeps reading such a connection, and reports a reset in place of the request's body.
-      Content.Chunk body = jetty.read();
+      // Other methods still need that body.
+      Content.Chunk body =
+          List.of("GET", "HEAD").contains(request.getMethod()) ? jetty.read() : null;
       if (body != null) {
         body.release();
       }

@@ -6,7 +6,9 @@ import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
 import dev.gangway.store.BlockStore;
 import jakarta.servlet.DispatcherType;
+import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -27,6 +29,7 @@ import org.eclipse.jetty.server.ServerConnector;
 public final class GatewayServer implements Closeable {
 
   private static final Duration PROBE_LIMIT = Duration.ofSeconds(5);
+  private static final String ROBOTS = "/robots.txt";
 
   /**
    * How to listen.
@@ -185,20 +188,30 @@ public final class GatewayServer implements Closeable {
     ServletContextHandler context = new ServletContextHandler("/");
     context.getServletHandler().setDecodeAmbiguousURIs(true);
     GatewayServlet gateway = new GatewayServlet(backend, config);
-    HostnameFilter hosts = new HostnameFilter(gateway);
-    context
-        .addFilter(
-            new HomeFilter(store, backend, config.menu()), "/*", EnumSet.of(DispatcherType.REQUEST))
-        .setAsyncSupported(true);
-    context
-        .addFilter(hosts, "/*", EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC))
-        .setAsyncSupported(true);
+    HostnameFilter hosts = new HostnameFilter(gateway, GatewayServer::formatOfOtherRoute);
+    for (Filter filter : List.of(hosts, new HomeFilter(store, backend, config.menu()))) {
+      context
+          .addFilter(filter, "/*", EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC))
+          .setAsyncSupported(true);
+    }
     context.addServlet(gateway, "/*").setAsyncSupported(true);
 
-    others.forEach((path, servlet) -> context.addServlet(servlet, path));
+    others.forEach((path, servlet) -> context.addServlet(servlet, path).setAsyncSupported(true));
     if (robots.isPresent()) {
-      context.addServlet(new RobotsServlet(robots.get()), "/robots.txt");
+      context.addServlet(new RobotsServlet(robots.get()), ROBOTS).setAsyncSupported(true);
     }
     return new EventLoopHandler(gateway, new ConnectHandler(hosts, context));
+  }
+
+  /**
+   * Returns the label in the metrics of a request that may be for a route beside the gateway's
+   * servlet.
+   */
+  private static Optional<String> formatOfOtherRoute(HttpServletRequest request) {
+    String mapping = request.getHttpServletMapping().getPattern();
+    if (mapping.equals(ROBOTS) || HomeFilter.takes(request)) {
+      return Optional.of("default");
+    }
+    return mapping.equals("/*") ? Optional.empty() : Optional.of("routing");
   }
 }

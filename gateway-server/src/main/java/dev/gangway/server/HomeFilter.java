@@ -8,6 +8,7 @@ import dev.gangway.internal.html.Hyperlink;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.net.Subnet;
 import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -60,7 +61,7 @@ final class HomeFilter extends HttpFilter {
   protected void doFilter(
       HttpServletRequest request, HttpServletResponse response, FilterChain chain)
       throws IOException, ServletException {
-    if (!request.getRequestURI().equals("/") || !isLocalVisit(request)) {
+    if (!takes(request)) {
       chain.doFilter(request, response);
       return;
     }
@@ -94,10 +95,13 @@ final class HomeFilter extends HttpFilter {
   }
 
   /** A site under /ipfs shares this origin, so its scripts' requests are turned away too. */
-  private static boolean isLocalVisit(HttpServletRequest request) throws IOException {
-    return List.of("GET", "HEAD").contains(request.getMethod())
+  static boolean takes(HttpServletRequest request) {
+    return request.getRequestURI().equals("/")
+        && List.of("GET", "HEAD").contains(request.getMethod())
         && LOCAL_HOST.matcher(request.getServerName()).matches()
-        && InetAddress.getByName(request.getRemoteAddr()).isLoopbackAddress()
+        && Subnet.parseAddress(request.getRemoteAddr())
+            .filter(InetAddress::isLoopbackAddress)
+            .isPresent()
         && !request.getProtocol().equals("HTTP/1.0") // How nginx asks, if it adds no header at all.
         && PROXY_HEADERS.stream().allMatch(name -> request.getHeader(name) == null)
         && Objects.requireNonNullElse(request.getHeader("Sec-Fetch-Dest"), "document")

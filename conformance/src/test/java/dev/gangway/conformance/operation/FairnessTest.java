@@ -11,16 +11,23 @@ import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.conformance.hostile.Scrape;
 import dev.gangway.unixfs.Profile;
 import java.io.IOException;
 import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FairnessTest {
   private static final Dags DAGS = new Dags();
@@ -87,16 +94,113 @@ class FairnessTest {
   @Test
   void aClientHasOnlySoManyRequestsAndOneThatStopsReadingLosesThem() throws Exception {
     InProcessGateway server =
+        TESTBED.keep(TESTBED.stocked().serve("--client-requests", 1, "--idle-timeout", "3s"));
+    Socket stalled = begin(server.client(), LARGE, "192.0.2.1");
+    assertThat(stalled.getInputStream().read()).isEqualTo('H');
+
+    server.client().get(SMALL, "X-Forwarded-For: 192.0.2.2").expect(200);
+    server.client().get(SMALL, "X-Forwarded-For: 192.0.2.1").expect(200);
+
+    assertThat(stalled.getInputStream().readAllBytes().length)
+        .as("what came before it was cut off")
+        .isLessThan(24 << 20);
+  }
+
+  @Test
+  void aRequestWhoseTurnNeverComesIsRefusedAndThatIsNoStepTowardsABan() throws Exception {
+    InProcessGateway server =
         TESTBED.keep(
             TESTBED
                 .stocked()
-                .serve("--client-requests", 1, "--client-ban", 0, "--idle-timeout", "3s"));
+                .serve(
+                    "--client-requests",
+                    1,
+                    "--idle-timeout",
+                    "1h",
+                    "--stall-timeout",
+                    "1s",
+                    "--min-client-rate",
+                    0));
     assertThat(begin(server.client(), LARGE, "192.0.2.1").getInputStream().read()).isEqualTo('H');
-    server.client().get(SMALL, "X-Forwarded-For: 192.0.2.1").expect(429).expectText("in flight");
-    server.client().get(SMALL, "X-Forwarded-For: 192.0.2.2").expect(200);
+
+    Await.together(120, i -> server.client().get(SMALL, "X-Forwarded-For: 192.0.2.1"))
+        .forEach(response -> response.expect(429).expectText("in flight"));
+
+    assertThat(server.admin().get("/api/bans").text()).doesNotContain("192.0.2.1");
+  }
+
+  @Test
+  void aBurstWaitsItsTurnWithNoThreadAndTakesNoOtherClientsPlace() throws Exception {
+    CountDownLatch open = new CountDownLatch(1);
+    Upstream upstream =
+        TESTBED.upstream(
+            call -> {
+              open.await();
+              call.send(call.honest());
+            });
+    InProcessGateway server =
+        TESTBED.keep(
+            TESTBED
+                .empty()
+                .fetching(
+                    "--upstream",
+                    upstream.url(),
+                    "--routing-api",
+                    "--client-requests",
+                    4,
+                    "--client-rate",
+                    100,
+                    "--client-burst",
+                    10,
+                    "--max-requests",
+                    12));
+    Future<List<Response>> burst =
+        ForkJoinPool.commonPool()
+            .submit(
+                () ->
+                    Await.together(
+                        150, i -> server.client().get(SMALL, "X-Forwarded-For: 192.0.2.1")));
     Await.until(
-        "it is cut off",
-        () -> server.client().get(SMALL, "X-Forwarded-For: 192.0.2.1").status() == 200);
+        "they are queued", () -> Scrape.of(server.admin()).sum("gangway_requests_queued") == 146);
+    Socket other = begin(server.client(), "/routing/v1/nothing", "192.0.2.1");
+    Socket absent = begin(server.client(), "/nothing", "192.0.2.1");
+
+    server.client().get("/ipfs/bafkqaaa", "X-Forwarded-For: 192.0.2.2").expect(200);
+    open.countDown();
+
+    burst.get().forEach(response -> response.expect(200).expectBody("small"));
+    assertThat(other.getInputStream().readNBytes(12)).asString().isEqualTo("HTTP/1.1 501");
+    assertThat(absent.getInputStream().readNBytes(12)).asString().isEqualTo("HTTP/1.1 404");
+    Await.until("nothing is left", () -> Scrape.of(server.admin()).isIdle());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"/robots.txt", "/routing/v1/nothing", "/", "/nothing"})
+  void everyRouteCountsAgainstItsClientsRate(String target) throws Exception {
+    Path robots = Files.writeString(TESTBED.folder().resolve("robots.txt"), "User-agent: *");
+    InProcessGateway server =
+        TESTBED.keep(
+            TESTBED
+                .stocked()
+                .serve(
+                    "--routing-api", "--robots", robots, "--client-rate", 1, "--client-burst", 2));
+
+    assertThat(server.client().get(target).status()).isNotEqualTo(429);
+    Await.until("it is refused", () -> server.client().get(target).status() == 429);
+  }
+
+  @Test
+  void aSearchOfTheRoutingApiCountsAsARequestInFlight() throws Exception {
+    Upstream router = TESTBED.upstream(Upstream.SILENT);
+    InProcessGateway server =
+        TESTBED.keep(
+            TESTBED
+                .stocked()
+                .fetching("--router", router.url(), "--routing-api", "--max-requests", 1));
+    begin(server.client(), "/routing/v1/providers/" + Dags.absent("1"), "192.0.2.1");
+    Await.until("it searches", () -> router.active() == 1);
+
+    server.client().get(SMALL).expect(429).expectText("limit of 1 requests in flight");
   }
 
   @Test

@@ -195,7 +195,8 @@ class RoutingTest {
     for (String failing :
         List.of(TESTBED.upstream(call -> call.sendStatus(500)).url(), "http://127.0.0.1:9")) {
       Client client = TESTBED.gateway("--router", empty.url(), "--router", failing);
-      client.get(path(PAGE)).expect(504).expectText("source 2: "); client.get(path(SMALL_FILE)).expect(504).expectText("source 2: ");
+      client.get(path(PAGE)).expect(504).expectText("source 2: ");
+      client.get(path(SMALL_FILE)).expect(504).expectText("source 2: ");
     }
   }
 

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The requests being served. It caps their number, and has a thread check their deadlines. */
@@ -17,6 +18,9 @@ public final class InFlightRequests implements AutoCloseable {
   private final int limit;
   private final Semaphore permits;
   private final Set<RequestDeadline> requests = ConcurrentHashMap.newKeySet();
+
+  /** Those that wait for their client's turn, and so take no other client's place. */
+  private final Set<RequestDeadline> queued = ConcurrentHashMap.newKeySet();
 
   /** Started by the first request, so that a servlet that is never used has no thread. */
   private volatile @Nullable PeriodicTask watchdog;
@@ -28,6 +32,7 @@ public final class InFlightRequests implements AutoCloseable {
 
   /** Counts a request in, or fails as {@code OVERLOADED}. */
   public void admit(RequestDeadline request) {
+    queued.remove(request);
     if (!tryAdmit()) {
       throw new GatewayException(
           Kind.OVERLOADED, "this gateway is at its limit of " + limit + " requests in flight");
@@ -48,6 +53,12 @@ public final class InFlightRequests implements AutoCloseable {
     }
   }
 
+  /** Watches the deadline of a request that is not admitted yet. */
+  public void watchQueued(RequestDeadline request) {
+    queued.add(request);
+    startWatchdog();
+  }
+
   /** Counts a request out that never had a deadline. */
   public void release() {
     permits.release();
@@ -55,6 +66,7 @@ public final class InFlightRequests implements AutoCloseable {
 
   /** Counts a request out, if it was admitted. */
   public void release(RequestDeadline request) {
+    queued.remove(request);
     if (requests.remove(request)) {
       permits.release();
     }
@@ -75,7 +87,7 @@ public final class InFlightRequests implements AutoCloseable {
   private void checkAll() {
     long now = System.nanoTime();
     RuntimeException failure = null;
-    for (RequestDeadline request : requests) {
+    for (RequestDeadline request : Stream.concat(requests.stream(), queued.stream()).toList()) {
       try {
         request.check(now);
       } catch (RuntimeException e) {

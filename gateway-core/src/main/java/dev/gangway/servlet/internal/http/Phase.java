@@ -2,6 +2,7 @@ package dev.gangway.servlet.internal.http;
 
 /** The stages of a request that may have to wait. */
 public enum Phase {
+  TURN("turn", "waiting behind the client's other requests"),
   HOST("host", "looking for the host's DNSLink"),
   NAME("name", "resolving the name"),
   PATH("path", "resolving the path"),

@@ -42,7 +42,9 @@ public final class ErrorRenderer {
             ? typed
             : new GatewayException(Kind.INTERNAL, "the gateway met an unexpected error", thrown);
     Optional<GatewayException> timeout = exchange.deadline().end();
-    return failure.kind() == Kind.TIMEOUT ? failure : timeout.orElse(failure);
+    return failure.kind() == Kind.TIMEOUT || failure.kind() == Kind.OVERLOADED
+        ? failure
+        : timeout.orElse(failure);
   }
 
   /** Returns a failure's message as the client may see it. */
