@@ -100,6 +100,31 @@
   <build>
     <finalName>gangway</finalName>
     <plugins>
+      <!-- The fake clock is shared as a source file. A test jar is missing when a build skips the tests. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/test/java</root>
+                <root>${project.basedir}/../gateway-backends/src/test/java</root>
+              </compileSourceRoots>
+              <testIncludes>
+                <include>dev/gangway/acme/*.java</include>
+                <include>dev/gangway/admin/*.java</include>
+                <include>dev/gangway/app/*.java</include>
+                <include>dev/gangway/cli/*.java</include>
+                <include>dev/gangway/config/*.java</include>
+                <include>dev/gangway/listener/*.java</include>
+                <include>dev/gangway/server/*.java</include>
+                <include>**/FakeClock.java</include>
+              </testIncludes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>gg.jte</groupId>
         <artifactId>jte-maven-plugin</artifactId>

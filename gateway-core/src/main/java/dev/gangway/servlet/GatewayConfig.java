@@ -168,7 +168,8 @@ public final class GatewayConfig {
     return policy;
   }
 
-  Supervisor supervisor() {
+  /** Returns what admits requests, for handlers beside the gateway. */
+  public Supervisor supervisor() {
     return supervisor;
   }
 

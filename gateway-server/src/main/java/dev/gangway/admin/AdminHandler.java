@@ -5,9 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Query;
+import dev.gangway.listener.CallPool;
+import dev.gangway.listener.Workers;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
@@ -15,8 +19,13 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /** Handles a request to the admin address: checks its origin and its token, and then routes it. */
-final class AdminHandler extends Handler.Abstract {
-  private static final int MAX_BODY = 64 << 10;
+final class AdminHandler extends Handler.Abstract.NonBlocking implements AutoCloseable {
+  /** These calls may take minutes, and must not hold up a health check. */
+  private static final Set<String> SLOW =
+      Set.of("/api/doctor", "/api/purge", "/api/gc", "/api/probe");
+
+  private final CallPool quick = new CallPool("gangway-admin-call", 8);
+  private final CallPool slow = new CallPool("gangway-admin-task", 8);
 
   private final AdminAuth auth;
   private final AdminRoutes routes;
@@ -29,6 +38,35 @@ final class AdminHandler extends Handler.Abstract {
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
     request.addIdleTimeoutListener(timeout -> false); // A purge or a diagnosis may take minutes.
+    Workers.handOver(
+        SLOW.contains(String.valueOf(request.getHttpURI().getPath())) ? slow : quick,
+        this::respond,
+        request,
+        response,
+        callback);
+    return true;
+  }
+
+  @Override
+  public void close() {
+    quick.close();
+    slow.close();
+  }
+
+  /** Answers a request that was refused before it reached a route. */
+  static boolean sendError(Request request, Response response, Callback callback) {
+    int status = response.getStatus();
+    return send(
+        AdminRoutes.AdminResponse.json(
+            status,
+            Map.of(
+                "error",
+                status == 413 ? "the body is larger than 64 KiB" : HttpStatus.getMessage(status))),
+        response,
+        callback);
+  }
+
+  private boolean respond(Request request, Response response, Callback callback) {
     AdminRoutes.AdminResponse answer;
     try {
       answer = answer(request);
@@ -40,6 +78,11 @@ final class AdminHandler extends Handler.Abstract {
       answer =
           AdminRoutes.AdminResponse.json(status, Map.of("error", String.valueOf(e.getMessage())));
     }
+    return send(answer, response, callback);
+  }
+
+  private static boolean send(
+      AdminRoutes.AdminResponse answer, Response response, Callback callback) {
     response.setStatus(answer.status());
     response
         .getHeaders()
@@ -69,10 +112,7 @@ final class AdminHandler extends Handler.Abstract {
     if (!authorized) {
       throw new ApiException(401, "the admin token is missing or wrong");
     }
-    byte[] body = Content.Source.asInputStream(request).readNBytes(MAX_BODY + 1);
-    if (body.length > MAX_BODY) {
-      throw new ApiException(413, "the body is larger than 64 KiB");
-    }
+    byte[] body = Content.Source.asInputStream(request).readAllBytes();
     return routes.answer(
         request.getMethod(),
         path,

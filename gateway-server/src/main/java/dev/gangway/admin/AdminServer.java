@@ -1,5 +1,9 @@
 package dev.gangway.admin;
 
+import dev.gangway.listener.ConnectionTable;
+import dev.gangway.listener.HttpConnections;
+import dev.gangway.listener.RequestCounter;
+import dev.gangway.listener.ShortBodies;
 import dev.gangway.server.Connectors;
 import dev.gangway.server.Tokens;
 import java.io.Closeable;
@@ -10,10 +14,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.eclipse.jetty.server.HttpConfiguration;
-import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,14 +38,18 @@ public final class AdminServer implements Closeable {
       boolean anyPort,
       Optional<String> token,
       List<String> hosts,
-      Optional<Path> data) {}
+      Optional<Path> data,
+      HttpConnections connections) {}
 
   private final Server jetty;
+  private final AdminHandler handler;
   private final String address;
   private final Optional<Path> addressFile;
 
-  private AdminServer(Server jetty, String address, Optional<Path> addressFile) {
+  private AdminServer(
+      Server jetty, AdminHandler handler, String address, Optional<Path> addressFile) {
     this.jetty = jetty;
+    this.handler = handler;
     this.address = address;
     this.addressFile = addressFile;
   }
@@ -77,7 +82,9 @@ public final class AdminServer implements Closeable {
         Files.deleteIfExists(addressFile.get());
       }
     } finally {
-      Connectors.stop(jetty);
+      try (handler) {
+        Connectors.stop(jetty);
+      }
     }
   }
 
@@ -85,21 +92,22 @@ public final class AdminServer implements Closeable {
       throws IOException {
     Optional<String> token = options.token();
     Tokens.requireBeyondLoopback("admin", address, token, "admin-token");
-    QueuedThreadPool threads = new QueuedThreadPool(16, 2);
+    QueuedThreadPool threads = new QueuedThreadPool(8, 2);
     threads.setName("gangway-admin");
     threads.setStopTimeout(1000);
     Server jetty = new Server(threads);
     List<String> hosts =
         Stream.concat(options.hosts().stream(), Stream.of(address.getHostString())).toList();
-    jetty.setHandler(new AdminHandler(new AdminAuth(hosts, token), routes));
-    HttpConfiguration http = new HttpConfiguration();
-    http.setSendServerVersion(false);
+    AdminHandler handler = new AdminHandler(new AdminAuth(hosts, token), routes);
+    ConnectionTable table = options.connections().admin();
+    jetty.setHandler(new RequestCounter(new ShortBodies(table, handler)));
+    jetty.setErrorHandler(AdminHandler::sendError);
     String bound =
         Connectors.listen(
-            new ServerConnector(jetty, 0, 1, new HttpConnectionFactory(http)), address, "--admin");
+            Connectors.operator(jetty, 8 << 10, options.connections(), table), address, "--admin");
     Optional<Path> file = options.data().map(data -> data.resolve(ADDRESS_FILE));
     file.ifPresent(place -> writeAddress(place, bound));
-    return new AdminServer(jetty, bound, file);
+    return new AdminServer(jetty, handler, bound, file);
   }
 
   private static void writeAddress(Path file, String address) {

@@ -4,6 +4,7 @@ import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.SpillFile;
 import dev.gangway.internal.text.Urls;
+import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
 import dev.gangway.traffic.Outcome;
@@ -201,9 +202,25 @@ public final class Metrics {
         "Bytes to and from peers",
         Tags.of("direction", "down"),
         statistics.peers()::bytesDown);
+    describeConnections();
     describeBudget();
     new JvmMemoryMetrics().bindTo(registry);
     new UptimeMetrics().bindTo(registry);
+  }
+
+  private void describeConnections() {
+    HttpConnections all = statistics.connections();
+    Map.of("gateway", all.gateway(), "admin", all.admin(), "rpc", all.rpc())
+        .forEach(
+            (listener, table) -> {
+              Tags tags = Tags.of("listener", listener);
+              gauge("gangway.connections", "Open HTTP connections", tags, table::size);
+              counter(
+                  "gangway.connections.evicted",
+                  "Connections that were closed at a limit",
+                  tags,
+                  table::evictions);
+            });
   }
 
   private void describeBudget() {

@@ -4,6 +4,7 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.fetch.Fetcher;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.WaitingRoom;
+import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
@@ -20,7 +21,8 @@ public record Statistics(
     WaitingRoom room,
     Policy policy,
     PeerBook peers,
-    ClientBook clients) {
+    ClientBook clients,
+    HttpConnections connections) {
   long storeSize() {
     try {
       return store.size();

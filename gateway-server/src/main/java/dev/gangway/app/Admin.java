@@ -17,6 +17,7 @@ import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Settings;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.Throttle;
+import dev.gangway.listener.HttpConnections;
 import dev.gangway.policy.Blocklist;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.shared.SharedStore;
@@ -41,6 +42,7 @@ record Admin(
       Retrieval content,
       ListWatcher lists,
       ClientBook clients,
+      HttpConnections connections,
       Throttle upload,
       PublishingStatus publishing)
       throws IOException {
@@ -63,6 +65,7 @@ record Admin(
                 new Overrides.Rate(network.download(), settings.get(LimitSchema.DOWNLOAD_RATE))));
     Alerts alerts = new Alerts(network.sources(), shared, lists::alerts, storage.data().toFile());
     alerts.watch("damaged-index", () -> storage.store().indexDamage().stream().toList());
+    alerts.watch("descriptors", connections::descriptorAlerts);
     Statistics statistics =
         new Statistics(
             storage.store(),
@@ -72,7 +75,8 @@ record Admin(
             content.room(),
             content.policy(),
             storage.peers(),
-            clients);
+            clients,
+            connections);
     Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
     Health health = new Health();
     Diagnosis diagnosis =

@@ -10,6 +10,7 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.Throttle;
+import dev.gangway.listener.HttpConnections;
 import dev.gangway.p2p.bitswap.DecisionEngine;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.peers.PeerBook;
@@ -91,6 +92,12 @@ public record Gateway(
             upload,
             InstantSource.system());
 
+    HttpConnections connections =
+        resources.add(new HttpConnections(PartSettings.connectionLimits(settings)));
+    int maxRequests = settings.get(Schema.MAX_REQUESTS);
+    connections
+        .gateway()
+        .evictStalledWhile(() -> clients.inFlight() - clients.queued() >= maxRequests);
     Admin admin =
         Admin.build(
             settings,
@@ -100,11 +107,13 @@ public record Gateway(
             content,
             lists,
             clients,
+            connections,
             upload,
             publishing.start(content.policy(), shared));
     AdminServer adminServer =
         resources.add(
-            AdminServer.start(PartSettings.admin(settings, storage.isOwner()), admin.routes()));
+            AdminServer.start(
+                PartSettings.admin(settings, storage.isOwner(), connections), admin.routes()));
 
     Supervisor supervisor =
         new MeteredSupervisor(clients, admin.metrics()::record, admin.metrics()::countReplay);
@@ -119,7 +128,7 @@ public record Gateway(
     GatewayServer server =
         resources.add(
             GatewayServer.start(
-                PartSettings.listener(settings),
+                PartSettings.listener(settings, connections),
                 tls.https(),
                 config,
                 content.backend(),
@@ -135,7 +144,7 @@ public record Gateway(
               admin.diagnosis().watch(certificates);
             });
     admin.routes().status().servesAt(server.url());
-    Optional<String> rpcUrl = publishing.startRpc(content);
+    Optional<String> rpcUrl = publishing.startRpc(content, connections);
     admin.diagnosis().listensAt(server, adminServer.url(), rpcUrl, network.p2p().addresses());
     resources.add(admin.alerts()::stopping);
     return new Gateway(

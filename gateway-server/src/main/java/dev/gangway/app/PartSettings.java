@@ -11,6 +11,8 @@ import dev.gangway.config.SiteSchema;
 import dev.gangway.config.SourceSchema;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.limits.ClientLimits;
+import dev.gangway.listener.ConnectionLimits;
+import dev.gangway.listener.HttpConnections;
 import dev.gangway.names.NameResolver;
 import dev.gangway.p2p.P2pSettings;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -129,7 +131,15 @@ final class PartSettings {
     return config;
   }
 
-  static GatewayServer.Options listener(Settings settings) {
+  static ConnectionLimits connectionLimits(Settings settings) {
+    return ConnectionLimits.of(
+        settings.find(LimitSchema.MAX_CONNECTIONS),
+        settings.find(LimitSchema.CLIENT_CONNECTIONS),
+        settings.get(LimitSchema.IDLE_TIMEOUT),
+        settings.all(Schema.TRUSTED_PROXY));
+  }
+
+  static GatewayServer.Options listener(Settings settings, HttpConnections connections) {
     return new GatewayServer.Options(
         settings.get(Schema.LISTEN),
         settings.get(LimitSchema.IDLE_TIMEOUT),
@@ -140,18 +150,20 @@ final class PartSettings {
                 .get(OperationSchema.ACCESS_LOG_FORMAT)
                 .toUpperCase(Locale.ROOT)
                 .replace('-', '_')),
-        settings.find(PolicySchema.ROBOTS));
+        settings.find(PolicySchema.ROBOTS),
+        connections);
   }
 
   /** Only the server that owns the data directory says there where its admin address is. */
-  static AdminServer.Options admin(Settings settings, boolean owner) {
+  static AdminServer.Options admin(Settings settings, boolean owner, HttpConnections connections) {
     Optional<InetSocketAddress> named = settings.find(OperationSchema.ADMIN);
     return new AdminServer.Options(
         named.orElse(OperationSchema.ADMIN.parser().apply(OperationSchema.DEFAULT_ADMIN)),
         named.isEmpty(),
         settings.find(OperationSchema.ADMIN_TOKEN),
         settings.all(OperationSchema.ADMIN_HOST),
-        Optional.of(settings.get(Schema.DATA)).filter(data -> owner));
+        Optional.of(settings.get(Schema.DATA)).filter(data -> owner),
+        connections);
   }
 
   static ClientLimits clientLimits(Settings settings) {

@@ -8,6 +8,7 @@ import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.listener.HttpConnections;
 import dev.gangway.net.Subnet;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.pubsub.IpnsPubsub;
@@ -83,7 +84,7 @@ final class Publishing {
   }
 
   /** Starts the RPC API if it is wanted, and returns its URL. */
-  Optional<String> startRpc(Retrieval content) throws IOException {
+  Optional<String> startRpc(Retrieval content, HttpConnections connections) throws IOException {
     Optional<InetSocketAddress> address = settings.find(PublishSchema.RPC);
     if (address.isEmpty()) {
       return Optional.empty();
@@ -99,6 +100,7 @@ final class Publishing {
                 RpcServer.start(
                     address.get(),
                     settings.find(PublishSchema.RPC_TOKEN),
+                    connections,
                     new RpcServer.Parts(
                         storage.store(),
                         storage.data().resolve("staging"),

@@ -7,6 +7,22 @@ import java.util.List;
 
 /** The settings that share the gateway out. */
 public final class LimitSchema {
+  public static final Setting<Integer> MAX_CONNECTIONS =
+      one(
+          "max-connections",
+          "N",
+          "",
+          Values::positive,
+          "Open connections, past which the longest idle is closed. Default: one for each 64 KiB of"
+              + " the heap.");
+  public static final Setting<Integer> CLIENT_CONNECTIONS =
+      one(
+          "client-connections",
+          "N",
+          "",
+          Values::positive,
+          "Open connections for each address that is not a trusted proxy. Default: a quarter of"
+              + " max-connections, and at least 256.");
   public static final Setting<Integer> MAX_WAITING =
       one(
           "max-waiting",
@@ -34,7 +50,7 @@ public final class LimitSchema {
           "N",
           "0",
           Values::count,
-          "Requests in flight for each client; 0 is no limit.");
+          "Requests in flight for each client, past which they wait their turn; 0 is no limit.");
   public static final Setting<Long> CLIENT_BANDWIDTH =
       one(
           "client-bandwidth",
@@ -89,6 +105,8 @@ public final class LimitSchema {
 
   static final List<Setting<?>> ALL =
       List.of(
+          MAX_CONNECTIONS,
+          CLIENT_CONNECTIONS,
           MAX_WAITING,
           CLIENT_RATE,
           CLIENT_BURST,

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Query;
+import dev.gangway.listener.TimedBody;
+import dev.gangway.listener.Workers;
 import dev.gangway.server.Tokens;
 import java.io.IOException;
 import java.util.List;
@@ -12,6 +14,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeSet;
+import java.util.concurrent.Executor;
 import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.MultiPart;
@@ -27,21 +30,35 @@ import org.slf4j.LoggerFactory;
  * Handles a request to the RPC address: keeps browsers and strangers out, runs the command, and
  * words its failure.
  */
-final class RpcHandler extends Handler.Abstract {
+final class RpcHandler extends Handler.Abstract.NonBlocking {
   private static final Logger LOG = LoggerFactory.getLogger(RpcHandler.class);
   private static final String PREFIX = "/api/v0/";
 
   private final Map<String, RpcCommand> commands;
   private final Optional<String> token;
+  private final RpcThreads threads;
 
-  RpcHandler(Map<String, RpcCommand> commands, Optional<String> token) {
+  RpcHandler(Map<String, RpcCommand> commands, Optional<String> token, RpcThreads threads) {
+    this.threads = threads;
     this.commands = commands;
     this.token = token;
   }
 
   @Override
-  public boolean handle(Request request, Response response, Callback callback) throws IOException {
+  public boolean handle(Request request, Response response, Callback callback) {
     request.addIdleTimeoutListener(timeout -> false); // A pin may take hours.
+    Executor pool =
+        refusal(request).isPresent()
+            ? threads.quick()
+            : threads.poolFor(
+                request.getHttpURI().getDecodedPath(), boundaryOf(request).isPresent());
+    Workers.handOver(
+        pool, this::respond, new TimedBody(request, RpcServer.IDLE_TIMEOUT), response, callback);
+    return true;
+  }
+
+  private boolean respond(Request request, Response response, Callback callback)
+      throws IOException {
     response.getHeaders().put("X-Content-Type-Options", "nosniff").put("Allow", "OPTIONS, POST");
     RpcResponse answer = new RpcResponse(response);
     CallTimeout timeout = new CallTimeout();
@@ -74,7 +91,10 @@ final class RpcHandler extends Handler.Abstract {
       response.setStatus(204);
       return;
     }
-    admit(request);
+    Optional<RpcException> refusal = refusal(request);
+    if (refusal.isPresent()) {
+      throw refusal.get();
+    }
     String path = request.getHttpURI().getDecodedPath();
     Query query = Query.parse(request.getHttpURI().getQuery());
     String name =
@@ -104,9 +124,9 @@ final class RpcHandler extends Handler.Abstract {
    * As in Kubo, a browser must say that it comes from this very address on loopback. That also
    * defeats DNS rebinding.
    */
-  private void admit(Request request) {
+  private Optional<RpcException> refusal(Request request) {
     if (!request.getMethod().equals("POST")) {
-      throw new RpcException(405, "405 - Method Not Allowed");
+      return Optional.of(new RpcException(405, "405 - Method Not Allowed"));
     }
     HttpFields headers = request.getHeaders();
     List<String> pages =
@@ -120,18 +140,23 @@ final class RpcHandler extends Handler.Abstract {
     boolean browser =
         requireNonNullElse(headers.get("User-Agent"), "").matches("Mozilla(?!.*Electron).*");
     if (pages.isEmpty() ? browser : !pages.stream().allMatch(page -> page.matches(own))) {
-      throw new RpcException(403, "403 - Forbidden");
+      return Optional.of(new RpcException(403, "403 - Forbidden"));
     }
-    if (!Tokens.isAuthorized(request, token)) {
-      throw new RpcException(
-          403, "RPC access denied: the token of --rpc-token is missing or wrong");
-    }
+    return Tokens.isAuthorized(request, token)
+        ? Optional.empty()
+        : Optional.of(
+            new RpcException(
+                403, "RPC access denied: the token of --rpc-token is missing or wrong"));
+  }
+
+  private static Optional<String> boundaryOf(Request request) {
+    return Optional.ofNullable(request.getHeaders().get("Content-Type"))
+        .filter(type -> type.toLowerCase(Locale.ROOT).startsWith("multipart/"))
+        .map(MultiPart::extractBoundary);
   }
 
   private static Optional<MultipartReader> uploadIn(Request request) {
-    return Optional.ofNullable(request.getHeaders().get("Content-Type"))
-        .filter(type -> type.toLowerCase(Locale.ROOT).startsWith("multipart/"))
-        .map(MultiPart::extractBoundary)
+    return boundaryOf(request)
         .map(boundary -> new MultipartReader(Content.Source.asInputStream(request), boundary));
   }
 }

@@ -1,6 +1,8 @@
 package dev.gangway.rpc;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.listener.HttpConnections;
+import dev.gangway.listener.RequestCounter;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.path.IpnsName;
 import dev.gangway.publish.Keys;
@@ -21,18 +23,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import org.eclipse.jetty.server.HttpConfiguration;
-import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
-/**
- * The listener of the RPC API. It has threads of its own, which also bound the calls that run at
- * once.
- */
+/** The listener of the RPC API. It has threads of its own. */
 public final class RpcServer implements Closeable {
-  private static final int THREADS = 12;
+  /** A client may pipe in a program that is slow to start. */
+  static final Duration IDLE_TIMEOUT = Duration.ofMinutes(5);
 
   /**
    * What the calls work on.
@@ -58,28 +56,31 @@ public final class RpcServer implements Closeable {
       String agent, Supplier<List<Multiaddr>> addresses, Supplier<List<String>> protocols) {}
 
   private final Server jetty;
+  private final RpcThreads calls;
   private final String address;
 
-  private RpcServer(Server jetty, String address) {
+  private RpcServer(Server jetty, RpcThreads calls, String address) {
     this.jetty = jetty;
+    this.calls = calls;
     this.address = address;
   }
 
   /** Listens until it is closed. */
-  public static RpcServer start(InetSocketAddress address, Optional<String> token, Parts parts)
+  public static RpcServer start(
+      InetSocketAddress address, Optional<String> token, HttpConnections connections, Parts parts)
       throws IOException {
     Tokens.requireBeyondLoopback("RPC", address, token, "rpc-token");
-    QueuedThreadPool threads = new QueuedThreadPool(THREADS, 2);
+    QueuedThreadPool threads = new QueuedThreadPool(8, 2);
     threads.setName("gangway-rpc");
     threads.setStopTimeout(1000);
     Server jetty = new Server(threads);
-    jetty.setHandler(new RpcHandler(commands(parts), token));
-    HttpConfiguration http = new HttpConfiguration();
-    http.setSendServerVersion(false);
-    http.setRequestHeaderSize(64 << 10);
-    ServerConnector connector = new ServerConnector(jetty, 0, 1, new HttpConnectionFactory(http));
-    connector.setIdleTimeout(Duration.ofMinutes(5).toMillis());
-    return new RpcServer(jetty, Connectors.listen(connector, address, "--rpc"));
+    RpcThreads calls = new RpcThreads();
+    connections.rpc().evictStalledWhile(calls::isAnyFull);
+    jetty.setHandler(new RequestCounter(new RpcHandler(commands(parts), token, calls)));
+    ServerConnector connector =
+        Connectors.operator(jetty, 64 << 10, connections, connections.rpc());
+    connector.setIdleTimeout(IDLE_TIMEOUT.toMillis());
+    return new RpcServer(jetty, calls, Connectors.listen(connector, address, "--rpc"));
   }
 
   public String url() {
@@ -88,7 +89,9 @@ public final class RpcServer implements Closeable {
 
   @Override
   public void close() throws IOException {
-    Connectors.stop(jetty);
+    try (calls) {
+      Connectors.stop(jetty);
+    }
   }
 
   private static Map<String, RpcCommand> commands(Parts parts) {

@@ -7,10 +7,9 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Optional;
-import org.eclipse.jetty.http.HttpHeader;
+import java.util.concurrent.Semaphore;
 import org.eclipse.jetty.http.HttpURI;
 import org.eclipse.jetty.http.HttpVersion;
-import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -24,9 +23,14 @@ final class ConnectHandler extends Handler.Wrapper {
   private static final int HTTPS_PORT = 443;
 
   private final HostnameFilter hosts;
+  private final Admission admission;
 
-  ConnectHandler(HostnameFilter hosts, Handler next) {
+  /** Whether a host is ours may take a DNS look-up, which holds a thread. */
+  private final Semaphore lookUps = new Semaphore(16);
+
+  ConnectHandler(HostnameFilter hosts, Admission admission, Handler next) {
     super(next);
+    this.admission = admission;
     this.hosts = hosts;
   }
 
@@ -35,21 +39,23 @@ final class ConnectHandler extends Handler.Wrapper {
     if (!request.getMethod().equals("CONNECT")) {
       return super.handle(request, response, callback);
     }
+    admission.run(request, response, callback, () -> connect(request, response, callback));
+    return true;
+  }
+
+  private int connect(Request request, Response response, Callback callback) throws IOException {
     HttpURI target = request.getHttpURI();
     if (request.getConnectionMetaData().getHttpVersion() != HttpVersion.HTTP_2
         && target.getPort() != HTTPS_PORT
         && isOurs(request, target)) {
       callback.succeeded();
-      return true;
+      return 200;
     }
-    response.setStatus(403);
-    response.getHeaders().put(HttpHeader.CONTENT_TYPE, "text/plain; charset=utf-8");
-    Content.Sink.write(
+    return Admission.refuse(
         response,
-        true,
-        "this gateway is a proxy only for its own hosts, and only for plain HTTP\n",
+        403,
+        "this gateway is a proxy only for its own hosts, and only for plain HTTP",
         callback);
-    return true;
   }
 
   private boolean isOurs(Request request, HttpURI target) throws IOException {
@@ -59,10 +65,16 @@ final class ConnectHandler extends Handler.Wrapper {
             .equals(request.getConnectionMetaData().getLocalSocketAddress())) {
       return true;
     }
+    if (!lookUps.tryAcquire()) {
+      throw new GatewayException(
+          GatewayException.Kind.OVERLOADED, "this gateway is looking up too many hosts");
+    }
     try {
       return hosts.serves(target.getAuthority());
     } catch (IllegalArgumentException | GatewayException notKnownToBeOurs) {
       return false;
+    } finally {
+      lookUps.release();
     }
   }
 }

@@ -1,5 +1,8 @@
 package dev.gangway.server;
 
+import dev.gangway.listener.ConnectionTable;
+import dev.gangway.listener.HttpConnections;
+import dev.gangway.listener.LimitedConnector;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.UnresolvedAddressException;
@@ -8,6 +11,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.UriCompliance;
+import org.eclipse.jetty.http2.FlowControlStrategy;
 import org.eclipse.jetty.http2.server.HTTP2CServerConnectionFactory;
 import org.eclipse.jetty.http2.server.HTTP2ServerConnectionFactory;
 import org.eclipse.jetty.server.ConnectionFactory;
@@ -24,7 +28,30 @@ public final class Connectors {
   private Connectors() {}
 
   /** Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. */
-  static ServerConnector gateway(Server jetty, Optional<Https> tls) {
+  static ServerConnector gateway(Server jetty, Optional<Https> tls, HttpConnections connections) {
+    // It has threads of its own, so that a new connection never waits behind requests.
+    QueuedThreadPool threads =
+        new QueuedThreadPool(
+            tls.map(Https::waiting).orElse(0) + 8 + 2 * Runtime.getRuntime().availableProcessors(),
+            6);
+    threads.setName("gangway-io");
+    threads.setStopTimeout(1000);
+    return new LimitedConnector(
+        jetty, threads, -1, connections, connections.gateway(), protocols(tls));
+  }
+
+  /** Speaks HTTP/1.1, for the admin or the RPC address. */
+  public static ServerConnector operator(
+      Server jetty, int headSize, HttpConnections connections, ConnectionTable table) {
+    HttpConfiguration http = new HttpConfiguration();
+    http.setSendServerVersion(false);
+    http.setHeaderCacheSize(0);
+    http.setRequestHeaderSize(headSize);
+    return new LimitedConnector(
+        jetty, null, 1, connections, table, new BoundedHttpConnections(http));
+  }
+
+  static ConnectionFactory[] protocols(Optional<Https> tls) {
     HttpConfiguration http = new HttpConfiguration();
     // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
     http.setUriCompliance(UriCompliance.UNSAFE);
@@ -38,29 +65,28 @@ public final class Connectors {
     http.addCustomizer(new ForcedChunking());
     HttpConnectionFactory http1 = new BoundedHttpConnections(http);
     if (tls.isEmpty()) {
-      return connector(jetty, 0, http1, new HTTP2CServerConnectionFactory(http));
+      return new ConnectionFactory[] {http1, narrow(new HTTP2CServerConnectionFactory(http))};
     }
     // DNSLink sites come under names that the certificate need not have.
     http.addCustomizer(new SecureRequestCustomizer(false));
     ALPNServerConnectionFactory alpn = new ALPNServerConnectionFactory();
     alpn.setDefaultProtocol(http1.getProtocol());
-    return connector(
-        jetty,
-        tls.get().waiting(),
-        new SslConnectionFactory(tls.get().context(), alpn.getProtocol()),
-        alpn,
-        new HTTP2ServerConnectionFactory(http),
-        http1);
+    return new ConnectionFactory[] {
+      new SslConnectionFactory(tls.get().context(), alpn.getProtocol()),
+      alpn,
+      narrow(new HTTP2ServerConnectionFactory(http)),
+      http1
+    };
   }
 
-  /** It has threads of its own, so that a new connection never waits behind requests. */
-  private static ServerConnector connector(
-      Server jetty, int waiting, ConnectionFactory... protocols) {
-    QueuedThreadPool threads =
-        new QueuedThreadPool(waiting + 8 + 2 * Runtime.getRuntime().availableProcessors(), 6);
-    threads.setName("gangway-io");
-    threads.setStopTimeout(1000);
-    return new ServerConnector(jetty, threads, null, null, 1, -1, protocols);
+  /**
+   * A request's body is short, so HTTP/2 needs no more than its least windows. Jetty's would let
+   * each connection queue a megabyte.
+   */
+  private static ConnectionFactory narrow(HTTP2ServerConnectionFactory http2) {
+    http2.setInitialSessionRecvWindow(FlowControlStrategy.DEFAULT_WINDOW_SIZE);
+    http2.setInitialStreamRecvWindow(FlowControlStrategy.DEFAULT_WINDOW_SIZE);
+    return http2;
   }
 
   /** Starts the connector's server, and returns HOST:PORT with the port that was really taken. */

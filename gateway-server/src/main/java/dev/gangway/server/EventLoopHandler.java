@@ -1,9 +1,9 @@
 package dev.gangway.server;
 
+import dev.gangway.listener.Workers;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.Replay;
 import java.util.Optional;
-import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -30,30 +30,13 @@ final class EventLoopHandler extends Handler.Wrapper {
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
-    Optional<Replay> replay =
-        hasBody(request) ? Optional.empty() : gateway.replay(new JettyRequestHead(request));
+    Optional<Replay> replay = gateway.replay(new JettyRequestHead(request));
     if (replay.isPresent()) {
       new ReplayWriter(replay.get(), request, response, callback).start(fields);
     } else {
-      request
-          .getComponents()
-          .getExecutor()
-          .execute(() -> handleBlocking(request, response, callback));
+      Workers.handOver(
+          request.getComponents().getExecutor(), getHandler(), request, response, callback);
     }
     return true;
-  }
-
-  private void handleBlocking(Request request, Response response, Callback callback) {
-    try {
-      if (!super.handle(request, response, callback)) {
-        Response.writeError(request, response, callback, 404);
-      }
-    } catch (Exception | Error e) {
-      callback.failed(e);
-    }
-  }
-
-  private static boolean hasBody(Request request) {
-    return request.getLength() > 0 || request.getHeaders().contains(HttpHeader.TRANSFER_ENCODING);
   }
 }

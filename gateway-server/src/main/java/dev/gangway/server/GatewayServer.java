@@ -1,6 +1,9 @@
 package dev.gangway.server;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.listener.HttpConnections;
+import dev.gangway.listener.RequestCounter;
+import dev.gangway.listener.ShortBodies;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
 import dev.gangway.servlet.HostnameFilter;
@@ -44,7 +47,8 @@ public final class GatewayServer implements Closeable {
       Duration stopTimeout,
       Optional<String> accessLog,
       AccessLogFormat logFormat,
-      Optional<Path> robots) {}
+      Optional<Path> robots,
+      HttpConnections connections) {}
 
   private final Options options;
   private final Server jetty;
@@ -71,8 +75,9 @@ public final class GatewayServer implements Closeable {
             new ArrayByteBufferPool(0, 2 << 10, 64 << 10));
     Handler gateway = handler(config, backend, store, options.robots(), others);
     this.requests =
-        new GracefulShutdown(tls.map(https -> besideTls(https, gateway)).orElse(gateway));
-    jetty.setHandler(requests);
+        new GracefulShutdown(tls.map(https -> besideTls(https, config, gateway)).orElse(gateway));
+    jetty.setHandler(
+        new RequestCounter(new ShortBodies(options.connections().gateway(), requests)));
     jetty.setDynamic(false);
     jetty.setErrorHandler(new PlainErrorHandler());
     this.log =
@@ -151,18 +156,21 @@ public final class GatewayServer implements Closeable {
 
   /** Makes, and drops, the parts of Jetty that are slow to make for the first time. */
   public static void preload() {
-    Connectors.gateway(new Server(), Optional.empty())
+    new ServerConnector(new Server(), Connectors.protocols(Optional.empty()))
         .getServer()
         .setHandler(new ServletContextHandler("/"));
   }
 
   /** Adds what the plain address does for the sake of HTTPS. */
-  private Handler besideTls(Https https, Handler gateway) {
+  private Handler besideTls(Https https, GatewayConfig config, Handler gateway) {
     return new ChallengeHandler(
         https.challenges(),
         https
             .redirected()
-            .<Handler>map(hosts -> new HttpsRedirectHandler(hosts, this::httpsPort, gateway))
+            .<Handler>map(
+                hosts ->
+                    new HttpsRedirectHandler(
+                        hosts, this::httpsPort, new Admission(config), gateway))
             .orElse(gateway));
   }
 
@@ -172,7 +180,7 @@ public final class GatewayServer implements Closeable {
   }
 
   private ServerConnector newConnector(Optional<Https> tls) {
-    ServerConnector connector = Connectors.gateway(jetty, tls);
+    ServerConnector connector = Connectors.gateway(jetty, tls, options.connections());
     connector.setIdleTimeout(options.idleTimeout().toMillis());
     connectors.add(connector);
     return connector;
@@ -200,7 +208,7 @@ public final class GatewayServer implements Closeable {
     if (robots.isPresent()) {
       context.addServlet(new RobotsServlet(robots.get()), ROBOTS).setAsyncSupported(true);
     }
-    return new EventLoopHandler(gateway, new ConnectHandler(hosts, context));
+    return new EventLoopHandler(gateway, new ConnectHandler(hosts, new Admission(config), context));
   }
 
   /**

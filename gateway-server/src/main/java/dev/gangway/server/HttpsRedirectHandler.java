@@ -18,9 +18,12 @@ final class HttpsRedirectHandler extends Handler.Wrapper {
 
   private final Predicate<String> redirected;
   private final IntSupplier httpsPort;
+  private final Admission admission;
 
-  HttpsRedirectHandler(Predicate<String> redirected, IntSupplier httpsPort, Handler next) {
+  HttpsRedirectHandler(
+      Predicate<String> redirected, IntSupplier httpsPort, Admission admission, Handler next) {
     super(next);
+    this.admission = admission;
     this.redirected = redirected;
     this.httpsPort = httpsPort;
   }
@@ -36,6 +39,11 @@ final class HttpsRedirectHandler extends Handler.Wrapper {
     if (!redirected.test(host) || !PRINTABLE_TARGET.matcher(target).matches()) {
       return super.handle(request, response, callback);
     }
+    admission.run(request, response, callback, () -> redirect(host, target, response, callback));
+    return true;
+  }
+
+  private int redirect(String host, String target, Response response, Callback callback) {
     int port = httpsPort.getAsInt();
     response.setStatus(301);
     response
@@ -47,7 +55,7 @@ final class HttpsRedirectHandler extends Handler.Wrapper {
         // otherwise.
         .put(HttpHeader.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
     callback.succeeded();
-    return true;
+    return 301;
   }
 
   /**

@@ -1,9 +1,13 @@
 package dev.gangway.server;
 
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.listener.RequestCounter;
+import dev.gangway.listener.ShortBodies;
 import java.util.Objects;
 import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -20,11 +24,22 @@ final class PlainErrorHandler implements Request.Handler {
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
     int status = response.getStatus();
+    // HTTP/2 would queue the rest of the request's body for as long as the client does not read
+    // ours.
+    boolean bodiless =
+        request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2
+            && !request.consumeAvailable();
     String text = HttpStatus.getMessage(status);
     if (status == 431) {
       text =
           "the request's headers are past this gateway's limit of 16 KiB or 128 header fields\n"
               + "That is usually due to cookies: delete those of this site, and try again.";
+    } else if (status == 413) {
+      text =
+          "the request's body is past this gateway's limit of "
+              + Bytes.readableSize(ShortBodies.MAX_SIZE);
+    } else if (status == 408) {
+      text = "the request's body came too slowly";
     } else if (status == 414) {
       text = "the URL is past this gateway's limit of 16 KiB";
     } else if (status < 500
@@ -39,7 +54,8 @@ final class PlainErrorHandler implements Request.Handler {
         .put(HttpHeader.CONTENT_TYPE, "text/plain; charset=utf-8")
         .put(HttpHeader.CACHE_CONTROL, "no-store")
         .put("X-Content-Type-Options", "nosniff");
-    Content.Sink.write(response, true, text + "\n", callback);
+    Content.Sink.write(
+        response, true, bodiless ? "" : text + "\n", RequestCounter.count(request, callback));
     return true;
   }
 

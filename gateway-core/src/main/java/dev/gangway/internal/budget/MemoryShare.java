@@ -10,8 +10,9 @@ import java.util.WeakHashMap;
 import java.util.function.ToLongFunction;
 
 /**
- * The memory budget: the heap, divided into named shares. They add up to about three quarters of
- * it, since the rest is the collector's room and the program's own.
+ * The memory budget: the heap, divided into named shares. Without that of connections, which is
+ * charged the most that each could pin, they add up to about three quarters of it. The rest is the
+ * collector's room and the program's own.
  *
  * <p>A share is either a cache, which evicts, or a {@link Pool}, from which work reserves before it
  * allocates.
@@ -42,6 +43,8 @@ public enum MemoryShare {
   PEER_LINKS(10),
   /** Parsers, while they run. It is never held during a wait for the network. */
   DECODING(80),
+  /** What HTTP connections pin: their buffers, their handshakes and their requests. */
+  CONNECTIONS(125),
   /** What responses keep while their clients read. */
   RESPONSES(60),
   /**

@@ -22,7 +22,13 @@ class BudgetTest {
 
   @Test
   void theSharesLeaveAQuarterOfTheHeapOrSo() {
-    assertThat(Stream.of(MemoryShare.values()).mapToLong(MemoryShare::limit).sum())
+    assertThat(MemoryShare.CONNECTIONS.limit())
+        .isLessThanOrEqualTo(Runtime.getRuntime().maxMemory() / 8);
+    assertThat(
+            Stream.of(MemoryShare.values())
+                .filter(share -> share != MemoryShare.CONNECTIONS)
+                .mapToLong(MemoryShare::limit)
+                .sum())
         .isLessThan(Runtime.getRuntime().maxMemory() * 76 / 100);
   }
 

@@ -1,0 +1,207 @@
+package dev.gangway.listener;
+
+import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.net.Subnet;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BooleanSupplier;
+
+/**
+ * The open connections of one listener, held to its {@link ConnectionLimits}. A newcomer always
+ * gets in, and another connection goes, unless its own client has nothing but busy ones. It is safe
+ * for many threads.
+ */
+public final class ConnectionTable {
+  /**
+   * While requests are short of places, a client that takes nothing for this long loses its own.
+   */
+  private static final long STALLED_NANOS = Duration.ofSeconds(5).toNanos();
+
+  /** A flood evicts thousands a second, so one sorting serves for a while. */
+  private static final long ORDER_HOLDS_NANOS = Duration.ofMillis(50).toNanos();
+
+  private static final int EVICTED_FOR_EACH_SORTING = 16;
+
+  private final ConnectionLimits limits;
+  private final Clock clock;
+  private final AtomicLong bytes = new AtomicLong();
+  private final AtomicLong draining = new AtomicLong();
+  private final LongAdder evictions = new LongAdder();
+  private volatile BooleanSupplier crowded = () -> false;
+
+  // Guarded by this.
+  private final Set<ClientConnection> open = new HashSet<>();
+  private final Map<Subnet, Set<ClientConnection>> byClient = new HashMap<>();
+  private final Deque<ClientConnection.Snapshot> nextToGo = new ArrayDeque<>();
+  private long sortedAt;
+
+  ConnectionTable(ConnectionLimits limits, Clock clock) {
+    this.limits = limits;
+    this.clock = clock;
+    MemoryShare.CONNECTIONS.track(this, ConnectionTable.class, ConnectionTable::bytes);
+  }
+
+  public synchronized int size() {
+    return open.size();
+  }
+
+  /** Returns how many connections have been closed at a limit. */
+  public long evictions() {
+    return evictions.sum();
+  }
+
+  /** Has connections that stall closed, for as long as requests are {@code shortOfPlaces}. */
+  public void evictStalledWhile(BooleanSupplier shortOfPlaces) {
+    crowded = shortOfPlaces;
+  }
+
+  ConnectionLimits limits() {
+    return limits;
+  }
+
+  long bytes() {
+    return bytes.get();
+  }
+
+  /** Whether the requests of closed connections still pin so much that accepting should wait. */
+  boolean isDraining() {
+    return draining.get() > limits.memory() / 4;
+  }
+
+  ClientConnection newAccount(InetAddress address, boolean secure, ClientConnection.Socket socket) {
+    return new ClientConnection(this, limits.clientAt(address), secure, socket, clock);
+  }
+
+  /** Takes a connection in, or else closes it. */
+  synchronized void admit(ClientConnection newcomer) {
+    Optional<Subnet> client = newcomer.client();
+    if (client.isPresent() && !makeRoomAmong(byClient.getOrDefault(client.get(), Set.of()))) {
+      evict(newcomer);
+      return;
+    }
+    shrinkTo(limits.total() - 1);
+    open.add(newcomer);
+    client.ifPresent(key -> byClient.computeIfAbsent(key, unused -> new HashSet<>()).add(newcomer));
+    newcomer.opened();
+  }
+
+  synchronized void remove(ClientConnection connection) {
+    connection.closed();
+    if (open.remove(connection)) {
+      connection
+          .client()
+          .ifPresent(
+              key ->
+                  byClient.computeIfPresent(
+                      key, (unused, own) -> own.remove(connection) && own.isEmpty() ? null : own));
+    }
+  }
+
+  synchronized void shrinkTo(int connections) {
+    while (open.size() > Math.max(0, connections)) {
+      evictNext();
+    }
+  }
+
+  void charge(long change) {
+    bytes.addAndGet(change);
+  }
+
+  void drain(long change) {
+    draining.addAndGet(change);
+  }
+
+  /** Evicts until the memory is within its limit. The caller must hold no connection's lock. */
+  void enforce() {
+    if (bytes.get() > limits.memory()) {
+      synchronized (this) {
+        while (bytes.get() > limits.memory() && !open.isEmpty()) {
+          evictNext();
+        }
+      }
+    }
+  }
+
+  /** Applies the deadlines. Call it a few times a second. */
+  void sweep() {
+    long now = clock.nanoTime();
+    List<ClientConnection> all;
+    synchronized (this) {
+      all = List.copyOf(open);
+      nextToGo.clear();
+    }
+    all.forEach(each -> each.closeIfHeadBeganBefore(now - limits.headTimeout().toNanos()));
+    if (crowded.getAsBoolean()) {
+      all.stream()
+          .map(ClientConnection::snapshot)
+          .filter(each -> each.stalled() && now - each.activeAt() >= STALLED_NANOS)
+          .sorted(Comparator.comparingLong(each -> each.activeAt() - now))
+          .limit(1 + all.size() / EVICTED_FOR_EACH_SORTING)
+          .forEach(each -> evict(each.connection()));
+    }
+  }
+
+  /** A client's new connection is not worth one of its own that is still getting somewhere. */
+  private boolean makeRoomAmong(Set<ClientConnection> own) {
+    if (own.size() < limits.perClient()) {
+      return true;
+    }
+    long now = clock.nanoTime();
+    Optional<ClientConnection.Snapshot> longestIdle =
+        own.stream()
+            .map(ClientConnection::snapshot)
+            .filter(
+                each -> !each.busy() || (each.stalled() && now - each.activeAt() >= STALLED_NANOS))
+            .min(Comparator.comparingLong(each -> each.activeAt() - now));
+    longestIdle.ifPresent(each -> evict(each.connection()));
+    return longestIdle.isPresent();
+  }
+
+  private void evictNext() {
+    long now = clock.nanoTime();
+    if (now - sortedAt > ORDER_HOLDS_NANOS) {
+      nextToGo.clear();
+    }
+    while (!nextToGo.isEmpty() && !isUnchanged(nextToGo.element())) {
+      nextToGo.remove();
+    }
+    if (nextToGo.isEmpty()) {
+      sortedAt = now;
+      EvictionOrder.sort(
+              open.stream().map(ClientConnection::snapshot).toList(),
+              this::connectionsOfItsClient,
+              now)
+          .stream()
+          .limit(1 + open.size() / EVICTED_FOR_EACH_SORTING)
+          .forEach(nextToGo::add);
+    }
+    evict(nextToGo.remove().connection());
+  }
+
+  private boolean isUnchanged(ClientConnection.Snapshot earlier) {
+    return open.contains(earlier.connection())
+        && earlier.connection().snapshot().activeAt() == earlier.activeAt();
+  }
+
+  private int connectionsOfItsClient(ClientConnection connection) {
+    return connection.client().map(byClient::get).map(Set::size).orElse(1);
+  }
+
+  private void evict(ClientConnection connection) {
+    evictions.increment();
+    remove(connection);
+    connection.abort();
+  }
+}

@@ -1,0 +1,79 @@
+package dev.gangway.listener;
+
+import com.sun.management.UnixOperatingSystemMXBean;
+import dev.gangway.internal.thread.Clock;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.IntSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Watches the process's file descriptors. Connections must leave some for the store, the sources
+ * and Java itself, which never again tries a library that it once failed to open. It is safe for
+ * many threads.
+ */
+final class Descriptors {
+  private static final Logger LOG = LoggerFactory.getLogger(Descriptors.class);
+
+  /** A shortage is over once it has not been felt for this long. */
+  private static final long LASTS_NANOS = Duration.ofSeconds(10).toNanos();
+
+  private static final int LEAST_SPARE = 32;
+  private static final int LEAST_CONNECTIONS = 8;
+
+  private final Clock clock;
+  private volatile int forConnections = Integer.MAX_VALUE;
+  private volatile long limit;
+  private long shortAt;
+
+  Descriptors(Clock clock) {
+    this.clock = clock;
+    this.shortAt = clock.nanoTime() - LASTS_NANOS;
+  }
+
+  /** Returns how many connections there may be, as of the last measuring. */
+  int forConnections() {
+    return forConnections;
+  }
+
+  /**
+   * Counts the descriptors that are open. {@code connections} says how many of them are clients'.
+   */
+  void measure(IntSupplier connections) {
+    if (!(ManagementFactory.getOperatingSystemMXBean()
+        instanceof UnixOperatingSystemMXBean system)) {
+      return;
+    }
+    try {
+      limit = system.getMaxFileDescriptorCount();
+      long free = limit - system.getOpenFileDescriptorCount() - LEAST_SPARE - limit / 16;
+      forConnections =
+          (int)
+              Math.min(
+                  Integer.MAX_VALUE, Math.max(LEAST_CONNECTIONS, free + connections.getAsInt()));
+    } catch (InternalError noneLeftToCountWith) {
+      ranShort();
+    }
+  }
+
+  /** Logs one line for each shortage, however often it is felt. */
+  synchronized void ranShort() {
+    if (alert().isEmpty()) {
+      LOG.warn("{}", message());
+    }
+    shortAt = clock.nanoTime();
+  }
+
+  synchronized Optional<String> alert() {
+    return clock.nanoTime() - shortAt < LASTS_NANOS ? Optional.of(message()) : Optional.empty();
+  }
+
+  private String message() {
+    return "this process is out of file descriptors"
+        + (limit > 0 ? ", of which it may have " + limit : "")
+        + ", so idle connections are being closed; raise its limit, with \"ulimit -n\" or"
+        + " LimitNOFILE";
+  }
+}

@@ -1,0 +1,109 @@
+package dev.gangway.listener;
+
+import java.io.IOException;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.SocketChannel;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.SelectorManager;
+import org.eclipse.jetty.io.SocketChannelEndPoint;
+import org.eclipse.jetty.server.ConnectionFactory;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A listening socket whose connections are entered in a {@link ConnectionTable} as they are
+ * accepted.
+ */
+public final class LimitedConnector extends ServerConnector {
+  private static final Logger LOG = LoggerFactory.getLogger(LimitedConnector.class);
+  private static final int MAX_UNADMITTED = 32;
+  private static final int PAUSE_MILLIS = 50;
+
+  private final HttpConnections connections;
+  private final ConnectionTable table;
+  private final boolean secure;
+
+  /**
+   * Paces accepting to the event loop, so that a flood waits in the kernel's queue and not in ours.
+   */
+  private final Semaphore unadmitted = new Semaphore(MAX_UNADMITTED);
+
+  /** With no {@code threads}, it uses the server's. {@code selectors} is -1 for Jetty's choice. */
+  public LimitedConnector(
+      Server jetty,
+      @Nullable Executor threads,
+      int selectors,
+      HttpConnections connections,
+      ConnectionTable table,
+      ConnectionFactory... protocols) {
+    super(jetty, threads, null, null, 1, selectors, protocols);
+    this.connections = connections;
+    this.table = table;
+    this.secure = protocols[0] instanceof SslConnectionFactory;
+    getSelectorManager()
+        .addEventListener(
+            new SelectorManager.AcceptListener() {
+              @Override
+              public void onAccepting(SelectableChannel channel) {
+                unadmitted.acquireUninterruptibly();
+              }
+
+              @Override
+              public void onAccepted(SelectableChannel channel) {
+                unadmitted.release();
+              }
+
+              @Override
+              public void onAcceptFailed(SelectableChannel channel, Throwable cause) {
+                // Jetty may have reported it as accepted before.
+                unadmitted.release(unadmitted.availablePermits() < MAX_UNADMITTED ? 1 : 0);
+              }
+            });
+  }
+
+  @Override
+  public void accept(int acceptor) throws IOException {
+    if (table.isDraining()) {
+      pause();
+    }
+    super.accept(acceptor);
+  }
+
+  /** Jetty would log a stack trace for each attempt. */
+  @Override
+  protected boolean handleAcceptFailure(Throwable failure) {
+    if (failure instanceof ClosedChannelException || !isOpen()) {
+      return false;
+    }
+    if (!(failure instanceof IOException)) {
+      return super.handleAcceptFailure(failure);
+    }
+    LOG.debug("a connection could not be accepted: {}", failure.getMessage());
+    connections.acceptFailed();
+    pause();
+    return true;
+  }
+
+  @Override
+  protected SocketChannelEndPoint newEndPoint(
+      SocketChannel channel, ManagedSelector selector, SelectionKey key) {
+    connections.makeRoom();
+    LimitedEndPoint endPoint = new LimitedEndPoint(channel, selector, key, this, table, secure);
+    endPoint.setIdleTimeout(getIdleTimeout());
+    return endPoint;
+  }
+
+  private static void pause() {
+    LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(PAUSE_MILLIS));
+  }
+}

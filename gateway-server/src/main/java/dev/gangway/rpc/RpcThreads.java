@@ -1,0 +1,44 @@
+package dev.gangway.rpc;
+
+import dev.gangway.listener.CallPool;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The threads of the RPC API, in a pool for each thing that a call may wait for. */
+final class RpcThreads implements AutoCloseable {
+  /** An upload keeps a block or two of up to 8 MiB on the heap. */
+  private static final long HEAP_FOR_EACH_UPLOAD = 20 << 20;
+
+  private static final Pattern QUICK = Pattern.compile("/api/v0/(version|id|key/list)/?");
+
+  private final CallPool quick = new CallPool("gangway-rpc-quick", 4);
+  private final CallPool pins = new CallPool("gangway-rpc-pin", 16);
+  private final CallPool uploads =
+      new CallPool(
+          "gangway-rpc-upload",
+          (int) Math.max(2, Math.min(64, Runtime.getRuntime().maxMemory() / HEAP_FOR_EACH_UPLOAD)));
+  private final CallPool others = new CallPool("gangway-rpc-call", 32);
+
+  /** Returns the pool for calls that wait for nothing, such as a refusal. */
+  Executor quick() {
+    return quick;
+  }
+
+  Executor poolFor(String path, boolean hasUpload) {
+    if (QUICK.matcher(path).matches()) {
+      return quick;
+    }
+    return path.startsWith("/api/v0/pin/add") ? pins : hasUpload ? uploads : others;
+  }
+
+  boolean isAnyFull() {
+    return Stream.of(pins, uploads, others).anyMatch(CallPool::isFull);
+  }
+
+  @Override
+  public void close() {
+    List.of(quick, pins, uploads, others).forEach(CallPool::close);
+  }
+}
