@@ -1,6 +1,7 @@
 package dev.gangway.p2p;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.pubsub.IpnsPubsub;
@@ -18,7 +19,11 @@ record DhtRendezvous(Supplier<Optional<Dht>> dht, Function<Trust, List<Multiaddr
     implements IpnsPubsub.Rendezvous {
   @Override
   public void connect(Cid key) {
-    var unused = dht.get().map(known -> known.searchProviders(key, connected -> {}));
+    dht.get()
+        .ifPresent(
+            known ->
+                Futures.watch(
+                    "a search for a topic's peers", known.searchProviders(key, connected -> {})));
   }
 
   @Override
@@ -26,7 +31,8 @@ record DhtRendezvous(Supplier<Optional<Dht>> dht, Function<Trust, List<Multiaddr
     if (!addresses.apply(Trust.NEIGHBOUR).isEmpty()) {
       for (ProviderNetwork network :
           dht.get().map(known -> known.providerNetworks(addresses)).orElse(List.of())) {
-        var unused =
+        Futures.watch(
+            "announcing a topic",
             network
                 .closestTo(key.multihash())
                 .thenAccept(
@@ -35,8 +41,10 @@ record DhtRendezvous(Supplier<Optional<Dht>> dht, Function<Trust, List<Multiaddr
                             .servers()
                             .forEach(
                                 server -> {
-                                  var unusedResult = server.announce(List.of(key.multihash()));
-                                }));
+                                  Futures.watch(
+                                      "announcing a topic",
+                                      server.announce(List.of(key.multihash())));
+                                })));
       }
     }
   }

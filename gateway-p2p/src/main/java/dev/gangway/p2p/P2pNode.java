@@ -3,6 +3,7 @@ package dev.gangway.p2p;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.Sources;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.bitswap.Bitswap;
@@ -309,7 +310,7 @@ public final class P2pNode implements Closeable {
       connections.maintain(now, joined);
       if (joined && dht.isPresent() && !swarm.connections().isEmpty() && now.isAfter(refreshAt)) {
         refreshAt = now.plus(REFRESH_EVERY);
-        var unusedResult = dht.get().refresh();
+        Futures.watch("refreshing the DHT", dht.get().refresh());
       }
       discoverability.maintain(now);
       if (!swarm.connections().isEmpty() && addresses.filter(file -> file.isDue(now)).isPresent()) {

@@ -4,6 +4,7 @@ import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.SpillFile;
 import dev.gangway.internal.text.Urls;
+import dev.gangway.internal.thread.Faults;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
@@ -204,6 +205,11 @@ public final class Metrics {
         statistics.peers()::bytesDown);
     describeConnections();
     describeBudget();
+    counter(
+        "gangway.faults",
+        "Exceptions in background work, each of which is a bug",
+        Tags.empty(),
+        Faults::count);
     new JvmMemoryMetrics().bindTo(registry);
     new UptimeMetrics().bindTo(registry);
   }

@@ -32,23 +32,37 @@ public final class Futures {
     };
   }
 
-  /** Runs one of two actions when a future ends. A failure is given as it was thrown. */
+  /**
+   * Runs one of two actions when a future ends. A failure is given as it was thrown. If the action
+   * itself throws, that is reported to {@link Faults}.
+   */
   public static <T> void onEnd(
       CompletableFuture<T> future, Consumer<? super T> succeeded, Consumer<Throwable> failed) {
     var unused =
         future.whenComplete(
-            (value, failure) -> {
-              if (failure == null) {
-                succeeded.accept(value);
-              } else {
-                failed.accept(cause(failure));
-              }
-            });
+            (value, failure) ->
+                Faults.guard(
+                    "a callback",
+                    () -> {
+                      if (failure == null) {
+                        succeeded.accept(value);
+                      } else {
+                        failed.accept(cause(failure));
+                      }
+                    }));
   }
 
   /** Runs an action when a future ends in any way. */
   public static void onEnd(CompletableFuture<?> future, Runnable action) {
     onEnd(future, value -> action.run(), failure -> action.run());
+  }
+
+  /**
+   * Has the failure of {@code work} reported to {@link Faults}. It is for futures whose failure
+   * nobody else looks at.
+   */
+  public static void watch(String work, CompletableFuture<?> future) {
+    onEnd(future, value -> {}, failure -> Faults.report(work, failure));
   }
 
   /**

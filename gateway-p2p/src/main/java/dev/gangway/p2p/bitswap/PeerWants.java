@@ -212,7 +212,7 @@ final class PeerWants {
     unsent.put(want.cid(), want);
     if (!sending) {
       sending = true;
-      var unused = Futures.repeat(this::sendBatch, connection.eventLoop());
+      Futures.watch("sending wants", Futures.repeat(this::sendBatch, connection.eventLoop()));
     }
   }
 

@@ -10,6 +10,7 @@ import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Swarm;
 import java.io.EOFException;
 import java.io.IOException;
+import java.net.ProtocolException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
@@ -46,7 +47,8 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
               Throwable cause = Futures.cause(failure);
               return cause instanceof EOFException
                   ? CompletableFuture.completedFuture(true)
-                  : CompletableFuture.failedFuture(new IOException(cause));
+                  : CompletableFuture.failedFuture(
+                      cause instanceof ProtocolException ? new IOException(cause) : cause);
             });
   }
 

@@ -90,7 +90,7 @@ final class PeerSearch {
             id,
             found -> {
               if (!result.isDone() && !dialled.containsAll(found.addresses())) {
-                var unused = dial(found);
+                Futures.watch("a dial", dial(found));
               }
             });
     Futures.onEnd(result, () -> lookUp.cancel(false));

@@ -3,6 +3,7 @@ package dev.gangway.p2p.mux;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
+import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Interrupts;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -265,6 +266,7 @@ public abstract class Substream implements Closeable {
         }
       }
     } catch (IOException | RuntimeException e) {
+      Faults.report("parsing what a peer sent", e);
       result.completeExceptionally(e);
     }
   }

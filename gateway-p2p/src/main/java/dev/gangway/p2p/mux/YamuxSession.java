@@ -220,6 +220,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    NettyFutures.report(cause);
     failure = failure.or(() -> Optional.of(requireNonNullElse(cause.getCause(), cause)));
     close();
   }

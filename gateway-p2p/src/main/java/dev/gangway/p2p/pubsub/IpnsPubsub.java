@@ -270,9 +270,10 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
     }
     IpnsName.Key name = left.iterator().next();
     left.remove(name);
-    var unused =
+    Futures.watch(
+        "fetching a name from a peer",
         fetch(connection.get(), name)
-            .whenCompleteAsync((done, failure) -> fetchOwed(peer), gossip.thread());
+            .whenCompleteAsync((done, failure) -> fetchOwed(peer), gossip.thread()));
   }
 
   private CompletableFuture<?> fetchIfRoom(Connection peer, IpnsName.Key name) {

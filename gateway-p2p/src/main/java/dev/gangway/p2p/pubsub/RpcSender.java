@@ -2,6 +2,7 @@ package dev.gangway.p2p.pubsub;
 
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.Reservation;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
@@ -71,7 +72,8 @@ final class RpcSender {
     sending = true;
     boolean news = stream != null && !owesHello;
     CompletableFuture<?> step = stream == null ? open() : write(stream);
-    var unused =
+    Futures.watch(
+        "sending gossip",
         step.whenCompleteAsync(
             (done, failure) -> {
               sending = false;
@@ -83,7 +85,7 @@ final class RpcSender {
               }
               advance();
             },
-            thread);
+            thread));
   }
 
   void close() {

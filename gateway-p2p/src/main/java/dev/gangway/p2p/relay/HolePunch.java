@@ -91,7 +91,8 @@ public final class HolePunch {
     if (!relayed.isOpen() || isDirect(relayed) || !mayTry(relayed)) {
       return;
     }
-    var unused =
+    Futures.watch(
+        "a hole punch",
         relayed.exchange(
             PROTOCOL,
             stream -> {
@@ -106,7 +107,7 @@ public final class HolePunch {
                         return VarintFraming.send(stream, message(SYNC, List.of()))
                             .thenApply(sent -> true);
                       });
-            });
+            }));
     var unusedRetry = clock.at(clock.nanoTime() + TRY_EVERY.toNanos(), () -> initiate(relayed));
   }
 
@@ -136,11 +137,12 @@ public final class HolePunch {
   }
 
   private void dial(Connection relayed, List<Multiaddr> addresses) {
-    var unused =
+    Futures.watch(
+        "a hole punch",
         swarm
             .dialer()
             .dial(
-                new PeerAddress(relayed.id(), addresses, relayed.trust()), Dialer.Urgency.AT_ONCE);
+                new PeerAddress(relayed.id(), addresses, relayed.trust()), Dialer.Urgency.AT_ONCE));
   }
 
   private boolean isDirect(Connection relayed) {

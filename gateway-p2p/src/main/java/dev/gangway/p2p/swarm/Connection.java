@@ -184,6 +184,7 @@ public final class Connection {
               CompletableFuture<T> result =
                   CompletableFuture.completedFuture(stream).thenCompose(steps);
               Futures.onEnd(result, value -> stream.close(), failure -> stream.reset());
+              Futures.watch(protocol, result);
               return result;
             });
   }
@@ -204,7 +205,7 @@ public final class Connection {
 
   /** Runs an action, which must not block, once the connection is closed. */
   public void onClose(Runnable action) {
-    var unused = closed.thenRun(action);
+    Futures.onEnd(closed, action);
   }
 
   public void close() {

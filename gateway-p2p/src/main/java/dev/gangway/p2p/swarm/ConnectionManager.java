@@ -1,5 +1,6 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
@@ -100,7 +101,7 @@ public final class ConnectionManager {
   private static void checkAlive(Connection connection, Instant now) {
     switch (connection.liveness().check(connection.isAwaited(), now)) {
       case PING -> {
-        var unused = Ping.start(connection);
+        Futures.watch("a ping", Ping.start(connection));
       }
       case CLOSE -> connection.close();
       case NOTHING -> {}
@@ -136,7 +137,7 @@ public final class ConnectionManager {
                         && swarm.mayReach(each.id()))
             .limit(Math.max(0, limit))
             .toList()) {
-      var unused = swarm.dialer().dial(peer, Dialer.Urgency.BACKGROUND);
+      Futures.watch("a dial", swarm.dialer().dial(peer, Dialer.Urgency.BACKGROUND));
       left--;
     }
     return left;

@@ -69,7 +69,8 @@ public final class Identify {
     swarm.protocols().add(PUSH, this::receive);
     swarm.watch(
         connection -> {
-          var unused = connection.exchange(PROTOCOL, stream -> receive(connection, stream));
+          Futures.watch(
+              "identify", connection.exchange(PROTOCOL, stream -> receive(connection, stream)));
         });
   }
 
@@ -80,9 +81,10 @@ public final class Identify {
     }
     for (Connection connection : swarm.connections()) {
       if (connection.info().protocols().contains(PUSH) && isOutOfDate(connection)) {
-        var unused =
+        Futures.watch(
+            "identify",
             connection.exchange(
-                PUSH, stream -> sendOwn(connection, stream).thenApply(sent -> true));
+                PUSH, stream -> sendOwn(connection, stream).thenApply(sent -> true)));
       }
     }
   }

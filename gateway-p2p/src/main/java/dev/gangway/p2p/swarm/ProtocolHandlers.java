@@ -2,6 +2,7 @@ package dev.gangway.p2p.swarm;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.transport.Multistream;
@@ -65,6 +66,7 @@ public final class ProtocolHandlers {
         done -> stream.close(),
         failure -> {
           stream.reset();
+          Faults.report("serving a peer", failure);
           // What follows a proposal that we refused is no breach, since the peer may not have
           // waited.
           if (failure instanceof ProtocolException && !agreed.isCompletedExceptionally()) {

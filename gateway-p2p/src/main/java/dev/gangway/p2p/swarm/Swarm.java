@@ -9,6 +9,7 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.internal.thread.Stopwatch;
@@ -267,7 +268,9 @@ public final class Swarm implements Closeable {
         .eventLoop()
         .execute(
             () -> {
-              watchers.forEach(watcher -> watcher.accept(connection));
+              watchers.forEach(
+                  watcher ->
+                      Faults.guard("a watcher of connections", () -> watcher.accept(connection)));
               if (!connection.isLimited()) {
                 connection.peer().reached();
                 dialer.connected(connection);

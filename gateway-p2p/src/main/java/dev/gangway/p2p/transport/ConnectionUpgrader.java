@@ -2,6 +2,7 @@ package dev.gangway.p2p.transport;
 
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.mux.YamuxSession;
 import dev.gangway.p2p.security.Noise;
 import dev.gangway.p2p.security.Tls;
@@ -122,6 +123,7 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
         thrown.getCause() != null && thrown instanceof RuntimeException
             ? thrown.getCause()
             : thrown;
+    NettyFutures.report(thrown);
     handshake.failed(tls != null ? new TlsFailure(cause) : cause);
     Channels.close(context.channel());
   }

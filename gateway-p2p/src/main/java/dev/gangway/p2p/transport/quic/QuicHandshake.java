@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.security.Tls;
 import dev.gangway.p2p.transport.Channels;
 import dev.gangway.p2p.transport.HandshakeListener;
@@ -72,6 +73,7 @@ final class QuicHandshake extends ChannelInboundHandlerAdapter {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    NettyFutures.report(cause);
     listener.failed(cause);
     Channel channel = context.channel();
     // Until the server has confirmed the handshake, quiche sends a close under keys that the server

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.UnreadBytes;
 import dev.gangway.p2p.transport.Channels;
@@ -101,6 +102,7 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    NettyFutures.report(cause);
     close();
   }
 

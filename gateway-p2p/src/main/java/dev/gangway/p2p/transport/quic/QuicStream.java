@@ -108,6 +108,7 @@ final class QuicStream extends Substream {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+      NettyFutures.report(cause);
       fail("it reset the stream");
     }
 

@@ -6,6 +6,7 @@ import dev.gangway.internal.thread.Clock;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.security.Tls;
 import dev.gangway.p2p.transport.Channels;
 import dev.gangway.p2p.transport.HandshakeListener;
@@ -216,7 +217,9 @@ public final class QuicTransport implements Transport {
                                */
                               @Override
                               public void exceptionCaught(
-                                  ChannelHandlerContext context, Throwable cause) {}
+                                  ChannelHandlerContext context, Throwable cause) {
+                                NettyFutures.report(cause);
+                              }
                             })))
         .bind(local);
   }
