@@ -1,10 +1,15 @@
 package dev.gangway.limits;
 
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.internal.thread.Stopwatch;
 import io.github.bucket4j.Bucket;
 import java.io.InterruptedIOException;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A rate of bytes that many threads share, and that can be changed at any time. */
@@ -13,6 +18,10 @@ public final class Throttle {
   private static final long FASTEST = 1_000_000_000;
 
   private record Limit(long rate, @Nullable Bucket bucket) {
+    int pieceOf(int bytes) {
+      return (int) Math.min(bytes, Math.max(1, Math.min(rate / 16, 256 << 10)));
+    }
+
     long tokensFor(long bytes) {
       return Math.max(1, bytes / unitFor(rate));
     }
@@ -54,7 +63,7 @@ public final class Throttle {
     if (current.bucket() == null) {
       return bytes;
     }
-    int piece = (int) Math.min(bytes, Math.max(1, Math.min(current.rate() / 16, 256 << 10)));
+    int piece = current.pieceOf(bytes);
     try (Stopwatch.Span unused = Stopwatch.pause()) {
       current.bucket().asBlocking().consume(current.tokensFor(piece));
       return piece;
@@ -84,6 +93,29 @@ public final class Throttle {
     for (int left = bytes; left > 0; ) {
       left -= take(left);
     }
+  }
+
+  /** As {@link #pay}, with no thread. It ends early once the bytes are no longer {@code wanted}. */
+  public CompletableFuture<Boolean> payLater(
+      int bytes, ScheduledExecutorService timers, BooleanSupplier wanted) {
+    if (rate() == 0) {
+      return CompletableFuture.completedFuture(true);
+    }
+    AtomicInteger left = new AtomicInteger(bytes);
+    return Futures.repeat(
+        () -> {
+          Limit current = setting;
+          if (current.bucket() == null || left.get() == 0 || !wanted.getAsBoolean()) {
+            return CompletableFuture.completedFuture(false);
+          }
+          int piece = current.pieceOf(left.get());
+          return current
+              .bucket()
+              .asScheduler()
+              .consume(current.tokensFor(piece), timers)
+              .thenApply(paid -> left.addAndGet(-piece) > 0);
+        },
+        timers);
   }
 
   private static int unitFor(long rate) {

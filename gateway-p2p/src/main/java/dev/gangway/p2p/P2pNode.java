@@ -172,7 +172,7 @@ public final class P2pNode implements Closeable {
       Throttle upload,
       LongSupplier revision)
       throws IOException {
-    DecisionEngine answering = new DecisionEngine(blocks, upload, swarm.threads());
+    DecisionEngine answering = new DecisionEngine(blocks, upload, swarm.workers());
     engine = Optional.of(answering);
     bitswap.serve(answering);
     if (settings.presence().dhtServer()) {

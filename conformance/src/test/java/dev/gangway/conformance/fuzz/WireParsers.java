@@ -19,6 +19,7 @@ import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.mdns.MdnsParsers;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.PeerMemory;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.YamuxSession;
 import dev.gangway.p2p.nat.NatParsers;
@@ -35,6 +36,7 @@ import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.security.cert.CertificateException;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -192,6 +194,8 @@ final class WireParsers {
 
   private static void yamux(byte[] input) throws Exception {
     Pool memory = new Pool("memory", 4096);
+    PeerMemory.Account account =
+        new PeerMemory(memory, memory, memory, InstantSource.system()).open(() -> false, () -> {});
     List<Substream> streams = new ArrayList<>();
     List<Throwable> causes = new ArrayList<>();
     EmbeddedChannel channel = new EmbeddedChannel();
@@ -201,7 +205,6 @@ final class WireParsers {
             new YamuxSession(
                 channel,
                 false,
-                memory,
                 new Muxer.Listener() {
                   @Override
                   public boolean opened(Substream stream) {
@@ -210,6 +213,11 @@ final class WireParsers {
 
                   @Override
                   public void sent(int bytes) {}
+
+                  @Override
+                  public PeerMemory.Account memory() {
+                    return account;
+                  }
 
                   @Override
                   public void received(int bytes) {}

@@ -2,6 +2,7 @@ package dev.gangway.conformance.harness;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.names.TxtSource;
 import dev.gangway.p2p.bitswap.BitswapMessage;
 import dev.gangway.p2p.bitswap.BitswapVersion;
@@ -26,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
 
@@ -72,7 +74,7 @@ public final class ScriptedPeer implements AutoCloseable {
                           script.answer(message, back);
                         }
                       } catch (Exception ended) {
-                        throw new IllegalStateException(ended);
+                        throw new CompletionException(new IOException(ended));
                       }
                     },
                     swarm.threads()));
@@ -95,7 +97,10 @@ public final class ScriptedPeer implements AutoCloseable {
   }
 
   public static void send(Substream stream, BitswapMessage message) throws IOException {
-    stream.write(message.encode(BitswapVersion.V1_2_0).toArray(ByteBuffer[]::new));
+    Futures.await(
+        stream.write(
+            stream.eventLoop(), message.encode(BitswapVersion.V1_2_0).toArray(ByteBuffer[]::new)),
+        "the message");
   }
 
   public void send(String address, List<Want> wants) throws IOException {

@@ -95,7 +95,8 @@ class BitswapTest {
 
   @Test
   void anOversizedMessageAStalledHandshakeAndSilenceCostTheClientNothing() throws Exception {
-    ScriptedPeer oversized = peer((message, back) -> back.write(VarintFraming.varints(1 << 30)));
+    ScriptedPeer oversized =
+        peer((message, back) -> back.send(VarintFraming.varints(1 << 30)).join());
     ScriptedPeer silent = peer(ScriptedPeer.claimingAll(cid -> List.of()));
     ScriptedPeer honest = peer(HONEST);
     AtomicInteger stalled = new AtomicInteger();

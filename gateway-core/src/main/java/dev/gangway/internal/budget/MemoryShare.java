@@ -52,11 +52,11 @@ public enum MemoryShare {
    */
   DOWNLOADS(85),
 
-  /** What peers have sent, and no protocol has read yet. */
+  /** What peers have sent that no protocol has read yet, and what waits to be sent to them. */
   PEER_STREAMS(40),
-  /** Peers' messages that may hold blocks which we asked for. */
+  /** The same, for peers that owe us blocks. */
   PEER_BLOCKS(40),
-  /** Their other messages. */
+  /** Pubsub messages that wait to be sent. */
   PEER_MESSAGES(10),
   PEER_WANTS(10),
   /** The peers that DHT look-ups have heard of. */

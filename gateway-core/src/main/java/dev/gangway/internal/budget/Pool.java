@@ -57,6 +57,11 @@ public final class Pool {
     return new Reservation(this, free);
   }
 
+  /** Takes bytes unless that would fill more than {@code percent}. A failure is no refusal. */
+  public boolean tryAcquire(long bytes, int percent) {
+    return take(bytes, capacity * percent / 100);
+  }
+
   /** Takes bytes if they are there. A failure counts as a refusal. */
   public boolean tryAcquire(long bytes) {
     boolean taken = take(bytes, capacity);

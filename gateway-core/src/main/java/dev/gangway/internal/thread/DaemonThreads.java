@@ -1,6 +1,10 @@
 package dev.gangway.internal.thread;
 
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 
 /** Makes daemon threads. */
 public final class DaemonThreads {
@@ -12,5 +16,16 @@ public final class DaemonThreads {
       thread.setDaemon(true);
       return thread;
     };
+  }
+
+  /**
+   * Makes up to {@code size} threads, which end when idle. The callers must bound what they queue.
+   */
+  public static ExecutorService pool(String name, int size) {
+    ThreadPoolExecutor threads =
+        new ThreadPoolExecutor(
+            size, size, 10, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), named(name));
+    threads.allowCoreThreadTimeOut(true);
+    return threads;
   }
 }

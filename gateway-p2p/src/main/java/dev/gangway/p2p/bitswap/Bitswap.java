@@ -1,5 +1,6 @@
 package dev.gangway.p2p.bitswap;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -7,7 +8,6 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
-import dev.gangway.failure.GatewayException;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
@@ -22,7 +22,6 @@ import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Swarm;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -39,8 +38,11 @@ import java.util.function.IntConsumer;
 public final class Bitswap {
   private static final int SMALL_BLOCK = 4 << 10;
 
-  /** A message of up to this size needs no wait for memory, so the event loop reads it. */
+  /** A message of up to this size is decoded on the event loop. */
   private static final int SHORT_MESSAGE = 1 << 10;
+
+  /** A peer that owes us no block can send only its wants. */
+  private static final int MAX_UNASKED = 1 << 20;
 
   private static final Duration IDLE = Duration.ofMinutes(5);
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
@@ -69,7 +71,8 @@ public final class Bitswap {
           .executor(Runnable::run)
           .build();
 
-  private final MessageMemory memory = new MessageMemory();
+  private final Cache<Connection, MessageTurns> turns =
+      Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
   private final DontHaveSender dontHaves = new DontHaveSender();
   private volatile Optional<DecisionEngine> engine = Optional.empty();
 
@@ -114,62 +117,65 @@ public final class Bitswap {
     }
   }
 
-  /** A stream has a thread only while a long message is on its way. */
   private CompletableFuture<?> read(Connection connection, Substream stream) {
     return Futures.repeat(
         () -> {
           stream.allow(IDLE);
           return VarintFraming.nextLength(stream, BitswapMessage.MAX_SIZE)
               .thenCompose(
-                  length -> {
-                    if (length.isEmpty()) {
-                      return CompletableFuture.completedFuture(false);
-                    }
-                    return length.getAsInt() <= SHORT_MESSAGE && download.rate() == 0
-                        ? VarintFraming.nextBytes(stream, length.getAsInt())
-                            .thenApply(
-                                Futures.checked(
-                                    body -> handle(connection, BitswapMessage.decode(body))))
-                        : CompletableFuture.completedFuture(length.getAsInt())
-                            .thenApplyAsync(
-                                Futures.checked(size -> readLong(connection, stream, size)),
-                                swarm.threads());
-                  });
+                  Futures.checked(
+                      length ->
+                          length.isEmpty()
+                              ? CompletableFuture.completedFuture(false)
+                              : readMessage(connection, stream, length.getAsInt())));
         },
         stream.eventLoop());
   }
 
-  private boolean readLong(Connection connection, Substream stream, int length) throws IOException {
+  /** Gives whether to read on. */
+  private CompletableFuture<Boolean> readMessage(
+      Connection connection, Substream stream, int length) throws IOException {
+    if (length <= SHORT_MESSAGE && download.rate() == 0) {
+      return VarintFraming.nextBytes(stream, length)
+          .thenApply(Futures.checked(body -> handle(connection, BitswapMessage.decode(body))));
+    }
     Optional<PeerWants> expecting =
         Optional.ofNullable(links.get(connection.id())).filter(PeerWants::expectsBlocks);
-    try (Closeable unused = memory.reserve(connection, length, expecting.isPresent())) {
-      ByteBuffer body = readBody(stream, length, expecting);
-      try (Reservation unusedDecoding = Decoding.reserve(BitswapMessage.memoryToDecode(body))) {
-        return handle(connection, BitswapMessage.decode(body));
-      }
-    } catch (GatewayException noRoom) {
-      throw new IOException(noRoom.getMessage(), noRoom);
+    if (expecting.isEmpty() && length > MAX_UNASKED) {
+      throw new IOException("it sends more than was asked for");
     }
+    return length <= SMALL_BLOCK
+        ? readLong(connection, stream, length, Optional.empty())
+        : requireNonNull(turns.get(connection, key -> new MessageTurns()))
+            .inTurn(length, () -> readLong(connection, stream, length, expecting));
   }
 
   /**
-   * The wait for our own rate limit comes last, so that it does not count against the peer's
-   * deadline.
+   * The wait for our own rate limit comes after the bytes, so that it does not count against the
+   * peer's deadline, and a length that is only claimed takes no bandwidth from others.
    */
-  private ByteBuffer readBody(Substream stream, int length, Optional<PeerWants> expecting)
-      throws IOException {
-    Optional<PeerWants> bulky = expecting.filter(link -> length > SMALL_BLOCK);
-    bulky.ifPresent(link -> stream.widen());
+  private CompletableFuture<Boolean> readLong(
+      Connection connection, Substream stream, int length, Optional<PeerWants> expecting) {
+    expecting.ifPresent(link -> stream.widen());
     // A large message gets a second more for each 16 KiB.
     stream.allow(TIMEOUT.plusSeconds(expecting.isPresent() ? length >> 14 : 0));
-    byte[] body = new byte[length];
-    for (int filled = 0; filled < length; ) {
-      int count = VarintFraming.requireMore(stream.read(body, filled, length - filled));
-      filled += count;
-      bulky.ifPresent(link -> link.progress(count));
+    return stream
+        .await(length, count -> expecting.ifPresent(link -> link.progress(count)))
+        .thenCompose(whole -> download.payLater(length, stream.eventLoop(), connection::isOpen))
+        .thenApplyAsync(
+            Futures.checked(
+                paid ->
+                    // Nothing is charged for a closed connection, so its wants must not pile up
+                    // before the workers.
+                    (connection.isOpen() || expecting.isPresent())
+                        && decode(connection, stream.take(length))),
+            swarm.workers());
+  }
+
+  private boolean decode(Connection connection, ByteBuffer body) throws IOException {
+    try (Reservation unused = Decoding.reserve(BitswapMessage.memoryToDecode(body))) {
+      return handle(connection, BitswapMessage.decode(body));
     }
-    download.pay(length);
-    return ByteBuffer.wrap(body);
   }
 
   /**

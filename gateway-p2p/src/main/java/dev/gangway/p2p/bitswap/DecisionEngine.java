@@ -6,54 +6,56 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Faults;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.swarm.Connection;
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import java.util.List;
+import java.util.Comparator;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Decides what to send to whom. Peers take turns, in order, at making one message each, and a
  * peer's next turn comes only when it has taken the last. So a greedy peer gets no more turns than
- * a modest one, and a slow one holds nobody up.
+ * a modest one, and a slow one holds nobody up, and no thread.
  */
 public final class DecisionEngine {
-  private static final Logger LOG = LoggerFactory.getLogger(DecisionEngine.class);
 
   /** A message ends once it has this many bytes, which caps what is outstanding for one peer. */
   private static final int TURN_BYTES = 512 << 10;
 
   private static final int TURN_WANTS = 256;
 
-  /** A block up to this size is sent in place of a "have", as that saves a round trip. */
-  private static final int SMALL = 1024;
+  /** How long a peer waits for its next turn if there was no memory for its message. */
+  private static final Duration RETRY_AFTER = Duration.ofMillis(100);
 
   private record Account(Connection connection, Ledger ledger, MessageSender sender) {}
 
   private final BlockSource blocks;
   private final Throttle upload;
-  private final Executor threads;
-  private final Semaphore turns =
-      new Semaphore(2 * Runtime.getRuntime().availableProcessors(), true);
+  private final Executor copier;
+
+  /** Each account has one task at most in the queue, so the queue is the order of turns. */
+  private final Executor turns =
+      DaemonThreads.pool("gangway-bitswap", 2 * Runtime.getRuntime().availableProcessors());
 
   /** By connection, since a peer that has restarted may leave a dead one here for a while. */
   private final Map<Connection, Account> accounts = new ConcurrentHashMap<>();
 
   /** A block that {@code blocks} refuses, as a policy's filter does, is one that we do not have. */
-  public DecisionEngine(BlockSource blocks, Throttle upload, Executor threads) {
+  public DecisionEngine(BlockSource blocks, Throttle upload, Executor copier) {
     this.blocks = blocks;
     this.upload = upload;
-    this.threads = threads;
+    this.copier = copier;
   }
 
   public Optional<Ledger.Summary> ledger(Connection connection) {
@@ -84,6 +86,7 @@ public final class DecisionEngine {
           });
     }
     account.ledger().receive(message);
+    shedWants();
     wake(account);
   }
 
@@ -94,9 +97,16 @@ public final class DecisionEngine {
     }
   }
 
-  private void wake(Account account) {
-    if (account.ledger().claim()) {
-      threads.execute(() -> serve(account));
+  /** When all peers' wants together are past their share, the peer with the most gives some up. */
+  private void shedWants() {
+    while (Ledger.isOverdrawn()) {
+      Optional<Ledger> longest =
+          accounts.values().stream()
+              .map(Account::ledger)
+              .max(Comparator.comparingInt(Ledger::size));
+      if (longest.isEmpty() || !longest.get().shed()) {
+        return;
+      }
     }
   }
 
@@ -104,64 +114,49 @@ public final class DecisionEngine {
    * Whatever goes wrong, it hangs up, since the peer would otherwise wait for answers that nobody
    * is making.
    */
-  private void serve(Account account) {
-    boolean finished = false;
-    try {
-      do {
-        BitswapMessage message = takeTurn(account.ledger());
-        if (!message.blocks().isEmpty() || !message.presences().isEmpty()) {
-          account.sender().write(message, upload);
+  private void wake(Account account) {
+    if (account.ledger().claim()) {
+      Futures.onEnd(
+          Futures.repeat(
+              () -> takeTurn(account).thenApply(sent -> !account.ledger().isDone()), turns),
+          done -> {},
+          failure -> {
+            Faults.report("sending blocks", failure);
+            account.connection().close();
+          });
+    }
+  }
+
+  private CompletableFuture<Boolean> takeTurn(Account account) {
+    Answers answers = new Answers();
+    for (int wants = 0; answers.bytesRead() < TURN_BYTES && wants < TURN_WANTS; wants++) {
+      Optional<Want> next = account.ledger().next();
+      if (next.isEmpty()) {
+        break;
+      }
+      answers.add(next.get(), find(next.get().cid()));
+    }
+    if (answers.isEmpty()) {
+      return CompletableFuture.completedFuture(true);
+    }
+    Optional<Runnable> held = account.connection().memory().tryHold(answers.heapBytes());
+    if (held.isEmpty()) {
+      answers.putBack(account.ledger());
+      return new CompletableFuture<Boolean>()
+          .completeOnTimeout(true, RETRY_AFTER.toMillis(), TimeUnit.MILLISECONDS);
+    }
+    answers.settle(account.ledger());
+    BitswapMessage message = answers.message();
+    CompletableFuture<Boolean> sent = account.sender().write(message, upload, copier);
+    Futures.onEnd(sent, held.get());
+    return sent.thenApply(
+        done -> {
           account
               .connection()
               .tags()
               .bump("took blocks", Math.min(1, message.blocks().size()), Instant.now());
-        }
-      } while (!account.ledger().isDone());
-      finished = true;
-    } catch (IOException e) {
-      LOG.debug("{} takes no more blocks: {}", account.connection().id(), e.getMessage());
-    } finally {
-      if (!finished) {
-        account.connection().close();
-      }
-    }
-  }
-
-  private BitswapMessage takeTurn(Ledger ledger) {
-    BitswapMessage message =
-        new BitswapMessage(List.of(), false, new ArrayList<>(), new LinkedHashMap<>());
-    turns.acquireUninterruptibly();
-    try {
-      for (int bytes = 0, wants = 0; bytes < TURN_BYTES && wants < TURN_WANTS; wants++) {
-        Optional<Want> next = ledger.next();
-        if (next.isEmpty()) {
-          break;
-        }
-        bytes += answer(next.get(), ledger, message);
-      }
-      return message;
-    } finally {
-      turns.release();
-    }
-  }
-
-  /** Returns the bytes that had to be read. */
-  private int answer(Want want, Ledger ledger, BitswapMessage message) {
-    Optional<Block> block = find(want.cid());
-    if (block.isEmpty()) {
-      if (want.sendDontHave()) {
-        message.presences().put(want.cid(), false);
-      }
-      return 0;
-    }
-    boolean whole = want.type() == Want.Type.BLOCK || block.get().size() <= SMALL;
-    if (whole) {
-      message.blocks().add(block.get());
-    } else {
-      message.presences().put(want.cid(), true);
-    }
-    ledger.met(want, whole ? block.get().size() : 0);
-    return block.get().size();
+          return true;
+        });
   }
 
   private Optional<Block> find(Cid cid) {

@@ -56,7 +56,27 @@ public final class Ledger {
     }
     bytesReceived += message.blocks().stream().mapToLong(Block::size).sum();
     exchanges += message.blocks().size();
-    var unused = reserve();
+    charge();
+  }
+
+  /** Whether the wants of all peers together are past their share of the heap. */
+  static boolean isOverdrawn() {
+    return MemoryShare.PEER_WANTS.used() > MemoryShare.PEER_WANTS.limit();
+  }
+
+  synchronized int size() {
+    return queued.size() + parked.size();
+  }
+
+  /** Gives up a quarter of the wants. Returns false if there are too few for that. */
+  synchronized boolean shed() {
+    int keep = Math.max(MIN_WANTS, size() * 3 / 4);
+    boolean some = size() > keep;
+    while (size() > keep) {
+      dropOne();
+    }
+    charge();
+    return some;
   }
 
   /** Forgets the wants, and takes no more. */
@@ -98,7 +118,14 @@ public final class Ledger {
     parked.remove(want.cid().multihash());
     bytesSent += bytes;
     exchanges += bytes > 0 ? 1 : 0;
-    var unused = reserve();
+    charge();
+  }
+
+  /** Undoes {@link #next}, unless the want has been cancelled meanwhile. */
+  synchronized void putBack(Want want) {
+    if (parked.remove(want.cid().multihash()) != null) {
+      add(want);
+    }
   }
 
   synchronized void retry(Multihash block) {
@@ -117,20 +144,22 @@ public final class Ledger {
         Stream.concat(byPriority.stream(), parked.values().stream()).map(Want::cid).toList());
   }
 
-  /** At the limit, a want that we cannot meet makes way, and otherwise the least urgent. */
   private void add(Want want) {
     queued.put(want.cid().multihash(), want);
     byPriority.add(want);
-    if (queued.size() + parked.size() > MAX_WANTS || closed || !reserve()) {
-      remove(
-          parked.isEmpty()
-              ? byPriority.last().cid().multihash()
-              : parked.keySet().iterator().next());
+    if (size() > MAX_WANTS || closed) {
+      dropOne();
     }
   }
 
-  private boolean reserve() {
-    return memory.tryResize((long) WANT_BYTES * (queued.size() + parked.size()), 100);
+  /** A want that we cannot meet goes first, and otherwise the least urgent. */
+  private void dropOne() {
+    remove(
+        parked.isEmpty() ? byPriority.last().cid().multihash() : parked.keySet().iterator().next());
+  }
+
+  private void charge() {
+    memory.force((long) WANT_BYTES * size());
   }
 
   private void clear() {

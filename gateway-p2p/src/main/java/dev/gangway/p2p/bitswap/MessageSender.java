@@ -1,14 +1,16 @@
 package dev.gangway.p2p.bitswap;
 
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.swarm.Connection;
-import dev.gangway.p2p.swarm.Swarm;
 import java.io.IOException;
-import java.io.InterruptedIOException;
+import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -43,37 +45,44 @@ final class MessageSender {
     open = null;
   }
 
-  /**
-   * Sends a message with no blocks. A peer may have closed a stream that was idle, so one that
-   * fails is opened again.
-   */
+  /** Sends a message with no blocks. */
   CompletableFuture<Boolean> send(BitswapMessage message) {
+    return onStream(out -> out.stream().send(encode(message, out)).thenApply(sent -> true));
+  }
+
+  /** Sends any message, as fast as the peer and the rate allow. {@code copier} reads its blocks. */
+  CompletableFuture<Boolean> write(BitswapMessage message, Throttle rate, Executor copier) {
+    return onStream(
+        out -> {
+          ByteBuffer[] parts = encode(message, out);
+          return rate.payLater(
+                  Stream.of(parts).mapToInt(ByteBuffer::remaining).sum(),
+                  connection.eventLoop(),
+                  connection::isOpen)
+              .thenCompose(
+                  paid -> {
+                    out.stream().allow(TIMEOUT);
+                    return out.stream().write(copier, parts);
+                  });
+        });
+  }
+
+  /** A peer may have closed a stream that was idle, so one that fails is opened again. */
+  private CompletableFuture<Boolean> onStream(
+      Function<Connection.Negotiated, CompletableFuture<Boolean>> sending) {
     boolean reused = open != null;
     return stream()
-        .thenCompose(out -> out.stream().send(encode(message, out)).thenApply(sent -> true))
+        .thenCompose(sending)
         .exceptionallyCompose(
             failure -> {
               close();
-              return reused ? send(message) : CompletableFuture.failedFuture(failure);
+              Throwable cause = Futures.cause(failure);
+              return reused
+                      && cause instanceof IOException
+                      && !(cause instanceof SocketTimeoutException)
+                  ? onStream(sending)
+                  : CompletableFuture.failedFuture(failure);
             });
-  }
-
-  /** As {@link #send}, for any message, and waits while the peer or the rate holds it back. */
-  void write(BitswapMessage message, Throttle rate) throws IOException {
-    boolean reused = open != null;
-    try {
-      Connection.Negotiated out = Swarm.await(stream(), TIMEOUT);
-      ByteBuffer[] parts = encode(message, out);
-      rate.pay(Stream.of(parts).mapToInt(ByteBuffer::remaining).sum());
-      out.stream().allow(TIMEOUT);
-      out.stream().write(parts);
-    } catch (IOException e) {
-      close();
-      if (!reused || e instanceof InterruptedIOException) {
-        throw e;
-      }
-      write(message, rate);
-    }
   }
 
   private CompletableFuture<Connection.Negotiated> stream() {

@@ -19,10 +19,8 @@ public interface Muxer {
 
     void closed(Optional<Throwable> cause);
 
-    /** Whether the peer owes us blocks. Any thread may ask. */
-    default boolean owesBlocks() {
-      return false;
-    }
+    /** Returns the account that the connection's streams are charged to. */
+    PeerMemory.Account memory();
   }
 
   /** Opens a stream, which the caller must close. */

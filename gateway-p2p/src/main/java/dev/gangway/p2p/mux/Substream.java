@@ -1,45 +1,48 @@
 package dev.gangway.p2p.mux;
 
-import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.gangway.internal.thread.Faults;
-import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.Futures;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.EventLoop;
 import java.io.Closeable;
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One stream, of any muxer. It has one reader and one writer, and each may either block or use
- * futures. Those complete on an event loop, so what follows them must not block. Every wait ends at
- * the stream's deadline.
+ * One stream, of any muxer. It has one reader and one writer, and holds no thread. Its futures
+ * complete on an event loop, so what follows them must not block. Every wait ends at the stream's
+ * deadline.
  */
 public abstract class Substream implements Closeable {
   protected static final int FIRST_WINDOW = 256 << 10;
   static final int WIDE_WINDOW = 4 << 20;
 
+  /**
+   * The least by which a window is opened. A reader that is waiting always leaves this much room.
+   */
+  protected static final int WINDOW_STEP = FIRST_WINDOW / 4;
+
+  /** What a frame or a piece takes on the heap while it waits to be sent, beside its bytes. */
+  static final int QUEUED_OVERHEAD = 256;
+
   /** With a yamux header, this fills one Noise message. */
   private static final int MAX_WRITE = 65535 - 16 - Frame.SIZE;
 
-  /**
-   * QUIC delivers a packet at a time, and to wake a reader for each would cost more than the
-   * packet.
-   */
-  private static final int READ_BATCH = 128 << 10;
-
-  private static final long BATCH_WAIT_NANOS = Duration.ofMillis(20).toNanos();
+  /** When memory is short, a peer that stops reading pins only two pieces of this size. */
+  private static final int SMALL_WRITE = 8 << 10;
 
   /** Reads with {@link #poll}. */
   public interface Parser<T> {
@@ -48,26 +51,30 @@ public abstract class Substream implements Closeable {
   }
 
   private final EventLoop eventLoop;
-  private final UnreadBytes memory;
+  private final PeerMemory.Account memory;
   private volatile long deadline = System.nanoTime() + Duration.ofSeconds(10).toNanos();
 
-  /** The writer's last two pieces. It runs no further ahead of the socket. */
-  private final CompletableFuture<?>[] written = {
-    CompletableFuture.completedFuture(true), CompletableFuture.completedFuture(true)
-  };
+  /** The writer's last piece. It runs no more than one further ahead of the socket. */
+  private volatile CompletableFuture<?> lastPiece = CompletableFuture.completedFuture(true);
 
   // Guarded by this, which is not held while a future completes.
   private final ByteQueue unread = new ByteQueue();
   private int window = FIRST_WINDOW;
   private ByteBuffer expected = ByteBuffer.allocate(0);
   private Supplier<IOException> unexpected = IOException::new;
-  private int wakeAt;
+
+  /** The length of the message that the reader is waiting for, and how much of it has come. */
+  private int awaited;
+
+  private int noticed;
+
+  private boolean wide;
   private boolean remoteEnded;
   private boolean closed;
   private @Nullable IOException failure;
   private @Nullable Runnable reader;
 
-  protected Substream(EventLoop eventLoop, UnreadBytes memory) {
+  protected Substream(EventLoop eventLoop, PeerMemory.Account memory) {
     this.eventLoop = eventLoop;
     this.memory = memory;
   }
@@ -83,8 +90,9 @@ public abstract class Substream implements Closeable {
 
   /** Lets the peer send far ahead, as it must to fill a long line, unless memory is short. */
   public final synchronized void widen() {
-    window = memory.hasSpare() ? WIDE_WINDOW : FIRST_WINDOW;
-    adjustWindow(window, unread.size());
+    window = memory.hasRoomToRead() ? WIDE_WINDOW : FIRST_WINDOW;
+    wide = true;
+    adjustWindow();
   }
 
   /** Has the first bytes that arrive checked and dropped. If they differ, the stream fails. */
@@ -103,34 +111,48 @@ public abstract class Substream implements Closeable {
     int count = unread.take(bytes, offset, length);
     if (count > 0) {
       memory.release(count);
-      adjustWindow(window, unread.size());
+      adjustWindow();
     } else if (failure != null && !remoteEnded) {
       throw failure;
     }
     return count == 0 && remoteEnded ? -1 : count;
   }
 
+  public final synchronized int available() {
+    return unread.size();
+  }
+
   /**
-   * Reads at least one byte, or returns -1 at the end. It waits a moment for more, so ask only for
-   * what must come.
+   * Waits until {@code length} bytes are there to {@link #take}. They are charged as they arrive,
+   * so a length that a peer only claims costs nothing. {@code progress} is told of each part.
    */
-  public final synchronized int read(byte[] bytes, int offset, int length) throws IOException {
-    try {
-      wakeAt = Math.min(length, READ_BATCH);
-      if (!shouldWake()) {
-        TimeUnit.NANOSECONDS.timedWait(this, BATCH_WAIT_NANOS);
-      }
-      wakeAt = 1;
-      while (!isReadable()) {
-        if (deadline - System.nanoTime() <= 0) {
-          throw silent();
-        }
-        TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
-      }
-    } catch (InterruptedException e) {
-      throw Interrupts.cancelled("the request");
-    }
-    return poll(bytes, offset, length);
+  public final CompletableFuture<Boolean> await(int length, IntConsumer progress) {
+    return parse(
+        () -> {
+          int fresh;
+          boolean whole;
+          synchronized (this) {
+            whole = unread.size() >= length;
+            fresh = Math.min(unread.size(), length) - noticed;
+            awaited = whole ? 0 : length;
+            noticed = whole ? 0 : unread.size();
+            if (!whole) {
+              requireOpen();
+              adjustWindow();
+            }
+          }
+          if (fresh > 0) {
+            progress.accept(fresh);
+          }
+          return whole ? true : null;
+        });
+  }
+
+  /** Reads the bytes that {@link #await} has waited for. */
+  public final ByteBuffer take(int length) throws IOException {
+    byte[] bytes = new byte[length];
+    return ByteBuffer.wrap(
+        bytes, 0, length == 0 ? 0 : VarintFraming.requireMore(poll(bytes, 0, length)));
   }
 
   /** Feeds a parser until it gives its result. */
@@ -140,31 +162,34 @@ public abstract class Substream implements Closeable {
     return untilDeadline(result);
   }
 
-  /** Sends the parts as one run of bytes, and waits while the peer is behind. */
-  public final void write(ByteBuffer... parts) throws IOException {
-    for (ByteBuf all = Unpooled.wrappedBuffer(parts); all.isReadable(); ) {
-      try {
-        written[0].get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-        written[0] = written[1];
-        written[1] = transmitPiece(all);
-        written[1].getNow(null);
-      } catch (InterruptedException e) {
-        throw Interrupts.cancelled("the request");
-      } catch (TimeoutException e) {
-        throw new SocketTimeoutException("it does not read what we send");
-      } catch (ExecutionException | CompletionException e) {
-        throw new IOException(requireNonNullElse(e.getCause(), e).getMessage(), e);
-      }
-    }
+  /**
+   * Sends the parts as one run of bytes, a piece at a time as the peer reads. {@code copier} cuts
+   * the pieces, since a part may be a mapped file that has to be read from the disk. The last piece
+   * may still be on its way when the result completes.
+   */
+  public final CompletableFuture<Boolean> write(Executor copier, ByteBuffer... parts) {
+    ByteBuf all = Unpooled.wrappedBuffer(parts);
+    return untilDeadline(
+        Futures.repeat(
+            () -> {
+              CompletableFuture<?> before = lastPiece;
+              CompletableFuture<?> piece =
+                  transmitPiece(all, memory.hasRoomToWrite() ? MAX_WRITE : SMALL_WRITE);
+              lastPiece = piece;
+              return (piece.isCompletedExceptionally() ? piece : before)
+                  .thenApply(sent -> all.isReadable());
+            },
+            copier));
   }
 
   /** As {@link #write}, for a short message, which is copied whole. */
   public final CompletableFuture<?> send(ByteBuffer... parts) {
     CompletableFuture<?> last = CompletableFuture.completedFuture(true);
     for (ByteBuf all = Unpooled.wrappedBuffer(parts); all.isReadable(); ) {
-      last = transmitPiece(all);
+      last = transmitPiece(all, MAX_WRITE);
     }
-    return untilDeadline(last);
+    // The deadline ends only the wait. A piece stays charged until it has gone or is dropped.
+    return untilDeadline(last.copy());
   }
 
   /** Ends the stream once what was written has gone, and drops whatever else comes on it. */
@@ -205,6 +230,19 @@ public abstract class Substream implements Closeable {
     wakeReader();
   }
 
+  private void adjustWindow() {
+    adjustWindow(Math.max(window, awaited + WINDOW_STEP), unread.size());
+  }
+
+  private void requireOpen() throws IOException {
+    if (remoteEnded) {
+      throw new EOFException("it ended the stream within a message");
+    }
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
   /** Returns false if the bytes are wrong, or there is no room for them. */
   private synchronized boolean store(ByteBuf data, boolean last) {
     while (failure == null && expected.hasRemaining() && data.isReadable()) {
@@ -214,12 +252,12 @@ public abstract class Substream implements Closeable {
       }
     }
     if (failure == null && data.isReadable()) {
-      if (!memory.reserve(data.readableBytes(), window == WIDE_WINDOW)) {
+      if (!memory.reserve(data.readableBytes(), wide)) {
         failure = new IOException("it sent more than this gateway has room for");
         return false;
       }
       unread.add(data);
-      adjustWindow(window, unread.size());
+      adjustWindow();
     }
     remoteEnded |= last && failure == null;
     return true;
@@ -228,16 +266,24 @@ public abstract class Substream implements Closeable {
   /**
    * The copy is made in Java, where a mapped file that was cut short gives an error and no crash.
    */
-  private CompletableFuture<?> transmitPiece(ByteBuf all) {
+  private CompletableFuture<?> transmitPiece(ByteBuf all, int limit) {
     // The piece is taken even if it cannot be sent, since the callers go on until none is left.
-    byte[] piece = new byte[Math.min(all.readableBytes(), MAX_WRITE)];
+    byte[] piece = new byte[Math.min(all.readableBytes(), limit)];
     all.readBytes(piece);
     synchronized (this) {
       if (failure != null) {
         return CompletableFuture.failedFuture(failure);
       }
     }
-    return transmit(Unpooled.wrappedBuffer(piece));
+    int cost = piece.length + QUEUED_OVERHEAD;
+    if (!memory.reserve(cost, false)) {
+      // The stream is of no more use, since its bytes would have a gap.
+      reset();
+      return CompletableFuture.failedFuture(new IOException("it does not read what we send"));
+    }
+    CompletableFuture<?> sent = transmit(Unpooled.wrappedBuffer(piece));
+    Futures.onEnd(sent, () -> memory.release(cost));
+    return sent;
   }
 
   private void end(boolean orderly) {
@@ -278,11 +324,7 @@ public abstract class Substream implements Closeable {
   }
 
   private boolean isReadable() {
-    return unread.size() > 0 || remoteEnded || failure != null;
-  }
-
-  private boolean shouldWake() {
-    return unread.size() >= wakeAt || remoteEnded || failure != null;
+    return unread.size() > noticed || remoteEnded || failure != null;
   }
 
   private void wakeReader() {
@@ -290,9 +332,6 @@ public abstract class Substream implements Closeable {
     synchronized (this) {
       waiting = reader;
       reader = null;
-      if (shouldWake()) {
-        notifyAll();
-      }
     }
     if (waiting != null) {
       waiting.run();

@@ -68,17 +68,9 @@ public final class VarintFraming {
   }
 
   public static CompletableFuture<ByteBuffer> nextBytes(Substream stream, int length) {
-    ByteBuffer message = ByteBuffer.allocate(length);
-    return stream.parse(
-        () -> {
-          if (message.hasRemaining()) {
-            message.position(
-                message.position()
-                    + requireMore(
-                        stream.poll(message.array(), message.position(), message.remaining())));
-          }
-          return message.hasRemaining() ? null : message.flip();
-        });
+    return stream
+        .await(length, count -> {})
+        .thenApply(Futures.checked(whole -> stream.take(length)));
   }
 
   /**

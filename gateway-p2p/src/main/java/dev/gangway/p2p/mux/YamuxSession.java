@@ -2,8 +2,6 @@ package dev.gangway.p2p.mux;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.gangway.internal.budget.MemoryShare;
-import dev.gangway.internal.budget.Pool;
 import dev.gangway.internal.thread.Futures;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -14,9 +12,11 @@ import io.netty.handler.codec.ByteToMessageDecoder;
 import io.netty.handler.timeout.IdleStateEvent;
 import java.io.IOException;
 import java.net.ProtocolException;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.RejectedExecutionException;
@@ -32,37 +32,31 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   private static final int MAX_OUTBOUND = 256;
 
   /**
-   * Our replies to pings and new streams do not wait for the peer to read, so their backlog has a
-   * limit.
+   * Our replies to pings and new streams do not wait for the peer to read. Reading stops while so
+   * many are unsent, and the peer is dropped if what was read by then adds up to the second number.
    */
+  private static final int PAUSE_AT_BACKLOG = 256;
+
   private static final int MAX_BACKLOG = 2048;
 
-  /** What a frame takes on the heap while it waits. */
-  private static final int QUEUED_FRAME_BYTES = 256;
-
   private final Channel channel;
-  private final Pool memory;
+  private final PeerMemory.Account memory;
   private final Listener listener;
   private final boolean dialled;
   private final Map<Integer, YamuxStream> streams = new ConcurrentHashMap<>();
   private final AtomicInteger nextId;
-  private final UnreadBytes unread;
   private final AtomicInteger backlog = new AtomicInteger();
 
   // Netty's thread only.
+  private final Set<YamuxStream> heldUp = new LinkedHashSet<>();
   private @Nullable Frame current;
   private long left;
   private Optional<Throwable> failure = Optional.empty();
 
-  /**
-   * {@code memory} is for what all sessions together hold unread, and for their replies that wait
-   * to be sent.
-   */
-  public YamuxSession(Channel channel, boolean dialled, Pool memory, Listener listener) {
+  public YamuxSession(Channel channel, boolean dialled, Listener listener) {
     this.channel = channel;
     this.dialled = dialled;
-    this.memory = memory;
-    this.unread = new UnreadBytes(memory, MemoryShare.DOWNLOADS.pool(), listener::owesBlocks);
+    this.memory = listener.memory();
     this.listener = listener;
     this.nextId = new AtomicInteger(dialled ? 1 : 2);
   }
@@ -96,7 +90,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
           channel.isActive() ? "too many streams to it are open" : "the connection is closed");
     }
     int id = nextId.getAndAdd(2);
-    YamuxStream stream = new YamuxStream(this, id, unread);
+    YamuxStream stream = new YamuxStream(this, id, memory);
     streams.put(id, stream);
     control(new Frame(Frame.WINDOW, Frame.SYN, id, 0));
     return stream;
@@ -105,8 +99,14 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   @Override
   public void close() {
     control(new Frame(Frame.GO_AWAY, 0, 0, 0));
-    // Closing from the pipeline's start passes over TLS's close_notify, which a peer that does not
-    // read would hold up.
+    hangUp();
+  }
+
+  /**
+   * Closing from the pipeline's start passes over TLS's close_notify, which a peer that does not
+   * read would hold up.
+   */
+  private void hangUp() {
     var unused =
         Optional.ofNullable(channel.pipeline().firstContext()).map(ChannelHandlerContext::close);
   }
@@ -114,16 +114,16 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   void control(Frame frame) {
     if (channel.isWritable()) {
       var unused = send(frame.encode());
-    } else if (backlog.get() < MAX_BACKLOG && memory.tryAcquire(QUEUED_FRAME_BYTES)) {
-      backlog.incrementAndGet();
+    } else if (backlog.get() < MAX_BACKLOG && memory.reserve(Substream.QUEUED_OVERHEAD, false)) {
+      changeBacklog(1);
       send(frame.encode())
           .addListener(
               sent -> {
-                backlog.decrementAndGet();
-                memory.release(QUEUED_FRAME_BYTES);
+                changeBacklog(-1);
+                memory.release(Substream.QUEUED_OVERHEAD);
               });
     } else {
-      var unused = channel.close();
+      hangUp();
     }
   }
 
@@ -132,8 +132,37 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
     return channel.writeAndFlush(frame);
   }
 
+  /** If the socket is behind, the stream is told when it has caught up. */
+  boolean mayWrite(YamuxStream stream) {
+    boolean writable = channel.isWritable();
+    if (!writable) {
+      heldUp.add(stream);
+    }
+    return writable;
+  }
+
   void forget(int id) {
-    streams.remove(id);
+    heldUp.remove(streams.remove(id));
+  }
+
+  private void changeBacklog(int change) {
+    channel.config().setAutoRead(backlog.addAndGet(change) < PAUSE_AT_BACKLOG);
+  }
+
+  /** The streams go on in a task of their own, since this event may come from within a write. */
+  @Override
+  public void channelWritabilityChanged(ChannelHandlerContext context) {
+    if (channel.isWritable() && !heldUp.isEmpty()) {
+      List<YamuxStream> waiting = List.copyOf(heldUp);
+      heldUp.clear();
+      execute(() -> waiting.forEach(YamuxStream::sendWhatFits));
+    }
+  }
+
+  /** The inherited method would ask for more bytes even while reading is paused. */
+  @Override
+  public void channelReadComplete(ChannelHandlerContext context) {
+    discardSomeReadBytes();
   }
 
   /**
@@ -189,7 +218,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
     if (id == 0 || isOurs(id) || streams.containsKey(id)) {
       throw new ProtocolException("it opened a stream with a number that is not its to use");
     }
-    YamuxStream stream = new YamuxStream(this, id, unread);
+    YamuxStream stream = new YamuxStream(this, id, memory);
     streams.put(id, stream);
     boolean room = count(false) <= MAX_INBOUND;
     if (room) {

@@ -29,7 +29,7 @@ final class YamuxStream extends Substream {
   private long sendWindow = FIRST_WINDOW;
   private boolean finishing;
 
-  YamuxStream(YamuxSession session, int id, UnreadBytes memory) {
+  YamuxStream(YamuxSession session, int id, PeerMemory.Account memory) {
     super(session.eventLoop(), memory);
     this.session = session;
     this.id = id;
@@ -76,7 +76,7 @@ final class YamuxStream extends Substream {
   @Override
   protected void adjustWindow(int allowed, int held) {
     int room = allowed - receiveWindow.get() - held;
-    if (room >= allowed / 4 && !ended) {
+    if (room >= WINDOW_STEP && !ended) {
       receiveWindow.addAndGet(room);
       session.execute(() -> session.control(new Frame(Frame.WINDOW, 0, id, room)));
     }
@@ -97,8 +97,9 @@ final class YamuxStream extends Substream {
         });
   }
 
-  private void sendWhatFits() {
-    while (sendWindow > 0 && !unsent.isEmpty()) {
+  /** Data waits here while the socket is behind, so that a reset can still drop it. */
+  void sendWhatFits() {
+    while (sendWindow > 0 && !unsent.isEmpty() && session.mayWrite(this)) {
       Unsent next = unsent.element();
       ByteBuf data =
           next.data().readRetainedSlice((int) Math.min(sendWindow, next.data().readableBytes()));

@@ -1,7 +1,5 @@
 package dev.gangway.p2p.pubsub;
 
-import dev.gangway.internal.budget.MemoryShare;
-import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.PeriodicTask;
@@ -36,7 +34,6 @@ final class Gossipsub implements Closeable {
   private static final Duration HEARTBEAT = Duration.ofSeconds(1);
   private static final Duration QUIET = Duration.ofDays(365);
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
-  private static final int FREE_BYTES = 2 << 10;
 
   private final Swarm swarm;
   private final GossipRouter router = new GossipRouter(new SecureRandom());
@@ -151,21 +148,18 @@ final class Gossipsub implements Closeable {
   /** go-libp2p allows larger frames, for other topics, so one of those is no offence. */
   private CompletableFuture<Boolean> readFrame(Connection connection, Substream stream, int length)
       throws IOException {
-    Reservation memory = MemoryShare.PEER_MESSAGES.pool().open(FREE_BYTES);
-    if (length > Rpc.MAX_SIZE || !memory.tryResize(length, 100)) {
-      throw new IOException("there is no room for its pubsub message");
+    if (length > Rpc.MAX_SIZE) {
+      throw new IOException("its pubsub message is too long");
     }
     stream.allow(TIMEOUT);
-    CompletableFuture<Boolean> handled =
-        VarintFraming.nextBytes(stream, length)
-            .thenApplyAsync(
-                Futures.checked(
-                    frame -> {
-                      router.receive(connection.id(), Rpc.decode(frame));
-                      return true;
-                    }),
-                thread);
-    Futures.onEnd(handled, memory::close);
-    return handled;
+    return stream
+        .await(length, count -> {})
+        .thenApplyAsync(
+            Futures.checked(
+                whole -> {
+                  router.receive(connection.id(), Rpc.decode(stream.take(length)));
+                  return true;
+                }),
+            thread);
   }
 }

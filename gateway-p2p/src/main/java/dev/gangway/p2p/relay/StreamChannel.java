@@ -25,7 +25,6 @@ import java.util.concurrent.CompletableFuture;
 final class StreamChannel extends AbstractChannel {
   private static final ChannelMetadata METADATA = new ChannelMetadata(false);
   private static final SocketAddress NOWHERE = InetSocketAddress.createUnresolved("relayed", 0);
-  private static final int READ_SIZE = 4 << 10;
 
   private final Substream stream;
   private final ChannelConfig config = new DefaultChannelConfig(this);
@@ -137,23 +136,18 @@ final class StreamChannel extends AbstractChannel {
     }
   }
 
+  /** Fails at the end of the stream. */
   private CompletableFuture<Boolean> readSome() {
-    byte[] bytes = new byte[READ_SIZE];
     return stream
-        .parse(
-            () -> {
-              int count = stream.poll(bytes, 0, bytes.length);
-              return count == 0 ? null : count;
-            })
+        .await(1, count -> {})
         .thenApplyAsync(
-            count -> {
-              if (count > 0) {
-                pipeline()
-                    .fireChannelRead(Unpooled.wrappedBuffer(bytes, 0, count))
-                    .fireChannelReadComplete();
-              }
-              return count > 0;
-            },
+            Futures.checked(
+                some -> {
+                  pipeline()
+                      .fireChannelRead(Unpooled.wrappedBuffer(stream.take(stream.available())))
+                      .fireChannelReadComplete();
+                  return true;
+                }),
             eventLoop());
   }
 }

@@ -1,27 +1,34 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.PeerMemory;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.transport.Multistream;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Trust;
+import io.netty.channel.EventLoop;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A secure connection to a peer. It is safe for many threads. */
 public final class Connection {
+  private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
+
   private final PeerId id;
   private final Peer peer;
   private final ConnectionPath path;
@@ -31,6 +38,9 @@ public final class Connection {
   private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
   private final AtomicInteger streams = new AtomicInteger();
+  private final Semaphore floor = new Semaphore(ProtocolHandlers.FLOOR);
+  private final StreamRate streamRate = new StreamRate();
+  private final PeerMemory.Account memory;
   private final Expected expected;
   private final Liveness liveness = new Liveness();
 
@@ -51,12 +61,15 @@ public final class Connection {
       ConnectionPath path,
       String security,
       Expected expected,
+      PeerMemory memory,
       Function<Connection, Muxer> muxers) {
     this.expected = expected;
     this.id = id;
     this.peer = peer;
     this.path = path;
     this.security = security;
+    this.memory =
+        memory.open(() -> expected.blocks, () -> drop("memory is short, and it holds too much"));
     this.muxer = muxers.apply(this);
   }
 
@@ -77,7 +90,7 @@ public final class Connection {
     return path.relaying() == ConnectionPath.Relaying.LIMITED;
   }
 
-  public Executor eventLoop() {
+  public EventLoop eventLoop() {
     return muxer.eventLoop();
   }
 
@@ -117,8 +130,18 @@ public final class Connection {
     expected.blocks = owes;
   }
 
-  boolean owesBlocks() {
-    return expected.blocks;
+  /** Returns the account for what is kept in memory on this connection's behalf. */
+  public PeerMemory.Account memory() {
+    return memory;
+  }
+
+  /** Returns the places for inbound streams that no other connection can take. */
+  Semaphore floor() {
+    return floor;
+  }
+
+  StreamRate streamRate() {
+    return streamRate;
   }
 
   Expected expected() {
@@ -210,7 +233,16 @@ public final class Connection {
 
   public void close() {
     muxer.close();
+    memory.close();
     closed.complete(this);
+  }
+
+  /**
+   * Closes it at a limit of ours. That happens in a task of its own, so the caller may hold locks.
+   */
+  void drop(String why) {
+    LOG.debug("{} is dropped: {}", id, why);
+    Faults.guard("dropping a peer", () -> eventLoop().execute(this::close));
   }
 
   /** Scores a breach of a protocol, and hangs up. */

@@ -3,6 +3,7 @@ package dev.gangway.p2p.swarm;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -41,9 +42,14 @@ public final class Ping {
   public static CompletableFuture<?> serve(Substream stream) {
     stream.allow(Duration.ofMinutes(1));
     return Futures.repeat(
-        () ->
-            VarintFraming.nextBytes(stream, SIZE)
-                .thenCompose(payload -> stream.send(payload).thenApply(sent -> true)),
-        stream.eventLoop());
+            () ->
+                VarintFraming.nextBytes(stream, SIZE)
+                    .thenCompose(payload -> stream.send(payload).thenApply(sent -> true)),
+            stream.eventLoop())
+        .exceptionallyCompose(
+            failure ->
+                Futures.cause(failure) instanceof EOFException
+                    ? CompletableFuture.completedFuture(true)
+                    : CompletableFuture.failedFuture(failure));
   }
 }

@@ -4,19 +4,29 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
+import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.transport.Multistream;
 import java.net.ProtocolException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 
-/** The protocols that we answer. The number of inbound streams is bounded. */
+/**
+ * The protocols that we answer. Every connection may have a few inbound streams, whatever others
+ * hold. Any more come from a pool that all connections share.
+ */
 public final class ProtocolHandlers {
-  private static final int SHARE = 400;
-  private static final int PER_CONNECTION = 16;
+  /** Kubo keeps a stream open for each of Bitswap, pubsub and its two DHTs. */
+  static final int FLOOR = 8;
+
+  static final int PER_CONNECTION = 16;
+
+  /** Each pool has this many streams for each connection of the high watermark. */
+  private static final int POOL_FACTOR = 4;
 
   /**
    * Serves one stream, on its event loop. The stream ends with the result. A {@link
@@ -28,13 +38,16 @@ public final class ProtocolHandlers {
 
   private final Map<String, Handler> handlers = new ConcurrentHashMap<>();
 
-  // Each kind of peer has its own share, so that strangers cannot use up that of the peers that we
-  // fetch from.
-  private final Semaphore ofInbound = new Semaphore(SHARE);
-  private final Semaphore ofOutbound = new Semaphore(SHARE);
-  private final Semaphore ofAwaited = new Semaphore(SHARE);
+  // The peers that we fetch from have a pool of their own, so that strangers cannot use it up.
+  private final Semaphore ofAnyone;
+  private final Semaphore ofAwaited;
 
-  ProtocolHandlers() {}
+  ProtocolHandlers(SwarmLimits limits) {
+    int pool =
+        Math.max(Muxer.MAX_INBOUND, POOL_FACTOR * Math.min(limits.high(), limits.maxInbound()));
+    this.ofAnyone = new Semaphore(pool);
+    this.ofAwaited = new Semaphore(pool);
+  }
 
   public void add(String protocol, Handler handler) {
     handlers.put(protocol, handler);
@@ -44,19 +57,42 @@ public final class ProtocolHandlers {
     return handlers.keySet().stream().sorted().toList();
   }
 
-  /** Returns false if there is no room for the stream. */
+  /**
+   * Returns false if there is no room for the stream. It is called on the connection's event loop.
+   */
   boolean accept(Connection connection, Substream stream) {
-    // Kubo opens a stream for each message, so a peer that is answering many wants needs many.
-    boolean many = connection.streams().get() >= PER_CONNECTION;
-    Semaphore usual = connection.dialled().isPresent() ? ofOutbound : ofInbound;
-    Semaphore room =
-        !many && usual.tryAcquire()
-            ? usual
-            : connection.isAwaited() && ofAwaited.tryAcquire() ? ofAwaited : null;
-    if (room == null) {
+    // Kubo opens a stream for each message, so a peer that is answering wants opens many, and fast.
+    boolean inRate = connection.isAwaited() || connection.streamRate().opened();
+    Optional<Runnable> place =
+        inRate && connection.isOpen() ? takePlace(connection) : Optional.empty();
+    if (place.isEmpty()) {
+      wasted(connection);
       return false;
     }
     connection.streams().incrementAndGet();
+    Futures.onEnd(
+        serve(connection, stream),
+        () -> {
+          place.get().run();
+          connection.streams().decrementAndGet();
+        });
+    return true;
+  }
+
+  /** Returns a task that gives the place back. */
+  private Optional<Runnable> takePlace(Connection connection) {
+    if (connection.floor().tryAcquire()) {
+      return Optional.of(connection.floor()::release);
+    }
+    if (connection.streams().get() < PER_CONNECTION && ofAnyone.tryAcquire()) {
+      return Optional.of(ofAnyone::release);
+    }
+    return connection.isAwaited() && ofAwaited.tryAcquire()
+        ? Optional.of(ofAwaited::release)
+        : Optional.empty();
+  }
+
+  private CompletableFuture<?> serve(Connection connection, Substream stream) {
     CompletableFuture<String> agreed = Multistream.select(stream, false, names());
     CompletableFuture<?> served =
         agreed.thenCompose(
@@ -71,14 +107,16 @@ public final class ProtocolHandlers {
           // waited.
           if (failure instanceof ProtocolException && !agreed.isCompletedExceptionally()) {
             connection.penalise(failure);
+          } else {
+            wasted(connection);
           }
         });
-    Futures.onEnd(
-        served,
-        () -> {
-          room.release();
-          connection.streams().decrementAndGet();
-        });
-    return true;
+    return served;
+  }
+
+  private static void wasted(Connection connection) {
+    if (connection.isOpen() && !connection.streamRate().wasted()) {
+      connection.drop("it opens and resets streams too fast");
+    }
   }
 }

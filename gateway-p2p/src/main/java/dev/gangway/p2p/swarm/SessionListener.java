@@ -1,6 +1,7 @@
 package dev.gangway.p2p.swarm;
 
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.PeerMemory;
 import dev.gangway.p2p.mux.Substream;
 import java.net.ProtocolException;
 import java.util.Optional;
@@ -25,8 +26,8 @@ record SessionListener(Connection connection, ProtocolHandlers protocols)
   }
 
   @Override
-  public boolean owesBlocks() {
-    return connection.owesBlocks();
+  public PeerMemory.Account memory() {
+    return connection.memory();
   }
 
   @Override

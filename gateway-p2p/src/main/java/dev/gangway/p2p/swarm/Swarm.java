@@ -18,6 +18,7 @@ import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.PeerMemory;
 import dev.gangway.p2p.transport.Transport;
 import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
@@ -32,6 +33,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -60,7 +62,10 @@ public final class Swarm implements Closeable {
   private final SwarmLimits limits;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-p2p"));
-  private final ProtocolHandlers protocols = new ProtocolHandlers();
+  private final ExecutorService workers =
+      DaemonThreads.pool("gangway-p2p-work", Runtime.getRuntime().availableProcessors());
+  private final PeerMemory memory = PeerMemory.ofHeap();
+  private final ProtocolHandlers protocols;
   private final Map<PeerId, PeerAddress> permanent = new ConcurrentHashMap<>();
   private final ConnectionGater gater;
   private final Dialer dialer;
@@ -73,6 +78,7 @@ public final class Swarm implements Closeable {
     this.starter = starter;
     this.book = book;
     this.limits = limits;
+    this.protocols = new ProtocolHandlers(limits);
     this.gater = new ConnectionGater(book.bans(), limits, permanent::containsKey);
     this.dialer = new Dialer(this, resolver, Clock.SYSTEM);
   }
@@ -80,6 +86,13 @@ public final class Swarm implements Closeable {
   /** Returns the threads for work that blocks. */
   public ExecutorService threads() {
     return threads;
+  }
+
+  /**
+   * Returns a few threads for work that is too long for an event loop, but never waits for a peer.
+   */
+  public Executor workers() {
+    return workers;
   }
 
   public ProtocolHandlers protocols() {
@@ -248,6 +261,7 @@ public final class Swarm implements Closeable {
             path,
             security,
             find(id).map(Connection::expected).orElseGet(Connection.Expected::new),
+            memory,
             made -> {
               M its = muxers.apply(new SessionListener(made, protocols));
               muxer.set(its);
@@ -290,6 +304,7 @@ public final class Swarm implements Closeable {
     if (transports != null) {
       Futures.onEnd(transports, Transports::close, failure -> {});
     }
+    workers.shutdownNow();
     threads.shutdownNow();
   }
 

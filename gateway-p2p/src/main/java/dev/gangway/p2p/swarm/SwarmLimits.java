@@ -24,4 +24,12 @@ public record SwarmLimits(
     boolean onlyPermanent) {
   public static final SwarmLimits DEFAULTS =
       new SwarmLimits(32, 96, Duration.ofSeconds(20), Duration.ofSeconds(10), 8, 4, 10, false);
+
+  /** The heap that is set against each inbound connection's handshake, buffers and streams. */
+  private static final int HEAP_PER_CONNECTION = 512 << 10;
+
+  /** Returns how many inbound connections there may be between two trims. */
+  int maxInbound() {
+    return (int) Math.min(2L * high, Runtime.getRuntime().maxMemory() / HEAP_PER_CONNECTION);
+  }
 }

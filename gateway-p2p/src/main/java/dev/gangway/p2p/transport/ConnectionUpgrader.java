@@ -1,6 +1,5 @@
 package dev.gangway.p2p.transport;
 
-import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.mux.YamuxSession;
@@ -169,12 +168,8 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
           handshake.secured(
               peer,
               security,
-              listener ->
-                  new YamuxSession(
-                      context.channel(),
-                      dialled.isPresent(),
-                      MemoryShare.PEER_STREAMS.pool(),
-                      listener));
+              listener -> new YamuxSession(context.channel(), dialled.isPresent(), listener));
+
       add(context, new IdleStateHandler(PING_AFTER_SECONDS, 0, 0));
       context.pipeline().replace(this, null, session);
     } catch (IOException refused) {

@@ -37,7 +37,7 @@ class DecisionEngineTest {
   private Swarm serve(BlockSource blocks) throws IOException {
     Swarm server = swarms.start();
     new Bitswap(server, server::connect, new Throttle(), 1 << 20)
-        .serve(new DecisionEngine(blocks, new Throttle(), server.threads()));
+        .serve(new DecisionEngine(blocks, new Throttle(), server.workers()));
     return server;
   }
 
@@ -56,9 +56,8 @@ class DecisionEngineTest {
     Connection connection = client.connect(at(server, Trust.NAMED));
     connection.onClose(() -> answer.completeExceptionally(new EOFException()));
     new MessageSender(connection)
-        .write(
-            BitswapMessage.of(List.of(new Want(BLOCK.cid(), Want.Type.BLOCK, 1, true))),
-            new Throttle());
+        .send(BitswapMessage.of(List.of(new Want(BLOCK.cid(), Want.Type.BLOCK, 1, true))))
+        .join();
     return answer;
   }
 

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException;
-import dev.gangway.internal.thread.Futures;
 import dev.gangway.names.TxtSource;
 import dev.gangway.net.Subnet;
 import dev.gangway.p2p.identity.Identity;
@@ -88,16 +87,10 @@ class SwarmTest {
         .protocols()
         .add(
             "/large",
-            (connection, stream) ->
-                CompletableFuture.completedFuture(content)
-                    .thenApplyAsync(
-                        Futures.checked(
-                            bytes -> {
-                              stream.allow(GRACE);
-                              stream.write(ByteBuffer.wrap(bytes));
-                              return true;
-                            }),
-                        server.threads()));
+            (connection, stream) -> {
+              stream.allow(GRACE);
+              return stream.write(server.workers(), ByteBuffer.wrap(content));
+            });
 
     assertThatThrownBy(
             () ->
@@ -108,6 +101,7 @@ class SwarmTest {
                         Trust.NAMED)))
         .hasMessageContaining("another peer answered");
     Connection connection = client.connect(at(server, Trust.NAMED));
+    connection.setOwesBlocks(true);
     ByteBuffer got =
         connection
             .exchange(

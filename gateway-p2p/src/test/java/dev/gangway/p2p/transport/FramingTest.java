@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.gangway.internal.budget.Pool;
 import dev.gangway.p2p.mux.Muxer;
+import dev.gangway.p2p.mux.PeerMemory;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.mux.YamuxSession;
@@ -15,6 +16,7 @@ import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -30,6 +32,18 @@ class FramingTest {
   private static final class Heard implements Muxer.Listener {
     final List<Substream> streams = new ArrayList<>();
     Optional<Throwable> cause = Optional.empty();
+    PeerMemory.Account account;
+
+    Heard chargedTo(Pool pool) {
+      account =
+          new PeerMemory(pool, pool, pool, InstantSource.system()).open(() -> false, () -> {});
+      return this;
+    }
+
+    @Override
+    public PeerMemory.Account memory() {
+      return account;
+    }
 
     @Override
     public boolean opened(Substream stream) {
@@ -50,7 +64,7 @@ class FramingTest {
 
   private static EmbeddedChannel session(Heard heard, Pool memory) {
     EmbeddedChannel channel = new EmbeddedChannel();
-    channel.pipeline().addLast(new YamuxSession(channel, false, memory, heard));
+    channel.pipeline().addLast(new YamuxSession(channel, false, heard.chargedTo(memory)));
     return channel;
   }
 
@@ -83,7 +97,9 @@ class FramingTest {
                 false,
                 List.of("/b"),
                 agreed ->
-                    channel.pipeline().addLast(new YamuxSession(channel, false, memory, heard))));
+                    channel
+                        .pipeline()
+                        .addLast(new YamuxSession(channel, false, heard.chargedTo(memory)))));
     feed(
         channel,
         Unpooled.buffer()
@@ -139,8 +155,8 @@ class FramingTest {
     for (int size : List.of(1, 200_000)) {
       assertThatThrownBy(stream.send(ByteBuffer.allocate(size))::join)
           .hasRootCauseMessage("it reset the stream");
-      assertThatThrownBy(() -> stream.write(ByteBuffer.allocate(size)))
-          .hasMessage("it reset the stream");
+      assertThatThrownBy(stream.write(Runnable::run, ByteBuffer.allocate(size))::join)
+          .hasRootCauseMessage("it reset the stream");
     }
   }
 }

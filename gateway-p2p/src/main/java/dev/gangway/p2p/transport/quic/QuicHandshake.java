@@ -2,6 +2,7 @@ package dev.gangway.p2p.transport.quic;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.internal.budget.Pool;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.NettyFutures;
@@ -27,9 +28,12 @@ final class QuicHandshake extends ChannelInboundHandlerAdapter {
   private final Optional<PeerId> dialled;
   private final HandshakeListener listener;
   private final Duration timeout;
+  private final Pool windows;
   private final CompletableFuture<Boolean> cancelled = new CompletableFuture<>();
 
-  QuicHandshake(Optional<PeerId> dialled, HandshakeListener listener, Duration timeout) {
+  QuicHandshake(
+      Optional<PeerId> dialled, HandshakeListener listener, Duration timeout, Pool windows) {
+    this.windows = windows;
     this.dialled = dialled;
     this.listener = listener;
     this.timeout = timeout;
@@ -68,7 +72,8 @@ final class QuicHandshake extends ChannelInboundHandlerAdapter {
         .replace(
             this,
             null,
-            listener.secured(peer, Tls.PROTOCOL, events -> new QuicMuxer(channel, events)));
+            listener.secured(
+                peer, Tls.PROTOCOL, events -> new QuicMuxer(channel, windows, events)));
   }
 
   @Override

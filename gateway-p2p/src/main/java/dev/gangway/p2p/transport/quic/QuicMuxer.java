@@ -2,11 +2,10 @@ package dev.gangway.p2p.transport.quic;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.Pool;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.mux.Substream;
-import dev.gangway.p2p.mux.UnreadBytes;
 import dev.gangway.p2p.transport.Channels;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
@@ -26,14 +25,13 @@ import org.jspecify.annotations.Nullable;
 final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
   private final QuicChannel channel;
   private final Listener listener;
-  private final UnreadBytes memory;
+  private final ReceiveWindow window;
 
-  QuicMuxer(QuicChannel channel, Listener listener) {
+  /** {@code windows} is the budget for what the codec holds off the heap. */
+  QuicMuxer(QuicChannel channel, Pool windows, Listener listener) {
     this.channel = channel;
     this.listener = listener;
-    this.memory =
-        new UnreadBytes(
-            MemoryShare.PEER_STREAMS.pool(), MemoryShare.DOWNLOADS.pool(), listener::owesBlocks);
+    this.window = new ReceiveWindow(windows, listener.memory()::owesBlocks);
   }
 
   /**
@@ -107,6 +105,6 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
   }
 
   private Substream attach(Channel stream) {
-    return new QuicStream((QuicStreamChannel) stream, memory, listener);
+    return new QuicStream((QuicStreamChannel) stream, window, listener);
   }
 }

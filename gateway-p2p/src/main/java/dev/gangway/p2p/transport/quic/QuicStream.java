@@ -4,7 +4,6 @@ import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.mux.Substream;
-import dev.gangway.p2p.mux.UnreadBytes;
 import dev.gangway.p2p.transport.Channels;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -18,11 +17,12 @@ import io.netty.channel.socket.ChannelInputShutdownReadComplete;
 import io.netty.handler.codec.quic.QuicStreamChannel;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
 /**
- * A QUIC stream. While its reader is behind, it takes nothing from the codec, which then holds the
- * peer back.
+ * A QUIC stream. While its reader is behind, it takes nothing from the codec, if its {@link
+ * ReceiveWindow} allows.
  */
 final class QuicStream extends Substream {
   private static final Duration LINGER = Duration.ofSeconds(30);
@@ -30,11 +30,13 @@ final class QuicStream extends Substream {
 
   private final QuicStreamChannel channel;
   private final Muxer.Listener counters;
+  private final ReceiveWindow window;
   private volatile CompletableFuture<?> lastWrite = CompletableFuture.completedFuture(true);
-  private volatile boolean reading = true;
+  private final AtomicBoolean paused = new AtomicBoolean();
 
-  QuicStream(QuicStreamChannel channel, UnreadBytes memory, Muxer.Listener counters) {
-    super(channel.eventLoop(), memory);
+  QuicStream(QuicStreamChannel channel, ReceiveWindow window, Muxer.Listener counters) {
+    super(channel.eventLoop(), counters.memory());
+    this.window = window;
     this.channel = channel;
     this.counters = counters;
     channel
@@ -55,17 +57,24 @@ final class QuicStream extends Substream {
 
   @Override
   protected void adjustWindow(int allowed, int held) {
-    if (reading && held >= allowed) {
-      reading = false;
+    if (held >= allowed && !paused.get() && window.tryPause()) {
+      paused.set(true);
       channel.config().setAutoRead(false);
-    } else if (!reading && held < allowed / 2) {
-      reading = true;
-      eventLoop().execute(() -> channel.config().setAutoRead(reading));
+    } else if (held <= allowed - WINDOW_STEP) {
+      resume();
+    }
+  }
+
+  private void resume() {
+    if (paused.getAndSet(false)) {
+      window.resume();
+      eventLoop().execute(() -> channel.config().setAutoRead(!paused.get()));
     }
   }
 
   @Override
   protected void finish(boolean orderly) {
+    resume();
     if (!orderly) {
       abort();
       return;
@@ -95,6 +104,7 @@ final class QuicStream extends Substream {
     @Override
     protected void channelRead0(ChannelHandlerContext context, ByteBuf data) {
       counters.received(data.readableBytes());
+      window.received(data.readableBytes());
       receive(data, false);
     }
 

@@ -2,6 +2,7 @@ package dev.gangway.p2p.transport.quic;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.internal.budget.Pool;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
@@ -54,12 +55,6 @@ public final class QuicTransport implements Transport {
   private static final int IDLE_SECONDS = 30;
   private static final int SOCKET_BUFFER = 4 << 20;
 
-  /**
-   * What a peer may send before we read. The codec keeps that off the heap, and widens it as we
-   * read.
-   */
-  private static final int CONNECTION_WINDOW = 1 << 20;
-
   private static final int PUNCHES = 30;
   private static final Duration PUNCH_EVERY = Duration.ofMillis(100);
 
@@ -67,6 +62,8 @@ public final class QuicTransport implements Transport {
   private final Duration handshakeTimeout;
   private final QuicSslContext client;
   private final QuicSslContext server;
+  private final Pool windows =
+      new Pool("memory for QUIC's windows", Runtime.getRuntime().maxMemory() / 2);
   private final ConnectionIds ids = new ConnectionIds();
   private final List<ChannelFuture> listening = new CopyOnWriteArrayList<>();
   private @Nullable ChannelFuture forDialling;
@@ -93,7 +90,8 @@ public final class QuicTransport implements Transport {
       InetSocketAddress socket,
       PeerId peer,
       HandshakeListener handshake) {
-    QuicHandshake attempt = new QuicHandshake(Optional.of(peer), handshake, handshakeTimeout);
+    QuicHandshake attempt =
+        new QuicHandshake(Optional.of(peer), handshake, handshakeTimeout, windows);
     ChannelFuture bound = socketFor(socket);
     var unused =
         bound.addListener(
@@ -135,7 +133,10 @@ public final class QuicTransport implements Transport {
                                         .pipeline()
                                         .addLast(
                                             new QuicHandshake(
-                                                Optional.empty(), handshake, handshakeTimeout)),
+                                                Optional.empty(),
+                                                handshake,
+                                                handshakeTimeout,
+                                                windows)),
                                 () -> Channels.close(channel))))
             .build();
     ChannelFuture bound = bind(address.socket(), ids.dispatcher(codec), codec);
@@ -235,9 +236,9 @@ public final class QuicTransport implements Transport {
   private static <B extends QuicCodecBuilder<B>> B configure(B codec) {
     return codec
         .maxIdleTimeout(IDLE_SECONDS, TimeUnit.SECONDS)
-        .initialMaxData(CONNECTION_WINDOW)
-        .initialMaxStreamDataBidirectionalLocal(CONNECTION_WINDOW)
-        .initialMaxStreamDataBidirectionalRemote(CONNECTION_WINDOW)
+        .initialMaxData(ReceiveWindow.FIRST)
+        .initialMaxStreamDataBidirectionalLocal(ReceiveWindow.FIRST)
+        .initialMaxStreamDataBidirectionalRemote(ReceiveWindow.FIRST)
         .initialMaxStreamsBidirectional(Muxer.MAX_INBOUND)
         .maxRecvUdpPayloadSize(1500)
         .activeMigration(false)

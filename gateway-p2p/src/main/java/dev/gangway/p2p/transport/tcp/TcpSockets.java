@@ -24,7 +24,7 @@ import java.util.function.Consumer;
 /** Opens TCP sockets, through the proxy if there is one. */
 public record TcpSockets(EventLoopGroup loops, Upgrader upgrader, Optional<ProxyHandlers> proxy) {
   private static final WriteBufferWaterMark WRITE_AHEAD =
-      new WriteBufferWaterMark(128 << 10, 256 << 10);
+      new WriteBufferWaterMark(32 << 10, 96 << 10);
 
   /**
    * As {@link Transport#dial}. {@code layers} adds the handlers that lie between the socket and the

@@ -1,0 +1,51 @@
+package dev.gangway.p2p.transport.quic;
+
+import dev.gangway.internal.budget.Pool;
+import dev.gangway.internal.budget.Reservation;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Says whether one connection's streams may stop reading. The codec then holds the peer back, but
+ * first takes a whole window of its bytes, off the heap. So only a peer that owes us blocks is held
+ * back, and only if its window fits in the budget. Any other is always read, and charged on the
+ * heap. It is safe for many threads.
+ */
+final class ReceiveWindow {
+  static final int FIRST = 256 << 10;
+
+  /**
+   * The codec doubles a window that is used up quickly, up to this size. Netty has no option for
+   * it.
+   */
+  private static final int WIDEST = 24 << 20;
+
+  private final Reservation offHeap;
+  private final BooleanSupplier owesBlocks;
+
+  // Guarded by this.
+  private long received;
+  private int pausedStreams;
+
+  ReceiveWindow(Pool budget, BooleanSupplier owesBlocks) {
+    this.offHeap = budget.open(0);
+    this.owesBlocks = owesBlocks;
+  }
+
+  synchronized void received(int bytes) {
+    received += bytes;
+  }
+
+  /** If this returns true, {@link #resume} must follow. */
+  synchronized boolean tryPause() {
+    boolean allowed =
+        owesBlocks.getAsBoolean() && offHeap.tryResize(Math.min(WIDEST, FIRST + 4 * received), 100);
+    pausedStreams += allowed ? 1 : 0;
+    return allowed;
+  }
+
+  synchronized void resume() {
+    if (--pausedStreams == 0) {
+      offHeap.close();
+    }
+  }
+}
