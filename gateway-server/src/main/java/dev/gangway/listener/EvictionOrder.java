@@ -13,35 +13,49 @@ final class EvictionOrder {
   /** To close a connection with a request in flight loses work, so its idle time counts less. */
   private static final double BUSY_DISCOUNT = 0.02;
 
-  private record Ranked(ClientConnection.Snapshot candidate, boolean idle, double cost) {}
+  /** One request at a time takes no more than this, even over TLS. */
+  private static final int MODEST_BYTES = 96 << 10;
+
+  /** A browser opens six connections to a host. */
+  private static final int MODEST_CONNECTIONS = 8;
+
+  private static final long MODEST_NANOS = Duration.ofSeconds(5).toNanos();
+
+  /** The kinds of connection, in the order in which they go. */
+  private enum Kind {
+    IDLE,
+    COSTLY,
+    MODEST
+  }
+
+  private record Ranked(ClientConnection.Snapshot candidate, Kind kind, double cost) {}
 
   private EvictionOrder() {}
 
   /**
    * The longest idle go first. In a flood none has been idle for long, and then those go first that
-   * have pinned the most for the longest, times the connections of their client.
+   * have pinned the most for the longest, times the connections of their client. What an ordinary
+   * visitor has goes last, so a newcomer is served whatever others do.
    */
   static List<ClientConnection.Snapshot> sort(
       List<ClientConnection.Snapshot> candidates,
       ToIntFunction<ClientConnection> connectionsOfItsClient,
       long now) {
     return candidates.stream()
-        .map(
-            each -> {
-              double time = now - each.activeAt() + 1;
-              boolean idle = !each.busy() && time > IDLE_NANOS;
-              return new Ranked(
-                  each,
-                  idle,
-                  idle
-                      ? time
-                      : time
-                          * each.bytes()
-                          * connectionsOfItsClient.applyAsInt(each.connection())
-                          * (each.busy() ? BUSY_DISCOUNT : 1));
-            })
-        .sorted(Comparator.comparing(Ranked::idle).thenComparingDouble(Ranked::cost).reversed())
+        .map(each -> rank(each, connectionsOfItsClient.applyAsInt(each.connection()), now))
+        .sorted(Comparator.comparing(Ranked::kind).thenComparingDouble(ranked -> -ranked.cost()))
         .map(Ranked::candidate)
         .toList();
+  }
+
+  private static Ranked rank(ClientConnection.Snapshot each, int ofItsClient, long now) {
+    double time = now - each.activeAt() + 1;
+    double cost = time * each.bytes() * ofItsClient * (each.busy() ? BUSY_DISCOUNT : 1);
+    if (each.bytes() <= MODEST_BYTES && ofItsClient <= MODEST_CONNECTIONS && time < MODEST_NANOS) {
+      return new Ranked(each, Kind.MODEST, cost);
+    }
+    return !each.busy() && time > IDLE_NANOS
+        ? new Ranked(each, Kind.IDLE, time)
+        : new Ranked(each, Kind.COSTLY, cost);
   }
 }

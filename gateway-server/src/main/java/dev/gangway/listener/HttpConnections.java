@@ -9,7 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * The connections of all HTTP connections. The admin and RPC addresses have tables of their own, so
+ * The connections of all HTTP listeners. The admin and RPC addresses have tables of their own, so
  * that a crowd at the gateway never keeps the operator out.
  */
 public final class HttpConnections implements Closeable {

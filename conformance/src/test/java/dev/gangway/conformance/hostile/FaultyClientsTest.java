@@ -65,6 +65,8 @@ class FaultyClientsTest {
       }
       server.client().get(LARGE).expect(200);
       server.admin().get("/health").expect(200);
+    } catch (AssertionError e) {
+      throw new AssertionError("the server's log is:\n" + server.log(), e);
     }
 
     Await.until(
