@@ -50,7 +50,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
   private final Providers providers;
   private final Runnable needed;
   private final Clock clock = Clock.SYSTEM;
-  private final RecordStore store = new RecordStore(clock);
+  private final RecordStore store = RecordStore.ofHeap(clock);
   private final Peer record;
   private final List<Kademlia> networks;
 

@@ -6,6 +6,7 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.RoutingKeys;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.path.IpnsName;
@@ -38,7 +39,9 @@ record DhtRecordRouter(
   public CompletableFuture<?> put(IpnsRecord record) {
     needed.run();
     byte[] key = RoutingKeys.keyOf(record.name());
-    var unused = store.putValue(key, ByteBuffer.wrap(record.toBytes()));
+    var unused =
+        store.putValue(
+            key, ByteBuffer.wrap(record.toBytes()), new PeerId(record.name().multihash()));
     byte[] request =
         new ProtoWriter()
             .varint(DhtMessage.TYPE, DhtMessage.PUT_VALUE)

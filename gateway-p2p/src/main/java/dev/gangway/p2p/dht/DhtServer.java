@@ -72,7 +72,7 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
                   key,
                   request
                       .value()
-                      .filter(value -> store.putValue(key, value))
+                      .filter(value -> store.putValue(key, value, asker.id()))
                       .orElseThrow(() -> new IOException("its record is not valid, or is old"))));
       case DhtMessage.GET_VALUE -> {
         store

@@ -1,8 +1,7 @@
 package dev.gangway.p2p.dht;
 
-import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import com.google.protobuf.ByteString;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.ipns.IpnsRecord;
@@ -12,27 +11,50 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.Set;
+import java.util.TreeSet;
 
 /**
- * The provider and IPNS records that a DHT server keeps for others, in one share of the heap. It is
- * safe for many threads.
+ * The provider and IPNS records that a DHT server keeps for others, in one share of the heap. When
+ * that is full, the peer that has stored the most loses its oldest, so nobody can flush out the
+ * records of others. It is safe for many threads.
  */
 final class RecordStore {
   /** As the other servers of the IPFS DHT keep them. */
   static final Duration LIFE = Duration.ofDays(2);
 
   static final int MAX_PROVIDERS = 20;
-  private static final int ENTRY_BYTES = 200;
+  private static final int ENTRY_BYTES = 400;
 
   /**
    * What is kept as it came: a {@code Peer} message, with addresses that only others can dial, or
    * an IPNS record.
    */
-  private record Stored(Optional<PeerId> provider, ByteString bytes, Instant until) {}
+  private record Stored(Key key, PeerId sender, ByteString bytes, Instant until) {
+    int weight() {
+      return ENTRY_BYTES + key.bytes().size() + bytes.size();
+    }
+  }
+
+  /** What one peer has stored, the oldest first. */
+  private static final class Share {
+    final long number;
+    final Set<Stored> records = new LinkedHashSet<>(2);
+    long bytes;
+
+    Share(long number) {
+      this.number = number;
+    }
+  }
 
   /**
    * {@code space} is a DHT's protocol for its providers, which stay in that DHT, and empty for IPNS
@@ -41,33 +63,44 @@ final class RecordStore {
   private record Key(String space, ByteString bytes) {}
 
   private final InstantSource clock;
-  private final Cache<Key, List<Stored>> records =
-      MemoryShare.DHT_RECORDS.newCache(
-          (key, all) ->
-              ENTRY_BYTES
-                  + key.bytes().size()
-                  + all.stream().mapToInt(each -> ENTRY_BYTES + each.bytes().size()).sum());
+  private final long capacity;
 
-  RecordStore(InstantSource clock) {
+  // Guarded by this. Each key's records are the newest first.
+  private final Map<Key, List<Stored>> records = new HashMap<>();
+  private final Set<Stored> oldestFirst = new LinkedHashSet<>();
+  private final Map<PeerId, Share> shares = new HashMap<>();
+  private final NavigableSet<Share> largestFirst =
+      new TreeSet<>(
+          Comparator.<Share>comparingLong(share -> -share.bytes)
+              .thenComparingLong(share -> share.number));
+  private long sharesMade;
+  private long used;
+
+  RecordStore(InstantSource clock, long capacity) {
     this.clock = clock;
+    this.capacity = capacity;
+  }
+
+  static RecordStore ofHeap(InstantSource clock) {
+    RecordStore store = new RecordStore(clock, MemoryShare.DHT_RECORDS.limit());
+    MemoryShare.DHT_RECORDS.track(store, RecordStore.class, RecordStore::used);
+    return store;
+  }
+
+  synchronized long used() {
+    return used;
   }
 
   /** The newest providers of a key are kept. */
-  void addProvider(String dht, byte[] key, PeerId provider, ByteBuffer peer) {
-    Stored fresh =
-        new Stored(Optional.of(provider), ByteString.copyFrom(peer), clock.instant().plus(LIFE));
-    records
-        .asMap()
-        .merge(
-            new Key(dht, ByteString.copyFrom(key)),
-            List.of(fresh),
-            (earlier, unused) ->
-                Stream.concat(
-                        Stream.of(fresh),
-                        earlier.stream()
-                            .filter(other -> !other.provider().equals(fresh.provider())))
-                    .limit(MAX_PROVIDERS)
-                    .toList());
+  synchronized void addProvider(String dht, byte[] key, PeerId provider, ByteBuffer peer) {
+    Key where = new Key(dht, ByteString.copyFrom(key));
+    List<Stored> earlier = records.getOrDefault(where, List.of());
+    earlier.stream()
+        .filter(other -> other.sender().equals(provider))
+        .findFirst()
+        .or(() -> earlier.stream().skip(MAX_PROVIDERS - 1L).findFirst())
+        .ifPresent(this::remove);
+    add(new Stored(where, provider, ByteString.copyFrom(peer), clock.instant().plus(LIFE)));
   }
 
   List<ByteString> providers(String dht, byte[] key) {
@@ -77,7 +110,7 @@ final class RecordStore {
   /**
    * Returns false unless it is a valid IPNS record, and at least as new as the one that is kept.
    */
-  synchronized boolean putValue(byte[] key, ByteBuffer value) {
+  synchronized boolean putValue(byte[] key, ByteBuffer value, PeerId sender) {
     Optional<IpnsRecord> offered =
         RoutingKeys.nameOf(key)
             .flatMap(name -> DhtMessage.validRecord(name, value, clock.instant()));
@@ -93,13 +126,14 @@ final class RecordStore {
             .isPresent()) {
       return false;
     }
-    records.put(
-        new Key("", ByteString.copyFrom(key)),
-        List.of(
-            new Stored(
-                Optional.empty(),
-                ByteString.copyFrom(value.duplicate()),
-                Collections.min(List.of(clock.instant().plus(LIFE), offered.get().expiry())))));
+    Key where = new Key("", ByteString.copyFrom(key));
+    List.copyOf(records.getOrDefault(where, List.of())).forEach(this::remove);
+    add(
+        new Stored(
+            where,
+            sender,
+            ByteString.copyFrom(value.duplicate()),
+            Collections.min(List.of(clock.instant().plus(LIFE), offered.get().expiry()))));
     return true;
   }
 
@@ -107,8 +141,43 @@ final class RecordStore {
     return find(new Key("", ByteString.copyFrom(key))).stream().findFirst();
   }
 
-  private List<ByteString> find(Key key) {
-    return requireNonNullElse(records.getIfPresent(key), List.<Stored>of()).stream()
+  private void add(Stored fresh) {
+    records.computeIfAbsent(fresh.key(), key -> new ArrayList<>(1)).add(0, fresh);
+    oldestFirst.add(fresh);
+    Share share = shares.computeIfAbsent(fresh.sender(), sender -> new Share(sharesMade++));
+    share.records.add(fresh);
+    resize(share, fresh.weight());
+    while (used > capacity) {
+      Stored oldest = oldestFirst.iterator().next();
+      remove(
+          clock.instant().isBefore(oldest.until())
+              ? largestFirst.first().records.iterator().next()
+              : oldest);
+    }
+  }
+
+  private void remove(Stored record) {
+    records.computeIfPresent(
+        record.key(), (key, all) -> all.remove(record) && all.isEmpty() ? null : all);
+    oldestFirst.remove(record);
+    Share share = requireNonNull(shares.get(record.sender()));
+    share.records.remove(record);
+    resize(share, -record.weight());
+    if (share.records.isEmpty()) {
+      shares.remove(record.sender());
+      largestFirst.remove(share);
+    }
+  }
+
+  private void resize(Share share, int change) {
+    largestFirst.remove(share);
+    share.bytes += change;
+    used += change;
+    largestFirst.add(share);
+  }
+
+  private synchronized List<ByteString> find(Key key) {
+    return records.getOrDefault(key, List.of()).stream()
         .filter(each -> clock.instant().isBefore(each.until()))
         .map(Stored::bytes)
         .toList();

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.FakeClock;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.RoutingKeys;
@@ -17,7 +18,7 @@ import org.junit.jupiter.api.Test;
 
 class RecordStoreTest {
   private final FakeClock clock = new FakeClock();
-  private final RecordStore store = new RecordStore(clock);
+  private final RecordStore store = new RecordStore(clock, 50_000);
 
   private static PeerId peer(int number) {
     return new PeerId(Block.of(Multicodec.RAW, UTF_8.encode("" + number)).cid().multihash());
@@ -43,6 +44,30 @@ class RecordStoreTest {
   }
 
   @Test
+  void aPeerThatFloodsTheStoreLosesOnlyItsOwnRecords() {
+    store.addProvider("a", new byte[] {1}, peer(1), UTF_8.encode("modest"));
+    IntStream.range(0, 1000)
+        .forEach(
+            i -> store.addProvider("a", Utf8.encode("key " + i), peer(2), UTF_8.encode("greedy")));
+
+    assertThat(store.providers("a", new byte[] {1})).hasSize(1);
+    assertThat(store.providers("a", Utf8.encode("key 0"))).isEmpty();
+    assertThat(store.providers("a", Utf8.encode("key 999"))).hasSize(1);
+    assertThat(store.used()).isBetween(49_000L, 50_000L);
+  }
+
+  @Test
+  void expiredRecordsMakeWayBeforeAnyOther() {
+    IntStream.range(0, 1000)
+        .forEach(i -> store.addProvider("a", Utf8.encode("old " + i), peer(i), UTF_8.encode("a")));
+    clock.advance(RecordStore.LIFE);
+    IntStream.range(0, 50)
+        .forEach(i -> store.addProvider("a", Utf8.encode("new " + i), peer(-1), UTF_8.encode("a")));
+
+    assertThat(store.providers("a", Utf8.encode("new 0"))).hasSize(1);
+  }
+
+  @Test
   void aPeerCanAnnounceOnlyItselfAndPutOnlyASignedRecord() throws IOException {
     ByteBuffer request =
         ByteBuffer.wrap(
@@ -56,7 +81,9 @@ class RecordStoreTest {
     assertThat(DhtRequest.decode(request, peer(2)).provider()).isEmpty();
     assertThat(
             store.putValue(
-                RoutingKeys.keyOf(new IpnsName.Key(peer(1).multihash())), UTF_8.encode("forged")))
+                RoutingKeys.keyOf(new IpnsName.Key(peer(1).multihash())),
+                UTF_8.encode("forged"),
+                peer(1)))
         .isFalse();
   }
 }
