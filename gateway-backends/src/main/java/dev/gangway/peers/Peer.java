@@ -23,6 +23,15 @@ public final class Peer {
 
   private static final Duration FIRST_BACK_OFF = Duration.ofMillis(100);
   private static final Duration MAX_BACK_OFF = Duration.ofMinutes(1);
+
+  /**
+   * A source that worked a moment ago is likely to be back soon. Its back-off grows past this only
+   * to a twentieth of the time since, so a minute's outage costs three seconds afterwards.
+   */
+  private static final Duration BRIEF_BACK_OFF = Duration.ofSeconds(2);
+
+  private static final int OUTAGE_TO_BACK_OFF = 20;
+
   private static final Duration MAX_PAUSE = Duration.ofDays(1);
   private static final Duration BAN = Duration.ofDays(1);
   private static final Duration RESERVED_BAN = Duration.ofMinutes(1);
@@ -44,6 +53,7 @@ public final class Peer {
   private Instant lastSeen;
   private Instant pausedUntil;
   private Instant backOffUntil = Instant.EPOCH;
+  private Instant reachedAt = Instant.EPOCH;
   private int backOffs;
   private int dontHaves;
 
@@ -162,6 +172,7 @@ public final class Peer {
   /** A connection to it has been made, which ends its back-off. */
   public synchronized void reached() {
     lastSeen = book.now();
+    reachedAt = lastSeen;
     backOffs = 0;
     backOffUntil = Instant.EPOCH;
     book.changed();
@@ -194,7 +205,12 @@ public final class Peer {
   public synchronized void unreachable(Duration waited) {
     failed(waited);
     if (backOffLeft().isZero()) {
-      backOffUntil = book.now().plus(backOff(++backOffs));
+      Instant now = book.now();
+      Duration brief =
+          Collections.max(
+              List.of(
+                  BRIEF_BACK_OFF, Duration.between(reachedAt, now).dividedBy(OUTAGE_TO_BACK_OFF)));
+      backOffUntil = now.plus(Collections.min(List.of(backOff(++backOffs), brief)));
     }
   }
 

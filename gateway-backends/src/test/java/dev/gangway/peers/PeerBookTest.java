@@ -56,6 +56,19 @@ class PeerBookTest {
   }
 
   @Test
+  void aMinutesOutageOfASourceThatWorkedCostsThreeSecondsAfterwards() {
+    Peer peer = book.peer("a");
+    peer.reached();
+    for (Instant end = now.plusSeconds(60); now.isBefore(end); now = now.plus(peer.backOffLeft())) {
+      peer.unreachable(MS);
+      assertThat(peer.backOffLeft()).isLessThanOrEqualTo(Duration.ofSeconds(3));
+    }
+    now = now.plusSeconds(3600);
+    peer.unreachable(MS);
+    assertThat(peer.backOffLeft()).isEqualTo(Duration.ofMinutes(1));
+  }
+
+  @Test
   void partOfAScoreHalvesEachMinuteAndPartLasts() {
     BanScore score = BanScore.ZERO.plus(10, 80, now);
     assertThat(Stream.of(0, 60, 120, 1800).map(seconds -> score.valueAt(now.plusSeconds(seconds))))
