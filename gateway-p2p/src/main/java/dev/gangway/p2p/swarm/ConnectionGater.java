@@ -1,21 +1,19 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.net.Subnet;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.peers.Bans;
 import java.net.Inet4Address;
 import java.net.InetAddress;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 
 /** Decides who may have a connection. It is safe for many threads. */
 final class ConnectionGater {
-  private static final int MAX_HANDSHAKES = 128;
-  private static final int MAX_HANDSHAKES_PER_SUBNET = 16;
+  static final int MAX_PER_PEER = 2;
 
   /** One end of a connection. Its address is not known if a proxy resolved it. */
   record Remote(PeerId id, Optional<InetAddress> address, boolean inbound, boolean relayed) {
@@ -27,7 +25,7 @@ final class ConnectionGater {
   private final Bans bans;
   private final SwarmLimits limits;
   private final Predicate<PeerId> permanent;
-  private final List<Subnet> handshakes = new ArrayList<>();
+  private final Handshakes handshakes = new Handshakes(SteadyTime.SYSTEM);
 
   ConnectionGater(Bans bans, SwarmLimits limits, Predicate<PeerId> permanent) {
     this.bans = bans;
@@ -35,16 +33,9 @@ final class ConnectionGater {
     this.permanent = permanent;
   }
 
-  /** Before an inbound handshake. If this returns true, {@link #endHandshake} must follow. */
-  synchronized boolean beginHandshake(InetAddress address) {
-    return bans.ofAddress(address).isEmpty()
-        && handshakes.size() < MAX_HANDSHAKES
-        && Collections.frequency(handshakes, subnetOf(address)) < MAX_HANDSHAKES_PER_SUBNET
-        && handshakes.add(subnetOf(address));
-  }
-
-  synchronized void endHandshake(InetAddress address) {
-    handshakes.remove(subnetOf(address));
+  /** As {@link Handshakes#begin}, unless the address is banned. */
+  synchronized Optional<Runnable> beginHandshake(InetAddress address, Runnable abort) {
+    return bans.ofAddress(address).isEmpty() ? handshakes.begin(address, abort) : Optional.empty();
   }
 
   /** Returns why a peer may not have, or keep, any connection. */
@@ -75,8 +66,9 @@ final class ConnectionGater {
                     other.inbound() == remoteEnd.inbound()
                         && other.relayed() == remoteEnd.relayed())
             .toList();
-    if (alike.size() >= (remoteEnd.inbound() ? 2 : 4) * limits.high()
-        || alike.stream().filter(other -> other.id().equals(remoteEnd.id())).count() >= 2) {
+    if (alike.size() >= (remoteEnd.inbound() ? limits.maxInbound() : 4 * limits.high())
+        || alike.stream().filter(other -> other.id().equals(remoteEnd.id())).count()
+            >= MAX_PER_PEER) {
       return Optional.of("there are too many connections");
     }
     Optional<Subnet> subnet =

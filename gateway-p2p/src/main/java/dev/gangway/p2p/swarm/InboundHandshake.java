@@ -13,9 +13,10 @@ import java.util.function.Function;
 final class InboundHandshake implements HandshakeListener {
   private final Swarm swarm;
   private final ConnectionPath path;
-  private boolean ended;
+  private final Runnable end;
 
-  InboundHandshake(Swarm swarm, TransportAddress listener, InetSocketAddress remote) {
+  InboundHandshake(Swarm swarm, TransportAddress listener, InetSocketAddress remote, Runnable end) {
+    this.end = end;
     this.swarm = swarm;
     this.path =
         new ConnectionPath(
@@ -28,19 +29,12 @@ final class InboundHandshake implements HandshakeListener {
   @Override
   public <M extends Muxer> M secured(PeerId id, String security, Function<Muxer.Listener, M> muxers)
       throws IOException {
-    end();
+    end.run();
     return swarm.admit(id, path, security, muxers);
   }
 
   @Override
   public void failed(Throwable cause) {
-    end();
-  }
-
-  private void end() {
-    if (!ended) {
-      ended = true;
-      swarm.gater().endHandshake(path.socket().getAddress());
-    }
+    end.run();
   }
 }

@@ -12,6 +12,7 @@ import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.internal.thread.Stopwatch;
 import dev.gangway.p2p.identity.Identity;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -187,10 +188,10 @@ public final class Swarm implements Closeable {
               .get()
               .listen(
                   address,
-                  remote ->
-                      gater.beginHandshake(remote.getAddress())
-                          ? Optional.of(new InboundHandshake(this, address, remote))
-                          : Optional.empty());
+                  (remote, abort) ->
+                      gater
+                          .beginHandshake(remote.getAddress(), abort)
+                          .map(end -> new InboundHandshake(this, address, remote, end)));
       listening.add(new TransportAddress(address.kind(), address.host(), port, address.rest()));
     }
   }
@@ -249,7 +250,15 @@ public final class Swarm implements Closeable {
   public synchronized <M extends Muxer> M admit(
       PeerId id, ConnectionPath path, String security, Function<Muxer.Listener, M> muxers)
       throws IOException {
-    Optional<String> objection = objectionTo(path.remoteEnd(id));
+    Optional<Connection> displaced =
+        path.dialled().isEmpty() ? displacedBy(id, path) : Optional.empty();
+    Optional<String> objection =
+        gater.objectionTo(
+            path.remoteEnd(id),
+            connections.stream()
+                .filter(other -> displaced.filter(other::equals).isEmpty())
+                .map(Connection::remoteEnd)
+                .toList());
     if (objection.isPresent() || id.equals(self().id())) {
       throw new IOException(objection.orElse("it is this gateway itself"));
     }
@@ -272,6 +281,11 @@ public final class Swarm implements Closeable {
         id,
         path.transport(),
         path.dialled().isPresent() ? "outbound" : "inbound");
+    displaced.ifPresent(
+        older -> {
+          connections.remove(older);
+          older.drop("it makes way for a new connection");
+        });
     connections.add(connection);
     connection.onClose(
         () -> {
@@ -348,13 +362,31 @@ public final class Swarm implements Closeable {
                                         .isPresent())));
   }
 
+  private Optional<Connection> displacedBy(PeerId newcomer, ConnectionPath path) {
+    Instant now = SteadyTime.SYSTEM.instant();
+    return InboundEviction.choose(
+        newcomer,
+        connections.stream()
+            .filter(each -> each.dialled().isEmpty() && each.path().isRelayed() == path.isRelayed())
+            .map(
+                each ->
+                    new InboundEviction.Candidate<>(
+                        each,
+                        each.remoteEnd(),
+                        permanent.containsKey(each.id()),
+                        each.tags().valueAt(now),
+                        each.liveness().heardAt()))
+            .toList(),
+        limits.maxInbound());
+  }
+
   private Stream<Connection> closable() {
     return connections.stream()
         .filter(each -> each.dialled().isPresent() && !permanent.containsKey(each.id()));
   }
 
   private static void closeLeastValuable(Stream<Connection> candidates) {
-    Instant now = Instant.now();
+    Instant now = SteadyTime.SYSTEM.instant();
     candidates
         .min(Comparator.comparingDouble(each -> each.tags().valueAt(now)))
         .ifPresent(Connection::close);

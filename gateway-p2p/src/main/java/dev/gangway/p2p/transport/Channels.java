@@ -1,9 +1,12 @@
 package dev.gangway.p2p.transport;
 
 import dev.gangway.p2p.identity.TransportAddress;
+import dev.gangway.p2p.mux.NettyFutures;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -23,6 +26,16 @@ public final class Channels {
       @Override
       protected void initChannel(Channel channel) {
         steps.accept(channel);
+      }
+    };
+  }
+
+  /** Returns a handler that reports what its pipeline has caught, and leaves the channel open. */
+  public static ChannelHandler reportingFailures() {
+    return new ChannelInboundHandlerAdapter() {
+      @Override
+      public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        NettyFutures.report(cause);
       }
     };
   }

@@ -10,7 +10,8 @@ import java.util.Optional;
 public interface Transport {
   /** Is asked before an inbound handshake, and refuses it by returning nothing. */
   interface Gate {
-    Optional<HandshakeListener> admit(InetSocketAddress remote);
+    /** {@code abort} closes the connection, if it has to make way before its handshake is over. */
+    Optional<HandshakeListener> admit(InetSocketAddress remote, Runnable abort);
   }
 
   /**

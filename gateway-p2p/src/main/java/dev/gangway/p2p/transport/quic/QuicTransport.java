@@ -7,7 +7,6 @@ import dev.gangway.internal.thread.Clock;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Muxer;
-import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.security.Tls;
 import dev.gangway.p2p.transport.Channels;
 import dev.gangway.p2p.transport.HandshakeListener;
@@ -18,8 +17,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.FixedRecvByteBufAllocator;
@@ -52,7 +49,12 @@ import org.jspecify.annotations.Nullable;
  * that a NAT gives both the same public address.
  */
 public final class QuicTransport implements Transport {
-  private static final int IDLE_SECONDS = 30;
+  /**
+   * The least that go-libp2p accepts. After a crash of ours, a peer goes on answering on the old
+   * connection until this time is over, since nothing can tell it that the connection is gone.
+   */
+  private static final int IDLE_SECONDS = 5;
+
   private static final int SOCKET_BUFFER = 4 << 20;
 
   private static final int PUNCHES = 30;
@@ -126,7 +128,8 @@ public final class QuicTransport implements Transport {
                     channel ->
                         gate.admit(
                                 (InetSocketAddress)
-                                    requireNonNull(((QuicChannel) channel).remoteSocketAddress()))
+                                    requireNonNull(((QuicChannel) channel).remoteSocketAddress()),
+                                () -> Channels.close(channel))
                             .ifPresentOrElse(
                                 handshake ->
                                     channel
@@ -211,17 +214,9 @@ public final class QuicTransport implements Transport {
                         .addLast(serverSide)
                         .addLast(
                             configure(new QuicClientCodecBuilder()).sslContext(client).build(),
-                            new ChannelInboundHandlerAdapter() {
-                              /**
-                               * A datagram that cannot be sent, or is junk, concerns one connection
-                               * at most, and that times out.
-                               */
-                              @Override
-                              public void exceptionCaught(
-                                  ChannelHandlerContext context, Throwable cause) {
-                                NettyFutures.report(cause);
-                              }
-                            })))
+                            // A datagram that cannot be sent, or is junk, concerns one connection
+                            // at most, and that times out.
+                            Channels.reportingFailures())))
         .bind(local);
   }
 

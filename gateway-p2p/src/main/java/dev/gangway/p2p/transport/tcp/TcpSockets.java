@@ -66,7 +66,7 @@ public record TcpSockets(EventLoopGroup loops, Upgrader upgrader, Optional<Proxy
   /** As {@link Transport#listen}. */
   public int listen(TransportAddress address, Consumer<ChannelPipeline> layers, Transport.Gate gate)
       throws IOException {
-    return Channels.portOf(
+    ChannelFuture bound =
         new ServerBootstrap()
             .group(loops)
             .channel(NioServerSocketChannel.class)
@@ -74,7 +74,9 @@ public record TcpSockets(EventLoopGroup loops, Upgrader upgrader, Optional<Proxy
             .childHandler(
                 Channels.initializer(
                     channel ->
-                        gate.admit((InetSocketAddress) channel.remoteAddress())
+                        gate.admit(
+                                (InetSocketAddress) channel.remoteAddress(),
+                                () -> Channels.close(channel))
                             .ifPresentOrElse(
                                 handshake -> {
                                   layers.accept(channel.pipeline());
@@ -83,7 +85,11 @@ public record TcpSockets(EventLoopGroup loops, Upgrader upgrader, Optional<Proxy
                                       .addLast(upgrader.handler(Optional.empty(), handshake));
                                 },
                                 () -> Channels.close(channel))))
-            .bind(address.socket()),
-        address);
+            .bind(address.socket());
+    int port = Channels.portOf(bound, address);
+    // With no descriptor left, Netty tries to accept each second, and would log a stack trace each
+    // time.
+    bound.channel().pipeline().addLast(Channels.reportingFailures());
+    return port;
   }
 }
