@@ -5,6 +5,7 @@ import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.Sources;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.bitswap.Bitswap;
 import dev.gangway.p2p.bitswap.ConnectedPeerRouter;
@@ -306,7 +307,7 @@ public final class P2pNode implements Closeable {
   private void tick() {
     try {
       var unused = swarm.identity();
-      Instant now = Instant.now();
+      Instant now = SteadyTime.SYSTEM.instant();
       connections.maintain(now, joined);
       if (joined && dht.isPresent() && !swarm.connections().isEmpty() && now.isAfter(refreshAt)) {
         refreshAt = now.plus(REFRESH_EVERY);
@@ -317,8 +318,8 @@ public final class P2pNode implements Closeable {
         save();
       }
     } catch (IOException e) {
-      if (!closed && Instant.now().isAfter(refreshAt)) {
-        refreshAt = Instant.now().plus(REFRESH_EVERY);
+      if (!closed && SteadyTime.SYSTEM.instant().isAfter(refreshAt)) {
+        refreshAt = SteadyTime.SYSTEM.instant().plus(REFRESH_EVERY);
         LOG.warn("libp2p is not working: {}", e.getMessage());
       }
     }

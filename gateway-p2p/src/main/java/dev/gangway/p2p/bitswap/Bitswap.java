@@ -15,6 +15,7 @@ import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.thread.Futures;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
@@ -25,7 +26,6 @@ import dev.gangway.p2p.swarm.Swarm;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -82,6 +82,9 @@ public final class Bitswap {
     this.download = download;
     this.maxBlockSize = maxBlockSize;
     BitswapVersion.PROTOCOLS.forEach(protocol -> swarm.protocols().add(protocol, this::read));
+    swarm.watch(
+        connection ->
+            Optional.ofNullable(links.get(connection.id())).ifPresent(PeerWants::reconsider));
   }
 
   /** From now on, wants are answered. */
@@ -99,9 +102,13 @@ public final class Bitswap {
     asked.add(cid);
     PeerWants link = links.get(connection.id());
     if (link == null) {
-      PeerWants fresh = new PeerWants(connection);
-      link = requireNonNullElse(links.putIfAbsent(connection.id(), fresh), fresh);
-      fresh.start(() -> links.remove(connection.id(), fresh));
+      PeerId id = connection.id();
+      PeerWants fresh =
+          new PeerWants(connection, () -> swarm.find(id), over -> links.remove(id, over));
+      link = requireNonNullElse(links.putIfAbsent(id, fresh), fresh);
+      if (link.equals(fresh)) {
+        fresh.start();
+      }
     }
     return link.want(cid, forBlock, arrived);
   }
@@ -202,7 +209,7 @@ public final class Bitswap {
                     "the block is past the limit of " + Bytes.readableSize(maxBlockSize)));
       } else if (link.get().hasAsked(block.cid()) || asked.contains(block.cid())) {
         link.get().deliver(block);
-        connection.tags().bump("gave blocks", 5, Instant.now());
+        connection.tags().bump("gave blocks", 5, SteadyTime.SYSTEM.instant());
       } else if (link.get().expectsBlocks()) {
         connection.peer().lied("it sent bytes that match no block that was asked for");
         link.get().fail(new SourceException(Fault.LIED, "it sent wrong bytes"));

@@ -21,7 +21,7 @@ import java.util.function.IntConsumer;
 record BitswapPeer(
     Bitswap bitswap, Swarm swarm, Bitswap.Dialler dialler, PeerAddress address, Peer peer)
     implements Provider {
-  private static final Duration REPEAT_AFTER = Duration.ofSeconds(5);
+  private static final Duration CHECK_EVERY = Duration.ofSeconds(5);
   private static final Duration TIMEOUT = Duration.ofSeconds(25);
 
   @Override
@@ -33,14 +33,11 @@ record BitswapPeer(
     try (PeerWants.PendingWant wait = bitswap.want(dialler.connect(address), cid, true, arrived)) {
       while (true) {
         try {
-          return Swarm.await(wait.answer, REPEAT_AFTER).orElseThrow().as(cid);
+          return Swarm.await(wait.answer, CHECK_EVERY).orElseThrow().as(cid);
         } catch (SourceException e) {
           if (!(e.getCause() instanceof TimeoutException)
               || wait.silence().compareTo(TIMEOUT) >= 0) {
             throw e;
-          }
-          if (wait.silence().compareTo(REPEAT_AFTER) >= 0) {
-            wait.repeat();
           }
         }
       }

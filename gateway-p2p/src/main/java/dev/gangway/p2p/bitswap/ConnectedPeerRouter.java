@@ -7,6 +7,7 @@ import dev.gangway.fetch.AsyncRouter;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
@@ -87,6 +88,10 @@ public final class ConnectedPeerRouter implements AsyncRouter {
                         ask(peer, cid)
                             .handle(
                                 (answer, failure) -> {
+                                  Optional.ofNullable(failure)
+                                      .ifPresent(
+                                          thrown ->
+                                              Faults.report("asking a peer for a block", thrown));
                                   if (failure == null) {
                                     anyHasIt.set(true);
                                     found.accept(bitswap.provider(peer));
@@ -121,28 +126,39 @@ public final class ConnectedPeerRouter implements AsyncRouter {
         && (typed.fault() == Fault.ABSENT || typed.fault() == Fault.UNSUPPORTED);
   }
 
+  /** A peer whose connection turns out to be dead is dialled once more. */
+  private CompletableFuture<Boolean> ask(PeerAddress peer, Cid cid) {
+    return dial(peer)
+        .thenCompose(
+            connection ->
+                askOn(connection, cid)
+                    .exceptionallyCompose(
+                        failure ->
+                            connection.isOpen()
+                                    || isDenial(Futures.cause(failure))
+                                    || !swarm.mayReach(peer.id())
+                                ? CompletableFuture.failedFuture(failure)
+                                : dial(peer).thenCompose(again -> askOn(again, cid))));
+  }
+
+  private CompletableFuture<Connection> dial(PeerAddress peer) {
+    return swarm.dialer().dial(peer, Dialer.Urgency.CONTENT);
+  }
+
   /**
    * The answer comes under the lock of the peer's wants, so what follows it is a task of its own.
    */
-  private CompletableFuture<?> ask(PeerAddress peer, Cid cid) {
-    return swarm
-        .dialer()
-        .dial(peer, Dialer.Urgency.CONTENT)
-        .thenCompose(
-            connection -> {
-              PeerWants.PendingWant wait = bitswap.want(connection, cid, false, bytes -> {});
-              Duration timeout =
-                  swarm.permanent().containsKey(peer.id()) ? TIMEOUT.multipliedBy(5) : TIMEOUT;
-              return wait.answer
-                  .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
-                  .whenCompleteAsync(
-                      (block, failure) -> {
-                        wait.close();
-                        Optional.ofNullable(block)
-                            .flatMap(small -> small)
-                            .ifPresent(bitswap::keepEarly);
-                      },
-                      connection.eventLoop());
+  private CompletableFuture<Boolean> askOn(Connection connection, Cid cid) {
+    PeerWants.PendingWant wait = bitswap.want(connection, cid, false, bytes -> {});
+    Duration timeout =
+        swarm.permanent().containsKey(connection.id()) ? TIMEOUT.multipliedBy(5) : TIMEOUT;
+    return wait.answer
+        .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
+        .whenCompleteAsync((block, failure) -> wait.close(), connection.eventLoop())
+        .thenApply(
+            small -> {
+              small.ifPresent(bitswap::keepEarly);
+              return true;
             });
   }
 }

@@ -9,11 +9,11 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.swarm.Connection;
 import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.Optional;
@@ -154,7 +154,8 @@ public final class DecisionEngine {
           account
               .connection()
               .tags()
-              .bump("took blocks", Math.min(1, message.blocks().size()), Instant.now());
+              .bump(
+                  "took blocks", Math.min(1, message.blocks().size()), SteadyTime.SYSTEM.instant());
           return true;
         });
   }

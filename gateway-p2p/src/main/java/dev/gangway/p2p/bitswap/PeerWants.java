@@ -7,20 +7,21 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.swarm.Connection;
-import dev.gangway.p2p.transport.Multistream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.IntConsumer;
+import java.util.function.Supplier;
 
 /**
- * What we want of one peer. Wants that pile up while one message is being sent go together in the
- * next.
+ * What we want of one peer. The wants go on its newest connection, and are sent again if it stays
+ * silent.
  */
 final class PeerWants {
 
@@ -29,11 +30,19 @@ final class PeerWants {
   /** Wants that are this close in time may be answered in any order. */
   private static final long OUT_OF_ORDER_NANOS = Duration.ofSeconds(1).toNanos();
 
+  private static final Duration REPEAT_AFTER = Duration.ofSeconds(5);
+
+  /** A peer that has answered nothing on a new connection may be answering on a dead one. */
+  private static final Duration REPEAT_SOON_AFTER = Duration.ofSeconds(1);
+
+  private static final Duration CHECK_EVERY = Duration.ofMillis(500);
+
   /** One asker's wait. It gives a block, or nothing for "I have it"; "I do not" fails it. */
   final class PendingWant implements AutoCloseable {
     final Cid cid;
     final boolean forBlock;
     private final long began = System.nanoTime();
+    private long sentAt = began;
     final IntConsumer arrived;
     final CompletableFuture<Optional<Block>> answer = new CompletableFuture<>();
 
@@ -57,19 +66,16 @@ final class PeerWants {
       return newestMet - began > OUT_OF_ORDER_NANOS;
     }
 
-    /** Sends the want again, since the answer may have been lost with a stream. */
-    void repeat() {
-      send(cid);
-    }
-
     @Override
     public void close() {
       end(this);
     }
   }
 
-  private final MessageSender sender;
-  private final Connection connection;
+  private final Supplier<Optional<Connection>> newest;
+  private final Consumer<PeerWants> ended;
+  private volatile WantSender sender;
+  private volatile boolean answered;
 
   private final RecentCids asked = new RecentCids(1024);
   private volatile long heardAt = System.nanoTime();
@@ -81,25 +87,50 @@ final class PeerWants {
 
   // Guarded by this.
   private final Map<Multihash, List<PendingWant>> waits = new HashMap<>();
-  private final Map<Cid, Want> unsent = new LinkedHashMap<>();
+
   private int priority = Integer.MAX_VALUE;
-  private boolean sending;
+  private boolean checking;
+  private boolean over;
   private boolean refused;
 
-  PeerWants(Connection connection) {
-    this.connection = connection;
-
-    this.sender = new MessageSender(connection);
+  /**
+   * @param newest finds the peer's newest open connection
+   * @param ended is told once the peer has no connection left, and the waits have failed
+   */
+  PeerWants(
+      Connection connection, Supplier<Optional<Connection>> newest, Consumer<PeerWants> ended) {
+    this.newest = newest;
+    this.ended = ended;
+    this.sender = new WantSender(connection, this::sendFailed);
   }
 
-  /** Has the waits fail, and {@code ended} run, when the connection closes. */
-  void start(Runnable ended) {
-    connection.onClose(
-        () -> {
-          fail(new SourceException(Fault.FAILED, "the connection was closed"));
-          sender.close();
-          ended.run();
-        });
+  void start() {
+    sender.connection().onClose(this::reconsider);
+  }
+
+  /**
+   * Moves the wants to the peer's newest connection, since an older one may be dead without our
+   * knowing.
+   */
+  synchronized void reconsider() {
+    Connection current = sender.connection();
+    Optional<Connection> next =
+        newest
+            .get()
+            .filter(
+                other ->
+                    !other.equals(current) && (!current.isOpen() || !other.path().isRelayed()));
+    if (next.isPresent() && !over) {
+      current.tags().set("awaited", 0);
+      sender = new WantSender(next.get(), this::sendFailed);
+      answered = false;
+      waits.values().forEach(all -> send(all.get(0).cid));
+      start();
+    } else if (!current.isOpen() && !over) {
+      over = true;
+      ended.accept(this);
+      fail(new SourceException(Fault.FAILED, "the connection was closed"));
+    }
   }
 
   /**
@@ -110,7 +141,7 @@ final class PeerWants {
     PendingWant wait = new PendingWant(cid, forBlock, arrived);
     List<PendingWant> all = waits.computeIfAbsent(cid.multihash(), key -> new ArrayList<>());
     all.add(wait);
-    if (refused || !connection.isOpen()) {
+    if (refused || over) {
       fail(
           new SourceException(
               refused ? Fault.UNSUPPORTED : Fault.FAILED,
@@ -126,10 +157,48 @@ final class PeerWants {
     blockWantedAt = forBlock ? System.nanoTime() : blockWantedAt;
     priority = priority > 1 ? priority - 1 : Integer.MAX_VALUE;
     asked.add(cid);
-    queue(new Want(cid, forBlock ? Want.Type.BLOCK : Want.Type.HAVE, priority, true));
-    connection.setAwaited(true);
+    waitsFor(cid).forEach(wait -> wait.sentAt = System.nanoTime());
+    sender.queue(new Want(cid, forBlock ? Want.Type.BLOCK : Want.Type.HAVE, priority, true));
+    sender.connection().setAwaited(true);
     if (forBlock) {
-      connection.setOwesBlocks(true);
+      sender.connection().setOwesBlocks(true);
+    }
+    if (!checking) {
+      checkLater();
+    }
+  }
+
+  private synchronized void checkLater() {
+    checking = true;
+    Futures.watch(
+        "repeating wants",
+        CompletableFuture.runAsync(
+            this::repeatUnanswered,
+            CompletableFuture.delayedExecutor(
+                CHECK_EVERY.toMillis(), TimeUnit.MILLISECONDS, sender.connection().eventLoop())));
+  }
+
+  /** A want or its answer may have been lost with a stream or a connection. */
+  private synchronized void repeatUnanswered() {
+    Duration limit = !answered && sender.isYoung() ? REPEAT_SOON_AFTER : REPEAT_AFTER;
+    for (List<PendingWant> all : waits.values()) {
+      PendingWant oldest = all.get(0);
+      if (!oldest.answer.isDone()
+          && oldest.silence().compareTo(limit) >= 0
+          && System.nanoTime() - oldest.sentAt >= limit.toNanos()) {
+        sender.attractAnswers();
+        send(oldest.cid);
+      }
+    }
+    checking = false;
+    if (!waits.isEmpty() && !over) {
+      checkLater();
+    }
+  }
+
+  private synchronized void sendFailed(WantSender failed, SourceException failure) {
+    if (failed.equals(sender)) {
+      fail(failure);
     }
   }
 
@@ -151,6 +220,7 @@ final class PeerWants {
 
   /** The bytes of one block show that the peer is working through all our wants. */
   synchronized void progress(int bytes) {
+    answered = true;
     heardAt = System.nanoTime();
     waits.values().stream()
         .flatMap(List::stream)
@@ -159,6 +229,7 @@ final class PeerWants {
   }
 
   synchronized void deliver(Block block) {
+    answered = true;
     for (PendingWant wait : waitsFor(block.cid())) {
       if (wait.forBlock && wait.began - newestMet > 0) {
         newestMet = wait.began;
@@ -172,6 +243,7 @@ final class PeerWants {
   }
 
   synchronized void presence(Cid cid, boolean has) {
+    answered = true;
     for (PendingWant wait : waitsFor(cid)) {
       if (!has) {
         wait.answer.completeExceptionally(new SourceException(Fault.ABSENT, "it does not have it"));
@@ -199,47 +271,13 @@ final class PeerWants {
       return;
     }
     waits.remove(wait.cid.multihash());
+    Connection connection = sender.connection();
     connection.setAwaited(!waits.isEmpty());
     connection.setOwesBlocks(waitsForBlocks());
     if ((!wait.answer.isDone() || wait.answer.isCompletedExceptionally())
         && !refused
         && connection.isOpen()) {
-      queue(new Want(wait.cid, Want.Type.CANCEL, 0, false));
+      sender.queue(new Want(wait.cid, Want.Type.CANCEL, 0, false));
     }
-  }
-
-  private void queue(Want want) {
-    unsent.put(want.cid(), want);
-    if (!sending) {
-      sending = true;
-      Futures.watch("sending wants", Futures.repeat(this::sendBatch, connection.eventLoop()));
-    }
-  }
-
-  /** Gives false once there is nothing to send. */
-  private CompletableFuture<Boolean> sendBatch() {
-    List<Want> batch = takeUnsent();
-    return batch.isEmpty()
-        ? CompletableFuture.completedFuture(false)
-        : sender
-            .send(BitswapMessage.of(batch))
-            .exceptionally(
-                thrown -> {
-                  Throwable cause = Futures.cause(thrown);
-                  fail(
-                      cause instanceof Multistream.Refused
-                          ? new SourceException(
-                              Fault.UNSUPPORTED, "it does not speak Bitswap", cause)
-                          : new SourceException(
-                              Fault.FAILED, String.valueOf(cause.getMessage()), cause));
-                  return true;
-                });
-  }
-
-  private synchronized List<Want> takeUnsent() {
-    List<Want> batch = List.copyOf(unsent.values());
-    unsent.clear();
-    sending = !batch.isEmpty();
-    return batch;
   }
 }

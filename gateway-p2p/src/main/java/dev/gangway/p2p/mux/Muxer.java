@@ -19,6 +19,9 @@ public interface Muxer {
 
     void closed(Optional<Throwable> cause);
 
+    /** Is told that the connection will time out unless something is sent. */
+    default void quiet() {}
+
     /** Returns the account that the connection's streams are charged to. */
     PeerMemory.Account memory();
   }

@@ -2,6 +2,7 @@ package dev.gangway.p2p.swarm;
 
 import dev.gangway.internal.thread.Faults;
 import dev.gangway.internal.thread.Futures;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
@@ -34,7 +35,7 @@ public final class Connection {
   private final ConnectionPath path;
   private final String security;
   private final Muxer muxer;
-  private final Instant opened = Instant.now();
+  private final Instant opened = SteadyTime.SYSTEM.instant();
   private final ConnectionTags tags = new ConnectionTags();
   private final CompletableFuture<Connection> closed = new CompletableFuture<>();
   private final AtomicInteger streams = new AtomicInteger();
@@ -255,8 +256,8 @@ public final class Connection {
     info = said;
   }
 
-  Duration age() {
-    return Duration.between(opened, Instant.now());
+  public Duration age() {
+    return Duration.between(opened, SteadyTime.SYSTEM.instant());
   }
 
   ConnectionGater.Remote remoteEnd() {

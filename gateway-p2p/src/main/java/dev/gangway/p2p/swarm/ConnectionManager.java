@@ -3,7 +3,6 @@ package dev.gangway.p2p.swarm;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
-import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.web.Trust;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryPoolMXBean;
@@ -17,12 +16,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Keeps the number of connections between its limits: it redials, refills and trims. One thread
  * calls {@link #maintain}.
  */
 public final class ConnectionManager {
+  private static final Logger LOG = LoggerFactory.getLogger(ConnectionManager.class);
   private static final int MAX_REMEMBERED = 200;
 
   /** How long remembered peers have to answer before the bootstrap peers are tried too. */
@@ -81,9 +83,7 @@ public final class ConnectionManager {
     swarm.connections().stream()
         .filter(connection -> swarm.gater().objectionTo(connection.remoteEnd()).isPresent())
         .forEach(Connection::close);
-    swarm.connections().stream()
-        .filter(connection -> connection.path().address().kind() == TransportAddress.Kind.QUIC)
-        .forEach(connection -> checkAlive(connection, now));
+    swarm.connections().forEach(connection -> checkAlive(connection, now));
     dial(List.copyOf(swarm.permanent().values()), Integer.MAX_VALUE);
     boolean emergency = lowOnMemory.getAsBoolean();
     if (joined && !emergency) {
@@ -103,7 +103,10 @@ public final class ConnectionManager {
       case PING -> {
         Futures.watch("a ping", Ping.start(connection));
       }
-      case CLOSE -> connection.close();
+      case CLOSE -> {
+        LOG.debug("{} does not answer a ping", connection.id());
+        connection.close();
+      }
       case NOTHING -> {}
     }
   }

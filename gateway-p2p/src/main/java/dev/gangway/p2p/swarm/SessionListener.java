@@ -1,5 +1,6 @@
 package dev.gangway.p2p.swarm;
 
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.PeerMemory;
 import dev.gangway.p2p.mux.Substream;
@@ -35,5 +36,10 @@ record SessionListener(Connection connection, ProtocolHandlers protocols)
     cause
         .filter(ProtocolException.class::isInstance)
         .ifPresentOrElse(connection::penalise, connection::close);
+  }
+
+  @Override
+  public void quiet() {
+    Futures.watch("a ping", Ping.start(connection));
   }
 }

@@ -13,19 +13,32 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.quic.QuicChannel;
+import io.netty.handler.codec.quic.QuicConnectionStats;
 import io.netty.handler.codec.quic.QuicStreamChannel;
 import io.netty.handler.codec.quic.QuicStreamType;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** The streams of one QUIC connection. */
 final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
+  private static final Duration CHECK_EVERY = Duration.ofMillis(500);
+
+  /** go-libp2p keeps a connection alive sooner than this, and more cheaply than we can. */
+  private static final int QUIET_CHECKS = 6;
+
   private final QuicChannel channel;
   private final Listener listener;
   private final ReceiveWindow window;
+
+  // The event loop's.
+  private long packets;
+  private int quietChecks;
 
   /** {@code windows} is the budget for what the codec holds off the heap. */
   QuicMuxer(QuicChannel channel, Pool windows, Listener listener) {
@@ -93,6 +106,19 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
     Channels.close(channel);
   }
 
+  /** The codec sends nothing of its own to keep a connection from its idle timeout. */
+  @Override
+  public void handlerAdded(ChannelHandlerContext context) {
+    Future<?> timer =
+        eventLoop()
+            .scheduleWithFixedDelay(
+                this::checkQuiet,
+                CHECK_EVERY.toMillis(),
+                CHECK_EVERY.toMillis(),
+                TimeUnit.MILLISECONDS);
+    var unused = channel.closeFuture().addListener(closed -> timer.cancel(false));
+  }
+
   @Override
   public void channelInactive(ChannelHandlerContext context) {
     listener.closed(Optional.empty());
@@ -102,6 +128,16 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     NettyFutures.report(cause);
     close();
+  }
+
+  private void checkQuiet() {
+    QuicConnectionStats stats = channel.collectStats().getNow();
+    if (stats != null && stats.recv() != packets) {
+      packets = stats.recv();
+      quietChecks = 0;
+    } else if (++quietChecks == QUIET_CHECKS) {
+      listener.quiet();
+    }
   }
 
   private Substream attach(Channel stream) {
