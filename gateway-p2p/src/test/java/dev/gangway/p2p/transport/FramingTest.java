@@ -12,6 +12,9 @@ import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.mux.YamuxSession;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -21,6 +24,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -158,5 +162,39 @@ class FramingTest {
       assertThatThrownBy(stream.write(Runnable::run, ByteBuffer.allocate(size))::join)
           .hasRootCauseMessage("it reset the stream");
     }
+  }
+
+  @Test
+  void readingStopsWhileRepliesBackUpAndAPeerThatGoesOnIsDropped() {
+    EmbeddedChannel channel = session(new Heard(), new Pool("memory", 1 << 20));
+    channel
+        .pipeline()
+        .addFirst(
+            new ChannelOutboundHandlerAdapter() {
+              @Override
+              public void flush(ChannelHandlerContext context) {}
+            });
+    channel.config().setWriteBufferWaterMark(new WriteBufferWaterMark(1, 2));
+
+    IntStream.range(0, 300).forEach(i -> feed(channel, frame(2, 1, 0, i), 12));
+    assertThat(channel.config().isAutoRead()).isFalse();
+    assertThat(channel.isOpen()).isTrue();
+    IntStream.range(0, 3000).forEach(i -> feed(channel, frame(2, 1, 0, i), 12));
+    assertThat(channel.isOpen()).isFalse();
+  }
+
+  @Test
+  void whatAPeerDoesNotTakeIsChargedUntilItsStreamIsReset() {
+    Heard heard = new Heard();
+    Pool memory = new Pool("memory", 1 << 20);
+    EmbeddedChannel channel = session(heard, memory);
+    feed(channel, frame(1, 1, 1, 0), 12);
+    CompletableFuture<?> sent = heard.streams.get(0).send(ByteBuffer.allocate(500_000));
+    channel.runPendingTasks();
+    assertThat(memory.used()).isGreaterThan(500_000 - (256 << 10));
+
+    feed(channel, frame(1, 8, 1, 0), 12);
+    assertThat(sent).isCompletedExceptionally();
+    assertThat(memory.used()).isZero();
   }
 }
