@@ -23,6 +23,9 @@ final class ClientConnection {
 
   private static final int REQUEST_BYTES = 8 << 10;
 
+  /** What a plain connection pins while its request is waiting for a worker. */
+  static final int QUEUED_BYTES = PLAIN_BYTES + REQUEST_BYTES;
+
   /** A thread's buffers, and a part of its stack. */
   private static final int THREAD_BYTES = 24 << 10;
 
@@ -60,6 +63,7 @@ final class ClientConnection {
   private final boolean secure;
   private final Socket socket;
   private final Clock clock;
+  private final long openedAt;
   private volatile boolean closed;
 
   // Guarded by this, which is not held while the table evicts.
@@ -74,6 +78,7 @@ final class ClientConnection {
   private int requests;
   private long heldByRequests;
   private int handedOver;
+  private int queued;
   private int onThreads;
   private int waitsForClient;
 
@@ -84,11 +89,16 @@ final class ClientConnection {
     this.secure = secure;
     this.socket = socket;
     this.clock = clock;
-    this.activeAt = clock.nanoTime();
+    this.openedAt = clock.nanoTime();
+    this.activeAt = openedAt;
   }
 
   Optional<Subnet> client() {
     return client;
+  }
+
+  long openedAt() {
+    return openedAt;
   }
 
   boolean isClosed() {
@@ -176,6 +186,15 @@ final class ClientConnection {
    */
   synchronized void countHandedOver(int change) {
     handedOver += change;
+  }
+
+  /**
+   * Counts the requests that are waiting for a worker. Each connection counts once, so that no one
+   * connection stops the listener.
+   */
+  synchronized void countQueued(int change) {
+    table.countQueued(Integer.signum(queued + change) - Integer.signum(queued));
+    queued += change;
   }
 
   /** Counts the requests that have a thread. */

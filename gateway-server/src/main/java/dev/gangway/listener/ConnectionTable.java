@@ -38,6 +38,7 @@ public final class ConnectionTable {
   private final Clock clock;
   private final AtomicLong bytes = new AtomicLong();
   private final AtomicLong draining = new AtomicLong();
+  private final AtomicLong queued = new AtomicLong();
   private final LongAdder evictions = new LongAdder();
   private volatile BooleanSupplier crowded = () -> false;
 
@@ -75,9 +76,19 @@ public final class ConnectionTable {
     return bytes.get();
   }
 
-  /** Whether the requests of closed connections still pin so much that accepting should wait. */
-  boolean isDraining() {
-    return draining.get() > limits.memory() / 4;
+  /**
+   * Whether accepting should wait: the requests of closed connections still pin much, or the memory
+   * is nearly full of requests that our workers have not caught up with. A newcomer would only push
+   * one of those out.
+   */
+  boolean isBehind() {
+    return draining.get() > limits.memory() / 4
+        || queued.get() * ClientConnection.QUEUED_BYTES > limits.memory() / 4;
+  }
+
+  /** Counts the requests that are waiting for a worker. */
+  void countQueued(int change) {
+    queued.addAndGet(change);
   }
 
   ClientConnection newAccount(InetAddress address, boolean secure, ClientConnection.Socket socket) {

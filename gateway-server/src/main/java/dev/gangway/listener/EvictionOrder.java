@@ -21,6 +21,12 @@ final class EvictionOrder {
 
   private static final long MODEST_NANOS = Duration.ofSeconds(5).toNanos();
 
+  /**
+   * Among modest connections, idle time counts less for one whose request is waiting for us, and
+   * for a download that has lasted. One that stalled at once is worth no more than a newcomer.
+   */
+  private static final double WORKING_DISCOUNT = 0.2;
+
   /** The kinds of connection, in the order in which they go. */
   private enum Kind {
     IDLE,
@@ -50,12 +56,14 @@ final class EvictionOrder {
 
   private static Ranked rank(ClientConnection.Snapshot each, int ofItsClient, long now) {
     double time = now - each.activeAt() + 1;
-    double cost = time * each.bytes() * ofItsClient * (each.busy() ? BUSY_DISCOUNT : 1);
+    double cost = time * each.bytes() * ofItsClient;
     if (each.bytes() <= MODEST_BYTES && ofItsClient <= MODEST_CONNECTIONS && time < MODEST_NANOS) {
-      return new Ranked(each, Kind.MODEST, cost);
+      boolean working =
+          each.busy() && (!each.stalled() || now - each.connection().openedAt() > IDLE_NANOS);
+      return new Ranked(each, Kind.MODEST, time * (working ? WORKING_DISCOUNT : 1));
     }
     return !each.busy() && time > IDLE_NANOS
         ? new Ranked(each, Kind.IDLE, time)
-        : new Ranked(each, Kind.COSTLY, cost);
+        : new Ranked(each, Kind.COSTLY, cost * (each.busy() ? BUSY_DISCOUNT : 1));
   }
 }

@@ -73,8 +73,9 @@ public final class LimitedConnector extends ServerConnector {
 
   @Override
   public void accept(int acceptor) throws IOException {
-    if (table.isDraining()) {
-      pause();
+    // The wait is short, so that the listener goes on, slowly, however long the workers take.
+    for (int waits = 0; waits < PAUSE_MILLIS && table.isBehind(); waits++) {
+      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
     }
     super.accept(acceptor);
   }
@@ -90,7 +91,7 @@ public final class LimitedConnector extends ServerConnector {
     }
     LOG.debug("a connection could not be accepted: {}", failure.getMessage());
     connections.acceptFailed();
-    pause();
+    LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(PAUSE_MILLIS));
     return true;
   }
 
@@ -101,9 +102,5 @@ public final class LimitedConnector extends ServerConnector {
     LimitedEndPoint endPoint = new LimitedEndPoint(channel, selector, key, this, table, secure);
     endPoint.setIdleTimeout(getIdleTimeout());
     return endPoint;
-  }
-
-  private static void pause() {
-    LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(PAUSE_MILLIS));
   }
 }

@@ -22,9 +22,11 @@ public final class Workers {
     WorkerResponse buffered = new WorkerResponse(request, response, account);
     Callback ended =
         buffered.completing(Callback.from(() -> account.countHandedOver(-1), callback));
+    account.countQueued(1);
     try {
       threads.execute(() -> run(blocking, request, buffered, ended, account));
     } catch (RejectedExecutionException full) {
+      account.countQueued(-1);
       Response.writeError(request, response, ended, 503, full.getMessage());
     }
   }
@@ -35,6 +37,7 @@ public final class Workers {
       Response response,
       Callback callback,
       ClientConnection account) {
+    account.countQueued(-1);
     if (account.isClosed()) {
       callback.failed(new Request.Handler.AbortException("the connection was closed"));
       return;

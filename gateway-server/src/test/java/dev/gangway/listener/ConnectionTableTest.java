@@ -58,6 +58,20 @@ class ConnectionTableTest {
   }
 
   @Test
+  void inAFloodFromManyAddressesANewcomerAndALongDownloadOutlastThoseThatStall() {
+    table = table(20, 100, 1 << 20);
+    ClientConnection download = open("download", "192.0.2.1");
+    download.requestBegan(false, 0);
+    clock.advanceMillis(2000);
+    download.progressed(1 << 20);
+    for (int i = 0; i < 50; i++) {
+      open(i == 35 ? "newcomer" : "flood", "198.51.100." + i).requestBegan(false, 0);
+    }
+
+    assertThat(ended).hasSize(31).containsOnly("flood");
+  }
+
+  @Test
   void inAFloodTheClientWithTheMostLosesItsOwn() {
     table = table(20, 100, 1 << 20);
     open("bystander", "192.0.2.1");

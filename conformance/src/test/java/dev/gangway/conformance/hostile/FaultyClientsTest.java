@@ -19,7 +19,10 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** Each kind of faulty client, in numbers that would fill the heap many times over. */
+/**
+ * Each kind of faulty client, in numbers that would fill the heap many times over. They come as a
+ * trusted proxy's, so no limit for one address helps, as in a flood from many.
+ */
 @Tag("hostile")
 class FaultyClientsTest {
   private static final Dags DAGS = new Dags();
@@ -45,6 +48,8 @@ class FaultyClientsTest {
                         "--listen",
                         "127.0.0.1:0",
                         "--routing-api",
+                        "--trusted-proxy",
+                        "127.0.0.0/8",
                         "--https-listen",
                         "127.0.0.1:" + tlsPort,
                         "--tls-cert",
@@ -60,7 +65,7 @@ class FaultyClientsTest {
         clients.add(
             FaultyClient.send("127.0.0.2", kind.needsTls() ? tlsPort : server.port(), bytes));
         if (i % (count / 10) == 0) {
-          server.client().get(SMALL).expect(200);
+          server.client().get(SMALL, "Service-Worker: none").expect(200);
         }
       }
       server.client().get(LARGE).expect(200);
