@@ -14,14 +14,19 @@ final class ConnectionTrimmer {
 
   /**
    * The least valuable go first. An outbound one goes only if there are too many of those alone, so
-   * inbound ones cannot displace it.
+   * inbound ones cannot displace it. Connections in their grace do not count, or a crowd of
+   * newcomers would have every older one closed.
    */
-  static <T> List<T> choose(List<Candidate<T>> all, int keep, Duration grace) {
+  static <T> List<T> choose(List<Candidate<T>> open, int keep, Duration grace) {
+    List<Candidate<T>> all =
+        open.stream()
+            .filter(each -> each.isProtected() || each.age().compareTo(grace) >= 0)
+            .toList();
     long spareOutbound = all.stream().filter(each -> !each.inbound()).count() - keep;
     List<T> chosen = new ArrayList<>();
     for (Candidate<T> next :
         all.stream()
-            .filter(each -> !each.isProtected() && each.age().compareTo(grace) >= 0)
+            .filter(each -> !each.isProtected())
             .sorted(
                 Comparator.<Candidate<T>>comparingDouble(Candidate::value)
                     .thenComparing(Candidate::age))

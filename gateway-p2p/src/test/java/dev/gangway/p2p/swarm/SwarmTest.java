@@ -186,6 +186,19 @@ class SwarmTest {
   }
 
   @Test
+  void aCrowdOfNewcomersGetsNoOlderConnectionTrimmed() {
+    List<ConnectionTrimmer.Candidate<Integer>> all =
+        IntStream.range(0, 10)
+            .mapToObj(
+                i ->
+                    new ConnectionTrimmer.Candidate<>(
+                        i, true, false, i < 3 ? GRACE : Duration.ZERO, i))
+            .toList();
+
+    assertThat(ConnectionTrimmer.choose(all, 2, GRACE)).containsExactly(0);
+  }
+
+  @Test
   void aTransportThatCannotStartIsNotHeldAgainstThePeer() throws IOException {
     PeerAddress server = at(swarm(SwarmLimits.DEFAULTS), Trust.NAMED);
     PeerBook book = new PeerBook();
