@@ -1,6 +1,12 @@
 package dev.gangway.p2p.swarm;
 
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.net.Subnet;
+import io.github.bucket4j.Bucket;
+import io.github.bucket4j.TimeMeter;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.time.Instant;
@@ -11,6 +17,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 
 /**
@@ -24,9 +31,18 @@ final class Handshakes {
   /** A burst from one subnet would otherwise end each of its own handshakes before it is over. */
   static final Duration GRACE = Duration.ofSeconds(1);
 
+  /** A handshake takes milliseconds of a processor, so a subnet may begin only so many a second. */
+  private static final int PER_SECOND = 10;
+
+  static final int BURST = 200;
+  private static final int REMEMBERED_SUBNETS = 1024;
+
   private record Entry(Subnet subnet, Instant began, Runnable abort) {}
 
   private final InstantSource clock;
+
+  private final Cache<Subnet, Bucket> rates =
+      Caffeine.newBuilder().maximumSize(REMEMBERED_SUBNETS).executor(Runnable::run).build();
 
   /** The oldest first. Guarded by this. */
   private final List<Entry> entries = new ArrayList<>();
@@ -52,11 +68,32 @@ final class Handshakes {
       } else {
         victim = Optional.of(neighbours.get(0));
       }
+      if (!requireNonNull(rates.get(entry.subnet(), subnet -> newRate())).tryConsume(1)) {
+        return Optional.empty();
+      }
       victim.ifPresent(entries::remove);
       entries.add(entry);
     }
     victim.ifPresent(evicted -> evicted.abort().run());
     return Optional.of(() -> end(entry));
+  }
+
+  private Bucket newRate() {
+    return Bucket.builder()
+        .addLimit(limit -> limit.capacity(BURST).refillGreedy(PER_SECOND, Duration.ofSeconds(1)))
+        .withCustomTimePrecision(
+            new TimeMeter() {
+              @Override
+              public long currentTimeNanos() {
+                return TimeUnit.MILLISECONDS.toNanos(clock.millis());
+              }
+
+              @Override
+              public boolean isWallClockBased() {
+                return true;
+              }
+            })
+        .build();
   }
 
   private synchronized void end(Entry entry) {

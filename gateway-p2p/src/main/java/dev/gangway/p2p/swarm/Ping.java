@@ -10,11 +10,17 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** libp2p's ping: 32 bytes, and their echo. */
 public final class Ping {
   public static final String PROTOCOL = "/ipfs/ping/1.0.0";
   private static final int SIZE = 32;
+
+  /**
+   * Each echo is a packet of its own, so a peer that sends megabytes would keep an event loop busy.
+   */
+  private static final int MAX_ECHOES = 100;
 
   private Ping() {}
 
@@ -38,13 +44,20 @@ public final class Ping {
         .thenApply(ByteBuffer.wrap(payload)::equals);
   }
 
-  /** Echoes until the peer ends the stream, or a minute has passed. */
+  /**
+   * Echoes until the peer ends the stream, a minute has passed, or it has had {@link #MAX_ECHOES}.
+   */
   public static CompletableFuture<?> serve(Substream stream) {
     stream.allow(Duration.ofMinutes(1));
+    AtomicInteger echoes = new AtomicInteger();
     return Futures.repeat(
             () ->
                 VarintFraming.nextBytes(stream, SIZE)
-                    .thenCompose(payload -> stream.send(payload).thenApply(sent -> true)),
+                    .thenCompose(
+                        payload ->
+                            stream
+                                .send(payload)
+                                .thenApply(sent -> echoes.incrementAndGet() < MAX_ECHOES)),
             stream.eventLoop())
         .exceptionallyCompose(
             failure ->

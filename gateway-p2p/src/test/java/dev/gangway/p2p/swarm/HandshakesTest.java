@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.internal.thread.FakeClock;
 import dev.gangway.net.Subnet;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -39,5 +40,15 @@ class HandshakesTest {
 
     assertThat(begin(200, 1)).isPresent();
     assertThat(aborted).containsExactly("10.0.0.1");
+  }
+
+  @Test
+  void aSubnetThatKeepsComingBackIsHeldToARate() {
+    IntStream.range(0, Handshakes.BURST).forEach(i -> begin(0, 1).orElseThrow().run());
+    assertThat(begin(0, 1)).isEmpty();
+    assertThat(begin(1, 1)).isPresent();
+
+    clock.advance(Duration.ofSeconds(1));
+    assertThat(begin(0, 1)).isPresent();
   }
 }
