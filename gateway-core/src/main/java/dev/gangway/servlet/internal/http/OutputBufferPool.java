@@ -1,10 +1,14 @@
 package dev.gangway.servlet.internal.http;
 
+import dev.gangway.internal.thread.Futures;
+import java.lang.ref.Cleaner;
 import java.nio.ByteBuffer;
 import java.util.Deque;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 
 /**
  * The buffers in which responses gather small slices. A few are large, off the heap, and reused.
@@ -14,7 +18,11 @@ public final class OutputBufferPool {
   public static final int LARGE = 128 << 10;
   private static final int SMALL = 4 << 10;
 
-  private final Semaphore large = new Semaphore(128);
+  /** The default heap has this many. A smaller one has fewer, in proportion. */
+  private static final int MAX_LARGE = 128;
+
+  private final Semaphore large =
+      new Semaphore((int) Math.min(MAX_LARGE, Runtime.getRuntime().maxMemory() / 14 / LARGE));
   private final Deque<ByteBuffer> idle = new ConcurrentLinkedDeque<>();
 
   /** Returns a buffer for a body of the given length, which may be unknown. */
@@ -43,11 +51,27 @@ public final class OutputBufferPool {
    * reusable.
    */
   public void giveBack(ByteBuffer buffer, boolean reusable) {
-    if (buffer.isDirect()) {
-      if (reusable) {
-        idle.addFirst(buffer);
-      }
+    if (buffer.isDirect() && reusable) {
+      idle.addFirst(buffer);
       large.release();
+    } else if (buffer.isDirect()) {
+      replaceLater(buffer);
     }
+  }
+
+  /**
+   * A dropped buffer stays off the heap until it is collected, so a crowd that hangs up would pile
+   * them up if each were replaced at once. A quiet server may not collect for hours, so the wait
+   * has a limit.
+   */
+  private void replaceLater(ByteBuffer dropped) {
+    CompletableFuture<Boolean> gone = new CompletableFuture<>();
+    Collector.CLEANER.register(dropped, () -> gone.complete(true));
+    Futures.onEnd(gone.completeOnTimeout(false, 1, TimeUnit.MINUTES), large::release);
+  }
+
+  /** Starts its thread when the first buffer is dropped. */
+  private static final class Collector {
+    static final Cleaner CLEANER = Cleaner.create();
   }
 }
