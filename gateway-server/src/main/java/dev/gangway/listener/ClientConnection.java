@@ -38,6 +38,9 @@ final class ClientConnection {
   /** HTTP/1.1 reads no further ahead than the longest head and one buffer. */
   private static final int MAX_READ_AHEAD = 72 << 10;
 
+  /** A browser may have paused a few downloads, and must still get its pages. */
+  private static final int UNREAD_RESPONSES = 3;
+
   /** Fewer bytes are no progress, so that a trickle leaves a connection idle. */
   private static final int PROGRESS_BYTES = 4 << 10;
 
@@ -54,9 +57,15 @@ final class ClientConnection {
    *
    * @param busy whether it has a request in flight
    * @param stalled whether one of those is waiting for the client
+   * @param blocked how many threads are waiting for the client
    */
   record Snapshot(
-      ClientConnection connection, long activeAt, long bytes, boolean busy, boolean stalled) {}
+      ClientConnection connection,
+      long activeAt,
+      long bytes,
+      boolean busy,
+      boolean stalled,
+      int blocked) {}
 
   private final ConnectionTable table;
   private final Optional<Subnet> client;
@@ -64,6 +73,7 @@ final class ClientConnection {
   private final Socket socket;
   private final Clock clock;
   private final long openedAt;
+  private final RequestLane lane;
   private volatile boolean closed;
 
   // Guarded by this, which is not held while the table evicts.
@@ -78,7 +88,7 @@ final class ClientConnection {
   private int requests;
   private long heldByRequests;
   private int handedOver;
-  private int queued;
+  private int blocked;
   private int onThreads;
   private int waitsForClient;
 
@@ -91,6 +101,7 @@ final class ClientConnection {
     this.clock = clock;
     this.openedAt = clock.nanoTime();
     this.activeAt = openedAt;
+    this.lane = new RequestLane(this, table::countQueued);
   }
 
   Optional<Subnet> client() {
@@ -188,13 +199,16 @@ final class ClientConnection {
     handedOver += change;
   }
 
+  RequestLane lane() {
+    return lane;
+  }
+
   /**
-   * Counts the requests that are waiting for a worker. Each connection counts once, so that no one
-   * connection stops the listener.
+   * While the listener is short of room, a client that leaves responses unread gets no further
+   * ones.
    */
-  synchronized void countQueued(int change) {
-    table.countQueued(Integer.signum(queued + change) - Integer.signum(queued));
-    queued += change;
+  synchronized boolean mayStartRequest() {
+    return closed || waitsForClient < UNREAD_RESPONSES || !table.isPressed();
   }
 
   /** Counts the requests that have a thread. */
@@ -210,11 +224,19 @@ final class ClientConnection {
       settle();
     }
     table.enforce();
+    if (change < 0) {
+      lane.advance();
+    }
   }
 
   synchronized Snapshot snapshot() {
     return new Snapshot(
-        this, activeAt, charged, requests > 0, waitsForClient > 0 || requests > handedOver);
+        this,
+        activeAt,
+        charged,
+        requests > 0,
+        waitsForClient > 0 || requests > handedOver,
+        blocked);
   }
 
   /**
@@ -248,6 +270,9 @@ final class ClientConnection {
   private void settle() {
     long ofRequests = (long) REQUEST_BYTES * requests + heldByRequests;
     long before = charged;
+    int blockedNow = closed ? 0 : Math.max(0, Math.min(onThreads, waitsForClient));
+    table.countBlocked(blockedNow - blocked);
+    blocked = blockedNow;
     if (closed) {
       charged = ofRequests;
       table.drain(charged - before);
@@ -260,7 +285,7 @@ final class ClientConnection {
                 ? HTTP2_BYTES + FRAME_GROWTH * received
                 : HEAD_GROWTH * Math.min(received, MAX_READ_AHEAD))
             + ofRequests
-            + (long) THREAD_BYTES * Math.min(onThreads, waitsForClient);
+            + (long) THREAD_BYTES * blocked;
     table.charge(charged - before);
   }
 }

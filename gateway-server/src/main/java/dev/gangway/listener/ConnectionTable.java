@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BooleanSupplier;
@@ -29,6 +30,21 @@ public final class ConnectionTable {
    */
   private static final long STALLED_NANOS = Duration.ofSeconds(5).toNanos();
 
+  /**
+   * With too many threads waiting for clients, a client that takes nothing for this long loses its
+   * own.
+   */
+  private static final long BLOCKED_NANOS = Duration.ofSeconds(1).toNanos();
+
+  /**
+   * A thread that waits for a client has a stack and a buffer off the heap, so it is set against
+   * this much of the memory.
+   */
+  private static final int BYTES_PER_BLOCKED_THREAD = 128 << 10;
+
+  /** How long the listener counts as short of room after it has evicted for memory. */
+  private static final long PRESSED_NANOS = Duration.ofSeconds(5).toNanos();
+
   /** A flood evicts thousands a second, so one sorting serves for a while. */
   private static final long ORDER_HOLDS_NANOS = Duration.ofMillis(50).toNanos();
 
@@ -39,6 +55,8 @@ public final class ConnectionTable {
   private final AtomicLong bytes = new AtomicLong();
   private final AtomicLong draining = new AtomicLong();
   private final AtomicLong queued = new AtomicLong();
+  private final AtomicInteger blocked = new AtomicInteger();
+  private volatile long pressedUntil;
   private final LongAdder evictions = new LongAdder();
   private volatile BooleanSupplier crowded = () -> false;
 
@@ -51,6 +69,7 @@ public final class ConnectionTable {
   ConnectionTable(ConnectionLimits limits, Clock clock) {
     this.limits = limits;
     this.clock = clock;
+    this.pressedUntil = clock.nanoTime();
     MemoryShare.CONNECTIONS.track(this, ConnectionTable.class, ConnectionTable::bytes);
   }
 
@@ -86,7 +105,19 @@ public final class ConnectionTable {
         || queued.get() * ClientConnection.QUEUED_BYTES > limits.memory() / 4;
   }
 
-  /** Counts the requests that are waiting for a worker. */
+  /** Whether memory or threads have lately run short. */
+  public boolean isPressed() {
+    return clock.nanoTime() - pressedUntil < 0 || blocked.get() > maxBlocked() / 2;
+  }
+
+  /** Counts the threads that are waiting for clients. */
+  void countBlocked(int change) {
+    if (change != 0) {
+      blocked.addAndGet(change);
+    }
+  }
+
+  /** Counts the connections that have a request in the workers' queue. */
   void countQueued(int change) {
     queued.addAndGet(change);
   }
@@ -137,6 +168,7 @@ public final class ConnectionTable {
   /** Evicts until the memory is within its limit. The caller must hold no connection's lock. */
   void enforce() {
     if (bytes.get() > limits.memory()) {
+      pressedUntil = clock.nanoTime() + PRESSED_NANOS;
       synchronized (this) {
         while (bytes.get() > limits.memory() && !open.isEmpty()) {
           evictNext();
@@ -154,6 +186,19 @@ public final class ConnectionTable {
       nextToGo.clear();
     }
     all.forEach(each -> each.closeIfHeadBeganBefore(now - limits.headTimeout().toNanos()));
+    all.forEach(each -> each.lane().advance());
+    if (blocked.get() > maxBlocked()) {
+      for (ClientConnection.Snapshot each :
+          all.stream()
+              .map(ClientConnection::snapshot)
+              .filter(each -> each.blocked() > 0 && now - each.activeAt() >= BLOCKED_NANOS)
+              .sorted(Comparator.comparingLong(each -> each.activeAt() - now))
+              .toList()) {
+        if (blocked.get() > maxBlocked()) {
+          evict(each.connection());
+        }
+      }
+    }
     if (crowded.getAsBoolean()) {
       all.stream()
           .map(ClientConnection::snapshot)
@@ -162,6 +207,10 @@ public final class ConnectionTable {
           .limit(1 + all.size() / EVICTED_FOR_EACH_SORTING)
           .forEach(each -> evict(each.connection()));
     }
+  }
+
+  private long maxBlocked() {
+    return limits.memory() / BYTES_PER_BLOCKED_THREAD;
   }
 
   /** A client's new connection is not worth one of its own that is still getting somewhere. */

@@ -79,6 +79,7 @@ final class LimitedEndPoint extends SocketChannelEndPoint {
   public void onClose(@Nullable Throwable cause) {
     table.remove(account);
     super.onClose(cause);
+    account.lane().advance();
   }
 
   /**

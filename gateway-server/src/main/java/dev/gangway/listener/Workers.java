@@ -22,35 +22,44 @@ public final class Workers {
     WorkerResponse buffered = new WorkerResponse(request, response, account);
     Callback ended =
         buffered.completing(Callback.from(() -> account.countHandedOver(-1), callback));
-    account.countQueued(1);
-    try {
-      threads.execute(() -> run(blocking, request, buffered, ended, account));
-    } catch (RejectedExecutionException full) {
-      account.countQueued(-1);
-      Response.writeError(request, response, ended, 503, full.getMessage());
-    }
+    account.lane().add(new Handling(threads, blocking, buffered, ended, account));
   }
 
-  private static void run(
+  private record Handling(
+      Executor threads,
       Request.Handler blocking,
-      Request request,
-      Response response,
+      WorkerResponse response,
       Callback callback,
-      ClientConnection account) {
-    account.countQueued(-1);
-    if (account.isClosed()) {
-      callback.failed(new Request.Handler.AbortException("the connection was closed"));
-      return;
+      ClientConnection account)
+      implements RequestLane.Job {
+    @Override
+    public void submit(Runnable work) {
+      threads.execute(work);
     }
-    account.countOnThreads(1);
-    try {
-      if (!blocking.handle(request, response, callback)) {
-        Response.writeError(request, response, callback, 404);
+
+    @Override
+    public void run() {
+      account.countOnThreads(1);
+      try {
+        if (!blocking.handle(response.getRequest(), response, callback)) {
+          Response.writeError(response.getRequest(), response, callback, 404);
+        }
+      } catch (Exception | Error e) {
+        callback.failed(e);
+      } finally {
+        account.countOnThreads(-1);
       }
-    } catch (Exception | Error e) {
-      callback.failed(e);
-    } finally {
-      account.countOnThreads(-1);
+    }
+
+    @Override
+    public void refuse(RejectedExecutionException full) {
+      Response.writeError(
+          response.getRequest(), response.getWrapped(), callback, 503, full.getMessage());
+    }
+
+    @Override
+    public void abandon() {
+      callback.failed(new Request.Handler.AbortException("the connection was closed"));
     }
   }
 }

@@ -8,6 +8,7 @@ import java.net.InetSocketAddress;
 import java.nio.channels.UnresolvedAddressException;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.UriCompliance;
@@ -21,23 +22,27 @@ import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** Makes and opens Jetty's listening sockets. */
 public final class Connectors {
+  /**
+   * What a new HTTP/2 connection may have at once while the listener is short of room. A browser
+   * queues the rest.
+   */
+  private static final int FEW_STREAMS = 16;
+
   private Connectors() {}
 
   /** Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. */
   static ServerConnector gateway(Server jetty, Optional<Https> tls, HttpConnections connections) {
-    // It has threads of its own, so that a new connection never waits behind requests.
-    QueuedThreadPool threads =
-        new QueuedThreadPool(
-            tls.map(Https::waiting).orElse(0) + 8 + 2 * Runtime.getRuntime().availableProcessors(),
-            6);
-    threads.setName("gangway-io");
-    threads.setStopTimeout(1000);
+
     return new LimitedConnector(
-        jetty, threads, -1, connections, connections.gateway(), protocols(tls));
+        jetty,
+        new IoPool(tls.map(Https::waiting).orElse(0)),
+        -1,
+        connections,
+        connections.gateway(),
+        protocols(tls, connections.gateway()::isPressed));
   }
 
   /** Speaks HTTP/1.1, for the admin or the RPC address. */
@@ -51,7 +56,8 @@ public final class Connectors {
         jetty, null, 1, connections, table, new BoundedHttpConnections(http));
   }
 
-  static ConnectionFactory[] protocols(Optional<Https> tls) {
+  /** {@code pressed} says whether the listener is short of room. */
+  static ConnectionFactory[] protocols(Optional<Https> tls, BooleanSupplier pressed) {
     HttpConfiguration http = new HttpConfiguration();
     // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
     http.setUriCompliance(UriCompliance.UNSAFE);
@@ -65,7 +71,16 @@ public final class Connectors {
     http.addCustomizer(new ForcedChunking());
     HttpConnectionFactory http1 = new BoundedHttpConnections(http);
     if (tls.isEmpty()) {
-      return new ConnectionFactory[] {http1, narrow(new HTTP2CServerConnectionFactory(http))};
+      return new ConnectionFactory[] {
+        http1,
+        narrow(
+            new HTTP2CServerConnectionFactory(http) {
+              @Override
+              public int getMaxConcurrentStreams() {
+                return pressed.getAsBoolean() ? FEW_STREAMS : super.getMaxConcurrentStreams();
+              }
+            })
+      };
     }
     // DNSLink sites come under names that the certificate need not have.
     http.addCustomizer(new SecureRequestCustomizer(false));
@@ -74,7 +89,13 @@ public final class Connectors {
     return new ConnectionFactory[] {
       new SslConnectionFactory(tls.get().context(), alpn.getProtocol()),
       alpn,
-      narrow(new HTTP2ServerConnectionFactory(http)),
+      narrow(
+          new HTTP2ServerConnectionFactory(http) {
+            @Override
+            public int getMaxConcurrentStreams() {
+              return pressed.getAsBoolean() ? FEW_STREAMS : super.getMaxConcurrentStreams();
+            }
+          }),
       http1
     };
   }

@@ -50,6 +50,9 @@ public final class GatewayServer implements Closeable {
       Optional<Path> robots,
       HttpConnections connections) {}
 
+  /** What Jetty may keep in buffers that are not in use, on the heap and again off it. */
+  private static final long IDLE_BUFFERS = Runtime.getRuntime().maxMemory() / 32;
+
   private final Options options;
   private final Server jetty;
   private final List<ServerConnector> connectors = new ArrayList<>();
@@ -72,7 +75,8 @@ public final class GatewayServer implements Closeable {
         new Server(
             new WorkerPool(config.maxRequests()),
             null,
-            new ArrayByteBufferPool(0, 2 << 10, 64 << 10));
+            new ArrayByteBufferPool(
+                0, 2 << 10, 64 << 10, Integer.MAX_VALUE, IDLE_BUFFERS, IDLE_BUFFERS));
     Handler gateway = handler(config, backend, store, options.robots(), others);
     this.requests =
         new GracefulShutdown(tls.map(https -> besideTls(https, config, gateway)).orElse(gateway));
@@ -156,7 +160,7 @@ public final class GatewayServer implements Closeable {
 
   /** Makes, and drops, the parts of Jetty that are slow to make for the first time. */
   public static void preload() {
-    new ServerConnector(new Server(), Connectors.protocols(Optional.empty()))
+    new ServerConnector(new Server(), Connectors.protocols(Optional.empty(), () -> false))
         .getServer()
         .setHandler(new ServletContextHandler("/"));
   }
