@@ -20,7 +20,7 @@ VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
 RELEASE := gangway-$(VERSION)
 
 .DELETE_ON_ERROR:
-.PHONY: packages fuzz test-hostile api-check dist install test-replicas build run test test-remote test-nginx test-shared test-large interop bench lint format clean
+.PHONY: packages fuzz test-hostile api-check dist install test-replicas build run test test-remote test-features test-nginx test-shared test-large interop bench lint format clean
 
 build: $(BUILT)
 
@@ -79,6 +79,10 @@ through = for backend in $(1); do \
 test-remote:
 	$(call through,car block,none() | direct)
 
+# Runs the HTTP tests with every optional feature on.
+test-features:
+	$(call through,features,none() | direct)
+
 # Needs nginx and OpenSSL.
 test-nginx:
 	$(call through,nginx,none())
@@ -102,8 +106,8 @@ test-large:
 
 # Needs Go, to build Kubo and the simulated network, npm, nginx, OpenSSL, and Chromium with its
 # driver. The tests of NATs need root, iproute2, nftables and miniupnpd.
-PEERS := target/kubo/ipfs target/simnet target/helia/provide.mjs
-interop: $(PEERS) target/pebble/pebble
+PEERS := target/kubo/ipfs target/simnet target/faulty-peers target/helia/provide.mjs
+interop: $(PEERS) target/pebble/pebble target/vite/node_modules/.bin/vite
 	LC_ALL=C.UTF-8 $(MVN) verify "-Dtests=interop$$([ "$$(id -u)" -eq 0 ] && echo ' | nat')"
 	$(call through,bitswap,none() | direct)
 
@@ -145,8 +149,14 @@ target/pebble/pebble:
 	  go get -tool github.com/letsencrypt/pebble/v2/cmd/pebble@v2.10.3 && \
 	  go build -o pebble github.com/letsencrypt/pebble/v2/cmd/pebble
 
-target/simnet: $(wildcard conformance/simnet/*)
+target/simnet: $(wildcard conformance/simnet/*.*)
 	cd conformance/simnet && go vet . && go build -o "$(CURDIR)/$@" .
+
+target/faulty-peers: $(wildcard conformance/simnet/go.* conformance/simnet/faulty/*)
+	cd conformance/simnet && go vet ./faulty && go build -o "$(CURDIR)/$@" ./faulty
+
+target/vite/node_modules/.bin/vite:
+	npm install --no-audit --no-fund --prefix target/vite vite@7.3.8
 
 # Helia needs Node.js 22, which the package "node" fetches when its script is run.
 target/helia/provide.mjs: $(wildcard conformance/helia/*)

@@ -26,6 +26,7 @@ public final class Bench {
               Map.<String, Part>entry("publishing", AnnounceBench::run),
               Map.<String, Part>entry("announce-cycle", AnnounceBench::simulateCycle),
               Map.<String, Part>entry("slow-clients", SlowClientsBench::run),
+              Map.<String, Part>entry("flood", FloodBench::run),
               Map.<String, Part>entry("denylist", DenylistBench::run),
               Map.<String, Part>entry("hostile", HostileBench::run),
               Map.<String, Part>entry("large-content", LargeContentBench::run),

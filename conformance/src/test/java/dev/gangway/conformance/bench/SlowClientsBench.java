@@ -30,7 +30,14 @@ final class SlowClientsBench {
         "Peak memory, MiB",
         "Peak threads",
         "Threads at the end");
-    try (Daemon ours = gangway.launch("--max-requests", 2 * CLIENTS, "--idle-timeout", "5m")) {
+    try (Daemon ours =
+        gangway.launch(
+            "--max-requests",
+            2 * CLIENTS,
+            "--max-connections",
+            2 * CLIENTS,
+            "--idle-timeout",
+            "5m")) {
       measure(folder, Contender.gateway("Gangway", ours, root), ours.admin());
     }
   }
