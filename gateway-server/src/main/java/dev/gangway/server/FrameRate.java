@@ -1,0 +1,38 @@
+package dev.gangway.server;
+
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.eclipse.jetty.http2.RateControl;
+import org.eclipse.jetty.http2.frames.PriorityFrame;
+
+/**
+ * Limits the HTTP/2 frames of one connection that ask for nothing, such as pings and resets.
+ * Jetty's own limit of 128 a second cuts Chromium off, which sends hundreds of priorities for a
+ * page of images, and a reset for each when the visitor leaves.
+ */
+final class FrameRate implements RateControl {
+  private static final int PRIORITIES_A_SECOND = 8192;
+
+  /** Any other frame counts as this many priorities, since it needs an answer or ends a request. */
+  private static final int OTHER_WEIGHT = 16;
+
+  private final LongSupplier nanoTime;
+  private long secondBegan;
+  private int spent;
+
+  FrameRate(LongSupplier nanoTime) {
+    this.nanoTime = nanoTime;
+    this.secondBegan = nanoTime.getAsLong();
+  }
+
+  @Override
+  public synchronized boolean onEvent(Object frame) {
+    long now = nanoTime.getAsLong();
+    if (now - secondBegan >= TimeUnit.SECONDS.toNanos(1)) {
+      secondBegan = now;
+      spent = 0;
+    }
+    spent += frame instanceof PriorityFrame ? 1 : OTHER_WEIGHT;
+    return spent <= PRIORITIES_A_SECOND;
+  }
+}
