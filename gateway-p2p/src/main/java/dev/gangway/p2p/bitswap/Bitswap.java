@@ -19,6 +19,7 @@ import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.mux.Substream;
 import dev.gangway.p2p.mux.VarintFraming;
 import dev.gangway.p2p.swarm.Connection;
@@ -26,6 +27,7 @@ import dev.gangway.p2p.swarm.Swarm;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -46,6 +48,11 @@ public final class Bitswap {
 
   private static final Duration IDLE = Duration.ofMinutes(5);
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+  /** How long a peer may take to notice that a connection is dead: by TCP, and by QUIC. */
+  private static final Duration LOSS_REMEMBERED = Duration.ofMinutes(1);
+
+  private static final Duration CRASH_REMEMBERED = Duration.ofSeconds(10);
 
   /** Connects to a provider. */
   public interface Dialler {
@@ -73,6 +80,16 @@ public final class Bitswap {
 
   private final Cache<Connection, MessageTurns> turns =
       Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
+
+  /** The peers whose last connection has lately ended, perhaps without their knowing. */
+  private final Cache<PeerId, Boolean> lost =
+      Caffeine.newBuilder()
+          .maximumSize(1024)
+          .expireAfterWrite(LOSS_REMEMBERED)
+          .executor(Runnable::run)
+          .build();
+
+  private final Instant started = SteadyTime.SYSTEM.instant();
   private final DontHaveSender dontHaves = new DontHaveSender();
   private volatile Optional<DecisionEngine> engine = Optional.empty();
 
@@ -103,14 +120,34 @@ public final class Bitswap {
     PeerWants link = links.get(connection.id());
     if (link == null) {
       PeerId id = connection.id();
-      PeerWants fresh =
-          new PeerWants(connection, () -> swarm.find(id), over -> links.remove(id, over));
+      PeerWants fresh = new PeerWants(connection, () -> swarm.find(id), over -> ended(id, over));
       link = requireNonNullElse(links.putIfAbsent(id, fresh), fresh);
       if (link.equals(fresh)) {
+        if (lost.getIfPresent(id) != null || mayFollowOurCrash(connection)) {
+          fresh.followsADeadConnection();
+        }
         fresh.start();
       }
     }
     return link.want(cid, forBlock, arrived);
+  }
+
+  private void ended(PeerId id, PeerWants link) {
+    lost.put(id, true);
+    links.remove(id, link);
+  }
+
+  /**
+   * A peer does not learn for some seconds that a QUIC connection has died with us. If we are back
+   * by then, it still sends the blocks that our last run wanted.
+   */
+  private boolean mayFollowOurCrash(Connection connection) {
+    return connection.path().address().kind() == TransportAddress.Kind.QUIC
+        && SteadyTime.SYSTEM
+            .instant()
+            .minus(connection.age())
+            .isBefore(started.plus(CRASH_REMEMBERED))
+        && connection.age().compareTo(LOSS_REMEMBERED) < 0;
   }
 
   Optional<Block> takeEarly(Cid cid) {
@@ -210,7 +247,7 @@ public final class Bitswap {
       } else if (link.get().hasAsked(block.cid()) || asked.contains(block.cid())) {
         link.get().deliver(block);
         connection.tags().bump("gave blocks", 5, SteadyTime.SYSTEM.instant());
-      } else if (link.get().expectsBlocks()) {
+      } else if (link.get().expectsBlocks() && !mayFollowOurCrash(connection)) {
         connection.peer().lied("it sent bytes that match no block that was asked for");
         link.get().fail(new SourceException(Fault.LIED, "it sent wrong bytes"));
         connection.close();

@@ -104,6 +104,11 @@ final class PeerWants {
     this.sender = new WantSender(connection, this::sendFailed);
   }
 
+  /** Tells it that the peer may still believe in an earlier connection. */
+  void followsADeadConnection() {
+    sender.attractAnswers();
+  }
+
   void start() {
     sender.connection().onClose(this::reconsider);
   }
@@ -123,6 +128,7 @@ final class PeerWants {
     if (next.isPresent() && !over) {
       current.tags().set("awaited", 0);
       sender = new WantSender(next.get(), this::sendFailed);
+      sender.attractAnswers();
       answered = false;
       waits.values().forEach(all -> send(all.get(0).cid));
       start();

@@ -33,6 +33,7 @@ final class WantSender {
   private final Connection connection;
   private final MessageSender sender;
   private final BiConsumer<WantSender, SourceException> failed;
+  private final AtomicBoolean hasSent = new AtomicBoolean();
   private final AtomicBoolean hasSpares = new AtomicBoolean();
 
   // Guarded by this.
@@ -70,7 +71,8 @@ final class WantSender {
   /**
    * Makes the peer answer on this connection. go-libp2p answers on the one that has the most
    * streams, even if that is an earlier one that has died, so a few idle streams are opened for a
-   * while.
+   * while. That is best done before the first want, since Kubo does not answer a want again while
+   * its first answer is stuck.
    */
   void attractAnswers() {
     if (isYoung() && !hasSpares.getAndSet(true)) {
@@ -92,10 +94,13 @@ final class WantSender {
   /** Gives false once there is nothing to send. */
   private CompletableFuture<Boolean> sendBatch() {
     List<Want> batch = takeUnsent();
+    // The first list replaces what the peer remembers from an earlier connection, or an earlier
+    // run.
+    boolean full = !batch.isEmpty() && !hasSent.getAndSet(true);
     return batch.isEmpty()
         ? CompletableFuture.completedFuture(false)
         : sender
-            .send(BitswapMessage.of(batch))
+            .send(new BitswapMessage(batch, full, List.of(), Map.of()))
             .exceptionally(
                 thrown -> {
                   Faults.report("sending wants", thrown);
