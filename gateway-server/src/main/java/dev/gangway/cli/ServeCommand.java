@@ -31,6 +31,7 @@ final class ServeCommand implements Subcommand {
       resources.add(stopped::countDown);
       Shutdown.closeOnSignal(resources, terminal);
       Gateway gateway = Gateway.start(settings, resources);
+      resources.add(IdleHeap.watch()::close);
       Hangup.onIt(
           () -> {
             gateway.reload().run();
