@@ -18,6 +18,7 @@ public final class Nginx implements AutoCloseable {
 
   private final Daemon daemon;
   private final int port;
+  private int tlsPort;
 
   /** {@code http} gives the content of the http block, for a port to listen on. */
   public Nginx(Path folder, IntFunction<String> http) throws Exception {
@@ -58,16 +59,19 @@ public final class Nginx implements AutoCloseable {
     Pems pems = Pems.make(folder, "nginx", "ecparam -genkey -name prime256v1");
     String shipped = servers.apply(Files.readString(Command.PROJECT.resolve("deploy/nginx.conf")));
     int tlsPort = freePort();
-    return new Nginx(
-        folder,
-        port ->
-            (STOCK_SITE + shipped)
-                .replaceAll("listen \\[::].*", "")
-                .replace("listen 80", "listen 127.0.0.1:" + port)
-                .replace("listen 443 ", "listen 127.0.0.1:" + tlsPort + " ")
-                .replace("/var/cache/", folder + "/")
-                .replace("/etc/gangway/fullchain.pem", pems.certificate().toString())
-                .replace("/etc/gangway/privkey.pem", pems.key().toString()));
+    Nginx nginx =
+        new Nginx(
+            folder,
+            port ->
+                (STOCK_SITE + shipped)
+                    .replaceAll("listen \\[::].*", "")
+                    .replace("listen 80", "listen 127.0.0.1:" + port)
+                    .replace("listen 443 ", "listen 127.0.0.1:" + tlsPort + " ")
+                    .replace("/var/cache/", folder + "/")
+                    .replace("/etc/gangway/fullchain.pem", pems.certificate().toString())
+                    .replace("/etc/gangway/privkey.pem", pems.key().toString()));
+    nginx.tlsPort = tlsPort;
+    return nginx;
   }
 
   /** Runs the shipped configuration for replicas, in front of two. */
@@ -90,6 +94,11 @@ public final class Nginx implements AutoCloseable {
 
   public Client client() {
     return new Client(port);
+  }
+
+  /** Returns the port for HTTPS of a shipped configuration. */
+  public int tlsPort() {
+    return tlsPort;
   }
 
   public ProcessHandle process() {

@@ -88,6 +88,15 @@ public final class Response {
     }
   }
 
+  /** With compression on, a response may vary by its encoding as well. */
+  public Response expectVary(String headers) {
+    String vary = String.valueOf(header("Vary"));
+    assertThat(ServedContent.hasEveryFeature() ? vary.replace(", Accept-Encoding", "") : vary)
+        .as("Vary")
+        .isEqualTo(headers);
+    return this;
+  }
+
   public Response expectBody(String text) {
     assertThat(text()).isEqualTo(text);
     return this;

@@ -17,6 +17,28 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * docs/development.md.
  */
 public final class ServedContent implements BeforeAllCallback, AfterAllCallback {
+  /**
+   * Every optional feature that needs no file or address, with limits that no test reaches. {@code
+   * only-imported} is left out, since it would turn fetching off.
+   */
+  private static final List<String> FEATURES =
+      List.of(
+          "--compress",
+          "--follow-symlinks",
+          "--routing-api",
+          "--dht-server",
+          "--ipns-pubsub",
+          "--https-redirect",
+          "--client-rate=100000",
+          "--client-requests=8",
+          "--client-bandwidth=10GiB",
+          "--upload-rate=10GiB",
+          "--download-rate=10GiB",
+          "--max-response-size=1TiB",
+          "--max-range-file-size=1TiB",
+          "--max-connections=1000",
+          "--client-connections=500");
+
   private final Dags dags;
   private final String settings;
   private final Deque<AutoCloseable> started = new ArrayDeque<>();
@@ -53,6 +75,10 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
     Command.shell("rm -r \"$1\"", directory).run().ok();
   }
 
+  public static boolean hasEveryFeature() {
+    return "features".equals(System.getProperty("gateway.backend"));
+  }
+
   public Client client() {
     return client;
   }
@@ -68,6 +94,7 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
   private Client start(String backend, Path car, Path config) throws Exception {
     return switch (backend) {
       case "store" -> keep(imported(car).serve("--config", config)).client();
+      case "features" -> withEveryFeature(car, config).client();
       case "car", "block" ->
           fetching(
                   "empty",
@@ -101,6 +128,38 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
       }
       default -> throw new IllegalArgumentException("there is no backend " + backend);
     };
+  }
+
+  private Daemon withEveryFeature(Path car, Path config) throws Exception {
+    Pems pems = Pems.forHost(directory, "secure.test");
+    imported(car);
+    return keep(
+        Gangway.start(
+            serve(
+                "data",
+                config,
+                Stream.concat(
+                        FEATURES.stream(),
+                        Stream.of(
+                            "--upstream",
+                            keep(new Gangway(directory.resolve("origin")).serve()).url(),
+                            "--p2p-listen",
+                            "/ip4/127.0.0.1/tcp/0",
+                            "--rpc",
+                            "127.0.0.1:0",
+                            "--https-listen",
+                            "127.0.0.1:0",
+                            "--tls-cert",
+                            pems.certificate(),
+                            "--tls-key",
+                            pems.key(),
+                            "--access-log",
+                            directory.resolve("access.log"),
+                            "--denylist",
+                            Files.writeString(
+                                directory.resolve("a.deny"),
+                                "/ipfs/" + Dags.absent("denied") + "\n")))
+                    .toArray())));
   }
 
   private Daemon stocked(Path car, Path config) throws Exception {

@@ -2,6 +2,7 @@ package dev.gangway.conformance.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multibase;
@@ -133,6 +134,7 @@ class FilesTest {
 
   @Test
   void aSymlinkIsServedAsItsTargetAndNotFollowed() {
+    assumeFalse(ServedContent.hasEveryFeature(), "follow-symlinks is on");
     GATEWAY
         .get("/ipfs/" + ROOT + "/link")
         .expect(200)
@@ -267,7 +269,7 @@ class FilesTest {
           .expect(304)
           .expect("Etag", etag)
           .expect("Cache-Control", full.header("Cache-Control"))
-          .expect("Vary", "Accept")
+          .expectVary("Accept")
           .expect("Content-Length", null);
     }
     GATEWAY.get(url, "If-None-Match: \"a\"").expect(200);

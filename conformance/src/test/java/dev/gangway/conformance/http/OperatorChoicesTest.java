@@ -56,8 +56,10 @@ class OperatorChoicesTest {
 
   @Test
   void onlyListedOriginsMayRead() {
-    assertThat(GATEWAY.get("/ipfs/bafkqaaa", "Origin: https://app.example").headers())
-        .contains("Access-Control-Allow-Origin: https://app.example", "Vary: Accept, Origin");
+    GATEWAY
+        .get("/ipfs/bafkqaaa", "Origin: https://app.example")
+        .expect("Access-Control-Allow-Origin", "https://app.example")
+        .expectVary("Accept, Origin");
     GATEWAY
         .get("/ipfs/bafkqaaa", "Origin: https://other.example")
         .expect("Access-Control-Allow-Origin", null);

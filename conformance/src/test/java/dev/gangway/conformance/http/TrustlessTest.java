@@ -69,9 +69,9 @@ class TrustlessTest {
         GATEWAY
             .get("/ipfs/" + ROOT + "/?a=%26", "Accept: application/vnd.ipld.raw")
             .expect("Content-Location", "/ipfs/" + ROOT + "/?a=%26&format=raw")
-            .expect("Vary", "Accept");
+            .expectVary("Accept");
     Response page =
-        GATEWAY.get("/ipfs/" + ROOT + "/?a=%26", "Accept: text/html").expect("Vary", "Accept");
+        GATEWAY.get("/ipfs/" + ROOT + "/?a=%26", "Accept: text/html").expectVary("Accept");
     assertThat(raw.header("Etag")).isNotEqualTo(page.header("Etag"));
     GATEWAY.get(raw.header("Content-Location")).expectBody(raw.body());
   }
