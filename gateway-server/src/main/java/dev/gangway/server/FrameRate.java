@@ -2,8 +2,8 @@ package dev.gangway.server;
 
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
-import org.eclipse.jetty.http2.RateControl;
 import org.eclipse.jetty.http2.frames.PriorityFrame;
+import org.eclipse.jetty.io.RateControl;
 
 /**
  * Limits the HTTP/2 frames of one connection that ask for nothing, such as pings and resets.

@@ -3,6 +3,7 @@ package dev.gangway.conformance.hostile;
 import dev.gangway.conformance.harness.Http2Frames;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -88,7 +89,7 @@ public enum FaultyClient {
             .setOption(StandardSocketOptions.SO_LINGER, 0)
             .bind(new InetSocketAddress(from, 0));
     try {
-      socket.connect(new InetSocketAddress("127.0.0.1", port));
+      socket.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
       socket.configureBlocking(false);
       socket.write(ByteBuffer.wrap(bytes));
     } catch (IOException closedByTheServer) {

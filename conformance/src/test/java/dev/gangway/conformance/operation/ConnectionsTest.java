@@ -162,11 +162,14 @@ class ConnectionsTest {
           "POST /api/v0/pin/add?arg=" + Dags.absent("" + i) + " HTTP/1.1\r\nHost: a\r\n\r\n");
       begin(
           server.rpcPort(),
-          "POST /api/v0/add HTTP/1.1\r\n"
-              + "Host: a\r\n"
-              + "Content-Length: 999\r\n"
-              + "Content-Type: multipart/form-data; boundary=b\r\n\r\n"
-              + "--b");
+          String.join(
+              "\r\n",
+              "POST /api/v0/add HTTP/1.1",
+              "Host: a",
+              "Content-Length: 999",
+              "Content-Type: multipart/form-data; boundary=b",
+              "",
+              "--b"));
     }
     Await.until("pins are waiting", () -> silent.active() >= 10);
     RpcClient rpc = new RpcClient(server.rpcPort());

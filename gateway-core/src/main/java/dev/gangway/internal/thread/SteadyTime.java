@@ -1,5 +1,7 @@
 package dev.gangway.internal.thread;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.concurrent.atomic.AtomicReference;
@@ -30,9 +32,11 @@ public final class SteadyTime implements InstantSource {
     Instant now = wall.instant();
     long nanos = nanoTime.getAsLong();
     Instant byWall = now.minusNanos(nanos);
-    Instant known = origin.get();
+    Instant known = requireNonNull(origin.get());
     if (byWall.isAfter(known)) {
-      known = origin.accumulateAndGet(byWall, (one, other) -> one.isAfter(other) ? one : other);
+      known =
+          requireNonNull(
+              origin.accumulateAndGet(byWall, (one, other) -> one.isAfter(other) ? one : other));
     }
     return known.plusNanos(nanos);
   }

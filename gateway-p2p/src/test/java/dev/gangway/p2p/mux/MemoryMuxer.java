@@ -98,7 +98,7 @@ public final class MemoryMuxer implements Muxer {
           () -> {
             other.listener.received(data.readableBytes());
             twin.receive(data, false);
-            unsent.remove(sent);
+            unsent.removeIf(CompletableFuture::isDone);
             sent.complete(true);
           });
       return sent;
