@@ -19,6 +19,9 @@ public interface Muxer {
 
     void closed(Optional<Throwable> cause);
 
+    /** Is told of a stream that was refused as one past {@link #MAX_INBOUND}. */
+    default void refused() {}
+
     /** Is told that the connection will time out unless something is sent. */
     default void quiet() {}
 

@@ -74,7 +74,7 @@ public final class PeerMemory {
     private long ofStreams;
     private long ofBlocks;
     private long ofDownloads;
-    private boolean closed;
+    private volatile boolean closed;
 
     /** What is left to give back of the bytes that were held at {@link #heldSince}. */
     private long oldBytes;
@@ -88,6 +88,11 @@ public final class PeerMemory {
 
     public boolean owesBlocks() {
       return owesBlocks.getAsBoolean();
+    }
+
+    /** Whether the connection has been closed, or is about to be. */
+    boolean isClosed() {
+      return closed;
     }
 
     /** Whether a peer that sends blocks may be allowed to send far ahead. */

@@ -51,6 +51,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   private final Set<YamuxStream> heldUp = new LinkedHashSet<>();
   private @Nullable Frame current;
   private long left;
+  private int inbound;
   private Optional<Throwable> failure = Optional.empty();
 
   public YamuxSession(Channel channel, boolean dialled, Listener listener) {
@@ -85,7 +86,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   }
 
   private Substream openNow() throws IOException {
-    if (count(true) >= MAX_OUTBOUND || !channel.isActive()) {
+    if (streams.size() - inbound >= MAX_OUTBOUND || !channel.isActive()) {
       throw new IOException(
           channel.isActive() ? "too many streams to it are open" : "the connection is closed");
     }
@@ -142,7 +143,11 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   }
 
   void forget(int id) {
-    heldUp.remove(streams.remove(id));
+    YamuxStream stream = streams.remove(id);
+    if (stream != null) {
+      heldUp.remove(stream);
+      inbound -= isOurs(id) ? 0 : 1;
+    }
   }
 
   private void changeBacklog(int change) {
@@ -172,7 +177,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> unused)
       throws ProtocolException {
     int before = in.readableBytes();
-    while (failure.isEmpty() && in.readableBytes() >= (current == null ? Frame.SIZE : 1)) {
+    while (isReading() && in.readableBytes() >= (current == null ? Frame.SIZE : 1)) {
       Frame frame = current != null ? current : begin(Frame.read(in));
       YamuxStream stream = frame.type() <= Frame.WINDOW ? streams.get(frame.stream()) : null;
       ByteBuf data = in.readSlice((int) Math.min(left, in.readableBytes()));
@@ -182,8 +187,16 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
         stream.receiveData(data, left == 0 && frame.has(Frame.FIN));
       }
     }
-    in.skipBytes(failure.isEmpty() ? 0 : in.readableBytes());
+    in.skipBytes(isReading() ? 0 : in.readableBytes());
     listener.received(before - in.readableBytes());
+  }
+
+  /**
+   * One read may hold thousands of frames, and those of a peer that has been dropped are not worked
+   * through.
+   */
+  private boolean isReading() {
+    return failure.isEmpty() && !memory.isClosed();
   }
 
   private Frame begin(Frame frame) throws ProtocolException {
@@ -218,23 +231,22 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
     if (id == 0 || isOurs(id) || streams.containsKey(id)) {
       throw new ProtocolException("it opened a stream with a number that is not its to use");
     }
+    if (inbound >= MAX_INBOUND) {
+      control(new Frame(Frame.WINDOW, Frame.RST, id, 0));
+      listener.refused();
+      return;
+    }
     YamuxStream stream = new YamuxStream(this, id, memory);
     streams.put(id, stream);
-    boolean room = count(false) <= MAX_INBOUND;
-    if (room) {
-      control(new Frame(Frame.WINDOW, Frame.ACK, id, 0));
-    }
-    if (!room || !listener.opened(stream)) {
+    inbound++;
+    control(new Frame(Frame.WINDOW, Frame.ACK, id, 0));
+    if (!listener.opened(stream)) {
       stream.reset();
     }
   }
 
   private boolean isOurs(int id) {
     return (id % 2 != 0) == dialled;
-  }
-
-  private long count(boolean ours) {
-    return streams.keySet().stream().filter(id -> isOurs(id) == ours).count();
   }
 
   /** A silent peer is pinged once, and then dropped. */

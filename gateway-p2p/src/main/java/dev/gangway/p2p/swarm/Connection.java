@@ -122,6 +122,11 @@ public final class Connection {
     tags.set("awaited", waiting ? 200 : 0);
   }
 
+  /** Whether it has fallen silent, and has not yet answered our ping. */
+  public boolean isInDoubt() {
+    return liveness.isPinging();
+  }
+
   Liveness liveness() {
     return liveness;
   }
@@ -243,6 +248,7 @@ public final class Connection {
    */
   void drop(String why) {
     LOG.debug("{} is dropped: {}", id, why);
+    memory.close();
     Faults.guard("dropping a peer", () -> eventLoop().execute(this::close));
   }
 

@@ -50,6 +50,10 @@ final class Liveness {
     return heard ? Instant.MAX : heardAt;
   }
 
+  synchronized boolean isPinging() {
+    return pinged && !heard;
+  }
+
   /** Call it a few times a second. Silence counts only while we wait for the peer. */
   synchronized Step check(boolean awaited, Instant now) {
     Duration gap =

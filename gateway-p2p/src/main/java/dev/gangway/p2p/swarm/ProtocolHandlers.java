@@ -87,7 +87,8 @@ public final class ProtocolHandlers {
     if (connection.streams().get() < PER_CONNECTION && ofAnyone.tryAcquire()) {
       return Optional.of(ofAnyone::release);
     }
-    return connection.isAwaited() && ofAwaited.tryAcquire()
+    // Every peer is asked whether it has a block, so being awaited is not enough.
+    return connection.memory().owesBlocks() && ofAwaited.tryAcquire()
         ? Optional.of(ofAwaited::release)
         : Optional.empty();
   }
@@ -114,7 +115,7 @@ public final class ProtocolHandlers {
     return served;
   }
 
-  private static void wasted(Connection connection) {
+  static void wasted(Connection connection) {
     if (connection.isOpen() && !connection.streamRate().wasted()) {
       connection.drop("it opens and resets streams too fast");
     }

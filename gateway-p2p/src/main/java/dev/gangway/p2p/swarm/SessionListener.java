@@ -42,4 +42,9 @@ record SessionListener(Connection connection, ProtocolHandlers protocols)
   public void quiet() {
     Futures.watch("a ping", Ping.start(connection));
   }
+
+  @Override
+  public void refused() {
+    ProtocolHandlers.wasted(connection);
+  }
 }

@@ -54,9 +54,9 @@ class ProtocolHandlersTest {
   }
 
   @Test
-  void aPeerThatWeWaitForMayOpenMore() throws Exception {
+  void aPeerThatOwesUsBlocksMayOpenMore() throws Exception {
     MemorySwarms.Link link = openIdleStreams(0);
-    link.in().setAwaited(true);
+    link.in().setOwesBlocks(true);
     IntStream.range(0, 50).forEach(i -> link.out().open("/idle").join());
     swarms.settle();
 

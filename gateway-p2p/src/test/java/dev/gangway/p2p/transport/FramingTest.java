@@ -36,7 +36,15 @@ class FramingTest {
   private static final class Heard implements Muxer.Listener {
     final List<Substream> streams = new ArrayList<>();
     Optional<Throwable> cause = Optional.empty();
+    int refused;
     PeerMemory.Account account;
+
+    @Override
+    public void refused() {
+      if (++refused == 100) {
+        account.close();
+      }
+    }
 
     Heard chargedTo(Pool pool) {
       account =
@@ -196,5 +204,16 @@ class FramingTest {
     feed(channel, frame(1, 8, 1, 0), 12);
     assertThat(sent).isCompletedExceptionally();
     assertThat(memory.used()).isZero();
+  }
+
+  @Test
+  void aBurstOfStreamsInOneReadEndsAsSoonAsThePeerIsDropped() {
+    Heard heard = new Heard();
+    ByteBuf burst = Unpooled.buffer();
+    IntStream.range(0, 80_000).forEach(i -> burst.writeBytes(frame(1, 1, 1 + 2 * i, 0)));
+    session(heard, new Pool("memory", 1 << 20)).writeInbound(burst);
+
+    assertThat(heard.streams).hasSize(Muxer.MAX_INBOUND);
+    assertThat(heard.refused).isEqualTo(100);
   }
 }
