@@ -135,6 +135,8 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
     if (stats != null && stats.recv() != packets) {
       packets = stats.recv();
       quietChecks = 0;
+      // Any packet shows that the peer is there, though flow control may hold its streams up.
+      listener.received(0);
     } else if (++quietChecks == QUIET_CHECKS) {
       listener.quiet();
     }

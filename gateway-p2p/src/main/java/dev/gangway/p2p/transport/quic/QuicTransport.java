@@ -232,8 +232,8 @@ public final class QuicTransport implements Transport {
     return codec
         .maxIdleTimeout(IDLE_SECONDS, TimeUnit.SECONDS)
         .initialMaxData(ReceiveWindow.FIRST)
-        .initialMaxStreamDataBidirectionalLocal(ReceiveWindow.FIRST)
-        .initialMaxStreamDataBidirectionalRemote(ReceiveWindow.FIRST)
+        .initialMaxStreamDataBidirectionalLocal(ReceiveWindow.FIRST / 2)
+        .initialMaxStreamDataBidirectionalRemote(ReceiveWindow.FIRST / 2)
         .initialMaxStreamsBidirectional(Muxer.MAX_INBOUND)
         .maxRecvUdpPayloadSize(1500)
         .activeMigration(false)

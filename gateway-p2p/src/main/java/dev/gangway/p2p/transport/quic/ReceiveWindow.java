@@ -11,7 +11,8 @@ import java.util.function.BooleanSupplier;
  * heap. It is safe for many threads.
  */
 final class ReceiveWindow {
-  static final int FIRST = 256 << 10;
+  /** The first window of a connection. That of a stream is half as wide. */
+  static final int FIRST = 384 << 10;
 
   /**
    * The codec doubles a window that is used up quickly, up to this size. Netty has no option for
@@ -24,7 +25,7 @@ final class ReceiveWindow {
 
   // Guarded by this.
   private long received;
-  private int pausedStreams;
+  private boolean paused;
 
   ReceiveWindow(Pool budget, BooleanSupplier owesBlocks) {
     this.offHeap = budget.open(0);
@@ -35,17 +36,21 @@ final class ReceiveWindow {
     received += bytes;
   }
 
-  /** If this returns true, {@link #resume} must follow. */
+  /**
+   * If this returns true, {@link #resume} must follow. Only one stream pauses at a time, since
+   * several could use up the connection's window and starve the one that they are waiting for.
+   */
   synchronized boolean tryPause() {
     boolean allowed =
-        owesBlocks.getAsBoolean() && offHeap.tryResize(Math.min(WIDEST, FIRST + 4 * received), 100);
-    pausedStreams += allowed ? 1 : 0;
+        !paused
+            && owesBlocks.getAsBoolean()
+            && offHeap.tryResize(Math.min(WIDEST, FIRST + 4 * received), 100);
+    paused |= allowed;
     return allowed;
   }
 
   synchronized void resume() {
-    if (--pausedStreams == 0) {
-      offHeap.close();
-    }
+    paused = false;
+    offHeap.close();
   }
 }

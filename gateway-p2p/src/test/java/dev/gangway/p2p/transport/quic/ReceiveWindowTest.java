@@ -25,10 +25,8 @@ class ReceiveWindowTest {
     ReceiveWindow first = afterALongDownload(true);
     ReceiveWindow second = afterALongDownload(true);
     assertThat(List.of(first.tryPause(), first.tryPause(), second.tryPause()))
-        .containsExactly(true, true, false);
+        .containsExactly(true, false, false);
 
-    first.resume();
-    assertThat(second.tryPause()).isFalse();
     first.resume();
     assertThat(second.tryPause()).isTrue();
   }
