@@ -127,12 +127,28 @@ final class RecordStore {
       return false;
     }
     Key where = new Key("", ByteString.copyFrom(key));
-    List.copyOf(records.getOrDefault(where, List.of())).forEach(this::remove);
+    ByteString bytes = ByteString.copyFrom(value.duplicate());
+    Optional<Stored> earlier = records.getOrDefault(where, List.of()).stream().findFirst();
+    // Anyone can send a record again, and must not thereby move it into a share that they then
+    // flood.
+    PeerId owner =
+        earlier
+            .filter(
+                kept ->
+                    DhtMessage.validRecord(
+                            offered.get().name(),
+                            kept.bytes().asReadOnlyByteBuffer(),
+                            clock.instant())
+                        .filter(valid -> !offered.get().isNewerThan(valid))
+                        .isPresent())
+            .map(Stored::sender)
+            .orElse(sender);
+    earlier.ifPresent(this::remove);
     add(
         new Stored(
             where,
-            sender,
-            ByteString.copyFrom(value.duplicate()),
+            owner,
+            bytes,
             Collections.min(List.of(clock.instant().plus(LIFE), offered.get().expiry()))));
     return true;
   }
