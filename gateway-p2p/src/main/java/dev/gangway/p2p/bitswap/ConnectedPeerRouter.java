@@ -141,6 +141,15 @@ public final class ConnectedPeerRouter implements AsyncRouter {
                                 : dial(peer).thenCompose(again -> askOn(again, cid))));
   }
 
+  /**
+   * A connection that is being probed is waited for until it is known to be dead, so that it can be
+   * dialled again.
+   */
+  private Duration furtherWait(Connection connection) {
+    return TIMEOUT.multipliedBy(
+        swarm.permanent().containsKey(connection.id()) ? 4 : connection.isInDoubt() ? 2 : 0);
+  }
+
   private CompletableFuture<Connection> dial(PeerAddress peer) {
     return swarm.dialer().dial(peer, Dialer.Urgency.CONTENT);
   }
@@ -150,10 +159,12 @@ public final class ConnectedPeerRouter implements AsyncRouter {
    */
   private CompletableFuture<Boolean> askOn(Connection connection, Cid cid) {
     PeerWants.PendingWant wait = bitswap.want(connection, cid, false, bytes -> {});
-    Duration timeout =
-        swarm.permanent().containsKey(connection.id()) ? TIMEOUT.multipliedBy(5) : TIMEOUT;
     return wait.answer
-        .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
+        .copy()
+        .orTimeout(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
+        .exceptionallyCompose(
+            failure ->
+                wait.answer.orTimeout(furtherWait(connection).toMillis(), TimeUnit.MILLISECONDS))
         .whenCompleteAsync((block, failure) -> wait.close(), connection.eventLoop())
         .thenApply(
             small -> {

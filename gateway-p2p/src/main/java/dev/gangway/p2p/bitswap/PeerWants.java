@@ -1,5 +1,7 @@
 package dev.gangway.p2p.bitswap;
 
+import static java.util.Objects.requireNonNullElseGet;
+
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
@@ -88,6 +90,7 @@ final class PeerWants {
   // Guarded by this.
   private final Map<Multihash, List<PendingWant>> waits = new HashMap<>();
 
+  private final Map<Connection, WantSender> senders = new HashMap<>();
   private int priority = Integer.MAX_VALUE;
   private boolean checking;
   private boolean over;
@@ -109,8 +112,11 @@ final class PeerWants {
     sender.attractAnswers();
   }
 
-  void start() {
-    sender.connection().onClose(this::reconsider);
+  synchronized void start() {
+    Connection connection = sender.connection();
+    if (senders.putIfAbsent(connection, sender) == null) {
+      connection.onClose(this::reconsider);
+    }
   }
 
   /**
@@ -118,6 +124,7 @@ final class PeerWants {
    * knowing.
    */
   synchronized void reconsider() {
+    senders.keySet().removeIf(connection -> !connection.isOpen());
     Connection current = sender.connection();
     Optional<Connection> next =
         newest
@@ -127,7 +134,9 @@ final class PeerWants {
                     !other.equals(current) && (!current.isOpen() || !other.path().isRelayed()));
     if (next.isPresent() && !over) {
       current.tags().set("awaited", 0);
-      sender = new WantSender(next.get(), this::sendFailed);
+      sender =
+          requireNonNullElseGet(
+              senders.get(next.get()), () -> new WantSender(next.get(), this::sendFailed));
       sender.attractAnswers();
       answered = false;
       waits.values().forEach(all -> send(all.get(0).cid));
