@@ -149,6 +149,15 @@ final class ClientConnection {
     }
   }
 
+  /** Bytes of a request's body have been taken by its handler, so HTTP/1.1 no longer holds them. */
+  synchronized void consumed(long bytes) {
+    progressed(bytes);
+    if (!http2) {
+      received = Math.max(0, received - bytes);
+      settle();
+    }
+  }
+
   /** Bytes of a body have moved, in either direction. */
   synchronized void progressed(long bytes) {
     moved += bytes;
@@ -169,7 +178,7 @@ final class ClientConnection {
       receivingHead = false;
       requests++;
       heldByRequests += bytes;
-      activeAt = clock.nanoTime();
+      noteRequest();
       settle();
     }
     table.enforce();
@@ -178,7 +187,7 @@ final class ClientConnection {
   synchronized void requestEnded(long bytes) {
     requests--;
     heldByRequests -= bytes;
-    activeAt = clock.nanoTime();
+    noteRequest();
     settle();
   }
 
@@ -264,6 +273,13 @@ final class ClientConnection {
       table.charge(-charged);
       charged = 0;
       settle();
+    }
+  }
+
+  /** A cheap request now and then must not hide that others of the same connection have stalled. */
+  private void noteRequest() {
+    if (waitsForClient <= 0) {
+      activeAt = clock.nanoTime();
     }
   }
 

@@ -33,7 +33,7 @@ public final class TimedBody extends Request.Wrapper {
     Content.Chunk chunk = super.read();
     if (chunk != null) {
       nanosLeft.addAndGet(NANOS_FOR_EACH_BYTE * chunk.remaining());
-      account.progressed(chunk.remaining());
+      account.consumed(chunk.remaining());
     }
     return chunk;
   }

@@ -34,7 +34,8 @@ final class RpcThreads implements AutoCloseable {
   }
 
   boolean isAnyFull() {
-    return Stream.of(pins, uploads, others).anyMatch(CallPool::isFull);
+    // A pin waits for the network, so cutting a slow client off would free none of those threads.
+    return Stream.of(uploads, others).anyMatch(CallPool::isFull);
   }
 
   @Override

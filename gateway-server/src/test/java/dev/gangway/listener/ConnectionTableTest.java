@@ -146,4 +146,29 @@ class ConnectionTableTest {
     table.sweep();
     assertThat(ended).containsExactly("stalled");
   }
+
+  @Test
+  void aCheapRequestNowAndThenDoesNotHideAStalledOne() {
+    table.evictStalledWhile(() -> true);
+    ClientConnection connection = open("stalled", "192.0.2.1");
+    connection.requestBegan(true, 0);
+    connection.countWaits(1);
+    clock.advanceMillis(6000);
+    connection.requestBegan(true, 0);
+    connection.requestEnded(0);
+    table.sweep();
+
+    assertThat(ended).containsExactly("stalled");
+  }
+
+  @Test
+  void anUploadIsNotChargedForWhatItsHandlerHasTaken() {
+    ClientConnection upload = open("upload", "192.0.2.1");
+    upload.requestBegan(false, 0);
+    long before = table.bytes();
+    upload.received(1 << 20);
+    upload.consumed(1 << 20);
+
+    assertThat(table.bytes()).isEqualTo(before);
+  }
 }
