@@ -3,6 +3,7 @@ package dev.gangway.p2p.transport.quic;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.internal.budget.Pool;
+import dev.gangway.internal.thread.Faults;
 import dev.gangway.p2p.mux.Muxer;
 import dev.gangway.p2p.mux.NettyFutures;
 import dev.gangway.p2p.mux.Substream;
@@ -20,7 +21,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -109,14 +109,7 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
   /** The codec sends nothing of its own to keep a connection from its idle timeout. */
   @Override
   public void handlerAdded(ChannelHandlerContext context) {
-    Future<?> timer =
-        eventLoop()
-            .scheduleWithFixedDelay(
-                this::checkQuiet,
-                CHECK_EVERY.toMillis(),
-                CHECK_EVERY.toMillis(),
-                TimeUnit.MILLISECONDS);
-    var unused = channel.closeFuture().addListener(closed -> timer.cancel(false));
+    checkLater();
   }
 
   @Override
@@ -128,6 +121,20 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     NettyFutures.report(cause);
     close();
+  }
+
+  private void checkLater() {
+    var unused =
+        eventLoop()
+            .schedule(
+                () -> {
+                  if (channel.isOpen()) {
+                    checkLater();
+                    Faults.guard("keeping a connection alive", this::checkQuiet);
+                  }
+                },
+                CHECK_EVERY.toMillis(),
+                TimeUnit.MILLISECONDS);
   }
 
   private void checkQuiet() {
