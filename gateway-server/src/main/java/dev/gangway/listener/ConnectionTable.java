@@ -57,6 +57,7 @@ public final class ConnectionTable {
   private final AtomicLong queued = new AtomicLong();
   private final AtomicInteger blocked = new AtomicInteger();
   private volatile long pressedUntil;
+  private volatile long acceptAt;
   private final LongAdder evictions = new LongAdder();
   private volatile BooleanSupplier crowded = () -> false;
 
@@ -70,6 +71,7 @@ public final class ConnectionTable {
     this.limits = limits;
     this.clock = clock;
     this.pressedUntil = clock.nanoTime();
+    this.acceptAt = clock.nanoTime();
     MemoryShare.CONNECTIONS.track(this, ConnectionTable.class, ConnectionTable::bytes);
   }
 
@@ -96,12 +98,13 @@ public final class ConnectionTable {
   }
 
   /**
-   * Whether accepting should wait: the requests of closed connections still pin much, or the memory
-   * is nearly full of requests that our workers have not caught up with. A newcomer would only push
-   * one of those out.
+   * Whether accepting should wait: connections are being evicted too young, the requests of closed
+   * connections still pin much, or the memory is nearly full of requests that our workers have not
+   * caught up with. A newcomer would only push one of those out.
    */
   boolean isBehind() {
-    return draining.get() > limits.memory() / 4
+    return clock.nanoTime() - acceptAt < 0
+        || draining.get() > limits.memory() / 4
         || queued.get() * ClientConnection.QUEUED_BYTES > limits.memory() / 4;
   }
 
@@ -247,7 +250,10 @@ public final class ConnectionTable {
           .limit(1 + open.size() / EVICTED_FOR_EACH_SORTING)
           .forEach(nextToGo::add);
     }
-    evict(nextToGo.remove().connection());
+    ClientConnection.Snapshot victim = nextToGo.remove();
+    acceptAt =
+        now + EvictionOrder.graceLeft(victim, connectionsOfItsClient(victim.connection()), now);
+    evict(victim.connection());
   }
 
   private boolean isUnchanged(ClientConnection.Snapshot earlier) {

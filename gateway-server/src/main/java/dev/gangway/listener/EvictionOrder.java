@@ -23,9 +23,15 @@ final class EvictionOrder {
 
   /**
    * Among modest connections, idle time counts less for one whose request is waiting for us, and
-   * for a download that has lasted. One that stalled at once is worth no more than a newcomer.
+   * for a download that has lasted.
    */
-  private static final double WORKING_DISCOUNT = 0.2;
+  private static final double WORKING_DISCOUNT = 0.1;
+
+  /** The same for a new connection whose response is waiting for the client. */
+  private static final double STALLED_DISCOUNT = 0.5;
+
+  /** A visitor on another continent needs this long for a round trip or two. */
+  private static final long GRACE_NANOS = Duration.ofMillis(500).toNanos();
 
   /** The kinds of connection, in the order in which they go. */
   private enum Kind {
@@ -54,13 +60,28 @@ final class EvictionOrder {
         .toList();
   }
 
+  /**
+   * Returns how much too early a victim goes, if it may be an ordinary visitor. Accepting then
+   * waits that long, or in a fast flood no connection would last long enough to be served.
+   */
+  static long graceLeft(ClientConnection.Snapshot victim, int ofItsClient, long now) {
+    return isModest(victim, ofItsClient) ? Math.max(0, GRACE_NANOS - (now - victim.activeAt())) : 0;
+  }
+
+  private static boolean isModest(ClientConnection.Snapshot each, int ofItsClient) {
+    return each.bytes() <= MODEST_BYTES && ofItsClient <= MODEST_CONNECTIONS;
+  }
+
   private static Ranked rank(ClientConnection.Snapshot each, int ofItsClient, long now) {
     double time = now - each.activeAt() + 1;
     double cost = time * each.bytes() * ofItsClient;
-    if (each.bytes() <= MODEST_BYTES && ofItsClient <= MODEST_CONNECTIONS && time < MODEST_NANOS) {
+    if (isModest(each, ofItsClient) && time < MODEST_NANOS) {
       boolean working =
           each.busy() && (!each.stalled() || now - each.connection().openedAt() > IDLE_NANOS);
-      return new Ranked(each, Kind.MODEST, time * (working ? WORKING_DISCOUNT : 1));
+      return new Ranked(
+          each,
+          Kind.MODEST,
+          time * (working ? WORKING_DISCOUNT : each.busy() ? STALLED_DISCOUNT : 1));
     }
     return !each.busy() && time > IDLE_NANOS
         ? new Ranked(each, Kind.IDLE, time)

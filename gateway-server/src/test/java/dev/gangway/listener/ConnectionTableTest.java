@@ -171,4 +171,15 @@ class ConnectionTableTest {
 
     assertThat(table.bytes()).isEqualTo(before);
   }
+
+  @Test
+  void acceptingWaitsWhileVisitorsAreEvictedBeforeTheyCouldBeServed() {
+    table = table(2, 2, 1 << 20);
+    List.of("1", "2", "3").forEach(host -> open(host, "192.0.2." + host));
+    assertThat(table.isBehind()).isTrue();
+
+    clock.advanceMillis(500);
+    open("4", "192.0.2.4");
+    assertThat(table.isBehind()).isFalse();
+  }
 }
