@@ -31,7 +31,7 @@ final class ServeCommand implements Subcommand {
       resources.add(stopped::countDown);
       Shutdown.closeOnSignal(resources, terminal);
       Gateway gateway = Gateway.start(settings, resources);
-      resources.add(IdleHeap.watch()::close);
+      resources.add(HeapSizer.watch()::close);
       Hangup.onIt(
           () -> {
             gateway.reload().run();

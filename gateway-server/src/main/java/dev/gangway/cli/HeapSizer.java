@@ -9,7 +9,7 @@ import java.time.Duration;
  * Gives the heap back to the system when a crowd has gone. Java's parallel collector shrinks the
  * heap only in a collection, and an idle server has none.
  */
-final class IdleHeap {
+final class HeapSizer {
   private static final Duration CHECK_EVERY = Duration.ofSeconds(10);
 
   /** A server that has used less of a processor than this between two checks is idle. */
@@ -23,10 +23,10 @@ final class IdleHeap {
   private long settled = Runtime.getRuntime().totalMemory();
   private Duration cpu = Duration.ZERO;
 
-  private IdleHeap() {}
+  private HeapSizer() {}
 
   static PeriodicTask watch() {
-    return PeriodicTask.every("gangway-idle-heap", CHECK_EVERY, new IdleHeap()::check);
+    return PeriodicTask.every("gangway-idle-heap", CHECK_EVERY, new HeapSizer()::check);
   }
 
   private void check() {
