@@ -4,56 +4,74 @@ import com.sun.management.HotSpotDiagnosticMXBean;
 import dev.gangway.internal.thread.PeriodicTask;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
+import java.util.Optional;
 
 /**
- * Gives the heap back to the system when a crowd has gone. Java's parallel collector shrinks the
- * heap only in a collection, and an idle server has none.
+ * Keeps the heap near what is in use. Left alone, Java's parallel collector lets a crowd's garbage
+ * fill the whole heap, and gives none of it back, since an idle server has no collection.
  */
 final class HeapSizer {
-  private static final Duration CHECK_EVERY = Duration.ofSeconds(10);
+  private static final Duration CHECK_EVERY = Duration.ofSeconds(1);
 
-  /** A server that has used less of a processor than this between two checks is idle. */
-  private static final Duration IDLE_CPU = CHECK_EVERY.dividedBy(25);
+  /** A server is idle once it has used less than {@link #IDLE_CPU} in this many checks in a row. */
+  private static final int IDLE_CHECKS = 10;
+
+  private static final Duration IDLE_CPU = CHECK_EVERY.dividedBy(10);
 
   /** A collection is not worth its pause until the heap has grown by this much. */
   private static final long GROWTH = 32 << 20;
 
+  /** The percentage of the heap that a full collection may leave free. */
   private static final String FREE_RATIO = "MaxHeapFreeRatio";
 
-  private long settled = Runtime.getRuntime().totalMemory();
+  private static final int FREE_WHEN_CROWDED = 50;
+  private static final int FREE_WHEN_IDLE = 40;
+
+  private final Runtime runtime = Runtime.getRuntime();
+  private long settled = runtime.totalMemory();
   private Duration cpu = Duration.ZERO;
+  private int quietChecks;
+
+  /** The ratio to go back to, while it is lowered. A server is faster with room to spare. */
+  private Optional<String> usualRatio = Optional.empty();
 
   private HeapSizer() {}
 
   static PeriodicTask watch() {
-    return PeriodicTask.every("gangway-idle-heap", CHECK_EVERY, new HeapSizer()::check);
+    return PeriodicTask.every("gangway-heap", CHECK_EVERY, new HeapSizer()::check);
   }
 
   private void check() {
     Duration before = cpu;
     cpu = ProcessHandle.current().info().totalCpuDuration().orElse(cpu.plus(CHECK_EVERY));
-    if (cpu.minus(before).compareTo(IDLE_CPU) < 0
-        && Runtime.getRuntime().totalMemory() > settled + GROWTH) {
-      shrink();
-      settled = Runtime.getRuntime().totalMemory();
+    quietChecks =
+        cpu.minus(before).compareTo(IDLE_CPU) < 0 ? Math.min(quietChecks, IDLE_CHECKS) + 1 : 0;
+    if (usualRatio.isEmpty() && isHalfFull()) {
+      collect(FREE_WHEN_CROWDED);
+    } else if (quietChecks == IDLE_CHECKS
+        && (usualRatio.isPresent() || runtime.totalMemory() > settled + GROWTH)) {
+      collect(FREE_WHEN_IDLE);
+      settled = runtime.totalMemory();
+      if (!isHalfFull()) {
+        options().setVMOption(FREE_RATIO, usualRatio.orElseThrow());
+        usualRatio = Optional.empty();
+      }
     }
   }
 
-  /**
-   * The ratio is lowered only for this collection, since a busy server is faster with room to
-   * spare.
-   */
-  private static void shrink() {
-    HotSpotDiagnosticMXBean options =
-        ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
-    String usual = options.getVMOption(FREE_RATIO).getValue();
-    options.setVMOption(
-        FREE_RATIO,
-        "" + Math.max(40, Integer.parseInt(options.getVMOption("MinHeapFreeRatio").getValue())));
-    try {
-      System.gc();
-    } finally {
-      options.setVMOption(FREE_RATIO, usual);
-    }
+  private boolean isHalfFull() {
+    return runtime.totalMemory() - runtime.freeMemory() > runtime.maxMemory() / 2;
+  }
+
+  /** Lowers the ratio, and applies it at once. */
+  private void collect(int percentFree) {
+    usualRatio = usualRatio.or(() -> Optional.of(options().getVMOption(FREE_RATIO).getValue()));
+    int least = Integer.parseInt(options().getVMOption("MinHeapFreeRatio").getValue());
+    options().setVMOption(FREE_RATIO, Integer.toString(Math.max(percentFree, least)));
+    System.gc();
+  }
+
+  private static HotSpotDiagnosticMXBean options() {
+    return ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
   }
 }
