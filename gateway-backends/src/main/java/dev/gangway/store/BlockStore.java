@@ -11,7 +11,7 @@ import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.store.internal.imports.BackgroundSink;
 import dev.gangway.store.internal.imports.CarPrefetcher;
-import dev.gangway.store.internal.imports.CompletenessCheck;
+import dev.gangway.store.internal.imports.StoredDags;
 import dev.gangway.store.internal.imports.GarbageCollector;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.LinkCheck;
@@ -188,7 +188,7 @@ public final class BlockStore implements BlockSource, Closeable {
   public Import importCompleteCar(String name, CarReader car) throws IOException {
     try (StoreTransaction transaction = StoreTransaction.begin(files);
         ImportWriter writer = new ImportWriter(transaction)) {
-      CompletenessCheck dags = new CompletenessCheck(transaction);
+      StoredDags dags = new StoredDags(transaction);
       CarPrefetcher.drain(
           car,
           block -> {

@@ -20,13 +20,13 @@ import java.util.Optional;
  * Walks the DAGs of an import's roots, through its own blocks and those stored earlier. What it
  * must remember is in temporary tables on the disk.
  */
-public final class CompletenessCheck {
+public final class StoredDags {
   private record Pending(long row, Cid cid) {}
 
   private final StoreTransaction transaction;
   private final Database db;
 
-  public CompletenessCheck(StoreTransaction transaction) throws IOException {
+  public StoredDags(StoreTransaction transaction) throws IOException {
     this.transaction = transaction;
     this.db = transaction.index().database();
     db.run(
