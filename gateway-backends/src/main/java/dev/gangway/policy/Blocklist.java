@@ -13,7 +13,6 @@ import dev.gangway.policy.internal.ListRule;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -79,12 +78,7 @@ public final class Blocklist {
       save(lines);
     } else {
       // Appending loses no rule that another process adds at the same time.
-      Files.write(
-          file,
-          Utf8.encode(rule.strip() + "\n"),
-          StandardOpenOption.CREATE,
-          StandardOpenOption.APPEND,
-          StandardOpenOption.SYNC);
+      DurableFiles.append(file, Utf8.encode(rule.strip() + "\n"));
     }
   }
 

@@ -10,6 +10,7 @@ import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.sqlite.Database;
 import dev.gangway.store.internal.cache.CachePack;
@@ -85,7 +86,7 @@ public final class DiskCache implements BlockCache, Closeable {
   /** Opens a cache, making it if need be. Returns nothing if it is open already, in any process. */
   public static Optional<DiskCache> open(Path directory, long budget, BlockSource stored)
       throws IOException {
-    Files.createDirectories(directory.resolve("packs"));
+    DurableFiles.createDirectories(directory.resolve("packs"));
     Optional<LockFile> ownership = LockFile.tryLock(directory.resolve("lock"));
     if (ownership.isEmpty()) {
       return Optional.empty();

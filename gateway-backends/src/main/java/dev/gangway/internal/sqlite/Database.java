@@ -1,8 +1,10 @@
 package dev.gangway.internal.sqlite;
 
+import dev.gangway.internal.disk.Ownership;
 import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -61,11 +63,23 @@ public final class Database implements Closeable {
 
     config.setBusyTimeout(BUSY_TIMEOUT_MILLIS);
     config.setGetGeneratedKeys(false);
+    // SQLite gives its log the owner of the database, so that must be right first.
+    if (access != Access.SNAPSHOT && !Files.exists(file)) {
+      create(file);
+    }
     try {
       // As a URI, so that a "?" in the path is not taken for the start of options.
       this.connection = config.createConnection("jdbc:sqlite:" + file.toUri() + access.options);
     } catch (SQLException e) {
       throw failure(e);
+    }
+  }
+
+  private static void create(Path file) throws IOException {
+    try {
+      Ownership.inherit(Files.createFile(file));
+    } catch (FileAlreadyExistsException madeMeanwhile) {
+      // Another process has seen to it.
     }
   }
 

@@ -27,7 +27,7 @@ final class ListDownload implements Closeable {
   private final Path aside;
 
   ListDownload(Path copy) throws IOException {
-    Files.createDirectories(requireNonNull(copy.getParent()));
+    DurableFiles.createDirectories(requireNonNull(copy.getParent()));
     this.copy = copy;
     this.aside =
         copy.resolveSibling(copy.getFileName() + "." + ProcessHandle.current().pid() + ".tmp");

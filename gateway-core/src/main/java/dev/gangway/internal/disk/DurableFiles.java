@@ -12,7 +12,10 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.UUID;
 
-/** File operations that survive a loss of power once they have returned. */
+/**
+ * File operations that survive a loss of power once they have returned. What they make follows
+ * {@link Ownership}.
+ */
 public final class DurableFiles {
   private static final boolean CAN_SYNC_DIRECTORIES =
       !System.getProperty("os.name", "").startsWith("Windows");
@@ -64,8 +67,23 @@ public final class DurableFiles {
     }
   }
 
+  /** Adds to the end of a file, which is made if need be. */
+  public static void append(Path file, byte[] content) throws IOException {
+    boolean isNew = !Files.exists(file);
+    Files.write(
+        file,
+        content,
+        StandardOpenOption.CREATE,
+        StandardOpenOption.APPEND,
+        StandardOpenOption.SYNC);
+    if (isNew) {
+      syncParent(Ownership.inherit(file));
+    }
+  }
+
   /** Renames a file whose content has already been synced. */
   public static void move(Path from, Path to) throws IOException {
+    Ownership.inherit(from);
     Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
     syncParent(to);
   }
@@ -79,12 +97,13 @@ public final class DurableFiles {
     Path parent = directory.toAbsolutePath().getParent();
     if (parent != null && !Files.isDirectory(directory)) {
       createDirectories(parent);
-      Files.createDirectories(directory);
+      Ownership.inherit(Files.createDirectories(directory));
       syncParent(directory);
     }
   }
 
-  private static void syncParent(Path file) throws IOException {
+  /** Makes it durable that a file, and any other in its folder, has come or gone. */
+  public static void syncParent(Path file) throws IOException {
     if (CAN_SYNC_DIRECTORIES) {
       try (FileChannel directory =
           FileChannel.open(requireNonNull(file.toAbsolutePath().getParent()))) {

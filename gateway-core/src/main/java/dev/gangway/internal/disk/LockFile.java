@@ -89,7 +89,7 @@ public final class LockFile implements Closeable {
 
   private static Object identityOf(Path file) throws IOException {
     try {
-      Files.createFile(file);
+      Ownership.inherit(Files.createFile(file));
     } catch (FileAlreadyExistsException usual) {
       // This has opened no descriptor of it.
     }

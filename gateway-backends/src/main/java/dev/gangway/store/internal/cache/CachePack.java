@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.disk.Ownership;
 import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.PackSection;
 import dev.gangway.store.internal.packs.Packs;
@@ -98,7 +99,8 @@ public final class CachePack {
     pack.blocks = 0;
     pack.length = capacity;
     pack.writeBuffer = new byte[128 << 10];
-    RandomAccessFile writer = new RandomAccessFile(file.toFile(), "rw");
+    RandomAccessFile writer =
+        new RandomAccessFile(Ownership.inherit(Files.createFile(file)).toFile(), "rw");
     try {
       writer.setLength(capacity);
       writer.write(Bytes.copyOf(Packs.HEADER));

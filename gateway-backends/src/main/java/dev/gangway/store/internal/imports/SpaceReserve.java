@@ -1,5 +1,6 @@
 package dev.gangway.store.internal.imports;
 
+import dev.gangway.internal.disk.Ownership;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -37,6 +38,7 @@ public final class SpaceReserve {
       try (OutputStream out =
           Files.newOutputStream(
               fileOf(index), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+        Ownership.inherit(fileOf(index));
         for (byte[] zeros = new byte[1 << 16]; missing > 0; missing -= zeros.length) {
           out.write(zeros, 0, (int) Math.min(missing, zeros.length));
         }

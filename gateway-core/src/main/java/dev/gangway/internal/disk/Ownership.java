@@ -1,0 +1,32 @@
+package dev.gangway.internal.disk;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Keeps what root makes in another user's folder usable by that user. */
+public final class Ownership {
+  private static final boolean IS_ROOT = "root".equals(System.getProperty("user.name"));
+
+  private Ownership() {}
+
+  /**
+   * Gives a file of root's to the owner of its folder, if this process is root's. Returns the file.
+   */
+  public static Path inherit(Path file) throws IOException {
+    Path folder = file.toAbsolutePath().getParent();
+    if (IS_ROOT
+        && folder != null
+        && file.getFileSystem().supportedFileAttributeViews().contains("unix")
+        && Files.getAttribute(file, "unix:uid", LinkOption.NOFOLLOW_LINKS).equals(0)
+        && !Files.getAttribute(folder, "unix:uid").equals(0)) {
+      for (String attribute : List.of("unix:gid", "unix:uid")) {
+        Files.setAttribute(
+            file, attribute, Files.getAttribute(folder, attribute), LinkOption.NOFOLLOW_LINKS);
+      }
+    }
+    return file;
+  }
+}
