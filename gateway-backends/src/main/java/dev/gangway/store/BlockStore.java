@@ -9,14 +9,13 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.failure.GatewayException;
-import dev.gangway.store.internal.imports.BackgroundSink;
 import dev.gangway.store.internal.imports.CarPrefetcher;
-import dev.gangway.store.internal.imports.StoredDags;
 import dev.gangway.store.internal.imports.GarbageCollector;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.LinkCheck;
 import dev.gangway.store.internal.imports.Manifest;
 import dev.gangway.store.internal.imports.PackMerger;
+import dev.gangway.store.internal.imports.Removal;
 import dev.gangway.store.internal.imports.SpaceReserve;
 import dev.gangway.store.internal.imports.StoreFiles;
 import dev.gangway.store.internal.imports.StoreFormat;
@@ -24,6 +23,7 @@ import dev.gangway.store.internal.imports.StoreIndex;
 import dev.gangway.store.internal.imports.StoreReader;
 import dev.gangway.store.internal.imports.StoreTransaction;
 import dev.gangway.store.internal.imports.StoreVerifier;
+import dev.gangway.store.internal.imports.StoredDags;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -43,6 +43,12 @@ public final class BlockStore implements BlockSource, Closeable {
 
   private final StoreFiles files;
   private final StoreReader reader;
+  private final Holders holders;
+  private final StoredRecords records;
+  private volatile Size size = new Size(-1, 0);
+
+  /** What the packs took when the counters had this sum. */
+  private record Size(long asOf, long bytes) {}
 
   /** Makes the blocks of an import. */
   @FunctionalInterface
@@ -68,6 +74,8 @@ public final class BlockStore implements BlockSource, Closeable {
   private BlockStore(StoreFiles files, StoreReader reader) {
     this.files = files;
     this.reader = reader;
+    this.holders = new Holders(files, reader);
+    this.records = new StoredRecords(files);
   }
 
   /** Opens a store, making it if there is none, and rebuilding its index if that is gone. */
@@ -108,14 +116,19 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.findInMemory(cid);
   }
 
-  /** Returns the imports, oldest first. */
+  /** Returns what keeps the blocks, and the way to change that. */
+  public Holders holders() {
+    return holders;
+  }
+
+  /** Returns the holders, oldest first, but for the versions of names. */
   public List<Import> imports() throws IOException {
-    return reader.imports();
+    return asImports(holders.all());
   }
 
   /** Returns the imports whose first root is exactly this CID. */
   public List<Import> importsOf(Cid root) throws IOException {
-    return reader.importsOf(root);
+    return asImports(holders.of(root));
   }
 
   /** Takes the hashes of blocks. */
@@ -126,9 +139,7 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Lists the blocks that an import holds, and reads none. */
   public void listBlocks(Import stored, HashSink sink) throws IOException {
-    if (!Manifest.read(files.manifests(), stored.id(), sink::accept).intact()) {
-      throw new IOException("the manifest of import " + stored.id() + " is damaged");
-    }
+    holders.listBlocks(stored.id(), sink);
   }
 
   /** Returns the blocks that an import holds, each as a raw block. */
@@ -153,13 +164,36 @@ public final class BlockStore implements BlockSource, Closeable {
 
   /** Returns what the packs take on the disk. */
   public long size() throws IOException {
-    return files.packs().ids().stream()
-        .mapToLong(id -> files.packs().file(id).toFile().length())
-        .sum();
+    long asOf = files.generation() + files.importsRevision();
+    Size known = size;
+    if (known.asOf() != asOf) {
+      known =
+          new Size(
+              asOf,
+              files.packs().ids().stream()
+                  .mapToLong(id -> files.packs().file(id).toFile().length())
+                  .sum());
+      size = known;
+    }
+    return known.bytes();
+  }
+
+  /** Returns how many distinct blocks are held. */
+  public long blockCount() throws IOException {
+    return reader.query(StoreIndex::heldBlocks);
+  }
+
+  public Path directory() {
+    return files.root();
+  }
+
+  /** Keeps every change out until the result is closed. It needs no free space. */
+  public Closeable freeze() throws IOException {
+    return files.lock();
   }
 
   public StoredRecords records() {
-    return new StoredRecords(files);
+    return records;
   }
 
   /** Stores every block of a CAR, or none. */
@@ -175,8 +209,9 @@ public final class BlockStore implements BlockSource, Closeable {
           });
       long missing = links.countMissing();
       Optional<Cid> firstMissing = missing == 0 ? Optional.empty() : links.firstMissing();
-      return new CarImport(
-          writer.commit(name, car.roots(), Import.Role.ADDED), missing, firstMissing);
+      Holder stored = writer.commit(name, car.roots(), Holder.Terms.ADDED);
+      PackMerger.run(transaction);
+      return new CarImport(stored.toImport(), missing, firstMissing);
     }
   }
 
@@ -196,69 +231,80 @@ public final class BlockStore implements BlockSource, Closeable {
             dags.arrived(block);
           });
       dags.require(car.roots());
-      return writer.commit(name, car.roots(), Import.Role.ADDED);
+      Holder stored = writer.commit(name, car.roots(), Holder.Terms.ADDED);
+      PackMerger.run(transaction);
+      return stored.toImport();
     }
   }
 
   /** Stores every block that {@code producer} makes, or none. */
   public Import add(String name, Producer producer) throws IOException {
-    return add(name, Import.Role.ADDED, producer);
+    return holders.change(editor -> editor.add(name, Holder.Terms.ADDED, producer)).toImport();
   }
 
   /**
-   * As {@link #add(String, Producer)}. A pin or an upload may be one of very many small ones, so
-   * their packs are merged.
+   * As {@link #add(String, Producer)}, with a role.
+   *
+   * @deprecated use {@link HolderEditor#add}
    */
+  @Deprecated
   public Import add(String name, Import.Role role, Producer producer) throws IOException {
-    try (StoreTransaction transaction = StoreTransaction.begin(files);
-        ImportWriter writer = new ImportWriter(transaction);
-        BackgroundSink sink = new BackgroundSink(writer)) {
-      List<Cid> roots = producer.writeTo(sink);
-      sink.flush();
-      Import stored = writer.commit(name, roots, role);
-      if (role != Import.Role.ADDED) {
-        PackMerger.run(transaction);
-      }
-      return stored;
-    }
+    return holders.change(editor -> editor.add(name, Holder.Terms.of(role), producer)).toImport();
   }
 
   /**
    * Gives an import another name and role, and with them another number. Returns nothing if there
    * is no such import.
+   *
+   * @deprecated a holder keeps its name and terms; use {@link HolderEditor#release} to let it go
    */
+  @Deprecated
   public Optional<Import> relabel(long id, String name, Import.Role role) throws IOException {
-    try (StoreTransaction transaction = StoreTransaction.begin(files);
-        ImportWriter writer = new ImportWriter(transaction)) {
-      Optional<Manifest> earlier = transaction.index().importNumbered(id);
-      return earlier.isEmpty()
-          ? Optional.empty()
-          : Optional.of(writer.replace(earlier.get(), name, role));
-    }
-  }
-
-  /**
-   * Drops an import. Blocks that no other import holds stop being served at once, and keep their
-   * space until {@link #collectGarbage}. Returns false if there is no such import.
-   */
-  public boolean remove(long id) throws IOException {
-    return makeRoom(
-        transaction -> {
-          Optional<Manifest> row = transaction.index().importNumbered(id);
-          if (row.isPresent()) {
-            transaction.drop(row.get());
-            transaction.commit();
-          }
-          return row.isPresent();
+    return holders.change(
+        editor -> {
+          Optional<Manifest> earlier = reader.query(index -> index.numbered(id));
+          return earlier.isEmpty()
+              ? Optional.empty()
+              : Optional.of(
+                  editor
+                      .replace(earlier.get().description(), name, Holder.Terms.of(role))
+                      .toImport());
         });
   }
 
   /**
-   * Drops what has been unpinned, frees the space of blocks that no import holds, and merges small
-   * packs.
+   * Drops a holder, and if it was the last import or pin of its root, the versions of that root.
+   * Blocks that no other import holds stop being served at once, and keep their space until {@link
+   * #collectGarbage}. Returns false if there is no such import.
+   */
+  public boolean remove(long id) throws IOException {
+    return makeRoom(transaction -> Removal.run(transaction, id));
+  }
+
+  /**
+   * Drops what has been unpinned, unless a name points to it, frees the space of blocks that no
+   * import holds, and merges small packs.
    */
   public Collected collectGarbage(Meter meter) throws IOException {
-    return makeRoom(transaction -> new GarbageCollector(transaction).run(meter));
+    return collectGarbage(meter, block -> {});
+  }
+
+  /**
+   * As {@link #collectGarbage(Meter)}. {@code freed} is told of each block that goes, with the
+   * store locked.
+   */
+  public Collected collectGarbage(Meter meter, HashSink freed) throws IOException {
+    return makeRoom(
+        transaction -> new GarbageCollector(transaction).run(records, false, meter, freed));
+  }
+
+  /**
+   * As {@link #collectGarbage}, but a pack is left as it is if little of it is waste. So the
+   * copying is in proportion to what is freed, and some removed bytes stay on the disk.
+   */
+  public Collected collectQuickly(Meter meter) throws IOException {
+    return makeRoom(
+        transaction -> new GarbageCollector(transaction).run(records, true, meter, block -> {}));
   }
 
   /**
@@ -273,6 +319,13 @@ public final class BlockStore implements BlockSource, Closeable {
   @Override
   public void close() throws IOException {
     reader.close();
+  }
+
+  private static List<Import> asImports(List<Holder> holders) {
+    return holders.stream()
+        .filter(each -> each.retention() != Holder.Retention.VERSION)
+        .map(Holder::toImport)
+        .toList();
   }
 
   private interface Change<T> {

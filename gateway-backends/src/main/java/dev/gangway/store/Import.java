@@ -6,7 +6,8 @@ import java.util.List;
 import java.util.Locale;
 
 /**
- * One stored CAR, file or folder. It keeps all the blocks that it brought, until it is removed.
+ * One stored CAR, file or folder: the short description of a {@link Holder}. It keeps all the
+ * blocks that it brought, until it is removed.
  *
  * @param name what it was made from, for people to recognise it by
  * @param bytes the size of its blocks, including those that it shares with other imports

@@ -1,5 +1,7 @@
 package dev.gangway.store;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.disk.DurableFiles;
@@ -13,15 +15,40 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Imported IPNS records: one file for each name, verified whenever it is read. */
+/**
+ * Imported and published IPNS records: one file for each name. They have a lock of their own, so
+ * none waits for an import.
+ */
 public final class StoredRecords implements RecordSource {
+  private static final Logger LOG = LoggerFactory.getLogger(StoredRecords.class);
+
   public static final String SUFFIX = ".ipns-record";
 
+  private static final int MAX_VERIFIED_BYTES = 4 << 20;
+
   private final StoreFiles files;
+
+  /**
+   * Checking a signature takes a millisecond, so a file that has not changed is not checked again.
+   */
+  private final Cache<IpnsName.Key, IpnsRecord> verified =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumWeight(MAX_VERIFIED_BYTES)
+          .<IpnsName.Key, IpnsRecord>weigher((key, record) -> 2 * record.toBytes().length + 500)
+          .build();
+
+  /** Renewals that the disk did not take. */
+  private final Map<IpnsName.Key, IpnsRecord> unsaved = new ConcurrentHashMap<>();
 
   StoredRecords(StoreFiles files) {
     this.files = files;
@@ -35,7 +62,12 @@ public final class StoredRecords implements RecordSource {
   @Override
   public Optional<IpnsRecord> find(IpnsName.Key key) throws IOException {
     try (InputStream in = Files.newInputStream(fileOf(key))) {
-      return Optional.of(IpnsRecord.verify(key, in.readNBytes(IpnsRecord.MAX_SIZE + 1)));
+      IpnsRecord saved = verify(key, in.readNBytes(IpnsRecord.MAX_SIZE + 1));
+      IpnsRecord renewed = unsaved.get(key);
+      return Optional.of(
+          renewed != null && renewed.sequence() == saved.sequence() && renewed.isNewerThan(saved)
+              ? renewed
+              : saved);
     } catch (NoSuchFileException e) {
       return Optional.empty();
     } catch (GatewayException e) {
@@ -51,20 +83,38 @@ public final class StoredRecords implements RecordSource {
 
   /** Stores a record durably, unless a newer one is there. Returns the one that is there now. */
   public IpnsRecord put(IpnsRecord record) throws IOException {
-    try (Closeable unused = files.lock()) {
+    try (Closeable unused = files.lockRecords()) {
       Optional<IpnsRecord> newer =
           findIntact(record.name()).filter(stored -> stored.isNewerThan(record));
       if (newer.isEmpty()) {
         DurableFiles.write(fileOf(record.name()), record.toBytes());
+        unsaved.remove(record.name());
         files.nextRecordsRevision();
       }
       return newer.orElse(record);
     }
   }
 
+  /**
+   * As {@link #put}, for a stored record that has been signed again with a later expiry. If the
+   * disk does not take it, this process uses it all the same, as a restart can sign it again.
+   */
+  public void renew(IpnsRecord record) {
+    try {
+      var unused = put(record);
+    } catch (IOException e) {
+      if (unsaved.put(record.name(), record) == null) {
+        LOG.warn(
+            "the renewed record of {} is kept in memory only: {}", record.name(), e.getMessage());
+      }
+      files.nextRecordsRevision();
+    }
+  }
+
   /** Returns false if there was no record of the key. */
   public boolean remove(IpnsName.Key key) throws IOException {
-    try (Closeable unused = files.lock()) {
+    try (Closeable unused = files.lockRecords()) {
+      unsaved.remove(key);
       boolean stored = Files.exists(fileOf(key));
       DurableFiles.delete(fileOf(key));
       files.nextRecordsRevision();
@@ -93,6 +143,15 @@ public final class StoredRecords implements RecordSource {
     } catch (GatewayException damaged) {
       return Optional.empty();
     }
+  }
+
+  private IpnsRecord verify(IpnsName.Key key, byte[] bytes) {
+    IpnsRecord record = verified.getIfPresent(key);
+    if (record == null || !Arrays.equals(record.toBytes(), bytes)) {
+      record = IpnsRecord.verify(key, bytes);
+      verified.put(key, record);
+    }
+    return record;
   }
 
   private Path fileOf(IpnsName.Key key) {

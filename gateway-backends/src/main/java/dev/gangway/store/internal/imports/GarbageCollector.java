@@ -3,8 +3,9 @@ package dev.gangway.store.internal.imports;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Multihash;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import dev.gangway.store.Meter;
+import dev.gangway.store.StoredRecords;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.IOException;
@@ -23,6 +24,9 @@ public final class GarbageCollector {
   /** A pack below this share of the full size is merged with others, to keep their number down. */
   private static final int SMALL_PACK_DIVISOR = 64;
 
+  /** A quick collection copies at most this many bytes for each that it frees. */
+  private static final int COPIED_FOR_EACH_FREED = 4;
+
   private final StoreTransaction transaction;
   private final StoreIndex index;
   private final NumberedFiles files;
@@ -35,19 +39,17 @@ public final class GarbageCollector {
     this.files = transaction.files().packs();
   }
 
-  public BlockStore.Collected run(Meter meter) throws IOException {
-    for (Manifest manifest : index.imports()) {
-      if (manifest.description().role() == Import.Role.UNPINNED) {
-        transaction.drop(manifest);
-      }
-    }
-    transaction.commit();
+  /** If {@code quick}, a pack with little waste is left as it is. */
+  public BlockStore.Collected run(
+      StoredRecords records, boolean quick, Meter meter, BlockStore.HashSink freed)
+      throws IOException {
+    Versions.dropEnded(transaction, records);
     requireImportsAccountedFor();
     long before = sizeOnDisk();
     Map<Long, Long> held = index.heldBytes();
-    List<Long> chosen = choosePacks(held);
+    List<Long> chosen = choosePacks(held, quick);
     long total = chosen.stream().mapToLong(pack -> held.getOrDefault(pack, 0L)).sum();
-    index.forgetUnheld();
+    index.forgetUnheld(freed);
     // Packs that need no copying go first, as they may free the space that the rest need.
     for (long pack : chosen) {
       if (!held.containsKey(pack)) {
@@ -73,8 +75,8 @@ public final class GarbageCollector {
 
   /** What looks like garbage may be all that is left of a damaged import. */
   private void requireImportsAccountedFor() throws IOException {
-    for (Manifest manifest : index.imports()) {
-      ImportCheck check = ImportCheck.run(transaction, manifest.description(), block -> {});
+    for (Holder holder : index.holders()) {
+      ImportCheck check = ImportCheck.run(transaction, holder, block -> {});
       if (!check.passed()) {
         throw new IOException(
             "nothing was freed, because "
@@ -84,14 +86,16 @@ public final class GarbageCollector {
     }
   }
 
-  private List<Long> choosePacks(Map<Long, Long> held) throws IOException {
+  private List<Long> choosePacks(Map<Long, Long> held, boolean quick) throws IOException {
     List<Long> wasteful = new ArrayList<>();
     List<Long> small = new ArrayList<>();
     for (long pack : files.ids()) {
       long size = Files.size(files.file(pack));
-      if (!held.containsKey(pack) || held.get(pack) + Packs.HEADER.remaining() < size) {
+      long kept = held.getOrDefault(pack, 0L);
+      long waste = size - Packs.HEADER.remaining() - kept;
+      if (kept == 0 || (waste > 0 && (!quick || waste * COPIED_FOR_EACH_FREED >= kept))) {
         wasteful.add(pack);
-      } else if (size < transaction.files().packSize() / SMALL_PACK_DIVISOR) {
+      } else if (!quick && size < transaction.files().packSize() / SMALL_PACK_DIVISOR) {
         small.add(pack);
       }
     }

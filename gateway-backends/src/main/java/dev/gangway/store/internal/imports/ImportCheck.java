@@ -1,7 +1,7 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.cid.Multihash;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,9 +12,9 @@ import java.util.function.Consumer;
  *
  * @param unlocated the blocks in its manifest that are in no pack that we know of
  */
-record ImportCheck(Import stored, boolean manifestIntact, List<Multihash> unlocated) {
+record ImportCheck(Holder stored, boolean manifestIntact, List<Multihash> unlocated) {
   /** {@code located} is shown each block of the import that has a place. */
-  static ImportCheck run(StoreTransaction transaction, Import stored, Consumer<Multihash> located)
+  static ImportCheck run(StoreTransaction transaction, Holder stored, Consumer<Multihash> located)
       throws IOException {
     List<Multihash> unlocated = new ArrayList<>();
     Manifest.Checked manifest =

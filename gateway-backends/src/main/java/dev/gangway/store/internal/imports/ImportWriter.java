@@ -5,17 +5,17 @@ import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import dev.gangway.store.internal.packs.BlockLocation;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Takes the blocks of one import. What must be remembered of them is kept in the index, not here.
+ * Takes the blocks of one new holder. What must be remembered of them is kept in the index, not
+ * here. Closing it before the commit undoes all that it did.
  */
 public final class ImportWriter implements BlockSink, Closeable {
   private final StoreTransaction transaction;
@@ -25,6 +25,7 @@ public final class ImportWriter implements BlockSink, Closeable {
   private final Manifest.Writer manifest;
   private long blocks;
   private long bytes;
+  private boolean committed;
 
   public ImportWriter(StoreTransaction transaction) throws IOException {
     this.transaction = transaction;
@@ -47,64 +48,78 @@ public final class ImportWriter implements BlockSink, Closeable {
     if (location.isEmpty() || !isIntact(location.get(), block)) {
       index.place(key, packs.append(block));
     }
-    index.hold(key, id);
-    manifest.add(key);
-    blocks++;
+    hold(key);
     bytes += block.size();
   }
 
-  /**
-   * Makes the import durable. It takes the place of any earlier one of the very same content,
-   * unless that is kept for a better reason.
-   */
-  public Import commit(String name, List<Cid> roots, Import.Role role) throws IOException {
-    packs.finish();
-    Import description =
-        new Import(
-            id,
-            Utf8.readable(name),
-            Instant.ofEpochSecond(Instant.now().getEpochSecond()),
-            roots,
-            blocks,
-            bytes,
-            role);
-    Manifest written = manifest.finish(description);
-    List<Manifest> candidates = index.importsLike(description);
-    index.putImport(written);
-    transaction.commit();
-    for (Manifest twin : candidates) {
-      if (replaces(role, twin.description().role())
-          && twin.description().roots().equals(roots)
-          && (twin.fingerprint().equals(written.fingerprint()) || holdsAllOf(twin))) {
-        transaction.drop(twin);
-        transaction.commit();
-      }
+  /** Takes hold of a block that is in the store, without reading its data. */
+  void holdStored(Cid block) throws IOException {
+    Optional<BlockLocation> location =
+        index
+            .block(block.multihash())
+            .filter(row -> row.lastHolder() != id)
+            .flatMap(StoreIndex.BlockRow::location);
+    if (location.isPresent()) {
+      hold(block.multihash());
+      bytes +=
+          transaction
+              .packs()
+              .read(location.get())
+              .map(section -> section.data().remaining())
+              .orElse(0);
     }
-    return description;
   }
 
-  /** Makes an import that holds all that another does, in that one's place. */
-  public Import replace(Manifest earlier, String name, Import.Role role) throws IOException {
-    Import old = earlier.description();
-    boolean intact =
-        Manifest.read(
-                transaction.files().manifests(),
-                old.id(),
-                block -> {
-                  index.hold(block, id);
-                  manifest.add(block);
-                })
-            .intact();
-    if (!intact) {
-      throw new IOException("the manifest of import " + old.id() + " is damaged");
+  /** Takes hold of all that another holder has. Call it before any other block is given. */
+  void holdAllOf(Holder other) throws IOException {
+    if (!Manifest.read(transaction.files().manifests(), other.id(), this::hold).intact()) {
+      throw new IOException("the manifest of import " + other.id() + " is damaged");
     }
+    bytes = other.bytes();
+  }
+
+  /**
+   * Makes the holder durable. If it would only repeat an earlier one, that one is returned, with
+   * its number and time, and only the blocks that repaired it are kept.
+   */
+  public Holder commit(String name, List<Cid> roots, Holder.Terms terms) throws IOException {
+    packs.finish();
     Manifest written =
         manifest.finish(
-            new Import(
-                id, Utf8.readable(name), old.time(), old.roots(), old.blocks(), old.bytes(), role));
-    index.putImport(written);
-    transaction.drop(earlier);
+            new Holder(
+                id,
+                Utf8.readable(name),
+                Instant.ofEpochSecond(Instant.now().getEpochSecond()),
+                roots,
+                blocks,
+                bytes,
+                terms));
+    Twins twins = Twins.of(transaction, written);
+    if (twins.original().isPresent()) {
+      Manifest.read(transaction.stagedManifests(), id, index::release);
+      transaction.unstage(transaction.files().manifests().file(id));
+      index.deleteImport(id);
+    } else {
+      index.putImport(written);
+    }
+    for (Holder needless : twins.needless()) {
+      transaction.drop(needless.id());
+    }
     transaction.commit();
+    committed = true;
+    return twins.original().orElse(written.description());
+  }
+
+  /** Makes a holder of all that another has, in that one's place. */
+  public Holder replace(Holder old, String name, Holder.Terms terms) throws IOException {
+    holdAllOf(old);
+    Manifest written =
+        manifest.finish(
+            new Holder(id, Utf8.readable(name), old.time(), old.roots(), blocks, bytes, terms));
+    index.putImport(written);
+    transaction.drop(old.id());
+    transaction.commit();
+    committed = true;
     return written.description();
   }
 
@@ -112,25 +127,17 @@ public final class ImportWriter implements BlockSink, Closeable {
   public void close() throws IOException {
     try (packs) {
       manifest.close();
+    } finally {
+      if (!committed) {
+        transaction.rollBack();
+      }
     }
   }
 
-  private static boolean replaces(Import.Role role, Import.Role earlier) {
-    return role == earlier
-        || earlier == Import.Role.UNPINNED
-        || (role.isPin() && earlier == Import.Role.UPLOADED);
-  }
-
-  /** The same blocks may have come in another order. */
-  private boolean holdsAllOf(Manifest other) throws IOException {
-    AtomicLong shared = new AtomicLong();
-    Manifest.read(
-        transaction.files().manifests(),
-        other.description().id(),
-        block ->
-            shared.addAndGet(
-                index.block(block).filter(row -> row.lastHolder() == id).isPresent() ? 1 : 0));
-    return shared.get() == blocks;
+  private void hold(Multihash block) throws IOException {
+    index.hold(block, id);
+    manifest.add(block);
+    blocks++;
   }
 
   private boolean isIntact(BlockLocation location, Block block) throws IOException {

@@ -13,7 +13,7 @@ import dev.gangway.ipld.Value.LinkValue;
 import dev.gangway.ipld.Value.ListValue;
 import dev.gangway.ipld.Value.MapValue;
 import dev.gangway.ipld.Value.TextValue;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.BufferedOutputStream;
 import java.io.BufferedReader;
@@ -32,16 +32,15 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /**
- * The file that makes an import exist: one line of hexadecimal for each multihash that it holds,
- * and then a line of DAG-JSON that describes it. A damaged line costs only what was on it.
+ * The file that makes a holder exist: one line of hexadecimal for each multihash that it holds, and
+ * then a line of DAG-JSON that describes it. A damaged line costs only what was on it.
  *
  * @param fingerprint a digest of the multihashes in their order
  */
-public record Manifest(Import description, String fingerprint) {
+public record Manifest(Holder description, String fingerprint) {
   private static final HexFormat HEX = HexFormat.of();
 
   public interface BlockVisitor {
@@ -56,7 +55,9 @@ public record Manifest(Import description, String fingerprint) {
       throws IOException {
     MessageDigest fingerprint = DigestUtils.getSha256Digest();
     Manifest stated =
-        new Manifest(new Import(id, "damaged manifest", Instant.EPOCH, List.of(), 0, 0), "");
+        new Manifest(
+            new Holder(id, "damaged manifest", Instant.EPOCH, List.of(), 0, 0, Holder.Terms.ADDED),
+            "");
     try (BufferedReader lines = Files.newBufferedReader(manifests.file(id), ISO_8859_1)) {
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
         if (line.startsWith("{")) {
@@ -90,9 +91,7 @@ public record Manifest(Import description, String fingerprint) {
                 new IntValue(description.blocks()),
                 "bytes",
                 new IntValue(description.bytes())));
-    if (description.role() != Import.Role.ADDED) {
-      fields.put("role", new TextValue(description.role().label()));
-    }
+    fields.putAll(TermsFields.encode(description.terms()));
     return Codec.DAG_JSON.encode(new MapValue(fields));
   }
 
@@ -112,18 +111,14 @@ public record Manifest(Import description, String fingerprint) {
                 .toList();
         return Optional.of(
             new Manifest(
-                new Import(
+                new Holder(
                     id,
                     name.value(),
                     Instant.parse(time.value()),
                     cids,
                     blocks.value().longValue(),
                     bytes.value().longValue(),
-                    Stream.of(Import.Role.values())
-                        .filter(
-                            role -> new TextValue(role.label()).equals(map.entries().get("role")))
-                        .findFirst()
-                        .orElse(Import.Role.ADDED)),
+                    TermsFields.decode(map.entries())),
                 fingerprint.value()));
       }
       return Optional.empty();
@@ -158,7 +153,7 @@ public record Manifest(Import description, String fingerprint) {
     }
 
     /** Ends, syncs and closes the file. */
-    Manifest finish(Import description) throws IOException {
+    Manifest finish(Holder description) throws IOException {
       Manifest manifest = new Manifest(description, HEX.formatHex(fingerprint.digest()));
       out.write(manifest.encode());
       out.write('\n');

@@ -3,6 +3,7 @@ package dev.gangway.store.internal.imports;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.disk.LockFile;
+import dev.gangway.internal.disk.Ownership;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -15,7 +16,6 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,9 +35,6 @@ public final class StoreFiles {
   private final long packSize;
   private final MappedByteBuffer generation;
 
-  /** The stamps of the folders when this process last left them in step with the index. */
-  private volatile List<Optional<FileStamp>> inStep = List.of();
-
   private StoreFiles(Path root, long packSize, MappedByteBuffer generation) {
     this.root = root;
     this.packSize = packSize;
@@ -56,12 +53,17 @@ public final class StoreFiles {
             StandardOpenOption.CREATE,
             StandardOpenOption.READ,
             StandardOpenOption.WRITE)) {
+      Ownership.inherit(root.resolve("generation"));
       // Mapping alone would reserve no space on the disk.
       long size = file.size();
       file.write(ByteBuffer.allocate((int) Math.max(0, COUNTERS_SIZE - size)), size);
       return new StoreFiles(
           root, packSize, file.map(FileChannel.MapMode.READ_WRITE, 0, COUNTERS_SIZE));
     }
+  }
+
+  public Path root() {
+    return root;
   }
 
   public NumberedFiles packs() {
@@ -91,7 +93,7 @@ public final class StoreFiles {
   }
 
   /** A number that all processes share in memory. When it changes, cached locations are void. */
-  long generation() {
+  public long generation() {
     return (long) COUNTER.getVolatile(generation, 0);
   }
 
@@ -117,20 +119,9 @@ public final class StoreFiles {
     long unused = (long) COUNTER.getAndAdd(generation, 2 * Long.BYTES, 1L);
   }
 
-  /**
-   * Whether no pack or manifest has come or gone since {@link #markInStep}. That saves listing them
-   * for each change.
-   */
-  boolean isInStep() throws IOException {
-    return inStep.equals(stamps());
-  }
-
-  void markInStep(boolean known) throws IOException {
-    inStep = known ? stamps() : List.of();
-  }
-
-  private List<Optional<FileStamp>> stamps() throws IOException {
-    return List.of(FileStamp.of(packs().folder()), FileStamp.of(manifests().folder()));
+  /** Returns a text that changes when a pack or a manifest comes or goes. */
+  String stamp() throws IOException {
+    return FileStamp.of(packs().folder()) + " " + FileStamp.of(manifests().folder());
   }
 
   /** Waits for the right to change the store. Closing the result, or dying, gives it up. */
@@ -138,5 +129,10 @@ public final class StoreFiles {
     return LockFile.lock(
         root.resolve("lock"),
         () -> LOG.info("waiting for another command to finish with {}", root));
+  }
+
+  /** Waits for the right to change a record. Its holder takes no other lock. */
+  public Closeable lockRecords() throws IOException {
+    return LockFile.lock(root.resolve("names.lock"), () -> {});
   }
 }

@@ -3,7 +3,8 @@ package dev.gangway.store.internal.imports;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.sqlite.Database;
-import dev.gangway.store.Import;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
 import dev.gangway.store.internal.packs.BlockLocation;
 import java.io.Closeable;
 import java.io.IOException;
@@ -41,6 +42,12 @@ public final class StoreIndex implements Closeable {
   private static final String FIRST_ROOT =
       "CASE WHEN json_valid(CAST(description AS TEXT)) THEN json_extract(CAST(description AS TEXT),"
           + " '$.roots[0].\"/\"') END";
+
+  /** Whether a holder is announced. Earlier releases said so only through its role. */
+  private static final String ANNOUNCED =
+      "CASE WHEN json_valid(CAST(description AS TEXT)) THEN coalesce(json_extract(CAST(description"
+          + " AS TEXT), '$.announced'), json_extract(CAST(description AS TEXT), '$.role') !="
+          + " 'unpinned') END";
 
   private final Database db;
 
@@ -105,6 +112,8 @@ public final class StoreIndex implements Closeable {
       db.run(SCHEMA);
     }
     db.run("CREATE INDEX IF NOT EXISTS imports_by_root ON imports (" + FIRST_ROOT + ")");
+    db.run("CREATE INDEX IF NOT EXISTS imports_announced ON imports (" + ANNOUNCED + ")");
+    db.run("CREATE TABLE IF NOT EXISTS folders (id INTEGER PRIMARY KEY, stamp TEXT)");
   }
 
   /** Commits durably, and starts the next transaction. */
@@ -112,8 +121,19 @@ public final class StoreIndex implements Closeable {
     db.run("COMMIT; BEGIN");
   }
 
-  boolean isEmpty() throws IOException {
-    return db.number("SELECT EXISTS (SELECT 1 FROM imports)") == 0;
+  /** Undoes all since the last commit, and starts the next transaction. */
+  void rollBack() throws IOException {
+    // SQLite may have ended the transaction itself, as on a full disk. A savepoint then opens one.
+    db.run("SAVEPOINT open; ROLLBACK; BEGIN");
+  }
+
+  /** Returns the stamp of the store's folders when this index last matched them. */
+  Optional<String> matchedStamp() throws IOException {
+    return db.first("SELECT stamp FROM folders", row -> row.getString(1));
+  }
+
+  void setMatchedStamp(String stamp) throws IOException {
+    db.update("REPLACE INTO folders VALUES (0, ?)", stamp);
   }
 
   void clear() throws IOException {
@@ -178,7 +198,14 @@ public final class StoreIndex implements Closeable {
     db.run("UPDATE blocks SET holders = 0");
   }
 
-  void forgetUnheld() throws IOException {
+  public long heldBlocks() throws IOException {
+    return db.number("SELECT count(*) FROM blocks WHERE holders > 0");
+  }
+
+  void forgetUnheld(BlockStore.HashSink forgotten) throws IOException {
+    db.forEach(
+        "SELECT multihash FROM blocks WHERE holders = 0",
+        row -> forgotten.accept(Multihash.decode(row.getBytes(1))));
     db.run("DELETE FROM blocks WHERE holders = 0");
   }
 
@@ -239,29 +266,29 @@ public final class StoreIndex implements Closeable {
     return Set.copyOf(db.list("SELECT id FROM imports", row -> row.getLong(1)));
   }
 
-  List<Manifest> imports() throws IOException {
-    return manifests("TRUE");
+  public List<Holder> holders() throws IOException {
+    return descriptions(manifests("TRUE ORDER BY id"));
   }
 
-  public Optional<Manifest> importNumbered(long id) throws IOException {
+  public List<Holder> holdersOf(Cid root) throws IOException {
+    return descriptions(manifestsOf(Optional.of(root)));
+  }
+
+  public List<Holder> newest(int limit, boolean onlyAnnounced) throws IOException {
+    return descriptions(
+        manifests(
+            (onlyAnnounced ? ANNOUNCED + " = 1" : "TRUE") + " ORDER BY id DESC LIMIT ?", limit));
+  }
+
+  public Optional<Manifest> numbered(long id) throws IOException {
     return manifests("id = ?", id).stream().findFirst();
   }
 
-  /** Returns the imports of the same size and first root. */
-  List<Manifest> importsLike(Import other) throws IOException {
-    return importsOf(other.roots().stream().findFirst()).stream()
-        .filter(
-            known ->
-                known.description().blocks() == other.blocks()
-                    && known.description().bytes() == other.bytes())
-        .toList();
-  }
-
-  /** Returns the imports that have this first root, or none at all. */
-  List<Manifest> importsOf(Optional<Cid> root) throws IOException {
+  /** Returns the holders that have this first root, or none at all. */
+  List<Manifest> manifestsOf(Optional<Cid> root) throws IOException {
     return root.isPresent()
-        ? manifests(FIRST_ROOT + " = ?", root.get().toString())
-        : manifests(FIRST_ROOT + " IS NULL AND description IS NOT NULL");
+        ? manifests(FIRST_ROOT + " = ? ORDER BY id", root.get().toString())
+        : manifests(FIRST_ROOT + " IS NULL ORDER BY id");
   }
 
   @Override
@@ -269,10 +296,14 @@ public final class StoreIndex implements Closeable {
     db.close();
   }
 
+  private static List<Holder> descriptions(List<Manifest> manifests) {
+    return manifests.stream().map(Manifest::description).toList();
+  }
+
   private List<Manifest> manifests(String condition, Object... arguments) throws IOException {
     List<Manifest> manifests = new ArrayList<>();
     db.forEach(
-        "SELECT id, description FROM imports WHERE " + condition + " ORDER BY id",
+        "SELECT id, description FROM imports WHERE description IS NOT NULL AND " + condition,
         row ->
             manifests.add(
                 Manifest.decode(row.getLong(1), row.getBytes(2))

@@ -10,7 +10,6 @@ import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.sqlite.DamagedDatabaseException;
-import dev.gangway.store.Import;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
 import dev.gangway.store.internal.packs.MappedBlock;
@@ -20,7 +19,6 @@ import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -88,16 +86,6 @@ public final class StoreReader implements Closeable {
         || query(index -> index.locate(cid.multihash())).isPresent();
   }
 
-  public List<Import> imports() throws IOException {
-    return query(StoreIndex::imports).stream().map(Manifest::description).toList();
-  }
-
-  public List<Import> importsOf(Cid root) throws IOException {
-    return query(index -> index.importsOf(Optional.of(root))).stream()
-        .map(Manifest::description)
-        .toList();
-  }
-
   @Override
   public void close() throws IOException {
     try (watcher) {
@@ -115,7 +103,8 @@ public final class StoreReader implements Closeable {
     return damage.filter(found -> found.file().equals(indexIdentity())).map(Damage::message);
   }
 
-  private <T> T query(ConnectionPool.Work<StoreIndex, T> lookup) throws IOException {
+  /** Runs a look-up on a connection of the pool. */
+  public <T> T query(ConnectionPool.Work<StoreIndex, T> lookup) throws IOException {
     try {
       return indexes.use(lookup);
     } catch (DamagedDatabaseException e) {

@@ -2,6 +2,7 @@ package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.sqlite.Database;
+import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.stream.Stream;
@@ -66,7 +68,6 @@ public final class StoreTransaction implements Closeable {
         SpaceReserve.release(files.index());
       }
       if (files.index().toFile().length() == 0) {
-        files.markInStep(false);
         Database.deleteLog(files.index()); // A server may still have those of a deleted index open.
       }
       StoreTransaction transaction =
@@ -99,9 +100,27 @@ public final class StoreTransaction implements Closeable {
         staged(target), StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
   }
 
-  /** Removes an import, and its hold on its blocks. */
-  public void drop(Manifest indexed) throws IOException {
-    long id = indexed.description().id();
+  /** Takes back a manifest that was staged. */
+  void unstage(Path target) throws IOException {
+    newManifests.remove(target);
+    Files.delete(staged(target));
+  }
+
+  NumberedFiles stagedManifests() {
+    return new NumberedFiles(files.staging(), files.manifests().suffix());
+  }
+
+  /** Discards whatever was not committed. The transaction can be used further. */
+  void rollBack() throws IOException {
+    newPacks.clear();
+    newManifests.clear();
+    obsolete.clear();
+    clearStaging();
+    index.rollBack();
+  }
+
+  /** Removes a holder, and its hold on its blocks. */
+  public void drop(long id) throws IOException {
     boolean intact = Manifest.read(files.manifests(), id, index::release).intact();
     index.deleteImport(id);
     obsolete.add(files.manifests().file(id));
@@ -125,11 +144,12 @@ public final class StoreTransaction implements Closeable {
     List<Path> added = Stream.concat(newPacks.stream(), newManifests.stream()).toList();
     newPacks.clear();
     newManifests.clear();
-    files.markInStep(false);
     try {
       for (Path target : added) {
         DurableFiles.move(staged(target), target);
       }
+      // A crash before the obsolete files are gone must make the next change compare the two.
+      recordStamp(obsolete.isEmpty() ? files.stamp() : "");
       index.commit();
     } catch (IOException e) {
       // Without its manifest, a failed import stays failed. Its packs are garbage for the next gc.
@@ -152,9 +172,19 @@ public final class StoreTransaction implements Closeable {
     for (Path file : obsolete) {
       DurableFiles.delete(file);
     }
-    obsolete.clear();
     voidsLocations = false;
-    files.markInStep(true);
+    if (!obsolete.isEmpty()) {
+      obsolete.clear();
+      recordStamp(files.stamp());
+      index.commit();
+    }
+  }
+
+  /** Saves each change from listing all packs and manifests to see that the index has them. */
+  private void recordStamp(String stamp) throws IOException {
+    if (!index.matchedStamp().equals(Optional.of(stamp))) {
+      index.setMatchedStamp(stamp);
+    }
   }
 
   @Override
@@ -174,7 +204,7 @@ public final class StoreTransaction implements Closeable {
     } else {
       index.begin();
     }
-    if (!files.isInStep() || index.isEmpty()) {
+    if (!index.matchedStamp().equals(Optional.of(files.stamp()))) {
       rebuildIfOutOfStep();
     }
     commit();
@@ -208,8 +238,7 @@ public final class StoreTransaction implements Closeable {
     Set<Long> lost = new HashSet<>(index.importIds());
     lost.removeAll(files.manifests().ids());
     for (long id : lost) {
-      DurableFiles.write(
-          files.manifests().file(id), index.importNumbered(id).orElseThrow().encode());
+      DurableFiles.write(files.manifests().file(id), index.numbered(id).orElseThrow().encode());
     }
   }
 
@@ -226,7 +255,10 @@ public final class StoreTransaction implements Closeable {
   private void recount() throws IOException {
     index.releaseAll();
     for (long id : index.importIds()) {
-      Manifest.read(files.manifests(), id, block -> index.hold(block, id));
+      Manifest.read(
+          newManifests.contains(files.manifests().file(id)) ? stagedManifests() : files.manifests(),
+          id,
+          block -> index.hold(block, id));
     }
   }
 

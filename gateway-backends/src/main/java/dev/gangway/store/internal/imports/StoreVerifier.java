@@ -4,6 +4,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
 import dev.gangway.path.IpnsName;
+import dev.gangway.store.Holder;
 import dev.gangway.store.Meter;
 import dev.gangway.store.StoredRecords;
 import dev.gangway.store.internal.packs.BlockLocation;
@@ -46,8 +47,8 @@ public final class StoreVerifier {
           .files()
           .nextGeneration(); // A running server may have verified them before the damage.
     }
-    for (Manifest manifest : index.imports()) {
-      checkImport(manifest);
+    for (Holder holder : index.holders()) {
+      checkImport(holder);
     }
     for (IpnsName.Key name : records.names()) {
       if (records.findIntact(name).isEmpty()) {
@@ -76,12 +77,12 @@ public final class StoreVerifier {
     }
   }
 
-  private void checkImport(Manifest indexed) throws IOException {
+  private void checkImport(Holder holder) throws IOException {
     List<Multihash> lost = new ArrayList<>();
     ImportCheck check =
         ImportCheck.run(
             transaction,
-            indexed.description(),
+            holder,
             block -> {
               if (damaged.contains(block)) {
                 lost.add(block);

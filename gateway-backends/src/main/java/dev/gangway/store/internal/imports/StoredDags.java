@@ -17,11 +17,16 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Walks the DAGs of an import's roots, through its own blocks and those stored earlier. What it
+ * Walks DAGs through the blocks of the store, and those of an import that is being written. What it
  * must remember is in temporary tables on the disk.
  */
 public final class StoredDags {
   private record Pending(long row, Cid cid) {}
+
+  /** Is shown a block that a walk has reached. */
+  interface Visitor {
+    void visit(Cid block) throws IOException;
+  }
 
   private final StoreTransaction transaction;
   private final Database db;
@@ -31,8 +36,10 @@ public final class StoredDags {
     this.db = transaction.index().database();
     db.run(
         """
-        CREATE TEMP TABLE arrived (cid BLOB PRIMARY KEY, links BLOB);
-        CREATE TEMP TABLE reached (cid BLOB UNIQUE);
+        CREATE TEMP TABLE IF NOT EXISTS arrived (cid BLOB PRIMARY KEY, links BLOB);
+        CREATE TEMP TABLE IF NOT EXISTS reached (cid BLOB UNIQUE);
+        DELETE FROM arrived;
+        DELETE FROM reached;
         """);
   }
 
@@ -58,7 +65,7 @@ public final class StoredDags {
     reach(roots);
     for (Optional<Pending> next = after(0); next.isPresent(); next = after(next.get().row())) {
       Cid cid = next.get().cid();
-      if (!Block.isInline(cid) && transaction.index().locate(cid.multihash()).isEmpty()) {
+      if (!isStored(cid)) {
         throw new GatewayException(
             Kind.MISSING_BLOCK,
             "its DAG is not complete, as block " + cid + " is missing, so nothing was stored");
@@ -67,6 +74,30 @@ public final class StoredDags {
         reach(linksOf(cid));
       }
     }
+  }
+
+  /** Visits each stored block that can be reached from a root. Returns whether none was missing. */
+  boolean visitStored(Cid root, Visitor visitor) throws IOException {
+    boolean whole = true;
+    reach(List.of(root));
+    for (Optional<Pending> next = after(0); next.isPresent(); next = after(next.get().row())) {
+      Cid cid = next.get().cid();
+      if (!isStored(cid)) {
+        whole = false;
+        continue;
+      }
+      visitor.visit(cid);
+      try {
+        reach(cid.codec() == Multicodec.RAW ? List.of() : linksOf(cid));
+      } catch (GatewayException unreadable) {
+        whole = false;
+      }
+    }
+    return whole;
+  }
+
+  private boolean isStored(Cid cid) throws IOException {
+    return Block.isInline(cid) || transaction.index().locate(cid.multihash()).isPresent();
   }
 
   private List<Cid> linksOf(Cid cid) throws IOException {

@@ -1,0 +1,74 @@
+package dev.gangway.store;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.path.IpnsName;
+import dev.gangway.store.internal.imports.BackgroundSink;
+import dev.gangway.store.internal.imports.ImportWriter;
+import dev.gangway.store.internal.imports.StoreTransaction;
+import dev.gangway.store.internal.imports.Versions;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Makes and ends holders during a {@link Holders#change}. Each step is durable, and seen by
+ * readers, when it returns. A step that fails changes nothing, and the editor can be used further.
+ */
+public final class HolderEditor {
+  private final StoreTransaction transaction;
+
+  private interface Step<T> {
+    T run(ImportWriter writer) throws IOException;
+  }
+
+  HolderEditor(StoreTransaction transaction) {
+    this.transaction = transaction;
+  }
+
+  /**
+   * Stores every block that {@code producer} makes. If there is a holder of the very same content,
+   * name and terms, that one is returned. A holder with no name is the same as any of its kind.
+   */
+  public Holder add(String name, Holder.Terms terms, BlockStore.Producer producer)
+      throws IOException {
+    return write(
+        writer -> {
+          try (BackgroundSink sink = new BackgroundSink(writer)) {
+            List<Cid> roots = producer.writeTo(sink);
+            sink.flush();
+            return writer.commit(name, roots, terms);
+          }
+        });
+  }
+
+  /** Has a name hold what is stored of a DAG. Returns nothing if not even the root is stored. */
+  public Optional<Holder> holdVersion(IpnsName.Key key, Cid root, Holder.Origin origin)
+      throws IOException {
+    return Versions.hold(transaction, key, root, true, origin);
+  }
+
+  /** Turns a holder into garbage, which has a number of its own. */
+  public void release(Holder holder) throws IOException {
+    var unused =
+        replace(
+            holder,
+            holder.name(),
+            new Holder.Terms(Holder.Retention.GARBAGE, false, holder.terms().origin()));
+  }
+
+  /** Ends a holder. Blocks that no other keeps stop being served at once. */
+  public void drop(Holder holder) throws IOException {
+    transaction.drop(holder.id());
+    transaction.commit();
+  }
+
+  Holder replace(Holder holder, String name, Holder.Terms terms) throws IOException {
+    return write(writer -> writer.replace(holder, name, terms));
+  }
+
+  private <T> T write(Step<T> step) throws IOException {
+    try (ImportWriter writer = new ImportWriter(transaction)) {
+      return step.run(writer);
+    }
+  }
+}
