@@ -8,6 +8,7 @@ import dev.gangway.key.PeerKey;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
 import java.io.InputStream;
+import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
@@ -33,27 +34,56 @@ import org.bouncycastle.asn1.DERSequence;
 import org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
+import org.bouncycastle.crypto.params.ECPrivateKeyParameters;
 import org.bouncycastle.crypto.params.Ed25519PrivateKeyParameters;
 import org.bouncycastle.crypto.util.PrivateKeyFactory;
 
 /**
- * A private key, Ed25519 or RSA, and the IPNS name that it owns. Methods that decode throw {@link
- * IllegalArgumentException} with the cause.
+ * A private key, Ed25519, secp256k1 or RSA, and the IPNS name that it owns. Methods that decode
+ * throw {@link IllegalArgumentException} with the cause.
  */
 public final class SigningKey {
   private static final int RSA = 0;
   private static final int ED25519 = 1;
+  private static final int SECP256K1 = 2;
+  private static final int ECDSA = 3;
+  private static final String UNSUPPORTED = "only Ed25519, secp256k1 and RSA keys are supported";
   private static final int SEED_BYTES = 32;
   private static final int MAX_FILE = 64 << 10;
   private static final Pattern PEM = Pattern.compile("-----BEGIN ([A-Z ]+)-----([^-]*)-----END");
 
-  private final PrivateKey secret;
+  /** The base64 of a key, alone or as it stands in Kubo's config. */
+  private static final Pattern BASE64 =
+      Pattern.compile("(?:\"PrivKey\"\\s*:\\s*)?[\"']?([A-Za-z0-9+/=\\s]+)[\"']?,?");
+
+  private interface Signer {
+    byte[] sign(byte[] message) throws GeneralSecurityException, IOException;
+  }
+
+  private final Signer signer;
+  private final byte[] pkcs8;
   private final byte[] encoded;
   private final byte[] publicKey;
   private final IpnsName.Key name;
 
   private SigningKey(int type, PrivateKey secret, byte[] privateData, byte[] publicData) {
-    this.secret = secret;
+    this(
+        type,
+        message -> {
+          Signature signature =
+              Signature.getInstance(type == ED25519 ? "Ed25519" : "SHA256withRSA");
+          signature.initSign(secret);
+          signature.update(message);
+          return signature.sign();
+        },
+        secret.getEncoded(),
+        privateData,
+        publicData);
+  }
+
+  private SigningKey(int type, Signer signer, byte[] pkcs8, byte[] privateData, byte[] publicData) {
+    this.signer = signer;
+    this.pkcs8 = pkcs8;
     this.encoded = new ProtoWriter().varint(1, type).bytes(2, privateData).toBytes();
     this.publicKey = new ProtoWriter().varint(1, type).bytes(2, publicData).toBytes();
     PeerKey verifier = PeerKey.decode(publicKey);
@@ -90,10 +120,11 @@ public final class SigningKey {
       if (fields.number(1) == RSA && data.length > 0) {
         return rsa(data);
       }
+      if (fields.number(1) == SECP256K1 && data.length == Secp256k1.SECRET_BYTES) {
+        return secp256k1(new BigInteger(1, data));
+      }
       throw new IllegalArgumentException(
-          fields.number(1) > ED25519 && fields.number(1) < 4
-              ? "only Ed25519 and RSA keys are supported"
-              : "it is not a private key");
+          fields.number(1) == ECDSA ? UNSUPPORTED : "it is not a private key");
     } catch (IOException | GeneralSecurityException e) {
       throw new IllegalArgumentException("it is not a private key, or is cut short or damaged", e);
     }
@@ -111,7 +142,8 @@ public final class SigningKey {
     String text = TextFile.decode(bytes).strip();
     Matcher pem = PEM.matcher(text);
     if (!pem.find()) {
-      return decode(text.matches("[A-Za-z0-9+/=\\s]+") ? base64(text) : bytes);
+      Matcher quoted = BASE64.matcher(text);
+      return decode(quoted.matches() ? base64(quoted.group(1)) : bytes);
     }
     if (!pem.group(1).equals("PRIVATE KEY")) {
       throw new IllegalArgumentException(
@@ -138,18 +170,14 @@ public final class SigningKey {
 
   public String toPem() {
     return "-----BEGIN PRIVATE KEY-----\n"
-        + Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(secret.getEncoded())
+        + Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(pkcs8)
         + "\n-----END PRIVATE KEY-----\n";
   }
 
   public byte[] sign(byte[] message) {
     try {
-      Signature signature =
-          Signature.getInstance(secret instanceof EdECPrivateKey ? "Ed25519" : "SHA256withRSA");
-      signature.initSign(secret);
-      signature.update(message);
-      return signature.sign();
-    } catch (GeneralSecurityException e) {
+      return signer.sign(message);
+    } catch (GeneralSecurityException | IOException e) {
       throw new IllegalArgumentException("it cannot sign: " + e.getMessage(), e);
     }
   }
@@ -161,6 +189,12 @@ public final class SigningKey {
             .generatePrivate(new EdECPrivateKeySpec(NamedParameterSpec.ED25519, seed)),
         ByteBuffer.allocate(seed.length + point.length).put(seed).put(point).array(),
         point);
+  }
+
+  private static SigningKey secp256k1(BigInteger secret) throws IOException {
+    Secp256k1 key = new Secp256k1(secret);
+    return new SigningKey(
+        SECP256K1, key::sign, key.toPkcs8(), key.secretBytes(), key.compressedPoint());
   }
 
   private static SigningKey rsa(byte[] pkcs1) throws IOException, GeneralSecurityException {
@@ -194,10 +228,14 @@ public final class SigningKey {
       if (PrivateKeyFactory.createKey(info) instanceof Ed25519PrivateKeyParameters key) {
         return ed25519(key.getEncoded(), key.generatePublicKey().getEncoded());
       }
+      if (PrivateKeyFactory.createKey(info) instanceof ECPrivateKeyParameters key
+          && Secp256k1.isOnCurve(key)) {
+        return secp256k1(key.getD());
+      }
     } catch (IOException | GeneralSecurityException | RuntimeException e) {
       throw new IllegalArgumentException("its PEM block holds no usable key: " + e.getMessage(), e);
     }
-    throw new IllegalArgumentException("only Ed25519 and RSA keys are supported");
+    throw new IllegalArgumentException(UNSUPPORTED);
   }
 
   private static byte[] base64(String text) {

@@ -18,6 +18,7 @@ import java.security.KeyPairGenerator;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.HexFormat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,8 +34,13 @@ class KeysTest {
   @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
   void aKeyReadsAlikeHoweverItsTextWasSaved(String charset) throws IOException {
     SigningKey key = SigningKey.generate();
+    String base64 = Base64.getEncoder().encodeToString(key.encode());
     for (String text :
-        List.of(key.toPem(), Base64.getEncoder().encodeToString(key.encode()) + "\n")) {
+        List.of(
+            key.toPem(),
+            base64 + "\n",
+            "\"" + base64 + "\"",
+            "  \"PrivKey\": \"" + base64 + "\",\n")) {
       assertThat(
               read(("\ufeff\r\n" + text.replace("\n", "\r\n")).getBytes(Charset.forName(charset)))
                   .name())
@@ -59,13 +65,27 @@ class KeysTest {
   }
 
   @Test
+  void aSecp256k1KeySignsRecordsAndSurvivesBothFormats() throws IOException {
+    SigningKey key = read(HexFormat.of().parseHex("08021220" + "00".repeat(31) + "01"));
+    // The public half of the secret 1 is the curve's generator, as SEC 2 gives it.
+    assertThat(HexFormat.of().formatHex(key.publicKey()))
+        .isEqualTo("080212210279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798");
+    assertThat(read(Utf8.encode(key.toPem())).encode()).isEqualTo(key.encode());
+    assertThat(
+            RecordTerms.DEFAULT.sign(key, ContentPath.of(Cid.EMPTY), 7, Instant.now()).sequence())
+        .isEqualTo(7);
+    assertThatThrownBy(() -> read(HexFormat.of().parseHex("08021220" + "00".repeat(32))))
+        .isInstanceOf(IllegalArgumentException.class);
+  }
+
+  @Test
   void whatIsNoUsableKeyIsRefusedWithItsCause() {
     byte[] damaged = SigningKey.generate().encode();
     damaged[9] ^= 1;
     assertThatThrownBy(() -> read(damaged)).hasMessageContaining("do not belong together");
     assertThatThrownBy(() -> read(Arrays.copyOf(damaged, 30))).hasMessageContaining("cut short");
-    assertThatThrownBy(() -> read(new byte[] {8, 2, 18, 1, 1}))
-        .hasMessageContaining("only Ed25519 and RSA");
+    assertThatThrownBy(() -> read(new byte[] {8, 3, 18, 1, 1}))
+        .hasMessageContaining("only Ed25519, secp256k1 and RSA");
     assertThatThrownBy(
             () -> read(Utf8.encode("-----BEGIN ENCRYPTED PRIVATE KEY-----\nAAAA\n-----END")))
         .hasMessageContaining("unencrypted");
