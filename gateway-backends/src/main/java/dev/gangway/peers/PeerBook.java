@@ -90,7 +90,7 @@ public final class PeerBook {
   }
 
   void restore(PeerStats known) {
-    peers.put(known.id(), new Peer(known, this));
+    peers.putIfAbsent(known.id(), new Peer(known, this));
   }
 
   /** Returns whether anything has changed since the last call. */

@@ -38,11 +38,15 @@ public final class PeerFile implements Closeable {
   }
 
   /**
-   * Fills a new book from the file, and from then on saves its changes within seconds, and on
+   * Adds what the file has to a book, and from then on saves its changes within seconds, and on
    * closing.
    */
   public static PeerFile keep(Path file, PeerBook book) throws IOException {
+    boolean unsaved = book.takeChanged();
     read(file, book);
+    if (unsaved) {
+      book.changed();
+    }
     return new PeerFile(file, book);
   }
 

@@ -6,7 +6,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.sqlite.Database;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -101,11 +101,11 @@ final class AnnounceQueue implements Closeable {
   }
 
   /** Makes it hold the blocks of just these imports. Returns whether any was new. */
-  synchronized boolean update(List<Import> wanted, BlockStore store) throws IOException {
+  synchronized boolean update(List<Holder> wanted, BlockStore store) throws IOException {
     Map<Long, String> known = new HashMap<>();
     db.forEach("SELECT id, tag FROM imports", row -> known.put(row.getLong(1), row.getString(2)));
     // A number can come again after the store's index has been rebuilt.
-    List<Import> added =
+    List<Holder> added =
         wanted.stream().filter(each -> !known.remove(each.id(), tagOf(each))).toList();
     inTransaction(
         () -> {
@@ -113,7 +113,7 @@ final class AnnounceQueue implements Closeable {
               known.keySet().stream()
                   .filter(id -> added.stream().anyMatch(each -> each.id() == id))
                   .toList());
-          for (Import each : added) {
+          for (Holder each : added) {
             known.remove(each.id());
             add(each, store);
           }
@@ -183,19 +183,21 @@ final class AnnounceQueue implements Closeable {
    * A block that another import has too, such as an earlier version of a site, is not announced
    * early.
    */
-  private void add(Import stored, BlockStore store) throws IOException {
+  private void add(Holder stored, BlockStore store) throws IOException {
     Set<Multihash> roots = stored.roots().stream().map(Cid::multihash).collect(Collectors.toSet());
     db.update("REPLACE INTO imports VALUES (?, ?)", stored.id(), tagOf(stored));
     try {
-      store.listBlocks(
-          stored,
-          key -> {
-            try {
-              add(key, stored, roots.contains(key));
-            } catch (IOException e) {
-              throw new UncheckedIOException(e);
-            }
-          });
+      store
+          .holders()
+          .listBlocks(
+              stored.id(),
+              key -> {
+                try {
+                  add(key, stored, roots.contains(key));
+                } catch (IOException e) {
+                  throw new UncheckedIOException(e);
+                }
+              });
     } catch (NoSuchFileException removedMeanwhile) {
       // The next update drops it.
     } catch (UncheckedIOException ofTheQueue) {
@@ -205,7 +207,7 @@ final class AnnounceQueue implements Closeable {
     }
   }
 
-  private void add(Multihash key, Import stored, boolean root) throws IOException {
+  private void add(Multihash key, Holder stored, boolean root) throws IOException {
     long position = ProviderNetwork.positionOf(key);
     if (db.number("SELECT EXISTS (SELECT 1 FROM keys WHERE position = ?)", position) == 0) {
       size++;
@@ -252,7 +254,7 @@ final class AnnounceQueue implements Closeable {
     }
   }
 
-  private static String tagOf(Import stored) {
+  private static String tagOf(Holder stored) {
     return stored.time() + " " + stored.blocks() + " " + stored.roots().stream().limit(1).toList();
   }
 }

@@ -9,7 +9,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.path.ContentPath;
 import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import java.io.IOException;
 import java.util.List;
 
@@ -19,11 +19,13 @@ public final class Announceable {
   private static final List<Long> CODECS =
       List.of(Multicodec.RAW, Multicodec.DAG_PB, Multicodec.DAG_CBOR, Multicodec.DAG_JSON);
 
+  private static final int FIRST_LOOK = 4;
+
   private final BlockStore store;
   private final Policy policy;
   private final boolean everything;
   private long revision = -1;
-  private List<Import> imports = List.of();
+  private List<Holder> holders = List.of();
 
   /** {@code everything} includes what was only added or imported. */
   public Announceable(BlockStore store, Policy policy, boolean everything) {
@@ -33,32 +35,32 @@ public final class Announceable {
   }
 
   public boolean isEmpty() throws IOException {
-    return imports().isEmpty();
+    Backend backend = new BlocksBackend(store);
+    // The newest few usually settle it, which spares reading them all.
+    List<Holder> newest = store.holders().newest(FIRST_LOOK, !everything);
+    return newest.stream().noneMatch(each -> isAnnounced(each, backend))
+        && (newest.size() < FIRST_LOOK || holders().isEmpty());
   }
 
   BlockStore store() {
     return store;
   }
 
-  synchronized List<Import> imports() throws IOException {
+  synchronized List<Holder> holders() throws IOException {
     long latest = store.revision() + policy.revision();
     if (revision != latest) {
-      imports = select();
+      Backend backend = new BlocksBackend(store);
+      holders = store.holders().all().stream().filter(each -> isAnnounced(each, backend)).toList();
       revision = latest;
     }
-    return imports;
+    return holders;
   }
 
-  /** Nothing is announced of an import that has a root which is refused. */
-  private List<Import> select() throws IOException {
-    Backend backend = new BlocksBackend(store);
-    return store.imports().stream()
-        .filter(
-            each ->
-                each.role() != Import.Role.UNPINNED
-                    && (everything || each.role() != Import.Role.ADDED))
-        .filter(each -> each.roots().stream().allMatch(root -> isServed(root, backend)))
-        .toList();
+  /** Nothing is announced of a holder that has a root which is refused. */
+  private boolean isAnnounced(Holder holder, Backend backend) {
+    return (holder.terms().announced()
+            || (everything && holder.retention() == Holder.Retention.IMPORT))
+        && holder.roots().stream().allMatch(root -> isServed(root, backend));
   }
 
   boolean permits(Multihash block) {

@@ -4,7 +4,7 @@ import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.publish.AnnounceQueue.Stage;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -64,7 +64,7 @@ public final class Announcer implements Closeable {
   private final Map<Stage, Map<Long, Long>> pass = new EnumMap<>(Stage.class);
 
   private @Nullable AnnounceQueue queue;
-  private Optional<List<Import>> queued = Optional.empty();
+  private Optional<List<Holder>> queued = Optional.empty();
   private boolean closed;
 
   private volatile Optional<Status> status = Optional.empty();
@@ -132,7 +132,7 @@ public final class Announcer implements Closeable {
 
   /** Returns the queue, unless there is nothing to announce or nobody to tell. */
   private Optional<AnnounceQueue> update() throws IOException {
-    List<Import> imports = content.imports();
+    List<Holder> imports = content.holders();
     if (queue == null && (imports.isEmpty() || !network.join())) {
       return Optional.empty();
     }

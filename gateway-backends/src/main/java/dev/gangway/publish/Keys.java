@@ -1,5 +1,7 @@
 package dev.gangway.publish;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.disk.DurableFiles;
@@ -8,6 +10,7 @@ import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -27,7 +30,15 @@ public final class Keys {
   private static final String SUFFIX = ".key";
   private static final int MAX_LABEL_BYTES = 64;
 
+  private static final int MAX_DECODED = 4096;
+
   private final Path data;
+
+  /**
+   * Decoding a key signs with it as a check, so a file that has not changed is not decoded again.
+   */
+  private final Cache<ByteBuffer, SigningKey> decoded =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(MAX_DECODED).build();
 
   public Keys(Path data) {
     this.data = data;
@@ -91,17 +102,37 @@ public final class Keys {
   }
 
   public SigningKey remove(String label) throws IOException {
-    if (label.equals(SELF)) {
-      throw new GatewayException(Kind.BAD_REQUEST, "cannot remove key with name 'self'");
-    }
-    SigningKey key =
-        find(label)
-            .orElseThrow(
-                () ->
-                    new GatewayException(Kind.BAD_REQUEST, "no key named " + label + " was found"));
+    SigningKey key = requireRemovable(label);
     DurableFiles.delete(fileOf(label));
     Files.deleteIfExists(importMark(label));
     return key;
+  }
+
+  /** Returns the key that {@link #remove} would remove, or fails as that would. */
+  public SigningKey requireRemovable(String label) throws IOException {
+    if (label.equals(SELF)) {
+      throw new GatewayException(Kind.BAD_REQUEST, "cannot remove key with name 'self'");
+    }
+    return find(label)
+        .orElseThrow(
+            () -> new GatewayException(Kind.BAD_REQUEST, "no key named " + label + " was found"));
+  }
+
+  /**
+   * Stores a key under a second label. The caller has the lock. Returns whether it replaced a key.
+   */
+  boolean copy(String from, String to, boolean force) throws IOException {
+    requireLabel(to);
+    boolean taken = Files.exists(fileOf(to));
+    if (taken && !force) {
+      throw new GatewayException(
+          Kind.BAD_REQUEST, "key by that name already exists, refusing to overwrite");
+    }
+    if (isImported(from)) {
+      DurableFiles.write(importMark(to), new byte[0]);
+    }
+    DurableFiles.writeSecret(fileOf(to), Files.readAllBytes(fileOf(from)));
+    return taken;
   }
 
   /** Whether it has been imported since it was last used to publish. */
@@ -121,13 +152,7 @@ public final class Keys {
     if (label.equals(SELF)) {
       throw new GatewayException(Kind.BAD_REQUEST, "cannot create key with name 'self'");
     }
-    if (!isLabel(label)) {
-      throw new GatewayException(
-          Kind.BAD_REQUEST,
-          "a key's name has 1 to "
-              + MAX_LABEL_BYTES
-              + " bytes, no slash or control character, and no dot at its start");
-    }
+    requireLabel(label);
     DurableFiles.createDirectories(folder());
     try (LockFile unused = LockFile.lock(folder().resolve("lock"), () -> {})) {
       if (imported && !Files.exists(fileOf(label))) {
@@ -142,7 +167,10 @@ public final class Keys {
 
   private Optional<SigningKey> read(String label) throws IOException {
     try {
-      return Optional.of(SigningKey.decode(Files.readAllBytes(fileOf(label))));
+      return Optional.of(
+          decoded.get(
+              ByteBuffer.wrap(Files.readAllBytes(fileOf(label))),
+              bytes -> SigningKey.decode(bytes.array())));
     } catch (NoSuchFileException e) {
       return Optional.empty();
     } catch (IllegalArgumentException e) {
@@ -153,6 +181,16 @@ public final class Keys {
               + "; restore it, or delete it "
               + (label.equals(SELF) ? "to get a new peer ID" : "and lose its name"),
           e);
+    }
+  }
+
+  private static void requireLabel(String label) {
+    if (!isLabel(label)) {
+      throw new GatewayException(
+          Kind.BAD_REQUEST,
+          "a key's name has 1 to "
+              + MAX_LABEL_BYTES
+              + " bytes, no slash or control character, and no dot at its start");
     }
   }
 

@@ -36,6 +36,10 @@ record NameState(String label, long sequence, Duration lifetime, boolean checked
     }
   }
 
+  NameState withLabel(String other) {
+    return new NameState(other, sequence, lifetime, checked, fresh);
+  }
+
   void write(Path file) throws IOException {
     DurableFiles.write(
         file,

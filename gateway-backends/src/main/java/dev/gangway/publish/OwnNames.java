@@ -1,17 +1,15 @@
 package dev.gangway.publish;
 
-import dev.gangway.cid.Cid;
-import dev.gangway.dag.BlocksBackend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.names.RecordSource;
 import dev.gangway.names.ShortcutRecords;
 import dev.gangway.path.ContentPath;
-import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
@@ -20,7 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.ArrayList;
+import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -61,17 +59,15 @@ public final class OwnNames {
   }
 
   /**
-   * Signs and stores the next record of a key.
+   * Signs and stores the next record of a key. {@link Publications#publish} also has the name hold
+   * its content.
    *
    * @param sequence one to use, which must be higher than any before it
    */
   public IpnsRecord publish(
       String label, ContentPath value, RecordTerms terms, OptionalLong sequence)
       throws IOException {
-    SigningKey key =
-        keys.find(label)
-            .orElseThrow(
-                () -> new GatewayException(Kind.BAD_REQUEST, "no key by the given name was found"));
+    SigningKey key = keyOf(label);
     try (LockFile unused = lock()) {
       Optional<NameState> state = NameState.read(fileOf(key.name()));
       Optional<Long> last =
@@ -86,12 +82,59 @@ public final class OwnNames {
       }
       // The key may have been removed, used elsewhere, and imported again.
       boolean checked = !keys.isImported(label) && state.map(NameState::checked).orElse(true);
+      Path history = historyOf(key.name());
+      Optional<IpnsRecord> earlier = records.findIntact(key.name());
+      if (earlier.isPresent() && !Files.exists(history)) { // An earlier release kept no history.
+        note(
+            earlier.get(),
+            earlier.get().expiry().minus(state.map(NameState::lifetime).orElse(terms.lifetime())));
+      }
       IpnsRecord record =
           store(
               new NameState(label, next, terms.lifetime(), checked, true),
               terms.sign(key, value, next, clock.instant()));
       keys.clearImported(label);
+      note(record, clock.instant());
       return record;
+    }
+  }
+
+  /** Returns the values that have been published here under a name, oldest first. */
+  public List<NameVersion> versions(IpnsName.Key name) throws IOException {
+    return NameVersion.read(historyOf(name));
+  }
+
+  /**
+   * Gives a key another label. Its name goes on being renewed.
+   *
+   * @param force whether a key that has the new label is removed
+   * @return whether there was such a key
+   */
+  public boolean renameKey(String from, String to, boolean force) throws IOException {
+    if (from.equals(Keys.SELF) || to.equals(Keys.SELF)) {
+      throw new GatewayException(
+          Kind.BAD_REQUEST,
+          "cannot " + (from.equals(Keys.SELF) ? "rename" : "overwrite") + " key with name 'self'");
+    }
+    try (LockFile unused = lock()) {
+      SigningKey key =
+          keys.find(from)
+              .orElseThrow(
+                  () ->
+                      new GatewayException(
+                          Kind.BAD_REQUEST, "no key named " + from + " was found"));
+      if (from.equals(to)) {
+        return false;
+      }
+      // The key has both labels until its name has changed over, so a crash leaves the name
+      // renewable.
+      boolean replaced = keys.copy(from, to, force);
+      Optional<NameState> state = NameState.read(fileOf(key.name()));
+      if (state.isPresent()) {
+        state.get().withLabel(to).write(fileOf(key.name()));
+      }
+      keys.remove(from);
+      return replaced;
     }
   }
 
@@ -105,28 +148,30 @@ public final class OwnNames {
         found -> {});
   }
 
-  /** Returns a warning for each of these names whose content is not in the store. */
+  /**
+   * Returns a warning for each of these names whose content is not in the store.
+   *
+   * @deprecated use {@link NameCheck}, which also finds names that will expire
+   */
+  @Deprecated
   public List<String> withoutContent(BlockStore store) throws IOException {
-    List<String> warnings = new ArrayList<>();
-    for (IpnsName.Key name : names()) {
-      Optional<Owned> own = owned(name);
-      Optional<Cid> root =
-          own.flatMap(each -> each.record().value().immutable()).map(ImmutablePath::root);
-      if (root.isPresent() && !new BlocksBackend(store).isCached(ImmutablePath.of(root.get()))) {
-        warnings.add(
-            "the name of the key "
-                + own.orElseThrow().state().label()
-                + " points to "
-                + root.get()
-                + ", which is not stored here; publish again, or remove /ipns/"
-                + name);
-      }
-    }
-    return warnings;
+    return new NameCheck(this, store, clock).warnings();
   }
 
-  long revision() {
-    return records.revision();
+  SigningKey keyOf(String label) throws IOException {
+    return keys.find(label)
+        .orElseThrow(
+            () -> new GatewayException(Kind.BAD_REQUEST, "no key by the given name was found"));
+  }
+
+  /** Returns the label that a name's key had when it last published. */
+  Optional<String> labelOf(IpnsName.Key name) throws IOException {
+    return NameState.read(fileOf(name)).map(NameState::label);
+  }
+
+  /** Returns a value that changes when a record does, or a key comes or goes. */
+  Object stamp() throws IOException {
+    return List.of(records.revision(), FileStamp.of(keys.folder()));
   }
 
   /** Returns every name that has been published here, also those whose key or record is gone. */
@@ -136,6 +181,7 @@ public final class OwnNames {
       return files
           .map(file -> String.valueOf(file.getFileName()))
           .filter(file -> file.endsWith(SUFFIX))
+          .sorted()
           .flatMap(
               file ->
                   IpnsName.tryParse(file.substring(0, file.length() - SUFFIX.length())).stream())
@@ -162,7 +208,7 @@ public final class OwnNames {
     try (LockFile unused = lock()) {
       Owned own = owned(name).orElse(null);
       if (own != null && !clock.instant().isBefore(own.renewAt())) {
-        records.put(
+        records.renew(
             own.terms()
                 .sign(own.key(), own.record().value(), own.record().sequence(), clock.instant()));
       }
@@ -216,6 +262,16 @@ public final class OwnNames {
   private IpnsRecord store(NameState state, IpnsRecord record) throws IOException {
     state.write(fileOf(record.name()));
     return records.put(record);
+  }
+
+  private void note(IpnsRecord record, Instant time) throws IOException {
+    new NameVersion(
+            record.sequence(), record.value().toString(), time.truncatedTo(ChronoUnit.SECONDS))
+        .appendTo(historyOf(record.name()));
+  }
+
+  private Path historyOf(IpnsName.Key name) {
+    return keys.folder().resolve(name + ".versions");
   }
 
   private LockFile lock() throws IOException {

@@ -2,91 +2,67 @@ package dev.gangway.publish;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
-import dev.gangway.backend.Opened;
-import dev.gangway.backend.Selection;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
-import dev.gangway.dag.BlocksBackend;
-import dev.gangway.failure.GatewayException;
-import dev.gangway.failure.GatewayException.Kind;
-import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
 import dev.gangway.store.Import;
 import java.io.IOException;
+import java.time.InstantSource;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
 
-/** The pins in a store. Each is an import that has one root. It is safe for many threads. */
+/**
+ * The pins in a store. It is safe for many threads.
+ *
+ * @deprecated use {@link Publications}, which also looks after names and replicas
+ */
+@Deprecated
 public final class Pins {
   private final BlockStore store;
-  private final Backend stored;
+  private final Publications publications;
 
   public Pins(BlockStore store) {
     this.store = store;
-    this.stored = new BlocksBackend(store);
+    this.publications =
+        new Publications(
+            store,
+            new OwnNames(new Keys(store.directory()), store.records(), InstantSource.system()),
+            Replicas.NONE,
+            Holder.Origin.COMMAND);
   }
 
-  /**
-   * Reads the blocks that a pin of a path needs, without those that lead to it. Returns their root.
-   */
+  /** As {@link DagBlocks#walk}. */
   public static Cid walk(Backend backend, ImmutablePath path, boolean recursive, BlockSink sink)
       throws IOException {
-    try (Opened<BlockStream> car =
-        backend.car(path, recursive ? Selection.ALL : Selection.BLOCK, false)) {
-      Cid root = car.path().cid();
-      AtomicBoolean reached = new AtomicBoolean(root.multihash().isIdentity());
-      car.content()
-          .writeTo(
-              block -> {
-                RequestBudget.sent(block.size() + 1L);
-                if (reached.get() || block.cid().equals(root)) {
-                  reached.set(true);
-                  sink.accept(block);
-                }
-              });
-      return root;
-    }
+    return DagBlocks.walk(backend, path, recursive, sink);
   }
 
   /** Pins a DAG that is in the store. It fails as {@code MISSING_BLOCK} if a part of it is not. */
   public Import addStored(Cid root, String name, boolean recursive) throws IOException {
-    return add(
-        root, name, recursive, sink -> walk(stored, ImmutablePath.of(root), recursive, sink));
+    return add(root, name, recursive, DagBlocks.stored(store, root, recursive));
   }
 
-  /**
-   * Keeps {@code blocks}, which are all that the pin needs. The store is locked meanwhile, so they
-   * must not wait for the network.
-   */
+  /** As {@link Publications#pin(Pin, BlockStream)}. */
   public Import add(Cid root, String name, boolean recursive, BlockStream blocks)
       throws IOException {
-    if (!recursive && find(root).filter(pin -> pin.role() == Import.Role.PINNED).isPresent()) {
-      throw new GatewayException(Kind.BAD_REQUEST, "pin: " + root + " already pinned recursively");
-    }
-    return adopt(
-        store.add(
-            name,
-            recursive ? Import.Role.PINNED : Import.Role.PINNED_DIRECTLY,
-            sink -> {
-              blocks.writeTo(sink);
-              return List.of(root);
-            }));
+    return publications.pin(new Pin(root, recursive, name), blocks).toImport();
   }
 
-  /** Makes a new pin the only one of its root. */
+  /** Returns its argument, since a pin no longer replaces the others of its root. */
   public Import adopt(Import pin) throws IOException {
-    for (Import other : store.importsOf(pin.roots().get(0))) {
-      if (other.role().isPin() && other.id() < pin.id()) {
-        var unused = store.remove(other.id());
-      }
-    }
     return pin;
   }
 
+  /** Returns the newest pin of a root, and a recursive one before a direct one. */
   public Optional<Import> find(Cid root) throws IOException {
-    return store.importsOf(root).stream().filter(each -> each.role().isPin()).findFirst();
+    return store.importsOf(root).stream()
+        .filter(each -> each.role().isPin())
+        .max(
+            Comparator.comparing((Import each) -> each.role() == Import.Role.PINNED)
+                .thenComparing(Import::id));
   }
 
   public List<Import> all() throws IOException {
@@ -96,19 +72,23 @@ public final class Pins {
   /** Lists the blocks below a recursive pin's root, each once. */
   public void listBelow(Import pin, BlockSink sink) throws IOException {
     Cid root = pin.roots().get(0);
-    walk(
-        stored,
-        ImmutablePath.of(root),
-        true,
-        block -> {
-          if (!block.cid().equals(root)) {
-            sink.accept(block);
-          }
-        });
+    DagBlocks.stored(store, root, true)
+        .writeTo(
+            block -> {
+              if (!block.cid().equals(root)) {
+                sink.accept(block);
+              }
+            });
   }
 
-  /** Its blocks are no longer announced, and are served until garbage is collected. */
+  /**
+   * Unpins its root. The blocks are no longer announced, and are served until garbage is collected.
+   */
   public void remove(Import pin) throws IOException {
-    var unused = store.relabel(pin.id(), pin.name(), Import.Role.UNPINNED);
+    if (!pin.role().isPin()) {
+      var unused = store.relabel(pin.id(), pin.name(), Import.Role.UNPINNED);
+    } else if (find(pin.roots().get(0)).isPresent()) {
+      publications.unpin(List.of(pin.roots().get(0)), true);
+    }
   }
 }

@@ -32,7 +32,9 @@ public final class Republisher {
   /** As in Kubo. The DHT's servers come and go. */
   static final Duration RESEND_EVERY = Duration.ofHours(4);
 
-  /** A key that is removed changes no record, so the names are also read this often. */
+  /**
+   * A file that is put back by hand may change no counter, so the names are also read this often.
+   */
   private static final Duration READ_EVERY = Duration.ofMinutes(1);
 
   /** After so many rounds, a record from any router has to do. That one has none shows nothing. */
@@ -53,7 +55,7 @@ public final class Republisher {
   private final Predicate<IpnsName.Key> permitted;
   private final InstantSource clock;
   private final Map<IpnsName.Key, Name> known = new LinkedHashMap<>();
-  private long revision = -1;
+  private Object stamp = List.of();
   private Instant readAt = Instant.MIN;
   private volatile List<Status> status = List.of();
 
@@ -79,18 +81,23 @@ public final class Republisher {
   /** Does what is due. It waits for the disk, but not for the network. */
   public void run() throws IOException {
     Instant now = clock.instant();
-    if (revision != names.revision() || !now.isBefore(readAt)) {
+    if (!stamp.equals(names.stamp()) || !now.isBefore(readAt)) {
       read(now);
     }
     long busy =
         known.values().stream()
             .filter(name -> name.isBusy() && permitted.test(name.own.record().name()))
             .count();
+
     for (Name name : known.values()) {
       if (!now.isBefore(name.own.renewAt())) {
         names.renew(name.own.record().name());
         readAt = now;
-      } else if (permitted.test(name.own.record().name())
+      }
+    }
+    for (Name name : known.values()) {
+      if (now.isBefore(name.own.renewAt())
+          && permitted.test(name.own.record().name())
           && (name.isBusy() || busy < MAX_AT_ONCE)) {
         boolean was = name.isBusy();
         name.advance(now);
@@ -101,7 +108,7 @@ public final class Republisher {
   }
 
   private void read(Instant now) throws IOException {
-    revision = names.revision();
+    stamp = names.stamp();
     readAt = now.plus(READ_EVERY);
     List<IpnsName.Key> all = names.names();
     List.copyOf(known.keySet()).stream()
@@ -148,7 +155,7 @@ public final class Republisher {
           || deliveries.stream().anyMatch(delivery -> delivery.running != null);
     }
 
-    void advance(Instant now) throws IOException {
+    void advance(Instant now) {
       if (answers.isEmpty() && lookUp.isDue(now)) {
         deliveries.forEach(
             delivery -> answers.put(delivery.router, delivery.router.newest(own.record().name())));
@@ -160,7 +167,7 @@ public final class Republisher {
       }
     }
 
-    private void reconcile(Instant now) throws IOException {
+    private void reconcile(Instant now) {
       Map<RecordRouter, CompletableFuture<Optional<IpnsRecord>>> answered = new HashMap<>(answers);
       answered.values().removeIf(CompletableFuture::isCompletedExceptionally);
       Optional<IpnsRecord> newest =
@@ -180,7 +187,15 @@ public final class Republisher {
         lookUp.failed(now);
       }
       readAt = now;
-      names.reconcile(own.record(), newest, whole);
+      try {
+        names.reconcile(own.record(), newest, whole);
+      } catch (IOException e) {
+        lookUp.failed(now);
+        LOG.warn(
+            "what the network has of {} could not be saved: {}",
+            own.record().name(),
+            e.getMessage());
+      }
     }
 
     Status status() {

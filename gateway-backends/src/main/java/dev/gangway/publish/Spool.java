@@ -29,15 +29,19 @@ public final class Spool implements BlockSink, BlockStream, Closeable {
   private int largest = 1;
 
   public Spool(Path folder) throws IOException {
-    this.file =
-        FileChannel.open(
-            folder.resolve(UUID.randomUUID() + ".upload"),
-            StandardOpenOption.CREATE_NEW,
-            StandardOpenOption.READ,
-            StandardOpenOption.WRITE,
-            StandardOpenOption.DELETE_ON_CLOSE);
+    this.file = newFile(folder);
     this.out = new BufferedOutputStream(Channels.newOutputStream(file), 1 << 16);
     out.write(Bytes.copyOf(CarFraming.header(List.of(Cid.EMPTY))));
+  }
+
+  /** Opens an empty file in a folder, which goes when it is closed or the process ends. */
+  public static FileChannel newFile(Path folder) throws IOException {
+    return FileChannel.open(
+        folder.resolve(UUID.randomUUID() + ".upload"),
+        StandardOpenOption.CREATE_NEW,
+        StandardOpenOption.READ,
+        StandardOpenOption.WRITE,
+        StandardOpenOption.DELETE_ON_CLOSE);
   }
 
   @Override

@@ -24,6 +24,15 @@ public final class Publisher {
   private static final int WRITERS = 8;
   private static final int TRIES = 5;
 
+  /** The content is in the local store, and the bucket does not have all of it. */
+  public static final class NotPublishedException extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    private NotPublishedException(String message, Throwable cause) {
+      super(message, cause);
+    }
+  }
+
   private final Bucket bucket;
 
   public Publisher(Bucket bucket) {
@@ -105,7 +114,7 @@ public final class Publisher {
   }
 
   private IOException notPublished(Throwable cause) {
-    return new IOException(
+    return new NotPublishedException(
         "it is stored here, but was not published to "
             + bucket
             + ": "

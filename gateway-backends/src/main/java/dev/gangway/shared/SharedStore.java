@@ -2,6 +2,7 @@ package dev.gangway.shared;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.backend.BlockStream;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
@@ -189,5 +190,10 @@ public final class SharedStore implements Provider, Closeable {
   /** Puts a record where every replica finds it. */
   public void publish(IpnsRecord record) throws IOException {
     new Publisher(bucket).publish(record);
+  }
+
+  /** Returns once blocks are where every replica finds them. */
+  public void publish(BlockStream blocks) throws IOException {
+    new Publisher(bucket).publish(blocks, bytes -> {});
   }
 }

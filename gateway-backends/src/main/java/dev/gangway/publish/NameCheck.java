@@ -1,0 +1,144 @@
+package dev.gangway.publish;
+
+import dev.gangway.block.Block;
+import dev.gangway.dag.BlocksBackend;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * Finds the published names that will stop working by themselves, or have. It looks again only when
+ * something has changed, and is safe for many threads.
+ */
+public final class NameCheck {
+  private static final int MAX_WARNINGS = 20;
+
+  /**
+   * The clock can make a name expire, and a file can be damaged, with no change that we are told
+   * of.
+   */
+  private static final Duration LOOK_EVERY = Duration.ofMinutes(1);
+
+  private final OwnNames names;
+  private final BlockStore store;
+  private final InstantSource clock;
+  private List<Object> seen = List.of();
+  private Instant lookAt = Instant.MIN;
+  private List<String> warnings = List.of();
+  private Optional<Instant> firstExpiry = Optional.empty();
+
+  public NameCheck(OwnNames names, BlockStore store, InstantSource clock) {
+    this.names = names;
+    this.store = store;
+    this.clock = clock;
+  }
+
+  /** Returns what is wrong, each with what to do about it. */
+  public synchronized List<String> warnings() throws IOException {
+    // An import can end a warning but not cause one, so it counts only while there is one.
+    List<Object> now =
+        List.of(names.stamp(), store.generation(), warnings.isEmpty() ? 0 : store.revision());
+    if (!now.equals(seen) || !clock.instant().isBefore(lookAt)) {
+      look();
+      seen = now;
+    }
+    return warnings;
+  }
+
+  /** Returns when the first name ends, unless a server renews it. */
+  public synchronized Optional<Instant> firstExpiry() throws IOException {
+    var unused = warnings();
+    return firstExpiry;
+  }
+
+  private void look() throws IOException {
+    List<String> found = new ArrayList<>();
+    firstExpiry = Optional.empty();
+    lookAt = clock.instant().plus(LOOK_EVERY);
+    for (IpnsName.Key name : names.names()) {
+      try {
+        Optional<IpnsRecord> record = store.records().find(name);
+        if (record.isPresent()) {
+          check(record.get(), found);
+        }
+      } catch (IOException | GatewayException e) {
+        found.add("/ipns/" + name + " is not renewed: " + e.getMessage());
+      }
+    }
+    warnings =
+        Stream.concat(
+                found.stream().limit(MAX_WARNINGS),
+                found.size() > MAX_WARNINGS
+                    ? Stream.of(
+                        "there are " + (found.size() - MAX_WARNINGS) + " more warnings about names")
+                    : Stream.empty())
+            .toList();
+  }
+
+  private void check(IpnsRecord record, List<String> found) throws IOException {
+    String label = names.labelOf(record.name()).orElse("");
+    String remove = "run \"gangway remove /ipns/" + record.name() + "\"";
+    Instant expiry = record.expiry();
+    if (names.owned(record.name()).isEmpty()) {
+      found.add(
+          "the key "
+              + label
+              + " has been removed, so /ipns/"
+              + record.name()
+              + " is not renewed, and ends at "
+              + expiry.truncatedTo(ChronoUnit.SECONDS)
+              + "; import the key and publish again, or "
+              + remove);
+    } else if (firstExpiry.filter(first -> first.isBefore(expiry)).isEmpty()) {
+      firstExpiry = Optional.of(expiry);
+    }
+    Optional<ImmutablePath> content = record.value().immutable();
+    if (content.isPresent()) {
+      lack(record.name(), content.get())
+          .ifPresent(
+              lack ->
+                  found.add(
+                      "the name of the key "
+                          + label
+                          + " points to "
+                          + content.get().root()
+                          + ", which is "
+                          + lack
+                          + "; publish again, or "
+                          + remove));
+    }
+  }
+
+  /** The DAG is read only if the name's own holder is known to lack a part of it. */
+  private Optional<String> lack(IpnsName.Key name, ImmutablePath content) throws IOException {
+    if (!Block.isInline(content.root()) && !store.contains(content.root())) {
+      return Optional.of("not stored here");
+    }
+    List<Holder.Version> versions =
+        store.holders().of(content.root()).stream()
+            .flatMap(each -> each.terms().version().stream())
+            .filter(version -> version.key().equals(name))
+            .toList();
+    if (versions.isEmpty() || versions.stream().anyMatch(Holder.Version::whole)) {
+      return Optional.empty();
+    }
+    try {
+      DagBlocks.walk(new BlocksBackend(store), content, true, block -> {});
+      return Optional.empty();
+    } catch (GatewayException e) {
+      return Optional.of("stored only in part");
+    }
+  }
+}

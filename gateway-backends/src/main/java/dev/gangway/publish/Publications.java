@@ -1,0 +1,306 @@
+package dev.gangway.publish;
+
+import dev.gangway.backend.BlockStream;
+import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
+import dev.gangway.store.HolderEditor;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+
+/**
+ * The one way in which content is uploaded, pinned, unpinned and named. Each change is checked and
+ * made with the store locked, and reaches the replicas before its method returns. It is safe for
+ * many threads and processes.
+ *
+ * <p>The blocks that a method is given are read with the store locked, so they must come from a
+ * {@link Spool} or the local disk, and never from a client or the network.
+ */
+public final class Publications {
+  private final BlockStore store;
+  private final OwnNames names;
+  private final Replicas replicas;
+  private final Holder.Origin origin;
+
+  public Publications(BlockStore store, OwnNames names, Replicas replicas, Holder.Origin origin) {
+    this.store = store;
+    this.names = names;
+    this.replicas = replicas;
+    this.origin = origin;
+  }
+
+  /** Stores blocks that are announced to nobody unasked. */
+  public Holder add(String name, BlockStore.Producer content) throws IOException {
+    return shared(
+        store
+            .holders()
+            .change(
+                holders ->
+                    holders.add(
+                        name, new Holder.Terms(Holder.Retention.IMPORT, false, origin), content)));
+  }
+
+  /** Stores and announces blocks that have no pin. They stay until they are removed. */
+  public Holder upload(BlockStream blocks, List<Cid> roots) throws IOException {
+    return shared(
+        store
+            .holders()
+            .change(
+                holders ->
+                    holders.add("", announced(Holder.Retention.IMPORT), producer(blocks, roots))));
+  }
+
+  /** Pins what {@code content} makes, which is one root and all that the pin needs. */
+  public Holder pin(String name, BlockStore.Producer content) throws IOException {
+    return shared(
+        store
+            .holders()
+            .change(
+                holders -> holders.add(name, announced(Holder.Retention.RECURSIVE_PIN), content)));
+  }
+
+  /**
+   * Pins a root. {@code blocks} are its whole DAG, or for a pin that is not recursive its one
+   * block.
+   */
+  public Holder pin(Pin pin, BlockStream blocks) throws IOException {
+    return shared(store.holders().change(holders -> pin(holders, pin, blocks)));
+  }
+
+  /**
+   * Stores blocks, and pins each root whose DAG is then in the store. Returns why the others could
+   * not be pinned. As in Kubo, a block that no root leads to is garbage.
+   *
+   * @param allOrNone whether one such root leaves all unpinned. Otherwise it makes the blocks an
+   *     upload.
+   */
+  public Map<Cid, String> uploadAndPin(
+      BlockStream blocks, List<Cid> roots, String name, boolean allOrNone) throws IOException {
+    Map<Cid, String> failures = new LinkedHashMap<>();
+    List<Holder> made = new ArrayList<>();
+    store
+        .holders()
+        .change(
+            holders -> {
+              // The blocks must be readable before the roots can be walked. A crash leaves them as
+              // garbage.
+              var unused =
+                  holders.add(
+                      "",
+                      new Holder.Terms(Holder.Retention.GARBAGE, false, origin),
+                      producer(blocks, roots));
+              for (Cid root : roots) {
+                try {
+                  DagBlocks.stored(store, root, true).writeTo(block -> {});
+                } catch (GatewayException e) {
+                  failures.put(root, String.valueOf(e.getMessage()));
+                }
+              }
+              if (allOrNone && !failures.isEmpty()) {
+                return made;
+              }
+              if (!failures.isEmpty() || roots.isEmpty()) {
+                made.add(
+                    holders.add("", announced(Holder.Retention.IMPORT), producer(blocks, roots)));
+              }
+              for (Cid root : roots) {
+                if (!failures.containsKey(root)) {
+                  made.add(
+                      pin(holders, new Pin(root, true, name), DagBlocks.stored(store, root, true)));
+                }
+              }
+              return made;
+            });
+    for (Holder holder : made) {
+      shared(holder);
+    }
+    return failures;
+  }
+
+  /**
+   * Lets every pin of these roots go, or else none. Their blocks are no longer announced, and are
+   * served until garbage is collected.
+   *
+   * @param recursive whether a recursive pin may go
+   */
+  public void unpin(List<Cid> roots, boolean recursive) throws IOException {
+    store
+        .holders()
+        .change(
+            holders -> {
+              for (Cid root : roots) {
+                if (findPin(root)
+                        .orElseThrow(() -> refusal("not pinned or pinned indirectly"))
+                        .recursive()
+                    && !recursive) {
+                  throw refusal(root + " is pinned recursively");
+                }
+              }
+              for (Cid root : roots) {
+                release(holders, root);
+              }
+              return roots;
+            });
+  }
+
+  /**
+   * Throws unless {@link #update} would be allowed now. That spares a fetch which would be in vain.
+   */
+  public Pin requireUpdatable(Cid from, Cid to) throws IOException {
+    Pin old =
+        findPin(from)
+            .filter(Pin::recursive)
+            .orElseThrow(() -> refusal("'from' cid was not recursively pinned already"));
+    if (!from.equals(to) && findPin(to).filter(Pin::recursive).isPresent()) {
+      throw refusal("'to' cid was already recursively pinned");
+    }
+    return old;
+  }
+
+  /** Pins {@code to}, whose whole DAG is {@code blocks}, under the name of the pin {@code from}. */
+  public void update(Cid from, Cid to, BlockStream blocks, boolean unpin) throws IOException {
+    shared(
+        store
+            .holders()
+            .change(
+                holders -> {
+                  Holder pin =
+                      pin(holders, new Pin(to, true, requireUpdatable(from, to).name()), blocks);
+                  if (unpin && !from.equals(to)) {
+                    release(holders, from);
+                  }
+                  return pin;
+                }));
+  }
+
+  public Optional<Pin> findPin(Cid root) throws IOException {
+    return Pin.among(store.holders().of(root)).stream().findFirst();
+  }
+
+  /**
+   * Points a name at a value. From then on the name holds what is stored of it.
+   *
+   * @param sequence one to use, which must be higher than any before it
+   * @param mustBeWhole whether to refuse a value whose DAG is not all in the store
+   */
+  public IpnsRecord publish(
+      String label,
+      ContentPath value,
+      RecordTerms terms,
+      OptionalLong sequence,
+      boolean mustBeWhole)
+      throws IOException {
+    record Published(IpnsRecord record, Optional<Holder> version) {}
+    Published published =
+        store
+            .holders()
+            .change(
+                holders -> {
+                  IpnsName.Key key = names.keyOf(label).name();
+                  Optional<Cid> before =
+                      store.records().findIntact(key).flatMap(record -> rootOf(record.value()));
+                  Optional<Cid> root = rootOf(value);
+                  Optional<Holder> version =
+                      root.isPresent()
+                          ? holders.holdVersion(key, root.get(), origin)
+                          : Optional.empty();
+                  if (mustBeWhole
+                      && version
+                          .flatMap(held -> held.terms().version())
+                          .filter(Holder.Version::whole)
+                          .isEmpty()) {
+                    throw refusal(
+                        value + " is no longer stored whole, so the name was left as it was");
+                  }
+                  IpnsRecord record;
+                  try {
+                    record = names.publish(label, value, terms, sequence);
+                  } catch (GatewayException refused) {
+                    if (root.isPresent() && !before.equals(root)) {
+                      dropSpareVersions(holders, key, root.get());
+                    }
+                    throw refused;
+                  }
+                  if (before.isPresent() && !before.equals(root)) {
+                    dropSpareVersions(holders, key, before.get());
+                  }
+                  return new Published(record, version);
+                });
+    // The blocks of a pin went to the replicas when it was made.
+    if (published.version().isPresent()
+        && findPin(published.version().get().roots().get(0)).filter(Pin::recursive).isEmpty()) {
+      shared(published.version().get());
+    }
+    replicas.share(published.record());
+    return published.record();
+  }
+
+  /**
+   * Drops a name's holders of a root that another holder keeps. Any others are left for the
+   * collector, as visitors may be reading them.
+   */
+  private void dropSpareVersions(HolderEditor holders, IpnsName.Key key, Cid root)
+      throws IOException {
+    List<Holder> all = store.holders().of(root);
+    for (Holder each : all) {
+      if (each.terms().version().filter(version -> version.key().equals(key)).isPresent()
+          && all.stream()
+              .anyMatch(other -> other.id() != each.id() && other.blocks() >= each.blocks())) {
+        holders.drop(each);
+        return;
+      }
+    }
+  }
+
+  private Holder pin(HolderEditor holders, Pin pin, BlockStream blocks) throws IOException {
+    if (!pin.recursive() && findPin(pin.root()).filter(Pin::recursive).isPresent()) {
+      throw refusal("pin: " + pin.root() + " already pinned recursively");
+    }
+    return holders.add(
+        pin.name(),
+        announced(pin.recursive() ? Holder.Retention.RECURSIVE_PIN : Holder.Retention.DIRECT_PIN),
+        producer(blocks, List.of(pin.root())));
+  }
+
+  private void release(HolderEditor holders, Cid root) throws IOException {
+    for (Holder each : store.holders().of(root)) {
+      if (each.retention().isPin()) {
+        holders.release(each);
+      }
+    }
+  }
+
+  private Holder shared(Holder holder) throws IOException {
+    replicas.share(holder, store.blocksOf(holder.toImport()));
+    return holder;
+  }
+
+  private Holder.Terms announced(Holder.Retention retention) {
+    return new Holder.Terms(retention, true, origin);
+  }
+
+  private static BlockStore.Producer producer(BlockStream blocks, List<Cid> roots) {
+    return sink -> {
+      blocks.writeTo(sink);
+      return roots;
+    };
+  }
+
+  private static Optional<Cid> rootOf(ContentPath value) {
+    return value.immutable().map(ImmutablePath::root);
+  }
+
+  private static GatewayException refusal(String why) {
+    return new GatewayException(GatewayException.Kind.BAD_REQUEST, why);
+  }
+}
