@@ -32,10 +32,23 @@ public final class TarWriter implements ArchiveFormat {
 
   private final ByteSink out;
 
+  private final Instant defaultTime;
+  private final boolean slashAfterFolders;
   private boolean inFile;
 
   public TarWriter(ByteSink out) {
+    this(out, Instant.EPOCH, true);
+  }
+
+  private TarWriter(ByteSink out, Instant defaultTime, boolean slashAfterFolders) {
     this.out = out;
+    this.defaultTime = defaultTime;
+    this.slashAfterFolders = slashAfterFolders;
+  }
+
+  /** Kubo's command line refuses a folder whose name ends in a slash. */
+  public static TarWriter forKubo(ByteSink out, Instant now) {
+    return new TarWriter(out, now, false);
   }
 
   /**
@@ -76,7 +89,13 @@ public final class TarWriter implements ArchiveFormat {
 
   @Override
   public void directory(String path, Attributes attributes) throws IOException {
-    header(path, TarConstants.LF_DIR, 0, "", attributes, 0755);
+    header(
+        slashAfterFolders ? path : path.substring(0, path.length() - 1),
+        TarConstants.LF_DIR,
+        0,
+        "",
+        attributes,
+        0755);
   }
 
   @Override
@@ -95,10 +114,7 @@ public final class TarWriter implements ArchiveFormat {
     out.write(
         record(
             entry,
-            attributes
-                .modified()
-                .filter(time -> time.isAfter(Instant.EPOCH))
-                .orElse(Instant.EPOCH)));
+            attributes.modified().filter(time -> time.isAfter(Instant.EPOCH)).orElse(defaultTime)));
   }
 
   /**
