@@ -153,6 +153,14 @@ public final class P2pNode implements Closeable {
     join();
   }
 
+  /**
+   * Connects to a peer once. For as long as that lasts, it is asked for blocks as any neighbour is.
+   */
+  public void connect(PeerAddress peer) throws IOException {
+    var unused = swarm.connect(peer);
+    registerNeighbours();
+  }
+
   /** Hangs up on a peer, and forgets where it is. */
   public void remove(PeerId id) {
     swarm.permanent().remove(id);
