@@ -16,6 +16,7 @@ import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.bouncycastle.util.io.pem.PemObject;
@@ -84,21 +85,30 @@ public final class CertificateFolder {
     try (Stream<Path> files = Files.isDirectory(folder) ? Files.list(folder) : Stream.empty()) {
       for (Path file : files.toList()) {
         String name = String.valueOf(file.getFileName());
-        try {
-          if (name.endsWith(SUFFIX)) {
-            String host = name.substring(0, name.length() - SUFFIX.length());
-            Credential credential = Credential.read(file);
-            if (!credential.covers(host)) {
-              throw new IOException(file + " is not for " + host);
-            }
-            all.put(host, credential);
-          }
-        } catch (IOException e) {
-          LOG.warn("a stored certificate is left out: {}", e.getMessage());
+        if (name.endsWith(SUFFIX)) {
+          String host = name.substring(0, name.length() - SUFFIX.length());
+          find(host).ifPresent(credential -> all.put(host, credential));
         }
       }
     }
     return all;
+  }
+
+  Optional<Credential> find(String name) {
+    Path file = folder.resolve(name + SUFFIX);
+    if (!Files.exists(file)) {
+      return Optional.empty();
+    }
+    try {
+      Credential credential = Credential.read(file);
+      if (!credential.covers(name)) {
+        throw new IOException(file + " is not for " + name);
+      }
+      return Optional.of(credential);
+    } catch (IOException e) {
+      LOG.warn("a stored certificate is left out: {}", e.getMessage());
+      return Optional.empty();
+    }
   }
 
   void save(String name, Credential credential) throws IOException {

@@ -19,6 +19,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -65,6 +66,7 @@ public final class Certificates implements NamedCertificates {
 
   private final Map<String, String> unsaved = new ConcurrentHashMap<>();
 
+  private volatile BooleanSupplier mayOrder = () -> true;
   private final Semaphore waiting = new Semaphore(MAX_WAITING);
 
   /**
@@ -87,6 +89,14 @@ public final class Certificates implements NamedCertificates {
     this.threads = threads;
     this.quota = new OnDemandQuota(clock);
     this.held = new ConcurrentHashMap<>(folder.load());
+  }
+
+  /**
+   * While {@code onDuty} is false, another server orders, and this one only reads what that has
+   * saved.
+   */
+  public void orderOnlyWhile(BooleanSupplier onDuty) {
+    mayOrder = onDuty;
   }
 
   @Override
@@ -185,7 +195,8 @@ public final class Certificates implements NamedCertificates {
       thread.execute(
           () -> {
             try {
-              if (isDue(name) && mayTry(name)) {
+              adoptSaved(name);
+              if (isDue(name) && mayTry(name) && mayOrder.getAsBoolean()) {
                 obtain(name);
               }
             } finally {
@@ -194,6 +205,18 @@ public final class Certificates implements NamedCertificates {
             }
           });
     }
+  }
+
+  /** Another server on the same directory may have got a certificate since this one started. */
+  private void adoptSaved(String name) {
+    folder
+        .find(name)
+        .ifPresent(
+            saved ->
+                held.merge(
+                    name,
+                    saved,
+                    (ours, theirs) -> theirs.expiry().isAfter(ours.expiry()) ? theirs : ours));
   }
 
   private void obtain(String name) {

@@ -70,6 +70,7 @@ public final class AdminRoutes {
     this.health = health;
     this.changes = changes;
     api.put("/api/status", Map.of("GET", status::status));
+    api.put("/api/names", Map.of("GET", status::names));
     api.put("/api/peers", Map.of("GET", peers::peers, "POST", peers::add, "DELETE", peers::remove));
     api.put("/api/probe", Map.of("POST", peers::probe));
     api.put("/api/clients", Map.of("GET", peers::clients, "DELETE", peers::removeClient));
@@ -114,7 +115,9 @@ public final class AdminRoutes {
     }
     List<Map<String, Object>> current = status.alerts(authorized);
     boolean ready =
-        current.stream().allMatch(alert -> Alerts.CERTIFICATE.equals(alert.get("name")));
+        current.stream()
+            .allMatch(
+                alert -> List.of(Alerts.CERTIFICATE, Alerts.LEASE).contains(alert.get("name")));
     return Optional.of(
         AdminResponse.json(ready ? 200 : 503, Json.fields("ready", ready, "alerts", current)));
   }

@@ -1,5 +1,7 @@
 package dev.gangway.admin;
 
+import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.listener.ConnectionTable;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.listener.RequestCounter;
@@ -23,35 +25,27 @@ import org.slf4j.LoggerFactory;
 public final class AdminServer implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(AdminServer.class);
 
-  /** In the data directory, where commands look for the running server. */
-  public static final String ADDRESS_FILE = "admin-address";
-
   /**
    * How to listen.
    *
    * @param anyPort whether another port will do if that of the address is taken
    * @param hosts further names that it answers to
-   * @param data the directory in which to say where it listens
    */
   public record Options(
       InetSocketAddress address,
       boolean anyPort,
       Optional<String> token,
       List<String> hosts,
-      Optional<Path> data,
       HttpConnections connections) {}
 
   private final Server jetty;
   private final AdminHandler handler;
   private final String address;
-  private final Optional<Path> addressFile;
 
-  private AdminServer(
-      Server jetty, AdminHandler handler, String address, Optional<Path> addressFile) {
+  private AdminServer(Server jetty, AdminHandler handler, String address) {
     this.jetty = jetty;
     this.handler = handler;
     this.address = address;
-    this.addressFile = addressFile;
   }
 
   /** Listens until it is closed. */
@@ -75,16 +69,18 @@ public final class AdminServer implements Closeable {
     return "http://" + address + "/";
   }
 
+  /**
+   * Writes the address in the file where commands look for it. Closing the result deletes the file.
+   */
+  public Closeable advertiseIn(Path file) throws IOException {
+    DurableFiles.write(file, Utf8.encode(address + "\n"));
+    return () -> Files.deleteIfExists(file);
+  }
+
   @Override
   public void close() throws IOException {
-    try {
-      if (addressFile.isPresent()) {
-        Files.deleteIfExists(addressFile.get());
-      }
-    } finally {
-      try (handler) {
-        Connectors.stop(jetty);
-      }
+    try (handler) {
+      Connectors.stop(jetty);
     }
   }
 
@@ -105,18 +101,6 @@ public final class AdminServer implements Closeable {
     String bound =
         Connectors.listen(
             Connectors.operator(jetty, 8 << 10, options.connections(), table), address, "--admin");
-    Optional<Path> file = options.data().map(data -> data.resolve(ADDRESS_FILE));
-    file.ifPresent(place -> writeAddress(place, bound));
-    return new AdminServer(jetty, handler, bound, file);
-  }
-
-  private static void writeAddress(Path file, String address) {
-    try {
-      Files.writeString(file, address + "\n");
-
-    } catch (IOException e) {
-      LOG.warn(
-          "{} cannot be written, so \"gangway peers\" needs --admin: {}", file, e.getMessage());
-    }
+    return new AdminServer(jetty, handler, bound);
   }
 }

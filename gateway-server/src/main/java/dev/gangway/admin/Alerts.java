@@ -19,6 +19,12 @@ public final class Alerts {
    */
   static final String CERTIFICATE = "certificate";
 
+  /**
+   * This one leaves the gateway ready too, so that a new server can take visitors before the old
+   * one stops.
+   */
+  public static final String LEASE = "lease";
+
   private static final long LOW_SPACE = 1 << 30;
 
   record Alert(String name, String message) {}

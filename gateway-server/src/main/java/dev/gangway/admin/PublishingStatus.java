@@ -11,17 +11,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
  * How far announcing and publishing have got, and what stands in their way.
  *
+ * @param onDuty whether this is the server that announces
  * @param content nothing if nothing is to be announced
- * @param announcers by the DHT's name
+ * @param announcers by the DHT's name. They come once the server has its lease.
  * @param obstacle why nothing can be announced with these settings, if so
  * @param remarks further warnings
  */
 public record PublishingStatus(
+    BooleanSupplier onDuty,
     Optional<Announceable> content,
     Map<String, Announcer> announcers,
     Supplier<List<Republisher.Status>> names,
@@ -31,7 +34,7 @@ public record PublishingStatus(
   /** None of these makes the gateway unready, since it still serves. */
   public List<String> warnings() {
     List<String> warnings = new ArrayList<>();
-    if (hasContent()) {
+    if (onDuty.getAsBoolean() && hasContent()) {
       obstacle
           .or(this::contentFault)
           .ifPresent(why -> warnings.add("there is content to announce, but " + why));
@@ -71,8 +74,9 @@ public record PublishingStatus(
         .toList();
   }
 
-  List<Map<String, Object>> publishedNames() {
+  List<Map<String, Object>> publishedNames(int limit) {
     return names.get().stream()
+        .limit(limit)
         .map(
             name ->
                 Json.fields(

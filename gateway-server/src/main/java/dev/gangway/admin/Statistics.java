@@ -8,14 +8,13 @@ import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.DiskCache;
 import java.io.IOException;
-import java.util.Optional;
+import java.util.function.LongSupplier;
 
 /** The parts whose figures the metrics and the status page report. */
 public record Statistics(
     BlockStore store,
-    Optional<DiskCache> disk,
+    LongSupplier cacheOnDisk,
     BlockCache cache,
     Fetcher fetcher,
     WaitingRoom room,
@@ -32,6 +31,6 @@ public record Statistics(
   }
 
   long cacheSize() {
-    return disk.map(DiskCache::size).orElse(0L);
+    return cacheOnDisk.getAsLong();
   }
 }

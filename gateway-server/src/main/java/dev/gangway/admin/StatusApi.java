@@ -16,6 +16,9 @@ import java.util.Optional;
  * JSON.
  */
 public final class StatusApi {
+  /** The status is polled, so it lists only so many names. */
+  private static final int NAMES_IN_STATUS = 50;
+
   private final String version;
   private final Statistics statistics;
   private final Alerts alerts;
@@ -85,11 +88,17 @@ public final class StatusApi {
         "announcements",
         publishing.announcements(),
         "names",
-        publishing.publishedNames(),
+        publishing.publishedNames(NAMES_IN_STATUS),
+        "nameCount",
+        publishing.names().get().size(),
         "bandwidth",
         bandwidth(arguments),
         "limits",
         limits(arguments));
+  }
+
+  Object names(ApiArguments unused) {
+    return Map.of("names", publishing.publishedNames(Integer.MAX_VALUE));
   }
 
   /** Unless {@code inFull}, only their names are given. */

@@ -56,20 +56,22 @@ record Admin(
             storage.peers());
     Overrides overrides =
         Overrides.load(
-            storage.data().resolve("overrides.json"),
+            storage.data().path(DataDirectory.Entry.OVERRIDES),
             sources,
             Map.of(
                 "upload",
                 new Overrides.Rate(upload, settings.get(LimitSchema.UPLOAD_RATE)),
                 "download",
                 new Overrides.Rate(network.download(), settings.get(LimitSchema.DOWNLOAD_RATE))));
-    Alerts alerts = new Alerts(network.sources(), shared, lists::alerts, storage.data().toFile());
+    Alerts alerts =
+        new Alerts(network.sources(), shared, lists::alerts, storage.data().root().toFile());
     alerts.watch("damaged-index", () -> storage.store().indexDamage().stream().toList());
+    alerts.watch(Alerts.LEASE, storage.lease()::alerts);
     alerts.watch("descriptors", connections::descriptorAlerts);
     Statistics statistics =
         new Statistics(
             storage.store(),
-            storage.disk(),
+            storage.cache()::sizeOnDisk,
             content.cache(),
             content.fetcher(),
             content.room(),
@@ -84,7 +86,7 @@ record Admin(
     diagnosis.watch(publishing);
     ContentApi contentApi =
         new ContentApi(
-            new Blocklist(storage.blocklist()),
+            new Blocklist(storage.data().path(DataDirectory.Entry.BLOCKLIST)),
             lists,
             content.names(),
             shared.map(SharedStore::purgingCache).orElse(content.cache()),

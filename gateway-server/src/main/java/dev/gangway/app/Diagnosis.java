@@ -25,6 +25,9 @@ import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.policy.Policy;
+import dev.gangway.publish.Keys;
+import dev.gangway.publish.NameCheck;
+import dev.gangway.publish.OwnNames;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.SiteCheck;
@@ -32,6 +35,8 @@ import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -98,7 +103,7 @@ public final class Diagnosis {
               : null;
       BlockSource stored = store != null ? store : cid -> Optional.empty();
       PeerBook peers = Storage.newPeerBook(settings);
-      PeerFile.read(data.resolve(Storage.PEER_FILE), peers);
+      PeerFile.read(DataDirectory.of(settings).path(DataDirectory.Entry.PEERS), peers);
       boolean onlyImported = settings.get(PolicySchema.ONLY_IMPORTED);
       Network network =
           Network.open(
@@ -118,7 +123,7 @@ public final class Diagnosis {
               resources);
       ListWatcher lists =
           PartSettings.lists(settings, network.web())
-              .denyIfPresent(Storage.blocklistIn(data))
+              .denyIfPresent(DataDirectory.of(settings).path(DataDirectory.Entry.BLOCKLIST))
               .readOnce(content.policy());
       Diagnosis diagnosis =
           new Diagnosis(settings, network, content, lists, Optional.ofNullable(store));
@@ -129,6 +134,23 @@ public final class Diagnosis {
                       Finding.ok(
                           "listener", "a server is running; give no flags to check that one"))
                   : freeAddresses(settings);
+      if (store != null) {
+        NameCheck names =
+            new NameCheck(
+                new OwnNames(new Keys(data), store.records(), InstantSource.system()),
+                store,
+                InstantSource.system());
+        List<String> warnings = new ArrayList<>(names.warnings());
+        names
+            .firstExpiry()
+            .filter(expiry -> !serverRuns)
+            .ifPresent(
+                expiry ->
+                    warnings.add(
+                        "no server is running to renew the published names, and the first ends at "
+                            + expiry.truncatedTo(ChronoUnit.SECONDS)));
+        diagnosis.publishing = () -> warnings;
+      }
       return diagnosis.run(path);
     }
   }
@@ -180,6 +202,7 @@ public final class Diagnosis {
     Path data = settings.get(Schema.DATA);
     List<Finding> findings =
         new ArrayList<>(List.of(MachineChecks.store(data), MachineChecks.disk(data)));
+    DataDirectory.of(settings).checkSecrets().ifPresent(findings::add);
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
     findings.addAll(publishedSites.find());

@@ -39,7 +39,7 @@ public final class Download {
       return Optional.empty();
     }
     PeerBook peers = Storage.newPeerBook(settings);
-    PeerFile.read(data.resolve(Storage.PEER_FILE), peers);
+    PeerFile.read(DataDirectory.of(settings).path(DataDirectory.Entry.PEERS), peers);
     Network network =
         Network.open(settings, peers, !settings.get(Schema.OFFLINE), false, resources);
     network.addP2pSources(settings);

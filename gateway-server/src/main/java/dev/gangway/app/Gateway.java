@@ -24,6 +24,7 @@ import dev.gangway.store.StoredRecords;
 import dev.gangway.tls.ReloadingCertificate;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
@@ -53,7 +54,7 @@ public record Gateway(
             settings,
             storage.peers(),
             !onlyImported && !settings.get(Schema.OFFLINE),
-            storage.isOwner(),
+            storage.ownsIdentity(),
             resources);
     Optional<SharedStore> shared =
         openSharedStore(settings, storage.peers(), storage.cache(), network, resources);
@@ -74,7 +75,7 @@ public record Gateway(
     ListWatcher lists =
         resources.add(
             PartSettings.lists(settings, network.web())
-                .denyIfPresent(storage.blocklist())
+                .denyIfPresent(storage.data().path(DataDirectory.Entry.BLOCKLIST))
                 .start(content.policy()));
 
     Throttle upload = new Throttle();
@@ -111,9 +112,14 @@ public record Gateway(
             upload,
             publishing.start(content.policy(), shared));
     AdminServer adminServer =
-        resources.add(
-            AdminServer.start(
-                PartSettings.admin(settings, storage.isOwner(), connections), admin.routes()));
+        resources.add(AdminServer.start(PartSettings.admin(settings, connections), admin.routes()));
+    Path addressFile = storage.data().path(DataDirectory.Entry.ADMIN_ADDRESS);
+    storage
+        .lease()
+        .whenHeld(
+            "write " + addressFile + ", so commands need --admin to find it",
+            resources,
+            held -> held.add(adminServer.advertiseIn(addressFile)));
 
     Supervisor supervisor =
         new MeteredSupervisor(clients, admin.metrics()::record, admin.metrics()::countReplay);
@@ -144,7 +150,7 @@ public record Gateway(
               admin.diagnosis().watch(certificates);
             });
     admin.routes().status().servesAt(server.url());
-    Optional<String> rpcUrl = publishing.startRpc(content, connections);
+    Optional<String> rpcUrl = publishing.startRpc(content, shared, connections);
     admin.diagnosis().listensAt(server, adminServer.url(), rpcUrl, network.p2p().addresses());
     resources.add(admin.alerts()::stopping);
     return new Gateway(

@@ -154,15 +154,13 @@ final class PartSettings {
         connections);
   }
 
-  /** Only the server that owns the data directory says there where its admin address is. */
-  static AdminServer.Options admin(Settings settings, boolean owner, HttpConnections connections) {
+  static AdminServer.Options admin(Settings settings, HttpConnections connections) {
     Optional<InetSocketAddress> named = settings.find(OperationSchema.ADMIN);
     return new AdminServer.Options(
         named.orElse(OperationSchema.ADMIN.parser().apply(OperationSchema.DEFAULT_ADMIN)),
         named.isEmpty(),
         settings.find(OperationSchema.ADMIN_TOKEN),
         settings.all(OperationSchema.ADMIN_HOST),
-        Optional.of(settings.get(Schema.DATA)).filter(data -> owner),
         connections);
   }
 
@@ -185,7 +183,8 @@ final class PartSettings {
     settings.standardDenylists().forEach(lists::denyIfPresent);
     for (String place : settings.all(PolicySchema.DENYLIST)) {
       if (Urls.isHttp(place)) {
-        lists.deny(URI.create(place), web, settings.get(Schema.DATA).resolve("denylists"));
+        lists.deny(
+            URI.create(place), web, DataDirectory.of(settings).path(DataDirectory.Entry.DENYLISTS));
       } else {
         lists.deny(Path.of(place));
       }
@@ -241,9 +240,9 @@ final class PartSettings {
     return new P2pSettings(
         Optional.of(new Keys(settings.get(Schema.DATA))).filter(keys -> persistent),
         Optional.of(
-                settings
-                    .get(Schema.DATA)
-                    .resolve(defaults ? "p2p-public.jsonl" : "p2p-named.jsonl"))
+                DataDirectory.of(settings)
+                    .path(
+                        defaults ? DataDirectory.Entry.P2P_PUBLIC : DataDirectory.Entry.P2P_NAMED))
             .filter(file -> persistent),
         settings.get(Schema.OFFLINE) ? List.of() : seeds(settings, fetches),
         new TransportOptions(

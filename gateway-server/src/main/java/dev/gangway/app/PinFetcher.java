@@ -11,21 +11,28 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The backend from which pins are fetched. Under {@code only-imported} visitors have no sources, so
- * pins get their own, which are opened by the first pin. Those keep fetched blocks out of the
- * cache, where a visitor might reach them. It is safe for many threads.
+ * The backend from which pins are fetched. It keeps fetched blocks out of the cache, since they go
+ * to the store. Under {@code only-imported} visitors have no sources, so pins get their own, which
+ * the first pin opens. It is safe for many threads.
  */
 final class PinFetcher implements Closeable {
   private final Settings settings;
   private final Storage storage;
+  private final Network network;
   private final Retrieval served;
   private final Retrieval.NameHooks hooks;
   private final Closer resources = new Closer();
   private @Nullable Backend backend;
 
-  PinFetcher(Settings settings, Storage storage, Retrieval served, Retrieval.NameHooks hooks) {
+  PinFetcher(
+      Settings settings,
+      Storage storage,
+      Network network,
+      Retrieval served,
+      Retrieval.NameHooks hooks) {
     this.settings = settings;
     this.storage = storage;
+    this.network = network;
     this.served = served;
     this.hooks = hooks;
   }
@@ -33,9 +40,9 @@ final class PinFetcher implements Closeable {
   synchronized Backend backend() {
     if (backend == null) {
       backend =
-          settings.get(PolicySchema.ONLY_IMPORTED) && !settings.get(Schema.OFFLINE)
-              ? open()
-              : served.backend();
+          settings.get(Schema.OFFLINE)
+              ? served.backend()
+              : open(settings.get(PolicySchema.ONLY_IMPORTED));
     }
     return backend;
   }
@@ -45,14 +52,17 @@ final class PinFetcher implements Closeable {
     resources.close();
   }
 
-  private Backend open() {
-    Network network = Network.open(settings, storage.peers(), true, false, resources);
-    network.addP2pSources(settings);
+  private Backend open(boolean ownSources) {
+    Network sources =
+        ownSources ? Network.open(settings, storage.peers(), true, false, resources) : network;
+    if (ownSources) {
+      sources.addP2pSources(settings);
+    }
     return Retrieval.open(
             settings,
-            new MemoryCache(storage.store()),
+            new MemoryCache(storage.cache()),
             storage.store().records(),
-            network,
+            sources,
             Optional.empty(),
             hooks,
             served.policy(),

@@ -1,13 +1,16 @@
 package dev.gangway.app;
 
 import dev.gangway.admin.PublishingStatus;
+import dev.gangway.backend.BlockStream;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PublishSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.sqlite.Database;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.net.Subnet;
 import dev.gangway.p2p.dht.Dht;
@@ -17,34 +20,42 @@ import dev.gangway.policy.Policy;
 import dev.gangway.publish.Announceable;
 import dev.gangway.publish.Announcer;
 import dev.gangway.publish.Keys;
+import dev.gangway.publish.NameCheck;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.publish.ProviderNetwork;
+import dev.gangway.publish.Publications;
 import dev.gangway.publish.RecordRouter;
+import dev.gangway.publish.Replicas;
 import dev.gangway.publish.Republisher;
 import dev.gangway.publish.SourceRecordRouter;
 import dev.gangway.rpc.RpcServer;
 import dev.gangway.shared.SharedStore;
+import dev.gangway.store.Holder;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The parts that sign and send names, and announce content. Only the server that owns the data
- * directory runs them.
+ * The parts that sign and send names, and announce content. They run while the server has its
+ * lease.
  */
 final class Publishing {
   private static final Logger LOG = LoggerFactory.getLogger(Publishing.class);
@@ -57,6 +68,8 @@ final class Publishing {
   private final Closer resources;
   private final Keys keys;
   private final OwnNames names;
+  private final NameCheck check;
+  private Set<String> logged = Set.of();
   private final Optional<Dht> dht;
   private final Optional<IpnsPubsub> pubsub;
   private final ExecutorService threads =
@@ -68,8 +81,9 @@ final class Publishing {
     this.storage = storage;
     this.network = network;
     this.resources = resources;
-    this.keys = new Keys(storage.data());
+    this.keys = new Keys(storage.data().root());
     this.names = new OwnNames(keys, storage.store().records(), InstantSource.system());
+    this.check = new NameCheck(names, storage.store(), InstantSource.system());
     this.dht = PartSettings.usesDht(settings) ? network.p2p().dht() : Optional.empty();
     this.pubsub =
         settings.get(PublishSchema.IPNS_PUBSUB)
@@ -84,16 +98,16 @@ final class Publishing {
   }
 
   /** Starts the RPC API if it is wanted, and returns its URL. */
-  Optional<String> startRpc(Retrieval content, HttpConnections connections) throws IOException {
+  Optional<String> startRpc(
+      Retrieval content, Optional<SharedStore> shared, HttpConnections connections)
+      throws IOException {
     Optional<InetSocketAddress> address = settings.find(PublishSchema.RPC);
     if (address.isEmpty()) {
       return Optional.empty();
     }
     RpcServer.Self self =
         new RpcServer.Self(
-            "gangway/" + Version.NUMBER,
-            network.p2p().discoverability()::addresses,
-            network.p2p()::protocols);
+            "gangway/" + Version.NUMBER, network.p2p(), settings.get(Schema.OFFLINE));
     return Optional.of(
         resources
             .add(
@@ -103,11 +117,17 @@ final class Publishing {
                     connections,
                     new RpcServer.Parts(
                         storage.store(),
-                        storage.data().resolve("staging"),
+                        storage.data().path(DataDirectory.Entry.STAGING),
                         keys,
                         names,
+                        new Publications(
+                            storage.store(),
+                            names,
+                            shared.map(Publishing::replicasIn).orElse(Replicas.NONE),
+                            Holder.Origin.RPC),
                         content.backend(),
-                        resources.add(new PinFetcher(settings, storage, content, hooks()))::backend,
+                        resources.add(new PinFetcher(settings, storage, network, content, hooks()))
+                            ::backend,
                         content.policy(),
                         content.names()::forget,
                         self)))
@@ -132,7 +152,7 @@ final class Publishing {
   }
 
   PublishingStatus start(Policy policy, Optional<SharedStore> shared) {
-    String choice = storage.isOwner() ? settings.get(PublishSchema.ANNOUNCE) : "none";
+    String choice = settings.get(PublishSchema.ANNOUNCE);
     Optional<Announceable> content =
         Optional.of(new Announceable(storage.store(), policy, choice.equals("imports")))
             .filter(unused -> !choice.equals("none"));
@@ -142,39 +162,69 @@ final class Publishing {
             () -> routers(shared, content.isPresent()),
             name -> isPermitted(name, policy),
             InstantSource.system());
-    if (storage.isOwner()) {
-      repeat(
-          "gangway-names-out",
-          () -> {
-            try {
-              republisher.run();
-            } catch (IOException e) {
-              throw new UncheckedIOException(e);
-            }
-            return NAMES_EVERY;
-          });
-    }
+    storage
+        .lease()
+        .whenHeld(
+            "renew names",
+            resources,
+            held ->
+                repeat(
+                    held,
+                    "gangway-names-out",
+                    () -> {
+                      try {
+                        republisher.run();
+                      } catch (IOException e) {
+                        throw new UncheckedIOException(e);
+                      }
+                      return NAMES_EVERY;
+                    }));
+    repeat(resources, "gangway-name-check", this::logNewWarnings);
     Optional<String> obstacle = obstacle();
+    Map<String, Announcer> announcers = new ConcurrentSkipListMap<>(Comparator.reverseOrder());
+    if (content.isPresent() && obstacle.isEmpty()) {
+      storage
+          .lease()
+          .whenHeld(
+              "announce", resources, held -> startAnnouncers(content.get(), announcers, held));
+    }
     PublishingStatus status =
         new PublishingStatus(
+            storage.lease()::isHeld,
             content,
-            content
-                .filter(unused -> obstacle.isEmpty())
-                .map(this::startAnnouncers)
-                .orElse(Map.of()),
+            announcers,
             republisher::status,
             network.p2p().discoverability()::reachability,
             obstacle,
             () -> remarks(content));
     if (obstacle.isPresent() && !settings.get(Schema.OFFLINE)) {
-      threads.execute(() -> status.warnings().forEach(LOG::warn));
+      threads.execute(
+          () ->
+              status.warnings().stream()
+                  .filter(Predicate.not(nameWarnings()::contains))
+                  .forEach(LOG::warn));
     }
     return status;
   }
 
+  private List<String> nameWarnings() {
+    try {
+      return check.warnings();
+    } catch (IOException e) {
+      return List.of("the published names cannot be checked: " + e.getMessage());
+    }
+  }
+
+  private Duration logNewWarnings() {
+    List<String> warnings = nameWarnings();
+    warnings.stream().filter(Predicate.not(logged::contains)).forEach(LOG::warn);
+    logged = Set.copyOf(warnings);
+    return NAMES_EVERY;
+  }
+
   private List<String> remarks(Optional<Announceable> content) {
     try {
-      List<String> remarks = new ArrayList<>(names.withoutContent(storage.store()));
+      List<String> remarks = new ArrayList<>(nameWarnings());
       if (content.isPresent()
           && !content.get().isEmpty()
           && obstacle().isEmpty()
@@ -191,7 +241,7 @@ final class Publishing {
       }
       return remarks;
     } catch (IOException | GatewayException e) {
-      return List.of("the published names cannot be checked: " + e.getMessage());
+      return List.of("the store cannot be read: " + e.getMessage());
     }
   }
 
@@ -209,27 +259,52 @@ final class Publishing {
         : Optional.empty();
   }
 
-  /** Like the remembered peers, the progress is kept apart for the public defaults. */
-  private Map<String, Announcer> startAnnouncers(Announceable content) {
-    Map<String, Announcer> announcers = new LinkedHashMap<>();
+  /**
+   * Like the remembered peers, the progress is kept apart for the public defaults. That of a
+   * temporary peer ID is kept apart too, as the DHT knows nothing of that peer yet.
+   */
+  private void startAnnouncers(Announceable content, Map<String, Announcer> announcers, Closer held)
+      throws IOException {
     Iterator<String> labels = List.of("public", "local").iterator();
     for (ProviderNetwork each :
         dht.orElseThrow().providerNetworks(network.p2p().discoverability()::addressesFor)) {
       String label = labels.next();
+      Path temporary =
+          storage.data().path(DataDirectory.Entry.ANNOUNCED, "temporary-" + label + ".sqlite");
+
       Path file =
-          storage
-              .data()
-              .resolve(
-                  "announced-"
-                      + (PartSettings.usesPublicDefaults(settings) ? "" : "named-")
-                      + label
-                      + ".sqlite");
-      Announcer announcer =
-          resources.add(new Announcer(file, content, each, InstantSource.system(), threads));
-      repeat("gangway-announcer", announcer::run);
-      announcers.put(label, announcer);
+          storage.ownsIdentity()
+              ? storage
+                  .data()
+                  .path(
+                      DataDirectory.Entry.ANNOUNCED,
+                      (PartSettings.usesPublicDefaults(settings) ? "" : "named-")
+                          + label
+                          + ".sqlite")
+              : temporary;
+      if (!announcers.containsKey(label)) {
+        Files.deleteIfExists(temporary);
+        Database.deleteLog(temporary);
+        Announcer announcer =
+            held.add(new Announcer(file, content, each, InstantSource.system(), threads));
+        repeat(held, "gangway-announcer", announcer::run);
+        announcers.put(label, announcer);
+      }
     }
-    return announcers;
+  }
+
+  private static Replicas replicasIn(SharedStore bucket) {
+    return new Replicas() {
+      @Override
+      public void share(Holder holder, BlockStream blocks) throws IOException {
+        bucket.publish(blocks);
+      }
+
+      @Override
+      public void share(IpnsRecord record) throws IOException {
+        bucket.publish(record);
+      }
+    };
   }
 
   /** The replicas' bucket is our own, so it gets records even if nothing is {@code announced}. */
@@ -247,7 +322,7 @@ final class Publishing {
     return routers;
   }
 
-  private void repeat(String name, PeriodicTask.PacedTask step) {
+  private static void repeat(Closer resources, String name, PeriodicTask.PacedTask step) {
     resources.add(PeriodicTask.paced(name, AFTER_FAILURE, step)::cancel);
   }
 

@@ -72,7 +72,7 @@ record Routing(Storage storage, Keys keys, Discoverability p2p) implements Routi
   @Override
   public Optional<PeerRecord> record(boolean nearby) throws IOException {
     List<Multiaddr> addresses = p2p.addressesFor(nearby ? Trust.NEIGHBOUR : Trust.STRANGER);
-    if (addresses.isEmpty() || !storage.isOwner()) {
+    if (addresses.isEmpty() || !storage.ownsIdentity()) {
       return Optional.empty();
     }
     return Optional.of(

@@ -1,12 +1,10 @@
 package dev.gangway.app;
 
 import dev.gangway.config.PolicySchema;
-import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SharedSchema;
 import dev.gangway.config.SourceSchema;
-import dev.gangway.dag.BlockCache;
-import dev.gangway.dag.MemoryCache;
+import dev.gangway.peers.Ban;
 import dev.gangway.peers.Bans;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.peers.PeerFile;
@@ -17,60 +15,59 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.InstantSource;
-import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
- * What a server keeps in its data directory. The first server on a directory owns the cache, the
- * peers and the bans there; a second keeps its own in memory.
+ * What a server keeps in its data directory. The cache, the peers and the bans are on the disk
+ * while it has the lease, and in memory until then.
  *
- * @param disk the cache, if this server is the owner
- * @param cache that, or else one in memory
+ * @param ownsIdentity whether it is the peer of {@code identity.key}. Two running servers cannot be
+ *     one peer, so one that starts without the lease has a temporary peer ID until it is restarted.
  */
 public record Storage(
-    Path data,
+    DataDirectory data,
     BlockStore store,
-    Optional<DiskCache> disk,
-    BlockCache cache,
+    ServerLease lease,
+    boolean ownsIdentity,
+    LeasedCache cache,
     PeerBook peers,
     Bans clientBans,
     List<PeerFile> peerFiles) {
-  private static final Logger LOG = LoggerFactory.getLogger(Storage.class);
-
-  static final String PEER_FILE = "peers.jsonl";
-
   static Storage open(Settings settings, Closer resources) throws IOException {
-    Path data = settings.get(Schema.DATA);
-    BlockStore store = resources.add(BlockStore.open(data));
-    Optional<DiskCache> disk =
-        openCache(
-                data.resolve(servesOnlyPublished(settings) ? "published-cache" : "cache"),
-                settings.get(SourceSchema.CACHE_SIZE),
-                store)
-            .map(resources::add);
-    PeerBook peers = newPeerBook(settings);
+    DataDirectory data = DataDirectory.of(settings);
+    BlockStore store = resources.add(BlockStore.open(data.root()));
+    ServerLease lease = ServerLease.open(data, resources);
     PeerBook clientBans = new PeerBook();
-    List<PeerFile> files = new ArrayList<>();
-    for (Map.Entry<String, PeerBook> book :
-        Map.of(PEER_FILE, peers, "client-bans.jsonl", clientBans).entrySet()) {
-      if (disk.isPresent()) {
-        files.add(resources.add(PeerFile.keep(data.resolve(book.getKey()), book.getValue())));
-      } else {
-        PeerFile.read(data.resolve(book.getKey()), book.getValue());
-      }
-    }
-    return new Storage(
-        data,
-        store,
-        disk,
-        disk.isPresent() ? disk.get() : new MemoryCache(store),
-        peers,
-        clientBans.bans(),
-        files);
+    Storage storage =
+        new Storage(
+            data,
+            store,
+            lease,
+            lease.isHeld(),
+            new LeasedCache(store),
+            newPeerBook(settings),
+            clientBans.bans(),
+            new CopyOnWriteArrayList<>());
+    Path cache =
+        data.path(
+            servesOnlyPublished(settings)
+                ? DataDirectory.Entry.PUBLISHED_CACHE
+                : DataDirectory.Entry.CACHE);
+    lease.whenHeld(
+        "open the cache in " + cache + ", so fetched blocks are kept in memory only",
+        resources,
+        held ->
+            storage.cache.moveTo(
+                held.add(
+                    DiskCache.open(cache, settings.get(SourceSchema.CACHE_SIZE), store)
+                        .orElseThrow(() -> new IOException("another process has it")))));
+    storage.keep(DataDirectory.Entry.PEERS, storage.peers, resources);
+    storage.keep(DataDirectory.Entry.CLIENT_BANS, clientBans, resources);
+    return storage;
   }
 
   /** Such a server has a cache of its own, since the usual one may hold strangers' content. */
@@ -97,18 +94,6 @@ public record Storage(
     return new PeerBook(InstantSource.system(), settings.get(SourceSchema.MAX_DONT_HAVES));
   }
 
-  boolean isOwner() {
-    return disk.isPresent();
-  }
-
-  Path blocklist() {
-    return blocklistIn(data);
-  }
-
-  public static Path blocklistIn(Path data) {
-    return data.resolve("blocklist.deny");
-  }
-
   /** Writes the peers and the bans now, rather than within seconds. */
   void savePeers() throws IOException {
     for (PeerFile file : peerFiles) {
@@ -116,21 +101,24 @@ public record Storage(
     }
   }
 
-  private static Optional<DiskCache> openCache(Path directory, long budget, BlockStore store) {
-    try {
-      Optional<DiskCache> cache = DiskCache.open(directory, budget, store);
-      if (cache.isEmpty()) {
-        LOG.warn(
-            "another server has the cache in {}, so this one keeps fetched blocks in memory only",
-            directory);
-      }
-      return cache;
-    } catch (IOException e) {
-      LOG.warn(
-          "the cache in {} cannot be opened, so fetched blocks are kept in memory only: {}",
-          directory,
-          e.toString());
-      return Optional.empty();
-    }
+  /**
+   * The file is read again on taking over, since the server before may have added and lifted bans.
+   */
+  private void keep(DataDirectory.Entry entry, PeerBook book, Closer resources) throws IOException {
+    Path file = data.path(entry);
+    PeerFile.read(file, book);
+    List<Ban> inherited = book.bans().all();
+    lease.whenHeld(
+        "keep " + file,
+        resources,
+        held -> {
+          PeerBook saved = new PeerBook();
+          PeerFile.read(file, saved);
+          Set<Ban> lifted = new HashSet<>(inherited);
+          lifted.retainAll(new HashSet<>(book.bans().all()));
+          saved.bans().all().forEach(lifted::remove);
+          lifted.forEach(ban -> book.bans().lift(ban.target()));
+          peerFiles.add(held.add(PeerFile.keep(file, book)));
+        });
   }
 }

@@ -56,7 +56,7 @@ final class Tls {
       return;
     }
     URI directory = settings.get(AcmeSchema.DIRECTORY);
-    CertificateFolder folder = new CertificateFolder(storage.data(), directory);
+    CertificateFolder folder = new CertificateFolder(storage.data().root(), directory);
     ExecutorService threads = Executors.newCachedThreadPool(DaemonThreads.named("gangway-acme"));
     resources.add(threads::shutdownNow);
     this.authority =
@@ -73,6 +73,7 @@ final class Tls {
                 folder,
                 InstantSource.system(),
                 threads));
+    ordered.get().orderOnlyWhile(storage.lease()::isHeld);
   }
 
   Optional<ReloadingCertificate> own() {

@@ -5,7 +5,7 @@ import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SharedSchema;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -30,8 +30,9 @@ final class AddCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException {
     try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
-      Import stored = new LocalContent(path, Import.Role.ADDED).store(store, settings, terminal);
-      upload.publish(store, stored);
+      Holder stored =
+          new LocalContent(path, upload.publicationsOf(store)::add)
+              .store(store, settings, terminal);
       terminal.result(stored.roots().get(0).toString());
     }
     return 0;

@@ -1,8 +1,7 @@
 package dev.gangway.cli;
 
-import dev.gangway.admin.AdminServer;
+import dev.gangway.app.DataDirectory;
 import dev.gangway.config.OperationSchema;
-import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
@@ -32,7 +31,7 @@ final class AdminClient {
   private final Optional<String> token;
 
   AdminClient(Settings settings) throws IOException {
-    Path announced = settings.get(Schema.DATA).resolve(AdminServer.ADDRESS_FILE);
+    Path announced = DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS);
     Optional<String> named =
         settings
             .find(OperationSchema.ADMIN)
@@ -57,7 +56,7 @@ final class AdminClient {
         settings.find(OperationSchema.ADMIN).filter(given -> given.getPort() != 0).isPresent();
     if (!named
         && !settings.hasDefaultData()
-        && !Files.exists(settings.get(Schema.DATA).resolve(AdminServer.ADDRESS_FILE))) {
+        && !Files.exists(DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS))) {
       return Optional.empty();
     }
     AdminClient client = new AdminClient(settings);
@@ -74,7 +73,7 @@ final class AdminClient {
   static Optional<Json> status(Settings settings) {
     try {
       Optional<AdminClient> server =
-          Files.exists(settings.get(Schema.DATA).resolve(AdminServer.ADDRESS_FILE))
+          Files.exists(DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS))
               ? ofRunningServer(settings)
               : Optional.empty();
       return server.isEmpty()

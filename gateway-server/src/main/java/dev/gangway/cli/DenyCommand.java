@@ -1,7 +1,6 @@
 package dev.gangway.cli;
 
-import dev.gangway.admin.AdminServer;
-import dev.gangway.app.Storage;
+import dev.gangway.app.DataDirectory;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
@@ -82,7 +81,7 @@ final class DenyCommand implements Subcommand {
       return "The server at " + server.get() + " now refuses:";
     } catch (IOException refused) {
       if (settings.isFlag(OperationSchema.ADMIN)
-          || !Files.exists(data.resolve(AdminServer.ADDRESS_FILE))) {
+          || !Files.exists(DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS))) {
         throw new IOException("nothing was denied: " + refused.getMessage(), refused);
       }
       // Whoever may write to the server's directory needs no token.
@@ -96,7 +95,8 @@ final class DenyCommand implements Subcommand {
     if (!BlockStore.exists(data)) {
       BlockStore.open(data).close();
     }
-    Blocklist blocklist = new Blocklist(Storage.blocklistIn(data));
+    Blocklist blocklist =
+        new Blocklist(new DataDirectory(data).path(DataDirectory.Entry.BLOCKLIST));
     for (String rule : rules) {
       blocklist.add(rule);
     }

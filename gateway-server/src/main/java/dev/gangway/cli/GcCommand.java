@@ -6,6 +6,7 @@ import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(
     name = "gc",
@@ -13,12 +14,19 @@ import picocli.CommandLine.Command;
     description = "It is safe to run beside the server.")
 final class GcCommand implements Subcommand {
 
+  @Option(
+      names = "--quick",
+      description =
+          "Leave a pack as it is if less than a fifth of it is waste. Some removed bytes then stay"
+              + " on the disk.")
+  private boolean quick;
+
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
     BlockStore.Collected collected;
     try (BlockStore store = BlockStore.open(settings.get(Schema.DATA));
         ProgressDisplay bar = terminal.bar("gc")) {
-      collected = store.collectGarbage(bar);
+      collected = quick ? store.collectQuickly(bar) : store.collectGarbage(bar);
     }
     terminal.result("Freed " + Bytes.readableSize(collected.bytesFreed()));
     collected

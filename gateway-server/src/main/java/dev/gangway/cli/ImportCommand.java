@@ -128,8 +128,12 @@ final class ImportCommand implements Subcommand {
             ? Files.size(file)
             : ProgressDisplay.UNKNOWN_TOTAL;
     try (InputStream in = isStandardInput(file) ? terminal.in() : Files.newInputStream(file);
-        ProgressDisplay bar = terminal.bar(name)) {
-      CarReader car = new CarReader(bar.watch(in, size), maxBlock);
+        ProgressDisplay bar = terminal.bar(name);
+        InputStream content =
+            size == ProgressDisplay.UNKNOWN_TOTAL
+                ? SpooledInput.of(bar.watch(in, size), store)
+                : bar.watch(in, size)) {
+      CarReader car = new CarReader(content, maxBlock);
       return requireComplete
           ? new BlockStore.CarImport(store.importCompleteCar(name, car), 0, Optional.empty())
           : store.importCar(name, car);
@@ -179,7 +183,7 @@ final class ImportCommand implements Subcommand {
       throw new IOException("the record expired at " + record.expiry());
     }
     IpnsRecord kept = records.put(record);
-    upload.publish(kept);
+    upload.share(kept);
     if (kept.isNewerThan(record)) {
       terminal.warning(
           file

@@ -14,6 +14,7 @@ import dev.gangway.store.Import;
 import dev.gangway.web.WebResponse;
 import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.Writer;
 import java.net.ConnectException;
 import java.nio.channels.Channels;
@@ -137,18 +138,19 @@ final class KuboMove {
             ? kubo.sizeOf(root).orElse(ProgressDisplay.UNKNOWN_TOTAL)
             : ProgressDisplay.UNKNOWN_TOTAL;
     try (ProgressDisplay bar = terminal.bar(task);
-        WebResponse car = kubo.export(root, false)) {
-      return store.importCompleteCar(name, new CarReader(bar.watch(car.body(), size), maxBlock));
+        WebResponse car = kubo.export(root, false);
+        InputStream whole = SpooledInput.of(bar.watch(car.body(), size), store)) {
+      return store.importCompleteCar(name, new CarReader(whole, maxBlock));
     } catch (GatewayException e) {
       if (!mayBePartial || e.kind() != Kind.MISSING_BLOCK) {
         throw e;
       }
     }
     try (ProgressDisplay bar = terminal.bar(task);
-        WebResponse car = kubo.export(root, true)) {
-      BlockStore.CarImport part =
-          store.importCar(PARTIAL_MFS, new CarReader(bar.watch(car.body(), size), maxBlock));
+        WebResponse car = kubo.export(root, true);
+        InputStream held = SpooledInput.of(bar.watch(car.body(), size), store)) {
       kubo.requireNoLateError(car);
+      BlockStore.CarImport part = store.importCar(PARTIAL_MFS, new CarReader(held, maxBlock));
       part.firstMissing()
           .ifPresent(
               cid ->

@@ -3,8 +3,9 @@ package dev.gangway.cli;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.files.FileTree;
+import dev.gangway.shared.Publisher;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import dev.gangway.unixfs.Profile;
 import dev.gangway.unixfs.UnixFsWriter;
 import java.io.IOException;
@@ -20,20 +21,25 @@ import java.util.function.Predicate;
 final class LocalContent {
   private static final int MAX_NAMED = 10;
 
+  /** The way into the store: adding, or pinning. */
+  interface Keeper {
+    Holder keep(String name, BlockStore.Producer content) throws IOException;
+  }
+
   private final Path path;
-  private final Import.Role role;
+  private final Keeper keeper;
   private long bytesSeen;
   private long leftOut;
   private final List<String> firstLeftOut = new ArrayList<>();
 
-  LocalContent(Path path, Import.Role role) {
+  LocalContent(Path path, Keeper keeper) {
     this.path = path;
-    this.role = role;
+    this.keeper = keeper;
   }
 
   /** Stores it, and says what was left out. */
-  Import store(BlockStore store, Settings settings, Terminal terminal) throws IOException {
-    Import stored = add(store, settings, terminal);
+  Holder store(BlockStore store, Settings settings, Terminal terminal) throws IOException {
+    Holder stored = add(store, settings, terminal);
     if (leftOut > 0) {
       terminal.message(
           "Left out "
@@ -46,14 +52,16 @@ final class LocalContent {
     return stored;
   }
 
-  private Import add(BlockStore store, Settings settings, Terminal terminal) throws IOException {
+  private Holder add(BlockStore store, Settings settings, Terminal terminal) throws IOException {
     try (ProgressDisplay bar = terminal.bar("add")) {
       return path.toString().equals("-")
           ? addStream(
               store,
               bar.watch(terminal.in(), ProgressDisplay.UNKNOWN_TOTAL),
               settings.get(Schema.PROFILE))
-          : addTree(store, settings, terminal, bar);
+          : addTree(settings, terminal, bar);
+    } catch (Publisher.NotPublishedException e) {
+      throw e;
     } catch (IOException e) {
       throw new IOException(
           "nothing was stored in " + settings.get(Schema.DATA) + ": " + ErrorMessages.describe(e),
@@ -61,16 +69,16 @@ final class LocalContent {
     }
   }
 
-  private Import addStream(BlockStore store, InputStream content, Profile profile)
+  private Holder addStream(BlockStore store, InputStream input, Profile profile)
       throws IOException {
-    return store.add(
-        "standard input",
-        role,
-        sink -> List.of(new UnixFsWriter(profile, sink).file("", content).cid()));
+    try (InputStream content = SpooledInput.of(input, store)) {
+      return keeper.keep(
+          "standard input",
+          sink -> List.of(new UnixFsWriter(profile, sink).file("", content).cid()));
+    }
   }
 
-  private Import addTree(
-      BlockStore store, Settings settings, Terminal terminal, ProgressDisplay bar)
+  private Holder addTree(Settings settings, Terminal terminal, ProgressDisplay bar)
       throws IOException {
     Path data = settings.get(Schema.DATA);
     boolean hidden = settings.get(Schema.HIDDEN);
@@ -87,9 +95,8 @@ final class LocalContent {
             ? new FileTree(path, included).size()
             : ProgressDisplay.UNKNOWN_TOTAL;
     String name = String.valueOf(path.toAbsolutePath().normalize().getFileName());
-    return store.add(
+    return keeper.keep(
         name,
-        role,
         sink ->
             List.of(
                 tree.encode(

@@ -1,6 +1,7 @@
 package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
+import dev.gangway.app.DataDirectory;
 import dev.gangway.app.Download;
 import dev.gangway.backend.Backend;
 import dev.gangway.cid.Cid;
@@ -14,9 +15,11 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.path.ImmutablePath;
-import dev.gangway.publish.Pins;
+import dev.gangway.publish.DagBlocks;
+import dev.gangway.publish.Pin;
+import dev.gangway.publish.Publications;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -52,17 +55,16 @@ final class PinCommand implements Subcommand {
     SettingConflicts.check(settings);
     ContentArgument asked = ContentArgument.parse(path);
     Path work =
-        settings
-            .get(Schema.DATA)
-            .resolve("pinning")
+        DataDirectory.of(settings)
+            .path(DataDirectory.Entry.PINNING)
             .resolve(
                 DigestUtils.sha256Hex(asked.address().path().withTrailingSlash(false).toString())
                     .substring(0, 16));
     try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
-      Import pin = pin(asked, work, store, settings, terminal);
+      Holder pin = pin(asked, work, upload.publicationsOf(store), settings, terminal);
       DownloadFolder.delete(work);
-      upload.publish(store, pin);
+
       terminal.message(
           "Pinned "
               + Terminal.count(pin.blocks(), "block")
@@ -77,8 +79,12 @@ final class PinCommand implements Subcommand {
    * All is fetched before any is stored, so that the store is not locked during a wait for the
    * network.
    */
-  private Import pin(
-      ContentArgument asked, Path work, BlockStore store, Settings settings, Terminal terminal)
+  private Holder pin(
+      ContentArgument asked,
+      Path work,
+      Publications publications,
+      Settings settings,
+      Terminal terminal)
       throws IOException {
     boolean resumed = Files.exists(work);
     try (Closer resources = new Closer();
@@ -90,7 +96,7 @@ final class PinCommand implements Subcommand {
               .orElseThrow(() -> new IOException("another command is pinning " + path));
       ImmutablePath content = asked.decide(backend).resolve(backend);
       Cid root =
-          Pins.walk(
+          DagBlocks.walk(
               backend,
               content,
               true,
@@ -98,12 +104,9 @@ final class PinCommand implements Subcommand {
                 done += block.size();
                 bar.update(done, ProgressDisplay.UNKNOWN_TOTAL);
               });
-      return new Pins(store)
-          .add(
-              root,
-              asked.address().path().toString(),
-              true,
-              sink -> Pins.walk(backend, content, true, sink));
+      return publications.pin(
+          new Pin(root, true, asked.address().path().toString()),
+          sink -> DagBlocks.walk(backend, content, true, sink));
     } catch (GatewayException e) {
       boolean kept = resumed || done > 0;
       if (!kept) {

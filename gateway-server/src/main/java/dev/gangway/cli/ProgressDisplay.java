@@ -46,6 +46,7 @@ final class ProgressDisplay implements Meter, AutoCloseable {
               .build();
     }
     if (shown != null) {
+      shown.maxHint(total);
       shown.stepTo(total == UNKNOWN_TOTAL ? done : Math.min(done, total));
     }
   }

@@ -19,18 +19,19 @@ import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.p2p.nat.Reachability;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
+import dev.gangway.publish.DagBlocks;
 import dev.gangway.publish.Keys;
-import dev.gangway.publish.OwnNames;
-import dev.gangway.publish.Pins;
+import dev.gangway.publish.Pin;
+import dev.gangway.publish.Publications;
 import dev.gangway.publish.RecordTerms;
 import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
 import dev.gangway.store.Import;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -87,18 +88,14 @@ final class PublishCommand implements Subcommand {
                   () ->
                       new IOException(
                           "there is no key named " + key + "; make one with \"gangway key gen\""));
-      Import pin =
+      Publications publications = upload.publicationsOf(store);
+      Holder pin =
           isLocal()
-              ? new Pins(store)
-                  .adopt(
-                      new LocalContent(followed(path), Import.Role.PINNED)
-                          .store(store, settings, terminal))
-              : pinStored(store);
-      upload.publish(store, pin);
+              ? new LocalContent(followed(path), publications::pin).store(store, settings, terminal)
+              : pinStored(store, publications);
       IpnsRecord record =
-          new OwnNames(keys, store.records(), InstantSource.system())
-              .publish(label, ContentPath.of(pin.roots().get(0)), terms, OptionalLong.empty());
-      upload.publish(record);
+          publications.publish(
+              label, ContentPath.of(pin.roots().get(0)), terms, OptionalLong.empty(), true);
       describe(record, settings, terminal);
       if (pin.blocks() <= 1 && isEmpty(new BlocksBackend(store), pin.roots().get(0))) {
         terminal.warning("what has been published is empty");
@@ -148,7 +145,7 @@ final class PublishCommand implements Subcommand {
         || (!path.isAbsolute() && Files.exists(path, LinkOption.NOFOLLOW_LINKS));
   }
 
-  private Import pinStored(BlockStore store) throws IOException {
+  private Holder pinStored(BlockStore store, Publications publications) throws IOException {
     ImmutablePath content =
         ContentArgument.parse(path.toString().replaceFirst("^(ip[fn]s):/+", "/$1/"))
             .address()
@@ -159,14 +156,9 @@ final class PublishCommand implements Subcommand {
                     new IOException(path + " is a name; give a file, a folder or an /ipfs/ path"));
     try {
       Cid root = new BlocksBackend(store).resolve(content).cid();
-      return new Pins(store)
-          .addStored(
-              root,
-              store.importsOf(root).stream()
-                  .map(Import::name)
-                  .findFirst()
-                  .orElse(content.toString()),
-              true);
+      String name =
+          store.importsOf(root).stream().map(Import::name).findFirst().orElse(content.toString());
+      return publications.pin(new Pin(root, true, name), DagBlocks.stored(store, root, true));
     } catch (GatewayException e) {
       throw new IOException(
           e.getMessage()

@@ -6,9 +6,10 @@ import dev.gangway.config.Settings;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.publish.Keys;
+import dev.gangway.publish.NameCheck;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import dev.gangway.store.StoredRecords;
 import java.io.IOException;
 import java.time.InstantSource;
@@ -42,7 +43,12 @@ final class RemoveCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException {
     List<String> problems = new ArrayList<>();
     try (BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
-      List<Import> imports = store.imports();
+      List<Holder> imports = store.holders().all();
+      NameCheck names =
+          new NameCheck(
+              new OwnNames(new Keys(store.directory()), store.records(), InstantSource.system()),
+              store,
+              InstantSource.system());
       for (String target : targets) {
         try {
           if (!removeRecord(target, store.records(), terminal) && !select(target, imports)) {
@@ -55,14 +61,15 @@ final class RemoveCommand implements Subcommand {
           problems.add(ErrorMessages.describe(e));
         }
       }
-      for (Import stored : imports) {
+      for (Holder stored : imports) {
         String which = "import " + stored.id() + " (" + stored.name() + ")";
         long named = rootsOf(stored).filter(roots::contains).count();
         // An import goes as a whole, so naming one of its roots must not take the others by
         // surprise.
         if (numbers.contains(stored.id()) || (named > 0 && named == stored.roots().size())) {
-          store.remove(stored.id());
-          terminal.message("Removed " + which + ". \"gangway gc\" frees its space.");
+          if (store.remove(stored.id())) {
+            terminal.message("Removed " + which + ". \"gangway gc\" frees its space.");
+          }
         } else if (named > 0) {
           problems.add(
               which
@@ -71,9 +78,7 @@ final class RemoveCommand implements Subcommand {
                   + "\" drops them all");
         }
       }
-      new OwnNames(new Keys(settings.get(Schema.DATA)), store.records(), InstantSource.system())
-          .withoutContent(store)
-          .forEach(terminal::warning);
+      names.warnings().forEach(terminal::warning);
     }
     problems.forEach(terminal::error);
     return problems.isEmpty() ? 0 : 1;
@@ -92,7 +97,7 @@ final class RemoveCommand implements Subcommand {
   }
 
   /** Notes a root or a number for removal, and returns whether any import has it. */
-  private boolean select(String target, List<Import> imports) {
+  private boolean select(String target, List<Holder> imports) {
     if (target.matches("\\d{1,18}")) {
       long number = Long.parseLong(target);
       numbers.add(number);
@@ -108,7 +113,7 @@ final class RemoveCommand implements Subcommand {
         && imports.stream().flatMap(RemoveCommand::rootsOf).anyMatch(root.get()::equals);
   }
 
-  private static Stream<Cid> rootsOf(Import stored) {
+  private static Stream<Cid> rootsOf(Holder stored) {
     return stored.roots().stream().map(Cid::toV1);
   }
 }

@@ -193,6 +193,8 @@ public final class Values {
 
   private static Duration unit(String text, String unit) {
     return switch (unit.toLowerCase(Locale.ROOT)) {
+      case "ns" -> Duration.ofNanos(1);
+      case "us" -> Duration.ofNanos(1000);
       case "ms", "millisecond", "milliseconds" -> Duration.ofMillis(1);
       case "s", "sec", "secs", "second", "seconds" -> Duration.ofSeconds(1);
       case "m", "min", "mins", "minute", "minutes" -> Duration.ofMinutes(1);

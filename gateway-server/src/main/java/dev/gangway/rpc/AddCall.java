@@ -24,14 +24,14 @@ import org.jspecify.annotations.Nullable;
  * late failure is not misled.
  */
 final class AddCall {
-  /** The first ones are for the client alone, which sends them too. */
+  /** Those that only Kubo's command line acts on are left out. */
   private static final String OPTIONS =
-      "recursive|r hidden|H ignore ignore-rules-path stdin-name dereference-args"
-          + " dereference-symlinks quiet|q quieter|Q silent progress|p only-hash|n"
-          + " wrap-with-directory|w pin pin-name cid-version raw-leaves chunker|s max-file-links"
+      "silent progress|p only-hash|n wrap-with-directory|w pin pin-name cid-version raw-leaves"
+          + " chunker|s max-file-links"
           + RpcCommand.PROVIDE
-          + "hash=sha2-256 empty-dirs|E=true trickle|t=false inline=false inline-limit nocopy=false"
-          + " fscache=false preserve-mode=false preserve-mtime=false";
+          + "hash=sha2-256 empty-dirs|E=true trickle|t=false inline=false nocopy=false"
+          + " fscache=false preserve-mode=false preserve-mtime=false mode=0 mtime=0 mtime-nsecs=0"
+          + " to-files= max-directory-links=0 max-hamt-fanout=256";
 
   private static final int PROGRESS_EVERY = 256 << 10;
   private static final int MAX_DEPTH = 1024;
@@ -45,11 +45,20 @@ final class AddCall {
   private final RpcCall call;
   private final UnixFsWriter writer;
   private final Reservation memory;
-  private final boolean wrapped;
+
   private final List<Added> added = new ArrayList<>();
   private final List<Cid> roots = new ArrayList<>();
 
-  /** The folder at the top that is being filled, and its name. The wrapping one has none. */
+  /**
+   * Whether the folder at the top has no name, as the wrapping one has. All later parts then lie in
+   * it.
+   */
+  private boolean wrapped;
+
+  /** The file at the top that came last. */
+  private List<String> lastFile = List.of();
+
+  /** The folder at the top that is being filled, and its name. */
   private @Nullable UploadedFolder top;
 
   private String topName = "";
@@ -79,17 +88,20 @@ final class AddCall {
   /** Kubo's defaults are those of the 2015 profile, and CIDv1 brings raw leaves with it. */
   private static Profile profileOf(RpcCall call) {
     Profile usual = Profile.UNIXFS_V0_2015;
-    String chunker = call.text("chunker").orElse("size-" + usual.chunkSize());
+    String chunker =
+        call.text("chunker")
+            .filter(name -> !name.matches("|default"))
+            .orElse("size-" + usual.chunkSize());
     if (!chunker.matches("size-\\d{1,9}")) {
       throw new RpcException(
           400,
           "the chunker \"" + chunker + "\" is not supported by Gangway, which has only size-BYTES");
     }
-    int version = call.parsed("cid-version", Integer::parseInt).orElse(0);
+    int version = call.smallNumber("cid-version").orElse(0);
     return new Profile(
         true,
         Integer.parseInt(chunker.substring("size-".length())),
-        call.parsed("max-file-links", Integer::parseInt).orElse(usual.width()),
+        call.smallNumber("max-file-links").orElse(usual.width()),
         usual.fanout(),
         usual.shardAbove(),
         version,
@@ -110,10 +122,10 @@ final class AddCall {
 
   private void read(MultipartReader.Part part) throws IOException {
     List<String> path = segmentsOf(part.name());
-    boolean atTop = !wrapped && path.size() <= (part.isDirectory() ? 0 : 1);
-    if (!wrapped && (atTop || !path.get(0).equals(topName))) {
-      finishFolder();
+    if (!wrapped) {
+      leaveFolder(path, part.isDirectory());
     }
+    boolean atTop = !wrapped && path.size() <= 1;
     if (part.isDirectory()) {
       folderAt(path);
       return;
@@ -130,6 +142,19 @@ final class AddCall {
     } else {
       folderAt(path.subList(0, Math.max(0, path.size() - 1))).add(entry);
     }
+  }
+
+  /** Ends the folder at the top, unless this part lies in it. */
+  private void leaveFolder(List<String> path, boolean isFolder) throws IOException {
+    if (path.size() > 1 && path.subList(0, 1).equals(lastFile)) {
+      throw new RpcException(
+          path.get(0) + " is a file, so " + String.join("/", path) + " cannot lie in it");
+    }
+    if (path.size() <= 1 || !path.get(0).equals(topName)) {
+      finishFolder();
+    }
+    lastFile = isFolder ? List.of() : path;
+    wrapped = isFolder && path.isEmpty();
   }
 
   private DirectoryEntry file(String path, InputStream content) throws IOException {
@@ -175,7 +200,7 @@ final class AddCall {
       return;
     }
     if (call.flag("pin", true)) {
-      uploads.pinWhole(blocks, distinct, call.text("pin-name").orElse(""));
+      uploads.pinWhole(blocks, distinct, call.pinName("pin-name"));
     } else {
       uploads.keep(blocks, distinct);
     }

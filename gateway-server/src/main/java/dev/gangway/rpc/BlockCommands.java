@@ -9,12 +9,13 @@ import dev.gangway.car.CarReader;
 import dev.gangway.cid.Cid;
 import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.text.Json;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Value;
 import dev.gangway.path.ResolvedPath;
-import dev.gangway.publish.Pins;
+import dev.gangway.publish.DagBlocks;
 import dev.gangway.publish.Spool;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -38,9 +39,6 @@ record BlockCommands(RpcContent content, Uploads uploads) {
       "produced block is over 2MiB: big blocks can't be exchanged with other peers. consider using"
           + " UnixFS for automatic chunking of bigger files, or pass --allow-big-block to override";
 
-  /** kubo-rpc-client applies these itself in {@code dag.get}, and sends them along. */
-  private static final String OF_THE_CLIENT = "path local-resolve";
-
   private interface Encoder {
     Block encode(byte[] input);
   }
@@ -52,7 +50,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
             "cid-codec format|f pin allow-big-block mhtype=sha2-256 mhlen", this::putBlock),
         "block/get",
         new RpcCommand(
-            OF_THE_CLIENT,
+            "",
             call -> {
               Block block = content.find(call, call.argument("cid")).block();
               call.response().stream("application/vnd.ipld.raw").write(block.data());
@@ -67,7 +65,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
         new RpcCommand("output-codec", this::getNode),
         "dag/resolve",
         new RpcCommand(
-            OF_THE_CLIENT,
+            "",
             call -> {
               ResolvedPath path = content.find(call, call.argument("ref")).path();
               call.response()
@@ -200,7 +198,9 @@ record BlockCommands(RpcContent content, Uploads uploads) {
         }
       }
       if (call.flag("pin-roots", !call.flag("local-only"))) {
-        Map<Cid, String> failures = uploads.pin(blocks, List.copyOf(roots), "");
+        RequestBudget.pause();
+        Map<Cid, String> failures =
+            uploads.publications().uploadAndPin(blocks, List.copyOf(roots), "", false);
         for (Cid root : roots) {
           call.response()
               .event(
@@ -225,7 +225,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
     RpcContent.Target target = content.find(call, call.argument("root"));
     RpcResponse out = call.response().stream("application/vnd.ipld.car");
     out.write(CarFraming.header(List.of(target.cid())));
-    Pins.walk(
+    DagBlocks.walk(
         target.backend(),
         target.path().path(),
         true,
@@ -260,7 +260,8 @@ record BlockCommands(RpcContent content, Uploads uploads) {
     return Json.fields("Key", block.cid(), "Size", block.size());
   }
 
-  private static Map<String, Cid> link(Cid cid) {
-    return Map.of("/", cid);
+  /** Kubo writes a link in the CID's usual form, whatever {@code cid-base} says. */
+  private static Map<String, String> link(Cid cid) {
+    return Map.of("/", cid.toString());
   }
 }

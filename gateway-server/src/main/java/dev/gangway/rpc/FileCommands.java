@@ -26,14 +26,15 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 
 /** {@code cat}, {@code ls} and {@code resolve}. */
 record FileCommands(RpcContent content) {
   // UnixFS's numbers for the types.
   private static final int UNKNOWN = 0;
-  private static final int DIRECTORY = 1;
-  private static final int FILE = 2;
-  private static final int SYMLINK = 4;
+  static final int DIRECTORY = 1;
+  static final int FILE = 2;
+  static final int SYMLINK = 4;
 
   private static final String NO_TIME = "0001-01-01T00:00:00Z";
   private static final int LINK_BYTES = 700;
@@ -55,7 +56,7 @@ record FileCommands(RpcContent content) {
     if (offset < 0 || length < 0) {
       throw new RpcException("cannot specify negative " + (offset < 0 ? "offset" : "length"));
     }
-    List<String> paths = call.arguments("ipfs-path");
+    List<String> paths = call.allArguments("ipfs-path");
     call.response().stream("text/plain");
     for (String path : paths) {
       try (Opened<Entry> opened =
@@ -94,7 +95,7 @@ record FileCommands(RpcContent content) {
   private void ls(RpcCall call) throws IOException {
     List<Object> objects = new ArrayList<>();
     RequestBudget.Hold memory = RequestBudget.newHold();
-    for (String path : call.arguments("ipfs-path")) {
+    for (String path : call.allArguments("ipfs-path")) {
       RpcContent.Target target = content.find(call, path);
       List<Map<String, Object>> links = new ArrayList<>();
       try (Opened<Entry> opened = target.open(Selection.BLOCK)) {
@@ -129,13 +130,15 @@ record FileCommands(RpcContent content) {
     }
   }
 
+  static List<PbLink> linksIn(Block block) {
+    return block.cid().codec() == Multicodec.DAG_PB
+        ? PbNode.decode(block.data()).links()
+        : List.of();
+  }
+
   /** Kubo lists a file's chunks. */
   private static Entry.Directory.Cursor linksOf(Block block) {
-    Iterator<PbLink> links =
-        (block.cid().codec() == Multicodec.DAG_PB
-                ? PbNode.decode(block.data()).links()
-                : List.<PbLink>of())
-            .iterator();
+    Iterator<PbLink> links = linksIn(block).iterator();
     return () ->
         links.hasNext()
             ? Optional.of(links.next())
@@ -197,7 +200,7 @@ record FileCommands(RpcContent content) {
   }
 
   /** Go keeps the type, and the three special bits, in places of its own. */
-  private static long goMode(int mode, int type) {
+  static long goMode(int mode, int type) {
     return (mode & 0777)
         | (mode & 06000) << 12
         | (mode & 01000) << 11
@@ -212,15 +215,23 @@ record FileCommands(RpcContent content) {
       return;
     }
     ResolvedPath path = content.find(call, argument).path();
-    // The answer is a CIDv1 if the question was.
+    // Unless a base is asked for, the answer has that of the question.
+    CidBase base =
+        call.text("cid-base").orElse("").isEmpty()
+                && asked.immutable().filter(given -> given.root().version() == 1).isPresent()
+            ? new CidBase(
+                CidBase.named(argument.replaceFirst("^(/ipfs/|ipfs://)", "").substring(0, 1))
+                    .base(),
+                true)
+            : call.cidBase();
     call.response()
         .result(
             Map.of(
                 "Path",
-                new ImmutablePath(
-                    asked.immutable().filter(given -> given.root().version() == 1).isPresent()
-                        ? path.cid().toV1()
-                        : path.cid(),
-                    path.remainder())));
+                "/ipfs/"
+                    + base.format(path.cid())
+                    + path.remainder().stream()
+                        .map(name -> "/" + name)
+                        .collect(Collectors.joining())));
   }
 }

@@ -1,10 +1,8 @@
 package dev.gangway.rpc;
 
-import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.gangway.internal.budget.RequestBudget;
-import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import java.io.EOFException;
 import java.io.IOException;
@@ -15,8 +13,6 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.eclipse.jetty.http.MultiPart;
 import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
@@ -25,17 +21,15 @@ import org.jspecify.annotations.Nullable;
 final class MultipartReader {
   private static final int READ_SIZE = 32 << 10;
   private static final int MAX_HEADERS = 16 << 10;
-  private static final Pattern FILE_NAME =
-      Pattern.compile("(?i);\\s*+filename=(?:\"([^\"]*+)\"|([^;\\s]*+))");
 
   /**
    * One part, whose content can be read until the next is asked for.
    *
-   * @param name decoded, as Kubo's clients encode it like a query's value
+   * @param name decoded as {@link PartName} says
    */
   record Part(String name, String type, InputStream content) {
     boolean isDirectory() {
-      return type.equals("application/x-directory");
+      return type.equals("application/x-directory") || type.equals("multipart/form-data");
     }
 
     boolean isSymlink() {
@@ -53,7 +47,7 @@ final class MultipartReader {
 
   private sealed interface Event {}
 
-  private record Begin(String name, String type) implements Event {}
+  private record Begin(String name, String type, boolean quotedPrintable) implements Event {}
 
   private record Data(ByteBuffer bytes) implements Event {}
 
@@ -69,6 +63,7 @@ final class MultipartReader {
   private final byte[] delimiter;
   private int parsed;
   private int filled;
+  private boolean empty = true;
   private @Nullable Throwable failure;
 
   MultipartReader(InputStream body, String boundary) {
@@ -83,6 +78,9 @@ final class MultipartReader {
     for (Event event = peek(); event != End.OF_UPLOAD; event = peek()) {
       events.remove();
       if (event instanceof Begin part) {
+        if (part.quotedPrintable()) {
+          throw new RpcException(400, "quoted-printable parts are not supported by Gangway");
+        }
         return Optional.of(new Part(part.name(), part.type(), new PartContent()));
       }
     }
@@ -109,6 +107,11 @@ final class MultipartReader {
     System.arraycopy(buffer, parsed, buffer, 0, filled - parsed);
     filled -= parsed;
     int count = body.read(buffer, filled, buffer.length - filled);
+    if (count < 0 && empty) { // Some clients name the type of a body that they do not send.
+      events.add(End.OF_UPLOAD);
+      return;
+    }
+    empty = false;
     filled += Math.max(0, count);
     parsed = count < 0 ? filled : beforePartialDelimiter();
     if (parsed > 0) {
@@ -165,6 +168,7 @@ final class MultipartReader {
   private final class Listener implements MultiPart.Parser.Listener {
     private String name = "";
     private String type = "";
+    private boolean quotedPrintable;
 
     @Override
     public void onPartBegin() {
@@ -174,19 +178,21 @@ final class MultipartReader {
 
     @Override
     public void onPartHeader(String header, String value) {
-      Matcher fileName = FILE_NAME.matcher(value);
+
       if (header.equalsIgnoreCase("Content-Type")) {
         type = value.split(";", 2)[0].strip().toLowerCase(Locale.ROOT);
-      } else if (header.equalsIgnoreCase("Content-Disposition") && fileName.find()) {
-        name =
-            Percent.decode(
-                requireNonNullElse(fileName.group(1), fileName.group(2)).replace('+', ' '));
+      } else if (header.equalsIgnoreCase("Content-Disposition")) {
+        name = PartName.of(value);
+      } else if (header.equalsIgnoreCase("Content-Transfer-Encoding")
+          && value.strip().equalsIgnoreCase("quoted-printable")) {
+        // Kubo would decode it, so the bytes as they are would give another CID.
+        quotedPrintable = true;
       }
     }
 
     @Override
     public void onPartHeaders() {
-      events.add(new Begin(name, type));
+      events.add(new Begin(name, type, quotedPrintable));
     }
 
     @Override

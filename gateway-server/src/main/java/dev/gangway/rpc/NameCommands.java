@@ -3,6 +3,7 @@ package dev.gangway.rpc;
 import dev.gangway.backend.Backend;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Json;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.ContentPath;
@@ -52,6 +53,8 @@ record NameCommands(RpcContent content, RpcServer.Parts parts) {
         list,
         "key/rm",
         new RpcCommand("l ipns-base", this::removeKeys),
+        "key/rename",
+        new RpcCommand("force|f ipns-base", this::renameKey),
         "name/publish",
         new RpcCommand(
             "key|k resolve lifetime|t ttl sequence ipns-base quieter|Q allow-offline"
@@ -85,11 +88,32 @@ record NameCommands(RpcContent content, RpcServer.Parts parts) {
   }
 
   private void removeKeys(RpcCall call) throws IOException {
+    List<String> labels = call.arguments("name").stream().distinct().toList();
     List<Object> removed = new ArrayList<>();
-    for (String label : call.arguments("name")) {
-      removed.add(describe(label, parts.keys().remove(label), call));
+    for (String label : labels) {
+      removed.add(describe(label, parts.keys().requireRemovable(label), call));
+    }
+    for (String label : labels) {
+      parts.keys().remove(label);
     }
     call.response().result(Map.of("Keys", removed));
+  }
+
+  private void renameKey(RpcCall call) throws IOException {
+    String from = call.positional(0, "name");
+    String to = call.positional(1, "newName");
+    boolean replaced = parts.names().renameKey(from, to, call.flag("force"));
+    call.response()
+        .result(
+            Json.fields(
+                "Was",
+                from,
+                "Now",
+                to,
+                "Id",
+                format(parts.keys().find(to).orElseThrow().name(), call, "ipns-base", "base36"),
+                "Overwrite",
+                replaced));
   }
 
   private void publish(RpcCall call) throws IOException {
@@ -99,16 +123,20 @@ record NameCommands(RpcContent content, RpcServer.Parts parts) {
       var unused = content.find(call, argument).block();
     }
     String key = call.text("key").orElse(Keys.SELF);
+    RequestBudget.pause();
     IpnsRecord record =
         parts
-            .names()
+            .publications()
             .publish(
                 parts.keys().labelOf(key).orElse(key),
                 RpcContent.parse(argument),
                 terms,
-                call.parsed("sequence", Long::parseUnsignedLong)
+                call.parsed(
+                        "sequence",
+                        text -> Long.parseUnsignedLong(GoValues.integer(text).toString()))
                     .map(OptionalLong::of)
-                    .orElse(OptionalLong.empty()));
+                    .orElse(OptionalLong.empty()),
+                false);
     call.response()
         .result(
             Json.fields(
@@ -150,14 +178,14 @@ record NameCommands(RpcContent content, RpcServer.Parts parts) {
                 "PublicKey",
                 Base64.getEncoder().encodeToString(key.publicKey()),
                 "Addresses",
-                parts.self().addresses().get().stream()
+                parts.self().p2p().discoverability().addresses().stream()
                     .map(address -> address + "/p2p/" + key.name().multihash())
                     .sorted()
                     .toList(),
                 "AgentVersion",
                 parts.self().agent(),
                 "Protocols",
-                parts.self().protocols().get()));
+                parts.self().p2p().protocols()));
   }
 
   private static Map<String, Object> describe(String label, SigningKey key, RpcCall call) {

@@ -9,9 +9,10 @@ import dev.gangway.internal.budget.FingerprintSet;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.publish.Pins;
+import dev.gangway.publish.DagBlocks;
+import dev.gangway.publish.Pin;
 import dev.gangway.publish.Spool;
-import dev.gangway.store.Import;
+import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -22,11 +23,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
 /**
- * {@code pin add}, {@code rm} and {@code ls}.
+ * {@code pin add}, {@code update}, {@code rm} and {@code ls}.
  *
  * @param fetched finds what is to be pinned, which need not be served until then
  */
-record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads uploads) {
+record PinCommands(
+    RpcContent content, Supplier<RpcContent> fetched, Uploads uploads, BlockStore store) {
   private static final long PROGRESS_EVERY_NANOS = Duration.ofMillis(500).toNanos();
   private static final String INDIRECT = "indirect";
 
@@ -37,23 +39,25 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
   Map<String, RpcCommand> all() {
     return Map.of(
         "pin/add",
-        new RpcCommand("recursive|r name|n progress stream" + RpcCommand.PROVIDE, this::add),
+        new RpcCommand("recursive|r name|n progress" + RpcCommand.PROVIDE, this::add),
+        "pin/update",
+        new RpcCommand("unpin" + RpcCommand.PROVIDE, this::update),
         "pin/rm",
         new RpcCommand("recursive|r", this::remove),
-        // kubo-rpc-client repeats its arguments as "paths".
         "pin/ls",
-        new RpcCommand("type|t quiet|q name|n stream|s names paths", this::list));
+        new RpcCommand("type|t quiet|q name|n stream|s names", this::list));
   }
 
   private void add(RpcCall call) throws IOException {
     boolean recursive = call.flag("recursive", true);
     List<Cid> pinned = new ArrayList<>();
+    String name = call.pinName("name");
     Progress progress = new Progress(call);
-    for (String argument : call.arguments("ipfs-path")) {
+    for (String argument : call.allArguments("ipfs-path")) {
       RpcContent.Target target = fetched.get().find(call, argument);
       try (Spool blocks = uploads.newSpool()) {
         Cid root =
-            Pins.walk(
+            DagBlocks.walk(
                 target.backend(),
                 target.path().path(),
                 recursive,
@@ -62,7 +66,7 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
                   progress.count(block);
                 });
         RequestBudget.pause();
-        uploads.pins().add(root, call.text("name").orElse(""), recursive, blocks);
+        var unused = uploads.publications().pin(new Pin(root, recursive, name), blocks);
         pinned.add(root);
       }
     }
@@ -70,22 +74,27 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
     call.response().result(Map.of("Pins", pinned));
   }
 
-  private void remove(RpcCall call) throws IOException {
-    List<Cid> removed = new ArrayList<>();
-    for (String argument : call.arguments("ipfs-path")) {
-      Cid root = content.find(call, argument).cid();
-      Import pin =
-          uploads
-              .pins()
-              .find(root)
-              .orElseThrow(() -> new RpcException("not pinned or pinned indirectly"));
-      if (pin.role() == Import.Role.PINNED && !call.flag("recursive", true)) {
-        throw new RpcException(root + " is pinned recursively");
-      }
-      uploads.pins().remove(pin);
-      removed.add(root);
+  private void update(RpcCall call) throws IOException {
+    Cid from = content.find(call, call.positional(0, "from-path")).cid();
+    RpcContent.Target to = fetched.get().find(call, call.positional(1, "to-path"));
+    var unused = uploads.publications().requireUpdatable(from, to.cid());
+    try (Spool blocks = uploads.newSpool()) {
+      DagBlocks.walk(to.backend(), to.path().path(), true, blocks);
+      RequestBudget.pause();
+      uploads.publications().update(from, to.cid(), blocks, call.flag("unpin", true));
     }
-    call.response().result(Map.of("Pins", removed));
+    call.response().result(Map.of("Pins", List.of(from, to.cid())));
+  }
+
+  private void remove(RpcCall call) throws IOException {
+    List<Cid> roots = new ArrayList<>();
+    for (String argument : call.allArguments("ipfs-path")) {
+      RequestBudget.sent(argument.length());
+      roots.add(content.cidOf(call, argument));
+    }
+    RequestBudget.pause();
+    uploads.publications().unpin(roots, call.flag("recursive", true));
+    call.response().result(Map.of("Pins", roots));
   }
 
   /**
@@ -113,7 +122,7 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
                 .write(
                     UTF_8.encode(
                         (any.getAndSet(true) ? ",\"" : "{\"Keys\":{\"")
-                            + cid
+                            + call.cidBase().format(cid)
                             + "\":"
                             + Utf8.decode(
                                     Json.line(Json.fields("Type", kind, "Name", named ? name : "")))
@@ -124,7 +133,7 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
       listAll(type, call.text("name").orElse(""), listing);
     }
     for (String argument : call.given()) {
-      listOne(argument, content.find(call, argument).cid(), type, listing);
+      listOne(argument, content.cidOf(call, argument), type, call.cidBase(), listing);
     }
     if (!call.flag("stream")) {
       call.response().write(UTF_8.encode(any.get() ? "}}\n" : "{}\n"));
@@ -132,21 +141,18 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
   }
 
   private void listAll(String type, String inName, Listing listing) throws IOException {
-    List<Import> pins = uploads.pins().all();
+    List<Pin> pins = Pin.among(store.holders().all());
     try (FingerprintSet seen = new FingerprintSet()) {
-      for (Import pin : pins) {
-        if (seen.add(Fingerprint.of(rootOf(pin).toBytes()))
+      for (Pin pin : pins) {
+        if (seen.add(Fingerprint.of(pin.root().toBytes()))
             && selects(type, typeOf(pin))
             && pin.name().contains(inName)) {
-          listing.add(rootOf(pin), typeOf(pin), pin.name());
+          listing.add(pin.root(), typeOf(pin), pin.name());
         }
       }
-      for (Import pin :
-          selects(type, INDIRECT) && inName.isEmpty() ? recursive(pins) : List.<Import>of()) {
-        uploads
-            .pins()
-            .listBelow(
-                pin,
+      for (Pin pin : selects(type, INDIRECT) && inName.isEmpty() ? pins : List.<Pin>of()) {
+        DagBlocks.stored(store, pin.root(), pin.recursive())
+            .writeTo(
                 block -> {
                   if (seen.add(Fingerprint.of(block.cid().toBytes()))) {
                     listing.add(block.cid(), INDIRECT, "");
@@ -156,18 +162,20 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
     }
   }
 
-  private void listOne(String argument, Cid cid, String type, Listing listing) throws IOException {
-    Optional<Import> own = uploads.pins().find(cid).filter(pin -> selects(type, typeOf(pin)));
+  private void listOne(String argument, Cid cid, String type, CidBase base, Listing listing)
+      throws IOException {
+    Optional<Pin> own =
+        uploads.publications().findPin(cid).filter(pin -> selects(type, typeOf(pin)));
     if (own.isPresent()) {
       listing.add(cid, typeOf(own.get()), own.get().name());
       return;
     }
-    for (Import pin :
-        selects(type, INDIRECT) ? recursive(uploads.pins().all()) : List.<Import>of()) {
+    for (Pin pin : selects(type, INDIRECT) ? Pin.among(store.holders().all()) : List.<Pin>of()) {
       AtomicBoolean below = new AtomicBoolean();
-      uploads.pins().listBelow(pin, block -> below.compareAndSet(false, block.cid().equals(cid)));
-      if (below.get()) {
-        listing.add(cid, "indirect through " + rootOf(pin), "");
+      DagBlocks.stored(store, pin.root(), pin.recursive())
+          .writeTo(block -> below.compareAndSet(false, block.cid().equals(cid)));
+      if (below.get() && !pin.root().equals(cid)) {
+        listing.add(cid, "indirect through " + base.format(pin.root()), "");
         return;
       }
     }
@@ -178,16 +186,8 @@ record PinCommands(RpcContent content, Supplier<RpcContent> fetched, Uploads upl
     return wanted.equals("all") || wanted.equals(type);
   }
 
-  private static List<Import> recursive(List<Import> pins) {
-    return pins.stream().filter(pin -> pin.role() == Import.Role.PINNED).toList();
-  }
-
-  private static String typeOf(Import pin) {
-    return pin.role() == Import.Role.PINNED ? "recursive" : "direct";
-  }
-
-  private static Cid rootOf(Import pin) {
-    return pin.roots().get(0);
+  private static String typeOf(Pin pin) {
+    return pin.recursive() ? "recursive" : "direct";
   }
 
   /** Tells a client that has asked for it how many blocks have come. */

@@ -1,6 +1,6 @@
 package dev.gangway.rpc;
 
-import dev.gangway.config.Values;
+import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.time.Duration;
@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** What one call was given, and where its answer goes. */
 record RpcCall(
@@ -16,32 +17,42 @@ record RpcCall(
     Optional<MultipartReader> upload,
     RpcResponse response) {
   private static final int MAX_ARGUMENT_BYTES = 1 << 20;
+  private static final int MAX_PIN_NAME = 255;
 
   /**
-   * Returns at least one. Kubo's command line sends those that it has read from standard input as a
-   * file.
+   * Returns at least one. Kubo's command line sends what it has read from standard input as a file.
+   * As in Kubo, only its first line counts here, and only if there is no other argument.
    */
   List<String> arguments(String name) throws IOException {
-    Optional<MultipartReader.Part> lines =
-        given.isEmpty() && upload.isPresent() ? upload.get().next() : Optional.empty();
-    List<String> all =
-        lines.isEmpty()
-            ? given
-            : Utf8.decode(
-                    lines
-                        .get()
-                        .readAll(MAX_ARGUMENT_BYTES, "the arguments are past the limit of 1 MiB"))
-                .lines()
-                .filter(line -> !line.isBlank())
-                .toList();
-    if (all.isEmpty()) {
-      throw new RpcException(400, "argument \"" + name + "\" is required");
-    }
-    return all;
+    return required(given.isEmpty() ? piped().stream().limit(1).toList() : given, name);
+  }
+
+  /** As {@link #arguments}, for the commands that also take every line of that file. */
+  List<String> allArguments(String name) throws IOException {
+    return required(Stream.concat(given.stream(), piped().stream()).toList(), name);
   }
 
   String argument(String name) throws IOException {
     return arguments(name).get(0);
+  }
+
+  String positional(int index, String name) {
+    return required(given.stream().skip(index).toList(), name).get(0);
+  }
+
+  String pinName(String option) {
+    String name = text(option).orElse("");
+    int bytes = Utf8.encode(name).length;
+    if (bytes > MAX_PIN_NAME) {
+      throw new RpcException("pin name is " + bytes + " bytes (max " + MAX_PIN_NAME + " bytes)");
+    }
+    return name;
+  }
+
+  CidBase cidBase() {
+    CidBase asked =
+        text("cid-base").filter(name -> !name.isEmpty()).map(CidBase::named).orElse(CidBase.USUAL);
+    return new CidBase(asked.base(), flag("upgrade-cidv0-in-output", asked.upgrade()));
   }
 
   MultipartReader files(String name) {
@@ -58,21 +69,19 @@ record RpcCall(
   }
 
   boolean flag(String option, boolean byDefault) {
-    return parsed(
-            option,
-            value ->
-                value.isEmpty()
-                    || value.equalsIgnoreCase("t")
-                    || (!value.equalsIgnoreCase("f") && Values.bool(value)))
-        .orElse(byDefault);
+    return parsed(option, GoValues::bool).orElse(byDefault);
   }
 
   Optional<Long> number(String option) {
-    return parsed(option, Long::parseLong);
+    return parsed(option, text -> Long.parseLong(GoValues.integer(text).toString()));
+  }
+
+  Optional<Integer> smallNumber(String option) {
+    return parsed(option, text -> Integer.parseInt(GoValues.integer(text).toString()));
   }
 
   Optional<Duration> duration(String option) {
-    return parsed(option, Values::duration);
+    return parsed(option, GoValues::duration);
   }
 
   <T> Optional<T> parsed(String option, Function<String, T> parser) {
@@ -87,5 +96,24 @@ record RpcCall(
               + option
               + "\")");
     }
+  }
+
+  private List<String> piped() throws IOException {
+    Optional<MultipartReader.Part> file =
+        upload.isPresent() ? upload.get().next() : Optional.empty();
+    return file.isEmpty()
+        ? List.of()
+        : TextFile.decode(
+                file.get().readAll(MAX_ARGUMENT_BYTES, "the arguments are past the limit of 1 MiB"))
+            .lines()
+            .filter(line -> !line.isBlank())
+            .toList();
+  }
+
+  private static List<String> required(List<String> arguments, String name) {
+    if (arguments.isEmpty()) {
+      throw new RpcException(400, "argument \"" + name + "\" is required");
+    }
+    return arguments;
   }
 }

@@ -2,22 +2,21 @@ package dev.gangway.rpc;
 
 import dev.gangway.internal.text.Query;
 import java.io.IOException;
+import java.math.BigInteger;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /**
  * One command of the API.
  *
- * @param options those that it takes, between spaces. Each is its name, any short names after a
- *     bar, and after an equals sign the only value that we support, if there is just one.
+ * @param options all that Kubo's command has, between spaces. Each is its name, any short names
+ *     after a bar, and after an equals sign the only value that we support, if there is just one.
  */
 record RpcCommand(String options, RpcCommand.Action action) {
-  /** What Kubo's clients send with any call. */
+  /** What any of Kubo's commands takes, where it matters to the server. */
   private static final String COMMON =
-      " arg timeout offline|local|L api api-auth repo-dir config-file debug|D stream-channels"
-          + " encoding|enc=json";
+      " timeout offline|local|L cid-base upgrade-cidv0-in-output encoding|enc=json";
 
   /** All that is stored is announced by itself, but a call does not wait for that. */
   static final String PROVIDE = " fast-provide-root fast-provide-dag fast-provide-wait=false ";
@@ -27,30 +26,51 @@ record RpcCommand(String options, RpcCommand.Action action) {
   }
 
   /**
-   * Returns a query's options by their long names, and refuses any that would have to be ignored.
+   * Returns a query's options by their long names. One that Kubo does not know is ignored, as it is
+   * there. One that Kubo would obey and we cannot is refused.
    */
   Map<String, String> optionsIn(Query query) {
     Map<String, String> given = new HashMap<>();
-    for (String name : query.names()) {
-      if (name.isEmpty()) {
-        continue;
+    for (String description : (options + COMMON).strip().split(" +", -1)) {
+      String[] option = description.split("=", 2);
+      List<String> names = List.of(option[0].split("\\|", -1));
+      for (String name : names) {
+        List<String> values = query.all(name);
+        if (values.size() > 1) {
+          throw new RpcException(
+              400,
+              "expected key "
+                  + names.get(0)
+                  + " to have only a single value, received ["
+                  + String.join(" ", values)
+                  + "]");
+        }
+        if (!values.isEmpty() && option.length > 1 && !isSame(option[1], values.get(0))) {
+          throw new RpcException(
+              400,
+              "the option \""
+                  + name
+                  + "\" is "
+                  + (option[1].isEmpty()
+                      ? "not supported by Gangway"
+                      : "supported by Gangway only as " + option[1]));
+        }
+        values.forEach(value -> given.put(names.get(0), value));
       }
-      String[] option =
-          Stream.of((options + COMMON).split(" ", -1))
-              .map(each -> each.split("=", 2))
-              .filter(each -> List.of(each[0].split("\\|", -1)).contains(name))
-              .findFirst()
-              .orElseThrow(
-                  () ->
-                      new RpcException(
-                          400, "the option \"" + name + "\" is not supported by Gangway"));
-      String value = query.all(name).get(0);
-      if (option.length > 1 && !option[1].equalsIgnoreCase(value)) {
-        throw new RpcException(
-            400, "the option \"" + name + "\" is supported by Gangway only as " + option[1]);
-      }
-      given.put(option[0].split("\\|", 2)[0], value);
     }
     return given;
+  }
+
+  private static boolean isSame(String supported, String value) {
+    try {
+      if (supported.matches("true|false")) {
+        return GoValues.bool(value) == GoValues.bool(supported);
+      }
+      return supported.matches("\\d+")
+          ? GoValues.integer(value).equals(new BigInteger(supported))
+          : supported.equalsIgnoreCase(value) || value.isEmpty();
+    } catch (IllegalArgumentException ofAnotherType) {
+      return false;
+    }
   }
 }

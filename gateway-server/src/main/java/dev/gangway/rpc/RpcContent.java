@@ -13,6 +13,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.path.ResolvedPath;
 import dev.gangway.traffic.ContentPolicy;
 import java.io.IOException;
+import java.util.Optional;
 
 /**
  * Finds the content that an argument names, under the gateway's policy, and fails in Kubo's words.
@@ -62,6 +63,16 @@ record RpcContent(Backend backend, ContentPolicy policy) {
     } catch (GatewayException e) {
       throw e.kind() == GatewayException.Kind.NO_SUCH_PATH ? noLink(permitted, path) : e;
     }
+  }
+
+  /**
+   * A bare CID is taken as it is, so that a pin can be listed or removed whatever has become of its
+   * blocks.
+   */
+  Cid cidOf(RpcCall call, String argument) throws IOException {
+    Optional<ImmutablePath> bare =
+        parse(argument).immutable().filter(path -> path.segments().isEmpty());
+    return bare.isPresent() ? bare.get().root() : find(call, argument).cid();
   }
 
   static ImmutablePath immutable(ContentPath path, Backend backend) throws IOException {

@@ -101,7 +101,9 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
         path.startsWith(PREFIX) ? path.substring(PREFIX.length()).replaceFirst("/$", "") : path;
     List<String> arguments = query.all("arg");
     // The last segment of the path may be an argument.
-    if (!commands.containsKey(name) && name.lastIndexOf('/') > 0 && !name.startsWith("version/")) {
+    if (!commands.containsKey(name)
+        && name.lastIndexOf('/') > 0
+        && !name.matches("version/.*|refs/local")) {
       arguments =
           Stream.concat(Stream.of(name.substring(name.lastIndexOf('/') + 1)), arguments.stream())
               .toList();
@@ -109,14 +111,16 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
     }
     RpcCommand command = commands.get(name);
     if (command == null) {
+      // Kubo's command line shows the body of any status but 404.
       throw new RpcException(
-          404,
+          path.startsWith(PREFIX) ? 400 : 404,
           path
               + " is not supported by Gangway, which has "
               + String.join(", ", new TreeSet<>(commands.keySet())));
     }
     RpcCall call = new RpcCall(arguments, command.optionsIn(query), uploadIn(request), answer);
     call.duration("timeout").ifPresent(timeout::start);
+    answer.writeCidsIn(call.cidBase());
     command.action().run(call);
   }
 

@@ -23,20 +23,25 @@ final class RpcResponse implements ByteSink {
   private final Response response;
   private final HttpFields.Mutable trailers = HttpFields.build();
   private @Nullable OutputStream body;
+  private CidBase base = CidBase.USUAL;
 
   RpcResponse(Response response) {
     this.response = response;
   }
 
+  void writeCidsIn(CidBase asked) {
+    base = asked;
+  }
+
   /** Sends the call's one result. */
   void result(Object value) throws IOException {
-    begin().write(Json.line(value));
+    begin().write(Json.line(base.applyTo(value)));
   }
 
   /** Sends one of several. */
   void event(Object value) throws IOException {
     header("X-Chunked-Output", "1");
-    write(ByteBuffer.wrap(Json.line(value)));
+    write(ByteBuffer.wrap(Json.line(base.applyTo(value))));
   }
 
   /** Says that bytes will follow. Nothing is sent yet. */
@@ -57,6 +62,10 @@ final class RpcResponse implements ByteSink {
     RequestBudget.pause();
     RequestBudget.sent(bytes.remaining());
     Channels.newChannel(begin()).write(bytes);
+  }
+
+  OutputStream asStream() {
+    return begin();
   }
 
   void flush() throws IOException {

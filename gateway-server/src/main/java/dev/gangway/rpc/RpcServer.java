@@ -3,11 +3,11 @@ package dev.gangway.rpc;
 import dev.gangway.backend.Backend;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.listener.RequestCounter;
-import dev.gangway.net.Multiaddr;
+import dev.gangway.p2p.P2pNode;
 import dev.gangway.path.IpnsName;
 import dev.gangway.publish.Keys;
 import dev.gangway.publish.OwnNames;
-import dev.gangway.publish.Pins;
+import dev.gangway.publish.Publications;
 import dev.gangway.server.Connectors;
 import dev.gangway.server.Tokens;
 import dev.gangway.store.BlockStore;
@@ -18,7 +18,6 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -45,15 +44,15 @@ public final class RpcServer implements Closeable {
       Path spools,
       Keys keys,
       OwnNames names,
+      Publications publications,
       Backend backend,
       Supplier<Backend> pinning,
       ContentPolicy policy,
       Consumer<IpnsName> forget,
       Self self) {}
 
-  /** This peer, as {@code id} shows it. */
-  public record Self(
-      String agent, Supplier<List<Multiaddr>> addresses, Supplier<List<String>> protocols) {}
+  /** This peer. One that is {@code offline} dials nobody. */
+  public record Self(String agent, P2pNode p2p, boolean offline) {}
 
   private final Server jetty;
   private final RpcThreads calls;
@@ -96,15 +95,22 @@ public final class RpcServer implements Closeable {
 
   private static Map<String, RpcCommand> commands(Parts parts) {
     RpcContent content = new RpcContent(parts.backend(), parts.policy());
-    Uploads uploads = new Uploads(parts.store(), new Pins(parts.store()), parts.spools());
+    Uploads uploads = new Uploads(parts.publications(), parts.spools());
     Map<String, RpcCommand> all = new HashMap<>(Map.of("add", AddCall.command(uploads)));
     all.putAll(new FileCommands(content).all());
     all.putAll(new BlockCommands(content, uploads).all());
     all.putAll(
         new PinCommands(
-                content, () -> new RpcContent(parts.pinning().get(), parts.policy()), uploads)
+                content,
+                () -> new RpcContent(parts.pinning().get(), parts.policy()),
+                uploads,
+                parts.store())
             .all());
     all.putAll(new NameCommands(content, parts).all());
+    all.putAll(new TreeCommands(content).all());
+    all.putAll(new LinkCommands(content).all());
+    all.putAll(new RepoCommands(parts.store(), parts.spools()).all());
+    all.putAll(new SwarmCommands(parts.self().p2p(), parts.self().offline()).all());
     return Map.copyOf(all);
   }
 }

@@ -11,7 +11,8 @@ final class RpcThreads implements AutoCloseable {
   /** An upload keeps a block or two of up to 8 MiB on the heap. */
   private static final long HEAP_FOR_EACH_UPLOAD = 20 << 20;
 
-  private static final Pattern QUICK = Pattern.compile("/api/v0/(version|id|key/list)/?");
+  private static final Pattern QUICK =
+      Pattern.compile("/api/v0/(version|id|key/list|swarm/peers)/?");
 
   private final CallPool quick = new CallPool("gangway-rpc-quick", 4);
   private final CallPool pins = new CallPool("gangway-rpc-pin", 16);
@@ -30,7 +31,7 @@ final class RpcThreads implements AutoCloseable {
     if (QUICK.matcher(path).matches()) {
       return quick;
     }
-    return path.startsWith("/api/v0/pin/add") ? pins : hasUpload ? uploads : others;
+    return path.matches("(?s)/api/v0/pin/(add|update).*") ? pins : hasUpload ? uploads : others;
   }
 
   boolean isAnyFull() {

@@ -1,0 +1,65 @@
+package dev.gangway.app;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.dag.BlockCache;
+import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.MemoryCache;
+import dev.gangway.store.DiskCache;
+import java.io.IOException;
+import java.util.Optional;
+
+/**
+ * A server's cache, which is in memory until the server has the {@link ServerLease}, and then on
+ * the disk.
+ */
+final class LeasedCache implements BlockCache {
+  private volatile BlockCache current;
+
+  LeasedCache(BlockSource stored) {
+    this.current = new MemoryCache(stored);
+  }
+
+  void moveTo(DiskCache disk) {
+    current = disk;
+  }
+
+  long sizeOnDisk() {
+    return current instanceof DiskCache disk ? disk.size() : 0;
+  }
+
+  @Override
+  public Optional<Block> find(Cid cid) throws IOException {
+    return current.find(cid);
+  }
+
+  @Override
+  public Optional<Block> findInMemory(Cid cid) {
+    return current.findInMemory(cid);
+  }
+
+  @Override
+  public boolean contains(Cid cid) throws IOException {
+    return current.contains(cid);
+  }
+
+  @Override
+  public Optional<Block> use(Cid cid) throws IOException {
+    return current.use(cid);
+  }
+
+  @Override
+  public Block keep(Block block) {
+    return current.keep(block);
+  }
+
+  @Override
+  public boolean forget(Cid cid) throws IOException {
+    return current.forget(cid);
+  }
+
+  @Override
+  public long capacity() {
+    return current.capacity();
+  }
+}
