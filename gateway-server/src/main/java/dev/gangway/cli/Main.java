@@ -70,6 +70,7 @@ public final class Main {
             new RemoveCommand(),
             new GcCommand(),
             new VerifyCommand(),
+            new BackupCommand(),
             new DenyCommand(),
             new DoctorCommand(),
             new PeersCommand(),

@@ -1,0 +1,182 @@
+package dev.gangway.conformance.keeping;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.app.DataDirectory;
+import dev.gangway.cid.Cid;
+import dev.gangway.conformance.harness.Await;
+import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.Testbed;
+import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Utf8;
+import java.nio.file.Files;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class BackupTest {
+  private static final Dags DAGS = new Dags();
+  private static final Cid REMOTE = DAGS.text("remote");
+  @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
+
+  private Gangway gangway;
+  private Gangway backup;
+
+  @BeforeEach
+  void start() throws Exception {
+    gangway = TESTBED.empty();
+    backup = new Gangway(TESTBED.folder().resolve("new/backup"));
+  }
+
+  private static String add(Gangway store, String text) {
+    return store.pipe(Utf8.encode(text), "add", "-").ok();
+  }
+
+  private Command.Result backUp() {
+    return gangway.run("backup", backup.data());
+  }
+
+  /** Uses every feature that leaves a file, and returns the name that it has published. */
+  private String useEverything() throws Exception {
+    gangway.run("key", "gen", "site").ok();
+    String name = gangway.pipe(Utf8.encode("site"), "publish", "-", "--key", "site").ok();
+    gangway.run("pin", REMOTE, "--upstream", TESTBED.origin().url(), "--dns", "127.0.0.1:9").ok();
+    InProcessGateway dht =
+        TESTBED.keep(TESTBED.empty().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0", "--dht-server"));
+    InProcessGateway server =
+        TESTBED.keep(
+            gangway.fetching(
+                "--bootstrap", dht.multiaddr(), "--p2p-listen", "/ip4/127.0.0.1/tcp/0"));
+    gangway.run("deny", "/ipns/blocked.example").ok();
+    server.admin().send("POST", "/api/bans?kind=client&target=192.0.2.1").expect(200);
+    server.admin().send("POST", "/api/limits?upload=1MiB").expect(200);
+    DurableFiles.writeSecret(
+        Files.createDirectories(gangway.data().resolve("acme/authority")).resolve("account.key"),
+        new byte[1]);
+    Await.until(
+        "it announces",
+        () ->
+            !server.admin().get("/api/status").json().list("announcements", Json.class).isEmpty());
+    return name;
+  }
+
+  @Test
+  void aBackupBesideAServerServesAllThatTheServerDid() throws Exception {
+    String name = useEverything();
+    backUp().ok();
+
+    assertThat(backup.data().resolve("cache")).doesNotExist();
+    for (String secret :
+        List.of("identity.key", "keys/site.key", "overrides.json", "acme/authority/account.key")) {
+      assertThat(
+              PosixFilePermissions.toString(
+                  Files.getPosixFilePermissions(backup.data().resolve(secret))))
+          .isEqualTo("rw-------");
+    }
+    assertThat(backup.run("list", "--long").ok()).isEqualTo(gangway.run("list", "--long").ok());
+    assertThat(backup.run("key", "list").ok()).isEqualTo(gangway.run("key", "list").ok());
+    InProcessGateway restored = TESTBED.keep(backup.serve());
+    restored.client().get(name).expectBody("site");
+    restored.client().get("/ipns/blocked.example").expect(410);
+    restored.client().get("/ipfs/" + REMOTE, "X-Forwarded-For: 192.0.2.1").expect(403);
+    restored.admin().get("/api/limits").expectText("1048576");
+    assertThat(backUp().err()).contains("a server or another backup is using");
+  }
+
+  @Test
+  void everyFileIsInTheListAndTheListIsInTheManual() throws Exception {
+    useEverything();
+    assertThat(gangway.data().toFile().list())
+        .allMatch(name -> name.endsWith(".tmp") || DataDirectory.Entry.named(name).isPresent());
+
+    assertThat(
+            Pattern.compile("(?m)^\\| `([^`/]+)/?` \\| (kept|secret|derived|temporary) \\|")
+                .matcher(Files.readString(Command.PROJECT.resolve("docs/store.md")))
+                .results()
+                .map(row -> row.group(1) + " " + row.group(2)))
+        .containsExactlyElementsOf(
+            Stream.of(DataDirectory.Entry.values())
+                .map(entry -> entry.pattern() + " " + entry.kind().name().toLowerCase(Locale.ROOT))
+                .toList());
+  }
+
+  @Test
+  void aLaterRunCopiesWhatIsNewAndDeletesWhatHasGone() throws Exception {
+    String kept = add(gangway, "kept");
+    String removed = add(gangway, "taken down");
+    backUp().ok();
+    backup.run("verify").ok();
+    assertThat(backUp().ok()).startsWith("Copied 0 files");
+    add(gangway, "new");
+    assertThat(backUp().ok()).startsWith("Copied 2 files");
+    assertThat(backup.run("list").ok().lines()).hasSize(3);
+
+    gangway.run("remove", removed).ok();
+    gangway.run("gc").ok();
+    backUp().ok();
+    assertThat(backup.run("list").ok()).contains(kept).doesNotContain(removed);
+    assertThat(Command.shell("grep -rl 'taken down' \"$1\"", backup.data()).run().out()).isEmpty();
+    backup.run("verify").ok();
+  }
+
+  @Test
+  void aNumberThatIsUsedAgainIsCopiedAgain() throws Exception {
+    String first = add(gangway, "first");
+    backUp().ok();
+    gangway.run("remove", first).ok();
+    gangway.run("gc").ok();
+    Command.shell("rm \"$1\"/index.sqlite*", gangway.data()).run().ok();
+    String again = add(gangway, "again");
+    backUp().ok();
+
+    assertThat(backup.data().resolve("packs").toFile().list()).containsExactly("1.car");
+    TESTBED.keep(backup.serve()).client().get("/ipfs/" + again).expectBody("again");
+  }
+
+  @Test
+  void whatIsNotAnUnchangedBackupOfThisStoreIsLeftAsItIs() throws Exception {
+    assertThat(backUp().err()).contains("there is no store");
+    String ours = add(gangway, "ours");
+    backUp().ok();
+    Gangway other = TESTBED.empty();
+    add(other, "theirs");
+
+    assertThat(other.run("backup", backup.data()).err()).contains("a backup of another store");
+    assertThat(other.run("backup", gangway.data()).err()).contains("is not a backup");
+    assertThat(backup.run("backup", gangway.data()).err()).contains("is not a backup");
+    assertThat(gangway.run("backup", gangway.data().resolve("packs/copy")).err())
+        .contains("lies in it");
+    String later = add(backup, "added after a restore");
+    assertThat(backUp().err()).contains("have been changed since");
+    assertThat(backup.run("list").ok()).contains(ours, later);
+  }
+
+  @Test
+  void whatRootMakesInAnotherUsersStoreBelongsToThatUser() throws Exception {
+    Assumptions.assumeTrue("root".equals(System.getProperty("user.name")));
+    Command.shell("chown nobody: \"$1\"", gangway.data()).run().ok();
+    useEverything();
+    gangway.run("gc").ok();
+
+    assertThat(
+            Command.shell(
+                    "find \"$1\" ! -user nobody ! -path '*/acme*' ! -name '*.tmp'", gangway.data())
+                .run()
+                .out())
+        .isEmpty();
+    Command.shell("chown root \"$1/identity.key\"; chown -R nobody \"$1/acme\"", gangway.data())
+        .run()
+        .ok();
+    assertThat(gangway.run("doctor").out()).contains("chown -R nobody");
+  }
+}

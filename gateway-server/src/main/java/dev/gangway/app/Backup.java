@@ -1,0 +1,153 @@
+package dev.gangway.app;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.LockFile;
+import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Meter;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.commons.codec.digest.DigestUtils;
+
+/**
+ * Copies what a data directory keeps into another, while it is in use.
+ *
+ * <p>Files are first copied to the target's {@code staging} folder, with no lock. The last few are
+ * copied with the store frozen, which makes the whole a state that the store really had. Only then
+ * are they put in place, in an order that leaves the target whole at every instant.
+ */
+public final class Backup {
+  /**
+   * The store is frozen once a round has found no more than this to copy, or after the last round.
+   */
+  private static final long LITTLE_BYTES = 16 << 20;
+
+  private static final int FEW_FILES = 100;
+  private static final int ROUNDS = 4;
+  private static final String UNFINISHED = "unfinished";
+
+  /** What a run has done. */
+  public record Result(long filesCopied, long bytesCopied, long files) {}
+
+  private final DataDirectory source;
+  private final DataDirectory target;
+  private final StagedCopies copies;
+
+  private Backup(DataDirectory source, DataDirectory target, Meter meter) {
+    this.source = source;
+    this.target = target;
+    this.copies = new StagedCopies(source, target, meter);
+  }
+
+  /**
+   * {@code into} must be new, empty, or an earlier backup of the same store that has not been
+   * changed.
+   */
+  public static Result run(DataDirectory source, Path into, Meter meter) throws IOException {
+    if (!BlockStore.exists(source.root())) {
+      throw new IOException("there is no store in " + source.root());
+    }
+    return new Backup(source, new DataDirectory(into), meter).run();
+  }
+
+  private Result run() throws IOException {
+    claimTarget();
+    try (BlockStore store = BlockStore.open(source.root());
+        LockFile unusedLease =
+            ServerLease.tryLock(target)
+                .orElseThrow(
+                    () -> new IOException("a server or another backup is using " + target.root()));
+        LockFile unusedLock = LockFile.lock(target.path(DataDirectory.Entry.LOCK), () -> {})) {
+      requireOurBackup();
+      for (int round = 0; round < ROUNDS; round++) {
+        long files = copies.files();
+        long bytes = copies.bytes();
+        var unused = copies.stage();
+        if (copies.files() - files <= FEW_FILES && copies.bytes() - bytes <= LITTLE_BYTES) {
+          break;
+        }
+      }
+      StagedCopies.Snapshot snapshot;
+      try (Closeable unused = store.freeze()) {
+        snapshot = copies.stage();
+      }
+      mark(UNFINISHED);
+      copies.putInPlace(snapshot);
+      mark(fingerprint());
+      return new Result(copies.files(), copies.bytes(), snapshot.all().size());
+    }
+  }
+
+  private void claimTarget() throws IOException {
+    Path into = target.root();
+    Path existing = into.toAbsolutePath().normalize();
+    while (!Files.exists(existing)) {
+      existing = requireNonNull(existing.getParent());
+    }
+    if (existing.toRealPath().startsWith(source.root().toRealPath())) {
+      throw new IOException(
+          into + " is the data directory itself, or lies in it; name another directory");
+    }
+    DurableFiles.createDirectories(into);
+    if (!Files.exists(target.path(DataDirectory.Entry.BACKUP_MARK))) {
+      try (Stream<Path> present = Files.list(into)) {
+        // The root of a new file system has a folder of its own, and a run that was killed may have
+        // left half a mark.
+        if (present.anyMatch(
+            file ->
+                !String.valueOf(file.getFileName()).matches("lost\\+found|backup\\..*\\.tmp"))) {
+          throw new IOException(
+              into + " is not empty, and is not a backup; name an empty directory");
+        }
+      }
+      mark(UNFINISHED);
+    }
+  }
+
+  /**
+   * A run deletes what the source lacks, so it must not meet content or keys that came from
+   * elsewhere.
+   */
+  private void requireOurBackup() throws IOException {
+    Path version = target.path(DataDirectory.Entry.STORE_VERSION);
+    // That file is written once, so its time tells one store from another, and from a new one in
+    // its place.
+    if (Files.exists(version)
+        && !StagedCopies.haveSameTime(source.path(DataDirectory.Entry.STORE_VERSION), version)) {
+      throw new IOException(
+          target.root()
+              + " is a backup of another store, and was left as it is; name another directory");
+    }
+    String marked =
+        TextFile.decode(Files.readAllBytes(target.path(DataDirectory.Entry.BACKUP_MARK))).strip();
+    if (!marked.equals(UNFINISHED) && !marked.equals(fingerprint())) {
+      throw new IOException(
+          "content or keys in "
+              + target.root()
+              + " have been changed since the last backup, so it was left as it is; name another"
+              + " directory");
+    }
+  }
+
+  /** Returns a digest of the names of the target's holders and keys. */
+  private String fingerprint() throws IOException {
+    return DigestUtils.sha256Hex(
+        Stream.concat(
+                target.files(DataDirectory.Entry.IMPORTS).stream(),
+                target.files(DataDirectory.Entry.KEYS).stream()
+                    .filter(file -> file.toString().endsWith(".key")))
+            .map(Path::toString)
+            .collect(Collectors.joining("\n")));
+  }
+
+  private void mark(String text) throws IOException {
+    DurableFiles.write(target.path(DataDirectory.Entry.BACKUP_MARK), Utf8.encode(text + "\n"));
+  }
+}

@@ -1,0 +1,238 @@
+package dev.gangway.app;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.Ownership;
+import dev.gangway.internal.sqlite.Database;
+import dev.gangway.store.Meter;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.FileTime;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
+import org.apache.commons.io.file.PathUtils;
+
+/** The copies that a {@link Backup} makes, from when they are staged until they are in place. */
+final class StagedCopies {
+  private static final long PIECE = 8 << 20;
+
+  /**
+   * The files of the source at one time, by their relative paths.
+   *
+   * @param staged those that the target lacks, or has another version of, in the order for putting
+   *     them in place
+   */
+  record Snapshot(Set<Path> all, List<Path> staged) {}
+
+  private final DataDirectory source;
+  private final DataDirectory target;
+  private final Path staging;
+  private final Meter meter;
+  private long files;
+  private long bytes;
+
+  StagedCopies(DataDirectory source, DataDirectory target, Meter meter) {
+    this.source = source;
+    this.target = target;
+    this.meter = meter;
+    this.staging = target.path(DataDirectory.Entry.STAGING).resolve("backup");
+  }
+
+  long files() {
+    return files;
+  }
+
+  long bytes() {
+    return bytes;
+  }
+
+  /**
+   * Copies each file that is neither in place nor staged yet, which a run that was cut short may
+   * have done.
+   */
+  Snapshot stage() throws IOException {
+    Set<Path> all = new HashSet<>();
+    List<Path> staged = new ArrayList<>();
+    List<Path> lacking = new ArrayList<>();
+    for (DataDirectory.Entry entry : backedUp()) {
+      for (Path file : source.files(entry)) {
+        all.add(file);
+        if (!isCopied(entry, file, target.root())) {
+          staged.add(file);
+          if (!isCopied(entry, file, staging)) {
+            lacking.add(file);
+          }
+        }
+      }
+    }
+    long total =
+        bytes
+            + lacking.stream()
+                .mapToLong(file -> source.root().resolve(file).toFile().length())
+                .sum();
+    // A name's record is copied before its sequence number, so the number is never the older of the
+    // two.
+    Collections.reverse(lacking);
+    for (Path file : lacking) {
+      if (!copy(file, total)) {
+        all.remove(file);
+        staged.remove(file);
+      }
+    }
+    return new Snapshot(all, staged);
+  }
+
+  /** Makes the target hold just the files of a snapshot. */
+  void putInPlace(Snapshot snapshot) throws IOException {
+    Path packs = Path.of(DataDirectory.Entry.PACKS.pattern());
+    Path imports = Path.of(DataDirectory.Entry.IMPORTS.pattern());
+    if (snapshot.staged().stream()
+        .anyMatch(file -> file.startsWith(packs) || file.startsWith(imports))) {
+      deleteIndex();
+    }
+    Optional<Path> unsynced = Optional.empty();
+    for (Path file : snapshot.staged()) {
+      Path place = target.root().resolve(file);
+      if (unsynced.isPresent() && !Objects.equals(unsynced.get().getParent(), place.getParent())) {
+        DurableFiles.syncParent(unsynced.get());
+      }
+      DurableFiles.createDirectories(requireNonNull(place.toAbsolutePath().getParent()));
+      if (file.startsWith(packs) && Files.exists(place)) {
+        setAside(place);
+      }
+      Files.move(staging.resolve(file), place, StandardCopyOption.ATOMIC_MOVE);
+      unsynced = Optional.of(place);
+    }
+    if (unsynced.isPresent()) {
+      DurableFiles.syncParent(unsynced.get());
+    }
+    List<DataDirectory.Entry> referrersFirst = new ArrayList<>(backedUp());
+    Collections.reverse(referrersFirst);
+    for (DataDirectory.Entry entry : referrersFirst) {
+      for (Path file : target.files(entry)) {
+        if (!snapshot.all().contains(file)) {
+          if (isImmutable(entry)) {
+            deleteIndex();
+          }
+          DurableFiles.delete(target.root().resolve(file));
+        }
+      }
+    }
+    if (Files.exists(staging)) {
+      PathUtils.deleteDirectory(staging);
+    }
+  }
+
+  /** Some file systems keep only whole seconds. */
+  static boolean haveSameTime(Path original, Path copy) throws IOException {
+    Instant ours = Files.getLastModifiedTime(original).toInstant();
+    Instant theirs = Files.getLastModifiedTime(copy).toInstant();
+    return Stream.of(ChronoUnit.NANOS, ChronoUnit.MICROS, ChronoUnit.MILLIS, ChronoUnit.SECONDS)
+        .anyMatch(unit -> ours.truncatedTo(unit).equals(theirs));
+  }
+
+  /** Packs and manifests are too large or too many to compare, and never change. */
+  private boolean isCopied(DataDirectory.Entry entry, Path file, Path folder) throws IOException {
+    Path original = source.root().resolve(file);
+    Path copy = folder.resolve(file);
+    try {
+      return Files.exists(copy)
+          && Files.size(original) == Files.size(copy)
+          && (isImmutable(entry)
+              ? haveSameTime(original, copy)
+              : Files.mismatch(original, copy) < 0);
+    } catch (NoSuchFileException deletedMeanwhile) {
+      return false;
+    }
+  }
+
+  /**
+   * Returns false if the file has gone. Its time is set last, so a copy that was cut short matches
+   * nothing.
+   */
+  private boolean copy(Path file, long total) throws IOException {
+    Path original = source.root().resolve(file);
+    Path copy = staging.resolve(file);
+    DurableFiles.createDirectories(requireNonNull(copy.getParent()));
+    Files.deleteIfExists(copy);
+    try (FileChannel in = FileChannel.open(original)) {
+      FileTime time = Files.getLastModifiedTime(original);
+      try (FileChannel out =
+          FileChannel.open(
+              copy,
+              Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE),
+              permissionsOf(original))) {
+        Ownership.inherit(copy);
+        for (long count = 1, at = 0; count > 0; at += count) {
+          count = in.transferTo(at, PIECE, out);
+          bytes += count;
+          meter.update(bytes, total);
+        }
+        out.force(true);
+      }
+      Files.setLastModifiedTime(copy, time);
+      files++;
+      return true;
+    } catch (NoSuchFileException e) {
+      if (Files.exists(original)) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  /**
+   * A store whose index was deleted may use a pack's number again. The target's manifests still
+   * need the old pack, so that gets a number which no store reaches, until it is deleted with the
+   * others.
+   */
+  private static void setAside(Path pack) throws IOException {
+    Files.move(
+        pack,
+        pack.resolveSibling(ThreadLocalRandom.current().nextLong(1L << 50, 1L << 51) + ".car"));
+  }
+
+  /** The first command or server that opens the backup makes the index again. */
+  private void deleteIndex() throws IOException {
+    Path index = target.path(DataDirectory.Entry.INDEX);
+    if (Files.exists(index)) {
+      DurableFiles.delete(index);
+      Database.deleteLog(index);
+    }
+  }
+
+  private static FileAttribute<?>[] permissionsOf(Path file) throws IOException {
+    return file.getFileSystem().supportedFileAttributeViews().contains("posix")
+        ? new FileAttribute<?>[] {
+          PosixFilePermissions.asFileAttribute(Files.getPosixFilePermissions(file))
+        }
+        : new FileAttribute<?>[0];
+  }
+
+  private static boolean isImmutable(DataDirectory.Entry entry) {
+    return entry == DataDirectory.Entry.PACKS || entry == DataDirectory.Entry.IMPORTS;
+  }
+
+  private static List<DataDirectory.Entry> backedUp() {
+    return Stream.of(DataDirectory.Entry.values())
+        .filter(entry -> entry.kind().isBackedUp())
+        .toList();
+  }
+}
