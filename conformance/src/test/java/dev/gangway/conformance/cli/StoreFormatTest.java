@@ -7,6 +7,8 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.RpcClient;
+import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -93,6 +95,24 @@ class StoreFormatTest {
 
       gangway.run("publish", "--key", "site", "/ipfs/" + earlier).ok();
       server.client().get("/ipns/" + site + "/a/b.txt").expect(200).expectBody("first\n");
+    }
+  }
+
+  @Test
+  void aNameOfFormatOneHoldsItsVersionAndBeginsItsHistory() throws Exception {
+    Gangway gangway = copyOf("format-1-names");
+    String site = "/ipns/k51qzi5uqu5dkwhd0vmi3vkc9csf17bnl9ucd1r5xbtrr5bu9qslonc14e49xc";
+    try (InProcessGateway server = gangway.serve("--rpc", "127.0.0.1:0")) {
+      RpcClient rpc = new RpcClient(server.rpcPort());
+      String live = Json.parse(Utf8.encode(rpc.ok("name/resolve?arg=" + site))).text("Path");
+      rpc.ok("pin/rm?arg=" + live);
+      gangway.run("gc").ok();
+      server.client().get(site + "/a/b.txt").expectBody("second\n");
+
+      rpc.ok("name/publish?key=site&arg=/ipfs/bafkqaaa");
+      assertThat(gangway.run("list", "--long").ok())
+          .containsPattern("version 1 .*" + live)
+          .contains("version 2");
     }
   }
 

@@ -75,6 +75,18 @@ public final class Daemon implements AutoCloseable {
                 .group(1)));
   }
 
+  /** Returns a client of a Gangway's RPC address. */
+  public RpcClient rpc() {
+    return new RpcClient(
+        Integer.parseInt(
+            Pattern.compile("RPC API is at http://[\\d.]+:(\\d+)/")
+                .matcher(log())
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1)));
+  }
+
   /** Returns the multiaddr of a Gangway that listens for peers. */
   public String multiaddr() {
     return Pattern.compile("connect to (\\S+)")

@@ -1,5 +1,8 @@
 package dev.gangway.conformance.harness;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayOutputStream;
@@ -41,6 +44,20 @@ public final class RpcClient {
 
   public HttpResponse<String> upload(String call, Map<String, byte[]> files) throws Exception {
     return send(call, multipart(files));
+  }
+
+  /** Adds and pins a file, and returns its CID. */
+  public String add(String options, byte[] content) throws Exception {
+    HttpResponse<String> answer = upload("add" + options, Map.of("file", content));
+    assertThat(answer.statusCode()).as(answer.body()).isEqualTo(200);
+    return Json.parse(Utf8.encode(answer.body())).text("Hash");
+  }
+
+  /** Returns the body of a call that must succeed. */
+  public String ok(String call) throws Exception {
+    HttpResponse<String> answer = call(call);
+    assertThat(answer.statusCode()).as("%s: %s", call, answer.body()).isEqualTo(200);
+    return answer.body();
   }
 
   public HttpResponse<String> call(String call) throws Exception {

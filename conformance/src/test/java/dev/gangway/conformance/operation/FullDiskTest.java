@@ -31,6 +31,7 @@ class FullDiskTest {
       export JAVA_OPTS="$JAVA_OPTS -Djava.io.tmpdir=$work/disk/tmp"
       fill() { cat /dev/zero >> "$work/disk/filler" 2>/dev/null || true; }
       "$gangway" import "$work/kept.car" "$work/dropped.car"
+      name=$("$gangway" publish "/ipfs/$kept" --lifetime 4s)
       [ "$5" = true ] || rm "$GANGWAY_DATA/space-reserve"
       fill
       "$gangway" serve --offline --listen 127.0.0.1:0 2> "$work/log" &
@@ -38,6 +39,9 @@ class FullDiskTest {
       until grep -q serving "$work/log"; do kill -0 $! || cat "$work/log" >&2; kill -0 $!; sleep 0.1; done
       url=$(sed -n 's/.*serving .* at \\(http[^ ]*\\).*/\\1/p' "$work/log")
       status() { curl -s -o /dev/null -w '%{http_code} ' "${url}ipfs/$1"; }
+      until grep -q 'renewed record' "$work/log"; do kill -0 $!; sleep 0.1; done
+      sleep 4 # The record on the disk ends meanwhile.
+      curl -s -o /dev/null -w '%{http_code} ' "$url${name#/}"
       status "$kept" && status "$dropped"
       fill && "$gangway" remove "$dropped"
       status "$kept" && status "$dropped"
@@ -75,6 +79,6 @@ class FullDiskTest {
                         reserve))
                 .run()
                 .ok())
-        .endsWith("200 200 200 404 200 room");
+        .endsWith("200 200 200 200 404 200 room");
   }
 }

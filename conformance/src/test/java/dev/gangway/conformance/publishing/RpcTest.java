@@ -95,12 +95,14 @@ class RpcTest {
         "add?chunker=rabin",
         "add?to-files=/a",
         "add?mode=420",
-        "cat?arg=bafkqaaa&cid-base=base36",
+        "cat?arg=bafkqaaa&cid-base=base256emoji",
+        "files/stat?arg=/in/mfs",
+        "refs/local",
         "key/gen?arg=a&type=rsa"
       })
   void whatWeLackIsAClearErrorAndStoresNothing(String call) throws Exception {
     HttpResponse<String> response = rpc.upload(call, Map.of("file", new byte[1]));
-    assertThat(response.statusCode()).isIn(400, 404);
+    assertThat(response.statusCode()).isIn(400, 500);
     assertThat(response.body()).contains("supported by Gangway");
     assertThat(gangway.run("list").ok()).isEmpty();
   }

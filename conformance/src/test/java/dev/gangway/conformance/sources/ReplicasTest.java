@@ -19,14 +19,19 @@ import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Nginx;
+import dev.gangway.conformance.harness.Response;
+import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.conformance.harness.S3Server;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import org.junit.jupiter.api.BeforeEach;
@@ -82,6 +87,45 @@ class ReplicasTest {
     assertThat(origin.calls()).isEmpty();
     second.get(path(SITE) + "/a%20b/small").expect(200).expectBody(SMALL);
     assertThat(origin.targets()).singleElement().asString().contains(SMALL_FILE + "?format=car");
+  }
+
+  @Test
+  void whatComesOverRpcAndEachRenewedRecordIsServedByTheOtherReplicas() throws Exception {
+    origin.follow(call -> call.sendStatus(404));
+    RpcClient rpc =
+        TESTBED
+            .keep(
+                Gangway.start(
+                    s3.use(
+                        TESTBED
+                            .empty()
+                            .fetchingCommand("--upstream", origin.url(), "--rpc", "127.0.0.1:0"))))
+            .rpc();
+    Client other = replica().client();
+    String uploaded = rpc.add("?pin=false", Utf8.encode("uploaded"));
+    String site = rpc.add("", LARGE);
+    String name =
+        "/ipns/"
+            + Json.parse(Utf8.encode(rpc.ok("name/publish?lifetime=6s&ttl=1s&arg=" + site)))
+                .text("Name");
+
+    other.get("/ipfs/" + uploaded).expectBody("uploaded");
+    Await.until("the name is served", () -> Arrays.equals(other.get(name).body(), LARGE));
+    byte[] first = other.get(name + "?format=ipns-record").body();
+    Await.until(
+        "its renewal is served",
+        () -> {
+          Response renewed = other.get(name + "?format=ipns-record");
+          return renewed.status() == 200 && !Arrays.equals(renewed.body(), first);
+        });
+
+    origin.follow(Upstream.HONEST);
+    rpc.ok("pin/add?arg=" + SITE);
+    assertThat(DAGS.walk(SITE))
+        .allMatch(block -> Files.exists(s3.fileOf("published/blocks", block)));
+    s3.close();
+    assertThat(rpc.upload("add", Map.of("file", new byte[1])).body())
+        .contains("was not published to");
   }
 
   @Test
