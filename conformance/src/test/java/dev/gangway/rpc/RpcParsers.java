@@ -3,15 +3,19 @@ package dev.gangway.rpc;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.RpcClient;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
 /** Opens the package's parsers to the fuzz targets. */
 public final class RpcParsers {
+  public static final Class<? extends Exception> REFUSAL = RpcException.class;
+
   private RpcParsers() {}
 
   /** The parts must be the same however the upload is split. */
@@ -36,5 +40,20 @@ public final class RpcParsers {
       parts.add(part.get().name() + " " + Utf8.decode(part.get().content().readAllBytes()));
     }
     return parts;
+  }
+
+  public static void partName(byte[] header) {
+    String name = PartName.of(Utf8.decode(header)).orElse("");
+    assertThat(PartName.of("form-data; filename=\"" + Percent.encode(name) + "\"")).contains(name);
+  }
+
+  public static void optionValue(byte[] value) {
+    String text = Utf8.decode(value);
+    if (text.startsWith("0")) {
+      BigInteger number = GoValues.integer(text);
+      assertThat(GoValues.integer(number.toString())).isEqualTo(number);
+    } else {
+      assertThat(GoValues.duration(text).isNegative()).isFalse();
+    }
   }
 }

@@ -14,7 +14,9 @@ import dev.gangway.unixfs.UnixFsWriter;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.apache.commons.io.input.ProxyInputStream;
 import org.jspecify.annotations.Nullable;
@@ -37,10 +39,16 @@ final class AddCall {
   private static final int MAX_DEPTH = 1024;
   private static final int MAX_SYMLINK = 4096;
 
+  /**
+   * Kubo reports a mode for a symlink that lies in no folder: Go's bit for the type, and all
+   * permissions.
+   */
+  private static final String SYMLINK_MODE = "01000000777";
+
   /** What an entry takes until the call ends, beside its path. */
   private static final int ENTRY_BYTES = 260;
 
-  private record Added(String path, DirectoryEntry entry) {}
+  private record Added(String path, DirectoryEntry entry, boolean isTopSymlink) {}
 
   private final RpcCall call;
   private final UnixFsWriter writer;
@@ -122,6 +130,9 @@ final class AddCall {
 
   private void read(MultipartReader.Part part) throws IOException {
     List<String> path = segmentsOf(part.name());
+    if (wrapped && part.isDirectory() && path.isEmpty()) {
+      throw new RpcException("a folder with no name cannot lie in another");
+    }
     if (!wrapped) {
       leaveFolder(path, part.isDirectory());
     }
@@ -136,7 +147,7 @@ final class AddCall {
             : file(String.join("/", path), part.content());
     String name = path.isEmpty() ? content.cid().toString() : path.get(path.size() - 1);
     DirectoryEntry entry = new DirectoryEntry(name, content.cid(), content.size());
-    note(path.isEmpty() ? name : String.join("/", path), entry);
+    note(path.isEmpty() ? name : String.join("/", path), entry, atTop && part.isSymlink());
     if (atTop) {
       roots.add(entry.cid());
     } else {
@@ -179,15 +190,15 @@ final class AddCall {
 
   private void finishFolder() throws IOException {
     if (top != null) {
-      roots.add(top.write(topName, writer, this::note).cid());
+      roots.add(top.write(topName, writer, (path, folder) -> note(path, folder, false)).cid());
       top = null;
       topName = "";
     }
   }
 
-  private void note(String path, DirectoryEntry entry) {
+  private void note(String path, DirectoryEntry entry, boolean isTopSymlink) {
     reserve(ENTRY_BYTES + 2L * path.length());
-    added.add(new Added(path, entry));
+    added.add(new Added(path, entry, isTopSymlink));
   }
 
   private void reserve(long bytes) {
@@ -208,8 +219,8 @@ final class AddCall {
 
   private void report() throws IOException {
     for (Added each : call.flag("silent") ? List.<Added>of() : added) {
-      call.response()
-          .event(
+      Map<String, Object> event =
+          new LinkedHashMap<>(
               Json.fields(
                   "Name",
                   each.path(),
@@ -217,6 +228,10 @@ final class AddCall {
                   each.entry().cid(),
                   "Size",
                   Long.toString(each.entry().size())));
+      if (each.isTopSymlink()) {
+        event.put("Mode", SYMLINK_MODE);
+      }
+      call.response().event(event);
     }
   }
 

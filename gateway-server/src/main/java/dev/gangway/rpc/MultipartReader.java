@@ -47,7 +47,8 @@ final class MultipartReader {
 
   private sealed interface Event {}
 
-  private record Begin(String name, String type, boolean quotedPrintable) implements Event {}
+  private record Begin(Optional<String> name, String type, boolean quotedPrintable)
+      implements Event {}
 
   private record Data(ByteBuffer bytes) implements Event {}
 
@@ -81,7 +82,17 @@ final class MultipartReader {
         if (part.quotedPrintable()) {
           throw new RpcException(400, "quoted-printable parts are not supported by Gangway");
         }
-        return Optional.of(new Part(part.name(), part.type(), new PartContent()));
+        // Kubo would take such a part for the end of the upload, and report success for those
+        // before it.
+        String name =
+            part.name()
+                .orElseThrow(
+                    () ->
+                        new RpcException(
+                            400,
+                            "a part has no valid Content-Disposition; put its filename in quotes,"
+                                + " and percent-encode it"));
+        return Optional.of(new Part(name, part.type(), new PartContent()));
       }
     }
     return Optional.empty();
@@ -166,13 +177,13 @@ final class MultipartReader {
   }
 
   private final class Listener implements MultiPart.Parser.Listener {
-    private String name = "";
+    private Optional<String> name = Optional.empty();
     private String type = "";
     private boolean quotedPrintable;
 
     @Override
     public void onPartBegin() {
-      name = "";
+      name = Optional.empty();
       type = "";
     }
 

@@ -34,9 +34,12 @@ final class PartName {
 
   private PartName() {}
 
-  /** Returns an empty name if the header has none, or is malformed. */
-  static String of(String disposition) {
-    Map<String, String> parameters = parametersOf(disposition);
+  /** Returns an empty name if the header has none, and nothing if it is malformed. */
+  static Optional<String> of(String disposition) {
+    return parametersOf(disposition).map(PartName::nameIn);
+  }
+
+  private static String nameIn(Map<String, String> parameters) {
     String name =
         (parameters.containsKey("filename*")
                 ? decodeExtended(parameters.get("filename*"))
@@ -46,10 +49,10 @@ final class PartName {
     return decode(name.replace('+', ' ')).orElse(name);
   }
 
-  private static Map<String, String> parametersOf(String header) {
+  private static Optional<Map<String, String>> parametersOf(String header) {
     Matcher type = TYPE.matcher(header);
     if (!type.lookingAt()) {
-      return Map.of();
+      return Optional.empty();
     }
     Map<String, String> parameters = new HashMap<>();
     Matcher parameter = PARAMETER.matcher(header);
@@ -62,10 +65,10 @@ final class PartName {
       if (!value.equals(
           parameters.computeIfAbsent(
               parameter.group(1).toLowerCase(Locale.ROOT), unused -> value))) {
-        return Map.of();
+        return Optional.empty();
       }
     }
-    return header.substring(at).matches(";?\\s*") ? parameters : Map.of();
+    return header.substring(at).matches(";?\\s*") ? Optional.of(parameters) : Optional.empty();
   }
 
   /** RFC 2231 lets a long value be split over numbered parameters. */

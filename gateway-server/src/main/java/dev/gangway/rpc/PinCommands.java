@@ -16,6 +16,7 @@ import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -130,9 +131,9 @@ record PinCommands(
           }
         };
     if (call.given().isEmpty()) {
-      listAll(type, call.text("name").orElse(""), listing);
+      listAll(type, call.text("name").orElse(""), call.cidBase(), listing);
     }
-    for (String argument : call.given()) {
+    for (String argument : call.flag("stream") ? call.given() : new LinkedHashSet<>(call.given())) {
       listOne(argument, content.cidOf(call, argument), type, call.cidBase(), listing);
     }
     if (!call.flag("stream")) {
@@ -140,11 +141,12 @@ record PinCommands(
     }
   }
 
-  private void listAll(String type, String inName, Listing listing) throws IOException {
+  private void listAll(String type, String inName, CidBase base, Listing listing)
+      throws IOException {
     List<Pin> pins = Pin.among(store.holders().all());
     try (FingerprintSet seen = new FingerprintSet()) {
       for (Pin pin : pins) {
-        if (seen.add(Fingerprint.of(pin.root().toBytes()))
+        if (seen.add(Fingerprint.of(Utf8.encode(base.format(pin.root()))))
             && selects(type, typeOf(pin))
             && pin.name().contains(inName)) {
           listing.add(pin.root(), typeOf(pin), pin.name());
@@ -154,7 +156,7 @@ record PinCommands(
         DagBlocks.stored(store, pin.root(), pin.recursive())
             .writeTo(
                 block -> {
-                  if (seen.add(Fingerprint.of(block.cid().toBytes()))) {
+                  if (seen.add(Fingerprint.of(Utf8.encode(base.format(block.cid()))))) {
                     listing.add(block.cid(), INDIRECT, "");
                   }
                 });

@@ -55,7 +55,13 @@ record RpcCommand(String options, RpcCommand.Action action) {
                       ? "not supported by Gangway"
                       : "supported by Gangway only as " + option[1]));
         }
-        values.forEach(value -> given.put(names.get(0), value));
+        if (!values.isEmpty()
+            && !given
+                .computeIfAbsent(names.get(0), unused -> values.get(0))
+                .equals(values.get(0))) {
+          throw new RpcException(
+              400, "the option \"" + names.get(0) + "\" is given twice, also as \"" + name + "\"");
+        }
       }
     }
     return given;

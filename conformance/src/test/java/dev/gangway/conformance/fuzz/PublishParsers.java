@@ -50,8 +50,20 @@ public final class PublishParsers {
             List.of(
                 RpcClient.multipart(
                     new TreeMap<>(Map.of("a/b", Utf8.encode("one\r\n--a\r"), "c", new byte[0])))),
-            BAD_INPUT,
+            List.of(IOException.class, RpcParsers.REFUSAL),
             RpcParsers::multipart),
+        new Parser(
+            "part-name",
+            FormatParsers.texts(
+                "form-data; name=\"f\"; filename=\"a\\\"b%20\"; filename*=utf-8''%C3%BC",
+                "file; filename*0=a; filename*1*=%41"),
+            List.of(),
+            RpcParsers::partName),
+        new Parser(
+            "option-value",
+            FormatParsers.texts("0x1_f", "0o17", "+.5h1.µs"),
+            List.of(IllegalArgumentException.class),
+            RpcParsers::optionValue),
         new Parser(
             "dns-query",
             List.of(
