@@ -104,10 +104,10 @@ test-shared:
 test-large:
 	$(MVN) verify -Dtests=large
 
-# Needs Go, to build Kubo and the simulated network, npm, nginx, OpenSSL, and Chromium with its
+# Needs Go, to build Kubo and the simulated network, Python, npm, nginx, OpenSSL, and Chromium with its
 # driver. The tests of NATs need root, iproute2, nftables and miniupnpd.
 PEERS := target/kubo/ipfs target/simnet target/faulty-peers target/helia/provide.mjs
-interop: $(PEERS) target/pebble/pebble target/vite/node_modules/.bin/vite
+interop: $(PEERS) target/go-client target/python/bin/mypy target/pebble/pebble target/vite/node_modules/.bin/vite
 	LC_ALL=C.UTF-8 $(MVN) verify "-Dtests=interop$$([ "$$(id -u)" -eq 0 ] && echo ' | nat')"
 	$(call through,bitswap,none() | direct)
 
@@ -142,6 +142,15 @@ target/kubo/ipfs:
 	  go get -tool github.com/ipfs/kubo/cmd/ipfs@v0.43.1 && \
 	  go get github.com/libp2p/go-libp2p@v0.50.0 && go mod tidy && \
 	  go build -o ipfs github.com/ipfs/kubo/cmd/ipfs
+
+# Kubo's Go client is a part of Kubo's module, so it builds beside the program.
+target/go-client: target/kubo/ipfs conformance/go-client/main.go
+	mkdir -p target/kubo/client && cp conformance/go-client/main.go target/kubo/client
+	cd target/kubo && go mod tidy && go vet ./client && go build -o "$(CURDIR)/$@" ./client
+
+target/python/bin/mypy:
+	python3 -m venv target/python
+	target/python/bin/pip install --quiet aioipfs==0.7.1 mypy==2.5.0 ruff==0.17.8
 
 target/pebble/pebble:
 	rm -rf $(@D) && mkdir -p $(@D)
@@ -182,19 +191,23 @@ target/released/%:
 
 # Old classes are removed so that the compiler, and with it Error Prone, sees every file.
 # jqwik has no setting for a default seed, so each property must name its own.
-lint:
+lint: target/python/bin/mypy
 	rm -rf */target/classes */target/test-classes
 	$(MVN) -Plint spotless:check test-compile
 	! grep -rn '@Property' --include='*.java' */src | grep -v 'seed = '
 	shellcheck bin/gangway .ci/* packaging/bundle packaging/deb $(addprefix packaging/debian/,gangway postinst prerm postrm)
 	$(PRETTIER) --check $(PAGE) conformance/helia
-	test -z "$$(gofmt -l conformance/simnet)"
+	test -z "$$(gofmt -l conformance/simnet conformance/go-client)"
+	target/python/bin/ruff format --no-cache --check conformance/python
+	target/python/bin/ruff check --no-cache conformance/python
+	target/python/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy conformance/python
 	$(TSC) --module es2022 $(PAGE)/status.js
 
-format:
+format: target/python/bin/mypy
 	$(MVN) --quiet spotless:apply
 	$(PRETTIER) --write $(PAGE) conformance/helia
-	gofmt -w conformance/simnet
+	gofmt -w conformance/simnet conformance/go-client
+	target/python/bin/ruff format --no-cache conformance/python
 
 clean:
 	rm -rf target */target

@@ -20,6 +20,7 @@ public final class Daemon implements AutoCloseable {
   private final Process process;
   private final Queue<String> log = new ConcurrentLinkedQueue<>();
   private final int port;
+  private RpcClient rpc;
 
   /** Starts it, and waits for the line that gives its port as the first group of {@code ready}. */
   public Daemon(Command command, String ready) throws Exception {
@@ -76,15 +77,19 @@ public final class Daemon implements AutoCloseable {
   }
 
   /** Returns a client of a Gangway's RPC address. */
-  public RpcClient rpc() {
-    return new RpcClient(
-        Integer.parseInt(
-            Pattern.compile("RPC API is at http://[\\d.]+:(\\d+)/")
-                .matcher(log())
-                .results()
-                .findFirst()
-                .orElseThrow()
-                .group(1)));
+  public synchronized RpcClient rpc() {
+    if (rpc == null) {
+      rpc =
+          new RpcClient(
+              Integer.parseInt(
+                  Pattern.compile("RPC API is at http://[\\d.]+:(\\d+)/")
+                      .matcher(log())
+                      .results()
+                      .findFirst()
+                      .orElseThrow()
+                      .group(1)));
+    }
+    return rpc;
   }
 
   /** Returns the multiaddr of a Gangway that listens for peers. */

@@ -90,6 +90,12 @@ public final class Kubo {
         + id();
   }
 
+  public static int rpcPort(Daemon kubo) {
+    return Integer.parseInt(
+        kubo.log()
+            .replaceFirst("(?s).*RPC API server listening on /ip4/127.0.0.1/tcp/(\\d+).*", "$1"));
+  }
+
   public static Daemon start(Command daemon) throws Exception {
     return new Daemon(daemon, "Gateway server listening on /ip4/127.0.0.1/tcp/(\\d+)");
   }

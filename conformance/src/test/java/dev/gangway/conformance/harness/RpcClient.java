@@ -24,6 +24,10 @@ public final class RpcClient {
     this.port = port;
   }
 
+  public int port() {
+    return port;
+  }
+
   public static byte[] multipart(Map<String, byte[]> files) {
     ByteArrayOutputStream body = new ByteArrayOutputStream();
     files.forEach(

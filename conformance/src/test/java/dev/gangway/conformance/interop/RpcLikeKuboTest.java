@@ -10,16 +10,21 @@ import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Helia;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Kubo;
+import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The same calls must get the same answers from Kubo and from Gangway. */
 @Tag("interop")
@@ -71,6 +76,30 @@ class RpcLikeKuboTest {
       ipfs pin ls -t odd
       ipfs pin ls $(cat root)/below/empty | cut -d' ' -f1-3
       ipfs pin ls $(cat node)
+      for i in 1 2 3; do echo $i | ipfs add -Q --pin=false; done > cids
+      ipfs cat < cids
+      ipfs pin add < cids
+      ipfs pin rm < cids
+      ipfs pin update --unpin=false $(cat root) $(head -1 cids)
+      ipfs pin update $(cat root) $(head -1 cids)
+      ipfs pin update $(tail -1 cids) $(cat root)
+      rm -rf got; ipfs get -o got $(cat root) 2>/dev/null; diff -r --no-dereference site got
+      rm -rf got; ipfs get -o got $(cat root)/large.bin 2>/dev/null; cksum got; find got -mmin -60
+      rm -f got.*; ipfs get -a -C -o got.tar.gz $(cat root) 2>/dev/null; tar tzf got.tar.gz
+      rm -f got.*; ipfs get -C -l 9 -o got.gz $(cat root)/large.bin 2>/dev/null; zcat got.gz | cksum
+      ipfs get -C $(cat root)
+      ipfs refs -r -e $(cat root) $(cat node)
+      ipfs dag stat --progress=false $(cat root) $(cat root)/large.bin
+      ipfs files stat /ipfs/$(cat root)/link
+      ipfs add -rQ --cid-base base36 site
+      ipfs repo gc --silent
+      ipfs repo stat --size-only | cut -d: -f1
+      ipfs key gen old | wc -c; ipfs key gen other | wc -c
+      ipfs key rename old other
+      ipfs key rename -f old other | cut -d' ' -f1,3-
+      ipfs key rename old new
+      ipfs key rename other self
+      ipfs key rm other
       ipfs key gen site > name; wc -c < name
       ipfs key gen site
       ipfs key gen self
@@ -79,6 +108,7 @@ class RpcLikeKuboTest {
       ipfs name resolve $(cat name)
       ipfs resolve /ipns/$(cat name)/below
       ipfs cat /ipns/$(cat name)/index.html
+      ipfs name publish --allow-offline -Q --key site --ttl=1ns $(cat root) | wc -c
       ipfs name publish --allow-offline -Q --key site --sequence 0 $(cat root)
       ipfs name publish --allow-offline -Q /ipns/$(cat name) > self
       ipfs name resolve
@@ -100,12 +130,7 @@ class RpcLikeKuboTest {
     kubo = new Kubo(temp.resolve("kubo"));
     Daemon daemon = kubo.serve();
     started.add(daemon::close);
-    kubosPort =
-        Integer.parseInt(
-            daemon
-                .log()
-                .replaceFirst(
-                    "(?s).*RPC API server listening on /ip4/127.0.0.1/tcp/(\\d+).*", "$1"));
+    kubosPort = Kubo.rpcPort(daemon);
     InProcessGateway gangway = new Gangway(temp.resolve("gangway")).serve("--rpc", "127.0.0.1:0");
     started.add(gangway::close);
     ourPort = gangway.rpcPort();
@@ -135,6 +160,79 @@ class RpcLikeKuboTest {
     Files.createFile(site.resolve("below/empty"));
     Files.createSymbolicLink(site.resolve("link"), Path.of("index.html"));
     assertSame(runCommands(ourPort), runCommands(kubosPort));
+  }
+
+  @Test
+  void whatWeLackIsExplainedToTheUserOfIpfs() {
+    assertThat(kubo.run("--api", "/ip4/127.0.0.1/tcp/" + ourPort, "files", "ls").err())
+        .contains("files/ls is not supported by Gangway");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"target/go-client", "conformance/python/deploy.py"})
+  void aDeployByAnotherClientGivesWhatKuboGives(String client) throws Exception {
+    Path site = Files.createDirectories(temp.resolve("site/below")).getParent();
+    Files.writeString(site.resolve("index.html"), "<h1>Hello</h1>");
+    Files.writeString(site.resolve("below/c++ 100% ü.txt"), "odd");
+    Files.write(site.resolve("large.bin"), Dags.random(1, 700_000));
+    List<Path> program =
+        client.endsWith(".py")
+            ? List.of(
+                Command.PROJECT.resolve("target/python/bin/python"),
+                Command.PROJECT.resolve(client))
+            : List.of(Command.PROJECT.resolve(client));
+    IntFunction<List<String>> deploy =
+        port ->
+            new Command(Stream.concat(program.stream(), Stream.of(port, site)).toList())
+                .run()
+                .ok()
+                .lines()
+                .toList();
+
+    List<String> expected = deploy.apply(kubosPort);
+    assertThat(expected).contains("<h1>Hello</h1>");
+    assertSame(deploy.apply(ourPort), expected);
+  }
+
+  @Test
+  void aSecp256k1KeyOfKubosSignsRecordsThatKuboAccepts() throws Exception {
+    String name = kubo.run("key", "gen", "--type", "secp256k1", "moved").ok();
+    Gangway gangway = new Gangway(temp.resolve("gangway"));
+    kubo.run("key", "export", "moved", "-o", temp.resolve("moved.key")).ok();
+    assertThat(gangway.run("key", "import", "moved", temp.resolve("moved.key")).ok())
+        .isEqualTo(name);
+    gangway.pipe(new byte[1], "publish", "-", "--key", "moved").ok();
+
+    assertThat(
+            kubo.run(
+                    "name",
+                    "inspect",
+                    "--verify",
+                    name,
+                    gangway.data().resolve("names/" + name + ".ipns-record"))
+                .ok())
+        .containsPattern("Valid: +true");
+  }
+
+  @Test
+  void aPeerThatIsConnectedIsListedAndFetchedFrom() throws Exception {
+    Kubo peer = new Kubo(temp.resolve("peer"));
+    String cid = peer.command("add", "-Q").input(Utf8.encode("from the peer")).run().ok();
+    started.add(peer.serveOnline()::close);
+    InProcessGateway gangway =
+        new Gangway(temp.resolve("online"))
+            .fetching("--upstream", "http://127.0.0.1:9", "--rpc", "127.0.0.1:0");
+    started.add(gangway::close);
+    String api = "--api=/ip4/127.0.0.1/tcp/" + gangway.rpcPort();
+
+    assertThat(kubo.run(api, "swarm", "peers").ok()).isEmpty();
+    assertThat(kubo.run(api, "swarm", "connect", peer.address()).ok())
+        .isEqualTo("connect " + peer.id() + " success");
+    assertThat(kubo.run(api, "swarm", "peers", "-v").ok())
+        .startsWith(peer.address())
+        .endsWith("outbound");
+    kubo.run(api, "pin", "add", cid).ok();
+    assertThat(kubo.run(api, "cat", cid).ok()).isEqualTo("from the peer");
   }
 
   private List<String> runCommands(int port) {
