@@ -59,15 +59,16 @@ record FileCommands(RpcContent content) {
     List<String> paths = call.allArguments("ipfs-path");
     call.response().stream("text/plain");
     for (String path : paths) {
+      if (length == 0) {
+        break;
+      } // As in Kubo, the later paths are then not looked at.
+
       try (Opened<Entry> opened =
           content
               .find(call, path)
               .open(
                   Selection.bytes(
-                      offset,
-                      length > Long.MAX_VALUE - offset || length == 0
-                          ? -1
-                          : offset + length - 1))) {
+                      offset, length > Long.MAX_VALUE - offset ? -1 : offset + length - 1))) {
         Entry.File file = fileOf(opened.content());
         long start = Math.min(offset, file.size());
         long count = Math.min(length, file.size() - start);

@@ -24,7 +24,9 @@ final class UploadedFolder {
   UploadedFolder at(List<String> path, Runnable made) {
     UploadedFolder folder = this;
     for (String name : path) {
-      folder.requireFree(name, false);
+      if (folder.files.containsKey(name)) {
+        throw new RpcException(name + " is a file, so nothing can lie in it");
+      }
       folder =
           folder.folders.computeIfAbsent(
               name,
@@ -37,7 +39,9 @@ final class UploadedFolder {
   }
 
   void add(DirectoryEntry file) {
-    requireFree(file.name(), true);
+    if (files.containsKey(file.name()) || folders.containsKey(file.name())) {
+      throw new RpcException("directory already has entry by that name: " + file.name());
+    }
     files.put(file.name(), file);
   }
 
@@ -52,11 +56,5 @@ final class UploadedFolder {
     DirectoryEntry folder = writer.directory(path.substring(path.lastIndexOf('/') + 1), entries);
     listener.written(path, folder);
     return folder;
-  }
-
-  private void requireFree(String name, boolean ofFoldersToo) {
-    if (files.containsKey(name) || (ofFoldersToo && folders.containsKey(name))) {
-      throw new RpcException("directory already has entry by that name: " + name);
-    }
   }
 }

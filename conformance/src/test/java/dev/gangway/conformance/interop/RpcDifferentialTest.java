@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeSet;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -50,11 +51,18 @@ class RpcDifferentialTest {
           "block/stat", List.of("cid-base=base64url", "upgrade-cidv0-in-output=true"),
           "resolve", List.of("cid-base=base32", "recursive=0", "dhtt=1s"));
 
+  /**
+   * What Gangway refuses and Kubo does not: an option that we lack, and an upload of which Kubo
+   * drops a part unsaid.
+   */
+  private static final Pattern OWN_REFUSAL =
+      Pattern.compile(
+          "\"trickle\" is supported by Gangway only|no valid Content-Disposition|is a file, so");
+
   private final List<String> differences = new ArrayList<>();
   private RpcClient kubo;
   private RpcClient gangway;
   private int compared;
-  private int refused;
 
   @Test
   void generatedCallsGetKubosAnswers(@TempDir Path temp) throws Exception {
@@ -81,7 +89,6 @@ class RpcDifferentialTest {
         .as("the first of %d differences", differences.size())
         .isEmpty();
     assertThat(compared).as("answers that were compared").isGreaterThan(5 * UPLOADS);
-    assertThat(refused).as("calls that only Gangway refused").isLessThan(UPLOADS / 6);
   }
 
   private void read(GeneratedUploads generated, List<String> cids) throws Exception {
@@ -125,7 +132,11 @@ class RpcDifferentialTest {
     HttpResponse<String> ours = gangway.send(call, Utf8.encode(body));
     if (ours.statusCode() != 200) {
       assertThat(ours.body()).as(call).doesNotContain("unexpected error", "Exception");
-      refused += theirs.statusCode() == 200 && !hasFailedLate(call, body) ? 1 : 0;
+      if (theirs.statusCode() == 200
+          && !OWN_REFUSAL.matcher(ours.body()).find()
+          && !hasFailedLate(call, body)) {
+        differences.add("\n" + call + "\n" + body + "Only Gangway refused: " + ours.body());
+      }
       return List.of();
     }
     if (call.startsWith("dag/stat") && !ours.body().contains("TotalSize")) {
