@@ -236,13 +236,20 @@ public final class Publications {
                   }
                   return new Published(record, version);
                 });
-    // The blocks of a pin went to the replicas when it was made.
-    if (published.version().isPresent()
-        && findPin(published.version().get().roots().get(0)).filter(Pin::recursive).isEmpty()) {
+    if (published.version().isPresent() && !wasShared(published.version().get().roots().get(0))) {
       shared(published.version().get());
     }
     replicas.share(published.record());
     return published.record();
+  }
+
+  /** A pin that came in this same way went to the replicas when it was made. */
+  private boolean wasShared(Cid root) throws IOException {
+    return store.holders().of(root).stream()
+        .anyMatch(
+            each ->
+                each.retention() == Holder.Retention.RECURSIVE_PIN
+                    && each.terms().origin() == origin);
   }
 
   /**
