@@ -4,17 +4,20 @@ import static java.util.Objects.requireNonNull;
 
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.LockFile;
+import dev.gangway.internal.disk.Ownership;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Meter;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
+import org.slf4j.LoggerFactory;
 
 /**
  * Copies what a data directory keeps into another, while it is in use.
@@ -106,6 +109,15 @@ public final class Backup {
           throw new IOException(
               into + " is not empty, and is not a backup; name an empty directory");
         }
+      }
+      try {
+        Ownership.copy(source.root(), into);
+      } catch (FileSystemException e) {
+        LoggerFactory.getLogger(Backup.class)
+            .warn(
+                "{} could not be given the owner and permissions of the data directory: {}",
+                into,
+                e.getReason());
       }
       mark(UNFINISHED);
     }

@@ -13,7 +13,6 @@ import dev.gangway.publish.SigningKey;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -145,11 +144,10 @@ final class KeyCommand implements Subcommand {
       terminal.bytes().flush();
     } else if (!Files.isDirectory(target.resolveSibling("."))) {
       throw new NoSuchFileException(String.valueOf(target.getParent()));
-    } else if (DurableFiles.createSecret(target, bytes)) {
+    } else {
+      DurableFiles.exportSecret(target, bytes);
       terminal.message("Exported the key of /ipns/" + key.name());
       terminal.result(target.toString());
-    } else {
-      throw new FileAlreadyExistsException(target.toString());
     }
   }
 

@@ -14,6 +14,7 @@ import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.Locale;
@@ -174,6 +175,16 @@ class BackupTest {
                 .run()
                 .out())
         .isEmpty();
+    backUp().ok();
+    assertThat(Command.shell("find \"$1\" ! -user nobody", backup.data()).run().out()).isEmpty();
+    assertThat(
+            Files.getOwner(
+                    Path.of(
+                        gangway
+                            .run("key", "export", "site", "-o", gangway.data().resolve("out"))
+                            .ok()))
+                .getName())
+        .isEqualTo("root");
     Command.shell("chown root \"$1/identity.key\"; chown -R nobody \"$1/acme\"", gangway.data())
         .run()
         .ok();

@@ -47,20 +47,35 @@ public final class DurableFiles {
     }
   }
 
+  /**
+   * Makes a new file that only this process's user may read, even in another user's folder.
+   *
+   * @throws FileAlreadyExistsException if there is one
+   */
+  public static void exportSecret(Path file, byte[] content) throws IOException {
+    create(file, content, file.getFileSystem().supportedFileAttributeViews().contains("posix"));
+    syncParent(file);
+  }
+
+  private static void create(Path file, byte[] content, boolean ownerOnly) throws IOException {
+    if (ownerOnly) {
+      Files.createFile(
+          file, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+    } else {
+      Files.createFile(file);
+    }
+    try {
+      Files.write(file, content, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+    } catch (IOException e) {
+      Files.deleteIfExists(file);
+      throw e;
+    }
+  }
+
   private static void write(Path file, byte[] content, boolean ownerOnly) throws IOException {
     Path aside = file.resolveSibling(file.getFileName() + "." + UUID.randomUUID() + ".tmp");
     try {
-      if (ownerOnly) {
-        Files.createFile(
-            aside,
-            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
-      }
-      Files.write(
-          aside,
-          content,
-          StandardOpenOption.CREATE,
-          StandardOpenOption.WRITE,
-          StandardOpenOption.SYNC);
+      create(aside, content, ownerOnly);
       move(aside, file);
     } finally {
       Files.deleteIfExists(aside);

@@ -29,4 +29,14 @@ public final class Ownership {
     }
     return file;
   }
+
+  /** Gives a folder the permissions of another, and its owner too if this process is root's. */
+  public static void copy(Path model, Path folder) throws IOException {
+    if (folder.getFileSystem().supportedFileAttributeViews().contains("unix")) {
+      for (String attribute :
+          IS_ROOT ? List.of("unix:mode", "unix:gid", "unix:uid") : List.of("unix:mode")) {
+        Files.setAttribute(folder, attribute, Files.getAttribute(model, attribute));
+      }
+    }
+  }
 }
