@@ -19,6 +19,7 @@ public final class Bench {
               Map.<String, Part>entry("compression", CompressionBench::run),
               Map.<String, Part>entry("import", ImportBench::run),
               Map.<String, Part>entry("scale", ScaleBench::run),
+              Map.<String, Part>entry("holders", HoldersBench::run),
               Map.<String, Part>entry("remote", RemoteBench::run),
               Map.<String, Part>entry("bitswap", BitswapBench::run),
               Map.<String, Part>entry("bitswap-site", BitswapBench::runSite),
