@@ -3,6 +3,7 @@ package dev.gangway.conformance.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
@@ -10,6 +11,7 @@ import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.unixfs.Profile;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
@@ -38,13 +40,30 @@ class DurabilityTest {
   @Test
   void anImportThatIsKilledDamagesNothing() throws Exception {
     Process process = gangway.command("import", "-").builder().start();
-    // A pipe holds little, so once this returns most of it has been read and written to a pack.
+    // A pipe holds little, so once this returns most of it has been read and spooled.
     process.getOutputStream().write(largeCar, 0, largeCar.length / 2);
     process.getOutputStream().flush();
     process.toHandle().destroyForcibly();
     process.waitFor();
-    assertThat(gangway.data().resolve("staging")).isNotEmptyDirectory();
+    assertThat(gangway.data().resolve("staging")).isEmptyDirectory();
     expectOnlyTheFirstImport();
+  }
+
+  @Test
+  void anImportThatIsKilledWhileItWritesPacksIsWholeOrAbsent() throws Exception {
+    Process process =
+        gangway
+            .command("import", Files.write(temp.resolve("large.car"), largeCar))
+            .builder()
+            .start();
+    Await.until(
+        "it writes a pack",
+        () -> Files.exists(gangway.data().resolve("staging/2.car")) || !process.isAlive());
+    process.destroyForcibly().waitFor();
+
+    assertThat(gangway.run("verify").ok()).containsAnyOf("Checked 1 block:", "Checked 22 blocks:");
+    assertThat(gangway.run("list").ok()).contains(kept.toString());
+    assertThat(gangway.data().resolve("staging")).isEmptyDirectory();
   }
 
   /** A limit on file size makes a write fail midway, just as a full disk does. */

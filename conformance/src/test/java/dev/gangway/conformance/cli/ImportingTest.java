@@ -33,14 +33,24 @@ class ImportingTest {
   }
 
   @Test
-  void theSameContentInAnotherOrderReplacesItsEarlierImport() throws IOException {
+  void theSameContentInAnotherOrderIsTheSameImportUnlessItHasAnotherName() throws IOException {
     Path site = Files.createDirectory(temp.resolve("site"));
     Files.writeString(site.resolve("a"), "a");
     Files.writeString(site.resolve("b"), "b");
     String root = gangway.run("add", site).ok();
     gangway.run("get", "--offline", root, "-o", temp.resolve("site.car")).ok();
+    String before = gangway.run("list").ok();
+    gangway
+        .run(
+            "import",
+            Files.copy(
+                temp.resolve("site.car"),
+                Files.createDirectory(temp.resolve("other")).resolve("site")))
+        .ok();
+    assertThat(gangway.run("list").ok()).isEqualTo(before);
+
     gangway.run("import", temp.resolve("site.car")).ok();
-    assertThat(gangway.run("list").ok().lines()).singleElement().asString().endsWith("site.car");
+    assertThat(gangway.run("list").ok()).hasLineCount(2).startsWith(before).endsWith("site.car");
     assertThat(gangway.run("verify").ok()).contains("3 blocks: all intact");
   }
 

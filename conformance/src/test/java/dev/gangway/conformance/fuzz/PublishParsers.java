@@ -62,7 +62,7 @@ public final class PublishParsers {
         new Parser(
             "option-value",
             FormatParsers.texts("0x1_f", "0o17", "+.5h1.µs"),
-            List.of(IllegalArgumentException.class),
+            List.of(IllegalArgumentException.class, NumberFormatException.class),
             RpcParsers::optionValue),
         new Parser(
             "dns-query",
