@@ -1,5 +1,7 @@
 package dev.gangway.publish;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
@@ -13,6 +15,7 @@ import dev.gangway.store.HolderEditor;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -31,6 +34,13 @@ public final class Publications {
   private final OwnNames names;
   private final Replicas replicas;
   private final Holder.Origin origin;
+
+  /**
+   * The roots of pins that have lately reached the replicas whole. Publishing one sends nothing
+   * again.
+   */
+  private final Cache<Cid, Boolean> sharedDags =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(1000).build();
 
   public Publications(BlockStore store, OwnNames names, Replicas replicas, Holder.Origin origin) {
     this.store = store;
@@ -146,9 +156,7 @@ public final class Publications {
                   throw refusal(root + " is pinned recursively");
                 }
               }
-              for (Cid root : roots) {
-                release(holders, root);
-              }
+              holders.release(pinsOf(roots));
               return roots;
             });
   }
@@ -177,7 +185,7 @@ public final class Publications {
                   Holder pin =
                       pin(holders, new Pin(to, true, requireUpdatable(from, to).name()), blocks);
                   if (unpin && !from.equals(to)) {
-                    release(holders, from);
+                    holders.release(pinsOf(List.of(from)));
                   }
                   return pin;
                 }));
@@ -200,30 +208,40 @@ public final class Publications {
       OptionalLong sequence,
       boolean mustBeWhole)
       throws IOException {
-    record Published(IpnsRecord record, Optional<Holder> version) {}
-    Published published =
+    IpnsName.Key key = names.keyOf(label).name();
+    Optional<Cid> root = rootOf(value);
+    // The content goes first, since a server sends a record to the replicas as soon as it is
+    // stored.
+    if (root.isPresent()
+        && !replicas.equals(Replicas.NONE)
+        && sharedDags.getIfPresent(root.get()) == null) {
+      Optional<Holder> version =
+          store.holders().change(holders -> holders.holdVersion(key, root.get(), origin));
+      if (version.isPresent()) {
+        shared(version.get());
+      }
+    }
+    IpnsRecord published =
         store
             .holders()
             .change(
                 holders -> {
-                  IpnsName.Key key = names.keyOf(label).name();
                   Optional<Cid> before =
                       store.records().findIntact(key).flatMap(record -> rootOf(record.value()));
-                  Optional<Cid> root = rootOf(value);
                   Optional<Holder> version =
                       root.isPresent()
                           ? holders.holdVersion(key, root.get(), origin)
                           : Optional.empty();
-                  if (mustBeWhole
-                      && version
-                          .flatMap(held -> held.terms().version())
-                          .filter(Holder.Version::whole)
-                          .isEmpty()) {
-                    throw refusal(
-                        value + " is no longer stored whole, so the name was left as it was");
-                  }
                   IpnsRecord record;
                   try {
+                    if (mustBeWhole
+                        && version
+                            .flatMap(held -> held.terms().version())
+                            .filter(Holder.Version::whole)
+                            .isEmpty()) {
+                      throw refusal(
+                          value + " is no longer stored whole, so the name was left as it was");
+                    }
                     record = names.publish(label, value, terms, sequence);
                   } catch (GatewayException refused) {
                     if (root.isPresent() && !before.equals(root)) {
@@ -234,22 +252,10 @@ public final class Publications {
                   if (before.isPresent() && !before.equals(root)) {
                     dropSpareVersions(holders, key, before.get());
                   }
-                  return new Published(record, version);
+                  return record;
                 });
-    if (published.version().isPresent() && !wasShared(published.version().get().roots().get(0))) {
-      shared(published.version().get());
-    }
-    replicas.share(published.record());
-    return published.record();
-  }
-
-  /** A pin that came in this same way went to the replicas when it was made. */
-  private boolean wasShared(Cid root) throws IOException {
-    return store.holders().of(root).stream()
-        .anyMatch(
-            each ->
-                each.retention() == Holder.Retention.RECURSIVE_PIN
-                    && each.terms().origin() == origin);
+    replicas.share(published);
+    return published;
   }
 
   /**
@@ -279,16 +285,19 @@ public final class Publications {
         producer(blocks, List.of(pin.root())));
   }
 
-  private void release(HolderEditor holders, Cid root) throws IOException {
-    for (Holder each : store.holders().of(root)) {
-      if (each.retention().isPin()) {
-        holders.release(each);
-      }
+  private List<Holder> pinsOf(List<Cid> roots) throws IOException {
+    List<Holder> pins = new ArrayList<>();
+    for (Cid root : new LinkedHashSet<>(roots)) {
+      store.holders().of(root).stream().filter(each -> each.retention().isPin()).forEach(pins::add);
     }
+    return pins;
   }
 
   private Holder shared(Holder holder) throws IOException {
     replicas.share(holder, store.blocksOf(holder.toImport()));
+    if (holder.retention() == Holder.Retention.RECURSIVE_PIN) {
+      holder.roots().forEach(root -> sharedDags.put(root, true));
+    }
     return holder;
   }
 

@@ -17,6 +17,10 @@ import java.util.Optional;
 public final class HolderEditor {
   private final StoreTransaction transaction;
 
+  private interface Work<T> {
+    T run() throws IOException;
+  }
+
   private interface Step<T> {
     T run(ImportWriter writer) throws IOException;
   }
@@ -31,39 +35,68 @@ public final class HolderEditor {
    */
   public Holder add(String name, Holder.Terms terms, BlockStore.Producer producer)
       throws IOException {
-    return write(
-        writer -> {
-          try (BackgroundSink sink = new BackgroundSink(writer)) {
-            List<Cid> roots = producer.writeTo(sink);
-            sink.flush();
-            return writer.commit(name, roots, terms);
-          }
-        });
+    return commit(
+        () ->
+            write(
+                writer -> {
+                  try (BackgroundSink sink = new BackgroundSink(writer)) {
+                    List<Cid> roots = producer.writeTo(sink);
+                    sink.flush();
+                    return writer.commit(name, roots, terms);
+                  }
+                }));
   }
 
   /** Has a name hold what is stored of a DAG. Returns nothing if not even the root is stored. */
   public Optional<Holder> holdVersion(IpnsName.Key key, Cid root, Holder.Origin origin)
       throws IOException {
-    return Versions.hold(transaction, key, root, true, origin);
+    return commit(() -> Versions.hold(transaction, key, root, true, origin));
   }
 
-  /** Turns a holder into garbage, which has a number of its own. */
-  public void release(Holder holder) throws IOException {
-    var unused =
-        replace(
-            holder,
-            holder.name(),
-            new Holder.Terms(Holder.Retention.GARBAGE, false, holder.terms().origin()));
+  /** Turns holders into garbage, all or none. Each then has another number. */
+  public void release(List<Holder> holders) throws IOException {
+    commit(
+        () -> {
+          for (Holder holder : holders) {
+            var unused =
+                write(
+                    writer ->
+                        writer.replace(
+                            holder,
+                            holder.name(),
+                            new Holder.Terms(
+                                Holder.Retention.GARBAGE, false, holder.terms().origin())));
+          }
+          return holders;
+        });
   }
 
   /** Ends a holder. Blocks that no other keeps stop being served at once. */
   public void drop(Holder holder) throws IOException {
-    transaction.drop(holder.id());
-    transaction.commit();
+    commit(
+        () -> {
+          transaction.drop(holder.id());
+          return holder;
+        });
   }
 
   Holder replace(Holder holder, String name, Holder.Terms terms) throws IOException {
-    return write(writer -> writer.replace(holder, name, terms));
+    return commit(() -> write(writer -> writer.replace(holder, name, terms)));
+  }
+
+  private <T> T commit(Work<T> work) throws IOException {
+    try {
+      T result = work.run();
+      transaction.commit();
+      return result;
+    } catch (IOException | RuntimeException e) {
+      try {
+        transaction.rollBack();
+      } catch (IOException also) {
+        e.addSuppressed(also);
+      }
+      throw e;
+    }
   }
 
   private <T> T write(Step<T> step) throws IOException {

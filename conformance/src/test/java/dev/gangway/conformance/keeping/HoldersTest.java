@@ -185,6 +185,8 @@ class HoldersTest {
     rpc.add("?pin-name=v2", new byte[1]);
     assertThat(gangway.run("list").ok()).contains(before, "v2 (pinned)");
     assertThat(rpc.ok("pin/ls?names=true")).containsOnlyOnce(root).contains("v2");
+    rpc.add("?pin-name=v1", new byte[1]);
+    assertThat(rpc.ok("pin/ls?names=true")).contains("v1");
     rpc.ok("pin/rm?arg=" + root);
     assertThat(rpc.ok("pin/ls")).isEqualTo("{}\n");
   }

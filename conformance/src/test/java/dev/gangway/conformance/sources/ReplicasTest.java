@@ -126,6 +126,9 @@ class ReplicasTest {
     s3.close();
     assertThat(rpc.upload("add", Map.of("file", new byte[1])).body())
         .contains("was not published to");
+    String unshared = rpc.add("?only-hash=true", new byte[1]);
+    assertThat(rpc.call("name/publish?arg=" + unshared).body()).contains("was not published to");
+    assertThat(rpc.ok("name/resolve")).contains(site);
   }
 
   @Test

@@ -15,7 +15,7 @@ import java.util.Optional;
 
 /**
  * Takes the blocks of one new holder. What must be remembered of them is kept in the index, not
- * here. Closing it before the commit undoes all that it did.
+ * here.
  */
 public final class ImportWriter implements BlockSink, Closeable {
   private final StoreTransaction transaction;
@@ -25,7 +25,6 @@ public final class ImportWriter implements BlockSink, Closeable {
   private final Manifest.Writer manifest;
   private long blocks;
   private long bytes;
-  private boolean committed;
 
   public ImportWriter(StoreTransaction transaction) throws IOException {
     this.transaction = transaction;
@@ -106,11 +105,10 @@ public final class ImportWriter implements BlockSink, Closeable {
       transaction.drop(needless.id());
     }
     transaction.commit();
-    committed = true;
     return twins.original().orElse(written.description());
   }
 
-  /** Makes a holder of all that another has, in that one's place. */
+  /** Makes a holder of all that another has, in that one's place. The caller commits. */
   public Holder replace(Holder old, String name, Holder.Terms terms) throws IOException {
     holdAllOf(old);
     Manifest written =
@@ -118,8 +116,6 @@ public final class ImportWriter implements BlockSink, Closeable {
             new Holder(id, Utf8.readable(name), old.time(), old.roots(), blocks, bytes, terms));
     index.putImport(written);
     transaction.drop(old.id());
-    transaction.commit();
-    committed = true;
     return written.description();
   }
 
@@ -127,10 +123,6 @@ public final class ImportWriter implements BlockSink, Closeable {
   public void close() throws IOException {
     try (packs) {
       manifest.close();
-    } finally {
-      if (!committed) {
-        transaction.rollBack();
-      }
     }
   }
 

@@ -21,7 +21,7 @@ final class PackWriter implements Closeable {
   private static final int SYNC_EVERY = 32 << 20;
 
   private final StoreTransaction transaction;
-  private final ByteBuffer pending = ByteBuffer.allocateDirect(256 << 10);
+  private ByteBuffer pending = ByteBuffer.allocate(0);
   private @Nullable FileChannel file;
   private long pack;
   private int size;
@@ -37,6 +37,8 @@ final class PackWriter implements Closeable {
     int length = prefix.remaining() + block.size();
     if (file == null || (long) size + length > transaction.files().packSize()) {
       finish();
+      // Many writers get no new block, and memory off the heap is slow to come back.
+      pending = pending.isDirect() ? pending : ByteBuffer.allocateDirect(256 << 10);
       pack = transaction.index().newPack();
       file = transaction.stage(transaction.files().packs().file(pack));
       size = 0;

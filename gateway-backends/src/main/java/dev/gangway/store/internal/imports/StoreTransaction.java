@@ -111,7 +111,7 @@ public final class StoreTransaction implements Closeable {
   }
 
   /** Discards whatever was not committed. The transaction can be used further. */
-  void rollBack() throws IOException {
+  public void rollBack() throws IOException {
     newPacks.clear();
     newManifests.clear();
     obsolete.clear();

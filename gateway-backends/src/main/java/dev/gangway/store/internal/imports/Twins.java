@@ -23,6 +23,15 @@ record Twins(Optional<Holder> original, List<Holder> needless) {
     for (Manifest manifest : transaction.index().manifestsOf(fresh.roots().stream().findFirst())) {
       Holder earlier = manifest.description();
       boolean repeats = repeats(fresh, earlier);
+      // A pin's name is that of its newest holder, so going back to an earlier name takes a new
+      // one.
+      if (fresh.retention().isPin()
+          && earlier.retention().isPin()
+          && !fresh.name().isEmpty()
+          && !earlier.name().isEmpty()
+          && !fresh.name().equals(earlier.name())) {
+        original = Optional.empty();
+      }
       if (!earlier.roots().equals(fresh.roots()) || !(repeats || supersedes(fresh, earlier))) {
         continue;
       }
