@@ -9,6 +9,7 @@ import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.IpnsName;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -116,6 +117,15 @@ public final class Keys {
     return find(label)
         .orElseThrow(
             () -> new GatewayException(Kind.BAD_REQUEST, "no key named " + label + " was found"));
+  }
+
+  /**
+   * Keeps keys from being made or renamed, and names from being signed, until the result is closed.
+   */
+  public Closeable freeze() throws IOException {
+    return Files.isDirectory(folder())
+        ? LockFile.lock(folder().resolve("lock"), () -> {})
+        : () -> {};
   }
 
   /**

@@ -13,6 +13,7 @@ import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -96,6 +97,16 @@ public final class OwnNames {
       keys.clearImported(label);
       note(record, clock.instant());
       return record;
+    }
+  }
+
+  /**
+   * Removes a stored record, which no renewal under way then puts back. Returns false if there was
+   * none.
+   */
+  public boolean remove(IpnsName.Key name) throws IOException {
+    try (Closeable unused = keys.freeze()) {
+      return records.remove(name);
     }
   }
 

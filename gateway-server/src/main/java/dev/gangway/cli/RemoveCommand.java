@@ -10,7 +10,6 @@ import dev.gangway.publish.NameCheck;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Holder;
-import dev.gangway.store.StoredRecords;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -44,14 +43,11 @@ final class RemoveCommand implements Subcommand {
     List<String> problems = new ArrayList<>();
     try (BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       List<Holder> imports = store.holders().all();
-      NameCheck names =
-          new NameCheck(
-              new OwnNames(new Keys(store.directory()), store.records(), InstantSource.system()),
-              store,
-              InstantSource.system());
+      OwnNames names =
+          new OwnNames(new Keys(store.directory()), store.records(), InstantSource.system());
       for (String target : targets) {
         try {
-          if (!removeRecord(target, store.records(), terminal) && !select(target, imports)) {
+          if (!removeRecord(target, names, terminal) && !select(target, imports)) {
             problems.add(
                 target
                     + " is not the root or number of an import, or a stored record; see \"gangway"
@@ -78,18 +74,18 @@ final class RemoveCommand implements Subcommand {
                   + "\" drops them all");
         }
       }
-      names.warnings().forEach(terminal::warning);
+      new NameCheck(names, store, InstantSource.system()).warnings().forEach(terminal::warning);
     }
     problems.forEach(terminal::error);
     return problems.isEmpty() ? 0 : 1;
   }
 
-  private static boolean removeRecord(String target, StoredRecords records, Terminal terminal)
+  private static boolean removeRecord(String target, OwnNames names, Terminal terminal)
       throws IOException {
     boolean removed =
         IpnsName.tryParse(target.replaceFirst("^(/ipns/|ipns://)", "")).orElse(null)
                 instanceof IpnsName.Key key
-            && records.remove(key);
+            && names.remove(key);
     if (removed) {
       terminal.message("Removed the record of " + target);
     }
