@@ -31,12 +31,16 @@ public final class NameCheck {
    */
   private static final Duration LOOK_EVERY = Duration.ofMinutes(1);
 
+  /** Looking at this many names takes a few milliseconds. */
+  private static final int FEW_NAMES = 50;
+
   private final OwnNames names;
   private final BlockStore store;
   private final InstantSource clock;
   private List<Object> seen = List.of();
   private Instant lookAt = Instant.MIN;
-  private List<String> warnings = List.of();
+  private volatile List<String> warnings = List.of();
+  private volatile int nameCount;
   private Optional<Instant> firstExpiry = Optional.empty();
 
   public NameCheck(OwnNames names, BlockStore store, InstantSource clock) {
@@ -57,6 +61,11 @@ public final class NameCheck {
     return warnings;
   }
 
+  /** As {@link #warnings}, but with many names it returns what the last call of that found. */
+  public List<String> recentWarnings() throws IOException {
+    return nameCount > FEW_NAMES ? warnings : warnings();
+  }
+
   /** Returns when the first name ends, unless a server renews it. */
   public synchronized Optional<Instant> firstExpiry() throws IOException {
     var unused = warnings();
@@ -67,7 +76,9 @@ public final class NameCheck {
     List<String> found = new ArrayList<>();
     firstExpiry = Optional.empty();
     lookAt = clock.instant().plus(LOOK_EVERY);
-    for (IpnsName.Key name : names.names()) {
+    List<IpnsName.Key> all = names.names();
+    nameCount = all.size();
+    for (IpnsName.Key name : all) {
       try {
         Optional<IpnsRecord> record = store.records().find(name);
         if (record.isPresent()) {
@@ -126,12 +137,15 @@ public final class NameCheck {
     if (!Block.isInline(content.root()) && !store.contains(content.root())) {
       return Optional.of("not stored here");
     }
+    List<Holder> holders = store.holders().of(content.root());
     List<Holder.Version> versions =
-        store.holders().of(content.root()).stream()
+        holders.stream()
             .flatMap(each -> each.terms().version().stream())
             .filter(version -> version.key().equals(name))
             .toList();
-    if (versions.isEmpty() || versions.stream().anyMatch(Holder.Version::whole)) {
+    if (versions.isEmpty()
+        || versions.stream().anyMatch(Holder.Version::whole)
+        || Pin.among(holders).stream().anyMatch(Pin::recursive)) {
       return Optional.empty();
     }
     try {

@@ -131,6 +131,11 @@ public final class P2pNode implements Closeable {
     return new IpnsPubsub(swarm, new DhtRendezvous(() -> dht, discoverability::addressesFor));
   }
 
+  /** Returns the identity that peers see. This starts the transports. */
+  public Identity identity() throws IOException {
+    return swarm.identity();
+  }
+
   /** Returns the protocols that we answer. */
   public List<String> protocols() {
     return swarm.protocols().names();

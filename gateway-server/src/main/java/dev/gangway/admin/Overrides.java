@@ -8,10 +8,14 @@ import dev.gangway.limits.Throttle;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -43,18 +47,24 @@ public final class Overrides {
   public static Overrides load(Path file, SourceManager manager, Map<String, Rate> rates)
       throws IOException {
     Overrides overrides = new Overrides(file, manager, rates);
+    overrides.reload();
+    return overrides;
+  }
+
+  /** Applies the file as it is now. Another server on the same directory may have changed it. */
+  public synchronized void reload() throws IOException {
     try {
-      overrides.restore(
+      restore(
           Json.parse(
               Utf8.encode(Files.exists(file) ? TextFile.decode(Files.readAllBytes(file)) : "{}")));
     } catch (IllegalArgumentException e) {
       throw new IOException(file + ": " + e.getMessage() + "; correct it, or delete it", e);
     }
-    return overrides;
   }
 
   /** Returns the source's ID. */
   synchronized String addSource(SourceManager.Role role, String address) throws IOException {
+    reload();
     Optional<String> known =
         sources.entrySet().stream()
             .filter(source -> source.getValue().equals(new Added(role, address)))
@@ -71,6 +81,7 @@ public final class Overrides {
 
   /** Returns false if it was not added here. */
   synchronized boolean removeSource(String id) throws IOException {
+    reload();
     if (sources.remove(id) == null) {
       return false;
     }
@@ -88,24 +99,37 @@ public final class Overrides {
 
   /** With no value, the rate goes back to its setting. */
   synchronized void setRate(String name, Optional<Long> value) throws IOException {
+    reload();
     changedRates.compute(name, (key, old) -> value.orElse(null));
     applyRates();
     save();
   }
 
   private void restore(Json saved) {
+    Set<Added> wanted = new HashSet<>();
     for (Json source : saved.list("sources", Json.class)) {
       Added added =
           new Added(
               SourceManager.Role.valueOf(source.text("role").toUpperCase(Locale.ROOT)),
               source.text("address"));
-      sources.put(
-          manager.fetches() ? manager.add(added.role(), added.address()) : source.text("id"),
-          added);
+      wanted.add(added);
+      if (!sources.containsValue(added)) {
+        sources.put(
+            manager.fetches() ? manager.add(added.role(), added.address()) : source.text("id"),
+            added);
+      }
+    }
+    for (String id : List.copyOf(sources.keySet())) {
+      if (!wanted.contains(sources.get(id))) {
+        sources.remove(id);
+        manager.remove(id);
+      }
     }
     for (String name : rates.keySet()) {
-      if (saved.has(name)) {
-        changedRates.put(name, (long) saved.number(name));
+      if (!saved.has(name)) {
+        changedRates.remove(name);
+      } else if (!Objects.equals(
+          changedRates.put(name, (long) saved.number(name)), changedRates.get(name))) {
         LOG.info(
             "the {} rate is {} bytes a second, as set through the admin API",
             name,

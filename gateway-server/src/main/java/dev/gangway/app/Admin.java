@@ -44,7 +44,8 @@ record Admin(
       ClientBook clients,
       HttpConnections connections,
       Throttle upload,
-      PublishingStatus publishing)
+      PublishingStatus publishing,
+      Closer resources)
       throws IOException {
     SourceManager sources =
         new SourceManager(
@@ -63,6 +64,9 @@ record Admin(
                 new Overrides.Rate(upload, settings.get(LimitSchema.UPLOAD_RATE)),
                 "download",
                 new Overrides.Rate(network.download(), settings.get(LimitSchema.DOWNLOAD_RATE))));
+    storage
+        .lease()
+        .whenHeld("read what was set through the admin API", resources, held -> overrides.reload());
     Alerts alerts =
         new Alerts(network.sources(), shared, lists::alerts, storage.data().root().toFile());
     alerts.watch("damaged-index", () -> storage.store().indexDamage().stream().toList());

@@ -110,7 +110,8 @@ public record Gateway(
             clients,
             connections,
             upload,
-            publishing.start(content.policy(), shared));
+            publishing.start(content.policy(), shared),
+            resources);
     AdminServer adminServer =
         resources.add(AdminServer.start(PartSettings.admin(settings, connections), admin.routes()));
     Path addressFile = storage.data().path(DataDirectory.Entry.ADMIN_ADDRESS);

@@ -93,10 +93,6 @@ final class Publishing {
     resources.add(threads::shutdownNow);
   }
 
-  Keys keys() {
-    return keys;
-  }
-
   /** Starts the RPC API if it is wanted, and returns its URL. */
   Optional<String> startRpc(
       Retrieval content, Optional<SharedStore> shared, HttpConnections connections)
@@ -107,7 +103,10 @@ final class Publishing {
     }
     RpcServer.Self self =
         new RpcServer.Self(
-            "gangway/" + Version.NUMBER, network.p2p(), settings.get(Schema.OFFLINE));
+            "gangway/" + Version.NUMBER,
+            network.p2p(),
+            settings.get(Schema.OFFLINE),
+            storage.ownsIdentity());
     return Optional.of(
         resources
             .add(
@@ -201,22 +200,22 @@ final class Publishing {
       threads.execute(
           () ->
               status.warnings().stream()
-                  .filter(Predicate.not(nameWarnings()::contains))
+                  .filter(Predicate.not(nameWarnings(true)::contains))
                   .forEach(LOG::warn));
     }
     return status;
   }
 
-  private List<String> nameWarnings() {
+  private List<String> nameWarnings(boolean current) {
     try {
-      return check.warnings();
+      return current ? check.warnings() : check.recentWarnings();
     } catch (IOException e) {
       return List.of("the published names cannot be checked: " + e.getMessage());
     }
   }
 
   private Duration logNewWarnings() {
-    List<String> warnings = nameWarnings();
+    List<String> warnings = nameWarnings(true);
     warnings.stream().filter(Predicate.not(logged::contains)).forEach(LOG::warn);
     logged = Set.copyOf(warnings);
     return NAMES_EVERY;
@@ -224,7 +223,14 @@ final class Publishing {
 
   private List<String> remarks(Optional<Announceable> content) {
     try {
-      List<String> remarks = new ArrayList<>(nameWarnings());
+      List<String> remarks = new ArrayList<>(nameWarnings(false));
+      if (storage.lease().isHeld()
+          && !storage.ownsIdentity()
+          && !settings.all(P2pSchema.LISTEN).isEmpty()) {
+        remarks.add(
+            "this server started beside another, so it has a temporary peer ID until it is"
+                + " restarted");
+      }
       if (content.isPresent()
           && !content.get().isEmpty()
           && obstacle().isEmpty()

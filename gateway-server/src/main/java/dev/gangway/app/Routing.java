@@ -5,9 +5,8 @@ import dev.gangway.config.PublishSchema;
 import dev.gangway.config.Settings;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.net.Multiaddr;
-import dev.gangway.p2p.Discoverability;
+import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.dht.Dht;
-import dev.gangway.publish.Keys;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.RoutingClient;
 import dev.gangway.routing.DnsLinkApi;
@@ -28,7 +27,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Builds the routing API, and describes this gateway to it. */
-record Routing(Storage storage, Keys keys, Discoverability p2p) implements RoutingApi.Self {
+record Routing(Storage storage, P2pNode p2p) implements RoutingApi.Self {
   /**
    * Returns the servlet by the paths that it takes, which are none unless it is wanted. A gateway
    * that fetches nothing asks nobody.
@@ -60,7 +59,7 @@ record Routing(Storage storage, Keys keys, Discoverability p2p) implements Routi
             content.backend(),
             content.policy(),
             directories,
-            new Routing(storage, publishing.keys(), network.p2p().discoverability()),
+            new Routing(storage, network.p2p()),
             dht.map(Dht::recordRouter),
             content.names()::forget,
             content.room());
@@ -71,13 +70,14 @@ record Routing(Storage storage, Keys keys, Discoverability p2p) implements Routi
 
   @Override
   public Optional<PeerRecord> record(boolean nearby) throws IOException {
-    List<Multiaddr> addresses = p2p.addressesFor(nearby ? Trust.NEIGHBOUR : Trust.STRANGER);
-    if (addresses.isEmpty() || !storage.ownsIdentity()) {
+    List<Multiaddr> addresses =
+        p2p.discoverability().addressesFor(nearby ? Trust.NEIGHBOUR : Trust.STRANGER);
+    if (addresses.isEmpty() || !storage.lease().isHeld()) {
       return Optional.empty();
     }
     return Optional.of(
         new PeerRecord(
-            keys.self().name().multihash().toString(),
+            p2p.identity().id().toString(),
             addresses.stream().map(Multiaddr::toString).toList(),
             addresses.stream()
                 .map(

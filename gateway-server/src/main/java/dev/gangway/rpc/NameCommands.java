@@ -6,6 +6,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Json;
 import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.p2p.identity.Identity;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.publish.Keys;
@@ -165,21 +166,24 @@ record NameCommands(RpcContent content, RpcServer.Parts parts) {
   }
 
   private void identify(RpcCall call) throws IOException {
-    SigningKey key = parts.keys().self();
-    if (!call.given().stream()
-        .allMatch(id -> IpnsName.tryParse(id).equals(Optional.of(key.name())))) {
+    Identity identity =
+        parts.self().ownsIdentity()
+            ? new Identity(parts.keys().self())
+            : parts.self().p2p().identity();
+    IpnsName self = IpnsName.parse(identity.id().toString());
+    if (!call.given().stream().allMatch(id -> IpnsName.tryParse(id).equals(Optional.of(self)))) {
       throw new RpcException(400, "the id of another peer is not supported by Gangway");
     }
     call.response()
         .result(
             Json.fields(
                 "ID",
-                format(key.name(), call, "peerid-base", "b58mh"),
+                format((IpnsName.Key) self, call, "peerid-base", "b58mh"),
                 "PublicKey",
-                Base64.getEncoder().encodeToString(key.publicKey()),
+                Base64.getEncoder().encodeToString(identity.publicKey()),
                 "Addresses",
                 parts.self().p2p().discoverability().addresses().stream()
-                    .map(address -> address + "/p2p/" + key.name().multihash())
+                    .map(address -> address + "/p2p/" + identity.id())
                     .sorted()
                     .toList(),
                 "AgentVersion",

@@ -51,8 +51,11 @@ public final class RpcServer implements Closeable {
       Consumer<IpnsName> forget,
       Self self) {}
 
-  /** This peer. One that is {@code offline} dials nobody. */
-  public record Self(String agent, P2pNode p2p, boolean offline) {}
+  /**
+   * This peer. One that is {@code offline} dials nobody, and one that does not own its identity has
+   * a temporary ID.
+   */
+  public record Self(String agent, P2pNode p2p, boolean offline, boolean ownsIdentity) {}
 
   private final Server jetty;
   private final RpcThreads calls;

@@ -9,6 +9,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.text.Utf8;
@@ -48,11 +49,14 @@ class LeaseTest {
                 "--bootstrap",
                 dht.multiaddr(),
                 "--p2p-listen",
-                "/ip4/127.0.0.1/tcp/0"));
+                "/ip4/127.0.0.1/tcp/0",
+                "--rpc",
+                "127.0.0.1:0"));
     second.admin().get("/ready").expect(200).expectText("lacks the lease");
     first.admin().send("DELETE", "/api/bans?kind=client&target=192.0.2.1").expect(200);
     first.admin().send("POST", "/api/bans?kind=client&target=192.0.2.2").expect(200);
     second.admin().send("POST", "/api/bans?kind=client&target=192.0.2.3").expect(200);
+    first.admin().send("POST", "/api/limits?upload=1MiB").expect(200);
 
     if (killed) {
       first.close();
@@ -62,6 +66,7 @@ class LeaseTest {
     Await.until("it is found", () -> gangway.run("peers", "bans").out().contains("192.0.2.3"));
 
     assertThat(second.admin().get("/ready").text()).doesNotContain("lease");
+    second.admin().get("/api/status").expectText("temporary peer ID", "\"upload\":1048576");
     assertThat(gangway.run("doctor").out()).contains(second.url());
     Await.until(
         "the bans are saved",
@@ -76,6 +81,7 @@ class LeaseTest {
     Await.until("it is served", () -> second.client().get(name).status() == 200);
     Client reader = TESTBED.gateway("--bootstrap", dht.multiaddr(), "--routing-api");
     String id = second.multiaddr().replaceFirst(".*/", "");
+    assertThat(new RpcClient(second.rpcPort()).ok("id")).contains("\"ID\":\"" + id);
     Await.until(
         "it is announced",
         () -> reader.get("/routing/v1/providers/" + new Dags().text("site")).text().contains(id));
