@@ -29,6 +29,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /**
@@ -185,6 +186,13 @@ public final class BlockStore implements BlockSource, Closeable {
 
   public Path directory() {
     return files.root();
+  }
+
+  /** Whether a pack, a manifest or a held block is missing. Ask it of a store that is frozen. */
+  public boolean hasLostFiles() throws IOException {
+    Set<Long> packs = files.packs().ids();
+    Set<Long> manifests = files.manifests().ids();
+    return reader.query(index -> index.namesMoreThan(packs, manifests));
   }
 
   /** Keeps every change out until the result is closed. It needs no free space. */

@@ -7,6 +7,7 @@ import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.disk.Ownership;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.publish.Keys;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Meter;
 import java.io.Closeable;
@@ -14,9 +15,12 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.stream.Collectors;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import java.util.stream.Stream;
-import org.apache.commons.codec.digest.DigestUtils;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -34,7 +38,6 @@ public final class Backup {
 
   private static final int FEW_FILES = 100;
   private static final int ROUNDS = 4;
-  private static final String UNFINISHED = "unfinished";
 
   /** What a run has done. */
   public record Result(long filesCopied, long bytesCopied, long files) {}
@@ -68,7 +71,7 @@ public final class Backup {
                 .orElseThrow(
                     () -> new IOException("a server or another backup is using " + target.root()));
         LockFile unusedLock = LockFile.lock(target.path(DataDirectory.Entry.LOCK), () -> {})) {
-      requireOurBackup();
+      Instant marked = requireOurBackup();
       for (int round = 0; round < ROUNDS; round++) {
         long files = copies.files();
         long bytes = copies.bytes();
@@ -78,12 +81,30 @@ public final class Backup {
         }
       }
       StagedCopies.Snapshot snapshot;
-      try (Closeable unused = store.freeze()) {
+      try (Closeable unusedStore = store.freeze();
+          Closeable unusedKeys = new Keys(source.root()).freeze()) {
+        if (store.hasLostFiles()) {
+          throw damaged("a file of it is missing");
+        }
         snapshot = copies.stage();
       }
-      mark(UNFINISHED);
+      // Packs and manifests never change, so one that has is damaged, unless its number was used
+      // again.
+      if (copies.wouldReplaceContent(snapshot)) {
+        List<String> faults = new ArrayList<>(1);
+        store.verify(
+            Meter.NONE,
+            fault -> {
+              if (faults.isEmpty()) {
+                faults.add(fault);
+              }
+            });
+        if (!faults.isEmpty()) {
+          throw damaged(faults.get(0));
+        }
+      }
+      mark(Collections.max(List.of(marked, copies.newestTime(snapshot))));
       copies.putInPlace(snapshot);
-      mark(fingerprint());
       return new Result(copies.files(), copies.bytes(), snapshot.all().size());
     }
   }
@@ -119,7 +140,7 @@ public final class Backup {
                 into,
                 e.getReason());
       }
-      mark(UNFINISHED);
+      mark(Instant.EPOCH);
     }
   }
 
@@ -127,7 +148,7 @@ public final class Backup {
    * A run deletes what the source lacks, so it must not meet content or keys that came from
    * elsewhere.
    */
-  private void requireOurBackup() throws IOException {
+  private Instant requireOurBackup() throws IOException {
     Path version = target.path(DataDirectory.Entry.STORE_VERSION);
     // That file is written once, so its time tells one store from another, and from a new one in
     // its place.
@@ -137,29 +158,45 @@ public final class Backup {
           target.root()
               + " is a backup of another store, and was left as it is; name another directory");
     }
-    String marked =
-        TextFile.decode(Files.readAllBytes(target.path(DataDirectory.Entry.BACKUP_MARK))).strip();
-    if (!marked.equals(UNFINISHED) && !marked.equals(fingerprint())) {
-      throw new IOException(
-          "content or keys in "
-              + target.root()
-              + " have been changed since the last backup, so it was left as it is; name another"
-              + " directory");
+    Instant marked = readMark();
+    for (DataDirectory.Entry entry :
+        List.of(DataDirectory.Entry.IMPORTS, DataDirectory.Entry.KEYS)) {
+      for (Path file : target.files(entry)) {
+        // A server that is tried on the backup may rewrite a name's state, which loses nothing.
+        if (!file.toString().endsWith(".json")
+            && Files.getLastModifiedTime(target.root().resolve(file)).toInstant().isAfter(marked)) {
+          throw new IOException(
+              "content or keys in "
+                  + target.root()
+                  + " have been changed since the last backup, so it was left as it is; name"
+                  + " another directory");
+        }
+      }
+    }
+    return marked;
+  }
+
+  private Instant readMark() throws IOException {
+    Path file = target.path(DataDirectory.Entry.BACKUP_MARK);
+    try {
+      return Instant.parse(TextFile.decode(Files.readAllBytes(file)).strip());
+    } catch (DateTimeException e) {
+      throw new IOException(file + " is not the mark of a backup; name an empty directory", e);
     }
   }
 
-  /** Returns a digest of the names of the target's holders and keys. */
-  private String fingerprint() throws IOException {
-    return DigestUtils.sha256Hex(
-        Stream.concat(
-                target.files(DataDirectory.Entry.IMPORTS).stream(),
-                target.files(DataDirectory.Entry.KEYS).stream()
-                    .filter(file -> file.toString().endsWith(".key")))
-            .map(Path::toString)
-            .collect(Collectors.joining("\n")));
+  private IOException damaged(String how) {
+    return new IOException(
+        "the backup was left as it is, because the store is damaged: "
+            + how
+            + "; run \"gangway verify\"");
   }
 
-  private void mark(String text) throws IOException {
-    DurableFiles.write(target.path(DataDirectory.Entry.BACKUP_MARK), Utf8.encode(text + "\n"));
+  /**
+   * Copies keep their times, so the time of the newest one tells them from what is made in the
+   * target later.
+   */
+  private void mark(Instant newest) throws IOException {
+    DurableFiles.write(target.path(DataDirectory.Entry.BACKUP_MARK), Utf8.encode(newest + "\n"));
   }
 }

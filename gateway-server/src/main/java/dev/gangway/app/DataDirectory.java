@@ -46,7 +46,6 @@ public record DataDirectory(Path root) {
    * what is referred to goes first.
    */
   public enum Entry {
-    STORE_VERSION("store-version", Kind.KEPT),
     PACKS("packs", Kind.KEPT),
     IMPORTS("imports", Kind.KEPT),
     IDENTITY("identity.key", Kind.SECRET),
@@ -58,6 +57,8 @@ public record DataDirectory(Path root) {
     OVERRIDES("overrides.json", Kind.SECRET),
     PEERS("peers.jsonl", Kind.KEPT),
     CLIENT_BANS("client-bans.jsonl", Kind.KEPT),
+    /** It comes last, so that a first backup which was cut short does not open as a store. */
+    STORE_VERSION("store-version", Kind.KEPT),
     INDEX("index.sqlite*", Kind.DERIVED),
     CACHE("cache", Kind.DERIVED),
     PUBLISHED_CACHE("published-cache", Kind.DERIVED),
@@ -122,6 +123,9 @@ public record DataDirectory(Path root) {
    */
   SortedSet<Path> files(Entry entry) throws IOException {
     SortedSet<Path> files = new TreeSet<>();
+    if (Files.isSymbolicLink(path(entry)) && !Files.exists(path(entry))) {
+      throw new IOException(path(entry) + " is a symlink that leads nowhere");
+    }
     if (Files.exists(path(entry))) {
       // An operator may have moved a folder to another disk, and left a symlink.
       Files.walkFileTree(

@@ -99,12 +99,24 @@ final class StagedCopies {
     return new Snapshot(all, staged);
   }
 
+  boolean wouldReplaceContent(Snapshot snapshot) {
+    return snapshot.staged().stream()
+        .anyMatch(file -> isContent(file) && Files.exists(target.root().resolve(file)));
+  }
+
+  Instant newestTime(Snapshot snapshot) throws IOException {
+    Instant newest = Instant.EPOCH;
+    for (Path file : snapshot.staged()) {
+      newest =
+          Collections.max(
+              List.of(newest, Files.getLastModifiedTime(staging.resolve(file)).toInstant()));
+    }
+    return newest;
+  }
+
   /** Makes the target hold just the files of a snapshot. */
   void putInPlace(Snapshot snapshot) throws IOException {
-    Path packs = Path.of(DataDirectory.Entry.PACKS.pattern());
-    Path imports = Path.of(DataDirectory.Entry.IMPORTS.pattern());
-    if (snapshot.staged().stream()
-        .anyMatch(file -> file.startsWith(packs) || file.startsWith(imports))) {
+    if (snapshot.staged().stream().anyMatch(StagedCopies::isContent)) {
       deleteIndex();
     }
     Optional<Path> unsynced = Optional.empty();
@@ -114,7 +126,7 @@ final class StagedCopies {
         DurableFiles.syncParent(unsynced.get());
       }
       DurableFiles.createDirectories(requireNonNull(place.toAbsolutePath().getParent()));
-      if (file.startsWith(packs) && Files.exists(place)) {
+      if (file.startsWith(DataDirectory.Entry.PACKS.pattern()) && Files.exists(place)) {
         setAside(place);
       }
       Files.move(staging.resolve(file), place, StandardCopyOption.ATOMIC_MOVE);
@@ -224,6 +236,12 @@ final class StagedCopies {
           PosixFilePermissions.asFileAttribute(Files.getPosixFilePermissions(file))
         }
         : new FileAttribute<?>[0];
+  }
+
+  private static boolean isContent(Path file) {
+    return DataDirectory.Entry.named(file.getName(0).toString())
+        .filter(StagedCopies::isImmutable)
+        .isPresent();
   }
 
   private static boolean isImmutable(DataDirectory.Entry entry) {

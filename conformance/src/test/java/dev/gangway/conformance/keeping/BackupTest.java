@@ -24,6 +24,8 @@ import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BackupTest {
   private static final Dags DAGS = new Dags();
@@ -142,6 +144,25 @@ class BackupTest {
 
     assertThat(backup.data().resolve("packs").toFile().list()).containsExactly("1.car");
     TESTBED.keep(backup.serve()).client().get("/ipfs/" + again).expectBody("again");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "rm packs/1.car",
+        "rm packs/1.car index.sqlite*",
+        "rm imports/1.txt",
+        "truncate -s -2 packs/1.car",
+        "echo 00 > imports/1.txt",
+        "ln -s nowhere acme"
+      })
+  void damageToTheStoreNeverReachesItsBackup(String damage) throws Exception {
+    String root = add(gangway, "precious");
+    backUp().ok();
+    Command.shell("cd \"$1\"; " + damage, gangway.data()).run().ok();
+
+    assertThat(backUp().err()).containsAnyOf("the store is damaged", "leads nowhere");
+    TESTBED.keep(backup.serve()).client().get("/ipfs/" + root).expectBody("precious");
   }
 
   @Test

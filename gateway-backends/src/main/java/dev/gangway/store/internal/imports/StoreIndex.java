@@ -198,6 +198,15 @@ public final class StoreIndex implements Closeable {
     db.run("UPDATE blocks SET holders = 0");
   }
 
+  /**
+   * Whether it knows of a pack or a holder besides these, or of a held block that is in no pack.
+   */
+  public boolean namesMoreThan(Set<Long> packs, Set<Long> holders) throws IOException {
+    return !packs.containsAll(packIds())
+        || !holders.containsAll(importIds())
+        || db.number("SELECT EXISTS (SELECT 1 FROM blocks WHERE holders > 0 AND pack IS NULL)") > 0;
+  }
+
   public long heldBlocks() throws IOException {
     return db.number("SELECT count(*) FROM blocks WHERE holders > 0");
   }
