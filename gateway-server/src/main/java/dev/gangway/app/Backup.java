@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.disk.Ownership;
-import dev.gangway.internal.text.TextFile;
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.publish.Keys;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Meter;
@@ -15,10 +13,8 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
@@ -40,7 +36,7 @@ public final class Backup {
   private static final int ROUNDS = 4;
 
   /** What a run has done. */
-  public record Result(long filesCopied, long bytesCopied, long files) {}
+  public record Result(long filesCopied, long bytesCopied, long filesDeleted, long files) {}
 
   private final DataDirectory source;
   private final DataDirectory target;
@@ -71,7 +67,8 @@ public final class Backup {
                 .orElseThrow(
                     () -> new IOException("a server or another backup is using " + target.root()));
         LockFile unusedLock = LockFile.lock(target.path(DataDirectory.Entry.LOCK), () -> {})) {
-      Instant marked = requireOurBackup();
+      BackupMark mark = BackupMark.read(target);
+      mark.check(source, target);
       for (int round = 0; round < ROUNDS; round++) {
         long files = copies.files();
         long bytes = copies.bytes();
@@ -103,9 +100,9 @@ public final class Backup {
           throw damaged(faults.get(0));
         }
       }
-      mark(Collections.max(List.of(marked, copies.newestTime(snapshot))));
-      copies.putInPlace(snapshot);
-      return new Result(copies.files(), copies.bytes(), snapshot.all().size());
+      mark.advancedTo(copies.newestTime(snapshot)).write(target);
+      long deleted = copies.putInPlace(snapshot);
+      return new Result(copies.files(), copies.bytes(), deleted, snapshot.all().size());
     }
   }
 
@@ -140,48 +137,7 @@ public final class Backup {
                 into,
                 e.getReason());
       }
-      mark(Instant.EPOCH);
-    }
-  }
-
-  /**
-   * A run deletes what the source lacks, so it must not meet content or keys that came from
-   * elsewhere.
-   */
-  private Instant requireOurBackup() throws IOException {
-    Path version = target.path(DataDirectory.Entry.STORE_VERSION);
-    // That file is written once, so its time tells one store from another, and from a new one in
-    // its place.
-    if (Files.exists(version)
-        && !StagedCopies.haveSameTime(source.path(DataDirectory.Entry.STORE_VERSION), version)) {
-      throw new IOException(
-          target.root()
-              + " is a backup of another store, and was left as it is; name another directory");
-    }
-    Instant marked = readMark();
-    for (DataDirectory.Entry entry :
-        List.of(DataDirectory.Entry.IMPORTS, DataDirectory.Entry.KEYS)) {
-      for (Path file : target.files(entry)) {
-        // A server that is tried on the backup may rewrite a name's state, which loses nothing.
-        if (!file.toString().endsWith(".json")
-            && Files.getLastModifiedTime(target.root().resolve(file)).toInstant().isAfter(marked)) {
-          throw new IOException(
-              "content or keys in "
-                  + target.root()
-                  + " have been changed since the last backup, so it was left as it is; name"
-                  + " another directory");
-        }
-      }
-    }
-    return marked;
-  }
-
-  private Instant readMark() throws IOException {
-    Path file = target.path(DataDirectory.Entry.BACKUP_MARK);
-    try {
-      return Instant.parse(TextFile.decode(Files.readAllBytes(file)).strip());
-    } catch (DateTimeException e) {
-      throw new IOException(file + " is not the mark of a backup; name an empty directory", e);
+      new BackupMark(BackupMark.pathOf(source), Instant.EPOCH).write(target);
     }
   }
 
@@ -190,13 +146,5 @@ public final class Backup {
         "the backup was left as it is, because the store is damaged: "
             + how
             + "; run \"gangway verify\"");
-  }
-
-  /**
-   * Copies keep their times, so the time of the newest one tells them from what is made in the
-   * target later.
-   */
-  private void mark(Instant newest) throws IOException {
-    DurableFiles.write(target.path(DataDirectory.Entry.BACKUP_MARK), Utf8.encode(newest + "\n"));
   }
 }

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.SimpleFileVisitor;
@@ -123,10 +124,7 @@ public record DataDirectory(Path root) {
    */
   SortedSet<Path> files(Entry entry) throws IOException {
     SortedSet<Path> files = new TreeSet<>();
-    if (Files.isSymbolicLink(path(entry)) && !Files.exists(path(entry))) {
-      throw new IOException(path(entry) + " is a symlink that leads nowhere");
-    }
-    if (Files.exists(path(entry))) {
+    if (Files.exists(path(entry), LinkOption.NOFOLLOW_LINKS)) {
       // An operator may have moved a folder to another disk, and left a symlink.
       Files.walkFileTree(
           path(entry),
@@ -134,7 +132,11 @@ public record DataDirectory(Path root) {
           Integer.MAX_VALUE,
           new SimpleFileVisitor<>() {
             @Override
-            public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
+            public FileVisitResult visitFile(Path file, BasicFileAttributes attributes)
+                throws IOException {
+              if (attributes.isSymbolicLink()) {
+                throw new IOException(file + " is a symlink that leads nowhere");
+              }
               String name = String.valueOf(file.getFileName());
               if (attributes.isRegularFile() && !name.equals("lock") && !name.endsWith(".tmp")) {
                 files.add(root.relativize(file));

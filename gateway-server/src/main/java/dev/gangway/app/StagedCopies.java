@@ -114,8 +114,8 @@ final class StagedCopies {
     return newest;
   }
 
-  /** Makes the target hold just the files of a snapshot. */
-  void putInPlace(Snapshot snapshot) throws IOException {
+  /** Makes the target hold just the files of a snapshot. Returns how many it has deleted. */
+  long putInPlace(Snapshot snapshot) throws IOException {
     if (snapshot.staged().stream().anyMatch(StagedCopies::isContent)) {
       deleteIndex();
     }
@@ -135,6 +135,7 @@ final class StagedCopies {
     if (unsynced.isPresent()) {
       DurableFiles.syncParent(unsynced.get());
     }
+    long deleted = 0;
     List<DataDirectory.Entry> referrersFirst = new ArrayList<>(backedUp());
     Collections.reverse(referrersFirst);
     for (DataDirectory.Entry entry : referrersFirst) {
@@ -144,12 +145,14 @@ final class StagedCopies {
             deleteIndex();
           }
           DurableFiles.delete(target.root().resolve(file));
+          deleted++;
         }
       }
     }
     if (Files.exists(staging)) {
       PathUtils.deleteDirectory(staging);
     }
+    return deleted;
   }
 
   /** Some file systems keep only whole seconds. */

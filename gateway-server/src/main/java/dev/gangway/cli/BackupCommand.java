@@ -32,6 +32,8 @@ final class BackupCommand implements Subcommand {
             + Terminal.count(result.filesCopied(), "file")
             + ", "
             + Bytes.readableSize(result.bytesCopied())
+            + ", and deleted "
+            + result.filesDeleted()
             + "; the backup in "
             + target
             + " has "

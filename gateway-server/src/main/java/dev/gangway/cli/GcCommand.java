@@ -29,6 +29,9 @@ final class GcCommand implements Subcommand {
       collected = quick ? store.collectQuickly(bar) : store.collectGarbage(bar);
     }
     terminal.result("Freed " + Bytes.readableSize(collected.bytesFreed()));
+    if (quick) {
+      terminal.message("Without --quick, gc also rewrites the packs that have little waste.");
+    }
     collected
         .damagedPacks()
         .forEach(

@@ -154,7 +154,8 @@ class BackupTest {
         "rm imports/1.txt",
         "truncate -s -2 packs/1.car",
         "echo 00 > imports/1.txt",
-        "ln -s nowhere acme"
+        "ln -s nowhere acme",
+        "mkdir keys; ln -s nowhere keys/a.key"
       })
   void damageToTheStoreNeverReachesItsBackup(String damage) throws Exception {
     String root = add(gangway, "precious");
@@ -178,9 +179,34 @@ class BackupTest {
     assertThat(backup.run("backup", gangway.data()).err()).contains("is not a backup");
     assertThat(gangway.run("backup", gangway.data().resolve("packs/copy")).err())
         .contains("lies in it");
+    Gangway copy = new Gangway(TESTBED.folder().resolve("copy"));
+    Command.shell("cp -a \"$1\" \"$2\"", backup.data(), copy.data()).run().ok();
+    assertThat(copy.run("backup", backup.data()).err()).contains("a backup of another store");
     String later = add(backup, "added after a restore");
-    assertThat(backUp().err()).contains("have been changed since");
+    assertThat(backUp().err()).contains("has been changed since");
     assertThat(backup.run("list").ok()).contains(ours, later);
+  }
+
+  @Test
+  void aNewStoreInTheOldOnesPlaceLeavesTheBackupAlone() throws Exception {
+    add(gangway, "old");
+    backUp().ok();
+    Command.shell("rm -r \"$1\"", gangway.data()).run().ok();
+    add(gangway, "new");
+    assertThat(backUp().err()).contains("a backup of an earlier store");
+  }
+
+  @Test
+  void aTakedownInTheBackupIsNotUndoneAndAPrivateTargetStaysPrivate() throws Exception {
+    add(gangway, "content");
+    Command.shell("chmod 755 \"$1\"; mkdir -p -m 700 \"$2\"", gangway.data(), backup.data())
+        .run()
+        .ok();
+    backUp().ok();
+    assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(backup.data())))
+        .isEqualTo("rwx------");
+    backup.run("deny", REMOTE).ok();
+    assertThat(backUp().err()).contains("blocklist.deny");
   }
 
   @Test

@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
 import java.util.List;
+import java.util.Set;
 
 /** Keeps what root makes in another user's folder usable by that user. */
 public final class Ownership {
@@ -30,11 +32,16 @@ public final class Ownership {
     return file;
   }
 
-  /** Gives a folder the permissions of another, and its owner too if this process is root's. */
+  /**
+   * Makes a folder no more open than {@code model}, and gives it the same owner if this process is
+   * root's.
+   */
   public static void copy(Path model, Path folder) throws IOException {
     if (folder.getFileSystem().supportedFileAttributeViews().contains("unix")) {
-      for (String attribute :
-          IS_ROOT ? List.of("unix:mode", "unix:gid", "unix:uid") : List.of("unix:mode")) {
+      Set<PosixFilePermission> permissions = Files.getPosixFilePermissions(folder);
+      permissions.retainAll(Files.getPosixFilePermissions(model));
+      Files.setPosixFilePermissions(folder, permissions);
+      for (String attribute : IS_ROOT ? List.of("unix:gid", "unix:uid") : List.<String>of()) {
         Files.setAttribute(folder, attribute, Files.getAttribute(model, attribute));
       }
     }

@@ -1,0 +1,84 @@
+package dev.gangway.app;
+
+import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.TextFile;
+import dev.gangway.internal.text.Utf8;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * The file that says that a directory is a backup. A run deletes what its source lacks, so the mark
+ * is what keeps it away from content and keys that came from anywhere else.
+ *
+ * @param source the real path of the data directory
+ * @param newest the time of the newest file that has been copied. Copies keep their times, so a
+ *     later one was made in the backup itself.
+ */
+record BackupMark(String source, Instant newest) {
+  static BackupMark read(DataDirectory backup) throws IOException {
+    Path file = backup.path(DataDirectory.Entry.BACKUP_MARK);
+    try {
+      Json fields = Json.parse(Utf8.encode(TextFile.decode(Files.readAllBytes(file))));
+      return new BackupMark(fields.text("source"), Instant.parse(fields.text("newest")));
+    } catch (IllegalArgumentException | DateTimeException e) {
+      throw new IOException(file + " is not the mark of a backup; name an empty directory", e);
+    }
+  }
+
+  static String pathOf(DataDirectory data) throws IOException {
+    return Utf8.readable(data.root().toRealPath().toString());
+  }
+
+  void write(DataDirectory backup) throws IOException {
+    DurableFiles.write(
+        backup.path(DataDirectory.Entry.BACKUP_MARK),
+        Json.line(Json.fields("source", source, "newest", newest)));
+  }
+
+  BackupMark advancedTo(Instant time) {
+    return time.isAfter(newest) ? new BackupMark(source, time) : this;
+  }
+
+  /** Throws unless {@code backup} is of this very store, and has nothing of its own. */
+  void check(DataDirectory data, DataDirectory backup) throws IOException {
+    if (!source.equals(pathOf(data))) {
+      throw refusal(backup, "is a backup of another store, in " + source);
+    }
+    Path version = backup.path(DataDirectory.Entry.STORE_VERSION);
+    // That file is written once, so its time tells a store from a new one in its place.
+    if (Files.exists(version)
+        && !StagedCopies.haveSameTime(data.path(DataDirectory.Entry.STORE_VERSION), version)) {
+      throw refusal(
+          backup,
+          "is a backup of an earlier store in "
+              + source
+              + ", or this one was copied without its files' times");
+    }
+    for (DataDirectory.Entry entry :
+        List.of(
+            DataDirectory.Entry.IMPORTS,
+            DataDirectory.Entry.KEYS,
+            DataDirectory.Entry.BLOCKLIST,
+            DataDirectory.Entry.OVERRIDES)) {
+      for (Path file : backup.files(entry)) {
+        // A server that is tried on the backup may rewrite a name's state, which loses nothing.
+        boolean isNameState =
+            entry == DataDirectory.Entry.KEYS && file.toString().endsWith(".json");
+        if (!isNameState
+            && Files.getLastModifiedTime(backup.root().resolve(file)).toInstant().isAfter(newest)) {
+          throw refusal(backup, "has been changed since the last backup, as " + file + " shows");
+        }
+      }
+    }
+  }
+
+  private static IOException refusal(DataDirectory backup, String why) {
+    return new IOException(
+        backup.root() + " " + why + ", and was left as it is; name another directory");
+  }
+}
