@@ -151,7 +151,9 @@ public record Gateway(
               admin.diagnosis().watch(certificates);
             });
     admin.routes().status().servesAt(server.url());
-    Optional<String> rpcUrl = publishing.startRpc(content, shared, connections);
+    Optional<String> rpcUrl =
+        new Rpc(storage, network, content, publishing, shared)
+            .start(settings, connections, resources);
     admin.diagnosis().listensAt(server, adminServer.url(), rpcUrl, network.p2p().addresses());
     resources.add(admin.alerts()::stopping);
     return new Gateway(

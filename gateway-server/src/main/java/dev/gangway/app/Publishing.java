@@ -1,7 +1,6 @@
 package dev.gangway.app;
 
 import dev.gangway.admin.PublishingStatus;
-import dev.gangway.backend.BlockStream;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PublishSchema;
 import dev.gangway.config.Schema;
@@ -10,8 +9,6 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.sqlite.Database;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.PeriodicTask;
-import dev.gangway.ipns.IpnsRecord;
-import dev.gangway.listener.HttpConnections;
 import dev.gangway.net.Subnet;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.pubsub.IpnsPubsub;
@@ -23,18 +20,13 @@ import dev.gangway.publish.Keys;
 import dev.gangway.publish.NameCheck;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.publish.ProviderNetwork;
-import dev.gangway.publish.Publications;
 import dev.gangway.publish.RecordRouter;
-import dev.gangway.publish.Replicas;
 import dev.gangway.publish.Republisher;
 import dev.gangway.publish.SourceRecordRouter;
-import dev.gangway.rpc.RpcServer;
 import dev.gangway.shared.SharedStore;
-import dev.gangway.store.Holder;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -66,7 +58,7 @@ final class Publishing {
   private final Storage storage;
   private final Network network;
   private final Closer resources;
-  private final Keys keys;
+
   private final OwnNames names;
   private final NameCheck check;
   private Set<String> logged = Set.of();
@@ -81,8 +73,10 @@ final class Publishing {
     this.storage = storage;
     this.network = network;
     this.resources = resources;
-    this.keys = new Keys(storage.data().root());
-    this.names = new OwnNames(keys, storage.store().records(), InstantSource.system());
+
+    this.names =
+        new OwnNames(
+            new Keys(storage.data().root()), storage.store().records(), InstantSource.system());
     this.check = new NameCheck(names, storage.store(), InstantSource.system());
     this.dht = PartSettings.usesDht(settings) ? network.p2p().dht() : Optional.empty();
     this.pubsub =
@@ -93,44 +87,8 @@ final class Publishing {
     resources.add(threads::shutdownNow);
   }
 
-  /** Starts the RPC API if it is wanted, and returns its URL. */
-  Optional<String> startRpc(
-      Retrieval content, Optional<SharedStore> shared, HttpConnections connections)
-      throws IOException {
-    Optional<InetSocketAddress> address = settings.find(PublishSchema.RPC);
-    if (address.isEmpty()) {
-      return Optional.empty();
-    }
-    RpcServer.Self self =
-        new RpcServer.Self(
-            "gangway/" + Version.NUMBER,
-            network.p2p(),
-            settings.get(Schema.OFFLINE),
-            storage.ownsIdentity());
-    return Optional.of(
-        resources
-            .add(
-                RpcServer.start(
-                    address.get(),
-                    settings.find(PublishSchema.RPC_TOKEN),
-                    connections,
-                    new RpcServer.Parts(
-                        storage.store(),
-                        storage.data().path(DataDirectory.Entry.STAGING),
-                        keys,
-                        names,
-                        new Publications(
-                            storage.store(),
-                            names,
-                            shared.map(Publishing::replicasIn).orElse(Replicas.NONE),
-                            Holder.Origin.RPC),
-                        content.backend(),
-                        resources.add(new PinFetcher(settings, storage, network, content, hooks()))
-                            ::backend,
-                        content.policy(),
-                        content.names()::forget,
-                        self)))
-            .url());
+  OwnNames names() {
+    return names;
   }
 
   Optional<Dht> dht() {
@@ -297,20 +255,6 @@ final class Publishing {
         announcers.put(label, announcer);
       }
     }
-  }
-
-  private static Replicas replicasIn(SharedStore bucket) {
-    return new Replicas() {
-      @Override
-      public void share(Holder holder, BlockStream blocks) throws IOException {
-        bucket.publish(blocks);
-      }
-
-      @Override
-      public void share(IpnsRecord record) throws IOException {
-        bucket.publish(record);
-      }
-    };
   }
 
   /** The replicas' bucket is our own, so it gets records even if nothing is {@code announced}. */
