@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.text.Percent;
@@ -180,7 +181,7 @@ public final class Keys {
       return Optional.of(
           decoded.get(
               ByteBuffer.wrap(Files.readAllBytes(fileOf(label))),
-              bytes -> SigningKey.decode(bytes.array())));
+              bytes -> SigningKey.decode(Bytes.copyOf(bytes))));
     } catch (NoSuchFileException e) {
       return Optional.empty();
     } catch (IllegalArgumentException e) {

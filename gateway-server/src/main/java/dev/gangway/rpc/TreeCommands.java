@@ -15,6 +15,7 @@ import dev.gangway.unixfs.UnixFsNode;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.time.Instant;
+import java.time.temporal.ChronoField;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -117,8 +118,9 @@ record TreeCommands(RpcContent content) {
         .ifPresent(
             time -> {
               fields.put("Mtime", time.getEpochSecond());
-              if (time.getNano() > 0) {
-                fields.put("MtimeNsecs", time.getNano());
+              int nanos = time.get(ChronoField.NANO_OF_SECOND);
+              if (nanos > 0) {
+                fields.put("MtimeNsecs", nanos);
               }
             });
     call.response().result(fields);
