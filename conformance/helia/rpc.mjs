@@ -83,6 +83,11 @@ await fails("cat a folder", () => joined(ipfs.cat(folder)));
 await fails("cat nothing", () => joined(ipfs.cat(`${folder}/empty/no/such`)));
 await fails("cat nonsense", () => joined(ipfs.cat("nonsense")));
 await show("ls", () => all(ipfs.ls(folder)));
+const empty = await show("add an empty folder", () =>
+  ipfs.add({ path: "empty" }, { preload: false }),
+);
+await show("ls an empty folder", () => all(ipfs.ls(empty.cid)));
+await show("refs", () => all(ipfs.refs(folder, { recursive: true, unique: true })));
 await show("ls a file", () => all(ipfs.ls(file.cid)));
 await show("resolve", () => ipfs.resolve(`/ipfs/${folder}/index.html`));
 
