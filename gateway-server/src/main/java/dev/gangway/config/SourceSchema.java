@@ -46,7 +46,7 @@ public final class SourceSchema {
       many(
           "default-upstream",
           "URL",
-          List.of("https://trustless-gateway.link"),
+          List.of(),
           Values::endpoint,
           "A gateway that is the last resort when no source is named.");
   public static final Setting<Long> CACHE_SIZE =

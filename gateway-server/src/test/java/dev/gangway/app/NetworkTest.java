@@ -40,8 +40,7 @@ class NetworkTest {
             "bitswap",
             "https://cid.contact",
             "https://delegated-ipfs.dev",
-            "dht",
-            "https://trustless-gateway.link");
+            "dht");
     assertThat(sources("UPSTREAM", "http://me:secret@127.0.0.1:9/ipfs/"))
         .containsExactly("http://127.0.0.1:9");
     assertThat(sources("ROUTER", "HTTP://LocalHost:80/routing/v1"))
