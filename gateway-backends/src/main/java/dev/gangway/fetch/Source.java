@@ -5,6 +5,7 @@ import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
 import java.io.IOException;
+import java.util.Optional;
 
 /**
  * Somebody to ask. Methods are called from many threads, block, and must end promptly when their
@@ -23,6 +24,19 @@ public interface Source {
   /** Asks for something that any working source can give at once, and throws if it does not. */
   default void probe() throws IOException {
     throw new SourceException(Fault.UNSUPPORTED, "it cannot be probed");
+  }
+
+  /**
+   * Whether it has lately failed or fallen silent, and no probe has found it well since. Other
+   * sources are then asked without waiting for it.
+   */
+  default boolean isSuspect() {
+    return false;
+  }
+
+  /** Returns why it is passed over until a probe finds it well, if it is. This must not block. */
+  default Optional<SourceException> lastingFailure() {
+    return Optional.empty();
   }
 
   /** Whether it could be asked now, as far as is known. */

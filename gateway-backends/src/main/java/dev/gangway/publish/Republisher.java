@@ -1,5 +1,6 @@
 package dev.gangway.publish;
 
+import dev.gangway.fetch.SourceException;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
@@ -198,7 +199,9 @@ public final class Republisher {
       }
     }
 
+    /** A router that takes no records is a failure only if the name has nowhere else to go. */
     Status status() {
+      boolean allDecline = deliveries.stream().allMatch(delivery -> delivery.declined);
       return new Status(
           own.state().label(),
           own.record(),
@@ -208,7 +211,10 @@ public final class Republisher {
               .toList(),
           !own.state().checked() && !deliveries.isEmpty()
               ? List.of("it waits to learn the last sequence of its imported key from the network")
-              : deliveries.stream().flatMap(delivery -> delivery.failure.stream()).toList());
+              : deliveries.stream()
+                  .filter(delivery -> allDecline || !delivery.declined)
+                  .flatMap(delivery -> delivery.failure.stream())
+                  .toList());
     }
   }
 
@@ -218,6 +224,7 @@ public final class Republisher {
     private final Backoff next = new Backoff();
     @Nullable CompletableFuture<?> running;
     boolean sent;
+    boolean declined;
     Optional<String> failure = Optional.empty();
 
     Delivery(RecordRouter router) {
@@ -229,21 +236,24 @@ public final class Republisher {
         running = router.put(record);
       }
       if (running != null && running.isDone()) {
-        failure =
-            running
-                .handle(
-                    (done, thrown) ->
-                        Optional.ofNullable(thrown)
-                            .map(cause -> router.name() + ": " + Futures.cause(cause).getMessage()))
-                .join();
+        Optional<Throwable> thrown =
+            running.handle((done, cause) -> Optional.ofNullable(cause).map(Futures::cause)).join();
         running = null;
-        sent = failure.isEmpty();
-        if (sent) {
+        sent = thrown.isEmpty();
+        declined = thrown.filter(Delivery::takesNoRecords).isPresent();
+        failure = thrown.map(cause -> router.name() + ": " + cause.getMessage());
+        if (sent || declined) {
           next.succeeded(now.plus(RESEND_EVERY));
         } else {
           next.failed(now);
         }
       }
+    }
+
+    /** An indexer such as cid.contact is a router for providers alone. */
+    private static boolean takesNoRecords(Throwable cause) {
+      return cause instanceof SourceException fault
+          && fault.fault() == SourceException.Fault.UNSUPPORTED;
     }
   }
 }

@@ -21,6 +21,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.Lock;
@@ -51,6 +52,10 @@ final class HttpGateway implements Provider {
 
   private static final long NO_CARS_NANOS = Duration.ofMinutes(10).toNanos();
 
+  private static final Duration PROBE_TIME = Duration.ofSeconds(5);
+
+  private final RemoteServer unguarded;
+  private final CircuitBreaker breaker;
   private final RemoteServer server;
   private final int maxBlockSize;
   private final Lock probing = new ReentrantLock();
@@ -58,8 +63,16 @@ final class HttpGateway implements Provider {
   private volatile boolean proven;
   private volatile long noCarsUntil = System.nanoTime();
 
-  HttpGateway(RemoteServer server, int maxBlockSize, boolean probeFirst) {
-    this.server = server;
+  HttpGateway(
+      RemoteServer server, int maxBlockSize, boolean probeFirst, CircuitBreaker.Scheduler probes) {
+    this.unguarded = server;
+    this.breaker =
+        new CircuitBreaker(
+            server.peer(),
+            () -> askForEmptyBlock(server, PROBE + "&" + RemoteServer.cacheBuster()),
+            PROBE_TIME,
+            probes);
+    this.server = server.behind(breaker);
     this.maxBlockSize = maxBlockSize;
     this.proven = !probeFirst;
   }
@@ -72,6 +85,21 @@ final class HttpGateway implements Provider {
   @Override
   public boolean isAvailable() {
     return server.isAvailable();
+  }
+
+  @Override
+  public boolean isSuspect() {
+    return breaker.isSuspect();
+  }
+
+  @Override
+  public Optional<SourceException> lastingFailure() {
+    return breaker.lastingFailure();
+  }
+
+  @Override
+  public Duration patience() {
+    return isSuspect() ? Duration.ZERO : peer().patience();
   }
 
   @Override
@@ -145,7 +173,7 @@ final class HttpGateway implements Provider {
     }
     try {
       if (!proven) {
-        probe();
+        probe(server);
         proven = true;
       }
     } finally {
@@ -155,14 +183,25 @@ final class HttpGateway implements Provider {
 
   @Override
   public void probe() throws IOException {
-    try (WebResponse response = server.get(PROBE, RAW_TYPE)) {
-      if (response.status() != 204 && response.status() != 410 && !saysNotFound(response)) {
-        response.requireOk().readAll(0);
-      }
+    probe(unguarded);
+    breaker.answered();
+  }
+
+  private static void probe(RemoteServer server) throws IOException {
+    try {
+      askForEmptyBlock(server, PROBE);
     } catch (SourceException e) {
       throw e.fault() == Fault.BUSY || e.fault() == Fault.FORBIDDEN
           ? e
           : new SourceException(Fault.UNREACHABLE, "it failed the probe: " + e.getMessage(), e);
+    }
+  }
+
+  private static void askForEmptyBlock(RemoteServer server, String target) throws IOException {
+    try (WebResponse response = server.get(target, RAW_TYPE)) {
+      if (response.status() != 204 && response.status() != 410 && !saysNotFound(response)) {
+        response.requireOk().readAll(0);
+      }
     }
   }
 

@@ -3,6 +3,8 @@ package dev.gangway.remote;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.fetch.Provider;
+import dev.gangway.internal.thread.Clock;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerBook;
@@ -17,6 +19,15 @@ import java.util.Optional;
 public final class HttpSources implements ProviderFactory {
   private static final int REMEMBERED = 2_000;
 
+  private static final int MAX_PROBES = 16;
+
+  /**
+   * Strangers' probes have threads of their own, so that those of named sources never wait for
+   * them.
+   */
+  private final CircuitBreaker.Scheduler namedProbes = newScheduler();
+
+  private final CircuitBreaker.Scheduler learnedProbes = newScheduler();
   private final Web web;
   private final PeerBook peers;
   private final Limits limits;
@@ -41,7 +52,8 @@ public final class HttpSources implements ProviderFactory {
 
   /** Returns a trustless gateway that the operator has named. */
   public Provider gateway(Endpoint endpoint) {
-    return new HttpGateway(named(endpoint.without("/ipfs")), limits.maxBlockSize(), false);
+    return new HttpGateway(
+        named(endpoint.without("/ipfs")), limits.maxBlockSize(), false, namedProbes);
   }
 
   /** Returns a gateway that a router once named. */
@@ -55,7 +67,7 @@ public final class HttpSources implements ProviderFactory {
   }
 
   public RoutingClient router(Endpoint endpoint, ProviderFactory providers) {
-    return new RoutingClient(named(endpoint.without("/routing/v1")), providers);
+    return new RoutingClient(named(endpoint.without("/routing/v1")), providers, namedProbes);
   }
 
   /** Each address is a peer of its own, since HTTP cannot prove whose it is. */
@@ -91,12 +103,18 @@ public final class HttpSources implements ProviderFactory {
                         : new HttpGateway(
                             new RemoteServer(web, endpoint, trust, peer),
                             limits.maxBlockSize(),
-                            limits.probe())));
+                            limits.probe(),
+                            learnedProbes)));
   }
 
   private RemoteServer named(Endpoint endpoint) {
     web.prepare();
     return new RemoteServer(web, endpoint, Trust.NAMED, peers.reserve(endpoint.toString()));
+  }
+
+  private static CircuitBreaker.Scheduler newScheduler() {
+    return new CircuitBreaker.Scheduler(
+        Clock.SYSTEM, DaemonThreads.pool("gangway-probe", MAX_PROBES));
   }
 
   private static Optional<Endpoint> endpointOf(String address) {

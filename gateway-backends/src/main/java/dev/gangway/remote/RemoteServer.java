@@ -3,6 +3,7 @@ package dev.gangway.remote;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
@@ -13,14 +14,32 @@ import dev.gangway.web.WebRequest;
 import dev.gangway.web.WebResponse;
 import java.io.IOException;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntConsumer;
 
-/** An HTTP server, and the record of it as a peer. */
-record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
+/** An HTTP server, and its record as a peer. Requests pass through the breaker, if there is one. */
+record RemoteServer(
+    Web web, Endpoint endpoint, Trust trust, Peer peer, Optional<CircuitBreaker> breaker) {
   private static final String RECORD_TYPE = "application/vnd.ipfs.ipns-record";
 
+  RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
+    this(web, endpoint, trust, peer, Optional.empty());
+  }
+
+  /** Returns a query parameter that keeps a CDN from answering a probe out of its cache. */
+  static String cacheBuster() {
+    return "probe=" + Long.toHexString(ThreadLocalRandom.current().nextLong());
+  }
+
+  RemoteServer behind(CircuitBreaker guard) {
+    return new RemoteServer(web, endpoint, trust, peer, Optional.of(guard));
+  }
+
   boolean isAvailable() {
-    return !peer.isUnavailable() && !web.isBanned(endpoint, trust);
+    return !peer.isUnavailable()
+        && !web.isBanned(endpoint, trust)
+        && breaker.flatMap(CircuitBreaker::lastingFailure).isEmpty();
   }
 
   WebResponse get(String rest, String accept) throws IOException {
@@ -29,7 +48,8 @@ record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
 
   WebResponse get(String rest, String accept, boolean longLived, IntConsumer arrived)
       throws IOException {
-    return web.get(
+    return send(
+        web::get,
         new WebRequest(
             endpoint,
             trust,
@@ -40,22 +60,18 @@ record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
             arrived.andThen(peer::received)));
   }
 
-  void put(String rest, IpnsRecord record) throws IOException {
-    try (WebResponse response =
-        web.put(
-            new WebRequest(
-                endpoint,
-                trust,
-                rest,
-                Map.of("Content-Type", RECORD_TYPE),
-                false,
-                peer::sent,
-                peer::received),
-            record.toBytes())) {
-      if (response.status() / 100 != 2) {
-        var unused = response.requireOk();
-      }
-    }
+  /** Returns the response, whatever its status. The caller closes it. */
+  WebResponse put(String rest, IpnsRecord record) throws IOException {
+    return send(
+        request -> web.put(request, record.toBytes()),
+        new WebRequest(
+            endpoint,
+            trust,
+            rest,
+            Map.of("Content-Type", RECORD_TYPE),
+            false,
+            peer::sent,
+            peer::received));
   }
 
   /** A bad record earns no ban: the server may only have passed on what a stranger gave it. */
@@ -70,6 +86,23 @@ record RemoteServer(Web web, Endpoint endpoint, Trust trust, Peer peer) {
       return IpnsRecord.verify(key, response.readAll(IpnsRecord.MAX_SIZE));
     } catch (GatewayException e) {
       throw new SourceException(Fault.FAILED, "what it sent is " + e.getMessage(), e);
+    }
+  }
+
+  private WebResponse send(Futures.IoFunction<WebRequest, WebResponse> method, WebRequest request)
+      throws IOException {
+    if (breaker.isEmpty()) {
+      return method.apply(request);
+    }
+    try (CircuitBreaker.Request watched = breaker.get().begin()) {
+      try {
+        WebResponse response = method.apply(request);
+        response.serverError().ifPresentOrElse(watched::failed, watched::answered);
+        return response;
+      } catch (SourceException e) {
+        watched.failed(e);
+        throw e;
+      }
     }
   }
 }

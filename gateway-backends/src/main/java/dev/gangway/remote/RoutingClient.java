@@ -3,16 +3,21 @@ package dev.gangway.remote;
 import dev.gangway.cid.Cid;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
+import dev.gangway.fetch.SourceException;
+import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.UnreachableProvidersException;
+import dev.gangway.internal.thread.Clock;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.Peer;
 import dev.gangway.web.Trust;
 import dev.gangway.web.WebResponse;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -35,11 +40,31 @@ public final class RoutingClient implements ProviderRouter {
   /** How many providers that come without addresses are looked up, in one search. */
   private static final int MAX_LOOK_UPS = 5;
 
+  /**
+   * A router that takes no IPNS records answers a PUT with one of these, and is left alone for a
+   * day.
+   */
+  private static final Set<Integer> TAKES_NO_RECORDS = Set.of(404, 405, 501);
+
+  private static final Duration NO_RECORDS_FOR = Duration.ofDays(1);
+
+  /** boxo's server searches for 30 s, also for the probe's CID, and may send nothing until then. */
+  private static final Duration PROBE_TIME = Duration.ofSeconds(35);
+
+  private final RemoteServer unguarded;
+  private final CircuitBreaker breaker;
+  private final Clock clock;
+  private volatile long noRecordsUntil;
   private final RemoteServer server;
   private final ProviderFactory providers;
 
-  RoutingClient(RemoteServer server, ProviderFactory providers) {
-    this.server = server;
+  RoutingClient(RemoteServer server, ProviderFactory providers, CircuitBreaker.Scheduler probes) {
+    this.unguarded = server;
+    this.breaker =
+        new CircuitBreaker(server.peer(), () -> awaitHeaders(server), PROBE_TIME, probes);
+    this.clock = probes.clock();
+    this.noRecordsUntil = clock.nanoTime();
+    this.server = server.behind(breaker);
     this.providers = providers;
   }
 
@@ -51,6 +76,16 @@ public final class RoutingClient implements ProviderRouter {
   @Override
   public boolean isAvailable() {
     return server.isAvailable();
+  }
+
+  @Override
+  public boolean isSuspect() {
+    return breaker.isSuspect();
+  }
+
+  @Override
+  public Optional<SourceException> lastingFailure() {
+    return breaker.lastingFailure();
   }
 
   @Override
@@ -66,6 +101,7 @@ public final class RoutingClient implements ProviderRouter {
           return !ways.isEmpty();
         };
     list(
+        server,
         "/providers/" + cid.toV1() + FILTER,
         "Providers",
         (record, trust) -> {
@@ -79,7 +115,7 @@ public final class RoutingClient implements ProviderRouter {
         });
     for (String id : withoutAddress) {
       if (IpnsName.tryParse(id).orElse(null) instanceof IpnsName.Key key) {
-        list("/peers/" + key, "Peers", use);
+        list(server, "/peers/" + key, "Peers", use);
       }
     }
     for (String id : anyUsable.get() ? Set.<String>of() : withoutAddress) {
@@ -100,14 +136,14 @@ public final class RoutingClient implements ProviderRouter {
   /** Returns the router's records of the providers of a CID. */
   public List<PeerRecord> providerRecords(Cid cid) throws IOException {
     List<PeerRecord> records = new ArrayList<>();
-    list("/providers/" + cid.toV1(), "Providers", (record, trust) -> records.add(record));
+    list(server, "/providers/" + cid.toV1(), "Providers", (record, trust) -> records.add(record));
     return records;
   }
 
   /** Returns the router's records of a peer. */
   public List<PeerRecord> peerRecords(IpnsName.Key id) throws IOException {
     List<PeerRecord> records = new ArrayList<>();
-    list("/peers/" + id, "Peers", (record, trust) -> records.add(record));
+    list(server, "/peers/" + id, "Peers", (record, trust) -> records.add(record));
     return records;
   }
 
@@ -116,18 +152,42 @@ public final class RoutingClient implements ProviderRouter {
     return server.record("/routing/v1/ipns/" + key, key, true);
   }
 
-  /** Has the router publish a record. */
+  /** Has the router publish a record. It fails as {@code UNSUPPORTED} if the router takes none. */
   public void put(IpnsRecord record) throws IOException {
-    server.put("/routing/v1/ipns/" + record.name(), record);
+    if (clock.nanoTime() - noRecordsUntil >= 0) {
+      try (WebResponse response = server.put("/routing/v1/ipns/" + record.name(), record)) {
+        if (!TAKES_NO_RECORDS.contains(response.status())) {
+          if (response.status() / 100 != 2) {
+            throw response
+                .serverError()
+                .orElseGet(
+                    () -> new SourceException(Fault.FAILED, "it answered " + response.status()));
+          }
+          return;
+        }
+      }
+      noRecordsUntil = clock.nanoTime() + NO_RECORDS_FOR.toNanos();
+    }
+    throw new SourceException(Fault.UNSUPPORTED, "it takes no IPNS records");
   }
 
   @Override
   public void probe() throws IOException {
-    var unused = providerRecords(Cid.EMPTY);
+    list(unguarded, "/providers/" + Cid.EMPTY, "Providers", (record, trust) -> true);
+    breaker.answered();
+  }
+
+  /** The status tells whether the router works, so the rest of its search is not waited for. */
+  private static void awaitHeaders(RemoteServer server) throws IOException {
+    server
+        .get("/routing/v1/providers/" + Cid.EMPTY + "?" + RemoteServer.cacheBuster(), ACCEPT)
+        .requireOk()
+        .close();
   }
 
   /** The spec has 404 read as an empty list. */
-  private void list(String path, String field, BiPredicate<PeerRecord, Trust> found)
+  private static void list(
+      RemoteServer server, String path, String field, BiPredicate<PeerRecord, Trust> found)
       throws IOException {
     try (WebResponse response = server.get("/routing/v1" + path, ACCEPT)) {
       int status = response.status();

@@ -32,6 +32,7 @@ public final class Web implements Closeable {
   private final ClientSettings settings;
   private final Guard guard;
   private final HttpClients clients;
+  private volatile boolean closed;
 
   /** This makes no connection, and starts no thread. */
   public Web(WebSettings settings, Bans bans) {
@@ -105,6 +106,7 @@ public final class Web implements Closeable {
 
   @Override
   public void close() throws IOException {
+    closed = true;
     clients.close();
   }
 
@@ -138,6 +140,9 @@ public final class Web implements Closeable {
   }
 
   private HttpClient client(Trust trust) throws IOException {
+    if (closed) {
+      throw new GatewayException(Kind.INTERNAL, "the HTTP client has been closed");
+    }
     try (Stopwatch.Span unused = Stopwatch.pause()) {
       return clients.get(guard.allowsPrivate(trust)).get();
     } catch (InterruptedException e) {

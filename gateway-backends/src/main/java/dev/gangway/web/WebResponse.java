@@ -76,19 +76,14 @@ public final class WebResponse implements Closeable {
       return this;
     }
     close();
-    String said = "it answered " + status();
-    Optional<Duration> wait = retryAfter();
-    if (status() == 429 || (status() == 503 && wait.isPresent())) {
-      throw SourceException.busy(said, wait.orElse(DEFAULT_PAUSE));
-    }
-    throw new SourceException(
-        switch (status()) {
-          case 404, 410, 451 -> Fault.ABSENT;
-          case 401, 403, 407 -> Fault.FORBIDDEN;
-          case 400, 405, 406, 414, 415, 422, 501 -> Fault.UNSUPPORTED;
-          default -> Fault.FAILED;
-        },
-        said);
+    throw failure();
+  }
+
+  /** Returns what the status means, if it says that the server is broken or overloaded. */
+  public Optional<SourceException> serverError() {
+    return status() == 429 || (status() >= 500 && status() != 501)
+        ? Optional.of(failure())
+        : Optional.empty();
   }
 
   /** Returns the body, decoded if it came compressed. */
@@ -122,6 +117,22 @@ public final class WebResponse implements Closeable {
   @Override
   public void close() {
     wire.close();
+  }
+
+  private SourceException failure() {
+    String said = "it answered " + status();
+    Optional<Duration> wait = retryAfter();
+    if (status() == 429 || (status() == 503 && wait.isPresent())) {
+      return SourceException.busy(said, wait.orElse(DEFAULT_PAUSE));
+    }
+    return new SourceException(
+        switch (status()) {
+          case 404, 410, 451 -> Fault.ABSENT;
+          case 401, 403, 407 -> Fault.FORBIDDEN;
+          case 400, 405, 406, 414, 415, 422, 501 -> Fault.UNSUPPORTED;
+          default -> Fault.FAILED;
+        },
+        said);
   }
 
   /**

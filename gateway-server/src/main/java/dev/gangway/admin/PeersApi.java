@@ -145,7 +145,11 @@ public final class PeersApi {
                 ? "connected"
                 : !peer.pauseLeft().isZero()
                     ? "paused"
-                    : peer.isDown() ? "unreachable" : stats.latency().isZero() ? "untried" : "ok";
+                    : peer.isDown()
+                        ? "unreachable"
+                        : manager.isFailing(peer)
+                            ? "failing"
+                            : stats.latency().isZero() ? "untried" : "ok";
     return Json.fields(
         "id",
         peer.id(),

@@ -7,6 +7,7 @@ import dev.gangway.internal.text.Urls;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
+import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.remote.ProviderFactory;
@@ -58,6 +59,12 @@ public record SourceManager(
   void remove(String id) {
     sources.remove(id);
     PeerId.tryParse(id).ifPresent(p2p::remove);
+  }
+
+  /** Whether a peer is a named source that is passed over until a probe finds it well. */
+  boolean isFailing(Peer peer) {
+    return sources.all().stream()
+        .anyMatch(source -> source.peer().equals(peer) && source.lastingFailure().isPresent());
   }
 
   /** Returns a way to ask a known peer. */

@@ -15,6 +15,7 @@ import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.remote.ProviderFactory;
 import dev.gangway.remote.RoutingClient;
+import dev.gangway.web.Endpoint;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
 import java.util.List;
@@ -27,6 +28,8 @@ import java.util.Optional;
  * @param fetches whether blocks are fetched at all
  * @param download paces all that is fetched
  * @param providers turns what a router says of a peer into ways of asking it
+ * @param routers the routers that the settings name, or else the public ones. Fetching and
+ *     publishing share these clients, so both pass over one that fails.
  */
 record Network(
     boolean fetches,
@@ -36,7 +39,8 @@ record Network(
     Web web,
     HttpSources http,
     P2pNode p2p,
-    ProviderFactory providers) {
+    ProviderFactory providers,
+    List<RoutingClient> routers) {
 
   /** {@code persistent} keeps libp2p's state in the data directory. */
   static Network open(
@@ -66,6 +70,7 @@ record Network(
                 download,
                 sources,
                 http));
+    ProviderFactory providers = settings.get(P2pSchema.P2P) ? http.and(p2p.providers()) : http;
     Network network =
         new Network(
             fetches,
@@ -75,31 +80,27 @@ record Network(
             web,
             http,
             p2p,
-            settings.get(P2pSchema.P2P) ? http.and(p2p.providers()) : http);
+            providers,
+            routerUrls(settings).stream().map(url -> http.router(url, providers)).toList());
     if (fetches) {
       network.addHttpSources(settings);
     }
     return network;
   }
 
-  /** Returns a client of each router that the settings name, or else of the public ones. */
-  List<RoutingClient> routers(Settings settings) {
+  private static List<Endpoint> routerUrls(Settings settings) {
     return settings.get(Schema.OFFLINE)
         ? List.of()
-        : settings
-            .all(
-                PartSettings.usesPublicDefaults(settings)
-                    ? SourceSchema.DEFAULT_ROUTER
-                    : SourceSchema.ROUTER)
-            .stream()
-            .map(url -> http.router(url, providers))
-            .toList();
+        : settings.all(
+            PartSettings.usesPublicDefaults(settings)
+                ? SourceSchema.DEFAULT_ROUTER
+                : SourceSchema.ROUTER);
   }
 
   private void addHttpSources(Settings settings) {
     boolean defaults = PartSettings.usesPublicDefaults(settings);
     settings.all(SourceSchema.UPSTREAM).forEach(url -> sources.upstream(http.gateway(url)));
-    routers(settings).forEach(sources::router);
+    routers.forEach(sources::router);
     if (defaults) {
       sources.routersMayBeGone();
       settings

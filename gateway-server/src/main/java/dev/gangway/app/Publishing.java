@@ -266,7 +266,7 @@ final class Publishing {
       dht.map(Dht::recordRouter).ifPresent(routers::add);
       pubsub.ifPresent(routers::add);
       network
-          .routers(settings)
+          .routers()
           .forEach(router -> routers.add(new SourceRecordRouter(router, router::put, threads)));
     }
     return routers;

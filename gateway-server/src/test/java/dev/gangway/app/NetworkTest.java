@@ -36,11 +36,7 @@ class NetworkTest {
   @Test
   void namingAnySourceTurnsEveryDefaultOff() throws Exception {
     assertThat(sources())
-        .containsExactly(
-            "bitswap",
-            "https://cid.contact",
-            "https://delegated-ipfs.dev",
-            "dht");
+        .containsExactly("bitswap", "https://cid.contact", "https://delegated-ipfs.dev", "dht");
     assertThat(sources("UPSTREAM", "http://me:secret@127.0.0.1:9/ipfs/"))
         .containsExactly("http://127.0.0.1:9");
     assertThat(sources("ROUTER", "HTTP://LocalHost:80/routing/v1"))

@@ -89,10 +89,7 @@ public record Gangway(Path data) {
                 assertThat(given)
                     .anyMatch(word -> word.matches("--(upstream|router|peer|bootstrap)")),
             given ->
-                assertThat(
-                        given.containsAll(
-                            List.of(
-                                "--default-router", "--default-upstream", "--default-bootstrap")))
+                assertThat(given.containsAll(List.of("--default-router", "--default-bootstrap")))
                     .isTrue());
     return words.contains("--dns") ? words : words(words, "--dns", "127.0.0.1:9");
   }

@@ -102,6 +102,7 @@ public final class Upstream implements AutoCloseable {
         !head.isEmpty();
         head = SocketServer.readHead(in)) {
       Call call = new Call(head, socket);
+      in.skipNBytes(Long.parseLong("0" + call.header("Content-Length")));
       active.incrementAndGet();
       calls.add(call);
       try {

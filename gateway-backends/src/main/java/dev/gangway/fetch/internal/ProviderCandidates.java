@@ -1,6 +1,7 @@
 package dev.gangway.fetch.internal;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.fetch.AsyncRouter;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
@@ -36,6 +37,11 @@ final class ProviderCandidates {
    * The longest wait for a provider that is backing off, while no response would be cut by failing.
    */
   private static final Duration SHORT_WAIT = Duration.ofSeconds(1);
+
+  /**
+   * How often a response that has begun looks whether a probe has found its failing provider well.
+   */
+  private static final Duration RECHECK_FAILING = Duration.ofMillis(100);
 
   /** A provider, and how long it is until it may be asked. */
   record Choice(Provider provider, long waitNanos) {}
@@ -149,9 +155,9 @@ final class ProviderCandidates {
           .failures()
           .forEach(
               (router, failure) -> {
-                boolean gone =
-                    failure instanceof SourceException fault && fault.fault() == Fault.UNREACHABLE;
-                if (!(gone && search.isAnswered() && sources.routersMayBeGone())) {
+                if (!(search.isAnswered()
+                    && sources.routersMayBeGone()
+                    && isGone(router, failure))) {
                   failures.put(router, failure);
                 }
               });
@@ -188,7 +194,20 @@ final class ProviderCandidates {
         routers);
   }
 
-  /** Returns them, best first. */
+  /**
+   * A router over HTTP that has closed may also answer with errors, from the CDN that was in front
+   * of it.
+   */
+  private boolean isGone(Peer router, Exception failure) {
+    return failure instanceof SourceException fault
+        && (fault.fault() == Fault.UNREACHABLE
+            || ((fault.fault() == Fault.FAILED || fault.fault() == Fault.BUSY)
+                && sources.routers().stream()
+                    .anyMatch(
+                        known -> known.peer().equals(router) && !(known instanceof AsyncRouter))));
+  }
+
+  /** Returns the providers, best first. */
   private List<Provider> ranked() {
     Map<Peer, Provider> all = new LinkedHashMap<>();
     Stream.of(
@@ -216,7 +235,7 @@ final class ProviderCandidates {
   private long waitFor(Provider provider, @Nullable Attempt last, boolean allDown, long now) {
     Peer peer = provider.peer();
     if (last == null) {
-      SourceFaults.obstacle(peer).ifPresent(why -> skipped.put(provider, why));
+      SourceFaults.obstacle(provider).ifPresent(why -> skipped.put(provider, why));
     }
     if (peer.ban().isPresent() || (last != null && !mayRetry(last))) {
       return NEVER;
@@ -224,6 +243,9 @@ final class ProviderCandidates {
     long paused = peer.pauseLeft().toNanos();
     if (paused > 0) {
       return affinity.hasResponseBegun() ? paused : NEVER;
+    }
+    if (provider.lastingFailure().isPresent()) {
+      return affinity.hasResponseBegun() ? RECHECK_FAILING.toNanos() : NEVER;
     }
     if (last != null) {
       return Math.max(peer.backOffLeft().toNanos(), last.retryAt() - now);

@@ -4,6 +4,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.fetch.AsyncRouter;
 import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.ProviderRouter;
+import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
@@ -15,6 +16,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -47,10 +49,18 @@ final class ProviderSearch {
    */
   static final Duration LINGER = Duration.ofSeconds(2);
 
+  /**
+   * How often a search that has an answer looks whether the routers that it still waits for have
+   * become suspect.
+   */
+  static final Duration RECHECK_SUSPECTS = Duration.ofMillis(250);
+
   private final Cid cid;
   private final Clock clock;
   private final List<ProviderRouter> usable = new ArrayList<>();
   private final List<Provider> providers = new CopyOnWriteArrayList<>();
+
+  private volatile boolean routersMayBeGone;
 
   // Guarded by this, which is not held while a listener runs.
   private final Set<ProviderRouter> awaited = new HashSet<>();
@@ -58,6 +68,7 @@ final class ProviderSearch {
   private final List<Runnable> listeners = new ArrayList<>();
   private final List<Future<?>> cancellable = new ArrayList<>();
   private Clock.Timer linger = Clock.Timer.NONE;
+  private Clock.Timer recheck = Clock.Timer.NONE;
   private int waiters;
   private boolean abandoned;
   private boolean answered;
@@ -73,7 +84,7 @@ final class ProviderSearch {
     this.clock = clock;
     this.endedAt = clock.nanoTime();
     for (ProviderRouter router : routers) {
-      SourceFaults.obstacle(router.peer())
+      SourceFaults.obstacle(router)
           .ifPresentOrElse(why -> failures.put(router.peer(), why), () -> usable.add(router));
     }
     List<ProviderRouter> up = usable.stream().filter(router -> !router.peer().isDown()).toList();
@@ -88,7 +99,11 @@ final class ProviderSearch {
                         Fault.UNREACHABLE, "it could not be reached a moment ago")));
   }
 
-  void start(SourceCalls calls, Duration timeout) {
+  /**
+   * If {@code routersMayBeGone}, a suspect router is waited for only until another has answered.
+   */
+  void start(SourceCalls calls, Duration timeout, boolean routersMayBeGone) {
+    this.routersMayBeGone = routersMayBeGone;
     LOG.debug("{}: asking {} routers for providers", cid, usable.size());
     for (ProviderRouter router : usable) {
       CompletableFuture<Boolean> call =
@@ -219,5 +234,21 @@ final class ProviderSearch {
         router.peer(),
         failure == null ? "answered" : failure.getMessage());
     toTell.forEach(Runnable::run);
+    passOverSuspects();
+  }
+
+  /** A suspect's call stays open, and any provider that it still finds is added. */
+  private void passOverSuspects() {
+    Optional<ProviderRouter> suspect;
+    synchronized (this) {
+      recheck.cancel();
+      if (!routersMayBeGone || !answered || !isRunning()) {
+        return;
+      }
+      suspect = awaited.stream().filter(Source::isSuspect).findFirst();
+      recheck = clock.at(clock.nanoTime() + RECHECK_SUSPECTS.toNanos(), this::passOverSuspects);
+    }
+    suspect.ifPresent(
+        router -> end(router, new SourceException(Fault.FAILED, "it has fallen silent")));
   }
 }

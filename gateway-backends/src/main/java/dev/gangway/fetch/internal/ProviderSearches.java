@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 
 /**
  * The recent searches at one group of routers, so that the requests for one site share one. It is
@@ -24,6 +25,7 @@ final class ProviderSearches {
   private static final int PROVIDER_BYTES = 1000;
 
   private final List<ProviderRouter> routers;
+  private final BooleanSupplier mayBeGone;
   private final SourceCalls calls;
   private final Clock clock;
   private final Duration timeout;
@@ -33,9 +35,14 @@ final class ProviderSearches {
 
   /** {@code routers} may change. */
   ProviderSearches(
-      List<ProviderRouter> routers, SourceCalls calls, Duration stallTimeout, Clock clock) {
+      List<ProviderRouter> routers,
+      BooleanSupplier mayBeGone,
+      SourceCalls calls,
+      Duration stallTimeout,
+      Clock clock) {
     this.timeout = Collections.max(List.of(stallTimeout, ProviderSearch.ROUTER_TIMEOUT));
     this.routers = routers;
+    this.mayBeGone = mayBeGone;
     this.calls = calls;
     this.clock = clock;
   }
@@ -64,7 +71,7 @@ final class ProviderSearches {
     if (search.equals(fresh)) {
       // Putting it again has it weighed again.
       search.watch(() -> recent.asMap().replace(cid.multihash(), search, search));
-      search.start(calls, timeout);
+      search.start(calls, timeout, mayBeGone.getAsBoolean());
     }
     return search;
   }

@@ -107,6 +107,7 @@ public final class RemoteRecords implements RecordSource {
     private final Map<Peer, Exception> failures = new LinkedHashMap<>();
     private Optional<IpnsRecord> best = Optional.empty();
     private boolean ended;
+    private boolean anyAnswered;
 
     /** It is a little short of the request's own limit, so that the client learns who was asked. */
     private final long limit = clock.nanoTime() + timeout.toNanos() / 10 * 9;
@@ -120,10 +121,11 @@ public final class RemoteRecords implements RecordSource {
     synchronized Optional<IpnsRecord> run() throws InterruptedException {
       try {
         all.forEach(this::ask);
-        // A source that is down is not waited for, unless they all are.
-        while (pending.stream().anyMatch(peer -> allDown || !peer.isDown())
-            && deadline() - clock.nanoTime() > 0) {
-          Clock.Timer alarm = clock.at(deadline(), this::wake);
+        while (all.stream().anyMatch(this::isAwaited) && deadline() - clock.nanoTime() > 0) {
+          long recheck = clock.nanoTime() + ProviderSearch.RECHECK_SUSPECTS.toNanos();
+          Clock.Timer alarm =
+              clock.at(
+                  mayPassOverSuspects() ? Math.min(deadline(), recheck) : deadline(), this::wake);
           try {
             wait();
           } finally {
@@ -146,6 +148,21 @@ public final class RemoteRecords implements RecordSource {
       }
     }
 
+    /** A source that is down is not waited for, unless they all are. */
+    private boolean isAwaited(Source source) {
+      return pending.contains(source.peer())
+          && (allDown || !source.peer().isDown())
+          && !(mayPassOverSuspects() && source.isSuspect());
+    }
+
+    /**
+     * A public router may have closed for good, so a suspect one is waited for only until another
+     * source has answered.
+     */
+    private boolean mayPassOverSuspects() {
+      return anyAnswered && sources.routersMayBeGone();
+    }
+
     private long deadline() {
       boolean searching =
           all.stream()
@@ -161,8 +178,9 @@ public final class RemoteRecords implements RecordSource {
 
     private void ask(Source source) {
       Optional<SourceException> obstacle =
-          SourceFaults.obstacle(source.peer())
-              .filter(why -> !allDown || why.fault() != Fault.UNREACHABLE);
+          SourceFaults.obstacle(source)
+              .filter(why -> !allDown || why.fault() != Fault.UNREACHABLE)
+              .or(source::lastingFailure);
       if (obstacle.isPresent()) {
         failures.put(source.peer(), obstacle.get());
         return;
@@ -194,6 +212,11 @@ public final class RemoteRecords implements RecordSource {
           source.peer(),
           failure == null ? "found" : failure.getMessage());
       pending.remove(source.peer());
+      anyAnswered |=
+          failure == null
+              || (failure instanceof SourceException fault
+                  && fault.fault() == Fault.ABSENT
+                  && sources.tier().filter(source::equals).isEmpty());
       if (failure != null && sources.tier().filter(source::equals).isEmpty()) {
         // The tier has only the records that were published to it, so its "no" says nothing.
         failures.put(source.peer(), failure);

@@ -62,8 +62,9 @@ public final class SharedFetches {
     SourceCalls calls = new SourceCalls(clock, threads);
     this.searches =
         List.of(
-            new ProviderSearches(sources.neighbours(), calls, stallTimeout, clock),
-            new ProviderSearches(sources.routers(), calls, stallTimeout, clock));
+            new ProviderSearches(sources.neighbours(), () -> false, calls, stallTimeout, clock),
+            new ProviderSearches(
+                sources.routers(), sources::routersMayBeGone, calls, stallTimeout, clock));
     this.misses =
         Caffeine.newBuilder()
             .maximumSize(MAX_MISSES)

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.Source;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.UnreachableProvidersException;
@@ -86,8 +87,9 @@ public final class SourceFaults {
         && (failure.fault() == Fault.LIED || failure.fault() == Fault.BUSY);
   }
 
-  /** Returns why a peer must not be asked now, if so. */
-  static Optional<SourceException> obstacle(Peer peer) {
+  /** Returns why a source must not be asked now, if so. */
+  static Optional<SourceException> obstacle(Source source) {
+    Peer peer = source.peer();
     Optional<Ban> ban = peer.ban();
     if (ban.isPresent()) {
       return Optional.of(
@@ -97,7 +99,7 @@ public final class SourceFaults {
       return Optional.of(SourceException.busy("it has asked us to wait", peer.pauseLeft()));
     }
     return peer.backOffLeft().isZero()
-        ? Optional.empty()
+        ? source.lastingFailure()
         : Optional.of(
             new SourceException(Fault.UNREACHABLE, "it could not be reached a moment ago"));
   }
