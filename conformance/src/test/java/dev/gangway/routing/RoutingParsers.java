@@ -21,7 +21,7 @@ public final class RoutingParsers {
             "id",
             List.of("/ip4/192.0.2.1/tcp/1", "/dns/a/udp/1/quic-v1"),
             List.of("transport-bitswap"));
-    PeerFilter.of(Query.parse(Utf8.decode(query)))
+    PeerFilter.of(Query.parse(Utf8.decode(query)), true)
         .apply(peer)
         .ifPresent(
             passed -> assertThat(passed.addresses()).isNotEmpty().isSubsetOf(peer.addresses()));

@@ -6,6 +6,7 @@ import dev.gangway.fetch.ProviderRouter;
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.fetch.UnreachableProvidersException;
+import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
@@ -17,12 +18,15 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** A client of the delegated routing v1 API. It is safe for many threads. */
 public final class RoutingClient implements ProviderRouter {
@@ -136,15 +140,37 @@ public final class RoutingClient implements ProviderRouter {
   /** Returns the router's records of the providers of a CID. */
   public List<PeerRecord> providerRecords(Cid cid) throws IOException {
     List<PeerRecord> records = new ArrayList<>();
-    list(server, "/providers/" + cid.toV1(), "Providers", (record, trust) -> records.add(record));
+    listProviders(cid, Map.of(), records::add);
     return records;
+  }
+
+  /**
+   * Hands over the records of a CID's providers as they arrive.
+   *
+   * @param filters the query parameters of IPIP-484, which the router may ignore
+   * @param found says whether a record was of use. Only those count towards the limit of one
+   *     answer.
+   */
+  public void listProviders(Cid cid, Map<String, String> filters, Predicate<PeerRecord> found)
+      throws IOException {
+    list(
+        server,
+        "/providers/" + cid.toV1() + query(filters),
+        "Providers",
+        (record, trust) -> found.test(record));
   }
 
   /** Returns the router's records of a peer. */
   public List<PeerRecord> peerRecords(IpnsName.Key id) throws IOException {
     List<PeerRecord> records = new ArrayList<>();
-    list(server, "/peers/" + id, "Peers", (record, trust) -> records.add(record));
+    listPeers(id, Map.of(), records::add);
     return records;
+  }
+
+  /** As {@link #listProviders}, for the records of a peer. */
+  public void listPeers(IpnsName.Key id, Map<String, String> filters, Predicate<PeerRecord> found)
+      throws IOException {
+    list(server, "/peers/" + id + query(filters), "Peers", (record, trust) -> found.test(record));
   }
 
   @Override
@@ -183,6 +209,15 @@ public final class RoutingClient implements ProviderRouter {
         .get("/routing/v1/providers/" + Cid.EMPTY + "?" + RemoteServer.cacheBuster(), ACCEPT)
         .requireOk()
         .close();
+  }
+
+  private static String query(Map<String, String> parameters) {
+    return parameters.isEmpty()
+        ? ""
+        : parameters.entrySet().stream()
+            .map(each -> Percent.encode(each.getKey()) + "=" + Percent.encode(each.getValue()))
+            .sorted()
+            .collect(Collectors.joining("&", "?", ""));
   }
 
   /** The spec has 404 read as an empty list. */

@@ -2,44 +2,39 @@ package dev.gangway.routing;
 
 import dev.gangway.cid.Cid;
 import dev.gangway.internal.thread.Futures;
-import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.path.IpnsName;
 import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.RoutingClient;
 import java.io.IOException;
-import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /**
  * Somewhere to ask who has a CID, and where a peer is. Neither method blocks, and each result ends
- * by itself.
+ * by itself. {@code filters} are query parameters that a router may use to send less, and {@code
+ * found} says whether a record was of use.
  */
 public interface PeerDirectory {
-  CompletableFuture<?> providers(Cid cid, Consumer<PeerRecord> found);
+  CompletableFuture<?> providers(Cid cid, Map<String, String> filters, Predicate<PeerRecord> found);
 
-  CompletableFuture<?> peers(PeerId id, Consumer<PeerRecord> found);
+  CompletableFuture<?> peers(PeerId id, Map<String, String> filters, Predicate<PeerRecord> found);
 
   static PeerDirectory of(Dht dht) {
     return new PeerDirectory() {
       @Override
-      public CompletableFuture<?> providers(Cid cid, Consumer<PeerRecord> found) {
-        return dht.listProviders(cid, found);
+      public CompletableFuture<?> providers(
+          Cid cid, Map<String, String> filters, Predicate<PeerRecord> found) {
+        return dht.listProviders(cid, found::test);
       }
 
       @Override
-      public CompletableFuture<?> peers(PeerId id, Consumer<PeerRecord> found) {
-        return dht.findPeer(
-            id,
-            peer ->
-                found.accept(
-                    new PeerRecord(
-                        id.toString(),
-                        peer.addresses().stream().map(Multiaddr::toString).toList(),
-                        List.of())));
+      public CompletableFuture<?> peers(
+          PeerId id, Map<String, String> filters, Predicate<PeerRecord> found) {
+        return dht.listPeer(id, found::test);
       }
     };
   }
@@ -47,21 +42,29 @@ public interface PeerDirectory {
   static PeerDirectory of(RoutingClient router, Executor threads) {
     return new PeerDirectory() {
       @Override
-      public CompletableFuture<?> providers(Cid cid, Consumer<PeerRecord> found) {
-        return ask(cid, router::providerRecords, found);
+      public CompletableFuture<?> providers(
+          Cid cid, Map<String, String> filters, Predicate<PeerRecord> found) {
+        return ask(
+            client -> {
+              client.listProviders(cid, filters, found);
+              return true;
+            });
       }
 
       @Override
-      public CompletableFuture<?> peers(PeerId id, Consumer<PeerRecord> found) {
-        return ask(new IpnsName.Key(id.multihash()), router::peerRecords, found);
+      public CompletableFuture<?> peers(
+          PeerId id, Map<String, String> filters, Predicate<PeerRecord> found) {
+        return ask(
+            client -> {
+              client.listPeers(new IpnsName.Key(id.multihash()), filters, found);
+              return true;
+            });
       }
 
-      private <K> CompletableFuture<?> ask(
-          K key, Futures.IoFunction<K, List<PeerRecord>> call, Consumer<PeerRecord> found) {
+      private CompletableFuture<?> ask(Futures.IoFunction<RoutingClient, Boolean> call) {
         return router.isAvailable()
-            ? CompletableFuture.completedFuture(key)
+            ? CompletableFuture.completedFuture(router)
                 .thenApplyAsync(Futures.checked(call), threads)
-                .thenAccept(all -> all.forEach(found))
             : CompletableFuture.failedFuture(
                 new IOException(router.peer().id() + " cannot be asked now"));
       }

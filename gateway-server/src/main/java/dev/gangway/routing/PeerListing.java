@@ -6,53 +6,62 @@ import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.remote.PeerRecord;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /**
- * The peers that one search has found so far, which many requests may read as it grows. It is safe
- * for many threads.
+ * The peers that one search has found so far, which many requests may read as it grows. A peer is
+ * listed again, with all its addresses, when a source knows more of them. It is safe for many
+ * threads.
  */
 final class PeerListing {
-  static final int MAX_PEERS = 100;
-  private static final int MAX_ADDRESSES = 16;
-  private static final int MAX_TEXT = 256;
+  /** The memory that the records of one search may take. */
+  private static final int MAX_BYTES = 512 << 10;
 
+  private static final int BYTES_PER_STRING = 64;
+
+  /** One peer has a record for each set of protocols, since each may have addresses of its own. */
+  record Key(String id, List<String> protocols) {
+    static Key of(PeerRecord peer) {
+      return new Key(peer.id(), peer.protocols());
+    }
+  }
+
+  private final PeerFilter filter;
+
+  // Guarded by this.
   private final List<PeerRecord> found = new ArrayList<>();
+  private final Map<Key, PeerRecord> latest = new HashMap<>();
 
-  /** These come last, since another source may know their addresses. */
+  /** These are listed last, since another source may know their addresses. */
   private final Map<String, PeerRecord> withoutAddress = new LinkedHashMap<>();
 
+  private int bytes;
   private boolean ended;
   private Optional<Throwable> failure = Optional.empty();
 
-  synchronized void add(PeerRecord peer) {
-    if (ended
-        || found.size() >= MAX_PEERS
-        || PeerId.tryParse(peer.id()).isEmpty()
-        || found.stream()
-            .anyMatch(
-                known ->
-                    known.id().equals(peer.id()) && known.protocols().equals(peer.protocols()))) {
-      return;
-    }
-    PeerRecord kept =
-        new PeerRecord(peer.id(), shortened(peer.addresses()), shortened(peer.protocols()));
-    if (!kept.addresses().isEmpty()) {
-      withoutAddress.remove(kept.id());
-      found.add(kept);
-      notifyAll();
-    } else if (withoutAddress.size() < MAX_PEERS) {
-      withoutAddress.put(kept.id(), kept);
-    }
+  PeerListing(PeerFilter filter) {
+    this.filter = filter;
+  }
+
+  /** Returns whether the record passed the filter. Those that do not pass take no room. */
+  boolean add(PeerRecord peer) {
+    Optional<PeerRecord> passed =
+        filter.apply(peer).filter(each -> PeerId.tryParse(each.id()).isPresent());
+    passed.ifPresent(this::keep);
+    return passed.isPresent();
   }
 
   /** {@code cause} is given if no source could tell. */
   synchronized void end(Optional<Throwable> cause) {
-    withoutAddress.values().stream().limit(MAX_PEERS - found.size()).forEach(found::add);
+    latest.keySet().forEach(key -> withoutAddress.remove(key.id()));
+    found.addAll(withoutAddress.values());
     ended = true;
     failure = cause;
     notifyAll();
@@ -64,10 +73,7 @@ final class PeerListing {
    */
   synchronized Optional<PeerRecord> await(int index, long deadline) throws IOException {
     try {
-      while (index >= found.size()
-          && index < MAX_PEERS
-          && !ended
-          && deadline - System.nanoTime() > 0) {
+      while (index >= found.size() && !ended && deadline - System.nanoTime() > 0) {
         TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
       }
     } catch (InterruptedException e) {
@@ -86,7 +92,42 @@ final class PeerListing {
     }
   }
 
-  private static List<String> shortened(List<String> texts) {
-    return texts.stream().filter(text -> text.length() <= MAX_TEXT).limit(MAX_ADDRESSES).toList();
+  private synchronized void keep(PeerRecord peer) {
+    PeerRecord known =
+        peer.addresses().isEmpty() ? withoutAddress.get(peer.id()) : latest.get(Key.of(peer));
+    PeerRecord merged = known == null ? peer : merge(known, peer);
+    if (ended || merged.equals(known) || bytes + weigh(merged) > MAX_BYTES) {
+      return;
+    }
+    bytes += weigh(merged);
+    if (merged.addresses().isEmpty()) {
+      withoutAddress.put(merged.id(), merged);
+    } else {
+      latest.put(Key.of(merged), merged);
+      found.add(merged);
+      notifyAll();
+    }
+  }
+
+  private static PeerRecord merge(PeerRecord known, PeerRecord more) {
+    Map<String, String> fields = new HashMap<>(more.otherFields());
+    fields.putAll(known.otherFields());
+    return new PeerRecord(
+        known.id(),
+        Stream.concat(known.addresses().stream(), more.addresses().stream()).distinct().toList(),
+        known.protocols(),
+        fields);
+  }
+
+  private static int weigh(PeerRecord peer) {
+    return Stream.of(
+            List.of(peer.id()),
+            peer.addresses(),
+            peer.protocols(),
+            peer.otherFields().keySet(),
+            peer.otherFields().values())
+        .flatMap(Collection::stream)
+        .mapToInt(text -> BYTES_PER_STRING + text.length())
+        .sum();
   }
 }

@@ -11,34 +11,40 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
-import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * The searches for peers that are under way. Requests for the same key share one, so two gateways
- * that name each other as routers do not multiply them. It is safe for many threads.
+ * The searches for peers that are under way. Requests for the same key and filter share one, so two
+ * gateways that name each other as routers do not multiply them. It is safe for many threads.
  */
 final class PeerSearches {
   private static final int MAX_SEARCHES = 64;
 
+  private record Question(Object key, PeerFilter filter) {}
+
   private final Supplier<List<PeerDirectory>> directories;
-  private final Map<Object, PeerListing> running = new HashMap<>();
+  private final Map<Question, PeerListing> running = new HashMap<>();
 
   PeerSearches(Supplier<List<PeerDirectory>> directories) {
     this.directories = directories;
   }
 
-  PeerListing providers(Cid cid) {
-    return search(cid.multihash(), (directory, found) -> directory.providers(cid, found));
+  PeerListing providers(Cid cid, PeerFilter filter) {
+    return search(
+        new Question(cid.multihash(), filter),
+        (directory, found) -> directory.providers(cid, filter.parameters(), found));
   }
 
-  PeerListing peers(PeerId id) {
-    return search(id, (directory, found) -> directory.peers(id, found));
+  PeerListing peers(PeerId id, PeerFilter filter) {
+    return search(
+        new Question(id, filter),
+        (directory, found) -> directory.peers(id, filter.parameters(), found));
   }
 
   private PeerListing search(
-      Object key, BiFunction<PeerDirectory, Consumer<PeerRecord>, CompletableFuture<?>> ask) {
-    PeerListing listing = new PeerListing();
+      Question key, BiFunction<PeerDirectory, Predicate<PeerRecord>, CompletableFuture<?>> ask) {
+    PeerListing listing = new PeerListing(key.filter());
     synchronized (running) {
       PeerListing shared = running.get(key);
       if (shared != null) {

@@ -9,8 +9,6 @@ import dev.gangway.internal.text.Json;
 import dev.gangway.internal.thread.Futures;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.limits.WaitingRoom;
-import dev.gangway.names.AddressSource;
-import dev.gangway.net.PrivateAddresses;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
@@ -20,7 +18,7 @@ import dev.gangway.remote.PeerRecord;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -29,7 +27,6 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /** Delegated routing v1: providers, peers and IPNS records. */
@@ -42,8 +39,11 @@ public final class RoutingApi {
   /** An answer that is not streamed waits only this long for more, once it has a peer. */
   private static final Duration AFTER_FIRST = Duration.ofSeconds(2);
 
+  /** As the spec advises for an answer that is not streamed. */
+  private static final int MAX_LISTED = 100;
+
   private static final String FOUND =
-      "public, max-age=300, stale-while-revalidate=172800, stale-if-error=172800";
+      "public, max-age=300, stale-while-revalidate=600, stale-if-error=172800";
   private static final String NOT_FOUND = "public, max-age=15";
 
   /** This gateway as a peer. */
@@ -105,7 +105,7 @@ public final class RoutingApi {
     list(
         "Providers",
         self.provides(cid) ? self.record(exchange.isNearby()) : Optional.empty(),
-        () -> searches.providers(cid),
+        filter -> searches.providers(cid, filter),
         exchange);
   }
 
@@ -114,38 +114,42 @@ public final class RoutingApi {
     list(
         "Peers",
         self.record(exchange.isNearby()).filter(own -> own.id().equals(id.toString())),
-        () -> searches.peers(id),
+        filter -> searches.peers(id, filter),
         exchange);
   }
 
   private void list(
-      String field, Optional<PeerRecord> own, Supplier<PeerListing> search, ApiExchange exchange)
+      String field,
+      Optional<PeerRecord> own,
+      Function<PeerFilter, PeerListing> search,
+      ApiExchange exchange)
       throws IOException {
-    PeerFilter filter = PeerFilter.of(exchange.query());
+    PeerFilter filter = PeerFilter.of(exchange.query(), exchange.isNearby());
     boolean streamed = exchange.accepts(NDJSON);
-    List<Object> all = new ArrayList<>();
+    Map<PeerListing.Key, Object> all = new LinkedHashMap<>();
     exchange.with("Last-Modified", HttpDates.format(Instant.now()));
     room.enter(false);
     try {
-      PeerListing listing = search.get();
+      PeerListing listing = search.apply(filter);
       long deadline = System.nanoTime() + SEARCH.toNanos();
+      Optional<PeerRecord> first = own.flatMap(filter::apply);
       int index = 0;
-      for (Optional<PeerRecord> next = own.isPresent() ? own : listing.await(index++, deadline);
+      for (Optional<PeerRecord> next = first.isPresent() ? first : listing.await(index++, deadline);
           next.isPresent();
           next = listing.await(index++, deadline)) {
-        boolean repeated = index > 0 && own.map(PeerRecord::id).equals(next.map(PeerRecord::id));
-        Optional<PeerRecord> shown =
-            next.filter(peer -> !repeated)
-                .map(peer -> exchange.isNearby() ? peer : withoutPrivate(peer))
-                .flatMap(filter::apply);
-        if (shown.isPresent()) {
-          all.add(fieldsOf(shown.get()));
-          if (streamed) {
-            exchange.with("Cache-Control", FOUND).send(NDJSON, Json.line(fieldsOf(shown.get())));
-            exchange.flush();
-          } else if (all.size() == 1) {
-            deadline = System.nanoTime() + AFTER_FIRST.toNanos();
-          }
+        PeerRecord peer = next.get();
+        if (index > 0 && own.filter(record -> record.id().equals(peer.id())).isPresent()) {
+          continue;
+        }
+        if (all.isEmpty() && !streamed) {
+          deadline = System.nanoTime() + AFTER_FIRST.toNanos();
+        }
+        all.put(PeerListing.Key.of(peer), fieldsOf(peer));
+        if (streamed) {
+          exchange.with("Cache-Control", FOUND).send(NDJSON, Json.line(fieldsOf(peer)));
+          exchange.flush();
+        } else if (all.size() == MAX_LISTED) {
+          break;
         }
       }
       if (all.isEmpty()) {
@@ -158,7 +162,7 @@ public final class RoutingApi {
         .with("Cache-Control", all.isEmpty() ? NOT_FOUND : FOUND)
         .send(
             streamed ? NDJSON : "application/json",
-            streamed ? new byte[0] : Json.line(Map.of(field, all)));
+            streamed ? new byte[0] : Json.line(Map.of(field, all.values())));
   }
 
   private void record(IpnsName.Key name, ApiExchange exchange) throws IOException {
@@ -244,27 +248,13 @@ public final class RoutingApi {
     }
   }
 
-  private static PeerRecord withoutPrivate(PeerRecord peer) {
-    return new PeerRecord(
-        peer.id(),
-        peer.addresses().stream()
-            .filter(
-                address ->
-                    Stream.of(address.split("/", -1))
-                        .skip(2)
-                        .limit(1)
-                        .flatMap(host -> AddressSource.evident(host).stream())
-                        .noneMatch(PrivateAddresses::contains))
-            .toList(),
-        peer.protocols());
-  }
-
   private static Map<String, Object> fieldsOf(PeerRecord peer) {
     Map<String, Object> fields =
         Json.fields("Schema", "peer", "ID", peer.id(), "Addrs", peer.addresses());
     if (!peer.protocols().isEmpty()) {
       fields.put("Protocols", peer.protocols());
     }
+    peer.otherFields().forEach((name, text) -> fields.put(name, new Json.Raw(text)));
     return fields;
   }
 

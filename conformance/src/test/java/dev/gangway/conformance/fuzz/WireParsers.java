@@ -14,6 +14,7 @@ import dev.gangway.p2p.bitswap.BitswapMessage;
 import dev.gangway.p2p.bitswap.BitswapVersion;
 import dev.gangway.p2p.bitswap.Want;
 import dev.gangway.p2p.dht.DhtParsers;
+import dev.gangway.p2p.identity.AddressText;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
@@ -163,6 +164,13 @@ final class WireParsers {
       Multiaddr address = Multiaddr.parse(Utf8.decode(input));
       assertThat(Multiaddr.parse(address.toString())).isEqualTo(address);
     } else {
+      WireAddresses.decode(ByteBuffer.wrap(input))
+          .ifPresentOrElse(
+              known ->
+                  assertThat(AddressText.of(ByteBuffer.wrap(input))).contains(known.toString()),
+              () ->
+                  AddressText.of(ByteBuffer.wrap(input))
+                      .ifPresent(text -> assertThat(text).startsWith("/")));
       WireAddresses.decode(ByteBuffer.wrap(input))
           .ifPresent(
               address ->

@@ -28,7 +28,7 @@ class SimulatedNetworkTest {
   @BeforeAll
   static void start(@TempDir Path temp) throws Exception {
     network = new Simnet();
-    gateway = new Gangway(temp).launchFetching("--bootstrap", network.bootstrap());
+    gateway = new Gangway(temp).launchFetching("--bootstrap", network.bootstrap(), "--routing-api");
   }
 
   @AfterAll
@@ -66,6 +66,18 @@ class SimulatedNetworkTest {
         .get(network.provide(situation).path())
         .expect(504)
         .expectText("provider", "be reached");
+  }
+
+  @Test
+  void theRoutingApiGivesAnAddressThatOnlyABrowserCanDial() throws Exception {
+    Simnet.Provided block = network.provide("webrtc");
+    gateway
+        .client()
+        .get(
+            block.path().replace("/ipfs/", "/routing/v1/providers/")
+                + "?filter-addrs=webrtc-direct")
+        .expect(200)
+        .expectText(block.provider().split("/p2p/", 2)[0]);
   }
 
   @Test

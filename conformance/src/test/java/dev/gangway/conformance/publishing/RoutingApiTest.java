@@ -9,7 +9,9 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.NameServer;
+import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
+import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.names.DnsClient;
@@ -18,15 +20,18 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.path.ContentPath;
 import dev.gangway.publish.RecordTerms;
 import dev.gangway.publish.SigningKey;
+import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -107,6 +112,54 @@ class RoutingApiTest {
                 .map(line -> Json.parse(Utf8.encode(line))))
         .map(summary)
         .containsExactly(peersAndAddresses.split(" "));
+  }
+
+  @Test
+  void aRoutersRecordsAreFilteredBeforeTheyAreCutAndKeepEveryAddressAndField() throws Exception {
+    List<String> many =
+        IntStream.range(0, 40)
+            .mapToObj(i -> "/dns/" + "a".repeat(240) + ".example/udp/" + i + "/webrtc-direct")
+            .toList();
+    String fields = "{\"Height\":9007199254740993,\"Tags\":[\"é\",1.5,true]}";
+    ByteArrayOutputStream lines = new ByteArrayOutputStream();
+    for (int i = 0; i < 300; i++) {
+      lines.write(
+          Json.line(
+              Json.fields("ID", Identity.generate().id(), "Addrs", List.of("/ip4/8.8.8.8/tcp/1"))));
+    }
+    lines.write(
+        Json.line(
+            Json.fields(
+                "ID", IDS.get(0), "Addrs", many.subList(0, 39), "Extra", new Json.Raw(fields))));
+    lines.write(Json.line(Json.fields("ID", IDS.get(0), "Addrs", many.subList(38, 40))));
+    Upstream router =
+        TESTBED.upstream(call -> call.type("application/x-ndjson").send(lines.toByteArray()));
+    Client client = TESTBED.gateway("--routing-api", "--router", router.url());
+
+    Response filtered =
+        client
+            .get(PROVIDERS + "?filter-addrs=webrtc-direct")
+            .expectText("\"Height\":9007199254740993", "\"Tags\":[\"é\",1.5,true]");
+    assertThat(filtered.json().list("Providers", Json.class))
+        .map(peer -> peer.list("Addrs", String.class))
+        .containsExactly(many);
+    assertThat(filtered.header("Cache-Control")).contains("stale-while-revalidate=600,");
+    assertThat(router.targets()).containsExactly(PROVIDERS + "?filter-addrs=webrtc-direct");
+    assertThat(client.get(PROVIDERS).json().list("Providers", Json.class)).hasSize(100);
+  }
+
+  @Test
+  void aRecordIsPassedOnWhileTheRouterStillSearches() throws Exception {
+    byte[] line = Json.line(Json.fields("ID", IDS.get(0), "Addrs", List.of("/ip4/8.8.8.8/tcp/1")));
+    Upstream router =
+        TESTBED.upstream(
+            call ->
+                call.type("application/x-ndjson")
+                    .sendPart(Arrays.copyOf(line, 1000), line.length, Upstream.SILENT));
+    Client client = TESTBED.gateway("--routing-api", "--router", router.url(), Gangway.NO_TIMEOUTS);
+
+    client.get(PROVIDERS).expect(200).expectText(IDS.get(0));
+    assertThat(router.active()).isOne();
   }
 
   @Test

@@ -39,12 +39,15 @@ public final class Json {
 
   private static final Json EMPTY = new Json(Map.of());
 
-  /** Each value is a string, a double, a boolean, a list or an object. Nulls are left out. */
+  /** Each value is a string, a number, a boolean, a list or an object. Nulls are left out. */
   private final Map<String, Object> fields;
 
   private Json(Map<String, Object> fields) {
     this.fields = fields;
   }
+
+  /** JSON text, which {@link #line} writes as it is. */
+  public record Raw(String text) {}
 
   public static Json parse(byte[] text) {
     try (JsonParser in = FACTORY.createParser(text)) {
@@ -108,13 +111,18 @@ public final class Json {
 
   /** Returns a text, or a number written out. */
   public Optional<String> scalar(String name) {
-    return fields.get(name) instanceof Double number
-        ? Optional.of(BigDecimal.valueOf(number).stripTrailingZeros().toPlainString())
+    return fields.get(name) instanceof Number number
+        ? Optional.of(new BigDecimal(number.toString()).stripTrailingZeros().toPlainString())
         : optionalText(name);
   }
 
+  /** Returns a field's value, of any type, as JSON text. */
+  public String raw(String name) {
+    return Utf8.decode(line(fields.get(name))).stripTrailing();
+  }
+
   public double number(String name) {
-    return get(name, Double.class, "a number");
+    return get(name, Number.class, "a number").doubleValue();
   }
 
   public boolean bool(String name) {
@@ -156,7 +164,8 @@ public final class Json {
     return switch (in.currentToken()) {
       case START_OBJECT -> readObject(in);
       case START_ARRAY -> readList(in);
-      case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> in.getDoubleValue();
+      case VALUE_NUMBER_INT -> in.getNumberValue();
+      case VALUE_NUMBER_FLOAT -> in.getDoubleValue();
       case VALUE_TRUE, VALUE_FALSE -> in.getBooleanValue();
       default -> in.getText();
     };
@@ -175,6 +184,10 @@ public final class Json {
   private static void write(@Nullable Object value, JsonGenerator out) throws IOException {
     if (value instanceof Optional<?> optional) {
       write(optional.orElse(null), out);
+    } else if (value instanceof Raw raw) {
+      out.writeRawValue(raw.text());
+    } else if (value instanceof Json object) {
+      write(object.fields, out);
     } else if (value instanceof Map<?, ?> map) {
       out.writeStartObject();
       for (Map.Entry<?, ?> field : map.entrySet()) {

@@ -8,6 +8,7 @@ import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.net.Multiaddr.Protocol;
 import dev.gangway.net.PrivateAddresses;
+import dev.gangway.p2p.identity.AddressText;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.WireAddresses;
@@ -90,6 +91,22 @@ record Contact(PeerId id, ByteString addresses, Trust trust) {
     } catch (IllegalArgumentException noId) {
       return Optional.empty();
     }
+  }
+
+  /**
+   * Reads a {@code Peer} message with all its addresses, for a client that may dial what we cannot.
+   */
+  static Optional<PeerRecord> recordOf(ByteBuffer message) throws IOException {
+    List<String> addresses = new ArrayList<>();
+    for (ProtoReader in = new ProtoReader(message.slice()); in.next(); ) {
+      if (in.field() == ADDRESS) {
+        AddressText.of(in.bytes()).ifPresent(addresses::add);
+      } else {
+        in.skip();
+      }
+    }
+    return decode(message, Trust.NEIGHBOUR)
+        .map(peer -> new PeerRecord(peer.id().toString(), addresses, List.of()));
   }
 
   byte[] encode() {

@@ -115,8 +115,27 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
         cid.multihash().toBytes(),
         new ReplyReader.Listener() {
           @Override
-          public void provider(Contact provider) {
-            found.accept(provider.toRecord());
+          public void peerMessage(long field, ByteBuffer message) throws IOException {
+            if (field == DhtMessage.PROVIDER) {
+              Contact.recordOf(message).ifPresent(found);
+            }
+          }
+        });
+  }
+
+  /** Hands over each server's record of a peer, with all its addresses. */
+  public CompletableFuture<?> listPeer(PeerId id, Consumer<PeerRecord> found) {
+    return lookUp(
+        DhtMessage.FIND_NODE,
+        id.multihash().toBytes(),
+        new ReplyReader.Listener() {
+          @Override
+          public void peerMessage(long field, ByteBuffer message) throws IOException {
+            if (Contact.decode(message.slice(), Trust.NEIGHBOUR)
+                .filter(peer -> peer.id().equals(id))
+                .isPresent()) {
+              Contact.recordOf(message).ifPresent(found);
+            }
           }
         });
   }
@@ -328,6 +347,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
     Trust trust = network.protocol().equals(Kademlia.LOCAL) ? Trust.NEIGHBOUR : Trust.STRANGER;
     for (ByteString provider : store.providers(network.protocol(), key)) {
       try {
+        listener.peerMessage(DhtMessage.PROVIDER, provider.asReadOnlyByteBuffer());
         Contact.decode(provider.asReadOnlyByteBuffer(), trust).ifPresent(listener::provider);
       } catch (IOException e) {
         throw new AssertionError("it was read before it was kept", e);

@@ -164,6 +164,12 @@ final class Kademlia {
                               public void value(ByteBuffer value) {
                                 listener.value(value);
                               }
+
+                              @Override
+                              public void peerMessage(long field, ByteBuffer message)
+                                  throws IOException {
+                                listener.peerMessage(field, message);
+                              }
                             })
                         .thenRun(() -> listener.answered(peer)),
                 thorough,

@@ -33,6 +33,12 @@ final class ReplyReader implements Substream.Parser<Boolean> {
 
     default void value(ByteBuffer value) {}
 
+    /**
+     * Takes the whole message that a closer peer or a provider came in. A {@link Contact} keeps
+     * only the addresses that we can dial.
+     */
+    default void peerMessage(long field, ByteBuffer message) throws IOException {}
+
     /** A server has given its whole reply. */
     default void answered(Contact server) {}
   }
@@ -118,8 +124,10 @@ final class ReplyReader implements Substream.Parser<Boolean> {
   private void handle(long field, ByteBuffer bytes) throws IOException {
     // The peer that was asked for may come on top of the closest.
     if (field == DhtMessage.CLOSER_PEER && closerPeers++ <= RoutingTable.K) {
+      listener.peerMessage(field, bytes.slice());
       Contact.decode(bytes, trust).ifPresent(listener::closer);
     } else if (field == DhtMessage.PROVIDER) {
+      listener.peerMessage(field, bytes.slice());
       Contact.decode(bytes, trust).ifPresent(listener::provider);
     } else if (field == DhtMessage.RECORD && !hadValue) {
       hadValue = true;

@@ -23,7 +23,7 @@ import java.util.Set;
 
 /** Multiaddrs in their binary form. */
 public final class WireAddresses {
-  private static final int MAX_BYTES = 1024;
+  static final int MAX_BYTES = 1024;
   private static final List<Protocol> PROTOCOLS = List.of(Protocol.values());
 
   private WireAddresses() {}
@@ -33,8 +33,7 @@ public final class WireAddresses {
     try {
       List<Part> parts = new ArrayList<>();
       for (ByteBuffer in = bytes.slice(); in.hasRemaining() && in.limit() <= MAX_BYTES; ) {
-        Protocol protocol = readProtocol(in);
-        parts.add(new Part(protocol, toText(protocol, readValue(protocol, in))));
+        parts.add(readPart(in));
       }
       return Optional.of(new Multiaddr(parts));
     } catch (IllegalArgumentException | BufferUnderflowException | UnknownHostException e) {
@@ -85,6 +84,15 @@ public final class WireAddresses {
       out.put(value);
     }
     return Bytes.copyOf(out.flip());
+  }
+
+  /**
+   * Throws {@link IllegalArgumentException} or {@link BufferUnderflowException} if the part is
+   * malformed.
+   */
+  static Part readPart(ByteBuffer in) throws UnknownHostException {
+    Protocol protocol = readProtocol(in);
+    return new Part(protocol, toText(protocol, readValue(protocol, in)));
   }
 
   private static Protocol readProtocol(ByteBuffer in) {
