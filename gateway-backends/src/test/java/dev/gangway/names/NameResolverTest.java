@@ -29,6 +29,8 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Time is a variable here, and look-ups run on the caller's thread unless a test says otherwise.
@@ -228,5 +230,32 @@ class NameResolverTest {
 
     nanos[0] += 2_000_000_000L;
     assertThat(names.resolveName(site).path().segments()).containsExactly("new");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "\"dnslink=/ipfs/bafkqaaa/new\"",
+        "\\\"dnslink=/ipfs/bafkqaaa/new\\\"",
+        "“dnslink=/ipfs/bafkqaaa/new”",
+        "dnslink=ipfs://bafkqaaa/new",
+        "'ipfs://bafkqaaa/new/'"
+      })
+  void aLinkWithItsQuotesOrAsAUriIsRead(String record) throws IOException {
+    zone.put("_dnslink.site.test", List.of(record));
+    assertThat(after(0, SITE)).isEqualTo("new 100");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "dnslink=https://site.test",
+        "dnslink=ipfs/bafkqaaa",
+        "DNSLink=/ipfs/bafkqaaa",
+        "dnslink=bafkqaaamistyped"
+      })
+  void aLinkThatCannotBeReadIsShownInTheError(String record) {
+    zone.put("_dnslink.site.test", List.of(record));
+    assertThatThrownBy(() -> names.resolveName(SITE)).hasMessageContaining(record);
   }
 }

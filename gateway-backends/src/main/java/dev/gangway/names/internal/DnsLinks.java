@@ -24,6 +24,18 @@ public final class DnsLinks {
   private static final Pattern IPFS_LINK =
       Pattern.compile("(?s)(?:dnslink=)?\\s*+(?:(/ip[fn]s/.*)|(\\w{8,200}))");
 
+  /**
+   * Some DNS panels keep the quotes that were typed, and some people write a URI in place of a
+   * path.
+   */
+  private static final Pattern QUOTED = Pattern.compile("(?s)\\\\?[\"'“‘](.*?)\\\\?[\"'”’]");
+
+  private static final Pattern URI_SCHEME = Pattern.compile("^(dnslink=)?\\s*+(ip[fn]s)://");
+
+  /** Other systems use DNSLink too, each with a namespace of its own. */
+  private static final Pattern OF_NO_SYSTEM =
+      Pattern.compile("(?is)dnslink\\s*+[=:](?!\\s*+/(?!ip[fn]s/)\\w++/).*");
+
   private DnsLinks() {}
 
   public static LookupResult lookUp(TxtSource dns, IpnsName.Domain domain, Instant now)
@@ -32,13 +44,8 @@ public final class DnsLinks {
     Set<ContentPath> links = new HashSet<>();
     Optional<String> mistake = Optional.empty();
     for (String text : texts.values()) {
-      Matcher link = IPFS_LINK.matcher(text.strip());
       try {
-        if (link.matches() && link.group(1) == null) {
-          cidIn(link.group(2)).map(ContentPath::of).ifPresent(links::add);
-        } else if (link.matches()) {
-          links.add(ContentPath.parse(link.group(1)).withTrailingSlash(false));
-        }
+        read(text).ifPresent(links::add);
       } catch (IllegalArgumentException e) {
         mistake = Optional.ofNullable(e.getMessage());
       }
@@ -68,6 +75,33 @@ public final class DnsLinks {
                         + (dns == TxtSource.OFFLINE
                             ? " that is known offline"
                             : " in a TXT record at _dnslink." + domain)));
+  }
+
+  /**
+   * Returns nothing for a record that is not meant for IPFS, and throws for one that is but cannot
+   * be read.
+   */
+  private static Optional<ContentPath> read(String record) {
+    String text = tidy(record);
+    Matcher link = IPFS_LINK.matcher(text);
+    Optional<ContentPath> path =
+        !link.matches()
+            ? Optional.empty()
+            : link.group(1) == null
+                ? cidIn(link.group(2)).map(ContentPath::of)
+                : Optional.of(ContentPath.parse(link.group(1)).withTrailingSlash(false));
+    if (path.isEmpty() && OF_NO_SYSTEM.matcher(text).matches()) {
+      throw new IllegalArgumentException(
+          "invalid value \"" + record + "\"; write dnslink=/ipfs/CID or dnslink=/ipns/NAME");
+    }
+    return path;
+  }
+
+  private static String tidy(String text) {
+    Matcher quoted = QUOTED.matcher(text.strip());
+    return URI_SCHEME
+        .matcher((quoted.matches() ? quoted.group(1) : text).strip())
+        .replaceFirst("dnslink=/$2/");
   }
 
   private static Optional<Cid> cidIn(String word) {
