@@ -30,6 +30,13 @@ final class TextTypes {
           PROLOG
               + "<(?:!doctype\\s++html|html|head|meta|link|script|iframe|h1|div|font|table|a|style|title|b|body|br|p)[\\s>]");
 
+  /**
+   * Browsers take all that starts with a comment for HTML. We also want a tag, since Markdown often
+   * starts with a comment.
+   */
+  private static final Pattern COMMENT_AND_TAG =
+      Pattern.compile("(?is)(?:\\s*+(?><!--.*?-->))++\\s*+<[a-z]");
+
   private static final Pattern XML = Pattern.compile("\\s*+<\\?xml\\s");
   private static final JsonFactory JSON = new JsonFactory();
 
@@ -70,7 +77,7 @@ final class TextTypes {
     if (known.isPresent()) {
       return known.get();
     }
-    if (HTML.matcher(text).lookingAt()) {
+    if (HTML.matcher(text).lookingAt() || COMMENT_AND_TAG.matcher(text).lookingAt()) {
       return "text/html";
     }
     if (XML.matcher(text).lookingAt()) {

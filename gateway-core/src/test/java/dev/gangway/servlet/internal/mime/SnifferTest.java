@@ -23,6 +23,8 @@ class SnifferTest {
           <?xml version="1.0"?><!-- a --><!DOCTYPE svg [<!ENTITY a "b">]> <svg > | image/svg+xml
           <!doctype HTML>                  | text/html
           <!-- saved --> <p>hello          | text/html
+          <!-- art --> <canvas id="c">     | text/html
+          <!-- toc --> # Title             | text/plain; charset=utf-8
           <?xml version="1.0"?><feed/>     | application/xml
           Write <html> to start a page     | text/plain; charset=utf-8
           '#!/bin/sh'                      | text/plain; charset=utf-8
