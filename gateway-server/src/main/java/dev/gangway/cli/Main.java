@@ -134,7 +134,7 @@ public final class Main {
     }
     try {
 
-      environment.likelyTypos().forEach(terminal::warning);
+      environment.warnings().forEach(terminal::warning);
       Settings settings = Settings.load(Flags.given(parsed), Flags.config(parsed), environment);
       return ((Subcommand) parsed.commandSpec().userObject()).run(settings, terminal);
     } catch (ConfigException e) {

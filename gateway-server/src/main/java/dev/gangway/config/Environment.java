@@ -1,5 +1,6 @@
 package dev.gangway.config;
 
+import dev.gangway.path.IpnsName;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -27,16 +28,30 @@ public record Environment(Map<String, String> variables) {
             text -> setting.shape() == Setting.Shape.MANY ? split(text, separator) : List.of(text));
   }
 
-  /** Returns Kubo's static names. */
+  /** Returns Kubo's static names, without those that Gangway cannot serve. */
   List<String> nameMap() {
-    return get("IPFS_NS_MAP").map(text -> split(text, "[,\n]")).orElse(List.of());
+    return nameMapEntries().filter(entry -> !hasSingleLabel(entry)).toList();
+  }
+
+  /** Returns what is wrong with the variables, but need not stop the program. */
+  public List<String> warnings() {
+    return Stream.concat(
+            likelyTypos().stream(),
+            nameMapEntries()
+                .filter(Environment::hasSingleLabel)
+                .map(
+                    entry ->
+                        "IPFS_NS_MAP: \""
+                            + entry.split(":", 2)[0]
+                            + "\" is left out, since a DNSLink name needs a dot"))
+        .toList();
   }
 
   /**
    * Other programs set GANGWAY_ variables too, as Kubernetes does, so only near misses are
    * reported.
    */
-  public List<String> likelyTypos() {
+  List<String> likelyTypos() {
     List<String> known =
         Stream.concat(Schema.ALL.stream().map(Setting::variable), Stream.of(CONFIG)).toList();
     return variables.keySet().stream()
@@ -79,6 +94,19 @@ public record Environment(Map<String, String> variables) {
         .filter(Path::isAbsolute)
         .orElse(home.resolve(".local/share"))
         .resolve("gangway");
+  }
+
+  private Stream<String> nameMapEntries() {
+    return get("IPFS_NS_MAP").stream().flatMap(text -> split(text, "[,\n]").stream());
+  }
+
+  /**
+   * Kubo takes a host name with no dot. Such a name means something else on each network, so it is
+   * no IPNS name here.
+   */
+  private static boolean hasSingleLabel(String entry) {
+    return entry.matches("(?s)[\\w-]{1,63}:/ip[fn]s/.*")
+        && IpnsName.tryParse(entry.split(":", 2)[0]).isEmpty();
   }
 
   private static List<String> split(String text, String separator) {

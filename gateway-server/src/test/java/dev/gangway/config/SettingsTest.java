@@ -194,4 +194,18 @@ class SettingsTest {
         .ofMaxSize(5)
         .map(parts -> String.join("", parts));
   }
+
+  @Test
+  void aNameWithNoDotInKubosMapIsLeftOutWithAWarning() throws Exception {
+    Environment environment =
+        new Environment(Map.of("IPFS_NS_MAP", "ship:/ipfs/bafkqaaa,ship.local:/ipfs/bafkqaaa"));
+
+    assertThat(Settings.load(Map.of(), Optional.empty(), environment).all(Schema.STATIC_NAME))
+        .map(name -> name.getKey().toString())
+        .containsExactly("ship.local");
+    assertThat(environment.warnings())
+        .singleElement()
+        .asString()
+        .contains("\"ship\"", "needs a dot");
+  }
 }

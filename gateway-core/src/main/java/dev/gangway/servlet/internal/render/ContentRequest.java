@@ -57,6 +57,7 @@ public record ContentRequest(
   /** Browsers keep a permanent redirect for ever unless told, and a name's content can change. */
   ResponseHead redirect(int status, String location) {
     ResponseHead head = ResponseHead.redirect(status, location).header("Vary", "Accept");
+    asked.toUri().ifPresent(uri -> head.optionalHeader("Ipfs-Uri", uri));
     ttl.ifPresent(left -> head.header("Cache-Control", cacheFor(left)));
     return head;
   }
