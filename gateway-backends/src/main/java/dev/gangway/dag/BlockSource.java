@@ -4,9 +4,11 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.ipld.Leaves;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * Where the DAG reader gets blocks. It is called from many threads. Only {@link #inline} sees the
@@ -28,6 +30,15 @@ public interface BlockSource {
   /** Whether {@link #find} is likely to succeed. This need not read the block. */
   default boolean contains(Cid cid) throws IOException {
     return find(cid).isPresent();
+  }
+
+  /**
+   * Returns the size of a block that is at hand and is known to have no links. A source that keeps
+   * blocks on a disk need not read or verify it for that.
+   */
+  default OptionalInt leafSize(Cid cid) throws IOException {
+    Optional<Block> block = find(cid);
+    return block.isPresent() ? Leaves.sizeOf(cid, block.get().data()) : OptionalInt.empty();
   }
 
   /**

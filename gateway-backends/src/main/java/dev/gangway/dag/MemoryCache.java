@@ -4,9 +4,11 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.ipld.Leaves;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -62,6 +64,12 @@ public final class MemoryCache implements BlockCache {
     }
     slot.referenced = true;
     return Optional.of(slot.block.as(cid));
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    CachedBlock slot = fetched.get(cid.multihash());
+    return slot == null ? stored.leafSize(cid) : Leaves.sizeOf(cid, slot.block.data());
   }
 
   @Override

@@ -5,6 +5,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.dag.BlockCache;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.Consumer;
 
 /** A cache that tells of each block that it keeps. */
@@ -29,6 +30,11 @@ record NotifyingCache(BlockCache cache, Consumer<Cid> kept) implements BlockCach
   @Override
   public Optional<Block> findInMemory(Cid cid) {
     return cache.findInMemory(cid);
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    return cache.leafSize(cid);
   }
 
   @Override

@@ -29,6 +29,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -105,6 +106,11 @@ public final class BlockStore implements BlockSource, Closeable {
   @Override
   public Optional<Block> find(Cid cid) throws IOException {
     return reader.find(cid);
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    return reader.leafSize(cid);
   }
 
   @Override

@@ -28,6 +28,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -119,6 +120,17 @@ public final class DiskCache implements BlockCache, Closeable {
     }
     found.slot().countUse();
     return Optional.of(found.block().as(cid));
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    OptionalInt stored = below.leafSize(cid);
+    Optional<CachePack.Slot> slot = stored.isPresent() ? Optional.empty() : locate(cid.multihash());
+    try {
+      return slot.isPresent() ? slot.get().leafSize(cid) : stored;
+    } catch (NoSuchFileException evicted) {
+      return OptionalInt.empty();
+    }
   }
 
   @Override

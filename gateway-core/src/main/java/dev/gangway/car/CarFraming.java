@@ -20,6 +20,8 @@ import java.util.Map;
  * #prefix} and the data of each block, so that no block is copied.
  */
 public final class CarFraming {
+  static final String BROKEN_END = "\n[incomplete CAR: ";
+
   private CarFraming() {}
 
   public static ByteBuffer header(List<Cid> roots) {
@@ -34,12 +36,18 @@ public final class CarFraming {
     return frame(cid, (long) cid.length + block.size());
   }
 
+  /** Returns the bytes that a block takes with its prefix. */
+  public static long sectionLength(Cid cid, int blockSize) {
+    long length = (long) cid.toBytes().length + blockSize;
+    return Varint.size(length) + length;
+  }
+
   /**
    * Returns an ending that no reader accepts. A CAR has no end mark, so one that merely stops after
    * a block looks whole; this starts a section, puts the reason in place of a CID, and falls short.
    */
   public static ByteBuffer brokenEnd(String reason) {
-    byte[] text = ("\n[incomplete CAR: " + reason + "]\n").getBytes(UTF_8);
+    byte[] text = (BROKEN_END + reason + "]\n").getBytes(UTF_8);
     return frame(text, text.length + 1024L);
   }
 

@@ -8,6 +8,7 @@ import dev.gangway.dag.MemoryCache;
 import dev.gangway.store.DiskCache;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * A server's cache, which is in memory until the server has the {@link ServerLease}, and then on
@@ -36,6 +37,11 @@ final class LeasedCache implements BlockCache {
   @Override
   public Optional<Block> findInMemory(Cid cid) {
     return current.findInMemory(cid);
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    return current.leafSize(cid);
   }
 
   @Override

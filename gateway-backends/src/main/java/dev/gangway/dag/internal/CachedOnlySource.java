@@ -7,12 +7,18 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /** The blocks that another source has at hand, or only those of them that it has in memory. */
 public record CachedOnlySource(BlockSource source, boolean inMemory) implements BlockSource {
   @Override
   public Optional<Block> find(Cid cid) throws IOException {
     return inMemory ? source.findInMemory(cid) : source.find(cid);
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    return inMemory ? BlockSource.super.leafSize(cid) : source.leafSize(cid);
   }
 
   @Override

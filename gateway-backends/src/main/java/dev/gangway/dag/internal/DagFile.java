@@ -41,7 +41,7 @@ final class DagFile implements Entry.File {
   private record Branch(FileBranch branch, int ownBytes) implements Part {}
 
   /** Decides about a child that lies wholly in the range. */
-  private interface Filter {
+  interface Filter {
     boolean enters(FileBranch.Extent child) throws IOException;
   }
 
@@ -68,18 +68,24 @@ final class DagFile implements Entry.File {
     read(dag, offset, length, sink);
   }
 
-  /** Loads the blocks of a range, but walks a part that the file repeats only once. */
-  void loadEachOnce(long offset, long length) throws IOException {
-    if (length > 0) {
+  /**
+   * Loads the blocks of a range, but not a child that {@code filter} declines.
+   *
+   * @param repeats whether a part that the file repeats is walked each time
+   */
+  void load(long offset, long length, boolean repeats, Filter filter) throws IOException {
+    if (length > 0 || (repeats && size == 0)) {
       try (FingerprintSet entered = new FingerprintSet()) {
         new RangeRead(
                 dag,
                 offset,
                 offset + length,
                 child ->
-                    entered.add(
-                        Fingerprint.of(child.cid().toBytes())
-                            .and(Utf8.encode(Long.toString(child.size())))),
+                    (repeats
+                            || entered.add(
+                                Fingerprint.of(child.cid().toBytes())
+                                    .and(Utf8.encode(Long.toString(child.size())))))
+                        && filter.enters(child),
                 slice -> {})
             .run();
       }

@@ -22,6 +22,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,6 +94,15 @@ public final class DagReader implements Closeable {
     }
     Block.requireVerifiable(cid);
     return Block.isInline(cid) ? source.inline(cid) : session.get(cid, plan).as(cid);
+  }
+
+  /**
+   * As {@link BlockSource#leafSize}. A block that its CID holds is cheaper to load than to ask
+   * about.
+   */
+  OptionalInt leafSize(Cid cid) throws IOException {
+    RequestBudget.charge(LOAD_WORK);
+    return Block.isInline(cid) ? OptionalInt.empty() : source.leafSize(cid);
   }
 
   boolean has(Cid cid) throws IOException {

@@ -8,6 +8,7 @@ import dev.gangway.dag.Plan;
 import dev.gangway.limits.WaitingRoom;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * The cache, with the network behind it. It holds what all its reads share.
@@ -27,6 +28,11 @@ public record RemoteSource(
     Optional<Block> block = cache.findInMemory(cid);
     block.ifPresent(found -> events.count(true));
     return block;
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    return cache.leafSize(cid);
   }
 
   @Override

@@ -1,5 +1,7 @@
 package dev.gangway.policy.internal;
 
+import dev.gangway.backend.BlockStream;
+import dev.gangway.backend.SeekableBlockStream;
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
@@ -13,6 +15,7 @@ import dev.gangway.ipld.Codec;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,16 +50,60 @@ final class CarPathFilter implements BlockSink {
 
   @Override
   public void accept(Block block) throws IOException {
-    Place place = pastProof ? advanceTo(block.cid()) : firstPlace(block.cid());
-    if (place == null && pastProof) {
-      throw new GatewayException(
-          Kind.INTERNAL, "block " + block.cid() + " is out of order, so its path cannot be judged");
-    }
+    Place place = placeOf(block.cid());
     sink.accept(block);
     if (place != null) {
-      pastProof = true;
       enter(place, block);
     }
+  }
+
+  /** Returns a stream whose blocks each pass a new filter, as do the leaves that it skips. */
+  static BlockStream around(BlockStream blocks, Function<BlockSink, CarPathFilter> filters) {
+    if (!(blocks instanceof SeekableBlockStream seekable)) {
+      return sink -> blocks.writeTo(filters.apply(sink));
+    }
+    return new SeekableBlockStream() {
+      @Override
+      public void writeTo(BlockSink sink) throws IOException {
+        seekable.writeTo(filters.apply(sink));
+      }
+
+      @Override
+      public void writeTo(BlockSink sink, Skipper skipper) throws IOException {
+        CarPathFilter filter = filters.apply(sink);
+        seekable.writeTo(filter, filter.judging(skipper));
+      }
+
+      @Override
+      public void rehearse(BlockSink sink, Skipper skipper) throws IOException {
+        CarPathFilter filter = filters.apply(sink);
+        seekable.rehearse(filter, filter.judging(skipper));
+      }
+    };
+  }
+
+  private SeekableBlockStream.Skipper judging(SeekableBlockStream.Skipper skipper) {
+    return (leaf, size) -> {
+      boolean skipped = skipper.skips(leaf, size);
+      if (skipped) {
+        var unused = placeOf(leaf);
+      }
+      return skipped;
+    };
+  }
+
+  /**
+   * Moves on to the stream's next block, and throws if its path is denied. Returns null for a block
+   * of the proof.
+   */
+  private @Nullable Place placeOf(Cid cid) {
+    Place place = pastProof ? advanceTo(cid) : firstPlace(cid);
+    if (place == null && pastProof) {
+      throw new GatewayException(
+          Kind.INTERNAL, "block " + cid + " is out of order, so its path cannot be judged");
+    }
+    pastProof = place != null;
+    return place;
   }
 
   /**

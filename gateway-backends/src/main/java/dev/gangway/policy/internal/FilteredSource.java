@@ -9,6 +9,7 @@ import dev.gangway.policy.Policy;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * Refuses denied blocks before the source below is told of them, and leaves them out of its
@@ -31,6 +32,11 @@ public final class FilteredSource implements BlockSource {
   @Override
   public Optional<Block> findInMemory(Cid cid) {
     return source.findInMemory(allowed(cid));
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    return source.leafSize(allowed(cid));
   }
 
   @Override

@@ -8,6 +8,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /** The operator's own blocks, for which whatever it lacks is refused rather than missing. */
 public final class ImportedOnlySource implements BlockSource {
@@ -25,6 +26,11 @@ public final class ImportedOnlySource implements BlockSource {
   @Override
   public Optional<Block> findInMemory(Cid cid) {
     return store.findInMemory(cid);
+  }
+
+  @Override
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    return store.leafSize(cid);
   }
 
   @Override

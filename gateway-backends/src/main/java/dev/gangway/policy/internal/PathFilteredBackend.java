@@ -120,11 +120,10 @@ public final class PathFilteredBackend implements Backend {
     ImmutablePath toBlock = path.prefix(path.segments().size() - resolved.remainder().size());
     return new Opened<>(
         resolved,
-        sink ->
-            car.content()
-                .writeTo(
-                    new CarPathFilter(
-                        lists, resolved.cid(), placeOf(toBlock, resolved.cids()), sink)),
+        CarPathFilter.around(
+            car.content(),
+            sink ->
+                new CarPathFilter(lists, resolved.cid(), placeOf(toBlock, resolved.cids()), sink)),
         car.resources());
   }
 

@@ -73,6 +73,12 @@ public final class RequestBudget implements AutoCloseable {
     }
   }
 
+  /** Returns how much of the work that may go before a response has been done, from 0 to 1. */
+  public static double workUsed() {
+    RequestBudget budget = CURRENT.get();
+    return budget == null ? 0 : budget.work.used();
+  }
+
   /** Says that the thread is about to wait, so that another may have its turn. */
   public static void pause() {
     RequestBudget budget = CURRENT.get();

@@ -36,6 +36,11 @@ final class WorkMeter {
     }
   }
 
+  /** Returns how much of the allowance for unpaid work has been used, from 0 to 1. */
+  double used() {
+    return (double) unpaid / MAX_UNPAID;
+  }
+
   boolean isCostly() {
     return excess > COSTLY;
   }

@@ -3,6 +3,7 @@ package dev.gangway.store.internal.cache;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.disk.Ownership;
@@ -19,6 +20,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -58,6 +60,12 @@ public final class CachePack {
     public Optional<Block> verify(Multihash expected) throws IOException {
       return PackSection.at(pack.id, pack.content(), offset)
           .flatMap(section -> section.verify(expected));
+    }
+
+    public OptionalInt leafSize(Cid cid) throws IOException {
+      return PackSection.at(pack.id, pack.content(), offset)
+          .map(section -> section.leafSize(cid))
+          .orElse(OptionalInt.empty());
     }
 
     public ByteBuffer data() throws IOException {

@@ -10,6 +10,7 @@ import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.sqlite.DamagedDatabaseException;
+import dev.gangway.ipld.Leaves;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
 import dev.gangway.store.internal.packs.MappedBlock;
@@ -20,6 +21,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -84,6 +86,26 @@ public final class StoreReader implements Closeable {
   public boolean contains(Cid cid) throws IOException {
     return currentView().verified().asMap().containsKey(cid.multihash())
         || query(index -> index.locate(cid.multihash())).isPresent();
+  }
+
+  public OptionalInt leafSize(Cid cid) throws IOException {
+    View current = currentView();
+    MappedBlock known = current.verified().asMap().get(cid.multihash());
+    if (known != null) {
+      return Leaves.sizeOf(cid, known.block().data());
+    }
+    Optional<BlockLocation> location = query(index -> index.locate(cid.multihash()));
+    try {
+      return location.isEmpty()
+          ? OptionalInt.empty()
+          : current
+              .packs()
+              .read(location.get())
+              .map(section -> section.leafSize(cid))
+              .orElse(OptionalInt.empty());
+    } catch (NoSuchFileException moved) {
+      return OptionalInt.empty(); // The caller then reads the block, which finds its new place.
+    }
   }
 
   @Override

@@ -5,8 +5,10 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Varint;
+import dev.gangway.ipld.Leaves;
 import java.nio.ByteBuffer;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /** A block as it lies in a pack: a slice of the mapped file that has not been verified. */
 public record PackSection(BlockLocation location, Cid cid, ByteBuffer data) {
@@ -33,5 +35,15 @@ public record PackSection(BlockLocation location, Cid cid, ByteBuffer data) {
       return Optional
           .empty(); // The JVM reports a failed read of a mapped file as an InternalError.
     }
+  }
+
+  /**
+   * Returns the size of the block, if it is the expected one by its label and has no links. Nothing
+   * is hashed.
+   */
+  public OptionalInt leafSize(Cid expected) {
+    return cid.multihash().equals(expected.multihash())
+        ? Leaves.sizeOf(expected, data)
+        : OptionalInt.empty();
   }
 }

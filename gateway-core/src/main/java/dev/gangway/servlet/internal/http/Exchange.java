@@ -126,13 +126,7 @@ public final class Exchange implements Closeable {
     }
     FileRanges parts = FileRanges.select(head, file, this::header, settings);
     if (parts.count() == 0) {
-      String message = "the range lies outside the content, which has " + file.size() + " bytes\n";
-      send(
-          new ResponseHead(416)
-              .header("Content-Range", "bytes */" + file.size())
-              .header("Cache-Control", "no-store")
-              .type("text/plain; charset=utf-8"),
-          message.getBytes(UTF_8));
+      sendUnsatisfiable(file.size());
       return;
     }
 
@@ -155,6 +149,22 @@ public final class Exchange implements Closeable {
     } finally {
       writer.writeAsynchronously(null);
     }
+  }
+
+  /** Answers a request whose ranges all lie outside content of this size. */
+  public void sendUnsatisfiable(long size) throws IOException {
+    String message = "the range lies outside the content, which has " + size + " bytes\n";
+    send(
+        new ResponseHead(416)
+            .header("Content-Range", "bytes */" + size)
+            .header("Cache-Control", "no-store")
+            .type("text/plain; charset=utf-8"),
+        message.getBytes(UTF_8));
+  }
+
+  /** Whether the operator allows ranges of content of this size. */
+  public boolean servesRangesOf(long size) {
+    return size <= settings.maxRangedFile();
   }
 
   /**

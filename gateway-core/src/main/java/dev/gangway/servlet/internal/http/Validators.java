@@ -79,7 +79,7 @@ public record Validators(String etag, Optional<Instant> modified) {
     return !etag.startsWith("W/") && etag.equals(tag);
   }
 
-  private boolean matchesWeakly(String tag) {
+  public boolean matchesWeakly(String tag) {
     return opaque(etag).equals(opaque(tag));
   }
 

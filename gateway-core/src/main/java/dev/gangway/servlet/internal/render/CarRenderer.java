@@ -11,8 +11,10 @@ import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /** The blocks that prove a path, and the selected ones at its end, as a CARv1. */
@@ -24,33 +26,43 @@ final class CarRenderer implements Renderer {
 
     try (Opened<BlockStream> car =
         request.backend().car(request.path(), options.selection(), options.duplicates())) {
+      Validators validators = validators(request.path(), options);
       ResponseHead head =
           request
               .head(car.path())
               .type(options.contentType())
-              .validators(validators(request.path(), options))
+              .validators(validators)
               .header("Accept-Ranges", "none");
       String name =
           request.path().root()
               + (request.lastSegment().isEmpty() ? "" : "_" + request.lastSegment())
               + ".car";
-      request.exchange().stream(
-          request.asDownload(head, name), body -> write(request.exchange(), car, body));
+      Exchange exchange = request.exchange();
+      if (exchange.answeredByCondition(request.asDownload(head, name))) {
+        return;
+      }
+      ByteBuffer header = CarFraming.header(List.of(car.path().cid()));
+      Optional<CarRange> range = CarRange.askedFor(exchange, validators, header, car.content());
+      if (range.isPresent()) {
+        range.get().send(exchange, head);
+      } else {
+        exchange.stream(head, body -> write(exchange, header, car.content(), body));
+      }
     }
   }
 
   /** On a failure the blocks so far are still sent, since a client can verify and use them. */
-  private static void write(Exchange exchange, Opened<BlockStream> car, ResponseStream body)
+  private static void write(
+      Exchange exchange, ByteBuffer header, BlockStream blocks, ResponseStream body)
       throws IOException {
-    body.write(CarFraming.header(List.of(car.path().cid())));
+    body.write(header);
     try {
-      car.content()
-          .writeTo(
-              block -> {
-                body.write(CarFraming.prefix(block));
-                body.write(block.data());
-                block.requireIntact();
-              });
+      blocks.writeTo(
+          block -> {
+            body.write(CarFraming.prefix(block));
+            body.write(block.data());
+            block.requireIntact();
+          });
     } catch (IOException | RuntimeException e) {
       body.breakOff(
           CarFraming.brokenEnd(ErrorRenderer.cause(exchange, ErrorRenderer.explain(exchange, e))),
