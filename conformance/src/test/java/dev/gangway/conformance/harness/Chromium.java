@@ -40,6 +40,19 @@ public final class Chromium {
     return browser;
   }
 
+  /** Describes what sticks out to the right of the window, unless it lies in a box that scrolls. */
+  public static String elementsPastTheEdge(ChromeDriver browser) {
+    return (String)
+        browser.executeScript(
+            """
+            const scrolls = (box) => box && (getComputedStyle(box).overflowX == "auto" || scrolls(box.parentElement));
+            return [...document.body.querySelectorAll("*")]
+              .filter((each) => each.getBoundingClientRect().right > document.documentElement.clientWidth && !scrolls(each))
+              .map((each) => each.outerHTML.slice(0, 80))
+              .join("; ");
+            """);
+  }
+
   private static String onPath(String program) {
     return Command.shell("command -v \"$1\" || { echo \"install $1\" >&2; exit 1; }", program)
         .run()

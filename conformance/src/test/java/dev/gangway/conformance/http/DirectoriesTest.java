@@ -7,6 +7,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.ServedContent;
+import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Codec;
@@ -19,6 +20,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
@@ -182,6 +184,56 @@ class DirectoriesTest {
         .expectBody(
             "{\"path\":\"/ipfs/%1$s\",\"cid\":\"%1$s\",\"entries\":[{\"name\":\"index.html\",\"cid\":\"%2$s\",\"size\":12,\"url\":\"/ipfs/%1$s/index.html\"}],\"next\":null}\n"
                 .formatted(SITE, INDEX));
+  }
+
+  private static List<String> namesIn(String url) {
+    List<String> names = new ArrayList<>();
+    for (Optional<String> next = Optional.of(url); next.isPresent(); ) {
+      Json page = GATEWAY.get(next.get()).expect(200).json();
+      page.list("entries", Json.class).forEach(entry -> names.add(entry.text("name")));
+      next = page.optionalText("next");
+    }
+    return names;
+  }
+
+  @Test
+  void aListingIsSortedAndFilteredAcrossItsPages() {
+    String url = "/ipfs/" + HUGE + "?listing=json";
+    List<String> withOnes =
+        IntStream.range(0, 20_001)
+            .mapToObj(i -> "n&" + i)
+            .filter(name -> name.startsWith("n&19"))
+            .toList();
+
+    assertThat(namesIn(url + "&filter=N%2619&sort=name")).hasSize(1111).isEqualTo(withOnes);
+    assertThat(namesIn(url + "&filter=N%2619&sort=-size"))
+        .hasSameSizeAs(withOnes)
+        .startsWith("n&19999")
+        .endsWith("n&190", "n&19");
+    assertThat(namesIn(url + "&filter=n%2619")).containsExactlyInAnyOrderElementsOf(withOnes);
+    assertThat(namesIn("/ipfs/" + PLAIN + "?listing=json&sort=-size"))
+        .startsWith("javascript:x", "łódź.txt")
+        .endsWith(" ");
+    GATEWAY.get(url + "&sort=size&after=a&after-size=big").expect(400).expectText("after-size");
+    assertThat(
+            GATEWAY
+                .get("/ipfs/" + PLAIN + "/?filter=%22%3E%3Cb%3E")
+                .expectText("No name here")
+                .text())
+        .doesNotContain("<b>");
+  }
+
+  @Test
+  void thePageForAMissingNameLinksToItsFolder() {
+    String up = "<a rel=\"up\" href=\"";
+    GATEWAY
+        .get("/ipfs/" + NESTED + "/a%20%231.png/nothing", "Accept: text/html")
+        .expect(404)
+        .expectText(up + "/ipfs/" + NESTED + "/a%20%231.png/\"");
+    GATEWAY
+        .get("/nothing", "Accept: text/html", "Host: " + PLAIN + ".ipfs.localhost")
+        .expectText(up + "/\"");
+    assertThat(GATEWAY.get("/ipfs/nonsense", "Accept: text/html").text()).doesNotContain(up);
   }
 
   @Test

@@ -56,5 +56,9 @@ class AdminInBrowserTest {
                 .findElement(By.tagName("main"))
                 .getText()
                 .matches("(?s)Ready.*Hit rate.*127.0.0.1.*<b>bold.*"));
+    browser.executeCdpCommand(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", 320, "height", 640, "deviceScaleFactor", 1, "mobile", false));
+    assertThat(Chromium.elementsPastTheEdge(browser)).as("on a phone").isEmpty();
   }
 }

@@ -6,6 +6,8 @@ import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Chromium;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.ServedContent;
+import dev.gangway.ipld.Codec;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterAll;
@@ -17,6 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.openqa.selenium.By;
 import org.openqa.selenium.Keys;
+import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.ChromeDriver;
 
 @Tag("interop")
@@ -31,6 +34,8 @@ class BrowserTest {
                   Collectors.toMap(
                       name -> name,
                       name -> DAGS.directory(Map.of(name + ".txt", DAGS.text("inside " + name))))));
+
+  static final Cid DOCUMENT = DAGS.document(Codec.DAG_CBOR, "{\"link\":{\"/\":\"" + NAMES + "\"}}");
 
   @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
@@ -98,6 +103,38 @@ class BrowserTest {
       assertThat(browser.findElement(By.tagName("pre")).getText()).isEqualTo("inside " + name);
       browser.navigate().back();
       browser.findElement(By.linkText("..")).click();
+    }
+  }
+
+  @Test
+  void aListingIsFilteredAndSortedByItsForm() {
+    browser.get(url("127.0.0.1", "/ipfs/" + FIRST + "/?listing=html"));
+    browser.findElement(By.cssSelector("option[value='-name']")).click();
+    browser.findElement(By.name("filter")).sendKeys("I" + Keys.ENTER);
+    browser.findElement(By.cssSelector("input[value=I]"));
+
+    assertThat(browser.findElements(By.cssSelector("td:first-child")))
+        .map(WebElement::getText)
+        .containsExactly("index.html", "_redirects");
+  }
+
+  @Test
+  void noPageIsWiderThanAPhone() throws Exception {
+    browser.executeCdpCommand(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", 320, "height", 640, "deviceScaleFactor", 1, "mobile", false));
+    try {
+      for (String path :
+          List.of(
+              "/",
+              "/ipfs/" + NAMES + "/",
+              "/ipfs/" + NAMES + "/" + "long".repeat(30),
+              "/ipfs/" + DOCUMENT)) {
+        browser.get(url("127.0.0.1", path));
+        assertThat(Chromium.elementsPastTheEdge(browser)).as(path).isEmpty();
+      }
+    } finally {
+      browser.executeCdpCommand("Emulation.clearDeviceMetricsOverride", Map.of());
     }
   }
 }

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,7 @@ public final class Exchange implements Closeable {
   private final Optional<ResponseWriter.AsyncStart> asyncStart;
   private @Nullable FileBody unfinished;
   private String format = "default";
+  private Supplier<Optional<String>> folderAbove = Optional::empty;
 
   /** Writes a body. */
   @FunctionalInterface
@@ -81,6 +83,15 @@ public final class Exchange implements Closeable {
 
   public void format(String negotiated) {
     this.format = negotiated;
+  }
+
+  /** Returns the URL of the folder that the asked path lies in, unless that path is a root. */
+  public Optional<String> folderAbove() {
+    return folderAbove.get();
+  }
+
+  public void folderAbove(Supplier<Optional<String>> url) {
+    this.folderAbove = url;
   }
 
   /** Returns a failure's message without what no client may see. */

@@ -10,6 +10,8 @@ import java.util.function.Supplier;
  *
  * @param crumbs the root and then each segment of the path
  * @param url the directory's own, which ends in a slash
+ * @param filter the value of {@code ?filter=}, as {@code sort} is that of {@code ?sort=}. Either
+ *     may be empty.
  * @param rows read while the page is being sent
  * @param next gives the next page's URL, once the rows have been read
  */
@@ -19,6 +21,8 @@ public record ListingPage(
     List<Hyperlink> crumbs,
     String cid,
     String url,
+    String filter,
+    String sort,
     Iterable<Row> rows,
     Supplier<Optional<String>> next) {
   /** An entry. Its CID has an empty URL on a DNSLink site, which has no gateway to link to. */

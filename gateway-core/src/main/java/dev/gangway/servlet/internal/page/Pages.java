@@ -33,6 +33,8 @@ public final class Pages {
             List.of(link, link),
             "",
             "/",
+            "",
+            "",
             List.of(new ListingPage.Row(link, "", "", "/")),
             () -> Optional.of("/"));
     CRC32 checksum = new CRC32();
@@ -59,9 +61,11 @@ public final class Pages {
     stream(out -> JtelistingGenerated.render(out, Html.NO_INTERCEPTOR, menu, listing), body);
   }
 
-  public byte[] error(String title, String cause, String advice) {
+  public byte[] error(String title, String cause, String advice, Optional<String> folderAbove) {
     return Html.render(
-        out -> JteerrorGenerated.render(out, Html.NO_INTERCEPTOR, menu, title, cause, advice));
+        out ->
+            JteerrorGenerated.render(
+                out, Html.NO_INTERCEPTOR, menu, title, cause, advice, folderAbove.orElse("")));
   }
 
   public void document(DocumentPage document, OutputStream body) throws IOException {

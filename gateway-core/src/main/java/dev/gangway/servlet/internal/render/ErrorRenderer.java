@@ -88,7 +88,12 @@ public final class ErrorRenderer {
     String cause = Utf8.printable(cause(exchange, failure));
     if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
       exchange.send(
-          Pages.describe(head), pages.error(status + " " + answer.title(), cause, advice));
+          Pages.describe(head),
+          pages.error(
+              status + " " + answer.title(),
+              cause,
+              advice,
+              failure.kind() == Kind.NO_SUCH_PATH ? exchange.folderAbove() : Optional.empty()));
     } else {
       exchange.send(
           head.type("text/plain; charset=utf-8"), (cause + "\n" + advice + "\n").getBytes(UTF_8));

@@ -10,29 +10,28 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * Up to 10,000 entries of a directory, read as they are asked for. The next page is named by this
+ * One page of a directory's entries, read as they are asked for. The next page is named by this
  * one's last entry, so that a late page costs no more than the first.
  */
 final class ListingCursor {
-  private static final int SIZE = 10_000;
 
   /** A row holds its name and its CID in several escaped forms. */
   private static final int BYTES_PER_CHARACTER = 32;
 
   private static final int ROW_WORK = 2000;
-  private static final String AFTER = "after";
 
   private final ContentRequest request;
+  private final ListingQuery query;
   private final Entry.Directory.Cursor cursor;
   private Optional<DirectoryEntry> upcoming;
-  private String lastName = "";
+  private Optional<DirectoryEntry> last = Optional.empty();
   private int count;
   private final RequestBudget.Hold memory = RequestBudget.newHold();
 
   ListingCursor(ContentRequest request, Entry.Directory directory) throws IOException {
-    Optional<String> after = request.query().get(AFTER);
+    this.query = ListingQuery.of(request.exchange().query());
     this.request = request;
-    this.cursor = after.isPresent() ? directory.listAfter(after.get()) : directory.list();
+    this.cursor = query.open(directory);
     this.upcoming = cursor.next();
   }
 
@@ -42,7 +41,7 @@ final class ListingCursor {
         new Iterator<>() {
           @Override
           public boolean hasNext() {
-            return count < SIZE && upcoming.isPresent();
+            return count < query.pageSize() && upcoming.isPresent();
           }
 
           @Override
@@ -52,6 +51,10 @@ final class ListingCursor {
         };
   }
 
+  ListingQuery query() {
+    return query;
+  }
+
   /** Returns the directory's URL, which ends in a slash. */
   String url() {
     return request.site().url(request.asked().withTrailingSlash(true));
@@ -59,8 +62,7 @@ final class ListingCursor {
 
   /** Returns the URL of the next page, if there is one, once the entries have been gone through. */
   Optional<String> nextUrl() {
-    return upcoming.map(
-        unused -> url() + request.exchange().query().with(AFTER, lastName).toSuffix());
+    return upcoming.flatMap(unused -> last).map(entry -> url() + query.after(entry).toSuffix());
   }
 
   private DirectoryEntry advance() {
@@ -73,7 +75,7 @@ final class ListingCursor {
               (long) BYTES_PER_CHARACTER
                   * (entry.name().length() + entry.cid().multihash().digestLength() / 4)));
       upcoming = cursor.next();
-      lastName = entry.name();
+      last = Optional.of(entry);
       count++;
       return entry;
     } catch (IOException e) {

@@ -53,6 +53,8 @@ final class ListingRenderer {
             crumbs(site, path),
             resolved.cid().toString(),
             url,
+            Utf8.readable(page.query().filter()),
+            page.query().order().map(ListingOrder::parameter).orElse(""),
             page.entries(entry -> row(site, url, entry)),
             page::nextUrl);
     ResponseHead head =
