@@ -150,7 +150,7 @@ target/go-client: target/kubo/ipfs conformance/go-client/main.go
 
 target/python/bin/mypy:
 	python3 -m venv target/python
-	target/python/bin/pip install --quiet aioipfs==0.7.1 mypy==2.5.0 ruff==0.17.8
+	target/python/bin/pip install --quiet aioipfs==0.7.1 ipfsspec==0.6.0 mypy==2.5.0 ruff==0.17.8
 
 target/pebble/pebble:
 	rm -rf $(@D) && mkdir -p $(@D)

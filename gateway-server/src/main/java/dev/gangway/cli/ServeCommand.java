@@ -8,6 +8,8 @@ import dev.gangway.config.Setting;
 import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
 import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import picocli.CommandLine.Command;
@@ -32,6 +34,7 @@ final class ServeCommand implements Subcommand {
       Shutdown.closeOnSignal(resources, terminal);
       Gateway gateway = Gateway.start(settings, resources);
       resources.add(HeapSizer.watch()::close);
+      settings.gatewayFile().ifPresent(file -> advertise(file, gateway, resources, terminal));
       Hangup.onIt(
           () -> {
             gateway.reload().run();
@@ -54,5 +57,22 @@ final class ServeCommand implements Subcommand {
       stopped.await();
     }
     return 0;
+  }
+
+  /** The gateway works without the file, so a failure is only reported. */
+  private static void advertise(Path file, Gateway gateway, Closer resources, Terminal terminal) {
+    try {
+      GatewayFile.claim(file, URI.create(gateway.url()))
+          .ifPresentOrElse(
+              resources::add,
+              () ->
+                  terminal.message(
+                      file + " names another gateway, so curl and ffmpeg will use that one."));
+    } catch (IOException e) {
+      terminal.warning(
+          "curl and ffmpeg will not find this gateway: "
+              + ErrorMessages.describe(e)
+              + "; --no-gateway-file stops trying");
+    }
   }
 }

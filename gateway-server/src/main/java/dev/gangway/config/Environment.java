@@ -76,6 +76,11 @@ public record Environment(Map<String, String> variables) {
     return List.of(Path.of("/etc/ipfs/denylists"), own.resolve("ipfs/denylists"));
   }
 
+  /** Returns the one place of IPIP-280 that curl, ffmpeg and ipfsspec all read. */
+  Path gatewayFile() {
+    return get("IPFS_PATH").map(Path::of).orElse(home().resolve(".ipfs")).resolve("gateway");
+  }
+
   Path home() {
     return Path.of(get("HOME").orElse(System.getProperty("user.home")));
   }

@@ -85,8 +85,15 @@ public final class OperationSchema {
           Values::duration,
           "How long responses may take to finish after SIGTERM.");
 
+  public static final Setting<Boolean> GATEWAY_FILE =
+      toggle(
+          "gateway-file",
+          true,
+          "Name this gateway in ~/.ipfs/gateway while it runs, so that curl and ffmpeg find it.");
+
   static final List<Setting<?>> ALL =
       List.of(
+          GATEWAY_FILE,
           ADMIN,
           ADMIN_TOKEN,
           ADMIN_HOST,

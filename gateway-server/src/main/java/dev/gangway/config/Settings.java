@@ -58,6 +58,13 @@ public final class Settings {
     return new Settings(values, file.hosts(), environment, Set.copyOf(flags.keySet()));
   }
 
+  /** Returns the file that tells other programs of this gateway, unless that is turned off. */
+  public Optional<Path> gatewayFile() {
+    return get(OperationSchema.GATEWAY_FILE)
+        ? Optional.of(environment.gatewayFile())
+        : Optional.empty();
+  }
+
   /** Whether the command line gave it. */
   public boolean isFlag(Setting<?> setting) {
     return flags.contains(setting);

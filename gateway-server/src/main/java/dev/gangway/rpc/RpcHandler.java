@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Executor;
 import java.util.stream.Stream;
@@ -33,6 +34,15 @@ import org.slf4j.LoggerFactory;
 final class RpcHandler extends Handler.Abstract.NonBlocking {
   private static final Logger LOG = LoggerFactory.getLogger(RpcHandler.class);
   private static final String PREFIX = "/api/v0/";
+
+  /**
+   * IPFS Companion and its beta in Chromium. In Firefox the extension puts this API's own origin on
+   * its requests.
+   */
+  private static final Set<String> COMPANION =
+      Set.of(
+          "chrome-extension://nibjojkomfdiaoajekhjakgkdhaomnch",
+          "chrome-extension://hjoieblefckbooibpepigmacodalfndh");
 
   private final Map<String, RpcCommand> commands;
   private final Optional<String> token;
@@ -87,6 +97,17 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
 
   private void run(Request request, Response response, RpcResponse answer, CallTimeout timeout)
       throws IOException {
+    String origin = requireNonNullElse(request.getHeaders().get("Origin"), "");
+    if (COMPANION.contains(origin)) {
+      response
+          .getHeaders()
+          .put("Access-Control-Allow-Origin", origin)
+          .put("Access-Control-Allow-Headers", "Authorization, Content-Type")
+          .put(
+              "Access-Control-Expose-Headers",
+              "X-Chunked-Output, X-Content-Length, X-Stream-Output")
+          .put("Vary", "Origin");
+    }
     if (request.getMethod().equals("OPTIONS")) {
       response.setStatus(204);
       return;
@@ -125,8 +146,8 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
   }
 
   /**
-   * As in Kubo, a browser must say that it comes from this very address on loopback. That also
-   * defeats DNS rebinding.
+   * As in Kubo, a browser must say that it comes from this very address on loopback, or from IPFS
+   * Companion. That also defeats DNS rebinding.
    */
   private Optional<RpcException> refusal(Request request) {
     if (!request.getMethod().equals("POST")) {
@@ -143,7 +164,13 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
             + "(/.*)?";
     boolean browser =
         requireNonNullElse(headers.get("User-Agent"), "").matches("Mozilla(?!.*Electron).*");
-    if (pages.isEmpty() ? browser : !pages.stream().allMatch(page -> page.matches(own))) {
+    if (pages.isEmpty()
+        ? browser
+        : !pages.stream()
+            .allMatch(
+                page ->
+                    page.matches(own)
+                        || COMPANION.contains(page.replaceFirst("(?s)(?<=\\w)/.*", "")))) {
       return Optional.of(new RpcException(403, "403 - Forbidden"));
     }
     return Tokens.isAuthorized(request, token)

@@ -43,14 +43,10 @@ public final class Command {
     builder =
         new ProcessBuilder(
             words.stream().map(String::valueOf).collect(Collectors.toCollection(ArrayList::new)));
-    builder
-        .environment()
-        .keySet()
-        .removeIf(
-            name ->
-                name.matches(
-                    "(GANGWAY|IPFS|AWS)_.*")); // The tests set this to make short-lived JVMs cheap,
-    // and the benchmarks do not.
+    builder.environment().keySet().removeIf(name -> name.matches("(GANGWAY|IPFS|AWS)_.*"));
+    // A test must leave nothing in the home folder.
+    env("GANGWAY_GATEWAY_FILE", false);
+    // The tests set this to make short-lived JVMs cheap, and the benchmarks do not.
     Optional.ofNullable(System.getProperty("gateway.javaOptions"))
         .ifPresent(options -> env("JAVA_OPTS", options));
   }
