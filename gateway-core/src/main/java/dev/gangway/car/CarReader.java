@@ -1,5 +1,7 @@
 package dev.gangway.car;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
@@ -22,6 +24,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
@@ -47,6 +50,9 @@ public final class CarReader {
 
   /** Where a CARv2's blocks end and its index, which is not needed, begins. */
   private long end = Long.MAX_VALUE;
+
+  private Optional<Consumer<CarException>> salvaging = Optional.empty();
+  private boolean spoilt;
 
   /** Reads the header. A block larger than {@code maxBlockSize} will be refused unread. */
   public CarReader(InputStream stream, int maxBlockSize) throws IOException {
@@ -75,8 +81,26 @@ public final class CarReader {
     in.reset();
   }
 
+  /**
+   * From now on, the first fault in the CAR is not thrown, but ends it. {@code fault} is told of
+   * it.
+   */
+  public void endAtFault(Consumer<CarException> fault) {
+    salvaging = Optional.of(fault);
+  }
+
   /** Returns the next block, or nothing at the end. */
   public Optional<Block> next() throws IOException {
+    try {
+      return spoilt ? Optional.empty() : readBlock();
+    } catch (CarException e) {
+      salvaging.orElseThrow(() -> e).accept(e);
+      spoilt = true;
+      return Optional.empty();
+    }
+  }
+
+  private Optional<Block> readBlock() throws IOException {
     long start = offset;
     long length = readLength();
     if (length <= 0) {
@@ -119,6 +143,16 @@ public final class CarReader {
     try {
       return Cid.read(front);
     } catch (IllegalArgumentException e) {
+      if (new String(front.array(), UTF_8).startsWith(CarFraming.BROKEN_END)) {
+        throw new CarException(
+            "truncated: its sender broke off at offset "
+                + start
+                + ": "
+                + new String(front.array(), UTF_8)
+                    .substring(CarFraming.BROKEN_END.length())
+                    .replaceFirst("]\n$", ""),
+            e);
+      }
       throw new CarException(
           front.limit() < Math.min(length, MAX_CID)
               ? "truncated: the section at offset " + start + " ends before its block"

@@ -2,6 +2,7 @@ package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
 import dev.gangway.app.KuboConnection;
+import dev.gangway.car.CarException;
 import dev.gangway.car.CarReader;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
@@ -58,6 +59,12 @@ final class ImportCommand implements Subcommand {
       description = "Store nothing of a CAR, and fail, if a root's DAG lacks a block.")
   private boolean requireComplete;
 
+  @Option(
+      names = "--salvage",
+      description =
+          "If a CAR is cut or damaged, keep the blocks before that place, with a warning.")
+  private boolean salvage;
+
   @Override
   public List<Setting<?>> flags() {
     return List.of(Schema.MAX_IMPORT_BLOCK, SharedSchema.STORE, SharedSchema.ENDPOINT);
@@ -67,6 +74,9 @@ final class ImportCommand implements Subcommand {
   public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
     if (files.isEmpty() == (kubo == null)) {
       throw new ConfigException("import", "give either a FILE or --from-kubo URL");
+    }
+    if (salvage && kubo != null) {
+      throw new ConfigException("--salvage", "it does not apply to --from-kubo");
     }
     return kubo == null ? importFiles(settings, terminal) : importKubo(kubo, settings, terminal);
   }
@@ -134,9 +144,21 @@ final class ImportCommand implements Subcommand {
                 ? SpooledInput.of(bar.watch(in, size), store)
                 : bar.watch(in, size)) {
       CarReader car = new CarReader(content, maxBlock);
-      return requireComplete
-          ? new BlockStore.CarImport(store.importCompleteCar(name, car), 0, Optional.empty())
-          : store.importCar(name, car);
+      if (salvage) {
+        car.endAtFault(
+            fault ->
+                terminal.warning(
+                    name + " is read only up to its first fault: " + fault.getMessage()));
+      }
+      try {
+        return requireComplete
+            ? new BlockStore.CarImport(store.importCompleteCar(name, car), 0, Optional.empty())
+            : store.importCar(name, car);
+      } catch (CarException e) {
+        throw e.isTooLarge()
+            ? e
+            : new IOException(e.getMessage() + "; --salvage keeps the blocks before it", e);
+      }
     }
   }
 
