@@ -1,8 +1,11 @@
 package dev.gangway.cli;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -32,24 +35,57 @@ record ContentArgument(ContentAddress address) {
         : path.segments().get(path.segments().size() - 1);
   }
 
+  /** Whether it is a URL that asks a gateway for a CAR. */
+  boolean asksForCar() {
+    return query().get("format").equals(Optional.of("car"));
+  }
+
+  /**
+   * Returns the part of the DAG that a URL's {@code dag-scope} and {@code entity-bytes} ask for.
+   */
+  Selection selection() {
+    return Selection.parse(query().get("dag-scope"), query().get("entity-bytes"));
+  }
+
+  /** Throws if it asks for only a part of this entry, which a CAR can hold but files cannot. */
+  void requireWhole(Entry entry) throws IOException {
+    Selection wanted = selection();
+    boolean whole =
+        wanted.equals(Selection.ALL)
+            || entry instanceof Entry.Document
+            || (wanted.equals(Selection.ENTITY) && !(entry instanceof Entry.Directory));
+    if (!whole) {
+      throw new IOException(
+          "the URL's dag-scope or entity-bytes asks for only a part of the content; give --car to"
+              + " get that part, or take them out to get it all");
+    }
+  }
+
   /** Returns the one reading that holds: the literal one if there is such an entry. */
   ContentArgument decide(Backend backend) throws IOException {
     ContentPath path = address.path();
+    String suffix = address.suffix();
     try {
       if (address.literal().isPresent()) {
         var unused = backend.resolve(resolve(address.literal().orElseThrow(), backend));
         path = address.literal().orElseThrow();
+        suffix = "";
       }
     } catch (GatewayException e) {
       if (e.kind() != Kind.NO_SUCH_PATH) {
         throw e;
       }
     }
-    return new ContentArgument(new ContentAddress(path, "", Optional.empty(), address.byHost()));
+    return new ContentArgument(
+        new ContentAddress(path, suffix, Optional.empty(), address.byHost()));
   }
 
   ImmutablePath resolve(Backend backend) throws IOException {
     return resolve(address.path(), backend);
+  }
+
+  private Query query() {
+    return Query.parse(address.suffix().split("#", 2)[0].replaceFirst("^\\?", ""));
   }
 
   private static ImmutablePath resolve(ContentPath asked, Backend backend) throws IOException {

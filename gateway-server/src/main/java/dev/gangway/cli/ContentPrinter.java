@@ -18,33 +18,53 @@ import java.nio.channels.WritableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Writes one file to standard output. */
+/** Writes one file, or a CAR, to standard output. */
 final class ContentPrinter {
   private final Backend backend;
   private final WritableByteChannel out;
 
-  private ContentPrinter(Backend backend, OutputStream out) {
+  private final ContentArgument asked;
+  private final DownloadProgress progress;
+
+  private ContentPrinter(
+      Backend backend, ContentArgument asked, OutputStream out, DownloadProgress progress) {
+    this.asked = asked;
+    this.progress = progress;
     this.backend = backend;
     this.out = Channels.newChannel(out);
   }
 
-  /** Fetched blocks pass through a temporary folder. */
-  static void print(ContentArgument asked, Settings settings, Terminal terminal)
+  /**
+   * Fetched blocks pass through a temporary folder. Progress is not shown among content that goes
+   * to the terminal.
+   */
+  static void print(ContentArgument asked, boolean asCar, Settings settings, Terminal terminal)
       throws IOException {
     try (Closer resources = new Closer();
+        ProgressDisplay bar =
+            new ProgressDisplay(
+                "get", terminal.interactive() && !Boolean.getBoolean("gangway.terminal.out"));
         RequestBudget unused = RequestBudget.attach()) {
       Path blocks = Files.createTempDirectory("gangway-get");
       resources.add(() -> DownloadFolder.delete(blocks));
       Shutdown.closeOnSignal(resources, terminal);
       Backend backend = Download.open(settings, blocks, false, resources).orElseThrow();
-      new ContentPrinter(backend, terminal.bytes())
-          .print(asked.decide(backend).resolve(backend), true);
+      ContentArgument meant = asked.decide(backend);
+      DownloadProgress progress = new DownloadProgress(bar);
+      if (asCar) {
+        CarOutput.write(
+            backend, meant.resolve(backend), meant.selection(), terminal.bytes(), progress);
+      } else {
+        new ContentPrinter(backend, meant, terminal.bytes(), progress)
+            .print(meant.resolve(backend), true);
+      }
     }
   }
 
   /** A folder stands for its index page, as it does in a URL. */
   private void print(ImmutablePath path, boolean mayBeFolder) throws IOException {
     try (Opened<Entry> opened = backend.open(path, Selection.ENTITY)) {
+      asked.requireWhole(opened.content());
       if (opened.content() instanceof Entry.File file) {
         write(file);
       } else if (opened.content() instanceof Entry.Document document) {
@@ -70,12 +90,13 @@ final class ContentPrinter {
   }
 
   private void write(Entry.File file) throws IOException {
+    progress.expect(file.size());
     file.read(
         0,
         file.size(),
         slice -> {
           RequestBudget.sent(slice.remaining());
-          out.write(slice);
+          progress.advance(out.write(slice));
         });
   }
 }

@@ -3,11 +3,9 @@ package dev.gangway.cli;
 import dev.gangway.app.Closer;
 import dev.gangway.app.Download;
 import dev.gangway.backend.Backend;
-import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
-import dev.gangway.car.CarFraming;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
@@ -19,10 +17,8 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.files.TreeWriter;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.path.ImmutablePath;
-import java.io.BufferedOutputStream;
 import java.io.IOException;
-import java.nio.channels.Channels;
-import java.nio.channels.WritableByteChannel;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -45,8 +41,8 @@ final class GetCommand implements Subcommand {
   @Parameters(
       paramLabel = "PATH",
       description =
-          "A CID, a path, a URI, or any gateway's URL. A URL only names the content; its host is"
-              + " not asked.")
+          "A CID, a path, a URI, or any gateway's URL. A URL's host is not asked. A CAR obeys"
+              + " its dag-scope and entity-bytes.")
   private String path;
 
   @Option(
@@ -65,7 +61,10 @@ final class GetCommand implements Subcommand {
               + " free space if that is less.")
   private @Nullable String maxExpansion;
 
-  private long done;
+  @Option(
+      names = "--car",
+      description = "Write a CAR, whatever OUT is. Default for OUT: the path's last name and .car.")
+  private boolean car;
 
   @Override
   public List<Setting<?>> flags() {
@@ -77,12 +76,12 @@ final class GetCommand implements Subcommand {
     OptionalLong expansion = statedExpansion();
     SettingConflicts.check(settings);
     ContentArgument asked = ContentArgument.parse(path);
-    if (expansion.isPresent() && output != null && output.matches("(?is)-|.*\\.car")) {
+    if (expansion.isPresent() && (car || (output != null && output.matches("(?is)-|.*\\.car")))) {
       throw new ConfigException(
           "--max-expansion", "it does not apply to a CAR or to standard output");
     }
     if ("-".equals(output) || "/dev/stdout".equals(output)) {
-      ContentPrinter.print(asked, settings, terminal);
+      ContentPrinter.print(asked, car || asked.asksForCar(), settings, terminal);
     } else {
       download(asked, expansion, settings, terminal);
     }
@@ -103,28 +102,33 @@ final class GetCommand implements Subcommand {
       Backend backend =
           Download.open(settings, work.blocks(), true, resources)
               .orElseThrow(() -> new IOException("another download is using " + work));
+      DownloadProgress progress = new DownloadProgress(bar);
       try {
         ContentArgument meant = asked.decide(backend);
         ImmutablePath content = meant.resolve(backend);
-        String name = meant.name();
-        if (output != null
-            && !work.isIntoDirectory()
-            && target.toString().toLowerCase(Locale.ROOT).endsWith(".car")) {
-          writeCar(backend, content, work.freshOutput(), bar);
+        String name = nameOf(meant);
+        if (car
+            || (output != null
+                && !work.isIntoDirectory()
+                && target.toString().toLowerCase(Locale.ROOT).endsWith(".car"))) {
+          try (OutputStream out =
+              Files.newOutputStream(work.freshOutput(), StandardOpenOption.CREATE_NEW)) {
+            CarOutput.write(backend, content, meant.selection(), out, progress);
+          }
         } else {
           writeFiles(
               backend,
+              meant,
               content,
-              name,
               work,
               expansion.orElse(Math.min(DEFAULT_EXPANSION, work.freeSpace() / 2)),
-              bar);
+              progress);
         }
         terminal.result(work.publish(name, output == null).toString());
         resumable = false;
       } catch (IOException | GatewayException e) {
         boolean tooCostly = e instanceof GatewayException typed && typed.kind() == Kind.TOO_COSTLY;
-        resumable = !tooCostly && (done > 0 || work.isResumed());
+        resumable = !tooCostly && (progress.hasBegun() || work.isResumed());
         throw new IOException(
             ErrorMessages.describe(e)
                 + (resumable ? "; what has arrived is kept in " + work + " for the next try" : ""),
@@ -154,50 +158,33 @@ final class GetCommand implements Subcommand {
     return text.endsWith("/") ? Files.createDirectories(Path.of(text)) : Path.of(text);
   }
 
-  private static Path defaultPlace(ContentArgument asked) throws IOException {
-    return TreeWriter.childOf(Path.of("").toAbsolutePath(), asked.name());
+  private Path defaultPlace(ContentArgument asked) throws IOException {
+    return TreeWriter.childOf(Path.of("").toAbsolutePath(), nameOf(asked));
   }
 
-  private void writeFiles(
+  private String nameOf(ContentArgument content) {
+    return content.name() + (car ? ".car" : "");
+  }
+
+  private static void writeFiles(
       Backend backend,
+      ContentArgument meant,
       ImmutablePath content,
-      String name,
       DownloadFolder work,
       long expansion,
-      ProgressDisplay bar)
+      DownloadProgress progress)
       throws IOException {
     try (Opened<Entry> root = backend.open(content, Selection.ALL)) {
+      meant.requireWhole(root.content());
       if (work.isIntoDirectory()) {
-        work.requireRoomFor(root.content(), name);
+        work.requireRoomFor(root.content(), meant.name());
       }
-      long total =
-          root.content() instanceof Entry.File file ? file.size() : ProgressDisplay.UNKNOWN_TOTAL;
-      new TreeWriter(bytes -> advance(bar, bytes, total), expansion)
-          .write(root.content(), work.freshOutput());
+      if (root.content() instanceof Entry.File file) {
+        progress.expect(file.size());
+      } else {
+        progress.expect(backend, root.path().cid(), Selection.ALL);
+      }
+      new TreeWriter(progress::advance, expansion).write(root.content(), work.freshOutput());
     }
-  }
-
-  private void writeCar(Backend backend, ImmutablePath content, Path place, ProgressDisplay bar)
-      throws IOException {
-    try (Opened<BlockStream> car = backend.car(content, Selection.ALL, false);
-        WritableByteChannel out =
-            Channels.newChannel(
-                new BufferedOutputStream(
-                    Files.newOutputStream(place, StandardOpenOption.CREATE_NEW), 1 << 16))) {
-      out.write(CarFraming.header(List.of(car.path().cid())));
-      car.content()
-          .writeTo(
-              block -> {
-                out.write(CarFraming.prefix(block));
-                advance(bar, out.write(block.data()), ProgressDisplay.UNKNOWN_TOTAL);
-                RequestBudget.sent(block.size() + 32L);
-                block.requireIntact();
-              });
-    }
-  }
-
-  private void advance(ProgressDisplay bar, long bytes, long total) {
-    done += bytes;
-    bar.update(done, total);
   }
 }

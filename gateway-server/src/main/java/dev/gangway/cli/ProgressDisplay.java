@@ -2,7 +2,10 @@ package dev.gangway.cli;
 
 import dev.gangway.store.Meter;
 import java.io.InputStream;
+import java.text.DecimalFormat;
+import java.text.DecimalFormatSymbols;
 import java.time.Duration;
+import java.util.Locale;
 import me.tongfei.progressbar.ConsoleProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
@@ -11,7 +14,8 @@ import org.apache.commons.io.input.ProxyInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A progress bar on standard error. It shows only on a terminal, and only once a job proves slow.
+ * A progress bar on standard error, with the total, the rate and the time left. It shows only on a
+ * terminal, and only once a job proves slow.
  */
 final class ProgressDisplay implements Meter, AutoCloseable {
   static final long UNKNOWN_TOTAL = -1;
@@ -39,6 +43,8 @@ final class ProgressDisplay implements Meter, AutoCloseable {
               .setTaskName(task)
               .setInitialMax(total)
               .setUnit(" MiB", 1 << 20)
+              .showSpeed(new DecimalFormat("0.0", DecimalFormatSymbols.getInstance(Locale.ROOT)))
+              .startsFrom(0, Duration.ofNanos(System.nanoTime() - began))
               .setUpdateIntervalMillis(200)
               .setStyle(ProgressBarStyle.ASCII)
               .setConsumer(new ConsoleProgressBarConsumer(System.err, WIDTH))

@@ -24,6 +24,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.junit.jupiter.api.Test;
@@ -125,5 +126,78 @@ class GetTest {
     }
     assertThat(get(path(SITE) + "/many", Path.of("-"), origin).err())
         .contains("a folder with no index.html");
+  }
+
+  @Test
+  void aCarObeysItsUrlAndGoesToAFileOrToStandardOutput() throws Exception {
+    String origin = TESTBED.origin().url();
+    for (String target :
+        List.of(
+            path(SITE) + "?format=car",
+            path(SITE) + "/many?format=car&dag-scope=entity",
+            path(SITE) + "?format=car&dag-scope=block",
+            path(LARGE_FILE) + "?format=car&entity-bytes=-9:*")) {
+      byte[] expected = TESTBED.origin().client().get(target).expect(200).body();
+      Path file = TESTBED.folder().resolve("out.car");
+      get("https://gateway.test" + target, file, origin).ok();
+
+      assertThat(file).hasBinaryContent(expected);
+      assertThat(get("https://gateway.test" + target, Path.of("-"), origin).bytes())
+          .isEqualTo(expected);
+    }
+    TESTBED.stocked().run("get", "--offline", "--car", "-o", temp, SITE + "/many").ok();
+    assertThat(Dags.cidsIn(Files.readAllBytes(temp.resolve("many.car")))).hasSizeGreaterThan(300);
+  }
+
+  @Test
+  void aPartOfADagIsNeverWrittenAsIfItWereTheFiles() {
+    String origin = TESTBED.origin().url();
+    for (Path output : List.of(temp.resolve("out"), Path.of("-"))) {
+      assertThat(
+              get("https://gateway.test" + path(LARGE_FILE) + "?entity-bytes=0:9", output, origin)
+                  .err())
+          .contains("give --car");
+      assertThat(get("https://gateway.test" + path(SITE) + "?dag-scope=some", output, origin).err())
+          .contains("dag-scope cannot be");
+    }
+    assertThat(temp).isEmptyDirectory();
+  }
+
+  @Test
+  void aCarThatFailsInAPipeIsRefusedByImportUnlessItIsSalvaged() throws Exception {
+    Dags dags = new Dags();
+    Cid kept = dags.text("kept");
+    Cid root = dags.directory(Map.of("a", kept, "b", Dags.absent("hole")));
+    Gangway source = TESTBED.empty();
+    source.importCar(dags.car(root)).ok();
+    Command.Result broken = source.run("get", "--offline", "--car", "-o", "-", root);
+    assertThat(broken.status()).isOne();
+
+    Gangway target = TESTBED.empty();
+    assertThat(target.importCar(broken.bytes()).err())
+        .contains("its sender broke off", "--salvage");
+    assertThat(target.run("list").out()).isEmpty();
+    assertThat(target.pipe(broken.bytes(), "import", "--salvage", "-").ok())
+        .isEqualTo(root.toString());
+    assertThat(target.run("get", "--offline", "-o", "-", root + "/a").ok()).isEqualTo("kept");
+  }
+
+  @Test
+  void theBlocksBeforeACutAreSalvagedWhereverTheCutIs() throws Exception {
+    Dags dags = new Dags();
+    Cid file = dags.file(Dags.random(1, 300));
+    byte[] car = dags.carOf(dags.walk(file));
+    int section = 1 + 1 + 36 + 100;
+    for (int missing : List.of(1, 101, section - 1, section + 1)) {
+      Command.Result result =
+          TESTBED
+              .empty()
+              .pipe(Arrays.copyOf(car, car.length - missing), "import", "--salvage", "-");
+
+      assertThat(result.ok()).isEqualTo(file.toString());
+      assertThat(result.err())
+          .contains(
+              "truncated", "stored " + (missing < section ? 3 : 2) + " blocks", "partial DAG");
+    }
   }
 }
