@@ -39,9 +39,9 @@ public final class Main {
     if (serving) {
       Hangup.catchIt();
     }
-    boolean hasLibrary = SqliteLibrary.keepBesideJar();
+    boolean hasLibrary = NativeLibraries.keepBesideJar();
     Optional<String> fault =
-        serving || !hasLibrary ? SqliteLibrary.temporaryFolderFault() : Optional.empty();
+        serving || !hasLibrary ? NativeLibraries.temporaryFolderFault() : Optional.empty();
     if (fault.isPresent() && !hasLibrary) {
       terminal.error(fault.get());
       System.exit(FAILED);

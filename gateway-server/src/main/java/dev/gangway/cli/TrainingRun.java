@@ -36,7 +36,7 @@ final class TrainingRun {
   private TrainingRun() {}
 
   public static void main(String[] args) throws Exception {
-    var unusedKept = SqliteLibrary.keepBesideJar();
+    var unusedKept = NativeLibraries.keepBesideJar();
     Path folder = Files.createTempDirectory("gangway-training");
     try (Closer resources = new Closer()) {
       Path site = Files.createDirectory(folder.resolve("site"));

@@ -16,11 +16,11 @@ import org.sqlite.util.LibraryLoaderUtil;
  * Keeps SQLite's native library beside its jar. Otherwise each run copies it to the temporary
  * folder, which fails when the disk is full.
  */
-final class SqliteLibrary {
+final class NativeLibraries {
   private static final String LIBRARY_FOLDER = "org.sqlite.lib.path";
   private static final String COPY_FOLDER = "org.sqlite.tmpdir";
 
-  private SqliteLibrary() {}
+  private NativeLibraries() {}
 
   /**
    * Tells the driver where the library is, and puts it there on the first run. Returns false if it
