@@ -1,6 +1,7 @@
 package dev.gangway.p2p.nat;
 
 import com.offbynull.portmapper.PortMapperFactory;
+import com.offbynull.portmapper.gateway.Bus;
 import com.offbynull.portmapper.gateways.network.NetworkGateway;
 import com.offbynull.portmapper.gateways.network.internalmessages.KillNetworkRequest;
 import com.offbynull.portmapper.gateways.process.ProcessGateway;
@@ -8,6 +9,8 @@ import com.offbynull.portmapper.gateways.process.internalmessages.KillProcessReq
 import com.offbynull.portmapper.mapper.MappedPort;
 import com.offbynull.portmapper.mapper.PortMapper;
 import com.offbynull.portmapper.mapper.PortType;
+import com.offbynull.portmapper.mappers.upnpigd.PortMapperUpnpIgdPortMapper;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.p2p.identity.TransportAddress;
 import java.io.Closeable;
@@ -27,8 +30,16 @@ public final class PortMapping implements Closeable {
   private static final Duration LIFE = Duration.ofMinutes(20);
   private static final Duration RENEW_EVERY = Duration.ofMinutes(5);
 
+  private static final long UNMAP_MILLIS = 2000;
+
   private record Mapping(PortMapper router, MappedPort port) {}
 
+  /** Finds the routers of the local networks. */
+  interface Discovery {
+    List<PortMapper> discover(Bus network, Bus processes) throws InterruptedException;
+  }
+
+  private final Discovery discovery;
   private final Supplier<List<TransportAddress>> listening;
   private final NetworkGateway network = NetworkGateway.create();
   private final ProcessGateway processes = ProcessGateway.create();
@@ -38,6 +49,11 @@ public final class PortMapping implements Closeable {
 
   /** It starts to look for the router at once. */
   public PortMapping(Supplier<List<TransportAddress>> listening) {
+    this(listening, PortMapperFactory::discover);
+  }
+
+  PortMapping(Supplier<List<TransportAddress>> listening, Discovery discovery) {
+    this.discovery = discovery;
     this.listening = listening;
     this.task = PeriodicTask.paced("gangway-port-mapping", RENEW_EVERY, this::renew);
   }
@@ -56,13 +72,37 @@ public final class PortMapping implements Closeable {
   }
 
   /**
-   * The mappings end by themselves. Waiting for a router that may be gone would hold up the stop.
+   * Leases end by themselves. Permanent ones must be given back, but a router that is gone may hold
+   * up the stop only briefly.
    */
   @Override
   public void close() {
     task.cancel();
+    Thread unmapping =
+        DaemonThreads.named("gangway-port-unmapping").newThread(this::unmapPermanent);
+    unmapping.start();
+    try {
+      unmapping.join(UNMAP_MILLIS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    unmapping.interrupt();
     network.getBus().send(new KillNetworkRequest());
     processes.getBus().send(new KillProcessRequest());
+  }
+
+  private void unmapPermanent() {
+    for (Mapping mapping : mappings.values()) {
+      try {
+        if (mapping.router() instanceof PermanentLeases) {
+          mapping.router().unmapPort(mapping.port());
+        }
+      } catch (IllegalStateException | InterruptedException e) {
+        LOG.warn(
+            "the router may still forward port {} to this machine",
+            mapping.port().getExternalPort());
+      }
+    }
   }
 
   private Duration renew() throws InterruptedException {
@@ -87,9 +127,12 @@ public final class PortMapping implements Closeable {
       }
     }
     if (!mappings.keySet().containsAll(wanted)) {
-      for (PortMapper router : PortMapperFactory.discover(network.getBus(), processes.getBus())) {
+      for (PortMapper router : discovery.discover(network.getBus(), processes.getBus())) {
         for (TransportAddress address : wanted) {
           map(router, address);
+          if (router instanceof PortMapperUpnpIgdPortMapper upnp) {
+            map(PermanentLeases.at(upnp, network.getBus()), address);
+          }
         }
       }
     }
