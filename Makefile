@@ -41,6 +41,7 @@ target/release: $(SOURCES) $(shell find bin docs deploy) README.md
 	$(MAKE) build
 	mkdir -p $@/completion
 	cp -R bin docs deploy LICENSE README.md $(JAR) $(dir $(JAR))lib $@
+	rm -rf $@/lib/native
 	bin/gangway completion > $@/completion/gangway.bash
 
 dist: target/release

@@ -1,20 +1,25 @@
 package dev.gangway.cli;
 
+import com.github.luben.zstd.util.ZstdVersion;
+import io.netty.util.internal.PlatformDependent;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URISyntaxException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
 import java.util.Optional;
-import org.sqlite.SQLiteJDBCLoader;
+import java.util.jar.JarFile;
 import org.sqlite.util.LibraryLoaderUtil;
 
 /**
- * Keeps SQLite's native library beside its jar. Otherwise each run copies it to the temporary
- * folder, which fails when the disk is full.
+ * Keeps the native libraries unpacked in {@code lib/native}, where the launcher has Java look for
+ * them. Otherwise each run copies them to the temporary folder, which fails if that is full or is
+ * mounted noexec.
  */
 final class NativeLibraries {
   private static final String LIBRARY_FOLDER = "org.sqlite.lib.path";
@@ -23,28 +28,23 @@ final class NativeLibraries {
   private NativeLibraries() {}
 
   /**
-   * Tells the driver where the library is, and puts it there on the first run. Returns false if it
-   * cannot be kept there.
+   * Unpacks the libraries, unless that has been done for these jars. Returns false if SQLite, which
+   * every command needs, must use the temporary folder.
    */
   static boolean keepBesideJar() {
     try {
       Path jar =
           Path.of(
-              SQLiteJDBCLoader.class.getProtectionDomain().getCodeSource().getLocation().toURI());
-      Path folder =
-          jar.resolveSibling(
-              String.valueOf(jar.getFileName())
-                  .replace(".jar", "-" + System.getProperty("os.arch")));
-      Path library = folder.resolve(LibraryLoaderUtil.getNativeLibName());
-      if (!Files.exists(library)) {
-        extract(Files.createDirectories(folder), library);
+              NativeLibraries.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+      Path folder = jar.resolveSibling("lib").resolve("native");
+      Path stamp = folder.resolve("for-" + System.getProperty("os.arch") + "-" + versionsIn(jar));
+      if (!Files.exists(stamp)) {
+        unpack(Files.createDirectories(folder), stamp);
       }
       System.getProperties().putIfAbsent(LIBRARY_FOLDER, folder.toString());
       if (!Files.isDirectory(temporaryFolder())) {
-        System.getProperties()
-            .putIfAbsent(
-                COPY_FOLDER,
-                folder.toString()); // The driver lists it, and would log the failure at length.
+        // SQLite's driver lists the temporary folder, and would log that failure at length.
+        System.getProperties().putIfAbsent(COPY_FOLDER, folder.toString());
       }
       return true;
     } catch (IOException | URISyntaxException readOnly) {
@@ -75,15 +75,58 @@ final class NativeLibraries {
                 + "; name another with JAVA_OPTS=-Djava.io.tmpdir=FOLDER");
   }
 
-  private static void extract(Path folder, Path library) throws IOException {
-    String resource = LibraryLoaderUtil.getNativeLibResourcePath() + "/" + library.getFileName();
+  /**
+   * Returns a mark that changes with the version of any library, since the manifest names each jar
+   * with its version.
+   */
+  private static String versionsIn(Path jar) throws IOException {
+    try (JarFile own = new JarFile(jar.toFile(), false)) {
+      return Integer.toHexString(
+          String.valueOf(own.getManifest().getMainAttributes().getValue("Class-Path")).hashCode());
+    }
+  }
+
+  private static void unpack(Path folder, Path stamp) throws IOException {
+    try (DirectoryStream<Path> stamps = Files.newDirectoryStream(folder, "for-*")) {
+      for (Path old : stamps) {
+        Files.deleteIfExists(old);
+      }
+    }
+    if (!extract(
+        LibraryLoaderUtil.getNativeLibResourcePath(),
+        LibraryLoaderUtil.getNativeLibName(),
+        folder)) {
+      throw new NoSuchFileException("SQLite's library for this system");
+    }
+    // The others are not built for every system, and the features that need them say so.
+    String system = PlatformDependent.normalizedOs();
+    String arch = PlatformDependent.normalizedArch();
+    for (String netty : List.of("netty_quiche42_", "netty_tcnative_")) {
+      extract("/META-INF/native", System.mapLibraryName(netty + system + "_" + arch), folder);
+    }
+    extract(
+        "/lib/" + system + "-" + arch.replace("aarch_", "aarch"),
+        System.mapLibraryName("brotli"),
+        folder);
+    extract(
+        "/" + system + "/" + System.getProperty("os.arch"),
+        System.mapLibraryName("zstd-jni-" + ZstdVersion.VERSION),
+        folder);
+    Files.write(stamp, new byte[0]);
+  }
+
+  /** Returns false if the jars have no such library. */
+  private static boolean extract(String resources, String name, Path folder) throws IOException {
+    Path library = folder.resolve(name);
     Path partial = folder.resolve(ProcessHandle.current().pid() + ".part");
-    try (InputStream in = SQLiteJDBCLoader.class.getResourceAsStream(resource)) {
+    try (InputStream in = NativeLibraries.class.getResourceAsStream(resources + "/" + name)) {
       if (in == null) {
-        throw new NoSuchFileException(resource);
+        Files.deleteIfExists(library);
+        return false;
       }
       Files.copy(in, partial, StandardCopyOption.REPLACE_EXISTING);
       Files.move(partial, library, StandardCopyOption.ATOMIC_MOVE);
+      return true;
     } finally {
       Files.deleteIfExists(partial);
     }
