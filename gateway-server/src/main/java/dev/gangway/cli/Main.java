@@ -7,6 +7,7 @@ import dev.gangway.config.Invisible;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.tls.SystemRoots;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -38,6 +39,9 @@ public final class Main {
     boolean serving = args.length > 0 && args[0].equals("serve");
     if (serving) {
       Hangup.catchIt();
+    }
+    if (Boolean.getBoolean("gangway.system-roots")) {
+      SystemRoots.trust(System.getenv());
     }
     boolean hasLibrary = NativeLibraries.keepBesideJar();
     Optional<String> fault =

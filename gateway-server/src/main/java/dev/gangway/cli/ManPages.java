@@ -38,7 +38,8 @@ final class ManPages {
                 + " 1 \"\" \"Gangway "
                 + Version.NUMBER
                 + "\"\n");
-    page.append(".SH NAME\n").append(text(name + " - " + summary(command)));
+    // Long flags and URLs cannot be spread to both margins.
+    page.append(".ad l\n.SH NAME\n").append(text(name + " - " + summary(command)));
     page.append(".SH SYNOPSIS\n")
         .append(text(command.commandLine().getHelp().abbreviatedSynopsis().strip()));
     if (command.usageMessage().description().length > 0) {
