@@ -2,19 +2,29 @@ package dev.gangway.servlet.internal.http;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.traffic.Outcome;
 import dev.gangway.traffic.Supervisor;
+import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import org.apache.commons.lang3.reflect.MethodUtils;
 import org.jspecify.annotations.Nullable;
 
 /** The servlet response, and an account of what has gone into it. */
 public final class ResponseWriter {
   /** The JDK copies what is on the heap to a buffer of the same size before it writes. */
   private static final int MAX_HEAP_WRITE = 32 << 10;
+
+  /**
+   * Servlet 6.1 takes a buffer, which saves a copy. Servlet 6.0, as in Tomcat 10.1, takes only
+   * arrays.
+   */
+  private static final boolean TAKES_BUFFERS =
+      MethodUtils.getAccessibleMethod(ServletOutputStream.class, "write", ByteBuffer.class) != null;
 
   /** Puts the request in asynchronous mode. */
   public interface AsyncStart {
@@ -133,9 +143,16 @@ public final class ResponseWriter {
       deadline.startSending(0);
       int count =
           visit.allow(
-              Math.min(slice.remaining(), slice.isDirect() ? Integer.MAX_VALUE : MAX_HEAP_WRITE));
+              Math.min(
+                  slice.remaining(),
+                  slice.isDirect() && TAKES_BUFFERS ? Integer.MAX_VALUE : MAX_HEAP_WRITE));
       deadline.startSending(count);
-      response.getOutputStream().write(slice.slice(slice.position(), count));
+      ByteBuffer part = slice.slice(slice.position(), count);
+      if (TAKES_BUFFERS) {
+        response.getOutputStream().write(part);
+      } else {
+        response.getOutputStream().write(Bytes.copyOf(part));
+      }
       slice.position(slice.position() + count);
       sent += count;
     } catch (IOException | RuntimeException e) {
