@@ -44,15 +44,15 @@ public final class Fetcher implements Closeable {
   /**
    * @param workers how many single blocks are fetched at once, and how many streams are read at
    *     once
-   * @param patience how long a block is waited for while nothing arrives
+   * @param stallTimeout how long a block is waited for while nothing arrives
    */
   public Fetcher(
-      BlockCache cache, Sources sources, int workers, Duration patience, WaitingRoom room) {
+      BlockCache cache, Sources sources, int workers, Duration stallTimeout, WaitingRoom room) {
     this(
         cache,
         sources,
         workers,
-        patience,
+        stallTimeout,
         room,
         Clock.SYSTEM,
         Executors.newCachedThreadPool(DaemonThreads.named("gangway-fetch")));

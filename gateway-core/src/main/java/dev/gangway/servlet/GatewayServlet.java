@@ -38,7 +38,7 @@ import java.util.Optional;
 public final class GatewayServlet extends HttpServlet {
   private final GatewayParts parts;
   private final HostRouter byHost;
-  private final Optional<Replays> replays;
+  private final Optional<ReplayFinder> replays;
 
   public GatewayServlet(Backend backend) {
     this(backend, GatewayConfig.defaults());
@@ -77,7 +77,7 @@ public final class GatewayServlet extends HttpServlet {
                         .inMemory()
                         .map(
                             view ->
-                                new Replays(
+                                new ReplayFinder(
                                     parts,
                                     new ReplyCache(
                                         revision, !config.renderOptions().encoders().isEmpty()),

@@ -16,7 +16,7 @@ public final class Decoding {
   public static Reservation reserve(long bytes) {
     RequestBudget.charge(WORK_PER_BYTE * Math.min(bytes, MemoryShare.DECODING.limit()));
     Reservation memory = MemoryShare.DECODING.pool().open(FREE_BYTES);
-    memory.resize(bytes, RequestBudget.patience());
+    memory.resize(bytes, RequestBudget.memoryWait());
     return memory;
   }
 }

@@ -98,7 +98,7 @@ public final class RequestBudget implements AutoCloseable {
   }
 
   /** Returns how long the current thread should wait for memory. */
-  static Duration patience() {
+  static Duration memoryWait() {
     RequestBudget budget = CURRENT.get();
     return budget == null || budget.underWay
         ? UNDER_WAY
@@ -181,7 +181,7 @@ public final class RequestBudget implements AutoCloseable {
     public void resize(long bytes) {
       if (budget != null && bytes != size && !tryResize(bytes, 100)) {
         pause();
-        budget.memory.resize(budget.memory.size() - size + bytes, patience());
+        budget.memory.resize(budget.memory.size() - size + bytes, memoryWait());
       }
       size = bytes;
     }

@@ -35,7 +35,7 @@ public final class SpillFile implements AutoCloseable {
    */
   SpillFile(int size) throws IOException {
     Reservation space = SPACE.open(0);
-    space.resize(size, RequestBudget.patience());
+    space.resize(size, RequestBudget.memoryWait());
     FileChannel file;
     try {
       file = create();

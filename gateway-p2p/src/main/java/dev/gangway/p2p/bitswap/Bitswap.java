@@ -55,12 +55,12 @@ public final class Bitswap {
   private static final Duration CRASH_REMEMBERED = Duration.ofSeconds(10);
 
   /** Connects to a provider. */
-  public interface Dialler {
+  public interface Connector {
     Connection connect(PeerAddress peer) throws IOException;
   }
 
   private final Swarm swarm;
-  private final Dialler dialler;
+  private final Connector connector;
   private final Throttle download;
   private final int maxBlockSize;
 
@@ -93,9 +93,9 @@ public final class Bitswap {
   private final DontHaveSender dontHaves = new DontHaveSender();
   private volatile Optional<DecisionEngine> engine = Optional.empty();
 
-  public Bitswap(Swarm swarm, Dialler dialler, Throttle download, int maxBlockSize) {
+  public Bitswap(Swarm swarm, Connector connector, Throttle download, int maxBlockSize) {
     this.swarm = swarm;
-    this.dialler = dialler;
+    this.connector = connector;
     this.download = download;
     this.maxBlockSize = maxBlockSize;
     BitswapVersion.PROTOCOLS.forEach(protocol -> swarm.protocols().add(protocol, this::read));
@@ -111,7 +111,7 @@ public final class Bitswap {
 
   public Provider provider(PeerAddress address) {
     return new BitswapPeer(
-        this, swarm, dialler, address, swarm.book().peer(address.id().toString()));
+        this, swarm, connector, address, swarm.book().peer(address.id().toString()));
   }
 
   PeerWants.PendingWant want(

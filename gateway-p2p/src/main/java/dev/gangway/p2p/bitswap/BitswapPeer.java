@@ -19,7 +19,7 @@ import java.util.function.IntConsumer;
  * another provider delivers first.
  */
 record BitswapPeer(
-    Bitswap bitswap, Swarm swarm, Bitswap.Dialler dialler, PeerAddress address, Peer peer)
+    Bitswap bitswap, Swarm swarm, Bitswap.Connector connector, PeerAddress address, Peer peer)
     implements Provider {
   private static final Duration CHECK_EVERY = Duration.ofSeconds(5);
   private static final Duration TIMEOUT = Duration.ofSeconds(25);
@@ -30,7 +30,8 @@ record BitswapPeer(
     if (early.isPresent()) {
       return early.get();
     }
-    try (PeerWants.PendingWant wait = bitswap.want(dialler.connect(address), cid, true, arrived)) {
+    try (PeerWants.PendingWant wait =
+        bitswap.want(connector.connect(address), cid, true, arrived)) {
       while (true) {
         try {
           return Swarm.await(wait.answer, CHECK_EVERY).orElseThrow().as(cid);

@@ -107,7 +107,7 @@ final class Lookup {
   private void advance() {
     for (Map.Entry<BigInteger, Contact> next = takeNext(); next != null; next = takeNext()) {
       BigInteger distance = next.getKey();
-      Clock.Timer patience =
+      Clock.Timer slowTimer =
           clock.at(
               clock.nanoTime() + SLOW_AFTER.toNanos(),
               () -> move(distance, thorough ? State.LATE : State.SLOW));
@@ -116,7 +116,7 @@ final class Lookup {
               ? clock.at(clock.nanoTime() + THOROUGH.toNanos(), () -> move(distance, State.SLOW))
               : Clock.Timer.NONE;
       CompletableFuture<?> query = querier.ask(next.getValue(), this::consider);
-      Futures.onEnd(query, patience::cancel);
+      Futures.onEnd(query, slowTimer::cancel);
       Futures.onEnd(query, end::cancel);
       Futures.onEnd(
           query,

@@ -27,7 +27,7 @@ public final class ReplyCache {
 
   private final LongSupplier revision;
   private final CacheAdmission admission = new CacheAdmission(System::nanoTime);
-  private final Cache<ReplyKey, Reply> replies;
+  private final Cache<ReplyKey, RecordedResponse> replies;
   private final Cache<Site, NameLease> leases =
       Caffeine.newBuilder().maximumSize(MAX_LEASES).executor(Runnable::run).build();
 
@@ -54,8 +54,8 @@ public final class ReplyCache {
     this.revision = revision;
   }
 
-  public Optional<Reply> find(ReplyKey key) {
-    Reply reply = replies.getIfPresent(key);
+  public Optional<RecordedResponse> find(ReplyKey key) {
+    RecordedResponse reply = replies.getIfPresent(key);
     return reply != null && reply.holds(revision.getAsLong(), System.nanoTime())
         ? Optional.of(reply)
         : Optional.empty();
@@ -106,6 +106,8 @@ public final class ReplyCache {
       String format,
       long madeAt,
       Optional<NameLease> lease) {
-    replies.put(key, new Reply(head, body, format, madeAt, lease, System.nanoTime() + LIFE_NANOS));
+    replies.put(
+        key,
+        new RecordedResponse(head, body, format, madeAt, lease, System.nanoTime() + LIFE_NANOS));
   }
 }

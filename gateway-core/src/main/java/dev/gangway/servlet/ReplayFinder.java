@@ -5,8 +5,8 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.http.AcceptEncoding;
 import dev.gangway.servlet.internal.http.CacheControl;
+import dev.gangway.servlet.internal.replay.RecordedResponse;
 import dev.gangway.servlet.internal.replay.Recording;
-import dev.gangway.servlet.internal.replay.Reply;
 import dev.gangway.servlet.internal.replay.ReplyCache;
 import dev.gangway.servlet.internal.replay.ReplyKey;
 import java.io.IOException;
@@ -17,7 +17,7 @@ import java.util.Optional;
  * Answers a request with no wait, from what the pipeline made of an earlier one. Wherever there is
  * any doubt it gives up, and the servlet answers.
  */
-final class Replays {
+final class ReplayFinder {
   /** Two whole names with their ports. This bounds the keys of the names' leases. */
   private static final int MAX_HOSTS_LENGTH = 520;
 
@@ -25,7 +25,7 @@ final class Replays {
   private final ReplyCache cache;
   private final Backend inMemory;
 
-  Replays(GatewayParts gateway, ReplyCache cache, Backend inMemory) {
+  ReplayFinder(GatewayParts gateway, ReplyCache cache, Backend inMemory) {
     this.gateway = gateway;
     this.cache = cache;
     this.inMemory = inMemory;
@@ -36,7 +36,7 @@ final class Replays {
   }
 
   Optional<Replay> find(RequestHead request) {
-    Reply reply = keyOf(request).flatMap(cache::find).orElse(null);
+    RecordedResponse reply = keyOf(request).flatMap(cache::find).orElse(null);
     if (reply == null) {
       return Optional.empty();
     }

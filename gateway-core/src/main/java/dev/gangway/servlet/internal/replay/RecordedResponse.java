@@ -10,7 +10,7 @@ import java.util.Optional;
  * @param lease what its names led to, if it depends on any
  * @param expiry by {@link System#nanoTime}
  */
-public record Reply(
+public record RecordedResponse(
     ResponseHead head,
     ReplyBody body,
     String format,
