@@ -26,7 +26,7 @@ public final class AddressResolver {
   private static final int MAX_LOOK_UPS = 16;
   private static final int MAX_TARGETS = 64;
 
-  /** An address, and where it leads. */
+  /** A transport address, and the socket address that it resolves to. */
   record Target(TransportAddress address, InetSocketAddress socket) {}
 
   private final Guard guard;
@@ -40,13 +40,13 @@ public final class AddressResolver {
     this.proxied = proxied;
   }
 
-  /** Whether {@link #locate} needs no DNS for it, and so does not block. */
+  /** Whether {@link #locate} needs no DNS for this address, and so does not block. */
   static boolean isLiteral(Multiaddr address) {
     Protocol host = address.parts().get(0).protocol();
     return host == Protocol.IP4 || host == Protocol.IP6;
   }
 
-  /** Returns at least one, or throws the last reason for not having any. */
+  /** Returns at least one target. If no address can be resolved, throws the last failure. */
   List<Target> locate(List<Multiaddr> addresses, PeerAddress peer) throws IOException {
     Deque<Multiaddr> pending = new ArrayDeque<>(addresses);
     Set<Target> found = new LinkedHashSet<>();
@@ -82,7 +82,10 @@ public final class AddressResolver {
     return List.copyOf(found);
   }
 
-  /** One name may list many peers, and further such names. */
+  /**
+   * Resolves a {@code /dnsaddr} name to this peer's addresses. The TXT records may also list other
+   * peers, which are left out, and further {@code /dnsaddr} names, which the caller resolves.
+   */
   private List<Multiaddr> expand(String domain, PeerAddress peer) throws IOException {
     return new PeerAddress(
             peer.id(),

@@ -47,7 +47,10 @@ public final class Connection {
 
   private volatile PeerInfo info = PeerInfo.UNKNOWN;
 
-  /** What we wait for from a peer. Its connections share this, since it may answer on any. */
+  /**
+   * Whether we are waiting for answers, and for blocks, from a peer. All connections to the peer
+   * share one instance, since it may answer on any of them.
+   */
   static final class Expected {
     volatile boolean answers;
     volatile boolean blocks;
@@ -86,7 +89,10 @@ public final class Connection {
     return path;
   }
 
-  /** Whether it is of use only for making a direct connection. */
+  /**
+   * Whether this connection runs through a relay that limits it, and so is of use only for making a
+   * direct connection.
+   */
   public boolean isLimited() {
     return path.relaying() == ConnectionPath.Relaying.LIMITED;
   }
@@ -114,15 +120,15 @@ public final class Connection {
   }
 
   /**
-   * Says whether we are waiting for answers from the peer. That makes it valuable, and lets it open
-   * more streams.
+   * Records whether we are waiting for answers from the peer. While we are, the connection is among
+   * the last to be trimmed, and the peer may open streams at any rate.
    */
   public void setAwaited(boolean waiting) {
     expected.answers = waiting;
     tags.set("awaited", waiting ? 200 : 0);
   }
 
-  /** Whether it has fallen silent, and has not yet answered our ping. */
+  /** Whether the peer has fallen silent, and has not yet answered our ping. */
   public boolean isInDoubt() {
     return liveness.isPinging();
   }
@@ -131,7 +137,10 @@ public final class Connection {
     return liveness;
   }
 
-  /** Says whether some of those answers are blocks, which may then take much memory. */
+  /**
+   * Records whether we are waiting for blocks from the peer. While we are, it may take more memory
+   * and open more streams.
+   */
   public void setOwesBlocks(boolean owes) {
     expected.blocks = owes;
   }
@@ -141,7 +150,7 @@ public final class Connection {
     return memory;
   }
 
-  /** Returns the places for inbound streams that no other connection can take. */
+  /** Returns the permits for inbound streams that are reserved for this connection. */
   Semaphore floor() {
     return floor;
   }
@@ -244,7 +253,8 @@ public final class Connection {
   }
 
   /**
-   * Closes it at a limit of ours. That happens in a task of its own, so the caller may hold locks.
+   * Closes the connection because one of our own limits has been reached. The close runs in a
+   * separate task, so the caller may hold locks.
    */
   void drop(String why) {
     LOG.debug("{} is dropped: {}", id, why);
@@ -252,7 +262,7 @@ public final class Connection {
     Faults.guard("dropping a peer", () -> eventLoop().execute(this::close));
   }
 
-  /** Scores a breach of a protocol, and hangs up. */
+  /** Counts a protocol violation against the peer, and closes the connection. */
   public void penalise(Throwable breach) {
     peer.misbehaved(0, 40, String.valueOf(breach.getMessage()));
     close();

@@ -15,7 +15,10 @@ import java.util.function.Predicate;
 final class ConnectionGater {
   static final int MAX_PER_PEER = 2;
 
-  /** One end of a connection. Its address is not known if a proxy resolved it. */
+  /**
+   * The remote end of a connection. Its address is unknown if the connection is relayed, or a proxy
+   * resolved the name.
+   */
   record Remote(PeerId id, Optional<InetAddress> address, boolean inbound, boolean relayed) {
     Remote(PeerId id, Optional<InetAddress> address, boolean inbound) {
       this(id, address, inbound, false);
@@ -51,9 +54,9 @@ final class ConnectionGater {
   }
 
   /**
-   * Returns why there may not be one more connection. Each direction has its own caps, so that
-   * strangers cannot use ours up. So have relayed connections, which must leave room for the direct
-   * one.
+   * Returns the reason, if any, to refuse one more connection. Inbound and outbound connections are
+   * counted apart, so that strangers cannot use up the room that we need for dialling. Relayed ones
+   * are counted apart too, so that they leave room for the direct connections that replace them.
    */
   Optional<String> objectionTo(Remote remoteEnd, List<Remote> connected) {
     if (objectionTo(remoteEnd).isPresent() || permanent.test(remoteEnd.id())) {

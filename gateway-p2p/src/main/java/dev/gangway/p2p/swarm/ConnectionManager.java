@@ -112,7 +112,8 @@ public final class ConnectionManager {
   }
 
   private void refill(Instant now) {
-    // Counted first: a dial that succeeds meanwhile must not be missed by both counts.
+    // Dials are counted before connections, so that a dial that succeeds in between is not missed
+    // by both counts.
     int dialling = swarm.dialer().dialling().size();
     long missing =
         swarm.limits().outbound()
@@ -127,7 +128,7 @@ public final class ConnectionManager {
     dial(bootstrap, overdue ? missing : left);
   }
 
-  /** Dials up to {@code limit} of the candidates, and returns how many more it could have. */
+  /** Dials up to {@code limit} of the candidates, and returns how much of the limit is left. */
   private long dial(List<PeerAddress> candidates, long limit) {
     long left = limit;
     Set<PeerId> dialling = swarm.dialer().dialling();

@@ -9,10 +9,10 @@ import java.util.Locale;
 import java.util.Optional;
 
 /**
- * How a connection runs.
+ * The network path of a connection.
  *
  * @param address the other end of the socket, which for a relayed connection is the relay
- * @param socket the same, which is unresolved if a proxy looked the name up
+ * @param socket the same end as a socket address, which is unresolved if a proxy looked the name up
  * @param dialled what we dialled, unless the peer came to us
  */
 public record ConnectionPath(
@@ -32,7 +32,7 @@ public record ConnectionPath(
     return relaying != Relaying.NONE;
   }
 
-  /** Whether it leads straight to a private address. */
+  /** Whether the other end is on a private address, with no relay in between. */
   public boolean isNearby() {
     return !isRelayed() && !socket.isUnresolved() && PrivateAddresses.contains(socket.getAddress());
   }

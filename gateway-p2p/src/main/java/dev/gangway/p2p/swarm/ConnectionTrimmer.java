@@ -13,9 +13,10 @@ final class ConnectionTrimmer {
   private ConnectionTrimmer() {}
 
   /**
-   * The least valuable go first. An outbound one goes only if there are too many of those alone, so
-   * inbound ones cannot displace it. Connections in their grace do not count, or a crowd of
-   * newcomers would have every older one closed.
+   * Returns the connections to close so that {@code keep} remain, the least valuable first. An
+   * outbound connection is chosen only while the outbound ones alone exceed {@code keep}, so
+   * inbound ones cannot displace it. Connections younger than {@code grace} are not counted, or a
+   * crowd of newcomers would have every older one closed.
    */
   static <T> List<T> choose(List<Candidate<T>> open, int keep, Duration grace) {
     List<Candidate<T>> all =

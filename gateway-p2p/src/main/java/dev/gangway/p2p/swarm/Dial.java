@@ -14,16 +14,16 @@ import java.util.function.Supplier;
 
 /**
  * The attempts to reach one peer. The best address is tried first, and the next when that has
- * failed or a moment has passed. More may be added while it runs. It holds no thread, and is safe
- * for many.
+ * failed or a moment has passed. Routes may be added while the dial runs. It holds no thread, and
+ * is safe for many threads.
  */
 final class Dial {
   /** One way to reach the peer. */
   interface Route {
-    /** The least is tried first. */
+    /** The route with the lowest rank is tried first. */
     int rank();
 
-    /** Returns how long to wait for it before the next is tried too. */
+    /** Returns how long this route runs alone before the next is started too. */
     Duration headStart();
 
     /** The result fails if the attempt does. Cancelling it gives the attempt up. */
@@ -49,8 +49,9 @@ final class Dial {
   }
 
   /**
-   * It is completed from outside, since the peer may as well come to us. It fails with the last
-   * attempt.
+   * Returns the dial's result, which fails when the last attempt does. On success it is completed
+   * by the {@link Dialer} and not by an attempt, since an inbound connection from the peer also
+   * ends the dial.
    */
   CompletableFuture<Connection> result() {
     return result;

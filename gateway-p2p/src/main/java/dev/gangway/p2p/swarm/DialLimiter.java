@@ -20,7 +20,7 @@ final class DialLimiter {
 
     void begin();
 
-    /** There are too many in the queue, and it is the oldest. */
+    /** Called in place of {@link #begin} if the queue overflows and this waiter is the oldest. */
     void refuse();
   }
 
@@ -46,7 +46,7 @@ final class DialLimiter {
     startWaiters();
   }
 
-  /** Frees its place, or takes it out of the queue. */
+  /** Frees the waiter's place or, if it has not begun, takes it out of the queue. */
   void release(Waiter waiter) {
     synchronized (this) {
       if (!urgent.remove(waiter) && !background.remove(waiter)) {
@@ -56,7 +56,7 @@ final class DialLimiter {
     startWaiters();
   }
 
-  /** Call it when a waiter has become urgent. */
+  /** Begins the waiters for which there is a place. Call this when a waiter has become urgent. */
   void startWaiters() {
     for (Optional<Waiter> next = next(); next.isPresent(); next = next()) {
       next.get().begin();

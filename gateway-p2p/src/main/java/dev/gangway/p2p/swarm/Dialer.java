@@ -31,7 +31,10 @@ public final class Dialer {
   private static final int MAX_HANDSHAKES = 288;
   private static final int MAX_RELAYS = 3;
 
-  /** Those who say where a peer is can say it many times. */
+  /**
+   * Bounds the addresses that one dial takes on. Otherwise a stranger could keep naming new
+   * addresses for a peer, and have us dial them all.
+   */
   private static final int MAX_ADDRESSES_TRIED = 96;
 
   private static final int DNS_THREADS = 4;
@@ -50,7 +53,10 @@ public final class Dialer {
 
   /** Connects through a relay. */
   public interface Relays {
-    /** The result fails unless a connection that is not limited follows. Cancelling it hangs up. */
+    /**
+     * Opens a circuit to the peer. The result never succeeds: the dial cancels it once a connection
+     * that is not limited exists, and otherwise it fails. Either way, a limited circuit is closed.
+     */
     CompletableFuture<?> connect(PeerAddress relay, PeerAddress peer);
   }
 
@@ -96,7 +102,10 @@ public final class Dialer {
     }
   }
 
-  /** A dial hears of its connection a moment after the swarm has it. */
+  /**
+   * Returns the peers that are being dialled. Connected peers are left out, since a dial ends only
+   * a moment after the swarm has admitted its connection.
+   */
   Set<PeerId> dialling() {
     return dials.keySet().stream()
         .filter(id -> swarm.find(id).isEmpty())
@@ -149,7 +158,10 @@ public final class Dialer {
     private final long began = clock.nanoTime();
     private volatile boolean urgent;
 
-    /** It is -1 once the last has left. */
+    /**
+     * How many callers wait for this dial. It is -1 once the last has left, so that no more can
+     * join.
+     */
     private final AtomicInteger waiters = new AtomicInteger();
 
     PeerDial(PeerId id) {
@@ -195,8 +207,9 @@ public final class Dialer {
       }
       Supplier<Urgency> now =
           () -> urgency == Urgency.BACKGROUND && urgent ? Urgency.CONTENT : urgency;
-      // Addresses are marked as given only while this step holds the dial open. Otherwise a second
-      // caller with the same ones would find nothing to try, and fail it.
+      // Addresses are marked as given only inside dial.add, which keeps the dial from failing until
+      // their routes are known. Otherwise a second caller with the same addresses would find
+      // nothing to try, and fail the dial for both.
       return dial.add(
           () -> {
             PeerAddress news = untried(peer, urgency);

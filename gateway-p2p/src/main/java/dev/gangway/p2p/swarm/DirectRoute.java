@@ -52,7 +52,10 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
             target.address(), target.socket(), Optional.of(peer), ConnectionPath.Relaying.NONE);
   }
 
-  /** Far away, QUIC saves round trips. Nearby, TCP carries more. */
+  /**
+   * Private addresses are tried first. On the internet QUIC is preferred, since it saves round
+   * trips; on a private network TCP is, since its throughput is higher.
+   */
   @Override
   public int rank() {
     return (path.isNearby() ? 0 : 10)
@@ -108,7 +111,8 @@ final class DirectRoute implements Dial.Route, DialLimiter.Waiter, HandshakeList
     if (!findRoom()) {
       throw new IOException("there is no room for the connection");
     }
-    // Even if another address was faster: the peer may have begun to use this connection.
+    // The connection is admitted even if another address was faster, since the peer may have begun
+    // to use it.
 
     M muxer = swarm.admit(id, path, security, muxers);
     secured.complete(true);

@@ -21,14 +21,17 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 
 /**
- * The inbound handshakes that are under way. At a limit the oldest of the most crowded subnet makes
- * way, so peers that stall cannot keep a newcomer out. It is safe for many threads.
+ * The inbound handshakes that are under way. At a limit, the oldest handshake of the most crowded
+ * subnet is aborted, so peers that stall cannot keep a newcomer out. It is safe for many threads.
  */
 final class Handshakes {
   static final int MAX = 128;
   static final int MAX_PER_SUBNET = 16;
 
-  /** A burst from one subnet would otherwise end each of its own handshakes before it is over. */
+  /**
+   * A handshake younger than this is not aborted for a newcomer from its own subnet. Otherwise, in
+   * a burst from one subnet, every handshake would be aborted before it could finish.
+   */
   static final Duration GRACE = Duration.ofSeconds(1);
 
   /** A handshake takes milliseconds of a processor, so a subnet may begin only so many a second. */

@@ -50,7 +50,8 @@ public final class Identify {
   private long sequence;
 
   /**
-   * @param addresses those to give to a peer, which depends on whether that is on our own network
+   * @param addresses gives the addresses to tell a peer, which depend on whether the peer is on our
+   *     own network
    * @param learned is told when a peer has described itself, and again when it changes
    */
   public Identify(
@@ -127,7 +128,8 @@ public final class Identify {
       return known;
     }
     Identity identity = swarm.self();
-    // Others count in nanoseconds too, so a key that has moved here from a Kubo goes on from there.
+    // The sequence is the time in nanoseconds, as in Kubo, so that our records supersede those of a
+    // Kubo node that had the same key.
     sequence = Math.max(sequence + 1, ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now()));
     ProtoWriter message = new ProtoWriter().bytes(1, identity.publicKey());
     now.forEach(address -> message.bytes(2, WireAddresses.encode(address)));

@@ -23,8 +23,8 @@ final class InboundEviction {
 
   /**
    * A peer that comes back replaces its own oldest connection, which is probably dead. Otherwise,
-   * once there are {@code limit}, the most crowded subnet loses its least valuable, and of those
-   * the longest idle.
+   * once there are {@code limit} connections, the most crowded subnet loses its least valuable one,
+   * or among equals the one that has been idle longest.
    *
    * @param alike the connections that count against the same limit, the oldest first
    */

@@ -7,20 +7,22 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Finds out that a connection is dead. Nothing says so when a peer changes its network, or when one
- * that speaks QUIC restarts. It is safe for many threads.
+ * Detects a dead connection by pinging a peer that has fallen silent. The transport gives no sign
+ * when a peer changes its network, or when a QUIC peer restarts. It is safe for many threads.
  */
 final class Liveness {
   static final Duration PING_AFTER = Duration.ofSeconds(1);
 
-  /** How long a ping is waited for, beside a few of the last one's round trips. */
+  /**
+   * How long to wait for the answer to a ping. A few times the previous ping's round trip is added.
+   */
   static final Duration ANSWER_WITHIN = Duration.ofSeconds(3);
 
   private static final int ROUND_TRIPS = 3;
 
   /**
-   * A longer gap between two checks is a pause of our own, in which we could not have heard the
-   * peer.
+   * The most silence that one check can add. A longer gap between two checks means that this
+   * process was paused, and could not have heard the peer.
    */
   private static final Duration LONGEST_GAP = Duration.ofSeconds(1);
 
@@ -40,12 +42,15 @@ final class Liveness {
   private Duration roundTrip = Duration.ZERO;
   private boolean pinged;
 
-  /** Any bytes will do. */
+  /** Notes that the peer has sent something. Any bytes count, not only the answer to a ping. */
   void heard() {
     heard = true;
   }
 
-  /** Returns the time of the last check before which the peer had sent something. */
+  /**
+   * Returns when the peer was last heard, rounded up to the next check, or {@link Instant#MAX} if
+   * that check has not run yet.
+   */
   synchronized Instant heardAt() {
     return heard ? Instant.MAX : heardAt;
   }

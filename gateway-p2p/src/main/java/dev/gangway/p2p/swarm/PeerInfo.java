@@ -17,8 +17,8 @@ import java.util.Set;
 /**
  * What a peer says of itself in an identify message.
  *
- * @param addresses those that we could dial
- * @param observed where it sees us
+ * @param addresses the peer's listening addresses, without those that we cannot decode
+ * @param observed our address, as the peer sees it
  */
 public record PeerInfo(
     String agent,

@@ -18,7 +18,8 @@ public final class Ping {
   private static final int SIZE = 32;
 
   /**
-   * Each echo is a packet of its own, so a peer that sends megabytes would keep an event loop busy.
+   * Limits the echoes on one stream. Each is a packet of its own, so a peer that sent megabytes
+   * would keep an event loop busy.
    */
   private static final int MAX_ECHOES = 100;
 

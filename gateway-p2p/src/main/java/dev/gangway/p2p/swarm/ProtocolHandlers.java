@@ -20,7 +20,10 @@ import java.util.concurrent.Semaphore;
  * hold. Any more come from a pool that all connections share.
  */
 public final class ProtocolHandlers {
-  /** Kubo keeps a stream open for each of Bitswap, pubsub and its two DHTs. */
+  /**
+   * The inbound streams that every connection is guaranteed. Kubo keeps one open for each of
+   * Bitswap, pubsub and its two DHTs.
+   */
   static final int FLOOR = 8;
 
   static final int PER_CONNECTION = 16;
@@ -87,7 +90,8 @@ public final class ProtocolHandlers {
     if (connection.streams().get() < PER_CONNECTION && ofAnyone.tryAcquire()) {
       return Optional.of(ofAnyone::release);
     }
-    // Every peer is asked whether it has a block, so being awaited is not enough.
+    // Every connected peer is awaited while we ask who has a block, so this pool is only for the
+    // peers that owe us blocks.
     return connection.memory().owesBlocks() && ofAwaited.tryAcquire()
         ? Optional.of(ofAwaited::release)
         : Optional.empty();
@@ -104,8 +108,8 @@ public final class ProtocolHandlers {
         failure -> {
           stream.reset();
           Faults.report("serving a peer", failure);
-          // What follows a proposal that we refused is no breach, since the peer may not have
-          // waited.
+          // A failure during negotiation is not penalised: a peer that negotiates lazily sends its
+          // data before it learns that we have refused the protocol.
           if (failure instanceof ProtocolException && !agreed.isCompletedExceptionally()) {
             connection.penalise(failure);
           } else {

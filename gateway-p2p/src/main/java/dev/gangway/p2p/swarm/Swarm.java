@@ -112,7 +112,10 @@ public final class Swarm implements Closeable {
     return connections;
   }
 
-  /** Returns the peers that are never trimmed, and are always dialled again. It may be changed. */
+  /**
+   * Returns the peers that are never trimmed, and are always dialled again. The caller may change
+   * the map.
+   */
   public Map<PeerId, PeerAddress> permanent() {
     return permanent;
   }
@@ -122,8 +125,8 @@ public final class Swarm implements Closeable {
   }
 
   /**
-   * Starts the transports, unless they run. If they cannot start, that is our own fault, and no
-   * peer's.
+   * Starts the transports, unless they have been started. A failure to start is reported as an
+   * internal error, so that it counts against no peer.
    */
   public synchronized CompletableFuture<Transports> start() {
     if (started == null || started.isCompletedExceptionally()) {
@@ -151,7 +154,7 @@ public final class Swarm implements Closeable {
     }
   }
 
-  /** Returns the transports, which must have started. They have if there is a connection. */
+  /** Returns the transports, which must have started. That is so whenever there is a connection. */
   public Transports running() {
     return start().join();
   }
@@ -170,7 +173,7 @@ public final class Swarm implements Closeable {
     watchers.add(watcher);
   }
 
-  /** Returns the newest connection to a peer that is not limited. */
+  /** Returns the newest open connection to a peer, leaving out limited relayed ones. */
   public Optional<Connection> find(PeerId id) {
     return connections.stream()
         .filter(
@@ -179,7 +182,10 @@ public final class Swarm implements Closeable {
         .reduce((older, newer) -> newer);
   }
 
-  /** Does nothing if the address's transport is off, which has been logged. */
+  /**
+   * Listens on an address. Does nothing if its transport is unavailable, as QUIC is behind a proxy
+   * or without its native library.
+   */
   public void listen(TransportAddress address) throws IOException {
     Optional<Transport> transport = transports().of(address);
     if (transport.isPresent()) {
@@ -201,7 +207,10 @@ public final class Swarm implements Closeable {
     return connect(() -> dialer.dial(peer, Dialer.Urgency.CONTENT));
   }
 
-  /** Waits for a connection. The time that our transports take to start is not the peer's. */
+  /**
+   * Starts a dial and waits for it. The request's stopwatch is paused while our transports start,
+   * so that the delay does not count against the peer.
+   */
   public Connection connect(Supplier<CompletableFuture<Connection>> dial) throws IOException {
     try (Stopwatch.Span unused = Stopwatch.pause()) {
       var unusedTransports = await(start(), Duration.ofMinutes(1));
@@ -215,8 +224,8 @@ public final class Swarm implements Closeable {
   }
 
   /**
-   * Waits for a result, and throws its failure as the fault of a source, unless it is unchecked and
-   * so our own.
+   * Waits for a result. A checked failure or a timeout is thrown as a {@link SourceException},
+   * which blames the source; an unchecked failure is our own, and is rethrown as it is.
    */
   public static <T> T await(Future<T> result, Duration limit) throws IOException {
     try {
@@ -335,8 +344,8 @@ public final class Swarm implements Closeable {
   }
 
   /**
-   * DHT look-ups open connections faster than trims close them. The least valuable is then closed,
-   * the oldest first.
+   * Closes the least valuable outbound connection, or the oldest among equals, if their number has
+   * reached twice the high watermark. DHT look-ups open connections faster than trims close them.
    */
   void makeRoom() {
     if (closable().count() >= 2L * limits.high()) {
@@ -344,7 +353,10 @@ public final class Swarm implements Closeable {
     }
   }
 
-  /** Closes an idle connection in a subnet, since a provider there is needed more. */
+  /**
+   * Closes the least valuable idle outbound connection in the subnet of {@code wanted}, so that the
+   * limit for each subnet does not keep us from a provider.
+   */
   void makeRoomNear(ConnectionGater.Remote wanted) {
     wanted
         .address()

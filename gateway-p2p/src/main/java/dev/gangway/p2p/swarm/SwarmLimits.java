@@ -5,7 +5,7 @@ import java.time.Duration;
 /**
  * How many connections there may be.
  *
- * @param low what a trim leaves, once there are more than {@code high}
+ * @param low how many connections a trim leaves, once there are more than {@code high}
  * @param grace how long a new connection is safe from trims
  * @param quiet the least time between two trims
  * @param outbound how many outbound connections are kept up
@@ -25,7 +25,7 @@ public record SwarmLimits(
   public static final SwarmLimits DEFAULTS =
       new SwarmLimits(32, 96, Duration.ofSeconds(20), Duration.ofSeconds(10), 8, 4, 10, false);
 
-  /** The heap that is set against each inbound connection's handshake, buffers and streams. */
+  /** The heap that is budgeted for each inbound connection's handshake, buffers and streams. */
   private static final int HEAP_PER_CONNECTION = 512 << 10;
 
   /** Returns how many inbound connections there may be between two trims. */

@@ -53,7 +53,7 @@ public final class Transports implements Closeable {
     TcpSockets sockets = new TcpSockets(loops, upgrader, options.proxy().map(ProxyHandlers::new));
     this.tcp = new TcpTransport(sockets);
     this.webSocket = new WebSocketTransport(sockets);
-    // A proxy carries no UDP, and nothing may go round it.
+    // QUIC is off behind a proxy, which carries no UDP and must not be bypassed.
     this.quic = options.proxy().isPresent() ? Optional.empty() : startQuic();
   }
 
@@ -79,8 +79,8 @@ public final class Transports implements Closeable {
 
   @Override
   public void close() {
-    // A QUIC peer learns that its connection is closed only if that is sent before the socket
-    // closes.
+    // Lets the event loops finish their queued tasks first: a QUIC peer learns that its connection
+    // is closed only if the close is sent before the socket closes.
     loops.forEach(loop -> loop.submit(() -> {}).awaitUninterruptibly(1, TimeUnit.SECONDS));
     if (!loops
         .shutdownGracefully(0, 1, TimeUnit.SECONDS)

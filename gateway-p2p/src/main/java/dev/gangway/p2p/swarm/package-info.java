@@ -1,6 +1,7 @@
 /**
- * The connections to peers: who may have one, which are worth keeping, and who is dialled to have
- * enough. Protocols plug in here.
+ * The connections to peers: how they are dialled, who may have one, and which are worth keeping.
+ * Protocols register their stream handlers here. Identify and ping, which the swarm itself needs,
+ * are here too.
  */
 @NullMarked
 package dev.gangway.p2p.swarm;
