@@ -24,8 +24,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * libp2p's Noise: the XX handshake, and then encrypted messages of up to 64 KiB, each after its
- * length.
+ * libp2p's Noise: the XX handshake, and then encrypted messages of up to 64 KiB, each prefixed with
+ * its length.
  */
 public final class Noise extends ByteToMessageCodec<ByteBuf> {
   public static final String PROTOCOL = "/noise";
@@ -43,8 +43,8 @@ public final class Noise extends ByteToMessageCodec<ByteBuf> {
   private @Nullable CipherStatePair ciphers;
 
   /**
-   * Nothing may be written before {@code secured} has been told who the peer is, and whether it has
-   * offered {@code muxer} too.
+   * When the handshake ends, {@code secured} is told who the peer is, and whether the peer has
+   * offered {@code muxer} too. Nothing may be written before then.
    */
   public Noise(
       Identity identity,

@@ -49,12 +49,12 @@ final class PeerCertificate {
   private static final int MAX_SIZE = 6 << 10;
 
   /**
-   * Key usage and basic constraints mean nothing here. Any other critical extension is not
-   * understood.
+   * The extensions that may be marked critical: libp2p's own, and key usage and basic constraints,
+   * which are ignored. A certificate with any other critical extension is refused.
    */
   private static final Set<String> UNDERSTOOD = Set.of(EXTENSION, "2.5.29.15", "2.5.29.19");
 
-  // In a certificate of version 3 (RFC 5280, section 4.1).
+  // The fields' positions in a certificate of version 3 (RFC 5280, section 4.1).
   private static final int VALIDITY_FIELD = 4;
   private static final int KEY_FIELD = 6;
 
@@ -93,8 +93,9 @@ final class PeerCertificate {
   }
 
   /**
-   * Returns whose certificate it is. Its fields are read one by one, since the certificate classes
-   * of both the JDK and Bouncy Castle refuse the empty issuer that js-libp2p and rust-libp2p write.
+   * Verifies a certificate, and returns the ID of its peer. The fields are read one by one, since
+   * the certificate classes of both the JDK and Bouncy Castle refuse the empty issuer that
+   * js-libp2p and rust-libp2p write.
    */
   static PeerId verify(byte[] encoded, Optional<PeerId> expected, Instant now)
       throws CertificateException {

@@ -33,7 +33,7 @@ import javax.net.ssl.TrustManager;
 public final class Tls {
   public static final String PROTOCOL = "/tls/1.0.0";
 
-  /** What ALPN gives when it chooses no muxer. */
+  /** The ALPN protocol that is agreed when the handshake chooses no muxer. */
   public static final String APPLICATION = "libp2p";
 
   private final KeyPair keys;
@@ -66,7 +66,9 @@ public final class Tls {
     return PeerCertificate.verify(chain[0].getEncoded(), expected, Instant.now());
   }
 
-  /** Returns a trust manager that leaves all to {@link #peerOf}. */
+  /**
+   * Returns a trust manager that accepts any certificate, since {@link #peerOf} checks it later.
+   */
   public static TrustManager deferredTrust() {
     return InsecureTrustManagerFactory.INSTANCE.getTrustManagers()[0];
   }
@@ -85,7 +87,10 @@ public final class Tls {
     return handler;
   }
 
-  /** Without BoringSSL, the JDK fails on some peers' certificates, and those are left to Noise. */
+  /**
+   * Prefers BoringSSL. The JDK's TLS rejects some peers' certificates, so without BoringSSL those
+   * peers are dialled again with Noise.
+   */
   private static SslContext build(SslContextBuilder context, String muxer) throws IOException {
     return context
         .sslProvider(OpenSsl.isAvailable() ? SslProvider.OPENSSL : SslProvider.JDK)

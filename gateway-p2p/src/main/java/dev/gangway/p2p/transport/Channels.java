@@ -45,8 +45,8 @@ public final class Channels {
   }
 
   /**
-   * Closes a channel, unless {@code handshake} has left its pipeline by then, as it does once it
-   * has succeeded.
+   * Cancels a dial by closing its channel, unless the handshake has succeeded by then. A handshake
+   * that succeeds removes its handler, {@code handshake}, from the pipeline.
    */
   public static void cancel(Channel channel, ChannelHandler handshake) {
     channel

@@ -22,8 +22,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Upgrades one connection to yamux. It stands last in the pipeline until then, to catch any
- * failure.
+ * Upgrades one connection by negotiating security and then yamux. This handler stays last in the
+ * pipeline until yamux replaces it, so that it catches any failure.
  */
 final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private static final int PING_AFTER_SECONDS = 45;
@@ -42,7 +42,10 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private final Optional<PeerId> dialled;
   private final HandshakeListener handshake;
 
-  /** Set while its handshake runs. */
+  /**
+   * Set only while the TLS handshake runs, so that a failure then is reported as a
+   * {@link TlsFailure}.
+   */
   private @Nullable SslHandler tls;
 
   /** {@code dialled} is the peer that we mean to reach, unless the connection is inbound. */
@@ -63,7 +66,9 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
       startDeadline(context);
       return;
     }
-    // Connecting has a timeout of its own. The layers below hold back the event from this handler.
+    // The deadline starts once the socket has connected, since connecting has a timeout of its own.
+    // A handler at the head of the pipeline watches for that, because a WebSocket's handlers hold
+    // channelActive back from this one.
     context
         .pipeline()
         .addFirst(

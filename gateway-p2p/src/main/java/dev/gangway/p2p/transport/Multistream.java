@@ -64,7 +64,10 @@ public final class Multistream {
     var unused = stream.send(lines(HEADER, protocol));
   }
 
-  /** A peer may have sent all it had and stopped reading, so a write that fails is passed over. */
+  /**
+   * Answers the peer's messages until a protocol is agreed. A failed write is ignored, since the
+   * peer may have sent its whole request and stopped reading.
+   */
   private CompletableFuture<String> follow(Substream stream) {
     return VarintFraming.next(stream, MAX_MESSAGE)
         .thenCompose(

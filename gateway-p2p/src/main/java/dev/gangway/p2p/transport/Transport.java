@@ -15,9 +15,10 @@ public interface Transport {
   }
 
   /**
-   * Starts to dial, and returns a task that cancels it.
+   * Starts to dial, and returns a task that cancels the dial.
    *
-   * @param socket where the address leads. It is unresolved only if there is a proxy.
+   * @param socket the socket address that {@code address} resolves to. It is unresolved only if
+   *     there is a proxy.
    */
   Runnable dial(
       TransportAddress address, InetSocketAddress socket, PeerId peer, HandshakeListener handshake);

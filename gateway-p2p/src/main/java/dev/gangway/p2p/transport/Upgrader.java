@@ -23,14 +23,17 @@ public record Upgrader(Identity identity, Tls tls, TransportOptions options) {
   private static final Logger LOG = LoggerFactory.getLogger(Upgrader.class);
 
   /**
-   * Makes one attempt, with the given handler last in its pipeline, and returns a task that cancels
-   * it.
+   * Opens one connection, with {@code upgrade} last in its pipeline, and returns a task that
+   * cancels the attempt.
    */
   public interface Connector {
     Runnable connect(ChannelHandler upgrade, Consumer<Throwable> failed);
   }
 
-  /** Returns the last handler of an inbound connection, or of one that cannot be made again. */
+  /**
+   * Returns the handler that upgrades a connection, which goes last in its pipeline. Unlike
+   * {@link #dial}, it does not redial with Noise, so it suits inbound and relayed connections.
+   */
   public ChannelHandler handler(Optional<PeerId> dialled, HandshakeListener handshake) {
     return new ConnectionUpgrader(this, options.securities(), dialled, handshake);
   }

@@ -10,8 +10,9 @@ import java.nio.ByteBuffer;
 import java.security.SecureRandom;
 
 /**
- * Lets Netty's client and server codecs share a socket. The connections that we dial have IDs that
- * start alike, and every packet names the ID that its receiver chose (RFC 8999).
+ * Lets Netty's client and server codecs share a socket. Every packet carries the connection ID that
+ * its receiver chose (RFC 8999), so the connections that we dial are given IDs with a common
+ * prefix, by which their packets are sent to the client codec.
  */
 final class ConnectionIds {
   static final int LENGTH = 16;
@@ -28,7 +29,10 @@ final class ConnectionIds {
     return new QuicConnectionAddress(ByteBuffer.wrap(id).putInt(prefix).array());
   }
 
-  /** Returns the handler that goes before {@code server}, which the client codec must follow. */
+  /**
+   * Returns the handler that sends each packet to its codec. The pipeline must hold this handler,
+   * {@code server} and the client codec, in that order.
+   */
   ChannelHandler dispatcher(ChannelHandler server) {
     return new ChannelInboundHandlerAdapter() {
       @Override

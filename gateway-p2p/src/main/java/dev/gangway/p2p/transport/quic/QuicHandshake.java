@@ -81,8 +81,8 @@ final class QuicHandshake extends ChannelInboundHandlerAdapter {
     NettyFutures.report(cause);
     listener.failed(cause);
     Channel channel = context.channel();
-    // Until the server has confirmed the handshake, quiche sends a close under keys that the server
-    // has dropped.
+    // When we dialled, the close is delayed. Until the server has confirmed the handshake, quiche
+    // encrypts a close with keys that the server has dropped, so the server would never see it.
     Channels.after(
         dialled.isPresent() && channel.isActive() ? UNTIL_CONFIRMED : Duration.ZERO,
         channel,

@@ -29,14 +29,17 @@ import org.jspecify.annotations.Nullable;
 final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
   private static final Duration CHECK_EVERY = Duration.ofMillis(500);
 
-  /** go-libp2p keeps a connection alive sooner than this, and more cheaply than we can. */
+  /**
+   * After this many checks with no packet, the peer is pinged. go-libp2p sends its own keep-alive
+   * sooner, which is cheaper than our ping.
+   */
   private static final int QUIET_CHECKS = 6;
 
   private final QuicChannel channel;
   private final Listener listener;
   private final ReceiveWindow window;
 
-  // The event loop's.
+  // Used only on the event loop.
   private long packets;
   private int quietChecks;
 
@@ -106,7 +109,7 @@ final class QuicMuxer extends ChannelInboundHandlerAdapter implements Muxer {
     Channels.close(channel);
   }
 
-  /** The codec sends nothing of its own to keep a connection from its idle timeout. */
+  /** Starts the keep-alive checks, since the codec sends nothing to prevent an idle timeout. */
   @Override
   public void handlerAdded(ChannelHandlerContext context) {
     checkLater();

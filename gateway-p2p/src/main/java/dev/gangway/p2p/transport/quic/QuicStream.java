@@ -21,8 +21,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
 /**
- * A QUIC stream. While its reader is behind, it takes nothing from the codec, if its {@link
- * ReceiveWindow} allows.
+ * A QUIC stream. While its reader is behind, the stream stops reading from the codec, so that flow
+ * control holds the peer back. It does so only if the {@link ReceiveWindow} allows.
  */
 final class QuicStream extends Substream {
   private static final Duration LINGER = Duration.ofSeconds(30);
@@ -89,7 +89,10 @@ final class QuicStream extends Substream {
     closeAfter(() -> channel.shutdown(NO_ERROR));
   }
 
-  /** Closing alone sends the end of our side, and would leave the peer's side open. */
+  /**
+   * Runs {@code shutdown}, and then closes the stream. A close alone would end only our direction,
+   * and leave the peer's open.
+   */
   private void closeAfter(Supplier<ChannelFuture> shutdown) {
     if (channel.isOpen()) {
       eventLoop()

@@ -46,12 +46,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Dials and accepts QUIC connections. It dials from a socket that it listens on where it can, so
- * that a NAT gives both the same public address.
+ * that a NAT gives outbound and inbound connections the same public address.
  */
 public final class QuicTransport implements Transport {
   /**
-   * The least that go-libp2p accepts. After a crash of ours, a peer goes on answering on the old
-   * connection until this time is over, since nothing can tell it that the connection is gone.
+   * The shortest idle timeout that go-libp2p accepts. After a crash of ours, a peer goes on
+   * answering on the old connection until this time is over, since nothing can tell it that the
+   * connection is gone.
    */
   private static final int IDLE_SECONDS = 5;
 
@@ -189,8 +190,8 @@ public final class QuicTransport implements Transport {
   }
 
   /**
-   * A listener takes one family, so that one port can be named for both. The JDK's socket would
-   * take both.
+   * Opens a UDP socket. An IPv4 listener is bound to IPv4 alone, so that an IPv6 listener can have
+   * the same port; the JDK's default socket would take both families.
    */
   private ChannelFuture bind(InetSocketAddress local, ChannelHandler... serverSide) {
     ChannelFactory<Channel> sockets =

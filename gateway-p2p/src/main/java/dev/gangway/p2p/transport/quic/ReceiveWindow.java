@@ -5,18 +5,18 @@ import dev.gangway.internal.budget.Reservation;
 import java.util.function.BooleanSupplier;
 
 /**
- * Says whether one connection's streams may stop reading. The codec then holds the peer back, but
- * first takes a whole window of its bytes, off the heap. So only a peer that owes us blocks is held
- * back, and only if its window fits in the budget. Any other is always read, and charged on the
- * heap. It is safe for many threads.
+ * Decides whether a stream of one connection may stop reading. Flow control then holds the peer
+ * back, but only after the codec has buffered a whole window off the heap, so a pause is allowed
+ * only if the peer owes us blocks and its window fits in the budget. Any other peer's streams are
+ * always read, and their bytes are charged on the heap. It is safe for many threads.
  */
 final class ReceiveWindow {
   /** The first window of a connection. That of a stream is half as wide. */
   static final int FIRST = 384 << 10;
 
   /**
-   * The codec doubles a window that is used up quickly, up to this size. Netty has no option for
-   * it.
+   * The codec doubles a window that is used up quickly, up to this size. Netty has no option to
+   * change this maximum.
    */
   private static final int WIDEST = 24 << 20;
 
@@ -38,7 +38,8 @@ final class ReceiveWindow {
 
   /**
    * If this returns true, {@link #resume} must follow. Only one stream pauses at a time, since
-   * several could use up the connection's window and starve the one that they are waiting for.
+   * several could use up the connection's window and starve the stream whose message must be read
+   * first.
    */
   synchronized boolean tryPause() {
     boolean allowed =

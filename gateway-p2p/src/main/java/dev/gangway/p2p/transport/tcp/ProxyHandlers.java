@@ -18,7 +18,7 @@ public final class ProxyHandlers {
   private final AtomicLong lookedUpAt = new AtomicLong(System.nanoTime());
   private volatile InetSocketAddress address;
 
-  /** It looks the proxy's name up, and so may block. */
+  /** Resolves the proxy's host name, and so may block. */
   public ProxyHandlers(URI proxy) {
     this.proxy = proxy;
     this.address = lookUp();
@@ -29,8 +29,8 @@ public final class ProxyHandlers {
   }
 
   /**
-   * Returns the handler that goes first in a pipeline. It does not block: a newer address is for
-   * the next time.
+   * Returns the handler that goes first in a pipeline. This does not block: if the proxy's address
+   * is stale, it is resolved again in the background, for later connections.
    */
   public ChannelHandler newHandler() {
     long last = lookedUpAt.get();

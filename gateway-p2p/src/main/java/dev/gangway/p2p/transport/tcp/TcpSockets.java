@@ -87,8 +87,8 @@ public record TcpSockets(EventLoopGroup loops, Upgrader upgrader, Optional<Proxy
                                 () -> Channels.close(channel))))
             .bind(address.socket());
     int port = Channels.portOf(bound, address);
-    // With no descriptor left, Netty tries to accept each second, and would log a stack trace each
-    // time.
+    // When file descriptors run out, Netty retries the accept every second, and without this
+    // handler would log a stack trace each time.
     bound.channel().pipeline().addLast(Channels.reportingFailures());
     return port;
   }

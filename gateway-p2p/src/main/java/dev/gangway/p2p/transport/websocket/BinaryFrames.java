@@ -35,8 +35,8 @@ final class BinaryFrames extends ChannelDuplexHandler {
           .addFirst(
               new ChannelInboundHandlerAdapter() {
                 /**
-                 * Pongs are not paced, so a peer that sends pings and does not read would make them
-                 * pile up.
+                 * Closes the connection if too much is unsent. Netty answers every WebSocket ping
+                 * at once, so a peer that pings and does not read would pile up pongs.
                  */
                 @Override
                 public void channelRead(ChannelHandlerContext first, Object bytes) {

@@ -29,8 +29,8 @@ import org.jspecify.annotations.Nullable;
 /** libp2p in the binary frames of a WebSocket. */
 public final class WebSocketTransport implements Transport {
   /**
-   * A frame is held whole. js-libp2p sends one for each Noise message or TLS record, and Go's are
-   * shorter.
+   * Bounds a frame, since each is buffered whole. js-libp2p sends a frame for each Noise message or
+   * TLS record, and go-libp2p's frames are shorter.
    */
   private static final int MAX_FRAME = 256 << 10;
 
@@ -45,7 +45,7 @@ public final class WebSocketTransport implements Transport {
     this.sockets = sockets;
   }
 
-  /** Sets what a secure listener shows. */
+  /** Sets the source of the TLS engines, and so the certificate, for {@code wss} listeners. */
   public void useCertificate(Supplier<SSLEngine> engines) {
     certificate = Optional.of(engines);
   }
@@ -65,7 +65,8 @@ public final class WebSocketTransport implements Transport {
             pipeline.addLast(
                 clientContext().newHandler(pipeline.channel().alloc(), name, address.port()));
           }
-          // The URL's host is not used, since a URI cannot hold every name that DNS can.
+          // The URL's host is a placeholder, and the real name goes in the Host header, since a URI
+          // cannot hold every name that DNS can.
           WebSocketClientProtocolConfig request =
               WebSocketClientProtocolConfig.newBuilder()
                   .webSocketUri("ws://localhost/")
@@ -116,7 +117,8 @@ public final class WebSocketTransport implements Transport {
   }
 
   /**
-   * The server is checked as a browser would, against what Java trusts. BoringSSL is far quicker
+   * Returns the TLS context for {@code wss} dials, which checks the server's certificate and name
+   * against Java's trust store. BoringSSL is preferred, since it is far quicker than the JDK's TLS
    * from a cold start.
    */
   private synchronized SslContext clientContext() {
