@@ -29,19 +29,19 @@ import java.util.stream.Stream;
  * A peer as the DHT names it. Its addresses stay in their binary form, since most contacts are
  * never dialled, and parsed ones take twenty times the memory.
  *
- * @param addresses each with its length before it
- * @param trust that of the server which named it
+ * @param addresses the address fields of a protobuf {@code Peer} message
+ * @param trust the trust of the server that named the peer
  */
 record Contact(PeerId id, ByteString addresses, Trust trust) {
   /** Room for a peer's direct addresses, or for those through two relays. */
   private static final int MAX_ADDRESS_BYTES = 320;
 
-  /** The most that one takes on the heap. */
+  /** The most heap that a decoded contact takes. */
   static final int BYTES = MAX_ADDRESS_BYTES + 280;
 
   private static final int ADDRESS = 2;
 
-  /** How it can be dialled, the likeliest first. */
+  /** How a contact can be dialled, in order from the likeliest to answer. */
   enum Reach {
     DIRECT,
     UNKNOWN,

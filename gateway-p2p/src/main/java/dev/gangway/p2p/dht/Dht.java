@@ -40,7 +40,10 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Both DHTs as one router. No look-up holds a thread. It is safe for many threads. */
+/**
+ * The public and the local DHT as one router. No look-up holds a thread. It is safe for many
+ * threads.
+ */
 public final class Dht implements AsyncRouter, PeerSearch.Network {
   private static final int ENOUGH_RECORDS = 16;
   private static final int MAX_HTTP_PROVIDERS = 20;
@@ -54,7 +57,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
   private final Peer record;
   private final List<Kademlia> networks;
 
-  /** Makes the ways of asking a provider. */
+  /** The factories of providers, for peers that speak HTTP and for peers that speak Bitswap. */
   public record Providers(ProviderFactory http, Function<PeerAddress, Provider> bitswap) {}
 
   /** {@code needed} is run before each look-up. */
@@ -97,8 +100,8 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
   }
 
   /**
-   * Returns the public DHT, and then the local one. {@code addresses} gives ours, for a server of
-   * that trust.
+   * Returns the public DHT, and then the local one. {@code addresses} gives the addresses of ours
+   * that a server of a given trust may be told.
    */
   public List<ProviderNetwork> providerNetworks(Function<Trust, List<Multiaddr>> addresses) {
     return networks.stream()
@@ -140,7 +143,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
         });
   }
 
-  /** Takes in a peer that has said which protocols it speaks. */
+  /** Offers a peer that has identified itself to the routing table of each DHT that it serves. */
   public void identified(Connection connection) {
     networks.stream()
         .filter(network -> connection.info().protocols().contains(network.protocol()))
@@ -198,7 +201,7 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
                       .providersFor(provider.toRecord(), provider.trust())
                       .forEach(found);
                 }
-                // Our own record says nothing of who else has it.
+                // Our own provider record is skipped, since we are looking for other providers.
                 if (!provider.id().equals(swarm.self().id())) {
                   dialer.offer(provider);
                 }
@@ -213,8 +216,8 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
   }
 
   /**
-   * Connects to a provider that a router has named, and looks it up if it is not at those
-   * addresses.
+   * Connects to a provider that a router has named. If the provider does not soon answer at the
+   * addresses given, it is looked up in the DHT too.
    */
   public CompletableFuture<Connection> reach(PeerAddress provider) {
     return PeerSearch.start(
@@ -302,13 +305,13 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
   }
 
   /**
-   * Looks a key up in both DHTs at once. Peers that serve neither are an empty answer, but servers
-   * that are all silent are a failure.
+   * Looks a key up in both DHTs at once. If no server answers, the look-up fails, unless we are
+   * connected to peers and know of no server in either DHT, which counts as an empty answer.
    */
   private CompletableFuture<Boolean> lookUp(int type, byte[] key, ReplyReader.Listener listener) {
     needed.run();
     CompletableFuture<Boolean> ended = new CompletableFuture<>();
-    // Starting restores the tables.
+    // The swarm is started first, since that restores the saved routing tables.
     Futures.onEnd(
         swarm
             .start()
@@ -339,7 +342,10 @@ public final class Dht implements AsyncRouter, PeerSearch.Network {
     return ended;
   }
 
-  /** A server is among the holders of the records near it. */
+  /**
+   * Gives the listener the records that we store for the key. As a DHT server we may hold them
+   * ourselves, and a look-up asks only other peers.
+   */
   private void recall(Kademlia network, int type, byte[] key, ReplyReader.Listener listener) {
     if (type == DhtMessage.GET_VALUE) {
       store.value(key).ifPresent(value -> listener.value(value.asReadOnlyByteBuffer()));

@@ -15,7 +15,7 @@ import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
-/** The numbers in the DHT's one kind of message. */
+/** The type codes and field numbers of the DHT's one protobuf message, and helpers for using it. */
 final class DhtMessage {
   static final int MAX_SIZE = 4 << 20;
 

@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 /**
  * Puts our provider records in one DHT.
  *
- * @param addresses gives ours, as a server of that trust may know them
+ * @param addresses gives the addresses of ours that a server of a given trust may be told
  */
 record DhtProviderNetwork(
     Kademlia network, Swarm swarm, Function<Trust, List<Multiaddr>> addresses, Runnable needed)
@@ -37,7 +37,7 @@ record DhtProviderNetwork(
 
   private static final int KEYS_PER_STREAM = 25;
 
-  /** So many messages are in memory at once for each stream. */
+  /** How many announcements are in memory at once for each stream. */
   private static final int KEYS_PER_WRITE = 8;
 
   private static final Duration TIMEOUT = Duration.ofMinutes(1);
@@ -99,8 +99,8 @@ record DhtProviderNetwork(
   }
 
   /**
-   * An announcement has no reply. A query follows the last, and its answer shows that all have been
-   * read.
+   * Announces the keys on one stream. ADD_PROVIDER has no reply, so a FIND_NODE is sent last, and
+   * its answer shows that the server has read every announcement.
    */
   private CompletableFuture<Boolean> send(
       Substream stream, Iterator<Multihash> keys, byte[] provider) {

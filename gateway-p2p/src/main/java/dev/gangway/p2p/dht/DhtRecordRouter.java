@@ -34,7 +34,10 @@ record DhtRecordRouter(
     return true;
   }
 
-  /** It has worked if some server has taken the record, in each DHT where any answered. */
+  /**
+   * Succeeds if a server has taken the record in every DHT in which any server answered. Fails if
+   * no server answered in either DHT.
+   */
   @Override
   public CompletableFuture<?> put(IpnsRecord record) {
     needed.run();
@@ -84,7 +87,10 @@ record DhtRecordRouter(
             });
   }
 
-  /** Gives whether the DHT has any server. */
+  /**
+   * Puts the record at its closest servers in one DHT, and gives whether any server was found.
+   * Fails if servers were found, but none took the record.
+   */
   private CompletableFuture<Boolean> put(Kademlia network, byte[] key, byte[] request) {
     return network
         .closestServers(key)

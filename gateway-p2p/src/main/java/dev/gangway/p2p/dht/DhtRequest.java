@@ -12,7 +12,7 @@ import java.util.Optional;
 /**
  * What a peer asks of a DHT server.
  *
- * @param value that of the record to put, if that is under the same key
+ * @param value the value of the record to put, if the record's key is the request's
  * @param provider the sender's own entry among the providers to add
  */
 record DhtRequest(
@@ -23,7 +23,7 @@ record DhtRequest(
   private static final int MAX_KEY = 80;
   private static final int MAX_PROVIDER = 2 << 10;
 
-  /** A peer may announce only itself. */
+  /** Ignores provider entries that name any peer but the sender, which may announce only itself. */
   static DhtRequest decode(ByteBuffer message, PeerId sender) throws IOException {
     long type = DhtMessage.PUT_VALUE;
     ByteBuffer key = ByteBuffer.allocate(0);
@@ -57,7 +57,9 @@ record DhtRequest(
         provider);
   }
 
-  /** Leaves out the addresses that pass the limit. */
+  /**
+   * Copies a {@code Peer} message, without the addresses that would take it past its size limit.
+   */
   private static ByteBuffer shortened(ByteBuffer peer) throws IOException {
     ProtoWriter kept = new ProtoWriter().bytes(1, ProtoFields.of(peer).bytes(1));
     int size = 0;

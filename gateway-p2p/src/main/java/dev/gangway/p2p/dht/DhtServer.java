@@ -42,8 +42,8 @@ record DhtServer(Kademlia network, RecordStore store, Swarm swarm) {
             stream.eventLoop())
         .exceptionallyCompose(
             failure -> {
-              // go-libp2p takes the orderly end of the stream for the sign that its announcement
-              // has been read.
+              // At the end of the peer's requests the stream is closed and not reset, since
+              // go-libp2p takes an orderly close as the sign that its announcement has been read.
               Throwable cause = Futures.cause(failure);
               return cause instanceof EOFException
                   ? CompletableFuture.completedFuture(true)

@@ -54,7 +54,10 @@ final class Kademlia {
   private final Clock clock;
   private final RoutingTable table = new RoutingTable();
 
-  /** The seeds count as peers of the table, so they help when those are gone. */
+  /**
+   * Every look-up starts from the seeds as well as from the routing table, so that it still works
+   * when the table's peers are gone.
+   */
   Kademlia(String protocol, Swarm swarm, Supplier<List<PeerAddress>> seeds, Clock clock) {
     this.protocol = protocol;
     this.swarm = swarm;
@@ -71,8 +74,8 @@ final class Kademlia {
   }
 
   /**
-   * Takes in a peer that serves this DHT. One that came to us counts only for the IP address that
-   * it came from.
+   * Offers a peer that serves this DHT to the routing table. Of the addresses that an inbound peer
+   * claims, only those at the IP address that it connected from are kept.
    */
   void addServer(Connection server) {
     PeerAddress address =
@@ -90,8 +93,8 @@ final class Kademlia {
                                         .equals(server.path().address().ip()))
                             .toList(),
                         server.trust()));
-    // The table judges the subnet by the first address, so that must be the one that we have
-    // reached.
+    // The table takes a peer's subnet from its first public address, so the address that we have
+    // reached goes first.
     Stream<Multiaddr> reached =
         server.dialled().stream().map(dialled -> server.path().address().toMultiaddr());
     PeerAddress entry =
@@ -112,8 +115,8 @@ final class Kademlia {
   }
 
   /**
-   * Gives whether anyone answered. Cancelling that ends the look-up. The transports must have
-   * started.
+   * Looks a key up, and gives whether any server answered. Cancelling the result ends the look-up.
+   * The transports must have started.
    */
   CompletableFuture<Boolean> lookUp(int type, byte[] key, ReplyReader.Listener listener) {
     return lookUp(type, key, false, listener);
@@ -212,7 +215,10 @@ final class Kademlia {
                     named.size() < RoutingTable.K ? -1 : KeySpace.BITS - named.last().bitLength()));
   }
 
-  /** The address that we know comes first, or a stranger could have a good peer dropped. */
+  /**
+   * Connects to a server, preferring its addresses in the routing table. Otherwise a stranger could
+   * name a good peer at a dead address, and the failed dial would drop that peer from the table.
+   */
   CompletableFuture<Connection> connect(Contact peer) {
     return swarm
         .find(peer.id())
@@ -230,8 +236,8 @@ final class Kademlia {
   }
 
   /**
-   * Looks up one key in each bucket, one after another. That fills them, and finds the peers that
-   * are gone.
+   * Looks up one key in each bucket, one after another. That fills the buckets, and finds the peers
+   * that are gone.
    */
   CompletableFuture<?> refreshBuckets() {
     AtomicInteger depth = new AtomicInteger();
@@ -281,8 +287,9 @@ final class Kademlia {
   }
 
   /**
-   * One reply that fails is no reason. With no connection at all the fault may be ours, and the
-   * table is our way back.
+   * Whether a failure shows that the peer should leave the routing table: it refuses the protocol,
+   * is silent, or cannot be dialled. No peer is removed while we have no connection at all, since
+   * our own network may be down, and we will need the table to rejoin.
    */
   private boolean isGone(Throwable failure) {
     return !swarm.connections().isEmpty()
@@ -292,8 +299,9 @@ final class Kademlia {
   }
 
   /**
-   * A dead public seed must cost the local DHT no time. A private one behind a name joins the table
-   * when it is identified.
+   * Whether a seed may belong to this DHT. The local DHT takes an unconnected seed only if its
+   * address is plainly private, so that a dead public seed does not delay local look-ups. A private
+   * seed behind a DNS name joins the table once it has been identified.
    */
   private boolean maySuit(PeerAddress seed) {
     Optional<Connection> open = swarm.find(seed.id());

@@ -19,8 +19,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One Kademlia look-up of a key. It asks the closest peers that it knows of, several at a time,
- * until the closest of all have answered. A peer that is slow is still heard, but no longer waited
- * for. It holds no thread, and is safe for many.
+ * until the closest of all have answered. A slow peer's answer is still used if it comes, but is
+ * waited for only if too few peers have answered. A look-up holds no thread, and is safe for many
+ * threads.
  */
 final class Lookup {
   static final Duration SLOW_AFTER = Duration.ofSeconds(1);
@@ -29,7 +30,7 @@ final class Lookup {
   /** A look-up that must find the very closest peers waits this long for each of them. */
   static final Duration THOROUGH = Duration.ofSeconds(4);
 
-  /** How many peers it keeps that have not been asked yet. */
+  /** The most peers that are kept as candidates, which have been named but not yet asked. */
   static final int MAX_HEARD_OF = 30;
 
   private static final int PARALLEL = 10;
@@ -41,15 +42,20 @@ final class Lookup {
     CompletableFuture<?> ask(Contact peer, Consumer<Contact> closer);
   }
 
-  /** Only the first three follow one another, in this order. */
+  /**
+   * The state of one query. Time moves it from ASKED towards SLOW, never back, and the other three
+   * states are final. {@link Lookup#move} relies on this order.
+   */
   private enum State {
     ASKED,
-    /** Others are asked beside it, but it is still waited for. */
+    /**
+     * The query no longer counts against the limit on parallel queries, but is still waited for.
+     */
     LATE,
     SLOW,
     ANSWERED,
     FAILED,
-    /** We were too busy to ask it. */
+    /** The peer was not asked, because this gateway was too busy. */
     SKIPPED
   }
 
@@ -75,8 +81,9 @@ final class Lookup {
   }
 
   /**
-   * Gives whether anyone answered, or fails if it could not get to the closest peers. Completing or
-   * cancelling that ends the look-up.
+   * Gives whether any server answered. Fails if we were too busy to ask one of the closest peers,
+   * or if time ran out after some had answered. Completing or cancelling the result ends the
+   * look-up.
    */
   CompletableFuture<Boolean> start(List<Contact> seeds) {
     seeds.forEach(this::consider);
@@ -180,7 +187,10 @@ final class Lookup {
             < RoutingTable.K;
   }
 
-  /** The slow ones are waited for only if too few have answered. */
+  /**
+   * Whether the closest peers have all answered. Slow peers are waited for only if fewer than
+   * {@link RoutingTable#K} have.
+   */
   private synchronized boolean isOver() {
     List<State> closest =
         asked.values().stream()

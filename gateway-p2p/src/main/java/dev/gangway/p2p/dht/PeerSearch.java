@@ -28,8 +28,8 @@ final class PeerSearch {
     CompletableFuture<Connection> dial(PeerAddress peer);
 
     /**
-     * Tells {@code found} of each server's word on where a peer is. Cancelling the result ends the
-     * look-up.
+     * Tells {@code found} of the addresses that each server has for a peer. Cancelling the result
+     * ends the look-up.
      */
     CompletableFuture<?> findPeer(PeerId id, Consumer<PeerAddress> found);
   }
@@ -66,7 +66,9 @@ final class PeerSearch {
     return search.result;
   }
 
-  /** The result completes after this search has heard how the dial went. */
+  /**
+   * Dials the peer. The returned future completes only after the search has recorded the outcome.
+   */
   private CompletableFuture<?> dial(PeerAddress peer) {
     dialled.addAll(peer.addresses());
     unfinished.incrementAndGet();

@@ -22,15 +22,17 @@ import java.util.function.Consumer;
 /**
  * Connects to the providers that one look-up finds, the likeliest first, and hands over those that
  * answer. Most records in the DHT are stale, so many are dialled side by side. It holds no thread,
- * and is safe for many.
+ * and is safe for many threads.
  */
 final class ProviderDialer {
-  /** So many are dialled with no wait. */
+  /** How many providers are dialled at once, before further dials are staggered. */
   static final int AT_ONCE = 8;
 
   static final Duration STAGGER = Duration.ofMillis(25);
 
-  /** Once one has answered, the others are only there to fall back on. */
+  /**
+   * The interval between dials once a provider has answered, when the others are only fallbacks.
+   */
   static final Duration RELAXED_STAGGER = Duration.ofMillis(500);
 
   static final int MAX_RELAYED = 16;
@@ -68,8 +70,9 @@ final class ProviderDialer {
   }
 
   /**
-   * Fails with {@link UnreachableProvidersException} if some were offered, and none answered.
-   * Cancelling it ends the work.
+   * Returns a future that completes when every dial has ended. It fails with
+   * {@link UnreachableProvidersException} if providers were dialled and none answered. Cancelling
+   * it ends the dials.
    */
   CompletableFuture<Boolean> ended() {
     return ended;
@@ -85,7 +88,8 @@ final class ProviderDialer {
   }
 
   /**
-   * No more will be offered. If the look-up has failed, so does this, unless a provider answers.
+   * Says that no more providers will be offered. If the look-up has failed and no provider was
+   * dialled, {@link #ended} fails with the look-up's failure.
    */
   void finish(Optional<Throwable> lookUpFailure) {
     synchronized (this) {
@@ -95,7 +99,10 @@ final class ProviderDialer {
     advance();
   }
 
-  /** Returns true if the provider is being dialled already, but has news. */
+  /**
+   * Queues a provider, if there is room. Returns true if it has been dialled already and this
+   * contact adds addresses, which the caller must then dial.
+   */
   private synchronized boolean queue(Contact provider) {
     Contact earlier = dialled.get(provider.id());
     if (earlier != null) {

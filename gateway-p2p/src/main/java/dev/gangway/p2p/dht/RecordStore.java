@@ -25,19 +25,19 @@ import java.util.TreeSet;
 
 /**
  * The provider and IPNS records that a DHT server keeps for others, in one share of the heap. When
- * that is full, the peer that has stored the most loses its oldest, so nobody can flush out the
- * records of others. It is safe for many threads.
+ * the share is full, the peer that has stored the most loses its oldest record, so nobody can flush
+ * out the records of others. It is safe for many threads.
  */
 final class RecordStore {
-  /** As the other servers of the IPFS DHT keep them. */
+  /** How long a record is kept, which is as long as the IPFS DHT's other servers keep one. */
   static final Duration LIFE = Duration.ofDays(2);
 
   static final int MAX_PROVIDERS = 20;
   private static final int ENTRY_BYTES = 400;
 
   /**
-   * What is kept as it came: a {@code Peer} message, with addresses that only others can dial, or
-   * an IPNS record.
+   * An IPNS record or a provider's {@code Peer} message. It is kept in its wire form, since the
+   * message may hold addresses that other peers can dial and we cannot.
    */
   private record Stored(Key key, PeerId sender, ByteString bytes, Instant until) {
     int weight() {
@@ -57,8 +57,8 @@ final class RecordStore {
   }
 
   /**
-   * {@code space} is a DHT's protocol for its providers, which stay in that DHT, and empty for IPNS
-   * records.
+   * For provider records, {@code space} is the DHT's protocol, so that they do not leak from one
+   * DHT to the other. For IPNS records, which both DHTs share, it is empty.
    */
   private record Key(String space, ByteString bytes) {}
 
@@ -108,7 +108,8 @@ final class RecordStore {
   }
 
   /**
-   * Returns false unless it is a valid IPNS record, and at least as new as the one that is kept.
+   * Stores a value and returns true, if it is a valid IPNS record and at least as new as the one
+   * that is kept.
    */
   synchronized boolean putValue(byte[] key, ByteBuffer value, PeerId sender) {
     Optional<IpnsRecord> offered =
@@ -129,8 +130,8 @@ final class RecordStore {
     Key where = new Key("", ByteString.copyFrom(key));
     ByteString bytes = ByteString.copyFrom(value.duplicate());
     Optional<Stored> earlier = records.getOrDefault(where, List.of()).stream().findFirst();
-    // Anyone can send a record again, and must not thereby move it into a share that they then
-    // flood.
+    // A record that is only sent again stays in its first sender's share. Otherwise anyone could
+    // move it into their own share, and then flood that share to have the record evicted.
     PeerId owner =
         earlier
             .filter(

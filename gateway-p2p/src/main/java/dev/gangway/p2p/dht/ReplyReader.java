@@ -20,8 +20,8 @@ final class ReplyReader implements Substream.Parser<Boolean> {
   private static final int MAX_FIELD = 12 << 10;
 
   /**
-   * So that a reply of tiny fields cannot keep the event loop busy. Honest ones have a few
-   * thousand.
+   * Limits the fields in a reply, so that a reply of tiny fields cannot keep the event loop busy.
+   * An honest reply has at most a few thousand.
    */
   private static final int MAX_FIELDS = 30_000;
 
@@ -34,8 +34,8 @@ final class ReplyReader implements Substream.Parser<Boolean> {
     default void value(ByteBuffer value) {}
 
     /**
-     * Takes the whole message that a closer peer or a provider came in. A {@link Contact} keeps
-     * only the addresses that we can dial.
+     * Takes the whole {@code Peer} message of a closer peer or a provider. A {@link Contact} keeps
+     * only a few addresses, and only those whose protocols we know.
      */
     default void peerMessage(long field, ByteBuffer message) throws IOException {}
 
@@ -122,7 +122,7 @@ final class ReplyReader implements Substream.Parser<Boolean> {
   }
 
   private void handle(long field, ByteBuffer bytes) throws IOException {
-    // The peer that was asked for may come on top of the closest.
+    // One more than K is allowed, since a server may add the peer that was sought to the K closest.
     if (field == DhtMessage.CLOSER_PEER && closerPeers++ <= RoutingTable.K) {
       listener.peerMessage(field, bytes.slice());
       Contact.decode(bytes, trust).ifPresent(listener::closer);
@@ -136,8 +136,8 @@ final class ReplyReader implements Substream.Parser<Boolean> {
   }
 
   /**
-   * Returns -1 if it has not arrived whole. A negative number, which only the cluster level can be,
-   * is read as a positive one.
+   * Returns -1 if the varint has not arrived whole. The sign bit is cleared, which does no harm:
+   * only the cluster level can be negative, and that field is ignored.
    */
   private long readVarint() throws IOException {
     long value = 0;

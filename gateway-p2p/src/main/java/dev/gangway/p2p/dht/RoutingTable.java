@@ -13,13 +13,13 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The servers of one DHT that have answered us: up to twenty for each distance from us. It is safe
- * for many threads.
+ * The servers of one DHT that we know of: up to twenty in each bucket, by distance from us. It is
+ * safe for many threads.
  */
 final class RoutingTable {
   static final int K = 20;
 
-  /** Against eclipse, one public subnet has only so many places in a bucket. */
+  /** The most peers from one public subnet in a bucket, which makes an eclipse attack harder. */
   private static final int PER_SUBNET = 2;
 
   private record TableEntry(Contact peer, BigInteger key, int bucket, Optional<Subnet> subnet) {}

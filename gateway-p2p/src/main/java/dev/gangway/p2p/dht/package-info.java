@@ -1,6 +1,7 @@
 /**
- * A client of the Kademlia DHTs, public and local, that finds providers, peers and IPNS records. It
- * stores nothing for others, and announces nothing.
+ * The Kademlia DHTs, public and local. The client finds providers, peers and IPNS records, and
+ * publishes our own provider and IPNS records. The server, if it is turned on, answers queries and
+ * stores other peers' records.
  */
 @NullMarked
 package dev.gangway.p2p.dht;
