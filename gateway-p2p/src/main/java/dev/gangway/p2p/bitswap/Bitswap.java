@@ -35,7 +35,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntConsumer;
 
 /**
- * Reads peers' messages, and hands their answers to those who wait and their wants to the engine.
+ * Reads peers' Bitswap messages. Blocks and presences go to the requests that wait for them, and
+ * wants go to the {@link DecisionEngine}.
  */
 public final class Bitswap {
   private static final int SMALL_BLOCK = 4 << 10;
@@ -43,13 +44,18 @@ public final class Bitswap {
   /** A message of up to this size is decoded on the event loop. */
   private static final int SHORT_MESSAGE = 1 << 10;
 
-  /** A peer that owes us no block can send only its wants. */
+  /**
+   * The longest message from a peer that owes us no block, and so has only its wantlist to send.
+   */
   private static final int MAX_UNASKED = 1 << 20;
 
   private static final Duration IDLE = Duration.ofMinutes(5);
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
-  /** How long a peer may take to notice that a connection is dead: by TCP, and by QUIC. */
+  /**
+   * How long a peer may take to notice that a TCP connection is dead. {@link #CRASH_REMEMBERED} is
+   * the same for QUIC.
+   */
   private static final Duration LOSS_REMEMBERED = Duration.ofMinutes(1);
 
   private static final Duration CRASH_REMEMBERED = Duration.ofSeconds(10);
@@ -64,13 +70,21 @@ public final class Bitswap {
   private final Throttle download;
   private final int maxBlockSize;
 
-  /** By peer, since one that has two connections may answer on either. */
+  /**
+   * Our wants, by peer and not by connection, since a peer with two connections may answer on
+   * either.
+   */
   private final Map<PeerId, PeerWants> links = new ConcurrentHashMap<>();
 
-  /** What we have lately asked of anyone, which outlasts a connection. */
+  /**
+   * The blocks that we have lately asked any peer for. This outlasts connections, so that a late
+   * answer is not taken for wrong bytes.
+   */
   private final RecentCids asked = new RecentCids(16_384);
 
-  /** Blocks that came in place of a "have". Their own request is about to follow. */
+  /**
+   * Small blocks that peers sent in place of a "have", kept briefly for the request that follows.
+   */
   private final Cache<Multihash, Block> early =
       Caffeine.newBuilder()
           .maximumSize(256)
@@ -209,8 +223,8 @@ public final class Bitswap {
         .thenApplyAsync(
             Futures.checked(
                 paid ->
-                    // Nothing is charged for a closed connection, so its wants must not pile up
-                    // before the workers.
+                    // A closed connection's messages are dropped unless we expect blocks. They are
+                    // charged to no account, so they could pile up in the workers' queue.
                     (connection.isOpen() || expecting.isPresent())
                         && decode(connection, stream.take(length))),
             swarm.workers());
@@ -223,8 +237,8 @@ public final class Bitswap {
   }
 
   /**
-   * A block that crosses our cancel on the wire is no offence, but one that was never asked for is
-   * wrong bytes. Returns whether to read on.
+   * Handles a message, and returns whether to read on. A block that was sent before our cancel
+   * arrived is no offence, but one that we never asked for counts as wrong bytes.
    */
   private boolean handle(Connection connection, BitswapMessage message) {
     if (!connection.isLimited()) {

@@ -24,8 +24,8 @@ import java.util.Optional;
  * A Bitswap message.
  *
  * @param full whether the wants replace all earlier ones
- * @param blocks each named by the hash of its own bytes, so one that is wrong is one that nobody
- *     asked for
+ * @param blocks the blocks, whose CIDs are computed from their bytes, so that a corrupt block
+ *     appears as a block that nobody asked for
  * @param presences whether the sender has a block
  */
 public record BitswapMessage(
@@ -39,7 +39,8 @@ public record BitswapMessage(
   private static final int MAX_ENTRIES = 16_384;
 
   /**
-   * The least that a want takes on the wire, and about the most that an entry takes on the heap.
+   * The fewest bytes that a want takes on the wire. {@link #ENTRY_BYTES} is about the most that a
+   * decoded entry takes on the heap.
    */
   private static final int MIN_WANT = 8;
 
@@ -97,7 +98,7 @@ public record BitswapMessage(
     return new BitswapMessage(wants, full, blocks, presences);
   }
 
-  /** Returns its length and then its bytes, in parts, so that no block is copied. */
+  /** Returns the message with its length prefix, as several buffers, so that no block is copied. */
   public List<ByteBuffer> encode(BitswapVersion version) {
     boolean hasHaves = version == BitswapVersion.V1_2_0;
     ProtoWriter head = new ProtoWriter();

@@ -8,7 +8,7 @@ public enum BitswapVersion {
   V1_2_0("/ipfs/bitswap/1.2.0"),
   /** It has no "have" and no "don't have". */
   V1_1_0("/ipfs/bitswap/1.1.0"),
-  /** Nor does a block come with its CID's prefix, so it can only be one of sha2-256. */
+  /** As 1.1.0, but a block comes without its CID's prefix, so its hash must be sha2-256. */
   V1_0_0("/ipfs/bitswap/1.0.0");
 
   static final List<String> PROTOCOLS = Stream.of(values()).map(BitswapVersion::protocol).toList();

@@ -58,13 +58,13 @@ public final class ConnectedPeerRouter implements AsyncRouter {
             .anyMatch(id -> !swarm.book().peer(id.toString()).isUnavailable());
   }
 
-  /** It is only the list of our own connections. */
+  /** There is nothing to probe, since this router only lists our own connections. */
   @Override
   public void probe() {}
 
   /**
-   * A permanent peer is waited for while it is being dialled. If it gives no answer, the block may
-   * still exist.
+   * Asks every connected peer and every permanent peer, which is dialled if need be. If no peer has
+   * the block and a permanent peer gave no answer, the search fails, since that peer may have it.
    */
   @Override
   public CompletableFuture<?> searchProviders(Cid cid, Consumer<Provider> found) {
@@ -142,8 +142,9 @@ public final class ConnectedPeerRouter implements AsyncRouter {
   }
 
   /**
-   * A connection that is being probed is waited for until it is known to be dead, so that it can be
-   * dialled again.
+   * Returns how much longer to wait for an answer after the first timeout. A permanent peer gets
+   * more time, and so does a connection that is being pinged, so that the peer can be dialled again
+   * if the connection turns out to be dead.
    */
   private Duration furtherWait(Connection connection) {
     return TIMEOUT.multipliedBy(
@@ -155,7 +156,8 @@ public final class ConnectedPeerRouter implements AsyncRouter {
   }
 
   /**
-   * The answer comes under the lock of the peer's wants, so what follows it is a task of its own.
+   * Sends a want-have on one connection. The answer completes while the lock of {@link PeerWants}
+   * is held, so the steps after it run in a separate task.
    */
   private CompletableFuture<Boolean> askOn(Connection connection, Cid cid) {
     PeerWants.PendingWant wait = bitswap.want(connection, cid, false, bytes -> {});

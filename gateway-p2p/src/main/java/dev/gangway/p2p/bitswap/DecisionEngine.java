@@ -24,9 +24,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 /**
- * Decides what to send to whom. Peers take turns, in order, at making one message each, and a
- * peer's next turn comes only when it has taken the last. So a greedy peer gets no more turns than
- * a modest one, and a slow one holds nobody up, and no thread.
+ * Decides what to send to whom. Peers are served in turn, with one message each, and a peer's next
+ * turn comes only when it has taken its previous message. So a greedy peer gets no more turns than
+ * a modest one, and a slow peer neither delays the others nor holds a thread.
  */
 public final class DecisionEngine {
 
@@ -97,7 +97,10 @@ public final class DecisionEngine {
     }
   }
 
-  /** When all peers' wants together are past their share, the peer with the most gives some up. */
+  /**
+   * While all peers' wants together exceed their share of the heap, drops wants from the longest
+   * wantlist.
+   */
   private void shedWants() {
     while (Ledger.isOverdrawn()) {
       Optional<Ledger> longest =
@@ -111,8 +114,8 @@ public final class DecisionEngine {
   }
 
   /**
-   * Whatever goes wrong, it hangs up, since the peer would otherwise wait for answers that nobody
-   * is making.
+   * Starts to serve a peer's wants, unless that is under way. Any failure closes the connection,
+   * since the peer would otherwise wait for answers that will never come.
    */
   private void wake(Account account) {
     if (account.ledger().claim()) {

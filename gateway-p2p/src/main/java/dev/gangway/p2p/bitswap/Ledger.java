@@ -19,12 +19,14 @@ import java.util.stream.Stream;
 public final class Ledger {
   static final int MAX_WANTS = 1024;
 
-  /** So many are kept even when all peers together have filled the share. */
+  /**
+   * A peer keeps this many wants even when all peers together have filled their share of the heap.
+   */
   private static final int MIN_WANTS = 16;
 
   private static final int WANT_BYTES = 250;
 
-  /** The counts, in blocks' bytes, and the wants that are not met yet. */
+  /** The bytes of blocks sent and received, the number of those blocks, and the unmet wants. */
   public record Summary(long bytesSent, long bytesReceived, long exchanges, List<Cid> wantlist) {}
 
   private final Map<Multihash, Want> queued = new HashMap<>();
@@ -86,7 +88,8 @@ public final class Ledger {
   }
 
   /**
-   * Returns true if there is work, and nobody is on it. The caller is then, until {@link #isDone}.
+   * Returns true if wants are queued and no task is serving them. The caller must then serve them
+   * until {@link #isDone} returns true.
    */
   synchronized boolean claim() {
     boolean claimed = !beingServed && !queued.isEmpty();
@@ -100,8 +103,8 @@ public final class Ledger {
   }
 
   /**
-   * Takes the most urgent want, and parks it. It stays parked unless it is {@link #met}, so a block
-   * that arrives meanwhile finds it.
+   * Takes the most urgent want, and parks it. It stays parked unless it is {@link #met}, so that it
+   * can be retried if its block arrives later.
    */
   synchronized Optional<Want> next() {
     Optional<Want> next = Optional.ofNullable(byPriority.pollFirst());
@@ -152,7 +155,10 @@ public final class Ledger {
     }
   }
 
-  /** A want that we cannot meet goes first, and otherwise the least urgent. */
+  /**
+   * Drops the oldest parked want, whose block we lacked, or if none is parked the least urgent
+   * want.
+   */
   private void dropOne() {
     remove(
         parked.isEmpty() ? byPriority.last().cid().multihash() : parked.keySet().iterator().next());

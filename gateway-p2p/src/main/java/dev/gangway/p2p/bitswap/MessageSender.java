@@ -28,7 +28,9 @@ final class MessageSender {
     this.connection = connection;
   }
 
-  /** Whether the peer takes a "have" for a want of the block itself. */
+  /**
+   * Whether the peer's Bitswap is older than 1.2.0, so that it reads a want-have as a want-block.
+   */
   boolean lacksHaves() {
     Connection.Negotiated current = open;
     return current != null && BitswapVersion.of(current.protocol()) != BitswapVersion.V1_2_0;
@@ -39,7 +41,7 @@ final class MessageSender {
     Optional.ofNullable(open).ifPresent(current -> current.stream().close());
   }
 
-  /** Any thread may call this. */
+  /** Resets the stream. Any thread may call this. */
   void close() {
     Optional.ofNullable(open).ifPresent(current -> current.stream().reset());
     open = null;
@@ -67,7 +69,10 @@ final class MessageSender {
         });
   }
 
-  /** A peer may have closed a stream that was idle, so one that fails is opened again. */
+  /**
+   * Sends on the open stream, or on a new one. If a stream that is reused fails, the message is
+   * sent again on a new one, since the peer may have closed the old one as idle.
+   */
   private CompletableFuture<Boolean> onStream(
       Function<Connection.Negotiated, CompletableFuture<Boolean>> sending) {
     boolean reused = open != null;

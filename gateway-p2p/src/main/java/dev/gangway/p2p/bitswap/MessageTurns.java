@@ -9,8 +9,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
 /**
- * Lets one connection's long messages in, as far as they add up to one of the greatest size. The
- * others wait in their streams, whose windows hold the peer back. It is safe for many threads.
+ * Limits the long messages that are read at once from one connection, so that together they are no
+ * larger than one message of the maximum size. The others wait in their streams, whose flow control
+ * holds the peer back. It is safe for many threads.
  */
 final class MessageTurns {
   private record Waiting(int length, CompletableFuture<Boolean> turn) {}

@@ -34,12 +34,18 @@ final class PeerWants {
 
   private static final Duration REPEAT_AFTER = Duration.ofSeconds(5);
 
-  /** A peer that has answered nothing on a new connection may be answering on a dead one. */
+  /**
+   * Wants are repeated this soon if the peer has answered nothing on a new connection, since it may
+   * be sending its answers on a dead one.
+   */
   private static final Duration REPEAT_SOON_AFTER = Duration.ofSeconds(1);
 
   private static final Duration CHECK_EVERY = Duration.ofMillis(500);
 
-  /** One asker's wait. It gives a block, or nothing for "I have it"; "I do not" fails it. */
+  /**
+   * One caller's wait for an answer. The answer is the block, or is empty for a "have"; a "don't
+   * have" fails it.
+   */
   final class PendingWant implements AutoCloseable {
     final Cid cid;
     final boolean forBlock;
@@ -55,15 +61,19 @@ final class PeerWants {
     }
 
     /**
-     * Returns how long it is since the peer last sent us any part of a block, or was asked for this
-     * one. Other blocks do not count once it has been passed over.
+     * Returns the time since the peer last sent any part of a block, or since this want was made if
+     * that is later. Once the peer has passed over this want, the bytes of other blocks do not
+     * count.
      */
     Duration silence() {
       return Duration.ofNanos(
           System.nanoTime() - (isPassedOver() ? began : Math.max(began, heardAt)));
     }
 
-    /** Peers answer the earlier want first, so this one, or its answer, has probably been lost. */
+    /**
+     * Whether the peer has met a want that was made well after this one. Peers answer earlier wants
+     * first, so this want or its answer has probably been lost.
+     */
     private boolean isPassedOver() {
       return newestMet - began > OUT_OF_ORDER_NANOS;
     }
@@ -82,7 +92,7 @@ final class PeerWants {
   private final RecentCids asked = new RecentCids(1024);
   private volatile long heardAt = System.nanoTime();
 
-  /** When the newest want for a block that it has met was made. */
+  /** When we made the newest want-block that the peer has met. */
   private volatile long newestMet = System.nanoTime();
 
   private volatile long blockWantedAt = System.nanoTime() - LATE_NANOS;
@@ -107,7 +117,10 @@ final class PeerWants {
     this.sender = new WantSender(connection, this::sendFailed);
   }
 
-  /** Tells it that the peer may still believe in an earlier connection. */
+  /**
+   * Call this if the peer may not know that its earlier connection to us is dead, so that its
+   * answers are drawn to the new one.
+   */
   void followsADeadConnection() {
     sender.attractAnswers();
   }
@@ -193,7 +206,10 @@ final class PeerWants {
                 CHECK_EVERY.toMillis(), TimeUnit.MILLISECONDS, sender.connection().eventLoop())));
   }
 
-  /** A want or its answer may have been lost with a stream or a connection. */
+  /**
+   * Sends overdue wants again, since a want or its answer may have been lost with a stream or a
+   * connection.
+   */
   private synchronized void repeatUnanswered() {
     Duration limit = !answered && sender.isYoung() ? REPEAT_SOON_AFTER : REPEAT_AFTER;
     for (List<PendingWant> all : waits.values()) {
@@ -217,14 +233,20 @@ final class PeerWants {
     }
   }
 
-  /** Whether we have lately asked it for a block. */
+  /**
+   * Whether the peer may send us blocks: we are waiting for one, we have lately asked for one, or
+   * the peer's Bitswap is so old that it answers a want-have with the block.
+   */
   boolean expectsBlocks() {
     return System.nanoTime() - blockWantedAt < LATE_NANOS
         || sender.lacksHaves()
         || waitsForBlocks();
   }
 
-  /** A long wait may outlast what is remembered of recent ones. */
+  /**
+   * Whether we have asked this peer for the block. The pending wants are checked too, since a want
+   * that waits long may have dropped out of the recent CIDs.
+   */
   synchronized boolean hasAsked(Cid cid) {
     return asked.contains(cid) || waits.containsKey(cid.multihash());
   }
@@ -233,7 +255,10 @@ final class PeerWants {
     return waits.values().stream().flatMap(List::stream).anyMatch(wait -> wait.forBlock);
   }
 
-  /** The bytes of one block show that the peer is working through all our wants. */
+  /**
+   * Reports arriving bytes as progress to every want that has not been passed over, since the bytes
+   * of any block show that the peer is working through our wants.
+   */
   synchronized void progress(int bytes) {
     answered = true;
     heardAt = System.nanoTime();
@@ -278,7 +303,8 @@ final class PeerWants {
   }
 
   /**
-   * A peer keeps a want until it has met it, even one that it has denied, so those are cancelled.
+   * Ends one wait, and cancels the want if no other wait needs it and the peer has not met it. A
+   * peer keeps a want even after answering "don't have", so such a want is cancelled too.
    */
   private synchronized void end(PendingWant wait) {
     List<PendingWant> all = waitsFor(wait.cid);

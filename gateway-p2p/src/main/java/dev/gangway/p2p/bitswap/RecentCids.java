@@ -5,7 +5,10 @@ import dev.gangway.cid.Multihash;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
-/** The latest few blocks. It is safe for many threads. */
+/**
+ * A bounded set of the CIDs added most recently, compared by multihash. It is safe for many
+ * threads.
+ */
 final class RecentCids {
   private final int limit;
   private final Set<Multihash> blocks = new LinkedHashSet<>();

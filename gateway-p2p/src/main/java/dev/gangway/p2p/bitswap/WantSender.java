@@ -22,8 +22,8 @@ import java.util.function.BiConsumer;
  */
 final class WantSender {
   /**
-   * A dead connection has fewer streams than this: ours and the peer's for Bitswap, and for the
-   * DHT.
+   * How many streams {@link #attractAnswers} opens. That is more than a dead connection has, which
+   * is one in each direction for Bitswap and for the DHT.
    */
   private static final int SPARE_STREAMS = 5;
 
@@ -55,7 +55,10 @@ final class WantSender {
     return sender.lacksHaves();
   }
 
-  /** Whether the peer may still believe in an earlier connection to us. */
+  /**
+   * Whether this connection is so new that the peer may still take an earlier, dead one to be
+   * alive.
+   */
   boolean isYoung() {
     return connection.age().compareTo(YOUNG) < 0;
   }

@@ -33,7 +33,7 @@ public final class Mdns implements Closeable {
   private static final InetSocketAddress GROUP = new InetSocketAddress("224.0.0.251", 5353);
   private static final Duration ASK_EVERY = Duration.ofMinutes(1);
 
-  /** As RFC 6762 has it. */
+  /** RFC 6762 allows a record to be multicast at most once a second. */
   private static final long ANSWER_EVERY_NANOS = Duration.ofSeconds(1).toNanos();
 
   private static final int MAX_PACKET = 9000;
@@ -75,7 +75,10 @@ public final class Mdns implements Closeable {
     socket.close();
   }
 
-  /** Networks come and go, so they are joined anew each time. */
+  /**
+   * Sends a query, and announces us. The multicast group is joined anew each time, since network
+   * interfaces come and go.
+   */
   private Duration ask() {
     try {
       Set<NetworkInterface> networks = new HashSet<>();
@@ -101,7 +104,7 @@ public final class Mdns implements Closeable {
   private Duration listen() {
     ByteBuffer packet = ByteBuffer.allocate(MAX_PACKET);
     try {
-      // The port takes unicast too, which may come from anywhere.
+      // The sender must be on the local link, since the port also takes unicast from anywhere.
       if (socket.receive(packet) instanceof InetSocketAddress sender
           && isOnLink(sender.getAddress())) {
         MdnsMessages.Heard heard = MdnsMessages.decode(Bytes.copyOf(packet.flip()));

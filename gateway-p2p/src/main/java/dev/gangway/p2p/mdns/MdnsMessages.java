@@ -32,7 +32,7 @@ final class MdnsMessages {
   /**
    * What a packet holds.
    *
-   * @param asks whether it is the question for all peers
+   * @param asks whether the packet is a query for libp2p peers
    */
   record Heard(boolean asks, List<PeerAddress> peers) {}
 
@@ -79,8 +79,8 @@ final class MdnsMessages {
   }
 
   /**
-   * Anyone on the link can send one, so it may name only IP addresses, and none of this machine's
-   * loopback.
+   * Decodes a packet. Anyone on the link can send one, so only literal IP addresses are accepted,
+   * and no loopback, wildcard or link-local ones.
    */
   static Heard decode(byte[] packet) throws IOException {
     Message message;
