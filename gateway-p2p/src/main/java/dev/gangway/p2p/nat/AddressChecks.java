@@ -16,14 +16,17 @@ import java.util.Optional;
 final class AddressChecks {
   static final Duration SOON = Duration.ofSeconds(5);
 
-  /** A server takes 12 requests a minute from one peer. */
+  /**
+   * The wait after a server did not try an address. A server takes only 12 requests a minute from
+   * one peer.
+   */
   static final Duration AFTER_REFUSAL = Duration.ofSeconds(30);
 
   static final Duration SELDOM = Duration.ofMinutes(10);
 
   /**
-   * One server may be wrong, so an address that has worked is given up only when so many fail in a
-   * row.
+   * One server may be wrong, so an address that has worked is given up only when this many checks
+   * fail in a row.
    */
   static final int FAILURES_TO_DOUBT = 3;
 

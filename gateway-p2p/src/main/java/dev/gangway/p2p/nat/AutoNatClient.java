@@ -27,7 +27,8 @@ public final class AutoNatClient {
   private static final int DIAL_ERROR = 100;
 
   /**
-   * A server may make us pay for a dial to another address than it sees, with up to so many bytes.
+   * The most dial data that we send. Before it dials an IP address other than the one that it sees
+   * us at, a server may demand such padding, so that it cannot be used to amplify an attack.
    */
   private static final int MAX_DIAL_DATA = 100_000;
 
@@ -55,7 +56,10 @@ public final class AutoNatClient {
 
   private final SecureRandom random = new SecureRandom();
 
-  /** Whether each nonce has come back. Only that proves an address, whatever the server says. */
+  /**
+   * Whether each nonce has come back. Only a dial-back with the nonce proves that an address can be
+   * reached, whatever the server says.
+   */
   private final Map<Long, Boolean> nonces = new ConcurrentHashMap<>();
 
   public void start(Swarm swarm) {

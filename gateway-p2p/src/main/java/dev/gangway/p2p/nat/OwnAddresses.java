@@ -23,8 +23,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Where we are: what we listen on, what peers see of us, and which of that can be reached. It is
- * safe for many threads.
+ * Our own addresses: those that we listen on, those at which peers see us, and which of them can be
+ * reached. It is safe for many threads.
  */
 public final class OwnAddresses {
   private static final Logger LOG = LoggerFactory.getLogger(OwnAddresses.class);
@@ -40,8 +40,8 @@ public final class OwnAddresses {
   private final AtomicBoolean checking = new AtomicBoolean();
 
   /**
-   * {@code announced} replaces what we would find out. {@code mapped} gives the ports that the
-   * router forwards.
+   * If {@code announced} is not empty, it replaces the addresses that we would discover.
+   * {@code mapped} gives the ports that the router forwards.
    */
   public OwnAddresses(
       Swarm swarm,
@@ -59,7 +59,10 @@ public final class OwnAddresses {
     autoNat.start(swarm);
   }
 
-  /** Checks an address, and keeps the relays' slots, as is due. It does not block. */
+  /**
+   * Starts an AutoNAT check if one is due, and keeps relay reservations while no address can be
+   * reached. It does not block.
+   */
   public void maintain(Instant now) {
     List<Connection> servers =
         swarm.connections().stream()
@@ -108,8 +111,8 @@ public final class OwnAddresses {
   }
 
   /**
-   * Returns the public addresses at which a hole may be punched. Our QUIC socket has one even if we
-   * do not listen.
+   * Returns the public addresses at which a hole may be punched. The QUIC socket that we dial from
+   * has such an address even if we do not listen.
    */
   public List<Multiaddr> forHolePunch() {
     return Stream.concat(
@@ -143,7 +146,9 @@ public final class OwnAddresses {
           .filter(TransportAddress::isPublic)
           .toList();
     }
-    // A forwarded port mostly keeps its number. Only QUIC dials from the port that it listens on.
+    // Guesses our public addresses: each observed IP address with each listening port, since a
+    // forwarded port mostly keeps its number. The observed port is tried only for QUIC, which alone
+    // dials from the port that it listens on.
     Stream<TransportAddress> behindNat =
         observed().stream()
             .flatMap(
@@ -168,8 +173,8 @@ public final class OwnAddresses {
   }
 
   /**
-   * Returns where the peers that we have dialled see us, the most often named first. A TCP port
-   * says nothing, so it is left out.
+   * Returns where the peers that we have dialled see us, the most often named first. An observed
+   * TCP port is set to 0, since it is only the ephemeral port of one connection.
    */
   private List<TransportAddress> observed() {
     return swarm.connections().stream()

@@ -57,7 +57,10 @@ record PermanentLeases(Bus network, InetAddress source, URL control, String serv
     }
   }
 
-  /** The library has found where the router takes calls, but tells only its own subclasses. */
+  /**
+   * Takes the router's control URL and service type from the library's mapper. Reflection is
+   * needed, since the library shows them only to its own subclasses.
+   */
   static PermanentLeases at(PortMapperUpnpIgdPortMapper router, Bus network) {
     try {
       return new PermanentLeases(

@@ -24,7 +24,7 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Has the router forward our ports, by UPnP, NAT-PMP or PCP, and renews that. */
+/** Has the router forward our ports, by UPnP, NAT-PMP or PCP, and renews the mappings. */
 public final class PortMapping implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(PortMapping.class);
   private static final Duration LIFE = Duration.ofMinutes(20);
@@ -47,7 +47,7 @@ public final class PortMapping implements Closeable {
   private final PeriodicTask task;
   private boolean warned;
 
-  /** It starts to look for the router at once. */
+  /** Starts to look for the router at once. */
   public PortMapping(Supplier<List<TransportAddress>> listening) {
     this(listening, PortMapperFactory::discover);
   }
@@ -72,8 +72,8 @@ public final class PortMapping implements Closeable {
   }
 
   /**
-   * Leases end by themselves. Permanent ones must be given back, but a router that is gone may hold
-   * up the stop only briefly.
+   * Removes the permanent mappings; timed leases expire by themselves. The wait is short, so that a
+   * router that is gone does not hold up the shutdown.
    */
   @Override
   public void close() {

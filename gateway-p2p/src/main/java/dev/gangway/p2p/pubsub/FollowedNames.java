@@ -16,7 +16,10 @@ final class FollowedNames {
   static final int MAX_NAMES = 512;
   static final Duration UNUSED_FOR = Duration.ofHours(1);
 
-  /** Anyone can ask for names that do not exist, so those do not keep their places for long. */
+  /**
+   * How long an unused name with no record is followed. This is short, since anyone can fill the
+   * table by asking for names that do not exist.
+   */
   static final Duration WITHOUT_RECORD_FOR = Duration.ofMinutes(1);
 
   private static final class Followed {
@@ -38,8 +41,8 @@ final class FollowedNames {
   }
 
   /**
-   * Returns false if there is no room. There always is for one of our {@code own}, which is
-   * followed for as long as its record is valid.
+   * Follows a name, or returns false if too many are followed. A name of our {@code own} is always
+   * taken, and is followed for as long as its record is valid.
    */
   synchronized boolean follow(IpnsName.Key name, boolean own) {
     if (!own && !names.containsKey(name) && names.size() >= MAX_NAMES) {

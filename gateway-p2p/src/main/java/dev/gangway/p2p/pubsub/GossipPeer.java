@@ -13,12 +13,15 @@ import java.util.function.Predicate;
 
 /** What the router knows of one peer. Times are counted in heartbeats. */
 final class GossipPeer {
-  /** Of topics that we are not in, so many are remembered, since a peer names each only once. */
+  /**
+   * The most topics that are remembered for a peer. Topics that we are not in are remembered too,
+   * since a peer announces each subscription only once, and we may join the topic later.
+   */
   static final int MAX_TOPICS = 1024;
 
   /**
-   * In one heartbeat: the messages that are verified, the offers that are taken up, and the
-   * messages sent on request.
+   * A peer's limit, in one heartbeat, on each of these: messages that we verify, IHAVE offers that
+   * we take up, and messages that we send in answer to IWANT.
    */
   static final int MAX_PER_HEARTBEAT = 32;
 
@@ -51,7 +54,10 @@ final class GossipPeer {
     return topics.contains(topic);
   }
 
-  /** Returns whether that is news. A topic of ours takes the place of another if need be. */
+  /**
+   * Records that the peer has subscribed to a topic, and returns whether the topic was added. If
+   * there is no room, a topic that we are in replaces one that we are not in.
+   */
   boolean join(String topic, Predicate<String> ours) {
     if (topics.contains(topic)) {
       return false;

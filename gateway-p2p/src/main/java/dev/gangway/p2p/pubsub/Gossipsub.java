@@ -39,7 +39,10 @@ final class Gossipsub implements Closeable {
   private final GossipRouter router = new GossipRouter(new SecureRandom());
   private final Map<PeerId, RpcSender> senders = new HashMap<>();
 
-  /** Each stream has one frame at most in its queue. Once it is closed, tasks are dropped. */
+  /**
+   * The router's thread. Its queue needs no bound, since each stream has at most one frame in it.
+   * Tasks that come after {@link #close} are dropped.
+   */
   private final ExecutorService thread =
       new ThreadPoolExecutor(
           1,
@@ -57,7 +60,7 @@ final class Gossipsub implements Closeable {
     this.swarm = swarm;
   }
 
-  /** Any thread may call this. {@code eachHeartbeat} runs on the router's. */
+  /** Any thread may call this. {@code eachHeartbeat} runs on the router's thread. */
   void start(Runnable eachHeartbeat) {
     RpcSender.PROTOCOLS.forEach(protocol -> swarm.protocols().add(protocol, this::read));
     heartbeat =
@@ -89,7 +92,10 @@ final class Gossipsub implements Closeable {
     return router;
   }
 
-  /** Kubo drops a message whose sequence is not above its author's last, also after our restart. */
+  /**
+   * The sequence number is the time in nanoseconds, so that it keeps rising across our restarts.
+   * Kubo drops a message whose number is not above the last that it saw from the same author.
+   */
   void publish(String topic, byte[] data) {
     sequence = Math.max(sequence + 1, ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now()));
     router.publish(PubsubMessage.sign(swarm.self(), sequence, topic, data));
@@ -145,7 +151,10 @@ final class Gossipsub implements Closeable {
         stream.eventLoop());
   }
 
-  /** go-libp2p allows larger frames, for other topics, so one of those is no offence. */
+  /**
+   * A frame that is too long fails the stream but does not count against the peer, since go-libp2p
+   * allows larger frames, which other topics may need.
+   */
   private CompletableFuture<Boolean> readFrame(Connection connection, Substream stream, int length)
       throws IOException {
     if (length > Rpc.MAX_SIZE) {

@@ -116,8 +116,8 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
   }
 
   /**
-   * Returns a source that gives a record that has just been pushed at once, and else asks {@code
-   * others}.
+   * Returns a source that answers at once if a new record has been pushed to us, and otherwise asks
+   * {@code others}.
    */
   public RecordSource before(RecordSource others) {
     return new ShortcutRecords(names::takeUpdate, others, found -> names.offer(found, false));
@@ -139,7 +139,10 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
         new SourceException(Fault.UNSUPPORTED, "it knows no providers"));
   }
 
-  /** That no peer has a record does not show that there is none. */
+  /**
+   * If no peer has a record, this fails as unsupported and not as absent, since the record may
+   * exist outside pubsub.
+   */
   @Override
   public CompletableFuture<?> searchRecords(IpnsName.Key name, Consumer<IpnsRecord> found) {
     return (names.follow(name, false)
@@ -198,8 +201,9 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
   }
 
   /**
-   * A permanent peer is asked in any case, since its subscriptions may not have arrived yet. The
-   * first record ends the wait.
+   * Subscribes to a name, and fetches its record from a few peers: the topic's subscribers first,
+   * and then permanent peers, whose subscriptions may not have arrived yet. The first record ends
+   * the wait.
    */
   private CompletableFuture<Optional<IpnsRecord>> ask(IpnsName.Key name) {
     CompletableFuture<Optional<IpnsRecord>> result = new CompletableFuture<>();
@@ -260,7 +264,10 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
     return gossip.router().subscribers(topicOf(name));
   }
 
-  /** One at a time, so that a peer that joins again and again takes nothing from the others. */
+  /**
+   * Fetches the names whose topics a peer has joined. They are fetched one at a time, so that a
+   * peer that joins again and again cannot crowd out the fetches from other peers.
+   */
   private void fetchOwed(PeerId peer) {
     Set<IpnsName.Key> left = requireNonNull(owed.get(peer));
     Optional<Connection> connection = swarm.find(peer);

@@ -35,7 +35,7 @@ final class Mesh {
   private final Random random;
   private final Set<GossipPeer> members = new LinkedHashSet<>();
 
-  /** The heartbeat until which each may not be grafted. */
+  /** The heartbeat until which each peer may not be grafted. */
   private final Map<GossipPeer, Long> backoff = new HashMap<>();
 
   Mesh(String topic, Random random) {
@@ -48,8 +48,9 @@ final class Mesh {
   }
 
   /**
-   * Returns whom to pass a message on to. Other subscribers stand in for missing members, or one
-   * that is grafted before the next gossip would never hear of the message.
+   * Returns the peers to forward a message to. While the mesh is too small, other subscribers make
+   * up the number; otherwise a peer that is grafted before the next round of gossip would get
+   * neither the message nor an offer of it.
    */
   Stream<GossipPeer> recipients(List<GossipPeer> subscribers) {
     return Stream.concat(
@@ -67,7 +68,7 @@ final class Mesh {
     if (early) {
       peer.score.breached();
     }
-    // A full mesh takes only peers that we chose, or strangers could surround us.
+    // A full mesh takes only peers that we dialled, so that inbound strangers cannot eclipse us.
     if (early || peer.score.value() < 0 || (members.size() >= HIGH && !peer.outbound)) {
       prune(peer, BACKOFF, now);
     } else {
@@ -90,7 +91,10 @@ final class Mesh {
     List.copyOf(members).forEach(peer -> prune(peer, LEAVING_BACKOFF, now));
   }
 
-  /** Brings it back to its size. {@code subscribers} are all the topic's peers. */
+  /**
+   * Grafts and prunes to bring the mesh back to its size. {@code subscribers} are all the topic's
+   * peers.
+   */
   void maintain(List<GossipPeer> subscribers, long now) {
     // A heartbeat of slack, since the peer's clock ticks at another moment.
     backoff.values().removeIf(until -> until + 1 < now);
@@ -134,7 +138,10 @@ final class Mesh {
             });
   }
 
-  /** The best stay, then enough outbound ones, and then any. */
+  /**
+   * Prunes the mesh to its degree. The best-scoring peers stay, then enough outbound ones, and then
+   * peers at random.
+   */
   private void shrink(long now) {
     List<GossipPeer> all = shuffled(members);
     Set<GossipPeer> kept =

@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The messages of the last few heartbeats, which peers may ask for, and the IDs of those seen for
- * longer.
+ * The messages of the last few heartbeats, which peers may ask for, and the IDs of the messages
+ * seen, which are kept for longer.
  */
 final class MessageCache {
   static final int KEPT = 5;

@@ -12,7 +12,7 @@ final class PeerScore {
   /** Below this, the peer is not sent what we publish. */
   static final double PUBLISH = -50;
 
-  /** Below this, all that it sends is passed over. */
+  /** Below this, everything that the peer sends is ignored, except its subscriptions. */
   static final double GRAYLIST = -80;
 
   /** Each counter halves in five minutes of heartbeats. */
@@ -40,7 +40,10 @@ final class PeerScore {
     invalid++;
   }
 
-  /** It grafted while it was to back off, did not send what it had offered, or sends too much. */
+  /**
+   * Counts a breach: the peer grafted during its back-off, or did not send a message it had
+   * offered.
+   */
   void breached() {
     breaches++;
   }

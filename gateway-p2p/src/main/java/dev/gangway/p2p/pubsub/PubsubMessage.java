@@ -45,7 +45,10 @@ record PubsubMessage(ByteString wire, ByteString id, String topic, ByteString da
     }
   }
 
-  /** It is not verified yet. Its ID is its author and its sequence, as in go-libp2p. */
+  /**
+   * Decodes a message without verifying its signature. The message's ID is its author followed by
+   * its sequence number, as in go-libp2p.
+   */
   static PubsubMessage decode(ByteBuffer wire) throws IOException {
     ProtoFields fields = ProtoFields.of(wire);
     if (wire.remaining() > MAX_SIZE

@@ -50,8 +50,8 @@ final class RpcSender {
   }
 
   /**
-   * What does not fit in the queue is dropped. Gossip makes up for a message, and a new hello for a
-   * subscription.
+   * Queues a frame, or drops it if the queue is full. Gossip makes up for a dropped message, and a
+   * new hello for a dropped subscription.
    */
   void send(Rpc rpc) {
     byte[] frame = rpc.encode();

@@ -44,7 +44,10 @@ public final class HolePunch {
   private final Supplier<List<Multiaddr>> own;
   private final Clock clock;
 
-  /** A peer chooses where we send to, so it may do so only a few times. */
+  /**
+   * The attempts made on each relayed connection. They are limited because the peer chooses the
+   * addresses that we send to, and could aim our packets at a third party.
+   */
   private final Cache<Connection, AtomicInteger> tries =
       Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
 
@@ -112,7 +115,8 @@ public final class HolePunch {
   }
 
   /**
-   * In QUIC the other side is the client. Its other addresses are dialled, since it may be public.
+   * Does the initiator's part. In QUIC the peer is the client, so we only send packets that open
+   * our NAT for its handshake. Its other addresses are dialled, in case it can be reached directly.
    */
   private void punch(Connection relayed, List<Multiaddr> theirs) {
     Map<Boolean, List<TransportAddress>> byQuic =

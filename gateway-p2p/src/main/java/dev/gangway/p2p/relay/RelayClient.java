@@ -28,7 +28,10 @@ import java.util.function.Predicate;
 
 /** Makes and takes connections through relays. It is safe for many threads. */
 public final class RelayClient implements Dialer.Relays {
-  /** The peer first tries to dial us, for up to 10 s, and then to punch a hole. */
+  /**
+   * How long to wait for a direct connection to follow a relayed one. The peer first tries to dial
+   * us, for up to 10 s, and only then to punch a hole.
+   */
   private static final Duration UPGRADE_TIMEOUT = Duration.ofSeconds(20);
 
   private final Swarm swarm;
@@ -144,7 +147,7 @@ public final class RelayClient implements Dialer.Relays {
     if (limited) {
       Futures.onEnd(wanted, () -> Channels.close(channel));
     }
-    // The relay carries the connection, so it must not be trimmed.
+    // Makes the relay's connection less likely to be trimmed, since the relayed one runs over it.
     relay.tags().bump("relays", 100, Instant.now());
     return closed;
   }

@@ -15,7 +15,7 @@ import java.util.Map;
  * What a relay says, in the hop or the stop protocol.
  *
  * @param expiry when a reservation ends, in seconds since 1970
- * @param addresses the relay's own, with a reservation
+ * @param addresses the relay's own addresses, which come with a reservation
  */
 record RelayMessage(boolean limited, long expiry, List<Multiaddr> addresses) {
   static final String HOP = "/libp2p/circuit/relay/0.2.0/hop";

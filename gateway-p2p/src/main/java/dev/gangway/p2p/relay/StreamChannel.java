@@ -30,7 +30,7 @@ final class StreamChannel extends AbstractChannel {
   private final ChannelConfig config = new DefaultChannelConfig(this);
   private volatile boolean open = true;
 
-  // The event loop's.
+  // Used only on the event loop.
   private boolean reading;
   private boolean writing;
 
@@ -39,7 +39,10 @@ final class StreamChannel extends AbstractChannel {
     this.stream = stream;
   }
 
-  /** Takes the stream over. The connection on it has timeouts of its own. */
+  /**
+   * Takes ownership of the stream. Its deadline is lifted, since the connection that runs over it
+   * has timeouts of its own.
+   */
   static Channel over(Substream stream, ChannelHandler handler) {
     stream.allow(Duration.ofDays(365));
     StreamChannel channel = new StreamChannel(stream);
@@ -117,7 +120,9 @@ final class StreamChannel extends AbstractChannel {
     }
   }
 
-  /** One buffer at a time, so that a relay that does not read makes the channel unwritable. */
+  /**
+   * Writes one buffer at a time, so that a relay that does not read makes the channel unwritable.
+   */
   @Override
   protected void doWrite(ChannelOutboundBuffer out) {
     if (!writing && out.current() instanceof ByteBuf next) {
