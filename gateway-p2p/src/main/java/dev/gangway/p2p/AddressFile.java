@@ -32,8 +32,8 @@ final class AddressFile {
   private static final Duration SAVE_EVERY = Duration.ofMinutes(10);
 
   /**
-   * The first time is sooner, so that a crash soon after the first start does not lose the way back
-   * in.
+   * The first save comes early, so that a crash soon after the first start does not lose the peers
+   * through which we would rejoin the network.
    */
   private static final Duration FIRST_SAVE_AFTER = Duration.ofSeconds(30);
 
@@ -45,7 +45,10 @@ final class AddressFile {
     this.file = file;
   }
 
-  /** A bad line is skipped. What the operator once named is no longer trusted as such. */
+  /**
+   * Skips any line that cannot be parsed. A peer that the operator once named comes back as a mere
+   * {@link Trust#NEIGHBOUR}, since the settings may no longer name it.
+   */
   Map<String, List<PeerAddress>> read() throws IOException {
     Map<String, List<PeerAddress>> lists = new HashMap<>();
     for (String line :
@@ -72,7 +75,7 @@ final class AddressFile {
   }
 
   /**
-   * Whether it is time to write it. The time starts at the first call, and again whenever this
+   * Whether the file is due to be saved. The wait starts at the first call, and again whenever this
    * returns true.
    */
   boolean isDue(Instant now) {

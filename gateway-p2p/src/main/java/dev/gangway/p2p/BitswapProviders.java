@@ -74,7 +74,8 @@ final class BitswapProviders implements ProviderFactory {
           ? swarm.connect(() -> dht.get().orElseThrow().reach(provider))
           : swarm.connect(provider);
     } catch (SourceException e) {
-      // That we may not dial a provider does not show that the content is absent.
+      // A provider that we are forbidden to dial is reported as unreachable, since our own refusal
+      // does not show that the content is absent.
       throw e.fault() == Fault.FORBIDDEN
           ? new SourceException(Fault.UNREACHABLE, e.getMessage(), e)
           : e;

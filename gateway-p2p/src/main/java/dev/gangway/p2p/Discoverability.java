@@ -31,7 +31,10 @@ import org.slf4j.LoggerFactory;
 public final class Discoverability implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Discoverability.class);
 
-  /** A network of many peers, or one that makes them up, must not take all our connections. */
+  /**
+   * Limits the mDNS peers that are dialled, so that a crowded local network, or a host that invents
+   * peers, cannot take all our connections.
+   */
   private static final int MAX_NEIGHBOURS = 16;
 
   private final Swarm swarm;
@@ -70,7 +73,10 @@ public final class Discoverability implements Closeable {
     return own.toGive(Trust.NEIGHBOUR);
   }
 
-  /** As {@link #addresses()}, for a peer of this trust. A stranger gets no private one. */
+  /**
+   * As {@link #addresses()}, for a peer of this trust. A stranger is not given our private
+   * addresses..
+   */
   public List<Multiaddr> addressesFor(Trust audience) {
     return own.toGive(audience);
   }
@@ -95,7 +101,7 @@ public final class Discoverability implements Closeable {
         presence.portMapping() ? Optional.of(new PortMapping(swarm::listening)) : Optional.empty();
   }
 
-  /** Unless {@code dials}, neighbours are only told of us. */
+  /** Announces us by mDNS. The peers that mDNS finds are dialled only if {@code dials}. */
   void startMdns(boolean dials) throws IOException {
     mdns =
         Optional.of(

@@ -97,7 +97,10 @@ public final class P2pNode implements Closeable {
             swarm, settings, connection -> dht.ifPresent(known -> known.identified(connection)));
   }
 
-  /** Makes connected peers and the DHT sources. The first look-up joins the network. */
+  /**
+   * Registers the connected peers and the DHT as sources of content. The network is not joined
+   * until the first look-up.
+   */
   public void registerSources() {
     if (registered.compareAndSet(false, true)) {
       registerNeighbours();
@@ -107,8 +110,8 @@ public final class P2pNode implements Closeable {
   }
 
   /**
-   * Finds peers on the local network, and is found by them. They are dialled only if {@code
-   * fetches}.
+   * Starts mDNS, by which we and the peers on the local network find each other. Those peers are
+   * dialled and asked for blocks only if {@code fetches}.
    */
   public void startMdns(boolean fetches) throws IOException {
     if (fetches) {
@@ -118,8 +121,8 @@ public final class P2pNode implements Closeable {
   }
 
   /**
-   * Returns the DHT, unless only permanent peers are allowed. This makes it no source, and dials
-   * nobody.
+   * Returns the DHT, unless only permanent peers are allowed. Calling this neither registers the
+   * DHT as a source nor dials any peer.
    */
   public Optional<Dht> dht() {
     startDht();
@@ -159,7 +162,8 @@ public final class P2pNode implements Closeable {
   }
 
   /**
-   * Connects to a peer once. For as long as that lasts, it is asked for blocks as any neighbour is.
+   * Connects to a peer, and does not redial it. While the connection lasts, the peer is asked for
+   * blocks like any other connected peer.
    */
   public void connect(PeerAddress peer) throws IOException {
     var unused = swarm.connect(peer);
@@ -212,7 +216,10 @@ public final class P2pNode implements Closeable {
     return answering;
   }
 
-  /** Returns the multiaddrs at which peers can reach us. */
+  /**
+   * Returns the announced addresses or, if there are none, the addresses that we listen on. Each
+   * ends in our peer ID.
+   */
   public List<String> addresses() throws IOException {
     List<String> all = new ArrayList<>();
     for (Object address :
@@ -246,7 +253,7 @@ public final class P2pNode implements Closeable {
     return swarm.permanent().values().stream().<Provider>map(bitswap::provider).toList();
   }
 
-  /** Returns what makes providers of the peers that routers name. */
+  /** Returns the factory that turns routers' peer records into Bitswap providers. */
   public ProviderFactory providers() {
     return providers;
   }
@@ -309,7 +316,10 @@ public final class P2pNode implements Closeable {
     }
   }
 
-  /** Has a task end with this node, even if that has closed meanwhile. */
+  /**
+   * Keeps a task so that {@link #close} cancels it. If the node has closed already, the task is
+   * cancelled at once.
+   */
   private void schedule(PeriodicTask task) {
     tasks.add(task);
     if (closed) {

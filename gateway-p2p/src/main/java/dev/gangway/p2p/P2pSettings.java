@@ -12,7 +12,7 @@ import java.util.Optional;
 /**
  * How to take part in the network.
  *
- * @param keys where our key is kept. With none, it lasts for this run.
+ * @param keys where our key is kept. If absent, a new key is generated for this run.
  * @param addressFile where the peers that we have met, and the routing tables, are kept
  */
 public record P2pSettings(

@@ -86,7 +86,7 @@ public record PeerAddress(PeerId id, List<Multiaddr> addresses, Trust trust) {
     return addresses.stream().filter(address -> !isRelayed(address)).toList();
   }
 
-  /** Returns the relays through which it may be reached. */
+  /** Returns the relays through which the peer may be reached. */
   public List<PeerAddress> relays() {
     return merge(
         addresses.stream()
@@ -110,7 +110,7 @@ public record PeerAddress(PeerId id, List<Multiaddr> addresses, Trust trust) {
         : TransportAddress.of(address).isPresent();
   }
 
-  /** It must have other parts too. */
+  /** Whether the address's last part is of this protocol, and is not its only part. */
   private static boolean endsIn(Multiaddr address, Protocol protocol) {
     return address.parts().size() > 1
         && address.parts().get(address.parts().size() - 1).protocol() == protocol;

@@ -25,8 +25,8 @@ public record PeerId(Multihash multihash) {
   }
 
   /**
-   * Returns the peer whose key signed {@code purpose} followed by {@code subject}, if it is the
-   * expected one.
+   * Verifies a signature over {@code purpose} followed by {@code subject}, and returns the signer's
+   * ID. Throws if the signature is wrong, or the signer is not the {@code expected} peer.
    */
   public static PeerId proven(
       byte[] publicKey, String purpose, byte[] subject, byte[] signature, Optional<PeerId> expected)

@@ -8,7 +8,7 @@ import dev.gangway.net.Multiaddr;
 import java.nio.ByteBuffer;
 import java.util.List;
 
-/** Our addresses under our signature, which others can pass on (libp2p's RFCs 2 and 3). */
+/** A signed envelope of our addresses, which other peers can pass on (libp2p's RFCs 2 and 3). */
 public final class SignedPeerRecord {
   private static final byte[] DOMAIN = Utf8.encode("libp2p-peer-record");
   private static final byte[] TYPE = {3, 1};

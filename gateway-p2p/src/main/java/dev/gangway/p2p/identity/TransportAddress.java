@@ -24,7 +24,7 @@ public record TransportAddress(Kind kind, Part host, int port, List<Part> rest) 
   private static final Set<Protocol> HOSTS =
       Set.of(Protocol.IP4, Protocol.IP6, Protocol.DNS, Protocol.DNS4, Protocol.DNS6);
 
-  /** By the protocols after the host. */
+  /** The transport for each sequence of protocols that may follow the host. */
   private static final Map<String, Kind> SHAPES =
       Map.of(
           "udp/quic-v1",
@@ -91,7 +91,7 @@ public record TransportAddress(Kind kind, Part host, int port, List<Part> rest) 
     return ip().filter(PrivateAddresses::contains).isEmpty();
   }
 
-  /** The host must not be a name. */
+  /** Returns the IP address and port. Throws if the host is a DNS name. */
   public InetSocketAddress socket() {
     return new InetSocketAddress(ip().orElseThrow(), port);
   }

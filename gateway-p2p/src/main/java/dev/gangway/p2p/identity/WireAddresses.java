@@ -28,7 +28,7 @@ public final class WireAddresses {
 
   private WireAddresses() {}
 
-  /** Returns nothing for one that is malformed, or has a protocol that we do not know. */
+  /** Returns nothing for an address that is malformed, or has a protocol that we do not know. */
   public static Optional<Multiaddr> decode(ByteBuffer bytes) {
     try {
       List<Part> parts = new ArrayList<>();
@@ -41,7 +41,10 @@ public final class WireAddresses {
     }
   }
 
-  /** Returns the first few addresses that can be read in one field of a protobuf message. */
+  /**
+   * Decodes up to {@code limit} addresses from a repeated field of a protobuf message, and skips
+   * any that cannot be decoded.
+   */
   public static List<Multiaddr> decodeAll(ByteBuffer message, int field, int limit)
       throws IOException {
     List<Multiaddr> addresses = new ArrayList<>();
@@ -56,8 +59,8 @@ public final class WireAddresses {
   }
 
   /**
-   * Returns an address's protocols, or none if one is unknown. It takes far less time than
-   * decoding.
+   * Returns an address's protocols, or an empty set if the address is malformed or has an unknown
+   * protocol. This is far quicker than {@link #decode}.
    */
   public static Set<Protocol> protocolsOf(ByteBuffer bytes) {
     Set<Protocol> protocols = EnumSet.noneOf(Protocol.class);
@@ -105,7 +108,7 @@ public final class WireAddresses {
     throw new IllegalArgumentException("the protocol is unknown");
   }
 
-  /** Returns -1 if the value starts with its length. */
+  /** Returns the size in bytes of a protocol's value, or -1 if the value is length-prefixed. */
   private static int sizeOf(Protocol protocol) {
     return switch (protocol) {
       case IP4 -> 4;
@@ -137,7 +140,7 @@ public final class WireAddresses {
     return switch (part.protocol()) {
       case IP4, IP6 -> {
         byte[] host = Subnet.parseAddress(part.value()).orElseThrow().getAddress();
-        // Java shortens an IPv6 address that maps an IPv4 one.
+        // Java parses an IPv4-mapped IPv6 address to four bytes, so the prefix is put back.
         yield host.length == sizeOf(part.protocol())
             ? host
             : ByteBuffer.allocate(16).putInt(8, 0xffff).put(12, host).array();

@@ -28,7 +28,7 @@ final class ByteQueue {
     size += count;
   }
 
-  /** Returns how many bytes it has moved. */
+  /** Moves up to {@code length} bytes out of the queue, and returns how many were moved. */
   int take(byte[] bytes, int offset, int length) {
     int taken = 0;
     while (taken < length && !pieces.isEmpty()) {

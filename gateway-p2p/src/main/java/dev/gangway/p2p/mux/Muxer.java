@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
 public interface Muxer {
   int MAX_INBOUND = 128;
 
-  /** Is told of the connection, on its event loop. It must not block. */
+  /** Receives a connection's events, on its event loop, and so must not block. */
   interface Listener {
     /** Returns false to refuse the stream. */
     boolean opened(Substream stream);
@@ -19,7 +19,7 @@ public interface Muxer {
 
     void closed(Optional<Throwable> cause);
 
-    /** Is told of a stream that was refused as one past {@link #MAX_INBOUND}. */
+    /** Called when a stream is refused because the peer has {@link #MAX_INBOUND} open already. */
     default void refused() {}
 
     /** Is told that the connection will time out unless something is sent. */

@@ -7,7 +7,7 @@ import io.netty.handler.codec.http.websocketx.WebSocketHandshakeException;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 
-/** Passes the ends of Netty's writes, and its failures, on to the rest of Gangway. */
+/** Passes the results of Netty's writes on to futures, and its exceptions on to {@link Faults}. */
 public final class NettyFutures {
   private NettyFutures() {}
 
@@ -24,7 +24,10 @@ public final class NettyFutures {
             });
   }
 
-  /** Reports what a pipeline has caught, unless it is a codec's verdict on the peer's bytes. */
+  /**
+   * Reports an exception that a pipeline has caught, unless it only says that a codec has rejected
+   * the peer's bytes, which is no bug of ours.
+   */
   public static void report(Throwable caught) {
     Throwable cause =
         caught instanceof CodecException && caught.getCause() != null ? caught.getCause() : caught;

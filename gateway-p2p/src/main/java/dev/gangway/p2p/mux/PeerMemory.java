@@ -20,14 +20,18 @@ import java.util.function.ToLongFunction;
  */
 public final class PeerMemory {
   /**
-   * What a peer that owes us no block may have us hold: its longest wantlist, and a few windows.
+   * The most memory that a peer may take while it owes us no block. That is enough for the longest
+   * wantlist and a few stream windows.
    */
   static final int MAX_UNASKED = 2 << 20;
 
-  /** An account has stalled if it has not given back in this time as much as it held. */
+  /**
+   * An account has stalled if it takes longer than this to release as many bytes as it held at the
+   * start of that time.
+   */
   static final Duration STALLED_AFTER = Duration.ofSeconds(1);
 
-  /** Downloads over HTTP keep the rest of their share. */
+  /** How full peers may make the pool for downloads. The rest is kept for downloads over HTTP. */
   private static final int PERCENT_OF_DOWNLOADS = 75;
 
   private final Pool streams;
@@ -57,8 +61,8 @@ public final class PeerMemory {
   /**
    * Opens an account, which the caller must close.
    *
-   * @param evict closes the connection. It is called under locks, so it must only hand that work
-   *     on.
+   * @param evict closes the connection. It is called with locks held, so it must only schedule the
+   *     close.
    */
   public synchronized Account open(BooleanSupplier owesBlocks, Runnable evict) {
     Account account = new Account(owesBlocks, evict);
@@ -95,7 +99,9 @@ public final class PeerMemory {
       return closed;
     }
 
-    /** Whether a peer that sends blocks may be allowed to send far ahead. */
+    /**
+     * Whether there is memory to spare for a wide receive window on a stream that carries blocks.
+     */
     boolean hasRoomToRead() {
       return blocks.hasSpare() || downloads.hasSpare();
     }
@@ -117,8 +123,9 @@ public final class PeerMemory {
     }
 
     /**
-     * Reserves for a message that we keep on the heap while the peer reads it, and returns a task
-     * that gives the memory back. A message that is too large for its share still goes, alone.
+     * Reserves memory for an outgoing message that stays on the heap while the peer reads it, and
+     * returns a task that releases the memory. The charge is capped at half the account's limit, so
+     * that even a larger message can be sent when the account holds little else.
      */
     public Optional<Runnable> tryHold(long bytes) {
       int counted = (int) Math.min(bytes, Math.min(streams.capacity(), MAX_UNASKED) / 2);

@@ -31,7 +31,8 @@ public abstract class Substream implements Closeable {
   static final int WIDE_WINDOW = 4 << 20;
 
   /**
-   * The least by which a window is opened. A reader that is waiting always leaves this much room.
+   * The smallest step by which a receive window is opened. While a reader awaits a message, the
+   * window is at least this much larger than the message, so the last bytes are never held back.
    */
   protected static final int WINDOW_STEP = FIRST_WINDOW / 4;
 
@@ -44,9 +45,12 @@ public abstract class Substream implements Closeable {
   /** When memory is short, a peer that stops reading pins only two pieces of this size. */
   private static final int SMALL_WRITE = 8 << 10;
 
-  /** Reads with {@link #poll}. */
+  /** An incremental parser, which gets its bytes from {@link #poll}. */
   public interface Parser<T> {
-    /** Returns null once a poll has given nothing, and is called again when there is more. */
+    /**
+     * Returns the result, or null if a poll has given no bytes. After a null, it is called again
+     * when more bytes arrive.
+     */
     @Nullable T parse() throws IOException;
   }
 
@@ -54,7 +58,10 @@ public abstract class Substream implements Closeable {
   private final PeerMemory.Account memory;
   private volatile long deadline = System.nanoTime() + Duration.ofSeconds(10).toNanos();
 
-  /** The writer's last piece. It runs no more than one further ahead of the socket. */
+  /**
+   * Completes when the piece that was queued last has been sent. {@link #write} stays at most one
+   * piece ahead of that one, which bounds what a slow peer makes us hold.
+   */
   private volatile CompletableFuture<?> lastPiece = CompletableFuture.completedFuture(true);
 
   // Guarded by this, which is not held while a future completes.
@@ -88,14 +95,19 @@ public abstract class Substream implements Closeable {
     deadline = System.nanoTime() + time.toNanos();
   }
 
-  /** Lets the peer send far ahead, as it must to fill a long line, unless memory is short. */
+  /**
+   * Widens the receive window, as a fast link with a long round trip needs, unless memory is short.
+   */
   public final synchronized void widen() {
     window = memory.hasRoomToRead() ? WIDE_WINDOW : FIRST_WINDOW;
     wide = true;
     adjustWindow();
   }
 
-  /** Has the first bytes that arrive checked and dropped. If they differ, the stream fails. */
+  /**
+   * Requires the peer's first bytes to equal {@code start}, and hides them from the reader. If they
+   * differ, the stream fails with the exception that {@code otherwise} gives.
+   */
   public final synchronized void expect(ByteBuffer start, Supplier<IOException> otherwise) {
     expected = start;
     unexpected = otherwise;
@@ -106,7 +118,7 @@ public abstract class Substream implements Closeable {
     remoteEnded &= fits;
   }
 
-  /** Reads what has arrived. Returns 0 if that is nothing, and -1 at the end. */
+  /** Reads without waiting. Returns 0 if no bytes have arrived, and -1 at the end of the stream. */
   public final synchronized int poll(byte[] bytes, int offset, int length) throws IOException {
     int count = unread.take(bytes, offset, length);
     if (count > 0) {
@@ -188,7 +200,8 @@ public abstract class Substream implements Closeable {
     for (ByteBuf all = Unpooled.wrappedBuffer(parts); all.isReadable(); ) {
       last = transmitPiece(all, MAX_WRITE);
     }
-    // The deadline ends only the wait. A piece stays charged until it has gone or is dropped.
+    // The deadline applies to a copy of the future, since a piece must stay charged to the account
+    // until it has been sent or dropped.
     return untilDeadline(last.copy());
   }
 
@@ -203,10 +216,16 @@ public abstract class Substream implements Closeable {
     end(false);
   }
 
-  /** Queues at most 64 KiB, and takes the buffer over. The result says when it has gone. */
+  /**
+   * Queues a buffer of at most 64 KiB, and takes ownership of it. The result completes when the
+   * buffer has been sent.
+   */
   protected abstract CompletableFuture<?> transmit(ByteBuf data);
 
-  /** Says how much the peer may send ahead, and how much of that is here. The lock is held. */
+  /**
+   * Updates flow control: {@code allowed} bytes may wait unread, and {@code held} bytes do so
+   * already. Called with this stream's lock held.
+   */
   protected abstract void adjustWindow(int allowed, int held);
 
   /** Tells the peer of the end, which is a reset unless {@code orderly}. */
@@ -221,7 +240,8 @@ public abstract class Substream implements Closeable {
   }
 
   /**
-   * What has arrived can still be read. Its memory is given back when the stream's owner closes it.
+   * Fails the stream. The bytes that have arrived can still be read, and their memory is released
+   * when the stream's owner closes it.
    */
   protected final void fail(String why) {
     synchronized (this) {
@@ -264,7 +284,8 @@ public abstract class Substream implements Closeable {
   }
 
   /**
-   * The copy is made in Java, where a mapped file that was cut short gives an error and no crash.
+   * Copies the next piece to the heap, and queues it. If the source is a mapped file that has been
+   * truncated, copying in Java throws an error, whereas native code would crash the JVM.
    */
   private CompletableFuture<?> transmitPiece(ByteBuf all, int limit) {
     // The piece is taken even if it cannot be sent, since the callers go on until none is left.
@@ -317,7 +338,10 @@ public abstract class Substream implements Closeable {
     }
   }
 
-  /** Returns false if it is readable now. */
+  /**
+   * Has {@code resume} run when the stream becomes readable. Returns false instead if the stream is
+   * readable already.
+   */
   private synchronized boolean resumeWhenReadable(Runnable resume) {
     reader = isReadable() ? null : resume;
     return reader != null;

@@ -29,7 +29,7 @@ public final class VarintFraming {
     return stream.send(varints(message.length), ByteBuffer.wrap(message));
   }
 
-  /** Reads a message, which must come. */
+  /** Reads the next message, and fails if the stream ends first. */
   public static CompletableFuture<ByteBuffer> next(Substream stream, int limit) {
     return nextLength(stream, limit)
         .thenCompose(
@@ -42,7 +42,8 @@ public final class VarintFraming {
   }
 
   /**
-   * Gives nothing at the end of the stream. A length past the limit is a {@link ProtocolException}.
+   * Reads the next message's length, or gives nothing at the end of the stream. A length past the
+   * limit is a {@link ProtocolException}.
    */
   public static CompletableFuture<OptionalInt> nextLength(Substream stream, int limit) {
     ByteBuffer digits = ByteBuffer.allocate(MAX_LENGTH_BYTES);
@@ -74,8 +75,8 @@ public final class VarintFraming {
   }
 
   /**
-   * Passes on what a read has returned, unless that is the end, which must not come within a
-   * message.
+   * Returns the count that a read gave. Throws if the count is negative, since the stream must not
+   * end within a message.
    */
   public static int requireMore(int count) throws EOFException {
     if (count < 0) {

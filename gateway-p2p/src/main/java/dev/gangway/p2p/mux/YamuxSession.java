@@ -32,8 +32,9 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   private static final int MAX_OUTBOUND = 256;
 
   /**
-   * Our replies to pings and new streams do not wait for the peer to read. Reading stops while so
-   * many are unsent, and the peer is dropped if what was read by then adds up to the second number.
+   * Control frames, such as our replies to pings and new streams, are queued even if the peer is
+   * not reading. We stop reading once this many are unsent, and drop the peer if the frames that we
+   * had read already take the queue past {@link #MAX_BACKLOG}.
    */
   private static final int PAUSE_AT_BACKLOG = 256;
 
@@ -74,8 +75,8 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   }
 
   /**
-   * Runs a task on the event loop, after those given earlier. Once that has stopped, all is closed
-   * anyway.
+   * Runs a task on the event loop, after the tasks given earlier. If the loop has stopped, the task
+   * runs on the caller's thread, which is safe because the connection is closed by then.
    */
   void execute(Runnable task) {
     try {
@@ -104,8 +105,8 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   }
 
   /**
-   * Closing from the pipeline's start passes over TLS's close_notify, which a peer that does not
-   * read would hold up.
+   * Closing from the pipeline's start skips TLS's close_notify, which a peer that does not read
+   * would hold up.
    */
   private void hangUp() {
     var unused =
@@ -133,7 +134,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
     return channel.writeAndFlush(frame);
   }
 
-  /** If the socket is behind, the stream is told when it has caught up. */
+  /** Whether the socket is writable. If it is not, the stream is resumed when it becomes so. */
   boolean mayWrite(YamuxStream stream) {
     boolean writable = channel.isWritable();
     if (!writable) {
@@ -154,7 +155,7 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
     channel.config().setAutoRead(backlog.addAndGet(change) < PAUSE_AT_BACKLOG);
   }
 
-  /** The streams go on in a task of their own, since this event may come from within a write. */
+  /** Resumes the waiting streams in a separate task, since this event may fire within a write. */
   @Override
   public void channelWritabilityChanged(ChannelHandlerContext context) {
     if (channel.isWritable() && !heldUp.isEmpty()) {
@@ -192,8 +193,8 @@ public final class YamuxSession extends ByteToMessageDecoder implements Muxer {
   }
 
   /**
-   * One read may hold thousands of frames, and those of a peer that has been dropped are not worked
-   * through.
+   * Whether to go on decoding. One read may hold thousands of frames, which are not worth decoding
+   * once the peer has been dropped.
    */
   private boolean isReading() {
     return failure.isEmpty() && !memory.isClosed();

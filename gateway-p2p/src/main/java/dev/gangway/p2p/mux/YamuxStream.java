@@ -14,7 +14,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** A stream of a {@link YamuxSession}, with its two windows. */
 final class YamuxStream extends Substream {
-  /** What a peer that does not read may keep of a stream that we have closed. */
+  /**
+   * How long a stream that we have closed waits for the peer to take its unsent data, before the
+   * stream is reset.
+   */
   private static final int LINGER_SECONDS = 30;
 
   private record Unsent(ByteBuf data, CompletableFuture<Boolean> sent) {}
@@ -24,7 +27,7 @@ final class YamuxStream extends Substream {
   private final AtomicInteger receiveWindow = new AtomicInteger(FIRST_WINDOW);
   private volatile boolean ended;
 
-  // The event loop's.
+  // Used only on the event loop.
   private final Deque<Unsent> unsent = new ArrayDeque<>(2);
   private long sendWindow = FIRST_WINDOW;
   private boolean finishing;
@@ -49,7 +52,7 @@ final class YamuxStream extends Substream {
     sendWhatFits();
   }
 
-  /** Ends it with no word to the peer. */
+  /** Fails the stream and its unsent data, without sending the peer a frame. */
   void abandon(String why) {
     ended = true;
     session.forget(id);
@@ -97,7 +100,10 @@ final class YamuxStream extends Substream {
         });
   }
 
-  /** Data waits here while the socket is behind, so that a reset can still drop it. */
+  /**
+   * Sends as much as the send window and the socket allow. The rest stays in this stream's queue
+   * rather than in Netty's, so that a reset can still drop it.
+   */
   void sendWhatFits() {
     while (sendWindow > 0 && !unsent.isEmpty() && session.mayWrite(this)) {
       Unsent next = unsent.element();
