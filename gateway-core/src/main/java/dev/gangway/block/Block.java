@@ -9,7 +9,8 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /**
- * Bytes that match their CID. There is no way to make one without that check.
+ * Bytes that match their CID. No block can be made without hashing its bytes or comparing them with
+ * a verified copy.
  *
  * <p>A block shares the buffer that it was made from, which is often a slice of a mapped file.
  * Whoever hands over a buffer must not change its contents afterwards.
@@ -18,7 +19,10 @@ public final class Block {
   private final Cid cid;
   private final ByteBuffer data;
 
-  /** Of bytes off the heap, where the last one that is not zero lies, and otherwise -1. */
+  /**
+   * The index of the last non-zero byte, which {@link #requireIntact} reads again. It is -1 if the
+   * data is on the heap or is all zeros.
+   */
   private final int lastNonZero;
 
   private Block(Cid cid, ByteBuffer data) {
@@ -101,8 +105,8 @@ public final class Block {
   }
 
   /**
-   * Returns this block backed by another copy of its bytes, such as one in a mapped file. They are
-   * compared, which is far quicker than hashing them.
+   * Returns this block backed by another copy of its bytes, such as one in a mapped file. The copy
+   * is compared with the original, which is far quicker than hashing it.
    */
   public Block movedTo(ByteBuffer copy) {
     Block moved = new Block(cid, copy);
@@ -113,11 +117,11 @@ public final class Block {
   }
 
   /**
-   * Checks that the bytes are still there. A mapped file that is cut short reads as zeros from the
-   * cut to the end of that page, with no error. So whoever passes the bytes on asks this
-   * afterwards, before calling the result whole.
+   * Checks that the mapped file behind this block has not been truncated. Such a file reads as
+   * zeros from the cut to the end of that page, with no error. So code that passes the bytes on
+   * calls this afterwards, before it treats its output as complete.
    *
-   * @throws GatewayException {@code INTERNAL} if they are not
+   * @throws GatewayException {@code INTERNAL} if the file has been truncated
    */
   public void requireIntact() {
     if (lastNonZero >= 0 && data.get(lastNonZero) == 0) {

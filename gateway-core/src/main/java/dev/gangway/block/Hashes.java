@@ -17,18 +17,21 @@ import org.bouncycastle.crypto.digests.Blake2bDigest;
 import org.bouncycastle.crypto.digests.Blake3Digest;
 import org.bouncycastle.crypto.digests.KeccakDigest;
 
-/** The hash functions that are trusted to identify a block, and the digest lengths that are. */
+/**
+ * The hash functions that are trusted to identify a block, and the digest lengths that each may
+ * have.
+ */
 public final class Hashes {
   private static final int MIN_DIGEST = 20;
   private static final int MAX_DIGEST = 128;
 
-  /** blake2b has one code for each digest length in bytes, counted from this one. */
+  /** The multihash code of blake2b is this number plus the digest's length in bytes. */
   private static final int BLAKE2B = 0xb200;
 
   /** sha1, md4, md5, and the murmur3 family: collisions can be made at will. */
   private static final Set<Long> BROKEN = Set.of(0x11L, 0xd4L, 0xd5L, 0x22L, 0x23L, 0x1022L);
 
-  /** Never used itself. Copying it is far quicker than looking the algorithm up. */
+  /** A prototype that is only ever cloned, which is far quicker than looking the algorithm up. */
   private static final MessageDigest SHA_256 = DigestUtils.getSha256Digest();
 
   private static final Multihash SHA2_256_OF_NO_BYTES = sha256(ByteBuffer.allocate(0));
@@ -62,7 +65,10 @@ public final class Hashes {
     return Arrays.equals(expected, 0, expected.length, actual, 0, expected.length);
   }
 
-  /** This is asked of every block that is read, so the usual function costs no hashing. */
+  /**
+   * Whether this is the hash of empty input. It is asked for every block that is read, so sha2-256
+   * is compared with a constant instead of being computed.
+   */
   static boolean isOfNoBytes(Multihash multihash) {
     if (multihash.code() == Multicodec.SHA2_256
         && multihash.digestLength() == SHA2_256_OF_NO_BYTES.digestLength()) {

@@ -22,7 +22,7 @@ public final class CarException extends IOException {
     super(message, cause);
   }
 
-  /** Whether a whole block came that does not match its CID, as no mere break can cause. */
+  /** Whether a complete block did not match its CID, which a broken connection cannot explain. */
   public boolean isWrongData() {
     return getCause() instanceof GatewayException cause && cause.kind() == Kind.WRONG_DATA;
   }

@@ -43,8 +43,9 @@ public final class CarFraming {
   }
 
   /**
-   * Returns an ending that no reader accepts. A CAR has no end mark, so one that merely stops after
-   * a block looks whole; this starts a section, puts the reason in place of a CID, and falls short.
+   * Returns an ending that no reader accepts. A CAR has no end mark, so a CAR that merely stops
+   * after a block looks complete. This ending starts a section, puts the reason in place of the
+   * CID, and is shorter than the length that it declares.
    */
   public static ByteBuffer brokenEnd(String reason) {
     byte[] text = (BROKEN_END + reason + "]\n").getBytes(UTF_8);

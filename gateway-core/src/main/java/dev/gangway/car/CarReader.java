@@ -74,7 +74,7 @@ public final class CarReader {
     return roots;
   }
 
-  /** Waits until there is more to read or the input ends, and sets no memory aside meanwhile. */
+  /** Waits until there is more to read or the input ends, without reserving memory for a block. */
   public void awaitInput() throws IOException {
     in.mark(1);
     var unused = in.read();
@@ -82,8 +82,8 @@ public final class CarReader {
   }
 
   /**
-   * From now on, the first fault in the CAR is not thrown, but ends it. {@code fault} is told of
-   * it.
+   * Makes the first fault in the rest of the CAR count as its end: {@link #next} passes the
+   * exception to {@code fault} instead of throwing it.
    */
   public void endAtFault(Consumer<CarException> fault) {
     salvaging = Optional.of(fault);
@@ -224,7 +224,10 @@ public final class CarReader {
     end = dataOffset + dataSize;
   }
 
-  /** Zeros may follow the last block. Anything else there would be blocks that we silently lost. */
+  /**
+   * Zeros may follow the last block. Any other byte is an error, because it could belong to a block
+   * that would otherwise be dropped silently.
+   */
   private void skipPadding(long start) throws IOException {
     for (int next = readByte(); next >= 0; next = readByte()) {
       if (next != 0) {

@@ -10,7 +10,10 @@ import java.util.Locale;
 final class Base32 {
   private Base32() {}
 
-  /** Returns the library's base with a working encoder. Its name says which variant it is. */
+  /**
+   * Returns the library's base with a working encoder. The variant is taken from the name of {@code
+   * base}.
+   */
   static Multibase corrected(Multibase base) {
     String digits =
         base.name().contains("hex")

@@ -17,7 +17,9 @@ public final class Multicodec {
   public static final long DAG_JSON = 0x0129;
   public static final long JSON = 0x0200;
 
-  /** The library's table has hashes and keys, but no IPLD codecs. */
+  /**
+   * The names of IPLD codecs. The multicodec library's table has hashes and keys, but lacks these.
+   */
   private static final Map<Long, String> CODEC_NAMES =
       Map.of(
           CBOR,

@@ -5,9 +5,15 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** A digest with the code of the function that made it. Blocks are stored under this. */
+/**
+ * A digest with the code of the function that made it. Stores use it, rather than the CID, as a
+ * block's key.
+ */
 public final class Multihash implements Comparable<Multihash> {
-  /** Far more than any block can be verified by, and little enough to print and keep. */
+  /**
+   * The longest digest that is parsed, in bytes. It is far longer than any digest that can verify a
+   * block, yet short enough to print and to keep in memory.
+   */
   private static final int MAX_DIGEST = 2048;
 
   private final long code;
@@ -90,7 +96,10 @@ public final class Multihash implements Comparable<Multihash> {
     out.put(digest);
   }
 
-  /** Any order will do: it keeps hash tables fast when a DAG's links were chosen to collide. */
+  /**
+   * The order has no meaning. Being comparable lets a {@code HashMap} stay fast when a DAG's links
+   * were chosen so that their hash codes collide.
+   */
   @Override
   public int compareTo(Multihash other) {
     return code != other.code

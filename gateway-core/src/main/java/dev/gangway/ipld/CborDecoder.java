@@ -120,7 +120,10 @@ final class CborDecoder {
     return token;
   }
 
-  /** Checked before Jackson sees the tag, because it acts on some, such as big numbers, unasked. */
+  /**
+   * Refuses any tag but that of a link. This runs before Jackson sees the tag, because Jackson
+   * interprets some tags itself, such as those of big numbers.
+   */
   private void requireLinkOrUntagged(int start) throws IOException {
     boolean tagged = (bytes[start] & 0xff) >> 5 == 6;
     boolean link =
@@ -134,7 +137,10 @@ final class CborDecoder {
     }
   }
 
-  /** Jackson smooths over these differences, so they are read from the item's first byte. */
+  /**
+   * Refuses CBOR forms that DAG-CBOR forbids. Jackson's tokens do not show which form an item had,
+   * so the form is read from the item's first byte.
+   */
   private static void requireDagForm(JsonToken token, int head) throws IOException {
     if ((head & 0x1f) == INDEFINITE_LENGTH) {
       throw new IOException("an item has no stated length");

@@ -63,16 +63,16 @@ public enum Codec {
   }
 
   /**
-   * Returns about the most heap that {@link #visit}, {@link #links} or {@link #follow} takes. It is
-   * quick.
+   * Estimates the peak heap, in bytes, that {@link #visit}, {@link #links} or {@link #follow} needs
+   * for a block. The estimate is cheap to make.
    */
   public long memoryToParse(ByteBuffer data) {
     return this == RAW ? 0 : this == DAG_PB ? PbNode.memoryToParse(data) : 4L * data.remaining();
   }
 
   /**
-   * Returns about the most heap that it takes to {@link #decode} a block and {@link #encode} the
-   * value. It parses the block.
+   * Estimates the peak heap, in bytes, needed to {@link #decode} a block and {@link #encode} the
+   * value. Making the estimate parses the block.
    */
   public long memoryToConvert(ByteBuffer data) {
     ValueWeigher weigher = new ValueWeigher();

@@ -6,8 +6,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Visits a DAG-JOSE object, which is DAG-CBOR. The payload of a signed one is the bytes of a CID,
- * and the codec shows that as a further entry, "link".
+ * Visits a DAG-JOSE object, which is DAG-CBOR. The payload of a signed object is the bytes of a
+ * CID, and the codec shows that CID as a further entry, "link".
  */
 final class JoseLink implements Visitor {
   private final Visitor object;
@@ -17,7 +17,7 @@ final class JoseLink implements Visitor {
     this.object = object;
   }
 
-  /** Returns a decoded object as it is stored. */
+  /** Returns a decoded object without the added "link" entry, which is how it is stored. */
   static Value without(Value decoded) {
     if (!(decoded instanceof Value.MapValue object)) {
       throw notAnObject();

@@ -29,7 +29,10 @@ import java.util.List;
  * {"/": {"bytes": "base64"}}}, so telling them from maps takes a few tokens of look-ahead.
  */
 final class JsonDecoder {
-  /** The table of canonical names is off, as it would keep one block's keys for the next. */
+  /**
+   * Jackson's table of canonical field names is off, as it would keep one block's keys in memory
+   * for the next block.
+   */
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
           .recyclerPool(JsonRecyclerPools.nonRecyclingPool())

@@ -14,8 +14,8 @@ public final class Leaves {
   private Leaves() {}
 
   /**
-   * Returns the size of a raw block, or of a dag-pb node that its {@code Data} fills. Any other
-   * block may have links.
+   * Returns the size of a raw block, or of a dag-pb node that consists of its {@code Data} alone.
+   * For any other block the result is empty, since that block may have links.
    */
   public static OptionalInt sizeOf(Cid cid, ByteBuffer block) {
     return cid.codec() == Multicodec.RAW

@@ -6,20 +6,23 @@ import java.io.IOException;
 import java.util.Arrays;
 
 /**
- * Finds a key that a map has twice. It keeps eight bytes for each key of the maps that are open,
- * where a set of strings would keep a hundred.
+ * Detects duplicate keys in a map. It keeps an eight-byte hash for each key of the maps that are
+ * still being parsed, where a set of strings would take about a hundred bytes a key.
  */
 final class MapKeys {
   private long[] hashes = new long[16];
   private int count;
   private long charactersLeft;
 
-  /** CBOR can refer to an earlier string, so a block's size alone does not bound its keys. */
+  /**
+   * Limits the total length of the keys in proportion to the block's size. CBOR can refer back to
+   * an earlier string, so a small block could otherwise hold a vast amount of key text.
+   */
   MapKeys(int blockSize) {
     this.charactersLeft = 1024 + 32L * blockSize;
   }
 
-  /** Starts a map. The result is for {@link #close}. */
+  /** Starts a map. Pass the result to {@link #close} when the map ends. */
   int open() {
     return count;
   }

@@ -5,8 +5,8 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 /**
  * The limits given to Jackson's parsers. A block's size already bounds its strings and keys.
  *
- * <p>Every factory here also turns off the recycling of buffers, by which each of thousands of
- * threads would keep the largest that it has used.
+ * <p>Every Jackson factory in this package also turns off buffer recycling. With it, each of
+ * thousands of threads would keep the largest buffer that it has ever used.
  */
 final class ParserLimits {
   static final StreamReadConstraints CONSTRAINTS =

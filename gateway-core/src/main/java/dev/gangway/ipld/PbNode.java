@@ -62,7 +62,10 @@ public record PbNode(List<PbLink> links, Optional<ByteBuffer> data) {
     return out.toBytes();
   }
 
-  /** Returns about the most heap that decoding a block's links takes. Its data is not copied. */
+  /**
+   * Estimates the peak heap, in bytes, needed to decode a block's links. The block's data is not
+   * copied, so it does not count.
+   */
   static long memoryToParse(ByteBuffer block) {
     long bytes = 0;
     try {

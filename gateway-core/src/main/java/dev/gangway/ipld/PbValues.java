@@ -22,7 +22,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class PbValues {
   private PbValues() {}
 
-  /** The data comes first in this form and last in the block, so the block is read twice. */
+  /**
+   * Visits a node's logical form. {@code Data} comes first in that form but last in the block, so
+   * the block is parsed twice.
+   */
   static void visit(ByteBuffer block, Visitor visitor) {
     Optional<ByteBuffer> data = PbNode.parse(block, link -> {});
     visitor.map();

@@ -14,7 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Builds the value that it visits. Only the lists and maps that are still open have a builder. */
 final class ValueBuilder implements Visitor {
-  /** One byte of CBOR can become a hundred on the heap, so a block's size is not limit enough. */
+  /**
+   * One byte of CBOR can become a hundred on the heap, so the number of values is limited as well
+   * as the block's size.
+   */
   private static final int MAX_VALUES = 250_000;
 
   private static final Value EMPTY_MAP = new MapValue(Map.of());

@@ -1,7 +1,8 @@
 package dev.gangway.ipld;
 
 /**
- * Told about one value as a parser meets it. For each child it names the visitor to be told next.
+ * Receives the parser's events for one value. For each child of a list or map, it returns the
+ * visitor that is to receive that child's events.
  */
 public interface Visitor {
   Visitor IGNORE = new Visitor() {};

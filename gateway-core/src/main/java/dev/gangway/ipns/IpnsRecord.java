@@ -108,7 +108,7 @@ public final class IpnsRecord {
     return time.isBefore(expiry);
   }
 
-  /** The higher sequence is the newer, and between equal ones the later expiry. */
+  /** Compares by sequence number, and between equal numbers takes the later expiry as the newer. */
   public boolean isNewerThan(IpnsRecord other) {
     return sequence != other.sequence
         ? Long.compareUnsigned(sequence, other.sequence) > 0
@@ -179,8 +179,8 @@ public final class IpnsRecord {
   }
 
   /**
-   * Early records hold a bare binary CID in place of a path. No value stands for the empty block,
-   * as in boxo.
+   * Early records hold a bare binary CID in place of a path. An empty value stands for the empty
+   * block, as in boxo.
    */
   private static ContentPath parseValue(byte[] value) {
     if (value.length == 0) {

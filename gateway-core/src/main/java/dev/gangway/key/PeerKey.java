@@ -73,7 +73,10 @@ public final class PeerKey {
     }
   }
 
-  /** Returns the multihash that names this key. A short key is its own name. */
+  /**
+   * Returns the multihash that names this key. A key of up to 42 bytes is inlined in an identity
+   * multihash, and a longer key is hashed.
+   */
   public Multihash id() {
     return id;
   }

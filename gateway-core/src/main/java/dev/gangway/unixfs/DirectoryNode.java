@@ -11,7 +11,10 @@ public final class DirectoryNode implements UnixFsNode {
   private final LinkTable links;
   private final Attributes attributes;
 
-  /** The links that count: sorted by name, and in their stored order. */
+  /**
+   * The indexes of the links, without duplicate names: sorted by name here, and in their stored
+   * order in {@code inOrder}.
+   */
   private final int[] byName;
 
   private final int[] inOrder;

@@ -56,7 +56,8 @@ public final class FileNode implements UnixFsNode {
               + " but its parts add up to "
               + size);
     }
-    // A branch may be kept long, and even an empty slice would keep the block's memory alive.
+    // A branch may stay cached for a long time, so its data is copied: even an empty slice would
+    // keep the whole block in memory.
     ByteBuffer data =
         links.size() > 0 ? ByteBuffer.wrap(Bytes.copyOf(message.data())) : message.data();
     return new FileNode(
@@ -69,7 +70,7 @@ public final class FileNode implements UnixFsNode {
   }
 
   /**
-   * Returns a new view of the bytes in the block itself. For a leaf, that is the block's memory.
+   * Returns a new view of the bytes in the block itself. A leaf's view shares the block's memory.
    */
   public ByteBuffer data() {
     return data.asReadOnlyBuffer();

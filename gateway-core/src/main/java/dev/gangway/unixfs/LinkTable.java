@@ -8,7 +8,10 @@ import dev.gangway.ipld.PbLink;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
-/** The links of one node, packed. It holds a copy of them, and nothing of the block's memory. */
+/**
+ * The links of one node, packed into arrays. They are copied, so the table does not keep the block
+ * in memory.
+ */
 final class LinkTable {
   /** No file system takes a longer name or symlink. */
   static final int MAX_NAME = 4096;

@@ -6,7 +6,7 @@ package dev.gangway.unixfs;
  * @param legacy whether to measure a directory by its names and CIDs, rather than by its block
  * @param width the most children of one file node
  * @param shardAbove the size past which a directory is sharded
- * @param cidVersion that of dag-pb blocks
+ * @param cidVersion the CID version of dag-pb blocks
  * @param rawLeaves whether a file's chunks are raw blocks, rather than dag-pb
  */
 public record Profile(
@@ -20,7 +20,10 @@ public record Profile(
   public static final Profile UNIXFS_V1_2025 = new Profile(false, 1 << 20, 1024, 256, 256 << 10);
   public static final Profile UNIXFS_V0_2015 = new Profile(true, 256 << 10, 174, 256, 256 << 10);
 
-  /** A {@code legacy} one writes CIDv0 with dag-pb leaves, and any other CIDv1 with raw leaves. */
+  /**
+   * Makes a profile that writes CIDv0 with dag-pb leaves if it is {@code legacy}, and otherwise
+   * CIDv1 with raw leaves.
+   */
   public Profile(boolean legacy, int chunkSize, int width, int fanout, int shardAbove) {
     this(legacy, chunkSize, width, fanout, shardAbove, legacy ? 0 : 1, !legacy);
   }

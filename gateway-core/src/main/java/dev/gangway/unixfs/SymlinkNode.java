@@ -4,7 +4,7 @@ import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 
-/** A symbolic link. The gateway serves its target as text, and never follows it. */
+/** A symbolic link. The gateway serves its target as text, unless it is set to follow symlinks. */
 public record SymlinkNode(String target, Attributes attributes) implements UnixFsNode {
   static SymlinkNode of(UnixFsData message, LinkTable links) throws IOException {
     if (links.size() > 0) {

@@ -42,7 +42,10 @@ record UnixFsData(
   /** A message may hold this many fields beside one block size for each link. */
   private static final int SPARE_FIELDS = 64;
 
-  /** {@code links} is how many the node has. */
+  /**
+   * Decodes the message. {@code links} is the node's number of links, which bounds how many fields
+   * and block sizes the message may have.
+   */
   static UnixFsData decode(ByteBuffer message, int links) throws IOException {
     long type = -1;
     ByteBuffer data = ByteBuffer.allocate(0);

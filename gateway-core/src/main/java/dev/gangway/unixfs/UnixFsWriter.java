@@ -101,7 +101,10 @@ public final class UnixFsWriter {
     return nodes.node(links, UnixFsData.encodeShard(bitfield, fanout));
   }
 
-  /** A folder of small files should not cost a whole chunk's allocation for each. */
+  /**
+   * Reads the next chunk. The buffer starts small, so that a folder of small files does not
+   * allocate a whole chunk for each file.
+   */
   private byte[] nextChunk(InputStream content) throws IOException {
     int size = profile.chunkSize();
     byte[] chunk = content.readNBytes(Math.min(size, 8192));
