@@ -31,8 +31,8 @@ public interface Backend extends Names {
 
   /**
    * Opens the blocks of a CAR: those that prove the path, and then the selected ones, depth first.
-   * It fails here, not in the stream, if the path's final block cannot be had. The caller closes
-   * the result.
+   * If the path's final block cannot be had, this call fails, rather than the stream. The caller
+   * closes the result.
    *
    * @param duplicates whether a block is sent each time that the walk meets it
    */
@@ -45,8 +45,8 @@ public interface Backend extends Names {
   }
 
   /**
-   * Returns a view for an event loop, if there is one. Its content never waits for the disk or the
-   * network, and fails as {@code NOT_CACHED} instead.
+   * Returns a view that an event loop may read, if this backend has one. Where a read would wait
+   * for the disk or the network, the view fails as {@code NOT_CACHED} instead.
    */
   default Optional<Backend> inMemory() {
     return Optional.empty();

@@ -7,7 +7,8 @@ import java.nio.ByteBuffer;
 @FunctionalInterface
 public interface ByteSink {
   /**
-   * Takes the remaining bytes. The sink may move the buffer's position, and keeps no hold on it.
+   * Takes the remaining bytes. The sink may move the buffer's position, and must not keep the
+   * buffer after it returns.
    */
   void write(ByteBuffer slice) throws IOException;
 }

@@ -18,18 +18,23 @@ public sealed interface Entry {
     }
 
     /**
-     * Sends exactly {@code length} bytes from {@code offset}, or fails. They must lie in the file.
+     * Sends exactly {@code length} bytes from {@code offset}, or fails. The range must lie within
+     * the file.
      */
     void read(long offset, long length, ByteSink sink) throws IOException;
 
     /**
-     * Sends as many of the first {@code length} bytes as are at hand, without asking the network.
+     * Sends as many of the first {@code length} bytes as can be read locally, without asking the
+     * network.
      */
     default void peek(int length, ByteSink sink) throws IOException {
       read(0, length, sink);
     }
 
-    /** Returns a file of a block's bytes. A read fails if they were lost while it went on. */
+    /**
+     * Returns a block's bytes as a file. A read fails if the mapped file that holds the block is
+     * truncated meanwhile; see {@link Block#requireIntact}.
+     */
     static File ofBlock(Block block) {
       File bytes = of(block.data());
       return new File() {

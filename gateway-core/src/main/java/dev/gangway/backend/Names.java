@@ -9,7 +9,10 @@ import java.io.IOException;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** The mutable half of a {@link Backend}. By default there are no names. */
+/**
+ * The part of a {@link Backend} that resolves IPNS keys and DNSLink domains. The default methods
+ * know no names.
+ */
 public interface Names {
   Names NONE = new Names() {};
 
@@ -32,16 +35,16 @@ public interface Names {
   }
 
   /**
-   * Returns what a domain's DNSLink points to, without following it. Nothing means that the domain
-   * is known to have none; if that cannot be known, this must throw.
+   * Returns what a domain's DNSLink points to, without following it. An empty result means that the
+   * domain is known to have no DNSLink; if the look-up fails, this method must throw.
    */
   default Optional<ContentPath> dnsLink(IpnsName.Domain domain) throws IOException {
     return Optional.empty();
   }
 
   /**
-   * Returns a view that asks nobody else, and fails as {@code NOT_CACHED} where it would have to.
-   * By default, that is this.
+   * Returns a view that never asks the network, and fails as {@code NOT_CACHED} where it would have
+   * to. The default returns this object.
    */
   default Names cachedOnly() {
     return this;

@@ -5,7 +5,8 @@ import java.io.Closeable;
 import java.io.IOException;
 
 /**
- * Content at the end of a path. It is for one thread, and can be read until this is closed.
+ * Content at the end of a path. The content is for one thread, and can be read until this record is
+ * closed.
  *
  * @param resources what closing releases, such as a download in progress
  */

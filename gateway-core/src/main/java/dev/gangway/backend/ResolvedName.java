@@ -6,6 +6,6 @@ import java.time.Duration;
 /**
  * Where a name leads.
  *
- * @param ttl how much longer that may be relied on
+ * @param ttl how much longer the path may be cached
  */
 public record ResolvedName(ImmutablePath path, Duration ttl) {}

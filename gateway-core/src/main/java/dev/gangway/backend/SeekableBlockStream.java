@@ -10,7 +10,10 @@ import java.io.IOException;
  * reading it. The gateway serves byte ranges only of a CAR whose stream is of this kind.
  */
 public interface SeekableBlockStream extends BlockStream {
-  /** Is offered a block with no links, in its place in the stream, before that block is read. */
+  /**
+   * Decides whether a leaf, a block with no links, is left out of the stream. It is asked when the
+   * stream reaches the leaf, before the leaf is read.
+   */
   @FunctionalInterface
   interface Skipper {
     /** Returns true to have the block left out. Otherwise it goes to the sink. */
@@ -21,10 +24,10 @@ public interface SeekableBlockStream extends BlockStream {
   void writeTo(BlockSink sink, Skipper skipper) throws IOException;
 
   /**
-   * Goes through the stream using only the blocks at hand. The stream can still be written
-   * afterwards.
+   * Goes through the stream using only the blocks that can be read locally. The stream can still be
+   * written afterwards.
    *
-   * @throws GatewayException if a block is not at hand
+   * @throws GatewayException if a block would have to be fetched
    */
   void rehearse(BlockSink sink, Skipper skipper) throws IOException;
 }

@@ -58,7 +58,10 @@ public record Selection(Scope scope, long from, long to) {
     return from < 0 ? Math.max(0, size + from) : Math.min(from, size);
   }
 
-  /** Returns how many bytes of such a file are selected. Both ends are clamped to the file. */
+  /**
+   * Returns how many bytes are selected in a file of {@code size} bytes. Both ends are clamped to
+   * the file.
+   */
   public long length(long size) {
     long last = to < 0 ? size + to : Math.min(to, size - 1);
     long start = start(size);

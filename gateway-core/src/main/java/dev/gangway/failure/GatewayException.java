@@ -27,11 +27,11 @@ public final class GatewayException extends RuntimeException {
     UNSUPPORTED,
     /** Refused by policy. */
     REFUSED,
-    /** The client asked only for cached content, and this is not. */
+    /** The client asked only for cached content, and the content is not cached. */
     NOT_CACHED,
     /** One of this gateway's own limits was reached. */
     OVERLOADED,
-    /** Every source has asked us to wait. */
+    /** Every source has asked this gateway to retry later. */
     UNAVAILABLE,
     /** Bytes arrived that do not match their CID. */
     WRONG_DATA,

@@ -10,10 +10,11 @@ import java.util.Optional;
  *
  * @param paths the prefixes served: a namespace such as {@code /ipfs}, or a content path
  * @param subdomains whether each root gets its own origin, {@code <root>.ipfs.<host>}
- * @param dnsLink whether the host's own DNSLink is served, at all other paths
+ * @param dnsLink whether the host's own DNSLink is served, at the paths outside those prefixes
  * @param inlineDnsLink whether a domain becomes a single label in a subdomain, even without TLS
  * @param trustlessOnly whether to give only what a client can verify: blocks, CARs and records
- * @param subdomainBase what stands for the host in its subdomains, if not its own name
+ * @param subdomainBase the domain under which the subdomains lie, if that is not the host's own
+ *     name
  */
 public record HostSettings(
     List<String> paths,

@@ -96,7 +96,7 @@ public record Multiaddr(List<Part> parts) {
     }
   }
 
-  /** Throws {@link IllegalArgumentException} with the cause. */
+  /** Parses the text form, or throws {@link IllegalArgumentException} saying what is wrong. */
   public static Multiaddr parse(String text) {
     try {
       if (!text.startsWith("/") || text.length() > MAX_LENGTH) {

@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * The addresses that are not on the public internet, to which strangers must not be able to send
- * us.
+ * The addresses that are not on the public internet. Addresses from untrusted parties are checked
+ * against them, so that a stranger cannot make the gateway connect to an internal service.
  */
 public final class PrivateAddresses {
   private static final List<Subnet> RANGES =
@@ -37,8 +37,8 @@ public final class PrivateAddresses {
   private PrivateAddresses() {}
 
   /**
-   * Whether it is loopback, private, link-local or multicast, or an IPv6 address that wraps such a
-   * one.
+   * Whether an address is loopback, private, link-local or multicast, or is an IPv6 address that
+   * wraps such an IPv4 address.
    */
   public static boolean contains(InetAddress address) {
     byte[] bytes = address.getAddress();

@@ -1,4 +1,7 @@
-/** IP addresses and subnets, parsed without ever asking DNS. */
+/**
+ * Network addresses as values: IP addresses, subnets, the private ranges and libp2p multiaddrs.
+ * Nothing here asks DNS or opens a connection.
+ */
 @NullMarked
 package dev.gangway.net;
 

@@ -17,20 +17,22 @@ import java.util.stream.Stream;
 
 /**
  * An address of content, as a person pastes it: a CID, a path, a URI, or a URL of any gateway,
- * which may be quoted or defanged. Only the content is taken from a URL, and its host is never
- * asked.
+ * which may be quoted or defanged. Only the content path is taken from a URL; the URL's host is
+ * never contacted.
  *
- * @param path what it names, read as a URL is: percent-decoded, and without a query or fragment
- * @param suffix that query and fragment, or the empty string
- * @param literal what it names if every character is part of a name, where that is another path.
- *     Only a plain path has such a reading.
- * @param byHost whether it has no root but its host's name, and so is taken for a DNSLink site
+ * @param path what the address names when it is read as a URL: percent-decoded, and without a query
+ *     or fragment
+ * @param suffix the address's query and fragment, or the empty string
+ * @param literal what the address names if {@code %}, {@code ?} and {@code #} are taken as ordinary
+ *     characters, where that differs from {@code path}. A URL or URI has no such reading.
+ * @param byHost whether the address is a URL with no CID or name in it, so that its host is taken
+ *     to be a DNSLink site
  */
 public record ContentAddress(
     ContentPath path, String suffix, Optional<ContentPath> literal, boolean byHost) {
   private static final int MAX_LENGTH = 64 << 10;
 
-  /** Old token metadata has the namespace twice, as in {@code ipfs://ipfs/CID}. */
+  /** Old NFT metadata has the namespace twice, as in {@code ipfs://ipfs/CID}. */
   private static final Pattern NAMESPACES =
       Pattern.compile(
           "(?i)(?:(?:web\\+)?(ip[fn]s|ipld):|dweb:|fs:)?/*+(?:(ip[fn]s|ipld)/++)?(?:(ip[fn]s)/++)?");
@@ -45,7 +47,7 @@ public record ContentAddress(
   private static final int MAX_WRAPPED = 8;
   private static final Pattern ENS_GATEWAY = Pattern.compile("(?i)(.+\\.eth)\\.(?:limo|link)");
 
-  /** Throws {@link IllegalArgumentException} with the cause. */
+  /** Parses an address, or throws {@link IllegalArgumentException} saying what is wrong. */
   public static ContentAddress parse(String pasted) {
     if (pasted.length() > MAX_LENGTH) {
       throw new IllegalArgumentException("it is longer than any address");
@@ -95,7 +97,7 @@ public record ContentAddress(
           false);
     }
     if (IN_HOST.matcher(host).find() && host.indexOf('.') > 30) {
-      var unused = Cid.parse(host.substring(0, host.indexOf('.'))); // Says what is wrong with it.
+      var unused = Cid.parse(host.substring(0, host.indexOf('.'))); // Throws the CID's error.
     }
     Optional<ContentAddress> wrapped = wrappedIn(Percent.decode(path + suffix));
     if (wrapped.isPresent()) {
@@ -113,8 +115,9 @@ public record ContentAddress(
   }
 
   /**
-   * Mail filters and search engines put a link inside one of their own, and some services take a
-   * CID in their own way.
+   * Looks for a CID or key anywhere in a URL's path, query and fragment. Mail filters and search
+   * engines wrap a link inside a link of their own, and some services put the CID in a path or
+   * parameter of their own design.
    */
   private static Optional<ContentAddress> wrappedIn(String rest) {
     Matcher root = WRAPPED_ROOT.matcher(rest);
@@ -136,8 +139,9 @@ public record ContentAddress(
   }
 
   /**
-   * A host such as gateway.ipfs.io only looks like a subdomain. Some gateways leave the namespace
-   * out.
+   * Returns the root that a subdomain URL has in its host, if any. The label must parse as a CID or
+   * name, since a host such as gateway.ipfs.io only looks like a subdomain. Some gateways leave the
+   * {@code .ipfs.} label out.
    */
   private static Optional<ContentPath> rootInHost(String host) {
     Matcher marker = IN_HOST.matcher(host);
@@ -188,7 +192,7 @@ public record ContentAddress(
     }
   }
 
-  /** A root may end a sentence. */
+  /** Drops a final full stop, comma or semicolon, as a root may be pasted from a sentence. */
   private static String withoutPunctuation(String root) {
     return root.replaceFirst("(?<=\\w)[.,;]$", "");
   }

@@ -3,7 +3,10 @@ package dev.gangway.path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Undoes what mail, chat and abuse reports do to an address. */
+/**
+ * Undoes the quoting and the defanging ({@code hxxp}, {@code [.]}) that mail, chat and abuse
+ * reports apply to an address.
+ */
 final class Refang {
   private static final Pattern INVISIBLE =
       Pattern.compile("^[\\s\\p{Z}\\p{Cf}]++|(?<![\\s\\p{Z}\\p{Cf}])[\\s\\p{Z}\\p{Cf}]++$");
@@ -20,7 +23,7 @@ final class Refang {
 
   private Refang() {}
 
-  /** Takes off the spaces, quotes and brackets around it. */
+  /** Takes off the spaces, quotes and brackets around a pasted address. */
   static String unwrap(String pasted) {
     String text = INVISIBLE.matcher(pasted).replaceAll("");
     Matcher link = MARKDOWN_LINK.matcher(text);
@@ -29,8 +32,8 @@ final class Refang {
   }
 
   /**
-   * Turns {@code hxxps[:]//a[.]example} back into a URL. A URL or URI whose start is as it should
-   * be is left alone.
+   * Turns {@code hxxps[:]//a[.]example} back into a URL. A URL or URI whose scheme and host are not
+   * defanged is left alone.
    */
   static String refang(String text) {
     Matcher start = SCHEME_AND_HOST.matcher(text);

@@ -6,20 +6,23 @@ import java.util.Locale;
 import java.util.Set;
 
 /**
- * Writes a Unicode domain in ASCII as browsers do. The JDK's older rules turn some names into
- * others' names.
+ * Writes a Unicode domain in ASCII as browsers do. The JDK follows the older IDNA 2003, which maps
+ * some domains to different ones that may have another owner.
  */
 final class Uts46 {
   private Uts46() {}
 
-  /** Returns it in lower case, or the empty string if it is no valid name. */
+  /**
+   * Returns a domain in lower-case ASCII, or the empty string if it has no ASCII form. A domain
+   * that is already ASCII is not validated.
+   */
   static String toAscii(String domain) {
     return domain.chars().allMatch(c -> c < 0x80)
         ? domain.toLowerCase(Locale.ROOT)
         : Unicode.toAscii(domain);
   }
 
-  /** Its tables are loaded only when a name needs them. */
+  /** Kept apart so that ICU's tables are loaded only when a domain is not ASCII. */
   private static final class Unicode {
 
     static final IDNA MAPPING =

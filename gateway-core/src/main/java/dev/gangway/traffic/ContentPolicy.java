@@ -10,8 +10,8 @@ public interface ContentPolicy {
   ContentPolicy OPEN = (asked, backend) -> backend;
 
   /**
-   * Returns the backend through which a request for this path must read, which may refuse more as
-   * it goes.
+   * Returns the backend through which a request for this path must read. That backend may refuse
+   * further paths and blocks as the request meets them.
    *
    * @throws GatewayException {@code REFUSED} if the path is not served
    */

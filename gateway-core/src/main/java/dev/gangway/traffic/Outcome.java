@@ -5,9 +5,10 @@ import java.time.Duration;
 /**
  * How a request ended.
  *
- * @param host the host that the request named, which is the client's text
- * @param format as in {@code ?format=}, or {@code default}
- * @param bytes of the body that were sent
+ * @param host the host that the request named, which is untrusted text from the client
+ * @param format as in {@code ?format=}; or {@code default}, {@code zip}, or the label of a route
+ *     beside the gateway
+ * @param bytes how many bytes of the body were sent
  * @param cut whether the response broke off after its status had gone out
  */
 public record Outcome(

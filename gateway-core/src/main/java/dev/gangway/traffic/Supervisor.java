@@ -24,13 +24,15 @@ public interface Supervisor {
       };
 
   /**
-   * Begins the visit of a request from this address, which is the one behind any trusted proxies.
+   * Begins tracking a request. {@code client} is the client's own address, after any trusted
+   * proxies have been skipped.
    */
   Visit begin(String client);
 
   /**
-   * Begins a visit, admits it, and allows it so many bytes, if all that needs no wait. Otherwise,
-   * and by default, it returns nothing, and the request will {@link #begin} in the usual way.
+   * Begins a visit, admits it and allows it {@code bytes} of body, if none of these steps has to
+   * wait. Otherwise, and by default, the result is empty, and the request goes through {@link
+   * #begin} in the usual way.
    */
   default Optional<Visit> admitAtOnce(String client, long bytes) {
     return Optional.empty();
@@ -39,9 +41,9 @@ public interface Supervisor {
   /** One request. It ends with exactly one call of {@link #end} or {@link #passOn}. */
   interface Visit {
     /**
-     * Joins the client's queue if it has too many requests in flight. The result completes when
-     * {@link #admit} should be called, and what follows it must not block. A request that cannot
-     * wait calls only {@code admit}.
+     * Queues the request if its client has too many requests in flight. The result completes when
+     * {@link #admit} should be called, and callbacks on the result must not block. A request that
+     * cannot wait skips this method and calls only {@code admit}.
      */
     default CompletableFuture<?> turn() {
       return CompletableFuture.completedFuture(true);

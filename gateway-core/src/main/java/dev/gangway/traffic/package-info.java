@@ -1,6 +1,8 @@
 /**
- * The hooks through which a program decides what is served and to whom, and learns what was. The
- * servlet calls them on the request's own thread.
+ * The hooks through which an embedding program decides what is served and to whom, and learns how
+ * each request ended. They must be thread-safe: besides request threads, a server's event loop and
+ * the thread that enforces timeouts call them, and the calls for one request may come from
+ * different threads.
  */
 @NullMarked
 package dev.gangway.traffic;
