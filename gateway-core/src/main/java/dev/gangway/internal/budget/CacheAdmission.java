@@ -7,9 +7,10 @@ import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 
 /**
- * Limits what enters a cache that is full. When far more is asked for than fits, each entry would
- * only push another out, after both had lived long enough to cost a full collection. An entry that
- * is in demand still gets in after a few tries. It is safe for many threads.
+ * Admits only one new entry in sixteen while a cache is evicting for lack of room. When far more is
+ * asked for than fits, each entry would only evict another, after both had lived long enough to
+ * reach the old generation and cost a full garbage collection. An entry that is in demand still
+ * gets in after a few tries. It is safe for many threads.
  */
 public final class CacheAdmission {
   private static final int ONE_IN = 16;
@@ -23,7 +24,7 @@ public final class CacheAdmission {
     this.evictedAt = ticker.read() - FULL_FOR_NANOS;
   }
 
-  /** Returns the options for the cache that this is to watch. */
+  /** Returns the builder from which the cache must be made, so that its evictions are noticed. */
   public Caffeine<Object, Object> options() {
     return Caffeine.newBuilder()
         .evictionListener(

@@ -4,8 +4,8 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The queue in which costly requests wait for a core. While it is long, one core is left to the
- * cheap ones, the collector and the compiler.
+ * The queue in which costly requests wait for a core. While the queue is long, one core is left
+ * free for cheap requests, the garbage collector and the JIT compiler.
  */
 final class Cores {
   private final int count;
@@ -18,8 +18,9 @@ final class Cores {
   }
 
   /**
-   * Waits for a core, and returns what to give back. Of n(n-1) permits, n requests can take n-1
-   * each, and n-1 requests n each.
+   * Waits for a core, and returns the number of permits to pass to {@link #release}. With n cores
+   * there are n(n-1) permits. A request normally takes n-1, so that n requests run; while the queue
+   * is long it takes n, so that only n-1 run.
    */
   int acquire() throws InterruptedException {
     int taken = waiting.incrementAndGet() > 4 * count ? count : Math.max(1, count - 1);

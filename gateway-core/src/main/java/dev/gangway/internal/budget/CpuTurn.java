@@ -4,14 +4,17 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * One request's place in the queue of costly ones. No more of those run than there are cores, so a
- * cheap request, which never queues, finds a core at once.
+ * One request's turn on a core, which it needs once it has become costly. No more costly requests
+ * run than there are cores, so a cheap request, which never queues, finds a core at once.
  */
 final class CpuTurn {
   /** The work after which a turn goes to the next in the queue. */
   static final long SLICE = 2_000_000;
 
-  /** A turn that lasts this long is waiting for something of which we were not told. */
+  /**
+   * A turn is taken away after this long, as its request is probably blocked in code that did not
+   * call {@link RequestBudget#pause}.
+   */
   static final Duration OVERDUE = Duration.ofMillis(500);
 
   private final Cores cores;
@@ -23,7 +26,10 @@ final class CpuTurn {
     this.cores = cores;
   }
 
-  /** Waits until the work may be done. */
+  /**
+   * Counts work against the turn. A request that has no turn, or has used up its slice, first
+   * queues for a new one.
+   */
   void take(long work) throws InterruptedException {
     if (spent >= SLICE || held.get() == 0) {
       giveUp();
@@ -35,7 +41,7 @@ final class CpuTurn {
     spent += work;
   }
 
-  /** Any thread may call this. */
+  /** Releases the core, if the request holds one. Any thread may call this. */
   void giveUp() {
     if (held.get() > 0) {
       cores.release(held.getAndSet(0));

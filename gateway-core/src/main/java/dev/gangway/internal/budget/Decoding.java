@@ -2,7 +2,10 @@ package dev.gangway.internal.budget;
 
 /** Admits a run of a parser, whose memory and work both grow with its input. */
 public final class Decoding {
-  /** So little is gone again before many threads could add up to much. */
+  /**
+   * A parse needs no reservation for this much memory: it ends so soon that even many threads at
+   * once hold little.
+   */
   private static final int FREE_BYTES = 64 << 10;
 
   private static final int WORK_PER_BYTE = 2;
@@ -10,8 +13,9 @@ public final class Decoding {
   private Decoding() {}
 
   /**
-   * Charges the work, and waits for the memory. A costly request keeps its turn meanwhile, or many
-   * would parse at once. The caller closes the result before it waits for anything else.
+   * Charges the work of a parse, and waits for its memory. A costly request keeps its CPU turn
+   * during the wait, since otherwise many requests would parse at once. The caller must close the
+   * result before it waits for anything else.
    */
   public static Reservation reserve(long bytes) {
     RequestBudget.charge(WORK_PER_BYTE * Math.min(bytes, MemoryShare.DECODING.limit()));

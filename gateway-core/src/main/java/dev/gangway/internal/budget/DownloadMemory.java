@@ -17,7 +17,10 @@ public final class DownloadMemory implements AutoCloseable {
 
   private DownloadMemory() {}
 
-  /** Whatever the current thread claims is held until it closes the result. */
+  /**
+   * Attaches a reservation to the current thread. What the thread then claims stays reserved until
+   * it closes the result.
+   */
   public static DownloadMemory attach() {
     DownloadMemory attached = new DownloadMemory();
     CURRENT.set(attached);
@@ -25,8 +28,9 @@ public final class DownloadMemory implements AutoCloseable {
   }
 
   /**
-   * Waits for room for a body or a block, as {@link Reservation#resize}. With nothing attached, it
-   * does nothing.
+   * Grows the current thread's reservation to at least {@code bytes}, for a body or a block. It
+   * waits and fails as {@link Reservation#resize} does, and does nothing if no reservation is
+   * attached.
    */
   public static void claim(long bytes) {
     DownloadMemory attached = CURRENT.get();

@@ -6,11 +6,11 @@ import org.apache.commons.codec.digest.MurmurHash3;
 
 /**
  * 128 bits that stand for a longer key. No two keys share one by chance. The hash is not
- * cryptographic, so use it only where content that forces a collision harms no more than its own
+ * cryptographic, so use it only where content crafted to collide can harm nothing but its own
  * response.
  */
 public record Fingerprint(long high, long low) {
-  /** Unknown to publishers, who could otherwise crowd one part of a table. */
+  /** Random, so that a publisher cannot choose keys that all land in one part of a hash table. */
   private static final int SEED = ThreadLocalRandom.current().nextInt();
 
   public static Fingerprint of(byte[] key) {

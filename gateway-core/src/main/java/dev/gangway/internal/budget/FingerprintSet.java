@@ -7,8 +7,8 @@ import java.nio.LongBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A set that content can make grow. It takes at most 43 bytes a key, and moves to a temporary file
- * when it is large or memory is short. It is for one thread.
+ * A set of fingerprints whose size depends on untrusted content. It takes at most 43 bytes a key,
+ * and moves to a temporary file when it is large or memory is short. It is for one thread.
  */
 public final class FingerprintSet implements AutoCloseable {
   private static final int SLOT_BYTES = 2 * Long.BYTES;
@@ -30,7 +30,7 @@ public final class FingerprintSet implements AutoCloseable {
     return size > 0 && slots.get(find(key.high(), key.low() | 1) + 1) != 0;
   }
 
-  /** Returns false if the key was there. */
+  /** Adds a key, and returns false if the set already had it. */
   public boolean add(Fingerprint key) throws IOException {
     if (size >= slots.capacity() / 8 * 3) {
       grow();
@@ -89,7 +89,10 @@ public final class FingerprintSet implements AutoCloseable {
     }
   }
 
-  /** The heap comes first while it has memory to spare, and last if the disk is full. */
+  /**
+   * Allocates the table: on the heap if it is small and memory is plentiful, and otherwise in a
+   * temporary file. If the file cannot be made, as on a full disk, this waits for heap after all.
+   */
   private void allocate(int bytes) throws IOException {
     if (bytes > MAX_ON_HEAP || !memory.tryResize(bytes, 50)) {
       try {

@@ -10,24 +10,24 @@ import java.util.WeakHashMap;
 import java.util.function.ToLongFunction;
 
 /**
- * The memory budget: the heap, divided into named shares. Without that of connections, which is
- * charged the most that each could pin, they add up to about three quarters of it. The rest is the
- * collector's room and the program's own.
+ * The memory budget: the heap, divided into named shares. Apart from {@link #CONNECTIONS}, which is
+ * charged the most that each connection could hold, the shares add up to about three quarters of
+ * the heap. The rest is for the garbage collector and the program itself.
  *
  * <p>A share is either a cache, which evicts, or a {@link Pool}, from which work reserves before it
  * allocates.
  */
-@SuppressWarnings("ImmutableEnumChecker") // There is one heap, so its account is the process's.
+@SuppressWarnings("ImmutableEnumChecker") // One heap, so one global account.
 public enum MemoryShare {
-  /** Where stored blocks lie, once they have been verified. */
+  /** The index of the store's blocks that have been verified, and where each is mapped. */
   STORED_BLOCKS(100),
-  /** The same, for the cache on the disk. */
+  /** As {@link #STORED_BLOCKS}, for the blocks in the disk cache. */
   CACHED_BLOCKS(25),
   /** Fetched blocks that could not go to the disk. */
   MEMORY_BLOCKS(40),
   /**
-   * What the event loop may answer with: headers, the pages that we make, and the files that we
-   * compress.
+   * Responses kept for replay on the event loop: their headers, generated pages, and files that the
+   * gateway has compressed.
    */
   REPLIES(80),
 
@@ -39,22 +39,26 @@ public enum MemoryShare {
   NAMES(15),
   PROVIDERS(10),
   DENYLIST_DECISIONS(20),
-  /** The blocks that peers may have under an allowlist. */
+  /**
+   * Under an allowlist, the hashes of the blocks that peers may fetch because an allowed block
+   * links to them.
+   */
   PEER_LINKS(10),
-  /** Parsers, while they run. It is never held during a wait for the network. */
+  /** The working memory of parsers. It is never held during a wait for the network. */
   DECODING(80),
-  /** What HTTP connections pin: their buffers, their handshakes and their requests. */
+  /** What HTTP connections hold: their buffers, their handshakes and their requests. */
   CONNECTIONS(125),
   /** What responses keep while their clients read. */
   RESPONSES(60),
   /**
    * Blocks and answers on their way in over HTTP, and the names in folders that are being uploaded.
+   * Blocks from peers may borrow part of this share.
    */
   DOWNLOADS(85),
 
   /** What peers have sent that no protocol has read yet, and what waits to be sent to them. */
   PEER_STREAMS(40),
-  /** The same, for peers that owe us blocks. */
+  /** As {@link #PEER_STREAMS}, reserved for peers from which blocks have been requested. */
   PEER_BLOCKS(40),
   /** Pubsub messages that wait to be sent. */
   PEER_MESSAGES(10),
@@ -96,7 +100,7 @@ public enum MemoryShare {
     }
   }
 
-  /** Makes a cache of this share's size. {@code bytes} says what an entry takes in all. */
+  /** Makes a cache of this share's size. {@code bytes} gives an entry's whole size on the heap. */
   public <K, V> Cache<K, V> newCache(Weigher<K, V> bytes) {
     return newCache(Caffeine.newBuilder(), bytes);
   }
@@ -106,7 +110,10 @@ public enum MemoryShare {
     return newCache(options, 1, bytes);
   }
 
-  /** As {@link #newCache(Caffeine, Weigher)}, for one of so many caches that divide the share. */
+  /**
+   * As {@link #newCache(Caffeine, Weigher)}, for one of {@code parts} caches that divide the share
+   * equally.
+   */
   public <K, V> Cache<K, V> newCache(
       Caffeine<Object, Object> options, int parts, Weigher<K, V> bytes) {
     Cache<K, V> cache =
@@ -120,7 +127,8 @@ public enum MemoryShare {
   }
 
   /**
-   * Counts a cache in {@link #used} for as long as it exists. {@code weight} must not refer to it.
+   * Counts a cache in {@link #used} until the cache is garbage-collected. {@code weight} must not
+   * capture the cache, or the cache would never be collected.
    */
   public <T> void track(T cache, Class<T> type, ToLongFunction<T> weight) {
     caches.put(cache, tracked -> weight.applyAsLong(type.cast(tracked)));

@@ -11,11 +11,12 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 
 /**
- * A number of bytes from which work reserves. A small reservation may pass a large one that waits.
- * It is safe for many threads.
+ * A fixed number of bytes, from which work reserves memory or space before using it. The pool is
+ * not fair: a small reservation may overtake a large one that is waiting. It is safe for many
+ * threads.
  */
 public final class Pool {
-  /** How long a request waits for room before it is told to come back. */
+  /** How long a request waits for room before it fails as {@code BUSY}. */
   public static final Duration BRIEFLY = Duration.ofSeconds(2);
 
   private final String name;
@@ -43,7 +44,10 @@ public final class Pool {
     return refusals.sum();
   }
 
-  /** Whether less than half is taken. Work that is optional, such as reading ahead, stops there. */
+  /**
+   * Whether less than half of the pool is in use. Optional work, such as reading ahead, is done
+   * only while that holds.
+   */
   public boolean hasSpare() {
     return used.get() < capacity / 2;
   }
@@ -57,12 +61,15 @@ public final class Pool {
     return new Reservation(this, free);
   }
 
-  /** Takes bytes unless that would fill more than {@code percent}. A failure is no refusal. */
+  /**
+   * Takes bytes unless the pool would then be more than {@code percent} full. A failure is not
+   * counted in {@link #refusals()}.
+   */
   public boolean tryAcquire(long bytes, int percent) {
     return take(bytes, capacity * percent / 100);
   }
 
-  /** Takes bytes if they are there. A failure counts as a refusal. */
+  /** Takes bytes if the pool has room. A failure is counted in {@link #refusals()}. */
   public boolean tryAcquire(long bytes) {
     boolean taken = take(bytes, capacity);
     if (!taken) {

@@ -10,13 +10,16 @@ import org.jspecify.annotations.Nullable;
  * What one request may spend: its work, and the memory that it keeps while its client reads.
  *
  * <p>It is attached to the request's thread, because the code that spends lies behind interfaces
- * that embedders implement. On any other thread the static methods do nothing.
+ * that embedders implement. On a thread with no budget, nothing is charged or limited.
  */
 public final class RequestBudget implements AutoCloseable {
   /** An ordinary request keeps no more than this, and so never waits for the share. */
   private static final int FREE_BYTES = 8 << 10;
 
-  /** A refusal would cut a response that has begun, so such a request waits longer. */
+  /**
+   * How long a response that has begun waits for memory. The wait is longer than usual, because a
+   * refusal would cut the response short.
+   */
   private static final Duration UNDER_WAY = Duration.ofSeconds(20);
 
   private static final ThreadLocal<@Nullable RequestBudget> CURRENT = new ThreadLocal<>();
@@ -65,7 +68,7 @@ public final class RequestBudget implements AutoCloseable {
     }
   }
 
-  /** Counts bytes of the response, which pay for work. */
+  /** Counts bytes of the response, each of which allows the request more work. */
   public static void sent(long bytes) {
     RequestBudget budget = CURRENT.get();
     if (budget != null) {
@@ -73,13 +76,16 @@ public final class RequestBudget implements AutoCloseable {
     }
   }
 
-  /** Returns how much of the work that may go before a response has been done, from 0 to 1. */
+  /**
+   * Returns how much of its allowance of work the request has used without sending bytes to match,
+   * from 0 to 1.
+   */
   public static double workUsed() {
     RequestBudget budget = CURRENT.get();
     return budget == null ? 0 : budget.work.used();
   }
 
-  /** Says that the thread is about to wait, so that another may have its turn. */
+  /** Gives up the request's CPU turn, so that another request can run. Call it before blocking. */
   public static void pause() {
     RequestBudget budget = CURRENT.get();
     if (budget != null) {
@@ -87,12 +93,15 @@ public final class RequestBudget implements AutoCloseable {
     }
   }
 
-  /** Starts an empty hold on the request's memory. It ends with the request at the latest. */
+  /**
+   * Starts an empty hold on the request's memory. The hold is released when the request ends, if
+   * not before.
+   */
   public static Hold newHold() {
     return new Hold(CURRENT.get());
   }
 
-  /** Returns how many requests have been cut for their work. */
+  /** Returns how many requests have been stopped for doing too much work. */
   public static long cutForWork() {
     return CUT.sum();
   }
@@ -105,23 +114,31 @@ public final class RequestBudget implements AutoCloseable {
         : budget.mayWait ? Pool.BRIEFLY : Duration.ZERO;
   }
 
-  /** Notes that bytes are going to the client, which may take long. */
+  /**
+   * Notes that the response has begun, and gives up the CPU turn, since a write to the client may
+   * block for long.
+   */
   public void startSending() {
     underWay = true;
     turn.giveUp();
   }
 
-  /** Whether it keeps much memory that others are waiting for. Any thread may ask. */
+  /**
+   * Whether this request holds much memory while other requests wait for some. Any thread may ask.
+   */
   public boolean isInTheWay() {
     return memory.size() > 4 * FREE_BYTES && MemoryShare.RESPONSES.pool().hasWaiters();
   }
 
-  /** Called now and then from another thread, with the time from {@link System#nanoTime}. */
+  /**
+   * Takes away a CPU turn that has lasted too long. Another thread calls this periodically, with
+   * the time from {@link System#nanoTime}.
+   */
   public void check(long now) {
     turn.giveUpIfOverdue(now);
   }
 
-  /** Takes it off the current thread. Its memory stays held. */
+  /** Detaches the budget from the current thread. Its memory stays reserved. */
   public void suspend() {
     turn.giveUp();
     if (equals(CURRENT.get())) {
@@ -129,7 +146,7 @@ public final class RequestBudget implements AutoCloseable {
     }
   }
 
-  /** Attaches it to the current thread. */
+  /** Attaches the budget to the current thread. */
   public void resume() {
     outer = CURRENT.get();
     CURRENT.set(this);

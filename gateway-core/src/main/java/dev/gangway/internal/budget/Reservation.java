@@ -8,7 +8,10 @@ import java.time.Duration;
  * Closing it gives them back.
  */
 public final class Reservation implements AutoCloseable {
-  /** Work of up to this many times a pool's size is done, but has the pool to itself. */
+  /**
+   * A reservation may be up to this many times the pool's capacity. One that exceeds the capacity
+   * takes the whole pool, and so runs alone.
+   */
   private static final int ALONE_FACTOR = 2;
 
   private final Pool pool;
@@ -21,7 +24,7 @@ public final class Reservation implements AutoCloseable {
     this.free = free;
   }
 
-  /** Any thread may ask. */
+  /** Returns the size in bytes. Any thread may ask. */
   public long size() {
     return size;
   }
@@ -29,8 +32,8 @@ public final class Reservation implements AutoCloseable {
   /**
    * Changes the size, waiting for room if it grows.
    *
-   * @throws GatewayException {@code BUSY} if no room comes in time, and {@code TOO_COSTLY} if it
-   *     never could
+   * @throws GatewayException {@code BUSY} if no room comes in time, and {@code TOO_COSTLY} if the
+   *     size is more than the pool could ever allow
    */
   public void resize(long bytes, Duration wait) {
     if (bytes - free > ALONE_FACTOR * pool.capacity()) {

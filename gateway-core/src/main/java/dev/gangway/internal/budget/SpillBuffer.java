@@ -7,8 +7,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Bytes that content can make grow, and that are read back once. Past a small size they go to
- * temporary files. It is for one thread.
+ * A buffer whose size depends on untrusted content, and which is read back once. Past a small size
+ * its bytes go to temporary files. It is for one thread.
  */
 public final class SpillBuffer implements AutoCloseable {
   private static final int ON_HEAP = 32 << 10;
@@ -42,7 +42,10 @@ public final class SpillBuffer implements AutoCloseable {
     }
   }
 
-  /** The pieces are copies, since a write may outlast the file that they came from. */
+  /**
+   * Sends the bytes in pieces. Each piece is a copy, since a write may still be reading it after
+   * the temporary file has been closed.
+   */
   public void writeTo(Sink sink) throws IOException {
     for (ByteBuffer part : parts) {
       for (ByteBuffer rest = part.duplicate().flip(); rest.hasRemaining(); ) {

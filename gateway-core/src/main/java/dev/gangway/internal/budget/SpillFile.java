@@ -14,7 +14,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Zeroed bytes in a mapped temporary file, for a table that would not fit on the heap. The space is
- * given back on closing, or else once this is unreachable.
+ * given back on closing, or else once this object is unreachable.
  */
 public final class SpillFile implements AutoCloseable {
   public static final int MAX_SIZE = 1 << 30;
@@ -53,8 +53,8 @@ public final class SpillFile implements AutoCloseable {
   }
 
   /**
-   * Returns such bytes outside the count, for a table that threads share. The collector gives back
-   * their space.
+   * Maps a zeroed temporary file that is not counted in {@link #SPACE}, for a table that threads
+   * share. The disk space is freed when the buffer is garbage-collected.
    */
   public static ByteBuffer map(int size) throws IOException {
     try (FileChannel file = create()) {
@@ -90,8 +90,9 @@ public final class SpillFile implements AutoCloseable {
   }
 
   /**
-   * Java unmaps only in a collection, so the file is emptied. A pending interrupt would prevent
-   * that.
+   * Frees the disk space by truncating the file, since Java unmaps a file only during garbage
+   * collection. The interrupt flag is cleared meanwhile, because it would close the channel before
+   * the truncation.
    */
   private static void free(FileChannel file, Reservation space) {
     boolean interrupted = Thread.interrupted();

@@ -1,8 +1,9 @@
 package dev.gangway.internal.budget;
 
 /**
- * Weighs the work of one request against what it sends. Work is counted, not timed, so a busy
- * machine cuts no honest request. A unit is about a nanosecond. It is for one thread.
+ * Weighs the work of one request against what it sends. Work adds to a debt, and bytes sent pay the
+ * debt off. Work is counted, not timed, so a busy machine does not make an ordinary request fail. A
+ * unit is about a nanosecond. It is for one thread.
  */
 final class WorkMeter {
   /** How far work may run ahead of what the response has paid for. */
@@ -13,7 +14,10 @@ final class WorkMeter {
   /** Any write pays for one block, so that a file of very small blocks is still served. */
   static final long PAID_PER_WRITE = 4_000;
 
-  /** A request is costly once it is this far ahead of what sending its bytes costs anyway. */
+  /**
+   * A request counts as costly, and queues for a core, once its work exceeds the ordinary cost of
+   * sending its bytes by this much.
+   */
   static final long COSTLY = 2_000_000;
 
   private static final long COST_PER_BYTE = 2;
@@ -28,7 +32,10 @@ final class WorkMeter {
     return unpaid <= MAX_UNPAID;
   }
 
-  /** Nothing is saved up, so a cheap start does not buy a costly end. */
+  /**
+   * Pays off work with bytes sent. No credit builds up, so a cheap start to a response does not
+   * allow a costly end.
+   */
   void sent(long bytes) {
     if (bytes > 0) {
       unpaid = Math.max(0, unpaid - PAID_PER_WRITE - PAID_PER_BYTE * bytes);

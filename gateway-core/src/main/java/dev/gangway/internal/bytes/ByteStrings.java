@@ -9,8 +9,9 @@ import java.util.function.Function;
 import java.util.function.IntFunction;
 
 /**
- * Many short byte strings in one array. A block's links take several times less memory so than as
- * objects. Once it is no longer added to, it is safe to share between threads.
+ * Many short byte strings in one array. Stored this way, a block's links take several times less
+ * memory than as separate objects. Once it is no longer added to, it is safe to share between
+ * threads.
  */
 public final class ByteStrings {
   private byte[] bytes = new byte[0];

@@ -7,8 +7,8 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The first few fields of a small protobuf message in which none repeats. One that is absent is
- * zero, or empty.
+ * Fields 1 to 7 of a small protobuf message that has no repeated fields. An absent field reads as
+ * zero, or as no bytes.
  */
 public final class ProtoFields {
   private static final int KEPT = 8;

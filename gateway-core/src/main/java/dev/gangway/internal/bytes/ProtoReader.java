@@ -80,7 +80,8 @@ public final class ProtoReader {
   }
 
   public void skip() throws IOException {
-    // No format here has groups, and skipping one means parsing all that is in it.
+    // Groups are refused: no format read here has them, and skipping a group means parsing
+    // everything in it.
     if (WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_START_GROUP || !in.skipField(tag)) {
       throw new IOException("field " + field() + " is a group");
     }

@@ -8,7 +8,10 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Writes a protobuf message with its fields in exactly the order given, as a CID depends on it. */
+/**
+ * Writes a protobuf message with its fields in exactly the order given, since a CID depends on that
+ * order.
+ */
 public final class ProtoWriter {
   private final List<Field> fields = new ArrayList<>();
   private int size;

@@ -13,8 +13,9 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.UUID;
 
 /**
- * File operations that survive a loss of power once they have returned. What they make follows
- * {@link Ownership}.
+ * File operations that survive a loss of power once they have returned. When the process runs as
+ * root, new files go to the owner of their folder (see {@link Ownership}), except for those of
+ * {@link #exportSecret}.
  */
 public final class DurableFiles {
   private static final boolean CAN_SYNC_DIRECTORIES =
@@ -22,7 +23,7 @@ public final class DurableFiles {
 
   private DurableFiles() {}
 
-  /** Writes a small file aside, and then puts it in place in one step. */
+  /** Writes a small file under a temporary name, and then renames it into place atomically. */
   public static void write(Path file, byte[] content) throws IOException {
     write(file, content, false);
   }
@@ -50,7 +51,7 @@ public final class DurableFiles {
   /**
    * Makes a new file that only this process's user may read, even in another user's folder.
    *
-   * @throws FileAlreadyExistsException if there is one
+   * @throws FileAlreadyExistsException if the file exists
    */
   public static void exportSecret(Path file, byte[] content) throws IOException {
     create(file, content, file.getFileSystem().supportedFileAttributeViews().contains("posix"));
@@ -117,7 +118,10 @@ public final class DurableFiles {
     }
   }
 
-  /** Makes it durable that a file, and any other in its folder, has come or gone. */
+  /**
+   * Syncs a file's folder, so that the creation, renaming or deletion of any file in that folder is
+   * durable.
+   */
   public static void syncParent(Path file) throws IOException {
     if (CAN_SYNC_DIRECTORIES) {
       try (FileChannel directory =

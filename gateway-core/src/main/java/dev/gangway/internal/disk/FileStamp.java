@@ -8,7 +8,10 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 import java.util.Optional;
 
-/** What shows that a file has changed, without reading it. */
+/**
+ * A file's size, modification time and identity, which show without reading the file whether it has
+ * changed.
+ */
 public record FileStamp(long size, FileTime modified, String identity) {
   /** Returns nothing if there is no such file. It follows symlinks. */
   public static Optional<FileStamp> of(Path file) throws IOException {

@@ -15,14 +15,17 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * An exclusive lock on a file, against other processes and other threads. Closing it, or dying,
- * gives it up.
+ * An exclusive lock on a file, against other processes and other threads. The lock is released when
+ * it is closed or the process dies.
  *
  * <p>POSIX drops a process's lock when the process closes any descriptor of that file. So a channel
  * that finds the lock held within this process stays open until the holder is done.
  */
 public final class LockFile implements Closeable {
-  /** Those channels, at most one for each file. They are the process's, as the locks are. */
+  /**
+   * The channels that stay open because this process holds their file's lock, at most one for each
+   * file. The map is static because POSIX locks belong to the whole process.
+   */
   private static final Map<Object, FileChannel> KEPT_OPEN = new HashMap<>();
 
   private static final long RETRY_MILLIS = 50;
@@ -91,7 +94,7 @@ public final class LockFile implements Closeable {
     try {
       Ownership.inherit(Files.createFile(file));
     } catch (FileAlreadyExistsException usual) {
-      // This has opened no descriptor of it.
+      // The failed creation opened no descriptor, so it has not dropped a lock on the file.
     }
     Object key = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
     return key != null ? key : file.toRealPath();

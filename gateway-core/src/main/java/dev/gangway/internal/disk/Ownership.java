@@ -15,7 +15,8 @@ public final class Ownership {
   private Ownership() {}
 
   /**
-   * Gives a file of root's to the owner of its folder, if this process is root's. Returns the file.
+   * If this process runs as root, hands a file that root owns to the owner of its folder. Returns
+   * the file.
    */
   public static Path inherit(Path file) throws IOException {
     Path folder = file.toAbsolutePath().getParent();
@@ -33,8 +34,8 @@ public final class Ownership {
   }
 
   /**
-   * Makes a folder no more open than {@code model}, and gives it the same owner if this process is
-   * root's.
+   * Removes from a folder any permission that {@code model} lacks. If this process runs as root,
+   * the folder also gets the model's owner and group.
    */
   public static void copy(Path model, Path folder) throws IOException {
     if (folder.getFileSystem().supportedFileAttributeViews().contains("unix")) {

@@ -1,4 +1,8 @@
-/** Writing files so that they survive a crash. */
+/**
+ * File operations that need care: writes that survive a crash, locks between processes, the
+ * ownership of what root creates, and noticing that a file has changed. Nothing here knows what the
+ * files hold.
+ */
 @NullMarked
 package dev.gangway.internal.disk;
 

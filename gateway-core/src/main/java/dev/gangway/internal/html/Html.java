@@ -33,7 +33,7 @@ public final class Html {
 
   private Html() {}
 
-  /** {@code urls} has each link's URL by its title. */
+  /** Makes the links of a menu. {@code urls} maps each link's title to its URL. */
   public static List<Hyperlink> menu(Map<String, String> urls) {
     return urls.entrySet().stream()
         .map(item -> new Hyperlink(item.getKey(), item.getValue()))

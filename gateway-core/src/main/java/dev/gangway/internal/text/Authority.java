@@ -13,7 +13,10 @@ public record Authority(String name, String port) {
   private static final Pattern FORM =
       Pattern.compile("([\\w.-]{1,2048}?|\\[[0-9a-fA-F:.]+])\\.?(:\\d{1,5})?");
 
-  /** Nothing but a name and a port gets through, so the result is safe in a {@code Location}. */
+  /**
+   * Parses a host and an optional port. Anything else is refused, so the result is safe in a {@code
+   * Location}.
+   */
   public static Authority parse(String text) {
     Matcher parts = FORM.matcher(text);
     if (!parts.matches()) {

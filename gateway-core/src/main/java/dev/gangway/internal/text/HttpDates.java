@@ -34,7 +34,7 @@ public final class HttpDates {
           ? Optional.empty()
           : Optional.of(DateTimeFormatter.RFC_1123_DATE_TIME.parse(header, Instant::from));
     } catch (DateTimeException e) {
-      return Optional.empty(); // RFC 9110 has an invalid date ignored.
+      return Optional.empty(); // RFC 9110 says to ignore an invalid date.
     }
   }
 }

@@ -24,8 +24,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A parsed JSON object. What is malformed, absent or of the wrong type is an {@link
- * IllegalArgumentException}.
+ * A parsed JSON object. Malformed text, or a required field that is absent or of the wrong type,
+ * causes an {@link IllegalArgumentException}.
  */
 public final class Json {
   private static final int MAX_NESTING = 32;
@@ -69,7 +69,7 @@ public final class Json {
     }
   }
 
-  /** Makes a map, in order, of names and values in turn. */
+  /** Makes an ordered map from alternating names and values. */
   public static Map<String, Object> fields(Object... namesAndValues) {
     Map<String, Object> fields = new LinkedHashMap<>();
     for (int i = 0; i < namesAndValues.length; i += 2) {
@@ -79,8 +79,8 @@ public final class Json {
   }
 
   /**
-   * Writes maps, lists, numbers and booleans as such, an empty optional as null, and all else as
-   * text.
+   * Writes a value as one line of JSON, ending in a newline. Maps, lists, numbers and booleans keep
+   * their types, an empty optional becomes null, and anything else becomes a string.
    */
   public static byte[] line(Object value) {
     ByteArrayOutputStream text = new ByteArrayOutputStream();
@@ -109,7 +109,7 @@ public final class Json {
     return has(name) ? Optional.of(text(name)) : Optional.empty();
   }
 
-  /** Returns a text, or a number written out. */
+  /** Returns a field that is a string or a number, as a string. */
   public Optional<String> scalar(String name) {
     return fields.get(name) instanceof Number number
         ? Optional.of(new BigDecimal(number.toString()).stripTrailingZeros().toPlainString())

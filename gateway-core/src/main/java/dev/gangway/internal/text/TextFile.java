@@ -21,7 +21,10 @@ public final class TextFile {
         .replace('\r', '\n');
   }
 
-  /** Goes by the first four bytes. With no mark, the zeros in an ASCII first character tell. */
+  /**
+   * Guesses the charset from the first four bytes. With no byte-order mark, it assumes that the
+   * first character is ASCII, and goes by where the zero bytes are.
+   */
   public static Charset charsetOf(byte[] start) {
     String hex = HexFormat.of().formatHex(start, 0, Math.min(4, start.length));
     if (hex.matches("fffe0000|..000000")) {

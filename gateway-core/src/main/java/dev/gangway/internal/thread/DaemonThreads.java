@@ -19,7 +19,8 @@ public final class DaemonThreads {
   }
 
   /**
-   * Makes up to {@code size} threads, which end when idle. The callers must bound what they queue.
+   * Makes up to {@code size} threads, which end when idle. The queue has no limit, so callers must
+   * bound how many tasks they submit.
    */
   public static ExecutorService pool(String name, int size) {
     ThreadPoolExecutor threads =

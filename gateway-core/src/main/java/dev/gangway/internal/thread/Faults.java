@@ -23,7 +23,7 @@ public final class Faults {
   private static final Cache<Throwable, Boolean> COUNTED =
       Caffeine.newBuilder().weakKeys().maximumSize(64).executor(Runnable::run).build();
 
-  /** A stranger may provoke a fault again and again, so each kind is logged once a minute. */
+  /** A remote party may provoke a fault again and again, so each kind is logged once a minute. */
   private static final Cache<String, Boolean> LOGGED =
       Caffeine.newBuilder()
           .expireAfterWrite(Duration.ofMinutes(1))
@@ -38,8 +38,8 @@ public final class Faults {
   }
 
   /**
-   * Reports the failure of {@code work}. One that a peer, the network or a shutdown explains is no
-   * fault, and is logged only for debugging.
+   * Reports the failure of {@code work}. A failure that a peer, the network or a shutdown explains
+   * is not counted, and is logged only at debug level.
    */
   public static void report(String work, Throwable thrown) {
     Throwable failure = Futures.cause(thrown);

@@ -21,7 +21,7 @@ public final class Futures {
 
   private Futures() {}
 
-  /** Returns a step whose failure fails the future that it is given to. */
+  /** Adapts a step for a chain of futures, so that its {@link IOException} fails the chain. */
   public static <T, R> Function<T, R> checked(IoFunction<T, R> step) {
     return value -> {
       try {
@@ -33,8 +33,9 @@ public final class Futures {
   }
 
   /**
-   * Runs one of two actions when a future ends. A failure is given as it was thrown. If the action
-   * itself throws, that is reported to {@link Faults}.
+   * Runs one of two actions when a future ends. A failure is passed on without its {@link
+   * CompletionException} wrapper. If the action itself throws, its exception is reported to {@link
+   * Faults}.
    */
   public static <T> void onEnd(
       CompletableFuture<T> future, Consumer<? super T> succeeded, Consumer<Throwable> failed) {
@@ -66,8 +67,8 @@ public final class Futures {
   }
 
   /**
-   * Runs a step again and again, until it gives false or fails. Neither the stack nor the heap
-   * grows.
+   * Runs a step again and again, until it gives false or fails. The runs are not chained to each
+   * other, so neither the stack nor the heap grows with their number.
    */
   public static CompletableFuture<Boolean> repeat(
       Supplier<CompletableFuture<Boolean>> step, Executor executor) {
@@ -77,8 +78,8 @@ public final class Futures {
   }
 
   /**
-   * Waits for a result, and throws its failure. An interrupt cancels it; {@code what} is as for
-   * {@link Interrupts#cancelled}.
+   * Waits for a result, and throws its failure. An interrupt cancels the future; {@code what} is as
+   * for {@link Interrupts#cancelled}.
    */
   public static <T> T await(Future<T> result, String what) throws IOException {
     try {

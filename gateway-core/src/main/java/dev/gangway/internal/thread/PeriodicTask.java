@@ -50,7 +50,10 @@ public final class PeriodicTask implements AutoCloseable {
             }));
   }
 
-  /** Runs a step now, and again when it says so, or {@code afterFailure} after it has thrown. */
+  /**
+   * Runs a step at once, and again after each delay that the step returns. If the step throws, the
+   * delay is {@code afterFailure}.
+   */
   public static PeriodicTask paced(String name, Duration afterFailure, PacedTask step) {
     return start(new PeriodicTask(name, Duration.ZERO, afterFailure, step));
   }

@@ -8,9 +8,10 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.LongSupplier;
 
 /**
- * A time for measuring how long something still holds, such as a TTL or a back-off. It follows the
- * wall clock forwards, since a machine may have slept, but never backwards, so it must not be
- * compared with a date that comes from outside. It is safe for many threads.
+ * A clock for measuring how long something stays valid, such as a TTL or a back-off. It follows the
+ * wall clock's jumps forwards, since the machine may have slept, but never its jumps backwards. It
+ * can therefore run ahead of the wall clock, and must not be compared with a date from outside. It
+ * is safe for many threads.
  */
 public final class SteadyTime implements InstantSource {
   public static final InstantSource SYSTEM =
@@ -19,7 +20,7 @@ public final class SteadyTime implements InstantSource {
   private final InstantSource wall;
   private final LongSupplier nanoTime;
 
-  /** This time, at the moment when {@code nanoTime} was zero. It only grows. */
+  /** What this clock read when {@code nanoTime} was zero. It only moves forwards. */
   private final AtomicReference<Instant> origin = new AtomicReference<>(Instant.MIN);
 
   public SteadyTime(InstantSource wall, LongSupplier nanoTime) {

@@ -27,7 +27,7 @@ public final class Stopwatch {
   private long earlierNanos;
   private int pauses;
 
-  /** Starts it. */
+  /** Makes a stopwatch that is already running. */
   public Stopwatch(Clock clock) {
     this.clock = clock;
     this.runningSince = clock.nanoTime();
@@ -43,7 +43,7 @@ public final class Stopwatch {
     return attached::resume;
   }
 
-  /** Makes it this thread's stopwatch, until the result is closed. */
+  /** Attaches the stopwatch to the current thread, until the result is closed. */
   public Span attach() {
     ATTACHED.set(this);
     return ATTACHED::remove;

@@ -11,21 +11,25 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets a request leave its thread during one long wait. The code that would wait unwinds the stack
- * instead. The step that called it is run again when the wait is over, and finds the result here.
+ * Lets a request leave its thread during one long wait. The code that would block calls {@link
+ * #suspend} instead, which unwinds the stack with an exception. When the wait is over, the whole
+ * step is run again, and that code gets its result from {@link #take}.
  *
- * <p>It is attached to the thread while the step runs, because that code lies behind interfaces
- * that embedders implement. On any other thread the static methods do nothing.
+ * <p>A suspension is attached to the thread while the step runs, because the waiting code lies
+ * behind interfaces that embedders implement. On any other thread the static methods do nothing.
  */
 public final class Suspension implements AutoCloseable {
   private static final ThreadLocal<@Nullable Suspension> ATTACHED = new ThreadLocal<>();
 
-  /** Work that can be run again, as long as it has shown nothing to the client. */
+  /** Work that can be run again, as long as it has sent nothing to the client. */
   public interface Step {
     void run() throws IOException;
   }
 
-  /** What is waited for. It is closed unless the step takes it back. */
+  /**
+   * The operation that a suspended step waits for. The suspension closes it, unless the step has
+   * claimed it with {@link Suspension#take}.
+   */
   public interface Wait extends AutoCloseable {
     /** Runs an action, which must not block, once the wait is over. */
     void whenOver(Runnable action);
@@ -54,7 +58,10 @@ public final class Suspension implements AutoCloseable {
     this.allowed = allowed;
   }
 
-  /** Unwinds the current step if it may be, and else returns. */
+  /**
+   * Suspends the current step by throwing an unchecked exception. If the step may not be suspended,
+   * or has been once already, this returns, and the caller must block instead.
+   */
   public static void suspend(Supplier<Wait> wait) {
     Suspension attached = ATTACHED.get();
     if (attached != null && attached.unfinished == null && attached.allowed.getAsBoolean()) {
@@ -63,7 +70,10 @@ public final class Suspension implements AutoCloseable {
     }
   }
 
-  /** Takes back what the current step was suspended for, if it is this. The caller closes it. */
+  /**
+   * Claims the wait for which the current step was suspended, if the wait has this type and passes
+   * {@code wanted}. The caller must close the result.
+   */
   public static <W extends Wait> Optional<W> take(Class<W> type, Predicate<W> wanted) {
     Suspension attached = ATTACHED.get();
     if (attached == null || !type.isInstance(attached.wait)) {
