@@ -6,10 +6,13 @@ import java.io.IOException;
 
 /** Writes the entries that an {@link ArchiveWalk} gives it. */
 public interface ArchiveFormat {
-  /** Returns what it is called in a message. */
+  /** Returns the format's name, for error messages. */
   String label();
 
-  /** Returns the name that an entry will have. The walk's guards judge that one. */
+  /**
+   * Returns the name that an entry will have in the archive. The walk checks this name, not the
+   * stored name, for unsafe paths.
+   */
   default String nameOf(String stored) {
     return stored;
   }
@@ -18,7 +21,7 @@ public interface ArchiveFormat {
 
   void symlink(String path, Entry.Symlink link) throws IOException;
 
-  /** Its entries follow. */
+  /** Writes a directory's own entry. The entries inside it come in later calls. */
   void directory(String path, Attributes attributes) throws IOException;
 
   void end() throws IOException;

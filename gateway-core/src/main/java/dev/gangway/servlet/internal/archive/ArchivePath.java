@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
  * A path in an archive. It shares its folder's parts, so the paths of all open folders together
  * take no more memory than the deepest.
  *
- * @param depth how many parts it has
- * @param length of its text
+ * @param depth how many parts the path has
+ * @param length the number of characters in the whole path
  */
 record ArchivePath(
     @Nullable ArchivePath parent, String name, int depth, int length, Fingerprint fingerprint) {

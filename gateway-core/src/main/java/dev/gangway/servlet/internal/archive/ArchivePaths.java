@@ -17,7 +17,10 @@ final class ArchivePaths implements AutoCloseable {
 
   private final FingerprintSet symlinks = new FingerprintSet();
 
-  /** Places that a name with a slash or dots has led to or through. None may become a symlink. */
+  /**
+   * The folders above each entry whose name has a slash or is a dot segment. None of them may
+   * become a symlink later.
+   */
   private final FingerprintSet reachedOddly = new FingerprintSet();
 
   private final String format;

@@ -24,7 +24,7 @@ public final class ArchiveWalk {
 
   private static final int HEADER_WORK = 3000;
 
-  /** {@code bytes} is what it and the directories above it take on the heap. */
+  /** A directory being listed. {@code bytes} is the heap that it and its ancestors take. */
   private record OpenDirectory(
       ArchivePath path, Entry.Directory directory, Entry.Directory.Cursor entries, long bytes) {}
 

@@ -46,14 +46,18 @@ public final class TarWriter implements ArchiveFormat {
     this.slashAfterFolders = slashAfterFolders;
   }
 
-  /** Kubo's command line refuses a folder whose name ends in a slash. */
+  /**
+   * Returns a writer that puts no slash after a folder's name, as Kubo's command line refuses such
+   * a name. An entry with no time of its own gets {@code now}.
+   */
   public static TarWriter forKubo(ByteSink out, Instant now) {
     return new TarWriter(out, now, false);
   }
 
   /**
-   * Returns an ending that makes readers report an error. They do so if an entry falls short, but
-   * not if an archive stops between entries, so then this starts one that holds the reason.
+   * Returns an ending that makes readers report an error. Readers notice a truncated entry, but not
+   * an archive that stops between entries. So between entries this starts a truncated entry that
+   * holds the reason, and inside a file it adds nothing.
    */
   public ByteBuffer brokenEnd(String reason) throws IOException {
     if (inFile) {
@@ -118,7 +122,8 @@ public final class TarWriter implements ArchiveFormat {
   }
 
   /**
-   * Returns what fits in a header's field. If that is not all, an entry that holds all goes first.
+   * Returns as much of a name as fits in a header's field. If the name is longer, this first writes
+   * a GNU long-name entry that holds all of it.
    */
   private String field(String text, byte longType) throws IOException {
     byte[] bytes = Utf8.encode(text);

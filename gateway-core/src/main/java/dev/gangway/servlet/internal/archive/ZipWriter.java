@@ -19,8 +19,8 @@ import java.util.zip.ZipEntry;
 import org.apache.commons.compress.archivers.zip.UnixStat;
 
 /**
- * Streams entries as a zip file, by PKWARE's APPNOTE 6.3. The libraries keep each entry on the heap
- * until the end, where this has the central directory in a temporary file.
+ * Streams entries as a zip file, by PKWARE's APPNOTE 6.3. Zip libraries keep a record of each entry
+ * on the heap until the end, whereas this class spills the central directory to a temporary file.
  *
  * <p>A file's checksum is known only after its bytes, and some readers allow that only for deflated
  * entries. So each file is a deflate stream of blocks that are not compressed.
@@ -46,8 +46,9 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
   private static final Instant LATEST = Instant.parse("2107-12-31T00:00:00Z");
 
   /**
-   * What Windows allows in no name, the dot or space that it drops from the end of one, and the
-   * first letter of a device's name. Also the bytes that are not UTF-8.
+   * Matches what must be escaped in a name: a character that Windows forbids, a final dot or space,
+   * which Windows drops, the first letter of a device name such as {@code CON}, and a byte that is
+   * not UTF-8.
    */
   private static final Pattern NOT_ON_WINDOWS =
       Pattern.compile(
@@ -70,7 +71,7 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
       return isLarge() || offset >= MAX_INT ? ZIP64_VERSION : VERSION;
     }
 
-    /** Puts the fields that both of its headers start with. */
+    /** Puts the fields that the member's local and central headers have in common. */
     ByteBuffer describe(ByteBuffer header) {
       return header
           .putShort(version())
@@ -98,8 +99,8 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
   }
 
   /**
-   * Those characters are escaped as in a URL. A percent sign is not, since many real names have
-   * one.
+   * Percent-encodes the characters that {@code NOT_ON_WINDOWS} matches. A percent sign is left as
+   * it is, since many real names have one.
    */
   @Override
   public String nameOf(String stored) {
@@ -154,7 +155,10 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
         new byte[0]);
   }
 
-  /** An archive that breaks off lacks this, and so no reader takes it for whole. */
+  /**
+   * Writes the central directory. An archive that breaks off has none, so no reader takes it for
+   * complete.
+   */
   @Override
   public void end() throws IOException {
     long start = written;
@@ -234,7 +238,7 @@ public final class ZipWriter implements ArchiveFormat, AutoCloseable {
     write(header.flip());
   }
 
-  /** The blocks are those of RFC 1951, 3.2.4. */
+  /** Writes file content as uncompressed deflate blocks (RFC 1951, 3.2.4). */
   private void writeBlocks(ByteBuffer slice) throws IOException {
     checksum.update(slice.duplicate());
     for (int at = slice.position(); at < slice.limit(); ) {

@@ -1,4 +1,7 @@
-/** A tree as a TAR or a zip file, which unpacks inside its root whatever its names are. */
+/**
+ * Streams a UnixFS tree as a TAR or a zip file. One walk serves both formats, and refuses entries
+ * whose names would unpack outside the root.
+ */
 @NullMarked
 package dev.gangway.servlet.internal.archive;
 

@@ -15,7 +15,8 @@ public final class AcceptEncoding {
   private AcceptEncoding() {}
 
   /**
-   * Returns the header, or the empty string if the request is about the bytes of the file itself.
+   * Returns the header, or the empty string if the request has {@code Range} or {@code If-Match}.
+   * Those headers refer to the uncompressed bytes, so such a response is not compressed.
    */
   public static String of(UnaryOperator<String> header) {
     return header.apply("Range").isEmpty() && header.apply("If-Match").isEmpty()
@@ -24,8 +25,8 @@ public final class AcceptEncoding {
   }
 
   /**
-   * Returns those of {@code offered} that the client wants no less than no coding, in groups of
-   * equal quality, the best first.
+   * Returns the codings in {@code offered} that the client likes at least as much as {@code
+   * identity}. They are grouped by quality, the best group first.
    */
   public static List<List<String>> rank(String header, List<String> offered) {
     Map<String, Double> qualities = new HashMap<>();

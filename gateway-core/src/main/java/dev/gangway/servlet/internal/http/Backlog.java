@@ -14,13 +14,19 @@ import org.jspecify.annotations.Nullable;
  * at most a few.
  */
 final class Backlog {
-  /** {@code witness} is the byte that would show that a mapped file has been cut short, or -1. */
+  /**
+   * {@code witness} is the index of the last non-zero byte, which reads as zero if the mapped file
+   * behind the slice is truncated. It is -1 if there is nothing to check.
+   */
   private record Slice(ByteBuffer bytes, int witness) {}
 
   private final Deque<Slice> slices = new ArrayDeque<>(4);
   private final RequestBudget.Hold memory = RequestBudget.newHold();
 
-  /** A block's bytes stay as they are. Any other buffer will be used again, so it is copied. */
+  /**
+   * Queues a slice. A read-only buffer, such as a block's, never changes, and is kept as it is. Any
+   * other buffer is copied, since its owner will reuse it.
+   */
   void add(ByteBuffer slice) {
     if (slice.isReadOnly()) {
       slices.add(new Slice(slice.slice(), slice.isDirect() ? Bytes.lastNonZero(slice) : -1));
@@ -35,7 +41,8 @@ final class Backlog {
   @Nullable ByteBuffer next() {
     while (!slices.isEmpty() && !slices.element().bytes().hasRemaining()) {
       Slice sent = slices.remove();
-      // The reader has asked Block.requireIntact, but too early to cover the write.
+      // The reader called Block.requireIntact before this slice was written, so the check is
+      // repeated here.
       if (sent.witness() >= 0 && sent.bytes().get(sent.witness()) == 0) {
         throw new GatewayException(
             Kind.INTERNAL, "the file that holds a block was cut short while it was being sent");

@@ -2,7 +2,7 @@ package dev.gangway.servlet.internal.http;
 
 import jakarta.servlet.http.HttpServletRequest;
 
-/** The request header of that name. */
+/** Reads a request's {@code Cache-Control}, of which only {@code only-if-cached} matters. */
 public final class CacheControl {
   public static final String NAME = "Cache-Control";
 

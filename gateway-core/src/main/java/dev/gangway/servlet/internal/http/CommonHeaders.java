@@ -18,7 +18,8 @@ public final class CommonHeaders {
   private final String vary;
 
   /**
-   * A header of the operator's replaces ours of the same name, or with an empty value removes it.
+   * A header in {@code own}, the operator's headers, replaces the CORS header of the same name. An
+   * empty value removes that header.
    */
   public CommonHeaders(List<String> corsOrigins, Map<String, String> own) {
     Map<String, String> fixed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
@@ -49,13 +50,14 @@ public final class CommonHeaders {
   }
 
   /**
-   * Gives a response's own headers, and then these. If both have a header, the response's wins,
-   * unless two values can stand together. An empty one of the response's is not sent, and so
-   * detaches ours.
+   * Passes a response's own headers to {@code field}, and then the common headers. Where both have
+   * a name, the response's header wins, and an empty value suppresses the header altogether. The
+   * exceptions are {@code Vary}, whose values are joined, and {@code Content-Security-Policy}, for
+   * which the common value is always sent too.
    */
   public void forEachWith(ResponseHead head, String origin, BiConsumer<String, String> field) {
     if (!vary.isEmpty()) {
-      // One line, since nginx before 1.23 reads only one.
+      // The values go in one Vary line, since nginx before 1.23 reads only one.
       head.header("Vary", head.get("Vary") == null ? vary : head.get("Vary") + ", " + vary);
     }
     if (listedOrigins.contains(origin)) {

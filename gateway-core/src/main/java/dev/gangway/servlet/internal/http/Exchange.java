@@ -16,13 +16,16 @@ import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request and its response. Every response goes through here, so that revalidation, ranges and
- * {@code HEAD} work alike for all formats.
+ * One request and its response. Every response that the servlet makes goes through here, so that
+ * revalidation, ranges and {@code HEAD} work alike for all formats.
  */
 public final class Exchange implements Closeable {
   public static final String METHODS = "GET, HEAD, OPTIONS";
 
-  /** A shorter body fits in the socket's buffer. */
+  /**
+   * Only a body longer than this is written asynchronously. A shorter body fits in the socket's
+   * buffer, so writing it does not block.
+   */
   private static final int ASYNC_ABOVE = 64 << 10;
 
   private final HttpServletRequest request;
@@ -123,7 +126,10 @@ public final class Exchange implements Closeable {
     stream(head.length(content.length), body -> body.write(content));
   }
 
-  /** Sends a body of unknown length. For {@code HEAD} and 304, {@code content} is not called. */
+  /**
+   * Sends a body as it is produced; {@code head} need not have a length. For {@code HEAD} and 304,
+   * {@code content} is not called.
+   */
   public void stream(ResponseHead head, BodyWriter content) throws IOException {
     if (!answeredByCondition(head)) {
       transmit(head, content);
@@ -187,7 +193,8 @@ public final class Exchange implements Closeable {
   }
 
   /**
-   * Has something closed when the response has ended, which may be after its renderer has returned.
+   * Registers a resource to be closed when the response ends. An asynchronous response ends after
+   * its renderer has returned.
    */
   public <T extends Closeable> T closeAtEnd(T resource) {
     resources.add(resource);

@@ -13,7 +13,7 @@ final class FileBody {
   private final ResponseWriter writer;
   private boolean read;
 
-  /** Unwinds the reader. */
+  /** Thrown from the sink to stop reading the file when the client can take no more for now. */
   private static final class ClientIsBehind extends IOException {
     private static final long serialVersionUID = 1L;
 

@@ -22,7 +22,7 @@ public final class FileRanges {
   /** What goes before each range, and lastly what goes after them all. Empty unless multipart. */
   private final List<byte[]> framing = new ArrayList<>(0);
 
-  // How far it has been written.
+  // How much of the body has been written, so that writeTo can resume.
   private int framesWritten;
   private int range;
   private long written;
@@ -34,7 +34,8 @@ public final class FileRanges {
   }
 
   /**
-   * Goes by a request's {@code Range} and {@code If-Range}. An absent header is the empty string.
+   * Chooses the parts by a request's {@code Range} and {@code If-Range}. {@code header} must return
+   * the empty string for an absent header.
    */
   public static FileRanges select(
       ResponseHead head, Entry.File file, UnaryOperator<String> header, ResponseSettings settings) {
@@ -83,7 +84,10 @@ public final class FileRanges {
     return response.status(partial ? 206 : response.status()).length(length);
   }
 
-  /** If the sink refuses a slice by throwing, a further call goes on with that slice. */
+  /**
+   * Writes the body. If the sink refuses a slice by throwing, calling this again resumes at that
+   * slice.
+   */
   public void writeTo(ByteSink body) throws IOException {
     for (; range < ranges.size(); range++, written = 0) {
       writeFraming(body);

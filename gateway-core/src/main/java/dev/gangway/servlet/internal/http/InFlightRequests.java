@@ -19,7 +19,10 @@ public final class InFlightRequests implements AutoCloseable {
   private final Semaphore permits;
   private final Set<RequestDeadline> requests = ConcurrentHashMap.newKeySet();
 
-  /** Those that wait for their client's turn, and so take no other client's place. */
+  /**
+   * The requests that wait behind their client's other requests. They do not count towards the
+   * limit, so they take no place from another client.
+   */
   private final Set<RequestDeadline> queued = ConcurrentHashMap.newKeySet();
 
   /** Started by the first request, so that a servlet that is never used has no thread. */
@@ -30,7 +33,7 @@ public final class InFlightRequests implements AutoCloseable {
     this.permits = new Semaphore(limit);
   }
 
-  /** Counts a request in, or fails as {@code OVERLOADED}. */
+  /** Admits a request and watches its deadline, or fails as {@code OVERLOADED}. */
   public void admit(RequestDeadline request) {
     queued.remove(request);
     if (!tryAdmit()) {
@@ -40,12 +43,12 @@ public final class InFlightRequests implements AutoCloseable {
     watch(request);
   }
 
-  /** Counts a request in that has no deadline yet, if there is room. */
+  /** Admits a request that has no deadline yet, such as a replay, if there is room. */
   public boolean tryAdmit() {
     return permits.tryAcquire();
   }
 
-  /** Gives such a request its deadline. */
+  /** Starts watching the deadline of a request that {@link #tryAdmit} has admitted. */
   public void watch(RequestDeadline request) {
     requests.add(request);
     if (watchdog == null) {
@@ -59,12 +62,12 @@ public final class InFlightRequests implements AutoCloseable {
     startWatchdog();
   }
 
-  /** Counts a request out that never had a deadline. */
+  /** Frees the place of an admitted request whose deadline was never watched. */
   public void release() {
     permits.release();
   }
 
-  /** Counts a request out, if it was admitted. */
+  /** Stops watching a request, and frees its place if it was admitted. */
   public void release(RequestDeadline request) {
     queued.remove(request);
     if (requests.remove(request)) {
@@ -83,7 +86,10 @@ public final class InFlightRequests implements AutoCloseable {
     }
   }
 
-  /** A check runs the embedder's hook. If that throws, the other requests are still checked. */
+  /**
+   * Checks every deadline. A check calls the embedder's test for disconnected clients; if that test
+   * throws, the other requests are still checked.
+   */
   private void checkAll() {
     long now = System.nanoTime();
     RuntimeException failure = null;

@@ -18,7 +18,10 @@ public final class OutputBufferPool {
   public static final int LARGE = 128 << 10;
   private static final int SMALL = 4 << 10;
 
-  /** The default heap has this many. A smaller one has fewer, in proportion. */
+  /**
+   * The most large buffers. The default heap gets this many, and a smaller heap proportionally
+   * fewer.
+   */
   private static final int MAX_LARGE = 128;
 
   private final Semaphore large =
@@ -47,8 +50,8 @@ public final class OutputBufferPool {
   }
 
   /**
-   * A buffer that the container may still be reading, as after an interrupted write, is not
-   * reusable.
+   * Returns a buffer to the pool. {@code reusable} must be false if the container may still be
+   * reading the buffer, as after an interrupted write.
    */
   public void giveBack(ByteBuffer buffer, boolean reusable) {
     if (buffer.isDirect() && reusable) {
@@ -60,9 +63,9 @@ public final class OutputBufferPool {
   }
 
   /**
-   * A dropped buffer stays off the heap until it is collected, so a crowd that hangs up would pile
-   * them up if each were replaced at once. A quiet server may not collect for hours, so the wait
-   * has a limit.
+   * Allows a replacement for a dropped buffer once that buffer has been garbage-collected. Its
+   * native memory is freed only then, so replacing each at once would pile them up when many
+   * clients hang up. A quiet server may not collect for hours, so the wait is at most a minute.
    */
   private void replaceLater(ByteBuffer dropped) {
     CompletableFuture<Boolean> gone = new CompletableFuture<>();

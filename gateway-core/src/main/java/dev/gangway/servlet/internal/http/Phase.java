@@ -8,7 +8,7 @@ public enum Phase {
   PATH("path", "resolving the path"),
   CONTENT("content", "reading the content");
 
-  /** Its name in {@code Server-Timing}. */
+  /** The phase's name in {@code Server-Timing}. */
   final String label;
 
   /** Follows "while" in a message. */

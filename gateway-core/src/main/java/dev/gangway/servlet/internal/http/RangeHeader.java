@@ -39,7 +39,7 @@ public record RangeHeader(List<Selection> ranges) {
       String first = range.group(1);
       String last = range.group(2);
       if (first.isEmpty() && !last.isEmpty()) {
-        // The last no bytes are the same as a start past any end.
+        // "-0" asks for the last zero bytes. It is unsatisfiable, like a start past the end.
         return Selection.bytes(number(last) == 0 ? Long.MAX_VALUE : -number(last), -1);
       }
       if (!first.isEmpty() && (last.isEmpty() || number(first) <= number(last))) {
@@ -59,14 +59,14 @@ public record RangeHeader(List<Selection> ranges) {
     }
   }
 
-  /** Returns what will be read first. */
+  /** Returns the first range, or the whole entity if the request has no ranges. */
   public Selection first() {
     return ranges.isEmpty() ? Selection.ENTITY : ranges.get(0);
   }
 
   /**
-   * Returns the parts to send of content that has {@code size} bytes: no parts if none can be
-   * satisfied, and no answer if the whole should be sent in their place.
+   * Returns the parts to send of content that has {@code size} bytes: an empty list if no range can
+   * be satisfied, and an empty optional if the whole content should be sent instead.
    */
   public Optional<List<ByteRange>> select(long size) {
     // Proxies that fetch in slices add a range to every request, and cannot take 416 for an empty

@@ -23,8 +23,8 @@ public final class RequestDeadline {
   /**
    * How long things may take.
    *
-   * @param minRate the least bytes a second that a client must take, once a write has lasted as
-   *     long as a stall; zero for no limit
+   * @param minRate the least bytes a second that a client must take, once a write has blocked for
+   *     the stall timeout; zero for no limit
    */
   public record Limits(Duration stall, Duration total, long minRate) {}
 
@@ -52,7 +52,7 @@ public final class RequestDeadline {
     this.clientLeft = clientLeft;
   }
 
-  /** Starts the stall clock again. */
+  /** Moves the request to a phase, and restarts the stall timeout. */
   public synchronized void enter(Phase next) {
     lap();
     phase = next;
@@ -69,7 +69,11 @@ public final class RequestDeadline {
     return waiting;
   }
 
-  /** Stops the stall clock while bytes go to the client. Zero bytes means a wait for bandwidth. */
+  /**
+   * Notes that a write of {@code bytes} begins. During the write, the client's minimum rate applies
+   * instead of the stall timeout. Zero bytes means a wait for the bandwidth limit, to which neither
+   * applies.
+   */
   public synchronized void startSending(int bytes) {
     if (timeout != null && !ended) {
       throw timeout;
@@ -81,8 +85,9 @@ public final class RequestDeadline {
   }
 
   /**
-   * The request leaves its thread, to wait for its client or a search. {@code handOver} runs unless
-   * it has timed out, and {@code abort} if it does later.
+   * Notes that the request leaves its thread, to wait for its client, its turn or a search. If the
+   * request has already timed out, this throws; otherwise it runs {@code handOver}. A later timeout
+   * runs {@code abort} instead of interrupting a thread.
    */
   public synchronized void suspend(Runnable handOver, Runnable abort) {
     if (timeout != null) {
@@ -92,7 +97,7 @@ public final class RequestDeadline {
     handOver.run();
   }
 
-  /** The request goes on, on the current thread. */
+  /** Notes that the request continues on the current thread, which a timeout will interrupt. */
   public synchronized void resume() {
     stop = Thread.currentThread()::interrupt;
   }
@@ -121,7 +126,10 @@ public final class RequestDeadline {
     return header.toString();
   }
 
-  /** Called from another thread, with the time from {@link System#nanoTime}. */
+  /**
+   * Times the request out if it has passed a limit. The watchdog thread calls this, with the time
+   * from {@link System#nanoTime}.
+   */
   synchronized void check(long now) {
     if (ended || timeout != null) {
       return;
@@ -145,7 +153,10 @@ public final class RequestDeadline {
     }
   }
 
-  /** Ends the watch, on the request's own thread. Returns the timeout, if there was one. */
+  /**
+   * Stops the timeouts, and returns the timeout that occurred, if any. This clears the interrupt
+   * that a timeout has set, so a request that has a thread must call it on that thread.
+   */
   public synchronized Optional<GatewayException> end() {
     if (timeout != null && !ended) {
       Thread.interrupted();

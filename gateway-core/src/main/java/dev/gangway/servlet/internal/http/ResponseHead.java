@@ -61,8 +61,8 @@ public final class ResponseHead {
   }
 
   /**
-   * Sets a header that only informs, unless it would not arrive as it is, or proxies would refuse
-   * it.
+   * Sets an informational header, unless its value would be altered on the way (it is not printable
+   * ASCII, or ends in a space) or is so long that proxies would refuse the response.
    */
   public ResponseHead optionalHeader(String name, String value) {
     for (int i = 0; i < value.length(); i++) {
@@ -84,13 +84,15 @@ public final class ResponseHead {
     return header("Etag", validators.etag());
   }
 
-  /** Says that the content is in a coding, and has its entity tag end in {@code version}. */
+  /**
+   * Sets {@code Content-Encoding}, turns ranges off, and appends {@code version} to the entity tag.
+   */
   public ResponseHead encoded(String coding, String version) {
     header("Content-Encoding", coding).header("Accept-Ranges", "none");
     return validators == null ? this : validators(validators.suffixed(version));
   }
 
-  /** Makes the entity tag weak, so that nobody joins ranges by it. */
+  /** Makes the entity tag weak, so that no client uses it in {@code If-Range} to join ranges. */
   public ResponseHead weakened() {
     return validators == null ? this : validators(validators.weakened());
   }
@@ -101,10 +103,10 @@ public final class ResponseHead {
   }
 
   /**
-   * Judges a request's conditions, and turns this into a 304 if they call for that. An absent
-   * header is the empty string.
+   * Evaluates a request's preconditions, and returns whether they have turned this head into a 304.
+   * {@code header} must return the empty string for an absent header.
    *
-   * @throws GatewayException with the status 412
+   * @throws GatewayException with the status 412, if a precondition fails
    */
   public boolean becomesNotModified(UnaryOperator<String> header) {
     Validators.Precondition decision =
@@ -150,7 +152,8 @@ public final class ResponseHead {
   }
 
   /**
-   * Returns roughly what it takes on the heap. Most values are shared constants, which are short.
+   * Estimates the heap that this head takes. A short string is counted as a reference only, since
+   * most short strings are shared constants.
    */
   public int weight() {
     return 200

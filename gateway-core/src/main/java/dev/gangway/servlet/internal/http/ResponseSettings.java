@@ -8,7 +8,7 @@ import java.util.function.UnaryOperator;
 /**
  * What all responses of one gateway share.
  *
- * @param maxSize of the content in one response
+ * @param maxSize the most bytes of content in one response
  * @param maxRangedFile the largest file that is served in ranges
  * @param redaction takes out of a failure's message what no client may see
  */
@@ -27,7 +27,7 @@ public record ResponseSettings(
     }
   }
 
-  /** The status is Kubo's. */
+  /** Refuses ranges of a file that is too large, with status 501 as Kubo does. */
   void requireRangesOf(long fileSize) {
     if (fileSize > maxRangedFile) {
       throw new GatewayException(

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * A response's body. Large slices go to the socket as they are; small ones are gathered first, so
  * that a DAG of tiny blocks does not cost a system call for each.
  *
- * <p>The last byte waits for {@link #finish}, so a fault that is found after the content has been
- * read still leaves the client with a short body.
+ * <p>If the length is known, the last byte is held back until {@link #finish}. A fault that is
+ * found after all the content has been read then still leaves the client with a visibly short body.
  */
 public final class ResponseStream extends OutputStream implements ByteSink {
   private static final int GATHER_BELOW = 32 << 10;
@@ -87,7 +87,8 @@ public final class ResponseStream extends OutputStream implements ByteSink {
    * Sends what has been gathered and then {@code ending}, which must make the body invalid. The
    * connection will be cut as well, but a proxy may hide that.
    *
-   * @param failure why; a further failure here is added to it
+   * @param failure the reason for breaking off. If the ending cannot be written, that exception is
+   *     added to it as suppressed
    */
   public void breakOff(ByteBuffer ending, Exception failure) {
     breakingOff = true;
@@ -100,7 +101,7 @@ public final class ResponseStream extends OutputStream implements ByteSink {
     }
   }
 
-  /** Shows {@code copy} each slice that is sent from now on. */
+  /** Passes each slice that is sent from now on to {@code copy} as well. */
   public void copyTo(ByteSink copy) {
     ByteSink client = socket;
     socket =
@@ -130,7 +131,11 @@ public final class ResponseStream extends OutputStream implements ByteSink {
     }
   }
 
-  /** Gathers the body's last slice if there is room, and otherwise all but sends it. */
+  /**
+   * Takes the body's last slice without completing the response. A slice that fits in the buffer
+   * stays there whole; of a larger slice, all but the last byte is written now. Either way the
+   * client cannot have a complete body before {@link #finish}.
+   */
   private void holdEnd(ByteBuffer slice) throws IOException {
     if (!slice.hasRemaining()) {
       return;

@@ -14,9 +14,12 @@ import java.time.Duration;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.jspecify.annotations.Nullable;
 
-/** The servlet response, and an account of what has gone into it. */
+/** Writes to the servlet response, and tracks whether it is committed and how much was sent. */
 public final class ResponseWriter {
-  /** The JDK copies what is on the heap to a buffer of the same size before it writes. */
+  /**
+   * The largest write from the heap. The JDK first copies such a write into a direct buffer of the
+   * same size, so larger writes would take much native memory.
+   */
   private static final int MAX_HEAP_WRITE = 32 << 10;
 
   /**
@@ -76,7 +79,10 @@ public final class ResponseWriter {
         cut);
   }
 
-  /** Flushed, or the container would announce a length of zero for the body that we leave out. */
+  /**
+   * Sends the head of a response whose body is left out, as for {@code HEAD} or 304. It is flushed,
+   * because the container would otherwise add a {@code Content-Length} of zero.
+   */
   void sendHeaders(ResponseHead head) throws IOException {
     commit(head);
     try {
@@ -87,7 +93,10 @@ public final class ResponseWriter {
     }
   }
 
-  /** From its first write on, the response will be asynchronous. {@code start} must make it so. */
+  /**
+   * Makes the response asynchronous at its first write, by running {@code start} then. Null cancels
+   * that, if nothing has been written yet.
+   */
   void writeAsynchronously(@Nullable AsyncStart start) {
     this.asyncStart = start;
   }
@@ -115,8 +124,8 @@ public final class ResponseWriter {
   }
 
   /**
-   * Writes what the client will take now. If that is not all, it returns false, and the container
-   * will say when to go on.
+   * Writes what the client will take now. Returns false if the client is not ready for more; the
+   * container then calls the write listener once it is.
    */
   boolean drain() throws IOException {
     while (backlog != null) {

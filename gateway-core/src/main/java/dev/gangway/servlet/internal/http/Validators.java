@@ -34,7 +34,7 @@ public record Validators(String etag, Optional<Instant> modified) {
     return new Validators(etag, time);
   }
 
-  /** Returns those of another representation, whose entity tag ends in {@code version}. */
+  /** Returns the validators of another representation, whose entity tag ends in {@code version}. */
   Validators suffixed(String version) {
     return new Validators(etag.substring(0, etag.length() - 1) + "." + version + '"', modified);
   }

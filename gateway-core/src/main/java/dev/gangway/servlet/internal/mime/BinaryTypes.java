@@ -15,8 +15,8 @@ import org.apache.tika.metadata.Metadata;
 import org.apache.tika.mime.MimeTypes;
 
 /**
- * The types of binary files. The signatures here are those that Tika lacks, or gives a name of its
- * own.
+ * The types of binary files. Apache Tika detects most of them; the signatures here are for the
+ * types that Tika lacks, or names in a non-standard way.
  */
 final class BinaryTypes {
   private static final String OFFICE = "application/vnd.openxmlformats-officedocument.";
@@ -51,7 +51,8 @@ final class BinaryTypes {
           Signature.of(ZIP_ENTRY + "[\\w .-]{1,100}\\.usd[ac]?", "model/vnd.usdz+zip"),
           Signature.of(ZIP_ENTRY + "doc\\.kml", "application/vnd.google-earth.kmz"),
           Signature.of(ZIP_ENTRY, "application/zip"),
-          // By the name of a stream, or else by the first record of one, at the start of a sector.
+          // Old Office files are told apart by a stream's name, or else by a stream's first record,
+          // at the start of the first sector.
           compoundWith(wide("WordDocument"), "\\xec\\xa5", "application/msword"),
           compoundWith(wide("Workbook"), "\\x09\\x08\\x10\\x00", "application/vnd.ms-excel"),
           compoundWith(
@@ -99,7 +100,10 @@ final class BinaryTypes {
     return type.startsWith("text/") || type.contains("/x-") ? Sniffer.BINARY : type;
   }
 
-  /** Returns where an old Office file's directory is, which names its streams. */
+  /**
+   * Returns the offset of the directory in an old Office (OLE compound) file. The directory names
+   * the file's streams, which show its type.
+   */
   static OptionalLong directoryOf(byte[] head) {
     if (head.length < 512 || !Pattern.matches(COMPOUND_FILE, new String(head, 0, 8, ISO_8859_1))) {
       return OptionalLong.empty();

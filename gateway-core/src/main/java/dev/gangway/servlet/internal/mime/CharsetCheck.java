@@ -32,8 +32,8 @@ final class CharsetCheck implements ByteSink {
   }
 
   /**
-   * Returns the parameter for the file's type. For an encoding that cannot be told there is none,
-   * and a browser guesses.
+   * Returns the {@code charset} parameter to append to the file's type. If the encoding cannot be
+   * told, the result is empty, and the browser guesses.
    */
   String parameter(long fileSize) {
     int start = mark.getInt(0);

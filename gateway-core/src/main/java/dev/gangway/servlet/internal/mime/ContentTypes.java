@@ -20,7 +20,10 @@ public final class ContentTypes {
 
   private static final int SNIFFED_BYTES = 12 << 10;
 
-  /** Of what is at hand, so much is checked to be UTF-8, or searched for a directory. */
+  /**
+   * How far into a file to check for UTF-8, or to look for the directory of an old Office file.
+   * Only blocks that are available locally are read.
+   */
   private static final int CHECKED_BYTES = 1 << 20;
 
   private static final int DIRECTORY_BYTES = 1024;
@@ -36,9 +39,9 @@ public final class ContentTypes {
   /**
    * Returns the type of a file.
    *
-   * @param wanted what will be sent. Sniffing waits only for blocks that this needs anyway, and
-   *     beyond those uses what is at hand, so it never fails or slows a range.
-   * @param mayChange is told if more of the file might give another type
+   * @param wanted the range that will be sent. Sniffing waits only for blocks that the range needs
+   *     anyway, and otherwise uses local blocks, so it never makes a range request fail or wait.
+   * @param mayChange is run if the type may turn out differently once more of the file is local
    */
   public String of(String name, Cid cid, Entry.File file, Selection wanted, Runnable mayChange)
       throws IOException {
@@ -55,7 +58,10 @@ public final class ContentTypes {
     return type != null ? type : inspect(key, file, wanted, mayChange);
   }
 
-  /** The result is kept only if all that it depends on was at hand. */
+  /**
+   * Finds the type from the content. The result is cached only if all the bytes that it depends on
+   * could be read.
+   */
   private String inspect(Key key, Entry.File file, Selection wanted, Runnable mayChange)
       throws IOException {
     ByteBuffer head =

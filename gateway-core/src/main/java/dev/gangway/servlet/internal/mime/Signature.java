@@ -10,7 +10,7 @@ record Signature(Pattern start, String type) {
     return new Signature(Pattern.compile(start, Pattern.DOTALL), type);
   }
 
-  /** Returns the type of the first that fits. */
+  /** Returns the type of the first signature that matches the start of {@code text}. */
   static Optional<String> find(List<Signature> signatures, String text) {
     return signatures.stream()
         .filter(signature -> signature.start().matcher(text).lookingAt())

@@ -16,8 +16,9 @@ final class Sniffer {
   private Sniffer() {}
 
   /**
-   * {@code whole} says whether {@code head} is all of the file. A type of text is given with no
-   * regard to its encoding.
+   * Returns the type of a file that starts with {@code head}; {@code whole} says whether that is
+   * the entire file. A text type may say UTF-8 whatever the real encoding is, so the caller must
+   * check the charset.
    */
   static String sniff(byte[] head, boolean whole) throws IOException {
     String bytes = new String(head, ISO_8859_1);

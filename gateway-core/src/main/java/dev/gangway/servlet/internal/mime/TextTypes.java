@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The types of text. Tika is not used, because it finds programming languages and mail in text,
+ * The types of text. Tika is not used, because it gives source code and mail types of their own,
  * which a browser would download rather than show.
  */
 final class TextTypes {
@@ -31,8 +31,8 @@ final class TextTypes {
               + "<(?:!doctype\\s++html|html|head|meta|link|script|iframe|h1|div|font|table|a|style|title|b|body|br|p)[\\s>]");
 
   /**
-   * Browsers take all that starts with a comment for HTML. We also want a tag, since Markdown often
-   * starts with a comment.
+   * Browsers treat any text that starts with a comment as HTML. This pattern also requires a tag,
+   * since Markdown often starts with a comment.
    */
   private static final Pattern COMMENT_AND_TAG =
       Pattern.compile("(?is)(?:\\s*+(?><!--.*?-->))++\\s*+<[a-z]");
@@ -69,7 +69,10 @@ final class TextTypes {
 
   private TextTypes() {}
 
-  /** Lines end in {@code \n}, and there is no byte-order mark. */
+  /**
+   * Returns the type of a text from its start, which must have no byte-order mark and must have
+   * {@code \n} line endings.
+   */
   static String of(String start, boolean isWhole) throws IOException {
     boolean whole = isWhole && start.length() <= LOOKED_AT;
     String text = start.substring(0, Math.min(start.length(), LOOKED_AT));
@@ -100,7 +103,8 @@ final class TextTypes {
   }
 
   /**
-   * Every row has as many fields as a heading of short names. Prose has a space after its commas.
+   * Whether the first line is a heading of short names, and every line has the same number of
+   * fields. A name may not start with a space, which rules out prose with commas.
    */
   private static boolean isTable(List<String> lines, String separator) {
     if (lines.size() < 2
@@ -116,7 +120,10 @@ final class TextTypes {
     return widths.size() == 1 && widths.get(0) > 1;
   }
 
-  /** The start of a longer file counts if the only thing wrong with it is that it stops. */
+  /**
+   * Whether a text is a JSON object or array. The start of a longer file counts if its only fault
+   * is that it stops early.
+   */
   private static boolean isJson(String text, boolean whole) throws IOException {
     if (!text.startsWith("{") && !text.startsWith("[")) {
       return false;

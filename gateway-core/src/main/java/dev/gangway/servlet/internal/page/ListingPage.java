@@ -9,10 +9,10 @@ import java.util.function.Supplier;
  * One page of a directory's entries.
  *
  * @param crumbs the root and then each segment of the path
- * @param url the directory's own, which ends in a slash
+ * @param url the directory's URL, which ends in a slash
  * @param filter the value of {@code ?filter=}, as {@code sort} is that of {@code ?sort=}. Either
  *     may be empty.
- * @param rows read while the page is being sent
+ * @param rows the entries, which are read while the page is being sent
  * @param next gives the next page's URL, once the rows have been read
  */
 public record ListingPage(

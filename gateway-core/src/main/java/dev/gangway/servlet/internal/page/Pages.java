@@ -22,7 +22,7 @@ public final class Pages {
   private final List<Hyperlink> menu;
   private final String version;
 
-  /** {@code menu} has each link's URL by its title. */
+  /** {@code menu} maps each link's title to its URL. */
   public Pages(Map<String, String> menu) {
     this.menu = Html.menu(menu);
     Hyperlink link = new Hyperlink("", "/");
@@ -52,7 +52,10 @@ public final class Pages {
     this.version = Long.toHexString(checksum.getValue());
   }
 
-  /** Returns a mark that changes when the pages' looks do, for use in an entity tag. */
+  /**
+   * Returns a checksum that changes with the templates, the style or the menu, for use in an entity
+   * tag.
+   */
   public String version() {
     return version;
   }

@@ -27,8 +27,8 @@ import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 
 /**
- * Lays a document out like indented JSON, with its links made clickable. It builds no value, and
- * keeps only what the page will show.
+ * Lays a document out like indented JSON, with its links made clickable. It does not decode the
+ * block into a {@code Value}, and keeps only what the page will show.
  */
 public final class Preview {
   private static final int MAX_CHARACTERS = 200_000;
@@ -37,8 +37,8 @@ public final class Preview {
   private static final int LINK_CHARACTERS = 80;
 
   /**
-   * Memory for the text is waited for by this estimate. What it takes beyond that must be free at
-   * once.
+   * The estimated bytes of preview for each byte of the block. A request waits for that much memory
+   * before it starts; anything more that the text takes must be free at once.
    */
   private static final int USUAL_GROWTH = 16;
 
@@ -55,8 +55,9 @@ public final class Preview {
   }
 
   /**
-   * {@code urlOf} is given each link, and the percent-encoded path to it within the block. The
-   * result counts towards the request's memory.
+   * Returns a block's preview as pieces of text and links. {@code urlOf} makes a link's URL from
+   * its CID and its percent-encoded path within the block. The result counts towards the request's
+   * memory.
    */
   public static List<Hyperlink> of(Block block, BiFunction<Cid, String, String> urlOf) {
     Codec codec = Codec.of(block.cid());

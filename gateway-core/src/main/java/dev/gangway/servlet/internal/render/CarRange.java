@@ -25,8 +25,8 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class CarRange {
   /**
-   * The first walk may use this share of a request's work. The second needs as much again before it
-   * sends a byte.
+   * The fraction of a request's allowance of work that the first walk may use. It is under half,
+   * because the second walk may need as much again before it sends a byte.
    */
   private static final double MAX_WORK = 0.45;
 
@@ -55,7 +55,8 @@ final class CarRange {
   static Optional<CarRange> askedFor(
       Exchange exchange, Validators validators, ByteBuffer header, BlockStream stream)
       throws IOException {
-    // The entity tag is weak only because other gateways may frame the CAR differently.
+    // If-Range normally needs a strong entity tag. A weak match is safe here, because the tag is
+    // weak only in that other gateways may frame the CAR differently.
     String ifRange = exchange.header("If-Range");
     if (exchange.header("Range").isEmpty()
         || !(ifRange.isEmpty() || validators.matchesWeakly(ifRange))
@@ -72,7 +73,8 @@ final class CarRange {
           ? Optional.of(new CarRange(blocks, header, carLength, ranges.get(0)))
           : Optional.empty();
     } catch (Stop | GatewayException e) {
-      // If a block is denied or is nowhere to be had, the whole CAR meets that too, and says so.
+      // Fall back to the whole CAR. If a block is denied or missing, that response will meet the
+      // same failure and report it.
       return Optional.empty();
     }
   }
@@ -105,8 +107,8 @@ final class CarRange {
   }
 
   /**
-   * A failure gets no invalid ending, as a whole CAR's does: the body falls short of its length,
-   * and can be resumed again.
+   * Writes the range. Unlike a whole CAR, a range gets no invalid ending on failure: the body is
+   * visibly shorter than its declared length, and the client can resume it again.
    */
   private void writeTo(ResponseStream body) throws IOException {
     try {

@@ -14,19 +14,19 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Compresses files, and keeps the results. It waits for nothing: where it would have to, the file
- * goes out as it is.
+ * Compresses files, and keeps the results. It never waits for a core, memory or a block: if any is
+ * lacking, the file is sent uncompressed.
  */
 final class CompressedFiles {
 
-  /** Less would not get smaller by more than its further headers. */
+  /** Compressing a smaller file would save less than the extra headers cost. */
   private static final int MIN_SIZE = 256;
 
   private record Version(Cid file, String coding) {}
 
   private final Encoders encoders;
 
-  /** A version with no bytes is of a file that does not get smaller. */
+  /** The compressed files. An empty page records that compression does not make a file smaller. */
   private final Cache<Version, ReplyBody.Page> kept =
       MemoryShare.REPLIES.newCache(
           Caffeine.newBuilder(), 2, (version, page) -> 400 + (int) page.size());
@@ -39,12 +39,16 @@ final class CompressedFiles {
     return encoders.has(coding) && file.size() >= MIN_SIZE && file.size() <= Encoders.MAX_SIZE;
   }
 
-  /** Returns nothing if it cannot be had now, and a page of no bytes if it would be no smaller. */
+  /**
+   * Returns a file in a coding. The result is empty if it cannot be made without waiting, and is a
+   * page of no bytes if compression does not make the file smaller.
+   */
   Optional<ReplyBody.Page> find(Cid cid, Entry.File file, String coding) throws IOException {
     Version version = new Version(cid, coding);
     ReplyBody.Page page = kept.getIfPresent(version);
     if (page != null) {
-      // One of its blocks may have been denied or removed since.
+      // The file is read again, since one of its blocks may have been denied or removed after it
+      // was compressed.
       return isAtHand(file, slice -> {}) ? Optional.of(page) : Optional.empty();
     }
     if (!encoders.hasFreeCore()) {

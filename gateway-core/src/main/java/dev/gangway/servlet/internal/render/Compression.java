@@ -17,8 +17,8 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Sends a text file in the coding that its client wants: from a sibling that the site has
- * compressed, or else compressed here.
+ * Sends a text file in the coding that its client wants: from a precompressed sibling in the site,
+ * such as {@code app.js.br}, or else compressed by the gateway.
  */
 final class Compression {
   /** Text, and the few other formats of the web that have no compression of their own. */
@@ -37,7 +37,10 @@ final class Compression {
     this.files = new CompressedFiles(encoders);
   }
 
-  /** Returns false if the file is to be sent as it is. {@code type} is the file's own. */
+  /**
+   * Sends the file compressed, or returns false if the caller is to send it uncompressed. {@code
+   * type} is the content type of the uncompressed file.
+   */
   boolean send(
       ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
       throws IOException {
@@ -59,7 +62,10 @@ final class Compression {
     return false;
   }
 
-  /** Nothing shows that a sibling has the file's content, so only a site's own origin gets one. */
+  /**
+   * Sends the file's precompressed sibling, or returns false. Nothing proves that a sibling has the
+   * same content as the file, so siblings are served only where the site has its own origin.
+   */
   private static boolean sendSibling(
       ContentRequest request, ResponseHead head, ImmutablePath path, String coding)
       throws IOException {

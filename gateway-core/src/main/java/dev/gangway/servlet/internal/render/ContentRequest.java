@@ -27,10 +27,11 @@ import java.util.function.Consumer;
  * @param backend what the policy lets this request read
  * @param admission refuses a path that the client could not have asked for
  * @param asked the path as the client gave it
- * @param path where that leads
+ * @param path the immutable path that the asked path resolves to
  * @param siteRoot what the asked path's root stands for, which for a name may be a subdirectory
- * @param ttl how long that holds, if a name was resolved on the way
- * @param rewrite the status to answer with, if {@code _redirects} has put another path in its place
+ * @param ttl how long the resolution may be cached, if a name was resolved on the way
+ * @param rewrite the status to answer with, if {@code _redirects} has replaced the asked path with
+ *     another
  */
 public record ContentRequest(
     Exchange exchange,
@@ -44,17 +45,23 @@ public record ContentRequest(
     Optional<Duration> ttl,
     OptionalInt rewrite,
     Recording recording) {
-  /** Starts a success for the content itself. */
+  /** Starts the head of a successful response that carries the content itself. */
   ResponseHead head(ResolvedPath resolved) {
     return head(resolved, "public, max-age=29030400, immutable");
   }
 
-  /** Starts a success for a page that we made, and that a later version may make differently. */
+  /**
+   * Starts the head of a page that the gateway generates. The page is not marked immutable, since a
+   * later release may render it differently.
+   */
   ResponseHead generatedPage(ResolvedPath resolved) {
     return head(resolved, "public, max-age=604800, stale-while-revalidate=2678400");
   }
 
-  /** Browsers keep a permanent redirect for ever unless told, and a name's content can change. */
+  /**
+   * Starts the head of a redirect. Under a name it carries the name's TTL, because browsers would
+   * otherwise cache a permanent redirect for ever, though the name's content can change.
+   */
   ResponseHead redirect(int status, String location) {
     ResponseHead head = ResponseHead.redirect(status, location).header("Vary", "Accept");
     asked.toUri().ifPresent(uri -> head.optionalHeader("Ipfs-Uri", uri));
@@ -77,7 +84,9 @@ public record ContentRequest(
         recording);
   }
 
-  /** Sends a UnixFS file, or if {@code raw} a block, and lets the reply be kept. */
+  /**
+   * Sends a UnixFS file, or if {@code raw} a block, and offers the response to the replay cache.
+   */
   void send(ResponseHead head, Entry.File file, Cid cid, boolean raw) throws IOException {
     recording.keep(head, new ReplyBody.Content(cid, file.size(), raw), exchange.format());
     exchange.sendFile(head, file);
@@ -89,8 +98,8 @@ public record ContentRequest(
   }
 
   /**
-   * Puts another path of the site in the place of the asked one. It is judged as if the client had
-   * asked for it.
+   * Puts another path of the site in the place of the asked one. The policy and the host's prefixes
+   * are applied to the new path as if the client had asked for it.
    */
   ContentRequest rewrittenTo(String inSite, int status) {
     admit(siteRoot.join(inSite));

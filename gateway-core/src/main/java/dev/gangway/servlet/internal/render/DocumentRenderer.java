@@ -130,7 +130,10 @@ final class DocumentRenderer {
                     + path);
   }
 
-  /** The block is weighed first, so that the memory for its value is waited for in one piece. */
+  /**
+   * Converts a block to another codec. The memory needed is estimated first, so that all of it can
+   * be reserved in one wait.
+   */
   private static ByteBuffer convert(Block block, Codec target) {
     Codec own = Codec.of(block.cid());
     long needed;

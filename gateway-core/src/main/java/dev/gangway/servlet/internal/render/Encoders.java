@@ -13,21 +13,25 @@ import java.util.concurrent.Semaphore;
 import java.util.stream.Stream;
 
 /**
- * The codings that the gateway can make. They use at most half the cores, and nobody waits for one.
+ * The codings that the gateway can make. Compression uses at most half the cores, and a response
+ * that finds none free is sent uncompressed.
  */
 public final class Encoders {
   /**
-   * In the order in which they are preferred. A site may have siblings in these, whatever we can
-   * make.
+   * The usual codings, most preferred first. A site's precompressed siblings are served in any of
+   * them, even if the gateway has no encoder for that coding.
    */
   private static final List<String> KNOWN = List.of("br", "zstd", "gzip");
 
   static final int MAX_SIZE = 4 << 20;
 
-  /** Compression leaves the rest of the responses' memory to those who cannot do without. */
+  /**
+   * Compression may fill the responses' memory share up to this percentage. The rest is left for
+   * responses that cannot be sent without memory.
+   */
   static final int MOST_OF_THE_SHARE = 70;
 
-  /** As {@code ContentEncoder}, which lies above this package. */
+  /** The same operation as {@code ContentEncoder}, whose package this one must not depend on. */
   public interface Encoder {
     byte[] encode(byte[] content) throws IOException;
   }
@@ -44,8 +48,9 @@ public final class Encoders {
   }
 
   /**
-   * Returns the codings that the client takes, as {@link AcceptEncoding#rank} does, and says in
-   * {@code head} that the response depends on that. With no encoder, there are none.
+   * Returns the codings that the client takes, as {@link AcceptEncoding#rank} does, and adds {@code
+   * Accept-Encoding} to the {@code Vary} of {@code head}. With no encoder, the result is empty and
+   * the head is left alone.
    */
   List<List<String>> negotiate(Exchange exchange, ResponseHead head) {
     if (isEmpty()) {

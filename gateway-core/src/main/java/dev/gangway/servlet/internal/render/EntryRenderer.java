@@ -71,8 +71,9 @@ final class EntryRenderer implements Renderer {
   }
 
   /**
-   * Opens the index page of what is asked for as a directory. If that fails, the usual way will say
-   * why.
+   * Opens {@code index.html} speculatively for a path that ends in a slash, or returns null. Most
+   * failures are ignored, since opening the path itself will report any that matter; those that
+   * would only recur, such as a timeout, are thrown.
    */
   private @Nullable Opened<Entry> likelyIndex(ContentRequest request) throws IOException {
     if (!request.asked().hasTrailingSlash()
@@ -90,7 +91,10 @@ final class EntryRenderer implements Renderer {
     }
   }
 
-  /** Relative links need the slash. Go's module fetcher follows no redirect, so it is spared. */
+  /**
+   * Whether to redirect a directory's URL to the form with a final slash, which relative links
+   * need. Go's module fetcher ({@code ?go-get=1}) follows no redirect, so it gets none.
+   */
   private static boolean needsSlash(ContentRequest request) {
     return !request.asked().hasTrailingSlash()
         && !request.query().get("go-get").equals(Optional.of("1"));

@@ -32,9 +32,9 @@ public final class ErrorRenderer {
   }
 
   /**
-   * Stops a failed request's timeouts, and returns the failure as the client may see it. A timeout
-   * is the real cause of whatever its interrupt made the backend throw, and what an unexpected
-   * failure says is only for the log.
+   * Stops a failed request's timeouts, and returns the failure as the client may see it. If the
+   * request timed out, the timeout replaces whatever the interrupt made the backend throw. An
+   * unexpected exception gets a generic message, since its own message is only for the log.
    */
   public static GatewayException explain(Exchange exchange, Throwable thrown) {
     GatewayException failure =

@@ -78,8 +78,8 @@ final class FileRenderer {
       Attributes attributes,
       String ownName)
       throws IOException {
-    // A name can be pointed at an older file, so a date would not show that its content has
-    // changed.
+    // No Last-Modified under a name: the name can be pointed at an older file, and
+    // If-Modified-Since would then miss the change.
     Optional<Instant> modified =
         request.ttl().isPresent() ? Optional.empty() : attributes.modified();
     ResponseHead head =

@@ -10,8 +10,8 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * One page of a directory's entries, read as they are asked for. The next page is named by this
- * one's last entry, so that a late page costs no more than the first.
+ * One page of a directory's entries, read as they are asked for. The next page's URL names this
+ * page's last entry, so that a late page costs no more than the first.
  */
 final class ListingCursor {
 

@@ -18,7 +18,7 @@ import java.util.TreeSet;
  * Which of a directory's entries a page lists, and in what order.
  *
  * @param filter what a name must contain, in either case
- * @param order nothing for the directory's own order
+ * @param order the order asked for, or empty for the directory's own order
  */
 record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
   private static final int PAGE = 10_000;
@@ -44,8 +44,8 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
   }
 
   /**
-   * Returns the entries from the start of the page. They go on for at least one more than it holds,
-   * if there are more.
+   * Returns the entries from the start of the page. If the directory has more than a page left, the
+   * cursor gives at least one entry more, so that the caller can tell whether a next page exists.
    */
   Entry.Directory.Cursor open(Entry.Directory directory) throws IOException {
     Optional<String> after = query.get(AFTER);
@@ -109,7 +109,10 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
     }
   }
 
-  /** {@code passes} is about how often the name is gone through. */
+  /**
+   * Charges the work of examining an entry. {@code passes} is roughly how many times its name is
+   * scanned.
+   */
   private static void charge(DirectoryEntry entry, int passes) {
     RequestBudget.charge(
         ENTRY_WORK

@@ -98,7 +98,10 @@ final class ListingRenderer {
     return head;
   }
 
-  /** The generator is not closed, as that would finish off the JSON of a listing that broke. */
+  /**
+   * The generator is not closed, since closing it would add the missing brackets to a listing that
+   * failed part-way, and make the JSON look complete.
+   */
   private static void writeJson(ContentPath path, Cid cid, ListingCursor page, JsonGenerator out)
       throws IOException {
     String url = page.url();
@@ -135,7 +138,10 @@ final class ListingRenderer {
         cidUrl);
   }
 
-  /** Each is made as it is sent, since together they grow with the square of the path's length. */
+  /**
+   * Returns the breadcrumbs of a path. Each link is made only when it is sent, since their total
+   * size grows with the square of the path's length.
+   */
   private static List<Hyperlink> crumbs(SiteUrls site, ContentPath path) {
     ContentPath root = ContentPath.parse("/" + path.namespace() + "/" + path.root());
     List<String> segments = path.segments();

@@ -15,8 +15,8 @@ import java.util.Set;
  * The format that a request asks for.
  *
  * @param query the request's query, with what was chosen by {@code Accept} added to it
- * @param byAccept whether {@code Accept} had a say or was overruled, so that the response must name
- *     its own URL
+ * @param byAccept whether {@code Accept} chose the format or a CAR parameter, or named a format
+ *     that {@code ?format=} overrode. The response then carries {@code Content-Location}
  */
 public record Negotiation(Format format, Query query, boolean byAccept) {
   private static final List<String> CAR_PARAMETERS = List.of("version", "order", "dups");

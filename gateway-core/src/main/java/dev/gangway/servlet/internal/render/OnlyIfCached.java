@@ -15,16 +15,17 @@ import java.io.IOException;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The backend for a request with {@code Cache-Control: only-if-cached}. It looks for the blocks of
- * a response before that begins, while a missing one can still be answered with 412.
+ * The backend for a request with {@code Cache-Control: only-if-cached}. It checks that a response's
+ * blocks are cached before the response begins, while a missing block can still be answered with
+ * 412.
  *
- * @param backend one that asks nobody else
+ * @param backend a view that never asks the network
  * @param range the first range that the request asks for
  */
 public record OnlyIfCached(Backend backend, Selection range) implements Backend {
   /**
-   * A client gets nothing while this is read, so it is limited. A block missing past it cuts the
-   * response.
+   * How much content is checked in advance. The client receives nothing during the check, hence the
+   * limit. A block that is missing beyond this point cuts the response short.
    */
   private static final long CHECKED_BYTES = 256 << 20;
 
@@ -59,7 +60,10 @@ public record OnlyIfCached(Backend backend, Selection range) implements Backend 
     return backend.isCached(path);
   }
 
-  /** Any other failure is left for the response itself to meet. */
+  /**
+   * Throws {@code NOT_CACHED} if a selected block is not cached. Any other gateway failure is
+   * ignored here, since the response itself will meet and report it.
+   */
   private void requireCached(ImmutablePath path, Selection selection) throws IOException {
     AtomicLong left = new AtomicLong(CHECKED_BYTES);
     try (Opened<BlockStream> blocks = backend.car(path, selection, false)) {

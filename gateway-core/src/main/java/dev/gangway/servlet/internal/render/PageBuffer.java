@@ -12,7 +12,7 @@ import java.util.Optional;
 
 /**
  * Holds a page back while it is being made, so that it can be compressed. If the page grows too
- * large, memory is short or content has to be waited for, all of it goes out as it is.
+ * large, memory is short or content has to be waited for, the whole page is sent uncompressed.
  */
 final class PageBuffer extends OutputStream {
   /** What a piece takes beyond its bytes. */
@@ -54,8 +54,8 @@ final class PageBuffer extends OutputStream {
   }
 
   /**
-   * Returns the finished page in a coding. If that cannot be had now, it sends the rest as it is,
-   * and returns nothing.
+   * Returns the finished page in a coding. If the page cannot be compressed now, this sends what it
+   * still holds uncompressed, and returns nothing.
    */
   Optional<byte[]> finish(Encoders encoders, String coding) throws IOException {
     Optional<byte[]> encoded = holding ? encoders.tryEncode(coding, joined()) : Optional.empty();

@@ -32,7 +32,8 @@ final class PageSender {
       exchange.stream(head, request.recording().keeping(head, page::writeTo, exchange.format()));
       return;
     }
-    // Its entity tag stays strong, which the conformance suite requires of a listing.
+    // The compressed page's entity tag stays strong, as the conformance suite requires of a
+    // listing.
     ResponseHead encoded = new ResponseHead(head).encoded(coding.get(), coding.get());
     if (exchange.isHead()) {
       exchange.stream(encoded, page::writeTo);
@@ -41,7 +42,10 @@ final class PageSender {
     }
   }
 
-  /** The head can still be changed, since it goes out only with the first byte. */
+  /**
+   * Writes a page, compressed if a core and memory are free. The head can still be changed here,
+   * since it goes out only with the body's first byte.
+   */
   private void compress(
       ContentRequest request, ResponseHead head, Writer page, String coding, OutputStream body)
       throws IOException {

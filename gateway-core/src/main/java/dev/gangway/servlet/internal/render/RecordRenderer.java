@@ -29,7 +29,10 @@ public final class RecordRenderer {
     this.names = names;
   }
 
-  /** This is no {@link Renderer}, because the name is not resolved first. */
+  /**
+   * Sends the record. This class is not a {@link Renderer}, because a renderer gets a request whose
+   * name has already been resolved.
+   */
   public void render(Exchange exchange, SiteUrls site, ContentPath asked, Negotiation negotiation)
       throws IOException {
     boolean bareName = asked.namespace() == Namespace.IPNS && asked.segments().isEmpty();

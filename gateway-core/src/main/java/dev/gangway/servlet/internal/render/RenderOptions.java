@@ -5,10 +5,10 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What the settings change about responses.
+ * The settings that affect how responses are rendered.
  *
- * @param siteHeaders nothing if {@code _headers} is ignored
- * @param encoders by their codings. With none, nothing is compressed
+ * @param siteHeaders which headers a site may set, or empty if {@code _headers} files are ignored
+ * @param encoders the encoder of each coding. With none, nothing is compressed
  */
 public record RenderOptions(
     boolean convertCodecs,

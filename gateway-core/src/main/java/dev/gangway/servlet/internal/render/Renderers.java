@@ -33,7 +33,8 @@ public final class Renderers implements Renderer {
   }
 
   /**
-   * Whether content has a format shows only once it is open, so a later choice may get its turn.
+   * Renders the negotiated format. Whether the content is available in a format is known only once
+   * it is opened, so on {@code NOT_ACCEPTABLE} the client's next choice in {@code Accept} is tried.
    */
   @Override
   public void render(ContentRequest request) throws IOException {

@@ -40,11 +40,12 @@ final class SiteHeaders {
           fileOf(request).headersFor(request.asked().root(), request.asked().segments());
       headers.forEach(head::header);
       if (headers.containsKey("Cache-Control")) {
-        request.recording().discard(); // A replay would put what is left of the name's TTL there.
+        request.recording().discard(); // A replay would overwrite it with the name's TTL.
       }
     } catch (GatewayException e) {
       if (e.kind() == Kind.MISSING_BLOCK) {
-        // It may come later, and no cache should keep the page without it.
+        // The _headers file may become available later, so no cache should keep a page that lacks
+        // its headers.
         head.header("Cache-Control", "no-store");
         request.recording().discard();
       } else if (e.kind() != Kind.REFUSED) {
@@ -53,7 +54,10 @@ final class SiteHeaders {
     }
   }
 
-  /** A file that exists is opened each time, so that the policy has its say. */
+  /**
+   * Returns the site's parsed {@code _headers}. A file that exists is opened even when its rules
+   * are cached, so that the content policy can still refuse it.
+   */
   private HeadersFile fileOf(ContentRequest request) throws IOException {
     ImmutablePath path = request.siteRoot().join(HeadersFile.NAME);
     HeadersFile known = files.getIfPresent(path);

@@ -21,7 +21,8 @@ import java.util.stream.Stream;
 
 /**
  * A request's backend, in which {@link #open} follows the symlinks that stay inside the site's
- * root. Each place that one leads to is judged as if the client had asked for it.
+ * root. The policy is applied to each path that a symlink leads to, as if the client had asked for
+ * that path.
  */
 record SymlinkFollower(ContentRequest request) implements Backend {
   // Both limits are Linux's.

@@ -4,18 +4,25 @@ import java.time.Duration;
 import java.util.Optional;
 
 /**
- * The right to assume for a moment that a site's names lead where they did. All replies of the site
- * share it, and any request for the site that goes through the pipeline renews it.
+ * Permission to assume, for half a second, that a site's DNSLink or IPNS name still resolves as it
+ * last did. All recorded responses of the site share one lease, and any request for the site that
+ * goes through the pipeline renews it.
  */
 public final class NameLease {
-  /** Less than the second in which a TTL is counted. */
+  /**
+   * How long a lease lasts. It is under a second, the unit of a TTL, so the {@code max-age} that a
+   * replay repeats is never a whole second out.
+   */
   private static final long NANOS = Duration.ofMillis(500).toNanos();
 
   private final Object target;
   private volatile long until = System.nanoTime();
   private volatile Optional<String> cacheControl = Optional.empty();
 
-  /** {@code target} is all that the names decided. */
+  /**
+   * {@code target} is the whole result of the look-ups, compared by {@code equals} to detect a
+   * change.
+   */
   NameLease(Object target) {
     this.target = target;
   }

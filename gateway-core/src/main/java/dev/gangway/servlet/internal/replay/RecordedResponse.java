@@ -4,11 +4,12 @@ import dev.gangway.servlet.internal.http.ResponseHead;
 import java.util.Optional;
 
 /**
- * A success as a renderer described it, before the request's conditions and ranges.
+ * A 200 response as a renderer described it, before any request's conditions and ranges were
+ * applied.
  *
- * @param head never changed, so each use makes a copy
- * @param lease what its names led to, if it depends on any
- * @param expiry by {@link System#nanoTime}
+ * @param head the status and headers. They are shared, so each replay works on a copy
+ * @param lease the lease on the names that the response depends on, if any
+ * @param expiry when the response stops being replayed, by {@link System#nanoTime}
  */
 public record RecordedResponse(
     ResponseHead head,
@@ -23,7 +24,10 @@ public record RecordedResponse(
         && (lease.isEmpty() || lease.get().holdsAt(now));
   }
 
-  /** Returns a copy of the head, with the time that its name has left. */
+  /**
+   * Returns a copy of the head, whose {@code Cache-Control} has the TTL from the name's latest
+   * look-up.
+   */
   public ResponseHead newHead() {
     ResponseHead copy = new ResponseHead(head);
     lease.flatMap(NameLease::cacheControl).ifPresent(value -> copy.header("Cache-Control", value));

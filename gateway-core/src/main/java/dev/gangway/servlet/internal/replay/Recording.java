@@ -14,7 +14,10 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What one request may leave in the {@link ReplyCache}. It is for the request's thread. */
+/**
+ * Records one request's response in the {@link ReplyCache}, unless something rules a replay out. It
+ * is for the request's thread.
+ */
 public final class Recording {
   /** A name with less time left than this may change before a lease ends. */
   private static final Duration SHORTEST_TTL = Duration.ofSeconds(2);
@@ -33,7 +36,7 @@ public final class Recording {
     this.revision = revision;
   }
 
-  /** Returns one that keeps nothing. */
+  /** Returns a recording that keeps nothing. */
   public static Recording none() {
     return new Recording(null, new ReplyKey("", "", "", "", "", ""), 0);
   }
@@ -42,7 +45,8 @@ public final class Recording {
    * Notes that the reply depends on DNS or IPNS.
    *
    * @param name the root of an /ipns path, or the empty string if only the host was looked up
-   * @param target all that the look-ups decided
+   * @param target the whole result of the look-ups. When it changes, earlier responses stop being
+   *     replayed
    * @param caching the {@code Cache-Control} that goes with {@code ttl}
    */
   public void dependsOn(
@@ -57,7 +61,7 @@ public final class Recording {
     }
   }
 
-  /** The next request may get another reply. */
+  /** Keeps this response out of the cache, because an identical request may get a different one. */
   public void discard() {
     cache = null;
   }

@@ -19,13 +19,13 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Where a reply's bytes are. A file's stay in their blocks, which are looked up each time, so
- * nothing here keeps a pack mapped or outlasts a takedown.
+ * The body of a recorded response. A file's bytes are not copied: its blocks are looked up for each
+ * replay, so the cache keeps no pack file mapped and serves nothing that has been taken down.
  */
 public sealed interface ReplyBody {
   /** A UnixFS file, or if {@code raw} the block itself. */
   record Content(Cid cid, long size, boolean raw) implements ReplyBody {
-    /** Returns it as a file that is opened only when it is read. */
+    /** Returns the content as a file that is opened only when it is read. */
     public Entry.File in(Backend backend) {
       return new Entry.File() {
         @Override
@@ -48,8 +48,8 @@ public sealed interface ReplyBody {
   }
 
   /**
-   * A page that we made, or a file that we compressed. While it is being sent it counts as a
-   * response's memory too, since it may be evicted meanwhile.
+   * The bytes of a generated page or a compressed file. While they are being sent they are also
+   * charged to the responses' memory share, since the cache may evict them meanwhile.
    */
   final class Page implements ReplyBody {
     private static final int MOST_OF_THE_SHARE = 50;
@@ -99,7 +99,10 @@ public sealed interface ReplyBody {
       return size;
     }
 
-    /** Returns the pieces if there is room. The caller must then {@link #leave}. */
+    /**
+     * Starts a read and returns the pieces, or returns nothing if the responses' memory share has
+     * no room for the page. A caller that gets the pieces must call {@link #leave} afterwards.
+     */
     public synchronized Optional<Iterator<byte[]>> enter() {
       if (!memory.tryResize(size, MOST_OF_THE_SHARE)) {
         return Optional.empty();

@@ -14,8 +14,8 @@ import java.util.function.LongSupplier;
 /** The replies that may be replayed. It is safe for many threads, and a look-up never waits. */
 public final class ReplyCache {
   /**
-   * Now and then a request goes through the pipeline again, so that the folders on its path count
-   * as used.
+   * How long a response is replayed. A replay reads no folder blocks, so it expires after a minute
+   * to keep the block cache from evicting them as unused.
    */
   private static final long LIFE_NANOS = Duration.ofMinutes(1).toNanos();
 
@@ -32,14 +32,15 @@ public final class ReplyCache {
       Caffeine.newBuilder().maximumSize(MAX_LEASES).executor(Runnable::run).build();
 
   /**
-   * The hash codes of keys, so that what is asked for only once costs nothing. A race only loses
-   * one.
+   * The hash codes of recently seen keys. A response is kept only when its key is seen again, so
+   * one-off requests take no room. The array has no lock, since a race only forgets a key.
    */
   private final int[] recent = new int[RECENT_KEYS];
 
   /**
-   * {@code revision} grows whenever an earlier reply may have become wrong. If files are {@code
-   * compressed}, those have half the share.
+   * {@code revision} grows whenever an earlier reply may have become wrong. If {@code compressed}
+   * is true, this cache takes only half of its memory share, and the cache of compressed files
+   * takes the other half.
    */
   public ReplyCache(LongSupplier revision, boolean compressed) {
     this.replies =
@@ -62,16 +63,16 @@ public final class ReplyCache {
   }
 
   /**
-   * Is called before the pipeline looks at anything, so that a change meanwhile voids what it
-   * makes.
+   * Starts a recording at the current revision. Call it before the pipeline reads anything, so that
+   * a change during the request invalidates the recorded response.
    */
   public Recording record(ReplyKey key) {
     return new Recording(this, key, revision.getAsLong());
   }
 
   /**
-   * Whether a reply should be kept: it has been asked for before, there is room, and none holds
-   * now.
+   * Whether a reply should be kept: its key has been seen before, the cache admits new entries, and
+   * no valid reply is cached for the key.
    */
   boolean wants(ReplyKey key) {
     int hash = key.hashCode();

@@ -1,8 +1,8 @@
 package dev.gangway.servlet.internal.replay;
 
 /**
- * All of a request that chooses its content and its format. Conditions, ranges and the origin are
- * applied anew each time.
+ * The parts of a request that determine its content and its format. Conditions, ranges and {@code
+ * Origin} are left out, since each replay applies them anew.
  *
  * @param forwardedHost empty unless a trusted proxy sent it
  * @param codings empty unless the reply may be compressed

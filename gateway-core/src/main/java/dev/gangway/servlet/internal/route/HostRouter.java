@@ -94,8 +94,8 @@ public final class HostRouter implements Router {
                 path,
                 at.settings().trustlessOnly(),
                 at.settings()::serves));
-    // A CID or key has one origin, in whichever base it was asked for. A domain works in both
-    // forms.
+    // A CID or key is redirected to its one canonical origin, whichever base it was asked in. A
+    // domain is served both with its dots and inlined.
     boolean canonical = path.root().contains(".") || at.root().equals(label(path, false));
     return canonical ? content : toSubdomain(request, query, at.gateway(), at.settings(), path);
   }
@@ -103,7 +103,8 @@ public final class HostRouter implements Router {
   private Optional<Route> atDnsLink(
       HttpServletRequest request, Authority host, HostSettings settings) throws IOException {
     SiteUrls site = new SiteUrls(SiteUrls.Kind.DNSLINK, host.toString(), request.getContextPath());
-    // Under /ipfs and /ipns the host is most likely the gateway's own, and that must be found out.
+    // With only-if-cached, DNS is not asked, except under /ipfs and /ipns. There the host is most
+    // likely the gateway's own name, and only a look-up can show that it has no DNSLink.
     boolean cachedOnly =
         CacheControl.isOnlyIfCached(request)
             && !PathRouter.decodedPath(request).matches("(?s)/ip[fn]s/.*");

@@ -27,13 +27,13 @@ public final class HostTable {
 
   private final Map<String, HostSettings> exact = new HashMap<>();
 
-  /** The hosts that have their subdomains under another name, by that name. */
+  /** For each subdomain base, the name and the settings of the host that it belongs to. */
   private final Map<String, Map.Entry<String, HostSettings>> bases = new HashMap<>();
 
   private final List<Wildcard> wildcards = new ArrayList<>();
 
   public HostTable(Map<String, HostSettings> hosts) {
-    // Of two wildcards that match, the longer says more.
+    // Longest first, so that the more specific of two matching wildcards wins.
     hosts.entrySet().stream()
         .sorted(
             Map.Entry.comparingByKey(

@@ -16,7 +16,10 @@ public record PathRouter(HostSettings settings) implements Router {
 
   private static final Pattern HANDLER_PATH = Pattern.compile("/ip[fn]s/?");
 
-  /** What comes of joining a base URL and a path with no care. */
+  /**
+   * Matches the extra prefix in {@code //ipfs/...} or {@code /ipfs/ipfs/...}, which comes from
+   * joining a base URL and a path carelessly.
+   */
   private static final Pattern DOUBLED_START = Pattern.compile("(?:/++ipfs/*?|/+?)(?=/ip[fn]s/)");
 
   @Override
@@ -60,7 +63,8 @@ public record PathRouter(HostSettings settings) implements Router {
   }
 
   /**
-   * Only a slash that the browser sees counts as final, as it resolves links against the raw URL.
+   * Gives a path a final slash only if the raw URL has one. An encoded {@code %2F} does not count,
+   * since the browser resolves relative links against the raw URL.
    */
   static ContentPath withSlashOf(HttpServletRequest request, ContentPath path) {
     return path.withTrailingSlash(request.getRequestURI().endsWith("/"));

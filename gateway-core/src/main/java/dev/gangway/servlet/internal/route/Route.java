@@ -8,8 +8,8 @@ import java.util.function.Predicate;
 /** Where a request goes. */
 public sealed interface Route {
   /**
-   * {@code served} says which paths the host serves, and {@code byDns} whether the route holds only
-   * while the host has no DNSLink.
+   * A request for content. {@code served} says which paths the host serves. {@code byDns} is true
+   * if the request was routed by path only because the host has no DNSLink, which can change.
    */
   record Content(
       SiteUrls site,
@@ -33,6 +33,6 @@ public sealed interface Route {
 
   record Redirect(int status, String location) implements Route {}
 
-  /** It is not for the gateway. */
+  /** The request is not for the gateway. */
   record Elsewhere() implements Route {}
 }

@@ -31,7 +31,10 @@ public record TrustedProxies(List<Subnet> trusted) {
     return forwarded.isEmpty() ? request.isSecure() : forwarded.get(0).equalsIgnoreCase("https");
   }
 
-  /** Returns the client's address: going back along the proxies, the first that is not trusted. */
+  /**
+   * Returns the client's address: going back from the connection along {@code X-Forwarded-For}, the
+   * first address that is not a trusted proxy.
+   */
   public String client(HttpServletRequest request) {
     return client(request.getRemoteAddr(), forwarded(request, "X-Forwarded-For"));
   }
@@ -59,8 +62,8 @@ public record TrustedProxies(List<Subnet> trusted) {
   }
 
   /**
-   * These headers have no quoting. Otherwise a client's open quote would swallow the entry that its
-   * proxy appends.
+   * Splits at every comma. Quotes are not honoured, because a client could then open a quote that
+   * swallows the entry that its proxy appends.
    */
   private static List<String> entries(List<String> lines) {
     List<String> entries = new ArrayList<>();

@@ -9,8 +9,8 @@ import java.util.stream.Stream;
 
 /**
  * Finds the rules of a {@code _headers} that together give two values to a header that takes one.
- * Browsers then ignore the header, or choose the stricter value. It also finds the paths that get
- * too much in all.
+ * Browsers then ignore the header, or choose the stricter value. It also finds the paths whose
+ * headers together exceed the size limit.
  */
 final class HeaderClashes {
   private static final Set<String> TAKE_ONE =
@@ -26,7 +26,10 @@ final class HeaderClashes {
           "service-worker-allowed",
           "x-frame-options");
 
-  /** Each rule's path is matched against the whole file, so only so many are tried. */
+  /**
+   * Each rule's path is matched against the whole file, so the number of rules that are tried is
+   * limited.
+   */
   private static final int MAX_RULES = 24;
 
   private static final int MAX_PATH = 200;

@@ -48,7 +48,10 @@ public final class HeaderPolicy {
           "Access-Control-Expose-Headers",
           "Access-Control-Max-Age");
 
-  /** These frame a response, or say what it is of. No operator can hand them over. */
+  /**
+   * These headers frame a response or identify its content. Not even the operator can allow a site
+   * to set them.
+   */
   private static final Set<String> RESERVED =
       names(
           "Accept-Ranges",
@@ -88,7 +91,8 @@ public final class HeaderPolicy {
   public HeaderPolicy(
       List<String> further, Map<String, String> operators, List<String> corsOrigins) {
     this.further = names(further.toArray(String[]::new));
-    // A browser enforces two such policies together, so a site's cannot weaken the operator's.
+    // The operator's headers are closed to sites, except Content-Security-Policy: a browser
+    // enforces both policies, so a site's cannot weaken the operator's.
     this.operators =
         names(
             operators.entrySet().stream()
@@ -111,7 +115,7 @@ public final class HeaderPolicy {
     }
   }
 
-  /** Returns why a site may not set or detach a header, if so. */
+  /** Returns why a site may not set or remove a header, or nothing if it may. */
   Optional<String> refusal(String name) {
     if (operators.contains(name) || (CORS.contains(name) && !openCors)) {
       return Optional.of("the gateway's settings decide " + name);

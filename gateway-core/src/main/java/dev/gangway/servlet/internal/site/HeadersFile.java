@@ -33,7 +33,7 @@ public final class HeadersFile {
 
   public static final HeadersFile EMPTY = new HeadersFile();
 
-  /** What one response may have in all. */
+  /** The most bytes of headers that the rules may add to one response. */
   private static final int MAX_SENT = 16 << 10;
 
   private static final Pattern MISTYPED_PATH = Pattern.compile("[^!: /*.]*+[/*.][^ ]*");
@@ -41,7 +41,7 @@ public final class HeadersFile {
   private static final int FIELD_WORK = 200;
   private static final int PARSE_WORK = 100;
 
-  /** With no value, it detaches the header. */
+  /** One header line. With no value it is {@code ! Name}, which removes ("detaches") the header. */
   record Field(String name, Optional<String> value) {}
 
   record Rule(int line, PathPattern pattern, List<Field> fields) {}
@@ -100,7 +100,10 @@ public final class HeadersFile {
     return file;
   }
 
-  /** Reads what a site has under the name. One that is too large, or no file, has no rules. */
+  /**
+   * Reads a site's {@code _headers} entry. An entry that is too large, or is not a file, gives no
+   * rules.
+   */
   public static HeadersFile read(Entry entry, HeaderPolicy policy) throws IOException {
     if (!(entry instanceof Entry.File file) || file.size() > MAX_SIZE) {
       HeadersFile ignored = new HeadersFile();
@@ -117,7 +120,10 @@ public final class HeadersFile {
     return RuleFiles.parse(file, MEMORY_PER_BYTE, content -> parse(content, policy));
   }
 
-  /** Returns what is ignored of a site's file, if it has one. With no policy, that is all of it. */
+  /**
+   * Returns the faults in a site's {@code _headers}, if it has one. With no policy, site headers
+   * are off, and the one fault is that the whole file is ignored.
+   */
   public static List<String> faultsOf(
       Backend backend, ImmutablePath root, Optional<HeaderPolicy> policy) throws IOException {
     try (Opened<Entry> file = backend.open(root.join(NAME), Selection.bytes(0, MAX_SIZE))) {
@@ -138,14 +144,14 @@ public final class HeadersFile {
     return Stream.concat(faults.stream(), HeaderClashes.in(this, rules).limit(MAX_FAULTS)).toList();
   }
 
-  /** Returns roughly how many bytes of memory it takes. */
+  /** Returns roughly how many bytes of memory the parsed file takes. */
   public int weight() {
     return 200 + weight;
   }
 
   /**
    * Returns the headers for a path, from each rule that matches, in order. The values of one name
-   * are joined by commas, and one that is detached is empty.
+   * are joined by commas, and a detached header has an empty value.
    *
    * @param site the host that rules with a URL are compared with
    */
@@ -198,7 +204,10 @@ public final class HeadersFile {
     return new Field(name, detaches ? Optional.empty() : Optional.of(parts[1].strip()));
   }
 
-  /** Each value is escaped, so that a visitor's text stays text. */
+  /**
+   * Fills in the placeholders of a header's value. What they stand for comes from the visitor's
+   * URL, so it is percent-encoded to keep it from injecting header syntax.
+   */
   private static String fill(String text, Map<String, String> values) {
     RequestBudget.charge(10L * text.length());
     Matcher names = PathPattern.PLACEHOLDER.matcher(text);
@@ -212,7 +221,10 @@ public final class HeadersFile {
     return names.appendTail(filled).toString();
   }
 
-  /** A page must not go out without the policy that it asked for. */
+  /**
+   * Fails the request if its headers are too large. Dropping some instead could send a page without
+   * the security policy that its site asked for.
+   */
   private static void requireRoom(int size) {
     if (size > MAX_SENT) {
       throw new GatewayException(

@@ -16,8 +16,9 @@ import java.util.stream.Stream;
 /**
  * The line that begins a rule of {@code _headers}: a path, or an HTTPS URL with no port.
  *
- * @param host its labels, or none for any host
- * @param head the segments before the one with the asterisk, or all if there is no such
+ * @param host the labels of the URL's host, or none to match any host
+ * @param head the segments before the one with the asterisk, or all segments if there is no
+ *     asterisk
  */
 record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) {
   static final Pattern PLACEHOLDER = Pattern.compile(":[A-Za-z]\\w*");
@@ -28,7 +29,7 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
   /** The text on either side of the asterisk in its segment, and the segments after that. */
   record Splat(String before, String after, List<String> tail) {}
 
-  /** Throws {@link IllegalArgumentException} with the cause. */
+  /** Parses a line, or throws {@link IllegalArgumentException} saying what is wrong. */
   static PathPattern parse(String line) {
     if (line.chars().filter(c -> c == '*').count() > 1) {
       throw new IllegalArgumentException("a path can have only one asterisk");
@@ -60,7 +61,7 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
                 segments(path.substring(end)))));
   }
 
-  /** Returns the segments of a path that it matches. A placeholder stands for itself. */
+  /** Returns the segments of a path that this pattern matches. A placeholder stands for itself. */
   List<String> example() {
     List<String> path = new ArrayList<>(head);
     splat.ifPresent(
@@ -71,7 +72,10 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
     return path;
   }
 
-  /** Returns what each placeholder stands for, if it matches. A final slash makes no difference. */
+  /**
+   * Returns what each placeholder stands for, if the pattern matches. A final slash makes no
+   * difference.
+   */
   Optional<Map<String, String>> match(String site, List<String> path) {
     Map<String, String> values = new HashMap<>();
     if (!host.isEmpty()

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  * One line of {@code _redirects}.
  *
  * @param from the segments to match, where one that starts with a colon is a placeholder
- * @param splat if the pattern ends in an asterisk, the text between that and its last slash
+ * @param splat if the pattern ends in an asterisk, the text between its last slash and the asterisk
  */
 record RedirectRule(List<String> from, Optional<String> splat, String to, int status) {
   private static final Set<String> STATUSES =
@@ -88,7 +88,11 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
     return Optional.of(expand(values));
   }
 
-  /** Fills the target in one pass, escaping each value, so that a visitor's text stays text. */
+  /**
+   * Fills in the target's placeholders. The values come from the visitor's URL, so they are
+   * percent-encoded and substituted in one pass, which keeps them from acting as URL syntax or as
+   * further placeholders.
+   */
   private String expand(NavigableMap<String, String> values) {
     String target = to;
     if (!values.isEmpty()) {

@@ -67,7 +67,7 @@ public record RedirectsFile(List<RedirectRule> rules) {
   }
 
   /**
-   * Reads what a site has under the name.
+   * Reads a site's {@code _redirects} entry.
    *
    * @throws IllegalArgumentException with the cause
    */
@@ -82,7 +82,9 @@ public record RedirectsFile(List<RedirectRule> rules) {
     return RuleFiles.parse(file, MEMORY_PER_BYTE, RedirectsFile::parse);
   }
 
-  /** Returns why a site's file cannot be used, if it has one. */
+  /**
+   * Returns why a site's {@code _redirects} cannot be used, or nothing if it is valid or absent.
+   */
   public static Optional<String> faultOf(Backend backend, ImmutablePath root) throws IOException {
     try (Opened<Entry> file = backend.open(root.join(NAME), Selection.bytes(0, MAX_SIZE))) {
       var unused = read(file.content());

@@ -13,7 +13,8 @@ final class RuleFiles {
   private RuleFiles() {}
 
   /**
-   * The caller has checked the file's size. {@code memoryPerByte} is what the parser takes at most.
+   * Reads a whole file and parses it. The caller must have checked the file's size. {@code
+   * memoryPerByte} is the most heap that the parser takes for each byte of the file.
    */
   static <T> T parse(Entry.File file, int memoryPerByte, Function<byte[], T> parser)
       throws IOException {
