@@ -7,7 +7,7 @@ import java.util.zip.GZIPOutputStream;
 
 /** One way to compress a response. It is called from many threads. */
 public interface ContentEncoder {
-  /** The one that needs nothing beside the JDK. */
+  /** The gzip encoder, which needs nothing beyond the JDK. */
   ContentEncoder GZIP =
       new ContentEncoder() {
         @Override
@@ -25,7 +25,7 @@ public interface ContentEncoder {
         }
       };
 
-  /** Returns its name in {@code Content-Encoding}, in lower case. */
+  /** Returns the coding's name in {@code Content-Encoding}, in lower case. */
   String coding();
 
   byte[] encode(byte[] content) throws IOException;

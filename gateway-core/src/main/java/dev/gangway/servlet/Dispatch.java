@@ -6,9 +6,10 @@ import jakarta.servlet.FilterChain;
 import java.util.Optional;
 
 /**
- * What one dispatch of the container brings to a request.
+ * What the servlet or the filter supplies each time that the container dispatches a request.
  *
- * @param other the host's own route, if the request may be for one that shares the gateway's limits
+ * @param other the embedding application's route that takes the request if it is not for the
+ *     gateway. It is present only if that route shares the gateway's limits
  */
 record Dispatch(Router router, Recording recording, Optional<OtherRoute> other) {
   /** A route beside the gateway, and the format under which its responses are counted. */

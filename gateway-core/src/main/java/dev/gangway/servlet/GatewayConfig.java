@@ -141,8 +141,8 @@ public final class GatewayConfig {
   }
 
   /**
-   * Returns the address that a request counts for, as an access log needs it: going back along
-   * {@code X-Forwarded-For}, the first that is not a trusted proxy.
+   * Returns the client's address, as for an access log. Going back from the connection along {@code
+   * X-Forwarded-For}, it is the first address that is not a trusted proxy.
    *
    * @param remoteAddress the other end of the connection
    * @param forwardedFor the entries of {@code X-Forwarded-For}, in their order
@@ -243,7 +243,8 @@ public final class GatewayConfig {
     }
 
     /**
-     * Who is served and how fast, and what is told of each request. By default there are no limits.
+     * The hooks that admit and pace requests, and learn how each ended. By default there are no
+     * limits.
      */
     public Builder supervisor(Supervisor hooks) {
       this.supervisor = hooks;
@@ -260,8 +261,8 @@ public final class GatewayConfig {
     }
 
     /**
-     * Rewrites the message of each failure before a client sees it, as to hide the addresses of
-     * sources. The log gets the original.
+     * Rewrites the message of each failure before a client sees it, for example to hide the
+     * addresses of sources. The log gets the original.
      */
     public Builder redaction(UnaryOperator<String> rewrite) {
       this.redaction = rewrite;
@@ -285,8 +286,8 @@ public final class GatewayConfig {
     }
 
     /**
-     * Compresses text files in a further coding. With any, a site's own compressed siblings are
-     * served too. By default nothing is compressed.
+     * Adds a coding in which text is compressed. Once there is any encoder, a site's precompressed
+     * siblings, such as {@code app.js.br}, are served too. By default nothing is compressed.
      */
     public Builder compress(ContentEncoder encoder) {
       if (!encoder.coding().matches("[a-z0-9-]+")) {
@@ -317,9 +318,10 @@ public final class GatewayConfig {
     }
 
     /**
-     * Tells whether a request's client has gone, which the Servlet API cannot. It is asked from
-     * another thread about requests that are waiting for content, and must not block. Without it, a
-     * fetch for such a client goes on until there is something to write.
+     * Sets the test of whether a request's client has disconnected, which the Servlet API cannot
+     * tell. The test is called from another thread for requests that are waiting for content, and
+     * must not block. Without it, a fetch for a client that has left goes on until there is
+     * something to write.
      */
     public Builder hangUps(Predicate<HttpServletRequest> hasLeft) {
       this.hangUps = hasLeft;
@@ -327,12 +329,12 @@ public final class GatewayConfig {
     }
 
     /**
-     * Has long files written asynchronously, where the servlet is registered with support for that,
-     * so that a client that does not read holds no thread. The backend must not reuse a read-only
+     * Writes large files asynchronously, if the servlet is registered with asynchronous support, so
+     * that a client that does not read holds no thread. The backend must not reuse a read-only
      * buffer that it has passed on.
      *
-     * @param cutOff breaks a request's connection or stream, which the Servlet API cannot. It may
-     *     be called from any thread, and must not block.
+     * @param cutOff breaks a request's connection or stream, which the Servlet API cannot do. It
+     *     may be called from any thread, and must not block.
      */
     public Builder asynchronousFiles(Consumer<HttpServletRequest> cutOff) {
       this.abort = Optional.of(cutOff);
@@ -340,10 +342,10 @@ public final class GatewayConfig {
     }
 
     /**
-     * Has a request leave its thread while providers are being looked for. The servlet and the
+     * Lets a request leave its thread while providers are being looked for. The servlet and the
      * {@link HostnameFilter} must be registered with asynchronous support, and the filter for
-     * {@code ASYNC} dispatches too. Whatever wraps the backend must let unchecked exceptions pass,
-     * and may be called twice.
+     * {@code ASYNC} dispatches too. The request is unwound by an unchecked exception and later run
+     * again, so whatever wraps the backend must let such exceptions pass, and may be called twice.
      */
     public Builder asynchronousSearches() {
       this.suspendsSearches = true;
@@ -361,11 +363,12 @@ public final class GatewayConfig {
     }
 
     /**
-     * Has replies kept for {@link GatewayServlet#replay}, if the backend has a view of its memory.
-     * Filters in front of the servlet do not see a request that is replayed.
+     * Keeps responses for {@link GatewayServlet#replay}, if the backend has an {@code inMemory}
+     * view. Filters in front of the servlet do not see a request that is replayed.
      *
-     * @param changes returns at once a number that has grown whenever the policy has changed, or
-     *     blocks or names have been removed or replaced
+     * @param changes returns, without blocking, a counter that grows whenever the policy changes,
+     *     or blocks or names are removed or replaced. Responses kept under an earlier value are not
+     *     replayed
      */
     public Builder replays(LongSupplier changes) {
       this.revision = Optional.of(changes);
@@ -400,14 +403,18 @@ public final class GatewayConfig {
     }
 
     /**
-     * Whether a block is converted to the codec asked for, where IPIP-524 has 406. Default false.
+     * Whether a block is converted to the codec asked for, instead of being refused with 406 as
+     * IPIP-524 says. Default false.
      */
     public Builder convertCodecs(boolean enabled) {
       this.convertCodecs = enabled;
       return this;
     }
 
-    /** The settings of every host that has none of its own. Those cannot have subdomains. */
+    /**
+     * The settings of every host that has none of its own. These defaults cannot turn subdomains
+     * on.
+     */
     public Builder hostDefaults(HostSettings settings) {
       if (settings.subdomains()) {
         throw new IllegalArgumentException("only a host that is named can have subdomains");
@@ -446,8 +453,8 @@ public final class GatewayConfig {
     }
 
     /**
-     * Adds a header to every response. It replaces a CORS header of its name, or if empty removes
-     * it.
+     * Adds a header to every response. It replaces the gateway's CORS header of the same name; an
+     * empty value removes that header.
      */
     public Builder header(String name, String value) {
       require(name.matches("[\\w!#$%&'*+.^`|~-]+"), "\"" + name + "\" is not the name of a header");

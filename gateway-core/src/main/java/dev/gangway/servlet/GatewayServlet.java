@@ -85,8 +85,8 @@ public final class GatewayServlet extends HttpServlet {
   }
 
   /**
-   * Returns the response to a request if that is at hand in memory, for a server to send on its
-   * event loop. It never waits. See {@link GatewayConfig.Builder#replays}.
+   * Returns the response to a request if it can be made from memory alone, for a server to send on
+   * its event loop. This method never blocks. See {@link GatewayConfig.Builder#replays}.
    */
   public Optional<Replay> replay(RequestHead request) {
     return replays.isPresent() ? replays.get().find(request) : Optional.empty();

@@ -28,8 +28,9 @@ public final class HostnameFilter extends HttpFilter {
   }
 
   /**
-   * Also holds some of the requests that go down the chain to the gateway's limits. For those,
-   * {@code limited} gives the format under which they are counted. They must not be asynchronous.
+   * Makes a filter that also applies the gateway's limits to some of the requests that go down the
+   * chain. For such a request, {@code limited} returns the format under which it is counted, and
+   * for any other it returns nothing. The limited requests must not be asynchronous.
    */
   public HostnameFilter(
       GatewayServlet gateway, Function<HttpServletRequest, Optional<String>> limited) {

@@ -37,7 +37,10 @@ import java.util.OptionalInt;
 
 /** The stages of a request, from its URL to a renderer. */
 final class Pipeline {
-  /** A URL is kept in several copies, and each segment or parameter as objects of its own. */
+  /**
+   * With {@link #BYTES_PER_PART}, estimates the heap that a URL takes. A request keeps several
+   * copies of its URL, and objects for each segment and parameter.
+   */
   private static final int BYTES_PER_CHARACTER = 8;
 
   private static final int BYTES_PER_PART = 80;
@@ -52,7 +55,10 @@ final class Pipeline {
     this.content = content;
   }
 
-  /** The stages, in order. Each answers, throws, or passes on. False means that it is not ours. */
+  /**
+   * Runs the stages in order; each answers, throws, or passes the request on. Returns false if the
+   * request is not for the gateway.
+   */
   boolean serve(
       HttpServletRequest request,
       Exchange exchange,
@@ -97,7 +103,10 @@ final class Pipeline {
     }
   }
 
-  /** A key has one URL, in base36. This also refuses a name that is no key and no domain. */
+  /**
+   * Redirects an IPNS key to its canonical URL, in base36. Parsing the root also refuses a name
+   * that is neither a key nor a domain.
+   */
   private Route withCanonicalKey(Route route, Query query) {
     if (route instanceof Route.Content target
         && target.path().namespace() == Namespace.IPNS
@@ -134,7 +143,8 @@ final class Pipeline {
   }
 
   /**
-   * A worker loaded from {@code /ipfs/<cid>} would control every other site under {@code /ipfs/}.
+   * Refuses a service worker at a bare root. A worker loaded from {@code /ipfs/<cid>} would control
+   * every other site under {@code /ipfs/}.
    */
   private static void refuseWideServiceWorker(Exchange exchange, ContentPath asked) {
     if (asked.segments().isEmpty()
@@ -148,7 +158,10 @@ final class Pipeline {
     }
   }
 
-  /** A block proves no path, and a CAR proves no name, so those would have to be taken on trust. */
+  /**
+   * On a trustless host, refuses what the client could not verify. A raw block does not prove the
+   * path that led to it, and a CAR does not prove what a name points to.
+   */
   private static void requireTrustless(Route.Content target, Format format) {
     ContentPath path = target.path();
     boolean verifiable =
@@ -208,7 +221,10 @@ final class Pipeline {
     var unused = policy.admit(path, backend);
   }
 
-  /** Not every backend has a view of its cache, but each can tell whether it has the path. */
+  /**
+   * Restricts a request to cached content, for {@code only-if-cached}. It asks {@code isCached}
+   * first, because a backend's {@code cachedOnly} view may be just the backend itself.
+   */
   private static ContentRequest fromCacheAlone(ContentRequest request) throws IOException {
     try {
       if (!request.backend().isCached(request.path())) {

@@ -22,13 +22,13 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A response that has been admitted, and can be sent with no wait for anything but its client.
- * Whoever gets one must {@link #end} it. It is for one thread at a time.
+ * A response from memory that has passed admission, and whose sending waits for nothing but the
+ * client. Whoever gets a replay must call {@link #end}. It is for one thread at a time.
  */
 public final class Replay {
   private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
-  /** There was no look-up, and no path to follow. */
+  /** The {@code Server-Timing} of every replay, which looks up no host and resolves no path. */
   private static final String TIMING = "host;dur=0.00, path;dur=0.00";
 
   private final GatewayParts gateway;
@@ -60,7 +60,7 @@ public final class Replay {
     return head.length();
   }
 
-  /** Gives the other headers. Call it once. */
+  /** Passes every header but {@code Content-Length} to {@code field}. Call it once. */
   public void forEachHeader(BiConsumer<String, String> field) {
     gateway.settings().headers().forEachWith(head, request.header("Origin"), field);
     if (gateway.settings().serverTiming()) {
@@ -68,7 +68,10 @@ public final class Replay {
     }
   }
 
-  /** Returns the next part of the body, once the last has been written. The first may be empty. */
+  /**
+   * Returns the next part of the body; the first part may be empty. The parts share one buffer, so
+   * call this only when the previous part has been written.
+   */
   public ByteBuffer next() {
     ByteBuffer part =
         buffer == null
@@ -87,8 +90,8 @@ public final class Replay {
   }
 
   /**
-   * Says that a write has not completed at once, which starts the limits on slow clients. {@code
-   * abort} must fail that write.
+   * Starts the timeouts for slow clients. Call it when a write has not completed at once. {@code
+   * abort} runs if the client is too slow, and must make that write fail.
    */
   public void awaitClient(Runnable abort) {
     if (deadline == null) {
@@ -101,7 +104,10 @@ public final class Replay {
     }
   }
 
-  /** The server must have let go of the last part by now, even if its write has failed. */
+  /**
+   * Ends the request, and reports its outcome. The buffer is reused afterwards, so the server must
+   * have finished with the last part, even if its write has failed.
+   */
   public void end(boolean whole) {
     release();
     if (deadline == null) {
@@ -128,9 +134,10 @@ public final class Replay {
    * servlet can answer.
    */
   boolean prepare(ReplyBody body, Backend inMemory) throws IOException {
+    // A malformed Range throws here, since the servlet refuses it even where it has no effect.
     var unused =
         RangeHeader.parse(
-            request.header("Range")); // The servlet refuses a bad one, even where it has no effect.
+            request.header("Range"));
     if (head.becomesNotModified(request::header)) {
       return true;
     }
@@ -150,7 +157,8 @@ public final class Replay {
       parts.probe();
       return true;
     }
-    // The bytes are copied, so that they are known to be whole however long the client takes.
+    // The bytes are copied now, so that a mapped file that is truncated while a slow client reads
+    // cannot corrupt the response.
     bodySize = head.length();
     buffer =
         bodySize <= OutputBufferPool.LARGE

@@ -14,11 +14,14 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Answers a request with no wait, from what the pipeline made of an earlier one. Wherever there is
- * any doubt it gives up, and the servlet answers.
+ * Answers a request without blocking, from the response that the pipeline recorded for an identical
+ * request. In any doubtful case it gives up, and the servlet answers.
  */
 final class ReplayFinder {
-  /** Two whole names with their ports. This bounds the keys of the names' leases. */
+  /**
+   * Room for a {@code Host} and an {@code X-Forwarded-Host} of full length, with ports. The limit
+   * bounds the size of the keys under which name leases are cached.
+   */
   private static final int MAX_HOSTS_LENGTH = 520;
 
   private final GatewayParts gateway;
@@ -46,8 +49,8 @@ final class ReplayFinder {
         return Optional.of(replay);
       }
     } catch (IOException | GatewayException | InternalError notAtOnce) {
-      // The servlet will wait for it, or say what is wrong. InternalError is a fault in a mapped
-      // file.
+      // The servlet takes over, and either waits for the content or reports the failure.
+      // InternalError is how the JVM reports a failed read of a mapped file.
     }
     replay.release();
     return Optional.empty();

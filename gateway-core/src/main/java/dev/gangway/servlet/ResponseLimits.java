@@ -5,8 +5,8 @@ package dev.gangway.servlet;
  *
  * @param maxSize a larger response is refused with 410, or cut if its size is not known beforehand
  * @param maxRangedFile a range of a larger file is refused with 501
- * @param minClientRate the bytes a second that a client must read, once a write has waited as long
- *     as a stall; zero for no limit
+ * @param minClientRate the bytes a second that a client must read, once a write has blocked for the
+ *     stall timeout; zero for no limit
  */
 public record ResponseLimits(long maxSize, long maxRangedFile, long minClientRate) {
   public static final ResponseLimits DEFAULTS =
