@@ -6,8 +6,9 @@ import java.io.IOException;
 import java.util.Optional;
 
 /**
- * The blocks at hand: those that are stored, and for a while those that were fetched. It is safe
- * for many threads. A cache that cannot do its work fails no request.
+ * The blocks at hand, which need no request to the network: those that are stored and, for a while,
+ * those that were fetched. It is safe for many threads. A cache that cannot keep a block does not
+ * fail the request for that reason.
  */
 public interface BlockCache extends BlockSource {
   /** Keeps a fetched block. Returns the copy to use, which may be off the heap. */

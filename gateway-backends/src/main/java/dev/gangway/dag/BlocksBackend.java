@@ -135,7 +135,10 @@ public class BlocksBackend implements Backend {
     return new DagReader(source, source.open(root), nodes);
   }
 
-  /** The reader goes with the result, or is closed if there is none. */
+  /**
+   * Opens a reader and passes its ownership to the result. If opening fails, the reader is closed
+   * here.
+   */
   private <T> Opened<T> keepOpen(ImmutablePath path, Opening<T> opening) throws IOException {
     DagReader dag = reader(path.root());
     try {

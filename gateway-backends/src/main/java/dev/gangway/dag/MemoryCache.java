@@ -21,8 +21,8 @@ public final class MemoryCache implements BlockCache {
   private final BlockSource stored;
   private final long capacity;
 
-  // Not Caffeine: that may refuse a new block, and a reader is about to come back for it. This is
-  // the CLOCK algorithm, which needs no lock.
+  // Caffeine is not used, because it may refuse a new block that a reader is about to come back
+  // for. Eviction is by the CLOCK algorithm, which needs no lock.
   private final Map<Multihash, CachedBlock> fetched = new ConcurrentHashMap<>();
   private final Queue<CachedBlock> oldestFirst = new ConcurrentLinkedQueue<>();
   private final AtomicLong weight = new AtomicLong();
@@ -95,7 +95,7 @@ public final class MemoryCache implements BlockCache {
 
   @Override
   public boolean forget(Cid cid) {
-    return fetched.remove(cid.multihash()) != null; // Its weight goes when its turn comes.
+    return fetched.remove(cid.multihash()) != null; // evict() subtracts the weight later.
   }
 
   @Override
@@ -104,8 +104,9 @@ public final class MemoryCache implements BlockCache {
   }
 
   /**
-   * A block that has been read since its last turn gets another, but readers cannot keep this
-   * going.
+   * Evicts the oldest blocks until the rest fit. A block that has been read since it was queued
+   * goes to the back instead; those second chances are counted, so that busy readers cannot keep
+   * the loop going.
    */
   private void evict() {
     for (int reprieves = fetched.size(); weight.get() > capacity; ) {

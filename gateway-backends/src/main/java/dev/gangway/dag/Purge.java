@@ -11,8 +11,8 @@ public final class Purge {
   private Purge() {}
 
   /**
-   * Drops the fetched blocks at and below a path, as far as those at hand lead, and returns how
-   * many there were.
+   * Drops the fetched blocks at and below a path, and returns how many there were. Only the links
+   * of blocks that the cache has are followed.
    */
   public static long below(ImmutablePath path, BlockCache cache) throws IOException {
     return new PurgeWalk(

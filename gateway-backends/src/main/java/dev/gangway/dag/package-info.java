@@ -1,6 +1,7 @@
 /**
- * The one DAG reader: it follows paths, reads files, lists directories and walks CARs over any
- * {@code BlockSource}. {@code BlocksBackend} offers it to the servlet.
+ * Serves content from any {@code BlockSource}: {@code BlocksBackend} offers the one DAG reader,
+ * which is in {@code internal}, to the servlet. The interfaces between that reader and the sources
+ * and caches of blocks belong here, with a cache in memory and the purge of a cache.
  */
 @NullMarked
 package dev.gangway.dag;

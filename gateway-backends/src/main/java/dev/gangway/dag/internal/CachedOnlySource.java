@@ -41,7 +41,9 @@ public record CachedOnlySource(BlockSource source, boolean inMemory) implements 
   @Override
   public Session open(Cid root) {
     if (Block.isInline(root)) {
-      source.open(root).close(); // It may refuse a root that it is never asked for.
+      // The source is never asked for an inline block, so opening a session is its only chance to
+      // refuse such a root.
+      source.open(root).close();
     }
     return (cid, plan) -> get(cid);
   }

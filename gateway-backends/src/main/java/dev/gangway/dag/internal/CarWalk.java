@@ -21,8 +21,9 @@ import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The blocks of one CAR response. To prove a path or an entity, a client needs just the blocks that
- * we need to read it, so this reads it and passes on each block that gets loaded.
+ * The blocks of one CAR response. To verify a path or an entity, a client needs exactly the blocks
+ * that the gateway needs to read it. So this class reads the path and the entity, and passes on
+ * each block that gets loaded.
  */
 public final class CarWalk implements SeekableBlockStream {
   /** A proof that takes more of the heap than this is not kept, but read again when it is sent. */
@@ -36,7 +37,10 @@ public final class CarWalk implements SeekableBlockStream {
   private long proofBytes;
   private @Nullable Block keptTarget;
 
-  /** Goes as far as the path's final block, so that whatever is wrong up to there fails now. */
+  /**
+   * Loads the path as far as its final block, so that a fault on the way is thrown before the
+   * response begins.
+   */
   public CarWalk(DagReader dag, ImmutablePath path, Selection selection, boolean duplicates)
       throws IOException {
     this.dag = dag;
@@ -45,7 +49,7 @@ public final class CarWalk implements SeekableBlockStream {
     this.resolved = PathResolver.resolve(dag.reportingTo(this::keep), path, selection);
     Block target = loadTarget(dag, this::keep);
     if (selection.scope() == Selection.Scope.ALL) {
-      Codec.of(target.cid()); // Fails if we could not find its links.
+      Codec.of(target.cid()); // Throws if the codec is not supported.
     }
     this.keptTarget = proofBytes <= KEPT_PROOF_BYTES ? target : null;
   }
@@ -90,7 +94,10 @@ public final class CarWalk implements SeekableBlockStream {
     }
   }
 
-  /** With a remainder, the path ends inside a block that it has already loaded. */
+  /**
+   * Loads the path's final block. A path with a remainder ends inside a block that resolving has
+   * already reported, so the listener is not told of it again.
+   */
   private Block loadTarget(DagReader reader, BlockSink listener) throws IOException {
     return PathResolver.target(
         resolved.remainder().isEmpty() ? reader.reportingTo(listener) : reader,
@@ -99,8 +106,9 @@ public final class CarWalk implements SeekableBlockStream {
   }
 
   /**
-   * Returns the path's final block. What was kept of the proof serves once, so that it is not held
-   * while a client reads.
+   * Sends the blocks that prove the path, and returns the final one. The kept proof is used once
+   * and then dropped, so that it is not held while a slow client reads; a later walk reads it
+   * again.
    */
   private Block sendProof(DagReader reader, BlockSink out) throws IOException {
     Block target = keptTarget;
@@ -116,7 +124,10 @@ public final class CarWalk implements SeekableBlockStream {
     return target;
   }
 
-  /** Of a block that is not UnixFS, the entity is that one block. */
+  /**
+   * Returns the entity that starts at a block. If the block is not valid UnixFS, the entity is that
+   * block alone.
+   */
   private Entry entityOf(Block target, DagReader reporting) {
     try {
       return reporting.entry(target, selection);
@@ -138,7 +149,7 @@ public final class CarWalk implements SeekableBlockStream {
     } else if (entity instanceof Entry.Directory directory) {
       Entry.Directory.Cursor cursor = directory.list();
       while (cursor.next().isPresent()) {
-        // Listing loads the shards, and that is all that is wanted.
+        // Listing loads the shards, which sends them. The entries themselves are not needed.
       }
     }
   }
@@ -160,7 +171,8 @@ public final class CarWalk implements SeekableBlockStream {
   }
 
   /**
-   * Passes blocks on, without identity blocks, and unless duplicates are wanted without repeats.
+   * Passes blocks on to the sink. It leaves out identity blocks, and also repeats unless duplicates
+   * are wanted.
    */
   private final class Output implements BlockSink {
     private final BlockSink sink;
@@ -184,7 +196,10 @@ public final class CarWalk implements SeekableBlockStream {
       return !duplicates && seen.contains(Fingerprint.of(cid.toBytes()));
     }
 
-    /** Offers a leaf to the skipper. One that is skipped counts as sent. */
+    /**
+     * Offers a leaf to the skipper, and returns whether it was skipped. A skipped leaf counts as
+     * sent.
+     */
     boolean skips(Cid cid) throws IOException {
       if (skipper.isEmpty() || hasHad(cid)) {
         return false;

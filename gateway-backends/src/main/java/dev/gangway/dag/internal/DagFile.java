@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * A UnixFS file of any layout. A read loads only the blocks that overlap it, and copies no leaf.
  */
 final class DagFile implements Entry.File {
-  /** Enough for 4 KiB in blocks of one byte. */
+  /** The most blocks that a peek loads, which is enough for 4 KiB in blocks of one byte. */
   private static final int MAX_PEEKED_BLOCKS = 10_000;
 
   private final DagReader dag;
@@ -40,7 +40,7 @@ final class DagFile implements Entry.File {
 
   private record Branch(FileBranch branch, int ownBytes) implements Part {}
 
-  /** Decides about a child that lies wholly in the range. */
+  /** Decides whether to load a child that lies wholly within the range. */
   interface Filter {
     boolean enters(FileBranch.Extent child) throws IOException;
   }
@@ -109,7 +109,8 @@ final class DagFile implements Entry.File {
           length,
           sink);
     } catch (GatewayException unreadable) {
-      // What came before the first block that cannot be read is all that is at hand.
+      // A peek gives only the bytes before the first block that cannot be read. A lack of memory or
+      // of budget still fails the request.
       if (unreadable.kind() == Kind.BUSY || unreadable.kind() == Kind.TOO_COSTLY) {
         throw unreadable;
       }
@@ -149,11 +150,15 @@ final class DagFile implements Entry.File {
     private final Deque<Level> levels = new ArrayDeque<>(4);
     private final RequestBudget.Hold memory = RequestBudget.newHold();
 
-    /** Where reading will stop. A short read, as for sniffing, may come before the expected one. */
+    /**
+     * The offset up to which blocks are fetched ahead. It can lie past {@code until}, because a
+     * short read, as for sniffing the type, may precede the read that the caller announced.
+     */
     private final long horizon;
 
     /**
-     * The part with the last byte. It is sent once the empty children after it have been checked.
+     * The part that holds the range's last byte. It is held back until the empty children after it
+     * have been checked, so that a malformed file cannot look complete.
      */
     private @Nullable Part last;
 
@@ -187,7 +192,8 @@ final class DagFile implements Entry.File {
     private void step(Level level) throws IOException {
       FileBranch.Extent child =
           level.next < level.branch.children() ? level.branch.child(level.next++) : null;
-      // A child that claims to be empty is loaded too, or one that is not would be dropped.
+      // A child whose declared size is zero is loaded too. If it does hold bytes, the read must
+      // fail rather than silently drop them.
       if (child == null || child.start() > until || (child.start() == until && child.size() > 0)) {
         levels.pop();
         return;
@@ -226,7 +232,7 @@ final class DagFile implements Entry.File {
         sink.write(inRange(leaf.data().duplicate(), leaf.start()));
         leaf.block().requireIntact();
       } else if (part instanceof Branch branch) {
-        holdLevelsAnd(branch.ownBytes()); // They are on the heap.
+        holdLevelsAnd(branch.ownBytes()); // A branch's own bytes are on the heap.
         sink.write(inRange(branch.branch().node().get().data(), startOf(part)));
       }
     }

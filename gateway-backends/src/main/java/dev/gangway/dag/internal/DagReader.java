@@ -33,10 +33,16 @@ public final class DagReader implements Closeable {
   /** The most links between a block and the root of the walk that reached it. */
   static final int MAX_DEPTH = 1024;
 
-  /** The work of finding a block. Its bytes add to that, as they may have to be hashed. */
+  /**
+   * What loading a block costs in the request's budget. A charge for its size is added, as its
+   * bytes may have to be hashed.
+   */
   private static final int LOAD_WORK = 2000;
 
-  /** A look at a block that is at hand serves a download, which is slow anyway. */
+  /**
+   * What a peek costs in the request's budget. It is little, because peeks mostly serve to plan a
+   * download, whose speed the network limits anyway.
+   */
   private static final int PEEK_WORK = 100;
 
   private final BlockSource source;
@@ -44,7 +50,7 @@ public final class DagReader implements Closeable {
   private final NodeCache nodes;
   private final BlockSink listener;
 
-  /** Looks into a block. */
+  /** Extracts a value from a block, for {@link #peek}. */
   interface Look<T> {
     @Nullable T at(Block block) throws IOException;
   }
@@ -62,7 +68,7 @@ public final class DagReader implements Closeable {
   }
 
   /** Returns a reader that uses only the blocks at hand. */
-  @SuppressWarnings("UnnecessaryMethodReference") // It leaves out the source's get(), which waits.
+  @SuppressWarnings("UnnecessaryMethodReference") // Hides the source's get(), which waits.
   public DagReader local() {
     BlockSource atHand = source::find;
     return new DagReader(source, (cid, plan) -> atHand.get(cid), nodes);
@@ -81,8 +87,8 @@ public final class DagReader implements Closeable {
   }
 
   /**
-   * Loads a block that this read has had before. The listener does not hear of it again. Nor does
-   * the session, which may be in the middle of asking a plan.
+   * Loads a block that this read has loaded before. The listener is not told again, and the session
+   * is bypassed, because the call may come from a plan that the session is consulting.
    */
   Block reload(Cid cid) throws IOException {
     return Block.isInline(cid) ? source.inline(cid) : source.get(cid).as(cid);
@@ -97,8 +103,8 @@ public final class DagReader implements Closeable {
   }
 
   /**
-   * As {@link BlockSource#leafSize}. A block that its CID holds is cheaper to load than to ask
-   * about.
+   * As {@link BlockSource#leafSize}, but returns nothing for an inline block, which is cheaper to
+   * load than to ask about.
    */
   OptionalInt leafSize(Cid cid) throws IOException {
     RequestBudget.charge(LOAD_WORK);
@@ -110,8 +116,8 @@ public final class DagReader implements Closeable {
   }
 
   /**
-   * Looks into a block that may have links, if it is at hand. A fault is left for the real read to
-   * find.
+   * Applies {@code look} to a block that is at hand. Returns nothing if the block is raw, missing
+   * or malformed; the real read reports any fault when it gets there.
    */
   <T> Optional<T> peek(Cid cid, Look<T> look) throws IOException {
     RequestBudget.charge(PEEK_WORK);
@@ -136,7 +142,10 @@ public final class DagReader implements Closeable {
     return nodes.step(document, path);
   }
 
-  /** {@code expected} is what the caller means to read of it. */
+  /**
+   * Decodes a block as a file, directory, symlink or document. {@code expected} is the part that
+   * the caller means to read, which guides fetching ahead.
+   */
   public Entry entry(Block block, Selection expected) {
     if (!UnixFsNode.canDecode(block.cid())) {
       return new Entry.Document(block);

@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The position of a depth-first walk: for each block on the way down, its links and how many of
- * them have been taken. That also makes it the plan for the link taken last.
+ * them have been taken. Since the cursor knows what comes next, it also serves as the {@link Plan}
+ * for loading the link taken last.
  */
 final class DfsCursor<T> implements Plan {
   /** How many of a block's links are looked up to judge whether most are missing. */
@@ -31,7 +32,7 @@ final class DfsCursor<T> implements Plan {
   /** How far below the cursor a forecast looks. */
   private static final int FORECAST_DEPTH = 16;
 
-  /** The work of taking a link, even one that is then passed over. */
+  /** What taking a link costs in the request's budget, even if its block is not loaded. */
   static final int LINK_WORK = 300;
 
   private final DagReader dag;
@@ -114,7 +115,10 @@ final class DfsCursor<T> implements Plan {
     return upcoming;
   }
 
-  /** Each stretch of links is judged by the first of them that is selected. */
+  /**
+   * Estimates from a sample whether at least half of the selected children are missing. The links
+   * are taken in stretches, and the first selected link of each stands for the whole stretch.
+   */
   private boolean mostAreMissing(Links<T> links) throws IOException {
     int stretch = 1 + links.size() / SAMPLE;
     int balance = 0;

@@ -20,14 +20,18 @@ import org.jspecify.annotations.Nullable;
 record FilePlan(DagReader dag, FileBranch root, long size, long offset, long until)
     implements Plan {
   /**
-   * A shorter stretch of blocks at hand is fetched again, as that costs less than another request.
+   * A run of blocks at hand that has fewer bytes than this is fetched again, as that costs less
+   * than a second request.
    */
   private static final long WORTH_SKIPPING = 4 << 20;
 
   private static final int LOOKED_AT = 256;
   private static final int MAX_DEPTH = 64;
 
-  /** The query ends where a good stretch is at hand, or all the rest. */
+  /**
+   * Asks for the bytes from {@code offset} on. The range ends early where a run of blocks at hand
+   * begins that is worth skipping, or that reaches the end of the read.
+   */
   @Override
   public Optional<CarQuery> query() throws IOException {
     long missingUntil = offset + 1;
@@ -37,7 +41,8 @@ record FilePlan(DagReader dag, FileBranch root, long size, long offset, long unt
         parts.hasNext() && reached - missingUntil < WORTH_SKIPPING; ) {
       Extent part = parts.next();
       reached = Math.max(reached, Math.min(part.end(), until));
-      // A repeated block, such as one of zeros, says nothing of what was fetched before.
+      // A repeated block, such as one of zeros, counts as missing: having it does not show that
+      // this part of the file was fetched before.
       if (!seen.add(part.cid()) || !dag.has(part.cid())) {
         missingUntil = reached;
       }
@@ -53,7 +58,8 @@ record FilePlan(DagReader dag, FileBranch root, long size, long offset, long unt
   }
 
   /**
-   * Returns the leaves to be read, and in place of those that are not known yet, the branch above.
+   * Returns the leaves to be read, in order. A branch that is not at hand stands in for the unknown
+   * leaves below it.
    */
   private List<Extent> parts(int limit) throws IOException {
     List<Extent> parts = new ArrayList<>();
@@ -63,9 +69,9 @@ record FilePlan(DagReader dag, FileBranch root, long size, long offset, long unt
 
   private void collect(FileBranch branch, int depth, int limit, List<Extent> parts)
       throws IOException {
-    // Looking at a block that has just been fetched may mean hashing it again. So a child as long
-    // as a
-    // leaf beside it is taken for a leaf too, which at worst delays reading ahead below it.
+    // Peeking at a block that has just been fetched may mean hashing it again. So a child with the
+    // same length as a sibling leaf is assumed to be a leaf too. A wrong guess only delays reading
+    // ahead below that child.
     long leafLength = -1;
     for (int i = branch.firstChildFrom(offset);
         i < branch.children() && parts.size() < limit;

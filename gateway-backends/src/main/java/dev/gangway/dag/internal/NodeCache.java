@@ -18,7 +18,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Remembers what parsing a block gave, and has each parse wait for its memory. A CID's meaning
+ * Caches parsed blocks, and makes each parse wait until there is memory for it. A CID's meaning
  * never changes, so nothing here goes stale.
  *
  * <p>It keeps nothing that points into a block's memory, which may be a mapped file.
@@ -103,7 +103,10 @@ public final class NodeCache {
     }
   }
 
-  /** The cache is asked again after the wait, since all who want one large node wait together. */
+  /**
+   * Returns the cached value, or else parses the block. The cache is checked again after the wait
+   * for memory, since another request for the same large node may have parsed it meanwhile.
+   */
   private <T> T cached(Block block, Function<Decoded, @Nullable T> part, Supplier<T> parser) {
     Supplier<Optional<T>> known =
         () -> Optional.ofNullable(decoded.getIfPresent(block.cid())).map(part);

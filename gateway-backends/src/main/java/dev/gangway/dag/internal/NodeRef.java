@@ -8,9 +8,9 @@ import java.lang.ref.WeakReference;
 import java.util.function.Function;
 
 /**
- * A decoded node that a walk will come back to. Only the cache keeps the node alive, so a slow
- * reader costs a CID for each level, however large the nodes are. One that has gone is decoded
- * again.
+ * A weak reference to a decoded node that a walk will come back to. Only the cache keeps the node
+ * alive, so a slow reader costs a CID for each level, however large the nodes are. A node that has
+ * been collected is decoded again.
  *
  * <p>Callers keep what {@link #get} returns no longer than it takes to copy a link out of it.
  */

@@ -91,7 +91,10 @@ public final class PathResolver {
             : ", which is a file");
   }
 
-  /** Plain dag-pb can still be followed by the names of its links. */
+  /**
+   * Returns the link of that name in a dag-pb node, so that a path can pass through a node that is
+   * not UnixFS.
+   */
   private static Optional<Cid> linkNamed(Block node, String name) {
     List<Cid> found = new ArrayList<>(1);
     NodeCache.parse(

@@ -12,8 +12,8 @@ import java.util.Deque;
 import java.util.Optional;
 
 /**
- * Drops the blocks that are at hand below a path. A block goes after its children, since the walk
- * may have to read it again.
+ * Drops the blocks that are at hand below a path. A block is dropped after its children, since the
+ * walk may have to read its links again.
  */
 public final class PurgeWalk {
   /** Drops a block, and returns whether there was one. */

@@ -48,7 +48,7 @@ final class ShardedDirectory extends DagDirectory {
     return walk(cursor);
   }
 
-  /** Looks a name up, and leaves the cursor, if there is one, just past it. */
+  /** Looks a name up. If a cursor is given, it is left just past the name's entry. */
   private Optional<DirectoryEntry> descend(
       String name, Plan plan, @Nullable DfsCursor<DirectoryEntry> cursor) throws IOException {
     NameHash hash = NameHash.of(name);
@@ -71,7 +71,8 @@ final class ShardedDirectory extends DagDirectory {
 
   /** Goes through the shards depth first. */
   private Cursor walk(DfsCursor<DirectoryEntry> cursor) {
-    // A shard has one place in the tree. Repeating it could make a few blocks list for ever.
+    // In a valid HAMT each shard occurs once. A repeated shard is skipped, or a few blocks could
+    // produce an endless listing.
     FingerprintSet visited = new FingerprintSet();
     return () -> {
       DirectoryEntry slot = cursor.next();
