@@ -13,7 +13,8 @@ import java.util.function.Consumer;
 
 /**
  * A router whose searches hold no thread. Neither its methods nor the consumers may block. A search
- * fails as {@link Source} says, and is cancelled once nobody waits for it.
+ * fails with the exceptions that {@link Source} describes, and is cancelled once nobody waits for
+ * it.
  */
 public interface AsyncRouter extends ProviderRouter {
   /** Hands over each provider as it is found. The result completes when there are no more. */

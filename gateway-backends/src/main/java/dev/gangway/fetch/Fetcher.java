@@ -21,8 +21,8 @@ import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 
 /**
- * Fetches what a cache lacks from a set of sources, and keeps it there. It is safe for many
- * threads.
+ * Fetches the blocks that a cache lacks from a set of sources, and keeps them in that cache. It is
+ * safe for many threads.
  */
 public final class Fetcher implements Closeable {
   public static final int DEFAULT_WORKERS = 64;
@@ -42,8 +42,8 @@ public final class Fetcher implements Closeable {
   }
 
   /**
-   * @param workers how many single blocks are fetched at once, and how many streams are read at
-   *     once
+   * @param workers how many single blocks are fetched at once, and how many of one peer's CARs are
+   *     read at once
    * @param stallTimeout how long a block is waited for while nothing arrives
    */
   public Fetcher(
@@ -90,25 +90,34 @@ public final class Fetcher implements Closeable {
     return new RemoteSource(cache, fetches, room, events, true);
   }
 
-  /** Returns the newest of what {@code stored} and the sources have. */
+  /**
+   * Returns a source of IPNS records that asks {@code stored} and all sources, and gives the newest
+   * record.
+   */
   public RecordSource records(RecordSource stored) {
     return new RemoteRecords(stored, sources, stallTimeout, clock, new SourceCalls(clock, threads));
   }
 
-  /** Returns how many blocks that reads asked for were at hand. */
+  /**
+   * Returns how many blocks were at hand when a read asked for them, counting each read only up to
+   * its first miss.
+   */
   public long hits() {
     return events.hits();
   }
 
   /**
-   * Returns how many were not, with those that a read found later because it had fetched them
-   * ahead.
+   * Returns how many blocks were not hits. Every block after a read's first miss counts, since it
+   * has probably been fetched ahead for that read.
    */
   public long misses() {
     return events.misses();
   }
 
-  /** Has {@code watcher}, which must not block, told of each block that a read has fetched. */
+  /**
+   * Tells {@code watcher}, which must not block, of each block that a read gets from its first miss
+   * onwards. Those include all that were fetched for the read.
+   */
   public void watch(Consumer<Cid> watcher) {
     events.listen(watcher);
   }

@@ -11,20 +11,20 @@ import java.util.Optional;
 import java.util.function.IntConsumer;
 
 /**
- * A source of blocks. It tells {@code arrived} of bytes as they come, which shows that it is not
- * silent.
+ * A source of blocks. Its methods report bytes to {@code arrived} as they come, so that the caller
+ * can tell a long transfer from a stalled one.
  */
 public interface Provider extends Source {
   Block block(Cid cid, IntConsumer arrived) throws IOException;
 
-  /** Returns how long its silence is waited out before another is asked too. */
+  /** Returns how long this provider may stay silent before another is asked as well. */
   default Duration patience() {
     return peer().patience();
   }
 
   /**
-   * Whether asking it costs no connection. A read's blocks are spread over all such providers of
-   * its content.
+   * Whether this provider can be asked without opening a connection. A read spreads its requests
+   * over all ready providers of its content.
    */
   default boolean isReady() {
     return false;

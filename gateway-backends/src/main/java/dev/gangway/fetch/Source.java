@@ -8,10 +8,10 @@ import java.io.IOException;
 import java.util.Optional;
 
 /**
- * Somebody to ask. Methods are called from many threads, block, and must end promptly when their
- * thread is interrupted. A fault of the source is a {@link SourceException}, and any other {@link
- * IOException} counts as {@code FAILED}. An unchecked exception is taken for a bug on our side, and
- * is not held against the peer.
+ * A remote party that can be asked for blocks, providers or records. Methods are called from many
+ * threads, may block, and must end promptly when their thread is interrupted. A fault of the source
+ * is a {@link SourceException}, and any other {@link IOException} counts as {@code FAILED}. An
+ * unchecked exception is taken for a bug on our side, and is not held against the peer.
  */
 public interface Source {
   Peer peer();
@@ -27,14 +27,17 @@ public interface Source {
   }
 
   /**
-   * Whether it has lately failed or fallen silent, and no probe has found it well since. Other
+   * Whether this source has lately failed or fallen silent, and has not passed a probe since. Other
    * sources are then asked without waiting for it.
    */
   default boolean isSuspect() {
     return false;
   }
 
-  /** Returns why it is passed over until a probe finds it well, if it is. This must not block. */
+  /**
+   * Returns the reason if this source keeps failing, and so is skipped until it passes a probe.
+   * This must not block.
+   */
   default Optional<SourceException> lastingFailure() {
     return Optional.empty();
   }

@@ -13,25 +13,25 @@ public final class SourceException extends IOException {
 
   /** What kind of trouble it was, which decides whether the source is asked again. */
   public enum Fault {
-    /** It says that it does not have it. */
+    /** The source says that it does not have what was asked for. */
     ABSENT,
-    /** It does not take this kind of request. */
+    /** The source does not take this kind of request. */
     UNSUPPORTED,
-    /** We may not ask it, or it will not tell us. */
+    /** Our own rules forbid asking the source, or it denies us access. */
     FORBIDDEN,
-    /** It asks us to wait. */
+    /** The source asks us to wait. */
     BUSY,
     /** No connection could be made. */
     UNREACHABLE,
-    /** An error, a timeout or a break that another try may not meet. */
+    /** An error, a timeout or a broken connection. Another try may succeed. */
     FAILED,
-    /** It sent something else than was asked for. */
+    /** The source sent something other than what was asked for. */
     MISBEHAVED,
-    /** It sent bytes that do not match their CID. */
+    /** The source sent bytes that do not match their CID. */
     LIED,
     /**
-     * What came cannot be used, but need not be its doing: a page from its CDN, or a block past our
-     * own limit.
+     * The response cannot be used, but the source need not be to blame: it may be a page from a
+     * CDN, or a block past our own size limit.
      */
     UNUSABLE
   }

@@ -16,8 +16,8 @@ public final class Sources {
   private final SourceLists lists = new SourceLists();
 
   /**
-   * Sets a store of blocks that is asked before all others, and is read ahead in while it has what
-   * is wanted.
+   * Sets the tier: a shared store of blocks that is asked before all other sources. For as long as
+   * it has a read's blocks, that read fetches ahead from the tier alone.
    */
   public Sources tier(Provider store) {
     lists.setTier(store);
@@ -46,8 +46,9 @@ public final class Sources {
   }
 
   /**
-   * Says that the routers are public ones, which may have closed for good. Content that the others
-   * do not know then counts as absent, though one cannot be reached.
+   * Marks the routers as public ones, which may have shut down for good. A router that cannot be
+   * reached is then ignored once another has answered, so unknown content is reported as absent and
+   * not as a timeout.
    */
   public Sources routersMayBeGone() {
     lists.setRoutersMayBeGone();
@@ -66,7 +67,10 @@ public final class Sources {
     return this;
   }
 
-  /** Removes the sources of one peer. Returns false if there were none. */
+  /**
+   * Removes a peer from the upstreams, routers and last resorts. Returns false if the peer is in
+   * none of those roles, and is not the tier or a neighbour either.
+   */
   public boolean remove(String peerId) {
     List<Source> removed =
         all().stream().filter(source -> source.peer().id().equals(peerId)).toList();
@@ -76,8 +80,8 @@ public final class Sources {
   }
 
   /**
-   * Probes a source whatever its record says, enters the result there, and returns how long it
-   * took.
+   * Probes a source even if its peer is banned or backing off, enters the result in the peer's
+   * record, and returns how long the probe took.
    */
   public static Duration probe(Source source) throws SourceException {
     Stopwatch stopwatch = new Stopwatch(Clock.SYSTEM);

@@ -9,7 +9,7 @@ import java.io.IOException;
 public final class UnreachableProvidersException extends IOException {
   private static final long serialVersionUID = 1L;
 
-  /** {@code why} is the reason for one of them. */
+  /** {@code why} says why one of the providers cannot be reached. */
   public UnreachableProvidersException(int providers, String why) {
     super(
         (providers == 1

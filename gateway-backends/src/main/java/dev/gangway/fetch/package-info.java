@@ -1,7 +1,7 @@
 /**
- * Turns a missing block into a verified one, and shares the result between requests. It knows
- * sources only as {@link dev.gangway.fetch.Provider} and {@link dev.gangway.fetch.ProviderRouter},
- * and so speaks no protocol itself.
+ * Fetches missing blocks and IPNS records, and shares each block's fetch between the requests that
+ * need it. It knows sources only through interfaces such as {@link dev.gangway.fetch.Provider} and
+ * {@link dev.gangway.fetch.ProviderRouter}, and so speaks no protocol itself.
  */
 @NullMarked
 package dev.gangway.fetch;

@@ -16,9 +16,11 @@ final class Attempt {
   enum Purpose {
     /** Ask for the block in the way that suits the read. */
     NORMAL,
-    /** Earlier tries have failed, so the plainest request is the best hope. */
+    /**
+     * Earlier tries have failed, so ask for the single block, which is likelier to work than a CAR.
+     */
     LAST_TRY,
-    /** Send nothing, and wait on the provider's download that has fallen silent. */
+    /** Send no request, but go on waiting for the provider's stalled CAR download. */
     AWAIT_STALLED
   }
 
@@ -65,7 +67,10 @@ final class Attempt {
     return running;
   }
 
-  /** Returns why it failed, in one of the two forms of {@link SourceFaults#classify}. */
+  /**
+   * Returns why the attempt failed: a {@link SourceException} if the provider is at fault, and
+   * otherwise an exception of our own, as {@link SourceFaults#classify} decides.
+   */
   Optional<Exception> failure() {
     return failure;
   }
@@ -85,9 +90,10 @@ final class Attempt {
   }
 
   /**
-   * Returns how much longer it deserves before another provider is asked as well.
+   * Returns how much longer to wait for this attempt before another provider is asked as well.
    *
-   * @param alone whether no other attempt is running. One that is alone must also be quick.
+   * @param alone whether no other attempt is running. A lone attempt is also hedged once it has
+   *     taken {@link TransferTimer#MAX_BLOCK_TIME}, even if bytes keep coming.
    */
   long nanosUntilHedge(boolean alone) {
     if (purpose == Purpose.AWAIT_STALLED) {

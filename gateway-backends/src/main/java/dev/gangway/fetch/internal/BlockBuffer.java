@@ -32,7 +32,10 @@ final class BlockBuffer {
   private final Deque<Multihash> latestTaken = new ArrayDeque<>();
   private long weight;
 
-  /** It adds its blocks to {@code memory}, and closes that when it is closed. */
+  /**
+   * The buffer counts its blocks against {@code memory}, and closes that reservation when it is
+   * closed itself.
+   */
   BlockBuffer(Reservation memory) {
     this.memory = memory;
   }
@@ -78,7 +81,7 @@ final class BlockBuffer {
     return weigh(block);
   }
 
-  /** Returns its weight. */
+  /** Discards the oldest block, and returns its weight. */
   long dropOldest() {
     Iterator<Block> oldest = blocks.values().iterator();
     long dropped = weigh(oldest.next());

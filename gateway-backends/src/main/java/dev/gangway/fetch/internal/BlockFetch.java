@@ -53,8 +53,8 @@ final class BlockFetch implements SingleFlight.Call {
       result.complete(new FetchedBlock.InCache(cached.get()));
       return;
     }
-    // The read may leave its stalled download, which must stay open for as long as it can still
-    // win.
+    // The read may leave its stalled download. Joining keeps the download open for as long as it
+    // could still deliver the block first.
     Optional<CarDownload> held = stalled.filter(CarDownload::join);
     var unused =
         request
@@ -116,13 +116,16 @@ final class BlockFetch implements SingleFlight.Call {
     }
   }
 
-  /** An earlier fetch may have ended between the read's miss and now. */
+  /**
+   * Checks the cache once more, as an earlier fetch may have stored the block since the read missed
+   * it.
+   */
   private Optional<Block> findCached() {
     try {
       return CachedBlocks.find(cache, cid, false);
     } catch (IOException | RuntimeException e) {
       return Optional
-          .empty(); // Other reads may be waiting already, and the network can still help.
+          .empty(); // Fetch it anyway, as other reads may be waiting.
     }
   }
 }

@@ -29,7 +29,7 @@ final class CachedBlocks {
     }
   }
 
-  /** Returns the failure of our own cache in a form that no source is blamed for. */
+  /** Wraps a failure of our own cache so that no source is blamed for it. */
   static GatewayException unreadable(IOException cause) {
     return new GatewayException(Kind.INTERNAL, "this gateway's cache could not be read", cause);
   }

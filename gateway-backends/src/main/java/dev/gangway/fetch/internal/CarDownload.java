@@ -28,7 +28,8 @@ final class CarDownload {
   private static final Logger LOG = LoggerFactory.getLogger(CarDownload.class);
 
   /**
-   * How much may go by while a reader waits for one block, before the CAR counts as useless to it.
+   * How many bytes of other blocks may arrive while a reader waits for one block, before that
+   * reader gives up on the CAR.
    */
   private static final int MAX_SKIPPED = 12 << 20;
 
@@ -97,7 +98,8 @@ final class CarDownload {
   }
 
   /**
-   * Whether most of what it brought was unwanted, or in an order that its readers could not use.
+   * Whether most of the CAR's blocks were unwanted, or came in an order that its readers could not
+   * use.
    */
   synchronized boolean isWasteful() {
     return droppedBytes > usedBytes || (usedBytes == 0 && !buffer.isEmpty());
@@ -125,8 +127,8 @@ final class CarDownload {
   }
 
   /**
-   * Takes a block if it has arrived. It enters the cache before it leaves the buffer, so it is
-   * always in one.
+   * Takes a block if it has arrived. The block enters the cache before it leaves the buffer, so
+   * another reader always finds it in one of the two.
    */
   Optional<Block> poll(Cid cid) {
     Block block;
@@ -195,7 +197,7 @@ final class CarDownload {
     try (stream;
         Stopwatch.Span unused = timer.stopwatch().attach()) {
       while (awaitDemand() && receiveNext()) {
-        // A block is out of reach here, so a wait for demand holds none.
+        // The block is local to receiveNext(), so none is kept alive during the wait for demand.
       }
     } catch (IOException | InterruptedException | RuntimeException | Error e) {
       failure = Optional.of(e);
@@ -210,8 +212,8 @@ final class CarDownload {
   }
 
   /**
-   * Returns false at the end. Memory may have run short while the block was awaited, so the demand
-   * is checked again.
+   * Receives one block, and returns false at the end of the CAR. Demand is checked again once the
+   * block starts to arrive, since memory may have run short during that wait.
    */
   private boolean receiveNext() throws IOException, InterruptedException {
     try (DownloadMemory unused = DownloadMemory.attach()) {
@@ -229,7 +231,10 @@ final class CarDownload {
     return changes;
   }
 
-  /** Asks for one more block, and returns false if the provider turns out slow before it comes. */
+  /**
+   * Tells the receiving thread that a reader wants another block, and waits for a block or the end.
+   * Returns false if the provider counts as slow before then.
+   */
   private synchronized boolean awaitChange(long began, Duration silence)
       throws InterruptedException {
     readerIsWaiting = true;
@@ -276,7 +281,11 @@ final class CarDownload {
     notifyAll();
   }
 
-  /** A stream that we hung up on, or that idled while its readers were slow, is nobody's fault. */
+  /**
+   * Marks the download as ended. A failure counts against the provider only if a reader was waiting
+   * or the provider sent wrong bytes: a stream that we closed, or that idled behind slow readers,
+   * is not its fault.
+   */
   private synchronized void end(Optional<Throwable> failure) {
     lie =
         failure.flatMap(

@@ -27,7 +27,10 @@ final class CarDownloads {
   /** What an open download takes with no block in it: its buffers, and its thread's objects. */
   private static final int OPEN_BYTES = 32 << 10;
 
-  /** Downloads that wait for slow readers must leave room for the blocks of others. */
+  /**
+   * A download starts only while the pool of download memory is less full than this, so that
+   * downloads which wait for slow readers leave room for other reads' blocks.
+   */
   private static final int OPEN_PERCENT = 70;
 
   private final BlockCache cache;
@@ -76,7 +79,8 @@ final class CarDownloads {
   }
 
   /**
-   * Returns a download that has lately brought one of these blocks, as it may bring more of use.
+   * Returns an open download that has lately brought the wanted block or the one read before it,
+   * since that download probably covers the same part of the DAG.
    */
   Optional<CarDownload> near(Cid wanted, Cid previous) {
     return open.stream()

@@ -28,8 +28,8 @@ record FetchReport(
   private static final int MAX_NAMED = 8;
 
   /**
-   * Returns the failure when there is nobody left to ask. One of our own comes first, since that
-   * source might have had it.
+   * Returns the failure to report when there is nobody left to ask. A failure of our own takes
+   * precedence, since the source that it kept us from asking might have had the content.
    */
   GatewayException failure() {
     for (Exception failure : failures.values()) {

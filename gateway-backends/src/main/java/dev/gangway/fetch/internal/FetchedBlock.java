@@ -6,7 +6,7 @@ import dev.gangway.block.Block;
 sealed interface FetchedBlock {
   Block block();
 
-  /** Gives up whatever came with the block. */
+  /** Releases whatever is held open with the block, such as its CAR download. */
   default void release() {}
 
   /** Another fetch had put it in the cache meanwhile, so nobody was asked. */

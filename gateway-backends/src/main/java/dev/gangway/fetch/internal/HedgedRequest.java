@@ -55,7 +55,7 @@ final class HedgedRequest {
   private boolean over;
   private Optional<GatewayException> timedOut = Optional.empty();
 
-  /** It fails once nothing has arrived for {@code stallTimeout}. */
+  /** The request fails once nothing has arrived for {@code stallTimeout}. */
   HedgedRequest(
       Cid cid,
       ProviderCandidates candidates,
@@ -88,7 +88,9 @@ final class HedgedRequest {
     return result;
   }
 
-  /** Whether it has nobody to ask yet, and waits for a search. */
+  /**
+   * Whether no provider is being asked, and the request is only waiting for a search to find one.
+   */
   synchronized boolean isOnlySearching() {
     return !over && running.isEmpty() && candidates.isSearching();
   }
@@ -101,8 +103,8 @@ final class HedgedRequest {
   }
 
   /**
-   * Returns the failure of a request that can wait no longer. Once it has timed out itself, its
-   * attempts are gone, so that failure is kept.
+   * Returns a timeout that names who was asked. If the request has timed out itself, its attempts
+   * have been cancelled, so the failure that was made at that moment is returned.
    */
   synchronized GatewayException timeout() {
     if (timedOut.isPresent()) {
@@ -113,7 +115,10 @@ final class HedgedRequest {
         .timeout(candidates.isSearching());
   }
 
-  /** Decides under the lock, and starts attempts or fails outside it. */
+  /**
+   * Does whatever is due. Decisions are made under the lock; attempts are started, and the result
+   * is failed, outside it.
+   */
   private void advance() {
     List<Attempt> due = new ArrayList<>();
     try {
@@ -159,7 +164,8 @@ final class HedgedRequest {
       return Math.min(untilHedge, untilDeadline);
     }
 
-    // Asked before the choice, so that a search that ends meanwhile loses no provider.
+    // Read before choosing. Otherwise a search could find a provider and end between the two calls,
+    // and the request would fail without trying that provider.
     boolean searching = candidates.isSearching();
     Optional<ProviderCandidates.Choice> next =
         candidates.choose(latest, this::nanosUntilRepeat, now);
@@ -185,8 +191,9 @@ final class HedgedRequest {
   }
 
   /**
-   * A silent provider may be searching, or its connection may be dead. So it is asked once more, in
-   * time for that to help, and the first request stays open.
+   * Returns how long to wait before sending a silent provider a second request. The provider may
+   * still be searching, or the connection may be dead, so the first request stays open and the
+   * second goes out after a third of the stall timeout.
    */
   private long nanosUntilRepeat(Attempt silent) {
     boolean repeated =
@@ -253,7 +260,10 @@ final class HedgedRequest {
     result.complete(fetched);
   }
 
-  /** Once the request is over, a failure is most likely our own cancelling, unless it cannot be. */
+  /**
+   * Records a failed attempt. Once the request is over, a failure most likely comes from our
+   * cancelling the attempt, so it is ignored unless cancelling cannot have caused it.
+   */
   private void failed(Attempt attempt, Throwable thrown) {
     Peer peer = attempt.provider().peer();
     synchronized (this) {

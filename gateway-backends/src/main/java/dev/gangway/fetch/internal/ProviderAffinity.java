@@ -39,8 +39,8 @@ final class ProviderAffinity {
   }
 
   /**
-   * Those that have given a block or cost no connection come first, and those that have failed
-   * last.
+   * Returns a provider's rank, where lower is better. Providers that have given the read a block or
+   * need no new connection come first, and those that have failed come last.
    */
   int rank(Provider provider) {
     if (failed.contains(provider.peer())) {

@@ -24,29 +24,34 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The providers that one {@link HedgedRequest} may ask, and which to ask next. That request's lock
- * guards it.
+ * guards this object.
  *
- * <p>It starts with the upstreams and those already known to have the content. It then widens step
- * by step: to the connected peers that have each CID, to the routers' providers, and to the last
- * resorts.
+ * <p>The set starts with the tier, the upstreams and the providers already known to have the
+ * content. It then widens step by step: to the connected peers that have each CID, to the routers'
+ * providers, and to the last resorts.
  */
 final class ProviderCandidates {
   static final long NEVER = Long.MAX_VALUE;
 
   /**
-   * The longest wait for a provider that is backing off, while no response would be cut by failing.
+   * The longest wait for a provider that is backing off, as long as the response has not begun and
+   * so can still fail cleanly.
    */
   private static final Duration SHORT_WAIT = Duration.ofSeconds(1);
 
   /**
-   * How often a response that has begun looks whether a probe has found its failing provider well.
+   * Once the response has begun, a failing provider is waited for. This is how often to check
+   * whether it has passed a probe.
    */
   private static final Duration RECHECK_FAILING = Duration.ofMillis(100);
 
   /** A provider, and how long it is until it may be asked. */
   record Choice(Provider provider, long waitNanos) {}
 
-  /** A peer's cost changes while a list is sorted, so it is read once. */
+  /**
+   * A provider with a snapshot of its rank and cost, which other threads could otherwise change in
+   * the middle of a sort.
+   */
   private record Ranked(Provider provider, int rank, double cost) {}
 
   private final SourceLists sources;
@@ -81,8 +86,8 @@ final class ProviderCandidates {
   }
 
   /**
-   * Returns the provider that can be asked soonest. Of those that can be asked now, it is the best
-   * of the least tried.
+   * Returns the provider that can be asked soonest. Ties go to the provider with the fewest tries,
+   * and then to the best ranked.
    *
    * @param latest the last attempt at each peer
    * @param untilRepeat how long it is until an attempt that is still running may be repeated
@@ -112,8 +117,9 @@ final class ProviderCandidates {
   }
 
   /**
-   * Takes the next step outwards, or returns false if there is none. {@code changed} is told of new
-   * providers.
+   * Starts the next search, or after the last search adds the last resorts. Returns false if
+   * nothing is left to add. {@code changed} runs when the search finds a provider or a router
+   * finishes.
    */
   boolean widen(Runnable changed) {
     if (!unstarted.isEmpty()) {
@@ -128,7 +134,7 @@ final class ProviderCandidates {
     return wider;
   }
 
-  /** The request is over, and waits for no search. */
+  /** Stops waiting for the searches, because the request is over. */
   void leaveSearches() {
     started.forEach(ProviderSearch::leave);
   }
@@ -195,8 +201,8 @@ final class ProviderCandidates {
   }
 
   /**
-   * A router over HTTP that has closed may also answer with errors, from the CDN that was in front
-   * of it.
+   * Whether a failure suggests that a router has shut down. For an HTTP router, error responses
+   * count too, since the CDN that stood in front of it may still answer.
    */
   private boolean isGone(Peer router, Exception failure) {
     return failure instanceof SourceException fault
@@ -272,8 +278,8 @@ final class ProviderCandidates {
   }
 
   /**
-   * Whether its failure leaves it open that the block exists. A last resort's does not, once a
-   * router has answered.
+   * Whether a provider's failure belongs in the report, as a reason why the block may exist after
+   * all. A last resort's failure does not, once a router has answered the last search.
    */
   private boolean counts(Provider provider) {
     return !sources.lastResorts().contains(provider)

@@ -15,8 +15,8 @@ import java.util.Optional;
 import java.util.concurrent.Semaphore;
 
 /**
- * Asks one provider for one block: by a CAR if that suits, and else by itself. It is safe for many
- * threads.
+ * Asks one provider for one block: as part of a CAR if the read wants one, and otherwise alone. It
+ * is safe for many threads.
  */
 final class ProviderClient {
   private final BlockCache cache;
@@ -69,8 +69,8 @@ final class ProviderClient {
   }
 
   /**
-   * Waits for a free worker, fetches one block, and keeps it. Only the fetch is the provider's
-   * time.
+   * Waits for a free worker, fetches one block, and caches it. The wait and the caching do not
+   * count towards the provider's latency.
    */
   private Block fetchBlock(Attempt attempt, Cid cid) throws IOException, InterruptedException {
     try (Stopwatch.Span unused = Stopwatch.pause()) {
@@ -87,8 +87,9 @@ final class ProviderClient {
   }
 
   /**
-   * Returns nothing if there is no memory for another CAR, or it is refused or lacks the block.
-   * That may be down to the path or to CARs as such, so only the block's own request can tell.
+   * Asks for a CAR and waits for the block in it. Returns nothing if there is no memory for another
+   * CAR, or the CAR is refused or lacks the block. The provider may only lack the path or not
+   * support CARs, so the caller then asks for the block alone.
    */
   private Optional<FetchedBlock> fetchCar(Attempt attempt, Cid cid, CarQuery car)
       throws IOException, InterruptedException {

@@ -36,8 +36,8 @@ final class ProviderSearch {
   static final int MAX_PROVIDERS = 100;
 
   /**
-   * A router has at least this long. boxo's server searches for 30 s, and may send nothing until
-   * then.
+   * The shortest timeout for a router's answer. boxo's server searches for 30 s, and may send
+   * nothing until then.
    */
   static final Duration ROUTER_TIMEOUT = Duration.ofSeconds(35);
 
@@ -50,8 +50,8 @@ final class ProviderSearch {
   static final Duration LINGER = Duration.ofSeconds(2);
 
   /**
-   * How often a search that has an answer looks whether the routers that it still waits for have
-   * become suspect.
+   * Once one router has answered, how often to check whether the remaining routers have become
+   * suspect.
    */
   static final Duration RECHECK_SUSPECTS = Duration.ofMillis(250);
 
@@ -169,7 +169,10 @@ final class ProviderSearch {
     return answered;
   }
 
-  /** Returns why routers gave no answer. While there is one of those, absence is not known. */
+  /**
+   * Returns why each router that failed gave no answer. If any has failed, the search does not show
+   * that there are no providers.
+   */
   synchronized Map<Peer, Exception> failures() {
     return new LinkedHashMap<>(failures);
   }
@@ -179,7 +182,10 @@ final class ProviderSearch {
     exhausted = true;
   }
 
-  /** Whether it should be made again. That is soon so if its providers are all of no use. */
+  /**
+   * Whether the search should be repeated rather than reused. A result without a usable provider
+   * goes stale after a few seconds, or at once if no router answered.
+   */
   synchronized boolean isStale() {
     boolean useful =
         !exhausted
@@ -237,7 +243,10 @@ final class ProviderSearch {
     passOverSuspects();
   }
 
-  /** A suspect's call stays open, and any provider that it still finds is added. */
+  /**
+   * Stops waiting for suspect routers once another router has answered, if the routers may be gone.
+   * A suspect's call stays open, and any provider that it still finds is added.
+   */
   private void passOverSuspects() {
     Optional<ProviderRouter> suspect;
     synchronized (this) {

@@ -15,11 +15,11 @@ import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
 /**
- * The recent searches at one group of routers, so that the requests for one site share one. It is
- * safe for many threads.
+ * The recent searches at one group of routers, kept so that the requests for one site share a
+ * search. It is safe for many threads.
  */
 final class ProviderSearches {
-  /** A search, and each provider with its addresses. */
+  /** Roughly what a search, and each provider with its addresses, take on the heap. */
   private static final int SEARCH_BYTES = 1000;
 
   private static final int PROVIDER_BYTES = 1000;
@@ -69,7 +69,7 @@ final class ProviderSearches {
                     (key, known) ->
                         known != null && !known.isStale() && !known.isAbandoned() ? known : fresh));
     if (search.equals(fresh)) {
-      // Putting it again has it weighed again.
+      // Replacing the entry with itself makes the cache weigh it again as providers are added.
       search.watch(() -> recent.asMap().replace(cid.multihash(), search, search));
       search.start(calls, timeout, mayBeGone.getAsBoolean());
     }

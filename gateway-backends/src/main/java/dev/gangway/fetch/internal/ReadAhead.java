@@ -85,9 +85,9 @@ final class ReadAhead implements AutoCloseable {
   }
 
   /**
-   * Notes that the reader has this block now. Fetches share the connection's bandwidth, so when a
-   * block was slow the window narrows, or it would keep the reader's own block from arriving in
-   * time.
+   * Notes that the reader has got this block, and adjusts the window. Fetches share the bandwidth,
+   * so the window narrows after a slow block; otherwise reading ahead would delay the block that
+   * the reader is waiting for.
    */
   void passed(Block block, Plan plan) throws IOException {
     largestBlock = Math.max(largestBlock, block.size());
@@ -113,8 +113,8 @@ final class ReadAhead implements AutoCloseable {
     if (room <= 0) {
       return;
     }
-    // Blocks must not be evicted before the reader gets to them. Until a large one is seen, the
-    // usual chunk size is assumed.
+    // Read ahead by no more than an eighth of the cache, or blocks could be evicted before the
+    // reader gets to them. Until a large block is seen, the usual chunk size is assumed.
     long expectedSize = largestBlock < (64 << 10) ? 1 << 18 : largestBlock;
     long capacity =
         onHeap ? Math.min(cache.capacity(), MemoryShare.MEMORY_BLOCKS.limit()) : cache.capacity();

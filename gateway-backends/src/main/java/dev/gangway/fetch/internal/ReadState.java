@@ -7,14 +7,14 @@ import java.util.Optional;
  * How one read is getting its blocks. The transitions are pure functions; {@link RemoteRead} opens
  * and closes what a state needs.
  *
- * <p>A read asks for CARs for as long as they serve. Once they do not, it goes block by block for
- * good.
+ * <p>A read asks for CARs for as long as they bring the blocks that it needs. After that it goes
+ * block by block, and never returns to CARs.
  */
 sealed interface ReadState {
   /**
    * Nothing is being fetched for the read.
    *
-   * @param lastCar the last CAR that it asked for and followed
+   * @param lastCar the last CAR that the read asked for and followed
    */
   record AtHand(boolean wantsCars, Optional<CarQuery> lastCar) implements ReadState {}
 
@@ -27,7 +27,7 @@ sealed interface ReadState {
       implements ReadState {
     /**
      * Returns the state after the download has failed to bring a block. The read stays with its own
-     * download if that is only silent, since it may yet win against the next request.
+     * download if that has only stalled, since it may still deliver before the next request does.
      */
     ReadState afterMiss(CarDownload.Miss miss, boolean wasteful) {
       if (own && miss == CarDownload.Miss.SILENT) {
@@ -63,7 +63,7 @@ sealed interface ReadState {
 
   Optional<CarQuery> lastCar();
 
-  /** Whether it is free to follow a CAR that another read asked for. */
+  /** Whether the read is free to follow a CAR that another read asked for. */
   default boolean mayShareDownload() {
     return wantsCars() && !(this instanceof FollowingCar);
   }
@@ -73,8 +73,8 @@ sealed interface ReadState {
   }
 
   /**
-   * Whether to ask for this CAR. The same one again would break at the same place, unless it has
-   * only fallen silent.
+   * Whether to ask for this CAR. The read's last CAR is not requested again, as it would break at
+   * the same place, unless the read is still following it and it has only stalled.
    */
   default boolean mayRequest(CarQuery car) {
     return wantsCars() && (this instanceof FollowingCar || !lastCar().equals(Optional.of(car)));

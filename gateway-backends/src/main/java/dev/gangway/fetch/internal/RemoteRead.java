@@ -51,7 +51,7 @@ final class RemoteRead implements BlockSource.Session {
     if (!heapBlocks.tryResize(bytesOnHeap(block), 100)) {
       readAhead.ifPresent(ReadAhead::close);
       int size = block.size();
-      block = null; // It must not be held during the wait.
+      block = null; // Do not hold it while waiting for memory.
       heapBlocks.resize(size);
       block = findOrFetch(cid, plan);
     } else if (readAhead.isPresent()) {
@@ -83,8 +83,8 @@ final class RemoteRead implements BlockSource.Session {
   }
 
   /**
-   * Returns what a slow client would keep alive after the cache has evicted it: a block that did
-   * not go to the disk, and those read ahead.
+   * Returns the heap that a slow client would keep in use even after the cache has evicted it: this
+   * block and those being read ahead. A block that is mapped from the disk costs none.
    */
   private long bytesOnHeap(Block block) {
     return block.data().isDirect()
@@ -92,7 +92,7 @@ final class RemoteRead implements BlockSource.Session {
         : (long) block.size() * (1 + readAhead.map(ReadAhead::pending).orElse(0));
   }
 
-  /** The stages of a miss, in order. */
+  /** Gets a block that is not at hand. The stages of a miss follow in order. */
   private Block fetch(Cid cid, Plan plan, boolean first) throws IOException, InterruptedException {
     // The block may be on its way already.
     Optional<Block> arriving = awaitTier(cid);
@@ -112,7 +112,8 @@ final class RemoteRead implements BlockSource.Session {
             : Optional.empty();
     BlockFetch own = source.fetches().prepare(cid, List.of(root, cid), affinity, car, stalled);
 
-    // All who miss this block share one fetch. A search may take long, and needs no thread.
+    // All reads that miss this block share one fetch. A search for providers may take long, so at
+    // its first miss the request gives up its thread while it waits.
     SingleFlight.Waiter<BlockFetch> waiter = source.fetches().join(own);
     if (first && waiter.call().isOnlySearching()) {
       Suspension.suspend(() -> new SuspendedFetch(own, car, waiter, affinity, source.room()));
@@ -131,7 +132,8 @@ final class RemoteRead implements BlockSource.Session {
   }
 
   /**
-   * Waits for a shared fetch. If that was another read's, and looked in fewer places, ours follows.
+   * Waits for a shared fetch. If another read started it, and it fails after searching by fewer
+   * CIDs than ours would, this read's own fetch is tried next.
    */
   private Block receive(
       SingleFlight.Waiter<BlockFetch> joined, BlockFetch own, Optional<CarQuery> car, Plan plan)
@@ -159,8 +161,8 @@ final class RemoteRead implements BlockSource.Session {
         state instanceof ReadState.FollowingCar following
             ? following.download().poll(cid)
             : Optional.empty();
-    // What a read finds after its first miss has mostly just been fetched for it, which is no sign
-    // of demand.
+    // A block found after the read's first miss has probably just been fetched for this read, so it
+    // does not count as a use that keeps it in the cache longer.
     return downloaded.isPresent() ? downloaded : CachedBlocks.find(source.cache(), cid, !hasMissed);
   }
 
@@ -192,7 +194,10 @@ final class RemoteRead implements BlockSource.Session {
     }
   }
 
-  /** The cache throws if the block is stored but damaged, which is the better explanation. */
+  /**
+   * Looks in the cache once more before throwing a fetch's failure. If the block is stored but
+   * damaged, the cache throws instead, which explains the failure better.
+   */
   private Block findOrThrow(Cid cid, GatewayException failure) throws IOException {
     return source.cache().find(cid).orElseThrow(() -> failure);
   }
@@ -203,7 +208,10 @@ final class RemoteRead implements BlockSource.Session {
         : Optional.empty();
   }
 
-  /** Waits on the read's CAR, or on another read's that has lately brought the blocks nearby. */
+  /**
+   * Waits for a block in the CAR that this read follows. A read that follows none first joins
+   * another read's CAR, if that has lately brought this block or the previous one.
+   */
   private Optional<Block> awaitCar(Cid cid) throws InterruptedException {
     if (state.mayShareDownload()) {
       source.fetches().downloadNear(cid, previous).map(state::sharing).ifPresent(this::moveTo);

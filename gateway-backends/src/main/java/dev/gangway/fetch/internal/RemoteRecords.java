@@ -39,8 +39,8 @@ public final class RemoteRecords implements RecordSource {
   static final Duration GRACE = Duration.ofMillis(750);
 
   /**
-   * The same, while the DHT is still at work. It takes several round trips, and often has the newer
-   * record.
+   * Replaces {@link #GRACE} while the DHT is still searching, as the DHT takes several round trips
+   * and often has the newer record.
    */
   static final Duration DHT_GRACE = Duration.ofSeconds(4);
 
@@ -88,7 +88,10 @@ public final class RemoteRecords implements RecordSource {
     }
   }
 
-  /** A valid record is better than an expired one, and otherwise the newer is. */
+  /**
+   * Returns the better of two records: a valid one beats an expired one, and otherwise the newer
+   * wins.
+   */
   private IpnsRecord better(IpnsRecord one, IpnsRecord other) {
     return (isValid(one) == isValid(other) ? other.isNewerThan(one) : isValid(other)) ? other : one;
   }
@@ -109,7 +112,10 @@ public final class RemoteRecords implements RecordSource {
     private boolean ended;
     private boolean anyAnswered;
 
-    /** It is a little short of the request's own limit, so that the client learns who was asked. */
+    /**
+     * The look-up's deadline. It comes a little before the request's own, so that the client gets
+     * an error that says who was asked.
+     */
     private final long limit = clock.nanoTime() + timeout.toNanos() / 10 * 9;
 
     private OptionalLong validSince = OptionalLong.empty();
@@ -218,7 +224,8 @@ public final class RemoteRecords implements RecordSource {
                   && fault.fault() == Fault.ABSENT
                   && sources.tier().filter(source::equals).isEmpty());
       if (failure != null && sources.tier().filter(source::equals).isEmpty()) {
-        // The tier has only the records that were published to it, so its "no" says nothing.
+        // The tier has only the records that were published to it, so its failures are left out:
+        // its lack of a record does not show that there is none.
         failures.put(source.peer(), failure);
       }
       notifyAll();
@@ -228,7 +235,10 @@ public final class RemoteRecords implements RecordSource {
       notifyAll();
     }
 
-    /** Throws unless it is known that there is no record, so that an earlier one stays in use. */
+    /**
+     * Throws unless the sources' answers show that there is no record. A failure, unlike an
+     * absence, lets the name cache go on using an earlier answer.
+     */
     private void requireKnownAbsent() {
       FetchReport report =
           new FetchReport("the record of " + key, failures, pending, List.of(), List.of());

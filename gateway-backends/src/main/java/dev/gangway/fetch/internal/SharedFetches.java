@@ -37,7 +37,10 @@ public final class SharedFetches {
   private final Cache<MissKey, GatewayException> misses;
   private final SingleFlight<Multihash, BlockFetch> fetches = new SingleFlight<>();
 
-  /** These are apart from the others, so that no read is left waiting on the tier alone. */
+  /**
+   * Fetches that ask only the tier. They are kept apart from the others, so that a read which must
+   * ask every source never joins one of them.
+   */
   private final SingleFlight<Multihash, BlockFetch> tierFetches = new SingleFlight<>();
 
   /**
@@ -83,7 +86,8 @@ public final class SharedFetches {
    *
    * @param searchKeys the CIDs whose providers may have the block, the read's root first
    * @param car what to ask for in place of the one block
-   * @param stalled a download that should bring the block, but is silent. It may still win.
+   * @param stalled a download that should bring the block but has fallen silent. It is still waited
+   *     for, beside the new requests.
    */
   BlockFetch prepare(
       Cid cid,
@@ -107,7 +111,7 @@ public final class SharedFetches {
     return fetches.join(fetch.cid().multihash(), fetch);
   }
 
-  /** Whether one fetch would ask the routers about a CID that another did not. */
+  /** Whether {@code fetch} would ask the routers about a CID that {@code other} did not. */
   boolean searchesFurther(BlockFetch fetch, BlockFetch other) {
     return searches.stream().anyMatch(ProviderSearches::hasRouters)
         && !other.searchKeys().containsAll(fetch.searchKeys());
@@ -122,7 +126,10 @@ public final class SharedFetches {
         cid -> join(prepare(cid, List.of(root), affinity, Optional.empty(), Optional.empty())));
   }
 
-  /** Reads ahead in the tier alone. If that fails, the read will ask everyone. */
+  /**
+   * Returns a read-ahead that asks only the tier. For a block that it fails to bring, the read
+   * itself asks every source.
+   */
   ReadAhead readAheadInTier() {
     SourceLists tierOnly = sources.tierOnly();
     return readAhead(

@@ -41,8 +41,8 @@ public final class SourceCalls {
   }
 
   /**
-   * Asks a source in the way that suits it. Only an {@link AsyncRouter}'s call is ended by
-   * cancelling the result.
+   * Runs {@code async} for an {@link AsyncRouter}, and {@code blocking} on a thread for any other
+   * source. Cancelling the result ends only an asynchronous call.
    */
   CompletableFuture<Boolean> ask(
       Source source,

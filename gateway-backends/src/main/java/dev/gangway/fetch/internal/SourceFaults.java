@@ -81,7 +81,10 @@ public final class SourceFaults {
     return failure;
   }
 
-  /** Whether it is a failure that our hanging up on the source cannot have caused. */
+  /**
+   * Whether a failure still counts after we have cancelled the request, because cancelling cannot
+   * have caused it.
+   */
   static boolean countsAfterCancelling(Throwable thrown) {
     return thrown instanceof SourceException failure
         && (failure.fault() == Fault.LIED || failure.fault() == Fault.BUSY);

@@ -7,11 +7,11 @@ import dev.gangway.limits.WaitingRoom;
 import java.util.Optional;
 
 /**
- * A read's share in a fetch, which it keeps while its request has no thread. It has a place in the
- * waiting room until it is closed.
+ * A read's share in a fetch, kept while its request is suspended and has no thread. It takes a
+ * place in the waiting room until it is closed.
  *
  * @param own the fetch that the read would have started
- * @param car what that asks for in place of the one block
+ * @param car the CAR that {@code own} asks for in place of the one block
  */
 record SuspendedFetch(
     BlockFetch own,

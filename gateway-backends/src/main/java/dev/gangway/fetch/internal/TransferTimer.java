@@ -16,7 +16,8 @@ final class TransferTimer implements IntConsumer {
   private static final int PROGRESS_BYTES = 16 << 10;
 
   /**
-   * While the request is in a queue, its time stands still, and is looked at no oftener than this.
+   * While the request waits in one of our queues its stopwatch stands still, so it is checked no
+   * more often than this.
    */
   private static final long PAUSED_RECHECK_NANOS = Duration.ofMillis(50).toNanos();
 

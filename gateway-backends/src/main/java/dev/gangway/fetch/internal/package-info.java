@@ -1,7 +1,7 @@
 /**
- * The miss path. Start at {@code RemoteRead.fetch}: it moves through a {@code ReadState}, joins a
- * {@code SingleFlight} for the block, and that runs a {@code HedgedRequest} over the providers that
- * a {@code ProviderSearch} finds.
+ * What happens when a block or an IPNS record is not at hand. Start at {@code RemoteRead.fetch},
+ * which moves through a {@code ReadState} and joins a {@code SingleFlight} for the block. That
+ * shared fetch runs a {@code HedgedRequest} over the providers that a {@code ProviderSearch} finds.
  */
 @NullMarked
 package dev.gangway.fetch.internal;
