@@ -12,11 +12,14 @@ import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
 
 /**
- * Counts how far a tree on the disk outgrows its DAG, in which a few blocks can be linked to any
- * number of times. It is for one thread.
+ * Limits how much larger a tree on the disk gets than its DAG. A DAG can link to the same few
+ * blocks any number of times, and so could fill the disk. It is for one thread.
  */
 final class Expansion implements AutoCloseable {
-  /** What a repeated file or folder counts for. Making one takes as long as writing this much. */
+  /**
+   * The bytes that a repeated file or folder counts for. Creating one takes about as long as
+   * writing this much.
+   */
   private static final int ENTRY_BYTES = 32 << 10;
 
   private static final int REPEATS_PER_ENTRY = 4;
@@ -32,8 +35,8 @@ final class Expansion implements AutoCloseable {
   }
 
   /**
-   * Counts an entry if one of that name and CID has been made before. Real trees repeat some, so
-   * each new entry pays for a few repeats.
+   * Counts an entry against the limit if one with the same name and CID has been created before.
+   * Real trees have some repeats, so each new entry earns a few free ones.
    */
   void create(DirectoryEntry entry) throws IOException {
     if (seen.add(Fingerprint.of(entry.cid().toBytes()).and(Utf8.encode(entry.name())))) {
@@ -46,8 +49,8 @@ final class Expansion implements AutoCloseable {
   }
 
   /**
-   * Counts a block's bytes if they have been written before. A checksum and a sample tell, as that
-   * is far quicker than a hash.
+   * Counts a block's bytes against the limit if they have been written before. Repeats are
+   * recognised by a checksum and the first bytes, which is far quicker than a hash.
    */
   void write(ByteBuffer slice) throws IOException {
     CRC32C checksum = new CRC32C();

@@ -82,7 +82,10 @@ public final class FileTree {
     }
   }
 
-  /** Sorted, so that the same tree always gives its blocks in the same order. */
+  /**
+   * Returns a folder's children, sorted so that the same tree always gives its blocks in the same
+   * order.
+   */
   private List<Path> children(Path folder, int depth) throws IOException {
     if (depth >= MAX_DEPTH) {
       throw new IOException(root + " has folders nested more than " + MAX_DEPTH + " deep");

@@ -9,9 +9,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /**
- * The exact bytes of local names, as {@link Utf8} text. {@link Path#toString} decodes by the locale
- * and loses what does not fit, which under {@code LANG=C} is all but ASCII. A path's URI keeps
- * them.
+ * Reads the exact bytes of local file names, as {@link Utf8} text. {@link Path#toString} decodes by
+ * the locale and loses what does not fit, which under {@code LANG=C} is all but ASCII. A path's URI
+ * keeps the bytes, so they are taken from there.
  */
 final class NativeNames {
   private NativeNames() {}
@@ -32,7 +32,8 @@ final class NativeNames {
     if (isExact(shown)) {
       return shown;
     }
-    // With a last name of our own after it, the URI adds no slash for a directory.
+    // toUri() adds a slash if the path is a directory. Appending a dummy name, and cutting it off
+    // afterwards, keeps that slash out of the target.
     Path root = requireNonNull(symlink.toAbsolutePath().getRoot());
     String path = exactPath(root.resolve(target).resolve("x"));
     return path.substring(target.isAbsolute() ? 0 : 1, path.length() - "/x".length());

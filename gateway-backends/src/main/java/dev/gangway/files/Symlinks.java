@@ -38,7 +38,10 @@ final class Symlinks {
     }
   }
 
-  /** A path loses doubled and final slashes, and is encoded by the locale. */
+  /**
+   * Whether a {@link Path} keeps the target's bytes. It may not, as it drops doubled and final
+   * slashes and is encoded by the locale.
+   */
   private static boolean isExact(Path path, String target) {
     return path.toString().equals(target)
         && (target.chars().allMatch(c -> c < 0x80)
@@ -46,12 +49,12 @@ final class Symlinks {
   }
 
   /**
-   * Java has no call that takes the bytes. They go to ln by standard input, which no shell or
-   * locale reads.
+   * Makes the link with {@code ln}, since Java has no call that takes a target as bytes. The
+   * arguments go through the standard input of {@code xargs}, where no shell or locale alters them.
    */
   private static void createWithLn(Path link, String target) throws IOException {
     if (Files.exists(link, LinkOption.NOFOLLOW_LINKS)) {
-      throw new FileAlreadyExistsException(link.toString()); // ln would go into a directory.
+      throw new FileAlreadyExistsException(link.toString()); // ln would link inside a directory.
     }
     Process ln =
         new ProcessBuilder("xargs", "-0", "ln", "-s", "--").redirectErrorStream(true).start();

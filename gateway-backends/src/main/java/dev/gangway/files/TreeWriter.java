@@ -26,13 +26,19 @@ import java.util.function.LongConsumer;
 public final class TreeWriter {
   private static final int MAX_DEPTH = 1024;
 
-  /** Set-user-ID and the like are not for strangers to give. */
+  /**
+   * Only the nine rwx bits are applied, since untrusted content must not set bits such as
+   * set-user-ID.
+   */
   private static final int PERMISSION_BITS = 9;
 
-  /** A file of this size is not begun unless it fits. */
+  /** A file of this size or more is not begun unless the disk has room for it. */
   private static final long LARGE_FILE = 16 << 20;
 
-  /** A file or folder that is made pays for work as a TAR's header does. */
+  /**
+   * Each entry that is created counts as this many bytes sent, like a TAR header, which earns the
+   * request's budget the work of reaching it.
+   */
   private static final int ENTRY_BYTES = 512;
 
   private final LongConsumer written;
@@ -44,8 +50,8 @@ public final class TreeWriter {
   }
 
   /**
-   * With a limit on the bytes that are written for blocks that the DAG repeats. Past it, a write
-   * fails as {@code TOO_COSTLY}.
+   * {@code maxExpansion} limits the bytes that are written for blocks that the DAG repeats. Past
+   * it, a write fails as {@code TOO_COSTLY}.
    */
   public TreeWriter(LongConsumer written, long maxExpansion) {
     this.written = written;
@@ -142,7 +148,10 @@ public final class TreeWriter {
     }
   }
 
-  /** {@code always} keeps a folder open to its owner, who must be able to move and delete it. */
+  /**
+   * Sets a file's time and mode, without write permission for its group and others. The bits in
+   * {@code always} are added, so that a folder's owner can still move and delete it.
+   */
   private static void apply(Attributes attributes, Path file, int always) throws IOException {
     if (attributes.modified().isPresent()) {
       Files.setLastModifiedTime(file, FileTime.from(attributes.modified().get()));

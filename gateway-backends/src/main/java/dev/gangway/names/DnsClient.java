@@ -37,12 +37,15 @@ public final class DnsClient implements TxtSource, AddressSource {
   private final DnsTransport transport;
   private final SystemNameServers system = new SystemNameServers();
 
-  /** {@code bySuffix} has keys such as "eth" or "corp.example". The longest that fits wins. */
+  /**
+   * {@code bySuffix} has keys such as "eth" or "corp.example". The longest suffix that matches a
+   * name wins.
+   */
   public DnsClient(DnsServer fallback, Map<String, DnsServer> bySuffix) {
     this(fallback, bySuffix, DnsTransport.DIRECT);
   }
 
-  /** With another way to reach the servers, such as through a proxy. */
+  /** {@code transport} carries the queries, for example through a proxy. */
   public DnsClient(DnsServer fallback, Map<String, DnsServer> bySuffix, DnsTransport transport) {
     this.transport = transport;
     this.fallback = fallback;
@@ -76,8 +79,8 @@ public final class DnsClient implements TxtSource, AddressSource {
   }
 
   /**
-   * The system is asked in its own way, which also knows the hosts file. IPv4 is preferred, as by
-   * Java.
+   * Where the system's resolver applies, it is asked through {@link InetAddress}, which also reads
+   * the hosts file. Any other server is asked for IPv4 addresses first, as Java prefers those.
    */
   @Override
   public List<InetAddress> addresses(String host) throws IOException {
@@ -127,7 +130,7 @@ public final class DnsClient implements TxtSource, AddressSource {
         .toList();
   }
 
-  /** A long value comes in pieces of up to 255 bytes. */
+  /** Joins a TXT record's strings, since a long value comes in pieces of up to 255 bytes. */
   private static String text(TXTRecord record) {
     ByteArrayOutputStream value = new ByteArrayOutputStream();
     record.getStringsAsByteArrays().forEach(value::writeBytes);

@@ -27,7 +27,7 @@ public record DnsServer(String address) {
     return Urls.isHttp(address);
   }
 
-  /** Returns it as a {@link DnsTransport} takes it. */
+  /** Returns the address in the form that {@link DnsTransport#exchange} takes. */
   URI uri() {
     URI uri = toUri(address);
     return isOverHttp()

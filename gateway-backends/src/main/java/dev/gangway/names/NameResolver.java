@@ -71,7 +71,10 @@ public final class NameResolver implements Names {
     return new Builder();
   }
 
-  /** The TTL is the least that is left along the chain, and never passes a record's expiry. */
+  /**
+   * The result's TTL is the shortest that remains along the chain of names, and never reaches past
+   * a record's expiry.
+   */
   @Override
   public ResolvedName resolveName(IpnsName name) throws IOException {
     return resolveName(name, via -> {});
@@ -219,7 +222,10 @@ public final class NameResolver implements Names {
 
     private Builder() {}
 
-    /** Is given each name of a chain before it is resolved, and refuses one by throwing. */
+    /**
+     * Sets a check that is given each name of a chain before it is resolved, and refuses a name by
+     * throwing.
+     */
     public Builder guard(Consumer<IpnsName> check) {
       this.guard = check;
       return this;

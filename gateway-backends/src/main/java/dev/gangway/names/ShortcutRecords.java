@@ -7,10 +7,10 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
- * A source that answers from {@code first} if that has a record, and only otherwise asks the
- * others.
+ * A source that answers from {@code first} if that has a record, and only otherwise asks
+ * {@code others}.
  *
- * @param found is told of what the others give
+ * @param found is told of each record that {@code others} gives
  */
 public record ShortcutRecords(RecordSource first, RecordSource others, Consumer<IpnsRecord> found)
     implements RecordSource {

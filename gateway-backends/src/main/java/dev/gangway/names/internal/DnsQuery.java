@@ -26,8 +26,8 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
 /**
- * One question. It is sent again, to each server in turn, while there is silence or a failure. A
- * late answer to an earlier try still counts.
+ * One DNS question. It is sent again, to each server in turn, after a silence or a failure. A late
+ * answer to an earlier try still counts.
  */
 public final class DnsQuery {
   private static final Duration TIMEOUT = Duration.ofSeconds(8);
@@ -128,7 +128,10 @@ public final class DnsQuery {
     }
   }
 
-  /** A URL's password and path may be secrets, so they are left out. */
+  /**
+   * Makes a failure that names the servers by host and port only, since a URL's password and path
+   * may be secrets.
+   */
   private GatewayException failure(
       Kind kind, List<URI> asked, String what, @Nullable Throwable cause) {
     String where =

@@ -7,12 +7,16 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 
-/** What looking one name up gave. A look-up that gave nothing either way throws instead. */
+/**
+ * The result of looking one name up. A look-up that gets no answer at all throws, and the cache
+ * keeps that as {@link Failed}.
+ */
 public sealed interface LookupResult {
   /**
    * The name points somewhere.
    *
-   * @param expiry when this stops being true, even as a last resort
+   * @param expiry when the answer may no longer be used, not even as a stale one while look-ups
+   *     fail
    */
   record Found(ContentPath value, Duration ttl, Instant expiry, Optional<IpnsRecord> record)
       implements LookupResult {}

@@ -32,7 +32,10 @@ public final class NameCache {
   /** How long a miss or a failure is remembered. */
   private static final Duration BRIEFLY = Duration.ofSeconds(5);
 
-  /** {@code revision} is that of the record source: a new one starts afresh. */
+  /**
+   * {@code revision} is that of the record source, so that a change of the stored records bypasses
+   * older entries.
+   */
   public record Key(IpnsName name, long revision) {}
 
   /** An answer, and how much longer it holds. */
@@ -64,7 +67,8 @@ public final class NameCache {
   private final WaitingRoom room;
 
   /**
-   * A record expires by {@code clock}, and a TTL runs out by {@code steady}, which never goes back.
+   * {@code clock} is the wall clock, against which records expire. TTLs are measured on
+   * {@code steady}, which never goes back.
    */
   public NameCache(
       Resolver lookup,
@@ -110,8 +114,8 @@ public final class NameCache {
   }
 
   /**
-   * Returns what is known with no look-up. That a name has no record is remembered for as long as
-   * there is room.
+   * Returns the cached answer, without starting a look-up. An answer that the name has no record is
+   * returned even after its TTL, until it is evicted.
    */
   public Optional<Current> peek(Key key) {
     Instant now = steady.instant();
@@ -125,7 +129,7 @@ public final class NameCache {
   }
 
   public void forget(Key key) {
-    // A look-up that is under way may bring what is out of date.
+    // A look-up that is under way may cache an outdated answer, so invalidate again when it ends.
     Optional.ofNullable(running.get(key))
         .ifPresent(lookup -> Futures.onEnd(lookup, () -> held.invalidate(key)));
     held.invalidate(key);
@@ -178,7 +182,10 @@ public final class NameCache {
     }
   }
 
-  /** A signed record that is still valid gives way only to a newer one. */
+  /**
+   * Whether to keep the previous answer. A signed record that is still valid is not replaced by an
+   * older record, nor by an answer that there is none.
+   */
   private boolean outranks(LookupResult previous, LookupResult latest) {
     if (!(previous instanceof LookupResult.Found old) || old.record().isEmpty() || !isUsable(old)) {
       return false;

@@ -7,8 +7,8 @@ import java.util.List;
 import org.xbill.DNS.ResolverConfig;
 
 /**
- * The servers that the system is set to use. A laptop changes them with each network, so they are
- * read again.
+ * The DNS servers that the system is set to use. A laptop changes them with each network, so they
+ * are read again when they are over a second old.
  */
 public final class SystemNameServers {
   private static final long TRUSTED_NANOS = Duration.ofSeconds(1).toNanos();
