@@ -6,7 +6,7 @@ import java.time.Instant;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 
-/** What one client has had, and has left. It is safe for many threads. */
+/** One client's usage so far, and what is left of its limits. It is safe for many threads. */
 public final class ClientAccount {
   private final String id;
   private final RequestQueue queue;
@@ -35,7 +35,7 @@ public final class ClientAccount {
     return bandwidth;
   }
 
-  /** Counts a request in. The caller closes the ticket. */
+  /** Counts a request as active. The caller closes the ticket. */
   RequestQueue.Ticket begin() {
     active.incrementAndGet();
     return queue.new Ticket();

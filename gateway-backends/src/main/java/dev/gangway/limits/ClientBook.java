@@ -26,8 +26,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Holds clients to their limits, and keeps their accounts. An IPv6 client is its /64. It is safe
- * for many threads.
+ * Holds clients to their limits, and keeps their accounts. All IPv6 addresses in one /64 count as
+ * one client. It is safe for many threads.
  */
 public final class ClientBook implements Supervisor {
   private static final Logger LOG = LoggerFactory.getLogger(ClientBook.class);
@@ -180,8 +180,8 @@ public final class ClientBook implements Supervisor {
       }
       Optional<GatewayException> refusal = ticket.charge();
       if (refusal.isPresent()) {
-        // A request that has waited in vain was kept out by slow content, and not by its client's
-        // greed.
+        // A request that queued before it was refused does not count towards a ban: slow content
+        // kept it out, not the client's rate of asking.
         if (!limits.banTime().isZero()
             && !ticket.hasWaited()
             && account.scoreRefusal(clock.instant())) {
@@ -200,7 +200,10 @@ public final class ClientBook implements Supervisor {
       admitted = true;
     }
 
-    /** A refusal is not paced, or it would hold a thread for a client that has too many already. */
+    /**
+     * Waits for bandwidth, and returns how many of the bytes may be sent. The body of a refusal is
+     * not paced, or it would hold a thread for a client that has too many requests already.
+     */
     @Override
     public int allow(int bytes) throws IOException {
       int allowed =

@@ -16,12 +16,15 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds one client to its rate of requests, and to its number in flight. A browser asks for all of
- * a page's images at once, so requests past that number may wait their turn, in order. Those that
- * have waited are paced to the rate, and not refused by it. It is safe for many threads.
+ * Holds one client to its rate of requests, and to its limit on requests in flight. A browser asks
+ * for all of a page's images at once, so requests past that limit may queue, in order. A request
+ * that has queued is delayed to fit the rate, rather than refused. It is safe for many threads.
  */
 final class RequestQueue {
-  /** Four HTTP/2 connections with all their streams. No browser sends more at once. */
+  /**
+   * The most requests that may queue: all the streams of four HTTP/2 connections. No browser sends
+   * more at once.
+   */
   static final int MAX_WAITING = 512;
 
   private final ClientLimits limits;
@@ -63,7 +66,7 @@ final class RequestQueue {
                 .build();
   }
 
-  /** One request's standing, until it is closed. */
+  /** One request's place in the queue or among those in flight, until it is closed. */
   final class Ticket {
     // Guarded by the queue.
     private boolean placed;
@@ -85,7 +88,10 @@ final class RequestQueue {
       return own;
     }
 
-    /** Returns why the request is one too many, or else charges for it. */
+    /**
+     * Takes a place and a token of the rate for this request. Returns the refusal if either limit
+     * is exceeded.
+     */
     Optional<GatewayException> charge() {
       if (limits.concurrent() == 0 && rate == null) {
         return Optional.empty();
@@ -114,7 +120,10 @@ final class RequestQueue {
       }
     }
 
-    /** Gives its place to the next. {@code refund} takes it off the client's rate too. */
+    /**
+     * Gives this request's place to the next in the queue. With {@code refund}, its token of the
+     * rate is given back too.
+     */
     void close(boolean refund) {
       if (limits.concurrent() == 0 && !refund) {
         return;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A rate of bytes that many threads share, and that can be changed at any time. */
 public final class Throttle {
-  /** The most that the token bucket can count. A higher rate is no limit. */
+  /** The most tokens a second that the bucket can refill. A higher rate is counted in KiB. */
   private static final long FASTEST = 1_000_000_000;
 
   private record Limit(long rate, @Nullable Bucket bucket) {
@@ -38,7 +38,7 @@ public final class Throttle {
     if (rate < 0) {
       throw new IllegalArgumentException("a rate cannot be negative");
     }
-    // It counts in KiB where bytes would be too many for it.
+    // A token is a byte, or a KiB if the rate is too high for the bucket to count in bytes.
     long tokens = rate / unitFor(rate);
     setting =
         new Limit(
@@ -55,8 +55,8 @@ public final class Throttle {
   }
 
   /**
-   * Waits until some of these bytes may go, and returns how many. They are few, so that others get
-   * their turns.
+   * Waits until some of these bytes may be sent, and returns how many. Each call grants only a
+   * small piece, so that other threads get their turns.
    */
   public int take(int bytes) throws InterruptedIOException {
     Limit current = setting;
@@ -95,7 +95,9 @@ public final class Throttle {
     }
   }
 
-  /** As {@link #pay}, with no thread. It ends early once the bytes are no longer {@code wanted}. */
+  /**
+   * As {@link #pay}, without blocking a thread. It ends early once {@code wanted} returns false.
+   */
   public CompletableFuture<Boolean> payLater(
       int bytes, ScheduledExecutorService timers, BooleanSupplier wanted) {
     if (rate() == 0) {

@@ -4,7 +4,10 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Caps the requests that wait for the network, so that they leave room for those that need not. */
+/**
+ * Caps the number of requests that wait for the network, so that they cannot crowd out requests for
+ * content that is at hand.
+ */
 public final class WaitingRoom {
   private final int limit;
   private final AtomicInteger waiting = new AtomicInteger();
@@ -16,8 +19,8 @@ public final class WaitingRoom {
   /**
    * Counts a request as waiting, until {@link #leave}.
    *
-   * @param underWay whether it has waited before. It is then never refused, as that would cut its
-   *     response.
+   * @param underWay whether the request has waited before or its response has begun. It is then
+   *     never refused, as that would cut the response short.
    */
   public void enter(boolean underWay) {
     if (waiting.incrementAndGet() > limit && !underWay) {

@@ -1,6 +1,6 @@
 /**
- * Shares the gateway out fairly: the accounts and limits of clients, rates of traffic, and the cap
- * on requests that wait for the network.
+ * Shares the gateway fairly between its clients. Their accounts and limits belong here, with the
+ * throttles on bandwidth and the cap on requests that wait for the network.
  */
 @NullMarked
 package dev.gangway.limits;

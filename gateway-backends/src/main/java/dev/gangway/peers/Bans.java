@@ -71,7 +71,7 @@ public final class Bans {
     return Optional.empty();
   }
 
-  /** Returns those in force, and forgets those that have ended. */
+  /** Returns the bans in force, and forgets those that have ended. */
   public List<Ban> all() {
     Instant now = clock.instant();
     byTarget.values().removeIf(ban -> !ban.holdsAt(now));

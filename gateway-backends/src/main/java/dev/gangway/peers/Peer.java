@@ -25,8 +25,9 @@ public final class Peer {
   private static final Duration MAX_BACK_OFF = Duration.ofMinutes(1);
 
   /**
-   * A source that worked a moment ago is likely to be back soon. Its back-off grows past this only
-   * to a twentieth of the time since, so a minute's outage costs three seconds afterwards.
+   * The cap on the back-off of a source that worked a moment ago, and so is likely to be back soon.
+   * The cap grows to a twentieth of the time since the source was last reached, so after a minute's
+   * outage it is tried again within three seconds.
    */
   private static final Duration BRIEF_BACK_OFF = Duration.ofSeconds(2);
 
@@ -75,7 +76,8 @@ public final class Peer {
   }
 
   /**
-   * Whether the operator named it. Then it is never forgotten, and its own faults only pause it.
+   * Whether the operator named this peer. A reserved peer is never dropped or forgotten
+   * automatically, and its faults ban it for a minute rather than a day.
    */
   public boolean isReserved() {
     return reserved;
@@ -90,11 +92,11 @@ public final class Peer {
    * best.
    */
   public synchronized double cost() {
-    // The millisecond keeps failures counting against a peer that fails at once.
+    // The added millisecond keeps a peer that fails instantly from having a cost near zero.
     return (latencyNanos + 1e6) * (1 + busy.get() / 16.0) / Math.max(success * success, 1e-6);
   }
 
-  /** Returns how long its silence is waited out before another source is asked too. */
+  /** Returns how long this peer may stay silent before another source is asked as well. */
   public synchronized Duration patience() {
     if (latencyNanos == 0) {
       return reserved ? MAX_PATIENCE : MIN_PATIENCE;
@@ -110,12 +112,12 @@ public final class Peer {
     return book.bans().ofPeer(id);
   }
 
-  /** Returns what is left of the wait that it asked for. */
+  /** Returns what is left of the pause that the peer asked for, as with {@code Retry-After}. */
   public synchronized Duration pauseLeft() {
     return left(pausedUntil);
   }
 
-  /** Returns what is left of the wait that we keep because it could not be reached. */
+  /** Returns how much longer we leave the peer alone because it could not be reached. */
   public synchronized Duration backOffLeft() {
     Duration left = left(backOffUntil);
     // No back-off is this long, unless the clock has been set back.
@@ -128,8 +130,8 @@ public final class Peer {
   }
 
   /**
-   * Whether it cannot be used now. A failure to reach it counts for a minute, since only a request
-   * tries again.
+   * Whether the peer is banned, paused or down. It counts as down for only a minute past its
+   * back-off, since nothing but a new request would find out that it is back.
    */
   public synchronized boolean isUnavailable() {
     return ban().isPresent()
@@ -137,9 +139,7 @@ public final class Peer {
         || (isDown() && book.now().isBefore(backOffUntil.plus(MAX_BACK_OFF)));
   }
 
-  /**
-   * Whether it has said so often in a row that it lacks a block, that it is no longer worth asking.
-   */
+  /** Whether the peer has lacked so many blocks in a row that it is no longer worth asking. */
   public synchronized boolean isDropped() {
     return !reserved && dontHaves >= book.maxDontHaves();
   }
@@ -178,13 +178,16 @@ public final class Peer {
     book.changed();
   }
 
-  /** It said that it does not have what was asked for. */
+  /** Notes that the peer answered that it does not have what was asked for. */
   public synchronized void lacked(Duration latency) {
     answered(latency);
     dontHaves++;
   }
 
-  /** Another source answered first, so this one takes at least that long. */
+  /**
+   * Notes that another source answered first, which shows that this peer's latency is at least
+   * {@code waited}.
+   */
   public synchronized void outrun(Duration waited) {
     if (waited.toNanos() > latencyNanos) {
       addLatency(waited);
@@ -192,7 +195,8 @@ public final class Peer {
   }
 
   /**
-   * One request failed, which may be down to the content. So it ranks lower, but is not shunned.
+   * Notes a failed request. The content may be to blame, so the peer ranks lower but gets no
+   * back-off.
    */
   public synchronized void failed(Duration waited) {
     outrun(waited);
@@ -201,7 +205,10 @@ public final class Peer {
     book.changed();
   }
 
-  /** It could not be reached. Requests that fail together count as one step of the back-off. */
+  /**
+   * Notes that the peer could not be reached, and backs off. Requests that fail together count as
+   * one step of the back-off.
+   */
   public synchronized void unreachable(Duration waited) {
     failed(waited);
     if (backOffLeft().isZero()) {
@@ -222,8 +229,9 @@ public final class Peer {
   }
 
   /**
-   * Adds to its ban score, and bans it at the limit. A reserved peer is banned only for a lasting
-   * fault, since a stranger's request for bad content can provoke the others.
+   * Adds to the peer's ban score, and bans it at the limit. For a reserved peer only the lasting
+   * score counts, since a stranger can provoke the decaying kind of fault by requesting bad
+   * content.
    */
   public synchronized void misbehaved(int lasting, int decaying, String reason) {
     failed(Duration.ZERO);
@@ -244,7 +252,7 @@ public final class Peer {
     }
   }
 
-  /** It sent bytes that do not match their CID, which bans it at once. */
+  /** Bans the peer at once, for sending bytes that do not match their CID. */
   public void lied(String reason) {
     misbehaved(BanScore.LIMIT, 0, reason);
   }
@@ -268,7 +276,7 @@ public final class Peer {
         List.of(FIRST_BACK_OFF.multipliedBy(1L << Math.min(failuresInARow - 1, 20)), MAX_BACK_OFF));
   }
 
-  /** A router has named it again, which gives a dropped peer a new chance. */
+  /** Gives a dropped peer a new chance, because a router has named it again. */
   synchronized void recommended() {
     if (isDropped()) {
       dontHaves = 0;

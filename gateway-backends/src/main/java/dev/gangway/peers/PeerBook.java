@@ -118,7 +118,10 @@ public final class PeerBook {
     return maxDontHaves;
   }
 
-  /** A tenth goes at once, so that this is rare. */
+  /**
+   * Forgets the tenth of the peers that were seen longest ago, sparing reserved ones. Removing many
+   * at once keeps this sort rare.
+   */
   private synchronized void forgetOldest() {
     peers.values().stream()
         .filter(peer -> !peer.isReserved())

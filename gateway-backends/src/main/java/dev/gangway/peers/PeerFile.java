@@ -20,7 +20,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Keeps a book over a restart, as a line of JSON for each peer and each ban. */
+/** Keeps a {@link PeerBook} across restarts, as a line of JSON for each peer and each ban. */
 public final class PeerFile implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(PeerFile.class);
   private static final Duration SAVE_EVERY = Duration.ofSeconds(2);
