@@ -37,7 +37,8 @@ public final class Blocklist {
    * Returns the rules that take down what a person has pasted: a rule, or any address of content.
    *
    * @param remarks is told where the rules may not do what was meant
-   * @throws IllegalArgumentException if it is neither, or names what cannot be denied
+   * @throws IllegalArgumentException if the text is neither a rule nor an address, or names content
+   *     that cannot be denied
    */
   public static List<String> rulesFor(String pasted, Consumer<String> remarks) {
     String text = requireOneLine(pasted);
@@ -67,8 +68,8 @@ public final class Blocklist {
   }
 
   /**
-   * Puts a rule at the end, where it wins. Throws {@link IllegalArgumentException} if it is not
-   * one.
+   * Puts a rule at the end of the file, where it overrides earlier rules. Throws
+   * {@link IllegalArgumentException} if the text is not a rule.
    */
   public synchronized void add(String rule) throws IOException {
     var unused = ListRule.parse(requireOneLine(rule));
@@ -92,7 +93,10 @@ public final class Blocklist {
     return found;
   }
 
-  /** Whether a line in UTF-8 can be appended. */
+  /**
+   * Whether a line in UTF-8 can simply be appended: the file is absent, empty, or in UTF-8 with a
+   * final line feed, and is not read-only.
+   */
   private boolean isPlainText() throws IOException {
     if (!Files.exists(file)) {
       return true;

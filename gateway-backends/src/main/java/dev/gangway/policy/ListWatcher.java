@@ -48,14 +48,14 @@ public final class ListWatcher implements Closeable {
     return new Builder();
   }
 
-  /** Takes up any edit now. */
+  /** Applies any edits to the lists now, without waiting for the next check. */
   public void refresh() {
     refreshing.lock();
     try {
       if (denylists.refresh()) {
         policy.deny(denylists.current());
         if (denylists.hasDroppedLargeList()) {
-          System.gc(); // Java unmaps its table only in a collection.
+          System.gc(); // Java unmaps the dropped list's table only in a collection.
         }
       }
       if (restricted) {
@@ -80,7 +80,7 @@ public final class ListWatcher implements Closeable {
     mirrors.forEach(ListMirror::reset);
   }
 
-  /** Returns the lines and files that are skipped, or are read otherwise than they are written. */
+  /** Returns a warning for each line or file that is skipped, or is not read as it is written. */
   public List<String> warnings() {
     return Stream.concat(denylists.warnings().stream(), allowlists.warnings().stream()).toList();
   }
@@ -137,15 +137,15 @@ public final class ListWatcher implements Closeable {
       return denyIfPresent(mirror.copy());
     }
 
-    /** Once there is an allowlist, only what one names is served. */
+    /** Adds an allowlist. Once there is one, only content that an allowlist names is served. */
     public Builder allow(Path file) {
       allowed.add(new ListFiles.ListPath(file, true));
       return this;
     }
 
     /**
-     * How often URLs are asked, unless their servers want it less often. Empty means never. Default
-     * 3 seconds.
+     * Sets how often lists at URLs are polled, unless their servers ask for longer. Empty means
+     * never. Default 3 seconds.
      */
     public Builder pollEvery(Optional<Duration> interval) {
       this.pollEvery = interval;
@@ -166,7 +166,9 @@ public final class ListWatcher implements Closeable {
     }
 
     /**
-     * Returns once the policy has every list. A URL of which there is no copy yet is tried first.
+     * Gives the policy the lists and starts watching them. A URL with no local copy is fetched
+     * first; if that fails, it is reported among the alerts. A list on the disk that cannot be read
+     * is thrown as a failure.
      */
     public ListWatcher start(Policy policy) throws IOException {
       ListWatcher watcher = new ListWatcher(this, policy);

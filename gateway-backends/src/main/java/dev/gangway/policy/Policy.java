@@ -30,9 +30,9 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Applies the lists that are in force. It takes all three of its parts to keep denied content in:
- * give it to the gateway's config, {@link #filter} the backend's blocks, and have the resolver
- * {@link #requireName}. It is safe for many threads.
+ * Applies the lists that are in force. To keep denied content from being served, it must be wired
+ * in at three places: give it to the gateway's config, {@link #filter} the backend's blocks, and
+ * have the resolver call {@link #requireName}. It is safe for many threads.
  */
 public final class Policy implements ContentPolicy {
   private final AtomicLong revision = new AtomicLong();
@@ -58,14 +58,17 @@ public final class Policy implements ContentPolicy {
     return new FilteredSource(source, this);
   }
 
-  /** Returns a source of what {@code store} holds, that refuses all else. */
+  /**
+   * Returns a filtered source that serves what {@code store} holds, and refuses every other block.
+   */
   public BlockSource only(BlockSource store) {
     return filter(new ImportedOnlySource(store));
   }
 
   /**
-   * As {@link #filter}, for peers, who ask for blocks with no path. Under an allowlist they get its
-   * roots, and what those lead to.
+   * As {@link #filter}, for peers, who ask for blocks with no path. Under an allowlist a peer gets
+   * only the listed roots, and blocks that are linked from a block which was lately served this
+   * way.
    */
   public BlockSource forPeers(BlockSource source) {
     BlockSource filtered = filter(source);
@@ -125,7 +128,10 @@ public final class Policy implements ContentPolicy {
     }
   }
 
-  /** The probe stays open, as clients and load balancers ask for it. */
+  /**
+   * Whether an allowlist covers a path. The empty block is always allowed, as clients and load
+   * balancers probe the gateway with it.
+   */
   private static boolean isListed(ContentPath asked, List<RuleSet> lists) {
     RuleRoot root = RuleRoot.of(asked);
     String path = String.join("/", asked.segments());

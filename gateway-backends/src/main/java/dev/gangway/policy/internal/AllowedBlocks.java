@@ -10,15 +10,20 @@ import org.jspecify.annotations.Nullable;
  * is safe for many threads.
  */
 final class AllowedBlocks {
-  /** A CID that nothing else refers to, and its place in the table. */
+  /**
+   * What an entry takes on the heap: a CID that nothing else refers to, and its slot in the table.
+   */
   private static final int ENTRY_BYTES = 120;
 
   private static final int MAX_DIGEST = 32;
 
-  /** Several share a place, so that hot blocks do not keep pushing each other out. */
+  /**
+   * The table is set-associative, with this many CIDs in each set, so that hot blocks with the same
+   * hash do not keep evicting each other.
+   */
   private static final int WAYS = 4;
 
-  /** A race only loses an entry. */
+  /** Threads use this without a lock. A race can only lose an entry. */
   private final @Nullable Cid[] table;
 
   AllowedBlocks(long bytes) {

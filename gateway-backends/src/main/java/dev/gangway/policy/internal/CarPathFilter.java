@@ -25,7 +25,10 @@ import org.jspecify.annotations.Nullable;
 final class CarPathFilter implements BlockSink {
   private static final int LINK_WORK = 300;
 
-  /** {@code bytes} is what it and the levels above it take on the heap. */
+  /**
+   * One block on the way down. {@code bytes} is what this level and those above it take on the
+   * heap.
+   */
   private record Level(Place place, NamedLinks links, long bytes) {}
 
   private final Denylists lists;
@@ -38,8 +41,8 @@ final class CarPathFilter implements BlockSink {
   private boolean pastProof;
 
   /**
-   * The stream starts with the proof of a path that has been judged. {@code topPlace} is that of
-   * its final block.
+   * The stream starts with the blocks that prove the path to {@code top}, which the caller has
+   * already judged. {@code topPlace} is the place of {@code top}.
    */
   CarPathFilter(Denylists lists, Cid top, Place topPlace, BlockSink sink) {
     this.lists = lists;
@@ -57,7 +60,10 @@ final class CarPathFilter implements BlockSink {
     }
   }
 
-  /** Returns a stream whose blocks each pass a new filter, as do the leaves that it skips. */
+  /**
+   * Wraps a stream so that each walk of it passes through a new filter. Leaves that the walk skips
+   * are judged too.
+   */
   static BlockStream around(BlockStream blocks, Function<BlockSink, CarPathFilter> filters) {
     if (!(blocks instanceof SeekableBlockStream seekable)) {
       return sink -> blocks.writeTo(filters.apply(sink));
@@ -107,8 +113,9 @@ final class CarPathFilter implements BlockSink {
   }
 
   /**
-   * Returns null for a block of the proof. An identity CID has no block, so there the first is one
-   * that it links to.
+   * Returns the place of the first block after the path's proof, or null while still within the
+   * proof. An identity CID has no block in the stream, so if {@code top} is one, the first block is
+   * one that it links to.
    */
   private @Nullable Place firstPlace(Cid cid) {
     if (!top.multihash().isIdentity()) {
@@ -119,7 +126,9 @@ final class CarPathFilter implements BlockSink {
   }
 
   /**
-   * Links that the stream passes over lead to blocks that it has sent, or that lie in their CID.
+   * Advances to the next link to {@code cid} and judges its path, or returns null if there is none.
+   * The links passed over lead to blocks that were sent earlier, or to identity CIDs, which are
+   * entered here because the stream has no block for them.
    */
   private @Nullable Place advanceTo(Cid cid) {
 

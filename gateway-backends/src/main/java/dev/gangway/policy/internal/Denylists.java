@@ -26,7 +26,10 @@ import org.jspecify.annotations.Nullable;
  * earlier.
  */
 public final class Denylists {
-  /** A block with a longer digest is never read, and such a digest is slow to write in base58. */
+  /**
+   * A CID with a longer digest is not checked: its block is never read, and such a digest is slow
+   * to write in base58.
+   */
   private static final int MAX_DIGEST = 128;
 
   private static final int DECISION_WORK = 1500;
@@ -57,7 +60,10 @@ public final class Denylists {
   private final boolean hasHashedRules;
   private final AllowedBlocks allowed;
 
-  /** The roots of paths, by hash code. Threads race here, and a lost entry is made again. */
+  /**
+   * Recent decisions on CIDs that may be the roots of paths, indexed by hash code. Threads race
+   * here, and a lost entry is worked out again.
+   */
   private final @Nullable Decision[] recent;
 
   public Denylists(List<RuleSet> lists) {
@@ -134,8 +140,9 @@ public final class Denylists {
   }
 
   /**
-   * Whether a block or name may not be used at all. One with a later exception below it must stay
-   * usable for that.
+   * Whether a block or name may not be used at all. A root that a prefix rule denies stays usable
+   * if a later rule makes an exception below it, since the excepted path has to be resolved through
+   * that root.
    */
   public boolean deniesRoot(RuleRoot root) {
     for (RuleSet list : latestFirst) {

@@ -3,13 +3,14 @@ package dev.gangway.policy.internal;
 import java.util.Arrays;
 
 /**
- * Reads the two forms of line that large lists consist of, with no object made. {@link
- * ListRule#parse} gives the same fingerprints, and reads every other form, but takes ten times as
- * long.
+ * A fast parser, which allocates nothing, for the two forms of double-hash line that large lists
+ * consist of. {@link ListRule#parse} gives the same fingerprints, and reads every other form, but
+ * takes ten times as long.
  */
 final class DoubleHashes {
   /**
-   * The line is of neither form. A hash that begins with 64 zero bits only takes the slower way.
+   * Returned for a line of neither form. A real hash that begins with 64 zero bits gives the same
+   * value, which only sends its line to the slower parser.
    */
   static final long NONE = 0;
 
@@ -38,7 +39,10 @@ final class DoubleHashes {
     return length == LEGACY_LENGTH ? legacy(text, start + 2, end) : modern(text, start + 2, end);
   }
 
-  /** In lower case, such a text is never a usable multihash as well. */
+  /**
+   * Parses 64 lower-case hexadecimal digits. Such a text is never also a usable base58 multihash,
+   * so the line has no second reading.
+   */
   private static long legacy(char[] text, int start, int end) {
     int invalid = 0;
     for (int at = start; at < end; at++) {

@@ -77,7 +77,10 @@ public final class FilteredSource implements BlockSource {
     return cid;
   }
 
-  /** The read will end at the first denied block, so nothing from there on is wanted. */
+  /**
+   * A plan that stops at the first denied block, since the read will fail there. No CAR is
+   * requested if it is known to include a denied block.
+   */
   private final class FilteredPlan implements Plan {
     private static final int LOOK_AHEAD = 256;
 

@@ -43,7 +43,10 @@ final class FingerprintTable {
     table.putLong(at, key).putInt(at + Long.BYTES, value);
   }
 
-  /** A list's author chooses its double hashes, so they are mixed before they choose a slot. */
+  /**
+   * Returns the offset of a key's slot, or of the free slot where it belongs. A list's author
+   * chooses its double hashes, so keys are mixed first to keep them from clustering.
+   */
   private int offsetOf(long key) {
     int at = (int) ((((key * 0x9e3779b97f4a7c15L) >>> 32) * slots) >>> 32) * SLOT_BYTES;
     while (table.getInt(at + Long.BYTES) != 0 && table.getLong(at) != key) {
@@ -67,7 +70,10 @@ final class FingerprintTable {
     }
   }
 
-  /** A takedown must apply on a full disk too. */
+  /**
+   * Allocates a table. If the temporary file cannot be made, direct memory is used instead, because
+   * a takedown must apply on a full disk too.
+   */
   private static ByteBuffer allocate(int slots) {
     int bytes = slots * SLOT_BYTES;
     try {

@@ -10,7 +10,10 @@ import java.io.IOException;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** The operator's own blocks, for which whatever it lacks is refused rather than missing. */
+/**
+ * Serves only the operator's own blocks. A block that the store lacks is reported as refused rather
+ * than missing.
+ */
 public final class ImportedOnlySource implements BlockSource {
   private final BlockSource store;
 
@@ -46,8 +49,8 @@ public final class ImportedOnlySource implements BlockSource {
   }
 
   /**
-   * Anyone can write a small page into an identity CID, so one is served only as part of something
-   * stored.
+   * Refuses an identity CID as the root, since anyone can write a small page into one. Identity
+   * CIDs are served only as parts of stored content.
    */
   @Override
   public Session open(Cid root) {

@@ -6,23 +6,26 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Finds the rules in a line that was appended to one with no line end. */
+/**
+ * Splits a line that holds several rules, as happens when a rule is appended to a file that lacks a
+ * final line end.
+ */
 public final class JoinedLines {
-  /** Where a rule may begin. Two slashes begin one only before a hash. */
+  /** Matches where a rule may begin. Two slashes count only if a hash follows them. */
   private static final Pattern START =
       Pattern.compile(
           "!?(?:/ip[fn]s/|//(?=\\w{40})|h[tx]{2}ps?\\[?:|ip[fn]s://|(?<=[\\s*])(?=(?:Qm|baf)\\w{40}))");
 
   /**
-   * In a comment or a hint, the end of a plain word. That of a host or a path is more likely part
-   * of a URL.
+   * Matches a comment or a hint that ends in a plain word, so that what follows can be a joined
+   * rule. After a host or a path, what follows is more likely the rest of a URL.
    */
   private static final Pattern WORD_END =
       Pattern.compile("(?s)(?:.*[\\s#])?(?:[\\w-]++[:=])?[\\p{L}\\p{N}_-]++[.)]?");
 
   /**
-   * The start of an address's parameter or fragment, or of a URL there, which whoever made the
-   * address chose.
+   * Matches an address up to the start of a query value or fragment, or up to the path of a URL in
+   * there. Whoever made the address chose what follows, so it is not taken for a rule.
    */
   private static final Pattern IN_QUERY =
       Pattern.compile("(?s)[^#\\s][^?#\\s]*+[?#](?:\\S*[=#]|\\S*://[^/]*+|)");
@@ -35,8 +38,8 @@ public final class JoinedLines {
   private JoinedLines() {}
 
   /**
-   * Returns the parts, of which only the first may be something else than a rule. One line is one
-   * part.
+   * Splits a line where further rules begin. Every part but the first is a valid rule, and an
+   * ordinary line gives one part.
    */
   public static List<String> split(String line) {
     List<Integer> starts =
@@ -74,8 +77,8 @@ public final class JoinedLines {
   }
 
   /**
-   * Returns what a line says. No part but the first is taken if it is negated, since a stranger may
-   * have written it into a URL.
+   * Returns the parts to apply. A negated rule is left out unless it is the first part, since a
+   * stranger may have written it into a URL in order to lift a block.
    */
   public static List<String> partsToApply(List<String> parts) {
     return Stream.concat(

@@ -12,14 +12,14 @@ import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
 
 /**
- * The rules of one file. A large list is mostly edited by adding lines, so if its start is
- * unchanged, only what follows that is read again.
+ * The rules of one file. A large list is mostly edited by appending lines, so if its start is
+ * unchanged, only the rest is parsed again.
  *
- * @param start what was last read in full, if it is worth keeping
- * @param latest the part that has just been read
+ * @param start the file as it was last parsed in full, kept only if the list is large
+ * @param latest the part that has just been parsed
  */
 record ListContent(Optional<ListContent.Start> start, ListReader.Result latest) {
-  /** Once more than this has been added, all is read again. */
+  /** Once more bytes than this have been appended, the whole file is parsed again. */
   private static final int MAX_ADDED = 8 << 20;
 
   /** The first {@code length} bytes of a file, which end with a line. */
@@ -37,7 +37,10 @@ record ListContent(Optional<ListContent.Start> start, ListReader.Result latest) 
         .toList();
   }
 
-  /** Reads the file of which this is an earlier state. */
+  /**
+   * Reads the file again and returns its new content, reusing the parsed start if that is
+   * unchanged.
+   */
   ListContent reread(Path path, boolean allowing) throws IOException {
     try (FileChannel file = FileChannel.open(path)) {
       if (start.isPresent() && startsWith(file, start.get())) {
@@ -76,7 +79,10 @@ record ListContent(Optional<ListContent.Start> start, ListReader.Result latest) 
     return checksum.getValue() == start.checksum();
   }
 
-  /** In UTF-16 a line ends with a zero byte beside the line feed. */
+  /**
+   * Whether the file ends with a whole line, so that parsing can resume there. This is false for
+   * UTF-16, which has a zero byte beside the line feed.
+   */
   private static boolean endsWithLine(FileChannel file, long length) throws IOException {
     ByteBuffer end = ByteBuffer.allocate(2);
     return length >= 2 && file.read(end, length - 2) == 2 && end.get(0) != 0 && end.get(1) == '\n';

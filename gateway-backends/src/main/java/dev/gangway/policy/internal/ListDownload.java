@@ -17,8 +17,8 @@ import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 
 /**
- * Writes what a list's server sends to a file beside the last good copy, and puts that in its place
- * once it is known to be a list.
+ * Writes a downloaded list to a temporary file beside the last good copy. The download replaces the
+ * copy only once it is known to be a list.
  */
 final class ListDownload implements Closeable {
   private static final long MAX_SIZE = 1 << 30;
@@ -33,7 +33,7 @@ final class ListDownload implements Closeable {
         copy.resolveSibling(copy.getFileName() + "." + ProcessHandle.current().pid() + ".tmp");
   }
 
-  /** Takes the whole list. Returns false if it is the same as the copy. */
+  /** Replaces the copy with a whole list. Returns false if the two are the same. */
   boolean replace(InputStream list) throws IOException {
     Files.deleteIfExists(aside);
     write(list);
@@ -46,8 +46,8 @@ final class ListDownload implements Closeable {
   }
 
   /**
-   * Takes the list from {@code offset} on. Returns false, and changes nothing, unless that starts
-   * as the copy ends.
+   * Appends to the copy, given the server's list from {@code offset} on. Returns false, and changes
+   * nothing, unless {@code rest} begins with the bytes that the copy has from that offset on.
    */
   boolean extend(InputStream rest, long offset) throws IOException {
     try (InputStream own = Files.newInputStream(copy)) {
@@ -79,7 +79,10 @@ final class ListDownload implements Closeable {
     }
   }
 
-  /** Only as far as the first rules, since a long list is about to be read anyway. */
+  /**
+   * Throws if the download is a web page, or has bad lines and no rule. Only its start is checked,
+   * since a long list is about to be parsed in full anyway.
+   */
   private void requireList() throws IOException {
     try (InputStream in = Files.newInputStream(aside)) {
       byte[] bytes = in.readNBytes(2 << 20);

@@ -48,7 +48,7 @@ public final class ListFiles {
     return current;
   }
 
-  /** Returns why lists are not as they should be. Any thread may ask. */
+  /** Returns why lists are missing or could not be read. Any thread may call this. */
   public List<String> failures() {
     return failures;
   }
@@ -137,7 +137,8 @@ public final class ListFiles {
               : ", and " + list.badLines() + (list.badLines() == 1 ? " bad line" : " bad lines"));
       return new Loaded(stamp, content, Optional.empty());
     } catch (FileSystemException e) {
-      // With no stamp it is tried again, since a change of its permissions would not show.
+      // The stamp is left empty so that the next refresh tries again, since a fix of the file's
+      // permissions would not change its stamp.
       return new Loaded(
           Optional.empty(), old.content(), Optional.of(file + " cannot be read: " + e));
     } catch (IOException | UncheckedIOException | OutOfMemoryError e) {
@@ -160,7 +161,10 @@ public final class ListFiles {
     return allowing ? ".allow" : ".deny";
   }
 
-  /** Adds to {@code others} what else a folder has, but for the files that editors leave. */
+  /**
+   * Returns the lists at a place. A folder's other files are added to {@code others}, except for
+   * hidden files, editors' backups and lists of the other kind.
+   */
   private List<Path> filesAt(Path place, Set<Path> others) throws IOException {
     if (!Files.isDirectory(place)) {
       return Files.exists(place) ? List.of(place) : List.of();

@@ -35,14 +35,21 @@ public final class ListMirror {
   private static final Duration LONGEST_RETRY_AFTER = Duration.ofDays(1);
 
   /**
-   * A server that cannot answer 304 is asked so seldom that it sends no more than this in a second.
+   * In bytes a second. A server that sends the unchanged list again, instead of 304, is polled
+   * seldom enough to stay below this rate.
    */
   private static final long POLITE_RATE = 64 << 10;
 
-  /** So much of the copy's end is asked for again, to see that the list has only grown. */
+  /**
+   * How many bytes at the end of the copy are requested again with the list's tail, to check that
+   * the list has only been appended to.
+   */
   private static final int OVERLAP = 4 << 10;
 
-  /** That misses an earlier line that was replaced by one as long, so this often all is fetched. */
+  /**
+   * Fetching only the list's tail cannot notice an edit of the same length further up, so the whole
+   * list is fetched this long after the first such fetch.
+   */
   private static final Duration WHOLE_EVERY = Duration.ofHours(1);
 
   private static final Pattern MAX_AGE = Pattern.compile("max-age=(\\d{1,9})");
@@ -106,7 +113,7 @@ public final class ListMirror {
     nextPoll = failure.isEmpty() ? Instant.EPOCH : nextPoll;
   }
 
-  /** Returns the least wait before the next time. */
+  /** Updates the copy, and returns how long to wait at least before the next poll. */
   private Duration fetch() {
     try {
       if (!Files.exists(copy)
@@ -133,7 +140,11 @@ public final class ListMirror {
     }
   }
 
-  /** Returns nothing if the list has changed otherwise than by growing. */
+  /**
+   * Fetches the list's tail with a range request, and returns the wait before the next poll.
+   * Returns nothing if the list has changed in any way but growing, so that it must be fetched
+   * whole.
+   */
   private Optional<Duration> fetchEnd() throws IOException {
     long size = Files.size(copy);
     long offset = size - OVERLAP;
@@ -186,7 +197,11 @@ public final class ListMirror {
     return web.get(WebRequest.named(url, headers));
   }
 
-  /** A date is in whole seconds, so one of this very second would hide a further edit. */
+  /**
+   * Returns the headers for the next conditional request. {@code Last-Modified} is in whole
+   * seconds, so it is not used if it equals {@code Date}: a further edit in that second would go
+   * unnoticed.
+   */
   private static Map<String, String> conditionsFor(WebResponse response) {
     Map<String, String> conditions = new HashMap<>();
     conditions.put("If-None-Match", response.header("Etag"));
@@ -206,7 +221,7 @@ public final class ListMirror {
                 maxAge.find() ? Long.parseLong(maxAge.group(1)) : 0, wastedBytes / POLITE_RATE)));
   }
 
-  /** Leaves out any password, and the query, which may hold a key. */
+  /** Returns the URL without any password, and without the query, which may hold a key. */
   @Override
   public String toString() {
     return url.toString().replaceFirst("//[^/]*@", "//").replaceFirst("\\?.*", "");

@@ -31,7 +31,7 @@ public final class ListReader {
    * What a list holds.
    *
    * @param problems the first few bad lines, each with its number
-   * @param doubts the first few lines that were read otherwise than they are written
+   * @param doubts the first few lines that were not read as they are written
    */
   public record Result(
       RuleSet rules, List<String> problems, List<String> doubts, long badLines, long lines) {}
@@ -91,8 +91,8 @@ public final class ListReader {
   }
 
   /**
-   * Whether there is a header shows only at its end. So its lines first count as bad, and are then
-   * forgiven.
+   * Takes one line. A header can be recognised only by the {@code ---} that ends it, so its lines
+   * are first reported as bad, and those reports are cleared at that marker.
    */
   private void take(String raw) throws IOException {
     number++;
@@ -112,7 +112,7 @@ public final class ListReader {
               + " lines with no line end between them, and is read as: "
               + String.join("  ", applied));
       if (line.matches("/ip\\S*") && JoinedLines.isRule(line)) {
-        add(line); // It may also be one path.
+        add(line); // The line may also be a single path, so deny that as well.
       }
     } else if (JoinedLines.mayHideARule(line)) {
       doubt("is a comment that ends in a rule, which does not apply");
@@ -178,7 +178,7 @@ public final class ListReader {
         && readings.get(readings.size() - 1) instanceof ListRule.Plain shorter) {
       doubt("has a space, and so also denies " + shorter.line());
     }
-    // A second reading would allow more than may be meant.
+    // An allowlist takes only the first reading, since another could allow more than was meant.
     rules.add(allowing ? readings.subList(0, 1) : readings);
   }
 

@@ -38,7 +38,10 @@ public sealed interface ListRule {
   /** {@code path} has no slash at either end. */
   record Plain(boolean negated, RuleRoot root, String path, boolean prefix, boolean isByHost)
       implements ListRule {
-    /** Returns a line that has this one reading. */
+    /**
+     * Writes the rule as a line that cannot be read in any other way. A segment named {@code ipfs}
+     * or {@code ipns} is escaped, so that it is not taken for the start of a joined rule.
+     */
     public String line() {
       String below =
           Stream.of(path.split("/", -1))
@@ -54,7 +57,7 @@ public sealed interface ListRule {
     }
   }
 
-  /** A text that reads as both kinds of double hash counts as both. */
+  /** A double hash. A text that is valid in both the modern and the legacy form counts as both. */
   record Hashed(boolean negated, Optional<Multihash> modern, Optional<Multihash> legacy)
       implements ListRule {}
 
@@ -78,7 +81,8 @@ public sealed interface ListRule {
     String[] words = item.split("\\s", 2);
     Stream<String> readings =
         words.length > 1 && words[1].contains("/") ? Stream.of(item) : Stream.of(item, words[0]);
-    // A URL may end a sentence.
+    // A URL may have been copied from the end of a sentence, so also read it without the final
+    // punctuation.
     return readings
         .flatMap(
             text ->
@@ -92,8 +96,8 @@ public sealed interface ListRule {
   }
 
   /**
-   * Hints are dropped. Other words after a path are taken as part of it, since people forget to
-   * write %20.
+   * Returns the line without its hints and comment. Other words after a path are taken as part of
+   * the path, since people forget to write %20.
    */
   private static String itemOf(String written) {
     String line = SPACED_DOT.matcher(written).replaceAll("$1");
@@ -129,7 +133,8 @@ public sealed interface ListRule {
   private static List<ListRule> plain(boolean negated, String item) {
     boolean prefix = item.endsWith("*");
     String text = item.substring(0, item.length() - (prefix ? 1 : 0));
-    // A letter after a prefix keeps a final dot from being cleaned away.
+    // Parsing would clean away a final dot of a prefix, as in "/.*". So a letter is appended here,
+    // and below() removes it again.
     boolean dotted = prefix && text.endsWith(".") && text.indexOf('/', "/ipfs/".length()) > 0;
     ContentAddress address = ContentAddress.parse(text + (dotted ? "x" : ""));
     if (address.byHost() && !text.contains("//")) {
@@ -147,7 +152,7 @@ public sealed interface ListRule {
     String page = below(address.path(), name -> name, dotted && address.suffix().isEmpty());
     rules.add(
         new Plain(negated, root, page, prefix && address.suffix().isEmpty(), address.byHost()));
-    // What a browser showed for a folder's URL has a second address.
+    // For a folder's URL a browser shows the folder's index.html, so the rule covers that file too.
     if ((!text.startsWith("/ip") || !address.suffix().isEmpty())
         && !prefix
         && !page.isEmpty()

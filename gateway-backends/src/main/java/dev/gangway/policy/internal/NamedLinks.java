@@ -17,16 +17,19 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Every link of a block, in the order in which it is written, with the path that leads to it from
- * the block. They can be gone through once.
+ * the block. The links can be iterated only once.
  */
 final class NamedLinks {
-  /** No longer path can be asked for. */
+  /** Paths are cut at this length, since no request can name a longer one. */
   private static final int MAX_PATH = 16 << 10;
 
   /** {@code name} is empty for a link to more of the same file or directory. */
   record Link(String name, Cid cid) {}
 
-  /** Each holds how much of the previous name it shares, its CID, and the rest of its name. */
+  /**
+   * One entry for each link: how many characters its path shares with the previous link's, its CID,
+   * and the rest of its path.
+   */
   private final ByteStrings packed = new ByteStrings();
 
   private final StringBuilder path = new StringBuilder();
@@ -35,7 +38,10 @@ final class NamedLinks {
 
   private NamedLinks() {}
 
-  /** A block that cannot be read has no links. Whoever walks it will say why. */
+  /**
+   * Collects a block's links. A block that cannot be decoded has none here; the walk that sends it
+   * reports the fault.
+   */
   static NamedLinks of(Block block, Codec codec) {
     NamedLinks links = new NamedLinks();
     try {
@@ -73,7 +79,10 @@ final class NamedLinks {
     return new Link(path.toString(), cid);
   }
 
-  /** In a shard, each name starts with its bucket in hexadecimal. */
+  /**
+   * Returns how many characters to cut from each link's name. In a HAMT shard, names start with
+   * their bucket in hexadecimal; in other nodes there is no prefix.
+   */
   private static int bucketWidth(Block block) {
     try {
       return UnixFsNode.decode(block) instanceof ShardNode shard
@@ -85,7 +94,8 @@ final class NamedLinks {
   }
 
   /**
-   * Goes from the path's first {@code length} characters to a child, and returns the new length.
+   * Cuts the current path to {@code length} characters, appends a segment, and returns the new
+   * length.
    */
   private int descend(int length, String segment) {
     path.setLength(length);

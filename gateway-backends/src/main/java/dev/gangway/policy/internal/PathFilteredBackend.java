@@ -158,7 +158,8 @@ public final class PathFilteredBackend implements Backend {
     Place place = Place.NOWHERE;
     for (int depth = 0; depth <= path.segments().size(); depth++) {
       String segment = depth == 0 ? "" : path.segments().get(depth - 1);
-      // A segment inside a document has the document's CID, which stands for the place above.
+      // A segment inside a document repeats the document's CID. That CID is the root of the place
+      // where the document begins, and must not become a root again here.
       boolean isLink =
           depth < cids.size() && (depth == 0 || !cids.get(depth).equals(cids.get(depth - 1)));
       place = isLink ? place.below(segment, cids.get(depth), lists) : place.below(segment);

@@ -8,11 +8,13 @@ import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a walk is. A rule's path may start from any CID or name on the way there, since putting a
- * folder inside another must not get round the rules for its paths.
+ * A position in a walk, linked to the positions above it. A rule's path may start from any CID or
+ * name on the way there, since putting a folder inside another must not get round the rules for its
+ * paths.
  *
- * @param name that leads here from the parent, which is empty if the two are one place
- * @param root the CID or name that stands for this place
+ * @param name the segment that leads here from the parent. It is empty if both stand for the same
+ *     path.
+ * @param root the CID or IPNS name that stands for this place
  * @param hasPathRules whether a plain rule names a path below that root
  */
 record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boolean hasPathRules) {
@@ -21,7 +23,10 @@ record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boole
   /** Roughly what one takes on the heap, beside its name. */
   static final int BYTES = 400;
 
-  /** Any root may have hashed rules, so in a walk they are looked for only this many links up. */
+  /**
+   * A hashed rule does not reveal its root, so every ancestor would have to be tried. In a TAR or
+   * CAR, only those up to this many segments above an entry are.
+   */
   private static final int HASHED_REACH = 64;
 
   private static final int LOOK_UP_WORK = 1500;

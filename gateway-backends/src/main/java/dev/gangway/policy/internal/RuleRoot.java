@@ -21,7 +21,10 @@ public final class RuleRoot {
   /** Stands in for the hash function's code in a legacy double hash. */
   static final long LEGACY = -1;
 
-  /** What a plain rule says of its path. */
+  /**
+   * The kind of a plain fingerprint. {@code EXACT} and {@code PREFIX} are rules; the others are
+   * markers that say which kinds of rule a root has, so that most look-ups can be skipped.
+   */
   enum MatchKind {
     EXACT,
     PREFIX,
@@ -33,7 +36,7 @@ public final class RuleRoot {
   private final Namespace namespace;
   private final @Nullable Cid cid;
   private final String domain;
-  // Made on first use. A race only makes them twice.
+  // The root's text in each form of double hash, made on first use. A race only makes it twice.
   private @Nullable String modern;
   private @Nullable String legacy;
 
@@ -59,7 +62,7 @@ public final class RuleRoot {
         .orElseGet(() -> of(IpnsName.parse(path.root())));
   }
 
-  /** Returns it as a rule begins. */
+  /** Returns the root as it is written at the start of a rule, such as {@code /ipfs/CID}. */
   @Override
   public String toString() {
     return "/"
@@ -70,7 +73,10 @@ public final class RuleRoot {
             : namespace == Namespace.IPFS ? cid : new IpnsName.Key(cid.multihash()));
   }
 
-  /** A plain rule goes by multihash, whatever the CID's base, version and codec. */
+  /**
+   * Returns the fingerprint of a plain rule. Only a CID's multihash counts, so the rule matches
+   * whatever the base, version and codec.
+   */
   long plain(MatchKind match, String path) {
     byte[] root = cid != null ? cid.multihash().toBytes() : Utf8.encode(domain + "/");
     byte[] rest = Utf8.encode(path);
@@ -83,7 +89,10 @@ public final class RuleRoot {
     return ByteBuffer.wrap(Hashes.digestLike(SHA2_256, text.flip())).getLong();
   }
 
-  /** Returns what a modern double hash with this function would be. */
+  /**
+   * Returns the fingerprint of the modern double hash of a path below this root, under the given
+   * hash function.
+   */
   long modern(Multihash function, String path) {
     String root = modern;
     if (root == null) {

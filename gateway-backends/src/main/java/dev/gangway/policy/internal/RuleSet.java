@@ -11,7 +11,10 @@ import java.util.Map;
 
 /** The rules of one list. Once it is filled it does not change, and is safe for many threads. */
 public final class RuleSet {
-  /** Each rule's number, which is negative if it is negated. */
+  /**
+   * Maps each fingerprint to its rule's position in the list, from 1. The number is negative for a
+   * negated rule.
+   */
   private final FingerprintTable rules;
 
   private final Map<Long, Multihash> hashFunctions = new HashMap<>();
@@ -25,7 +28,7 @@ public final class RuleSet {
     this.rules = new FingerprintTable(expectedRules);
   }
 
-  /** Whether its memory is given back only by a collection. */
+  /** Whether the table lies off the heap, where only a garbage collection frees it. */
   boolean isOffHeap() {
     return rules.isOffHeap();
   }
@@ -86,7 +89,10 @@ public final class RuleSet {
     return size;
   }
 
-  /** Whether a rule may name something below a root. Those that are hashed do not tell. */
+  /**
+   * Whether a rule may name a path below a root. Any hashed rule may, since it does not reveal what
+   * it names.
+   */
   boolean mayHavePaths() {
     return hasPlainPaths() || hasHashedRules();
   }

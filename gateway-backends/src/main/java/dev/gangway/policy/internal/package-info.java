@@ -1,4 +1,7 @@
-/** Reading lists, matching their rules, and the decorators that apply those to paths and blocks. */
+/**
+ * Downloads and parses denylists and allowlists, and matches their rules. The decorators that apply
+ * those rules to paths, blocks and CARs belong here too.
+ */
 @NullMarked
 package dev.gangway.policy.internal;
 
