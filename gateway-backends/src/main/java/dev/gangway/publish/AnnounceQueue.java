@@ -25,8 +25,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The keys to announce in one DHT, by position, and how far that has got. It lies on the disk, and
- * can be made again from the store. It is safe for many threads.
+ * The keys to announce in one DHT, ordered by their position in the key space, and the progress of
+ * announcing them. It is kept on the disk, and can be rebuilt from the store. It is safe for many
+ * threads.
  */
 final class AnnounceQueue implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(AnnounceQueue.class);
@@ -46,9 +47,12 @@ final class AnnounceQueue implements Closeable {
   enum Stage {
     /** Roots that have not been announced yet. */
     ROOTS(0),
-    /** Other such blocks, and those whose last announcement failed. */
+    /**
+     * Other blocks that have not been announced yet, and keys whose announcement in the sweep
+     * failed.
+     */
     BLOCKS(1),
-    /** All, as the sweep meets them. */
+    /** All keys, which the sweep announces again in each cycle. */
     SWEEP(2);
 
     final int code;
@@ -100,11 +104,13 @@ final class AnnounceQueue implements Closeable {
     return pending;
   }
 
-  /** Makes it hold the blocks of just these imports. Returns whether any was new. */
+  /**
+   * Makes the queue hold the blocks of exactly these holders. Returns whether any holder was new.
+   */
   synchronized boolean update(List<Holder> wanted, BlockStore store) throws IOException {
     Map<Long, String> known = new HashMap<>();
     db.forEach("SELECT id, tag FROM imports", row -> known.put(row.getLong(1), row.getString(2)));
-    // A number can come again after the store's index has been rebuilt.
+    // An ID can be reused after the store's index has been rebuilt, so the tag is compared too.
     List<Holder> added =
         wanted.stream().filter(each -> !known.remove(each.id(), tagOf(each))).toList();
     inTransaction(
@@ -180,8 +186,8 @@ final class AnnounceQueue implements Closeable {
   }
 
   /**
-   * A block that another import has too, such as an earlier version of a site, is not announced
-   * early.
+   * Adds a holder's blocks. A block that another holder has too, such as an earlier version of a
+   * site, is not queued as new, and waits for the sweep.
    */
   private void add(Holder stored, BlockStore store) throws IOException {
     Set<Multihash> roots = stored.roots().stream().map(Cid::multihash).collect(Collectors.toSet());
@@ -199,7 +205,7 @@ final class AnnounceQueue implements Closeable {
                 }
               });
     } catch (NoSuchFileException removedMeanwhile) {
-      // The next update drops it.
+      // The holder has just been removed, and the next update drops it from the queue.
     } catch (UncheckedIOException ofTheQueue) {
       throw requireNonNull(ofTheQueue.getCause());
     } catch (IOException e) {

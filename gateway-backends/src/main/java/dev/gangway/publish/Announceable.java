@@ -15,7 +15,10 @@ import java.util.List;
 
 /** Says what of a store is announced. It is safe for many threads. */
 public final class Announceable {
-  /** A list may name a block by its CID, and a manifest has only the hash. */
+  /**
+   * The codecs under which a block is checked against the denylists. A list may name a block by its
+   * full CID, whereas a manifest has only the multihash.
+   */
   private static final List<Long> CODECS =
       List.of(Multicodec.RAW, Multicodec.DAG_PB, Multicodec.DAG_CBOR, Multicodec.DAG_JSON);
 
@@ -27,7 +30,7 @@ public final class Announceable {
   private long revision = -1;
   private List<Holder> holders = List.of();
 
-  /** {@code everything} includes what was only added or imported. */
+  /** With {@code everything}, content that was only added or imported is announced too. */
   public Announceable(BlockStore store, Policy policy, boolean everything) {
     this.store = store;
     this.policy = policy;
@@ -36,7 +39,7 @@ public final class Announceable {
 
   public boolean isEmpty() throws IOException {
     Backend backend = new BlocksBackend(store);
-    // The newest few usually settle it, which spares reading them all.
+    // One of the newest few holders is usually announced, which spares reading them all.
     List<Holder> newest = store.holders().newest(FIRST_LOOK, !everything);
     return newest.stream().noneMatch(each -> isAnnounced(each, backend))
         && (newest.size() < FIRST_LOOK || holders().isEmpty());
@@ -56,7 +59,7 @@ public final class Announceable {
     return holders;
   }
 
-  /** Nothing is announced of a holder that has a root which is refused. */
+  /** Whether a holder's blocks are announced. None are if the policy refuses any of its roots. */
   private boolean isAnnounced(Holder holder, Backend backend) {
     return (holder.terms().announced()
             || (everything && holder.retention() == Holder.Retention.IMPORT))

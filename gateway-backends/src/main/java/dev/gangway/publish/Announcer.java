@@ -24,9 +24,10 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Announces content in one DHT. New roots go first, and then new blocks. Beside that, a sweep goes
- * round the key space once in each cycle, and announces every key again. All of it goes region by
- * region. One thread calls {@link #run}, and any may ask for the status.
+ * Announces content in one DHT: new roots first, and then other new blocks. Meanwhile a sweep goes
+ * round the key space once in each cycle, and announces every key again. Keys are sent region by
+ * region, so that neighbouring keys share their look-ups. One thread calls {@link #run}, and any
+ * may ask for the status.
  */
 public final class Announcer implements Closeable {
   /** As in Kubo. Servers keep a record for 48 hours. */
@@ -38,14 +39,20 @@ public final class Announcer implements Closeable {
   /** How far the sweep may fall behind while new keys are announced. */
   private static final Duration SWEEP_YIELDS = Duration.ofMinutes(10);
 
-  /** A part of the key space goes through so many regions before it waits for the others. */
+  /**
+   * How many regions each part of the key space announces in one run, before it waits for the other
+   * parts.
+   */
   private static final int REGIONS_PER_RUN = 4;
 
-  /** New keys are announced in so many parts of the key space at once, as a power of two. */
+  /**
+   * The key space is split by this many leading bits into parts, whose new keys are announced in
+   * parallel.
+   */
   private static final int PART_BITS = 2;
 
   /**
-   * How far it has got.
+   * The progress of announcing.
    *
    * @param pending the keys that are new, or whose last announcement failed
    * @param sweep how much of the key space the current cycle has covered, from 0 to 1
@@ -60,7 +67,10 @@ public final class Announcer implements Closeable {
   private final Backoff afterFailure = new Backoff();
   private final Backoff nextPass = new Backoff();
 
-  /** For each stage, the part of the key space that is left of the current pass, by its end. */
+  /**
+   * For each stage, the ranges of the key space that the current pass has yet to cover. Each
+   * range's last position maps to its first.
+   */
   private final Map<Stage, Map<Long, Long>> pass = new EnumMap<>(Stage.class);
 
   private @Nullable AnnounceQueue queue;
@@ -69,7 +79,10 @@ public final class Announcer implements Closeable {
 
   private volatile Optional<Status> status = Optional.empty();
 
-  /** {@code file} is made once there is content, and the DHT has a server. */
+  /**
+   * {@code file} holds the queue. It is created only once there is content and the DHT has a
+   * server.
+   */
   public Announcer(
       Path file,
       Announceable content,
@@ -83,7 +96,7 @@ public final class Announcer implements Closeable {
     this.threads = threads;
   }
 
-  /** Returns nothing until it has begun. */
+  /** Returns nothing until announcing has begun. */
   public Optional<Status> status() {
     return status;
   }
@@ -121,7 +134,9 @@ public final class Announcer implements Closeable {
     }
   }
 
-  /** Waits for a run that is under way, so interrupt that first. */
+  /**
+   * Waits for any call of {@link #run} to end, so the caller should interrupt that thread first.
+   */
   @Override
   public synchronized void close() throws IOException {
     closed = true;
@@ -149,7 +164,10 @@ public final class Announcer implements Closeable {
     return Optional.of(queue);
   }
 
-  /** Goes on with the pass over the pending keys. What is left after one waits for the next. */
+  /**
+   * Continues the pass over the pending keys, and returns whether there was work to do. Keys that
+   * are still pending after a pass wait for the next, which starts after a back-off.
+   */
   private boolean announceNew(AnnounceQueue queue) throws IOException {
     if (queue.pending() == 0) {
       pass.clear();

@@ -18,8 +18,8 @@ public final class DagBlocks {
   private DagBlocks() {}
 
   /**
-   * Reads the DAG at a path, or only its root block, without the blocks that lead to it. Returns
-   * its root.
+   * Sends {@code sink} the DAG at a path, or only its root block, leaving out the blocks that lead
+   * to that root. Returns the root's CID.
    */
   public static Cid walk(Backend backend, ImmutablePath path, boolean recursive, BlockSink sink)
       throws IOException {

@@ -71,7 +71,7 @@ public final class Keys {
         .findFirst();
   }
 
-  /** Returns them by label, with {@code self} first. */
+  /** Returns all keys by their labels, with {@code self} first. */
   public Map<String, SigningKey> all() throws IOException {
     Map<String, SigningKey> all = new LinkedHashMap<>(Map.of(SELF, self()));
     try (Stream<Path> files = Files.isDirectory(folder()) ? Files.list(folder()) : Stream.empty()) {
@@ -98,7 +98,10 @@ public final class Keys {
     return key;
   }
 
-  /** As {@link #generate}, for a key that may have signed records elsewhere. */
+  /**
+   * Keeps an existing key, and fails as {@link #generate} does. The key is marked as imported,
+   * since it may have signed records elsewhere.
+   */
   public void importKey(String label, SigningKey key) throws IOException {
     create(label, key, true);
   }
@@ -146,7 +149,7 @@ public final class Keys {
     return taken;
   }
 
-  /** Whether it has been imported since it was last used to publish. */
+  /** Whether a key has been imported and not used to publish since. */
   boolean isImported(String label) {
     return Files.exists(importMark(label));
   }

@@ -19,15 +19,15 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Finds the published names that will stop working by themselves, or have. It looks again only when
- * something has changed, and is safe for many threads.
+ * Finds the published names that have stopped working, or will unless the operator acts. It checks
+ * again when something has changed, or after a minute. It is safe for many threads.
  */
 public final class NameCheck {
   private static final int MAX_WARNINGS = 20;
 
   /**
-   * The clock can make a name expire, and a file can be damaged, with no change that we are told
-   * of.
+   * Names are also checked at this interval, because a name can expire, and a file can be damaged,
+   * without any change that we are told of.
    */
   private static final Duration LOOK_EVERY = Duration.ofMinutes(1);
 
@@ -51,7 +51,8 @@ public final class NameCheck {
 
   /** Returns what is wrong, each with what to do about it. */
   public synchronized List<String> warnings() throws IOException {
-    // An import can end a warning but not cause one, so it counts only while there is one.
+    // A new import can end a warning but not cause one, so the store's revision is watched only
+    // while there are warnings.
     List<Object> now =
         List.of(names.stamp(), store.generation(), warnings.isEmpty() ? 0 : store.revision());
     if (!now.equals(seen) || !clock.instant().isBefore(lookAt)) {
@@ -61,12 +62,15 @@ public final class NameCheck {
     return warnings;
   }
 
-  /** As {@link #warnings}, but with many names it returns what the last call of that found. */
+  /**
+   * As {@link #warnings}, but if there are many names it returns the last result without checking
+   * again.
+   */
   public List<String> recentWarnings() throws IOException {
     return nameCount > FEW_NAMES ? warnings : warnings();
   }
 
-  /** Returns when the first name ends, unless a server renews it. */
+  /** Returns when the first of the names will expire unless a server renews it. */
   public synchronized Optional<Instant> firstExpiry() throws IOException {
     var unused = warnings();
     return firstExpiry;
@@ -132,7 +136,10 @@ public final class NameCheck {
     }
   }
 
-  /** The DAG is read only if the name's own holder is known to lack a part of it. */
+  /**
+   * Describes how a name's content is missing from the store, if it is. The DAG is walked only if
+   * the name's own holder is known to be incomplete.
+   */
   private Optional<String> lack(IpnsName.Key name, ImmutablePath content) throws IOException {
     if (!Block.isInline(content.root()) && !store.contains(content.root())) {
       return Optional.of("not stored here");

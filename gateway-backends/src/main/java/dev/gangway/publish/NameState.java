@@ -12,8 +12,9 @@ import java.util.Optional;
 /**
  * What is kept of a name beside its record. It outlasts both the record and the key.
  *
- * @param label that of its key
- * @param sequence the highest that has been signed or seen. It is written before the record is.
+ * @param label the label of the name's key
+ * @param sequence the highest sequence number that has been signed or seen. It is saved before the
+ *     record is.
  * @param checked whether the sequence is known not to lie behind the network's
  * @param fresh whether the value is from a publish that has not been compared with the network yet
  */

@@ -60,10 +60,10 @@ public final class OwnNames {
   }
 
   /**
-   * Signs and stores the next record of a key. {@link Publications#publish} also has the name hold
-   * its content.
+   * Signs and stores the next record of a key. Use {@link Publications#publish} to have the name
+   * keep its content in the store as well.
    *
-   * @param sequence one to use, which must be higher than any before it
+   * @param sequence the sequence number to use, which must be higher than any before it
    */
   public IpnsRecord publish(
       String label, ContentPath value, RecordTerms terms, OptionalLong sequence)
@@ -81,11 +81,14 @@ public final class OwnNames {
         throw new GatewayException(
             Kind.BAD_REQUEST, "sequence number must be greater than the current record sequence");
       }
-      // The key may have been removed, used elsewhere, and imported again.
+      // An imported key may have signed higher sequence numbers elsewhere, even if it was used here
+      // before.
       boolean checked = !keys.isImported(label) && state.map(NameState::checked).orElse(true);
       Path history = historyOf(key.name());
       Optional<IpnsRecord> earlier = records.findIntact(key.name());
-      if (earlier.isPresent() && !Files.exists(history)) { // An earlier release kept no history.
+      // A name that was published by an older release has a record but no history, so its history
+      // starts with that record.
+      if (earlier.isPresent() && !Files.exists(history)) {
         note(
             earlier.get(),
             earlier.get().expiry().minus(state.map(NameState::lifetime).orElse(terms.lifetime())));
@@ -101,8 +104,8 @@ public final class OwnNames {
   }
 
   /**
-   * Removes a stored record, which no renewal under way then puts back. Returns false if there was
-   * none.
+   * Removes a stored record, under the lock so that a renewal in progress cannot put it back.
+   * Returns false if there was none.
    */
   public boolean remove(IpnsName.Key name) throws IOException {
     try (Closeable unused = keys.freeze()) {
@@ -137,8 +140,8 @@ public final class OwnNames {
       if (from.equals(to)) {
         return false;
       }
-      // The key has both labels until its name has changed over, so a crash leaves the name
-      // renewable.
+      // The key keeps both labels until the name's state has the new one, so that the name can
+      // still be renewed after a crash.
       boolean replaced = keys.copy(from, to, force);
       Optional<NameState> state = NameState.read(fileOf(key.name()));
       if (state.isPresent()) {
@@ -180,7 +183,7 @@ public final class OwnNames {
     return NameState.read(fileOf(name)).map(NameState::label);
   }
 
-  /** Returns a value that changes when a record does, or a key comes or goes. */
+  /** Returns a value that changes when a record changes, or a key is added or removed. */
   Object stamp() throws IOException {
     return List.of(records.revision(), FileStamp.of(keys.folder()));
   }
@@ -227,8 +230,9 @@ public final class OwnNames {
   }
 
   /**
-   * Takes in what the network has of a name. A fresh value is signed again above it. Otherwise a
-   * newer record wins, since its owner has then published it elsewhere.
+   * Reconciles our record of a name with the network's. If ours is freshly published and the
+   * network's conflicts with it, our value is signed again with a higher sequence number. Otherwise
+   * the newer record wins, since the key's owner has then published elsewhere.
    *
    * @param asked our record when the network was asked
    * @param whole whether the answer was complete enough to rely on

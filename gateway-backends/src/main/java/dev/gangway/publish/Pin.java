@@ -10,7 +10,7 @@ import java.util.Map;
  * A pinned root, as Kubo's clients see it. Several holders may pin one root, each under its own
  * name.
  *
- * @param name that of the newest holder which has one
+ * @param name the name of the newest holder that has a name
  */
 public record Pin(Cid root, boolean recursive, String name) {
   /**

@@ -51,7 +51,7 @@ public final class Pins {
     return publications.pin(new Pin(root, recursive, name), blocks).toImport();
   }
 
-  /** Returns its argument, since a pin no longer replaces the others of its root. */
+  /** Returns its argument unchanged, since a pin does not replace the other pins of its root. */
   public Import adopt(Import pin) throws IOException {
     return pin;
   }

@@ -8,7 +8,7 @@ import org.apache.commons.codec.digest.DigestUtils;
 
 /**
  * One DHT, as announcing needs it. A position is the first 63 bits of a key's SHA-256. No method
- * blocks, and each result ends by itself.
+ * blocks, and every future completes without the caller having to time it out.
  */
 public interface ProviderNetwork {
   /** How many servers keep each record. */
@@ -25,10 +25,10 @@ public interface ProviderNetwork {
   /**
    * What a look-up has found.
    *
-   * @param servers the closest that answer, up to {@link #REPLICATION}, the closest first
-   * @param horizon no server is missing that shares more bits with the key than this. It is -1 if
-   *     the DHT has no others. Dead entries take places in each reply, so the last of {@code
-   *     servers} may lie beyond it.
+   * @param servers the closest servers that answer, up to {@link #REPLICATION}, the closest first
+   * @param horizon a number of leading bits: every server that shares more than this many with the
+   *     key has been found. It is -1 if the DHT has no other servers. Dead entries take places in
+   *     each reply, so the last of {@code servers} may lie beyond the horizon.
    */
   record Closest(List<Server> servers, int horizon) {}
 
@@ -36,7 +36,7 @@ public interface ProviderNetwork {
     return ByteBuffer.wrap(DigestUtils.sha256(key.toBytes())).getLong() >>> 1;
   }
 
-  /** Joins it, if that has not been done, and returns whether any of its servers is known. */
+  /** Joins the DHT, if that has not been done, and returns whether any of its servers is known. */
   boolean join();
 
   CompletableFuture<Closest> closestTo(Multihash key);

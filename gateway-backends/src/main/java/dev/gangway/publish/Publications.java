@@ -36,8 +36,8 @@ public final class Publications {
   private final Holder.Origin origin;
 
   /**
-   * The roots of pins that have lately reached the replicas whole. Publishing one sends nothing
-   * again.
+   * The roots of recursive pins that have lately been sent to the replicas. Pointing a name at one
+   * of them need not send its blocks again.
    */
   private final Cache<Cid, Boolean> sharedDags =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(1000).build();
@@ -49,7 +49,7 @@ public final class Publications {
     this.origin = origin;
   }
 
-  /** Stores blocks that are announced to nobody unasked. */
+  /** Stores blocks without marking them to be announced. */
   public Holder add(String name, BlockStore.Producer content) throws IOException {
     return shared(
         store
@@ -88,11 +88,11 @@ public final class Publications {
   }
 
   /**
-   * Stores blocks, and pins each root whose DAG is then in the store. Returns why the others could
-   * not be pinned. As in Kubo, a block that no root leads to is garbage.
+   * Stores blocks, and pins each root whose whole DAG is then in the store. Returns why the other
+   * roots could not be pinned. As in Kubo, a block that no root leads to is garbage.
    *
-   * @param allOrNone whether one such root leaves all unpinned. Otherwise it makes the blocks an
-   *     upload.
+   * @param allOrNone whether one incomplete root leaves all roots unpinned. If false, the complete
+   *     roots are pinned, and all the blocks are kept as an upload.
    */
   public Map<Cid, String> uploadAndPin(
       BlockStream blocks, List<Cid> roots, String name, boolean allOrNone) throws IOException {
@@ -138,10 +138,10 @@ public final class Publications {
   }
 
   /**
-   * Lets every pin of these roots go, or else none. Their blocks are no longer announced, and are
-   * served until garbage is collected.
+   * Releases every pin of these roots, or none if one cannot be released. Their blocks are no
+   * longer announced, and are served until garbage is collected.
    *
-   * @param recursive whether a recursive pin may go
+   * @param recursive whether a recursive pin may be released
    */
   public void unpin(List<Cid> roots, boolean recursive) throws IOException {
     store
@@ -196,9 +196,10 @@ public final class Publications {
   }
 
   /**
-   * Points a name at a value. From then on the name holds what is stored of it.
+   * Points a name at a value. From then on the name keeps the stored blocks of that value from
+   * being collected.
    *
-   * @param sequence one to use, which must be higher than any before it
+   * @param sequence the sequence number to use, which must be higher than any before it
    * @param mustBeWhole whether to refuse a value whose DAG is not all in the store
    */
   public IpnsRecord publish(
@@ -210,8 +211,8 @@ public final class Publications {
       throws IOException {
     IpnsName.Key key = names.keyOf(label).name();
     Optional<Cid> root = rootOf(value);
-    // The content goes first, since a server sends a record to the replicas as soon as it is
-    // stored.
+    // The content is sent to the replicas first, since a running server passes a record on to them
+    // as soon as it is stored.
     if (root.isPresent()
         && !replicas.equals(Replicas.NONE)
         && sharedDags.getIfPresent(root.get()) == null) {
@@ -259,8 +260,8 @@ public final class Publications {
   }
 
   /**
-   * Drops a name's holders of a root that another holder keeps. Any others are left for the
-   * collector, as visitors may be reading them.
+   * Drops a name's version of a root if another holder keeps that root too. Otherwise the version
+   * is left for the garbage collector, as visitors may still be reading its blocks.
    */
   private void dropSpareVersions(HolderEditor holders, IpnsName.Key key, Cid root)
       throws IOException {

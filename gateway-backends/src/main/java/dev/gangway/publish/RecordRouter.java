@@ -6,8 +6,8 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Somewhere that IPNS records are sent to. Its methods do not block, and each result ends by
- * itself.
+ * Somewhere that IPNS records are sent to. Its methods do not block, and every future completes
+ * without the caller having to time it out.
  */
 public interface RecordRouter {
   /** Returns what to call it in a message. */
@@ -15,13 +15,19 @@ public interface RecordRouter {
 
   CompletableFuture<?> put(IpnsRecord record);
 
-  /** Gives the newest record that it has. It fails unless it could tell. */
+  /**
+   * Returns the router's newest record of a name, or nothing if it has none. The future fails if
+   * the router could not find out.
+   */
   CompletableFuture<Optional<IpnsRecord>> newest(IpnsName.Key name);
 
   /** Says that a name is no longer ours. What has left this machine cannot be called back. */
   default void withdraw(IpnsName.Key name) {}
 
-  /** Whether its word that there is no newer record is enough. */
+  /**
+   * Whether this router searches widely enough that its answer can be relied on to be the newest
+   * record.
+   */
   default boolean isThorough() {
     return false;
   }

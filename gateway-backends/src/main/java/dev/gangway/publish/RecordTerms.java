@@ -44,7 +44,7 @@ public record RecordTerms(Duration lifetime, Duration ttl) {
     return new RecordTerms(valid, ttl.orElse(Collections.min(List.of(valid, DEFAULT.ttl()))));
   }
 
-  /** Signs a record with both signatures, as readers from before 2022 need the first. */
+  /** Signs a record with both the V1 and the V2 signature, as readers from before 2022 need V1. */
   public IpnsRecord sign(SigningKey key, ContentPath path, long sequence, Instant now) {
     byte[] value = Utf8.encode(path.toString());
     byte[] validity = Utf8.encode(now.plus(lifetime).toString());

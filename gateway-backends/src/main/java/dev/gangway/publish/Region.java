@@ -30,7 +30,10 @@ record Region(long first, int bits) {
     return new Region(first ^ 1L << (ALL_BITS - bits), bits);
   }
 
-  /** Returns a key that lies in it. The tries double with each bit. */
+  /**
+   * Returns a random key whose position lies in this region. It is found by trial, so the cost
+   * doubles with each bit of the prefix.
+   */
   Multihash anyKey() {
     ByteBuffer digest = ByteBuffer.allocate(32);
     while (true) {

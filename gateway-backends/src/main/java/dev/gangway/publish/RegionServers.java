@@ -17,13 +17,16 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 
 /**
- * The servers of a region that has enough of them to hold the records of all its keys. Finding them
- * takes a few look-ups, however many keys there are.
+ * The DHT servers of a region that has enough of them to hold the records of all its keys. Finding
+ * them takes a few look-ups, however many keys there are.
  *
- * @param horizon that of the look-up which found the region
+ * @param horizon the horizon of the look-up that found the region
  */
 record RegionServers(Region region, List<ProviderNetwork.Server> servers, int horizon) {
-  /** A region this small has 20 servers in a DHT of a million, so any more are someone's Sybils. */
+  /**
+   * The longest prefix that is explored. Even in a DHT of a million servers, a region this small
+   * has only about 20, so a denser one is taken for a Sybil attack.
+   */
   private static final int MAX_BITS = 16;
 
   private static final int MAX_LOOK_UPS = 16;
@@ -76,8 +79,8 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers, int ho
   }
 
   /**
-   * Sends each key to its closest servers, and returns the keys that three quarters of those have
-   * taken.
+   * Sends each key to its closest servers, and returns the keys that at least three quarters of
+   * their servers have accepted.
    */
   List<Multihash> announce(List<Multihash> keys) throws IOException {
     Map<ProviderNetwork.Server, List<Multihash>> shares = new HashMap<>();
@@ -112,7 +115,10 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers, int ho
         .toList();
   }
 
-  /** A connection may be trimmed by either side while it is in use, so there is a second try. */
+  /**
+   * Sends keys to a server, with one retry, since either side may trim the connection while it is
+   * in use.
+   */
   private static CompletableFuture<Boolean> send(
       ProviderNetwork.Server server, List<Multihash> keys) {
     return server
@@ -130,7 +136,10 @@ record RegionServers(Region region, List<ProviderNetwork.Server> servers, int ho
     return closest;
   }
 
-  /** What lies beyond a look-up's horizon is still unknown. */
+  /**
+   * Adds a look-up's servers to {@code found}, and the sub-regions of {@code part} that lie beyond
+   * its horizon to {@code unknown}.
+   */
   private static void learn(
       Region part,
       long position,

@@ -38,16 +38,19 @@ public final class Republisher {
    */
   private static final Duration READ_EVERY = Duration.ofMinutes(1);
 
-  /** After so many rounds, a record from any router has to do. That one has none shows nothing. */
+  /**
+   * After this many look-ups without a complete answer, a record from any router is accepted as the
+   * network's newest. An answer of "no record" is not, since it proves nothing.
+   */
   private static final int THOROUGH_ROUNDS = 3;
 
   private static final int MAX_AT_ONCE = 8;
 
   /**
-   * How far a name has got.
+   * The progress of publishing one name.
    *
    * @param sentTo the routers that have its current record
-   * @param failures why others do not
+   * @param failures why other routers do not have it
    */
   public record Status(String key, IpnsRecord record, List<String> sentTo, List<String> failures) {}
 
@@ -61,8 +64,8 @@ public final class Republisher {
   private volatile List<Status> status = List.of();
 
   /**
-   * {@code routers} is asked only once there is a name. One that is not {@code permitted} is
-   * renewed, but not sent.
+   * {@code routers} is called only once there is a name to publish. A name that is not
+   * {@code permitted} is renewed, but not sent.
    */
   public Republisher(
       OwnNames names,
@@ -250,7 +253,9 @@ public final class Republisher {
       }
     }
 
-    /** An indexer such as cid.contact is a router for providers alone. */
+    /**
+     * Whether the router does not accept IPNS records at all, like an indexer such as cid.contact.
+     */
     private static boolean takesNoRecords(Throwable cause) {
       return cause instanceof SourceException fault
           && fault.fault() == SourceException.Fault.UNSUPPORTED;

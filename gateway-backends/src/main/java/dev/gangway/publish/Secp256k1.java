@@ -43,7 +43,10 @@ final class Secp256k1 {
     return PrivateKeyInfoFactory.createPrivateKeyInfo(secret).getEncoded();
   }
 
-  /** Of the two signatures that are valid, some verifiers take only the one with the lower S. */
+  /**
+   * Signs a message. Of the two valid signatures this gives the one with the lower S, as some
+   * verifiers accept no other.
+   */
   byte[] sign(byte[] message) throws IOException {
     ECDSASigner signer = new ECDSASigner(new HMacDSAKCalculator(new SHA256Digest()));
     signer.init(true, secret);

@@ -111,7 +111,7 @@ public final class SigningKey {
     try {
       ProtoFields fields = ProtoFields.of(ByteBuffer.wrap(protobuf));
       byte[] data = Bytes.copyOf(fields.bytes(2));
-      // Early keys repeat their public half.
+      // Keys from early versions of libp2p have the public half twice, and so 96 bytes.
       if (fields.number(1) == ED25519
           && (data.length == 2 * SEED_BYTES || data.length == 3 * SEED_BYTES)) {
         return ed25519(
