@@ -14,7 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The blocks of a CAR response, as they arrive. */
 final class CarStream implements Provider.Blocks {
-  /** Room for the header, which is kept, and for what the reader takes ahead. */
+  /**
+   * The bytes allowed besides a block: for the CAR's header, which stays in memory, and for what
+   * the reader buffers ahead.
+   */
   private static final int SLACK = 32 << 10;
 
   private static final int MAX_ROOTS = 64;
@@ -41,8 +44,8 @@ final class CarStream implements Provider.Blocks {
       sinceBlock = 0;
       return next;
     } catch (CarException e) {
-      // An honest gateway that meets a missing block spoils its CAR on purpose, so a malformed one
-      // is only a failure.
+      // An honest gateway that meets a missing block corrupts its CAR on purpose, so a malformed
+      // CAR counts as a failure and not as a lie.
       throw new SourceException(
           e.isWrongData() ? Fault.LIED : e.isTooLarge() ? Fault.UNUSABLE : Fault.FAILED,
           "in its CAR, " + e.getMessage(),
@@ -66,7 +69,10 @@ final class CarStream implements Provider.Blocks {
     return reader;
   }
 
-  /** A CAR may have padding, so one that never gives a block could go on for ever. */
+  /**
+   * Fails once too many bytes have been read without a block. A CAR may have padding, so a server
+   * could otherwise send for ever and deliver nothing.
+   */
   private final class Bounded extends FilterInputStream {
     Bounded() {
       super(response.body());

@@ -43,7 +43,8 @@ final class CircuitBreaker {
   static final Duration UNWANTED_AFTER = Duration.ofMinutes(10);
 
   /**
-   * A request that is refused or cancelled sooner than this has cost nothing, and is not counted.
+   * A request that fails to connect, or is cancelled, sooner than this has cost little, and is not
+   * counted as a failure.
    */
   private static final Duration NOTICEABLE = Duration.ofMillis(250);
 
@@ -64,7 +65,7 @@ final class CircuitBreaker {
   private enum State {
     /** Requests are sent, and waited for. */
     WELL,
-    /** Requests are sent, but other sources are asked beside it at once. */
+    /** Requests are sent, but other sources are asked at the same time, without waiting. */
     SUSPECT,
     /** Only probes are sent. */
     FAILING
@@ -87,7 +88,10 @@ final class CircuitBreaker {
   private long failingSince;
   private long trustedUntil;
 
-  /** The probe that is running or waiting for its time. Any other's result is out of date. */
+  /**
+   * The probe that is running or scheduled. The result of any other probe is out of date, and its
+   * failure is ignored.
+   */
   private @Nullable ProbeRun current;
 
   /** A probe gets at least {@code minProbeTime}, and more if the server has proved to be slow. */
@@ -107,7 +111,10 @@ final class CircuitBreaker {
     return state != State.WELL;
   }
 
-  /** Returns why the server is passed over, if it is. Asking counts as wanting the server. */
+  /**
+   * Returns why the server is skipped, if it is failing. A call also counts as demand for the
+   * server, which keeps the probes going.
+   */
   synchronized Optional<SourceException> lastingFailure() {
     wantedAt = clock.nanoTime();
     if (state == State.SUSPECT && current == null) {
@@ -183,7 +190,8 @@ final class CircuitBreaker {
     }
     state = State.FAILING;
     Duration wait = Peer.backOff(++failedProbes);
-    // A named source may be the only one, so a short outage must not cost a long wait afterwards.
+    // A source that the operator named may be the only one, so its probes stay frequent: a short
+    // outage must not be followed by a long wait.
     Duration brief =
         Collections.max(
             List.of(BRIEF_WAIT, Duration.ofNanos((now - failingSince) / OUTAGE_TO_WAIT)));

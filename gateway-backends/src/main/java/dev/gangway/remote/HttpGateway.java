@@ -128,7 +128,8 @@ final class HttpGateway implements Provider {
         || (response.status() == 200
             && !Set.of(CAR_TYPE, BINARY_TYPE, "").contains(response.type()))) {
       response.close();
-      // A page may come from a CDN, in answer to this request alone.
+      // An HTML page may be a passing error of a CDN, so only several in a row show that the
+      // gateway offers no CARs.
       if (!response.type().equals("text/html")
           || pagesInARow.incrementAndGet() >= MAX_PAGES_IN_A_ROW) {
         noCarsUntil = System.nanoTime() + NO_CARS_NANOS;
@@ -159,8 +160,8 @@ final class HttpGateway implements Provider {
   }
 
   /**
-   * Routers name many servers that are gone, or were never gateways. One request finds that out for
-   * all.
+   * Probes the gateway before its first use. Routers name many servers that are gone, or were never
+   * gateways, and one probe finds that out for all the requests that wait.
    */
   private void probeOnce() throws IOException {
     if (proven) {
@@ -212,7 +213,10 @@ final class HttpGateway implements Provider {
     return response.requireOk();
   }
 
-  /** A 500 is read and closed. */
+  /**
+   * Whether a response is a 500 whose text says that the block was not found. Any 500 is read and
+   * closed here.
+   */
   private static boolean saysNotFound(WebResponse response) throws IOException {
     if (response.status() != 500) {
       return false;
@@ -223,7 +227,10 @@ final class HttpGateway implements Provider {
     }
   }
 
-  /** Only a whole body that is labelled as a block is provably a lie. */
+  /**
+   * Returns the fault for a body that does not match its CID. It counts as a lie only if the body
+   * is labelled as a block and is known to be complete.
+   */
   private static SourceException wrongBytes(Cid cid, WebResponse response, Exception cause) {
     if (!response.type().equals(RAW_TYPE) && !response.type().equals(BINARY_TYPE)) {
       return new SourceException(

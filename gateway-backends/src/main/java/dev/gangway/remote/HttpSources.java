@@ -22,8 +22,8 @@ public final class HttpSources implements ProviderFactory {
   private static final int MAX_PROBES = 16;
 
   /**
-   * Strangers' probes have threads of their own, so that those of named sources never wait for
-   * them.
+   * Sources that the operator named and sources that routers named are probed on separate threads,
+   * so that the former never wait behind the latter.
    */
   private final CircuitBreaker.Scheduler namedProbes = newScheduler();
 
@@ -35,7 +35,7 @@ public final class HttpSources implements ProviderFactory {
       Caffeine.newBuilder().maximumSize(REMEMBERED).executor(Runnable::run).build();
 
   /**
-   * What is taken from sources.
+   * The limits on what is accepted from sources.
    *
    * @param maxAddresses how many of a provider's addresses are tried
    * @param probe whether a provider that a router named must answer a probe before its first use
@@ -56,7 +56,10 @@ public final class HttpSources implements ProviderFactory {
         named(endpoint.without("/ipfs")), limits.maxBlockSize(), false, namedProbes);
   }
 
-  /** Returns a gateway that a router once named. */
+  /**
+   * Returns a gateway that was learned from a router, and that the operator now asks for by its
+   * URL. It is dialled with the operator's trust, but does not become a reserved peer.
+   */
   public Provider provider(Endpoint endpoint) {
     return learn(endpoint, Trust.NAMED);
   }
@@ -70,7 +73,10 @@ public final class HttpSources implements ProviderFactory {
     return new RoutingClient(named(endpoint.without("/routing/v1")), providers, namedProbes);
   }
 
-  /** Each address is a peer of its own, since HTTP cannot prove whose it is. */
+  /**
+   * Returns a provider for each usable HTTP address. Each counts as a peer of its own, since HTTP
+   * cannot prove that an address belongs to the record's peer ID.
+   */
   @Override
   public List<Provider> providersFor(PeerRecord record, Trust trust) {
     if (!record.maySpeak("transport-ipfs-gateway-http")

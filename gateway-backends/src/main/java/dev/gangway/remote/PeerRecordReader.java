@@ -22,7 +22,7 @@ final class PeerRecordReader {
   private static final int MAX_BYTES = 1 << 20;
   private static final int MAX_STREAM_BYTES = 4 << 20;
 
-  /** Only the records that are of use count. */
+  /** The most records that are taken from one answer. Records that are of no use do not count. */
   private static final int MAX_RECORDS = 200;
 
   private static final int MAX_LINE = 32 << 10;
@@ -48,8 +48,8 @@ final class PeerRecordReader {
   }
 
   /**
-   * A stream may be endless, so it is left once it has given enough. A line that cannot be read
-   * hides no other.
+   * Reads NDJSON until it ends or has given enough records, since a stream may be endless. A line
+   * that cannot be parsed is thrown as a failure only after the other lines have been used.
    */
   static void readLines(InputStream body, Predicate<PeerRecord> found) throws IOException {
     InputStream in = new BufferedInputStream(body);
@@ -67,7 +67,7 @@ final class PeerRecordReader {
         continue;
       }
       try {
-        // No peer has so many addresses that its line is too long.
+        // An overlong line is skipped, as no real peer has that many addresses.
         if (line.size() <= MAX_LINE && !line.toString(UTF_8).isBlank()) {
           used += PeerRecord.of(Json.parse(line.toByteArray())).filter(found).isPresent() ? 1 : 0;
         }

@@ -74,7 +74,11 @@ record RemoteServer(
             peer::received));
   }
 
-  /** A bad record earns no ban: the server may only have passed on what a stranger gave it. */
+  /**
+   * Fetches and verifies an IPNS record. An invalid record earns no ban, since the server may only
+   * have passed on what a stranger gave it. If {@code typed}, a response of another content type
+   * means that there is no record.
+   */
   IpnsRecord record(String rest, IpnsName.Key key, boolean typed) throws IOException {
     try (WebResponse response = get(rest, RECORD_TYPE).requireOk()) {
       if (response.type().equals("text/html")) {

@@ -35,7 +35,10 @@ public final class RoutingClient implements ProviderRouter {
   private static final List<String> PROTOCOLS =
       List.of("transport-bitswap", "transport-ipfs-gateway-http");
 
-  /** Routers cut their answers short, so they are told what is of use (IPIP-484). */
+  /**
+   * Routers limit the number of records in an answer, so they are asked to leave out protocols that
+   * we cannot use (IPIP-484).
+   */
   private static final String FILTER = "?filter-protocols=unknown," + String.join(",", PROTOCOLS);
 
   /** A router need not offer the look-up of peers, and says so in one of these ways. */
@@ -52,7 +55,10 @@ public final class RoutingClient implements ProviderRouter {
 
   private static final Duration NO_RECORDS_FOR = Duration.ofDays(1);
 
-  /** boxo's server searches for 30 s, also for the probe's CID, and may send nothing until then. */
+  /**
+   * The timeout of a probe. boxo's server searches for 30 s, even for the probe's CID, and may send
+   * nothing until then.
+   */
   private static final Duration PROBE_TIME = Duration.ofSeconds(35);
 
   private final RemoteServer unguarded;
@@ -220,7 +226,10 @@ public final class RoutingClient implements ProviderRouter {
             .collect(Collectors.joining("&", "?", ""));
   }
 
-  /** The spec has 404 read as an empty list. */
+  /**
+   * Requests a list of peer records and passes each to {@code found}. As the spec says, 404 means
+   * an empty list.
+   */
   private static void list(
       RemoteServer server, String path, String field, BiPredicate<PeerRecord, Trust> found)
       throws IOException {

@@ -55,7 +55,10 @@ final class AwsSettings {
     }
   }
 
-  /** The SDK would otherwise read the files again, in its own way. */
+  /**
+   * Gives a client the profiles that were read here. The SDK would otherwise read the files again,
+   * in its own way.
+   */
   ClientOverrideConfiguration.Builder applyTo(ClientOverrideConfiguration.Builder client) {
     return client.defaultProfileFile(profiles).defaultProfileName(profileName);
   }
@@ -88,8 +91,8 @@ final class AwsSettings {
   }
 
   /**
-   * With none, requests are anonymous. The instance's metadata service is asked only if a variable
-   * says so.
+   * Returns the first credentials that are configured; with none, requests are anonymous. The EC2
+   * metadata service is asked only if {@code AWS_EC2_METADATA_DISABLED} is set to false.
    */
   AwsCredentialsProvider credentials() {
     Optional<String> id = variable("AWS_ACCESS_KEY_ID");
@@ -159,8 +162,8 @@ final class AwsSettings {
             file -> {
               try {
                 byte[] bytes = Files.readAllBytes(file);
-                // Parts of the SDK read the file themselves, and would only say that a profile is
-                // missing.
+                // Parts of the SDK read the file themselves, and on another encoding would only say
+                // that a profile is missing. So the real cause is reported here.
                 if (bytes.length > 0
                     && (bytes[0] < 0 || !TextFile.charsetOf(bytes).equals(UTF_8))) {
                   throw new IOException("save it as UTF-8 with no byte-order mark");

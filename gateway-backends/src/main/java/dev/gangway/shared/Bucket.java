@@ -58,7 +58,8 @@ public final class Bucket implements Closeable {
   }
 
   /**
-   * Returns nothing if there is no such object, and at most one byte more than {@code limit} of it.
+   * Returns an object's bytes, or nothing if there is no such object. A longer object is cut at
+   * {@code limit + 1} bytes, so the caller can tell that it is too long.
    */
   Optional<byte[]> get(String key, int limit, IntConsumer arrived) throws IOException {
     try (ResponseInputStream<GetObjectResponse> body =
@@ -130,7 +131,7 @@ public final class Bucket implements Closeable {
     return address.toString();
   }
 
-  /** Waits until the client is made, which is no slowness of the bucket's. */
+  /** Waits until the client has been made. The wait does not count towards the bucket's latency. */
   S3Client client() throws IOException {
     try (Stopwatch.Span unused = Stopwatch.pause()) {
       return client.join();
@@ -140,7 +141,10 @@ public final class Bucket implements Closeable {
     }
   }
 
-  /** Not every server gives Amazon's code with its 404. */
+  /**
+   * Whether a failure means that the object does not exist. Any 404 counts, except one for the
+   * bucket, since not every server sends Amazon's {@code NoSuchKey} code.
+   */
   private static boolean isAbsence(SdkException failure) {
     return failure instanceof S3Exception refusal
         && refusal.statusCode() == 404
@@ -179,7 +183,8 @@ public final class Bucket implements Closeable {
                     .socketTimeout(SILENCE))
             .overrideConfiguration(
                 all -> aws.applyTo(all).retryStrategy(AwsRetryStrategy.doNotRetry()))
-            // Blocks carry their own hashes, and many servers know only the plain forms of S3.
+            // Checksums and chunked encoding are left off: blocks carry their own hashes, and many
+            // S3-compatible servers support neither.
             .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
             .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
             .serviceConfiguration(
@@ -189,7 +194,9 @@ public final class Bucket implements Closeable {
     return builder.build();
   }
 
-  /** Makes a failure to get credentials one that can be told from the bucket's. */
+  /**
+   * Wraps a provider so that a failure to get credentials can be told from a failure of the bucket.
+   */
   private static AwsCredentialsProvider explained(AwsCredentialsProvider credentials) {
     return () -> {
       try {

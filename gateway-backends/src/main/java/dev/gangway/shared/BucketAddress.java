@@ -16,7 +16,10 @@ public record BucketAddress(String bucket, String prefix) {
   private static final Pattern FORM =
       Pattern.compile("s3://([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:/([\\w./-]*))?");
 
-  /** Throws {@link IllegalArgumentException}. */
+  /**
+   * Parses {@code s3://BUCKET} or {@code s3://BUCKET/PREFIX}, and throws
+   * {@link IllegalArgumentException} for anything else.
+   */
   public static BucketAddress parse(String text) {
     Matcher parts = FORM.matcher(text);
     if (!parts.matches() || text.contains("..")) {

@@ -10,7 +10,10 @@ final class BucketHealth {
   private static final Duration SLOW_ANSWER = Duration.ofSeconds(1);
   private static final Duration STUCK = Duration.ofSeconds(2);
 
-  /** Nothing asks a bucket but a request, so a fault is reported only for this long. */
+  /**
+   * A fault is reported only for this long. The bucket is not probed, so without requests nothing
+   * would show that it has recovered.
+   */
   private static final Duration REPORTED_FOR = Duration.ofMinutes(1);
 
   private int reading;
@@ -19,7 +22,7 @@ final class BucketHealth {
   private Instant troubledAt = Instant.EPOCH;
   private String trouble = "";
 
-  /** Returns false, and counts no read, while those under way are all stuck. */
+  /** Counts a read as begun. Returns false instead if the reads under way have all stalled. */
   synchronized boolean beginRead() {
     if (isStuck()) {
       return false;

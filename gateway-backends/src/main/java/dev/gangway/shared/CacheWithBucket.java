@@ -26,7 +26,10 @@ record CacheWithBucket(BlockCache cache, SharedStore shared, Bucket bucket) impl
     }
   }
 
-  /** Its own copy goes first, so that nothing is left to be written back. */
+  /**
+   * The local copy is dropped first, so that a queued write cannot put the block back in the
+   * bucket.
+   */
   @Override
   public boolean forget(Cid cid) throws IOException {
     boolean wasHere = cache.forget(cid);

@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
 
-/** A cache that tells of each block that it keeps. */
+/** A cache that calls {@code kept} for each block that it is given to keep. */
 record NotifyingCache(BlockCache cache, Consumer<Cid> kept) implements BlockCache {
   @Override
   public Block keep(Block block) {

@@ -40,8 +40,8 @@ public final class Publisher {
   }
 
   /**
-   * Returns once the bucket has every block. {@code written} is told of the bytes of each, on this
-   * thread.
+   * Returns once the bucket has every block. {@code written} is told the size of each block, on the
+   * calling thread.
    */
   public void publish(BlockStream blocks, LongConsumer written) throws IOException {
     ExecutorService writers =
@@ -62,7 +62,7 @@ public final class Publisher {
     }
   }
 
-  /** Leaves a newer record where it is. */
+  /** Writes a record to the bucket, unless the bucket has a newer one. */
   public void publish(IpnsRecord record) throws IOException {
     String key = KeyPrefix.keyOf(record.name());
     try {
@@ -74,7 +74,7 @@ public final class Publisher {
     }
   }
 
-  /** Returns the size. */
+  /** Writes an object, trying up to {@code tries} times, and returns its size. */
   static int put(Bucket bucket, String key, ByteBuffer content, int tries) throws IOException {
     for (int tried = 1; ; tried++) {
       try {

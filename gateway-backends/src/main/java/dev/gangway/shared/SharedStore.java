@@ -64,14 +64,16 @@ public final class SharedStore implements Provider, Closeable {
   }
 
   /**
-   * Returns the cache to purge. What it forgets goes from the bucket's cache too, though not from
-   * what was published.
+   * Returns the cache to purge. A block that it forgets is also deleted from the bucket's cache
+   * prefix, but not from the published blocks.
    */
   public BlockCache purgingCache() {
     return new CacheWithBucket(writes.cache(), this, bucket);
   }
 
-  /** From now on it gives only what was published, and none of what replicas have fetched. */
+  /**
+   * Makes this store serve only published blocks, and none that replicas have fetched and cached.
+   */
   public void restrictToPublished() {
     likeliestFirst = List.of(KeyPrefix.PUBLISHED);
   }
@@ -86,7 +88,7 @@ public final class SharedStore implements Provider, Closeable {
     return peer;
   }
 
-  /** While it is slow, the network is asked at the same time. */
+  /** Returns zero while the bucket is slow, so that the network is asked at the same time. */
   @Override
   public Duration patience() {
     return health.isSlow() ? Duration.ZERO : peer.patience();
@@ -118,8 +120,8 @@ public final class SharedStore implements Provider, Closeable {
         if (wrong.kind() != Kind.WRONG_DATA) {
           throw wrong;
         }
-        // One bad object is no reason to shun the rest. The copy from the network will be written
-        // to the cache's prefix.
+        // One bad object does not get the bucket banned. The block is fetched from the network
+        // instead, and that copy is written under the cache's prefix.
         failure = new SourceException(Fault.MISBEHAVED, "it holds wrong bytes for " + cid, wrong);
         health.report(failure.getMessage());
       }

@@ -15,8 +15,8 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Copies blocks from the local cache to the bucket. Only their names wait in the queue, and a full
- * queue drops them.
+ * Copies blocks from the local cache to the bucket in the background. The queue holds only CIDs,
+ * and when it is full, further blocks are not copied.
  */
 final class WriteBehind {
   private static final int WRITERS = 8;

@@ -1,6 +1,6 @@
 /**
- * The blocks that replicas share, in S3-compatible object storage. It is trusted no more than any
- * other source.
+ * The blocks and IPNS records that replicas share, in S3-compatible object storage. The bucket is
+ * trusted no more than any other source, so what is read from it is verified.
  */
 @NullMarked
 package dev.gangway.shared;

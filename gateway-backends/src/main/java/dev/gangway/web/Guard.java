@@ -9,8 +9,8 @@ import java.net.InetAddress;
 import java.util.List;
 
 /**
- * Decides what may be dialled. A name is judged by the very addresses that are then used, so DNS
- * cannot cheat.
+ * Decides what may be dialled. A host is judged by the same addresses that are then dialled, so DNS
+ * rebinding cannot get round the check.
  */
 public final class Guard {
   private final DialRules rules;

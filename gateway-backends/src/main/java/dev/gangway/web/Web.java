@@ -45,14 +45,14 @@ public final class Web implements Closeable {
     return guard;
   }
 
-  /** Gets ready in the background, so that the first request need not wait for that. */
+  /** Starts the HTTP client in the background, so that the first request need not wait for it. */
   public void prepare() {
     var unused = clients.get(true);
   }
 
   /**
-   * Whether a URL that has been learned of may be tried. A stranger's must have TLS, which Tor
-   * makes up for.
+   * Whether a URL that has been learned of may be tried. A stranger's must use TLS, unless private
+   * addresses are allowed or it is an onion address behind a proxy, which Tor encrypts.
    */
   public boolean mayTry(Endpoint endpoint, Trust trust) {
     try {
@@ -159,7 +159,7 @@ public final class Web implements Closeable {
         return next;
       }
     } catch (URISyntaxException e) {
-      // Refused below.
+      // Falls through to the failure below.
     }
     throw new SourceException(Fault.FAILED, "it redirects to something that is no HTTP URL");
   }

@@ -92,8 +92,8 @@ public final class WebResponse implements Closeable {
   }
 
   /**
-   * Reads the whole body. One that is longer than {@code limit} is cut off, unread if it says so
-   * itself.
+   * Reads the whole body, and fails if it is longer than {@code limit}. If {@code Content-Length}
+   * shows that beforehand, the body is not read.
    */
   public byte[] readAll(int limit) throws IOException {
     String stated = header("Content-Length");
@@ -136,8 +136,8 @@ public final class WebResponse implements Closeable {
   }
 
   /**
-   * Room for the limit is claimed in one piece, since readers that each grew by steps could all end
-   * up waiting.
+   * Reads a body of unknown length. For all but a short one, memory for the whole limit is claimed
+   * at once, since readers that each grew their claims by steps could deadlock.
    */
   private byte[] readUnknownLength(int limit) throws IOException {
     byte[] start = body.readNBytes(Math.min(limit, SHORT_BODY));
@@ -150,7 +150,10 @@ public final class WebResponse implements Closeable {
     return length == limit ? all : Arrays.copyOf(all, length);
   }
 
-  /** A date is measured against the server's own clock, which may differ from ours. */
+  /**
+   * Returns the wait that {@code Retry-After} asks for. A date is measured against the server's
+   * {@code Date}, since its clock may differ from ours.
+   */
   private Optional<Duration> retryAfter() {
     String value = header("Retry-After");
     if (value.matches("\\d+")) {

@@ -116,8 +116,8 @@ public final class WebSettings {
     }
 
     /**
-     * Once one is given, no host that strangers name is dialled unless it matches. {@code *.}
-     * matches subdomains.
+     * Adds a pattern to the allowed hosts. Once there is one, a host that the operator did not name
+     * is dialled only if it matches. {@code *.} matches subdomains.
      */
     public Builder allowHost(String pattern) {
       allowedHosts.add(hostPattern(pattern));

@@ -1,6 +1,6 @@
 /**
- * An HTTP client for places that cannot be trusted. Every wait has a limit, and no stranger can
- * steer a request to a private address.
+ * An HTTP client for servers that cannot be trusted. Every wait has a limit, and no stranger can
+ * steer a request to a private address unless the settings allow that.
  */
 @NullMarked
 package dev.gangway.web;

@@ -18,7 +18,10 @@ import org.jspecify.annotations.Nullable;
  * connection's other work, and at once if there is data.
  */
 public final class BodyInputStream extends InputStream {
-  /** So little is worth passing over on closing, to keep the connection. */
+  /**
+   * On closing, up to this many chunks are read and discarded. If the body ends within them, the
+   * connection can be reused instead of being aborted.
+   */
   private static final int CHUNKS_SKIPPED = 3;
 
   private final Request request;

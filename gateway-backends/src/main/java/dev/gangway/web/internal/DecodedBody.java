@@ -15,7 +15,10 @@ import org.jspecify.annotations.Nullable;
  * not to.
  */
 public final class DecodedBody extends InputStream {
-  /** Gzip has headers and empty members, so a body could go on for ever and give nothing. */
+  /**
+   * How many compressed bytes may be read that yield no output. Gzip allows long headers and empty
+   * members, so a body could otherwise go on for ever.
+   */
   private static final int MAX_FRUITLESS_BYTES = 256 << 10;
 
   private final InputStream wire;

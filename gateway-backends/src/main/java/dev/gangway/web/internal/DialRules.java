@@ -20,7 +20,10 @@ public final class DialRules {
   private final ClientSettings settings;
   private final Bans bans;
 
-  /** Where hosts were last found, so that a ban can be seen with no look-up. */
+  /**
+   * The addresses that each host last resolved to, so that a ban can be checked without a DNS
+   * look-up.
+   */
   private final Cache<String, List<InetAddress>> lastFound =
       Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
 
@@ -53,8 +56,8 @@ public final class DialRules {
       check(address.get(), allowsPrivate(trust));
     } else if (!allowsPrivate(trust)
         && host.matches("[^.]*|.*\\.(\\d+|0x\\p{XDigit}*|local|internal)")) {
-      // A proxy resolves names unseen by us, and would take these for private ones or for
-      // addresses.
+      // A proxy resolves names where we cannot check the result, and would take such a name for a
+      // private host or a numeric address.
       throw refusal("its host is not a public name");
     }
   }

@@ -84,7 +84,10 @@ public final class HttpCall {
     return "the connection broke, or carried no valid HTTP";
   }
 
-  /** A connection that was open already may be to an address that has since been banned. */
+  /**
+   * Checks the connection's address before the request is sent, since a pooled connection may lead
+   * to an address that has been banned since it was opened.
+   */
   private void checkConnection() {
     Optional<InetAddress> address =
         settings.proxy() == null

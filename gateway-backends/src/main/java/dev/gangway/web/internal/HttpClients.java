@@ -60,7 +60,10 @@ public final class HttpClients implements Closeable {
     this.rules = rules;
   }
 
-  /** With a proxy, only the proxy is dialled, and the operator named that. */
+  /**
+   * Returns the client that may reach private addresses, or the one that may not. With a proxy the
+   * former is always used, since only the proxy is dialled, and the operator named it.
+   */
   public Future<HttpClient> get(boolean privateAllowed) {
     return starting.computeIfAbsent(
         privateAllowed || settings.proxy() != null,
@@ -88,7 +91,7 @@ public final class HttpClients implements Closeable {
     connector.setSelectors(1);
     connector.setExecutor(pool);
     connector.setScheduler(new ScheduledExecutorScheduler("gangway-http-timer", true));
-    // The first is what plain connections use; TLS negotiates.
+    // Connections without TLS use the first protocol in this list; with TLS it is negotiated.
     HttpClientTransportDynamic transport =
         new HttpClientTransportDynamic(
             connector,
@@ -175,7 +178,10 @@ public final class HttpClients implements Closeable {
         .sum();
   }
 
-  /** Closes a connection that would be one idle one too many. */
+  /**
+   * A pool that closes a released connection if the clients already have as many idle connections
+   * as the settings allow.
+   */
   private final class Pool extends MultiplexConnectionPool {
     Pool(Destination destination) {
       super(destination, MAX_CONNECTIONS_PER_HOST, 1);
