@@ -49,7 +49,7 @@ public final class BlockStore implements BlockSource, Closeable {
   private final StoredRecords records;
   private volatile Size size = new Size(-1, 0);
 
-  /** What the packs took when the counters had this sum. */
+  /** The size of the packs, and the sum of the store's change counters when it was measured. */
   private record Size(long asOf, long bytes) {}
 
   /** Makes the blocks of an import. */
@@ -62,7 +62,7 @@ public final class BlockStore implements BlockSource, Closeable {
   /**
    * What importing a CAR did.
    *
-   * @param missing how many blocks that it links to or names as a root are not in the store
+   * @param missing how many blocks the CAR links to, or names as roots, that are not in the store
    */
   public record CarImport(Import stored, long missing, Optional<Cid> firstMissing) {}
 
@@ -123,12 +123,14 @@ public final class BlockStore implements BlockSource, Closeable {
     return reader.findInMemory(cid);
   }
 
-  /** Returns what keeps the blocks, and the way to change that. */
+  /**
+   * Returns the holders, which keep blocks in the store, and through which the store is changed.
+   */
   public Holders holders() {
     return holders;
   }
 
-  /** Returns the holders, oldest first, but for the versions of names. */
+  /** Returns the holders as imports, oldest first, leaving out the versions of names. */
   public List<Import> imports() throws IOException {
     return asImports(holders.all());
   }
@@ -194,7 +196,10 @@ public final class BlockStore implements BlockSource, Closeable {
     return files.root();
   }
 
-  /** Whether a pack, a manifest or a held block is missing. Ask it of a store that is frozen. */
+  /**
+   * Whether a pack, a manifest or a held block is missing. Call {@link #freeze} first, or a change
+   * in progress could look like a loss.
+   */
   public boolean hasLostFiles() throws IOException {
     Set<Long> packs = files.packs().ids();
     Set<Long> manifests = files.manifests().ids();
@@ -346,7 +351,10 @@ public final class BlockStore implements BlockSource, Closeable {
     T apply(StoreTransaction transaction) throws IOException;
   }
 
-  /** Runs a change that must work on a full disk too. */
+  /**
+   * Runs a change that must work on a full disk too. If it fails for lack of space even with the
+   * reserve, it is run again without the index's log.
+   */
   private <T> T makeRoom(Change<T> change) throws IOException {
     try (StoreTransaction transaction =
         StoreTransaction.begin(files, StoreTransaction.Room.RESERVE)) {

@@ -43,7 +43,10 @@ public final class DiskCache implements BlockCache, Closeable {
   private static final String INDEX = "index.sqlite";
   private static final long WARN_EVERY_NANOS = Duration.ofMinutes(1).toNanos();
 
-  /** Releasing deleted packs takes a full collection, which stops every request. */
+  /**
+   * The least time between two releases of deleted packs. Unmapping them takes a full garbage
+   * collection, which pauses every request.
+   */
   private static final long RELEASE_EVERY_NANOS = Duration.ofSeconds(5).toNanos();
 
   private record Verified(MappedBlock mapped, CachePack.Slot slot, int epoch) {
@@ -199,7 +202,10 @@ public final class DiskCache implements BlockCache, Closeable {
     return Optional.of(mapped);
   }
 
-  /** Memory comes before either index, so that a hot block of either kind costs no query. */
+  /**
+   * Verified blocks in memory are checked first, here and then in the store, so that a hot block
+   * costs no query of an index.
+   */
   private Optional<Block> find(Cid cid, boolean counted) throws IOException {
     Verified found = verified.getIfPresent(cid.multihash());
     if (found == null || found.epoch() != found.slot().pack().epoch()) {
@@ -220,7 +226,10 @@ public final class DiskCache implements BlockCache, Closeable {
     return Optional.of(found.block().as(cid));
   }
 
-  /** A damaged block is forgotten, so that it will be fetched again. */
+  /**
+   * Reads a block from its pack and verifies it. A damaged block is forgotten, so that it will be
+   * fetched again.
+   */
   private Optional<Verified> load(Cid cid) throws IOException {
     Multihash key = cid.multihash();
     CachePack.Slot slot = locate(key).orElse(null);

@@ -38,7 +38,7 @@ public record Holder(
     /** A command, or a program that embeds the store. */
     COMMAND,
     RPC,
-    /** The release that made it did not record that. */
+    /** The holder's manifest does not record its origin. */
     UNKNOWN
   }
 
@@ -57,7 +57,7 @@ public record Holder(
    */
   public record Terms(
       Retention retention, boolean announced, Origin origin, Optional<Version> version) {
-    /** Those of {@code gangway add} and {@code gangway import}. */
+    /** The terms of {@code gangway add} and {@code gangway import}. */
     public static final Terms ADDED = new Terms(Retention.IMPORT, false, Origin.COMMAND);
 
     public Terms {
@@ -81,7 +81,9 @@ public record Holder(
       };
     }
 
-    /** Returns the role that is nearest to these terms. A version has that of a plain import. */
+    /**
+     * Returns the role that is nearest to these terms. A version has the role of a plain import.
+     */
     public Import.Role role() {
       return switch (retention) {
         case IMPORT -> announced ? Import.Role.UPLOADED : Import.Role.ADDED;

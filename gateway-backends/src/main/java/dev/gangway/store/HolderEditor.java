@@ -30,8 +30,9 @@ public final class HolderEditor {
   }
 
   /**
-   * Stores every block that {@code producer} makes. If there is a holder of the very same content,
-   * name and terms, that one is returned. A holder with no name is the same as any of its kind.
+   * Stores every block that {@code producer} makes. If a holder with the same content, name and
+   * terms exists, that one is returned instead of a new one. An empty {@code name} matches any
+   * name.
    */
   public Holder add(String name, Holder.Terms terms, BlockStore.Producer producer)
       throws IOException {
@@ -53,7 +54,7 @@ public final class HolderEditor {
     return commit(() -> Versions.hold(transaction, key, root, true, origin));
   }
 
-  /** Turns holders into garbage, all or none. Each then has another number. */
+  /** Turns holders into garbage, all or none. Each is replaced by a holder with a new ID. */
   public void release(List<Holder> holders) throws IOException {
     commit(
         () -> {

@@ -37,7 +37,9 @@ public final class Holders {
     return reader.query(index -> index.holdersOf(root));
   }
 
-  /** Returns the newest few, of all or else of those that are announced. */
+  /**
+   * Returns up to {@code limit} holders, newest first, optionally only those that are announced.
+   */
   public List<Holder> newest(int limit, boolean onlyAnnounced) throws IOException {
     return reader.query(index -> index.newest(limit, onlyAnnounced));
   }

@@ -17,7 +17,7 @@ public record Import(
     long id, String name, Instant time, List<Cid> roots, long blocks, long bytes, Role role) {
   /** Why an import is kept. */
   public enum Role {
-    /** It was added or imported, and is offered to nobody unasked. */
+    /** It was added or imported, and is not marked to be announced. */
     ADDED,
     /** It came through the RPC API, with no pin. */
     UPLOADED,

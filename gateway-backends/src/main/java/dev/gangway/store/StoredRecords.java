@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Imported and published IPNS records: one file for each name. They have a lock of their own, so
- * none waits for an import.
+ * that writing a record never waits for an import.
  */
 public final class StoredRecords implements RecordSource {
   private static final Logger LOG = LoggerFactory.getLogger(StoredRecords.class);
@@ -47,7 +47,7 @@ public final class StoredRecords implements RecordSource {
           .<IpnsName.Key, IpnsRecord>weigher((key, record) -> 2 * record.toBytes().length + 500)
           .build();
 
-  /** Renewals that the disk did not take. */
+  /** Renewed records that could not be written to the disk. */
   private final Map<IpnsName.Key, IpnsRecord> unsaved = new ConcurrentHashMap<>();
 
   StoredRecords(StoreFiles files) {
@@ -96,8 +96,9 @@ public final class StoredRecords implements RecordSource {
   }
 
   /**
-   * As {@link #put}, for a stored record that has been signed again with a later expiry. If the
-   * disk does not take it, this process uses it all the same, as a restart can sign it again.
+   * As {@link #put}, for a stored record that has been signed again with a later expiry. If it
+   * cannot be written, this process uses it from memory, which is safe because it can be signed
+   * again after a restart.
    */
   public void renew(IpnsRecord record) {
     try {

@@ -1,6 +1,7 @@
 /**
- * The store on disk. Pack files hold the blocks and manifests say which import keeps which; those
- * two are the truth, and the SQLite index can be rebuilt from them. See docs/store.md.
+ * The data on disk: imported blocks with the holders that keep them, stored IPNS records, and the
+ * cache of fetched blocks. Pack files hold the imported blocks and manifests say which holder keeps
+ * which; the SQLite index can be rebuilt from those two. See docs/store.md.
  */
 @NullMarked
 package dev.gangway.store;

@@ -46,7 +46,8 @@ public final class Database implements Closeable {
     /** No other process uses the file. Windows has no such mode. */
     THIS_PROCESS(File.separatorChar == '/' ? "?vfs=unix-excl" : ""),
     /**
-     * It is only read, with no locks, so a change by another process calls for a new connection.
+     * The file is only read, and no locks are taken. After another process has changed it, a new
+     * connection is needed.
      */
     SNAPSHOT("?immutable=1");
 
@@ -63,7 +64,8 @@ public final class Database implements Closeable {
 
     config.setBusyTimeout(BUSY_TIMEOUT_MILLIS);
     config.setGetGeneratedKeys(false);
-    // SQLite gives its log the owner of the database, so that must be right first.
+    // SQLite gives its log the same owner as the database, so the database file is created with the
+    // right owner before SQLite opens it.
     if (access != Access.SNAPSHOT && !Files.exists(file)) {
       create(file);
     }
@@ -79,7 +81,7 @@ public final class Database implements Closeable {
     try {
       Ownership.inherit(Files.createFile(file));
     } catch (FileAlreadyExistsException madeMeanwhile) {
-      // Another process has seen to it.
+      // Another process has just created the file.
     }
   }
 

@@ -61,7 +61,7 @@ final class CacheIndex implements Closeable {
         (Object) block.toBytes());
   }
 
-  /** Returns the packs in the order of their turns for eviction. */
+  /** Returns the packs in the order in which they are due for eviction. */
   List<PackRow> packs(NumberedFiles files) throws IOException {
     return db.list(
         "SELECT id, size, uses, protected FROM packs ORDER BY turn",
@@ -106,7 +106,10 @@ final class CacheIndex implements Closeable {
         });
   }
 
-  /** Removes a pack, and those of the blocks that are still said to lie in it. */
+  /**
+   * Removes a pack, and the rows of those {@code blocks} that still point to it. A block that has
+   * moved to another pack keeps its row.
+   */
   void remove(long pack, List<Multihash> blocks) throws IOException {
     atomically(
         () -> {

@@ -41,10 +41,16 @@ public final class CachePack {
   private volatile int blocks;
   private volatile @Nullable ByteBuffer map;
 
-  /** By the blocks' numbers. Threads race on these counts, and a lost use does no harm. */
+  /**
+   * How often each block has been used, indexed by its number in the pack. Threads race on these
+   * counts, and a lost use does no harm.
+   */
   private volatile byte[] uses;
 
-  /** Not a channel, since an interrupt of any one request would close that for all. */
+  /**
+   * Null once the pack is sealed. It is not a {@code FileChannel}, since interrupting one request
+   * would close a channel for all.
+   */
   private @Nullable RandomAccessFile writer;
 
   private byte[] writeBuffer = new byte[0];
@@ -52,7 +58,10 @@ public final class CachePack {
   /** The length of its file, which is its capacity until it is sealed. */
   private volatile int length;
 
-  /** Its blocks, until they are in the index. They enter that together, when it is sealed. */
+  /**
+   * The blocks that are not in the index yet. They are all added to the index when the pack is
+   * sealed.
+   */
   private final Map<Multihash, Slot> unindexed = new ConcurrentHashMap<>();
 
   /** Where a block lies: the {@code number}th of its pack. */
@@ -91,7 +100,7 @@ public final class CachePack {
     }
   }
 
-  /** Describes a file that exists. It has a block for each of the {@code uses}. */
+  /** Describes an existing file. {@code uses} has one count for each of its blocks. */
   CachePack(long id, Path file, int size, byte[] uses) {
     this.id = id;
     this.file = file;
@@ -122,7 +131,10 @@ public final class CachePack {
     return pack;
   }
 
-  /** Takes up a file that was never sealed, as far as it holds whole sections. */
+  /**
+   * Recovers a file that was never sealed: keeps its whole sections, cuts off the rest, and seals
+   * it.
+   */
   static CachePack recover(long id, Path file) throws IOException {
     CachePack pack =
         new CachePack(id, file, (int) Math.min(Files.size(file), Integer.MAX_VALUE), new byte[0]);
@@ -161,7 +173,10 @@ public final class CachePack {
     return uses.clone();
   }
 
-  /** A block that was verified in one epoch is not trusted in the next. */
+  /**
+   * Returns a number that grows when the file changes or is deleted. A block that was verified in
+   * an earlier epoch must be verified again.
+   */
   public int epoch() {
     return epoch.get();
   }

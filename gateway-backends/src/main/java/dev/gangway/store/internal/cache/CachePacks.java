@@ -40,7 +40,10 @@ final class CachePacks implements Closeable {
     this.index = new ConnectionPool<>(() -> new CacheIndex(indexFile));
   }
 
-  /** Takes up what an earlier run left, and returns the packs in the order of their turns. */
+  /**
+   * Loads the packs that an earlier run left, and returns them in the order in which they are due
+   * for eviction.
+   */
   List<CacheIndex.PackRow> load() throws IOException {
     SortedSet<Long> unclaimed = files.ids();
     lastId.set(unclaimed.isEmpty() ? 0 : unclaimed.last());
@@ -65,7 +68,7 @@ final class CachePacks implements Closeable {
         if (freeDiskSpace() > pack.length()) {
           throw e;
         }
-        pack.delete(); // That makes room to take up the rest.
+        pack.delete(); // The disk is full, and this makes room to index the other packs.
       }
     }
     rows.forEach(row -> byId.put(row.pack().id(), row.pack()));

@@ -18,7 +18,10 @@ final class CacheQueue {
   private final Deque<CachePack> oldestFirst = new ArrayDeque<>();
   private volatile Optional<CachePack> open = Optional.empty();
 
-  /** A pack counts for {@code leastPackSize} at least, which bounds the number of maps. */
+  /**
+   * A pack counts as at least {@code leastPackSize} bytes, so that the budget also bounds the
+   * number of memory maps.
+   */
   CacheQueue(boolean isProtected, int leastPackSize) {
     this.isProtected = isProtected;
     this.leastPackSize = leastPackSize;

@@ -25,13 +25,14 @@ import java.util.concurrent.locks.ReentrantLock;
 /**
  * Keeps the cache's packs within its budget, as a segmented FIFO. It is safe for many threads.
  *
- * <p>A new block goes on probation. When its pack's turn comes, it is dropped unless it has been
- * used, and if so it joins the protected segment. That takes its turn only while probation is down
- * to its share, so no amount of content that is read once can push it out.
+ * <p>A new block goes into the probation segment. When its pack is evicted, the block moves to the
+ * protected segment if it has been used, and is dropped otherwise. Protected packs are evicted only
+ * while probation is within its share of the budget, so content that is read once cannot push them
+ * out.
  *
- * <p>Room for the next pack is made while the current one fills, by one thread in {@link
- * #maintain}. Others go on reading and adding meanwhile, and wait only if that has fallen a whole
- * pack behind.
+ * <p>Room for the next pack is made while the current one fills, by one thread in
+ * {@link #maintain}. Other threads go on reading and adding meanwhile, and wait only if eviction
+ * has fallen a whole pack behind.
  */
 public final class CacheSegments implements Closeable {
   private static final int PROBATION_SHARE = 8;
@@ -55,7 +56,10 @@ public final class CacheSegments implements Closeable {
   private final CacheQueue probation;
   private final CacheQueue protectedPacks;
 
-  /** Held to replace the open pack of probation. It is taken before the other. */
+  /**
+   * Held to replace the open pack of probation. A thread that needs both locks takes this one
+   * before {@link #maintenance}.
+   */
   private final Lock rotation = new ReentrantLock();
 
   /** Held to seal or evict packs, and so to change the index or the protected segment. */
@@ -81,7 +85,8 @@ public final class CacheSegments implements Closeable {
   }
 
   /**
-   * Takes up what an earlier run left, and trims it if the budget is now smaller. Call it first.
+   * Loads the packs that an earlier run left, and evicts some if they exceed the budget. Call this
+   * before any other method.
    */
   public void load() throws IOException {
     packs.load().forEach(row -> (row.isProtected() ? protectedPacks : probation).add(row.pack()));
@@ -116,7 +121,10 @@ public final class CacheSegments implements Closeable {
     return slot;
   }
 
-  /** Seals the full packs and makes room for the next, if that is due and nobody else is at it. */
+  /**
+   * Seals the full packs and makes room for the next, if that is due and no other thread is doing
+   * so.
+   */
   public void maintain() throws IOException {
     if (maintenanceDue.get() && maintenance.tryLock()) {
       try {
@@ -217,7 +225,8 @@ public final class CacheSegments implements Closeable {
    * is left.
    */
   private void evictUntil(long limit, long needed) throws IOException {
-    // Blocks that are used as fast as they are rescued must not keep this going for ever.
+    // Rescues are counted, or blocks that are used again as fast as they are rescued would keep
+    // this loop going for ever.
     for (int rescues = 4 * packs.all().size(); size() + needed > limit; rescues--) {
       boolean overShare =
           probation.oldest().isPresent() && probation.size() + needed > budget / PROBATION_SHARE;
@@ -241,7 +250,7 @@ public final class CacheSegments implements Closeable {
         blocks.keySet().stream().filter(slot -> rescue && slot.uses() > 0).toList();
     long usedBytes =
         used.stream().mapToLong(slot -> requireNonNull(blocks.get(slot)).location().length()).sum();
-    if (usedBytes > pack.length() * 3L / 4) { // Copying would gain little.
+    if (usedBytes > pack.length() * 3L / 4) { // Protect the whole pack, as copying frees little.
       used.forEach(slot -> slot.setUses(slot.uses() / 2));
       queue.remove(pack);
       protectedPacks.add(pack);

@@ -1,4 +1,7 @@
-/** The packs of fetched blocks, their index, and eviction. Nothing here knows of imports. */
+/**
+ * The disk cache of fetched blocks: its packs, their index, and eviction. Nothing here knows of
+ * imports.
+ */
 @NullMarked
 package dev.gangway.store.internal.cache;
 

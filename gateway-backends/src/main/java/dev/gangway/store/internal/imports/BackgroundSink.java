@@ -47,7 +47,10 @@ public final class BackgroundSink implements BlockSink, Closeable {
     await();
   }
 
-  /** Waits for what is under way, so that the sink is the caller's again. */
+  /**
+   * Waits for the batch that is being stored, so that the caller can use the sink again. Blocks
+   * that have not been flushed may be dropped.
+   */
   @Override
   public void close() {
     thread.shutdown();

@@ -25,13 +25,17 @@ public final class CarPrefetcher {
   private static final int BLOCK_OVERHEAD = 400;
 
   /**
-   * Both threads are held up now and then, by the disk or a compiler, and seldom at the same time.
+   * Reading and storing each stall now and then, on the disk or the JIT compiler, but seldom
+   * together. A few batches in between keep both threads busy.
    */
   private static final int BATCHES_AHEAD = 4;
 
   private CarPrefetcher() {}
 
-  /** Only one batch is read at a time, so the reader is never used by two threads at once. */
+  /**
+   * Sends every block of a CAR to {@code sink}, on the calling thread. Batches are read one at a
+   * time, so {@code car} is never used by two threads at once.
+   */
   public static void drain(CarReader car, BlockSink sink) throws IOException {
     ExecutorService reader =
         Executors.newSingleThreadExecutor(DaemonThreads.named("gangway-import"));

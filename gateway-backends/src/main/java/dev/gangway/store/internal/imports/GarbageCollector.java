@@ -17,8 +17,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Frees space by copying the held blocks out of wasteful packs, and deleting those. It commits
- * after about a pack's worth, so it needs no more free space than that.
+ * Frees space by copying the held blocks out of wasteful packs, and deleting those packs. It
+ * commits whenever half a pack's worth or more has been copied, so it needs only about one pack of
+ * free space.
  */
 public final class GarbageCollector {
   /** A pack below this share of the full size is merged with others, to keep their number down. */
@@ -73,7 +74,10 @@ public final class GarbageCollector {
     return new BlockStore.Collected(Math.max(0, before - sizeOnDisk()), List.copyOf(damaged));
   }
 
-  /** What looks like garbage may be all that is left of a damaged import. */
+  /**
+   * Throws if any import is damaged, because blocks that look like garbage may be all that is left
+   * of it.
+   */
   private void requireImportsAccountedFor() throws IOException {
     for (Holder holder : index.holders()) {
       ImportCheck check = ImportCheck.run(transaction, holder, block -> {});

@@ -14,8 +14,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Takes the blocks of one new holder. What must be remembered of them is kept in the index, not
- * here.
+ * Takes the blocks of one new holder. Which blocks it has seen is kept in the index rather than on
+ * the heap, so an import can be of any size.
  */
 public final class ImportWriter implements BlockSink, Closeable {
   private final StoreTransaction transaction;
@@ -43,7 +43,8 @@ public final class ImportWriter implements BlockSink, Closeable {
       return;
     }
     Optional<BlockLocation> location = known.flatMap(StoreIndex.BlockRow::location);
-    // Comparing with the stored copy makes importing again the way to repair damage.
+    // A block that is already stored is compared with that copy and written again if they differ,
+    // so importing again repairs damage.
     if (location.isEmpty() || !isIntact(location.get(), block)) {
       index.place(key, packs.append(block));
     }
@@ -78,8 +79,8 @@ public final class ImportWriter implements BlockSink, Closeable {
   }
 
   /**
-   * Makes the holder durable. If it would only repeat an earlier one, that one is returned, with
-   * its number and time, and only the blocks that repaired it are kept.
+   * Makes the holder durable. If it would only repeat an earlier holder, that one is returned with
+   * its ID and time, and the only change is that damaged blocks of it are replaced.
    */
   public Holder commit(String name, List<Cid> roots, Holder.Terms terms) throws IOException {
     packs.finish();
@@ -108,7 +109,10 @@ public final class ImportWriter implements BlockSink, Closeable {
     return twins.original().orElse(written.description());
   }
 
-  /** Makes a holder of all that another has, in that one's place. The caller commits. */
+  /**
+   * Replaces a holder with a new one that has the same blocks, under another name and terms. The
+   * caller commits.
+   */
   public Holder replace(Holder old, String name, Holder.Terms terms) throws IOException {
     holdAllOf(old);
     Manifest written =

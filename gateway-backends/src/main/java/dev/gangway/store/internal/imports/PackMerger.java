@@ -31,8 +31,9 @@ public final class PackMerger {
   private PackMerger() {}
 
   /**
-   * A failure is only logged, since the import before it has been committed. The caller must then
-   * commit nothing more.
+   * Merges small packs, if enough of one size have gathered. A failure is only logged, since the
+   * preceding import has been committed. The caller must commit nothing afterwards, as a failed
+   * merge may be left half done in the transaction.
    */
   public static void run(StoreTransaction transaction) {
     try {
@@ -69,7 +70,10 @@ public final class PackMerger {
     }
   }
 
-  /** A damaged pack is left for {@code verify} to find. */
+  /**
+   * Whether every block in a pack is intact. A damaged pack is not merged, but left for
+   * {@code verify} to report.
+   */
   private static boolean isWhole(StoreTransaction transaction, long pack) throws IOException {
     AtomicBoolean verified = new AtomicBoolean(true);
     return transaction

@@ -37,7 +37,8 @@ final class PackWriter implements Closeable {
     int length = prefix.remaining() + block.size();
     if (file == null || (long) size + length > transaction.files().packSize()) {
       finish();
-      // Many writers get no new block, and memory off the heap is slow to come back.
+      // The buffer is allocated on first use, because many writers get no new block and direct
+      // memory is freed only by a garbage collection.
       pending = pending.isDirect() ? pending : ByteBuffer.allocateDirect(256 << 10);
       pack = transaction.index().newPack();
       file = transaction.stage(transaction.files().packs().file(pack));
@@ -91,7 +92,10 @@ final class PackWriter implements Closeable {
     }
   }
 
-  /** The disk works while the next blocks are hashed, which leaves little for the last sync. */
+  /**
+   * Syncs in the background while the next blocks are hashed, which leaves little for the final
+   * sync to wait for.
+   */
   private void startSync(FileChannel pack) throws IOException {
     awaitSync();
     unsynced = 0;
@@ -107,7 +111,10 @@ final class PackWriter implements Closeable {
             task -> DaemonThreads.named("gangway-sync").newThread(task).start());
   }
 
-  /** The system reports a failed write to only one sync, so none may go unheard. */
+  /**
+   * Waits for the background sync and throws its failure. The system reports a failed write to only
+   * one sync, so no sync's result may be ignored.
+   */
   private void awaitSync() throws IOException {
     try {
       syncing.join();

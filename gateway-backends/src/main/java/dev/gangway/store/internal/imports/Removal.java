@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** What goes when an operator removes a holder. */
+/** Removes a holder for the operator, together with the holders that should not outlive it. */
 public final class Removal {
   private Removal() {}
 
@@ -27,7 +27,10 @@ public final class Removal {
     return holder.isPresent();
   }
 
-  /** Returns the size on disk of the blocks that only the holders which would go keep. */
+  /**
+   * Returns the bytes on disk that removing a holder would free: those of the blocks which no
+   * remaining holder keeps.
+   */
   public static long bytesFreed(StoreIndex index, NumberedFiles manifests, Holder holder)
       throws IOException {
     Database db = index.database();

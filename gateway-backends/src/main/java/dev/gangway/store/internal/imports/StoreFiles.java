@@ -20,7 +20,10 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A store's directory: where each file is, and the two through which processes cooperate. */
+/**
+ * A store's directory: where each file is, and the locks and shared counters through which
+ * processes cooperate.
+ */
 public final class StoreFiles {
   private static final Logger LOG = LoggerFactory.getLogger(StoreFiles.class);
   private static final VarHandle COUNTER =
@@ -54,7 +57,8 @@ public final class StoreFiles {
             StandardOpenOption.READ,
             StandardOpenOption.WRITE)) {
       Ownership.inherit(root.resolve("generation"));
-      // Mapping alone would reserve no space on the disk.
+      // The counters are written out first, since mapping alone reserves no space on the disk and a
+      // later update could then fail.
       long size = file.size();
       file.write(ByteBuffer.allocate((int) Math.max(0, COUNTERS_SIZE - size)), size);
       return new StoreFiles(
@@ -131,7 +135,7 @@ public final class StoreFiles {
         () -> LOG.info("waiting for another command to finish with {}", root));
   }
 
-  /** Waits for the right to change a record. Its holder takes no other lock. */
+  /** Waits for the right to change a record. No other lock may be taken while this one is held. */
   public Closeable lockRecords() throws IOException {
     return LockFile.lock(root.resolve("names.lock"), () -> {});
   }

@@ -43,7 +43,10 @@ public final class StoreIndex implements Closeable {
       "CASE WHEN json_valid(CAST(description AS TEXT)) THEN json_extract(CAST(description AS TEXT),"
           + " '$.roots[0].\"/\"') END";
 
-  /** Whether a holder is announced. Earlier releases said so only through its role. */
+  /**
+   * An SQL expression for whether a holder is announced. For a description with no
+   * {@code announced} field, the role decides.
+   */
   private static final String ANNOUNCED =
       "CASE WHEN json_valid(CAST(description AS TEXT)) THEN coalesce(json_extract(CAST(description"
           + " AS TEXT), '$.announced'), json_extract(CAST(description AS TEXT), '$.role') !="
@@ -62,8 +65,8 @@ public final class StoreIndex implements Closeable {
   }
 
   /**
-   * Opens a connection for reading. On a full disk that is a snapshot, which needs no file of its
-   * own.
+   * Opens a connection for reading. On a full disk it falls back to a snapshot, which needs no
+   * shared-memory file.
    */
   static StoreIndex openToRead(Path file) throws IOException {
     StoreIndex shared = new StoreIndex(file, Database.Access.SHARED);
@@ -97,7 +100,7 @@ public final class StoreIndex implements Closeable {
 
   /**
    * As {@link #begin}, with no log and so with no need of free space. No other connection may be
-   * open, and a crash may leave the index to be made again.
+   * open, and after a crash the index may have to be rebuilt.
    */
   void beginInPlace() throws IOException {
     db.number("PRAGMA busy_timeout = 1000");
@@ -123,7 +126,8 @@ public final class StoreIndex implements Closeable {
 
   /** Undoes all since the last commit, and starts the next transaction. */
   void rollBack() throws IOException {
-    // SQLite may have ended the transaction itself, as on a full disk. A savepoint then opens one.
+    // SQLite may have ended the transaction itself, as on a full disk, and ROLLBACK would then
+    // fail. The savepoint opens a transaction if there is none.
     db.run("SAVEPOINT open; ROLLBACK; BEGIN");
   }
 
@@ -199,7 +203,8 @@ public final class StoreIndex implements Closeable {
   }
 
   /**
-   * Whether it knows of a pack or a holder besides these, or of a held block that is in no pack.
+   * Whether the index refers to a pack or a holder besides those given, or to a held block that is
+   * in no pack.
    */
   public boolean namesMoreThan(Set<Long> packs, Set<Long> holders) throws IOException {
     return !packs.containsAll(packIds())
@@ -293,7 +298,10 @@ public final class StoreIndex implements Closeable {
     return manifests("id = ?", id).stream().findFirst();
   }
 
-  /** Returns the holders that have this first root, or none at all. */
+  /**
+   * Returns the manifests of the holders with this first root or, if {@code root} is empty, of the
+   * holders with no root.
+   */
   List<Manifest> manifestsOf(Optional<Cid> root) throws IOException {
     return root.isPresent()
         ? manifests(FIRST_ROOT + " = ? ORDER BY id", root.get().toString())

@@ -31,8 +31,8 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class StoreReader implements Closeable {
 
   /**
-   * What is known as of one generation. It is replaced whole, so a slow reader cannot taint the
-   * next.
+   * What is cached for one generation of the store. It is replaced whole, so that a slow reader
+   * cannot put an outdated block into the next generation's cache.
    */
   private record View(
       long generation,
@@ -40,7 +40,10 @@ public final class StoreReader implements Closeable {
       CacheAdmission admission,
       Cache<Multihash, MappedBlock> verified) {}
 
-  /** A block of up to this size takes less time to hash than to look up. */
+  /**
+   * A block of up to this size takes less time to hash than to look up, so it is cached only if the
+   * admission policy allows.
+   */
   private static final int CHEAP_TO_HASH = 8 << 10;
 
   /** What was wrong with the index, and which file that was. */
@@ -143,7 +146,9 @@ public final class StoreReader implements Closeable {
     }
   }
 
-  /** An index that has been deleted beneath us is made again. */
+  /**
+   * Opens a connection, first rebuilding the index if it has been deleted while the store was open.
+   */
   private StoreIndex openIndex() throws IOException {
     if (!StoreIndex.isBuilt(files.index())) {
       StoreTransaction.begin(files).close();

@@ -68,7 +68,7 @@ public final class StoreTransaction implements Closeable {
         SpaceReserve.release(files.index());
       }
       if (files.index().toFile().length() == 0) {
-        Database.deleteLog(files.index()); // A server may still have those of a deleted index open.
+        Database.deleteLog(files.index()); // A server may keep a deleted index's log open.
       }
       StoreTransaction transaction =
           new StoreTransaction(files, held, new StoreIndex(files.index(), Database.Access.SHARED));
@@ -125,7 +125,7 @@ public final class StoreTransaction implements Closeable {
     index.deleteImport(id);
     obsolete.add(files.manifests().file(id));
     if (!intact) {
-      recount(); // The manifest is damaged, so the wrong blocks were just released.
+      recount(); // A damaged manifest may have released the wrong blocks.
     }
   }
 
@@ -148,11 +148,13 @@ public final class StoreTransaction implements Closeable {
       for (Path target : added) {
         DurableFiles.move(staged(target), target);
       }
-      // A crash before the obsolete files are gone must make the next change compare the two.
+      // While obsolete files remain, an empty stamp is recorded, so that after a crash the next
+      // change compares the index with the files.
       recordStamp(obsolete.isEmpty() ? files.stamp() : "");
       index.commit();
     } catch (IOException e) {
-      // Without its manifest, a failed import stays failed. Its packs are garbage for the next gc.
+      // Delete the new manifests, or rebuilding the index would revive the failed import. Its packs
+      // are left for the next garbage collection.
       for (Path target : added) {
         if (target.startsWith(files.manifests().folder())) {
           DurableFiles.delete(target);
@@ -180,7 +182,10 @@ public final class StoreTransaction implements Closeable {
     }
   }
 
-  /** Saves each change from listing all packs and manifests to see that the index has them. */
+  /**
+   * Records the state of the folders that the index matches. While the stamp is unchanged, a change
+   * need not list all packs and manifests to check the index.
+   */
   private void recordStamp(String stamp) throws IOException {
     if (!index.matchedStamp().equals(Optional.of(stamp))) {
       index.setMatchedStamp(stamp);
@@ -231,8 +236,9 @@ public final class StoreTransaction implements Closeable {
   }
 
   /**
-   * No crash leaves an import in the index without its manifest, so that is damage. A manifest with
-   * no blocks in it keeps the import known as damaged, where a rebuild would have forgotten it.
+   * Writes a manifest with no blocks for each import that has lost its own. No crash causes such a
+   * loss, so it is damage, and the stand-in keeps the import known as damaged where a rebuild would
+   * have forgotten it.
    */
   private void standInForLostManifests() throws IOException {
     Set<Long> lost = new HashSet<>(index.importIds());
@@ -242,7 +248,10 @@ public final class StoreTransaction implements Closeable {
     }
   }
 
-  /** Packs come oldest first, so a block's latest copy wins: that is the one that repaired it. */
+  /**
+   * Indexes a pack's blocks. Packs are indexed oldest first, so a block's latest copy wins, which
+   * is the good one if the block was ever repaired.
+   */
   private void indexPack(long pack) throws IOException {
     index.addPack(pack);
     if (!packs.scan(pack, section -> index.place(section.cid().multihash(), section.location()))) {

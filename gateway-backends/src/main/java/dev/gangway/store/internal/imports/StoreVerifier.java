@@ -45,7 +45,7 @@ public final class StoreVerifier {
     if (!damaged.isEmpty()) {
       transaction
           .files()
-          .nextGeneration(); // A running server may have verified them before the damage.
+          .nextGeneration(); // A running server may still have them cached as verified.
     }
     for (Holder holder : index.holders()) {
       checkImport(holder);
@@ -107,7 +107,7 @@ public final class StoreVerifier {
     }
   }
 
-  /** Where a block's own CID is lost, this one names the same bytes. */
+  /** Returns a raw CID for a block whose own CID has been lost. It names the same bytes. */
   private static Cid asRaw(Multihash block) {
     return Cid.v1(Multicodec.RAW, block);
   }

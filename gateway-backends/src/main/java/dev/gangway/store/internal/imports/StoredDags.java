@@ -52,7 +52,7 @@ public final class StoredDags {
     try {
       Codec.of(block.cid()).links(block.data()).forEach(link -> links.writeBytes(link.toBytes()));
     } catch (GatewayException unreadable) {
-      return; // That matters only if a root leads to it.
+      return; // require() reports this if a root leads to the block.
     }
     db.update(
         "INSERT OR IGNORE INTO arrived VALUES (?, ?)",

@@ -11,8 +11,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * A holder's terms as fields of its manifest. The field {@code role} is all that earlier releases
- * wrote and read, so it gives the retention, and the defaults of the other fields.
+ * A holder's terms as fields of its manifest. The field {@code role} gives the retention, and the
+ * defaults of the other fields, because older releases write and read no other.
  */
 final class TermsFields {
   private TermsFields() {}

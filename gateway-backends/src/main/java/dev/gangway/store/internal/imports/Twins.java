@@ -10,12 +10,15 @@ import java.util.concurrent.atomic.AtomicBoolean;
 /**
  * The earlier holders that have the same roots as a new one, and what becomes of them.
  *
- * @param original one that the new holder would only repeat
- * @param needless those that end: garbage that is wanted again, a version that the new one
- *     completes, and a damaged holder that the new one repairs
+ * @param original an earlier holder that the new one would only repeat
+ * @param needless the earlier holders to drop: garbage that is wanted again, a version that the new
+ *     one completes, and a damaged holder that the new one repairs
  */
 record Twins(Optional<Holder> original, List<Holder> needless) {
-  /** The blocks of {@code written} must be the last that were taken hold of. */
+  /**
+   * Compares a new holder with the earlier ones. It must be the last holder to have taken hold of
+   * its blocks, since the comparison goes by each block's last holder.
+   */
   static Twins of(StoreTransaction transaction, Manifest written) throws IOException {
     Holder fresh = written.description();
     Optional<Holder> original = Optional.empty();
@@ -23,8 +26,8 @@ record Twins(Optional<Holder> original, List<Holder> needless) {
     for (Manifest manifest : transaction.index().manifestsOf(fresh.roots().stream().findFirst())) {
       Holder earlier = manifest.description();
       boolean repeats = repeats(fresh, earlier);
-      // A pin's name is that of its newest holder, so going back to an earlier name takes a new
-      // one.
+      // A pin is shown under the name of its newest holder, so going back to an earlier name needs
+      // a new holder, even though an identical one exists.
       if (fresh.retention().isPin()
           && earlier.retention().isPin()
           && !fresh.name().isEmpty()

@@ -15,12 +15,16 @@ import java.util.Optional;
 
 /**
  * The holders that keep what names point to. A version is live while its name's stored record
- * points to its root, so the record alone decides, and no crash can leave the two at odds.
+ * points to its root. The record alone decides, so no crash can leave a record and its version in
+ * disagreement.
  */
 public final class Versions {
   private Versions() {}
 
-  /** Makes a version that holds what is stored of a DAG, unless not even the root is. */
+  /**
+   * Makes a version that holds the stored blocks of a DAG. Returns nothing if not even the root is
+   * stored.
+   */
   public static Optional<Holder> hold(
       StoreTransaction transaction,
       IpnsName.Key key,
@@ -52,9 +56,9 @@ public final class Versions {
   }
 
   /**
-   * Drops the garbage and the versions that are no longer live. First each name takes hold of what
-   * it would otherwise lose: content that came after its record, or a record from before names held
-   * any.
+   * Drops the garbage and the versions that are no longer live. First, each name that has no
+   * complete version takes hold of its stored content, which it could otherwise lose. That covers
+   * content which was stored after the record, and records that never had a version.
    */
   static void dropEnded(StoreTransaction transaction, StoredRecords records) throws IOException {
     if (ended(transaction.index(), records).isEmpty()) {

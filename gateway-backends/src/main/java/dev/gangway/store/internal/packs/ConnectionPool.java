@@ -29,8 +29,8 @@ public final class ConnectionPool<C extends Closeable> implements Closeable {
   }
 
   /**
-   * A connection is opened anew once {@code version} has changed, as the file may be another by
-   * then.
+   * A connection is reopened once {@code version} has changed, as the database file may have been
+   * replaced.
    */
   public ConnectionPool(Opener<C> opener, LongSupplier version) {
     this.opener = opener;

@@ -9,7 +9,10 @@ import java.time.Duration;
  * many threads.
  */
 public final class MappedBlock {
-  /** Pages that have just been read are the last to go, so the system is asked only this often. */
+  /**
+   * How long a block is assumed to stay in memory once it was seen there. Pages that have just been
+   * read are the last to be evicted, so the system need not be asked each time.
+   */
   private static final long TRUSTED_NANOS = Duration.ofSeconds(5).toNanos();
 
   private final Block block;

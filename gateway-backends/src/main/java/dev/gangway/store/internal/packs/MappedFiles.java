@@ -11,8 +11,8 @@ public final class MappedFiles {
   private MappedFiles() {}
 
   /**
-   * Maps a whole file. An interrupt stays pending and does not fail this, since a pack that cannot
-   * be mapped is taken for a damaged one.
+   * Maps a whole file. An interrupt does not make this fail, and stays pending for the caller,
+   * since a pack that cannot be mapped would be taken for a damaged one.
    */
   public static ByteBuffer map(Path file) throws IOException {
     boolean interrupted = false;
@@ -34,8 +34,8 @@ public final class MappedFiles {
   }
 
   /**
-   * Gives back the disk space of deleted files, which they keep for as long as they are mapped.
-   * Java unmaps only in a collection, so the caller should hold no lock.
+   * Frees the disk space of deleted files, which stays in use for as long as they are mapped. Java
+   * unmaps only in a garbage collection, so this forces one, and the caller should hold no lock.
    */
   public static void releaseDeleted() {
     System.gc();

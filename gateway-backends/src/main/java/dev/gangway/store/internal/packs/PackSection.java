@@ -38,8 +38,8 @@ public record PackSection(BlockLocation location, Cid cid, ByteBuffer data) {
   }
 
   /**
-   * Returns the size of the block, if it is the expected one by its label and has no links. Nothing
-   * is hashed.
+   * Returns the size of the block, if the section's CID has the expected multihash and the block
+   * has no links. Nothing is hashed.
    */
   public OptionalInt leafSize(Cid expected) {
     return cid.multihash().equals(expected.multihash())

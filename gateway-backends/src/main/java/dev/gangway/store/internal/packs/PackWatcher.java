@@ -17,7 +17,10 @@ import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Notices when a pack changes. That shows through the map of a block that was verified earlier. */
+/**
+ * Notices when a pack file is changed or deleted. A verified block is a slice of a memory map, so a
+ * change to the file would alter its bytes without any new check.
+ */
 public final class PackWatcher implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(PackWatcher.class);
 
@@ -26,7 +29,10 @@ public final class PackWatcher implements Closeable {
 
   private final Closeable watch;
 
-  /** {@code touched} is asked about a file's name. */
+  /**
+   * {@code touched} says whether the file with a given name may have changed, and {@code deleted}
+   * whether any may have been deleted.
+   */
   public record Changes(Predicate<String> touched, boolean deleted) {}
 
   public PackWatcher(Path folder, Consumer<Changes> listener) {

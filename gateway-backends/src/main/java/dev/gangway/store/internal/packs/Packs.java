@@ -14,7 +14,8 @@ import java.util.Optional;
 /** Reads pack files through memory maps. A map lasts for as long as any slice of it is in use. */
 public final class Packs {
   /**
-   * Every pack starts so. A CAR should name a root, and its spec suggests this one where none fits.
+   * The CAR header with which every pack starts. A CAR should name a root, and the spec suggests
+   * the empty identity CID where none fits.
    */
   public static final ByteBuffer HEADER = CarFraming.header(List.of(Cid.EMPTY)).asReadOnlyBuffer();
 
@@ -22,7 +23,8 @@ public final class Packs {
   public static final int ENTRY_BYTES = 320;
 
   /**
-   * A disk can rot with no write that we could notice, so even a hot block is hashed this often.
+   * How long a verified block is trusted. Data on a disk can decay with no write that we could
+   * notice, so even a hot block is hashed again this often.
    */
   public static final Duration TRUSTED_FOR = Duration.ofMinutes(30);
 
@@ -55,8 +57,8 @@ public final class Packs {
     for (int offset = HEADER.remaining(); offset < file.limit(); ) {
       PackSection section = PackSection.at(pack, file, offset).orElse(null);
       int end = section == null ? offset : offset + section.location().length();
-      // While sections follow one another, their framing vouches for them. After damage, only a
-      // hash can.
+      // While each section is followed by another valid one, the framing is trusted. After damage,
+      // a section is accepted only if its hash matches.
       inStep =
           section != null
               && !section.cid().multihash().isIdentity()
