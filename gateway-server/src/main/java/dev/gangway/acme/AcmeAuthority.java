@@ -34,7 +34,7 @@ import org.shredzone.acme4j.exception.AcmeProtocolException;
 import org.shredzone.acme4j.exception.AcmeRateLimitedException;
 import org.shredzone.acme4j.provider.GenericAcmeProvider;
 
-/** An ACME server, to which we prove each name by the HTTP challenge. */
+/** The client of an ACME server. It proves control of each name by the HTTP-01 challenge. */
 public final class AcmeAuthority implements CertificateAuthority {
   private static final Duration REQUEST_LIMIT = Duration.ofSeconds(20);
   private static final Duration STEP_LIMIT = Duration.ofMinutes(2);
@@ -47,7 +47,10 @@ public final class AcmeAuthority implements CertificateAuthority {
   private final CertificateFolder folder;
   private final Map<String, String> answers = new ConcurrentHashMap<>();
 
-  /** {@code root} is a PEM file to trust for the directory, in place of Java's roots. */
+  /**
+   * {@code root} is a PEM file of root certificates for the ACME server's own TLS. If it is given,
+   * Java's roots are not trusted.
+   */
   public AcmeAuthority(
       URI directory, Optional<String> email, Optional<Path> root, CertificateFolder folder)
       throws IOException {
@@ -64,7 +67,7 @@ public final class AcmeAuthority implements CertificateAuthority {
     this.http = client.build();
   }
 
-  /** Returns the answer to a challenge that is under way. */
+  /** Returns the key authorisation to serve for a token, if its challenge is under way. */
   public Optional<String> answerTo(String token) {
     return Optional.ofNullable(answers.get(token));
   }
@@ -106,7 +109,7 @@ public final class AcmeAuthority implements CertificateAuthority {
     }
   }
 
-  /** Making an account with a key that has one gives that account. */
+  /** Creates the account. If the key already has one, the server returns that account instead. */
   private Login logIn() throws IOException, AcmeException {
     Session session =
         new Session(
@@ -150,7 +153,10 @@ public final class AcmeAuthority implements CertificateAuthority {
     }
   }
 
-  /** The library's own wait starts at three seconds, and a visitor may be waiting. */
+  /**
+   * Polls until the status is no longer one of {@code unfinished}. acme4j's own polling starts with
+   * a pause of three seconds, which is too long when a visitor is waiting.
+   */
   private static Status poll(PollableResource resource, Set<Status> unfinished)
       throws AcmeException, InterruptedException {
     Instant limit = Instant.now().plus(STEP_LIMIT);

@@ -6,7 +6,7 @@ import java.time.Instant;
 
 /** Issues certificates. It is called from many threads. */
 public interface CertificateAuthority {
-  /** The authority has said when to come back. */
+  /** The authority has refused an order for its rate limit, and may have said when to try again. */
   final class RateLimited extends IOException {
     private static final long serialVersionUID = 1L;
 

@@ -31,13 +31,17 @@ public final class CertificateFolder {
   private static final String SUFFIX = ".pem";
 
   /**
-   * A longer name, with the suffix of a file that is being written, would be too long for a file.
+   * The longest host name that can be stored. With the suffix of a temporary file, a longer one
+   * could pass the file system's limit on file names.
    */
   public static final int MAX_NAME = 200;
 
   private final Path folder;
 
-  /** Each directory has its own, so that a test authority's certificates do not outlast it. */
+  /**
+   * Each ACME directory URL gets its own folder, so that certificates from a test authority are not
+   * served after a switch to the real one.
+   */
   public CertificateFolder(Path data, URI directory) {
     this.folder =
         data.resolve("acme")
@@ -79,7 +83,10 @@ public final class CertificateFolder {
     }
   }
 
-  /** Returns them by name. One that is damaged is left out, and so ordered again. */
+  /**
+   * Returns the stored certificates by host name. A damaged file is left out, so its certificate is
+   * ordered again.
+   */
   public Map<String, Credential> load() throws IOException {
     Map<String, Credential> all = new TreeMap<>();
     try (Stream<Path> files = Files.isDirectory(folder) ? Files.list(folder) : Stream.empty()) {

@@ -25,16 +25,19 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Decides when to order a certificate, and keeps those that it has got. It is safe for many
- * threads.
+ * Decides when to order or renew a certificate, and keeps the certificates that have been issued.
+ * It is safe for many threads.
  */
 public final class Certificates implements NamedCertificates {
   private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
 
-  /** So many handshakes may each hold a thread while their certificate is ordered. */
+  /** How many handshakes may wait at once for an order. Each holds a thread meanwhile. */
   public static final int MAX_WAITING = 8;
 
-  /** Let's Encrypt allows five failures for a name in an hour. */
+  /**
+   * Let's Encrypt allows five failures for a name in an hour. Doubling the wait from this one stays
+   * below that.
+   */
   static final Duration FIRST_RETRY = Duration.ofMinutes(5);
 
   private static final Duration LONGEST_RETRY = Duration.ofHours(12);
@@ -42,9 +45,9 @@ public final class Certificates implements NamedCertificates {
   private static final Duration VISITOR_WAITS = Duration.ofSeconds(20);
   private static final int MAX_CHECKS = 32;
 
-  /** Says whether a name is that of a site whose content is stored here. */
+  /** Says whether a host name leads to a site whose content is stored here. */
   public interface HostedSites {
-    /** It throws if that cannot be known now. */
+    /** Throws if the answer cannot be found now, as when DNS fails. */
     boolean has(String name) throws IOException;
   }
 
@@ -61,7 +64,10 @@ public final class Certificates implements NamedCertificates {
   private final Map<String, CompletableFuture<Boolean>> underWay = new ConcurrentHashMap<>();
   private final OnDemandQuota quota;
 
-  /** When each site that has left is next looked for. */
+  /**
+   * For each name whose site is no longer hosted here, when to check again whether the site is
+   * back.
+   */
   private final Map<String, Instant> lapsing = new ConcurrentHashMap<>();
 
   private final Map<String, String> unsaved = new ConcurrentHashMap<>();
@@ -70,8 +76,8 @@ public final class Certificates implements NamedCertificates {
   private final Semaphore waiting = new Semaphore(MAX_WAITING);
 
   /**
-   * The {@code configured} names are ordered at once, and those of {@code sites} at their first
-   * visit.
+   * Certificates for the {@code configured} names are ordered without waiting for a visitor. A name
+   * of {@code sites} gets its certificate at its first visit.
    */
   public Certificates(
       List<String> configured,
@@ -92,8 +98,8 @@ public final class Certificates implements NamedCertificates {
   }
 
   /**
-   * While {@code onDuty} is false, another server orders, and this one only reads what that has
-   * saved.
+   * While {@code onDuty} is false, this server orders nothing. It only reads the certificates that
+   * another server on the same data directory has saved.
    */
   public void orderOnlyWhile(BooleanSupplier onDuty) {
     mayOrder = onDuty;
@@ -125,7 +131,9 @@ public final class Certificates implements NamedCertificates {
     return find(name);
   }
 
-  /** Orders what is missing or due, one after another on this thread. */
+  /**
+   * Orders each certificate that is missing or due for renewal, one after another on this thread.
+   */
   public void renew() {
     lapsing.values().removeIf(next -> !next.isAfter(clock.instant()));
     Stream.concat(configured.stream(), held.keySet().stream()).distinct().toList().stream()
@@ -137,7 +145,10 @@ public final class Certificates implements NamedCertificates {
         .removeIf(failure -> failure.retryAt().plus(LONGEST_RETRY).isBefore(clock.instant()));
   }
 
-  /** Returns why a certificate that we should have could not be got or renewed. */
+  /**
+   * Returns a message for each certificate that should exist but could not be ordered, renewed or
+   * saved, and one if the on-demand quota has refused a name.
+   */
   public List<String> alerts() {
     List<String> alerts = new ArrayList<>(unsaved.values());
     failures.forEach(
@@ -151,8 +162,8 @@ public final class Certificates implements NamedCertificates {
   }
 
   /**
-   * Returns why first orders on demand have failed lately. Anyone can cause those, so they are no
-   * alerts.
+   * Returns the recent failures of first orders on demand. Any visitor can cause such a failure, so
+   * they are kept out of {@link #alerts}.
    */
   public List<String> failedVisits() {
     return failures.entrySet().stream()
@@ -162,7 +173,7 @@ public final class Certificates implements NamedCertificates {
         .toList();
   }
 
-  /** Returns when each certificate ends, by its name. */
+  /** Returns when each certificate expires, by host name. */
   public Map<String, Instant> expiries() {
     Map<String, Instant> all = new TreeMap<>();
     held.forEach((name, credential) -> all.put(name, credential.expiry()));
@@ -240,14 +251,18 @@ public final class Certificates implements NamedCertificates {
     } catch (InterruptedException stopping) {
       Thread.currentThread().interrupt();
     } catch (IOException | RuntimeException e) {
-      // Any client can ask for any name, so one that has caused no order leaves no trace.
+      // Any client can ask for any name. Recording a failure for each would let strangers fill the
+      // memory and the log, so only known names and real orders are recorded.
       if (known || ordered) {
         fail(name, e);
       }
     }
   }
 
-  /** The certificate of a site that has left is used until it ends. */
+  /**
+   * Handles a name whose site is no longer hosted here. Its certificate is not renewed, but is
+   * served until it expires, and is then deleted.
+   */
   private void letLapse(String name) throws IOException {
     failures.remove(name);
     if (held.containsKey(name) && find(name).isEmpty()) {

@@ -14,8 +14,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Limits the names that get their first certificate because someone visits them. Anyone can point
- * names at a published site, so one domain's names get only a part of each limit. It is safe for
- * many threads.
+ * names at a published site, so the names under one domain may use only a part of each limit. It is
+ * safe for many threads.
  */
 final class OnDemandQuota {
   private static final Logger LOG = LoggerFactory.getLogger(OnDemandQuota.class);
@@ -36,7 +36,8 @@ final class OnDemandQuota {
   }
 
   /**
-   * Returns whether a name may be ordered beside those that are {@code held}, and if so counts it.
+   * Returns whether the quota has room for a new name, and if so counts the name. {@code held} are
+   * the names that already have a certificate.
    */
   synchronized boolean admit(String name, Set<String> held) {
     admitted.removeIf(visit -> !isRecent(visit));
@@ -55,7 +56,7 @@ final class OnDemandQuota {
     return room;
   }
 
-  /** Says so if a name has been refused within the hour. */
+  /** Returns a message for the operator if a name has been refused within the last hour. */
   synchronized Optional<String> alert() {
     return refused
         .filter(this::isRecent)
@@ -70,7 +71,7 @@ final class OnDemandQuota {
     return visit.at().plus(Duration.ofHours(1)).isAfter(clock.instant());
   }
 
-  /** Returns the last two labels, or three under such as co.uk. */
+  /** Returns a name's last two labels, or its last three under a suffix such as co.uk. */
   private static String domainOf(String name) {
     List<String> labels = List.of(name.split("\\.", -1));
     int count = name.matches(".*\\.(ac|co|com|edu|gov|net|org)\\.[a-z]{2}") ? 3 : 2;

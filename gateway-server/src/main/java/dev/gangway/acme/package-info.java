@@ -1,4 +1,7 @@
-/** Certificates by ACME (RFC 8555): ordering, keeping and renewing them. */
+/**
+ * Orders, stores and renews TLS certificates by ACME (RFC 8555), for configured names and on demand
+ * for hosted sites. Choosing the certificate for a connection belongs in {@code tls}.
+ */
 @NullMarked
 package dev.gangway.acme;
 

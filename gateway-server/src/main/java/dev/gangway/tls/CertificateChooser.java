@@ -23,8 +23,8 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Chooses each connection's certificate by the name that its client asks for. A change affects only
- * new connections.
+ * Chooses each connection's certificate by the host name that its client sends in SNI. A renewed
+ * certificate affects only new connections.
  */
 public final class CertificateChooser extends X509ExtendedKeyManager {
   private static final String ALIAS = "chosen";
@@ -33,10 +33,11 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
   private final Optional<ReloadingCertificate> operators;
 
   /**
-   * The JDK asks for an alias, a key and a chain in a row, and a renewal must not come between
-   * them.
+   * The certificate chosen for the current handshake. The JDK asks for the alias, the key and the
+   * chain in separate calls, and a renewal between them must not pair one certificate's key with
+   * another's chain.
    */
-  @SuppressWarnings("ThreadLocalUsage") // A process has one, or one for each test.
+  @SuppressWarnings("ThreadLocalUsage") // A process has one chooser, or one for each test.
   private final ThreadLocal<@Nullable Credential> chosen = new ThreadLocal<>();
 
   private CertificateChooser(NamedCertificates named, Optional<ReloadingCertificate> operators) {
@@ -44,7 +45,10 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
     this.operators = operators;
   }
 
-  /** {@code operators} serves the names that it covers, and those that have no other. */
+  /**
+   * Returns a TLS context that prefers a certificate from {@code named}, and otherwise uses the
+   * operator's own. Nothing is ordered for a name that the operator's certificate covers.
+   */
   public static SslContextFactory.Server context(
       NamedCertificates named, Optional<ReloadingCertificate> operators) throws IOException {
     try {
@@ -125,8 +129,9 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
   }
 
   /**
-   * Waits for a missing certificate while the client's first hello is read. The JDK may ask for the
-   * key only at a second hello, and by then Jetty has moved the connection to its event loop.
+   * Waits for a missing certificate while the client's first hello is read. Waiting in the key
+   * manager would be too late: the JDK may not ask for the key until a second hello, and by then
+   * Jetty runs the connection on its event loop, which must not block.
    */
   private final class FirstHello extends SNIMatcher {
     private final SSLEngine engine;

@@ -22,7 +22,7 @@ import org.bouncycastle.util.io.pem.PemObject;
 public record Credential(PrivateKey key, List<X509Certificate> chain) {
   private static final int DNS_NAME = 2;
 
-  /** Reads a PEM file that has both. */
+  /** Reads a PEM file that holds both the key and the chain. */
   public static Credential read(Path file) throws IOException {
     return of(new PemFiles(file, file).load());
   }
@@ -56,13 +56,16 @@ public record Credential(PrivateKey key, List<X509Certificate> chain) {
     return chain.get(0).getNotAfter().toInstant();
   }
 
-  /** Returns when a third of its life is left. */
+  /** Returns when to renew the certificate, which is when a third of its lifetime is left. */
   public Instant renewAt() {
     return expiry()
         .minus(Duration.between(chain.get(0).getNotBefore().toInstant(), expiry()).dividedBy(3));
   }
 
-  /** Whether it is for a host name in lower case, or for the wildcard above that. */
+  /**
+   * Whether the certificate covers a host name, exactly or by a wildcard. The name must be in lower
+   * case.
+   */
   public boolean covers(String name) {
     Set<String> wanted = new HashSet<>(List.of(name, name.replaceFirst("^[^.]+", "*")));
     try {
@@ -78,7 +81,7 @@ public record Credential(PrivateKey key, List<X509Certificate> chain) {
     }
   }
 
-  /** The key must not reach a log. */
+  /** Leaves the private key out, which a record's default would print to the log. */
   @Override
   public String toString() {
     return "a certificate that is valid until " + expiry();

@@ -4,9 +4,12 @@ import java.util.Optional;
 
 /** Certificates by host name, in lower case. It is called from many threads. */
 public interface NamedCertificates {
-  /** Returns a valid one that is at hand. */
+  /** Returns the name's certificate if an unexpired one is already held. It does not block. */
   Optional<Credential> find(String name);
 
-  /** Tries to get one for a client that is waiting. It may block for some seconds. */
+  /**
+   * Tries to obtain a certificate for a client that is waiting in its handshake. It may block for
+   * some seconds.
+   */
   Optional<Credential> await(String name);
 }

@@ -16,10 +16,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file of PEM certificates as a key store that can only be read. Java makes it by its name, so it
- * is public.
+ * A read-only key store over a file of PEM certificates. The class is public because Java's
+ * security framework instantiates it by name.
  */
-@SuppressWarnings({"JavaUtilDate", "JdkObsolete"}) // The methods' types are Java's.
+@SuppressWarnings({"JavaUtilDate", "JdkObsolete"}) // KeyStoreSpi dictates these types.
 public final class PemBundle extends KeyStoreSpi {
   private final Map<String, Certificate> roots = new LinkedHashMap<>();
 

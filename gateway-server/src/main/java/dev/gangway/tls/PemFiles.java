@@ -29,7 +29,7 @@ import org.bouncycastle.util.io.pem.PemObject;
 import org.bouncycastle.util.io.pem.PemReader;
 import org.bouncycastle.util.io.pem.PemWriter;
 
-/** A certificate chain and its private key, as PEM text. The two files may be one. */
+/** A certificate chain and its private key, as PEM text. Both may be in the same file. */
 public record PemFiles(Path certificate, Path key) {
   static final String ALIAS = "gangway";
 
@@ -58,8 +58,8 @@ public record PemFiles(Path certificate, Path key) {
       throw new IOException(key + " is encrypted; remove its passphrase with \"openssl pkey\"");
     }
     try {
-      // The older RSA and EC forms lack only the name of their algorithm, which the certificate
-      // has.
+      // The older PKCS#1 and SEC 1 forms differ from PKCS#8 only in lacking the algorithm's
+      // identifier, so that is taken from the certificate.
       byte[] pkcs8 =
           pem.getType().equals("PRIVATE KEY")
               ? pem.getContent()
@@ -99,7 +99,7 @@ public record PemFiles(Path certificate, Path key) {
     return Utf8.encode(text.toString());
   }
 
-  /** Returns the parts whose type ends so, of which there is at least one. */
+  /** Returns the PEM blocks whose type ends in {@code type}, and throws if there is none. */
   public static List<PemObject> read(Path file, String type) throws IOException {
     String text = TextFile.decode(Files.readAllBytes(file));
     List<PemObject> found = new ArrayList<>();

@@ -16,8 +16,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The TLS certificate in use. When its files change it is replaced, unless the new ones are
- * unusable.
+ * The operator's own TLS certificate. It is loaded again when its files change. If the new files
+ * are unusable, the earlier certificate stays in use.
  */
 public final class ReloadingCertificate implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ReloadingCertificate.class);
@@ -28,7 +28,7 @@ public final class ReloadingCertificate implements Closeable {
   private List<Optional<FileStamp>> seen;
   private volatile Credential current;
 
-  /** The two files may be one. */
+  /** {@code chain} and {@code key} may be the same file. */
   public ReloadingCertificate(Path chain, Path key) throws IOException {
     this.files = new PemFiles(chain, key);
     this.seen = stamps(files);
@@ -49,7 +49,7 @@ public final class ReloadingCertificate implements Closeable {
     return current;
   }
 
-  /** Whether it is for a host name in lower case. */
+  /** Whether the certificate covers a host name, which must be in lower case. */
   public boolean covers(String name) {
     return current.covers(name);
   }
@@ -58,7 +58,9 @@ public final class ReloadingCertificate implements Closeable {
     return context;
   }
 
-  /** Returns the server's side of a connection that Jetty does not handle. */
+  /**
+   * Returns a server-side engine for a connection outside Jetty, such as libp2p's secure WebSocket.
+   */
   public SSLEngine newEngine() {
     try {
       context.start();

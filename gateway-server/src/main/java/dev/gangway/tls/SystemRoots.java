@@ -9,14 +9,15 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Has Java trust the certificate authorities of the operating system. A package's own runtime would
- * otherwise trust those of the day that it was built, and none that the operator has added.
+ * Makes Java trust the operating system's certificate authorities. The runtime bundled in a package
+ * would otherwise trust only the authorities known when it was built, and none that the operator
+ * has added.
  */
 public final class SystemRoots {
   private static final String TRUST_STORE = "javax.net.ssl.trustStore";
   private static final String TYPE = "GangwayPemBundle";
 
-  /** Where Debian, Fedora, SUSE and Alpine keep them. */
+  /** Where Debian, Fedora, SUSE and Alpine keep their bundles of root certificates. */
   private static final List<String> BUNDLES =
       List.of(
           "/etc/ssl/certs/ca-certificates.crt",
