@@ -10,7 +10,7 @@ import java.util.TreeSet;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.server.Request;
 
-/** Keeps other sites, and strangers, away from the admin address. */
+/** Protects the admin address from other web sites, and from clients that lack the token. */
 final class AdminAuth {
   private final Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
   private final Optional<String> token;
@@ -22,7 +22,9 @@ final class AdminAuth {
   }
 
   /**
-   * Another name for our address is DNS rebinding; another origin is another site's script or form.
+   * Throws 403 for an unknown host name, which may be DNS rebinding, and for a request from another
+   * origin, which is another site's script or form. A link to the status page may be followed from
+   * anywhere.
    */
   void requireOwnSite(Request request) {
     HttpFields headers = request.getHeaders();

@@ -20,7 +20,9 @@ import org.eclipse.jetty.util.Callback;
 
 /** Handles a request to the admin address: checks its origin and its token, and then routes it. */
 final class AdminHandler extends Handler.Abstract.NonBlocking implements AutoCloseable {
-  /** These calls may take minutes, and must not hold up a health check. */
+  /**
+   * These calls may take minutes, so they have their own threads and cannot hold up a health check.
+   */
   private static final Set<String> SLOW =
       Set.of("/api/doctor", "/api/purge", "/api/gc", "/api/probe");
 

@@ -101,7 +101,10 @@ public final class AdminRoutes {
     return status;
   }
 
-  /** Probes need no token, but then learn only the names of the alerts. */
+  /**
+   * Answers {@code /health} and {@code /ready}, and returns nothing for any other path. These two
+   * need no token, but without it {@code /ready} gives only the names of the alerts.
+   */
   Optional<AdminResponse> probe(String path, boolean authorized) {
     if (path.equals("/health")) {
       List<String> faults = health.faults();

@@ -28,8 +28,8 @@ public final class AdminServer implements Closeable {
   /**
    * How to listen.
    *
-   * @param anyPort whether another port will do if that of the address is taken
-   * @param hosts further names that it answers to
+   * @param anyPort whether to take any free port if the address's own port is in use
+   * @param hosts further host names that the listener answers to
    */
   public record Options(
       InetSocketAddress address,
@@ -70,7 +70,8 @@ public final class AdminServer implements Closeable {
   }
 
   /**
-   * Writes the address in the file where commands look for it. Closing the result deletes the file.
+   * Writes the address to the file in which commands look for it. Closing the result deletes the
+   * file.
    */
   public Closeable advertiseIn(Path file) throws IOException {
     DurableFiles.write(file, Utf8.encode(address + "\n"));

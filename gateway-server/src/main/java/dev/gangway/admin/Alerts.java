@@ -12,15 +12,19 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
-/** Finds what the operator should know of. */
+/**
+ * Collects the alerts: the conditions that the operator should attend to. All but {@link
+ * #CERTIFICATE} and {@link #LEASE} make {@code /ready} answer 503.
+ */
 public final class Alerts {
   /**
-   * This one leaves the gateway ready, or the owner of any one domain could take it out of service.
+   * This alert leaves the gateway ready. Otherwise the owner of any one hosted domain could take
+   * the gateway out of service by making a renewal fail.
    */
   static final String CERTIFICATE = "certificate";
 
   /**
-   * This one leaves the gateway ready too, so that a new server can take visitors before the old
+   * This alert leaves the gateway ready too, so that a new server can take visitors before the old
    * one stops.
    */
   public static final String LEASE = "lease";
@@ -56,7 +60,7 @@ public final class Alerts {
     watches.add(new Watch(name, messages));
   }
 
-  /** From now on {@code /ready} says no. */
+  /** Raises the alert {@code stopping}, so that {@code /ready} answers 503 from here on. */
   public void stopping() {
     stopping = true;
   }
@@ -75,7 +79,10 @@ public final class Alerts {
     return alerts;
   }
 
-  /** The bucket has only what some replica has fetched, so it makes up for no other source. */
+  /**
+   * Returns a message if no source is available. The shared bucket does not count as one, since it
+   * holds only what the replicas have already fetched or published.
+   */
   private Optional<String> sources() {
     List<Source> all =
         sources.all().stream().filter(source -> !(source instanceof SharedStore)).toList();

@@ -10,11 +10,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** What an API call was given: the fields of a JSON body, and else the parameters of its query. */
+/** The arguments of an API call. A field of the JSON body wins over a query parameter. */
 record ApiArguments(Json body, Query query) {
   private static final int DEFAULT_LIMIT = 1000;
 
-  /** A misspelt argument must not pass for one that was left out. */
+  /** Throws for an unknown argument, so that a misspelt one is not silently taken as left out. */
   void requireOnly(List<String> known) {
     Stream.concat(body.names().stream(), query.names().stream())
         .filter(name -> !known.contains(name))
@@ -41,7 +41,9 @@ record ApiArguments(Json body, Query query) {
     return find("limit").map(Values::positive).orElse(DEFAULT_LIMIT);
   }
 
-  /** Returns a peer's URL or ID in the form that names it. */
+  /**
+   * Returns an argument that is a peer's URL or ID, in the canonical form that peers are keyed by.
+   */
   String peer(String name) {
     String text = get(name);
     return Urls.isHttp(text)

@@ -18,7 +18,8 @@ final class ApiException extends RuntimeException {
   }
 
   /**
-   * Returns the empty answer of a call that found what it was to change, and otherwise throws 404.
+   * Throws 404 unless the call has {@code found} its target. Otherwise returns the empty JSON
+   * object as the call's answer.
    */
   static Object unless(boolean found, String message) {
     if (!found) {

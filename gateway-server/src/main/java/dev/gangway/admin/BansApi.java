@@ -76,7 +76,10 @@ public final class BansApi {
     return arguments.find("kind").orElse("peer");
   }
 
-  /** What could never match is refused, so that a typing error does not pass for a ban. */
+  /**
+   * Returns the target in canonical form. A target that could match no peer or client is refused,
+   * so that a typing error does not look like a working ban.
+   */
   private static String targetOf(ApiArguments arguments) {
     String target = arguments.get("target");
     boolean ofPeer = kindOf(arguments).equals("peer");

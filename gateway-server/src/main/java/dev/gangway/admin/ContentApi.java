@@ -60,7 +60,10 @@ public final class ContentApi {
     return ApiException.unless(removed, "the blocklist has no such rule");
   }
 
-  /** A name is forgotten even if it cannot be followed to any blocks. */
+  /**
+   * Drops the cached blocks at and below a path. For an {@code /ipns} path it also drops the cached
+   * name, even if the name does not resolve.
+   */
   Object purge(ApiArguments arguments) throws IOException {
     ContentPath path = ContentPath.parseLenient(arguments.get("path"));
     Optional<IpnsName> name =

@@ -9,6 +9,6 @@ import java.util.Optional;
 /** The call that {@code gangway doctor} makes. */
 @FunctionalInterface
 public interface DoctorApi {
-  /** With a path it follows that request, and with none it checks everything. */
+  /** Traces a request for the path, or runs all checks if there is no path. */
   List<Finding> diagnose(Optional<ContentPath> path) throws IOException;
 }

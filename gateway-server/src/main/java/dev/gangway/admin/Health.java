@@ -7,11 +7,16 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Finds what only a restart would cure. What may pass by itself is for {@link Alerts}. */
+/**
+ * Finds the faults that only a restart would cure, for {@code /health}. Conditions that may pass by
+ * themselves belong in {@link Alerts}.
+ */
 public final class Health {
   private final List<Supplier<Optional<String>>> checks = new CopyOnWriteArrayList<>();
 
-  /** Adds a check, which returns what is wrong. It may take a few seconds. */
+  /**
+   * Adds a check, which returns a message if something is wrong. A check may take a few seconds.
+   */
   public void add(Supplier<Optional<String>> check) {
     checks.add(check);
   }

@@ -10,7 +10,7 @@ import java.util.function.Consumer;
 /**
  * Passes requests on to another supervisor, and reports how each ended.
  *
- * @param atOnce is told of each that is admitted with no wait
+ * @param atOnce is run for each request that {@code admitAtOnce} admits, which is each replay
  */
 public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener, Runnable atOnce)
     implements Supervisor {

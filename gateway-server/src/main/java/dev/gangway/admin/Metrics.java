@@ -33,7 +33,10 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** The Prometheus metrics. No label takes a value that a client or a router could choose. */
+/**
+ * The Prometheus metrics. No label takes a value that a client or a router could choose, since they
+ * could then create any number of time series.
+ */
 public final class Metrics {
   private static final String OTHER = "other";
   private static final List<Duration> BUCKETS =
@@ -86,7 +89,10 @@ public final class Metrics {
     return (long) byLabels.values().stream().mapToDouble(meters -> meters.requests().count()).sum();
   }
 
-  /** The gauges are made only now, which keeps them out of the time to start. */
+  /**
+   * Returns all metrics as text. The gauges are registered at the first scrape, so that they do not
+   * slow the start.
+   */
   synchronized String scrape() {
     if (!gaugesMade) {
       gaugesMade = true;
@@ -288,7 +294,7 @@ public final class Metrics {
         .register(registry);
   }
 
-  /** A subdomain counts for its gateway. */
+  /** Returns the label for a host. A host such as {@code CID.ipfs.HOST} gets the label of HOST. */
   private String hostLabel(String host) {
     if (ownLabels.isEmpty()) {
       return OTHER;
@@ -303,7 +309,8 @@ public final class Metrics {
 
   private String sourceLabel(Peer peer) {
     if (peer.isReserved()) {
-      // A hosted gateway's key is often in its path, and metrics are often sent to others.
+      // The path is left out: it often holds the API key of a hosted gateway, and metrics are often
+      // sent to third parties.
       return peer.id().replaceFirst("^(https?://[^/]+)/.*", "$1");
     }
     return ownLabels.isEmpty() || !Urls.isHttp(peer.id())

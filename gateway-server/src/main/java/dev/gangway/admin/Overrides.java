@@ -21,8 +21,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What the operator has changed while the server ran: added sources, and rates. They outlast a
- * restart.
+ * The sources and rates that the operator has set through the admin API. They are saved in a file,
+ * so they outlast a restart.
  */
 public final class Overrides {
   private static final Logger LOG = LoggerFactory.getLogger(Overrides.class);
@@ -79,7 +79,7 @@ public final class Overrides {
     return id;
   }
 
-  /** Returns false if it was not added here. */
+  /** Returns false if the source was not added through the admin API. */
   synchronized boolean removeSource(String id) throws IOException {
     reload();
     if (sources.remove(id) == null) {
@@ -90,14 +90,14 @@ public final class Overrides {
     return true;
   }
 
-  /** Returns the upload and the download rate, by those names. */
+  /** Returns the current rates, under the keys {@code upload} and {@code download}. */
   Map<String, Long> rates() {
     Map<String, Long> current = new TreeMap<>();
     rates.forEach((name, rate) -> current.put(name, rate.throttle().rate()));
     return current;
   }
 
-  /** With no value, the rate goes back to its setting. */
+  /** Sets a rate. If {@code value} is empty, the rate goes back to its configured value. */
   synchronized void setRate(String name, Optional<Long> value) throws IOException {
     reload();
     changedRates.compute(name, (key, old) -> value.orElse(null));

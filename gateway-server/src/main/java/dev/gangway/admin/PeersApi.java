@@ -33,8 +33,8 @@ public final class PeersApi {
   }
 
   /**
-   * Those that the operator named come first, then those that are connected, and then those that
-   * gave most.
+   * Lists the peers: first those that the operator named, then the connected ones, and within each
+   * group by the bytes that they have delivered.
    */
   Object peers(ApiArguments arguments) {
     Map<String, Connection> connected =

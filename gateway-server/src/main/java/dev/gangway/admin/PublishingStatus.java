@@ -18,9 +18,9 @@ import java.util.function.Supplier;
  * How far announcing and publishing have got, and what stands in their way.
  *
  * @param onDuty whether this is the server that announces
- * @param content nothing if nothing is to be announced
- * @param announcers by the DHT's name. They come once the server has its lease.
- * @param obstacle why nothing can be announced with these settings, if so
+ * @param content the content to announce, which is absent if announcing is turned off
+ * @param announcers one for each DHT, by its name. The map is filled once the server has the lease.
+ * @param obstacle why nothing can be announced with these settings, if that is the case
  * @param remarks further warnings
  */
 public record PublishingStatus(
@@ -31,7 +31,7 @@ public record PublishingStatus(
     Supplier<Reachability> reachability,
     Optional<String> obstacle,
     Supplier<List<String>> remarks) {
-  /** None of these makes the gateway unready, since it still serves. */
+  /** Returns the problems with publishing. They are not alerts, since the gateway still serves. */
   public List<String> warnings() {
     List<String> warnings = new ArrayList<>();
     if (onDuty.getAsBoolean() && hasContent()) {
@@ -117,7 +117,7 @@ public record PublishingStatus(
     try {
       return content.isPresent() && !content.get().isEmpty();
     } catch (IOException unreadable) {
-      return false; // Requests fail too, and say why.
+      return false; // Requests to the store fail too, and they report the cause.
     }
   }
 }

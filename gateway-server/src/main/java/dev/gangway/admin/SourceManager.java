@@ -61,13 +61,13 @@ public record SourceManager(
     PeerId.tryParse(id).ifPresent(p2p::remove);
   }
 
-  /** Whether a peer is a named source that is passed over until a probe finds it well. */
+  /** Whether a peer is a named source that keeps failing, and is skipped until a probe succeeds. */
   boolean isFailing(Peer peer) {
     return sources.all().stream()
         .anyMatch(source -> source.peer().equals(peer) && source.lastingFailure().isPresent());
   }
 
-  /** Returns a way to ask a known peer. */
+  /** Returns a source through which a known peer can be asked, as for a probe. */
   Optional<Source> find(String id) {
     return sources.all().stream()
         .filter(source -> source.peer().id().equals(id))

@@ -12,11 +12,11 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The calls about how the gateway is doing, and how fast it may go. Each returns what is sent as
- * JSON.
+ * The calls that report the gateway's status, and that read and set its bandwidth limits. Each
+ * returns what is sent as JSON.
  */
 public final class StatusApi {
-  /** The status is polled, so it lists only so many names. */
+  /** The status page polls often, so the status lists at most this many IPNS names. */
   private static final int NAMES_IN_STATUS = 50;
 
   private final String version;
@@ -101,7 +101,7 @@ public final class StatusApi {
     return Map.of("names", publishing.publishedNames(Integer.MAX_VALUE));
   }
 
-  /** Unless {@code inFull}, only their names are given. */
+  /** Returns the current alerts. Their messages are withheld unless {@code inFull}. */
   List<Map<String, Object>> alerts(boolean inFull) {
     return alerts.current().stream()
         .map(

@@ -1,6 +1,7 @@
 /**
- * The admin address: health, metrics, the JSON API and the status page. Served content is hostile
- * script in the operator's own browser, so every request here must first show where it comes from.
+ * The admin address: health checks, metrics, the JSON API and the status page. A site that the
+ * gateway serves can run hostile scripts in the operator's own browser, so the host and the origin
+ * of every request are checked first.
  */
 @NullMarked
 package dev.gangway.admin;

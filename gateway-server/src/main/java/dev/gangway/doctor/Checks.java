@@ -23,12 +23,14 @@ import java.util.function.Supplier;
 final class Checks {
   private static final int THREADS = 32;
 
-  /** Returns what it found, or throws why it failed. */
+  /**
+   * The work of one check. It returns a description of what it found, or throws if the check fails.
+   */
   interface Action {
     String run() throws IOException;
   }
 
-  /** {@code advice} is for when it fails. */
+  /** One check. {@code advice} is shown to the operator if the check fails. */
   record Check(String subject, String name, String advice, Action action) {}
 
   private final Duration timeout;

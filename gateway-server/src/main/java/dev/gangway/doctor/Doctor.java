@@ -20,8 +20,8 @@ import java.util.stream.Stream;
 /**
  * The parts that a diagnosis looks at.
  *
- * @param dns nothing if the gateway is offline
- * @param zones the endings of names that have a DNS server of their own
+ * @param dns the DNS client, which is absent if the gateway is offline
+ * @param zones the TLDs and domains that have a DNS server of their own
  * @param listAlerts why lists are stale or missing
  * @param timeout how long a request would wait
  */
@@ -59,7 +59,7 @@ public record Doctor(
     return new RequestTrace(this, asked).run();
   }
 
-  /** Throws if the gateway would not ask it now. */
+  /** Throws if a source is banned or has asked us to wait, since the gateway would then skip it. */
   static void requireUsable(Source source) throws IOException {
     Optional<Ban> ban = source.peer().ban();
     if (ban.isPresent()) {
@@ -91,7 +91,7 @@ public record Doctor(
     return findings;
   }
 
-  /** Any answer will do, even that there is no such name. */
+  /** Checks that a DNS server responds. Any answer passes, even NXDOMAIN. */
   private static Checks.Check dnsCheck(DnsClient dns, String zone) {
     return new Checks.Check(
         "dns",

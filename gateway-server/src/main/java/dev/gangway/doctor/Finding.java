@@ -7,7 +7,7 @@ import java.util.Map;
 /**
  * One line of a diagnosis.
  *
- * @param text what was found, and unless that is fine, what to do
+ * @param text what was found, followed for a warning or a failure by any advice
  */
 public record Finding(Status status, String subject, String text) {
   /** How bad it is. */
@@ -45,7 +45,7 @@ public record Finding(Status status, String subject, String text) {
     return status == Status.FAILURE;
   }
 
-  /** For a failure that others make up for. */
+  /** Downgrades a failure to a warning, as when one source fails but another may still deliver. */
   Finding asWarning() {
     return isFailure() ? new Finding(Status.WARNING, subject, text) : this;
   }

@@ -83,7 +83,7 @@ public final class MachineChecks {
             "Make room with \"gangway remove\" and \"gangway gc\", or lower cache-size.");
   }
 
-  /** For an address that a server is about to listen on. */
+  /** Checks that a server could listen on an address, by binding it for a moment. */
   public static Finding freeAddress(InetSocketAddress address, boolean udp, String flag) {
     String shown = address.getHostString() + ":" + address.getPort() + (udp ? " (UDP)" : "");
     try (NetworkChannel socket = udp ? DatagramChannel.open() : ServerSocketChannel.open()) {
@@ -105,8 +105,8 @@ public final class MachineChecks {
   }
 
   /**
-   * For a file that the server reads, or if {@code written} makes, when it starts. Returns nothing
-   * if that will work.
+   * Checks that the server can read a file at its start, or if {@code written} is true, can write
+   * it. Returns nothing if all is well.
    */
   public static Optional<Finding> file(Path file, String setting, boolean written) {
     Path folder = requireNonNullElse(file.toAbsolutePath().getParent(), file);

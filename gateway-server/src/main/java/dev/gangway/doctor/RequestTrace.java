@@ -23,7 +23,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 /**
- * Follows a request from its name to its providers to its first block, and ends where that stops.
+ * Follows a request from its name to its providers to its first block, and stops at the first step
+ * that fails.
  */
 final class RequestTrace {
   private static final int MAX_PROVIDERS = 8;
@@ -62,7 +63,10 @@ final class RequestTrace {
     return findings;
   }
 
-  /** Its findings go before the last line, which stays the request's outcome. */
+  /**
+   * Checks the site's {@code _headers} and {@code _redirects}. The findings are inserted before the
+   * last line, so that the last line is still the request's outcome.
+   */
   private void checkSite(ImmutablePath target) throws IOException {
     ImmutablePath root = target.prefix(target.segments().size() - asked.segments().size());
     List<String> faults = new CopyOnWriteArrayList<>();
@@ -93,8 +97,8 @@ final class RequestTrace {
   }
 
   /**
-   * A look into the cache meets the rules, and fetches nothing. Any other failure is for a later
-   * step.
+   * Checks the path against the policy. Asking whether the path is cached applies the rules, and
+   * fetches nothing. A failure other than a refusal is left for a later step to report.
    */
   private String admit() throws IOException {
     Backend permitted = backend();
@@ -124,7 +128,10 @@ final class RequestTrace {
         + " s";
   }
 
-  /** Asks every source, so that those which lack it show too. Returns whether any has it. */
+  /**
+   * Asks every source for the root block, so that the report also shows the sources that lack it.
+   * Returns false if it is certain that none has the block.
+   */
   private boolean findRoot(Cid root) throws IOException {
     if (doctor.backend().isCached(ImmutablePath.of(root))) {
       findings.add(Finding.ok("root", root + " is stored or cached here"));

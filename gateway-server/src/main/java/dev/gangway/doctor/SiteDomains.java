@@ -7,8 +7,8 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * Checks that each domain which is to have a certificate, and is no name of the gateway's own,
- * leads to a site.
+ * Checks that each {@code --acme-domain} has a DNSLink, unless it is one of the gateway's own host
+ * names.
  */
 public record SiteDomains(List<String> domains, Backend backend, Duration timeout) {
   public List<Finding> find() throws IOException {

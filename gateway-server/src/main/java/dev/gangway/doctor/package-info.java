@@ -1,6 +1,7 @@
 /**
- * Finds out why a gateway does not work, or why one request does not. It runs in the server if
- * there is one, and else in the command.
+ * The checks of {@code gangway doctor}, which find out why a gateway does not work, or why one
+ * request fails. They run inside the server if one is running, and otherwise in the command's own
+ * process.
  */
 @NullMarked
 package dev.gangway.doctor;
