@@ -26,7 +26,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongSupplier;
 
-/** What the admin address answers, connected to the parts that it reports on and changes. */
+/**
+ * Builds the admin address's routes, alerts and metrics, and connects them to the parts that they
+ * report on and change.
+ */
 record Admin(
     AdminRoutes routes,
     Alerts alerts,

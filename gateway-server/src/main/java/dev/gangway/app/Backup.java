@@ -20,15 +20,18 @@ import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /**
- * Copies what a data directory keeps into another, while it is in use.
+ * Copies the lasting files of a data directory to another directory, even while a server uses the
+ * source.
  *
  * <p>Files are first copied to the target's {@code staging} folder, with no lock. The last few are
- * copied with the store frozen, which makes the whole a state that the store really had. Only then
- * are they put in place, in an order that leaves the target whole at every instant.
+ * copied with the store frozen, so that the copies together are a state that the store really had.
+ * Only then are the copies moved into place, in an order that leaves the target consistent at every
+ * instant.
  */
 public final class Backup {
   /**
-   * The store is frozen once a round has found no more than this to copy, or after the last round.
+   * Copying with no lock goes on for up to {@link #ROUNDS} rounds. It stops early once a round has
+   * copied at most this many bytes and {@link #FEW_FILES} files, as the freeze will then be short.
    */
   private static final long LITTLE_BYTES = 16 << 20;
 
@@ -85,8 +88,8 @@ public final class Backup {
         }
         snapshot = copies.stage();
       }
-      // Packs and manifests never change, so one that has is damaged, unless its number was used
-      // again.
+      // Packs and manifests never change. If one differs from its copy, either it is damaged or its
+      // number has been reused, and verifying the store tells which.
       if (copies.wouldReplaceContent(snapshot)) {
         List<String> faults = new ArrayList<>(1);
         store.verify(
@@ -119,8 +122,8 @@ public final class Backup {
     DurableFiles.createDirectories(into);
     if (!Files.exists(target.path(DataDirectory.Entry.BACKUP_MARK))) {
       try (Stream<Path> present = Files.list(into)) {
-        // The root of a new file system has a folder of its own, and a run that was killed may have
-        // left half a mark.
+        // These do not count as content: lost+found at the root of a new file system, and the
+        // temporary file of a mark that a killed run did not finish.
         if (present.anyMatch(
             file ->
                 !String.valueOf(file.getFileName()).matches("lost\\+found|backup\\..*\\.tmp"))) {

@@ -12,12 +12,12 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * The file that says that a directory is a backup. A run deletes what its source lacks, so the mark
- * is what keeps it away from content and keys that came from anywhere else.
+ * The file that marks a directory as a backup. A backup deletes from its target whatever the source
+ * lacks, so it checks the mark first, and never deletes content or keys that came from elsewhere.
  *
  * @param source the real path of the data directory
- * @param newest the time of the newest file that has been copied. Copies keep their times, so a
- *     later one was made in the backup itself.
+ * @param newest the modification time of the newest file that has been copied. Copies keep their
+ *     times, so any newer file was written in the backup itself.
  */
 record BackupMark(String source, Instant newest) {
   static BackupMark read(DataDirectory backup) throws IOException {
@@ -44,13 +44,17 @@ record BackupMark(String source, Instant newest) {
     return time.isAfter(newest) ? new BackupMark(source, time) : this;
   }
 
-  /** Throws unless {@code backup} is of this very store, and has nothing of its own. */
+  /**
+   * Throws unless {@code backup} was made from this very store, and nothing has been added to it
+   * since.
+   */
   void check(DataDirectory data, DataDirectory backup) throws IOException {
     if (!source.equals(pathOf(data))) {
       throw refusal(backup, "is a backup of another store, in " + source);
     }
     Path version = backup.path(DataDirectory.Entry.STORE_VERSION);
-    // That file is written once, so its time tells a store from a new one in its place.
+    // The version file is written only when a store is created, so its time tells this store from
+    // an earlier one at the same path.
     if (Files.exists(version)
         && !StagedCopies.haveSameTime(data.path(DataDirectory.Entry.STORE_VERSION), version)) {
       throw refusal(
@@ -66,7 +70,8 @@ record BackupMark(String source, Instant newest) {
             DataDirectory.Entry.BLOCKLIST,
             DataDirectory.Entry.OVERRIDES)) {
       for (Path file : backup.files(entry)) {
-        // A server that is tried on the backup may rewrite a name's state, which loses nothing.
+        // A server that is run on the backup as a test may rewrite a name's sequence file.
+        // Overwriting that file loses nothing.
         boolean isNameState =
             entry == DataDirectory.Entry.KEYS && file.toString().endsWith(".json");
         if (!isNameState

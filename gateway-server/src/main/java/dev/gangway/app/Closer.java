@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
 
-/** Things that are closed together, the latest first. */
+/** Resources that are closed together, in the reverse of the order in which they were added. */
 public final class Closer implements Closeable {
   private final Deque<Closeable> open = new ConcurrentLinkedDeque<>();
 
@@ -15,8 +15,8 @@ public final class Closer implements Closeable {
   }
 
   /**
-   * Closes all, even if one fails, and throws the first failure. A second caller waits for the
-   * first.
+   * Closes every resource, even if some fail, and then throws the first failure. A concurrent call
+   * waits until this one has finished.
    */
   @Override
   public synchronized void close() throws IOException {

@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 
 /**
  * Every path in a data directory, and its kind. A backup and {@code doctor} go by this list, and a
- * test holds the manual to it.
+ * test checks that docs/store.md has the same list.
  */
 public record DataDirectory(Path root) {
   /** What it would mean to lose a path. */
@@ -43,8 +43,8 @@ public record DataDirectory(Path root) {
   }
 
   /**
-   * The paths. Those that are backed up come in the order in which a backup puts them in place:
-   * what is referred to goes first.
+   * The paths. Those that are backed up are listed in the order in which a backup moves them into
+   * place: a file comes before any file that refers to it.
    */
   public enum Entry {
     PACKS("packs", Kind.KEPT),
@@ -58,7 +58,9 @@ public record DataDirectory(Path root) {
     OVERRIDES("overrides.json", Kind.SECRET),
     PEERS("peers.jsonl", Kind.KEPT),
     CLIENT_BANS("client-bans.jsonl", Kind.KEPT),
-    /** It comes last, so that a first backup which was cut short does not open as a store. */
+    /**
+     * A backup writes this file last, so that an interrupted first backup does not open as a store.
+     */
     STORE_VERSION("store-version", Kind.KEPT),
     INDEX("index.sqlite*", Kind.DERIVED),
     CACHE("cache", Kind.DERIVED),
@@ -84,7 +86,10 @@ public record DataDirectory(Path root) {
       this.kind = kind;
     }
 
-    /** Returns its name. A star at the end stands for the rest of the names of several files. */
+    /**
+     * Returns the file's name. A final star stands for any ending, as the entry is then several
+     * files.
+     */
     public String pattern() {
       return pattern;
     }
@@ -119,8 +124,8 @@ public record DataDirectory(Path root) {
   }
 
   /**
-   * Returns the files at or below an entry's path, relative to the directory, but for locks and
-   * half-written files.
+   * Returns the files at or below an entry's path, relative to the data directory. Lock files and
+   * temporary files are left out.
    */
   SortedSet<Path> files(Entry entry) throws IOException {
     SortedSet<Path> files = new TreeSet<>();
@@ -158,8 +163,8 @@ public record DataDirectory(Path root) {
   }
 
   /**
-   * Returns a finding about the first secret that root has kept from the directory's owner, or that
-   * anyone can read.
+   * Returns a finding for the first secret file with bad access: one that belongs to root in
+   * another user's data directory, or a key that every user can read.
    */
   Optional<Finding> checkSecrets() throws IOException {
     if (!Files.isDirectory(root)

@@ -43,7 +43,9 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Builds what {@code doctor} runs on, within a server or with none. */
+/**
+ * Builds and runs the checks of {@code doctor}, either inside a running server or with no server.
+ */
 public final class Diagnosis {
   private final Settings settings;
   private final Doctor doctor;
@@ -194,7 +196,7 @@ public final class Diagnosis {
                 .toList();
   }
 
-  /** With a path it follows that request, and with none it checks everything. */
+  /** Traces a request for the path, or runs all checks if there is no path. */
   List<Finding> run(Optional<ContentPath> path) throws IOException {
     if (path.isPresent()) {
       return doctor.trace(path.get());

@@ -20,23 +20,27 @@ import java.util.Optional;
 /**
  * The program's DNS clients.
  *
- * @param names asks about content and sources, through the proxy if there is one
- * @param hosts finds the addresses that are dialled. With a proxy that is only the proxy's own.
+ * @param names resolves DNSLinks and DNS multiaddrs, through the proxy if there is one
+ * @param hosts resolves the hosts that are dialled. With a proxy, only the proxy's own host is
+ *     resolved here.
  */
 record Dns(DnsClient names, AddressSource hosts) {
   private static final DnsServer ETH = new DnsServer("https://dns.eth.limo/dns-query");
 
-  /** The system's server is mostly a private one, which a proxy such as Tor cannot reach. */
+  /**
+   * The default DNS server behind a proxy. The system's server usually has a private address, which
+   * a proxy such as Tor cannot reach.
+   */
   private static final DnsServer BEHIND_PROXY =
       new DnsServer("https://cloudflare-dns.com/dns-query");
 
   private static final Duration HTTPS_TIMEOUT = Duration.ofSeconds(5);
 
-  /** It makes no connection yet. */
+  /** Builds the clients, and makes no connection yet. */
   static Dns open(Settings settings, Bans bans, Closer resources) {
     DnsServer general = general(settings);
     Optional<URI> proxy = settings.find(SourceSchema.PROXY);
-    // An endpoint cannot be asked for its own address.
+    // A DNS-over-HTTPS server cannot be asked for its own address, so plain DNS resolves it.
     DnsClient bootstrap =
         new DnsClient(general.isOverHttp() ? DnsServer.SYSTEM : general, Map.of());
     DnsTransport https =

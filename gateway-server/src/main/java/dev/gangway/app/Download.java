@@ -12,7 +12,10 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
 
-/** Builds what {@code get} runs on. It changes nothing in the data directory, and has no policy. */
+/**
+ * Builds the backend through which {@code get} and {@code pin} fetch. It applies no policy, and
+ * puts fetched blocks in the caller's folder, not in the store or the server's cache.
+ */
 public final class Download {
   /** A download that can be resumed keeps every block. */
   private static final long KEEP_ALL = 1L << 40;

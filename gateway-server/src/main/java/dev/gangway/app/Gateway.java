@@ -33,7 +33,8 @@ import java.util.function.LongSupplier;
 /**
  * A running gateway, and the addresses that it listens on.
  *
- * @param reload reads the lists and the certificate again, and opens the log again
+ * @param reload reads the denylists, the allowlist and the operator's certificate again, and
+ *     reopens the access log
  */
 public record Gateway(
     String url,
@@ -44,7 +45,7 @@ public record Gateway(
     Runnable reload) {
   /**
    * Builds and starts every part. They run until {@code resources} is closed, and then stop in the
-   * reverse order, so the admin address outlasts the gateway's own.
+   * reverse order, so the admin address still answers while the gateway's listener drains.
    */
   public static Gateway start(Settings settings, Closer resources) throws IOException {
     Storage storage = Storage.open(settings, resources);
@@ -183,7 +184,10 @@ public record Gateway(
     return shared;
   }
 
-  /** Each of the numbers only grows, so their sum changes whenever one does. */
+  /**
+   * Returns the revision that invalidates recorded replies. Each of the four counters only grows,
+   * so their sum changes whenever one of them does.
+   */
   private static LongSupplier changes(BlockStore store, Policy policy, LongSupplier purges) {
     StoredRecords records = store.records();
     return () -> store.generation() + records.revision() + policy.revision() + purges.getAsLong();

@@ -7,7 +7,7 @@ import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
 import java.time.Duration;
 
-/** Builds what {@code import --from-kubo} runs on. */
+/** Builds the client of Kubo's RPC API for {@code import --from-kubo}. */
 public final class KuboConnection {
   /** Listing many pins takes Kubo minutes. */
   private static final Duration TIMEOUT = Duration.ofMinutes(30);

@@ -11,8 +11,8 @@ import java.util.Optional;
 import java.util.OptionalInt;
 
 /**
- * A server's cache, which is in memory until the server has the {@link ServerLease}, and then on
- * the disk.
+ * A server's block cache. It is in memory until the server has the {@link ServerLease}, and on the
+ * disk from then on.
  */
 final class LeasedCache implements BlockCache {
   private volatile BlockCache current;

@@ -26,10 +26,10 @@ import java.util.Optional;
  * name, or else the public ones.
  *
  * @param fetches whether blocks are fetched at all
- * @param download paces all that is fetched
- * @param providers turns what a router says of a peer into ways of asking it
+ * @param download limits the total download rate
+ * @param providers turns a router's record of a peer into HTTP or Bitswap providers
  * @param routers the routers that the settings name, or else the public ones. Fetching and
- *     publishing share these clients, so both pass over one that fails.
+ *     publishing share these clients, so both skip a router that is failing.
  */
 record Network(
     boolean fetches,
@@ -42,7 +42,9 @@ record Network(
     ProviderFactory providers,
     List<RoutingClient> routers) {
 
-  /** {@code persistent} keeps libp2p's state in the data directory. */
+  /**
+   * If {@code persistent}, libp2p uses the identity and the remembered peers in the data directory.
+   */
   static Network open(
       Settings settings, PeerBook peers, boolean fetches, boolean persistent, Closer resources) {
     Sources sources = new Sources();
@@ -110,8 +112,8 @@ record Network(
   }
 
   /**
-   * Makes libp2p a source, and dials the peers that are named. It comes after listening, since QUIC
-   * dials from the socket that listens.
+   * Makes libp2p a source, and dials the peers that are named. Call it after libp2p has begun to
+   * listen, since QUIC dials from the listening socket.
    */
   void addP2pSources(Settings settings) {
     if (!fetches) {

@@ -57,7 +57,9 @@ final class PartSettings {
         .allMatch(setting -> settings.all(setting).isEmpty());
   }
 
-  /** Whether there is a way into a DHT. */
+  /**
+   * Whether the settings let this gateway join a DHT: by a seed peer, by mDNS, or as a DHT server.
+   */
   static boolean usesDht(Settings settings) {
     return settings.get(P2pSchema.P2P)
         && !settings.get(Schema.OFFLINE)
@@ -67,7 +69,9 @@ final class PartSettings {
   }
 
   /**
-   * A gateway that fetches nothing keeps no permanent peers, but may still announce through them.
+   * Returns the peers through which to join the DHT. A gateway that fetches nothing keeps no
+   * permanent connections, so it uses its {@code --peer} entries as seeds, and can still announce
+   * through them.
    */
   private static List<PeerAddress> seeds(Settings settings, boolean fetches) {
     return PeerAddress.merge(
@@ -121,7 +125,10 @@ final class PartSettings {
     return config;
   }
 
-  /** As {@link #servlet}, with the encoders, whose libraries take time to load. */
+  /**
+   * As {@link #servlet}, plus the encoders for {@code --compress}. It is a separate method because
+   * their native libraries are slow to load.
+   */
   static GatewayConfig.Builder compressingServlet(Settings settings) {
     GatewayConfig.Builder config = servlet(settings);
     if (settings.get(SiteSchema.COMPRESS)) {
@@ -202,7 +209,10 @@ final class PartSettings {
     return names;
   }
 
-  /** A source that is still searching is waited for as long as a request would wait. */
+  /**
+   * Returns the HTTP client's settings. A source may be silent while it searches for content, so by
+   * default it is waited for at least as long as {@code stall-timeout}.
+   */
   static WebSettings.Builder web(Settings settings) {
     Duration search =
         Collections.min(
@@ -232,8 +242,8 @@ final class PartSettings {
   }
 
   /**
-   * Peers met through the public defaults have a file of their own, so that naming a source turns
-   * those off too.
+   * Returns libp2p's settings. Peers that were met through the public defaults are remembered in a
+   * separate file, so that they are not dialled once the operator names a source.
    */
   static P2pSettings p2p(Settings settings, boolean fetches, boolean persistent) {
     boolean defaults = usesPublicDefaults(settings);

@@ -11,9 +11,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The backend from which pins are fetched. It keeps fetched blocks out of the cache, since they go
- * to the store. Under {@code only-imported} visitors have no sources, so pins get their own, which
- * the first pin opens. It is safe for many threads.
+ * Provides the backend through which the RPC API fetches pins. Fetched blocks stay out of the disk
+ * cache, since they go to the store. Under {@code only-imported} the gateway's own backend has no
+ * sources, so the first pin opens separate ones. It is safe for many threads.
  */
 final class PinFetcher implements Closeable {
   private final Settings settings;

@@ -46,8 +46,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The parts that sign and send names, and announce content. They run while the server has its
- * lease.
+ * The parts that sign and send IPNS records, and announce content. Renewing and announcing run only
+ * while the server has the lease. Pubsub and the check for expiring names run on every server.
  */
 final class Publishing {
   private static final Logger LOG = LoggerFactory.getLogger(Publishing.class);
@@ -67,7 +67,9 @@ final class Publishing {
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-announce"));
 
-  /** It starts nothing yet, and must be made before libp2p starts. */
+  /**
+   * Starts nothing yet. Call it before libp2p starts, so that the DHT sees the first connections.
+   */
   Publishing(Settings settings, Storage storage, Network network, Closer resources) {
     this.settings = settings;
     this.storage = storage;
@@ -95,7 +97,10 @@ final class Publishing {
     return dht;
   }
 
-  /** Our own names, and records that have just been pushed, need no look-up. */
+  /**
+   * Returns the hooks that let our own names, and records just pushed over pubsub, resolve with no
+   * look-up.
+   */
   Retrieval.NameHooks hooks() {
     return new Retrieval.NameHooks(
         others -> names.before(pubsub.map(each -> each.before(others)).orElse(others)),
@@ -224,8 +229,9 @@ final class Publishing {
   }
 
   /**
-   * Like the remembered peers, the progress is kept apart for the public defaults. That of a
-   * temporary peer ID is kept apart too, as the DHT knows nothing of that peer yet.
+   * Starts an announcer for each DHT. Each keeps its progress in a file, and as with the remembered
+   * peers, the public defaults and named sources use different files. A temporary peer ID starts
+   * from an empty file, since the DHT has no records for that peer yet.
    */
   private void startAnnouncers(Announceable content, Map<String, Announcer> announcers, Closer held)
       throws IOException {
@@ -257,7 +263,10 @@ final class Publishing {
     }
   }
 
-  /** The replicas' bucket is our own, so it gets records even if nothing is {@code announced}. */
+  /**
+   * Returns where our IPNS records are sent. The replicas' bucket belongs to the operator, so it
+   * gets them even if {@code announced} is false.
+   */
   private List<RecordRouter> routers(Optional<SharedStore> shared, boolean announced) {
     List<RecordRouter> routers = new ArrayList<>();
     shared.ifPresent(

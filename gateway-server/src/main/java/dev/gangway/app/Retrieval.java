@@ -27,17 +27,17 @@ record Retrieval(
     Policy policy,
     WaitingRoom room) {
   /**
-   * What publishing adds to the resolving of names.
+   * The hooks by which publishing takes part in resolving names.
    *
-   * @param used is told of each name that is resolved, also from the cache
+   * @param used is told of each name that is resolved, even if the answer is cached
    */
   record NameHooks(UnaryOperator<RecordSource> records, Consumer<IpnsName> used) {
     static final NameHooks NONE = new NameHooks(UnaryOperator.identity(), name -> {});
   }
 
   /**
-   * If {@code only} is given, nothing is served but its blocks, and those published in a shared
-   * store.
+   * Builds the backend. If {@code only} is given, the backend serves only the blocks of that
+   * source, and those that are published in a shared store.
    */
   static Retrieval open(
       Settings settings,

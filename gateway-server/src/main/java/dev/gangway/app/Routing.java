@@ -29,8 +29,8 @@ import java.util.stream.Stream;
 /** Builds the routing API, and describes this gateway to it. */
 record Routing(Storage storage, P2pNode p2p) implements RoutingApi.Self {
   /**
-   * Returns the servlet by the paths that it takes, which are none unless it is wanted. A gateway
-   * that fetches nothing asks nobody.
+   * Returns the routing servlet under each of its paths, or an empty map without {@code
+   * --routing-api}. A gateway that fetches nothing asks no router and no DHT.
    */
   static Map<String, HttpServlet> servlets(
       Settings settings,

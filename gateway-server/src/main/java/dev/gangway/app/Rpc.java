@@ -23,7 +23,7 @@ record Rpc(
     Retrieval content,
     Publishing publishing,
     Optional<SharedStore> shared) {
-  /** Starts it if it is wanted, and returns its URL. */
+  /** Starts the RPC listener if {@code --rpc} is set, and returns its URL. */
   Optional<String> start(Settings settings, HttpConnections connections, Closer resources)
       throws IOException {
     Optional<InetSocketAddress> address = settings.find(PublishSchema.RPC);

@@ -15,8 +15,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The right to do what only one server on a data directory may: keep the disk cache, renew names,
- * announce, and order certificates. A server that lacks it tries again each second, and takes up
- * those duties as soon as it has it. It is safe for many threads.
+ * announce, and order certificates. A server without the lease tries to take it each second, and
+ * starts those duties as soon as it succeeds. It is safe for many threads.
  */
 final class ServerLease implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ServerLease.class);
@@ -26,8 +26,8 @@ final class ServerLease implements Closeable {
   /** Work that begins when the lease is held. */
   interface Duty {
     /**
-     * What is put in {@code resources} is closed when the server stops. After a failure it is
-     * called again.
+     * Starts the work. Whatever is added to {@code resources} is closed when the server stops. If
+     * this method throws, it is called again a second later.
      */
     void start(Closer resources) throws IOException;
   }
@@ -85,7 +85,9 @@ final class ServerLease implements Closeable {
     return lease;
   }
 
-  /** Takes the lock that stands for the lease, unless a server has it. */
+  /**
+   * Takes the file lock that represents the lease. Returns nothing if another server has the lease.
+   */
   static Optional<LockFile> tryLock(DataDirectory data) throws IOException {
     Optional<LockFile> taken = LockFile.tryLock(data.path(DataDirectory.Entry.SERVER_LOCK));
     try {

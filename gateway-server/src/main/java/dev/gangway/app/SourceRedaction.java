@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 /**
  * Replaces the URL of each source that the operator named with "source N", since such a URL may
- * hold a key, or lead to a server that is not meant for the public.
+ * hold an API key, or lead to a server that is not meant for the public.
  *
  * @param shown the URLs of the public defaults, which are no secret
  */

@@ -36,8 +36,8 @@ final class StagedCopies {
   /**
    * The files of the source at one time, by their relative paths.
    *
-   * @param staged those that the target lacks, or has another version of, in the order for putting
-   *     them in place
+   * @param staged the files that are missing or different in the target, in the order in which to
+   *     move them into place
    */
   record Snapshot(Set<Path> all, List<Path> staged) {}
 
@@ -64,8 +64,8 @@ final class StagedCopies {
   }
 
   /**
-   * Copies each file that is neither in place nor staged yet, which a run that was cut short may
-   * have done.
+   * Copies each file to the staging folder, unless the target already has it, or an earlier round
+   * or an interrupted run has staged it.
    */
   Snapshot stage() throws IOException {
     Set<Path> all = new HashSet<>();
@@ -87,8 +87,8 @@ final class StagedCopies {
             + lacking.stream()
                 .mapToLong(file -> source.root().resolve(file).toFile().length())
                 .sum();
-    // A name's record is copied before its sequence number, so the number is never the older of the
-    // two.
+    // The reverse order copies a name's record before the file with its sequence number. So the
+    // copied number is never lower than that of the copied record.
     Collections.reverse(lacking);
     for (Path file : lacking) {
       if (!copy(file, total)) {
@@ -114,7 +114,7 @@ final class StagedCopies {
     return newest;
   }
 
-  /** Makes the target hold just the files of a snapshot. Returns how many it has deleted. */
+  /** Makes the target hold exactly the files of a snapshot. Returns how many files were deleted. */
   long putInPlace(Snapshot snapshot) throws IOException {
     if (snapshot.staged().stream().anyMatch(StagedCopies::isContent)) {
       deleteIndex();
@@ -155,7 +155,10 @@ final class StagedCopies {
     return deleted;
   }
 
-  /** Some file systems keep only whole seconds. */
+  /**
+   * Whether a copy has its original's modification time, allowing for file systems that keep times
+   * less precisely, down to whole seconds.
+   */
   static boolean haveSameTime(Path original, Path copy) throws IOException {
     Instant ours = Files.getLastModifiedTime(original).toInstant();
     Instant theirs = Files.getLastModifiedTime(copy).toInstant();
@@ -163,7 +166,10 @@ final class StagedCopies {
         .anyMatch(unit -> ours.truncatedTo(unit).equals(theirs));
   }
 
-  /** Packs and manifests are too large or too many to compare, and never change. */
+  /**
+   * Whether {@code folder} has a current copy of a file. Packs and manifests never change, and are
+   * too large or too many to compare byte by byte, so their size and time decide.
+   */
   private boolean isCopied(DataDirectory.Entry entry, Path file, Path folder) throws IOException {
     Path original = source.root().resolve(file);
     Path copy = folder.resolve(file);
@@ -179,8 +185,8 @@ final class StagedCopies {
   }
 
   /**
-   * Returns false if the file has gone. Its time is set last, so a copy that was cut short matches
-   * nothing.
+   * Stages a file, or returns false if it has been deleted meanwhile. The copy's time is set last,
+   * so an interrupted copy is never taken for a current one.
    */
   private boolean copy(Path file, long total) throws IOException {
     Path original = source.root().resolve(file);
@@ -214,9 +220,9 @@ final class StagedCopies {
   }
 
   /**
-   * A store whose index was deleted may use a pack's number again. The target's manifests still
-   * need the old pack, so that gets a number which no store reaches, until it is deleted with the
-   * others.
+   * Renames a pack that is about to be replaced, which happens when a store has lost its index and
+   * reused the pack's number. The target's manifests still need the old pack, so it is kept under a
+   * number that no store reaches, and deleted with the other obsolete files.
    */
   private static void setAside(Path pack) throws IOException {
     Files.move(
@@ -224,7 +230,7 @@ final class StagedCopies {
         pack.resolveSibling(ThreadLocalRandom.current().nextLong(1L << 50, 1L << 51) + ".car"));
   }
 
-  /** The first command or server that opens the backup makes the index again. */
+  /** Deletes the target's index, which the first command or server to open the backup rebuilds. */
   private void deleteIndex() throws IOException {
     Path index = target.path(DataDirectory.Entry.INDEX);
     if (Files.exists(index)) {

@@ -23,10 +23,11 @@ import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
  * What a server keeps in its data directory. The cache, the peers and the bans are on the disk
- * while it has the lease, and in memory until then.
+ * while the server has the lease, and in memory until then.
  *
- * @param ownsIdentity whether it is the peer of {@code identity.key}. Two running servers cannot be
- *     one peer, so one that starts without the lease has a temporary peer ID until it is restarted.
+ * @param ownsIdentity whether this server's peer ID is that of {@code identity.key}. Two running
+ *     servers cannot be one peer, so a server that starts without the lease has a temporary peer ID
+ *     until it is restarted.
  */
 public record Storage(
     DataDirectory data,
@@ -70,7 +71,10 @@ public record Storage(
     return storage;
   }
 
-  /** Such a server has a cache of its own, since the usual one may hold strangers' content. */
+  /**
+   * Whether the server serves only its own store and what is published in the shared bucket. Such a
+   * server has a separate cache, since the usual one may hold content fetched from strangers.
+   */
   static boolean servesOnlyPublished(Settings settings) {
     return settings.get(PolicySchema.ONLY_IMPORTED)
         && settings.find(SharedSchema.STORE).isPresent();
@@ -94,7 +98,7 @@ public record Storage(
     return new PeerBook(InstantSource.system(), settings.get(SourceSchema.MAX_DONT_HAVES));
   }
 
-  /** Writes the peers and the bans now, rather than within seconds. */
+  /** Saves the peers and the bans at once, without waiting for the periodic save. */
   void savePeers() throws IOException {
     for (PeerFile file : peerFiles) {
       file.save();
@@ -102,7 +106,8 @@ public record Storage(
   }
 
   /**
-   * The file is read again on taking over, since the server before may have added and lifted bans.
+   * Loads a peer book from its file, and keeps the file up to date once the lease is held. The file
+   * is read again at that point, since the previous holder may have added or lifted bans meanwhile.
    */
   private void keep(DataDirectory.Entry entry, PeerBook book, Closer resources) throws IOException {
     Path file = data.path(entry);

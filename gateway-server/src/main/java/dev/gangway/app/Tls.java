@@ -38,7 +38,7 @@ final class Tls {
   private final Optional<AcmeAuthority> authority;
   private final Optional<Certificates> ordered;
 
-  /** It orders nothing yet. */
+  /** Loads the certificates. Periodic ordering and renewal begin with {@link #startOrdering}. */
   Tls(Settings settings, Storage storage, Retrieval content, Closer resources) throws IOException {
     this.settings = settings;
     this.resources = resources;
@@ -104,7 +104,9 @@ final class Tls {
                     certificate.context(), address, 0, redirected, token -> Optional.empty()));
   }
 
-  /** Call it once the gateway listens, since the authority will come to it. */
+  /**
+   * Call it once the gateway listens, since the authority fetches its challenge from the gateway.
+   */
   void startOrdering() {
     ordered.ifPresent(
         certificates ->
@@ -125,8 +127,9 @@ final class Tls {
   }
 
   /**
-   * The cache does not count, since anyone can fill it, and nor does a CID that holds its own
-   * content.
+   * Whether a host's DNSLink leads to permitted content whose root is in the store. A cached root
+   * does not count, since anyone can fill the cache. Nor does an identity CID, since anyone can
+   * make one.
    */
   private static boolean isStoredSite(String name, Retrieval content, BlockStore store)
       throws IOException {
