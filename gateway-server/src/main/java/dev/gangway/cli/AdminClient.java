@@ -48,8 +48,9 @@ final class AdminClient {
   }
 
   /**
-   * Returns a client if a server answers that can be taken for the one of these settings. At the
-   * usual address, that is so only for the usual data directory.
+   * Returns a client if a server that belongs to these settings accepts a connection. A server at
+   * the default admin address is assumed to belong to them only if they use the default data
+   * directory.
    */
   static Optional<AdminClient> ofRunningServer(Settings settings) throws IOException {
     boolean named =
@@ -69,7 +70,10 @@ final class AdminClient {
     }
   }
 
-  /** Returns the status of the server that runs on the data directory, if one answers. */
+  /**
+   * Returns the status of the server that runs on the data directory, if there is one. If that
+   * server refuses the call, the status is an empty object.
+   */
   static Optional<Json> status(Settings settings) {
     try {
       Optional<AdminClient> server =
@@ -89,7 +93,10 @@ final class AdminClient {
     return address;
   }
 
-  /** {@code arguments} are names and values in turn. An empty optional is left out. */
+  /**
+   * Makes one call. {@code arguments} alternate between names and values, and a value that is an
+   * empty {@code Optional} is left out.
+   */
   Json call(String method, String path, Object... arguments) throws IOException {
     StringJoiner query = new StringJoiner("&", "?", "");
     Json.fields(arguments)

@@ -19,7 +19,7 @@ import java.time.InstantSource;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Publishes what a command has stored, if the settings name a shared store. */
+/** Uploads what a command has stored to the shared bucket, if the settings name one. */
 final class BucketUpload implements Replicas, Closeable {
 
   private final Optional<Bucket> bucket;
@@ -30,7 +30,7 @@ final class BucketUpload implements Replicas, Closeable {
     this.terminal = terminal;
   }
 
-  /** Returns the way into a store for a command whose changes go to this bucket. */
+  /** Returns the {@link Publications} of a store, set up to upload each change to this bucket. */
   Publications publicationsOf(BlockStore store) {
     return new Publications(
         store,

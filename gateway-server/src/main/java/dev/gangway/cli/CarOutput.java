@@ -20,8 +20,8 @@ final class CarOutput {
   private CarOutput() {}
 
   /**
-   * A CAR that fails gets an invalid ending, so that a program which reads it from a pipe cannot
-   * take it for whole.
+   * Writes a CAR of the selection. After a failure the CAR gets an invalid ending, so that a
+   * program that reads it from a pipe cannot take it for complete.
    */
   static void write(
       Backend backend,

@@ -33,8 +33,8 @@ final class CompletionCommand implements Subcommand {
   }
 
   /**
-   * Returns a copy that lists what picocli's script would leave out: the --no- flags, choices, and
-   * which values are files.
+   * Returns a copy of a command that spells out what picocli's completion script would otherwise
+   * miss: the --no- flags, the choices of each option, and which values are files.
    */
   private static CommandLine spelledOut(CommandSpec command) {
     CommandSpec copy = CommandSpec.create().name(command.name());

@@ -47,7 +47,10 @@ record ContentArgument(ContentAddress address) {
     return Selection.parse(query().get("dag-scope"), query().get("entity-bytes"));
   }
 
-  /** Throws if it asks for only a part of this entry, which a CAR can hold but files cannot. */
+  /**
+   * Throws if the URL selects only a part of this entry. A CAR can hold such a part, but files
+   * cannot.
+   */
   void requireWhole(Entry entry) throws IOException {
     Selection wanted = selection();
     boolean whole =
@@ -61,7 +64,10 @@ record ContentArgument(ContentAddress address) {
     }
   }
 
-  /** Returns the one reading that holds: the literal one if there is such an entry. */
+  /**
+   * Settles whether {@code ?}, {@code #} and {@code %} in the argument are part of a file's name or
+   * URL syntax. They are part of the name if an entry of that name exists.
+   */
   ContentArgument decide(Backend backend) throws IOException {
     ContentPath path = address.path();
     String suffix = address.suffix();

@@ -35,8 +35,8 @@ final class ContentPrinter {
   }
 
   /**
-   * Fetched blocks pass through a temporary folder. Progress is not shown among content that goes
-   * to the terminal.
+   * Fetches and prints the content, keeping the fetched blocks in a temporary folder. No progress
+   * bar is shown if standard output is the terminal, as it would mix with the content.
    */
   static void print(ContentArgument asked, boolean asCar, Settings settings, Terminal terminal)
       throws IOException {

@@ -24,7 +24,9 @@ import picocli.CommandLine.Parameters;
         "A running server stops serving it at once. The rule is kept in blocklist.deny in the data"
             + " directory; to undo it, delete its line.")
 final class DenyCommand implements Subcommand {
-  /** A server looks at its lists twice a second. */
+  /**
+   * How long to wait for a server to notice a changed blocklist, which it checks twice a second.
+   */
   private static final Duration NOTICED_WITHIN = Duration.ofSeconds(1);
 
   @Parameters(
@@ -65,7 +67,7 @@ final class DenyCommand implements Subcommand {
     Path data = settings.get(Schema.DATA);
     Optional<AdminClient> server = AdminClient.ofRunningServer(settings);
     if (server.isEmpty() && settings.isFlag(OperationSchema.ADMIN)) {
-      server = Optional.of(new AdminClient(settings)); // The call will say that nobody is there.
+      server = Optional.of(new AdminClient(settings)); // The call will report the missing server.
     }
     if (server.isEmpty()) {
       write(rules, data);
@@ -84,7 +86,8 @@ final class DenyCommand implements Subcommand {
           || !Files.exists(DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS))) {
         throw new IOException("nothing was denied: " + refused.getMessage(), refused);
       }
-      // Whoever may write to the server's directory needs no token.
+      // The call was refused, probably for lack of the token. A user who may write to the data
+      // directory can add the rules to the blocklist file instead.
       write(rules, data);
       Thread.sleep(NOTICED_WITHIN.toMillis());
       return "The server on " + data + " reads this from its blocklist:";

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 
 /**
  * Where a download is put together. It holds the blocks fetched so far, from which a second run
- * resumes, and the output, which moves to its place only when it is whole.
+ * resumes, and the output, which is moved to the target only when it is complete.
  */
 final class DownloadFolder {
   private static final int MAX_NAME_BYTES = 255;
@@ -46,7 +46,10 @@ final class DownloadFolder {
     Files.createDirectories(folder);
   }
 
-  /** A hash stands for a name that Java cannot read, or that leaves no room for the suffix. */
+  /**
+   * Returns the work folder, {@code TARGET.part}. A hash replaces the target's name if Java cannot
+   * decode that name, or if it is too long to take the suffix.
+   */
   private static Path partOf(Path target) {
     String name = String.valueOf(target.getFileName());
     boolean usable =
@@ -76,8 +79,8 @@ final class DownloadFolder {
   }
 
   /**
-   * Fails now, rather than after the download, if it would replace something in the target
-   * directory.
+   * Throws if the content would replace something in the target directory, so that the conflict
+   * shows before the download and not after it.
    */
   void requireRoomFor(Entry content, String name) throws IOException {
     Set<String> present = Set.copyOf(namesIn(target));
@@ -101,8 +104,9 @@ final class DownloadFolder {
   }
 
   /**
-   * Moves the output to the target. It gets {@code name} if it is {@code renamed}, or is a file
-   * that goes into a directory. Nothing is replaced.
+   * Moves the output to the target, and replaces nothing. The output is called {@code name} if it
+   * is a single file that goes into a directory, or if {@code renamed} is true and the target is
+   * not a directory.
    */
   Path publish(String name, boolean renamed) throws IOException {
     if (!intoDirectory) {
@@ -147,7 +151,7 @@ final class DownloadFolder {
     }
   }
 
-  /** Symlinks are deleted, not followed. */
+  /** Deletes a file or a whole tree. Symlinks are deleted, not followed. */
   static void delete(Path file) throws IOException {
     if (Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS)) {
       try (DirectoryStream<Path> entries = Files.newDirectoryStream(file)) {

@@ -28,8 +28,8 @@ final class DownloadProgress {
   }
 
   /**
-   * Estimates the total from the top block, which has been fetched. It is the content's own claim,
-   * and is only shown.
+   * Estimates the total from the top block, which has been fetched. The size is only what that
+   * block claims, so it is used for the display alone.
    */
   void expect(Backend backend, Cid top, Selection selection) throws IOException {
     if (top.codec() != Multicodec.DAG_PB || selection.scope() == Selection.Scope.BLOCK) {
@@ -45,7 +45,7 @@ final class DownloadProgress {
         total = selection.length(file.size());
       }
     } catch (GatewayException malformed) {
-      total = ProgressDisplay.UNKNOWN_TOTAL; // Whoever reads the block says what is wrong with it.
+      total = ProgressDisplay.UNKNOWN_TOTAL; // The download itself reports the bad block.
     }
   }
 

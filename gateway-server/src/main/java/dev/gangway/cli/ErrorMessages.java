@@ -5,7 +5,10 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 import java.util.Objects;
 
-/** Says why something failed. Java leaves the reason out of its commonest file errors. */
+/**
+ * Words a failure for the user. Java's commonest file exceptions give only the path, with no
+ * reason.
+ */
 final class ErrorMessages {
   private ErrorMessages() {}
 

@@ -44,7 +44,7 @@ final class Flags {
     Map<Setting<?>, List<String>> given = new HashMap<>();
     for (OptionSpec option : parsed.matchedOptions()) {
       if (option.userObject() instanceof Setting<?> setting) {
-        // An empty value leaves a list empty, which is the way to clear one that has defaults.
+        // Empty values are dropped from a list, so that "--flag=" clears a list that has defaults.
         List<String> values =
             setting.shape() == Setting.Shape.SWITCH
                 ? List.of(String.valueOf((Object) option.getValue()))

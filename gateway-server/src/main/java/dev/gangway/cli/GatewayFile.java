@@ -25,8 +25,8 @@ import java.util.Optional;
  * The file of IPIP-280, which tells curl, ffmpeg and ipfsspec where the local gateway is. Another
  * gateway's file is never replaced or deleted.
  *
- * <p>A copy beside it shows that the file is Gangway's own, so that one left by a killed server can
- * be told from another program's.
+ * <p>Gangway keeps a copy of the file beside it. If the two match, Gangway wrote the file, so a
+ * file that a killed server left behind can be told from another program's.
  */
 final class GatewayFile implements Closeable {
   private static final int MAX_SIZE = 1024;
@@ -43,10 +43,10 @@ final class GatewayFile implements Closeable {
   }
 
   /**
-   * Names a gateway in the file until the result is closed. Returns nothing if the file names
-   * another.
+   * Writes a gateway's URL to the file, and deletes the file when the result is closed. Returns
+   * nothing if the file names another gateway.
    *
-   * @param gateway its URL, in which an address for all interfaces stands for loopback
+   * @param gateway the URL. A wildcard address such as 0.0.0.0 is written as 127.0.0.1.
    */
   static Optional<GatewayFile> claim(Path file, URI gateway) throws IOException {
     String host =
@@ -85,7 +85,8 @@ final class GatewayFile implements Closeable {
   }
 
   /**
-   * Only this machine is dialled, so a server at an address that is no longer ours counts as gone.
+   * Whether a server listens at a URL. Only this machine is dialled, so an address that this
+   * machine no longer has counts as not listening.
    */
   private static boolean isListening(String url) {
     try (Socket socket = new Socket()) {

@@ -1,11 +1,17 @@
 package dev.gangway.cli;
 
-/** Tells from samples whether the collector no longer makes room. It is for one thread. */
+/**
+ * Detects from periodic samples that the garbage collector runs almost all the time and frees too
+ * little. It is for one thread.
+ */
 final class GcOverhead {
   private static final long WINDOW_MILLIS = 5000;
   private static final double MOST_OF_THE_TIME = 0.9;
 
-  /** Of the heap, the part for old objects is two thirds or more. */
+  /**
+   * The used fraction from which the heap counts as full. It is well below 1 because the old
+   * generation, which is the part that fills up, may be as little as two thirds of the heap.
+   */
   private static final double FULL = 0.7;
 
   private long since = Long.MIN_VALUE;

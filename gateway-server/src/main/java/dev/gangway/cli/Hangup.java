@@ -14,9 +14,9 @@ final class Hangup {
 
   private Hangup() {}
 
-  /** From now on the signal ends nothing. */
+  /** Installs the handler, after which SIGHUP does not end the process. */
   static void catchIt() {
-    // By reflection, since the compiler's warning about these classes cannot be turned off.
+    // Reflection avoids the compiler's warning about sun.misc, which cannot be turned off.
     try {
       Class<?> signal = Class.forName("sun.misc.Signal");
       Class<?> handler = Class.forName("sun.misc.SignalHandler");

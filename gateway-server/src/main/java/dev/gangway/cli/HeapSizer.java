@@ -7,8 +7,9 @@ import java.time.Duration;
 import java.util.Optional;
 
 /**
- * Keeps the heap near what is in use. Left alone, Java's parallel collector lets a crowd's garbage
- * fill the whole heap, and gives none of it back, since an idle server has no collection.
+ * Keeps the heap's size near what is in use. Left alone, Java's parallel collector lets the garbage
+ * of a traffic spike fill the whole heap. It then returns none of that memory to the system, since
+ * an idle server never collects.
  */
 final class HeapSizer {
   private static final Duration CHECK_EVERY = Duration.ofSeconds(1);
@@ -21,7 +22,7 @@ final class HeapSizer {
   /** A collection is not worth its pause until the heap has grown by this much. */
   private static final long GROWTH = 32 << 20;
 
-  /** The percentage of the heap that a full collection may leave free. */
+  /** The JVM option for the percentage of the heap that a full collection may leave free. */
   private static final String FREE_RATIO = "MaxHeapFreeRatio";
 
   private static final int FREE_WHEN_CROWDED = 50;
@@ -32,7 +33,10 @@ final class HeapSizer {
   private Duration cpu = Duration.ZERO;
   private int quietChecks;
 
-  /** The ratio to go back to, while it is lowered. A server is faster with room to spare. */
+  /**
+   * The original {@link #FREE_RATIO}, while it is lowered. It is restored afterwards, since a
+   * server is faster with spare heap.
+   */
   private Optional<String> usualRatio = Optional.empty();
 
   private HeapSizer() {}
@@ -63,7 +67,7 @@ final class HeapSizer {
     return runtime.totalMemory() - runtime.freeMemory() > runtime.maxMemory() / 2;
   }
 
-  /** Lowers the ratio, and applies it at once. */
+  /** Lowers {@link #FREE_RATIO}, and runs a full collection so that the heap shrinks at once. */
   private void collect(int percentFree) {
     usualRatio = usualRatio.or(() -> Optional.of(options().getVMOption(FREE_RATIO).getValue()));
     int least = Integer.parseInt(options().getVMOption("MinHeapFreeRatio").getValue());

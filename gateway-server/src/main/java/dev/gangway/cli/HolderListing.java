@@ -153,7 +153,9 @@ final class HolderListing {
     terminal.out().println(before.equals("[") ? "[]" : "\n]");
   }
 
-  /** Returns what goes before the next element. */
+  /**
+   * Prints an element after the separator {@code before}, and returns the separator for the next.
+   */
   private String element(String before, Map<String, Object> fields) {
     terminal.out().print(before + "\n" + Utf8.decode(Json.line(fields)).strip());
     return ",";

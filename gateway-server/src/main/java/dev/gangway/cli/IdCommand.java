@@ -16,7 +16,7 @@ final class IdCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
     BlockStore.open(settings.get(Schema.DATA))
-        .close(); // This refuses a directory that is not ours to write in.
+        .close(); // Opening the store fails if we may not write in the directory.
     terminal.result(new Identity(new Keys(settings.get(Schema.DATA)).self()).id().toString());
     return 0;
   }

@@ -91,7 +91,7 @@ final class KeyCommand implements Subcommand {
           "there is no store in " + settings.get(Schema.DATA) + ", and so no key; check --data");
     }
     BlockStore.open(settings.get(Schema.DATA))
-        .close(); // This refuses a directory that is not ours to write in.
+        .close(); // Opening the store fails if we may not write in the directory.
     Keys keys = new Keys(settings.get(Schema.DATA));
     String label = requireNonNullElse(name, "");
     switch (action) {

@@ -27,7 +27,7 @@ import java.util.Map;
 
 /**
  * Copies a running Kubo's pins and MFS root, each as an import of its own. What an earlier run has
- * copied is passed over.
+ * copied is skipped.
  */
 final class KuboMove {
   private static final String MFS = "Kubo's MFS root";
@@ -51,7 +51,10 @@ final class KuboMove {
     this.terminal = terminal;
   }
 
-  /** Returns whether everything was copied. The list of pins waits in a file, as it may be long. */
+  /**
+   * Returns whether everything was copied. The list of pins may be long, so it is kept in a
+   * temporary file.
+   */
   boolean run(boolean requireComplete) throws IOException {
     Cid mfs = kubo.mfsRoot();
     store
@@ -130,7 +133,10 @@ final class KuboMove {
         });
   }
 
-  /** MFS may refer to content that Kubo has never fetched. */
+  /**
+   * Imports a whole DAG. If Kubo lacks a block and {@code mayBePartial} is true, it imports the
+   * blocks that Kubo has, since MFS may refer to content that Kubo has never fetched.
+   */
   private Import copyDag(Cid root, String name, String task, boolean mayBePartial)
       throws IOException {
     long size =

@@ -21,7 +21,7 @@ import java.util.function.Predicate;
 final class LocalContent {
   private static final int MAX_NAMED = 10;
 
-  /** The way into the store: adding, or pinning. */
+  /** Stores the blocks, as a plain import or as a pin. */
   interface Keeper {
     Holder keep(String name, BlockStore.Producer content) throws IOException;
   }
@@ -37,7 +37,7 @@ final class LocalContent {
     this.keeper = keeper;
   }
 
-  /** Stores it, and says what was left out. */
+  /** Stores the content, and tells the user which files were left out. */
   Holder store(BlockStore store, Settings settings, Terminal terminal) throws IOException {
     Holder stored = add(store, settings, terminal);
     if (leftOut > 0) {
@@ -116,12 +116,15 @@ final class LocalContent {
     return false;
   }
 
-  /** The store may lie in the folder that is being added, and it changes while we read. */
+  /**
+   * Whether a file is the data directory. That directory may lie inside the folder being added, and
+   * must be skipped, since adding writes to it.
+   */
   private static boolean isStore(Path file, Path data) {
     try {
       return Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS) && Files.isSameFile(file, data);
     } catch (IOException e) {
-      return false; // Reading it will fail too, with a better message.
+      return false; // Reading the file will fail too, with a better message.
     }
   }
 }

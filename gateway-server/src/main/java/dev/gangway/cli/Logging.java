@@ -19,8 +19,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Marker;
 
 /**
- * Sends the log to standard error. Logback finds this as a service, which spares it parsing XML.
- * The system property {@code gangway.log} sets the level of our own messages.
+ * Sends the log to standard error. Logback loads this class as a service, which saves the time of
+ * parsing an XML configuration. The system property {@code gangway.log} sets the level of our own
+ * messages.
  */
 public final class Logging extends ContextAwareBase implements Configurator {
   @Override
@@ -39,7 +40,8 @@ public final class Logging extends ContextAwareBase implements Configurator {
     loggers
         .getLogger("dev.gangway")
         .setLevel(Level.toLevel(System.getProperty("gangway.log"), Level.INFO));
-    // These warn of each malformed request, and repeat the servlet's own report of a cut response.
+    // These loggers warn of each malformed request, and repeat the servlet's own report of a cut
+    // response.
     for (String noisy :
         List.of("http.HttpParser", "util.HostPort", "ee11.servlet.ServletChannel")) {
       loggers.getLogger("org.eclipse.jetty." + noisy).setLevel(Level.ERROR);
@@ -47,7 +49,10 @@ public final class Logging extends ContextAwareBase implements Configurator {
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }
 
-  /** Libraries catch errors and log them, so the log is where they all come by. */
+  /**
+   * Watches the log for an {@code OutOfMemoryError}. Libraries catch errors and only log them, so
+   * the log is the one place where all can be seen.
+   */
   private static final class MemoryFailures extends TurboFilter {
     @Override
     public FilterReply decide(

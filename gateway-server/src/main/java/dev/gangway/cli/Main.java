@@ -58,7 +58,9 @@ public final class Main {
     System.exit(new Main(terminal, new Environment(System.getenv())).execute(args));
   }
 
-  /** Returns the command line, with the command that {@code args} names, or else with all. */
+  /**
+   * Builds the parser with only the subcommand that {@code args} names, or else with all of them.
+   */
   CommandLine commandLine(String... args) {
     CommandLine gangway = new CommandLine(this);
     List<Subcommand> all =
@@ -81,7 +83,7 @@ public final class Main {
             new IdCommand(),
             new ConfigCommand(),
             new CompletionCommand(gangway));
-    // Describing a command's flags takes time, so only the one that is named is described.
+    // Building a subcommand's options slows the start, so only the named one is built.
     List<Subcommand> named =
         all.stream()
             .filter(

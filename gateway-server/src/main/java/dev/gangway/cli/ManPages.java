@@ -38,7 +38,7 @@ final class ManPages {
                 + " 1 \"\" \"Gangway "
                 + Version.NUMBER
                 + "\"\n");
-    // Long flags and URLs cannot be spread to both margins.
+    // Text is left-aligned, since lines with long flags and URLs cannot be justified.
     page.append(".ad l\n.SH NAME\n").append(text(name + " - " + summary(command)));
     page.append(".SH SYNOPSIS\n")
         .append(text(command.commandLine().getHelp().abbreviatedSynopsis().strip()));
@@ -75,7 +75,7 @@ final class ManPages {
     return ".TP\n\\fB" + text(label).strip() + "\\fR\n" + text(description);
   }
 
-  /** Returns a line that roff takes for text, whatever is in it. */
+  /** Joins and escapes lines, so that roff reads them as plain text whatever they contain. */
   private static String text(String... lines) {
     return "\\&"
         + String.join(" ", lines).replace("\\", "\\e").replace("-", "\\-").replace('\n', ' ')

@@ -18,8 +18,8 @@ import org.sqlite.util.LibraryLoaderUtil;
 
 /**
  * Keeps the native libraries unpacked in {@code lib/native}, where the launcher has Java look for
- * them. Otherwise each run copies them to the temporary folder, which fails if that is full or is
- * mounted noexec.
+ * them. Otherwise each run would copy them to the temporary folder, which fails if that folder is
+ * full or is mounted noexec.
  */
 final class NativeLibraries {
   private static final String LIBRARY_FOLDER = "org.sqlite.lib.path";
@@ -43,7 +43,7 @@ final class NativeLibraries {
       }
       System.getProperties().putIfAbsent(LIBRARY_FOLDER, folder.toString());
       if (!Files.isDirectory(temporaryFolder())) {
-        // SQLite's driver lists the temporary folder, and would log that failure at length.
+        // SQLite's driver lists the temporary folder, and logs a long error if it is missing.
         System.getProperties().putIfAbsent(COPY_FOLDER, folder.toString());
       }
       return true;
@@ -76,8 +76,8 @@ final class NativeLibraries {
   }
 
   /**
-   * Returns a mark that changes with the version of any library, since the manifest names each jar
-   * with its version.
+   * Returns a hash of the manifest's class path. That path names each jar with its version, so the
+   * hash changes whenever a library is upgraded.
    */
   private static String versionsIn(Path jar) throws IOException {
     try (JarFile own = new JarFile(jar.toFile(), false)) {
@@ -98,7 +98,8 @@ final class NativeLibraries {
         folder)) {
       throw new NoSuchFileException("SQLite's library for this system");
     }
-    // The others are not built for every system, and the features that need them say so.
+    // The other libraries do not exist for every system. A feature that needs a missing one reports
+    // that itself.
     String system = PlatformDependent.normalizedOs();
     String arch = PlatformDependent.normalizedArch();
     for (String netty : List.of("netty_quiche42_", "netty_tcnative_")) {

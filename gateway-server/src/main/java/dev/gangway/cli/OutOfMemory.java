@@ -13,19 +13,20 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.LoggerFactory;
 
 /**
- * Ends a server that has run out of memory, so that its supervisor restarts it. One that went on
- * would answer nobody, and still look alive.
+ * Ends a server that has run out of memory, so that its supervisor restarts it. A server that kept
+ * running would answer nobody, and still look alive.
  *
- * <p>The launcher has Java do that itself when the heap is exhausted. This covers the rest: other
- * launchers, memory off the heap, and a collector that runs all the time without quite failing.
+ * <p>The launcher tells Java to exit when the heap is exhausted. This class covers the other cases:
+ * other launchers, memory off the heap, and a collector that runs all the time without quite
+ * failing.
  */
 final class OutOfMemory {
-  /** The status of Java's own exit. */
+  /** The exit status that Java itself uses for {@code -XX:+ExitOnOutOfMemoryError}. */
   private static final int STATUS = 3;
 
   private static final Duration CHECK_EVERY = Duration.ofMillis(500);
 
-  // Made beforehand, since there may be no memory to make them with.
+  // These are allocated in advance, since there may be no memory when they are needed.
   private static final byte[] LINE =
       "gangway: out of memory, so the server exits; give it more with JAVA_OPTS=-Xmx1g\n"
           .getBytes(US_ASCII);
@@ -58,8 +59,9 @@ final class OutOfMemory {
   }
 
   /**
-   * Is given every failure that is logged. A thread that could not be started is no lack of memory,
-   * and passes.
+   * Exits if a failure was caused by an {@code OutOfMemoryError}. It is called for every failure
+   * that is logged. Java throws the same error when it cannot start a thread, but that shortage
+   * passes, so it is ignored.
    */
   static void exitIfCause(Throwable failure) {
     Throwable cause = failure;
@@ -73,7 +75,10 @@ final class OutOfMemory {
     }
   }
 
-  /** A concurrent collector's cycles stop nobody, so only its pauses count. */
+  /**
+   * Returns the total time of all collections. A concurrent collector's cycles do not stop the
+   * program, so only its pauses count.
+   */
   private static long millisCollecting() {
     long millis = 0;
     for (GarbageCollectorMXBean collector : ManagementFactory.getGarbageCollectorMXBeans()) {
@@ -87,7 +92,7 @@ final class OutOfMemory {
     try {
       STANDARD_ERROR.write(LINE);
     } catch (IOException unwritable) {
-      // The exit status says it too.
+      // The exit status still reports the cause.
     } finally {
       Runtime.getRuntime().halt(STATUS);
     }

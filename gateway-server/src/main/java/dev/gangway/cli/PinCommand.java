@@ -76,8 +76,8 @@ final class PinCommand implements Subcommand {
   }
 
   /**
-   * All is fetched before any is stored, so that the store is not locked during a wait for the
-   * network.
+   * Fetches the whole DAG into {@code work}, and only then stores it, so that the store is not
+   * locked during a wait for the network.
    */
   private Holder pin(
       ContentArgument asked,

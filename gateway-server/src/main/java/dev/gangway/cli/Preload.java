@@ -4,7 +4,10 @@ import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.server.GatewayServer;
 import org.slf4j.LoggerFactory;
 
-/** Loads on a second core what the server will need, while the first reads the command line. */
+/**
+ * Loads the logger, SQLite and Jetty on a second thread, while the main thread parses the command
+ * line.
+ */
 final class Preload {
   private Preload() {}
 
@@ -18,7 +21,7 @@ final class Preload {
       org.sqlite.SQLiteJDBCLoader.initialize();
       GatewayServer.preload();
     } catch (Exception e) {
-      // Its real use will fail too, and say why.
+      // The same failure recurs when the server uses the library, and is reported then.
     }
   }
 }

@@ -68,7 +68,10 @@ final class ProgressDisplay implements Meter, AutoCloseable {
         update(done, total);
       }
 
-      /** Always zero: asking the JDK's stream of a named pipe fails, because it seeks. */
+      /**
+       * Always zero. The JDK's stream implements this method with a seek, which fails on a named
+       * pipe.
+       */
       @Override
       public int available() {
         return 0;

@@ -108,7 +108,10 @@ final class PublishCommand implements Subcommand {
     return 0;
   }
 
-  /** A symlink such as {@code current} stands for the site, and its own text would be of no use. */
+  /**
+   * Follows a path that is a symlink. A link such as {@code current} stands for the site, and
+   * publishing the link's own text would be useless.
+   */
   private static Path followed(Path path) throws IOException {
     if (!Files.isSymbolicLink(path)) {
       return path;
@@ -139,7 +142,10 @@ final class PublishCommand implements Subcommand {
     }
   }
 
-  /** A name that is no file is taken for content if it looks like that. */
+  /**
+   * Whether the argument is a local file. It is not if it looks like an IPFS path, a URI or a CID,
+   * unless it is relative and a file of that name exists.
+   */
   private boolean isLocal() {
     return !path.toString().matches("(?s)/ip[fn]s/.*|ip[fn]s:.*|(Qm|baf)\\w{5,}(/.*)?")
         || (!path.isAbsolute() && Files.exists(path, LinkOption.NOFOLLOW_LINKS));

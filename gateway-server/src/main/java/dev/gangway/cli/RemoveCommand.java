@@ -60,8 +60,8 @@ final class RemoveCommand implements Subcommand {
       for (Holder stored : imports) {
         String which = "import " + stored.id() + " (" + stored.name() + ")";
         long named = rootsOf(stored).filter(roots::contains).count();
-        // An import goes as a whole, so naming one of its roots must not take the others by
-        // surprise.
+        // An import is removed as a whole. So the user must name its number or all of its roots, or
+        // naming one root would silently remove the others.
         if (numbers.contains(stored.id()) || (named > 0 && named == stored.roots().size())) {
           if (store.remove(stored.id())) {
             terminal.message("Removed " + which + ". \"gangway gc\" frees its space.");

@@ -3,7 +3,7 @@ package dev.gangway.cli;
 import java.io.Closeable;
 import java.io.IOException;
 
-/** Ends in good order on SIGTERM and Ctrl-C. */
+/** Closes a command's resources when the process gets SIGTERM or Ctrl-C. */
 final class Shutdown {
   private Shutdown() {}
 

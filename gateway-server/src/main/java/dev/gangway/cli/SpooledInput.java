@@ -9,12 +9,15 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import org.apache.commons.io.IOUtils;
 
-/** Reads input that may stall, such as a pipe, to its end before the store is locked for it. */
+/**
+ * Copies input that may stall, such as a pipe, to a temporary file, so that the store is not locked
+ * while the input is waited for.
+ */
 final class SpooledInput {
   private SpooledInput() {}
 
   /**
-   * Returns the same bytes from a temporary file in the store, which goes when the stream is
+   * Returns the same bytes from a temporary file in the store, which is deleted when the stream is
    * closed.
    */
   static InputStream of(InputStream input, BlockStore store) throws IOException {

@@ -23,7 +23,10 @@ record Terminal(
     this(in, out, new PrintWriter(out, true, UTF_8), err, interactive);
   }
 
-  /** Java cannot tell whether standard error alone is a terminal, so the launcher says. */
+  /**
+   * Java cannot tell whether standard error alone is a terminal, so the launcher passes that in a
+   * system property.
+   */
   static Terminal ofProcess() {
     return new Terminal(
         System.in,

@@ -16,7 +16,8 @@ final class VerifyCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException {
-    // Opening would make an empty store and find it sound, when a disk may just not be mounted.
+    // Opening a missing store would create an empty one and report it intact, when in fact its disk
+    // may not be mounted.
     if (!BlockStore.exists(settings.get(Schema.DATA))) {
       throw new IOException("there is no store in " + settings.get(Schema.DATA));
     }

@@ -1,6 +1,7 @@
 /**
- * The {@code gangway} command, one class for each subcommand. Results go to standard output;
- * progress and messages go to standard error.
+ * The {@code gangway} command: one class for each subcommand, their helpers, and the set-up of the
+ * process, such as logging, signals and native libraries. Results go to standard output; progress
+ * and messages go to standard error.
  */
 @NullMarked
 package dev.gangway.cli;

@@ -126,7 +126,10 @@ record ConfigFile(
         "each host is a table with its name in quotes, like [hosts.\"gateway.example\"]");
   }
 
-  /** No shell has seen the file, so a leading tilde is expanded here. */
+  /**
+   * Resolves a path against the config file's folder. No shell expands a leading tilde in a file,
+   * so that is done here.
+   */
   private static String resolve(Path folder, String path) {
 
     return (path.startsWith("~/")

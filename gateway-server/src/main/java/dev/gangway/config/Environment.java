@@ -18,7 +18,9 @@ public record Environment(Map<String, String> variables) {
   }
 
   /**
-   * A list is split at commas, or at line ends where its items may well have commas of their own.
+   * Returns the values of a setting's variable. A list is split at commas and line ends, except
+   * that {@code header} and {@code menu} are split only at line ends, as their items may contain
+   * commas.
    */
   Optional<List<String>> valuesOf(Setting<?> setting) {
     String separator =
@@ -28,12 +30,12 @@ public record Environment(Map<String, String> variables) {
             text -> setting.shape() == Setting.Shape.MANY ? split(text, separator) : List.of(text));
   }
 
-  /** Returns Kubo's static names, without those that Gangway cannot serve. */
+  /** Returns the entries of Kubo's {@code IPFS_NS_MAP}, without those whose name has no dot. */
   List<String> nameMap() {
     return nameMapEntries().filter(entry -> !hasSingleLabel(entry)).toList();
   }
 
-  /** Returns what is wrong with the variables, but need not stop the program. */
+  /** Returns warnings about the variables. None of them stops the program. */
   public List<String> warnings() {
     return Stream.concat(
             likelyTypos().stream(),
@@ -48,8 +50,8 @@ public record Environment(Map<String, String> variables) {
   }
 
   /**
-   * Other programs set GANGWAY_ variables too, as Kubernetes does, so only near misses are
-   * reported.
+   * Returns a warning for each unknown GANGWAY_ variable that is spelled nearly like a setting.
+   * Other unknown ones are ignored, since programs such as Kubernetes set GANGWAY_ variables too.
    */
   List<String> likelyTypos() {
     List<String> known =
@@ -66,7 +68,7 @@ public record Environment(Map<String, String> variables) {
         .toList();
   }
 
-  /** Returns where the denylist spec has every implementation look. */
+  /** Returns the folders in which the denylist specification tells every implementation to look. */
   List<Path> denylistFolders() {
     Path own =
         get("XDG_CONFIG_HOME")
@@ -76,7 +78,10 @@ public record Environment(Map<String, String> variables) {
     return List.of(Path.of("/etc/ipfs/denylists"), own.resolve("ipfs/denylists"));
   }
 
-  /** Returns the one place of IPIP-280 that curl, ffmpeg and ipfsspec all read. */
+  /**
+   * Returns the gateway file. Of the locations in IPIP-280, this is the only one that curl, ffmpeg
+   * and ipfsspec all read.
+   */
   Path gatewayFile() {
     return get("IPFS_PATH").map(Path::of).orElse(home().resolve(".ipfs")).resolve("gateway");
   }
@@ -106,8 +111,8 @@ public record Environment(Map<String, String> variables) {
   }
 
   /**
-   * Kubo takes a host name with no dot. Such a name means something else on each network, so it is
-   * no IPNS name here.
+   * Whether an entry's name is a host name with no dot. Kubo accepts such a name, but it means
+   * something different on each network, so Gangway does not take it as an IPNS name.
    */
   private static boolean hasSingleLabel(String entry) {
     return entry.matches("(?s)[\\w-]{1,63}:/ip[fn]s/.*")

@@ -8,13 +8,13 @@ public final class Invisible {
 
   private Invisible() {}
 
-  /** Reads each kind of space as a plain one, and drops what has no width. */
+  /** Replaces each kind of Unicode space with a plain one, and drops zero-width characters. */
   static String asSpaces(String text) {
     return ANY.matcher(text)
         .replaceAll(found -> Character.isSpaceChar(found.group().codePointAt(0)) ? " " : "");
   }
 
-  /** Takes them off both ends, with plain spaces. */
+  /** Strips invisible characters and white space from both ends of a text. */
   static String strip(String text) {
     int start = 0;
     int end = text.length();
@@ -28,7 +28,8 @@ public final class Invisible {
   }
 
   /**
-   * Returns words to add to a message about a text, which are none unless it has such a character.
+   * Returns a clause for an error message that names the first invisible character in a text, or
+   * the empty string if there is none.
    */
   public static String remark(String text) {
     return ANY.matcher(text)

@@ -5,7 +5,7 @@ import static dev.gangway.config.Setting.one;
 import java.time.Duration;
 import java.util.List;
 
-/** The settings that share the gateway out. */
+/** The settings that limit connections, requests, bandwidth and the size of responses. */
 public final class LimitSchema {
   public static final Setting<Integer> MAX_CONNECTIONS =
       one(

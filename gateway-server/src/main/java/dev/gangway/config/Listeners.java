@@ -10,8 +10,8 @@ public final class Listeners {
   private Listeners() {}
 
   /**
-   * Returns each by its setting. The admin's default is not among them, since it is used only if it
-   * is free.
+   * Returns each address, keyed by its setting. The default admin address is left out, since the
+   * server takes another port if that one is in use.
    */
   public static Map<Setting<?>, InetSocketAddress> of(Settings settings) {
     Map<Setting<?>, InetSocketAddress> all = new LinkedHashMap<>();

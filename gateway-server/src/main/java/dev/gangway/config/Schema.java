@@ -20,8 +20,9 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 
 /**
- * The general settings, and the lists of all. Where the library has its own check of a value, that
- * is the one applied here.
+ * The general settings, and the lists of the settings that each command takes. Where a builder such
+ * as {@link GatewayConfig.Builder} validates a value, the setting's parser calls that builder, so
+ * that the rule exists only once.
  */
 public final class Schema {
   public static final Setting<Path> DATA =
@@ -189,7 +190,7 @@ public final class Schema {
           REQUEST_TIMEOUT,
           SourceSchema.CACHE_SIZE);
 
-  /** What it takes to find content. */
+  /** The settings for finding and fetching content, which {@code get} and {@code pin} take too. */
   public static final List<Setting<?>> FETCH =
       Setting.join(
           List.of(OFFLINE),

@@ -9,8 +9,8 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
- * One setting. Its flag is {@code --key}, its variable {@code GANGWAY_KEY}, and its TOML key the
- * key.
+ * One setting. It is written as the flag {@code --key}, the variable {@code GANGWAY_KEY}, or {@code
+ * key} in the TOML file.
  *
  * @param label what to call its value in the help
  * @param parser throws {@link IllegalArgumentException} with the cause
@@ -33,7 +33,9 @@ public record Setting<T>(
         key, Shape.SWITCH, "", List.of(Boolean.toString(byDefault)), Values::bool, help);
   }
 
-  /** An empty default means that the setting may have no value. */
+  /**
+   * Makes a setting with a single value. If {@code byDefault} is empty, the setting has no default.
+   */
   static <T> Setting<T> one(
       String key, String label, String byDefault, Function<String, T> parser, String help) {
     return new Setting<>(
@@ -45,7 +47,7 @@ public record Setting<T>(
     return new Setting<>(key, Shape.MANY, label, defaults, parser, help);
   }
 
-  /** Returns a parser that also puts each value through the library's own check. */
+  /** Returns a parser that also passes each value to {@code check}, which throws for a bad one. */
   static <T> Function<String, T> checked(Function<String, T> parser, Consumer<T> check) {
     return text -> {
       T value = parser.apply(text);
@@ -67,7 +69,7 @@ public record Setting<T>(
     return "GANGWAY_" + key.toUpperCase(Locale.ROOT).replace('-', '_');
   }
 
-  /** Whether a value names a file, which a config file does relative to itself. */
+  /** Whether a value is a file's path. In a config file, such a path is relative to that file. */
   boolean isPath(String value) {
     return label.matches("DIR|FILE.*") && !Urls.isHttp(value) && !value.equals("-");
   }

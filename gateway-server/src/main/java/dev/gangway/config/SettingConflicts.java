@@ -76,7 +76,10 @@ public final class SettingConflicts {
         "it needs --acme or --https-listen");
   }
 
-  /** The second to be opened would fail as if another program had its port. */
+  /**
+   * Refuses two listeners on one port. Otherwise the second would fail to bind, with a message that
+   * suggests another program has the port.
+   */
   private static void checkAddresses(Settings settings) throws ConfigException {
     List<Map.Entry<Setting<?>, InetSocketAddress>> all =
         List.copyOf(Listeners.of(settings).entrySet());

@@ -65,12 +65,12 @@ public final class Settings {
         : Optional.empty();
   }
 
-  /** Whether the command line gave it. */
+  /** Whether the setting was given on the command line. */
   public boolean isFlag(Setting<?> setting) {
     return flags.contains(setting);
   }
 
-  /** Whether the data directory is the user's own, which no setting has named. */
+  /** Whether the data directory is the user's default one, even if a setting names it. */
   public boolean hasDefaultData() {
     return get(Schema.DATA).equals(environment.dataDirectory());
   }
@@ -88,13 +88,14 @@ public final class Settings {
     return texts(setting).stream().map(setting.parser()).toList();
   }
 
-  /** Returns the settings of the hosts that are named in none of {@link #hosts}. */
+  /** Returns the settings for any host that is not in {@link #hosts}. */
   public HostSettings hostDefaults() {
     return settingsOf(Map.of(), false);
   }
 
   /**
-   * Returns the named hosts. A table's keys refine what the global ones and --subdomain-host say.
+   * Returns the hosts that have settings of their own. The keys of a host's table override the
+   * global settings and {@code --subdomain-host}.
    */
   public Map<String, HostSettings> hosts() {
     Set<String> withSubdomains =

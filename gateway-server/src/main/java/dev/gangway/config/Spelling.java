@@ -15,7 +15,7 @@ final class Spelling {
     return Collections.min(known, Comparator.comparingInt(candidate -> distance(typed, candidate)));
   }
 
-  /** Counts the letters to add, drop or change, in whatever case they are. */
+  /** Returns the Levenshtein distance, ignoring case. */
   static int distance(String typed, String known) {
     int[] row = IntStream.rangeClosed(0, known.length()).toArray();
     for (int i = 0; i < Math.min(typed.length(), LONGEST_COMPARED); i++) {

@@ -54,7 +54,8 @@ final class TomlText {
   }
 
   /**
-   * Returns "file:line". The parser keeps no lines, so this finds how much of the file has the key.
+   * Returns "file:line" for a key. The parser records no line numbers, so this does a binary search
+   * for the shortest start of the file that contains the key.
    */
   String locate(List<String> key) {
     int low = 0;
@@ -80,7 +81,8 @@ final class TomlText {
         }
         return !node.isMissingNode();
       } catch (JsonProcessingException insideAValue) {
-        // Take in the rest of it. The whole file is known to parse.
+        // The cut fell inside a value, so take one more line. The loop ends, since the whole file
+        // is known to parse.
       }
     }
   }

@@ -11,7 +11,8 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /**
- * Writes settings as TOML, each under its help. Jackson's writer has no comments or table headers.
+ * Writes settings as TOML, each under its help text as a comment. Jackson's writer is not used, as
+ * it writes neither comments nor table headers.
  */
 final class TomlWriter {
   private TomlWriter() {}
@@ -52,12 +53,12 @@ final class TomlWriter {
       return Boolean.toString(Values.bool(value));
     }
     if (setting.isPath(value)) {
-      return quote(Path.of(value).toAbsolutePath().toString()); // The file may be kept anywhere.
+      return quote(Path.of(value).toAbsolutePath().toString()); // The output may be saved anywhere.
     }
     return value.matches("[1-9]\\d{0,8}") ? value : quote(value);
   }
 
-  /** A JSON string is also a TOML string, but for the one character. */
+  /** A JSON string is also a valid TOML string, except that TOML requires DEL to be escaped. */
   private static String quote(String text) {
     return '"'
         + new String(JsonStringEncoder.getInstance().quoteAsString(text))

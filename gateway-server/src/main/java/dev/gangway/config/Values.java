@@ -20,7 +20,10 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Parses values as people write them. Each method throws {@link IllegalArgumentException}. */
+/**
+ * Parses values as people write them. Each method throws {@link IllegalArgumentException} for a bad
+ * value.
+ */
 public final class Values {
   private static final String NUMBER = "(\\d[\\d_]{0,20}(?:\\.\\d{1,12})?)";
   private static final Pattern SIZE =
@@ -62,7 +65,7 @@ public final class Values {
     return text;
   }
 
-  /** The message leaves the text out, as it may hold a password. */
+  /** Parses a URL. The error message leaves the text out, as a URL may hold a password. */
   static URI url(String text) {
     try {
       return new URI(text);
@@ -153,7 +156,10 @@ public final class Values {
             : text);
   }
 
-  /** An empty path would mean the working directory, and is usually a variable that was not set. */
+  /**
+   * Refuses an empty path. It would mean the working directory, but usually comes from a shell
+   * variable that was not set.
+   */
   static Path path(String text) {
     if (text.isEmpty()) {
       throw new IllegalArgumentException("the path is empty");

@@ -1,6 +1,7 @@
 /**
- * Settings: the table of them, and how flags, variables and the TOML file give each its value.
- * Every value is checked before anything starts.
+ * The program's settings. The schema classes declare each one, and {@code Settings} takes its value
+ * from a flag, a variable, the TOML file or the default. Every value is checked before anything
+ * starts.
  */
 @NullMarked
 package dev.gangway.config;
