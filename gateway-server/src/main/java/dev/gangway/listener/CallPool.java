@@ -8,8 +8,8 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /**
- * The threads for one kind of call, so that a kind that is slow holds up no other. A call beyond
- * their number waits with no thread.
+ * The threads for one kind of call, so that slow calls of one kind hold up no other kind. When all
+ * threads are busy, further calls wait in a bounded queue.
  */
 public final class CallPool implements Executor, AutoCloseable {
   private static final int MAX_WAITING = 256;
@@ -41,7 +41,10 @@ public final class CallPool implements Executor, AutoCloseable {
     return !threads.getQueue().isEmpty();
   }
 
-  /** Interrupts the calls, and gives them a moment to end before what they work on is closed. */
+  /**
+   * Interrupts the running calls, and waits up to a second for them to end, since the caller is
+   * about to close the parts that they use.
+   */
   @Override
   public void close() {
     threads.shutdownNow();

@@ -5,48 +5,64 @@ import dev.gangway.net.Subnet;
 import java.util.Optional;
 
 /**
- * One connection's account: what it pins on the heap, and how long it has been idle. Jetty's
- * buffers cannot be counted as they are taken, so each state is charged the most that it can hold.
- * It is safe for many threads.
+ * The account of one connection: how much heap it holds, and how long it has been idle. Jetty does
+ * not report the buffers that it allocates, so the connection is charged the most that it can hold
+ * in its current state. It is safe for many threads.
  */
 final class ClientConnection {
   private static final int PLAIN_BYTES = 3 << 10;
 
-  /** The engine, and one record that is half read or half written. */
+  /**
+   * The charge for TLS: the {@code SSLEngine}, and one record that is half read or half written.
+   */
   private static final int TLS_BYTES = 24 << 10;
 
-  /** The session, and its two tables of headers. */
+  /** The charge for HTTP/2: the session, and its two HPACK tables. */
   private static final int HTTP2_BYTES = 12 << 10;
 
-  /** A buffer that is taken for the length that a TLS record or an HTTP/2 frame claims. */
+  /**
+   * The charge while a handshake or a head arrives: Jetty allocates a buffer for the length that a
+   * TLS record or an HTTP/2 frame claims.
+   */
   private static final int RECEIVING_BYTES = 20 << 10;
 
   private static final int REQUEST_BYTES = 8 << 10;
 
-  /** What a plain connection pins while its request is waiting for a worker. */
+  /** The charge for a connection without TLS while its request waits for a worker. */
   static final int QUEUED_BYTES = PLAIN_BYTES + REQUEST_BYTES;
 
-  /** A thread's buffers, and a part of its stack. */
+  /** The charge for a thread that waits for the client: its buffers, and a part of its stack. */
   private static final int THREAD_BYTES = 24 << 10;
 
-  /** A head becomes strings, in builders that double as they grow. */
+  /**
+   * Heap bytes for each byte of an HTTP/1.1 head, which is parsed in builders that grow by
+   * doubling.
+   */
   private static final int HEAD_GROWTH = 3;
 
-  /** The smallest frames become objects of many times their size. */
+  /**
+   * Heap bytes for each byte of HTTP/2, whose smallest frames become objects many times as large.
+   */
   private static final int FRAME_GROWTH = 16;
 
   /** HTTP/1.1 reads no further ahead than the longest head and one buffer. */
   private static final int MAX_READ_AHEAD = 72 << 10;
 
-  /** A browser may have paused a few downloads, and must still get its pages. */
+  /**
+   * How many responses a client may leave unread before {@link #mayStartRequest} holds it back. A
+   * browser may have paused a few downloads, and must still get its pages.
+   */
   private static final int UNREAD_RESPONSES = 3;
 
-  /** Fewer bytes are no progress, so that a trickle leaves a connection idle. */
+  /**
+   * The bytes that must move before a connection counts as active again, so that a client cannot
+   * avoid eviction by trickling.
+   */
   private static final int PROGRESS_BYTES = 4 << 10;
 
   /** The ways to end a connection. Neither may block, nor call back on the same thread. */
   interface Socket {
-    /** Says goodbye first, if the protocol has a way. */
+    /** Closes gracefully, as with HTTP/2's GOAWAY, if the protocol has a way to. */
     void close();
 
     void abort();
@@ -56,7 +72,7 @@ final class ClientConnection {
    * A connection at one moment.
    *
    * @param busy whether it has a request in flight
-   * @param stalled whether one of those is waiting for the client
+   * @param stalled whether one of its requests is waiting for the client
    * @param blocked how many threads are waiting for the client
    */
   record Snapshot(
@@ -76,7 +92,7 @@ final class ClientConnection {
   private final RequestLane lane;
   private volatile boolean closed;
 
-  // Guarded by this, which is not held while the table evicts.
+  // Guarded by this. The lock is never held while the table evicts.
   private long charged;
   private long activeAt;
   private long moved;
@@ -138,8 +154,9 @@ final class ClientConnection {
   }
 
   /**
-   * Bytes have been written to the socket. Once HTTP/2 has written {@code all} that it had, the
-   * frames that came before have been answered and are gone.
+   * Notes bytes that have been written to the socket. {@code all} says that nothing is left to
+   * write. HTTP/2 has then answered and freed the frames that it had received, so their charge is
+   * dropped.
    */
   synchronized void sent(long bytes, boolean all) {
     progressed(bytes);
@@ -149,7 +166,7 @@ final class ClientConnection {
     }
   }
 
-  /** Bytes of a request's body have been taken by its handler, so HTTP/1.1 no longer holds them. */
+  /** Notes that a handler has read bytes of a request's body, so HTTP/1.1 has freed them. */
   synchronized void consumed(long bytes) {
     progressed(bytes);
     if (!http2) {
@@ -168,11 +185,13 @@ final class ClientConnection {
   }
 
   /**
-   * {@code bytes} is what the request pins beyond the usual, and goes to {@link #requestEnded} too.
+   * Notes the start of a request. {@code bytes} is the heap that it holds beyond the usual charge,
+   * and the same number must be passed to {@link #requestEnded}.
    */
   void requestBegan(boolean isHttp2, long bytes) {
     synchronized (this) {
-      // The handshake and the preface are not frames that HTTP/2 holds.
+      // At the first HTTP/2 request, the bytes so far were the handshake and the preface, which
+      // HTTP/2 does not keep, so they are not charged as frames.
       received = isHttp2 && !http2 ? 0 : received;
       http2 = isHttp2;
       receivingHead = false;
@@ -191,7 +210,9 @@ final class ClientConnection {
     settle();
   }
 
-  /** Adds to the bytes that requests hold, such as a body, or takes from them. */
+  /**
+   * Charges further bytes that a request holds, such as its body. A negative number releases them.
+   */
   void hold(long bytes) {
     synchronized (this) {
       heldByRequests += bytes;
@@ -201,8 +222,8 @@ final class ClientConnection {
   }
 
   /**
-   * Counts the requests that have left the event loop. Any other can only be waiting for its
-   * client.
+   * Counts the requests that have been handed to a worker. A request that is still with the event
+   * loop can only be waiting for its client, so it counts as stalled.
    */
   synchronized void countHandedOver(int change) {
     handedOver += change;
@@ -213,8 +234,8 @@ final class ClientConnection {
   }
 
   /**
-   * While the listener is short of room, a client that leaves responses unread gets no further
-   * ones.
+   * Whether the connection's next request may go to a worker. While the listener is short of memory
+   * or threads, a client that has left several responses unread must read them first.
    */
   synchronized boolean mayStartRequest() {
     return closed || waitsForClient < UNREAD_RESPONSES || !table.isPressed();
@@ -249,7 +270,8 @@ final class ClientConnection {
   }
 
   /**
-   * Closes it if its handshake or its head began before {@code limit}, and the next time by force.
+   * Closes the connection if an unfinished handshake or request head began before {@code limit}.
+   * The first call closes gracefully, and a later one aborts.
    */
   synchronized void closeIfHeadBeganBefore(long limit) {
     if (receivingHead && headSince - limit <= 0) {
@@ -266,7 +288,10 @@ final class ClientConnection {
     socket.abort();
   }
 
-  /** The socket is gone. Its requests count as draining until they have noticed. */
+  /**
+   * Notes that the socket has closed. Until its requests end, their memory is charged to the table
+   * as draining.
+   */
   synchronized void closed() {
     if (!closed) {
       closed = true;
@@ -276,7 +301,11 @@ final class ClientConnection {
     }
   }
 
-  /** A cheap request now and then must not hide that others of the same connection have stalled. */
+  /**
+   * Counts the start or end of a request as activity, unless a read or write is waiting for the
+   * client. Otherwise an occasional cheap request would hide that the connection's other requests
+   * have stalled.
+   */
   private void noteRequest() {
     if (waitsForClient <= 0) {
       activeAt = clock.nanoTime();

@@ -13,14 +13,14 @@ import java.util.Optional;
  * What the connections of one listener may take.
  *
  * @param perClient connections of one address, or one IPv6 /64, that is not a trusted proxy
- * @param memory the bytes that all together may pin
+ * @param memory the heap, in bytes, that all connections together may hold
  * @param headTimeout how long a handshake and a request's head may take, from their first byte
  */
 public record ConnectionLimits(
     int total, int perClient, long memory, Duration headTimeout, List<Subnet> trustedProxies) {
   private static final Duration LONGEST_HEAD = Duration.ofSeconds(30);
 
-  /** What a plain connection pins while it downloads. */
+  /** The heap that a connection without TLS holds during a download. */
   private static final int TYPICAL_BYTES = 12 << 10;
 
   private static final int LEAST_PER_CLIENT = 256;
@@ -57,7 +57,10 @@ public record ConnectionLimits(
         trustedProxies);
   }
 
-  /** Returns whose connections count together, which is nobody's if it is a trusted proxy. */
+  /**
+   * Returns the address or IPv6 /64 whose connections count against one client's limit. Returns
+   * nothing for a trusted proxy, which has no such limit.
+   */
   Optional<Subnet> clientAt(InetAddress address) {
     return trustedProxies.stream().anyMatch(proxies -> proxies.contains(address))
         ? Optional.empty()

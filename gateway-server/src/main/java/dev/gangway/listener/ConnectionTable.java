@@ -20,32 +20,36 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BooleanSupplier;
 
 /**
- * The open connections of one listener, held to its {@link ConnectionLimits}. A newcomer always
- * gets in, and another connection goes, unless its own client has nothing but busy ones. It is safe
- * for many threads.
+ * The open connections of one listener, kept within its {@link ConnectionLimits}. At a limit, a new
+ * connection is admitted and an older one is evicted. The new one is refused only if its client is
+ * at its own limit, and all of that client's connections are busy. It is safe for many threads.
  */
 public final class ConnectionTable {
   /**
-   * While requests are short of places, a client that takes nothing for this long loses its own.
+   * While the listener is at its limit of requests in flight, a connection that has stalled for
+   * this long may be evicted.
    */
   private static final long STALLED_NANOS = Duration.ofSeconds(5).toNanos();
 
   /**
-   * With too many threads waiting for clients, a client that takes nothing for this long loses its
-   * own.
+   * While too many threads are waiting for clients, a connection that has blocked a thread for this
+   * long with no progress may be evicted.
    */
   private static final long BLOCKED_NANOS = Duration.ofSeconds(1).toNanos();
 
   /**
-   * A thread that waits for a client has a stack and a buffer off the heap, so it is set against
-   * this much of the memory.
+   * One thread may wait for a client for each so many bytes of the memory limit. Such a thread
+   * costs a stack and a buffer, both off the heap.
    */
   private static final int BYTES_PER_BLOCKED_THREAD = 128 << 10;
 
-  /** How long the listener counts as short of room after it has evicted for memory. */
+  /** How long {@link #isPressed} stays true after an eviction for memory. */
   private static final long PRESSED_NANOS = Duration.ofSeconds(5).toNanos();
 
-  /** A flood evicts thousands a second, so one sorting serves for a while. */
+  /**
+   * How long a computed eviction order is reused. A flood causes thousands of evictions a second,
+   * and sorting for each would cost too much.
+   */
   private static final long ORDER_HOLDS_NANOS = Duration.ofMillis(50).toNanos();
 
   private static final int EVICTED_FOR_EACH_SORTING = 16;
@@ -84,7 +88,10 @@ public final class ConnectionTable {
     return evictions.sum();
   }
 
-  /** Has connections that stall closed, for as long as requests are {@code shortOfPlaces}. */
+  /**
+   * Makes the sweep evict stalled connections whenever {@code shortOfPlaces} says that there is no
+   * room for more requests.
+   */
   public void evictStalledWhile(BooleanSupplier shortOfPlaces) {
     crowded = shortOfPlaces;
   }
@@ -98,9 +105,10 @@ public final class ConnectionTable {
   }
 
   /**
-   * Whether accepting should wait: connections are being evicted too young, the requests of closed
-   * connections still pin much, or the memory is nearly full of requests that our workers have not
-   * caught up with. A newcomer would only push one of those out.
+   * Whether accepting should pause, because a new connection would only displace one that has not
+   * been served yet. That is so if connections are being evicted too young, or if a quarter of the
+   * memory limit is held by the requests of closed connections, or by requests that are waiting for
+   * a worker.
    */
   boolean isBehind() {
     return clock.nanoTime() - acceptAt < 0
@@ -129,7 +137,7 @@ public final class ConnectionTable {
     return new ClientConnection(this, limits.clientAt(address), secure, socket, clock);
   }
 
-  /** Takes a connection in, or else closes it. */
+  /** Admits a new connection, or closes it if its client is at its limit and has none to evict. */
   synchronized void admit(ClientConnection newcomer) {
     Optional<Subnet> client = newcomer.client();
     if (client.isPresent() && !makeRoomAmong(byClient.getOrDefault(client.get(), Set.of()))) {
@@ -180,7 +188,10 @@ public final class ConnectionTable {
     }
   }
 
-  /** Applies the deadlines. Call it a few times a second. */
+  /**
+   * Closes connections whose handshake or head is overdue, and evicts stalled ones if threads or
+   * request slots are short. Call it a few times a second.
+   */
   void sweep() {
     long now = clock.nanoTime();
     List<ClientConnection> all;
@@ -216,7 +227,11 @@ public final class ConnectionTable {
     return limits.memory() / BYTES_PER_BLOCKED_THREAD;
   }
 
-  /** A client's new connection is not worth one of its own that is still getting somewhere. */
+  /**
+   * Makes room for one more connection of a client, by evicting its longest idle one if it is at
+   * its limit. A connection that is making progress is never evicted for this, so the result is
+   * false if the client has only such ones.
+   */
   private boolean makeRoomAmong(Set<ClientConnection> own) {
     if (own.size() < limits.perClient()) {
       return true;

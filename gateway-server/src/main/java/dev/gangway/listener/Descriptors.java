@@ -10,14 +10,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Watches the process's file descriptors. Connections must leave some for the store, the sources
- * and Java itself, which never again tries a library that it once failed to open. It is safe for
- * many threads.
+ * Watches the process's file descriptors. Connections must leave some free for the store, the
+ * sources and Java itself. Java never retries a library that it once failed to open, so even a
+ * brief shortage could do lasting harm. It is safe for many threads.
  */
 final class Descriptors {
   private static final Logger LOG = LoggerFactory.getLogger(Descriptors.class);
 
-  /** A shortage is over once it has not been felt for this long. */
+  /** A shortage counts as over once {@link #ranShort} has not been called for this long. */
   private static final long LASTS_NANOS = Duration.ofSeconds(10).toNanos();
 
   private static final int LEAST_SPARE = 32;
@@ -33,13 +33,14 @@ final class Descriptors {
     this.shortAt = clock.nanoTime() - LASTS_NANOS;
   }
 
-  /** Returns how many connections there may be, as of the last measuring. */
+  /** Returns how many connections the descriptors allow, as of the last {@link #measure}. */
   int forConnections() {
     return forConnections;
   }
 
   /**
-   * Counts the descriptors that are open. {@code connections} says how many of them are clients'.
+   * Works out how many connections the descriptors allow. {@code connections} says how many of the
+   * open descriptors are clients' connections.
    */
   void measure(IntSupplier connections) {
     if (!(ManagementFactory.getOperatingSystemMXBean()
@@ -58,7 +59,7 @@ final class Descriptors {
     }
   }
 
-  /** Logs one line for each shortage, however often it is felt. */
+  /** Notes that descriptors have run out. Only the first call of each shortage logs a warning. */
   synchronized void ranShort() {
     if (alert().isEmpty()) {
       LOG.warn("{}", message());

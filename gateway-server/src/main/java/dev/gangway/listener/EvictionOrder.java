@@ -5,15 +5,22 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToIntFunction;
 
-/** Chooses the connections that make way for others. */
+/** Decides which connections to evict first at a limit. */
 final class EvictionOrder {
   /** An honest client's next request, or the rest of its handshake, comes sooner than this. */
   private static final long IDLE_NANOS = Duration.ofSeconds(1).toNanos();
 
-  /** To close a connection with a request in flight loses work, so its idle time counts less. */
+  /**
+   * The weight of a busy connection's idle time. It is small because closing a connection with a
+   * request in flight wastes work.
+   */
   private static final double BUSY_DISCOUNT = 0.02;
 
-  /** One request at a time takes no more than this, even over TLS. */
+  /**
+   * A connection is modest, like an ordinary visitor's, if it holds at most this much and its
+   * client has at most {@link #MODEST_CONNECTIONS}. One request at a time needs no more, even over
+   * TLS.
+   */
   private static final int MODEST_BYTES = 96 << 10;
 
   /** A browser opens six connections to a host. */
@@ -22,18 +29,20 @@ final class EvictionOrder {
   private static final long MODEST_NANOS = Duration.ofSeconds(5).toNanos();
 
   /**
-   * Among modest connections, idle time counts less for one whose request is waiting for us, and
-   * for a download that has lasted.
+   * The weight of a modest connection's idle time if its request is waiting for the gateway, or if
+   * it is a download on a connection that is more than a second old.
    */
   private static final double WORKING_DISCOUNT = 0.1;
 
-  /** The same for a new connection whose response is waiting for the client. */
+  /**
+   * The weight of a new, modest connection's idle time if its response is waiting for the client.
+   */
   private static final double STALLED_DISCOUNT = 0.5;
 
   /** A visitor on another continent needs this long for a round trip or two. */
   private static final long GRACE_NANOS = Duration.ofMillis(500).toNanos();
 
-  /** The kinds of connection, in the order in which they go. */
+  /** The kinds of connection, in the order in which they are evicted. */
   private enum Kind {
     IDLE,
     COSTLY,
@@ -45,9 +54,10 @@ final class EvictionOrder {
   private EvictionOrder() {}
 
   /**
-   * The longest idle go first. In a flood none has been idle for long, and then those go first that
-   * have pinned the most for the longest, times the connections of their client. What an ordinary
-   * visitor has goes last, so a newcomer is served whatever others do.
+   * Returns the candidates in the order of eviction. Idle connections come first, the longest idle
+   * leading. In a flood none has been idle for long, so costly connections come next, ranked by
+   * idle time times memory times the number of their client's connections. Modest connections come
+   * last, so that an ordinary visitor is served whatever others do.
    */
   static List<ClientConnection.Snapshot> sort(
       List<ClientConnection.Snapshot> candidates,
@@ -61,8 +71,9 @@ final class EvictionOrder {
   }
 
   /**
-   * Returns how much too early a victim goes, if it may be an ordinary visitor. Accepting then
-   * waits that long, or in a fast flood no connection would last long enough to be served.
+   * Returns how much of its grace period an evicted connection had left, or zero if it was not
+   * modest. Accepting pauses for that long, since in a fast flood no connection would otherwise
+   * last long enough to be served.
    */
   static long graceLeft(ClientConnection.Snapshot victim, int ofItsClient, long now) {
     return isModest(victim, ofItsClient) ? Math.max(0, GRACE_NANOS - (now - victim.activeAt())) : 0;

@@ -30,7 +30,7 @@ public final class HttpConnections implements Closeable {
     this.sweeper = PeriodicTask.every("gangway-connections", SWEEP_EVERY, this::sweep);
   }
 
-  /** Returns the table of the plain listener and the one for TLS. */
+  /** Returns the table that the gateway's HTTP and HTTPS addresses share. */
   public ConnectionTable gateway() {
     return gateway;
   }
@@ -52,7 +52,7 @@ public final class HttpConnections implements Closeable {
     sweeper.close();
   }
 
-  /** Frees a descriptor before a connection is taken in, if there are too few. */
+  /** Evicts connections if file descriptors are too short for one more. */
   void makeRoom() {
     int excess = connections() + 1 - descriptors.forConnections();
     if (excess > 0) {
@@ -61,7 +61,8 @@ public final class HttpConnections implements Closeable {
   }
 
   /**
-   * A connection could not be accepted, for which the only lasting cause is a lack of descriptors.
+   * Evicts an eighth of the connections after accepting has failed. The only lasting cause of such
+   * a failure is a lack of file descriptors.
    */
   void acceptFailed() {
     shed(1 + connections() / 8);

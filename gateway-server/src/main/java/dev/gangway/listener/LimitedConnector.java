@@ -34,11 +34,15 @@ public final class LimitedConnector extends ServerConnector {
   private final boolean secure;
 
   /**
-   * Paces accepting to the event loop, so that a flood waits in the kernel's queue and not in ours.
+   * Limits the sockets that have been accepted but not yet registered with an event loop, so that a
+   * flood waits in the kernel's backlog and not on our heap.
    */
   private final Semaphore unadmitted = new Semaphore(MAX_UNADMITTED);
 
-  /** With no {@code threads}, it uses the server's. {@code selectors} is -1 for Jetty's choice. */
+  /**
+   * If {@code threads} is null, the server's pool is used. If {@code selectors} is -1, Jetty
+   * chooses their number.
+   */
   public LimitedConnector(
       Server jetty,
       @Nullable Executor threads,
@@ -65,7 +69,8 @@ public final class LimitedConnector extends ServerConnector {
 
               @Override
               public void onAcceptFailed(SelectableChannel channel, Throwable cause) {
-                // Jetty may have reported it as accepted before.
+                // Jetty may already have called onAccepted for this channel, so a permit is
+                // released only if one is missing.
                 unadmitted.release(unadmitted.availablePermits() < MAX_UNADMITTED ? 1 : 0);
               }
             });
@@ -73,14 +78,16 @@ public final class LimitedConnector extends ServerConnector {
 
   @Override
   public void accept(int acceptor) throws IOException {
-    // The wait is short, so that the listener goes on, slowly, however long the workers take.
+    // The pause is bounded, so that accepting goes on slowly however far behind the workers are.
     for (int waits = 0; waits < PAUSE_MILLIS && table.isBehind(); waits++) {
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
     }
     super.accept(acceptor);
   }
 
-  /** Jetty would log a stack trace for each attempt. */
+  /**
+   * Frees descriptors and pauses. Jetty's own handling would log a stack trace for each attempt.
+   */
   @Override
   protected boolean handleAcceptFailure(Throwable failure) {
     if (failure instanceof ClosedChannelException || !isOpen()) {

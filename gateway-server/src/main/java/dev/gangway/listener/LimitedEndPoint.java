@@ -83,8 +83,8 @@ final class LimitedEndPoint extends SocketChannelEndPoint {
   }
 
   /**
-   * Closing runs the callbacks of pending reads and writes, so it is never done under the caller's
-   * locks.
+   * Closes the socket on another thread. Closing runs the callbacks of pending reads and writes,
+   * which must not run under the caller's locks.
    */
   private final class Ending implements ClientConnection.Socket {
     @Override
@@ -101,7 +101,10 @@ final class LimitedEndPoint extends SocketChannelEndPoint {
           });
     }
 
-    /** The kernel would go on holding what a client does not read. */
+    /**
+     * Makes closing reset the connection if a write is pending. Otherwise the kernel would keep the
+     * bytes that the client does not read.
+     */
     private void discardUnsent() {
       try {
         if (getWriteFlusher().isPending()) {

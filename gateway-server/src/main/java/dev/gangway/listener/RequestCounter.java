@@ -12,7 +12,7 @@ import org.eclipse.jetty.util.Callback;
 
 /**
  * Charges each request to its connection, from its head until its response has been written. It
- * comes first of all handlers.
+ * must be the outermost handler.
  */
 public final class RequestCounter extends Handler.Wrapper {
   private static final int FIELD_BYTES = 96;
@@ -21,14 +21,15 @@ public final class RequestCounter extends Handler.Wrapper {
     super(next);
   }
 
-  /** Counts a request in, and returns the callback to end it with. */
+  /** Charges a request to its connection, and returns a callback that also releases the charge. */
   public static Callback count(Request request, Callback callback) {
     ClientConnection account = LimitedEndPoint.accountOf(request);
     boolean http2 = request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2;
     long bytes = http2 ? unpackedSize(request) : 0;
     account.requestBegan(http2, bytes);
     AtomicBoolean ended = new AtomicBoolean();
-    // It is counted out first, since Jetty may read the next request within the callback.
+    // The charge is released before the callback runs, since Jetty may read the connection's next
+    // request within the callback.
     return Callback.from(
         () -> {
           if (!ended.getAndSet(true)) {
@@ -51,7 +52,10 @@ public final class RequestCounter extends Handler.Wrapper {
     return true;
   }
 
-  /** HTTP/2 compresses a head, so its bytes on the wire say little. */
+  /**
+   * Estimates the heap that a request's head takes. HTTP/2 compresses heads, so the bytes on the
+   * wire would understate it.
+   */
   private static long unpackedSize(Request request) {
     long size = 2L * requireNonNullElse(request.getHttpURI().getPathQuery(), "").length();
     for (HttpField field : request.getHeaders()) {

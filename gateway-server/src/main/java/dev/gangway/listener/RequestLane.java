@@ -22,7 +22,7 @@ final class RequestLane {
 
     void refuse(RejectedExecutionException full);
 
-    /** The connection has been closed. */
+    /** Fails the request without running it, because its connection has been closed. */
     void abandon();
   }
 
@@ -46,7 +46,10 @@ final class RequestLane {
     advance();
   }
 
-  /** Submits the next request, if it may go. The caller must hold no lock. */
+  /**
+   * Submits the next request, unless one is already in the workers' queue or the connection is
+   * being held back. The caller must hold no lock.
+   */
   void advance() {
     for (Job next = takeNext(); next != null; next = takeNext()) {
       Job job = next;

@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a request's whole body before the next handler sees the request, and refuses a long one. So
- * no thread waits for a body, and HTTP/2 queues none behind a handler that never reads it.
+ * no thread waits for a body, and HTTP/2 does not keep the frames of a body that a handler never
+ * reads.
  */
 public final class ShortBodies extends Handler.Wrapper {
   public static final int MAX_SIZE = 64 << 10;
@@ -111,7 +112,10 @@ public final class ShortBodies extends Handler.Wrapper {
       Response.writeError(request, response, callback, status);
     }
 
-    /** The buffer doubles as it grows, and is copied once. */
+    /**
+     * Charges three bytes for each byte of the body, as the buffer grows by doubling and is then
+     * copied.
+     */
     private void hold(int bytes) {
       if (bytes != 0) {
         LimitedEndPoint.accountOf(request).hold(3L * bytes);

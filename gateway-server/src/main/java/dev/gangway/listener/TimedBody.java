@@ -9,8 +9,9 @@ import org.eclipse.jetty.util.thread.Invocable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request whose body must keep coming. The waits for it may last a grace period in all, and a
- * second more for each KiB, so a trickle does not extend them. Silence is for the idle timeout.
+ * A request whose body must arrive at a minimum rate. All waits for the body together may last the
+ * grace period plus one second for each KiB received, so a client cannot keep the request open by
+ * trickling. A client that sends nothing at all is left to the idle timeout.
  */
 public final class TimedBody extends Request.Wrapper {
   private static final long NANOS_FOR_EACH_BYTE = Duration.ofSeconds(1).toNanos() >> 10;

@@ -16,14 +16,14 @@ import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The response of a handler whose writes block. A short body, such as a refusal, is copied and
- * written behind the handler's back, so that a client that reads nothing holds no thread with it.
- * Any other write that has to wait is charged to the connection.
+ * The response of a handler that runs on a worker, where writes block. A short body, such as a
+ * refusal, is copied and sent asynchronously, so that a client that reads nothing cannot hold the
+ * thread. Any other write that has to wait is charged to the connection.
  */
 final class WorkerResponse extends Response.Wrapper {
   private static final int MAX_BODY = 32 << 10;
 
-  /** For the whole of a short body, however slowly its client reads. */
+  /** How long a write of a short body may take, however slowly the client reads. */
   private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   private final ClientConnection account;
@@ -35,7 +35,10 @@ final class WorkerResponse extends Response.Wrapper {
     this.account = account;
   }
 
-  /** Returns a callback that passes a success on only when all has been written. */
+  /**
+   * Returns a callback that reports success to {@code callback} only once the copied writes are
+   * done.
+   */
   Callback completing(Callback callback) {
     return Callback.from(
         callback.getInvocationType(),
@@ -90,7 +93,8 @@ final class WorkerResponse extends Response.Wrapper {
   }
 
   private void writeThrough(boolean last, @Nullable ByteBuffer content, Callback callback) {
-    // The first of the write's return and its end sets this. A write that returns first is waiting.
+    // Set by whichever comes first: write() returning, or the write completing. If write() returns
+    // first, the write is waiting for the client, and is counted as a wait.
     AtomicBoolean decided = new AtomicBoolean();
     super.write(
         last,

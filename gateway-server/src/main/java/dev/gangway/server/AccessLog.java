@@ -18,7 +18,7 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
 
-/** A line for each request. */
+/** Writes a line to the access log for each request. */
 final class AccessLog implements RequestLog, Closeable {
   private static final DateTimeFormatter COMMON_TIME =
       DateTimeFormatter.ofPattern("dd/MMM/uuuu:HH:mm:ss Z", Locale.US).withZone(ZoneOffset.UTC);
@@ -111,7 +111,10 @@ final class AccessLog implements RequestLog, Closeable {
         Request.getRemoteAddr(request), request.getHeaders().getValuesList("X-Forwarded-For"));
   }
 
-  /** Returns the host that chose the content. */
+  /**
+   * Returns the host that the request was routed by: {@code X-Forwarded-Host} from a trusted proxy,
+   * and otherwise {@code Host}.
+   */
   private Optional<String> host(Request request) {
     String hosts = String.join(",", request.getHeaders().getValuesList("X-Forwarded-Host"));
     String forwarded = hosts.substring(hosts.lastIndexOf(',') + 1).strip();
@@ -138,7 +141,10 @@ final class AccessLog implements RequestLog, Closeable {
     return Instant.ofEpochMilli(Request.getTimeStamp(request));
   }
 
-  /** Encoded, so that no quote or line break of the client's can end a field. */
+  /**
+   * Returns the path and query percent-encoded, so that a client cannot end a field or a line with
+   * a quote or a line break.
+   */
   private static String target(Request request) {
     return Percent.toAscii(Objects.requireNonNullElse(request.getHttpURI().getPathQuery(), "-"));
   }

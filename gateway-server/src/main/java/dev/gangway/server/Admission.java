@@ -14,8 +14,8 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /**
- * Holds a request that never reaches a servlet, such as a redirect to HTTPS, to its client's
- * limits.
+ * Applies a client's limits and bans to a request that never reaches a servlet, such as a redirect
+ * to HTTPS.
  */
 record Admission(GatewayConfig config) {
   /** Answers a request, completes the callback, and returns the status. */

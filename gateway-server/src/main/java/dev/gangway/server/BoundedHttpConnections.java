@@ -11,8 +11,9 @@ import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.internal.HttpConnection;
 
 /**
- * HTTP/1.1 with a limit on the number of header fields. Jetty limits only their bytes, and the
- * shortest fields take thirty times as much on the heap, for as long as a client dawdles.
+ * HTTP/1.1 with a limit on the number of header fields. Jetty limits only their bytes, and a very
+ * short field takes thirty times its size on the heap, for as long as the client leaves the request
+ * unfinished.
  */
 final class BoundedHttpConnections extends HttpConnectionFactory {
   private static final int MAX_FIELDS = 128;

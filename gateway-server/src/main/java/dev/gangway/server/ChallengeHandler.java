@@ -10,8 +10,8 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /**
- * Answers the HTTP challenges of our own ACME orders, on any host. Any other token is left to the
- * site.
+ * Answers the HTTP challenges of our own ACME orders, on any host. A request for any other token is
+ * passed on, so that a site can serve its own.
  */
 final class ChallengeHandler extends Handler.Wrapper {
   private static final String PATH = "/.well-known/acme-challenge/";

@@ -13,8 +13,8 @@ import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.EofException;
 
 /**
- * Detects that a client has closed its connection, which Jetty itself notices only when it next
- * writes, and cuts a client off.
+ * Detects that a client has closed its connection, which Jetty itself notices only at its next
+ * write. It also aborts a response from the server's side.
  */
 public final class ClientDisconnects {
   /** TLS's close_notify takes no more bytes than this, and any request takes more. */
@@ -29,12 +29,16 @@ public final class ClientDisconnects {
         .abort(new EofException("the response was cut short"));
   }
 
-  /** A socket that is readable but holds no byte has been closed. Nothing is read from it. */
+  /**
+   * Whether the client has closed its connection, or for HTTP/2 reset its stream. A socket that is
+   * readable but has no bytes, or only TLS's close_notify, has been closed. The check consumes
+   * nothing from the socket.
+   */
   public static boolean hasLeft(HttpServletRequest request) {
     ServletContextRequest jetty = ServletContextRequest.getServletContextRequest(request);
     if (jetty.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2) {
-      // Jetty keeps reading such a connection, and reports a reset in place of the request's body.
-      // Other methods still need that body.
+      // Jetty keeps reading an HTTP/2 connection, and reports a reset stream as a failure to read
+      // the request's body. Only GET and HEAD are checked, since other methods need their body.
       Content.Chunk body =
           List.of("GET", "HEAD").contains(request.getMethod()) ? jetty.read() : null;
       if (body != null) {

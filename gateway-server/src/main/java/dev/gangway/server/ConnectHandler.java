@@ -16,8 +16,8 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /**
- * Lets a client that uses the gateway as its proxy {@code CONNECT} to the gateway's own hosts. The
- * tunnel leads nowhere: we just go on reading requests from the same connection.
+ * Lets a client that uses the gateway as its proxy {@code CONNECT} to the gateway's own hosts. No
+ * tunnel is opened: the gateway answers 200, and goes on reading requests from the same connection.
  */
 final class ConnectHandler extends Handler.Wrapper {
   private static final int HTTPS_PORT = 443;
@@ -25,7 +25,10 @@ final class ConnectHandler extends Handler.Wrapper {
   private final HostnameFilter hosts;
   private final Admission admission;
 
-  /** Whether a host is ours may take a DNS look-up, which holds a thread. */
+  /**
+   * Limits concurrent checks of whether a host is ours, since each may hold a thread for a DNS
+   * look-up.
+   */
   private final Semaphore lookUps = new Semaphore(16);
 
   ConnectHandler(HostnameFilter hosts, Admission admission, Handler next) {

@@ -28,8 +28,8 @@ import org.eclipse.jetty.server.SslConnectionFactory;
 /** Makes and opens Jetty's listening sockets. */
 public final class Connectors {
   /**
-   * What a new HTTP/2 connection may have at once while the listener is short of room. A browser
-   * queues the rest.
+   * The concurrent streams that a new HTTP/2 connection is allowed while the listener is short of
+   * memory or threads. A browser queues its other requests.
    */
   private static final int FEW_STREAMS = 16;
 
@@ -58,17 +58,18 @@ public final class Connectors {
         jetty, null, 1, connections, table, new BoundedHttpConnections(http));
   }
 
-  /** {@code pressed} says whether the listener is short of room. */
+  /** {@code pressed} says whether the listener is short of memory or threads. */
   static ConnectionFactory[] protocols(Optional<Https> tls, BooleanSupplier pressed) {
     HttpConfiguration http = new HttpConfiguration();
     // Paths never reach a file system, and any name that UnixFS can hold must reach the servlet.
     http.setUriCompliance(UriCompliance.UNSAFE);
     http.setRequestHeaderSize(16 << 10);
-    // A client that does not read keeps this buffer. Longer headers get the larger one.
+    // This buffer is small because a client that does not read keeps it allocated. Jetty switches
+    // to the maximum size for headers that do not fit.
     http.setResponseHeaderSize(2 << 10);
     http.setMaxResponseHeaderSize(128 << 10);
     http.setSendServerVersion(false);
-    http.setHeaderCacheSize(0); // It would take a table for each connection.
+    http.setHeaderCacheSize(0); // The cache would take a table for each connection.
 
     http.addCustomizer(new ForcedChunking());
     HttpConnectionFactory http1 = new BoundedHttpConnections(http);
@@ -84,7 +85,7 @@ public final class Connectors {
             })
       };
     }
-    // DNSLink sites come under names that the certificate need not have.
+    // Jetty's SNI check is off, since the certificate need not cover a DNSLink site's host.
     http.addCustomizer(new SecureRequestCustomizer(false));
     ALPNServerConnectionFactory alpn = new ALPNServerConnectionFactory();
     alpn.setDefaultProtocol(http1.getProtocol());
@@ -103,8 +104,8 @@ public final class Connectors {
   }
 
   /**
-   * A request's body is short, so HTTP/2 needs no more than its least windows. Jetty's would let
-   * each connection queue a megabyte.
+   * Sets HTTP/2's limits. Request bodies are short, so the protocol's default windows are enough.
+   * Jetty's larger ones would let each connection queue a megabyte.
    */
   private static ConnectionFactory narrow(HTTP2ServerConnectionFactory http2) {
     http2.setInitialSessionRecvWindow(FlowControlStrategy.DEFAULT_WINDOW_SIZE);
@@ -133,8 +134,8 @@ public final class Connectors {
   }
 
   /**
-   * As {@link #listen}, but it only takes the address. If it fails, the server's other addresses
-   * are given up.
+   * Binds the address as {@link #listen} does, but does not start the server. If binding fails, the
+   * server's other connectors are closed.
    */
   static String open(ServerConnector connector, InetSocketAddress address, String flag)
       throws IOException {

@@ -10,8 +10,8 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /**
- * Runs on the thread that has read a request. It sends a reply that is at hand, and hands any other
- * request to a worker.
+ * Runs on the event loop, the thread that has read the request. It replays a recorded reply if
+ * there is one, and hands any other request to a worker.
  */
 final class EventLoopHandler extends Handler.Wrapper {
   private final GatewayServlet gateway;

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a body of unknown length chunked when the client sends {@code Connection: close}. Jetty
- * would mark its end by closing, and then a response that we cut short would look complete.
+ * would otherwise mark the body's end by closing the connection, and then a response that we cut
+ * short would look complete.
  */
 final class ForcedChunking implements HttpConfiguration.Customizer {
   @Override

@@ -6,9 +6,9 @@ import org.eclipse.jetty.http2.frames.PriorityFrame;
 import org.eclipse.jetty.io.RateControl;
 
 /**
- * Limits the HTTP/2 frames of one connection that ask for nothing, such as pings and resets.
- * Jetty's own limit of 128 a second cuts Chromium off, which sends hundreds of priorities for a
- * page of images, and a reset for each when the visitor leaves.
+ * Limits the rate of a connection's HTTP/2 frames that carry no request, such as pings, priorities
+ * and resets. Jetty's own limit of 128 a second is too low for Chromium, which sends hundreds of
+ * priority frames for a page of images, and a reset for each image when the visitor leaves.
  */
 final class FrameRate implements RateControl {
   private static final int PRIORITIES_A_SECOND = 8192;

@@ -129,12 +129,15 @@ public final class GatewayServer implements Closeable {
     return url;
   }
 
-  /** Returns the URL of the second address, if there is one. */
+  /** Returns the URL of the HTTPS address, if there is one beside the plain address. */
   public Optional<String> httpsUrl() {
     return httpsUrl;
   }
 
-  /** Returns why requests cannot be served, if so. A server that is being closed has no fault. */
+  /**
+   * Returns why requests cannot be served, if they cannot. A server that is being closed reports no
+   * fault.
+   */
   public Optional<String> fault() {
     return connectors.stream()
         .flatMap(connector -> ListenerProbe.fault(connector, PROBE_LIMIT).stream())
@@ -158,14 +161,16 @@ public final class GatewayServer implements Closeable {
     }
   }
 
-  /** Makes, and drops, the parts of Jetty that are slow to make for the first time. */
+  /**
+   * Builds and discards a Jetty server, so that its classes are loaded before the real one starts.
+   */
   public static void preload() {
     new ServerConnector(new Server(), Connectors.protocols(Optional.empty(), () -> false))
         .getServer()
         .setHandler(new ServletContextHandler("/"));
   }
 
-  /** Adds what the plain address does for the sake of HTTPS. */
+  /** Adds the handlers that HTTPS needs on the plain address: ACME challenges, and the redirect. */
   private Handler besideTls(Https https, GatewayConfig config, Handler gateway) {
     return new ChallengeHandler(
         https.challenges(),
@@ -178,7 +183,7 @@ public final class GatewayServer implements Closeable {
             .orElse(gateway));
   }
 
-  /** The address for HTTPS is opened first. */
+  /** The HTTPS connector is the first in the list, since it is opened first. */
   private int httpsPort() {
     return connectors.get(0).getLocalPort();
   }
@@ -216,8 +221,8 @@ public final class GatewayServer implements Closeable {
   }
 
   /**
-   * Returns the label in the metrics of a request that may be for a route beside the gateway's
-   * servlet.
+   * Returns the {@code format} label in the metrics for a request to the home page, robots.txt or
+   * the routing API. Returns nothing for a request to the gateway's servlet.
    */
   private static Optional<String> formatOfOtherRoute(HttpServletRequest request) {
     String mapping = request.getHttpServletMapping().getPattern();

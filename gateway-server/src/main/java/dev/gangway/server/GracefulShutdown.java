@@ -36,8 +36,8 @@ final class GracefulShutdown extends GracefulHandler {
   }
 
   /**
-   * A request on a connection that was kept open gets no answer at all, so that a balancer sends it
-   * elsewhere.
+   * Aborts a request that arrives on an open connection during the shutdown. It gets no response at
+   * all, not even 503, so that a load balancer retries it elsewhere.
    */
   @Override
   protected void handleShutdownRejection(Request request, Response response, Callback callback) {

@@ -8,8 +8,8 @@ import org.eclipse.jetty.http.MimeTypes;
 import org.eclipse.jetty.http.PreEncodedHttpField;
 
 /**
- * Makes Jetty's header fields. Those whose values few replies differ in are kept ready for the
- * wire. It is safe for many threads.
+ * Makes Jetty's header fields for replays. Fields whose values repeat across replies are cached in
+ * encoded form. It is safe for many threads.
  */
 final class HeaderFields {
   private static final int MAX_KEPT = 500;
@@ -31,7 +31,10 @@ final class HeaderFields {
     };
   }
 
-  /** A known type is spelled as the servlet container spells it. */
+  /**
+   * Returns a cached, encoded field. A content type that Jetty knows gets Jetty's spelling, so that
+   * a replay has the same header as the servlet's response.
+   */
   private HttpField encoded(String name, String value) {
     HttpField known = encoded.get(value);
     if (known == null || !known.getName().equals(name)) {

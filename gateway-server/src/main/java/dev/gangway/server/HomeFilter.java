@@ -29,8 +29,8 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Serves the home page at {@code /}: a box to paste a CID into, and what is stored. That is
- * private, so only a browser on this machine gets it, and never through a proxy.
+ * Serves the home page at {@code /}: a box to paste a CID into, and a list of what is stored. That
+ * list is private, so only a browser on this machine gets the page, and never through a proxy.
  */
 @SuppressWarnings("serial") // Filters are Serializable only by inheritance.
 final class HomeFilter extends HttpFilter {
@@ -80,7 +80,8 @@ final class HomeFilter extends HttpFilter {
   }
 
   /**
-   * A path with {@code ?}, {@code #} or {@code %} is taken as it is if that names something here.
+   * Returns where to redirect for a pasted address. In a path, {@code ?}, {@code #} and {@code %}
+   * count as part of a file's name if such a file is stored or cached here.
    */
   private String urlOf(ContentAddress address) throws IOException {
     Optional<ImmutablePath> literal = address.literal().flatMap(ContentPath::immutable);
@@ -89,12 +90,15 @@ final class HomeFilter extends HttpFilter {
         return address.literal().orElseThrow().toUrlPath();
       }
     } catch (GatewayException noSuchPath) {
-      // Then it is a URL.
+      // No file has that literal name, so the address is read as a URL.
     }
     return address.path().toUrlPath() + Percent.toAscii(address.suffix());
   }
 
-  /** A site under /ipfs shares this origin, so its scripts' requests are turned away too. */
+  /**
+   * Whether a request gets the home page. It must be a navigation and not a script's fetch, since
+   * any site under /ipfs shares this origin and could otherwise read the page.
+   */
   static boolean takes(HttpServletRequest request) {
     return request.getRequestURI().equals("/")
         && List.of("GET", "HEAD").contains(request.getMethod())
@@ -102,7 +106,8 @@ final class HomeFilter extends HttpFilter {
         && Subnet.parseAddress(request.getRemoteAddr())
             .filter(InetAddress::isLoopbackAddress)
             .isPresent()
-        && !request.getProtocol().equals("HTTP/1.0") // How nginx asks, if it adds no header at all.
+        // nginx can proxy a request over HTTP/1.0 without adding any of the proxy headers.
+        && !request.getProtocol().equals("HTTP/1.0")
         && PROXY_HEADERS.stream().allMatch(name -> request.getHeader(name) == null)
         && Objects.requireNonNullElse(request.getHeader("Sec-Fetch-Dest"), "document")
             .equals("document");

@@ -8,7 +8,7 @@ import java.util.List;
  *
  * @param omitted how many more imports there are than are shown
  * @param typed what to leave in the box
- * @param problem why that could not be opened, or the empty string
+ * @param problem why the typed address could not be opened, or the empty string
  */
 record HomePage(List<Item> stored, long omitted, String typed, String problem) {
   /** An import. */

@@ -9,9 +9,11 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 /**
  * How the gateway speaks TLS.
  *
- * @param address one beside the plain one. With none, the gateway's own address speaks TLS
+ * @param address an HTTPS address beside the plain one. If it is absent, the gateway's only address
+ *     speaks TLS.
  * @param waiting how many handshakes may wait for their certificate
- * @param redirected tells the hosts whose plain requests are sent to {@code address}, if any are
+ * @param redirected says for which hosts a plain request is redirected to {@code address}. It is
+ *     absent if redirects are off.
  * @param challenges gives the answer to an ACME challenge, by its token
  */
 public record Https(

@@ -49,18 +49,19 @@ final class HttpsRedirectHandler extends Handler.Wrapper {
     response
         .getHeaders()
         .put(HttpHeader.LOCATION, "https://" + host + (port == 443 ? "" : ":" + port) + target)
-        // Browsers would keep it for ever.
+        // Without a max-age, browsers would cache a 301 for ever.
         .put(HttpHeader.CACHE_CONTROL, "max-age=86400")
-        // It says nothing of the content, and a script on another origin could not follow it
-        // otherwise.
+        // A script on another origin can follow the redirect only with this header. Allowing every
+        // origin is safe, as the redirect reveals no content.
         .put(HttpHeader.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
     callback.succeeded();
     return 301;
   }
 
   /**
-   * A preflight cannot follow a redirect, and a client whose TLS ends at a proxy would go round in
-   * a loop.
+   * Whether a request is a GET or HEAD that the client sent in the clear. Other methods are not
+   * redirected, since a CORS preflight cannot follow a redirect. Nor is a request whose TLS ended
+   * at a proxy, which would be redirected for ever.
    */
   private static boolean isPlainRead(Request request) {
     return !request.getConnectionMetaData().isSecure()

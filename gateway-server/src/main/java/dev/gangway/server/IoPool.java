@@ -16,9 +16,10 @@ final class IoPool extends QueuedThreadPool {
   }
 
   /**
-   * Jetty starts a thread for each HTTP/2 stream that fails while none is reserved, which is 128
-   * for one connection that closes. Those tasks are short, so they are queued instead. Only an
-   * event loop that offers to hand its work over may be declined.
+   * Queues a task when no reserved thread is free. If the task were declined, Jetty would start a
+   * thread for each HTTP/2 stream that fails, which is up to 128 when one connection closes, though
+   * those tasks are short. Only an event loop's offer to hand its selecting to another thread may
+   * be declined.
    */
   @Override
   public boolean tryExecute(Runnable job) {

@@ -13,8 +13,8 @@ final class ListenerProbe {
   private ListenerProbe() {}
 
   /**
-   * Sends an empty task the way of a request: through each selector, and on to a worker. Returns
-   * what is wrong.
+   * Sends an empty task along a request's route: through each selector, and on to a worker. Returns
+   * what is wrong if the task does not arrive within {@code limit}.
    */
   static Optional<String> fault(ServerConnector connector, Duration limit) {
     if (!connector.isRunning() || !connector.isOpen()) {

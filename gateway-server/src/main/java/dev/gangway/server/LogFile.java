@@ -16,8 +16,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Appends lines to a file, or to standard output, without holding anyone up. A file that is moved
- * away is made again.
+ * Appends lines to a file, or to standard output, from a background thread, so that no request
+ * waits for the log. If the file is moved away, as by log rotation, it is created again.
  */
 final class LogFile implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(LogFile.class);
@@ -45,7 +45,8 @@ final class LogFile implements Closeable {
   }
 
   /**
-   * The file is opened for each batch, so this only makes it again now if it has been moved away.
+   * Creates the file again at once if it has been moved away. Nothing more is needed, since the
+   * file is opened anew for each batch.
    */
   synchronized void reopen() {
     try {

@@ -18,7 +18,7 @@ public final class NativeEncoders {
 
   private NativeEncoders() {}
 
-  /** Returns those whose library loads on this machine. */
+  /** Returns the encoders whose native library loads on this machine. */
   public static List<ContentEncoder> available() {
     return Stream.of(new Brotli(), new Zstandard()).filter(NativeEncoders::works).toList();
   }

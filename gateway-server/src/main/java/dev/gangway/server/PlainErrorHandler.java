@@ -24,8 +24,8 @@ final class PlainErrorHandler implements Request.Handler {
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
     int status = response.getStatus();
-    // HTTP/2 would queue the rest of the request's body for as long as the client does not read
-    // ours.
+    // If an HTTP/2 request's body is still arriving, the error gets no body. Otherwise Jetty would
+    // queue the rest of the request for as long as the client left the error unread.
     boolean bodiless =
         request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2
             && !request.consumeAvailable();

@@ -54,8 +54,8 @@ final class ReplayWriter extends IteratingCallback {
   }
 
   /**
-   * With no length, the last write is an empty one. Jetty would otherwise announce the length of
-   * the first.
+   * Writes the next part. If the length is unknown, an empty write ends the response, since Jetty
+   * would add a {@code Content-Length} if the first write were also the last.
    */
   @Override
   protected Action process() {
@@ -92,7 +92,10 @@ final class ReplayWriter extends IteratingCallback {
     replay.end(whole);
   }
 
-  /** On another thread, since the caller holds a lock. */
+  /**
+   * Fails the request of a client that reads too slowly. That is done on another thread, since the
+   * caller holds a lock.
+   */
   private void cutOff() {
     executor.execute(() -> request.fail(new TimeoutException("the client reads too slowly")));
   }

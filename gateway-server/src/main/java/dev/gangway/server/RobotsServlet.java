@@ -10,7 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /**
- * Serves the operator's robots.txt as it is on the disk now. A site on its own host keeps its own.
+ * Serves the operator's robots.txt, reading the file for each request. A site on its own host
+ * serves its own robots.txt instead.
  */
 @SuppressWarnings("serial") // Servlets are Serializable only by inheritance.
 final class RobotsServlet extends HttpServlet {

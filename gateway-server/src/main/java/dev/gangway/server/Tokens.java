@@ -13,11 +13,14 @@ import java.util.Objects;
 import java.util.Optional;
 import org.eclipse.jetty.server.Request;
 
-/** The secret that a listener for the operator asks for. */
+/** Checks the tokens that protect the admin and RPC addresses. */
 public final class Tokens {
   private Tokens() {}
 
-  /** Throws unless there is a token, or the address is on loopback. {@code flag} is the token's. */
+  /**
+   * Throws unless there is a token, or the address is on loopback. {@code flag} names the setting
+   * for the token.
+   */
   public static void requireBeyondLoopback(
       String listener, InetSocketAddress address, Optional<String> token, String flag)
       throws IOException {
@@ -37,7 +40,10 @@ public final class Tokens {
     }
   }
 
-  /** The token comes as a bearer token, or from a browser as the password for any user. */
+  /**
+   * Whether a request has the token, or none is required. The token is sent as a bearer token, or
+   * by a browser as the Basic password with any user name.
+   */
   public static boolean isAuthorized(Request request, Optional<String> token) {
     if (token.isEmpty()) {
       return true;

@@ -14,19 +14,22 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
 /**
  * The threads that run the servlet. Starting a thread blocks until the system has scheduled it,
  * which takes milliseconds on a busy machine. The event loop must not wait for that, so when no
- * worker is idle, one more thread starts them.
+ * worker is idle, it passes the job to a separate starter thread, which grows the pool.
  */
 final class WorkerPool extends QueuedThreadPool {
   /** Threads beyond one for each request, so that requests past the limit can still be refused. */
   private static final int SPARE_THREADS = 64;
 
-  /** The threads that a burst has needed end this soon after it. */
+  /** A worker ends after being idle for this long, so the pool shrinks soon after a burst. */
   private static final int IDLE_MILLIS = 5000;
 
-  /** More threads than this that want a core get no more work done. */
+  /** With this many workers runnable, the cores are taken, and a further thread would not help. */
   private static final int ENOUGH_RUNNING = 2 * Runtime.getRuntime().availableProcessors();
 
-  /** They may be reading a disk, so while that many run, the pool still grows at this pace. */
+  /**
+   * While the cores seem taken, the pool still adds a thread at this interval, since a worker that
+   * looks runnable may be waiting for the disk.
+   */
   private static final long GROW_EVERY_NANOS = Duration.ofMillis(50).toNanos();
 
   private static final long POLL_NANOS = 200_000;
