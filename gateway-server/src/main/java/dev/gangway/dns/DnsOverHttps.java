@@ -14,20 +14,24 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * DNS over HTTPS (RFC 8484), by the client that sources are reached with, and so through its proxy.
+ * DNS over HTTPS (RFC 8484). It uses the same kind of HTTP client as the sources do, so it obeys
+ * {@code --proxy}.
  */
 public record DnsOverHttps(Web web) implements DnsTransport {
   private static final String TYPE = "application/dns-message";
   private static final int MAX_MESSAGE = 65_535;
 
-  /** Servers must take both methods, but some take only POST, and a few only GET. */
+  /**
+   * The statuses after which a POST is repeated as a GET. The RFC requires servers to take both
+   * methods, but some take only POST, and a few only GET.
+   */
   private static final Set<Integer> WRONG_METHOD = Set.of(400, 403, 404, 405, 415, 501);
 
   @Override
   public CompletableFuture<byte[]> exchange(URI server, byte[] query, Duration timeout)
       throws IOException {
     byte[] cacheable = query.clone();
-    Arrays.fill(cacheable, 0, 2, (byte) 0); // The ID.
+    Arrays.fill(cacheable, 0, 2, (byte) 0); // An ID of zero lets HTTP caches share answers.
     try (WebResponse posted =
         web.post(request(server, Map.of("Accept", TYPE, "Content-Type", TYPE)), cacheable)) {
       if (!WRONG_METHOD.contains(posted.status())) {
@@ -44,7 +48,10 @@ public record DnsOverHttps(Web web) implements DnsTransport {
     }
   }
 
-  /** It is short, so it may share a connection, and use the HTTP/2 that some servers insist on. */
+  /**
+   * Makes a request that is not marked as long-lived. It can then share a connection, and use
+   * HTTP/2, which some servers insist on.
+   */
   private static WebRequest request(URI url, Map<String, String> headers) {
     WebRequest named = WebRequest.named(url, headers);
     return new WebRequest(

@@ -30,7 +30,10 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
-/** DNS over TCP (RFC 7766) through a proxy, since neither kind of proxy is sure to carry UDP. */
+/**
+ * DNS over TCP (RFC 7766) through a proxy, since neither an HTTP nor a SOCKS proxy can be relied on
+ * to carry UDP.
+ */
 public final class ProxiedDns implements DnsTransport, Closeable {
   private static final int LENGTH_BYTES = 2;
 

@@ -1,6 +1,7 @@
 /**
- * The ways in which the program reaches DNS servers besides plain UDP: over HTTPS with its own
- * client, and by TCP through a proxy.
+ * The transports by which the program reaches a DNS server other than directly: over HTTPS with its
+ * own HTTP client, and by TCP through a proxy. Resolving and caching names belongs in {@code
+ * names}.
  */
 @NullMarked
 package dev.gangway.dns;

@@ -25,12 +25,13 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The calls to a running Kubo that a move needs. None of them changes it, or has it fetch anything.
+ * The calls to a running Kubo that {@code import --from-kubo} needs. None of them changes Kubo's
+ * state, or makes Kubo fetch anything.
  */
 public final class KuboRpc {
   private static final int MAX_ANSWER = 1 << 20;
 
-  /** A pin. A direct one keeps one block, and not what that links to. */
+  /** A pin. One that is not recursive keeps only its root block. */
   public record Pin(Cid cid, String name, boolean recursive) {}
 
   private final Web web;
@@ -43,7 +44,7 @@ public final class KuboRpc {
 
   /**
    * Takes a URL, {@code HOST:PORT}, or the multiaddr that Kubo prints. Throws {@link
-   * IllegalArgumentException}.
+   * IllegalArgumentException} for anything else.
    */
   public static Endpoint parseAddress(String text) {
     if (text.startsWith("/")) {
@@ -108,14 +109,17 @@ public final class KuboRpc {
   }
 
   /**
-   * Starts a CAR of a DAG. If {@code partial}, a block that Kubo lacks is passed over, which an
-   * older Kubo refuses.
+   * Starts to download a DAG as a CAR. If {@code partial}, Kubo skips the blocks that it lacks.
+   * Older versions of Kubo refuse that option.
    */
   public WebResponse export(Cid root, boolean partial) throws IOException {
     return call("dag/export?arg=" + root + (partial ? "&local-only=true" : ""));
   }
 
-  /** A failure after the first byte is told of after the body, which must have been read. */
+  /**
+   * Throws if Kubo has reported a failure in the response's trailer, as it does once the body has
+   * begun. The body must have been read to its end.
+   */
   public void requireNoLateError(WebResponse response) throws IOException {
     String error = response.trailer("X-Stream-Error");
     if (!error.isEmpty()) {

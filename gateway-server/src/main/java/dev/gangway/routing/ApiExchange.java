@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
 
-/** One request to these APIs and its response. */
+/** One request to the routing API or the DNS API, and its response. */
 final class ApiExchange {
   private final HttpServletRequest request;
   private final HttpServletResponse response;

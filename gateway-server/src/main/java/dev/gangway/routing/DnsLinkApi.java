@@ -25,7 +25,7 @@ import org.xbill.DNS.Type;
 
 /**
  * DNS over HTTPS, in its binary form (RFC 8484) and as JSON. It answers only for DNSLinks, so that
- * it is no open resolver.
+ * it cannot be used as an open resolver.
  */
 public record DnsLinkApi(Backend backend, ContentPolicy policy) {
   private static final String MESSAGE = "application/dns-message";
@@ -157,8 +157,9 @@ public record DnsLinkApi(Backend backend, ContentPolicy policy) {
   }
 
   /**
-   * Following the link also lets the policy judge where it leads. The client may know a name that
-   * we cannot resolve.
+   * Returns a DNSLink's TTL by resolving it fully, which also lets the policy refuse its target. If
+   * the target does not resolve, the TTL is zero and the link is still served, since the client may
+   * be able to resolve it.
    */
   private static long ttlOf(IpnsName.Domain domain, Backend permitted) throws IOException {
     try {

@@ -14,9 +14,10 @@ import java.util.concurrent.Executor;
 import java.util.function.Predicate;
 
 /**
- * Somewhere to ask who has a CID, and where a peer is. Neither method blocks, and each result ends
- * by itself. {@code filters} are query parameters that a router may use to send less, and {@code
- * found} says whether a record was of use.
+ * A router or a DHT, which can be asked for a CID's providers and for a peer's addresses. Neither
+ * method blocks, and each future completes without being cancelled. {@code filters} are query
+ * parameters that a router may use to send less. {@code found} is given each record, and returns
+ * whether the record was useful.
  */
 public interface PeerDirectory {
   CompletableFuture<?> providers(Cid cid, Map<String, String> filters, Predicate<PeerRecord> found);

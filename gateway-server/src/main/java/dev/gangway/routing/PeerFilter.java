@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * What one client wants, and may see, of the peers that are found.
+ * Filters peer records for one client, by what it has asked for and by what it may see.
  *
  * @param addresses the names in IPIP-484's {@code filter-addrs}, in lower case. With none, all
  *     addresses pass.
@@ -25,7 +25,10 @@ record PeerFilter(List<String> addresses, List<String> protocols, boolean nearby
   private static final String UNKNOWN = "unknown";
   private static final int MAX_NAMES = 64;
 
-  /** No protocol has a longer name, and the names are passed on in a URL. */
+  /**
+   * Longer names are cut, since they are passed on to routers in a URL. No real protocol's name is
+   * this long.
+   */
   private static final int MAX_NAME_LENGTH = 48;
 
   static PeerFilter of(Query query, boolean nearby) {
@@ -33,8 +36,8 @@ record PeerFilter(List<String> addresses, List<String> protocols, boolean nearby
   }
 
   /**
-   * Returns the query parameters that ask a router to filter in the same way before it cuts its
-   * answer.
+   * Returns the query parameters that ask a router to filter in the same way before it limits the
+   * number of records.
    */
   Map<String, String> parameters() {
     Map<String, String> parameters =
@@ -44,7 +47,10 @@ record PeerFilter(List<String> addresses, List<String> protocols, boolean nearby
     return parameters;
   }
 
-  /** Returns the record with the addresses that pass, unless it is left out. */
+  /**
+   * Returns the record with only the addresses that pass, or nothing if the whole record is
+   * filtered out.
+   */
   Optional<PeerRecord> apply(PeerRecord peer) {
     boolean speaks =
         protocols.isEmpty()

@@ -39,7 +39,10 @@ final class PeerListing {
   private final List<PeerRecord> found = new ArrayList<>();
   private final Map<Key, PeerRecord> latest = new HashMap<>();
 
-  /** These are listed last, since another source may know their addresses. */
+  /**
+   * Records with no address. They are held back until the search ends, since another source may yet
+   * give the addresses.
+   */
   private final Map<String, PeerRecord> withoutAddress = new LinkedHashMap<>();
 
   private int bytes;
@@ -58,7 +61,7 @@ final class PeerListing {
     return passed.isPresent();
   }
 
-  /** {@code cause} is given if no source could tell. */
+  /** Ends the search. {@code cause} is present if every source has failed. */
   synchronized void end(Optional<Throwable> cause) {
     latest.keySet().forEach(key -> withoutAddress.remove(key.id()));
     found.addAll(withoutAddress.values());
@@ -68,8 +71,8 @@ final class PeerListing {
   }
 
   /**
-   * Waits for the peer at an index. Returns nothing at the end, or at the deadline by {@link
-   * System#nanoTime}.
+   * Waits for the peer at an index. Returns nothing if the search ends first, or once {@link
+   * System#nanoTime} reaches {@code deadline}.
    */
   synchronized Optional<PeerRecord> await(int index, long deadline) throws IOException {
     try {
@@ -82,7 +85,10 @@ final class PeerListing {
     return index < found.size() ? Optional.of(found.get(index)) : Optional.empty();
   }
 
-  /** Throws unless the lack of peers is known. */
+  /**
+   * Throws if the listing is empty only because the search is unfinished or has failed, so that the
+   * client is not told that there are no peers.
+   */
   synchronized void requireAnswered() {
     if (found.isEmpty() && (!ended || failure.isPresent())) {
       throw new GatewayException(

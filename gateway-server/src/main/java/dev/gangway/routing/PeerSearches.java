@@ -15,8 +15,9 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * The searches for peers that are under way. Requests for the same key and filter share one, so two
- * gateways that name each other as routers do not multiply them. It is safe for many threads.
+ * The searches for peers that are under way. Requests for the same key and filter share one search,
+ * so two gateways that use each other as routers do not start searches without end. It is safe for
+ * many threads.
  */
 final class PeerSearches {
   private static final int MAX_SEARCHES = 64;

@@ -36,10 +36,10 @@ public final class RoutingApi {
   private static final Pattern PATH = Pattern.compile("/routing/v1/(providers|peers|ipns)/([^/]+)");
   private static final Duration SEARCH = Duration.ofSeconds(30);
 
-  /** An answer that is not streamed waits only this long for more, once it has a peer. */
+  /** How long an answer that is not streamed waits for more peers after its first. */
   private static final Duration AFTER_FIRST = Duration.ofSeconds(2);
 
-  /** As the spec advises for an answer that is not streamed. */
+  /** The most peers in an answer that is not streamed, as the specification advises. */
   private static final int MAX_LISTED = 100;
 
   private static final String FOUND =
@@ -48,7 +48,10 @@ public final class RoutingApi {
 
   /** This gateway as a peer. */
   public interface Self {
-    /** Returns its record, unless it cannot be dialled by such a client. */
+    /**
+     * Returns this gateway's peer record, or nothing if the client could not dial it. {@code
+     * nearby} says whether the client is on our own network.
+     */
     Optional<PeerRecord> record(boolean nearby) throws IOException;
 
     boolean provides(Cid cid) throws IOException;
@@ -62,7 +65,10 @@ public final class RoutingApi {
   private final WaitingRoom room;
   private final Consumer<IpnsName> changed;
 
-  /** Records that clients put go to {@code dht}, and then {@code changed} is told. */
+  /**
+   * An IPNS record that a client puts is stored in {@code dht}, and {@code changed} is then told
+   * its name.
+   */
   public RoutingApi(
       Backend backend,
       Policy policy,
@@ -201,7 +207,7 @@ public final class RoutingApi {
       if (e.kind() != Kind.UNRESOLVED_NAME) {
         throw e;
       }
-      // The spec has any other type than a record's stand for "not found".
+      // By the specification, a 200 with any content type but a record's means "not found".
       exchange.with("Cache-Control", NOT_FOUND).sendCause(e);
     }
   }
@@ -239,7 +245,7 @@ public final class RoutingApi {
     }
   }
 
-  /** It goes by what is known here, and asks nobody. */
+  /** Whether a newer record of the name is stored or cached here. The network is not asked. */
   private boolean isOutdated(IpnsRecord record) throws IOException {
     try {
       return backend.cachedOnly().ipnsRecord(record.name()).isNewerThan(record);

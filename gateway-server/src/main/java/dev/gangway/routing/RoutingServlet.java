@@ -11,12 +11,17 @@ import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
 
-/** Routes a request to either API, adds CORS, and turns a failure into a status. */
+/**
+ * Passes a request to the routing API or the DNS API, adds CORS, and turns a failure into a status.
+ */
 @SuppressWarnings("serial") // Servlets are Serializable only by inheritance.
 public final class RoutingServlet extends HttpServlet {
   private static final String DNS = "/dns-query";
 
-  /** Where it is to be mapped. A site on its own host keeps these paths. */
+  /**
+   * The paths at which to map this servlet. On a site's own host, these paths still lead to the
+   * site's files.
+   */
   public static final List<String> PATHS = List.of("/routing/v1/*", DNS);
 
   private final RoutingApi routing;

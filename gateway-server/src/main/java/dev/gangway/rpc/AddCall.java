@@ -22,11 +22,11 @@ import org.apache.commons.io.input.ProxyInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call of {@code add}. No CID is reported before all has been stored, so a client that misses a
- * late failure is not misled.
+ * One call of {@code add}. No CID is reported until everything has been stored, since a client that
+ * overlooks an error in the trailer would otherwise take the upload for stored.
  */
 final class AddCall {
-  /** Those that only Kubo's command line acts on are left out. */
+  /** The options of Kubo's {@code add}, without those that only its command line acts on. */
   private static final String OPTIONS =
       "silent progress|p only-hash|n wrap-with-directory|w pin pin-name cid-version raw-leaves"
           + " chunker|s max-file-links"
@@ -40,12 +40,12 @@ final class AddCall {
   private static final int MAX_SYMLINK = 4096;
 
   /**
-   * Kubo reports a mode for a symlink that lies in no folder: Go's bit for the type, and all
+   * The mode that Kubo reports for a symlink at the top of an upload: Go's symlink bit, and all
    * permissions.
    */
   private static final String SYMLINK_MODE = "01000000777";
 
-  /** What an entry takes until the call ends, beside its path. */
+  /** The heap that an entry holds until the call ends, not counting its path. */
   private static final int ENTRY_BYTES = 260;
 
   private record Added(String path, DirectoryEntry entry, boolean isTopSymlink) {}
@@ -58,15 +58,17 @@ final class AddCall {
   private final List<Cid> roots = new ArrayList<>();
 
   /**
-   * Whether the folder at the top has no name, as the wrapping one has. All later parts then lie in
-   * it.
+   * Whether the top-level folder has no name, as with {@code wrap-with-directory}. All later parts
+   * then belong in that folder.
    */
   private boolean wrapped;
 
-  /** The file at the top that came last. */
+  /**
+   * The path of the previous part if it was a file, for refusing a part that lies inside a file.
+   */
   private List<String> lastFile = List.of();
 
-  /** The folder at the top that is being filled, and its name. */
+  /** The top-level folder that is being filled. {@link #topName} is its name. */
   private @Nullable UploadedFolder top;
 
   private String topName = "";
@@ -155,7 +157,7 @@ final class AddCall {
     }
   }
 
-  /** Ends the folder at the top, unless this part lies in it. */
+  /** Finishes the current top-level folder, unless the part at {@code path} lies in it. */
   private void leaveFolder(List<String> path, boolean isFolder) throws IOException {
     if (path.size() > 1 && path.subList(0, 1).equals(lastFile)) {
       throw new RpcException(

@@ -3,7 +3,10 @@ package dev.gangway.rpc;
 import dev.gangway.internal.thread.Clock;
 import java.time.Duration;
 
-/** Interrupts the thread that made it, unless that has closed it by then. */
+/**
+ * The {@code timeout} option of a call. When the limit passes, it interrupts the thread that
+ * created it, unless it has been closed by then.
+ */
 final class CallTimeout implements AutoCloseable {
   private final Thread thread = Thread.currentThread();
   private Clock.Timer timer = Clock.Timer.NONE;

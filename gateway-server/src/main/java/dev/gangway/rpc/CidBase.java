@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 record CidBase(Multibase base, boolean upgrade) {
   static final CidBase USUAL = new CidBase(Multibase.BASE32, false);
 
-  /** Takes a base's name, or its prefix. */
+  /** Parses a multibase's name, such as {@code base32}, or its prefix, such as {@code b}. */
   static CidBase named(String name) {
     Multibase base =
         Stream.of(Multibase.values())
@@ -35,7 +35,7 @@ record CidBase(Multibase base, boolean upgrade) {
     return cid.version() == 0 && !upgrade ? cid.toString() : cid.toV1().toString(base);
   }
 
-  /** Returns an answer in which each CID, at any depth, is text. */
+  /** Returns a copy of an answer with each CID, at any depth, formatted in this base. */
   Object applyTo(Object value) {
     if (value instanceof Map<?, ?> fields) {
       Map<Object, Object> written = new LinkedHashMap<>();

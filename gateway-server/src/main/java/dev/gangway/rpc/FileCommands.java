@@ -137,7 +137,9 @@ record FileCommands(RpcContent content) {
         : List.of();
   }
 
-  /** Kubo lists a file's chunks. */
+  /**
+   * Returns a block's links as directory entries, since Kubo's {@code ls} lists a file's chunks.
+   */
   private static Entry.Directory.Cursor linksOf(Block block) {
     Iterator<PbLink> links = linksIn(block).iterator();
     return () ->
@@ -200,7 +202,10 @@ record FileCommands(RpcContent content) {
         attributes.modified().map(Instant::toString).orElse(NO_TIME));
   }
 
-  /** Go keeps the type, and the three special bits, in places of its own. */
+  /**
+   * Converts a Unix mode to Go's {@code FileMode}, which has other bits for the file type, setuid,
+   * setgid and sticky.
+   */
   static long goMode(int mode, int type) {
     return (mode & 0777)
         | (mode & 06000) << 12
@@ -216,7 +221,7 @@ record FileCommands(RpcContent content) {
       return;
     }
     ResolvedPath path = content.find(call, argument).path();
-    // Unless a base is asked for, the answer has that of the question.
+    // Without cid-base, the answer uses the multibase of the CID in the argument.
     CidBase base =
         call.text("cid-base").orElse("").isEmpty()
                 && asked.immutable().filter(given -> given.root().version() == 1).isPresent()

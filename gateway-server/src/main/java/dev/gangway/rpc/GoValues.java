@@ -10,8 +10,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Reads the values of options as Go does, and so Kubo. Each method throws {@link
- * IllegalArgumentException}.
+ * Parses the values of options by Go's rules, as Kubo does. Each method throws {@link
+ * IllegalArgumentException} for a bad value.
  */
 final class GoValues {
   private static final Pattern INTEGER =
@@ -46,7 +46,7 @@ final class GoValues {
     return new BigInteger(parts.group(1) + parts.group(4).replace("_", ""), radix);
   }
 
-  /** Go also lets a number begin or end with its point, and has a sign for "micro". */
+  /** Parses a duration. Unlike {@link Values#duration}, Go also takes ".5s", "5.s" and "5µs". */
   static Duration duration(String text) {
     return Values.duration(
         text.replaceFirst("^\\+", "")

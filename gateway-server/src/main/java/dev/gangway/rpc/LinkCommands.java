@@ -21,7 +21,7 @@ import java.util.Optional;
 
 /** {@code refs} and {@code dag stat}, which follow each link of a DAG in turn, depth first. */
 record LinkCommands(RpcContent content) {
-  /** What a link takes while it waits for its turn, beside its name. */
+  /** The heap that a link holds while it waits to be visited, not counting its name. */
   private static final int LINK_BYTES = 250;
 
   private record Link(Cid from, Cid to, String name, int depth) {}
@@ -59,7 +59,8 @@ record LinkCommands(RpcContent content) {
           follow(
               root.block(),
               link -> {
-                // Under a limit, a block that is met again nearer the root has more to show.
+                // With max-depth, a block is followed again at each depth where it is met, since
+                // more of its descendants are within the limit when it is nearer the root.
                 if (unique
                     && !followed.add(
                         Fingerprint.of(

@@ -98,7 +98,10 @@ final class MultipartReader {
     return Optional.empty();
   }
 
-  /** The buffer is filled again only when every event that points into it has gone. */
+  /**
+   * Returns the next event without removing it. Data events point into the buffer, so the buffer is
+   * refilled only when no event is left.
+   */
   private Event peek() throws IOException {
     while (events.isEmpty()) {
       if (failure != null) {
@@ -118,7 +121,7 @@ final class MultipartReader {
     System.arraycopy(buffer, parsed, buffer, 0, filled - parsed);
     filled -= parsed;
     int count = body.read(buffer, filled, buffer.length - filled);
-    if (count < 0 && empty) { // Some clients name the type of a body that they do not send.
+    if (count < 0 && empty) { // Some clients declare a multipart body, and send none.
       events.add(End.OF_UPLOAD);
       return;
     }
@@ -135,8 +138,9 @@ final class MultipartReader {
   }
 
   /**
-   * Jetty 12.1 puts a line feed before content that starts like the delimiter, if a chunk ends
-   * there. So what may be the start of one waits for the next read.
+   * Returns how much of the buffer to parse now. If a chunk ends in content that looks like the
+   * start of the delimiter, Jetty 12.1 wrongly inserts a line feed before that content. So such
+   * bytes are held back until the next read.
    */
   private int beforePartialDelimiter() {
     for (int at = filled - 1;
@@ -196,7 +200,7 @@ final class MultipartReader {
         name = PartName.of(value);
       } else if (header.equalsIgnoreCase("Content-Transfer-Encoding")
           && value.strip().equalsIgnoreCase("quoted-printable")) {
-        // Kubo would decode it, so the bytes as they are would give another CID.
+        // Kubo would decode such a part, so storing its raw bytes would give another CID.
         quotedPrintable = true;
       }
     }

@@ -24,7 +24,8 @@ import java.util.OptionalLong;
 /** {@code key}, {@code name}, {@code id} and {@code version}. */
 record NameCommands(RpcContent content, RpcServer.Parts parts) {
   /**
-   * Clients choose what to send by the version, so it is that of the Kubo whose API this follows.
+   * The version that the API reports. Clients choose their requests by it, so it is that of the
+   * Kubo release whose API this one follows.
    */
   private static final String KUBO_VERSION = "0.43.1";
 

@@ -34,7 +34,10 @@ final class PartName {
 
   private PartName() {}
 
-  /** Returns an empty name if the header has none, and nothing if it is malformed. */
+  /**
+   * Returns the file name, which is empty if the header has none. Returns nothing if the header is
+   * malformed.
+   */
   static Optional<String> of(String disposition) {
     return parametersOf(disposition).map(PartName::nameIn);
   }
@@ -45,7 +48,8 @@ final class PartName {
                 ? decodeExtended(parameters.get("filename*"))
                 : joinPieces(parameters))
             .orElse(parameters.getOrDefault("filename", ""));
-    // Kubo's own clients encode it like a query's value. One that cannot be that is taken as it is.
+    // Kubo's own clients encode the name like a query parameter. A name that is not valid
+    // percent-encoding is taken literally.
     return decode(name.replace('+', ' ')).orElse(name);
   }
 

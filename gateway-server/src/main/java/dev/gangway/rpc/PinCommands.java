@@ -26,7 +26,8 @@ import java.util.function.Supplier;
 /**
  * {@code pin add}, {@code update}, {@code rm} and {@code ls}.
  *
- * @param fetched finds what is to be pinned, which need not be served until then
+ * @param fetched fetches the content to pin. It has sources even under {@code only-imported}, where
+ *     {@code content} has none.
  */
 record PinCommands(
     RpcContent content, Supplier<RpcContent> fetched, Uploads uploads, BlockStore store) {
@@ -99,8 +100,8 @@ record PinCommands(
   }
 
   /**
-   * The one object of an answer that is not streamed is written as it grows too, since it may be
-   * very long.
+   * Lists pins. Even without {@code stream}, the answer's single JSON object is written piece by
+   * piece, since it may be very long.
    */
   private void list(RpcCall call) throws IOException {
     String type = call.text("type").orElse("all");
@@ -192,7 +193,7 @@ record PinCommands(
     return pin.recursive() ? "recursive" : "direct";
   }
 
-  /** Tells a client that has asked for it how many blocks have come. */
+  /** Reports how many blocks have been fetched, if the client has asked for {@code progress}. */
   private static final class Progress {
     private final RpcCall call;
     private long blocks;

@@ -29,7 +29,7 @@ record RepoCommands(BlockStore store, Path spools) {
 
   /**
    * The store has no quota, so its maximum is what the disk allows. ipfs-cluster places pins by the
-   * difference.
+   * free space, which it computes as {@code StorageMax} minus {@code RepoSize}.
    */
   private void stat(RpcCall call) throws IOException {
     boolean whole = !call.flag("size-only");
@@ -50,7 +50,8 @@ record RepoCommands(BlockStore store, Path spools) {
   }
 
   /**
-   * The freed blocks are listed afterwards, so that a slow client does not keep the store locked.
+   * Collects garbage. The freed CIDs go to a temporary file and are sent afterwards, so that a slow
+   * client does not keep the store locked.
    */
   private void collect(RpcCall call) throws IOException {
     RequestBudget.pause();

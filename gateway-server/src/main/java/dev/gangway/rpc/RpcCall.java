@@ -20,14 +20,15 @@ record RpcCall(
   private static final int MAX_PIN_NAME = 255;
 
   /**
-   * Returns at least one. Kubo's command line sends what it has read from standard input as a file.
-   * As in Kubo, only its first line counts here, and only if there is no other argument.
+   * Returns the call's arguments, or throws if there is none. Kubo's command line uploads its
+   * standard input as a file. As in Kubo, only that file's first line counts here, and only if the
+   * query has no argument.
    */
   List<String> arguments(String name) throws IOException {
     return required(given.isEmpty() ? piped().stream().limit(1).toList() : given, name);
   }
 
-  /** As {@link #arguments}, for the commands that also take every line of that file. */
+  /** As {@link #arguments}, but every line of the uploaded file is a further argument. */
   List<String> allArguments(String name) throws IOException {
     return required(Stream.concat(given.stream(), piped().stream()).toList(), name);
   }

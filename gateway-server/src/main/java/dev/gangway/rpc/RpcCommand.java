@@ -10,15 +10,19 @@ import java.util.Map;
 /**
  * One command of the API.
  *
- * @param options all that Kubo's command has, between spaces. Each is its name, any short names
- *     after a bar, and after an equals sign the only value that we support, if there is just one.
+ * @param options the options of Kubo's command, separated by spaces. Each has the form {@code
+ *     name|alias=value}. Aliases are optional. {@code =value} is given if Gangway supports only
+ *     that value, and a bare {@code =} if it does not support the option.
  */
 record RpcCommand(String options, RpcCommand.Action action) {
-  /** What any of Kubo's commands takes, where it matters to the server. */
+  /** The options that all of Kubo's commands take, as far as they concern the server. */
   private static final String COMMON =
       " timeout offline|local|L cid-base upgrade-cidv0-in-output encoding|enc=json";
 
-  /** All that is stored is announced by itself, but a call does not wait for that. */
+  /**
+   * Kubo's options for announcing. The server announces stored content in the background anyway, so
+   * they are accepted, but a call cannot wait for the announcement.
+   */
   static final String PROVIDE = " fast-provide-root fast-provide-dag fast-provide-wait=false ";
 
   interface Action {
@@ -26,8 +30,8 @@ record RpcCommand(String options, RpcCommand.Action action) {
   }
 
   /**
-   * Returns a query's options by their long names. One that Kubo does not know is ignored, as it is
-   * there. One that Kubo would obey and we cannot is refused.
+   * Returns a query's options by their long names. An option that Kubo does not know is ignored, as
+   * Kubo ignores it. An option that Kubo would obey and Gangway cannot is refused.
    */
   Map<String, String> optionsIn(Query query) {
     Map<String, String> given = new HashMap<>();

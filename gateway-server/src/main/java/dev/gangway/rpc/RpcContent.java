@@ -16,7 +16,8 @@ import java.io.IOException;
 import java.util.Optional;
 
 /**
- * Finds the content that an argument names, under the gateway's policy, and fails in Kubo's words.
+ * Finds the content that an argument names, under the gateway's policy, and fails with Kubo's error
+ * messages.
  */
 record RpcContent(Backend backend, ContentPolicy policy) {
   /** What an argument leads to, and the backend to read it from. */
@@ -66,8 +67,8 @@ record RpcContent(Backend backend, ContentPolicy policy) {
   }
 
   /**
-   * A bare CID is taken as it is, so that a pin can be listed or removed whatever has become of its
-   * blocks.
+   * Returns the CID that an argument names. A bare CID is not resolved, so that a pin can be listed
+   * or removed even if its blocks are missing or denied.
    */
   Cid cidOf(RpcCall call, String argument) throws IOException {
     Optional<ImmutablePath> bare =
@@ -83,7 +84,7 @@ record RpcContent(Backend backend, ContentPolicy policy) {
             .join(String.join("/", path.segments()));
   }
 
-  /** Follows a path's name, and no name that it points to. */
+  /** Resolves an {@code /ipns} path by one step, even if the result is another name. */
   static ContentPath oneStep(ContentPath path, Backend backend) throws IOException {
     IpnsName name = IpnsName.parse(path.root());
     return named(
@@ -122,7 +123,7 @@ record RpcContent(Backend backend, ContentPolicy policy) {
         parent = backend.resolve(path.prefix(found + 1)).cid();
       }
     } catch (GatewayException missing) {
-      // This is the segment that is meant.
+      // The loop has stopped at the missing segment, which the message names.
     }
     return new RpcException("no link named \"" + path.segments().get(found) + "\" under " + parent);
   }

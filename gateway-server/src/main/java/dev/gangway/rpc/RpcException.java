@@ -1,6 +1,9 @@
 package dev.gangway.rpc;
 
-/** A failure whose message is sent as it is, in Kubo's words where Kubo has the same one. */
+/**
+ * A failure whose message is sent to the client unchanged. Where Kubo has the same failure, the
+ * message is Kubo's.
+ */
 final class RpcException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
@@ -11,8 +14,8 @@ final class RpcException extends RuntimeException {
   }
 
   /**
-   * With any status but 500, the call was not understood or not allowed, and the answer is plain
-   * text.
+   * Status 500 is sent as Kubo's JSON error. Any other status means that the call was not
+   * understood or not allowed, and is sent as plain text.
    */
   RpcException(int status, String message) {
     super(message, null, false, false);

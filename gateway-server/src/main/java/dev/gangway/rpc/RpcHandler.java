@@ -28,16 +28,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Handles a request to the RPC address: keeps browsers and strangers out, runs the command, and
- * words its failure.
+ * Handles a request to the RPC address: refuses other web sites and clients without the token, runs
+ * the command, and reports any failure as Kubo would.
  */
 final class RpcHandler extends Handler.Abstract.NonBlocking {
   private static final Logger LOG = LoggerFactory.getLogger(RpcHandler.class);
   private static final String PREFIX = "/api/v0/";
 
   /**
-   * IPFS Companion and its beta in Chromium. In Firefox the extension puts this API's own origin on
-   * its requests.
+   * The origins of IPFS Companion and its beta in Chromium. Firefox needs no entry, as there the
+   * extension sends this API's own origin.
    */
   private static final Set<String> COMPANION =
       Set.of(
@@ -132,7 +132,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
     }
     RpcCommand command = commands.get(name);
     if (command == null) {
-      // Kubo's command line shows the body of any status but 404.
+      // Kubo's command line hides the body of a 404, so an unknown command gets 400.
       throw new RpcException(
           path.startsWith(PREFIX) ? 400 : 404,
           path
@@ -146,8 +146,9 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
   }
 
   /**
-   * As in Kubo, a browser must say that it comes from this very address on loopback, or from IPFS
-   * Companion. That also defeats DNS rebinding.
+   * Returns why a request is not allowed, if it is not. As in Kubo, a browser's {@code Origin} or
+   * {@code Referer} must be this API's own port on loopback, or IPFS Companion. That rule also
+   * defeats DNS rebinding.
    */
   private Optional<RpcException> refusal(Request request) {
     if (!request.getMethod().equals("POST")) {

@@ -38,13 +38,13 @@ final class RpcResponse implements ByteSink {
     begin().write(Json.line(base.applyTo(value)));
   }
 
-  /** Sends one of several. */
+  /** Sends one result of a call that streams several. */
   void event(Object value) throws IOException {
     header("X-Chunked-Output", "1");
     write(ByteBuffer.wrap(Json.line(base.applyTo(value))));
   }
 
-  /** Says that bytes will follow. Nothing is sent yet. */
+  /** Sets the headers for an answer of raw bytes. Nothing is sent yet. */
   RpcResponse stream(String type) {
     header("X-Stream-Output", "1");
     header("Content-Type", type);

@@ -28,7 +28,10 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** The listener of the RPC API. It has threads of its own. */
 public final class RpcServer implements Closeable {
-  /** A client may pipe in a program that is slow to start. */
+  /**
+   * The timeout is long because a client may be uploading the output of a program that is slow to
+   * start.
+   */
   static final Duration IDLE_TIMEOUT = Duration.ofMinutes(5);
 
   /**
@@ -52,8 +55,8 @@ public final class RpcServer implements Closeable {
       Self self) {}
 
   /**
-   * This peer. One that is {@code offline} dials nobody, and one that does not own its identity has
-   * a temporary ID.
+   * Describes this gateway as a peer. If {@code offline}, it dials nobody. Unless {@code
+   * ownsIdentity}, it has a temporary peer ID.
    */
   public record Self(String agent, P2pNode p2p, boolean offline, boolean ownsIdentity) {}
 

@@ -6,7 +6,10 @@ import java.util.concurrent.Executor;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The threads of the RPC API, in a pool for each thing that a call may wait for. */
+/**
+ * The threads of the RPC API. Pins, uploads, quick calls and all others have separate pools, so
+ * that calls which wait for the network or for a slow client hold up no other kind.
+ */
 final class RpcThreads implements AutoCloseable {
   /** An upload keeps a block or two of up to 8 MiB on the heap. */
   private static final long HEAP_FOR_EACH_UPLOAD = 20 << 20;
@@ -35,7 +38,8 @@ final class RpcThreads implements AutoCloseable {
   }
 
   boolean isAnyFull() {
-    // A pin waits for the network, so cutting a slow client off would free none of those threads.
+    // The pool for pins is left out: its threads wait for the network, so evicting a slow client
+    // would free none of them.
     return Stream.of(uploads, others).anyMatch(CallPool::isFull);
   }
 

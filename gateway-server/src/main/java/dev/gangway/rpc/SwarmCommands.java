@@ -15,7 +15,7 @@ import java.util.Map;
 
 /** {@code swarm peers} and {@code swarm connect}. */
 record SwarmCommands(P2pNode p2p, boolean offline) {
-  // The numbers of go-libp2p.
+  // go-libp2p's numbers for the direction of a connection.
   private static final int INBOUND = 1;
   private static final int OUTBOUND = 2;
 

@@ -132,7 +132,8 @@ record TreeCommands(RpcContent content) {
   }
 
   /**
-   * Closing the JDK's stream would end the gzip properly even after a failure, and so hide that.
+   * A gzip stream whose deflater can be freed without closing it. Closing would write a valid gzip
+   * trailer even after a failure, and so hide the failure from the client.
    */
   private static final class Gzip extends GZIPOutputStream {
     Gzip(RpcResponse response, int level) throws IOException {

@@ -12,7 +12,7 @@ import java.util.TreeMap;
 
 /** A folder whose entries are still arriving, in any order. */
 final class UploadedFolder {
-  /** Is told of each folder once it has been written, after those in it. */
+  /** Is told of each folder once it has been written, which is after its subfolders. */
   interface Listener {
     void written(String path, DirectoryEntry folder);
   }

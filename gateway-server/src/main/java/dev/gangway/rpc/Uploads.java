@@ -11,7 +11,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Where the blocks of a call wait until all have come, and the way by which they are then stored.
+ * Spools a call's blocks to the disk until all have arrived, and then stores them through {@link
+ * Publications}.
  */
 record Uploads(Publications publications, Path spools) {
   Spool newSpool() throws IOException {
@@ -24,7 +25,7 @@ record Uploads(Publications publications, Path spools) {
     var unused = publications.upload(blocks, roots);
   }
 
-  /** Stores blocks that are known to be the whole DAGs of their roots, and pins those. */
+  /** Stores blocks that are known to be the whole DAGs of their roots, and pins the roots. */
   void pinWhole(Spool blocks, List<Cid> roots, String name) throws IOException {
     if (roots.size() == 1) {
       RequestBudget.pause();

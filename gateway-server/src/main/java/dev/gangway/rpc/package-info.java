@@ -1,6 +1,7 @@
 /**
- * Kubo's RPC API, as far as tools that publish use it. It only translates: the work is done by the
- * same classes as for the commands.
+ * The part of Kubo's RPC API that publishing tools use, and its listener. This package only
+ * translates calls and answers: the work is done by the same classes that Gangway's own commands
+ * use.
  */
 @NullMarked
 package dev.gangway.rpc;
