@@ -88,7 +88,7 @@ final class AddressFile {
     if (lists.equals(saved)) {
       return;
     }
-    saved = lists;
+
     ByteArrayOutputStream lines = new ByteArrayOutputStream();
     lists.forEach(
         (list, peers) ->
@@ -107,6 +107,7 @@ final class AddressFile {
                                 peer.trust() != Trust.STRANGER)))));
     try {
       DurableFiles.write(file, lines.toByteArray());
+      saved = lists;
     } catch (IOException e) {
       LOG.warn("cannot save {}: {}", file, e.getMessage());
     }

@@ -3,6 +3,7 @@ package dev.gangway.p2p.dht;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.ProtoWriter;
 import dev.gangway.internal.thread.Futures;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.WireAddresses;
 import dev.gangway.p2p.mux.Substream;
@@ -14,7 +15,6 @@ import dev.gangway.web.Trust;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -84,7 +84,7 @@ record DhtProviderNetwork(
     ProtoWriter self = new ProtoWriter().bytes(1, swarm.self().id().multihash().toBytes());
     own.forEach(address -> self.bytes(2, WireAddresses.encode(address)));
     byte[] provider = self.toBytes();
-    server.tags().bump("takes our records", 20, Instant.now());
+    server.tags().bump("takes our records", 20, SteadyTime.SYSTEM.instant());
     int streams = Math.min(MAX_STREAMS, 1 + keys.size() / KEYS_PER_STREAM);
     return CompletableFuture.allOf(
         IntStream.range(0, streams)

@@ -19,8 +19,8 @@ final class KeySpace {
   }
 
   /**
-   * Returns a random peer ID whose key shares exactly {@code sharedBits} leading bits with
-   * {@code key}. The ID is found by trial, so each further bit doubles the work.
+   * Returns a random peer ID whose key shares exactly {@code sharedBits} leading bits with {@code
+   * key}. The ID is found by trial, so each further bit doubles the work.
    */
   static byte[] randomIdNear(BigInteger key, int sharedBits, RandomGenerator random) {
     byte[] id = Multihash.of(Multicodec.SHA2_256, new byte[BITS / 8]).toBytes();

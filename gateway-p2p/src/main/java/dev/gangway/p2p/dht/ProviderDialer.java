@@ -70,9 +70,9 @@ final class ProviderDialer {
   }
 
   /**
-   * Returns a future that completes when every dial has ended. It fails with
-   * {@link UnreachableProvidersException} if providers were dialled and none answered. Cancelling
-   * it ends the dials.
+   * Returns a future that completes when every dial has ended. It fails with {@link
+   * UnreachableProvidersException} if providers were dialled and none answered. Cancelling it ends
+   * the dials.
    */
   CompletableFuture<Boolean> ended() {
     return ended;

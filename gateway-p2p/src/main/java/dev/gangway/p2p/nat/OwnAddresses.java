@@ -1,6 +1,7 @@
 package dev.gangway.p2p.nat;
 
 import dev.gangway.internal.thread.Futures;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.net.Multiaddr;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.relay.Reservations;
@@ -40,8 +41,8 @@ public final class OwnAddresses {
   private final AtomicBoolean checking = new AtomicBoolean();
 
   /**
-   * If {@code announced} is not empty, it replaces the addresses that we would discover.
-   * {@code mapped} gives the ports that the router forwards.
+   * If {@code announced} is not empty, it replaces the addresses that we would discover. {@code
+   * mapped} gives the ports that the router forwards.
    */
   public OwnAddresses(
       Swarm swarm,
@@ -80,7 +81,7 @@ public final class OwnAddresses {
               .thenAccept(
                   result -> {
                     LOG.debug("AutoNAT at {}: {}", due.get(), result);
-                    checks.record(due.get(), result, Instant.now());
+                    checks.record(due.get(), result, SteadyTime.SYSTEM.instant());
                   }),
           () -> checking.set(false));
     }

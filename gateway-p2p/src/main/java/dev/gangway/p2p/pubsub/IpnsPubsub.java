@@ -216,12 +216,12 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
                   }
                   Stream<CompletableFuture<Connection>> peers =
                       Stream.concat(
-                          subscribers.stream()
-                              .flatMap(id -> swarm.find(id).stream())
-                              .map(CompletableFuture::completedFuture),
                           swarm.permanent().values().stream()
-                              .filter(peer -> !subscribers.contains(peer.id()))
-                              .map(peer -> swarm.dialer().dial(peer, Dialer.Urgency.CONTENT)));
+                              .map(peer -> swarm.dialer().dial(peer, Dialer.Urgency.CONTENT)),
+                          subscribers.stream()
+                              .filter(id -> !swarm.permanent().containsKey(id))
+                              .flatMap(id -> swarm.find(id).stream())
+                              .map(CompletableFuture::completedFuture));
                   return CompletableFuture.allOf(
                       peers
                           .limit(MAX_ASKED)

@@ -41,6 +41,12 @@ final class RpcSender {
   /** Whether the peer may have missed a change of our subscriptions. */
   private boolean owesHello = true;
 
+  /**
+   * Whether a frame has been dropped. The hello for that must follow the queue, or an older frame
+   * could undo it.
+   */
+  private boolean hasDropped;
+
   private int failures;
 
   RpcSender(Supplier<Optional<Connection>> connection, Supplier<Rpc> hello, Executor thread) {
@@ -59,13 +65,17 @@ final class RpcSender {
     if (failures < MAX_FAILURES && size <= MAX_QUEUED_BYTES && memory.tryResize(size, 50)) {
       queue.add(frame);
     } else {
-      owesHello = true;
+      hasDropped = true;
     }
     advance();
   }
 
   /** Opens the stream if need be, and sends what is next. */
   void advance() {
+    if (hasDropped && queue.isEmpty()) {
+      hasDropped = false;
+      owesHello = true;
+    }
     if (sending || failures >= MAX_FAILURES || (queue.isEmpty() && !owesHello)) {
       return;
     }

@@ -4,6 +4,7 @@ import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.internal.thread.Futures;
+import dev.gangway.internal.thread.SteadyTime;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.mux.Muxer;
@@ -19,7 +20,6 @@ import dev.gangway.p2p.transport.HandshakeListener;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -148,7 +148,7 @@ public final class RelayClient implements Dialer.Relays {
       Futures.onEnd(wanted, () -> Channels.close(channel));
     }
     // Makes the relay's connection less likely to be trimmed, since the relayed one runs over it.
-    relay.tags().bump("relays", 100, Instant.now());
+    relay.tags().bump("relays", 100, SteadyTime.SYSTEM.instant());
     return closed;
   }
 }

@@ -108,9 +108,11 @@ public final class Reservations {
   }
 
   private synchronized void keep(Connection relay, RelayMessage reply, Instant now) {
+    // The relay gives a date, which only the wall clock can be compared with.
+    long wall = Instant.now().getEpochSecond();
     Instant expiry =
-        Instant.ofEpochSecond(
-            Math.max(0, Math.min(reply.expiry(), now.plus(LONGEST).getEpochSecond())));
+        now.plusSeconds(
+            Math.max(wall, Math.min(reply.expiry(), wall + LONGEST.toSeconds())) - wall);
     List<Multiaddr> direct =
         new PeerAddress(
                 relay.id(),

@@ -43,8 +43,8 @@ final class ConnectionUpgrader extends ChannelInboundHandlerAdapter {
   private final HandshakeListener handshake;
 
   /**
-   * Set only while the TLS handshake runs, so that a failure then is reported as a
-   * {@link TlsFailure}.
+   * Set only while the TLS handshake runs, so that a failure then is reported as a {@link
+   * TlsFailure}.
    */
   private @Nullable SslHandler tls;
 

@@ -31,8 +31,8 @@ public record Upgrader(Identity identity, Tls tls, TransportOptions options) {
   }
 
   /**
-   * Returns the handler that upgrades a connection, which goes last in its pipeline. Unlike
-   * {@link #dial}, it does not redial with Noise, so it suits inbound and relayed connections.
+   * Returns the handler that upgrades a connection, which goes last in its pipeline. Unlike {@link
+   * #dial}, it does not redial with Noise, so it suits inbound and relayed connections.
    */
   public ChannelHandler handler(Optional<PeerId> dialled, HandshakeListener handshake) {
     return new ConnectionUpgrader(this, options.securities(), dialled, handshake);
