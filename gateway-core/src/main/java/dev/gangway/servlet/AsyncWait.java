@@ -6,7 +6,6 @@ import jakarta.servlet.AsyncListener;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -16,25 +15,19 @@ final class AsyncWait implements AsyncListener {
 
   private final ServedRequest served;
   private final AtomicReference<@Nullable AsyncContext> undispatched = new AtomicReference<>();
-  private final AtomicBoolean waiting = new AtomicBoolean(true);
 
   AsyncWait(ServedRequest served) {
     this.served = served;
   }
 
-  /** Takes the wait that this dispatch ends, if any. */
-  static Optional<AsyncWait> endedBy(HttpServletRequest request) {
+  /** Returns the waiting request that this dispatch is for, if any. */
+  static Optional<ServedRequest> endedBy(HttpServletRequest request) {
     if (request.getDispatcherType() == DispatcherType.ASYNC
         && request.getAttribute(ATTRIBUTE) instanceof AsyncWait wait) {
       request.removeAttribute(ATTRIBUTE);
-      return Optional.of(wait);
+      return Optional.of(wait.served);
     }
     return Optional.empty();
-  }
-
-  /** Returns the request to go on with, unless its connection has broken meanwhile. */
-  Optional<ServedRequest> resume() {
-    return waiting.getAndSet(false) ? Optional.of(served) : Optional.empty();
   }
 
   void start(HttpServletRequest request) {
@@ -45,7 +38,9 @@ final class AsyncWait implements AsyncListener {
     undispatched.set(context);
   }
 
-  /** Any thread may call this, any number of times. */
+  /**
+   * Has the container dispatch the request again. Any thread may call this, any number of times.
+   */
   void end() {
     try {
       Optional.ofNullable(undispatched.getAndSet(null)).ifPresent(AsyncContext::dispatch);
@@ -57,9 +52,7 @@ final class AsyncWait implements AsyncListener {
   @Override
   public void onComplete(AsyncEvent event) {
     undispatched.set(null);
-    if (waiting.getAndSet(false)) {
-      served.abandon();
-    }
+    served.abandon();
   }
 
   @Override

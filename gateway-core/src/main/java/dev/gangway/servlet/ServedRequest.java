@@ -1,5 +1,7 @@
 package dev.gangway.servlet;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
@@ -23,28 +25,22 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One request, from its admission to its end. A long file outlives the servlet's call: the
- * container calls back whenever the client has read some, and meanwhile the request has no thread.
- * Nor has it one while it waits for its client's turn, or for a search for providers.
+ * One request, from its admission to its end. It can outlive the servlet's call, since it has no
+ * thread in the waiting states of {@link RequestState}.
  */
 final class ServedRequest implements WriteListener {
   private static final Logger LOG = LoggerFactory.getLogger(GatewayServlet.class);
 
-  /** Where a request stands when it leaves its thread. */
-  private enum Progress {
-    ANSWERED,
-    WAITING,
-    NOT_OURS
-  }
-
+  /** Work on a request, which returns the state that the request is to enter. */
   private interface Step {
-    Progress run() throws IOException;
+    RequestState run() throws IOException;
   }
 
   private final GatewayParts gateway;
@@ -57,8 +53,8 @@ final class ServedRequest implements WriteListener {
   private final Exchange exchange;
   private final Suspension suspension;
 
-  /** Set while no thread has the request. Whoever clears it has the request. */
-  private final AtomicBoolean suspended = new AtomicBoolean();
+  private final AtomicReference<RequestState> state =
+      new AtomicReference<>(new RequestState.Running());
 
   private ServedRequest(
       GatewayParts gateway,
@@ -102,10 +98,9 @@ final class ServedRequest implements WriteListener {
       HttpServletResponse response,
       Dispatch dispatch)
       throws IOException {
-    Optional<AsyncWait> waited = AsyncWait.endedBy(request);
-    if (waited.isPresent()) {
-      Optional<ServedRequest> alive = waited.get().resume();
-      return alive.isEmpty() || alive.get().resume(dispatch);
+    Optional<ServedRequest> waiting = AsyncWait.endedBy(request);
+    if (waiting.isPresent()) {
+      return waiting.get().resume(dispatch);
     }
     RequestBudget budget = RequestBudget.attach();
     ServedRequest served;
@@ -120,7 +115,7 @@ final class ServedRequest implements WriteListener {
 
   @Override
   public void onWritePossible() {
-    if (!suspended.compareAndSet(true, false)) {
+    if (wake(RequestState::afterClientEvent).isEmpty()) {
       return;
     }
     budget.resume();
@@ -130,7 +125,7 @@ final class ServedRequest implements WriteListener {
         end(false);
         request.getAsyncContext().complete();
       } else {
-        suspend();
+        awaitClient();
       }
     } catch (IOException | RuntimeException | VirtualMachineError e) {
       cut(e);
@@ -140,89 +135,131 @@ final class ServedRequest implements WriteListener {
   @Override
   public void onError(Throwable failure) {
     writer.clientIsGone();
-    cutIfSuspended(failure);
+    if (wake(RequestState::afterClientEvent).isPresent()) {
+      cut(failure);
+    }
   }
 
-  /** Ends a request whose connection broke while it waited. */
+  /** Ends a request whose connection broke while it waited for its turn or for a search. */
   void abandon() {
-    writer.clientIsGone();
-    response.setStatus(HttpServletResponse.SC_GATEWAY_TIMEOUT);
-    end(true);
+    if (wake(RequestState::afterDispatch).isPresent()) {
+      writer.clientIsGone();
+      response.setStatus(HttpServletResponse.SC_GATEWAY_TIMEOUT);
+      end(true);
+    }
   }
 
-  private Progress begin(Dispatch dispatch) throws IOException {
+  /**
+   * Applies an event. Returns the state that it has woken the request from, in which case the
+   * caller must go on with the request.
+   */
+  private Optional<RequestState> wake(UnaryOperator<RequestState> event) {
+    RequestState before = requireNonNull(state.getAndUpdate(event));
+    return event.apply(before).equals(before) ? Optional.empty() : Optional.of(before);
+  }
+
+  private RequestState begin(Dispatch dispatch) throws IOException {
     if (gateway.config().queuesRequests() && request.isAsyncSupported()) {
       CompletableFuture<?> turn = visit.turn();
       if (!turn.isDone()) {
         deadline.enter(Phase.TURN);
         gateway.inFlight().watchQueued(deadline);
-        return await(over -> Futures.onEnd(turn, over));
+        return new RequestState.AwaitingTurn(turn);
       }
     }
     return answer(dispatch);
   }
 
-  private Progress answer(Dispatch dispatch) throws IOException {
+  private RequestState answer(Dispatch dispatch) throws IOException {
     visit.admit();
     gateway.inFlight().admit(deadline);
-    if (!gateway
-        .pipeline()
-        .serve(request, exchange, dispatch.router(), dispatch.recording(), suspension)) {
-      return Progress.NOT_OURS;
-    }
-    return suspension.waitingFor().map(search -> await(search::whenOver)).orElse(Progress.ANSWERED);
-  }
-
-  /** Leaves the thread, until the action that {@code whenOver} is given has run. */
-  private Progress await(Consumer<Runnable> whenOver) {
-    AsyncWait wait = new AsyncWait(this);
-    deadline.suspend(() -> wait.start(request), wait::end);
-    budget.suspend();
-    whenOver.accept(wait::end);
-    return Progress.WAITING;
+    return gateway
+            .pipeline()
+            .serve(request, exchange, dispatch.router(), dispatch.recording(), suspension)
+        ? RequestState.afterRendering(suspension.waitingFor(), writer.isAsynchronous())
+        : new RequestState.NotOurs();
   }
 
   private boolean resume(Dispatch dispatch) throws IOException {
+    Optional<RequestState> waited = wake(RequestState::afterDispatch);
+    if (waited.isEmpty()) {
+      return true;
+    }
     budget.resume();
     deadline.resume();
     return run(
         dispatch,
         () -> {
-          Optional<Suspension.Wait> search = suspension.waitingFor();
-          if (search.isEmpty()) {
+          if (!(waited.get() instanceof RequestState.AwaitingSearch searched)) {
             deadline.enter(Phase.HOST);
             return answer(dispatch);
           }
           if (deadline.hasExpired()) {
-            throw search.get().timeout();
+            throw searched.search().timeout();
           }
           suspension.resume();
-          return Progress.ANSWERED;
+          return RequestState.afterRendering(Optional.empty(), writer.isAsynchronous());
         });
   }
 
-  /** Runs a step, and ends the request unless it goes on without this thread. */
+  /**
+   * Runs a step, and enters the state that it returns. Returns false if the request is not for the
+   * gateway.
+   */
   private boolean run(Dispatch dispatch, Step step) throws IOException {
-    Progress progress = Progress.ANSWERED;
+    RequestState entered = new RequestState.Ended();
     boolean cut = false;
     try {
-      progress = step.run();
-      if (writer.isAsynchronous()) {
-        suspend();
-      }
+      RequestState next = step.run();
+      enter(next);
+      entered = next;
     } catch (IOException | RuntimeException | VirtualMachineError e) {
       cut = exchange.isCommitted();
       fail(e);
     } finally {
-      if (progress == Progress.ANSWERED && !writer.isAsynchronous()) {
+      if (entered instanceof RequestState.Ended) {
         end(cut);
       }
     }
-    return progress != Progress.NOT_OURS || passOn(dispatch.other());
+    return !(entered instanceof RequestState.NotOurs) || passOn(dispatch.other());
   }
 
   /**
-   * Has another route answer, while the request keeps its place. Returns false if there is none.
+   * Leaves the thread if the state is a waiting one. It throws if the request has timed out
+   * meanwhile.
+   */
+  private void enter(RequestState next) {
+    if (next instanceof RequestState.AwaitingTurn queued) {
+      awaitDispatch(next, over -> Futures.onEnd(queued.turn(), over));
+    } else if (next instanceof RequestState.AwaitingSearch searching) {
+      awaitDispatch(next, searching.search()::whenOver);
+    } else if (next instanceof RequestState.AwaitingClient) {
+      awaitClient();
+    }
+  }
+
+  /** {@code whenOver} is given the action that has the container dispatch the request again. */
+  private void awaitDispatch(RequestState waiting, Consumer<Runnable> whenOver) {
+    AsyncWait wait = new AsyncWait(this);
+    deadline.suspend(
+        () -> {
+          state.set(waiting);
+          wait.start(request);
+        },
+        wait::end);
+    budget.suspend();
+    whenOver.accept(wait::end);
+  }
+
+  private void awaitClient() {
+    budget.suspend();
+    deadline.suspend(
+        () -> state.set(new RequestState.AwaitingClient()), () -> onError(new TimeoutException()));
+  }
+
+  /**
+   * Has another route answer, while the request still counts against the limits. Returns false if
+   * there is none.
    */
   private boolean passOn(Optional<Dispatch.OtherRoute> other) throws IOException {
     if (other.isEmpty()) {
@@ -281,22 +318,6 @@ final class ServedRequest implements WriteListener {
     }
   }
 
-  private void cutIfSuspended(Throwable failure) {
-    if (suspended.compareAndSet(true, false)) {
-      cut(failure);
-    }
-  }
-
-  private void suspend() {
-    budget.suspend();
-    deadline.suspend(
-        () -> suspended.set(true),
-        () -> {
-          writer.clientIsGone();
-          cutIfSuspended(new TimeoutException());
-        });
-  }
-
   /** Returns a failure as the client may see it, and logs what the operator should. */
   private GatewayException explain(Throwable thrown) {
     GatewayException failure = ErrorRenderer.explain(exchange, thrown);
@@ -317,7 +338,11 @@ final class ServedRequest implements WriteListener {
     release(() -> visit.end(writer.outcome(exchange.format(), cut)));
   }
 
+  /** Gives back all that the request holds, and does nothing the second time. */
   private void release(Runnable endVisit) {
+    if (state.getAndSet(new RequestState.Ended()) instanceof RequestState.Ended) {
+      return;
+    }
     deadline.end();
     try (budget;
         suspension) {
