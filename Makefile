@@ -20,7 +20,7 @@ VERSION := $(shell sed -n 's|^  <version>\(.*\)</version>|\1|p' pom.xml)
 RELEASE := gangway-$(VERSION)
 
 .DELETE_ON_ERROR:
-.PHONY: packages fuzz test-hostile api-check dist install test-replicas build run test test-remote test-features test-nginx test-shared test-large interop bench lint format clean
+.PHONY: packages fuzz test-hostile api-check dist install test-replicas build run test test-remote test-features test-nginx test-proxies test-shared test-large interop bench lint format clean
 
 build: $(BUILT)
 
@@ -87,6 +87,10 @@ test-features:
 # Needs nginx and OpenSSL.
 test-nginx:
 	$(call through,nginx,none())
+
+# Needs Caddy and HAProxy.
+test-proxies:
+	$(call through,caddy haproxy,none())
 
 # Needs the same.
 test-replicas: target/s3proxy/s3proxy.jar

@@ -34,7 +34,8 @@ public final class Response {
     return message.stream()
         .map(Object::toString)
         .filter(
-            line -> !line.matches("(Date|Server|Connection|Transfer-Encoding|Server-Timing):.*"))
+            line ->
+                !line.matches("(?i)(Date|Server|Connection|Transfer-Encoding|Server-Timing):.*"))
         .sorted()
         .toList();
   }

@@ -1,5 +1,7 @@
 package dev.gangway.conformance.harness;
 
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -75,6 +77,14 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
     Command.shell("rm -r \"$1\"", directory).run().ok();
   }
 
+  /**
+   * Skips the rest of a test behind a proxy that is known to change what it checks. docs/public.md
+   * lists those changes.
+   */
+  public static void assumeNotBehind(String proxy) {
+    assumeFalse(proxy.equals(System.getProperty("gateway.backend")));
+  }
+
   public static boolean hasEveryFeature() {
     return "features".equals(System.getProperty("gateway.backend"));
   }
@@ -117,6 +127,9 @@ public final class ServedContent implements BeforeAllCallback, AfterAllCallback 
         int port = stocked(car, config).port();
         yield keep(Nginx.shipped(directory, text -> text.replace(":8080", ":" + port))).client();
       }
+      case "caddy", "haproxy" ->
+          keep(ShippedProxy.start(backend, directory, "secure.test", stocked(car, config).port()))
+              .client();
       case "replicas" -> {
         S3Server s3 = keep(new S3Server(directory));
         String origin = stocked(car, Files.createFile(directory.resolve("plain.toml"))).url();

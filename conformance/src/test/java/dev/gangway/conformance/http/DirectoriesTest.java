@@ -109,6 +109,7 @@ class DirectoriesTest {
 
   @Test
   void namesMayAlsoComeUnescaped() {
+    ServedContent.assumeNotBehind("haproxy");
     for (String name : List.of("a+b", "a\\b", "łódź.txt", "a;b=c", "<b>x")) {
       GATEWAY.get("/ipfs/" + PLAIN + "/" + name).expect(200).expectBody(name);
     }
@@ -269,7 +270,7 @@ class DirectoriesTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"html", "json"})
-  void aListingThatBreaksIsCutVisibly(String kind) {
+  void aListingThatBreaksIsCutVisibly(String kind) { ServedContent.assumeNotBehind("caddy");
     assertThat(GATEWAY.get("/ipfs/" + BROKEN + "/?listing=" + kind).isWhole()).isFalse();
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Chromium;
+import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
@@ -12,6 +13,7 @@ import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.Nginx;
 import dev.gangway.conformance.harness.Pebble;
 import dev.gangway.conformance.harness.Pems;
+import dev.gangway.conformance.harness.ShippedProxy;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Utf8;
@@ -102,12 +104,7 @@ class ManualConfigsTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void thePublicGatewayBehindEachShippedNginx(boolean replicas) throws Exception {
-    String toml =
-        TOML.matcher(Files.readString(Command.PROJECT.resolve("docs/public.md")))
-            .results()
-            .findFirst()
-            .orElseThrow()
-            .group(1);
+    String toml = publicConfiguration();
     Daemon server = serve(toml);
     Nginx nginx =
         TESTBED.keep(
@@ -118,6 +115,41 @@ class ManualConfigsTest {
 
     browse("https://" + root + ".ipfs.gateway.test:" + nginx.tlsPort());
     assertThat(server.admin().get("/api/bans").text()).doesNotContain("127.0.0.1");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"caddy", "haproxy"})
+  void thePublicGatewayBehindEachOtherProxy(String program) throws Exception {
+    Daemon server = serve(publicConfiguration());
+    String host = root + ".ipfs.gateway.test";
+    ShippedProxy proxy =
+        TESTBED.keep(ShippedProxy.start(program, TESTBED.folder(), "gateway.test", server.port()));
+    browse("https://" + host + ":" + proxy.tlsPort());
+
+    server.admin().send("POST", "/api/bans?kind=client&target=192.0.2.1").expect(200);
+    String[] forged = {
+      "X-Forwarded-For: 192.0.2.1",
+      "X-Forwarded-Host: forged.test",
+      "X-Forwarded-Proto: https",
+      "Host: gateway.test"
+    };
+    proxy
+        .client()
+        .get("/ipfs/" + root + "/a%2Fb%25//c", forged)
+        .expect(301)
+        .expect("Location", "http://" + host + "/a/b%25/c");
+    new Client(proxy.tlsPort())
+        .secure(proxy.certificate(), "gateway.test")
+        .get("/ipfs/" + root)
+        .expect("Location", "https://" + host + "/");
+  }
+
+  private static String publicConfiguration() throws IOException {
+    return TOML.matcher(Files.readString(Command.PROJECT.resolve("docs/public.md")))
+        .results()
+        .findFirst()
+        .orElseThrow()
+        .group(1);
   }
 
   private Daemon serve(String written) throws Exception {
