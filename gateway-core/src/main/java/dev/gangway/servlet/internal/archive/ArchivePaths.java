@@ -26,6 +26,12 @@ final class ArchivePaths implements AutoCloseable {
   private final String format;
   private int oddPlaces;
 
+  /**
+   * Whether a name has had a slash or been a dot segment. Such a name can put a symlink in the
+   * place of a folder that is still being written.
+   */
+  private boolean anyOdd;
+
   ArchivePaths(String format) {
     this.format = format;
   }
@@ -55,7 +61,8 @@ final class ArchivePaths implements AutoCloseable {
       throw refuse(name, "its path is past the limit of " + MAX_LENGTH + " characters");
     }
     boolean odd = path.depth() != parent.depth() + 1 || !path.name().equals(name);
-    if (odd || !reachedOddly.isEmpty()) {
+    anyOdd |= odd;
+    if (anyOdd) {
       requireNoSymlinkAbove(path, name, odd);
     }
     if (symlinks.contains(path.fingerprint())
