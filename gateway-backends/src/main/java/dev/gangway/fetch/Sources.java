@@ -9,7 +9,6 @@ import dev.gangway.internal.thread.Stopwatch;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Whom a {@link Fetcher} may ask. It is safe for many threads, and may be changed at any time. */
 public final class Sources {
@@ -69,14 +68,15 @@ public final class Sources {
 
   /**
    * Removes a peer from the upstreams, routers and last resorts. Returns false if the peer is in
-   * none of those roles, and is not the tier or a neighbour either.
+   * none of those roles.
    */
   public boolean remove(String peerId) {
-    List<Source> removed =
-        all().stream().filter(source -> source.peer().id().equals(peerId)).toList();
-    Stream.of(lists.upstreams(), lists.routers(), lists.lastResorts())
-        .forEach(list -> list.removeIf(removed::contains));
-    return !removed.isEmpty();
+    boolean removed = false;
+    for (List<? extends Source> role :
+        List.of(lists.upstreams(), lists.routers(), lists.lastResorts())) {
+      removed |= role.removeIf(source -> source.peer().id().equals(peerId));
+    }
+    return removed;
   }
 
   /**

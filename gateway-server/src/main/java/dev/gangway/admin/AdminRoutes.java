@@ -130,16 +130,17 @@ public final class AdminRoutes {
     if (methods == null) {
       return page(path);
     }
-    Operation call = methods.get(method.equals("HEAD") ? "GET" : method);
+    boolean reads = method.equals("GET") || method.equals("HEAD");
+    Operation call = methods.get(reads ? "GET" : method);
     if (call == null) {
       throw new ApiException(
           405, path + " takes only " + String.join(", ", new TreeSet<>(methods.keySet())));
     }
-    if (!method.equals("GET")) {
+    if (!reads) {
       arguments.requireOnly(ARGUMENTS.getOrDefault(path, List.of()));
     }
     AdminResponse answer = AdminResponse.json(200, call.run(arguments));
-    if (!method.equals("GET")) {
+    if (!reads) {
       changes.flush();
     }
     return answer;

@@ -169,11 +169,7 @@ public final class Metrics {
         Tags.empty(),
         statistics::cacheSize);
     gauge("gangway.denylist.rules", "Rules in force", Tags.empty(), statistics.policy()::rules);
-    gauge(
-        "gangway.alerts",
-        "Reasons for not being ready",
-        Tags.empty(),
-        () -> alerts.current().size());
+    gauge("gangway.alerts", "Alerts that stand", Tags.empty(), () -> alerts.current().size());
     gauge(
         "gangway.bans",
         "Bans in force",

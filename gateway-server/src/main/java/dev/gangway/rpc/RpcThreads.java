@@ -15,7 +15,7 @@ final class RpcThreads implements AutoCloseable {
   private static final long HEAP_FOR_EACH_UPLOAD = 20 << 20;
 
   private static final Pattern QUICK =
-      Pattern.compile("/api/v0/(version|id|key/list|swarm/peers)/?");
+      Pattern.compile("/api/v0/(version|id|key/list|key/ls|swarm/peers)/?");
 
   private final CallPool quick = new CallPool("gangway-rpc-quick", 4);
   private final CallPool pins = new CallPool("gangway-rpc-pin", 16);

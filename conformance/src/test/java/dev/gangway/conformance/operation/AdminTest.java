@@ -124,4 +124,9 @@ class AdminTest {
     assertThat(admin.get("/api/peers").text()).doesNotContain(added.url());
     admin.send("POST", "/api/gc").expect(200).expectText("bytesFreed");
   }
+
+  @Test
+  void headTakesWhatGetTakes() {
+    TESTBED.origin().admin().head("/api/peers?limit=5").expect(200);
+  }
 }
