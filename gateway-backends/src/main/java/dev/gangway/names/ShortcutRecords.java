@@ -7,8 +7,8 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
- * A source that answers from {@code first} if that has a record, and only otherwise asks
- * {@code others}.
+ * A source that answers from {@code first} if that has a record, and only otherwise asks {@code
+ * others}.
  *
  * @param found is told of each record that {@code others} gives
  */

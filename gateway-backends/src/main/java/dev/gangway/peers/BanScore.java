@@ -4,8 +4,8 @@ import java.time.Duration;
 import java.time.Instant;
 
 /**
- * How badly a peer or client has behaved. The {@code lasting} part never shrinks; the
- * {@code decaying} part halves every minute, and is gone after 30 minutes.
+ * How badly a peer or client has behaved. The {@code lasting} part never shrinks; the {@code
+ * decaying} part halves every minute, and is gone after 30 minutes.
  *
  * @param at when {@code decaying} had that value
  */

@@ -68,8 +68,8 @@ public final class Blocklist {
   }
 
   /**
-   * Puts a rule at the end of the file, where it overrides earlier rules. Throws
-   * {@link IllegalArgumentException} if the text is not a rule.
+   * Puts a rule at the end of the file, where it overrides earlier rules. Throws {@link
+   * IllegalArgumentException} if the text is not a rule.
    */
   public synchronized void add(String rule) throws IOException {
     var unused = ListRule.parse(requireOneLine(rule));

@@ -1,7 +1,7 @@
 /**
  * Decides what is served, by denylists in the compact format and by allowlists. {@code Policy}
- * applies the lists to paths, names and blocks, {@code ListWatcher} keeps it up to date, and
- * {@code Blocklist} edits a list file.
+ * applies the lists to paths, names and blocks, {@code ListWatcher} keeps it up to date, and {@code
+ * Blocklist} edits a list file.
  */
 @NullMarked
 package dev.gangway.policy;

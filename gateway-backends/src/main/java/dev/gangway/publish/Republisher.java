@@ -64,8 +64,8 @@ public final class Republisher {
   private volatile List<Status> status = List.of();
 
   /**
-   * {@code routers} is called only once there is a name to publish. A name that is not
-   * {@code permitted} is renewed, but not sent.
+   * {@code routers} is called only once there is a name to publish. A name that is not {@code
+   * permitted} is renewed, but not sent.
    */
   public Republisher(
       OwnNames names,

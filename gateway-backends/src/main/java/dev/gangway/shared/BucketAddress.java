@@ -17,8 +17,8 @@ public record BucketAddress(String bucket, String prefix) {
       Pattern.compile("s3://([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:/([\\w./-]*))?");
 
   /**
-   * Parses {@code s3://BUCKET} or {@code s3://BUCKET/PREFIX}, and throws
-   * {@link IllegalArgumentException} for anything else.
+   * Parses {@code s3://BUCKET} or {@code s3://BUCKET/PREFIX}, and throws {@link
+   * IllegalArgumentException} for anything else.
    */
   public static BucketAddress parse(String text) {
     Matcher parts = FORM.matcher(text);

@@ -135,9 +135,7 @@ public final class Replay {
    */
   boolean prepare(ReplyBody body, Backend inMemory) throws IOException {
     // A malformed Range throws here, since the servlet refuses it even where it has no effect.
-    var unused =
-        RangeHeader.parse(
-            request.header("Range"));
+    var unused = RangeHeader.parse(request.header("Range"));
     if (head.becomesNotModified(request::header)) {
       return true;
     }

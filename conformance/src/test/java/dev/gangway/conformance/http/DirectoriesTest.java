@@ -270,7 +270,8 @@ class DirectoriesTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"html", "json"})
-  void aListingThatBreaksIsCutVisibly(String kind) { ServedContent.assumeNotBehind("caddy");
+  void aListingThatBreaksIsCutVisibly(String kind) {
+    ServedContent.assumeNotBehind("caddy");
     assertThat(GATEWAY.get("/ipfs/" + BROKEN + "/?listing=" + kind).isWhole()).isFalse();
   }
 

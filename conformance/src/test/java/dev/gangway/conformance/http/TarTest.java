@@ -121,7 +121,8 @@ class TarTest {
   }
 
   @Test
-  void aTarThatBreaksIsCutAndEndsBadly() { ServedContent.assumeNotBehind("caddy");
+  void aTarThatBreaksIsCutAndEndsBadly() {
+    ServedContent.assumeNotBehind("caddy");
     Response response =
         GATEWAY.get("/ipfs/" + BREAKS_LATE + "?format=tar").expectText("incomplete TAR");
     assertThat(response.isWhole()).isFalse();

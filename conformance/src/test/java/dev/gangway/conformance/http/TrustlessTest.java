@@ -191,7 +191,8 @@ class TrustlessTest {
   }
 
   @Test
-  void aCarWithABlockMissingMidwayIsBrokenTwiceOver() throws IOException { ServedContent.assumeNotBehind("caddy");
+  void aCarWithABlockMissingMidwayIsBrokenTwiceOver() throws IOException {
+    ServedContent.assumeNotBehind("caddy");
     Client client = GATEWAY.client();
     try (Socket keptAlive = client.connect()) {
       for (Response response :

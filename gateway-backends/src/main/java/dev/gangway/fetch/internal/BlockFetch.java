@@ -124,8 +124,7 @@ final class BlockFetch implements SingleFlight.Call {
     try {
       return CachedBlocks.find(cache, cid, false);
     } catch (IOException | RuntimeException e) {
-      return Optional
-          .empty(); // Fetch it anyway, as other reads may be waiting.
+      return Optional.empty(); // Fetch it anyway, as other reads may be waiting.
     }
   }
 }

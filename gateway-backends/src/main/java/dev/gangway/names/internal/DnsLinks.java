@@ -21,8 +21,8 @@ public final class DnsLinks {
   private static final Duration STALE_FOR = Duration.ofDays(1);
 
   /**
-   * Matches a link to IPFS or IPNS. As in boxo, the old forms are accepted too: with no
-   * {@code dnslink=}, or with a bare CID.
+   * Matches a link to IPFS or IPNS. As in boxo, the old forms are accepted too: with no {@code
+   * dnslink=}, or with a bare CID.
    */
   private static final Pattern IPFS_LINK =
       Pattern.compile("(?s)(?:dnslink=)?\\s*+(?:(/ip[fn]s/.*)|(\\w{8,200}))");
@@ -36,9 +36,8 @@ public final class DnsLinks {
   private static final Pattern URI_SCHEME = Pattern.compile("^(dnslink=)?\\s*+(ip[fn]s)://");
 
   /**
-   * Matches a DNSLink record unless it is in the namespace of another system, such as
-   * {@code dnslink=/hyper/...}. A record that matches but is no valid link is reported as a
-   * mistake.
+   * Matches a DNSLink record unless it is in the namespace of another system, such as {@code
+   * dnslink=/hyper/...}. A record that matches but is no valid link is reported as a mistake.
    */
   private static final Pattern OF_NO_SYSTEM =
       Pattern.compile("(?is)dnslink\\s*+[=:](?!\\s*+/(?!ip[fn]s/)\\w++/).*");

@@ -67,8 +67,8 @@ public final class NameCache {
   private final WaitingRoom room;
 
   /**
-   * {@code clock} is the wall clock, against which records expire. TTLs are measured on
-   * {@code steady}, which never goes back.
+   * {@code clock} is the wall clock, against which records expire. TTLs are measured on {@code
+   * steady}, which never goes back.
    */
   public NameCache(
       Resolver lookup,

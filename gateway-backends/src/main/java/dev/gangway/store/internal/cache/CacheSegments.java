@@ -30,9 +30,9 @@ import java.util.concurrent.locks.ReentrantLock;
  * while probation is within its share of the budget, so content that is read once cannot push them
  * out.
  *
- * <p>Room for the next pack is made while the current one fills, by one thread in
- * {@link #maintain}. Other threads go on reading and adding meanwhile, and wait only if eviction
- * has fallen a whole pack behind.
+ * <p>Room for the next pack is made while the current one fills, by one thread in {@link
+ * #maintain}. Other threads go on reading and adding meanwhile, and wait only if eviction has
+ * fallen a whole pack behind.
  */
 public final class CacheSegments implements Closeable {
   private static final int PROBATION_SHARE = 8;

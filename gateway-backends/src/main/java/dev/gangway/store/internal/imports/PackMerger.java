@@ -71,8 +71,8 @@ public final class PackMerger {
   }
 
   /**
-   * Whether every block in a pack is intact. A damaged pack is not merged, but left for
-   * {@code verify} to report.
+   * Whether every block in a pack is intact. A damaged pack is not merged, but left for {@code
+   * verify} to report.
    */
   private static boolean isWhole(StoreTransaction transaction, long pack) throws IOException {
     AtomicBoolean verified = new AtomicBoolean(true);

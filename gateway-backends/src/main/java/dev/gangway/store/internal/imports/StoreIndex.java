@@ -44,8 +44,8 @@ public final class StoreIndex implements Closeable {
           + " '$.roots[0].\"/\"') END";
 
   /**
-   * An SQL expression for whether a holder is announced. For a description with no
-   * {@code announced} field, the role decides.
+   * An SQL expression for whether a holder is announced. For a description with no {@code
+   * announced} field, the role decides.
    */
   private static final String ANNOUNCED =
       "CASE WHEN json_valid(CAST(description AS TEXT)) THEN coalesce(json_extract(CAST(description"
