@@ -129,11 +129,7 @@ public final class DiskCache implements BlockCache, Closeable {
   public OptionalInt leafSize(Cid cid) throws IOException {
     OptionalInt stored = below.leafSize(cid);
     Optional<CachePack.Slot> slot = stored.isPresent() ? Optional.empty() : locate(cid.multihash());
-    try {
-      return slot.isPresent() ? slot.get().leafSize(cid) : stored;
-    } catch (NoSuchFileException evicted) {
-      return OptionalInt.empty();
-    }
+    return slot.isPresent() ? slot.get().leafSize(cid) : stored;
   }
 
   @Override

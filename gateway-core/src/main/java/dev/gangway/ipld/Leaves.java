@@ -18,15 +18,22 @@ public final class Leaves {
    * For any other block the result is empty, since that block may have links.
    */
   public static OptionalInt sizeOf(Cid cid, ByteBuffer block) {
+    return sizeOf(cid, block, block.remaining());
+  }
+
+  /** The same, from the first ten or more bytes of a block that has {@code size} in all. */
+  public static OptionalInt sizeOf(Cid cid, ByteBuffer start, int size) {
     return cid.codec() == Multicodec.RAW
-            || (cid.codec() == Multicodec.DAG_PB && isAllData(block.slice()))
-        ? OptionalInt.of(block.remaining())
+            || (cid.codec() == Multicodec.DAG_PB && isAllData(start.slice(), size))
+        ? OptionalInt.of(size)
         : OptionalInt.empty();
   }
 
-  private static boolean isAllData(ByteBuffer node) {
+  private static boolean isAllData(ByteBuffer node, int size) {
     try {
-      return node.hasRemaining() && node.get() == DATA_TAG && Varint.read(node) == node.remaining();
+      return node.hasRemaining()
+          && node.get() == DATA_TAG
+          && Varint.read(node) == size - node.position();
     } catch (IllegalArgumentException malformed) {
       return false;
     }

@@ -72,9 +72,7 @@ public final class CachePack {
     }
 
     public OptionalInt leafSize(Cid cid) throws IOException {
-      return PackSection.at(pack.id, pack.content(), offset)
-          .map(section -> section.leafSize(cid))
-          .orElse(OptionalInt.empty());
+      return PackSection.leafSizeAt(pack.file, offset, cid);
     }
 
     public ByteBuffer data() throws IOException {

@@ -15,6 +15,7 @@ import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
 import dev.gangway.store.internal.packs.MappedBlock;
 import dev.gangway.store.internal.packs.MappedFiles;
+import dev.gangway.store.internal.packs.PackSection;
 import dev.gangway.store.internal.packs.PackWatcher;
 import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
@@ -92,23 +93,15 @@ public final class StoreReader implements Closeable {
   }
 
   public OptionalInt leafSize(Cid cid) throws IOException {
-    View current = currentView();
-    MappedBlock known = current.verified().asMap().get(cid.multihash());
+    MappedBlock known = currentView().verified().asMap().get(cid.multihash());
     if (known != null) {
       return Leaves.sizeOf(cid, known.block().data());
     }
     Optional<BlockLocation> location = query(index -> index.locate(cid.multihash()));
-    try {
-      return location.isEmpty()
-          ? OptionalInt.empty()
-          : current
-              .packs()
-              .read(location.get())
-              .map(section -> section.leafSize(cid))
-              .orElse(OptionalInt.empty());
-    } catch (NoSuchFileException moved) {
-      return OptionalInt.empty(); // The caller then reads the block, which finds its new place.
-    }
+    return location.isEmpty()
+        ? OptionalInt.empty()
+        : PackSection.leafSizeAt(
+            files.packs().file(location.get().pack()), location.get().offset(), cid);
   }
 
   @Override
