@@ -5,15 +5,17 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.thread.Stopwatch;
 import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 
 /**
- * A fixed number of bytes, from which work reserves memory or space before using it. The pool is
- * not fair: a small reservation may overtake a large one that is waiting. It is safe for many
- * threads.
+ * A fixed number of bytes, from which work reserves memory or space before using it. Those who wait
+ * are served in order, except that a smaller reservation may overtake a larger one. It is safe for
+ * many threads.
  */
 public final class Pool {
   /** How long a request waits for room before it fails as {@code BUSY}. */
@@ -24,6 +26,9 @@ public final class Pool {
   private final AtomicLong used = new AtomicLong();
   private final AtomicInteger waiters = new AtomicInteger();
   private final LongAdder refusals = new LongAdder();
+
+  /** The threads that wait, oldest first, each with the bytes that it needs. Guarded by this. */
+  private final Map<Thread, Long> queue = new LinkedHashMap<>();
 
   /** {@code name} is for messages, such as "memory for decoding". */
   public Pool(String name, long capacity) {
@@ -99,7 +104,7 @@ public final class Pool {
 
   /** Takes bytes, waiting for them if need be, or fails as {@code BUSY}. */
   void acquire(long bytes, Duration wait) {
-    if (take(bytes, capacity)) {
+    if (!hasWaiters() && take(bytes, capacity)) {
       return;
     }
     waiters.incrementAndGet();
@@ -129,14 +134,33 @@ public final class Pool {
   }
 
   private synchronized boolean await(long bytes, long until) throws InterruptedException {
-    while (!take(bytes, capacity)) {
-      long left = until - System.nanoTime();
-      if (left <= 0) {
-        return false;
+    queue.put(Thread.currentThread(), bytes);
+    try {
+      while (!(isFirstOfItsSize(bytes) && take(bytes, capacity))) {
+        long left = until - System.nanoTime();
+        if (left <= 0) {
+          return false;
+        }
+        TimeUnit.NANOSECONDS.timedWait(this, left);
       }
-      TimeUnit.NANOSECONDS.timedWait(this, left);
+      return true;
+    } finally {
+      queue.remove(Thread.currentThread());
+      notifyAll();
     }
-    return true;
+  }
+
+  /**
+   * Without this order, a few of many equal downloads would lose each race for room until their
+   * time ran out.
+   */
+  private boolean isFirstOfItsSize(long bytes) {
+    return queue.entrySet().stream()
+        .filter(waiter -> waiter.getValue() <= bytes)
+        .findFirst()
+        .orElseThrow()
+        .getKey()
+        .equals(Thread.currentThread());
   }
 
   private GatewayException busy() {

@@ -8,6 +8,9 @@ import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -113,5 +116,35 @@ class BudgetTest {
       assertThat(SpillFile.SPACE.used()).isGreaterThan(before);
     }
     assertThat(SpillFile.SPACE.used()).isEqualTo(before);
+  }
+
+  @Test
+  void equalWaitersAreServedInOrderAndASmallerOneNeedNotWaitForThem() throws Exception {
+    Pool pool = new Pool("memory", 10);
+    pool.acquire(9, Duration.ZERO);
+    List<Integer> served = new CopyOnWriteArrayList<>();
+    List<Thread> waiters = new ArrayList<>();
+    for (int i = 0; i < 8; i++) {
+      int number = i;
+      Thread waiter =
+          new Thread(
+              () -> {
+                pool.acquire(6, Duration.ofMinutes(1));
+                served.add(number);
+                pool.release(6);
+              });
+      waiters.add(waiter);
+      waiter.start();
+      while (waiter.getState() != Thread.State.TIMED_WAITING) {
+        Thread.onSpinWait();
+      }
+    }
+    pool.acquire(1, Duration.ZERO);
+    pool.release(10);
+    for (Thread waiter : waiters) {
+      waiter.join();
+    }
+
+    assertThat(served).containsExactly(0, 1, 2, 3, 4, 5, 6, 7);
   }
 }
