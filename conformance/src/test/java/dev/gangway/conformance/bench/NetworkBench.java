@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.app.Closer;
 import dev.gangway.conformance.harness.Await;
-import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
@@ -12,14 +11,10 @@ import dev.gangway.conformance.harness.Helia;
 import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Simnet;
-import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.conformance.hostile.PartialRead;
-import dev.gangway.publish.SigningKey;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.UUID;
 
 /** The time to one small block in each situation of the simulated network, beside a Kubo. */
@@ -74,67 +69,7 @@ final class NetworkBench {
         }
         countThreads(ours);
       }
-      compareDeadRouters(work, network);
     }
-  }
-
-  /** Each gateway first has a few misses, in which it finds out that its routers are dead. */
-  private static void compareDeadRouters(Path work, Simnet network) throws Exception {
-    Map<String, Upstream.Script> deaths = new LinkedHashMap<>();
-    deaths.put("silent", Upstream.SILENT);
-    deaths.put(
-        "522 after 19 s",
-        call -> {
-          Thread.sleep(19_000);
-          call.sendStatus(522);
-        });
-    deaths.put("500", call -> call.sendStatus(500));
-    deaths.put("429", call -> call.sendStatus(429, "Retry-After: 900"));
-    Bench.heading("Both default routers", "Found, s", "Absent, s", "Unknown name, s");
-    timeMisses(
-        "none", new Gangway(work.resolve("none")), network, "--bootstrap", network.bootstrap());
-    for (Map.Entry<String, Upstream.Script> death : deaths.entrySet()) {
-      try (Upstream one = new Upstream(new Client(9), death.getValue());
-          Upstream two = new Upstream(new Client(9), death.getValue())) {
-        timeMisses(
-            death.getKey(),
-            new Gangway(work.resolve("dead-" + one.port())),
-            network,
-            "--default-router",
-            one.url(),
-            "--default-router",
-            two.url(),
-            "--default-bootstrap",
-            network.bootstrap());
-      }
-    }
-  }
-
-  private static void timeMisses(String name, Gangway gangway, Simnet network, Object... flags)
-      throws Exception {
-    Figures found = new Figures();
-    Figures absent = new Figures();
-    Figures unknown = new Figures();
-    try (Daemon gateway = gangway.launchFetching(flags)) {
-      for (int run = -3; run < 5 * RUNS; run++) {
-        double toBlock = seconds(gateway, network.provide("plain"));
-        double toAbsence =
-            secondsTo(404, gateway, "/ipfs/" + Dags.absent(UUID.randomUUID().toString()));
-        double toNoName = secondsTo(502, gateway, "/ipns/" + SigningKey.generate().name());
-        if (run >= 0) {
-          found.add(toBlock);
-          absent.add(toAbsence);
-          unknown.add(toNoName);
-        }
-      }
-    }
-    Bench.row(name, found, absent, unknown);
-  }
-
-  private static double secondsTo(int status, Daemon gateway, String path) {
-    long began = System.nanoTime();
-    gateway.client().get(path).expect(status);
-    return (System.nanoTime() - began) / 1e9;
   }
 
   private interface Trial {
