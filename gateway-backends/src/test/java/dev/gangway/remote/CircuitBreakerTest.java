@@ -20,15 +20,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class CircuitBreakerTest {
-  private static final SourceException BROKEN =
-      new SourceException(Fault.FAILED, "it answered 522");
+  private final SourceException broken = new SourceException(Fault.FAILED, "it answered 522");
 
   private final FakeClock clock = new FakeClock();
   private final Peer peer = new PeerBook(clock, 100).reserve("server");
   private final BlockingQueue<Runnable> dueProbes = new LinkedBlockingQueue<>();
   private volatile CircuitBreaker.Probe probe =
       () -> {
-        throw BROKEN;
+        throw broken;
       };
   private final CircuitBreaker breaker =
       new CircuitBreaker(
@@ -50,7 +49,7 @@ class CircuitBreakerTest {
   }
 
   private void breakDown() throws Exception {
-    fail(CircuitBreaker.MAX_FAILURES, BROKEN);
+    fail(CircuitBreaker.MAX_FAILURES, broken);
     nextProbe().run();
   }
 
@@ -72,12 +71,12 @@ class CircuitBreakerTest {
   @Test
   void failuresAloneRefuseNothingAndAGoodProbeEndsTheSuspicion() throws Exception {
     probe = () -> {};
-    fail(2, BROKEN);
+    fail(2, broken);
     assertThat(breaker.isSuspect()).isFalse();
-    fail(50, BROKEN);
+    fail(50, broken);
     assertThat(breaker.isSuspect()).isTrue();
     nextProbe().run();
-    fail(50, BROKEN);
+    fail(50, broken);
     assertThat(breaker.isSuspect()).as("so soon after a good probe").isFalse();
     assertThat(dueProbes).isEmpty();
   }
@@ -149,7 +148,7 @@ class CircuitBreakerTest {
       probe =
           () -> {
             slow.answered();
-            throw BROKEN;
+            throw broken;
           };
       breakDown();
     }
@@ -158,7 +157,7 @@ class CircuitBreakerTest {
 
   @Test
   void neitherRequestsNorProbesAreSentDuringAPause() throws Exception {
-    SourceException busy = SourceException.busy("it answered 429", Duration.ofSeconds(300));
+    SourceException busy = SourceException.busy("it answered 429", Duration.ofMinutes(5));
     probe =
         () -> {
           throw busy;

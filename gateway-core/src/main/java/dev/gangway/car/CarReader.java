@@ -143,14 +143,13 @@ public final class CarReader {
     try {
       return Cid.read(front);
     } catch (IllegalArgumentException e) {
-      if (new String(front.array(), UTF_8).startsWith(CarFraming.BROKEN_END)) {
+      String text = UTF_8.decode(front.duplicate().rewind()).toString();
+      if (text.startsWith(CarFraming.BROKEN_END)) {
         throw new CarException(
             "truncated: its sender broke off at offset "
                 + start
                 + ": "
-                + new String(front.array(), UTF_8)
-                    .substring(CarFraming.BROKEN_END.length())
-                    .replaceFirst("]\n$", ""),
+                + text.substring(CarFraming.BROKEN_END.length()).replaceFirst("]\n$", ""),
             e);
       }
       throw new CarException(

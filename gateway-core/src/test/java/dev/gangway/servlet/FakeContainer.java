@@ -59,6 +59,7 @@ final class FakeContainer extends ServletOutputStream {
     body.writeBytes(Bytes.copyOf(bytes));
   }
 
+  @SuppressWarnings("JdkObsolete") // getRequestURL returns a StringBuffer.
   private Object onRequest(String path, String method, Object[] arguments) {
     return switch (method) {
       case "getMethod" -> "GET";

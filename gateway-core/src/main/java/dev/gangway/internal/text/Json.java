@@ -118,7 +118,7 @@ public final class Json {
 
   /** Returns a field's value, of any type, as JSON text. */
   public String raw(String name) {
-    return Utf8.decode(line(fields.get(name))).stripTrailing();
+    return Utf8.decode(line(Optional.ofNullable(fields.get(name)))).stripTrailing();
   }
 
   public double number(String name) {
