@@ -121,4 +121,16 @@ class CarResumeTest {
     assertThat(client.get(car(zeros) + "&car-dups=y", "Range: bytes=9-").carBlocks())
         .hasSize(250_501);
   }
+
+  @Test
+  void aCarThatTheGatewayBrokeOffIsNotResumedPastItsInvalidEnding() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    gangway.importCar(DAGS.carOf(DAGS.walk(FILE).subList(0, 4))).ok();
+    Client client = TESTBED.keep(gangway.serve()).client();
+    int length = client.get(car(FILE)).expectText("incomplete CAR").body().length;
+    gangway.importCar(DAGS.car(FILE)).ok();
+
+    client.get(car(FILE), "Range: bytes=" + length + "-").expect(200);
+    client.get(car(FILE), "Range: bytes=" + (length - 1) + "-").expect(206);
+  }
 }

@@ -116,6 +116,11 @@ public final class ResponseStream extends OutputStream implements ByteSink {
     return started;
   }
 
+  /** Returns how many bytes have been written to this stream. */
+  public long written() {
+    return taken;
+  }
+
   void finish() throws IOException {
     if (taken < length) {
       throw new IOException(

@@ -9,11 +9,13 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.http.ByteRange;
 import dev.gangway.servlet.internal.http.Exchange;
+import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.http.ResponseStream;
 import dev.gangway.servlet.internal.http.Validators;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
@@ -29,6 +31,9 @@ final class CarRange {
    * because the second walk may need as much again before it sends a byte.
    */
   private static final double MAX_WORK = 0.45;
+
+  /** On a slow disk, the two walks must still end within the default stall timeout. */
+  private static final Duration MAX_TIME = Duration.ofSeconds(10);
 
   /** Ends a walk early. */
   private static final class Stop extends IOException {
@@ -68,7 +73,7 @@ final class CarRange {
       if (ranges.size() != 1) {
         return Optional.empty();
       }
-      long carLength = header.remaining() + lengthOf(blocks);
+      long carLength = header.remaining() + lengthOf(blocks, exchange.deadline());
       return exchange.servesRangesOf(carLength)
           ? Optional.of(new CarRange(blocks, header, carLength, ranges.get(0)))
           : Optional.empty();
@@ -77,6 +82,10 @@ final class CarRange {
       // same failure and report it.
       return Optional.empty();
     }
+  }
+
+  long start() {
+    return range.start();
   }
 
   void send(Exchange exchange, ResponseHead head) throws IOException {
@@ -92,11 +101,13 @@ final class CarRange {
         this::writeTo);
   }
 
-  private static long lengthOf(SeekableBlockStream blocks) throws IOException {
+  private static long lengthOf(SeekableBlockStream blocks, RequestDeadline deadline)
+      throws IOException {
+    Duration limit = deadline.elapsed().plus(MAX_TIME);
     AtomicLong length = new AtomicLong();
     SeekableBlockStream.Skipper counter =
         (cid, size) -> {
-          if (RequestBudget.workUsed() > MAX_WORK) {
+          if (RequestBudget.workUsed() > MAX_WORK || deadline.elapsed().compareTo(limit) > 0) {
             throw new Stop();
           }
           length.addAndGet(CarFraming.sectionLength(cid, size));

@@ -1,5 +1,7 @@
 package dev.gangway.servlet.internal.render;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -19,6 +21,13 @@ import org.apache.commons.codec.digest.DigestUtils;
 
 /** The blocks that prove a path, and the selected ones at its end, as a CARv1. */
 final class CarRenderer implements Renderer {
+  /**
+   * The CARs that were lately broken off, each as its entity tag and the length that the client
+   * got. That client's file has the invalid ending in it, so resuming from there would leave a
+   * corrupt CAR that looks whole.
+   */
+  private final Cache<String, Boolean> brokenOff =
+      Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();
 
   @Override
   public void render(ContentRequest request) throws IOException {
@@ -42,18 +51,24 @@ final class CarRenderer implements Renderer {
         return;
       }
       ByteBuffer header = CarFraming.header(List.of(car.path().cid()));
-      Optional<CarRange> range = CarRange.askedFor(exchange, validators, header, car.content());
+      Optional<CarRange> range =
+          CarRange.askedFor(exchange, validators, header, car.content())
+              .filter(asked -> brokenOff.getIfPresent(validators.etag() + asked.start()) == null);
       if (range.isPresent()) {
         range.get().send(exchange, head);
       } else {
-        exchange.stream(head, body -> write(exchange, header, car.content(), body));
+        exchange.stream(head, body -> write(exchange, validators, header, car.content(), body));
       }
     }
   }
 
   /** On a failure the blocks so far are still sent, since a client can verify and use them. */
-  private static void write(
-      Exchange exchange, ByteBuffer header, BlockStream blocks, ResponseStream body)
+  private void write(
+      Exchange exchange,
+      Validators validators,
+      ByteBuffer header,
+      BlockStream blocks,
+      ResponseStream body)
       throws IOException {
     body.write(header);
     try {
@@ -64,9 +79,10 @@ final class CarRenderer implements Renderer {
             block.requireIntact();
           });
     } catch (IOException | RuntimeException e) {
-      body.breakOff(
-          CarFraming.brokenEnd(ErrorRenderer.cause(exchange, ErrorRenderer.explain(exchange, e))),
-          e);
+      ByteBuffer ending =
+          CarFraming.brokenEnd(ErrorRenderer.cause(exchange, ErrorRenderer.explain(exchange, e)));
+      brokenOff.put(validators.etag() + (body.written() + ending.remaining()), true);
+      body.breakOff(ending, e);
       throw e;
     }
   }
