@@ -31,7 +31,7 @@ final class ListingCursor {
   ListingCursor(ContentRequest request, Entry.Directory directory) throws IOException {
     this.query = ListingQuery.of(request.exchange().query());
     this.request = request;
-    this.cursor = query.open(directory);
+    this.cursor = query.open(directory, request.exchange().deadline());
     this.upcoming = cursor.next();
   }
 

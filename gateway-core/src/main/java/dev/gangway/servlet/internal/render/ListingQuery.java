@@ -8,6 +8,8 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Query;
+import dev.gangway.servlet.internal.http.Phase;
+import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.util.Locale;
@@ -32,6 +34,7 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
   private static final int ENTRY_WORK = 200;
 
   private static final int CHARACTER_WORK = 4;
+  private static final int COMPARISONS_TO_INSERT = 10;
   private static final String AFTER = "after";
   private static final String AFTER_SIZE = "after-size";
 
@@ -47,12 +50,23 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
    * Returns the entries from the start of the page. If the directory has more than a page left, the
    * cursor gives at least one entry more, so that the caller can tell whether a next page exists.
    */
-  Entry.Directory.Cursor open(Entry.Directory directory) throws IOException {
+  Entry.Directory.Cursor open(Entry.Directory directory, RequestDeadline deadline)
+      throws IOException {
     Optional<String> after = query.get(AFTER);
-    if (order.isPresent()) {
-      return sorted(filtered(directory.list()), order.get());
+    Entry.Directory.Cursor stored =
+        after.isPresent() && order.isEmpty() ? directory.listAfter(after.get()) : directory.list();
+    if (filter.isEmpty() && order.isEmpty()) {
+      return stored;
     }
-    return filtered(after.isPresent() ? directory.listAfter(after.get()) : directory.list());
+    // Many shards may be fetched before anything is sent, and that is no stall.
+    Entry.Directory.Cursor matching =
+        filtered(
+            () -> {
+              Optional<DirectoryEntry> next = stored.next();
+              deadline.enter(Phase.PATH);
+              return next;
+            });
+    return order.isPresent() ? sorted(matching, order.get()) : matching;
   }
 
   /** Returns the query of the page that follows this entry. */
@@ -68,7 +82,12 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
         : () -> {
           Optional<DirectoryEntry> next = entries.next();
           while (next.isPresent() && !next.get().name().toLowerCase(Locale.ROOT).contains(wanted)) {
-            charge(next.get(), wanted.length());
+            int length = next.get().name().length();
+            // The last term is the worst case of the search.
+            RequestBudget.charge(
+                ENTRY_WORK
+                    + (long) CHARACTER_WORK * length
+                    + (long) Math.max(0, length - wanted.length()) * wanted.length());
             next = entries.next();
           }
           return next;
@@ -83,13 +102,15 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
     TreeSet<DirectoryEntry> first = new TreeSet<>(by::compare);
     RequestBudget.Hold memory = RequestBudget.newHold();
     long bytes = 0;
+    long longest = after.map(entry -> entry.name().length()).orElse(0);
     for (Optional<DirectoryEntry> next = entries.next(); next.isPresent(); next = entries.next()) {
       DirectoryEntry entry = next.get();
-      charge(entry, 1);
+      longest = Math.max(longest, entry.name().length());
+      RequestBudget.charge(ENTRY_WORK + CHARACTER_WORK * longest);
       if ((after.isEmpty() || by.compare(entry, after.get()) > 0)
           && (first.size() <= SORTED_PAGE || by.compare(entry, first.last()) < 0)
           && first.add(entry)) {
-        charge(entry, 10);
+        RequestBudget.charge(ENTRY_WORK + COMPARISONS_TO_INSERT * CHARACTER_WORK * longest);
         bytes +=
             weigh(entry)
                 - (first.size() > SORTED_PAGE + 1 ? weigh(requireNonNull(first.pollLast())) : 0);
@@ -107,18 +128,6 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
       throw new GatewayException(
           Kind.BAD_REQUEST, AFTER_SIZE + " cannot be \"" + text + "\"; use a number of bytes", e);
     }
-  }
-
-  /**
-   * Charges the work of examining an entry. {@code passes} is roughly how many times its name is
-   * scanned.
-   */
-  private static void charge(DirectoryEntry entry, int passes) {
-    RequestBudget.charge(
-        ENTRY_WORK
-            + (long) CHARACTER_WORK
-                * entry.name().length()
-                * Math.min(passes, entry.name().length()));
   }
 
   private static long weigh(DirectoryEntry entry) {
