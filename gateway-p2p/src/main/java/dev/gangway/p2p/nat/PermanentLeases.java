@@ -18,8 +18,10 @@ import java.lang.reflect.Method;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URL;
+import java.nio.charset.StandardCharsets;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.LongFunction;
 
 /**
  * Maps ports with a lease of 0, for a UPnP router that grants only permanent leases (its error
@@ -74,7 +76,7 @@ record PermanentLeases(Bus network, InetAddress source, URL control, String serv
   }
 
   @Override
-  public MappedPort mapPort(PortType type, int internal, int external, long unusedLifetime)
+  public MappedPort mapPort(PortType type, int internal, int external, long lifetime)
       throws InterruptedException {
     InetAddress address =
         call(
@@ -82,8 +84,8 @@ record PermanentLeases(Bus network, InetAddress source, URL control, String serv
                     control.getAuthority(), control.getFile(), service),
                 GetExternalIpAddressUpnpIgdResponse::new)
             .getIpAddress();
-    var unused =
-        call(
+    LongFunction<UpnpIgdHttpRequest> leaseOf =
+        seconds ->
             new AddPortMappingUpnpIgdRequest(
                 control.getAuthority(),
                 control.getFile(),
@@ -95,8 +97,14 @@ record PermanentLeases(Bus network, InetAddress source, URL control, String serv
                 source,
                 true,
                 "Gangway",
-                0),
-            AddPortMappingUpnpIgdResponse::new);
+                seconds);
+    // The library does not say why a router has refused, so the question is put once more.
+    String answer =
+        call(leaseOf.apply(lifetime), bytes -> new String(bytes, StandardCharsets.ISO_8859_1));
+    if (!answer.matches("(?s).*errorCode>\\s*725\\s*<.*")) {
+      throw new IllegalStateException("the router does not ask for a permanent lease");
+    }
+    var unused = call(leaseOf.apply(0), AddPortMappingUpnpIgdResponse::new);
     return new Lease(type, internal, external, address);
   }
 
