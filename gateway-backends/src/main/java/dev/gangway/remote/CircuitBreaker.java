@@ -125,7 +125,7 @@ final class CircuitBreaker {
         : Optional.empty();
   }
 
-  /** Starts to watch a request, or throws why none may be sent. The caller closes the result. */
+  /** Starts to watch a request, or throws why none may be sent. */
   Request begin() throws SourceException {
     Optional<SourceException> failure = lastingFailure();
     Duration pause = peer.pauseLeft();
@@ -212,23 +212,20 @@ final class CircuitBreaker {
     }
   }
 
-  /**
-   * One request, up to its response's headers. Closing it with no outcome means it was cancelled.
-   */
-  final class Request implements AutoCloseable {
+  /** One request, up to the start of its response's body. The caller reports one outcome. */
+  final class Request {
     private final long began = clock.nanoTime();
     private final Clock.Timer silence = clock.at(began + MAX_SILENCE.toNanos(), this::fellSilent);
-    private boolean ended;
 
     private Request() {}
 
     void answered() {
-      ended = true;
+      silence.cancel();
       CircuitBreaker.this.answered();
     }
 
     void failed(SourceException failure) {
-      ended = true;
+      silence.cancel();
       // Requests that were sent together and are told to wait count as one failure.
       boolean counts =
           switch (failure.fault()) {
@@ -242,10 +239,9 @@ final class CircuitBreaker {
       }
     }
 
-    @Override
-    public void close() {
+    void cancelled() {
       silence.cancel();
-      if (!ended && wasNoticeable()) {
+      if (wasNoticeable()) {
         countFailure();
       }
     }

@@ -200,8 +200,11 @@ final class HttpGateway implements Provider {
 
   private static void askForEmptyBlock(RemoteServer server, String target) throws IOException {
     try (WebResponse response = server.get(target, RAW_TYPE)) {
-      if (response.status() != 204 && response.status() != 410 && !saysNotFound(response)) {
-        response.requireOk().readAll(0);
+      if (response.status() != 204
+          && response.status() != 410
+          && !saysNotFound(response)
+          && response.requireOk().body().read() >= 0) {
+        throw new SourceException(Fault.UNUSABLE, "it sent bytes for the empty block");
       }
     }
   }

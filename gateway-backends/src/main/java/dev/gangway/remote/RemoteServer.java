@@ -98,15 +98,30 @@ record RemoteServer(
     if (breaker.isEmpty()) {
       return method.apply(request);
     }
-    try (CircuitBreaker.Request watched = breaker.get().begin()) {
-      try {
-        WebResponse response = method.apply(request);
-        response.serverError().ifPresentOrElse(watched::failed, watched::answered);
-        return response;
-      } catch (SourceException e) {
-        watched.failed(e);
-        throw e;
-      }
+    CircuitBreaker.Request watched = breaker.get().begin();
+    WebResponse response;
+    try {
+      response = method.apply(request);
+    } catch (SourceException e) {
+      watched.failed(e);
+      throw e;
+    } catch (IOException | RuntimeException | Error e) {
+      watched.cancelled();
+      throw e;
     }
+    if (response.status() == 200 && !response.header("Content-Length").equals("0")) {
+      // A proxy in front of a dead server may send the headers of a success, and nothing more.
+      response.onBodyStart(
+          started -> {
+            if (started) {
+              watched.answered();
+            } else {
+              watched.cancelled();
+            }
+          });
+    } else {
+      response.serverError().ifPresentOrElse(watched::failed, watched::answered);
+    }
+    return response;
   }
 }

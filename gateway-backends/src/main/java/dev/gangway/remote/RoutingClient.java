@@ -71,7 +71,7 @@ public final class RoutingClient implements ProviderRouter {
   RoutingClient(RemoteServer server, ProviderFactory providers, CircuitBreaker.Scheduler probes) {
     this.unguarded = server;
     this.breaker =
-        new CircuitBreaker(server.peer(), () -> awaitHeaders(server), PROBE_TIME, probes);
+        new CircuitBreaker(server.peer(), () -> awaitFirstByte(server), PROBE_TIME, probes);
     this.clock = probes.clock();
     this.noRecordsUntil = clock.nanoTime();
     this.server = server.behind(breaker);
@@ -209,12 +209,16 @@ public final class RoutingClient implements ProviderRouter {
     breaker.answered();
   }
 
-  /** The status tells whether the router works, so the rest of its search is not waited for. */
-  private static void awaitHeaders(RemoteServer server) throws IOException {
-    server
-        .get("/routing/v1/providers/" + Cid.EMPTY + "?" + RemoteServer.cacheBuster(), ACCEPT)
-        .requireOk()
-        .close();
+  /**
+   * The first byte of an answer shows that the router works, so the rest of its search is not
+   * waited for.
+   */
+  private static void awaitFirstByte(RemoteServer server) throws IOException {
+    try (WebResponse response =
+        server.get(
+            "/routing/v1/providers/" + Cid.EMPTY + "?" + RemoteServer.cacheBuster(), ACCEPT)) {
+      var unused = response.requireOk().body().read();
+    }
   }
 
   private static String query(Map<String, String> parameters) {

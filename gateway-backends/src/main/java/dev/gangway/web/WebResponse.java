@@ -5,6 +5,7 @@ import dev.gangway.fetch.SourceException.Fault;
 import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.HttpDates;
+import dev.gangway.internal.thread.Futures;
 import dev.gangway.web.internal.BodyInputStream;
 import dev.gangway.web.internal.DecodedBody;
 import dev.gangway.web.internal.HttpCall;
@@ -17,6 +18,9 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.apache.commons.io.input.ProxyInputStream;
 import org.eclipse.jetty.client.Response;
 import org.eclipse.jetty.http.HttpVersion;
 
@@ -31,11 +35,20 @@ public final class WebResponse implements Closeable {
   private final BodyInputStream wire;
   private final InputStream body;
   private final boolean fromPrivate;
+  private final CompletableFuture<Boolean> bodyStarted = new CompletableFuture<>();
 
   WebResponse(HttpCall.Head head) {
     this.response = head.response();
     this.wire = head.body();
-    this.body = WebFaults.of(DecodedBody.of(wire, header("Content-Encoding")));
+    this.body =
+        new ProxyInputStream(WebFaults.of(DecodedBody.of(wire, header("Content-Encoding")))) {
+          @Override
+          protected void afterRead(int count) {
+            if (count != 0) {
+              bodyStarted.complete(true);
+            }
+          }
+        };
     this.fromPrivate = head.fromPrivateAddress();
   }
 
@@ -92,6 +105,14 @@ public final class WebResponse implements Closeable {
   }
 
   /**
+   * Tells {@code listener} once whether the body's first byte or its end was read, or the response
+   * was closed before that.
+   */
+  public void onBodyStart(Consumer<Boolean> listener) {
+    Futures.onEnd(bodyStarted, listener, never -> {});
+  }
+
+  /**
    * Reads the whole body, and fails if it is longer than {@code limit}. If {@code Content-Length}
    * shows that beforehand, the body is not read.
    */
@@ -116,6 +137,7 @@ public final class WebResponse implements Closeable {
 
   @Override
   public void close() {
+    bodyStarted.complete(false);
     wire.close();
   }
 

@@ -38,9 +38,7 @@ class CircuitBreakerTest {
 
   private void fail(int times, SourceException failure) throws SourceException {
     for (int i = 0; i < times; i++) {
-      try (CircuitBreaker.Request request = breaker.begin()) {
-        request.failed(failure);
-      }
+      breaker.begin().failed(failure);
     }
   }
 
@@ -104,30 +102,26 @@ class CircuitBreakerTest {
             throw new InterruptedIOException();
           }
         };
-    try (CircuitBreaker.Request unused = breaker.begin()) {
-      clock.advance(CircuitBreaker.MAX_SILENCE);
-      assertThat(breaker.isSuspect()).isTrue();
-      Thread prober = new Thread(nextProbe());
-      prober.start();
-      probing.await();
-      clock.advanceMillis(4999);
-      assertThat(breaker.lastingFailure()).isEmpty();
-      clock.advanceMillis(1);
-      prober.join();
-      assertThat(breaker.lastingFailure().orElseThrow()).hasMessageContaining("no response");
-    }
+    breaker.begin();
+    clock.advance(CircuitBreaker.MAX_SILENCE);
+    assertThat(breaker.isSuspect()).isTrue();
+    Thread prober = new Thread(nextProbe());
+    prober.start();
+    probing.await();
+    clock.advanceMillis(4999);
+    assertThat(breaker.lastingFailure()).isEmpty();
+    clock.advanceMillis(1);
+    prober.join();
+    assertThat(breaker.lastingFailure().orElseThrow()).hasMessageContaining("no response");
   }
 
   @Test
   void oneSlowRequestAmongAnsweredOnesRaisesNoSuspicion() throws Exception {
-    try (CircuitBreaker.Request unused = breaker.begin()) {
-      clock.advanceMillis(1);
-      try (CircuitBreaker.Request other = breaker.begin()) {
-        other.answered();
-      }
-      clock.advance(Duration.ofSeconds(30));
-      assertThat(breaker.isSuspect()).isFalse();
-    }
+    breaker.begin();
+    clock.advanceMillis(1);
+    breaker.begin().answered();
+    clock.advance(Duration.ofSeconds(30));
+    assertThat(breaker.isSuspect()).isFalse();
   }
 
   @ParameterizedTest
@@ -135,23 +129,22 @@ class CircuitBreakerTest {
   void requestsThatAreCancelledCountOnlyIfTheyCostTime(int millis, boolean suspect)
       throws Exception {
     for (int i = 0; i < CircuitBreaker.MAX_FAILURES; i++) {
-      try (CircuitBreaker.Request unused = breaker.begin()) {
-        clock.advanceMillis(millis);
-      }
+      CircuitBreaker.Request request = breaker.begin();
+      clock.advanceMillis(millis);
+      request.cancelled();
     }
     assertThat(breaker.isSuspect()).isEqualTo(suspect);
   }
 
   @Test
   void anAnswerToARealRequestOutweighsAProbeThatFailsLater() throws Exception {
-    try (CircuitBreaker.Request slow = breaker.begin()) {
-      probe =
-          () -> {
-            slow.answered();
-            throw broken;
-          };
-      breakDown();
-    }
+    CircuitBreaker.Request slow = breaker.begin();
+    probe =
+        () -> {
+          slow.answered();
+          throw broken;
+        };
+    breakDown();
     assertThat(breaker.isSuspect()).isFalse();
   }
 
@@ -174,7 +167,7 @@ class CircuitBreakerTest {
     probesIn(CircuitBreaker.UNWANTED_AFTER.plusMinutes(1), false);
     assertThat(probesIn(Duration.ofHours(1), false)).isZero();
 
-    breaker.begin().close();
+    breaker.begin().cancelled();
     assertThat(breaker.isSuspect()).isTrue();
     nextProbe().run();
     assertThat(breaker.lastingFailure()).isPresent();

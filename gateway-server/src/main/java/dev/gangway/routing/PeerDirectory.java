@@ -10,7 +10,9 @@ import dev.gangway.remote.RoutingClient;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 
 /**
@@ -29,18 +31,26 @@ public interface PeerDirectory {
       @Override
       public CompletableFuture<?> providers(
           Cid cid, Map<String, String> filters, Predicate<PeerRecord> found) {
-        return dht.listProviders(cid, found::test);
+        return dht.listProviders(
+            cid,
+            peer -> {
+              var unused = found.test(peer);
+            });
       }
 
       @Override
       public CompletableFuture<?> peers(
           PeerId id, Map<String, String> filters, Predicate<PeerRecord> found) {
-        return dht.listPeer(id, found::test);
+        return dht.listPeer(
+            id,
+            peer -> {
+              var unused = found.test(peer);
+            });
       }
     };
   }
 
-  static PeerDirectory of(RoutingClient router, Executor threads) {
+  static PeerDirectory of(RoutingClient router, ExecutorService threads) {
     return new PeerDirectory() {
       @Override
       public CompletableFuture<?> providers(
@@ -63,11 +73,26 @@ public interface PeerDirectory {
       }
 
       private CompletableFuture<?> ask(Futures.IoFunction<RoutingClient, Boolean> call) {
-        return router.isAvailable()
-            ? CompletableFuture.completedFuture(router)
-                .thenApplyAsync(Futures.checked(call), threads)
-            : CompletableFuture.failedFuture(
-                new IOException(router.peer().id() + " cannot be asked now"));
+        if (!router.isAvailable()) {
+          return CompletableFuture.failedFuture(
+              new IOException(router.peer().id() + " cannot be asked now"));
+        }
+        CompletableFuture<Boolean> result = new CompletableFuture<>();
+        Future<?> task =
+            threads.submit(
+                () -> {
+                  try {
+                    result.complete(call.apply(router));
+                  } catch (IOException | RuntimeException e) {
+                    result.completeExceptionally(e);
+                  }
+                });
+        // A router that trickles its answer must not keep a search's place for ever.
+        Futures.onEnd(
+            result.orTimeout(RoutingApi.SEARCH.toSeconds() + 5, TimeUnit.SECONDS),
+            done -> {},
+            failure -> task.cancel(true));
+        return result;
       }
     };
   }

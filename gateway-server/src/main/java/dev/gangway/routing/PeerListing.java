@@ -47,6 +47,7 @@ final class PeerListing {
 
   private int bytes;
   private boolean ended;
+  private boolean answered;
   private Optional<Throwable> failure = Optional.empty();
 
   PeerListing(PeerFilter filter) {
@@ -90,12 +91,17 @@ final class PeerListing {
    * client is not told that there are no peers.
    */
   synchronized void requireAnswered() {
-    if (found.isEmpty() && (!ended || failure.isPresent())) {
+    if (found.isEmpty() && !answered && (!ended || failure.isPresent())) {
       throw new GatewayException(
           GatewayException.Kind.TIMEOUT,
           "no router has answered"
               + failure.map(cause -> ": " + cause.getMessage()).orElse(" in time"));
     }
+  }
+
+  /** Notes that one source has given its whole answer. */
+  synchronized void markAnswered() {
+    answered = true;
   }
 
   private synchronized void keep(PeerRecord peer) {

@@ -62,6 +62,7 @@ final class PeerSearches {
         directories.get().stream()
             .<CompletableFuture<?>>map(directory -> ask.apply(directory, listing::add))
             .toList();
+    calls.forEach(call -> Futures.onEnd(call, done -> listing.markAnswered(), failure -> {}));
     var unused =
         CompletableFuture.allOf(calls.toArray(CompletableFuture[]::new))
             .whenComplete(

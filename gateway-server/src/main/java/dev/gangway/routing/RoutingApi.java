@@ -34,7 +34,7 @@ public final class RoutingApi {
   private static final String NDJSON = "application/x-ndjson";
   private static final String RECORD = "application/vnd.ipfs.ipns-record";
   private static final Pattern PATH = Pattern.compile("/routing/v1/(providers|peers|ipns)/([^/]+)");
-  private static final Duration SEARCH = Duration.ofSeconds(30);
+  static final Duration SEARCH = Duration.ofSeconds(30);
 
   /** How long an answer that is not streamed waits for more peers after its first. */
   private static final Duration AFTER_FIRST = Duration.ofSeconds(2);

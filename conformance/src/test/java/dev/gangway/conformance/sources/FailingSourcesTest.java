@@ -9,8 +9,13 @@ import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.conformance.hostile.PartialRead;
 import dev.gangway.p2p.identity.Identity;
+import dev.gangway.path.ContentPath;
+import dev.gangway.publish.RecordTerms;
 import dev.gangway.publish.SigningKey;
+import java.time.Instant;
+import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
@@ -79,26 +84,64 @@ class FailingSourcesTest {
 
   @ParameterizedTest
   @ValueSource(ints = {0, 429, 500, 522})
-  void aDeadDefaultRouterLeavesTheAnswerToTheOthers(int status) throws Exception {
+  void aDeadDefaultRouterLeavesTheAnswerToTheDht(int status) throws Exception {
     Upstream dead =
         TESTBED.upstream(status == 0 ? Upstream.SILENT : call -> call.sendStatus(status));
-    Upstream alive = TESTBED.upstream(call -> call.sendStatus(404));
+    InProcessGateway dht =
+        TESTBED.keep(TESTBED.empty().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0", "--dht-server"));
     Client client =
         TESTBED
             .keep(
                 TESTBED
                     .empty()
                     .fetching(
-                        "--default-router",
-                        dead.url(),
-                        "--default-router",
-                        alive.url(),
-                        "--default-bootstrap",
-                        "/ip4/127.0.0.1/tcp/9/p2p/" + Identity.generate().id()))
+                        "--default-router", dead.url(), "--default-bootstrap", dht.multiaddr()))
             .client();
 
     client.get("/ipfs/" + absent()).expect(404);
     client.get("/ipns/" + SigningKey.generate().name()).expectText("no record of");
+  }
+
+  @Test
+  void withNoDhtASlowDefaultRouterIsWaitedForThoughAnIndexerHasSaidNo() throws Exception {
+    SigningKey key = SigningKey.generate();
+    byte[] record =
+        RecordTerms.DEFAULT
+            .sign(key, ContentPath.of(Dags.inline("found")), 0, Instant.now())
+            .toBytes();
+    Upstream indexer = TESTBED.upstream(call -> call.sendStatus(404));
+    Upstream slow = TESTBED.upstream(Upstream.SILENT);
+    slow.follow(
+        call -> {
+          if (call.target().contains("probe=")) {
+            call.hang();
+            return;
+          }
+          Await.until("it is suspect", () -> slow.calls().size() > 1);
+          Thread.sleep(500); // The look-up has time to give up on it, which it must not.
+          call.send(record);
+        });
+
+    TESTBED
+        .gateway(
+            "--default-router",
+            indexer.url(),
+            "--default-router",
+            slow.url(),
+            "--default-bootstrap",
+            "/ip4/127.0.0.1/tcp/9/p2p/" + Identity.generate().id())
+        .get("/ipns/" + key.name())
+        .expect(200)
+        .expectBody("found");
+  }
+
+  @Test
+  void aGatewayThatSendsHeadersAndNothingMoreIsPassedOver() throws Exception {
+    Upstream stalling = TESTBED.upstream(call -> call.sendPart(new byte[1], 0, Upstream.SILENT));
+    InProcessGateway gateway = TESTBED.keep(TESTBED.empty().fetching("--upstream", stalling.url()));
+    try (PartialRead unused = new PartialRead(gateway.port(), List.of("/ipfs/" + absent()))) {
+      Await.until("it is failing", () -> shows(gateway, "failing"));
+    }
   }
 
   @Test

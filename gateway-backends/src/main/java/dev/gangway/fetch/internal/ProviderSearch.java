@@ -50,7 +50,7 @@ final class ProviderSearch {
   static final Duration LINGER = Duration.ofSeconds(2);
 
   /**
-   * Once one router has answered, how often to check whether the remaining routers have become
+   * Once the DHT has answered, how often to check whether the remaining routers have become
    * suspect.
    */
   static final Duration RECHECK_SUSPECTS = Duration.ofMillis(250);
@@ -72,6 +72,7 @@ final class ProviderSearch {
   private int waiters;
   private boolean abandoned;
   private boolean answered;
+  private boolean dhtAnswered;
   private boolean exhausted;
   private long endedAt;
 
@@ -100,7 +101,7 @@ final class ProviderSearch {
   }
 
   /**
-   * If {@code routersMayBeGone}, a suspect router is waited for only until another has answered.
+   * If {@code routersMayBeGone}, a suspect router is waited for only until the DHT has answered.
    */
   void start(SourceCalls calls, Duration timeout, boolean routersMayBeGone) {
     this.routersMayBeGone = routersMayBeGone;
@@ -223,6 +224,7 @@ final class ProviderSearch {
     synchronized (this) {
       if (failure == null) {
         answered = true;
+        dhtAnswered |= router instanceof AsyncRouter;
         failures.remove(router.peer());
       } else {
         failures.put(router.peer(), failure);
@@ -251,7 +253,7 @@ final class ProviderSearch {
     Optional<ProviderRouter> suspect;
     synchronized (this) {
       recheck.cancel();
-      if (!routersMayBeGone || !answered || !isRunning()) {
+      if (!routersMayBeGone || !dhtAnswered || !isRunning()) {
         return;
       }
       suspect = awaited.stream().filter(Source::isSuspect).findFirst();

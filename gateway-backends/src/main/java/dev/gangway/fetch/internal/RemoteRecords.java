@@ -110,7 +110,7 @@ public final class RemoteRecords implements RecordSource {
     private final Map<Peer, Exception> failures = new LinkedHashMap<>();
     private Optional<IpnsRecord> best = Optional.empty();
     private boolean ended;
-    private boolean anyAnswered;
+    private boolean dhtAnswered;
 
     /**
      * The look-up's deadline. It comes a little before the request's own, so that the client gets
@@ -162,11 +162,11 @@ public final class RemoteRecords implements RecordSource {
     }
 
     /**
-     * A public router may have closed for good, so a suspect one is waited for only until another
-     * source has answered.
+     * A public router may have closed for good, so a suspect one is waited for only until the DHT
+     * has answered. Another router's answer is not enough, since an indexer has no records at all.
      */
     private boolean mayPassOverSuspects() {
-      return anyAnswered && sources.routersMayBeGone();
+      return dhtAnswered && sources.routersMayBeGone();
     }
 
     private long deadline() {
@@ -218,11 +218,11 @@ public final class RemoteRecords implements RecordSource {
           source.peer(),
           failure == null ? "found" : failure.getMessage());
       pending.remove(source.peer());
-      anyAnswered |=
-          failure == null
-              || (failure instanceof SourceException fault
-                  && fault.fault() == Fault.ABSENT
-                  && sources.tier().filter(source::equals).isEmpty());
+      boolean isDht = source instanceof AsyncRouter && sources.routers().contains(source);
+      dhtAnswered |=
+          isDht
+              && (failure == null
+                  || (failure instanceof SourceException fault && fault.fault() == Fault.ABSENT));
       if (failure != null && sources.tier().filter(source::equals).isEmpty()) {
         // The tier has only the records that were published to it, so its failures are left out:
         // its lack of a record does not show that there is none.
