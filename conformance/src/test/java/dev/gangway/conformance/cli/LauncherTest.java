@@ -59,6 +59,7 @@ class LauncherTest {
     "-XX:MaxRAM=256m, 104",
     "-Xms512m, 512",
     "-Xmx64m, 64",
+    "-XX:MaxRAM=64g -Xmn32m, 256",
     "-XX:MaxHeapSize=1g, 1024",
     "-XX:MaxRAM=8g -XX:+UseStringDeduplication -XX:MaxGCPauseMillis=9, 256"
   })
@@ -70,7 +71,9 @@ class LauncherTest {
 
   @Test
   void aFileOfOptionsCountsToo() throws IOException {
-    Path file = Files.writeString(temp.resolve("options"), "\"-XX:+UseSerialGC\"\r\n-Xmx80m\r\n");
+    Path file =
+        Files.writeString(
+            temp.resolve("options"), "\"-XX:+UseSerialGC\"\r\n-Xmx80m\r\n# -XX:+UseZGC\r\n");
     assertThat(heapMiB(flagsWith("JDK_JAVA_OPTIONS", "@" + file))).isEqualTo(80);
   }
 
