@@ -75,7 +75,7 @@ final class Pipeline {
       return true;
     }
     Route.Content target = (Route.Content) route;
-    exchange.folderAbove(() -> target.site().folderAbove(target.path()));
+
     refuseWideServiceWorker(exchange, target.path());
     Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));
     exchange.format(negotiation.format().label());

@@ -215,6 +215,8 @@ class DirectoriesTest {
     assertThat(namesIn("/ipfs/" + PLAIN + "?listing=json&sort=-size"))
         .startsWith("javascript:x", "łódź.txt")
         .endsWith(" ");
+    assertThat(namesIn("/ipfs/" + PLAIN + "?listing=json&filter=" + Percent.encode("ŁO\u0301")))
+        .containsExactly("łódź.txt");
     GATEWAY.get(url + "&sort=size&after=a&after-size=big").expect(400).expectText("after-size");
     assertThat(
             GATEWAY
@@ -228,13 +230,13 @@ class DirectoriesTest {
   void thePageForAMissingNameLinksToItsFolder() {
     String up = "<a rel=\"up\" href=\"";
     GATEWAY
-        .get("/ipfs/" + NESTED + "/a%20%231.png/nothing", "Accept: text/html")
+        .get("/ipfs/" + NESTED + "/a%20%231.png/100%25/no/such/thing", "Accept: text/html")
         .expect(404)
         .expectText(up + "/ipfs/" + NESTED + "/a%20%231.png/\"");
     GATEWAY
         .get("/nothing", "Accept: text/html", "Host: " + PLAIN + ".ipfs.localhost")
         .expectText(up + "/\"");
-    assertThat(GATEWAY.get("/ipfs/nonsense", "Accept: text/html").text()).doesNotContain(up);
+    assertThat(GATEWAY.get("/ipfs/" + INDEX + "/x", "Accept: text/html").text()).doesNotContain(up);
   }
 
   @Test

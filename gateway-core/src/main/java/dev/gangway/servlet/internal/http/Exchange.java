@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +36,7 @@ public final class Exchange implements Closeable {
   private final Optional<ResponseWriter.AsyncStart> asyncStart;
   private @Nullable FileBody unfinished;
   private String format = "default";
-  private Supplier<Optional<String>> folderAbove = Optional::empty;
+  private Optional<String> folderAbove = Optional.empty();
 
   /** Writes a body. */
   @FunctionalInterface
@@ -88,12 +87,12 @@ public final class Exchange implements Closeable {
     this.format = negotiated;
   }
 
-  /** Returns the URL of the folder that the asked path lies in, unless that path is a root. */
+  /** Returns the URL that the page for a missing path links to, if there is one. */
   public Optional<String> folderAbove() {
-    return folderAbove.get();
+    return folderAbove;
   }
 
-  public void folderAbove(Supplier<Optional<String>> url) {
+  public void folderAbove(Optional<String> url) {
     this.folderAbove = url;
   }
 

@@ -89,11 +89,7 @@ public final class ErrorRenderer {
     if (htmlForBrowsers && Negotiation.wantsHtml(exchange.header("Accept"))) {
       exchange.send(
           Pages.describe(head),
-          pages.error(
-              status + " " + answer.title(),
-              cause,
-              advice,
-              failure.kind() == Kind.NO_SUCH_PATH ? exchange.folderAbove() : Optional.empty()));
+          pages.error(status + " " + answer.title(), cause, advice, exchange.folderAbove()));
     } else {
       exchange.send(
           head.type("text/plain; charset=utf-8"), (cause + "\n" + advice + "\n").getBytes(UTF_8));

@@ -12,6 +12,7 @@ import dev.gangway.servlet.internal.http.Phase;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
+import java.text.Normalizer;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.TreeSet;
@@ -76,12 +77,12 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
   }
 
   private Entry.Directory.Cursor filtered(Entry.Directory.Cursor entries) {
-    String wanted = filter.toLowerCase(Locale.ROOT);
+    String wanted = fold(filter);
     return wanted.isEmpty()
         ? entries
         : () -> {
           Optional<DirectoryEntry> next = entries.next();
-          while (next.isPresent() && !next.get().name().toLowerCase(Locale.ROOT).contains(wanted)) {
+          while (next.isPresent() && !fold(next.get().name()).contains(wanted)) {
             int length = next.get().name().length();
             // The last term is the worst case of the search.
             RequestBudget.charge(
@@ -128,6 +129,14 @@ record ListingQuery(String filter, Optional<ListingOrder> order, Query query) {
       throw new GatewayException(
           Kind.BAD_REQUEST, AFTER_SIZE + " cannot be \"" + text + "\"; use a number of bytes", e);
     }
+  }
+
+  /**
+   * Upper case has one form of each letter, which lower case has not, and macOS writes accents as
+   * separate characters.
+   */
+  private static String fold(String text) {
+    return Normalizer.normalize(text.toUpperCase(Locale.ROOT), Normalizer.Form.NFC);
   }
 
   private static long weigh(DirectoryEntry entry) {

@@ -51,6 +51,10 @@ public final class Renderers implements Renderer {
       rendererOf(format).render(request);
     } catch (GatewayException e) {
       Exchange exchange = request.exchange();
+      if (e.kind() == GatewayException.Kind.NO_SUCH_PATH
+          && Negotiation.wantsHtml(exchange.header("Accept"))) {
+        exchange.folderAbove(NearestFolder.urlFor(request));
+      }
       if (e.kind() != GatewayException.Kind.NOT_ACCEPTABLE || exchange.isCommitted()) {
         throw e;
       }

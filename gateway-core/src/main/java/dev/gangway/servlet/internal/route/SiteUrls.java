@@ -1,7 +1,6 @@
 package dev.gangway.servlet.internal.route;
 
 import dev.gangway.path.ContentPath;
-import java.util.List;
 import java.util.Optional;
 
 /**
@@ -31,18 +30,6 @@ public record SiteUrls(Kind kind, String host, String contextPath) {
     }
     int below = url.indexOf('/', "/ipfs/".length());
     return contextPath + (below < 0 ? "/" : url.substring(below));
-  }
-
-  /** Returns the URL of the folder that a path lies in, unless the path is a root. */
-  public Optional<String> folderAbove(ContentPath path) {
-    List<String> segments = path.segments();
-    return segments.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            url(
-                ContentPath.parse("/" + path.namespace() + "/" + path.root())
-                    .join(String.join("/", segments.subList(0, segments.size() - 1)))
-                    .withTrailingSlash(true)));
   }
 
   /** Returns the URL of a path under any root, if the site has a gateway to go to. */
