@@ -149,7 +149,7 @@ public final class CarReader {
             "truncated: its sender broke off at offset "
                 + start
                 + ": "
-                + text.substring(CarFraming.BROKEN_END.length()).replaceFirst("]\n$", ""),
+                + text.substring(CarFraming.BROKEN_END.length()).replaceFirst("(?s)]\n.*", ""),
             e);
       }
       throw new CarException(

@@ -34,7 +34,11 @@ final class ServeCommand implements Subcommand {
       Shutdown.closeOnSignal(resources, terminal);
       Gateway gateway = Gateway.start(settings, resources);
       resources.add(HeapSizer.watch()::close);
-      settings.gatewayFile().ifPresent(file -> advertise(file, gateway, resources, terminal));
+      // No certificate names a loopback address, so a URL with TLS would be of no use in the file.
+      settings
+          .gatewayFile()
+          .filter(file -> gateway.url().startsWith("http:"))
+          .ifPresent(file -> advertise(file, gateway, resources, terminal));
       Hangup.onIt(
           () -> {
             gateway.reload().run();
