@@ -53,10 +53,8 @@ class CarRangesTest {
 
   @RegisterExtension static final ServedContent GATEWAY = new ServedContent(DAGS);
 
-  /** Of several replicas, only the one that sent a CAR is sure to have it at hand. */
   private static Response whole(String url) {
-    GATEWAY.get(url).expect(200);
-    return GATEWAY.get(url).expect(200).expect("Accept-Ranges", "none");
+    return GATEWAY.get(url).expect(200);
   }
 
   @ParameterizedTest
@@ -77,7 +75,7 @@ class CarRangesTest {
       })
   void anyRangeIsThatPartOfTheWholeCar(String selection) {
     String url = "/ipfs/" + ROOT + selection + "format=car";
-    byte[] whole = whole(url).body();
+    byte[] whole = whole(url).expect("Accept-Ranges", "none").body();
     Random random = new Random(1);
     for (int from = 0; from < whole.length; from += 1 + random.nextInt(whole.length / 20)) {
       int last =
