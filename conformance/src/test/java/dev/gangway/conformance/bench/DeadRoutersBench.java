@@ -50,7 +50,7 @@ final class DeadRoutersBench {
       for (Upstream.Script death : deaths.values()) {
         List<String> flags = new ArrayList<>(List.of("--default-bootstrap", network.bootstrap()));
         for (int i = 0; i < 2; i++) {
-          Upstream router = new Upstream(new Client(9), death);
+          Upstream router = new Upstream(new Client(9), death).evenForProbes();
           started.add(router::close);
           flags.addAll(List.of("--default-router", router.url()));
         }

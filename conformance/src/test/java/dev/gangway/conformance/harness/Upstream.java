@@ -36,6 +36,7 @@ public final class Upstream implements AutoCloseable {
   private final AtomicLong sent = new AtomicLong();
   private final AtomicInteger active = new AtomicInteger();
   private volatile Script script;
+  private volatile boolean probesFollowScript;
 
   public interface Script {
     void answer(Call call) throws Exception;
@@ -55,6 +56,16 @@ public final class Upstream implements AutoCloseable {
       throw new UncheckedIOException(e);
     }
     return packed.toByteArray();
+  }
+
+  /**
+   * Has the gateway's background probes follow the script too, as they do at a server that is
+   * really broken. By default a probe succeeds and is not counted, since whether one is sent
+   * depends on how long a test takes.
+   */
+  public Upstream evenForProbes() {
+    probesFollowScript = true;
+    return this;
   }
 
   public void follow(Script next) {
@@ -103,6 +114,10 @@ public final class Upstream implements AutoCloseable {
         head = SocketServer.readHead(in)) {
       Call call = new Call(head, socket);
       in.skipNBytes(Long.parseLong("0" + call.header("Content-Length")));
+      if (!probesFollowScript && call.target().matches(".*[?&]probe=.*")) {
+        call.sendStatus(200);
+        continue;
+      }
       active.incrementAndGet();
       calls.add(call);
       try {

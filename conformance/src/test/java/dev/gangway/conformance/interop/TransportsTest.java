@@ -153,7 +153,7 @@ class TransportsTest {
     Daemon server =
         fetchFrom(
             kubo.address(),
-            "-Dio.netty.native.workdir=/proc",
+            "-Djava.library.path=/proc -Dio.netty.native.workdir=/proc",
             "--p2p-listen",
             "/ip4/127.0.0.1/udp/0/quic-v1");
 

@@ -14,6 +14,7 @@ import dev.gangway.p2p.identity.Identity;
 import dev.gangway.path.ContentPath;
 import dev.gangway.publish.RecordTerms;
 import dev.gangway.publish.SigningKey;
+import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import java.util.UUID;
@@ -26,6 +27,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** A source that keeps failing is passed over on every path that talks to it. */
 class FailingSourcesTest {
   @RegisterExtension static final Testbed TESTBED = new Testbed(new Dags());
+
+  private static Upstream upstream(Upstream.Script script) throws IOException {
+    return TESTBED.upstream(script).evenForProbes();
+  }
 
   private static String absent() {
     return Dags.absent(UUID.randomUUID().toString()).toString();
@@ -47,7 +52,7 @@ class FailingSourcesTest {
   @ParameterizedTest
   @ValueSource(strings = {"--upstream", "--router"})
   void aSourceThatAnswers522GetsOnlyProbesUntilItIsWell(String role) throws Exception {
-    Upstream server = TESTBED.upstream(call -> call.sendStatus(522));
+    Upstream server = upstream(call -> call.sendStatus(522));
     InProcessGateway gateway =
         TESTBED.keep(TESTBED.empty().fetching("--routing-api", role, server.url()));
     Client client = gateway.client();
@@ -73,7 +78,7 @@ class FailingSourcesTest {
   @Test
   void aGatewayThatFailsOnlyForWhatItLacksStaysInUse() throws Exception {
     Upstream server =
-        TESTBED.upstream(call -> call.sendStatus(call.target().contains("bafkqaaa") ? 200 : 504));
+        upstream(call -> call.sendStatus(call.target().contains("bafkqaaa") ? 200 : 504));
     Client client = TESTBED.gateway("--upstream", server.url());
     for (int i = 0; i < 4; i++) {
       String cid = absent();
@@ -85,8 +90,7 @@ class FailingSourcesTest {
   @ParameterizedTest
   @ValueSource(ints = {0, 429, 500, 522})
   void aDeadDefaultRouterLeavesTheAnswerToTheDht(int status) throws Exception {
-    Upstream dead =
-        TESTBED.upstream(status == 0 ? Upstream.SILENT : call -> call.sendStatus(status));
+    Upstream dead = upstream(status == 0 ? Upstream.SILENT : call -> call.sendStatus(status));
     InProcessGateway dht =
         TESTBED.keep(TESTBED.empty().serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0", "--dht-server"));
     Client client =
@@ -109,8 +113,8 @@ class FailingSourcesTest {
         RecordTerms.DEFAULT
             .sign(key, ContentPath.of(Dags.inline("found")), 0, Instant.now())
             .toBytes();
-    Upstream indexer = TESTBED.upstream(call -> call.sendStatus(404));
-    Upstream slow = TESTBED.upstream(Upstream.SILENT);
+    Upstream indexer = upstream(call -> call.sendStatus(404));
+    Upstream slow = upstream(Upstream.SILENT);
     slow.follow(
         call -> {
           if (call.target().contains("probe=")) {
@@ -137,7 +141,7 @@ class FailingSourcesTest {
 
   @Test
   void aGatewayThatSendsHeadersAndNothingMoreIsPassedOver() throws Exception {
-    Upstream stalling = TESTBED.upstream(call -> call.sendPart(new byte[1], 0, Upstream.SILENT));
+    Upstream stalling = upstream(call -> call.sendPart(new byte[1], 0, Upstream.SILENT));
     InProcessGateway gateway = TESTBED.keep(TESTBED.empty().fetching("--upstream", stalling.url()));
     try (PartialRead unused = new PartialRead(gateway.port(), List.of("/ipfs/" + absent()))) {
       Await.until("it is failing", () -> shows(gateway, "failing"));
@@ -146,7 +150,7 @@ class FailingSourcesTest {
 
   @Test
   void aRouterThatSaysToWaitIsLeftAloneByTheRoutingApiAndByPublishing() throws Exception {
-    Upstream router = TESTBED.upstream(call -> call.sendStatus(429, "Retry-After: 900"));
+    Upstream router = upstream(call -> call.sendStatus(429, "Retry-After: 900"));
     Gangway gangway = TESTBED.empty();
     InProcessGateway gateway =
         TESTBED.keep(gangway.fetching("--routing-api", "--router", router.url()));
@@ -163,10 +167,9 @@ class FailingSourcesTest {
 
   @Test
   void aRouterThatTakesNoRecordsIsAskedOnceAndIsNoFailure() throws Exception {
-    Upstream indexer = TESTBED.upstream(call -> call.sendStatus(404));
+    Upstream indexer = upstream(call -> call.sendStatus(404));
     Upstream router =
-        TESTBED.upstream(
-            call -> call.sendStatus(call.header("Content-Type").isEmpty() ? 404 : 200));
+        upstream(call -> call.sendStatus(call.header("Content-Type").isEmpty() ? 404 : 200));
     Gangway gangway = TESTBED.empty();
     InProcessGateway gateway =
         TESTBED.keep(gangway.fetching("--router", indexer.url(), "--router", router.url()));
