@@ -213,11 +213,7 @@ public final class Peer {
     failed(waited);
     if (backOffLeft().isZero()) {
       Instant now = book.now();
-      Duration brief =
-          Collections.max(
-              List.of(
-                  BRIEF_BACK_OFF, Duration.between(reachedAt, now).dividedBy(OUTAGE_TO_BACK_OFF)));
-      backOffUntil = now.plus(Collections.min(List.of(backOff(++backOffs), brief)));
+      backOffUntil = now.plus(backOff(++backOffs, Duration.between(reachedAt, now)));
     }
   }
 
@@ -274,6 +270,15 @@ public final class Peer {
   public static Duration backOff(int failuresInARow) {
     return Collections.min(
         List.of(FIRST_BACK_OFF.multipliedBy(1L << Math.min(failuresInARow - 1, 20)), MAX_BACK_OFF));
+  }
+
+  /**
+   * As {@link #backOff(int)}, but the wait passes two seconds only up to a twentieth of {@code
+   * outage}, the time since the source last worked.
+   */
+  public static Duration backOff(int failuresInARow, Duration outage) {
+    Duration brief = Collections.max(List.of(BRIEF_BACK_OFF, outage.dividedBy(OUTAGE_TO_BACK_OFF)));
+    return Collections.min(List.of(backOff(failuresInARow), brief));
   }
 
   /** Gives a dropped peer a new chance, because a router has named it again. */

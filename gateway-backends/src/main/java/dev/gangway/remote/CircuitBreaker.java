@@ -49,8 +49,7 @@ final class CircuitBreaker {
   private static final Duration NOTICEABLE = Duration.ofMillis(250);
 
   private static final Duration MAX_PROBE_TIME = Duration.ofSeconds(35);
-  private static final Duration BRIEF_WAIT = Duration.ofSeconds(2);
-  private static final int OUTAGE_TO_WAIT = 20;
+
   private static final Set<Fault> FAILURES =
       EnumSet.of(Fault.FAILED, Fault.BUSY, Fault.UNREACHABLE);
 
@@ -189,13 +188,13 @@ final class CircuitBreaker {
       return;
     }
     state = State.FAILING;
-    Duration wait = Peer.backOff(++failedProbes);
+    failedProbes++;
     // A source that the operator named may be the only one, so its probes stay frequent: a short
     // outage must not be followed by a long wait.
-    Duration brief =
-        Collections.max(
-            List.of(BRIEF_WAIT, Duration.ofNanos((now - failingSince) / OUTAGE_TO_WAIT)));
-    scheduleProbe(peer.isReserved() ? Collections.min(List.of(wait, brief)) : wait);
+    scheduleProbe(
+        peer.isReserved()
+            ? Peer.backOff(failedProbes, Duration.ofNanos(now - failingSince))
+            : Peer.backOff(failedProbes));
   }
 
   /** Without probes we cannot tell when the server is back, so the next request may try it. */
