@@ -83,7 +83,7 @@ public record ContentAddress(
       return new ContentAddress(
           root.get().join(Percent.decode(path)), suffix, Optional.empty(), false);
     }
-    Optional<String> uri = Query.parse(suffix.split("#", 2)[0].replaceFirst("^\\?", "")).get("uri");
+    Optional<String> uri = Query.ofSuffix(suffix).get("uri");
     if (path.matches("/ip[fn]s/?") && uri.filter(inner -> !inner.contains("uri=")).isPresent()) {
       return parse(uri.get());
     }

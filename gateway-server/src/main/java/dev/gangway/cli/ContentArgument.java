@@ -91,7 +91,7 @@ record ContentArgument(ContentAddress address) {
   }
 
   private Query query() {
-    return Query.parse(address.suffix().split("#", 2)[0].replaceFirst("^\\?", ""));
+    return Query.ofSuffix(address.suffix());
   }
 
   private static ImmutablePath resolve(ContentPath asked, Backend backend) throws IOException {

@@ -108,10 +108,11 @@ final class PeerListing {
     PeerRecord known =
         peer.addresses().isEmpty() ? withoutAddress.get(peer.id()) : latest.get(Key.of(peer));
     PeerRecord merged = known == null ? peer : merge(known, peer);
-    if (ended || merged.equals(known) || bytes + weigh(merged) > MAX_BYTES) {
+    int weight = weigh(merged);
+    if (ended || merged.equals(known) || bytes + weight > MAX_BYTES) {
       return;
     }
-    bytes += weigh(merged);
+    bytes += weight;
     if (merged.addresses().isEmpty()) {
       withoutAddress.put(merged.id(), merged);
     } else {

@@ -24,6 +24,14 @@ public final class Query {
     return raw == null || raw.isEmpty() ? EMPTY : new Query(List.of(raw.split("&", -1)));
   }
 
+  /**
+   * Parses the query in what follows a URL's path, which may start with a question mark and end in
+   * a fragment.
+   */
+  public static Query ofSuffix(String suffix) {
+    return parse(suffix.split("#", 2)[0].replaceFirst("^\\?", ""));
+  }
+
   /** Returns the decoded value of the first parameter with this name, unless that is empty. */
   public Optional<String> get(String name) {
     for (String parameter : parameters) {

@@ -66,12 +66,7 @@ public final class AddressText {
   }
 
   private static String read(Foreign protocol, ByteBuffer in) {
-    byte[] value =
-        new byte
-            [protocol.valueSize() == LENGTH_PREFIXED
-                ? (int) Math.min(Varint.read(in), WireAddresses.MAX_BYTES)
-                : protocol.valueSize()];
-    in.get(value);
+    byte[] value = WireAddresses.readValue(protocol.valueSize(), in);
     return "/"
         + protocol.name()
         + (protocol.valueSize() == 0 ? "" : "/" + protocol.valueText().apply(value));

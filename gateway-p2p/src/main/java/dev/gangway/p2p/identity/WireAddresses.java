@@ -68,7 +68,7 @@ public final class WireAddresses {
       for (ByteBuffer in = bytes.slice(); in.hasRemaining() && in.limit() <= MAX_BYTES; ) {
         Protocol protocol = readProtocol(in);
         protocols.add(protocol);
-        readValue(protocol, in);
+        readValue(sizeOf(protocol), in);
       }
       return protocols;
     } catch (IllegalArgumentException | BufferUnderflowException e) {
@@ -95,7 +95,7 @@ public final class WireAddresses {
    */
   static Part readPart(ByteBuffer in) throws UnknownHostException {
     Protocol protocol = readProtocol(in);
-    return new Part(protocol, toText(protocol, readValue(protocol, in)));
+    return new Part(protocol, toText(protocol, readValue(sizeOf(protocol), in)));
   }
 
   private static Protocol readProtocol(ByteBuffer in) {
@@ -118,10 +118,11 @@ public final class WireAddresses {
     };
   }
 
-  private static byte[] readValue(Protocol protocol, ByteBuffer in) {
-    byte[] value =
-        new byte
-            [sizeOf(protocol) < 0 ? (int) Math.min(Varint.read(in), MAX_BYTES) : sizeOf(protocol)];
+  /**
+   * Reads a value of {@code size} bytes, or if that is negative, one that starts with its length.
+   */
+  static byte[] readValue(int size, ByteBuffer in) {
+    byte[] value = new byte[size < 0 ? (int) Math.min(Varint.read(in), MAX_BYTES) : size];
     in.get(value);
     return value;
   }

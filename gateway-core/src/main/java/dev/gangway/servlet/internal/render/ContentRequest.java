@@ -121,9 +121,12 @@ public record ContentRequest(
   void admit(ImmutablePath other) {
     List<String> inSite =
         other.segments().subList(siteRoot.segments().size(), other.segments().size());
-    admission.accept(
-        ContentPath.parse("/" + asked.namespace() + "/" + asked.root())
-            .join(String.join("/", inSite)));
+    admission.accept(askedRoot().join(String.join("/", inSite)));
+  }
+
+  /** Returns the root of the path that the client asked for, with no segments. */
+  ContentPath askedRoot() {
+    return ContentPath.parse("/" + asked.namespace() + "/" + asked.root());
   }
 
   Query query() {

@@ -50,7 +50,7 @@ final class ListingRenderer {
         new ListingPage(
             Utf8.readable(path.toString()),
             path.namespace().toString(),
-            crumbs(site, path),
+            crumbs(site, request.askedRoot(), path.segments()),
             resolved.cid().toString(),
             url,
             Utf8.readable(page.query().filter()),
@@ -142,14 +142,12 @@ final class ListingRenderer {
    * Returns the breadcrumbs of a path. Each link is made only when it is sent, since their total
    * size grows with the square of the path's length.
    */
-  private static List<Hyperlink> crumbs(SiteUrls site, ContentPath path) {
-    ContentPath root = ContentPath.parse("/" + path.namespace() + "/" + path.root());
-    List<String> segments = path.segments();
+  private static List<Hyperlink> crumbs(SiteUrls site, ContentPath root, List<String> segments) {
     return ByteStrings.view(
         segments.size() + 1,
         count ->
             new Hyperlink(
-                count == 0 ? path.root() : Utf8.readable(segments.get(count - 1)),
+                count == 0 ? root.root() : Utf8.readable(segments.get(count - 1)),
                 crumbUrl(site, root.join(String.join("/", segments.subList(0, count))))));
   }
 

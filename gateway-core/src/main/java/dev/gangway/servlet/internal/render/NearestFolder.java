@@ -30,8 +30,7 @@ final class NearestFolder {
         missing = middle;
       }
     }
-    ContentPath root =
-        ContentPath.parse("/" + request.asked().namespace() + "/" + request.asked().root());
+    ContentPath root = request.askedRoot();
     return found < 0
         ? Optional.empty()
         : Optional.of(
