@@ -70,6 +70,12 @@ class LauncherTest {
   }
 
   @Test
+  void theUserMayUnlockDiagnosticOptionsToo() {
+    assertThat(flagsWith("JAVA_OPTS", "-XX:+UnlockDiagnosticVMOptions -XX:+DebugNonSafepoints"))
+        .containsEntry("DebugNonSafepoints", "true");
+  }
+
+  @Test
   void aFileOfOptionsCountsToo() throws IOException {
     Path file =
         Files.writeString(
