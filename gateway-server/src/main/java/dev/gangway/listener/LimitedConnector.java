@@ -39,10 +39,7 @@ public final class LimitedConnector extends ServerConnector {
    */
   private final Semaphore unadmitted = new Semaphore(MAX_UNADMITTED);
 
-  /**
-   * If {@code threads} is null, the server's pool is used. If {@code selectors} is -1, Jetty
-   * chooses their number.
-   */
+  /** If {@code threads} is null, the server's pool is used. */
   public LimitedConnector(
       Server jetty,
       @Nullable Executor threads,

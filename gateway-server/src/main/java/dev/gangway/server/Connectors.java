@@ -33,6 +33,9 @@ public final class Connectors {
    */
   private static final int FEW_STREAMS = 16;
 
+  /** The most that a response's headers may take. */
+  static final int MAX_RESPONSE_HEAD = 128 << 10;
+
   private Connectors() {}
 
   /** Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. */
@@ -41,7 +44,7 @@ public final class Connectors {
     return new LimitedConnector(
         jetty,
         new IoPool(tls.map(Https::waiting).orElse(0)),
-        -1,
+        IoPool.EVENT_LOOPS,
         connections,
         connections.gateway(),
         protocols(tls, connections.gateway()::isPressed));
@@ -67,7 +70,7 @@ public final class Connectors {
     // This buffer is small because a client that does not read keeps it allocated. Jetty switches
     // to the maximum size for headers that do not fit.
     http.setResponseHeaderSize(2 << 10);
-    http.setMaxResponseHeaderSize(128 << 10);
+    http.setMaxResponseHeaderSize(MAX_RESPONSE_HEAD);
     http.setSendServerVersion(false);
     http.setHeaderCacheSize(0); // The cache would take a table for each connection.
 

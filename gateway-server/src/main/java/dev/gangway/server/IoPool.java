@@ -8,9 +8,12 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
  * requests.
  */
 final class IoPool extends QueuedThreadPool {
+  /** One for each two cores. The other half is for the workers and the kernel's network code. */
+  static final int EVENT_LOOPS = (Runtime.getRuntime().availableProcessors() + 1) / 2;
+
   /** {@code waiting} is how many handshakes may be waiting for a certificate. */
   IoPool(int waiting) {
-    super(waiting + 8 + 2 * Runtime.getRuntime().availableProcessors(), 6);
+    super(waiting + 8 + 2 * Runtime.getRuntime().availableProcessors(), 5 + EVENT_LOOPS);
     setName("gangway-io");
     setStopTimeout(1000);
   }
