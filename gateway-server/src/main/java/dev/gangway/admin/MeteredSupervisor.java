@@ -5,15 +5,12 @@ import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 
 /**
- * Passes requests on to another supervisor, and reports how each ended.
- *
- * @param atOnce is run for each request that {@code admitAtOnce} admits, which is each replay
+ * Passes requests on to another supervisor, and counts them. Those that {@code admitAtOnce} admits
+ * are the replays.
  */
-public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener, Runnable atOnce)
-    implements Supervisor {
+public record MeteredSupervisor(Supervisor inner, RequestMetrics metrics) implements Supervisor {
   @Override
   public Visit begin(String client) {
     return metered(inner.begin(client));
@@ -23,7 +20,7 @@ public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener, Ru
   public Optional<Visit> admitAtOnce(String client, long bytes) {
     Optional<Visit> visit = inner.admitAtOnce(client, bytes);
     if (visit.isPresent()) {
-      atOnce.run();
+      metrics.countReplay();
     }
     return visit.map(this::metered);
   }
@@ -48,7 +45,7 @@ public record MeteredSupervisor(Supervisor inner, Consumer<Outcome> listener, Ru
       @Override
       public void end(Outcome outcome) {
         visit.end(outcome);
-        listener.accept(outcome);
+        metrics.record(outcome);
       }
 
       @Override

@@ -8,29 +8,21 @@ import dev.gangway.internal.thread.Faults;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
-import dev.gangway.traffic.Outcome;
 import dev.gangway.web.Endpoint;
-import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Tags;
-import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
@@ -39,20 +31,10 @@ import java.util.stream.Stream;
  */
 public final class Metrics {
   private static final String OTHER = "other";
-  private static final List<Duration> BUCKETS =
-      LongStream.of(1, 5, 25, 100, 250, 1000, 2500, 10_000, 30_000, 300_000)
-          .mapToObj(Duration::ofMillis)
-          .toList();
-
-  private record Labels(String host, String format, int status) {}
-
-  private record Meters(
-      Counter requests, Counter bytes, Counter cut, Timer firstByte, Timer duration) {}
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-  private final Map<Labels, Meters> byLabels = new ConcurrentHashMap<>();
-  private final LongAdder replays = new LongAdder();
+  private final RequestMetrics requests;
   private final Statistics statistics;
   private final Alerts alerts;
   private final Set<String> ownLabels;
@@ -65,28 +47,11 @@ public final class Metrics {
     this.statistics = statistics;
     this.alerts = alerts;
     this.ownLabels = Set.copyOf(ownLabels);
+    this.requests = new RequestMetrics(ownLabels);
   }
 
-  public void record(Outcome outcome) {
-    Meters meters =
-        byLabels.computeIfAbsent(
-            new Labels(hostLabel(outcome.host()), outcome.format(), outcome.status()),
-            this::meters);
-    meters.requests().increment();
-    meters.bytes().increment((double) outcome.bytes());
-    meters.firstByte().record(outcome.firstByte());
-    meters.duration().record(outcome.total());
-    if (outcome.cut()) {
-      meters.cut().increment();
-    }
-  }
-
-  public void countReplay() {
-    replays.increment();
-  }
-
-  long requests() {
-    return (long) byLabels.values().stream().mapToDouble(meters -> meters.requests().count()).sum();
+  public RequestMetrics requests() {
+    return requests;
   }
 
   /**
@@ -107,41 +72,8 @@ public final class Metrics {
     return registry.scrape();
   }
 
-  private Meters meters(Labels labels) {
-    Tags tags =
-        Tags.of(
-            "host",
-            labels.host(),
-            "format",
-            labels.format(),
-            "status",
-            Integer.toString(labels.status()));
-    return new Meters(
-        Counter.builder("gangway.requests")
-            .description("Requests that have ended")
-            .tags(tags)
-            .register(registry),
-        Counter.builder("gangway.response.bytes")
-            .description("Bytes of their bodies")
-            .tags(tags)
-            .register(registry),
-        Counter.builder("gangway.responses.cut")
-            .description("Responses that broke off after their status")
-            .tags(tags)
-            .register(registry),
-        timer("gangway.first.byte", "Time to the first byte", tags),
-        timer("gangway.request.duration", "Time to the last byte", tags));
-  }
-
-  private Timer timer(String name, String help, Tags tags) {
-    return Timer.builder(name)
-        .description(help)
-        .tags(tags)
-        .serviceLevelObjectives(BUCKETS.toArray(Duration[]::new))
-        .register(registry);
-  }
-
   private void makeGauges() {
+    registry.getPrometheusRegistry().register(requests);
 
     gauge(
         "gangway.requests.in.flight",
@@ -189,7 +121,7 @@ public final class Metrics {
         "gangway.requests.replayed",
         "Requests that were answered on the event loop",
         Tags.empty(),
-        replays::sum);
+        requests::replays);
     counter(
         "gangway.cache.misses",
         "Blocks that had to be fetched",
@@ -288,19 +220,6 @@ public final class Metrics {
         .description(help)
         .tags(tags)
         .register(registry);
-  }
-
-  /** Returns the label for a host. A host such as {@code CID.ipfs.HOST} gets the label of HOST. */
-  private String hostLabel(String host) {
-    if (ownLabels.isEmpty()) {
-      return OTHER;
-    }
-    String name = host.toLowerCase(Locale.ROOT);
-    String gateway =
-        name.substring(
-                Math.max(0, Math.max(name.lastIndexOf(".ipfs."), name.lastIndexOf(".ipns."))))
-            .replaceFirst("^\\.ip[fn]s\\.", "");
-    return ownLabels.contains(name) ? name : ownLabels.contains(gateway) ? gateway : OTHER;
   }
 
   private String sourceLabel(Peer peer) {

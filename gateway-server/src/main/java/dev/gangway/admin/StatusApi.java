@@ -62,7 +62,7 @@ public final class StatusApi {
         "alerts",
         alerts(true),
         "requests",
-        metrics.requests(),
+        metrics.requests().count(),
         "inFlight",
         statistics.clients().inFlight(),
         "waiting",

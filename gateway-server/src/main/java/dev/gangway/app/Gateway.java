@@ -123,8 +123,7 @@ public record Gateway(
             resources,
             held -> held.add(adminServer.advertiseIn(addressFile)));
 
-    Supervisor supervisor =
-        new MeteredSupervisor(clients, admin.metrics()::record, admin.metrics()::countReplay);
+    Supervisor supervisor = new MeteredSupervisor(clients, admin.metrics().requests());
     GatewayConfig config =
         PartSettings.compressingServlet(settings)
             .replays(changes(storage.store(), content.policy(), admin.purges()))
