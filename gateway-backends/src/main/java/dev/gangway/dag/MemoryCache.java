@@ -34,6 +34,13 @@ public final class MemoryCache implements BlockCache {
     CachedBlock(Block block) {
       this.block = block;
     }
+
+    Block read() {
+      if (!referenced) { // Writing the flag at each read would make the cores fight over it.
+        referenced = true;
+      }
+      return block;
+    }
   }
 
   public MemoryCache(BlockSource stored) {
@@ -52,8 +59,7 @@ public final class MemoryCache implements BlockCache {
     if (slot == null) {
       return stored.find(cid);
     }
-    slot.referenced = true;
-    return Optional.of(slot.block.as(cid));
+    return Optional.of(slot.read().as(cid));
   }
 
   @Override
@@ -62,8 +68,7 @@ public final class MemoryCache implements BlockCache {
     if (slot == null) {
       return stored.findInMemory(cid);
     }
-    slot.referenced = true;
-    return Optional.of(slot.block.as(cid));
+    return Optional.of(slot.read().as(cid));
   }
 
   @Override

@@ -3,7 +3,6 @@ package dev.gangway.limits;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.peers.BanScore;
 import java.time.Instant;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 
 /** One client's usage so far, and what is left of its limits. It is safe for many threads. */
@@ -11,7 +10,7 @@ public final class ClientAccount {
   private final String id;
   private final RequestQueue queue;
   private final Throttle bandwidth = new Throttle();
-  private final AtomicInteger active = new AtomicInteger();
+  private final LongAdder active = new LongAdder();
   private final LongAdder requests = new LongAdder();
   private final LongAdder refused = new LongAdder();
   private final LongAdder bytes = new LongAdder();
@@ -37,12 +36,12 @@ public final class ClientAccount {
 
   /** Counts a request as active. The caller closes the ticket. */
   RequestQueue.Ticket begin() {
-    active.incrementAndGet();
+    active.increment();
     return queue.new Ticket();
   }
 
   void end(long sent, boolean admitted) {
-    active.decrementAndGet();
+    active.decrement();
     requests.increment();
     bytes.add(sent);
     if (!admitted) {
@@ -51,7 +50,7 @@ public final class ClientAccount {
   }
 
   void leave() {
-    active.decrementAndGet();
+    active.decrement();
   }
 
   /** Scores one refusal, and returns whether that has earned a ban. */
@@ -64,6 +63,11 @@ public final class ClientAccount {
 
   synchronized Stats stats(Instant now) {
     return new Stats(
-        id, requests.sum(), refused.sum(), bytes.sum(), active.get(), score.valueAt(now));
+        id,
+        requests.sum(),
+        refused.sum(),
+        bytes.sum(),
+        Math.max(0, active.intValue()),
+        score.valueAt(now));
   }
 }

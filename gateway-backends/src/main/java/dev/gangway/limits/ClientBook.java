@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.internal.budget.SampledReads;
 import dev.gangway.net.Subnet;
 import dev.gangway.peers.Ban;
 import dev.gangway.peers.Bans;
@@ -117,9 +118,11 @@ public final class ClientBook implements Supervisor {
   }
 
   private ClientVisit open(String client) {
-    ClientAccount account = requireNonNull(accounts.get(idOf(client), newAccount));
+    String id = idOf(client);
+    ClientAccount known = SampledReads.get(accounts, id);
     active.increment();
-    return new ClientVisit(client, account);
+    return new ClientVisit(
+        client, known != null ? known : requireNonNull(accounts.get(id, newAccount)));
   }
 
   private static String idOf(String client) {

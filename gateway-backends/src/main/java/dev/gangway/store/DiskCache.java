@@ -10,6 +10,7 @@ import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.SampledReads;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.LockFile;
 import dev.gangway.internal.sqlite.Database;
@@ -115,7 +116,7 @@ public final class DiskCache implements BlockCache, Closeable {
 
   @Override
   public Optional<Block> findInMemory(Cid cid) {
-    Verified found = verified.getIfPresent(cid.multihash());
+    Verified found = SampledReads.get(verified, cid.multihash());
     if (found == null
         || found.epoch() != found.slot().pack().epoch()
         || !found.mapped().isInMemory()) {
@@ -203,7 +204,7 @@ public final class DiskCache implements BlockCache, Closeable {
    * costs no query of an index.
    */
   private Optional<Block> find(Cid cid, boolean counted) throws IOException {
-    Verified found = verified.getIfPresent(cid.multihash());
+    Verified found = SampledReads.get(verified, cid.multihash());
     if (found == null || found.epoch() != found.slot().pack().epoch()) {
       Optional<Block> stored;
       try {

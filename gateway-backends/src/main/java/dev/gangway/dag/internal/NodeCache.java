@@ -7,6 +7,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.Reservation;
+import dev.gangway.internal.budget.SampledReads;
 import dev.gangway.ipld.Codec;
 import dev.gangway.ipld.Step;
 import dev.gangway.unixfs.FileNode;
@@ -109,7 +110,7 @@ public final class NodeCache {
    */
   private <T> T cached(Block block, Function<Decoded, @Nullable T> part, Supplier<T> parser) {
     Supplier<Optional<T>> known =
-        () -> Optional.ofNullable(decoded.getIfPresent(block.cid())).map(part);
+        () -> Optional.ofNullable(SampledReads.get(decoded, block.cid())).map(part);
     return known.get().orElseGet(() -> parse(block, () -> known.get().orElseGet(parser)));
   }
 

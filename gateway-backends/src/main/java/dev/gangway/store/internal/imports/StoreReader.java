@@ -8,6 +8,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.SampledReads;
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.sqlite.DamagedDatabaseException;
 import dev.gangway.ipld.Leaves;
@@ -67,7 +68,7 @@ public final class StoreReader implements Closeable {
 
   public Optional<Block> find(Cid cid) throws IOException {
     View current = currentView();
-    MappedBlock known = current.verified().getIfPresent(cid.multihash());
+    MappedBlock known = SampledReads.get(current.verified(), cid.multihash());
     return known != null ? Optional.of(known.block().as(cid)) : load(cid, current);
   }
 
@@ -75,7 +76,7 @@ public final class StoreReader implements Closeable {
     View current = view;
     MappedBlock known =
         current.generation() == files.generation()
-            ? current.verified().getIfPresent(cid.multihash())
+            ? SampledReads.get(current.verified(), cid.multihash())
             : null;
     return known != null && known.isInMemory()
         ? Optional.of(known.block().as(cid))
