@@ -60,6 +60,9 @@ final class ClientConnection {
    */
   private static final int PROGRESS_BYTES = 4 << 10;
 
+  /** Covers what an ordinary request adds to a connection's charge. */
+  private static final int MAX_OVERCHARGE = 64 << 10;
+
   /** The ways to end a connection. Neither may block, nor call back on the same thread. */
   interface Socket {
     /** Closes gracefully, as with HTTP/2's GOAWAY, if the protocol has a way to. */
@@ -94,6 +97,10 @@ final class ClientConnection {
 
   // Guarded by this. The lock is never held while the table evicts.
   private long charged;
+
+  /** What the table has been told, which may be more than {@link #charged}: see {@link #report}. */
+  private long reported;
+
   private long activeAt;
   private long moved;
   private long received;
@@ -229,6 +236,10 @@ final class ClientConnection {
     handedOver += change;
   }
 
+  synchronized int requests() {
+    return requests;
+  }
+
   RequestLane lane() {
     return lane;
   }
@@ -288,6 +299,12 @@ final class ClientConnection {
     socket.abort();
   }
 
+  synchronized void dropOvercharge() {
+    if (!closed) {
+      report(charged);
+    }
+  }
+
   /**
    * Notes that the socket has closed. Until its requests end, their memory is charged to the table
    * as draining.
@@ -295,7 +312,8 @@ final class ClientConnection {
   synchronized void closed() {
     if (!closed) {
       closed = true;
-      table.charge(-charged);
+      table.charge(-reported);
+      reported = 0;
       charged = 0;
       settle();
     }
@@ -331,6 +349,21 @@ final class ClientConnection {
                 : HEAD_GROWTH * Math.min(received, MAX_READ_AHEAD))
             + ofRequests
             + (long) THREAD_BYTES * blocked;
-    table.charge(charged - before);
+    report(
+        charged < reported && reported - charged <= MAX_OVERCHARGE && table.hasPlentyOfRoom()
+            ? reported
+            : charged);
+  }
+
+  /**
+   * Tells the table what this connection holds. While there is plenty of room, a small fall is not
+   * told until the next sweep. A busy connection then keeps one charge from request to request, and
+   * the event loops do not all write the table's counter.
+   */
+  private void report(long bytes) {
+    if (bytes != reported) {
+      table.charge(bytes - reported);
+      reported = bytes;
+    }
   }
 }

@@ -83,6 +83,11 @@ public final class ConnectionTable {
     return open.size();
   }
 
+  /** Returns how many requests are under way on the open connections. */
+  public synchronized int requests() {
+    return open.stream().mapToInt(ClientConnection::requests).sum();
+  }
+
   /** Returns how many connections have been closed at a limit. */
   public long evictions() {
     return evictions.sum();
@@ -168,6 +173,10 @@ public final class ConnectionTable {
     }
   }
 
+  boolean hasPlentyOfRoom() {
+    return bytes.get() < limits.memory() / 4;
+  }
+
   void charge(long change) {
     bytes.addAndGet(change);
   }
@@ -200,6 +209,7 @@ public final class ConnectionTable {
       nextToGo.clear();
     }
     all.forEach(each -> each.closeIfHeadBeganBefore(now - limits.headTimeout().toNanos()));
+    all.forEach(ClientConnection::dropOvercharge);
     all.forEach(each -> each.lane().advance());
     if (blocked.get() > maxBlocked()) {
       for (ClientConnection.Snapshot each :

@@ -114,6 +114,24 @@ class ConnectionTableTest {
   }
 
   @Test
+  void aConnectionKeepsItsChargeBetweenRequestsOnlyWhileThereIsRoomAndUntilTheSweep() {
+    ClientConnection busy = open("busy", "127.0.0.1");
+    long idle = table.bytes();
+    busy.requestBegan(false, 0);
+    long serving = table.bytes();
+    busy.requestEnded(0);
+    assertThat(table.bytes()).isEqualTo(serving).isGreaterThan(idle);
+    table.sweep();
+    assertThat(table.bytes()).isEqualTo(idle);
+
+    open("heavy", "127.0.0.1").requestBegan(false, 300_000);
+    long crowded = table.bytes();
+    busy.requestBegan(false, 0);
+    busy.requestEnded(0);
+    assertThat(table.bytes()).isEqualTo(crowded);
+  }
+
+  @Test
   void aHeadHasItsDeadlineFromItsFirstByte() {
     ClientConnection slow = open("slow", "127.0.0.1");
     ClientConnection served = open("served", "127.0.0.1");
