@@ -6,8 +6,6 @@ import dev.gangway.failure.GatewayException.Kind;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * The ranges that a request asks for (RFC 9110, section 14), before the content's size is known.
@@ -17,7 +15,6 @@ public record RangeHeader(List<Selection> ranges) {
 
   private static final int MAX_RANGES = 32;
   private static final String UNIT = "bytes=";
-  private static final Pattern RANGE = Pattern.compile("(\\d*+)[ \\t]*+-[ \\t]*+(\\d*+)");
 
   /** A unit other than bytes is ignored, as the RFC demands. */
   public static RangeHeader parse(String header) {
@@ -30,14 +27,18 @@ public record RangeHeader(List<Selection> ranges) {
           Kind.BAD_REQUEST,
           "the Range header has " + items.size() + " ranges; ask for 1 to " + MAX_RANGES);
     }
-    return new RangeHeader(items.stream().map(RangeHeader::parseRange).toList());
+    List<Selection> ranges = new ArrayList<>(items.size());
+    for (String item : items) {
+      ranges.add(parseRange(item));
+    }
+    return new RangeHeader(List.copyOf(ranges));
   }
 
   private static Selection parseRange(String item) {
-    Matcher range = RANGE.matcher(item);
-    if (range.matches()) {
-      String first = range.group(1);
-      String last = range.group(2);
+    int dash = item.indexOf('-');
+    String first = dash < 0 ? item : item.substring(0, dash).stripTrailing();
+    String last = item.substring(dash + 1).stripLeading();
+    if (dash >= 0 && isDigits(first) && isDigits(last)) {
       if (first.isEmpty() && !last.isEmpty()) {
         // "-0" asks for the last zero bytes. It is unsatisfiable, like a start past the end.
         return Selection.bytes(number(last) == 0 ? Long.MAX_VALUE : -number(last), -1);
@@ -49,6 +50,15 @@ public record RangeHeader(List<Selection> ranges) {
     throw new GatewayException(
         Kind.BAD_REQUEST,
         "\"" + item + "\" is not a byte range; write one like 0-499, 500- or -500");
+  }
+
+  private static boolean isDigits(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+        return false;
+      }
+    }
+    return true;
   }
 
   private static long number(String digits) {
