@@ -3,12 +3,15 @@ package dev.gangway.servlet;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.http.FileRanges;
 import dev.gangway.servlet.internal.http.OutputBufferPool;
 import dev.gangway.servlet.internal.http.RangeHeader;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseHead;
+import dev.gangway.servlet.internal.replay.EncodedHead;
+import dev.gangway.servlet.internal.replay.RecordedResponse;
 import dev.gangway.servlet.internal.replay.ReplyBody;
 import dev.gangway.traffic.Outcome;
 import dev.gangway.traffic.Supervisor;
@@ -28,14 +31,16 @@ import org.jspecify.annotations.Nullable;
 public final class Replay {
   private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
-  /** The {@code Server-Timing} of every replay, which looks up no host and resolves no path. */
-  private static final String TIMING = "host;dur=0.00, path;dur=0.00";
-
   private final GatewayParts gateway;
   private final RequestHead request;
-  private final ResponseHead head;
-  private final String format;
+  private final RecordedResponse reply;
+  private final EncodedHead.Encoder encoder;
   private final long began = System.nanoTime();
+
+  /** This request's own head. The usual request has none, as it gets the reply's encoded one. */
+  private @Nullable ResponseHead head;
+
+  private @Nullable EncodedHead encoded;
   private Supervisor.@Nullable Visit visit;
   private @Nullable ByteBuffer buffer;
   private ReplyBody.@Nullable Page page;
@@ -44,28 +49,49 @@ public final class Replay {
   private long bodySize;
   private long sent;
 
-  Replay(GatewayParts gateway, RequestHead request, ResponseHead head, String format) {
+  Replay(
+      GatewayParts gateway,
+      RequestHead request,
+      RecordedResponse reply,
+      EncodedHead.Encoder encoder) {
     this.gateway = gateway;
     this.request = request;
-    this.head = head;
-    this.format = format;
+    this.reply = reply;
+    this.encoder = encoder;
   }
 
   public int status() {
-    return head.status();
+    return head == null ? 200 : head.status();
   }
 
   /** Returns the {@code Content-Length}, or -1 if there is to be none. */
   public long length() {
-    return head.length();
+    return head == null ? encoded().length() : head.length();
   }
 
   /** Passes every header but {@code Content-Length} to {@code field}. Call it once. */
   public void forEachHeader(BiConsumer<String, String> field) {
-    gateway.settings().headers().forEachWith(head, request.header("Origin"), field);
-    if (gateway.settings().serverTiming()) {
-      field.accept("Server-Timing", TIMING);
-    }
+    encoder.forEachHeader(
+        head == null ? describeWhole(reply.newHead()) : head,
+        request.header("Origin"),
+        field,
+        field);
+  }
+
+  /** Returns the {@code Content-Type}, for a server that uses {@link #putHeaderLines}. */
+  public Optional<String> contentType() {
+    return encoded().type();
+  }
+
+  /**
+   * Writes every header but {@code Content-Length} and {@code Content-Type} as HTTP/1.1 lines. A
+   * server may use this instead of {@link #forEachHeader}, and it is faster, since most replays of
+   * a response share the lines. If they do not fit, it may be called again with a larger buffer.
+   *
+   * @throws java.nio.BufferOverflowException if they do not fit
+   */
+  public void putHeaderLines(ByteBuffer out) {
+    encoded().putTo(out);
   }
 
   /**
@@ -100,7 +126,7 @@ public final class Replay {
       }
       deadline.startSending(buffer == null ? 1 : buffer.limit());
       deadline.suspend(() -> {}, abort);
-      gateway.inFlight().watch(deadline);
+      gateway.inFlight().addWaiting(deadline);
     }
   }
 
@@ -110,9 +136,7 @@ public final class Replay {
    */
   public void end(boolean whole) {
     release();
-    if (deadline == null) {
-      gateway.inFlight().release();
-    } else {
+    if (deadline != null) {
       deadline.end();
       gateway.inFlight().release(deadline);
     }
@@ -121,8 +145,8 @@ public final class Replay {
         .end(
             new Outcome(
                 request.serverName(),
-                format,
-                head.status(),
+                reply.format(),
+                status(),
                 sent,
                 deadline == null ? total : total.minus(deadline.elapsed()).abs(),
                 total,
@@ -133,49 +157,45 @@ public final class Replay {
    * Applies the request's conditions and ranges, and reads the body. Returns false if only the
    * servlet can answer.
    */
-  boolean prepare(ReplyBody body, Backend inMemory) throws IOException {
-    // A malformed Range throws here, since the servlet refuses it even where it has no effect.
-    var unused = RangeHeader.parse(request.header("Range"));
-    if (head.becomesNotModified(request::header)) {
-      return true;
+  boolean prepare(Backend inMemory) throws IOException {
+    boolean usual =
+        request.header("Range").isEmpty()
+            && reply.meetsConditions(request::header)
+            && !gateway.settings().headers().echoes(request.header("Origin"));
+    if (usual) {
+      encoded = reply.usualHead(encoder, this::describeWhole);
+    } else {
+      head = reply.newHead();
+      // A malformed Range throws here, since the servlet refuses it even where it has no effect.
+      var unused = RangeHeader.parse(request.header("Range"));
+      if (head.becomesNotModified(request::header)) {
+        return true;
+      }
     }
-    boolean headersOnly = request.method().equals("HEAD");
-    if (body instanceof ReplyBody.Page made) {
-      gateway.settings().requireSize(head.length());
-      return headersOnly || preparePage(made);
+    if (reply.body() instanceof ReplyBody.Page made) {
+      gateway.settings().requireSize(length());
+      return isHead() || preparePage(made);
     }
+    Entry.File file = ((ReplyBody.Content) reply.body()).in(inMemory);
     FileRanges parts =
-        FileRanges.select(
-            head, ((ReplyBody.Content) body).in(inMemory), request::header, gateway.settings());
+        head == null
+            ? FileRanges.whole(file)
+            : FileRanges.select(head, file, request::header, gateway.settings());
     if (parts.count() != 1) {
       return false;
     }
-    gateway.settings().requireSize(parts.describe(head).length());
-    if (headersOnly) {
-      parts.probe();
-      return true;
+    if (head != null) {
+      parts.describe(head);
     }
-    // The bytes are copied now, so that a mapped file that is truncated while a slow client reads
-    // cannot corrupt the response.
-    bodySize = head.length();
-    buffer =
-        bodySize <= OutputBufferPool.LARGE
-            ? gateway.settings().buffers().takeLarge().orElse(null)
-            : null;
-    if (buffer != null) {
-      parts.writeTo(buffer::put);
-    }
-    return buffer != null;
+    gateway.settings().requireSize(length());
+    return prepareFile(parts);
   }
 
   boolean admit(String client) {
-    if (!gateway.inFlight().tryAdmit()) {
-      return false;
-    }
-    visit = gateway.config().supervisor().admitAtOnce(client, bodySize).orElse(null);
-    if (visit == null) {
-      gateway.inFlight().release();
-    }
+    visit =
+        gateway.inFlight().hasRoom()
+            ? gateway.config().supervisor().admitAtOnce(client, bodySize).orElse(null)
+            : null;
     return visit != null;
   }
 
@@ -188,13 +208,53 @@ public final class Replay {
     }
   }
 
-  private boolean preparePage(ReplyBody.Page made) {
+  private boolean isHead() {
+    return request.method().equals("HEAD");
+  }
+
+  private ResponseHead describeWhole(ResponseHead recorded) {
+    return reply.body() instanceof ReplyBody.Content file
+        ? FileRanges.describeWhole(recorded, file.size())
+        : recorded;
+  }
+
+  private EncodedHead encoded() {
+    if (encoded == null) {
+      encoded = encoder.encode(requireNonNull(head), request.header("Origin"), Optional.empty());
+    }
+    return encoded;
+  }
+
+  private boolean prepareFile(FileRanges parts) throws IOException {
+    if (isHead()) {
+      parts.probe();
+      return true;
+    }
+    // The bytes are copied now, so that a mapped file that is truncated while a slow client reads
+    // cannot corrupt the response.
+    bodySize = length();
+    buffer =
+        bodySize <= OutputBufferPool.LARGE
+            ? gateway.settings().buffers().takeLarge().orElse(null)
+            : null;
+    if (buffer != null) {
+      parts.writeTo(buffer::put);
+    }
+    return buffer != null;
+  }
+
+  private boolean preparePage(ReplyBody.Page made) throws IOException {
     buffer = gateway.settings().buffers().takeLarge().orElse(null);
+    bodySize = made.size();
+    if (buffer != null && bodySize <= OutputBufferPool.LARGE) {
+      // The page is copied whole, so it need not be kept, or charged, while the client reads.
+      made.asFile().read(0, bodySize, buffer::put);
+      return true;
+    }
     Optional<Iterator<byte[]>> entered = buffer == null ? Optional.empty() : made.enter();
     if (entered.isPresent()) {
       page = made;
       pieces = entered.get();
-      bodySize = made.size();
     }
     return entered.isPresent();
   }

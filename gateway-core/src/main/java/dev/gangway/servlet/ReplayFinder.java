@@ -5,6 +5,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.http.AcceptEncoding;
 import dev.gangway.servlet.internal.http.CacheControl;
+import dev.gangway.servlet.internal.replay.EncodedHead;
 import dev.gangway.servlet.internal.replay.RecordedResponse;
 import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.replay.ReplyCache;
@@ -27,11 +28,13 @@ final class ReplayFinder {
   private final GatewayParts gateway;
   private final ReplyCache cache;
   private final Backend inMemory;
+  private final EncodedHead.Encoder encoder;
 
   ReplayFinder(GatewayParts gateway, ReplyCache cache, Backend inMemory) {
     this.gateway = gateway;
     this.cache = cache;
     this.inMemory = inMemory;
+    this.encoder = new EncodedHead.Encoder(gateway.settings());
   }
 
   Recording record(RequestHead request) {
@@ -43,9 +46,9 @@ final class ReplayFinder {
     if (reply == null) {
       return Optional.empty();
     }
-    Replay replay = new Replay(gateway, request, reply.newHead(), reply.format());
+    Replay replay = new Replay(gateway, request, reply, encoder);
     try (RequestBudget unused = RequestBudget.attachWithNoWaiting()) {
-      if (replay.prepare(reply.body(), inMemory) && replay.admit(clientOf(request))) {
+      if (replay.prepare(inMemory) && replay.admit(clientOf(request))) {
         return Optional.of(replay);
       }
     } catch (IOException | GatewayException | InternalError notAtOnce) {
@@ -80,9 +83,10 @@ final class ReplayFinder {
   }
 
   private String clientOf(RequestHead request) {
-    return gateway
-        .proxies()
-        .client(request.remoteAddress(), List.of(request.header("X-Forwarded-For")));
+    String forwardedFor = request.header("X-Forwarded-For");
+    return forwardedFor.isEmpty()
+        ? request.remoteAddress()
+        : gateway.proxies().client(request.remoteAddress(), List.of(forwardedFor));
   }
 
   private String forwarded(RequestHead request, String header) {

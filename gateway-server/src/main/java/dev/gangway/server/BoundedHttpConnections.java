@@ -8,7 +8,9 @@ import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.internal.HttpConnection;
+import org.jspecify.annotations.Nullable;
 
 /**
  * HTTP/1.1 with a limit on the number of header fields. Jetty limits only their bytes, and a very
@@ -27,9 +29,26 @@ final class BoundedHttpConnections extends HttpConnectionFactory {
     return configure(new Bounded(getHttpConfiguration(), connector, endPoint), connector, endPoint);
   }
 
+  /** Returns the connection's reusable field, or null unless the request came by HTTP/1. */
+  static @Nullable HeaderLines headerLinesOf(Request request) {
+    return request.getConnectionMetaData().getConnection() instanceof Bounded connection
+            && request.getConnectionMetaData().getHttpVersion() != HttpVersion.HTTP_2
+        ? connection.headerLines()
+        : null;
+  }
+
   private static final class Bounded extends HttpConnection {
+    private @Nullable HeaderLines headerLines;
+
     Bounded(HttpConfiguration http, Connector connector, EndPoint endPoint) {
       super(http, connector, endPoint);
+    }
+
+    HeaderLines headerLines() {
+      if (headerLines == null) {
+        headerLines = new HeaderLines();
+      }
+      return headerLines;
     }
 
     @Override

@@ -15,12 +15,17 @@ import org.eclipse.jetty.util.Callback;
  */
 final class EventLoopHandler extends Handler.Wrapper {
   private final GatewayServlet gateway;
+  private final boolean headersAreRead;
   private final HeaderFields fields = new HeaderFields();
 
-  /** {@code blocking} is what workers run. */
-  EventLoopHandler(GatewayServlet gateway, Handler blocking) {
+  /**
+   * {@code blocking} is what workers run. {@code headersAreRead} says that the access log looks at
+   * a response's headers, so that they cannot be sent as {@link HeaderLines}.
+   */
+  EventLoopHandler(GatewayServlet gateway, boolean headersAreRead, Handler blocking) {
     super(blocking);
     this.gateway = gateway;
+    this.headersAreRead = headersAreRead;
   }
 
   @Override
@@ -30,9 +35,10 @@ final class EventLoopHandler extends Handler.Wrapper {
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
-    Optional<Replay> replay = gateway.replay(new JettyRequestHead(request));
+    Optional<Replay> replay = gateway.replay(JettyRequestHead.of(request));
     if (replay.isPresent()) {
-      new ReplayWriter(replay.get(), request, response, callback).start(fields);
+      HeaderLines lines = headersAreRead ? null : BoundedHttpConnections.headerLinesOf(request);
+      new ReplayWriter(replay.get(), lines, request, response, callback).start(fields);
     } else {
       Workers.handOver(
           request.getComponents().getExecutor(), getHandler(), request, response, callback);

@@ -75,11 +75,20 @@ public final class GatewayServer implements Closeable {
         new Server(
             new WorkerPool(config.maxRequests()),
             null,
+            // HTTP/2 takes a buffer of the maximum size for every response's headers, so the pool
+            // must keep that size.
             new ArrayByteBufferPool(
-                0, 2 << 10, 64 << 10, Integer.MAX_VALUE, IDLE_BUFFERS, IDLE_BUFFERS));
-    Handler gateway = handler(config, backend, store, options.robots(), others);
+                0,
+                2 << 10,
+                Connectors.MAX_RESPONSE_HEAD,
+                Integer.MAX_VALUE,
+                IDLE_BUFFERS,
+                IDLE_BUFFERS));
+    Handler gateway = handler(options, config, backend, store, others);
     this.requests =
-        new GracefulShutdown(tls.map(https -> besideTls(https, config, gateway)).orElse(gateway));
+        new GracefulShutdown(
+            options.connections().gateway(),
+            tls.map(https -> besideTls(https, config, gateway)).orElse(gateway));
     jetty.setHandler(
         new RequestCounter(new ShortBodies(options.connections().gateway(), requests)));
     jetty.setDynamic(false);
@@ -196,10 +205,10 @@ public final class GatewayServer implements Closeable {
   }
 
   private static Handler handler(
+      Options options,
       GatewayConfig config,
       Backend backend,
       BlockStore store,
-      Optional<Path> robots,
       Map<String, HttpServlet> others)
       throws IOException {
     ServletContextHandler context = new ServletContextHandler("/");
@@ -214,10 +223,13 @@ public final class GatewayServer implements Closeable {
     context.addServlet(gateway, "/*").setAsyncSupported(true);
 
     others.forEach((path, servlet) -> context.addServlet(servlet, path).setAsyncSupported(true));
-    if (robots.isPresent()) {
-      context.addServlet(new RobotsServlet(robots.get()), ROBOTS).setAsyncSupported(true);
+    if (options.robots().isPresent()) {
+      context.addServlet(new RobotsServlet(options.robots().get()), ROBOTS).setAsyncSupported(true);
     }
-    return new EventLoopHandler(gateway, new ConnectHandler(hosts, new Admission(config), context));
+    return new EventLoopHandler(
+        gateway,
+        options.accessLog().isPresent() && options.logFormat() == AccessLogFormat.JSON,
+        new ConnectHandler(hosts, new Admission(config), context));
   }
 
   /**

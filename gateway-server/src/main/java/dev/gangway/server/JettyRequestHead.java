@@ -7,7 +7,20 @@ import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.server.Request;
 
-record JettyRequestHead(Request request) implements RequestHead {
+/**
+ * @param nameLengths has a bit for the length of each header's name, modulo 64. A replay asks for a
+ *     dozen headers that most requests lack, and this rules most of them out with no search.
+ */
+record JettyRequestHead(Request request, long nameLengths) implements RequestHead {
+  static JettyRequestHead of(Request request) {
+    HttpFields fields = request.getHeaders();
+    long lengths = 0;
+    for (int i = 0; i < fields.size(); i++) {
+      lengths |= 1L << fields.getField(i).getName().length();
+    }
+    return new JettyRequestHead(request, lengths);
+  }
+
   @Override
   public String method() {
     return request.getMethod();
@@ -25,6 +38,10 @@ record JettyRequestHead(Request request) implements RequestHead {
 
   @Override
   public String header(String name) {
+    return (nameLengths & 1L << name.length()) == 0 ? "" : search(name);
+  }
+
+  private String search(String name) {
     HttpFields fields = request.getHeaders();
     String lines = null;
     for (int i = 0; i < fields.size(); i++) {

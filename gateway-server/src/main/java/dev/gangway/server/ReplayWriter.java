@@ -12,6 +12,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.BufferUtil;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.IteratingCallback;
+import org.jspecify.annotations.Nullable;
 
 /** Sends a replay, a part at a time, with no thread waiting for its client. */
 final class ReplayWriter extends IteratingCallback {
@@ -21,22 +22,35 @@ final class ReplayWriter extends IteratingCallback {
   private final Response response;
   private final Callback callback;
   private final Executor executor;
+  private final @Nullable HeaderLines lines;
   private boolean begun;
   private boolean finished;
   private boolean ended;
 
-  ReplayWriter(Replay replay, Request request, Response response, Callback callback) {
+  /** Without {@code lines}, each header is a field of its own. */
+  ReplayWriter(
+      Replay replay,
+      @Nullable HeaderLines lines,
+      Request request,
+      Response response,
+      Callback callback) {
     this.replay = replay;
     this.request = request;
     this.response = response;
     this.callback = callback;
     this.executor = request.getComponents().getExecutor();
+    this.lines = lines;
   }
 
   void start(HeaderFields fields) {
     response.setStatus(replay.status());
     HttpFields.Mutable headers = response.getHeaders();
-    replay.forEachHeader((name, value) -> headers.add(fields.of(name, value)));
+    if (lines != null) {
+      replay.contentType().ifPresent(type -> headers.add(fields.of("Content-Type", type)));
+      headers.add(lines.of(replay));
+    } else {
+      replay.forEachHeader((name, value) -> headers.add(fields.of(name, value)));
+    }
     if (replay.length() >= 0) {
       headers.add(new HttpField.LongValueHttpField(HttpHeader.CONTENT_LENGTH, replay.length()));
     }
@@ -88,6 +102,9 @@ final class ReplayWriter extends IteratingCallback {
   private void end(boolean whole) {
     synchronized (this) {
       ended = true;
+    }
+    if (lines != null) {
+      lines.clear();
     }
     replay.end(whole);
   }

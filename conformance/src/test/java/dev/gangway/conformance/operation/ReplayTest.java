@@ -301,7 +301,7 @@ class ReplayTest {
       served++;
     }
     assertThat(served).isGreaterThanOrEqualTo(20);
-    assertThat(replayed(server)).isEqualTo(served - 2);
+    assertThat(replayed(server)).isEqualTo(served - 1);
     server.client().get("/ipfs/" + PAGE, "X-Forwarded-For: 192.0.2.2").expect(200);
   }
 }

@@ -35,9 +35,13 @@ public final class CacheAdmission {
             });
   }
 
+  /** Whether the cache has lately evicted for lack of room. */
+  public boolean isFull() {
+    return ticker.read() - evictedAt < FULL_FOR_NANOS;
+  }
+
   /** Whether to add an entry that is cheap to make again. */
   public boolean admits() {
-    return ticker.read() - evictedAt >= FULL_FOR_NANOS
-        || ThreadLocalRandom.current().nextInt(ONE_IN) == 0;
+    return !isFull() || ThreadLocalRandom.current().nextInt(ONE_IN) == 0;
   }
 }

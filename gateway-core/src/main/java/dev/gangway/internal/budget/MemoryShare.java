@@ -29,7 +29,7 @@ public enum MemoryShare {
    * Responses kept for replay on the event loop: their headers, generated pages, and files that the
    * gateway has compressed.
    */
-  REPLIES(80),
+  REPLIES(105),
 
   DECODED_NODES(80),
   DOCUMENT_PATHS(5),

@@ -49,6 +49,11 @@ public final class CommonHeaders {
     this.fixed = List.copyOf(fixed.entrySet());
   }
 
+  /** Whether the response to a request from this origin names the origin. */
+  public boolean echoes(String origin) {
+    return listedOrigins.contains(origin);
+  }
+
   /**
    * Passes a response's own headers to {@code field}, and then the common headers. Where both have
    * a name, the response's header wins, and an empty value suppresses the header altogether. The
@@ -56,11 +61,23 @@ public final class CommonHeaders {
    * which the common value is always sent too.
    */
   public void forEachWith(ResponseHead head, String origin, BiConsumer<String, String> field) {
+    forEachWith(head, origin, field, field);
+  }
+
+  /**
+   * As {@link #forEachWith(ResponseHead, String, BiConsumer)}, with the common headers going to
+   * {@code common}.
+   */
+  public void forEachWith(
+      ResponseHead head,
+      String origin,
+      BiConsumer<String, String> field,
+      BiConsumer<String, String> common) {
     if (!vary.isEmpty()) {
       // The values go in one Vary line, since nginx before 1.23 reads only one.
       head.header("Vary", head.get("Vary") == null ? vary : head.get("Vary") + ", " + vary);
     }
-    if (listedOrigins.contains(origin)) {
+    if (echoes(origin)) {
       head.header(ALLOW_ORIGIN, origin);
     }
     head.forEachHeader(
@@ -72,7 +89,7 @@ public final class CommonHeaders {
     for (Map.Entry<String, String> header : fixed) {
       if (head.get(header.getKey()) == null
           || header.getKey().equalsIgnoreCase("Content-Security-Policy")) {
-        field.accept(header.getKey(), header.getValue());
+        common.accept(header.getKey(), header.getValue());
       }
     }
   }

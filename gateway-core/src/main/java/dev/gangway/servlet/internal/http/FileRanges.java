@@ -50,8 +50,20 @@ public final class FileRanges {
     if (ranges.filter(parts -> !parts.isEmpty()).isPresent()) {
       settings.requireRangesOf(file.size());
     }
-    return new FileRanges(
-        file, ranges.orElseGet(() -> List.of(new ByteRange(0, file.size()))), ranges.isPresent());
+    return ranges.isPresent() ? new FileRanges(file, ranges.get(), true) : whole(file);
+  }
+
+  public static FileRanges whole(Entry.File file) {
+    return new FileRanges(file, List.of(new ByteRange(0, file.size())), false);
+  }
+
+  /** As {@link #describe}, for the whole of a file that has this size. */
+  public static ResponseHead describeWhole(ResponseHead response, long size) {
+    return response
+        .header(
+            "Accept-Ranges",
+            response.status() == 200 && response.get("Content-Encoding") == null ? "bytes" : "none")
+        .length(size);
   }
 
   /** Returns how many parts there are, which is none if no range can be satisfied. */
@@ -78,10 +90,7 @@ public final class FileRanges {
     for (byte[] frame : framing) {
       length += frame.length;
     }
-    response.header(
-        "Accept-Ranges",
-        response.status() == 200 && response.get("Content-Encoding") == null ? "bytes" : "none");
-    return response.status(partial ? 206 : response.status()).length(length);
+    return describeWhole(response, length).status(partial ? 206 : response.status());
   }
 
   /**

@@ -7,7 +7,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +16,7 @@ public final class InFlightRequests implements AutoCloseable {
   private static final Duration CHECK_EVERY = Duration.ofMillis(100);
 
   private final int limit;
-  private final Semaphore permits;
+  private final AtomicInteger admitted = new AtomicInteger();
   private final Set<RequestDeadline> requests = ConcurrentHashMap.newKeySet();
 
   /**
@@ -30,30 +30,33 @@ public final class InFlightRequests implements AutoCloseable {
 
   public InFlightRequests(int limit) {
     this.limit = limit;
-    this.permits = new Semaphore(limit);
   }
 
   /** Admits a request and watches its deadline, or fails as {@code OVERLOADED}. */
   public void admit(RequestDeadline request) {
     queued.remove(request);
-    if (!tryAdmit()) {
+    if (admitted.getAndUpdate(count -> count < limit ? count + 1 : count) >= limit) {
       throw new GatewayException(
           Kind.OVERLOADED, "this gateway is at its limit of " + limit + " requests in flight");
     }
     watch(request);
   }
 
-  /** Admits a request that has no deadline yet, such as a replay, if there is room. */
-  public boolean tryAdmit() {
-    return permits.tryAcquire();
+  /**
+   * Whether a request could be admitted now. A replay only asks this, and takes no place unless it
+   * has to wait for its client, so that the event loops do not all write one counter.
+   */
+  public boolean hasRoom() {
+    return admitted.get() < limit;
   }
 
-  /** Starts watching the deadline of a request that {@link #tryAdmit} has admitted. */
-  public void watch(RequestDeadline request) {
-    requests.add(request);
-    if (watchdog == null) {
-      startWatchdog();
-    }
+  /**
+   * Counts a replay that has begun to wait for its client, and watches its deadline. Each event
+   * loop can thereby exceed the limit by one.
+   */
+  public void addWaiting(RequestDeadline replay) {
+    admitted.incrementAndGet();
+    watch(replay);
   }
 
   /** Watches the deadline of a request that is not admitted yet. */
@@ -62,22 +65,24 @@ public final class InFlightRequests implements AutoCloseable {
     startWatchdog();
   }
 
-  /** Frees the place of an admitted request whose deadline was never watched. */
-  public void release() {
-    permits.release();
-  }
-
   /** Stops watching a request, and frees its place if it was admitted. */
   public void release(RequestDeadline request) {
     queued.remove(request);
     if (requests.remove(request)) {
-      permits.release();
+      admitted.decrementAndGet();
     }
   }
 
   @Override
   public void close() {
     Optional.ofNullable(watchdog).ifPresent(PeriodicTask::close);
+  }
+
+  private void watch(RequestDeadline request) {
+    requests.add(request);
+    if (watchdog == null) {
+      startWatchdog();
+    }
   }
 
   private synchronized void startWatchdog() {

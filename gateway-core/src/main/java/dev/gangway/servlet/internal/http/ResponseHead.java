@@ -109,8 +109,7 @@ public final class ResponseHead {
    * @throws GatewayException with the status 412, if a precondition fails
    */
   public boolean becomesNotModified(UnaryOperator<String> header) {
-    Validators.Precondition decision =
-        validators().map(current -> current.judge(header)).orElse(Validators.Precondition.PROCEED);
+    Validators.Precondition decision = judge(header);
     if (decision == Validators.Precondition.FAILED) {
       throw new GatewayException(
               Kind.BAD_REQUEST, "the content fails the request's If-Match or If-Unmodified-Since")
@@ -120,6 +119,17 @@ public final class ResponseHead {
       notModified();
     }
     return decision == Validators.Precondition.NOT_MODIFIED;
+  }
+
+  /** Whether {@link #becomesNotModified} would neither change this head nor throw. */
+  public boolean meetsConditions(UnaryOperator<String> header) {
+    return judge(header) == Validators.Precondition.PROCEED;
+  }
+
+  private Validators.Precondition judge(UnaryOperator<String> header) {
+    return status == 200 && validators != null
+        ? validators.judge(header)
+        : Validators.Precondition.PROCEED;
   }
 
   private void notModified() {
@@ -132,7 +142,7 @@ public final class ResponseHead {
     status = 304;
   }
 
-  @Nullable String get(String name) {
+  public @Nullable String get(String name) {
     int at = indexOf(name);
     return at < 0 ? null : fields.get(at + 1);
   }
@@ -156,8 +166,20 @@ public final class ResponseHead {
    * most short strings are shared constants.
    */
   public int weight() {
-    return 200
-        + fields.stream().mapToInt(text -> text.length() < 40 ? 8 : 48 + text.length()).sum();
+    int bytes = 200;
+    for (String text : fields) {
+      bytes += text.length() < 40 ? 8 : 48 + text.length();
+    }
+    return bytes;
+  }
+
+  /** Returns the length of the headers as HTTP/1.1 lines. */
+  public int textLength() {
+    int characters = 0;
+    for (String text : fields) {
+      characters += text.length() + 2;
+    }
+    return characters;
   }
 
   /** Only a success can be revalidated or cut into ranges. */

@@ -2,26 +2,56 @@ package dev.gangway.servlet.internal.replay;
 
 import dev.gangway.servlet.internal.http.ResponseHead;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A 200 response as a renderer described it, before any request's conditions and ranges were
- * applied.
- *
- * @param head the status and headers. They are shared, so each replay works on a copy
- * @param lease the lease on the names that the response depends on, if any
- * @param expiry when the response stops being replayed, by {@link System#nanoTime}
+ * applied. It is safe for many threads.
  */
-public record RecordedResponse(
-    ResponseHead head,
-    ReplyBody body,
-    String format,
-    long revision,
-    Optional<NameLease> lease,
-    long expiry) {
-  boolean holds(long currentRevision, long now) {
-    return revision == currentRevision
-        && now - expiry < 0
-        && (lease.isEmpty() || lease.get().holdsAt(now));
+public final class RecordedResponse {
+  private static final int OWN_BYTES = 300;
+
+  /** Never changed, since each replay that needs to works on a copy. */
+  private final ResponseHead head;
+
+  private final ReplyBody body;
+  private final String format;
+  private final long revision;
+  private final Optional<NameLease> lease;
+  private final long expiry;
+  private volatile @Nullable EncodedHead usual;
+
+  /**
+   * @param lease the lease on the names that the response depends on, if any
+   * @param expiry when the response stops being replayed, by {@link System#nanoTime}
+   */
+  RecordedResponse(
+      ResponseHead head,
+      ReplyBody body,
+      String format,
+      long revision,
+      Optional<NameLease> lease,
+      long expiry) {
+    this.head = head;
+    this.body = body;
+    this.format = format;
+    this.revision = revision;
+    this.lease = lease;
+    this.expiry = expiry;
+  }
+
+  public ReplyBody body() {
+    return body;
+  }
+
+  public String format() {
+    return format;
+  }
+
+  /** As {@link ResponseHead#meetsConditions}. */
+  public boolean meetsConditions(UnaryOperator<String> header) {
+    return head.meetsConditions(header);
   }
 
   /**
@@ -29,8 +59,45 @@ public record RecordedResponse(
    * look-up.
    */
   public ResponseHead newHead() {
+    return headWith(leasedCaching());
+  }
+
+  /**
+   * Returns the headers for a request with no range, no condition that applies and no origin to
+   * name. They are encoded once, and again whenever the TTL of the site's name changes. {@code
+   * describe} adds the headers that describe the whole body.
+   */
+  public EncodedHead usualHead(EncodedHead.Encoder encoder, UnaryOperator<ResponseHead> describe) {
+    Optional<String> caching = leasedCaching();
+    EncodedHead encoded = usual;
+    if (encoded == null || !encoded.isFor(caching)) {
+      encoded = encoder.encode(describe.apply(headWith(caching)), "", caching);
+      usual = encoded;
+    }
+    return encoded;
+  }
+
+  boolean holds(long currentRevision, long now) {
+    return revision == currentRevision
+        && now - expiry < 0
+        && (lease.isEmpty() || lease.get().holdsAt(now));
+  }
+
+  /** Estimates the heap that this takes, once its headers have been encoded. */
+  int weight() {
+    return OWN_BYTES
+        + head.weight()
+        + head.textLength()
+        + (body instanceof ReplyBody.Page page ? (int) page.size() : 0);
+  }
+
+  private Optional<String> leasedCaching() {
+    return lease.flatMap(NameLease::cacheControl);
+  }
+
+  private ResponseHead headWith(Optional<String> caching) {
     ResponseHead copy = new ResponseHead(head);
-    lease.flatMap(NameLease::cacheControl).ifPresent(value -> copy.header("Cache-Control", value));
+    caching.ifPresent(value -> copy.header("Cache-Control", value));
     return copy;
   }
 }

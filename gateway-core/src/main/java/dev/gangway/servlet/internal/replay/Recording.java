@@ -67,7 +67,9 @@ public final class Recording {
   }
 
   public void keep(ResponseHead head, ReplyBody body, String format) {
-    if (cache != null && head.status() == 200 && cache.wants(key)) {
+    if (cache != null
+        && head.status() == 200
+        && (body instanceof ReplyBody.Content ? cache.wantsFile(key) : cache.wantsRepeat(key))) {
       cache.keep(key, new ResponseHead(head), body, format, revision, lease);
     }
   }
@@ -75,7 +77,7 @@ public final class Recording {
   /** Returns a writer that also keeps the page, if that is wanted and there is room. */
   public Exchange.BodyWriter keeping(ResponseHead head, Exchange.BodyWriter page, String format) {
     ReplyCache replies = cache;
-    if (replies == null || head.status() != 200 || !replies.wants(key)) {
+    if (replies == null || head.status() != 200 || !replies.wantsRepeat(key)) {
       return page;
     }
     ResponseHead original = new ResponseHead(head);

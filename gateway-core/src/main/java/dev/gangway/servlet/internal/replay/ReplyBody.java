@@ -6,6 +6,7 @@ import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.path.ImmutablePath;
@@ -35,7 +36,7 @@ public sealed interface ReplyBody {
 
         @Override
         public void read(long offset, long length, ByteSink sink) throws IOException {
-          if (raw) {
+          if (raw || cid.codec() == Multicodec.RAW) {
             Entry.File.ofBlock(backend.block(cid)).read(offset, length, sink);
             return;
           }

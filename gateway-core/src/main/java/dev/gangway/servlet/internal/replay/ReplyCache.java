@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.SampledReads;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import java.time.Duration;
 import java.util.Optional;
@@ -19,7 +20,6 @@ public final class ReplyCache {
    */
   private static final long LIFE_NANOS = Duration.ofMinutes(1).toNanos();
 
-  private static final int ENTRY_BYTES = 300;
   private static final int RECENT_KEYS = 1 << 15;
   private static final int MAX_LEASES = 1000;
 
@@ -32,8 +32,9 @@ public final class ReplyCache {
       Caffeine.newBuilder().maximumSize(MAX_LEASES).executor(Runnable::run).build();
 
   /**
-   * The hash codes of recently seen keys. A response is kept only when its key is seen again, so
-   * one-off requests take no room. The array has no lock, since a race only forgets a key.
+   * The hash codes of recently seen keys. A page, or any reply while the cache is full, is kept
+   * only when its key is seen again, so one-off requests displace nothing. The array has no lock,
+   * since a race only forgets a key.
    */
   private final int[] recent = new int[RECENT_KEYS];
 
@@ -45,18 +46,12 @@ public final class ReplyCache {
   public ReplyCache(LongSupplier revision, boolean compressed) {
     this.replies =
         MemoryShare.REPLIES.newCache(
-            admission.options(),
-            compressed ? 2 : 1,
-            (key, reply) ->
-                ENTRY_BYTES
-                    + key.weight()
-                    + reply.head().weight()
-                    + (reply.body() instanceof ReplyBody.Page page ? (int) page.size() : 0));
+            admission.options(), compressed ? 2 : 1, (key, reply) -> key.weight() + reply.weight());
     this.revision = revision;
   }
 
   public Optional<RecordedResponse> find(ReplyKey key) {
-    RecordedResponse reply = replies.getIfPresent(key);
+    RecordedResponse reply = SampledReads.get(replies, key);
     return reply != null && reply.holds(revision.getAsLong(), System.nanoTime())
         ? Optional.of(reply)
         : Optional.empty();
@@ -71,10 +66,17 @@ public final class ReplyCache {
   }
 
   /**
-   * Whether a reply should be kept: its key has been seen before, the cache admits new entries, and
-   * no valid reply is cached for the key.
+   * Whether a file's reply should be kept. It is small, so while there is room it is kept at once.
    */
-  boolean wants(ReplyKey key) {
+  boolean wantsFile(ReplyKey key) {
+    return admission.isFull() ? wantsRepeat(key) : find(key).isEmpty();
+  }
+
+  /**
+   * Whether a reply's key has been seen before, the cache admits new entries, and no valid reply is
+   * cached for the key.
+   */
+  boolean wantsRepeat(ReplyKey key) {
     int hash = key.hashCode();
     int slot = (hash * 0x9e3779b9) >>> (Integer.numberOfLeadingZeros(RECENT_KEYS) + 1);
     boolean seen = recent[slot] == hash || recent[slot ^ 1] == hash;

@@ -1,0 +1,115 @@
+package dev.gangway.servlet.internal.replay;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.gangway.servlet.internal.http.ResponseHead;
+import dev.gangway.servlet.internal.http.ResponseSettings;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+
+/**
+ * A reply's headers as HTTP/1.1 lines, but for {@code Content-Type} and {@code Content-Length},
+ * which a server has its own rules for. It is immutable.
+ */
+public final class EncodedHead {
+  private final Optional<String> type;
+  private final long length;
+  private final Optional<String> caching;
+  private final byte[] own;
+
+  /** The lines that most replies have alike, and so share. */
+  private final byte[] common;
+
+  private EncodedHead(ResponseHead head, Optional<String> caching, byte[] own, byte[] common) {
+    this.type = Optional.ofNullable(head.get("Content-Type")).filter(value -> !value.isEmpty());
+    this.length = head.length();
+    this.caching = caching;
+    this.own = own;
+    this.common = common;
+  }
+
+  public Optional<String> type() {
+    return type;
+  }
+
+  public long length() {
+    return length;
+  }
+
+  public void putTo(ByteBuffer out) {
+    out.put(own).put(common);
+  }
+
+  /**
+   * Whether this was made with the same {@code Cache-Control} from a name's lease, or like it with
+   * none.
+   */
+  boolean isFor(Optional<String> leased) {
+    return caching.equals(leased);
+  }
+
+  /** Gives the headers of one gateway's replays. It is safe for many threads. */
+  public static final class Encoder {
+    /** The {@code Server-Timing} of every replay, which looks up no host and resolves no path. */
+    private static final String TIMING = "host;dur=0.00, path;dur=0.00";
+
+    private final ResponseSettings settings;
+    private volatile byte[] latestCommon = new byte[0];
+
+    public Encoder(ResponseSettings settings) {
+      this.settings = settings;
+    }
+
+    /**
+     * Passes on every header but {@code Content-Length}, as {@link CommonHeaders#forEachWith}. It
+     * changes {@code head}.
+     */
+    public void forEachHeader(
+        ResponseHead head,
+        String origin,
+        BiConsumer<String, String> own,
+        BiConsumer<String, String> common) {
+      settings.headers().forEachWith(head, origin, own, common);
+      if (settings.serverTiming()) {
+        common.accept("Server-Timing", TIMING);
+      }
+    }
+
+    /**
+     * Encodes what {@link #forEachHeader} gives. {@code caching} is what the head got from a name's
+     * lease.
+     */
+    public EncodedHead encode(ResponseHead head, String origin, Optional<String> caching) {
+      StringBuilder own = new StringBuilder(768);
+      StringBuilder common = new StringBuilder(768);
+      forEachHeader(
+          head,
+          origin,
+          (name, value) -> addLine(own, name, value),
+          (name, value) -> addLine(common, name, value));
+      byte[] fresh = common.toString().getBytes(ISO_8859_1);
+      byte[] shared = latestCommon;
+      if (!Arrays.equals(fresh, shared)) {
+        shared = fresh;
+        latestCommon = fresh;
+      }
+      return new EncodedHead(head, caching, own.toString().getBytes(ISO_8859_1), shared);
+    }
+
+    /**
+     * Spells the line as Jetty would. A line break becomes a space, so that no value can start a
+     * header.
+     */
+    private static void addLine(StringBuilder lines, String name, String value) {
+      if (!name.equals("Content-Type")) {
+        lines
+            .append(name.equals("Etag") ? "ETag" : name)
+            .append(": ")
+            .append(value.replace('\r', ' ').replace('\n', ' '))
+            .append("\r\n");
+      }
+    }
+  }
+}
