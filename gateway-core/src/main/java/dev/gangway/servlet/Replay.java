@@ -3,7 +3,6 @@ package dev.gangway.servlet;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.backend.Backend;
-import dev.gangway.backend.Entry;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.http.FileRanges;
 import dev.gangway.servlet.internal.http.OutputBufferPool;
@@ -37,8 +36,11 @@ public final class Replay {
   private final EncodedHead.Encoder encoder;
   private final long began = System.nanoTime();
 
-  /** This request's own head. The usual request has none, as it gets the reply's encoded one. */
+  /** This request's own head, if a condition or its origin changes the reply's. */
   private @Nullable ResponseHead head;
+
+  /** What is sent of a file. It is null for a page, and for a 304. */
+  private @Nullable FileRanges parts;
 
   private @Nullable EncodedHead encoded;
   private Supervisor.@Nullable Visit visit;
@@ -61,21 +63,18 @@ public final class Replay {
   }
 
   public int status() {
-    return head == null ? 200 : head.status();
+    return head != null ? head.status() : parts != null && parts.isPartial() ? 206 : 200;
   }
 
   /** Returns the {@code Content-Length}, or -1 if there is to be none. */
   public long length() {
-    return head == null ? encoded().length() : head.length();
+    return head != null ? head.length() : parts != null ? parts.length() : reply.length();
   }
 
   /** Passes every header but {@code Content-Length} to {@code field}. Call it once. */
   public void forEachHeader(BiConsumer<String, String> field) {
     encoder.forEachHeader(
-        head == null ? describeWhole(reply.newHead()) : head,
-        request.header("Origin"),
-        field,
-        field);
+        head != null ? head : describe(reply.newHead()), request.header("Origin"), field, field);
   }
 
   /** Returns the {@code Content-Type}, for a server that uses {@link #putHeaderLines}. */
@@ -158,16 +157,11 @@ public final class Replay {
    * servlet can answer.
    */
   boolean prepare(Backend inMemory) throws IOException {
-    boolean usual =
-        request.header("Range").isEmpty()
-            && reply.meetsConditions(request::header)
-            && !gateway.settings().headers().echoes(request.header("Origin"));
-    if (usual) {
-      encoded = reply.usualHead(encoder, this::describeWhole);
-    } else {
+    // A malformed Range throws here, since the servlet refuses it even where it has no effect.
+    var unused = RangeHeader.parse(request.header("Range"));
+    if (!reply.meetsConditions(request::header)
+        || gateway.settings().headers().echoes(request.header("Origin"))) {
       head = reply.newHead();
-      // A malformed Range throws here, since the servlet refuses it even where it has no effect.
-      var unused = RangeHeader.parse(request.header("Range"));
       if (head.becomesNotModified(request::header)) {
         return true;
       }
@@ -176,19 +170,18 @@ public final class Replay {
       gateway.settings().requireSize(length());
       return isHead() || preparePage(made);
     }
-    Entry.File file = ((ReplyBody.Content) reply.body()).in(inMemory);
-    FileRanges parts =
-        head == null
-            ? FileRanges.whole(file)
-            : FileRanges.select(head, file, request::header, gateway.settings());
-    if (parts.count() != 1) {
+    FileRanges selected =
+        reply.select(
+            ((ReplyBody.Content) reply.body()).in(inMemory), request::header, gateway.settings());
+    if (selected.count() != 1) {
       return false;
     }
+    parts = selected;
     if (head != null) {
-      parts.describe(head);
+      selected.describe(head);
     }
     gateway.settings().requireSize(length());
-    return prepareFile(parts);
+    return prepareFile(selected);
   }
 
   boolean admit(String client) {
@@ -212,22 +205,26 @@ public final class Replay {
     return request.method().equals("HEAD");
   }
 
-  private ResponseHead describeWhole(ResponseHead recorded) {
-    return reply.body() instanceof ReplyBody.Content file
-        ? FileRanges.describeWhole(recorded, file.size())
-        : recorded;
+  private ResponseHead describe(ResponseHead recorded) {
+    return parts == null ? recorded : parts.describe(recorded);
   }
 
   private EncodedHead encoded() {
-    if (encoded == null) {
-      encoded = encoder.encode(requireNonNull(head), request.header("Origin"), Optional.empty());
+    if (encoded == null && head != null) {
+      encoded = encoder.encode(head, request.header("Origin"), Optional.empty());
+    } else if (encoded == null) {
+      EncodedHead usual = reply.usualHead(encoder);
+      encoded =
+          parts != null && parts.isPartial()
+              ? usual.with("Content-Range", parts.contentRange())
+              : usual;
     }
     return encoded;
   }
 
-  private boolean prepareFile(FileRanges parts) throws IOException {
+  private boolean prepareFile(FileRanges selected) throws IOException {
     if (isHead()) {
-      parts.probe();
+      selected.probe();
       return true;
     }
     // The bytes are copied now, so that a mapped file that is truncated while a slow client reads
@@ -238,7 +235,7 @@ public final class Replay {
             ? gateway.settings().buffers().takeLarge().orElse(null)
             : null;
     if (buffer != null) {
-      parts.writeTo(buffer::put);
+      selected.writeTo(buffer::put);
     }
     return buffer != null;
   }

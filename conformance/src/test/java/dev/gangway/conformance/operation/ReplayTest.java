@@ -1,5 +1,6 @@
 package dev.gangway.conformance.operation;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
@@ -14,12 +15,15 @@ import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.unixfs.Profile;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +33,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 
 /**
  * A reply that is replayed on the event loop is the one that the servlet would give, and ends when
@@ -303,5 +308,47 @@ class ReplayTest {
     assertThat(served).isGreaterThanOrEqualTo(20);
     assertThat(replayed(server)).isEqualTo(served - 1);
     server.client().get("/ipfs/" + PAGE, "X-Forwarded-For: 192.0.2.2").expect(200);
+  }
+
+  @Test
+  void aHeadTooLongForTheFirstBufferAndOneThatTheLogReadsAreReplayedAlike(@TempDir Path temp)
+      throws Exception {
+    Path log = temp.resolve("access.log");
+    String page = "/ipfs/" + SITE + "/index.html";
+    for (List<Object> flags :
+        List.<List<Object>>of(
+            List.of(), List.of("--access-log", log, "--access-log-format", "json"))) {
+      try (InProcessGateway server =
+          TESTBED.stocked().serve(flags, "--header", "X-Long: " + "x".repeat(5000))) {
+        makeHot(server, page);
+        compare(server.client(), "GET", page, List.of());
+        compare(server.client(), "GET", page, List.of("Range: bytes=1-2"));
+      }
+    }
+    assertThat(Files.readAllLines(log))
+        .isNotEmpty()
+        .allMatch(line -> line.contains("\"content\":\"" + page + "\""));
+  }
+
+  @Test
+  void pipelinedReplaysEachGetTheirOwnHeaders() throws Exception {
+    InProcessGateway server = TESTBED.keep(TESTBED.stocked().serve());
+    List<String> paths = List.of("/ipfs/" + PAGE, "/ipfs/" + SITE + "/a.json", "/ipfs/" + PAGE);
+    for (String path : paths) {
+      makeHot(server, path, "Host: a");
+    }
+    try (Socket socket = server.client().connect()) {
+      for (String path : paths) {
+        socket
+            .getOutputStream()
+            .write(("GET " + path + " HTTP/1.1\r\nHost: a\r\n\r\n").getBytes(UTF_8));
+      }
+      socket.shutdownOutput();
+      assertThat(
+              new String(socket.getInputStream().readAllBytes(), UTF_8)
+                  .lines()
+                  .filter(line -> line.startsWith("X-Ipfs-Path")))
+          .containsExactlyElementsOf(paths.stream().map(path -> "X-Ipfs-Path: " + path).toList());
+    }
   }
 }

@@ -50,20 +50,37 @@ public final class FileRanges {
     if (ranges.filter(parts -> !parts.isEmpty()).isPresent()) {
       settings.requireRangesOf(file.size());
     }
-    return ranges.isPresent() ? new FileRanges(file, ranges.get(), true) : whole(file);
+    return ranges.isPresent()
+        ? new FileRanges(file, ranges.get(), true)
+        : new FileRanges(file, List.of(new ByteRange(0, file.size())), false);
   }
 
-  public static FileRanges whole(Entry.File file) {
-    return new FileRanges(file, List.of(new ByteRange(0, file.size())), false);
+  /** Adds {@code Accept-Ranges} to the head of a file. */
+  public static ResponseHead offerRanges(ResponseHead response) {
+    return response.header(
+        "Accept-Ranges",
+        response.status() == 200 && response.get("Content-Encoding") == null ? "bytes" : "none");
   }
 
-  /** As {@link #describe}, for the whole of a file that has this size. */
-  public static ResponseHead describeWhole(ResponseHead response, long size) {
-    return response
-        .header(
-            "Accept-Ranges",
-            response.status() == 200 && response.get("Content-Encoding") == null ? "bytes" : "none")
-        .length(size);
+  public boolean isPartial() {
+    return partial;
+  }
+
+  /** Returns the {@code Content-Range} of the first part. */
+  public String contentRange() {
+    return ranges.get(0).contentRange(file.size());
+  }
+
+  /** Returns the length of the body. For several parts, call {@link #describe} first. */
+  public long length() {
+    long length = 0;
+    for (ByteRange part : ranges) {
+      length += part.length();
+    }
+    for (byte[] frame : framing) {
+      length += frame.length;
+    }
+    return length;
   }
 
   /** Returns how many parts there are, which is none if no range can be satisfied. */
@@ -81,16 +98,9 @@ public final class FileRanges {
     if (ranges.size() > 1) {
       frame(response);
     } else if (partial) {
-      response.header("Content-Range", ranges.get(0).contentRange(file.size()));
+      response.header("Content-Range", contentRange());
     }
-    long length = 0;
-    for (ByteRange part : ranges) {
-      length += part.length();
-    }
-    for (byte[] frame : framing) {
-      length += frame.length;
-    }
-    return describeWhole(response, length).status(partial ? 206 : response.status());
+    return offerRanges(response).status(partial ? 206 : response.status()).length(length());
   }
 
   /**

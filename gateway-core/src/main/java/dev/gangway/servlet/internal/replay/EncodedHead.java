@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.BiConsumer;
+import org.apache.commons.lang3.ArrayUtils;
 
 /**
  * A reply's headers as HTTP/1.1 lines, but for {@code Content-Type} and {@code Content-Length},
@@ -15,16 +16,15 @@ import java.util.function.BiConsumer;
  */
 public final class EncodedHead {
   private final Optional<String> type;
-  private final long length;
+
   private final Optional<String> caching;
   private final byte[] own;
 
   /** The lines that most replies have alike, and so share. */
   private final byte[] common;
 
-  private EncodedHead(ResponseHead head, Optional<String> caching, byte[] own, byte[] common) {
-    this.type = Optional.ofNullable(head.get("Content-Type")).filter(value -> !value.isEmpty());
-    this.length = head.length();
+  private EncodedHead(Optional<String> type, Optional<String> caching, byte[] own, byte[] common) {
+    this.type = type;
     this.caching = caching;
     this.own = own;
     this.common = common;
@@ -34,8 +34,11 @@ public final class EncodedHead {
     return type;
   }
 
-  public long length() {
-    return length;
+  /** Returns these headers and one more. */
+  public EncodedHead with(String name, String value) {
+    StringBuilder line = new StringBuilder(64);
+    addLine(line, name, value);
+    return new EncodedHead(type, caching, ArrayUtils.addAll(own, bytesOf(line)), common);
   }
 
   public void putTo(ByteBuffer out) {
@@ -48,6 +51,25 @@ public final class EncodedHead {
    */
   boolean isFor(Optional<String> leased) {
     return caching.equals(leased);
+  }
+
+  /**
+   * Spells the line as Jetty would. A line break becomes a space, so that no value can start a
+   * header.
+   */
+  private static void addLine(StringBuilder lines, String name, String value) {
+    if (!name.equals("Content-Type")) {
+      boolean breaks = value.indexOf('\r') >= 0 || value.indexOf('\n') >= 0;
+      lines
+          .append(name.equals("Etag") ? "ETag" : name)
+          .append(": ")
+          .append(breaks ? value.replaceAll("[\r\n]", " ") : value)
+          .append("\r\n");
+    }
+  }
+
+  private static byte[] bytesOf(StringBuilder lines) {
+    return lines.toString().getBytes(ISO_8859_1);
   }
 
   /** Gives the headers of one gateway's replays. It is safe for many threads. */
@@ -89,27 +111,17 @@ public final class EncodedHead {
           origin,
           (name, value) -> addLine(own, name, value),
           (name, value) -> addLine(common, name, value));
-      byte[] fresh = common.toString().getBytes(ISO_8859_1);
+      byte[] fresh = bytesOf(common);
       byte[] shared = latestCommon;
       if (!Arrays.equals(fresh, shared)) {
         shared = fresh;
         latestCommon = fresh;
       }
-      return new EncodedHead(head, caching, own.toString().getBytes(ISO_8859_1), shared);
-    }
-
-    /**
-     * Spells the line as Jetty would. A line break becomes a space, so that no value can start a
-     * header.
-     */
-    private static void addLine(StringBuilder lines, String name, String value) {
-      if (!name.equals("Content-Type")) {
-        lines
-            .append(name.equals("Etag") ? "ETag" : name)
-            .append(": ")
-            .append(value.replace('\r', ' ').replace('\n', ' '))
-            .append("\r\n");
-      }
+      return new EncodedHead(
+          Optional.ofNullable(head.get("Content-Type")).filter(type -> !type.isEmpty()),
+          caching,
+          bytesOf(own),
+          shared);
     }
   }
 }

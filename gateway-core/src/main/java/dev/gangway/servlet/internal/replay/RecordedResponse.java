@@ -1,6 +1,9 @@
 package dev.gangway.servlet.internal.replay;
 
+import dev.gangway.backend.Entry;
+import dev.gangway.servlet.internal.http.FileRanges;
 import dev.gangway.servlet.internal.http.ResponseHead;
+import dev.gangway.servlet.internal.http.ResponseSettings;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +52,17 @@ public final class RecordedResponse {
     return format;
   }
 
+  /** Returns the length of a page, which may be unknown. */
+  public long length() {
+    return head.length();
+  }
+
+  /** As {@link FileRanges#select}. */
+  public FileRanges select(
+      Entry.File file, UnaryOperator<String> header, ResponseSettings settings) {
+    return FileRanges.select(head, file, header, settings);
+  }
+
   /** As {@link ResponseHead#meetsConditions}. */
   public boolean meetsConditions(UnaryOperator<String> header) {
     return head.meetsConditions(header);
@@ -64,14 +78,18 @@ public final class RecordedResponse {
 
   /**
    * Returns the headers for a request with no range, no condition that applies and no origin to
-   * name. They are encoded once, and again whenever the TTL of the site's name changes. {@code
-   * describe} adds the headers that describe the whole body.
+   * name. They are encoded once, and again whenever the TTL of the site's name changes.
    */
-  public EncodedHead usualHead(EncodedHead.Encoder encoder, UnaryOperator<ResponseHead> describe) {
+  public EncodedHead usualHead(EncodedHead.Encoder encoder) {
     Optional<String> caching = leasedCaching();
     EncodedHead encoded = usual;
     if (encoded == null || !encoded.isFor(caching)) {
-      encoded = encoder.encode(describe.apply(headWith(caching)), "", caching);
+      ResponseHead whole = headWith(caching);
+      encoded =
+          encoder.encode(
+              body instanceof ReplyBody.Content ? FileRanges.offerRanges(whole) : whole,
+              "",
+              caching);
       usual = encoded;
     }
     return encoded;
