@@ -1,6 +1,9 @@
 package dev.gangway.cid;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import com.apicatalog.multibase.Multibase;
+import java.util.Arrays;
 import java.util.Locale;
 
 /**
@@ -30,18 +33,21 @@ final class Base32 {
   }
 
   private static String encode(byte[] bytes, String alphabet, boolean padded) {
-    StringBuilder text = new StringBuilder(bytes.length * 8 / 5 + 8);
+    int digits = (bytes.length * 8 + 4) / 5;
+    byte[] text = new byte[padded ? (digits + 7) & -8 : digits];
+    int at = 0;
     int pending = 0;
     int bits = 0;
     for (byte next : bytes) {
       pending = pending << 8 | (next & 0xff);
       for (bits += 8; bits >= 5; bits -= 5) {
-        text.append(alphabet.charAt(pending >>> (bits - 5) & 31));
+        text[at++] = (byte) alphabet.charAt(pending >>> (bits - 5) & 31);
       }
     }
     if (bits > 0) {
-      text.append(alphabet.charAt(pending << (5 - bits) & 31));
+      text[at++] = (byte) alphabet.charAt(pending << (5 - bits) & 31);
     }
-    return text.append("=".repeat(padded ? -text.length() & 7 : 0)).toString();
+    Arrays.fill(text, at, text.length, (byte) '=');
+    return new String(text, ISO_8859_1);
   }
 }

@@ -16,7 +16,7 @@ public enum Multibase {
   BASE32_HEX_PAD_UPPER(Base32.corrected(com.apicatalog.multibase.Multibase.BASE_32_HEX_PAD_UPPER)),
   BASE36(Base36.LOWER),
   BASE36_UPPER(Base36.UPPER),
-  BASE58_BTC(com.apicatalog.multibase.Multibase.BASE_58_BTC),
+  BASE58_BTC(Base58.BTC),
   BASE64(com.apicatalog.multibase.Multibase.BASE_64),
   BASE64_PAD(com.apicatalog.multibase.Multibase.BASE_64_PAD),
   BASE64_URL(com.apicatalog.multibase.Multibase.BASE_64_URL),

@@ -122,6 +122,6 @@ public final class Multihash implements Comparable<Multihash> {
   /** Returns the multihash in base58 with no prefix, as CIDv0 and peer IDs are written. */
   @Override
   public String toString() {
-    return Multibase.BASE58_BTC.encode(toBytes()).substring(1);
+    return Base58.encode(toBytes());
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Locale;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -95,5 +96,15 @@ class CidTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> Cid.parse("z" + "2".repeat(1_000_000)))
         .withMessageContaining("longer than 2048");
+  }
+
+  @Property(seed = "1", tries = 3000)
+  void base58IsWrittenAsTheLibraryWritesIt(
+      @ForAll @IntRange(max = 3) int zeros, @ForAll @Size(min = 1, max = 200) byte[] rest) {
+    byte[] bytes = ByteBuffer.allocate(zeros + rest.length).put(zeros, rest).array();
+    assertThat(Multibase.BASE58_BTC.encode(bytes))
+        .isEqualTo(com.apicatalog.multibase.Multibase.BASE_58_BTC.encode(bytes));
+    Arrays.fill(bytes, (byte) 0xff);
+    assertThat(Multibase.decode(Multibase.BASE58_BTC.encode(bytes))).isEqualTo(bytes);
   }
 }
