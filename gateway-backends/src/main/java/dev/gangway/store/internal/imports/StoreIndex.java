@@ -17,6 +17,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The SQLite index: where each block is, and how many imports hold it. For one thread at a time.
@@ -58,6 +60,10 @@ public final class StoreIndex implements Closeable {
 
   interface HeldVisitor {
     void visit(Multihash block, BlockLocation location) throws IOException;
+  }
+
+  interface KeyVisitor {
+    void visit(byte[] multihash, long pack, int offset);
   }
 
   StoreIndex(Path file, Database.Access access) throws IOException {
@@ -229,6 +235,25 @@ public final class StoreIndex implements Closeable {
         "SELECT pack, offset, length, multihash FROM blocks WHERE holders > 0 AND pack > 0 ORDER BY"
             + " pack, offset",
         row -> visitor.visit(Multihash.decode(row.getBytes(4)), location(row)));
+  }
+
+  /**
+   * Visits up to {@code limit} held blocks whose keys follow {@code last}. Returns the last key
+   * that it visited, if any.
+   */
+  Optional<byte[]> listHeldAfter(byte[] last, int limit, KeyVisitor visitor) throws IOException {
+    AtomicReference<byte @Nullable []> reached = new AtomicReference<>();
+    db.forEach(
+        "SELECT multihash, pack, offset FROM blocks WHERE multihash > ? AND holders > 0 AND pack >"
+            + " 0 ORDER BY multihash LIMIT ?",
+        row -> {
+          byte[] key = row.getBytes(1);
+          visitor.visit(key, row.getLong(2), row.getInt(3));
+          reached.setPlain(key);
+        },
+        last,
+        limit);
+    return Optional.ofNullable(reached.get());
   }
 
   /** Returns how many bytes of each pack are held. A pack with none is left out. */

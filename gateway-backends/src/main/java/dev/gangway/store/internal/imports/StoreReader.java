@@ -11,6 +11,7 @@ import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.SampledReads;
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.sqlite.DamagedDatabaseException;
+import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.ipld.Leaves;
 import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.ConnectionPool;
@@ -39,6 +40,7 @@ public final class StoreReader implements Closeable {
   private record View(
       long generation,
       Packs packs,
+      IndexCopy copy,
       CacheAdmission admission,
       Cache<Multihash, MappedBlock> verified) {}
 
@@ -48,6 +50,11 @@ public final class StoreReader implements Closeable {
    */
   private static final int CHEAP_TO_HASH = 8 << 10;
 
+  /**
+   * Outdated copies of the index are unmapped once they may take this much of the temporary folder.
+   */
+  private static final long MAX_MAPPED_COPIES = 256 << 20;
+
   /** What was wrong with the index, and which file that was. */
   private record Damage(String message, Optional<String> file) {}
 
@@ -56,13 +63,20 @@ public final class StoreReader implements Closeable {
   private final PackWatcher watcher;
   private final AtomicLong packChanges = new AtomicLong();
   private volatile View view;
+
+  /** Held while a part of the index is copied, so that closing waits for that. */
+  private final Object copying = new Object();
+
+  private volatile boolean closed;
+  private long mappedCopies; // Guarded by copying.
+
   private volatile Optional<Damage> damage = Optional.empty();
 
   public StoreReader(StoreFiles files) {
     this.files = files;
     this.indexes =
         new ConnectionPool<>(this::openIndex, () -> files.generation() + files.importsRevision());
-    this.view = newView(files);
+    this.view = newView();
     this.watcher = new PackWatcher(files.packs().folder(), this::forget);
   }
 
@@ -107,8 +121,11 @@ public final class StoreReader implements Closeable {
 
   @Override
   public void close() throws IOException {
+    closed = true;
     try (watcher) {
-      indexes.close();
+      synchronized (copying) {
+        indexes.close();
+      }
     }
   }
 
@@ -153,18 +170,19 @@ public final class StoreReader implements Closeable {
 
   private Optional<Block> load(Cid cid, View current) throws IOException {
     Multihash key = cid.multihash();
-    Optional<BlockLocation> location = query(index -> index.locate(key));
-    if (location.isEmpty()) {
-      return Optional.empty();
-    }
     try {
-      Block block =
-          current
-              .packs()
-              .read(location.get())
-              .flatMap(section -> section.verify(key))
-              .orElseThrow(() -> damaged(cid))
-              .as(cid);
+      Optional<LocationTable> table = current.copy().table();
+      Optional<Block> found =
+          table.isEmpty() ? Optional.empty() : findIn(table.get(), key, current);
+      if (found.isEmpty()) {
+        Optional<BlockLocation> location = query(index -> index.locate(key));
+        if (location.isEmpty()) {
+          return Optional.empty();
+        }
+        current.copy().countLookup();
+        found = current.packs().read(location.get()).flatMap(section -> section.verify(key));
+      }
+      Block block = found.orElseThrow(() -> damaged(cid)).as(cid);
       if (block.size() > CHEAP_TO_HASH || current.admission().admits()) {
         current.verified().put(key, new MappedBlock(block));
       }
@@ -177,8 +195,18 @@ public final class StoreReader implements Closeable {
     }
   }
 
+  /** Returns nothing for a damaged or lost copy too, since the index may know of a newer one. */
+  private static Optional<Block> findIn(LocationTable table, Multihash key, View current)
+      throws IOException {
+    try {
+      return table.find(key, current.packs()).flatMap(section -> section.verify(key));
+    } catch (NoSuchFileException gone) {
+      return Optional.empty();
+    }
+  }
+
   private void forget(PackWatcher.Changes changes) {
-    view = newView(files);
+    view = newView();
     packChanges.incrementAndGet();
     if (changes.deleted()) {
       MappedFiles.releaseDeleted();
@@ -188,17 +216,21 @@ public final class StoreReader implements Closeable {
   private View currentView() {
     View current = view;
     if (current.generation() != files.generation()) {
-      current = newView(files);
+      current = newView();
       view = current;
     }
     return current;
   }
 
-  private static View newView(StoreFiles files) {
+  private View newView() {
+    long generation = files.generation();
     CacheAdmission admission = new CacheAdmission(System::nanoTime);
     return new View(
-        files.generation(),
+        generation,
         new Packs(files.packs()),
+        new IndexCopy(
+            new Copied(generation),
+            copy -> DaemonThreads.named("gangway-index").newThread(copy).start()),
         admission,
         MemoryShare.STORED_BLOCKS.newCache(
             admission.options().expireAfterWrite(Packs.TRUSTED_FOR),
@@ -211,5 +243,41 @@ public final class StoreReader implements Closeable {
         "block "
             + cid
             + " is damaged in this gateway's store; \"gangway verify\" shows what to import again");
+  }
+
+  /** One generation of the store, as an {@link IndexCopy} reads it. */
+  private final class Copied implements IndexCopy.Store {
+    private final long generation;
+
+    Copied(long generation) {
+      this.generation = generation;
+    }
+
+    @Override
+    public long indexSize() {
+      return files.index().toFile().length();
+    }
+
+    @Override
+    public Optional<byte[]> listHeldAfter(byte[] last, int limit, StoreIndex.KeyVisitor visitor)
+        throws IOException {
+      synchronized (copying) {
+        return closed || files.generation() != generation
+            ? Optional.empty()
+            : query(index -> index.listHeldAfter(last, limit, visitor));
+      }
+    }
+
+    @Override
+    public void mapping(long bytes) {
+      boolean tooMany;
+      synchronized (copying) {
+        tooMany = mappedCopies > MAX_MAPPED_COPIES;
+        mappedCopies = tooMany ? bytes : mappedCopies + bytes;
+      }
+      if (tooMany) {
+        MappedFiles.releaseDeleted();
+      }
+    }
   }
 }

@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Cid;
+import dev.gangway.internal.budget.SampledReads;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
@@ -46,7 +47,12 @@ public final class Packs {
    * @throws NoSuchFileException if the pack is gone
    */
   public Optional<PackSection> read(BlockLocation location) throws IOException {
-    return PackSection.at(location.pack(), map(location.pack()), location.offset());
+    return read(location.pack(), location.offset());
+  }
+
+  /** As {@link #read(BlockLocation)}. */
+  public Optional<PackSection> read(long pack, int offset) throws IOException {
+    return PackSection.at(pack, map(pack), offset);
   }
 
   /** Visits a pack's sections in order. Returns false if it had to skip over damage. */
@@ -74,7 +80,7 @@ public final class Packs {
   }
 
   private ByteBuffer map(long pack) throws IOException {
-    ByteBuffer map = maps.getIfPresent(pack);
+    ByteBuffer map = SampledReads.get(maps, pack);
     if (map == null) {
       map = MappedFiles.map(files.file(pack));
       maps.put(pack, map);
