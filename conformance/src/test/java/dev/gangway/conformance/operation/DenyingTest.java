@@ -270,4 +270,20 @@ class DenyingTest {
     assertThat(result.status()).isEqualTo(1);
     assertThat(result.err()).contains("typo: there is no such file");
   }
+
+  @Test
+  void aCarThatHasPassedIsJudgedAgainUnderAnotherNameAndByANewRule() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    gangway.importCar(DAGS.carOf(DAGS.walk(ROOT))).ok();
+    gangway.run("deny", "/ipns/site.test/folder/bad").ok();
+    Client client =
+        TESTBED.keep(gangway.serve("--static-name", "site.test:/ipfs/" + ROOT)).client();
+    String car = "/folder?format=car&car-dups=y";
+    for (int i = 0; i < 2; i++) {
+      assertThat(client.get("/ipfs/" + ROOT + car).expect(200).text()).contains(SECRET);
+      assertThat(client.get("/ipns/site.test" + car).isWhole()).isFalse();
+    }
+    gangway.run("deny", "/ipfs/" + ROOT + "/folder/bad").ok();
+    assertThat(client.get("/ipfs/" + ROOT + car).isWhole()).isFalse();
+  }
 }

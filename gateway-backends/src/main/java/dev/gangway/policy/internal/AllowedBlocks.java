@@ -3,6 +3,7 @@ package dev.gangway.policy.internal;
 import dev.gangway.cid.Cid;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +17,7 @@ final class AllowedBlocks {
   private static final int ENTRY_BYTES = 120;
 
   private static final int MAX_DIGEST = 32;
+  private static final int ONE_IN = 16;
 
   /**
    * The table is set-associative, with this many CIDs in each set, so that hot blocks with the same
@@ -44,9 +46,14 @@ final class AllowedBlocks {
     return false;
   }
 
+  /**
+   * A full set takes only one new CID in {@link #ONE_IN}, so that a walk of a large DAG does not
+   * push the hot blocks out.
+   */
   void add(Cid cid) {
-    if (cid.multihash().digestLength() <= MAX_DIGEST) {
-      int at = placeOf(cid);
+    int at = placeOf(cid);
+    if (cid.multihash().digestLength() <= MAX_DIGEST
+        && (table[at + WAYS - 1] == null || ThreadLocalRandom.current().nextInt(ONE_IN) == 0)) {
       System.arraycopy(table, at, table, at + 1, WAYS - 1);
       table[at] = cid;
     }

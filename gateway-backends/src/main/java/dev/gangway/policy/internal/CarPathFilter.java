@@ -62,16 +62,21 @@ final class CarPathFilter implements BlockSink {
 
   /**
    * Wraps a stream so that each walk of it passes through a new filter. Leaves that the walk skips
-   * are judged too.
+   * are judged too. {@code passed} runs when a walk has reached its end with nothing denied.
    */
-  static BlockStream around(BlockStream blocks, Function<BlockSink, CarPathFilter> filters) {
+  static BlockStream around(
+      BlockStream blocks, Function<BlockSink, CarPathFilter> filters, Runnable passed) {
     if (!(blocks instanceof SeekableBlockStream seekable)) {
-      return sink -> blocks.writeTo(filters.apply(sink));
+      return sink -> {
+        blocks.writeTo(filters.apply(sink));
+        passed.run();
+      };
     }
     return new SeekableBlockStream() {
       @Override
       public void writeTo(BlockSink sink) throws IOException {
         seekable.writeTo(filters.apply(sink));
+        passed.run();
       }
 
       @Override

@@ -34,6 +34,7 @@ public final class Denylists {
 
   private static final int DECISION_WORK = 1500;
   private static final int DECISION_BYTES = 400;
+  private static final int CAR_MEMORY = 64 << 10;
   private static final int REMEMBERED =
       (int)
           Long.highestOneBit(
@@ -59,6 +60,9 @@ public final class Denylists {
   private final boolean mayHavePaths;
   private final boolean hasHashedRules;
   private final AllowedBlocks allowed;
+
+  /** The CARs in which no path is denied, each by a hash of what selects its blocks and paths. */
+  private final AllowedBlocks allowedCars = new AllowedBlocks(CAR_MEMORY);
 
   /**
    * Recent decisions on CIDs that may be the roots of paths, indexed by hash code. Threads race
@@ -104,6 +108,10 @@ public final class Denylists {
     return denied;
   }
 
+  AllowedBlocks allowedCars() {
+    return allowedCars;
+  }
+
   /** Returns a CID as the root of paths, unless no rule can apply to it. */
   Optional<RuleRoot> rootOf(Cid cid) {
     return latestFirst.isEmpty() || isEmptyBlock(cid) || cid.multihash().digestLength() > MAX_DIGEST
@@ -130,8 +138,17 @@ public final class Denylists {
   }
 
   boolean deniesPath(RuleRoot root, String path) {
+    return deniesPath(root, path, true);
+  }
+
+  /**
+   * {@code hasPathRules} may be false only if {@link #hasPathRules} is, and then saves looking for
+   * plain rules.
+   */
+  boolean deniesPath(RuleRoot root, String path, boolean hasPathRules) {
     for (RuleSet list : latestFirst) {
-      int rule = list.match(root, path);
+      int rule =
+          hasPathRules || path.isEmpty() ? list.match(root, path) : list.matchHashed(root, path);
       if (rule != 0) {
         return rule > 0;
       }

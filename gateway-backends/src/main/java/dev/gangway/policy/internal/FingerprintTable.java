@@ -13,6 +13,7 @@ import java.nio.ByteOrder;
 final class FingerprintTable {
   private static final int SLOT_BYTES = Long.BYTES + Integer.BYTES;
   private static final int MAX_ON_HEAP = 256 << 10;
+  private static final int LARGE_SLOTS = 1 << 18;
   private static final int MAX_SLOTS = SpillFile.MAX_SIZE / SLOT_BYTES;
 
   private ByteBuffer table;
@@ -35,7 +36,9 @@ final class FingerprintTable {
   }
 
   void put(long key, int value) {
-    if (size >= slots / 5 * 4) {
+    // Most look-ups miss, and a miss searches far in a full table. Only a large one is worth
+    // filling.
+    if (size >= (slots < LARGE_SLOTS ? slots / 5 * 2 : slots / 5 * 4)) {
       grow();
     }
     int at = offsetOf(key);

@@ -8,8 +8,10 @@ import dev.gangway.backend.ResolvedName;
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
@@ -19,6 +21,7 @@ import dev.gangway.path.ResolvedPath;
 import dev.gangway.unixfs.Attributes;
 import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -112,7 +115,8 @@ public final class PathFilteredBackend implements Backend {
       throws IOException {
     Opened<BlockStream> car = backend.car(allowed(path), selection, duplicates);
     var unused = allowedPlace(car);
-    if (selection.scope() != Selection.Scope.ALL) {
+    Cid walk = nameOfWalk(path, duplicates);
+    if (selection.scope() != Selection.Scope.ALL || lists.allowedCars().contains(walk)) {
       return car;
     }
     // A path that ends inside a document selects all that the document links to.
@@ -123,8 +127,21 @@ public final class PathFilteredBackend implements Backend {
         CarPathFilter.around(
             car.content(),
             sink ->
-                new CarPathFilter(lists, resolved.cid(), placeOf(toBlock, resolved.cids()), sink)),
+                new CarPathFilter(lists, resolved.cid(), placeOf(toBlock, resolved.cids()), sink),
+            () -> lists.allowedCars().add(walk)),
         car.resources());
+  }
+
+  /**
+   * Hashes all that decides which paths a whole CAR has. Neither a DAG nor one version of the lists
+   * ever changes, so a CAR that has passed once need not be judged again.
+   */
+  private Cid nameOfWalk(ImmutablePath path, boolean duplicates) {
+    StringBuilder text = new StringBuilder().append(duplicates).append(' ').append(path.root());
+    path.segments()
+        .forEach(segment -> text.append(' ').append(segment.length()).append(':').append(segment));
+    names.forEach(name -> text.append(" @").append(name.depth()).append(name.root()));
+    return Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(text.toString()))).cid();
   }
 
   /** Judges a path by its root and the names, before anything is fetched for it. */

@@ -67,7 +67,7 @@ record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boole
           && (at.hasPathRules || (lists.hasHashedRules() && names.size() <= reach))) {
         String path = String.join("/", names);
         RequestBudget.charge(LOOK_UP_WORK + (long) CHARACTER_WORK * path.length());
-        if (lists.deniesPath(at.root, path)) {
+        if (lists.deniesPath(at.root, path, at.hasPathRules)) {
           return true;
         }
       }

@@ -116,8 +116,14 @@ public final class RuleSet {
   }
 
   int matchExactly(RuleRoot root, String path) {
-    int last =
-        hasPlain && path.length() <= longestPath ? rules.get(root.plain(MatchKind.EXACT, path)) : 0;
+    return later(
+        hasPlain && path.length() <= longestPath ? rules.get(root.plain(MatchKind.EXACT, path)) : 0,
+        matchHashed(root, path));
+  }
+
+  /** As {@link #match}, for the double hashes alone. */
+  int matchHashed(RuleRoot root, String path) {
+    int last = 0;
     for (Multihash function : hashFunctions.values()) {
       last = later(last, rules.get(root.modern(function, path)));
     }
