@@ -16,19 +16,19 @@ final class IoPool extends QueuedThreadPool {
     super(waiting + 8 + 2 * Runtime.getRuntime().availableProcessors(), 5 + EVENT_LOOPS);
     setName("gangway-io");
     setStopTimeout(1000);
+    // With a reserved thread at hand, an event loop would pass its selecting to that thread for
+    // each batch of HTTP/2 frames.
+    setReservedThreads(0);
   }
 
   /**
-   * Queues a task when no reserved thread is free. If the task were declined, Jetty would start a
-   * thread for each HTTP/2 stream that fails, which is up to 128 when one connection closes, though
-   * those tasks are short. Only an event loop's offer to hand its selecting to another thread may
-   * be declined.
+   * Queues a task, though no thread is reserved for it. If the task were declined, Jetty would
+   * start a thread for each HTTP/2 stream that fails, which is up to 128 when one connection
+   * closes, though those tasks are short. Only an event loop's offer to hand its selecting to
+   * another thread is declined.
    */
   @Override
   public boolean tryExecute(Runnable job) {
-    if (super.tryExecute(job)) {
-      return true;
-    }
     if (job instanceof ExecutionStrategy || !isRunning()) {
       return false;
     }
