@@ -64,7 +64,7 @@ public final class RequestMetrics implements MultiCollector {
     return replays.sum();
   }
 
-  long count() {
+  public long count() {
     return series.values().stream().mapToLong(each -> each.duration().count()).sum();
   }
 

@@ -72,6 +72,7 @@ public record DataDirectory(Path root) {
     BACKUP_MARK("backup", Kind.DERIVED),
     PINNING("pinning", Kind.TEMPORARY),
     STAGING("staging", Kind.TEMPORARY),
+    WARM_UP("warm-up", Kind.TEMPORARY),
     ADMIN_ADDRESS("admin-address", Kind.TEMPORARY),
     GENERATION("generation", Kind.TEMPORARY),
     LOCK("lock", Kind.TEMPORARY),

@@ -33,6 +33,8 @@ import java.util.function.LongSupplier;
 /**
  * A running gateway, and the addresses that it listens on.
  *
+ * @param requests says how many requests have been answered
+ * @param inFlight says how many are under way
  * @param reload reads the denylists, the allowlist and the operator's certificate again, and
  *     reopens the access log
  */
@@ -42,6 +44,8 @@ public record Gateway(
     String adminUrl,
     Optional<String> rpcUrl,
     List<String> p2pAddresses,
+    LongSupplier requests,
+    LongSupplier inFlight,
     Runnable reload) {
   /**
    * Builds and starts every part. They run until {@code resources} is closed, and then stop in the
@@ -162,6 +166,8 @@ public record Gateway(
         adminServer.url(),
         rpcUrl,
         network.p2p().addresses(),
+        admin.metrics().requests()::count,
+        clients::inFlight,
         () -> {
           server.reopenLog();
           tls.own().ifPresent(ReloadingCertificate::reload);

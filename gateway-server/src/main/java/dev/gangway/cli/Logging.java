@@ -11,8 +11,10 @@ import ch.qos.logback.classic.turbo.TurboFilter;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
+import ch.qos.logback.core.filter.Filter;
 import ch.qos.logback.core.spi.ContextAwareBase;
 import ch.qos.logback.core.spi.FilterReply;
+import dev.gangway.app.WarmUp;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +35,7 @@ public final class Logging extends ContextAwareBase implements Configurator {
     console.setContext(loggers);
     console.setTarget("System.err");
     console.setEncoder(encoder);
+    console.addFilter(new WarmUpChatter());
     console.start();
     loggers.getLogger("ROOT").addAppender(console);
     loggers.addTurboFilter(new MemoryFailures());
@@ -70,6 +73,19 @@ public final class Logging extends ContextAwareBase implements Configurator {
         OutOfMemory.exitIfCause(failure);
       }
       return FilterReply.NEUTRAL;
+    }
+  }
+
+  /**
+   * Drops what the warm-up's scratch gateways report as they start, since it is not about this
+   * server.
+   */
+  private static final class WarmUpChatter extends Filter<ILoggingEvent> {
+    @Override
+    public FilterReply decide(ILoggingEvent event) {
+      return event.getLevel().equals(Level.INFO) && event.getThreadName().equals(WarmUp.THREAD)
+          ? FilterReply.DENY
+          : FilterReply.NEUTRAL;
     }
   }
 

@@ -2,7 +2,9 @@ package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
 import dev.gangway.app.Gateway;
+import dev.gangway.app.WarmUp;
 import dev.gangway.config.ConfigException;
+import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.SettingConflicts;
@@ -58,6 +60,9 @@ final class ServeCommand implements Subcommand {
               + " at "
               + gateway.url()
               + (settings.get(Schema.OFFLINE) ? " (offline)" : ""));
+      if (settings.get(OperationSchema.WARM_UP)) {
+        resources.add(WarmUp.start(settings, gateway));
+      }
       stopped.await();
     }
     return 0;

@@ -85,6 +85,13 @@ public final class OperationSchema {
           Values::duration,
           "How long responses may take to finish after SIGTERM.");
 
+  public static final Setting<Boolean> WARM_UP =
+      toggle(
+          "warm-up",
+          true,
+          "Serve made-up content in the background for a few seconds after the start, so that the"
+              + " first real requests are fast.");
+
   public static final Setting<Boolean> GATEWAY_FILE =
       toggle(
           "gateway-file",
@@ -94,6 +101,7 @@ public final class OperationSchema {
   static final List<Setting<?>> ALL =
       List.of(
           GATEWAY_FILE,
+          WARM_UP,
           ADMIN,
           ADMIN_TOKEN,
           ADMIN_HOST,

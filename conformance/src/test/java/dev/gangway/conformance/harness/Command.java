@@ -48,7 +48,7 @@ public final class Command {
     env("GANGWAY_GATEWAY_FILE", false);
     // The tests set this to make short-lived JVMs cheap, and the benchmarks do not.
     Optional.ofNullable(System.getProperty("gateway.javaOptions"))
-        .ifPresent(options -> env("JAVA_OPTS", options));
+        .ifPresent(options -> env("JAVA_OPTS", options).env("GANGWAY_WARM_UP", false));
   }
 
   /** Runs a shell script with the arguments as $1 and so on. */
