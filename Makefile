@@ -132,13 +132,17 @@ target/jazzer/%.jar:
 	  -Dartifact=com.code-intelligence:$*:0.30.0
 
 # docs/performance.md lists the parts.
-PARTS := serving compression import bitswap network publishing hostile
-bench: $(PEERS)
-	.ci/install wrk nginx-light curl
+PARTS := serving cores start tiny-blocks remote compression import bitswap network publishing hostile
+bench: $(PEERS) target/profiler/async-profiler.jar
+	.ci/install wrk nghttp2-client nginx-light curl
 	$(COMPILE_TESTS)
 	java -Dfile.encoding=UTF-8 -Dproject.root="$(CURDIR)" $(BENCH_OPTS) \
 	  -cp "$(TEST_CLASSES)" \
 	  dev.gangway.conformance.bench.Bench $(PARTS)
+
+target/profiler/async-profiler.jar:
+	$(MVN) --quiet --non-recursive dependency:copy -DoutputDirectory=$(@D) -Dmdep.stripVersion \
+	  -Dartifact=tools.profiler:async-profiler:4.4
 
 # Kubo's go.mod has a "replace", so "go install" refuses it; it builds as a tool of a scratch module.
 target/kubo/ipfs:

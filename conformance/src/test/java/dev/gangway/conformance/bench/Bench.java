@@ -16,6 +16,9 @@ public final class Bench {
       new TreeMap<>(
           Map.ofEntries(
               Map.<String, Part>entry("serving", ServingBench::run),
+              Map.<String, Part>entry("cores", CoresBench::run),
+              Map.<String, Part>entry("start", StartBench::run),
+              Map.<String, Part>entry("tiny-blocks", TinyBlocksBench::run),
               Map.<String, Part>entry("compression", CompressionBench::run),
               Map.<String, Part>entry("import", ImportBench::run),
               Map.<String, Part>entry("car-resume", CarResumeBench::run),

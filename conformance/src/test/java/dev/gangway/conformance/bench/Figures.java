@@ -13,6 +13,10 @@ final class Figures {
     values.add(value);
   }
 
+  double last() {
+    return values.get(values.size() - 1);
+  }
+
   double median() {
     List<Double> sorted = values.stream().sorted().toList();
     return (sorted.get((sorted.size() - 1) / 2) + sorted.get(sorted.size() / 2)) / 2;
@@ -30,7 +34,8 @@ final class Figures {
   }
 
   static String show(double value) {
-    return String.format(
-        Locale.ROOT, value >= 100 ? "%,.0f" : value >= 10 ? "%.1f" : "%.2f", value);
+    return Double.isNaN(value)
+        ? ""
+        : String.format(Locale.ROOT, value >= 100 ? "%,.0f" : value >= 10 ? "%.1f" : "%.2f", value);
   }
 }

@@ -39,7 +39,7 @@ final class LargeContentBench {
     Gangway gangway = new Gangway(work.resolve("gangway"));
     List<Cid> roots;
     try (BlockStore store = BlockStore.open(gangway.data())) {
-      roots = store.add("large", LargeContentBench::write).roots();
+      roots = store.add("large", sink -> write(sink, BLOCKS, FILES)).roots();
     }
     Bench.heading("Response", "Holds", "Seconds");
     try (Daemon server = gangway.launch()) {
@@ -59,15 +59,15 @@ final class LargeContentBench {
     }
   }
 
-  /** The files are the first million of the large file's blocks. */
-  private static List<Cid> write(BlockSink sink) throws IOException {
+  /** Writes a file of tiny blocks, and a folder whose files are the first of those blocks. */
+  static List<Cid> write(BlockSink sink, int blocks, int files) throws IOException {
     UnixFsWriter writer =
         new UnixFsWriter(new Profile(false, BLOCK_SIZE, 1024, 256, 256 << 10), sink);
-    ByteBuffer content = ByteBuffer.allocate(BLOCKS * BLOCK_SIZE);
-    IntStream.range(0, BLOCKS).forEach(i -> content.putInt(i * BLOCK_SIZE, i));
+    ByteBuffer content = ByteBuffer.allocate(blocks * BLOCK_SIZE);
+    IntStream.range(0, blocks).forEach(i -> content.putInt(i * BLOCK_SIZE, i));
     Cid file = writer.file("", new ByteArrayInputStream(content.array())).cid();
     List<DirectoryEntry> entries =
-        IntStream.range(0, FILES)
+        IntStream.range(0, files)
             .mapToObj(
                 i ->
                     new DirectoryEntry(
@@ -83,7 +83,7 @@ final class LargeContentBench {
     Bench.row(what, job.call(), (System.nanoTime() - began) / 1e9);
   }
 
-  private static long blocksIn(URI url) throws IOException {
+  static long blocksIn(URI url) throws IOException {
     try (InputStream in = url.toURL().openStream()) {
       long count = 0;
       for (CarReader car = new CarReader(in, 1 << 20); car.next().isPresent(); ) {

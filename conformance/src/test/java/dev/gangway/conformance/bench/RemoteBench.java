@@ -1,5 +1,6 @@
 package dev.gangway.conformance.bench;
 
+import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Gangway;
@@ -8,6 +9,7 @@ import dev.gangway.conformance.harness.Response;
 import dev.gangway.internal.bytes.Bytes;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -21,22 +23,21 @@ import java.util.function.BiConsumer;
 final class RemoteBench {
   private static final Duration ROUND_TRIP = Duration.ofMillis(50);
   private static final int RUNS = 3;
+  private static final int SEEKS = 20;
   private static final int PART = 128 << 20;
 
-  /** Rainbow is not served as a package. This share of curl's rate stands for its CAR mode. */
-  private static final double RAINBOW_TO_CURL = 0.9;
+  private final CpuProfile profile = new CpuProfile();
 
   private final Path work;
   private final Dataset corpus;
   private final String root;
-  private final String warmUp;
+  private final String other;
 
   private RemoteBench(Path work, Kubo kubo) throws IOException {
     this.work = work;
     this.corpus = Dataset.generate(work.resolve("corpus"));
     this.root = "/ipfs/" + Dataset.encode(kubo, corpus.folder()) + "/";
-    this.warmUp =
-        "/ipfs/" + Dataset.encode(kubo, Dataset.write(work.resolve("other"), 9, 64 << 20));
+    this.other = "/ipfs/" + Dataset.encode(kubo, Dataset.write(work.resolve("other"), 9, 32 << 20));
   }
 
   static void run(Path work) throws Exception {
@@ -50,6 +51,7 @@ final class RemoteBench {
         }
       }
     }
+    bench.profile.print();
   }
 
   private void measure(Delay upstream) throws Exception {
@@ -64,45 +66,77 @@ final class RemoteBench {
                   + "large.bin?format=car&dag-scope=entity&entity-bytes=0:"
                   + (PART - 1));
       note.accept("curl, the CAR of 128 MiB, MiB/s", (PART >> 20) / direct);
-      try (Daemon gateway = start(upstream, "car")) {
-        for (int i = 0; i < 20; i++) {
+      for (int i = 0; i < SEEKS; i++) {
+        long began = System.nanoTime();
+        new Client(URI.create(upstream.url()).getPort())
+            .get(root + Dataset.page(1 + i * 499) + "?format=car&dag-scope=entity")
+            .expect(200);
+        note.accept(
+            "A page's CAR from the relay, ms beyond the round trip", millisBeyondRoundTrip(began));
+      }
+      for (boolean warmed : List.of(false, true)) {
+        String when = warmed ? ", after the warm-up" : ", at once";
+        try (Daemon gateway = start(upstream, "car", warmed)) {
+          for (int i = 0; i < SEEKS; i++) {
+            note.accept(
+                "A page, ms beyond the round trip" + when,
+                overhead(gateway, Dataset.page(1 + i * 499), 0, 1023));
+            note.accept(
+                "A seek, ms beyond the round trip" + when,
+                overhead(gateway, "large.bin", 1 + i * 12_500_000, i * 12_500_000 + (64 << 10)));
+          }
+        }
+        try (Daemon gateway = primed(upstream, "car", warmed)) {
+          Usage usage = new Usage(gateway.process());
+          Duration before = usage.cpu();
           note.accept(
-              "A page, ms beyond the round trip",
-              overhead(gateway, Dataset.page(1 + i * 499), 0, 1023));
-          note.accept(
-              "A seek, ms beyond the round trip",
-              overhead(gateway, "large.bin", 1 + i * 12_500_000, i * 12_500_000 + (64 << 10)));
+              "128 MiB in CAR mode, over curl's rate" + when, direct / secondsForPart(gateway));
+          note.accept("Its CPU time, s" + when, usage.cpu().minus(before).toMillis() / 1e3);
         }
       }
-      note.accept(
-          "128 MiB in CAR mode, over 90% of curl's rate",
-          direct / RAINBOW_TO_CURL / secondsForPart(upstream, "car"));
-      note.accept(
-          "128 MiB in block mode, blocks per round trip",
-          (PART >> 18) * ROUND_TRIP.toMillis() / 1e3 / secondsForPart(upstream, "block"));
+      try (Daemon gateway = primed(upstream, "block", false)) {
+        note.accept(
+            "128 MiB in block mode, blocks per round trip",
+            (PART >> 18) * ROUND_TRIP.toMillis() / 1e3 / secondsForPart(gateway));
+      }
     }
     results.forEach((name, figures) -> System.out.println("  " + name + ": " + figures));
-  }
-
-  /** Starts a gateway with an empty cache. */
-  private Daemon start(Delay upstream, String mode) throws Exception {
-    Command.shell("rm -rf \"$1\"", work.resolve("data")).run().ok();
-    return new Gangway(work.resolve("data"))
-        .launchFetching("--upstream", upstream.url(), "--upstream-mode", mode);
-  }
-
-  /** Times the start of the large file, after warming the code up on other content. */
-  private double secondsForPart(Delay upstream, String mode) throws Exception {
-    try (Daemon gateway = start(upstream, mode)) {
-      seconds(gateway.url() + warmUp);
-      return seconds(gateway.url() + root + "large.bin", "--range", "0-" + (PART - 1));
+    try (Daemon gateway = primed(upstream, "car", true)) {
+      profile.take("A cold stream", gateway.process(), () -> secondsForPart(gateway));
     }
+  }
+
+  /** Starts a gateway with an empty cache, and if {@code warmed} waits for its warm-up. */
+  private Daemon start(Delay upstream, String mode, boolean warmed) throws Exception {
+    Command.shell("rm -rf \"$1\"", work.resolve("data")).run().ok();
+    Daemon gateway =
+        new Gangway(work.resolve("data"))
+            .launchFetching("--upstream", upstream.url(), "--upstream-mode", mode);
+    if (warmed) {
+      Launch.awaitWarmUp(gateway);
+    }
+    return gateway;
+  }
+
+  /** As {@link #start}, for a gateway that has then served 32 MiB of other content. */
+  private Daemon primed(Delay upstream, String mode, boolean warmed) throws Exception {
+    Daemon gateway = start(upstream, mode, warmed);
+    seconds(gateway.url() + other);
+    return gateway;
+  }
+
+  private double secondsForPart(Daemon gateway) {
+    return seconds(gateway.url() + root + "large.bin", "--range", "0-" + (PART - 1));
+  }
+
+  private static double millisBeyondRoundTrip(long began) {
+    return (System.nanoTime() - began - ROUND_TRIP.toNanos()) / 1e6;
   }
 
   private double overhead(Daemon gateway, String file, int first, int last) throws IOException {
     long began = System.nanoTime();
     Response response = gateway.client().get(root + file, "Range: bytes=" + first + "-" + last);
-    double millis = (System.nanoTime() - began - ROUND_TRIP.toNanos()) / 1e6;
+    double millis = millisBeyondRoundTrip(began);
     try (InputStream expected = Files.newInputStream(corpus.folder().resolve(file))) {
       expected.skipNBytes(first);
       response.expect(206).expectBody(expected.readNBytes(last - first + 1));

@@ -12,6 +12,7 @@ import dev.gangway.conformance.harness.Pems;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -36,6 +37,8 @@ final class ServingBench {
     Pems pems = Pems.make(work, "tls", "ecparam -genkey -name prime256v1");
     Map<String, Double> toNginx = new LinkedHashMap<>();
     Map<String, Double> toKubo = new LinkedHashMap<>();
+    CpuProfile profile = new CpuProfile();
+    List<Wrk> profiled = new ArrayList<>();
     Wrk.printHeading();
     try (Daemon ours = gangway.launch("--denylist", rules);
         Daemon theirs = kubo.serve();
@@ -58,6 +61,7 @@ final class ServingBench {
                 Contender.gateway("Kubo", theirs, root));
         toNginx.put(workload.name(), report(results));
         results.get(3).print();
+        profiled.add(results.get(0));
         toKubo.put(workload.name(), results.get(0).rate.median() / results.get(3).rate.median());
       }
       Bench.row(
@@ -67,9 +71,12 @@ final class ServingBench {
           "",
           "",
           new Usage(ours.process()).anonymousMib());
+      for (Wrk each : profiled) {
+        each.profile(profile);
+      }
     }
     String tls =
-        " ssl; ssl_protocols TLSv1.3; ssl_certificate "
+        " ssl http2; ssl_protocols TLSv1.3; ssl_certificate "
             + pems.certificate()
             + "; ssl_certificate_key "
             + pems.key()
@@ -80,25 +87,33 @@ final class ServingBench {
         Nginx one = nginx(work, folder, 1, tls);
         Nginx two = nginx(work, folder, 2, tls)) {
       String host = root + ".ipfs.localhost";
-      Workload site = new Workload("A subdomain, by TLS", 32, false, pages(folder).calls());
-      toNginx.put(
-          site.name(),
-          report(
-              Wrk.compare(
-                  work,
-                  site,
-                  new Contender(
-                      "Gangway",
-                      ours.client().secure(pems.certificate(), host),
-                      new Usage(ours.process()),
-                      path -> "/" + path),
-                  plain(one, one.client().secure(pems.certificate(), host), 1),
-                  plain(two, two.client().secure(pems.certificate(), host), 2))));
+      List<Workload.Call> small = small(folder).calls();
+      for (Workload workload :
+          List.of(
+              new Workload("Small file, TLS", 32, false, small),
+              new Workload("Small file, HTTP/2", 32, false, small, 1),
+              new Workload("The same, 8 streams", 4, false, small, 8),
+              new Workload("Pages, TLS", 32, false, pages(folder).calls()))) {
+        List<Wrk> results =
+            Wrk.compare(
+                work,
+                workload,
+                new Contender(
+                    "Gangway",
+                    ours.client().secure(pems.certificate(), host),
+                    new Usage(ours.process()),
+                    path -> "/" + path),
+                plain(one, one.client().secure(pems.certificate(), host), 1),
+                plain(two, two.client().secure(pems.certificate(), host), 2));
+        toNginx.put(workload.name(), report(results));
+        results.get(0).profile(profile);
+      }
     }
     System.out.println();
     Bench.heading("Workload", "Times as fast as nginx", "As Kubo");
     toNginx.forEach(
         (name, ratio) -> Bench.row(name, ratio, toKubo.containsKey(name) ? toKubo.get(name) : ""));
+    profile.print();
     Files.writeString(Command.PROJECT.resolve("target/performance.svg"), Chart.of(toNginx));
     System.out.println(
         "\nFrom launch to the first response: "
@@ -148,6 +163,11 @@ final class ServingBench {
             .toList());
   }
 
+  private static Workload small(Path folder) {
+    return new Workload(
+        "One small file", 32, false, List.of(Workload.Call.of(folder, "a/b/small.html", 0, -1)));
+  }
+
   private static List<Workload> workloads(Path folder) throws IOException {
     byte[] car = Files.readAllBytes(folder.resolve("site.car"));
     Workload.Call listing =
@@ -164,11 +184,7 @@ final class ServingBench {
                             .count())
                     .isEqualTo(Dataset.PAGES));
     return List.of(
-        new Workload(
-            "One small file",
-            32,
-            false,
-            List.of(Workload.Call.of(folder, "a/b/small.html", 0, -1))),
+        small(folder),
         pages(folder),
         Workload.ranges("Random ranges", folder, "large.bin"),
         new Workload(

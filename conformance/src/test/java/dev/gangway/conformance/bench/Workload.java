@@ -14,8 +14,14 @@ import java.util.function.Consumer;
  * Requests that wrk sends in a random order.
  *
  * @param inBytes whether it is measured in MiB a second, rather than in requests
+ * @param streams if not zero, h2load sends the first call by HTTP/2, this many at once on each
+ *     connection
  */
-record Workload(String name, int connections, boolean inBytes, List<Call> calls) {
+record Workload(String name, int connections, boolean inBytes, List<Call> calls, int streams) {
+  Workload(String name, int connections, boolean inBytes, List<Call> calls) {
+    this(name, connections, inBytes, calls, 0);
+  }
+
   /** A path below the root, a Range header or none, and a check of the response. */
   record Call(String path, String range, Consumer<Response> check) {
     static Call of(Path folder, String file, long offset, int length) {

@@ -12,9 +12,11 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The results of one workload on one server, over several runs of wrk. */
+/** The results of one workload on one server, over several runs of wrk or h2load. */
 final class Wrk {
   private static final int SECONDS = Integer.getInteger("bench.seconds", 5);
   private static final int RUNS = Integer.getInteger("bench.runs", 3);
@@ -47,7 +49,7 @@ final class Wrk {
   private final Path calls;
   private final Random random = new Random(2);
 
-  private Wrk(Path work, Workload workload, Contender server) throws IOException {
+  Wrk(Path work, Workload workload, Contender server) throws IOException {
     this.work = work;
     this.workload = workload;
     this.server = server;
@@ -83,46 +85,102 @@ final class Wrk {
    * wrk counts errors. Bodies it would only check slowly, so beside it a second client checks a
    * sample of the small ones.
    */
-  private void drive(int seconds, boolean counted) throws Exception {
+  void drive(int seconds, boolean counted) throws Exception {
     Duration cpuBefore = server.usage().cpu();
-    Command wrk =
-        new Command(
-            List.of(
-                "wrk",
-                "-t1",
-                "-c" + workload.connections(),
-                "-d" + seconds + "s",
-                "--timeout",
-                "60s",
-                "-s",
-                Files.writeString(work.resolve("calls.lua"), SCRIPT),
-                "-H",
-                server.client().always().stream()
-                    .findFirst()
-                    .orElse("Host: 127.0.0.1:" + server.client().port()),
-                (server.client().tls().isPresent() ? "https" : "http")
-                    + "://127.0.0.1:"
-                    + server.client().port(),
-                "--",
-                calls,
-                random.nextInt(1 << 30),
-                server.client().always().stream().skip(1).findFirst().orElse("")));
-    Future<String> output = CompletableFuture.supplyAsync(() -> wrk.run().ok());
+    Command load = workload.streams() > 0 ? h2load(seconds) : wrk(seconds);
+    Future<String> output = CompletableFuture.supplyAsync(() -> load.run().ok());
     for (; !output.isDone(); Thread.sleep(200)) {
       peakMib = Math.max(peakMib, server.usage().anonymousMib());
-      if (workload.connections() > 4) {
+      // A new connection by TLS costs as much as a thousand requests, so those bodies are checked
+      // only before and after.
+      if (workload.connections() > 4 && server.client().tls().isEmpty()) {
         workload.calls().get(random.nextInt(workload.calls().size())).verify(server);
       }
     }
-    double[] all =
-        Stream.of(output.get().substring(output.get().lastIndexOf('\n') + 1).split(" ", -1))
-            .mapToDouble(Double::parseDouble)
-            .toArray();
-    assertThat(all[4]).as("errors of %s in:%n%s", server.name(), output.get()).isZero();
+    Totals all =
+        workload.streams() > 0
+            ? Totals.ofH2load(output.get(), seconds)
+            : Totals.ofWrk(output.get());
+    assertThat(all.errors()).as("errors of %s in:%n%s", server.name(), output.get()).isZero();
     if (counted) {
-      rate.add((workload.inBytes() ? all[1] / (1 << 20) : all[0]) / (all[2] / 1e6));
-      p99Millis.add(all[3] / 1e3);
-      cpuMicros.add(server.usage().cpu().minus(cpuBefore).toNanos() / 1e3 / Math.max(1, all[0]));
+      rate.add((workload.inBytes() ? all.bytes() / (1 << 20) : all.requests()) / all.seconds());
+      p99Millis.add(all.p99Millis());
+      cpuMicros.add(
+          server.usage().cpu().minus(cpuBefore).toNanos() / 1e3 / Math.max(1, all.requests()));
+    }
+  }
+
+  /** Drives a Gangway for one more run under the profiler. */
+  void profile(CpuProfile profile) throws Exception {
+    profile.take(workload.name(), server.usage().process(), () -> drive(SECONDS, false));
+  }
+
+  private Command wrk(int seconds) throws IOException {
+    return new Command(
+        List.of(
+            "wrk",
+            "-t1",
+            "-c" + workload.connections(),
+            "-d" + seconds + "s",
+            "--timeout",
+            "60s",
+            "-s",
+            Files.writeString(work.resolve("calls.lua"), SCRIPT),
+            "-H",
+            host(),
+            origin(),
+            "--",
+            calls,
+            random.nextInt(1 << 30),
+            server.client().always().stream().skip(1).findFirst().orElse("")));
+  }
+
+  private Command h2load(int seconds) {
+    return new Command(
+        List.of(
+            "h2load",
+            "-t1",
+            "-c" + workload.connections(),
+            "-m" + workload.streams(),
+            "-D" + seconds,
+            "-H",
+            host().replace("Host:", ":authority:"),
+            origin() + server.urlOf(workload.calls().get(0).path())));
+  }
+
+  private String host() {
+    return server.client().always().stream()
+        .findFirst()
+        .orElse("Host: 127.0.0.1:" + server.client().port());
+  }
+
+  private String origin() {
+    return (server.client().tls().isPresent() ? "https" : "http")
+        + "://127.0.0.1:"
+        + server.client().port();
+  }
+
+  private record Totals(
+      double requests, double bytes, double seconds, double p99Millis, double errors) {
+    static Totals ofWrk(String output) {
+      double[] all =
+          Stream.of(output.substring(output.lastIndexOf('\n') + 1).split(" ", -1))
+              .mapToDouble(Double::parseDouble)
+              .toArray();
+      return new Totals(all[0], all[1], all[2] / 1e6, all[3] / 1e3, all[4]);
+    }
+
+    /** h2load gives no percentiles. */
+    static Totals ofH2load(String output, int seconds) {
+      assertThat(output).contains("Application protocol: h2");
+      Matcher counts = Pattern.compile("(\\d+) succeeded, (\\d+) failed").matcher(output);
+      assertThat(counts.find()).as(output).isTrue();
+      return new Totals(
+          Double.parseDouble(counts.group(1)),
+          Double.NaN,
+          seconds,
+          Double.NaN,
+          Double.parseDouble(counts.group(2)));
     }
   }
 
