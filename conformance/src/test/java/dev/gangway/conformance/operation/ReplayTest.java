@@ -351,4 +351,15 @@ class ReplayTest {
           .containsExactlyElementsOf(paths.stream().map(path -> "X-Ipfs-Path: " + path).toList());
     }
   }
+
+  @Test
+  void aFetchedFilesFolderIsReadAgainBeforeItsReplyIsReplayed() throws Exception {
+    InProcessGateway server =
+        TESTBED.keep(TESTBED.empty().fetching("--upstream", TESTBED.origin().url()));
+    for (int request = 1; request <= 2; request++) {
+      server.client().get("/ipfs/" + OTHER + "/index.html").expectBody("other");
+    }
+    assertThat(replayed(server)).isZero();
+    makeHot(server, "/ipfs/" + OTHER + "/index.html");
+  }
 }

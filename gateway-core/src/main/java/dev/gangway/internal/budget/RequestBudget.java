@@ -33,6 +33,7 @@ public final class RequestBudget implements AutoCloseable {
   private @Nullable RequestBudget outer;
   private boolean underWay;
   private boolean wasCut;
+  private boolean hasPaused;
 
   private RequestBudget(boolean mayWait) {
     this.mayWait = mayWait;
@@ -89,8 +90,15 @@ public final class RequestBudget implements AutoCloseable {
   public static void pause() {
     RequestBudget budget = CURRENT.get();
     if (budget != null) {
+      budget.hasPaused = true;
       budget.turn.giveUp();
     }
+  }
+
+  /** Whether the current request has had to wait, as for a block that was not at hand. */
+  public static boolean hasPaused() {
+    RequestBudget budget = CURRENT.get();
+    return budget != null && budget.hasPaused;
   }
 
   /**

@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.SampledReads;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import java.time.Duration;
@@ -67,9 +68,11 @@ public final class ReplyCache {
 
   /**
    * Whether a file's reply should be kept. It is small, so while there is room it is kept at once.
+   * A reply whose blocks have just been fetched is not: the block cache counts a block as used only
+   * when it is read again, and a replay reads no folder blocks.
    */
   boolean wantsFile(ReplyKey key) {
-    return admission.isFull() ? wantsRepeat(key) : find(key).isEmpty();
+    return admission.isFull() || RequestBudget.hasPaused() ? wantsRepeat(key) : find(key).isEmpty();
   }
 
   /**
