@@ -7,7 +7,6 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * One block of a sharded directory (a HAMT). Each link's name is its bucket in hexadecimal,
@@ -44,8 +43,14 @@ public final class ShardNode implements UnixFsNode {
       }
       linkOfBucket[bucket] = link;
     }
-    this.buckets = IntStream.range(0, fanout).filter(bucket -> linkOfBucket[bucket] >= 0).toArray();
-    this.linkOfSlot = IntStream.of(buckets).map(bucket -> linkOfBucket[bucket]).toArray();
+    this.buckets = new int[links.size()];
+    this.linkOfSlot = new int[links.size()];
+    for (int bucket = 0, slot = 0; slot < links.size(); bucket++) {
+      if (linkOfBucket[bucket] >= 0) {
+        buckets[slot] = bucket;
+        linkOfSlot[slot++] = linkOfBucket[bucket];
+      }
+    }
   }
 
   static boolean isFanout(long fanout) {

@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.internal.budget.CacheAdmission;
 import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.Reservation;
@@ -42,8 +43,16 @@ public final class NodeCache {
 
   private record DocumentPath(Cid document, List<String> path) {}
 
+  /**
+   * A block of up to this size takes less time to parse than to evict, so it is cached only if the
+   * admission policy allows.
+   */
+  private static final int CHEAP_TO_PARSE = 2 << 10;
+
+  private final CacheAdmission admission = new CacheAdmission(System::nanoTime);
   private final Cache<Cid, Decoded> decoded =
-      MemoryShare.DECODED_NODES.newCache((cid, entry) -> ENTRY_BYTES + entry.weight());
+      MemoryShare.DECODED_NODES.newCache(
+          admission.options(), (cid, entry) -> ENTRY_BYTES + entry.weight());
   private final Cache<DocumentPath, Step> steps =
       MemoryShare.DOCUMENT_PATHS.newCache(
           (route, step) ->
@@ -116,6 +125,8 @@ public final class NodeCache {
 
   private void keep(Block block, Decoded entry) {
     block.requireIntact();
-    decoded.asMap().merge(block.cid(), entry, Decoded::with);
+    if (block.size() > CHEAP_TO_PARSE || admission.admits()) {
+      decoded.asMap().merge(block.cid(), entry, Decoded::with);
+    }
   }
 }
