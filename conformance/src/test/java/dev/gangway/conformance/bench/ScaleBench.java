@@ -15,10 +15,17 @@ import java.util.stream.IntStream;
 
 /** Working sets far larger than the memory caches, and the same work at ten times the size. */
 final class ScaleBench {
+  /**
+   * These requests go through the servlet, whose code takes Java much longer to compile than a
+   * replay's.
+   */
+  private static final int WARM_SECONDS = 30;
+
   private ScaleBench() {}
 
   static void run(Path work) throws Exception {
     List<String> notes = new ArrayList<>();
+    CpuProfile profile = new CpuProfile();
     Wrk.printHeading();
     for (int entries : List.of(100_000, 1_000_000)) {
       Path car = work.resolve("many.car");
@@ -60,12 +67,12 @@ final class ScaleBench {
       Command.shell("sync -f \"$1\"", work).run().ok();
       try (Daemon ours = gangway.launch();
           Daemon theirs = kubo.serve()) {
-        Wrk.compare(
-                work,
-                workload,
-                Contender.gateway("Gangway", ours, root),
-                Contender.gateway("Kubo", theirs, root))
+        Contender ourSide = Contender.gateway("Gangway", ours, root);
+        Wrk warming = new Wrk(work, workload, ourSide);
+        warming.drive(WARM_SECONDS, false);
+        Wrk.compare(work, workload, ourSide, Contender.gateway("Kubo", theirs, root))
             .forEach(Wrk::print);
+        warming.profile(profile);
       }
     }
     for (long mib : List.of(256, 2560)) {
@@ -82,6 +89,7 @@ final class ScaleBench {
             .forEach(Wrk::print);
       }
     }
+    profile.print();
     notes.forEach(note -> System.out.println("\n" + note));
   }
 }

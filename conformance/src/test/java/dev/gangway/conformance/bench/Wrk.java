@@ -110,8 +110,9 @@ final class Wrk {
     }
   }
 
-  /** Drives a Gangway for one more run under the profiler. */
+  /** Drives a Gangway for one more run under the profiler, after making its content hot again. */
   void profile(CpuProfile profile) throws Exception {
+    drive(2 * SECONDS, false);
     profile.take(workload.name(), server.usage().process(), () -> drive(SECONDS, false));
   }
 
