@@ -100,7 +100,6 @@ public final class CoresBench {
                     "-XX:+UseParallelGC",
                     "-Xmx256m",
                     "-Xmn42m",
-                    "-XX:+UseCondCardMark",
                     "-Dproject.root=" + Command.PROJECT,
                     "-cp",
                     System.getProperty("java.class.path"),
