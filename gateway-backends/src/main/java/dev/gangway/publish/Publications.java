@@ -34,19 +34,47 @@ public final class Publications {
   private final OwnNames names;
   private final Replicas replicas;
   private final Holder.Origin origin;
+  private final Optional<String> owner;
+  private final boolean ownPinsOnly;
 
   /**
    * The roots of recursive pins that have lately been sent to the replicas. Pointing a name at one
    * of them need not send its blocks again.
    */
-  private final Cache<Cid, Boolean> sharedDags =
-      Caffeine.newBuilder().executor(Runnable::run).maximumSize(1000).build();
+  private final Cache<Cid, Boolean> sharedDags;
 
   public Publications(BlockStore store, OwnNames names, Replicas replicas, Holder.Origin origin) {
     this.store = store;
     this.names = names;
     this.replicas = replicas;
     this.origin = origin;
+    this.owner = Optional.empty();
+    this.ownPinsOnly = false;
+    this.sharedDags = Caffeine.newBuilder().executor(Runnable::run).maximumSize(1000).build();
+  }
+
+  private Publications(Publications all, String owner, boolean ownPinsOnly) {
+    this.store = all.store;
+    this.names = all.names;
+    this.replicas = all.replicas;
+    this.origin = all.origin;
+    this.owner = Optional.of(owner);
+    this.ownPinsOnly = ownPinsOnly;
+    this.sharedDags = all.sharedDags;
+  }
+
+  /**
+   * Returns a view whose uploads and pins belong to a token.
+   *
+   * @param ownPinsOnly whether the view sees, and can release, only that token's pins
+   */
+  public Publications by(String token, boolean ownPinsOnly) {
+    return new Publications(this, token, ownPinsOnly);
+  }
+
+  /** Returns the pins, oldest first. */
+  public List<Pin> pins() throws IOException {
+    return Pin.among(visible(store.holders().all()));
   }
 
   /** Stores blocks without marking them to be announced. */
@@ -192,7 +220,7 @@ public final class Publications {
   }
 
   public Optional<Pin> findPin(Cid root) throws IOException {
-    return Pin.among(store.holders().of(root)).stream().findFirst();
+    return Pin.among(visible(store.holders().of(root))).stream().findFirst();
   }
 
   /**
@@ -289,7 +317,9 @@ public final class Publications {
   private List<Holder> pinsOf(List<Cid> roots) throws IOException {
     List<Holder> pins = new ArrayList<>();
     for (Cid root : new LinkedHashSet<>(roots)) {
-      store.holders().of(root).stream().filter(each -> each.retention().isPin()).forEach(pins::add);
+      visible(store.holders().of(root)).stream()
+          .filter(each -> each.retention().isPin())
+          .forEach(pins::add);
     }
     return pins;
   }
@@ -303,7 +333,13 @@ public final class Publications {
   }
 
   private Holder.Terms announced(Holder.Retention retention) {
-    return new Holder.Terms(retention, true, origin);
+    return new Holder.Terms(retention, true, origin, Optional.empty(), owner);
+  }
+
+  private List<Holder> visible(List<Holder> holders) {
+    return ownPinsOnly
+        ? holders.stream().filter(each -> each.terms().owner().equals(owner)).toList()
+        : holders;
   }
 
   private static BlockStore.Producer producer(BlockStream blocks, List<Cid> roots) {

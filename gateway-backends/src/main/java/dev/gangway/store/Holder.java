@@ -54,9 +54,14 @@ public record Holder(
    *
    * @param announced whether its owner has published it, so that the network may be told of it
    * @param version present if and only if the retention is {@link Retention#VERSION}
+   * @param owner the name of the token that made the holder, if one did
    */
   public record Terms(
-      Retention retention, boolean announced, Origin origin, Optional<Version> version) {
+      Retention retention,
+      boolean announced,
+      Origin origin,
+      Optional<Version> version,
+      Optional<String> owner) {
     /** The terms of {@code gangway add} and {@code gangway import}. */
     public static final Terms ADDED = new Terms(Retention.IMPORT, false, Origin.COMMAND);
 
@@ -64,6 +69,10 @@ public record Holder(
       if (version.isPresent() != (retention == Retention.VERSION)) {
         throw new IllegalArgumentException("a version of a name, and no other holder, has a key");
       }
+    }
+
+    public Terms(Retention retention, boolean announced, Origin origin, Optional<Version> version) {
+      this(retention, announced, origin, version, Optional.empty());
     }
 
     public Terms(Retention retention, boolean announced, Origin origin) {

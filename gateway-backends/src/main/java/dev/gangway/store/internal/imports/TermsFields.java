@@ -24,6 +24,7 @@ final class TermsFields {
     }
     fields.put("announced", new Value.BoolValue(terms.announced()));
     fields.put("origin", labelOf(terms.origin()));
+    terms.owner().ifPresent(owner -> fields.put("owner", new Value.TextValue(owner)));
     terms
         .version()
         .ifPresent(
@@ -56,7 +57,10 @@ final class TermsFields {
             .filter(origin -> labelOf(origin).equals(fields.get("origin")))
             .findFirst()
             .orElse(implied.origin()),
-        version);
+        version,
+        fields.get("owner") instanceof Value.TextValue owner
+            ? Optional.of(owner.value())
+            : Optional.empty());
   }
 
   private static Value labelOf(Holder.Origin origin) {

@@ -66,6 +66,7 @@ record Twins(Optional<Holder> original, List<Holder> needless) {
   private static boolean repeats(Holder fresh, Holder earlier) {
     return fresh.blocks() == earlier.blocks()
         && (fresh.name().isEmpty() || fresh.name().equals(earlier.name()))
+        && fresh.terms().owner().equals(earlier.terms().owner())
         && fresh.retention() == earlier.retention()
         && fresh.terms().announced() == earlier.terms().announced()
         && fresh.terms().version().equals(earlier.terms().version());
