@@ -50,6 +50,13 @@ public class BlocksBackend implements Backend {
     this.nodes = nodes;
   }
 
+  /**
+   * Returns a backend over other blocks and names, which shares this one's memory for parsed nodes.
+   */
+  public final BlocksBackend over(BlockSource blocks, Names known) {
+    return new BlocksBackend(blocks, known, nodes);
+  }
+
   @Override
   public Backend cachedOnly() {
     return new BlocksBackend(new CachedOnlySource(source, false), names.cachedOnly(), nodes);

@@ -44,6 +44,9 @@ public final class NameResolver implements Names {
   private final Consumer<IpnsName> guard;
   private final boolean cachedOnly;
 
+  /** If present, the only records that keys may have. */
+  private final Optional<RecordSource> stored;
+
   private NameResolver(Builder builder) {
     this.records = builder.records;
     this.dns = builder.dns;
@@ -54,17 +57,23 @@ public final class NameResolver implements Names {
         new NameCache(this::lookUp, maxTtl, clock, builder.steady, builder.threads, builder.room);
     this.guard = builder.guard;
     this.cachedOnly = false;
+    this.stored = Optional.empty();
   }
 
-  private NameResolver(NameResolver whole) {
-    this.records = whole.records.cachedOnly();
+  private NameResolver(
+      NameResolver whole,
+      boolean cachedOnly,
+      Optional<RecordSource> stored,
+      Consumer<IpnsName> guard) {
+    this.records = cachedOnly ? whole.records.cachedOnly() : whole.records;
     this.dns = whole.dns;
     this.fixed = whole.fixed;
     this.maxTtl = whole.maxTtl;
     this.clock = whole.clock;
     this.cache = whole.cache;
-    this.guard = whole.guard;
-    this.cachedOnly = true;
+    this.guard = guard;
+    this.cachedOnly = cachedOnly;
+    this.stored = stored;
   }
 
   public static Builder builder() {
@@ -139,7 +148,17 @@ public final class NameResolver implements Names {
 
   @Override
   public Names cachedOnly() {
-    return new NameResolver(this);
+    return new NameResolver(this, true, stored, guard);
+  }
+
+  /**
+   * Returns a view for clients with no token. It looks domains up as usual, since only DNS can show
+   * that a site is stored here. A key that has no record in {@code own} is {@code UNAUTHORIZED}.
+   *
+   * @param check takes the place of the builder's guard
+   */
+  public Names withNoToken(RecordSource own, Consumer<IpnsName> check) {
+    return new NameResolver(this, cachedOnly, Optional.of(own), check);
   }
 
   /** Drops what is cached of a name, so that the next request looks it up. */
@@ -160,6 +179,17 @@ public final class NameResolver implements Names {
   }
 
   private NameCache.Current cached(IpnsName name) throws IOException {
+    if (stored.isPresent() && name instanceof IpnsName.Key key) {
+      IpnsRecord record =
+          stored
+              .get()
+              .find(key)
+              .orElseThrow(
+                  () ->
+                      new GatewayException(
+                          Kind.UNAUTHORIZED, "this gateway stores no record of " + key));
+      return new NameCache.Current(judge(record), Collections.min(List.of(record.ttl(), maxTtl)));
+    }
     return cachedOnly ? withNoLookUp(name) : cache.get(keyOf(name));
   }
 
@@ -193,9 +223,14 @@ public final class NameResolver implements Names {
     if (record == null) {
       return new LookupResult.Absent("no record of " + name + " was found");
     }
+    return judge(record);
+  }
+
+  private LookupResult judge(IpnsRecord record) {
     return record.isValidAt(clock.instant())
         ? new LookupResult.Found(record.value(), record.ttl(), record.expiry(), Optional.of(record))
-        : new LookupResult.Absent("the record of " + name + " expired at " + record.expiry());
+        : new LookupResult.Absent(
+            "the record of " + record.name() + " expired at " + record.expiry());
   }
 
   private static LookupResult.Found found(LookupResult answer) {

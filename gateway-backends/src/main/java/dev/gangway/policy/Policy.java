@@ -62,7 +62,12 @@ public final class Policy implements ContentPolicy {
    * Returns a filtered source that serves what {@code store} holds, and refuses every other block.
    */
   public BlockSource only(BlockSource store) {
-    return filter(new ImportedOnlySource(store));
+    return filter(new ImportedOnlySource(store, Kind.REFUSED));
+  }
+
+  /** As {@link #only}, for clients with no token: every other block is {@code UNAUTHORIZED}. */
+  public BlockSource withNoToken(BlockSource store) {
+    return filter(new ImportedOnlySource(store, Kind.UNAUTHORIZED));
   }
 
   /**

@@ -46,7 +46,9 @@ public final class GatewayException extends RuntimeException {
     /** The memory that the request needs is in use by others, so a retry can help. */
     BUSY,
     /** The content needs more memory or work than a request may take, so no retry can help. */
-    TOO_COSTLY
+    TOO_COSTLY,
+    /** The content is served only to clients that bring a token. */
+    UNAUTHORIZED
   }
 
   private final Kind kind;

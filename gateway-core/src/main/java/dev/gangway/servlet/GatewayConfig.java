@@ -1,13 +1,16 @@
 package dev.gangway.servlet;
 
+import dev.gangway.backend.Backend;
 import dev.gangway.host.HostSettings;
 import dev.gangway.net.Subnet;
+import dev.gangway.servlet.internal.http.ServedTypes;
 import dev.gangway.servlet.internal.render.Encoders;
 import dev.gangway.servlet.internal.render.RenderOptions;
 import dev.gangway.servlet.internal.route.HostTable;
 import dev.gangway.servlet.internal.route.TrustedProxies;
 import dev.gangway.servlet.internal.site.HeaderPolicy;
 import dev.gangway.traffic.ContentPolicy;
+import dev.gangway.traffic.Gate;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Duration;
@@ -15,9 +18,11 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
@@ -50,6 +55,9 @@ public final class GatewayConfig {
   private final boolean suspendsSearches;
   private final boolean queuesRequests;
   private final UnaryOperator<String> redaction;
+  private final Optional<Backend> stored;
+  private final Optional<Gate> gate;
+  private final ServedTypes servedTypes;
 
   private GatewayConfig(Builder builder) {
     this.notFoundAdvice = builder.notFoundAdvice;
@@ -58,6 +66,9 @@ public final class GatewayConfig {
     this.suspendsSearches = builder.suspendsSearches;
     this.queuesRequests = builder.queuesRequests;
     this.redaction = builder.redaction;
+    this.stored = builder.stored;
+    this.gate = builder.gate;
+    this.servedTypes = new ServedTypes(List.copyOf(builder.servedTypes));
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
     this.responseLimits = builder.responseLimits;
@@ -156,6 +167,22 @@ public final class GatewayConfig {
     return redaction.apply(message);
   }
 
+  /**
+   * Returns what decides who may have content that is not stored here, for handlers beside the
+   * gateway.
+   */
+  public Optional<Gate> gate() {
+    return gate;
+  }
+
+  Optional<Backend> stored() {
+    return stored;
+  }
+
+  ServedTypes servedTypes() {
+    return servedTypes;
+  }
+
   Predicate<HttpServletRequest> hangUps() {
     return hangUps;
   }
@@ -234,7 +261,38 @@ public final class GatewayConfig {
     private boolean queuesRequests;
     private UnaryOperator<String> redaction = UnaryOperator.identity();
 
+    private Optional<Backend> stored = Optional.empty();
+    private Optional<Gate> gate = Optional.empty();
+    private final Set<String> servedTypes = new LinkedHashSet<>();
+
     private Builder() {}
+
+    /**
+     * Says which content is the operator's own, and so is free of {@link #gate} and {@link
+     * #serveType}.
+     *
+     * @param view a backend that has only that content, never fetches, and fails as {@code
+     *     UNAUTHORIZED} for anything else
+     */
+    public Builder stored(Backend view) {
+      this.stored = Optional.of(view);
+      return this;
+    }
+
+    /** Serves content that is not {@link #stored} only to requests that the gate admits. */
+    public Builder gate(Gate admission) {
+      this.gate = Optional.of(admission);
+      return this;
+    }
+
+    /**
+     * Adds a media type, such as {@code image/*}. Once there is one, content that is not {@link
+     * #stored} is refused with 403 if it has another type.
+     */
+    public Builder serveType(String pattern) {
+      servedTypes.add(ServedTypes.requirePattern(pattern));
+      return this;
+    }
 
     /** What is served. By default, everything. */
     public Builder policy(ContentPolicy rules) {
@@ -483,6 +541,9 @@ public final class GatewayConfig {
     }
 
     public GatewayConfig build() {
+      require(
+          stored.isPresent() || (gate.isEmpty() && servedTypes.isEmpty()),
+          "gate and serveType need stored, which says what is free of them");
       return new GatewayConfig(this);
     }
 

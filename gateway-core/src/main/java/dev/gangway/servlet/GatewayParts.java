@@ -5,6 +5,8 @@ import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseSettings;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
 import dev.gangway.servlet.internal.route.TrustedProxies;
+import dev.gangway.traffic.Gate;
+import java.util.Optional;
 
 /** What all requests of one servlet share. */
 record GatewayParts(
@@ -14,4 +16,9 @@ record GatewayParts(
     RequestDeadline.Limits timeouts,
     InFlightRequests inFlight,
     Pipeline pipeline,
-    ErrorRenderer errors) {}
+    ErrorRenderer errors) {
+  /** Returns what a request has brought, or nothing if the gateway has no gate. */
+  Optional<Gate.Pass> passOf(RequestHead request) {
+    return config.gate().map(gate -> gate.passOf(request::header, request.query()));
+  }
+}

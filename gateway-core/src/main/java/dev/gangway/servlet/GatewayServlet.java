@@ -20,10 +20,12 @@ import dev.gangway.servlet.internal.route.PathRouter;
 import dev.gangway.servlet.internal.route.Route;
 import dev.gangway.servlet.internal.route.Router;
 import dev.gangway.servlet.internal.route.TrustedProxies;
+import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -50,7 +52,10 @@ public final class GatewayServlet extends HttpServlet {
     ResponseLimits limits = config.responseLimits();
     ResponseSettings settings =
         new ResponseSettings(
-            new CommonHeaders(config.corsOrigins(), config.headers()),
+            new CommonHeaders(
+                config.corsOrigins(),
+                config.headers(),
+                config.gate().isPresent() ? Gate.HEADERS : List.of()),
             new OutputBufferPool(),
             limits.maxSize(),
             limits.maxRangedFile(),
@@ -66,7 +71,7 @@ public final class GatewayServlet extends HttpServlet {
             new RequestDeadline.Limits(
                 config.stallTimeout(), config.requestTimeout(), limits.minClientRate()),
             new InFlightRequests(config.maxRequests()),
-            new Pipeline(backend, config.policy(), new Renderers(pages, config.renderOptions())),
+            new Pipeline(backend, config, new Renderers(pages, config.renderOptions())),
             new ErrorRenderer(pages, config.htmlErrors(), config.notFoundAdvice()));
     this.replays =
         config
@@ -123,15 +128,16 @@ public final class GatewayServlet extends HttpServlet {
       Router router,
       Optional<Dispatch.OtherRoute> other)
       throws IOException {
+    RequestHead head = new ServletRequestHead(request);
+    Optional<Gate.Pass> pass = parts.passOf(head);
     return ServedRequest.serve(
         parts,
         request,
         response,
         new Dispatch(
             router,
-            replays.isPresent()
-                ? replays.get().record(new ServletRequestHead(request))
-                : Recording.none(),
+            pass,
+            replays.isPresent() ? replays.get().record(head, pass) : Recording.none(),
             other));
   }
 

@@ -27,6 +27,7 @@ import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.route.Route;
 import dev.gangway.servlet.internal.route.Router;
 import dev.gangway.traffic.ContentPolicy;
+import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.time.Duration;
@@ -48,10 +49,12 @@ final class Pipeline {
   private final Backend backend;
   private final Renderer content;
   private final ContentPolicy policy;
+  private final GatewayConfig config;
 
-  Pipeline(Backend backend, ContentPolicy policy, Renderer content) {
+  Pipeline(Backend backend, GatewayConfig config, Renderer content) {
+    this.config = config;
     this.backend = backend;
-    this.policy = policy;
+    this.policy = config.policy();
     this.content = content;
   }
 
@@ -60,18 +63,15 @@ final class Pipeline {
    * request is not for the gateway.
    */
   boolean serve(
-      HttpServletRequest request,
-      Exchange exchange,
-      Router router,
-      Recording recording,
-      Suspension suspension)
+      HttpServletRequest request, Exchange exchange, Dispatch dispatch, Suspension suspension)
       throws IOException {
     holdUrl(request.getRequestURI(), requireNonNullElse(request.getQueryString(), ""));
-    Route route = route(request, exchange, router);
+    Route route = route(request, exchange, dispatch.router());
     if (route instanceof Route.Elsewhere) {
       return false;
     }
-    if (answeredByMethod(request, exchange) || answeredByRedirect(exchange, route)) {
+    if (answeredByMethod(request, exchange)
+        || answeredByRedirect(exchange, route, dispatch.pass())) {
       return true;
     }
     Route.Content target = (Route.Content) route;
@@ -80,17 +80,56 @@ final class Pipeline {
     Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));
     exchange.format(negotiation.format().label());
     requireTrustless(target, negotiation.format());
-    boolean onlyIfCached = CacheControl.isOnlyIfCached(request);
-    Backend permitted = policy.admit(target.path(), onlyIfCached ? backend.cachedOnly() : backend);
+    Access access = new Access(config, backend, exchange, dispatch, target.path());
+    try {
+      answer(exchange, target, negotiation, access, dispatch.recording(), suspension);
+    } catch (GatewayException e) {
+      throw access.explain(e);
+    }
+    return true;
+  }
+
+  /** The stages that read content: the policy, the name, and the renderer. */
+  private void answer(
+      Exchange exchange,
+      Route.Content target,
+      Negotiation negotiation,
+      Access access,
+      Recording recording,
+      Suspension suspension)
+      throws IOException {
+    Backend permitted = permit(exchange, target, access.backend());
     if (negotiation.format() == Format.IPNS_RECORD) {
       exchange.deadline().enter(Phase.NAME);
       new RecordRenderer(permitted).render(exchange, target.site(), target.path(), negotiation);
-      return true;
+      return;
     }
     ContentRequest resolved = resolveName(exchange, permitted, target, negotiation, recording);
     exchange.deadline().enter(Phase.PATH);
-    suspension.run(() -> content.render(onlyIfCached ? fromCacheAlone(resolved) : resolved));
-    return true;
+    suspension.run(
+        () ->
+            access.render(
+                () -> render(resolved),
+                stored ->
+                    render(
+                        resolveName(
+                            exchange,
+                            permit(exchange, target, stored),
+                            target,
+                            negotiation,
+                            recording))));
+  }
+
+  private Backend permit(Exchange exchange, Route.Content target, Backend source) {
+    return policy.admit(target.path(), isOnlyIfCached(exchange) ? source.cachedOnly() : source);
+  }
+
+  private void render(ContentRequest request) throws IOException {
+    content.render(isOnlyIfCached(request.exchange()) ? fromCacheAlone(request) : request);
+  }
+
+  private static boolean isOnlyIfCached(Exchange exchange) {
+    return CacheControl.isOnlyIfCached(exchange.header(CacheControl.NAME));
   }
 
   private Route route(HttpServletRequest request, Exchange exchange, Router router)
@@ -135,9 +174,20 @@ final class Pipeline {
     }
   }
 
-  private static boolean answeredByRedirect(Exchange exchange, Route route) {
+  private static boolean answeredByRedirect(
+      Exchange exchange, Route route, Optional<Gate.Pass> pass) {
     if (route instanceof Route.Redirect redirect) {
-      exchange.send(ResponseHead.redirect(redirect.status(), redirect.location()));
+      String location = redirect.location();
+      exchange.send(
+          redirect
+              .elsewhere()
+              .flatMap(path -> pass.flatMap(brought -> brought.parameterFor(path)))
+              .map(
+                  link ->
+                      ResponseHead.redirect(
+                              302, location + (location.contains("?") ? "&" : "?") + link)
+                          .header("Cache-Control", "private, no-store"))
+              .orElseGet(() -> ResponseHead.redirect(redirect.status(), location)));
     }
     return route instanceof Route.Redirect;
   }

@@ -12,6 +12,7 @@ import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.replay.EncodedHead;
 import dev.gangway.servlet.internal.replay.RecordedResponse;
 import dev.gangway.servlet.internal.replay.ReplyBody;
+import dev.gangway.traffic.Gate;
 import dev.gangway.traffic.Outcome;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
@@ -44,6 +45,7 @@ public final class Replay {
 
   private @Nullable EncodedHead encoded;
   private Supervisor.@Nullable Visit visit;
+  private Gate.@Nullable Pass pass;
   private @Nullable ByteBuffer buffer;
   private ReplyBody.@Nullable Page page;
   private Iterator<byte[]> pieces = Collections.emptyIterator();
@@ -139,6 +141,9 @@ public final class Replay {
       deadline.end();
       gateway.inFlight().release(deadline);
     }
+    if (pass != null) {
+      pass.sent(sent);
+    }
     Duration total = Duration.ofNanos(System.nanoTime() - began);
     requireNonNull(visit)
         .end(
@@ -184,12 +189,24 @@ public final class Replay {
     return prepareFile(selected);
   }
 
-  boolean admit(String client) {
-    visit =
+  /** {@code brought} is the request's pass, if the gateway has a gate. */
+  boolean admit(String client, Optional<Gate.Pass> brought) {
+    Supervisor.Visit admitted =
         gateway.inFlight().hasRoom()
             ? gateway.config().supervisor().admitAtOnce(client, bodySize).orElse(null)
             : null;
-    return visit != null;
+    if (admitted == null) {
+      return false;
+    }
+    if (reply.audience().opened().isPresent()) {
+      pass = brought.orElseThrow();
+      if (pass.admit(reply.audience().opened()).isPresent()) {
+        admitted.passOn();
+        return false;
+      }
+    }
+    visit = admitted;
+    return true;
   }
 
   void release() {

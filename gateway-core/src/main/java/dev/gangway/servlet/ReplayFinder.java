@@ -10,6 +10,7 @@ import dev.gangway.servlet.internal.replay.RecordedResponse;
 import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.replay.ReplyCache;
 import dev.gangway.servlet.internal.replay.ReplyKey;
+import dev.gangway.traffic.Gate;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -28,27 +29,32 @@ final class ReplayFinder {
   private final GatewayParts gateway;
   private final ReplyCache cache;
   private final Backend inMemory;
+  private final Optional<Backend> storedInMemory;
   private final EncodedHead.Encoder encoder;
 
   ReplayFinder(GatewayParts gateway, ReplyCache cache, Backend inMemory) {
     this.gateway = gateway;
     this.cache = cache;
     this.inMemory = inMemory;
+    this.storedInMemory = gateway.config().stored().flatMap(Backend::inMemory);
     this.encoder = new EncodedHead.Encoder(gateway.settings());
   }
 
-  Recording record(RequestHead request) {
-    return keyOf(request).map(cache::record).orElseGet(Recording::none);
+  Recording record(RequestHead request, Optional<Gate.Pass> pass) {
+    return keyOf(request, pass).map(cache::record).orElseGet(Recording::none);
   }
 
   Optional<Replay> find(RequestHead request) {
-    RecordedResponse reply = keyOf(request).flatMap(cache::find).orElse(null);
-    if (reply == null) {
+    Optional<Gate.Pass> pass = gateway.passOf(request);
+    RecordedResponse reply = keyOf(request, pass).flatMap(cache::find).orElse(null);
+    Backend blocks =
+        reply != null && reply.audience().storedOnly() ? storedInMemory.orElse(null) : inMemory;
+    if (reply == null || blocks == null) {
       return Optional.empty();
     }
     Replay replay = new Replay(gateway, request, reply, encoder);
     try (RequestBudget unused = RequestBudget.attachWithNoWaiting()) {
-      if (replay.prepare(inMemory) && replay.admit(clientOf(request))) {
+      if (replay.prepare(blocks) && replay.admit(clientOf(request), pass)) {
         return Optional.of(replay);
       }
     } catch (IOException | GatewayException | InternalError notAtOnce) {
@@ -59,7 +65,7 @@ final class ReplayFinder {
     return Optional.empty();
   }
 
-  private Optional<ReplyKey> keyOf(RequestHead request) {
+  private Optional<ReplyKey> keyOf(RequestHead request, Optional<Gate.Pass> pass) {
     if (!(request.method().equals("GET") || request.method().equals("HEAD"))
         || !request.header("Service-Worker").isEmpty()
         || CacheControl.isOnlyIfCached(request.header(CacheControl.NAME))) {
@@ -79,7 +85,8 @@ final class ReplayFinder {
             request.header("Accept"),
             gateway.config().renderOptions().encoders().isEmpty()
                 ? ""
-                : AcceptEncoding.of(request::header)));
+                : AcceptEncoding.of(request::header),
+            pass.isPresent() && pass.get().isKnown()));
   }
 
   private String clientOf(RequestHead request) {

@@ -173,9 +173,7 @@ final class ServedRequest implements WriteListener {
   private RequestState answer(Dispatch dispatch) throws IOException {
     visit.admit();
     gateway.inFlight().admit(deadline);
-    return gateway
-            .pipeline()
-            .serve(request, exchange, dispatch.router(), dispatch.recording(), suspension)
+    return gateway.pipeline().serve(request, exchange, dispatch, suspension)
         ? RequestState.afterRendering(suspension.waitingFor(), writer.isAsynchronous())
         : new RequestState.NotOurs();
   }

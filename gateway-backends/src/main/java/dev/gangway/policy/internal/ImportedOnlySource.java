@@ -16,8 +16,11 @@ import java.util.OptionalInt;
  */
 public final class ImportedOnlySource implements BlockSource {
   private final BlockSource store;
+  private final Kind kind;
 
-  public ImportedOnlySource(BlockSource store) {
+  /** {@code kind} is that of the refusals. */
+  public ImportedOnlySource(BlockSource store, Kind kind) {
+    this.kind = kind;
     this.store = store;
   }
 
@@ -61,7 +64,7 @@ public final class ImportedOnlySource implements BlockSource {
     return new Session() {
       @Override
       public Block get(Cid cid, Plan plan) throws IOException {
-        return ImportedOnlySource.get(read, cid, plan);
+        return ImportedOnlySource.this.get(read, cid, plan);
       }
 
       @Override
@@ -71,7 +74,7 @@ public final class ImportedOnlySource implements BlockSource {
     };
   }
 
-  private static Block get(Session read, Cid cid, Plan plan) throws IOException {
+  private Block get(Session read, Cid cid, Plan plan) throws IOException {
     try {
       return read.get(cid, plan);
     } catch (GatewayException e) {
@@ -79,9 +82,8 @@ public final class ImportedOnlySource implements BlockSource {
     }
   }
 
-  private static GatewayException refusal(Cid cid) {
+  private GatewayException refusal(Cid cid) {
     return new GatewayException(
-        Kind.REFUSED,
-        "this gateway serves only its own content, and " + cid + " is not part of that");
+        kind, "this gateway serves only its own content, and " + cid + " is not part of that");
   }
 }

@@ -1,5 +1,6 @@
 package dev.gangway.internal.text;
 
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -66,12 +67,25 @@ public final class Query {
     return overriddenBy(new Query(List.of(Percent.encode(name) + "=" + Percent.encode(value))));
   }
 
+  /** Returns the query as it came, with {@code text} in place of the values of some parameters. */
+  public String hiding(Collection<String> names, String text) {
+    return parameters.stream()
+        .map(
+            parameter ->
+                names.contains(nameOf(parameter)) ? nameOf(parameter) + "=" + text : parameter)
+        .collect(Collectors.joining("&"));
+  }
+
+  public Query without(Collection<String> names) {
+    return new Query(
+        parameters.stream().filter(parameter -> !names.contains(nameOf(parameter))).toList());
+  }
+
   /** Returns the parameters of both queries. Where both have a name, only {@code other}'s stay. */
   public Query overriddenBy(Query other) {
-    Set<String> names = other.names();
-    Stream<String> kept =
-        parameters.stream().filter(parameter -> !names.contains(nameOf(parameter)));
-    return new Query(Stream.concat(kept, other.parameters.stream()).toList());
+    return new Query(
+        Stream.concat(without(other.names()).parameters.stream(), other.parameters.stream())
+            .toList());
   }
 
   /** Returns the query after its question mark, in ASCII, or the empty string if there is none. */

@@ -22,6 +22,11 @@ public final class CommonHeaders {
    * empty value removes that header.
    */
   public CommonHeaders(List<String> corsOrigins, Map<String, String> own) {
+    this(corsOrigins, own, List.of());
+  }
+
+  /** {@code further} are more request headers that scripts may send. */
+  public CommonHeaders(List<String> corsOrigins, Map<String, String> own, List<String> further) {
     Map<String, String> fixed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     boolean anyOrigin = corsOrigins.contains("*");
     this.listedOrigins = anyOrigin ? Set.of() : Set.copyOf(corsOrigins);
@@ -33,7 +38,8 @@ public final class CommonHeaders {
       fixed.put(
           "Access-Control-Allow-Headers",
           "Cache-Control, Content-Type, If-Match, If-Modified-Since, If-None-Match, If-Range,"
-              + " If-Unmodified-Since, Range, User-Agent, X-Requested-With");
+              + " If-Unmodified-Since, Range, User-Agent, X-Requested-With"
+              + further.stream().map(name -> ", " + name).collect(Collectors.joining()));
       fixed.put(
           "Access-Control-Expose-Headers",
           "Accept-Ranges, Content-Disposition, Content-Encoding, Content-Length, Content-Location,"

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.backend.Entry;
 import dev.gangway.internal.text.Query;
+import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.Closeable;
 import java.io.IOException;
@@ -11,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +38,7 @@ public final class Exchange implements Closeable {
   private final Optional<ResponseWriter.AsyncStart> asyncStart;
   private @Nullable FileBody unfinished;
   private String format = "default";
+  private Consumer<ResponseHead> review = head -> {};
   private Optional<String> folderAbove = Optional.empty();
 
   /** Writes a body. */
@@ -96,6 +99,30 @@ public final class Exchange implements Closeable {
     this.folderAbove = url;
   }
 
+  /**
+   * Has each head checked and completed by {@code check} before it is sent or recorded. The check
+   * may see a head twice.
+   */
+  public void reviewWith(Consumer<ResponseHead> check) {
+    this.review = check;
+  }
+
+  /**
+   * Applies what {@link #reviewWith} has set. Sending does this itself, so only a caller that
+   * records a head first needs it.
+   */
+  public ResponseHead reviewed(ResponseHead head) {
+    if (head.status() != 416) { // That response is the gateway's own.
+      review.accept(head);
+    }
+    return head;
+  }
+
+  /** Makes the response private, and counts its bytes against the request's token. */
+  public void openedBy(Gate.Pass pass) {
+    writer.openedBy(pass);
+  }
+
   /** Returns a failure's message without what no client may see. */
   public String redact(String message) {
     return settings.redaction().apply(message);
@@ -117,7 +144,7 @@ public final class Exchange implements Closeable {
 
   /** Sends a response that has no body. */
   public void send(ResponseHead head) {
-    writer.commit(head.length(0));
+    writer.commit(reviewed(head).length(0));
   }
 
   /** Sends a short body that is all in memory. */
@@ -213,7 +240,7 @@ public final class Exchange implements Closeable {
 
   /** Sends a 304 if the request's conditions call for that, and returns whether it has. */
   public boolean answeredByCondition(ResponseHead head) throws IOException {
-    boolean notModified = head.becomesNotModified(this::header);
+    boolean notModified = reviewed(head).becomesNotModified(this::header);
     if (notModified) {
       writer.sendHeaders(head);
     }

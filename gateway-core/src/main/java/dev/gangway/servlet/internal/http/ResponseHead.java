@@ -1,5 +1,7 @@
 package dev.gangway.servlet.internal.http;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.text.HttpDates;
@@ -8,6 +10,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +22,8 @@ public final class ResponseHead {
   public static final long UNKNOWN_LENGTH = -1;
 
   private static final int MAX_OPTIONAL_HEADER = 8192;
+  private static final Pattern SHARED_CACHING =
+      Pattern.compile("(?i)public|private.*|immutable|s-maxage.*");
 
   /** Names and values in turn. */
   private final List<String> fields;
@@ -100,6 +106,20 @@ public final class ResponseHead {
   public ResponseHead length(long length) {
     this.length = length;
     return this;
+  }
+
+  /**
+   * Keeps shared caches from storing the response. {@code immutable} goes too, since the nginx file
+   * that Gangway ships caches by that word alone.
+   */
+  public ResponseHead privatized() {
+    List<String> kept =
+        HeaderLists.split(requireNonNullElse(get("Cache-Control"), ""), ',').stream()
+            .filter(directive -> !SHARED_CACHING.matcher(directive).matches())
+            .toList();
+    return header(
+        "Cache-Control",
+        String.join(", ", Stream.concat(Stream.of("private"), kept.stream()).toList()));
   }
 
   /**

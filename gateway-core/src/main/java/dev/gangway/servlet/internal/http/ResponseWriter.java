@@ -3,6 +3,7 @@ package dev.gangway.servlet.internal.http;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.traffic.Gate;
 import dev.gangway.traffic.Outcome;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.ServletOutputStream;
@@ -44,6 +45,7 @@ public final class ResponseWriter {
   private @Nullable Backlog backlog;
   private volatile boolean clientGone;
   private long sent;
+  private Gate.@Nullable Pass pass;
 
   public ResponseWriter(
       HttpServletRequest request,
@@ -60,6 +62,10 @@ public final class ResponseWriter {
 
   boolean isCommitted() {
     return committedAfter != null;
+  }
+
+  void openedBy(Gate.Pass admitted) {
+    this.pass = admitted;
   }
 
   /** Whether a write to the client has failed. */
@@ -164,6 +170,9 @@ public final class ResponseWriter {
       }
       slice.position(slice.position() + count);
       sent += count;
+      if (pass != null) {
+        pass.sent(count);
+      }
     } catch (IOException | RuntimeException e) {
       clientGone = true;
       throw e;
@@ -175,6 +184,9 @@ public final class ResponseWriter {
       return;
     }
     committedAfter = deadline.elapsed();
+    if (pass != null) {
+      head.privatized();
+    }
     response.setStatus(head.status());
     head.forEachHeader(
         (name, value) -> response.setHeader(name, null)); // A filter may have set it.

@@ -88,7 +88,8 @@ public record ContentRequest(
    * Sends a UnixFS file, or if {@code raw} a block, and offers the response to the replay cache.
    */
   void send(ResponseHead head, Entry.File file, Cid cid, boolean raw) throws IOException {
-    recording.keep(head, new ReplyBody.Content(cid, file.size(), raw), exchange.format());
+    recording.keep(
+        exchange.reviewed(head), new ReplyBody.Content(cid, file.size(), raw), exchange.format());
     exchange.sendFile(head, file);
   }
 

@@ -82,6 +82,9 @@ public final class ErrorRenderer {
                 head.header(
                     "Retry-After",
                     Long.toString(Math.max(1, wait.plusNanos(999_999_999).toSeconds()))));
+    if (status == 401) {
+      head.header("WWW-Authenticate", "Bearer");
+    }
     if (status == 405) {
       head.header("Allow", Exchange.METHODS);
     }
@@ -150,6 +153,12 @@ public final class ErrorRenderer {
               503, "Sources are busy", "Wait as long as Retry-After says, and try again.");
       case BUSY ->
           new ErrorText(503, "Gateway is busy", "Wait as long as Retry-After says, and try again.");
+      case UNAUTHORIZED ->
+          new ErrorText(
+              401,
+              "Token needed",
+              "Send a token from this gateway's operator, as \"Authorization: Bearer TOKEN\" or as"
+                  + " ?gateway-token=TOKEN.");
       case TOO_COSTLY ->
           new ErrorText(
               422,

@@ -24,7 +24,7 @@ final class PageSender {
   void send(ContentRequest request, ResponseHead head, Writer page) throws IOException {
     Exchange exchange = request.exchange();
     Optional<String> coding =
-        encoders.negotiate(exchange, head).stream()
+        encoders.negotiate(exchange, exchange.reviewed(head)).stream()
             .flatMap(List::stream)
             .filter(encoders::has)
             .findFirst();

@@ -9,8 +9,10 @@ import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.text.Query;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.site.RedirectsFile;
+import dev.gangway.traffic.Gate;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -52,11 +54,13 @@ final class SiteRenderer implements Renderer {
         checked(() -> rules.match(request.asked().segments())).orElseThrow(() -> notFound);
     if (outcome.status() / 100 == 3) {
       String mount = outcome.localPath().isPresent() ? request.site().contextPath() : "";
+      Query handedOn =
+          outcome.localPath().isPresent()
+              ? request.exchange().query()
+              : request.exchange().query().without(Gate.PARAMETERS);
       request
           .exchange()
-          .send(
-              request.redirect(
-                  outcome.status(), mount + outcome.location(request.exchange().query())));
+          .send(request.redirect(outcome.status(), mount + outcome.location(handedOn)));
       return;
     }
     String target =

@@ -22,6 +22,7 @@ public final class RecordedResponse {
   private final String format;
   private final long revision;
   private final Optional<NameLease> lease;
+  private final Audience audience;
   private final long expiry;
   private volatile @Nullable EncodedHead usual;
 
@@ -35,17 +36,23 @@ public final class RecordedResponse {
       String format,
       long revision,
       Optional<NameLease> lease,
+      Audience audience,
       long expiry) {
     this.head = head;
     this.body = body;
     this.format = format;
     this.revision = revision;
     this.lease = lease;
+    this.audience = audience;
     this.expiry = expiry;
   }
 
   public ReplyBody body() {
     return body;
+  }
+
+  public Audience audience() {
+    return audience;
   }
 
   public String format() {
@@ -104,6 +111,7 @@ public final class RecordedResponse {
   /** Estimates the heap that this takes, once its headers have been encoded. */
   int weight() {
     return OWN_BYTES
+        + audience.weight()
         + head.weight()
         + head.textLength()
         + (body instanceof ReplyBody.Page page ? (int) page.size() : 0);
@@ -116,6 +124,6 @@ public final class RecordedResponse {
   private ResponseHead headWith(Optional<String> caching) {
     ResponseHead copy = new ResponseHead(head);
     caching.ifPresent(value -> copy.header("Cache-Control", value));
-    return copy;
+    return audience.opened().isPresent() ? copy.privatized() : copy;
   }
 }

@@ -29,6 +29,7 @@ public final class Recording {
   private final long began = System.nanoTime();
   private @Nullable ReplyCache cache;
   private Optional<NameLease> lease = Optional.empty();
+  private Audience audience = Audience.EVERYONE;
 
   Recording(@Nullable ReplyCache cache, ReplyKey key, long revision) {
     this.cache = cache;
@@ -38,7 +39,7 @@ public final class Recording {
 
   /** Returns a recording that keeps nothing. */
   public static Recording none() {
-    return new Recording(null, new ReplyKey("", "", "", "", "", ""), 0);
+    return new Recording(null, new ReplyKey("", "", "", "", "", "", false), 0);
   }
 
   /**
@@ -61,6 +62,17 @@ public final class Recording {
     }
   }
 
+  /**
+   * Notes whom the response is for. One whose token was not admitted is not kept, since the same
+   * token may be admitted next time.
+   */
+  public void isFor(Audience those) {
+    this.audience = those;
+    if (key.withToken() != those.opened().isPresent()) {
+      discard();
+    }
+  }
+
   /** Keeps this response out of the cache, because an identical request may get a different one. */
   public void discard() {
     cache = null;
@@ -70,7 +82,7 @@ public final class Recording {
     if (cache != null
         && head.status() == 200
         && (body instanceof ReplyBody.Content ? cache.wantsFile(key) : cache.wantsRepeat(key))) {
-      cache.keep(key, new ResponseHead(head), body, format, revision, lease);
+      cache.keep(key, new ResponseHead(head), body, format, revision, lease, audience);
     }
   }
 
@@ -86,7 +98,9 @@ public final class Recording {
       body.copyTo(copy);
       page.writeTo(body);
       body.flush();
-      copy.page().ifPresent(whole -> replies.keep(key, original, whole, format, revision, lease));
+      copy.page()
+          .ifPresent(
+              whole -> replies.keep(key, original, whole, format, revision, lease, audience));
     };
   }
 

@@ -111,9 +111,11 @@ public final class ReplyCache {
       ReplyBody body,
       String format,
       long madeAt,
-      Optional<NameLease> lease) {
+      Optional<NameLease> lease,
+      Audience audience) {
     replies.put(
         key,
-        new RecordedResponse(head, body, format, madeAt, lease, System.nanoTime() + LIFE_NANOS));
+        new RecordedResponse(
+            head, body, format, madeAt, lease, audience, System.nanoTime() + LIFE_NANOS));
   }
 }

@@ -6,9 +6,16 @@ package dev.gangway.servlet.internal.replay;
  *
  * @param forwardedHost empty unless a trusted proxy sent it
  * @param codings empty unless the reply may be compressed
+ * @param withToken whether the request has brought a token that the gate knows
  */
 public record ReplyKey(
-    String host, String forwardedHost, String path, String query, String accept, String codings) {
+    String host,
+    String forwardedHost,
+    String path,
+    String query,
+    String accept,
+    String codings,
+    boolean withToken) {
   int weight() {
     return 220
         + host.length()

@@ -143,7 +143,7 @@ public final class HostRouter implements Router {
             + gateway.port();
     SiteUrls site =
         new SiteUrls(SiteUrls.Kind.SUBDOMAIN, gateway.toString(), request.getContextPath());
-    return new Route.Redirect(301, origin + site.url(path) + query.toSuffix());
+    return new Route.Redirect(301, origin + site.url(path) + query.toSuffix(), Optional.of(path));
   }
 
   private static String label(ContentPath path, boolean inline) {

@@ -3,6 +3,7 @@ package dev.gangway.servlet.internal.route;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.path.ContentPath;
+import java.util.Optional;
 import java.util.function.Predicate;
 
 /** Where a request goes. */
@@ -31,7 +32,12 @@ public sealed interface Route {
     }
   }
 
-  record Redirect(int status, String location) implements Route {}
+  /** {@code elsewhere} is the content that the redirect leads to, if that is on another origin. */
+  record Redirect(int status, String location, Optional<ContentPath> elsewhere) implements Route {
+    public Redirect(int status, String location) {
+      this(status, location, Optional.empty());
+    }
+  }
 
   /** The request is not for the gateway. */
   record Elsewhere() implements Route {}
