@@ -8,12 +8,17 @@ import dev.gangway.p2p.pubsub.PubsubParsers;
 import dev.gangway.publish.SigningKey;
 import dev.gangway.routing.RoutingParsers;
 import dev.gangway.rpc.RpcParsers;
+import dev.gangway.token.Authorization;
+import dev.gangway.token.SignedLink;
+import dev.gangway.token.Token;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /** The parsers of keys, uploads, pubsub and the routing API. */
@@ -39,6 +44,31 @@ public final class PublishParsers {
                 KEY.encode(), Utf8.encode(KEY.toPem()), Base64.getEncoder().encode(KEY.encode())),
             List.of(IllegalArgumentException.class),
             input -> SigningKey.read(new ByteArrayInputStream(input))),
+        new Parser(
+            "token",
+            List.of(
+                new Token(
+                        "a",
+                        Token.hashOf(""),
+                        List.of("read"),
+                        List.of("https://a.example"),
+                        1,
+                        2,
+                        Instant.EPOCH,
+                        Optional.of(Instant.EPOCH))
+                    .encode()),
+            List.of(IllegalArgumentException.class),
+            input -> Token.decode("a", input)),
+        new Parser(
+            "signed-link",
+            FormatParsers.texts("app.1900000000.2." + "0a".repeat(32)),
+            List.of(),
+            input -> SignedLink.parse(Utf8.decode(input))),
+        new Parser(
+            "authorization",
+            FormatParsers.texts("Basic YTpi", "Bearer gw_0a"),
+            List.of(),
+            input -> Authorization.secretIn(Utf8.decode(input))),
         new Parser("gossipsub", List.of(PubsubParsers.sample()), BAD_INPUT, PubsubParsers::rpc),
         new Parser(
             "fetch",
