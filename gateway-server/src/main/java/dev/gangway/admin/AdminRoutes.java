@@ -120,7 +120,9 @@ public final class AdminRoutes {
     boolean ready =
         current.stream()
             .allMatch(
-                alert -> List.of(Alerts.CERTIFICATE, Alerts.LEASE).contains(alert.get("name")));
+                alert ->
+                    List.of(Alerts.CERTIFICATE, Alerts.LEASE, Alerts.TOKENS)
+                        .contains(alert.get("name")));
     return Optional.of(
         AdminResponse.json(ready ? 200 : 503, Json.fields("ready", ready, "alerts", current)));
   }

@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 
 /**
  * Collects the alerts: the conditions that the operator should attend to. All but {@link
- * #CERTIFICATE} and {@link #LEASE} make {@code /ready} answer 503.
+ * #CERTIFICATE}, {@link #LEASE} and {@link #TOKENS} make {@code /ready} answer 503.
  */
 public final class Alerts {
   /**
@@ -28,6 +28,9 @@ public final class Alerts {
    * one stops.
    */
   public static final String LEASE = "lease";
+
+  /** This alert leaves the gateway ready too, since it concerns only some clients. */
+  public static final String TOKENS = "tokens";
 
   private static final long LOW_SPACE = 1 << 30;
 

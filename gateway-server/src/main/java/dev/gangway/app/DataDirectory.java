@@ -3,6 +3,8 @@ package dev.gangway.app;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.doctor.Finding;
+import dev.gangway.token.TokenFolder;
+import dev.gangway.token.UsageFile;
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.FileVisitResult;
@@ -52,6 +54,8 @@ public record DataDirectory(Path root) {
     IDENTITY("identity.key", Kind.SECRET),
     KEYS("keys", Kind.SECRET),
     NAMES("names", Kind.KEPT),
+    TOKENS("tokens", Kind.SECRET),
+    TOKEN_USAGE("token-usage.jsonl", Kind.KEPT),
     ACME("acme", Kind.SECRET),
     BLOCKLIST("blocklist.deny", Kind.KEPT),
     DENYLISTS("denylists", Kind.KEPT),
@@ -77,6 +81,7 @@ public record DataDirectory(Path root) {
     GENERATION("generation", Kind.TEMPORARY),
     LOCK("lock", Kind.TEMPORARY),
     NAMES_LOCK("names.lock", Kind.TEMPORARY),
+    TOKEN_USAGE_LOCK("token-usage.lock", Kind.TEMPORARY),
     SERVER_LOCK("server.lock", Kind.TEMPORARY);
 
     private final String pattern;
@@ -117,6 +122,14 @@ public record DataDirectory(Path root) {
 
   public Path path(Entry entry) {
     return path(entry, "");
+  }
+
+  public TokenFolder tokens() {
+    return new TokenFolder(path(Entry.TOKENS));
+  }
+
+  public UsageFile tokenUsage() {
+    return new UsageFile(path(Entry.TOKEN_USAGE), path(Entry.TOKEN_USAGE_LOCK));
   }
 
   /** Returns one of an entry's files. {@code rest} takes the place of the star. */

@@ -1,9 +1,11 @@
 package dev.gangway.app;
 
 import dev.gangway.admin.AdminServer;
+import dev.gangway.admin.Alerts;
 import dev.gangway.admin.MeteredSupervisor;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
+import dev.gangway.config.PublishSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.dag.BlockCache;
@@ -16,12 +18,16 @@ import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.policy.Policy;
+import dev.gangway.rpc.RpcApi;
+import dev.gangway.server.ApiHost;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.shared.SharedStore;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
 import dev.gangway.tls.ReloadingCertificate;
+import dev.gangway.token.TokenBook;
+import dev.gangway.token.TokenGate;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -128,8 +134,19 @@ public record Gateway(
             held -> held.add(adminServer.advertiseIn(addressFile)));
 
     Supervisor supervisor = new MeteredSupervisor(clients, admin.metrics().requests());
+    TokenBook tokens =
+        resources.add(TokenBook.follow(storage.data().tokens(), storage.data().tokenUsage()));
+    admin.alerts().watch(Alerts.TOKENS, tokens::alerts);
+    GatewayConfig.Builder servlet = PartSettings.compressingServlet(settings);
+    settings.all(PolicySchema.SERVE_TYPE).forEach(servlet::serveType);
+    if (settings.get(PolicySchema.REQUIRE_TOKEN)) {
+      servlet.gate(new TokenGate(tokens));
+    }
+    Rpc rpc = new Rpc(storage, network, content, publishing, shared);
+    Optional<RpcApi> api = rpc.open(settings, tokens, connections, resources);
     GatewayConfig config =
-        PartSettings.compressingServlet(settings)
+        servlet
+            .stored(content.stored(storage.store()))
             .replays(changes(storage.store(), content.policy(), admin.purges()))
             .policy(content.policy())
             .redaction(SourceRedaction.of(settings, network.sources()))
@@ -145,7 +162,10 @@ public record Gateway(
                 content.backend(),
                 storage.store(),
                 Routing.servlets(
-                    settings, storage, network, publishing, content, config, resources)));
+                    settings, storage, network, publishing, content, config, resources),
+                settings
+                    .find(PublishSchema.API_HOST)
+                    .map(host -> new ApiHost(host, api.orElseThrow().forTokensAlone()))));
     admin.health().add(server::fault);
     tls.startOrdering();
     tls.ordered()
@@ -156,8 +176,9 @@ public record Gateway(
             });
     admin.routes().status().servesAt(server.url());
     Optional<String> rpcUrl =
-        new Rpc(storage, network, content, publishing, shared)
-            .start(settings, connections, resources);
+        api.isPresent()
+            ? Rpc.listen(settings, api.get(), connections, resources)
+            : Optional.empty();
     admin.diagnosis().listensAt(server, adminServer.url(), rpcUrl, network.p2p().addresses());
     resources.add(admin.alerts()::stopping);
     return new Gateway(

@@ -14,13 +14,14 @@ import dev.gangway.names.NameResolver;
 import dev.gangway.names.RecordSource;
 import dev.gangway.path.IpnsName;
 import dev.gangway.policy.Policy;
+import dev.gangway.store.BlockStore;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 
 /** The backend, and the parts that it finds content with. */
 record Retrieval(
-    Backend backend,
+    BlocksBackend backend,
     BlockCache cache,
     Fetcher fetcher,
     NameResolver names,
@@ -33,6 +34,12 @@ record Retrieval(
    */
   record NameHooks(UnaryOperator<RecordSource> records, Consumer<IpnsName> used) {
     static final NameHooks NONE = new NameHooks(UnaryOperator.identity(), name -> {});
+  }
+
+  /** Returns what a client with no token may read: the store, and the names that lead into it. */
+  Backend stored(BlockStore store) {
+    return backend.over(
+        policy.withNoToken(store), names.withNoToken(store.records(), policy::requireName));
   }
 
   /**

@@ -9,9 +9,11 @@ import dev.gangway.listener.HttpConnections;
 import dev.gangway.publish.Keys;
 import dev.gangway.publish.Publications;
 import dev.gangway.publish.Replicas;
+import dev.gangway.rpc.RpcApi;
 import dev.gangway.rpc.RpcServer;
 import dev.gangway.shared.SharedStore;
 import dev.gangway.store.Holder;
+import dev.gangway.token.TokenBook;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Optional;
@@ -23,11 +25,11 @@ record Rpc(
     Retrieval content,
     Publishing publishing,
     Optional<SharedStore> shared) {
-  /** Starts the RPC listener if {@code --rpc} is set, and returns its URL. */
-  Optional<String> start(Settings settings, HttpConnections connections, Closer resources)
-      throws IOException {
-    Optional<InetSocketAddress> address = settings.find(PublishSchema.RPC);
-    if (address.isEmpty()) {
+  /** Builds the API, if {@code --rpc} or {@code --api-host} asks for it. */
+  Optional<RpcApi> open(
+      Settings settings, TokenBook tokens, HttpConnections connections, Closer resources) {
+    if (settings.find(PublishSchema.RPC).isEmpty()
+        && settings.find(PublishSchema.API_HOST).isEmpty()) {
       return Optional.empty();
     }
     RpcServer.Parts parts =
@@ -51,12 +53,22 @@ record Rpc(
                 network.p2p(),
                 settings.get(Schema.OFFLINE),
                 storage.ownsIdentity()));
-    return Optional.of(
-        resources
-            .add(
-                RpcServer.start(
-                    address.get(), settings.find(PublishSchema.RPC_TOKEN), connections, parts))
-            .url());
+    return Optional.of(resources.add(new RpcApi(parts, tokens, connections)));
+  }
+
+  /** Starts the RPC listener if {@code --rpc} is set, and returns its URL. */
+  static Optional<String> listen(
+      Settings settings, RpcApi api, HttpConnections connections, Closer resources)
+      throws IOException {
+    Optional<InetSocketAddress> address = settings.find(PublishSchema.RPC);
+    return address.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            resources
+                .add(
+                    RpcServer.start(
+                        address.get(), settings.find(PublishSchema.RPC_TOKEN), connections, api))
+                .url());
   }
 
   private static Replicas replicasIn(SharedStore bucket) {

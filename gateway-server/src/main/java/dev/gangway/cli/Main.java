@@ -70,6 +70,7 @@ public final class Main {
             new AddCommand(),
             new PublishCommand(),
             new KeyCommand(),
+            new TokenCommand(),
             new PinCommand(),
             new GetCommand(),
             new ListCommand(),

@@ -5,11 +5,13 @@ import static dev.gangway.config.Setting.one;
 import static dev.gangway.config.Setting.toggle;
 
 import dev.gangway.internal.text.Urls;
+import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.web.WebRequest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 
 /** The settings that say what is served. */
 public final class PolicySchema {
@@ -45,6 +47,21 @@ public final class PolicySchema {
           false,
           "Serve only what was imported or added, here or in the shared store. Names still"
               + " resolve.");
+  public static final Setting<Boolean> REQUIRE_TOKEN =
+      toggle(
+          "require-token",
+          false,
+          "Serve what is not stored here only to requests with a token, a token's origin or a"
+              + " signed link.");
+  public static final Setting<String> SERVE_TYPE =
+      many(
+          "serve-type",
+          "PATTERN",
+          List.of(),
+          Setting.checked(
+              Function.identity(), pattern -> GatewayConfig.builder().serveType(pattern)),
+          "Of what is not stored here, serve only this media type, such as image/*. Blocks and CARs"
+              + " are always served.");
   public static final Setting<Path> ROBOTS =
       one(
           "robots",
@@ -54,7 +71,15 @@ public final class PolicySchema {
           "What to serve as /robots.txt on the gateway's own hosts.");
 
   static final List<Setting<?>> ALL =
-      List.of(DENYLIST, DENYLIST_POLL, STANDARD_DENYLISTS, ALLOWLIST, ONLY_IMPORTED, ROBOTS);
+      List.of(
+          DENYLIST,
+          DENYLIST_POLL,
+          STANDARD_DENYLISTS,
+          ALLOWLIST,
+          ONLY_IMPORTED,
+          REQUIRE_TOKEN,
+          SERVE_TYPE,
+          ROBOTS);
 
   private PolicySchema() {}
 

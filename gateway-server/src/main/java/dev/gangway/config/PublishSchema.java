@@ -5,6 +5,7 @@ import static dev.gangway.config.Setting.toggle;
 
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Locale;
 
 /** The settings for publishing: what is announced, and the APIs for other programs. */
 public final class PublishSchema {
@@ -32,13 +33,30 @@ public final class PublishSchema {
           "",
           OperationSchema::token,
           "The secret that the RPC API asks for. It is needed beyond loopback.");
+  public static final Setting<String> API_HOST =
+      one(
+          "api-host",
+          "NAME",
+          "",
+          PublishSchema::hostName,
+          "Also serve the RPC API under this host name on the gateway's own addresses, to tokens"
+              + " alone.");
   public static final Setting<Boolean> ROUTING_API =
       toggle(
           "routing-api",
           false,
           "Serve /routing/v1, and /dns-query for DNSLinks, on the gateway's address.");
 
-  static final List<Setting<?>> ALL = List.of(ANNOUNCE, IPNS_PUBSUB, RPC, RPC_TOKEN, ROUTING_API);
+  static final List<Setting<?>> ALL =
+      List.of(ANNOUNCE, IPNS_PUBSUB, RPC, RPC_TOKEN, API_HOST, ROUTING_API);
 
   private PublishSchema() {}
+
+  private static String hostName(String text) {
+    if (!text.matches("[\\w-]+(\\.[\\w-]+)*")) {
+      throw new IllegalArgumentException(
+          "\"" + text + "\" is not a host name like api.example.com, with no scheme or port");
+    }
+    return text.toLowerCase(Locale.ROOT);
+  }
 }

@@ -1,5 +1,7 @@
 package dev.gangway.routing;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.bytes.Bytes;
@@ -7,13 +9,16 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.net.Subnet;
+import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** One request to the routing API or the DNS API, and its response. */
 final class ApiExchange {
@@ -22,6 +27,7 @@ final class ApiExchange {
 
   private final String client;
   private final UnaryOperator<String> redaction;
+  private Gate.@Nullable Pass pass;
 
   ApiExchange(
       HttpServletRequest request,
@@ -33,6 +39,23 @@ final class ApiExchange {
     this.response = response;
 
     this.client = client;
+  }
+
+  /**
+   * Throws unless the gate admits the request. Its response is then private, and counts against its
+   * token.
+   */
+  void requireToken(Gate gate) {
+    Gate.Pass brought =
+        gate.passOf(
+            name -> String.join(",", Collections.list(request.getHeaders(name))),
+            requireNonNullElse(request.getQueryString(), ""));
+    Optional<GatewayException> refusal = brought.admit(Optional.empty());
+    if (refusal.isPresent()) {
+      throw refusal.get();
+    }
+    pass = brought;
+    with("Cache-Control", "private");
   }
 
   String method() {
@@ -77,13 +100,20 @@ final class ApiExchange {
   }
 
   ApiExchange with(String name, String value) {
-    response.setHeader(name, value);
+    response.setHeader(
+        name,
+        pass != null && name.equals("Cache-Control")
+            ? value.replaceFirst("^(public|private),? ?|^", "private, ").replaceFirst(", $", "")
+            : value);
     return this;
   }
 
   void send(String type, byte[] bytes) throws IOException {
     response.setContentType(type);
     response.getOutputStream().write(bytes);
+    if (pass != null) {
+      pass.sent(bytes.length);
+    }
   }
 
   void sendCause(GatewayException failure) throws IOException {

@@ -4,6 +4,7 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
+import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -48,7 +49,10 @@ public final class RoutingServlet extends HttpServlet {
 
       if (request.getMethod().equals("OPTIONS")) {
         response.setStatus(204);
-      } else if (request.getRequestURI().equals(DNS)) {
+        return;
+      }
+      config.gate().ifPresent(exchange::requireToken);
+      if (request.getRequestURI().equals(DNS)) {
         dns.serve(exchange);
       } else {
         routing.serve(request.getRequestURI(), exchange);
@@ -73,7 +77,11 @@ public final class RoutingServlet extends HttpServlet {
       exchange
           .with("Access-Control-Allow-Origin", open ? "*" : exchange.header("Origin"))
           .with("Access-Control-Allow-Methods", "GET, PUT, POST, OPTIONS")
-          .with("Access-Control-Allow-Headers", "Accept, Content-Type");
+          .with(
+              "Access-Control-Allow-Headers",
+              config.gate().isPresent()
+                  ? "Accept, Content-Type, " + String.join(", ", Gate.HEADERS)
+                  : "Accept, Content-Type");
     }
   }
 
@@ -85,6 +93,9 @@ public final class RoutingServlet extends HttpServlet {
     }
     int status = failure.status().orElse(GatewayServlet.statusOf(failure.kind()));
     response.setStatus(status);
+    if (status == 401) {
+      exchange.with("WWW-Authenticate", "Bearer");
+    }
     if (status == 429 || status > 501) {
       exchange.with(
           "Retry-After",

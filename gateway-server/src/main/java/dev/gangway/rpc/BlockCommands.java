@@ -9,7 +9,6 @@ import dev.gangway.car.CarReader;
 import dev.gangway.cid.Cid;
 import dev.gangway.internal.budget.Decoding;
 import dev.gangway.internal.budget.MemoryShare;
-import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.Reservation;
 import dev.gangway.internal.text.Json;
 import dev.gangway.ipld.Codec;
@@ -198,9 +197,7 @@ record BlockCommands(RpcContent content, Uploads uploads) {
         }
       }
       if (call.flag("pin-roots", !call.flag("local-only"))) {
-        RequestBudget.pause();
-        Map<Cid, String> failures =
-            uploads.publications().uploadAndPin(blocks, List.copyOf(roots), "", false);
+        Map<Cid, String> failures = uploads.pinComplete(blocks, List.copyOf(roots), "", false);
         for (Cid root : roots) {
           call.response()
               .event(

@@ -22,7 +22,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 
 /** {@code key}, {@code name}, {@code id} and {@code version}. */
-record NameCommands(RpcContent content, RpcServer.Parts parts) {
+record NameCommands(RpcContent content, RpcServer.Parts parts, Caller caller) {
   /**
    * The version that the API reports. Clients choose their requests by it, so it is that of the
    * Kubo release whose API this one follows.
@@ -119,18 +119,21 @@ record NameCommands(RpcContent content, RpcServer.Parts parts) {
   }
 
   private void publish(RpcCall call) throws IOException {
+    String key = call.text("key").orElse(Keys.SELF);
+    String label = parts.keys().labelOf(key).orElse(key);
+    caller.requireKey(label);
     RecordTerms terms = RecordTerms.of(call.duration("lifetime"), call.duration("ttl"));
     String argument = call.argument("ipfs-path");
     if (call.flag("resolve", true)) {
       var unused = content.find(call, argument).block();
     }
-    String key = call.text("key").orElse(Keys.SELF);
+
     RequestBudget.pause();
     IpnsRecord record =
         parts
             .publications()
             .publish(
-                parts.keys().labelOf(key).orElse(key),
+                label,
                 RpcContent.parse(argument),
                 terms,
                 call.parsed(

@@ -70,6 +70,7 @@ record PinCommands(
         RequestBudget.pause();
         var unused = uploads.publications().pin(new Pin(root, recursive, name), blocks);
         pinned.add(root);
+        uploads.stored().accept(List.of(root));
       }
     }
     progress.report();
@@ -84,6 +85,7 @@ record PinCommands(
       DagBlocks.walk(to.backend(), to.path().path(), true, blocks);
       RequestBudget.pause();
       uploads.publications().update(from, to.cid(), blocks, call.flag("unpin", true));
+      uploads.stored().accept(List.of(to.cid()));
     }
     call.response().result(Map.of("Pins", List.of(from, to.cid())));
   }
@@ -96,6 +98,7 @@ record PinCommands(
     }
     RequestBudget.pause();
     uploads.publications().unpin(roots, call.flag("recursive", true));
+    uploads.stored().accept(roots);
     call.response().result(Map.of("Pins", roots));
   }
 
@@ -144,7 +147,7 @@ record PinCommands(
 
   private void listAll(String type, String inName, CidBase base, Listing listing)
       throws IOException {
-    List<Pin> pins = Pin.among(store.holders().all());
+    List<Pin> pins = uploads.publications().pins();
     try (FingerprintSet seen = new FingerprintSet()) {
       for (Pin pin : pins) {
         if (seen.add(Fingerprint.of(Utf8.encode(base.format(pin.root()))))
@@ -173,7 +176,7 @@ record PinCommands(
       listing.add(cid, typeOf(own.get()), own.get().name());
       return;
     }
-    for (Pin pin : selects(type, INDIRECT) ? Pin.among(store.holders().all()) : List.<Pin>of()) {
+    for (Pin pin : selects(type, INDIRECT) ? uploads.publications().pins() : List.<Pin>of()) {
       AtomicBoolean below = new AtomicBoolean();
       DagBlocks.stored(store, pin.root(), pin.recursive())
           .writeTo(block -> below.compareAndSet(false, block.cid().equals(cid)));

@@ -2,13 +2,15 @@ package dev.gangway.rpc;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Query;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.listener.TimedBody;
 import dev.gangway.listener.Workers;
-import dev.gangway.server.Tokens;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -16,6 +18,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.MultiPart;
@@ -44,21 +49,37 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
           "chrome-extension://nibjojkomfdiaoajekhjakgkdhaomnch",
           "chrome-extension://hjoieblefckbooibpepigmacodalfndh");
 
-  private final Map<String, RpcCommand> commands;
-  private final Optional<String> token;
+  /**
+   * The commands that change something and store or release no content. The others that change
+   * something report their roots.
+   */
+  private static final Pattern CHANGES =
+      Pattern.compile("name/publish|key/(gen|rm|rename)|repo/gc|swarm/connect");
+
+  private static final int MAX_LOGGED = 10;
+
+  /**
+   * Gives a caller's commands. {@code changed} is told of the roots that one stores or releases.
+   */
+  interface Commands {
+    Map<String, RpcCommand> of(Caller caller, Consumer<List<Cid>> changed);
+  }
+
+  private final Commands available;
+  private final Callers callers;
   private final RpcThreads threads;
 
-  RpcHandler(Map<String, RpcCommand> commands, Optional<String> token, RpcThreads threads) {
+  RpcHandler(Commands available, Callers callers, RpcThreads threads) {
     this.threads = threads;
-    this.commands = commands;
-    this.token = token;
+    this.available = available;
+    this.callers = callers;
   }
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
     request.addIdleTimeoutListener(timeout -> false); // A pin may take hours.
     Executor pool =
-        refusal(request).isPresent()
+        refusal(request).isPresent() || !callers.knows(request)
             ? threads.quick()
             : threads.poolFor(
                 request.getHttpURI().getDecodedPath(), boundaryOf(request).isPresent());
@@ -116,6 +137,9 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
     if (refusal.isPresent()) {
       throw refusal.get();
     }
+    Caller caller = callers.admit(request);
+    List<Cid> changed = new ArrayList<>();
+    Map<String, RpcCommand> commands = available.of(caller, changed::addAll);
     String path = request.getHttpURI().getDecodedPath();
     Query query = Query.parse(request.getHttpURI().getQuery());
     String name =
@@ -139,16 +163,44 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
               + " is not supported by Gangway, which has "
               + String.join(", ", new TreeSet<>(commands.keySet())));
     }
+    caller.requireCommand(name);
     RpcCall call = new RpcCall(arguments, command.optionsIn(query), uploadIn(request), answer);
     call.duration("timeout").ifPresent(timeout::start);
     answer.writeCidsIn(call.cidBase());
-    command.action().run(call);
+    try {
+      command.action().run(call);
+    } finally {
+      // A call of several roots may fail after it has changed the first.
+      if (!changed.isEmpty()) {
+        logChange(caller, name, changed);
+      }
+    }
+    if (CHANGES.matcher(name).matches()) {
+      logChange(caller, name + call.text("key").map(key -> " --key " + key).orElse(""), arguments);
+    }
+  }
+
+  private static void logChange(Caller caller, String command, List<?> subjects) {
+    String listed =
+        subjects.stream()
+            .limit(MAX_LOGGED)
+            .map(subject -> " " + subject)
+            .collect(Collectors.joining());
+    LOG.info(
+        "{} ran {}",
+        caller,
+        Utf8.printable(
+            command
+                + listed
+                + (subjects.size() > MAX_LOGGED
+                    ? " and " + (subjects.size() - MAX_LOGGED) + " more"
+                    : "")));
   }
 
   /**
-   * Returns why a request is not allowed, if it is not. As in Kubo, a browser's {@code Origin} or
-   * {@code Referer} must be this API's own port on loopback, or IPFS Companion. That rule also
-   * defeats DNS rebinding.
+   * Returns why a request is not allowed whoever makes it, if it is not. As in Kubo, a browser's
+   * {@code Origin} or {@code Referer} must be this API's own port on loopback, or IPFS Companion.
+   * That rule also defeats DNS rebinding.
    */
   private Optional<RpcException> refusal(Request request) {
     if (!request.getMethod().equals("POST")) {
@@ -174,11 +226,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
                         || COMPANION.contains(page.replaceFirst("(?s)(?<=\\w)/.*", "")))) {
       return Optional.of(new RpcException(403, "403 - Forbidden"));
     }
-    return Tokens.isAuthorized(request, token)
-        ? Optional.empty()
-        : Optional.of(
-            new RpcException(
-                403, "RPC access denied: the token of --rpc-token is missing or wrong"));
+    return Optional.empty();
   }
 
   private static Optional<String> boundaryOf(Request request) {

@@ -9,7 +9,6 @@ import dev.gangway.publish.Keys;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.publish.Publications;
 import dev.gangway.server.Connectors;
-import dev.gangway.server.Tokens;
 import dev.gangway.store.BlockStore;
 import dev.gangway.traffic.ContentPolicy;
 import java.io.Closeable;
@@ -17,11 +16,10 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
@@ -61,31 +59,29 @@ public final class RpcServer implements Closeable {
   public record Self(String agent, P2pNode p2p, boolean offline, boolean ownsIdentity) {}
 
   private final Server jetty;
-  private final RpcThreads calls;
+
   private final String address;
 
-  private RpcServer(Server jetty, RpcThreads calls, String address) {
+  private RpcServer(Server jetty, String address) {
     this.jetty = jetty;
-    this.calls = calls;
+
     this.address = address;
   }
 
   /** Listens until it is closed. */
   public static RpcServer start(
-      InetSocketAddress address, Optional<String> token, HttpConnections connections, Parts parts)
+      InetSocketAddress address, Optional<String> token, HttpConnections connections, RpcApi api)
       throws IOException {
-    Tokens.requireBeyondLoopback("RPC", address, token, "rpc-token");
+    Handler handler = api.forAddress(address, token);
     QueuedThreadPool threads = new QueuedThreadPool(8, 2);
     threads.setName("gangway-rpc");
     threads.setStopTimeout(1000);
     Server jetty = new Server(threads);
-    RpcThreads calls = new RpcThreads();
-    connections.rpc().evictStalledWhile(calls::isAnyFull);
-    jetty.setHandler(new RequestCounter(new RpcHandler(commands(parts), token, calls)));
+    jetty.setHandler(new RequestCounter(handler));
     ServerConnector connector =
         Connectors.operator(jetty, 64 << 10, connections, connections.rpc());
     connector.setIdleTimeout(IDLE_TIMEOUT.toMillis());
-    return new RpcServer(jetty, calls, Connectors.listen(connector, address, "--rpc"));
+    return new RpcServer(jetty, Connectors.listen(connector, address, "--rpc"));
   }
 
   public String url() {
@@ -94,29 +90,6 @@ public final class RpcServer implements Closeable {
 
   @Override
   public void close() throws IOException {
-    try (calls) {
-      Connectors.stop(jetty);
-    }
-  }
-
-  private static Map<String, RpcCommand> commands(Parts parts) {
-    RpcContent content = new RpcContent(parts.backend(), parts.policy());
-    Uploads uploads = new Uploads(parts.publications(), parts.spools());
-    Map<String, RpcCommand> all = new HashMap<>(Map.of("add", AddCall.command(uploads)));
-    all.putAll(new FileCommands(content).all());
-    all.putAll(new BlockCommands(content, uploads).all());
-    all.putAll(
-        new PinCommands(
-                content,
-                () -> new RpcContent(parts.pinning().get(), parts.policy()),
-                uploads,
-                parts.store())
-            .all());
-    all.putAll(new NameCommands(content, parts).all());
-    all.putAll(new TreeCommands(content).all());
-    all.putAll(new LinkCommands(content).all());
-    all.putAll(new RepoCommands(parts.store(), parts.spools()).all());
-    all.putAll(new SwarmCommands(parts.self().p2p(), parts.self().offline()).all());
-    return Map.copyOf(all);
+    Connectors.stop(jetty);
   }
 }

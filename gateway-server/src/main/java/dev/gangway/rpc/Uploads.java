@@ -8,13 +8,15 @@ import dev.gangway.publish.Spool;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /**
  * Spools a call's blocks to the disk until all have arrived, and then stores them through {@link
- * Publications}.
+ * Publications}. {@code stored} is told of their roots.
  */
-record Uploads(Publications publications, Path spools) {
+record Uploads(Publications publications, Path spools, Consumer<List<Cid>> stored) {
   Spool newSpool() throws IOException {
     return new Spool(spools);
   }
@@ -23,6 +25,7 @@ record Uploads(Publications publications, Path spools) {
   void keep(Spool blocks, List<Cid> roots) throws IOException {
     RequestBudget.pause();
     var unused = publications.upload(blocks, roots);
+    stored.accept(roots);
   }
 
   /** Stores blocks that are known to be the whole DAGs of their roots, and pins the roots. */
@@ -30,6 +33,7 @@ record Uploads(Publications publications, Path spools) {
     if (roots.size() == 1) {
       RequestBudget.pause();
       var unused = publications.pin(new Pin(roots.get(0), true, name), blocks);
+      stored.accept(roots);
     } else {
       pinAll(blocks, roots, name);
     }
@@ -37,11 +41,18 @@ record Uploads(Publications publications, Path spools) {
 
   /** Stores blocks and pins all their roots, or else none. */
   void pinAll(Spool blocks, List<Cid> roots, String name) throws IOException {
-    RequestBudget.pause();
-    Optional<String> failure =
-        publications.uploadAndPin(blocks, roots, name, true).values().stream().findFirst();
+    Optional<String> failure = pinComplete(blocks, roots, name, true).values().stream().findFirst();
     if (failure.isPresent()) {
       throw new RpcException("pin: " + failure.get());
     }
+  }
+
+  /** As {@link Publications#uploadAndPin}. */
+  Map<Cid, String> pinComplete(Spool blocks, List<Cid> roots, String name, boolean allOrNone)
+      throws IOException {
+    RequestBudget.pause();
+    Map<Cid, String> failures = publications.uploadAndPin(blocks, roots, name, allOrNone);
+    stored.accept(roots);
+    return failures;
   }
 }

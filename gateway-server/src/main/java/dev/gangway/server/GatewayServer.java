@@ -68,7 +68,8 @@ public final class GatewayServer implements Closeable {
       GatewayConfig config,
       Backend backend,
       BlockStore store,
-      Map<String, HttpServlet> others)
+      Map<String, HttpServlet> others,
+      Optional<ApiHost> api)
       throws IOException {
     this.options = options;
     this.jetty =
@@ -85,12 +86,15 @@ public final class GatewayServer implements Closeable {
                 IDLE_BUFFERS,
                 IDLE_BUFFERS));
     Handler gateway = handler(options, config, backend, store, others);
+    Handler bounded =
+        new ShortBodies(
+            options.connections().gateway(),
+            tls.map(https -> besideTls(https, config, gateway)).orElse(gateway));
     this.requests =
         new GracefulShutdown(
             options.connections().gateway(),
-            tls.map(https -> besideTls(https, config, gateway)).orElse(gateway));
-    jetty.setHandler(
-        new RequestCounter(new ShortBodies(options.connections().gateway(), requests)));
+            api.map(host -> host.inFrontOf(bounded, tls.isPresent())).orElse(bounded));
+    jetty.setHandler(new RequestCounter(requests));
     jetty.setDynamic(false);
     jetty.setErrorHandler(new PlainErrorHandler());
     this.log =
@@ -128,9 +132,10 @@ public final class GatewayServer implements Closeable {
       GatewayConfig config,
       Backend backend,
       BlockStore store,
-      Map<String, HttpServlet> others)
+      Map<String, HttpServlet> others,
+      Optional<ApiHost> api)
       throws IOException {
-    return new GatewayServer(options, tls, config, backend, store, others);
+    return new GatewayServer(options, tls, config, backend, store, others, api);
   }
 
   /** Returns the URL of the root. */

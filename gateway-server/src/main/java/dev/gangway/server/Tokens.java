@@ -3,11 +3,11 @@ package dev.gangway.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.names.AddressSource;
+import dev.gangway.token.Authorization;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.security.MessageDigest;
-import java.util.Base64;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -24,10 +24,7 @@ public final class Tokens {
   public static void requireBeyondLoopback(
       String listener, InetSocketAddress address, Optional<String> token, String flag)
       throws IOException {
-    if (token.isEmpty()
-        && AddressSource.evident(address.getHostString())
-            .filter(InetAddress::isLoopbackAddress)
-            .isEmpty()) {
+    if (token.isEmpty() && !isLoopback(address)) {
       throw new IOException(
           "the "
               + listener
@@ -40,27 +37,27 @@ public final class Tokens {
     }
   }
 
+  public static boolean isLoopback(InetSocketAddress address) {
+    return AddressSource.evident(address.getHostString())
+        .filter(InetAddress::isLoopbackAddress)
+        .isPresent();
+  }
+
   /**
    * Whether a request has the token, or none is required. The token is sent as a bearer token, or
    * by a browser as the Basic password with any user name.
    */
   public static boolean isAuthorized(Request request, Optional<String> token) {
-    if (token.isEmpty()) {
-      return true;
-    }
-    String[] given =
-        Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "").split(" ", 2);
-    try {
-      String secret =
-          given.length < 2
-              ? ""
-              : given[0].equalsIgnoreCase("Basic")
-                  ? new String(Base64.getDecoder().decode(given[1]), UTF_8)
-                      .replaceFirst("^[^:]*:", "")
-                  : given[1];
-      return MessageDigest.isEqual(secret.getBytes(UTF_8), token.get().getBytes(UTF_8));
-    } catch (IllegalArgumentException notBase64) {
-      return false;
-    }
+    return token.isEmpty()
+        || secretOf(request)
+            .filter(
+                secret ->
+                    MessageDigest.isEqual(secret.getBytes(UTF_8), token.get().getBytes(UTF_8)))
+            .isPresent();
+  }
+
+  public static Optional<String> secretOf(Request request) {
+    return Authorization.secretIn(
+        Objects.requireNonNullElse(request.getHeaders().get("Authorization"), ""));
   }
 }

@@ -27,6 +27,9 @@
 const SAMPLES = 120;
 const ROWS = 15;
 
+/** The alerts that leave /ready at 200. */
+const HARMLESS_ALERTS = ["certificate", "lease", "tokens"];
+
 /** @type {{time: number, status: Status}[]} */
 const history = [];
 
@@ -126,7 +129,8 @@ function showStatus(status) {
   );
   /** @param {number} rate */
   const speed = (rate) => `${size(rate)}/s`;
-  fill("state", status.alerts.some(({ name }) => name !== "certificate") ? "Not ready" : "Ready");
+  const ready = status.alerts.every(({ name }) => HARMLESS_ALERTS.includes(name));
+  fill("state", ready ? "Ready" : "Not ready");
   fill(
     "alerts",
     ...status.alerts.map((alert) => element("p", alert.message)),

@@ -19,6 +19,7 @@ public final class Bench {
               Map.<String, Part>entry("cores", CoresBench::run),
               Map.<String, Part>entry("start", StartBench::run),
               Map.<String, Part>entry("tiny-blocks", TinyBlocksBench::run),
+              Map.<String, Part>entry("tokens", TokenBench::run),
               Map.<String, Part>entry("compression", CompressionBench::run),
               Map.<String, Part>entry("import", ImportBench::run),
               Map.<String, Part>entry("car-resume", CarResumeBench::run),

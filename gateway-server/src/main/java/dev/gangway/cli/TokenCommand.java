@@ -1,0 +1,270 @@
+package dev.gangway.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.gangway.app.DataDirectory;
+import dev.gangway.config.ConfigException;
+import dev.gangway.config.Settings;
+import dev.gangway.config.Values;
+import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.text.Json;
+import dev.gangway.path.ContentPath;
+import dev.gangway.store.BlockStore;
+import dev.gangway.token.SignedLink;
+import dev.gangway.token.Token;
+import dev.gangway.token.TokenFolder;
+import dev.gangway.token.UsageFile;
+import java.io.IOException;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "token",
+    header = "Make, list, sign with or remove tokens.",
+    description =
+        "A token opens content under --require-token, and the RPC API within its scopes. A running"
+            + " server follows within a second.")
+final class TokenCommand implements Subcommand {
+  private static final List<String> ACTIONS = List.of("create", "list", "sign", "remove");
+  private static final Duration LINK_LASTS = Duration.ofHours(1);
+  private static final String LINE = "%-16s  %-20s  %10s  %10s  %10s  %6s  %-20s  %s";
+
+  @Parameters(
+      index = "0",
+      arity = "0..1",
+      paramLabel = "ACTION",
+      completionCandidates = Actions.class,
+      description =
+          "create NAME, which prints the secret once; list; sign NAME PATH, which prints a link; or"
+              + " remove NAME. Default: list.")
+  private String action = "list";
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "NAME",
+      description = "What the token is called in lists and logs.")
+  private @Nullable String name;
+
+  @Parameters(
+      index = "2",
+      arity = "0..1",
+      paramLabel = "PATH",
+      description = "What a link opens, with all that is below it.")
+  private @Nullable String path;
+
+  @Option(
+      names = "--scope",
+      paramLabel = "S",
+      description = "read, pin, mirror, publish:KEY or admin. Repeatable. Default: read.")
+  private List<String> scopes = new ArrayList<>();
+
+  @Option(
+      names = "--origin",
+      paramLabel = "URL",
+      description = "A web site whose visitors count as bringing the token. Repeatable.")
+  private List<String> origins = new ArrayList<>();
+
+  @Option(names = "--rate", paramLabel = "N", description = "The most requests a second.")
+  private @Nullable String rate;
+
+  @Option(
+      names = "--quota",
+      paramLabel = "SIZE",
+      description = "The most that the gateway sends in a calendar month.")
+  private @Nullable String quota;
+
+  @Option(
+      names = "--expires",
+      paramLabel = "TIME",
+      description =
+          "When it ends: a time like 30d, or a date like 2030-01-31. Default: never for a token,"
+              + " and 1h for a link.")
+  private @Nullable String expires;
+
+  @Option(names = "--json", description = "List as one array.")
+  private boolean json;
+
+  static final class Actions implements Iterable<String> {
+    @Override
+    public Iterator<String> iterator() {
+      return ACTIONS.iterator();
+    }
+  }
+
+  @Override
+  public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
+    checkArguments();
+    DataDirectory data = DataDirectory.of(settings);
+    if (action.equals("create")) {
+      BlockStore.open(data.root()).close();
+    }
+    String label = requireNonNullElse(name, "");
+    try {
+      switch (action) {
+        case "create" -> create(data.tokens(), label, terminal);
+        case "sign" -> sign(data.tokens().read(label), terminal);
+        case "remove" -> {
+          data.tokens().remove(label);
+          terminal.message(
+              "Removed the token " + label + ". Its secret and its links no longer work.");
+        }
+        default -> {
+          return list(data, terminal);
+        }
+      }
+    } catch (IllegalArgumentException e) {
+      throw new ConfigException("token " + action, String.valueOf(e.getMessage()));
+    }
+    return 0;
+  }
+
+  private void checkArguments() throws ConfigException {
+    require(ACTIONS.contains(action), "the action is create, list, sign or remove");
+    require(
+        (name == null) == action.equals("list"),
+        action + (name == null ? " needs the token's NAME" : " takes no NAME"));
+    require(
+        (path != null) == action.equals("sign"),
+        action + (path == null ? " needs a PATH" : " takes no PATH"));
+    require(
+        action.equals("create")
+            || (scopes.isEmpty() && origins.isEmpty() && rate == null && quota == null),
+        "only create takes --scope, --origin, --rate and --quota");
+    require(
+        expires == null || action.matches("create|sign"), "only create and sign take --expires");
+    require(!json || action.equals("list"), "only list takes --json");
+  }
+
+  private void create(TokenFolder tokens, String label, Terminal terminal) throws IOException {
+    String secret = Token.newSecret();
+    Instant now = Instant.now();
+    tokens.create(
+        new Token(
+            label,
+            Token.hashOf(secret),
+            scopes.isEmpty() ? List.of(Token.READ) : scopes,
+            origins,
+            rate == null ? 0 : Values.positive(rate),
+            quota == null ? 0 : positiveSize(quota),
+            now,
+            Optional.ofNullable(expires).map(text -> end(text, now))));
+    terminal.result(secret);
+    terminal.message(
+        "This is the secret of the token " + label + ". It is not stored, so keep it now.");
+  }
+
+  private void sign(Token token, Terminal terminal) throws IOException {
+    Instant now = Instant.now();
+    if (!token.may(Token.READ) || token.hasExpired(now)) {
+      throw new IOException(
+          token
+              + (token.hasExpired(now) ? " has expired" : " lacks the scope read")
+              + ", so its links would open nothing");
+    }
+    ContentPath opened = ContentPath.parseLenient(requireNonNull(path));
+    Instant until = expires == null ? now.plus(LINK_LASTS) : end(expires, now);
+    if (token.expires().filter(until::isAfter).isPresent()) {
+      terminal.warning("the link ends with its token, at " + token.expires().orElseThrow());
+    }
+    terminal.result(opened.toUrlPath() + "?" + SignedLink.of(token, opened, until).toParameter());
+  }
+
+  /** Lists the tokens that can be read, and returns 1 if any cannot. */
+  private int list(DataDirectory data, Terminal terminal) throws IOException {
+    Map<UsageFile.Key, UsageFile.Usage> usage =
+        data.tokenUsage().read(UsageFile.monthOf(Instant.now()));
+    List<String> names = data.tokens().names();
+    List<Object> rows = new ArrayList<>();
+    if (!json) {
+      terminal.message(
+          names.isEmpty()
+              ? "There are no tokens in " + data.root()
+              : LINE.formatted(
+                  "NAME", "SCOPES", "REQUESTS", "SENT", "QUOTA", "RATE", "EXPIRES", "ORIGINS"));
+    }
+    for (String each : names) {
+      try {
+        Token token = data.tokens().read(each);
+        UsageFile.Usage used = usage.getOrDefault(UsageFile.Key.of(token), UsageFile.Usage.NONE);
+        Map<String, Object> row = token.fields();
+        row.putAll(Json.fields("requests", used.requests(), "bytes", used.bytes()));
+        rows.add(row);
+        if (!json) {
+          terminal.result(lineOf(token, used));
+        }
+      } catch (IOException e) {
+        terminal.error(ErrorMessages.describe(e));
+      }
+    }
+    if (json) {
+      terminal.bytes().write(Json.line(rows));
+      terminal.bytes().flush();
+    }
+    return rows.size() == names.size() ? 0 : 1;
+  }
+
+  private static String lineOf(Token token, UsageFile.Usage used) {
+    return LINE.formatted(
+            token.name(),
+            String.join(",", token.scopes()),
+            used.requests(),
+            Bytes.readableSize(used.bytes()),
+            token.quota() == 0 ? "-" : Bytes.readableSize(token.quota()),
+            token.rate() == 0 ? "-" : token.rate(),
+            token.hasExpired(Instant.now())
+                ? "expired"
+                : token.expires().map(Instant::toString).orElse("-"),
+            String.join(" ", token.origins()))
+        .strip();
+  }
+
+  private static long positiveSize(String text) {
+    if (Values.size(text) == 0) {
+      throw new IllegalArgumentException(
+          "a quota is more than zero; for no limit, leave --quota out");
+    }
+    return Values.size(text);
+  }
+
+  /** A date means its start, in UTC. */
+  private static Instant end(String text, Instant now) {
+    Instant end;
+    try {
+      end =
+          !text.matches("\\d{4}-.*")
+              ? now.plus(Values.duration(text))
+              : text.contains("T")
+                  ? OffsetDateTime.parse(text).toInstant()
+                  : LocalDate.parse(text).atStartOfDay().toInstant(ZoneOffset.UTC);
+    } catch (DateTimeException e) {
+      throw new IllegalArgumentException(
+          "\"" + text + "\" is not a date like 2030-01-31 or 2030-01-31T12:00:00Z", e);
+    }
+    if (!end.isAfter(now)) {
+      throw new IllegalArgumentException("--expires must lie in the future");
+    }
+    return end.plusNanos(999_999_999).truncatedTo(ChronoUnit.SECONDS);
+  }
+
+  private static void require(boolean condition, String otherwise) throws ConfigException {
+    if (!condition) {
+      throw new ConfigException("token", otherwise);
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package dev.gangway.rpc;
+
+import dev.gangway.publish.Publications;
+import dev.gangway.token.Token;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Who makes a call, and what they may do.
+ *
+ * @param token empty for the operator, who has {@code --rpc-token} or needs none
+ */
+record Caller(Optional<Token> token) {
+  static final Caller OPERATOR = new Caller(Optional.empty());
+
+  /** Clients ask for these before they do anything else. */
+  private static final Set<String> HARMLESS = Set.of("version", "id");
+
+  private static final Set<String> UPLOADS = Set.of("add", "block/put", "dag/put", "dag/import");
+  private static final Set<String> PINS = Set.of("pin/add", "pin/update", "pin/rm", "pin/ls");
+
+  /** These can fetch any content, as a pin can. */
+  private static final Set<String> READS =
+      Set.of(
+          "cat",
+          "get",
+          "ls",
+          "refs",
+          "resolve",
+          "name/resolve",
+          "block/get",
+          "block/stat",
+          "dag/get",
+          "dag/resolve",
+          "dag/export",
+          "dag/stat",
+          "files/stat");
+
+  /**
+   * Throws unless the caller may run a command. One that is not named here needs {@code admin}, so
+   * a new command starts closed.
+   */
+  void requireCommand(String command) {
+    if (token.isEmpty() || HARMLESS.contains(command)) {
+      return;
+    }
+    boolean pins = token.get().may(Token.PIN);
+    boolean publishes =
+        token.get().scopes().stream().anyMatch(scope -> scope.startsWith(Token.PUBLISH));
+    if (UPLOADS.contains(command)) {
+      require(pins || publishes, command, "pin or publish:KEY");
+    } else if (PINS.contains(command) || READS.contains(command)) {
+      require(pins, command, Token.PIN);
+    } else if (command.equals("name/publish")) {
+      require(publishes || token.get().may(Token.ADMIN), command, "publish:KEY");
+    } else {
+      require(token.get().may(Token.ADMIN), command, Token.ADMIN);
+    }
+  }
+
+  /** Throws unless the caller may move the name of the key with this label. */
+  void requireKey(String label) {
+    require(
+        token.map(own -> own.may(Token.PUBLISH + label)).orElse(true),
+        "publishing under that key",
+        Token.PUBLISH + label);
+  }
+
+  /** Returns the view in which what the caller stores is theirs. */
+  Publications viewOf(Publications all) {
+    return token.map(own -> all.by(own.name(), !own.may(Token.ADMIN))).orElse(all);
+  }
+
+  @Override
+  public String toString() {
+    return token.map(Token::toString).orElse("the operator");
+  }
+
+  private void require(boolean permitted, String what, String scope) {
+    if (!permitted) {
+      throw new RpcException(
+          403,
+          "RPC access denied: "
+              + what
+              + " needs the scope "
+              + scope
+              + ", which "
+              + this
+              + " lacks");
+    }
+  }
+}
