@@ -187,7 +187,14 @@ final class Pipeline {
                       ResponseHead.redirect(
                               302, location + (location.contains("?") ? "&" : "?") + link)
                           .header("Cache-Control", "private, no-store"))
-              .orElseGet(() -> ResponseHead.redirect(redirect.status(), location)));
+              .orElseGet(
+                  () -> {
+                    ResponseHead plain = ResponseHead.redirect(redirect.status(), location);
+                    // A cache must not give this redirect to a request whose token it would lose.
+                    return pass.isPresent() && redirect.elsewhere().isPresent()
+                        ? plain.header("Vary", String.join(", ", Gate.HEADERS))
+                        : plain;
+                  }));
     }
     return route instanceof Route.Redirect;
   }

@@ -18,8 +18,14 @@ public interface Gate {
    */
   List<String> PARAMETERS = List.of("gateway-token", "pinataGatewayToken");
 
+  /**
+   * Pinata's header. Unlike {@code Authorization}, clients keep it when they are redirected to
+   * another site.
+   */
+  String PINATA_HEADER = "X-Pinata-Gateway-Token";
+
   /** The request headers that may carry a token, which CORS must therefore allow. */
-  List<String> HEADERS = List.of("Authorization", "X-Pinata-Gateway-Token");
+  List<String> HEADERS = List.of("Authorization", PINATA_HEADER);
 
   /**
    * Finds out whose request this is, and counts nothing yet.

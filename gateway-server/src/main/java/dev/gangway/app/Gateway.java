@@ -106,10 +106,7 @@ public record Gateway(
 
     HttpConnections connections =
         resources.add(new HttpConnections(PartSettings.connectionLimits(settings)));
-    int maxRequests = settings.get(Schema.MAX_REQUESTS);
-    connections
-        .gateway()
-        .evictStalledWhile(() -> clients.inFlight() - clients.queued() >= maxRequests);
+
     Admin admin =
         Admin.build(
             settings,
@@ -144,6 +141,15 @@ public record Gateway(
     }
     Rpc rpc = new Rpc(storage, network, content, publishing, shared);
     Optional<RpcApi> api = rpc.open(settings, tokens, connections, resources);
+    int maxRequests = settings.get(Schema.MAX_REQUESTS);
+    Optional<RpcApi> hosted =
+        api.filter(unused -> settings.find(PublishSchema.API_HOST).isPresent());
+    connections
+        .gateway()
+        .evictStalledWhile(
+            () ->
+                clients.inFlight() - clients.queued() >= maxRequests
+                    || hosted.filter(RpcApi::isShortOfThreads).isPresent());
     GatewayConfig config =
         servlet
             .stored(content.stored(storage.store()))
@@ -233,7 +239,10 @@ public record Gateway(
           content
               .policy()
               .forPeers(
-                  settings.get(PolicySchema.ONLY_IMPORTED) && !Storage.servesOnlyPublished(settings)
+                  // Peers bring no token, so they get only what is open to all.
+                  settings.get(PolicySchema.REQUIRE_TOKEN)
+                          || (settings.get(PolicySchema.ONLY_IMPORTED)
+                              && !Storage.servesOnlyPublished(settings))
                       ? storage.store()
                       : content.cache());
       DecisionEngine engine =

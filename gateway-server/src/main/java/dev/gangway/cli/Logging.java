@@ -15,6 +15,7 @@ import ch.qos.logback.core.filter.Filter;
 import ch.qos.logback.core.spi.ContextAwareBase;
 import ch.qos.logback.core.spi.FilterReply;
 import dev.gangway.app.WarmUp;
+import dev.gangway.token.Redaction;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -95,12 +96,12 @@ public final class Logging extends ContextAwareBase implements Configurator {
       String trace =
           event.getThrowableProxy() == null
               ? ""
-              : ThrowableProxyUtil.asString(event.getThrowableProxy());
+              : Redaction.ofText(ThrowableProxyUtil.asString(event.getThrowableProxy()));
       return event.getInstant().truncatedTo(ChronoUnit.SECONDS)
           + " "
           + event.getLevel()
           + " "
-          + event.getFormattedMessage()
+          + Redaction.ofText(event.getFormattedMessage())
           + System.lineSeparator()
           + trace;
     }

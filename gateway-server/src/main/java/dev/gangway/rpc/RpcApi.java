@@ -26,6 +26,10 @@ public final class RpcApi implements Closeable {
     connections.rpc().evictStalledWhile(threads::isAnyFull);
   }
 
+  public boolean isShortOfThreads() {
+    return threads.isAnyFull();
+  }
+
   /** Returns a handler that lets only tokens in. */
   public Handler forTokensAlone() {
     return new RpcHandler(this::commandsFor, new Callers(tokens, Optional.empty(), false), threads);

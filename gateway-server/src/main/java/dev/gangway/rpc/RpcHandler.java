@@ -49,12 +49,10 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
           "chrome-extension://nibjojkomfdiaoajekhjakgkdhaomnch",
           "chrome-extension://hjoieblefckbooibpepigmacodalfndh");
 
-  /**
-   * The commands that change something and store or release no content. The others that change
-   * something report their roots.
-   */
+  /** The commands that change something, and so are logged. */
   private static final Pattern CHANGES =
-      Pattern.compile("name/publish|key/(gen|rm|rename)|repo/gc|swarm/connect");
+      Pattern.compile(
+          "add|(block|dag)/put|dag/import|pin/(add|update|rm)|name/publish|key/(gen|rm|rename)|repo/gc|swarm/connect");
 
   private static final int MAX_LOGGED = 10;
 
@@ -167,16 +165,21 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
     RpcCall call = new RpcCall(arguments, command.optionsIn(query), uploadIn(request), answer);
     call.duration("timeout").ifPresent(timeout::start);
     answer.writeCidsIn(call.cidBase());
+    boolean changes = CHANGES.matcher(name).matches() && !call.flag("only-hash");
+    boolean finished = false;
     try {
       command.action().run(call);
+      finished = true;
     } finally {
-      // A call of several roots may fail after it has changed the first.
-      if (!changed.isEmpty()) {
-        logChange(caller, name, changed);
+      // A failed call is logged too, since it may have made a part of its change.
+      if (changes) {
+        logChange(
+            caller,
+            (finished ? "ran " : "did not finish ")
+                + name
+                + call.text("key").map(key -> " --key " + key).orElse(""),
+            changed.isEmpty() ? arguments : changed);
       }
-    }
-    if (CHANGES.matcher(name).matches()) {
-      logChange(caller, name + call.text("key").map(key -> " --key " + key).orElse(""), arguments);
     }
   }
 
@@ -187,7 +190,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
             .map(subject -> " " + subject)
             .collect(Collectors.joining());
     LOG.info(
-        "{} ran {}",
+        "{} {}",
         caller,
         Utf8.printable(
             command

@@ -52,7 +52,9 @@ record Uploads(Publications publications, Path spools, Consumer<List<Cid>> store
       throws IOException {
     RequestBudget.pause();
     Map<Cid, String> failures = publications.uploadAndPin(blocks, roots, name, allOrNone);
-    stored.accept(roots);
+    if (failures.isEmpty() || !allOrNone) {
+      stored.accept(roots);
+    }
     return failures;
   }
 }

@@ -4,11 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Percent;
-import dev.gangway.internal.text.Query;
 import dev.gangway.net.Subnet;
 import dev.gangway.servlet.GatewayConfig;
-import dev.gangway.token.Token;
-import dev.gangway.traffic.Gate;
+import dev.gangway.token.Redaction;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
@@ -17,7 +15,6 @@ import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
@@ -26,9 +23,6 @@ import org.eclipse.jetty.server.Response;
 final class AccessLog implements RequestLog, Closeable {
   private static final DateTimeFormatter COMMON_TIME =
       DateTimeFormatter.ofPattern("dd/MMM/uuuu:HH:mm:ss Z", Locale.US).withZone(ZoneOffset.UTC);
-
-  private static final Pattern SECRET = Pattern.compile(Token.SECRET_PREFIX + "[0-9a-f]{32,}");
-  private static final String HIDDEN = "REDACTED";
 
   private final LogFile file;
   private final AccessLogFormat format;
@@ -98,7 +92,7 @@ final class AccessLog implements RequestLog, Closeable {
             "path",
             target(request),
             "content",
-            Optional.ofNullable(response.getHeaders().get("X-Ipfs-Path")),
+            Optional.ofNullable(response.getHeaders().get("X-Ipfs-Path")).map(Redaction::ofText),
             "protocol",
             request.getConnectionMetaData().getProtocol(),
             "status",
@@ -154,7 +148,7 @@ final class AccessLog implements RequestLog, Closeable {
    */
   private static String target(Request request) {
     return Percent.toAscii(
-        withNoSecret(Objects.requireNonNullElse(request.getHttpURI().getPathQuery(), "-")));
+        Redaction.ofUrl(Objects.requireNonNullElse(request.getHttpURI().getPathQuery(), "-")));
   }
 
   private static String quoted(Request request, String header) {
@@ -170,20 +164,6 @@ final class AccessLog implements RequestLog, Closeable {
   }
 
   private static Optional<String> header(Request request, String name) {
-    return Optional.ofNullable(request.getHeaders().get(name)).map(AccessLog::withNoSecret);
-  }
-
-  /**
-   * Blanks out a token's secret wherever it stands, since a client may have put it in the wrong
-   * place, and the value of each parameter that carries one.
-   */
-  private static String withNoSecret(String text) {
-    String plain =
-        text.contains(Token.SECRET_PREFIX) ? SECRET.matcher(text).replaceAll(HIDDEN) : text;
-    int start = plain.indexOf('?') + 1;
-    return start == 0
-        ? plain
-        : plain.substring(0, start)
-            + Query.parse(plain.substring(start)).hiding(Gate.PARAMETERS, HIDDEN);
+    return Optional.ofNullable(request.getHeaders().get(name)).map(Redaction::ofUrl);
   }
 }

@@ -28,28 +28,54 @@ record Admission(GatewayConfig config) {
       throws IOException {
     String host = Request.getServerName(request);
     long began = System.nanoTime();
-    Supervisor.Visit visit =
-        config
-            .supervisor()
-            .begin(
-                config.clientAddress(
-                    Request.getRemoteAddr(request),
-                    request.getHeaders().getValuesList("X-Forwarded-For")));
+    Supervisor.Visit visit = begin(request);
     int status = 500;
     try {
       visit.admit();
       status = answer.send();
     } catch (GatewayException refusal) {
-      status = refusal.status().orElse(GatewayServlet.statusOf(refusal.kind()));
-      refusal
-          .retryAfter()
-          .ifPresent(
-              wait -> response.getHeaders().put(HttpHeader.RETRY_AFTER, wait.toSeconds() + 1));
-      refuse(response, status, refusal.getMessage(), callback);
+      status = refuse(response, refusal, callback);
     } finally {
       Duration took = Duration.ofNanos(System.nanoTime() - began);
       visit.end(new Outcome(host, "default", status, 0, took, took, false));
     }
+  }
+
+  /**
+   * Refuses a request whose client is banned or past its limits, and returns whether it has. Any
+   * other is not counted.
+   */
+  boolean refuses(Request request, Response response, Callback callback) {
+    Supervisor.Visit visit = begin(request);
+    try {
+      visit.admit();
+      return false;
+    } catch (GatewayException refusal) {
+      var unused = refuse(response, refusal, callback);
+      return true;
+    } finally {
+      visit.passOn();
+    }
+  }
+
+  private Supervisor.Visit begin(Request request) {
+    return config
+        .supervisor()
+        .begin(
+            config.clientAddress(
+                Request.getRemoteAddr(request),
+                request.getHeaders().getValuesList("X-Forwarded-For")));
+  }
+
+  private static int refuse(Response response, GatewayException refusal, Callback callback) {
+    refusal
+        .retryAfter()
+        .ifPresent(wait -> response.getHeaders().put(HttpHeader.RETRY_AFTER, wait.toSeconds() + 1));
+    return refuse(
+        response,
+        refusal.status().orElse(GatewayServlet.statusOf(refusal.kind())),
+        refusal.getMessage(),
+        callback);
   }
 
   static int refuse(Response response, int status, String why, Callback callback) {

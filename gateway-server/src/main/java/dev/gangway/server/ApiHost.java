@@ -11,7 +11,7 @@ public record ApiHost(String name, Handler api) {
    * Returns a handler that gives every other request to {@code gateway}. With {@code tls}, the APIs
    * are refused in the clear.
    */
-  Handler inFrontOf(Handler gateway, boolean tls) {
+  Handler inFrontOf(Handler gateway, Admission admission, boolean tls) {
     return new Handler.Sequence(gateway, api) {
       @Override
       public boolean handle(Request request, Response response, Callback callback)
@@ -30,7 +30,8 @@ public record ApiHost(String name, Handler api) {
                   callback);
           return true;
         }
-        return api.handle(request, response, callback);
+        return admission.refuses(request, response, callback)
+            || api.handle(request, response, callback);
       }
     };
   }

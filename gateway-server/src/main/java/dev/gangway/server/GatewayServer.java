@@ -93,7 +93,8 @@ public final class GatewayServer implements Closeable {
     this.requests =
         new GracefulShutdown(
             options.connections().gateway(),
-            api.map(host -> host.inFrontOf(bounded, tls.isPresent())).orElse(bounded));
+            api.map(host -> host.inFrontOf(bounded, new Admission(config), tls.isPresent()))
+                .orElse(bounded));
     jetty.setHandler(new RequestCounter(requests));
     jetty.setDynamic(false);
     jetty.setErrorHandler(new PlainErrorHandler());

@@ -28,9 +28,7 @@ public record SignedLink(String token, long expiry, int depth, String signature)
   private static final Pattern FORM =
       Pattern.compile("([a-z0-9_-]{1,63})\\.(\\d{1,12})\\.(\\d{1,4})\\.([0-9a-f]{64})");
 
-  /**
-   * @throws IllegalArgumentException if the path's root is no valid name
-   */
+  /** Signs a path, or throws {@link IllegalArgumentException} if its root is no valid name. */
   public static SignedLink of(Token token, ContentPath path, Instant until) {
     int depth = path.segments().size();
     return new SignedLink(

@@ -42,7 +42,7 @@ public final class TokenGate implements Gate {
             .orElseGet(() -> bySecret(given.get(), false));
       }
     }
-    String pinatas = header.apply("X-Pinata-Gateway-Token");
+    String pinatas = header.apply(PINATA_HEADER);
     // Any other password is for someone else, such as a proxy in front.
     Optional<String> secret =
         pinatas.isEmpty()

@@ -40,6 +40,8 @@ class RequireTokenTest {
               PAGE,
               "b.txt",
               DAGS.text("b"),
+              "_headers",
+              DAGS.text("/a.txt\n  Referrer-Policy: unsafe-url\n"),
               "_redirects",
               DAGS.text("/out https://b.example/ 302\n/in /a.txt 302")));
   private static final Cid OURS = DAGS.directory(Map.of("index.html", DAGS.text("ours")));
@@ -147,6 +149,21 @@ class RequireTokenTest {
   }
 
   @Test
+  void aStoredPageIsOpenThoughItsSitesHeadersFileIsNotStored() throws Exception {
+    gangway.importCar(DAGS.carOf(List.of(THEIRS, PAGE)));
+    serve().client().get("/a.txt", "Host: " + THEIRS + ".ipfs.localhost").expectBody(WORDS);
+  }
+
+  @Test
+  void aPeerGetsWhatIsStoredAndNotWhatATokenFetched() throws Exception {
+    InProcessGateway server = serve("--p2p-listen", "/ip4/127.0.0.1/tcp/0");
+    server.client().get(FILE, bearer).expect(200);
+    Client peer = TESTBED.keep(TESTBED.empty().fetching("--peer", server.multiaddr())).client();
+    peer.get("/ipfs/" + OURS + "/").expectBody("ours");
+    peer.get("/ipfs/" + PAGE).expect(404);
+  }
+
+  @Test
   void eachWayOfBringingATokenWorksUntilItIsRemoved() throws Exception {
     InProcessGateway server = serve();
     Client client = server.client();
@@ -192,6 +209,16 @@ class RequireTokenTest {
                 .header("Location"));
     client.get(next.getRawPath() + "?" + next.getRawQuery(), site).expectBody(WORDS);
 
+    assertThat(client.get(FILE, "Host: localhost").expect(301).header("Vary"))
+        .contains("Authorization");
+    client.get("/out", site, bearer).expect(302);
+    client.get("/out", site, "x-pinata-gateway-token: " + secret).expect(403);
+    client.get("/a.txt", site, bearer).expect("Referrer-Policy", "unsafe-url");
+    assertThat(
+            hot(client, "/a.txt?gateway-token=" + secret, site)
+                .expect(200)
+                .header("Referrer-Policy"))
+        .isNull();
     client
         .get("/in?gateway-token=" + secret, site)
         .expect("Location", "/a.txt?gateway-token=" + secret);
@@ -247,6 +274,7 @@ class RequireTokenTest {
               link,
               FILE + "?gateway%2Dtoken=" + secret,
               FILE + "?token=" + secret,
+              FILE + link.replaceFirst(".*\\?", "&"),
               FILE + "x?pinataGatewayToken=" + secret)) {
         seen.append(server.client().get(target, "Referer: https://a.example" + link).text());
       }

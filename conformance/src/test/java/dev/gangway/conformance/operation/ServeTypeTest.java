@@ -32,9 +32,11 @@ class ServeTypeTest {
                   DAGS.text("/a.svg\n  Content-Security-Policy: script-src 'unsafe-inline'\n"),
               "_redirects",
                   DAGS.text(
-                      "/fake.png /page.html 200\n"
-                          + "/gone.png /page.html 404\n"
-                          + "/away.png https://b.example/ 302")));
+"""
+/fake.png /page.html 200
+/gone.png /page.html 404
+/away.png https://b.example/ 302
+""")));
   private static final Cid OUR_PAGE = DAGS.text("<html>ours");
   private static final Cid OURS = DAGS.directory(Map.of("index.html", OUR_PAGE));
   private static final Cid WRAPPED = DAGS.directory(Map.of("a.html", OUR_PAGE));

@@ -160,7 +160,13 @@ class ScopesTest {
         () ->
             server.log().contains("the token ci ran add " + root)
                 && server.log().contains("the token ci ran name/publish --key blog /ipfs/" + root));
+    call(api, "ann", "pin/rm?arg=" + secrets.get("ci")).expect(500);
+    Await.until(
+        "the failure is logged",
+        () -> server.log().contains("the token ann did not finish pin/rm REDACTED"));
     assertThat(server.log()).doesNotContain(secrets.get("ci"));
+    server.admin().send("POST", "/api/bans?kind=client&target=127.0.0.1").expect(200);
+    call(api, "ci", "version").expect(403).expectText("banned");
   }
 
   @Test

@@ -69,7 +69,7 @@ final class LocationTable {
     for (int at = homeOf(key); slots.get(at) != 0; at = after(at)) {
       long slot = slots.get(at);
       if ((slot ^ key.low() << TAG_SHIFT) >>> TAG_SHIFT == 0) {
-        long pack = packs.get((int) (slot >>> OFFSET_BITS) & (1 << PACK_BITS) - 1);
+        long pack = packs.get((int) (slot >>> OFFSET_BITS) & ((1 << PACK_BITS) - 1));
         Optional<PackSection> section = files.read(pack, (int) slot & Integer.MAX_VALUE);
         if (section.isPresent() && section.get().cid().multihash().equals(block)) {
           return section;

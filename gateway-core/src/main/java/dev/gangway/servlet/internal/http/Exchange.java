@@ -118,6 +118,10 @@ public final class Exchange implements Closeable {
     return head;
   }
 
+  public boolean isOpenedByToken() {
+    return writer.isOpenedByToken();
+  }
+
   /** Makes the response private, and counts its bytes against the request's token. */
   public void openedBy(Gate.Pass pass) {
     writer.openedBy(pass);

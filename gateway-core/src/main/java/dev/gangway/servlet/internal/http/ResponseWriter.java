@@ -64,6 +64,10 @@ public final class ResponseWriter {
     return committedAfter != null;
   }
 
+  boolean isOpenedByToken() {
+    return pass != null;
+  }
+
   void openedBy(Gate.Pass admitted) {
     this.pass = admitted;
   }

@@ -12,14 +12,21 @@ import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.http.ResponseHead;
 import dev.gangway.servlet.internal.site.HeaderPolicy;
 import dev.gangway.servlet.internal.site.HeadersFile;
+import dev.gangway.traffic.Gate;
 import java.io.IOException;
+import java.util.Collections;
+import java.util.Locale;
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /**
  * Adds what a site's {@code _headers} asks for to its files, where the site has an origin to
  * itself.
  */
 final class SiteHeaders {
+  private static final Pattern REPORTING =
+      Pattern.compile("(?i)Link|Refresh|NEL|Referrer-Policy|.*Report.*");
+
   private final HeaderPolicy policy;
   private final Cache<ImmutablePath, HeadersFile> files =
       MemoryShare.SITE_RULES.newCache(
@@ -38,12 +45,20 @@ final class SiteHeaders {
     try {
       Map<String, String> headers =
           fileOf(request).headersFor(request.asked().root(), request.asked().segments());
-      headers.forEach(head::header);
+      boolean secretUrl =
+          request.exchange().isOpenedByToken()
+              && !Collections.disjoint(request.exchange().query().names(), Gate.PARAMETERS);
+      headers.forEach(
+          (name, value) -> {
+            if (!secretUrl || !mayReportUrl(name, value)) {
+              head.header(name, value);
+            }
+          });
       if (headers.containsKey("Cache-Control")) {
         request.recording().discard(); // A replay would overwrite it with the name's TTL.
       }
     } catch (GatewayException e) {
-      if (e.kind() == Kind.MISSING_BLOCK) {
+      if (e.kind() == Kind.MISSING_BLOCK || e.kind() == Kind.UNAUTHORIZED) {
         // The _headers file may become available later, so no cache should keep a page that lacks
         // its headers.
         head.header("Cache-Control", "no-store");
@@ -52,6 +67,14 @@ final class SiteHeaders {
         throw e;
       }
     }
+  }
+
+  /**
+   * Whether a header could make a browser send the response's whole URL, and so a token in it, to
+   * another site.
+   */
+  private static boolean mayReportUrl(String name, String value) {
+    return REPORTING.matcher(name).matches() || value.toLowerCase(Locale.ROOT).contains("report-");
   }
 
   /**

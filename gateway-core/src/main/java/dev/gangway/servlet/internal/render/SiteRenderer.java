@@ -54,6 +54,16 @@ final class SiteRenderer implements Renderer {
         checked(() -> rules.match(request.asked().segments())).orElseThrow(() -> notFound);
     if (outcome.status() / 100 == 3) {
       String mount = outcome.localPath().isPresent() ? request.site().contextPath() : "";
+      if (outcome.localPath().isEmpty()
+          && request.exchange().isOpenedByToken()
+          && !request.exchange().header(Gate.PINATA_HEADER).isEmpty()) {
+        throw new GatewayException(
+                Kind.REFUSED,
+                "this path redirects to another site, to which your client would pass "
+                    + Gate.PINATA_HEADER
+                    + "; send the token in Authorization instead")
+            .withStatus(403);
+      }
       Query handedOn =
           outcome.localPath().isPresent()
               ? request.exchange().query()

@@ -72,7 +72,9 @@ public final class ReplyCache {
    * when it is read again, and a replay reads no folder blocks.
    */
   boolean wantsFile(ReplyKey key) {
-    return admission.isFull() || RequestBudget.hasPaused() ? wantsRepeat(key) : find(key).isEmpty();
+    return (admission.isFull() || RequestBudget.hasPaused())
+        ? wantsRepeat(key)
+        : find(key).isEmpty();
   }
 
   /**

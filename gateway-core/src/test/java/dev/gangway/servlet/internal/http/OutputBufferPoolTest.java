@@ -2,7 +2,6 @@ package dev.gangway.servlet.internal.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
@@ -27,7 +26,7 @@ class OutputBufferPoolTest {
     pool.giveBack(all.get(0), false);
     pool.giveBack(all.get(1), true);
     assertThat(takeAll()).singleElement().isSameAs(all.get(1));
-    Reference.reachabilityFence(all);
+    assertThat(all.get(0).isDirect()).as("the dropped one, which is still reachable").isTrue();
   }
 
   @Test
@@ -42,7 +41,7 @@ class OutputBufferPoolTest {
   private boolean keepsItsValue(int value) {
     Optional<ByteBuffer> buffer = pool.takeLarge();
     buffer.ifPresent(own -> own.putInt(0, value));
-    Thread.yield();
+    Thread.onSpinWait();
     boolean kept = buffer.map(own -> own.getInt(0) == value).orElse(true);
     buffer.ifPresent(own -> pool.giveBack(own, true));
     return kept;
