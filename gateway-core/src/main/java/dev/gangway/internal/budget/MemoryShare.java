@@ -20,7 +20,7 @@ import java.util.function.ToLongFunction;
 @SuppressWarnings("ImmutableEnumChecker") // One heap, so one global account.
 public enum MemoryShare {
   /** The index of the store's blocks that have been verified, and where each is mapped. */
-  STORED_BLOCKS(100),
+  STORED_BLOCKS(75),
   /** As {@link #STORED_BLOCKS}, for the blocks in the disk cache. */
   CACHED_BLOCKS(25),
   /** Fetched blocks that could not go to the disk. */
