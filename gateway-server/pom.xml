@@ -119,6 +119,7 @@
                 <include>dev/gangway/config/*.java</include>
                 <include>dev/gangway/listener/*.java</include>
                 <include>dev/gangway/server/*.java</include>
+                <include>dev/gangway/token/*.java</include>
                 <include>**/FakeClock.java</include>
               </testIncludes>
             </configuration>

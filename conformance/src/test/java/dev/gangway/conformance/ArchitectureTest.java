@@ -15,6 +15,7 @@ import com.tngtech.archunit.library.dependencies.SliceAssignment;
 import com.tngtech.archunit.library.dependencies.SliceIdentifier;
 import dev.gangway.admin.AdminServer;
 import dev.gangway.config.Settings;
+import dev.gangway.conformance.harness.Command;
 import dev.gangway.dag.MemoryCache;
 import dev.gangway.fetch.Fetcher;
 import dev.gangway.fetch.SourceException;
@@ -29,6 +30,9 @@ import dev.gangway.shared.SharedStore;
 import dev.gangway.store.DiskCache;
 import dev.gangway.tls.ReloadingCertificate;
 import dev.gangway.web.Web;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -238,5 +242,20 @@ class ArchitectureTest {
             type.getSource()
                 .filter(source -> location.matcher(source.getUri().toString()).find())
                 .isPresent());
+  }
+
+  /** Some modules list the packages of their tests, and would pass over a new one in silence. */
+  @Test
+  void everyTestIsCompiled() throws IOException {
+    for (String module : MODULES) {
+      Path sources = Command.PROJECT.resolve(module + "/src/test/java");
+      Path classes = Command.PROJECT.resolve(module + "/target/test-classes");
+      try (Stream<Path> files = Files.walk(sources)) {
+        files
+            .map(file -> sources.relativize(file).toString())
+            .filter(name -> name.endsWith("Test.java"))
+            .forEach(name -> assertThat(classes.resolve(name.replace(".java", ".class"))).exists());
+      }
+    }
   }
 }
