@@ -16,6 +16,7 @@ import dev.gangway.token.Token;
 import dev.gangway.token.TokenFolder;
 import dev.gangway.token.UsageFile;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
@@ -24,6 +25,7 @@ import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -42,6 +44,10 @@ import picocli.CommandLine.Parameters;
 final class TokenCommand implements Subcommand {
   private static final List<String> ACTIONS = List.of("create", "list", "sign", "remove");
   private static final Duration LINK_LASTS = Duration.ofHours(1);
+
+  /** A server looks at the tokens twice a second. */
+  private static final Duration NOTICED_WITHIN = Duration.ofSeconds(1);
+
   private static final String LINE = "%-16s  %-20s  %10s  %10s  %10s  %6s  %-20s  %s";
 
   @Parameters(
@@ -108,7 +114,8 @@ final class TokenCommand implements Subcommand {
   }
 
   @Override
-  public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
+  public int run(Settings settings, Terminal terminal)
+      throws IOException, ConfigException, InterruptedException {
     checkArguments();
     DataDirectory data = DataDirectory.of(settings);
     if (action.equals("create")) {
@@ -117,10 +124,11 @@ final class TokenCommand implements Subcommand {
     String label = requireNonNullElse(name, "");
     try {
       switch (action) {
-        case "create" -> create(data.tokens(), label, terminal);
+        case "create" -> create(data, label, terminal);
         case "sign" -> sign(data.tokens().read(label), terminal);
         case "remove" -> {
           data.tokens().remove(label);
+          awaitServer(data);
           terminal.message(
               "Removed the token " + label + ". Its secret and its links no longer work.");
         }
@@ -151,10 +159,36 @@ final class TokenCommand implements Subcommand {
     require(!json || action.equals("list"), "only list takes --json");
   }
 
-  private void create(TokenFolder tokens, String label, Terminal terminal) throws IOException {
+  /** Waits until a running server has noticed a change, so that a script can rely on it at once. */
+  private static void awaitServer(DataDirectory data) throws InterruptedException {
+    if (Files.exists(data.path(DataDirectory.Entry.ADMIN_ADDRESS))) {
+      Thread.sleep(NOTICED_WITHIN.toMillis());
+    }
+  }
+
+  private static void warnOfSharedOrigins(TokenFolder tokens, Token token, Terminal terminal)
+      throws IOException {
+    for (String other : token.origins().isEmpty() ? List.<String>of() : tokens.names()) {
+      try {
+        if (!other.equals(token.name())
+            && !Collections.disjoint(tokens.read(other).origins(), token.origins())) {
+          terminal.warning(
+              "the token "
+                  + other
+                  + " has that origin too; its requests count against the first of them by name"
+                  + " that has not expired or used its quota");
+        }
+      } catch (IOException e) {
+        terminal.warning(ErrorMessages.describe(e));
+      }
+    }
+  }
+
+  private void create(DataDirectory data, String label, Terminal terminal)
+      throws IOException, InterruptedException {
     String secret = Token.newSecret();
     Instant now = Instant.now();
-    tokens.create(
+    Token token =
         new Token(
             label,
             Token.hashOf(secret),
@@ -163,8 +197,11 @@ final class TokenCommand implements Subcommand {
             rate == null ? 0 : Values.positive(rate),
             quota == null ? 0 : positiveSize(quota),
             now,
-            Optional.ofNullable(expires).map(text -> end(text, now))));
+            Optional.ofNullable(expires).map(text -> end(text, now)));
+    data.tokens().create(token);
     terminal.result(secret);
+    warnOfSharedOrigins(data.tokens(), token, terminal);
+    awaitServer(data);
     terminal.message(
         "This is the secret of the token " + label + ". It is not stored, so keep it now.");
   }
@@ -178,6 +215,10 @@ final class TokenCommand implements Subcommand {
               + ", so its links would open nothing");
     }
     ContentPath opened = ContentPath.parseLenient(requireNonNull(path));
+    if (opened.toString().matches("(?s).*(\\?|%\\p{XDigit}{2}).*")) {
+      terminal.warning(
+          "each ? and % is taken as a part of a file's name; add parameters to the link with &");
+    }
     Instant until = expires == null ? now.plus(LINK_LASTS) : end(expires, now);
     if (token.expires().filter(until::isAfter).isPresent()) {
       terminal.warning("the link ends with its token, at " + token.expires().orElseThrow());

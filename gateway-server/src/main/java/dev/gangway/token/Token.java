@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -48,6 +49,8 @@ public record Token(
   public static final String SECRET_PREFIX = "gw_";
 
   private static final int SECRET_BYTES = 32;
+  private static final Set<String> KEYS =
+      Set.of("name", "hash", "scopes", "origins", "rate", "quota", "created", "expires");
 
   /** A name is also a file's name and a part of a link, so it has no capitals and no dots. */
   private static final Pattern NAME = Pattern.compile("[a-z0-9][a-z0-9_-]{0,62}");
@@ -127,6 +130,11 @@ public record Token(
   /** Reads a token's file, or throws {@link IllegalArgumentException}. */
   public static Token decode(String name, byte[] file) {
     Json fields = Json.parse(Utf8.encode(TextFile.decode(file)));
+    fields
+        .names()
+        .forEach(key -> require(KEYS.contains(key), "\"" + key + "\" is not one of its keys"));
+    // Otherwise a copy of the file would keep the secret working after its token was removed.
+    require(fields.text("name").equals(name), "it is a copy of the file of another token");
     try {
       return new Token(
           name,
@@ -142,10 +150,9 @@ public record Token(
     }
   }
 
-  /** The name is left out, since it is the file's. */
   public byte[] encode() {
     Map<String, Object> all = fields();
-    all.remove("name");
+
     all.put("hash", hash);
     return Json.line(all);
   }

@@ -42,17 +42,21 @@ public final class TokenGate implements Gate {
             .orElseGet(() -> bySecret(given.get(), false));
       }
     }
-    String pinatas = header.apply(PINATA_HEADER);
-    // Any other password is for someone else, such as a proxy in front.
-    Optional<String> secret =
-        pinatas.isEmpty()
-            ? Authorization.secretIn(header.apply("Authorization"))
-                .filter(
-                    given ->
-                        Authorization.isBearer(header.apply("Authorization"))
-                            || given.startsWith(Token.SECRET_PREFIX))
-            : Optional.of(pinatas);
+    Optional<String> secret = secretIn(header);
     return secret.isPresent() ? bySecret(secret.get(), true) : byOrigin(header);
+  }
+
+  private static Optional<String> secretIn(UnaryOperator<String> header) {
+    String pinatas = header.apply(PINATA_HEADER);
+    String authorization = header.apply("Authorization");
+    if (!pinatas.isEmpty() || authorization.startsWith(Token.SECRET_PREFIX)) {
+      return Optional.of(pinatas.isEmpty() ? authorization : pinatas);
+    }
+    // Any other password is for someone else, such as a proxy in front.
+    return Authorization.secretIn(authorization)
+        .filter(
+            given ->
+                Authorization.isBearer(authorization) || given.startsWith(Token.SECRET_PREFIX));
   }
 
   private Pass bySecret(String secret, boolean inHeader) {

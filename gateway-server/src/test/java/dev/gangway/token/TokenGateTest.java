@@ -156,10 +156,16 @@ class TokenGateTest {
     Files.writeString(file, "\r\n" + Files.readString(file) + "\r\n", StandardCharsets.UTF_16);
     book.refresh();
     assertThat(verdict(bearer(book), ALBUM)).isEqualTo("admitted");
-    Files.writeString(file, "{");
+    Files.copy(file, file.resolveSibling("copy.json"));
+    Files.writeString(
+        file,
+        Files.readString(file, StandardCharsets.UTF_16)
+            .replace("\"expires\":null", "\"expire\":\"2020\""));
     book.refresh();
     assertThat(verdict(bearer(book), ALBUM)).contains("unknown");
-    assertThat(book.alerts()).singleElement().asString().contains("app.json is not a token");
+    assertThat(String.join("\n", book.alerts()))
+        .contains(
+            "app.json is not a token: \"expire\" is not", "copy.json is not a token: it is a copy");
   }
 
   @Test

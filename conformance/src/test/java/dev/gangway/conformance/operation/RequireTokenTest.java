@@ -261,6 +261,8 @@ class RequireTokenTest {
     String writer =
         "Authorization: Bearer " + gangway.run("token", "create", "writer", "--scope", "pin").ok();
     Await.until("the new token is known", () -> client.get(FILE, writer).status() == 403);
+    assertThat(gangway.run("token", "create", "twin", "--origin", "https://app.example/a").err())
+        .contains("the token app has that origin too");
   }
 
   @Test

@@ -125,7 +125,9 @@ public final class ErrorRenderer {
               410, "Not served here", "The operator of this gateway has chosen not to serve this.");
       case NOT_CACHED ->
           new ErrorText(412, "Not cached", "Ask again without \"Cache-Control: only-if-cached\".");
-      case OVERLOADED -> new ErrorText(429, "Too many requests", "Wait a moment and try again.");
+      case OVERLOADED ->
+          new ErrorText(
+              429, "Too many requests", "Wait as long as Retry-After says, and try again.");
       case MALFORMED ->
           new ErrorText(
               500,
