@@ -68,7 +68,7 @@ final class LocationTable {
     Fingerprint key = Fingerprint.of(block.toBytes());
     for (int at = homeOf(key); slots.get(at) != 0; at = after(at)) {
       long slot = slots.get(at);
-      if ((slot ^ key.low() << TAG_SHIFT) >>> TAG_SHIFT == 0) {
+      if ((slot ^ (key.low() << TAG_SHIFT)) >>> TAG_SHIFT == 0) {
         long pack = packs.get((int) (slot >>> OFFSET_BITS) & ((1 << PACK_BITS) - 1));
         Optional<PackSection> section = files.read(pack, (int) slot & Integer.MAX_VALUE);
         if (section.isPresent() && section.get().cid().multihash().equals(block)) {
@@ -80,7 +80,7 @@ final class LocationTable {
   }
 
   private int homeOf(Fingerprint key) {
-    return (int) ((key.high() >>> 32) * slots.capacity() >>> 32);
+    return (int) (((key.high() >>> 32) * slots.capacity()) >>> 32);
   }
 
   private int after(int slot) {
