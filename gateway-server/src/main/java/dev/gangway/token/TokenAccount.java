@@ -68,32 +68,29 @@ public final class TokenAccount {
 
   /** Returns why the token cannot read now, whatever its rate. */
   Optional<GatewayException> refusalToRead() {
+    Optional<GatewayException> expiry = expiry();
+    if (expiry.isPresent()) {
+      return expiry;
+    }
     Token token = token();
     if (!token.may(Token.READ)) {
-      return expiry()
-          .or(
-              () ->
-                  Optional.of(
-                      new GatewayException(Kind.REFUSED, token + " lacks the scope read")
-                          .withStatus(403)));
+      return Optional.of(
+          new GatewayException(Kind.REFUSED, token + " lacks the scope read").withStatus(403));
     }
     if (token.quota() > 0 && used().bytes() >= token.quota()) {
       Instant renewal =
           saved.month().plusMonths(1).atDay(1).atStartOfDay().toInstant(ZoneOffset.UTC);
-      return expiry()
-          .or(
-              () ->
-                  Optional.of(
-                      new GatewayException(
-                              Kind.OVERLOADED,
-                              token
-                                  + " has used its quota of "
-                                  + Bytes.readableSize(token.quota())
-                                  + " for this month, which ends at "
-                                  + renewal)
-                          .withRetryAfter(Duration.between(clock.instant(), renewal))));
+      return Optional.of(
+          new GatewayException(
+                  Kind.OVERLOADED,
+                  token
+                      + " has used its quota of "
+                      + Bytes.readableSize(token.quota())
+                      + " for this month, which ends at "
+                      + renewal)
+              .withRetryAfter(Duration.between(clock.instant(), renewal)));
     }
-    return expiry();
+    return Optional.empty();
   }
 
   void sent(long count) {
