@@ -3,16 +3,15 @@ package dev.gangway.token;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.bytes.Bytes;
+import dev.gangway.internal.rate.WallClockMeter;
 import dev.gangway.token.UsageFile.Usage;
 import io.github.bucket4j.Bucket;
-import io.github.bucket4j.TimeMeter;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.YearMonth;
 import java.time.ZoneOffset;
 import java.util.Optional;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -143,24 +142,12 @@ public final class TokenAccount {
   }
 
   private static Terms termsOf(Token token, InstantSource clock) {
-    TimeMeter time =
-        new TimeMeter() {
-          @Override
-          public long currentTimeNanos() {
-            return TimeUnit.MILLISECONDS.toNanos(clock.millis());
-          }
-
-          @Override
-          public boolean isWallClockBased() {
-            return true;
-          }
-        };
     return new Terms(
         token,
         token.rate() == 0
             ? null
             : Bucket.builder()
-                .withCustomTimePrecision(time)
+                .withCustomTimePrecision(new WallClockMeter(clock))
                 .addLimit(
                     limit ->
                         limit
