@@ -1,6 +1,7 @@
 package dev.gangway.app;
 
 import dev.gangway.admin.AdminServer;
+import dev.gangway.admin.AlertLog;
 import dev.gangway.admin.Alerts;
 import dev.gangway.admin.MeteredSupervisor;
 import dev.gangway.config.P2pSchema;
@@ -186,6 +187,7 @@ public record Gateway(
             ? Rpc.listen(settings, api.get(), connections, resources)
             : Optional.empty();
     admin.diagnosis().listensAt(server, adminServer.url(), rpcUrl, network.p2p().addresses());
+    resources.add(AlertLog.follow(admin.alerts()));
     resources.add(admin.alerts()::stopping);
     return new Gateway(
         server.url(),

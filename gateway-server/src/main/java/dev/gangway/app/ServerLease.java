@@ -49,11 +49,7 @@ final class ServerLease implements Closeable {
         duty.start(resources);
         waiting.remove(this);
       } catch (IOException e) {
-        String message = "this server cannot " + what + ": " + e.getMessage();
-        if (failure.isEmpty()) {
-          LOG.warn("{}", message);
-        }
-        failure = Optional.of(message);
+        failure = Optional.of("this server cannot " + what + ": " + e.getMessage());
       }
     }
 
@@ -80,7 +76,7 @@ final class ServerLease implements Closeable {
   static ServerLease open(DataDirectory data, Closer resources) {
     ServerLease lease = resources.add(new ServerLease(data));
     lease.acquire();
-    lease.alerts().forEach(LOG::warn);
+
     resources.add(PeriodicTask.every("gangway-lease", TRY_EVERY, lease::tryAgain)::close);
     return lease;
   }

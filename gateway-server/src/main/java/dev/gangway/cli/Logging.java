@@ -15,9 +15,10 @@ import ch.qos.logback.core.filter.Filter;
 import ch.qos.logback.core.spi.ContextAwareBase;
 import ch.qos.logback.core.spi.FilterReply;
 import dev.gangway.app.WarmUp;
-import dev.gangway.token.Redaction;
-import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Marker;
 
@@ -93,17 +94,15 @@ public final class Logging extends ContextAwareBase implements Configurator {
   private static final class Line extends LayoutBase<ILoggingEvent> {
     @Override
     public String doLayout(ILoggingEvent event) {
-      String trace =
-          event.getThrowableProxy() == null
-              ? ""
-              : Redaction.ofText(ThrowableProxyUtil.asString(event.getThrowableProxy()));
-      return event.getInstant().truncatedTo(ChronoUnit.SECONDS)
-          + " "
-          + event.getLevel()
-          + " "
-          + Redaction.ofText(event.getFormattedMessage())
-          + System.lineSeparator()
-          + trace;
+      Map<String, Object> fields = new LinkedHashMap<>();
+      Optional.ofNullable(event.getKeyValuePairs())
+          .ifPresent(pairs -> pairs.forEach(pair -> fields.put(pair.key, pair.value)));
+      return LogLines.entry(
+          event.getInstant(),
+          event.getLevel().toString(),
+          event.getFormattedMessage(),
+          fields,
+          Optional.ofNullable(event.getThrowableProxy()).map(ThrowableProxyUtil::asString));
     }
   }
 }

@@ -27,9 +27,11 @@ final class OutOfMemory {
   private static final Duration CHECK_EVERY = Duration.ofMillis(500);
 
   // These are allocated in advance, since there may be no memory when they are needed.
-  private static final byte[] LINE =
-      "gangway: out of memory, so the server exits; give it more with JAVA_OPTS=-Xmx1g\n"
-          .getBytes(US_ASCII);
+  private static final String MESSAGE =
+      "out of memory, so the server exits; give it more with JAVA_OPTS=-Xmx1g";
+  private static final byte[] LINE = ("gangway: " + MESSAGE + "\n").getBytes(US_ASCII);
+  private static final byte[] JSON_LINE =
+      ("{\"level\":\"ERROR\",\"message\":\"" + MESSAGE + "\"}\n").getBytes(US_ASCII);
   private static final FileOutputStream STANDARD_ERROR = new FileOutputStream(FileDescriptor.err);
   private static final AtomicBoolean ARMED = new AtomicBoolean();
 
@@ -90,7 +92,7 @@ final class OutOfMemory {
 
   private static synchronized void exit() {
     try {
-      STANDARD_ERROR.write(LINE);
+      STANDARD_ERROR.write(LogLines.areJson() ? JSON_LINE : LINE);
     } catch (IOException unwritable) {
       // The exit status still reports the cause.
     } finally {

@@ -29,6 +29,7 @@ final class ServeCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal)
       throws IOException, ConfigException, InterruptedException {
+    LogLines.follow(settings);
     SettingConflicts.check(settings);
     try (Closer resources = new Closer()) {
       CountDownLatch stopped = new CountDownLatch(1);

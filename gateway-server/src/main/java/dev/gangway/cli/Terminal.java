@@ -40,15 +40,15 @@ record Terminal(
   }
 
   void message(String line) {
-    err.println(Utf8.printable(line));
+    print("INFO", "", line);
   }
 
   void warning(String line) {
-    message("gangway: warning: " + line);
+    print("WARN", "gangway: warning: ", line);
   }
 
   void error(String line) {
-    message("gangway: " + line);
+    print("ERROR", "gangway: ", line);
   }
 
   ProgressDisplay bar(String task) {
@@ -57,5 +57,12 @@ record Terminal(
 
   static String count(long number, String noun) {
     return String.format(Locale.ROOT, "%,d %s%s", number, noun, number == 1 ? "" : "s");
+  }
+
+  private void print(String level, String prefix, String line) {
+    err.println(
+        LogLines.areJson()
+            ? LogLines.entry(level, line).stripTrailing()
+            : Utf8.printable(prefix + line));
   }
 }

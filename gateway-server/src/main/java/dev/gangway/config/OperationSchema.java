@@ -60,6 +60,13 @@ public final class OperationSchema {
           text -> Values.choice(text, "common", "vhost-combined", "json"),
           "How to write the access log. Only the last two name the host, and so a subdomain's"
               + " content.");
+  public static final Setting<String> LOG_FORMAT =
+      one(
+          "log-format",
+          "text|json",
+          "text",
+          text -> Values.choice(text, "text", "json"),
+          "How to write the server's own log.");
   public static final Setting<Boolean> SERVER_TIMING =
       toggle("server-timing", true, "Say in a Server-Timing header how long each phase took.");
   public static final Setting<Path> TLS_CERT =
@@ -108,6 +115,7 @@ public final class OperationSchema {
           METRICS_LABEL,
           ACCESS_LOG,
           ACCESS_LOG_FORMAT,
+          LOG_FORMAT,
           SERVER_TIMING,
           TLS_CERT,
           TLS_KEY,

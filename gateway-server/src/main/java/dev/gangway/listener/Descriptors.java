@@ -6,8 +6,6 @@ import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.IntSupplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Watches the process's file descriptors. Connections must leave some free for the store, the
@@ -15,7 +13,6 @@ import org.slf4j.LoggerFactory;
  * brief shortage could do lasting harm. It is safe for many threads.
  */
 final class Descriptors {
-  private static final Logger LOG = LoggerFactory.getLogger(Descriptors.class);
 
   /** A shortage counts as over once {@link #ranShort} has not been called for this long. */
   private static final long LASTS_NANOS = Duration.ofSeconds(10).toNanos();
@@ -59,11 +56,9 @@ final class Descriptors {
     }
   }
 
-  /** Notes that descriptors have run out. Only the first call of each shortage logs a warning. */
+  /** Notes that descriptors have run out. */
   synchronized void ranShort() {
-    if (alert().isEmpty()) {
-      LOG.warn("{}", message());
-    }
+
     shortAt = clock.nanoTime();
   }
 

@@ -1,7 +1,6 @@
 package dev.gangway.token;
 
 import dev.gangway.internal.disk.FileStamp;
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.token.UsageFile.Usage;
 import java.io.Closeable;
@@ -97,6 +96,7 @@ public final class TokenBook implements Closeable {
   public void close() {
     tasks.forEach(PeriodicTask::close);
     save();
+    unsaved.ifPresent(LOG::warn);
   }
 
   Optional<TokenAccount> findByName(String name) {
@@ -139,9 +139,7 @@ public final class TokenBook implements Closeable {
       adopt(fresh);
       stamps = seen;
     }
-    failures.stream()
-        .filter(failure -> !unreadable.contains(failure))
-        .forEach(failure -> LOG.warn("{}", Utf8.printable(failure)));
+
     unreadable = failures;
   }
 
@@ -168,15 +166,12 @@ public final class TokenBook implements Closeable {
                   counted));
       unsaved = Optional.empty();
     } catch (IOException e) {
-      String failure =
-          "the tokens' usage cannot be saved in "
-              + usage.file()
-              + ", and is kept in memory: "
-              + e.getMessage();
-      if (unsaved.isEmpty()) {
-        LOG.warn("{}", failure);
-      }
-      unsaved = Optional.of(failure);
+      unsaved =
+          Optional.of(
+              "the tokens' usage cannot be saved in "
+                  + usage.file()
+                  + ", and is kept in memory: "
+                  + e.getMessage());
     }
   }
 

@@ -12,6 +12,8 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Utf8;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -72,6 +74,28 @@ class OperatingTest {
     admin.get("/ready").expect(503).expectText("no-source");
     admin.send("DELETE", "/api/bans?target=127.0.0.0/8").expect(200);
     admin.get("/ready").expect(200);
+  }
+
+  @Test
+  void theServersLogCanBeJsonAndHasEachAlertsStartAndEnd() throws Exception {
+    Daemon server =
+        TESTBED.keep(
+            TESTBED
+                .empty()
+                .launchFetching("--upstream", TESTBED.origin().url(), "--log-format", "json"));
+    server.admin().send("POST", "/api/bans?target=127.0.0.0/8").expect(200);
+    Await.until("it starts", () -> server.log().contains("has started"));
+    server.admin().send("DELETE", "/api/bans?target=127.0.0.0/8").expect(200);
+    Await.until("it ends", () -> server.log().contains("has ended"));
+
+    assertThat(server.log().lines().map(line -> Json.parse(Utf8.encode(line))))
+        .allMatch(entry -> entry.has("time"))
+        .filteredOn(entry -> entry.has("alert"))
+        .map(entry -> entry.text("level") + " " + entry.text("alert") + " " + entry.text("message"))
+        .containsExactly(
+            "WARN no-source the alert no-source has started: no source is reachable: "
+                + TESTBED.origin().url(),
+            "INFO no-source the alert no-source has ended");
   }
 
   @Test
