@@ -75,6 +75,8 @@ final class Pipeline {
       return true;
     }
     Route.Content target = (Route.Content) route;
+    exchange.content(target.path());
+    dispatch.recording().isOf(exchange.content().orElseThrow());
 
     refuseWideServiceWorker(exchange, target.path());
     Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));

@@ -3,6 +3,7 @@ package dev.gangway.servlet;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.servlet.internal.http.FileRanges;
 import dev.gangway.servlet.internal.http.OutputBufferPool;
@@ -14,6 +15,7 @@ import dev.gangway.servlet.internal.replay.RecordedResponse;
 import dev.gangway.servlet.internal.replay.ReplyBody;
 import dev.gangway.traffic.Gate;
 import dev.gangway.traffic.Outcome;
+import dev.gangway.traffic.Report;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -50,6 +52,7 @@ public final class Replay {
   private ReplyBody.@Nullable Page page;
   private Iterator<byte[]> pieces = Collections.emptyIterator();
   private @Nullable RequestDeadline deadline;
+  private @Nullable Report report;
   private long bodySize;
   private long sent;
 
@@ -137,24 +140,40 @@ public final class Replay {
    */
   public void end(boolean whole) {
     release();
+    Optional<String> cause = whole ? Optional.empty() : Optional.of(RequestDeadline.CLIENT_LEFT);
     if (deadline != null) {
-      deadline.end();
+      Optional<GatewayException> stop = deadline.end();
+      cause = cause.map(left -> stop.map(GatewayException::getMessage).orElse(left));
       gateway.inFlight().release(deadline);
     }
     if (pass != null) {
       pass.sent(sent);
     }
     Duration total = Duration.ofNanos(System.nanoTime() - began);
-    requireNonNull(visit)
-        .end(
-            new Outcome(
-                request.serverName(),
-                reply.format(),
-                status(),
-                sent,
-                deadline == null ? total : total.minus(deadline.elapsed()).abs(),
-                total,
-                !whole));
+    Outcome outcome =
+        new Outcome(
+            request.serverName(),
+            reply.subject().format(),
+            status(),
+            sent,
+            deadline == null ? total : total.minus(deadline.elapsed()).abs(),
+            total,
+            !whole);
+    report =
+        new Report(
+            outcome,
+            Optional.of(reply.subject().path()),
+            pass == null ? Optional.empty() : pass.name(),
+            Report.Lookup.HIT,
+            Optional.empty(),
+            cause);
+    requireNonNull(visit).report(report);
+    visit.end(outcome);
+  }
+
+  /** Returns the request's report, for an access log. Call it after {@link #end}. */
+  public Report report() {
+    return requireNonNull(report);
   }
 
   /**

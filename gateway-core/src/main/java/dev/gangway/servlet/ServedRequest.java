@@ -14,7 +14,9 @@ import dev.gangway.servlet.internal.http.Phase;
 import dev.gangway.servlet.internal.http.RequestDeadline;
 import dev.gangway.servlet.internal.http.ResponseWriter;
 import dev.gangway.servlet.internal.render.ErrorRenderer;
+import dev.gangway.traffic.Gate;
 import dev.gangway.traffic.Outcome;
+import dev.gangway.traffic.Report;
 import dev.gangway.traffic.Supervisor;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.WriteListener;
@@ -28,6 +30,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -56,11 +59,21 @@ final class ServedRequest implements WriteListener {
   private final AtomicReference<RequestState> state =
       new AtomicReference<>(new RequestState.Running());
 
+  private volatile @Nullable GatewayException failure;
+
+  /**
+   * What the request has brought. Each dispatch makes it anew, and the latest that was admitted
+   * counts.
+   */
+  private Optional<Gate.Pass> pass;
+
   private ServedRequest(
       GatewayParts gateway,
       HttpServletRequest request,
       HttpServletResponse response,
+      Optional<Gate.Pass> pass,
       RequestBudget budget) {
+    this.pass = pass;
     this.gateway = gateway;
     this.request = request;
     this.response = response;
@@ -105,7 +118,7 @@ final class ServedRequest implements WriteListener {
     RequestBudget budget = RequestBudget.attach();
     ServedRequest served;
     try {
-      served = new ServedRequest(gateway, request, response, budget);
+      served = new ServedRequest(gateway, request, response, dispatch.pass(), budget);
     } catch (RuntimeException e) {
       budget.close();
       throw e;
@@ -133,10 +146,10 @@ final class ServedRequest implements WriteListener {
   }
 
   @Override
-  public void onError(Throwable failure) {
+  public void onError(Throwable thrown) {
     writer.clientIsGone();
     if (wake(RequestState::afterClientEvent).isPresent()) {
-      cut(failure);
+      cut(thrown);
     }
   }
 
@@ -144,8 +157,9 @@ final class ServedRequest implements WriteListener {
   void abandon() {
     if (wake(RequestState::afterDispatch).isPresent()) {
       writer.clientIsGone();
-      response.setStatus(HttpServletResponse.SC_GATEWAY_TIMEOUT);
-      end(true);
+      response.setStatus(Report.CLIENT_LEFT);
+      failure = new GatewayException(Kind.TIMEOUT, RequestDeadline.CLIENT_LEFT);
+      end(false);
     }
   }
 
@@ -171,6 +185,7 @@ final class ServedRequest implements WriteListener {
   }
 
   private RequestState answer(Dispatch dispatch) throws IOException {
+    pass = dispatch.pass();
     visit.admit();
     gateway.inFlight().admit(deadline);
     return gateway.pipeline().serve(request, exchange, dispatch, suspension)
@@ -275,7 +290,7 @@ final class ServedRequest implements WriteListener {
       Duration took = deadline.elapsed();
       release(
           () ->
-              visit.end(
+              report(
                   new Outcome(
                       request.getServerName(),
                       other.get().format(),
@@ -297,11 +312,11 @@ final class ServedRequest implements WriteListener {
       cut(thrown);
       return;
     }
-    GatewayException failure = explain(thrown);
+    GatewayException explained = explain(thrown);
     if (exchange.isCommitted()) {
-      throw new IOException("the response was cut short", failure);
+      throw new IOException("the response was cut short", explained);
     }
-    gateway.errors().render(exchange, failure);
+    gateway.errors().render(exchange, explained);
   }
 
   /** Ends an asynchronous response that cannot be finished. */
@@ -318,22 +333,52 @@ final class ServedRequest implements WriteListener {
 
   /** Returns a failure as the client may see it, and logs what the operator should. */
   private GatewayException explain(Throwable thrown) {
-    GatewayException failure = ErrorRenderer.explain(exchange, thrown);
-    if (!writer.isClientGone() && (failure.kind() == Kind.INTERNAL || exchange.isCommitted())) {
+    GatewayException explained = ErrorRenderer.explain(exchange, thrown);
+    boolean clientLeft = writer.isClientGone() && explained.kind() == Kind.INTERNAL;
+    failure =
+        clientLeft ? new GatewayException(Kind.TIMEOUT, RequestDeadline.CLIENT_LEFT) : explained;
+    if (!writer.isClientGone() && (explained.kind() == Kind.INTERNAL || exchange.isCommitted())) {
       String event =
           Utf8.printable(
               gateway.proxies().client(request)
                   + " "
                   + request.getRequestURL()
                   + (exchange.isCommitted() ? ": cut short: " : ": ")
-                  + ErrorRenderer.shorten(failure.getMessage()));
-      LOG.warn("{}", event, failure.kind() == Kind.INTERNAL ? failure.getCause() : null);
+                  + ErrorRenderer.shorten(explained.getMessage()));
+      LOG.warn("{}", event, explained.kind() == Kind.INTERNAL ? explained.getCause() : null);
     }
-    return failure;
+    return explained;
   }
 
   private void end(boolean cut) {
-    release(() -> visit.end(writer.outcome(exchange.format(), cut)));
+    release(() -> report(writer.outcome(exchange.format(), cut)));
+  }
+
+  private void report(Outcome outcome) {
+    Optional<GatewayException> cause = Optional.ofNullable(failure);
+    Report report =
+        new Report(
+            outcome,
+            exchange.content(),
+            pass.flatMap(Gate.Pass::name),
+            lookup(cause),
+            budget.fetches().mainSource(),
+            cause.map(each -> ErrorRenderer.shorten(each.getMessage())));
+    try {
+      visit.report(report);
+      request.setAttribute(Report.ATTRIBUTE, report);
+    } finally {
+      visit.end(outcome);
+    }
+  }
+
+  private Report.Lookup lookup(Optional<GatewayException> cause) {
+    if (budget.fetches().hasMissed()) {
+      return Report.Lookup.MISS;
+    }
+    boolean readBlocks =
+        cause.isEmpty() || exchange.isCommitted() || cause.get().kind() == Kind.NO_SUCH_PATH;
+    return exchange.content().isPresent() && readBlocks ? Report.Lookup.HIT : Report.Lookup.NONE;
   }
 
   /** Gives back all that the request holds, and does nothing the second time. */

@@ -40,6 +40,9 @@ public interface Gate {
     /** Whether the request has brought anything that {@link #admit} could accept. */
     boolean isKnown();
 
+    /** Returns the name of the token, once the request has proved that it may use that token. */
+    Optional<String> name();
+
     /**
      * Counts the request against its token, or else returns why it gets only what is stored.
      *

@@ -57,6 +57,9 @@ public interface Supervisor {
       return bytes;
     }
 
+    /** Is told more of a request, just before {@link #end}. It must not block. */
+    default void report(Report report) {}
+
     default void end(Outcome outcome) {}
 
     /** The request was not for the gateway after all. */

@@ -101,7 +101,7 @@ class ServedRequestTest {
     dispatch();
 
     assertThat(container.body.size()).isZero();
-    assertThat(outcomes).map(Outcome::cut).containsExactly(true);
+    assertThat(outcomes).map(Outcome::status).containsExactly(499);
   }
 
   @Test

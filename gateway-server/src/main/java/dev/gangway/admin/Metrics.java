@@ -8,6 +8,7 @@ import dev.gangway.internal.thread.Faults;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerStats;
+import dev.gangway.token.Redaction;
 import dev.gangway.web.Endpoint;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -224,9 +225,8 @@ public final class Metrics {
 
   private String sourceLabel(Peer peer) {
     if (peer.isReserved()) {
-      // The path is left out: it often holds the API key of a hosted gateway, and metrics are often
-      // sent to third parties.
-      return peer.id().replaceFirst("^(https?://[^/]+)/.*", "$1");
+      // Metrics are often sent to third parties.
+      return Redaction.ofSources(peer.id());
     }
     return ownLabels.isEmpty() || !Urls.isHttp(peer.id())
         ? OTHER

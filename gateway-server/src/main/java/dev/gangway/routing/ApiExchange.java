@@ -9,6 +9,7 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.net.PrivateAddresses;
 import dev.gangway.net.Subnet;
+import dev.gangway.server.RequestNotes;
 import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -117,6 +118,7 @@ final class ApiExchange {
   }
 
   void sendCause(GatewayException failure) throws IOException {
+    RequestNotes.noteCause(request, failure.getMessage());
     send(
         "text/plain; charset=utf-8",
         Utf8.encode(Utf8.printable(redaction.apply(failure.getMessage())) + "\n"));

@@ -9,6 +9,7 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.listener.TimedBody;
 import dev.gangway.listener.Workers;
+import dev.gangway.server.RequestNotes;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,6 +23,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.MultiPart;
 import org.eclipse.jetty.io.Content;
@@ -55,6 +57,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
           "add|(block|dag)/put|dag/import|pin/(add|update|rm)|name/publish|key/(gen|rm|rename)|repo/gc|swarm/connect");
 
   private static final int MAX_LOGGED = 10;
+  private static final int MAX_CAUSE = 2000;
 
   /**
    * Gives a caller's commands. {@code changed} is told of the roots that one stores or releases.
@@ -104,11 +107,12 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
               || e instanceof IllegalArgumentException)) {
         LOG.error("an RPC call failed", e);
       }
-      answer.fail(
-          e instanceof RpcException refusal ? refusal.status() : 500,
+      String cause =
           timeout.hasExpired()
               ? "context deadline exceeded"
-              : requireNonNullElse(e.getMessage(), "the gateway met an unexpected error"));
+              : requireNonNullElse(e.getMessage(), "the gateway met an unexpected error");
+      RequestNotes.noteCause(request, StringUtils.abbreviate(cause, MAX_CAUSE));
+      answer.fail(e instanceof RpcException refusal ? refusal.status() : 500, cause);
     }
     callback.succeeded();
     return true;
@@ -136,6 +140,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
       throw refusal.get();
     }
     Caller caller = callers.admit(request);
+    caller.token().ifPresent(token -> RequestNotes.noteToken(request, token.name()));
     List<Cid> changed = new ArrayList<>();
     Map<String, RpcCommand> commands = available.of(caller, changed::addAll);
     String path = request.getHttpURI().getDecodedPath();

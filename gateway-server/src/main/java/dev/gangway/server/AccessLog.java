@@ -7,6 +7,8 @@ import dev.gangway.internal.text.Percent;
 import dev.gangway.net.Subnet;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.token.Redaction;
+import dev.gangway.traffic.Outcome;
+import dev.gangway.traffic.Report;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
@@ -15,6 +17,7 @@ import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
@@ -53,6 +56,13 @@ final class AccessLog implements RequestLog, Closeable {
         });
   }
 
+  /** Sends the request's ID with its response, if the log will have that ID. */
+  void identify(Request request, Response response) {
+    if (format == AccessLogFormat.JSON) {
+      RequestIds.send(request, response, this::isFromTrustedProxy);
+    }
+  }
+
   void reopen() {
     file.reopen();
   }
@@ -73,38 +83,69 @@ final class AccessLog implements RequestLog, Closeable {
         + " "
         + request.getConnectionMetaData().getProtocol()
         + "\" "
-        + response.getStatus()
+        + status(request, response)
         + " "
         + bytes(response);
   }
 
   private byte[] json(Request request, Response response) {
+    Optional<Report> report = RequestNotes.reportOf(request);
+    Optional<Outcome> outcome = report.map(Report::outcome);
+    long nanos = System.nanoTime() - request.getBeginNanoTime();
+    int status = status(request, response);
     return Json.line(
         Json.fields(
-            "time",
-            time(request),
-            "client",
-            client(request),
-            "host",
-            host(request),
-            "method",
-            request.getMethod(),
-            "path",
-            target(request),
-            "content",
-            Optional.ofNullable(response.getHeaders().get("X-Ipfs-Path")).map(Redaction::ofText),
-            "protocol",
-            request.getConnectionMetaData().getProtocol(),
-            "status",
-            response.getStatus(),
-            "bytes",
-            bytes(response),
-            "millis",
-            Math.round((System.nanoTime() - request.getBeginNanoTime()) / 1e3) / 1e3,
-            "referer",
-            header(request, "Referer"),
-            "userAgent",
-            header(request, "User-Agent")));
+            "time", time(request),
+            "id", RequestIds.of(request, this::isFromTrustedProxy),
+            "client", client(request),
+            "token", RequestNotes.tokenOf(request),
+            "host", host(request),
+            "method", request.getMethod(),
+            "path", target(request),
+            "content", report.flatMap(Report::content).map(Redaction::ofText),
+            "protocol", request.getConnectionMetaData().getProtocol(),
+            "status", status,
+            "bytes", bytes(response),
+            "cache",
+                report
+                    .map(Report::lookup)
+                    .filter(lookup -> lookup != Report.Lookup.NONE)
+                    .map(lookup -> lookup == Report.Lookup.HIT ? "hit" : "miss"),
+            "source", report.flatMap(Report::source).map(Redaction::ofSources),
+            "firstByteMillis",
+                millis(outcome.map(each -> each.firstByte().toNanos()).orElse(nanos)),
+            "millis", millis(nanos),
+            "cut", outcome.map(Outcome::cut).orElse(false),
+            "cause",
+                RequestNotes.causeOf(request)
+                    .map(Redaction::ofSources)
+                    .or(
+                        () ->
+                            Optional.of(HttpStatus.getMessage(status))
+                                .filter(unused -> status >= 400)),
+            "referer", header(request, "Referer"),
+            "userAgent", header(request, "User-Agent")));
+  }
+
+  private static double millis(long nanos) {
+    return Math.round(nanos / 1e3) / 1e3;
+  }
+
+  /**
+   * Jetty may set a status of its own for a request whose connection has broken, so the servlet's
+   * counts.
+   */
+  private static int status(Request request, Response response) {
+    return RequestNotes.reportOf(request)
+        .map(report -> report.outcome().status())
+        .orElseGet(response::getStatus);
+  }
+
+  private boolean isFromTrustedProxy(Request request) {
+    return Subnet.parseAddress(Request.getRemoteAddr(request))
+        .filter(
+            peer -> config.trustedProxies().stream().anyMatch(proxies -> proxies.contains(peer)))
+        .isPresent();
   }
 
   private String client(Request request) {
@@ -119,15 +160,7 @@ final class AccessLog implements RequestLog, Closeable {
   private Optional<String> host(Request request) {
     String hosts = String.join(",", request.getHeaders().getValuesList("X-Forwarded-Host"));
     String forwarded = hosts.substring(hosts.lastIndexOf(',') + 1).strip();
-    boolean believed =
-        !forwarded.isEmpty()
-            && Subnet.parseAddress(Request.getRemoteAddr(request))
-                .filter(
-                    peer ->
-                        config.trustedProxies().stream()
-                            .anyMatch(proxies -> proxies.contains(peer)))
-                .isPresent();
-    return believed
+    return !forwarded.isEmpty() && isFromTrustedProxy(request)
         ? Optional.of(forwarded)
         : header(request, "Host")
             .or(() -> Optional.ofNullable(request.getHttpURI().getAuthority()));

@@ -79,6 +79,7 @@ record Admission(GatewayConfig config) {
   }
 
   static int refuse(Response response, int status, String why, Callback callback) {
+    RequestNotes.noteCause(response.getRequest(), why);
     response.setStatus(status);
     response
         .getHeaders()

@@ -15,17 +15,14 @@ import org.eclipse.jetty.util.Callback;
  */
 final class EventLoopHandler extends Handler.Wrapper {
   private final GatewayServlet gateway;
-  private final boolean headersAreRead;
+  private final boolean logged;
   private final HeaderFields fields = new HeaderFields();
 
-  /**
-   * {@code blocking} is what workers run. {@code headersAreRead} says that the access log looks at
-   * a response's headers, so that they cannot be sent as {@link HeaderLines}.
-   */
-  EventLoopHandler(GatewayServlet gateway, boolean headersAreRead, Handler blocking) {
+  /** {@code blocking} is what workers run. {@code logged} says that there is an access log. */
+  EventLoopHandler(GatewayServlet gateway, boolean logged, Handler blocking) {
     super(blocking);
     this.gateway = gateway;
-    this.headersAreRead = headersAreRead;
+    this.logged = logged;
   }
 
   @Override
@@ -37,8 +34,8 @@ final class EventLoopHandler extends Handler.Wrapper {
   public boolean handle(Request request, Response response, Callback callback) {
     Optional<Replay> replay = gateway.replay(JettyRequestHead.of(request));
     if (replay.isPresent()) {
-      HeaderLines lines = headersAreRead ? null : BoundedHttpConnections.headerLinesOf(request);
-      new ReplayWriter(replay.get(), lines, request, response, callback).start(fields);
+
+      new ReplayWriter(replay.get(), logged, request, response, callback).start(fields);
     } else {
       Workers.handOver(
           request.getComponents().getExecutor(), getHandler(), request, response, callback);

@@ -25,8 +25,11 @@ import java.util.Optional;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.io.ArrayByteBufferPool;
 import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.Callback;
 
 /** The gateway's listener. */
 public final class GatewayServer implements Closeable {
@@ -95,14 +98,26 @@ public final class GatewayServer implements Closeable {
             options.connections().gateway(),
             api.map(host -> host.inFrontOf(bounded, new Admission(config), tls.isPresent()))
                 .orElse(bounded));
-    jetty.setHandler(new RequestCounter(requests));
-    jetty.setDynamic(false);
-    jetty.setErrorHandler(new PlainErrorHandler());
+
     this.log =
         options.accessLog().isPresent()
             ? Optional.of(new AccessLog(options.accessLog().get(), options.logFormat(), config))
             : Optional.empty();
     log.ifPresent(jetty::setRequestLog);
+    jetty.setHandler(
+        new RequestCounter(
+            new Handler.Wrapper(requests) {
+              @Override
+              public boolean handle(Request request, Response response, Callback callback)
+                  throws Exception {
+                log.ifPresent(each -> each.identify(request, response));
+                return super.handle(request, response, callback);
+              }
+            }));
+    jetty.setDynamic(false);
+    jetty.setErrorHandler(
+        new PlainErrorHandler(
+            (request, response) -> log.ifPresent(each -> each.identify(request, response))));
     try {
       Optional<InetSocketAddress> beside = tls.flatMap(Https::address);
       Optional<Https> own = tls.filter(unused -> beside.isEmpty());
@@ -234,7 +249,7 @@ public final class GatewayServer implements Closeable {
     }
     return new EventLoopHandler(
         gateway,
-        options.accessLog().isPresent() && options.logFormat() == AccessLogFormat.JSON,
+        options.accessLog().isPresent(),
         new ConnectHandler(hosts, new Admission(config), context));
   }
 

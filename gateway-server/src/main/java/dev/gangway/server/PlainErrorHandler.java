@@ -4,6 +4,7 @@ import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.listener.RequestCounter;
 import dev.gangway.listener.ShortBodies;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -16,6 +17,13 @@ import org.eclipse.jetty.util.Callback;
 
 /** Answers the requests that Jetty refuses before they reach the servlet, and says why. */
 final class PlainErrorHandler implements Request.Handler {
+  private final BiConsumer<Request, Response> identify;
+
+  /** {@code identify} puts a request's ID in its response. */
+  PlainErrorHandler(BiConsumer<Request, Response> identify) {
+    this.identify = identify;
+  }
+
   @Override
   public InvocationType getInvocationType() {
     return InvocationType.NON_BLOCKING;
@@ -49,6 +57,8 @@ final class PlainErrorHandler implements Request.Handler {
               + reason(failure, text)
               + "\nCheck its headers and its URL, where a percent sign is written %25.";
     }
+    identify.accept(request, response);
+    RequestNotes.noteCause(request, text.lines().findFirst().orElse(""));
     response
         .getHeaders()
         .put(HttpHeader.CONTENT_TYPE, "text/plain; charset=utf-8")

@@ -1,6 +1,7 @@
 package dev.gangway.server;
 
 import dev.gangway.servlet.Replay;
+import dev.gangway.traffic.Report;
 import java.nio.ByteBuffer;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeoutException;
@@ -22,24 +23,25 @@ final class ReplayWriter extends IteratingCallback {
   private final Response response;
   private final Callback callback;
   private final Executor executor;
+  private final boolean logged;
+
+  /** Null for HTTP/2, where each header is a field of its own. */
   private final @Nullable HeaderLines lines;
+
   private boolean begun;
   private boolean finished;
   private boolean ended;
 
-  /** Without {@code lines}, each header is a field of its own. */
+  /** If {@code logged}, the report is left for the access log. */
   ReplayWriter(
-      Replay replay,
-      @Nullable HeaderLines lines,
-      Request request,
-      Response response,
-      Callback callback) {
+      Replay replay, boolean logged, Request request, Response response, Callback callback) {
     this.replay = replay;
     this.request = request;
     this.response = response;
     this.callback = callback;
     this.executor = request.getComponents().getExecutor();
-    this.lines = lines;
+    this.logged = logged;
+    this.lines = BoundedHttpConnections.headerLinesOf(request);
   }
 
   void start(HeaderFields fields) {
@@ -107,6 +109,9 @@ final class ReplayWriter extends IteratingCallback {
       lines.clear();
     }
     replay.end(whole);
+    if (logged) {
+      request.setAttribute(Report.ATTRIBUTE, replay.report());
+    }
   }
 
   /**

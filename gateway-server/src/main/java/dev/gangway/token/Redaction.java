@@ -13,6 +13,9 @@ public final class Redaction {
   private static final Pattern SECRET_OR_LINK =
       Pattern.compile(Token.SECRET_PREFIX + "[0-9a-f]{32,}+|(?<=\\d\\.\\d{1,4}\\.)[0-9a-f]{64}");
 
+  private static final Pattern URL_PATH =
+      Pattern.compile("(https?://[^/\\s]++)/\\S*?(?=[:;,.)]*+(?:\\s|$))");
+
   private Redaction() {}
 
   public static String ofText(String text) {
@@ -30,5 +33,12 @@ public final class Redaction {
             ? url
             : url.substring(0, start)
                 + Query.parse(url.substring(start)).hiding(Gate.PARAMETERS, HIDDEN));
+  }
+
+  /**
+   * As {@link #ofText}, and also drops the path of each URL, which often holds a source's API key.
+   */
+  public static String ofSources(String text) {
+    return ofText(URL_PATH.matcher(text).replaceAll("$1"));
   }
 }

@@ -106,6 +106,11 @@ public final class TokenGate implements Gate {
     }
 
     @Override
+    public Optional<String> name() {
+      return Optional.empty();
+    }
+
+    @Override
     public Optional<GatewayException> admit(Optional<ContentPath> path) {
       return unauthorized(why);
     }
@@ -124,6 +129,9 @@ public final class TokenGate implements Gate {
     private final Optional<SignedLink> link;
     private final boolean inHeader;
 
+    /** Anyone can write a token's name in a link, so the name counts only with a good signature. */
+    private boolean linkHolds;
+
     Known(TokenAccount account, Optional<SignedLink> link, boolean inHeader) {
       this.account = account;
       this.link = link;
@@ -136,11 +144,17 @@ public final class TokenGate implements Gate {
     }
 
     @Override
+    public Optional<String> name() {
+      return link.isEmpty() || linkHolds ? Optional.of(account.token().name()) : Optional.empty();
+    }
+
+    @Override
     public Optional<GatewayException> admit(Optional<ContentPath> path) {
       if (link.isPresent()
           && path.filter(asked -> link.get().covers(account.token(), asked)).isEmpty()) {
         return unauthorized(BAD_LINK);
       }
+      linkHolds = true;
       if (link.isPresent() && tokens.now().getEpochSecond() >= link.get().expiry()) {
         return unauthorized("the link expired at " + Instant.ofEpochSecond(link.get().expiry()));
       }

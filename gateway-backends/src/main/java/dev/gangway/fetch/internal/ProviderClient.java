@@ -56,7 +56,7 @@ final class ProviderClient {
             .orElseThrow(() -> new SourceException(Fault.FAILED, "its stream broke off"));
       }
       if (sources.isTier(provider)) {
-        return new FetchedBlock.InTier(fetchBlock(attempt, cid));
+        return new FetchedBlock.InTier(fetchBlock(attempt, cid), provider);
       }
       // A provider whose download stalled is known to send CARs.
       boolean byCar =
@@ -64,7 +64,9 @@ final class ProviderClient {
               || stalled.map(CarDownload::provider).equals(Optional.of(provider));
       Optional<FetchedBlock> inCar =
           byCar && car.isPresent() ? fetchCar(attempt, cid, car.get()) : Optional.empty();
-      return inCar.isPresent() ? inCar.get() : new FetchedBlock.Alone(fetchBlock(attempt, cid));
+      return inCar.isPresent()
+          ? inCar.get()
+          : new FetchedBlock.Alone(fetchBlock(attempt, cid), provider);
     };
   }
 

@@ -7,6 +7,8 @@ import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
+import dev.gangway.fetch.Provider;
+import dev.gangway.internal.budget.FetchLog;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.thread.Suspension;
 import java.io.IOException;
@@ -30,6 +32,7 @@ final class RemoteRead implements BlockSource.Session {
   private final Cid root;
 
   private final RequestBudget.Hold heapBlocks = RequestBudget.newHold();
+  private final FetchLog log = RequestBudget.currentFetches();
   private ProviderAffinity affinity = new ProviderAffinity();
   private ReadState state;
   private Optional<ReadAhead> readAhead = Optional.empty();
@@ -150,7 +153,9 @@ final class RemoteRead implements BlockSource.Session {
           if (state instanceof ReadState.ReadingTier) {
             readAhead(plan);
           }
-          return fetched.get().block();
+          Block block = fetched.get().block();
+          fetched.get().deliverer().ifPresent(provider -> credit(provider, block));
+          return block;
         }
       }
     }
@@ -159,7 +164,10 @@ final class RemoteRead implements BlockSource.Session {
   private Optional<Block> findAtHand(Cid cid) throws IOException {
     Optional<Block> downloaded =
         state instanceof ReadState.FollowingCar following
-            ? following.download().poll(cid)
+            ? following
+                .download()
+                .poll(cid)
+                .map(block -> credit(following.download().provider(), block))
             : Optional.empty();
     // A block found after the read's first miss has probably just been fetched for this read, so it
     // does not count as a use that keeps it in the cache longer.
@@ -167,6 +175,7 @@ final class RemoteRead implements BlockSource.Session {
   }
 
   private Block fetchOrExplain(Cid cid, Plan plan) throws IOException {
+    log.missed();
     if (!source.fetches().hasSources()) {
       return source.cache().get(cid);
     }
@@ -224,7 +233,7 @@ final class RemoteRead implements BlockSource.Session {
         download.await(cid, following.own(), download.provider().peer().patience());
     if (result instanceof CarDownload.Found found) {
       affinity.deliveredBy(download.provider());
-      return Optional.of(found.block());
+      return Optional.of(credit(download.provider(), found.block()));
     }
     moveTo(following.afterMiss((CarDownload.Miss) result, download.isWasteful()));
     return Optional.empty();
@@ -244,6 +253,11 @@ final class RemoteRead implements BlockSource.Session {
       }
       throw e;
     }
+  }
+
+  private Block credit(Provider provider, Block block) {
+    log.delivered(provider.peer().id(), block.size());
+    return block;
   }
 
   private void readAhead(Plan plan) throws IOException {

@@ -29,6 +29,7 @@ public final class RequestBudget implements AutoCloseable {
   private final WorkMeter work = new WorkMeter();
   private final CpuTurn turn = new CpuTurn(CORES);
   private final Reservation memory = MemoryShare.RESPONSES.pool().open(FREE_BYTES);
+  private final FetchLog fetches = new FetchLog();
   private final boolean mayWait;
   private @Nullable RequestBudget outer;
   private boolean underWay;
@@ -109,6 +110,12 @@ public final class RequestBudget implements AutoCloseable {
     return new Hold(CURRENT.get());
   }
 
+  /** Returns the current request's log of fetches, or one that nobody reads. */
+  public static FetchLog currentFetches() {
+    RequestBudget budget = CURRENT.get();
+    return budget == null ? new FetchLog() : budget.fetches;
+  }
+
   /** Returns how many requests have been stopped for doing too much work. */
   public static long cutForWork() {
     return CUT.sum();
@@ -120,6 +127,10 @@ public final class RequestBudget implements AutoCloseable {
     return budget == null || budget.underWay
         ? UNDER_WAY
         : budget.mayWait ? Pool.BRIEFLY : Duration.ZERO;
+  }
+
+  public FetchLog fetches() {
+    return fetches;
   }
 
   /**

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.gangway.backend.Entry;
 import dev.gangway.internal.text.Query;
+import dev.gangway.path.ContentPath;
 import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.Closeable;
@@ -38,6 +39,7 @@ public final class Exchange implements Closeable {
   private final Optional<ResponseWriter.AsyncStart> asyncStart;
   private @Nullable FileBody unfinished;
   private String format = "default";
+  private Optional<String> content = Optional.empty();
   private Consumer<ResponseHead> review = head -> {};
   private Optional<String> folderAbove = Optional.empty();
 
@@ -88,6 +90,15 @@ public final class Exchange implements Closeable {
 
   public void format(String negotiated) {
     this.format = negotiated;
+  }
+
+  /** Returns the path that was asked for, once the request has been routed to content. */
+  public Optional<String> content() {
+    return content;
+  }
+
+  public void content(ContentPath asked) {
+    this.content = Optional.of(asked.toString());
   }
 
   /** Returns the URL that the page for a missing path links to, if there is one. */

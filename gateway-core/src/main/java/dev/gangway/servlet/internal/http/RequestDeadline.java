@@ -3,6 +3,7 @@ package dev.gangway.servlet.internal.http;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.traffic.Report;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -16,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("EnumOrdinal") // It only indexes an array.
 public final class RequestDeadline {
+  public static final String CLIENT_LEFT = "the client left";
+
   private static final long NOTICEABLE_NANOS = Duration.ofSeconds(1).toNanos();
   private static final long LOOK_EVERY_NANOS = Duration.ofMillis(500).toNanos();
   private static final List<Phase> PHASES = List.of(Phase.values());
@@ -148,7 +151,9 @@ public final class RequestDeadline {
     } else if (waiting && now - lookedAt > LOOK_EVERY_NANOS) {
       lookedAt = now;
       if (clientLeft.getAsBoolean()) {
-        expire("the client left while " + phase.activity);
+        stopWith(
+            new GatewayException(Kind.TIMEOUT, CLIENT_LEFT + " while " + phase.activity)
+                .withStatus(Report.CLIENT_LEFT));
       }
     }
   }
@@ -172,7 +177,11 @@ public final class RequestDeadline {
   }
 
   private void expire(String message) {
-    timeout = new GatewayException(Kind.TIMEOUT, message);
+    stopWith(new GatewayException(Kind.TIMEOUT, message));
+  }
+
+  private void stopWith(GatewayException cause) {
+    timeout = cause;
     stop.run();
   }
 

@@ -42,6 +42,11 @@ public final class ErrorRenderer {
             ? typed
             : new GatewayException(Kind.INTERNAL, "the gateway met an unexpected error", thrown);
     Optional<GatewayException> timeout = exchange.deadline().end();
+    // A timeout that has a status of its own did not come from a slow source, whatever the backend
+    // says.
+    if (timeout.isPresent() && timeout.get().status().isPresent()) {
+      return timeout.get();
+    }
     return failure.kind() == Kind.TIMEOUT || failure.kind() == Kind.OVERLOADED
         ? failure
         : timeout.orElse(failure);

@@ -13,13 +13,13 @@ import org.jspecify.annotations.Nullable;
  * applied. It is safe for many threads.
  */
 public final class RecordedResponse {
-  private static final int OWN_BYTES = 300;
+  private static final int OWN_BYTES = 324;
 
   /** Never changed, since each replay that needs to works on a copy. */
   private final ResponseHead head;
 
   private final ReplyBody body;
-  private final String format;
+  private final Subject subject;
   private final long revision;
   private final Optional<NameLease> lease;
   private final Audience audience;
@@ -33,14 +33,14 @@ public final class RecordedResponse {
   RecordedResponse(
       ResponseHead head,
       ReplyBody body,
-      String format,
+      Subject subject,
       long revision,
       Optional<NameLease> lease,
       Audience audience,
       long expiry) {
     this.head = head;
     this.body = body;
-    this.format = format;
+    this.subject = subject;
     this.revision = revision;
     this.lease = lease;
     this.audience = audience;
@@ -55,8 +55,8 @@ public final class RecordedResponse {
     return audience;
   }
 
-  public String format() {
-    return format;
+  public Subject subject() {
+    return subject;
   }
 
   /** Returns the length of a page, which may be unknown. */

@@ -1,5 +1,7 @@
 package dev.gangway.servlet.internal.replay;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.backend.ByteSink;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.RequestBudget;
@@ -30,6 +32,7 @@ public final class Recording {
   private @Nullable ReplyCache cache;
   private Optional<NameLease> lease = Optional.empty();
   private Audience audience = Audience.EVERYONE;
+  private String content = "";
 
   Recording(@Nullable ReplyCache cache, ReplyKey key, long revision) {
     this.cache = cache;
@@ -62,6 +65,11 @@ public final class Recording {
     }
   }
 
+  /** Notes the path that was asked for, which a replay reports. */
+  public void isOf(String path) {
+    this.content = path;
+  }
+
   /**
    * Notes whom the response is for. One whose token was not admitted is not kept, since the same
    * token may be admitted next time.
@@ -82,7 +90,8 @@ public final class Recording {
     if (cache != null
         && head.status() == 200
         && (body instanceof ReplyBody.Content ? cache.wantsFile(key) : cache.wantsRepeat(key))) {
-      cache.keep(key, new ResponseHead(head), body, format, revision, lease, audience);
+      cache.keep(
+          key, new ResponseHead(head), body, subject(head, format), revision, lease, audience);
     }
   }
 
@@ -100,8 +109,15 @@ public final class Recording {
       body.flush();
       copy.page()
           .ifPresent(
-              whole -> replies.keep(key, original, whole, format, revision, lease, audience));
+              whole ->
+                  replies.keep(
+                      key, original, whole, subject(original, format), revision, lease, audience));
     };
+  }
+
+  private Subject subject(ResponseHead head, String format) {
+    // The header's string is the same text, and sharing it saves memory for each reply.
+    return new Subject(requireNonNullElse(head.get("X-Ipfs-Path"), content), format);
   }
 
   private static final class PageCopy implements ByteSink {

@@ -111,13 +111,13 @@ public final class ReplyCache {
       ReplyKey key,
       ResponseHead head,
       ReplyBody body,
-      String format,
+      Subject subject,
       long madeAt,
       Optional<NameLease> lease,
       Audience audience) {
     replies.put(
         key,
         new RecordedResponse(
-            head, body, format, madeAt, lease, audience, System.nanoTime() + LIFE_NANOS));
+            head, body, subject, madeAt, lease, audience, System.nanoTime() + LIFE_NANOS));
   }
 }
