@@ -161,6 +161,13 @@ public final class NameResolver implements Names {
     return new NameResolver(this, cachedOnly, Optional.of(own), check);
   }
 
+  /**
+   * Returns a view that ignores the builder's guard, for finding out what a denied name leads to.
+   */
+  public Names unguarded() {
+    return new NameResolver(this, cachedOnly, stored, name -> {});
+  }
+
   /** Drops what is cached of a name, so that the next request looks it up. */
   public void forget(IpnsName name) {
     cache.forget(keyOf(name));

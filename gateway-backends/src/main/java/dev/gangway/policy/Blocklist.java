@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
@@ -30,7 +31,15 @@ public final class Blocklist {
   }
 
   public synchronized List<String> rules() throws IOException {
-    return lines().stream().filter(line -> !line.isBlank() && !line.startsWith("#")).toList();
+    return takedowns().stream().map(Takedown::rule).distinct().toList();
+  }
+
+  /** Returns the rules with their records, in the file's order. A rule has one for each reason. */
+  public synchronized List<Takedown> takedowns() throws IOException {
+    return lines().stream()
+        .filter(line -> !line.isBlank() && !line.startsWith("#"))
+        .map(Takedown::parse)
+        .toList();
   }
 
   /**
@@ -71,22 +80,58 @@ public final class Blocklist {
    * Puts a rule at the end of the file, where it overrides earlier rules. Throws {@link
    * IllegalArgumentException} if the text is not a rule.
    */
-  public synchronized void add(String rule) throws IOException {
-    var unused = ListRule.parse(requireOneLine(rule));
+  public void add(String rule) throws IOException {
+    add(new Takedown(rule.strip(), Optional.empty(), Optional.empty(), Optional.empty()));
+  }
+
+  /**
+   * As {@link #add(String)}, with a record. The rule's earlier records stay, and this one is added
+   * only if it has a new reason.
+   */
+  public synchronized void add(Takedown takedown) throws IOException {
+    var unused = ListRule.parse(requireOneLine(takedown.rule()));
     List<String> lines = lines();
-    if (lines.remove(rule.strip()) || !isPlainText()) {
-      lines.add(rule.strip());
-      save(lines);
-    } else {
+    List<String> own =
+        new ArrayList<>(lines.stream().filter(line -> hasRule(line, takedown.rule())).toList());
+    if (own.isEmpty() && isPlainText()) {
       // Appending loses no rule that another process adds at the same time.
-      DurableFiles.append(file, Utf8.encode(rule.strip() + "\n"));
+      DurableFiles.append(file, Utf8.encode(takedown.line() + "\n"));
+      return;
     }
+    lines.removeAll(own);
+    if (own.isEmpty()
+        || (takedown.reason().isPresent()
+            && own.stream()
+                .noneMatch(line -> Takedown.parse(line).reason().equals(takedown.reason())))) {
+      own.add(takedown.line());
+    }
+    lines.addAll(own);
+    save(lines);
+  }
+
+  /**
+   * What a rule names.
+   *
+   * @param prefix whether the rule also names each entry whose name starts with the path's last
+   *     segment
+   */
+  public record Target(ContentPath path, boolean prefix) {}
+
+  /** Returns what a rule denies, unless it is a hash, which hides that. */
+  public static Optional<Target> targetOf(String rule) {
+    return ListRule.parse(requireOneLine(rule)).get(0) instanceof ListRule.Plain plain
+            && !plain.negated()
+        ? Optional.of(
+            new Target(
+                ContentPath.parse(plain.root().toString()).join(plain.path()),
+                plain.prefix() && !plain.path().isEmpty()))
+        : Optional.empty();
   }
 
   /** Returns false if there is no such rule. */
   public synchronized boolean remove(String rule) throws IOException {
     List<String> lines = lines();
-    boolean found = lines.removeIf(rule.strip()::equals);
+    boolean found = lines.removeIf(line -> hasRule(line, rule.strip()));
     if (found) {
       save(lines);
     }
@@ -105,6 +150,10 @@ public final class Blocklist {
     return Files.isWritable(file)
         && (text.length == 0
             || (TextFile.charsetOf(text).equals(UTF_8) && text[text.length - 1] == '\n'));
+  }
+
+  private static boolean hasRule(String line, String rule) {
+    return Takedown.parse(line).rule().equals(rule);
   }
 
   private static String requireOneLine(String rule) {

@@ -1,7 +1,9 @@
 package dev.gangway.policy;
 
+import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.policy.internal.Denial;
 import dev.gangway.policy.internal.ListFiles;
 import dev.gangway.policy.internal.ListMirror;
 import dev.gangway.web.Web;
@@ -85,6 +87,20 @@ public final class ListWatcher implements Closeable {
     return Stream.concat(denylists.warnings().stream(), allowlists.warnings().stream()).toList();
   }
 
+  /**
+   * Names the rule that has caused a refusal, with its list and line, if a denylist has caused it.
+   */
+  public Optional<String> ruleBehind(GatewayException refusal) throws IOException {
+    refreshing.lock();
+    try {
+      return refusal.getCause() instanceof Denial denial
+          ? denylists.lineOf(denial).map(this::describe)
+          : Optional.empty();
+    } finally {
+      refreshing.unlock();
+    }
+  }
+
   /** Returns why lists are stale or missing. */
   public List<String> alerts() {
     return Stream.of(
@@ -98,6 +114,16 @@ public final class ListWatcher implements Closeable {
   @Override
   public void close() {
     tasks.forEach(PeriodicTask::cancel);
+  }
+
+  private String describe(ListFiles.RuleLine line) {
+    String list =
+        mirrors.stream()
+            .filter(mirror -> mirror.copy().equals(line.file()))
+            .map(ListMirror::toString)
+            .findFirst()
+            .orElse(line.file().toString());
+    return "line " + line.number() + " of " + list + ": " + Takedown.parse(line.text()).describe();
   }
 
   private Duration look() {

@@ -23,6 +23,7 @@ import dev.gangway.policy.internal.ImportedOnlySource;
 import dev.gangway.policy.internal.PathFilteredBackend;
 import dev.gangway.policy.internal.RuleRoot;
 import dev.gangway.policy.internal.RuleSet;
+import dev.gangway.policy.internal.Trail;
 import dev.gangway.traffic.ContentPolicy;
 import java.time.Duration;
 import java.util.List;
@@ -42,20 +43,24 @@ public final class Policy implements ContentPolicy {
   @Override
   public Backend admit(ContentPath asked, Backend backend) {
     Denylists current = denials;
-    Optional<List<RuleSet>> only = allowed;
-    if (only.isPresent() && !isListed(asked, only.get())) {
-      throw new GatewayException(
-          Kind.REFUSED, asked + " is not among the content that this gateway serves");
-    }
-    if (asked.namespace() == Namespace.IPNS) {
-      requireName(IpnsName.parse(asked.root()));
-    }
-    return current.mayHavePaths() ? PathFilteredBackend.admit(current, asked, backend) : backend;
+    requireRoot(asked);
+    return current.mayHavePaths()
+        ? PathFilteredBackend.admit(current, asked, new Trail(asked), backend)
+        : backend;
+  }
+
+  @Override
+  public Permit permit(ContentPath asked, Backend backend) {
+    Trail trail = new Trail(asked);
+    Review review =
+        new TrailReview(asked, trail); // Made first, so that it misses no change of the lists.
+    requireRoot(asked);
+    return new Permit(PathFilteredBackend.admit(denials, asked, trail, backend), review);
   }
 
   /** Returns a source that neither gives nor fetches a denied block. */
   public BlockSource filter(BlockSource source) {
-    return new FilteredSource(source, this);
+    return new FilteredSource(source, () -> denials, this::revision);
   }
 
   /**
@@ -102,9 +107,8 @@ public final class Policy implements ContentPolicy {
 
   /** Throws {@link GatewayException} if a name must not be resolved. */
   public void requireName(IpnsName name) {
-    if (denials.deniesRoot(RuleRoot.of(name))) {
-      throw Denylists.blocked("/ipns/" + name);
-    }
+    RuleRoot root = RuleRoot.of(name);
+    Denylists.refuse(denials.ofRoot(root), root);
   }
 
   public boolean denies(Cid block) {
@@ -133,6 +137,17 @@ public final class Policy implements ContentPolicy {
     }
   }
 
+  private void requireRoot(ContentPath asked) {
+    Optional<List<RuleSet>> only = allowed;
+    if (only.isPresent() && !isListed(asked, only.get())) {
+      throw new GatewayException(
+          Kind.REFUSED, asked + " is not among the content that this gateway serves");
+    }
+    if (asked.namespace() == Namespace.IPNS) {
+      requireName(IpnsName.parse(asked.root()));
+    }
+  }
+
   /**
    * Whether an allowlist covers a path. The empty block is always allowed, as clients and load
    * balancers probe the gateway with it.
@@ -142,5 +157,40 @@ public final class Policy implements ContentPolicy {
     String path = String.join("/", asked.segments());
     return lists.stream().anyMatch(list -> list.covers(root, path))
         || asked.immutable().equals(Optional.of(ImmutablePath.of(Cid.EMPTY)));
+  }
+
+  /** Judges a request's trail once for each change of the lists. */
+  private final class TrailReview implements Review {
+    private final ContentPath asked;
+    private final Trail trail;
+    private long judgedAt = revision();
+    private boolean hasChanged;
+    private int judgedLength;
+    private Optional<GatewayException> refusal = Optional.empty();
+
+    TrailReview(ContentPath asked, Trail trail) {
+      this.asked = asked;
+      this.trail = trail;
+    }
+
+    @Override
+    public synchronized Optional<GatewayException> refusal() {
+      long now = revision();
+      // A request that is still resolving its path may yet reach something that is denied by now.
+      if (refusal.isEmpty()
+          && (now != judgedAt || (hasChanged && trail.length() != judgedLength))) {
+        hasChanged = true;
+        judgedAt = now;
+        judgedLength = trail.length();
+        try {
+          requireRoot(asked);
+          trail.judge(denials);
+        } catch (GatewayException e) {
+          // The cause is left out, since it would keep the whole list in memory.
+          refusal = Optional.of(new GatewayException(e.kind(), e.getMessage()));
+        }
+      }
+      return refusal;
+    }
   }
 }

@@ -27,9 +27,12 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -49,6 +52,9 @@ public final class DiskCache implements BlockCache, Closeable {
    * collection, which pauses every request.
    */
   private static final long RELEASE_EVERY_NANOS = Duration.ofSeconds(5).toNanos();
+
+  /** How long an erasure waits for its overwrites, which a slow client can put off. */
+  private static final Duration OVERWRITE_WAIT = Duration.ofSeconds(5);
 
   private record Verified(MappedBlock mapped, CachePack.Slot slot, int epoch) {
     Verified(Block block, CachePack.Slot slot, int epoch) {
@@ -172,6 +178,24 @@ public final class DiskCache implements BlockCache, Closeable {
   @Override
   public long capacity() {
     return Math.max(budget, below.capacity());
+  }
+
+  /**
+   * Takes the bytes of every block that has been {@linkplain #forget forgotten} off the disk, by
+   * rewriting the packs that hold them. It looks at every block, so it is slow for a large cache.
+   * The old bytes are also overwritten as soon as no response is reading their pack.
+   */
+  public void eraseForgotten() throws IOException {
+    List<CompletableFuture<Boolean>> overwrites = new ArrayList<>();
+    for (CachePack pack : List.copyOf(segments.packs())) {
+      segments.erase(pack).ifPresent(overwrites::add);
+    }
+    if (!overwrites.isEmpty()) {
+      MappedFiles.releaseDeleted();
+      CompletableFuture.allOf(overwrites.toArray(CompletableFuture<?>[]::new))
+          .completeOnTimeout(null, OVERWRITE_WAIT.toMillis(), TimeUnit.MILLISECONDS)
+          .join();
+    }
   }
 
   /** Returns about how much it takes on the disk. */

@@ -44,6 +44,7 @@ public final class GatewayConfig {
   private final Map<String, String> menu;
 
   private final Predicate<HttpServletRequest> hangUps;
+  private final Consumer<HttpServletRequest> discardUnsent;
 
   private final ContentPolicy policy;
   private final Supervisor supervisor;
@@ -74,6 +75,7 @@ public final class GatewayConfig {
     this.responseLimits = builder.responseLimits;
     this.serverTiming = builder.serverTiming;
     this.hangUps = builder.hangUps;
+    this.discardUnsent = builder.discardUnsent;
     this.maxRequests = builder.maxRequests;
     this.stallTimeout = builder.stallTimeout;
     this.requestTimeout = builder.requestTimeout;
@@ -187,6 +189,10 @@ public final class GatewayConfig {
     return hangUps;
   }
 
+  Consumer<HttpServletRequest> discardUnsent() {
+    return discardUnsent;
+  }
+
   RenderOptions renderOptions() {
     return renderOptions;
   }
@@ -249,6 +255,7 @@ public final class GatewayConfig {
     private final Map<String, String> menu = new LinkedHashMap<>();
 
     private Predicate<HttpServletRequest> hangUps = request -> false;
+    private Consumer<HttpServletRequest> discardUnsent = request -> {};
 
     private ContentPolicy policy = ContentPolicy.OPEN;
     private Supervisor supervisor = Supervisor.NONE;
@@ -383,6 +390,16 @@ public final class GatewayConfig {
      */
     public Builder hangUps(Predicate<HttpServletRequest> hasLeft) {
       this.hangUps = hasLeft;
+      return this;
+    }
+
+    /**
+     * Sets what is done just before a response is cut because its content has been taken down. It
+     * should have the connection reset, since the system would otherwise go on sending the
+     * megabytes that it has buffered. It is called from another thread, and must not block.
+     */
+    public Builder discardUnsent(Consumer<HttpServletRequest> reset) {
+      this.discardUnsent = reset;
       return this;
     }
 

@@ -76,7 +76,6 @@ final class Pipeline {
     }
     Route.Content target = (Route.Content) route;
     exchange.content(target.path());
-    dispatch.recording().isOf(exchange.content().orElseThrow());
 
     refuseWideServiceWorker(exchange, target.path());
     Negotiation negotiation = Negotiation.of(exchange.query(), exchange.header("Accept"));
@@ -100,7 +99,7 @@ final class Pipeline {
       Recording recording,
       Suspension suspension)
       throws IOException {
-    Backend permitted = permit(exchange, target, access.backend());
+    Backend permitted = permit(exchange, target, access.backend(), recording);
     if (negotiation.format() == Format.IPNS_RECORD) {
       exchange.deadline().enter(Phase.NAME);
       new RecordRenderer(permitted).render(exchange, target.site(), target.path(), negotiation);
@@ -116,14 +115,19 @@ final class Pipeline {
                     render(
                         resolveName(
                             exchange,
-                            permit(exchange, target, stored),
+                            permit(exchange, target, stored, recording),
                             target,
                             negotiation,
                             recording))));
   }
 
-  private Backend permit(Exchange exchange, Route.Content target, Backend source) {
-    return policy.admit(target.path(), isOnlyIfCached(exchange) ? source.cachedOnly() : source);
+  private Backend permit(
+      Exchange exchange, Route.Content target, Backend source, Recording recording) {
+    ContentPolicy.Permit permit =
+        policy.permit(target.path(), isOnlyIfCached(exchange) ? source.cachedOnly() : source);
+    exchange.deadline().reviewBy(permit.review());
+    recording.isOf(exchange.content().orElseThrow(), permit.review());
+    return permit.backend();
   }
 
   private void render(ContentRequest request) throws IOException {

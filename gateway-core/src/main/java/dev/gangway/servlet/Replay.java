@@ -33,6 +33,18 @@ import org.jspecify.annotations.Nullable;
 public final class Replay {
   private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
+  /** A replay is always writing, so the server notices by itself that its client has left. */
+  private static final RequestDeadline.Client UNSEEN_CLIENT =
+      new RequestDeadline.Client() {
+        @Override
+        public boolean hasLeft() {
+          return false;
+        }
+
+        @Override
+        public void discardUnsent() {}
+      };
+
   private final GatewayParts gateway;
   private final RequestHead request;
   private final RecordedResponse reply;
@@ -121,13 +133,15 @@ public final class Replay {
 
   /**
    * Starts the timeouts for slow clients. Call it when a write has not completed at once. {@code
-   * abort} runs if the client is too slow, and must make that write fail.
+   * abort} runs if the client is too slow or the content is taken down. It must make that write
+   * fail, and should discard what has not been sent.
    */
   public void awaitClient(Runnable abort) {
     if (deadline == null) {
       try (RequestBudget none = RequestBudget.attach()) {
-        deadline = new RequestDeadline(gateway.timeouts(), none, () -> false);
+        deadline = new RequestDeadline(gateway.timeouts(), none, UNSEEN_CLIENT);
       }
+      deadline.reviewBy(reply.subject().review());
       deadline.startSending(buffer == null ? 1 : buffer.limit());
       deadline.suspend(() -> {}, abort);
       gateway.inFlight().addWaiting(deadline);

@@ -80,7 +80,19 @@ final class ServedRequest implements WriteListener {
     this.budget = budget;
     this.deadline =
         new RequestDeadline(
-            gateway.timeouts(), budget, () -> gateway.config().hangUps().test(request));
+            gateway.timeouts(),
+            budget,
+            new RequestDeadline.Client() {
+              @Override
+              public boolean hasLeft() {
+                return gateway.config().hangUps().test(request);
+              }
+
+              @Override
+              public void discardUnsent() {
+                gateway.config().discardUnsent().accept(request);
+              }
+            });
     this.visit = gateway.config().supervisor().begin(gateway.proxies().client(request));
     this.writer = new ResponseWriter(request, response, gateway.settings(), deadline, visit);
     this.exchange =

@@ -24,7 +24,7 @@ final class AdminHandler extends Handler.Abstract.NonBlocking implements AutoClo
    * These calls may take minutes, so they have their own threads and cannot hold up a health check.
    */
   private static final Set<String> SLOW =
-      Set.of("/api/doctor", "/api/purge", "/api/gc", "/api/probe");
+      Set.of("/api/doctor", "/api/purge", "/api/erase", "/api/gc", "/api/probe");
 
   private final CallPool quick = new CallPool("gangway-admin-call", 8);
   private final CallPool slow = new CallPool("gangway-admin-task", 8);

@@ -29,6 +29,8 @@ public final class AdminRoutes {
           "/api/bans",
           List.of("kind", "target", "for", "reason"),
           "/api/blocklist",
+          List.of("rule", "address", "reason", "author"),
+          "/api/erase",
           List.of("rule"),
           "/api/limits",
           List.of("upload", "download"),
@@ -80,6 +82,7 @@ public final class AdminRoutes {
         Map.of("GET", content::blocklist, "POST", content::block, "DELETE", content::unblock));
     api.put("/api/bandwidth", Map.of("GET", status::bandwidth));
     api.put("/api/limits", Map.of("GET", status::limits, "POST", status::setLimits));
+    api.put("/api/erase", Map.of("POST", content::erase));
     api.put("/api/purge", Map.of("POST", content::purge));
     api.put(
         "/api/doctor",

@@ -4,26 +4,37 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.Purge;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Json;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.names.NameResolver;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.policy.Blocklist;
 import dev.gangway.policy.ListWatcher;
+import dev.gangway.policy.Takedown;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Meter;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
 
 /** The calls about what is served and stored. Each returns what is sent as JSON. */
 public final class ContentApi {
+  /** How long it may take until the downloads of denied content have been cut. */
+  private static final Duration CUT_WITHIN = Duration.ofSeconds(1);
+
   private final Blocklist blocklist;
   private final ListWatcher lists;
   private final NameResolver names;
   private final BlockCache cache;
   private final BlockStore store;
+  private final ErasureApi eraser;
+  private final LongSupplier inFlight;
   private final AtomicLong purges = new AtomicLong();
 
   public ContentApi(
@@ -31,7 +42,11 @@ public final class ContentApi {
       ListWatcher lists,
       NameResolver names,
       BlockCache cache,
-      BlockStore store) {
+      BlockStore store,
+      ErasureApi eraser,
+      LongSupplier inFlight) {
+    this.eraser = eraser;
+    this.inFlight = inFlight;
     this.blocklist = blocklist;
     this.lists = lists;
     this.names = names;
@@ -44,14 +59,65 @@ public final class ContentApi {
     return purges.get();
   }
 
-  Object blocklist(ApiArguments unused) throws IOException {
-    return Map.of("rules", blocklist.rules());
+  Object blocklist(ApiArguments arguments) throws IOException {
+    List<Takedown> all = blocklist.takedowns();
+    return Json.fields(
+        "rules",
+        all.stream().map(Takedown::rule).distinct().toList(),
+        "takedowns",
+        all.stream()
+            .skip(Math.max(0, all.size() - arguments.limit()))
+            .map(
+                each ->
+                    Json.fields(
+                        "rule",
+                        each.rule(),
+                        "time",
+                        each.time(),
+                        "author",
+                        each.author(),
+                        "reason",
+                        each.reason()))
+            .toList());
   }
 
+  /**
+   * Adds a {@code rule} as it is written, or the rules for an {@code address} as a person has
+   * pasted it.
+   */
   Object block(ApiArguments arguments) throws IOException {
-    blocklist.add(arguments.get("rule"));
+    if (arguments.find("address").isPresent() && arguments.find("rule").isPresent()) {
+      throw new IllegalArgumentException("give \"rule\" or \"address\", not both");
+    }
+    List<String> notes = new ArrayList<>();
+    List<String> rules =
+        arguments
+            .find("address")
+            .map(address -> Blocklist.rulesFor(address, notes::add))
+            .orElseGet(() -> List.of(arguments.get("rule")));
+    for (String rule : rules) {
+      blocklist.add(
+          Takedown.now(
+              rule,
+              arguments.find("author").or(() -> Optional.of("the admin API")),
+              arguments.find("reason")));
+    }
     lists.refresh();
-    return Map.of();
+    return Json.fields("rules", rules, "notes", notes);
+  }
+
+  Object erase(ApiArguments arguments) throws IOException {
+    String rule = arguments.get("rule");
+    try {
+      // A download that has not been cut yet could put blocks back in the cache.
+      Thread.sleep(inFlight.getAsLong() > 0 ? CUT_WITHIN.toMillis() : 0);
+      ErasureApi.Erased erased = eraser.erase(rule);
+      return Json.fields("blocks", erased.blocks(), "notes", erased.notes());
+    } catch (InterruptedException e) {
+      throw Interrupts.cancelled("the erasure");
+    } finally {
+      purges.incrementAndGet();
+    }
   }
 
   Object unblock(ApiArguments arguments) throws IOException {

@@ -15,6 +15,7 @@ import dev.gangway.admin.StatusApi;
 import dev.gangway.config.LimitSchema;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Settings;
+import dev.gangway.dag.BlockCache;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.limits.Throttle;
 import dev.gangway.listener.HttpConnections;
@@ -91,13 +92,22 @@ record Admin(
     Diagnosis diagnosis =
         new Diagnosis(settings, network, content, lists, Optional.of(storage.store()));
     diagnosis.watch(publishing);
+    BlockCache purged = shared.map(SharedStore::purgingCache).orElse(content.cache());
     ContentApi contentApi =
         new ContentApi(
             new Blocklist(storage.data().path(DataDirectory.Entry.BLOCKLIST)),
             lists,
             content.names(),
-            shared.map(SharedStore::purgingCache).orElse(content.cache()),
-            storage.store());
+            purged,
+            storage.store(),
+            new Eraser(
+                settings,
+                storage.store(),
+                content.names().unguarded(),
+                Optional.of(
+                    new Eraser.OpenCache(
+                        Storage.cacheEntry(settings), purged, storage.cache()::disk))),
+            clients::inFlight);
     AdminRoutes routes =
         new AdminRoutes(
             new StatusApi(

@@ -84,8 +84,7 @@ public final class Diagnosis {
                     .toList(),
             network.dns(),
             Dns.bySuffix(settings).keySet(),
-            lists::alerts,
-            lists::warnings,
+            lists,
             siteCheck,
             settings.get(Schema.STALL_TIMEOUT));
   }

@@ -25,8 +25,12 @@ final class LeasedCache implements BlockCache {
     current = disk;
   }
 
+  Optional<DiskCache> disk() {
+    return current instanceof DiskCache disk ? Optional.of(disk) : Optional.empty();
+  }
+
   long sizeOnDisk() {
-    return current instanceof DiskCache disk ? disk.size() : 0;
+    return disk().map(DiskCache::size).orElse(0L);
   }
 
   @Override

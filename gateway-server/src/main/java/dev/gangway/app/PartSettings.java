@@ -90,6 +90,7 @@ final class PartSettings {
     GatewayConfig.Builder config =
         GatewayConfig.builder()
             .hangUps(ClientDisconnects::hasLeft)
+            .discardUnsent(ClientDisconnects::discardUnsent)
             .asynchronousFiles(ClientDisconnects::cutOff)
             .asynchronousSearches()
             .queueRequests()

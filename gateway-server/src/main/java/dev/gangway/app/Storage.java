@@ -53,11 +53,7 @@ public record Storage(
             newPeerBook(settings),
             clientBans.bans(),
             new CopyOnWriteArrayList<>());
-    Path cache =
-        data.path(
-            servesOnlyPublished(settings)
-                ? DataDirectory.Entry.PUBLISHED_CACHE
-                : DataDirectory.Entry.CACHE);
+    Path cache = data.path(cacheEntry(settings));
     lease.whenHeld(
         "open the cache in " + cache + ", so fetched blocks are kept in memory only",
         resources,
@@ -78,6 +74,12 @@ public record Storage(
   static boolean servesOnlyPublished(Settings settings) {
     return settings.get(PolicySchema.ONLY_IMPORTED)
         && settings.find(SharedSchema.STORE).isPresent();
+  }
+
+  static DataDirectory.Entry cacheEntry(Settings settings) {
+    return servesOnlyPublished(settings)
+        ? DataDirectory.Entry.PUBLISHED_CACHE
+        : DataDirectory.Entry.CACHE;
   }
 
   /** Returns the shared bucket that the settings name, which the caller closes. */

@@ -8,6 +8,7 @@ import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.ConnectException;
 import java.net.HttpURLConnection;
 import java.net.InetSocketAddress;
@@ -16,8 +17,11 @@ import java.net.Socket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Optional;
-import java.util.StringJoiner;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Calls the API of the server that runs on a data directory, or at the address that the settings
@@ -98,12 +102,20 @@ final class AdminClient {
    * empty {@code Optional} is left out.
    */
   Json call(String method, String path, Object... arguments) throws IOException {
-    StringJoiner query = new StringJoiner("&", "?", "");
+    // A long argument would not fit in the request's head.
+    boolean inBody = method.equals("POST");
+    Map<String, String> given = new LinkedHashMap<>();
     Json.fields(arguments)
         .forEach(
             (name, value) ->
                 (value instanceof Optional<?> optional ? optional : Optional.of(value))
-                    .ifPresent(given -> query.add(name + "=" + Percent.encode(given.toString()))));
+                    .ifPresent(text -> given.put(name, text.toString())));
+    String query =
+        inBody
+            ? ""
+            : given.entrySet().stream()
+                .map(each -> each.getKey() + "=" + Percent.encode(each.getValue()))
+                .collect(Collectors.joining("&", "?", ""));
     HttpURLConnection call =
         (HttpURLConnection)
             URI.create("http://" + address + path + query).toURL().openConnection(Proxy.NO_PROXY);
@@ -111,8 +123,7 @@ final class AdminClient {
     call.setConnectTimeout(CONNECT_MILLIS);
     call.setReadTimeout(ANSWER_MILLIS);
     token.ifPresent(secret -> call.setRequestProperty("Authorization", "Bearer " + secret));
-    try (InputStream body =
-        call.getResponseCode() < 400 ? call.getInputStream() : call.getErrorStream()) {
+    try (InputStream body = send(call, inBody ? Optional.of(Json.line(given)) : Optional.empty())) {
       if (call.getResponseCode() == 401) {
         throw new IOException(
             "the admin token is missing or wrong; set GANGWAY_ADMIN_TOKEN or --admin-token");
@@ -131,5 +142,16 @@ final class AdminClient {
     } catch (IllegalArgumentException e) {
       throw new IOException(address + " is not a Gangway admin address", e);
     }
+  }
+
+  private static @Nullable InputStream send(HttpURLConnection call, Optional<byte[]> body)
+      throws IOException {
+    if (body.isPresent()) {
+      call.setDoOutput(true);
+      try (OutputStream out = call.getOutputStream()) {
+        out.write(body.get());
+      }
+    }
+    return call.getResponseCode() < 400 ? call.getInputStream() : call.getErrorStream();
   }
 }

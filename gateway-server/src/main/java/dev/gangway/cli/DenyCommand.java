@@ -1,11 +1,15 @@
 package dev.gangway.cli;
 
+import dev.gangway.admin.ErasureApi;
 import dev.gangway.app.DataDirectory;
+import dev.gangway.app.Eraser;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
+import dev.gangway.internal.text.Json;
 import dev.gangway.policy.Blocklist;
+import dev.gangway.policy.Takedown;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -13,8 +17,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -22,7 +29,7 @@ import picocli.CommandLine.Parameters;
     header = "Take content down, and print the rule.",
     description =
         "A running server stops serving it at once. The rule is kept in blocklist.deny in the data"
-            + " directory; to undo it, delete its line.")
+            + " directory, with its time, author and reason; to undo it, delete its line.")
 final class DenyCommand implements Subcommand {
   /**
    * How long to wait for a server to notice a changed blocklist, which it checks twice a second.
@@ -37,6 +44,15 @@ final class DenyCommand implements Subcommand {
               + " path with * to deny all below it.")
   private List<String> targets;
 
+  @Option(
+      names = "--reason",
+      paramLabel = "TEXT",
+      description = "Why, such as the number of a notice. No visitor sees it.")
+  private @Nullable String reason;
+
+  @Option(names = "--erase", description = "Also take its cached bytes off the disk.")
+  private boolean erase;
+
   @Override
   public List<Setting<?>> flags() {
     return List.of(OperationSchema.ADMIN, OperationSchema.ADMIN_TOKEN);
@@ -44,31 +60,63 @@ final class DenyCommand implements Subcommand {
 
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException, InterruptedException {
-    List<String> rules = new ArrayList<>();
+    List<Takedown> rules = new ArrayList<>();
     int status = 0;
     for (String target : targets) {
       try {
-        rules.addAll(Blocklist.rulesFor(target, terminal::warning));
+        Blocklist.rulesFor(target, terminal::warning)
+            .forEach(
+                rule ->
+                    rules.add(
+                        Takedown.now(rule, Optional.of(author()), Optional.ofNullable(reason))));
       } catch (IllegalArgumentException e) {
         terminal.error(target + " was not denied: " + e.getMessage());
         status = 1;
       }
     }
-    if (!rules.isEmpty()) {
-      terminal.message(apply(rules, settings));
-      rules.forEach(terminal::result);
+    if (rules.isEmpty()) {
+      return status;
     }
-    return status;
-  }
-
-  /** Returns a sentence that says where the rules are in force. */
-  private static String apply(List<String> rules, Settings settings)
-      throws IOException, InterruptedException {
-    Path data = settings.get(Schema.DATA);
     Optional<AdminClient> server = AdminClient.ofRunningServer(settings);
     if (server.isEmpty() && settings.isFlag(OperationSchema.ADMIN)) {
       server = Optional.of(new AdminClient(settings)); // The call will report the missing server.
     }
+    terminal.message(apply(rules, server, settings));
+    rules.forEach(takedown -> terminal.result(takedown.rule()));
+    for (Takedown takedown : erase ? rules : List.<Takedown>of()) {
+      try {
+        ErasureApi.Erased erased = erase(takedown.rule(), server, settings);
+        terminal.message(
+            "Erased " + Terminal.count(erased.blocks(), "cached block") + " of " + takedown.rule());
+        erased.notes().forEach(terminal::warning);
+      } catch (IOException e) {
+        terminal.error(
+            takedown.rule() + " is denied, but was not erased: " + ErrorMessages.describe(e));
+        status = 1;
+      }
+    }
+    return status;
+  }
+
+  /** Under sudo, the person is not the user that the command runs as. */
+  private static String author() {
+    return Objects.requireNonNullElse(System.getenv("SUDO_USER"), System.getProperty("user.name"));
+  }
+
+  private static ErasureApi.Erased erase(
+      String rule, Optional<AdminClient> server, Settings settings) throws IOException {
+    if (server.isEmpty()) {
+      return Eraser.withoutServer(settings, rule);
+    }
+    Json answer = server.get().call("POST", "/api/erase", "rule", rule);
+    return new ErasureApi.Erased(
+        (long) answer.number("blocks"), answer.list("notes", String.class));
+  }
+
+  /** Returns a sentence that says where the rules are in force. */
+  private static String apply(List<Takedown> rules, Optional<AdminClient> server, Settings settings)
+      throws IOException, InterruptedException {
+    Path data = settings.get(Schema.DATA);
     if (server.isEmpty()) {
       write(rules, data);
       return "No server is running on "
@@ -77,8 +125,18 @@ final class DenyCommand implements Subcommand {
           + " that with --data.";
     }
     try {
-      for (String rule : rules) {
-        server.get().call("POST", "/api/blocklist", "rule", rule);
+      for (Takedown each : rules) {
+        server
+            .get()
+            .call(
+                "POST",
+                "/api/blocklist",
+                "rule",
+                each.rule(),
+                "author",
+                each.author(),
+                "reason",
+                each.reason());
       }
       return "The server at " + server.get() + " now refuses:";
     } catch (IOException refused) {
@@ -94,14 +152,14 @@ final class DenyCommand implements Subcommand {
     }
   }
 
-  private static void write(List<String> rules, Path data) throws IOException {
+  private static void write(List<Takedown> rules, Path data) throws IOException {
     if (!BlockStore.exists(data)) {
       BlockStore.open(data).close();
     }
     Blocklist blocklist =
         new Blocklist(new DataDirectory(data).path(DataDirectory.Entry.BLOCKLIST));
-    for (String rule : rules) {
-      blocklist.add(rule);
+    for (Takedown takedown : rules) {
+      blocklist.add(takedown);
     }
   }
 }

@@ -85,8 +85,9 @@ final class Checks {
           check.subject(),
           check.name() + ": " + e.getMessage() + time.get(),
           refused
-              ? "See the denylists, blocklist.deny in the data directory, allowlist and"
-                  + " only-imported."
+              ? (e.getCause() == null
+                  ? "See allowlist and only-imported."
+                  : "To serve it again, delete that rule.")
               : check.advice());
     }
   }

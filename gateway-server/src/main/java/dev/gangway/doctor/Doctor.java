@@ -6,6 +6,7 @@ import dev.gangway.fetch.Sources;
 import dev.gangway.names.DnsClient;
 import dev.gangway.path.ContentPath;
 import dev.gangway.peers.Ban;
+import dev.gangway.policy.ListWatcher;
 import dev.gangway.policy.Policy;
 import dev.gangway.servlet.SiteCheck;
 import java.io.IOException;
@@ -22,7 +23,6 @@ import java.util.stream.Stream;
  *
  * @param dns the DNS client, which is absent if the gateway is offline
  * @param zones the TLDs and domains that have a DNS server of their own
- * @param listAlerts why lists are stale or missing
  * @param timeout how long a request would wait
  */
 public record Doctor(
@@ -31,8 +31,7 @@ public record Doctor(
     Supplier<List<Source>> sources,
     Optional<DnsClient> dns,
     Set<String> zones,
-    Supplier<List<String>> listAlerts,
-    Supplier<List<String>> listWarnings,
+    ListWatcher lists,
     SiteCheck siteCheck,
     Duration timeout) {
   /** Checks the lists, DNS and each source. */
@@ -74,15 +73,15 @@ public record Doctor(
 
   private List<Finding> checkLists() {
     List<Finding> findings = new ArrayList<>();
-    listAlerts
-        .get()
+    lists
+        .alerts()
         .forEach(
             alert ->
                 findings.add(
                     Finding.failure(
                         "lists", alert, "Takedowns in it may not apply until that is mended.")));
-    listWarnings
-        .get()
+    lists
+        .warnings()
         .forEach(
             warning ->
                 findings.add(

@@ -87,9 +87,23 @@ final class RequestTrace {
 
   private boolean step(String subject, String name, String advice, Checks.Action action)
       throws IOException {
-    Finding finding = checks.run(new Checks.Check(subject, name, advice, action));
+    Finding finding =
+        checks.run(new Checks.Check(subject, name, advice, () -> namingTheRule(action)));
     findings.add(finding);
     return !finding.isFailure();
+  }
+
+  private String namingTheRule(Checks.Action action) throws IOException {
+    try {
+      return action.run();
+    } catch (GatewayException e) {
+      throw doctor
+          .lists()
+          .ruleBehind(e)
+          .map(
+              rule -> new GatewayException(e.kind(), e.getMessage() + ", by " + rule, e.getCause()))
+          .orElse(e);
+    }
   }
 
   private Backend backend() {

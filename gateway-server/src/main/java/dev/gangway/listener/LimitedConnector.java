@@ -9,10 +9,12 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.ManagedSelector;
 import org.eclipse.jetty.io.SelectorManager;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
 import org.eclipse.jetty.server.ConnectionFactory;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
@@ -71,6 +73,16 @@ public final class LimitedConnector extends ServerConnector {
                 unadmitted.release(unadmitted.availablePermits() < MAX_UNADMITTED ? 1 : 0);
               }
             });
+  }
+
+  /**
+   * Has a request's connection reset when it is closed. An HTTP/2 connection is left alone, since
+   * its other streams go on.
+   */
+  public static void discardUnsent(Request request) {
+    if (request.getConnectionMetaData().getHttpVersion() != HttpVersion.HTTP_2) {
+      LimitedEndPoint.of(request).discardUnsent();
+    }
   }
 
   @Override

@@ -44,9 +44,24 @@ final class LimitedEndPoint extends SocketChannelEndPoint {
    * LimitedConnector}.
    */
   static ClientConnection accountOf(Request request) {
+    return of(request).account;
+  }
+
+  static LimitedEndPoint of(Request request) {
     EndPoint endPoint = request.getConnectionMetaData().getConnection().getEndPoint();
-    return ((LimitedEndPoint) (endPoint instanceof EndPoint.Wrapper tls ? tls.unwrap() : endPoint))
-        .account;
+    return (LimitedEndPoint) (endPoint instanceof EndPoint.Wrapper tls ? tls.unwrap() : endPoint);
+  }
+
+  /**
+   * Makes closing reset the connection. Otherwise the kernel would keep the bytes that the client
+   * has not read.
+   */
+  void discardUnsent() {
+    try {
+      getChannel().setOption(StandardSocketOptions.SO_LINGER, 0);
+    } catch (IOException e) {
+      LOG.debug("the socket was closed already", e);
+    }
   }
 
   @Override
@@ -96,23 +111,11 @@ final class LimitedEndPoint extends SocketChannelEndPoint {
     public void abort() {
       later(
           () -> {
-            discardUnsent();
+            if (getWriteFlusher().isPending()) {
+              discardUnsent();
+            }
             LimitedEndPoint.this.close(new EofException("the connection was closed at a limit"));
           });
-    }
-
-    /**
-     * Makes closing reset the connection if a write is pending. Otherwise the kernel would keep the
-     * bytes that the client does not read.
-     */
-    private void discardUnsent() {
-      try {
-        if (getWriteFlusher().isPending()) {
-          getChannel().setOption(StandardSocketOptions.SO_LINGER, 0);
-        }
-      } catch (IOException e) {
-        LOG.debug("the socket was closed already", e);
-      }
     }
 
     private void later(Runnable task) {

@@ -1,5 +1,6 @@
 package dev.gangway.server;
 
+import dev.gangway.listener.LimitedConnector;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.nio.channels.SelectionKey;
@@ -27,6 +28,11 @@ public final class ClientDisconnects {
     ServletContextRequest.getServletContextRequest(request)
         .getServletChannel()
         .abort(new EofException("the response was cut short"));
+  }
+
+  /** As {@link LimitedConnector#discardUnsent}. */
+  public static void discardUnsent(HttpServletRequest request) {
+    LimitedConnector.discardUnsent(ServletContextRequest.getServletContextRequest(request));
   }
 
   /**

@@ -1,5 +1,6 @@
 package dev.gangway.server;
 
+import dev.gangway.listener.LimitedConnector;
 import dev.gangway.servlet.Replay;
 import dev.gangway.traffic.Report;
 import java.nio.ByteBuffer;
@@ -115,10 +116,11 @@ final class ReplayWriter extends IteratingCallback {
   }
 
   /**
-   * Fails the request of a client that reads too slowly. That is done on another thread, since the
-   * caller holds a lock.
+   * Fails a request whose client reads too slowly, or whose content has been taken down. That is
+   * done on another thread, since the caller holds a lock.
    */
   private void cutOff() {
-    executor.execute(() -> request.fail(new TimeoutException("the client reads too slowly")));
+    LimitedConnector.discardUnsent(request);
+    executor.execute(() -> request.fail(new TimeoutException("the response was stopped")));
   }
 }

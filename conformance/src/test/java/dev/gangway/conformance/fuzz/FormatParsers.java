@@ -22,6 +22,7 @@ import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.key.PeerKey;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
+import dev.gangway.policy.PolicyParsers;
 import dev.gangway.policy.internal.ListReader;
 import dev.gangway.servlet.internal.http.AcceptEncoding;
 import dev.gangway.servlet.internal.http.ByteRange;
@@ -127,6 +128,7 @@ final class FormatParsers {
                 ("/ipfs/" + FILE + "\r\n").getBytes(UTF_16)),
             List.of(IOException.class),
             input -> ListReader.read(new ByteArrayInputStream(input), input.length % 2 == 0)),
+        new Parser("takedown", PolicyParsers.samples(), BAD_ARGUMENT, PolicyParsers::takedown),
         new Parser(
             "redirects",
             texts(

@@ -15,6 +15,7 @@ import dev.gangway.ipld.Codec;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -156,8 +157,9 @@ final class CarPathFilter implements BlockSink {
 
   private Place judge(Place parent, NamedLinks.Link link) {
     Place place = parent.below(link.name(), link.cid(), lists);
-    if (!link.name().isEmpty() && place.isDeniedInWalk(lists)) {
-      throw Denylists.blocked("\"" + link.name() + "\" in " + top);
+    Optional<Denial> denial = link.name().isEmpty() ? Optional.empty() : place.denialInWalk(lists);
+    if (denial.isPresent()) {
+      throw denial.get().refusalOf("\"" + link.name() + "\" in " + top);
     }
     return place;
   }

@@ -4,8 +4,6 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
-import dev.gangway.failure.GatewayException;
-import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.RequestBudget;
 import java.nio.ByteBuffer;
@@ -54,7 +52,7 @@ public final class Denylists {
                       Block.of(Multicodec.RAW, ByteBuffer.wrap(bytes)).cid().multihash()))
           .collect(Collectors.toUnmodifiableSet());
 
-  private record Decision(Cid cid, RuleRoot subject, boolean denied) {}
+  private record Decision(Cid cid, RuleRoot subject, Optional<Denial> denial) {}
 
   private final List<RuleSet> latestFirst;
   private final boolean mayHavePaths;
@@ -95,17 +93,21 @@ public final class Denylists {
   }
 
   public boolean deniesBlock(Cid cid) {
+    return ofBlock(cid).isPresent();
+  }
+
+  private Optional<Denial> ofBlock(Cid cid) {
     if (latestFirst.isEmpty()
         || cid.multihash().digestLength() > MAX_DIGEST
         || allowed.contains(cid)) {
-      return false;
+      return Optional.empty();
     }
-    boolean denied =
-        cid.codec() == Multicodec.RAW ? decide(cid).denied() : decisionOn(cid).denied();
-    if (!denied) {
+    Optional<Denial> denial =
+        (cid.codec() == Multicodec.RAW ? decide(cid) : decisionOn(cid)).denial();
+    if (denial.isEmpty()) {
       allowed.add(cid);
     }
-    return denied;
+    return denial;
   }
 
   AllowedBlocks allowedCars() {
@@ -133,43 +135,41 @@ public final class Denylists {
     return false;
   }
 
-  boolean deniesPath(Cid root, String path) {
-    return rootOf(root).filter(subject -> deniesPath(subject, path)).isPresent();
-  }
-
-  boolean deniesPath(RuleRoot root, String path) {
-    return deniesPath(root, path, true);
+  Optional<Denial> ofPath(RuleRoot root, String path) {
+    return ofPath(root, path, true);
   }
 
   /**
    * {@code hasPathRules} may be false only if {@link #hasPathRules} is, and then saves looking for
    * plain rules.
    */
-  boolean deniesPath(RuleRoot root, String path, boolean hasPathRules) {
+  Optional<Denial> ofPath(RuleRoot root, String path, boolean hasPathRules) {
     for (RuleSet list : latestFirst) {
       int rule =
           hasPathRules || path.isEmpty() ? list.match(root, path) : list.matchHashed(root, path);
       if (rule != 0) {
-        return rule > 0;
+        return rule > 0 ? Optional.of(new Denial(list, rule)) : Optional.empty();
       }
     }
-    return false;
+    return Optional.empty();
   }
 
   /**
-   * Whether a block or name may not be used at all. A root that a prefix rule denies stays usable
-   * if a later rule makes an exception below it, since the excepted path has to be resolved through
-   * that root.
+   * Returns the rule by which a block or name may not be used at all. A root that a prefix rule
+   * denies stays usable if a later rule makes an exception below it, since the excepted path has to
+   * be resolved through that root.
    */
-  public boolean deniesRoot(RuleRoot root) {
+  public Optional<Denial> ofRoot(RuleRoot root) {
     for (RuleSet list : latestFirst) {
       int rule = RuleSet.later(list.matchExactly(root, ""), list.matchPrefix(root, ""));
       if (rule != 0) {
-        return rule > 0
-            && (list.matchExactly(root, "") > 0 || !hasExceptionAfter(root, list, rule));
+        int exact = list.matchExactly(root, "");
+        return rule > 0 && (exact > 0 || !hasExceptionAfter(root, list, rule))
+            ? Optional.of(new Denial(list, exact > 0 ? exact : rule))
+            : Optional.empty();
       }
     }
-    return false;
+    return Optional.empty();
   }
 
   private boolean hasExceptionAfter(RuleRoot root, RuleSet list, int rule) {
@@ -194,12 +194,22 @@ public final class Denylists {
   private Decision decide(Cid cid) {
     RequestBudget.charge(DECISION_WORK);
     RuleRoot subject = RuleRoot.of(cid);
-    return new Decision(cid, subject, !isEmptyBlock(cid) && deniesRoot(subject));
+    return new Decision(cid, subject, isEmptyBlock(cid) ? Optional.empty() : ofRoot(subject));
   }
 
-  /** Returns the refusal of a denied block, path or name. */
-  public static GatewayException blocked(Object what) {
-    return new GatewayException(Kind.REFUSED, what + " is blocked on this gateway");
+  /** Throws the refusal of {@code what} if there is a denial. */
+  public static void refuse(Optional<Denial> denial, Object what) {
+    if (denial.isPresent()) {
+      throw denial.get().refusalOf(what);
+    }
+  }
+
+  /** Throws if a block is denied. */
+  public void requireBlock(Cid cid) {
+    Optional<Denial> denial = ofBlock(cid);
+    if (denial.isPresent()) {
+      throw denial.get().refusalOf("block " + cid);
+    }
   }
 
   private long rememberedBytes() {

@@ -2,14 +2,18 @@ package dev.gangway.policy.internal;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.CarQuery;
 import dev.gangway.dag.Plan;
-import dev.gangway.policy.Policy;
 import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 
 /**
  * Refuses denied blocks before the source below is told of them, and leaves them out of its
@@ -17,11 +21,14 @@ import java.util.OptionalInt;
  */
 public final class FilteredSource implements BlockSource {
   private final BlockSource source;
-  private final Policy policy;
+  private final Supplier<Denylists> lists;
+  private final LongSupplier revision;
 
-  public FilteredSource(BlockSource source, Policy policy) {
+  /** {@code revision} grows after each change of {@code lists}. */
+  public FilteredSource(BlockSource source, Supplier<Denylists> lists, LongSupplier revision) {
     this.source = source;
-    this.policy = policy;
+    this.lists = lists;
+    this.revision = revision;
   }
 
   @Override
@@ -41,7 +48,7 @@ public final class FilteredSource implements BlockSource {
 
   @Override
   public boolean contains(Cid cid) throws IOException {
-    return !policy.denies(cid) && source.contains(cid);
+    return !denies(cid) && source.contains(cid);
   }
 
   @Override
@@ -56,25 +63,58 @@ public final class FilteredSource implements BlockSource {
 
   @Override
   public Session open(Cid root) {
-    Session session = source.open(root);
-    return new Session() {
-      @Override
-      public Block get(Cid cid, Plan plan) throws IOException {
-        return session.get(allowed(cid), new FilteredPlan(plan));
-      }
-
-      @Override
-      public void close() {
-        session.close();
-      }
-    };
+    return new FilteredSession(source.open(root));
   }
 
   private Cid allowed(Cid cid) {
-    if (policy.denies(cid)) {
-      throw Denylists.blocked("block " + cid);
-    }
+    lists.get().requireBlock(cid);
     return cid;
+  }
+
+  private boolean denies(Cid cid) {
+    return lists.get().deniesBlock(cid);
+  }
+
+  /**
+   * A read that remembers its latest branches. A file inside a CAR or an archive may be denied
+   * after its root has been read, and only that root shows that its remaining leaves must not be
+   * sent.
+   */
+  private final class FilteredSession implements Session {
+    private static final int KEPT_BRANCHES = 32;
+
+    /** The first byte of a dag-pb node that has links, since they come before its data. */
+    private static final byte LINKS_TAG = 0x12;
+
+    private final Session session;
+    private final Deque<Cid> branches = new ArrayDeque<>(4);
+    private long judgedAt = revision.getAsLong();
+
+    FilteredSession(Session session) {
+      this.session = session;
+    }
+
+    @Override
+    public Block get(Cid cid, Plan plan) throws IOException {
+      long now = revision.getAsLong();
+      if (now != judgedAt) {
+        branches.forEach(lists.get()::requireBlock);
+        judgedAt = now;
+      }
+      Block block = session.get(allowed(cid), new FilteredPlan(plan));
+      if (cid.codec() == Multicodec.DAG_PB && block.size() > 0 && block.data().get() == LINKS_TAG) {
+        if (branches.size() == KEPT_BRANCHES) {
+          branches.removeFirst();
+        }
+        branches.addLast(cid);
+      }
+      return block;
+    }
+
+    @Override
+    public void close() {
+      session.close();
+    }
   }
 
   /**
@@ -92,14 +132,15 @@ public final class FilteredSource implements BlockSource {
 
     @Override
     public Optional<CarQuery> query() throws IOException {
-      return policy.rules() > 0 && plan.upcoming(LOOK_AHEAD).stream().anyMatch(policy::denies)
+      return lists.get().size() > 0
+              && plan.upcoming(LOOK_AHEAD).stream().anyMatch(FilteredSource.this::denies)
           ? Optional.empty()
           : plan.query();
     }
 
     @Override
     public List<Cid> upcoming(int limit) throws IOException {
-      return plan.upcoming(limit).stream().takeWhile(cid -> !policy.denies(cid)).toList();
+      return plan.upcoming(limit).stream().takeWhile(cid -> !denies(cid)).toList();
     }
   }
 }

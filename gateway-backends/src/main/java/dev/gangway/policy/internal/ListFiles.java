@@ -2,6 +2,7 @@ package dev.gangway.policy.internal;
 
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.internal.text.Utf8;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileSystemException;
@@ -56,6 +57,31 @@ public final class ListFiles {
   /** Returns the lines and files that may not do what was meant. Any thread may ask. */
   public List<String> warnings() {
     return warnings;
+  }
+
+  /** Where a rule is written. */
+  public record RuleLine(Path file, int number, String text) {}
+
+  /** Reads the line of the rule behind a denial, unless its list has changed since. */
+  public Optional<RuleLine> lineOf(Denial denial) throws IOException {
+    for (Map.Entry<Path, Loaded> list : loaded.entrySet()) {
+      if (list.getValue().content().rules().contains(denial.list())) {
+        try (BufferedReader lines =
+            new BufferedReader(ListReader.textOf(Files.newInputStream(list.getKey())))) {
+          return lines
+              .lines()
+              .skip(denial.line() - 1L)
+              .findFirst()
+              .map(
+                  text ->
+                      new RuleLine(
+                          list.getKey(), denial.line(), text.replace("\ufeff", "").strip()));
+        } catch (UncheckedIOException e) {
+          throw e.getCause();
+        }
+      }
+    }
+    return Optional.empty();
   }
 
   /** Has the next refresh read each list, whether or not it seems to have changed. */

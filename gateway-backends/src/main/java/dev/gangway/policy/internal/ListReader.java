@@ -60,11 +60,16 @@ public final class ListReader {
   /** Reads the rest of a list, of which some lines have been read before. */
   static Result read(InputStream stream, boolean allowing, long linesBefore) throws IOException {
     long bytes = stream.available();
+    return new ListReader(allowing, bytes, linesBefore).readAll(textOf(stream));
+  }
+
+  /** Decodes a list in the encoding that its first bytes show. */
+  static Reader textOf(InputStream stream) throws IOException {
     InputStream in = new BufferedInputStream(stream, 1 << 16);
     in.mark(4);
     Charset charset = TextFile.charsetOf(in.readNBytes(4));
     in.reset();
-    return new ListReader(allowing, bytes, linesBefore).readAll(new InputStreamReader(in, charset));
+    return new InputStreamReader(in, charset);
   }
 
   private Result readAll(Reader text) throws IOException {
@@ -153,7 +158,7 @@ public final class ListReader {
     if (digest != DoubleHashes.NONE) {
       number++;
       read += end - start + 1;
-      rules.addDoubleHash(hashEnd == legacyEnd, digest);
+      rules.addDoubleHash(hashEnd == legacyEnd, digest, number);
     }
     return digest != DoubleHashes.NONE;
   }
@@ -174,12 +179,12 @@ public final class ListReader {
       doubt("has no CID, and is taken as " + site.line());
     } else if (!allowing
         && readings.size() > 1
-        && line.contains(" ")
+        && line.split("\\s#", 2)[0].strip().contains(" ")
         && readings.get(readings.size() - 1) instanceof ListRule.Plain shorter) {
       doubt("has a space, and so also denies " + shorter.line());
     }
     // An allowlist takes only the first reading, since another could allow more than was meant.
-    rules.add(allowing ? readings.subList(0, 1) : readings);
+    rules.add(allowing ? readings.subList(0, 1) : readings, number);
   }
 
   private void doubt(String what) {

@@ -30,32 +30,27 @@ import java.util.function.Consumer;
 /**
  * The backend as one request may see it, under the rules that name paths. A path is judged before
  * it is resolved, and again from each name and CID that it passes through; so is each entry of a
- * TAR or CAR.
+ * TAR or CAR. It leaves a {@link Trail} even if no rule names a path.
  */
 public final class PathFilteredBackend implements Backend {
-  /**
-   * A name that the request has passed through, and how many segments of the resolved path it
-   * stands for.
-   */
-  private record Name(RuleRoot root, int depth) {}
 
   private final Denylists lists;
   private final Backend backend;
-  private final List<Name> names = new ArrayList<>();
+  private final Trail trail;
   private final RequestBudget.Hold pathMemory = RequestBudget.newHold();
   private final RequestBudget.Hold walkMemory = RequestBudget.newHold();
 
-  private PathFilteredBackend(Denylists lists, Backend backend) {
+  private PathFilteredBackend(Denylists lists, Trail trail, Backend backend) {
+    this.trail = trail;
     this.lists = lists;
     this.backend = backend;
   }
 
-  public static Backend admit(Denylists lists, ContentPath asked, Backend backend) {
-    if (asked.namespace() == Namespace.IPNS
-        && lists.deniesPath(RuleRoot.of(asked), String.join("/", asked.segments()))) {
-      throw Denylists.blocked(asked);
+  public static Backend admit(Denylists lists, ContentPath asked, Trail trail, Backend backend) {
+    if (asked.namespace() == Namespace.IPNS && lists.mayHavePaths()) {
+      Denylists.refuse(lists.ofPath(RuleRoot.of(asked), String.join("/", asked.segments())), asked);
     }
-    return new PathFilteredBackend(lists, backend);
+    return new PathFilteredBackend(lists, trail, backend);
   }
 
   @Override
@@ -67,12 +62,7 @@ public final class PathFilteredBackend implements Backend {
   public ResolvedName resolveName(IpnsName asked, Consumer<ContentPath> via) throws IOException {
     List<ContentPath> chain = new ArrayList<>();
     ResolvedName resolved = backend.resolveName(asked, via.andThen(chain::add));
-    int depth = resolved.path().segments().size();
-    names.add(new Name(RuleRoot.of(asked), depth));
-    for (ContentPath step : chain) {
-      depth -= step.segments().size();
-      names.add(new Name(RuleRoot.of(step), depth));
-    }
+    trail.followed(asked, chain, resolved.path());
     return resolved;
   }
 
@@ -106,8 +96,10 @@ public final class PathFilteredBackend implements Backend {
   @Override
   public Opened<Entry> open(ImmutablePath path, Selection expected) throws IOException {
     Opened<Entry> opened = backend.open(allowed(path), expected);
-    return new Opened<>(
-        opened.path(), guarded(opened.content(), allowedPlace(opened), 0), opened.resources());
+    Place place = allowedPlace(opened);
+    return lists.mayHavePaths()
+        ? new Opened<>(opened.path(), guarded(opened.content(), place, 0), opened.resources())
+        : opened;
   }
 
   @Override
@@ -115,8 +107,11 @@ public final class PathFilteredBackend implements Backend {
       throws IOException {
     Opened<BlockStream> car = backend.car(allowed(path), selection, duplicates);
     var unused = allowedPlace(car);
+    if (!lists.mayHavePaths() || selection.scope() != Selection.Scope.ALL) {
+      return car;
+    }
     Cid walk = nameOfWalk(path, duplicates);
-    if (selection.scope() != Selection.Scope.ALL || lists.allowedCars().contains(walk)) {
+    if (lists.allowedCars().contains(walk)) {
       return car;
     }
     // A path that ends inside a document selects all that the document links to.
@@ -127,7 +122,8 @@ public final class PathFilteredBackend implements Backend {
         CarPathFilter.around(
             car.content(),
             sink ->
-                new CarPathFilter(lists, resolved.cid(), placeOf(toBlock, resolved.cids()), sink),
+                new CarPathFilter(
+                    lists, resolved.cid(), trail.placeOf(toBlock, resolved.cids(), lists), sink),
             () -> lists.allowedCars().add(walk)),
         car.resources());
   }
@@ -140,14 +136,14 @@ public final class PathFilteredBackend implements Backend {
     StringBuilder text = new StringBuilder().append(duplicates).append(' ').append(path.root());
     path.segments()
         .forEach(segment -> text.append(' ').append(segment.length()).append(':').append(segment));
-    names.forEach(name -> text.append(" @").append(name.depth()).append(name.root()));
+    trail.names().forEach(name -> text.append(" @").append(name.depth()).append(name.root()));
     return Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(text.toString()))).cid();
   }
 
   /** Judges a path by its root and the names, before anything is fetched for it. */
   private ImmutablePath allowed(ImmutablePath path) {
-    if (placeOf(path, List.of(path.root())).isDenied(lists)) {
-      throw Denylists.blocked(path);
+    if (lists.mayHavePaths()) {
+      Denylists.refuse(trail.placeOf(path, List.of(path.root()), lists).denial(lists), path);
     }
     return path;
   }
@@ -163,27 +159,12 @@ public final class PathFilteredBackend implements Backend {
 
   private Place allowedPlace(ResolvedPath resolved) {
     pathMemory.resize((long) Place.BYTES * resolved.cids().size());
-    Place place = placeOf(resolved.path(), resolved.cids());
-    if (place.isDenied(lists)) {
-      throw Denylists.blocked(resolved.path());
+    trail.reached(resolved);
+    if (!lists.mayHavePaths()) {
+      return Place.NOWHERE;
     }
-    return place;
-  }
-
-  /** {@code cids} has the root's and then each segment's, as far as they are known. */
-  private Place placeOf(ImmutablePath path, List<Cid> cids) {
-    Place place = Place.NOWHERE;
-    for (int depth = 0; depth <= path.segments().size(); depth++) {
-      String segment = depth == 0 ? "" : path.segments().get(depth - 1);
-      // A segment inside a document repeats the document's CID. That CID is the root of the place
-      // where the document begins, and must not become a root again here.
-      boolean isLink =
-          depth < cids.size() && (depth == 0 || !cids.get(depth).equals(cids.get(depth - 1)));
-      place = isLink ? place.below(segment, cids.get(depth), lists) : place.below(segment);
-      for (Name name : names) {
-        place = name.depth() == depth ? place.below("", name.root(), lists) : place;
-      }
-    }
+    Place place = trail.placeOf(resolved.path(), resolved.cids(), lists);
+    Denylists.refuse(place.denial(lists), resolved.path());
     return place;
   }
 
@@ -210,9 +191,7 @@ public final class PathFilteredBackend implements Backend {
           public Entry open(DirectoryEntry child) throws IOException {
             walkMemory.resize((long) Place.BYTES * depth);
             Place below = place.below(child.name(), child.cid(), lists);
-            if (below.isDeniedInWalk(lists)) {
-              throw Denylists.blocked("the entry \"" + child.name() + "\"");
-            }
+            Denylists.refuse(below.denialInWalk(lists), "the entry \"" + child.name() + "\"");
             return guarded(directory.open(child), below, depth + 1);
           }
         };

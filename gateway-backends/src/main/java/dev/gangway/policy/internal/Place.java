@@ -5,6 +5,7 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.internal.budget.RequestBudget;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,25 +51,26 @@ record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boole
     return new Place(this, segment, other, lists.hasPathRules(other));
   }
 
-  /** Whether a rule denies the path from any root to here. */
-  boolean isDenied(Denylists lists) {
-    return isDenied(lists, Integer.MAX_VALUE);
+  /** Returns the rule that denies the path from any root to here. */
+  Optional<Denial> denial(Denylists lists) {
+    return denial(lists, Integer.MAX_VALUE);
   }
 
-  /** As {@link #isDenied}, for one of the many entries of a TAR or a CAR. */
-  boolean isDeniedInWalk(Denylists lists) {
-    return isDenied(lists, HASHED_REACH);
+  /** As {@link #denial(Denylists)}, for one of the many entries of a TAR or a CAR. */
+  Optional<Denial> denialInWalk(Denylists lists) {
+    return denial(lists, HASHED_REACH);
   }
 
-  private boolean isDenied(Denylists lists, int reach) {
+  private Optional<Denial> denial(Denylists lists, int reach) {
     Deque<String> names = new ArrayDeque<>();
     for (Place at = this; at != null; at = at.parent) {
       if (at.root != null
           && (at.hasPathRules || (lists.hasHashedRules() && names.size() <= reach))) {
         String path = String.join("/", names);
         RequestBudget.charge(LOOK_UP_WORK + (long) CHARACTER_WORK * path.length());
-        if (lists.deniesPath(at.root, path, at.hasPathRules)) {
-          return true;
+        Optional<Denial> denial = lists.ofPath(at.root, path, at.hasPathRules);
+        if (denial.isPresent()) {
+          return denial;
         }
       }
       if (!at.name.isEmpty()) {
@@ -76,6 +78,6 @@ record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boole
       }
     }
     RequestBudget.charge((long) CHARACTER_WORK * names.size());
-    return false;
+    return Optional.empty();
   }
 }

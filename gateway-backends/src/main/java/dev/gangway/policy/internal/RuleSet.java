@@ -12,14 +12,15 @@ import java.util.Map;
 /** The rules of one list. Once it is filled it does not change, and is safe for many threads. */
 public final class RuleSet {
   /**
-   * Maps each fingerprint to its rule's position in the list, from 1. The number is negative for a
-   * negated rule.
+   * Maps each fingerprint to its rule's number, which grows along the list: see {@link #number}.
+   * The number is negative for a negated rule.
    */
   private final FingerprintTable rules;
 
   private final Map<Long, Multihash> hashFunctions = new HashMap<>();
   private final BitSet prefixLengths = new BitSet();
   private int size;
+  private int latest;
   private int longestPath;
   private boolean hasPlain;
   private boolean hasLegacy;
@@ -34,13 +35,13 @@ public final class RuleSet {
   }
 
   /** Adds the readings of one line, which count as one rule. */
-  void add(List<ListRule> readings) {
-    size++;
+  void add(List<ListRule> readings, long line) {
+    number(line);
     readings.forEach(this::add);
   }
 
   private void add(ListRule rule) {
-    int number = rule.negated() ? -size : size;
+    int number = rule.negated() ? -latest : latest;
     if (rule instanceof ListRule.Hashed hashed) {
       hashed.legacy().ifPresent(hash -> rules.put(RuleRoot.ofLegacyDigest(hash.digest()), number));
       hashed
@@ -63,26 +64,42 @@ public final class RuleSet {
       prefixLengths.set(plain.path().length());
     }
     if (!plain.path().isEmpty() || plain.prefix()) {
-      rules.put(plain.root().plain(MatchKind.HAS_PATHS, ""), size);
+      rules.put(plain.root().plain(MatchKind.HAS_PATHS, ""), latest);
     }
     if (!plain.path().isEmpty() && plain.prefix()) {
-      rules.put(plain.root().plain(MatchKind.HAS_PREFIXES, ""), size);
+      rules.put(plain.root().plain(MatchKind.HAS_PREFIXES, ""), latest);
     }
     if (!plain.path().isEmpty() && plain.negated()) {
-      rules.put(plain.root().plain(MatchKind.HAS_EXCEPTIONS, ""), size);
+      rules.put(plain.root().plain(MatchKind.HAS_EXCEPTIONS, ""), latest);
     }
   }
 
   /**
    * Adds a legacy double hash, or a modern one of sha2-256, by the first eight bytes of its digest.
    */
-  void addDoubleHash(boolean legacy, long digestStart) {
+  void addDoubleHash(boolean legacy, long digestStart, long line) {
     rules.put(
-        RuleRoot.ofDigest(legacy ? RuleRoot.LEGACY : Multicodec.SHA2_256, digestStart), ++size);
+        RuleRoot.ofDigest(legacy ? RuleRoot.LEGACY : Multicodec.SHA2_256, digestStart),
+        number(line));
     hasLegacy |= legacy;
     if (!legacy) {
       hashFunctions.putIfAbsent(Multicodec.SHA2_256, RuleRoot.SHA2_256);
     }
+  }
+
+  /**
+   * Counts a rule, and numbers it by its line, so that a match can be traced to the line. Further
+   * rules on the same line share the next number. None of those is negated, so their order does not
+   * matter.
+   */
+  private int number(long line) {
+    size++;
+    latest = Math.toIntExact(2 * line) + (lineOf(latest) == line ? 1 : 0);
+    return latest;
+  }
+
+  static int lineOf(int rule) {
+    return rule / 2;
   }
 
   int size() {

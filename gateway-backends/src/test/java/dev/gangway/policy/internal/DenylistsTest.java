@@ -63,9 +63,10 @@ class DenylistsTest {
   })
   void theLastRuleThatMatchesAPathWins(String list, String path, boolean denied)
       throws IOException {
-    assertThat(lists(list).deniesPath(A, path)).isEqualTo(denied);
-    assertThat(lists(list.split(";", -1)).deniesPath(A, path)).isEqualTo(denied);
-    assertThat(lists(list).deniesPath(B, path)).isFalse();
+    assertThat(lists(list).ofPath(RuleRoot.of(A), path).isPresent()).isEqualTo(denied);
+    assertThat(lists(list.split(";", -1)).ofPath(RuleRoot.of(A), path).isPresent())
+        .isEqualTo(denied);
+    assertThat(lists(list).ofPath(RuleRoot.of(B), path).isPresent()).isFalse();
   }
 
   @ParameterizedTest
@@ -196,7 +197,7 @@ class DenylistsTest {
   })
   void aQueryOrFragmentDeniesThePageAndAFileOfThatName(String list, String path, boolean denied)
       throws IOException {
-    assertThat(lists(list).deniesPath(A, path)).isEqualTo(denied);
+    assertThat(lists(list).ofPath(RuleRoot.of(A), path).isPresent()).isEqualTo(denied);
   }
 
   @Test

@@ -7,6 +7,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multihash;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.disk.Ownership;
+import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.MappedFiles;
 import dev.gangway.store.internal.packs.PackSection;
 import dev.gangway.store.internal.packs.Packs;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -37,6 +39,7 @@ public final class CachePack {
   private final long id;
   private final Path file;
   private final AtomicInteger epoch = new AtomicInteger();
+  private final Object mapping = new Object();
   private volatile int size;
   private volatile int blocks;
   private volatile @Nullable ByteBuffer map;
@@ -244,17 +247,33 @@ public final class CachePack {
 
   ByteBuffer content() throws IOException {
     ByteBuffer mapped = map;
-    if (mapped == null) {
-      mapped = MappedFiles.map(file);
-      map = mapped;
-    }
+    mapped = mapped != null ? mapped : mapOnce();
     return mapped.slice(0, Math.min(size, mapped.limit()));
+  }
+
+  /** Has blocks overwritten once the pack has been deleted, and its last reader has gone. */
+  CompletableFuture<Boolean> overwriteLater(List<BlockLocation> erased) throws IOException {
+    return Overwriter.afterRelease(mapOnce(), file, erased);
   }
 
   /** Deletes the file. Readers keep the blocks that they hold, since a map outlives its file. */
   void delete() throws IOException {
     distrust();
-    map = null;
-    Files.deleteIfExists(file);
+    synchronized (mapping) {
+      map = null;
+      Files.deleteIfExists(file);
+    }
+  }
+
+  /** There is only ever one map, so that its collection shows that all readers have gone. */
+  private ByteBuffer mapOnce() throws IOException {
+    synchronized (mapping) {
+      ByteBuffer mapped = map;
+      if (mapped == null) {
+        mapped = MappedFiles.map(file);
+        map = mapped;
+      }
+      return mapped;
+    }
   }
 }

@@ -53,6 +53,10 @@ final class CacheQueue {
     return Optional.ofNullable(oldestFirst.peek());
   }
 
+  synchronized boolean contains(CachePack pack) {
+    return oldestFirst.contains(pack);
+  }
+
   synchronized void remove(CachePack pack) {
     oldestFirst.remove(pack);
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.block.Block;
 import dev.gangway.car.CarFraming;
 import dev.gangway.cid.Multihash;
+import dev.gangway.store.internal.packs.BlockLocation;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.PackSection;
 import dev.gangway.store.internal.packs.Packs;
@@ -12,15 +13,18 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Predicate;
 
 /**
  * Keeps the cache's packs within its budget, as a segmented FIFO. It is safe for many threads.
@@ -151,6 +155,44 @@ public final class CacheSegments implements Closeable {
     }
   }
 
+  /**
+   * Deletes a pack if it has the bytes of a forgotten block, and moves its other blocks to the
+   * protected segment. The result completes once the forgotten bytes have been overwritten too.
+   */
+  public Optional<CompletableFuture<Boolean>> erase(CachePack pack) throws IOException {
+    if (forgottenIn(CachePacks.slotsIn(pack)).isEmpty()) {
+      return Optional.empty();
+    }
+    rotation.lock();
+    try {
+      if (probation.open().equals(Optional.of(pack))) {
+        closeProbation();
+      }
+    } finally {
+      rotation.unlock();
+    }
+    maintenance.lock();
+    try {
+      if (closed) {
+        throw new IOException("the cache has been closed");
+      }
+      sealFull();
+      if (protectedPacks.open().equals(Optional.of(pack))) {
+        sealProtected();
+      }
+      CacheQueue queue = probation.contains(pack) ? probation : protectedPacks;
+      if (!queue.contains(pack)) {
+        return Optional.empty(); // It has been evicted meanwhile.
+      }
+      Map<CachePack.Slot, PackSection> blocks = CachePacks.slotsIn(pack);
+      CompletableFuture<Boolean> overwritten = pack.overwriteLater(forgottenIn(blocks));
+      delete(pack, queue, blocks, current(blocks, slot -> true));
+      return Optional.of(overwritten);
+    } finally {
+      maintenance.unlock();
+    }
+  }
+
   @Override
   public void close() throws IOException {
     rotation.lock();
@@ -246,8 +288,7 @@ public final class CacheSegments implements Closeable {
   /** If {@code rescue}, the blocks that have been used move to the protected segment. */
   private void evict(CachePack pack, CacheQueue queue, boolean rescue) throws IOException {
     Map<CachePack.Slot, PackSection> blocks = CachePacks.slotsIn(pack);
-    List<CachePack.Slot> used =
-        blocks.keySet().stream().filter(slot -> rescue && slot.uses() > 0).toList();
+    List<CachePack.Slot> used = current(blocks, slot -> rescue && slot.uses() > 0);
     long usedBytes =
         used.stream().mapToLong(slot -> requireNonNull(blocks.get(slot)).location().length()).sum();
     if (usedBytes > pack.length() * 3L / 4) { // Protect the whole pack, as copying frees little.
@@ -255,12 +296,50 @@ public final class CacheSegments implements Closeable {
       queue.remove(pack);
       protectedPacks.add(pack);
       packs.protect(pack);
-      return;
+    } else {
+      delete(pack, queue, blocks, used);
     }
+  }
+
+  /**
+   * Returns the chosen slots that the index leads to. A block that was forgotten must not come back
+   * from a second copy.
+   */
+  private List<CachePack.Slot> current(
+      Map<CachePack.Slot, PackSection> blocks, Predicate<CachePack.Slot> chosen)
+      throws IOException {
+    List<CachePack.Slot> slots = new ArrayList<>();
+    for (Map.Entry<CachePack.Slot, PackSection> block : blocks.entrySet()) {
+      if (chosen.test(block.getKey())
+          && locate(block.getValue().cid().multihash()).equals(Optional.of(block.getKey()))) {
+        slots.add(block.getKey());
+      }
+    }
+    return slots;
+  }
+
+  private List<BlockLocation> forgottenIn(Map<CachePack.Slot, PackSection> blocks)
+      throws IOException {
+    List<BlockLocation> forgotten = new ArrayList<>();
+    for (PackSection section : blocks.values()) {
+      if (locate(section.cid().multihash()).isEmpty()) {
+        forgotten.add(section.location());
+      }
+    }
+    return forgotten;
+  }
+
+  /** Deletes a pack, after moving the {@code rescued} blocks to the protected segment. */
+  private void delete(
+      CachePack pack,
+      CacheQueue queue,
+      Map<CachePack.Slot, PackSection> blocks,
+      List<CachePack.Slot> rescued)
+      throws IOException {
     List<Multihash> keys =
         blocks.values().stream().map(section -> section.cid().multihash()).toList();
     try {
-      for (CachePack.Slot slot : used) {
+      for (CachePack.Slot slot : rescued) {
         PackSection section = requireNonNull(blocks.get(slot));
         appendProtected(
                 section.cid().multihash(),

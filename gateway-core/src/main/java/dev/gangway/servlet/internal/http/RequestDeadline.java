@@ -3,17 +3,17 @@ package dev.gangway.servlet.internal.http;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
+import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Report;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The timeouts of one request: what it is waiting for, and since when. If the wait or the whole
- * request goes on too long, or the client leaves or hardly reads, {@link #check} interrupts the
- * request's thread, or aborts a request that has none.
+ * request goes on too long, or the client leaves or hardly reads, or its content is taken down,
+ * {@link #check} interrupts the request's thread, or aborts a request that has none.
  */
 @SuppressWarnings("EnumOrdinal") // It only indexes an array.
 public final class RequestDeadline {
@@ -31,9 +31,20 @@ public final class RequestDeadline {
    */
   public record Limits(Duration stall, Duration total, long minRate) {}
 
+  /**
+   * What a server can find out about a request's connection, and do to it. Neither method may
+   * block.
+   */
+  public interface Client {
+    boolean hasLeft();
+
+    /** Has the system drop the bytes that it has not sent yet, once the connection is closed. */
+    void discardUnsent();
+  }
+
   private final RequestBudget budget;
   private final Limits limits;
-  private final BooleanSupplier clientLeft;
+  private final Client client;
   private final long began = System.nanoTime();
 
   // Guarded by this, so that no interrupt can land once the request has ended.
@@ -42,6 +53,8 @@ public final class RequestDeadline {
   private Phase phase = Phase.HOST;
   private long since = began;
   private long lookedAt = began;
+  private ContentPolicy.Review review = ContentPolicy.Review.NONE;
+  private boolean begun;
   private boolean sending;
   private int writing;
   private boolean ended;
@@ -49,10 +62,10 @@ public final class RequestDeadline {
 
   private volatile boolean waiting;
 
-  public RequestDeadline(Limits limits, RequestBudget budget, BooleanSupplier clientLeft) {
+  public RequestDeadline(Limits limits, RequestBudget budget, Client client) {
     this.budget = budget;
     this.limits = limits;
-    this.clientLeft = clientLeft;
+    this.client = client;
   }
 
   /** Moves the request to a phase, and restarts the stall timeout. */
@@ -61,6 +74,10 @@ public final class RequestDeadline {
     phase = next;
     sending = false;
     waiting = false;
+  }
+
+  public synchronized void reviewBy(ContentPolicy.Review policy) {
+    review = policy;
   }
 
   public Duration elapsed() {
@@ -84,6 +101,7 @@ public final class RequestDeadline {
     budget.startSending();
     lap();
     sending = true;
+    begun = true;
     writing = bytes;
   }
 
@@ -140,7 +158,9 @@ public final class RequestDeadline {
     budget.check(now);
     long overdue = now - since - limits.stall().toNanos();
     waiting = !sending && now - since > NOTICEABLE_NANOS;
-    if (now - began > limits.total().toNanos()) {
+    if (isTakenDown()) {
+      stop.run();
+    } else if (now - began > limits.total().toNanos()) {
       expire("the request took longer than " + describe(limits.total()));
     } else if (!sending && overdue > 0) {
       expire("nothing arrived for " + describe(limits.stall()) + " while " + phase.activity);
@@ -150,12 +170,28 @@ public final class RequestDeadline {
       expire("the client reads too slowly for the memory that its response keeps");
     } else if (waiting && now - lookedAt > LOOK_EVERY_NANOS) {
       lookedAt = now;
-      if (clientLeft.getAsBoolean()) {
+      if (client.hasLeft()) {
         stopWith(
             new GatewayException(Kind.TIMEOUT, CLIENT_LEFT + " while " + phase.activity)
                 .withStatus(Report.CLIENT_LEFT));
       }
     }
+  }
+
+  /**
+   * Whether the policy now refuses what the request has read. If so, that refusal ends the request
+   * in place of a timeout, and the bytes that are still buffered are not sent.
+   */
+  public synchronized boolean isTakenDown() {
+    Optional<GatewayException> refusal =
+        ended || timeout != null ? Optional.empty() : review.refusal();
+    if (refusal.isPresent()) {
+      timeout = refusal.get().withStatus(refusal.get().status().orElse(410));
+      if (begun) {
+        client.discardUnsent();
+      }
+    }
+    return refusal.isPresent();
   }
 
   /**

@@ -41,9 +41,13 @@ public final class ErrorRenderer {
         thrown instanceof GatewayException typed
             ? typed
             : new GatewayException(Kind.INTERNAL, "the gateway met an unexpected error", thrown);
+    if (failure.kind() == Kind.REFUSED) {
+      // The request may have met a new rule before the watchdog has.
+      var unused = exchange.deadline().isTakenDown();
+    }
     Optional<GatewayException> timeout = exchange.deadline().end();
-    // A timeout that has a status of its own did not come from a slow source, whatever the backend
-    // says.
+    // A request that was stopped with a status has lost its client or its content. The backend
+    // takes the interrupt for a slow source.
     if (timeout.isPresent() && timeout.get().status().isPresent()) {
       return timeout.get();
     }

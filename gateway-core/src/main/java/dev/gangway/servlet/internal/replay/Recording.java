@@ -9,6 +9,7 @@ import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.servlet.internal.http.Exchange;
 import dev.gangway.servlet.internal.http.OutputBufferPool;
 import dev.gangway.servlet.internal.http.ResponseHead;
+import dev.gangway.traffic.ContentPolicy;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,6 +34,7 @@ public final class Recording {
   private Optional<NameLease> lease = Optional.empty();
   private Audience audience = Audience.EVERYONE;
   private String content = "";
+  private ContentPolicy.Review review = ContentPolicy.Review.NONE;
 
   Recording(@Nullable ReplyCache cache, ReplyKey key, long revision) {
     this.cache = cache;
@@ -65,8 +67,9 @@ public final class Recording {
     }
   }
 
-  /** Notes the path that was asked for, which a replay reports. */
-  public void isOf(String path) {
+  /** Notes the path that was asked for, which a replay reports, and how to judge it again. */
+  public void isOf(String path, ContentPolicy.Review judge) {
+    this.review = judge;
     this.content = path;
   }
 
@@ -91,7 +94,13 @@ public final class Recording {
         && head.status() == 200
         && (body instanceof ReplyBody.Content ? cache.wantsFile(key) : cache.wantsRepeat(key))) {
       cache.keep(
-          key, new ResponseHead(head), body, subject(head, format), revision, lease, audience);
+          key,
+          new ResponseHead(head),
+          body,
+          subject(head, body, format),
+          revision,
+          lease,
+          audience);
     }
   }
 
@@ -111,13 +120,24 @@ public final class Recording {
           .ifPresent(
               whole ->
                   replies.keep(
-                      key, original, whole, subject(original, format), revision, lease, audience));
+                      key,
+                      original,
+                      whole,
+                      subject(original, whole, format),
+                      revision,
+                      lease,
+                      audience));
     };
   }
 
-  private Subject subject(ResponseHead head, String format) {
+  private Subject subject(ResponseHead head, ReplyBody body, String format) {
+    // Any other replay is a single write, which leaves nothing to stop.
+    boolean inParts = body instanceof ReplyBody.Page page && page.size() > OutputBufferPool.LARGE;
     // The header's string is the same text, and sharing it saves memory for each reply.
-    return new Subject(requireNonNullElse(head.get("X-Ipfs-Path"), content), format);
+    return new Subject(
+        requireNonNullElse(head.get("X-Ipfs-Path"), content),
+        format,
+        inParts ? review : ContentPolicy.Review.NONE);
   }
 
   private static final class PageCopy implements ByteSink {
