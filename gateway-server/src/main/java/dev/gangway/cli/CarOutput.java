@@ -1,5 +1,6 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Opened;

@@ -3,6 +3,7 @@ package dev.gangway.cli;
 import dev.gangway.admin.ErasureApi;
 import dev.gangway.app.DataDirectory;
 import dev.gangway.app.Eraser;
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;

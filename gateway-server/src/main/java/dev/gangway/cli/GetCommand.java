@@ -2,6 +2,7 @@ package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
 import dev.gangway.app.Download;
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;

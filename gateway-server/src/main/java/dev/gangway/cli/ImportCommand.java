@@ -1,6 +1,7 @@
 package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.app.KuboConnection;
 import dev.gangway.car.CarException;
 import dev.gangway.car.CarReader;

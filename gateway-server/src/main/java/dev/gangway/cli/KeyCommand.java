@@ -3,6 +3,7 @@ package dev.gangway.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;

@@ -2,6 +2,7 @@ package dev.gangway.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.block.Block;
 import dev.gangway.car.CarReader;
 import dev.gangway.cid.Cid;

@@ -1,5 +1,6 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.files.FileTree;

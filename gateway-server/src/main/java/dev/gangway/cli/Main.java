@@ -1,5 +1,6 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.app.Version;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Environment;

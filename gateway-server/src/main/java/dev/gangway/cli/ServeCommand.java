@@ -1,6 +1,7 @@
 package dev.gangway.cli;
 
 import dev.gangway.app.Closer;
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.app.Gateway;
 import dev.gangway.app.WarmUp;
 import dev.gangway.config.ConfigException;

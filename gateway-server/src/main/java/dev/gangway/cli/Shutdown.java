@@ -1,5 +1,6 @@
 package dev.gangway.cli;
 
+import dev.gangway.app.ErrorMessages;
 import java.io.Closeable;
 import java.io.IOException;
 

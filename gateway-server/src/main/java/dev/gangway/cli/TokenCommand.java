@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.gangway.app.DataDirectory;
+import dev.gangway.app.ErrorMessages;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Settings;
 import dev.gangway.config.Values;

@@ -1,4 +1,4 @@
-package dev.gangway.cli;
+package dev.gangway.app;
 
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
@@ -9,10 +9,10 @@ import java.util.Objects;
  * Words a failure for the user. Java's commonest file exceptions give only the path, with no
  * reason.
  */
-final class ErrorMessages {
+public final class ErrorMessages {
   private ErrorMessages() {}
 
-  static String describe(Exception failure) {
+  public static String describe(Exception failure) {
     if (failure instanceof NoSuchFileException e) {
       return e.getFile() + ": no such file or directory";
     }
@@ -26,7 +26,7 @@ final class ErrorMessages {
   }
 
   /** As {@link #describe}, and makes sure that the file is named. */
-  static String describe(String file, Exception failure) {
+  public static String describe(String file, Exception failure) {
     String cause = describe(failure);
     return cause.startsWith(file + ":") ? cause : file + ": " + cause;
   }
