@@ -34,7 +34,7 @@ public final class ClientBook implements Supervisor {
   private static final Logger LOG = LoggerFactory.getLogger(ClientBook.class);
   private static final int MAX_ACCOUNTS = 10_000;
 
-  private final ClientLimits limits;
+  private volatile ClientLimits limits;
   private final Bans bans;
   private final Throttle upload;
   private final InstantSource clock;
@@ -48,10 +48,21 @@ public final class ClientBook implements Supervisor {
   /** {@code upload} paces all responses together. */
   public ClientBook(ClientLimits limits, Bans bans, Throttle upload, InstantSource clock) {
     this.limits = limits;
-    this.newAccount = id -> new ClientAccount(id, limits);
+    this.newAccount = id -> new ClientAccount(id, this.limits);
     this.bans = bans;
     this.upload = upload;
     this.clock = clock;
+  }
+
+  /**
+   * Changes the limits. If they differ, every account starts again, and requests under way keep
+   * their old ones.
+   */
+  public void setLimits(ClientLimits next) {
+    if (!next.equals(limits)) {
+      limits = next;
+      accounts.invalidateAll();
+    }
   }
 
   @Override

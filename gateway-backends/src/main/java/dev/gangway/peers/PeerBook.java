@@ -19,7 +19,7 @@ public final class PeerBook {
   private static final Duration FORGOTTEN_AFTER = Duration.ofDays(30);
 
   private final InstantSource clock;
-  private final int maxDontHaves;
+  private volatile int maxDontHaves;
   private final Map<String, Peer> peers = new ConcurrentHashMap<>();
   private final AtomicBoolean changed = new AtomicBoolean();
   private final LongAdder bytesUp = new LongAdder();
@@ -74,6 +74,10 @@ public final class PeerBook {
                 peer.isDropped()
                     || (!peer.isReserved() && peer.stats().lastSeen().isBefore(cutOff)));
     return peers.values().stream().sorted(Comparator.comparing(Peer::id)).toList();
+  }
+
+  public void setMaxDontHaves(int limit) {
+    maxDontHaves = limit;
   }
 
   public Bans bans() {

@@ -29,21 +29,23 @@ public final class ListWatcher implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ListWatcher.class);
   private static final Duration LOOK_EVERY = Duration.ofMillis(500);
 
+  /** The lists that a builder has named. */
+  private record Lists(
+      ListFiles denylists,
+      ListFiles allowlists,
+      boolean restricted,
+      List<ListMirror> mirrors,
+      Optional<Duration> pollEvery) {}
+
   private final Policy policy;
-  private final ListFiles denylists;
-  private final ListFiles allowlists;
-  private final boolean restricted;
-  private final List<ListMirror> mirrors;
+  private volatile Lists lists;
   private final List<PeriodicTask> tasks = new CopyOnWriteArrayList<>();
   private final Lock refreshing = new ReentrantLock();
   private List<String> reported = List.of();
 
-  private ListWatcher(Builder builder, Policy policy) {
+  private ListWatcher(Lists lists, Policy policy) {
     this.policy = policy;
-    this.denylists = new ListFiles(builder.denied, false);
-    this.allowlists = new ListFiles(builder.allowed, true);
-    this.restricted = !builder.allowed.isEmpty();
-    this.mirrors = List.copyOf(builder.mirrors);
+    this.lists = lists;
   }
 
   public static Builder builder() {
@@ -54,37 +56,44 @@ public final class ListWatcher implements Closeable {
   public void refresh() {
     refreshing.lock();
     try {
-      if (denylists.refresh()) {
-        policy.deny(denylists.current());
-        if (denylists.hasDroppedLargeList()) {
-          System.gc(); // Java unmaps the dropped list's table only in a collection.
-        }
-      }
-      if (restricted) {
-        allowlists.refresh();
-        policy.allowOnly(allowlists.current());
+      boolean changed = lists.denylists().refresh();
+      lists.allowlists().refresh();
+      apply(changed);
+      if (changed && lists.denylists().hasDroppedLargeList()) {
+        System.gc(); // Java unmaps the dropped list's table only in a collection.
       }
     } finally {
       refreshing.unlock();
     }
+  }
+
+  /**
+   * Reads other lists as {@link Builder#start} does, and changes nothing yet. Running the result
+   * puts them in the place of the present ones, with no moment in which none apply.
+   */
+  public Runnable prepare(Builder other) throws IOException {
+    Lists next = other.read();
+    return () -> follow(next);
   }
 
   /** Reads every list again now, and has those at URLs fetched again within seconds. */
   public void reload() {
     refreshing.lock();
     try {
-      denylists.reset();
-      allowlists.reset();
+      lists.denylists().reset();
+      lists.allowlists().reset();
       refresh();
     } finally {
       refreshing.unlock();
     }
-    mirrors.forEach(ListMirror::reset);
+    lists.mirrors().forEach(ListMirror::reset);
   }
 
   /** Returns a warning for each line or file that is skipped, or is not read as it is written. */
   public List<String> warnings() {
-    return Stream.concat(denylists.warnings().stream(), allowlists.warnings().stream()).toList();
+    return Stream.concat(
+            lists.denylists().warnings().stream(), lists.allowlists().warnings().stream())
+        .toList();
   }
 
   /**
@@ -94,7 +103,7 @@ public final class ListWatcher implements Closeable {
     refreshing.lock();
     try {
       return refusal.getCause() instanceof Denial denial
-          ? denylists.lineOf(denial).map(this::describe)
+          ? lists.denylists().lineOf(denial).map(this::describe)
           : Optional.empty();
     } finally {
       refreshing.unlock();
@@ -104,9 +113,9 @@ public final class ListWatcher implements Closeable {
   /** Returns why lists are stale or missing. */
   public List<String> alerts() {
     return Stream.of(
-            denylists.failures().stream().map(why -> "the denylist " + why),
-            allowlists.failures().stream().map(why -> "the allowlist " + why),
-            mirrors.stream().flatMap(mirror -> mirror.failure().stream()))
+            lists.denylists().failures().stream().map(why -> "the denylist " + why),
+            lists.allowlists().failures().stream().map(why -> "the allowlist " + why),
+            lists.mirrors().stream().flatMap(mirror -> mirror.failure().stream()))
         .flatMap(each -> each)
         .toList();
   }
@@ -118,12 +127,47 @@ public final class ListWatcher implements Closeable {
 
   private String describe(ListFiles.RuleLine line) {
     String list =
-        mirrors.stream()
+        lists.mirrors().stream()
             .filter(mirror -> mirror.copy().equals(line.file()))
             .map(ListMirror::toString)
             .findFirst()
             .orElse(line.file().toString());
     return "line " + line.number() + " of " + list + ": " + Takedown.parse(line.text()).describe();
+  }
+
+  private void follow(Lists next) {
+    refreshing.lock();
+    try {
+      close();
+      tasks.clear();
+      lists = next;
+      apply(true);
+      tasks.add(PeriodicTask.paced("gangway-lists", LOOK_EVERY, this::look));
+      next.pollEvery()
+          .ifPresent(
+              least ->
+                  next.mirrors()
+                      .forEach(
+                          mirror ->
+                              tasks.add(
+                                  PeriodicTask.paced(
+                                      "gangway-list-download",
+                                      least,
+                                      () -> {
+                                        mirror.poll();
+                                        return least;
+                                      }))));
+    } finally {
+      refreshing.unlock();
+    }
+  }
+
+  private void apply(boolean denialsChanged) {
+    if (denialsChanged) {
+      policy.deny(lists.denylists().current());
+    }
+    policy.allowOnly(
+        lists.restricted() ? Optional.of(lists.allowlists().current()) : Optional.empty());
   }
 
   private Duration look() {
@@ -183,7 +227,7 @@ public final class ListWatcher implements Closeable {
      * among the result's alerts.
      */
     public ListWatcher readOnce(Policy policy) {
-      ListWatcher watcher = new ListWatcher(this, policy);
+      ListWatcher watcher = new ListWatcher(unread(), policy);
       mirrors.stream()
           .filter(mirror -> !Files.exists(mirror.copy()))
           .forEach(mirror -> mirror.fail("no server has done so yet"));
@@ -197,7 +241,22 @@ public final class ListWatcher implements Closeable {
      * is thrown as a failure.
      */
     public ListWatcher start(Policy policy) throws IOException {
-      ListWatcher watcher = new ListWatcher(this, policy);
+      Lists lists = read();
+      ListWatcher watcher = new ListWatcher(lists, policy);
+      watcher.follow(lists);
+      return watcher;
+    }
+
+    private Lists unread() {
+      return new Lists(
+          new ListFiles(denied, false),
+          new ListFiles(allowed, true),
+          !allowed.isEmpty(),
+          List.copyOf(mirrors),
+          pollEvery);
+    }
+
+    private Lists read() throws IOException {
       for (ListMirror mirror : mirrors) {
         if (pollEvery.isEmpty()) {
           mirror.fail("the gateway is offline");
@@ -205,28 +264,14 @@ public final class ListWatcher implements Closeable {
           mirror.poll();
         }
       }
-      watcher.refresh();
-      List<String> failures =
-          Stream.concat(
-                  watcher.denylists.failures().stream(), watcher.allowlists.failures().stream())
-              .toList();
-      if (!failures.isEmpty()) {
-        throw new IOException(failures.get(0));
+      Lists lists = unread();
+      for (ListFiles files : List.of(lists.denylists(), lists.allowlists())) {
+        files.refresh();
+        if (!files.failures().isEmpty()) {
+          throw new IOException(files.failures().get(0));
+        }
       }
-      watcher.tasks.add(PeriodicTask.paced("gangway-lists", LOOK_EVERY, watcher::look));
-      pollEvery.ifPresent(
-          least ->
-              mirrors.forEach(
-                  mirror ->
-                      watcher.tasks.add(
-                          PeriodicTask.paced(
-                              "gangway-list-download",
-                              least,
-                              () -> {
-                                mirror.poll();
-                                return least;
-                              }))));
-      return watcher;
+      return lists;
     }
   }
 }

@@ -130,9 +130,10 @@ public final class Policy implements ContentPolicy {
     revision.incrementAndGet();
   }
 
-  void allowOnly(List<RuleSet> lists) {
-    if (!allowed.equals(Optional.of(lists))) {
-      allowed = Optional.of(List.copyOf(lists));
+  /** With no {@code lists}, everything is allowed. */
+  void allowOnly(Optional<List<RuleSet>> lists) {
+    if (!allowed.equals(lists)) {
+      allowed = lists;
       revision.incrementAndGet();
     }
   }

@@ -67,7 +67,7 @@ public final class DiskCache implements BlockCache, Closeable {
   }
 
   private final Path directory;
-  private final long budget;
+
   private final BlockCache below;
   private final LockFile ownership;
   private final CacheSegments segments;
@@ -87,10 +87,10 @@ public final class DiskCache implements BlockCache, Closeable {
   private DiskCache(Path directory, long budget, BlockSource stored, LockFile ownership)
       throws IOException {
     this.directory = directory;
-    this.budget = budget;
+
     this.below = new MemoryCache(stored);
     this.ownership = ownership;
-    this.segments = loadSegments();
+    this.segments = loadSegments(budget);
     this.watcher = new PackWatcher(directory.resolve("packs"), this::distrust);
   }
 
@@ -156,7 +156,7 @@ public final class DiskCache implements BlockCache, Closeable {
       warn(e);
     }
     long evicted = evictedBytes.get();
-    if (evicted > Math.max(budget / 32, 64 << 20)
+    if (evicted > Math.max(segments.budget() / 32, 64 << 20)
         && System.nanoTime() - releasedAt > RELEASE_EVERY_NANOS
         && evictedBytes.compareAndSet(evicted, 0)) {
       releasedAt = System.nanoTime();
@@ -177,7 +177,7 @@ public final class DiskCache implements BlockCache, Closeable {
 
   @Override
   public long capacity() {
-    return Math.max(budget, below.capacity());
+    return Math.max(segments.budget(), below.capacity());
   }
 
   /**
@@ -195,6 +195,19 @@ public final class DiskCache implements BlockCache, Closeable {
       CompletableFuture.allOf(overwrites.toArray(CompletableFuture<?>[]::new))
           .completeOnTimeout(null, OVERWRITE_WAIT.toMillis(), TimeUnit.MILLISECONDS)
           .join();
+    }
+  }
+
+  /** Changes the budget, and evicts what no longer fits. */
+  public void resize(long budget) {
+    long before = size();
+    try {
+      segments.resize(budget);
+    } catch (IOException e) {
+      warn(e);
+    }
+    if (size() < before) {
+      MappedFiles.releaseDeleted();
     }
   }
 
@@ -284,18 +297,18 @@ public final class DiskCache implements BlockCache, Closeable {
     }
   }
 
-  private CacheSegments loadSegments() throws IOException {
+  private CacheSegments loadSegments(long budget) throws IOException {
     try {
-      return newSegments();
+      return newSegments(budget);
     } catch (IOException e) {
       LOG.warn("the cache's index is being made again: {}", e.getMessage());
       Files.deleteIfExists(directory.resolve(INDEX));
       Database.deleteLog(directory.resolve(INDEX));
-      return newSegments();
+      return newSegments(budget);
     }
   }
 
-  private CacheSegments newSegments() throws IOException {
+  private CacheSegments newSegments(long budget) throws IOException {
     CacheSegments fresh =
         new CacheSegments(
             new NumberedFiles(directory.resolve("packs"), ".car"),

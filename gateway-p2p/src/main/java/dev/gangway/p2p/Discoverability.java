@@ -75,7 +75,7 @@ public final class Discoverability implements Closeable {
 
   /**
    * As {@link #addresses()}, for a peer of this trust. A stranger is not given our private
-   * addresses..
+   * addresses.
    */
   public List<Multiaddr> addressesFor(Trust audience) {
     return own.toGive(audience);
@@ -91,6 +91,10 @@ public final class Discoverability implements Closeable {
     } catch (IOException e) {
       LOG.debug("mDNS did not stop cleanly", e);
     }
+  }
+
+  void announce(List<Multiaddr> addresses) {
+    own.announce(addresses);
   }
 
   /** Call it once the swarm listens. */

@@ -24,6 +24,7 @@ import dev.gangway.p2p.swarm.Ping;
 import dev.gangway.p2p.swarm.Swarm;
 import dev.gangway.p2p.swarm.Transports;
 import dev.gangway.peers.PeerBook;
+import dev.gangway.remote.PeerRecord;
 import dev.gangway.remote.ProviderFactory;
 import dev.gangway.web.Trust;
 import java.io.Closeable;
@@ -54,9 +55,10 @@ public final class P2pNode implements Closeable {
   private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration REFRESH_EVERY = Duration.ofMinutes(10);
 
-  private final P2pSettings settings;
-  private final Sources sources;
-  private final ProviderFactory http;
+  private final AddressResolver resolver;
+  private volatile P2pSettings settings;
+  private volatile Sources sources;
+  private volatile ProviderFactory http;
   private final Swarm swarm;
   private final Bitswap bitswap;
   private final BitswapProviders providers;
@@ -84,6 +86,7 @@ public final class P2pNode implements Closeable {
       ProviderFactory http) {
     this.settings = settings;
     this.sources = sources;
+    this.resolver = resolver;
     this.http = http;
     this.addresses = settings.addressFile().map(AddressFile::new);
     this.swarm = new Swarm(this::startTransport, resolver, book, settings.limits());
@@ -95,6 +98,31 @@ public final class P2pNode implements Closeable {
     this.discoverability =
         new Discoverability(
             swarm, settings, connection -> dht.ifPresent(known -> known.identified(connection)));
+  }
+
+  /**
+   * Takes up changed settings, and keeps every connection. Of {@code next}, only the limits and the
+   * announced addresses apply. If {@code fetches}, the node is in {@code otherSources} what it was
+   * in the earlier ones.
+   */
+  public void moveTo(
+      P2pSettings next,
+      AddressResolver otherResolver,
+      Sources otherSources,
+      ProviderFactory otherHttp,
+      boolean fetches) {
+    settings = next;
+    sources = otherSources;
+    http = otherHttp;
+    resolver.follow(otherResolver);
+    swarm.setLimits(next.limits());
+    discoverability.announce(next.presence().announced());
+    if (asksNeighbours.getAndSet(false) && fetches) {
+      registerNeighbours();
+    }
+    if (registered.getAndSet(false) && fetches) {
+      registerSources();
+    }
   }
 
   /**
@@ -284,7 +312,7 @@ public final class P2pNode implements Closeable {
               new Dht(
                   swarm,
                   settings.bootstrap(),
-                  new Dht.Providers(http, bitswap::provider),
+                  new Dht.Providers(new CurrentHttp(), bitswap::provider),
                   this::join));
     }
   }
@@ -353,6 +381,19 @@ public final class P2pNode implements Closeable {
       Map<String, List<PeerAddress>> lists = new HashMap<>(dht.get().tables());
       lists.put(REMEMBERED, connections.remembered());
       addresses.ifPresent(file -> file.write(lists));
+    }
+  }
+
+  /** Lets the DHT go on making HTTP providers after {@link #moveTo}. */
+  private final class CurrentHttp implements ProviderFactory {
+    @Override
+    public List<Provider> providersFor(PeerRecord record, Trust trust) {
+      return http.providersFor(record, trust);
+    }
+
+    @Override
+    public boolean speaksTo(PeerRecord record) {
+      return http.speaksTo(record);
     }
   }
 }

@@ -19,20 +19,33 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /** Handles a request to the admin address: checks its origin and its token, and then routes it. */
-final class AdminHandler extends Handler.Abstract.NonBlocking implements AutoCloseable {
+final class AdminHandler extends Handler.Abstract.NonBlocking {
   /**
    * These calls may take minutes, so they have their own threads and cannot hold up a health check.
    */
   private static final Set<String> SLOW =
       Set.of("/api/doctor", "/api/purge", "/api/erase", "/api/gc", "/api/probe");
 
-  private final CallPool quick = new CallPool("gangway-admin-call", 8);
-  private final CallPool slow = new CallPool("gangway-admin-task", 8);
+  /** The threads of the admin address. */
+  record Pools(CallPool quick, CallPool slow) implements AutoCloseable {
+    Pools() {
+      this(new CallPool("gangway-admin-call", 8), new CallPool("gangway-admin-task", 8));
+    }
+
+    @Override
+    public void close() {
+      quick.close();
+      slow.close();
+    }
+  }
+
+  private final Pools pools;
 
   private final AdminAuth auth;
   private final AdminRoutes routes;
 
-  AdminHandler(AdminAuth auth, AdminRoutes routes) {
+  AdminHandler(AdminAuth auth, AdminRoutes routes, Pools pools) {
+    this.pools = pools;
     this.auth = auth;
     this.routes = routes;
   }
@@ -41,18 +54,14 @@ final class AdminHandler extends Handler.Abstract.NonBlocking implements AutoClo
   public boolean handle(Request request, Response response, Callback callback) {
     request.addIdleTimeoutListener(timeout -> false); // A purge or a diagnosis may take minutes.
     Workers.handOver(
-        SLOW.contains(String.valueOf(request.getHttpURI().getPath())) ? slow : quick,
+        SLOW.contains(String.valueOf(request.getHttpURI().getPath()))
+            ? pools.slow()
+            : pools.quick(),
         this::respond,
         request,
         response,
         callback);
     return true;
-  }
-
-  @Override
-  public void close() {
-    quick.close();
-    slow.close();
   }
 
   /** Answers a request that was refused before it reached a route. */

@@ -100,10 +100,6 @@ public final class AdminRoutes {
     api.put("/api/gc", Map.of("POST", content::collectGarbage));
   }
 
-  public StatusApi status() {
-    return status;
-  }
-
   /**
    * Answers {@code /health} and {@code /ready}, and returns nothing for any other path. These two
    * need no token, but without it {@code /ready} gives only the names of the alerts.
@@ -119,15 +115,9 @@ public final class AdminRoutes {
     if (!path.equals("/ready")) {
       return Optional.empty();
     }
-    List<Map<String, Object>> current = status.alerts(authorized);
-    boolean ready =
-        current.stream()
-            .allMatch(
-                alert ->
-                    List.of(Alerts.CERTIFICATE, Alerts.LEASE, Alerts.TOKENS)
-                        .contains(alert.get("name")));
+    Map<String, Object> readiness = status.readiness(authorized);
     return Optional.of(
-        AdminResponse.json(ready ? 200 : 503, Json.fields("ready", ready, "alerts", current)));
+        AdminResponse.json(Boolean.TRUE.equals(readiness.get("ready")) ? 200 : 503, readiness));
   }
 
   AdminResponse answer(String method, String path, ApiArguments arguments) throws IOException {

@@ -2,11 +2,11 @@ package dev.gangway.admin;
 
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.listener.ConnectionTable;
 import dev.gangway.listener.HttpConnections;
-import dev.gangway.listener.RequestCounter;
 import dev.gangway.listener.ShortBodies;
 import dev.gangway.server.Connectors;
+import dev.gangway.server.HandlerSwitch;
+import dev.gangway.server.Listener;
 import dev.gangway.server.Tokens;
 import java.io.Closeable;
 import java.io.IOException;
@@ -25,44 +25,58 @@ import org.slf4j.LoggerFactory;
 public final class AdminServer implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(AdminServer.class);
 
-  /**
-   * How to listen.
-   *
-   * @param anyPort whether to take any free port if the address's own port is in use
-   * @param hosts further host names that the listener answers to
-   */
-  public record Options(
-      InetSocketAddress address,
-      boolean anyPort,
-      Optional<String> token,
-      List<String> hosts,
-      HttpConnections connections) {}
+  private final InetSocketAddress wanted;
+  private final HttpConnections connections;
+  private final Listener listener;
+  private final AdminHandler.Pools pools = new AdminHandler.Pools();
+  private volatile String address = "";
 
-  private final Server jetty;
-  private final AdminHandler handler;
-  private final String address;
-
-  private AdminServer(Server jetty, AdminHandler handler, String address) {
-    this.jetty = jetty;
-    this.handler = handler;
-    this.address = address;
+  /** Opens no socket yet. */
+  public AdminServer(InetSocketAddress wanted, HttpConnections connections, boolean reusePort) {
+    this.wanted = wanted;
+    this.connections = connections;
+    QueuedThreadPool threads = new QueuedThreadPool(8, 2);
+    threads.setName("gangway-admin");
+    threads.setStopTimeout(1000);
+    Server jetty = new Server(threads);
+    jetty.setErrorHandler(AdminHandler::sendError);
+    this.listener = new Listener(jetty, connections.admin(), reusePort);
   }
 
-  /** Listens until it is closed. */
-  public static AdminServer start(Options options, AdminRoutes routes) throws IOException {
+  public Listener listener() {
+    return listener;
+  }
+
+  /**
+   * Builds the handler for some routes. {@code hosts} are further host names that it answers to.
+   */
+  public HandlerSwitch.Version prepare(
+      AdminRoutes routes, Optional<String> token, List<String> hosts) throws IOException {
+    Tokens.requireBeyondLoopback("admin", wanted, token, "admin-token");
+    AdminAuth auth =
+        new AdminAuth(
+            Stream.concat(hosts.stream(), Stream.of(wanted.getHostString())).toList(), token);
+    return listener.prepare(
+        new ShortBodies(connections.admin(), new AdminHandler(auth, routes, pools)), () -> {});
+  }
+
+  /**
+   * Listens until it is closed. With {@code anyPort}, it takes a free port if its own is in use.
+   */
+  public void listen(boolean anyPort) throws IOException {
     try {
-      return listen(options, options.address(), routes);
+      address = bind(wanted);
     } catch (IOException e) {
-      if (!options.anyPort()) {
+      if (!anyPort) {
         throw e;
       }
-      String host = options.address().getHostString();
       LOG.info(
           "{}:{} is taken, so the admin address has another port",
-          host,
-          options.address().getPort());
-      return listen(options, InetSocketAddress.createUnresolved(host, 0), routes);
+          wanted.getHostString(),
+          wanted.getPort());
+      address = bind(InetSocketAddress.createUnresolved(wanted.getHostString(), 0));
     }
+    listener.start();
   }
 
   public String url() {
@@ -80,28 +94,15 @@ public final class AdminServer implements Closeable {
 
   @Override
   public void close() throws IOException {
-    try (handler) {
-      Connectors.stop(jetty);
+    try (pools) {
+      listener.close();
     }
   }
 
-  private static AdminServer listen(Options options, InetSocketAddress address, AdminRoutes routes)
-      throws IOException {
-    Optional<String> token = options.token();
-    Tokens.requireBeyondLoopback("admin", address, token, "admin-token");
-    QueuedThreadPool threads = new QueuedThreadPool(8, 2);
-    threads.setName("gangway-admin");
-    threads.setStopTimeout(1000);
-    Server jetty = new Server(threads);
-    List<String> hosts =
-        Stream.concat(options.hosts().stream(), Stream.of(address.getHostString())).toList();
-    AdminHandler handler = new AdminHandler(new AdminAuth(hosts, token), routes);
-    ConnectionTable table = options.connections().admin();
-    jetty.setHandler(new RequestCounter(new ShortBodies(table, handler)));
-    jetty.setErrorHandler(AdminHandler::sendError);
-    String bound =
-        Connectors.listen(
-            Connectors.operator(jetty, 8 << 10, options.connections(), table), address, "--admin");
-    return new AdminServer(jetty, handler, bound);
+  private String bind(InetSocketAddress socket) throws IOException {
+    return listener.bind(
+        Connectors.operator(listener.jetty(), 8 << 10, connections, connections.admin()),
+        socket,
+        "--admin");
   }
 }

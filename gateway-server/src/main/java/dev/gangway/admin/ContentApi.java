@@ -20,7 +20,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 
 /** The calls about what is served and stored. Each returns what is sent as JSON. */
@@ -35,8 +34,9 @@ public final class ContentApi {
   private final BlockStore store;
   private final ErasureApi eraser;
   private final LongSupplier inFlight;
-  private final AtomicLong purges = new AtomicLong();
+  private final Runnable purged;
 
+  /** {@code purged} is run after blocks or names have been dropped. */
   public ContentApi(
       Blocklist blocklist,
       ListWatcher lists,
@@ -44,7 +44,9 @@ public final class ContentApi {
       BlockCache cache,
       BlockStore store,
       ErasureApi eraser,
-      LongSupplier inFlight) {
+      LongSupplier inFlight,
+      Runnable purged) {
+    this.purged = purged;
     this.eraser = eraser;
     this.inFlight = inFlight;
     this.blocklist = blocklist;
@@ -52,11 +54,6 @@ public final class ContentApi {
     this.names = names;
     this.cache = cache;
     this.store = store;
-  }
-
-  /** Returns how many purges have been made. */
-  public long purges() {
-    return purges.get();
   }
 
   Object blocklist(ApiArguments arguments) throws IOException {
@@ -116,7 +113,7 @@ public final class ContentApi {
     } catch (InterruptedException e) {
       throw Interrupts.cancelled("the erasure");
     } finally {
-      purges.incrementAndGet();
+      purged.run();
     }
   }
 
@@ -144,7 +141,7 @@ public final class ContentApi {
       return Json.fields("blocks", 0, "note", notCached.getMessage());
     } finally {
       name.ifPresent(names::forget);
-      purges.incrementAndGet();
+      purged.run();
     }
   }
 

@@ -35,20 +35,24 @@ public final class Metrics {
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-  private final RequestMetrics requests;
+  private final RequestMetrics requests = new RequestMetrics();
   private final Statistics statistics;
   private final Alerts alerts;
-  private final Set<String> ownLabels;
+  private volatile Set<String> ownLabels = Set.of();
   private boolean gaugesMade;
 
   /** The peers as of the latest scrape, by their label. */
   private volatile Map<String, List<PeerStats>> bySource = Map.of();
 
-  public Metrics(Statistics statistics, Alerts alerts, List<String> ownLabels) {
+  public Metrics(Statistics statistics, Alerts alerts) {
     this.statistics = statistics;
     this.alerts = alerts;
-    this.ownLabels = Set.copyOf(ownLabels);
-    this.requests = new RequestMetrics(ownLabels);
+  }
+
+  /** Sets the hosts that get a label of their own. */
+  public void label(List<String> hosts) {
+    ownLabels = Set.copyOf(hosts);
+    requests.label(hosts);
   }
 
   public RequestMetrics requests() {
@@ -90,7 +94,7 @@ public final class Metrics {
         "gangway.requests.waiting",
         "Requests that wait for the network",
         Tags.empty(),
-        statistics.room()::waiting);
+        () -> statistics.fetching().get().waiting());
     gauge(
         "gangway.store.size.bytes",
         "Imported blocks on the disk",
@@ -117,7 +121,7 @@ public final class Metrics {
         "gangway.cache.hits",
         "Blocks that were stored or cached",
         Tags.empty(),
-        statistics.fetcher()::hits);
+        () -> statistics.fetching().get().hits());
     counter(
         "gangway.requests.replayed",
         "Requests that were answered on the event loop",
@@ -127,7 +131,7 @@ public final class Metrics {
         "gangway.cache.misses",
         "Blocks that had to be fetched",
         Tags.empty(),
-        statistics.fetcher()::misses);
+        () -> statistics.fetching().get().misses());
     counter(
         "gangway.peer.bytes",
         "Bytes to and from peers",

@@ -1,5 +1,7 @@
 package dev.gangway.admin;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
@@ -17,6 +19,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,39 +30,41 @@ import org.slf4j.LoggerFactory;
 public final class Overrides {
   private static final Logger LOG = LoggerFactory.getLogger(Overrides.class);
 
-  private record Added(SourceManager.Role role, String address) {}
+  private static final List<String> RATES = List.of("upload", "download");
+
+  private record Added(SourceManager.Role role, String address) {
+    static Added of(Json source) {
+      return new Added(
+          SourceManager.Role.valueOf(source.text("role").toUpperCase(Locale.ROOT)),
+          source.text("address"));
+    }
+  }
 
   /** A rate that can be changed, and the value that the settings give it. */
   public record Rate(Throttle throttle, long configured) {}
 
   private final Path file;
-  private final SourceManager manager;
-  private final Map<String, Rate> rates;
+  private @Nullable SourceManager manager;
+  private volatile Map<String, Rate> rates = Map.of();
   private final Map<String, Added> sources = new LinkedHashMap<>();
   private final Map<String, Long> changedRates = new TreeMap<>();
 
-  private Overrides(Path file, SourceManager manager, Map<String, Rate> rates) {
+  public Overrides(Path file) {
     this.file = file;
-    this.manager = manager;
-    this.rates = rates;
   }
 
-  public static Overrides load(Path file, SourceManager manager, Map<String, Rate> rates)
-      throws IOException {
-    Overrides overrides = new Overrides(file, manager, rates);
-    overrides.reload();
-    return overrides;
+  /**
+   * Reads the file, and changes nothing yet. Running the result adds the saved sources to {@code
+   * next}, and applies the saved rates over the configured ones.
+   */
+  public Runnable prepare(SourceManager next, Map<String, Rate> configured) throws IOException {
+    Json saved = read();
+    return () -> moveTo(next, configured, saved);
   }
 
   /** Applies the file as it is now. Another server on the same directory may have changed it. */
   public synchronized void reload() throws IOException {
-    try {
-      restore(
-          Json.parse(
-              Utf8.encode(Files.exists(file) ? TextFile.decode(Files.readAllBytes(file)) : "{}")));
-    } catch (IllegalArgumentException e) {
-      throw new IOException(file + ": " + e.getMessage() + "; correct it, or delete it", e);
-    }
+    restore(read());
   }
 
   /** Returns the source's ID. */
@@ -73,7 +78,7 @@ public final class Overrides {
     if (known.isPresent()) {
       return known.get();
     }
-    String id = manager.add(role, address);
+    String id = manager().add(role, address);
     sources.put(id, new Added(role, address));
     save();
     return id;
@@ -85,7 +90,7 @@ public final class Overrides {
     if (sources.remove(id) == null) {
       return false;
     }
-    manager.remove(id);
+    manager().remove(id);
     save();
     return true;
   }
@@ -105,24 +110,57 @@ public final class Overrides {
     save();
   }
 
+  private SourceManager manager() {
+    return requireNonNull(manager);
+  }
+
+  private synchronized void moveTo(SourceManager next, Map<String, Rate> configured, Json saved) {
+    manager = next;
+    rates = configured;
+    if (next.fetches()) {
+      sources.values().forEach(added -> next.add(added.role(), added.address()));
+    }
+    restore(saved);
+  }
+
+  /** Reads the file and checks all of it, so that {@link #restore} cannot fail half-way. */
+  private Json read() throws IOException {
+    try {
+      Json saved =
+          Json.parse(
+              Utf8.encode(Files.exists(file) ? TextFile.decode(Files.readAllBytes(file)) : "{}"));
+      for (Json source : saved.list("sources", Json.class)) {
+        Added added = Added.of(source);
+        added.role().check(added.address());
+      }
+      for (String name : RATES) {
+        if (saved.has(name)) {
+          new Throttle().setRate((long) saved.number(name));
+        }
+      }
+      return saved;
+    } catch (IllegalArgumentException e) {
+      throw new IOException(file + ": " + e.getMessage() + "; correct it, or delete it", e);
+    }
+  }
+
   private void restore(Json saved) {
     Set<Added> wanted = new HashSet<>();
     for (Json source : saved.list("sources", Json.class)) {
-      Added added =
-          new Added(
-              SourceManager.Role.valueOf(source.text("role").toUpperCase(Locale.ROOT)),
-              source.text("address"));
+      Added added = Added.of(source);
       wanted.add(added);
       if (!sources.containsValue(added)) {
         sources.put(
-            manager.fetches() ? manager.add(added.role(), added.address()) : source.text("id"),
+            manager().fetches()
+                ? manager().add(added.role(), added.address())
+                : source.optionalText("id").orElse(added.address()),
             added);
       }
     }
     for (String id : List.copyOf(sources.keySet())) {
       if (!wanted.contains(sources.get(id))) {
         sources.remove(id);
-        manager.remove(id);
+        manager().remove(id);
       }
     }
     for (String name : rates.keySet()) {

@@ -31,6 +31,18 @@ public record PublishingStatus(
     Supplier<Reachability> reachability,
     Optional<String> obstacle,
     Supplier<List<String>> remarks) {
+  /** Returns the status of a server that publishes nothing yet. */
+  public static PublishingStatus idle() {
+    return new PublishingStatus(
+        () -> false,
+        Optional.empty(),
+        Map.of(),
+        List::of,
+        () -> Reachability.NOT_LISTENING,
+        Optional.empty(),
+        List::of);
+  }
+
   /** Returns the problems with publishing. They are not alerts, since the gateway still serves. */
   public List<String> warnings() {
     List<String> warnings = new ArrayList<>();

@@ -37,11 +37,11 @@ public final class RequestMetrics implements MultiCollector {
 
   private final Map<Key, Series> series = new ConcurrentHashMap<>();
   private final LongAdder replays = new LongAdder();
-  private final Set<String> ownHosts;
+  private volatile Set<String> ownHosts = Set.of();
 
-  /** Only {@code ownHosts} become labels, since a client can name any host. */
-  public RequestMetrics(List<String> ownHosts) {
-    this.ownHosts = Set.copyOf(ownHosts);
+  /** Only these hosts become labels, since a client can name any host. */
+  void label(List<String> hosts) {
+    ownHosts = Set.copyOf(hosts);
   }
 
   public void record(Outcome outcome) {

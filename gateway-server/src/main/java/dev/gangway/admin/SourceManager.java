@@ -34,6 +34,13 @@ public record SourceManager(
     ROUTER,
     PEER;
 
+    /**
+     * Throws {@link IllegalArgumentException} unless a source of this role can have the address.
+     */
+    void check(String address) {
+      var unused = this == PEER ? PeerAddress.parse(address) : Values.endpoint(address);
+    }
+
     @Override
     public String toString() {
       return name().toLowerCase(Locale.ROOT);

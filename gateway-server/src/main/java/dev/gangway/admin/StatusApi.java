@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * The calls that report the gateway's status, and that read and set its bandwidth limits. Each
@@ -24,10 +25,10 @@ public final class StatusApi {
   private final Alerts alerts;
   private final Metrics metrics;
   private final Overrides overrides;
-  private final Discoverability p2p;
-  private final PublishingStatus publishing;
+  private final Supplier<Discoverability> discoverability;
+  private final Supplier<PublishingStatus> publishingStatus;
   private final Instant started = Instant.now();
-  private volatile Optional<String> url = Optional.empty();
+  private final Supplier<String> url;
 
   public StatusApi(
       String version,
@@ -35,10 +36,12 @@ public final class StatusApi {
       Alerts alerts,
       Metrics metrics,
       Overrides overrides,
-      Discoverability p2p,
-      PublishingStatus publishing) {
-    this.publishing = publishing;
-    this.p2p = p2p;
+      Supplier<Discoverability> discoverability,
+      Supplier<PublishingStatus> publishing,
+      Supplier<String> url) {
+    this.publishingStatus = publishing;
+    this.discoverability = discoverability;
+    this.url = url;
     this.version = version;
     this.statistics = statistics;
     this.alerts = alerts;
@@ -46,31 +49,31 @@ public final class StatusApi {
     this.overrides = overrides;
   }
 
-  /** Sets the URL of the gateway's own listener, which starts later. */
-  public void servesAt(String root) {
-    url = Optional.of(root);
-  }
-
   Object status(ApiArguments arguments) {
+    Discoverability p2p = discoverability.get();
+    PublishingStatus publishing = publishingStatus.get();
+    List<Alerts.Alert> standing = alerts.current();
     return Json.fields(
         "version",
         version,
         "url",
-        url,
+        url.get(),
         "uptimeSeconds",
         Duration.between(started, Instant.now()).toSeconds(),
+        "ready",
+        isReady(standing),
         "alerts",
-        alerts(true),
+        describe(standing, true),
         "requests",
         metrics.requests().count(),
         "inFlight",
         statistics.clients().inFlight(),
         "waiting",
-        statistics.room().waiting(),
+        statistics.fetching().get().waiting(),
         "hits",
-        statistics.fetcher().hits(),
+        statistics.fetching().get().hits(),
         "misses",
-        statistics.fetcher().misses(),
+        statistics.fetching().get().misses(),
         "storeBytes",
         statistics.storeSize(),
         "cacheBytes",
@@ -98,12 +101,23 @@ public final class StatusApi {
   }
 
   Object names(ApiArguments unused) {
-    return Map.of("names", publishing.publishedNames(Integer.MAX_VALUE));
+    return Map.of("names", publishingStatus.get().publishedNames(Integer.MAX_VALUE));
   }
 
-  /** Returns the current alerts. Their messages are withheld unless {@code inFull}. */
-  List<Map<String, Object>> alerts(boolean inFull) {
-    return alerts.current().stream()
+  /**
+   * Returns the answer to {@code /ready}. The alerts' messages are withheld unless {@code inFull}.
+   */
+  Map<String, Object> readiness(boolean inFull) {
+    List<Alerts.Alert> standing = alerts.current();
+    return Json.fields("ready", isReady(standing), "alerts", describe(standing, inFull));
+  }
+
+  private static boolean isReady(List<Alerts.Alert> standing) {
+    return standing.stream().allMatch(Alerts.Alert::isHarmless);
+  }
+
+  private static List<Map<String, Object>> describe(List<Alerts.Alert> standing, boolean inFull) {
+    return standing.stream()
         .map(
             alert ->
                 Json.fields(

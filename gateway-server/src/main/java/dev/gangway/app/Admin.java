@@ -8,71 +8,42 @@ import dev.gangway.admin.Health;
 import dev.gangway.admin.Metrics;
 import dev.gangway.admin.Overrides;
 import dev.gangway.admin.PeersApi;
-import dev.gangway.admin.PublishingStatus;
 import dev.gangway.admin.SourceManager;
 import dev.gangway.admin.Statistics;
 import dev.gangway.admin.StatusApi;
-import dev.gangway.config.LimitSchema;
-import dev.gangway.config.OperationSchema;
-import dev.gangway.config.Settings;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.limits.ClientBook;
-import dev.gangway.limits.Throttle;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.policy.Blocklist;
-import dev.gangway.policy.ListWatcher;
+import dev.gangway.policy.Policy;
 import dev.gangway.shared.SharedStore;
-import java.io.IOException;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.LongSupplier;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Builds the admin address's routes, alerts and metrics, and connects them to the parts that they
- * report on and change.
+ * The admin address's alerts, metrics and routes, connected to the parts that they report on and
+ * change.
  */
 record Admin(
-    AdminRoutes routes,
     Alerts alerts,
     Health health,
     Metrics metrics,
-    Diagnosis diagnosis,
-    LongSupplier purges) {
-  static Admin build(
-      Settings settings,
+    Overrides overrides,
+    StatusApi status,
+    AtomicLong purges) {
+  static Admin open(
       Storage storage,
-      Network network,
-      Optional<SharedStore> shared,
-      Retrieval content,
-      ListWatcher lists,
+      Policy policy,
       ClientBook clients,
       HttpConnections connections,
-      Throttle upload,
-      PublishingStatus publishing,
-      Closer resources)
-      throws IOException {
-    SourceManager sources =
-        new SourceManager(
-            network.fetches(),
-            network.sources(),
-            network.http(),
-            network.providers(),
-            network.p2p(),
-            storage.peers());
-    Overrides overrides =
-        Overrides.load(
-            storage.data().path(DataDirectory.Entry.OVERRIDES),
-            sources,
-            Map.of(
-                "upload",
-                new Overrides.Rate(upload, settings.get(LimitSchema.UPLOAD_RATE)),
-                "download",
-                new Overrides.Rate(network.download(), settings.get(LimitSchema.DOWNLOAD_RATE))));
-    storage
-        .lease()
-        .whenHeld("read what was set through the admin API", resources, held -> overrides.reload());
+      HttpListeners listeners,
+      Generations generations) {
     Alerts alerts =
-        new Alerts(network.sources(), shared, lists::alerts, storage.data().root().toFile());
+        new Alerts(
+            () -> generations.current().network().sources().all(), storage.data().root().toFile());
+    alerts.watch(
+        "shared-store",
+        () -> generations.current().shared().flatMap(SharedStore::alert).stream().toList());
     alerts.watch("damaged-index", () -> storage.store().indexDamage().stream().toList());
     alerts.watch(Alerts.LEASE, storage.lease()::alerts);
     alerts.watch("descriptors", connections::descriptorAlerts);
@@ -80,50 +51,66 @@ record Admin(
         new Statistics(
             storage.store(),
             storage.cache()::sizeOnDisk,
-            content.cache(),
-            content.fetcher(),
-            content.room(),
-            content.policy(),
+            storage.cache(),
+            generations::fetching,
+            policy,
             storage.peers(),
             clients,
             connections);
-    Metrics metrics = new Metrics(statistics, alerts, settings.all(OperationSchema.METRICS_LABEL));
+    Metrics metrics = new Metrics(statistics, alerts);
     Health health = new Health();
+    health.add(listeners.gateway()::fault);
+    Overrides overrides = new Overrides(storage.data().path(DataDirectory.Entry.OVERRIDES));
+    StatusApi status =
+        new StatusApi(
+            Version.NUMBER,
+            statistics,
+            alerts,
+            metrics,
+            overrides,
+            () -> generations.current().peer().node().discoverability(),
+            () -> generations.current().peer().status(),
+            listeners.gateway()::url);
+    return new Admin(alerts, health, metrics, overrides, status, new AtomicLong());
+  }
+
+  AdminRoutes routes(
+      LastingParts lasting, LocalPeer peer, LocalPeer.Context context, SourceManager sources) {
+    Storage storage = lasting.storage();
+    Retrieval content = context.content();
     Diagnosis diagnosis =
-        new Diagnosis(settings, network, content, lists, Optional.of(storage.store()));
-    diagnosis.watch(publishing);
-    BlockCache purged = shared.map(SharedStore::purgingCache).orElse(content.cache());
-    ContentApi contentApi =
+        new Diagnosis(
+            context.settings(),
+            context.network(),
+            content,
+            lasting.lists(),
+            Optional.of(storage.store()));
+    diagnosis.watch(
+        lasting.listeners(), peer, lasting.tls(), () -> alerts.messagesOf(Alerts.SETTINGS));
+    BlockCache purged = context.shared().map(SharedStore::purgingCache).orElse(content.cache());
+    Eraser eraser =
+        new Eraser(
+            context.settings(),
+            storage.store(),
+            content.names().unguarded(),
+            Optional.of(
+                new Eraser.OpenCache(
+                    Storage.cacheEntry(context.settings()), purged, storage.cache()::disk)));
+    return new AdminRoutes(
+        status,
+        health,
+        new PeersApi(sources, lasting.clients(), overrides),
+        new BansApi(storage.peers().bans(), storage.clientBans()),
         new ContentApi(
             new Blocklist(storage.data().path(DataDirectory.Entry.BLOCKLIST)),
-            lists,
+            lasting.lists(),
             content.names(),
             purged,
             storage.store(),
-            new Eraser(
-                settings,
-                storage.store(),
-                content.names().unguarded(),
-                Optional.of(
-                    new Eraser.OpenCache(
-                        Storage.cacheEntry(settings), purged, storage.cache()::disk))),
-            clients::inFlight);
-    AdminRoutes routes =
-        new AdminRoutes(
-            new StatusApi(
-                Version.NUMBER,
-                statistics,
-                alerts,
-                metrics,
-                overrides,
-                network.p2p().discoverability(),
-                publishing),
-            health,
-            new PeersApi(sources, clients, overrides),
-            new BansApi(storage.peers().bans(), storage.clientBans()),
-            contentApi,
-            diagnosis::run,
-            storage::savePeers);
-    return new Admin(routes, alerts, health, metrics, diagnosis, contentApi::purges);
+            eraser,
+            lasting.clients()::inFlight,
+            purges::incrementAndGet),
+        diagnosis::run,
+        storage::savePeers);
   }
 }

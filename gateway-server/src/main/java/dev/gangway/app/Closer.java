@@ -14,6 +14,11 @@ public final class Closer implements Closeable {
     return resource;
   }
 
+  /** Leaves all that has been added open, as when its owner has been built without a failure. */
+  void forget() {
+    open.clear();
+  }
+
   /**
    * Closes every resource, even if some fail, and then throws the first failure. A concurrent call
    * waits until this one has finished.

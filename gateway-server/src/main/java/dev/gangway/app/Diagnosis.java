@@ -1,7 +1,6 @@
 package dev.gangway.app;
 
 import dev.gangway.acme.Certificates;
-import dev.gangway.admin.PublishingStatus;
 import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.Listeners;
 import dev.gangway.config.OperationSchema;
@@ -54,7 +53,8 @@ public final class Diagnosis {
   private final PublishedSites publishedSites;
   private final SiteDomains siteDomains;
   private volatile Supplier<List<String>> publishing = List::of;
-  private volatile Optional<Certificates> certificates = Optional.empty();
+  private volatile Supplier<List<String>> unapplied = List::of;
+  private volatile Supplier<Optional<Certificates>> certificates = Optional::empty;
 
   Diagnosis(
       Settings settings,
@@ -106,12 +106,10 @@ public final class Diagnosis {
       PeerBook peers = Storage.newPeerBook(settings);
       PeerFile.read(DataDirectory.of(settings).path(DataDirectory.Entry.PEERS), peers);
       boolean onlyImported = settings.get(PolicySchema.ONLY_IMPORTED);
-      Network network =
-          Network.open(
-              settings, peers, !onlyImported && !settings.get(Schema.OFFLINE), false, resources);
+      Network network = Network.open(settings, peers, PartSettings.fetches(settings), resources);
       network.addP2pSources(settings);
       BlockCache cache = new MemoryCache(stored);
-      var unused = Gateway.openSharedStore(settings, peers, cache, network, resources);
+      var unused = Generation.openSharedStore(settings, peers, cache, network, resources);
       Retrieval content =
           Retrieval.open(
               settings,
@@ -121,11 +119,10 @@ public final class Diagnosis {
               Optional.of(stored).filter(only -> onlyImported),
               Retrieval.NameHooks.NONE,
               new Policy(),
+              Optional.empty(),
               resources);
-      ListWatcher lists =
-          PartSettings.lists(settings, network.web())
-              .denyIfPresent(DataDirectory.of(settings).path(DataDirectory.Entry.BLOCKLIST))
-              .readOnce(content.policy());
+      ListWatcher lists = PartSettings.lists(settings, network.web()).readOnce(content.policy());
+
       Diagnosis diagnosis =
           new Diagnosis(settings, network, content, lists, Optional.ofNullable(store));
       diagnosis.listeners =
@@ -160,39 +157,33 @@ public final class Diagnosis {
     return new SiteCheck(PartSettings.servlet(settings).build());
   }
 
-  void watch(Certificates ordered) {
-    certificates = Optional.of(ordered);
+  /** Adds the checks of a running server. */
+  void watch(
+      HttpListeners running, LocalPeer peer, Tls tls, Supplier<List<String>> unappliedSettings) {
+    unapplied = unappliedSettings;
+    certificates = tls::ordered;
+    publishing = () -> peer.status().warnings();
+    listeners = () -> listenerFindings(running, peer);
   }
 
-  void watch(PublishingStatus status) {
-    publishing = status::warnings;
-  }
-
-  void listensAt(
-      GatewayServer server, String adminUrl, Optional<String> rpcUrl, List<String> p2pAddresses) {
+  private static List<Finding> listenerFindings(HttpListeners running, LocalPeer peer) {
+    GatewayServer server = running.gateway();
     String urls = server.url() + server.httpsUrl().map(url -> " and " + url).orElse("");
-    List<Finding> others =
-        Stream.of(
-                Stream.of("the status page is at " + adminUrl),
-                rpcUrl.stream().map(url -> "the RPC API is at " + url),
-                p2pAddresses.stream().map(address -> "peers can connect to " + address))
-            .flatMap(lines -> lines)
-            .map(line -> Finding.ok("listener", line))
-            .toList();
-    listeners =
-        () ->
-            Stream.concat(
-                    Stream.of(
-                        server
-                            .fault()
-                            .map(
-                                fault ->
-                                    Finding.failure(
-                                        "listener", urls + ": " + fault, "Restart the server."))
-                            .orElseGet(
-                                () -> Finding.ok("listener", "the gateway is serving at " + urls))),
-                    others.stream())
-                .toList();
+    List<Finding> findings = new ArrayList<>();
+    findings.add(
+        server
+            .fault()
+            .map(fault -> Finding.failure("listener", urls + ": " + fault, "Restart the server."))
+            .orElseGet(() -> Finding.ok("listener", "the gateway is serving at " + urls)));
+    findings.add(Finding.ok("listener", "the status page is at " + running.admin().url()));
+    running
+        .rpcUrl()
+        .ifPresent(url -> findings.add(Finding.ok("listener", "the RPC API is at " + url)));
+    peer.addresses()
+        .forEach(
+            address -> findings.add(Finding.ok("listener", "peers can connect to " + address)));
+
+    return findings;
   }
 
   /** Traces a request for the path, or runs all checks if there is no path. */
@@ -206,28 +197,31 @@ public final class Diagnosis {
     DataDirectory.of(settings).checkSecrets().ifPresent(findings::add);
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
+    unapplied.get().forEach(why -> findings.add(Finding.warning("settings", why, "")));
     findings.addAll(publishedSites.find());
     findings.addAll(siteDomains.find());
     reachability(p2p.discoverability().reachability()).ifPresent(findings::add);
     publishing.get().forEach(warning -> findings.add(Finding.warning("announce", warning, "")));
-    certificates.ifPresent(
-        ordered -> {
-          ordered
-              .expiries()
-              .forEach(
-                  (name, expiry) ->
-                      findings.add(
-                          expiry.isAfter(Instant.now())
-                              ? Finding.ok("tls", name + " has a certificate until " + expiry)
-                              : Finding.warning(
-                                  "tls",
-                                  "the certificate of " + name + " expired at " + expiry,
-                                  "")));
-          ordered
-              .failedVisits()
-              .forEach(failure -> findings.add(Finding.warning("tls", failure, "")));
-          ordered.alerts().forEach(alert -> findings.add(Finding.failure("tls", alert, "")));
-        });
+    certificates
+        .get()
+        .ifPresent(
+            ordered -> {
+              ordered
+                  .expiries()
+                  .forEach(
+                      (name, expiry) ->
+                          findings.add(
+                              expiry.isAfter(Instant.now())
+                                  ? Finding.ok("tls", name + " has a certificate until " + expiry)
+                                  : Finding.warning(
+                                      "tls",
+                                      "the certificate of " + name + " expired at " + expiry,
+                                      "")));
+              ordered
+                  .failedVisits()
+                  .forEach(failure -> findings.add(Finding.warning("tls", failure, "")));
+              ordered.alerts().forEach(alert -> findings.add(Finding.failure("tls", alert, "")));
+            });
     settings
         .find(PolicySchema.ROBOTS)
         .flatMap(file -> MachineChecks.file(file, "robots", false))

@@ -43,8 +43,7 @@ public final class Download {
     }
     PeerBook peers = Storage.newPeerBook(settings);
     PeerFile.read(DataDirectory.of(settings).path(DataDirectory.Entry.PEERS), peers);
-    Network network =
-        Network.open(settings, peers, !settings.get(Schema.OFFLINE), false, resources);
+    Network network = Network.open(settings, peers, !settings.get(Schema.OFFLINE), resources);
     network.addP2pSources(settings);
     return Optional.of(
         Retrieval.open(
@@ -55,6 +54,7 @@ public final class Download {
                 Optional.empty(),
                 Retrieval.NameHooks.NONE,
                 new Policy(),
+                Optional.empty(),
                 resources)
             .backend());
   }

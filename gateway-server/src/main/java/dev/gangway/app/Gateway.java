@@ -1,262 +1,189 @@
 package dev.gangway.app;
 
-import dev.gangway.admin.AdminServer;
 import dev.gangway.admin.AlertLog;
 import dev.gangway.admin.Alerts;
-import dev.gangway.admin.MeteredSupervisor;
-import dev.gangway.config.P2pSchema;
-import dev.gangway.config.PolicySchema;
-import dev.gangway.config.PublishSchema;
-import dev.gangway.config.Schema;
+import dev.gangway.config.ConfigException;
+import dev.gangway.config.OperationSchema;
+import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
-import dev.gangway.dag.BlockCache;
-import dev.gangway.dag.BlockSource;
-import dev.gangway.limits.ClientBook;
-import dev.gangway.limits.Throttle;
-import dev.gangway.listener.HttpConnections;
-import dev.gangway.p2p.bitswap.DecisionEngine;
-import dev.gangway.p2p.identity.TransportAddress;
-import dev.gangway.peers.PeerBook;
-import dev.gangway.policy.ListWatcher;
-import dev.gangway.policy.Policy;
-import dev.gangway.rpc.RpcApi;
-import dev.gangway.server.ApiHost;
-import dev.gangway.server.GatewayServer;
-import dev.gangway.servlet.GatewayConfig;
-import dev.gangway.shared.SharedStore;
-import dev.gangway.store.BlockStore;
-import dev.gangway.store.StoredRecords;
+import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.tls.ReloadingCertificate;
-import dev.gangway.token.TokenBook;
-import dev.gangway.token.TokenGate;
-import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.InstantSource;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/**
- * A running gateway, and the addresses that it listens on.
- *
- * @param requests says how many requests have been answered
- * @param inFlight says how many are under way
- * @param reload reads the denylists, the allowlist and the operator's certificate again, and
- *     reopens the access log
- */
-public record Gateway(
-    String url,
-    Optional<String> httpsUrl,
-    String adminUrl,
-    Optional<String> rpcUrl,
-    List<String> p2pAddresses,
-    LongSupplier requests,
-    LongSupplier inFlight,
-    Runnable reload) {
+/** A running gateway. It is safe for many threads. */
+public final class Gateway {
+  private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
+  private static final Duration TRY_EVERY = Duration.ofSeconds(1);
+
+  private final Generations generations;
+  private final LastingParts lasting;
+  private volatile Optional<String> unapplied = Optional.empty();
+  private volatile Optional<String> notTakenOver = Optional.empty();
+  private boolean stopping;
+
+  private Gateway(Generations generations, LastingParts lasting) {
+    this.generations = generations;
+    this.lasting = lasting;
+  }
+
   /**
    * Builds and starts every part. They run until {@code resources} is closed, and then stop in the
-   * reverse order, so the admin address still answers while the gateway's listener drains.
+   * reverse order.
    */
   public static Gateway start(Settings settings, Closer resources) throws IOException {
-    Storage storage = Storage.open(settings, resources);
-    boolean onlyImported = settings.get(PolicySchema.ONLY_IMPORTED);
-    Network network =
-        Network.open(
-            settings,
-            storage.peers(),
-            !onlyImported && !settings.get(Schema.OFFLINE),
-            storage.ownsIdentity(),
-            resources);
-    Optional<SharedStore> shared =
-        openSharedStore(settings, storage.peers(), storage.cache(), network, resources);
-    Publishing publishing = new Publishing(settings, storage, network, resources);
-    Retrieval content =
-        Retrieval.open(
-            settings,
-            shared
-                .filter(bucket -> !onlyImported)
-                .map(SharedStore::writingCache)
-                .orElse(storage.cache()),
-            storage.store().records(),
-            network,
-            onlyImported ? Optional.of(storage.store()) : Optional.empty(),
-            publishing.hooks(),
-            new Policy(),
-            resources);
-    ListWatcher lists =
-        resources.add(
-            PartSettings.lists(settings, network.web())
-                .denyIfPresent(storage.data().path(DataDirectory.Entry.BLOCKLIST))
-                .start(content.policy()));
+    Generations generations = new Generations();
+    LastingParts lasting = LastingParts.open(settings, generations, resources);
+    ServerLease lease = lasting.storage().lease();
+    LocalPeer.Role role =
+        lease.isHeld()
+            ? LocalPeer.Role.OWNER
+            : settings.get(OperationSchema.REUSE_PORT)
+                ? LocalPeer.Role.SUCCESSOR
+                : LocalPeer.Role.GUEST;
+    generations.add(Generation.prepare(settings, lasting, Optional.empty(), Optional.of(role)));
+    Gateway gateway = new Gateway(generations, lasting);
+    Admin admin = lasting.admin();
+    admin.alerts().watch(Alerts.SETTINGS, () -> gateway.unapplied.stream().toList());
+    admin.alerts().watch(Alerts.LEASE, () -> gateway.notTakenOver.stream().toList());
 
-    Throttle upload = new Throttle();
-    Tls tls = new Tls(settings, storage, content, resources);
-    publishing.startPubsub(content);
-    serveBitswap(settings, storage, network, content, upload, tls.own());
-    network.addP2pSources(settings);
-    if (settings.get(P2pSchema.MDNS)) {
-      network.p2p().startMdns(network.fetches());
+    lasting.listeners().listen(settings);
+    Path addressFile = lasting.storage().data().path(DataDirectory.Entry.ADMIN_ADDRESS);
+    lease.whenHeld(
+        "read what was set through the admin API", resources, held -> admin.overrides().reload());
+    lease.whenHeld(
+        "write " + addressFile + ", so commands need --admin to find it",
+        resources,
+        held -> held.add(lasting.listeners().admin().advertiseIn(addressFile)));
+    lasting.tls().startOrdering(resources);
+    if (role == LocalPeer.Role.SUCCESSOR) {
+      resources.add(
+          PeriodicTask.every("gangway-takeover", TRY_EVERY, gateway::takeOverPeer)::close);
     }
-    ClientBook clients =
-        new ClientBook(
-            PartSettings.clientLimits(settings),
-            storage.clientBans(),
-            upload,
-            InstantSource.system());
-
-    HttpConnections connections =
-        resources.add(new HttpConnections(PartSettings.connectionLimits(settings)));
-
-    Admin admin =
-        Admin.build(
-            settings,
-            storage,
-            network,
-            shared,
-            content,
-            lists,
-            clients,
-            connections,
-            upload,
-            publishing.start(content.policy(), shared),
-            resources);
-    AdminServer adminServer =
-        resources.add(AdminServer.start(PartSettings.admin(settings, connections), admin.routes()));
-    Path addressFile = storage.data().path(DataDirectory.Entry.ADMIN_ADDRESS);
-    storage
-        .lease()
-        .whenHeld(
-            "write " + addressFile + ", so commands need --admin to find it",
-            resources,
-            held -> held.add(adminServer.advertiseIn(addressFile)));
-
-    Supervisor supervisor = new MeteredSupervisor(clients, admin.metrics().requests());
-    TokenBook tokens =
-        resources.add(TokenBook.follow(storage.data().tokens(), storage.data().tokenUsage()));
-    admin.alerts().watch(Alerts.TOKENS, tokens::alerts);
-    GatewayConfig.Builder servlet = PartSettings.compressingServlet(settings);
-    settings.all(PolicySchema.SERVE_TYPE).forEach(servlet::serveType);
-    if (settings.get(PolicySchema.REQUIRE_TOKEN)) {
-      servlet.gate(new TokenGate(tokens));
-    }
-    Rpc rpc = new Rpc(storage, network, content, publishing, shared);
-    Optional<RpcApi> api = rpc.open(settings, tokens, connections, resources);
-    int maxRequests = settings.get(Schema.MAX_REQUESTS);
-    Optional<RpcApi> hosted =
-        api.filter(unused -> settings.find(PublishSchema.API_HOST).isPresent());
-    connections
-        .gateway()
-        .evictStalledWhile(
-            () ->
-                clients.inFlight() - clients.queued() >= maxRequests
-                    || hosted.filter(RpcApi::isShortOfThreads).isPresent());
-    GatewayConfig config =
-        servlet
-            .stored(content.stored(storage.store()))
-            .replays(changes(storage.store(), content.policy(), admin.purges()))
-            .policy(content.policy())
-            .redaction(SourceRedaction.of(settings, network.sources()))
-            .supervisor(supervisor)
-            .build();
-
-    GatewayServer server =
-        resources.add(
-            GatewayServer.start(
-                PartSettings.listener(settings, connections),
-                tls.https(),
-                config,
-                content.backend(),
-                storage.store(),
-                Routing.servlets(
-                    settings, storage, network, publishing, content, config, resources),
-                settings
-                    .find(PublishSchema.API_HOST)
-                    .map(host -> new ApiHost(host, api.orElseThrow().forTokensAlone()))));
-    admin.health().add(server::fault);
-    tls.startOrdering();
-    tls.ordered()
-        .ifPresent(
-            certificates -> {
-              admin.alerts().watchCertificates(certificates::alerts);
-              admin.diagnosis().watch(certificates);
-            });
-    admin.routes().status().servesAt(server.url());
-    Optional<String> rpcUrl =
-        api.isPresent()
-            ? Rpc.listen(settings, api.get(), connections, resources)
-            : Optional.empty();
-    admin.diagnosis().listensAt(server, adminServer.url(), rpcUrl, network.p2p().addresses());
     resources.add(AlertLog.follow(admin.alerts()));
-    resources.add(admin.alerts()::stopping);
-    return new Gateway(
-        server.url(),
-        server.httpsUrl(),
-        adminServer.url(),
-        rpcUrl,
-        network.p2p().addresses(),
-        admin.metrics().requests()::count,
-        clients::inFlight,
-        () -> {
-          server.reopenLog();
-          tls.own().ifPresent(ReloadingCertificate::reload);
-          lists.reload();
-        });
+    resources.add(gateway::drain);
+    return gateway;
   }
 
-  static Optional<SharedStore> openSharedStore(
-      Settings settings, PeerBook peers, BlockCache cache, Network network, Closer resources) {
-    Optional<SharedStore> shared =
-        Optional.of(settings)
-            .filter(online -> !online.get(Schema.OFFLINE))
-            .flatMap(Storage::openBucket)
-            .map(bucket -> resources.add(new SharedStore(resources.add(bucket), peers, cache)));
-    if (settings.get(PolicySchema.ONLY_IMPORTED)) {
-      shared.ifPresent(SharedStore::restrictToPublished);
-    }
-    shared.ifPresent(network.sources()::tier);
-    return shared;
+  public String url() {
+    return lasting.listeners().gateway().url();
+  }
+
+  public Optional<String> httpsUrl() {
+    return lasting.listeners().gateway().httpsUrl();
+  }
+
+  public String adminUrl() {
+    return lasting.listeners().admin().url();
+  }
+
+  public Optional<String> rpcUrl() {
+    return lasting.listeners().rpcUrl();
+  }
+
+  public List<String> p2pAddresses() {
+    return generations.current().peer().addresses();
   }
 
   /**
-   * Returns the revision that invalidates recorded replies. Each of the four counters only grows,
-   * so their sum changes whenever one of them does.
+   * Runs a task once no other server has the data directory, unless {@code resources} is closed
+   * first.
    */
-  private static LongSupplier changes(BlockStore store, Policy policy, LongSupplier purges) {
-    StoredRecords records = store.records();
-    return () -> store.generation() + records.revision() + policy.revision() + purges.getAsLong();
+  public void whenAlone(Closer resources, Runnable task) {
+    lasting.storage().lease().whenHeld("finish its start", resources, held -> task.run());
   }
 
-  private static void serveBitswap(
-      Settings settings,
-      Storage storage,
-      Network network,
-      Retrieval content,
-      Throttle upload,
-      Optional<ReloadingCertificate> certificate)
-      throws IOException {
-    List<TransportAddress> addresses = settings.all(P2pSchema.LISTEN);
-    if (!addresses.isEmpty()) {
-      BlockSource offered =
-          content
-              .policy()
-              .forPeers(
-                  // Peers bring no token, so they get only what is open to all.
-                  settings.get(PolicySchema.REQUIRE_TOKEN)
-                          || (settings.get(PolicySchema.ONLY_IMPORTED)
-                              && !Storage.servesOnlyPublished(settings))
-                      ? storage.store()
-                      : content.cache());
-      DecisionEngine engine =
-          network
-              .p2p()
-              .listen(
-                  addresses,
-                  certificate.map(tls -> tls::newEngine),
-                  offered,
-                  upload,
-                  storage.store()::revision);
-      content.fetcher().watch(engine::arrived);
+  /** Returns how many requests have been answered. */
+  long requests() {
+    return lasting.admin().metrics().requests().count();
+  }
+
+  long inFlight() {
+    return lasting.clients().inFlight();
+  }
+
+  /**
+   * Reads the settings again, and applies those that need no other socket. If it throws, no setting
+   * has changed. Either way the lists and the operator's certificate are read again, and the access
+   * log is opened again.
+   */
+  public synchronized SettingsChange reload() throws IOException, ConfigException {
+    if (stopping) {
+      throw new IOException("the server is stopping");
     }
+    lasting.listeners().gateway().reopenLog();
+    Generation running = generations.current();
+    try {
+      Settings wanted = running.settings().reload();
+      SettingConflicts.check(wanted);
+      SettingsChange change = SettingsChange.between(running.settings(), wanted);
+      if (!change.applied().isEmpty()) {
+        generations.add(
+            Generation.prepare(
+                change.effective(), lasting, Optional.of(running), Optional.empty()));
+      }
+      unapplied =
+          Optional.of(String.join(", ", change.deferred()))
+              .filter(keys -> !keys.isEmpty())
+              .map(keys -> "these settings wait for a restart: " + keys);
+      return change;
+    } catch (IOException | ConfigException e) {
+      unapplied =
+          Optional.of(
+              "the settings cannot be used, so the next start will fail: "
+                  + ErrorMessages.describe(e));
+      throw e;
+    } finally {
+      lasting.tls().own().ifPresent(ReloadingCertificate::reload);
+      if (generations.current().equals(running)) {
+        lasting.lists().reload();
+      }
+    }
+  }
+
+  /**
+   * Once the server that this one replaces has gone, takes over its peer ID and its ports for
+   * peers.
+   */
+  private synchronized void takeOverPeer() {
+    Generation running = generations.current();
+    if (stopping
+        || running.peer().role() != LocalPeer.Role.SUCCESSOR
+        || !lasting.storage().lease().isHeld()) {
+      return;
+    }
+    try {
+      generations.add(
+          Generation.prepare(
+              running.settings(),
+              lasting,
+              Optional.of(running),
+              Optional.of(LocalPeer.Role.OWNER)));
+      notTakenOver = Optional.empty();
+      p2pAddresses().forEach(address -> LOG.info("peers can connect to {}", address));
+    } catch (IOException e) {
+      notTakenOver =
+          Optional.of(
+              "this server cannot take over as a peer, so it renews and announces nothing: "
+                  + e.getMessage());
+    }
+  }
+
+  private void drain() throws IOException {
+    synchronized (this) {
+      stopping = true;
+    }
+    Settings settings = generations.current().settings();
+    // A successor may share the admin port, and a load balancer must not take it for the one that
+    // stops.
+    if (!settings.get(OperationSchema.REUSE_PORT)) {
+      lasting.admin().alerts().stopping();
+    }
+    lasting.listeners().drain(settings.get(OperationSchema.STOP_TIMEOUT));
   }
 }

@@ -17,12 +17,26 @@ import java.util.OptionalInt;
 final class LeasedCache implements BlockCache {
   private volatile BlockCache current;
 
-  LeasedCache(BlockSource stored) {
+  private volatile long budget;
+
+  LeasedCache(BlockSource stored, long budget) {
+    this.budget = budget;
     this.current = new MemoryCache(stored);
   }
 
-  void moveTo(DiskCache disk) {
+  /** Returns the disk space that the cache may take. */
+  long budget() {
+    return budget;
+  }
+
+  synchronized void moveTo(DiskCache disk) {
     current = disk;
+    disk.resize(budget);
+  }
+
+  synchronized void resize(long bytes) {
+    budget = bytes;
+    disk().ifPresent(disk -> disk.resize(bytes));
   }
 
   Optional<DiskCache> disk() {

@@ -9,6 +9,7 @@ import dev.gangway.limits.Throttle;
 import dev.gangway.names.DnsClient;
 import dev.gangway.names.TxtSource;
 import dev.gangway.p2p.P2pNode;
+import dev.gangway.p2p.P2pSettings;
 import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.swarm.AddressResolver;
 import dev.gangway.peers.PeerBook;
@@ -26,7 +27,6 @@ import java.util.Optional;
  * name, or else the public ones.
  *
  * @param fetches whether blocks are fetched at all
- * @param download limits the total download rate
  * @param providers turns a router's record of a peer into HTTP or Bitswap providers
  * @param routers the routers that the settings name, or else the public ones. Fetching and
  *     publishing share these clients, so both skip a router that is failing.
@@ -34,7 +34,6 @@ import java.util.Optional;
 record Network(
     boolean fetches,
     Sources sources,
-    Throttle download,
     Optional<DnsClient> dns,
     Web web,
     HttpSources http,
@@ -42,44 +41,59 @@ record Network(
     ProviderFactory providers,
     List<RoutingClient> routers) {
 
-  /**
-   * If {@code persistent}, libp2p uses the identity and the remembered peers in the data directory.
-   */
-  static Network open(
-      Settings settings, PeerBook peers, boolean fetches, boolean persistent, Closer resources) {
-    Sources sources = new Sources();
-    Throttle download = new Throttle();
-    Optional<Dns> clients =
-        settings.get(Schema.OFFLINE)
-            ? Optional.empty()
-            : Optional.of(Dns.open(settings, peers.bans(), resources));
-    Optional<DnsClient> dns = clients.map(Dns::names);
-    WebSettings.Builder webSettings = PartSettings.web(settings).download(download);
-    clients.map(Dns::hosts).ifPresent(webSettings::addresses);
-    Web web = resources.add(new Web(webSettings.build(), peers.bans()));
-    HttpSources http = new HttpSources(web, peers, PartSettings.sourceLimits(settings));
-    AddressResolver resolver =
-        new AddressResolver(
-            web.guard(),
-            dns.isPresent() ? dns.get() : TxtSource.OFFLINE,
-            settings.find(SourceSchema.PROXY).isPresent());
-    P2pNode p2p =
-        resources.add(
-            new P2pNode(
-                PartSettings.p2p(settings, fetches, persistent),
-                resolver,
-                peers,
-                download,
-                sources,
-                http));
+  /** The clients that are made anew when the settings change. The libp2p node outlasts them. */
+  record Clients(
+      Sources sources,
+      Throttle download,
+      Optional<DnsClient> dns,
+      Web web,
+      HttpSources http,
+      AddressResolver resolver) {
+    static Clients open(Settings settings, PeerBook peers, Throttle download, Closer resources) {
+      Optional<Dns> clients =
+          settings.get(Schema.OFFLINE)
+              ? Optional.empty()
+              : Optional.of(Dns.open(settings, peers.bans(), resources));
+      Optional<DnsClient> dns = clients.map(Dns::names);
+      WebSettings.Builder webSettings = PartSettings.web(settings).download(download);
+      clients.map(Dns::hosts).ifPresent(webSettings::addresses);
+      Web web = resources.add(new Web(webSettings.build(), peers.bans()));
+      return new Clients(
+          new Sources(),
+          download,
+          dns,
+          web,
+          new HttpSources(web, peers, PartSettings.sourceLimits(settings)),
+          new AddressResolver(
+              web.guard(),
+              dns.isPresent() ? dns.get() : TxtSource.OFFLINE,
+              settings.find(SourceSchema.PROXY).isPresent()));
+    }
+
+    P2pNode newNode(P2pSettings settings, PeerBook peers) {
+      return new P2pNode(settings, resolver, peers, download, sources, http);
+    }
+  }
+
+  /** Opens a network for one command, with a temporary peer ID. */
+  static Network open(Settings settings, PeerBook peers, boolean fetches, Closer resources) {
+    Clients clients = Clients.open(settings, peers, new Throttle(), resources);
+    return of(
+        settings,
+        fetches,
+        clients,
+        resources.add(clients.newNode(PartSettings.p2p(settings, fetches, false), peers)));
+  }
+
+  static Network of(Settings settings, boolean fetches, Clients clients, P2pNode p2p) {
+    HttpSources http = clients.http();
     ProviderFactory providers = settings.get(P2pSchema.P2P) ? http.and(p2p.providers()) : http;
     Network network =
         new Network(
             fetches,
-            sources,
-            download,
-            dns,
-            web,
+            clients.sources(),
+            clients.dns(),
+            clients.web(),
             http,
             p2p,
             providers,

@@ -1,6 +1,5 @@
 package dev.gangway.app;
 
-import dev.gangway.admin.AdminServer;
 import dev.gangway.config.LimitSchema;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
@@ -12,7 +11,6 @@ import dev.gangway.config.SourceSchema;
 import dev.gangway.internal.text.Urls;
 import dev.gangway.limits.ClientLimits;
 import dev.gangway.listener.ConnectionLimits;
-import dev.gangway.listener.HttpConnections;
 import dev.gangway.names.NameResolver;
 import dev.gangway.p2p.P2pSettings;
 import dev.gangway.p2p.identity.PeerAddress;
@@ -23,14 +21,12 @@ import dev.gangway.publish.Keys;
 import dev.gangway.remote.HttpSources;
 import dev.gangway.server.AccessLogFormat;
 import dev.gangway.server.ClientDisconnects;
-import dev.gangway.server.GatewayServer;
 import dev.gangway.server.NativeEncoders;
 import dev.gangway.servlet.ContentEncoder;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.ResponseLimits;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
-import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -66,6 +62,18 @@ final class PartSettings {
         && (settings.get(P2pSchema.MDNS)
             || settings.get(P2pSchema.DHT_SERVER)
             || !seeds(settings, false).isEmpty());
+  }
+
+  static boolean fetches(Settings settings) {
+    return !settings.get(PolicySchema.ONLY_IMPORTED) && !settings.get(Schema.OFFLINE);
+  }
+
+  /** Whether libp2p would start from the same peers under both settings. */
+  static boolean joinSameNetwork(Settings one, Settings other) {
+    return !one.get(P2pSchema.P2P)
+        || one.get(Schema.OFFLINE)
+        || (usesPublicDefaults(one) == usesPublicDefaults(other)
+            && seeds(one, fetches(one)).equals(seeds(other, fetches(other))));
   }
 
   /**
@@ -147,29 +155,9 @@ final class PartSettings {
         settings.all(Schema.TRUSTED_PROXY));
   }
 
-  static GatewayServer.Options listener(Settings settings, HttpConnections connections) {
-    return new GatewayServer.Options(
-        settings.get(Schema.LISTEN),
-        settings.get(LimitSchema.IDLE_TIMEOUT),
-        settings.get(OperationSchema.STOP_TIMEOUT),
-        settings.find(OperationSchema.ACCESS_LOG),
-        AccessLogFormat.valueOf(
-            settings
-                .get(OperationSchema.ACCESS_LOG_FORMAT)
-                .toUpperCase(Locale.ROOT)
-                .replace('-', '_')),
-        settings.find(PolicySchema.ROBOTS),
-        connections);
-  }
-
-  static AdminServer.Options admin(Settings settings, HttpConnections connections) {
-    Optional<InetSocketAddress> named = settings.find(OperationSchema.ADMIN);
-    return new AdminServer.Options(
-        named.orElse(OperationSchema.ADMIN.parser().apply(OperationSchema.DEFAULT_ADMIN)),
-        named.isEmpty(),
-        settings.find(OperationSchema.ADMIN_TOKEN),
-        settings.all(OperationSchema.ADMIN_HOST),
-        connections);
+  static AccessLogFormat accessLogFormat(Settings settings) {
+    return AccessLogFormat.valueOf(
+        settings.get(OperationSchema.ACCESS_LOG_FORMAT).toUpperCase(Locale.ROOT).replace('-', '_'));
   }
 
   static ClientLimits clientLimits(Settings settings) {
@@ -198,7 +186,7 @@ final class PartSettings {
       }
     }
     settings.all(PolicySchema.ALLOWLIST).forEach(lists::allow);
-    return lists;
+    return lists.denyIfPresent(DataDirectory.of(settings).path(DataDirectory.Entry.BLOCKLIST));
   }
 
   static NameResolver.Builder names(Settings settings) {

@@ -54,7 +54,7 @@ final class PinFetcher implements Closeable {
 
   private Backend open(boolean ownSources) {
     Network sources =
-        ownSources ? Network.open(settings, storage.peers(), true, false, resources) : network;
+        ownSources ? Network.open(settings, storage.peers(), true, resources) : network;
     if (ownSources) {
       sources.addP2pSources(settings);
     }
@@ -66,6 +66,7 @@ final class PinFetcher implements Closeable {
             Optional.empty(),
             hooks,
             served.policy(),
+            Optional.of(served),
             resources)
         .backend();
   }

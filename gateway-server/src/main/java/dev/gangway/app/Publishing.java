@@ -10,6 +10,7 @@ import dev.gangway.internal.sqlite.Database;
 import dev.gangway.internal.thread.DaemonThreads;
 import dev.gangway.internal.thread.PeriodicTask;
 import dev.gangway.net.Subnet;
+import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.dht.Dht;
 import dev.gangway.p2p.pubsub.IpnsPubsub;
 import dev.gangway.path.IpnsName;
@@ -41,6 +42,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -54,14 +56,15 @@ final class Publishing {
   private static final Duration NAMES_EVERY = Duration.ofMillis(250);
   private static final Duration AFTER_FAILURE = Duration.ofSeconds(10);
 
-  private final Settings settings;
   private final Storage storage;
-  private final Network network;
-  private final Closer resources;
+  private final P2pNode p2p;
+  private final boolean ownsIdentity;
 
   private final OwnNames names;
   private final NameCheck check;
-  private Set<String> logged = Set.of();
+  private volatile Set<String> logged = Set.of();
+  private volatile List<RecordRouter> delegated = List.of();
+  private volatile Optional<RecordRouter> bucket = Optional.empty();
   private final Optional<Dht> dht;
   private final Optional<IpnsPubsub> pubsub;
   private final ExecutorService threads =
@@ -70,22 +73,22 @@ final class Publishing {
   /**
    * Starts nothing yet. Call it before libp2p starts, so that the DHT sees the first connections.
    */
-  Publishing(Settings settings, Storage storage, Network network, Closer resources) {
-    this.settings = settings;
+  Publishing(
+      Settings settings, Storage storage, P2pNode p2p, boolean ownsIdentity, Closer resources) {
     this.storage = storage;
-    this.network = network;
-    this.resources = resources;
+    this.p2p = p2p;
+    this.ownsIdentity = ownsIdentity;
 
     this.names =
         new OwnNames(
             new Keys(storage.data().root()), storage.store().records(), InstantSource.system());
     this.check = new NameCheck(names, storage.store(), InstantSource.system());
-    this.dht = PartSettings.usesDht(settings) ? network.p2p().dht() : Optional.empty();
+    this.dht = PartSettings.usesDht(settings) ? p2p.dht() : Optional.empty();
     this.pubsub =
         settings.get(PublishSchema.IPNS_PUBSUB)
-            ? Optional.of(resources.add(network.p2p().newPubsub()))
+            ? Optional.of(resources.add(p2p.newPubsub()))
             : Optional.empty();
-    pubsub.ifPresent(network.sources()::records);
+
     resources.add(threads::shutdownNow);
   }
 
@@ -108,12 +111,25 @@ final class Publishing {
   }
 
   /** Call it before libp2p makes connections. */
-  void startPubsub(Retrieval content) {
-    pubsub.ifPresent(
-        each -> each.start(content.names()::forget, name -> isPermitted(name, content.policy())));
+  void startPubsub(Consumer<IpnsName.Key> changed, Policy policy) {
+    pubsub.ifPresent(each -> each.start(changed, name -> isPermitted(name, policy)));
   }
 
-  PublishingStatus start(Policy policy, Optional<SharedStore> shared) {
+  /**
+   * Sends our records through this network's routers from now on, and makes pubsub one of its
+   * sources.
+   */
+  void use(Network network, Optional<SharedStore> shared) {
+    pubsub.ifPresent(network.sources()::records);
+    bucket = shared.map(store -> new SourceRecordRouter(store, store::publish, threads));
+    delegated =
+        network.routers().stream()
+            .<RecordRouter>map(router -> new SourceRecordRouter(router, router::put, threads))
+            .toList();
+  }
+
+  /** Renews and announces until {@code resources} is closed. */
+  PublishingStatus start(Settings settings, Policy policy, Closer resources) {
     String choice = settings.get(PublishSchema.ANNOUNCE);
     Optional<Announceable> content =
         Optional.of(new Announceable(storage.store(), policy, choice.equals("imports")))
@@ -121,7 +137,7 @@ final class Publishing {
     Republisher republisher =
         new Republisher(
             names,
-            () -> routers(shared, content.isPresent()),
+            () -> routers(content.isPresent()),
             name -> isPermitted(name, policy),
             InstantSource.system());
     storage
@@ -142,13 +158,15 @@ final class Publishing {
                       return NAMES_EVERY;
                     }));
     repeat(resources, "gangway-name-check", this::logNewWarnings);
-    Optional<String> obstacle = obstacle();
+    Optional<String> obstacle = obstacle(settings);
     Map<String, Announcer> announcers = new ConcurrentSkipListMap<>(Comparator.reverseOrder());
     if (content.isPresent() && obstacle.isEmpty()) {
       storage
           .lease()
           .whenHeld(
-              "announce", resources, held -> startAnnouncers(content.get(), announcers, held));
+              "announce",
+              resources,
+              held -> startAnnouncers(settings, content.get(), announcers, held));
     }
     PublishingStatus status =
         new PublishingStatus(
@@ -156,9 +174,9 @@ final class Publishing {
             content,
             announcers,
             republisher::status,
-            network.p2p().discoverability()::reachability,
+            p2p.discoverability()::reachability,
             obstacle,
-            () -> remarks(content));
+            () -> remarks(settings, content));
     if (obstacle.isPresent() && !settings.get(Schema.OFFLINE)) {
       threads.execute(
           () ->
@@ -184,19 +202,17 @@ final class Publishing {
     return NAMES_EVERY;
   }
 
-  private List<String> remarks(Optional<Announceable> content) {
+  private List<String> remarks(Settings settings, Optional<Announceable> content) {
     try {
       List<String> remarks = new ArrayList<>(nameWarnings(false));
-      if (storage.lease().isHeld()
-          && !storage.ownsIdentity()
-          && !settings.all(P2pSchema.LISTEN).isEmpty()) {
+      if (storage.lease().isHeld() && !ownsIdentity && !settings.all(P2pSchema.LISTEN).isEmpty()) {
         remarks.add(
             "this server started beside another, so it has a temporary peer ID until it is"
                 + " restarted");
       }
       if (content.isPresent()
           && !content.get().isEmpty()
-          && obstacle().isEmpty()
+          && obstacle(settings).isEmpty()
           && settings.all(P2pSchema.ANNOUNCE).isEmpty()
           && settings.all(P2pSchema.LISTEN).stream()
               .allMatch(
@@ -214,7 +230,7 @@ final class Publishing {
     }
   }
 
-  private Optional<String> obstacle() {
+  private Optional<String> obstacle(Settings settings) {
     if (settings.get(Schema.OFFLINE)) {
       return Optional.of("this gateway is offline");
     }
@@ -233,17 +249,18 @@ final class Publishing {
    * peers, the public defaults and named sources use different files. A temporary peer ID starts
    * from an empty file, since the DHT has no records for that peer yet.
    */
-  private void startAnnouncers(Announceable content, Map<String, Announcer> announcers, Closer held)
+  private void startAnnouncers(
+      Settings settings, Announceable content, Map<String, Announcer> announcers, Closer held)
       throws IOException {
     Iterator<String> labels = List.of("public", "local").iterator();
     for (ProviderNetwork each :
-        dht.orElseThrow().providerNetworks(network.p2p().discoverability()::addressesFor)) {
+        dht.orElseThrow().providerNetworks(p2p.discoverability()::addressesFor)) {
       String label = labels.next();
       Path temporary =
           storage.data().path(DataDirectory.Entry.ANNOUNCED, "temporary-" + label + ".sqlite");
 
       Path file =
-          storage.ownsIdentity()
+          ownsIdentity
               ? storage
                   .data()
                   .path(
@@ -267,16 +284,13 @@ final class Publishing {
    * Returns where our IPNS records are sent. The replicas' bucket belongs to the operator, so it
    * gets them even if {@code announced} is false.
    */
-  private List<RecordRouter> routers(Optional<SharedStore> shared, boolean announced) {
+  private List<RecordRouter> routers(boolean announced) {
     List<RecordRouter> routers = new ArrayList<>();
-    shared.ifPresent(
-        bucket -> routers.add(new SourceRecordRouter(bucket, bucket::publish, threads)));
+    bucket.ifPresent(routers::add);
     if (announced) {
       dht.map(Dht::recordRouter).ifPresent(routers::add);
       pubsub.ifPresent(routers::add);
-      network
-          .routers()
-          .forEach(router -> routers.add(new SourceRecordRouter(router, router::put, threads)));
+      routers.addAll(delegated);
     }
     return routers;
   }

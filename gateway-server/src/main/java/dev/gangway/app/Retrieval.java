@@ -44,7 +44,8 @@ record Retrieval(
 
   /**
    * Builds the backend. If {@code only} is given, the backend serves only the blocks of that
-   * source, and those that are published in a shared store.
+   * source, and those that are published in a shared store. It shares the memory for parsed nodes
+   * with {@code earlier}.
    */
   static Retrieval open(
       Settings settings,
@@ -54,6 +55,7 @@ record Retrieval(
       Optional<BlockSource> only,
       NameHooks hooks,
       Policy policy,
+      Optional<Retrieval> earlier,
       Closer resources) {
     WaitingRoom room =
         new WaitingRoom(
@@ -86,6 +88,14 @@ record Retrieval(
                 settings.get(SourceSchema.UPSTREAM_MODE).equals("car")
                     ? fetcher.byCars()
                     : fetcher.byBlocks());
-    return new Retrieval(new BlocksBackend(blocks, names), cache, fetcher, names, policy, room);
+    return new Retrieval(
+        earlier
+            .map(other -> other.backend.over(blocks, names))
+            .orElseGet(() -> new BlocksBackend(blocks, names)),
+        cache,
+        fetcher,
+        names,
+        policy,
+        room);
   }
 }

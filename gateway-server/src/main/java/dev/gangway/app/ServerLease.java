@@ -45,6 +45,9 @@ final class ServerLease implements Closeable {
     }
 
     void start() {
+      if (!waiting.contains(this)) {
+        return;
+      }
       try {
         duty.start(resources);
         waiting.remove(this);

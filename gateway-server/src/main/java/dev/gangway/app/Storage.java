@@ -24,16 +24,11 @@ import java.util.concurrent.CopyOnWriteArrayList;
 /**
  * What a server keeps in its data directory. The cache, the peers and the bans are on the disk
  * while the server has the lease, and in memory until then.
- *
- * @param ownsIdentity whether this server's peer ID is that of {@code identity.key}. Two running
- *     servers cannot be one peer, so a server that starts without the lease has a temporary peer ID
- *     until it is restarted.
  */
 public record Storage(
     DataDirectory data,
     BlockStore store,
     ServerLease lease,
-    boolean ownsIdentity,
     LeasedCache cache,
     PeerBook peers,
     Bans clientBans,
@@ -48,8 +43,7 @@ public record Storage(
             data,
             store,
             lease,
-            lease.isHeld(),
-            new LeasedCache(store),
+            new LeasedCache(store, settings.get(SourceSchema.CACHE_SIZE)),
             newPeerBook(settings),
             clientBans.bans(),
             new CopyOnWriteArrayList<>());
@@ -60,7 +54,7 @@ public record Storage(
         held ->
             storage.cache.moveTo(
                 held.add(
-                    DiskCache.open(cache, settings.get(SourceSchema.CACHE_SIZE), store)
+                    DiskCache.open(cache, storage.cache.budget(), store)
                         .orElseThrow(() -> new IOException("another process has it")))));
     storage.keep(DataDirectory.Entry.PEERS, storage.peers, resources);
     storage.keep(DataDirectory.Entry.CLIENT_BANS, clientBans, resources);

@@ -6,6 +6,7 @@ import dev.gangway.acme.Certificates;
 import dev.gangway.backend.Backend;
 import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.OperationSchema;
+import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.thread.DaemonThreads;
@@ -16,6 +17,8 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.server.Https;
 import dev.gangway.store.BlockStore;
 import dev.gangway.tls.CertificateChooser;
+import dev.gangway.tls.Credential;
+import dev.gangway.tls.NamedCertificates;
 import dev.gangway.tls.ReloadingCertificate;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -23,25 +26,43 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /** The gateway's certificates: the operator's own, and those that it orders. */
-final class Tls {
+final class Tls implements NamedCertificates {
   private static final Duration RENEW_EVERY = Duration.ofSeconds(10);
 
-  private final Settings settings;
-  private final Closer resources;
+  private static final List<Setting<?>> ORDERING =
+      List.of(
+          AcmeSchema.DOMAIN,
+          AcmeSchema.ON_DEMAND,
+          AcmeSchema.EMAIL,
+          AcmeSchema.DIRECTORY,
+          AcmeSchema.CA);
+
+  /**
+   * An authority, the certificates that are ordered from it, and the settings that both were made
+   * with.
+   */
+  private record Ordering(Settings settings, AcmeAuthority authority, Certificates certificates) {}
+
+  private final Storage storage;
+  private final Supplier<Retrieval> content;
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(DaemonThreads.named("gangway-acme"));
   private final Optional<ReloadingCertificate> own;
-  private final Optional<AcmeAuthority> authority;
-  private final Optional<Certificates> ordered;
+  private volatile Optional<Ordering> ordering;
 
   /** Loads the certificates. Periodic ordering and renewal begin with {@link #startOrdering}. */
-  Tls(Settings settings, Storage storage, Retrieval content, Closer resources) throws IOException {
-    this.settings = settings;
-    this.resources = resources;
+  Tls(Settings settings, Storage storage, Supplier<Retrieval> content, Closer resources)
+      throws IOException {
+    this.storage = storage;
+    this.content = content;
+    resources.add(threads::shutdownNow);
     Optional<Path> chain = settings.find(OperationSchema.TLS_CERT);
     this.own =
         chain.isEmpty()
@@ -50,30 +71,31 @@ final class Tls {
                 resources.add(
                     new ReloadingCertificate(
                         chain.get(), settings.find(OperationSchema.TLS_KEY).orElse(chain.get()))));
-    if (!settings.get(AcmeSchema.ACME)) {
-      this.authority = Optional.empty();
-      this.ordered = Optional.empty();
-      return;
-    }
-    URI directory = settings.get(AcmeSchema.DIRECTORY);
-    CertificateFolder folder = new CertificateFolder(storage.data().root(), directory);
-    ExecutorService threads = Executors.newCachedThreadPool(DaemonThreads.named("gangway-acme"));
-    resources.add(threads::shutdownNow);
-    this.authority =
-        Optional.of(
-            new AcmeAuthority(
-                directory, settings.find(AcmeSchema.EMAIL), settings.find(AcmeSchema.CA), folder));
-    boolean onDemand = settings.get(AcmeSchema.ON_DEMAND);
-    this.ordered =
-        Optional.of(
-            new Certificates(
-                settings.all(AcmeSchema.DOMAIN),
-                name -> onDemand && isStoredSite(name, content, storage.store()),
-                authority.get(),
-                folder,
-                InstantSource.system(),
-                threads));
-    ordered.get().orderOnlyWhile(storage.lease()::isHeld);
+    this.ordering =
+        settings.get(AcmeSchema.ACME) ? Optional.of(newOrdering(settings)) : Optional.empty();
+  }
+
+  /** Loads what changed settings name, and changes nothing yet. Running the result applies it. */
+  Runnable prepare(Settings settings) throws IOException {
+    Optional<Path> chain = settings.find(OperationSchema.TLS_CERT);
+    Runnable files =
+        own.isEmpty()
+            ? () -> {}
+            : own.get()
+                .prepare(
+                    chain.orElseThrow(),
+                    settings.find(OperationSchema.TLS_KEY).orElse(chain.get()));
+    Optional<Ordering> before = ordering;
+    Optional<Ordering> next =
+        before.isPresent()
+                && ORDERING.stream()
+                    .anyMatch(setting -> settings.differs(setting, before.get().settings()))
+            ? Optional.of(newOrdering(settings))
+            : before;
+    return () -> {
+      files.run();
+      ordering = next;
+    };
   }
 
   Optional<ReloadingCertificate> own() {
@@ -81,49 +103,71 @@ final class Tls {
   }
 
   Optional<Certificates> ordered() {
-    return ordered;
+    return ordering.map(Ordering::certificates);
   }
 
-  Optional<Https> https() throws IOException {
+  @Override
+  public Optional<Credential> find(String name) {
+    return ordered().flatMap(certificates -> certificates.find(name));
+  }
+
+  @Override
+  public Optional<Credential> await(String name) {
+    return ordered().flatMap(certificates -> certificates.await(name));
+  }
+
+  Optional<Https> https(Settings settings) throws IOException {
     Optional<InetSocketAddress> address = AcmeSchema.httpsAddress(settings);
-    Optional<Predicate<String>> redirected =
-        settings.get(AcmeSchema.HTTPS_REDIRECT)
-            ? Optional.of(this::hasCertificate)
-            : Optional.empty();
-    return ordered.isPresent()
+    return ordering.isPresent()
         ? Optional.of(
             new Https(
-                CertificateChooser.context(ordered.get(), own),
+                CertificateChooser.context(this, own),
                 address,
                 Certificates.MAX_WAITING,
-                redirected,
-                authority.orElseThrow()::answerTo))
+                token -> ordering.flatMap(now -> now.authority().answerTo(token))))
         : own.map(
-            certificate ->
-                new Https(
-                    certificate.context(), address, 0, redirected, token -> Optional.empty()));
+            certificate -> new Https(certificate.context(), address, 0, token -> Optional.empty()));
   }
 
   /**
    * Call it once the gateway listens, since the authority fetches its challenge from the gateway.
    */
-  void startOrdering() {
-    ordered.ifPresent(
-        certificates ->
-            resources.add(
-                PeriodicTask.paced(
-                        "gangway-renewal",
-                        RENEW_EVERY,
-                        () -> {
-                          certificates.renew();
-                          return RENEW_EVERY;
-                        })
-                    ::cancel));
+  void startOrdering(Closer resources) {
+    if (ordering.isPresent()) {
+      resources.add(
+          PeriodicTask.paced(
+                  "gangway-renewal",
+                  RENEW_EVERY,
+                  () -> {
+                    ordered().ifPresent(Certificates::renew);
+                    return RENEW_EVERY;
+                  })
+              ::cancel);
+    }
   }
 
-  private boolean hasCertificate(String host) {
-    return ordered.flatMap(certificates -> certificates.find(host)).isPresent()
+  boolean hasCertificate(String host) {
+    return find(host).isPresent()
         || own.filter(certificate -> certificate.covers(host)).isPresent();
+  }
+
+  private Ordering newOrdering(Settings settings) throws IOException {
+    URI directory = settings.get(AcmeSchema.DIRECTORY);
+    CertificateFolder folder = new CertificateFolder(storage.data().root(), directory);
+    AcmeAuthority authority =
+        new AcmeAuthority(
+            directory, settings.find(AcmeSchema.EMAIL), settings.find(AcmeSchema.CA), folder);
+    boolean onDemand = settings.get(AcmeSchema.ON_DEMAND);
+    Certificates certificates =
+        new Certificates(
+            settings.all(AcmeSchema.DOMAIN),
+            name -> onDemand && isStoredSite(name, content.get(), storage.store()),
+            authority,
+            folder,
+            InstantSource.system(),
+            threads);
+    certificates.orderOnlyWhile(storage.lease()::isHeld);
+    return new Ordering(settings, authority, certificates);
   }
 
   /**

@@ -120,8 +120,8 @@ public final class WarmUp implements Closeable {
       while (closed.getCount() > 0
           && requestsSeen < ENOUGH_REQUESTS
           && System.nanoTime() - began < LONGEST.toNanos()) {
-        long requests = gateway.requests().getAsLong();
-        if (requests == requestsSeen && gateway.inFlight().getAsLong() == 0) {
+        long requests = gateway.requests();
+        if (requests == requestsSeen && gateway.inFlight() == 0) {
           return true;
         }
         requestsSeen = requests;

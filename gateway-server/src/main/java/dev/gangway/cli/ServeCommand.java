@@ -3,6 +3,7 @@ package dev.gangway.cli;
 import dev.gangway.app.Closer;
 import dev.gangway.app.ErrorMessages;
 import dev.gangway.app.Gateway;
+import dev.gangway.app.SettingsChange;
 import dev.gangway.app.WarmUp;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.OperationSchema;
@@ -10,6 +11,7 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.SettingConflicts;
 import dev.gangway.config.Settings;
+import dev.gangway.doctor.MachineChecks;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
@@ -38,18 +40,15 @@ final class ServeCommand implements Subcommand {
       Shutdown.closeOnSignal(resources, terminal);
       Gateway gateway = Gateway.start(settings, resources);
       resources.add(HeapSizer.watch()::close);
-      // No certificate names a loopback address, so a URL with TLS would be of no use in the file.
-      settings
-          .gatewayFile()
-          .filter(file -> gateway.url().startsWith("http:"))
-          .ifPresent(file -> advertise(file, gateway, resources, terminal));
-      Hangup.onIt(
-          () -> {
-            gateway.reload().run();
-            terminal.message(
-                "The lists and the certificate have been read again. Other settings need a"
-                    + " restart.");
-          });
+      Closer advert = resources.add(new Closer());
+      if (settings.get(OperationSchema.REUSE_PORT)) {
+        // The server that this one replaces has written the same file, and deletes it as it stops.
+        gateway.whenAlone(resources, () -> advertise(settings, gateway, advert, terminal));
+        MachineChecks.connectionMigration().ifPresent(terminal::warning);
+      } else {
+        advertise(settings, gateway, advert, terminal);
+      }
+      Hangup.onIt(() -> reload(gateway, advert, terminal));
       gateway
           .p2pAddresses()
           .forEach(address -> terminal.message("Peers can connect to " + address));
@@ -70,8 +69,38 @@ final class ServeCommand implements Subcommand {
     return 0;
   }
 
+  /** Each signal comes on a thread of its own, so the lock keeps their reports in order. */
+  private static synchronized void reload(Gateway gateway, Closer advert, Terminal terminal) {
+    try {
+      SettingsChange change = gateway.reload();
+      LogLines.follow(change.effective());
+      if (change.applied().contains(OperationSchema.GATEWAY_FILE.key())) {
+        advert.close();
+        advertise(change.effective(), gateway, advert, terminal);
+      }
+      if (!change.deferred().isEmpty()) {
+        terminal.warning(
+            "these settings need other sockets, and so a restart: "
+                + String.join(", ", change.deferred()));
+      }
+      terminal.message(
+          "The settings, the lists and the certificate have been read again. "
+              + (change.applied().isEmpty()
+                  ? "No setting has changed."
+                  : "Applied: " + String.join(", ", change.applied()) + "."));
+    } catch (IOException | ConfigException e) {
+      terminal.error("no setting has changed: " + ErrorMessages.describe(e));
+    }
+  }
+
   /** The gateway works without the file, so a failure is only reported. */
-  private static void advertise(Path file, Gateway gateway, Closer resources, Terminal terminal) {
+  private static void advertise(
+      Settings settings, Gateway gateway, Closer resources, Terminal terminal) {
+    // No certificate names a loopback address, so a URL with TLS would be of no use in the file.
+    if (settings.gatewayFile().isEmpty() || !gateway.url().startsWith("http:")) {
+      return;
+    }
+    Path file = settings.gatewayFile().orElseThrow();
     try {
       GatewayFile.claim(file, URI.create(gateway.url()))
           .ifPresentOrElse(

@@ -92,6 +92,12 @@ public final class OperationSchema {
           Values::duration,
           "How long responses may take to finish after SIGTERM.");
 
+  public static final Setting<Boolean> REUSE_PORT =
+      toggle(
+          "reuse-port",
+          false,
+          "Let a new server listen on the same addresses, so that this one can be stopped with no"
+              + " request lost. Both need it.");
   public static final Setting<Boolean> WARM_UP =
       toggle(
           "warm-up",
@@ -119,7 +125,8 @@ public final class OperationSchema {
           SERVER_TIMING,
           TLS_CERT,
           TLS_KEY,
-          STOP_TIMEOUT);
+          STOP_TIMEOUT,
+          REUSE_PORT);
 
   private OperationSchema() {}
 

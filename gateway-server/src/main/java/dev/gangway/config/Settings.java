@@ -3,6 +3,7 @@ package dev.gangway.config;
 import dev.gangway.host.HostSettings;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -14,18 +15,21 @@ import java.util.stream.Stream;
 
 /** The effective settings: each from its flag, or else its variable, the file, or its default. */
 public final class Settings {
+  /** What the command line gave. */
+  private record Given(Map<Setting<?>, List<String>> flags, Optional<Path> config) {}
+
   private final Map<Setting<?>, List<String>> values;
   private final Map<String, Map<Setting<?>, List<String>>> hosts;
 
   private final Environment environment;
-  private final Set<Setting<?>> flags;
+  private final Given given;
 
   private Settings(
       Map<Setting<?>, List<String>> values,
       Map<String, Map<Setting<?>, List<String>>> hosts,
       Environment environment,
-      Set<Setting<?>> flags) {
-    this.flags = flags;
+      Given given) {
+    this.given = given;
     this.environment = environment;
     this.values = values;
     this.hosts = hosts;
@@ -55,7 +59,35 @@ public final class Settings {
         Schema.DATA,
         List.of(environment.dataDirectory().toString()),
         (given, fallback) -> given.isEmpty() ? fallback : given);
-    return new Settings(values, file.hosts(), environment, Set.copyOf(flags.keySet()));
+    return new Settings(
+        values, file.hosts(), environment, new Given(Map.copyOf(flags), configFlag));
+  }
+
+  /** Loads the settings again from the same flags and variables, and from the file as it is now. */
+  public Settings reload() throws IOException, ConfigException {
+    return load(given.flags(), given.config(), environment);
+  }
+
+  /** Whether a setting has another value here than in {@code other}, however it is spelt. */
+  public boolean differs(Setting<?> setting, Settings other) {
+    return !texts(setting).equals(other.texts(setting)) && !all(setting).equals(other.all(setting));
+  }
+
+  /** Returns the keys of the settings of {@code serve} that differ from those of {@code other}. */
+  public List<String> changedFrom(Settings other) {
+    return Stream.concat(
+            Stream.concat(Stream.of(Schema.DATA), Schema.SERVE.stream())
+                .filter(setting -> differs(setting, other))
+                .map(Setting::key),
+            Stream.of("hosts").filter(unused -> !hosts.equals(other.hosts)))
+        .toList();
+  }
+
+  /** Returns these settings with the values of {@code other} for some of them. */
+  public Settings with(Collection<Setting<?>> some, Settings other) {
+    Map<Setting<?>, List<String>> mixed = new HashMap<>(values);
+    some.forEach(setting -> mixed.put(setting, other.texts(setting)));
+    return new Settings(mixed, hosts, environment, given);
   }
 
   /** Returns the file that tells other programs of this gateway, unless that is turned off. */
@@ -67,7 +99,7 @@ public final class Settings {
 
   /** Whether the setting was given on the command line. */
   public boolean isFlag(Setting<?> setting) {
-    return flags.contains(setting);
+    return given.flags().containsKey(setting);
   }
 
   /** Whether the data directory is the user's default one, even if a setting names it. */
@@ -134,7 +166,7 @@ public final class Settings {
         Schema.SUBDOMAINS,
         List.of(Boolean.toString(subdomains || table.containsKey(Schema.SUBDOMAIN_BASE))));
     merged.putAll(table);
-    Settings host = new Settings(merged, Map.of(), environment, flags);
+    Settings host = new Settings(merged, Map.of(), environment, given);
     return new HostSettings(
         host.all(Schema.PATHS),
         host.get(Schema.SUBDOMAINS),

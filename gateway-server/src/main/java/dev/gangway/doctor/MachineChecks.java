@@ -140,4 +140,20 @@ public final class MachineChecks {
           "Check tls-cert and tls-key.");
     }
   }
+
+  /**
+   * Returns a warning if this is Linux, and it resets the connections that are queued in a
+   * listening socket when that closes.
+   */
+  public static Optional<String> connectionMigration() {
+    try {
+      return Files.readAllLines(Path.of("/proc/sys/net/ipv4/tcp_migrate_req")).equals(List.of("0"))
+          ? Optional.of(
+              "a connection that arrives in the very moment when a server closes its port can be"
+                  + " lost; \"sysctl net.ipv4.tcp_migrate_req=1\" prevents that")
+          : Optional.empty();
+    } catch (IOException noSuchSetting) {
+      return Optional.empty();
+    }
+  }
 }

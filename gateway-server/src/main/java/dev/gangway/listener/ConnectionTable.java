@@ -54,7 +54,7 @@ public final class ConnectionTable {
 
   private static final int EVICTED_FOR_EACH_SORTING = 16;
 
-  private final ConnectionLimits limits;
+  private volatile ConnectionLimits limits;
   private final Clock clock;
   private final AtomicLong bytes = new AtomicLong();
   private final AtomicLong draining = new AtomicLong();
@@ -99,6 +99,10 @@ public final class ConnectionTable {
    */
   public void evictStalledWhile(BooleanSupplier shortOfPlaces) {
     crowded = shortOfPlaces;
+  }
+
+  void setLimits(ConnectionLimits next) {
+    limits = next;
   }
 
   ConnectionLimits limits() {

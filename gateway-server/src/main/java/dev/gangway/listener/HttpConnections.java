@@ -30,6 +30,13 @@ public final class HttpConnections implements Closeable {
     this.sweeper = PeriodicTask.every("gangway-connections", SWEEP_EVERY, this::sweep);
   }
 
+  /** Changes the limits. They apply from the next connection on. */
+  public void setLimits(ConnectionLimits limits) {
+    gateway.setLimits(limits);
+    admin.setLimits(limits.forOperator());
+    rpc.setLimits(limits.forOperator());
+  }
+
   /** Returns the table that the gateway's HTTP and HTTPS addresses share. */
   public ConnectionTable gateway() {
     return gateway;

@@ -4,7 +4,12 @@ import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SelectionKey;
+import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -31,7 +36,15 @@ public final class LimitedConnector extends ServerConnector {
   private static final int MAX_UNADMITTED = 32;
   private static final int PAUSE_MILLIS = 50;
 
+  /** A hand-over closes the socket once no connection has come for this long. */
+  private static final long LULL_NANOS = Duration.ofMillis(25).toNanos();
+
+  private static final long LONGEST_HAND_OVER_NANOS = Duration.ofMillis(250).toNanos();
+
   private final HttpConnections connections;
+  private final CountDownLatch handedOver = new CountDownLatch(1);
+  private volatile boolean handingOver;
+  private volatile boolean emptying;
   private final ConnectionTable table;
   private final boolean secure;
 
@@ -85,13 +98,66 @@ public final class LimitedConnector extends ServerConnector {
     }
   }
 
+  /**
+   * Closes the listening socket, and still serves the connections that were queued in it. Another
+   * process may listen on the same port, but the system would reset those connections rather than
+   * give them to it.
+   */
+  public void handOver() throws InterruptedException {
+    handingOver = true;
+    // The acceptor does the work at its next connection. If none comes, nothing is queued.
+    if (!handedOver.await(2 * LULL_NANOS, TimeUnit.NANOSECONDS) && emptying) {
+      handedOver.await();
+    }
+    close();
+  }
+
   @Override
   public void accept(int acceptor) throws IOException {
+    if (handingOver && isOpen()) {
+      acceptLast();
+      return;
+    }
     // The pause is bounded, so that accepting goes on slowly however far behind the workers are.
     for (int waits = 0; waits < PAUSE_MILLIS && table.isBehind(); waits++) {
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
     }
     super.accept(acceptor);
+  }
+
+  /**
+   * Empties the socket's queue and closes it at once. The last connections are served only
+   * afterwards, so that clients with a pool of them open no more meanwhile.
+   */
+  private void acceptLast() throws IOException {
+    emptying = true;
+    List<SocketChannel> last = new ArrayList<>();
+    try (ServerSocketChannel socket = (ServerSocketChannel) getTransport()) {
+      socket.configureBlocking(false);
+      long began = System.nanoTime();
+      long latest = began;
+      while (last.size() < getAcceptQueueSize()) {
+        boolean due =
+            System.nanoTime() - latest > LULL_NANOS
+                || System.nanoTime() - began > LONGEST_HAND_OVER_NANOS;
+        SocketChannel next = socket.accept();
+        if (next != null) {
+          last.add(next);
+          latest = System.nanoTime();
+        } else if (due) {
+          break;
+        } else {
+          LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
+        }
+      }
+    } finally {
+      handedOver.countDown();
+    }
+    for (SocketChannel channel : last) {
+      channel.configureBlocking(false);
+      configure(channel.socket());
+      getSelectorManager().accept(channel);
+    }
   }
 
   /**

@@ -27,13 +27,22 @@ public final class RequestCounter extends Handler.Wrapper {
     boolean http2 = request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2;
     long bytes = http2 ? unpackedSize(request) : 0;
     account.requestBegan(http2, bytes);
-    AtomicBoolean ended = new AtomicBoolean();
+
     // The charge is released before the callback runs, since Jetty may read the connection's next
     // request within the callback.
+    return once(() -> account.requestEnded(bytes), callback);
+  }
+
+  /**
+   * Returns a callback that first runs {@code ended}, and does so only once however often it is
+   * completed.
+   */
+  public static Callback once(Runnable ended, Callback callback) {
+    AtomicBoolean over = new AtomicBoolean();
     return Callback.from(
         () -> {
-          if (!ended.getAndSet(true)) {
-            account.requestEnded(bytes);
+          if (!over.getAndSet(true)) {
+            ended.run();
           }
         },
         callback);

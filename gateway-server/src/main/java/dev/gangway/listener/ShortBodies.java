@@ -3,7 +3,6 @@ package dev.gangway.listener;
 import java.io.ByteArrayOutputStream;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
 import org.eclipse.jetty.http.HttpHeader;
@@ -24,11 +23,11 @@ import org.jspecify.annotations.Nullable;
 public final class ShortBodies extends Handler.Wrapper {
   public static final int MAX_SIZE = 64 << 10;
 
-  private final Duration grace;
+  private final ConnectionTable table;
 
   public ShortBodies(ConnectionTable table, Handler next) {
     super(next);
-    this.grace = table.limits().headTimeout();
+    this.table = table;
   }
 
   @Override
@@ -52,7 +51,7 @@ public final class ShortBodies extends Handler.Wrapper {
 
     Reading(Request request, Response response, Callback callback) {
       this.request = request;
-      this.timed = new TimedBody(request, grace);
+      this.timed = new TimedBody(request, table.limits().headTimeout());
       this.response = response;
       this.callback = Callback.from(() -> hold(-body.size()), callback);
     }

@@ -16,12 +16,12 @@ import org.eclipse.jetty.server.Handler;
 
 /** The RPC API's commands and threads, which the RPC address and {@code --api-host} share. */
 public final class RpcApi implements Closeable {
-  private final RpcServer.Parts parts;
+
   private final TokenBook tokens;
   private final RpcThreads threads = new RpcThreads();
 
-  public RpcApi(RpcServer.Parts parts, TokenBook tokens, HttpConnections connections) {
-    this.parts = parts;
+  public RpcApi(TokenBook tokens, HttpConnections connections) {
+
     this.tokens = tokens;
     connections.rpc().evictStalledWhile(threads::isAnyFull);
   }
@@ -31,8 +31,11 @@ public final class RpcApi implements Closeable {
   }
 
   /** Returns a handler that lets only tokens in. */
-  public Handler forTokensAlone() {
-    return new RpcHandler(this::commandsFor, new Callers(tokens, Optional.empty(), false), threads);
+  public Handler forTokensAlone(RpcServer.Parts parts) {
+    return new RpcHandler(
+        (caller, stored) -> commandsFor(parts, caller, stored),
+        new Callers(tokens, Optional.empty(), false),
+        threads);
   }
 
   @Override
@@ -44,16 +47,21 @@ public final class RpcApi implements Closeable {
    * Returns the handler of the RPC address, or throws if that is beyond loopback and nobody could
    * call it.
    */
-  Handler forAddress(InetSocketAddress address, Optional<String> operatorToken) throws IOException {
+  Handler forAddress(
+      RpcServer.Parts parts, InetSocketAddress address, Optional<String> operatorToken)
+      throws IOException {
     if (tokens.isEmpty()) {
       Tokens.requireBeyondLoopback("RPC", address, operatorToken, "rpc-token");
     }
     return new RpcHandler(
-        this::commandsFor, new Callers(tokens, operatorToken, Tokens.isLoopback(address)), threads);
+        (caller, stored) -> commandsFor(parts, caller, stored),
+        new Callers(tokens, operatorToken, Tokens.isLoopback(address)),
+        threads);
   }
 
   /** {@code stored} is told of the roots that a command stores. */
-  private Map<String, RpcCommand> commandsFor(Caller caller, Consumer<List<Cid>> stored) {
+  private static Map<String, RpcCommand> commandsFor(
+      RpcServer.Parts parts, Caller caller, Consumer<List<Cid>> stored) {
     RpcContent content = new RpcContent(parts.backend(), parts.policy());
     Uploads uploads = new Uploads(caller.viewOf(parts.publications()), parts.spools(), stored);
     Map<String, RpcCommand> all = new HashMap<>(Map.of("add", AddCall.command(uploads)));

@@ -2,13 +2,15 @@ package dev.gangway.rpc;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.listener.HttpConnections;
-import dev.gangway.listener.RequestCounter;
+import dev.gangway.listener.LimitedConnector;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.path.IpnsName;
 import dev.gangway.publish.Keys;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.publish.Publications;
 import dev.gangway.server.Connectors;
+import dev.gangway.server.HandlerSwitch;
+import dev.gangway.server.Listener;
 import dev.gangway.store.BlockStore;
 import dev.gangway.traffic.ContentPolicy;
 import java.io.Closeable;
@@ -19,9 +21,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** The listener of the RPC API. It has threads of its own. */
@@ -58,38 +58,42 @@ public final class RpcServer implements Closeable {
    */
   public record Self(String agent, P2pNode p2p, boolean offline, boolean ownsIdentity) {}
 
-  private final Server jetty;
+  private final InetSocketAddress address;
+  private final HttpConnections connections;
+  private final Listener listener;
 
-  private final String address;
-
-  private RpcServer(Server jetty, String address) {
-    this.jetty = jetty;
-
+  /** Opens no socket yet. */
+  public RpcServer(InetSocketAddress address, HttpConnections connections, boolean reusePort) {
     this.address = address;
-  }
-
-  /** Listens until it is closed. */
-  public static RpcServer start(
-      InetSocketAddress address, Optional<String> token, HttpConnections connections, RpcApi api)
-      throws IOException {
-    Handler handler = api.forAddress(address, token);
+    this.connections = connections;
     QueuedThreadPool threads = new QueuedThreadPool(8, 2);
     threads.setName("gangway-rpc");
     threads.setStopTimeout(1000);
-    Server jetty = new Server(threads);
-    jetty.setHandler(new RequestCounter(handler));
-    ServerConnector connector =
-        Connectors.operator(jetty, 64 << 10, connections, connections.rpc());
-    connector.setIdleTimeout(IDLE_TIMEOUT.toMillis());
-    return new RpcServer(jetty, Connectors.listen(connector, address, "--rpc"));
+    this.listener = new Listener(new Server(threads), connections.rpc(), reusePort);
   }
 
-  public String url() {
-    return "http://" + address + "/";
+  public Listener listener() {
+    return listener;
+  }
+
+  /** Builds the handler for an API. {@code token} is the operator's secret. */
+  public HandlerSwitch.Version prepare(RpcApi api, Parts parts, Optional<String> token)
+      throws IOException {
+    return listener.prepare(api.forAddress(parts, address, token), () -> {});
+  }
+
+  /** Listens until it is closed, and returns its URL. */
+  public String listen() throws IOException {
+    LimitedConnector connector =
+        Connectors.operator(listener.jetty(), 64 << 10, connections, connections.rpc());
+    connector.setIdleTimeout(IDLE_TIMEOUT.toMillis());
+    String bound = listener.bind(connector, address, "--rpc");
+    listener.start();
+    return "http://" + bound + "/";
   }
 
   @Override
   public void close() throws IOException {
-    Connectors.stop(jetty);
+    listener.close();
   }
 }

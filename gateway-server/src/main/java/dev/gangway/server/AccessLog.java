@@ -18,12 +18,14 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
 
 /** Writes a line to the access log for each request. */
-final class AccessLog implements RequestLog, Closeable {
+public final class AccessLog implements RequestLog, Closeable {
   private static final DateTimeFormatter COMMON_TIME =
       DateTimeFormatter.ofPattern("dd/MMM/uuuu:HH:mm:ss Z", Locale.US).withZone(ZoneOffset.UTC);
 
@@ -31,7 +33,8 @@ final class AccessLog implements RequestLog, Closeable {
   private final AccessLogFormat format;
   private final GatewayConfig config;
 
-  AccessLog(String target, AccessLogFormat format, GatewayConfig config) throws IOException {
+  /** {@code target} is a file, or {@code -} for standard output. */
+  public AccessLog(String target, AccessLogFormat format, GatewayConfig config) throws IOException {
     this.file = new LogFile(target);
     this.format = format;
     this.config = config;
@@ -61,6 +64,18 @@ final class AccessLog implements RequestLog, Closeable {
     if (format == AccessLogFormat.JSON) {
       RequestIds.send(request, response, this::isFromTrustedProxy);
     }
+  }
+
+  /** Returns a handler that calls {@link #identify} for each request, and then {@code next}. */
+  Handler identifying(Handler next) {
+    return new Handler.Wrapper(next) {
+      @Override
+      public boolean handle(Request request, Response response, Callback callback)
+          throws Exception {
+        identify(request, response);
+        return super.handle(request, response, callback);
+      }
+    };
   }
 
   void reopen() {

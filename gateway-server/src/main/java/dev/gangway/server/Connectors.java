@@ -3,29 +3,26 @@ package dev.gangway.server;
 import dev.gangway.listener.ConnectionTable;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.listener.LimitedConnector;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.nio.channels.UnresolvedAddressException;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import java.util.stream.Stream;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.http2.FlowControlStrategy;
+import org.eclipse.jetty.http2.HTTP2Connection;
 import org.eclipse.jetty.http2.server.HTTP2CServerConnectionFactory;
 import org.eclipse.jetty.http2.server.HTTP2ServerConnectionFactory;
+import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.RateControl;
+import org.eclipse.jetty.io.ssl.SslConnection;
 import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
 
-/** Makes and opens Jetty's listening sockets. */
+/** Makes Jetty's listening sockets, with their protocols. */
 public final class Connectors {
   /**
    * The concurrent streams that a new HTTP/2 connection is allowed while the listener is short of
@@ -39,7 +36,7 @@ public final class Connectors {
   private Connectors() {}
 
   /** Speaks HTTP/1.1 and HTTP/2, over TLS or in the clear. */
-  static ServerConnector gateway(Server jetty, Optional<Https> tls, HttpConnections connections) {
+  static LimitedConnector gateway(Server jetty, Optional<Https> tls, HttpConnections connections) {
 
     return new LimitedConnector(
         jetty,
@@ -51,7 +48,7 @@ public final class Connectors {
   }
 
   /** Speaks HTTP/1.1, for the admin or the RPC address. */
-  public static ServerConnector operator(
+  public static LimitedConnector operator(
       Server jetty, int headSize, HttpConnections connections, ConnectionTable table) {
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);
@@ -123,58 +120,19 @@ public final class Connectors {
     return http2;
   }
 
-  /** Starts the connector's server, and returns HOST:PORT with the port that was really taken. */
-  public static String listen(ServerConnector connector, InetSocketAddress address, String flag)
-      throws IOException {
-    String taken = open(connector, address, flag);
-    try {
-      connector.getServer().start();
-    } catch (Exception e) {
-      stop(connector.getServer());
-      throw new IOException("the server at " + taken + " did not start: " + e.getMessage(), e);
-    }
-    return taken;
-  }
-
   /**
-   * Binds the address as {@link #listen} does, but does not start the server. If binding fails, the
-   * server's other connectors are closed.
+   * Tells the HTTP/2 clients to open no more streams. Those that they have opened meanwhile are
+   * still served.
    */
-  static String open(ServerConnector connector, InetSocketAddress address, String flag)
-      throws IOException {
-    Server jetty = connector.getServer();
-    connector.setHost(address.getHostString());
-    connector.setPort(address.getPort());
-    connector.setAcceptQueueSize(2048);
-    jetty.addConnector(connector);
-    try {
-      connector.open();
-    } catch (IOException | UnresolvedAddressException e) {
-      Stream.of(jetty.getConnectors()).forEach(each -> ((ServerConnector) each).close());
-      Throwable failure = Objects.requireNonNullElse(e.getCause(), e);
-      String cause =
-          failure instanceof UnresolvedAddressException
-              ? "the host is unknown"
-              : failure.getMessage();
-      throw new IOException(
-          "cannot listen on "
-              + address.getHostString()
-              + ":"
-              + address.getPort()
-              + ": "
-              + cause
-              + "; choose another address with "
-              + flag,
-          e);
-    }
-    return connector.getHost() + ":" + connector.getLocalPort();
-  }
-
-  public static void stop(Server jetty) throws IOException {
-    try {
-      jetty.stop();
-    } catch (Exception e) {
-      throw new IOException("the server did not stop cleanly", e);
+  static void sendGoAway(LimitedConnector connector) {
+    for (EndPoint endPoint : connector.getConnectedEndPoints()) {
+      Connection connection =
+          endPoint.getConnection() instanceof SslConnection tls
+              ? tls.getSslEndPoint().getConnection()
+              : endPoint.getConnection();
+      if (connection instanceof HTTP2Connection http2 && !http2.getSession().isClosed()) {
+        var unused = http2.getSession().shutdown();
+      }
     }
   }
 }

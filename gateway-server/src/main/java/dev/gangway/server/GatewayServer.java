@@ -2,7 +2,7 @@ package dev.gangway.server;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.listener.HttpConnections;
-import dev.gangway.listener.RequestCounter;
+import dev.gangway.listener.LimitedConnector;
 import dev.gangway.listener.ShortBodies;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.GatewayServlet;
@@ -17,67 +17,61 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.io.ArrayByteBufferPool;
 import org.eclipse.jetty.server.Handler;
-import org.eclipse.jetty.server.Request;
-import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
-import org.eclipse.jetty.util.Callback;
 
 /** The gateway's listener. */
 public final class GatewayServer implements Closeable {
-
   private static final Duration PROBE_LIMIT = Duration.ofSeconds(5);
   private static final String ROBOTS = "/robots.txt";
-
-  /**
-   * How to listen.
-   *
-   * @param stopTimeout how long responses may take to finish when it is closed
-   * @param accessLog a file, or {@code -} for standard output
-   * @param robots what to serve as {@code /robots.txt}
-   */
-  public record Options(
-      InetSocketAddress address,
-      Duration idleTimeout,
-      Duration stopTimeout,
-      Optional<String> accessLog,
-      AccessLogFormat logFormat,
-      Optional<Path> robots,
-      HttpConnections connections) {}
 
   /** What Jetty may keep in buffers that are not in use, on the heap and again off it. */
   private static final long IDLE_BUFFERS = Runtime.getRuntime().maxMemory() / 32;
 
-  private final Options options;
-  private final Server jetty;
-  private final List<ServerConnector> connectors = new ArrayList<>();
-  private final GracefulShutdown requests;
-  private final Optional<AccessLog> log;
-  private final String url;
-  private final Optional<String> httpsUrl;
-  private volatile boolean closing;
-
-  private GatewayServer(
-      Options options,
-      Optional<Https> tls,
+  /**
+   * What is served, and how. All of it can be changed while the listener runs.
+   *
+   * @param store what the home page lists
+   * @param others further servlets by their paths
+   * @param robots what to serve as {@code /robots.txt}
+   * @param redirected says for which hosts a plain request is redirected to the HTTPS address, if
+   *     any is
+   */
+  public record Routes(
       GatewayConfig config,
       Backend backend,
       BlockStore store,
       Map<String, HttpServlet> others,
-      Optional<ApiHost> api)
-      throws IOException {
-    this.options = options;
-    this.jetty =
+      Optional<Path> robots,
+      Optional<ApiHost> api,
+      Optional<Predicate<String>> redirected,
+      Optional<AccessLog> log,
+      Duration idleTimeout) {}
+
+  private final Optional<Https> tls;
+  private final HttpConnections connections;
+  private final WorkerPool workers = new WorkerPool();
+  private final Listener listener;
+  private volatile Optional<AccessLog> log = Optional.empty();
+  private volatile Duration idleTimeout = Duration.ZERO;
+  private volatile String url = "";
+  private volatile Optional<String> httpsUrl = Optional.empty();
+
+  /** Opens no socket yet. */
+  public GatewayServer(Optional<Https> tls, HttpConnections connections, boolean reusePort) {
+    this.tls = tls;
+    this.connections = connections;
+    Server jetty =
         new Server(
-            new WorkerPool(config.maxRequests()),
+            workers,
             null,
             // HTTP/2 takes a buffer of the maximum size for every response's headers, so the pool
             // must keep that size.
@@ -88,70 +82,47 @@ public final class GatewayServer implements Closeable {
                 Integer.MAX_VALUE,
                 IDLE_BUFFERS,
                 IDLE_BUFFERS));
-    Handler gateway = handler(options, config, backend, store, others);
-    Handler bounded =
-        new ShortBodies(
-            options.connections().gateway(),
-            tls.map(https -> besideTls(https, config, gateway)).orElse(gateway));
-    this.requests =
-        new GracefulShutdown(
-            options.connections().gateway(),
-            api.map(host -> host.inFrontOf(bounded, new Admission(config), tls.isPresent()))
-                .orElse(bounded));
-
-    this.log =
-        options.accessLog().isPresent()
-            ? Optional.of(new AccessLog(options.accessLog().get(), options.logFormat(), config))
-            : Optional.empty();
-    log.ifPresent(jetty::setRequestLog);
-    jetty.setHandler(
-        new RequestCounter(
-            new Handler.Wrapper(requests) {
-              @Override
-              public boolean handle(Request request, Response response, Callback callback)
-                  throws Exception {
-                log.ifPresent(each -> each.identify(request, response));
-                return super.handle(request, response, callback);
-              }
-            }));
-    jetty.setDynamic(false);
     jetty.setErrorHandler(
         new PlainErrorHandler(
             (request, response) -> log.ifPresent(each -> each.identify(request, response))));
-    try {
-      Optional<InetSocketAddress> beside = tls.flatMap(Https::address);
-      Optional<Https> own = tls.filter(unused -> beside.isEmpty());
-      this.httpsUrl =
-          beside.isPresent()
-              ? Optional.of(
-                  "https://"
-                      + Connectors.open(newConnector(tls), beside.get(), "--https-listen")
-                      + "/")
-              : Optional.empty();
-      this.url =
-          (own.isPresent() ? "https://" : "http://")
-              + Connectors.listen(newConnector(own), options.address(), "--listen")
-              + "/";
-    } catch (IOException e) {
-      log.ifPresent(AccessLog::close);
-      throw e;
-    }
+    this.listener = new Listener(jetty, connections.gateway(), reusePort);
   }
 
-  /**
-   * Listens until it is closed. {@code store} is what the home page lists, and {@code others} are
-   * further servlets by their paths.
-   */
-  public static GatewayServer start(
-      Options options,
-      Optional<Https> tls,
-      GatewayConfig config,
-      Backend backend,
-      BlockStore store,
-      Map<String, HttpServlet> others,
-      Optional<ApiHost> api)
-      throws IOException {
-    return new GatewayServer(options, tls, config, backend, store, others, api);
+  public Listener listener() {
+    return listener;
+  }
+
+  /** Builds the handlers for some routes, which are served once the result is activated. */
+  public HandlerSwitch.Version prepare(Routes routes) throws IOException {
+    Admission admission = new Admission(routes.config());
+    Handler gateway = servlets(routes, admission);
+    Handler bounded =
+        new ShortBodies(
+            connections.gateway(),
+            tls.map(https -> besideTls(https, routes, admission, gateway)).orElse(gateway));
+    Handler all =
+        routes
+            .api()
+            .map(host -> host.inFrontOf(bounded, admission, tls.isPresent()))
+            .orElse(bounded);
+    return listener.prepare(
+        routes.log().map(each -> each.identifying(all)).orElse(all), () -> adopt(routes));
+  }
+
+  /** Listens until it is closed. Some routes must be active. */
+  public void listen(InetSocketAddress address) throws IOException {
+    Optional<InetSocketAddress> beside = tls.flatMap(Https::address);
+    if (beside.isPresent()) {
+      httpsUrl =
+          Optional.of(
+              "https://" + listener.bind(newConnector(tls), beside.get(), "--https-listen") + "/");
+    }
+    Optional<Https> own = tls.filter(unused -> beside.isEmpty());
+    url =
+        (own.isPresent() ? "https://" : "http://")
+            + listener.bind(newConnector(own), address, "--listen")
+            + "/";
+    listener.start();
   }
 
   /** Returns the URL of the root. */
@@ -165,30 +136,23 @@ public final class GatewayServer implements Closeable {
   }
 
   /**
-   * Returns why requests cannot be served, if they cannot. A server that is being closed reports no
+   * Returns why requests cannot be served, if they cannot. A server that is stopping reports no
    * fault.
    */
   public Optional<String> fault() {
-    return connectors.stream()
+    return listener.connectors().stream()
         .flatMap(connector -> ListenerProbe.fault(connector, PROBE_LIMIT).stream())
         .findFirst()
-        .filter(fault -> !closing);
+        .filter(fault -> listener.isServing());
   }
 
   public void reopenLog() {
     log.ifPresent(AccessLog::reopen);
   }
 
-  /** Takes no more requests, lets those under way finish, and stops. */
   @Override
   public void close() throws IOException {
-    closing = true;
-    try {
-      requests.drain(connectors, options.stopTimeout());
-      Connectors.stop(jetty);
-    } finally {
-      log.ifPresent(AccessLog::close);
-    }
+    listener.close();
   }
 
   /**
@@ -200,57 +164,56 @@ public final class GatewayServer implements Closeable {
         .setHandler(new ServletContextHandler("/"));
   }
 
+  private void adopt(Routes routes) {
+    log = routes.log();
+    listener.jetty().setRequestLog(routes.log().orElse(null));
+    workers.allow(routes.config().maxRequests());
+    idleTimeout = routes.idleTimeout();
+    listener.connectors().forEach(connector -> connector.setIdleTimeout(idleTimeout.toMillis()));
+  }
+
   /** Adds the handlers that HTTPS needs on the plain address: ACME challenges, and the redirect. */
-  private Handler besideTls(Https https, GatewayConfig config, Handler gateway) {
+  private Handler besideTls(Https https, Routes routes, Admission admission, Handler gateway) {
     return new ChallengeHandler(
         https.challenges(),
-        https
+        routes
             .redirected()
             .<Handler>map(
-                hosts ->
-                    new HttpsRedirectHandler(
-                        hosts, this::httpsPort, new Admission(config), gateway))
+                hosts -> new HttpsRedirectHandler(hosts, this::httpsPort, admission, gateway))
             .orElse(gateway));
   }
 
   /** The HTTPS connector is the first in the list, since it is opened first. */
   private int httpsPort() {
-    return connectors.get(0).getLocalPort();
+    return listener.connectors().get(0).getLocalPort();
   }
 
-  private ServerConnector newConnector(Optional<Https> tls) {
-    ServerConnector connector = Connectors.gateway(jetty, tls, options.connections());
-    connector.setIdleTimeout(options.idleTimeout().toMillis());
-    connectors.add(connector);
+  private LimitedConnector newConnector(Optional<Https> secure) {
+    LimitedConnector connector = Connectors.gateway(listener.jetty(), secure, connections);
+    connector.setIdleTimeout(idleTimeout.toMillis());
     return connector;
   }
 
-  private static Handler handler(
-      Options options,
-      GatewayConfig config,
-      Backend backend,
-      BlockStore store,
-      Map<String, HttpServlet> others)
-      throws IOException {
+  private static Handler servlets(Routes routes, Admission admission) throws IOException {
     ServletContextHandler context = new ServletContextHandler("/");
     context.getServletHandler().setDecodeAmbiguousURIs(true);
-    GatewayServlet gateway = new GatewayServlet(backend, config);
+    GatewayServlet gateway = new GatewayServlet(routes.backend(), routes.config());
     HostnameFilter hosts = new HostnameFilter(gateway, GatewayServer::formatOfOtherRoute);
-    for (Filter filter : List.of(hosts, new HomeFilter(store, backend, config.menu()))) {
+    for (Filter filter :
+        List.of(hosts, new HomeFilter(routes.store(), routes.backend(), routes.config().menu()))) {
       context
           .addFilter(filter, "/*", EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC))
           .setAsyncSupported(true);
     }
     context.addServlet(gateway, "/*").setAsyncSupported(true);
-
-    others.forEach((path, servlet) -> context.addServlet(servlet, path).setAsyncSupported(true));
-    if (options.robots().isPresent()) {
-      context.addServlet(new RobotsServlet(options.robots().get()), ROBOTS).setAsyncSupported(true);
+    routes
+        .others()
+        .forEach((path, servlet) -> context.addServlet(servlet, path).setAsyncSupported(true));
+    if (routes.robots().isPresent()) {
+      context.addServlet(new RobotsServlet(routes.robots().get()), ROBOTS).setAsyncSupported(true);
     }
     return new EventLoopHandler(
-        gateway,
-        options.accessLog().isPresent(),
-        new ConnectHandler(hosts, new Admission(config), context));
+        gateway, routes.log().isPresent(), new ConnectHandler(hosts, admission, context));
   }
 
   /**

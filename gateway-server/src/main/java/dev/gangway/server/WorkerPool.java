@@ -44,13 +44,19 @@ final class WorkerPool extends QueuedThreadPool {
           new LinkedBlockingQueue<>(),
           DaemonThreads.named("gangway-starter"));
 
-  WorkerPool(int maxRequests) {
-    super(maxRequests + SPARE_THREADS, 4);
+  WorkerPool() {
+    super(SPARE_THREADS, 4);
     setName("gangway");
     setStopTimeout(1000);
     setIdleTimeout(IDLE_MILLIS);
-    setMaxEvictCount(maxRequests);
+
     setReservedThreads(0);
+  }
+
+  /** Lets the pool grow to a thread for each request. */
+  void allow(int maxRequests) {
+    setMaxThreads(maxRequests + SPARE_THREADS);
+    setMaxEvictCount(maxRequests);
   }
 
   @Override

@@ -22,7 +22,7 @@ import org.slf4j.LoggerFactory;
 public final class ReloadingCertificate implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ReloadingCertificate.class);
 
-  private final PemFiles files;
+  private PemFiles files;
   private final SslContextFactory.Server context = new SslContextFactory.Server();
   private final PeriodicTask watcher;
   private List<Optional<FileStamp>> seen;
@@ -77,9 +77,24 @@ public final class ReloadingCertificate implements Closeable {
     watcher.close();
   }
 
+  /**
+   * Checks other files, and changes nothing yet. Running the result puts them in the place of the
+   * present ones.
+   */
+  public Runnable prepare(Path chain, Path key) throws IOException {
+    PemFiles other = new PemFiles(chain, key);
+    var unused = other.load();
+    return () -> follow(other);
+  }
+
   /** Reads the files again, whether or not they seem to have changed. */
   public synchronized void reload() {
     seen = List.of();
+    reloadIfChanged();
+  }
+
+  private synchronized void follow(PemFiles other) {
+    files = other;
     reloadIfChanged();
   }
 

@@ -2,11 +2,9 @@ package dev.gangway.admin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.gangway.fetch.Sources;
 import dev.gangway.internal.bytes.Bytes;
 import java.io.File;
 import java.util.List;
-import java.util.Optional;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -29,7 +27,7 @@ class AlertsTest {
           }
         };
 
-    assertThat(new Alerts(new Sources(), Optional.empty(), List::of, disk).current())
+    assertThat(new Alerts(List::of, disk).current())
         .hasSize(alert ? 1 : 0)
         .allMatch(
             each ->

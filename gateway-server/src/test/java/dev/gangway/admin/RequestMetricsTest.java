@@ -12,7 +12,8 @@ import org.junit.jupiter.api.Test;
 class RequestMetricsTest {
   @Test
   void durationsFallIntoTheirBucketsUnderTheGatewaysHost() {
-    RequestMetrics metrics = new RequestMetrics(List.of("example.org"));
+    RequestMetrics metrics = new RequestMetrics();
+    metrics.label(List.of("example.org"));
     for (long millis : List.of(1L, 2L, 400_000L)) {
       metrics.record(
           new Outcome(

@@ -27,7 +27,7 @@ class NetworkTest {
     try (Closer resources = new Closer()) {
       Settings settings = settings(variables);
       Network network =
-          Network.open(settings, new PeerBook(), !settings.get(Schema.OFFLINE), false, resources);
+          Network.open(settings, new PeerBook(), !settings.get(Schema.OFFLINE), resources);
       network.addP2pSources(settings);
       return network.sources().all().stream().map(source -> source.peer().id()).toList();
     }

@@ -2,8 +2,6 @@ package dev.gangway.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
@@ -19,8 +17,9 @@ class ListenerProbeTest {
     QueuedThreadPool threads = new QueuedThreadPool(4);
     threads.setReservedThreads(0);
     ServerConnector connector = new ServerConnector(new Server(threads), 1, 1);
-    Connectors.listen(
-        connector, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), "--listen");
+    connector.setHost("127.0.0.1");
+    connector.getServer().addConnector(connector);
+    connector.getServer().start();
     CountDownLatch released = new CountDownLatch(1);
     try {
       assertThat(ListenerProbe.fault(connector, Duration.ofMinutes(1))).isEmpty();
@@ -33,7 +32,7 @@ class ListenerProbeTest {
       assertThat(ListenerProbe.fault(connector, Duration.ofMinutes(1))).isEmpty();
     } finally {
       released.countDown();
-      Connectors.stop(connector.getServer());
+      connector.getServer().stop();
     }
     assertThat(ListenerProbe.fault(connector, Duration.ZERO)).contains("the listener has stopped");
   }

@@ -12,7 +12,8 @@ import org.junit.jupiter.api.Test;
 class WorkerPoolTest {
   @Test
   void jobsThatAllBlockEachGetAThreadAndTheCallerStartsNone() throws Exception {
-    WorkerPool pool = new WorkerPool(50);
+    WorkerPool pool = new WorkerPool();
+    pool.allow(50);
     pool.start();
     Set<String> starters = ConcurrentHashMap.newKeySet();
     InheritableThreadLocal<String> creator =

@@ -171,7 +171,7 @@ public final class CoresBench {
         GatewayConfig.builder()
             .policy(policy)
             .replays(() -> store.generation() + policy.revision())
-            .supervisor(new MeteredSupervisor(clients, new RequestMetrics(List.of())))
+            .supervisor(new MeteredSupervisor(clients, new RequestMetrics()))
             .build());
   }
 

@@ -2,6 +2,8 @@ package dev.gangway.conformance.harness;
 
 import dev.gangway.app.Closer;
 import dev.gangway.app.Gateway;
+import dev.gangway.app.SettingsChange;
+import dev.gangway.config.ConfigException;
 import dev.gangway.config.Settings;
 import java.io.IOException;
 import java.net.URI;
@@ -45,6 +47,11 @@ public final class InProcessGateway implements AutoCloseable {
 
   public int rpcPort() {
     return URI.create(gateway.rpcUrl().orElseThrow()).getPort();
+  }
+
+  /** Does what SIGHUP does. */
+  public SettingsChange reload() throws IOException, ConfigException {
+    return gateway.reload();
   }
 
   public String multiaddr() {

@@ -3,7 +3,9 @@ package dev.gangway.internal.budget;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Weigher;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.WeakHashMap;
@@ -124,6 +126,19 @@ public enum MemoryShare {
         tracked ->
             ((Cache<?, ?>) tracked).policy().eviction().orElseThrow().weightedSize().orElse(0));
     return cache;
+  }
+
+  /** Empties the caches that {@link #newCache} has made. */
+  public void clearCaches() {
+    List<Object> all;
+    synchronized (caches) {
+      all = new ArrayList<>(caches.keySet());
+    }
+    for (Object each : all) {
+      if (each instanceof Cache<?, ?> cache) {
+        cache.invalidateAll();
+      }
+    }
   }
 
   /**

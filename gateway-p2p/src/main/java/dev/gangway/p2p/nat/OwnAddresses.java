@@ -33,7 +33,7 @@ public final class OwnAddresses {
   private static final int MAX_GIVEN = 24;
 
   private final Swarm swarm;
-  private final List<Multiaddr> announced;
+  private volatile List<Multiaddr> announced;
   private final Supplier<List<TransportAddress>> mapped;
   private final AutoNatClient autoNat = new AutoNatClient();
   private final AddressChecks checks = new AddressChecks();
@@ -53,6 +53,10 @@ public final class OwnAddresses {
     this.announced = announced;
     this.mapped = mapped;
     this.reservations = reservations;
+  }
+
+  public void announce(List<Multiaddr> addresses) {
+    announced = addresses;
   }
 
   /** Call it once we listen. */
@@ -100,9 +104,10 @@ public final class OwnAddresses {
 
   /** Returns the addresses to give to a peer. A stranger is not told of our private ones. */
   public List<Multiaddr> toGive(Trust audience) {
+    List<Multiaddr> given = announced;
     Stream<Multiaddr> direct =
-        !announced.isEmpty()
-            ? announced.stream()
+        !given.isEmpty()
+            ? given.stream()
             : Stream.of(checks.reached(), mapped.get(), local())
                 .flatMap(List::stream)
                 .filter(address -> audience != Trust.STRANGER || address.isPublic())

@@ -29,8 +29,8 @@ public final class AddressResolver {
   /** A transport address, and the socket address that it resolves to. */
   record Target(TransportAddress address, InetSocketAddress socket) {}
 
-  private final Guard guard;
-  private final TxtSource dns;
+  private volatile Guard guard;
+  private volatile TxtSource dns;
   private final boolean proxied;
 
   /** If {@code proxied}, host names are left for the proxy to resolve. */
@@ -38,6 +38,12 @@ public final class AddressResolver {
     this.guard = guard;
     this.dns = dns;
     this.proxied = proxied;
+  }
+
+  /** Takes over another resolver's rules and DNS client. */
+  public void follow(AddressResolver other) {
+    guard = other.guard;
+    dns = other.dns;
   }
 
   /** Whether {@link #locate} needs no DNS for this address, and so does not block. */

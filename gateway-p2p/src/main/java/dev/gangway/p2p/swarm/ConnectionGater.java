@@ -10,6 +10,7 @@ import java.net.InetAddress;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /** Decides who may have a connection. It is safe for many threads. */
 final class ConnectionGater {
@@ -26,13 +27,13 @@ final class ConnectionGater {
   }
 
   private final Bans bans;
-  private final SwarmLimits limits;
+  private final Supplier<SwarmLimits> current;
   private final Predicate<PeerId> permanent;
   private final Handshakes handshakes = new Handshakes(SteadyTime.SYSTEM);
 
-  ConnectionGater(Bans bans, SwarmLimits limits, Predicate<PeerId> permanent) {
+  ConnectionGater(Bans bans, Supplier<SwarmLimits> limits, Predicate<PeerId> permanent) {
     this.bans = bans;
-    this.limits = limits;
+    this.current = limits;
     this.permanent = permanent;
   }
 
@@ -48,7 +49,7 @@ final class ConnectionGater {
         .isPresent()) {
       return Optional.of("it is banned");
     }
-    return limits.onlyPermanent() && !permanent.test(remoteEnd.id())
+    return current.get().onlyPermanent() && !permanent.test(remoteEnd.id())
         ? Optional.of("it is not one of the permanent peers")
         : Optional.empty();
   }
@@ -62,6 +63,7 @@ final class ConnectionGater {
     if (objectionTo(remoteEnd).isPresent() || permanent.test(remoteEnd.id())) {
       return objectionTo(remoteEnd);
     }
+    SwarmLimits limits = current.get();
     List<Remote> alike =
         connected.stream()
             .filter(

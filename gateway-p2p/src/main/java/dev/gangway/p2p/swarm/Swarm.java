@@ -60,7 +60,7 @@ public final class Swarm implements Closeable {
 
   private final Starter starter;
   private final PeerBook book;
-  private final SwarmLimits limits;
+  private volatile SwarmLimits limits;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-p2p"));
   private final ExecutorService workers =
@@ -80,8 +80,16 @@ public final class Swarm implements Closeable {
     this.book = book;
     this.limits = limits;
     this.protocols = new ProtocolHandlers(limits);
-    this.gater = new ConnectionGater(book.bans(), limits, permanent::containsKey);
+    this.gater = new ConnectionGater(book.bans(), this::limits, permanent::containsKey);
     this.dialer = new Dialer(this, resolver, Clock.SYSTEM);
+  }
+
+  /**
+   * Changes the limits on connections, from the next trim on. The pools of inbound streams keep
+   * their size.
+   */
+  public void setLimits(SwarmLimits next) {
+    limits = next;
   }
 
   /** Returns the threads for work that blocks. */

@@ -262,7 +262,7 @@ class SwarmTest {
     List<ConnectionGater.Remote> connected =
         IntStream.range(1, 5).mapToObj(i -> remoteEnd.apply("192.0.2." + i, true)).toList();
     ConnectionGater gater =
-        new ConnectionGater(new PeerBook().bans(), SwarmLimits.DEFAULTS, id -> false);
+        new ConnectionGater(new PeerBook().bans(), () -> SwarmLimits.DEFAULTS, id -> false);
     assertThat(gater.objectionTo(remoteEnd.apply("192.0.2.9", true), connected))
         .contains("there are too many peers in its subnet");
     assertThat(gater.objectionTo(remoteEnd.apply("192.0.2.9", false), connected)).isEmpty();
@@ -273,7 +273,7 @@ class SwarmTest {
   void twoRelayedConnectionsToAPeerLeaveRoomForTheDirectOne() {
     PeerId id = Identity.generate().id();
     ConnectionGater gater =
-        new ConnectionGater(new PeerBook().bans(), SwarmLimits.DEFAULTS, other -> false);
+        new ConnectionGater(new PeerBook().bans(), () -> SwarmLimits.DEFAULTS, other -> false);
     ConnectionGater.Remote relayed = new ConnectionGater.Remote(id, Optional.empty(), false, true);
 
     assertThat(gater.objectionTo(relayed, List.of(relayed, relayed))).isPresent();

@@ -3,6 +3,7 @@ package dev.gangway.store.internal.cache;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Optional;
+import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 
 /**
@@ -14,7 +15,7 @@ final class CacheQueue {
   static final int INDEX_ROW = 96;
 
   private final boolean isProtected;
-  private final int leastPackSize;
+  private final IntSupplier leastPackSize;
   private final Deque<CachePack> oldestFirst = new ArrayDeque<>();
   private volatile Optional<CachePack> open = Optional.empty();
 
@@ -22,7 +23,7 @@ final class CacheQueue {
    * A pack counts as at least {@code leastPackSize} bytes, so that the budget also bounds the
    * number of memory maps.
    */
-  CacheQueue(boolean isProtected, int leastPackSize) {
+  CacheQueue(boolean isProtected, IntSupplier leastPackSize) {
     this.isProtected = isProtected;
     this.leastPackSize = leastPackSize;
   }
@@ -65,7 +66,9 @@ final class CacheQueue {
   synchronized long size() {
     return Stream.concat(oldestFirst.stream(), open.stream())
         .mapToLong(
-            pack -> Math.max(pack.length(), leastPackSize) + (long) INDEX_ROW * pack.blocks())
+            pack ->
+                Math.max(pack.length(), leastPackSize.getAsInt())
+                    + (long) INDEX_ROW * pack.blocks())
         .sum();
   }
 }

@@ -53,8 +53,8 @@ public final class CacheSegments implements Closeable {
     void evicted(CachePack pack, List<Multihash> blocks);
   }
 
-  private final long budget;
-  private final int packSize;
+  private volatile long budget;
+  private volatile int packSize;
   private final CachePacks packs;
   private final Listener listener;
   private final CacheQueue probation;
@@ -77,15 +77,11 @@ public final class CacheSegments implements Closeable {
 
   public CacheSegments(NumberedFiles files, Path indexFile, long budget, Listener listener) {
     this.budget = budget;
-    this.packSize =
-        (int)
-            Math.max(
-                256 << 10,
-                Math.min(Math.max(Math.min(budget / 32, 64 << 20), budget / 2048), 1 << 30));
+    this.packSize = packSizeFor(budget);
     this.packs = new CachePacks(files, indexFile);
     this.listener = listener;
-    this.probation = new CacheQueue(false, packSize / 16);
-    this.protectedPacks = new CacheQueue(true, packSize / 16);
+    this.probation = new CacheQueue(false, () -> packSize / 16);
+    this.protectedPacks = new CacheQueue(true, () -> packSize / 16);
   }
 
   /**
@@ -95,6 +91,38 @@ public final class CacheSegments implements Closeable {
   public void load() throws IOException {
     packs.load().forEach(row -> (row.isProtected() ? protectedPacks : probation).add(row.pack()));
     evictUntil(budget, 0);
+  }
+
+  public long budget() {
+    return budget;
+  }
+
+  /**
+   * Changes the budget. A smaller one is reached a pack at a time, so that those who add blocks
+   * never wait for all of the eviction.
+   */
+  public void resize(long target) throws IOException {
+    rotation.lock();
+    try {
+      packSize = packSizeFor(target);
+      if (target < budget) {
+        closeProbation();
+      }
+    } finally {
+      rotation.unlock();
+    }
+    while (budget != target && !closed) {
+      maintenance.lock();
+      try {
+        budget = Math.max(target, Math.min(budget, size()) - packSizeFor(budget));
+        if (!closed) {
+          sealFull();
+          evictUntil(budget, 0);
+        }
+      } finally {
+        maintenance.unlock();
+      }
+    }
   }
 
   public Optional<CachePack.Slot> locate(Multihash block) throws IOException {
@@ -367,6 +395,12 @@ public final class CacheSegments implements Closeable {
     CachePack fresh = packs.create(capacityFor(section.remaining()));
     protectedPacks.setOpen(fresh);
     return fresh.tryAppend(block, section).orElseThrow();
+  }
+
+  private static int packSizeFor(long budget) {
+    return (int)
+        Math.max(
+            256 << 10, Math.min(Math.max(Math.min(budget / 32, 64 << 20), budget / 2048), 1 << 30));
   }
 
   private int capacityFor(int sectionLength) {
