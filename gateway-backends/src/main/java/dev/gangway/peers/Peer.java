@@ -296,6 +296,7 @@ public final class Peer {
   private void answered(Duration latency) {
     addLatency(latency);
     reached();
+    book.answered(this, latency);
   }
 
   private void addLatency(Duration sample) {

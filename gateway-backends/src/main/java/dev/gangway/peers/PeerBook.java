@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiConsumer;
 
 /** Every peer that is known, and the bans. It is safe for many threads. */
 public final class PeerBook {
@@ -25,6 +26,7 @@ public final class PeerBook {
   private final LongAdder bytesUp = new LongAdder();
   private final LongAdder bytesDown = new LongAdder();
   private final Bans bans;
+  private volatile BiConsumer<Peer, Duration> latencyWatcher = (peer, latency) -> {};
 
   public PeerBook() {
     this(InstantSource.system(), DEFAULT_MAX_DONT_HAVES);
@@ -76,6 +78,11 @@ public final class PeerBook {
     return peers.values().stream().sorted(Comparator.comparing(Peer::id)).toList();
   }
 
+  /** Has {@code watcher}, which must not block, told how long each answer of a peer has taken. */
+  public void watchLatency(BiConsumer<Peer, Duration> watcher) {
+    latencyWatcher = watcher;
+  }
+
   public void setMaxDontHaves(int limit) {
     maxDontHaves = limit;
   }
@@ -91,6 +98,10 @@ public final class PeerBook {
 
   public long bytesDown() {
     return bytesDown.sum();
+  }
+
+  void answered(Peer peer, Duration latency) {
+    latencyWatcher.accept(peer, latency);
   }
 
   void restore(PeerStats known) {

@@ -154,10 +154,11 @@ public final class Replay {
    */
   public void end(boolean whole) {
     release();
-    Optional<String> cause = whole ? Optional.empty() : Optional.of(RequestDeadline.CLIENT_LEFT);
+    Optional<GatewayException> cause =
+        whole ? Optional.empty() : Optional.of(RequestDeadline.clientsLeaving(""));
     if (deadline != null) {
       Optional<GatewayException> stop = deadline.end();
-      cause = cause.map(left -> stop.map(GatewayException::getMessage).orElse(left));
+      cause = cause.map(stop::orElse);
       gateway.inFlight().release(deadline);
     }
     if (pass != null) {
@@ -180,7 +181,8 @@ public final class Replay {
             pass == null ? Optional.empty() : pass.name(),
             Report.Lookup.HIT,
             Optional.empty(),
-            cause);
+            cause.map(GatewayException::getMessage),
+            cause.filter(RequestDeadline::isClientsLeaving).isPresent());
     requireNonNull(visit).report(report);
     visit.end(outcome);
   }

@@ -170,7 +170,7 @@ final class ServedRequest implements WriteListener {
     if (wake(RequestState::afterDispatch).isPresent()) {
       writer.clientIsGone();
       response.setStatus(Report.CLIENT_LEFT);
-      failure = new GatewayException(Kind.TIMEOUT, RequestDeadline.CLIENT_LEFT);
+      failure = RequestDeadline.clientsLeaving("");
       end(false);
     }
   }
@@ -347,8 +347,7 @@ final class ServedRequest implements WriteListener {
   private GatewayException explain(Throwable thrown) {
     GatewayException explained = ErrorRenderer.explain(exchange, thrown);
     boolean clientLeft = writer.isClientGone() && explained.kind() == Kind.INTERNAL;
-    failure =
-        clientLeft ? new GatewayException(Kind.TIMEOUT, RequestDeadline.CLIENT_LEFT) : explained;
+    failure = clientLeft ? RequestDeadline.clientsLeaving("") : explained;
     if (!writer.isClientGone() && (explained.kind() == Kind.INTERNAL || exchange.isCommitted())) {
       String event =
           Utf8.printable(
@@ -375,7 +374,8 @@ final class ServedRequest implements WriteListener {
             pass.flatMap(Gate.Pass::name),
             lookup(cause),
             budget.fetches().mainSource(),
-            cause.map(each -> ErrorRenderer.shorten(each.getMessage())));
+            cause.map(each -> ErrorRenderer.shorten(each.getMessage())),
+            cause.filter(RequestDeadline::isClientsLeaving).isPresent());
     try {
       visit.report(report);
       request.setAttribute(Report.ATTRIBUTE, report);

@@ -11,6 +11,7 @@ import java.util.Optional;
  * @param token the name of the token that the request brought
  * @param source the source that delivered most of what had to be fetched
  * @param cause why the request failed or was cut. It may name sources, so it is not for clients
+ * @param clientLeft whether the cause is only that the client left, before its answer or during it
  */
 public record Report(
     Outcome outcome,
@@ -18,7 +19,8 @@ public record Report(
     Optional<String> token,
     Lookup lookup,
     Optional<String> source,
-    Optional<String> cause) {
+    Optional<String> cause,
+    boolean clientLeft) {
   public static final String ATTRIBUTE = Report.class.getName();
 
   /** The status of a request whose client left before any answer. The number is nginx's. */

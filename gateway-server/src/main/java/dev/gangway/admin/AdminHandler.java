@@ -100,7 +100,9 @@ final class AdminHandler extends Handler.Abstract.NonBlocking {
         .put("Content-Type", answer.type())
         .put("Cache-Control", "no-store")
         .put("X-Content-Type-Options", "nosniff")
-        .put("Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'")
+        .put(
+            "Content-Security-Policy",
+            "default-src 'self'; img-src data:; form-action 'none'; frame-ancestors 'none'")
         .put("Cross-Origin-Resource-Policy", "same-origin")
         .put("Cross-Origin-Opener-Policy", "same-origin");
     if (answer.status() == 401) {

@@ -20,6 +20,8 @@ import java.util.TreeSet;
 public final class AdminRoutes {
   private static final Map<String, List<String>> ARGUMENTS =
       Map.of(
+          "/api/tokens",
+          List.of("name", "scopes", "origins", "rate", "quota", "expires"),
           "/api/peers",
           List.of("address", "role", "id"),
           "/api/probe",
@@ -66,6 +68,7 @@ public final class AdminRoutes {
       PeersApi peers,
       BansApi bans,
       ContentApi content,
+      TokensApi tokens,
       DoctorApi doctor,
       Flushable changes) {
     this.status = status;
@@ -80,6 +83,11 @@ public final class AdminRoutes {
     api.put(
         "/api/blocklist",
         Map.of("GET", content::blocklist, "POST", content::block, "DELETE", content::unblock));
+    api.put(
+        "/api/tokens",
+        Map.of("GET", tokens::list, "POST", tokens::create, "DELETE", tokens::remove));
+    api.put("/api/busiest", Map.of("GET", status::busiest));
+    api.put("/api/failures", Map.of("GET", status::failures));
     api.put("/api/bandwidth", Map.of("GET", status::bandwidth));
     api.put("/api/limits", Map.of("GET", status::limits, "POST", status::setLimits));
     api.put("/api/erase", Map.of("POST", content::erase));
@@ -145,8 +153,9 @@ public final class AdminRoutes {
     return switch (path) {
       case "/metrics" -> AdminResponse.text("text/plain; version=0.0.4", status.metrics());
       case "/" -> AdminResponse.text("text/html", Resources.text(AdminRoutes.class, "status.html"));
-      case "/status.js" ->
-          AdminResponse.text("text/javascript", Resources.text(AdminRoutes.class, "status.js"));
+      case "/status.js", "/widgets.js", "/actions.js" ->
+          AdminResponse.text(
+              "text/javascript", Resources.text(AdminRoutes.class, path.substring(1)));
       case "/status.css" ->
           AdminResponse.text(
               "text/css", Html.STYLE + Resources.text(AdminRoutes.class, "status.css"));

@@ -8,9 +8,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Collects the alerts: the conditions that the operator should attend to. All but the {@link
@@ -29,6 +31,9 @@ public final class Alerts {
    */
   private static final Set<String> HARMLESS = Set.of(CERTIFICATE, LEASE, TOKENS, SETTINGS);
 
+  private static final String STOPPING = "stopping";
+  private static final String NO_SOURCE = "no-source";
+  private static final String DISK = "disk";
   private static final long LOW_SPACE = 1 << 30;
 
   record Alert(String name, String message) {
@@ -67,14 +72,20 @@ public final class Alerts {
         .toList();
   }
 
+  /** Returns the name of every alert that can stand. */
+  Set<String> names() {
+    return Stream.concat(Stream.of(STOPPING, NO_SOURCE, DISK), watches.stream().map(Watch::name))
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
   List<Alert> current() {
     List<Alert> alerts = new ArrayList<>();
     if (stopping) {
-      alerts.add(new Alert("stopping", "the gateway is stopping"));
+      alerts.add(new Alert(STOPPING, "the gateway is stopping"));
     }
-    sources().ifPresent(why -> alerts.add(new Alert("no-source", why)));
+    sources().ifPresent(why -> alerts.add(new Alert(NO_SOURCE, why)));
 
-    disk().ifPresent(why -> alerts.add(new Alert("disk", why)));
+    disk().ifPresent(why -> alerts.add(new Alert(DISK, why)));
 
     watches.forEach(
         watch -> watch.messages().get().forEach(why -> alerts.add(new Alert(watch.name(), why))));

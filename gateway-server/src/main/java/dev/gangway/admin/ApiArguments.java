@@ -36,6 +36,16 @@ record ApiArguments(Json body, Query query) {
         .orElseThrow(() -> new IllegalArgumentException("\"" + name + "\" is missing"));
   }
 
+  /** Returns an argument that is a JSON list of strings, or else words with spaces between them. */
+  List<String> words(String name) {
+    return body.has(name) && body.raw(name).startsWith("[")
+        ? body.list(name, String.class)
+        : find(name).stream()
+            .flatMap(text -> Stream.of(text.split("\\s+", -1)))
+            .filter(word -> !word.isEmpty())
+            .toList();
+  }
+
   /** Returns how many items a listing may have. */
   int limit() {
     return find("limit").map(Values::positive).orElse(DEFAULT_LIMIT);

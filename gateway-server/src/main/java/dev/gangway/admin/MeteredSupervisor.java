@@ -1,6 +1,7 @@
 package dev.gangway.admin;
 
 import dev.gangway.traffic.Outcome;
+import dev.gangway.traffic.Report;
 import dev.gangway.traffic.Supervisor;
 import java.io.IOException;
 import java.util.Optional;
@@ -10,22 +11,22 @@ import java.util.concurrent.CompletableFuture;
  * Passes requests on to another supervisor, and counts them. Those that {@code admitAtOnce} admits
  * are the replays.
  */
-public record MeteredSupervisor(Supervisor inner, RequestMetrics metrics) implements Supervisor {
+public record MeteredSupervisor(Supervisor inner, Traffic traffic) implements Supervisor {
   @Override
   public Visit begin(String client) {
-    return metered(inner.begin(client));
+    return metered(inner.begin(client), client);
   }
 
   @Override
   public Optional<Visit> admitAtOnce(String client, long bytes) {
     Optional<Visit> visit = inner.admitAtOnce(client, bytes);
     if (visit.isPresent()) {
-      metrics.countReplay();
+      traffic.requests().countReplay();
     }
-    return visit.map(this::metered);
+    return visit.map(admitted -> metered(admitted, client));
   }
 
-  private Visit metered(Visit visit) {
+  private Visit metered(Visit visit, String client) {
     return new Visit() {
       @Override
       public CompletableFuture<?> turn() {
@@ -45,7 +46,13 @@ public record MeteredSupervisor(Supervisor inner, RequestMetrics metrics) implem
       @Override
       public void end(Outcome outcome) {
         visit.end(outcome);
-        metrics.record(outcome);
+        traffic.requests().record(outcome);
+      }
+
+      @Override
+      public void report(Report report) {
+        visit.report(report);
+        traffic.note(report, client);
       }
 
       @Override

@@ -3,60 +3,48 @@ package dev.gangway.admin;
 import dev.gangway.internal.budget.MemoryShare;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.SpillFile;
-import dev.gangway.internal.text.Urls;
 import dev.gangway.internal.thread.Faults;
 import dev.gangway.listener.HttpConnections;
-import dev.gangway.peers.Peer;
-import dev.gangway.peers.PeerStats;
-import dev.gangway.token.Redaction;
-import dev.gangway.web.Endpoint;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Tags;
-import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
-import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
- * The Prometheus metrics. No label takes a value that a client or a router could choose, since they
- * could then create any number of time series.
+ * The Prometheus metrics. A client or a router can choose no label but those of the busiest roots,
+ * so the number of time series in a scrape is bounded.
  */
 public final class Metrics {
-  private static final String OTHER = "other";
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-  private final RequestMetrics requests = new RequestMetrics();
+  private final String version;
+  private final SourceMetrics sources;
   private final Statistics statistics;
   private final Alerts alerts;
-  private volatile Set<String> ownLabels = Set.of();
+
   private boolean gaugesMade;
 
-  /** The peers as of the latest scrape, by their label. */
-  private volatile Map<String, List<PeerStats>> bySource = Map.of();
+  /** The alerts as of the latest scrape. */
+  private volatile List<Alerts.Alert> standing = List.of();
 
-  public Metrics(Statistics statistics, Alerts alerts) {
+  public Metrics(String version, Statistics statistics, Alerts alerts) {
+    this.version = version;
+    this.sources = new SourceMetrics(statistics.peers());
+    statistics.peers().watchLatency(sources::answered);
     this.statistics = statistics;
     this.alerts = alerts;
   }
 
   /** Sets the hosts that get a label of their own. */
   public void label(List<String> hosts) {
-    ownLabels = Set.copyOf(hosts);
-    requests.label(hosts);
-  }
-
-  public RequestMetrics requests() {
-    return requests;
+    sources.label(hosts);
+    statistics.traffic().requests().label(hosts);
   }
 
   /**
@@ -68,17 +56,19 @@ public final class Metrics {
       gaugesMade = true;
       makeGauges();
     }
-    bySource =
-        statistics.peers().all().stream()
-            .collect(
-                Collectors.groupingBy(
-                    this::sourceLabel, Collectors.mapping(Peer::stats, Collectors.toList())));
-    bySource.keySet().forEach(this::describeSource);
+    standing = alerts.current();
     return registry.scrape();
   }
 
   private void makeGauges() {
-    registry.getPrometheusRegistry().register(requests);
+    RequestMetrics requests = statistics.traffic().requests();
+    List.of(requests, sources, new UsageMetrics(statistics.tokens(), statistics.traffic().roots()))
+        .forEach(registry.getPrometheusRegistry()::register);
+    gauge(
+        "gangway.build.info",
+        "The versions that are running",
+        Tags.of("version", version, "java", Runtime.version().toString()),
+        () -> 1);
 
     gauge(
         "gangway.requests.in.flight",
@@ -106,7 +96,14 @@ public final class Metrics {
         Tags.empty(),
         statistics::cacheSize);
     gauge("gangway.denylist.rules", "Rules in force", Tags.empty(), statistics.policy()::rules);
-    gauge("gangway.alerts", "Alerts that stand", Tags.empty(), () -> alerts.current().size());
+    gauge("gangway.alerts", "Alerts that stand", Tags.empty(), () -> standing.size());
+    for (String name : alerts.names()) {
+      gauge(
+          "gangway.alert",
+          "1 while an alert stands",
+          Tags.of("name", name),
+          () -> standing.stream().anyMatch(alert -> alert.name().equals(name)) ? 1 : 0);
+    }
     gauge(
         "gangway.bans",
         "Bans in force",
@@ -149,8 +146,7 @@ public final class Metrics {
         "Exceptions in background work, each of which is a bug",
         Tags.empty(),
         Faults::count);
-    new JvmMemoryMetrics().bindTo(registry);
-    new UptimeMetrics().bindTo(registry);
+    ProcessMetrics.bindTo(registry);
   }
 
   private void describeConnections() {
@@ -188,34 +184,6 @@ public final class Metrics {
         RequestBudget::cutForWork);
   }
 
-  private void describeSource(String label) {
-    Tags tags = Tags.of("source", label);
-    if (registry.find("gangway.source.failures").tags(tags).meter() == null) {
-      Supplier<Stream<PeerStats>> stats = () -> bySource.getOrDefault(label, List.of()).stream();
-      gauge(
-          "gangway.source.latency.seconds",
-          "Moving average of the time to answer",
-          tags,
-          () ->
-              stats
-                  .get()
-                  .mapToDouble(peer -> peer.latency().toNanos() / 1e9)
-                  .filter(time -> time > 0)
-                  .average()
-                  .orElse(0));
-      counter(
-          "gangway.source.failures",
-          "Requests to a source that failed",
-          tags,
-          () -> stats.get().mapToLong(PeerStats::failures).sum());
-      counter(
-          "gangway.source.bytes",
-          "Bytes from a source",
-          tags,
-          () -> stats.get().mapToLong(PeerStats::bytesDown).sum());
-    }
-  }
-
   private void gauge(String name, String help, Tags tags, Supplier<Number> value) {
     Gauge.builder(name, value).description(help).tags(tags).register(registry);
   }
@@ -225,15 +193,5 @@ public final class Metrics {
         .description(help)
         .tags(tags)
         .register(registry);
-  }
-
-  private String sourceLabel(Peer peer) {
-    if (peer.isReserved()) {
-      // Metrics are often sent to third parties.
-      return Redaction.ofSources(peer.id());
-    }
-    return ownLabels.isEmpty() || !Urls.isHttp(peer.id())
-        ? OTHER
-        : Optional.of(Endpoint.parse(peer.id()).host()).filter(ownLabels::contains).orElse(OTHER);
   }
 }

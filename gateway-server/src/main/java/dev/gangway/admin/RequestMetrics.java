@@ -3,10 +3,9 @@ package dev.gangway.admin;
 import dev.gangway.traffic.Outcome;
 import io.prometheus.metrics.model.registry.MultiCollector;
 import io.prometheus.metrics.model.snapshots.CounterSnapshot;
-import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
-import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -87,31 +86,26 @@ public final class RequestMetrics implements MultiCollector {
   }
 
   private CounterSnapshot counter(String name, String help, ToLongFunction<Series> value) {
-    CounterSnapshot.Builder counter = CounterSnapshot.builder().name(name).help(help);
-    series.forEach(
-        (key, each) ->
-            counter.dataPoint(
-                CounterSnapshot.CounterDataPointSnapshot.builder()
-                    .labels(key.labels())
-                    .value((double) value.applyAsLong(each))
-                    .build()));
-    return counter.build();
+    return Snapshots.counter(
+        name,
+        help,
+        series.entrySet(),
+        each -> each.getKey().labels(),
+        each -> value.applyAsLong(each.getValue()));
   }
 
   private void addHistogram(
       MetricSnapshots.Builder all, String name, String help, Function<Series, Histogram> times) {
-    HistogramSnapshot.Builder buckets = HistogramSnapshot.builder().name(name).help(help);
-    GaugeSnapshot.Builder max = GaugeSnapshot.builder().name(name + "_max").help(help);
-    series.forEach(
-        (key, each) -> {
-          buckets.dataPoint(times.apply(each).snapshot(key.labels()));
-          max.dataPoint(
-              GaugeSnapshot.GaugeDataPointSnapshot.builder()
-                  .labels(key.labels())
-                  .value(times.apply(each).recentMax())
-                  .build());
-        });
-    all.metricSnapshot(buckets.build()).metricSnapshot(max.build());
+    Map<Key, Histogram> byKey = new HashMap<>();
+    series.forEach((key, each) -> byKey.put(key, times.apply(each)));
+    all.metricSnapshot(Snapshots.histogram(name, help, byKey, Key::labels))
+        .metricSnapshot(
+            Snapshots.gauge(
+                name + "_max",
+                help,
+                byKey.entrySet(),
+                each -> each.getKey().labels(),
+                each -> each.getValue().recentMax()));
   }
 
   /** Returns the label for a host. A host such as {@code CID.ipfs.HOST} gets the label of HOST. */

@@ -6,6 +6,7 @@ import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
+import dev.gangway.token.TokenBook;
 import java.io.IOException;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
@@ -19,7 +20,9 @@ public record Statistics(
     Policy policy,
     PeerBook peers,
     ClientBook clients,
-    HttpConnections connections) {
+    HttpConnections connections,
+    Traffic traffic,
+    TokenBook tokens) {
   /**
    * The blocks that were at hand and those that were not, and the requests that wait for the
    * network now.

@@ -65,7 +65,7 @@ public final class StatusApi {
         "alerts",
         describe(standing, true),
         "requests",
-        metrics.requests().count(),
+        statistics.traffic().requests().count(),
         "inFlight",
         statistics.clients().inFlight(),
         "waiting",
@@ -126,6 +126,21 @@ public final class StatusApi {
                     "message",
                     inFull ? alert.message() : "send the admin token for the details"))
         .toList();
+  }
+
+  Object busiest(ApiArguments arguments) {
+    return Map.of(
+        "roots",
+        statistics.traffic().roots().top(arguments.limit()).stream()
+            .map(
+                root ->
+                    Json.fields(
+                        "root", root.path(), "requests", root.requests(), "bytes", root.bytes()))
+            .toList());
+  }
+
+  Object failures(ApiArguments arguments) {
+    return Map.of("failures", statistics.traffic().failures().latest(arguments.limit()));
   }
 
   String metrics() {

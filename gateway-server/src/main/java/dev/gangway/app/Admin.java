@@ -11,12 +11,15 @@ import dev.gangway.admin.PeersApi;
 import dev.gangway.admin.SourceManager;
 import dev.gangway.admin.Statistics;
 import dev.gangway.admin.StatusApi;
+import dev.gangway.admin.TokensApi;
+import dev.gangway.admin.Traffic;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.policy.Blocklist;
 import dev.gangway.policy.Policy;
 import dev.gangway.shared.SharedStore;
+import dev.gangway.token.TokenBook;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -27,6 +30,7 @@ import java.util.concurrent.atomic.AtomicLong;
 record Admin(
     Alerts alerts,
     Health health,
+    Traffic traffic,
     Metrics metrics,
     Overrides overrides,
     StatusApi status,
@@ -37,6 +41,7 @@ record Admin(
       ClientBook clients,
       HttpConnections connections,
       HttpListeners listeners,
+      TokenBook tokens,
       Generations generations) {
     Alerts alerts =
         new Alerts(
@@ -47,6 +52,7 @@ record Admin(
     alerts.watch("damaged-index", () -> storage.store().indexDamage().stream().toList());
     alerts.watch(Alerts.LEASE, storage.lease()::alerts);
     alerts.watch("descriptors", connections::descriptorAlerts);
+    Traffic traffic = new Traffic();
     Statistics statistics =
         new Statistics(
             storage.store(),
@@ -56,8 +62,10 @@ record Admin(
             policy,
             storage.peers(),
             clients,
-            connections);
-    Metrics metrics = new Metrics(statistics, alerts);
+            connections,
+            traffic,
+            tokens);
+    Metrics metrics = new Metrics(Version.NUMBER, statistics, alerts);
     Health health = new Health();
     health.add(listeners.gateway()::fault);
     Overrides overrides = new Overrides(storage.data().path(DataDirectory.Entry.OVERRIDES));
@@ -71,7 +79,7 @@ record Admin(
             () -> generations.current().peer().node().discoverability(),
             () -> generations.current().peer().status(),
             listeners.gateway()::url);
-    return new Admin(alerts, health, metrics, overrides, status, new AtomicLong());
+    return new Admin(alerts, health, traffic, metrics, overrides, status, new AtomicLong());
   }
 
   AdminRoutes routes(
@@ -110,6 +118,7 @@ record Admin(
             eraser,
             lasting.clients()::inFlight,
             purges::incrementAndGet),
+        new TokensApi(lasting.tokens()),
         diagnosis::run,
         storage::savePeers);
   }

@@ -100,7 +100,7 @@ public final class Gateway {
 
   /** Returns how many requests have been answered. */
   long requests() {
-    return lasting.admin().metrics().requests().count();
+    return lasting.admin().traffic().requests().count();
   }
 
   long inFlight() {

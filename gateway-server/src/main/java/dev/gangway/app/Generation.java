@@ -277,7 +277,7 @@ final class Generation implements Closeable {
         .replays(changes(store, lasting.policy(), lasting.admin().purges()))
         .policy(lasting.policy())
         .redaction(SourceRedaction.of(settings, network().sources()))
-        .supervisor(new MeteredSupervisor(lasting.clients(), lasting.admin().metrics().requests()))
+        .supervisor(new MeteredSupervisor(lasting.clients(), lasting.admin().traffic()))
         .build();
   }
 

@@ -64,7 +64,7 @@ record LastingParts(
         resources.add(
             new HttpListeners(
                 settings, tls.https(settings), connections, !storage.lease().isHeld()));
-    Admin admin = Admin.open(storage, policy, clients, connections, listeners, generations);
+    Admin admin = Admin.open(storage, policy, clients, connections, listeners, tokens, generations);
     admin.alerts().watch("stale-list", lists::alerts);
     admin.alerts().watch(Alerts.TOKENS, tokens::alerts);
     admin

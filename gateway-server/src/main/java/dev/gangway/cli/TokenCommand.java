@@ -7,24 +7,19 @@ import dev.gangway.app.DataDirectory;
 import dev.gangway.app.ErrorMessages;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Settings;
-import dev.gangway.config.Values;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Json;
 import dev.gangway.path.ContentPath;
 import dev.gangway.store.BlockStore;
+import dev.gangway.token.NewToken;
 import dev.gangway.token.SignedLink;
 import dev.gangway.token.Token;
 import dev.gangway.token.TokenFolder;
 import dev.gangway.token.UsageFile;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.LocalDate;
-import java.time.OffsetDateTime;
-import java.time.ZoneOffset;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
@@ -187,20 +182,19 @@ final class TokenCommand implements Subcommand {
 
   private void create(DataDirectory data, String label, Terminal terminal)
       throws IOException, InterruptedException {
-    String secret = Token.newSecret();
-    Instant now = Instant.now();
-    Token token =
-        new Token(
-            label,
-            Token.hashOf(secret),
-            scopes.isEmpty() ? List.of(Token.READ) : scopes,
-            origins,
-            rate == null ? 0 : Values.positive(rate),
-            quota == null ? 0 : positiveSize(quota),
-            now,
-            Optional.ofNullable(expires).map(text -> end(text, now)));
+    NewToken made =
+        NewToken.of(
+            new NewToken.Terms(
+                label,
+                scopes,
+                origins,
+                Optional.ofNullable(rate),
+                Optional.ofNullable(quota),
+                Optional.ofNullable(expires)),
+            Instant.now());
+    Token token = made.token();
     data.tokens().create(token);
-    terminal.result(secret);
+    terminal.result(made.secret());
     warnOfSharedOrigins(data.tokens(), token, terminal);
     awaitServer(data);
     terminal.message(
@@ -220,7 +214,7 @@ final class TokenCommand implements Subcommand {
       terminal.warning(
           "each ? and % is taken as a part of a file's name; add parameters to the link with &");
     }
-    Instant until = expires == null ? now.plus(LINK_LASTS) : end(expires, now);
+    Instant until = expires == null ? now.plus(LINK_LASTS) : NewToken.expiryOf(expires, now);
     if (token.expires().filter(until::isAfter).isPresent()) {
       terminal.warning("the link ends with its token, at " + token.expires().orElseThrow());
     }
@@ -244,9 +238,7 @@ final class TokenCommand implements Subcommand {
       try {
         Token token = data.tokens().read(each);
         UsageFile.Usage used = usage.getOrDefault(UsageFile.Key.of(token), UsageFile.Usage.NONE);
-        Map<String, Object> row = token.fields();
-        row.putAll(Json.fields("requests", used.requests(), "bytes", used.bytes()));
-        rows.add(row);
+        rows.add(token.fields(used));
         if (!json) {
           terminal.result(lineOf(token, used));
         }
@@ -274,34 +266,6 @@ final class TokenCommand implements Subcommand {
                 : token.expires().map(Instant::toString).orElse("-"),
             String.join(" ", token.origins()))
         .strip();
-  }
-
-  private static long positiveSize(String text) {
-    if (Values.size(text) == 0) {
-      throw new IllegalArgumentException(
-          "a quota is more than zero; for no limit, leave --quota out");
-    }
-    return Values.size(text);
-  }
-
-  /** A date means its start, in UTC. */
-  private static Instant end(String text, Instant now) {
-    Instant end;
-    try {
-      end =
-          !text.matches("\\d{4}-.*")
-              ? now.plus(Values.duration(text))
-              : text.contains("T")
-                  ? OffsetDateTime.parse(text).toInstant()
-                  : LocalDate.parse(text).atStartOfDay().toInstant(ZoneOffset.UTC);
-    } catch (DateTimeException e) {
-      throw new IllegalArgumentException(
-          "\"" + text + "\" is not a date like 2030-01-31 or 2030-01-31T12:00:00Z", e);
-    }
-    if (!end.isAfter(now)) {
-      throw new IllegalArgumentException("--expires must lie in the future");
-    }
-    return end.plusNanos(999_999_999).truncatedTo(ChronoUnit.SECONDS);
   }
 
   private static void require(boolean condition, String otherwise) throws ConfigException {

@@ -2,8 +2,9 @@ package dev.gangway.token;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.gangway.block.Block;
+import dev.gangway.block.Hashes;
 import dev.gangway.cid.Multicodec;
+import dev.gangway.cid.Multihash;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
@@ -49,6 +50,7 @@ public record Token(
   public static final String SECRET_PREFIX = "gw_";
 
   private static final int SECRET_BYTES = 32;
+  private static final Multihash SHA2_256 = Multihash.of(Multicodec.SHA2_256, new byte[32]);
   private static final Set<String> KEYS =
       Set.of("name", "hash", "scopes", "origins", "rate", "quota", "created", "expires");
 
@@ -99,11 +101,7 @@ public record Token(
   /** A secret is too long to guess, so a slow hash would add nothing. */
   public static String hashOf(String secret) {
     return HexFormat.of()
-        .formatHex(
-            Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(secret)))
-                .cid()
-                .multihash()
-                .digest());
+        .formatHex(Hashes.digestLike(SHA2_256, ByteBuffer.wrap(Utf8.encode(secret))));
   }
 
   /** Whether it has a scope, or {@code admin}. */
@@ -115,8 +113,14 @@ public record Token(
     return expires.isPresent() && !now.isBefore(expires.get());
   }
 
-  /** Returns all but the hash, as it is listed. */
-  public Map<String, Object> fields() {
+  /** Returns the token as it is listed: without its hash, and with this month's usage. */
+  public Map<String, Object> fields(UsageFile.Usage used) {
+    Map<String, Object> all = fields();
+    all.putAll(Json.fields("requests", used.requests(), "bytes", used.bytes()));
+    return all;
+  }
+
+  private Map<String, Object> fields() {
     return Json.fields(
         "name", name, "scopes", scopes, "origins", origins, "rate", rate, "quota", quota, "created",
         created, "expires", expires);

@@ -97,13 +97,13 @@ public final class TokenAccount {
   }
 
   /** Returns this month's usage, with what has not been saved yet. */
-  Usage used() {
+  public Usage used() {
     Saved last = saved;
     return last.total().plus(own().minus(last.own()));
   }
 
   /** Returns what this process has counted since it first saw the token. */
-  Usage own() {
+  public Usage own() {
     return new Usage(requests.sum(), bytes.sum());
   }
 

@@ -11,6 +11,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.YearMonth;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,8 +61,10 @@ public final class TokenBook implements Closeable {
   private volatile List<String> unreadable = List.of();
   private volatile Optional<String> unsaved = Optional.empty();
 
-  /** The files as they were last read. Only the thread that refreshes uses it. */
+  /** The files as they were last read. Guarded by {@link #refreshing}. */
   private Map<String, Optional<FileStamp>> stamps = Map.of();
+
+  private final Object refreshing = new Object();
 
   TokenBook(TokenFolder folder, UsageFile usage, InstantSource clock) {
     this.folder = folder;
@@ -81,6 +84,27 @@ public final class TokenBook implements Closeable {
 
   public Optional<TokenAccount> findBySecret(String secret) {
     return Optional.ofNullable(accounts.byHash().get(Token.hashOf(secret)));
+  }
+
+  /** Returns the accounts, in the order of their names. */
+  public Collection<TokenAccount> all() {
+    return accounts.byName().values();
+  }
+
+  /** Stores a token, which works at once. */
+  public void create(Token token) throws IOException {
+    folder.create(token);
+    refresh();
+  }
+
+  /** Removes a token at once. Returns false if there is none of that name. */
+  public boolean remove(String name) throws IOException {
+    boolean known = folder.names().contains(name);
+    if (known) {
+      folder.remove(name);
+      refresh();
+    }
+    return known;
   }
 
   public boolean isEmpty() {
@@ -116,6 +140,12 @@ public final class TokenBook implements Closeable {
    * have been meant to restrict it.
    */
   void refresh() {
+    synchronized (refreshing) {
+      readFolder();
+    }
+  }
+
+  private void readFolder() {
     List<String> failures = new ArrayList<>();
     SortedMap<String, TokenAccount> fresh = new TreeMap<>();
     Map<String, Optional<FileStamp>> seen = new HashMap<>();

@@ -3,7 +3,7 @@ package dev.gangway.conformance.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.admin.MeteredSupervisor;
-import dev.gangway.admin.RequestMetrics;
+import dev.gangway.admin.Traffic;
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
@@ -171,7 +171,7 @@ public final class CoresBench {
         GatewayConfig.builder()
             .policy(policy)
             .replays(() -> store.generation() + policy.revision())
-            .supervisor(new MeteredSupervisor(clients, new RequestMetrics()))
+            .supervisor(new MeteredSupervisor(clients, new Traffic()))
             .build());
   }
 

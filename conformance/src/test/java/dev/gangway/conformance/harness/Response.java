@@ -35,7 +35,8 @@ public final class Response {
         .map(Object::toString)
         .filter(
             line ->
-                !line.matches("(?i)(Date|Server|Connection|Transfer-Encoding|Server-Timing):.*"))
+                !line.matches(
+                    "(?i)(Date|Server|Connection|Transfer-Encoding|Server-Timing|X-Request-Id):.*"))
         .sorted()
         .toList();
   }

@@ -8,6 +8,7 @@ import dev.gangway.traffic.Report;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,7 +18,6 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("EnumOrdinal") // It only indexes an array.
 public final class RequestDeadline {
-  public static final String CLIENT_LEFT = "the client left";
 
   private static final long NOTICEABLE_NANOS = Duration.ofSeconds(1).toNanos();
   private static final long LOOK_EVERY_NANOS = Duration.ofMillis(500).toNanos();
@@ -66,6 +66,16 @@ public final class RequestDeadline {
     this.budget = budget;
     this.limits = limits;
     this.client = client;
+  }
+
+  /** Returns the failure of a request whose client has left. {@code when} completes its message. */
+  public static GatewayException clientsLeaving(String when) {
+    return new GatewayException(Kind.TIMEOUT, "the client left" + when)
+        .withStatus(Report.CLIENT_LEFT);
+  }
+
+  public static boolean isClientsLeaving(GatewayException failure) {
+    return failure.status().equals(OptionalInt.of(Report.CLIENT_LEFT));
   }
 
   /** Moves the request to a phase, and restarts the stall timeout. */
@@ -171,9 +181,7 @@ public final class RequestDeadline {
     } else if (waiting && now - lookedAt > LOOK_EVERY_NANOS) {
       lookedAt = now;
       if (client.hasLeft()) {
-        stopWith(
-            new GatewayException(Kind.TIMEOUT, CLIENT_LEFT + " while " + phase.activity)
-                .withStatus(Report.CLIENT_LEFT));
+        stopWith(clientsLeaving(" while " + phase.activity));
       }
     }
   }
