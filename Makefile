@@ -109,7 +109,7 @@ test-shared:
 test-large:
 	$(MVN) verify -Dtests=large
 
-# Needs Go, to build Kubo and the simulated network, Python, npm, nginx, OpenSSL, and Chromium with its
+# Needs Go, to build Kubo and the simulated network, Python, npm, nginx, OpenSSL, Prometheus, and Chromium with its
 # driver. The tests of NATs need root, iproute2, nftables and miniupnpd.
 PEERS := target/kubo/ipfs target/simnet target/faulty-peers target/helia/provide.mjs
 interop: $(PEERS) target/go-client target/python/bin/mypy target/pebble/pebble target/vite/node_modules/.bin/vite
@@ -210,7 +210,7 @@ lint: target/python/bin/mypy
 	target/python/bin/ruff format --no-cache --check conformance/python
 	target/python/bin/ruff check --no-cache conformance/python
 	target/python/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy conformance/python
-	$(TSC) --module es2022 $(PAGE)/status.js
+	$(TSC) --module es2022 --lib es2022,dom,dom.iterable $(PAGE)/*.js
 
 format: target/python/bin/mypy
 	$(MVN) --quiet spotless:apply

@@ -1,9 +1,25 @@
-// Fills the status page from the API, once a second. Values go in as text, never as markup.
+// Fills the status page from the API, once a second.
+
+import { enableForms, offerTakedown, revokeToken } from "./actions.js";
+import {
+  SAMPLES,
+  button,
+  call,
+  chart,
+  element,
+  fill,
+  shortened,
+  showTable,
+  size,
+} from "./widgets.js";
+
+/** @typedef {import("./widgets.js").Row} Row */
 
 /**
  * @typedef {object} Status
  * @property {string} version
  * @property {number} uptimeSeconds
+ * @property {boolean} ready
  * @property {{name: string, message: string}[]} alerts
  * @property {number} requests
  * @property {number} inFlight
@@ -22,34 +38,11 @@
  * @property {{upload: number, download: number}} limits
  */
 
-/** @typedef {Record<string, string | number | null>} Row */
-
-const SAMPLES = 120;
 const ROWS = 15;
-
-/** The alerts that leave /ready at 200. */
-const HARMLESS_ALERTS = ["certificate", "lease", "tokens"];
+const TOKEN_ROWS = 200;
 
 /** @type {{time: number, status: Status}[]} */
 const history = [];
-
-/** @param {number} bytes */
-function size(bytes) {
-  const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return `${(bytes / 1024 ** power).toFixed(power ? 1 : 0)} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
-}
-
-/** @type {(tag: string, ...children: (Node | string)[]) => HTMLElement} */
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
-
-/** @type {(id: string, ...children: (Node | string)[]) => void} */
-function fill(id, ...children) {
-  document.getElementById(id)?.replaceChildren(...children);
-}
 
 /** @type {(counter: (status: Status) => number) => number[]} */
 function perSecond(counter) {
@@ -60,47 +53,6 @@ function perSecond(counter) {
         (1000 * Math.max(0, counter(status) - counter(history[i].status))) /
         (time - history[i].time),
     );
-}
-
-/** @type {(title: string, values: number[], show: (value: number) => string, least: number) => HTMLElement} */
-function chart(title, values, show, least) {
-  const top = Math.max(least, ...values.filter(Number.isFinite));
-  const points = values.flatMap((value, i) =>
-    Number.isFinite(value) ? [`${SAMPLES - values.length + i},${1 - value / top}`] : [],
-  );
-  const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg");
-  const line = document.createElementNS("http://www.w3.org/2000/svg", "polyline");
-  svg.setAttribute("viewBox", `0 0 ${SAMPLES} 1`);
-  svg.setAttribute("preserveAspectRatio", "none");
-  line.setAttribute("points", points.join(" "));
-  svg.append(line);
-  const latest = values.filter(Number.isFinite).at(-1);
-  return element(
-    "figure",
-    element("figcaption", title),
-    element("strong", latest === undefined ? "–" : show(latest)),
-    svg,
-  );
-}
-
-/** @type {(title: string, rows: Row[], columns: Record<string, string>) => HTMLElement[]} */
-function table(title, rows, columns) {
-  /** @type {(row: Row, key: string) => HTMLElement} */
-  const cell = (row, key) =>
-    element(
-      "td",
-      key.startsWith("bytes") ? size(Number(row[key])) : (row[key] ?? "for ever").toLocaleString(),
-    );
-  const head = element("tr", ...Object.values(columns).map((name) => element("th", name)));
-  const body = rows.map((row) =>
-    element("tr", ...Object.keys(columns).map((key) => cell(row, key))),
-  );
-  return [
-    element("h2", title),
-    rows.length
-      ? element("table", element("thead", head), element("tbody", ...body))
-      : element("p", "None"),
-  ];
 }
 
 /** @param {Status} status */
@@ -129,8 +81,7 @@ function showStatus(status) {
   );
   /** @param {number} rate */
   const speed = (rate) => `${size(rate)}/s`;
-  const ready = status.alerts.every(({ name }) => HARMLESS_ALERTS.includes(name));
-  fill("state", ready ? "Ready" : "Not ready");
+  fill("state", status.ready ? "Ready" : "Not ready");
   fill(
     "alerts",
     ...status.alerts.map((alert) => element("p", alert.message)),
@@ -161,81 +112,102 @@ function showStatus(status) {
   );
 }
 
-/** @param {string} text */
-function shortened(text) {
-  return text.length > 28 ? `${text.slice(0, 18)}…${text.slice(-8)}` : text;
-}
-
 /** @param {Status} status */
-function publishing({ announcements, names }) {
-  const sent = names.map((name) => ({
-    ...name,
-    name: shortened(name.name),
-    value: shortened(name.value),
-    sentTo: name.sentTo.join(", ") || "nobody yet",
-  }));
-  return [
-    announcements.length
-      ? table("Announced content", announcements, {
-          dht: "DHT",
-          announced: "Announced",
-          blocks: "Blocks",
-          cyclePercent: "Cycle, %",
-          failure: "Failure",
-        })
-      : [],
-    names.length
-      ? table("Published names", sent.slice(0, ROWS), {
-          key: "Key",
-          name: "Name",
-          value: "Points to",
-          sentTo: "Sent to",
-        })
-      : [],
-  ].flat();
+function showPublishing({ announcements, names }) {
+  showTable("announcements", announcements, [
+    ["DHT", "dht"],
+    ["Announced", "announced"],
+    ["Blocks", "blocks"],
+    ["Cycle, %", "cyclePercent"],
+    ["Failure", "failure", "prose"],
+  ]);
+  showTable("names", names.slice(0, ROWS), [
+    ["Key", "key"],
+    ["Name", (row) => shortened(row.name)],
+    ["Points to", (row) => shortened(row.value)],
+    ["Sent to", (row) => row.sentTo.join(", ") || "nobody yet"],
+  ]);
 }
 
-/** @param {string} name */
-async function load(name) {
-  const response = await fetch(`api/${name}?limit=${ROWS}`);
-  const answer = await response.json();
-  if (!response.ok) {
-    throw new Error(answer.error);
-  }
-  return answer;
+/** @type {(roots: Row[], failures: Row[]) => void} */
+function showTraffic(roots, failures) {
+  showTable("busiest", roots, [
+    ["Root", "root"],
+    ["Requests", "requests"],
+    ["Sent", (row) => size(row.bytes)],
+    ["", (row) => button("Take down", () => offerTakedown(row.root))],
+  ]);
+  showTable("failures", failures, [
+    ["Content", "content"],
+    ["Cause", "cause", "prose"],
+    ["Status", (row) => (row.cut ? "cut" : String(row.status))],
+    ["Times", "count"],
+    ["Latest", (row) => new Date(row.time).toLocaleTimeString()],
+  ]);
+}
+
+/** @type {(tokens: Row[], count: number) => void} */
+function showTokens(tokens, count) {
+  /** @param {Row} token */
+  const expiry = ({ expires }) =>
+    !expires ? "never" : new Date(expires) < new Date() ? "expired" : expires;
+  showTable("tokens", tokens, [
+    ["Name", "name"],
+    ["Scopes and origins", (row) => [...row.scopes, ...row.origins].join(", "), "prose"],
+    ["Requests", "requests"],
+    ["Sent this month", (row) => size(row.bytes) + (row.quota ? ` of ${size(row.quota)}` : "")],
+    ["Rate", (row) => (row.rate ? `${row.rate}/s` : "–")],
+    ["Expires", expiry],
+    ["", (row) => button("Revoke", () => revokeToken(row.name))],
+  ]);
+  fill("more-tokens", count > tokens.length ? `"gangway token list" shows all ${count}.` : "");
+}
+
+/** @type {(peers: Row[], clients: Row[], bans: Row[]) => void} */
+function showPeers(peers, clients, bans) {
+  showTable("peers", peers, [
+    ["Peer", "id"],
+    ["State", "state"],
+    ["Transport", "transport"],
+    ["Latency, ms", "latencyMillis"],
+    ["Failures", "failures"],
+    ["Down", (row) => size(row.bytesDown)],
+    ["Up", (row) => size(row.bytesUp)],
+  ]);
+  showTable("clients", clients, [
+    ["Client", "id"],
+    ["Requests", "requests"],
+    ["Refused", "refused"],
+    ["Sent", (row) => size(row.bytes)],
+  ]);
+  showTable("bans", bans, [
+    ["Target", "target"],
+    ["Kind", "kind"],
+    ["Until", (row) => row.until ?? "for ever"],
+    ["Reason", "reason", "prose"],
+  ]);
 }
 
 async function refresh() {
   try {
-    const [status, { peers }, { clients }, { bans }, { rules }] = await Promise.all(
-      ["status", "peers", "clients", "bans", "blocklist"].map(load),
-    );
-    showStatus(status);
-    fill(
-      "tables",
-      ...publishing(status),
-      ...table("Peers", peers, {
-        id: "Peer",
-        state: "State",
-        transport: "Transport",
-        latencyMillis: "Latency, ms",
-        failures: "Failures",
-        bytesDown: "Down",
-        bytesUp: "Up",
-      }),
-      ...table("Busiest clients", clients, {
-        id: "Client",
-        requests: "Requests",
-        refused: "Refused",
-        bytes: "Sent",
-      }),
-      ...table("Bans", bans, { target: "Target", kind: "Kind", until: "Until", reason: "Reason" }),
-      ...table(
-        "Blocklist",
-        rules.slice(-ROWS).map((/** @type {string} */ rule) => ({ rule })),
-        { rule: "Latest rules" },
-      ),
-    );
+    const [status, { roots }, { failures }, { takedowns }, { peers }, { clients }, { bans }] =
+      await Promise.all(
+        ["status", "busiest", "failures", "blocklist", "peers", "clients", "bans"].map((name) =>
+          call("GET", `${name}?limit=${ROWS}`),
+        ),
+      );
+    const { tokens, count } = await call("GET", `tokens?limit=${TOKEN_ROWS}`);
+    showStatus(/** @type {Status} */ (status));
+    showPublishing(/** @type {Status} */ (status));
+    showTraffic(roots, failures);
+    showTable("takedowns", takedowns.reverse(), [
+      ["Rule", "rule"],
+      ["Reason", "reason", "prose"],
+      ["By", "author"],
+      ["Time", "time"],
+    ]);
+    showTokens(tokens, count);
+    showPeers(peers, clients, bans);
   } catch (failure) {
     fill("state", "Not reachable");
     fill("alerts", element("p", String(failure)));
@@ -243,6 +215,5 @@ async function refresh() {
   setTimeout(refresh, 1000);
 }
 
+enableForms();
 await refresh();
-
-export {};

@@ -7,6 +7,7 @@ import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Chromium;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
 import java.util.List;
 import java.util.Map;
@@ -41,12 +42,14 @@ class AdminInBrowserTest {
               document.body.innerHTML = '<iframe name=f></iframe><form method=post target=f></form>';
               document.forms[0].action = call;
               const posted = new Promise(loaded => { document.querySelector('iframe').onload = loaded; document.forms[0].submit(); });
-              Promise.allSettled([fetch(admin + '/api/status'), fetch(call, {method: 'POST', mode: 'no-cors'}), posted]).then(all => done(all[0].status));
+              Promise.allSettled([fetch(admin + '/api/status'), fetch(call, {method: 'POST', mode: 'no-cors'}),
+                  fetch(admin + '/api/tokens?name=thief&scopes=admin', {method: 'POST', mode: 'no-cors'}), posted]).then(all => done(all[0].status));
               """,
               adminUrl);
       assertThat(read).isEqualTo("rejected");
     }
     admin.get("/api/blocklist").expectText("[]");
+    admin.get("/api/tokens").expectText("[]");
 
     browser.get(adminUrl);
     Await.until(
@@ -60,5 +63,69 @@ class AdminInBrowserTest {
         "Emulation.setDeviceMetricsOverride",
         Map.of("width", 320, "height", 640, "deviceScaleFactor", 1, "mobile", false));
     assertThat(Chromium.elementsPastTheEdge(browser)).as("on a phone").isEmpty();
+  }
+
+  @Test
+  void anOperatorSeesTheTrafficTakesContentDownAndMakesAndRevokesAToken() throws Exception {
+    InProcessGateway server =
+        TESTBED.keep(
+            TESTBED
+                .empty()
+                .fetching(
+                    "--upstream",
+                    TESTBED.origin().url(),
+                    "--require-token",
+                    "--admin-token",
+                    "sesame"));
+    Client visitor = server.client();
+    ChromeDriver browser = Chromium.start();
+    TESTBED.keep(browser::quit);
+    // The first visit signs in, as the browser's own dialog would. A page with a password in its
+    // URL cannot fetch.
+    browser.get("http://operator:sesame@127.0.0.1:" + server.admin().port() + "/");
+    browser.get("http://127.0.0.1:" + server.admin().port() + "/");
+    awaitText(browser, "state", "Ready");
+
+    browser.findElement(By.cssSelector("#token [name=name]")).sendKeys("Not a name\n");
+    awaitText(browser, "token-result", "a token's name is");
+    browser.findElement(By.cssSelector("#token [name=name]")).clear();
+    browser.findElement(By.cssSelector("#token [name=quota]")).sendKeys("1 MiB");
+    browser.findElement(By.cssSelector("#token [name=name]")).sendKeys("app\n");
+    String bearer =
+        "Authorization: Bearer "
+            + browser.findElement(By.cssSelector("#token-result code")).getText();
+    visitor.get("/ipfs/" + SITE + "/", bearer).expect(200);
+    visitor.get("/ipfs/" + SITE + "/%3Cimg%20src=x%3E", bearer).expect(404);
+    awaitText(browser, "tokens", "of 1.0 MiB");
+    awaitText(browser, "failures", "<img src=x>");
+    awaitText(browser, "busiest", "/ipfs/" + SITE);
+
+    click(browser, "#busiest button");
+    browser.findElement(By.name("erase")).click();
+    browser.findElement(By.name("reason")).sendKeys("<i>phishing\n");
+    awaitText(browser, "takedown-result", "Cached blocks erased: 2");
+    awaitText(browser, "takedowns", "<i>phishing");
+    visitor.get("/ipfs/" + SITE + "/", bearer).expect(410);
+    browser.executeCdpCommand(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", 320, "height", 640, "deviceScaleFactor", 1, "mobile", false));
+    assertThat(Chromium.elementsPastTheEdge(browser)).as("on a phone").isEmpty();
+
+    browser.executeScript("window.confirm = (question) => question.includes('the token app?')");
+    click(browser, "#tokens button");
+
+    awaitText(browser, "tokens", "None");
+    visitor.get("/ipfs/" + Dags.absent("x"), bearer).expect(401);
+    server.admin().send("POST", "/api/tokens?name=stranger").expect(401);
+  }
+
+  /** The page replaces its rows as they change, so a button is found and clicked in one step. */
+  private static void click(ChromeDriver browser, String selector) {
+    browser.executeScript("document.querySelector(arguments[0]).click()", selector);
+  }
+
+  private static void awaitText(ChromeDriver browser, String id, String text) throws Exception {
+    Await.until(
+        id + " shows " + text, () -> browser.findElement(By.id(id)).getText().contains(text));
   }
 }
