@@ -39,6 +39,11 @@ public record SignedLink(String token, long expiry, int depth, String signature)
   }
 
   public static Optional<SignedLink> parse(String text) {
+    if (text.indexOf('.') < 0) {
+      return Optional
+          .empty(); // Each request with a secret in its query comes here, and the pattern is slow
+      // to refuse one.
+    }
     Matcher parts = FORM.matcher(text);
     return parts.matches()
         ? Optional.of(

@@ -159,7 +159,7 @@ class ReusePortTest {
                 allowed));
     server.admin().send("POST", "/api/bans?target=127.0.0.0/8").expect(200);
     server.admin().get("/ready").expect(503);
-    assertThat(Files.readString(Command.PROJECT.resolve("docs/public.md")))
+    assertThat(Files.readString(Command.PROJECT.resolve("docs/operating.md")))
         .contains("/ipfs/bafkqaaa?format=raw");
     server.client().get("/ipfs/bafkqaaa?format=raw").expect(200);
   }

@@ -44,8 +44,7 @@ class ServeTypeTest {
 
   @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
-  private static Client serve(Object... flags) throws Exception {
-    Gangway gangway = TESTBED.empty();
+  private static Client serve(Gangway gangway, Object... flags) throws Exception {
     gangway.importCar(DAGS.carOf(DAGS.walk(OURS))).ok();
     return TESTBED
         .keep(
@@ -63,7 +62,7 @@ class ServeTypeTest {
   @ParameterizedTest
   @ValueSource(strings = {"--no-compress", "--compress"})
   void noRouteLeadsToAStrangersPage(String compression) throws Exception {
-    Client client = serve(compression);
+    Client client = serve(TESTBED.empty(), compression);
     for (int round = 0; round < 3; round++) {
       for (String target :
           List.of(
@@ -91,7 +90,7 @@ class ServeTypeTest {
 
   @Test
   void theListedTypesBlocksAndStoredPagesAreServedWithNoSniffing() throws Exception {
-    Client client = serve();
+    Client client = serve(TESTBED.empty());
     for (int round = 0; round < 4; round++) {
       for (String target :
           List.of("/a.png", "/page.html?filename=a.png", "/page.html?format=raw", "/?format=car")) {
@@ -114,16 +113,7 @@ class ServeTypeTest {
   void aTokenOpensNoFurtherType() throws Exception {
     Gangway gangway = TESTBED.empty();
     String bearer = "Authorization: Bearer " + gangway.run("token", "create", "app").ok();
-    Client client =
-        TESTBED
-            .keep(
-                gangway.fetching(
-                    "--upstream",
-                    TESTBED.origin().url(),
-                    "--serve-type",
-                    "image/*",
-                    "--require-token"))
-            .client();
+    Client client = serve(gangway, "--require-token");
     client.get("/a.png", SITE, bearer).expect(200);
     client.get("/page.html", SITE, bearer).expect(403);
     client.get("/a.png", SITE).expect(401);
