@@ -8,6 +8,14 @@ import java.io.IOException;
 
 /** Drops content from a cache. */
 public final class Purge {
+  /**
+   * What a purge has done.
+   *
+   * @param unread how many blocks that may have links were not in the cache. Any cached blocks
+   *     below those are still there
+   */
+  public record Result(long dropped, long unread) {}
+
   private Purge() {}
 
   /**
@@ -15,8 +23,14 @@ public final class Purge {
    * of blocks that the cache has are followed.
    */
   public static long below(ImmutablePath path, BlockCache cache) throws IOException {
-    return new PurgeWalk(
-            new DagReader(cache, (cid, plan) -> cache.get(cid), new NodeCache()), cache::forget)
-        .run(path);
+    return run(path, cache).dropped();
+  }
+
+  /** As {@link #below}, and also says whether anything may have been missed. */
+  public static Result run(ImmutablePath path, BlockCache cache) throws IOException {
+    PurgeWalk walk =
+        new PurgeWalk(
+            new DagReader(cache, (cid, plan) -> cache.get(cid), new NodeCache()), cache::forget);
+    return new Result(walk.run(path), walk.unread());
   }
 }

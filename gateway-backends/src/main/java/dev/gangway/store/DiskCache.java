@@ -184,8 +184,10 @@ public final class DiskCache implements BlockCache, Closeable {
    * Takes the bytes of every block that has been {@linkplain #forget forgotten} off the disk, by
    * rewriting the packs that hold them. It looks at every block, so it is slow for a large cache.
    * The old bytes are also overwritten as soon as no response is reading their pack.
+   *
+   * @return whether they have all been overwritten by now
    */
-  public void eraseForgotten() throws IOException {
+  public boolean eraseForgotten() throws IOException {
     List<CompletableFuture<Boolean>> overwrites = new ArrayList<>();
     for (CachePack pack : List.copyOf(segments.packs())) {
       segments.erase(pack).ifPresent(overwrites::add);
@@ -196,6 +198,7 @@ public final class DiskCache implements BlockCache, Closeable {
           .completeOnTimeout(null, OVERWRITE_WAIT.toMillis(), TimeUnit.MILLISECONDS)
           .join();
     }
+    return overwrites.stream().allMatch(overwrite -> overwrite.getNow(false));
   }
 
   /** Changes the budget, and evicts what no longer fits. */

@@ -3,6 +3,7 @@ package dev.gangway.admin;
 import dev.gangway.fetch.Source;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.shared.SharedStore;
+import dev.gangway.token.Redaction;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
@@ -104,7 +105,7 @@ public final class Alerts {
         : Optional.of(
             "no source is reachable: "
                 + all.stream()
-                    .map(source -> source.peer().id())
+                    .map(source -> Redaction.ofSources(source.peer().id()))
                     .distinct()
                     .collect(Collectors.joining(", ")));
   }

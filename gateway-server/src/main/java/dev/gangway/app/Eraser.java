@@ -70,7 +70,7 @@ public final class Eraser implements ErasureApi {
       Path folder = DataDirectory.of(settings).path(place);
       if (open.isPresent() && open.get().place() == place) {
         blocks += purge(path, target.prefix(), open.get().blocks(), notes);
-        open.get().disk().get().orElseThrow(() -> inUse(folder)).eraseForgotten();
+        eraseForgotten(open.get().disk().get().orElseThrow(() -> inUse(folder)), notes);
       } else if (Files.isDirectory(folder)) {
         // The server's own cache-size may be larger than this command's, and nothing else is to be
         // evicted.
@@ -81,7 +81,7 @@ public final class Eraser implements ErasureApi {
         try (DiskCache cache =
             DiskCache.open(folder, budget, store).orElseThrow(() -> inUse(folder))) {
           blocks += purge(path, target.prefix(), cache, notes);
-          cache.eraseForgotten();
+          eraseForgotten(cache, notes);
         }
       }
     }
@@ -112,7 +112,14 @@ public final class Eraser implements ErasureApi {
     long blocks = 0;
     for (ImmutablePath each : prefix ? startingWith(path, cache, notes) : List.of(path)) {
       try {
-        blocks += Purge.below(each, cache);
+        Purge.Result result = Purge.run(each, cache);
+        blocks += result.dropped();
+        if (result.unread() > 0) {
+          notes.add(
+              each
+                  + " was not cached whole, so any cached blocks below the missing ones could not"
+                  + " be found");
+        }
       } catch (GatewayException e) {
         notes.add(notReached(each, e));
       }
@@ -143,6 +150,14 @@ public final class Eraser implements ErasureApi {
     }
     found.add(path);
     return found;
+  }
+
+  private static void eraseForgotten(DiskCache cache, Set<String> notes) throws IOException {
+    if (!cache.eraseForgotten()) {
+      notes.add(
+          "the files that held the blocks are deleted, but not all are overwritten yet; a server"
+              + " does that once no response is reading them");
+    }
   }
 
   private boolean isStored(ImmutablePath path) throws IOException {

@@ -20,6 +20,7 @@ import org.slf4j.LoggerFactory;
 public final class Gateway {
   private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
   private static final Duration TRY_EVERY = Duration.ofSeconds(1);
+  private static final Duration AFTER_FAILURE = Duration.ofSeconds(15);
 
   private final Generations generations;
   private final LastingParts lasting;
@@ -63,7 +64,7 @@ public final class Gateway {
     lasting.tls().startOrdering(resources);
     if (role == LocalPeer.Role.SUCCESSOR) {
       resources.add(
-          PeriodicTask.every("gangway-takeover", TRY_EVERY, gateway::takeOverPeer)::close);
+          PeriodicTask.paced("gangway-takeover", AFTER_FAILURE, gateway::takeOverPeer)::close);
     }
     resources.add(AlertLog.follow(admin.alerts()));
     resources.add(gateway::drain);
@@ -122,6 +123,7 @@ public final class Gateway {
       Settings wanted = running.settings().reload();
       SettingConflicts.check(wanted);
       SettingsChange change = SettingsChange.between(running.settings(), wanted);
+      SettingConflicts.check(change.effective());
       if (!change.applied().isEmpty()) {
         generations.add(
             Generation.prepare(
@@ -132,7 +134,7 @@ public final class Gateway {
               .filter(keys -> !keys.isEmpty())
               .map(keys -> "these settings wait for a restart: " + keys);
       return change;
-    } catch (IOException | ConfigException e) {
+    } catch (IOException | ConfigException | RuntimeException e) {
       unapplied =
           Optional.of(
               "the settings cannot be used, so the next start will fail: "
@@ -148,14 +150,14 @@ public final class Gateway {
 
   /**
    * Once the server that this one replaces has gone, takes over its peer ID and its ports for
-   * peers.
+   * peers. Returns when to look again.
    */
-  private synchronized void takeOverPeer() {
+  private synchronized Duration takeOverPeer() {
     Generation running = generations.current();
     if (stopping
         || running.peer().role() != LocalPeer.Role.SUCCESSOR
         || !lasting.storage().lease().isHeld()) {
-      return;
+      return TRY_EVERY;
     }
     try {
       generations.add(
@@ -172,6 +174,7 @@ public final class Gateway {
               "this server cannot take over as a peer, so it renews and announces nothing: "
                   + e.getMessage());
     }
+    return AFTER_FAILURE;
   }
 
   private void drain() throws IOException {

@@ -38,15 +38,14 @@ import java.util.function.LongSupplier;
  * harm. A request stays in the generation in which it began.
  */
 final class Generation implements Closeable {
-  /** A change to a lasting part, which has been checked and waits to be made. */
-  private interface Step {
-    void take() throws IOException;
-  }
 
   private final Closer resources;
   private final LocalPeer peer;
   private final LocalPeer.Context context;
-  private final List<Step> steps = new ArrayList<>();
+
+  /** The changes to lasting parts, which have been checked and wait to be made. */
+  private final List<Runnable> steps = new ArrayList<>();
+
   private final List<HandlerSwitch.Version> handlers = new ArrayList<>();
 
   private Generation(LocalPeer peer, LocalPeer.Context context, Closer resources) {
@@ -74,6 +73,9 @@ final class Generation implements Closeable {
       Storage storage = lasting.storage();
       Network.Clients clients =
           Network.Clients.open(settings, storage.peers(), lasting.download(), resources);
+
+      resources.add(
+          () -> lasting.generations().forgetUnused(clients.sources().all(), storage.peers()));
       LocalPeer peer =
           role.isPresent()
               ? onFailure.add(new LocalPeer(role.get(), settings, storage, clients))
@@ -121,10 +123,8 @@ final class Generation implements Closeable {
   }
 
   /** Applies the settings to the lasting parts, and takes all requests from now on. */
-  void activate() throws IOException {
-    for (Step step : steps) {
-      step.take();
-    }
+  void activate() {
+    steps.forEach(Runnable::run);
     steps.clear();
     handlers.forEach(HandlerSwitch.Version::activate);
   }
@@ -198,14 +198,14 @@ final class Generation implements Closeable {
     if (first) {
       lists.run(); // No peer may be served before the lists apply.
     } else {
-      steps.add(lists::run);
+      steps.add(lists);
     }
     if (peerIsNew) {
       peer.start(context, lasting.upload(), lasting.tls().own());
     } else {
       steps.add(() -> peer.moveTo(context));
     }
-    steps.addAll(List.of(overrides::run, certificates::run, () -> lasting.adjust(settings)));
+    steps.addAll(List.of(overrides, certificates, () -> lasting.adjust(settings)));
   }
 
   private void prepareHandlers(LastingParts lasting, SourceManager sources) throws IOException {

@@ -1,12 +1,17 @@
 package dev.gangway.app;
 
 import dev.gangway.admin.Statistics;
+import dev.gangway.fetch.Source;
 import dev.gangway.internal.budget.MemoryShare;
+import dev.gangway.internal.text.Urls;
 import dev.gangway.internal.thread.PeriodicTask;
+import dev.gangway.peers.PeerBook;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -46,7 +51,7 @@ final class Generations implements Closeable {
   }
 
   /** Puts a generation in force. */
-  synchronized void add(Generation next) throws IOException {
+  synchronized void add(Generation next) {
     state =
         new State(Stream.concat(state.open().stream(), Stream.of(next)).toList(), state.closed());
     next.activate();
@@ -57,6 +62,23 @@ final class Generations implements Closeable {
               ? sweeper
               : PeriodicTask.every("gangway-generations", LOOK_EVERY, this::closeIdle);
     }
+  }
+
+  /**
+   * Forgets those of some sources that no open generation has, so that they leave the list of peers
+   * and the metrics.
+   */
+  void forgetUnused(List<Source> sources, PeerBook peers) {
+    List<Generation> open = state.open();
+    Set<String> used =
+        open.stream()
+            .flatMap(each -> each.network().sources().all().stream())
+            .map(source -> source.peer().id())
+            .collect(Collectors.toSet());
+    sources.stream()
+        .map(source -> source.peer().id())
+        .filter(id -> !open.isEmpty() && Urls.isHttp(id) && !used.contains(id))
+        .forEach(peers::forget);
   }
 
   /** Returns the counts since the server started. */

@@ -15,6 +15,8 @@ import dev.gangway.server.Listener;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,12 +38,9 @@ final class HttpListeners implements Closeable {
   private final Optional<RpcServer> rpc;
   private volatile Optional<String> rpcUrl = Optional.empty();
 
-  /**
-   * Opens no socket yet. {@code succeeds} says that another server on the data directory is
-   * running.
-   */
-  HttpListeners(
-      Settings settings, Optional<Https> tls, HttpConnections connections, boolean succeeds) {
+  /** Opens no socket yet. */
+  HttpListeners(Settings settings, Optional<Https> tls, HttpConnections connections)
+      throws IOException {
     this.reusePort = settings.get(OperationSchema.REUSE_PORT);
     Optional<InetSocketAddress> named = settings.find(OperationSchema.ADMIN);
     InetSocketAddress adminAddress =
@@ -51,7 +50,7 @@ final class HttpListeners implements Closeable {
     boolean sharesAdmin =
         reusePort
             && (named.isPresent()
-                || succeeds
+                || isAdvertised(settings)
                 || !MachineChecks.freeAddress(adminAddress, false, "--admin").isFailure());
     this.admin = resources.add(new AdminServer(adminAddress, connections, sharesAdmin));
     this.gateway = resources.add(new GatewayServer(tls, connections, reusePort));
@@ -104,10 +103,17 @@ final class HttpListeners implements Closeable {
       for (Listener listener : all) {
         listener.stopAccepting();
       }
-      all.removeIf(Listener::isDrained);
-      while (!all.isEmpty() && System.nanoTime() - began < limit.toNanos()) {
+      // Each listener serves its open connections until all are quiet, since they close only
+      // together.
+      while (reusePort
+          && all.stream().filter(Listener::isQuiet).count() < all.size()
+          && System.nanoTime() - began < limit.toNanos()) {
         Thread.sleep(POLL_MILLIS);
-        all.removeIf(Listener::isDrained);
+      }
+      all.forEach(Listener::refuseRequests);
+      while (all.stream().anyMatch(listener -> listener.requests() > 0)
+          && System.nanoTime() - began < limit.toNanos()) {
+        Thread.sleep(POLL_MILLIS);
       }
     } catch (InterruptedException e) {
       throw Interrupts.cancelled("the wait for responses");
@@ -121,5 +127,16 @@ final class HttpListeners implements Closeable {
   @Override
   public void close() throws IOException {
     resources.close();
+  }
+
+  /** Whether the server that has this data directory has the default admin address. */
+  private static boolean isAdvertised(Settings settings) throws IOException {
+    try {
+      return Files.readString(DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS))
+          .strip()
+          .equals(OperationSchema.DEFAULT_ADMIN);
+    } catch (NoSuchFileException noServer) {
+      return false;
+    }
   }
 }

@@ -34,7 +34,8 @@ record LastingParts(
     Tls tls,
     RpcApi rpc,
     HttpListeners listeners,
-    Admin admin) {
+    Admin admin,
+    Generations generations) {
 
   /**
    * Opens no socket yet. The parts learn from {@code generations} what is in force, once something
@@ -61,9 +62,7 @@ record LastingParts(
     resources.add(generations);
     RpcApi rpc = resources.add(new RpcApi(tokens, connections));
     HttpListeners listeners =
-        resources.add(
-            new HttpListeners(
-                settings, tls.https(settings), connections, !storage.lease().isHeld()));
+        resources.add(new HttpListeners(settings, tls.https(settings), connections));
     Admin admin = Admin.open(storage, policy, clients, connections, listeners, tokens, generations);
     admin.alerts().watch("stale-list", lists::alerts);
     admin.alerts().watch(Alerts.TOKENS, tokens::alerts);
@@ -82,7 +81,8 @@ record LastingParts(
         tls,
         rpc,
         listeners,
-        admin);
+        admin,
+        generations);
   }
 
   /** Applies the settings that are only a number or a list in one of these parts. */

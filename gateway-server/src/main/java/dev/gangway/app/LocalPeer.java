@@ -27,6 +27,8 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The server as a libp2p peer: its node, and what it publishes and serves through that. It outlasts
@@ -62,6 +64,8 @@ final class LocalPeer implements Closeable {
           : content.cache();
     }
   }
+
+  private static final Logger LOG = LoggerFactory.getLogger(LocalPeer.class);
 
   private final Role role;
   private final Storage storage;
@@ -115,7 +119,7 @@ final class LocalPeer implements Closeable {
     offered = first.offered(storage.store());
     Settings settings = first.settings();
     Policy policy = first.content().policy();
-    publishing.use(first.network(), first.shared());
+    publishing.use(settings, first.network(), first.shared());
     publishing.startPubsub(name -> requireNonNull(context).content().names().forget(name), policy);
     List<TransportAddress> addresses = settings.all(P2pSchema.LISTEN);
     if (!addresses.isEmpty() && role != Role.SUCCESSOR) {
@@ -137,7 +141,7 @@ final class LocalPeer implements Closeable {
   }
 
   /** Takes up changed settings. */
-  void moveTo(Context next) throws IOException {
+  void moveTo(Context next) {
     Context before = requireNonNull(context);
     context = next;
     offered = next.offered(storage.store());
@@ -152,10 +156,15 @@ final class LocalPeer implements Closeable {
     permanentPeers(before).stream().filter(id -> !wanted.contains(id)).forEach(node::remove);
     network.addP2pSources(next.settings());
     bitswap.ifPresent(engine -> next.content().fetcher().watch(engine::arrived));
-    publishing.use(network, next.shared());
-    if (Stream.of(PublishSchema.ANNOUNCE, P2pSchema.ANNOUNCE)
-        .anyMatch(setting -> next.settings().differs(setting, before.settings()))) {
-      duties.close();
+    publishing.use(next.settings(), network, next.shared());
+    if (PartSettings.usesDht(next.settings()) != PartSettings.usesDht(before.settings())
+        || Stream.of(PublishSchema.ANNOUNCE, P2pSchema.ANNOUNCE)
+            .anyMatch(setting -> next.settings().differs(setting, before.settings()))) {
+      try {
+        duties.close();
+      } catch (IOException e) {
+        LOG.warn("announcing did not stop cleanly", e);
+      }
       startDuties(next);
     }
   }

@@ -68,10 +68,12 @@ final class PartSettings {
     return !settings.get(PolicySchema.ONLY_IMPORTED) && !settings.get(Schema.OFFLINE);
   }
 
-  /** Whether libp2p would start from the same peers under both settings. */
+  /**
+   * Whether both settings lead to the public network or neither does, and libp2p would start from
+   * the same peers.
+   */
   static boolean joinSameNetwork(Settings one, Settings other) {
-    return !one.get(P2pSchema.P2P)
-        || one.get(Schema.OFFLINE)
+    return one.get(Schema.OFFLINE)
         || (usesPublicDefaults(one) == usesPublicDefaults(other)
             && seeds(one, fetches(one)).equals(seeds(other, fetches(other))));
   }

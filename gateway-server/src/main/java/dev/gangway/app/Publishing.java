@@ -65,7 +65,7 @@ final class Publishing {
   private volatile Set<String> logged = Set.of();
   private volatile List<RecordRouter> delegated = List.of();
   private volatile Optional<RecordRouter> bucket = Optional.empty();
-  private final Optional<Dht> dht;
+  private volatile Optional<Dht> dht;
   private final Optional<IpnsPubsub> pubsub;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-announce"));
@@ -83,7 +83,7 @@ final class Publishing {
         new OwnNames(
             new Keys(storage.data().root()), storage.store().records(), InstantSource.system());
     this.check = new NameCheck(names, storage.store(), InstantSource.system());
-    this.dht = PartSettings.usesDht(settings) ? p2p.dht() : Optional.empty();
+    this.dht = dhtFor(settings);
     this.pubsub =
         settings.get(PublishSchema.IPNS_PUBSUB)
             ? Optional.of(resources.add(p2p.newPubsub()))
@@ -96,8 +96,9 @@ final class Publishing {
     return names;
   }
 
-  Optional<Dht> dht() {
-    return dht;
+  /** Returns the DHT, if these settings join one. */
+  Optional<Dht> dhtFor(Settings settings) {
+    return PartSettings.usesDht(settings) ? p2p.dht() : Optional.empty();
   }
 
   /**
@@ -119,7 +120,8 @@ final class Publishing {
    * Sends our records through this network's routers from now on, and makes pubsub one of its
    * sources.
    */
-  void use(Network network, Optional<SharedStore> shared) {
+  void use(Settings settings, Network network, Optional<SharedStore> shared) {
+    dht = dhtFor(settings);
     pubsub.ifPresent(network.sources()::records);
     bucket = shared.map(store -> new SourceRecordRouter(store, store::publish, threads));
     delegated =

@@ -45,7 +45,7 @@ record Routing(Storage storage, P2pNode p2p) implements RoutingApi.Self {
     }
     ExecutorService threads = Executors.newCachedThreadPool(DaemonThreads.named("gangway-routing"));
     resources.add(threads::shutdownNow);
-    Optional<Dht> dht = publishing.dht().filter(unused -> network.fetches());
+    Optional<Dht> dht = publishing.dhtFor(settings).filter(unused -> network.fetches());
     Supplier<List<PeerDirectory>> directories =
         () ->
             Stream.concat(

@@ -48,16 +48,39 @@ public record SettingsChange(Settings effective, List<String> applied, List<Stri
           P2pSchema.MDNS,
           P2pSchema.DHT_SERVER);
 
+  /** The settings that say who is dialled. */
+  private static final List<Setting<?>> NETWORK =
+      List.of(
+          SourceSchema.UPSTREAM,
+          SourceSchema.ROUTER,
+          SourceSchema.DEFAULT_UPSTREAM,
+          SourceSchema.DEFAULT_ROUTER,
+          P2pSchema.PEER,
+          PolicySchema.ONLY_IMPORTED,
+          Schema.DNS,
+          Schema.DNS_FOR,
+          SharedSchema.STORE,
+          SharedSchema.ENDPOINT);
+
   /** Settings that wait when a fixed one does, since they were written for its new value. */
   private static final Map<Setting<?>, List<Setting<?>>> COMPANIONS =
       Map.of(
-          OperationSchema.ADMIN, List.of(OperationSchema.ADMIN_TOKEN),
-          PublishSchema.RPC, List.of(PublishSchema.RPC_TOKEN),
-          AcmeSchema.HTTPS_LISTEN, List.of(AcmeSchema.HTTPS_REDIRECT),
+          Schema.OFFLINE,
+          NETWORK,
+          SourceSchema.PROXY,
+          NETWORK,
+          OperationSchema.ADMIN,
+          List.of(OperationSchema.ADMIN_TOKEN),
+          PublishSchema.RPC,
+          List.of(PublishSchema.RPC_TOKEN),
+          AcmeSchema.HTTPS_LISTEN,
+          List.of(AcmeSchema.HTTPS_REDIRECT),
           AcmeSchema.ACME,
-              List.of(AcmeSchema.HTTPS_REDIRECT, AcmeSchema.DOMAIN, AcmeSchema.ON_DEMAND),
-          P2pSchema.P2P, List.of(P2pSchema.PEER),
-          P2pSchema.LISTEN, List.of(P2pSchema.ANNOUNCE));
+          List.of(AcmeSchema.HTTPS_REDIRECT, AcmeSchema.DOMAIN, AcmeSchema.ON_DEMAND),
+          P2pSchema.P2P,
+          List.of(P2pSchema.PEER),
+          P2pSchema.LISTEN,
+          List.of(P2pSchema.ANNOUNCE));
 
   static SettingsChange between(Settings running, Settings wanted) {
     Set<Setting<?>> kept = new HashSet<>(FIXED);

@@ -88,7 +88,7 @@ final class ServeCommand implements Subcommand {
               + (change.applied().isEmpty()
                   ? "No setting has changed."
                   : "Applied: " + String.join(", ", change.applied()) + "."));
-    } catch (IOException | ConfigException e) {
+    } catch (IOException | ConfigException | RuntimeException e) {
       terminal.error("no setting has changed: " + ErrorMessages.describe(e));
     }
   }

@@ -45,6 +45,7 @@ public final class LimitedConnector extends ServerConnector {
   private final CountDownLatch handedOver = new CountDownLatch(1);
   private volatile boolean handingOver;
   private volatile boolean emptying;
+  private volatile boolean pausing;
   private final ConnectionTable table;
   private final boolean secure;
 
@@ -106,23 +107,29 @@ public final class LimitedConnector extends ServerConnector {
   public void handOver() throws InterruptedException {
     handingOver = true;
     // The acceptor does the work at its next connection. If none comes, nothing is queued.
-    if (!handedOver.await(2 * LULL_NANOS, TimeUnit.NANOSECONDS) && emptying) {
-      handedOver.await();
+    while (!handedOver.await(2 * LULL_NANOS, TimeUnit.NANOSECONDS)) {
+      if (!emptying && !pausing && !unadmitted.hasQueuedThreads()) {
+        break;
+      }
     }
     close();
   }
 
   @Override
   public void accept(int acceptor) throws IOException {
-    if (handingOver && isOpen()) {
-      acceptLast();
-      return;
-    }
+
     // The pause is bounded, so that accepting goes on slowly however far behind the workers are.
-    for (int waits = 0; waits < PAUSE_MILLIS && table.isBehind(); waits++) {
+    pausing = true;
+    for (int waits = 0; waits < PAUSE_MILLIS && table.isBehind() && !handingOver; waits++) {
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
     }
-    super.accept(acceptor);
+    emptying = handingOver && isOpen();
+    pausing = false;
+    if (emptying) {
+      acceptLast();
+    } else {
+      super.accept(acceptor);
+    }
   }
 
   /**
@@ -130,7 +137,6 @@ public final class LimitedConnector extends ServerConnector {
    * afterwards, so that clients with a pool of them open no more meanwhile.
    */
   private void acceptLast() throws IOException {
-    emptying = true;
     List<SocketChannel> last = new ArrayList<>();
     try (ServerSocketChannel socket = (ServerSocketChannel) getTransport()) {
       socket.configureBlocking(false);

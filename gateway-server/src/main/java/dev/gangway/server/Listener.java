@@ -26,7 +26,7 @@ import org.eclipse.jetty.util.Callback;
  * used, because all event loops would write its one counter for each request.
  */
 public final class Listener implements Closeable {
-  /** After a hand-over, a connection that stays idle for this long is closed. */
+  /** After a hand-over, the server stops once its connections have been idle for this long. */
   private static final long IDLE_GRACE_NANOS = Duration.ofSeconds(2).toNanos();
 
   /** How long a connection that has just been accepted may take to appear in the table. */
@@ -133,19 +133,19 @@ public final class Listener implements Closeable {
   }
 
   /**
-   * Whether stopping would lose no request. Call it again and again after {@link #stopAccepting}.
+   * Whether no client seems to need its connection any more. During a hand-over, call it again and
+   * again.
    */
-  public boolean isDrained() {
-    if (phase == Phase.HANDING_OVER) {
-      connectors.forEach(Connectors::sendGoAway);
-      busyAt = connections.requests() > 0 ? System.nanoTime() : busyAt;
-      if (System.nanoTime() - busyAt
-          < (connections.size() == 0 ? ARRIVAL_NANOS : IDLE_GRACE_NANOS)) {
-        return false;
-      }
-      phase = Phase.STOPPING;
-    }
-    return connections.requests() == 0;
+  public boolean isQuiet() {
+    connectors.forEach(Connectors::sendGoAway);
+    busyAt = connections.requests() > 0 ? System.nanoTime() : busyAt;
+    return System.nanoTime() - busyAt
+        >= (connections.size() == 0 ? ARRIVAL_NANOS : IDLE_GRACE_NANOS);
+  }
+
+  /** Aborts each further request, and lets those under way go on. */
+  public void refuseRequests() {
+    phase = Phase.STOPPING;
   }
 
   /** Returns how many requests are under way. */

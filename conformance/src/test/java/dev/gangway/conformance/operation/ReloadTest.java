@@ -166,6 +166,9 @@ class ReloadTest {
         .get("/api/limits")
         .expectText("\"download\":1073741824", "\"upload\":2147483648");
     expectTheRest(download);
+    Await.until(
+        "the earlier upstream is forgotten",
+        () -> !server.admin().get("/api/peers").text().contains(upstream.url() + "\""));
   }
 
   @Test
@@ -228,6 +231,17 @@ class ReloadTest {
     server.admin().get("/ready").expect(200).expectText("wait for a restart");
     new Client(server.rpcPort()).send("POST", "/api/v0/version").expect(403);
     Await.until("the rate applies", () -> client.get("/ipfs/bafkqaaa").status() == 429);
+  }
+
+  @Test
+  void aNewSourceIsNotDialledWhileTheProxyThatItWasMeantForWaits() throws Exception {
+    Client client = start();
+    Upstream next = TESTBED.upstream(Upstream.HONEST);
+    assertThat(
+            change("upstream = ['" + next.url() + "']", "proxy = 'http://127.0.0.1:9'").deferred())
+        .containsExactly("upstream", "proxy");
+    client.get("/ipfs/" + A).expect(200);
+    assertThat(next.calls()).isEmpty();
   }
 
   @Test

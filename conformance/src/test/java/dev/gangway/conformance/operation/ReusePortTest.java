@@ -119,6 +119,29 @@ class ReusePortTest {
   }
 
   @Test
+  void anIdleAdminConnectionIsServedForAsLongAsADownloadKeepsTheOldServer() throws Exception {
+    Daemon old = launch();
+    Socket download = TESTBED.keep(old.client().connect());
+    download
+        .getOutputStream()
+        .write(Utf8.encode("GET /ipfs/" + LARGE + " HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n"));
+    Socket checks = TESTBED.keep(old.admin().connect());
+    double before = old.admin().send(checks, "GET", "/api/status").json().number("uptimeSeconds");
+    old.process().destroy();
+    Daemon next = launch();
+    Await.until(
+        "the connection has been idle for longer than its grace",
+        () -> next.admin().get("/api/status").json().number("uptimeSeconds") >= 3);
+    assertThat(
+            old.admin()
+                .send(checks, "GET", "/api/status")
+                .expect(200)
+                .json()
+                .number("uptimeSeconds"))
+        .isGreaterThan(before);
+  }
+
+  @Test
   void bothServersNeedTheFlag() throws Exception {
     TESTBED.keep(Gangway.start(gangway.command("serve", "--offline", "--listen", port)));
     assertThat(gangway.command("serve", flags).run().err())

@@ -322,6 +322,8 @@ class TakedownsTest {
     assertThat(gangway.run("deny", SMALL, "--erase").err())
         .contains("is also stored here", "gangway gc");
 
+    assertThat(gangway.run("deny", BAD, "--erase").err()).contains("was not cached whole");
+
     Command.Result hashed = gangway.run("deny", "//" + "ab".repeat(32), "--erase");
     assertThat(hashed.status()).isEqualTo(1);
     assertThat(hashed.err()).contains("is denied, but was not erased", "give the CID");

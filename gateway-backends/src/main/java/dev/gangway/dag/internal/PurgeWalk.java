@@ -24,6 +24,7 @@ public final class PurgeWalk {
   private final DagReader dag;
   private final Dropper dropper;
   private long dropped;
+  private long unread;
 
   private static final class Level {
     final Links<Cid> links;
@@ -55,6 +56,14 @@ public final class PurgeWalk {
     return dropped;
   }
 
+  /**
+   * Returns how many blocks that may have links were not at hand, so that what lies below them was
+   * not found.
+   */
+  public long unread() {
+    return unread;
+  }
+
   private void visit(Cid cid, Deque<Level> levels, FingerprintSet entered) throws IOException {
     boolean isNew =
         cid.codec() != Multicodec.RAW
@@ -65,6 +74,7 @@ public final class PurgeWalk {
     if (links.isPresent()) {
       levels.push(new Level(links.get()));
     } else {
+      unread += isNew && !dag.has(cid) ? 1 : 0;
       drop(cid);
     }
   }

@@ -81,13 +81,21 @@ public final class FilteredSource implements BlockSource {
    * sent.
    */
   private final class FilteredSession implements Session {
-    private static final int KEPT_BRANCHES = 32;
+    private static final int KEPT_BRANCHES = 16;
 
     /** The first byte of a dag-pb node that has links, since they come before its data. */
     private static final byte LINKS_TAG = 0x12;
 
     private final Session session;
     private final Deque<Cid> branches = new ArrayDeque<>(4);
+
+    /**
+     * The branches that led to further branches. A large file has so many others that its root
+     * would soon drop out of those.
+     */
+    private final Deque<Cid> upperBranches = new ArrayDeque<>(4);
+
+    private boolean afterBranch;
     private long judgedAt = revision.getAsLong();
 
     FilteredSession(Session session) {
@@ -99,16 +107,27 @@ public final class FilteredSource implements BlockSource {
       long now = revision.getAsLong();
       if (now != judgedAt) {
         branches.forEach(lists.get()::requireBlock);
+        upperBranches.forEach(lists.get()::requireBlock);
         judgedAt = now;
       }
       Block block = session.get(allowed(cid), new FilteredPlan(plan));
-      if (cid.codec() == Multicodec.DAG_PB && block.size() > 0 && block.data().get() == LINKS_TAG) {
-        if (branches.size() == KEPT_BRANCHES) {
-          branches.removeFirst();
-        }
-        branches.addLast(cid);
+      boolean isBranch =
+          cid.codec() == Multicodec.DAG_PB && block.size() > 0 && block.data().get() == LINKS_TAG;
+      if (isBranch && afterBranch) {
+        remember(branches.getLast(), upperBranches);
       }
+      if (isBranch) {
+        remember(cid, branches);
+      }
+      afterBranch = isBranch;
       return block;
+    }
+
+    private static void remember(Cid branch, Deque<Cid> latest) {
+      if (latest.size() == KEPT_BRANCHES) {
+        latest.removeFirst();
+      }
+      latest.addLast(branch);
     }
 
     @Override
