@@ -36,12 +36,15 @@ record ApiArguments(Json body, Query query) {
         .orElseThrow(() -> new IllegalArgumentException("\"" + name + "\" is missing"));
   }
 
-  /** Returns an argument that is a JSON list of strings, or else words with spaces between them. */
+  /**
+   * Returns an argument that is a JSON list of strings, or else words with spaces or commas between
+   * them.
+   */
   List<String> words(String name) {
     return body.has(name) && body.raw(name).startsWith("[")
         ? body.list(name, String.class)
         : find(name).stream()
-            .flatMap(text -> Stream.of(text.split("\\s+", -1)))
+            .flatMap(text -> Stream.of(text.split("[\\s,]+", -1)))
             .filter(word -> !word.isEmpty())
             .toList();
   }

@@ -4,6 +4,7 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.Purge;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.names.NameResolver;
 import dev.gangway.path.ContentPath;
@@ -21,11 +22,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The calls about what is served and stored. Each returns what is sent as JSON. */
 public final class ContentApi {
   /** How long it may take until the downloads of denied content have been cut. */
   private static final Duration CUT_WITHIN = Duration.ofSeconds(1);
+
+  private static final Logger LOG = LoggerFactory.getLogger(ContentApi.class);
 
   private final Blocklist blocklist;
   private final ListWatcher lists;
@@ -98,6 +103,7 @@ public final class ContentApi {
               rule,
               arguments.find("author").or(() -> Optional.of("the admin API")),
               arguments.find("reason")));
+      LOG.info("{} has been taken down through the admin address", Utf8.printable(rule));
     }
     lists.refresh();
     return Json.fields("rules", rules, "notes", notes);
@@ -109,6 +115,7 @@ public final class ContentApi {
       // A download that has not been cut yet could put blocks back in the cache.
       Thread.sleep(inFlight.getAsLong() > 0 ? CUT_WITHIN.toMillis() : 0);
       ErasureApi.Erased erased = eraser.erase(rule);
+      LOG.info("{} cached blocks of {} have been erased", erased.blocks(), Utf8.printable(rule));
       return Json.fields("blocks", erased.blocks(), "notes", erased.notes());
     } catch (InterruptedException e) {
       throw Interrupts.cancelled("the erasure");

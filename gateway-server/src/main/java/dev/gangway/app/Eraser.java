@@ -177,6 +177,9 @@ public final class Eraser implements ErasureApi {
 
   private static IOException inUse(Path cache) {
     return new IOException(
-        "another server has the cache in " + cache + ", so only that server can erase from it");
+        "another server has the cache in "
+            + cache
+            + ", so only that server can erase from it; if it is stopping, run this again once it"
+            + " has gone");
   }
 }

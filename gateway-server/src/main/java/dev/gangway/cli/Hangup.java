@@ -12,6 +12,8 @@ import java.util.concurrent.atomic.AtomicReference;
 final class Hangup {
   private static final AtomicReference<Runnable> ACTION = new AtomicReference<>(() -> {});
 
+  private static volatile boolean ignored;
+
   private Hangup() {}
 
   /** Installs the handler, after which SIGHUP does not end the process. */
@@ -25,16 +27,25 @@ final class Hangup {
           MethodHandles.publicLookup()
               .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
               .bindTo(current);
-      signal
-          .getMethod("handle", signal, handler)
-          .invoke(
-              null,
-              signal.getConstructor(String.class).newInstance("HUP"),
-              MethodHandleProxies.asInterfaceInstance(
-                  handler, MethodHandles.dropArguments(run, 0, signal)));
+      Object before =
+          signal
+              .getMethod("handle", signal, handler)
+              .invoke(
+                  null,
+                  signal.getConstructor(String.class).newInstance("HUP"),
+                  MethodHandleProxies.asInterfaceInstance(
+                      handler, MethodHandles.dropArguments(run, 0, signal)));
+      ignored = handler.getField("SIG_IGN").get(null).equals(before);
     } catch (ReflectiveOperationException notOnThisSystem) {
       // Windows has no such signal.
     }
+  }
+
+  /**
+   * Whether the process was started with SIGHUP ignored, as by nohup. Java then cannot catch it.
+   */
+  static boolean isIgnored() {
+    return ignored;
   }
 
   static void onIt(Runnable action) {

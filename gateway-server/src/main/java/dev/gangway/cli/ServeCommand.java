@@ -49,6 +49,11 @@ final class ServeCommand implements Subcommand {
         advertise(settings, gateway, advert, terminal);
       }
       Hangup.onIt(() -> reload(gateway, advert, terminal));
+      if (Hangup.isIgnored() && settings.hasFile()) {
+        terminal.warning(
+            "SIGHUP is ignored, as under nohup, so it cannot reload the settings; start with setsid"
+                + " instead");
+      }
       gateway
           .p2pAddresses()
           .forEach(address -> terminal.message("Peers can connect to " + address));

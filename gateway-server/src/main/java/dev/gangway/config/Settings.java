@@ -16,7 +16,8 @@ import java.util.stream.Stream;
 /** The effective settings: each from its flag, or else its variable, the file, or its default. */
 public final class Settings {
   /** What the command line gave. */
-  private record Given(Map<Setting<?>, List<String>> flags, Optional<Path> config) {}
+  private record Given(
+      Map<Setting<?>, List<String>> flags, Optional<Path> config, boolean fileSetsAny) {}
 
   private final Map<Setting<?>, List<String>> values;
   private final Map<String, Map<Setting<?>, List<String>>> hosts;
@@ -60,12 +61,22 @@ public final class Settings {
         List.of(environment.dataDirectory().toString()),
         (given, fallback) -> given.isEmpty() ? fallback : given);
     return new Settings(
-        values, file.hosts(), environment, new Given(Map.copyOf(flags), configFlag));
+        values,
+        file.hosts(),
+        environment,
+        new Given(Map.copyOf(flags), path, !file.equals(ConfigFile.EMPTY)));
   }
 
   /** Loads the settings again from the same flags and variables, and from the file as it is now. */
   public Settings reload() throws IOException, ConfigException {
-    return load(given.flags(), given.config(), environment);
+    Settings next = load(given.flags(), given.config(), environment);
+    // An interrupted save leaves an empty file, and applying it would take away every guard.
+    if (given.fileSetsAny() && !next.given.fileSetsAny()) {
+      throw new ConfigException(
+          given.config().orElseThrow().toString(),
+          "it sets nothing any more, as after a failed save; to drop all its settings, restart");
+    }
+    return next;
   }
 
   /** Whether a setting has another value here than in {@code other}, however it is spelt. */
@@ -100,6 +111,15 @@ public final class Settings {
   /** Whether the setting was given on the command line. */
   public boolean isFlag(Setting<?> setting) {
     return given.flags().containsKey(setting);
+  }
+
+  /** Whether a flag or a variable gives a setting, and not the config file or its default. */
+  public boolean isGivenForThisRun(Setting<?> setting) {
+    return isFlag(setting) || environment.valuesOf(setting).isPresent();
+  }
+
+  public boolean hasFile() {
+    return given.config().isPresent();
   }
 
   /** Whether the data directory is the user's default one, even if a setting names it. */

@@ -128,7 +128,8 @@ public final class AccessLog implements RequestLog, Closeable {
                     .map(lookup -> lookup == Report.Lookup.HIT ? "hit" : "miss"),
             "source", report.flatMap(Report::source).map(Redaction::ofSources),
             "firstByteMillis",
-                millis(outcome.map(each -> each.firstByte().toNanos()).orElse(nanos)),
+                Optional.of(millis(outcome.map(each -> each.firstByte().toNanos()).orElse(nanos)))
+                    .filter(unused -> status != 499),
             "millis", millis(nanos),
             "cut", outcome.map(Outcome::cut).orElse(false),
             "cause",

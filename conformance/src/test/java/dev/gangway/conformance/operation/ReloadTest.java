@@ -335,4 +335,12 @@ class ReloadTest {
                 .strip()
                 .equals("1"));
   }
+
+  @Test
+  void aFileThatHasBecomeEmptyTakesAwayNoGuard() throws Exception {
+    Client client = start("require-token = true");
+    Files.writeString(folder.resolve("gangway.toml"), "# cut short\n");
+    assertThatThrownBy(server::reload).hasMessageContaining("it sets nothing any more");
+    client.get("/ipfs/" + A).expect(401);
+  }
 }
