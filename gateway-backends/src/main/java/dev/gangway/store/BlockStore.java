@@ -130,7 +130,10 @@ public final class BlockStore implements BlockSource, Closeable {
     return holders;
   }
 
-  /** Returns the holders as imports, oldest first, leaving out the versions of names. */
+  /**
+   * Returns the holders as imports, oldest first, leaving out the versions of names and the parts
+   * of unfinished pins.
+   */
   public List<Import> imports() throws IOException {
     return asImports(holders.all());
   }
@@ -340,9 +343,13 @@ public final class BlockStore implements BlockSource, Closeable {
     reader.close();
   }
 
-  private static List<Import> asImports(List<Holder> holders) {
+  /** Returns those holders that {@link #imports} lists. */
+  public static List<Import> asImports(List<Holder> holders) {
     return holders.stream()
-        .filter(each -> each.retention() != Holder.Retention.VERSION)
+        .filter(
+            each ->
+                each.retention() != Holder.Retention.VERSION
+                    && each.retention() != Holder.Retention.PARTIAL)
         .map(Holder::toImport)
         .toList();
   }

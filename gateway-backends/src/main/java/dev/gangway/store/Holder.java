@@ -25,6 +25,11 @@ public record Holder(
     DIRECT_PIN,
     /** It keeps what is stored of its root's DAG, for as long as a name points there. */
     VERSION,
+    /**
+     * It keeps the blocks that an unfinished pin has fetched, until that pin is whole or is given
+     * up.
+     */
+    PARTIAL,
     /** Its owner has let it go, and its blocks are served until garbage is collected. */
     GARBAGE;
 
@@ -38,6 +43,10 @@ public record Holder(
     /** A command, or a program that embeds the store. */
     COMMAND,
     RPC,
+    /** The Pinning Service API. */
+    SERVICE,
+    /** The list of another server, which this one mirrors. */
+    MIRROR,
     /** The holder's manifest does not record its origin. */
     UNKNOWN
   }
@@ -55,13 +64,15 @@ public record Holder(
    * @param announced whether its owner has published it, so that the network may be told of it
    * @param version present if and only if the retention is {@link Retention#VERSION}
    * @param owner the name of the token that made the holder, if one did
+   * @param request the key of the queued pin that the holder was made for, if it was
    */
   public record Terms(
       Retention retention,
       boolean announced,
       Origin origin,
       Optional<Version> version,
-      Optional<String> owner) {
+      Optional<String> owner,
+      Optional<String> request) {
     /** The terms of {@code gangway add} and {@code gangway import}. */
     public static final Terms ADDED = new Terms(Retention.IMPORT, false, Origin.COMMAND);
 
@@ -69,6 +80,15 @@ public record Holder(
       if (version.isPresent() != (retention == Retention.VERSION)) {
         throw new IllegalArgumentException("a version of a name, and no other holder, has a key");
       }
+    }
+
+    public Terms(
+        Retention retention,
+        boolean announced,
+        Origin origin,
+        Optional<Version> version,
+        Optional<String> owner) {
+      this(retention, announced, origin, version, owner, Optional.empty());
     }
 
     public Terms(Retention retention, boolean announced, Origin origin, Optional<Version> version) {
@@ -91,14 +111,15 @@ public record Holder(
     }
 
     /**
-     * Returns the role that is nearest to these terms. A version has the role of a plain import.
+     * Returns the role that is nearest to these terms. A version or a part has the role of a plain
+     * import.
      */
     public Import.Role role() {
       return switch (retention) {
         case IMPORT -> announced ? Import.Role.UPLOADED : Import.Role.ADDED;
         case RECURSIVE_PIN -> Import.Role.PINNED;
         case DIRECT_PIN -> Import.Role.PINNED_DIRECTLY;
-        case VERSION -> Import.Role.ADDED;
+        case VERSION, PARTIAL -> Import.Role.ADDED;
         case GARBAGE -> Import.Role.UNPINNED;
       };
     }

@@ -7,6 +7,7 @@ import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.StoreTransaction;
 import dev.gangway.store.internal.imports.Versions;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -24,6 +25,12 @@ public final class HolderEditor {
   private interface Step<T> {
     T run(ImportWriter writer) throws IOException;
   }
+
+  /**
+   * A holder that is to be made. With the retention {@code PARTIAL} it keeps only those of its
+   * blocks that are new, and more may be gathered afterwards.
+   */
+  public record Addition(String name, Cid root, Holder.Terms terms, PendingBlocks blocks) {}
 
   HolderEditor(StoreTransaction transaction) {
     this.transaction = transaction;
@@ -46,6 +53,37 @@ public final class HolderEditor {
                     return writer.commit(name, roots, terms);
                   }
                 }));
+  }
+
+  /**
+   * Makes several holders in one step, all or none, and returns them in the same order. That takes
+   * little longer than making one.
+   */
+  public List<Holder> addAll(List<Addition> additions) throws IOException {
+    List<Holder> made =
+        commit(
+            () ->
+                write(
+                    first -> {
+                      List<Holder> holders =
+                          new ArrayList<>(List.of(finish(first, additions.get(0))));
+                      for (Addition addition : additions.subList(1, additions.size())) {
+                        try (ImportWriter writer = new ImportWriter(first)) {
+                          holders.add(finish(writer, addition));
+                        }
+                      }
+                      first.finishPacks();
+                      return holders;
+                    }));
+    for (Addition addition : additions) {
+      addition.blocks().nextPack();
+    }
+    return made;
+  }
+
+  /** Returns the holders that were made for a queued pin, oldest first. */
+  public List<Holder> madeFor(String request) throws IOException {
+    return transaction.index().holdersFor(request);
   }
 
   /** Has a name hold what is stored of a DAG. Returns nothing if not even the root is stored. */
@@ -74,15 +112,31 @@ public final class HolderEditor {
 
   /** Ends a holder. Blocks that no other keeps stop being served at once. */
   public void drop(Holder holder) throws IOException {
+    drop(List.of(holder));
+  }
+
+  /** As {@link #drop(Holder)}, all or none. */
+  public void drop(List<Holder> holders) throws IOException {
     commit(
         () -> {
-          transaction.drop(holder.id());
-          return holder;
+          for (Holder holder : holders) {
+            transaction.drop(holder.id());
+          }
+          return holders;
         });
   }
 
   Holder replace(Holder holder, String name, Holder.Terms terms) throws IOException {
     return commit(() -> write(writer -> writer.replace(holder, name, terms)));
+  }
+
+  private static Holder finish(ImportWriter writer, Addition addition) throws IOException {
+    boolean partial = addition.terms().retention() == Holder.Retention.PARTIAL;
+    addition.blocks().placeNew(writer, partial);
+    if (!partial) {
+      addition.blocks().holdAll(writer);
+    }
+    return writer.finish(addition.name(), List.of(addition.root()), addition.terms());
   }
 
   private <T> T commit(Work<T> work) throws IOException {

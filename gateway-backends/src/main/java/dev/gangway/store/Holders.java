@@ -10,6 +10,7 @@ import dev.gangway.store.internal.imports.StoreReader;
 import dev.gangway.store.internal.imports.StoreTransaction;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 
 /** The holders of one store. It is safe for many threads, and for many processes at once. */
 public final class Holders {
@@ -35,6 +36,23 @@ public final class Holders {
   /** Returns those whose first root is exactly this CID, oldest first. */
   public List<Holder> of(Cid root) throws IOException {
     return reader.query(index -> index.holdersOf(root));
+  }
+
+  public Optional<Holder> find(long id) throws IOException {
+    return reader.query(index -> index.numbered(id)).map(Manifest::description);
+  }
+
+  /**
+   * Returns up to {@code limit} of the IDs that follow {@code last}, in order. A later holder has a
+   * higher ID.
+   */
+  public List<Long> idsAfter(long last, int limit) throws IOException {
+    return reader.query(index -> index.idsAfter(last, limit));
+  }
+
+  /** Returns how many holders have an ID of at most {@code last}. */
+  public long countUpTo(long last) throws IOException {
+    return reader.query(index -> index.countUpTo(last));
   }
 
   /**

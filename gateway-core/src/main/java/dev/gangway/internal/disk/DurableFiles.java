@@ -2,6 +2,8 @@ package dev.gangway.internal.disk;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.gangway.internal.thread.DaemonThreads;
+import dev.gangway.internal.thread.Interrupts;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
@@ -10,7 +12,12 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
 
 /**
  * File operations that survive a loss of power once they have returned. When the process runs as
@@ -20,6 +27,8 @@ import java.util.UUID;
 public final class DurableFiles {
   private static final boolean CAN_SYNC_DIRECTORIES =
       !System.getProperty("os.name", "").startsWith("Windows");
+
+  private static final int SYNCS_AT_ONCE = 16;
 
   private DurableFiles() {}
 
@@ -102,6 +111,47 @@ public final class DurableFiles {
     Ownership.inherit(from);
     Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
     syncParent(to);
+  }
+
+  /** Syncs a file's content. */
+  public static void sync(Path file) throws IOException {
+    try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
+      channel.force(true);
+    }
+  }
+
+  /**
+   * Syncs many files. That is done from several threads at once, since the disk then takes them in
+   * one go.
+   */
+  public static void syncAll(List<Path> files) throws IOException {
+    if (files.size() < SYNCS_AT_ONCE) {
+      for (Path file : files) {
+        sync(file);
+      }
+      return;
+    }
+    ExecutorService threads = DaemonThreads.pool("gangway-sync", SYNCS_AT_ONCE);
+    try {
+      for (Future<Path> done :
+          threads.invokeAll(
+              files.stream()
+                  .<Callable<Path>>map(
+                      file ->
+                          () -> {
+                            sync(file);
+                            return file;
+                          })
+                  .toList())) {
+        done.get();
+      }
+    } catch (InterruptedException e) {
+      throw Interrupts.cancelled("the wait for the disk");
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
+    } finally {
+      threads.shutdown();
+    }
   }
 
   public static void delete(Path file) throws IOException {

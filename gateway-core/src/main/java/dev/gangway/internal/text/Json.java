@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -103,6 +104,13 @@ public final class Json {
 
   public String text(String name) {
     return get(name, String.class, "text");
+  }
+
+  /** Returns all the fields, which must be strings. */
+  public Map<String, String> texts() {
+    Map<String, String> texts = new TreeMap<>();
+    fields.keySet().forEach(name -> texts.put(name, text(name)));
+    return texts;
   }
 
   public Optional<String> optionalText(String name) {

@@ -3,12 +3,19 @@ package dev.gangway.store.internal.imports;
 import dev.gangway.block.Block;
 import dev.gangway.block.BlockSink;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.cid.Multihash;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.store.Holder;
 import dev.gangway.store.internal.packs.BlockLocation;
+import dev.gangway.store.internal.packs.MappedFiles;
+import dev.gangway.store.internal.packs.PackSection;
+import dev.gangway.store.internal.packs.Packs;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -22,15 +29,30 @@ public final class ImportWriter implements BlockSink, Closeable {
   private final StoreIndex index;
   private final long id;
   private final PackWriter packs;
+  private final boolean ownsPacks;
   private final Manifest.Writer manifest;
   private long blocks;
   private long bytes;
 
   public ImportWriter(StoreTransaction transaction) throws IOException {
+    this(transaction, new PackWriter(transaction), true);
+  }
+
+  /**
+   * Makes a writer for one of several holders, whose new blocks share the packs of {@code first}.
+   * That must be closed last.
+   */
+  public ImportWriter(ImportWriter first) throws IOException {
+    this(first.transaction, first.packs, false);
+  }
+
+  private ImportWriter(StoreTransaction transaction, PackWriter packs, boolean ownsPacks)
+      throws IOException {
+    this.ownsPacks = ownsPacks;
     this.transaction = transaction;
     this.index = transaction.index();
     this.id = index.newImport();
-    this.packs = new PackWriter(transaction);
+    this.packs = packs;
     this.manifest =
         new Manifest.Writer(transaction.stage(transaction.files().manifests().file(id)));
   }
@@ -50,6 +72,67 @@ public final class ImportWriter implements BlockSink, Closeable {
     }
     hold(key);
     bytes += block.size();
+  }
+
+  /**
+   * Copies the blocks of a small pack that is in memory.
+   *
+   * @param repairs whether to copy also those that the store has
+   * @param hold whether to take hold of them
+   */
+  public void copyPack(ByteBuffer pack, boolean repairs, boolean hold) throws IOException {
+    for (int offset = Packs.HEADER.remaining(); offset < pack.limit(); ) {
+      PackSection section = sectionAt(0, pack, offset);
+      Multihash key = section.cid().multihash();
+      if (repairs || index.locate(key).isEmpty()) {
+        index.place(key, packs.append(Block.verify(section.cid(), section.data())));
+      }
+      if (hold) {
+        holdPlaced(key, section.data().remaining());
+      }
+      offset += section.location().length();
+    }
+  }
+
+  /** As {@link #copyPack}, for a synced file, which itself becomes a pack of the store. */
+  public void adoptPack(Path file, boolean hold) throws IOException {
+    long number = index.newPack();
+    ByteBuffer pack = MappedFiles.map(transaction.stagePack(file, number));
+    for (int offset = Packs.HEADER.remaining(); offset < pack.limit(); ) {
+      PackSection section = sectionAt(number, pack, offset);
+      index.place(section.cid().multihash(), section.location());
+      if (hold) {
+        holdPlaced(section.cid().multihash(), section.data().remaining());
+      }
+      offset += section.location().length();
+    }
+  }
+
+  /**
+   * Takes hold of a block that lies in a pack.
+   *
+   * @throws GatewayException {@code MISSING_BLOCK} if a collection has taken it since it was seen
+   *     there
+   */
+  public void holdPlaced(Multihash key, int size) throws IOException {
+    if (key.isIdentity()) {
+      return;
+    }
+    StoreIndex.BlockRow row =
+        index
+            .block(key)
+            .filter(known -> known.location().isPresent())
+            .orElseThrow(
+                () ->
+                    new GatewayException(
+                        GatewayException.Kind.MISSING_BLOCK,
+                        "the block "
+                            + Cid.v1(Multicodec.RAW, key)
+                            + " was removed from the store meanwhile"));
+    if (row.lastHolder() != id) {
+      hold(key);
+      bytes += size;
+    }
   }
 
   /** Takes hold of a block that is in the store, without reading its data. */
@@ -83,7 +166,19 @@ public final class ImportWriter implements BlockSink, Closeable {
    * its ID and time, and the only change is that damaged blocks of it are replaced.
    */
   public Holder commit(String name, List<Cid> roots, Holder.Terms terms) throws IOException {
+    finishPacks();
+    Holder holder = finish(name, roots, terms);
+    transaction.commit();
+    return holder;
+  }
+
+  /** Syncs the packs, which must be done before the transaction is committed. */
+  public void finishPacks() throws IOException {
     packs.finish();
+  }
+
+  /** As {@link #commit}, but leaves {@link #finishPacks} and the commit to the caller. */
+  public Holder finish(String name, List<Cid> roots, Holder.Terms terms) throws IOException {
     Manifest written =
         manifest.finish(
             new Holder(
@@ -105,7 +200,6 @@ public final class ImportWriter implements BlockSink, Closeable {
     for (Holder needless : twins.needless()) {
       transaction.drop(needless.id());
     }
-    transaction.commit();
     return twins.original().orElse(written.description());
   }
 
@@ -125,9 +219,17 @@ public final class ImportWriter implements BlockSink, Closeable {
 
   @Override
   public void close() throws IOException {
-    try (packs) {
-      manifest.close();
+    try (manifest) {
+      if (ownsPacks) {
+        packs.close();
+      }
     }
+  }
+
+  private static PackSection sectionAt(long number, ByteBuffer pack, int offset)
+      throws IOException {
+    return PackSection.at(number, pack, offset)
+        .orElseThrow(() -> new IOException("a file of fetched blocks is damaged"));
   }
 
   private void hold(Multihash block) throws IOException {

@@ -143,7 +143,7 @@ public record Manifest(Holder description, String fingerprint) {
 
     Writer(FileChannel file) {
       this.file = file;
-      this.out = new BufferedOutputStream(Channels.newOutputStream(file), 1 << 16);
+      this.out = new BufferedOutputStream(Channels.newOutputStream(file), 1 << 13);
     }
 
     void add(Multihash block) throws IOException {
@@ -152,13 +152,13 @@ public record Manifest(Holder description, String fingerprint) {
       out.write((HEX.formatHex(bytes) + "\n").getBytes(US_ASCII));
     }
 
-    /** Ends, syncs and closes the file. */
+    /** Ends and closes the file, which the commit syncs. */
     Manifest finish(Holder description) throws IOException {
       Manifest manifest = new Manifest(description, HEX.formatHex(fingerprint.digest()));
       out.write(manifest.encode());
       out.write('\n');
       out.flush();
-      file.force(true);
+
       file.close();
       return manifest;
     }

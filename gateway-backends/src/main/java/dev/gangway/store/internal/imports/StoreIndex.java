@@ -54,6 +54,11 @@ public final class StoreIndex implements Closeable {
           + " AS TEXT), '$.announced'), json_extract(CAST(description AS TEXT), '$.role') !="
           + " 'unpinned') END";
 
+  /** The key of the queued pin in a holder's description. */
+  private static final String REQUEST =
+      "CASE WHEN json_valid(CAST(description AS TEXT)) THEN json_extract(CAST(description AS TEXT),"
+          + " '$.request') END";
+
   private final Database db;
 
   record BlockRow(Optional<BlockLocation> location, long holders, long lastHolder) {}
@@ -122,6 +127,7 @@ public final class StoreIndex implements Closeable {
     }
     db.run("CREATE INDEX IF NOT EXISTS imports_by_root ON imports (" + FIRST_ROOT + ")");
     db.run("CREATE INDEX IF NOT EXISTS imports_announced ON imports (" + ANNOUNCED + ")");
+    db.run("CREATE INDEX IF NOT EXISTS imports_by_request ON imports (" + REQUEST + ")");
     db.run("CREATE TABLE IF NOT EXISTS folders (id INTEGER PRIMARY KEY, stamp TEXT)");
   }
 
@@ -317,6 +323,22 @@ public final class StoreIndex implements Closeable {
     return descriptions(
         manifests(
             (onlyAnnounced ? ANNOUNCED + " = 1" : "TRUE") + " ORDER BY id DESC LIMIT ?", limit));
+  }
+
+  public List<Holder> holdersFor(String request) throws IOException {
+    return descriptions(manifests(REQUEST + " = ? ORDER BY id", request));
+  }
+
+  public List<Long> idsAfter(long last, int limit) throws IOException {
+    return db.list(
+        "SELECT id FROM imports WHERE id > ? ORDER BY id LIMIT ?",
+        row -> row.getLong(1),
+        last,
+        limit);
+  }
+
+  public long countUpTo(long last) throws IOException {
+    return db.number("SELECT count(*) FROM imports WHERE id <= ?", last);
   }
 
   public Optional<Manifest> numbered(long id) throws IOException {

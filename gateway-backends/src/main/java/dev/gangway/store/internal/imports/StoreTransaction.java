@@ -1,6 +1,7 @@
 package dev.gangway.store.internal.imports;
 
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.Ownership;
 import dev.gangway.internal.sqlite.Database;
 import dev.gangway.store.internal.packs.NumberedFiles;
 import dev.gangway.store.internal.packs.Packs;
@@ -10,6 +11,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -93,11 +95,24 @@ public final class StoreTransaction implements Closeable {
     return packs;
   }
 
-  /** Opens a file that the commit will move to {@code target}. The caller syncs and closes it. */
+  /**
+   * Opens a file that the commit will move to {@code target}. The caller closes it, and syncs it if
+   * it is a pack.
+   */
   FileChannel stage(Path target) throws IOException {
     (target.startsWith(files.packs().folder()) ? newPacks : newManifests).add(target);
     return FileChannel.open(
         staged(target), StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+  }
+
+  /**
+   * Takes over a synced file, which the commit will move into place as a pack. Returns where it is
+   * until then.
+   */
+  Path stagePack(Path file, long pack) throws IOException {
+    Path target = files.packs().file(pack);
+    newPacks.add(target);
+    return Files.move(file, staged(target));
   }
 
   /** Takes back a manifest that was staged. */
@@ -141,12 +156,19 @@ public final class StoreTransaction implements Closeable {
   }
 
   public void commit() throws IOException {
+    List<List<Path>> folders = List.of(List.copyOf(newPacks), List.copyOf(newManifests));
     List<Path> added = Stream.concat(newPacks.stream(), newManifests.stream()).toList();
+    DurableFiles.syncAll(newManifests.stream().map(this::staged).toList());
     newPacks.clear();
     newManifests.clear();
     try {
-      for (Path target : added) {
-        DurableFiles.move(staged(target), target);
+      for (List<Path> targets : folders) {
+        for (Path target : targets) {
+          Files.move(Ownership.inherit(staged(target)), target, StandardCopyOption.ATOMIC_MOVE);
+        }
+        if (!targets.isEmpty()) {
+          DurableFiles.syncParent(targets.get(0));
+        }
       }
       // While obsolete files remain, an empty stamp is recorded, so that after a crash the next
       // change compares the index with the files.

@@ -25,6 +25,10 @@ final class TermsFields {
     fields.put("announced", new Value.BoolValue(terms.announced()));
     fields.put("origin", labelOf(terms.origin()));
     terms.owner().ifPresent(owner -> fields.put("owner", new Value.TextValue(owner)));
+    terms.request().ifPresent(request -> fields.put("request", new Value.TextValue(request)));
+    if (terms.retention() == Holder.Retention.PARTIAL) {
+      fields.put("partial", new Value.BoolValue(true));
+    }
     terms
         .version()
         .ifPresent(
@@ -49,7 +53,11 @@ final class TermsFields {
                 new Holder.Version(key, new Value.BoolValue(true).equals(fields.get("whole"))))
             : Optional.empty();
     return new Holder.Terms(
-        version.isPresent() ? Holder.Retention.VERSION : implied.retention(),
+        version.isPresent()
+            ? Holder.Retention.VERSION
+            : new Value.BoolValue(true).equals(fields.get("partial"))
+                ? Holder.Retention.PARTIAL
+                : implied.retention(),
         fields.get("announced") instanceof Value.BoolValue stated
             ? stated.value()
             : implied.announced(),
@@ -58,9 +66,14 @@ final class TermsFields {
             .findFirst()
             .orElse(implied.origin()),
         version,
-        fields.get("owner") instanceof Value.TextValue owner
-            ? Optional.of(owner.value())
-            : Optional.empty());
+        textOf(fields, "owner"),
+        textOf(fields, "request"));
+  }
+
+  private static Optional<String> textOf(Map<String, Value> fields, String name) {
+    return fields.get(name) instanceof Value.TextValue text
+        ? Optional.of(text.value())
+        : Optional.empty();
   }
 
   private static Value labelOf(Holder.Origin origin) {

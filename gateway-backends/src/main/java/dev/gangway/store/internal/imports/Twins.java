@@ -67,6 +67,7 @@ record Twins(Optional<Holder> original, List<Holder> needless) {
     return fresh.blocks() == earlier.blocks()
         && (fresh.name().isEmpty() || fresh.name().equals(earlier.name()))
         && fresh.terms().owner().equals(earlier.terms().owner())
+        && fresh.terms().request().equals(earlier.terms().request())
         && fresh.retention() == earlier.retention()
         && fresh.terms().announced() == earlier.terms().announced()
         && fresh.terms().version().equals(earlier.terms().version());
@@ -76,6 +77,7 @@ record Twins(Optional<Holder> original, List<Holder> needless) {
     return fresh.retention() == Holder.Retention.VERSION
         ? earlier.retention() == Holder.Retention.VERSION && fresh.name().equals(earlier.name())
         : earlier.retention() == Holder.Retention.GARBAGE
-            && fresh.retention() != Holder.Retention.GARBAGE;
+            && fresh.retention() != Holder.Retention.GARBAGE
+            && fresh.retention() != Holder.Retention.PARTIAL;
   }
 }
