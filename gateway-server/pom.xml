@@ -42,6 +42,11 @@
       <artifactId>jackson-dataformat-toml</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-csv</artifactId>
+      <version>1.14.1</version>
+    </dependency>
+    <dependency>
       <groupId>org.eclipse.jetty.http2</groupId>
       <artifactId>jetty-http2-server</artifactId>
     </dependency>
@@ -118,6 +123,7 @@
                 <include>dev/gangway/cli/*.java</include>
                 <include>dev/gangway/config/*.java</include>
                 <include>dev/gangway/listener/*.java</include>
+                <include>dev/gangway/pins/*.java</include>
                 <include>dev/gangway/server/*.java</include>
                 <include>dev/gangway/token/*.java</include>
                 <include>**/FakeClock.java</include>
