@@ -98,6 +98,14 @@ public final class Sources {
     return took;
   }
 
+  /** Returns a copy of these sources as they are now, with further upstreams. */
+  public Sources with(List<Provider> upstreams) {
+    Sources copy = new Sources();
+    copy.lists.addAll(lists);
+    copy.lists.upstreams().addAll(upstreams);
+    return copy;
+  }
+
   public List<Source> all() {
     return lists.all();
   }

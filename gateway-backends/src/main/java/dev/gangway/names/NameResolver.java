@@ -27,6 +27,7 @@ import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /**
  * Resolves keys and domains, and chains of them. It is safe for many threads, and needs no closing.
@@ -39,6 +40,7 @@ public final class NameResolver implements Names {
   private final TxtSource dns;
   private final Map<IpnsName, ContentPath> fixed;
   private final Duration maxTtl;
+  private final Function<IpnsName, Optional<ContentPath>> held;
   private final InstantSource clock;
   private final NameCache cache;
   private final Consumer<IpnsName> guard;
@@ -51,6 +53,7 @@ public final class NameResolver implements Names {
     this.records = builder.records;
     this.dns = builder.dns;
     this.fixed = Map.copyOf(builder.fixed);
+    this.held = builder.held;
     this.maxTtl = builder.maxTtl;
     this.clock = builder.clock;
     this.cache =
@@ -68,6 +71,7 @@ public final class NameResolver implements Names {
     this.records = cachedOnly ? whole.records.cachedOnly() : whole.records;
     this.dns = whole.dns;
     this.fixed = whole.fixed;
+    this.held = whole.held;
     this.maxTtl = whole.maxTtl;
     this.clock = whole.clock;
     this.cache = whole.cache;
@@ -174,7 +178,7 @@ public final class NameResolver implements Names {
   }
 
   private NameCache.Current current(IpnsName name) throws IOException {
-    ContentPath value = fixed.get(name);
+    ContentPath value = fixed.containsKey(name) ? fixed.get(name) : held.apply(name).orElse(null);
     if (value == null) {
       return cached(name);
     }
@@ -260,6 +264,7 @@ public final class NameResolver implements Names {
     private Executor threads = Executors.newCachedThreadPool(DaemonThreads.named("gangway-names"));
 
     private Consumer<IpnsName> guard = name -> {};
+    private Function<IpnsName, Optional<ContentPath>> held = name -> Optional.empty();
     private WaitingRoom room = new WaitingRoom(Integer.MAX_VALUE);
 
     private Builder() {}
@@ -292,6 +297,15 @@ public final class NameResolver implements Names {
     /** Points a name at a path, whatever its records say. */
     public Builder staticName(IpnsName name, ContentPath value) {
       fixed.put(name, value);
+      return this;
+    }
+
+    /**
+     * As {@link #staticName}, for names and values that change while the resolver runs. {@code
+     * values} must not block.
+     */
+    public Builder heldNames(Function<IpnsName, Optional<ContentPath>> values) {
+      this.held = values;
       return this;
     }
 

@@ -189,9 +189,7 @@ public final class Publications {
             });
   }
 
-  /**
-   * Throws unless {@link #update} would be allowed now. That spares a fetch which would be in vain.
-   */
+  /** Returns the pin of {@code from}, or throws unless a pin of {@code to} may take its place. */
   public Pin requireUpdatable(Cid from, Cid to) throws IOException {
     Pin old =
         findPin(from)
@@ -201,22 +199,6 @@ public final class Publications {
       throw refusal("'to' cid was already recursively pinned");
     }
     return old;
-  }
-
-  /** Pins {@code to}, whose whole DAG is {@code blocks}, under the name of the pin {@code from}. */
-  public void update(Cid from, Cid to, BlockStream blocks, boolean unpin) throws IOException {
-    shared(
-        store
-            .holders()
-            .change(
-                holders -> {
-                  Holder pin =
-                      pin(holders, new Pin(to, true, requireUpdatable(from, to).name()), blocks);
-                  if (unpin && !from.equals(to)) {
-                    holders.release(pinsOf(List.of(from)));
-                  }
-                  return pin;
-                }));
   }
 
   public Optional<Pin> findPin(Cid root) throws IOException {

@@ -56,6 +56,11 @@ public final class Endpoint {
         : this;
   }
 
+  /** Returns the same server, with a bearer token in place of any user and password. */
+  public Endpoint withBearer(String token) {
+    return new Endpoint(base, Optional.of("Bearer " + token));
+  }
+
   public boolean isSecure() {
     return base.startsWith("https:");
   }

@@ -19,27 +19,19 @@ import java.util.TreeSet;
 /** What the admin address answers, by method and path. */
 public final class AdminRoutes {
   private static final Map<String, List<String>> ARGUMENTS =
-      Map.of(
-          "/api/tokens",
-          List.of("name", "scopes", "origins", "rate", "quota", "expires"),
-          "/api/peers",
-          List.of("address", "role", "id"),
-          "/api/probe",
-          List.of("id"),
-          "/api/clients",
-          List.of("id"),
-          "/api/bans",
-          List.of("kind", "target", "for", "reason"),
-          "/api/blocklist",
-          List.of("rule", "address", "reason", "author"),
-          "/api/erase",
-          List.of("rule"),
-          "/api/limits",
-          List.of("upload", "download"),
-          "/api/purge",
-          List.of("path"),
-          "/api/doctor",
-          List.of("path"));
+      Map.ofEntries(
+          Map.entry(
+              "/api/tokens", List.of("name", "scopes", "origins", "rate", "quota", "expires")),
+          Map.entry("/api/peers", List.of("address", "role", "id")),
+          Map.entry("/api/probe", List.of("id")),
+          Map.entry("/api/clients", List.of("id")),
+          Map.entry("/api/bans", List.of("kind", "target", "for", "reason")),
+          Map.entry("/api/blocklist", List.of("rule", "address", "reason", "author")),
+          Map.entry("/api/erase", List.of("rule")),
+          Map.entry("/api/limits", List.of("upload", "download")),
+          Map.entry("/api/pins", List.of("id")),
+          Map.entry("/api/purge", List.of("path")),
+          Map.entry("/api/doctor", List.of("path")));
 
   /** A response. */
   record AdminResponse(int status, String type, ByteBuffer body) {
@@ -69,6 +61,7 @@ public final class AdminRoutes {
       BansApi bans,
       ContentApi content,
       TokensApi tokens,
+      PinsApi pins,
       DoctorApi doctor,
       Flushable changes) {
     this.status = status;
@@ -86,6 +79,7 @@ public final class AdminRoutes {
     api.put(
         "/api/tokens",
         Map.of("GET", tokens::list, "POST", tokens::create, "DELETE", tokens::remove));
+    api.put("/api/pins", Map.of("GET", pins::list, "POST", pins::retry, "DELETE", pins::remove));
     api.put("/api/busiest", Map.of("GET", status::busiest));
     api.put("/api/failures", Map.of("GET", status::failures));
     api.put("/api/bandwidth", Map.of("GET", status::bandwidth));

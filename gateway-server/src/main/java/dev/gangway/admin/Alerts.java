@@ -24,13 +24,18 @@ public final class Alerts {
   public static final String LEASE = "lease";
   public static final String TOKENS = "tokens";
   public static final String SETTINGS = "settings";
+  public static final String PINS = "pins";
+  public static final String MIRROR = "mirror";
+  public static final String FOLLOWED_NAME = "followed-name";
 
   /**
    * These alerts leave the gateway ready. Otherwise the owner of one hosted domain could take it
    * out of service by making a renewal fail, and a new server could take no visitors before the old
-   * one stops. A bad token concerns only some clients, and bad settings only the next start.
+   * one stops. A bad token concerns only some clients, bad settings only the next start, and a pin
+   * that waits no visitor.
    */
-  private static final Set<String> HARMLESS = Set.of(CERTIFICATE, LEASE, TOKENS, SETTINGS);
+  private static final Set<String> HARMLESS =
+      Set.of(CERTIFICATE, LEASE, TOKENS, SETTINGS, PINS, MIRROR, FOLLOWED_NAME);
 
   private static final String STOPPING = "stopping";
   private static final String NO_SOURCE = "no-source";

@@ -5,6 +5,7 @@ import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.budget.SpillFile;
 import dev.gangway.internal.thread.Faults;
 import dev.gangway.listener.HttpConnections;
+import dev.gangway.pins.PinStatus;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Tags;
@@ -95,6 +96,13 @@ public final class Metrics {
         "Fetched blocks on the disk",
         Tags.empty(),
         statistics::cacheSize);
+    for (PinStatus status : PinStatus.values()) {
+      gauge(
+          "gangway.pins",
+          "Entries in the queue of pins",
+          Tags.of("status", status.toString()),
+          () -> statistics.pinsWith(status));
+    }
     gauge("gangway.denylist.rules", "Rules in force", Tags.empty(), statistics.policy()::rules);
     gauge("gangway.alerts", "Alerts that stand", Tags.empty(), () -> standing.size());
     for (String name : alerts.names()) {

@@ -4,6 +4,8 @@ import dev.gangway.dag.BlockCache;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.peers.PeerBook;
+import dev.gangway.pins.PinQueue;
+import dev.gangway.pins.PinStatus;
 import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
 import dev.gangway.token.TokenBook;
@@ -22,7 +24,8 @@ public record Statistics(
     ClientBook clients,
     HttpConnections connections,
     Traffic traffic,
-    TokenBook tokens) {
+    TokenBook tokens,
+    PinQueue pins) {
   /**
    * The blocks that were at hand and those that were not, and the requests that wait for the
    * network now.
@@ -45,5 +48,14 @@ public record Statistics(
 
   long cacheSize() {
     return cacheOnDisk.getAsLong();
+  }
+
+  /** Returns NaN if the queue cannot be read, which an alert reports. */
+  double pinsWith(PinStatus status) {
+    try {
+      return pins.totals().of(status);
+    } catch (IOException unreadable) {
+      return Double.NaN;
+    }
   }
 }

@@ -8,6 +8,7 @@ import dev.gangway.admin.Health;
 import dev.gangway.admin.Metrics;
 import dev.gangway.admin.Overrides;
 import dev.gangway.admin.PeersApi;
+import dev.gangway.admin.PinsApi;
 import dev.gangway.admin.SourceManager;
 import dev.gangway.admin.Statistics;
 import dev.gangway.admin.StatusApi;
@@ -42,6 +43,7 @@ record Admin(
       HttpConnections connections,
       HttpListeners listeners,
       TokenBook tokens,
+      Pinning pinning,
       Generations generations) {
     Alerts alerts =
         new Alerts(
@@ -52,6 +54,7 @@ record Admin(
     alerts.watch("damaged-index", () -> storage.store().indexDamage().stream().toList());
     alerts.watch(Alerts.LEASE, storage.lease()::alerts);
     alerts.watch("descriptors", connections::descriptorAlerts);
+    pinning.raiseAlertsIn(alerts);
     Traffic traffic = new Traffic();
     Statistics statistics =
         new Statistics(
@@ -64,7 +67,8 @@ record Admin(
             clients,
             connections,
             traffic,
-            tokens);
+            tokens,
+            pinning.pinner().queue());
     Metrics metrics = new Metrics(Version.NUMBER, statistics, alerts);
     Health health = new Health();
     health.add(listeners.gateway()::fault);
@@ -93,8 +97,7 @@ record Admin(
             content,
             lasting.lists(),
             Optional.of(storage.store()));
-    diagnosis.watch(
-        lasting.listeners(), peer, lasting.tls(), () -> alerts.messagesOf(Alerts.SETTINGS));
+    diagnosis.watch(lasting.listeners(), peer, lasting.tls(), alerts::messagesOf);
     BlockCache purged = context.shared().map(SharedStore::purgingCache).orElse(content.cache());
     Eraser eraser =
         new Eraser(
@@ -119,6 +122,7 @@ record Admin(
             lasting.clients()::inFlight,
             purges::incrementAndGet),
         new TokensApi(lasting.tokens()),
+        new PinsApi(lasting.pinning().pinner().queue(), lasting.pinning().mirror()),
         diagnosis::run,
         storage::savePeers);
   }

@@ -86,7 +86,7 @@ public final class Backup {
         if (store.hasLostFiles()) {
           throw damaged("a file of it is missing");
         }
-        snapshot = copies.stage();
+        snapshot = copies.stageWithQueue();
       }
       // Packs and manifests never change. If one differs from its copy, either it is damaged or its
       // number has been reused, and verifying the store tells which.

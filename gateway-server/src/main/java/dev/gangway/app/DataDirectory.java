@@ -3,6 +3,8 @@ package dev.gangway.app;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.doctor.Finding;
+import dev.gangway.pins.PinQueue;
+import dev.gangway.store.BlockStore;
 import dev.gangway.token.TokenFolder;
 import dev.gangway.token.UsageFile;
 import java.io.IOException;
@@ -17,6 +19,7 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.UserPrincipal;
+import java.time.InstantSource;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
@@ -54,6 +57,7 @@ public record DataDirectory(Path root) {
     IDENTITY("identity.key", Kind.SECRET),
     KEYS("keys", Kind.SECRET),
     NAMES("names", Kind.KEPT),
+    PINS("pins.sqlite*", Kind.KEPT),
     TOKENS("tokens", Kind.SECRET),
     TOKEN_USAGE("token-usage.jsonl", Kind.KEPT),
     ACME("acme", Kind.SECRET),
@@ -122,6 +126,11 @@ public record DataDirectory(Path root) {
 
   public Path path(Entry entry) {
     return path(entry, "");
+  }
+
+  /** Returns the queue of pins, which the caller closes. */
+  public PinQueue pins(BlockStore store) {
+    return new PinQueue(path(Entry.PINS), store, InstantSource.system());
   }
 
   public TokenFolder tokens() {

@@ -1,6 +1,7 @@
 package dev.gangway.app;
 
 import dev.gangway.acme.Certificates;
+import dev.gangway.admin.Alerts;
 import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.Listeners;
 import dev.gangway.config.OperationSchema;
@@ -39,6 +40,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -53,7 +55,7 @@ public final class Diagnosis {
   private final PublishedSites publishedSites;
   private final SiteDomains siteDomains;
   private volatile Supplier<List<String>> publishing = List::of;
-  private volatile Supplier<List<String>> unapplied = List::of;
+  private volatile Function<String, List<String>> alerts = name -> List.of();
   private volatile Supplier<Optional<Certificates>> certificates = Optional::empty;
 
   Diagnosis(
@@ -159,8 +161,8 @@ public final class Diagnosis {
 
   /** Adds the checks of a running server. */
   void watch(
-      HttpListeners running, LocalPeer peer, Tls tls, Supplier<List<String>> unappliedSettings) {
-    unapplied = unappliedSettings;
+      HttpListeners running, LocalPeer peer, Tls tls, Function<String, List<String>> alertsByName) {
+    alerts = alertsByName;
     certificates = tls::ordered;
     publishing = () -> peer.status().warnings();
     listeners = () -> listenerFindings(running, peer);
@@ -197,7 +199,9 @@ public final class Diagnosis {
     DataDirectory.of(settings).checkSecrets().ifPresent(findings::add);
     findings.addAll(doctor.checkUp());
     findings.addAll(listeners.get());
-    unapplied.get().forEach(why -> findings.add(Finding.warning("settings", why, "")));
+    for (String name : List.of(Alerts.SETTINGS, Alerts.PINS, Alerts.MIRROR, Alerts.FOLLOWED_NAME)) {
+      alerts.apply(name).forEach(why -> findings.add(Finding.warning(name, why, "")));
+    }
     findings.addAll(publishedSites.find());
     findings.addAll(siteDomains.find());
     reachability(p2p.discoverability().reachability()).ifPresent(findings::add);

@@ -13,8 +13,8 @@ import java.nio.file.Path;
 import java.util.Optional;
 
 /**
- * Builds the backend through which {@code get} and {@code pin} fetch. It applies no policy, and
- * puts fetched blocks in the caller's folder, not in the store or the server's cache.
+ * Builds the backend through which {@code get} fetches. It applies no policy, and puts fetched
+ * blocks in the caller's folder, not in the store or the server's cache.
  */
 public final class Download {
   /** A download that can be resumed keeps every block. */

@@ -12,6 +12,8 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.peers.PeerBook;
+import dev.gangway.pins.FollowedNames;
+import dev.gangway.pins.PinSources;
 import dev.gangway.policy.Policy;
 import dev.gangway.rpc.RpcServer;
 import dev.gangway.server.AccessLog;
@@ -42,13 +44,15 @@ final class Generation implements Closeable {
   private final Closer resources;
   private final LocalPeer peer;
   private final LocalPeer.Context context;
+  private final PinFetcher pins;
 
   /** The changes to lasting parts, which have been checked and wait to be made. */
   private final List<Runnable> steps = new ArrayList<>();
 
   private final List<HandlerSwitch.Version> handlers = new ArrayList<>();
 
-  private Generation(LocalPeer peer, LocalPeer.Context context, Closer resources) {
+  private Generation(LocalPeer peer, LocalPeer.Context context, Storage storage, Closer resources) {
+    this.pins = resources.add(PinFetcher.ofServer(storage, context, peer.publishing().hooks()));
     this.peer = peer;
     this.context = context;
     this.resources = resources;
@@ -81,7 +85,7 @@ final class Generation implements Closeable {
               ? onFailure.add(new LocalPeer(role.get(), settings, storage, clients))
               : earlier.orElseThrow().peer;
       LocalPeer.Context context = openContent(settings, lasting, clients, peer, earlier, resources);
-      Generation generation = new Generation(peer, context, resources);
+      Generation generation = new Generation(peer, context, storage, resources);
       generation.prepareParts(lasting, earlier.isEmpty(), role.isPresent());
       onFailure.forget();
       return generation;
@@ -118,6 +122,10 @@ final class Generation implements Closeable {
     return context.shared();
   }
 
+  PinSources pins() {
+    return pins;
+  }
+
   LocalPeer peer() {
     return peer;
   }
@@ -130,7 +138,7 @@ final class Generation implements Closeable {
   }
 
   boolean isIdle() {
-    return handlers.stream().allMatch(HandlerSwitch.Version::isIdle);
+    return pins.isIdle() && handlers.stream().allMatch(HandlerSwitch.Version::isIdle);
   }
 
   /** Leaves the peer open, since other generations may have it too. */
@@ -161,7 +169,7 @@ final class Generation implements Closeable {
             storage.store().records(),
             network,
             onlyImported ? Optional.of(storage.store()) : Optional.empty(),
-            peer.publishing().hooks(),
+            peer.publishing().hooks().following(lasting.pinning().followed()),
             lasting.policy(),
             earlier.map(Generation::content),
             resources);
@@ -211,7 +219,7 @@ final class Generation implements Closeable {
   private void prepareHandlers(LastingParts lasting, SourceManager sources) throws IOException {
     Settings settings = settings();
     HttpListeners listeners = lasting.listeners();
-    RpcServer.Parts rpc = Rpc.parts(lasting.storage(), peer, context, resources);
+    RpcServer.Parts rpc = Rpc.parts(lasting, peer, context, pins);
     GatewayConfig config = gatewayConfig(lasting);
     Optional<String> log = settings.find(OperationSchema.ACCESS_LOG);
     keep(
@@ -274,7 +282,7 @@ final class Generation implements Closeable {
     BlockStore store = lasting.storage().store();
     return servlet
         .stored(content().stored(store))
-        .replays(changes(store, lasting.policy(), lasting.admin().purges()))
+        .replays(changes(lasting))
         .policy(lasting.policy())
         .redaction(SourceRedaction.of(settings, network().sources()))
         .supervisor(new MeteredSupervisor(lasting.clients(), lasting.admin().traffic()))
@@ -282,11 +290,20 @@ final class Generation implements Closeable {
   }
 
   /**
-   * Returns the revision that invalidates recorded replies. Each of the four counters only grows,
-   * so their sum changes whenever one of them does.
+   * Returns the revision that invalidates recorded replies. Each of the counters only grows, so
+   * their sum changes whenever one of them does.
    */
-  private static LongSupplier changes(BlockStore store, Policy policy, AtomicLong purges) {
+  private static LongSupplier changes(LastingParts lasting) {
+    BlockStore store = lasting.storage().store();
     StoredRecords records = store.records();
-    return () -> store.generation() + records.revision() + policy.revision() + purges.get();
+    Policy policy = lasting.policy();
+    AtomicLong purges = lasting.admin().purges();
+    FollowedNames followed = lasting.pinning().followed();
+    return () ->
+        store.generation()
+            + records.revision()
+            + policy.revision()
+            + purges.get()
+            + followed.revision();
   }
 }

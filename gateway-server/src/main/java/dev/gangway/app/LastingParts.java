@@ -32,6 +32,7 @@ record LastingParts(
     ClientBook clients,
     HttpConnections connections,
     Tls tls,
+    Pinning pinning,
     RpcApi rpc,
     HttpListeners listeners,
     Admin admin,
@@ -58,12 +59,14 @@ record LastingParts(
     HttpConnections connections =
         resources.add(new HttpConnections(PartSettings.connectionLimits(settings)));
     Tls tls = new Tls(settings, storage, () -> generations.current().content(), resources);
+    Pinning pinning = new Pinning(storage, generations, resources);
     // Added here, so that the generations close after the calls and the listeners that use them.
     resources.add(generations);
     RpcApi rpc = resources.add(new RpcApi(tokens, connections));
     HttpListeners listeners =
         resources.add(new HttpListeners(settings, tls.https(settings), connections));
-    Admin admin = Admin.open(storage, policy, clients, connections, listeners, tokens, generations);
+    Admin admin =
+        Admin.open(storage, policy, clients, connections, listeners, tokens, pinning, generations);
     admin.alerts().watch("stale-list", lists::alerts);
     admin.alerts().watch(Alerts.TOKENS, tokens::alerts);
     admin
@@ -79,6 +82,7 @@ record LastingParts(
         clients,
         connections,
         tls,
+        pinning,
         rpc,
         listeners,
         admin,
@@ -97,6 +101,7 @@ record LastingParts(
             () ->
                 clients.inFlight() - clients.queued() >= maxRequests
                     || (hostsApi && rpc.isShortOfThreads()));
+    pinning.adjust(settings);
     admin.metrics().label(settings.all(OperationSchema.METRICS_LABEL));
     storage.peers().setMaxDontHaves(settings.get(SourceSchema.MAX_DONT_HAVES));
     storage.cache().resize(settings.get(SourceSchema.CACHE_SIZE));

@@ -3,11 +3,13 @@ package dev.gangway.app;
 import static java.util.Objects.requireNonNull;
 
 import dev.gangway.admin.PublishingStatus;
+import dev.gangway.backend.BlockStream;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
 import dev.gangway.config.PublishSchema;
 import dev.gangway.config.Settings;
 import dev.gangway.dag.BlockSource;
+import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.limits.Throttle;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.P2pSettings;
@@ -16,8 +18,10 @@ import dev.gangway.p2p.identity.PeerAddress;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.policy.Policy;
+import dev.gangway.publish.Replicas;
 import dev.gangway.shared.SharedStore;
 import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
 import dev.gangway.tls.ReloadingCertificate;
 import java.io.Closeable;
 import java.io.IOException;
@@ -55,6 +59,10 @@ final class LocalPeer implements Closeable {
       Network network,
       Retrieval content,
       Optional<SharedStore> shared) {
+    Replicas replicas() {
+      return shared.<Replicas>map(BucketReplicas::new).orElse(Replicas.NONE);
+    }
+
     /** Peers bring no token, so they get only what is open to all. */
     private BlockSource offered(BlockStore store) {
       return settings.get(PolicySchema.REQUIRE_TOKEN)
@@ -62,6 +70,18 @@ final class LocalPeer implements Closeable {
                   && !Storage.servesOnlyPublished(settings))
           ? store
           : content.cache();
+    }
+  }
+
+  private record BucketReplicas(SharedStore bucket) implements Replicas {
+    @Override
+    public void share(Holder holder, BlockStream blocks) throws IOException {
+      bucket.publish(blocks);
+    }
+
+    @Override
+    public void share(IpnsRecord record) throws IOException {
+      bucket.publish(record);
     }
   }
 

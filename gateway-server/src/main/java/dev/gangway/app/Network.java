@@ -4,6 +4,7 @@ import dev.gangway.config.P2pSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.config.SourceSchema;
+import dev.gangway.fetch.Provider;
 import dev.gangway.fetch.Sources;
 import dev.gangway.limits.Throttle;
 import dev.gangway.names.DnsClient;
@@ -102,6 +103,11 @@ record Network(
       network.addHttpSources(settings);
     }
     return network;
+  }
+
+  /** Returns this network with further providers, which are asked as upstreams are. */
+  Network with(List<Provider> more) {
+    return new Network(fetches, sources.with(more), dns, web, http, p2p, providers, routers);
   }
 
   private static List<Endpoint> routerUrls(Settings settings) {

@@ -12,11 +12,14 @@ import dev.gangway.fetch.Fetcher;
 import dev.gangway.limits.WaitingRoom;
 import dev.gangway.names.NameResolver;
 import dev.gangway.names.RecordSource;
+import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
+import dev.gangway.pins.FollowedNames;
 import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 /** The backend, and the parts that it finds content with. */
@@ -31,9 +34,23 @@ record Retrieval(
    * The hooks by which publishing takes part in resolving names.
    *
    * @param used is told of each name that is resolved, even if the answer is cached
+   * @param held gives the value of a name that needs no look-up
    */
-  record NameHooks(UnaryOperator<RecordSource> records, Consumer<IpnsName> used) {
+  record NameHooks(
+      UnaryOperator<RecordSource> records,
+      Consumer<IpnsName> used,
+      Function<IpnsName, Optional<ContentPath>> held) {
     static final NameHooks NONE = new NameHooks(UnaryOperator.identity(), name -> {});
+
+    NameHooks(UnaryOperator<RecordSource> records, Consumer<IpnsName> used) {
+      this(records, used, name -> Optional.empty());
+    }
+
+    /** Returns hooks under which a followed name leads to the version that is held whole. */
+    NameHooks following(FollowedNames followed) {
+      return new NameHooks(
+          others -> followed.before(records.apply(others)), used, followed::linkOf);
+    }
   }
 
   /** Returns what a client with no token may read: the store, and the names that lead into it. */
@@ -78,6 +95,7 @@ record Retrieval(
                   policy.requireName(name);
                   hooks.used().accept(name);
                 })
+            .heldNames(hooks.held())
             .waitingRoom(room);
     network.dns().ifPresent(resolver::dns);
     NameResolver names = resolver.build();

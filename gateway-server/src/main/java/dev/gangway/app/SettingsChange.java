@@ -59,6 +59,8 @@ public record SettingsChange(Settings effective, List<String> applied, List<Stri
           PolicySchema.ONLY_IMPORTED,
           Schema.DNS,
           Schema.DNS_FOR,
+          PublishSchema.MIRROR,
+          PublishSchema.MIRROR_TOKEN,
           SharedSchema.STORE,
           SharedSchema.ENDPOINT);
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.disk.Ownership;
 import dev.gangway.internal.sqlite.Database;
+import dev.gangway.pins.PinDatabase;
 import dev.gangway.store.Meter;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -72,7 +73,7 @@ final class StagedCopies {
     List<Path> staged = new ArrayList<>();
     List<Path> lacking = new ArrayList<>();
     for (DataDirectory.Entry entry : backedUp()) {
-      for (Path file : source.files(entry)) {
+      for (Path file : entry == DataDirectory.Entry.PINS ? Set.<Path>of() : source.files(entry)) {
         all.add(file);
         if (!isCopied(entry, file, target.root())) {
           staged.add(file);
@@ -97,6 +98,32 @@ final class StagedCopies {
       }
     }
     return new Snapshot(all, staged);
+  }
+
+  /**
+   * As {@link #stage}, with the queue of pins. That is a database in use, so SQLite makes its copy.
+   * Call it with the store frozen, since the queue refers to holders.
+   */
+  Snapshot stageWithQueue() throws IOException {
+    Snapshot snapshot = stage();
+    Path original = source.path(DataDirectory.Entry.PINS);
+    if (!Files.exists(original)) {
+      return snapshot;
+    }
+    Path file = source.root().relativize(original);
+    Path copy = staging.resolve(file);
+    DurableFiles.createDirectories(staging);
+    try (PinDatabase queue = new PinDatabase(original)) {
+      queue.copyTo(copy);
+    }
+    snapshot.all().add(file);
+    Path earlier = target.root().resolve(file);
+    if (!Files.exists(earlier) || Files.mismatch(copy, earlier) >= 0) {
+      snapshot.staged().add(file);
+      files++;
+      bytes += Files.size(copy);
+    }
+    return snapshot;
   }
 
   boolean wouldReplaceContent(Snapshot snapshot) {
@@ -128,6 +155,9 @@ final class StagedCopies {
       DurableFiles.createDirectories(requireNonNull(place.toAbsolutePath().getParent()));
       if (file.startsWith(DataDirectory.Entry.PACKS.pattern()) && Files.exists(place)) {
         setAside(place);
+      }
+      if (place.equals(target.path(DataDirectory.Entry.PINS))) {
+        Database.deleteLog(place);
       }
       Files.move(staging.resolve(file), place, StandardCopyOption.ATOMIC_MOVE);
       unsynced = Optional.of(place);

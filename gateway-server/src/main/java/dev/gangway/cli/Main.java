@@ -73,6 +73,7 @@ public final class Main {
             new KeyCommand(),
             new TokenCommand(),
             new PinCommand(),
+            new PinsCommand(),
             new GetCommand(),
             new ListCommand(),
             new RemoveCommand(),

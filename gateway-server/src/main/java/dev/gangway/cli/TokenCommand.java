@@ -73,7 +73,7 @@ final class TokenCommand implements Subcommand {
   @Option(
       names = "--scope",
       paramLabel = "S",
-      description = "read, pin, publish:KEY or admin. Repeatable. Default: read.")
+      description = "read, pin, mirror, publish:KEY or admin. Repeatable. Default: read.")
   private List<String> scopes = new ArrayList<>();
 
   @Option(

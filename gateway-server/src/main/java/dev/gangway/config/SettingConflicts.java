@@ -36,6 +36,15 @@ public final class SettingConflicts {
         settings.find(PublishSchema.RPC_TOKEN).isPresent()
             && settings.find(PublishSchema.RPC).isEmpty(),
         "it needs --rpc");
+    boolean mirrors = settings.find(PublishSchema.MIRROR).isPresent();
+    refuse(
+        PublishSchema.MIRROR,
+        mirrors && settings.get(Schema.OFFLINE),
+        "it cannot go with --offline; to serve only what is stored, give --only-imported");
+    refuse(
+        PublishSchema.MIRROR_TOKEN,
+        !mirrors && settings.find(PublishSchema.MIRROR_TOKEN).isPresent(),
+        "it needs --mirror");
     if (settings.find(OperationSchema.TLS_KEY).isPresent()
         && settings.find(OperationSchema.TLS_CERT).isEmpty()) {
       throw new ConfigException("--tls-key", "it needs --tls-cert");

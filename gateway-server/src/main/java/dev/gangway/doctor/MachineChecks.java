@@ -6,7 +6,7 @@ import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Import;
+import dev.gangway.store.Holder;
 import dev.gangway.tls.ReloadingCertificate;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -45,18 +45,17 @@ public final class MachineChecks {
           "Run this as the user who runs the server.");
     }
     try (BlockStore store = BlockStore.open(data)) {
-      List<Import> imports = store.imports();
-      if (!imports.isEmpty()) {
+      for (Holder newest : store.holders().newest(1, false)) {
         // One block shows whether the packs can be read.
-        for (Cid root : imports.get(imports.size() - 1).roots().stream().limit(1).toList()) {
+        for (Cid root : newest.roots().stream().limit(1).toList()) {
           var unused = store.find(root);
         }
       }
       return Finding.ok(
           "store",
           data
-              + " opens; imports: "
-              + imports.size()
+              + " opens; imports, pins and versions: "
+              + store.holders().countUpTo(Long.MAX_VALUE)
               + ", "
               + Bytes.readableSize(store.size())
               + ". \"gangway verify\" checks every block");

@@ -66,6 +66,15 @@ record Caller(Optional<Token> token) {
         Token.PUBLISH + label);
   }
 
+  /** Returns the owner of the pins that the caller queues. */
+  String owner() {
+    return token.map(Token::name).orElse("");
+  }
+
+  boolean may(String scope) {
+    return token.map(own -> own.may(scope)).orElse(true);
+  }
+
   /** Returns the view in which what the caller stores is theirs. */
   Publications viewOf(Publications all) {
     return token.map(own -> all.by(own.name(), !own.may(Token.ADMIN))).orElse(all);

@@ -9,12 +9,19 @@ import dev.gangway.internal.budget.FingerprintSet;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.path.ContentPath;
+import dev.gangway.pins.PinFilter;
+import dev.gangway.pins.PinKind;
+import dev.gangway.pins.PinProgress;
+import dev.gangway.pins.PinQueue;
+import dev.gangway.pins.PinRequest;
+import dev.gangway.pins.Pinner;
 import dev.gangway.publish.DagBlocks;
 import dev.gangway.publish.Pin;
-import dev.gangway.publish.Spool;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,11 +33,16 @@ import java.util.function.Supplier;
 /**
  * {@code pin add}, {@code update}, {@code rm} and {@code ls}.
  *
- * @param fetched fetches the content to pin. It has sources even under {@code only-imported}, where
+ * @param fetched resolves the paths to pin. It has sources even under {@code only-imported}, where
  *     {@code content} has none.
  */
 record PinCommands(
-    RpcContent content, Supplier<RpcContent> fetched, Uploads uploads, BlockStore store) {
+    RpcContent content,
+    Supplier<RpcContent> fetched,
+    Uploads uploads,
+    BlockStore store,
+    Pinner pinner,
+    Caller caller) {
   private static final long PROGRESS_EVERY_NANOS = Duration.ofMillis(500).toNanos();
   private static final String INDIRECT = "indirect";
 
@@ -57,21 +69,20 @@ record PinCommands(
     Progress progress = new Progress(call);
     for (String argument : call.allArguments("ipfs-path")) {
       RpcContent.Target target = fetched.get().find(call, argument);
-      try (Spool blocks = uploads.newSpool()) {
-        Cid root =
-            DagBlocks.walk(
-                target.backend(),
-                target.path().path(),
-                recursive,
-                block -> {
-                  blocks.accept(block);
-                  progress.count(block);
-                });
+      if (recursive) {
+        pinByQueue(call, target, name, progress);
+      } else {
+        Block root = target.block();
+        progress.update(1, root.size());
         RequestBudget.pause();
-        var unused = uploads.publications().pin(new Pin(root, recursive, name), blocks);
-        pinned.add(root);
-        uploads.stored().accept(List.of(root));
+        var unused =
+            uploads
+                .publications()
+                .pin(new Pin(target.cid(), false, name), sink -> sink.accept(root));
       }
+      progress.next();
+      pinned.add(target.cid());
+      uploads.stored().accept(List.of(target.cid()));
     }
     progress.report();
     call.response().result(Map.of("Pins", pinned));
@@ -80,14 +91,57 @@ record PinCommands(
   private void update(RpcCall call) throws IOException {
     Cid from = content.find(call, call.positional(0, "from-path")).cid();
     RpcContent.Target to = fetched.get().find(call, call.positional(1, "to-path"));
-    var unused = uploads.publications().requireUpdatable(from, to.cid());
-    try (Spool blocks = uploads.newSpool()) {
-      DagBlocks.walk(to.backend(), to.path().path(), true, blocks);
-      RequestBudget.pause();
-      uploads.publications().update(from, to.cid(), blocks, call.flag("unpin", true));
-      uploads.stored().accept(List.of(to.cid()));
+    pinByQueue(
+        call, to, uploads.publications().requireUpdatable(from, to.cid()).name(), PinProgress.NONE);
+    uploads.stored().accept(List.of(to.cid()));
+    if (call.flag("unpin", true) && !from.equals(to.cid())) {
+      uploads.publications().unpin(List.of(from), true);
     }
     call.response().result(Map.of("Pins", List.of(from, to.cid())));
+  }
+
+  /**
+   * Queues a pin, and makes its attempt on this thread. So the pin outlasts the server. As in Kubo,
+   * a call that is told of a failure has pinned nothing, and nothing is tried again.
+   */
+  private void pinByQueue(RpcCall call, RpcContent.Target target, String name, PinProgress progress)
+      throws IOException {
+    if (call.flag("offline")) {
+      DagBlocks.walk(target.backend(), target.path().path(), true, block -> {});
+    }
+    RequestBudget.pause();
+    PinQueue queue = pinner.queue();
+    queue.followStore();
+    PinRequest request =
+        new PinRequest(
+            PinKind.RPC,
+            PinRequest.targetOf(
+                ContentPath.of(target.path().path().root())
+                    .join(String.join("/", target.path().path().segments()))),
+            name,
+            false,
+            caller.owner(),
+            List.of(),
+            Map.of());
+    String key = queue.add(List.of(request), Instant.now().plus(Pinner.HEAD_START)).get(0);
+    try {
+      var unused = pinner.pinNow(key, progress);
+    } catch (IOException | RuntimeException e) {
+      boolean timedOut =
+          Thread.interrupted(); // The store cannot be written while the thread is interrupted.
+      try {
+        if (!pinner.isClosed()) {
+          var unused = queue.remove(PinFilter.ALL.unfinished(key));
+        }
+      } catch (IOException stays) {
+        e.addSuppressed(stays);
+      } finally {
+        if (timedOut) {
+          Thread.currentThread().interrupt();
+        }
+      }
+      throw e;
+    }
   }
 
   private void remove(RpcCall call) throws IOException {
@@ -197,19 +251,28 @@ record PinCommands(
   }
 
   /** Reports how many blocks have been fetched, if the client has asked for {@code progress}. */
-  private static final class Progress {
+  private static final class Progress implements PinProgress {
     private final RpcCall call;
     private long blocks;
     private long bytes;
+    private long earlierBlocks;
+    private long earlierBytes;
     private long reportedAt = System.nanoTime();
 
     Progress(RpcCall call) {
       this.call = call;
     }
 
-    void count(Block block) throws IOException {
-      blocks++;
-      bytes += block.size();
+    /** Goes on to the call's next pin. */
+    void next() {
+      earlierBlocks = blocks;
+      earlierBytes = bytes;
+    }
+
+    @Override
+    public void update(long pinsBlocks, long pinsBytes) throws IOException {
+      blocks = earlierBlocks + pinsBlocks;
+      bytes = earlierBytes + pinsBytes;
       if (System.nanoTime() - reportedAt >= PROGRESS_EVERY_NANOS) {
         report();
       }

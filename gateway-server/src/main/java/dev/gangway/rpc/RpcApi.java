@@ -32,10 +32,7 @@ public final class RpcApi implements Closeable {
 
   /** Returns a handler that lets only tokens in. */
   public Handler forTokensAlone(RpcServer.Parts parts) {
-    return new RpcHandler(
-        (caller, stored) -> commandsFor(parts, caller, stored),
-        new Callers(tokens, Optional.empty(), false),
-        threads);
+    return handlerFor(parts, Optional.empty(), false);
   }
 
   @Override
@@ -53,10 +50,26 @@ public final class RpcApi implements Closeable {
     if (tokens.isEmpty()) {
       Tokens.requireBeyondLoopback("RPC", address, operatorToken, "rpc-token");
     }
-    return new RpcHandler(
-        (caller, stored) -> commandsFor(parts, caller, stored),
-        new Callers(tokens, operatorToken, Tokens.isLoopback(address)),
-        threads);
+    return handlerFor(parts, operatorToken, Tokens.isLoopback(address));
+  }
+
+  /**
+   * The Pinning Service API always needs a token, as its specification says. So any web page may
+   * call it.
+   */
+  private Handler handlerFor(RpcServer.Parts parts, Optional<String> operatorToken, boolean open) {
+    return new Handler.Sequence(
+        false,
+        List.of(
+            new PinServiceHandler(
+                new PinService(parts.pinner().queue()),
+                new Delegates(parts.self()),
+                new Callers(tokens, operatorToken, false),
+                threads),
+            new RpcHandler(
+                (caller, stored) -> commandsFor(parts, caller, stored),
+                new Callers(tokens, operatorToken, open),
+                threads)));
   }
 
   /** {@code stored} is told of the roots that a command stores. */
@@ -72,7 +85,9 @@ public final class RpcApi implements Closeable {
                 content,
                 () -> new RpcContent(parts.pinning().get(), parts.policy()),
                 uploads,
-                parts.store())
+                parts.store(),
+                parts.pinner(),
+                caller)
             .all());
     all.putAll(new NameCommands(content, parts, caller).all());
     all.putAll(new TreeCommands(content).all());

@@ -5,6 +5,7 @@ import dev.gangway.listener.HttpConnections;
 import dev.gangway.listener.LimitedConnector;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.path.IpnsName;
+import dev.gangway.pins.Pinner;
 import dev.gangway.publish.Keys;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.publish.Publications;
@@ -36,7 +37,7 @@ public final class RpcServer implements Closeable {
    * What the calls work on.
    *
    * @param spools the folder in which uploads wait until they are whole
-   * @param pinning gives the backend that pins are fetched from
+   * @param pinning gives the backend that the paths of pins are resolved by
    * @param forget drops what is cached of a name
    * @param self describes this peer
    */
@@ -48,6 +49,7 @@ public final class RpcServer implements Closeable {
       Publications publications,
       Backend backend,
       Supplier<Backend> pinning,
+      Pinner pinner,
       ContentPolicy policy,
       Consumer<IpnsName> forget,
       Self self) {}
@@ -56,7 +58,12 @@ public final class RpcServer implements Closeable {
    * Describes this gateway as a peer. If {@code offline}, it dials nobody. Unless {@code
    * ownsIdentity}, it has a temporary peer ID.
    */
-  public record Self(String agent, P2pNode p2p, boolean offline, boolean ownsIdentity) {}
+  public record Self(
+      String agent,
+      P2pNode p2p,
+      boolean offline,
+      boolean ownsIdentity,
+      Supplier<String> gatewayUrl) {}
 
   private final InetSocketAddress address;
   private final HttpConnections connections;

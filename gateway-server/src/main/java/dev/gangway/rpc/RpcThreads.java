@@ -23,11 +23,20 @@ final class RpcThreads implements AutoCloseable {
       new CallPool(
           "gangway-rpc-upload",
           (int) Math.max(2, Math.min(64, Runtime.getRuntime().maxMemory() / HEAP_FOR_EACH_UPLOAD)));
+  private final CallPool service = new CallPool("gangway-rpc-service", 4);
   private final CallPool others = new CallPool("gangway-rpc-call", 32);
 
   /** Returns the pool for calls that wait for nothing, such as a refusal. */
   Executor quick() {
     return quick;
+  }
+
+  /**
+   * Returns the pool for the Pinning Service API. It is small, since each call may build a page of
+   * a thousand pins.
+   */
+  Executor service() {
+    return service;
   }
 
   Executor poolFor(String path, boolean hasUpload) {
@@ -40,11 +49,11 @@ final class RpcThreads implements AutoCloseable {
   boolean isAnyFull() {
     // The pool for pins is left out: its threads wait for the network, so evicting a slow client
     // would free none of them.
-    return Stream.of(uploads, others).anyMatch(CallPool::isFull);
+    return Stream.of(uploads, service, others).anyMatch(CallPool::isFull);
   }
 
   @Override
   public void close() {
-    List.of(quick, pins, uploads, others).forEach(CallPool::close);
+    List.of(quick, pins, uploads, service, others).forEach(CallPool::close);
   }
 }

@@ -17,7 +17,7 @@ public record ApiHost(String name, Handler api) {
       public boolean handle(Request request, Response response, Callback callback)
           throws Exception {
         if (!name.equalsIgnoreCase(Request.getServerName(request))
-            || !String.valueOf(request.getHttpURI().getPath()).startsWith("/api/")) {
+            || !String.valueOf(request.getHttpURI().getPath()).matches("(?s)/api/.*|/pins(/.*)?")) {
           return gateway.handle(request, response, callback);
         }
         if (tls && !request.isSecure()) {

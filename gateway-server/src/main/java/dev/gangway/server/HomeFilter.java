@@ -13,6 +13,7 @@ import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
 import dev.gangway.store.Import;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
@@ -21,7 +22,6 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -114,14 +114,12 @@ final class HomeFilter extends HttpFilter {
   }
 
   private void show(HttpServletResponse response, String typed, String problem) throws IOException {
-    List<Import> imports = store.imports();
+    List<Holder> holders = store.holders().newest(MAX_SHOWN, false);
     List<HomePage.Item> newest =
-        imports.stream()
-            .sorted(Comparator.comparingLong(Import::id).reversed())
-            .limit(MAX_SHOWN)
-            .map(HomeFilter::item)
-            .toList();
-    HomePage home = new HomePage(newest, imports.size() - (long) newest.size(), typed, problem);
+        BlockStore.asImports(holders).stream().map(HomeFilter::item).toList();
+    HomePage home =
+        new HomePage(
+            newest, store.holders().countUpTo(Long.MAX_VALUE) - holders.size(), typed, problem);
     byte[] page =
         Html.page(menu, "Gangway", out -> JtehomeGenerated.render(out, Html.NO_INTERCEPTOR, home));
     response.setContentType(Html.CONTENT_TYPE);

@@ -41,6 +41,7 @@ public record Token(
     Optional<Instant> expires) {
   public static final String READ = "read";
   public static final String PIN = "pin";
+  public static final String MIRROR = "mirror";
   public static final String ADMIN = "admin";
 
   /** Followed by a key's label, this is the scope for publishing under that key. */
@@ -57,7 +58,7 @@ public record Token(
   /** A name is also a file's name and a part of a link, so it has no capitals and no dots. */
   private static final Pattern NAME = Pattern.compile("[a-z0-9][a-z0-9_-]{0,62}");
 
-  private static final Pattern SCOPE = Pattern.compile("read|pin|admin|publish:[!-~]+");
+  private static final Pattern SCOPE = Pattern.compile("read|pin|mirror|admin|publish:[!-~]+");
   private static final Pattern URL =
       Pattern.compile(
           "(?s)([a-z][a-z0-9+.-]*)://([a-z0-9_.-]+|\\[[0-9a-f:.]+])(:\\d{1,5})?([/?#].*)?");
@@ -73,7 +74,9 @@ public record Token(
         scope ->
             require(
                 SCOPE.matcher(scope).matches(),
-                "\"" + scope + "\" is not a scope; there are read, pin, publish:KEY and admin"));
+                "\""
+                    + scope
+                    + "\" is not a scope; there are read, pin, mirror, publish:KEY and admin"));
     require(rate >= 0 && quota >= 0, "its rate and its quota cannot be negative");
     require(
         origins.isEmpty() || scopes.contains(READ),

@@ -1,6 +1,8 @@
-// What an operator can change from the status page: takedowns and tokens.
+// What an operator can change from the status page: takedowns, tokens and pins.
 
 import { call, element, fill } from "./widgets.js";
+
+/** @typedef {import("./widgets.js").Row} Row */
 
 /** @param {string} id */
 function formOf(id) {
@@ -78,6 +80,24 @@ export function revokeToken(name) {
     void report("token-result", async () => {
       await call("DELETE", "tokens", { name });
       return [`Revoked the token ${name}.`];
+    });
+  }
+}
+
+/** @param {Row} pin */
+export function retryPin({ id, path }) {
+  void report("pin-result", async () => {
+    await call("POST", "pins", { id });
+    return [`${path} is tried again now.`];
+  });
+}
+
+/** @param {Row} pin */
+export function removePin({ id, path }) {
+  if (confirm(`Remove the pin of ${path}? The next collection of garbage deletes its blocks.`)) {
+    void report("pin-result", async () => {
+      await call("DELETE", "pins", { id });
+      return [`Removed the pin of ${path}.`];
     });
   }
 }

@@ -1,6 +1,6 @@
 // Fills the status page from the API, once a second.
 
-import { enableForms, offerTakedown, revokeToken } from "./actions.js";
+import { enableForms, offerTakedown, removePin, retryPin, revokeToken } from "./actions.js";
 import {
   SAMPLES,
   button,
@@ -163,6 +163,31 @@ function showTokens(tokens, count) {
   fill("more-tokens", count > tokens.length ? `"gangway token list" shows all ${count}.` : "");
 }
 
+/** @param {Row} queue */
+function showPins({ pins, counts, bytes, mirror }) {
+  const totals = Object.entries(counts).map(
+    ([status, count]) => `${count.toLocaleString()} ${status}`,
+  );
+  fill("pin-counts", `${totals.join(", ")}; ${size(bytes)} kept`);
+  showTable("pins", pins, [
+    ["Content", (row) => shortened(row.path)],
+    ["Name", "name", "prose"],
+    ["Status", (row) => row.status + (row.follow ? ", followed" : "")],
+    ["Fetched", (row) => size(row.bytes)],
+    ["Attempts", "attempts"],
+    ["Cause", "cause", "prose"],
+    ["", (row) => (row.cause ? button("Retry", () => retryPin(row)) : "")],
+    ["", (row) => button("Remove", () => removePin(row))],
+  ]);
+  showTable("mirror", mirror ? [mirror] : [], [
+    ["Of", "url"],
+    ["Last listed", (row) => (row.listedAt ? new Date(row.listedAt).toLocaleString() : "never")],
+    ["Pins behind", "waiting"],
+    ["Dropped there", "leaving"],
+    ["Failure", "failure", "prose"],
+  ]);
+}
+
 /** @type {(peers: Row[], clients: Row[], bans: Row[]) => void} */
 function showPeers(peers, clients, bans) {
   showTable("peers", peers, [
@@ -207,6 +232,7 @@ async function refresh() {
       ["Time", "time"],
     ]);
     showTokens(tokens, count);
+    showPins(await call("GET", `pins?limit=${ROWS}`));
     showPeers(peers, clients, bans);
   } catch (failure) {
     fill("state", "Not reachable");

@@ -57,6 +57,16 @@ public final class SourceLists {
         .toList();
   }
 
+  public void addAll(SourceLists other) {
+    tier = other.tier;
+    routersMayBeGone = other.routersMayBeGone;
+    upstreams.addAll(other.upstreams);
+    neighbours.addAll(other.neighbours);
+    routers.addAll(other.routers);
+    lastResorts.addAll(other.lastResorts);
+    ofRecordsOnly.addAll(other.ofRecordsOnly);
+  }
+
   Optional<Provider> tier() {
     return tier;
   }

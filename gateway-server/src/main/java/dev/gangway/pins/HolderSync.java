@@ -1,0 +1,194 @@
+package dev.gangway.pins;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.internal.sqlite.Database;
+import dev.gangway.path.ImmutablePath;
+import dev.gangway.path.IpnsName;
+import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.commons.lang3.StringUtils;
+
+/**
+ * Keeps the queue's table in step with the store, which other commands change too. So the table can
+ * list all that the store keeps, and a pin that has been removed there leaves it. It is safe for
+ * many threads.
+ */
+final class HolderSync {
+  private static final int PAGE = 2000;
+
+  private final PinDatabase database;
+  private final BlockStore store;
+  private final InstantSource clock;
+
+  /** The highest holder ID that has been looked at, and how many holders there were up to it. */
+  private long seen;
+
+  private long seenCount = -1;
+  private long revision = -1;
+  private long generation = -1;
+  private List<Long> namesAsOf = List.of();
+
+  HolderSync(PinDatabase database, BlockStore store, InstantSource clock) {
+    this.database = database;
+    this.store = store;
+    this.clock = clock;
+  }
+
+  synchronized void run() throws IOException {
+    long latest = store.revision();
+    long latestGeneration = store.generation();
+    if (latest != revision) {
+      // A removal raises the generation, but so does much else, and counting is cheaper than
+      // comparing.
+      boolean anyGone =
+          latestGeneration != generation && store.holders().countUpTo(seen) != seenCount;
+      compareFrom(anyGone ? 0 : seen, anyGone);
+      revision = latest;
+      generation = latestGeneration;
+    }
+    // A name is listed only while its content is stored, which can change with no change of a
+    // record.
+    List<Long> stamp =
+        List.of(store.records().revision(), clock.millis() / Duration.ofMinutes(1).toMillis());
+    if (!stamp.equals(namesAsOf)) {
+      compareNames();
+      namesAsOf = stamp;
+    }
+  }
+
+  private void compareFrom(long start, boolean whole) throws IOException {
+    long count = whole ? 0 : seenCount;
+    long last = start;
+    for (boolean more = true; more; ) {
+      List<Long> stored = store.holders().idsAfter(last, PAGE);
+      more = stored.size() == PAGE;
+      long from = last;
+      long to = more ? stored.get(PAGE - 1) : Long.MAX_VALUE;
+      Set<Long> listed =
+          new HashSet<>(
+              database.read(
+                  List.of(),
+                  db ->
+                      db.list(
+                          "SELECT holder FROM pins WHERE holder > ? AND holder <= ?",
+                          row -> row.getLong(1),
+                          from,
+                          to)));
+      List<Holder> added = new ArrayList<>();
+      for (long id : stored) {
+        if (!listed.remove(id)) {
+          // The queue enters its own holders. One that it has not is taken up only here, after a
+          // crash or the loss of its file.
+          store
+              .holders()
+              .find(id)
+              .filter(holder -> holder.terms().request().isEmpty() || whole)
+              .ifPresent(added::add);
+        }
+      }
+      List<Long> gone = new ArrayList<>();
+      for (long id : listed) {
+        if (store.holders().find(id).isEmpty()) {
+          gone.add(id);
+        }
+      }
+      apply(added, gone);
+      count += stored.size();
+      last = stored.isEmpty() ? last : stored.get(stored.size() - 1);
+    }
+    seen = last;
+    seenCount = count;
+  }
+
+  private void apply(List<Holder> added, List<Long> gone) throws IOException {
+    if (!added.isEmpty() || !gone.isEmpty() || !database.exists()) {
+      database.write(
+          db -> {
+            for (long id : gone) {
+              db.update("DELETE FROM pins WHERE holder = ? AND status = 'PINNED'", id);
+              db.update("UPDATE pins SET holder = NULL WHERE holder = ?", id);
+            }
+            for (Holder holder : added) {
+              if (db.number(
+                      "SELECT count(*) FROM pins WHERE holder = ? OR key = ?",
+                      holder.id(),
+                      holder.terms().request().orElse(""))
+                  == 0) {
+                list(db, holder, clock.instant());
+              }
+            }
+            return added;
+          });
+    }
+  }
+
+  /** Adds an entry for each root of a pin or an import. */
+  static void list(Database db, Holder holder, Instant now) throws IOException {
+    boolean whole = holder.retention() == Holder.Retention.RECURSIVE_PIN;
+    if (whole || holder.retention() == Holder.Retention.IMPORT) {
+      for (Cid root : holder.roots()) {
+        PinRequest request =
+            PinRequest.of(
+                whole ? PinKind.OTHER_PIN : PinKind.IMPORT,
+                root,
+                StringUtils.truncate(holder.name(), PinRequest.MAX_NAME),
+                holder.terms().owner().orElse(""));
+        db.update(
+            "UPDATE pins SET holder = ?, blocks = ?, bytes = ? WHERE key = ?",
+            holder.id(),
+            holder.blocks(),
+            holder.bytes(),
+            PinRows.insert(db, request, PinStatus.PINNED, now));
+      }
+    }
+  }
+
+  private void compareNames() throws IOException {
+    Map<String, Cid> stored = new HashMap<>();
+    for (IpnsName.Key key : store.records().names()) {
+      Optional<ImmutablePath> content =
+          store.records().findIntact(key).flatMap(record -> record.value().immutable());
+      if (content.isPresent() && store.contains(content.get().root())) {
+        stored.put("/ipns/" + key, content.get().root());
+      }
+    }
+    List<QueuedPin> listed =
+        database.read(List.of(), db -> PinRows.select(db, "follow AND kind = 'NAME'"));
+    List<QueuedPin> outdated =
+        listed.stream()
+            .filter(name -> !stored.remove(name.request().target(), name.cid().orElseThrow()))
+            .toList();
+    if (!outdated.isEmpty() || !stored.isEmpty()) {
+      database.write(
+          db -> {
+            for (QueuedPin name : outdated) {
+              db.update("DELETE FROM pins WHERE key = ?", name.key());
+            }
+            for (Map.Entry<String, Cid> name : stored.entrySet()) {
+              PinRequest request =
+                  new PinRequest(
+                      PinKind.NAME, name.getKey(), name.getKey(), true, "", List.of(), Map.of());
+              if (PinRows.findRepeated(db, request).isEmpty()) {
+                PinRows.setCid(
+                    db,
+                    PinRows.insert(db, request, PinStatus.PINNED, clock.instant()),
+                    name.getValue(),
+                    clock.instant());
+              }
+            }
+            return stored;
+          });
+    }
+  }
+}

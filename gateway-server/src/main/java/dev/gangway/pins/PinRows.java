@@ -1,0 +1,134 @@
+package dev.gangway.pins;
+
+import dev.gangway.cid.Cid;
+import dev.gangway.internal.sqlite.Database;
+import dev.gangway.internal.text.Json;
+import dev.gangway.internal.text.Utf8;
+import java.io.IOException;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * Reads and writes the rows of the queue's table, within a transaction that the caller has begun.
+ */
+final class PinRows {
+  private PinRows() {}
+
+  /** {@code condition} is the rest of the query, from after its WHERE. */
+  static List<QueuedPin> select(Database db, String condition, Object... arguments)
+      throws IOException {
+    return db.list("SELECT * FROM pins WHERE " + condition, PinRows::read, arguments);
+  }
+
+  static Optional<QueuedPin> find(Database db, String key) throws IOException {
+    return select(db, "key = ?", key).stream().findFirst();
+  }
+
+  /** Returns the entry that a request would only repeat. */
+  static Optional<QueuedPin> findRepeated(Database db, PinRequest request) throws IOException {
+    return select(
+            db,
+            "target = ? AND +kind = ? AND name = ? AND +follow = ? AND +owner = ? LIMIT 1",
+            request.target(),
+            request.kind().name(),
+            request.name(),
+            request.follow(),
+            request.owner())
+        .stream()
+        .findFirst();
+  }
+
+  /** Adds an entry that is neither due nor held yet, and returns its key. */
+  static String insert(Database db, PinRequest request, PinStatus status, Instant now)
+      throws IOException {
+    long created = nextCreated(db, now);
+    String key =
+        Long.toString(created, Character.MAX_RADIX)
+            + "-"
+            + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
+    Optional<Cid> cid = request.cid();
+    db.update(
+        "INSERT INTO pins (created, key, kind, target, name, follow, owner, origins, meta, status,"
+            + " cid, root) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        created,
+        key,
+        request.kind().name(),
+        request.target(),
+        request.name(),
+        request.follow(),
+        request.owner(),
+        String.join(" ", request.origins()),
+        metaOf(request),
+        status.name(),
+        cid.map(Cid::toString).orElse(null),
+        cid.map(PinRows::rootOf).orElse(null));
+    return key;
+  }
+
+  /** Gives an entry another CID, and with that a later time of creation. */
+  static void setCid(Database db, String key, Cid cid, Instant now) throws IOException {
+    db.update(
+        "UPDATE pins SET cid = ?, root = ?, created = ? WHERE key = ?",
+        cid.toString(),
+        rootOf(cid),
+        nextCreated(db, now),
+        key);
+  }
+
+  static byte[] rootOf(Cid cid) {
+    return cid.toV1().toBytes();
+  }
+
+  static String metaOf(PinRequest request) {
+    return request.meta().isEmpty() ? "{}" : Utf8.decode(Json.line(request.meta()));
+  }
+
+  /**
+   * Clients page by this time, which they keep to the millisecond, so it never repeats or goes
+   * back.
+   */
+  private static long nextCreated(Database db, Instant now) throws IOException {
+    return db.number(
+        "UPDATE facts SET value = max(value + 1, ?) WHERE name = 'created' RETURNING value",
+        now.toEpochMilli());
+  }
+
+  private static QueuedPin read(ResultSet row) throws SQLException {
+    String origins = row.getString("origins");
+    String meta = row.getString("meta");
+    return new QueuedPin(
+        row.getString("key"),
+        Instant.ofEpochMilli(row.getLong("created")),
+        new PinRequest(
+            PinKind.valueOf(row.getString("kind")),
+            row.getString("target"),
+            row.getString("name"),
+            row.getBoolean("follow"),
+            row.getString("owner"),
+            origins.isEmpty() ? List.of() : List.of(origins.split(" ", -1)),
+            meta.equals("{}") ? Map.of() : Json.parse(Utf8.encode(meta)).texts()),
+        PinStatus.valueOf(row.getString("status")),
+        Optional.ofNullable(row.getString("cid")).map(Cid::parse),
+        number(row, "holder"),
+        row.getLong("kept"),
+        row.getLong("blocks"),
+        row.getLong("bytes"),
+        row.getInt("attempts"),
+        number(row, "failing_since").map(Instant::ofEpochMilli),
+        Optional.ofNullable(row.getString("cause")),
+        number(row, "due").map(Instant::ofEpochMilli),
+        Optional.ofNullable(row.getString("claim")),
+        Optional.ofNullable(row.getString("held")).map(HeldName::parse));
+  }
+
+  private static Optional<Long> number(ResultSet row, String column) throws SQLException {
+    long value = row.getLong(column);
+    return row.wasNull() ? Optional.empty() : Optional.of(value);
+  }
+}
