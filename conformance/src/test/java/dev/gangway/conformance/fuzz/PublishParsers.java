@@ -3,10 +3,14 @@ package dev.gangway.conformance.fuzz;
 import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.bytes.ProtoWriter;
+import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.p2p.pubsub.PubsubParsers;
+import dev.gangway.pins.PinFilter;
+import dev.gangway.pins.PinParsers;
 import dev.gangway.publish.SigningKey;
 import dev.gangway.routing.RoutingParsers;
+import dev.gangway.rpc.PinObjects;
 import dev.gangway.rpc.RpcParsers;
 import dev.gangway.token.Authorization;
 import dev.gangway.token.SignedLink;
@@ -21,7 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** The parsers of keys, uploads, pubsub and the routing API. */
+/** The parsers of keys, uploads, pins, pubsub and the routing API. */
 public final class PublishParsers {
   /** From a seed of zeros, so that the samples are the same in each run. */
   public static final SigningKey KEY =
@@ -59,6 +63,32 @@ public final class PublishParsers {
                     .encode()),
             List.of(IllegalArgumentException.class),
             input -> Token.decode("a", input)),
+        new Parser(
+            "pin-list",
+            FormatParsers.texts(
+                "# a\nbafkqaaa one\r\n/ipfs/bafkqaaa/a b\ttwo",
+                "Export\nName;CID\n\"a;\"\"b\";bafkqaaa",
+                "{\"rows\":[{\"root\":{\"/\":\"bafkqaaa\"},\"metadata\":{\"name\":\"a\"}},\"bafkqaaa\"]}"),
+            List.of(),
+            PinParsers::list),
+        new Parser(
+            "pin-listing",
+            FormatParsers.texts(
+                "{\"count\":1,\"results\":[{\"requestid\":\"a\",\"created\":\"2030-01-31T12:00:00Z\",\"delegates\":[\"/ip4/1.2.3.4/tcp/1\"],\"pin\":{\"cid\":\"bafkqaaa\",\"name\":\"a\",\"meta\":{\"gangway-follow\":\"/ipns/a.test\"}}}]}"),
+            List.of(IllegalArgumentException.class),
+            PinParsers::listing),
+        new Parser(
+            "pin-request",
+            FormatParsers.texts(
+                "{\"cid\":\"bafkqaaa\",\"name\":\"a\",\"origins\":[\"/ip4/1.2.3.4/tcp/1\"],\"meta\":{\"a\":\"b\"}}"),
+            List.of(IllegalArgumentException.class),
+            input -> PinObjects.requestOf(input, "")),
+        new Parser(
+            "pin-filter",
+            FormatParsers.texts(
+                "status=queued,failed&cid=bafkqaaa&name=a&match=ipartial&before=2030-01-31T12:00:00Z&after=2020-01-31T12:00:00%2B01:00&meta={\"a\":\"b\"}"),
+            List.of(IllegalArgumentException.class),
+            input -> PinObjects.filterOf(Query.parse(Utf8.decode(input)), PinFilter.ALL)),
         new Parser(
             "signed-link",
             FormatParsers.texts("app.1900000000.2." + "0a".repeat(32)),
