@@ -11,6 +11,7 @@ import dev.gangway.policy.Policy;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Holder;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Says what of a store is announced. It is safe for many threads. */
@@ -28,6 +29,12 @@ public final class Announceable {
   private final Policy policy;
   private final boolean everything;
   private long revision = -1;
+  private long policyRevision = -1;
+
+  /** The highest holder ID that has been judged, and how many holders there were up to it. */
+  private long seen;
+
+  private long seenCount;
   private List<Holder> holders = List.of();
 
   /** With {@code everything}, content that was only added or imported is announced too. */
@@ -52,11 +59,32 @@ public final class Announceable {
   synchronized List<Holder> holders() throws IOException {
     long latest = store.revision() + policy.revision();
     if (revision != latest) {
-      Backend backend = new BlocksBackend(store);
-      holders = store.holders().all().stream().filter(each -> isAnnounced(each, backend)).toList();
+      if (policyRevision != policy.revision() || store.holders().countUpTo(seen) != seenCount) {
+        policyRevision = policy.revision();
+        holders = List.of();
+        seen = 0;
+        seenCount = 0;
+      }
+      judgeNewHolders();
       revision = latest;
     }
     return holders;
+  }
+
+  /**
+   * A queue of pins adds holders several times a second, so those that have been judged are not
+   * read again.
+   */
+  private void judgeNewHolders() throws IOException {
+    Backend backend = new BlocksBackend(store);
+    List<Holder> all = new ArrayList<>(holders);
+    List<Long> added = store.holders().idsAfter(seen, Integer.MAX_VALUE);
+    for (long id : added) {
+      store.holders().find(id).filter(each -> isAnnounced(each, backend)).ifPresent(all::add);
+    }
+    holders = List.copyOf(all);
+    seen = added.isEmpty() ? seen : added.get(added.size() - 1);
+    seenCount += added.size();
   }
 
   /** Whether a holder's blocks are announced. None are if the policy refuses any of its roots. */

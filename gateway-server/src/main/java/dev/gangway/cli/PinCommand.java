@@ -39,7 +39,9 @@ import picocli.CommandLine.Parameters;
             + " stays in the queue, and goes on where it stopped. \"gangway pins\" shows the"
             + " queue.")
 final class PinCommand implements Subcommand {
-  private static final int BATCH = 2000;
+  /** Each batch rewrites much of an index, so large ones are far cheaper. */
+  private static final int BATCH = 10_000;
+
   private static final int MAX_AWAITED = 1_000_000;
 
   @Parameters(

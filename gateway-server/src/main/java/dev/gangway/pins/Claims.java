@@ -84,7 +84,7 @@ final class Claims implements Closeable {
   List<QueuedPin> takeDue(Instant time, int limit, boolean onlyNames) throws IOException {
     String condition =
         (onlyNames
-                ? "follow AND held IS NOT NULL AND +due <= ? ORDER BY +due"
+                ? PinRows.FOLLOWED + " AND held IS NOT NULL AND +due <= ? ORDER BY +due"
                 : "due <= ? ORDER BY due")
             + " LIMIT ?";
     // Looking first spares an idle queue from taking the lock for writing.

@@ -112,7 +112,7 @@ public final class FollowedNames {
   private List<QueuedPin> followed() throws IOException {
     return queue
         .database()
-        .read(List.of(), db -> PinRows.select(db, "follow AND held IS NOT NULL"));
+        .read(List.of(), db -> PinRows.select(db, PinRows.FOLLOWED + " AND held IS NOT NULL"));
   }
 
   /** An owner renews a record at about half of its life, so the warning comes with a third left. */

@@ -1,4 +1,5 @@
 package dev.gangway.pins;
+import java.util.concurrent.atomic.AtomicLong;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
@@ -6,6 +7,7 @@ import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.path.ContentAddress;
@@ -43,8 +45,7 @@ final class PinAttempt implements Closeable {
   private Optional<Cid> root = Optional.empty();
   private long counted;
   private long reserved;
-  private volatile long blocks;
-  private volatile long bytes;
+  private final AtomicLong blocks = new AtomicLong(); private final AtomicLong bytes = new AtomicLong();
   private volatile boolean cancelled;
 
   PinAttempt(
@@ -83,11 +84,11 @@ final class PinAttempt implements Closeable {
   }
 
   long blocks() {
-    return blocks;
+    return blocks.get();
   }
 
   long bytes() {
-    return bytes;
+    return bytes.get();
   }
 
   /** Has the attempt fail at its next block. */
@@ -133,6 +134,14 @@ final class PinAttempt implements Closeable {
         && pin.held().filter(held -> held.path().equals(path.toString())).isPresent()) {
       return;
     }
+    if (path.segments().isEmpty()
+        && path.root().codec() == Multicodec.RAW
+        && !path.root().multihash().isIdentity()) {
+      // A raw block has no links, and costs both sides less by itself than in a CAR.
+      root = Optional.of(path.root());
+      take(backend.block(path.root()), parts);
+      return;
+    }
     try (Opened<BlockStream> car = backend.car(path, Selection.ALL, false)) {
       Cid top = car.path().cid();
       root = Optional.of(top);
@@ -169,16 +178,14 @@ final class PinAttempt implements Closeable {
     if (cancelled) {
       throw new InterruptedIOException("the pin has been removed or replaced");
     }
-    long growth = bytes + block.size() - counted;
+    long growth = bytes() + block.size() - counted;
     if (growth > 0) {
       space.take(growth);
       counted += growth;
       reserved += growth;
     }
     pending.accept(block);
-    blocks = blocks + 1;
-    bytes = bytes + block.size();
-    watcher.update(blocks, bytes);
+    watcher.update(blocks.incrementAndGet(), bytes.addAndGet(block.size()));
     if (pending.unsaved() >= PART_BYTES) {
       RequestBudget.pause();
       parts.save(this);

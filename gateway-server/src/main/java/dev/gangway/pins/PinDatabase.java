@@ -31,7 +31,7 @@ public final class PinDatabase implements Closeable {
         -- For a mirror: when the other side last listed it, and since when it has not.
         listed INTEGER, missing_since INTEGER);
       CREATE INDEX pins_by_status ON pins (status);
-      CREATE INDEX pins_by_target ON pins (target);
+      CREATE INDEX pins_by_target ON pins (target) WHERE IS_PATH;
       CREATE INDEX pins_by_root ON pins (root);
       CREATE INDEX pins_by_owner ON pins (owner, status);
       CREATE INDEX pins_by_holder ON pins (holder) WHERE holder IS NOT NULL;
@@ -58,6 +58,7 @@ public final class PinDatabase implements Closeable {
         UPDATE facts SET value = value + 1 WHERE name = 'names';
       END;
       """
+          .replace("IS_PATH", PinRows.IS_PATH)
           .replace("KINDS", PinKind.sqlOf(PinKind.QUEUED));
 
   interface Work<T> {

@@ -62,10 +62,6 @@ public final class PinFilter {
     return and("owner = ?", owner);
   }
 
-  public PinFilter followed() {
-    return and("follow");
-  }
-
   /** Leaves out the paths and names that have not been resolved yet. */
   public PinFilter resolved() {
     return and("cid IS NOT NULL");

@@ -112,7 +112,7 @@ public final class PinQueue implements Closeable {
               db.update(
                   "UPDATE pins SET key = ?, holder = ?, kept = ?, due = ? WHERE key = ?",
                   old.key(),
-                  current.get().holder().orElse(null),
+                  current.get().holder(),
                   current.get().kept(),
                   clock.millis(),
                   PinRows.insert(db, request, PinStatus.QUEUED, clock.instant()));
@@ -269,33 +269,31 @@ public final class PinQueue implements Closeable {
   String addOne(Database db, PinRequest request, Instant due) throws IOException {
     Optional<QueuedPin> earlier =
         request.kind() == PinKind.SERVICE ? Optional.empty() : PinRows.findRepeated(db, request);
-    String key =
-        earlier.isPresent()
-            ? earlier.get().key()
-            : PinRows.insert(db, request, PinStatus.QUEUED, clock.instant());
+    if (earlier.isEmpty()) {
+      return PinRows.insert(db, request, PinStatus.QUEUED, clock.instant(), Optional.of(due));
+    }
+    QueuedPin pin = earlier.get();
     // A name may point elsewhere by now, so it is looked up again even if it is pinned.
     boolean done =
-        earlier
-            .filter(
-                pin ->
-                    pin.claim().isPresent()
-                        || (pin.status() == PinStatus.PINNED && !request.target().contains("ipns")))
-            .isPresent();
+        pin.claim().isPresent()
+            || (pin.status() == PinStatus.PINNED
+                && request.address().path().immutable().isPresent());
     if (!done) {
       db.update(
           "UPDATE pins SET due = ?, failing_since = NULL, status = iif(status = 'FAILED', 'QUEUED',"
               + " status) WHERE key = ?",
           due.toEpochMilli(),
-          key);
+          pin.key());
     }
-    return key;
+    return pin.key();
   }
 
   static void requireRoom(Database db) throws IOException {
     if (db.number("SELECT sum(pins) FROM totals") > MAX_ENTRIES) {
       throw new QueueFullException("the queue is at its limit of " + MAX_ENTRIES + " pins");
     }
-    if (db.number("SELECT count(*) FROM pins WHERE follow AND kind != 'NAME'") > MAX_FOLLOWED) {
+    if (db.number("SELECT count(*) FROM pins WHERE kind != 'NAME' AND " + PinRows.FOLLOWED)
+        > MAX_FOLLOWED) {
       throw new QueueFullException(
           "the queue is at its limit of " + MAX_FOLLOWED + " followed names");
     }
@@ -364,7 +362,8 @@ public final class PinQueue implements Closeable {
                   0L,
                   db ->
                       db.number(
-                          "SELECT count(*) FROM pins WHERE follow AND instr(held, ?) > 0",
+                          "SELECT count(*) FROM pins WHERE instr(held, ?) > 0 AND "
+                              + PinRows.FOLLOWED,
                           '"' + key + '"'))
               > 0;
       if (!followed

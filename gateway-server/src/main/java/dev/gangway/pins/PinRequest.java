@@ -3,12 +3,12 @@ package dev.gangway.pins;
 import dev.gangway.cid.Cid;
 import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
-import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
 import dev.gangway.path.Namespace;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /**
  * What someone has asked to have pinned.
@@ -38,6 +38,7 @@ public record PinRequest(
 
   public static final int MAX_ORIGINS = 20;
   private static final int MAX_TARGET = 4096;
+  private static final Pattern BARE_CID = Pattern.compile("/ipfs/[^/?#]+");
 
   public PinRequest {
     origins = List.copyOf(origins);
@@ -98,8 +99,8 @@ public record PinRequest(
 
   /** Returns the CID, if the target is nothing more. */
   Optional<Cid> cid() {
-    return target.startsWith("/ipfs/") && target.indexOf('/', "/ipfs/".length()) < 0
-        ? address().path().immutable().map(ImmutablePath::root)
+    return BARE_CID.matcher(target).matches()
+        ? Optional.of(Cid.parse(target.substring("/ipfs/".length())))
         : Optional.empty();
   }
 }

@@ -116,7 +116,7 @@ record PinResults(PinQueue queue, PinSpace space) {
                     "UPDATE pins SET claim = NULL, status = ?, due = ?, attempts = attempts + 1,"
                         + " failing_since = ?, cause = ? WHERE claim = ?",
                     status.name(),
-                    next.due().map(Instant::toEpochMilli).orElse(null),
+                    next.due().map(Instant::toEpochMilli),
                     since.toEpochMilli(),
                     cause,
                     pin.claim().orElseThrow()));
@@ -268,7 +268,7 @@ record PinResults(PinQueue queue, PinSpace space) {
             holder.bytes(),
             holder.blocks(),
             nextLookUp(attempt),
-            heldBy(attempt).map(HeldName::toJson).orElse(null),
+            heldBy(attempt).map(HeldName::toJson),
             pin.claim().orElseThrow());
     if (entered > 0 && !pin.cid().equals(attempt.root())) {
       PinRows.setCid(db, pin.key(), attempt.root().orElseThrow(), queue.clock().instant());
@@ -307,11 +307,11 @@ record PinResults(PinQueue queue, PinSpace space) {
         .toList();
   }
 
-  private @Nullable Long nextLookUp(PinAttempt attempt) {
+  private Optional<Long> nextLookUp(PinAttempt attempt) {
     return attempt
         .chain()
         .map(chain -> queue.clock().instant().plus(chain.pause()).toEpochMilli())
-        .orElse(null);
+        ;
   }
 
   private static List<IpnsRecord> recordsOf(PinAttempt attempt) {

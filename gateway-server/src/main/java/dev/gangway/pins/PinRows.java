@@ -18,6 +18,18 @@ import java.util.concurrent.ThreadLocalRandom;
  * Reads and writes the rows of the queue's table, within a transaction that the caller has begun.
  */
 final class PinRows {
+  /**
+   * Selects the names that are followed or listed. Without a condition on the kind, SQLite would
+   * read the whole table and not their index.
+   */
+  static final String FOLLOWED = "follow AND kind > ''";
+
+  /**
+   * Selects the targets that are more than a CID. Only those are indexed, since the others are
+   * found by their root.
+   */
+  static final String IS_PATH = "target IS NOT '/ipfs/' || cid";
+
   private PinRows() {}
 
   /** {@code condition} is the rest of the query, from after its WHERE. */
@@ -32,20 +44,30 @@ final class PinRows {
 
   /** Returns the entry that a request would only repeat. */
   static Optional<QueuedPin> findRepeated(Database db, PinRequest request) throws IOException {
+    Optional<Cid> cid = request.cid();
     return select(
             db,
-            "target = ? AND +kind = ? AND name = ? AND +follow = ? AND +owner = ? LIMIT 1",
+            (cid.isPresent() ? "root = ?6" : IS_PATH + " AND target = ?6")
+                + " AND +target = ?1 AND +kind = ?2 AND name = ?3 AND +follow = ?4 AND +owner = ?5"
+                + " LIMIT 1",
             request.target(),
             request.kind().name(),
             request.name(),
             request.follow(),
-            request.owner())
+            request.owner(),
+            cid.<Object>map(PinRows::rootOf).orElse(request.target()))
         .stream()
         .findFirst();
   }
 
   /** Adds an entry that is neither due nor held yet, and returns its key. */
   static String insert(Database db, PinRequest request, PinStatus status, Instant now)
+      throws IOException {
+    return insert(db, request, status, now, Optional.empty());
+  }
+
+  static String insert(
+      Database db, PinRequest request, PinStatus status, Instant now, Optional<Instant> due)
       throws IOException {
     long created = nextCreated(db, now);
     String key =
@@ -55,7 +77,7 @@ final class PinRows {
     Optional<Cid> cid = request.cid();
     db.update(
         "INSERT INTO pins (created, key, kind, target, name, follow, owner, origins, meta, status,"
-            + " cid, root) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            + " cid, root, due) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         created,
         key,
         request.kind().name(),
@@ -66,8 +88,9 @@ final class PinRows {
         String.join(" ", request.origins()),
         metaOf(request),
         status.name(),
-        cid.map(Cid::toString).orElse(null),
-        cid.map(PinRows::rootOf).orElse(null));
+        cid.map(Cid::toString),
+        cid.map(PinRows::rootOf),
+        due.map(Instant::toEpochMilli));
     return key;
   }
 

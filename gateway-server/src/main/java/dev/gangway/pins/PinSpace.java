@@ -2,6 +2,8 @@ package dev.gangway.pins;
 
 import dev.gangway.internal.bytes.Bytes;
 import java.io.File;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -16,8 +18,21 @@ public final class PinSpace {
   /** The limit, and what was kept, when a pin last did not fit. */
   private record Shortage(long limit, long kept) {}
 
+  /**
+   * A pin that has filled the disk is tried again once this much more is free, or else after {@link
+   * #FULL_DISK_PAUSE}.
+   */
+  private static final long MORE_ROOM = 1 << 20;
+
+  private static final Duration FULL_DISK_PAUSE = Duration.ofHours(1);
+
+  /** What was free after a pin had filled the disk, and had deleted its temporary files. */
+  private record Overflow(long free, Instant time) {}
+
   private final File disk;
   private final AtomicLong unsaved = new AtomicLong();
+  private volatile Optional<Overflow> overflow = Optional.empty();
+  private volatile Optional<String> pausedBy = Optional.empty();
   private volatile long limit;
   private volatile long kept;
   private volatile Optional<Shortage> shortage = Optional.empty();
@@ -32,8 +47,14 @@ public final class PinSpace {
   }
 
   /** Returns why no pin can be fetched now, if none can. */
-  public Optional<String> obstacle() {
-    if (isDiskFull()) {
+  public Optional<String> obstacle(Instant now) {
+    if (isDiskFull()
+        || overflow
+            .filter(
+                last ->
+                    disk.getUsableSpace() < last.free() + MORE_ROOM
+                        && now.isBefore(last.time().plus(FULL_DISK_PAUSE)))
+            .isPresent()) {
       return Optional.of(
           "the disk has only " + Bytes.readableSize(disk.getUsableSpace()) + " free");
     }
@@ -64,8 +85,26 @@ public final class PinSpace {
   }
 
   /** Pauses the queue until something is removed, or the limit is changed. */
-  void ranShort() {
+  void ranShort(String key) {
+    pausedBy = Optional.of(key);
     shortage = Optional.of(new Shortage(limit, kept));
+  }
+
+  /** Pauses the queue until the disk has more room. */
+  void overflowed(String key, Instant now) {
+    pausedBy = Optional.of(key);
+    overflow = Optional.of(new Overflow(disk.getUsableSpace(), now));
+  }
+
+  /** Returns the key of the entry that last did not fit. */
+  Optional<String> pausedBy() {
+    return pausedBy;
+  }
+
+  void resume() {
+    pausedBy = Optional.empty();
+    shortage = Optional.empty();
+    overflow = Optional.empty();
   }
 
   private String pastTheLimit() {

@@ -166,10 +166,14 @@ public final class PinWorkers implements Closeable {
     pinner.claims().recover();
     queue.followStore();
     pinner.results().recount();
+    Optional<String> tooLarge = pinner.space().pausedBy();
+    if (tooLarge.isPresent() && queue.count(PinFilter.ALL.unfinished(tooLarge.get())) == 0) {
+      pinner.space().resume();
+    }
   }
 
   private void startDue() throws IOException {
-    Optional<String> obstacle = pinner.space().obstacle();
+    Optional<String> obstacle = pinner.space().obstacle(queue.clock().instant());
     long waiting = obstacle.isEmpty() ? 0 : queue.totals().of(PinStatus.QUEUED);
     paused =
         obstacle

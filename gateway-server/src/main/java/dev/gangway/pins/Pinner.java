@@ -177,6 +177,10 @@ public final class Pinner implements Closeable {
         Faults.report("a pin", failure);
       }
       boolean full = space.isDiskFull();
+      if (full) {
+        attempt.close(); // Its temporary files must go before anything can be written.
+        space.overflowed(attempt.pin().key(), queue.clock().instant());
+      }
       boolean denied =
           failure instanceof GatewayException typed
               && typed.kind() == GatewayException.Kind.REFUSED;
@@ -185,7 +189,7 @@ public final class Pinner implements Closeable {
       }
       var unused = results.saveProgress(List.of(attempt));
       if (failure instanceof QueueFullException && !full) {
-        space.ranShort();
+        space.ranShort(attempt.pin().key());
       }
       if (closed || full || interrupted || failure instanceof QueueFullException) {
         results.putBack(attempt);

@@ -3,6 +3,7 @@ package dev.gangway.conformance.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
@@ -31,7 +32,9 @@ final class PinsBench {
   static void small(Path work) throws Exception {
     Dags dags = new Dags();
     List<Cid> cids =
-        IntStream.range(0, SMALL).mapToObj(i -> dags.file(Dags.random(i, 1024))).toList();
+        IntStream.range(0, SMALL)
+            .mapToObj(i -> dags.block(Multicodec.RAW, Dags.random(i, 1024)))
+            .toList();
     Gangway source = new Gangway(work.resolve("source"));
     source.importCar(dags.car(cids.get(0))).ok();
     Path list = Files.write(work.resolve("list"), cids.stream().map(Cid::toString).toList());

@@ -7,8 +7,11 @@ import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Chromium;
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Dags;
+import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
+import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.conformance.pinning.Queues;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
@@ -117,6 +120,30 @@ class AdminInBrowserTest {
     awaitText(browser, "tokens", "None");
     visitor.get("/ipfs/" + Dags.absent("x"), bearer).expect(401);
     server.admin().send("POST", "/api/tokens?name=stranger").expect(401);
+  }
+
+  @Test
+  void anOperatorRetriesAndRemovesAPinAndSeesTheMirror() throws Exception {
+    Upstream upstream = TESTBED.upstream(call -> call.sendStatus(404));
+    Gangway gangway = TESTBED.empty();
+    gangway.run("deny", SITE).ok();
+    InProcessGateway server =
+        TESTBED.keep(gangway.fetching("--upstream", upstream.url(), "--mirror", upstream.url()));
+    gangway.run("pin", "--offline", "--background", "--name", "<b>site", SITE).ok();
+    ChromeDriver browser = Chromium.start();
+    TESTBED.keep(browser::quit);
+    browser.get("http://127.0.0.1:" + server.admin().port() + "/");
+    awaitText(browser, "pin-counts", "1 failed");
+    awaitText(browser, "pins", "<b>site");
+    awaitText(browser, "mirror", "404");
+
+    upstream.follow(Upstream.HONEST);
+    server.admin().send("DELETE", "/api/blocklist?rule=/ipfs/" + SITE).expect(200);
+    click(browser, "#pins button");
+    awaitText(browser, "pin-counts", "1 pinned");
+    browser.executeScript("window.confirm = () => true");
+    click(browser, "#pins button");
+    Queues.await(gangway, "pinned", 0);
   }
 
   /** The page replaces its rows as they change, so a button is found and clicked in one step. */

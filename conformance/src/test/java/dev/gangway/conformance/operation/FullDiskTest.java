@@ -6,12 +6,14 @@ import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
+import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.unixfs.Profile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -50,6 +52,56 @@ class FullDiskTest {
       "$gangway" verify >&2
       head -c 1000000 /dev/zero > "$work/disk/new" && echo room
       """;
+
+  private static final String PIN_SCRIPT =
+      """
+      gangway=$1 work=$2 upstream=$3 small=$4 large=$5
+      mount -t tmpfs -o size=32m none "$work/disk"
+      export GANGWAY_DATA="$work/disk/data" GANGWAY_ADMIN=127.0.0.1:0
+      "$gangway" serve --upstream "$upstream" --dns 127.0.0.1:9 --listen 127.0.0.1:0 --no-warm-up 2> "$work/log" &
+      trap 'kill $!' EXIT
+      await() { for _ in $(seq 300); do eval "$1" && return; sleep 0.2; done; cat "$work/log" >&2; false; }
+      await 'grep -q serving "$work/log"'
+      "$gangway" pin --offline --background "$small"
+      await '"$gangway" pins 2>&1 | grep -q "1 pinned"'
+      head -c 20m /dev/zero > "$work/disk/filler"
+      "$gangway" pin --offline --background "$large"
+      await 'grep -q "queue of pins is paused" "$work/log"'
+      "$gangway" pins 2>&1
+      rm "$work/disk/filler"
+      await '"$gangway" pins 2>&1 | grep -q "2 pinned"'
+      "$gangway" verify >&2
+      """;
+
+  @Test
+  void aPinThatFillsTheDiskWaitsUntilThereIsRoom(@TempDir Path temp) throws Exception {
+    Dags dags = new Dags();
+    Cid small = dags.text("small");
+    Cid large = dags.file(Dags.random(1, 16 << 20), Profile.UNIXFS_V0_2015);
+    Gangway source = new Gangway(temp.resolve("source"));
+    source.importCar(dags.car()).ok();
+    Files.createDirectory(temp.resolve("disk"));
+    try (InProcessGateway upstream = source.serve()) {
+      assertThat(
+              new Command(
+                      List.of(
+                          "unshare",
+                          "--map-root-user",
+                          "--mount",
+                          "sh",
+                          "-ec",
+                          PIN_SCRIPT,
+                          "sh",
+                          Gangway.LAUNCHER,
+                          temp,
+                          upstream.url(),
+                          small,
+                          large))
+                  .run()
+                  .ok())
+          .contains("1 queued, 0 pinning, 1 pinned, 0 failed");
+    }
+  }
 
   /** A store that the first release made has no reserve. */
   @ParameterizedTest

@@ -24,6 +24,7 @@ import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.conformance.harness.S3Server;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
+import dev.gangway.conformance.pinning.Queues;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
@@ -315,5 +316,15 @@ class ReplicasTest {
     client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
     client.get(path(PAGE)).expect(410);
     assertThat(origin.calls()).isEmpty();
+  }
+
+  @Test
+  void aQueuedPinIsPinnedOnlyOnceTheBucketHasIt() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    TESTBED.keep(Gangway.start(s3.use(gangway.fetchingCommand("--upstream", origin.url()))));
+    gangway.run("pin", "--offline", "--background", LARGE_FILE).ok();
+    Queues.await(gangway, "pinned", 1);
+    origin.follow(call -> call.sendStatus(404));
+    replica().client().get(path(LARGE_FILE)).expectBody(LARGE);
   }
 }
