@@ -88,4 +88,11 @@ class PinListTest {
         .startsWith("line 2: an entry goes on");
     assertThat(read("PK\3\4\0\0")).singleElement().asString().contains("not a text file");
   }
+
+  @Test
+  void severalCidsOnALineAreAllPinned() throws IOException {
+    for (String line : List.of("$A $B", "$A,$B")) {
+      assertThat(read(line)).hasSize(2).endsWith("/ipfs/" + B + "=");
+    }
+  }
 }

@@ -6,13 +6,14 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandleProxies;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** SIGHUP, which asks a server to read its files again. Java would otherwise exit on it. */
 final class Hangup {
   private static final AtomicReference<Runnable> ACTION = new AtomicReference<>(() -> {});
 
-  private static volatile boolean ignored;
+  private static final AtomicBoolean IGNORED = new AtomicBoolean();
 
   private Hangup() {}
 
@@ -35,7 +36,7 @@ final class Hangup {
                   signal.getConstructor(String.class).newInstance("HUP"),
                   MethodHandleProxies.asInterfaceInstance(
                       handler, MethodHandles.dropArguments(run, 0, signal)));
-      ignored = handler.getField("SIG_IGN").get(null).equals(before);
+      IGNORED.set(handler.getField("SIG_IGN").get(null).equals(before));
     } catch (ReflectiveOperationException notOnThisSystem) {
       // Windows has no such signal.
     }
@@ -45,7 +46,7 @@ final class Hangup {
    * Whether the process was started with SIGHUP ignored, as by nohup. Java then cannot catch it.
    */
   static boolean isIgnored() {
-    return ignored;
+    return IGNORED.get();
   }
 
   static void onIt(Runnable action) {

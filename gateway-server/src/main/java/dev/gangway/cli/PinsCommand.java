@@ -15,6 +15,7 @@ import dev.gangway.pins.QueuedPin;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -112,7 +113,10 @@ final class PinsCommand implements Subcommand {
 
   private int change(PinQueue queue, PinFilter filter, Terminal terminal) throws IOException {
     boolean retries = action.equals("retry");
-    long count = !targets.isEmpty() ? 0 : retries ? queue.retry(filter) : queue.remove(filter);
+    long count =
+        !targets.isEmpty()
+            ? 0
+            : retries ? queue.retry(filter) : queue.remove(filter.withoutReplacements());
     int status = 0;
     for (String target : targets) {
       PinFilter meant = filter.meantBy(target);
@@ -147,7 +151,7 @@ final class PinsCommand implements Subcommand {
         .pause()
         .filter(why -> totals.of(PinStatus.QUEUED) > 0)
         .ifPresent(why -> terminal.warning("the queue is paused, as " + why));
-    new FollowedNames(queue).warnings().forEach(terminal::warning);
+    new FollowedNames(queue).warnings(Duration.ZERO).forEach(terminal::warning);
   }
 
   /** What is not an address or a name goes in a comment, so that the output is a list of pins. */

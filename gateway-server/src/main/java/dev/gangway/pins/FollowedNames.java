@@ -102,9 +102,17 @@ public final class FollowedNames {
    * a day.
    */
   public List<String> warnings() throws IOException {
+    return warnings(STALE_AFTER);
+  }
+
+  /**
+   * As {@link #warnings()}, for the names that have failed to update for longer than {@code
+   * patience}.
+   */
+  public List<String> warnings(Duration patience) throws IOException {
     Instant now = queue.clock().instant();
     return followed().stream()
-        .flatMap(pin -> warningOf(pin, now).stream())
+        .flatMap(pin -> warningOf(pin, now, patience).stream())
         .limit(MAX_WARNINGS)
         .toList();
   }
@@ -116,7 +124,7 @@ public final class FollowedNames {
   }
 
   /** An owner renews a record at about half of its life, so the warning comes with a third left. */
-  private static Optional<String> warningOf(QueuedPin pin, Instant now) {
+  private static Optional<String> warningOf(QueuedPin pin, Instant now, Duration patience) {
     HeldName held = pin.held().orElseThrow();
     String name = pin.request().target();
     if (held.expiry().isPresent()) {
@@ -134,7 +142,7 @@ public final class FollowedNames {
       }
     }
     return pin.failingSince()
-        .filter(since -> now.isAfter(since.plus(STALE_AFTER)))
+        .filter(since -> now.isAfter(since.plus(patience)))
         .map(
             since ->
                 name

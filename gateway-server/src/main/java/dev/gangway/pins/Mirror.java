@@ -1,6 +1,8 @@
 package dev.gangway.pins;
 
+import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
+import dev.gangway.internal.sqlite.Database;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.token.Redaction;
@@ -171,25 +173,50 @@ public final class Mirror {
               for (RemoteListing.Entry entry : entries) {
                 if (entry.request().isPresent()) {
                   PinRequest request = entry.request().get();
-                  Optional<QueuedPin> known = PinRows.findRepeated(db, request);
-                  // A name that points elsewhere is looked up now. Any other known entry keeps its
-                  // own schedule.
-                  String key =
-                      known.isPresent()
-                              && !(request.follow() && !known.get().cid().equals(entry.cid()))
-                          ? known.get().key()
-                          : queue.addOne(db, request, now);
-                  db.update(
-                      "UPDATE pins SET listed = ?, missing_since = NULL, origins = ? WHERE key = ?",
-                      now.toEpochMilli(),
-                      String.join(" ", request.origins()),
-                      key);
+                  boolean holds = enter(db, request, entry.cid(), now);
+                  // This server may be unable to resolve the name, and must keep its content all
+                  // the same.
+                  if (request.follow() && !holds) {
+                    var unused =
+                        enter(
+                            db,
+                            new PinRequest(
+                                PinKind.MIRROR,
+                                "/ipfs/" + entry.cid().orElseThrow(),
+                                request.name(),
+                                false,
+                                request.owner(),
+                                request.origins(),
+                                request.meta()),
+                            entry.cid(),
+                            now);
+                  }
                 }
               }
               PinQueue.requireRoom(db);
               return entries;
             });
     queue.additions().release();
+  }
+
+  /** Returns whether the entry holds any content yet. */
+  private boolean enter(Database db, PinRequest request, Optional<Cid> listed, Instant now)
+      throws IOException {
+    Optional<QueuedPin> known = PinRows.findRepeated(db, request);
+    // A name that points elsewhere, and a pin that has been given up, are tried now. Any other
+    // known entry keeps its own schedule.
+    Optional<QueuedPin> scheduled =
+        known.filter(
+            pin ->
+                request.follow()
+                    ? pin.cid().equals(listed)
+                    : pin.status() != PinStatus.FAILED || pin.due().isPresent());
+    db.update(
+        "UPDATE pins SET listed = ?, missing_since = NULL, origins = ? WHERE key = ?",
+        now.toEpochMilli(),
+        String.join(" ", request.origins()),
+        scheduled.isPresent() ? scheduled.get().key() : queue.addOne(db, request, now));
+    return known.flatMap(QueuedPin::holder).isPresent();
   }
 
   /** Call it only after a whole list, which began at {@code now}. */

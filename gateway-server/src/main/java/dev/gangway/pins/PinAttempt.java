@@ -1,5 +1,4 @@
 package dev.gangway.pins;
-import java.util.concurrent.atomic.AtomicLong;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.backend.BlockStream;
@@ -22,6 +21,7 @@ import java.io.InterruptedIOException;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * One attempt at a claimed pin: it resolves the target, and reads the whole DAG. One thread runs
@@ -45,7 +45,8 @@ final class PinAttempt implements Closeable {
   private Optional<Cid> root = Optional.empty();
   private long counted;
   private long reserved;
-  private final AtomicLong blocks = new AtomicLong(); private final AtomicLong bytes = new AtomicLong();
+  private final AtomicLong blocks = new AtomicLong();
+  private final AtomicLong bytes = new AtomicLong();
   private volatile boolean cancelled;
 
   PinAttempt(
@@ -178,20 +179,18 @@ final class PinAttempt implements Closeable {
     if (cancelled) {
       throw new InterruptedIOException("the pin has been removed or replaced");
     }
-    long growth = bytes() + block.size() - counted;
-    if (growth > 0) {
-      space.take(growth);
-      counted += growth;
-      reserved += growth;
-    }
+    long growth = Math.max(0, bytes() + block.size() - counted);
+    space.take(growth);
+    counted += growth;
+    reserved += growth;
     pending.accept(block);
     watcher.update(blocks.incrementAndGet(), bytes.addAndGet(block.size()));
     if (pending.unsaved() >= PART_BYTES) {
       RequestBudget.pause();
-      parts.save(this);
       if (space.isDiskFull()) {
         throw new QueueFullException("the disk is full");
       }
+      parts.save(this);
     }
   }
 }

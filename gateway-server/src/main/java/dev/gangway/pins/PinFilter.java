@@ -58,6 +58,17 @@ public final class PinFilter {
     return and("key = ? AND status != 'PINNED'", key);
   }
 
+  public PinFilter unclaimed() {
+    return and("claim IS NULL");
+  }
+
+  /**
+   * Leaves out the unfinished replacements, which still hold the content that they are to replace.
+   */
+  public PinFilter withoutReplacements() {
+    return and("(holder IS NULL OR status = 'PINNED')");
+  }
+
   public PinFilter ownedBy(String owner) {
     return and("owner = ?", owner);
   }
@@ -77,7 +88,7 @@ public final class PinFilter {
   public PinFilter meantBy(String word) {
     Optional<PinRequest> asAddress = tryAddress(word);
     return and(
-        "(created = ? OR name = ? OR target = ? OR root = ?)",
+        "(created = ? OR name = nullif(?, '') OR target = ? OR root = ?)",
         createdIn(word),
         word,
         asAddress.map(PinRequest::target).orElse(""),

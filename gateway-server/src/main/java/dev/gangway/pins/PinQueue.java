@@ -1,6 +1,7 @@
 package dev.gangway.pins;
 
 import dev.gangway.internal.sqlite.Database;
+import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
 import dev.gangway.publish.Keys;
 import dev.gangway.publish.OwnNames;
@@ -280,8 +281,8 @@ public final class PinQueue implements Closeable {
                 && request.address().path().immutable().isPresent());
     if (!done) {
       db.update(
-          "UPDATE pins SET due = ?, failing_since = NULL, status = iif(status = 'FAILED', 'QUEUED',"
-              + " status) WHERE key = ?",
+          "UPDATE pins SET due = min(coalesce(due, ?1), ?1), failing_since = NULL, status ="
+              + " iif(status = 'FAILED', 'QUEUED', status) WHERE key = ?",
           due.toEpochMilli(),
           pin.key());
     }
@@ -353,7 +354,20 @@ public final class PinQueue implements Closeable {
   }
 
   /**
-   * Removes the stored records of keys that are no longer followed, unless they are published here.
+   * Stores a followed key's record. If the store had none, that is noted, so that the record goes
+   * when the following ends.
+   */
+  void keepRecord(IpnsRecord record) throws IOException {
+    if (store.records().findIntact(record.name()).isEmpty()) {
+      database.write(
+          db -> db.update("REPLACE INTO facts VALUES (?, 'brought')", record.name().toString()));
+    }
+    var unused = store.records().put(record);
+  }
+
+  /**
+   * Removes the records that following has brought, of keys that are no longer followed and are not
+   * published here.
    */
   void forgetRecords(List<String> keys) throws IOException {
     for (String key : keys) {
@@ -367,6 +381,7 @@ public final class PinQueue implements Closeable {
                           '"' + key + '"'))
               > 0;
       if (!followed
+          && database.write(db -> db.update("DELETE FROM facts WHERE name = ?", key)) > 0
           && IpnsName.parse(key) instanceof IpnsName.Key name
           && new OwnNames(new Keys(store.directory()), store.records(), clock)
               .versions(name)

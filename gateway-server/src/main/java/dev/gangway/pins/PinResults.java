@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.commons.lang3.StringUtils;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Enters what attempts have fetched in the store, and how they have ended in the queue. Each step
@@ -41,13 +40,19 @@ record PinResults(PinQueue queue, PinSpace space) {
                 throw new InterruptedIOException("the pin has been removed or replaced");
               }
               var unused = holders.addAll(List.of(additionOf(attempt, Holder.Retention.PARTIAL)));
+              // The parts of earlier targets stay with the entry until it is whole, so they count
+              // too.
+              long kept =
+                  Math.max(
+                      attempt.bytes(),
+                      holders.madeFor(attempt.pin().key()).stream().mapToLong(Holder::bytes).sum());
               return queue
                   .database()
                   .write(
                       db ->
                           db.update(
                               "UPDATE pins SET kept = max(kept, ?) WHERE key = ?",
-                              attempt.bytes(),
+                              kept,
                               attempt.pin().key()));
             });
     recount();
@@ -174,7 +179,7 @@ record PinResults(PinQueue queue, PinSpace space) {
     if (!held.equals(attempt.pin().held()) && !claimed(List.of(attempt)).isEmpty()) {
       for (IpnsRecord record : recordsOf(attempt)) {
         replicas.share(record);
-        var unused = queue.store().records().put(record);
+        queue.keepRecord(record);
       }
     }
     queue
@@ -220,7 +225,7 @@ record PinResults(PinQueue queue, PinSpace space) {
     for (Map.Entry<PinAttempt, Holder> each : made.entrySet()) {
       QueuedPin pin = each.getKey().pin();
       for (IpnsRecord record : recordsOf(each.getKey())) {
-        var unused = queue.store().records().put(record);
+        queue.keepRecord(record);
       }
       // A name that is pinned again, and is not followed, keeps what it pointed to before as a pin
       // of its own.
@@ -308,10 +313,7 @@ record PinResults(PinQueue queue, PinSpace space) {
   }
 
   private Optional<Long> nextLookUp(PinAttempt attempt) {
-    return attempt
-        .chain()
-        .map(chain -> queue.clock().instant().plus(chain.pause()).toEpochMilli())
-        ;
+    return attempt.chain().map(chain -> queue.clock().instant().plus(chain.pause()).toEpochMilli());
   }
 
   private static List<IpnsRecord> recordsOf(PinAttempt attempt) {

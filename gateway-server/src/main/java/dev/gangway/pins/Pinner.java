@@ -112,7 +112,9 @@ public final class Pinner implements Closeable {
         if (pin.cause().isPresent()) {
           throw new IOException(pin.cause().get());
         }
-        return pin;
+        if (pin.status() == PinStatus.PINNED) {
+          return pin;
+        }
       }
       Optional<String> pause = pin.claim().isEmpty() ? queue.pause() : Optional.empty();
       if (pause.isPresent()) {
@@ -191,7 +193,11 @@ public final class Pinner implements Closeable {
       if (failure instanceof QueueFullException && !full) {
         space.ranShort(attempt.pin().key());
       }
-      if (closed || full || interrupted || failure instanceof QueueFullException) {
+      // A followed name is looked up even while the queue is paused, so it must back off by itself.
+      boolean waitsForRoom =
+          (full || failure instanceof QueueFullException)
+              && attempt.pin().status() != PinStatus.PINNED;
+      if (closed || interrupted || waitsForRoom) {
         results.putBack(attempt);
       } else {
         results.fail(attempt, failure, awaited);

@@ -78,6 +78,6 @@ public record QueuedPin(
         "cause",
         cause,
         "nextTry",
-        due.filter(time -> time.isAfter(Instant.EPOCH)));
+        due.filter(time -> time.toEpochMilli() > Claims.RESUMED));
   }
 }

@@ -21,6 +21,7 @@ import org.apache.commons.lang3.StringUtils;
 /** Reads the list of another server's Pinning Service API. */
 public final class RemoteListing {
   private static final int PAGE = 1000;
+  private static final int MAX_META = 8 << 10;
   private static final int MAX_PAGE_BYTES = 16 << 20;
 
   /** Sends a GET for a path and query below the API's URL, and returns the body of a 200. */
@@ -85,7 +86,8 @@ public final class RemoteListing {
       visitor.visit(fresh);
       seen += fresh.size();
       unusable += fresh.stream().filter(entry -> entry.request().isEmpty()).count();
-      if (seen >= expected || (fresh.isEmpty() && !overlapping)) {
+      // A service may cap its count, so a whole comparison goes on until nothing more comes.
+      if ((after.isPresent() && seen >= expected) || (fresh.isEmpty() && !overlapping)) {
         break;
       }
       oldest =
@@ -161,6 +163,9 @@ public final class RemoteListing {
                       key, given.raw(key).startsWith("\"") ? given.text(key) : given.raw(key)));
     }
     Optional<String> name = Optional.ofNullable(meta.remove(PinRequest.FOLLOW_MARK));
+    if (meta.toString().length() > MAX_META) {
+      meta.clear();
+    }
     return new PinRequest(
         PinKind.MIRROR,
         name.map(path -> PinRequest.ofCommand(path, "", true).target()).orElse("/ipfs/" + cid),
@@ -168,7 +173,8 @@ public final class RemoteListing {
         name.isPresent(),
         url,
         delegates.stream()
-            .filter(address -> Multiaddr.tryParse(address).isPresent() && !address.contains(" "))
+            .filter(
+                address -> Multiaddr.tryParse(address).isPresent() && address.matches("\\S{1,400}"))
             .limit(PinRequest.MAX_ORIGINS)
             .toList(),
         meta);

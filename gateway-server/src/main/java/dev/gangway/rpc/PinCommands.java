@@ -131,7 +131,7 @@ record PinCommands(
           Thread.interrupted(); // The store cannot be written while the thread is interrupted.
       try {
         if (!pinner.isClosed()) {
-          var unused = queue.remove(PinFilter.ALL.unfinished(key));
+          var unused = queue.remove(PinFilter.ALL.unfinished(key).unclaimed());
         }
       } catch (IOException stays) {
         e.addSuppressed(stays);

@@ -159,6 +159,60 @@ class FollowTest {
   }
 
   @Test
+  void aMirrorKeepsTheContentOfANameThatItCannotResolve() throws Exception {
+    Gangway first = TESTBED.empty();
+    InProcessGateway original =
+        TESTBED.keep(
+            first.fetching(
+                "--upstream",
+                TESTBED.origin().url(),
+                "--rpc",
+                "127.0.0.1:0",
+                "--rpc-token",
+                "secret",
+                "--dns",
+                TESTBED
+                    .keep(new NameServer())
+                    .txt("_dnslink.site.test", 0, "dnslink=/ipfs/" + ONE)
+                    .address()));
+    first.run("pin", "--offline", "--follow", "/ipns/site.test").ok();
+    awaitHeld(first, ONE);
+    Gangway second = TESTBED.empty();
+    TESTBED.keep(
+        second.fetching(
+            "--upstream",
+            original.url(),
+            "--mirror",
+            "http://127.0.0.1:" + original.rpcPort(),
+            "--mirror-token",
+            "secret"));
+    Queues.await(second, "pinned", 1);
+    assertThat(second.run("list").ok()).contains(ONE.toString());
+  }
+
+  @Test
+  void anImportedRecordOutlastsTheFollowingOfItsKey() throws Exception {
+    Gangway owner = TESTBED.empty();
+    owner.importCar(DAGS.car()).ok();
+    String name = owner.run("publish", "/ipfs/" + ONE).ok();
+    InProcessGateway owners = TESTBED.keep(owner.serve());
+    Gangway gangway = TESTBED.empty();
+    gangway
+        .run(
+            "import",
+            owner
+                .data()
+                .resolve("names")
+                .resolve(name.substring("/ipns/".length()) + ".ipns-record"))
+        .ok();
+    TESTBED.keep(gangway.fetching("--upstream", owners.url()));
+    gangway.run("pin", "--offline", "--follow", name).ok();
+    awaitHeld(gangway, ONE);
+    gangway.run("pins", "remove", name).ok();
+    assertThat(gangway.run("list").ok()).contains(name);
+  }
+
+  @Test
   void aMirrorWithAWrongTokenSaysSo() throws Exception {
     InProcessGateway original = TESTBED.keep(TESTBED.empty().serve("--rpc", "127.0.0.1:0"));
     InProcessGateway mirror =

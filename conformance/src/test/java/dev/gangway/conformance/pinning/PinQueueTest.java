@@ -238,16 +238,23 @@ class PinQueueTest {
   }
 
   @Test
- void removingThePinThatDoesNotFitResumesTheQueue() throws Exception {
-  InProcessGateway server = start("--pin-space", "100");
-  gangway.run("pin", "--offline", "--background", FILE).ok();
-  Await.until("it is paused", () -> server.admin().get("/ready").text().contains("pin-space"));
-  gangway.run("pin", "--offline", "--background", A).ok();
-  gangway.run("pins", "remove", FILE).ok();
-  Queues.await(gangway, "pinned", 1);
- }
+  void removingThePinThatDoesNotFitResumesTheQueue() throws Exception {
+    InProcessGateway server = start("--pin-space", "100");
+    gangway.run("pin", "--offline", "--background", FILE).ok();
+    Await.until("it is paused", () -> server.admin().get("/ready").text().contains("pin-space"));
+    gangway.run("pin", "--offline", "--background", A).ok();
+    gangway.run("pins", "remove", FILE).ok();
+    Queues.await(gangway, "pinned", 1);
+  }
 
- @Test
+  @Test
+  void anEmptyWordRemovesNoPin() {
+    gangway.run("pin", "--offline", "--background", A).ok();
+    assertThat(gangway.run("pins", "remove", "").status()).isOne();
+    assertThat(Queues.entries(gangway)).hasSize(1);
+  }
+
+  @Test
   void aDeniedBlockFailsThePinWithAServerOrWithout() throws Exception {
     gangway.run("deny", LAST).ok();
     assertThat(

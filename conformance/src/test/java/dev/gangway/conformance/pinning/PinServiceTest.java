@@ -157,6 +157,7 @@ class PinServiceTest {
     Await.until(
         "it has failed",
         () -> call(200, "ann", "GET", next, "").object("info").has("status_details"));
+    gangway.run("pins", "remove", "--status", "queued,pinning,failed").ok();
     gangway.run("gc").ok();
     stored.get("/ipfs/" + A).expectBody("a");
     upstream.follow(Upstream.HONEST);

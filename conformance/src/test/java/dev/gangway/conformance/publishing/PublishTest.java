@@ -128,7 +128,9 @@ class PublishTest {
     upstream.calls().clear();
     upstream.follow(Upstream.HONEST);
     assertThat(gangway.run("pin", arguments).ok()).isEqualTo(FILE.toString());
-    assertThat(upstream.targets()).singleElement().asString().contains(last.toString());
+    // The folder is not a part of the pin, so it was not kept.
+    assertThat(upstream.targets())
+        .containsExactly("/ipfs/" + FOLDER + "?format=raw", "/ipfs/" + last + "?format=raw");
     assertThat(gangway.data().resolve("pinning")).isEmptyDirectory();
     Client client = TESTBED.keep(gangway.serve()).client();
     assertThat(client.get("/ipfs/" + FILE + "?format=car").carBlocks()).isEqualTo(DAGS.walk(FILE));

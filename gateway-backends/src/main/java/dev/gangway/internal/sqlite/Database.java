@@ -101,7 +101,9 @@ public final class Database implements Closeable {
     }
   }
 
-  /** Returns how many rows changed. Here as in a query, an empty {@code Optional} stands for NULL. */
+  /**
+   * Returns how many rows changed. Here as in a query, an empty {@code Optional} stands for NULL.
+   */
   public int update(String sql, Object... arguments) throws IOException {
     try {
       return prepare(sql, arguments).executeUpdate();
@@ -165,7 +167,9 @@ public final class Database implements Closeable {
       statements.put(sql, statement);
     }
     for (int i = 0; i < arguments.length; i++) {
-      statement.setObject(i + 1, arguments[i] instanceof Optional<?> optional ? optional.orElse(null) : arguments[i]);
+      statement.setObject(
+          i + 1,
+          arguments[i] instanceof Optional<?> optional ? optional.orElse(null) : arguments[i]);
     }
     return statement;
   }

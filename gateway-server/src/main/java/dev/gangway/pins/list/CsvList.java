@@ -83,6 +83,12 @@ record CsvList(char delimiter, int skipped, int cidColumn, int nameColumn) {
           && Columns.rankAsCid(address) == Columns.NONE
           && !cells.stream().allMatch(String::isBlank)) {
         reader.emit(line, address, cellAt(cells, nameColumn));
+        // With no headings, nothing says that one column of CIDs matters more than another.
+        for (String other : skipped == 0 ? cells : List.<String>of()) {
+          if (!other.equals(address) && Columns.isCid(other)) {
+            reader.emit(line, other, "");
+          }
+        }
       }
     }
   }

@@ -7,7 +7,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.nio.charset.Charset;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.commons.io.IOUtils;
 
 /**
@@ -82,7 +85,11 @@ public final class PinList {
       String name = parts.length > 1 ? parts[1] : "";
       // "ipfs pin ls" writes each pin's type after its CID, and lists the blocks below the pins
       // too.
-      if (!text.isEmpty() && !text.startsWith("#") && !text.matches("\\w+ indirect( .*)?")) {
+      if (!name.isEmpty() && Stream.of(text.split("\\s+", -1)).allMatch(Columns::isCid)) {
+        for (String cid : new LinkedHashSet<>(List.of(text.split("\\s+", -1)))) {
+          reader.emit(number, cid, "");
+        }
+      } else if (!text.isEmpty() && !text.startsWith("#") && !text.matches("\\w+ indirect( .*)?")) {
         reader.emit(
             number,
             parts[0],
