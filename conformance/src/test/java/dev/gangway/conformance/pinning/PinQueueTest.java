@@ -21,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -114,15 +115,16 @@ class PinQueueTest {
     assertThat(queued.status()).isOne();
     assertThat(queued.err()).contains("list, line 3: ", "Queued 2 pins");
     Queues.await(gangway, "failed", 1);
-    Command.Result[] shown = new Command.Result[1];
+    AtomicReference<Command.Result> shown = new AtomicReference<>();
     Await.until(
         "it is shown",
-        () ->
-            (shown[0] = gangway.run("pins")).err().contains("1 pinned, 1 failed")
-                && !shown[0].out().isEmpty());
+        () -> {
+          shown.set(gangway.run("pins"));
+          return shown.get().err().contains("1 pinned, 1 failed") && !shown.get().out().isEmpty();
+        });
 
     Gangway other = TESTBED.empty();
-    other.pipe(shown[0].bytes(), "pin", "--offline", "--background", "--from", "-").ok();
+    other.pipe(shown.get().bytes(), "pin", "--offline", "--background", "--from", "-").ok();
     assertThat(Queues.entries(other))
         .extracting(pin -> pin.text("cid") + pin.text("name"))
         .containsExactly(A + "a, 1");
