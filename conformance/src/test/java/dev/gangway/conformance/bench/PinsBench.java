@@ -127,7 +127,9 @@ final class PinsBench {
   private static void mirror(Path work, Daemon first, String secret) throws Exception {
     Client api =
         new Client(
-            first.rpc().port(), Optional.empty(), List.of("Authorization: Bearer " + secret));
+            first.rpc().port(),
+            Optional.empty(),
+            List.of("Host: 127.0.0.1", "Authorization: Bearer " + secret));
     long began = System.nanoTime();
     try (Upstream relay = new Upstream(api, Upstream.HONEST);
         Daemon mirror =
