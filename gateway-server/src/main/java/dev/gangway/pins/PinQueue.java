@@ -162,13 +162,7 @@ public final class PinQueue implements Closeable {
 
   /** Returns up to {@code limit} entries, the newest first. */
   public List<QueuedPin> newest(PinFilter filter, int limit) throws IOException {
-    return database.read(
-        List.of(),
-        db ->
-            PinRows.select(
-                db,
-                filter.condition() + " ORDER BY created DESC LIMIT ?",
-                filter.arguments(limit)));
+    return select(filter, "created DESC", limit);
   }
 
   /**
@@ -301,11 +295,17 @@ public final class PinQueue implements Closeable {
   }
 
   private List<QueuedPin> oldest(PinFilter filter) throws IOException {
+    return select(filter, "created", PAGE);
+  }
+
+  private List<QueuedPin> select(PinFilter filter, String order, int limit) throws IOException {
     return database.read(
         List.of(),
         db ->
             PinRows.select(
-                db, filter.condition() + " ORDER BY created LIMIT ?", filter.arguments(PAGE)));
+                db,
+                filter.condition() + " ORDER BY " + order + " LIMIT ?",
+                filter.arguments(limit)));
   }
 
   /**
