@@ -149,21 +149,26 @@ public final class TokenBook implements Closeable {
     List<String> failures = new ArrayList<>();
     SortedMap<String, TokenAccount> fresh = new TreeMap<>();
     Map<String, Optional<FileStamp>> seen = new HashMap<>();
+    Collection<String> names;
     try {
-      for (String name : folder.names()) {
-        try {
-          Optional<FileStamp> stamp = folder.stampOf(name);
-          if (stamp.isPresent()) {
-            fresh.put(
-                name, stamp.equals(stamps.get(name)) ? findByName(name).orElseThrow() : load(name));
-            seen.put(name, stamp);
-          }
-        } catch (IOException e) {
-          failures.add("the token " + name + " is refused: " + e.getMessage());
-        }
-      }
+      names = folder.names();
     } catch (IOException | UncheckedIOException e) {
-      failures.add("all tokens are refused, since " + folder.folder() + " cannot be read: " + e);
+      // Listing needs a file descriptor, which a flood of clients can deny it. Checking the known
+      // files needs none, so those tokens go on working and can still be revoked.
+      failures.add("new tokens are not seen, since " + folder.folder() + " cannot be read: " + e);
+      names = stamps.keySet();
+    }
+    for (String name : names) {
+      try {
+        Optional<FileStamp> stamp = folder.stampOf(name);
+        if (stamp.isPresent()) {
+          fresh.put(
+              name, stamp.equals(stamps.get(name)) ? findByName(name).orElseThrow() : load(name));
+          seen.put(name, stamp);
+        }
+      } catch (IOException e) {
+        failures.add("the token " + name + " is refused: " + e.getMessage());
+      }
     }
     if (!seen.equals(stamps)) {
       adopt(fresh);

@@ -30,6 +30,8 @@ class FaultyClientsTest {
   private static final String LARGE =
       "/ipfs/" + DAGS.file(Dags.random(1, 24 << 20), Profile.UNIXFS_V1_2025);
 
+  private static final String ABSENT = "/ipfs/" + Dags.absent("x");
+
   @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
   @ParameterizedTest
@@ -107,8 +109,11 @@ class FaultyClientsTest {
 
   @Test
   void withNoDescriptorAtAllANewcomerStillGetsIn() throws Exception {
-    Daemon server = TESTBED.keep(TESTBED.stocked().launch());
+    Gangway gangway = TESTBED.stocked();
+    String token = "Authorization: Bearer " + gangway.run("token", "create", "app").ok();
+    Daemon server = TESTBED.keep(gangway.launch("--require-token"));
     server.client().get(SMALL).expect(200);
+    server.client().get(ABSENT, token).expect(404);
     server.admin().get("/ready").expect(200);
     for (int i = 0; i < 100; i++) {
       TESTBED.keep(FaultyClient.send("127.0.0.2", server.port(), new byte[0]));
@@ -125,6 +130,8 @@ class FaultyClientsTest {
     Await.until(
         "there is an alert", () -> server.admin().get("/ready").text().contains("descriptors"));
     server.client().get(SMALL).expect(200);
+    server.client().get(ABSENT, token).expect(404);
+    Await.until("the alert is logged", () -> server.log().contains("out of file descriptors"));
     assertThat(server.log()).containsOnlyOnce("out of file descriptors").doesNotContain("\tat ");
   }
 }
