@@ -156,7 +156,7 @@ class DenyingTest {
     Await.until("a removed list no longer counts", () -> status.call() == 410);
     list("a.deny");
     Await.until("a removed rule no longer counts", () -> status.call() == 200);
-    assertThat(server.log()).contains("a.deny, line 3 is skipped");
+    Await.until("the bad line is logged", () -> server.log().contains("a.deny, line 3 is skipped"));
   }
 
   @Test

@@ -99,7 +99,7 @@ class CacheTest {
     Daemon second = TESTBED.keep(gangway.launchFetching("--upstream", upstream.url()));
     second.client().get(path(SPARSE_FILE)).expect(200).expectBody(SPARSE);
     assertThat(upstream.calls()).hasSize(1);
-    assertThat(second.log()).contains("is damaged");
+    Await.until("the damage is logged", () -> second.log().contains("is damaged"));
   }
 
   @Test
