@@ -61,17 +61,16 @@ public final class PinQueue implements Closeable {
   private final PinDatabase database;
   private final BlockStore store;
   private final InstantSource clock;
-  private final HolderSync sync;
+  private final HolderSync sync; private final FollowedRecords records;
   private final Semaphore additions = new Semaphore(0);
 
-  /** Whether the file says that the queue is paused, once this process has written that. */
-  private Optional<Boolean> noted = Optional.empty();
+  
 
   public PinQueue(Path file, BlockStore store, InstantSource clock) {
     this.database = new PinDatabase(file);
     this.store = store;
     this.clock = clock;
-    this.sync = new HolderSync(database, store, clock);
+    this.sync = new HolderSync(database, store, clock); this.records = new FollowedRecords(database, store, clock);
   }
 
   /**
@@ -217,9 +216,7 @@ public final class PinQueue implements Closeable {
    * runs.
    */
   public Optional<String> pause() throws IOException {
-    return database.read(
-        Optional.empty(),
-        db -> db.first("SELECT value FROM facts WHERE name = 'pause'", row -> row.getString(1)));
+    return new PauseNote(database).read();
   }
 
   /** Whether anything has ever been queued or listed. */
@@ -232,17 +229,7 @@ public final class PinQueue implements Closeable {
     database.close();
   }
 
-  /** For the server's dispatcher. */
-  void notePause(Optional<String> why) throws IOException {
-    if (why.isPresent() != noted.orElse(why.isEmpty())) {
-      database.write(
-          db ->
-              why.isPresent()
-                  ? db.update("REPLACE INTO facts VALUES ('pause', ?)", why.get())
-                  : db.update("DELETE FROM facts WHERE name = 'pause'"));
-      noted = Optional.of(why.isPresent());
-    }
-  }
+  FollowedRecords records() { return records; }
 
   PinDatabase database() {
     return database;
@@ -327,11 +314,7 @@ public final class PinQueue implements Closeable {
           }
           return pins;
         });
-    forgetRecords(
-        pins.stream()
-            .flatMap(pin -> pin.held().stream())
-            .flatMap(name -> name.keys().stream())
-            .toList());
+    records.forgetThoseOf(pins);
     return pins.size();
   }
 
@@ -353,41 +336,5 @@ public final class PinQueue implements Closeable {
     return List.copyOf(all);
   }
 
-  /**
-   * Stores a followed key's record. If the store had none, that is noted, so that the record goes
-   * when the following ends.
-   */
-  void keepRecord(IpnsRecord record) throws IOException {
-    if (store.records().findIntact(record.name()).isEmpty()) {
-      database.write(
-          db -> db.update("REPLACE INTO facts VALUES (?, 'brought')", record.name().toString()));
-    }
-    var unused = store.records().put(record);
-  }
-
-  /**
-   * Removes the records that following has brought, of keys that are no longer followed and are not
-   * published here.
-   */
-  void forgetRecords(List<String> keys) throws IOException {
-    for (String key : keys) {
-      boolean followed =
-          database.read(
-                  0L,
-                  db ->
-                      db.number(
-                          "SELECT count(*) FROM pins WHERE instr(held, ?) > 0 AND "
-                              + PinRows.FOLLOWED,
-                          '"' + key + '"'))
-              > 0;
-      if (!followed
-          && database.write(db -> db.update("DELETE FROM facts WHERE name = ?", key)) > 0
-          && IpnsName.parse(key) instanceof IpnsName.Key name
-          && new OwnNames(new Keys(store.directory()), store.records(), clock)
-              .versions(name)
-              .isEmpty()) {
-        var unused = store.records().remove(name);
-      }
-    }
-  }
+  
 }

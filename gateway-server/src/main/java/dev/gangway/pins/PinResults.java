@@ -179,7 +179,7 @@ record PinResults(PinQueue queue, PinSpace space) {
     if (!held.equals(attempt.pin().held()) && !claimed(List.of(attempt)).isEmpty()) {
       for (IpnsRecord record : recordsOf(attempt)) {
         replicas.share(record);
-        queue.keepRecord(record);
+        queue.records().keep(record);
       }
     }
     queue
@@ -192,7 +192,7 @@ record PinResults(PinQueue queue, PinSpace space) {
                     nextLookUp(attempt),
                     held.orElseThrow().toJson(),
                     attempt.pin().claim().orElseThrow()));
-    queue.forgetRecords(keysLeftBy(attempt));
+    queue.records().forget(keysLeftBy(attempt));
   }
 
   private Map<PinAttempt, Holder> hold(HolderEditor holders, List<PinAttempt> attempts)
@@ -225,7 +225,7 @@ record PinResults(PinQueue queue, PinSpace space) {
     for (Map.Entry<PinAttempt, Holder> each : made.entrySet()) {
       QueuedPin pin = each.getKey().pin();
       for (IpnsRecord record : recordsOf(each.getKey())) {
-        queue.keepRecord(record);
+        queue.records().keep(record);
       }
       // A name that is pinned again, and is not followed, keeps what it pointed to before as a pin
       // of its own.
@@ -257,7 +257,7 @@ record PinResults(PinQueue queue, PinSpace space) {
       holders.release(released.stream().filter(old -> old.retention().isPin()).toList());
     }
     for (PinAttempt attempt : made.keySet()) {
-      queue.forgetRecords(keysLeftBy(attempt));
+      queue.records().forget(keysLeftBy(attempt));
     }
     return made;
   }

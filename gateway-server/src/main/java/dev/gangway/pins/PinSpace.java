@@ -15,8 +15,7 @@ public final class PinSpace {
   /** What is left free for the cache, the logs and the store's own index. */
   private static final long RESERVE = 256 << 20;
 
-  /** The limit, and what was kept, when a pin last did not fit. */
-  private record Shortage(long limit, long kept) {}
+  
 
   /**
    * A pin that has filled the disk is tried again once this much more is free, or else after {@link
@@ -26,16 +25,21 @@ public final class PinSpace {
 
   private static final Duration FULL_DISK_PAUSE = Duration.ofHours(1);
 
+  /** Why the queue waits. {@code key} names the entry that did not fit. */
+  private sealed interface Pause { String key(); }
+
+  /** The limit, and what was kept, when a pin did not fit. */
+  private record Shortage(String key, long limit, long kept) implements Pause {}
+
   /** What was free after a pin had filled the disk, and had deleted its temporary files. */
-  private record Overflow(long free, Instant time) {}
+  private record Overflow(String key, long free, Instant time) implements Pause {}
 
   private final File disk;
   private final AtomicLong unsaved = new AtomicLong();
-  private volatile Optional<Overflow> overflow = Optional.empty();
-  private volatile Optional<String> pausedBy = Optional.empty();
+  private volatile Optional<Pause> pause = Optional.empty();
   private volatile long limit;
   private volatile long kept;
-  private volatile Optional<Shortage> shortage = Optional.empty();
+  
 
   public PinSpace(File disk) {
     this.disk = disk;
@@ -48,19 +52,12 @@ public final class PinSpace {
 
   /** Returns why no pin can be fetched now, if none can. */
   public Optional<String> obstacle(Instant now) {
-    if (isDiskFull()
-        || overflow
-            .filter(
-                last ->
-                    disk.getUsableSpace() < last.free() + MORE_ROOM
-                        && now.isBefore(last.time().plus(FULL_DISK_PAUSE)))
-            .isPresent()) {
+    Pause last = pause.orElse(null);
+    if (isDiskFull() || (last instanceof Overflow overflow && disk.getUsableSpace() < overflow.free() + MORE_ROOM && now.isBefore(overflow.time().plus(FULL_DISK_PAUSE)))) {
       return Optional.of(
           "the disk has only " + Bytes.readableSize(disk.getUsableSpace()) + " free");
     }
-    return shortage
-        .filter(last -> last.limit() == limit && kept >= last.kept())
-        .map(unused -> pastTheLimit());
+    return last instanceof Shortage shortage && shortage.limit() == limit && kept >= shortage.kept() ? Optional.of(pastTheLimit()) : Optional.empty();
   }
 
   boolean isDiskFull() {
@@ -86,25 +83,21 @@ public final class PinSpace {
 
   /** Pauses the queue until something is removed, or the limit is changed. */
   void ranShort(String key) {
-    pausedBy = Optional.of(key);
-    shortage = Optional.of(new Shortage(limit, kept));
+    pause = Optional.of(new Shortage(key, limit, kept));
   }
 
   /** Pauses the queue until the disk has more room. */
   void overflowed(String key, Instant now) {
-    pausedBy = Optional.of(key);
-    overflow = Optional.of(new Overflow(disk.getUsableSpace(), now));
+    pause = Optional.of(new Overflow(key, disk.getUsableSpace(), now));
   }
 
   /** Returns the key of the entry that last did not fit. */
   Optional<String> pausedBy() {
-    return pausedBy;
+    return pause.map(Pause::key);
   }
 
   void resume() {
-    pausedBy = Optional.empty();
-    shortage = Optional.empty();
-    overflow = Optional.empty();
+    pause = Optional.empty();
   }
 
   private String pastTheLimit() {

@@ -79,7 +79,7 @@ public final class PinWorkers implements Closeable {
   }
 
   private final Pinner pinner;
-  private final PinQueue queue;
+  private final PinQueue queue; private final PauseNote pauseNote;
   private final Optional<Closeable> presence;
 
   private final ExecutorService threads =
@@ -96,7 +96,7 @@ public final class PinWorkers implements Closeable {
   private PinWorkers(Pinner pinner, Optional<Closeable> presence) {
     this.presence = presence;
     this.pinner = pinner;
-    this.queue = pinner.queue();
+    this.queue = pinner.queue(); this.pauseNote = new PauseNote(queue.database());
   }
 
   /** With {@code online}, commands leave the pins that they wait for to these workers. */
@@ -179,7 +179,7 @@ public final class PinWorkers implements Closeable {
         obstacle
             .filter(unused -> waiting > 0)
             .map(why -> "the queue of pins is paused with " + waiting + " waiting, as " + why);
-    queue.notePause(obstacle);
+    pauseNote.write(obstacle);
     Instant now = queue.clock().instant();
     if (obstacle.isEmpty()) {
       start(now, AT_ONCE, MAX_ATTEMPTS, false);
