@@ -28,6 +28,10 @@ class PinListTest {
         "# a comment, with a cid\n\n  $A\téén, 1 \nhttps://ipfs.io/ipfs/$B/\n",
         "$A recursive één, 1\n$B recursive\n$A indirect",
         "cid,name\n$A,'één, 1'\n$B,",
+        "$A\tpinned\téén, 1\n$B\tqueued\t",
+        "hash,name,link\n9f86d081,'één, 1',ipfs://$A\n60303ae2,,https://a.test/ipfs/$B",
+        "Name,Image CID,Metadata CID\n'één, 1',$A,$B",
+        "{'Cid':'$A','Name':'één, 1'}\n{'Cid':'$A','Type':'indirect'}\n{'Cid':'$B'}",
         "sep=;\nMy pins\n\nSize;File name;IPFS Pin Hash\n1;één, 1;$A\n;;\n2;;ipfs://$B",
         "Name\tCID\néén, 1\t$A\nName\tCID\n\t$B",
         "'één, 1',$A\n,$B",
@@ -37,7 +41,8 @@ class PinListTest {
         "{'results':[{'delegates':['/ip4/1.2.3.4'],'pin':{'cid':'$A','name':'één,"
             + " 1'}},{'pin':{'cid':'$B'}}]}",
         "{'parts':[{'cid':'$B'}],'root':{'/':'$A'},'name':'één, 1'}\n{'Cid':'$B'}\n",
-        "{'Keys':{'$A':{'Name':'één, 1'},'$B':{'Type':'recursive'}}}"
+        "{'Keys':{'$A':{'Name':'één,"
+            + " 1'},'$B':{'Type':'recursive'},'bafkqaalb':{'Type':'indirect'}}}"
       })
   void everyFormGivesTheSamePinsHoweverItIsSaved(String form) throws IOException {
     for (String text :
@@ -82,6 +87,7 @@ class PinListTest {
         .asString()
         .isEqualTo("line 3: a quote is never closed, so the rest was not read");
     assertThat(read("['$A',\n'$B")).last().asString().startsWith("line 2: it is not JSON");
+    assertThat(read("['$A'")).last().asString().endsWith("for Array, so the rest was not read");
     assertThat(read("$A\n" + "x".repeat(2 << 20)))
         .last()
         .asString()
@@ -94,5 +100,11 @@ class PinListTest {
     for (String line : List.of("$A $B", "$A,$B")) {
       assertThat(read(line)).hasSize(2).endsWith("/ipfs/" + B + "=");
     }
+  }
+
+  @Test
+  void aMarkedLineIsFollowed() throws IOException {
+    assertThat(read("# failed, followed\n--follow /ipns/a.test\tdocs\n/ipns/b.test"))
+        .containsExactly("/ipns/a.test followed=docs", "/ipns/b.test=");
   }
 }

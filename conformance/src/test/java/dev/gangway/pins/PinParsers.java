@@ -17,8 +17,11 @@ public final class PinParsers {
         new ByteArrayInputStream(file),
         new PinList.Entries() {
           @Override
-          public void accept(String address, String name) {
-            found.add(PinRequest.ofCommand(address, name, false).target() + "=" + name);
+          public void accept(String address, String name, boolean follow) {
+            found.add(
+                PinRequest.ofCommand(address, name, follow).target()
+                    + (follow ? " followed=" : "=")
+                    + name);
           }
 
           @Override

@@ -136,7 +136,7 @@ final class PinCommand implements Subcommand {
     try {
       return PinRequest.ofCommand(path, name, follow);
     } catch (IllegalArgumentException e) {
-      throw new IOException(e.getMessage(), e);
+      throw new IOException((paths.size() > 1 ? path + ": " : "") + e.getMessage(), e);
     }
   }
 
@@ -147,9 +147,11 @@ final class PinCommand implements Subcommand {
           list,
           new PinList.Entries() {
             @Override
-            public void accept(String address, String listedName) throws IOException {
+            public void accept(String address, String listedName, boolean marked)
+                throws IOException {
               batch.add(
-                  PinRequest.ofCommand(address, listedName.isEmpty() ? name : listedName, follow));
+                  PinRequest.ofCommand(
+                      address, listedName.isEmpty() ? name : listedName, follow || marked));
               if (batch.size() >= BATCH) {
                 flush(queue, due);
               }

@@ -12,6 +12,7 @@ import dev.gangway.pins.PinFilter;
 import dev.gangway.pins.PinQueue;
 import dev.gangway.pins.PinStatus;
 import dev.gangway.pins.QueuedPin;
+import dev.gangway.pins.list.PinList;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -178,7 +179,8 @@ final class PinsCommand implements Subcommand {
     terminal
         .out()
         .print(
-            Utf8.printable(pin.address())
+            (pin.request().follow() ? PinList.FOLLOW : "")
+                + Utf8.printable(pin.address())
                 + (name.isEmpty() ? "" : "\t" + Utf8.printable(name))
                 + "\n");
   }

@@ -1,12 +1,13 @@
 package dev.gangway.pins;
-import java.util.List;
-import dev.gangway.publish.Keys;
+
+import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.IpnsName;
-import java.time.InstantSource;
+import dev.gangway.publish.Keys;
+import dev.gangway.publish.OwnNames;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
-import dev.gangway.ipns.IpnsRecord;
-import dev.gangway.publish.OwnNames;
+import java.time.InstantSource;
+import java.util.List;
 
 /**
  * The IPNS records that following has brought into the store. Such a record goes when the following

@@ -1,4 +1,5 @@
 package dev.gangway.pins;
+
 import java.io.IOException;
 import java.util.Optional;
 

@@ -1,10 +1,6 @@
 package dev.gangway.pins;
 
 import dev.gangway.internal.sqlite.Database;
-import dev.gangway.ipns.IpnsRecord;
-import dev.gangway.path.IpnsName;
-import dev.gangway.publish.Keys;
-import dev.gangway.publish.OwnNames;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Holder;
 import dev.gangway.store.HolderEditor;
@@ -61,16 +57,16 @@ public final class PinQueue implements Closeable {
   private final PinDatabase database;
   private final BlockStore store;
   private final InstantSource clock;
-  private final HolderSync sync; private final FollowedRecords records;
+  private final HolderSync sync;
+  private final FollowedRecords records;
   private final Semaphore additions = new Semaphore(0);
-
-  
 
   public PinQueue(Path file, BlockStore store, InstantSource clock) {
     this.database = new PinDatabase(file);
     this.store = store;
     this.clock = clock;
-    this.sync = new HolderSync(database, store, clock); this.records = new FollowedRecords(database, store, clock);
+    this.sync = new HolderSync(database, store, clock);
+    this.records = new FollowedRecords(database, store, clock);
   }
 
   /**
@@ -229,7 +225,9 @@ public final class PinQueue implements Closeable {
     database.close();
   }
 
-  FollowedRecords records() { return records; }
+  FollowedRecords records() {
+    return records;
+  }
 
   PinDatabase database() {
     return database;
@@ -335,6 +333,4 @@ public final class PinQueue implements Closeable {
     }
     return List.copyOf(all);
   }
-
-  
 }

@@ -15,8 +15,6 @@ public final class PinSpace {
   /** What is left free for the cache, the logs and the store's own index. */
   private static final long RESERVE = 256 << 20;
 
-  
-
   /**
    * A pin that has filled the disk is tried again once this much more is free, or else after {@link
    * #FULL_DISK_PAUSE}.
@@ -26,7 +24,9 @@ public final class PinSpace {
   private static final Duration FULL_DISK_PAUSE = Duration.ofHours(1);
 
   /** Why the queue waits. {@code key} names the entry that did not fit. */
-  private sealed interface Pause { String key(); }
+  private sealed interface Pause {
+    String key();
+  }
 
   /** The limit, and what was kept, when a pin did not fit. */
   private record Shortage(String key, long limit, long kept) implements Pause {}
@@ -39,7 +39,6 @@ public final class PinSpace {
   private volatile Optional<Pause> pause = Optional.empty();
   private volatile long limit;
   private volatile long kept;
-  
 
   public PinSpace(File disk) {
     this.disk = disk;
@@ -53,11 +52,16 @@ public final class PinSpace {
   /** Returns why no pin can be fetched now, if none can. */
   public Optional<String> obstacle(Instant now) {
     Pause last = pause.orElse(null);
-    if (isDiskFull() || (last instanceof Overflow overflow && disk.getUsableSpace() < overflow.free() + MORE_ROOM && now.isBefore(overflow.time().plus(FULL_DISK_PAUSE)))) {
+    if (isDiskFull()
+        || (last instanceof Overflow overflow
+            && disk.getUsableSpace() < overflow.free() + MORE_ROOM
+            && now.isBefore(overflow.time().plus(FULL_DISK_PAUSE)))) {
       return Optional.of(
           "the disk has only " + Bytes.readableSize(disk.getUsableSpace()) + " free");
     }
-    return last instanceof Shortage shortage && shortage.limit() == limit && kept >= shortage.kept() ? Optional.of(pastTheLimit()) : Optional.empty();
+    return last instanceof Shortage shortage && shortage.limit() == limit && kept >= shortage.kept()
+        ? Optional.of(pastTheLimit())
+        : Optional.empty();
   }
 
   boolean isDiskFull() {

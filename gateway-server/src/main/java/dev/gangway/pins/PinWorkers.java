@@ -79,7 +79,8 @@ public final class PinWorkers implements Closeable {
   }
 
   private final Pinner pinner;
-  private final PinQueue queue; private final PauseNote pauseNote;
+  private final PinQueue queue;
+  private final PauseNote pauseNote;
   private final Optional<Closeable> presence;
 
   private final ExecutorService threads =
@@ -96,7 +97,8 @@ public final class PinWorkers implements Closeable {
   private PinWorkers(Pinner pinner, Optional<Closeable> presence) {
     this.presence = presence;
     this.pinner = pinner;
-    this.queue = pinner.queue(); this.pauseNote = new PauseNote(queue.database());
+    this.queue = pinner.queue();
+    this.pauseNote = new PauseNote(queue.database());
   }
 
   /** With {@code online}, commands leave the pins that they wait for to these workers. */

@@ -12,6 +12,9 @@ final class Columns {
   /** The rank of a word that is not listed. A lower rank is a better match. */
   static final int NONE = Integer.MAX_VALUE;
 
+  /** The rank of a heading such as "Image CID". A table may have several, and all of them count. */
+  static final int QUALIFIED = 99;
+
   private static final List<String> OF_CIDS =
       List.of(
           "cid",
@@ -41,7 +44,8 @@ final class Columns {
   private Columns() {}
 
   static int rankAsCid(String heading) {
-    return rank(OF_CIDS, heading);
+    int rank = rank(OF_CIDS, heading);
+    return rank == NONE && heading.matches("(?i)(?!piece).{1,40}[ _-]cid") ? QUALIFIED : rank;
   }
 
   static int rankAsName(String heading) {

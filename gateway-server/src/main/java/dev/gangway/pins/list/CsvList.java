@@ -10,6 +10,8 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.function.IntUnaryOperator;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -22,9 +24,10 @@ import org.apache.commons.csv.CSVRecord;
  * The layout of a list that is a table.
  *
  * @param skipped the lines before the first entry: the headings, and any titles above them
+ * @param cidColumns the first has a CID in every row, and the others may have one
  * @param nameColumn negative if there is none
  */
-record CsvList(char delimiter, int skipped, int cidColumn, int nameColumn) {
+record CsvList(char delimiter, int skipped, List<Integer> cidColumns, int nameColumn) {
   private static final int MAX_TITLES = 20;
 
   /**
@@ -50,12 +53,20 @@ record CsvList(char delimiter, int skipped, int cidColumn, int nameColumn) {
             cid == 0 && (delimiter == '\t' || cells.size() == 1) && !line.startsWith("\"");
         return plain
             ? Optional.empty()
-            : Optional.of(new CsvList(delimiter, 0, cid, cells.size() == 2 ? 1 - cid : -1));
+            : Optional.of(
+                new CsvList(delimiter, 0, List.of(cid), cells.size() == 2 ? 1 - cid : -1));
       }
-      int heading = best(cells, Columns::rankAsCid);
-      if (heading >= 0) {
+      if (best(cells, Columns::rankAsCid) >= 0) {
+        List<String> firstRow =
+            cellsOf(
+                lines.stream().skip(at + 1L).filter(row -> !row.isBlank()).findFirst().orElse(""),
+                delimiter);
         return Optional.of(
-            new CsvList(delimiter, at + 1, heading, best(cells, Columns::rankAsName)));
+            new CsvList(
+                delimiter,
+                at + 1,
+                cidColumnsUnder(cells, firstRow),
+                best(cells, Columns::rankAsName)));
       }
       if (line.matches(".*(/ip[fn]s/|://).*") || Columns.isCid(line.strip().split("\\s", 2)[0])) {
         break;
@@ -76,7 +87,7 @@ record CsvList(char delimiter, int skipped, int cidColumn, int nameColumn) {
         line = skipped + parser.getCurrentLineNumber() + 1) {
       List<String> cells = rows.next().toList();
       reader.reached(line);
-      String address = cellAt(cells, cidColumn);
+      String address = cellAt(cells, cidColumns.get(0));
       boolean isComment = cellAt(cells, 0).startsWith("#") && !Columns.isCid(address);
       // Exports that have been joined repeat their headings.
       if (!isComment
@@ -84,13 +95,39 @@ record CsvList(char delimiter, int skipped, int cidColumn, int nameColumn) {
           && !cells.stream().allMatch(String::isBlank)) {
         reader.emit(line, address, cellAt(cells, nameColumn));
         // With no headings, nothing says that one column of CIDs matters more than another.
-        for (String other : skipped == 0 ? cells : List.<String>of()) {
+        for (String other :
+            skipped == 0
+                ? cells
+                : cidColumns.stream().map(column -> cellAt(cells, column)).toList()) {
           if (!other.equals(address) && Columns.isCid(other)) {
             reader.emit(line, other, "");
           }
         }
       }
     }
+  }
+
+  /**
+   * A "hash" may be a checksum, so a column whose first entry looks like content wins over a better
+   * heading.
+   */
+  private static List<Integer> cidColumnsUnder(List<String> headings, List<String> firstRow) {
+    IntUnaryOperator rank = at -> Columns.rankAsCid(headings.get(at));
+    IntPredicate looksRight =
+        at ->
+            Columns.isCid(cellAt(firstRow, at))
+                || cellAt(firstRow, at).matches(".*\\bip[fn]s[/.:].*");
+    List<Integer> ranked =
+        IntStream.range(0, headings.size())
+            .filter(at -> rank.applyAsInt(at) != Columns.NONE)
+            .boxed()
+            .sorted(
+                Comparator.comparing((Integer at) -> !looksRight.test(at))
+                    .thenComparingInt(rank::applyAsInt))
+            .toList();
+    return rank.applyAsInt(ranked.get(0)) == Columns.QUALIFIED
+        ? ranked.stream().filter(at -> rank.applyAsInt(at) == Columns.QUALIFIED).toList()
+        : ranked.subList(0, 1);
   }
 
   private static boolean hasNext(Iterator<CSVRecord> rows, long line) throws IOException {

@@ -29,9 +29,11 @@ final class JsonList {
     String name = "";
     int nameRank = Columns.NONE;
     boolean heldList;
+    boolean indirect;
 
     /** A field that lies deeper loses to any that lies higher. */
     void offer(String key, String value, int depth) {
+      indirect |= key.equals("Type") && value.startsWith("indirect");
       int asCid = Columns.rankAsCid(key);
       int asName = Columns.rankAsName(key);
       int penalty = 100 * depth;
@@ -75,7 +77,8 @@ final class JsonList {
       }
     } catch (JsonProcessingException e) {
       throw new ListText.Unreadable(
-          in.currentLocation().getLineNr(), "it is not JSON: " + e.getOriginalMessage());
+          in.currentLocation().getLineNr(),
+          "it is not JSON: " + e.getOriginalMessage().replaceAll(" *\\([^(]*\\[Source: .*", ""));
     }
   }
 
@@ -89,7 +92,7 @@ final class JsonList {
     } else if (in.currentToken() == JsonToken.START_OBJECT) {
       Found found = new Found();
       scan(found, "", 0, outermost);
-      if (found.hasCid() || !found.heldList) {
+      if (!found.indirect && (found.hasCid() || !found.heldList)) {
         reader.emit(line, found.cid, found.name);
       }
     } else {
@@ -119,12 +122,17 @@ final class JsonList {
     }
   }
 
-  /** Kubo lists its pins as an object whose keys are their CIDs. */
+  /**
+   * Kubo lists its pins as an object whose keys are their CIDs, with the blocks below them as
+   * indirect pins.
+   */
   private void readKeyed(String cid) throws IOException {
     long line = in.currentTokenLocation().getLineNr();
     reader.reached(line);
     Found found = new Found();
     scan(found, "", 0, false);
-    reader.emit(line, cid, found.name);
+    if (!found.indirect) {
+      reader.emit(line, cid, found.name);
+    }
   }
 }

@@ -49,6 +49,10 @@ final class ListText extends ProxyReader {
   }
 
   void emit(long number, String address, String name) throws IOException {
+    emit(number, address, name, false);
+  }
+
+  void emit(long number, String address, String name, boolean follow) throws IOException {
     try {
       String text = clean(address);
       if (text.isEmpty()) {
@@ -62,7 +66,7 @@ final class ListText extends ProxyReader {
                 + StringUtils.abbreviate(text, 100)
                 + "\" is not a CID; write a domain as /ipns/DOMAIN");
       }
-      entries.accept(text, clean(name));
+      entries.accept(text, clean(name), follow);
     } catch (IllegalArgumentException e) {
       entries.bad(number, String.valueOf(e.getMessage()));
     }

@@ -21,13 +21,16 @@ public final class PinList {
   /** Takes what a list has, in its order. */
   public interface Entries {
     /**
-     * {@code name} is empty if the list has none. Throwing {@link IllegalArgumentException} makes
-     * the entry a bad one.
+     * {@code name} is empty if the list has none, and {@code follow} is set for a line that starts
+     * with {@link #FOLLOW}. Throwing {@link IllegalArgumentException} makes the entry a bad one.
      */
-    void accept(String address, String name) throws IOException;
+    void accept(String address, String name, boolean follow) throws IOException;
 
     void bad(long line, String why);
   }
+
+  /** Marks a line whose name is to be followed. */
+  public static final String FOLLOW = "--follow ";
 
   /** The start of a list decides its format. */
   private static final int HEAD = 16 << 10;
@@ -80,6 +83,8 @@ public final class PinList {
     for (String line = lines.readLine(); line != null; line = lines.readLine()) {
       reader.reached(++number);
       String text = ListText.clean(line);
+      boolean follow = text.startsWith(FOLLOW);
+      text = follow ? text.substring(FOLLOW.length()).strip() : text;
       boolean isPath = text.split("\\s", 2)[0].contains("/");
       String[] parts = text.split(isPath ? "\t" : "\\s+", 2);
       String name = parts.length > 1 ? parts[1] : "";
@@ -90,11 +95,15 @@ public final class PinList {
           reader.emit(number, cid, "");
         }
       } else if (!text.isEmpty() && !text.startsWith("#") && !text.matches("\\w+ indirect( .*)?")) {
-        reader.emit(
-            number,
-            parts[0],
-            text.matches("\\w+ (recursive|direct)( .*)?") ? name.replaceFirst("^\\w+", "") : name);
+        reader.emit(number, parts[0], nameAfter(parts[0], name), follow);
       }
     }
+  }
+
+  /** "ipfs pin ls" puts a pin's type before its name, and "ipfs pin remote ls" its status. */
+  private static String nameAfter(String address, String rest) {
+    return address.contains("/")
+        ? rest
+        : rest.replaceFirst("^((recursive|direct)( |$)|(queued|pinning|pinned|failed)(\t|$))", "");
   }
 }
