@@ -18,6 +18,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.commons.lang3.StringUtils;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Keeps the queue's table in step with the store, which other commands change too. So the table can
@@ -25,10 +27,12 @@ import org.apache.commons.lang3.StringUtils;
  * many threads.
  */
 final class HolderSync {
+  private static final Logger LOG = LoggerFactory.getLogger(HolderSync.class);
   private static final int PAGE = 2000;
 
   private final PinDatabase database;
   private final BlockStore store;
+  private final FollowedRecords records;
   private final InstantSource clock;
 
   /** The highest holder ID that has been looked at, and how many holders there were up to it. */
@@ -39,7 +43,8 @@ final class HolderSync {
   private long generation = -1;
   private List<Long> namesAsOf = List.of();
 
-  HolderSync(PinDatabase database, BlockStore store, InstantSource clock) {
+  HolderSync(PinDatabase database, BlockStore store, FollowedRecords records, InstantSource clock) {
+    this.records = records;
     this.database = database;
     this.store = store;
     this.clock = clock;
@@ -113,9 +118,11 @@ final class HolderSync {
 
   private void apply(List<Holder> added, List<Long> gone) throws IOException {
     if (!added.isEmpty() || !gone.isEmpty() || !database.exists()) {
+      List<QueuedPin> unfollowed = new ArrayList<>();
       database.write(
           db -> {
             for (long id : gone) {
+              unfollowed.addAll(PinRows.select(db, "holder = ? AND held IS NOT NULL", id));
               db.update("DELETE FROM pins WHERE holder = ? AND status = 'PINNED'", id);
               db.update("UPDATE pins SET holder = NULL WHERE holder = ?", id);
             }
@@ -130,6 +137,12 @@ final class HolderSync {
             }
             return added;
           });
+      records.forgetThoseOf(unfollowed);
+      unfollowed.forEach(
+          pin ->
+              LOG.warn(
+                  "{} is no longer followed, as the version that was held has been removed",
+                  pin.address()));
     }
   }
 
@@ -137,20 +150,24 @@ final class HolderSync {
   static void list(Database db, Holder holder, Instant now) throws IOException {
     boolean whole = holder.retention() == Holder.Retention.RECURSIVE_PIN;
     if (whole || holder.retention() == Holder.Retention.IMPORT) {
-      for (Cid root : holder.roots()) {
-        PinRequest request =
-            PinRequest.of(
-                whole ? PinKind.OTHER_PIN : PinKind.IMPORT,
-                root,
-                StringUtils.truncate(holder.name(), PinRequest.MAX_NAME),
-                holder.terms().owner().orElse(""));
-        db.update(
-            "UPDATE pins SET holder = ?, blocks = ?, bytes = ? WHERE key = ?",
-            holder.id(),
-            holder.blocks(),
-            holder.bytes(),
-            PinRows.insert(db, request, PinStatus.PINNED, now));
-      }
+      list(db, holder, whole ? PinKind.OTHER_PIN : PinKind.IMPORT, now);
+    }
+  }
+
+  static void list(Database db, Holder holder, PinKind kind, Instant now) throws IOException {
+    for (Cid root : holder.roots()) {
+      PinRequest request =
+          PinRequest.of(
+              kind,
+              root,
+              StringUtils.truncate(holder.name(), PinRequest.MAX_NAME),
+              holder.terms().owner().orElse(""));
+      db.update(
+          "UPDATE pins SET holder = ?, blocks = ?, bytes = ? WHERE key = ?",
+          holder.id(),
+          holder.blocks(),
+          holder.bytes(),
+          PinRows.insert(db, request, PinStatus.PINNED, now));
     }
   }
 

@@ -54,6 +54,12 @@ public final class PinDatabase implements Closeable {
         UPDATE totals SET pins = pins - 1, kept = kept - old.kept WHERE status = old.status;
         UPDATE facts SET value = value + 1 WHERE name = 'names' AND old.held IS NOT NULL;
       END;
+      CREATE TRIGGER replaced AFTER UPDATE OF holder ON pins WHEN old.holder IS NOT NULL AND new.holder IS NOT old.holder BEGIN
+        DELETE FROM pins WHERE holder = old.holder AND kind = 'REPLACED';
+      END;
+      CREATE TRIGGER abandoned AFTER DELETE ON pins WHEN old.holder IS NOT NULL BEGIN
+        DELETE FROM pins WHERE holder = old.holder AND kind = 'REPLACED';
+      END;
       CREATE TRIGGER switched AFTER UPDATE OF held ON pins WHEN new.held IS NOT old.held BEGIN
         UPDATE facts SET value = value + 1 WHERE name = 'names';
       END;

@@ -14,13 +14,16 @@ public enum PinKind {
 
   /**
    * A pin that was made outside the queue, as by an upload. It is there only to be listed, as are
-   * the next two.
+   * those below.
    */
   OTHER_PIN(Holder.Origin.UNKNOWN),
   /** A root of an import. */
   IMPORT(Holder.Origin.UNKNOWN),
   /** A name whose record and content are stored. */
-  NAME(Holder.Origin.UNKNOWN);
+  NAME(Holder.Origin.UNKNOWN),
+
+  /** The earlier content of a pin, which stays until its replacement is whole. */
+  REPLACED(Holder.Origin.UNKNOWN);
 
   /** The kinds that the queue works on. */
   public static final List<PinKind> QUEUED = List.of(COMMAND, RPC, SERVICE, MIRROR);

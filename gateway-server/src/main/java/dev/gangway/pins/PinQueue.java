@@ -58,15 +58,14 @@ public final class PinQueue implements Closeable {
   private final BlockStore store;
   private final InstantSource clock;
   private final HolderSync sync;
-  private final FollowedRecords records;
+
   private final Semaphore additions = new Semaphore(0);
 
   public PinQueue(Path file, BlockStore store, InstantSource clock) {
     this.database = new PinDatabase(file);
     this.store = store;
     this.clock = clock;
-    this.sync = new HolderSync(database, store, clock);
-    this.records = new FollowedRecords(database, store, clock);
+    this.sync = new HolderSync(database, store, new FollowedRecords(database, store, clock), clock);
   }
 
   /**
@@ -112,6 +111,13 @@ public final class PinQueue implements Closeable {
                   current.get().kept(),
                   clock.millis(),
                   PinRows.insert(db, request, PinStatus.QUEUED, clock.instant()));
+              Optional<Holder> held =
+                  current.get().holder().isPresent()
+                      ? store.holders().find(current.get().holder().get())
+                      : Optional.empty();
+              if (held.isPresent()) {
+                HolderSync.list(db, held.get(), PinKind.REPLACED, clock.instant());
+              }
               return true;
             });
     additions.release();
@@ -226,7 +232,7 @@ public final class PinQueue implements Closeable {
   }
 
   FollowedRecords records() {
-    return records;
+    return new FollowedRecords(database, store, clock);
   }
 
   PinDatabase database() {
@@ -312,7 +318,7 @@ public final class PinQueue implements Closeable {
           }
           return pins;
         });
-    records.forgetThoseOf(pins);
+    records().forgetThoseOf(pins);
     return pins.size();
   }
 

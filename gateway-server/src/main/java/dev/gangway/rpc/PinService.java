@@ -75,7 +75,10 @@ record PinService(PinQueue queue) {
         find(caller.may(Token.ADMIN) ? PinFilter.ALL.resolved() : ownPins(caller), id);
     if (!PinKind.PINS.contains(entry.request().kind())) {
       throw new RpcException(
-          403, "this entry is an import or a name, and only \"gangway remove\" drops it");
+          403,
+          entry.request().kind() == PinKind.REPLACED
+              ? "this entry goes with the pin that is replacing it"
+              : "this entry is an import or a name, and only \"gangway remove\" drops it");
     }
     return entry;
   }

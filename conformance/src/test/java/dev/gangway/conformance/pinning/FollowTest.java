@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gangway.cid.Cid;
 import dev.gangway.conformance.harness.Await;
 import dev.gangway.conformance.harness.Client;
+import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
@@ -235,5 +236,22 @@ class FollowTest {
                 .expect(200)
                 .text()
                 .contains("401; --mirror-token must be"));
+  }
+
+  @Test
+  void removingTheHeldVersionEndsTheFollowingAndDropsTheRecord() throws Exception {
+    Gangway owner = TESTBED.empty();
+    owner.importCar(DAGS.car()).ok();
+    String name = owner.run("publish", "/ipfs/" + ONE).ok();
+    Gangway gangway = TESTBED.empty();
+    Daemon server =
+        TESTBED.keep(gangway.launchFetching("--upstream", TESTBED.keep(owner.serve()).url()));
+    gangway.run("pin", "--offline", "--follow", name).ok();
+    awaitHeld(gangway, ONE);
+    assertThat(gangway.run("pins", "--status", "pinned").ok()).contains("--follow " + name);
+
+    gangway.run("remove", ONE).ok();
+    Await.until("it is told", () -> server.log().contains(name + " is no longer followed"));
+    assertThat(gangway.run("list").ok()).doesNotContain(name);
   }
 }

@@ -160,11 +160,14 @@ class PinServiceTest {
     gangway.run("pins", "remove", "--status", "queued,pinning,failed").ok();
     gangway.run("gc").ok();
     stored.get("/ipfs/" + A).expectBody("a");
+    assertThat(call(200, "ann", "GET", "", "").number("count")).isZero();
+    assertThat(call(200, "copy", "GET", "?cid=" + A, "").number("count")).isOne();
     upstream.follow(Upstream.HONEST);
     Queues.await(gangway, "pinned", 1);
     gangway.run("gc").ok();
     stored.get("/ipfs/" + B).expectBody("b");
     stored.get("/ipfs/" + A).expect(410);
+    assertThat(call(200, "copy", "GET", "?cid=" + A, "").number("count")).isZero();
   }
 
   @ParameterizedTest
