@@ -64,7 +64,49 @@ public final class Pinner implements Closeable {
    * entry as it is then. If that fails, the entry stays in the queue, and the cause is thrown.
    */
   public QueuedPin pinNow(String key, PinProgress progress) throws IOException {
-    QueuedPin pin = claim(key, progress);
+    return attempt(claim(key, progress).orElseThrow(Pinner::removed), progress);
+  }
+
+  /**
+   * Queues a request and pins it on this thread, so that the pin outlasts a crash. If the attempt
+   * fails, the entry is removed, and the cause is thrown.
+   */
+  public void pinOrDrop(PinRequest request, PinProgress progress) throws IOException {
+    queue.followStore();
+    Optional<QueuedPin> claimed = Optional.empty();
+    // An identical request shares the entry, and takes it along if it fails. This one then queues
+    // its own.
+    while (claimed.isEmpty()) {
+      String key = queue.add(List.of(request), queue.clock().instant().plus(HEAD_START)).get(0);
+      try {
+        claimed = claim(key, progress);
+        if (claimed.isPresent()) {
+          var unused = attempt(claimed.get(), progress);
+        }
+      } catch (IOException | RuntimeException e) {
+        drop(key, e);
+        throw e;
+      }
+    }
+  }
+
+  private void drop(String key, Exception failure) {
+    // The store cannot be written while the thread is interrupted.
+    boolean interrupted = Thread.interrupted();
+    try {
+      if (!closed) {
+        var unused = queue.remove(PinFilter.ALL.unfinished(key).unclaimed());
+      }
+    } catch (IOException stays) {
+      failure.addSuppressed(stays);
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private QueuedPin attempt(QueuedPin pin, PinProgress progress) throws IOException {
     results.recount();
     AtomicLong savedAt = new AtomicLong(System.nanoTime());
     AtomicReference<@Nullable PinAttempt> self = new AtomicReference<>();
@@ -90,7 +132,7 @@ public final class Pinner implements Closeable {
       end(attempt);
     }
     return queue
-        .find(key)
+        .find(pin.key())
         .filter(done -> done.status() == PinStatus.PINNED)
         .orElseThrow(Pinner::removed);
   }
@@ -228,14 +270,15 @@ public final class Pinner implements Closeable {
     }
   }
 
-  private QueuedPin claim(String key, PinProgress progress) throws IOException {
+  /** Waits for any other attempt at an entry to end. Returns nothing if the entry is gone. */
+  private Optional<QueuedPin> claim(String key, PinProgress progress) throws IOException {
     while (true) {
       Optional<QueuedPin> claimed = claims.take(key);
-      if (claimed.isPresent()) {
-        return claimed.get();
+      Optional<QueuedPin> taken = claimed.isPresent() ? Optional.empty() : queue.find(key);
+      if (taken.isEmpty()) {
+        return claimed;
       }
-      QueuedPin taken = queue.find(key).orElseThrow(Pinner::removed);
-      progress.update(taken.blocks(), taken.bytes());
+      progress.update(taken.get().blocks(), taken.get().bytes());
       claims.recover();
       pause();
     }

@@ -10,10 +10,8 @@ import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.path.ContentPath;
-import dev.gangway.pins.PinFilter;
 import dev.gangway.pins.PinKind;
 import dev.gangway.pins.PinProgress;
-import dev.gangway.pins.PinQueue;
 import dev.gangway.pins.PinRequest;
 import dev.gangway.pins.Pinner;
 import dev.gangway.publish.DagBlocks;
@@ -21,7 +19,6 @@ import dev.gangway.publish.Pin;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -101,8 +98,7 @@ record PinCommands(
   }
 
   /**
-   * Queues a pin, and makes its attempt on this thread. So the pin outlasts the server. As in Kubo,
-   * a call that is told of a failure has pinned nothing, and nothing is tried again.
+   * As in Kubo, a call that is told of a failure has pinned nothing, and nothing is tried again.
    */
   private void pinByQueue(RpcCall call, RpcContent.Target target, String name, PinProgress progress)
       throws IOException {
@@ -110,8 +106,7 @@ record PinCommands(
       DagBlocks.walk(target.backend(), target.path().path(), true, block -> {});
     }
     RequestBudget.pause();
-    PinQueue queue = pinner.queue();
-    queue.followStore();
+
     PinRequest request =
         new PinRequest(
             PinKind.RPC,
@@ -123,25 +118,7 @@ record PinCommands(
             caller.owner(),
             List.of(),
             Map.of());
-    String key = queue.add(List.of(request), Instant.now().plus(Pinner.HEAD_START)).get(0);
-    try {
-      var unused = pinner.pinNow(key, progress);
-    } catch (IOException | RuntimeException e) {
-      boolean timedOut =
-          Thread.interrupted(); // The store cannot be written while the thread is interrupted.
-      try {
-        if (!pinner.isClosed()) {
-          var unused = queue.remove(PinFilter.ALL.unfinished(key).unclaimed());
-        }
-      } catch (IOException stays) {
-        e.addSuppressed(stays);
-      } finally {
-        if (timedOut) {
-          Thread.currentThread().interrupt();
-        }
-      }
-      throw e;
-    }
+    pinner.pinOrDrop(request, progress);
   }
 
   private void remove(RpcCall call) throws IOException {

@@ -21,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -286,5 +287,24 @@ class PinQueueTest {
     gangway.run("backup", copy.data()).ok();
     TESTBED.keep(copy.fetching("--upstream", TESTBED.origin().url()));
     Queues.await(copy, "pinned", 2);
+  }
+
+  @Test
+  void anRpcPinThatFailsDoesNotFailAnIdenticalOneThatWaits() throws Exception {
+    spoil(List.of(LAST), Upstream.SILENT);
+    RpcClient rpc =
+        new RpcClient(
+            start("--rpc", "127.0.0.1:0", "--upstream-mode", "block", Gangway.NO_TIMEOUTS)
+                .rpcPort());
+    FutureTask<String> hasty =
+        new FutureTask<>(() -> rpc.call("pin/add?timeout=2s&arg=" + FILE).body());
+    new Thread(hasty).start();
+    Await.until(
+        "the first is stuck", () -> upstream.targets().toString().contains(LAST.toString()));
+    upstream.follow(Upstream.HONEST);
+
+    rpc.ok("pin/add?arg=" + FILE);
+    assertThat(hasty.get()).contains("deadline exceeded");
+    expectStoredWhole(FILE);
   }
 }
