@@ -57,7 +57,7 @@ final class Pinning {
             request -> generations.current().pins().open(request),
             data.path(DataDirectory.Entry.PINNING));
     this.followed = new FollowedNames(queue);
-    this.mirror = new Mirror(queue);
+    this.mirror = new Mirror(queue, space);
   }
 
   Pinner pinner() {

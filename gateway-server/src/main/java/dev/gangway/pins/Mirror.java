@@ -60,9 +60,11 @@ public final class Mirror {
       String url, Optional<Instant> listedAt, Optional<String> failure, Instant since) {}
 
   private final PinQueue queue;
+  private final PinSpace space;
   private volatile Optional<Health> health = Optional.empty();
 
-  public Mirror(PinQueue queue) {
+  public Mirror(PinQueue queue, PinSpace space) {
+    this.space = space;
     this.queue = queue;
   }
 
@@ -78,6 +80,9 @@ public final class Mirror {
     String url = listing.get().url();
     Instant now = queue.clock().instant();
     Optional<Health> before = health.filter(last -> last.url().equals(url));
+    if (before.isEmpty()) {
+      health = Optional.of(new Health(url, Optional.empty(), Optional.empty(), now));
+    }
     try {
       read(listing.get(), now);
       health = Optional.of(new Health(url, Optional.of(now), Optional.empty(), now));
@@ -166,6 +171,9 @@ public final class Mirror {
   }
 
   private void enter(List<RemoteListing.Entry> entries, Instant now) throws IOException {
+    if (!entries.isEmpty() && space.isDiskFull()) {
+      throw new IOException("the disk is full");
+    }
     queue
         .database()
         .writeDurably(

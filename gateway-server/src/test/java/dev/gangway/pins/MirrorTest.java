@@ -11,6 +11,7 @@ import dev.gangway.internal.text.Query;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.FakeClock;
 import dev.gangway.store.BlockStore;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -35,6 +36,19 @@ class MirrorTest {
   private final List<Listed> remote = new ArrayList<>();
   private final List<String> asked = new ArrayList<>();
   private UnaryOperator<List<Listed>> spoil = UnaryOperator.identity();
+  private long free = 1L << 40;
+  private final File disk =
+      new File("") {
+        @Override
+        public long getUsableSpace() {
+          return free;
+        }
+
+        @Override
+        public long getTotalSpace() {
+          return 1L << 40;
+        }
+      };
   private BlockStore store;
   private PinQueue queue;
   private Mirror mirror;
@@ -43,7 +57,7 @@ class MirrorTest {
   void open(@TempDir Path data) throws IOException {
     store = BlockStore.open(data);
     queue = new PinQueue(data.resolve("pins.sqlite"), store, clock);
-    mirror = new Mirror(queue);
+    mirror = new Mirror(queue, new PinSpace(disk));
   }
 
   @AfterEach
@@ -115,7 +129,7 @@ class MirrorTest {
     asked.clear();
     assertThat(runAfter(Mirror.ASK_EVERY)).isEqualTo(2502);
     list(3);
-    mirror = new Mirror(queue);
+    mirror = new Mirror(queue, new PinSpace(disk));
     assertThat(runAfter(Mirror.ASK_EVERY)).isEqualTo(2505);
     assertThat(asked).hasSize(2).allMatch(rest -> rest.contains("after="));
     assertThat(mirror.status().orElseThrow().waiting()).isEqualTo(2505);
@@ -154,5 +168,15 @@ class MirrorTest {
       assertThat(runAfter(Duration.ofDays(1))).isEqualTo(6);
     }
     assertThat(mirror.alerts()).hasSize(fault.equals("empty") ? 0 : 1);
+  }
+
+  @Test
+  void aFullDiskStopsTheListingUntilThereIsRoom() throws IOException {
+    list(3);
+    free = 0;
+    assertThat(runAfter(Duration.ZERO)).isZero();
+    assertThat(mirror.alerts()).singleElement().asString().endsWith("the disk is full");
+    free = 1L << 40;
+    assertThat(runAfter(Mirror.ASK_EVERY)).isEqualTo(3);
   }
 }
