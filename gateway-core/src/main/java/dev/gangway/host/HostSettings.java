@@ -15,6 +15,8 @@ import java.util.Optional;
  * @param trustlessOnly whether to give only what a client can verify: blocks, CARs and records
  * @param subdomainBase the domain under which the subdomains lie, if that is not the host's own
  *     name
+ * @param staticSite whether {@link OwnSites} behave as on a static host, where they have an origin
+ *     to themselves
  */
 public record HostSettings(
     List<String> paths,
@@ -22,7 +24,8 @@ public record HostSettings(
     boolean dnsLink,
     boolean inlineDnsLink,
     boolean trustlessOnly,
-    Optional<String> subdomainBase) {
+    Optional<String> subdomainBase,
+    boolean staticSite) {
   public static final HostSettings DEFAULTS =
       new HostSettings(List.of("/ipfs", "/ipns"), false, true, true, false);
 
@@ -40,29 +43,44 @@ public record HostSettings(
     this(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, Optional.empty());
   }
 
+  public HostSettings(
+      List<String> paths,
+      boolean subdomains,
+      boolean dnsLink,
+      boolean inlineDnsLink,
+      boolean trustlessOnly,
+      Optional<String> subdomainBase) {
+    this(paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase, false);
+  }
+
+  public HostSettings withStaticSite(boolean staticSite) {
+    return new HostSettings(
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase, staticSite);
+  }
+
   public HostSettings withPaths(List<String> paths) {
     return new HostSettings(
-        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase, staticSite);
   }
 
   public HostSettings withSubdomains(boolean subdomains) {
     return new HostSettings(
-        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase, staticSite);
   }
 
   public HostSettings withDnsLink(boolean dnsLink) {
     return new HostSettings(
-        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase, staticSite);
   }
 
   public HostSettings withInlineDnsLink(boolean inlineDnsLink) {
     return new HostSettings(
-        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase, staticSite);
   }
 
   public HostSettings withTrustlessOnly(boolean trustlessOnly) {
     return new HostSettings(
-        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase);
+        paths, subdomains, dnsLink, inlineDnsLink, trustlessOnly, subdomainBase, staticSite);
   }
 
   /**
@@ -70,7 +88,8 @@ public record HostSettings(
    * ipfs.<base>}.
    */
   public HostSettings withSubdomainBase(String base) {
-    return new HostSettings(paths, true, dnsLink, inlineDnsLink, trustlessOnly, Optional.of(base));
+    return new HostSettings(
+        paths, true, dnsLink, inlineDnsLink, trustlessOnly, Optional.of(base), staticSite);
   }
 
   /** Whether a path lies under one of the prefixes, in whatever base its root is written. */

@@ -2,6 +2,7 @@ package dev.gangway.servlet;
 
 import dev.gangway.backend.Backend;
 import dev.gangway.host.HostSettings;
+import dev.gangway.host.OwnSites;
 import dev.gangway.net.Subnet;
 import dev.gangway.servlet.internal.http.ServedTypes;
 import dev.gangway.servlet.internal.render.Encoders;
@@ -59,6 +60,7 @@ public final class GatewayConfig {
   private final Optional<Backend> stored;
   private final Optional<Gate> gate;
   private final ServedTypes servedTypes;
+  private final OwnSites ownSites;
 
   private GatewayConfig(Builder builder) {
     this.notFoundAdvice = builder.notFoundAdvice;
@@ -69,6 +71,7 @@ public final class GatewayConfig {
     this.redaction = builder.redaction;
     this.stored = builder.stored;
     this.gate = builder.gate;
+    this.ownSites = builder.ownSites;
     this.servedTypes = new ServedTypes(List.copyOf(builder.servedTypes));
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
@@ -181,6 +184,14 @@ public final class GatewayConfig {
     return stored;
   }
 
+  OwnSites ownSites() {
+    return ownSites;
+  }
+
+  boolean hasStaticSites() {
+    return hostDefaults.staticSite() || hosts.values().stream().anyMatch(HostSettings::staticSite);
+  }
+
   ServedTypes servedTypes() {
     return servedTypes;
   }
@@ -270,6 +281,7 @@ public final class GatewayConfig {
 
     private Optional<Backend> stored = Optional.empty();
     private Optional<Gate> gate = Optional.empty();
+    private OwnSites ownSites = OwnSites.NONE;
     private final Set<String> servedTypes = new LinkedHashSet<>();
 
     private Builder() {}
@@ -283,6 +295,12 @@ public final class GatewayConfig {
      */
     public Builder stored(Backend view) {
       this.stored = Optional.of(view);
+      return this;
+    }
+
+    /** Says which sites {@link HostSettings#staticSite} applies to. By default there are none. */
+    public Builder ownSites(OwnSites sites) {
+      this.ownSites = sites;
       return this;
     }
 

@@ -23,9 +23,11 @@ import dev.gangway.servlet.internal.render.Negotiation;
 import dev.gangway.servlet.internal.render.OnlyIfCached;
 import dev.gangway.servlet.internal.render.RecordRenderer;
 import dev.gangway.servlet.internal.render.Renderer;
+import dev.gangway.servlet.internal.render.StaticSite;
 import dev.gangway.servlet.internal.replay.Recording;
 import dev.gangway.servlet.internal.route.Route;
 import dev.gangway.servlet.internal.route.Router;
+import dev.gangway.servlet.internal.route.TrustedProxies;
 import dev.gangway.traffic.ContentPolicy;
 import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServletRequest;
@@ -35,6 +37,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.Stream;
 
 /** The stages of a request, from its URL to a renderer. */
 final class Pipeline {
@@ -50,9 +53,11 @@ final class Pipeline {
   private final Renderer content;
   private final ContentPolicy policy;
   private final GatewayConfig config;
+  private final TrustedProxies proxies;
 
   Pipeline(Backend backend, GatewayConfig config, Renderer content) {
     this.config = config;
+    this.proxies = new TrustedProxies(config.trustedProxies());
     this.backend = backend;
     this.policy = config.policy();
     this.content = content;
@@ -83,7 +88,14 @@ final class Pipeline {
     requireTrustless(target, negotiation.format());
     Access access = new Access(config, backend, exchange, dispatch, target.path());
     try {
-      answer(exchange, target, negotiation, access, dispatch.recording(), suspension);
+      answer(
+          exchange,
+          target,
+          target.staticSite() && proxies.isSecure(request),
+          negotiation,
+          access,
+          dispatch.recording(),
+          suspension);
     } catch (GatewayException e) {
       throw access.explain(e);
     }
@@ -94,6 +106,7 @@ final class Pipeline {
   private void answer(
       Exchange exchange,
       Route.Content target,
+      boolean secure,
       Negotiation negotiation,
       Access access,
       Recording recording,
@@ -105,7 +118,8 @@ final class Pipeline {
       new RecordRenderer(permitted).render(exchange, target.site(), target.path(), negotiation);
       return;
     }
-    ContentRequest resolved = resolveName(exchange, permitted, target, negotiation, recording);
+    ContentRequest resolved =
+        resolveName(exchange, permitted, target, secure, negotiation, recording);
     exchange.deadline().enter(Phase.PATH);
     suspension.run(
         () ->
@@ -117,6 +131,7 @@ final class Pipeline {
                             exchange,
                             permit(exchange, target, stored, recording),
                             target,
+                            secure,
                             negotiation,
                             recording))));
   }
@@ -243,18 +258,20 @@ final class Pipeline {
       Exchange exchange,
       Backend permitted,
       Route.Content target,
+      boolean secure,
       Negotiation negotiation,
       Recording recording)
       throws IOException {
     ContentPath asked = target.path();
     ImmutablePath path = asked.immutable().orElse(null);
     Optional<Duration> ttl = Optional.empty();
+    List<ContentPath> chain = new ArrayList<>();
     if (path != null && target.byDns()) {
       recording.dependsOn("", target.site(), ttl, Optional.empty());
     }
     if (path == null) {
       exchange.deadline().enter(Phase.NAME);
-      List<ContentPath> chain = new ArrayList<>();
+
       ResolvedName name = permitted.resolveName(IpnsName.parse(asked.root()), chain::add);
       holdUrl(String.join("/", name.path().segments()), "");
       path = name.path().join(String.join("/", asked.segments()));
@@ -265,6 +282,7 @@ final class Pipeline {
           ttl,
           ttl.map(ContentRequest::cacheFor));
     }
+    ImmutablePath root = path.prefix(path.segments().size() - asked.segments().size());
     return new ContentRequest(
         exchange,
         permitted,
@@ -273,10 +291,23 @@ final class Pipeline {
         asked,
         negotiation,
         path,
-        path.prefix(path.segments().size() - asked.segments().size()),
+        root,
         ttl,
         OptionalInt.empty(),
+        target.staticSite()
+            ? config
+                .ownSites()
+                .find(namesOf(asked, chain), root)
+                .map(site -> new StaticSite(site, secure))
+            : Optional.empty(),
         recording);
+  }
+
+  private static List<IpnsName> namesOf(ContentPath asked, List<ContentPath> chain) {
+    return Stream.concat(Stream.of(asked), chain.stream())
+        .filter(path -> path.immutable().isEmpty())
+        .map(path -> IpnsName.parse(path.root()))
+        .toList();
   }
 
   private void admit(Route.Content target, ContentPath path) {

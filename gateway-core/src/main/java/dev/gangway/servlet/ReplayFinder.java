@@ -31,10 +31,12 @@ final class ReplayFinder {
   private final Backend inMemory;
   private final Optional<Backend> storedInMemory;
   private final EncodedHead.Encoder encoder;
+  private final boolean hasStaticSites;
 
   ReplayFinder(GatewayParts gateway, ReplyCache cache, Backend inMemory) {
     this.gateway = gateway;
     this.cache = cache;
+    this.hasStaticSites = gateway.config().hasStaticSites();
     this.inMemory = inMemory;
     this.storedInMemory = gateway.config().stored().flatMap(Backend::inMemory);
     this.encoder = new EncodedHead.Encoder(gateway.settings());
@@ -80,6 +82,7 @@ final class ReplayFinder {
         new ReplyKey(
             host.isEmpty() ? request.serverName() + " " + request.serverPort() : host,
             forwardedHost,
+            hasStaticSites ? schemeOf(request) : "",
             request.path(),
             request.query(),
             request.header("Accept"),
@@ -87,6 +90,11 @@ final class ReplayFinder {
                 ? ""
                 : AcceptEncoding.of(request::header),
             pass.isPresent() && pass.get().isKnown()));
+  }
+
+  private String schemeOf(RequestHead request) {
+    String forwarded = forwarded(request, "X-Forwarded-Proto");
+    return !forwarded.isEmpty() ? forwarded : request.isSecure() ? "https" : "http";
   }
 
   private String clientOf(RequestHead request) {

@@ -22,4 +22,9 @@ public interface RequestHead {
 
   /** As {@link HttpServletRequest#getRemoteAddr}. */
   String remoteAddress();
+
+  /** As {@link HttpServletRequest#isSecure}. It matters only to a gateway with static sites. */
+  default boolean isSecure() {
+    return false;
+  }
 }

@@ -40,4 +40,9 @@ record ServletRequestHead(HttpServletRequest request) implements RequestHead {
   public String remoteAddress() {
     return request.getRemoteAddr();
   }
+
+  @Override
+  public boolean isSecure() {
+    return request.isSecure();
+  }
 }

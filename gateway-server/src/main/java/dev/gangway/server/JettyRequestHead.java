@@ -67,4 +67,9 @@ record JettyRequestHead(Request request, long nameLengths) implements RequestHea
   public String remoteAddress() {
     return Request.getRemoteAddr(request);
   }
+
+  @Override
+  public boolean isSecure() {
+    return request.isSecure();
+  }
 }

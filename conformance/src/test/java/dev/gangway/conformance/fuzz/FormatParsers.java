@@ -32,6 +32,8 @@ import dev.gangway.servlet.internal.render.Negotiation;
 import dev.gangway.servlet.internal.site.HeaderPolicy;
 import dev.gangway.servlet.internal.site.HeadersFile;
 import dev.gangway.servlet.internal.site.RedirectsFile;
+import dev.gangway.servlet.internal.site.StaticRedirects;
+import dev.gangway.servlet.internal.site.StaticRule;
 import dev.gangway.unixfs.DirectoryNode;
 import dev.gangway.unixfs.FileNode;
 import dev.gangway.unixfs.ShardNode;
@@ -46,6 +48,7 @@ import java.security.KeyPairGenerator;
 import java.security.Signature;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -136,6 +139,13 @@ final class FormatParsers {
                 "/a/b/c https://example.com/\n"),
             BAD_ARGUMENT,
             FormatParsers::redirects),
+        new Parser(
+            "static-redirects",
+            texts(
+                "# a\n/a/:id/* /b/:id/:splat?x=1#y 302! # b\r\n/* /index.html 200\n",
+                "https://a.test/* https://b.test/:splat 301!\n/a/*.js x=:x /:x\n/a /b Role=c\n"),
+            List.of(),
+            FormatParsers::staticRedirects),
         new Parser(
             "headers",
             texts(
@@ -310,5 +320,16 @@ final class FormatParsers {
     RedirectsFile.parse(input)
         .match(List.of("a", "b\r\n", "c"))
         .ifPresent(match -> assertThat(match.location(Query.parse("x=2"))).matches("[ -~]*"));
+  }
+
+  private static void staticRedirects(byte[] input) {
+    StaticRedirects file = StaticRedirects.parse(input);
+    assertThat(file.faults()).hasSizeLessThan(50);
+    assertThat(file.rules()).isSortedAccordingTo(Comparator.comparingInt(StaticRule::line));
+    file.match(
+            new StaticRule.Visit(
+                "https://a.test", List.of("a", "b\r\n", "c.js"), true, Query.parse("x=%0A")),
+            false)
+        .ifPresent(hit -> assertThat(hit.match().location(Query.EMPTY)).matches("[ -~]*"));
   }
 }

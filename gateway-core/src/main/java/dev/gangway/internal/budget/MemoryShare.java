@@ -38,6 +38,8 @@ public enum MemoryShare {
   CONTENT_TYPES(5),
   /** Half for {@code _redirects}, and half for {@code _headers}. */
   SITE_RULES(10),
+  /** The {@code _redirects} of static sites, which may be far longer than a stranger's. */
+  STATIC_RULES(15),
   NAMES(15),
   PROVIDERS(10),
   DENYLIST_DECISIONS(20),

@@ -1,5 +1,7 @@
 package dev.gangway.servlet.internal.render;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
@@ -38,13 +40,14 @@ final class Compression {
   }
 
   /**
-   * Sends the file compressed, or returns false if the caller is to send it uncompressed. {@code
-   * type} is the content type of the uncompressed file.
+   * Sends the file compressed, or returns false if the caller is to send it uncompressed. A file to
+   * which its site has given a coding is sent as it is.
    */
-  boolean send(
-      ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
+  boolean send(ContentRequest request, ResponseHead head, ResolvedPath path, Entry.File file)
       throws IOException {
-    if (encoders.isEmpty() || !COMPRESSIBLE.matcher(type).matches()) {
+    if (encoders.isEmpty()
+        || head.get("Content-Encoding") != null
+        || !COMPRESSIBLE.matcher(requireNonNullElse(head.get("Content-Type"), "")).matches()) {
       return false;
     }
     for (List<String> equal : encoders.negotiate(request.exchange(), head)) {
@@ -99,7 +102,9 @@ final class Compression {
       }
       return false;
     }
-    if (sibling.content() instanceof Entry.File file && file.size() > 0) {
+    if (sibling.content() instanceof Entry.File file
+        && file.size() > 0
+        && (!coding.equals("zstd") || ZstdWindow.fitsBrowsers(file))) {
       request.send(
           head.encoded(coding, coding + "-" + sibling.path().cid()).weakened(),
           file,

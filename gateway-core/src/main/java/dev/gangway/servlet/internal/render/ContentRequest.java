@@ -32,6 +32,7 @@ import java.util.function.Consumer;
  * @param ttl how long the resolution may be cached, if a name was resolved on the way
  * @param rewrite the status to answer with, if {@code _redirects} has replaced the asked path with
  *     another
+ * @param staticSite present if the site behaves as on a static host
  */
 public record ContentRequest(
     Exchange exchange,
@@ -44,6 +45,7 @@ public record ContentRequest(
     ImmutablePath siteRoot,
     Optional<Duration> ttl,
     OptionalInt rewrite,
+    Optional<StaticSite> staticSite,
     Recording recording) {
   /** Starts the head of a successful response that carries the content itself. */
   ResponseHead head(ResolvedPath resolved) {
@@ -66,7 +68,7 @@ public record ContentRequest(
     ResponseHead head = ResponseHead.redirect(status, location).header("Vary", "Accept");
     asked.toUri().ifPresent(uri -> head.optionalHeader("Ipfs-Uri", uri));
     ttl.ifPresent(left -> head.header("Cache-Control", cacheFor(left)));
-    return head;
+    return staticSite.isPresent() ? head.header("Cache-Control", StaticCaching.REVALIDATE) : head;
   }
 
   public ContentRequest through(Backend other) {
@@ -81,6 +83,7 @@ public record ContentRequest(
         siteRoot,
         ttl,
         rewrite,
+        staticSite,
         recording);
   }
 
@@ -95,7 +98,18 @@ public record ContentRequest(
 
   ContentRequest in(Negotiation other) {
     return new ContentRequest(
-        exchange, backend, admission, site, asked, other, path, siteRoot, ttl, rewrite, recording);
+        exchange,
+        backend,
+        admission,
+        site,
+        asked,
+        other,
+        path,
+        siteRoot,
+        ttl,
+        rewrite,
+        staticSite,
+        recording);
   }
 
   /**
@@ -103,19 +117,30 @@ public record ContentRequest(
    * are applied to the new path as if the client had asked for it.
    */
   ContentRequest rewrittenTo(String inSite, int status) {
-    admit(siteRoot.join(inSite));
-    return new ContentRequest(
-        exchange,
-        backend,
-        admission,
-        site,
-        asked,
-        negotiation,
-        siteRoot.join(inSite),
-        siteRoot,
-        ttl,
-        OptionalInt.of(status),
-        recording);
+    return at(siteRoot, siteRoot.join(inSite), OptionalInt.of(status));
+  }
+
+  /**
+   * As {@link #rewrittenTo}, for a file that is the asked page, or that lies in another version of
+   * the site.
+   */
+  ContentRequest at(ImmutablePath root, ImmutablePath file, OptionalInt status) {
+    ContentRequest other =
+        new ContentRequest(
+            exchange,
+            backend,
+            admission,
+            site,
+            asked,
+            negotiation,
+            file,
+            root,
+            ttl,
+            status,
+            staticSite,
+            recording);
+    other.admit(file);
+    return other;
   }
 
   /** Refuses a path in the site that the client could not have asked for. */

@@ -16,11 +16,11 @@ import java.util.Optional;
 /** The bytes of a UnixFS file, with a type that a browser can act on. */
 final class FileRenderer {
   private final ContentTypes types = new ContentTypes();
-  private final Optional<SiteHeaders> siteHeaders;
+  private final SiteHeaders siteHeaders;
   private final Compression compression;
 
   FileRenderer(RenderOptions options, Compression compression) {
-    this.siteHeaders = options.siteHeaders().map(SiteHeaders::new);
+    this.siteHeaders = new SiteHeaders(options.siteHeaders());
     this.compression = compression;
   }
 
@@ -36,7 +36,6 @@ final class FileRenderer {
     send(
         request,
         head(request, resolved, type, file.attributes(), request.lastSegment()),
-        type,
         resolved,
         file);
   }
@@ -46,11 +45,7 @@ final class FileRenderer {
       ContentRequest request, ResolvedPath directory, Entry.File page, ResolvedPath own)
       throws IOException {
     send(
-        request,
-        head(request, directory, "text/html", page.attributes(), "index.html"),
-        "text/html",
-        own,
-        page);
+        request, head(request, directory, "text/html", page.attributes(), "index.html"), own, page);
   }
 
   void renderSymlink(ContentRequest request, ResolvedPath resolved, Entry.Symlink symlink)
@@ -63,10 +58,9 @@ final class FileRenderer {
             target);
   }
 
-  private void send(
-      ContentRequest request, ResponseHead head, String type, ResolvedPath path, Entry.File file)
+  private void send(ContentRequest request, ResponseHead head, ResolvedPath path, Entry.File file)
       throws IOException {
-    if (!compression.send(request, head, type, path, file)) {
+    if (!compression.send(request, head, path, file)) {
       request.send(head, file, path.cid(), false);
     }
   }
@@ -94,9 +88,7 @@ final class FileRenderer {
       head.header(
           "Content-Disposition", disposition.orElse(ContentDisposition.INLINE).header(name));
     }
-    if (siteHeaders.isPresent()) {
-      siteHeaders.get().addTo(head, request);
-    }
+    siteHeaders.addTo(head, request);
     return head;
   }
 }

@@ -16,6 +16,7 @@ public final class Renderers implements Renderer {
   private final Renderer zip;
   private final Renderer entry;
   private final Renderer site;
+  private final Renderer staticSite;
 
   public Renderers(Pages pages, RenderOptions options) {
     this.raw = new RawRenderer();
@@ -29,6 +30,7 @@ public final class Renderers implements Renderer {
             new ListingRenderer(pages, sender),
             new DocumentRenderer(pages, sender, options.convertCodecs()));
     this.site = following(new SiteRenderer(entry), options);
+    this.staticSite = following(new StaticSiteRenderer(entry), options);
     this.zip = following(new ZipRenderer(), options);
   }
 
@@ -48,10 +50,11 @@ public final class Renderers implements Renderer {
   private void render(ContentRequest request, List<Format> triedBefore) throws IOException {
     Format format = request.negotiation().format();
     try {
-      rendererOf(format).render(request);
+      rendererOf(format, request.staticSite().isPresent()).render(request);
     } catch (GatewayException e) {
       Exchange exchange = request.exchange();
       if (e.kind() == GatewayException.Kind.NO_SUCH_PATH
+          && request.staticSite().isEmpty()
           && Negotiation.wantsHtml(exchange.header("Accept"))) {
         exchange.folderAbove(NearestFolder.urlFor(request));
       }
@@ -73,14 +76,14 @@ public final class Renderers implements Renderer {
         : next;
   }
 
-  private Renderer rendererOf(Format format) {
+  private Renderer rendererOf(Format format, boolean isStatic) {
     return switch (format) {
       case RAW -> raw;
       case CAR -> car;
       case TAR -> tar;
       // Scripts send "Accept: application/json" for anything, and must see the site that a
       // browser sees.
-      case DEFAULT, JSON, CBOR -> site;
+      case DEFAULT, JSON, CBOR -> isStatic ? staticSite : site;
       case DAG_JSON, DAG_CBOR -> entry;
       case IPNS_RECORD -> throw new IllegalArgumentException("a record is not content");
     };

@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.util.Collections;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
@@ -27,14 +28,17 @@ final class SiteHeaders {
   private static final Pattern REPORTING =
       Pattern.compile("(?i)Link|Refresh|NEL|Referrer-Policy|.*Report.*");
 
-  private final HeaderPolicy policy;
-  private final Cache<ImmutablePath, HeadersFile> files =
+  private record Key(ImmutablePath path, boolean staticSite) {}
+
+  private final Optional<HeaderPolicy> policy;
+  private final Cache<Key, HeadersFile> files =
       MemoryShare.SITE_RULES.newCache(
           Caffeine.newBuilder(),
           2,
-          (path, file) -> 300 + 32 * path.toString().length() + file.weight());
+          (key, file) -> 300 + 32 * key.path().toString().length() + file.weight());
 
-  SiteHeaders(HeaderPolicy policy) {
+  /** With no policy, the files are ignored. */
+  SiteHeaders(Optional<HeaderPolicy> policy) {
     this.policy = policy;
   }
 
@@ -42,30 +46,39 @@ final class SiteHeaders {
     if (!request.site().isIsolated()) {
       return;
     }
+    Map<String, String> headers = Map.of();
+    boolean lacking = false;
     try {
-      Map<String, String> headers =
-          fileOf(request).headersFor(request.asked().root(), request.asked().segments());
-      boolean secretUrl =
-          request.exchange().isOpenedByToken()
-              && !Collections.disjoint(request.exchange().query().names(), Gate.PARAMETERS);
-      headers.forEach(
-          (name, value) -> {
-            if (!secretUrl || !mayReportUrl(name, value)) {
-              head.header(name, value);
-            }
-          });
-      if (headers.containsKey("Cache-Control")) {
-        request.recording().discard(); // A replay would overwrite it with the name's TTL.
+      if (policy.isPresent()) {
+        headers =
+            fileOf(request, policy.get())
+                .headersFor(request.asked().root(), request.asked().segments());
       }
     } catch (GatewayException e) {
-      if (e.kind() == Kind.MISSING_BLOCK || e.kind() == Kind.UNAUTHORIZED) {
-        // The _headers file may become available later, so no cache should keep a page that lacks
-        // its headers.
-        head.header("Cache-Control", "no-store");
-        request.recording().discard();
-      } else if (e.kind() != Kind.REFUSED) {
+      lacking = e.kind() == Kind.MISSING_BLOCK || e.kind() == Kind.UNAUTHORIZED;
+      if (!lacking && e.kind() != Kind.REFUSED) {
         throw e;
       }
+    }
+    headers =
+        request.staticSite().isPresent() ? StaticCaching.adjust(headers, request, head) : headers;
+    boolean secretUrl =
+        request.exchange().isOpenedByToken()
+            && !Collections.disjoint(request.exchange().query().names(), Gate.PARAMETERS);
+    headers.forEach(
+        (name, value) -> {
+          if (!secretUrl || !mayReportUrl(name, value)) {
+            head.header(name, value);
+          }
+        });
+    if (headers.containsKey("Cache-Control")) {
+      request.recording().hasOwnCaching();
+    }
+    if (lacking) {
+      // The _headers file may become available later, so no cache should keep a page that lacks its
+      // headers.
+      head.header("Cache-Control", "no-store");
+      request.recording().discard();
     }
   }
 
@@ -81,15 +94,20 @@ final class SiteHeaders {
    * Returns the site's parsed {@code _headers}. A file that exists is opened even when its rules
    * are cached, so that the content policy can still refuse it.
    */
-  private HeadersFile fileOf(ContentRequest request) throws IOException {
+  private HeadersFile fileOf(ContentRequest request, HeaderPolicy usual) throws IOException {
     ImmutablePath path = request.siteRoot().join(HeadersFile.NAME);
-    HeadersFile known = files.getIfPresent(path);
+    Key key = new Key(path, request.staticSite().isPresent());
+    HeadersFile known = files.getIfPresent(key);
     if (HeadersFile.EMPTY.equals(known)) {
       return HeadersFile.EMPTY;
     }
     try (Opened<Entry> opened =
         request.backend().open(path, Selection.bytes(0, HeadersFile.MAX_SIZE))) {
-      known = known != null ? known : HeadersFile.read(opened.content(), policy);
+      known =
+          known != null
+              ? known
+              : HeadersFile.read(
+                  opened.content(), key.staticSite() ? usual.forStaticSite() : usual);
     } catch (GatewayException e) {
       known =
           switch (e.kind()) {
@@ -97,7 +115,7 @@ final class SiteHeaders {
             default -> throw e;
           };
     }
-    files.put(path, known);
+    files.put(key, known);
     return known;
   }
 }

@@ -9,10 +9,8 @@ import dev.gangway.cid.Cid;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.MemoryShare;
-import dev.gangway.internal.text.Query;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.servlet.internal.site.RedirectsFile;
-import dev.gangway.traffic.Gate;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -53,24 +51,7 @@ final class SiteRenderer implements Renderer {
     RedirectsFile.Match outcome =
         checked(() -> rules.match(request.asked().segments())).orElseThrow(() -> notFound);
     if (outcome.status() / 100 == 3) {
-      String mount = outcome.localPath().isPresent() ? request.site().contextPath() : "";
-      if (outcome.localPath().isEmpty()
-          && request.exchange().isOpenedByToken()
-          && !request.exchange().header(Gate.PINATA_HEADER).isEmpty()) {
-        throw new GatewayException(
-                Kind.REFUSED,
-                "this path redirects to another site, to which your client would pass "
-                    + Gate.PINATA_HEADER
-                    + "; send the token in Authorization instead")
-            .withStatus(403);
-      }
-      Query handedOn =
-          outcome.localPath().isPresent()
-              ? request.exchange().query()
-              : request.exchange().query().without(Gate.PARAMETERS);
-      request
-          .exchange()
-          .send(request.redirect(outcome.status(), mount + outcome.location(handedOn)));
+      RuleRedirect.send(request, outcome, request.exchange().query());
       return;
     }
     String target =

@@ -15,6 +15,16 @@ public final class NameLease {
    */
   private static final long NANOS = Duration.ofMillis(500).toNanos();
 
+  /**
+   * One response's share in a lease. With {@code followsTtl}, the lease gives its {@code
+   * Cache-Control}.
+   */
+  record Hold(NameLease lease, boolean followsTtl) {
+    Optional<String> cacheControl() {
+      return followsTtl ? lease.cacheControl : Optional.empty();
+    }
+  }
+
   private final Object target;
   private volatile long until = System.nanoTime();
   private volatile Optional<String> cacheControl = Optional.empty();
@@ -42,9 +52,5 @@ public final class NameLease {
 
   boolean holdsAt(long now) {
     return now - until < 0;
-  }
-
-  Optional<String> cacheControl() {
-    return cacheControl;
   }
 }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * applied. It is safe for many threads.
  */
 public final class RecordedResponse {
-  private static final int OWN_BYTES = 324;
+  private static final int OWN_BYTES = 348;
 
   /** Never changed, since each replay that needs to works on a copy. */
   private final ResponseHead head;
@@ -21,7 +21,7 @@ public final class RecordedResponse {
   private final ReplyBody body;
   private final Subject subject;
   private final long revision;
-  private final Optional<NameLease> lease;
+  private final Optional<NameLease.Hold> lease;
   private final Audience audience;
   private final long expiry;
   private volatile @Nullable EncodedHead usual;
@@ -35,7 +35,7 @@ public final class RecordedResponse {
       ReplyBody body,
       Subject subject,
       long revision,
-      Optional<NameLease> lease,
+      Optional<NameLease.Hold> lease,
       Audience audience,
       long expiry) {
     this.head = head;
@@ -105,7 +105,7 @@ public final class RecordedResponse {
   boolean holds(long currentRevision, long now) {
     return revision == currentRevision
         && now - expiry < 0
-        && (lease.isEmpty() || lease.get().holdsAt(now));
+        && (lease.isEmpty() || lease.get().lease().holdsAt(now));
   }
 
   /** Estimates the heap that this takes, once its headers have been encoded. */
@@ -118,7 +118,7 @@ public final class RecordedResponse {
   }
 
   private Optional<String> leasedCaching() {
-    return lease.flatMap(NameLease::cacheControl);
+    return lease.flatMap(NameLease.Hold::cacheControl);
   }
 
   private ResponseHead headWith(Optional<String> caching) {

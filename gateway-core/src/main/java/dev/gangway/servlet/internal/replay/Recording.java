@@ -34,6 +34,7 @@ public final class Recording {
   private Optional<NameLease> lease = Optional.empty();
   private Audience audience = Audience.EVERYONE;
   private String content = "";
+  private boolean followsTtl = true;
   private ContentPolicy.Review review = ContentPolicy.Review.NONE;
 
   Recording(@Nullable ReplyCache cache, ReplyKey key, long revision) {
@@ -44,7 +45,7 @@ public final class Recording {
 
   /** Returns a recording that keeps nothing. */
   public static Recording none() {
-    return new Recording(null, new ReplyKey("", "", "", "", "", "", false), 0);
+    return new Recording(null, new ReplyKey("", "", "", "", "", "", "", false), 0);
   }
 
   /**
@@ -84,6 +85,11 @@ public final class Recording {
     }
   }
 
+  /** Notes that the response has a {@code Cache-Control} of its own, in place of the name's TTL. */
+  public void hasOwnCaching() {
+    followsTtl = false;
+  }
+
   /** Keeps this response out of the cache, because an identical request may get a different one. */
   public void discard() {
     cache = null;
@@ -99,7 +105,7 @@ public final class Recording {
           body,
           subject(head, body, format),
           revision,
-          lease,
+          hold(),
           audience);
     }
   }
@@ -125,9 +131,13 @@ public final class Recording {
                       whole,
                       subject(original, whole, format),
                       revision,
-                      lease,
+                      hold(),
                       audience));
     };
+  }
+
+  private Optional<NameLease.Hold> hold() {
+    return lease.map(held -> new NameLease.Hold(held, followsTtl));
   }
 
   private Subject subject(ResponseHead head, ReplyBody body, String format) {

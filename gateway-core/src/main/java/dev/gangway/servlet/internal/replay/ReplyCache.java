@@ -113,7 +113,7 @@ public final class ReplyCache {
       ReplyBody body,
       Subject subject,
       long madeAt,
-      Optional<NameLease> lease,
+      Optional<NameLease.Hold> lease,
       Audience audience) {
     replies.put(
         key,

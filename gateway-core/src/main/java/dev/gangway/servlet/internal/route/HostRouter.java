@@ -51,7 +51,7 @@ public final class HostRouter implements Router {
             && defaults.dnsLink()
             && domainOf(host).isPresent()
         ? new Route.Content(
-            content.site(), content.path(), content.trustlessOnly(), content.served(), true)
+            content.site(), content.path(), content.trustlessOnly(), content.served(), true, false)
         : byPath;
   }
 
@@ -93,7 +93,8 @@ public final class HostRouter implements Router {
                     SiteUrls.Kind.SUBDOMAIN, at.gateway().toString(), request.getContextPath()),
                 path,
                 at.settings().trustlessOnly(),
-                at.settings()::serves));
+                at.settings()::serves,
+                at.settings().staticSite()));
     // A CID or key is redirected to its one canonical origin, whichever base it was asked in. A
     // domain is served both with its dots and inlined.
     boolean canonical = path.root().contains(".") || at.root().equals(label(path, false));
@@ -115,7 +116,8 @@ public final class HostRouter implements Router {
                     site,
                     below(ContentPath.parse("/ipns/" + domain), request),
                     settings.trustlessOnly(),
-                    any -> true));
+                    any -> true,
+                    settings.staticSite()));
   }
 
   private static Optional<IpnsName.Domain> linkedDomain(

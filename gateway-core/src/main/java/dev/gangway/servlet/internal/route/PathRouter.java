@@ -42,7 +42,8 @@ public record PathRouter(HostSettings settings) implements Router {
         new SiteUrls(SiteUrls.Kind.PATH, "", mount),
         withSlashOf(request, ContentPath.parse(path)),
         settings.trustlessOnly(),
-        settings::serves);
+        settings::serves,
+        false);
   }
 
   /** Refuses content that lies outside a host's prefixes. */

@@ -11,16 +11,23 @@ public sealed interface Route {
   /**
    * A request for content. {@code served} says which paths the host serves. {@code byDns} is true
    * if the request was routed by path only because the host has no DNSLink, which can change.
+   * {@code staticSite} is true if the site has the origin to itself, and the host has that setting.
    */
   record Content(
       SiteUrls site,
       ContentPath path,
       boolean trustlessOnly,
       Predicate<ContentPath> served,
-      boolean byDns)
+      boolean byDns,
+      boolean staticSite)
       implements Route {
-    Content(SiteUrls site, ContentPath path, boolean trustlessOnly, Predicate<ContentPath> served) {
-      this(site, path, trustlessOnly, served, false);
+    Content(
+        SiteUrls site,
+        ContentPath path,
+        boolean trustlessOnly,
+        Predicate<ContentPath> served,
+        boolean staticSite) {
+      this(site, path, trustlessOnly, served, false, staticSite);
     }
 
     /** Refuses a path that lies outside the host's prefixes. */

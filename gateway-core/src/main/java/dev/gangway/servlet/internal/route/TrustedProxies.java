@@ -26,7 +26,7 @@ public record TrustedProxies(List<Subnet> trusted) {
   }
 
   /** Whether the client's own connection has TLS. */
-  boolean isSecure(HttpServletRequest request) {
+  public boolean isSecure(HttpServletRequest request) {
     List<String> forwarded = forwarded(request, "X-Forwarded-Proto");
     return forwarded.isEmpty() ? request.isSecure() : forwarded.get(0).equalsIgnoreCase("https");
   }

@@ -4,6 +4,7 @@ import dev.gangway.failure.GatewayException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -17,6 +18,7 @@ final class HeaderClashes {
       Set.of(
           "access-control-allow-origin",
           "access-control-max-age",
+          "content-encoding",
           "content-type",
           "cross-origin-embedder-policy",
           "cross-origin-opener-policy",
@@ -24,7 +26,11 @@ final class HeaderClashes {
           "document-isolation-policy",
           "origin-agent-cluster",
           "service-worker-allowed",
+          "strict-transport-security",
           "x-frame-options");
+
+  /** A browser enforces each of several policies, so a later rule cannot loosen an earlier one. */
+  private static final String POLICY = "content-security-policy";
 
   /**
    * Each rule's path is matched against the whole file, so the number of rules that are tried is
@@ -55,11 +61,24 @@ final class HeaderClashes {
       Map<String, String> sent =
           file.headersFor(String.join(".", rule.pattern().host()), rule.pattern().example());
       return singlesOf(rule).stream()
-          .filter(name -> sent.getOrDefault(name, "").contains(","))
+          .filter(
+              name ->
+                  !name.equalsIgnoreCase(POLICY)
+                      ? sent.getOrDefault(name, "").contains(",")
+                      : rule.fields().stream()
+                              .noneMatch(
+                                  own -> own.value().equals(Optional.ofNullable(sent.get(name))))
+                          && sent.getOrDefault(name, "").contains(","))
           .map(
               name ->
-                  "the path of line %d gets \"%s: %s\", but that header takes one value; put \"! %2$s\" before the later one"
-                      .formatted(rule.line(), name, sent.get(name)));
+                  "the path of line %d gets \"%s: %s\", but %s; put \"! %2$s\" before the later one"
+                      .formatted(
+                          rule.line(),
+                          name,
+                          sent.get(name),
+                          name.equalsIgnoreCase(POLICY)
+                              ? "a browser enforces every one of those policies"
+                              : "that header takes one value"));
     } catch (GatewayException tooLong) {
       return Stream.of("the path of line " + rule.line() + " fails: " + tooLong.getMessage());
     }
@@ -69,7 +88,9 @@ final class HeaderClashes {
     return rule.fields().stream()
         .filter(field -> field.value().isPresent())
         .map(HeadersFile.Field::name)
-        .filter(name -> TAKE_ONE.contains(name.toLowerCase(Locale.ROOT)))
+        .filter(
+            name ->
+                TAKE_ONE.contains(name.toLowerCase(Locale.ROOT)) || name.equalsIgnoreCase(POLICY))
         .distinct()
         .toList();
   }

@@ -5,9 +5,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.regex.Pattern;
 
 /**
- * Which headers a site may set. Anyone can publish a site, so all that is not listed is refused.
+ * Which headers a site may set. Anyone can publish a site, so all that is not listed is refused. A
+ * static site is the operator's own, and may set all but a few.
  */
 public final class HeaderPolicy {
   /** Each of these affects only its own response, or its own origin. */
@@ -76,11 +78,17 @@ public final class HeaderPolicy {
           "X-Ipfs-Path",
           "X-Ipfs-Roots");
 
+  /** These reach other hosts of the domain, or give orders to a proxy in front. */
+  private static final Pattern FAR_REACHING =
+      Pattern.compile(
+          "(?i)Set-Cookie2?|Clear-Site-Data|Alt-Svc|X-Accel-.*|X-(Lighttpd-)?Send-?file");
+
   static final String TOKEN = "[\\w!#$%&'*+.^`|~-]+";
 
   private final Set<String> further;
   private final Set<String> operators;
   private final boolean openCors;
+  private final boolean staticSite;
 
   /**
    * Makes the policy of one gateway.
@@ -103,6 +111,18 @@ public final class HeaderPolicy {
                 .map(Map.Entry::getKey)
                 .toArray(String[]::new));
     this.openCors = corsOrigins.contains("*");
+    this.staticSite = false;
+  }
+
+  private HeaderPolicy(HeaderPolicy usual) {
+    this.further = usual.further;
+    this.operators = usual.operators;
+    this.openCors = usual.openCors;
+    this.staticSite = true;
+  }
+
+  public HeaderPolicy forStaticSite() {
+    return new HeaderPolicy(this);
   }
 
   /** Throws {@link IllegalArgumentException} if a header cannot be added to the list. */
@@ -117,18 +137,33 @@ public final class HeaderPolicy {
 
   /** Returns why a site may not set or remove a header, or nothing if it may. */
   Optional<String> refusal(String name) {
+    if (name.equalsIgnoreCase("Basic-Auth")) {
+      return Optional.of(
+          "Basic-Auth protects nothing here, and anyone can read its password from the site's CID");
+    }
     if (operators.contains(name) || (CORS.contains(name) && !openCors)) {
       return Optional.of("the gateway's settings decide " + name);
     }
-    if (HARMLESS.contains(name) || CORS.contains(name) || further.contains(name)) {
+    if (HARMLESS.contains(name)
+        || CORS.contains(name)
+        || further.contains(name)
+        || (staticSite && suitsStaticSite(name))) {
       return Optional.empty();
     }
     return Optional.of(
         "a site may not set "
             + name
-            + (RESERVED.contains(name)
-                ? ""
-                : " unless the gateway has --allow-site-header " + name));
+            + (suitsStaticSite(name)
+                ? " unless the gateway has --static-sites"
+                    + (RESERVED.contains(name) ? "" : ", or --allow-site-header " + name)
+                : RESERVED.contains(name)
+                    ? ""
+                    : " unless the gateway has --allow-site-header " + name));
+  }
+
+  private static boolean suitsStaticSite(String name) {
+    return name.equalsIgnoreCase("Content-Encoding")
+        || (!RESERVED.contains(name) && !FAR_REACHING.matcher(name).matches());
   }
 
   private static Set<String> names(String... all) {

@@ -14,7 +14,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The line that begins a rule of {@code _headers}: a path, or an HTTPS URL with no port.
+ * The line that begins a rule of {@code _headers}: a path, or an HTTPS URL with no port. A static
+ * site's {@code _redirects} has its paths in the same form.
  *
  * @param host the labels of the URL's host, or none to match any host
  * @param head the segments before the one with the asterisk, or all segments if there is no
@@ -59,6 +60,12 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
                 Percent.decode(path.substring(start, star)),
                 Percent.decode(path.substring(star + 1, end)),
                 segments(path.substring(end)))));
+  }
+
+  /** Whether it matches one path only. */
+  boolean isLiteral() {
+    return splat.isEmpty()
+        && head.stream().noneMatch(segment -> PLACEHOLDER.matcher(segment).lookingAt());
   }
 
   /** Returns the segments of a path that this pattern matches. A placeholder stands for itself. */
@@ -134,7 +141,7 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
     return true;
   }
 
-  private static List<String> segments(String path) {
+  static List<String> segments(String path) {
     return Stream.of(path.split("/", -1))
         .filter(segment -> !segment.isEmpty())
         .map(Percent::decode)

@@ -22,9 +22,9 @@ import java.util.stream.Stream;
  * @param splat if the pattern ends in an asterisk, the text between its last slash and the asterisk
  */
 record RedirectRule(List<String> from, Optional<String> splat, String to, int status) {
-  private static final Set<String> STATUSES =
+  static final Set<String> STATUSES =
       Set.of("200", "301", "302", "303", "307", "308", "404", "410", "451");
-  private static final Pattern TARGET = Pattern.compile("(?is)(/|(https?|ip[fn]s)://).*");
+  static final Pattern TARGET = Pattern.compile("(?is)(/|(https?|ip[fn]s)://).*");
   private static final int MAX_TARGET = 16 << 10;
   private static final long SEGMENT_WORK = 100;
 
@@ -85,7 +85,7 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
       }
       values.put(":splat", rest.substring(splat.get().length()));
     }
-    return Optional.of(expand(values));
+    return Optional.of(expand(to, values));
   }
 
   /**
@@ -93,7 +93,7 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
    * percent-encoded and substituted in one pass, which keeps them from acting as URL syntax or as
    * further placeholders.
    */
-  private String expand(NavigableMap<String, String> values) {
+  static String expand(String to, NavigableMap<String, String> values) {
     String target = to;
     if (!values.isEmpty()) {
       RequestBudget.charge((long) NAME_WORK * values.size() * to.length());
@@ -120,7 +120,7 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
     return segment.length() > 1 && segment.startsWith(":");
   }
 
-  private static void require(boolean condition, String otherwise) {
+  static void require(boolean condition, String otherwise) {
     if (!condition) {
       throw new IllegalArgumentException(otherwise);
     }

@@ -90,7 +90,10 @@ public record RedirectsFile(List<RedirectRule> rules) {
       var unused = read(file.content());
       return Optional.empty();
     } catch (IllegalArgumentException e) {
-      return Optional.of(NAME + " makes each missing path an error: " + e.getMessage());
+      return Optional.of(
+          NAME
+              + " makes each missing path an error, unless the server has --static-sites: "
+              + e.getMessage());
     } catch (GatewayException e) {
       return e.kind() == GatewayException.Kind.NO_SUCH_PATH
           ? Optional.empty()

@@ -1,0 +1,91 @@
+package dev.gangway.servlet.internal.site;
+
+import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.failure.GatewayException;
+import dev.gangway.path.ImmutablePath;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Finds the file that a static site has for a path, by the rules of clean URLs. */
+public record SiteFiles(Backend backend, ImmutablePath root) {
+  private static final Set<List<String>> RULE_FILES =
+      Set.of(List.of(HeadersFile.NAME), List.of(RedirectsFile.NAME));
+
+  /** A file, and whether the URL under which its relative links work ends in a slash. */
+  public record Page(ImmutablePath file, boolean needsSlash) {}
+
+  /**
+   * Returns the file of that name, or else the page {@code NAME.html} or {@code NAME/index.html}.
+   * If the site has both pages, {@code trailingSlash} chooses between them.
+   */
+  public Optional<Page> find(List<String> path, boolean trailingSlash) throws IOException {
+    if (RULE_FILES.contains(path)) {
+      return Optional.empty();
+    }
+    ImmutablePath exact = root.join(String.join("/", path));
+    Optional<Entry> entry = entryAt(exact);
+    if (entry.isPresent() && !(entry.get() instanceof Entry.Directory)) {
+      return Optional.of(new Page(exact, path.isEmpty()));
+    }
+    List<Page> pages = new ArrayList<>();
+    if (!path.isEmpty()) {
+      pages.add(new Page(root.join(String.join("/", path) + ".html"), false));
+    }
+    if (entry.isPresent()) {
+      pages.add(trailingSlash ? 0 : pages.size(), new Page(exact.join("index.html"), true));
+    }
+    for (Page page : pages) {
+      if (isFile(page.file())) {
+        return Optional.of(page);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** As {@link #find}, for the decoded target of a rule. Its ".." cannot leave the site. */
+  public Optional<Page> findTarget(String target) throws IOException {
+    List<String> path;
+    try {
+      path = ImmutablePath.of(root.root()).join(target).segments();
+    } catch (IllegalArgumentException leavesTheSite) {
+      return Optional.empty();
+    }
+    return find(path, target.endsWith("/"));
+  }
+
+  /** Returns the {@code 404.html} of the deepest folder on a path that has one. */
+  public Optional<ImmutablePath> nearestErrorPage(List<String> path) throws IOException {
+    Optional<ImmutablePath> nearest = Optional.empty();
+    ImmutablePath folder = root;
+    for (int depth = 0; entryAt(folder).orElse(null) instanceof Entry.Directory; depth++) {
+      nearest = isFile(folder.join("404.html")) ? Optional.of(folder.join("404.html")) : nearest;
+      if (depth == path.size()) {
+        break;
+      }
+      folder = folder.join(path.get(depth));
+    }
+    return nearest;
+  }
+
+  public boolean isFile(ImmutablePath path) throws IOException {
+    return entryAt(path).orElse(null) instanceof Entry.File;
+  }
+
+  /** The result tells an entry's kind, and cannot be read. */
+  private Optional<Entry> entryAt(ImmutablePath path) throws IOException {
+    try (Opened<Entry> opened = backend.open(path, Selection.BLOCK)) {
+      return Optional.of(opened.content());
+    } catch (GatewayException e) {
+      if (e.kind() == GatewayException.Kind.NO_SUCH_PATH) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+}
