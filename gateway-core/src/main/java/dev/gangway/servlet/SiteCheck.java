@@ -1,24 +1,48 @@
 package dev.gangway.servlet;
 
 import dev.gangway.backend.Backend;
+import dev.gangway.backend.Entry;
+import dev.gangway.backend.Opened;
+import dev.gangway.backend.Selection;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.path.ImmutablePath;
+import dev.gangway.servlet.internal.site.ContentCheck;
 import dev.gangway.servlet.internal.site.HeaderPolicy;
 import dev.gangway.servlet.internal.site.HeadersFile;
 import dev.gangway.servlet.internal.site.RedirectsFile;
+import dev.gangway.servlet.internal.site.RuleCheck;
+import dev.gangway.servlet.internal.site.SiteFiles;
+import dev.gangway.servlet.internal.site.StaticRedirects;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Finds what a gateway with these settings would ignore of a site's own rules, so that its owner
- * can be told.
+ * Finds what will not work as a site's author meant, on a gateway with these settings, so that the
+ * author can be told.
  */
 public final class SiteCheck {
   private final Optional<HeaderPolicy> policy;
+  private final boolean staticSite;
 
   public SiteCheck(GatewayConfig config) {
-    this.policy = config.renderOptions().siteHeaders();
+    this(config.renderOptions().siteHeaders(), config.hasStaticSites());
+  }
+
+  private SiteCheck(Optional<HeaderPolicy> policy, boolean staticSite) {
+    this.policy = staticSite ? policy.map(HeaderPolicy::forStaticSite) : policy;
+    this.staticSite = staticSite;
+  }
+
+  /** Whether it judges a site as a static one. */
+  public boolean isForStaticSites() {
+    return staticSite;
+  }
+
+  public SiteCheck forStaticSites() {
+    return new SiteCheck(policy, true);
   }
 
   /**
@@ -26,9 +50,41 @@ public final class SiteCheck {
    * they say, each with its cause.
    */
   public List<String> faults(Backend backend, ImmutablePath root) throws IOException {
-    return Stream.concat(
-            HeadersFile.faultsOf(backend, root, policy).stream(),
-            RedirectsFile.faultOf(backend, root).stream())
-        .toList();
+    List<String> faults = new ArrayList<>(HeadersFile.faultsOf(backend, root, policy));
+    Optional<String> unusable =
+        staticSite ? Optional.empty() : RedirectsFile.faultOf(backend, root);
+    faults.addAll(unusable.isPresent() ? List.of(unusable.get()) : redirectFaults(backend, root));
+    return faults;
+  }
+
+  /**
+   * Returns the files that are likely secrets, and says if there is no content. It reads every
+   * folder.
+   */
+  public static List<String> contentFaults(Backend backend, ImmutablePath root) throws IOException {
+    try {
+      return ContentCheck.faultsOf(backend, root);
+    } catch (GatewayException e) {
+      if (e.kind() == GatewayException.Kind.MISSING_BLOCK) {
+        throw e;
+      }
+      return List.of("not all files were checked for secrets: " + e.getMessage());
+    }
+  }
+
+  private List<String> redirectFaults(Backend backend, ImmutablePath root) throws IOException {
+    try (Opened<Entry> file =
+        backend.open(root.join(RedirectsFile.NAME), Selection.bytes(0, StaticRedirects.MAX_SIZE))) {
+      StaticRedirects rules = StaticRedirects.read(file.content());
+      return Stream.concat(
+              rules.faults().stream(),
+              new RuleCheck(new SiteFiles(backend, root), rules, staticSite).faults().stream())
+          .map(fault -> RedirectsFile.NAME + ": " + fault)
+          .toList();
+    } catch (GatewayException e) {
+      return e.kind() == GatewayException.Kind.NO_SUCH_PATH
+          ? List.of()
+          : List.of(RedirectsFile.NAME + " cannot be read: " + e.getMessage());
+    }
   }
 }
