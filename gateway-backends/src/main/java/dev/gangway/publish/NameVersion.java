@@ -1,63 +1,70 @@
 package dev.gangway.publish;
 
-import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
-import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import dev.gangway.path.ContentPath;
+import dev.gangway.path.ImmutablePath;
 import java.time.DateTimeException;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.List;
-import org.slf4j.LoggerFactory;
+import java.util.Map;
+import java.util.Optional;
 
-/** A value that a name has been given. */
-public record NameVersion(long sequence, String value, Instant time) {
-  /** Returns a name's versions, oldest first. A line that a crash has cut short is left out. */
-  static List<NameVersion> read(Path file) throws IOException {
-    List<NameVersion> versions = new ArrayList<>();
-    for (String line :
-        Files.exists(file)
-            ? TextFile.decode(Files.readAllBytes(file))
-                .lines()
-                .filter(text -> !text.isBlank())
-                .toList()
-            : List.<String>of()) {
-      try {
-        Json fields = Json.parse(Utf8.encode(line));
-        versions.add(
-            new NameVersion(
-                Long.parseUnsignedLong(fields.text("sequence")),
-                fields.text("value"),
-                Instant.parse(fields.text("time"))));
-      } catch (IllegalArgumentException | DateTimeException e) {
-        LoggerFactory.getLogger(NameVersion.class)
-            .warn(
-                "a line of {} is skipped: {}",
-                file,
-                Utf8.printable(String.valueOf(e.getMessage())));
-      }
+/**
+ * One line of a name's history: a value that the name has been given.
+ *
+ * @param before the value that it replaced
+ */
+public record NameVersion(
+    long sequence, String value, Instant time, Optional<String> before, Cause cause) {
+
+  /**
+   * How the name came to have the value.
+   *
+   * @param token the name of the token that moved the name, if one did
+   * @param pin the ID of the holder that a deploy has made for this version
+   * @param restores for a rollback, the sequence of the version that it went back to
+   */
+  public record Cause(Optional<String> token, Optional<Long> pin, Optional<Long> restores) {
+    static final Cause UNKNOWN = by(Optional.empty());
+
+    static Cause by(Optional<String> token) {
+      return new Cause(token, Optional.empty(), Optional.empty());
     }
-    return versions;
   }
 
-  /** The line feed comes first, so that a line which was cut short cannot spoil the next. */
-  void appendTo(Path file) throws IOException {
-    DurableFiles.append(
-        file,
-        Utf8.encode(
-            "\n"
-                + Utf8.decode(
-                        Json.line(
-                            Json.fields(
-                                "sequence",
-                                Long.toUnsignedString(sequence),
-                                "value",
-                                value,
-                                "time",
-                                time)))
-                    .strip()));
+  /** Returns the content, unless the value is another name. */
+  public Optional<ImmutablePath> content() {
+    return ContentPath.parse(value).immutable();
+  }
+
+  /** Reads a line of the history's file, or throws {@link IllegalArgumentException}. */
+  static NameVersion parse(String line) {
+    Json fields = Json.parse(Utf8.encode(line));
+    try {
+      return new NameVersion(
+          Long.parseUnsignedLong(fields.text("sequence")),
+          ContentPath.parse(fields.text("value")).toString(),
+          Instant.parse(fields.text("time")),
+          fields.optionalText("before").map(text -> ContentPath.parse(text).toString()),
+          new Cause(
+              fields.optionalText("token"),
+              fields.optionalText("pin").map(Long::parseLong),
+              fields.optionalText("restores").map(Long::parseUnsignedLong)));
+    } catch (DateTimeException e) {
+      throw new IllegalArgumentException(e.getMessage(), e);
+    }
+  }
+
+  /**
+   * The line feed comes first, so that a line which a crash has cut short cannot spoil the next.
+   */
+  String toLine() {
+    Map<String, Object> fields =
+        Json.fields("sequence", Long.toUnsignedString(sequence), "value", value, "time", time);
+    before.ifPresent(text -> fields.put("before", text));
+    cause.token().ifPresent(name -> fields.put("token", name));
+    cause.pin().ifPresent(id -> fields.put("pin", id.toString()));
+    cause.restores().ifPresent(number -> fields.put("restores", Long.toUnsignedString(number)));
+    return "\n" + Utf8.decode(Json.line(fields)).strip();
   }
 }

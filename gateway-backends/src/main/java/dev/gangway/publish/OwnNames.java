@@ -24,6 +24,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.LongFunction;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -68,6 +69,16 @@ public final class OwnNames {
   public IpnsRecord publish(
       String label, ContentPath value, RecordTerms terms, OptionalLong sequence)
       throws IOException {
+    return publish(label, value, terms, sequence, NameVersion.Cause.UNKNOWN);
+  }
+
+  IpnsRecord publish(
+      String label,
+      ContentPath value,
+      RecordTerms terms,
+      OptionalLong sequence,
+      NameVersion.Cause cause)
+      throws IOException {
     SigningKey key = keyOf(label);
     try (LockFile unused = lock()) {
       Optional<NameState> state = NameState.read(fileOf(key.name()));
@@ -84,21 +95,23 @@ public final class OwnNames {
       // An imported key may have signed higher sequence numbers elsewhere, even if it was used here
       // before.
       boolean checked = !keys.isImported(label) && state.map(NameState::checked).orElse(true);
-      Path history = historyOf(key.name());
+
       Optional<IpnsRecord> earlier = records.findIntact(key.name());
       // A name that was published by an older release has a record but no history, so its history
       // starts with that record.
-      if (earlier.isPresent() && !Files.exists(history)) {
+      if (earlier.isPresent() && !Files.exists(historyOf(key.name()).file())) {
         note(
             earlier.get(),
-            earlier.get().expiry().minus(state.map(NameState::lifetime).orElse(terms.lifetime())));
+            earlier.get().expiry().minus(state.map(NameState::lifetime).orElse(terms.lifetime())),
+            Optional.empty(),
+            NameVersion.Cause.UNKNOWN);
       }
       IpnsRecord record =
           store(
               new NameState(label, next, terms.lifetime(), checked, true),
               terms.sign(key, value, next, clock.instant()));
       keys.clearImported(label);
-      note(record, clock.instant());
+      note(record, clock.instant(), earlier, cause);
       return record;
     }
   }
@@ -115,7 +128,19 @@ public final class OwnNames {
 
   /** Returns the values that have been published here under a name, oldest first. */
   public List<NameVersion> versions(IpnsName.Key name) throws IOException {
-    return NameVersion.read(historyOf(name));
+    return historyOf(name).read();
+  }
+
+  public History history(IpnsName.Key name) throws IOException {
+    return new History(versions(name), records.findIntact(name));
+  }
+
+  /** Takes some lines out of a name's history. */
+  void forget(IpnsName.Key name, Set<NameVersion> lines) throws IOException {
+    try (LockFile unused = lock()) {
+      historyOf(name)
+          .replace(versions(name).stream().filter(line -> !lines.contains(line)).toList());
+    }
   }
 
   /**
@@ -279,14 +304,21 @@ public final class OwnNames {
     return records.put(record);
   }
 
-  private void note(IpnsRecord record, Instant time) throws IOException {
-    new NameVersion(
-            record.sequence(), record.value().toString(), time.truncatedTo(ChronoUnit.SECONDS))
-        .appendTo(historyOf(record.name()));
+  private void note(
+      IpnsRecord record, Instant time, Optional<IpnsRecord> earlier, NameVersion.Cause cause)
+      throws IOException {
+    historyOf(record.name())
+        .append(
+            new NameVersion(
+                record.sequence(),
+                record.value().toString(),
+                time.truncatedTo(ChronoUnit.SECONDS),
+                earlier.map(old -> old.value().toString()),
+                cause));
   }
 
-  private Path historyOf(IpnsName.Key name) {
-    return keys.folder().resolve(name + ".versions");
+  private HistoryFile historyOf(IpnsName.Key name) {
+    return new HistoryFile(keys.folder().resolve(name + ".versions"));
   }
 
   private LockFile lock() throws IOException {

@@ -219,6 +219,22 @@ public final class Publications {
       OptionalLong sequence,
       boolean mustBeWhole)
       throws IOException {
+    return publish(label, value, terms, sequence, mustBeWhole, NameVersion.Cause.by(owner));
+  }
+
+  /** Returns the deploys and rollbacks of this view. */
+  public Deploys deploys() {
+    return new Deploys(this, store, names, announced(Holder.Retention.RECURSIVE_PIN));
+  }
+
+  IpnsRecord publish(
+      String label,
+      ContentPath value,
+      RecordTerms terms,
+      OptionalLong sequence,
+      boolean mustBeWhole,
+      NameVersion.Cause cause)
+      throws IOException {
     IpnsName.Key key = names.keyOf(label).name();
     Optional<Cid> root = rootOf(value);
     // The content is sent to the replicas first, since a running server passes a record on to them
@@ -253,7 +269,7 @@ public final class Publications {
                       throw refusal(
                           value + " is no longer stored whole, so the name was left as it was");
                     }
-                    record = names.publish(label, value, terms, sequence);
+                    record = names.publish(label, value, terms, sequence, cause);
                   } catch (GatewayException refused) {
                     if (root.isPresent() && !before.equals(root)) {
                       dropSpareVersions(holders, key, root.get());
@@ -306,7 +322,7 @@ public final class Publications {
     return pins;
   }
 
-  private Holder shared(Holder holder) throws IOException {
+  Holder shared(Holder holder) throws IOException {
     replicas.share(holder, store.blocksOf(holder.toImport()));
     if (holder.retention() == Holder.Retention.RECURSIVE_PIN) {
       holder.roots().forEach(root -> sharedDags.put(root, true));

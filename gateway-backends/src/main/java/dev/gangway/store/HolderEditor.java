@@ -5,6 +5,7 @@ import dev.gangway.path.IpnsName;
 import dev.gangway.store.internal.imports.BackgroundSink;
 import dev.gangway.store.internal.imports.ImportWriter;
 import dev.gangway.store.internal.imports.StoreTransaction;
+import dev.gangway.store.internal.imports.StoredDags;
 import dev.gangway.store.internal.imports.Versions;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -90,6 +91,23 @@ public final class HolderEditor {
   public Optional<Holder> holdVersion(IpnsName.Key key, Cid root, Holder.Origin origin)
       throws IOException {
     return commit(() -> Versions.hold(transaction, key, root, true, origin));
+  }
+
+  /**
+   * Makes a holder of a DAG whose blocks are in the store. Returns nothing if one of them is not.
+   */
+  public Optional<Holder> holdWhole(String name, Cid root, Holder.Terms terms) throws IOException {
+    return commit(
+        () -> {
+          if (!new StoredDags(transaction).visitStored(root, block -> {})) {
+            return Optional.empty();
+          }
+          return write(
+              writer -> {
+                var unused = new StoredDags(transaction).visitStored(root, writer::holdStored);
+                return Optional.of(writer.commit(name, List.of(root), terms));
+              });
+        });
   }
 
   /** Turns holders into garbage, all or none. Each is replaced by a holder with a new ID. */

@@ -136,7 +136,7 @@ public final class ImportWriter implements BlockSink, Closeable {
   }
 
   /** Takes hold of a block that is in the store, without reading its data. */
-  void holdStored(Cid block) throws IOException {
+  public void holdStored(Cid block) throws IOException {
     Optional<BlockLocation> location =
         index
             .block(block.multihash())

@@ -24,7 +24,7 @@ public final class StoredDags {
   private record Pending(long row, Cid cid) {}
 
   /** Is shown a block that a walk has reached. */
-  interface Visitor {
+  public interface Visitor {
     void visit(Cid block) throws IOException;
   }
 
@@ -77,7 +77,7 @@ public final class StoredDags {
   }
 
   /** Visits each stored block that can be reached from a root. Returns whether none was missing. */
-  boolean visitStored(Cid root, Visitor visitor) throws IOException {
+  public boolean visitStored(Cid root, Visitor visitor) throws IOException {
     boolean whole = true;
     reach(List.of(root));
     for (Optional<Pending> next = after(0); next.isPresent(); next = after(next.get().row())) {
