@@ -125,6 +125,7 @@
                 <include>dev/gangway/listener/*.java</include>
                 <include>dev/gangway/pins/*.java</include>
                 <include>dev/gangway/server/*.java</include>
+                <include>dev/gangway/sites/*.java</include>
                 <include>dev/gangway/token/*.java</include>
                 <include>**/FakeClock.java</include>
               </testIncludes>

@@ -30,6 +30,7 @@ public final class AdminRoutes {
           Map.entry("/api/erase", List.of("rule")),
           Map.entry("/api/limits", List.of("upload", "download")),
           Map.entry("/api/pins", List.of("id")),
+          Map.entry("/api/rollback", List.of("key", "version")),
           Map.entry("/api/purge", List.of("path")),
           Map.entry("/api/doctor", List.of("path")));
 
@@ -62,6 +63,7 @@ public final class AdminRoutes {
       ContentApi content,
       TokensApi tokens,
       PinsApi pins,
+      SitesApi sites,
       DoctorApi doctor,
       Flushable changes) {
     this.status = status;
@@ -80,6 +82,8 @@ public final class AdminRoutes {
         "/api/tokens",
         Map.of("GET", tokens::list, "POST", tokens::create, "DELETE", tokens::remove));
     api.put("/api/pins", Map.of("GET", pins::list, "POST", pins::retry, "DELETE", pins::remove));
+    api.put("/api/sites", Map.of("GET", sites::list));
+    api.put("/api/rollback", Map.of("POST", sites::rollBack));
     api.put("/api/busiest", Map.of("GET", status::busiest));
     api.put("/api/failures", Map.of("GET", status::failures));
     api.put("/api/bandwidth", Map.of("GET", status::bandwidth));

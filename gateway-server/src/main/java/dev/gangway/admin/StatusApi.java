@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
@@ -29,6 +30,7 @@ public final class StatusApi {
   private final Supplier<PublishingStatus> publishingStatus;
   private final Instant started = Instant.now();
   private final Supplier<String> url;
+  private final BooleanSupplier staticSites;
 
   public StatusApi(
       String version,
@@ -38,7 +40,9 @@ public final class StatusApi {
       Overrides overrides,
       Supplier<Discoverability> discoverability,
       Supplier<PublishingStatus> publishing,
-      Supplier<String> url) {
+      Supplier<String> url,
+      BooleanSupplier staticSites) {
+    this.staticSites = staticSites;
     this.publishingStatus = publishing;
     this.discoverability = discoverability;
     this.url = url;
@@ -58,6 +62,8 @@ public final class StatusApi {
         version,
         "url",
         url.get(),
+        "staticSites",
+        staticSites.getAsBoolean(),
         "uptimeSeconds",
         Duration.between(started, Instant.now()).toSeconds(),
         "ready",

@@ -9,17 +9,22 @@ import dev.gangway.admin.Metrics;
 import dev.gangway.admin.Overrides;
 import dev.gangway.admin.PeersApi;
 import dev.gangway.admin.PinsApi;
+import dev.gangway.admin.SitesApi;
 import dev.gangway.admin.SourceManager;
 import dev.gangway.admin.Statistics;
 import dev.gangway.admin.StatusApi;
 import dev.gangway.admin.TokensApi;
 import dev.gangway.admin.Traffic;
 import dev.gangway.dag.BlockCache;
+import dev.gangway.host.HostSettings;
 import dev.gangway.limits.ClientBook;
 import dev.gangway.listener.HttpConnections;
 import dev.gangway.policy.Blocklist;
 import dev.gangway.policy.Policy;
+import dev.gangway.publish.Publications;
 import dev.gangway.shared.SharedStore;
+import dev.gangway.sites.Sites;
+import dev.gangway.store.Holder;
 import dev.gangway.token.TokenBook;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
@@ -82,7 +87,10 @@ record Admin(
             overrides,
             () -> generations.current().peer().node().discoverability(),
             () -> generations.current().peer().status(),
-            listeners.gateway()::url);
+            listeners.gateway()::url,
+            () ->
+                generations.current().settings().hosts().values().stream()
+                    .anyMatch(HostSettings::staticSite));
     return new Admin(alerts, health, traffic, metrics, overrides, status, new AtomicLong());
   }
 
@@ -90,6 +98,7 @@ record Admin(
       LastingParts lasting, LocalPeer peer, LocalPeer.Context context, SourceManager sources) {
     Storage storage = lasting.storage();
     Retrieval content = context.content();
+    Sites sites = SiteParts.ofServer(lasting, context);
     Diagnosis diagnosis =
         new Diagnosis(
             context.settings(),
@@ -123,6 +132,14 @@ record Admin(
             purges::incrementAndGet),
         new TokensApi(lasting.tokens()),
         new PinsApi(lasting.pinning().pinner().queue(), lasting.pinning().mirror()),
+        new SitesApi(
+            sites,
+            new Publications(
+                    storage.store(),
+                    peer.publishing().names(),
+                    context.replicas(),
+                    Holder.Origin.COMMAND)
+                .deploys()),
         diagnosis::run,
         storage::savePeers);
   }

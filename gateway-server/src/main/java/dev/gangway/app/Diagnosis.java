@@ -2,7 +2,6 @@ package dev.gangway.app;
 
 import dev.gangway.acme.Certificates;
 import dev.gangway.admin.Alerts;
-import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.Listeners;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
@@ -29,7 +28,6 @@ import dev.gangway.publish.Keys;
 import dev.gangway.publish.NameCheck;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.server.GatewayServer;
-import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.servlet.SiteCheck;
 import dev.gangway.store.BlockStore;
 import java.io.IOException;
@@ -39,6 +37,7 @@ import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -65,15 +64,9 @@ public final class Diagnosis {
       ListWatcher lists,
       Optional<BlockStore> store) {
     this.settings = settings;
-    GatewayConfig config = PartSettings.servlet(settings).build();
-    SiteCheck siteCheck = new SiteCheck(config);
+    SiteCheck siteCheck = SiteParts.checkOf(settings);
     this.siteDomains =
-        new SiteDomains(
-            settings.all(AcmeSchema.DOMAIN).stream()
-                .filter(domain -> !config.hosts().containsKey(domain))
-                .toList(),
-            content.backend(),
-            settings.get(Schema.STALL_TIMEOUT));
+        new SiteDomains(SiteParts.domainsOf(settings, network, content, Map::of), store);
     this.publishedSites = new PublishedSites(store, siteCheck);
     this.p2p = network.p2p();
     this.doctor =
@@ -153,10 +146,6 @@ public final class Diagnosis {
       }
       return diagnosis.run(path);
     }
-  }
-
-  public static SiteCheck siteCheck(Settings settings) {
-    return new SiteCheck(PartSettings.servlet(settings).build());
   }
 
   /** Adds the checks of a running server. */

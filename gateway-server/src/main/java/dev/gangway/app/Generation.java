@@ -282,6 +282,7 @@ final class Generation implements Closeable {
     BlockStore store = lasting.storage().store();
     return servlet
         .stored(content().stored(store))
+        .ownSites(lasting.storedSites().view(settings.get(PolicySchema.ONLY_IMPORTED)))
         .replays(changes(lasting))
         .policy(lasting.policy())
         .redaction(SourceRedaction.of(settings, network().sources()))

@@ -13,6 +13,7 @@ import dev.gangway.listener.HttpConnections;
 import dev.gangway.policy.ListWatcher;
 import dev.gangway.policy.Policy;
 import dev.gangway.rpc.RpcApi;
+import dev.gangway.sites.StoredSites;
 import dev.gangway.token.TokenBook;
 import java.io.IOException;
 import java.time.InstantSource;
@@ -33,6 +34,7 @@ record LastingParts(
     HttpConnections connections,
     Tls tls,
     Pinning pinning,
+    StoredSites storedSites,
     RpcApi rpc,
     HttpListeners listeners,
     Admin admin,
@@ -83,6 +85,7 @@ record LastingParts(
         connections,
         tls,
         pinning,
+        new StoredSites(storage.store(), InstantSource.system()),
         rpc,
         listeners,
         admin,

@@ -22,6 +22,7 @@ final class Rpc {
         new Keys(storage.data().root()),
         names,
         new Publications(storage.store(), names, context.replicas(), Holder.Origin.RPC),
+        SiteParts.ofServer(lasting, context),
         content.backend(),
         pins::backend,
         lasting.pinning().pinner(),

@@ -75,15 +75,22 @@ final class AdminClient {
   }
 
   /**
+   * As {@link #ofRunningServer}, but only for a server that has announced itself in the data
+   * directory.
+   */
+  static Optional<AdminClient> ofDataDirectory(Settings settings) throws IOException {
+    return Files.exists(DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS))
+        ? ofRunningServer(settings)
+        : Optional.empty();
+  }
+
+  /**
    * Returns the status of the server that runs on the data directory, if there is one. If that
    * server refuses the call, the status is an empty object.
    */
   static Optional<Json> status(Settings settings) {
     try {
-      Optional<AdminClient> server =
-          Files.exists(DataDirectory.of(settings).path(DataDirectory.Entry.ADMIN_ADDRESS))
-              ? ofRunningServer(settings)
-              : Optional.empty();
+      Optional<AdminClient> server = ofDataDirectory(settings);
       return server.isEmpty()
           ? Optional.empty()
           : Optional.of(server.get().call("GET", "/api/status"));

@@ -4,10 +4,10 @@ import dev.gangway.app.ErrorMessages;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.files.FileTree;
+import dev.gangway.publish.Deploys;
 import dev.gangway.shared.Publisher;
+import dev.gangway.sites.Sites;
 import dev.gangway.store.BlockStore;
-import dev.gangway.store.Holder;
-import dev.gangway.unixfs.Profile;
 import dev.gangway.unixfs.UnixFsWriter;
 import java.io.IOException;
 import java.io.InputStream;
@@ -16,31 +16,48 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
 
-/** A file, a folder or standard input that a command stores as UnixFS. */
+/** A file, a folder or standard input that a command turns into UnixFS. */
 final class LocalContent {
   private static final int MAX_NAMED = 10;
 
-  /** Stores the blocks, as a plain import or as a pin. */
-  interface Keeper {
-    Holder keep(String name, BlockStore.Producer content) throws IOException;
+  /** Stores the blocks under a name. */
+  interface Keeper<T> {
+    T keep(String name, BlockStore.Producer content) throws IOException;
   }
 
   private final Path path;
-  private final Keeper keeper;
+  private final BlockStore store;
+  private final FileSelection selection;
+  private final Settings settings;
+  private final Terminal terminal;
   private long bytesSeen;
   private long leftOut;
   private final List<String> firstLeftOut = new ArrayList<>();
 
-  LocalContent(Path path, Keeper keeper) {
+  LocalContent(
+      BlockStore store, Path path, FileSelection selection, Settings settings, Terminal terminal) {
     this.path = path;
-    this.keeper = keeper;
+    this.store = store;
+    this.selection = selection;
+    this.settings = settings;
+    this.terminal = terminal;
   }
 
   /** Stores the content, and tells the user which files were left out. */
-  Holder store(BlockStore store, Settings settings, Terminal terminal) throws IOException {
-    Holder stored = add(store, settings, terminal);
+  <T> T store(Keeper<T> keeper) throws IOException {
+    T stored;
+    try (ProgressDisplay bar = terminal.bar("add")) {
+      stored =
+          path.toString().equals("-")
+              ? addStream(bar.watch(terminal.in(), ProgressDisplay.UNKNOWN_TOTAL), keeper)
+              : addTree(bar, keeper);
+    } catch (Publisher.NotPublishedException | Sites.Refused | Deploys.NotPruned e) {
+      throw e;
+    } catch (IOException e) {
+      throw new IOException(
+          "nothing was stored in " + store.directory() + ": " + ErrorMessages.describe(e), e);
+    }
     if (leftOut > 0) {
       terminal.message(
           "Left out "
@@ -48,52 +65,44 @@ final class LocalContent {
               + (leftOut > MAX_NAMED ? " and " + (leftOut - MAX_NAMED) + " more" : "")
               + (settings.get(Schema.HIDDEN)
                   ? ", which is the store itself."
-                  : ". To include names that start with a dot, give --hidden."));
+                  : ". To include a name that starts with a dot, give --include NAME, or --hidden"
+                      + " for all."));
     }
+    selection
+        .unused()
+        .forEach(glob -> terminal.warning("the glob " + glob + " has matched nothing"));
     return stored;
   }
 
-  private Holder add(BlockStore store, Settings settings, Terminal terminal) throws IOException {
-    try (ProgressDisplay bar = terminal.bar("add")) {
-      return path.toString().equals("-")
-          ? addStream(
-              store,
-              bar.watch(terminal.in(), ProgressDisplay.UNKNOWN_TOTAL),
-              settings.get(Schema.PROFILE))
-          : addTree(settings, terminal, bar);
-    } catch (Publisher.NotPublishedException e) {
-      throw e;
-    } catch (IOException e) {
-      throw new IOException(
-          "nothing was stored in " + settings.get(Schema.DATA) + ": " + ErrorMessages.describe(e),
-          e);
-    }
-  }
-
-  private Holder addStream(BlockStore store, InputStream input, Profile profile)
-      throws IOException {
+  private <T> T addStream(InputStream input, Keeper<T> keeper) throws IOException {
     try (InputStream content = SpooledInput.of(input, store)) {
       return keeper.keep(
           "standard input",
-          sink -> List.of(new UnixFsWriter(profile, sink).file("", content).cid()));
+          sink ->
+              List.of(
+                  new UnixFsWriter(settings.get(Schema.PROFILE), sink).file("", content).cid()));
     }
   }
 
-  private Holder addTree(Settings settings, Terminal terminal, ProgressDisplay bar)
-      throws IOException {
-    Path data = settings.get(Schema.DATA);
-    boolean hidden = settings.get(Schema.HIDDEN);
+  private <T> T addTree(ProgressDisplay bar, Keeper<T> keeper) throws IOException {
     if (Files.isSymbolicLink(path)) {
       terminal.warning(
           path + " is a symlink, and is stored as one; to store what it points to, name that");
-    } else if (isStore(path, data)) {
+    } else if (isStore(path, settings.get(Schema.DATA))) {
       throw new IOException(path + " is the store itself; name another directory with --data");
     }
-    Predicate<Path> included = file -> (hidden || !FileTree.isHidden(file)) && !isStore(file, data);
-    FileTree tree = new FileTree(path, included.or(this::leaveOut));
+    FileTree tree =
+        new FileTree(
+            path,
+            file ->
+                switch (judge(file)) {
+                  case TAKEN -> true;
+                  case HIDDEN -> leaveOut(file);
+                  case EXCLUDED -> false;
+                });
     long total =
         terminal.interactive()
-            ? new FileTree(path, included).size()
+            ? new FileTree(path, file -> judge(file) == FileSelection.Verdict.TAKEN).size()
             : ProgressDisplay.UNKNOWN_TOTAL;
     String name = String.valueOf(path.toAbsolutePath().normalize().getFileName());
     return keeper.keep(
@@ -107,6 +116,14 @@ final class LocalContent {
                       bytesSeen += block.size();
                       bar.update(bytesSeen, total);
                     })));
+  }
+
+  private FileSelection.Verdict judge(Path file) {
+    boolean isFolder = Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS);
+    return isFolder
+            && (isStore(file, settings.get(Schema.DATA)) || isStore(file, store.directory()))
+        ? FileSelection.Verdict.HIDDEN
+        : selection.judge(path.relativize(file), isFolder, settings.get(Schema.HIDDEN));
   }
 
   private boolean leaveOut(Path file) {

@@ -70,6 +70,8 @@ public final class Main {
             new ImportCommand(),
             new AddCommand(),
             new PublishCommand(),
+            new VersionsCommand(),
+            new RollbackCommand(),
             new KeyCommand(),
             new TokenCommand(),
             new PinCommand(),

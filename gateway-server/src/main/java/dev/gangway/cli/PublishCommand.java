@@ -1,10 +1,7 @@
 package dev.gangway.cli;
 
-import dev.gangway.app.Diagnosis;
-import dev.gangway.backend.Backend;
-import dev.gangway.backend.Entry;
-import dev.gangway.backend.Opened;
-import dev.gangway.backend.Selection;
+import dev.gangway.app.Closer;
+import dev.gangway.app.SiteParts;
 import dev.gangway.cid.Cid;
 import dev.gangway.config.ConfigException;
 import dev.gangway.config.Schema;
@@ -15,28 +12,30 @@ import dev.gangway.config.Values;
 import dev.gangway.dag.BlocksBackend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.internal.text.Json;
-import dev.gangway.ipns.IpnsRecord;
+import dev.gangway.internal.text.Query;
 import dev.gangway.p2p.nat.Reachability;
-import dev.gangway.path.ContentPath;
 import dev.gangway.path.ImmutablePath;
-import dev.gangway.publish.DagBlocks;
-import dev.gangway.publish.Keys;
-import dev.gangway.publish.Pin;
-import dev.gangway.publish.Publications;
+import dev.gangway.publish.Deploys;
 import dev.gangway.publish.RecordTerms;
+import dev.gangway.servlet.SiteCheck;
+import dev.gangway.sites.SiteReport;
+import dev.gangway.sites.Sites;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Holder;
 import dev.gangway.store.Import;
+import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
+import java.util.OptionalInt;
+import org.apache.commons.io.FileUtils;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -44,19 +43,28 @@ import picocli.CommandLine.Parameters;
     name = "publish",
     header = "Store a file or folder, and point a name at it.",
     description =
-        "It prints the name, and dials nothing. A running server serves the name at once, announces"
-            + " the content and the name, and renews them.")
+        "It checks the content, and prints the name. A running server serves the name at once,"
+            + " announces the content and the name, and renews them. Nothing is dialled unless you"
+            + " give --to.")
 final class PublishCommand implements Subcommand {
   @Parameters(
       paramLabel = "PATH",
       description = "A file or folder, - for standard input, or an /ipfs/ path that is stored.")
   private Path path;
 
+  @Mixin private SiteOptions site = new SiteOptions();
+  @Mixin private FileSelection selection = new FileSelection();
+
   @Option(
-      names = "--key",
-      paramLabel = "NAME",
-      description = "The key whose name it is; see \"gangway key\". Default: self, the peer's own.")
-  private String key = Keys.SELF;
+      names = "--keep",
+      paramLabel = "N",
+      description = "Keep only the last N versions. Default: all.")
+  private @Nullable Integer keep;
+
+  @Option(
+      names = "--strict",
+      description = "Publish nothing if the check of the content has a warning.")
+  private boolean strict;
 
   @Option(
       names = "--ttl",
@@ -79,33 +87,107 @@ final class PublishCommand implements Subcommand {
   @Override
   public int run(Settings settings, Terminal terminal) throws IOException, ConfigException {
     RecordTerms terms = terms();
+    selection.check();
+    if (keep != null && keep < 1) {
+      throw new ConfigException("--keep", "it must be at least 1");
+    }
+    Optional<SiteClient> remote = site.remote(settings, terminal);
+    try {
+      SiteReport report =
+          remote.isPresent()
+              ? publishTo(remote.get(), terms, settings, terminal)
+              : publishHere(terms, settings, terminal);
+      terminal.result(report.site().name());
+      return 0;
+    } catch (Sites.Refused refused) {
+      refused.faults().forEach(terminal::warning);
+      throw refused;
+    }
+  }
+
+  private SiteReport publishHere(RecordTerms terms, Settings settings, Terminal terminal)
+      throws IOException {
     try (BucketUpload upload = new BucketUpload(settings, terminal);
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
-      Keys keys = new Keys(settings.get(Schema.DATA));
-      String label =
-          keys.labelOf(key)
-              .orElseThrow(
-                  () ->
-                      new IOException(
-                          "there is no key named " + key + "; make one with \"gangway key gen\""));
-      Publications publications = upload.publicationsOf(store);
-      Holder pin =
-          isLocal()
-              ? new LocalContent(followed(path), publications::pin).store(store, settings, terminal)
-              : pinStored(store, publications);
-      IpnsRecord record =
-          publications.publish(
-              label, ContentPath.of(pin.roots().get(0)), terms, OptionalLong.empty(), true);
-      describe(record, settings, terminal);
-      if (pin.blocks() <= 1 && isEmpty(new BlocksBackend(store), pin.roots().get(0))) {
-        terminal.warning("what has been published is empty");
-      }
-      Diagnosis.siteCheck(settings)
-          .faults(new BlocksBackend(store), ImmutablePath.of(pin.roots().get(0)))
-          .forEach(terminal::warning);
-      terminal.result("/ipns/" + record.name());
+      Optional<Json> server = AdminClient.status(settings);
+      Sites sites =
+          SiteParts.ofCommand(
+              settings,
+              store,
+              server
+                  .filter(status -> status.has("staticSites") && status.bool("staticSites"))
+                  .isPresent());
+      String label = sites.labelOf(site.keyOrSelf());
+      LocalContent.Keeper<SiteReport> deploy =
+          (name, blocks) ->
+              sites.deploy(
+                  upload.publicationsOf(store).deploys(),
+                  new Deploys.Order(
+                      label,
+                      name,
+                      terms,
+                      keep == null ? OptionalInt.empty() : OptionalInt.of(keep)),
+                  blocks,
+                  strict);
+      SiteReport report =
+          SitePrinter.completed(
+              isLocal()
+                  ? new LocalContent(store, followed(path), selection, settings, terminal)
+                      .store(deploy)
+                  : withStored(store, deploy),
+              settings);
+      new SitePrinter(terminal).print(report);
+      advise(server, terminal);
+      return report;
     }
-    return 0;
+  }
+
+  /**
+   * Files are turned into blocks in a temporary store, so the data directory is neither needed nor
+   * changed.
+   */
+  private SiteReport publishTo(
+      SiteClient server, RecordTerms terms, Settings settings, Terminal terminal)
+      throws IOException {
+    var unused = server.versions(); // A wrong token or key is reported before any file is read.
+    try (Closer resources = new Closer()) {
+      Path data =
+          isLocal() ? Files.createTempDirectory("gangway-publish") : settings.get(Schema.DATA);
+      if (isLocal()) {
+        Closeable delete = () -> FileUtils.deleteDirectory(data.toFile());
+        Shutdown.closeOnSignal(resources.add(delete), terminal);
+      }
+      BlockStore store = resources.add(BlockStore.open(data));
+      LocalContent.Keeper<Holder> add =
+          (name, blocks) ->
+              store.holders().change(holders -> holders.add(name, Holder.Terms.ADDED, blocks));
+      Optional<Holder> files =
+          isLocal()
+              ? Optional.of(
+                  new LocalContent(store, followed(path), selection, settings, terminal).store(add))
+              : Optional.empty();
+      Cid root = files.isPresent() ? files.get().roots().get(0) : storedRoot(store);
+      // The server checks too, but a secret should not even be sent.
+      List<String> faults =
+          strict
+              ? SiteCheck.contentFaults(new BlocksBackend(store), ImmutablePath.of(root))
+              : List.of();
+      if (!faults.isEmpty()) {
+        throw new Sites.Refused(faults);
+      }
+      Query options =
+          Query.EMPTY
+              .with(
+                  "name", StringUtils.truncate(files.map(Holder::name).orElse(root.toString()), 63))
+              .with("strict", Boolean.toString(strict))
+              .with("ttl", terms.ttl().toMillis() + "ms")
+              .with("lifetime", terms.lifetime().toMillis() + "ms");
+      SiteReport report =
+          new SiteUpload(server, store, terminal)
+              .deploy(root, keep == null ? options : options.with("keep", keep.toString()));
+      new SitePrinter(terminal).print(report);
+      return report;
+    }
   }
 
   /**
@@ -120,14 +202,6 @@ final class PublishCommand implements Subcommand {
       throw new IOException(path + " is a symlink that leads nowhere");
     }
     return path.toRealPath();
-  }
-
-  private static boolean isEmpty(Backend store, Cid root) throws IOException {
-    try (Opened<Entry> opened = store.open(ImmutablePath.of(root), Selection.BLOCK)) {
-      return opened.content() instanceof Entry.File file
-          ? file.size() == 0
-          : opened.content() instanceof Entry.Directory folder && folder.list().next().isEmpty();
-    }
   }
 
   private RecordTerms terms() throws ConfigException {
@@ -151,20 +225,13 @@ final class PublishCommand implements Subcommand {
         || (!path.isAbsolute() && Files.exists(path, LinkOption.NOFOLLOW_LINKS));
   }
 
-  private Holder pinStored(BlockStore store, Publications publications) throws IOException {
-    ImmutablePath content =
-        ContentArgument.parse(path.toString().replaceFirst("^(ip[fn]s):/+", "/$1/"))
-            .address()
-            .path()
-            .immutable()
-            .orElseThrow(
-                () ->
-                    new IOException(path + " is a name; give a file, a folder or an /ipfs/ path"));
+  private SiteReport withStored(BlockStore store, LocalContent.Keeper<SiteReport> deploy)
+      throws IOException {
     try {
-      Cid root = new BlocksBackend(store).resolve(content).cid();
-      String name =
-          store.importsOf(root).stream().map(Import::name).findFirst().orElse(content.toString());
-      return publications.pin(new Pin(root, true, name), DagBlocks.stored(store, root, true));
+      Cid root = storedRoot(store);
+      return deploy.keep(
+          store.importsOf(root).stream().map(Import::name).findFirst().orElse(path.toString()),
+          sink -> List.of(root));
     } catch (GatewayException e) {
       throw new IOException(
           e.getMessage()
@@ -175,19 +242,19 @@ final class PublishCommand implements Subcommand {
     }
   }
 
-  private static void describe(IpnsRecord record, Settings settings, Terminal terminal)
-      throws IOException {
-    Optional<Json> server = AdminClient.status(settings);
-    InetSocketAddress listen = settings.get(Schema.LISTEN);
-    String url =
-        server
-            .flatMap(status -> status.optionalText("url"))
-            .orElse("http://" + listen.getHostString() + ":" + listen.getPort() + "/")
-            .replaceFirst("//(0\\.0\\.0\\.0|\\[::]):", "//127.0.0.1:");
-    terminal.message("Content   " + record.value());
-    terminal.message("URL       " + url + "ipns/" + record.name() + "/");
-    terminal.message(
-        "DNSLink   _dnslink.YOUR-DOMAIN  TXT  \"dnslink=/ipns/" + record.name() + "\"");
+  private Cid storedRoot(BlockStore store) throws IOException {
+    ImmutablePath content =
+        ContentArgument.parse(path.toString().replaceFirst("^(ip[fn]s):/+", "/$1/"))
+            .address()
+            .path()
+            .immutable()
+            .orElseThrow(
+                () ->
+                    new IOException(path + " is a name; give a file, a folder or an /ipfs/ path"));
+    return new BlocksBackend(store).resolve(content).cid();
+  }
+
+  private static void advise(Optional<Json> server, Terminal terminal) {
     if (server.isEmpty()) {
       terminal.message(
           "No server is running. For others to find it: gangway serve --p2p-listen"

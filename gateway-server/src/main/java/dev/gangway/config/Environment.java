@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 /** The variables of the process. An empty one counts as not set. */
 public record Environment(Map<String, String> variables) {
   static final String CONFIG = "GANGWAY_CONFIG";
+  static final String TOKEN = "GANGWAY_TOKEN";
 
   Optional<String> get(String name) {
     return Optional.ofNullable(variables.get(name))
@@ -55,7 +56,8 @@ public record Environment(Map<String, String> variables) {
    */
   List<String> likelyTypos() {
     List<String> known =
-        Stream.concat(Schema.ALL.stream().map(Setting::variable), Stream.of(CONFIG)).toList();
+        Stream.concat(Schema.ALL.stream().map(Setting::variable), Stream.of(CONFIG, TOKEN))
+            .toList();
     return variables.keySet().stream()
         .filter(
             name ->

@@ -233,7 +233,14 @@ public final class Schema {
 
   /** The keys of a {@code [hosts."NAME"]} table. */
   static final List<Setting<?>> PER_HOST =
-      List.of(PATHS, SUBDOMAINS, SUBDOMAIN_BASE, DNSLINK, INLINE_DNSLINK, TRUSTLESS_ONLY);
+      List.of(
+          PATHS,
+          SUBDOMAINS,
+          SUBDOMAIN_BASE,
+          DNSLINK,
+          INLINE_DNSLINK,
+          TRUSTLESS_ONLY,
+          SiteSchema.STATIC_SITE);
 
   private Schema() {}
 

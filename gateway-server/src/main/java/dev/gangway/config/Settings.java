@@ -161,6 +161,14 @@ public final class Settings {
     return named;
   }
 
+  /**
+   * Returns the secret for {@code --to}. It is no setting, so that it never stands in a file or a
+   * command line.
+   */
+  public Optional<String> deployToken() {
+    return environment.get(Environment.TOKEN);
+  }
+
   /** Returns the standard folders of denylists, unless they are turned off. */
   public List<Path> standardDenylists() {
     return get(PolicySchema.STANDARD_DENYLISTS) ? environment.denylistFolders() : List.of();
@@ -193,7 +201,11 @@ public final class Settings {
         host.get(Schema.DNSLINK),
         host.get(Schema.INLINE_DNSLINK),
         host.get(Schema.TRUSTLESS_ONLY),
-        host.find(Schema.SUBDOMAIN_BASE));
+        host.find(Schema.SUBDOMAIN_BASE),
+        host.get(
+            table.containsKey(SiteSchema.STATIC_SITE)
+                ? SiteSchema.STATIC_SITE
+                : SiteSchema.STATIC_SITES));
   }
 
   private List<String> texts(Setting<?> setting) {

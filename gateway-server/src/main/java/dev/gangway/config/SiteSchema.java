@@ -28,7 +28,17 @@ public final class SiteSchema {
       Setting.toggle(
           "follow-symlinks", false, "Serve what a symlink leads to, if that lies inside its root.");
 
-  static final List<Setting<?>> ALL = List.of(COMPRESS, FOLLOW_SYMLINKS, HEADERS, ALLOW_HEADER);
+  public static final Setting<Boolean> STATIC_SITES =
+      Setting.toggle(
+          "static-sites",
+          false,
+          "Serve the sites that are stored here as a static host does, each on its own host.");
+
+  /** In a {@code [hosts]} table, it takes the place of {@link #STATIC_SITES}. */
+  static final Setting<Boolean> STATIC_SITE = Setting.toggle("static-site", false, "");
+
+  static final List<Setting<?>> ALL =
+      List.of(STATIC_SITES, COMPRESS, FOLLOW_SYMLINKS, HEADERS, ALLOW_HEADER);
 
   private SiteSchema() {}
 }

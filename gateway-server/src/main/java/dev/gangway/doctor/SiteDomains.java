@@ -1,33 +1,33 @@
 package dev.gangway.doctor;
 
-import dev.gangway.backend.Backend;
-import dev.gangway.path.IpnsName;
+import dev.gangway.sites.DomainCheck;
+import dev.gangway.sites.Domains;
+import dev.gangway.store.BlockStore;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 
-/**
- * Checks that each {@code --acme-domain} has a DNSLink, unless it is one of the gateway's own host
- * names.
- */
-public record SiteDomains(List<String> domains, Backend backend, Duration timeout) {
+/** Checks the DNSLink of each domain that the gateway is set up for. */
+public record SiteDomains(Domains domains, Optional<BlockStore> store) {
+
   public List<Finding> find() throws IOException {
-    return new Checks(timeout)
-        .run(domains.stream().map(this::check).toList()).stream().map(Finding::asWarning).toList();
+    return domains.check(store.isPresent() ? store.get().records().names() : List.of()).stream()
+        .flatMap(result -> findingOf(result).stream())
+        .toList();
   }
 
-  private Checks.Check check(String domain) {
-    return new Checks.Check(
-        "site",
-        domain,
-        "Set the TXT record _dnslink."
-            + domain
-            + ", which \"gangway publish\" prints. If this is the gateway's own name, give it a"
-            + " [hosts] table.",
-        () ->
-            "it leads to "
-                + backend
-                    .dnsLink(new IpnsName.Domain(domain))
-                    .orElseThrow(() -> new IOException("it has no DNSLink, so it shows no site")));
+  private static Optional<Finding> findingOf(DomainCheck.Result result) {
+    String advice =
+        result.link().isEmpty()
+            ? "If this is the gateway's own name, give it a [hosts] table."
+            : "";
+    return result
+        .fault()
+        .map(fault -> Finding.warning("site", fault, advice))
+        .or(
+            () ->
+                result
+                    .link()
+                    .map(link -> Finding.ok("site", result.domain() + ": it leads to " + link)));
   }
 }

@@ -31,7 +31,7 @@ import java.util.stream.Stream;
 
 /** {@code block} and {@code dag}. */
 record BlockCommands(RpcContent content, Uploads uploads) {
-  private static final int SOFT_LIMIT = 2 << 20;
+  static final int SOFT_LIMIT = 2 << 20;
   private static final int HARD_LIMIT = 8 << 20;
   private static final int ROOT_BYTES = 200;
   private static final String TOO_BIG =

@@ -1,7 +1,9 @@
 package dev.gangway.rpc;
 
+import dev.gangway.publish.Keys;
 import dev.gangway.publish.Publications;
 import dev.gangway.token.Token;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
@@ -51,7 +53,7 @@ record Caller(Optional<Token> token) {
       require(pins || publishes, command, "pin or publish:KEY");
     } else if (PINS.contains(command) || READS.contains(command)) {
       require(pins, command, Token.PIN);
-    } else if (command.equals("name/publish")) {
+    } else if (command.equals("name/publish") || command.startsWith("site/")) {
       require(publishes || token.get().may(Token.ADMIN), command, "publish:KEY");
     } else {
       require(token.get().may(Token.ADMIN), command, Token.ADMIN);
@@ -64,6 +66,20 @@ record Caller(Optional<Token> token) {
         token.map(own -> own.may(Token.PUBLISH + label)).orElse(true),
         "publishing under that key",
         Token.PUBLISH + label);
+  }
+
+  /**
+   * Returns the key that a call means if it names none: the only one that the token may publish
+   * under, or else the server's own.
+   */
+  String defaultKey() {
+    List<String> keys =
+        token.stream()
+            .flatMap(own -> own.scopes().stream())
+            .filter(scope -> scope.startsWith(Token.PUBLISH))
+            .map(scope -> scope.substring(Token.PUBLISH.length()))
+            .toList();
+    return keys.size() == 1 ? keys.get(0) : Keys.SELF;
   }
 
   /** Returns the owner of the pins that the caller queues. */

@@ -130,8 +130,8 @@ record NameCommands(RpcContent content, RpcServer.Parts parts, Caller caller) {
 
     RequestBudget.pause();
     IpnsRecord record =
-        parts
-            .publications()
+        caller
+            .viewOf(parts.publications())
             .publish(
                 label,
                 RpcContent.parse(argument),

@@ -90,6 +90,7 @@ public final class RpcApi implements Closeable {
                 caller)
             .all());
     all.putAll(new NameCommands(content, parts, caller).all());
+    all.putAll(new SiteCommands(parts.sites(), uploads, caller).all());
     all.putAll(new TreeCommands(content).all());
     all.putAll(new LinkCommands(content).all());
     all.putAll(new RepoCommands(parts.store(), parts.spools()).all());

@@ -54,7 +54,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
   /** The commands that change something, and so are logged. */
   private static final Pattern CHANGES =
       Pattern.compile(
-          "add|(block|dag)/put|dag/import|pin/(add|update|rm)|name/publish|key/(gen|rm|rename)|repo/gc|swarm/connect");
+          "add|(block|dag)/put|dag/import|pin/(add|update|rm)|name/publish|site/(deploy|rollback)|key/(gen|rm|rename)|repo/gc|swarm/connect");
 
   private static final int MAX_LOGGED = 10;
   private static final int MAX_CAUSE = 2000;

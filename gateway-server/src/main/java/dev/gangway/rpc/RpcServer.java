@@ -12,6 +12,7 @@ import dev.gangway.publish.Publications;
 import dev.gangway.server.Connectors;
 import dev.gangway.server.HandlerSwitch;
 import dev.gangway.server.Listener;
+import dev.gangway.sites.Sites;
 import dev.gangway.store.BlockStore;
 import dev.gangway.traffic.ContentPolicy;
 import java.io.Closeable;
@@ -47,6 +48,7 @@ public final class RpcServer implements Closeable {
       Keys keys,
       OwnNames names,
       Publications publications,
+      Sites sites,
       Backend backend,
       Supplier<Backend> pinning,
       Pinner pinner,
