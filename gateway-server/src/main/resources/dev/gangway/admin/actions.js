@@ -1,4 +1,4 @@
-// What an operator can change from the status page: takedowns, tokens and pins.
+// What an operator can change from the status page: takedowns, tokens, pins and sites.
 
 import { call, element, fill } from "./widgets.js";
 
@@ -98,6 +98,16 @@ export function removePin({ id, path }) {
     void report("pin-result", async () => {
       await call("DELETE", "pins", { id });
       return [`Removed the pin of ${path}.`];
+    });
+  }
+}
+
+/** @param {Row} target */
+export function rollBack({ key, version, value }) {
+  if (confirm(`Point the name of ${key} at ${value}? Visitors get it at once.`)) {
+    void report("site-result", async () => {
+      await call("POST", "rollback", { key, version });
+      return [`${value} is live under the key ${key}.`];
     });
   }
 }

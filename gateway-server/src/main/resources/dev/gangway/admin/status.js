@@ -1,6 +1,13 @@
 // Fills the status page from the API, once a second.
 
-import { enableForms, offerTakedown, removePin, retryPin, revokeToken } from "./actions.js";
+import {
+  enableForms,
+  offerTakedown,
+  removePin,
+  retryPin,
+  revokeToken,
+  rollBack,
+} from "./actions.js";
 import {
   SAMPLES,
   button,
@@ -213,6 +220,56 @@ function showPeers(peers, clients, bans) {
   ]);
 }
 
+/** @param {Row} answer */
+function showSites({ sites, warnings }) {
+  /** @type {(url: string, text: string) => HTMLElement} */
+  const link = (url, text) => Object.assign(element("a", text), { href: url, rel: "noreferrer" });
+  /** @param {Row} domain */
+  const certificate = (domain) =>
+    domain.certificate
+      ? `until ${new Date(domain.certificate).toLocaleDateString()}`
+      : "none ordered";
+  showTable("sites", sites, [
+    ["Key", (row) => link(row.url, row.key)],
+    ["Name", (row) => shortened(row.name)],
+    [
+      "Domains",
+      (row) => row.domains.map((/** @type {Row} */ each) => each.name).join(", "),
+      "prose",
+    ],
+    ["Certificates", (row) => row.domains.map(certificate).join(", "), "prose"],
+  ]);
+  fill("site-warnings", ...warnings.map((/** @type {string} */ text) => element("p", text)));
+  const versions = sites.flatMap((/** @type {Row} */ site) =>
+    site.versions.map((/** @type {Row} */ version) => ({ key: site.key, ...version })),
+  );
+  showTable("versions", versions, [
+    ["Key", "key"],
+    [
+      "Content",
+      (row) =>
+        row.preview && row.stored ? link(row.preview, shortened(row.cid)) : shortened(row.value),
+    ],
+    ["Deployed", (row) => new Date(row.time).toLocaleString()],
+    ["Token", "token"],
+    [
+      "",
+      (row) =>
+        row.live ? "live" : row.stored ? button("Roll back", () => rollBack(row)) : "removed",
+    ],
+  ]);
+}
+
+/** The sites have a loop of their own, since their domains may have to wait for DNS. */
+async function refreshSites() {
+  try {
+    showSites(await call("GET", `sites?limit=${ROWS}`));
+  } catch (failure) {
+    fill("site-warnings", element("p", String(failure)));
+  }
+  setTimeout(refreshSites, 2000);
+}
+
 async function refresh() {
   try {
     const [status, { roots }, { failures }, { takedowns }, { peers }, { clients }, { bans }] =
@@ -242,4 +299,4 @@ async function refresh() {
 }
 
 enableForms();
-await refresh();
+await Promise.all([refresh(), refreshSites()]);

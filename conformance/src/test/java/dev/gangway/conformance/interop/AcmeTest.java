@@ -138,7 +138,7 @@ class AcmeTest {
         "the order has failed",
         () -> server.admin().get("/api/status").text().contains("nowhere.test has no certificate"));
     server.admin().get("/ready").expect(200).expectText("A and AAAA records");
-    assertThat(gangway.run("doctor").out()).contains("nowhere.test: it has no DNSLink");
+    assertThat(gangway.run("doctor").out()).contains("nowhere.test has no DNSLink");
 
     server.client().get("/", "Host: cached.test").expectBody("someone else's");
     assertThat(

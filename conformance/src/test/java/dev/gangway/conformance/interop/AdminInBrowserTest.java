@@ -12,6 +12,7 @@ import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.conformance.pinning.Queues;
+import dev.gangway.conformance.sites.SiteFolder;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
@@ -154,5 +155,22 @@ class AdminInBrowserTest {
   private static void awaitText(ChromeDriver browser, String id, String text) throws Exception {
     Await.until(
         id + " shows " + text, () -> browser.findElement(By.id(id)).getText().contains(text));
+  }
+
+  @Test
+  void anOperatorSeesASiteAndRollsItBack() throws Exception {
+    Gangway gangway = TESTBED.empty();
+    gangway.run("publish", SiteFolder.of(TESTBED, "index.html=one")).ok();
+    String name = gangway.run("publish", SiteFolder.of(TESTBED, "index.html=two")).ok();
+    InProcessGateway server = TESTBED.keep(gangway.serve("--static-name", "site.test:" + name));
+    ChromeDriver browser = Chromium.start();
+    TESTBED.keep(browser::quit);
+    browser.get("http://127.0.0.1:" + server.admin().port() + "/");
+    awaitText(browser, "sites", "site.test");
+
+    browser.executeScript("window.confirm = () => true");
+    click(browser, "#versions button");
+    awaitText(browser, "site-result", "is live under the key self");
+    server.client().get("/", "Host: site.test").expectBody("one");
   }
 }
