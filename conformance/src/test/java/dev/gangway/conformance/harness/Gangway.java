@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.cli.InProcessCommand;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -30,6 +31,13 @@ public record Gangway(Path data) {
 
   public Command.Result run(String name, Object... arguments) {
     return pipe(new byte[0], name, arguments);
+  }
+
+  /** Runs a command with a token for {@code --to}. */
+  public Command.Result runWithToken(String secret, String name, Object... arguments) {
+    Map<String, String> variables = new HashMap<>(VARIABLES);
+    variables.put("GANGWAY_TOKEN", secret);
+    return InProcessCommand.run(variables, new byte[0], words(name, "--data", data, arguments));
   }
 
   /** Runs a command that reads standard input. */
