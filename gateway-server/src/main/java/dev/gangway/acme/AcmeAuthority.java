@@ -1,5 +1,6 @@
 package dev.gangway.acme;
 
+import dev.gangway.internal.text.Utf8;
 import dev.gangway.tls.Credential;
 import dev.gangway.tls.TrustedRoots;
 import java.io.IOException;
@@ -10,53 +11,61 @@ import java.nio.file.Path;
 import java.security.KeyPair;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Collections;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import javax.net.ssl.SSLHandshakeException;
-import org.shredzone.acme4j.AccountBuilder;
 import org.shredzone.acme4j.Authorization;
 import org.shredzone.acme4j.Login;
 import org.shredzone.acme4j.Order;
-import org.shredzone.acme4j.PollableResource;
 import org.shredzone.acme4j.Problem;
+import org.shredzone.acme4j.RenewalInfo;
 import org.shredzone.acme4j.Session;
 import org.shredzone.acme4j.Status;
+import org.shredzone.acme4j.challenge.Challenge;
+import org.shredzone.acme4j.challenge.Dns01Challenge;
 import org.shredzone.acme4j.challenge.Http01Challenge;
 import org.shredzone.acme4j.connector.NetworkSettings;
+import org.shredzone.acme4j.connector.Resource;
 import org.shredzone.acme4j.exception.AcmeException;
 import org.shredzone.acme4j.exception.AcmeLazyLoadingException;
 import org.shredzone.acme4j.exception.AcmeNetworkException;
 import org.shredzone.acme4j.exception.AcmeProtocolException;
 import org.shredzone.acme4j.exception.AcmeRateLimitedException;
+import org.shredzone.acme4j.exception.AcmeServerException;
 import org.shredzone.acme4j.provider.GenericAcmeProvider;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** The client of an ACME server. It proves control of each name by the HTTP-01 challenge. */
+/**
+ * The client of an ACME server. It proves control of each name by the HTTP-01 challenge, or by
+ * DNS-01 through a hook.
+ */
 public final class AcmeAuthority implements CertificateAuthority {
   private static final Duration REQUEST_LIMIT = Duration.ofSeconds(20);
-  private static final Duration STEP_LIMIT = Duration.ofMinutes(2);
-  private static final Duration FIRST_POLL = Duration.ofMillis(250);
-  private static final Duration LONGEST_POLL = Duration.ofSeconds(5);
+  private static final Logger LOG = LoggerFactory.getLogger(AcmeAuthority.class);
 
   private final URI directory;
-  private final Optional<String> email;
+  private final AcmeAccount account;
   private final HttpClient http;
-  private final CertificateFolder folder;
+  private final Function<String, Optional<DnsHook>> hooks;
   private final Map<String, String> answers = new ConcurrentHashMap<>();
 
   /**
    * {@code root} is a PEM file of root certificates for the ACME server's own TLS. If it is given,
-   * Java's roots are not trusted.
+   * Java's roots are not trusted. {@code hooks} gives the hook to try for a name, if there is one.
    */
   public AcmeAuthority(
-      URI directory, Optional<String> email, Optional<Path> root, CertificateFolder folder)
+      URI directory,
+      Optional<Path> root,
+      AcmeAccount account,
+      Function<String, Optional<DnsHook>> hooks)
       throws IOException {
     this.directory = directory;
-    this.email = email;
-    this.folder = folder;
+    this.account = account;
+    this.hooks = hooks;
     HttpClient.Builder client =
         HttpClient.newBuilder()
             .connectTimeout(REQUEST_LIMIT)
@@ -73,19 +82,20 @@ public final class AcmeAuthority implements CertificateAuthority {
   }
 
   @Override
-  public Credential order(String name) throws IOException, InterruptedException {
+  public Credential order(String name, Optional<Credential> replaced)
+      throws IOException, InterruptedException {
     try {
-      Order order = logIn().newOrder().domain(name).create();
+      Order order = newOrder(account.logIn(newSession()), name, replaced);
       for (Authorization authorization : order.getAuthorizations()) {
         if (authorization.getStatus() != Status.VALID) {
           prove(name, authorization);
         }
       }
       KeyPair key = CertificateFolder.newKey();
-      if (poll(order, Set.of(Status.PENDING)) == Status.READY) {
+      if (Polling.until(order, Set.of(Status.PENDING)) == Status.READY) {
         order.execute(key);
       }
-      if (poll(order, Set.of(Status.READY, Status.PROCESSING)) != Status.VALID) {
+      if (Polling.until(order, Set.of(Status.READY, Status.PROCESSING)) != Status.VALID) {
         throw new IOException(
             "the order failed: "
                 + order.getError().map(Problem::toString).orElse("no cause was given"));
@@ -109,8 +119,47 @@ public final class AcmeAuthority implements CertificateAuthority {
     }
   }
 
-  /** Creates the account. If the key already has one, the server returns that account instead. */
-  private Login logIn() throws IOException, AcmeException {
+  @Override
+  public Optional<RenewalWindow> renewalWindow(Credential certificate) throws IOException {
+    try {
+      Session session = newSession();
+      if (session.resourceUrlOptional(Resource.RENEWAL_INFO).isEmpty()) {
+        return Optional.empty();
+      }
+      // The request is not signed, so acme4j's login needs no real account.
+      RenewalInfo info =
+          session
+              .login(directory.toURL(), CertificateFolder.newKey())
+              .bindRenewalInfo(certificate.chain().get(0));
+      Optional<Instant> askAgain = info.fetch();
+      return Optional.of(
+          new RenewalWindow(
+              info.getSuggestedWindowStart(), info.getSuggestedWindowEnd(), askAgain));
+    } catch (AcmeException | AcmeProtocolException | AcmeLazyLoadingException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+  }
+
+  /**
+   * Naming the old certificate frees a renewal from rate limits. The authority refuses that if it
+   * has seen a replacement already.
+   */
+  private static Order newOrder(Login login, String name, Optional<Credential> replaced)
+      throws AcmeException {
+    if (replaced.isPresent()
+        && login.getSession().resourceUrlOptional(Resource.RENEWAL_INFO).isPresent()) {
+      try {
+        return login.newOrder().domain(name).replaces(replaced.get().chain().get(0)).create();
+      } catch (AcmeRateLimitedException e) {
+        throw e;
+      } catch (AcmeServerException | AcmeProtocolException e) {
+        LOG.debug("{} is ordered as a new certificate: {}", name, e.getMessage());
+      }
+    }
+    return login.newOrder().domain(name).create();
+  }
+
+  private Session newSession() {
     Session session =
         new Session(
             directory,
@@ -121,13 +170,57 @@ public final class AcmeAuthority implements CertificateAuthority {
               }
             });
     session.networkSettings().setTimeout(REQUEST_LIMIT);
-    AccountBuilder account =
-        new AccountBuilder().agreeToTermsOfService().useKeyPair(folder.accountKey());
-    email.ifPresent(account::addEmail);
-    return account.createLogin(session);
+    return session;
   }
 
+  /**
+   * A name that the hook cannot set, as in another zone, is proved by HTTP. A wildcard cannot be.
+   */
   private void prove(String name, Authorization authorization)
+      throws IOException, AcmeException, InterruptedException {
+    Optional<DnsHook> hook = hooks.apply(name);
+    Optional<Dns01Challenge> challenge = authorization.findChallenge(Dns01Challenge.class);
+    if (hook.isEmpty()
+        || challenge.isEmpty()
+        || !provedByDns(name, authorization, challenge.get(), hook.get())) {
+      proveByHttp(name, authorization);
+    }
+  }
+
+  private static boolean provedByDns(
+      String name, Authorization authorization, Dns01Challenge challenge, DnsHook hook)
+      throws IOException, AcmeException, InterruptedException {
+    String record = challenge.getRRName(authorization.getIdentifier());
+    try {
+      hook.present(record, challenge.getDigest());
+    } catch (IOException e) {
+      if (name.startsWith("*")) {
+        throw e;
+      }
+      LOG.info(
+          "{} is proved by HTTP, since {}", name, Utf8.printable(String.valueOf(e.getMessage())));
+      return false;
+    }
+    try {
+      requireValid(
+          authorization,
+          challenge,
+          "the TXT record " + record,
+          "--acme-dns-hook must not return before the zone's servers have the record");
+      return true;
+    } finally {
+      try {
+        hook.cleanUp(record, challenge.getDigest());
+      } catch (IOException e) {
+        LOG.warn(
+            "the TXT record {} may still be set: {}",
+            record,
+            Utf8.printable(String.valueOf(e.getMessage())));
+      }
+    }
+  }
+
+  private void proveByHttp(String name, Authorization authorization)
       throws IOException, AcmeException, InterruptedException {
     Http01Challenge challenge =
         authorization
@@ -135,44 +228,32 @@ public final class AcmeAuthority implements CertificateAuthority {
             .orElseThrow(() -> new IOException("the authority offers no HTTP challenge"));
     answers.put(challenge.getToken(), challenge.getAuthorization());
     try {
-      challenge.trigger();
-      if (poll(authorization, Set.of(Status.PENDING, Status.PROCESSING)) != Status.VALID) {
-        throw new IOException(
-            "the authority did not find this gateway at http://"
-                + name
-                + "/ ("
-                + authorization
-                    .findChallenge(Http01Challenge.class)
-                    .flatMap(Http01Challenge::getError)
-                    .map(Problem::toString)
-                    .orElse("no cause was given")
-                + "); check the name's A and AAAA records, and that port 80 leads to --listen");
-      }
+      requireValid(
+          authorization,
+          challenge,
+          "this gateway at http://" + name + "/",
+          "check the name's A and AAAA records, and that port 80 leads to --listen");
     } finally {
       answers.remove(challenge.getToken());
     }
   }
 
-  /**
-   * Polls until the status is no longer one of {@code unfinished}. acme4j's own polling starts with
-   * a pause of three seconds, which is too long when a visitor is waiting.
-   */
-  private static Status poll(PollableResource resource, Set<Status> unfinished)
-      throws AcmeException, InterruptedException {
-    Instant limit = Instant.now().plus(STEP_LIMIT);
-    for (Duration pause = FIRST_POLL;
-        ;
-        pause = Collections.min(List.of(pause.multipliedBy(2), LONGEST_POLL))) {
-      Thread.sleep(pause.toMillis());
-      Optional<Instant> retryAfter = resource.fetch();
-      if (!unfinished.contains(resource.getStatus())) {
-        return resource.getStatus();
-      }
-      Instant next = retryAfter.orElseGet(Instant::now);
-      if (next.isAfter(limit)) {
-        throw new AcmeException("it has not finished within two minutes");
-      }
-      Thread.sleep(Math.max(0, Duration.between(Instant.now(), next).toMillis()));
+  private static void requireValid(
+      Authorization authorization, Challenge challenge, String sought, String advice)
+      throws IOException, AcmeException, InterruptedException {
+    challenge.trigger();
+    if (Polling.until(authorization, Set.of(Status.PENDING, Status.PROCESSING)) != Status.VALID) {
+      throw new IOException(
+          "the authority did not find "
+              + sought
+              + " ("
+              + authorization
+                  .findChallenge(challenge.getClass())
+                  .flatMap(Challenge::getError)
+                  .map(Problem::toString)
+                  .orElse("no cause was given")
+              + "); "
+              + advice);
     }
   }
 }

@@ -58,8 +58,21 @@ public final class CertificateFolder {
     }
   }
 
+  Path accountFile() {
+    return folder.resolve("account.key");
+  }
+
+  Path orderLog() {
+    return folder.resolve("orders.json");
+  }
+
+  void saveOrderLog(byte[] content) throws IOException {
+    DurableFiles.createDirectories(folder);
+    DurableFiles.writeSecret(orderLog(), content);
+  }
+
   synchronized KeyPair accountKey() throws IOException {
-    Path file = folder.resolve("account.key");
+    Path file = accountFile();
     if (!Files.exists(file)) {
       KeyPair key = newKey();
       byte[] pem =
@@ -93,7 +106,7 @@ public final class CertificateFolder {
       for (Path file : files.toList()) {
         String name = String.valueOf(file.getFileName());
         if (name.endsWith(SUFFIX)) {
-          String host = name.substring(0, name.length() - SUFFIX.length());
+          String host = name.substring(0, name.length() - SUFFIX.length()).replaceFirst("^_", "*");
           find(host).ifPresent(credential -> all.put(host, credential));
         }
       }
@@ -102,7 +115,7 @@ public final class CertificateFolder {
   }
 
   Optional<Credential> find(String name) {
-    Path file = folder.resolve(name + SUFFIX);
+    Path file = fileOf(name);
     if (!Files.exists(file)) {
       return Optional.empty();
     }
@@ -120,10 +133,15 @@ public final class CertificateFolder {
 
   void save(String name, Credential credential) throws IOException {
     DurableFiles.createDirectories(folder);
-    DurableFiles.writeSecret(folder.resolve(name + SUFFIX), credential.toPem());
+    DurableFiles.writeSecret(fileOf(name), credential.toPem());
   }
 
   void delete(String name) throws IOException {
-    DurableFiles.delete(folder.resolve(name + SUFFIX));
+    DurableFiles.delete(fileOf(name));
+  }
+
+  /** Not every file system takes an asterisk in a name. */
+  private Path fileOf(String name) {
+    return folder.resolve(name.replace('*', '_') + SUFFIX);
   }
 }

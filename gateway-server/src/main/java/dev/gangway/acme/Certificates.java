@@ -1,6 +1,5 @@
 package dev.gangway.acme;
 
-import dev.gangway.internal.text.Utf8;
 import dev.gangway.tls.Credential;
 import dev.gangway.tls.NamedCertificates;
 import java.io.IOException;
@@ -9,7 +8,6 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,15 +32,15 @@ public final class Certificates implements NamedCertificates {
   /** How many handshakes may wait at once for an order. Each holds a thread meanwhile. */
   public static final int MAX_WAITING = 8;
 
-  /**
-   * Let's Encrypt allows five failures for a name in an hour. Doubling the wait from this one stays
-   * below that.
-   */
-  static final Duration FIRST_RETRY = Duration.ofMinutes(5);
-
-  private static final Duration LONGEST_RETRY = Duration.ofHours(12);
   private static final Duration LOOK_AGAIN_AFTER = Duration.ofHours(1);
   private static final Duration VISITOR_WAITS = Duration.ofSeconds(20);
+
+  /**
+   * An order that takes longer goes on beside the next, since its authority may have asked for
+   * hours of patience.
+   */
+  private static final Duration ORDER_ALONE = Duration.ofMinutes(2);
+
   private static final int MAX_CHECKS = 32;
 
   /** Says whether a host name leads to a site whose content is stored here. */
@@ -51,8 +49,6 @@ public final class Certificates implements NamedCertificates {
     boolean has(String name) throws IOException;
   }
 
-  private record Failure(int count, Instant retryAt, String cause) {}
-
   private final List<String> configured;
   private final HostedSites sites;
   private final CertificateAuthority authority;
@@ -60,7 +56,8 @@ public final class Certificates implements NamedCertificates {
   private final InstantSource clock;
   private final Executor threads;
   private final Map<String, Credential> held;
-  private final Map<String, Failure> failures = new ConcurrentHashMap<>();
+  private final OrderLog log;
+  private final RenewalAdvice advice;
   private final Map<String, CompletableFuture<Boolean>> underWay = new ConcurrentHashMap<>();
   private final OnDemandQuota quota;
 
@@ -77,13 +74,15 @@ public final class Certificates implements NamedCertificates {
 
   /**
    * Certificates for the {@code configured} names are ordered without waiting for a visitor. A name
-   * of {@code sites} gets its certificate at its first visit.
+   * of {@code sites} gets its certificate at its first visit. {@code settings} is a digest of how
+   * the authority is called.
    */
   public Certificates(
       List<String> configured,
       HostedSites sites,
       CertificateAuthority authority,
       CertificateFolder folder,
+      String settings,
       InstantSource clock,
       Executor threads)
       throws IOException {
@@ -93,7 +92,10 @@ public final class Certificates implements NamedCertificates {
     this.folder = folder;
     this.clock = clock;
     this.threads = threads;
-    this.quota = new OnDemandQuota(clock);
+    this.log = new OrderLog(folder, settings, clock);
+    log.load();
+    this.advice = new RenewalAdvice(authority, clock);
+    this.quota = new OnDemandQuota(log, clock);
     this.held = new ConcurrentHashMap<>(folder.load());
   }
 
@@ -107,42 +109,52 @@ public final class Certificates implements NamedCertificates {
 
   @Override
   public Optional<Credential> find(String name) {
-    return Optional.ofNullable(held.get(name))
-        .filter(credential -> credential.expiry().isAfter(clock.instant()));
+    return exactly(name).or(() -> exactly(wildcardOver(name)));
   }
 
   @Override
-  public Optional<Credential> await(String name) {
-    if (isOrderable(name) && mayTry(name) && underWay.size() < MAX_CHECKS) {
-      start(name, threads);
+  public Optional<Credential> await(String host) {
+    String name =
+        !configured.contains(host) && configured.contains(wildcardOver(host))
+            ? wildcardOver(host)
+            : host;
+    if ((isOrderable(name) || configured.contains(name))
+        && log.mayTry(name)
+        && underWay.size() < MAX_CHECKS) {
+      start(name);
     }
-    CompletableFuture<Boolean> order = underWay.get(name);
-    if (order != null && waiting.tryAcquire()) {
+    if (waiting.tryAcquire()) {
       try {
-        var unused =
-            order
-                .copy()
-                .completeOnTimeout(false, VISITOR_WAITS.toMillis(), TimeUnit.MILLISECONDS)
-                .join();
+        awaitOrder(name, VISITOR_WAITS);
       } finally {
         waiting.release();
       }
     }
-    return find(name);
+    return find(host);
   }
 
-  /**
-   * Orders each certificate that is missing or due for renewal, one after another on this thread.
-   */
+  /** Orders each certificate that is missing or due for renewal, one after another. */
   public void renew() {
     lapsing.values().removeIf(next -> !next.isAfter(clock.instant()));
-    Stream.concat(configured.stream(), held.keySet().stream()).distinct().toList().stream()
-        .filter(name -> isDue(name) && mayTry(name) && !lapsing.containsKey(name))
-        .forEach(name -> start(name, Runnable::run));
+    if (mayOrder.getAsBoolean()) {
+      log.tidy();
+      advice.refresh(held);
+    } else {
+      log.load();
+    }
+    for (String name :
+        Stream.concat(configured.stream(), held.keySet().stream()).distinct().toList()) {
+      // A server that is not on duty cannot know when the other has renewed early, so it always
+      // looks at the files.
+      if ((isDue(name) || !mayOrder.getAsBoolean())
+          && log.mayTry(name)
+          && !lapsing.containsKey(name)
+          && !underWay.containsKey(name)) {
+        start(name);
+        awaitOrder(name, ORDER_ALONE);
+      }
+    }
     List.copyOf(unsaved.keySet()).forEach(this::save);
-    failures
-        .values()
-        .removeIf(failure -> failure.retryAt().plus(LONGEST_RETRY).isBefore(clock.instant()));
   }
 
   /**
@@ -151,12 +163,14 @@ public final class Certificates implements NamedCertificates {
    */
   public List<String> alerts() {
     List<String> alerts = new ArrayList<>(unsaved.values());
-    failures.forEach(
-        (name, failure) -> {
-          if (isKnown(name)) {
-            alerts.add(describe(name, failure));
-          }
-        });
+    log.alert().ifPresent(alerts::add);
+    log.failures()
+        .forEach(
+            (name, failure) -> {
+              if (isKnown(name)) {
+                alerts.add(describe(name, failure));
+              }
+            });
     quota.alert().ifPresent(alerts::add);
     return alerts.stream().sorted().toList();
   }
@@ -166,7 +180,7 @@ public final class Certificates implements NamedCertificates {
    * they are kept out of {@link #alerts}.
    */
   public List<String> failedVisits() {
-    return failures.entrySet().stream()
+    return log.failures().entrySet().stream()
         .filter(each -> !isKnown(each.getKey()))
         .map(each -> describe(each.getKey(), each.getValue()))
         .sorted()
@@ -192,22 +206,34 @@ public final class Certificates implements NamedCertificates {
 
   private boolean isDue(String name) {
     Credential credential = held.get(name);
-    return credential == null || !clock.instant().isBefore(credential.renewAt());
+    return credential == null || advice.isDue(name, credential);
   }
 
-  private boolean mayTry(String name) {
-    Failure last = failures.get(name);
-    return last == null || !clock.instant().isBefore(last.retryAt());
+  private Optional<Credential> exactly(String name) {
+    return Optional.ofNullable(held.get(name))
+        .filter(credential -> credential.expiry().isAfter(clock.instant()));
   }
 
-  private void start(String name, Executor thread) {
+  private static String wildcardOver(String name) {
+    return "*" + name.substring(Math.max(0, name.indexOf('.')));
+  }
+
+  private void awaitOrder(String name, Duration limit) {
+    CompletableFuture<Boolean> order = underWay.get(name);
+    if (order != null) {
+      var unused =
+          order.copy().completeOnTimeout(false, limit.toMillis(), TimeUnit.MILLISECONDS).join();
+    }
+  }
+
+  private void start(String name) {
     CompletableFuture<Boolean> order = new CompletableFuture<>();
     if (underWay.putIfAbsent(name, order) == null) {
-      thread.execute(
+      threads.execute(
           () -> {
             try {
               adoptSaved(name);
-              if (isDue(name) && mayTry(name) && mayOrder.getAsBoolean()) {
+              if (isDue(name) && log.mayTry(name) && mayOrder.getAsBoolean()) {
                 obtain(name);
               }
             } finally {
@@ -238,9 +264,11 @@ public final class Certificates implements NamedCertificates {
         letLapse(name);
       } else if (known || quota.admit(name, held.keySet())) {
         ordered = true;
-        Credential credential = authority.order(name);
+        Optional<Credential> old = Optional.ofNullable(held.get(name));
+        Credential credential = authority.order(name, old);
         held.put(name, credential);
-        failures.remove(name);
+        old.ifPresent(replaced -> advice.replaced(name, replaced));
+        log.clear(name);
         LOG.info("{} has {}", name, credential);
         save(name);
         if (isDue(name)) {
@@ -254,7 +282,7 @@ public final class Certificates implements NamedCertificates {
       // Any client can ask for any name. Recording a failure for each would let strangers fill the
       // memory and the log, so only known names and real orders are recorded.
       if (known || ordered) {
-        fail(name, e);
+        LOG.warn("{}", describe(name, log.fail(name, e)));
       }
     }
   }
@@ -264,8 +292,8 @@ public final class Certificates implements NamedCertificates {
    * served until it expires, and is then deleted.
    */
   private void letLapse(String name) throws IOException {
-    failures.remove(name);
-    if (held.containsKey(name) && find(name).isEmpty()) {
+    log.clear(name);
+    if (held.containsKey(name) && exactly(name).isEmpty()) {
       folder.delete(name);
       held.remove(name);
     } else if (held.containsKey(name)) {
@@ -285,26 +313,8 @@ public final class Certificates implements NamedCertificates {
     }
   }
 
-  private void fail(String name, Exception cause) {
-    int count = Optional.ofNullable(failures.get(name)).map(Failure::count).orElse(0);
-    Instant retryAt =
-        clock
-            .instant()
-            .plus(
-                Collections.min(
-                    List.of(LONGEST_RETRY, FIRST_RETRY.multipliedBy(1L << Math.min(count, 10)))));
-    if (cause instanceof CertificateAuthority.RateLimited limited
-        && limited.until.isAfter(retryAt)) {
-      retryAt = limited.until;
-    }
-    Failure failure =
-        new Failure(count + 1, retryAt, Utf8.printable(String.valueOf(cause.getMessage())));
-    failures.put(name, failure);
-    LOG.warn("{}", describe(name, failure));
-  }
-
-  private String describe(String name, Failure failure) {
-    return find(name)
+  private String describe(String name, OrderLog.Failure failure) {
+    return exactly(name)
             .map(
                 credential ->
                     "the certificate of "
@@ -317,6 +327,8 @@ public final class Certificates implements NamedCertificates {
         + failure.cause()
         + ". The next try is at "
         + failure.retryAt().truncatedTo(ChronoUnit.SECONDS)
-        + ", or at a restart";
+        + (failure.kind() == OrderLog.Kind.PASSING
+            ? "; to try sooner, delete " + log.file() + " and restart"
+            : "");
   }
 }

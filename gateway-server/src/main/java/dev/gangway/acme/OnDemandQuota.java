@@ -1,10 +1,8 @@
 package dev.gangway.acme;
 
+import dev.gangway.acme.OrderLog.Visit;
 import java.time.Duration;
-import java.time.Instant;
 import java.time.InstantSource;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -25,13 +23,12 @@ final class OnDemandQuota {
   private static final int MAX_NAMES = 1000;
   private static final int MAX_NAMES_OF_A_DOMAIN = 50;
 
-  private record Visit(String name, Instant at) {}
-
   private final InstantSource clock;
-  private final Deque<Visit> admitted = new ArrayDeque<>();
+  private final OrderLog log;
   private Optional<Visit> refused = Optional.empty();
 
-  OnDemandQuota(InstantSource clock) {
+  OnDemandQuota(OrderLog log, InstantSource clock) {
+    this.log = log;
     this.clock = clock;
   }
 
@@ -40,15 +37,15 @@ final class OnDemandQuota {
    * the names that already have a certificate.
    */
   synchronized boolean admit(String name, Set<String> held) {
-    admitted.removeIf(visit -> !isRecent(visit));
+    List<String> admitted = log.admittedSince(clock.instant().minus(Duration.ofHours(1)));
     Predicate<String> related = other -> domainOf(other).equals(domainOf(name));
     boolean room =
         admitted.size() < NEW_NAMES_AN_HOUR
             && held.size() < MAX_NAMES
-            && admitted.stream().map(Visit::name).filter(related).count() < NEW_NAMES_OF_A_DOMAIN
+            && admitted.stream().filter(related).count() < NEW_NAMES_OF_A_DOMAIN
             && held.stream().filter(related).count() < MAX_NAMES_OF_A_DOMAIN;
     if (room) {
-      admitted.add(new Visit(name, clock.instant()));
+      log.admit(name);
     } else if (alert().isEmpty()) {
       refused = Optional.of(new Visit(name, clock.instant()));
       alert().ifPresent(LOG::warn);

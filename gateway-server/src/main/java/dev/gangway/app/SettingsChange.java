@@ -78,7 +78,12 @@ public record SettingsChange(Settings effective, List<String> applied, List<Stri
           AcmeSchema.HTTPS_LISTEN,
           List.of(AcmeSchema.HTTPS_REDIRECT),
           AcmeSchema.ACME,
-          List.of(AcmeSchema.HTTPS_REDIRECT, AcmeSchema.DOMAIN, AcmeSchema.ON_DEMAND),
+          List.of(
+              AcmeSchema.HTTPS_REDIRECT,
+              AcmeSchema.DOMAIN,
+              AcmeSchema.ON_DEMAND,
+              AcmeSchema.EAB,
+              AcmeSchema.DNS_HOOK),
           P2pSchema.P2P,
           List.of(P2pSchema.PEER),
           P2pSchema.LISTEN,

@@ -1,11 +1,14 @@
 package dev.gangway.app;
 
+import dev.gangway.acme.AcmeAccount;
 import dev.gangway.acme.AcmeAuthority;
 import dev.gangway.acme.CertificateFolder;
 import dev.gangway.acme.Certificates;
+import dev.gangway.acme.DnsHook;
 import dev.gangway.backend.Backend;
 import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.OperationSchema;
+import dev.gangway.config.Schema;
 import dev.gangway.config.Setting;
 import dev.gangway.config.Settings;
 import dev.gangway.failure.GatewayException;
@@ -31,6 +34,8 @@ import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLEngine;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /** The gateway's certificates: the operator's own, and those that it orders. */
 final class Tls implements NamedCertificates {
@@ -42,7 +47,9 @@ final class Tls implements NamedCertificates {
           AcmeSchema.ON_DEMAND,
           AcmeSchema.EMAIL,
           AcmeSchema.DIRECTORY,
-          AcmeSchema.CA);
+          AcmeSchema.CA,
+          AcmeSchema.EAB,
+          AcmeSchema.DNS_HOOK);
 
   /**
    * An authority, the certificates that are ordered from it, and the settings that both were made
@@ -88,14 +95,23 @@ final class Tls implements NamedCertificates {
     Optional<Ordering> before = ordering;
     Optional<Ordering> next =
         before.isPresent()
-                && ORDERING.stream()
-                    .anyMatch(setting -> settings.differs(setting, before.get().settings()))
+                && (ORDERING.stream()
+                        .anyMatch(setting -> settings.differs(setting, before.get().settings()))
+                    || !AcmeSchema.names(settings)
+                        .equals(AcmeSchema.names(before.get().settings())))
             ? Optional.of(newOrdering(settings))
             : before;
     return () -> {
       files.run();
       ordering = next;
     };
+  }
+
+  /** Returns what makes the TLS engines of secure WebSockets, if there is any certificate. */
+  Optional<Supplier<SSLEngine>> engines() throws IOException {
+    return ordering.isPresent()
+        ? Optional.of(CertificateChooser.engines(this, own))
+        : own.map(certificate -> certificate::newEngine);
   }
 
   Optional<ReloadingCertificate> own() {
@@ -154,16 +170,34 @@ final class Tls implements NamedCertificates {
   private Ordering newOrdering(Settings settings) throws IOException {
     URI directory = settings.get(AcmeSchema.DIRECTORY);
     CertificateFolder folder = new CertificateFolder(storage.data().root(), directory);
+    List<String> names = AcmeSchema.names(settings);
+    AcmeAccount account =
+        new AcmeAccount(folder, settings.find(AcmeSchema.EMAIL), settings.find(AcmeSchema.EAB));
+    Optional<DnsHook> hook = settings.find(AcmeSchema.DNS_HOOK);
+    // A name that is ordered on demand may be anyone's, so the hook is not asked to set its record.
     AcmeAuthority authority =
         new AcmeAuthority(
-            directory, settings.find(AcmeSchema.EMAIL), settings.find(AcmeSchema.CA), folder);
+            directory,
+            settings.find(AcmeSchema.CA),
+            account,
+            name -> hook.filter(unused -> names.contains(name)));
+    String digest =
+        DigestUtils.sha256Hex(
+            List.of(
+                    account.email(),
+                    account.external().map(given -> given.id() + given.key()),
+                    hook.map(DnsHook::command),
+                    settings.find(AcmeSchema.CA),
+                    settings.get(Schema.LISTEN))
+                .toString());
     boolean onDemand = settings.get(AcmeSchema.ON_DEMAND);
     Certificates certificates =
         new Certificates(
-            settings.all(AcmeSchema.DOMAIN),
+            names,
             name -> onDemand && isStoredSite(name, content.get(), storage.store()),
             authority,
             folder,
+            digest,
             InstantSource.system(),
             threads);
     certificates.orderOnlyWhile(storage.lease()::isHeld);

@@ -1,12 +1,17 @@
 package dev.gangway.config;
 
+import dev.gangway.acme.AcmeAccount;
 import dev.gangway.acme.Certificates;
+import dev.gangway.acme.DnsHook;
 import dev.gangway.path.IpnsName;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
 
 /** The settings for HTTPS beside HTTP, and for getting certificates. */
 public final class AcmeSchema {
@@ -30,7 +35,11 @@ public final class AcmeSchema {
               + " --listen.");
   public static final Setting<String> DOMAIN =
       Setting.many(
-          "acme-domain", "NAME", List.of(), AcmeSchema::domain, "A name to get a certificate for.");
+          "acme-domain",
+          "NAME",
+          List.of(),
+          AcmeSchema::domain,
+          "A name to get a certificate for. A wildcard needs --acme-dns-hook.");
   public static final Setting<Boolean> ON_DEMAND =
       Setting.toggle(
           "acme-on-demand",
@@ -54,8 +63,34 @@ public final class AcmeSchema {
           Values::path,
           "A PEM root certificate to trust for the directory.");
 
+  public static final Setting<AcmeAccount.External> EAB =
+      Setting.one(
+          "acme-eab",
+          "KID:KEY",
+          "",
+          AcmeAccount.External::parse,
+          "The external account, if the authority needs one.");
+  public static final Setting<DnsHook> DNS_HOOK =
+      Setting.one(
+          "acme-dns-hook",
+          "COMMAND",
+          "",
+          DnsHook::new,
+          "A program that sets and clears the TXT record of a DNS challenge. Each subdomain-host"
+              + " then gets wildcards.");
+
   static final List<Setting<?>> ALL =
-      List.of(HTTPS_LISTEN, HTTPS_REDIRECT, ACME, DOMAIN, ON_DEMAND, EMAIL, DIRECTORY, CA);
+      List.of(
+          HTTPS_LISTEN,
+          HTTPS_REDIRECT,
+          ACME,
+          DOMAIN,
+          ON_DEMAND,
+          EMAIL,
+          DIRECTORY,
+          CA,
+          EAB,
+          DNS_HOOK);
 
   private AcmeSchema() {}
 
@@ -65,18 +100,36 @@ public final class AcmeSchema {
         .or(() -> settings.get(ACME) ? Optional.of(Values.address(":443")) : Optional.empty());
   }
 
+  /**
+   * Returns the names to get certificates for. With a DNS hook, those include each subdomain host
+   * and its wildcards.
+   */
+  public static List<String> names(Settings settings) {
+    Set<String> names = new LinkedHashSet<>(settings.all(DOMAIN));
+    new TreeMap<>(settings.hosts())
+        .forEach(
+            (pattern, host) -> {
+              String name = pattern.replaceFirst(":\\d+$", "");
+              String base = host.subdomainBase().orElse(name);
+              if (settings.find(DNS_HOOK).isPresent()
+                  && host.subdomains()
+                  && Certificates.isOrderable(base)
+                  && !base.endsWith(".localhost")) {
+                names.addAll(Certificates.isOrderable(name) ? List.of(name) : List.of());
+                names.addAll(List.of("*.ipfs." + base, "*.ipns." + base));
+              }
+            });
+    return List.copyOf(names);
+  }
+
   private static String domain(String text) {
-    if (text.contains("*")) {
-      throw new IllegalArgumentException(
-          "a wildcard needs a DNS challenge; get it with another ACME client, and give it as"
-              + " --tls-cert");
-    }
-    String name = new IpnsName.Domain(text).name();
+    String wildcard = text.startsWith("*.") ? "*." : "";
+    String name = new IpnsName.Domain(text.substring(wildcard.length())).name();
     if (!Certificates.isOrderable(name)) {
       throw new IllegalArgumentException(
           "\"" + text + "\" is not a host name that can have a certificate");
     }
-    return name;
+    return wildcard + name;
   }
 
   private static String email(String text) {

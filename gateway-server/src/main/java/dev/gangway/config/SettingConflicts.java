@@ -55,6 +55,14 @@ public final class SettingConflicts {
     boolean acme = settings.get(AcmeSchema.ACME);
     boolean onDemand = settings.get(AcmeSchema.ON_DEMAND);
     boolean named = !settings.all(AcmeSchema.DOMAIN).isEmpty();
+    for (Setting<?> setting : List.of(AcmeSchema.EAB, AcmeSchema.DNS_HOOK)) {
+      refuse(setting, !acme && settings.find(setting).isPresent(), "it needs --acme");
+    }
+    refuse(
+        AcmeSchema.DOMAIN,
+        settings.find(AcmeSchema.DNS_HOOK).isEmpty()
+            && settings.all(AcmeSchema.DOMAIN).stream().anyMatch(name -> name.startsWith("*")),
+        "a wildcard needs a DNS challenge, and so --acme-dns-hook");
     refuse(
         named ? AcmeSchema.DOMAIN : AcmeSchema.ON_DEMAND,
         !acme && (named || onDemand),
@@ -64,7 +72,9 @@ public final class SettingConflicts {
         onDemand && !settings.hostDefaults().dnsLink(),
         "it is for DNSLink sites, so it cannot go with --no-dnslink");
     refuse(
-        AcmeSchema.ACME, acme && !named && !onDemand, "it needs --acme-domain or --acme-on-demand");
+        AcmeSchema.ACME,
+        acme && AcmeSchema.names(settings).isEmpty() && !onDemand,
+        "it needs --acme-domain or --acme-on-demand");
     refuse(
         AcmeSchema.ACME,
         acme && settings.get(Schema.OFFLINE),

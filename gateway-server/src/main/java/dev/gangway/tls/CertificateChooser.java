@@ -9,6 +9,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Supplier;
 import javax.net.ssl.ExtendedSSLSession;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SNIHostName;
@@ -51,22 +52,40 @@ public final class CertificateChooser extends X509ExtendedKeyManager {
    */
   public static SslContextFactory.Server context(
       NamedCertificates named, Optional<ReloadingCertificate> operators) throws IOException {
+    CertificateChooser chooser = new CertificateChooser(named, operators);
+    SslContextFactory.Server context =
+        new SslContextFactory.Server() {
+          @Override
+          public void customize(SSLEngine engine) {
+            super.customize(engine);
+            SSLParameters parameters = engine.getSSLParameters();
+            parameters.setSNIMatchers(List.of(chooser.new FirstHello(engine)));
+            engine.setSSLParameters(parameters);
+          }
+        };
+    context.setSslContext(chooser.newContext());
+    return context;
+  }
+
+  /**
+   * As {@link #context}, for connections outside Jetty. Those run on an event loop, so they never
+   * wait for an order.
+   */
+  public static Supplier<SSLEngine> engines(
+      NamedCertificates named, Optional<ReloadingCertificate> operators) throws IOException {
+    SSLContext tls = new CertificateChooser(named, operators).newContext();
+    return () -> {
+      SSLEngine engine = tls.createSSLEngine();
+      engine.setUseClientMode(false);
+      return engine;
+    };
+  }
+
+  private SSLContext newContext() throws IOException {
     try {
       SSLContext tls = SSLContext.getInstance("TLS");
-      CertificateChooser chooser = new CertificateChooser(named, operators);
-      tls.init(new KeyManager[] {chooser}, null, null);
-      SslContextFactory.Server context =
-          new SslContextFactory.Server() {
-            @Override
-            public void customize(SSLEngine engine) {
-              super.customize(engine);
-              SSLParameters parameters = engine.getSSLParameters();
-              parameters.setSNIMatchers(List.of(chooser.new FirstHello(engine)));
-              engine.setSSLParameters(parameters);
-            }
-          };
-      context.setSslContext(tls);
-      return context;
+      tls.init(new KeyManager[] {this}, null, null);
+      return tls;
     } catch (GeneralSecurityException e) {
       throw new IOException("this Java has no TLS", e);
     }

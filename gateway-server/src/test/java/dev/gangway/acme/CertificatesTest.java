@@ -19,6 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bouncycastle.asn1.x500.X500Name;
@@ -31,6 +32,8 @@ import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CertificatesTest {
   private final List<String> orders = new ArrayList<>();
@@ -38,6 +41,9 @@ class CertificatesTest {
   private Instant now = Instant.parse("2030-01-01T00:00:00Z");
   private IOException fault;
   private int lookUps;
+  private String settings = "";
+  private Function<Credential, Optional<CertificateAuthority.RenewalWindow>> windows =
+      certificate -> Optional.empty();
   @TempDir Path data;
 
   private Certificates start(String... configured) throws IOException {
@@ -47,8 +53,19 @@ class CertificatesTest {
           lookUps++;
           return hosted.contains(name);
         },
-        this::issue,
+        new CertificateAuthority() {
+          @Override
+          public Credential order(String name, Optional<Credential> replaced) throws IOException {
+            return issue(name);
+          }
+
+          @Override
+          public Optional<RenewalWindow> renewalWindow(Credential certificate) {
+            return windows.apply(certificate);
+          }
+        },
         new CertificateFolder(data, URI.create("https://ca.test/dir")),
+        settings,
         () -> now,
         Runnable::run);
   }
@@ -68,7 +85,7 @@ class CertificatesTest {
                   .getCertificate(
                       new JcaX509v3CertificateBuilder(
                               subject,
-                              BigInteger.ONE,
+                              BigInteger.valueOf(orders.size()),
                               Date.from(now),
                               Date.from(now.plus(Duration.ofDays(90))),
                               subject,
@@ -156,7 +173,7 @@ class CertificatesTest {
         .allMatch(Optional::isEmpty);
     assertThat(certificates.failedVisits()).singleElement().asString().contains("refused");
     fault = null;
-    now = now.plus(Certificates.FIRST_RETRY);
+    now = now.plus(OrderLog.FIRST_RETRY);
     assertThat(certificates.await("site.test")).isPresent();
 
     hosted.clear();
@@ -192,5 +209,66 @@ class CertificatesTest {
     assertThat(certificates.alerts()).isEmpty();
     assertThat(start().find("a.test")).isPresent();
     assertThat(orders).hasSize(1);
+  }
+
+  private static Optional<CertificateAuthority.RenewalWindow> from(Instant start) {
+    return Optional.of(
+        new CertificateAuthority.RenewalWindow(start, start.plusSeconds(3600), Optional.empty()));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"10, 10", "70, 70", "89, 75"})
+  void aCertificateIsRenewedWhenTheAuthorityAsksUnlessThatIsTooLate(int askedDay, int day)
+      throws IOException {
+    windows = certificate -> from(certificate.expiry().minus(Duration.ofDays(90 - askedDay)));
+    Certificates certificates = start("a.test");
+    run(certificates, Duration.ofDays(day));
+    assertThat(orders).hasSize(1);
+    run(certificates, Duration.ofMinutes(61));
+    assertThat(orders).hasSize(2);
+  }
+
+  @Test
+  void aChangedWindowIsSeenWithinHoursAndCannotCauseAFloodOfOrders() throws IOException {
+    Certificates certificates = start("a.test");
+    run(certificates, Duration.ofDays(1));
+    windows = certificate -> from(Instant.EPOCH);
+    run(certificates, Duration.ofHours(10));
+    assertThat(orders).hasSizeBetween(5, 11);
+  }
+
+  @Test
+  void waitsAndQuotasOutlastARestartAndOnlyNewSettingsEndAPassingFaultsWait() throws IOException {
+    IntStream.range(0, 30).forEach(i -> hosted.add("site" + i + ".test"));
+    for (int restart = 0; restart < 3; restart++) {
+      hosted.forEach(start()::await);
+    }
+    assertThat(orders).hasSize(OnDemandQuota.NEW_NAMES_AN_HOUR);
+
+    orders.clear();
+    fault = new IOException("it is down");
+    start("a.test").renew();
+    start("a.test").renew();
+    assertThat(orders).hasSize(1);
+    assertThat(start("a.test").alerts())
+        .singleElement()
+        .asString()
+        .contains("it is down", "orders.json");
+
+    settings = "changed";
+    fault = new CertificateAuthority.RateLimited("too many", now.plus(Duration.ofDays(1)));
+    start("a.test").renew();
+    settings = "changed again";
+    run(start("a.test"), Duration.ofHours(23));
+    assertThat(orders).hasSize(2);
+  }
+
+  @Test
+  void aWildcardServesTheNamesOneLabelBelowItAlsoAfterARestart() throws IOException {
+    assertThat(start("*.ipfs.a.test").await("x.ipfs.a.test")).isPresent();
+    Certificates restarted = start("*.ipfs.a.test");
+    assertThat(restarted.find("y.ipfs.a.test")).isPresent();
+    assertThat(restarted.await("x.y.ipfs.a.test")).isEmpty();
+    assertThat(orders).containsExactly("*.ipfs.a.test");
   }
 }

@@ -1,0 +1,64 @@
+package dev.gangway.acme;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.shredzone.acme4j.PollableResource;
+import org.shredzone.acme4j.Status;
+import org.shredzone.acme4j.exception.AcmeException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Waits for an ACME order or authorisation. acme4j's own polling starts with a pause of three
+ * seconds, which is too long for a visitor.
+ */
+final class Polling {
+  private static final Logger LOG = LoggerFactory.getLogger(Polling.class);
+  private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(5);
+  private static final Duration USUAL_LIMIT = Duration.ofMinutes(2);
+
+  /** Some authorities check an order by hand, and ask for patience with Retry-After. */
+  private static final Duration ASKED_LIMIT = Duration.ofDays(1);
+
+  private static final Duration LONGEST_SILENCE = Duration.ofMinutes(10);
+
+  private Polling() {}
+
+  /** Polls until the status is no longer one of {@code unfinished}, and returns it. */
+  static Status until(PollableResource resource, Set<Status> unfinished)
+      throws AcmeException, InterruptedException {
+    Instant began = Instant.now();
+    Instant limit = began.plus(USUAL_LIMIT);
+    for (Duration pause = FIRST_PAUSE;
+        ;
+        pause = Collections.min(List.of(pause.multipliedBy(2), LONGEST_PAUSE))) {
+      Thread.sleep(pause.toMillis());
+      Optional<Instant> retryAfter = resource.fetch();
+      if (!unfinished.contains(resource.getStatus())) {
+        return resource.getStatus();
+      }
+      Instant now = Instant.now();
+      Duration asked = Duration.between(now, retryAfter.orElse(now));
+      if (asked.compareTo(LONGEST_PAUSE) > 0) {
+        LOG.info(
+            "the authority is still working on an order, and has asked us to wait until {}",
+            now.plus(asked));
+        limit = began.plus(ASKED_LIMIT);
+      }
+      if (now.isAfter(limit)) {
+        throw new AcmeException(
+            "it has not finished within "
+                + Duration.between(began, limit).toMinutes()
+                + " minutes");
+      }
+      // An authority that asks for a day mostly finishes far sooner, and the old certificate may
+      // not last that long.
+      Thread.sleep(Math.max(0, Collections.min(List.of(asked, LONGEST_SILENCE)).toMillis()));
+    }
+  }
+}
