@@ -92,10 +92,10 @@ public final class AcmeAuthority implements CertificateAuthority {
         }
       }
       KeyPair key = CertificateFolder.newKey();
-      if (Polling.until(order, Set.of(Status.PENDING)) == Status.READY) {
+      if (Polling.REAL_TIME.until(order, Set.of(Status.PENDING)) == Status.READY) {
         order.execute(key);
       }
-      if (Polling.until(order, Set.of(Status.READY, Status.PROCESSING)) != Status.VALID) {
+      if (Polling.REAL_TIME.until(order, Set.of(Status.READY, Status.PROCESSING)) != Status.VALID) {
         throw new IOException(
             "the order failed: "
                 + order.getError().map(Problem::toString).orElse("no cause was given"));
@@ -242,7 +242,8 @@ public final class AcmeAuthority implements CertificateAuthority {
       Authorization authorization, Challenge challenge, String sought, String advice)
       throws IOException, AcmeException, InterruptedException {
     challenge.trigger();
-    if (Polling.until(authorization, Set.of(Status.PENDING, Status.PROCESSING)) != Status.VALID) {
+    if (Polling.REAL_TIME.until(authorization, Set.of(Status.PENDING, Status.PROCESSING))
+        != Status.VALID) {
       throw new IOException(
           "the authority did not find "
               + sought

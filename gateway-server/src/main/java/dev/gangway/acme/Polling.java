@@ -2,6 +2,7 @@ package dev.gangway.acme;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -16,7 +17,10 @@ import org.slf4j.LoggerFactory;
  * Waits for an ACME order or authorisation. acme4j's own polling starts with a pause of three
  * seconds, which is too long for a visitor.
  */
-final class Polling {
+record Polling(InstantSource clock, Sleeper sleeper) {
+  static final Polling REAL_TIME =
+      new Polling(InstantSource.system(), pause -> Thread.sleep(pause.toMillis()));
+
   private static final Logger LOG = LoggerFactory.getLogger(Polling.class);
   private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
   private static final Duration LONGEST_PAUSE = Duration.ofSeconds(5);
@@ -27,22 +31,24 @@ final class Polling {
 
   private static final Duration LONGEST_SILENCE = Duration.ofMinutes(10);
 
-  private Polling() {}
+  interface Sleeper {
+    void sleep(Duration pause) throws InterruptedException;
+  }
 
   /** Polls until the status is no longer one of {@code unfinished}, and returns it. */
-  static Status until(PollableResource resource, Set<Status> unfinished)
+  Status until(PollableResource resource, Set<Status> unfinished)
       throws AcmeException, InterruptedException {
-    Instant began = Instant.now();
+    Instant began = clock.instant();
     Instant limit = began.plus(USUAL_LIMIT);
     for (Duration pause = FIRST_PAUSE;
         ;
         pause = Collections.min(List.of(pause.multipliedBy(2), LONGEST_PAUSE))) {
-      Thread.sleep(pause.toMillis());
+      sleeper.sleep(pause);
       Optional<Instant> retryAfter = resource.fetch();
       if (!unfinished.contains(resource.getStatus())) {
         return resource.getStatus();
       }
-      Instant now = Instant.now();
+      Instant now = clock.instant();
       Duration asked = Duration.between(now, retryAfter.orElse(now));
       if (asked.compareTo(LONGEST_PAUSE) > 0) {
         LOG.info(
@@ -58,7 +64,8 @@ final class Polling {
       }
       // An authority that asks for a day mostly finishes far sooner, and the old certificate may
       // not last that long.
-      Thread.sleep(Math.max(0, Collections.min(List.of(asked, LONGEST_SILENCE)).toMillis()));
+      sleeper.sleep(
+          asked.isNegative() ? Duration.ZERO : Collections.min(List.of(asked, LONGEST_SILENCE)));
     }
   }
 }

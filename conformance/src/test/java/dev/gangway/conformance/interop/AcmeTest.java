@@ -15,20 +15,20 @@ import dev.gangway.conformance.harness.NameServer;
 import dev.gangway.conformance.harness.Pebble;
 import dev.gangway.conformance.harness.Pems;
 import dev.gangway.conformance.harness.Testbed;
-import java.io.ByteArrayInputStream;
+import dev.gangway.conformance.harness.Upstream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.Certificate;
-import java.security.cert.CertificateFactory;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
-import org.apache.commons.codec.digest.DigestUtils;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -49,6 +49,10 @@ class AcmeTest {
   private Path issuer;
 
   private void startAuthority(Duration validity) throws Exception {
+    startAuthority(validity, Map.of());
+  }
+
+  private void startAuthority(Duration validity, Map<String, Object> settings) throws Exception {
     gangway = TESTBED.empty();
     Path site = TESTBED.folder();
     Files.writeString(
@@ -65,11 +69,12 @@ class AcmeTest {
             .keep(new NameServer())
             .loopback("site.test")
             .txt("_dnslink.site.test", 60, "dnslink=" + gangway.run("publish", site).ok());
-    pebble = TESTBED.keep(new Pebble(TESTBED.folder(), dns, validity));
+    pebble = TESTBED.keep(new Pebble(TESTBED.folder(), dns, validity, settings));
     issuer = Files.write(TESTBED.folder().resolve("issuer.pem"), pebble.issuer());
   }
 
   private InProcessGateway serve(Object... flags) throws Exception {
+    pebble.expectNewServer();
     InProcessGateway server =
         gangway.fetching(
             "--upstream", TESTBED.origin().url(), "--dns", dns.address(), pebble.flags(), flags);
@@ -98,15 +103,7 @@ class AcmeTest {
     InProcessGateway server =
         TESTBED.keep(serve("--acme-on-demand", "--compress", "--https-redirect"));
     server.client().get("/", "Host: site.test").expectText("Hello");
-    byte[] key =
-        CertificateFactory.getInstance("X.509")
-            .generateCertificate(new ByteArrayInputStream(pebble.issuer()))
-            .getPublicKey()
-            .getEncoded();
-    ChromeDriver browser =
-        Chromium.start(
-            "--ignore-certificate-errors-spki-list="
-                + Base64.getEncoder().encodeToString(DigestUtils.sha256(key)));
+    ChromeDriver browser = Chromium.start(pebble.trustInChromium());
     try {
       browser.get("https://site.test:" + server.httpsPort() + "/");
       assertThat(browser.findElement(By.tagName("h1")).getText()).isEqualTo("Hello");
@@ -236,5 +233,110 @@ class AcmeTest {
             .ok();
     assertThat(trace).contains("Verify return code: 0");
     assertThat(trace.lines().filter(line -> line.endsWith("ClientHello"))).hasSize(2);
+  }
+
+  private Path fileNamed(String name) throws IOException {
+    try (Stream<Path> folders = Files.list(gangway.data().resolve("acme"))) {
+      return folders.findFirst().orElseThrow().resolve(name);
+    }
+  }
+
+  private static void awaitAlert(InProcessGateway server, String text) throws Exception {
+    Await.until("an alert says " + text, () -> server.admin().get("/ready").text().contains(text));
+  }
+
+  @Test
+  void anEarlyRenewalFollowsTheAuthorityAndADeactivatedAccountIsToldFromAFault() throws Exception {
+    startAuthority(Duration.ofDays(90));
+    try (InProcessGateway first = serve("--acme-domain", "site.test")) {
+      curl(first, "site.test").ok();
+      Await.until("it is saved", () -> Files.exists(fileNamed("site.test.pem")));
+    }
+    String issued = Files.readString(fileNamed("site.test.pem"));
+    pebble.askForRenewal(fileNamed("site.test.pem"));
+    try (InProcessGateway unused = serve("--acme-domain", "site.test")) {
+      Await.until(
+          "it is renewed", () -> !Files.readString(fileNamed("site.test.pem")).equals(issued));
+    }
+    assertThat(pebble.log()).contains("is a replacement of");
+
+    pebble.askForRenewal(fileNamed("site.test.pem"));
+    pebble.deactivate(fileNamed("account.key"));
+    InProcessGateway third = TESTBED.keep(serve("--acme-domain", "site.test"));
+    awaitAlert(third, "has deactivated our account");
+    curl(third, "site.test").ok();
+    Files.delete(fileNamed("account.key"));
+    Await.until("a new account has ordered", () -> pebble.orders() == 3);
+  }
+
+  @Test
+  void anExternalAccountIsAskedForAndItsSettingEndsTheWait() throws Exception {
+    String key = Base64.getUrlEncoder().withoutPadding().encodeToString(Dags.random(1, 32));
+    startAuthority(
+        Duration.ofDays(90),
+        Map.of(
+            "externalAccountBindingRequired",
+            true,
+            "externalAccountMACKeys",
+            Map.of("kid-1", key)));
+    try (InProcessGateway server = serve("--acme-domain", "site.test")) {
+      awaitAlert(server, "give it as --acme-eab");
+    }
+    try (InProcessGateway server =
+        serve("--acme-domain", "site.test", "--acme-eab", "kid-1:" + "A".repeat(43))) {
+      awaitAlert(server, "check --acme-eab");
+    }
+
+    assertThat(
+            curl(
+                    TESTBED.keep(serve("--acme-domain", "site.test", "--acme-eab", "kid-1:" + key)),
+                    "site.test")
+                .ok())
+        .contains("Hello");
+  }
+
+  @Test
+  void aDnsHookGetsWildcardsAndANameOutsideItsZoneIsProvedByHttp() throws Exception {
+    startAuthority(Duration.ofDays(90));
+    List<String> calls = new CopyOnWriteArrayList<>();
+    Upstream panel =
+        TESTBED.upstream(
+            call -> {
+              String[] words = call.target().substring(1).split("/", -1);
+              boolean ours = words[1].endsWith(".gateway.test.");
+              if (ours && words[0].equals("present")) {
+                dns.txt(words[1].replaceFirst("\\.$", ""), 0, words[2]);
+              }
+              calls.add(words[0] + " " + words[1]);
+              call.sendStatus(ours ? 200 : 404);
+            });
+    Path hook =
+        Files.writeString(
+            TESTBED.folder().resolve("hook"),
+            "exec curl -fsS --noproxy '*' \"" + panel.url() + "/$1/$2/$3\"");
+    InProcessGateway server =
+        TESTBED.keep(
+            serve(
+                "--acme-domain",
+                "site.test",
+                "--subdomain-host",
+                "gateway.test",
+                "--acme-dns-hook",
+                "sh " + hook));
+
+    Await.until(
+        "all are issued", () -> calls.contains("cleanup _acme-challenge.ipns.gateway.test."));
+    String preview =
+        gangway
+            .run("versions", "--json")
+            .ok()
+            .replaceFirst(
+                "(?s).*\"preview\":\"https://([^:]+):" + server.httpsPort() + "/.*", "$1");
+    assertThat(preview).endsWith(".ipfs.gateway.test");
+    assertThat(
+            Stream.of(preview, "site-test.ipns.gateway.test", "site.test")
+                .map(host -> curl(server, host).ok()))
+        .allMatch(page -> page.contains("Hello"));
+    assertThat(pebble.orders()).isEqualTo(4);
   }
 }
