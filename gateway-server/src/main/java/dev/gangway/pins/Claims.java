@@ -89,9 +89,12 @@ final class Claims implements Closeable {
             + " LIMIT ?";
     // Looking first spares an idle queue from taking the lock for writing.
     return queue
-            .database()
-            .read(List.of(), db -> PinRows.select(db, condition, time.toEpochMilli(), 1))
-            .isEmpty()
+                .database()
+                .read(
+                    0L,
+                    db ->
+                        db.number("SELECT 1 FROM pins WHERE " + condition, time.toEpochMilli(), 1))
+            == 0
         ? List.of()
         : takeWhere(condition, time.toEpochMilli(), limit);
   }
@@ -181,20 +184,15 @@ final class Claims implements Closeable {
           .write(
               db -> {
                 List<QueuedPin> claimed = new ArrayList<>();
-                for (String key :
+                for (long row :
                     db.list(
-                        "SELECT key FROM pins WHERE " + condition,
-                        row -> row.getString(1),
+                        "SELECT created FROM pins WHERE " + condition,
+                        found -> found.getLong(1),
                         arguments)) {
                   String claim = worker + "/" + numbers.incrementAndGet();
                   made.add(claim);
                   open.add(claim);
-                  db.update(
-                      "UPDATE pins SET claim = ?, due = NULL, status = iif(status = 'PINNED',"
-                          + " status, 'PINNING') WHERE key = ?",
-                      claim,
-                      key);
-                  claimed.add(PinRows.find(db, key).orElseThrow());
+                  claimed.add(PinRows.claim(db, row, claim));
                 }
                 return claimed;
               });

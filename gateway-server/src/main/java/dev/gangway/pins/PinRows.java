@@ -30,16 +30,58 @@ final class PinRows {
    */
   static final String IS_PATH = "target IS NOT '/ipfs/' || cid";
 
+  /**
+   * The driver would look each name up anew for every query, which costs more than reading the row.
+   */
+  private static final List<String> COLUMNS =
+      List.of(
+          "created",
+          "key",
+          "kind",
+          "target",
+          "name",
+          "follow",
+          "owner",
+          "origins",
+          "meta",
+          "status",
+          "cid",
+          "holder",
+          "kept",
+          "blocks",
+          "bytes",
+          "attempts",
+          "failing_since",
+          "cause",
+          "due",
+          "claim",
+          "held");
+
+  private static final String ALL_COLUMNS = String.join(", ", COLUMNS);
+
   private PinRows() {}
 
   /** {@code condition} is the rest of the query, from after its WHERE. */
   static List<QueuedPin> select(Database db, String condition, Object... arguments)
       throws IOException {
-    return db.list("SELECT * FROM pins WHERE " + condition, PinRows::read, arguments);
+    return db.list(
+        "SELECT " + ALL_COLUMNS + " FROM pins WHERE " + condition, PinRows::read, arguments);
   }
 
   static Optional<QueuedPin> find(Database db, String key) throws IOException {
     return select(db, "key = ?", key).stream().findFirst();
+  }
+
+  /** Gives a claim to the entry that was created at a time, and returns the entry as it is then. */
+  static QueuedPin claim(Database db, long created, String claim) throws IOException {
+    return db.list(
+            "UPDATE pins SET claim = ?, due = NULL, status = iif(status = 'PINNED', status,"
+                + " 'PINNING') WHERE created = ? RETURNING "
+                + ALL_COLUMNS,
+            PinRows::read,
+            claim,
+            created)
+        .get(0);
   }
 
   /** Returns the entry that a request would only repeat. */
@@ -123,35 +165,39 @@ final class PinRows {
   }
 
   private static QueuedPin read(ResultSet row) throws SQLException {
-    String origins = row.getString("origins");
-    String meta = row.getString("meta");
+    String origins = row.getString(at("origins"));
+    String meta = row.getString(at("meta"));
     return new QueuedPin(
-        row.getString("key"),
-        Instant.ofEpochMilli(row.getLong("created")),
+        row.getString(at("key")),
+        Instant.ofEpochMilli(row.getLong(at("created"))),
         new PinRequest(
-            PinKind.valueOf(row.getString("kind")),
-            row.getString("target"),
-            row.getString("name"),
-            row.getBoolean("follow"),
-            row.getString("owner"),
+            PinKind.valueOf(row.getString(at("kind"))),
+            row.getString(at("target")),
+            row.getString(at("name")),
+            row.getBoolean(at("follow")),
+            row.getString(at("owner")),
             origins.isEmpty() ? List.of() : List.of(origins.split(" ", -1)),
             meta.equals("{}") ? Map.of() : Json.parse(Utf8.encode(meta)).texts()),
-        PinStatus.valueOf(row.getString("status")),
-        Optional.ofNullable(row.getString("cid")).map(Cid::parse),
+        PinStatus.valueOf(row.getString(at("status"))),
+        Optional.ofNullable(row.getString(at("cid"))).map(Cid::parse),
         number(row, "holder"),
-        row.getLong("kept"),
-        row.getLong("blocks"),
-        row.getLong("bytes"),
-        row.getInt("attempts"),
+        row.getLong(at("kept")),
+        row.getLong(at("blocks")),
+        row.getLong(at("bytes")),
+        row.getInt(at("attempts")),
         number(row, "failing_since").map(Instant::ofEpochMilli),
-        Optional.ofNullable(row.getString("cause")),
+        Optional.ofNullable(row.getString(at("cause"))),
         number(row, "due").map(Instant::ofEpochMilli),
-        Optional.ofNullable(row.getString("claim")),
-        Optional.ofNullable(row.getString("held")).map(HeldName::parse));
+        Optional.ofNullable(row.getString(at("claim"))),
+        Optional.ofNullable(row.getString(at("held"))).map(HeldName::parse));
   }
 
   private static Optional<Long> number(ResultSet row, String column) throws SQLException {
-    long value = row.getLong(column);
+    long value = row.getLong(at(column));
     return row.wasNull() ? Optional.empty() : Optional.of(value);
+  }
+
+  private static int at(String column) {
+    return COLUMNS.indexOf(column) + 1;
   }
 }
