@@ -18,9 +18,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -61,6 +63,7 @@ public final class GatewayConfig {
   private final Optional<Gate> gate;
   private final ServedTypes servedTypes;
   private final OwnSites ownSites;
+  private final Set<String> blockDomains;
 
   private GatewayConfig(Builder builder) {
     this.notFoundAdvice = builder.notFoundAdvice;
@@ -72,6 +75,7 @@ public final class GatewayConfig {
     this.stored = builder.stored;
     this.gate = builder.gate;
     this.ownSites = builder.ownSites;
+    this.blockDomains = Set.copyOf(builder.blockDomains);
     this.servedTypes = new ServedTypes(List.copyOf(builder.servedTypes));
     this.policy = builder.policy;
     this.supervisor = builder.supervisor;
@@ -184,6 +188,10 @@ public final class GatewayConfig {
     return stored;
   }
 
+  Set<String> blockDomains() {
+    return blockDomains;
+  }
+
   OwnSites ownSites() {
     return ownSites;
   }
@@ -282,6 +290,7 @@ public final class GatewayConfig {
     private Optional<Backend> stored = Optional.empty();
     private Optional<Gate> gate = Optional.empty();
     private OwnSites ownSites = OwnSites.NONE;
+    private final Set<String> blockDomains = new HashSet<>();
     private final Set<String> servedTypes = new LinkedHashSet<>();
 
     private Builder() {}
@@ -295,6 +304,15 @@ public final class GatewayConfig {
      */
     public Builder stored(Backend view) {
       this.stored = Optional.of(view);
+      return this;
+    }
+
+    /**
+     * Has a DNSLink site's domain also answer {@code /ipfs/} requests for blocks and CARs, so that
+     * it can be given out as a trustless gateway.
+     */
+    public Builder serveBlocksAt(String domain) {
+      blockDomains.add(domain.toLowerCase(Locale.ROOT));
       return this;
     }
 

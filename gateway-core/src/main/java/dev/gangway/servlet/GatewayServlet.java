@@ -62,7 +62,12 @@ public final class GatewayServlet extends HttpServlet {
             config.serverTiming(),
             config::redact);
     this.byHost =
-        new HostRouter(new HostTable(config.hosts()), config.hostDefaults(), proxies, backend);
+        new HostRouter(
+            new HostTable(config.hosts()),
+            config.hostDefaults(),
+            config.blockDomains(),
+            proxies,
+            backend);
     this.parts =
         new GatewayParts(
             config,

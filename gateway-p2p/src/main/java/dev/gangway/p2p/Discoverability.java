@@ -7,6 +7,7 @@ import dev.gangway.p2p.mdns.Mdns;
 import dev.gangway.p2p.nat.OwnAddresses;
 import dev.gangway.p2p.nat.PortMapping;
 import dev.gangway.p2p.nat.Reachability;
+import dev.gangway.p2p.nat.WebAddress;
 import dev.gangway.p2p.relay.HolePunch;
 import dev.gangway.p2p.relay.RelayClient;
 import dev.gangway.p2p.relay.Reservations;
@@ -21,6 +22,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -62,6 +64,11 @@ public final class Discoverability implements Closeable {
     identify.start();
     swarm.dialer().useRelays(relays);
     new HolePunch(swarm, own::forHolePunch, Clock.SYSTEM).start();
+  }
+
+  /** Has peers told of the addresses under our domain too. {@code name} must not block. */
+  public void nameBy(Supplier<Optional<WebAddress>> name) {
+    own.nameBy(name);
   }
 
   public Reachability reachability() {

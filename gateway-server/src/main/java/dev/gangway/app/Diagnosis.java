@@ -6,16 +6,19 @@ import dev.gangway.config.Listeners;
 import dev.gangway.config.OperationSchema;
 import dev.gangway.config.P2pSchema;
 import dev.gangway.config.PolicySchema;
+import dev.gangway.config.PublishSchema;
 import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.dag.BlockCache;
 import dev.gangway.dag.BlockSource;
 import dev.gangway.dag.MemoryCache;
+import dev.gangway.doctor.BrowserReach;
 import dev.gangway.doctor.Doctor;
 import dev.gangway.doctor.Finding;
 import dev.gangway.doctor.MachineChecks;
 import dev.gangway.doctor.PublishedSites;
 import dev.gangway.doctor.SiteDomains;
+import dev.gangway.names.AddressSource;
 import dev.gangway.p2p.P2pNode;
 import dev.gangway.p2p.identity.TransportAddress;
 import dev.gangway.p2p.nat.Reachability;
@@ -30,6 +33,7 @@ import dev.gangway.publish.OwnNames;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.SiteCheck;
 import dev.gangway.store.BlockStore;
+import dev.gangway.web.Trust;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -40,6 +44,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -50,6 +55,9 @@ public final class Diagnosis {
   private final Settings settings;
   private final Doctor doctor;
   private final P2pNode p2p;
+  private final Optional<AddressSource> dns;
+  private final Optional<BlockStore> store;
+  private volatile Optional<Predicate<String>> hasCertificate = Optional.empty();
   private volatile Supplier<List<Finding>> listeners = List::of;
   private final PublishedSites publishedSites;
   private final SiteDomains siteDomains;
@@ -69,6 +77,8 @@ public final class Diagnosis {
         new SiteDomains(SiteParts.domainsOf(settings, network, content, Map::of), store);
     this.publishedSites = new PublishedSites(store, siteCheck);
     this.p2p = network.p2p();
+    this.dns = network.dns().map(client -> client);
+    this.store = store;
     this.doctor =
         new Doctor(
             content.backend(),
@@ -153,8 +163,32 @@ public final class Diagnosis {
       HttpListeners running, LocalPeer peer, Tls tls, Function<String, List<String>> alertsByName) {
     alerts = alertsByName;
     certificates = tls::ordered;
+    hasCertificate = Optional.of(tls::hasCertificate);
     publishing = () -> peer.status().warnings();
     listeners = () -> listenerFindings(running, peer);
+  }
+
+  /**
+   * Only a running server knows its addresses, and only one that has something to announce needs to
+   * be reached.
+   */
+  private List<Finding> browserFindings() throws IOException {
+    boolean announces =
+        !settings.get(Schema.OFFLINE)
+            && !settings.get(PublishSchema.ANNOUNCE).equals("none")
+            && store.isPresent()
+            && !store.get().holders().newest(1, true).isEmpty();
+    return hasCertificate
+        .filter(unused -> announces)
+        .map(
+            covered ->
+                new BrowserReach(
+                        p2p.discoverability().addressesFor(Trust.STRANGER),
+                        covered,
+                        dns,
+                        settings.all(Schema.CORS_ORIGIN).contains("*"))
+                    .find())
+        .orElse(List.of());
   }
 
   private static List<Finding> listenerFindings(HttpListeners running, LocalPeer peer) {
@@ -194,6 +228,7 @@ public final class Diagnosis {
     findings.addAll(publishedSites.find());
     findings.addAll(siteDomains.find());
     reachability(p2p.discoverability().reachability()).ifPresent(findings::add);
+    findings.addAll(browserFindings());
     publishing.get().forEach(warning -> findings.add(Finding.warning("announce", warning, "")));
     certificates
         .get()

@@ -208,9 +208,18 @@ final class Generation implements Closeable {
     } else {
       steps.add(lists);
     }
+    Runnable naming =
+        () ->
+            peer.node()
+                .discoverability()
+                .nameBy(
+                    new BrowserAccess(settings, lasting.tls(), lasting.listeners().gateway())
+                        .address());
     if (peerIsNew) {
-      peer.start(context, lasting.upload(), lasting.tls().own());
+      naming.run();
+      peer.start(context, lasting.upload(), lasting.tls().engines());
     } else {
+      steps.add(naming);
       steps.add(() -> peer.moveTo(context));
     }
     steps.addAll(List.of(overrides, certificates, () -> lasting.adjust(settings)));
@@ -276,6 +285,9 @@ final class Generation implements Closeable {
     Settings settings = settings();
     GatewayConfig.Builder servlet = PartSettings.compressingServlet(settings);
     settings.all(PolicySchema.SERVE_TYPE).forEach(servlet::serveType);
+    if (BrowserAccess.servesBlocks(settings)) {
+      BrowserAccess.domainsOf(settings).forEach(servlet::serveBlocksAt);
+    }
     if (settings.get(PolicySchema.REQUIRE_TOKEN)) {
       servlet.gate(new TokenGate(lasting.tokens()));
     }

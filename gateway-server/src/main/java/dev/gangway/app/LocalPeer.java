@@ -22,14 +22,15 @@ import dev.gangway.publish.Replicas;
 import dev.gangway.shared.SharedStore;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Holder;
-import dev.gangway.tls.ReloadingCertificate;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLEngine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -133,7 +134,7 @@ final class LocalPeer implements Closeable {
   }
 
   /** Listens, dials and publishes. {@code certificate} is for secure WebSockets. */
-  void start(Context first, Throttle upload, Optional<ReloadingCertificate> certificate)
+  void start(Context first, Throttle upload, Optional<Supplier<SSLEngine>> certificate)
       throws IOException {
     context = first;
     offered = first.offered(storage.store());
@@ -147,7 +148,7 @@ final class LocalPeer implements Closeable {
           Optional.of(
               node.listen(
                   addresses,
-                  certificate.map(tls -> tls::newEngine),
+                  certificate,
                   policy.forPeers(cid -> offered.find(cid)),
                   upload,
                   storage.store()::revision));

@@ -151,8 +151,9 @@ public final class SettingConflicts {
     refuse(
         P2pSchema.LISTEN,
         settings.find(OperationSchema.TLS_CERT).isEmpty()
+            && !settings.get(AcmeSchema.ACME)
             && listening.stream().anyMatch(address -> address.kind() == TransportAddress.Kind.WSS),
-        "a secure WebSocket needs --tls-cert");
+        "a secure WebSocket needs --tls-cert or --acme");
     refuse(
         P2pSchema.ANNOUNCE,
         settings.all(P2pSchema.ANNOUNCE).stream()

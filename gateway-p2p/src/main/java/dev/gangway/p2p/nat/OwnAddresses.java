@@ -34,6 +34,7 @@ public final class OwnAddresses {
 
   private final Swarm swarm;
   private volatile List<Multiaddr> announced;
+  private volatile Supplier<Optional<WebAddress>> web = Optional::empty;
   private final Supplier<List<TransportAddress>> mapped;
   private final AutoNatClient autoNat = new AutoNatClient();
   private final AddressChecks checks = new AddressChecks();
@@ -57,6 +58,10 @@ public final class OwnAddresses {
 
   public void announce(List<Multiaddr> addresses) {
     announced = addresses;
+  }
+
+  public void nameBy(Supplier<Optional<WebAddress>> name) {
+    web = name;
   }
 
   /** Call it once we listen. */
@@ -105,13 +110,19 @@ public final class OwnAddresses {
   /** Returns the addresses to give to a peer. A stranger is not told of our private ones. */
   public List<Multiaddr> toGive(Trust audience) {
     List<Multiaddr> given = announced;
+    Optional<WebAddress> name = web.get();
+    // The named addresses come first, since a DHT server may keep only the first few.
     Stream<Multiaddr> direct =
         !given.isEmpty()
             ? given.stream()
-            : Stream.of(checks.reached(), mapped.get(), local())
-                .flatMap(List::stream)
-                .filter(address -> audience != Trust.STRANGER || address.isPublic())
-                .map(TransportAddress::toMultiaddr);
+            : Stream.concat(
+                name.stream().flatMap(address -> address.toMultiaddrs(swarm.listening()).stream()),
+                Stream.of(checks.reached(), mapped.get(), local())
+                    .flatMap(List::stream)
+                    .filter(address -> audience != Trust.STRANGER || address.isPublic())
+                    .filter(
+                        address -> name.isEmpty() || address.kind() != TransportAddress.Kind.WSS)
+                    .map(TransportAddress::toMultiaddr));
     return Stream.concat(direct.distinct().limit(MAX_GIVEN), reservations.addresses().stream())
         .toList();
   }

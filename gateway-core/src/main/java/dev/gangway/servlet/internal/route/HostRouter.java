@@ -1,5 +1,7 @@
 package dev.gangway.servlet.internal.route;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.gangway.backend.Names;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
@@ -15,16 +17,28 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
 
 /** Routes by host: to a subdomain's root, to a DNSLink site, or else by the path. */
 public final class HostRouter implements Router {
+  private static final Pattern VERIFIABLE = Pattern.compile("application/vnd\\.ipld\\.(raw|car)");
+
   private final HostTable hosts;
+  private final Set<String> blockDomains;
   private final HostSettings defaults;
   private final TrustedProxies proxies;
   private final Names names;
 
-  public HostRouter(HostTable hosts, HostSettings defaults, TrustedProxies proxies, Names names) {
+  /** {@code blockDomains} serve blocks and CARs beside their sites. */
+  public HostRouter(
+      HostTable hosts,
+      HostSettings defaults,
+      Set<String> blockDomains,
+      TrustedProxies proxies,
+      Names names) {
     this.hosts = hosts;
+    this.blockDomains = blockDomains;
     this.defaults = defaults;
     this.proxies = proxies;
     this.names = names;
@@ -41,7 +55,12 @@ public final class HostRouter implements Router {
     if (subdomain.isPresent()) {
       return atSubdomain(request, query, subdomain.get());
     }
-    // A site's domain serves that site and nothing else, even under /ipfs.
+    if (blockDomains.contains(host.name().toLowerCase(Locale.ROOT))
+        && asksForBlocks(request, query)) {
+      return PathRouter.requireServed(
+          new PathRouter(defaults.withTrustlessOnly(true)).route(request, query));
+    }
+    // Otherwise a site's domain serves that site and nothing else, even under /ipfs.
     Optional<Route> site = atDnsLink(request, host, defaults);
     if (site.isPresent()) {
       return site.get();
@@ -171,6 +190,12 @@ public final class HostRouter implements Router {
       return path;
     }
     return path.withRoot(DnsLabels.uninline(root));
+  }
+
+  private static boolean asksForBlocks(HttpServletRequest request, Query query) {
+    return PathRouter.decodedPath(request).startsWith("/ipfs/")
+        && (query.get("format").filter(format -> format.matches("raw|car")).isPresent()
+            || VERIFIABLE.matcher(requireNonNullElse(request.getHeader("Accept"), "")).lookingAt());
   }
 
   private static ContentPath below(ContentPath root, HttpServletRequest request) {
