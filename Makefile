@@ -112,7 +112,8 @@ test-large:
 # Needs Go, to build Kubo and the simulated network, Python, npm, nginx, OpenSSL, Prometheus, and Chromium with its
 # driver. The tests of NATs need root, iproute2, nftables and miniupnpd.
 PEERS := target/kubo/ipfs target/simnet target/faulty-peers target/helia/provide.mjs
-interop: $(PEERS) target/go-client target/python/bin/mypy target/pebble/pebble target/vite/node_modules/.bin/vite
+GENERATORS := target/vite/node_modules/.bin/vite target/astro/node_modules/.bin/astro target/mkdocs/bin/mkdocs
+interop: $(PEERS) target/go-client target/python/bin/mypy target/pebble/pebble $(GENERATORS) target/helia/in-browser.js
 	LC_ALL=C.UTF-8 $(MVN) verify "-Dtests=interop$$([ "$$(id -u)" -eq 0 ] && echo ' | nat')"
 	$(call through,bitswap,none() | direct)
 
@@ -175,6 +176,17 @@ target/faulty-peers: $(wildcard conformance/simnet/go.* conformance/simnet/fault
 
 target/vite/node_modules/.bin/vite:
 	npm install --no-audit --no-fund --prefix target/vite vite@7.3.8
+
+target/astro/node_modules/.bin/astro:
+	npm install --no-audit --no-fund --prefix target/astro astro@5.18.2
+
+target/mkdocs/bin/mkdocs:
+	python3 -m venv target/mkdocs
+	target/mkdocs/bin/pip install --quiet mkdocs==1.6.1
+
+# Vite brings esbuild along.
+target/helia/in-browser.js: target/helia/provide.mjs target/vite/node_modules/.bin/vite
+	target/vite/node_modules/.bin/esbuild --bundle --format=esm --log-level=warning $(@D)/in-browser.mjs --outfile=$@
 
 # Helia needs Node.js 22, which the package "node" fetches when its script is run.
 target/helia/provide.mjs: $(wildcard conformance/helia/*)

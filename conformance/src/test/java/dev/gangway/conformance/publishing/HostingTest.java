@@ -331,6 +331,8 @@ class HostingTest {
     Files.writeString(site.resolve("_redirects"), "/a");
 
     assertThat(TESTBED.empty().run("publish", site).err())
-        .contains("_redirects makes each missing path an error: line 1");
+        .contains(
+            "_redirects makes each missing path an error, unless the server has --static-sites:"
+                + " line 1");
   }
 }

@@ -51,7 +51,11 @@ class PublishTest {
     assertThat(first.err())
         .contains(
             "/ipfs/" + new Dags().text("first"),
-            server.url() + name + "/",
+            "http://"
+                + name.substring("/ipns/".length())
+                + ".ipns.localhost:"
+                + server.port()
+                + "/",
             "dnslink=" + name,
             "--p2p-listen");
     for (int i = 0; i < 3; i++) {
