@@ -3,6 +3,7 @@ package dev.gangway.internal.bytes;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.WireFormat;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.function.LongConsumer;
 
@@ -11,13 +12,20 @@ import java.util.function.LongConsumer;
  * fields, and they hide the order and repetition of fields, which dag-pb must check.
  */
 public final class ProtoReader {
+  /** A stream's buffer holds this much, so a message of this size may as well be copied whole. */
+  private static final int SMALL = 1024;
+
   private final ByteBuffer message;
   private final CodedInputStream in;
   private int tag;
 
   public ProtoReader(ByteBuffer message) {
     this.message = message.slice();
-    this.in = CodedInputStream.newInstance(this.message.duplicate());
+    // Protobuf would copy a read-only buffer on the heap, and with it a block's whole content.
+    this.in =
+        message.isDirect() || message.hasArray() || message.remaining() <= SMALL
+            ? CodedInputStream.newInstance(this.message.duplicate())
+            : CodedInputStream.newInstance(new BufferStream(this.message.duplicate()), SMALL);
   }
 
   /** Moves to the next field, or returns false at the end of the message. */
@@ -90,6 +98,34 @@ public final class ProtoReader {
   private void expect(int wireType) throws IOException {
     if (WireFormat.getTagWireType(tag) != wireType) {
       throw new IOException("field " + field() + " has the wrong wire type");
+    }
+  }
+
+  /** Reads a buffer, and skips without copying. */
+  private static final class BufferStream extends InputStream {
+    private final ByteBuffer bytes;
+
+    BufferStream(ByteBuffer bytes) {
+      this.bytes = bytes;
+    }
+
+    @Override
+    public int read() {
+      return bytes.hasRemaining() ? bytes.get() & 0xff : -1;
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int length) {
+      int count = Math.min(length, bytes.remaining());
+      bytes.get(into, offset, count);
+      return count == 0 && length > 0 ? -1 : count;
+    }
+
+    @Override
+    public long skip(long count) {
+      int skipped = (int) Math.min(count, bytes.remaining());
+      bytes.position(bytes.position() + skipped);
+      return skipped;
     }
   }
 }
