@@ -1,6 +1,7 @@
 package dev.gangway.acme;
 
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.tls.Credential;
 import dev.gangway.tls.PemFiles;
 import java.io.IOException;
@@ -127,6 +128,16 @@ public final class CertificateFolder {
       return Optional.of(credential);
     } catch (IOException e) {
       LOG.warn("a stored certificate is left out: {}", e.getMessage());
+      return Optional.empty();
+    }
+  }
+
+  /** Returns nothing if the name has no file that can be looked at. */
+  Optional<FileStamp> stampOf(String name) {
+    try {
+      return FileStamp.of(fileOf(name));
+    } catch (IOException e) {
+      LOG.debug("the certificate of {} cannot be looked at", name, e);
       return Optional.empty();
     }
   }

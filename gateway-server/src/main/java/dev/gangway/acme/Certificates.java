@@ -1,5 +1,6 @@
 package dev.gangway.acme;
 
+import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.tls.Credential;
 import dev.gangway.tls.NamedCertificates;
 import java.io.IOException;
@@ -60,6 +61,7 @@ public final class Certificates implements NamedCertificates {
   private final RenewalAdvice advice;
   private final Map<String, CompletableFuture<Boolean>> underWay = new ConcurrentHashMap<>();
   private final OnDemandQuota quota;
+  private final Map<String, FileStamp> adopted = new ConcurrentHashMap<>();
 
   /**
    * For each name whose site is no longer hosted here, when to check again whether the site is
@@ -246,6 +248,11 @@ public final class Certificates implements NamedCertificates {
 
   /** Another server on the same directory may have got a certificate since this one started. */
   private void adoptSaved(String name) {
+    // Reading a key takes tens of milliseconds, so a file that has not changed is not read again.
+    Optional<FileStamp> stamp = folder.stampOf(name);
+    if (stamp.isEmpty() || stamp.get().equals(adopted.put(name, stamp.get()))) {
+      return;
+    }
     folder
         .find(name)
         .ifPresent(
@@ -296,6 +303,7 @@ public final class Certificates implements NamedCertificates {
     if (held.containsKey(name) && exactly(name).isEmpty()) {
       folder.delete(name);
       held.remove(name);
+      adopted.remove(name);
     } else if (held.containsKey(name)) {
       lapsing.put(name, clock.instant().plus(LOOK_AGAIN_AFTER));
     }
