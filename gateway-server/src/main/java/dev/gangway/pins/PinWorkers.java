@@ -184,7 +184,10 @@ public final class PinWorkers implements Closeable {
     pauseNote.write(obstacle);
     Instant now = queue.clock().instant();
     if (obstacle.isEmpty()) {
-      start(now, AT_ONCE, MAX_ATTEMPTS, false);
+      // Each claim is a transaction, so small pins are claimed several at a time.
+      if (moving() <= AT_ONCE / 4 || System.nanoTime() - extrasAt >= TICK.toNanos()) {
+        start(now, AT_ONCE, MAX_ATTEMPTS, false);
+      }
       if (System.nanoTime() - extrasAt >= TICK.toNanos()) {
         start(Instant.EPOCH, AT_ONCE + EXTRA, MAX_ATTEMPTS + EXTRA, false);
       }
@@ -199,11 +202,7 @@ public final class PinWorkers implements Closeable {
 
   private void start(Instant dueBy, int atOnce, int maxAttempts, boolean onlyNames)
       throws IOException {
-    int room =
-        (int)
-            Math.min(
-                atOnce - running.values().stream().filter(state -> !state.stuck).count(),
-                maxAttempts - running.size());
+    int room = (int) Math.min(atOnce - moving(), maxAttempts - running.size());
     for (QueuedPin pin :
         room > 0 ? pinner.claims().takeDue(dueBy, room, onlyNames) : List.<QueuedPin>of()) {
       PinAttempt attempt = pinner.begin(pin, PinProgress.NONE);
@@ -211,6 +210,10 @@ public final class PinWorkers implements Closeable {
       running.put(attempt, state);
       threads.execute(() -> run(attempt, state));
     }
+  }
+
+  private long moving() {
+    return running.values().stream().filter(state -> !state.stuck).count();
   }
 
   private void run(PinAttempt attempt, Running state) {
