@@ -29,6 +29,7 @@ public final class Bench {
               Map.<String, Part>entry("pins", PinsBench::small),
               Map.<String, Part>entry("pins-queued", PinsBench::queued),
               Map.<String, Part>entry("pins-large", PinsBench::large),
+              Map.<String, Part>entry("sites", SitesBench::run),
               Map.<String, Part>entry("remote", RemoteBench::run),
               Map.<String, Part>entry("bitswap", BitswapBench::run),
               Map.<String, Part>entry("bitswap-site", BitswapBench::runSite),

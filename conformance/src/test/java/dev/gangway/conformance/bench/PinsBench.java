@@ -15,6 +15,7 @@ import dev.gangway.internal.text.Json;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -101,7 +102,8 @@ final class PinsBench {
     Path file = work.resolve("file");
     Command.shell("head -c \"$1\"M /dev/urandom > \"$2\"", LARGE_MIB, file).run().ok();
     String root = provider.run("add", "-Q", file).ok();
-    Figures ours = new Figures();
+    Figures first = new Figures();
+    Figures later = new Figures();
     Figures kubos = new Figures();
     try (Daemon unused = provider.serveOnline()) {
       for (int run = 0; run < RUNS; run++) {
@@ -109,7 +111,14 @@ final class PinsBench {
             new Gangway(work.resolve("gangway" + run))
                 .launchFetching(
                     "--peer", provider.address(), "--rpc", "127.0.0.1:0", "--no-warm-up")) {
-          ours.add(LARGE_MIB / Bench.secondsOf(() -> server.rpc().ok("pin/add?arg=" + root)));
+          List<Double> rates = new ArrayList<>();
+          for (int pin = 0; pin < 3; pin++) {
+            rates.add(LARGE_MIB / Bench.secondsOf(() -> server.rpc().ok("pin/add?arg=" + root)));
+            server.rpc().ok("pin/rm?arg=" + root);
+            server.rpc().ok("repo/gc");
+          }
+          first.add(rates.get(0));
+          later.add(rates.get(2));
         }
         Kubo kubo = Kubo.asShipped(Files.createDirectory(work.resolve("kubo" + run)));
         try (Daemon unusedKubo = kubo.serveOnline()) {
@@ -119,7 +128,8 @@ final class PinsBench {
       }
     }
     Bench.heading("Pinning " + LARGE_MIB + " MiB from Kubo", "MiB/s");
-    Bench.row("Gangway", ours);
+    Bench.row("Gangway, its first pin", first);
+    Bench.row("Gangway, its third", later);
     Bench.row("Kubo", kubos);
   }
 
@@ -159,11 +169,6 @@ final class PinsBench {
   }
 
   private static double hotRate(Daemon server, String path, int seconds) {
-    String output =
-        new Command(List.of("wrk", "-t1", "-c32", "-d" + seconds + "s", server.url() + path))
-            .run()
-            .ok();
-    assertThat(output).doesNotContain("Non-2xx", "Socket errors");
-    return Double.parseDouble(output.replaceFirst("(?s).*Requests/sec:\\s*(\\S+).*", "$1"));
+    return Wrk.rate(server.url() + path, seconds, "127.0.0.1");
   }
 }

@@ -204,4 +204,14 @@ final class Wrk {
         cpuMicros.median(),
         peakMib);
   }
+
+  /** Returns how many requests for one URL are answered in a second. */
+  static double rate(String url, int seconds, String host) {
+    String output =
+        new Command(List.of("wrk", "-t1", "-c32", "-d" + seconds + "s", "-H", "Host: " + host, url))
+            .run()
+            .ok();
+    assertThat(output).doesNotContain("Non-2xx", "Socket errors");
+    return Double.parseDouble(output.replaceFirst("(?s).*Requests/sec:\\s*(\\S+).*", "$1"));
+  }
 }

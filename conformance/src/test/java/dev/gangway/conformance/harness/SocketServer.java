@@ -9,6 +9,8 @@ import java.net.Socket;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
+import java.util.function.IntPredicate;
 
 /** A server socket on loopback, with a thread for each connection. */
 public final class SocketServer implements AutoCloseable {
@@ -39,6 +41,26 @@ public final class SocketServer implements AutoCloseable {
               })
           .start();
       other.getInputStream().transferTo(socket.getOutputStream());
+    }
+  }
+
+  /**
+   * As {@link #join(Socket, int, byte[])}. {@code sending} is told of the bytes that the socket
+   * sends, and cuts the connection by refusing them.
+   */
+  public static void join(Socket socket, int port, IntPredicate sending) throws IOException {
+    try (Socket other = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      other.setTcpNoDelay(true);
+      DaemonThreads.named("pipe")
+          .newThread(
+              new FutureTask<>(() -> other.getInputStream().transferTo(socket.getOutputStream())))
+          .start();
+      byte[] buffer = new byte[1 << 16];
+      for (int count = socket.getInputStream().read(buffer);
+          count >= 0 && sending.test(count);
+          count = socket.getInputStream().read(buffer)) {
+        other.getOutputStream().write(buffer, 0, count);
+      }
     }
   }
 

@@ -12,12 +12,10 @@ import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
-import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -48,21 +46,17 @@ class DeployTest {
     server = TESTBED.keep(host.serve("--static-sites", "--rpc", "127.0.0.1:0"));
     site =
         new Client(server.port(), Optional.empty(), List.of("Host: " + name + ".ipns.localhost"));
-    url = "http://127.0.0.1:" + TESTBED.keep(new SocketServer(this::relay)).port();
-  }
-
-  /** Counts what a client sends, and cuts the connection at {@link #cutAfter}. */
-  private void relay(Socket client) throws IOException {
-    try (Socket rpc = new Client(server.rpcPort()).connect()) {
-      new Thread(new FutureTask<>(() -> rpc.getInputStream().transferTo(client.getOutputStream())))
-          .start();
-      byte[] buffer = new byte[1 << 16];
-      for (int count = client.getInputStream().read(buffer);
-          count >= 0 && uploaded.addAndGet(count) < cutAfter;
-          count = client.getInputStream().read(buffer)) {
-        rpc.getOutputStream().write(buffer, 0, count);
-      }
-    }
+    url =
+        "http://127.0.0.1:"
+            + TESTBED
+                .keep(
+                    new SocketServer(
+                        client ->
+                            SocketServer.join(
+                                client,
+                                server.rpcPort(),
+                                count -> uploaded.addAndGet(count) < cutAfter)))
+                .port();
   }
 
   private Command.Result run(boolean remote, String command, Object... arguments) {
