@@ -30,13 +30,14 @@ import org.openqa.selenium.chrome.ChromeDriver;
 
 /**
  * Runs the commands and the settings of "Hosting a site" as they are written. Pebble is the
- * authority, and a second Gangway stands for the network: it is the one DHT server, and a router
- * for browsers.
+ * authority, and a second Gangway stands for the network: it is the one DHT server.
  */
 @Tag("interop")
 class HostingPageTest {
   /** Only a package trusts the system's authorities in place of Java's. */
   private static final String AS_PACKAGED = "-XX:TieredStopAtLevel=1 -Dgangway.system-roots=true";
+
+  private static final String RECORD = "application/vnd.ipfs.ipns-record";
 
   @RegisterExtension static final Testbed TESTBED = new Testbed(new Dags());
 
@@ -92,8 +93,7 @@ class HostingPageTest {
                     TESTBED.upstream(call -> call.sendStatus(404)).url(),
                     "--p2p-listen",
                     "/ip4/127.0.0.1/tcp/0",
-                    "--dht-server",
-                    "--routing-api"));
+                    "--dht-server"));
 
     gangway = TESTBED.empty();
     List<String> printed =
@@ -197,15 +197,17 @@ class HostingPageTest {
                         .replaceAll("^\\[|]$", "")))
             .text("cid");
     String https = "/dns/example.test/tcp/" + server.httpsPort() + "/tls/http";
+    InProcessGateway router =
+        TESTBED.keep(TESTBED.empty().fetching("--bootstrap", network.multiaddr(), "--routing-api"));
     Await.until(
         "it is announced",
         () ->
-            network.client().get("/routing/v1/providers/" + root).text().contains(https)
-                && network
-                        .client()
-                        .get("/routing/v1/ipns/" + name, "Accept: application/vnd.ipfs.ipns-record")
-                        .status()
-                    == 200);
+            router.client().get("/routing/v1/providers/" + root).text().contains(https)
+                && router
+                    .client()
+                    .get("/routing/v1/ipns/" + name, "Accept: " + RECORD)
+                    .header("Content-Type")
+                    .equals(RECORD));
     String doctor = gangway.run("doctor").out();
     assertThat(doctor).contains("a browser can fetch from " + https);
 
@@ -224,7 +226,7 @@ class HostingPageTest {
             browser.executeAsyncScript(
                 "const [router, url, done] = arguments; readVerified(router, url).then(done, (e) =>"
                     + " done(String(e)))",
-                network.url(),
+                router.url(),
                 "ipns://" + name + "/"))
         .isEqualTo("200 Hello");
 
