@@ -112,6 +112,12 @@ public final class PinObjects {
             "attempts",
             Integer.toString(entry.attempts()));
     entry.cause().ifPresent(cause -> info.put("status_details", cause));
+    Map<String, Object> pin =
+        Json.fields("cid", entry.cid(), "origins", request.origins(), "meta", meta);
+    // The compliance suite's schema refuses an empty name.
+    if (!request.name().isEmpty()) {
+      pin.put("name", request.name());
+    }
     return Json.fields(
         "requestid",
         entry.requestId(),
@@ -120,8 +126,7 @@ public final class PinObjects {
         "created",
         entry.created(),
         "pin",
-        Json.fields(
-            "cid", entry.cid(), "name", request.name(), "origins", request.origins(), "meta", meta),
+        pin,
         "delegates",
         delegates,
         "info",

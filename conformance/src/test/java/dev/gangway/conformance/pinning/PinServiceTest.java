@@ -149,7 +149,9 @@ class PinServiceTest {
   @Test
   void aReplacedPinKeepsItsContentUntilTheNewIsWhole() throws Exception {
     Client stored = start("--only-imported").client();
-    String old = "/" + add("ann", A, "").text("requestid");
+    Json unnamed = add("ann", A, "");
+    assertThat(unnamed.object("pin").has("name")).isFalse();
+    String old = "/" + unnamed.text("requestid");
     Queues.await(gangway, "pinned", 1);
     upstream.follow(call -> call.sendStatus(404));
     String next = "/" + call(202, "ann", "POST", old, "{'cid':'" + B + "'}").text("requestid");
