@@ -14,7 +14,6 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import javax.net.ssl.SSLHandshakeException;
 import org.shredzone.acme4j.Authorization;
@@ -51,18 +50,21 @@ public final class AcmeAuthority implements CertificateAuthority {
   private final AcmeAccount account;
   private final HttpClient http;
   private final Function<String, Optional<DnsHook>> hooks;
-  private final Map<String, String> answers = new ConcurrentHashMap<>();
+  private final Map<String, String> answers;
 
   /**
    * {@code root} is a PEM file of root certificates for the ACME server's own TLS. If it is given,
    * Java's roots are not trusted. {@code hooks} gives the hook to try for a name, if there is one.
+   * While an HTTP challenge is under way, {@code answers} has its token with the text to serve.
    */
   public AcmeAuthority(
       URI directory,
       Optional<Path> root,
       AcmeAccount account,
-      Function<String, Optional<DnsHook>> hooks)
+      Function<String, Optional<DnsHook>> hooks,
+      Map<String, String> answers)
       throws IOException {
+    this.answers = answers;
     this.directory = directory;
     this.account = account;
     this.hooks = hooks;
@@ -74,11 +76,6 @@ public final class AcmeAuthority implements CertificateAuthority {
       client.sslContext(TrustedRoots.in(root.get()));
     }
     this.http = client.build();
-  }
-
-  /** Returns the key authorisation to serve for a token, if its challenge is under way. */
-  public Optional<String> answerTo(String token) {
-    return Optional.ofNullable(answers.get(token));
   }
 
   @Override
@@ -174,7 +171,8 @@ public final class AcmeAuthority implements CertificateAuthority {
   }
 
   /**
-   * A name that the hook cannot set, as in another zone, is proved by HTTP. A wildcard cannot be.
+   * A name that the hook cannot set, as in another zone, is proved by HTTP. A wildcard has no other
+   * way.
    */
   private void prove(String name, Authorization authorization)
       throws IOException, AcmeException, InterruptedException {

@@ -37,8 +37,8 @@ public final class Certificates implements NamedCertificates {
   private static final Duration VISITOR_WAITS = Duration.ofSeconds(20);
 
   /**
-   * An order that takes longer goes on beside the next, since its authority may have asked for
-   * hours of patience.
+   * An order that takes longer goes on beside the next, since its authority may have sent a
+   * Retry-After of hours.
    */
   private static final Duration ORDER_ALONE = Duration.ofMinutes(2);
 
@@ -260,7 +260,7 @@ public final class Certificates implements NamedCertificates {
                 held.merge(
                     name,
                     saved,
-                    (ours, theirs) -> theirs.expiry().isAfter(ours.expiry()) ? theirs : ours));
+                    (ours, theirs) -> theirs.start().isAfter(ours.start()) ? theirs : ours));
   }
 
   private void obtain(String name) {
@@ -288,7 +288,7 @@ public final class Certificates implements NamedCertificates {
     } catch (IOException | RuntimeException e) {
       // Any client can ask for any name. Recording a failure for each would let strangers fill the
       // memory and the log, so only known names and real orders are recorded.
-      if (known || ordered) {
+      if ((known || ordered) && mayOrder.getAsBoolean()) {
         LOG.warn("{}", describe(name, log.fail(name, e)));
       }
     }

@@ -66,7 +66,7 @@ final class OrderLog {
     this.clock = clock;
   }
 
-  /** Takes up what the file has, in place of all that is known. */
+  /** Replaces the state with the file's. */
   synchronized void load() {
     failures.clear();
     admitted.clear();

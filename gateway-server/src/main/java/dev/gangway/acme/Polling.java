@@ -26,9 +26,10 @@ record Polling(InstantSource clock, Sleeper sleeper) {
   private static final Duration LONGEST_PAUSE = Duration.ofSeconds(5);
   private static final Duration USUAL_LIMIT = Duration.ofMinutes(2);
 
-  /** Some authorities check an order by hand, and ask for patience with Retry-After. */
+  /** Some authorities check an order by hand, and send a long Retry-After meanwhile. */
   private static final Duration ASKED_LIMIT = Duration.ofDays(1);
 
+  private static final int MAX_FAILURES = 60;
   private static final Duration LONGEST_SILENCE = Duration.ofMinutes(10);
 
   interface Sleeper {
@@ -40,13 +41,23 @@ record Polling(InstantSource clock, Sleeper sleeper) {
       throws AcmeException, InterruptedException {
     Instant began = clock.instant();
     Instant limit = began.plus(USUAL_LIMIT);
+    int failures = 0;
     for (Duration pause = FIRST_PAUSE;
         ;
         pause = Collections.min(List.of(pause.multipliedBy(2), LONGEST_PAUSE))) {
       sleeper.sleep(pause);
-      Optional<Instant> retryAfter = resource.fetch();
-      if (!unfinished.contains(resource.getStatus())) {
-        return resource.getStatus();
+      Optional<Instant> retryAfter;
+      try {
+        retryAfter = resource.fetch();
+        if (!unfinished.contains(resource.getStatus())) {
+          return resource.getStatus();
+        }
+      } catch (AcmeException e) {
+        // One failed request must not cost an order that has been waited for.
+        if (clock.instant().isAfter(limit) || ++failures > MAX_FAILURES) {
+          throw e;
+        }
+        retryAfter = Optional.of(clock.instant().plus(LONGEST_PAUSE));
       }
       Instant now = clock.instant();
       Duration asked = Duration.between(now, retryAfter.orElse(now));

@@ -92,6 +92,9 @@ final class RenewalAdvice {
   private Optional<Advice> ask(String name, Credential certificate, Instant now) {
     try {
       Optional<CertificateAuthority.RenewalWindow> window = authority.renewalWindow(certificate);
+      if (window.filter(given -> !given.end().isAfter(given.start())).isPresent()) {
+        throw new IOException("its window ends before it starts");
+      }
       Instant again =
           window
               .flatMap(CertificateAuthority.RenewalWindow::askAgain)
@@ -99,9 +102,7 @@ final class RenewalAdvice {
       return Optional.of(
           new Advice(
               certificate,
-              window
-                  .filter(given -> given.end().isAfter(given.start()))
-                  .map(given -> pointIn(given, certificate)),
+              window.map(given -> pointIn(given, certificate)),
               Collections.min(
                   List.of(
                       Collections.max(List.of(again, now.plus(AT_MOST_EVERY))),

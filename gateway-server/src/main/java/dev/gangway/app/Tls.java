@@ -30,7 +30,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
@@ -51,11 +53,8 @@ final class Tls implements NamedCertificates {
           AcmeSchema.EAB,
           AcmeSchema.DNS_HOOK);
 
-  /**
-   * An authority, the certificates that are ordered from it, and the settings that both were made
-   * with.
-   */
-  private record Ordering(Settings settings, AcmeAuthority authority, Certificates certificates) {}
+  /** The certificates that are ordered, and the settings that they are ordered with. */
+  private record Ordering(Settings settings, Certificates certificates) {}
 
   private final Storage storage;
   private final Supplier<Retrieval> content;
@@ -63,6 +62,12 @@ final class Tls implements NamedCertificates {
       Executors.newCachedThreadPool(DaemonThreads.named("gangway-acme"));
   private final Optional<ReloadingCertificate> own;
   private volatile Optional<Ordering> ordering;
+
+  /**
+   * The answers to HTTP challenges. They outlast a change of settings, as an order may be under
+   * way.
+   */
+  private final Map<String, String> answers = new ConcurrentHashMap<>();
 
   /** Loads the certificates. Periodic ordering and renewal begin with {@link #startOrdering}. */
   Tls(Settings settings, Storage storage, Supplier<Retrieval> content, Closer resources)
@@ -104,6 +109,9 @@ final class Tls implements NamedCertificates {
     return () -> {
       files.run();
       ordering = next;
+      before
+          .filter(old -> !next.equals(before))
+          .ifPresent(old -> old.certificates().orderOnlyWhile(() -> false));
     };
   }
 
@@ -140,7 +148,7 @@ final class Tls implements NamedCertificates {
                 CertificateChooser.context(this, own),
                 address,
                 Certificates.MAX_WAITING,
-                token -> ordering.flatMap(now -> now.authority().answerTo(token))))
+                token -> Optional.ofNullable(answers.get(token))))
         : own.map(
             certificate -> new Https(certificate.context(), address, 0, token -> Optional.empty()));
   }
@@ -180,7 +188,8 @@ final class Tls implements NamedCertificates {
             directory,
             settings.find(AcmeSchema.CA),
             account,
-            name -> hook.filter(unused -> names.contains(name)));
+            name -> hook.filter(unused -> names.contains(name)),
+            answers);
     String digest =
         DigestUtils.sha256Hex(
             List.of(
@@ -194,14 +203,17 @@ final class Tls implements NamedCertificates {
     Certificates certificates =
         new Certificates(
             names,
-            name -> onDemand && isStoredSite(name, content.get(), storage.store()),
+            name ->
+                onDemand
+                    && Certificates.isOrderable(name)
+                    && isStoredSite(name, content.get(), storage.store()),
             authority,
             folder,
             digest,
             InstantSource.system(),
             threads);
     certificates.orderOnlyWhile(storage.lease()::isHeld);
-    return new Ordering(settings, authority, certificates);
+    return new Ordering(settings, certificates);
   }
 
   /**

@@ -52,14 +52,17 @@ public record Credential(PrivateKey key, List<X509Certificate> chain) {
     return PemFiles.encode(parts);
   }
 
+  public Instant start() {
+    return chain.get(0).getNotBefore().toInstant();
+  }
+
   public Instant expiry() {
     return chain.get(0).getNotAfter().toInstant();
   }
 
   /** Returns when to renew the certificate, which is when a third of its lifetime is left. */
   public Instant renewAt() {
-    return expiry()
-        .minus(Duration.between(chain.get(0).getNotBefore().toInstant(), expiry()).dividedBy(3));
+    return expiry().minus(Duration.between(start(), expiry()).dividedBy(3));
   }
 
   /**

@@ -13,11 +13,12 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.shredzone.acme4j.PollableResource;
 import org.shredzone.acme4j.Status;
+import org.shredzone.acme4j.exception.AcmeException;
 
 class PollingTest {
 
   @Test
-  void anOrderOutlastsALongRetryAfter() throws Exception {
+  void anOrderOutlastsALongRetryAfterAndAFailedRequest() throws Exception {
     List<Duration> pauses = new ArrayList<>();
     FakeClock clock = new FakeClock();
     Instant ready = clock.instant().plus(Duration.ofHours(3));
@@ -62,8 +63,13 @@ class PollingTest {
         return clock.instant().isBefore(ready) ? Status.PROCESSING : Status.VALID;
       }
 
+      private int calls;
+
       @Override
-      public Optional<Instant> fetch() {
+      public Optional<Instant> fetch() throws AcmeException {
+        if (++calls == 3) {
+          throw new AcmeException("HTTP 503");
+        }
         return retryAfter.map(clock.instant()::plus);
       }
     };
