@@ -22,7 +22,7 @@ import java.util.function.ToLongFunction;
 @SuppressWarnings("ImmutableEnumChecker") // One heap, so one global account.
 public enum MemoryShare {
   /** The index of the store's blocks that have been verified, and where each is mapped. */
-  STORED_BLOCKS(75),
+  STORED_BLOCKS(72),
   /** As {@link #STORED_BLOCKS}, for the blocks in the disk cache. */
   CACHED_BLOCKS(25),
   /** Fetched blocks that could not go to the disk. */
@@ -31,15 +31,15 @@ public enum MemoryShare {
    * Responses kept for replay on the event loop: their headers, generated pages, and files that the
    * gateway has compressed.
    */
-  REPLIES(105),
+  REPLIES(99),
 
-  DECODED_NODES(80),
+  DECODED_NODES(77),
   DOCUMENT_PATHS(5),
   CONTENT_TYPES(5),
   /** Half for {@code _redirects}, and half for {@code _headers}. */
   SITE_RULES(10),
   /** The {@code _redirects} of static sites, which may be far longer than a stranger's. */
-  STATIC_RULES(15),
+  STATIC_RULES(12),
   NAMES(15),
   PROVIDERS(10),
   DENYLIST_DECISIONS(20),
