@@ -54,6 +54,9 @@ public final class SiteCheck {
     Optional<String> unusable =
         staticSite ? Optional.empty() : RedirectsFile.faultOf(backend, root);
     faults.addAll(unusable.isPresent() ? List.of(unusable.get()) : redirectFaults(backend, root));
+    if (staticSite) {
+      homeFault(backend, root).ifPresent(faults::add);
+    }
     return faults;
   }
 
@@ -69,6 +72,28 @@ public final class SiteCheck {
         throw e;
       }
       return List.of("not all files were checked for secrets: " + e.getMessage());
+    }
+  }
+
+  /**
+   * Publishing a project's folder in place of its build is an easy mistake. A site with rules may
+   * have another home page.
+   */
+  private static Optional<String> homeFault(Backend backend, ImmutablePath root)
+      throws IOException {
+    SiteFiles files = new SiteFiles(backend, root);
+    try {
+      return files.find(List.of(), true).isPresent() || files.isFile(root.join(RedirectsFile.NAME))
+          ? Optional.empty()
+          : files
+              .folderWithIndex()
+              .map(
+                  folder ->
+                      "index.html is missing, so the site has no home page; its folder "
+                          + folder
+                          + " has one");
+    } catch (GatewayException | IllegalArgumentException e) {
+      return Optional.of("the home page cannot be found: " + e.getMessage());
     }
   }
 

@@ -33,19 +33,23 @@ class PublishCheckTest {
       delimiter = '|',
       textBlock =
           """
-          .env.local=A=1                                        | .env.local may hold secrets
-          sub/.git/HEAD                                         | sub/.git may hold secrets
-          tls/site.txt=-----BEGIN EC PRIVATE KEY-----           | tls/site.txt looks like a private key
-          _redirects=/api/* https://api.test/:splat 200         | line 1 is ignored: a rule with status 200 must lead to a path in the site
-          _redirects=/a /b 302 Country=nl                       | no conditions such as Country
-          _redirects=/a/* /index.html 200! Role=admin           | nothing is protected
-          _redirects=/* /app.html 200                           | line 1 leads to /app.html, which the site lacks
-          _redirects=/about /                                   | line 1 never applies, since the site has that page; write 301!
-          _redirects=/* / 200~/news/* /about                    | line 2 never applies, since line 1 matches first
-          _redirects=https://www.a.test/* https://a.test/:splat | line 1 applies only to the paths that the site lacks
+              .env.local=A=1                                        | .env.local may hold secrets
+              sub/.git/HEAD                                         | sub/.git may hold secrets
+              tls/site.txt=-----BEGIN EC PRIVATE KEY-----           | tls/site.txt looks like a private key
+              _redirects=/api/* https://api.test/:splat 200         | line 1 is ignored: a rule with status 200 must lead to a path in the site
+              _redirects=/a /b 302 Country=nl                       | no conditions such as Country
+              _redirects=/a/* /index.html 200! Role=admin           | nothing is protected
+              _redirects=/* /app.html 200                           | line 1 leads to /app.html, which the site lacks
+              _redirects=/about /                                   | line 1 never applies, since the site has that page; write 301!
+              _redirects=/* / 200~/news/* /about                    | line 2 never applies, since line 1 matches first
+              _redirects=https://www.a.test/* https://a.test/:splat | line 1 applies only to the paths that the site lacks
+              _redirects=/a/* https://a.test:splat                  | lets a visitor choose the host
+          _redirects=/a/* /a/en/:splat                          | line 1 starts redirects that never end
+          _redirects=/u/:id /?u=:name                           | has :name in its target, but no such placeholder
+          _headers=/*~ Cache-Control: max-age=0~/a/*~ Cache-Control: max-age=9 | a cache cannot tell which
           _redirects=/a /b/:splat                               | no asterisk in its path
-          _headers=/*~ Basic-Auth: ann:secret                   | Basic-Auth protects nothing
-          _headers=/*~ Content-Security-Policy: a~/b~ Content-Security-Policy: b | a browser enforces every one
+              _headers=/*~ Basic-Auth: ann:secret                   | Basic-Auth protects nothing
+              _headers=/*~ Content-Security-Policy: a~/b~ Content-Security-Policy: b | a browser enforces every one
           """)
   void eachFaultIsNamed(String file, String warning) throws IOException {
     assertThat(
@@ -78,7 +82,11 @@ class PublishCheckTest {
   }
 
   @Test
-  void anEmptyBuildAndAnExportedKeyAreNamed() throws IOException {
+  void anEmptyBuildTheWrongFolderAndAnExportedKeyAreNamed() throws IOException {
+    assertThat(warningsOf(SiteFolder.of(TESTBED, "dist/index.html")))
+        .singleElement()
+        .asString()
+        .contains("its folder dist has one");
     Path folder = SiteFolder.of(TESTBED, "assets/empty.js=");
     assertThat(warningsOf(folder)).singleElement().asString().contains("is empty");
 

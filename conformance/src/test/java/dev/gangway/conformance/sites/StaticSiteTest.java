@@ -201,22 +201,24 @@ class StaticSiteTest {
         "old.html",
         "kept.html",
         "app/shell.html",
+        "bare/index.html",
         "docs/index.html",
         "404.html",
         "_redirects="
             + """
-            http://site.test/private/* https://site.test/private/:splat 301!
-            http://www.site.test/* https://site.test/:splat 301!
-            this line is bad
-            /old /kept 302! # a comment
-            /kept /elsewhere
-            /docs /docs/ 301!
-            /store id=:id /items/:id
-            /admin/* /index.html 200! Role=admin
-            /api/* https://api.test/:splat 200
-            /app/* /app/shell 200
-            /files/*.pdf /papers/:splat
-            /gone /nothing 410
+                http://site.test/private/* https://site.test/private/:splat 301!
+                http://www.site.test/* https://site.test/:splat 301!
+                this line is bad
+                /old /kept 302! # a comment
+                /kept /elsewhere
+                /docs /docs/ 301!
+            /bare/ /bare 301!
+                /store id=:id /items/:id
+                /admin/* /index.html 200! Role=admin
+                /api/* https://api.test/:splat 200
+                /app/* /app/shell 200
+                /files/*.pdf /papers/:splat
+                /gone /nothing 410
             """
             + IntStream.range(0, 5000)
                 .mapToObj(
@@ -241,7 +243,15 @@ class StaticSiteTest {
             "/blog/2020/a-post-with-a-long-name-4999/",
             "/posts/4999")
         .forEach((path, location) -> site.get(path).expect("Location", location));
-    Map.of("/kept", "kept.html", "/docs/", "docs/index.html", "/app/a/b", "app/shell.html")
+    Map.of(
+            "/kept",
+            "kept.html",
+            "/docs/",
+            "docs/index.html",
+            "/app/a/b",
+            "app/shell.html",
+            "/bare",
+            "bare/index.html")
         .forEach((path, file) -> site.get(path).expect(200).expectBody(file));
     List.of("/store", "/store?id=1&b=2", "/admin/a", "/api/a")
         .forEach(path -> site.get(path).expect(404).expectBody("404.html"));
@@ -315,7 +325,9 @@ class StaticSiteTest {
             "page.html",
             "sw.js",
             "moved.js",
-            "denied.js");
+            "denied.js",
+            "hidden.js",
+            "_redirects=/hidden.js /page 404!");
     publish("index.html=two", "a-2.js", "_redirects=/moved.js /a-2.js 302\n/* /index.html 200");
     publish("index.html=two", "a-2.js", "_redirects=/moved.js /a-2.js 302\n/* /index.html 200");
     gangway.run("deny", "/ipfs/" + first + "/denied.js").ok();
@@ -324,7 +336,8 @@ class StaticSiteTest {
     replayed("/a-1.js").expectBody("a-1.js").expect("Cache-Control", REVALIDATE);
     site.get("/a-1.css").expectBody("a-1.css");
     site.get("/moved.js").expect(302);
-    List.of("/photo.png", "/page", "/denied.js").forEach(path -> site.get(path).expectBody("two"));
+    List.of("/photo.png", "/page", "/denied.js", "/hidden.js")
+        .forEach(path -> site.get(path).expectBody("two"));
     site.get("/sw.js", "Service-Worker: script").expectBody("two");
 
     gangway.run("rollback").ok();

@@ -41,12 +41,13 @@ final class Compression {
 
   /**
    * Sends the file compressed, or returns false if the caller is to send it uncompressed. A file to
-   * which its site has given a coding is sent as it is.
+   * which its site has given a coding, or {@code no-transform}, is sent as it is.
    */
   boolean send(ContentRequest request, ResponseHead head, ResolvedPath path, Entry.File file)
       throws IOException {
     if (encoders.isEmpty()
         || head.get("Content-Encoding") != null
+        || requireNonNullElse(head.get("Cache-Control"), "").contains("no-transform")
         || !COMPRESSIBLE.matcher(requireNonNullElse(head.get("Content-Type"), "")).matches()) {
       return false;
     }

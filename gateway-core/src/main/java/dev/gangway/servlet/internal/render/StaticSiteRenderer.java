@@ -47,13 +47,14 @@ final class StaticSiteRenderer implements Renderer {
     SiteFiles files = new SiteFiles(request.backend(), request.siteRoot());
     List<String> path = request.asked().segments();
     Optional<SiteFiles.Page> page = files.find(path, request.asked().hasTrailingSlash());
-    Optional<StaticRedirects.Hit> hit = ruleFor(request, page.isPresent());
+    Optional<StaticRedirects.Hit> hit =
+        ruleFor(request, request.asked().hasTrailingSlash(), page.isPresent());
     if (page.isPresent() && hit.isEmpty()) {
       sendPage(request, page.get());
       return;
     }
-    // A catch-all rule is meant for pages, and a script's earlier version serves an open tab
-    // better.
+    // A rule with a wildcard is mostly meant for pages, so a script of the version before wins over
+    // it.
     boolean meant =
         hit.filter(found -> found.rule().forced() || found.rule().isLiteral()).isPresent();
     if ((!meant && sentFromVersionBefore(request))
@@ -75,8 +76,10 @@ final class StaticSiteRenderer implements Renderer {
 
   private void sendPage(ContentRequest request, SiteFiles.Page page) throws IOException {
     ContentRequest file = request.at(request.siteRoot(), page.file(), OptionalInt.empty());
+    // A forced rule that adds or strips the slash would send the visitor straight back here.
     if (request.asked().segments().isEmpty()
-        || page.needsSlash() == request.asked().hasTrailingSlash()) {
+        || page.needsSlash() == request.asked().hasTrailingSlash()
+        || ruleFor(request, page.needsSlash(), true).isPresent()) {
       entries.render(file);
     } else {
       String url = request.site().url(request.asked().withTrailingSlash(page.needsSlash()));
@@ -95,8 +98,10 @@ final class StaticSiteRenderer implements Renderer {
       return false;
     }
     ImmutablePath file = before.get().join(String.join("/", request.asked().segments()));
-    try {
-      if (!new SiteFiles(request.backend(), before.get()).isFile(file)) {
+    ContentRequest earlier = request.at(before.get(), file, OptionalInt.of(200));
+    try { // A file that a forced rule hid in that version stays hidden.
+      if (!new SiteFiles(request.backend(), before.get()).isFile(file)
+          || ruleFor(earlier, false, true).isPresent()) {
         return false;
       }
     } catch (GatewayException e) {
@@ -105,7 +110,7 @@ final class StaticSiteRenderer implements Renderer {
         default -> throw e;
       };
     }
-    entries.render(request.at(before.get(), file, OptionalInt.of(200)));
+    entries.render(earlier);
     return true;
   }
 
@@ -126,8 +131,8 @@ final class StaticSiteRenderer implements Renderer {
     return target.isPresent();
   }
 
-  private Optional<StaticRedirects.Hit> ruleFor(ContentRequest request, boolean siteHasPath)
-      throws IOException {
+  private Optional<StaticRedirects.Hit> ruleFor(
+      ContentRequest request, boolean trailingSlash, boolean siteHasPath) throws IOException {
     String origin =
         request.site().kind() != SiteUrls.Kind.DNSLINK
             ? ""
@@ -137,7 +142,7 @@ final class StaticSiteRenderer implements Renderer {
         new StaticRule.Visit(
             origin,
             request.asked().segments(),
-            request.asked().hasTrailingSlash(),
+            trailingSlash,
             request.exchange().query().without(Gate.PARAMETERS));
     StaticRedirects rules = rulesOf(request);
     try {

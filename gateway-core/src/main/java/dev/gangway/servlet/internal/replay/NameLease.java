@@ -16,8 +16,8 @@ public final class NameLease {
   private static final long NANOS = Duration.ofMillis(500).toNanos();
 
   /**
-   * One response's share in a lease. With {@code followsTtl}, the lease gives its {@code
-   * Cache-Control}.
+   * The lease that a response depends on. With {@code followsTtl}, its {@code Cache-Control} is the
+   * name's TTL.
    */
   record Hold(NameLease lease, boolean followsTtl) {
     Optional<String> cacheControl() {

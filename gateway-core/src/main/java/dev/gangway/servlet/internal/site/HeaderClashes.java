@@ -4,8 +4,8 @@ import dev.gangway.failure.GatewayException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -29,8 +29,16 @@ final class HeaderClashes {
           "strict-transport-security",
           "x-frame-options");
 
-  /** A browser enforces each of several policies, so a later rule cannot loosen an earlier one. */
-  private static final String POLICY = "content-security-policy";
+  /**
+   * These take several values, yet two rules' values seldom add up to what was meant. Each is given
+   * with the reason.
+   */
+  private static final Map<String, String> ADD_UP_BADLY =
+      Map.of(
+          "content-security-policy",
+          "a browser enforces every one of those policies",
+          "cache-control",
+          "a cache cannot tell which of those is meant");
 
   /**
    * Each rule's path is matched against the whole file, so the number of rules that are tried is
@@ -61,14 +69,7 @@ final class HeaderClashes {
       Map<String, String> sent =
           file.headersFor(String.join(".", rule.pattern().host()), rule.pattern().example());
       return singlesOf(rule).stream()
-          .filter(
-              name ->
-                  !name.equalsIgnoreCase(POLICY)
-                      ? sent.getOrDefault(name, "").contains(",")
-                      : rule.fields().stream()
-                              .noneMatch(
-                                  own -> own.value().equals(Optional.ofNullable(sent.get(name))))
-                          && sent.getOrDefault(name, "").contains(","))
+          .filter(name -> clashes(rule, name, sent.getOrDefault(name, "")))
           .map(
               name ->
                   "the path of line %d gets \"%s: %s\", but %s; put \"! %2$s\" before the later one"
@@ -76,12 +77,22 @@ final class HeaderClashes {
                           rule.line(),
                           name,
                           sent.get(name),
-                          name.equalsIgnoreCase(POLICY)
-                              ? "a browser enforces every one of those policies"
-                              : "that header takes one value"));
+                          ADD_UP_BADLY.getOrDefault(
+                              name.toLowerCase(Locale.ROOT), "that header takes one value")));
     } catch (GatewayException tooLong) {
       return Stream.of("the path of line " + rule.line() + " fails: " + tooLong.getMessage());
     }
+  }
+
+  private static boolean clashes(HeadersFile.Rule rule, String name, String sent) {
+    String own =
+        rule.fields().stream()
+            .filter(field -> field.name().equalsIgnoreCase(name))
+            .flatMap(field -> field.value().stream())
+            .distinct()
+            .collect(Collectors.joining(", "));
+    return sent.contains(",")
+        && !(ADD_UP_BADLY.containsKey(name.toLowerCase(Locale.ROOT)) && sent.equals(own));
   }
 
   private static List<String> singlesOf(HeadersFile.Rule rule) {
@@ -90,7 +101,8 @@ final class HeaderClashes {
         .map(HeadersFile.Field::name)
         .filter(
             name ->
-                TAKE_ONE.contains(name.toLowerCase(Locale.ROOT)) || name.equalsIgnoreCase(POLICY))
+                TAKE_ONE.contains(name.toLowerCase(Locale.ROOT))
+                    || ADD_UP_BADLY.containsKey(name.toLowerCase(Locale.ROOT)))
         .distinct()
         .toList();
   }

@@ -7,6 +7,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -15,6 +17,16 @@ import java.util.stream.Stream;
  */
 public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean staticSite) {
   private static final int MAX_FAULTS = 20;
+
+  /** Browsers give up after this many redirects. */
+  private static final int MAX_HOPS = 20;
+
+  /**
+   * A placeholder that starts a segment or a value. A colon elsewhere, as in /wiki/File:Logo, is
+   * mostly text.
+   */
+  private static final Pattern STANDS_ALONE =
+      Pattern.compile("(?<=[/=])" + PathPattern.PLACEHOLDER);
 
   /**
    * The work that one rule may take, as bytes of a response. A file's rules are limited in number.
@@ -26,15 +38,24 @@ public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean stat
     List<String> faults = new ArrayList<>();
     for (StaticRule rule : redirects.rules()) {
       RequestBudget.sent(ALLOWANCE);
-      Optional<String> fault = neverApplies(rule);
-      (fault.isPresent() ? fault : badTarget(rule))
-          .ifPresent(why -> faults.add("line " + rule.line() + " " + why));
+      faultOf(rule).ifPresent(why -> faults.add("line " + rule.line() + " " + why));
       if (faults.size() == MAX_FAULTS) {
         faults.add("further lines were not checked");
         break;
       }
     }
     return faults;
+  }
+
+  private Optional<String> faultOf(StaticRule rule) throws IOException {
+    try {
+      Optional<String> fault = neverApplies(rule);
+      return fault.isPresent()
+          ? fault
+          : loops(rule) ? Optional.of("starts redirects that never end") : badTarget(rule);
+    } catch (IllegalArgumentException e) {
+      return Optional.of("fails: " + e.getMessage());
+    }
   }
 
   private Optional<String> neverApplies(StaticRule rule) throws IOException {
@@ -64,6 +85,27 @@ public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean stat
         .map(line -> "never applies, since line " + line + " matches first");
   }
 
+  /** Follows the redirects from a path that the rule matches, as a browser would. */
+  private boolean loops(StaticRule rule) throws IOException {
+    String path = String.join("/", rule.from().example());
+    for (int hop = 0; hop < MAX_HOPS; hop++) {
+      Optional<String> next =
+          redirects
+              .match(
+                  new StaticRule.Visit(
+                      rule.origin(), PathPattern.segments(path), path.endsWith("/"), Query.EMPTY),
+                  files.findTarget(path).isPresent())
+              .map(StaticRedirects.Hit::match)
+              .filter(match -> match.status() / 100 == 3)
+              .flatMap(RedirectsFile.Match::localPath);
+      if (next.isEmpty()) {
+        return false;
+      }
+      path = next.get();
+    }
+    return true;
+  }
+
   private Optional<Integer> winnerOver(StaticRule rule, List<String> path, boolean siteHasPath) {
     Query query = Query.EMPTY;
     for (Map.Entry<String, String> parameter : rule.query().entrySet()) {
@@ -78,8 +120,24 @@ public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean stat
   }
 
   private Optional<String> badTarget(StaticRule rule) throws IOException {
-    if (rule.to().contains(":splat") && rule.from().splat().isEmpty()) {
-      return Optional.of("has :splat in its target, but no asterisk in its path");
+    Optional<String> unknown =
+        STANDS_ALONE
+            .matcher(rule.to())
+            .results()
+            .map(MatchResult::group)
+            .filter(name -> !defines(rule, name))
+            .findFirst();
+    if (unknown.isPresent()) {
+      return Optional.of(
+          "has "
+              + unknown.get()
+              + " in its target, but no "
+              + (unknown.get().equals(":splat") ? "asterisk" : "such placeholder")
+              + " in its path");
+    }
+    if (rule.to().matches("(\\w+:)?//[^/]*:[A-Za-z]\\w*(/.*)?")) {
+      return Optional.of(
+          "lets a visitor choose the host of its target; put a slash before the placeholder");
     }
     Optional<String> target = fixedTargetOf(rule);
     if (target.isEmpty() || targetOf(rule).isPresent()) {
@@ -98,6 +156,17 @@ public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean stat
     return answered
         ? Optional.empty()
         : Optional.of("leads to " + target.get() + ", which the site lacks");
+  }
+
+  /** A target may have text right after a placeholder, so a longer name counts too. */
+  private static boolean defines(StaticRule rule, String name) {
+    return Stream.of(
+            rule.from().example().stream(),
+            rule.query().values().stream(),
+            rule.from().splat().map(splat -> ":splat").stream())
+        .flatMap(names -> names)
+        .map(PathPattern.PLACEHOLDER::matcher)
+        .anyMatch(own -> own.lookingAt() && name.startsWith(own.group()));
   }
 
   private Optional<SiteFiles.Page> targetOf(StaticRule rule) throws IOException {

@@ -4,8 +4,10 @@ import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.Selection;
+import dev.gangway.cid.Multicodec;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.path.ImmutablePath;
+import dev.gangway.unixfs.DirectoryEntry;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,6 +18,8 @@ import java.util.Set;
 public record SiteFiles(Backend backend, ImmutablePath root) {
   private static final Set<List<String>> RULE_FILES =
       Set.of(List.of(HeadersFile.NAME), List.of(RedirectsFile.NAME));
+
+  private static final int MAX_SEARCHED = 200;
 
   /** A file, and whether the URL under which its relative links work ends in a slash. */
   public record Page(ImmutablePath file, boolean needsSlash) {}
@@ -71,6 +75,25 @@ public record SiteFiles(Backend backend, ImmutablePath root) {
       folder = folder.join(path.get(depth));
     }
     return nearest;
+  }
+
+  /**
+   * Returns a folder right below the root that has an {@code index.html}, among the first few
+   * entries.
+   */
+  public Optional<String> folderWithIndex() throws IOException {
+    try (Opened<Entry> opened = backend.open(root, Selection.ENTITY)) {
+      Entry.Directory.Cursor entries =
+          opened.content() instanceof Entry.Directory folder ? folder.list() : Optional::empty;
+      Optional<DirectoryEntry> next = entries.next();
+      for (int seen = 0; next.isPresent() && seen < MAX_SEARCHED; seen++, next = entries.next()) {
+        if (next.get().cid().codec() == Multicodec.DAG_PB
+            && isFile(root.join(next.get().name() + "/index.html"))) {
+          return Optional.of(next.get().name());
+        }
+      }
+      return Optional.empty();
+    }
   }
 
   public boolean isFile(ImmutablePath path) throws IOException {

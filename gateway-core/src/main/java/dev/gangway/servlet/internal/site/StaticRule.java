@@ -93,7 +93,7 @@ public record StaticRule(
         status.endsWith("!"));
   }
 
-  /** Whether it names one path, and so is the author's word on exactly that file. */
+  /** Whether its path has no asterisk and no placeholder. */
   public boolean isLiteral() {
     return from.isLiteral();
   }
