@@ -5,21 +5,26 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.path.ContentPath;
 import dev.gangway.path.IpnsName;
+import dev.gangway.shared.Publisher;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.Holder;
 import dev.gangway.store.HolderEditor;
 import java.io.IOException;
-import java.util.HashSet;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Gives names new versions, takes them back to earlier ones, and lets old ones go. Each deployed
- * version has a pin, which the name's history records. It is safe for many threads and processes.
+ * version has a pin, and one that a deploy has made is marked with the name. It is safe for many
+ * threads and processes.
  */
 public final class Deploys {
 
@@ -42,16 +47,17 @@ public final class Deploys {
   /** The name's new record, and how many earlier versions have been let go. */
   public record Deployed(IpnsRecord record, long dropped) {}
 
-  /** Thrown when a new version is live, but the old ones have not been let go. */
-  public static final class NotPruned extends IOException {
+  /** Thrown when a step has failed after the new version went live. */
+  public static final class AlreadyLive extends IOException {
     private static final long serialVersionUID = 1L;
 
-    NotPruned(IOException cause) {
-      super(
-          "the new version is live, but the old ones could not be let go: " + cause.getMessage(),
-          cause);
+    public AlreadyLive(String step, IOException cause) {
+      super("the new version is live, but " + step + ": " + cause.getMessage(), cause);
     }
   }
+
+  /** A pin that no version names may belong to a deploy that is under way, until it is this old. */
+  private static final Duration ABANDONED_AFTER = Duration.ofDays(1);
 
   private final Publications publications;
   private final BlockStore store;
@@ -75,15 +81,13 @@ public final class Deploys {
     IpnsName.Key key = names.keyOf(order.label()).name();
     Holder pin =
         publications.shared(
-            store.holders().change(holders -> pinChecked(holders, order.name(), blocks, check)));
-    IpnsRecord record =
-        publications.publish(
-            order.label(),
-            ContentPath.of(pin.roots().get(0)),
-            order.terms(),
-            OptionalLong.empty(),
-            true,
-            new NameVersion.Cause(pinTerms.owner(), Optional.of(pin.id()), Optional.empty()));
+            store
+                .holders()
+                .change(
+                    holders ->
+                        pinChecked(
+                            holders, order.name(), pinTerms.deployedTo(key), blocks, check)));
+    IpnsRecord record = goLive(order, key, pin);
     try {
       return new Deployed(
           record,
@@ -91,7 +95,7 @@ public final class Deploys {
               ? 0
               : store.holders().change(holders -> prune(holders, key, order.keep().getAsInt())));
     } catch (IOException e) {
-      throw new NotPruned(e);
+      throw new AlreadyLive("the old ones could not be let go", e);
     }
   }
 
@@ -119,7 +123,26 @@ public final class Deploys {
         names.owned(key).map(OwnNames.Owned::terms).orElse(RecordTerms.DEFAULT),
         OptionalLong.empty(),
         version.content().isPresent(),
-        new NameVersion.Cause(pinTerms.owner(), Optional.empty(), Optional.of(version.sequence())));
+        new NameVersion.Cause(pinTerms.owner(), Optional.of(version.sequence())));
+  }
+
+  private IpnsRecord goLive(Order order, IpnsName.Key key, Holder pin) throws IOException {
+    ContentPath value = ContentPath.of(pin.roots().get(0));
+    try {
+      return publications.publish(order.label(), value, order.terms(), OptionalLong.empty(), true);
+    } catch (Publisher.NotPublishedException e) {
+      throw e;
+    } catch (IOException e) {
+      if (store.records().findIntact(key).map(IpnsRecord::value).equals(Optional.of(value))) {
+        throw new AlreadyLive("its history could not be written", e);
+      }
+      if (pin.terms().request().isPresent()
+          && names.versions(key).stream()
+              .noneMatch(line -> line.value().equals(value.toString()))) {
+        var unused = store.remove(pin.id());
+      }
+      throw e;
+    }
   }
 
   /**
@@ -127,7 +150,11 @@ public final class Deploys {
    * announced.
    */
   private Holder pinChecked(
-      HolderEditor holders, String name, BlockStore.Producer blocks, Check check)
+      HolderEditor holders,
+      String name,
+      Holder.Terms terms,
+      BlockStore.Producer blocks,
+      Check check)
       throws IOException {
     Holder staged =
         holders.add(
@@ -135,8 +162,22 @@ public final class Deploys {
     Cid root = staged.roots().get(0);
     try {
       check.run(root);
+      // A pin that the owner has made by other means keeps the version too, and is never let go by
+      // a deploy.
+      Optional<Holder> pinned =
+          store.holders().of(root).stream()
+              .filter(
+                  each ->
+                      each.retention() == Holder.Retention.RECURSIVE_PIN
+                          && each.terms().request().isEmpty()
+                          && each.terms().owner().equals(terms.owner())
+                          && each.name().equals(name))
+              .findFirst();
+      if (pinned.isPresent()) {
+        return pinned.get();
+      }
       return holders
-          .holdWhole(name, root, pinTerms)
+          .holdWhole(name, root, terms)
           .orElseThrow(
               () ->
                   new GatewayException(
@@ -158,36 +199,25 @@ public final class Deploys {
     History history = names.history(key);
     Set<NameVersion> old = new LinkedHashSet<>(history.lines());
     history.keeping(keep).forEach(old::remove);
-    Set<Long> needed = pinsNeededBeside(key, old);
+    Set<String> ended = old.stream().map(NameVersion::value).collect(Collectors.toSet());
+    Set<String> known =
+        Stream.concat(
+                history.lines().stream().map(NameVersion::value),
+                history.record().map(record -> record.value().toString()).stream())
+            .collect(Collectors.toSet());
     Optional<String> replaced = history.lastChange().flatMap(NameVersion::before);
-    for (NameVersion line : old) {
-      Optional<Long> id = line.cause().pin().filter(pin -> !needed.contains(pin));
-      Optional<Holder> pin = id.isPresent() ? store.holders().find(id.get()) : Optional.empty();
-      if (pin.isPresent()
-          && line.content()
-              .map(content -> List.of(content.root()))
-              .equals(Optional.of(pin.get().roots()))) {
-        if (replaced.equals(Optional.of(line.value()))) {
-          holders.release(List.of(pin.get()));
-        } else {
-          holders.drop(pin.get());
-        }
+    for (Holder pin : holders.madeFor(pinTerms.deployedTo(key).request().orElseThrow())) {
+      String value = ContentPath.of(pin.roots().get(0)).toString();
+      if (ended.contains(value) && replaced.equals(Optional.of(value))) {
+        holders.release(List.of(pin));
+      } else if (ended.contains(value)
+          || (!known.contains(value) && pin.time().plus(ABANDONED_AFTER).isBefore(Instant.now()))) {
+        holders.drop(pin);
       }
     }
     if (!old.isEmpty()) {
       names.forget(key, old);
     }
-    return old.stream().map(NameVersion::value).distinct().count();
-  }
-
-  /** Two names that were given the same content share one pin. */
-  private Set<Long> pinsNeededBeside(IpnsName.Key key, Set<NameVersion> old) throws IOException {
-    Set<Long> needed = new HashSet<>();
-    for (IpnsName.Key name : names.names()) {
-      names.versions(name).stream()
-          .filter(line -> !name.equals(key) || !old.contains(line))
-          .forEach(line -> line.cause().pin().ifPresent(needed::add));
-    }
-    return needed;
+    return ended.size();
   }
 }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * What a name has pointed to, at one moment. A rollback adds no version: it only makes an earlier
@@ -54,13 +55,22 @@ public record History(List<NameVersion> lines, Optional<IpnsRecord> record) {
     return Optional.empty();
   }
 
-  /** Returns the newest version that is older than the live one, and has another value. */
+  /**
+   * Returns what the last deploy has replaced. After a rollback, it is the newest older version
+   * with another value.
+   */
   Optional<NameVersion> previous() {
     List<NameVersion> versions = versions();
-    return versions.stream()
-        .skip(live().map(versions::indexOf).orElse(0))
-        .filter(version -> !isCurrent(version))
-        .findFirst();
+    return lastChange()
+        .filter(line -> line.cause().restores().isEmpty())
+        .flatMap(NameVersion::before)
+        .flatMap(this::find)
+        .or(
+            () ->
+                versions.stream()
+                    .skip(live().map(versions::indexOf).orElse(0))
+                    .filter(version -> !isCurrent(version))
+                    .findFirst());
   }
 
   /** Returns the newest version with this number, CID or path. */
@@ -74,10 +84,14 @@ public record History(List<NameVersion> lines, Optional<IpnsRecord> record) {
         .findFirst();
   }
 
-  /** Returns the lines of the last {@code count} different values, and those of the live one. */
+  /**
+   * Returns the lines of the {@code count} values that were live last, and those of the present
+   * one.
+   */
   List<NameVersion> keeping(int count) {
     Set<String> kept =
-        versions().stream()
+        IntStream.range(0, lines.size())
+            .mapToObj(back -> lines.get(lines.size() - 1 - back))
             .map(NameVersion::value)
             .distinct()
             .limit(count)

@@ -21,14 +21,13 @@ public record NameVersion(
    * How the name came to have the value.
    *
    * @param token the name of the token that moved the name, if one did
-   * @param pin the ID of the holder that a deploy has made for this version
    * @param restores for a rollback, the sequence of the version that it went back to
    */
-  public record Cause(Optional<String> token, Optional<Long> pin, Optional<Long> restores) {
+  public record Cause(Optional<String> token, Optional<Long> restores) {
     static final Cause UNKNOWN = by(Optional.empty());
 
     static Cause by(Optional<String> token) {
-      return new Cause(token, Optional.empty(), Optional.empty());
+      return new Cause(token, Optional.empty());
     }
   }
 
@@ -48,7 +47,6 @@ public record NameVersion(
           fields.optionalText("before").map(text -> ContentPath.parse(text).toString()),
           new Cause(
               fields.optionalText("token"),
-              fields.optionalText("pin").map(Long::parseLong),
               fields.optionalText("restores").map(Long::parseUnsignedLong)));
     } catch (DateTimeException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
@@ -63,7 +61,7 @@ public record NameVersion(
         Json.fields("sequence", Long.toUnsignedString(sequence), "value", value, "time", time);
     before.ifPresent(text -> fields.put("before", text));
     cause.token().ifPresent(name -> fields.put("token", name));
-    cause.pin().ifPresent(id -> fields.put("pin", id.toString()));
+
     cause.restores().ifPresent(number -> fields.put("restores", Long.toUnsignedString(number)));
     return "\n" + Utf8.decode(Json.line(fields)).strip();
   }

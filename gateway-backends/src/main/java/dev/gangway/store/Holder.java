@@ -64,7 +64,8 @@ public record Holder(
    * @param announced whether its owner has published it, so that the network may be told of it
    * @param version present if and only if the retention is {@link Retention#VERSION}
    * @param owner the name of the token that made the holder, if one did
-   * @param request the key of the queued pin that the holder was made for, if it was
+   * @param request the key of the queued pin that the holder was made for, or for a deploy the path
+   *     of its name
    */
   public record Terms(
       Retention retention,
@@ -97,6 +98,18 @@ public record Holder(
 
     public Terms(Retention retention, boolean announced, Origin origin) {
       this(retention, announced, origin, Optional.empty());
+    }
+
+    /**
+     * Returns these terms for a deploy under a name. No other pin has the same, so none is taken
+     * for a deploy's.
+     */
+    public Terms deployedTo(IpnsName.Key key) {
+      return new Terms(retention, announced, origin, version, owner, Optional.of("/ipns/" + key));
+    }
+
+    public boolean isForQueue() {
+      return request.filter(key -> !key.startsWith("/ipns/")).isPresent();
     }
 
     /** Returns the terms that a role stands for. */

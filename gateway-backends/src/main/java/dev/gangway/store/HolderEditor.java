@@ -82,7 +82,9 @@ public final class HolderEditor {
     return made;
   }
 
-  /** Returns the holders that were made for a queued pin, oldest first. */
+  /**
+   * Returns the holders that were made for a queued pin or for the deploys of a name, oldest first.
+   */
   public List<Holder> madeFor(String request) throws IOException {
     return transaction.index().holdersFor(request);
   }

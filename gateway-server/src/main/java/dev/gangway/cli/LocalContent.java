@@ -52,7 +52,7 @@ final class LocalContent {
           path.toString().equals("-")
               ? addStream(bar.watch(terminal.in(), ProgressDisplay.UNKNOWN_TOTAL), keeper)
               : addTree(bar, keeper);
-    } catch (Publisher.NotPublishedException | Sites.Refused | Deploys.NotPruned e) {
+    } catch (Publisher.NotPublishedException | Sites.Refused | Deploys.AlreadyLive e) {
       throw e;
     } catch (IOException e) {
       throw new IOException(

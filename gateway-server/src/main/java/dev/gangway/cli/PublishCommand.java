@@ -128,7 +128,8 @@ final class PublishCommand implements Subcommand {
                       terms,
                       keep == null ? OptionalInt.empty() : OptionalInt.of(keep)),
                   blocks,
-                  strict);
+                  strict,
+                  terminal::warning);
       SiteReport report =
           SitePrinter.completed(
               isLocal()
@@ -169,12 +170,11 @@ final class PublishCommand implements Subcommand {
       Cid root = files.isPresent() ? files.get().roots().get(0) : storedRoot(store);
       // The server checks too, but a secret should not even be sent.
       List<String> faults =
-          strict
-              ? SiteCheck.contentFaults(new BlocksBackend(store), ImmutablePath.of(root))
-              : List.of();
-      if (!faults.isEmpty()) {
+          SiteCheck.contentFaults(new BlocksBackend(store), ImmutablePath.of(root));
+      if (strict && !faults.isEmpty()) {
         throw new Sites.Refused(faults);
       }
+      faults.forEach(terminal::warning);
       Query options =
           Query.EMPTY
               .with(
@@ -185,7 +185,12 @@ final class PublishCommand implements Subcommand {
       SiteReport report =
           new SiteUpload(server, store, terminal)
               .deploy(root, keep == null ? options : options.with("keep", keep.toString()));
-      new SitePrinter(terminal).print(report);
+      new SitePrinter(terminal)
+          .print(
+              report.withWarnings(
+                  report.warnings().stream()
+                      .filter(warning -> !faults.contains(warning))
+                      .toList()));
       return report;
     }
   }

@@ -25,7 +25,9 @@ final class RollbackCommand implements Subcommand {
   @Parameters(
       arity = "0..1",
       paramLabel = "VERSION",
-      description = "A version's CID or number. Default: the one before the live one.")
+      description =
+          "A version's CID or number. Default: the one that the last deploy replaced, and then each"
+              + " older one.")
   private @Nullable String version;
 
   @Mixin private SiteOptions site = new SiteOptions();

@@ -4,8 +4,8 @@ import dev.gangway.config.Settings;
 import dev.gangway.sites.Site;
 import dev.gangway.sites.SiteReport;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Tells the user what a deploy or a rollback has done. */
 record SitePrinter(Terminal terminal) {
@@ -38,20 +38,11 @@ record SitePrinter(Terminal terminal) {
       }
       SiteReport known =
           SiteReport.of(server.get().call("GET", "/api/sites", "key", local.site().key()));
-      return new SiteReport(
-          known.site(),
-          Stream.concat(local.warnings().stream(), known.warnings().stream()).toList(),
-          local.dropped());
+      return new SiteReport(known.site(), known.warnings(), local.dropped());
     } catch (IOException e) {
-      return new SiteReport(
-          local.site(),
-          Stream.concat(
-                  local.warnings().stream(),
-                  Stream.of(
-                      "the running server could not be asked for the site's domains: "
-                          + e.getMessage()))
-              .toList(),
-          local.dropped());
+      return local.withWarnings(
+          List.of(
+              "the running server could not be asked for the site's domains: " + e.getMessage()));
     }
   }
 }

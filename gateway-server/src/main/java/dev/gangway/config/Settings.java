@@ -165,7 +165,13 @@ public final class Settings {
    * Returns the secret for {@code --to}. It is no setting, so that it never stands in a file or a
    * command line.
    */
-  public Optional<String> deployToken() {
+  public Optional<String> deployToken() throws ConfigException {
+    // A CI system gives an empty text for a secret that it lacks, and a server on loopback would
+    // take the call as its operator's.
+    if (environment.variables().containsKey(Environment.TOKEN)
+        && environment.get(Environment.TOKEN).isEmpty()) {
+      throw new ConfigException(Environment.TOKEN, "it is set, but empty");
+    }
     return environment.get(Environment.TOKEN);
   }
 

@@ -98,7 +98,7 @@ final class HolderSync {
           store
               .holders()
               .find(id)
-              .filter(holder -> holder.terms().request().isEmpty() || whole)
+              .filter(holder -> !holder.terms().isForQueue() || whole)
               .ifPresent(added::add);
         }
       }

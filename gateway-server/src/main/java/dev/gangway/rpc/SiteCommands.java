@@ -66,6 +66,7 @@ record SiteCommands(Sites sites, Uploads uploads, Caller caller) {
     try (Spool blocks = uploads.newSpool()) {
       Cid root = spool(call, blocks);
       RequestBudget.pause();
+      List<String> warnings = new ArrayList<>();
       SiteReport report =
           sites.deploy(
               uploads.publications().deploys(),
@@ -74,9 +75,11 @@ record SiteCommands(Sites sites, Uploads uploads, Caller caller) {
                 blocks.writeTo(sink);
                 return List.of(root);
               },
-              call.flag("strict"));
+              call.flag("strict"),
+              warnings::add);
+      warnings.addAll(report.warnings());
       uploads.stored().accept(List.of(root));
-      call.response().result(report.fields());
+      call.response().result(report.withWarnings(warnings).fields());
     } catch (Sites.Refused refused) {
       throw new RpcException(
           422, Utf8.decode(Json.line(Map.of("refused", refused.faults()))).strip());

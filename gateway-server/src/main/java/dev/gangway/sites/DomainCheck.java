@@ -17,7 +17,7 @@ import org.apache.commons.lang3.StringUtils;
  * it shows that record with the right one.
  *
  * @param dns gives the records as they were typed
- * @param published the names that are published here, the latest first
+ * @param published the names that are published here
  */
 public record DomainCheck(Names names, TxtSource dns, List<IpnsName.Key> published) {
   private static final int MAX_HOPS = 8;
@@ -136,7 +136,7 @@ public record DomainCheck(Names names, TxtSource dns, List<IpnsName.Key> publish
         + domain
         + " TXT \"dnslink=/ipns/"
         + similarTo(typed)
-            .or(() -> published.stream().findFirst())
+            .or(() -> published.stream().filter(only -> published.size() == 1).findFirst())
             .map(Object::toString)
             .orElse("NAME")
         + "\"";

@@ -20,6 +20,10 @@ public record SiteReport(Site site, List<String> warnings, long dropped) {
         (long) fields.number("dropped"));
   }
 
+  public SiteReport withWarnings(List<String> others) {
+    return new SiteReport(site, others, dropped);
+  }
+
   public Map<String, Object> fields() {
     return Json.fields("site", site.fields(), "warnings", warnings, "dropped", dropped);
   }

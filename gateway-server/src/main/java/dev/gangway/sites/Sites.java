@@ -22,6 +22,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -113,27 +114,35 @@ public record Sites(
 
   /**
    * Checks the content, and makes it live. With {@code strict}, any fault throws {@link Refused}
-   * instead.
+   * instead. Otherwise {@code warn} is told of each, before the name moves.
    */
   public SiteReport deploy(
-      Deploys deploys, Deploys.Order order, BlockStore.Producer blocks, boolean strict)
+      Deploys deploys,
+      Deploys.Order order,
+      BlockStore.Producer blocks,
+      boolean strict,
+      Consumer<String> warn)
       throws IOException {
-    List<String> faults = new ArrayList<>();
     Deploys.Deployed deployed =
         deploys.deploy(
             order,
             blocks,
             root -> {
               Backend stored = new BlocksBackend(store);
-              faults.addAll(SiteCheck.contentFaults(stored, ImmutablePath.of(root)));
+              List<String> faults =
+                  new ArrayList<>(SiteCheck.contentFaults(stored, ImmutablePath.of(root)));
               faults.addAll(check.faults(stored, ImmutablePath.of(root)));
               if (strict && !faults.isEmpty()) {
                 throw new Refused(faults);
               }
+              faults.forEach(warn);
             });
-    SiteReport report = report(order.label());
-    faults.addAll(report.warnings());
-    return new SiteReport(report.site(), faults, deployed.dropped());
+    try {
+      SiteReport report = report(order.label());
+      return new SiteReport(report.site(), report.warnings(), deployed.dropped());
+    } catch (IOException e) {
+      throw new Deploys.AlreadyLive("it could not be described", e);
+    }
   }
 
   private Site describe(Published site, List<DomainCheck.Result> results, int limit)
@@ -148,6 +157,11 @@ public record Sites(
                     new Site.Domain(
                         result.domain(),
                         Optional.ofNullable(certificates.get(result.domain()))
+                            .or(
+                                () ->
+                                    Optional.ofNullable(
+                                        certificates.get(
+                                            result.domain().replaceFirst("^[^.]+", "*"))))
                             .map(Instant::toString)))
             .toList();
     Optional<NameVersion> live = site.history().live();

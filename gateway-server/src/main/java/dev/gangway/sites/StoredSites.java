@@ -25,7 +25,14 @@ import java.util.Optional;
  */
 public final class StoredSites {
   private static final Duration GRACE = Duration.ofDays(1);
-  private static final int MAX_SITES = 10_000;
+  private static final int MAX_SITES = 2000;
+
+  /**
+   * Anyone can point names at a long path below a stored root, so such a path is not remembered.
+   */
+  private static final int MAX_SEGMENTS = 4;
+
+  private static final int MAX_PATH = 200;
 
   /** A version that was live until a time. */
   private record Replaced(ImmutablePath root, Instant at) {}
@@ -70,7 +77,14 @@ public final class StoredSites {
       if (root.root().multihash().isIdentity() || !(onlyImported || store.contains(root.root()))) {
         return Optional.empty();
       }
-      Optional<Replaced> noticed = chain.stream().findFirst().flatMap(name -> notice(name, root));
+      Optional<Replaced> noticed =
+          chain.stream()
+              .findFirst()
+              .filter(
+                  name ->
+                      root.segments().size() <= MAX_SEGMENTS
+                          && String.join("/", root.segments()).length() <= MAX_PATH)
+              .flatMap(name -> notice(name, root));
       return Optional.of(() -> versionBefore(chain, root, noticed));
     };
   }

@@ -7,6 +7,7 @@ import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
+import dev.gangway.conformance.harness.RpcClient;
 import dev.gangway.conformance.harness.SocketServer;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Json;
@@ -140,6 +141,30 @@ class DeployTest {
   }
 
   @Test
+  void keepSparesAnOperatorsPinOfTheSameContent() throws Exception {
+    String root = host.run("add", page("one")).ok();
+    new RpcClient(server.rpcPort()).ok("pin/add?name=site&arg=" + root);
+
+    run(false, "publish", "/ipfs/" + root).ok();
+    run(false, "publish", page("two"), "--keep", 1).ok();
+
+    assertThat(new RpcClient(server.rpcPort()).call("pin/ls?arg=" + root).body())
+        .contains("recursive");
+  }
+
+  @Test
+  void aVersionThatWasRolledBackIsNeitherKeptNorGoneBackTo() throws Exception {
+    run(false, "publish", page("good")).ok();
+    run(false, "publish", page("bad")).ok();
+    run(false, "rollback").ok();
+    for (List<Object> keep : List.of(List.of(), List.<Object>of("--keep", 2))) {
+      run(false, "publish", page("worse"), keep).ok();
+      run(false, "rollback").ok();
+      site.get("/").expectBody("good");
+    }
+  }
+
+  @Test
   void onlyWhatTheServerLacksIsSentAndABrokenUploadChangesNothing() throws Exception {
     Path folder =
         SiteFolder.of(
@@ -192,6 +217,8 @@ class DeployTest {
           .contains("refuses the token in GANGWAY_TOKEN")
           .doesNotContain("gw_wrong");
     }
+    assertThat(laptop.runWithToken("", "publish", page("one"), "--to", url).err())
+        .contains("GANGWAY_TOKEN", "empty");
     assertThat(laptop.runWithToken(secret, "versions", "--to", server.url()).err())
         .contains("is not the --rpc address");
     assertThat(host.run("list").ok()).isEmpty();
@@ -217,5 +244,17 @@ class DeployTest {
             SiteFolder.of(TESTBED, "index.html", "old.html", "_redirects=/old / 301!"),
             "--strict")
         .ok();
+  }
+
+  @Test
+  void aDeployWhoseHistoryCannotBeWrittenSaysThatItIsLive() throws Exception {
+    String name = run(false, "publish", page("one")).ok();
+    Path history = host.data().resolve("keys/" + name.substring("/ipns/".length()) + ".versions");
+    Files.delete(history);
+    Files.createDirectory(history);
+
+    assertThat(run(false, "publish", page("two")).err())
+        .contains("the new version is live, but its history could not be written");
+    site.get("/").expectBody("two");
   }
 }
