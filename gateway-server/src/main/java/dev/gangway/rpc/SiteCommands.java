@@ -17,6 +17,8 @@ import dev.gangway.publish.Spool;
 import dev.gangway.sites.SiteReport;
 import dev.gangway.sites.Sites;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -103,12 +105,19 @@ record SiteCommands(Sites sites, Uploads uploads, Caller caller) {
     MultipartReader parts = call.files("car");
     try (Reservation memory = MemoryShare.DOWNLOADS.pool().open(0)) {
       memory.resize(BlockCommands.SOFT_LIMIT, Duration.ofMinutes(1));
-      CarReader car =
-          new CarReader(
-              parts.next().orElseThrow(() -> new RpcException(400, "expected a CAR")).content(),
-              BlockCommands.SOFT_LIMIT);
+      InputStream upload =
+          parts.next().orElseThrow(() -> new RpcException(400, "expected a CAR")).content();
+      CarReader car = new CarReader(upload, BlockCommands.SOFT_LIMIT);
       for (Optional<Block> block = car.next(); block.isPresent(); block = car.next()) {
-        blocks.accept(block.get());
+        try {
+          blocks.accept(block.get());
+        } catch (IOException full) {
+          // The client reads no answer until it has sent all, so it would see only a broken
+          // connection.
+          blocks.close();
+          upload.transferTo(OutputStream.nullOutputStream());
+          throw full;
+        }
       }
       if (car.roots().size() != 1 || parts.next().isPresent()) {
         throw new RpcException(400, "expected one CAR, with one root");

@@ -53,6 +53,24 @@ class FullDiskTest {
       head -c 1000000 /dev/zero > "$work/disk/new" && echo room
       """;
 
+  private static final String DEPLOY_SCRIPT =
+      """
+      gangway=$1 work=$2
+      mount -t tmpfs -o size=16m none "$work/disk"
+      "$gangway" serve --data "$work/disk/data" --offline --listen 127.0.0.1:0 --admin 127.0.0.1:0 --rpc 127.0.0.1:0 2> "$work/log" &
+      trap 'kill $!' EXIT
+      until grep -q serving "$work/log"; do kill -0 $!; sleep 0.1; done
+      url=$(sed -n 's/.*serving .* at \\(http[^ ]*\\).*/\\1/p' "$work/log")
+      rpc=$(sed -n 's/.*RPC API is at //p' "$work/log")
+      name=$(echo one | "$gangway" publish - --to "$rpc")
+      for size in 10m 40m; do
+        head -c $size /dev/urandom | "$gangway" publish - --to "$rpc" 2>&1 && exit 1
+      done
+      curl -s "$url${name#/}"
+      echo two | "$gangway" publish - --to "$rpc" >&2
+      curl -s "$url${name#/}"
+      """;
+
   private static final String PIN_SCRIPT =
       """
       gangway=$1 work=$2 upstream=$3 small=$4 large=$5
@@ -132,5 +150,30 @@ class FullDiskTest {
                 .run()
                 .ok())
         .endsWith("200 200 200 200 404 200 room");
+  }
+
+  @Test
+  void aDeployThatDoesNotFitSaysSoAndLeavesTheSiteAsItWas(@TempDir Path work) throws Exception {
+    Files.createDirectory(work.resolve("disk"));
+    String said =
+        new Command(
+                List.of(
+                    "unshare",
+                    "--user",
+                    "--map-root-user",
+                    "--mount",
+                    "sh",
+                    "-ec",
+                    DEPLOY_SCRIPT,
+                    "sh",
+                    Gangway.LAUNCHER,
+                    work))
+            .run()
+            .ok();
+
+    assertThat(said.lines().filter(line -> line.contains("No space left on device")))
+        .as(said)
+        .hasSize(2);
+    assertThat(said).endsWith("one\ntwo");
   }
 }
