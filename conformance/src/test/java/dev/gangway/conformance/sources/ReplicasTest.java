@@ -25,6 +25,7 @@ import dev.gangway.conformance.harness.S3Server;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.conformance.pinning.Queues;
+import dev.gangway.conformance.sites.SiteFolder;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import java.io.IOException;
@@ -326,5 +327,40 @@ class ReplicasTest {
     Queues.await(gangway, "pinned", 1);
     origin.follow(call -> call.sendStatus(404));
     replica().client().get(path(LARGE_FILE)).expectBody(LARGE);
+  }
+
+  @Test
+  void aDeployAndARollbackReachAReplicaThatServesThemAsAStaticSite() throws Exception {
+    origin.follow(call -> call.sendStatus(404));
+    Daemon first =
+        TESTBED.keep(
+            Gangway.start(
+                s3.use(
+                    TESTBED
+                        .empty()
+                        .fetchingCommand("--upstream", origin.url(), "--rpc", "127.0.0.1:0"))));
+    Daemon replica =
+        TESTBED.keep(
+            Gangway.start(
+                s3.use(
+                    TESTBED
+                        .empty()
+                        .fetchingCommand(
+                            "--upstream", origin.url(), "--only-imported", "--static-sites"))));
+    List<String> to = List.of("--to", "http://127.0.0.1:" + first.rpc().port());
+    Gangway ci = TESTBED.empty();
+    String name =
+        ci.run("publish", SiteFolder.of(TESTBED, "about.html=one", "one.js"), "--ttl", "1s", to)
+            .ok();
+    String host = "Host: " + name.substring("/ipns/".length()) + ".ipns.localhost";
+    Await.until("it is served", () -> replica.client().get("/about", host).text().equals("one"));
+
+    ci.run("publish", SiteFolder.of(TESTBED, "about.html=two"), "--ttl", "1s", to).ok();
+    Await.until(
+        "the deploy is served", () -> replica.client().get("/about", host).text().equals("two"));
+    replica.client().get("/one.js", host).expectBody("one.js");
+    ci.run("rollback", to).ok();
+    Await.until(
+        "the rollback is served", () -> replica.client().get("/about", host).text().equals("one"));
   }
 }
