@@ -36,11 +36,6 @@ public final class SiteCheck {
     this.staticSite = staticSite;
   }
 
-  /** Whether it judges a site as a static one. */
-  public boolean isForStaticSites() {
-    return staticSite;
-  }
-
   public SiteCheck forStaticSites() {
     return new SiteCheck(policy, true);
   }

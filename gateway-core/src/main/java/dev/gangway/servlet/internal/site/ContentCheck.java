@@ -37,9 +37,8 @@ public final class ContentCheck {
   private static final int MAX_KEY_SIZE = 16 << 10;
   private static final int MAX_ENTRIES = 1_000_000;
   private static final int MAX_DEPTH = 64;
-  private static final int MAX_NAMED = 20;
 
-  private final List<String> secrets = new ArrayList<>();
+  private final FaultList secrets = new FaultList("further files may hold secrets too");
   private int entries;
   private boolean hasContent;
   private boolean cutShort;
@@ -51,7 +50,7 @@ public final class ContentCheck {
     try (Opened<Entry> opened = backend.open(root, Selection.ALL)) {
       check.visit(opened.content(), "", 0);
     }
-    List<String> faults = new ArrayList<>(check.secrets);
+    List<String> faults = new ArrayList<>(check.secrets.all());
     if (check.cutShort) {
       faults.add(
           "not all files were checked for secrets, as there are too many, or they lie too deep");
@@ -95,12 +94,7 @@ public final class ContentCheck {
   }
 
   private void note(String path, String why) {
-    if (secrets.size() <= MAX_NAMED) {
-      secrets.add(
-          secrets.size() < MAX_NAMED
-              ? path + " " + why + ", and anyone could read it; leave it out with --exclude"
-              : "further files may hold secrets too");
-    }
+    secrets.add(path + " " + why + ", and anyone could read it; leave it out with --exclude");
   }
 
   private static boolean isKey(Entry.File file, String path) throws IOException {

@@ -47,7 +47,7 @@ public final class HeadersFile {
   record Rule(int line, PathPattern pattern, List<Field> fields) {}
 
   private final List<Rule> rules = new ArrayList<>();
-  private final List<String> faults = new ArrayList<>();
+  private final FaultList faults = FaultList.ofLines();
   private int weight;
 
   private HeadersFile() {}
@@ -65,7 +65,7 @@ public final class HeadersFile {
     for (int i = 0; i < lines.size(); i++) {
       String line = lines.get(i);
       if (line.contains(" #") && !line.startsWith("#")) {
-        file.note(
+        file.faults.add(
             "line "
                 + (i + 1)
                 + " includes its # and all that follows; a comment needs a line of its own");
@@ -75,7 +75,7 @@ public final class HeadersFile {
           rule = null; // The headers under a bad path must not go to the rule before it.
           rule = new Rule(i + 1, PathPattern.parse(line), new ArrayList<>(1));
           if (!file.rules.isEmpty() && file.rules.get(file.rules.size() - 1).line() == i) {
-            file.note(
+            file.faults.add(
                 "line " + i + " is ignored: paths cannot share headers, so repeat them under each");
           }
           file.rules.add(rule);
@@ -94,7 +94,7 @@ public final class HeadersFile {
           file.weight += 150 + line.length();
         }
       } catch (IllegalArgumentException e) {
-        file.note("line " + (i + 1) + " is ignored: " + e.getMessage());
+        file.faults.add("line " + (i + 1) + " is ignored: " + e.getMessage());
       }
     }
     return file;
@@ -107,7 +107,7 @@ public final class HeadersFile {
   public static HeadersFile read(Entry entry, HeaderPolicy policy) throws IOException {
     if (!(entry instanceof Entry.File file) || file.size() > MAX_SIZE) {
       HeadersFile ignored = new HeadersFile();
-      ignored.note(
+      ignored.faults.add(
           "all of it is ignored: "
               + (entry instanceof Entry.File
                   ? "it is larger than 64 KiB"
@@ -141,12 +141,13 @@ public final class HeadersFile {
 
   /** Returns the first lines that will not do what they say, each with its cause. */
   public List<String> faults() {
-    return Stream.concat(faults.stream(), HeaderClashes.in(this, rules).limit(MAX_FAULTS)).toList();
+    return Stream.concat(faults.all().stream(), HeaderClashes.in(this, rules).limit(MAX_FAULTS))
+        .toList();
   }
 
   /** Returns roughly how many bytes of memory the parsed file takes. */
   public int weight() {
-    return 200 + weight;
+    return 200 + weight + faults.weight();
   }
 
   /**
@@ -177,13 +178,6 @@ public final class HeadersFile {
       }
     }
     return headers;
-  }
-
-  private void note(String fault) {
-    if (faults.size() <= MAX_FAULTS) {
-      faults.add(faults.size() < MAX_FAULTS ? fault : "further lines have faults too");
-      weight += 100 + fault.length();
-    }
   }
 
   private static Field fieldOf(String line, HeaderPolicy policy) {

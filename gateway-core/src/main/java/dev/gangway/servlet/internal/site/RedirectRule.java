@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  * @param splat if the pattern ends in an asterisk, the text between its last slash and the asterisk
  */
 record RedirectRule(List<String> from, Optional<String> splat, String to, int status) {
-  static final Set<String> STATUSES =
+  private static final Set<String> STATUSES =
       Set.of("200", "301", "302", "303", "307", "308", "404", "410", "451");
   static final Pattern TARGET = Pattern.compile("(?is)(/|(https?|ip[fn]s)://).*");
   private static final int MAX_TARGET = 16 << 10;
@@ -36,12 +36,8 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
     require(fields.length == 2 || fields.length == 3, "expected \"from to [status]\"");
     String status = fields.length == 3 ? fields[2] : "301";
     require(!status.endsWith("!"), "forced redirects, such as " + status + ", are not supported");
-    require(
-        STATUSES.contains(status),
-        "the status must be one of " + new TreeSet<>(STATUSES) + ", not " + status);
-    require(
-        TARGET.matcher(fields[1]).matches(),
-        "\"to\" must start with /, http://, https://, ipfs:// or ipns://");
+    requireStatus(status, status);
+    requireTarget(fields[1]);
     String pattern = fields[0];
     require(pattern.startsWith("/"), "\"from\" must start with /");
     require(
@@ -118,6 +114,19 @@ record RedirectRule(List<String> from, Optional<String> splat, String to, int st
 
   private static boolean isPlaceholder(String segment) {
     return segment.length() > 1 && segment.startsWith(":");
+  }
+
+  /** {@code written} is the status as the line has it. */
+  static void requireStatus(String code, String written) {
+    require(
+        STATUSES.contains(code),
+        "the status must be one of " + new TreeSet<>(STATUSES) + ", not " + written);
+  }
+
+  static void requireTarget(String to) {
+    require(
+        TARGET.matcher(to).matches(),
+        "\"to\" must start with /, http://, https://, ipfs:// or ipns://");
   }
 
   static void require(boolean condition, String otherwise) {

@@ -25,7 +25,6 @@ public final class StaticRedirects {
   /** Each of these is tried for every request that is not replayed. */
   private static final int MAX_PATTERNS = 1000;
 
-  private static final int MAX_FAULTS = 20;
   private static final int MEMORY_PER_BYTE = 10;
 
   /** A rule that matches, with its target. */
@@ -42,7 +41,7 @@ public final class StaticRedirects {
 
   private final List<Literal> literals = new ArrayList<>();
   private final List<StaticRule> patterns = new ArrayList<>();
-  private final List<String> faults = new ArrayList<>();
+  private final FaultList faults = FaultList.ofLines();
   private int weight = 300;
 
   private StaticRedirects() {}
@@ -57,7 +56,7 @@ public final class StaticRedirects {
           file.add(new Line(number, text));
         }
       } catch (IllegalArgumentException e) {
-        file.note("line " + number + " is ignored: " + e.getMessage());
+        file.faults.add("line " + number + " is ignored: " + e.getMessage());
       }
     }
     file.literals.sort(Comparator.comparingInt(Literal::pathHash));
@@ -73,7 +72,7 @@ public final class StaticRedirects {
       return RuleFiles.parse(file, MEMORY_PER_BYTE, StaticRedirects::parse);
     }
     StaticRedirects ignored = new StaticRedirects();
-    ignored.note(
+    ignored.faults.add(
         "all of it is ignored: "
             + (entry instanceof Entry.File ? "it is larger than 1 MiB" : "it is not a file"));
     return ignored;
@@ -91,7 +90,7 @@ public final class StaticRedirects {
 
   /** Returns the first lines that are left out, each with its cause. */
   public List<String> faults() {
-    return List.copyOf(faults);
+    return faults.all();
   }
 
   /** Returns all rules, in the file's order. */
@@ -103,7 +102,7 @@ public final class StaticRedirects {
 
   /** Returns roughly how many bytes of memory the rules take. */
   public int weight() {
-    return weight;
+    return weight + faults.weight();
   }
 
   private void add(Line line) {
@@ -145,12 +144,5 @@ public final class StaticRedirects {
         .map(rule -> rule.match(visit).map(match -> new Hit(rule, match)))
         .flatMap(Optional::stream)
         .findFirst();
-  }
-
-  private void note(String fault) {
-    if (faults.size() <= MAX_FAULTS) {
-      faults.add(faults.size() < MAX_FAULTS ? fault : "further lines have faults too");
-      weight += 100 + fault.length();
-    }
   }
 }

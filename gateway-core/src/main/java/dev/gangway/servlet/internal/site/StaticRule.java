@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -69,17 +68,13 @@ public record StaticRule(
       query.put(Percent.decode(pair[0]), Percent.decode(pair[1]));
     }
     String to = fields.remove();
-    RedirectRule.require(
-        RedirectRule.TARGET.matcher(to).matches(),
-        "\"to\" must start with /, http://, https://, ipfs:// or ipns://");
+    RedirectRule.requireTarget(to);
     String status = fields.isEmpty() || fields.element().contains("=") ? "301" : fields.remove();
     if (!fields.isEmpty()) {
       throw new IllegalArgumentException(unsupported(fields.element()));
     }
     String code = status.replaceFirst("!$", "");
-    RedirectRule.require(
-        RedirectRule.STATUSES.contains(code),
-        "the status must be one of " + new TreeSet<>(RedirectRule.STATUSES) + ", not " + status);
+    RedirectRule.requireStatus(code, status);
     RedirectRule.require(
         code.startsWith("3") || (to.startsWith("/") && !to.startsWith("//")),
         "a rule with status " + code + " must lead to a path in the site, as Gangway is no proxy");
