@@ -44,9 +44,6 @@ public final class Deploys {
    */
   public record Order(String label, String name, RecordTerms terms, OptionalInt keep) {}
 
-  /** The name's new record, and how many earlier versions have been let go. */
-  public record Deployed(IpnsRecord record, long dropped) {}
-
   /** Thrown when a step has failed after the new version went live. */
   public static final class AlreadyLive extends IOException {
     private static final long serialVersionUID = 1L;
@@ -73,11 +70,12 @@ public final class Deploys {
 
   /**
    * Stores blocks, and points the name at their root. {@code blocks} may leave out what the store
-   * has. Nothing is kept if the check refuses the content, or the DAG is not whole.
+   * has. Nothing is kept if the check refuses the content, or the DAG is not whole. Returns how
+   * many earlier versions have been let go.
    *
    * @throws GatewayException {@code MISSING_BLOCK} if the DAG is not whole
    */
-  public Deployed deploy(Order order, BlockStore.Producer blocks, Check check) throws IOException {
+  public long deploy(Order order, BlockStore.Producer blocks, Check check) throws IOException {
     IpnsName.Key key = names.keyOf(order.label()).name();
     Holder pin =
         publications.shared(
@@ -87,13 +85,11 @@ public final class Deploys {
                     holders ->
                         pinChecked(
                             holders, order.name(), pinTerms.deployedTo(key), blocks, check)));
-    IpnsRecord record = goLive(order, key, pin);
+    goLive(order, key, pin);
     try {
-      return new Deployed(
-          record,
-          order.keep().isEmpty()
-              ? 0
-              : store.holders().change(holders -> prune(holders, key, order.keep().getAsInt())));
+      return order.keep().isEmpty()
+          ? 0
+          : store.holders().change(holders -> prune(holders, key, order.keep().getAsInt()));
     } catch (IOException e) {
       throw new AlreadyLive("the old ones could not be let go", e);
     }
@@ -126,10 +122,11 @@ public final class Deploys {
         new NameVersion.Cause(pinTerms.owner(), Optional.of(version.sequence())));
   }
 
-  private IpnsRecord goLive(Order order, IpnsName.Key key, Holder pin) throws IOException {
+  private void goLive(Order order, IpnsName.Key key, Holder pin) throws IOException {
     ContentPath value = ContentPath.of(pin.roots().get(0));
     try {
-      return publications.publish(order.label(), value, order.terms(), OptionalLong.empty(), true);
+      var unused =
+          publications.publish(order.label(), value, order.terms(), OptionalLong.empty(), true);
     } catch (Publisher.NotPublishedException e) {
       throw e;
     } catch (IOException e) {
@@ -173,16 +170,7 @@ public final class Deploys {
                           && each.terms().owner().equals(terms.owner())
                           && each.name().equals(name))
               .findFirst();
-      if (pinned.isPresent()) {
-        return pinned.get();
-      }
-      return holders
-          .holdWhole(name, root, terms)
-          .orElseThrow(
-              () ->
-                  new GatewayException(
-                      GatewayException.Kind.MISSING_BLOCK,
-                      "a block below " + root + " is not in the store"));
+      return pinned.isPresent() ? pinned.get() : holders.holdWhole(name, root, terms);
     } finally {
       if (store.holders().find(staged.id()).isPresent()) {
         holders.drop(staged);

@@ -1,6 +1,7 @@
 package dev.gangway.store;
 
 import dev.gangway.cid.Cid;
+import dev.gangway.failure.GatewayException;
 import dev.gangway.path.IpnsName;
 import dev.gangway.store.internal.imports.BackgroundSink;
 import dev.gangway.store.internal.imports.ImportWriter;
@@ -96,20 +97,22 @@ public final class HolderEditor {
   }
 
   /**
-   * Makes a holder of a DAG whose blocks are in the store. Returns nothing if one of them is not.
+   * Makes a holder of a DAG whose blocks are in the store.
+   *
+   * @throws GatewayException {@code MISSING_BLOCK} if one of them is not
    */
-  public Optional<Holder> holdWhole(String name, Cid root, Holder.Terms terms) throws IOException {
+  public Holder holdWhole(String name, Cid root, Holder.Terms terms) throws IOException {
     return commit(
-        () -> {
-          if (!new StoredDags(transaction).visitStored(root, block -> {})) {
-            return Optional.empty();
-          }
-          return write(
-              writer -> {
-                var unused = new StoredDags(transaction).visitStored(root, writer::holdStored);
-                return Optional.of(writer.commit(name, List.of(root), terms));
-              });
-        });
+        () ->
+            write(
+                writer -> {
+                  if (!new StoredDags(transaction).visitStored(root, writer::holdStored)) {
+                    throw new GatewayException(
+                        GatewayException.Kind.MISSING_BLOCK,
+                        "a block below " + root + " is not in the store");
+                  }
+                  return writer.commit(name, List.of(root), terms);
+                }));
   }
 
   /** Turns holders into garbage, all or none. Each is replaced by a holder with a new ID. */

@@ -1,5 +1,7 @@
 package dev.gangway.acme;
 
+import static dev.gangway.tls.Credential.wildcardOver;
+
 import dev.gangway.internal.disk.FileStamp;
 import dev.gangway.tls.Credential;
 import dev.gangway.tls.NamedCertificates;
@@ -214,10 +216,6 @@ public final class Certificates implements NamedCertificates {
   private Optional<Credential> exactly(String name) {
     return Optional.ofNullable(held.get(name))
         .filter(credential -> credential.expiry().isAfter(clock.instant()));
-  }
-
-  private static String wildcardOver(String name) {
-    return "*" + name.substring(Math.max(0, name.indexOf('.')));
   }
 
   private void awaitOrder(String name, Duration limit) {

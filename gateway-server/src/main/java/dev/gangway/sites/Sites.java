@@ -14,6 +14,7 @@ import dev.gangway.publish.OwnNames;
 import dev.gangway.publish.SigningKey;
 import dev.gangway.servlet.SiteCheck;
 import dev.gangway.store.BlockStore;
+import dev.gangway.tls.Credential;
 import java.io.IOException;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -123,7 +124,7 @@ public record Sites(
       boolean strict,
       Consumer<String> warn)
       throws IOException {
-    Deploys.Deployed deployed =
+    long dropped =
         deploys.deploy(
             order,
             blocks,
@@ -139,7 +140,7 @@ public record Sites(
             });
     try {
       SiteReport report = report(order.label());
-      return new SiteReport(report.site(), report.warnings(), deployed.dropped());
+      return new SiteReport(report.site(), report.warnings(), dropped);
     } catch (IOException e) {
       throw new Deploys.AlreadyLive("it could not be described", e);
     }
@@ -160,8 +161,7 @@ public record Sites(
                             .or(
                                 () ->
                                     Optional.ofNullable(
-                                        certificates.get(
-                                            result.domain().replaceFirst("^[^.]+", "*"))))
+                                        certificates.get(Credential.wildcardOver(result.domain()))))
                             .map(Instant::toString)))
             .toList();
     Optional<NameVersion> live = site.history().live();

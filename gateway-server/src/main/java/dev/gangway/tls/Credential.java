@@ -52,6 +52,11 @@ public record Credential(PrivateKey key, List<X509Certificate> chain) {
     return PemFiles.encode(parts);
   }
 
+  /** Returns the wildcard that would cover a host name. */
+  public static String wildcardOver(String name) {
+    return name.replaceFirst("^[^.]+", "*");
+  }
+
   public Instant start() {
     return chain.get(0).getNotBefore().toInstant();
   }
@@ -70,7 +75,7 @@ public record Credential(PrivateKey key, List<X509Certificate> chain) {
    * case.
    */
   public boolean covers(String name) {
-    Set<String> wanted = new HashSet<>(List.of(name, name.replaceFirst("^[^.]+", "*")));
+    Set<String> wanted = new HashSet<>(List.of(name, wildcardOver(name)));
     try {
       Collection<List<?>> names = chain.get(0).getSubjectAlternativeNames();
       return names != null
