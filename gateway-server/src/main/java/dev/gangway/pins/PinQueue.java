@@ -58,6 +58,7 @@ public final class PinQueue implements Closeable {
   private final BlockStore store;
   private final InstantSource clock;
   private final HolderSync sync;
+  private final FollowedRecords records;
 
   private final Semaphore additions = new Semaphore(0);
 
@@ -65,7 +66,8 @@ public final class PinQueue implements Closeable {
     this.database = new PinDatabase(file);
     this.store = store;
     this.clock = clock;
-    this.sync = new HolderSync(database, store, new FollowedRecords(database, store, clock), clock);
+    this.records = new FollowedRecords(database, store, clock);
+    this.sync = new HolderSync(database, store, records, clock);
   }
 
   /**
@@ -232,7 +234,7 @@ public final class PinQueue implements Closeable {
   }
 
   FollowedRecords records() {
-    return new FollowedRecords(database, store, clock);
+    return records;
   }
 
   PinDatabase database() {
@@ -318,7 +320,7 @@ public final class PinQueue implements Closeable {
           }
           return pins;
         });
-    records().forgetThoseOf(pins);
+    records.forgetThoseOf(pins);
     return pins.size();
   }
 
