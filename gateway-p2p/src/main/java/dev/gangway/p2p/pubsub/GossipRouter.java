@@ -109,6 +109,14 @@ final class GossipRouter {
         .forEach(peer -> peer.send(new Rpc.Publication(message)));
   }
 
+  /**
+   * Sends our own message to one peer. The message is not kept, or a peer that is sent many could
+   * push the others out of the cache.
+   */
+  void send(PeerId to, PubsubMessage message) {
+    Optional.ofNullable(peers.get(to)).ifPresent(peer -> peer.send(new Rpc.Publication(message)));
+  }
+
   void receive(PeerId from, Rpc rpc) {
     GossipPeer peer = peers.get(from);
     if (peer == null) {

@@ -92,13 +92,12 @@ final class Gossipsub implements Closeable {
     return router;
   }
 
-  /**
-   * The sequence number is the time in nanoseconds, so that it keeps rising across our restarts.
-   * Kubo drops a message whose number is not above the last that it saw from the same author.
-   */
   void publish(String topic, byte[] data) {
-    sequence = Math.max(sequence + 1, ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now()));
-    router.publish(PubsubMessage.sign(swarm.self(), sequence, topic, data));
+    router.publish(sign(topic, data));
+  }
+
+  void send(PeerId to, String topic, byte[] data) {
+    router.send(to, sign(topic, data));
   }
 
   @Override
@@ -106,6 +105,15 @@ final class Gossipsub implements Closeable {
     Optional.ofNullable(heartbeat).ifPresent(PeriodicTask::close);
     thread.execute(() -> List.copyOf(senders.keySet()).forEach(this::remove));
     thread.shutdown();
+  }
+
+  /**
+   * The sequence number is the time in nanoseconds, so that it keeps rising across our restarts.
+   * Kubo drops a message whose number is not above the last that it saw from the same author.
+   */
+  private PubsubMessage sign(String topic, byte[] data) {
+    sequence = Math.max(sequence + 1, ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now()));
+    return PubsubMessage.sign(swarm.self(), sequence, topic, data);
   }
 
   private void add(Connection connection) {

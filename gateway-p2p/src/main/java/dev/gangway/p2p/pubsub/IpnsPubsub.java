@@ -20,6 +20,7 @@ import dev.gangway.names.RecordSource;
 import dev.gangway.names.ShortcutRecords;
 import dev.gangway.p2p.identity.PeerId;
 import dev.gangway.p2p.identity.RoutingKeys;
+import dev.gangway.p2p.pubsub.GossipRouter.Validation;
 import dev.gangway.p2p.swarm.Connection;
 import dev.gangway.p2p.swarm.Dialer;
 import dev.gangway.p2p.swarm.Swarm;
@@ -120,7 +121,14 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
    * {@code others}.
    */
   public RecordSource before(RecordSource others) {
-    return new ShortcutRecords(names::takeUpdate, others, found -> names.offer(found, false));
+    return new ShortcutRecords(
+        names::takeUpdate,
+        others,
+        found -> {
+          if (names.offer(found, false)) {
+            gossip.thread().execute(() -> passOn(found.name()));
+          }
+        });
   }
 
   @Override
@@ -248,7 +256,7 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
             topicOf(name),
             new GossipRouter.Subscriber() {
               @Override
-              public GossipRouter.Validation receive(ByteString data) {
+              public Validation receive(ByteString data) {
                 return take(name, data.toByteArray());
               }
 
@@ -294,27 +302,49 @@ public final class IpnsPubsub implements AsyncRouter, RecordRouter, Closeable {
 
   private CompletableFuture<?> fetch(Connection peer, IpnsName.Key name) {
     return FetchProtocol.fetch(peer, RoutingKeys.keyOf(name))
-        .thenAcceptAsync(
-            value -> {
-              if (value.hasRemaining()
-                  && take(name, Bytes.copyOf(value)) != GossipRouter.Validation.REJECT) {
-                peer.tags().set("follows a name", 20);
-              }
-            },
-            gossip.thread());
+        .thenAcceptAsync(value -> reconcile(peer, name, Bytes.copyOf(value)), gossip.thread());
   }
 
-  private GossipRouter.Validation take(IpnsName.Key name, byte[] data) {
+  /**
+   * Gives the newer record to whichever side lacks it. A subscriber that is behind may have missed
+   * an update that we published while its subscription was on the way.
+   */
+  private void reconcile(Connection peer, IpnsName.Key name, byte[] theirs) {
+    Validation verdict = theirs.length == 0 ? Validation.IGNORE : take(name, theirs);
+    if (theirs.length > 0 && verdict != Validation.REJECT) {
+      peer.tags().set("follows a name", 20);
+    }
+    if (verdict == Validation.ACCEPT) {
+      passOn(name);
+    } else if (verdict == Validation.IGNORE
+        && gossip.router().subscribers(topicOf(name)).contains(peer.id())) {
+      names
+          .best(name)
+          .map(IpnsRecord::toBytes)
+          .filter(ours -> !Arrays.equals(ours, theirs))
+          .ifPresent(ours -> gossip.send(peer.id(), topicOf(name), ours));
+    }
+  }
+
+  /**
+   * Publishes a record that has come by another way than gossip. Its gossip message is no longer
+   * news to us and will not be forwarded, so the subscribers behind us would never get the record.
+   */
+  private void passOn(IpnsName.Key name) {
+    names.best(name).ifPresent(best -> gossip.publish(topicOf(name), best.toBytes()));
+  }
+
+  private Validation take(IpnsName.Key name, byte[] data) {
     try {
       if (names.best(name).filter(known -> Arrays.equals(known.toBytes(), data)).isPresent()
           || !names.offer(IpnsRecord.verify(name, data), true)) {
-        return GossipRouter.Validation.IGNORE;
+        return Validation.IGNORE;
       }
     } catch (GatewayException forged) {
-      return GossipRouter.Validation.REJECT;
+      return Validation.REJECT;
     }
     changed.accept(name);
-    return GossipRouter.Validation.ACCEPT;
+    return Validation.ACCEPT;
   }
 
   static String topicOf(IpnsName.Key name) {
