@@ -42,10 +42,9 @@ public final class Policy implements ContentPolicy {
 
   @Override
   public Backend admit(ContentPath asked, Backend backend) {
-    Denylists current = denials;
     requireRoot(asked);
-    return current.mayHavePaths()
-        ? PathFilteredBackend.admit(current, asked, new Trail(asked), backend)
+    return denials.mayHavePaths()
+        ? PathFilteredBackend.admit(() -> denials, asked, new Trail(asked), backend)
         : backend;
   }
 
@@ -55,7 +54,7 @@ public final class Policy implements ContentPolicy {
     Review review =
         new TrailReview(asked, trail); // Made first, so that it misses no change of the lists.
     requireRoot(asked);
-    return new Permit(PathFilteredBackend.admit(denials, asked, trail, backend), review);
+    return new Permit(PathFilteredBackend.admit(() -> denials, asked, trail, backend), review);
   }
 
   /** Returns a source that neither gives nor fetches a denied block. */

@@ -39,7 +39,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** A takedown is on record, stops what is being sent, and can clear the disk. */
 class TakedownsTest {
@@ -51,6 +50,7 @@ class TakedownsTest {
   private static final Cid GOOD = DAGS.text("harmless words");
   private static final Cid FOLDER =
       DAGS.directory(Map.of("bad.bin", BAD, "banned.txt", SMALL, "good.txt", GOOD));
+  private static final Cid OUTER = DAGS.directory(Map.of("inner", FOLDER));
   private static final Cid LONG_TEXT =
       DAGS.file(
           Utf8.encode(HexFormat.of().formatHex(Dags.random(2, 500_000))), Profile.UNIXFS_V0_2015);
@@ -169,11 +169,21 @@ class TakedownsTest {
     "/ipns/site.test/bad.bin, /ipns/site.test",
     "/ipns/site.test/bad.bin, /ipfs/FOLDER/bad.bin",
     "/ipfs/FOLDER?format=car, /ipfs/FOLDER",
-    "/ipfs/FOLDER?format=tar, /ipfs/FOLDER"
+    "/ipfs/FOLDER?format=tar, /ipfs/FOLDER",
+    "/ipfs/FOLDER?format=car, /ipfs/BAD",
+    "/ipfs/FOLDER?format=tar, /ipfs/BAD",
+    "/ipfs/OUTER?format=car, /ipfs/FOLDER",
+    "/ipfs/OUTER?format=car, /ipfs/FOLDER/bad.bin",
+    "/ipfs/OUTER?format=tar, /ipfs/OUTER/inner",
+    "/ipfs/OUTER/?download=zip, /ipfs/OUTER/inner/bad*",
+    "/ipns/site.test?format=car, /ipns/site.test/bad.bin"
   })
   void aDownloadIsResetThoughItsClientReadsNothing(String target, String rule) throws Exception {
     UnaryOperator<String> fill =
-        text -> text.replace("BAD", BAD.toString()).replace("FOLDER", FOLDER.toString());
+        text ->
+            text.replace("BAD", BAD.toString())
+                .replace("FOLDER", FOLDER.toString())
+                .replace("OUTER", OUTER.toString());
     Path log = TESTBED.folder().resolve("access.log");
     InProcessGateway server =
         serve(
@@ -235,12 +245,20 @@ class TakedownsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"car", "tar"})
-  void anArchiveStopsInsideAFileThatIsDenied(String format) throws Exception {
-    Socket download = stalled(serve(), "/ipfs/" + FOLDER + "?format=" + format, "A: b");
-    download.getInputStream().readNBytes(1_000_000);
-    gangway.run("deny", BAD).ok();
-    assertThat(download.getInputStream().readAllBytes().length).isLessThan(BAD_BYTES.length / 2);
+  @CsvSource({"car, false", "car, true", "tar, false"})
+  void anArchiveUnderWayStopsBeforeAPathThatIsNewlyDenied(String format, boolean hasPassed)
+      throws Exception {
+    InProcessGateway server = serve();
+    String target = "/ipfs/" + OUTER + "?format=" + format;
+    if (hasPassed) {
+      gangway.run("deny", "/ipfs/" + OUTER + "/absent").ok();
+      server.client().get(target).expect(200);
+    }
+    Socket download = stalled(server, target, "A: b");
+    gangway.run("deny", "/ipfs/" + FOLDER + "/good.txt").ok();
+    String rest = new String(download.getInputStream().readAllBytes(), StandardCharsets.ISO_8859_1);
+    assertThat(rest.length()).isGreaterThan(BAD_BYTES.length);
+    assertThat(rest.contains("harmless words")).isFalse();
   }
 
   @Test

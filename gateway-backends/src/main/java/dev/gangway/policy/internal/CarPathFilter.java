@@ -15,7 +15,6 @@ import dev.gangway.ipld.Codec;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +31,12 @@ final class CarPathFilter implements BlockSink {
    */
   private record Level(Place place, NamedLinks links, long bytes) {}
 
-  private final Denylists lists;
+  /** Judges an entry of the CAR, and throws if it is denied. */
+  interface Judge {
+    void require(Place entry);
+  }
+
+  private final Judge judge;
   private final Cid top;
   private final Place topPlace;
   private final BlockSink sink;
@@ -45,8 +49,8 @@ final class CarPathFilter implements BlockSink {
    * The stream starts with the blocks that prove the path to {@code top}, which the caller has
    * already judged. {@code topPlace} is the place of {@code top}.
    */
-  CarPathFilter(Denylists lists, Cid top, Place topPlace, BlockSink sink) {
-    this.lists = lists;
+  CarPathFilter(Judge judge, Cid top, Place topPlace, BlockSink sink) {
+    this.judge = judge;
     this.top = top;
     this.topPlace = topPlace;
     this.sink = sink;
@@ -137,7 +141,6 @@ final class CarPathFilter implements BlockSink {
    * entered here because the stream has no block for them.
    */
   private @Nullable Place advanceTo(Cid cid) {
-
     for (Level level = levels.peek(); level != null; level = levels.peek()) {
       NamedLinks.Link link = level.links().next();
       if (link == null) {
@@ -156,10 +159,9 @@ final class CarPathFilter implements BlockSink {
   }
 
   private Place judge(Place parent, NamedLinks.Link link) {
-    Place place = parent.below(link.name(), link.cid(), lists);
-    Optional<Denial> denial = link.name().isEmpty() ? Optional.empty() : place.denialInWalk(lists);
-    if (denial.isPresent()) {
-      throw denial.get().refusalOf("\"" + link.name() + "\" in " + top);
+    Place place = parent.below(link.name(), link.cid());
+    if (!link.name().isEmpty()) {
+      judge.require(place);
     }
     return place;
   }
@@ -173,7 +175,7 @@ final class CarPathFilter implements BlockSink {
     long above =
         (levels.isEmpty() ? 0 : levels.element().bytes())
             + Place.BYTES
-            + 2L * place.name().length();
+            + 2L * place.segment().length();
     memory.resize(above + parsing / 2);
     try (Reservation unused = Decoding.reserve(parsing)) {
       NamedLinks links = NamedLinks.of(block, codec);

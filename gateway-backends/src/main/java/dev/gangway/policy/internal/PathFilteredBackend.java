@@ -5,6 +5,7 @@ import dev.gangway.backend.BlockStream;
 import dev.gangway.backend.Entry;
 import dev.gangway.backend.Opened;
 import dev.gangway.backend.ResolvedName;
+import dev.gangway.backend.SeekableBlockStream;
 import dev.gangway.backend.Selection;
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -26,31 +27,34 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /**
  * The backend as one request may see it, under the rules that name paths. A path is judged before
  * it is resolved, and again from each name and CID that it passes through; so is each entry of a
- * TAR or CAR. It leaves a {@link Trail} even if no rule names a path.
+ * TAR or CAR. It leaves a {@link Trail} even if no rule names a path, since one may be added while
+ * the response is under way.
  */
 public final class PathFilteredBackend implements Backend {
-
-  private final Denylists lists;
+  private final Supplier<Denylists> current;
   private final Backend backend;
   private final Trail trail;
   private final RequestBudget.Hold pathMemory = RequestBudget.newHold();
   private final RequestBudget.Hold walkMemory = RequestBudget.newHold();
 
-  private PathFilteredBackend(Denylists lists, Trail trail, Backend backend) {
+  private PathFilteredBackend(Supplier<Denylists> current, Trail trail, Backend backend) {
     this.trail = trail;
-    this.lists = lists;
+    this.current = current;
     this.backend = backend;
   }
 
-  public static Backend admit(Denylists lists, ContentPath asked, Trail trail, Backend backend) {
+  public static Backend admit(
+      Supplier<Denylists> current, ContentPath asked, Trail trail, Backend backend) {
+    Denylists lists = current.get();
     if (asked.namespace() == Namespace.IPNS && lists.mayHavePaths()) {
       Denylists.refuse(lists.ofPath(RuleRoot.of(asked), String.join("/", asked.segments())), asked);
     }
-    return new PathFilteredBackend(lists, trail, backend);
+    return new PathFilteredBackend(current, trail, backend);
   }
 
   @Override
@@ -89,42 +93,53 @@ public final class PathFilteredBackend implements Backend {
   @Override
   public ResolvedPath resolve(ImmutablePath path) throws IOException {
     ResolvedPath resolved = backend.resolve(allowed(path));
-    var unused = allowedPlace(resolved);
+    requireAllowed(resolved);
     return resolved;
   }
 
   @Override
   public Opened<Entry> open(ImmutablePath path, Selection expected) throws IOException {
     Opened<Entry> opened = backend.open(allowed(path), expected);
-    Place place = allowedPlace(opened);
-    return lists.mayHavePaths()
-        ? new Opened<>(opened.path(), guarded(opened.content(), place, 0), opened.resources())
-        : opened;
+    requireAllowed(opened);
+    if (!(opened.content() instanceof Entry.Directory)) {
+      return opened;
+    }
+    Place top = trail.placeOf(opened.path().path(), opened.path().cids());
+    return new Opened<>(opened.path(), guarded(opened.content(), top, top, 0), opened.resources());
   }
 
   @Override
   public Opened<BlockStream> car(ImmutablePath path, Selection selection, boolean duplicates)
       throws IOException {
     Opened<BlockStream> car = backend.car(allowed(path), selection, duplicates);
-    var unused = allowedPlace(car);
-    if (!lists.mayHavePaths() || selection.scope() != Selection.Scope.ALL) {
+    requireAllowed(car);
+    Denylists first = current.get();
+    // Following a stream fails if its blocks are not depth-first. An embedder's plain stream may
+    // have another order, so it is followed only when a rule needs that.
+    if (selection.scope() != Selection.Scope.ALL
+        || !(first.mayHavePaths() || car.content() instanceof SeekableBlockStream)) {
       return car;
     }
-    Cid walk = nameOfWalk(path, duplicates);
-    if (lists.allowedCars().contains(walk)) {
-      return car;
-    }
+    Optional<Cid> walk =
+        first.mayHavePaths() ? Optional.of(nameOfWalk(path, duplicates)) : Optional.empty();
+    boolean hasPassed = walk.filter(first.allowedCars()::contains).isPresent();
     // A path that ends inside a document selects all that the document links to.
     ResolvedPath resolved = car.path();
     ImmutablePath toBlock = path.prefix(path.segments().size() - resolved.remainder().size());
+    Place top = trail.placeOf(toBlock, resolved.cids());
+    CarPathFilter.Judge judge =
+        entry -> {
+          trail.entered(top, entry);
+          if (!(hasPassed && current.get().equals(first))) {
+            requireEntry(entry);
+          }
+        };
     return new Opened<>(
         resolved,
         CarPathFilter.around(
             car.content(),
-            sink ->
-                new CarPathFilter(
-                    lists, resolved.cid(), trail.placeOf(toBlock, resolved.cids(), lists), sink),
-            () -> lists.allowedCars().add(walk)),
+            sink -> new CarPathFilter(judge, resolved.cid(), top, sink),
+            () -> walk.ifPresent(first.allowedCars()::add)),
         car.resources());
   }
 
@@ -142,33 +157,40 @@ public final class PathFilteredBackend implements Backend {
 
   /** Judges a path by its root and the names, before anything is fetched for it. */
   private ImmutablePath allowed(ImmutablePath path) {
+    Denylists lists = current.get();
     if (lists.mayHavePaths()) {
-      Denylists.refuse(trail.placeOf(path, List.of(path.root()), lists).denial(lists), path);
+      Denylists.refuse(trail.placeOf(path, List.of(path.root())).denial(lists), path);
     }
     return path;
   }
 
-  private Place allowedPlace(Opened<?> opened) throws IOException {
+  private void requireAllowed(Opened<?> opened) throws IOException {
     try {
-      return allowedPlace(opened.path());
+      requireAllowed(opened.path());
     } catch (GatewayException e) {
       opened.close();
       throw e;
     }
   }
 
-  private Place allowedPlace(ResolvedPath resolved) {
+  private void requireAllowed(ResolvedPath resolved) {
     pathMemory.resize((long) Place.BYTES * resolved.cids().size());
     trail.reached(resolved);
-    if (!lists.mayHavePaths()) {
-      return Place.NOWHERE;
+    Denylists lists = current.get();
+    if (lists.mayHavePaths()) {
+      Denylists.refuse(
+          trail.placeOf(resolved.path(), resolved.cids()).denial(lists), resolved.path());
     }
-    Place place = trail.placeOf(resolved.path(), resolved.cids(), lists);
-    Denylists.refuse(place.denial(lists), resolved.path());
-    return place;
   }
 
-  private Entry guarded(Entry entry, Place place, int depth) {
+  private void requireEntry(Place entry) {
+    Denylists lists = current.get();
+    if (lists.mayHavePaths()) {
+      entry.requireInWalk(lists);
+    }
+  }
+
+  private Entry guarded(Entry entry, Place top, Place place, int depth) {
     return !(entry instanceof Entry.Directory directory)
         ? entry
         : new Entry.Directory() {
@@ -190,9 +212,10 @@ public final class PathFilteredBackend implements Backend {
           @Override
           public Entry open(DirectoryEntry child) throws IOException {
             walkMemory.resize((long) Place.BYTES * depth);
-            Place below = place.below(child.name(), child.cid(), lists);
-            Denylists.refuse(below.denialInWalk(lists), "the entry \"" + child.name() + "\"");
-            return guarded(directory.open(child), below, depth + 1);
+            Place below = place.below(child.name(), child.cid());
+            trail.entered(top, below);
+            requireEntry(below);
+            return guarded(directory.open(child), top, below, depth + 1);
           }
         };
   }

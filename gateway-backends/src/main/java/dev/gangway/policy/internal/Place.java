@@ -11,16 +11,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A position in a walk, linked to the positions above it. A rule's path may start from any CID or
  * name on the way there, since putting a folder inside another must not get round the rules for its
- * paths.
- *
- * @param name the segment that leads here from the parent. It is empty if both stand for the same
- *     path.
- * @param root the CID or IPNS name that stands for this place
- * @param hasPathRules whether a plain rule names a path below that root
+ * paths. A place can be judged under any version of the lists, by any thread.
  */
-record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boolean hasPathRules) {
-  static final Place NOWHERE = new Place(null, "", null, false);
-
+final class Place {
   /** Roughly what one takes on the heap, beside its name. */
   static final int BYTES = 400;
 
@@ -33,22 +26,54 @@ record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boole
   private static final int LOOK_UP_WORK = 1500;
   private static final int CHARACTER_WORK = 5;
 
-  Place below(String segment) {
-    return new Place(this, segment, null, false);
+  /**
+   * What one version of the lists makes of a place.
+   *
+   * @param root the CID or IPNS name that stands for the place, if a rule can apply to it
+   * @param hasPathRules whether a plain rule names a path below that root
+   */
+  private record Standing(Denylists lists, @Nullable RuleRoot root, boolean hasPathRules) {}
+
+  private final @Nullable Place parent;
+  private final String segment;
+  private final @Nullable Cid cid;
+  private final @Nullable RuleRoot name;
+
+  /** Threads race here, and a lost value is worked out again. */
+  private @Nullable Standing standing;
+
+  private Place(
+      @Nullable Place parent, String segment, @Nullable Cid cid, @Nullable RuleRoot name) {
+    this.parent = parent;
+    this.segment = segment;
+    this.cid = cid;
+    this.name = name;
   }
 
-  Place below(String segment, Cid cid, Denylists lists) {
+  /** Returns the place above a path's root. */
+  static Place start() {
+    return new Place(null, "", null, null);
+  }
+
+  /** Returns the segment that leads here. It is empty if the parent stands for the same path. */
+  String segment() {
+    return segment;
+  }
+
+  Place below(String next) {
+    return new Place(this, next, null, null);
+  }
+
+  Place below(String next, Cid target) {
     // A raw block has no paths below it, and is judged when it is read.
-    return cid.codec() == Multicodec.RAW && parent != null
-        ? below(segment)
-        : lists
-            .rootOf(cid)
-            .map(found -> below(segment, found, lists))
-            .orElseGet(() -> below(segment));
+    return target.codec() == Multicodec.RAW && parent != null
+        ? below(next)
+        : new Place(this, next, target, null);
   }
 
-  Place below(String segment, RuleRoot other, Denylists lists) {
-    return new Place(this, segment, other, lists.hasPathRules(other));
+  /** Returns this path again, as the root of an IPNS name's paths. */
+  Place named(RuleRoot root) {
+    return new Place(this, "", null, root);
   }
 
   /** Returns the rule that denies the path from any root to here. */
@@ -56,28 +81,58 @@ record Place(@Nullable Place parent, String name, @Nullable RuleRoot root, boole
     return denial(lists, Integer.MAX_VALUE);
   }
 
-  /** As {@link #denial(Denylists)}, for one of the many entries of a TAR or a CAR. */
-  Optional<Denial> denialInWalk(Denylists lists) {
-    return denial(lists, HASHED_REACH);
+  /** Throws if a rule denies this place, as one of the many entries of a TAR or a CAR. */
+  void requireInWalk(Denylists lists) {
+    Optional<Denial> denial = denial(lists, HASHED_REACH);
+    if (denial.isPresent()) {
+      throw denial.get().refusalOf("the entry \"" + segment + "\"");
+    }
+  }
+
+  /**
+   * Throws if the lists deny this entry, or a folder that a walk has entered since {@code top}. The
+   * paths of only the nearest folders are judged, so that the work grows no faster than the depth.
+   */
+  void judgeUpTo(Place top, Denylists lists) {
+    int judged = 0;
+    for (Place at = this; at != null && !at.equals(top); at = at.parent) {
+      if (at.cid != null) {
+        lists.requireBlock(at.cid);
+      }
+      if (!at.segment.isEmpty() && judged++ < HASHED_REACH) {
+        at.requireInWalk(lists);
+      }
+    }
   }
 
   private Optional<Denial> denial(Denylists lists, int reach) {
     Deque<String> names = new ArrayDeque<>();
     for (Place at = this; at != null; at = at.parent) {
-      if (at.root != null
-          && (at.hasPathRules || (lists.hasHashedRules() && names.size() <= reach))) {
+      Standing known = at.standingUnder(lists);
+      if (known.root() != null
+          && (known.hasPathRules() || (lists.hasHashedRules() && names.size() <= reach))) {
         String path = String.join("/", names);
         RequestBudget.charge(LOOK_UP_WORK + (long) CHARACTER_WORK * path.length());
-        Optional<Denial> denial = lists.ofPath(at.root, path, at.hasPathRules);
+        Optional<Denial> denial = lists.ofPath(known.root(), path, known.hasPathRules());
         if (denial.isPresent()) {
           return denial;
         }
       }
-      if (!at.name.isEmpty()) {
-        names.addFirst(at.name);
+      if (!at.segment.isEmpty()) {
+        names.addFirst(at.segment);
       }
     }
     RequestBudget.charge((long) CHARACTER_WORK * names.size());
     return Optional.empty();
+  }
+
+  private Standing standingUnder(Denylists lists) {
+    Standing known = standing;
+    if (known == null || !known.lists().equals(lists)) {
+      RuleRoot root = cid == null ? name : lists.rootOf(cid).orElse(null);
+      known = new Standing(lists, root, root != null && lists.hasPathRules(root));
+      standing = known;
+    }
+    return known;
   }
 }
