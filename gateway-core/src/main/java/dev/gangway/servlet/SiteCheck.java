@@ -12,6 +12,7 @@ import dev.gangway.servlet.internal.site.HeadersFile;
 import dev.gangway.servlet.internal.site.RedirectsFile;
 import dev.gangway.servlet.internal.site.RuleCheck;
 import dev.gangway.servlet.internal.site.SiteFiles;
+import dev.gangway.servlet.internal.site.SitePaths;
 import dev.gangway.servlet.internal.site.StaticRedirects;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -24,6 +25,10 @@ import java.util.stream.Stream;
  * author can be told.
  */
 public final class SiteCheck {
+  private interface FileCheck {
+    List<String> faultsOf(Entry file) throws IOException;
+  }
+
   private final Optional<HeaderPolicy> policy;
   private final boolean staticSite;
 
@@ -45,12 +50,24 @@ public final class SiteCheck {
    * they say, each with its cause.
    */
   public List<String> faults(Backend backend, ImmutablePath root) throws IOException {
-    List<String> faults = new ArrayList<>(HeadersFile.faultsOf(backend, root, policy));
+    SiteFiles files = new SiteFiles(backend, root);
+    SitePaths paths = new SitePaths(files, redirectsOf(files));
+    List<String> faults =
+        new ArrayList<>(
+            faultsIn(
+                files, HeadersFile.NAME, HeadersFile.MAX_SIZE, file -> headerFaults(file, paths)));
     Optional<String> unusable =
         staticSite ? Optional.empty() : RedirectsFile.faultOf(backend, root);
-    faults.addAll(unusable.isPresent() ? List.of(unusable.get()) : redirectFaults(backend, root));
+    faults.addAll(
+        unusable.isPresent()
+            ? List.of(unusable.get())
+            : faultsIn(
+                files,
+                RedirectsFile.NAME,
+                StaticRedirects.MAX_SIZE,
+                file -> redirectFaults(file, files, paths)));
     if (staticSite) {
-      homeFault(backend, root).ifPresent(faults::add);
+      homeFault(files).ifPresent(faults::add);
     }
     return faults;
   }
@@ -74,11 +91,10 @@ public final class SiteCheck {
    * Publishing a project's folder in place of its build is an easy mistake. A site with rules may
    * have another home page.
    */
-  private static Optional<String> homeFault(Backend backend, ImmutablePath root)
-      throws IOException {
-    SiteFiles files = new SiteFiles(backend, root);
+  private static Optional<String> homeFault(SiteFiles files) throws IOException {
     try {
-      return files.find(List.of(), true).isPresent() || files.isFile(root.join(RedirectsFile.NAME))
+      return files.find(List.of(), true).isPresent()
+              || files.isFile(files.root().join(RedirectsFile.NAME))
           ? Optional.empty()
           : files
               .folderWithIndex()
@@ -92,19 +108,44 @@ public final class SiteCheck {
     }
   }
 
-  private List<String> redirectFaults(Backend backend, ImmutablePath root) throws IOException {
-    try (Opened<Entry> file =
-        backend.open(root.join(RedirectsFile.NAME), Selection.bytes(0, StaticRedirects.MAX_SIZE))) {
-      StaticRedirects rules = StaticRedirects.read(file.content());
-      return Stream.concat(
-              rules.faults().stream(),
-              new RuleCheck(new SiteFiles(backend, root), rules, staticSite).faults().stream())
-          .map(fault -> RedirectsFile.NAME + ": " + fault)
-          .toList();
+  private List<String> headerFaults(Entry file, SitePaths paths) throws IOException {
+    if (policy.isEmpty()) {
+      return List.of("all of it is ignored, because site-headers is off");
+    }
+    HeadersFile rules = HeadersFile.read(file, policy.get());
+    return Stream.concat(rules.faults().stream(), rules.unusedIn(paths).stream()).toList();
+  }
+
+  private List<String> redirectFaults(Entry file, SiteFiles files, SitePaths paths)
+      throws IOException {
+    StaticRedirects rules = StaticRedirects.read(file);
+    return Stream.concat(
+            rules.faults().stream(),
+            new RuleCheck(files, paths, rules, staticSite).faults().stream())
+        .toList();
+  }
+
+  /** A file that cannot be read has no rules here. The check of that file names the cause. */
+  private static StaticRedirects redirectsOf(SiteFiles site) throws IOException {
+    try (Opened<Entry> file = open(site, RedirectsFile.NAME, StaticRedirects.MAX_SIZE)) {
+      return StaticRedirects.read(file.content());
+    } catch (GatewayException unreadable) {
+      return StaticRedirects.EMPTY;
+    }
+  }
+
+  private static List<String> faultsIn(SiteFiles site, String name, int maxSize, FileCheck check)
+      throws IOException {
+    try (Opened<Entry> file = open(site, name, maxSize)) {
+      return check.faultsOf(file.content()).stream().map(fault -> name + ": " + fault).toList();
     } catch (GatewayException e) {
       return e.kind() == GatewayException.Kind.NO_SUCH_PATH
           ? List.of()
-          : List.of(RedirectsFile.NAME + " cannot be read: " + e.getMessage());
+          : List.of(name + " cannot be read: " + e.getMessage());
     }
+  }
+
+  private static Opened<Entry> open(SiteFiles site, String name, int maxSize) throws IOException {
+    return site.backend().open(site.root().join(name), Selection.bytes(0, maxSize));
   }
 }

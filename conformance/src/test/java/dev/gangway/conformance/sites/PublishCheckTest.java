@@ -16,6 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What {@code publish} says of a site before it goes live, and which files it takes. */
 class PublishCheckTest {
@@ -46,10 +47,14 @@ class PublishCheckTest {
               _redirects=/a/* https://a.test:splat                  | lets a visitor choose the host
           _redirects=/a/* /a/en/:splat                          | line 1 starts redirects that never end
           _redirects=/u/:id /?u=:name                           | has :name in its target, but no such placeholder
-          _headers=/*~ Cache-Control: max-age=0~/a/*~ Cache-Control: max-age=9 | a cache cannot tell which
+          _headers=/*~ Cache-Control: max-age=0~/a*~ Cache-Control: max-age=9 | a cache cannot tell which
           _redirects=/a /b/:splat                               | no asterisk in its path
+              _redirects=/docs/* /manual/:splat 200                 | line 1 leads into /manual/, which the site lacks
+              _redirects=/docs/:page /manual/v1/:page.html          | line 1 leads into /manual/v1/, which the site lacks
+              _headers=/app.wasm~ Content-Type: application/wasm    | line 1 never applies, since the site lacks /app.wasm
+              _headers=/asets/*~ Cache-Control: max-age=9           | line 1 never applies, since the site lacks /asets
               _headers=/*~ Basic-Auth: ann:secret                   | Basic-Auth protects nothing
-              _headers=/*~ Content-Security-Policy: a~/b~ Content-Security-Policy: b | a browser enforces every one
+              _headers=/*~ Content-Security-Policy: a~/about~ Content-Security-Policy: b | a browser enforces every one
           """)
   void eachFaultIsNamed(String file, String warning) throws IOException {
     assertThat(
@@ -79,6 +84,36 @@ class PublishCheckTest {
               .getBytes(charset));
       assertThat(warningsOf(folder, "--hidden", "--strict")).isEmpty();
     }
+  }
+
+  @Test
+  void aPathThatARuleOrASymlinkAnswersIsNotMissing() throws IOException {
+    Path folder =
+        SiteFolder.of(
+            TESTBED,
+            "index.html",
+            "v2/guide.html",
+            "_redirects=/app/* /index.html 200\n/old/* /app/:splat\n/docs/* /v2/:splat 200",
+            "_headers=/app/login\n"
+                + " X-Frame-Options: DENY\n"
+                + "/latest/guide\n"
+                + " X-Frame-Options: DENY\n"
+                + "/:version/guide\n"
+                + " Referrer-Policy: origin");
+    Files.createSymbolicLink(folder.resolve("latest"), Path.of("v2"));
+    Files.createSymbolicLink(folder.resolve("v2/home.html"), Path.of("../index.html"));
+    assertThat(warningsOf(folder, "--strict")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"../../media", "/srv/media", "../sub/../../site/index.html"})
+  void aSymlinkThatLeavesTheSiteIsNamed(String target) throws IOException {
+    Path folder = SiteFolder.of(TESTBED, "index.html", "sub/page.html");
+    Files.createSymbolicLink(folder.resolve("sub/logo.png"), Path.of(target));
+    assertThat(warningsOf(folder))
+        .singleElement()
+        .asString()
+        .contains("sub/logo.png is a symlink that leads out of the site");
   }
 
   @Test

@@ -17,8 +17,8 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Walks a site's files to find what was not meant to be published: likely secrets, or nothing at
- * all.
+ * Walks a site's files to find what was not meant to be published: likely secrets, symlinks that
+ * leave the site, or nothing at all.
  */
 public final class ContentCheck {
   private static final Pattern SECRET_NAME =
@@ -39,6 +39,7 @@ public final class ContentCheck {
   private static final int MAX_DEPTH = 64;
 
   private final FaultList secrets = new FaultList("further files may hold secrets too");
+  private final FaultList symlinks = new FaultList("further symlinks lead out of the site too");
   private int entries;
   private boolean hasContent;
   private boolean cutShort;
@@ -51,6 +52,7 @@ public final class ContentCheck {
       check.visit(opened.content(), "", 0);
     }
     List<String> faults = new ArrayList<>(check.secrets.all());
+    faults.addAll(check.symlinks.all());
     if (check.cutShort) {
       faults.add(
           "not all files were checked for secrets, as there are too many, or they lie too deep");
@@ -70,7 +72,25 @@ public final class ContentCheck {
       }
     } else {
       hasContent = true;
+      if (entry instanceof Entry.Symlink link && leavesTheSite(link.target(), depth)) {
+        symlinks.add(
+            path
+                + " is a symlink that leads out of the site, so what it points to is not"
+                + " published; copy that in its place");
+      }
     }
+  }
+
+  /** {@code depth} is 1 for a symlink in the root folder. */
+  private static boolean leavesTheSite(String target, int depth) {
+    int level = depth;
+    for (String name : target.split("/", -1)) {
+      level += name.equals("..") ? -1 : name.isEmpty() || name.equals(".") ? 0 : 1;
+      if (level < 1) {
+        return true;
+      }
+    }
+    return target.startsWith("/");
   }
 
   private void visitAll(Entry.Directory folder, String prefix, int depth) throws IOException {

@@ -1,15 +1,11 @@
 package dev.gangway.servlet.internal.site;
 
-import dev.gangway.backend.Backend;
 import dev.gangway.backend.Entry;
-import dev.gangway.backend.Opened;
-import dev.gangway.backend.Selection;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.RequestBudget;
 import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.TextFile;
-import dev.gangway.path.ImmutablePath;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -120,29 +116,27 @@ public final class HeadersFile {
     return RuleFiles.parse(file, MEMORY_PER_BYTE, content -> parse(content, policy));
   }
 
-  /**
-   * Returns the faults in a site's {@code _headers}, if it has one. With no policy, site headers
-   * are off, and the one fault is that the whole file is ignored.
-   */
-  public static List<String> faultsOf(
-      Backend backend, ImmutablePath root, Optional<HeaderPolicy> policy) throws IOException {
-    try (Opened<Entry> file = backend.open(root.join(NAME), Selection.bytes(0, MAX_SIZE))) {
-      List<String> faults =
-          policy.isPresent()
-              ? read(file.content(), policy.get()).faults()
-              : List.of("all of it is ignored, because site-headers is off");
-      return faults.stream().map(fault -> NAME + ": " + fault).toList();
-    } catch (GatewayException e) {
-      return e.kind() == Kind.NO_SUCH_PATH
-          ? List.of()
-          : List.of(NAME + " cannot be read: " + e.getMessage());
-    }
-  }
-
   /** Returns the first lines that will not do what they say, each with its cause. */
   public List<String> faults() {
     return Stream.concat(faults.all().stream(), HeaderClashes.in(this, rules).limit(MAX_FAULTS))
         .toList();
+  }
+
+  /** Returns the first rules that match no path of the site, each with its cause. */
+  public List<String> unusedIn(SitePaths site) throws IOException {
+    FaultList unused = FaultList.ofLines();
+    for (Rule rule : rules) {
+      RequestBudget.sent(RuleCheck.ALLOWANCE);
+      List<String> start = rule.pattern().fixedStart();
+      if (!start.contains("..") && site.lacks(start)) {
+        unused.add(
+            "line "
+                + rule.line()
+                + " never applies, since the site lacks /"
+                + String.join("/", start));
+      }
+    }
+    return unused.all();
   }
 
   /** Returns roughly how many bytes of memory the parsed file takes. */

@@ -68,6 +68,16 @@ record PathPattern(List<String> host, List<String> head, Optional<Splat> splat) 
         && head.stream().noneMatch(segment -> PLACEHOLDER.matcher(segment).lookingAt());
   }
 
+  /** Returns the segments that every matching path starts with. */
+  List<String> fixedStart() {
+    return fixedStartOf(head);
+  }
+
+  /** Returns the segments before the first that has a placeholder. */
+  static List<String> fixedStartOf(List<String> path) {
+    return path.stream().takeWhile(segment -> !PLACEHOLDER.matcher(segment).find()).toList();
+  }
+
   /** Returns the segments of a path that this pattern matches. A placeholder stands for itself. */
   List<String> example() {
     List<String> path = new ArrayList<>(head);

@@ -15,7 +15,8 @@ import java.util.stream.Stream;
  * Finds the rules of a {@code _redirects} that can be read, and yet will not do what their author
  * meant.
  */
-public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean staticSite) {
+public record RuleCheck(
+    SiteFiles files, SitePaths paths, StaticRedirects redirects, boolean staticSite) {
   private static final int MAX_FAULTS = 20;
 
   /** Browsers give up after this many redirects. */
@@ -31,7 +32,7 @@ public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean stat
   /**
    * The work that one rule may take, as bytes of a response. A file's rules are limited in number.
    */
-  private static final int ALLOWANCE = 1 << 20;
+  static final int ALLOWANCE = 1 << 20;
 
   /** Returns the first faults, each with its line. */
   public List<String> faults() throws IOException {
@@ -140,7 +141,10 @@ public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean stat
           "lets a visitor choose the host of its target; put a slash before the placeholder");
     }
     Optional<String> target = fixedTargetOf(rule);
-    if (target.isEmpty() || targetOf(rule).isPresent()) {
+    if (target.isEmpty()) {
+      return missingFolderOf(rule);
+    }
+    if (targetOf(rule).isPresent()) {
       return Optional.empty();
     }
     StaticRule.Visit next =
@@ -156,6 +160,19 @@ public record RuleCheck(SiteFiles files, StaticRedirects redirects, boolean stat
     return answered
         ? Optional.empty()
         : Optional.of("leads to " + target.get() + ", which the site lacks");
+  }
+
+  /** Checks the part of a target that comes before its placeholders. */
+  private Optional<String> missingFolderOf(StaticRule rule) throws IOException {
+    List<String> folder =
+        new RedirectsFile.Match(rule.status(), rule.to())
+            .localPath()
+            .map(path -> PathPattern.fixedStartOf(PathPattern.segments(path)))
+            .orElse(List.of());
+    boolean missing = rule.status() / 100 == 3 ? paths.lacks(folder) : files.lacks(folder);
+    return missing
+        ? Optional.of("leads into /" + String.join("/", folder) + "/, which the site lacks")
+        : Optional.empty();
   }
 
   /** A target may have text right after a placeholder, so a longer name counts too. */

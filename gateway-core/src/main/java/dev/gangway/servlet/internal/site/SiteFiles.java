@@ -63,6 +63,20 @@ public record SiteFiles(Backend backend, ImmutablePath root) {
     return find(path, target.endsWith("/"));
   }
 
+  /** Whether a path is no page, file or folder. What lies behind a symlink counts as there. */
+  boolean lacks(List<String> path) throws IOException {
+    for (int depth = 1; depth <= path.size(); depth++) {
+      Optional<Entry> entry = entryAt(root.join(String.join("/", path.subList(0, depth))));
+      if (entry.isEmpty()) {
+        return find(path, false).isEmpty();
+      }
+      if (entry.get() instanceof Entry.Symlink) {
+        break;
+      }
+    }
+    return false;
+  }
+
   /** Returns the {@code 404.html} of the deepest folder on a path that has one. */
   public Optional<ImmutablePath> nearestErrorPage(List<String> path) throws IOException {
     Optional<ImmutablePath> nearest = Optional.empty();
