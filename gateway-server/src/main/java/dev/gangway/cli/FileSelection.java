@@ -76,9 +76,13 @@ final class FileSelection {
     return Verdict.TAKEN;
   }
 
-  /** Returns the globs that have matched nothing, which are likely mistyped. */
-  List<String> unused() {
-    return globs.keySet().stream().filter(text -> !used.contains(text)).sorted().toList();
+  /** Returns a warning for each glob that has matched nothing, and so is likely mistyped. */
+  List<String> faults() {
+    return globs.keySet().stream()
+        .filter(text -> !used.contains(text))
+        .sorted()
+        .map(text -> "the glob " + text + " has matched nothing")
+        .toList();
   }
 
   private boolean anyMatches(List<String> texts, Predicate<Glob> test) {

@@ -68,9 +68,7 @@ final class LocalContent {
                   : ". To include a name that starts with a dot, give --include NAME, or --hidden"
                       + " for all."));
     }
-    selection
-        .unused()
-        .forEach(glob -> terminal.warning("the glob " + glob + " has matched nothing"));
+    selection.faults().forEach(terminal::warning);
     return stored;
   }
 

@@ -132,10 +132,7 @@ final class PublishCommand implements Subcommand {
                   terminal::warning);
       SiteReport report =
           SitePrinter.completed(
-              isLocal()
-                  ? new LocalContent(store, followed(path), selection, settings, terminal)
-                      .store(deploy)
-                  : withStored(store, deploy),
+              isLocal() ? storeFiles(store, deploy, settings, terminal) : withStored(store, deploy),
               settings);
       new SitePrinter(terminal).print(report);
       advise(server, terminal);
@@ -163,10 +160,7 @@ final class PublishCommand implements Subcommand {
           (name, blocks) ->
               store.holders().change(holders -> holders.add(name, Holder.Terms.ADDED, blocks));
       Optional<Holder> files =
-          isLocal()
-              ? Optional.of(
-                  new LocalContent(store, followed(path), selection, settings, terminal).store(add))
-              : Optional.empty();
+          isLocal() ? Optional.of(storeFiles(store, add, settings, terminal)) : Optional.empty();
       Cid root = files.isPresent() ? files.get().roots().get(0) : storedRoot(store);
       // The server checks too, but a secret should not even be sent.
       List<String> faults =
@@ -193,6 +187,26 @@ final class PublishCommand implements Subcommand {
                       .toList()));
       return report;
     }
+  }
+
+  /**
+   * A mistyped {@code --exclude} would publish what was to be left out, so it stops a strict run.
+   */
+  private <T> T storeFiles(
+      BlockStore store, LocalContent.Keeper<T> keeper, Settings settings, Terminal terminal)
+      throws IOException {
+    return new LocalContent(store, followed(path), selection, settings, terminal)
+        .store(
+            (name, blocks) ->
+                keeper.keep(
+                    name,
+                    sink -> {
+                      List<Cid> roots = blocks.writeTo(sink);
+                      if (strict && !selection.faults().isEmpty()) {
+                        throw new Sites.Refused(selection.faults());
+                      }
+                      return roots;
+                    }));
   }
 
   /**

@@ -246,6 +246,16 @@ class DeployTest {
         .ok();
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void strictStopsAtAMistypedExclude(boolean remote) throws Exception {
+    Path folder = SiteFolder.of(TESTBED, "index.html", "drafts/plan.html");
+    assertThat(run(remote, "publish", folder, "--strict", "--exclude", "draft").err())
+        .contains("warning: the glob draft has matched nothing", "nothing was published");
+    assertThat(host.run("list", "--json").ok()).isEqualTo("[]");
+    run(remote, "publish", folder, "--strict", "--exclude", "drafts").ok();
+  }
+
   @Test
   void aDeployWhoseHistoryCannotBeWrittenSaysThatItIsLive() throws Exception {
     String name = run(false, "publish", page("one")).ok();
