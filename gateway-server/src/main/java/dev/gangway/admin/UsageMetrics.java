@@ -47,7 +47,7 @@ record UsageMetrics(TokenBook tokens, BusiestRoots busiest) implements MultiColl
             account -> account.own().requests()),
         Snapshots.counter(
             "gangway_token_bytes",
-            "Bytes that a token was sent",
+            "Bytes that a token was sent or has uploaded",
             busy,
             byToken,
             account -> account.own().bytes()),

@@ -178,7 +178,7 @@ record SiteClient(Endpoint server, Optional<String> token, Optional<String> key)
                   + " client_max_body_size");
       case 422 -> new Sites.Refused(Json.parse(body).list("refused", String.class));
       case 500 -> new IOException(server + " says: " + Json.parse(body).text("Message"));
-      case 400, 502, 503, 504 ->
+      case 400, 429, 502, 503, 504 ->
           new IOException(
               server
                   + " answered "

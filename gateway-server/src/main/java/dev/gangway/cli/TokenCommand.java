@@ -88,7 +88,7 @@ final class TokenCommand implements Subcommand {
   @Option(
       names = "--quota",
       paramLabel = "SIZE",
-      description = "The most that the gateway sends in a calendar month.")
+      description = "The most that the token is sent, or uploads, in a calendar month.")
   private @Nullable String quota;
 
   @Option(
@@ -232,7 +232,7 @@ final class TokenCommand implements Subcommand {
           names.isEmpty()
               ? "There are no tokens in " + data.root()
               : LINE.formatted(
-                  "NAME", "SCOPES", "REQUESTS", "SENT", "QUOTA", "RATE", "EXPIRES", "ORIGINS"));
+                  "NAME", "SCOPES", "REQUESTS", "BYTES", "QUOTA", "RATE", "EXPIRES", "ORIGINS"));
     }
     for (String each : names) {
       try {

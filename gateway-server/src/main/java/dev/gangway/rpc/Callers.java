@@ -43,7 +43,7 @@ record Callers(TokenBook tokens, Optional<String> operatorToken, boolean open) {
           refusal.get().kind() == GatewayException.Kind.OVERLOADED ? 429 : 403,
           "RPC access denied: " + refusal.get().getMessage());
     }
-    return new Caller(Optional.of(account.token()));
+    return new Caller(Optional.of(account));
   }
 
   /**

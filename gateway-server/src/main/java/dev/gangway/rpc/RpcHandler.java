@@ -167,7 +167,9 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
               + String.join(", ", new TreeSet<>(commands.keySet())));
     }
     caller.requireCommand(name);
-    RpcCall call = new RpcCall(arguments, command.optionsIn(query), uploadIn(request), answer);
+    RpcCall call =
+        new RpcCall(arguments, command.optionsIn(query), uploadIn(request, caller), answer);
+    answer.countWith(caller::count);
     call.duration("timeout").ifPresent(timeout::start);
     answer.writeCidsIn(call.cidBase());
     boolean changes = CHANGES.matcher(name).matches() && !call.flag("only-hash");
@@ -243,8 +245,11 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
         .map(MultiPart::extractBoundary);
   }
 
-  private static Optional<MultipartReader> uploadIn(Request request) {
+  private static Optional<MultipartReader> uploadIn(Request request, Caller caller) {
     return boundaryOf(request)
-        .map(boundary -> new MultipartReader(Content.Source.asInputStream(request), boundary));
+        .map(
+            boundary ->
+                new MultipartReader(
+                    new MeteredUpload(Content.Source.asInputStream(request), caller), boundary));
   }
 }

@@ -9,9 +9,11 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
+import java.util.function.LongConsumer;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +26,7 @@ final class RpcResponse implements ByteSink {
   private final HttpFields.Mutable trailers = HttpFields.build();
   private @Nullable OutputStream body;
   private CidBase base = CidBase.USUAL;
+  private LongConsumer meter = bytes -> {};
 
   RpcResponse(Response response) {
     this.response = response;
@@ -31,6 +34,11 @@ final class RpcResponse implements ByteSink {
 
   void writeCidsIn(CidBase asked) {
     base = asked;
+  }
+
+  /** {@code counter} is told the size of each part of the body that is sent. */
+  void countWith(LongConsumer counter) {
+    meter = counter;
   }
 
   /** Sends the call's one result. */
@@ -104,7 +112,12 @@ final class RpcResponse implements ByteSink {
       }
       header("Trailer", TRAILER);
       response.setTrailersSupplier(() -> trailers);
-      body = new BufferedOutputStream(Content.Sink.asOutputStream(response), 32 << 10);
+      Content.Sink counted =
+          (last, bytes, sent) -> {
+            meter.accept(BufferUtil.length(bytes));
+            response.write(last, bytes, sent);
+          };
+      body = new BufferedOutputStream(Content.Sink.asOutputStream(counted), 32 << 10);
     }
     return body;
   }

@@ -76,6 +76,12 @@ public final class TokenAccount {
       return Optional.of(
           new GatewayException(Kind.REFUSED, token + " lacks the scope read").withStatus(403));
     }
+    return refusalByQuota();
+  }
+
+  /** Returns the refusal if the token has used its quota for this month. */
+  public Optional<GatewayException> refusalByQuota() {
+    Token token = token();
     if (token.quota() > 0 && used().bytes() >= token.quota()) {
       Instant renewal =
           saved.month().plusMonths(1).atDay(1).atStartOfDay().toInstant(ZoneOffset.UTC);
@@ -92,7 +98,8 @@ public final class TokenAccount {
     return Optional.empty();
   }
 
-  void sent(long count) {
+  /** Counts bytes that the token was sent, or has uploaded. */
+  public void count(long count) {
     bytes.add(count);
   }
 

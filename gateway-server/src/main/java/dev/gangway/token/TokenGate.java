@@ -163,7 +163,7 @@ public final class TokenGate implements Gate {
 
     @Override
     public void sent(long bytes) {
-      account.sent(bytes);
+      account.count(bytes);
     }
 
     /**

@@ -162,7 +162,7 @@ function showTokens(tokens, count) {
     ["Name", "name"],
     ["Scopes and origins", (row) => [...row.scopes, ...row.origins].join(", "), "prose"],
     ["Requests", "requests"],
-    ["Sent this month", (row) => size(row.bytes) + (row.quota ? ` of ${size(row.quota)}` : "")],
+    ["Bytes this month", (row) => size(row.bytes) + (row.quota ? ` of ${size(row.quota)}` : "")],
     ["Rate", (row) => (row.rate ? `${row.rate}/s` : "–")],
     ["Expires", expiry],
     ["", (row) => button("Revoke", () => revokeToken(row.name))],

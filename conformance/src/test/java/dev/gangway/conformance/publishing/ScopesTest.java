@@ -84,6 +84,17 @@ class ScopesTest {
   }
 
   @Test
+  void whatATokenReadsCountsAgainstItsQuota() throws Exception {
+    secrets.put(
+        "small", gangway.run("token", "create", "small", "--scope", "pin", "--quota", 5).ok());
+    Client rpc = rpc();
+    call(rpc, "small", "cat?arg=" + CONTENT).expectBody("content");
+    call(rpc, "small", "cat?arg=" + CONTENT).expect(429).expectText("has used its quota");
+    call(rpc, "small", "add").expect(429);
+    call(rpc, "small", "pin/ls").expect(200);
+  }
+
+  @Test
   void eachScopeAllowsItsOwnCommands() throws Exception {
     Client rpc = rpc();
     String publish = "name/publish?allow-offline=true&arg=/ipfs/" + CONTENT + "&key=";

@@ -257,6 +257,24 @@ class DeployTest {
   }
 
   @Test
+  void aDeployPastItsTokensQuotaChangesNothingAndARollbackStillWorks() throws Exception {
+    secret =
+        host.run("token", "create", "small", "--scope", "publish:blog", "--quota", "1MiB").ok();
+    run(true, "publish", page("one")).ok();
+    run(true, "publish", page("two")).ok();
+    Path large = page("three");
+    Files.write(large.resolve("film"), Dags.random(1, 8 << 20));
+
+    assertThat(run(true, "publish", large).err()).contains("small has used its quota of 1");
+    assertThat(run(true, "publish", page("four")).err())
+        .contains("has used its quota")
+        .doesNotContain("Sending");
+    site.get("/").expectBody("two");
+    run(true, "rollback").ok();
+    site.get("/").expectBody("one");
+  }
+
+  @Test
   void aDeployWhoseHistoryCannotBeWrittenSaysThatItIsLive() throws Exception {
     String name = run(false, "publish", page("one")).ok();
     Path history = host.data().resolve("keys/" + name.substring("/ipns/".length()) + ".versions");
