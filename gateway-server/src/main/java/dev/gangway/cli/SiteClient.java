@@ -95,6 +95,8 @@ record SiteClient(Endpoint server, Optional<String> token, Optional<String> key)
     call.setConnectTimeout(CONNECT_MILLIS);
     call.setReadTimeout(ANSWER_MILLIS);
     call.setRequestProperty("Accept", "application/json");
+    // No call is ever repeated, so none may go to a connection that a proxy has closed meanwhile.
+    call.setRequestProperty("Connection", "close");
     token.ifPresent(secret -> call.setRequestProperty("Authorization", "Bearer " + secret));
     byte[] body;
     try {

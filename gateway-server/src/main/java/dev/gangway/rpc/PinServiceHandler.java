@@ -101,6 +101,7 @@ final class PinServiceHandler extends Handler.Abstract.NonBlocking {
     } catch (IOException | RuntimeException e) {
       answer = failure(request, e);
     }
+    UnreadBody.closeUnlessArrived(request, response);
     response.setStatus(answer.status());
     if (answer.status() == 401) {
       response.getHeaders().put("WWW-Authenticate", "Bearer");

@@ -100,6 +100,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
         run(request, response, answer, timeout);
       }
       answer.finish();
+      UnreadBody.discardThenEnd(request, response, callback);
     } catch (IOException | RuntimeException e) {
       if (e instanceof RuntimeException
           && !(e instanceof RpcException
@@ -112,9 +113,10 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
               ? "context deadline exceeded"
               : requireNonNullElse(e.getMessage(), "the gateway met an unexpected error");
       RequestNotes.noteCause(request, StringUtils.abbreviate(cause, MAX_CAUSE));
+      UnreadBody.closeUnlessArrived(request, response);
       answer.fail(e instanceof RpcException refusal ? refusal.status() : 500, cause);
+      callback.succeeded();
     }
-    callback.succeeded();
     return true;
   }
 
@@ -133,6 +135,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
     }
     if (request.getMethod().equals("OPTIONS")) {
       response.setStatus(204);
+      UnreadBody.closeUnlessArrived(request, response);
       return;
     }
     Optional<RpcException> refusal = refusal(request);

@@ -9,6 +9,7 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.RpcClient;
+import dev.gangway.conformance.harness.SocketServer;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
@@ -26,6 +27,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the RPC API must do beyond answering as Kubo does, which the interop tests compare. */
@@ -130,6 +132,29 @@ class RpcTest {
                       + "\r\n\r\n"));
       stalled.getOutputStream().write(whole, 0, 900_000);
       server.client().get("/ipfs/" + add("meanwhile")).expectBody("meanwhile");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"/api/v0/version, true", "/api/v0/unknown, false", "/pins, false"})
+  void aConnectionWhoseBodyEndsAfterTheAnswerLastsOrIsSaidToClose(String path, boolean lasts)
+      throws Exception {
+    try (Socket socket = new Client(server.rpcPort()).connect()) {
+      socket
+          .getOutputStream()
+          .write(
+              Utf8.encode(
+                  "POST " + path + " HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n"));
+      assertThat(SocketServer.readHead(socket.getInputStream()).contains("Connection: close"))
+          .isNotEqualTo(lasts);
+      if (lasts) {
+        SocketServer.readHead(socket.getInputStream()); // The answer's chunks end as a head does.
+        server.client().get("/ipfs/bafkqaaa").expect(200);
+        socket
+            .getOutputStream()
+            .write(Utf8.encode("0\r\n\r\nPOST " + path + " HTTP/1.1\r\nHost: a\r\n\r\n"));
+        assertThat(SocketServer.readHead(socket.getInputStream())).contains("HTTP/1.1 200 OK");
+      }
     }
   }
 
