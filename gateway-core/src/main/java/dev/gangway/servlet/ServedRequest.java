@@ -372,7 +372,7 @@ final class ServedRequest implements WriteListener {
             outcome,
             exchange.content(),
             pass.flatMap(Gate.Pass::name),
-            lookup(cause),
+            lookup(outcome, cause),
             budget.fetches().mainSource(),
             cause.map(each -> ErrorRenderer.shorten(each.getMessage())),
             cause.filter(RequestDeadline::isClientsLeaving).isPresent());
@@ -384,12 +384,12 @@ final class ServedRequest implements WriteListener {
     }
   }
 
-  private Report.Lookup lookup(Optional<GatewayException> cause) {
+  private Report.Lookup lookup(Outcome outcome, Optional<GatewayException> cause) {
     if (budget.fetches().hasMissed()) {
       return Report.Lookup.MISS;
     }
     boolean readBlocks =
-        cause.isEmpty() || exchange.isCommitted() || cause.get().kind() == Kind.NO_SUCH_PATH;
+        cause.isEmpty() || outcome.status() < 400 || cause.get().kind() == Kind.NO_SUCH_PATH;
     return exchange.content().isPresent() && readBlocks ? Report.Lookup.HIT : Report.Lookup.NONE;
   }
 

@@ -146,6 +146,7 @@ class AccessLogTest {
         "Authorization: Bearer " + gangway.run("token", "create", "writer", "--scope", "pin").ok();
     String link = gangway.run("token", "sign", "app", FILE).ok();
     Client client = serve("--require-token", "--api-host", "api.test").client();
+    assertThat(lineOf(client.get(FILE).expect(401)).has("cache")).isFalse();
     for (int i = 0; i < 4; i++) {
       assertThat(lineOf(client.get(FILE, bearer).expect(200)).text("token")).isEqualTo("app");
       assertThat(lineOf(client.get(link).expect(200)).text("token")).isEqualTo("app");
