@@ -88,8 +88,8 @@ public final class Eraser implements ErasureApi {
     if (isStored(path)) {
       notes.add(
           path
-              + " is also stored here, and that copy stays; \"gangway rm\" and then \"gangway gc\""
-              + " remove it");
+              + " is also stored here, and that copy stays; \"gangway remove\" and then \"gangway"
+              + " gc\" remove it");
     }
     return new Erased(blocks, List.copyOf(notes));
   }
