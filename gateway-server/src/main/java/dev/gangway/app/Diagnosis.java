@@ -17,6 +17,7 @@ import dev.gangway.doctor.Doctor;
 import dev.gangway.doctor.Finding;
 import dev.gangway.doctor.MachineChecks;
 import dev.gangway.doctor.PublishedSites;
+import dev.gangway.doctor.Restrictions;
 import dev.gangway.doctor.SiteDomains;
 import dev.gangway.names.AddressSource;
 import dev.gangway.p2p.P2pNode;
@@ -91,6 +92,10 @@ public final class Diagnosis {
             Dns.bySuffix(settings).keySet(),
             lists,
             siteCheck,
+            new Restrictions(
+                settings.get(PolicySchema.REQUIRE_TOKEN),
+                settings.all(PolicySchema.SERVE_TYPE),
+                store),
             settings.get(Schema.STALL_TIMEOUT));
   }
 

@@ -33,6 +33,7 @@ public record Doctor(
     Set<String> zones,
     ListWatcher lists,
     SiteCheck siteCheck,
+    Restrictions restrictions,
     Duration timeout) {
   /** Checks the lists, DNS and each source. */
   public List<Finding> checkUp() throws IOException {

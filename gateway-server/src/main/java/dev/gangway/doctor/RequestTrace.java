@@ -221,17 +221,17 @@ final class RequestTrace {
 
   private String readFirstBlock() throws IOException {
     try (Opened<Entry> opened = backend().open(path.orElseThrow(), Selection.bytes(0, 0))) {
+      String outcome =
+          ", and its first block is here" + doctor.restrictions().on(opened.path().cid());
       if (opened.content() instanceof Entry.File file) {
         file.read(0, Math.min(1, file.size()), slice -> {});
-        return "it is a file of "
-            + Bytes.readableSize(file.size())
-            + ", and its first block is here";
+        return "it is a file of " + Bytes.readableSize(file.size()) + outcome;
       }
       return "it is a "
           + (opened.content() instanceof Entry.Directory
               ? "folder"
               : opened.content() instanceof Entry.Symlink ? "symlink" : "document")
-          + ", and its first block is here";
+          + outcome;
     }
   }
 }
