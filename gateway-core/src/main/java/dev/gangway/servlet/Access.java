@@ -51,6 +51,20 @@ final class Access {
     recording.isFor(new Audience(opened, refusal.isPresent()));
   }
 
+  /**
+   * Refuses a URL whose token has ended up in its path, as when the question mark is escaped. An
+   * error would repeat that path, and a source would be asked for it.
+   */
+  static void refuseTokenIn(String rawPath) {
+    for (String name : Gate.PARAMETERS) {
+      if (rawPath.contains(name + "=") || rawPath.contains(name + "%3")) {
+        throw new GatewayException(
+            Kind.BAD_REQUEST,
+            name + " is in the URL's path; put it after a question mark that is not escaped");
+      }
+    }
+  }
+
   Backend backend() {
     return refusal.isPresent() ? config.stored().orElseThrow() : everything;
   }

@@ -71,6 +71,9 @@ final class Pipeline {
       HttpServletRequest request, Exchange exchange, Dispatch dispatch, Suspension suspension)
       throws IOException {
     holdUrl(request.getRequestURI(), requireNonNullElse(request.getQueryString(), ""));
+    if (dispatch.pass().isPresent()) {
+      Access.refuseTokenIn(request.getRequestURI());
+    }
     Route route = route(request, exchange, dispatch.router());
     if (route instanceof Route.Elsewhere) {
       return false;
@@ -155,7 +158,6 @@ final class Pipeline {
 
   private Route route(HttpServletRequest request, Exchange exchange, Router router)
       throws IOException {
-
     try {
       return withCanonicalKey(router.route(request, exchange.query()), exchange.query());
     } catch (IllegalArgumentException e) {
