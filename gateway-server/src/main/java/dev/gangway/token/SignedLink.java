@@ -30,7 +30,15 @@ public record SignedLink(String token, long expiry, int depth, String signature)
 
   /** Signs a path, or throws {@link IllegalArgumentException} if its root is no valid name. */
   public static SignedLink of(Token token, ContentPath path, Instant until) {
-    int depth = path.segments().size();
+    return of(token, path, path.segments().size(), until);
+  }
+
+  /** As {@link #of}, for all that lies below the path's root. */
+  static SignedLink ofRoot(Token token, ContentPath path, Instant until) {
+    return of(token, path, 0, until);
+  }
+
+  private static SignedLink of(Token token, ContentPath path, int depth, Instant until) {
     return new SignedLink(
         token.name(),
         until.getEpochSecond(),
@@ -39,10 +47,9 @@ public record SignedLink(String token, long expiry, int depth, String signature)
   }
 
   public static Optional<SignedLink> parse(String text) {
+    // Each request with a secret in its query comes here, and the pattern is slow to refuse one.
     if (text.indexOf('.') < 0) {
-      return Optional
-          .empty(); // Each request with a secret in its query comes here, and the pattern is slow
-      // to refuse one.
+      return Optional.empty();
     }
     Matcher parts = FORM.matcher(text);
     return parts.matches()

@@ -22,7 +22,8 @@ public final class TokenGate implements Gate {
   private static final Pass NOTHING = new Refused("content that is not stored here needs a token");
   private static final Pass UNKNOWN =
       new Refused("the token is unknown: it is mistyped, or has been removed");
-  private static final String BAD_LINK = "the link's signature is not valid for this path";
+  private static final String BAD_LINK =
+      "the link's signature is not valid for this path, or its token has been removed";
 
   private final TokenBook tokens;
 
@@ -167,13 +168,14 @@ public final class TokenGate implements Gate {
     }
 
     /**
-     * A link is made for a token that would be refused too, so that the next request learns why.
+     * The link opens the whole root, since the site may redirect to another of its paths. It is
+     * made for a token that would be refused too, so that the next request learns why.
      */
     @Override
     public Optional<String> parameterFor(ContentPath path) {
       return inHeader
           ? Optional.of(
-              SignedLink.of(account.token(), path, tokens.now().plus(ACROSS_REDIRECT))
+              SignedLink.ofRoot(account.token(), path, tokens.now().plus(ACROSS_REDIRECT))
                   .toParameter())
           : Optional.empty();
     }

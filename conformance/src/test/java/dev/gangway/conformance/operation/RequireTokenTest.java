@@ -228,6 +228,33 @@ class RequireTokenTest {
   }
 
   @Test
+  void aTokenOutlastsASitesRedirectOnItsSubdomainAndTheRedirectOfAUri() throws Exception {
+    Client client = serve().client();
+    String site = "Host: " + THEIRS + ".ipfs.localhost";
+    URI next =
+        URI.create(
+            client.get("/ipfs/" + THEIRS + "/in", "Host: localhost", bearer).header("Location"));
+    client
+        .get(client.get("/in?" + next.getRawQuery(), site).expect(302).header("Location"), site)
+        .expectBody(WORDS);
+    client.get("/ipfs/" + LARGE + "?" + next.getRawQuery()).expect(401);
+
+    client
+        .get("/ipfs/?uri=ipfs://" + THEIRS + "/a.txt%3Fa=1%23top&gateway-token=" + secret)
+        .expect("Location", FILE + "?a=1&gateway-token=" + secret + "#top");
+  }
+
+  @Test
+  void doctorSaysWhatARequestForContentThatIsNotStoredNeeds() throws Exception {
+    serve("--serve-type", "image/*");
+    assertThat(gangway.run("doctor", FILE).out())
+        .contains("a request gets 401 with no token, and 403 unless its type is image/*");
+    assertThat(gangway.run("doctor", OURS).out())
+        .contains("it is a folder")
+        .doesNotContain("401 with");
+  }
+
+  @Test
   void aPreflightNeedsNoTokenAndAllowsItsHeaders() throws Exception {
     Client client = serve("--routing-api").client();
     for (String target : List.of(FILE, "/routing/v1/providers/" + PAGE)) {
@@ -277,8 +304,11 @@ class RequireTokenTest {
               FILE + "?gateway%2Dtoken=" + secret,
               FILE + "?token=" + secret,
               FILE + link.replaceFirst(".*\\?", "&"),
+              link.replace("?", "%3F"),
+              "/ipfs/" + LARGE + "/a%3Fgateway-token%3D" + secret,
+              "/ipfs/" + LARGE + "&pinataGatewayToken=" + secret,
               FILE + "x?pinataGatewayToken=" + secret)) {
-        seen.append(server.client().get(target, "Referer: https://a.example" + link).text());
+        seen.append(server.client().get(target, "Referer: https://app.example" + link).text());
       }
       seen.append(server.admin().get("/metrics").text()).append(upstream.targets());
     }
@@ -314,6 +344,28 @@ class RequireTokenTest {
         .startsWith("app ")
         .contains("https://app.example")
         .hasLineCount(1);
+  }
+
+  @Test
+  @Tag("interop")
+  void theShippedNginxPassesALargeUploadToTheApiHost() throws Exception {
+    String writer = gangway.run("token", "create", "ci", "--scope", "publish:self").ok();
+    InProcessGateway server = serve("--api-host", "localhost");
+    Nginx nginx =
+        TESTBED.keep(
+            Nginx.shipped(TESTBED.folder(), text -> text.replace(":8080", ":" + server.port())));
+    byte[] film = Dags.random(2, 3 << 20);
+    String name =
+        TESTBED
+            .empty()
+            .runWithToken(
+                writer,
+                "publish",
+                Files.write(TESTBED.folder().resolve("film"), film),
+                "--to",
+                "http://localhost:" + nginx.client().port())
+            .ok();
+    server.client().get(name).expectBody(film);
   }
 
   @Test

@@ -81,6 +81,11 @@ public final class Query {
         parameters.stream().filter(parameter -> !names.contains(nameOf(parameter))).toList());
   }
 
+  public Query only(Collection<String> names) {
+    return new Query(
+        parameters.stream().filter(parameter -> names.contains(nameOf(parameter))).toList());
+  }
+
   /** Returns the parameters of both queries. Where both have a name, only {@code other}'s stay. */
   public Query overriddenBy(Query other) {
     return new Query(

@@ -7,6 +7,7 @@ import dev.gangway.internal.text.Percent;
 import dev.gangway.internal.text.Query;
 import dev.gangway.path.ContentAddress;
 import dev.gangway.path.ContentPath;
+import dev.gangway.traffic.Gate;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -27,7 +28,8 @@ public record PathRouter(HostSettings settings) implements Router {
     String mount = request.getContextPath();
     String path = decodedPath(request);
     if (HANDLER_PATH.matcher(path).matches() && query.get("uri").isPresent()) {
-      return new Route.Redirect(301, mount + urlOf(query.get("uri").get()));
+      return new Route.Redirect(
+          301, mount + urlOf(query.get("uri").get(), query.only(Gate.PARAMETERS)));
     }
     Matcher doubled = DOUBLED_START.matcher(path);
     if (doubled.lookingAt()) {
@@ -71,14 +73,21 @@ public record PathRouter(HostSettings settings) implements Router {
     return path.withTrailingSlash(request.getRequestURI().endsWith("/"));
   }
 
-  /** Returns the gateway path for what a browser's protocol handler was asked to open. */
-  private static String urlOf(String uri) {
+  /**
+   * Returns the gateway path for what a browser's protocol handler was asked to open, with the
+   * request's {@code token} in its query.
+   */
+  private static String urlOf(String uri, Query token) {
     ContentAddress address = ContentAddress.parse(uri);
     if (address.byHost()) {
       throw new GatewayException(
           Kind.BAD_REQUEST,
           "uri must start with ipfs:// or ipns://, or be a gateway's URL with a CID or name");
     }
-    return address.path().toUrlPath() + Percent.toAscii(address.suffix());
+    String suffix = address.suffix();
+    String fragment = suffix.contains("#") ? suffix.substring(suffix.indexOf('#')) : "";
+    return address.path().toUrlPath()
+        + Query.ofSuffix(suffix).overriddenBy(token).toSuffix()
+        + Percent.toAscii(fragment);
   }
 }
