@@ -103,7 +103,8 @@ public final class Backup {
           throw damaged(faults.get(0));
         }
       }
-      mark.advancedTo(copies.newestTime(snapshot)).write(target);
+      mark.advancedTo(copies.newestTime(snapshot), BackupMark.lastPinIn(copies.queue()))
+          .write(target);
       long deleted = copies.putInPlace(snapshot);
       return new Result(copies.files(), copies.bytes(), deleted, snapshot.all().size());
     }
@@ -140,7 +141,7 @@ public final class Backup {
                 into,
                 e.getReason());
       }
-      new BackupMark(BackupMark.pathOf(source), Instant.EPOCH).write(target);
+      new BackupMark(BackupMark.pathOf(source), Instant.EPOCH, 0).write(target);
     }
   }
 

@@ -4,6 +4,7 @@ import dev.gangway.internal.disk.DurableFiles;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
+import dev.gangway.pins.PinDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,13 +19,18 @@ import java.util.List;
  * @param source the real path of the data directory
  * @param newest the modification time of the newest file that has been copied. Copies keep their
  *     times, so any newer file was written in the backup itself.
+ * @param lastPin the last entry of the queue of pins that has been copied. That file's time tells
+ *     nothing, since any server that runs on the backup writes to it.
  */
-record BackupMark(String source, Instant newest) {
+record BackupMark(String source, Instant newest, long lastPin) {
   static BackupMark read(DataDirectory backup) throws IOException {
     Path file = backup.path(DataDirectory.Entry.BACKUP_MARK);
     try {
       Json fields = Json.parse(Utf8.encode(TextFile.decode(Files.readAllBytes(file))));
-      return new BackupMark(fields.text("source"), Instant.parse(fields.text("newest")));
+      return new BackupMark(
+          fields.text("source"),
+          Instant.parse(fields.text("newest")),
+          fields.has("lastPin") ? (long) fields.number("lastPin") : 0);
     } catch (IllegalArgumentException | DateTimeException e) {
       throw new IOException(file + " is not the mark of a backup; name an empty directory", e);
     }
@@ -37,11 +43,17 @@ record BackupMark(String source, Instant newest) {
   void write(DataDirectory backup) throws IOException {
     DurableFiles.write(
         backup.path(DataDirectory.Entry.BACKUP_MARK),
-        Json.line(Json.fields("source", source, "newest", newest)));
+        Json.line(Json.fields("source", source, "newest", newest, "lastPin", lastPin)));
   }
 
-  BackupMark advancedTo(Instant time) {
-    return time.isAfter(newest) ? new BackupMark(source, time) : this;
+  BackupMark advancedTo(Instant time, long pin) {
+    return new BackupMark(source, time.isAfter(newest) ? time : newest, Math.max(lastPin, pin));
+  }
+
+  static long lastPinIn(Path queue) throws IOException {
+    try (PinDatabase pins = new PinDatabase(queue)) {
+      return pins.lastQueued();
+    }
   }
 
   /**
@@ -63,10 +75,14 @@ record BackupMark(String source, Instant newest) {
               + source
               + ", or this one was copied without its files' times");
     }
+    if (lastPinIn(backup.path(DataDirectory.Entry.PINS)) > lastPin) {
+      throw refusal(backup, "has been given pins since the last backup");
+    }
     for (DataDirectory.Entry entry :
         List.of(
             DataDirectory.Entry.IMPORTS,
             DataDirectory.Entry.KEYS,
+            DataDirectory.Entry.TOKENS,
             DataDirectory.Entry.BLOCKLIST,
             DataDirectory.Entry.OVERRIDES)) {
       for (Path file : backup.files(entry)) {

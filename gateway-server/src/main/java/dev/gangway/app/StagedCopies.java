@@ -111,7 +111,7 @@ final class StagedCopies {
       return snapshot;
     }
     Path file = source.root().relativize(original);
-    Path copy = staging.resolve(file);
+    Path copy = queue();
     DurableFiles.createDirectories(staging);
     try (PinDatabase queue = new PinDatabase(original)) {
       queue.copyTo(copy);
@@ -124,6 +124,11 @@ final class StagedCopies {
       bytes += Files.size(copy);
     }
     return snapshot;
+  }
+
+  /** Returns where the queue of pins is staged. */
+  Path queue() {
+    return new DataDirectory(staging).path(DataDirectory.Entry.PINS);
   }
 
   boolean wouldReplaceContent(Snapshot snapshot) {

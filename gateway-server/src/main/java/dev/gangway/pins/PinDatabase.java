@@ -93,6 +93,16 @@ public final class PinDatabase implements Closeable {
     DurableFiles.sync(copy);
   }
 
+  /** Returns a number that grows whenever a pin is queued, or 0 if there is none. */
+  public long lastQueued() throws IOException {
+    return read(
+        0L,
+        db ->
+            db.number(
+                "SELECT coalesce(max(created), 0) FROM pins WHERE kind IN "
+                    + PinKind.sqlOf(PinKind.QUEUED)));
+  }
+
   @Override
   public void close() throws IOException {
     lock.lock();

@@ -25,6 +25,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class BackupTest {
@@ -185,6 +186,22 @@ class BackupTest {
     String later = add(backup, "added after a restore");
     assertThat(backUp().err()).contains("has been changed since");
     assertThat(backup.run("list").ok()).contains(ours, later);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "pin --offline --background bafkqaalb, has been given pins",
+    "token create later, has been changed since"
+  })
+  void aPinOrATokenThatWasAddedToABackupIsNotLost(String command, String refusal) throws Exception {
+    add(gangway, "ours");
+    for (String cid : List.of("bafkqaalc", "bafkqaald")) {
+      gangway.run("pin", "--offline", "--background", cid).ok();
+      backUp().ok();
+    }
+    List<String> words = List.of(command.split(" ", -1));
+    backup.run(words.get(0), words.subList(1, words.size())).ok();
+    assertThat(backUp().err()).contains(refusal);
   }
 
   @Test
