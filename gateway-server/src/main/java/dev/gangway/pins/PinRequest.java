@@ -62,8 +62,10 @@ public record PinRequest(
       throw new IllegalArgumentException(
           "the path is past the limit of " + MAX_TARGET + " characters");
     }
+    // A name must fit on a line of a list, or "pins" would print one that reads back as another.
+    String oneLine = name.replaceAll("\\p{Cc}+", " ").strip();
     return new PinRequest(
-        PinKind.COMMAND, target, requireName(name), follow, "", List.of(), Map.of());
+        PinKind.COMMAND, target, requireName(oneLine), follow, "", List.of(), Map.of());
   }
 
   /** Returns a request for a CID's whole DAG. */

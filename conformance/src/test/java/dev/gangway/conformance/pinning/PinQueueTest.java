@@ -112,7 +112,7 @@ class PinQueueTest {
             "--offline",
             "--background",
             "--from",
-            listOf(List.of("Name,CID", "\"a, 1\"," + A, "bad,Qm1", "b," + B)));
+            listOf(List.of("Name,CID", "\"a,\t1\"," + A, "bad,Qm1", "b," + B)));
     assertThat(queued.status()).isOne();
     assertThat(queued.err()).contains("list, line 3: ", "Queued 2 pins");
     Queues.await(gangway, "failed", 1);
