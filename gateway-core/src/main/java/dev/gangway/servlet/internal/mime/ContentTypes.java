@@ -41,15 +41,23 @@ public final class ContentTypes {
    *
    * @param wanted the range that will be sent. Sniffing waits only for blocks that the range needs
    *     anyway, and otherwise uses local blocks, so it never makes a range request fail or wait.
+   * @param htmlCharset whether an HTML file gets a charset too, as other text does
    * @param mayChange is run if the type may turn out differently once more of the file is local
    */
-  public String of(String name, Cid cid, Entry.File file, Selection wanted, Runnable mayChange)
+  public String of(
+      String name,
+      Cid cid,
+      Entry.File file,
+      Selection wanted,
+      boolean htmlCharset,
+      Runnable mayChange)
       throws IOException {
     int dot = name.lastIndexOf('.');
     String named =
         dot < 0
             ? ""
             : BY_EXTENSION.getOrDefault(name.substring(dot + 1).toLowerCase(Locale.ROOT), "");
+    named += htmlCharset && named.equals("text/html") ? AS_UTF_8 : "";
     if (!named.isEmpty() && !named.endsWith(AS_UTF_8)) {
       return named;
     }

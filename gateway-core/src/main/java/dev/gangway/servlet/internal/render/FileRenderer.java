@@ -32,6 +32,7 @@ final class FileRenderer {
             resolved.cid(),
             file,
             request.exchange().ranges().first(),
+            request.staticSite().isPresent(),
             request.recording()::discard);
     send(
         request,
