@@ -95,6 +95,11 @@ public final class ResponseHead {
    */
   public ResponseHead encoded(String coding, String version) {
     header("Content-Encoding", coding).header("Accept-Ranges", "none");
+    return versioned(version);
+  }
+
+  /** Appends {@code version} to the entity tag. */
+  public ResponseHead versioned(String version) {
     return validators == null ? this : validators(validators.suffixed(version));
   }
 

@@ -60,8 +60,10 @@ final class SiteHeaders {
         throw e;
       }
     }
-    headers =
-        request.staticSite().isPresent() ? StaticCaching.adjust(headers, request, head) : headers;
+    if (request.staticSite().isPresent()) {
+      StaticCaching.versionOf(headers).ifPresent(head::versioned);
+      headers = StaticCaching.adjust(headers, request, head);
+    }
     boolean secretUrl =
         request.exchange().isOpenedByToken()
             && !Collections.disjoint(request.exchange().query().names(), Gate.PARAMETERS);

@@ -4,8 +4,10 @@ import dev.gangway.servlet.internal.http.ResponseHead;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,6 +54,16 @@ final class StaticCaching {
       headers.putIfAbsent("Cache-Control", REVALIDATE);
     }
     return headers;
+  }
+
+  /**
+   * Returns what the site's headers add to a file's entity tag. A 304 can neither remove a header
+   * nor change a type, so a deploy that changes only those must change the tag too.
+   */
+  static Optional<String> versionOf(Map<String, String> wanted) {
+    return wanted.isEmpty()
+        ? Optional.empty()
+        : Optional.of(DigestUtils.sha256Hex(wanted.toString()).substring(0, 12));
   }
 
   private static boolean isHtml(@Nullable String type) {
