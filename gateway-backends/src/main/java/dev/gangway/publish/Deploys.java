@@ -27,9 +27,9 @@ import java.util.stream.Stream;
  * threads and processes.
  */
 public final class Deploys {
-
   /**
-   * Judges content before it goes live, with the store locked. It refuses the content by throwing.
+   * Judges content before it goes live, and refuses it by throwing. In a deploy the store is locked
+   * meanwhile.
    */
   public interface Check {
     void run(Cid root) throws IOException;
@@ -99,7 +99,8 @@ public final class Deploys {
    * Makes an earlier version live: the one with a number or CID, or else the one before the live
    * one.
    */
-  public IpnsRecord rollBack(String label, Optional<String> wanted) throws IOException {
+  public IpnsRecord rollBack(String label, Optional<String> wanted, Check check)
+      throws IOException {
     IpnsName.Key key = names.keyOf(label).name();
     History history = names.history(key);
     NameVersion version =
@@ -113,6 +114,9 @@ public final class Deploys {
                             + " has no "
                             + wanted.map(word -> "version " + word).orElse("earlier version")
                             + "; see \"gangway versions\""));
+    if (version.content().isPresent()) {
+      check.run(version.content().get().root());
+    }
     return publications.publish(
         label,
         ContentPath.parse(version.value()),

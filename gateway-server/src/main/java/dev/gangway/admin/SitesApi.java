@@ -2,9 +2,9 @@ package dev.gangway.admin;
 
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
-import dev.gangway.ipns.IpnsRecord;
 import dev.gangway.publish.Deploys;
 import dev.gangway.sites.Site;
+import dev.gangway.sites.SiteReport;
 import dev.gangway.sites.Sites;
 import java.io.IOException;
 import java.util.Optional;
@@ -31,11 +31,11 @@ public record SitesApi(Sites sites, Deploys deploys) {
 
   Object rollBack(ApiArguments arguments) throws IOException {
     String label = sites.labelOf(arguments.get("key"));
-    IpnsRecord record = deploys.rollBack(label, arguments.find("version"));
+    SiteReport report = sites.rollBack(deploys, label, arguments.find("version"));
     LOG.info(
         "the key {} has been rolled back to {} through the admin address",
         Utf8.printable(label),
-        Utf8.printable(record.value().toString()));
-    return sites.report(label).fields();
+        Utf8.printable(report.site().live().map(Site.Version::value).orElse("")));
+    return report.fields();
   }
 }

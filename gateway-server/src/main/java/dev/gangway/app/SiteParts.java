@@ -1,5 +1,7 @@
 package dev.gangway.app;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.gangway.acme.Certificates;
 import dev.gangway.config.AcmeSchema;
 import dev.gangway.config.OperationSchema;
@@ -8,12 +10,15 @@ import dev.gangway.config.Schema;
 import dev.gangway.config.Settings;
 import dev.gangway.host.HostSettings;
 import dev.gangway.names.TxtSource;
+import dev.gangway.policy.ListWatcher;
+import dev.gangway.policy.Policy;
 import dev.gangway.server.GatewayServer;
 import dev.gangway.servlet.SiteCheck;
 import dev.gangway.sites.Domains;
 import dev.gangway.sites.SiteOrigins;
 import dev.gangway.sites.Sites;
 import dev.gangway.store.BlockStore;
+import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Instant;
@@ -27,12 +32,23 @@ import java.util.stream.Stream;
 public final class SiteParts {
   private SiteParts() {}
 
-  /** With {@code staticSites}, content is checked as a static site's whatever the settings say. */
-  public static Sites ofCommand(Settings settings, BlockStore store, boolean staticSites) {
+  /**
+   * With {@code staticSites}, content is checked as a static site's whatever the settings say. Of
+   * the denylists, only the operator's own takedowns are read, since another may be large or
+   * remote.
+   */
+  public static Sites ofCommand(Settings settings, BlockStore store, boolean staticSites)
+      throws IOException {
+    Policy takedowns = new Policy();
+    ListWatcher.builder()
+        .denyIfPresent(DataDirectory.of(settings).path(DataDirectory.Entry.BLOCKLIST))
+        .readOnce(takedowns)
+        .close();
     SiteCheck check = checkOf(settings);
     return new Sites(
         store,
         staticSites ? check.forStaticSites() : check,
+        takedowns,
         () -> originsOf(settings),
         Domains.NONE);
   }
@@ -43,6 +59,7 @@ public final class SiteParts {
     return new Sites(
         lasting.storage().store(),
         checkOf(settings),
+        context.content().policy(),
         () -> originsOf(settings, server.url(), server.httpsUrl()),
         domainsOf(
             settings,
@@ -72,7 +89,12 @@ public final class SiteParts {
                 hosts.entrySet().stream()
                     .filter(host -> host.getValue().dnsLink())
                     .map(Map.Entry::getKey)
-                    .sorted(),
+                    // A site's first domain is given as its URL, and its rules may need a static
+                    // host.
+                    .sorted(
+                        Comparator.comparing(
+                                (String host) -> !requireNonNull(hosts.get(host)).staticSite())
+                            .thenComparing(Comparator.naturalOrder())),
                 settings.all(Schema.STATIC_NAME).stream().map(name -> name.getKey().toString()))
             .toList(),
         certificates,

@@ -54,9 +54,10 @@ final class RollbackCommand implements Subcommand {
         BlockStore store = BlockStore.open(settings.get(Schema.DATA))) {
       Sites sites = SiteParts.ofCommand(settings, store, false);
       String label = sites.labelOf(site.keyOrSelf());
-      var unused =
-          upload.publicationsOf(store).deploys().rollBack(label, Optional.ofNullable(version));
-      return SitePrinter.completed(sites.report(label), settings);
+      return SitePrinter.completed(
+          sites.rollBack(
+              upload.publicationsOf(store).deploys(), label, Optional.ofNullable(version)),
+          settings);
     }
   }
 }

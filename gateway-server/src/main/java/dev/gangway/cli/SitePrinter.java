@@ -9,7 +9,6 @@ import java.util.Optional;
 
 /** Tells the user what a deploy or a rollback has done. */
 record SitePrinter(Terminal terminal) {
-
   void print(SiteReport report) {
     Site site = report.site();
     site.live().ifPresent(version -> terminal.message("Content   " + version.value()));
@@ -38,9 +37,9 @@ record SitePrinter(Terminal terminal) {
       }
       SiteReport known =
           SiteReport.of(server.get().call("GET", "/api/sites", "key", local.site().key()));
-      return new SiteReport(known.site(), known.warnings(), local.dropped());
+      return new SiteReport(known.site(), local.warnings(), local.dropped()).plus(known.warnings());
     } catch (IOException e) {
-      return local.withWarnings(
+      return local.plus(
           List.of(
               "the running server could not be asked for the site's domains: " + e.getMessage()));
     }

@@ -79,9 +79,8 @@ record SiteCommands(Sites sites, Uploads uploads, Caller caller) {
               },
               call.flag("strict"),
               warnings::add);
-      warnings.addAll(report.warnings());
       uploads.stored().accept(List.of(root));
-      call.response().result(report.withWarnings(warnings).fields());
+      call.response().result(report.plus(warnings).fields());
     } catch (Sites.Refused refused) {
       throw new RpcException(
           422, Utf8.decode(Json.line(Map.of("refused", refused.faults()))).strip());
@@ -96,9 +95,9 @@ record SiteCommands(Sites sites, Uploads uploads, Caller caller) {
   private void rollBack(RpcCall call) throws IOException {
     String label = keyOf(call);
     RequestBudget.pause();
-    var unused =
-        uploads.publications().deploys().rollBack(label, call.given().stream().findFirst());
-    call.response().result(sites.report(label).fields());
+    SiteReport report =
+        sites.rollBack(uploads.publications().deploys(), label, call.given().stream().findFirst());
+    call.response().result(report.fields());
   }
 
   private static Cid spool(RpcCall call, Spool blocks) throws IOException {

@@ -3,6 +3,7 @@ package dev.gangway.sites;
 import dev.gangway.internal.text.Json;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * A site as a deploy or a rollback has left it.
@@ -22,6 +23,10 @@ public record SiteReport(Site site, List<String> warnings, long dropped) {
 
   public SiteReport withWarnings(List<String> others) {
     return new SiteReport(site, others, dropped);
+  }
+
+  public SiteReport plus(List<String> more) {
+    return withWarnings(Stream.concat(warnings.stream(), more.stream()).toList());
   }
 
   public Map<String, Object> fields() {

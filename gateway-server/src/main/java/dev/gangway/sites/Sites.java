@@ -6,6 +6,7 @@ import dev.gangway.dag.BlocksBackend;
 import dev.gangway.failure.GatewayException;
 import dev.gangway.path.ImmutablePath;
 import dev.gangway.path.IpnsName;
+import dev.gangway.policy.Policy;
 import dev.gangway.publish.Deploys;
 import dev.gangway.publish.History;
 import dev.gangway.publish.Keys;
@@ -29,7 +30,11 @@ import java.util.stream.Stream;
 
 /** Lists, deploys and rolls back the sites of one data directory. It is safe for many threads. */
 public record Sites(
-    BlockStore store, SiteCheck check, Supplier<SiteOrigins> origins, Domains domains) {
+    BlockStore store,
+    SiteCheck check,
+    Policy policy,
+    Supplier<SiteOrigins> origins,
+    Domains domains) {
 
   /** All sites, the latest first, and what is wrong with the domains. */
   public record Listing(List<Site> sites, List<String> warnings) {}
@@ -133,6 +138,7 @@ public record Sites(
               List<String> faults =
                   new ArrayList<>(SiteCheck.contentFaults(stored, ImmutablePath.of(root)));
               faults.addAll(check.faults(stored, ImmutablePath.of(root)));
+              new DenialCheck(policy, store).faultOf(root).ifPresent(faults::add);
               if (strict && !faults.isEmpty()) {
                 throw new Refused(faults);
               }
@@ -144,6 +150,24 @@ public record Sites(
     } catch (IOException e) {
       throw new Deploys.AlreadyLive("it could not be described", e);
     }
+  }
+
+  /** As {@link Deploys#rollBack}. A version that is denied as a whole is refused. */
+  public SiteReport rollBack(Deploys deploys, String label, Optional<String> version)
+      throws IOException {
+    DenialCheck denials = new DenialCheck(policy, store);
+    List<String> warnings = new ArrayList<>();
+    var unused =
+        deploys.rollBack(
+            label,
+            version,
+            root -> {
+              denials.requireRoot(root);
+              if (store.contains(root)) {
+                denials.faultOf(root).ifPresent(warnings::add);
+              }
+            });
+    return report(label).plus(warnings);
   }
 
   private Site describe(Published site, List<DomainCheck.Result> results, int limit)

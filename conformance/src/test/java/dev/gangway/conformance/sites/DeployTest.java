@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gangway.conformance.harness.Client;
 import dev.gangway.conformance.harness.Command;
+import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
@@ -187,6 +188,38 @@ class DeployTest {
   }
 
   @Test
+  void aServerThatIsKilledDuringAnUploadKeepsItsSiteAndTakesTheDeployAgain() throws Exception {
+    String name = run(true, "publish", page("one")).ok();
+    server.close();
+    Path folder = page("two");
+    Files.write(folder.resolve("film"), Dags.random(1, 32 << 20));
+    Daemon doomed = TESTBED.keep(host.launch("--rpc", "127.0.0.1:0"));
+    AtomicLong sent = new AtomicLong();
+    SocketServer relay =
+        TESTBED.keep(
+            new SocketServer(
+                client ->
+                    SocketServer.join(
+                        client,
+                        doomed.rpc().port(),
+                        count ->
+                            sent.addAndGet(count) < 24 << 20
+                                || !doomed.process().destroyForcibly())));
+    url = "http://127.0.0.1:" + relay.port();
+    assertThat(run(true, "publish", folder).status()).isOne();
+    doomed.process().onExit().get();
+
+    server = TESTBED.keep(host.serve("--rpc", "127.0.0.1:0"));
+    url = "http://127.0.0.1:" + server.rpcPort();
+    server.client().get(name + "/").expectBody("one");
+    assertThat(versions(true)).hasSize(1);
+    run(true, "publish", folder).ok();
+    server.client().get(name + "/").expectBody("two");
+    host.run("gc").ok();
+    host.run("verify").ok();
+  }
+
+  @Test
   void aServerThatHasOnlyTheRootGetsTheRestToo() throws Exception {
     Path folder = page("one");
     String root = laptop.run("add", folder).ok();
@@ -254,6 +287,28 @@ class DeployTest {
         .contains("warning: the glob draft has matched nothing", "nothing was published");
     assertThat(host.run("list", "--json").ok()).isEqualTo("[]");
     run(remote, "publish", folder, "--strict", "--exclude", "drafts").ok();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void whatIsDeniedIsNamedBeforeItGoesLive(boolean remote) throws Exception {
+    for (String text : List.of("one", "two", "three")) {
+      run(remote, "publish", page(text)).ok();
+    }
+    List<Json> all = versions(remote);
+    host.run("deny", all.get(1).text("cid"), "/ipfs/" + all.get(2).text("cid") + "/one.js").ok();
+    host.run("deny", new Dags().text("four.js")).ok();
+
+    for (String text : List.of("one", "two", "four")) {
+      assertThat(run(remote, "publish", page(text), "--strict").err())
+          .contains(
+              "is blocked on this gateway, so visitors will get 410", "nothing was published");
+    }
+    assertThat(run(remote, "rollback").err()).contains("is denied on this gateway");
+    site.get("/").expectBody("three");
+    assertThat(run(remote, "rollback", all.get(2).text("cid")).err())
+        .contains("warning: the entry \"one.js\" is blocked");
+    site.get("/").expectBody("one");
   }
 
   @Test

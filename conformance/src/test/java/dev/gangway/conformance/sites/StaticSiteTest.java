@@ -14,6 +14,7 @@ import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.conformance.hostile.Scrape;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
@@ -85,6 +86,34 @@ class StaticSiteTest {
           return Scrape.of(server.admin()).sum("gangway_requests_replayed_total") > before;
         });
     return last.get();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"identity", "gzip"})
+  void aDeployThatChangesOnlyTheHeadersFailsRevalidation(String coding) throws Exception {
+    String page = "index.html=" + "words ".repeat(500);
+    String accept = "Accept-Encoding: " + coding;
+    publish(page, "_headers=/*\n  Content-Security-Policy: default-src 'none'");
+    serve("--static-sites", "--compress");
+    for (String headers : List.of("/*\n  X-Frame-Options: DENY", "")) {
+      String cached = "If-None-Match: " + replayed("/", accept).header("Etag");
+      site.get("/", accept, cached).expect(304);
+      publish(page, "_headers=" + headers);
+      site.get("/", accept, cached).expect(200);
+    }
+  }
+
+  @Test
+  void aPageHasACharsetIfItIsUtf8() throws Exception {
+    Path folder = SiteFolder.of(TESTBED, "index.html=café", "404.html=où");
+    Files.writeString(folder.resolve("old.html"), "café ", StandardCharsets.ISO_8859_1);
+    gangway = TESTBED.empty();
+    name = gangway.run("publish", folder).ok();
+    serve("--static-sites");
+    assertThat(List.of(site.get("/"), replayed("/"), site.get("/absent")))
+        .allMatch(page -> page.header("Content-Type").matches("text/html; ?charset=utf-8"));
+    site.get("/old").expect("Content-Type", "text/html");
+    server.client().get(name + "/index.html").expect("Content-Type", "text/html");
   }
 
   @Test
@@ -192,6 +221,21 @@ class StaticSiteTest {
 
     site.get("/about").expect(others ? 404 : 200);
     at("www.site.test").get("/about").expect(others ? 200 : 404);
+  }
+
+  @Test
+  void theUrlOfASiteIsThatOfAStaticHostIfItHasOne() throws Exception {
+    publish("about.html");
+    serve(
+        "--config",
+        Files.writeString(
+            TESTBED.folder().resolve("toml"),
+            "[hosts.\"site.test\"]\n"
+                + "static-site = false\n"
+                + "[hosts.\"www.site.test\"]\n"
+                + "static-site = true"));
+    assertThat(gangway.run("publish", SiteFolder.of(TESTBED, "index.html")).err())
+        .contains("URL       http://www.site.test");
   }
 
   @Test
