@@ -53,7 +53,7 @@ public final class Gateway {
     admin.alerts().watch(Alerts.SETTINGS, () -> gateway.unapplied.stream().toList());
     admin.alerts().watch(Alerts.LEASE, () -> gateway.notTakenOver.stream().toList());
 
-    lasting.pinning().start(lease, resources);
+    lasting.pinning().start(lease, admin.traffic().requests()::count, resources);
     lasting.listeners().listen(settings);
     Path addressFile = lasting.storage().data().path(DataDirectory.Entry.ADMIN_ADDRESS);
     lease.whenHeld(

@@ -21,6 +21,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.LongSupplier;
 
 /**
  * A server's part in the queue of pins. Every server adds to the queue and serves the followed
@@ -88,7 +89,7 @@ final class Pinning {
    * Call it before the server listens, so that no visitor gets a followed name's version that is
    * not held.
    */
-  void start(ServerLease lease, Closer resources) {
+  void start(ServerLease lease, LongSupplier requests, Closer resources) {
     refreshNames();
     resources.add(PeriodicTask.every("gangway-followed", NAMES_EVERY, this::refreshNames)::close);
     resources.add(
@@ -98,7 +99,7 @@ final class Pinning {
         "work the queue of pins",
         resources,
         held -> {
-          workers = Optional.of(held.add(PinWorkers.start(pinner, online)));
+          workers = Optional.of(held.add(PinWorkers.start(pinner, online, requests)));
           held.add(
               PeriodicTask.paced("gangway-mirror", Mirror.ASK_EVERY, this::mirrorIfDue)::cancel);
         });

@@ -18,6 +18,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -81,6 +82,7 @@ public final class PinWorkers implements Closeable {
   private final Pinner pinner;
   private final PinQueue queue;
   private final PauseNote pauseNote;
+  private final LongSupplier requests;
   private final Optional<Closeable> presence;
 
   private final ExecutorService threads =
@@ -94,18 +96,25 @@ public final class PinWorkers implements Closeable {
   private volatile Optional<String> failure = Optional.empty();
   private volatile Optional<String> paused = Optional.empty();
 
-  private PinWorkers(Pinner pinner, Optional<Closeable> presence) {
+  private PinWorkers(Pinner pinner, Optional<Closeable> presence, LongSupplier requests) {
+    this.requests = requests;
     this.presence = presence;
     this.pinner = pinner;
     this.queue = pinner.queue();
     this.pauseNote = new PauseNote(queue.database());
   }
 
-  /** With {@code online}, commands leave the pins that they wait for to these workers. */
-  public static PinWorkers start(Pinner pinner, boolean online) throws IOException {
+  /**
+   * With {@code online}, commands leave the pins that they wait for to these workers. {@code
+   * requests} counts the visitors' requests, to which the workers give way.
+   */
+  public static PinWorkers start(Pinner pinner, boolean online, LongSupplier requests)
+      throws IOException {
     PinWorkers workers =
         new PinWorkers(
-            pinner, online ? Optional.of(pinner.claims().lockAsServer()) : Optional.empty());
+            pinner,
+            online ? Optional.of(pinner.claims().lockAsServer()) : Optional.empty(),
+            requests);
     workers.tasks.add(PeriodicTask.paced("gangway-pin-queue", TICK, workers::dispatch));
     workers.tasks.add(PeriodicTask.paced("gangway-pin-store", TICK, workers::storeBatch));
     return workers;
@@ -258,13 +267,16 @@ public final class PinWorkers implements Closeable {
     }
     fetched.drainTo(batch);
     int bytes = batch.stream().mapToInt(attempt -> (int) attempt.pending().unsaved()).sum();
+    long began = System.nanoTime();
+    long requestsBefore = requests.getAsLong();
     try {
       store(batch);
     } finally {
       batch.forEach(pinner::end);
       batchBytes.release(bytes);
     }
-    return Duration.ZERO;
+    return QueuePace.restAfter(
+        Duration.ofNanos(System.nanoTime() - began), requests.getAsLong() - requestsBefore);
   }
 
   /** If a batch fails, each of its pins is tried alone, so that only the one at fault fails. */
