@@ -4,19 +4,11 @@ import dev.gangway.failure.GatewayException;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.internal.budget.DownloadMemory;
 import dev.gangway.internal.budget.RequestBudget;
-import dev.gangway.internal.thread.DaemonThreads;
-import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.SideBySide;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /** Runs checks side by side, and times each. */
@@ -44,33 +36,15 @@ final class Checks {
   }
 
   List<Finding> run(List<Check> checks) throws InterruptedIOException {
-    ExecutorService threads =
-        Executors.newFixedThreadPool(THREADS, DaemonThreads.named("gangway-doctor"));
-    try {
-      List<Future<Finding>> results =
-          threads.invokeAll(
-              checks.stream().<Callable<Finding>>map(check -> () -> timed(check)).toList(),
-              timeout.toNanos(),
-              TimeUnit.NANOSECONDS);
-      List<Finding> findings = new ArrayList<>();
-      for (int i = 0; i < checks.size(); i++) {
-        Check check = checks.get(i);
-        findings.add(
-            results.get(i).isCancelled()
-                ? Finding.failure(
+    return new SideBySide("gangway-doctor", THREADS, timeout)
+        .map(
+            checks,
+            Checks::timed,
+            check ->
+                Finding.failure(
                     check.subject(),
                     check.name() + ": no answer within " + timeout.toSeconds() + " s",
-                    check.advice())
-                : results.get(i).get());
-      }
-      return findings;
-    } catch (InterruptedException e) {
-      throw Interrupts.cancelled("the diagnosis");
-    } catch (ExecutionException e) {
-      throw new GatewayException(Kind.INTERNAL, "a check failed unexpectedly: " + e.getCause(), e);
-    } finally {
-      threads.shutdownNow();
-    }
+                    check.advice()));
   }
 
   private static Finding timed(Check check) {

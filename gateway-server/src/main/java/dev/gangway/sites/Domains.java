@@ -1,24 +1,16 @@
 package dev.gangway.sites;
 
 import dev.gangway.backend.Names;
-import dev.gangway.internal.thread.DaemonThreads;
-import dev.gangway.internal.thread.Interrupts;
+import dev.gangway.internal.thread.SideBySide;
 import dev.gangway.names.TxtSource;
 import dev.gangway.path.IpnsName;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -53,39 +45,12 @@ public record Domains(
             .limit(MAX_DOMAINS)
             .toList();
     DomainCheck check = new DomainCheck(names, dns, published);
-    ExecutorService threads =
-        Executors.newFixedThreadPool(AT_ONCE, DaemonThreads.named("gangway-domains"));
-    try {
-      List<Future<DomainCheck.Result>> answers =
-          threads.invokeAll(
-              all.stream()
-                  .<Callable<DomainCheck.Result>>map(
-                      domain -> () -> check.run(domain, wanted.contains(domain)))
-                  .toList(),
-              TIMEOUT.toMillis(),
-              TimeUnit.MILLISECONDS);
-      List<DomainCheck.Result> results = new ArrayList<>();
-      for (int i = 0; i < all.size(); i++) {
-        results.add(
-            answers.get(i).isCancelled()
-                ? new DomainCheck.Result(
-                    all.get(i),
-                    Optional.empty(),
-                    Optional.of(
-                        "DNS gave no answer for "
-                            + all.get(i)
-                            + " within "
-                            + TIMEOUT.toSeconds()
-                            + " s"))
-                : answers.get(i).get());
-      }
-      return results;
-    } catch (InterruptedException e) {
-      throw Interrupts.cancelled("the look-up of the domains");
-    } catch (ExecutionException e) {
-      throw new IOException("the domains could not be looked up: " + e.getCause(), e);
-    } finally {
-      threads.shutdownNow();
-    }
+    return new SideBySide("gangway-domains", AT_ONCE, TIMEOUT)
+        .map(all, domain -> check.run(domain, wanted.contains(domain)), Domains::unanswered);
+  }
+
+  private static DomainCheck.Result unanswered(String domain) {
+    String fault = "DNS gave no answer for " + domain + " within " + TIMEOUT.toSeconds() + " s";
+    return new DomainCheck.Result(domain, Optional.empty(), Optional.of(fault));
   }
 }
