@@ -95,10 +95,13 @@ record Admin(
   }
 
   AdminRoutes routes(
-      LastingParts lasting, LocalPeer peer, LocalPeer.Context context, SourceManager sources) {
+      LastingParts lasting,
+      LocalPeer peer,
+      LocalPeer.Context context,
+      SourceManager sources,
+      Sites sites) {
     Storage storage = lasting.storage();
     Retrieval content = context.content();
-    Sites sites = SiteParts.ofServer(lasting, context);
     Diagnosis diagnosis =
         new Diagnosis(
             context.settings(),

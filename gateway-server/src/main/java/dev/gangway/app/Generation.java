@@ -22,6 +22,7 @@ import dev.gangway.server.GatewayServer;
 import dev.gangway.server.HandlerSwitch;
 import dev.gangway.servlet.GatewayConfig;
 import dev.gangway.shared.SharedStore;
+import dev.gangway.sites.Sites;
 import dev.gangway.store.BlockStore;
 import dev.gangway.store.StoredRecords;
 import dev.gangway.token.TokenGate;
@@ -228,7 +229,8 @@ final class Generation implements Closeable {
   private void prepareHandlers(LastingParts lasting, SourceManager sources) throws IOException {
     Settings settings = settings();
     HttpListeners listeners = lasting.listeners();
-    RpcServer.Parts rpc = Rpc.parts(lasting, peer, context, pins);
+    Sites sites = SiteParts.ofServer(lasting, context);
+    RpcServer.Parts rpc = Rpc.parts(lasting, peer, context, pins, sites);
     GatewayConfig config = gatewayConfig(lasting);
     Optional<String> log = settings.find(OperationSchema.ACCESS_LOG);
     keep(
@@ -265,7 +267,7 @@ final class Generation implements Closeable {
         listeners
             .admin()
             .prepare(
-                lasting.admin().routes(lasting, peer, context, sources),
+                lasting.admin().routes(lasting, peer, context, sources, sites),
                 settings.find(OperationSchema.ADMIN_TOKEN),
                 settings.all(OperationSchema.ADMIN_HOST)));
     if (listeners.rpc().isPresent()) {

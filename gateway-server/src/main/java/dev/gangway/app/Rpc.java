@@ -5,6 +5,7 @@ import dev.gangway.publish.Keys;
 import dev.gangway.publish.OwnNames;
 import dev.gangway.publish.Publications;
 import dev.gangway.rpc.RpcServer;
+import dev.gangway.sites.Sites;
 import dev.gangway.store.Holder;
 
 /** Gathers the parts that the RPC API and the Pinning Service API work on. */
@@ -12,7 +13,11 @@ final class Rpc {
   private Rpc() {}
 
   static RpcServer.Parts parts(
-      LastingParts lasting, LocalPeer peer, LocalPeer.Context context, PinFetcher pins) {
+      LastingParts lasting,
+      LocalPeer peer,
+      LocalPeer.Context context,
+      PinFetcher pins,
+      Sites sites) {
     Storage storage = lasting.storage();
     Retrieval content = context.content();
     OwnNames names = peer.publishing().names();
@@ -22,7 +27,7 @@ final class Rpc {
         new Keys(storage.data().root()),
         names,
         new Publications(storage.store(), names, context.replicas(), Holder.Origin.RPC),
-        SiteParts.ofServer(lasting, context),
+        sites,
         content.backend(),
         pins::backend,
         lasting.pinning().pinner(),
