@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.Set;
 
 /** Sends a DAG in a local store to another server: only the blocks that the server lacks. */
@@ -100,10 +101,12 @@ record SiteUpload(SiteClient server, BlockSource blocks, Terminal terminal) {
     }
   }
 
+  /** The store knows the size of a leaf without reading and verifying it. */
   private long sizeOf(List<Cid> cids) throws IOException {
     long size = 0;
     for (Cid cid : cids) {
-      size += blocks.get(cid).size();
+      OptionalInt leaf = blocks.leafSize(cid);
+      size += leaf.isPresent() ? leaf.getAsInt() : blocks.get(cid).size();
     }
     return size;
   }
