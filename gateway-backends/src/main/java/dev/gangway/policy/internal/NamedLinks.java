@@ -13,6 +13,7 @@ import dev.gangway.ipld.Visitor;
 import dev.gangway.unixfs.ShardNode;
 import dev.gangway.unixfs.UnixFsNode;
 import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,12 +47,17 @@ final class NamedLinks {
     NamedLinks links = new NamedLinks();
     try {
       if (codec == Codec.DAG_PB) {
-        int prefix = bucketWidth(block);
+        AtomicInteger prefix = new AtomicInteger(-1);
         PbNode.parse(
             block.data(),
             link -> {
               String name = link.name().orElse("");
-              links.descend(0, name.substring(Math.min(prefix, name.length())));
+              // A file's links have no names, so its block need not be decoded for a prefix.
+              if (!name.isEmpty() && prefix.get() < 0) {
+                prefix.set(bucketWidth(block));
+              }
+              links.descend(
+                  0, name.isEmpty() ? "" : name.substring(Math.min(prefix.get(), name.length())));
               links.add(link.cid());
             });
       } else {
