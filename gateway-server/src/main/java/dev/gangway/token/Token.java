@@ -10,6 +10,7 @@ import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
 import java.net.URL;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.security.SecureRandom;
 import java.time.DateTimeException;
 import java.time.Instant;
@@ -28,7 +29,7 @@ import java.util.regex.Pattern;
  * @param hash the SHA-256 of its secret, in hexadecimal. It also signs the token's links
  * @param origins the web sites whose visitors count as bringing this token
  * @param rate requests a second, or zero for no limit
- * @param quota bytes that the gateway may send in a calendar month, or zero for no limit
+ * @param quota bytes that it may be sent, or upload, in a calendar month, or zero for no limit
  */
 public record Token(
     String name,
@@ -104,7 +105,8 @@ public record Token(
   /** A secret is too long to guess, so a slow hash would add nothing. */
   public static String hashOf(String secret) {
     return HexFormat.of()
-        .formatHex(Hashes.digestLike(SHA2_256, ByteBuffer.wrap(Utf8.encode(secret))));
+        .formatHex(
+            Hashes.digestLike(SHA2_256, ByteBuffer.wrap(secret.getBytes(StandardCharsets.UTF_8))));
   }
 
   /** Whether it has a scope, or {@code admin}. */
