@@ -94,12 +94,14 @@ class PublishCheckTest {
             "index.html",
             "v2/guide.html",
             "_redirects=/app/* /index.html 200\n/old/* /app/:splat\n/docs/* /v2/:splat 200",
-            "_headers=/app/login\n"
-                + " X-Frame-Options: DENY\n"
-                + "/latest/guide\n"
-                + " X-Frame-Options: DENY\n"
-                + "/:version/guide\n"
-                + " Referrer-Policy: origin");
+            """
+            _headers=/app/login
+              X-Frame-Options: DENY
+            /latest/guide
+              X-Frame-Options: DENY
+            /:version/guide
+              Referrer-Policy: origin
+            """);
     Files.createSymbolicLink(folder.resolve("latest"), Path.of("v2"));
     Files.createSymbolicLink(folder.resolve("v2/home.html"), Path.of("../index.html"));
     assertThat(warningsOf(folder, "--strict")).isEmpty();

@@ -230,10 +230,12 @@ class StaticSiteTest {
         "--config",
         Files.writeString(
             TESTBED.folder().resolve("toml"),
-            "[hosts.\"site.test\"]\n"
-                + "static-site = false\n"
-                + "[hosts.\"www.site.test\"]\n"
-                + "static-site = true"));
+            """
+            [hosts."site.test"]
+            static-site = false
+            [hosts."www.site.test"]
+            static-site = true
+            """));
     assertThat(gangway.run("publish", SiteFolder.of(TESTBED, "index.html")).err())
         .contains("URL       http://www.site.test");
   }
