@@ -29,7 +29,7 @@ final class CarPathFilter implements BlockSink {
    * One block on the way down. {@code bytes} is what this level and those above it take on the
    * heap.
    */
-  private record Level(Place place, NamedLinks links, long bytes) {}
+  private record Level(Place place, DocumentLinks links, long bytes) {}
 
   /** Judges an entry of the CAR, and throws if it is denied. */
   interface Judge {
@@ -142,7 +142,7 @@ final class CarPathFilter implements BlockSink {
    */
   private @Nullable Place advanceTo(Cid cid) {
     for (Level level = levels.peek(); level != null; level = levels.peek()) {
-      NamedLinks.Link link = level.links().next();
+      DocumentLinks.Link link = level.links().next();
       if (link == null) {
         levels.pop();
         continue;
@@ -158,7 +158,7 @@ final class CarPathFilter implements BlockSink {
     return null;
   }
 
-  private Place judge(Place parent, NamedLinks.Link link) {
+  private Place judge(Place parent, DocumentLinks.Link link) {
     Place place = parent.below(link.name(), link.cid());
     if (!link.name().isEmpty()) {
       judge.require(place);
@@ -178,7 +178,7 @@ final class CarPathFilter implements BlockSink {
             + 2L * place.segment().length();
     memory.resize(above + parsing / 2);
     try (Reservation unused = Decoding.reserve(parsing)) {
-      NamedLinks links = NamedLinks.of(block, codec);
+      DocumentLinks links = DocumentLinks.of(block, codec);
       levels.push(new Level(place, links, above + links.weight()));
       memory.resizeNow(above + links.weight());
     }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Every link of a block, in the order in which it is written, with the path that leads to it from
  * the block. The links can be iterated only once.
  */
-final class NamedLinks {
+final class DocumentLinks {
   /** Paths are cut at this length, since no request can name a longer one. */
   private static final int MAX_PATH = 16 << 10;
 
@@ -37,14 +37,14 @@ final class NamedLinks {
   private int shared;
   private int taken;
 
-  private NamedLinks() {}
+  private DocumentLinks() {}
 
   /**
    * Collects a block's links. A block that cannot be decoded has none here; the walk that sends it
    * reports the fault.
    */
-  static NamedLinks of(Block block, Codec codec) {
-    NamedLinks links = new NamedLinks();
+  static DocumentLinks of(Block block, Codec codec) {
+    DocumentLinks links = new DocumentLinks();
     try {
       if (codec == Codec.DAG_PB) {
         AtomicInteger prefix = new AtomicInteger(-1);
@@ -64,7 +64,7 @@ final class NamedLinks {
         codec.visit(block.data(), links.new Collector(0));
       }
     } catch (GatewayException unreadable) {
-      return new NamedLinks();
+      return new DocumentLinks();
     }
     return links;
   }
