@@ -24,7 +24,8 @@ public record PbLink(Cid cid, Optional<String> name, OptionalLong size) {
     this(cid, Optional.of(name), OptionalLong.of(size));
   }
 
-  static PbLink decode(ByteBuffer message) throws IOException {
+  /** Decodes one link: the content of one of a node's {@code Links} fields. */
+  public static PbLink decode(ByteBuffer message) throws IOException {
     Cid cid = null;
     Optional<String> name = Optional.empty();
     OptionalLong size = OptionalLong.empty();

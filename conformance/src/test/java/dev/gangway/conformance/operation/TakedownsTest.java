@@ -2,6 +2,7 @@ package dev.gangway.conformance.operation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
@@ -17,6 +18,7 @@ import dev.gangway.conformance.harness.Upstream;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Profile;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -195,6 +197,7 @@ class TakedownsTest {
             "--access-log-format",
             "json");
     Socket download = stalled(server, fill.apply(target), "A: b");
+    download.getInputStream().skipNBytes(100_000); // An archive is then inside its first file.
     gangway.run("deny", fill.apply(rule)).ok();
 
     awaitNoneInFlight(server);
@@ -256,9 +259,12 @@ class TakedownsTest {
     }
     Socket download = stalled(server, target, "A: b");
     gangway.run("deny", "/ipfs/" + FOLDER + "/good.txt").ok();
-    String rest = new String(download.getInputStream().readAllBytes(), StandardCharsets.ISO_8859_1);
-    assertThat(rest.length()).isGreaterThan(BAD_BYTES.length);
-    assertThat(rest.contains("harmless words")).isFalse();
+    ByteArrayOutputStream rest = new ByteArrayOutputStream();
+    // The connection is reset, and loses its unsent bytes, if the walk notices the rule first.
+    Throwable ending = catchThrowable(() -> download.getInputStream().transferTo(rest));
+    assertThat(ending == null || ending instanceof SocketException).as("%s", ending).isTrue();
+    assertThat(rest.size()).isGreaterThan(BAD_BYTES.length / 2);
+    assertThat(rest.toString(StandardCharsets.ISO_8859_1).contains("harmless words")).isFalse();
   }
 
   @Test

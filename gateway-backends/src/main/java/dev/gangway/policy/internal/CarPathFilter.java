@@ -29,7 +29,7 @@ final class CarPathFilter implements BlockSink {
    * One block on the way down. {@code bytes} is what this level and those above it take on the
    * heap.
    */
-  private record Level(Place place, DocumentLinks links, long bytes) {}
+  private record Level(Place place, NamedLinks links, long bytes) {}
 
   /** Judges an entry of the CAR, and throws if it is denied. */
   interface Judge {
@@ -142,7 +142,7 @@ final class CarPathFilter implements BlockSink {
    */
   private @Nullable Place advanceTo(Cid cid) {
     for (Level level = levels.peek(); level != null; level = levels.peek()) {
-      DocumentLinks.Link link = level.links().next();
+      NamedLinks.Link link = level.links().next();
       if (link == null) {
         levels.pop();
         continue;
@@ -158,7 +158,7 @@ final class CarPathFilter implements BlockSink {
     return null;
   }
 
-  private Place judge(Place parent, DocumentLinks.Link link) {
+  private Place judge(Place parent, NamedLinks.Link link) {
     Place place = parent.below(link.name(), link.cid());
     if (!link.name().isEmpty()) {
       judge.require(place);
@@ -170,15 +170,23 @@ final class CarPathFilter implements BlockSink {
     if (block.cid().codec() == Multicodec.RAW) {
       return;
     }
-    Codec codec = Codec.of(block.cid());
-    long parsing = codec.memoryToParse(block.data());
     long above =
         (levels.isEmpty() ? 0 : levels.element().bytes())
             + Place.BYTES
             + 2L * place.segment().length();
+    Codec codec = Codec.of(block.cid());
+    if (codec == Codec.DAG_PB) {
+      PbLinks links = new PbLinks(block);
+      if (!links.isEmpty()) {
+        memory.resize(above + links.weight());
+        levels.push(new Level(place, links, above + links.weight()));
+      }
+      return;
+    }
+    long parsing = codec.memoryToParse(block.data());
     memory.resize(above + parsing / 2);
     try (Reservation unused = Decoding.reserve(parsing)) {
-      DocumentLinks links = DocumentLinks.of(block, codec);
+      NamedLinks links = DocumentLinks.of(block, codec);
       levels.push(new Level(place, links, above + links.weight()));
       memory.resizeNow(above + links.weight());
     }

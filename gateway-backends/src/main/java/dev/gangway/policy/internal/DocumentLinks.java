@@ -7,26 +7,13 @@ import dev.gangway.internal.bytes.ByteStrings;
 import dev.gangway.internal.bytes.Bytes;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.ipld.Codec;
-import dev.gangway.ipld.PbNode;
 import dev.gangway.ipld.Value;
 import dev.gangway.ipld.Visitor;
-import dev.gangway.unixfs.ShardNode;
-import dev.gangway.unixfs.UnixFsNode;
 import java.nio.ByteBuffer;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Every link of a block, in the order in which it is written, with the path that leads to it from
- * the block. The links can be iterated only once.
- */
-final class DocumentLinks {
-  /** Paths are cut at this length, since no request can name a longer one. */
-  private static final int MAX_PATH = 16 << 10;
-
-  /** {@code name} is empty for a link to more of the same file or directory. */
-  record Link(String name, Cid cid) {}
-
+/** The links of a document, such as a dag-cbor block, collected at once and packed. */
+final class DocumentLinks implements NamedLinks {
   /**
    * One entry for each link: how many characters its path shares with the previous link's, its CID,
    * and the rest of its path.
@@ -39,42 +26,23 @@ final class DocumentLinks {
 
   private DocumentLinks() {}
 
-  /**
-   * Collects a block's links. A block that cannot be decoded has none here; the walk that sends it
-   * reports the fault.
-   */
   static DocumentLinks of(Block block, Codec codec) {
     DocumentLinks links = new DocumentLinks();
     try {
-      if (codec == Codec.DAG_PB) {
-        AtomicInteger prefix = new AtomicInteger(-1);
-        PbNode.parse(
-            block.data(),
-            link -> {
-              String name = link.name().orElse("");
-              // A file's links have no names, so its block need not be decoded for a prefix.
-              if (!name.isEmpty() && prefix.get() < 0) {
-                prefix.set(bucketWidth(block));
-              }
-              links.descend(
-                  0, name.isEmpty() ? "" : name.substring(Math.min(prefix.get(), name.length())));
-              links.add(link.cid());
-            });
-      } else {
-        codec.visit(block.data(), links.new Collector(0));
-      }
+      codec.visit(block.data(), links.new Collector(0));
     } catch (GatewayException unreadable) {
       return new DocumentLinks();
     }
     return links;
   }
 
-  /** Returns how many bytes of the heap this takes. */
-  long weight() {
+  @Override
+  public long weight() {
     return packed.weight() + 2L * path.capacity();
   }
 
-  @Nullable Link next() {
+  @Override
+  public @Nullable Link next() {
     if (taken == packed.size()) {
       return null;
     }
@@ -83,20 +51,6 @@ final class DocumentLinks {
     Cid cid = Cid.read(link);
     path.append(Utf8.decode(Bytes.copyOf(link)));
     return new Link(path.toString(), cid);
-  }
-
-  /**
-   * Returns how many characters to cut from each link's name. In a HAMT shard, names start with
-   * their bucket in hexadecimal; in other nodes there is no prefix.
-   */
-  private static int bucketWidth(Block block) {
-    try {
-      return UnixFsNode.decode(block) instanceof ShardNode shard
-          ? Integer.toHexString(shard.fanout() - 1).length()
-          : 0;
-    } catch (GatewayException notUnixFs) {
-      return 0;
-    }
   }
 
   /**

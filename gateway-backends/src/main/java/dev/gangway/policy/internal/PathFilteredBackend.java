@@ -114,10 +114,8 @@ public final class PathFilteredBackend implements Backend {
     Opened<BlockStream> car = backend.car(allowed(path), selection, duplicates);
     requireAllowed(car);
     Denylists first = current.get();
-    // Following a stream fails if its blocks are not depth-first. An embedder's plain stream may
-    // have another order, so it is followed only when a rule needs that.
     if (selection.scope() != Selection.Scope.ALL
-        || !(first.mayHavePaths() || car.content() instanceof SeekableBlockStream)) {
+        || !(first.mayHavePaths() || isCheapToFollow(car))) {
       return car;
     }
     Optional<Cid> walk =
@@ -141,6 +139,15 @@ public final class PathFilteredBackend implements Backend {
             sink -> new CarPathFilter(judge, resolved.cid(), top, sink),
             () -> walk.ifPresent(first.allowedCars()::add)),
         car.resources());
+  }
+
+  /**
+   * Whether to follow a CAR in case a rule comes. A document's links would have to be kept on the
+   * heap, and an embedder's plain stream may not be depth-first, which fails the filter.
+   */
+  private static boolean isCheapToFollow(Opened<BlockStream> car) {
+    return car.path().cid().codec() == Multicodec.DAG_PB
+        && car.content() instanceof SeekableBlockStream;
   }
 
   /**

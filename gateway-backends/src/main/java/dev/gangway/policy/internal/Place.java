@@ -23,6 +23,7 @@ final class Place {
    */
   private static final int HASHED_REACH = 64;
 
+  private static final int REVIEWED_CHARACTERS = 32 << 10;
   private static final int LOOK_UP_WORK = 1500;
   private static final int CHARACTER_WORK = 5;
 
@@ -65,10 +66,7 @@ final class Place {
   }
 
   Place below(String next, Cid target) {
-    // A raw block has no paths below it, and is judged when it is read.
-    return target.codec() == Multicodec.RAW && parent != null
-        ? below(next)
-        : new Place(this, next, target, null);
+    return new Place(this, next, target, null);
   }
 
   /** Returns this path again, as the root of an IPNS name's paths. */
@@ -91,15 +89,20 @@ final class Place {
 
   /**
    * Throws if the lists deny this entry, or a folder that a walk has entered since {@code top}. The
-   * paths of only the nearest folders are judged, so that the work grows no faster than the depth.
+   * watchdog does this with no request's budget, so the longer the path is, the fewer of the
+   * nearest folders' paths are judged.
    */
   void judgeUpTo(Place top, Denylists lists) {
-    int judged = 0;
+    long characters = 1;
+    for (Place at = this; at != null; at = at.parent) {
+      characters += at.segment.length() + 1;
+    }
+    long left = Math.min(HASHED_REACH, REVIEWED_CHARACTERS / characters);
     for (Place at = this; at != null && !at.equals(top); at = at.parent) {
       if (at.cid != null) {
         lists.requireBlock(at.cid);
       }
-      if (!at.segment.isEmpty() && judged++ < HASHED_REACH) {
+      if (!at.segment.isEmpty() && left-- > 0) {
         at.requireInWalk(lists);
       }
     }
@@ -129,10 +132,15 @@ final class Place {
   private Standing standingUnder(Denylists lists) {
     Standing known = standing;
     if (known == null || !known.lists().equals(lists)) {
-      RuleRoot root = cid == null ? name : lists.rootOf(cid).orElse(null);
+      RuleRoot root = cid == null || isRawEntry(cid) ? name : lists.rootOf(cid).orElse(null);
       known = new Standing(lists, root, root != null && lists.hasPathRules(root));
       standing = known;
     }
     return known;
+  }
+
+  /** A raw block below a path's root has no paths of its own, and is judged when it is read. */
+  private boolean isRawEntry(Cid own) {
+    return own.codec() == Multicodec.RAW && parent != null && parent.parent != null;
   }
 }
