@@ -110,7 +110,7 @@ final class GossipRouter {
   }
 
   /**
-   * Sends our own message to one peer. The message is not kept, or a peer that is sent many could
+   * Sends our own message to one peer. The message is not kept, or a peer that causes many could
    * push the others out of the cache.
    */
   void send(PeerId to, PubsubMessage message) {

@@ -96,8 +96,11 @@ final class Gossipsub implements Closeable {
     router.publish(sign(topic, data));
   }
 
-  void send(PeerId to, String topic, byte[] data) {
-    router.send(to, sign(topic, data));
+  void send(List<PeerId> peers, String topic, byte[] data) {
+    if (!peers.isEmpty()) {
+      PubsubMessage message = sign(topic, data);
+      peers.forEach(peer -> router.send(peer, message));
+    }
   }
 
   @Override

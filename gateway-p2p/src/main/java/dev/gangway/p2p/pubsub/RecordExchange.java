@@ -124,16 +124,20 @@ final class RecordExchange {
           .best(name)
           .map(IpnsRecord::toBytes)
           .filter(ours -> !Arrays.equals(ours, theirs))
-          .ifPresent(ours -> gossip.send(peer.id(), topicOf(name), ours));
+          .ifPresent(ours -> gossip.send(List.of(peer.id()), topicOf(name), ours));
     }
   }
 
   /**
-   * Publishes a record that has come by another way than gossip. Its gossip message is no longer
-   * news to us and will not be forwarded, so the subscribers behind us would never get the record.
+   * Sends the subscribers a record that has come by another way than gossip. Its gossip message is
+   * no longer news to us and will not be forwarded, so the subscribers behind us would never get
+   * the record.
    */
   void passOn(IpnsName.Key name) {
-    names.best(name).ifPresent(best -> gossip.publish(topicOf(name), best.toBytes()));
+    String topic = topicOf(name);
+    names
+        .best(name)
+        .ifPresent(best -> gossip.send(gossip.router().subscribers(topic), topic, best.toBytes()));
   }
 
   private Validation take(IpnsName.Key name, byte[] data) {
