@@ -67,15 +67,14 @@ record Caller(Optional<TokenAccount> account) {
     } else {
       require(token().get().may(Token.ADMIN), command, Token.ADMIN);
     }
-    // Only moving content needs quota, so that a token can still unpin or roll back.
-    if (UPLOADS.contains(command) || READS.contains(command) || DEPLOYS.contains(command)) {
-      requireQuota();
-    }
+    requireQuota(command);
   }
 
-  void requireQuota() {
+  /** Only moving content needs quota, so that a token can still unpin or roll back. */
+  void requireQuota(String command) {
     Optional<GatewayException> refusal = account.flatMap(TokenAccount::refusalByQuota);
-    if (refusal.isPresent()) {
+    if (refusal.isPresent()
+        && (UPLOADS.contains(command) || READS.contains(command) || DEPLOYS.contains(command))) {
       throw new RpcException(429, "RPC access denied: " + refusal.get().getMessage());
     }
   }

@@ -2,15 +2,23 @@ package dev.gangway.rpc;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
+import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.input.ProxyInputStream;
 
 /** A request's body that counts against its caller's quota, and fails once that is used. */
 final class MeteredUpload extends ProxyInputStream {
-  private final Caller caller;
+  /**
+   * A client reads no answer until it has sent all, so this much more of a refused upload is read.
+   * Past that, the client sees only a broken connection.
+   */
+  private static final long MAX_DISCARDED = 1L << 30;
 
-  MeteredUpload(InputStream body, Caller caller) {
+  private final Caller caller;
+  private final String command;
+
+  MeteredUpload(InputStream body, Caller caller, String command) {
     super(body);
+    this.command = command;
     this.caller = caller;
   }
 
@@ -21,10 +29,9 @@ final class MeteredUpload extends ProxyInputStream {
     }
     caller.count(count);
     try {
-      caller.requireQuota();
+      caller.requireQuota(command);
     } catch (RpcException used) {
-      // A client reads no answer until it has sent all, so it would see only a broken connection.
-      in.transferTo(OutputStream.nullOutputStream());
+      var unused = IOUtils.skip(in, MAX_DISCARDED);
       throw used;
     }
   }

@@ -171,7 +171,7 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
     }
     caller.requireCommand(name);
     RpcCall call =
-        new RpcCall(arguments, command.optionsIn(query), uploadIn(request, caller), answer);
+        new RpcCall(arguments, command.optionsIn(query), uploadIn(request, caller, name), answer);
     answer.countWith(caller::count);
     call.duration("timeout").ifPresent(timeout::start);
     answer.writeCidsIn(call.cidBase());
@@ -248,11 +248,13 @@ final class RpcHandler extends Handler.Abstract.NonBlocking {
         .map(MultiPart::extractBoundary);
   }
 
-  private static Optional<MultipartReader> uploadIn(Request request, Caller caller) {
+  private static Optional<MultipartReader> uploadIn(
+      Request request, Caller caller, String command) {
     return boundaryOf(request)
         .map(
             boundary ->
                 new MultipartReader(
-                    new MeteredUpload(Content.Source.asInputStream(request), caller), boundary));
+                    new MeteredUpload(Content.Source.asInputStream(request), caller, command),
+                    boundary));
   }
 }

@@ -91,7 +91,17 @@ class ScopesTest {
     call(rpc, "small", "cat?arg=" + CONTENT).expectBody("content");
     call(rpc, "small", "cat?arg=" + CONTENT).expect(429).expectText("has used its quota");
     call(rpc, "small", "add").expect(429);
-    call(rpc, "small", "pin/ls").expect(200);
+    HttpRequest piped =
+        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + rpc.port() + "/api/v0/pin/add"))
+            .header("Authorization", "Bearer " + secrets.get("small"))
+            .header("Content-Type", "multipart/form-data; boundary=" + RpcClient.BOUNDARY)
+            .POST(
+                HttpRequest.BodyPublishers.ofByteArray(
+                    RpcClient.multipart(Map.of("stdin", Utf8.encode(CONTENT + "\n")))))
+            .build();
+    assertThat(HttpClient.newHttpClient().send(piped, HttpResponse.BodyHandlers.ofString()).body())
+        .contains(CONTENT.toString());
+    call(rpc, "small", "pin/rm?arg=" + CONTENT).expect(200);
   }
 
   @Test
