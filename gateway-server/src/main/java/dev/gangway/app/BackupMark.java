@@ -1,6 +1,7 @@
 package dev.gangway.app;
 
 import dev.gangway.internal.disk.DurableFiles;
+import dev.gangway.internal.sqlite.DamagedDatabaseException;
 import dev.gangway.internal.text.Json;
 import dev.gangway.internal.text.TextFile;
 import dev.gangway.internal.text.Utf8;
@@ -53,6 +54,11 @@ record BackupMark(String source, Instant newest, long lastPin) {
   static long lastPinIn(Path queue) throws IOException {
     try (PinDatabase pins = new PinDatabase(queue)) {
       return pins.lastQueued();
+    } catch (IOException e) {
+      if (e.getCause() instanceof DamagedDatabaseException) {
+        return 0; // Nothing can be had from the file, so the backup may replace it.
+      }
+      throw e;
     }
   }
 

@@ -205,6 +205,16 @@ class BackupTest {
   }
 
   @Test
+  void aDamagedQueueInABackupIsReplaced() throws Exception {
+    add(gangway, "ours");
+    gangway.run("pin", "--offline", "--background", "bafkqaalb").ok();
+    backUp().ok();
+    Files.write(backup.data().resolve("pins.sqlite"), Dags.random(1, 10_000));
+    backUp().ok();
+    assertThat(backup.run("pins", "--json").ok()).contains("bafkqaalb");
+  }
+
+  @Test
   void aNewStoreInTheOldOnesPlaceLeavesTheBackupAlone() throws Exception {
     add(gangway, "old");
     backUp().ok();
