@@ -29,11 +29,17 @@ record DenialCheck(Policy policy, BlockSource store) {
     }
   }
 
-  /** Returns a warning of the first thing that is denied. It reads no leaf. */
+  /** Returns a warning of the first thing that is denied. */
   Optional<String> faultOf(Cid root) throws IOException {
-    if (policy.rules() == 0) {
-      return Optional.empty();
-    }
+    return policy.rules() == 0 ? Optional.empty() : walk(root);
+  }
+
+  /**
+   * As {@link #faultOf}, even with no rules. It reads no leaf.
+   *
+   * @throws GatewayException {@code MISSING_BLOCK} if the DAG is not whole
+   */
+  Optional<String> walk(Cid root) throws IOException {
     // An allowlist may name the site by any of its domains, and the empty block passes every one.
     Backend denying =
         policy.admit(ContentPath.of(Cid.EMPTY), new BlocksBackend(policy.filter(store)));

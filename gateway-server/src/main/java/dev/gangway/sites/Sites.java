@@ -138,7 +138,10 @@ public record Sites(
               List<String> faults =
                   new ArrayList<>(SiteCheck.contentFaults(stored, ImmutablePath.of(root)));
               faults.addAll(check.faults(stored, ImmutablePath.of(root)));
-              new DenialCheck(policy, store).faultOf(root).ifPresent(faults::add);
+              // A fault may be due to a block that has yet to be sent, which a walk finds out.
+              DenialCheck denials = new DenialCheck(policy, store);
+              (faults.isEmpty() ? denials.faultOf(root) : denials.walk(root))
+                  .ifPresent(faults::add);
               if (strict && !faults.isEmpty()) {
                 throw new Refused(faults);
               }

@@ -37,6 +37,7 @@ class DeployTest {
   private InProcessGateway server;
   private Client site;
   private String secret;
+  private String smallSecret;
   private String url;
 
   @BeforeEach
@@ -45,6 +46,8 @@ class DeployTest {
     laptop = new Gangway(TESTBED.folder().resolve("unused"));
     String name = host.run("key", "gen", "blog").ok();
     secret = host.run("token", "create", "ci", "--scope", "publish:blog").ok();
+    smallSecret =
+        host.run("token", "create", "small", "--scope", "publish:blog", "--quota", "1MiB").ok();
     server = TESTBED.keep(host.serve("--static-sites", "--rpc", "127.0.0.1:0"));
     site =
         new Client(server.port(), Optional.empty(), List.of("Host: " + name + ".ipns.localhost"));
@@ -235,6 +238,20 @@ class DeployTest {
   }
 
   @Test
+  void aStrictDeployIsNotRefusedForAFileThatTheServerHasYetToGet() throws Exception {
+    Path folder =
+        SiteFolder.of(TESTBED, "index.html", "app.js", "_headers=/app.js\n X-Frame-Options: DENY");
+    String root = laptop.run("add", folder).ok();
+    Client own = TESTBED.keep(laptop.serve()).client();
+    for (String file : List.of("index.html", "_headers")) {
+      host.importCar(own.get("/ipfs/" + root + "/" + file + "?format=car").body());
+    }
+
+    run(true, "publish", "/ipfs/" + root, "--strict").ok();
+    site.get("/app.js").expectBody("app.js");
+  }
+
+  @Test
   void aTokenMovesItsOwnNameAlone() throws Exception {
     String reader = host.run("token", "create", "reader").ok();
     for (List<Object> command :
@@ -313,8 +330,7 @@ class DeployTest {
 
   @Test
   void aDeployPastItsTokensQuotaChangesNothingAndARollbackStillWorks() throws Exception {
-    secret =
-        host.run("token", "create", "small", "--scope", "publish:blog", "--quota", "1MiB").ok();
+    secret = smallSecret;
     run(true, "publish", page("one")).ok();
     run(true, "publish", page("two")).ok();
     Path large = page("three");

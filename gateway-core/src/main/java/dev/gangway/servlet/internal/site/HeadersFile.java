@@ -132,7 +132,7 @@ public final class HeadersFile {
         unused.add(
             "line "
                 + rule.line()
-                + " never applies, since the site lacks /"
+                + " matches no page, since the site lacks /"
                 + String.join("/", start));
       }
     }
