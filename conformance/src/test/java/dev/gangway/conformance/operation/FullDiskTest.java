@@ -84,7 +84,9 @@ class FullDiskTest {
       await '"$gangway" pins 2>&1 | grep -q "1 pinned"'
       head -c 20m /dev/zero > "$work/disk/filler"
       "$gangway" pin --offline --background "$large"
-      await 'grep -q "queue of pins is paused" "$work/log"'
+      # The alert's first cause may be the queue's own file, so the pause is asked of the command.
+      await '"$gangway" pins 2>&1 | grep -q "1 queued" && "$gangway" pins 2>&1 | grep -q "is paused"'
+      await 'grep -q "the alert pins has started" "$work/log"'
       "$gangway" pins 2>&1
       rm "$work/disk/filler"
       await '"$gangway" pins 2>&1 | grep -q "2 pinned"'
