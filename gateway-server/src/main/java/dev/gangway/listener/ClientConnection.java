@@ -3,6 +3,7 @@ package dev.gangway.listener;
 import dev.gangway.internal.thread.Clock;
 import dev.gangway.net.Subnet;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /**
  * The account of one connection: how much heap it holds, and how long it has been idle. Jetty does
@@ -91,7 +92,6 @@ final class ClientConnection {
   private final boolean secure;
   private final Socket socket;
   private final Clock clock;
-  private final long openedAt;
   private final RequestLane lane;
   private volatile boolean closed;
 
@@ -102,6 +102,7 @@ final class ClientConnection {
   private long reported;
 
   private long activeAt;
+  private OptionalLong firstProgressAt = OptionalLong.empty();
   private long moved;
   private long received;
   private boolean http2;
@@ -122,8 +123,7 @@ final class ClientConnection {
     this.secure = secure;
     this.socket = socket;
     this.clock = clock;
-    this.openedAt = clock.nanoTime();
-    this.activeAt = openedAt;
+    this.activeAt = clock.nanoTime();
     this.lane = new RequestLane(this, table::countQueued);
   }
 
@@ -131,8 +131,9 @@ final class ClientConnection {
     return client;
   }
 
-  long openedAt() {
-    return openedAt;
+  /** Returns how long ago, in nanoseconds, a body first moved on it, or 0 if none has. */
+  synchronized long nanosSinceFirstProgress() {
+    return firstProgressAt.isEmpty() ? 0 : clock.nanoTime() - firstProgressAt.getAsLong();
   }
 
   boolean isClosed() {
@@ -188,6 +189,7 @@ final class ClientConnection {
     if (moved >= PROGRESS_BYTES) {
       moved = 0;
       activeAt = clock.nanoTime();
+      firstProgressAt = firstProgressAt.isEmpty() ? OptionalLong.of(activeAt) : firstProgressAt;
     }
   }
 

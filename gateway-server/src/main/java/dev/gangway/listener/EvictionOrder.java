@@ -30,7 +30,8 @@ final class EvictionOrder {
 
   /**
    * The weight of a modest connection's idle time if its request is waiting for the gateway, or if
-   * it is a download on a connection that is more than a second old.
+   * it is a download that began more than a second ago. The time that a request has waited for a
+   * worker does not count, or a flood would pass for such downloads.
    */
   private static final double WORKING_DISCOUNT = 0.1;
 
@@ -88,7 +89,8 @@ final class EvictionOrder {
     double cost = time * each.bytes() * ofItsClient;
     if (isModest(each, ofItsClient) && time < MODEST_NANOS) {
       boolean working =
-          each.busy() && (!each.stalled() || now - each.connection().openedAt() > IDLE_NANOS);
+          each.busy()
+              && (!each.stalled() || each.connection().nanosSinceFirstProgress() > IDLE_NANOS);
       return new Ranked(
           each,
           Kind.MODEST,

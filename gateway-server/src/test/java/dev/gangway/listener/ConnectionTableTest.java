@@ -62,6 +62,7 @@ class ConnectionTableTest {
     table = table(20, 100, 1 << 20);
     ClientConnection download = open("download", "192.0.2.1");
     download.requestBegan(false, 0);
+    download.progressed(1 << 20);
     clock.advanceMillis(2000);
     download.progressed(1 << 20);
     for (int i = 0; i < 50; i++) {
@@ -69,6 +70,23 @@ class ConnectionTableTest {
     }
 
     assertThat(ended).hasSize(31).containsOnly("flood");
+  }
+
+  @Test
+  void aRequestThatWaitsForAWorkerOutlastsOneThatHasWaitedAndThenStalled() {
+    table = table(2, 100, 1 << 20);
+    ClientConnection flood = open("flood", "198.51.100.1");
+    flood.requestBegan(false, 0);
+    ClientConnection visitor = open("visitor", "192.0.2.1");
+    visitor.requestBegan(false, 0);
+    visitor.countHandedOver(1);
+    clock.advanceMillis(1500);
+    flood.progressed(1 << 20);
+    clock.advanceMillis(500);
+
+    open("newcomer", "192.0.2.2");
+
+    assertThat(ended).containsExactly("flood");
   }
 
   @Test
