@@ -53,6 +53,7 @@ class PublishCheckTest {
               _redirects=/docs/:page /manual/v1/:page.html          | line 1 leads into /manual/v1/, which the site lacks
               _headers=/app.wasm~ Content-Type: application/wasm    | line 1 matches no page, since the site lacks /app.wasm
               _headers=/asets/*~ Cache-Control: max-age=9           | line 1 matches no page, since the site lacks /asets
+              _headers=/..%2Fa~ Cache-Control: max-age=9            | line 1 matches no page, since the site lacks /../a
               _headers=/*~ Basic-Auth: ann:secret                   | Basic-Auth protects nothing
               _headers=/*~ Content-Security-Policy: a~/about~ Content-Security-Policy: b | a browser enforces every one
           """)

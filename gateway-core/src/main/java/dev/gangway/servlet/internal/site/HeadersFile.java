@@ -128,7 +128,7 @@ public final class HeadersFile {
     for (Rule rule : rules) {
       RequestBudget.sent(RuleCheck.ALLOWANCE);
       List<String> start = rule.pattern().fixedStart();
-      if (!start.contains("..") && site.lacks(start)) {
+      if (isMissing(start, site)) {
         unused.add(
             "line "
                 + rule.line()
@@ -172,6 +172,15 @@ public final class HeadersFile {
       }
     }
     return headers;
+  }
+
+  /** No request can name a path that is not valid, such as one that leaves the site. */
+  private static boolean isMissing(List<String> path, SitePaths site) throws IOException {
+    try {
+      return site.lacks(path);
+    } catch (IllegalArgumentException invalid) {
+      return true;
+    }
   }
 
   private static Field fieldOf(String line, HeaderPolicy policy) {
