@@ -25,9 +25,10 @@ import java.util.stream.Stream;
  * author can be told.
  */
 public final class SiteCheck {
-  private interface FileCheck {
-    List<String> faultsOf(Entry file) throws IOException;
-  }
+  /**
+   * A site's {@code _redirects}. One that cannot be read has no rules, and {@code unread} says why.
+   */
+  private record Redirects(StaticRedirects rules, List<String> unread) {}
 
   private final Optional<HeaderPolicy> policy;
   private final boolean staticSite;
@@ -51,21 +52,13 @@ public final class SiteCheck {
    */
   public List<String> faults(Backend backend, ImmutablePath root) throws IOException {
     SiteFiles files = new SiteFiles(backend, root);
-    SitePaths paths = new SitePaths(files, redirectsOf(files));
-    List<String> faults =
-        new ArrayList<>(
-            faultsIn(
-                files, HeadersFile.NAME, HeadersFile.MAX_SIZE, file -> headerFaults(file, paths)));
+    Redirects redirects = redirectsOf(files);
+    SitePaths paths = new SitePaths(files, redirects.rules());
+    List<String> faults = new ArrayList<>(headerFaults(files, paths));
     Optional<String> unusable =
         staticSite ? Optional.empty() : RedirectsFile.faultOf(backend, root);
     faults.addAll(
-        unusable.isPresent()
-            ? List.of(unusable.get())
-            : faultsIn(
-                files,
-                RedirectsFile.NAME,
-                StaticRedirects.MAX_SIZE,
-                file -> redirectFaults(file, files, paths)));
+        unusable.isPresent() ? List.of(unusable.get()) : redirectFaults(redirects, files, paths));
     if (staticSite) {
       homeFault(files).ifPresent(faults::add);
     }
@@ -108,41 +101,51 @@ public final class SiteCheck {
     }
   }
 
-  private List<String> headerFaults(Entry file, SitePaths paths) throws IOException {
-    if (policy.isEmpty()) {
-      return List.of("all of it is ignored, because site-headers is off");
+  private List<String> headerFaults(SiteFiles files, SitePaths paths) throws IOException {
+    try (Opened<Entry> file = open(files, HeadersFile.NAME, HeadersFile.MAX_SIZE)) {
+      if (policy.isEmpty()) {
+        return List.of(HeadersFile.NAME + ": all of it is ignored, because site-headers is off");
+      }
+      HeadersFile rules = HeadersFile.read(file.content(), policy.get());
+      return named(HeadersFile.NAME, rules.faults(), rules.unusedIn(paths));
+    } catch (GatewayException e) {
+      return unreadable(HeadersFile.NAME, e);
     }
-    HeadersFile rules = HeadersFile.read(file, policy.get());
-    return Stream.concat(rules.faults().stream(), rules.unusedIn(paths).stream()).toList();
   }
 
-  private List<String> redirectFaults(Entry file, SiteFiles files, SitePaths paths)
+  private List<String> redirectFaults(Redirects redirects, SiteFiles files, SitePaths paths)
       throws IOException {
-    StaticRedirects rules = StaticRedirects.read(file);
-    return Stream.concat(
-            rules.faults().stream(),
-            new RuleCheck(files, paths, rules, staticSite).faults().stream())
+    if (!redirects.unread().isEmpty()) {
+      return redirects.unread();
+    }
+    try {
+      return named(
+          RedirectsFile.NAME,
+          redirects.rules().faults(),
+          new RuleCheck(files, paths, redirects.rules(), staticSite).faults());
+    } catch (GatewayException e) {
+      return unreadable(RedirectsFile.NAME, e);
+    }
+  }
+
+  private static Redirects redirectsOf(SiteFiles site) throws IOException {
+    try (Opened<Entry> file = open(site, RedirectsFile.NAME, StaticRedirects.MAX_SIZE)) {
+      return new Redirects(StaticRedirects.read(file.content()), List.of());
+    } catch (GatewayException e) {
+      return new Redirects(StaticRedirects.EMPTY, unreadable(RedirectsFile.NAME, e));
+    }
+  }
+
+  private static List<String> named(String file, List<String> badLines, List<String> badRules) {
+    return Stream.concat(badLines.stream(), badRules.stream())
+        .map(fault -> file + ": " + fault)
         .toList();
   }
 
-  /** A file that cannot be read has no rules here. The check of that file names the cause. */
-  private static StaticRedirects redirectsOf(SiteFiles site) throws IOException {
-    try (Opened<Entry> file = open(site, RedirectsFile.NAME, StaticRedirects.MAX_SIZE)) {
-      return StaticRedirects.read(file.content());
-    } catch (GatewayException unreadable) {
-      return StaticRedirects.EMPTY;
-    }
-  }
-
-  private static List<String> faultsIn(SiteFiles site, String name, int maxSize, FileCheck check)
-      throws IOException {
-    try (Opened<Entry> file = open(site, name, maxSize)) {
-      return check.faultsOf(file.content()).stream().map(fault -> name + ": " + fault).toList();
-    } catch (GatewayException e) {
-      return e.kind() == GatewayException.Kind.NO_SUCH_PATH
-          ? List.of()
-          : List.of(name + " cannot be read: " + e.getMessage());
-    }
+  private static List<String> unreadable(String file, GatewayException cause) {
+    return cause.kind() == GatewayException.Kind.NO_SUCH_PATH
+        ? List.of()
+        : List.of(file + " cannot be read: " + cause.getMessage());
   }
 
   private static Opened<Entry> open(SiteFiles site, String name, int maxSize) throws IOException {
