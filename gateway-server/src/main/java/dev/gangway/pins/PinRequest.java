@@ -38,6 +38,7 @@ public record PinRequest(
 
   public static final int MAX_ORIGINS = 20;
   private static final int MAX_TARGET = 4096;
+  private static final Pattern CONTROLS = Pattern.compile("\\p{Cc}+");
   private static final Pattern BARE_CID = Pattern.compile("/ipfs/[^/?#]+");
 
   public PinRequest {
@@ -63,7 +64,7 @@ public record PinRequest(
           "the path is past the limit of " + MAX_TARGET + " characters");
     }
     // A name must fit on a line of a list, or "pins" would print one that reads back as another.
-    String oneLine = name.replaceAll("\\p{Cc}+", " ").strip();
+    String oneLine = CONTROLS.matcher(name).replaceAll(" ").strip();
     return new PinRequest(
         PinKind.COMMAND, target, requireName(oneLine), follow, "", List.of(), Map.of());
   }

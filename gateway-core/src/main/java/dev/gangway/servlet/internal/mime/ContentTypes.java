@@ -57,7 +57,9 @@ public final class ContentTypes {
         dot < 0
             ? ""
             : BY_EXTENSION.getOrDefault(name.substring(dot + 1).toLowerCase(Locale.ROOT), "");
-    named += htmlCharset && named.equals("text/html") ? AS_UTF_8 : "";
+    if (htmlCharset && named.equals("text/html")) {
+      named += AS_UTF_8;
+    }
     if (!named.isEmpty() && !named.endsWith(AS_UTF_8)) {
       return named;
     }
