@@ -104,6 +104,11 @@ final class Claims implements Closeable {
     return takeWhere("key = ? AND claim IS NULL", key).stream().findFirst();
   }
 
+  /** Claims those of the selected entries that no attempt has. */
+  List<QueuedPin> take(PinFilter filter) throws IOException {
+    return takeWhere(filter.condition() + " AND claim IS NULL", filter.arguments());
+  }
+
   /**
    * Notes that an attempt has ended. If its entry still has the claim, {@link #recover} frees that.
    */

@@ -58,10 +58,6 @@ public final class PinFilter {
     return and("key = ? AND status != 'PINNED'", key);
   }
 
-  public PinFilter unclaimed() {
-    return and("claim IS NULL");
-  }
-
   /**
    * Leaves out the unfinished replacements, which still hold the content that they are to replace.
    */

@@ -154,7 +154,7 @@ public final class PinQueue implements Closeable {
   public long remove(PinFilter filter) throws IOException {
     long removed = 0;
     while (!newest(filter, 1).isEmpty()) {
-      removed += store.holders().change(holders -> removeAll(holders, newest(filter, PAGE)));
+      removed += store.holders().change(holders -> removePage(holders, filter));
     }
     return removed;
   }
@@ -303,9 +303,11 @@ public final class PinQueue implements Closeable {
 
   /**
    * The holders go first. A crash then leaves an entry, which can be removed again, and never a
-   * holder that nothing lists.
+   * holder that nothing lists. The queue is not locked while holders go, so an entry is deleted
+   * only if the filter still selects it.
    */
-  private int removeAll(HolderEditor holders, List<QueuedPin> pins) throws IOException {
+  private int removePage(HolderEditor holders, PinFilter filter) throws IOException {
+    List<QueuedPin> pins = newest(filter, PAGE);
     Set<Holder> held = new LinkedHashSet<>();
     for (QueuedPin pin : pins) {
       held.addAll(holdersOf(holders, pin));
@@ -313,15 +315,20 @@ public final class PinQueue implements Closeable {
     holders.release(held.stream().filter(holder -> holder.retention().isPin()).toList());
     holders.drop(
         held.stream().filter(holder -> holder.retention() == Holder.Retention.PARTIAL).toList());
-    database.writeDurably(
-        db -> {
-          for (QueuedPin pin : pins) {
-            db.update("DELETE FROM pins WHERE key = ?", pin.key());
-          }
-          return pins;
-        });
+    int deleted =
+        database.writeDurably(
+            db -> {
+              int count = 0;
+              for (QueuedPin pin : pins) {
+                count +=
+                    db.update(
+                        "DELETE FROM pins WHERE " + filter.condition() + " AND key = ?",
+                        filter.arguments(pin.key()));
+              }
+              return count;
+            });
     records.forgetThoseOf(pins);
-    return pins.size();
+    return deleted;
   }
 
   /** Returns an entry's holders, without those that it has left to an entry of their own. */

@@ -95,13 +95,25 @@ public final class Pinner implements Closeable {
     boolean interrupted = Thread.interrupted();
     try {
       if (!closed) {
-        var unused = queue.remove(PinFilter.ALL.unfinished(key).unclaimed());
+        removeUnlessWanted(key);
       }
     } catch (IOException stays) {
       failure.addSuppressed(stays);
     } finally {
       if (interrupted) {
         Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  /** The entry is claimed first, so that no identical request can start on it while it goes. */
+  private void removeUnlessWanted(String key) throws IOException {
+    PinFilter unfinished = PinFilter.ALL.unfinished(key);
+    for (QueuedPin claimed : claims.take(unfinished)) {
+      try {
+        var unused = queue.remove(unfinished);
+      } finally {
+        claims.ended(claimed);
       }
     }
   }

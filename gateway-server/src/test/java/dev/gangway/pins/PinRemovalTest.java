@@ -1,0 +1,128 @@
+package dev.gangway.pins;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.gangway.block.Block;
+import dev.gangway.cid.Cid;
+import dev.gangway.cid.Multicodec;
+import dev.gangway.dag.BlocksBackend;
+import dev.gangway.internal.text.Utf8;
+import dev.gangway.internal.thread.FakeClock;
+import dev.gangway.publish.Replicas;
+import dev.gangway.store.BlockStore;
+import dev.gangway.traffic.ContentPolicy;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** An entry is removed while another request takes it up. */
+class PinRemovalTest {
+  private final FakeClock clock = new FakeClock();
+  private final Map<Cid, Block> blocks = new ConcurrentHashMap<>();
+  private Path data;
+  private BlockStore store;
+  private PinQueue queue;
+  private Pinner pinner;
+
+  @BeforeEach
+  void open(@TempDir Path data) throws IOException {
+    this.data = data;
+    store = BlockStore.open(data);
+    queue = new PinQueue(data.resolve("pins.sqlite"), store, clock);
+    pinner =
+        new Pinner(
+            queue,
+            new PinSpace(data.toFile()),
+            request ->
+                new PinSources.Session(
+                    new BlocksBackend(cid -> Optional.ofNullable(blocks.get(cid))),
+                    ContentPolicy.OPEN,
+                    name -> {},
+                    Replicas.NONE,
+                    () -> {}),
+            data.resolve("pinning"));
+  }
+
+  @AfterEach
+  void close() throws IOException {
+    pinner.close();
+    queue.close();
+    store.close();
+  }
+
+  private PinRequest request(PinKind kind, String text) {
+    Block block = Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(text)));
+    blocks.put(block.cid(), block);
+    return PinRequest.of(kind, block.cid(), "", "");
+  }
+
+  /** Starts a task, and returns once it has selected its entries and is about to delete them. */
+  private static <T> FutureTask<T> startUntilDelete(Callable<T> removal) {
+    FutureTask<T> task = new FutureTask<>(removal);
+    Thread thread = new Thread(task);
+    thread.start();
+    while (!task.isDone() && !List.of(thread.getStackTrace()).toString().contains("writeDurably")) {
+      Thread.yield();
+    }
+    return task;
+  }
+
+  @Test
+  void anEntryThatGetsANewIdDuringItsRemovalStays() throws Exception {
+    String key = queue.add(List.of(request(PinKind.SERVICE, "old")), clock.instant()).get(0);
+    PinFilter byId = PinFilter.ALL.withRequestId(queue.find(key).orElseThrow().requestId());
+    FutureTask<Long> removal;
+    try (PinDatabase other = new PinDatabase(data.resolve("pins.sqlite"))) {
+      removal =
+          other.write(
+              db -> {
+                FutureTask<Long> started = startUntilDelete(() -> queue.remove(byId));
+                PinRows.setCid(
+                    db, key, request(PinKind.SERVICE, "new").cid().orElseThrow(), clock.instant());
+                return started;
+              });
+    }
+    assertThat(removal.get()).isZero();
+    assertThat(queue.remove(PinFilter.ALL)).isOne();
+  }
+
+  @Test
+  void aRequestThatGivesUpNeverTakesTheEntryOfAnIdenticalOne() throws Exception {
+    for (int round = 0; round < 50; round++) {
+      PinRequest request = request(PinKind.RPC, "round " + round);
+      FutureTask<Void> patient =
+          new FutureTask<>(
+              () -> {
+                pinner.pinOrDrop(request, PinProgress.NONE);
+                return null;
+              });
+      // The patient request begins just before the other fails, a little earlier in each round.
+      long lead = round * 10_000L;
+      assertThatThrownBy(
+              () ->
+                  pinner.pinOrDrop(
+                      request,
+                      (count, bytes) -> {
+                        new Thread(patient).start();
+                        LockSupport.parkNanos(lead);
+                        throw new IOException("too late");
+                      }))
+          .hasMessage("too late");
+      patient.get();
+    }
+    assertThat(queue.count(PinFilter.ALL.withStatus(Set.of(PinStatus.PINNED)))).isEqualTo(50);
+  }
+}
