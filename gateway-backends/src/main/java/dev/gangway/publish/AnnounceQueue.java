@@ -76,7 +76,7 @@ final class AnnounceQueue implements Closeable {
   private AnnounceQueue(Path file) throws IOException {
     this.db = new Database(file, Database.Access.THIS_PROCESS);
     try {
-      db.first("PRAGMA journal_mode = WAL", row -> row.getString(1));
+      db.useWriteAheadLog();
       db.run(SCHEMA);
       count();
     } catch (IOException e) {

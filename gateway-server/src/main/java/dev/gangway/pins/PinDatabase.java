@@ -191,7 +191,7 @@ public final class PinDatabase implements Closeable {
   private Database connect() throws IOException {
     Database db = new Database(file, Database.Access.SHARED);
     open = db;
-    db.first("PRAGMA journal_mode = WAL", row -> row.getString(1));
+    db.useWriteAheadLog();
     db.number("PRAGMA journal_size_limit = " + (16 << 20));
     db.run("PRAGMA cache_size = -16384");
     if (db.number("PRAGMA user_version") == 0) {

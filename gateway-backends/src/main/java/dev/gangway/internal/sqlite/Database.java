@@ -17,6 +17,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
@@ -89,6 +91,25 @@ public final class Database implements Closeable {
   public static void deleteLog(Path file) throws IOException {
     for (String suffix : List.of("-wal", "-shm")) {
       Files.deleteIfExists(file.resolveSibling(file.getFileName() + suffix));
+    }
+  }
+
+  /**
+   * Switches the file to a write-ahead log, unless it has one. SQLite does not wait here for
+   * another connection that is doing the same, so this method does.
+   */
+  public void useWriteAheadLog() throws IOException {
+    long giveUp = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(BUSY_TIMEOUT_MILLIS);
+    while (true) {
+      try (Statement statement = connection.createStatement()) {
+        statement.execute("PRAGMA journal_mode = WAL");
+        return;
+      } catch (SQLException e) {
+        if (!is(e, SQLiteErrorCode.SQLITE_BUSY) || System.nanoTime() - giveUp > 0) {
+          throw failure(e);
+        }
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
+      }
     }
   }
 
@@ -175,8 +196,7 @@ public final class Database implements Closeable {
   }
 
   private IOException failure(SQLException e) {
-    int code = e.getErrorCode() & 0xff;
-    if (code == SQLiteErrorCode.SQLITE_CORRUPT.code || code == SQLiteErrorCode.SQLITE_NOTADB.code) {
+    if (is(e, SQLiteErrorCode.SQLITE_CORRUPT) || is(e, SQLiteErrorCode.SQLITE_NOTADB)) {
       return damaged(e);
     }
     return new IOException(
@@ -184,8 +204,12 @@ public final class Database implements Closeable {
   }
 
   private static boolean isFull(SQLException e) {
-    return (e.getErrorCode() & 0xff) == SQLiteErrorCode.SQLITE_FULL.code
+    return is(e, SQLiteErrorCode.SQLITE_FULL)
         || (e instanceof SQLiteException typed
             && typed.getResultCode() == SQLiteErrorCode.SQLITE_IOERR_SHMSIZE);
+  }
+
+  private static boolean is(SQLException e, SQLiteErrorCode primary) {
+    return (e.getErrorCode() & 0xff) == primary.code;
   }
 }

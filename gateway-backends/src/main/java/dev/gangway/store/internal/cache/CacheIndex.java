@@ -50,7 +50,7 @@ final class CacheIndex implements Closeable {
   }
 
   void createIfNew() throws IOException {
-    db.first("PRAGMA journal_mode = WAL", row -> row.getString(1));
+    db.useWriteAheadLog();
     db.run(SCHEMA);
   }
 

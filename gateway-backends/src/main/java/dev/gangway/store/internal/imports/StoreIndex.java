@@ -104,7 +104,7 @@ public final class StoreIndex implements Closeable {
 
   /** Prepares this connection for writing, and starts a transaction. Readers are not held up. */
   void begin() throws IOException {
-    db.first("PRAGMA journal_mode = WAL", row -> row.getString(1));
+    db.useWriteAheadLog();
     db.number("PRAGMA journal_size_limit = " + (16 << 20));
     start();
   }
