@@ -40,6 +40,9 @@ public final class PinSpace {
   private volatile long limit;
   private volatile long kept;
 
+  /** The limit that was last too small. It may be raised before the pause begins. */
+  private volatile long exceeded = -1;
+
   public PinSpace(File disk) {
     this.disk = disk;
   }
@@ -75,7 +78,9 @@ public final class PinSpace {
 
   /** Counts bytes that an attempt has read and not yet saved, or throws if they do not fit. */
   void take(long bytes) throws QueueFullException {
-    if (kept + unsaved.addAndGet(bytes) > limit && limit > 0) {
+    long allowed = limit;
+    if (kept + unsaved.addAndGet(bytes) > allowed && allowed > 0) {
+      exceeded = allowed;
       unsaved.addAndGet(-bytes);
       throw new QueueFullException(pastTheLimit());
     }
@@ -87,7 +92,7 @@ public final class PinSpace {
 
   /** Pauses the queue until something is removed, or the limit is changed. */
   void ranShort(String key) {
-    pause = Optional.of(new Shortage(key, limit, kept));
+    pause = Optional.of(new Shortage(key, exceeded, kept));
   }
 
   /** Pauses the queue until the disk has more room. */
