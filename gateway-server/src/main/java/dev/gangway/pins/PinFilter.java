@@ -128,6 +128,11 @@ public final class PinFilter {
     return and("missing_since <= ?", time.toEpochMilli());
   }
 
+  /** Selects an entry for as long as it has the claim that it had. */
+  PinFilter claimedAs(QueuedPin pin) {
+    return and("claim = ?", pin.claim().orElseThrow());
+  }
+
   String condition() {
     return condition;
   }

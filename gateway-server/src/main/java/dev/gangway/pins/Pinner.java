@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,7 +65,10 @@ public final class Pinner implements Closeable {
    * entry as it is then. If that fails, the entry stays in the queue, and the cause is thrown.
    */
   public QueuedPin pinNow(String key, PinProgress progress) throws IOException {
-    return attempt(claim(key, progress).orElseThrow(Pinner::removed), progress);
+    return attempt(
+        claim(key, progress).orElseThrow(Pinner::removed),
+        progress,
+        (attempt, failure) -> recordFailure(attempt, failure, true));
   }
 
   /**
@@ -80,23 +84,50 @@ public final class Pinner implements Closeable {
       String key = queue.add(List.of(request), queue.clock().instant().plus(HEAD_START)).get(0);
       try {
         claimed = claim(key, progress);
-        if (claimed.isPresent()) {
-          var unused = attempt(claimed.get(), progress);
-        }
       } catch (IOException | RuntimeException e) {
-        drop(key, e);
+        cleanUpAfter(e, () -> dropUnlessClaimed(key));
         throw e;
+      }
+    }
+    var unused = attempt(claimed.get(), progress, this::drop);
+  }
+
+  /**
+   * Removes a failed attempt's entry while the attempt still has the claim, so that no worker and
+   * no identical request starts on it meanwhile.
+   */
+  private void drop(PinAttempt attempt, Exception failure) {
+    if (closed || attempt.pin().status() == PinStatus.PINNED) {
+      recordFailure(attempt, failure, true);
+      return;
+    }
+    reportIfFault(failure);
+    cleanUpAfter(
+        failure,
+        () -> {
+          attempt.close(); // On a full disk, its temporary files must go first.
+          var unused = queue.remove(PinFilter.ALL.claimedAs(attempt.pin()));
+        });
+  }
+
+  private void dropUnlessClaimed(String key) throws IOException {
+    if (closed) {
+      return;
+    }
+    for (QueuedPin claimed : claims.take(PinFilter.ALL.unfinished(key))) {
+      try {
+        var unused = queue.remove(PinFilter.ALL.claimedAs(claimed));
+      } finally {
+        claims.ended(claimed);
       }
     }
   }
 
-  private void drop(String key, Exception failure) {
+  private static void cleanUpAfter(Exception failure, Closeable cleanUp) {
     // The store cannot be written while the thread is interrupted.
     boolean interrupted = Thread.interrupted();
     try {
-      if (!closed) {
-        removeUnlessWanted(key);
-      }
+      cleanUp.close();
     } catch (IOException stays) {
       failure.addSuppressed(stays);
     } finally {
@@ -106,20 +137,15 @@ public final class Pinner implements Closeable {
     }
   }
 
-  /** The entry is claimed first, so that no identical request can start on it while it goes. */
-  private void removeUnlessWanted(String key) throws IOException {
-    PinFilter unfinished = PinFilter.ALL.unfinished(key);
-    for (QueuedPin claimed : claims.take(unfinished)) {
-      try {
-        var unused = queue.remove(unfinished);
-      } finally {
-        claims.ended(claimed);
-      }
+  private static void reportIfFault(Exception failure) {
+    if (failure instanceof RuntimeException && !(failure instanceof GatewayException)) {
+      Faults.report("a pin", failure);
     }
   }
 
-  private QueuedPin attempt(QueuedPin pin, PinProgress progress) throws IOException {
-    results.recount();
+  private QueuedPin attempt(
+      QueuedPin pin, PinProgress progress, BiConsumer<PinAttempt, Exception> onFailure)
+      throws IOException {
     AtomicLong savedAt = new AtomicLong(System.nanoTime());
     AtomicReference<@Nullable PinAttempt> self = new AtomicReference<>();
     PinAttempt attempt =
@@ -136,9 +162,10 @@ public final class Pinner implements Closeable {
             });
     self.set(attempt);
     try {
+      results.recount();
       results.finish(attempt, fetch(attempt));
     } catch (IOException | RuntimeException e) {
-      recordFailure(attempt, e, true);
+      onFailure.accept(attempt, e);
       throw e;
     } finally {
       end(attempt);
@@ -229,9 +256,7 @@ public final class Pinner implements Closeable {
     // The store cannot be written while the thread is interrupted.
     boolean interrupted = Thread.interrupted();
     try {
-      if (failure instanceof RuntimeException && !(failure instanceof GatewayException)) {
-        Faults.report("a pin", failure);
-      }
+      reportIfFault(failure);
       boolean full = space.isDiskFull();
       if (full) {
         attempt.close(); // Its temporary files must go before anything can be written.
