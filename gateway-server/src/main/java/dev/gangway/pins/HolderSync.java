@@ -109,6 +109,7 @@ final class HolderSync {
         }
       }
       apply(added, gone);
+      releaseSuperseded(added);
       count += stored.size();
       last = stored.isEmpty() ? last : stored.get(stored.size() - 1);
     }
@@ -144,6 +145,53 @@ final class HolderSync {
                   "{} is no longer followed, as the version that was held has been removed",
                   pin.address()));
     }
+  }
+
+  /**
+   * An entry gets its new holder before the old one is released. This releases those that a crash
+   * or a stop has left between the two steps.
+   */
+  private void releaseSuperseded(List<Holder> unlisted) throws IOException {
+    for (Holder holder : unlisted) {
+      if (holder.terms().isForQueue() && holder.retention().isPin() && isSuperseded(holder)) {
+        release(holder);
+      }
+    }
+  }
+
+  /** A failure, as on a full disk, must not keep the queue from being listed or emptied. */
+  private void release(Holder superseded) {
+    try {
+      var unused =
+          store
+              .holders()
+              .change(
+                  holders -> {
+                    // A switch that was still under way has released it by now.
+                    holders.release(store.holders().find(superseded.id()).stream().toList());
+                    return superseded;
+                  });
+    } catch (IOException e) {
+      LOG.warn("the replaced pin of {} is kept for now: {}", superseded.roots(), e.getMessage());
+    }
+  }
+
+  private boolean isSuperseded(Holder old) throws IOException {
+    long current =
+        database.read(
+            0L,
+            db ->
+                db.number(
+                    "SELECT holder FROM pins WHERE key = ?1 AND status = 'PINNED' AND holder > ?2"
+                        + " AND NOT EXISTS (SELECT 1 FROM pins WHERE holder = ?2)",
+                    old.terms().request(),
+                    old.id()));
+    // In a backup, the queue may name a holder that the store does not have.
+    return store
+        .holders()
+        .find(current)
+        .filter(newer -> newer.terms().request().equals(old.terms().request()))
+        .isPresent();
   }
 
   /** Adds an entry for each root of a pin or an import. */

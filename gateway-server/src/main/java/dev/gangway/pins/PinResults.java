@@ -214,8 +214,8 @@ record PinResults(PinQueue queue, PinSpace space) {
 
   /**
    * Makes each new holder the one of its entry. The content is in the store before a record points
-   * to it, and the earlier version goes only once nothing does. After a crash between those steps,
-   * the next attempt repeats them.
+   * to it, and the earlier version goes only once nothing does. After a crash, the next attempt
+   * repeats the switch, or {@link HolderSync} releases the earlier version.
    */
   private Map<PinAttempt, Holder> switchTo(HolderEditor holders, Map<PinAttempt, Holder> made)
       throws IOException {

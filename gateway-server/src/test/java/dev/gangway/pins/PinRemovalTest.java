@@ -9,8 +9,10 @@ import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlocksBackend;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.internal.thread.FakeClock;
+import dev.gangway.internal.thread.Interrupts;
 import dev.gangway.publish.Replicas;
 import dev.gangway.store.BlockStore;
+import dev.gangway.store.Holder;
 import dev.gangway.traffic.ContentPolicy;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -22,13 +24,14 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** An entry is removed while another request takes it up. */
+/** Entries and their content are removed while others take them up, or a crash comes between. */
 class PinRemovalTest {
   private final FakeClock clock = new FakeClock();
   private final Map<Cid, Block> blocks = new ConcurrentHashMap<>();
@@ -124,5 +127,68 @@ class PinRemovalTest {
       patient.get();
     }
     assertThat(queue.count(PinFilter.ALL.withStatus(Set.of(PinStatus.PINNED)))).isEqualTo(50);
+  }
+
+  @Test
+  void noWorkerTakesUpARequestThatHasTimedOut() throws Exception {
+    AtomicBoolean ended = new AtomicBoolean();
+    FutureTask<List<QueuedPin>> worker =
+        new FutureTask<>(
+            () -> {
+              List<QueuedPin> taken = List.of();
+              while (taken.isEmpty() && !ended.get()) {
+                taken = pinner.claims().takeDue(clock.instant(), 1, false);
+              }
+              return taken;
+            });
+    new Thread(worker).start();
+    try {
+      for (int round = 0; round < 50; round++) {
+        PinRequest request = request(PinKind.RPC, "round " + round);
+        assertThatThrownBy(
+                () ->
+                    pinner.pinOrDrop(
+                        request,
+                        (count, bytes) -> {
+                          throw Interrupts.cancelled("the call");
+                        }))
+            .hasMessage("the call was cancelled");
+        assertThat(Thread.interrupted()).isTrue();
+      }
+    } finally {
+      ended.set(true);
+    }
+    assertThat(worker.get()).isEmpty();
+    assertThat(queue.count(PinFilter.ALL)).isZero();
+  }
+
+  @Test
+  void theNextProcessReleasesWhatACrashHasLeftOfAReplacedPin() throws Exception {
+    String key = queue.add(List.of(request(PinKind.SERVICE, "old")), clock.instant()).get(0);
+    Holder old =
+        store
+            .holders()
+            .find(pinner.pinNow(key, PinProgress.NONE).holder().orElseThrow())
+            .orElseThrow();
+    Cid root = request(PinKind.SERVICE, "new").cid().orElseThrow();
+    Holder current =
+        store
+            .holders()
+            .change(
+                holders ->
+                    holders.add(
+                        "",
+                        old.terms(),
+                        sink -> {
+                          sink.accept(blocks.get(root));
+                          return List.of(root);
+                        }));
+    queue.database().write(db -> db.update("UPDATE pins SET holder = ?", current.id()));
+
+    queue.followStore();
+    assertThat(store.holders().all())
+        .filteredOn(holder -> holder.retention().isPin())
+        .containsExactly(current);
+    assertThat(queue.count(PinFilter.ALL)).isOne();
   }
 }

@@ -77,8 +77,8 @@ class FollowTest {
         "it is served", () -> server.client().get("/page", "Host: site.test").text().equals("two"));
     assertThat(upstream.targets()).noneMatch(target -> target.contains(SHARED.toString()));
 
+    gangway.run("gc").ok(); // It waits for the switch to let go of the old version.
     server.close();
-    gangway.run("gc").ok();
     Client alone = TESTBED.keep(gangway.serve()).client();
     alone.get("/ipns/site.test/shared").expectBody("shared");
     alone.get("/ipfs/" + ONE + "/page").expect(404);
