@@ -25,7 +25,12 @@ public record PinsApi(PinQueue queue, Mirror mirror) {
   private static final List<PinStatus> ORDER =
       List.of(PinStatus.PINNING, PinStatus.FAILED, PinStatus.QUEUED, PinStatus.PINNED);
 
+  /** Read apart, a pin whose status changes could be listed twice or not at all. */
   Object list(ApiArguments arguments) throws IOException {
+    return queue.exists() ? queue.atOneMoment(() -> read(arguments)) : read(arguments);
+  }
+
+  private Object read(ApiArguments arguments) throws IOException {
     int limit = Math.min(MAX_LISTED, arguments.limit());
     List<QueuedPin> pins = new ArrayList<>();
     for (PinStatus status :
