@@ -39,6 +39,12 @@ public final class LimitedConnector extends ServerConnector {
   /** A hand-over closes the socket once no connection has come for this long. */
   private static final long LULL_NANOS = Duration.ofMillis(25).toNanos();
 
+  /**
+   * An acceptor that waits for a processor looks like one that waits for a connection, so it counts
+   * as idle only after this many lulls in a row.
+   */
+  private static final int IDLE_LULLS = 10;
+
   private static final long LONGEST_HAND_OVER_NANOS = Duration.ofMillis(250).toNanos();
 
   private final HttpConnections connections;
@@ -107,17 +113,15 @@ public final class LimitedConnector extends ServerConnector {
   public void handOver() throws InterruptedException {
     handingOver = true;
     // The acceptor does the work at its next connection. If none comes, nothing is queued.
-    while (!handedOver.await(2 * LULL_NANOS, TimeUnit.NANOSECONDS)) {
-      if (!emptying && !pausing && !unadmitted.hasQueuedThreads()) {
-        break;
-      }
+    for (int idle = 0; idle < IDLE_LULLS && !handedOver.await(LULL_NANOS, TimeUnit.NANOSECONDS); ) {
+      // The acceptor sets "emptying" before it clears "pausing", so they are read the other way.
+      idle = pausing || emptying || unadmitted.hasQueuedThreads() ? 0 : idle + 1;
     }
     close();
   }
 
   @Override
   public void accept(int acceptor) throws IOException {
-
     // The pause is bounded, so that accepting goes on slowly however far behind the workers are.
     pausing = true;
     for (int waits = 0; waits < PAUSE_MILLIS && table.isBehind() && !handingOver; waits++) {
