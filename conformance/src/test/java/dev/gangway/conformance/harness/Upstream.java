@@ -118,10 +118,12 @@ public final class Upstream implements AutoCloseable {
         call.sendStatus(200);
         continue;
       }
+      // A test that has seen a call may change the script, which must not reach that call.
+      Script chosen = script;
       active.incrementAndGet();
       calls.add(call);
       try {
-        script.answer(call);
+        chosen.answer(call);
       } finally {
         active.decrementAndGet();
       }

@@ -151,6 +151,7 @@ class AcmeTest {
     try (InProcessGateway first =
         serve("--acme-domain", "site.test", "--acme-email", "me@example.com")) {
       assertThat(curl(first, "site.test").ok()).contains("Hello");
+      Await.until("it is saved", () -> Files.exists(fileNamed("site.test.pem")));
       assertThat(gangway.run("doctor").out())
           .contains(
               "site.test: it leads to /ipns/",

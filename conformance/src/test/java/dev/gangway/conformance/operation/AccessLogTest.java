@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -180,6 +181,12 @@ class AccessLogTest {
   @ParameterizedTest
   @ValueSource(strings = {"", "?format=car"})
   void aCutSaysWhoCausedIt(String query) throws Exception {
+    // No source has the last block, which only the second client gets as far as.
+    List<Cid> leaves = DAGS.leaves(LARGE);
+    String last = leaves.get(leaves.size() - 1).toString();
+    Upstream.Script missing = call -> call.sendStatus(404);
+    upstream.follow(
+        call -> (call.target().contains(last) ? missing : Upstream.HONEST).answer(call));
     Client client = serve("--upstream-mode", "block").client();
     try (Socket socket = ask(client, "/ipfs/" + LARGE + query, "leaver")) {
       socket.getInputStream().readNBytes(1000);
@@ -189,7 +196,6 @@ class AccessLogTest {
     assertThat(left.bool("cut")).isTrue();
     assertThat(left.text("cause")).startsWith("the client left");
 
-    upstream.follow(call -> call.sendStatus(404));
     Json broken = lineOf(client.get("/ipfs/" + LARGE + query));
     assertThat(broken.number("status")).isEqualTo(200);
     assertThat(broken.bool("cut")).isTrue();

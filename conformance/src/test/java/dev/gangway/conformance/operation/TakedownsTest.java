@@ -307,9 +307,10 @@ class TakedownsTest {
     Command.Result result =
         gangway.run("deny", rule.replace("FOLDER", FOLDER.toString()), "--erase");
     result.ok();
-    assertThat(result.err())
-        .contains("Erased " + (DAGS.walk(BAD).size() + 1) + " cached blocks")
-        .doesNotContain("warning");
+    assertThat(result.err()).contains("Erased " + (DAGS.walk(BAD).size() + 1) + " cached blocks");
+    // A slow disk may finish overwriting only after the command.
+    assertThat(result.err().lines().filter(line -> line.contains("warning")))
+        .allMatch(line -> line.contains("not all are overwritten yet"));
     for (byte[] sample : samples) {
       assertThat(holds(gangway.data(), sample)).isFalse();
       Await.until(

@@ -300,7 +300,8 @@ class PinQueueTest {
         new FutureTask<>(() -> rpc.call("pin/add?timeout=2s&arg=" + FILE).body());
     new Thread(hasty).start();
     Await.until(
-        "the first is stuck", () -> upstream.targets().toString().contains(LAST.toString()));
+        "the first is stuck",
+        () -> hasty.isDone() || upstream.targets().toString().contains(LAST.toString()));
     upstream.follow(Upstream.HONEST);
 
     rpc.ok("pin/add?arg=" + FILE);

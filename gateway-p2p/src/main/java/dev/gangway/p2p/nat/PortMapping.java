@@ -30,7 +30,7 @@ public final class PortMapping implements Closeable {
   private static final Duration LIFE = Duration.ofMinutes(20);
   private static final Duration RENEW_EVERY = Duration.ofMinutes(5);
 
-  private static final long UNMAP_MILLIS = 2000;
+  private static final Duration UNMAP_WAIT = Duration.ofSeconds(2);
 
   private record Mapping(PortMapper router, MappedPort port) {}
 
@@ -40,6 +40,7 @@ public final class PortMapping implements Closeable {
   }
 
   private final Discovery discovery;
+  private final Duration unmapWait;
   private final Supplier<List<TransportAddress>> listening;
   private final NetworkGateway network = NetworkGateway.create();
   private final ProcessGateway processes = ProcessGateway.create();
@@ -49,10 +50,11 @@ public final class PortMapping implements Closeable {
 
   /** Starts to look for the router at once. */
   public PortMapping(Supplier<List<TransportAddress>> listening) {
-    this(listening, PortMapperFactory::discover);
+    this(listening, PortMapperFactory::discover, UNMAP_WAIT);
   }
 
-  PortMapping(Supplier<List<TransportAddress>> listening, Discovery discovery) {
+  PortMapping(Supplier<List<TransportAddress>> listening, Discovery discovery, Duration unmapWait) {
+    this.unmapWait = unmapWait;
     this.discovery = discovery;
     this.listening = listening;
     this.task = PeriodicTask.paced("gangway-port-mapping", RENEW_EVERY, this::renew);
@@ -82,7 +84,7 @@ public final class PortMapping implements Closeable {
         DaemonThreads.named("gangway-port-unmapping").newThread(this::unmapPermanent);
     unmapping.start();
     try {
-      unmapping.join(UNMAP_MILLIS);
+      unmapping.join(unmapWait.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

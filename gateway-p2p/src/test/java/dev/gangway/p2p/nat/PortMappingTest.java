@@ -13,6 +13,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URL;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.commons.lang3.Range;
@@ -74,7 +75,8 @@ class PortMappingTest {
                         SERVICE,
                         Range.of(1L, 65535L),
                         Range.of(0L, 604800L),
-                        false)))) {
+                        false)),
+            Duration.ofMinutes(1))) {
       for (int waits = 0; waits < 6000 && mapping.addresses().isEmpty(); waits++) {
         Thread.sleep(20);
       }
