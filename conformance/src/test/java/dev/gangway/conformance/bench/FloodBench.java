@@ -6,8 +6,8 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.FaultyPeers;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Nginx;
 import dev.gangway.conformance.harness.Pems;
+import dev.gangway.conformance.harness.Ports;
 import dev.gangway.conformance.harness.Response;
 import dev.gangway.conformance.hostile.FaultyClient;
 import dev.gangway.internal.thread.DaemonThreads;
@@ -52,7 +52,7 @@ final class FloodBench {
   private final Dags dags = new Dags();
   private final String small = "/ipfs/" + dags.text("small".repeat(2000));
   private final Cid file = dags.file(Dags.random(1, 24 << 20), Profile.UNIXFS_V1_2025);
-  private final int tlsPort = Nginx.freePort();
+  private final int tlsPort = Ports.free();
 
   private FloodBench() throws IOException {}
 

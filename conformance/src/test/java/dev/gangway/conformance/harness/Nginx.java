@@ -1,8 +1,5 @@
 package dev.gangway.conformance.harness;
 
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.IntFunction;
@@ -26,7 +23,7 @@ public final class Nginx implements AutoCloseable {
   }
 
   public Nginx(Path folder, String workers, IntFunction<String> http) throws Exception {
-    this.port = freePort();
+    this.port = Ports.free();
     String temporary =
         Stream.of("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
             .map(kind -> kind + "_temp_path " + folder.resolve(kind) + ";")
@@ -58,7 +55,7 @@ public final class Nginx implements AutoCloseable {
   public static Nginx shipped(Path folder, UnaryOperator<String> servers) throws Exception {
     Pems pems = Pems.make(folder, "nginx", "ecparam -genkey -name prime256v1");
     String shipped = servers.apply(Files.readString(Command.PROJECT.resolve("deploy/nginx.conf")));
-    int tlsPort = freePort();
+    int tlsPort = Ports.free();
     Nginx nginx =
         new Nginx(
             folder,
@@ -84,12 +81,6 @@ public final class Nginx implements AutoCloseable {
         folder,
         text ->
             text.replaceFirst("(?s)upstream gangway \\{.*?}", Matcher.quoteReplacement(replicas)));
-  }
-
-  public static int freePort() throws IOException {
-    try (ServerSocket spare = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return spare.getLocalPort();
-    }
   }
 
   public Client client() {

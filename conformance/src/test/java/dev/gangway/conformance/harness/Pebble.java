@@ -7,8 +7,6 @@ import dev.gangway.tls.TrustedRoots;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -41,7 +39,7 @@ public final class Pebble implements AutoCloseable {
   private final SocketServer port80;
   private final Pems own;
   private final Daemon process;
-  private final int port = freePort();
+  private final int port = Ports.free();
   private final Client management;
   private volatile CompletableFuture<Integer> gateway = new CompletableFuture<>();
 
@@ -52,7 +50,7 @@ public final class Pebble implements AutoCloseable {
   /** {@code further} are more settings of Pebble's config file. */
   public Pebble(Path folder, NameServer names, Duration validity, Map<String, Object> further)
       throws Exception {
-    int managementPort = freePort();
+    int managementPort = Ports.free();
     dns = new SocketServer(names::serveTcp);
     port80 = new SocketServer(socket -> SocketServer.join(socket, gateway.get(), new byte[0]));
     own = Pems.make(folder, "pebble", "genrsa 2048");
@@ -212,13 +210,6 @@ public final class Pebble implements AutoCloseable {
       return client.get("/").status() > 0;
     } catch (UncheckedIOException notYet) {
       return false;
-    }
-  }
-
-  /** Pebble does not say which port it has taken for port 0. */
-  private static int freePort() throws IOException {
-    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
     }
   }
 }

@@ -9,7 +9,7 @@ import java.util.List;
 /** S3Proxy on loopback, with one bucket in a folder. "make test-replicas" fetches it. */
 public final class S3Server implements AutoCloseable {
   private final Path bucket;
-  private final int port = Nginx.freePort();
+  private final int port = Ports.free();
   private final Daemon daemon;
 
   public S3Server(Path folder) throws Exception {

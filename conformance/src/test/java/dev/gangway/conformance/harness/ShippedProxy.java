@@ -14,8 +14,8 @@ public record ShippedProxy(Daemon daemon, int port, int tlsPort, Path certificat
   public static ShippedProxy start(String program, Path folder, String host, int gateway)
       throws Exception {
     boolean caddy = program.equals("caddy");
-    int port = Nginx.freePort();
-    int tlsPort = Nginx.freePort();
+    int port = Ports.free();
+    int tlsPort = Ports.free();
     Pems pems = Pems.forHost(folder, host);
     Files.move(pems.certificate(), folder.resolve("fullchain.pem"));
     Files.move(pems.key(), folder.resolve("privkey.pem"));

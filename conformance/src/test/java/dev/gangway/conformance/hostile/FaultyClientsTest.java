@@ -8,8 +8,8 @@ import dev.gangway.conformance.harness.Command;
 import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
-import dev.gangway.conformance.harness.Nginx;
 import dev.gangway.conformance.harness.Pems;
+import dev.gangway.conformance.harness.Ports;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.unixfs.Profile;
 import java.util.List;
@@ -38,7 +38,7 @@ class FaultyClientsTest {
   @EnumSource
   void aSmallHeapOutlastsThemAndOthersAreServed(FaultyClient kind) throws Exception {
     Pems pems = Pems.forHost(TESTBED.folder(), "site.test");
-    int tlsPort = Nginx.freePort();
+    int tlsPort = Ports.free();
     Daemon server =
         TESTBED.keep(
             Gangway.start(

@@ -10,6 +10,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Kubo;
+import dev.gangway.conformance.harness.Ports;
 import dev.gangway.path.IpnsName;
 import dev.gangway.peers.PeerBook;
 import dev.gangway.remote.HttpSources;
@@ -18,8 +19,6 @@ import dev.gangway.remote.RoutingClient;
 import dev.gangway.web.Endpoint;
 import dev.gangway.web.Web;
 import dev.gangway.web.WebSettings;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -31,10 +30,8 @@ class KuboRoutingTest {
 
   @Test
   void kubosRoutingApiGivesProvidersPeersAndRecords() throws Exception {
-    try (ServerSocket spare = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
-        Closer resources = new Closer()) {
-      String http = "/ip4/127.0.0.1/tcp/" + spare.getLocalPort();
-      spare.close();
+    try (Closer resources = new Closer()) {
+      String http = "/ip4/127.0.0.1/tcp/" + Ports.free();
       Kubo holder =
           new Kubo(temp.resolve("holder"))
               .set("Routing.Type", "\"dhtserver\"")

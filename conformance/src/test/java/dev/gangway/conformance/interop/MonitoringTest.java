@@ -12,7 +12,7 @@ import dev.gangway.conformance.harness.Daemon;
 import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
-import dev.gangway.conformance.harness.Nginx;
+import dev.gangway.conformance.harness.Ports;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Percent;
 import java.io.IOException;
@@ -75,7 +75,7 @@ class MonitoringTest {
             scrape_configs: [{job_name: gangway, static_configs: [{targets: ["127.0.0.1:%d"]}]}]
             """
                 .formatted(RULES, server.admin().port()));
-    int port = Nginx.freePort();
+    int port = Ports.free();
     TESTBED.keep(
         new Daemon(
             new Command(
@@ -108,10 +108,12 @@ class MonitoringTest {
             return !result.isEmpty() && !result.toString().contains("NaN");
           });
     }
-    assertThat(matches("name=~\"([^\"]+)", Files.readString(RULES)).get(0).split("\\|", -1))
-        .allSatisfy(
-            name ->
-                assertThat(query(prometheus, "gangway_alert{name=\"" + name + "\"} == 0"))
-                    .hasSize(1));
+    for (String name :
+        matches("name=~\"([^\"]+)", Files.readString(RULES)).get(0).split("\\|", -1)) {
+      // A scrape that takes too long hides every series until the next.
+      Await.until(
+          "the alert " + name + " is known",
+          () -> query(prometheus, "gangway_alert{name=\"" + name + "\"} == 0").size() == 1);
+    }
   }
 }

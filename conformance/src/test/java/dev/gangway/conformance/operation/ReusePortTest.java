@@ -11,6 +11,7 @@ import dev.gangway.conformance.harness.Dags;
 import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.InProcessGateway;
 import dev.gangway.conformance.harness.Nginx;
+import dev.gangway.conformance.harness.Ports;
 import dev.gangway.conformance.harness.SteadyLoad;
 import dev.gangway.conformance.harness.Testbed;
 import dev.gangway.internal.text.Utf8;
@@ -47,7 +48,7 @@ class ReusePortTest {
   void prepare() throws IOException {
     gangway = TESTBED.empty();
     gangway.importCar(DAGS.car()).ok();
-    port = Nginx.freePort();
+    port = Ports.free();
     flags =
         List.of(
             "--offline",
@@ -57,11 +58,11 @@ class ReusePortTest {
             "--listen",
             port,
             "--admin",
-            Nginx.freePort(),
+            Ports.free(),
             "--rpc",
-            Nginx.freePort(),
+            Ports.free(),
             "--p2p-listen",
-            "/ip4/127.0.0.1/tcp/" + Nginx.freePort());
+            "/ip4/127.0.0.1/tcp/" + Ports.free());
   }
 
   private Daemon launch() throws Exception {
