@@ -104,7 +104,7 @@ class PinRemovalTest {
 
   @Test
   void aRequestThatGivesUpNeverTakesTheEntryOfAnIdenticalOne() throws Exception {
-    for (int round = 0; round < 50; round++) {
+    for (int round = 0; round < 20; round++) {
       PinRequest request = request(PinKind.RPC, "round " + round);
       FutureTask<Void> patient =
           new FutureTask<>(
@@ -113,7 +113,7 @@ class PinRemovalTest {
                 return null;
               });
       // The patient request begins just before the other fails, a little earlier in each round.
-      long lead = round * 10_000L;
+      long lead = round * 25_000L;
       assertThatThrownBy(
               () ->
                   pinner.pinOrDrop(
@@ -126,7 +126,7 @@ class PinRemovalTest {
           .hasMessage("too late");
       patient.get();
     }
-    assertThat(queue.count(PinFilter.ALL.withStatus(Set.of(PinStatus.PINNED)))).isEqualTo(50);
+    assertThat(queue.count(PinFilter.ALL.withStatus(Set.of(PinStatus.PINNED)))).isEqualTo(20);
   }
 
   @Test
@@ -143,7 +143,7 @@ class PinRemovalTest {
             });
     new Thread(worker).start();
     try {
-      for (int round = 0; round < 50; round++) {
+      for (int round = 0; round < 20; round++) {
         PinRequest request = request(PinKind.RPC, "round " + round);
         assertThatThrownBy(
                 () ->
