@@ -71,79 +71,13 @@ public final class Pinner implements Closeable {
         (attempt, failure) -> recordFailure(attempt, failure, true));
   }
 
-  /**
-   * Queues a request and pins it on this thread, so that the pin outlasts a crash. If the attempt
-   * fails, the entry is removed, and the cause is thrown.
-   */
-  public void pinOrDrop(PinRequest request, PinProgress progress) throws IOException {
-    queue.followStore();
-    Optional<QueuedPin> claimed = Optional.empty();
-    // An identical request shares the entry, and takes it along if it fails. This one then queues
-    // its own.
-    while (claimed.isEmpty()) {
-      String key = queue.add(List.of(request), queue.clock().instant().plus(HEAD_START)).get(0);
-      try {
-        claimed = claim(key, progress);
-      } catch (IOException | RuntimeException e) {
-        cleanUpAfter(e, () -> dropUnlessClaimed(key));
-        throw e;
-      }
-    }
-    var unused = attempt(claimed.get(), progress, this::drop);
-  }
-
-  /**
-   * Removes a failed attempt's entry while the attempt still has the claim, so that no worker and
-   * no identical request starts on it meanwhile.
-   */
-  private void drop(PinAttempt attempt, Exception failure) {
-    if (closed || attempt.pin().status() == PinStatus.PINNED) {
-      recordFailure(attempt, failure, true);
-      return;
-    }
-    reportIfFault(failure);
-    cleanUpAfter(
-        failure,
-        () -> {
-          attempt.close(); // On a full disk, its temporary files must go first.
-          var unused = queue.remove(PinFilter.ALL.claimedAs(attempt.pin()));
-        });
-  }
-
-  private void dropUnlessClaimed(String key) throws IOException {
-    if (closed) {
-      return;
-    }
-    for (QueuedPin claimed : claims.take(PinFilter.ALL.unfinished(key))) {
-      try {
-        var unused = queue.remove(PinFilter.ALL.claimedAs(claimed));
-      } finally {
-        claims.ended(claimed);
-      }
-    }
-  }
-
-  private static void cleanUpAfter(Exception failure, Closeable cleanUp) {
-    // The store cannot be written while the thread is interrupted.
-    boolean interrupted = Thread.interrupted();
-    try {
-      cleanUp.close();
-    } catch (IOException stays) {
-      failure.addSuppressed(stays);
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-    }
-  }
-
-  private static void reportIfFault(Exception failure) {
+  static void reportIfFault(Exception failure) {
     if (failure instanceof RuntimeException && !(failure instanceof GatewayException)) {
       Faults.report("a pin", failure);
     }
   }
 
-  private QueuedPin attempt(
+  QueuedPin attempt(
       QueuedPin pin, PinProgress progress, BiConsumer<PinAttempt, Exception> onFailure)
       throws IOException {
     AtomicLong savedAt = new AtomicLong(System.nanoTime());
@@ -308,7 +242,7 @@ public final class Pinner implements Closeable {
   }
 
   /** Waits for any other attempt at an entry to end. Returns nothing if the entry is gone. */
-  private Optional<QueuedPin> claim(String key, PinProgress progress) throws IOException {
+  Optional<QueuedPin> claim(String key, PinProgress progress) throws IOException {
     while (true) {
       Optional<QueuedPin> claimed = claims.take(key);
       Optional<QueuedPin> taken = claimed.isPresent() ? Optional.empty() : queue.find(key);

@@ -14,6 +14,7 @@ import dev.gangway.pins.PinKind;
 import dev.gangway.pins.PinProgress;
 import dev.gangway.pins.PinRequest;
 import dev.gangway.pins.Pinner;
+import dev.gangway.pins.SingleAttempts;
 import dev.gangway.publish.DagBlocks;
 import dev.gangway.publish.Pin;
 import dev.gangway.store.BlockStore;
@@ -118,7 +119,7 @@ record PinCommands(
             caller.owner(),
             List.of(),
             Map.of());
-    pinner.pinOrDrop(request, progress);
+    new SingleAttempts(pinner).pinOrDrop(request, progress);
   }
 
   private void remove(RpcCall call) throws IOException {

@@ -109,20 +109,21 @@ class PinRemovalTest {
       FutureTask<Void> patient =
           new FutureTask<>(
               () -> {
-                pinner.pinOrDrop(request, PinProgress.NONE);
+                new SingleAttempts(pinner).pinOrDrop(request, PinProgress.NONE);
                 return null;
               });
       // The patient request begins just before the other fails, a little earlier in each round.
       long lead = round * 25_000L;
       assertThatThrownBy(
               () ->
-                  pinner.pinOrDrop(
-                      request,
-                      (count, bytes) -> {
-                        new Thread(patient).start();
-                        LockSupport.parkNanos(lead);
-                        throw new IOException("too late");
-                      }))
+                  new SingleAttempts(pinner)
+                      .pinOrDrop(
+                          request,
+                          (count, bytes) -> {
+                            new Thread(patient).start();
+                            LockSupport.parkNanos(lead);
+                            throw new IOException("too late");
+                          }))
           .hasMessage("too late");
       patient.get();
     }
@@ -147,11 +148,12 @@ class PinRemovalTest {
         PinRequest request = request(PinKind.RPC, "round " + round);
         assertThatThrownBy(
                 () ->
-                    pinner.pinOrDrop(
-                        request,
-                        (count, bytes) -> {
-                          throw Interrupts.cancelled("the call");
-                        }))
+                    new SingleAttempts(pinner)
+                        .pinOrDrop(
+                            request,
+                            (count, bytes) -> {
+                              throw Interrupts.cancelled("the call");
+                            }))
             .hasMessage("the call was cancelled");
         assertThat(Thread.interrupted()).isTrue();
       }
