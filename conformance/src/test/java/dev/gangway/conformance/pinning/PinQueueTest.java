@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -142,11 +143,17 @@ class PinQueueTest {
   @ParameterizedTest
   @ValueSource(strings = {"lie", "die"})
   void aSourceThatFailsHalfWayAndComesBackCostsOnlyTheRest(String fault) throws Exception {
-    spoil(
-        List.of(LAST),
-        fault.equals("lie")
-            ? Upstream.LIAR
-            : call -> call.sendPart(call.honest(), 1000, Upstream.Call::cut));
+    // A source that only ever broke off would be tried for as long as bytes keep coming.
+    AtomicBoolean died = new AtomicBoolean();
+    Upstream.Script dying =
+        call -> {
+          if (died.getAndSet(true)) {
+            call.sendStatus(404);
+          } else {
+            call.sendPart(call.honest(), 1000, Upstream.Call::cut);
+          }
+        };
+    spoil(List.of(LAST), fault.equals("lie") ? Upstream.LIAR : dying);
     InProcessGateway first = start("--upstream-mode", "block");
     gangway.run("pin", "--offline", "--background", FILE).ok();
     Await.until("it has failed", () -> Queues.entries(gangway).get(0).has("cause"));
