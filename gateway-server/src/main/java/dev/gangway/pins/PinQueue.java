@@ -320,10 +320,11 @@ public final class PinQueue implements Closeable {
             db -> {
               int count = 0;
               for (QueuedPin pin : pins) {
-                count +=
-                    db.update(
-                        "DELETE FROM pins WHERE " + filter.condition() + " AND key = ?",
-                        filter.arguments(pin.key()));
+                db.update(
+                    "DELETE FROM pins WHERE " + filter.condition() + " AND key = ?",
+                    filter.arguments(pin.key()));
+                // HolderSync may have deleted the entry first, on seeing that its holder is gone.
+                count += PinRows.find(db, pin.key()).isEmpty() ? 1 : 0;
               }
               return count;
             });

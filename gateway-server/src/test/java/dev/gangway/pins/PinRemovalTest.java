@@ -21,7 +21,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -72,34 +71,39 @@ class PinRemovalTest {
     return PinRequest.of(kind, block.cid(), "", "");
   }
 
-  /** Starts a task, and returns once it has selected its entries and is about to delete them. */
-  private static <T> FutureTask<T> startUntilDelete(Callable<T> removal) {
-    FutureTask<T> task = new FutureTask<>(removal);
-    Thread thread = new Thread(task);
-    thread.start();
-    while (!task.isDone() && !List.of(thread.getStackTrace()).toString().contains("writeDurably")) {
-      Thread.yield();
+  /** Removes entries, while another process makes a change between their selection and deletion. */
+  private long removeWhile(PinFilter filter, PinDatabase.Work<?> change) throws Exception {
+    FutureTask<Long> removal = new FutureTask<>(() -> queue.remove(filter));
+    Thread thread = new Thread(removal);
+    try (PinDatabase other = new PinDatabase(data.resolve("pins.sqlite"))) {
+      other.write(
+          db -> {
+            thread.start();
+            while (!removal.isDone()
+                && !List.of(thread.getStackTrace()).toString().contains("writeDurably")) {
+              Thread.yield();
+            }
+            return change.on(db);
+          });
     }
-    return task;
+    return removal.get();
   }
 
   @Test
   void anEntryThatGetsANewIdDuringItsRemovalStays() throws Exception {
     String key = queue.add(List.of(request(PinKind.SERVICE, "old")), clock.instant()).get(0);
     PinFilter byId = PinFilter.ALL.withRequestId(queue.find(key).orElseThrow().requestId());
-    FutureTask<Long> removal;
-    try (PinDatabase other = new PinDatabase(data.resolve("pins.sqlite"))) {
-      removal =
-          other.write(
-              db -> {
-                FutureTask<Long> started = startUntilDelete(() -> queue.remove(byId));
-                PinRows.setCid(
-                    db, key, request(PinKind.SERVICE, "new").cid().orElseThrow(), clock.instant());
-                return started;
-              });
-    }
-    assertThat(removal.get()).isZero();
+    assertThat(removeWhile(byId, db -> db.update("UPDATE pins SET created = created + 1")))
+        .isZero();
     assertThat(queue.remove(PinFilter.ALL)).isOne();
+  }
+
+  @Test
+  void anEntryThatLeavesWithItsHolderCountsAsRemoved() throws Exception {
+    pinner.pinNow(
+        queue.add(List.of(request(PinKind.SERVICE, "a")), clock.instant()).get(0),
+        PinProgress.NONE);
+    assertThat(removeWhile(PinFilter.ALL, db -> db.update("DELETE FROM pins"))).isOne();
   }
 
   @Test
