@@ -6,11 +6,16 @@ import dev.gangway.block.Block;
 import dev.gangway.cid.Cid;
 import dev.gangway.cid.Multicodec;
 import dev.gangway.dag.BlockSource;
+import dev.gangway.dag.MemoryCache;
 import dev.gangway.dag.Plan;
 import dev.gangway.failure.GatewayException.Kind;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.internal.thread.Suspension;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 /** Reads that miss the same block. */
@@ -96,5 +101,38 @@ class SingleFlightTest extends FetchFixture {
   void theEmptyBlockNeedsNoSource() throws Exception {
     assertThat(get(Block.of(Multicodec.RAW, ByteBuffer.allocate(0))).result().size()).isZero();
     assertThat(started()).isZero();
+  }
+
+  @Test
+  void aReadThatJoinsBeforeTheFetchHasBegunGivesUpItsThread() throws Exception {
+    CompletableFuture<Void> begun = new CompletableFuture<>();
+    // The second look into the cache is the fetch's own, just before it begins.
+    AtomicInteger looks = new AtomicInteger();
+    fetcher =
+        fetcher(
+            new MemoryCache(
+                cid -> {
+                  if (looks.incrementAndGet() == 2) {
+                    begun.join();
+                  }
+                  return Optional.empty();
+                }),
+            64);
+    Reader<Block> starter = get(block);
+    awaitParked(starter.thread, "BlockFetch.findCached");
+
+    try (Suspension joiner = new Suspension(() -> true)) {
+      Reader<Boolean> suspended =
+          new Reader<>(
+              () -> {
+                joiner.run(() -> assertThat(fetcher.byBlocks().get(block.cid())).isSameAs(block));
+                return joiner.waitingFor().isPresent();
+              });
+      assertThat(suspended.result()).isTrue();
+      begun.complete(null);
+      upstream.asked(block).answer(block);
+      joiner.resume();
+    }
+    assertThat(starter.result()).isSameAs(block);
   }
 }

@@ -92,7 +92,7 @@ final class BlockFetch implements SingleFlight.Call {
   }
 
   boolean isOnlySearching() {
-    return request.isOnlySearching();
+    return !result.isDone() && request.isOnlySearching();
   }
 
   /** Returns the block, if it has arrived. */

@@ -52,6 +52,7 @@ final class HedgedRequest {
   private Clock.Timer timer = Clock.Timer.NONE;
   private long deadline;
   private long widenAt;
+  private boolean begun;
   private boolean over;
   private Optional<GatewayException> timedOut = Optional.empty();
 
@@ -89,10 +90,11 @@ final class HedgedRequest {
   }
 
   /**
-   * Whether no provider is being asked, and the request is only waiting for a search to find one.
+   * Whether no provider is being asked, and the request is only waiting for a search to find one. A
+   * request that has taken no step yet counts too, since a read may join it that early.
    */
   synchronized boolean isOnlySearching() {
-    return !over && running.isEmpty() && candidates.isSearching();
+    return !over && running.isEmpty() && (!begun || candidates.isSearching());
   }
 
   void cancel() {
@@ -126,6 +128,7 @@ final class HedgedRequest {
         if (over) {
           return;
         }
+        begun = true;
         long now = clock.nanoTime();
         long wait = 0;
         while (wait == 0) {
