@@ -35,6 +35,7 @@ final class AddressChecks {
   private static final Check UNCHECKED = new Check(false, 0, Instant.EPOCH);
 
   private final Map<TransportAddress, Check> checks = new LinkedHashMap<>();
+  private List<TransportAddress> forwarded = List.of();
 
   /** Forgets all but these candidates, and returns the one that is most overdue. */
   synchronized Optional<TransportAddress> due(List<TransportAddress> candidates, Instant now) {
@@ -44,6 +45,21 @@ final class AddressChecks {
         .filter(each -> !now.isBefore(each.getValue().dueAt()))
         .min(Comparator.comparing(each -> each.getValue().dueAt()))
         .map(Map.Entry::getKey);
+  }
+
+  /** Has an address checked at once when the router begins to forward it, unless it works. */
+  synchronized void forwarded(List<TransportAddress> addresses) {
+    for (TransportAddress address : addresses) {
+      if (!forwarded.contains(address)) {
+        checks.computeIfPresent(
+            address,
+            (key, last) ->
+                last.reached()
+                    ? last
+                    : new Check(false, Math.min(1, last.failures()), Instant.EPOCH));
+      }
+    }
+    forwarded = addresses;
   }
 
   synchronized void record(TransportAddress address, AutoNatClient.Result result, Instant now) {

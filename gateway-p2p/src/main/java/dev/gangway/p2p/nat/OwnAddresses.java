@@ -81,6 +81,7 @@ public final class OwnAddresses {
                     isOnInternet(server)
                         && server.info().protocols().contains(AutoNatClient.DIAL_REQUEST))
             .toList();
+    checks.forwarded(mapped.get());
     Optional<TransportAddress> due =
         servers.isEmpty() ? Optional.empty() : checks.due(candidates(), now);
     if (due.isPresent() && checking.compareAndSet(false, true)) {

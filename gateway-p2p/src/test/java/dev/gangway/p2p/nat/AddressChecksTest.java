@@ -28,4 +28,19 @@ class AddressChecksTest {
     }
     assertThat(checks.areAllFailing()).isTrue();
   }
+
+  @Test
+  void anAddressThatHasFailedIsCheckedAgainOnceTheRouterForwardsIt() {
+    AddressChecks checks = new AddressChecks();
+    List<TransportAddress> all = List.of(ADDRESS);
+    for (List<TransportAddress> forwarded : List.of(List.<TransportAddress>of(), all)) {
+      checks.forwarded(forwarded);
+      assertThat(checks.due(all, Instant.EPOCH)).contains(ADDRESS);
+      for (int i = 0; i < AddressChecks.FAILURES_TO_DOUBT; i++) {
+        checks.record(ADDRESS, AutoNatClient.Result.NOT_REACHED, Instant.EPOCH);
+      }
+      checks.forwarded(forwarded);
+      assertThat(checks.due(all, Instant.EPOCH.plus(AddressChecks.SOON))).isEmpty();
+    }
+  }
 }
