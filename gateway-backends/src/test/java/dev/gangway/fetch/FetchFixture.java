@@ -313,6 +313,7 @@ abstract class FetchFixture {
 
     private final BlockingQueue<Object> items = new LinkedBlockingQueue<>();
     private final CountDownLatch closed = new CountDownLatch(1);
+    private final CountDownLatch starved = new CountDownLatch(1);
 
     ScriptedCar(Object... first) {
       send(first);
@@ -320,6 +321,11 @@ abstract class FetchFixture {
 
     void send(Object... next) {
       items.addAll(List.of(next));
+    }
+
+    /** Waits until all that was sent has been read, and the download's stopwatch runs again. */
+    void awaitStarved() throws InterruptedException {
+      FetchFixture.await(starved);
     }
 
     void expectClosed() throws InterruptedException {
@@ -336,6 +342,9 @@ abstract class FetchFixture {
     @Override
     public Optional<Block> next() throws IOException {
       try {
+        if (items.isEmpty()) {
+          starved.countDown();
+        }
         Object item = items.take();
         if (item instanceof IOException failure) {
           throw failure;

@@ -162,6 +162,7 @@ class ReadStateTest extends FetchFixture {
     ScriptedSource second = upstream("second");
     Reader<List<Cid>> reader = readByCars();
     ScriptedCar stalled = sendCar(upstream, 0, block(0));
+    stalled.awaitStarved();
     awaitParked(reader.thread, "CarDownload.awaitChange");
     clock.advance(HEDGE_DELAY);
     Request hedge = second.asked(from(1));

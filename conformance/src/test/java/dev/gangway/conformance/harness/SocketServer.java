@@ -8,6 +8,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
 import java.util.function.IntPredicate;
@@ -15,6 +16,7 @@ import java.util.function.IntPredicate;
 /** A server socket on loopback, with a thread for each connection. */
 public final class SocketServer implements AutoCloseable {
   private final ServerSocket server;
+  private final CompletableFuture<Void> accepting;
   private final Set<Socket> open = ConcurrentHashMap.newKeySet();
 
   public interface Handler {
@@ -23,7 +25,9 @@ public final class SocketServer implements AutoCloseable {
 
   public SocketServer(Handler handler) throws IOException {
     server = new ServerSocket(0, 512, InetAddress.getLoopbackAddress());
-    DaemonThreads.named("accept").newThread(() -> accept(handler)).start();
+    accepting =
+        CompletableFuture.runAsync(
+            () -> accept(handler), task -> DaemonThreads.named("accept").newThread(task).start());
   }
 
   /** Copies both ways between a socket and a port on loopback, until either closes. */
@@ -115,6 +119,7 @@ public final class SocketServer implements AutoCloseable {
   @Override
   public void close() throws IOException {
     server.close();
+    accepting.join(); // The system goes on listening until that thread has woken.
     for (Socket socket : open) {
       socket.close();
     }

@@ -34,10 +34,9 @@ class KuboRecordsTest {
       Client client = server.client();
       client.get("/ipns/" + name).expect(502);
       assertThat(gangway.run("import", older).ok()).isEqualTo("/ipns/" + name);
-      client
-          .get("/ipns/" + name)
-          .expectBody("older")
-          .expect("Cache-Control", "public, max-age=420");
+      // The record's TTL is 420 s, and it has been running since the look-up.
+      assertThat(client.get("/ipns/" + name).expectBody("older").header("Cache-Control"))
+          .matches("public, max-age=(41\\d|420)");
       assertThat(gangway.run("import", newer, older).err()).contains("has a newer record");
       client.get("/ipns/" + name).expectBody("newer");
       client

@@ -85,6 +85,12 @@ class PublishingTest {
                             && name.list("sentTo", String.class).contains("dht")));
   }
 
+  /** Kubo searches for providers once a minute, so it must not search too early. */
+  private static void awaitAnnounced(Simnet network, Daemon server, String path) throws Exception {
+    Cid root = Cid.parse(server.client().get(path + "/").expect(200).header("X-Ipfs-Roots"));
+    Await.until("the site is announced", () -> network.holders(List.of(root)).get(0) >= 15);
+  }
+
   @Test
   void aKuboThatKnowsOnlyTheDhtOpensASiteByNameAndAFileByItsCidAndSeesAnUpdate() throws Exception {
     Simnet network = keep(new Simnet());
@@ -102,6 +108,7 @@ class PublishingTest {
                     "--only-imported"));
     Cid file = new Dags().text("one file");
     Await.until("the file is announced", () -> network.holders(List.of(file)).get(0) >= 15);
+    awaitAnnounced(network, server, name);
     awaitSent(server.admin(), 0);
 
     assertThat(dhtClient(network, "by-cid").run("--timeout=60s", "cat", file).ok())
@@ -132,6 +139,7 @@ class PublishingTest {
         keep(
             gangway().launchFetching("--bootstrap", network.bootstrap(), "--p2p-listen", ANY_PORT));
     server.client().get("/ipns/" + name + "/").expectBody("moved");
+    awaitAnnounced(network, server, "/ipns/" + name);
     awaitSent(server.admin(), 42);
     assertThat(
             dhtClient(network, "reader")

@@ -11,6 +11,7 @@ import dev.gangway.conformance.harness.Gangway;
 import dev.gangway.conformance.harness.Helia;
 import dev.gangway.conformance.harness.Kubo;
 import dev.gangway.conformance.harness.Pems;
+import dev.gangway.conformance.harness.Ports;
 import dev.gangway.conformance.harness.WebSocketProxy;
 import dev.gangway.internal.text.Utf8;
 import dev.gangway.unixfs.Profile;
@@ -192,13 +193,14 @@ class TransportsTest {
     Dags dags = new Dags();
     Cid folder = dags.directory(Map.of("a", dags.text("first"), "b", dags.text("second")));
     gangway().importCar(dags.car(folder)).ok();
-    Daemon provider = keep(gangway().launch("--p2p-listen", "/ip4/127.0.0.1/udp/0/quic-v1"));
+    String address = "/ip4/127.0.0.1/udp/" + Ports.free() + "/quic-v1";
+    Daemon provider = keep(gangway().launch("--p2p-listen", address));
     Await.until("it has said where it listens", () -> provider.log().contains("connect to"));
     Daemon server = fetchFrom(provider.multiaddr(), "", "--stall-timeout", "25s");
     server.client().get("/ipfs/" + folder + "/a").expect(200);
 
     provider.close();
-    keep(gangway().launch("--p2p-listen", provider.multiaddr().replaceFirst("/p2p/.*", "")));
+    keep(gangway().launch("--p2p-listen", address));
 
     server.client().get("/ipfs/" + folder + "/b").expect(200).expectBody("second");
   }

@@ -56,6 +56,9 @@ class ConnectionsTest {
         TESTBED.keep(TESTBED.stocked().serve(limit, "--trusted-proxy=", "--idle-timeout", "1h"));
     Socket oldest = begin(server.port(), "");
     server.client().send(oldest, "GET", SMALL).expect(200);
+    Await.until(
+        "its request has ended",
+        () -> server.admin().get("/api/status").json().number("inFlight") == 0);
     Socket download = begin(server.port(), "GET " + LARGE + " HTTP/1.0\r\n\r\n");
     assertThat(download.getInputStream().read()).isEqualTo('H');
     Socket recent = begin(server.port(), "");

@@ -306,7 +306,8 @@ class ReplayTest {
       served++;
     }
     assertThat(served).isGreaterThanOrEqualTo(20);
-    assertThat(replayed(server)).isEqualTo(served - 1);
+    // Past the burst, a request that just misses a refill is left to the servlet.
+    assertThat((int) replayed(server)).isBetween(19, served - 1);
     server.client().get("/ipfs/" + PAGE, "X-Forwarded-For: 192.0.2.2").expect(200);
   }
 

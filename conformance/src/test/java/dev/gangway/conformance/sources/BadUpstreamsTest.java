@@ -96,7 +96,9 @@ class BadUpstreamsTest {
     client.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
     assertThat(bad.calls()).isNotEmpty();
     Await.until("it has been cut off", () -> bad.active() == 0);
-    assertThat(bad.bytesSent()).isLessThan(3L * LARGE.length);
+    // A slow moment of the honest one has each block in flight asked of the bad one too.
+    assertThat(bad.bytesSent())
+        .isLessThan(Math.max(3L * LARGE.length, bad.calls().size() * (16L << 20)));
   }
 
   @ParameterizedTest

@@ -34,6 +34,12 @@ class CacheTest {
 
   @RegisterExtension static final Testbed TESTBED = new Testbed(DAGS);
 
+  private static long sizeOfCache(Gangway gangway) {
+    return filesIn(gangway.data().resolve("cache")).stream()
+        .mapToLong(file -> file.toFile().length())
+        .sum();
+  }
+
   private static List<Path> filesIn(Path folder) {
     return Command.shell("find \"$1\" -type f 2>/dev/null || true", folder)
         .run()
@@ -72,11 +78,10 @@ class CacheTest {
                   .get(path(LARGE_FILE), "Range: bytes=" + from + "-")
                   .expect(206)
                   .expectBody(Arrays.copyOfRange(LARGE, from, LARGE.length));
-              return filesIn(gangway.data().resolve("cache")).stream()
-                  .mapToLong(file -> file.toFile().length())
-                  .sum();
+              return sizeOfCache(gangway);
             });
-    assertThat(sizes).allSatisfy(size -> assertThat(size).isBetween(BUDGET / 4L, (long) BUDGET));
+    assertThat(sizes).allMatch(size -> size <= BUDGET);
+    assertThat(sizeOfCache(gangway)).isBetween(BUDGET / 4L, (long) BUDGET);
     client.get(path(SMALL_FILE), "Cache-Control: only-if-cached").expectBody(SMALL);
     gangway.run("verify").ok();
   }

@@ -104,15 +104,18 @@ class FetchingTest {
     Upstream upstream = TESTBED.upstream(HONEST);
     List<Cid> leaves = DAGS.leaves(LARGE_FILE).subList(0, 6);
     CountDownLatch together = new CountDownLatch(leaves.size());
+    AtomicInteger unanswered = new AtomicInteger();
     AtomicInteger most = new AtomicInteger();
     upstream.follow(
         call -> {
-          most.accumulateAndGet(upstream.active(), Math::max);
+          most.accumulateAndGet(unanswered.incrementAndGet(), Math::max);
           if (leaves.stream().anyMatch(leaf -> call.target().contains(leaf.toString()))) {
             together.countDown();
             together.await();
           }
-          HONEST.answer(call);
+          byte[] block = call.honest();
+          unanswered.decrementAndGet();
+          call.send(block);
         });
     TESTBED
         .gateway(

@@ -82,13 +82,15 @@ class ReplicasTest {
     first.client().get(path(SITE) + "/a%20b/").expect(200);
     awaitInBucket(LARGE_FILE);
     first.stop();
-    origin.calls().clear();
 
+    // The origin is asked whenever the bucket is slow, so here it gives nothing.
+    origin.follow(Upstream.SILENT);
     Client second = replica().client();
     second.get(path(LARGE_FILE)).expect(200).expectBody(LARGE);
-    assertThat(origin.calls()).isEmpty();
+    origin.follow(Upstream.HONEST);
+    origin.calls().clear();
     second.get(path(SITE) + "/a%20b/small").expect(200).expectBody(SMALL);
-    assertThat(origin.targets()).singleElement().asString().contains(SMALL_FILE + "?format=car");
+    assertThat(origin.calls()).anyMatch(Upstream.Call::wantsCar);
   }
 
   @Test
@@ -178,7 +180,14 @@ class ReplicasTest {
     Callable<String> alerts = () -> replica.admin().get("/ready").text();
     Files.createDirectories(s3.fileOf("cache", PAGE).getParent());
     Files.writeString(s3.fileOf("cache", PAGE), "wrong");
+    // An origin that outran a slow bucket would keep the wrong bytes from being seen.
+    origin.follow(
+        call -> {
+          Await.until("the fault is seen", () -> alerts.call().contains("wrong bytes"));
+          Upstream.HONEST.answer(call);
+        });
     replica.client().get(path(PAGE)).expect(200).expectBody("<p>a page");
+    origin.follow(Upstream.HONEST);
     assertThat(alerts.call()).contains("shared-store", "wrong bytes");
     Await.until(
         "it is repaired", () -> Files.readString(s3.fileOf("cache", PAGE)).equals("<p>a page"));

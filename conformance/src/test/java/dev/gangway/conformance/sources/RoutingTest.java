@@ -73,7 +73,9 @@ class RoutingTest {
     Client client = TESTBED.gateway("--router", router.url(), "--upstream-mode", mode);
     client.get(path(SITE) + "/a%20b/small").expect(200).expectBody(SMALL);
     client.get(path(SITE) + "/many/9.txt").expectBody("entry 9");
+    // If the provider is slow with a block, that block is searched for too.
     assertThat(router.targets())
+        .filteredOn(target -> target.contains(SITE.toString()))
         .containsExactly(
             "/routing/v1/providers/"
                 + SITE

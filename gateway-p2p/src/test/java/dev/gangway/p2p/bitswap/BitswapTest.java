@@ -97,6 +97,7 @@ class BitswapTest {
     List<Provider> found = new CopyOnWriteArrayList<>();
     CompletableFuture<?> search =
         new ConnectedPeerRouter(client, asking).searchProviders(BLOCK.cid(), found::add);
+    swarms.settle();
     link.out().close();
 
     search.join();

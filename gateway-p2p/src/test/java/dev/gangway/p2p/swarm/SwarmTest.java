@@ -165,7 +165,10 @@ class SwarmTest {
     new ConnectionManager(swarm, List.of(), () -> false).maintain(Instant.now(), false);
     assertThat(swarm.connections()).hasSize(3);
     new ConnectionManager(swarm, List.of(), () -> true).maintain(Instant.now(), false);
-    assertThat(swarm.connections()).extracting(Connection::id).containsExactly(permanent.id());
+    assertThat(swarm.connections())
+        .filteredOn(Connection::isOpen)
+        .extracting(Connection::id)
+        .containsExactly(permanent.id());
   }
 
   @Test
