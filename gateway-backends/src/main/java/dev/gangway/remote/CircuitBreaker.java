@@ -15,6 +15,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -132,7 +133,9 @@ final class CircuitBreaker {
       throw SourceException.busy("it has asked us to wait", pause);
     }
     if (failure.isPresent()) {
-      throw failure.get();
+      // The cause tells that nothing was sent, so the server is not charged with this failure.
+      throw new SourceException(
+          failure.get().fault(), failure.get().getMessage(), new RejectedExecutionException());
     }
     return new Request();
   }

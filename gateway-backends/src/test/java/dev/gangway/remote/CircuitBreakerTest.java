@@ -3,9 +3,11 @@ package dev.gangway.remote;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.gangway.fetch.SourceException;
 import dev.gangway.fetch.SourceException.Fault;
+import dev.gangway.fetch.internal.SourceFaults;
 import dev.gangway.internal.thread.FakeClock;
 import dev.gangway.peers.Peer;
 import dev.gangway.peers.PeerBook;
@@ -171,5 +173,12 @@ class CircuitBreakerTest {
     assertThat(breaker.isSuspect()).isTrue();
     nextProbe().run();
     assertThat(breaker.lastingFailure()).isPresent();
+  }
+
+  @Test
+  void aRequestThatIsRefusedDoesNotMarkTheServerAsUnreachable() throws Exception {
+    breakDown();
+    SourceFaults.charge(peer, catchThrowable(breaker::begin), Duration.ZERO);
+    assertThat(peer.isDown()).isFalse();
   }
 }

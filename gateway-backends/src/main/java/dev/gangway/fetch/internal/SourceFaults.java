@@ -69,7 +69,12 @@ public final class SourceFaults {
         case ABSENT -> peer.lacked(waited);
         case UNSUPPORTED -> {}
         case BUSY -> peer.pause(fault.retryAfter());
-        case UNREACHABLE -> peer.unreachable(waited);
+        case UNREACHABLE -> {
+          // A request that our own side has rejected shows nothing new about the source.
+          if (!(fault.getCause() instanceof RejectedExecutionException)) {
+            peer.unreachable(waited);
+          }
+        }
         case FORBIDDEN, FAILED, UNUSABLE -> peer.failed(waited);
         case MISBEHAVED -> peer.misbehaved(0, MISBEHAVIOUR_SCORE, fault.getMessage());
         case LIED -> peer.lied(fault.getMessage());
