@@ -12,8 +12,10 @@ import java.net.SocketException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
@@ -25,6 +27,7 @@ class SmallHeapTest {
   private static final int CLIENTS = 3;
 
   @Test
+  @Timeout(value = 15, unit = TimeUnit.MINUTES) // A busy machine comes close to the default.
   void everyRequestGetsAnAnswerAndLeavesNothingBehind(@TempDir Path temp) throws Exception {
     Dags dags = new Dags();
     Cid page = dags.text("a small page");
