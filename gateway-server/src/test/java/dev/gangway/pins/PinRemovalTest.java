@@ -81,7 +81,7 @@ class PinRemovalTest {
             thread.start();
             while (!removal.isDone()
                 && !List.of(thread.getStackTrace()).toString().contains("writeDurably")) {
-              Thread.yield();
+              LockSupport.parkNanos(1_000_000);
             }
             return change.on(db);
           });
