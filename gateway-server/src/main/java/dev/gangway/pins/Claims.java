@@ -99,11 +99,6 @@ final class Claims implements Closeable {
         : takeWhere(condition, time.toEpochMilli(), limit);
   }
 
-  /** Claims an entry, unless it is gone or another attempt has it. */
-  Optional<QueuedPin> take(String key) throws IOException {
-    return takeWhere("key = ? AND claim IS NULL", key).stream().findFirst();
-  }
-
   /** Claims those of the selected entries that no attempt has. */
   List<QueuedPin> take(PinFilter filter) throws IOException {
     return takeWhere(filter.condition() + " AND claim IS NULL", filter.arguments());

@@ -55,7 +55,7 @@ public final class PinFilter {
 
   /** Selects an entry, unless it is pinned. */
   public PinFilter unfinished(String key) {
-    return and("key = ? AND status != 'PINNED'", key);
+    return withKey(key).and("status != 'PINNED'");
   }
 
   /**
@@ -126,6 +126,10 @@ public final class PinFilter {
   /** Selects what a mirror's other side has not listed since before a time. */
   PinFilter missingSince(Instant time) {
     return and("missing_since <= ?", time.toEpochMilli());
+  }
+
+  PinFilter withKey(String key) {
+    return and("key = ?", key);
   }
 
   /** Selects an entry for as long as it has the claim that it had. */

@@ -244,7 +244,7 @@ public final class Pinner implements Closeable {
   /** Waits for any other attempt at an entry to end. Returns nothing if the entry is gone. */
   Optional<QueuedPin> claim(String key, PinProgress progress) throws IOException {
     while (true) {
-      Optional<QueuedPin> claimed = claims.take(key);
+      Optional<QueuedPin> claimed = claims.take(PinFilter.ALL.withKey(key)).stream().findFirst();
       Optional<QueuedPin> taken = claimed.isPresent() ? Optional.empty() : queue.find(key);
       if (taken.isEmpty()) {
         return claimed;
