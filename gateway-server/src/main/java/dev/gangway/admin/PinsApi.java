@@ -27,7 +27,7 @@ public record PinsApi(PinQueue queue, Mirror mirror) {
 
   /** Read apart, a pin whose status changes could be listed twice or not at all. */
   Object list(ApiArguments arguments) throws IOException {
-    return queue.exists() ? queue.atOneMoment(() -> read(arguments)) : read(arguments);
+    return queue.atOneMoment(() -> read(arguments));
   }
 
   private Object read(ApiArguments arguments) throws IOException {

@@ -173,7 +173,7 @@ public final class PinQueue implements Closeable {
    * was at the first.
    */
   public <T> T atOneMoment(Queries<T> queries) throws IOException {
-    return database.readTogether(db -> queries.run());
+    return database.exists() ? database.readTogether(db -> queries.run()) : queries.run();
   }
 
   /** Visits the selected entries, the oldest first. No lock is held during a visit. */
