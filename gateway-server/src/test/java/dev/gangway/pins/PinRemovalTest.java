@@ -25,6 +25,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import org.assertj.core.api.AbstractThrowableAssert;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -69,6 +70,11 @@ class PinRemovalTest {
     Block block = Block.of(Multicodec.RAW, ByteBuffer.wrap(Utf8.encode(text)));
     blocks.put(block.cid(), block);
     return PinRequest.of(kind, block.cid(), "", "");
+  }
+
+  private AbstractThrowableAssert<?, ?> assertThatPinningFails(
+      PinRequest request, PinProgress progress) {
+    return assertThatThrownBy(() -> new SingleAttempts(pinner).pinOrDrop(request, progress));
   }
 
   /** Removes entries, while another process makes a change between their selection and deletion. */
@@ -118,16 +124,13 @@ class PinRemovalTest {
               });
       // The patient request begins just before the other fails, a little earlier in each round.
       long lead = round * 25_000L;
-      assertThatThrownBy(
-              () ->
-                  new SingleAttempts(pinner)
-                      .pinOrDrop(
-                          request,
-                          (count, bytes) -> {
-                            new Thread(patient).start();
-                            LockSupport.parkNanos(lead);
-                            throw new IOException("too late");
-                          }))
+      assertThatPinningFails(
+              request,
+              (count, bytes) -> {
+                new Thread(patient).start();
+                LockSupport.parkNanos(lead);
+                throw new IOException("too late");
+              })
           .hasMessage("too late");
       patient.get();
     }
@@ -150,14 +153,11 @@ class PinRemovalTest {
     try {
       for (int round = 0; round < 20; round++) {
         PinRequest request = request(PinKind.RPC, "round " + round);
-        assertThatThrownBy(
-                () ->
-                    new SingleAttempts(pinner)
-                        .pinOrDrop(
-                            request,
-                            (count, bytes) -> {
-                              throw Interrupts.cancelled("the call");
-                            }))
+        assertThatPinningFails(
+                request,
+                (count, bytes) -> {
+                  throw Interrupts.cancelled("the call");
+                })
             .hasMessage("the call was cancelled");
         assertThat(Thread.interrupted()).isTrue();
       }
